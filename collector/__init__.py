@@ -1,0 +1,1 @@
+"""A laptop and a total station as a field data collector."""

@@ -1,0 +1,1 @@
+"""Every operation on a job, once, for live capture and replay alike."""

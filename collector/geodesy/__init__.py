@@ -1,0 +1,1 @@
+"""The Earth: ellipsoids, the orthogonal transform, Puissant, grids and the geoid. Pure."""

@@ -1,0 +1,41 @@
+"""A line of sight as azimuth, zenith angle and distance, and as a local vector."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from collector.geodesy.ellipsoid import Array, Values
+
+
+class Polar(NamedTuple):
+    azimuth: Array
+    zenith: Array
+    distance: Array
+
+
+def polar_to_local(azimuth: Values, zenith: Values, distance: Values) -> Array:
+    level = distance * np.sin(zenith)
+    parts = level * np.sin(azimuth), level * np.cos(azimuth), distance * np.cos(zenith)
+    return np.stack(np.broadcast_arrays(*parts), axis=-1)
+
+
+def local_to_polar(local: Array) -> Polar:
+    east, north, up = local[..., 0], local[..., 1], local[..., 2]
+    level = np.hypot(east, north)
+    return Polar(np.arctan2(east, north) % math.tau, np.arctan2(level, up), np.hypot(level, up))
+
+
+def refraction_angle(zenith: Values, distance: Values, coefficient: float, radius: Values) -> Array:
+    """What to add to a measured zenith angle to get the chord's."""
+    return np.asarray(coefficient * distance * np.sin(zenith) / (2 * radius))
+
+
+def to_face_one(hz: Values, zenith: Values) -> tuple[Array, Array]:
+    second = np.asarray(zenith) > math.pi
+    return np.where(second, hz - math.pi, hz) % math.tau, np.where(second, math.tau - zenith, zenith)
+
+
+def signed(angle: Values) -> Array:
+    """The same direction, within half a turn of zero."""
+    return np.asarray((angle + math.pi) % math.tau - math.pi)

@@ -1,0 +1,1 @@
+"""A job: its file, its journal, and the state that the journal gives."""

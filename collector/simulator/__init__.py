@@ -1,0 +1,1 @@
+"""A world with true positions, an instrument in it, and a crew."""

@@ -1,0 +1,1 @@
+"""Surveying rules: setups, checks, stakeout. Pure; metres and radians."""

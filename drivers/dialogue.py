@@ -1,0 +1,77 @@
+"""The live conversation with an instrument. It does no I/O: records and the time in, bytes out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from drivers.records import Record
+
+Task = Literal["measure", "angles", "turn"]
+
+
+class Request(NamedTuple):
+    task: Task
+    hz: float = 0.0  # where to turn to
+    zenith: float = 0.0
+
+
+class Outcome(NamedTuple):
+    """How a request ended. A failure is a sentence for the operator, with the remedy."""
+
+    failure: str | None = None
+
+
+@dataclass(frozen=True)
+class DialogueOptions:
+    """The names are keys of a job file's `instrument:` block."""
+
+    requests: Mapping[str, str] = field(default_factory=dict)  # task to command, replacing the model's
+    timeout: float | None = None  # seconds to wait for a distance
+    acknowledge: bool = False  # answer each record, where the instrument can be set to expect it
+
+
+class Dialogue:
+    """This base only listens. A maker's subclass adds the tasks that its instruments can do."""
+
+    tasks: frozenset[Task] = frozenset()
+
+    def __init__(self, options: DialogueOptions) -> None:
+        self.options = options
+        self.deadline: float | None = None  # set while a request is open
+        self._outgoing = bytearray()
+        self._outcome: Outcome | None = None
+
+    def ask(self, request: Request, now: float) -> None:
+        """Open a request. The caller has checked `tasks`, and that no request is open."""
+
+    def hear(self, record: Record, now: float) -> Sequence[Record]:
+        """See a decoded record, and return the records to keep in its place."""
+        return (record,)
+
+    def tick(self, now: float) -> None:
+        if self.deadline is not None and now >= self.deadline:
+            self.finish(
+                "The instrument did not answer. Check that it is on, aimed at the prism, "
+                "and set to the same line settings as the job."
+            )
+
+    def link_lost(self) -> None:
+        if self.deadline is not None:
+            self.finish("The link was lost before the instrument answered. Measure again once it is back.")
+
+    def send(self, data: bytes) -> None:
+        self._outgoing += data
+
+    def finish(self, failure: str | None = None) -> None:
+        self.deadline = None
+        self._outcome = Outcome(failure)
+
+    def take_outgoing(self) -> bytes:
+        """Bytes for the port. They are sent only after the records heard so far are stored."""
+        data = bytes(self._outgoing)
+        self._outgoing.clear()
+        return data
+
+    def take_outcome(self) -> Outcome | None:
+        outcome, self._outcome = self._outcome, None
+        return outcome

@@ -1,0 +1,40 @@
+"""The instrument's side of a protocol, for the simulator. It does no I/O."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple, Protocol
+
+from drivers.parser import AngleUnit
+
+
+class Observation(NamedTuple):
+    """What the instrument's sensors and keypad hold, before any rounding."""
+
+    name: str
+    code: str
+    hz: float
+    zenith: float
+    slope_distance: float | None  # None when no prism answers
+    target_height: float
+
+
+class Sensor(Protocol):
+    def observe(self, *, distance: bool) -> Observation: ...
+
+    def turn(self, hz: float, zenith: float) -> None: ...
+
+
+class Emulator(ABC):
+    """Writes readings in one format, rounded as the instrument rounds them."""
+
+    def __init__(self, sensor: Sensor, format: str, angle_unit: AngleUnit) -> None:
+        self.sensor = sensor
+        self.format = format  # one of the model's `formats`
+        self.angle_unit = angle_unit
+
+    @abstractmethod
+    def record(self, observation: Observation) -> bytes:
+        """What the instrument sends when its key is pressed, with any height record that must precede it."""
+
+    @abstractmethod
+    def answer(self, command: str) -> bytes:
+        """What it sends in reply to one line from the computer, given without its line end."""

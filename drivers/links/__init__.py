@@ -1,0 +1,1 @@
+"""Serial, Bluetooth and TCP links: open, read, write, and one kind of error."""

@@ -1,0 +1,40 @@
+"""What is known of one instrument model. The rows are in drivers.catalog."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from drivers.dialogue import Dialogue
+from drivers.emulator import Emulator
+from drivers.parser import AngleUnit
+
+Parity = Literal["none", "even", "odd"]
+Flow = Literal["none", "xonxoff", "rtscts"]
+
+
+class LineSettings(NamedTuple):
+    baud: int = 9600
+    bits: int = 8
+    parity: Parity = "none"
+    stop: int = 1
+    flow: Flow = "none"
+
+
+class DataSheet(NamedTuple):
+    """One standard deviation of one reading."""
+
+    angle_arcsec: float
+    distance_mm: float
+    distance_ppm: float
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str  # as written in a job file
+    title: str
+    formats: tuple[str, ...]  # what it can write; the first is the simulator's default
+    angle_unit: AngleUnit  # the simulator's default
+    line: LineSettings
+    data_sheet: DataSheet | None  # None for a family whose members differ
+    on_silence: str  # what to select on the instrument so that it sends
+    dialogue: type[Dialogue]
+    emulator: type[Emulator]

@@ -1,0 +1,51 @@
+"""What a record format must provide: a parser of single lines, with a memory that can be stored."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from drivers.records import Record
+
+AngleUnit = Literal["dms", "gon", "degrees", "mil"]
+LengthUnit = Literal["metres", "feet"]
+Foot = Literal["us", "international"]
+NorthAxis = Literal["X", "Y"]
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """What a stream may leave unsaid. The names are keys of a job file's `instrument:` block."""
+
+    angle_unit: AngleUnit | None = None
+    length_unit: LengthUnit = "metres"
+    foot: Foot | None = None
+    north_axis: NorthAxis = "X"
+
+
+class Damaged(ValueError):
+    """The line is rejected. The message gives the cause and, where there is one, the remedy."""
+
+
+class Parser(ABC):
+    """Judges each line by itself and those before it, never by waiting for the next."""
+
+    # A dataclass of JSON values: everything that earlier lines left in force. The journal stores
+    # it, so that capture resumes at any line. New fields need defaults.
+    memory: Any
+
+    def __init__(self, conventions: Conventions) -> None:
+        self.conventions = conventions
+
+    @staticmethod
+    @abstractmethod
+    def recognises(line: str) -> bool:
+        """Whether the line is plainly of this format, and of no other."""
+
+    @abstractmethod
+    def parse(self, line: str) -> Sequence[Record]:
+        """Decode one non-blank line, given as Latin-1 without its line end. Raises Damaged."""
+
+    @abstractmethod
+    def lost(self, line: str) -> None:
+        """Learn of a rejected line or fragment, so as to doubt the shots that it may have governed."""

@@ -1,0 +1,51 @@
+"""Angle and length units, converted once, from the text."""
+
+import math
+import re
+
+from drivers.parser import AngleUnit, Damaged, Foot
+
+RADIANS_PER: dict[AngleUnit, float] = {
+    "dms": math.tau / 360,
+    "degrees": math.tau / 360,
+    "gon": math.tau / 400,
+    "mil": math.tau / 6400,
+}
+METRES_PER_FOOT: dict[Foot, float] = {"us": 1200 / 3937, "international": 0.3048}
+
+_DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?")
+
+
+def metres_per_foot(foot: Foot | None) -> float:
+    if foot is None:
+        raise Damaged(
+            "lengths are in feet, but the stream does not say which foot: "
+            "set `foot: us` or `foot: international` under `instrument:` in the job file"
+        )
+    return METRES_PER_FOOT[foot]
+
+
+def dms_to_radians(degrees: int, minutes: int, seconds: float) -> float:
+    # Some writers round up to exactly 60 seconds without carrying.
+    if minutes > 59 or seconds > 60:
+        raise Damaged(f"{degrees}°{minutes}'{seconds:g}\" has more than 59 minutes or 60 seconds")
+    return math.radians(degrees + minutes / 60 + seconds / 3600)
+
+
+def parse_angle(text: str, unit: AngleUnit) -> float:
+    """A decimal number in `unit`; for "dms", packed as ddd.mmss with any fraction of a second after."""
+    match = _DECIMAL.fullmatch(text)
+    if not match or not (match[2] or match[3]):
+        raise Damaged(f"{text!r} is not an angle")
+    if unit != "dms":
+        return float(text) * RADIANS_PER[unit]
+    packed = (match[3] or "").ljust(4, "0")
+    angle = dms_to_radians(int(match[2] or 0), int(packed[:2]), float(f"{packed[2:4]}.{packed[4:]}"))
+    return -angle if match[1] == "-" else angle
+
+
+def split_dms(radians: float, decimals: int = 0) -> tuple[int, int, float]:
+    """Degrees, minutes and seconds of the angle's size, with the rounding of the seconds carried."""
+    scale = 10**decimals
+    minutes, ticks = divmod(round(abs(math.degrees(radians)) * 3600 * scale), 60 * scale)
+    return minutes // 60, minutes % 60, ticks / scale
