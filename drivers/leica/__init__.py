@@ -1,0 +1,1 @@
+"""Leica and Wild total stations."""

@@ -1,0 +1,169 @@
+"""Compiles a shape into one regular expression and a reader for each word.
+
+A day's lines share a few shapes, so nearly every line costs one match and a few conversions.
+"""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from operator import call
+from typing import Any
+
+from drivers.leica.gsi import words as wi
+from drivers.leica.gsi.shape import Form, Shape, Word, data_pattern, describe_flaw
+from drivers.parser import Damaged, Foot
+from drivers.units import RADIANS_PER, dms_to_radians, metres_per_foot
+
+Values = dict[int, Any]  # by word index; a word with no value is left out
+Reader = Callable[[str], Any]  # takes the sign and the data
+
+_FULL_CIRCLE = math.tau + 1e-9
+# Far beyond any instrument or pole, in metres.
+_LONGEST = {
+    wi.SLOPE_DISTANCE: 50_000,
+    wi.HORIZONTAL_DISTANCE: 50_000,
+    wi.TARGET_HEIGHT: 1_000,
+    wi.INSTRUMENT_HEIGHT: 1_000,
+}
+_NEEDED = frozenset(
+    {
+        *wi.NUMBERED,
+        *wi.ANGLES,
+        *wi.CODE_INFORMATION,
+        *wi.STATION_COORDINATES,
+        *wi.HEIGHTS,
+        wi.STATION_NAME,
+        wi.SLOPE_DISTANCE,
+    }
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    shape: Shape
+    indices: list[int]  # of every word, in order
+    flawless: bool
+    match: Callable[[str], re.Match[str] | None]
+    valued: tuple[int, ...]  # the words that have a group in the match, and a reader
+    readers: tuple[Reader, ...]
+
+    def read(self, match: re.Match[str]) -> Values:
+        return dict(zip(self.valued, map(call, self.readers, match.groups())))  # noqa: B905 (strict is slow)
+
+    def word(self, index: int) -> Word:
+        return self.shape.words[self.indices.index(index)]
+
+
+@lru_cache(maxsize=64)
+def layout_of(shape: Shape, foot: Foot | None) -> Layout:
+    """Raises Damaged if a word that the record needs is broken. Other broken words are skipped."""
+    patterns: list[str] = []
+    readers: dict[int, Reader] = {}
+    for word in shape.words:
+        if word.form is Form.BROKEN and not _can_be_dropped(word, shape):
+            raise Damaged(describe_flaw(word, shape.width))
+        head = f"{word.wi}[0-9.]{{4}}" if word.wi in wi.NUMBERED else re.escape(word.head)
+        form = Form.SOUND if word.form is Form.ODD else word.form
+        data = "[+-]" + data_pattern(word.wi, word.size, form)
+        if form is Form.SOUND and (reader := _reader(word, shape, foot)):
+            readers[word.wi] = reader
+            data = f"({data})"
+        patterns.append(head + data)
+    star = r"\*?" if shape.words[0].wi in wi.NUMBERED else r"\*"
+    pattern = re.compile(f" *{star if shape.width == 16 else ''}{' +'.join(patterns)} *")
+    indices = [word.wi for word in shape.words]
+    flawless = all(word.form in (Form.SOUND, Form.ABSENT) for word in shape.words)
+    return Layout(shape, indices, flawless, pattern.fullmatch, tuple(readers), tuple(readers.values()))
+
+
+def _can_be_dropped(word: Word, shape: Shape) -> bool:
+    # More than a character out, and the word may have swallowed others.
+    if abs(word.size - shape.width) > 1 or word.wi in _NEEDED:
+        return False
+    present = {other.wi for other in shape.words}
+    if word.wi == wi.HORIZONTAL_DISTANCE:
+        return wi.SLOPE_DISTANCE in present
+    return word.wi not in wi.COORDINATES or present >= wi.ANGLES
+
+
+def _reader(word: Word, shape: Shape, foot: Foot | None) -> Reader | None:
+    if word.wi in wi.ANGLES:
+        return _angle_reader(word.wi, word.unit)
+    if word.wi in wi.LENGTHS:
+        return _length_reader(word.wi, word.unit or _missing_unit(word, shape), foot)
+    if word.wi == wi.PPM:
+        steps = wi.LENGTH_STEPS[word.unit]
+        return lambda text: int(text) / steps
+    if word.wi == wi.PPM_AND_PRISM:
+        return _ppm_and_prism
+    if word.wi in wi.CODE_INFORMATION:
+        return _information
+    if word.wi in (*wi.NUMBERED, wi.STATION_NAME):
+        return _name
+    return _text if word.wi == wi.POINT_CODE else None
+
+
+def _missing_unit(word: Word, shape: Shape) -> str:
+    if {other.unit for other in shape.words if other.wi in wi.LENGTHS} - {"", wi.MILLIMETRES}:
+        raise Damaged(f"word {word.wi} has no unit digit: mend the instrument's export format")
+    return wi.MILLIMETRES
+
+
+def _angle_reader(index: int, digit: str) -> Reader:
+    unit, steps = wi.ANGLE_UNITS[digit]
+    step, packed = RADIANS_PER[unit] / steps, unit == "dms"
+    least = -_FULL_CIRCLE if index == wi.HZ else 0.0
+
+    def read(text: str) -> float:
+        angle = _dms(text) if packed else int(text) * step
+        if least <= angle <= _FULL_CIRCLE:
+            return angle
+        if angle < 0 and index == wi.ZENITH:
+            raise Damaged("word 22 is negative: set the instrument's vertical angle to zenith")
+        raise Damaged(f"word {index} is more than a full circle")
+
+    return read
+
+
+def _dms(text: str) -> float:
+    angle = dms_to_radians(int(text[1:-5]), int(text[-5:-3]), int(text[-3:]) / 10)
+    return -angle if text[0] == "-" else angle
+
+
+def _length_reader(index: int, digit: str, foot: Foot | None) -> Reader:
+    steps = wi.LENGTH_STEPS[digit] / (metres_per_foot(foot) if digit in wi.FEET else 1)
+    most = _LONGEST.get(index, math.inf)
+    least = 0 if index in (wi.SLOPE_DISTANCE, wi.HORIZONTAL_DISTANCE) else -most
+
+    def read(text: str) -> float:
+        length = int(text) / steps
+        if least <= length <= most:
+            return length
+        raise Damaged(f"word {index} holds an impossible length, {length:.3f} m")
+
+    return read
+
+
+@lru_cache(maxsize=64)
+def _ppm_and_prism(text: str) -> tuple[float, float]:
+    inner_sign = max(text.rfind("+"), text.rfind("-"))  # its place varies between instruments
+    return float(int(text[:inner_sign])), int(text[inner_sign:]) / 1000
+
+
+def _text(text: str) -> str:
+    """Zeros fill the word. Nothing else, or a run of dashes, means that it is empty."""
+    value = text[1:].lstrip("0 ")
+    return value if value.strip("-") else ""
+
+
+def _name(text: str) -> str:
+    value = text[1:].lstrip("0 ") or "0"
+    return value if value.strip("-") else ""
+
+
+def _information(text: str) -> str:
+    """It may be a number, so its sign counts."""
+    value = _text(text)
+    return f"-{value}" if value and text[0] == "-" else value

@@ -1,0 +1,86 @@
+"""From a line to its words' values: finds the layout, and tells a wrong export mask from damage."""
+
+import re
+from dataclasses import dataclass, field
+
+from drivers.leica.gsi import words as wi
+from drivers.leica.gsi.layout import Layout, Values, layout_of
+from drivers.leica.gsi.shape import Form, Shape, Word, describe_flaw, shape_of
+from drivers.parser import Foot
+from drivers.records import Note
+
+_RECENT = 6  # layouts tried before a line is cut into words
+_DATA = re.compile(r"(?<=[0-9.]{4}[+-])[^ ]+")
+
+
+@dataclass
+class WordHistory:
+    """Which words, by index, earlier lines had in full, and which have been warned of."""
+
+    whole: list[int] = field(default_factory=list)
+    warned: list[int] = field(default_factory=list)
+
+
+class BlockReader:
+    def __init__(self, foot: Foot | None) -> None:
+        self._foot = foot
+        # Flawless layouts only: whether a flaw is excused depends on the lines before it.
+        self._recent: list[Layout] = []
+
+    def read(self, line: str, history: WordHistory) -> tuple[Layout, Values]:
+        """Raises Damaged."""
+        if not line.isascii():
+            line = _DATA.sub(_from_utf8, line)
+        for layout in self._recent:
+            if match := layout.match(line):
+                return layout, layout.read(match)
+        line = re.sub(r"\t+$", " ", line)
+        shape = _without_excuses(shape_of(line), history)
+        layout = layout_of(shape, self._foot)
+        match = layout.match(line)
+        assert match, "a layout is made of the patterns that cut the line"
+        history.whole += [w.wi for w in shape.words if w.form is Form.SOUND and w.wi not in history.whole]
+        if layout.flawless:
+            self._recent = [layout, *self._recent[: _RECENT - 1]]
+        return layout, layout.read(match)
+
+
+def warnings_for(shape: Shape, history: WordHistory) -> list[Note]:
+    """A word that has never been whole is the export mask's fault, and is reported once."""
+    notes = []
+    for word in shape.words:
+        if word.form in (Form.SOUND, Form.ABSENT):
+            continue
+        text = f"{describe_flaw(word, shape.width).capitalize()}, and is {_treatment(word)}."
+        if word.wi in history.whole:
+            notes.append(Note(text, warning=True))
+        elif word.wi not in history.warned:
+            history.warned.append(word.wi)
+            notes.append(Note(f"{text} Check it, and the instrument's export format.", warning=True))
+    return notes
+
+
+def _treatment(word: Word) -> str:
+    if word.form is Form.BROKEN:
+        return "left out"
+    if word.wi in wi.CODE_INFORMATION:
+        return "read as it stands"
+    return "read as zero" if word.unit else "read as millimetres"
+
+
+def _without_excuses(shape: Shape, history: WordHistory) -> Shape:
+    """Once a word has come whole, its odd form is damage: 00002000 less its 2 is a short run of zeros."""
+    words = (
+        word._replace(form=Form.BROKEN) if word.form is Form.ODD and word.wi in history.whole else word
+        for word in shape.words
+    )
+    return Shape(shape.width, tuple(words))
+
+
+def _from_utf8(data: re.Match[str]) -> str:
+    """An editor that saves UTF-8 keeps a word's width in characters; an instrument may count bytes."""
+    try:
+        text = data[0].encode("latin-1").decode()
+    except UnicodeError:
+        return data[0]
+    return text.rjust(len(data[0]), "0") if len(data[0]) in (8, 16) else text

@@ -1,0 +1,141 @@
+"""Cuts a line into words and judges the form of each, without reading any value."""
+
+import re
+from enum import Enum, auto
+from functools import lru_cache
+from typing import NamedTuple
+
+from drivers.leica.gsi import words as wi
+from drivers.parser import Damaged
+
+LEVEL_DATA = "this is a digital level's record: only total stations are read"
+
+_HEAD = re.compile(r"([0-9]{2}(?:[0-9.]{4}|\.{2})|4[2-9]\.{3})[+-]")
+_WIDE = re.compile(r"\*|[14]1[0-9.]{4}[+-][^ ]{16}(?: |$)")  # some office programs leave out the star
+_GAP = re.compile(" *")
+
+
+class Form(Enum):
+    SOUND = auto()
+    ABSENT = auto()  # dashes in place of the value
+    ODD = auto()  # as a wrong export mask writes it on every line, but as damage could leave it too
+    BROKEN = auto()
+
+
+class Word(NamedTuple):
+    wi: int
+    head: str  # with dots for a block number
+    size: int  # of the data
+    form: Form
+
+    @property
+    def unit(self) -> str:
+        return self.head[5:].strip(".")
+
+    @property
+    def source(self) -> str:
+        return self.head[4:5]
+
+
+class Shape(NamedTuple):
+    """All that lines written with one recording mask have in common."""
+
+    width: int  # 8 or 16
+    words: tuple[Word, ...]
+
+
+def word_index(head: str) -> int:
+    two = int(head[:2])
+    return two if two in wi.NUMBERED or head[2] == "." else int(head[:3])
+
+
+def data_pattern(index: int, size: int, form: Form = Form.SOUND) -> str:
+    """The regular expression for the data of a word in this form."""
+    if form is Form.ABSENT:
+        return rf"(?=0*-+(?![^ ]))[0-]{{{size}}}"
+    if form is Form.BROKEN:
+        return f".{{{size}}}"
+    if index in wi.TEXTS:
+        # A blank may stand inside a text but not at its end, where it would hide a lost character.
+        return rf"[^\x00-\x1f\x7f]{{{size - 1}}}[^\x00-\x20\x7f]"
+    if index == wi.PPM_AND_PRISM:
+        return rf"(?=[0-9]+[+-][0-9]+(?![^ ]))[0-9+-]{{{size}}}"
+    if index in wi.ANGLES or index in wi.LENGTHS or index == wi.PPM:
+        return f"[0-9]{{{size}}}"
+    return f"[!-~]{{{size}}}"
+
+
+def shape_of(line: str) -> Shape:
+    """Raises Damaged unless every word can at least be identified."""
+    block = line.lstrip(" ")
+    width = 16 if _WIDE.match(block) else 8
+    at = int(block.startswith("*"))
+    words: list[Word] = []
+    while at < len(block) or not words:
+        word, at = _word_at(block, at, width)
+        if any(word.wi == earlier.wi for earlier in words):
+            raise Damaged(f"word {word.wi} occurs twice: two records ran together")
+        if word.wi in wi.LEVELLING or word.source == wi.FROM_A_LEVEL:
+            raise Damaged(LEVEL_DATA)
+        words.append(word)
+    if words[-1].form is Form.BROKEN and words[-1].size < width and not block.endswith(" "):
+        raise Damaged(f"the line is cut short in word {words[-1].wi}")
+    return Shape(width, tuple(words))
+
+
+def describe_flaw(word: Word, width: int) -> str:
+    if word.size != width:
+        return f"word {word.wi} has {word.size} characters of data instead of {width}"
+    if not _has_its_unit(word.wi, word.unit):
+        return f"word {word.wi} has no valid unit digit"
+    if len(word.head) != 6:
+        return f"word {word.wi} has a short head"
+    return f"word {word.wi} holds a character that does not belong in it"
+
+
+def _word_at(block: str, at: int, width: int) -> tuple[Word, int]:
+    """The word that starts here, and where the next one does."""
+    found = _HEAD.match(block, at)
+    if not found:
+        raise Damaged(f"{block[at:].partition(' ')[0][:24]!r} is not a GSI word")
+    head, start = found[1], found.end()
+    index = word_index(head)
+    if index in wi.NUMBERED and len(head) == 6:
+        head = f"{index}...."
+    if index not in wi.TEXTS and _data(index, width, Form.ABSENT).match(block, start):
+        size, form = width, Form.ABSENT
+    elif _data(index, width, Form.SOUND).match(block, start):
+        size, form = width, _form_of_head(index, head)
+    else:
+        data = block[start:].partition(" ")[0]
+        size, form = len(data), _form_of_short_data(index, head, data, width)
+    gap = _GAP.match(block, start + size)
+    assert gap
+    return Word(index, head, size, form), gap.end()
+
+
+@lru_cache(maxsize=256)
+def _data(index: int, width: int, form: Form) -> re.Pattern[str]:
+    return re.compile(data_pattern(index, width, form) + "(?![^ ])")
+
+
+def _has_its_unit(index: int, unit: str) -> bool:
+    if index in wi.ANGLES:
+        return unit in wi.ANGLE_UNITS
+    return unit in wi.LENGTH_STEPS or not (index in wi.LENGTHS or index == wi.PPM)
+
+
+def _form_of_head(index: int, head: str) -> Form:
+    """For a word whose data is whole."""
+    if len(head) == 6 and _has_its_unit(index, head[5]):
+        return Form.SOUND
+    # No single lost character turns a head with a unit into one of two or four dots.
+    may_be_odd = (*wi.COORDINATES, *wi.STATION_COORDINATES, *wi.HEIGHTS, *wi.CODE_INFORMATION)
+    return Form.ODD if index in may_be_odd and not head[2:].strip(".") else Form.BROKEN
+
+
+def _form_of_short_data(index: int, head: str, data: str, width: int) -> Form:
+    if len(data) != width - 1 or _form_of_head(index, head) is not Form.SOUND or not data.isprintable():
+        return Form.BROKEN
+    zero_height = index in wi.HEIGHTS and not data.strip("0")
+    return Form.ODD if zero_height or index in wi.CODE_INFORMATION else Form.BROKEN
