@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Values = Array | float
 
+# Points converted at a time: few enough for the intermediate arrays to stay in the processor's cache.
+_BLOCK = 8192
+
 
 class Geodetic(NamedTuple):
     lat: Array
@@ -44,19 +47,30 @@ class Ellipsoid:
         return np.stack(np.broadcast_arrays(from_axis * np.cos(lon), from_axis * np.sin(lon), z), axis=-1)
 
     def to_geodetic(self, xyz: Array) -> Geodetic:
-        """One step of Bowring's (1976) method: within 0.002 mm up to 10 km from the ellipsoid."""
+        """One step of Bowring's (1976) method: within 0.001 mm up to 10 km from the ellipsoid, and
+        0.1 mm up to 100 km."""
+        if xyz.size <= 3 * _BLOCK:
+            return self._bowring(xyz)
+        points = xyz.reshape(-1, 3)
+        columns = np.empty((3, len(points)))
+        for first in range(0, len(points), _BLOCK):
+            block = slice(first, first + _BLOCK)
+            columns[0, block], columns[1, block], columns[2, block] = self._bowring(points[block])
+        return Geodetic(*columns.reshape(3, *xyz.shape[:-1]))
+
+    def _bowring(self, xyz: Array) -> Geodetic:
         x, y, z = xyz[..., 0], xyz[..., 1], xyz[..., 2]
         a, e2, ratio = self.a, self.e2, 1 - self.flattening
-        from_axis = np.sqrt(x * x + y * y)
-        # Sines and cosines are kept as ratios, so the poles need no case of their own.
-        scaled = from_axis * ratio
-        size = np.sqrt(z * z + scaled * scaled)
-        sin_reduced, cos_reduced = z / size, scaled / size
-        rise = z + (e2 * a / ratio) * sin_reduced * sin_reduced * sin_reduced
-        run = from_axis - e2 * a * cos_reduced * cos_reduced * cos_reduced
-        size = np.sqrt(rise * rise + run * run)
-        sin_lat, cos_lat = rise / size, run / size
-        h = from_axis * cos_lat + z * sin_lat - a * np.sqrt(1 - e2 * sin_lat * sin_lat)
+        from_axis2, z2 = x * x + y * y, z * z
+        from_axis = np.sqrt(from_axis2)
+        # Sines and cosines are kept as ratios, so the poles need no case of their own. The reduced
+        # latitude's tangent is z over ratio · from_axis; the latitude's is rise over run.
+        hypotenuse2 = z2 + ratio**2 * from_axis2
+        per_cube = e2 * a / (hypotenuse2 * np.sqrt(hypotenuse2))
+        rise = z * (1 + per_cube * z2 * (1 / ratio))
+        run = from_axis * (1 - per_cube * from_axis2 * ratio**3)
+        rise2, run2 = rise * rise, run * run
+        h = (from_axis * run + z * rise - a * np.sqrt(run2 + (1 - e2) * rise2)) / np.sqrt(run2 + rise2)
         return Geodetic(np.arctan2(rise, run), np.arctan2(y, x), h)
 
 

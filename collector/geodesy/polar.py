@@ -23,7 +23,7 @@ def polar_to_local(azimuth: Values, zenith: Values, distance: Values) -> Array:
 def local_to_polar(local: Array) -> Polar:
     east, north, up = local[..., 0], local[..., 1], local[..., 2]
     level = np.hypot(east, north)
-    return Polar(np.arctan2(east, north) % math.tau, np.arctan2(level, up), np.hypot(level, up))
+    return Polar(positive(np.arctan2(east, north)), np.arctan2(level, up), np.hypot(level, up))
 
 
 def refraction_angle(zenith: Values, distance: Values, coefficient: float, radius: Values) -> Array:
@@ -33,9 +33,15 @@ def refraction_angle(zenith: Values, distance: Values, coefficient: float, radiu
 
 def to_face_one(hz: Values, zenith: Values) -> tuple[Array, Array]:
     second = np.asarray(zenith) > math.pi
-    return np.where(second, hz - math.pi, hz) % math.tau, np.where(second, math.tau - zenith, zenith)
+    return positive(np.where(second, hz - math.pi, hz)), np.where(second, math.tau - zenith, zenith)
 
 
 def signed(angle: Values) -> Array:
     """The same direction, within half a turn of zero."""
     return np.asarray((angle + math.pi) % math.tau - math.pi)
+
+
+def positive(angle: Values) -> Array:
+    """The same direction, from zero up to but never a full turn."""
+    # The remainder of a tiny negative angle rounds to a full turn; the second one makes that zero.
+    return np.asarray(angle % math.tau % math.tau)
