@@ -3,11 +3,29 @@
 from drivers.leica.gsi.emulator import GsiEmulator
 from drivers.leica.gsi.online import GsiOnline
 from drivers.leica.gsi.parser import GsiParser
-from drivers.model import LineSettings, Model
+from drivers.model import DataSheet, LineSettings, Model
 from drivers.parser import Parser
+from drivers.zeiss.dialogue import ZeissDialogue
+from drivers.zeiss.emulator import ZeissEmulator
+from drivers.zeiss.parser import ZeissParser
 
 # The keys are stored in jobs, with each parser's memory.
-PARSERS: dict[str, type[Parser]] = {"gsi": GsiParser}
+PARSERS: dict[str, type[Parser]] = {"gsi": GsiParser, "zeiss": ZeissParser}
+
+TRIMBLE_3305 = Model(
+    name="trimble-3305",
+    title="Trimble 3305",
+    formats=("m5", "r4", "r5", "rec500"),
+    angle_unit="dms",
+    line=LineSettings(baud=9600, bits=7, parity="even", flow="xonxoff"),
+    data_sheet=DataSheet(angle_arcsec=5, distance_mm=2, distance_ppm=2),
+    on_silence=(
+        "In the interface menu, set recording to V24/1 instead of MEM, the format to M5 "
+        "and the protocol to XON/XOFF, then press MEAS."
+    ),
+    dialogue=ZeissDialogue,
+    emulator=ZeissEmulator,
+)
 
 LEICA_GSI = Model(
     name="leica-gsi",
@@ -24,4 +42,4 @@ LEICA_GSI = Model(
     emulator=GsiEmulator,
 )
 
-MODELS: dict[str, Model] = {model.name: model for model in (LEICA_GSI,)}
+MODELS: dict[str, Model] = {model.name: model for model in (TRIMBLE_3305, LEICA_GSI)}

@@ -39,9 +39,16 @@ def parse_angle(text: str, unit: AngleUnit) -> float:
         raise Damaged(f"{text!r} is not an angle")
     if unit != "dms":
         return float(text) * RADIANS_PER[unit]
-    packed = (match[3] or "").ljust(4, "0")
-    angle = dms_to_radians(int(match[2] or 0), int(packed[:2]), float(f"{packed[2:4]}.{packed[4:]}"))
-    return -angle if match[1] == "-" else angle
+    return unpack_dms(text)
+
+
+def unpack_dms(text: str) -> float:
+    """Packed ddd.mmss that is already known to be a decimal number."""
+    whole, _, packed = text.partition(".")
+    ticks = 10 ** (len(packed) - 4) if len(packed) > 4 else 1  # to the second
+    minutes, seconds = divmod(abs(int(whole + packed.ljust(4, "0"))), 100 * ticks)
+    angle = dms_to_radians(minutes // 100, minutes % 100, seconds / ticks)
+    return -angle if text[0] == "-" else angle
 
 
 def split_dms(radians: float, decimals: int = 0) -> tuple[int, int, float]:

@@ -1,0 +1,153 @@
+"""What a line's three value blocks mean, and their numbers in metres and radians."""
+
+import math
+import re
+from collections.abc import Callable
+from enum import Enum, auto
+
+from drivers.parser import AngleUnit, Conventions, Damaged
+from drivers.units import RADIANS_PER, metres_per_foot, unpack_dms
+from drivers.zeiss.layouts import IDENTIFIERS, KIND, LAYOUTS, NUMBERS, UNITS, Layout
+
+Line = re.Match[str]
+Reader = Callable[[Line], float]
+
+LABELS = (KIND, *IDENTIFIERS, *UNITS)  # the groups that decide a line's Form
+ANGLE_UNITS: dict[str, AngleUnit] = {"dms": "dms", "grd": "gon", "gon": "gon", "deg": "degrees", "mil": "mil"}
+OFFSETS = frozenset({"Tv", "Th", "Tl", "Tr", "Ts"})
+HEADER = frozenset(f"{number:02}" for number in range(1, 23))
+_VERTICAL = frozenset({"V1", "V2", "V3", "V4"})
+_SETTINGS = frozenset({"th", "ih", "T_", "P", "PC", "A", "m"})
+_RESULTS = frozenset({"i", "c", "SZ", "SK", "dy", "dx", "dz", "dl", "dc", "dq", "dr", "O", "Fl"})
+_SYNONYMS = {"D": "SD", "E": "HD", **dict.fromkeys(_VERTICAL, "V")}
+_GRID, _LOCAL = ({"X", "Y"}, {"N_", "E_"}), ({"x", "y"}, {"n", "e"})
+_KNOWN = {"SD", "HD", "Hz", "V", "h", "Z", "Om"}.union(*_GRID, *_LOCAL, OFFSETS, HEADER, _SETTINGS, _RESULTS)
+
+_FULL_TURN = math.tau + 1e-9
+_RANGES = {
+    **dict.fromkeys(("SD", "HD"), (0.0, 20_000.0)),
+    **dict.fromkeys(("th", "ih", "PC", *OFFSETS), (-100.0, 100.0)),
+    **dict.fromkeys(("Hz", "V1"), (0.0, _FULL_TURN)),
+    **dict.fromkeys(("V2", "V3"), (-_FULL_TURN / 2, _FULL_TURN)),
+}
+
+
+class Meaning(Enum):
+    READING = auto()  # both angles, with or without a slope distance
+    REDUCED = auto()  # a reading that the instrument has turned into a level distance or local coordinates
+    COORDINATES = auto()
+    ELEVATION = auto()
+    OFFSET = auto()
+    ORIENTATION = auto()
+    SETTINGS = auto()
+    HEADER = auto()
+    TEXT = auto()  # no values at all
+    INCOMPLETE = auto()  # part of a reading or of a position
+    OTHER = auto()  # differences, distances between targets, adjustments
+
+
+class Form:
+    """All that follows from a line's identifiers and units, so that it is worked out once for many lines."""
+
+    def __init__(self, conventions: Conventions, layout: str, labels: tuple[str | None, ...]) -> None:
+        self.layout: Layout = LAYOUTS[layout]
+        self.is_text = (labels[0] or "").startswith("T")
+        self._conventions = conventions
+        self._blocks = [
+            (block, identifier.rstrip(), (unit or "").strip())
+            for block, (identifier, unit) in enumerate(zip(labels[1:4], labels[4:], strict=True))
+            if identifier
+        ]
+        written = {identifier for _, identifier, _ in self._blocks}
+        # Beside N, an E can only be an easting.
+        synonyms = {"N": "N_", "E": "E_"} if written >= {"N", "E"} else _SYNONYMS
+        self.read: dict[str, Reader] = {
+            synonyms.get(identifier, identifier): self._reader(block, identifier, unit)
+            for block, identifier, unit in self._blocks
+        }
+        self.unknown = sorted(self.read.keys() - _KNOWN)
+        self.meaning = _meaning(set(self.read)) if len(self.read) == len(self._blocks) else Meaning.OTHER
+
+    def optional(self, identifier: str, line: Line) -> float | None:
+        return self.read[identifier](line) if identifier in self.read else None
+
+    def texts(self, line: Line) -> dict[str, str]:
+        """Each value as written, with its unit."""
+        return {
+            identifier: f"{line.string[self.layout.values[block]].strip()} {unit}".rstrip()
+            for block, identifier, unit in self._blocks
+        }
+
+    def _reader(self, block: int, identifier: str, unit: str) -> Reader:
+        try:
+            convert, scale = self._conversion(identifier, unit)
+        except Damaged as damage:
+            return _refusal(str(damage))  # which matters only if the value is needed
+        group, columns = NUMBERS[block], self.layout.values[block]
+        low, high = _RANGES.get(identifier, (-math.inf, math.inf))
+
+        def read(line: Line) -> float:
+            text = line[group]
+            if text is None:
+                raise Damaged(f"{identifier} is {line.string[columns].strip()!r}, which is not a measurement")
+            value = convert(text) * scale
+            if not low <= value <= high:
+                raise Damaged(f"{identifier} {text} is out of range: check the units, and send it again")
+            return value
+
+        if identifier == "V4":
+            return lambda line: math.pi / 2 - math.atan(read(line))
+        if identifier in ("V2", "V3"):
+            return lambda line: (math.pi / 2 - read(line)) % math.tau
+        return read
+
+    def _conversion(self, identifier: str, unit: str) -> tuple[Callable[[str], float], float]:
+        stated, lower = bool(self.layout.tag), unit.lower()
+        if identifier == "V4":
+            if lower == "%" or not stated:
+                return float, 0.01
+        elif identifier == "Hz" or identifier in _VERTICAL:
+            angle_unit = ANGLE_UNITS.get(lower) if stated else self._conventions.angle_unit
+            if angle_unit:
+                return (unpack_dms, 1.0) if angle_unit == "dms" else (float, RADIANS_PER[angle_unit])
+            if not stated:
+                raise Damaged(
+                    "Rec500 does not say its angle unit: set `angle_unit:` to dms, gon, degrees or mil "
+                    "under `instrument:` in the job file"
+                )
+        elif lower == "ft" if stated else self._conventions.length_unit == "feet":
+            return float, metres_per_foot(self._conventions.foot)
+        elif lower == "m" or not stated:
+            return float, 1.0
+        raise Damaged(f"{unit!r} is not a unit of {identifier}: send the record again")
+
+
+def _refusal(reason: str) -> Reader:
+    def refuse(line: Line) -> float:
+        raise Damaged(reason)
+
+    return refuse
+
+
+def _meaning(held: set[str]) -> Meaning:
+    if not held:
+        return Meaning.TEXT
+    if held >= {"Hz", "V"}:
+        return Meaning.REDUCED if "HD" in held else Meaning.READING
+    if held & {"h", "Z"} and any(held >= pair for pair in ({"HD", "Hz"}, *_LOCAL)):
+        return Meaning.REDUCED
+    if any(held >= pair for pair in _GRID):
+        return Meaning.COORDINATES
+    if held == {"Z"}:
+        return Meaning.ELEVATION
+    for identifiers, meaning in (
+        (OFFSETS, Meaning.OFFSET),
+        ({"Om"}, Meaning.ORIENTATION),
+        (_SETTINGS, Meaning.SETTINGS),
+        (HEADER, Meaning.HEADER),
+    ):
+        if held & identifiers:
+            return meaning
+    if (held & {"SD", "HD"} and held & {"Hz", "V"}) or held.intersection(set().union(*_GRID, *_LOCAL)):
+        return Meaning.INCOMPLETE
+    return Meaning.OTHER

@@ -1,0 +1,95 @@
+"""Judges from the remains of a rejected line what it may have held."""
+
+import difflib
+import re
+
+from drivers.zeiss import memory as held
+from drivers.zeiss.blocks import OFFSETS
+from drivers.zeiss.layouts import Layout
+from drivers.zeiss.programs import OPENERS
+
+_SLACK = 2  # how far columns may have moved in a line that is still taken to be whole
+_LABEL = re.compile(r"(?<![A-Za-z0-9])([A-Za-z][A-Za-z_1-4]?) *-?[0-9]*\.[0-9]{2}")
+_ANGLE_UNIT = re.compile(r"[0-9] (?:DMS|grd|gon|DEG|deg|mil) ?\|")
+_HEADER_ITEM = re.compile(r"\|(0[1-6]|2[0-2]) {4}")
+_TEXT_KIND = re.compile(r"\|T[IOR] ")
+_POINT_KIND = re.compile(r"\|(?:PI[0-9]|KR) ")
+_STATION_MARK = re.compile(r"(?<![A-Za-z])S(?![A-Za-z])")
+_DIGIT = re.compile("[0-9]")
+
+_STATED = {"th": held.TARGET_HEIGHT, "ih": held.INSTRUMENT_HEIGHT, **dict.fromkeys(OFFSETS, held.OFFSET)}
+_READING = {"SD", "HD", "Hz", "V1", "V2", "V3", "V4"}
+_PLANE = {"X", "Y", "N_", "E_"}
+# Never on one line with a height, a station or an offset.
+_HARMLESS = re.compile(
+    r"(?<![A-Za-z0-9])(?:T_|S[ZK]|Om|d[xyzlcqr]|[xyneO]|Fl) {2,}-?[0-9]|\bm +[01]\.[0-9]{6}"
+)
+
+
+class Remains:
+    def __init__(self, line: str, layout: Layout) -> None:
+        self.line, self.layout = line, layout
+        self.labels = set(_LABEL.findall(line))
+        self.is_whole = abs(len(line) - layout.width) <= _SLACK
+        self.is_text = bool(_TEXT_KIND.search(line))
+        self.is_point = bool(_POINT_KIND.search(line) or self.labels & _PLANE) and not self.is_text
+        # A block that did not arrive may have been in use.
+        self.used = [
+            not self.is_whole or bool(_DIGIT.search(line, value.start + _SLACK, value.stop))
+            for value in layout.values
+        ]
+
+    @property
+    def is_noise(self) -> bool:
+        """Too little to have been a record, as when an instrument is switched on."""
+        text = self.line.strip("\0\xff")
+        return not text or (len(text) <= _SLACK + 1 and not "For".startswith(text))
+
+    @property
+    def is_reading(self) -> bool:
+        angles = self.labels & _READING or (_ANGLE_UNIT.search(self.line) and "Om" not in self.labels)
+        return bool(angles) and not self.is_text
+
+    @property
+    def word(self) -> str | None:
+        """For a line of text alone, the opener that it was, or its text as it came."""
+        if any(self.used):
+            return None
+        text = self.line[self.layout.information].strip(" |")
+        return next(iter(difflib.get_close_matches(text, OPENERS, 1, cutoff=0.75)), text)
+
+    def may_have_held(self, *, stationing: bool) -> int:
+        """The bits of Memory.lost."""
+        found = 0
+        for label in self.labels:
+            found |= _STATED.get(label, 0)
+        if self.is_reading:
+            return found
+        if self.is_whole and (items := set(_HEADER_ITEM.findall(self.line))):
+            return found | (held.AXES if items & {"05", "06"} else 0)
+        if self.is_whole and _HARMLESS.search(self.line):
+            return found
+        if not self.is_point:
+            found |= self._as_settings()
+        if not self.is_text and not self.labels & {"th", "ih", "PC"}:
+            found |= self._as_point(stationing)
+        return found
+
+    def _as_settings(self) -> int:
+        if self.labels & OFFSETS or (self.is_whole and self.labels == {"Z"} and not self.used[0]):
+            return 0
+        first, second, third = self.used
+        if self.labels & {"PC", "A"}:  # only the weather or a target height stands before these
+            return 0 if re.search("T_|hPa|Hg", self.line) else held.TARGET_HEIGHT
+        return first * held.TARGET_HEIGHT | second * held.INSTRUMENT_HEIGHT | third * held.STATION_HEIGHT
+
+    def _as_point(self, stationing: bool) -> int:
+        first, second, third = self.used
+        if self.labels & _PLANE or (self.is_whole and second):
+            return held.STATION | held.STATION_HEIGHT if stationing else 0
+        if self.is_whole:
+            return first * held.OFFSET | (third and not first) * held.STATION_HEIGHT
+        code_arrived = self.is_point and len(self.line) >= self.layout.information.stop
+        if code_arrived and not _STATION_MARK.search(self.line, 0, self.layout.information.stop):
+            return held.OFFSET
+        return held.OFFSET | held.STATION | held.STATION_HEIGHT

@@ -1,0 +1,68 @@
+"""Asks a 3300 for a reading by function request, and answers the Rec500 dialog."""
+
+from collections.abc import Sequence
+
+from drivers.dialogue import Dialogue, DialogueOptions, Request, Task
+from drivers.records import Record, Rejected, Reply, Shot
+
+REQUESTS = {"measure": "FMS", "angles": "FMW"}
+DISTANCE_TIMEOUT = 35.0
+ANGLES_TIMEOUT = 5.0
+AFTER_DAMAGE = 2.0  # a damaged line may have been the answer, or only the height record before it
+_GO_ON = b"B\r\n"
+
+
+class ZeissDialogue(Dialogue):
+    tasks: frozenset[Task] = frozenset({"measure", "angles"})
+
+    def __init__(self, options: DialogueOptions) -> None:
+        super().__init__(options)
+        self._command = ""
+        self._needs_distance = False
+        self._damage: str | None = None
+        self._record_announced = False
+
+    def ask(self, request: Request, now: float) -> None:
+        self._command = {**REQUESTS, **self.options.requests}[request.task].rstrip("\r\n")
+        self._needs_distance = request.task == "measure"
+        self._damage = None
+        self.deadline = now + (
+            (self.options.timeout or DISTANCE_TIMEOUT) if self._needs_distance else ANGLES_TIMEOUT
+        )
+        self.send(f"{self._command}\r\n".encode("latin-1", errors="replace"))
+
+    def hear(self, record: Record, now: float) -> Sequence[Record]:
+        if self.options.acknowledge:
+            self._acknowledge(record)
+        if self.deadline is None:
+            return (record,)
+        if isinstance(record, Shot) and (record.slope_distance is not None or not self._needs_distance):
+            self.finish()
+        elif isinstance(record, Reply) and record.text == "E":
+            self.finish(
+                f"The instrument refused the request {self._command}. Check that it is aimed at the prism "
+                "and that the job's parity is its own, or measure with the key on the instrument."
+            )
+        elif isinstance(record, Rejected):
+            self._damage = record.reason
+            self.deadline = min(self.deadline, now + AFTER_DAMAGE)
+        return (record,)
+
+    def tick(self, now: float) -> None:
+        if self._damage and self.deadline is not None and now >= self.deadline:
+            self.finish(f"The instrument's answer was rejected: {self._damage}.")
+        super().tick(now)
+
+    def link_lost(self) -> None:
+        self._record_announced = False
+        super().link_lost()
+
+    def _acknowledge(self, record: Record) -> None:
+        """B answers the instrument's A, and then its record. A damaged record gets none."""
+        if isinstance(record, Reply):
+            self._record_announced = record.text == "A"
+            if self._record_announced:
+                self.send(_GO_ON)
+        elif self._record_announced and not isinstance(record, Rejected):
+            self._record_announced = False
+            self.send(_GO_ON)

@@ -1,0 +1,66 @@
+"""Fits a line to a layout when it is not as the last one was: re-encoded, trimmed, joined or damaged."""
+
+import re
+import unicodedata
+from itertools import pairwise
+
+from drivers.parser import Damaged
+from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, LAYOUTS, M5, REC500, Layout
+
+_TAG = re.compile(r"For[ _](M5|R5|R4)\|")
+_WORD = re.compile(r" {0,4}[A-Z][ -~]{1,6} *")
+
+
+def as_typed(text: str) -> str:
+    """Bytes that were read as Latin-1, as the characters that their writer meant."""
+    try:
+        data = text.encode("latin-1")
+    except UnicodeEncodeError:
+        return text
+    try:
+        return unicodedata.normalize("NFC", data.decode())
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
+
+
+def tagged_layout(line: str) -> Layout | None:
+    tag = _TAG.search(line)
+    return LAYOUTS[tag[1].lower()] if tag else None
+
+
+def fit(line: str, layout: Layout, *, may_be_trimmed: bool) -> re.Match[str] | None:
+    """`may_be_trimmed` admits a Rec500 line whose trailing blanks an editor has removed."""
+    # A file saved again as UTF-8 keeps its columns in characters, not in bytes.
+    for text in (line,) if line.isascii() else (line, as_typed(line)):
+        if match := layout.pattern.fullmatch(text):
+            return match
+        if may_be_trimmed and layout is REC500 and not text.endswith(" "):
+            match = layout.pattern.fullmatch(text.ljust(layout.width))
+            if match and says_something(match):
+                return match
+    return None
+
+
+def says_something(match: re.Match[str]) -> bool:
+    """Whether a line that fits Rec500's few fixed columns holds a value or one of the instrument's words."""
+    return any(match.group(*IDENTIFIERS)) or bool(_WORD.fullmatch(match[INFORMATION]))
+
+
+def separate(line: str) -> list[str]:
+    """The records of a line, which are several where a line end was lost, and any noise before them."""
+    starts = [tag.start() for tag in _TAG.finditer(line)]
+    if not starts:
+        starts = [len(line) - width for width in (REC500.width, REC500.width - 1) if len(line) == 2 * width]
+        starts = [start for start in starts if REC500.pattern.fullmatch(line[start:])]
+    edges = sorted({0, *starts, len(line)})
+    return [line[start:end] for start, end in pairwise(edges)]
+
+
+def misfit(line: str, layout: Layout) -> Damaged:
+    if layout is M5 and line[M5.width - 2 :].rstrip() == "|e":
+        return Damaged("the instrument marked this record as an error: measure it again")
+    if len(line) == layout.width:
+        cause = f"a character is out of place in this {layout.title} record"
+    else:
+        cause = f"{len(line)} characters, where a record in {layout.title} has {layout.width}"
+    return Damaged(f"{cause}: send it again, and check the cable if this recurs")

@@ -1,0 +1,108 @@
+"""Writes lines in any of the four formats. What does not fit is an error, and is never cut."""
+
+import math
+from typing import NamedTuple
+
+from drivers.parser import AngleUnit
+from drivers.units import RADIANS_PER, split_dms
+from drivers.zeiss.layouts import REC500, UNIT_WIDTH, Layout
+from drivers.zeiss.names import ELTA_R, SHORT, TEXT_WIDTH, TRIMBLE, Arrangement
+
+_UNIT_TEXTS: dict[AngleUnit, str] = {"dms": "DMS", "gon": "grd", "degrees": "DEG", "mil": "mil"}
+_DECIMALS: dict[AngleUnit, int] = {"gon": 4, "degrees": 4, "mil": 2}
+
+
+class Unwritable(ValueError):
+    """The format cannot hold this. The message says what, and what it can hold."""
+
+
+class Block(NamedTuple):
+    identifier: str
+    value: str
+    unit: str = ""
+
+
+def length(identifier: str, metres: float) -> Block:
+    if not math.isfinite(metres):
+        raise Unwritable(f"{identifier} has no value")
+    return Block(identifier, f"{metres:z.3f}", "m")
+
+
+def angle(identifier: str, radians: float, unit: AngleUnit) -> Block:
+    """A circle reading, from zero to just under a full turn."""
+    radians %= math.tau
+    if unit == "dms":
+        degrees, minutes, seconds = split_dms(radians)
+        text = f"{degrees % 360}.{minutes:02}{seconds:02.0f}"
+    else:
+        decimals, turn = _DECIMALS[unit], round(math.tau / RADIANS_PER[unit])
+        text = f"{round(radians / RADIANS_PER[unit], decimals) % turn:.{decimals}f}"
+    return Block(identifier, text, _UNIT_TEXTS[unit])
+
+
+class Writer:
+    """Numbers its lines from 1, as the instrument's memory does."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.address = 1
+        short = layout.information_width == TEXT_WIDTH
+        self._arrangement: Arrangement = SHORT if short else ELTA_R if layout is REC500 else TRIMBLE
+        self.name_width, self.code_width = (field.stop - field.start for field in self._arrangement)
+
+    @property
+    def is_full(self) -> bool:
+        return 0 < self.layout.address_width < len(str(self.address))
+
+    def point(self, name: str, code: str, *blocks: Block | None) -> bytes:
+        information = [" "] * self.layout.information_width
+        information[self._arrangement.name] = self._fitted("name", name, self.name_width).rjust(
+            self.name_width
+        )
+        # Left-aligned, a code A or S would look like the instrument's own mark.
+        information[self._arrangement.code] = self._fitted("code", code, self.code_width).rjust(
+            self.code_width
+        )
+        return self._line(self.layout.point_kind, "".join(information), blocks)
+
+    def text(self, word: str, *blocks: Block | None) -> bytes:
+        information = self._fitted("text", word, TEXT_WIDTH).ljust(self.layout.information_width)
+        return self._line(self.layout.text_kind, information, blocks)
+
+    def end(self) -> bytes:
+        """The line that closes a transfer."""
+        return _encoded("END".ljust(self.layout.width))
+
+    def _line(self, kind: str, information: str, blocks: tuple[Block | None, ...]) -> bytes:
+        layout = self.layout
+        if self.is_full:
+            raise Unwritable(f"{layout.title} holds {self.address - 1} lines at most")
+        line = layout.head(str(self.address).zfill(layout.address_width), kind) + information
+        for block, width in zip((*blocks, *[None] * (3 - len(blocks))), layout.value_widths, strict=True):
+            identifier, value, unit = block or ("", "", "")
+            value = self._fitted(identifier, value, width).rjust(width)
+            line += (
+                f"|{identifier:2} {value} {unit:{UNIT_WIDTH}}" if layout.tag else f" {identifier:2}{value}"
+            )
+        self.address += 1
+        return _encoded(line + layout.ending)
+
+    def _fitted(self, what: str, text: str, width: int) -> str:
+        if len(text) > width:
+            raise Unwritable(
+                f"{what} {text!r} has {len(text)} characters, and {self.layout.title} holds {width}"
+            )
+        if writable(text) != text:
+            raise Unwritable(
+                f"{what} {text!r} has a character that the instrument lacks: use plain ASCII, without |"
+            )
+        return text
+
+
+def writable(text: str) -> str:
+    """The text with a question mark for each character that a line cannot hold."""
+    return "".join(letter if " " <= letter <= "~" and letter != "|" else "?" for letter in text)
+
+
+def _encoded(line: str) -> bytes:
+    return f"{line}\r\n".encode("ascii")
