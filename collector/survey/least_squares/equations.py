@@ -1,0 +1,155 @@
+"""The observation equations: what each reading should be, and how that changes as the points move.
+
+The parameters are each point's shift east, north and up in its own frame (point i has 3i to 3i + 2),
+then the turn of each circle. A circle's turn is counted against the ground, not against the meridian
+of a station that is itself moving: that keeps the equations regular at the poles.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from collector.geodesy.ellipsoid import Array
+from collector.geodesy.polar import local_to_polar, positive, signed
+from collector.survey.least_squares.earth import Frames
+from collector.survey.least_squares.network import FREE, HELD, Indices, Kind, Network, Unsolvable
+
+# A sight shorter than this has no direction, in metres.
+_SHORTEST = 1e-6
+
+
+class Entries(NamedTuple):
+    """A sparse matrix. Values at the same place add up."""
+
+    rows: Indices
+    columns: Indices
+    values: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """A row for each observation, in order, then one for each weighted coordinate."""
+
+    derivatives: Entries  # of the computed values by every parameter, held ones too
+    misclosures: Array  # observed less computed
+    sigmas: Array
+    unknown: NDArray[np.bool_]  # which parameters are solved for
+    orientations: Array  # the best for these positions, in the order of the circles' numbers
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        return len(self.misclosures) - int(self.unknown.sum())
+
+
+class _Sights(NamedTuple):
+    values: Array
+    by_station: Array  # (sights, 3)
+    by_target: Array
+
+
+def linearise(network: Network, positions: Array, frames: Frames) -> Equations:
+    table = network.columns
+    kind, rows = table["kind"], np.arange(len(table))
+    computed, by_station, by_target = _sight(network, positions, frames, rows, "target")
+    parts = [_by_point(rows, table["station"], by_station), _by_point(rows, table["target"], by_target)]
+
+    angles = rows[kind == Kind.ANGLE]
+    if len(angles):
+        back = _sight(network, positions, frames, angles, "backsight")
+        computed[angles] -= back.values
+        parts.append(_by_point(angles, table["station"][angles], -back.by_station))
+        parts.append(_by_point(angles, table["backsight"][angles], -back.by_target))
+
+    directions = rows[kind == Kind.DIRECTION]
+    _, first, circle = np.unique(table["circle"][directions], return_index=True, return_inverse=True)
+    zeros = (computed - table["value"])[directions]
+    orientations = _mean_angles(zeros, table["sigma"][directions] ** -2.0, circle, zeros[first])
+    computed[directions] -= orientations[circle]
+    parts.append(Entries(directions, positions.size + circle, np.full(len(directions), -1.0)))
+
+    misclosures = table["value"] - computed
+    is_length = (kind == Kind.SLOPE_DISTANCE) | (kind == Kind.HORIZONTAL_DISTANCE)
+    misclosures = np.where(is_length, misclosures, signed(misclosures))
+
+    control = network.sigmas.ravel()
+    weighted = np.flatnonzero((control != HELD) & (control != FREE))
+    parts.append(Entries(len(table) + np.arange(len(weighted)), weighted, np.ones(len(weighted))))
+    off_control = _into(frames.axes, network.positions - positions).ravel()[weighted]
+
+    return Equations(
+        derivatives=Entries(*(np.concatenate(column) for column in zip(*parts, strict=True))),
+        misclosures=np.concatenate([misclosures, off_control]),
+        sigmas=np.concatenate([table["sigma"], control[weighted]]),
+        unknown=np.concatenate([control != HELD, np.ones(len(orientations), dtype=bool)]),
+        orientations=orientations,
+    )
+
+
+def _sight(network: Network, positions: Array, frames: Frames, rows: Indices, end: str) -> _Sights:
+    """These observations' values along the line to their `target` or their `backsight`."""
+    table = network.columns[rows]
+    kind, station, target = table["kind"], table["station"], table[end]
+    station_axes, target_axes = frames.axes[station], frames.axes[target]
+    is_azimuth = kind == Kind.AZIMUTH
+    reading_axes = np.where(is_azimuth[:, None, None], station_axes, frames.instrument_axes[station])
+    line = positions[target] - positions[station]
+    line += table[f"{end}_height"][:, None] * target_axes[..., 2]
+    line -= table["instrument_height"][:, None] * station_axes[..., 2]
+    local = _into(reading_axes, line)
+
+    east, north, up = local.T
+    reach = np.where(kind == Kind.SLOPE_DISTANCE, np.linalg.norm(local, axis=1), np.hypot(east, north))
+    if (reach < _SHORTEST).any():
+        row = reach.argmin()
+        raise Unsolvable(
+            f"{network.names[station[row]]} and {network.names[target[row]]} are at the same place, so the "
+            "reading between them cannot be used. Check their names and coordinates."
+        )
+
+    values, gradient = _measure(kind, local, frames.bending[station])
+    by_line = np.einsum("nij,nj->ni", reading_axes, gradient)
+    by_station = -_into(station_axes, by_line)
+    # A station takes its frame along: the vertical leans the way it moves, and north swings round.
+    by_east, by_north, by_up = gradient.T
+    lean = np.stack([by_up * east - by_east * up, by_up * north - by_north * up], axis=-1)
+    by_station[:, :2] += lean * frames.curvature[station]
+    by_station[is_azimuth, 0] += frames.convergence[station[is_azimuth]]
+    return _Sights(values, by_station, _into(target_axes, by_line))
+
+
+def _measure(kind: Indices, local: Array, bending: Array) -> tuple[Array, Array]:
+    """What the instrument reads on a line in its own frame, and the gradient by the line's components."""
+    east, north, up = local.T
+    azimuth, chord_zenith, slope = local_to_polar(local)
+    level = np.maximum(np.hypot(east, north), _SHORTEST)  # a slope distance may be plumb
+    outward = np.stack([east, north, np.zeros_like(up)], axis=-1) / level[:, None]
+    rightward = np.stack([north, -east, np.zeros_like(up)], axis=-1) / level[:, None]
+    downward = (outward * up[:, None] - level[:, None] * np.array([0.0, 0.0, 1.0])) / slope[:, None]
+    # Refraction is defined on the zenith angle as read, hence the inner estimate of that.
+    zenith = chord_zenith - bending * slope * np.sin(chord_zenith - bending * level)
+
+    values, gradient = azimuth, rightward / level[:, None]
+    for other, its_values, its_gradient in (
+        (Kind.ZENITH, zenith, downward / slope[:, None] - outward * bending[:, None]),
+        (Kind.SLOPE_DISTANCE, slope, local / slope[:, None]),
+        (Kind.HORIZONTAL_DISTANCE, level, outward),
+    ):
+        chosen = kind == other
+        values[chosen], gradient[chosen] = its_values[chosen], its_gradient[chosen]
+    return values, gradient
+
+
+def _mean_angles(angles: Array, weights: Array, group: Indices, near: Array) -> Array:
+    """Each group's weighted mean, taken about an angle near it so that it may straddle zero."""
+    offsets = signed(angles - near[group])
+    return positive(near + np.bincount(group, weights * offsets) / np.bincount(group, weights))
+
+
+def _by_point(rows: Indices, points: Indices, derivatives: Array) -> Entries:
+    return Entries(rows.repeat(3), (3 * points[:, None] + np.arange(3)).ravel(), derivatives.ravel())
+
+
+def _into(axes: Array, vectors: Array) -> Array:
+    return np.asarray(np.einsum("nij,ni->nj", axes, vectors))

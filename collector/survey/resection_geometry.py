@@ -1,0 +1,190 @@
+"""A resection's figure in plan: where the station roughly is, and whether the figure fixes it well.
+
+Places are complex numbers, north + i·east, so that an argument is an azimuth.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from collector.errors import UserError
+from collector.geodesy.ellipsoid import Array
+
+Places = NDArray[np.complex128]
+
+# Limits on the dilution: the station's error in its worst direction, when every sight errs by one unit.
+# It is about 1 in a good figure, and 5 for two points with distances that are 16° apart.
+_WEAK = 5.0
+_HOPELESS = 500.0
+_SAME_PLACE = 0.01  # metres
+_NARROW = math.radians(30)
+# A station nearer to the circle through its points than this share of a sight's length is on it.
+_NEAR_CIRCLE = 0.25
+# Directions that miss by less than this cannot rule a place out: 3′ allows for poor control.
+_FITS = 1e-3
+
+
+class Figure(NamedTuple):
+    names: Sequence[str]
+    places: Places
+    hz: Array
+    distances: Array  # horizontal; NaN where none was measured
+
+    @property
+    def listed(self) -> str:
+        *others, last = dict.fromkeys(self.names)
+        return f"{', '.join(others)} and {last}" if others else last
+
+    @property
+    def ranged(self) -> int:
+        """How many different points have a distance."""
+        return len({name for name, d in zip(self.names, self.distances, strict=True) if not math.isnan(d)})
+
+
+def locate(figure: Figure) -> complex:
+    """The station, near enough to adjust from. Raises UserError unless the figure has one clear answer."""
+    _check_points(figure)
+    station = (_by_angles, _by_one_distance, _by_distances)[min(figure.ranged, 2)](figure)
+    weakness(figure, station)
+    return station
+
+
+def weakness(figure: Figure, station: complex) -> str | None:
+    """A sentence on weak geometry, None for good, and UserError for one that fixes nothing."""
+    dilution = _dilution(figure, station)
+    if dilution <= _WEAK:
+        return None
+    cause, remedy = _cause(figure, station)
+    if dilution > _HOPELESS:
+        raise UserError(f"The resection cannot be solved: {cause}. {remedy}.")
+    return f"Weak resection: {cause}, which magnifies errors {dilution:.0f} times. {remedy}."
+
+
+def _check_points(figure: Figure) -> None:
+    names = figure.names
+    together = np.abs(figure.places[:, None] - figure.places) < _SAME_PLACE
+    for one, other in np.argwhere(together):
+        if names[one] != names[other]:
+            raise UserError(
+                f"{names[one]} and {names[other]} coincide in plan, so a resection cannot use both. "
+                "Check their coordinates, or leave one out."
+            )
+    points = len(set(names))
+    if points < 2 or points + figure.ranged < 3:
+        has = f"only {figure.listed}" if points == 1 else f"{figure.listed}, without distances"
+        raise too_few(has)
+
+
+def too_few(has: str) -> UserError:
+    return UserError(
+        "Too few points for a resection: it needs two with distances, or three by angles alone, "
+        f"and has {has}. Sight another known point."
+    )
+
+
+def _by_distances(figure: Figure) -> complex:
+    """Turn and shift the points as the instrument saw them onto the known ones."""
+    ranged = ~np.isnan(figure.distances)
+    seen, known = (figure.distances * np.exp(1j * figure.hz))[ranged], figure.places[ranged]
+    turn = cmath.rect(1, cmath.phase(np.vdot(seen - seen.mean(), known - known.mean())))
+    return complex(known.mean() - turn * seen.mean())
+
+
+def _by_angles(figure: Figure) -> complex:
+    """With w the turn from azimuths to circle readings, w·(place - station) lies along each reading.
+
+    That is linear and homogeneous in w and w·station, so the least singular vector gives both.
+    """
+    middle = figure.places.mean()
+    size = np.abs(figure.places - middle).max()
+    unturn = np.exp(-1j * figure.hz)
+    turned = (figure.places - middle) / size * unturn
+    design = np.stack([turned.imag, turned.real, -unturn.imag, -unturn.real], axis=-1)
+    a, b, c, d = np.linalg.svd(design)[2][-1]
+    if math.hypot(a, b) < 1e-9:
+        raise UserError(
+            f"The resection cannot be solved: the sights to {figure.listed} are all in line. "
+            "Add a point well to one side."
+        )
+    return complex(middle + size * complex(c, d) / complex(a, b))
+
+
+def _by_one_distance(figure: Figure) -> complex:
+    """Two sides and an angle that is not between them: a triangle that may close in two ways."""
+    ranged = int(np.flatnonzero(~np.isnan(figure.distances))[0])
+    name, anchor, distance = figure.names[ranged], figure.places[ranged], figure.distances[ranged]
+    angles = figure.hz - figure.hz[ranged]
+    # Of the other points, the one whose two answers lie furthest apart is the least hurt by noise.
+    room = np.abs(figure.places - anchor) ** 2 - (distance * np.sin(angles)) ** 2
+    other = max((i for i, its in enumerate(figure.names) if its != name), key=lambda i: room[i])
+    foot, half_chord = distance * math.cos(angles[other]), math.sqrt(max(room[other], 0))
+    stations = [
+        complex(
+            anchor
+            - distance * (figure.places[other] - anchor) / (cmath.rect(reach, angles[other]) - distance)
+        )
+        for reach in (foot + half_chord, foot - half_chord)
+        if reach > 0
+    ]
+    if not stations:
+        raise misfit(figure)
+    if len(stations) == 2 and all(_worst_miss(figure, station) < _FITS for station in stations):
+        raise UserError(
+            f"The resection has two answers: with a distance only to {name}, the sights to {figure.listed} "
+            f"fit two places. Measure the distance to {figure.names[other]} too."
+        )
+    return min(stations, key=lambda station: _worst_miss(figure, station))
+
+
+def misfit(figure: Figure) -> UserError:
+    return UserError(
+        f"The resection does not converge: the readings to {figure.listed} do not fit their coordinates. "
+        "Look for a wrong name or a mistyped coordinate, or leave out one sight at a time."
+    )
+
+
+def _worst_miss(figure: Figure, station: complex) -> float:
+    zeros = (figure.places - station) * np.exp(-1j * figure.hz)
+    return float(np.abs(np.angle(zeros * zeros[0].conjugate())).max())
+
+
+def _dilution(figure: Figure, station: complex) -> float:
+    lines = figure.places - station
+    lengths, along = np.abs(lines), np.exp(1j * np.angle(lines))
+    across = np.stack([along.imag, -along.real], axis=-1)
+    # What a turn of the circle can absorb says nothing about the station's place.
+    across -= np.outer(lengths, lengths @ across) / (lengths @ lengths)
+    ranges = np.stack([along.real, along.imag], axis=-1)[~np.isnan(figure.distances)]
+    least = np.linalg.svd(np.vstack([across, ranges]), compute_uv=False)[-1]
+    return 1 / float(least) if least else math.inf
+
+
+def _cause(figure: Figure, station: complex) -> tuple[str, str]:
+    bearings = np.sort(figure.hz % math.tau)
+    fan = math.tau - np.diff(bearings, append=bearings[0] + math.tau).max()
+    narrow = f"{figure.listed} lie within {max(1, math.ceil(math.degrees(fan)))}° as seen from the station"
+    if fan < _NARROW:
+        return f"{narrow}, a thin triangle", "Add a point well to one side"
+    if figure.ranged < 2 < len(set(figure.names)) and _near_circle(figure.places - station):
+        return (
+            f"the station is on or near the danger circle, the circle or line through {figure.listed}",
+            "Measure distances, add a point off that circle, or move the station",
+        )
+    if figure.ranged < 2:
+        return (
+            f"the sights to {figure.listed} cross badly",
+            "Measure more distances, or add a point to one side",
+        )
+    return f"the sights to {figure.listed} make a thin triangle", "Add a point well to one side"
+
+
+def _near_circle(lines: Places) -> bool:
+    """Fit a·|z|² + b·x + c·y + d = 0 to the points, and see how far it passes from the origin."""
+    scaled = lines / np.abs(lines).mean()
+    design = np.stack([np.abs(scaled) ** 2, scaled.real, scaled.imag, np.ones(len(lines))], axis=-1)
+    _, b, c, d = np.linalg.svd(design)[2][-1]
+    return bool(abs(d) < _NEAR_CIRCLE * math.hypot(b, c))
