@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 from drivers.parser import AngleUnit, Damaged, Foot
 
@@ -28,7 +29,7 @@ def metres_per_foot(foot: Foot | None) -> float:
 def dms_to_radians(degrees: int, minutes: int, seconds: float) -> float:
     # Some writers round up to exactly 60 seconds without carrying.
     if minutes > 59 or seconds > 60:
-        raise Damaged(f"{degrees}°{minutes}'{seconds:g}\" has more than 59 minutes or 60 seconds")
+        raise Damaged(f"an angle ending {minutes}'{seconds:g}\" has more than 59 minutes or 60 seconds")
     return math.radians(degrees + minutes / 60 + seconds / 3600)
 
 
@@ -45,10 +46,14 @@ def parse_angle(text: str, unit: AngleUnit) -> float:
 def unpack_dms(text: str) -> float:
     """Packed ddd.mmss that is already known to be a decimal number."""
     whole, _, packed = text.partition(".")
-    ticks = 10 ** (len(packed) - 4) if len(packed) > 4 else 1  # to the second
-    minutes, seconds = divmod(abs(int(whole + packed.ljust(4, "0"))), 100 * ticks)
-    angle = dms_to_radians(minutes // 100, minutes % 100, seconds / ticks)
+    angle = math.radians(abs(float(whole + ".0"))) + _minutes_and_seconds(packed)
     return -angle if text[0] == "-" else angle
+
+
+@lru_cache(maxsize=4096)  # whole seconds give only 3,600 texts, and a long replay reads each many times
+def _minutes_and_seconds(packed: str) -> float:
+    packed = packed.ljust(4, "0")
+    return dms_to_radians(0, int(packed[:2]), float(f"{packed[2:4]}.{packed[4:]}"))
 
 
 def split_dms(radians: float, decimals: int = 0) -> tuple[int, int, float]:

@@ -5,9 +5,10 @@ import re
 from collections.abc import Callable
 from enum import Enum, auto
 
-from drivers.parser import AngleUnit, Conventions, Damaged
+from drivers.parser import AngleUnit, Conventions, Damaged, NorthAxis
 from drivers.units import RADIANS_PER, metres_per_foot, unpack_dms
-from drivers.zeiss.layouts import IDENTIFIERS, KIND, LAYOUTS, NUMBERS, UNITS, Layout
+from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, KIND, NUMBERS, UNITS, Layout
+from drivers.zeiss.lines import as_typed
 
 Line = re.Match[str]
 Reader = Callable[[Line], float]
@@ -49,8 +50,8 @@ class Meaning(Enum):
 class Form:
     """All that follows from a line's identifiers and units, so that it is worked out once for many lines."""
 
-    def __init__(self, conventions: Conventions, layout: str, labels: tuple[str | None, ...]) -> None:
-        self.layout: Layout = LAYOUTS[layout]
+    def __init__(self, conventions: Conventions, layout: Layout, labels: tuple[str | None, ...]) -> None:
+        self.layout = layout
         self.is_text = (labels[0] or "").startswith("T")
         self._conventions = conventions
         self._blocks = [
@@ -77,6 +78,19 @@ class Form:
             identifier: f"{line.string[self.layout.values[block]].strip()} {unit}".rstrip()
             for block, identifier, unit in self._blocks
         }
+
+    def describe(self, line: Line) -> str:
+        words = " ".join(as_typed(line[INFORMATION]).split())
+        return ": ".join(filter(None, (words, listed(self.texts(line)))))
+
+    def plane(self, line: Line, header_axis: NorthAxis | None) -> tuple[float, float]:
+        """East and north."""
+        x_is_north = (header_axis or self._conventions.north_axis) == "X"
+        lettered = (("Y", "X"), ("y", "x")) if x_is_north else (("X", "Y"), ("x", "y"))
+        east, north = next(
+            pair for pair in (*lettered, ("E_", "N_"), ("e", "n")) if self.read.keys() >= {*pair}
+        )
+        return self.read[east](line), self.read[north](line)
 
     def _reader(self, block: int, identifier: str, unit: str) -> Reader:
         try:
@@ -120,6 +134,10 @@ class Form:
         elif lower == "m" or not stated:
             return float, 1.0
         raise Damaged(f"{unit!r} is not a unit of {identifier}: send the record again")
+
+
+def listed(texts: dict[str, str]) -> str:
+    return ", ".join(f"{identifier} {text}" for identifier, text in texts.items())
 
 
 def _refusal(reason: str) -> Reader:

@@ -3,10 +3,10 @@
 import difflib
 import re
 
-from drivers.zeiss import memory as held
+from drivers.zeiss import programs
 from drivers.zeiss.blocks import OFFSETS
 from drivers.zeiss.layouts import Layout
-from drivers.zeiss.programs import OPENERS
+from drivers.zeiss.memory import Lost, Memory
 
 _SLACK = 2  # how far columns may have moved in a line that is still taken to be whole
 _LABEL = re.compile(r"(?<![A-Za-z0-9])([A-Za-z][A-Za-z_1-4]?) *-?[0-9]*\.[0-9]{2}")
@@ -17,7 +17,7 @@ _POINT_KIND = re.compile(r"\|(?:PI[0-9]|KR) ")
 _STATION_MARK = re.compile(r"(?<![A-Za-z])S(?![A-Za-z])")
 _DIGIT = re.compile("[0-9]")
 
-_STATED = {"th": held.TARGET_HEIGHT, "ih": held.INSTRUMENT_HEIGHT, **dict.fromkeys(OFFSETS, held.OFFSET)}
+_STATED = {"th": Lost.TARGET_HEIGHT, "ih": Lost.INSTRUMENT_HEIGHT, **dict.fromkeys(OFFSETS, Lost.OFFSET)}
 _READING = {"SD", "HD", "Hz", "V1", "V2", "V3", "V4"}
 _PLANE = {"X", "Y", "N_", "E_"}
 # Never on one line with a height, a station or an offset.
@@ -26,7 +26,27 @@ _HARMLESS = re.compile(
 )
 
 
-class Remains:
+def account_for(memory: Memory, line: str, layout: Layout) -> None:
+    remains = _Remains(line, layout)
+    if remains.is_noise:
+        return
+    if remains.is_reading:
+        memory.spend_offsets()  # they were that reading's
+    elif memory.candidate is not None:
+        memory.lost |= Lost.STATION
+    elif "Om" in remains.labels:
+        programs.hear_orientation(memory)
+    if remains.word is not None:
+        programs.hear_word(memory, remains.word)
+    if "PC" in remains.labels:
+        memory.prism_constant = None
+    memory.lost |= remains.may_have_held(stationing=memory.program in ("stationing", "unknown"))
+    if memory.north_axis:  # an earlier header has told it
+        memory.lost &= ~Lost.AXES
+    memory.last_name = None
+
+
+class _Remains:
     def __init__(self, line: str, layout: Layout) -> None:
         self.line, self.layout = line, layout
         self.labels = set(_LABEL.findall(line))
@@ -56,7 +76,7 @@ class Remains:
         if any(self.used):
             return None
         text = self.line[self.layout.information].strip(" |")
-        return next(iter(difflib.get_close_matches(text, OPENERS, 1, cutoff=0.75)), text)
+        return next(iter(difflib.get_close_matches(text, programs.OPENERS, 1, cutoff=0.75)), text)
 
     def may_have_held(self, *, stationing: bool) -> int:
         """The bits of Memory.lost."""
@@ -66,7 +86,7 @@ class Remains:
         if self.is_reading:
             return found
         if self.is_whole and (items := set(_HEADER_ITEM.findall(self.line))):
-            return found | (held.AXES if items & {"05", "06"} else 0)
+            return found | (Lost.AXES if items & {"05", "06"} else 0)
         if self.is_whole and _HARMLESS.search(self.line):
             return found
         if not self.is_point:
@@ -80,16 +100,16 @@ class Remains:
             return 0
         first, second, third = self.used
         if self.labels & {"PC", "A"}:  # only the weather or a target height stands before these
-            return 0 if re.search("T_|hPa|Hg", self.line) else held.TARGET_HEIGHT
-        return first * held.TARGET_HEIGHT | second * held.INSTRUMENT_HEIGHT | third * held.STATION_HEIGHT
+            return 0 if re.search("T_|hPa|Hg", self.line) else Lost.TARGET_HEIGHT
+        return first * Lost.TARGET_HEIGHT | second * Lost.INSTRUMENT_HEIGHT | third * Lost.STATION_HEIGHT
 
     def _as_point(self, stationing: bool) -> int:
         first, second, third = self.used
         if self.labels & _PLANE or (self.is_whole and second):
-            return held.STATION | held.STATION_HEIGHT if stationing else 0
+            return Lost.STATION | Lost.STATION_HEIGHT if stationing else 0
         if self.is_whole:
-            return first * held.OFFSET | (third and not first) * held.STATION_HEIGHT
+            return first * Lost.OFFSET | (third and not first) * Lost.STATION_HEIGHT
         code_arrived = self.is_point and len(self.line) >= self.layout.information.stop
         if code_arrived and not _STATION_MARK.search(self.line, 0, self.layout.information.stop):
-            return held.OFFSET
-        return held.OFFSET | held.STATION | held.STATION_HEIGHT
+            return Lost.OFFSET
+        return Lost.OFFSET | Lost.STATION | Lost.STATION_HEIGHT

@@ -1,26 +1,31 @@
-"""Everything that earlier lines leave in force. It is stored in jobs, so its names and values are kept."""
+"""Everything that earlier lines leave in force. Jobs store it, so its names and values must last."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Final, Literal
+
+from drivers.parser import NorthAxis
 
 Program = Literal["survey", "stationing", "setting-out", "other", "unknown"]
 
-# What a rejected line may have held: the bits of Memory.lost.
-TARGET_HEIGHT = 1
-INSTRUMENT_HEIGHT = 2
-STATION = 4
-STATION_HEIGHT = 8
-OFFSET = 16
-AXES = 32
+
+class Lost:
+    """What a rejected line may have held. Plain integers, as they are stored in JSON."""
+
+    TARGET_HEIGHT: Final = 1
+    INSTRUMENT_HEIGHT: Final = 2
+    STATION: Final = 4
+    STATION_HEIGHT: Final = 8
+    OFFSET: Final = 16
+    AXES: Final = 32
 
 
 @dataclass(slots=True)
 class Memory:
     layout: str = "m5"
-    padded: bool = False  # Rec500 lines keep their trailing blanks, so a short one has been cut
+    padded: bool = False  # these Rec500 lines keep their trailing blanks, so a short one has been cut
 
     # From the header.
-    north_axis: str | None = None
+    north_axis: NorthAxis | None = None
     code_start: int | None = None
     name_start: int | None = None
 
@@ -34,19 +39,22 @@ class Memory:
 
     program: Program = "survey"
     marks: dict[str, str] | None = None  # the reference points of the stationing under way, by letter
-    sighted: bool = False  # that stationing has taken a sight
-    awaits_orientation: bool = False  # the line before was a station, whose Om may follow
-    # A point coded S outside any known stationing, which an Om on the next line proves to be a station.
-    candidate: str | None = None
-    candidate_position: list[float | None] | None = None  # east, north and elevation
+    orientation: Literal["awaited", "given"] | None = None  # Om, after or before its station's line
 
-    offsets: dict[str, float] | None = None
+    # A point coded S outside any known stationing, which an Om after it proves to be a station.
+    candidate: str | None = None
+    candidate_position: list[float] | None = None
+    candidate_elevation: float | None = None
+
+    offsets: dict[str, float] | None = None  # for the next shot, by identifier
     offsets_for: str = ""
 
     # The shot just before, while lines computed from it may still follow.
     last_name: str | None = None
-    last_hz: float = 0.0
-    last_level: float = 0.0  # its horizontal distance; zero once its reduced line has come
-    last_offset: float = 0.0
+    last_reading: list[float] | None = None  # Hz, zenith, slope distance, and the length of its offset
 
-    lost: int = 0
+    lost: int = 0  # Lost bits
+
+    def spend_offsets(self) -> None:
+        self.offsets = None
+        self.lost &= ~Lost.OFFSET

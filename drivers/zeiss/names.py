@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from drivers.zeiss.layouts import REC500, Layout
+from drivers.zeiss.blocks import Form, Line
+from drivers.zeiss.layouts import INFORMATION, REC500
 from drivers.zeiss.lines import as_typed
 from drivers.zeiss.memory import Memory
 
@@ -20,8 +21,9 @@ ELTA_R = Arrangement(slice(7, 19), slice(19, 24))
 OLDER_ELTA = Arrangement(slice(0, 14), slice(14, 27))
 
 
-def identify(information: str, layout: Layout, memory: Memory) -> tuple[str, str]:
+def identify(memory: Memory, form: Form, line: Line) -> tuple[str, str]:
     """The name, and the code with any blanks before it: the instrument's own marks have none."""
+    information, layout = line[INFORMATION], form.layout
     if layout.information_width == TEXT_WIDTH:
         at_name, at_code = SHORT
     elif memory.name_start is not None and memory.code_start is not None:

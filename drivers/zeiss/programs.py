@@ -1,33 +1,78 @@
 """Follows the instrument's programs, in which the codes A, B, S and ! are marks and not the user's."""
 
 import re
+from collections.abc import Sequence
 
-from drivers.records import Note, Record, Station
-from drivers.zeiss.memory import STATION, STATION_HEIGHT, Memory, Program
+from drivers.records import Note, Record
+from drivers.zeiss.blocks import Form, Line, Meaning
+from drivers.zeiss.memory import Lost, Memory, Program
 
 OPENERS: dict[str, Program] = {
     **dict.fromkeys(("KN STAT", "UN STAT", "EL STAT", "OR.COOR"), "stationing"),
     **dict.fromkeys(("ST-OUT", "SO P-LN", "SO D-LN"), "setting-out"),
-    **dict.fromkeys(("STA+OFF", "CON. DST.", "CON.DST", "OBJ. HT", "VERT. PL", "VERT.PL"), "other"),
-    **dict.fromkeys(("POLAR", "START"), "survey"),
+    **dict.fromkeys(("STA+OFF", "CON. DST.", "OBJ. HT", "VERT. PL"), "other"),
+    "POLAR": "survey",
 }
-NOMINAL_MARKS = ("!", "%")
+_NOMINAL_MARKS = ("!", "%")
 _REFERENCE_MARKS = ("A", "B", "C", "D", "E")
 _CHANGES_NOTHING = re.compile(r"|INPUT|END|ADJUST|COM-ON|COM-OFF|PR|DR|[ABP][-=][ABPS].*")
+_RESULTS = (Meaning.OTHER, Meaning.ELEVATION, Meaning.INCOMPLETE)
+
+
+def _key(word: str) -> str:
+    """The same whether or not the word was squeezed into R4's seven characters."""
+    return re.sub("[ .]", "", word)[:5]
+
+
+_PROGRAMS = {_key(word): program for word, program in OPENERS.items()}
+
+
+def text(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+    word = form.describe(line)
+    memory.last_name = None
+    return *hear_word(memory, word), Note(word)
+
+
+def nominal(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+    memory.last_name = None
+    return (Note(f"nominal {form.describe(line)}"),)
+
+
+def result(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+    """Differences, distances between targets and the like; with a warning, whatever is not understood."""
+    return (Note(form.describe(line), warning=bool(form.unknown) or form.meaning not in _RESULTS),)
+
+
+def scale_warning(form: Form, line: Line) -> list[Note]:
+    scale = form.texts(line).get("m", "1")
+    if re.fullmatch(r"1(\.0*)?", scale):
+        return []
+    return [Note(f"The instrument has a scale of {scale}, which may be in its distances.", warning=True)]
 
 
 def hear_word(memory: Memory, word: str) -> list[Record]:
     """A line of text alone. The words differ between models, so one that is not known may open anything."""
-    return [] if _CHANGES_NOTHING.fullmatch(word) else begin(memory, OPENERS.get(word, "unknown"))
+    return [] if _CHANGES_NOTHING.fullmatch(word) else begin(memory, _PROGRAMS.get(_key(word), "unknown"))
+
+
+def hear_orientation(memory: Memory) -> None:
+    """Om stands just before or after its station's line."""
+    if memory.orientation == "awaited":
+        memory.orientation = None
+    else:
+        memory.program, memory.orientation = "stationing", "given"
+        memory.lost |= Lost.STATION  # until that line comes
 
 
 def begin(memory: Memory, program: Program) -> list[Record]:
-    abandoned = memory.sighted
-    memory.program, memory.marks, memory.sighted = program, None, False
-    if not abandoned:
+    unfinished = memory.marks
+    memory.program, memory.marks, memory.candidate = program, None, None
+    if program != "survey":
+        memory.orientation = None
+    if not unfinished:
         return []
-    text = "A stationing was left unfinished: its sights are not shots, and the station has not changed."
-    return [Note(text, warning=True)]
+    names = ", ".join(unfinished.values())
+    return [Note(f"A stationing on {names} gave no station. Its sights are not shots.", warning=True)]
 
 
 def leave_stationing(memory: Memory) -> list[Record]:
@@ -36,7 +81,7 @@ def leave_stationing(memory: Memory) -> list[Record]:
 
 
 def claims(memory: Memory, name: str, mark: str) -> bool:
-    """Whether this is a reference point of the stationing under way.
+    """Whether this is a reference point of the stationing under way, which then holds the letter for it.
 
     Letters are taken in order, and each names one point. So once a stationing is given up, the
     user's own codes A and B are not mistaken for its marks.
@@ -46,7 +91,7 @@ def claims(memory: Memory, name: str, mark: str) -> bool:
     marks = memory.marks or {}
     if mark in marks:
         return marks[mark] == name
-    if _REFERENCE_MARKS.index(mark) > len(marks) and not memory.lost & STATION:
+    if _REFERENCE_MARKS.index(mark) > len(marks) and not memory.lost & Lost.STATION:
         return False
     memory.marks = {**marks, mark: name}
     return True
@@ -57,27 +102,4 @@ def may_be_reference(memory: Memory, mark: str) -> bool:
 
 
 def is_nominal(memory: Memory, mark: str) -> bool:
-    return mark in NOMINAL_MARKS and memory.program != "survey"
-
-
-def occupy(memory: Memory, name: str, east: float, north: float, elevation: float | None) -> Station:
-    memory.station, memory.station_position, memory.station_elevation = name, [east, north], elevation
-    memory.lost &= ~(STATION | STATION_HEIGHT)
-    return _finish(memory)
-
-
-def raise_station(memory: Memory, name: str, elevation: float) -> Station:
-    """A station's height alone. Its line has a running point number, not the station's name."""
-    if memory.station is None:
-        memory.station = name
-    memory.station_elevation = elevation
-    memory.lost &= ~STATION_HEIGHT
-    return _finish(memory)
-
-
-def _finish(memory: Memory) -> Station:
-    if memory.program == "stationing":
-        memory.sighted = False
-        begin(memory, "survey")
-    east, north = memory.station_position or (None, None)
-    return Station(memory.station or "", east, north, memory.station_elevation, oriented=east is not None)
+    return mark in _NOMINAL_MARKS and memory.program != "survey"

@@ -3,73 +3,156 @@
 import math
 from collections.abc import Sequence
 
+from drivers.parser import Damaged
 from drivers.records import Doubt, Note, Record, Shot
-from drivers.zeiss import memory as held
-from drivers.zeiss.memory import Memory
+from drivers.zeiss import programs
+from drivers.zeiss.blocks import OFFSETS, Form, Line
+from drivers.zeiss.memory import Lost, Memory
+from drivers.zeiss.names import identify
+from drivers.zeiss.reduction import recover, reduce
 
-_PLACES_STATION = held.INSTRUMENT_HEIGHT | held.STATION | held.STATION_HEIGHT | held.AXES
+_PLACES_STATION = Lost.INSTRUMENT_HEIGHT | Lost.STATION | Lost.STATION_HEIGHT | Lost.AXES
+_SLOPE_MODE = "set the instrument to record SD, Hz and V, and measure it again"
 
 
-def take(memory: Memory, name: str, code: str, hz: float, zenith: float, slope: float | None) -> Shot:
-    memory.last_name = name if slope else None
-    memory.last_hz = hz
-    memory.last_level = abs(slope * math.sin(zenith)) if slope else 0.0
-    memory.last_offset = 0.0
+def reading(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+    read = form.read
+    name, mark = identify(memory, form, line)
+    slope = read["SD"](line) if "SD" in read else None
+    shot = _take(memory, name, mark, read["Hz"](line), read["V"](line), slope)
+    if memory.program == "survey" and not (memory.lost or memory.offsets or form.unknown):
+        return (shot,)
+    return _qualify(memory, form, line, mark, shot)
+
+
+def reduced(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+    read = form.read
+    name, mark = identify(memory, form, line)
+    if programs.is_nominal(memory, mark):
+        return programs.nominal(memory, form, line)
+    if "HD" in read:
+        hz, level = read["Hz"](line), read["HD"](line)
+    elif memory.program == "other":  # these have axes of their own
+        text = f"{form.describe(line)} is a result of the instrument's program, and not a shot."
+        return (Note(text, warning=name != memory.last_name),)
+    else:
+        east, north = form.plane(line, memory.north_axis)
+        hz, level = math.atan2(east, north) % math.tau, math.hypot(east, north)
+    if _repeats_last(memory, name, hz, level):
+        memory.last_reading = None
+        return (Note(f"reduced by the instrument: {form.describe(line)}"),)
+    if "V" in read:
+        zenith = read["V"](line)
+        if level and abs(math.sin(zenith)) < 0.01:
+            raise Damaged(f"so steep a sight gives no slope distance: {_SLOPE_MODE}")
+        slope = level and level / abs(math.sin(zenith))
+    elif programs.claims(memory, name, mark):
+        return _stationing_sight(memory, form, line)
+    else:
+        slope, zenith = recover(level, _rise(memory, form, line))
+    shot = _take(memory, name, mark, hz, zenith, slope)
+    memory.last_reading = None
+    return _qualify(memory, form, line, mark, shot._replace(doubts=Doubt.DERIVED))
+
+
+def offset(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+    name, _ = identify(memory, form, line)
+    offsets = {identifier: read(line) for identifier, read in form.read.items() if identifier in OFFSETS}
+    earlier = memory.offsets if memory.offsets and memory.offsets_for == name else {}
+    memory.offsets, memory.offsets_for, memory.last_name = earlier | offsets, name, None
+    return (Note(f"target offset {form.describe(line)}"),)
+
+
+def incomplete(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+    name, mark = identify(memory, form, line)
+    if programs.is_nominal(memory, mark):
+        return programs.nominal(memory, form, line)
+    if not form.unknown and (memory.program == "other" or name == memory.last_name):
+        return programs.result(memory, form, line)
+    raise Damaged(f"{', '.join(form.texts(line))} is neither a whole reading nor a position: {_SLOPE_MODE}")
+
+
+def _take(memory: Memory, name: str, mark: str, hz: float, zenith: float, slope: float | None) -> Shot:
+    memory.candidate = memory.orientation = None
+    if slope:
+        memory.last_name, memory.last_reading = name, [hz, zenith, slope, 0.0]
+    else:
+        memory.last_name = slope = None  # a zero is no distance either
     return Shot(
         name,
-        code,
+        mark.lstrip(),
         hz,
         zenith,
-        slope or None,  # zero is what some instruments write for no distance
+        slope,
         memory.target_height,
         memory.instrument_height,
         prism_constant=memory.prism_constant,
     )
 
 
-def qualify(memory: Memory, shot: Shot) -> Sequence[Record]:
-    """The shot with its offsets and doubts, and any warning about them."""
-    doubts = shot.doubts
-    if memory.lost & held.TARGET_HEIGHT:
+def _qualify(memory: Memory, form: Form, line: Line, mark: str, shot: Shot) -> Sequence[Record]:
+    """The shot with its offsets and doubts, after any warnings about it."""
+    if programs.claims(memory, shot.name, mark):
+        return _stationing_sight(memory, form, line)
+    doubts, notes = shot.doubts, []
+    if programs.may_be_reference(memory, mark):
+        doubts |= Doubt.STATION
+    else:
+        notes = programs.leave_stationing(memory)
+    if memory.lost & Lost.TARGET_HEIGHT:
         doubts |= Doubt.TARGET_HEIGHT
     if memory.lost & _PLACES_STATION:
         doubts |= Doubt.STATION
-    trouble = None
+    troubles = [f"{shot.name}: the unknown value {identifier} is left out." for identifier in form.unknown]
+    if memory.lost & Lost.OFFSET:
+        troubles.append(f"A rejected line may have been a target offset of {shot.name}.")
     if memory.offsets and memory.offsets_for != shot.name:
-        trouble = f"The target offset sent for {memory.offsets_for} is not applied to {shot.name}."
+        troubles.append(f"The target offset sent for {memory.offsets_for} is not applied to {shot.name}.")
     elif memory.offsets and doubts & Doubt.DERIVED:
-        trouble = f"The target offset of {shot.name} is not applied: its reduced values may hold it already."
+        troubles.append(f"The target offset of {shot.name} is not applied: it may be in the reduced values.")
     elif memory.offsets:
         shot = _with_offsets(shot, memory.offsets)
-    if memory.lost & held.OFFSET:
-        trouble = f"A rejected line may have been a target offset of {shot.name}."
-    memory.last_offset = sum(map(abs, (memory.offsets or {}).values()))
-    spend_offsets(memory)
-    if trouble:
-        warning = Note(f"{trouble} If it has an offset, measure it again in slope mode.", warning=True)
-        return warning, shot._replace(doubts=int(doubts | Doubt.FIELD_DROPPED))
-    return (shot._replace(doubts=int(doubts)),)
+        if memory.last_reading:
+            memory.last_reading[-1] = math.hypot(shot.offset_out, shot.offset_right)
+    memory.spend_offsets()
+    if troubles:
+        doubts |= Doubt.FIELD_DROPPED
+    return *notes, *(Note(text, warning=True) for text in troubles), shot._replace(doubts=int(doubts))
 
 
-def spend_offsets(memory: Memory) -> None:
-    memory.offsets = None
-    memory.lost &= ~held.OFFSET
+def _stationing_sight(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+    memory.last_name = None
+    memory.spend_offsets()
+    return (Note(f"stationing sight {form.describe(line)}"),)
 
 
-def repeats_last(memory: Memory, name: str, hz: float, level: float) -> bool:
+def _rise(memory: Memory, form: Form, line: Line) -> float:
+    """From the telescope to the prism."""
+    if "h" in form.read:
+        return form.read["h"](line)
+    station, instrument, target = memory.station_elevation, memory.instrument_height, memory.target_height
+    if station is None or instrument is None or target is None:
+        raise Damaged(
+            f"a height Z gives no reading without the instrument's station, ih and th: {_SLOPE_MODE}"
+        )
+    return form.read["Z"](line) + target - station - instrument
+
+
+def _repeats_last(memory: Memory, name: str, hz: float, level: float) -> bool:
     """Whether these reduced values are the shot just before, which recording mode 3 sends both ways."""
-    if name != memory.last_name or not memory.last_level:
+    if name != memory.last_name or not memory.last_reading:
         return False
-    # Either face, as local coordinates do not keep it.
-    across = level * math.sin(hz - memory.last_hz)
-    return math.hypot(level - memory.last_level, across) <= 0.003 + level * 2e-4 + memory.last_offset
+    last_hz, zenith, slope, moved = memory.last_reading
+    along = level - reduce(slope, zenith)[0]
+    across = level * math.sin(hz - last_hz)  # in either face
+    return math.hypot(along, across) <= 0.003 + level * 2e-3 + moved
 
 
 def _with_offsets(shot: Shot, offsets: dict[str, float]) -> Shot:
-    # Each names where the reflector stands: with Tr it is to the right, so the point is to its left.
+    # Each says where the reflector stands: with Tr it is to the right, so the point is to its left.
     along = offsets.get("Ts", 0.0)
     return shot._replace(
         offset_out=offsets.get("Tv", 0.0) - offsets.get("Th", 0.0) + along * abs(math.sin(shot.zenith)),
         offset_right=offsets.get("Tl", 0.0) - offsets.get("Tr", 0.0),
-        offset_up=along * math.cos(shot.zenith) + 0.0,
+        offset_up=along * math.cos(shot.zenith) if along else 0.0,
     )

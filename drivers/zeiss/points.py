@@ -1,0 +1,72 @@
+"""Lines with coordinates: points, the instrument's results for a shot, and stations."""
+
+from collections.abc import Sequence
+
+from drivers.parser import Damaged
+from drivers.records import Computed, Note, Point, Record, Station
+from drivers.zeiss import programs
+from drivers.zeiss.blocks import Form, Line
+from drivers.zeiss.memory import Lost, Memory
+from drivers.zeiss.names import identify
+
+
+def coordinates(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+    name, mark = identify(memory, form, line)
+    east, north = form.plane(line, memory.north_axis)
+    height = form.optional("Z", line)
+    if form.unknown:
+        raise Damaged(f"{form.unknown[0]!r} is not a coordinate: send the record again")
+    if programs.is_nominal(memory, mark):
+        return programs.nominal(memory, form, line)
+    follows_shot = name == memory.last_name
+    memory.last_name = memory.candidate = None
+    if follows_shot:
+        return (Computed(name, east, north, height),)
+    memory.spend_offsets()
+    if mark == "S" and memory.program == "stationing":
+        memory.orientation = None if memory.orientation == "given" else "awaited"
+        return (_occupy(memory, name, [east, north], height),)
+    if programs.claims(memory, name, mark):
+        return (Point(name, "", east, north, height),)
+    if mark == "S" and memory.program == "unknown":
+        memory.lost |= Lost.STATION  # until its Om comes
+    notes = [] if programs.may_be_reference(memory, mark) else programs.leave_stationing(memory)
+    memory.orientation = None
+    if mark == "S":
+        memory.candidate, memory.candidate_position, memory.candidate_elevation = name, [east, north], height
+    return *notes, Point(name, mark.lstrip(), east, north, height)
+
+
+def elevation(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+    name, mark = identify(memory, form, line)
+    if mark != "S":
+        return programs.result(memory, form, line)
+    height = form.read["Z"](line)
+    if memory.station is None:  # otherwise `name` is only the running point number
+        memory.station = name
+    return (set_station_height(memory, height),)
+
+
+def orientation(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+    """Later readings are bearings already, so Om serves only to show that a station belongs here."""
+    notes = Note(form.describe(line)), *programs.scale_warning(form, line)
+    name, memory.candidate, memory.last_name = memory.candidate, None, None
+    if name is not None:
+        return *notes, _occupy(memory, name, memory.candidate_position, memory.candidate_elevation)
+    programs.hear_orientation(memory)
+    return notes
+
+
+def set_station_height(memory: Memory, height: float | None) -> Station:
+    memory.station_elevation = height
+    memory.lost &= ~Lost.STATION_HEIGHT
+    if memory.program == "stationing":
+        memory.program, memory.marks = "survey", None
+    east, north = memory.station_position or (None, None)
+    return Station(memory.station or "", east, north, height, oriented=east is not None)
+
+
+def _occupy(memory: Memory, name: str, position: list[float] | None, height: float | None) -> Station:
+    memory.station, memory.station_position = name, position
+    memory.lost &= ~Lost.STATION
+    return set_station_height(memory, height)
