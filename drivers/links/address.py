@@ -1,0 +1,83 @@
+"""The three forms of a port's address."""
+
+import re
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from drivers.links.link import LinkError
+
+FORMS = "a serial port (/dev/ttyUSB0, COM3), bluetooth://00:11:22:33:44:55/1 or tcp://host:port"
+
+_MAC = r"(?:[0-9A-Fa-f]{2}[:-]){5}[0-9A-Fa-f]{2}"
+_BLUETOOTH = re.compile(rf"({_MAC})(?:/([0-9]{{1,9}})?)?")
+_HOST_AND_PORT = re.compile(r"[\w.-]+:[0-9]+")
+_CHANNELS = range(1, 31)
+
+
+class SerialAddress(NamedTuple):
+    device: str
+
+
+class BluetoothAddress(NamedTuple):
+    mac: str
+    channel: int
+
+    def __str__(self) -> str:
+        return f"bluetooth://{self.mac}/{self.channel}"
+
+
+class TcpAddress(NamedTuple):
+    host: str
+    port: int
+
+    def __str__(self) -> str:
+        return f"tcp://[{self.host}]:{self.port}" if ":" in self.host else f"tcp://{self.host}:{self.port}"
+
+
+def parse_address(address: str) -> SerialAddress | BluetoothAddress | TcpAddress:
+    address = address.strip()
+    scheme, separator, rest = address.partition("://")
+    if address and address.isprintable():
+        if not separator:
+            return _serial(address)
+        if scheme.lower() == "bluetooth":
+            return _bluetooth(address, rest)
+        if scheme.lower() == "tcp":
+            return _tcp(address)
+    raise LinkError(f"{address!r} is not a port. Give {FORMS}.")
+
+
+def _serial(address: str) -> SerialAddress:
+    for pattern, scheme in ((_BLUETOOTH, "bluetooth"), (_HOST_AND_PORT, "tcp")):
+        if pattern.fullmatch(address):
+            raise LinkError(f"{address} is not a serial port. Write it as {scheme}://{address}.")
+    return SerialAddress(address)
+
+
+def _bluetooth(address: str, rest: str) -> BluetoothAddress:
+    match = _BLUETOOTH.fullmatch(rest)
+    if not match:
+        raise LinkError(
+            f"{address} is not a Bluetooth address. Write it as bluetooth://00:11:22:33:44:55/1: "
+            "the six pairs that `bluetoothctl devices` shows, then the channel."
+        )
+    channel = int(match[2] or 1)
+    if channel not in _CHANNELS:
+        raise LinkError(f"{address} has channel {channel}, but channels run from 1 to 30. Try 1.")
+    return BluetoothAddress(match[1].upper().replace("-", ":"), channel)
+
+
+def _tcp(address: str) -> TcpAddress:
+    wrong = LinkError(
+        f"{address} is not a TCP address. Write it as tcp://host:port, with a port from 1 to 65535."
+    )
+    try:
+        parts = urlsplit(address)
+        host, port = parts.hostname or "", parts.port
+        host.encode("idna")  # as the resolver will
+    except ValueError:
+        raise wrong from None
+    extras = parts.path.strip("/") or parts.query or parts.fragment or "@" in parts.netloc
+    if not host or " " in host or not port or extras:
+        raise wrong
+    return TcpAddress(host, port)

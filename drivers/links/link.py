@@ -1,0 +1,85 @@
+"""What every kind of link does alike."""
+
+import threading
+from abc import ABC, abstractmethod
+from contextlib import suppress
+from typing import Self
+
+from drivers.framing import strip_parity
+from drivers.model import LineSettings
+
+READ_TIMEOUT = 0.25
+WRITE_TIMEOUT = 2.0
+
+
+class LinkError(Exception):
+    """The message gives the address, the cause and the remedy. To try again, open a new link."""
+
+
+class SettingsRefused(LinkError):
+    """The port is there, but cannot do those line settings."""
+
+
+class Link(ABC):
+    """An open connection to an instrument. Reading, writing and closing may each have their own thread."""
+
+    def __init__(self, address: str, line: LineSettings, remedy: str) -> None:
+        self.address = address
+        self.line = line
+        self._remedy = remedy  # for a lost link
+        self._closed = False
+        self._reading = threading.Lock()
+        self._writing = threading.Lock()
+
+    def read(self) -> bytes:
+        """Whatever has arrived, as soon as anything has; nothing after READ_TIMEOUT of silence."""
+        with self._reading:
+            self._check_open()
+            try:
+                return strip_parity(self._receive(), self.line)
+            except OSError as error:
+                raise self._lost() from error
+
+    def write(self, data: bytes) -> None:
+        with self._writing:
+            self._check_open()
+            try:
+                self._send(data)
+            except TimeoutError as error:
+                raise LinkError(
+                    f"{self.address} takes no data. Check that the instrument is on, "
+                    "and that `flow:` in the job file matches its handshake."
+                ) from error
+            except OSError as error:
+                raise self._lost() from error
+
+    def close(self) -> None:
+        """Waits for a read or a write under way, so that neither meets a descriptor that has been reused."""
+        self._closed = True
+        with self._reading, self._writing, suppress(OSError):
+            self._release()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise LinkError(f"The link to {self.address} is closed. Open it again.")
+
+    def _lost(self) -> LinkError:
+        return LinkError(f"The link to {self.address} was lost. {self._remedy}")
+
+    @abstractmethod
+    def _receive(self) -> bytes:
+        """Raises OSError when the link is lost."""
+
+    @abstractmethod
+    def _send(self, data: bytes) -> None:
+        """Raises TimeoutError when the other end takes nothing, and OSError when the link is lost."""
+
+    @abstractmethod
+    def _release(self) -> None:
+        """May be called more than once."""

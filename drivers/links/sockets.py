@@ -1,0 +1,100 @@
+"""Links over a stream socket: TCP, and Bluetooth's serial profile (RFCOMM)."""
+
+import errno
+import select
+import socket
+from contextlib import ExitStack, suppress
+
+from drivers.links.address import BluetoothAddress, TcpAddress
+from drivers.links.link import READ_TIMEOUT, WRITE_TIMEOUT, Link, LinkError
+from drivers.model import LineSettings
+
+TCP_CONNECT_TIMEOUT = 5.0
+BLUETOOTH_CONNECT_TIMEOUT = 15.0
+
+# A listener sends nothing, so without probes it would never learn that the other end lost power.
+_KEEPALIVE = {"TCP_KEEPIDLE": 5, "TCP_KEEPINTVL": 3, "TCP_KEEPCNT": 3}
+
+_IN_RANGE = "Check that the instrument is on and in range."
+_NOT_PAIRED = "it is not paired. Pair it with `bluetoothctl` (the PIN is usually 0000 or 1234)."
+_NO_ADAPTER = "this computer's Bluetooth is off or missing. Switch it on, or plug in an adapter."
+_BLUETOOTH_CAUSES = {
+    errno.EAFNOSUPPORT: _NO_ADAPTER,
+    errno.EPROTONOSUPPORT: _NO_ADAPTER,
+    errno.ENODEV: _NO_ADAPTER,
+    errno.EHOSTUNREACH: _NO_ADAPTER,
+    errno.EACCES: _NOT_PAIRED,
+    errno.ECONNREFUSED: "it refused the channel. Pair it, and take the channel of its Serial Port service.",
+    errno.EBUSY: "it is busy. Close any other program connected to it, and allow it a few seconds.",
+}
+
+
+class SocketLink(Link):
+    def __init__(self, connection: socket.socket, address: str, line: LineSettings, remedy: str) -> None:
+        super().__init__(address, line, remedy)
+        connection.settimeout(WRITE_TIMEOUT)
+        self._socket = connection
+
+    def _receive(self) -> bytes:
+        if not select.select([self._socket], [], [], READ_TIMEOUT)[0]:
+            return b""
+        data = self._socket.recv(65536)
+        if not data:
+            raise ConnectionResetError("closed by the other end")
+        return data
+
+    def _send(self, data: bytes) -> None:
+        self._socket.sendall(data)
+
+    def _release(self) -> None:
+        self._socket.close()
+
+
+def connect_tcp(address: TcpAddress, line: LineSettings) -> Link:
+    remedy = "Check that the instrument or its bridge is on, and on the same network."
+    try:
+        connection = socket.create_connection(address, TCP_CONNECT_TIMEOUT)
+    except socket.gaierror as error:
+        raise LinkError(
+            f"Cannot connect to {address}: no host has that name. Check it, or give the IP address."
+        ) from error
+    except ConnectionRefusedError as error:
+        raise LinkError(
+            f"Cannot connect to {address}: the connection was refused. "
+            "Check the port number, and that no other program is connected to the instrument."
+        ) from error
+    except OSError as error:
+        raise LinkError(f"Cannot connect to {address}: {error.strerror or 'no answer'}. {remedy}") from error
+    options = [(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1), (socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)]
+    options += [
+        (socket.IPPROTO_TCP, getattr(socket, name), value)
+        for name, value in _KEEPALIVE.items()
+        if hasattr(socket, name)
+    ]
+    for option in options:
+        with suppress(OSError):  # the link works without any of them
+            connection.setsockopt(*option)
+    return SocketLink(connection, str(address), line, remedy)
+
+
+def check_bluetooth(address: BluetoothAddress) -> None:
+    if not hasattr(socket, "AF_BLUETOOTH"):
+        raise LinkError(
+            f"Cannot connect to {address}: this Python was built without Bluetooth. Install collector "
+            f"with the system's own Python, or run `sudo rfcomm bind 0 {address.mac} {address.channel}` "
+            "and use the port /dev/rfcomm0. On Windows and macOS, use the port that pairing made."
+        )
+
+
+def connect_bluetooth(address: BluetoothAddress, line: LineSettings) -> Link:
+    try:
+        with ExitStack() as on_failure:
+            connection = socket.socket(socket.AF_BLUETOOTH, socket.SOCK_STREAM, socket.BTPROTO_RFCOMM)
+            on_failure.callback(connection.close)
+            connection.settimeout(BLUETOOTH_CONNECT_TIMEOUT)
+            connection.connect(tuple(address))
+            on_failure.pop_all()
+    except OSError as error:
+        cause = _BLUETOOTH_CAUSES.get(error.errno or 0, f"{error.strerror or 'no answer'}. {_IN_RANGE}")
+        raise LinkError(f"Cannot connect to {address}: {cause}") from error
+    return SocketLink(connection, str(address), line, _IN_RANGE)

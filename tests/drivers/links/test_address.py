@@ -1,0 +1,73 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from drivers.links import LinkError, check_address
+from drivers.links.address import parse_address
+
+
+@pytest.mark.parametrize(
+    ("address", "parts"),
+    [
+        ("COM3", ("COM3",)),
+        (r"\\.\COM12", (r"\\.\COM12",)),
+        (" /dev/rfcomm0 ", ("/dev/rfcomm0",)),
+        ("/dev/serial/by-path/pci-0000:00:14.0-usb-0:2", ("/dev/serial/by-path/pci-0000:00:14.0-usb-0:2",)),
+        ("bluetooth://00:11:22:aa:bb:cc", ("00:11:22:AA:BB:CC", 1)),
+        ("Bluetooth://00-11-22-33-44-55/3", ("00:11:22:33:44:55", 3)),
+        ("bluetooth://00:11:22:33:44:55/", ("00:11:22:33:44:55", 1)),
+        ("tcp://localhost:1212/", ("localhost", 1212)),
+        ("TCP://[::1]:1212", ("::1", 1212)),
+    ],
+)
+def test_forms(address, parts):
+    assert tuple(parse_address(address)) == parts
+
+
+@pytest.mark.parametrize(
+    ("address", "remedy"),
+    [
+        ("", "COM3"),
+        ("/dev/tty\0", "COM3"),
+        ("socket://localhost:1", "tcp://host:port"),
+        ("00:11:22:33:44:55", "bluetooth://00:11:22:33:44:55"),
+        ("localhost:1212", "tcp://localhost:1212"),
+        ("bluetooth://00:11:22:33:44", "six pairs"),
+        ("bluetooth://00:11:22:33:44:55/31", "1 to 30"),
+        ("bluetooth://00:11:22:33:44:55/0", "1 to 30"),
+        *[
+            (f"tcp://{rest}", "tcp://host:port")
+            for rest in (
+                "host",
+                ":80",
+                "host:0",
+                "host:65536",
+                "host:x",
+                "a..b:1",
+                "[::1:1",
+                "h:1/x",
+                "u@h:1",
+            )
+        ],
+    ],
+)
+def test_an_address_that_cannot_work_gets_a_remedy(address, remedy):
+    with pytest.raises(LinkError, match=remedy):
+        check_address(address)
+
+
+def test_a_port_may_appear_later_but_a_file_or_folder_never_becomes_one(tmp_path):
+    check_address(str(tmp_path / "day.gsi"))
+    (tmp_path / "day.gsi").touch()
+    with pytest.raises(LinkError, match="collector replay"):
+        check_address(str(tmp_path / "day.gsi"))
+    with pytest.raises(LinkError, match="folder"):
+        check_address(str(tmp_path))
+
+
+@given(st.sampled_from(["", "tcp://", "bluetooth://"]), st.text())
+def test_any_text_parses_or_is_a_link_error(scheme, rest):
+    try:
+        assert parse_address(scheme + rest)[0]
+    except LinkError as error:
+        assert str(error).isprintable()
