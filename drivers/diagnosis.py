@@ -1,0 +1,119 @@
+"""Why bytes arrive and nothing decodes, as far as the bytes themselves can tell."""
+
+from drivers.framing import as_eight_bits, describe
+from drivers.model import LineSettings, Parity
+
+# Printable ASCII, and the control characters that instruments use.
+_TEXT = bytes([*range(0x20, 0x7F), *b"\t\r\n\x02\x03\x06\x11\x13\x1a"])
+_SEVEN_BITS = bytes(range(128)) * 2
+_LINE_ENDS = b"\r\n\x03"
+_MOSTLY = 0.92  # three quarters of random seven-bit bytes are text too
+ENOUGH = 16  # bytes to judge by
+_STRAY = 3  # plugging in or switching on can make a byte or two
+
+# The framings that a port set to 8N1 can tell apart: data bits, parity, stop bits.
+_FRAMINGS: tuple[tuple[int, Parity, int], ...] = (
+    (8, "none", 1),
+    (7, "even", 1),
+    (7, "odd", 1),
+    (7, "none", 2),
+)
+
+# Bytes with a bit that differs from both its neighbours. A slower sender cannot make one.
+_WITH_LONE_BIT = bytes(byte for byte in range(256) if "010" in f"{byte:08b}" or "101" in f"{byte:08b}")
+
+_ESCAPES = {byte: f"\\x{byte:02x}" for byte in range(256) if not 0x20 <= byte < 0x7F}
+_ESCAPES |= {ord("\r"): "\\r", ord("\n"): "\\n", ord("\t"): "\\t", ord("\\"): "\\\\"}
+
+
+def show_bytes(data: bytes) -> str:
+    """One line of printable ASCII: no byte can act on a terminal."""
+    return data.decode("latin-1").translate(_ESCAPES)
+
+
+def sender_is_slower(sample: bytes) -> bool:
+    """Whether each bit sent seems to have been read as two or more."""
+    return _share(sample, _WITH_LONE_BIT) < 0.1
+
+
+def likeliest_framing(sample: bytes, line: LineSettings) -> LineSettings:
+    """`line`, with the framing under which most of the sample is text."""
+    framings = [line._replace(bits=bits, parity=parity, stop=stop) for bits, parity, stop in _FRAMINGS]
+    best = max(framings, key=lambda framing: _text_share(sample, framing))
+    return line if best.bits == 8 else best  # plain text confirms whatever the port is set to
+
+
+def is_text(sample: bytes) -> bool:
+    """Whether the sample can have been sent as it reads."""
+    return _resembles_records(sample) or (len(sample) >= ENOUGH and _share(sample, _TEXT) == 1)
+
+
+def is_garbled(sample: bytes) -> bool:
+    """Whether it is plain already that the sample is not text."""
+    return not is_text(sample) and len(sample.translate(None, _TEXT)) >= _STRAY
+
+
+def diagnose(sample: bytes, line: LineSettings) -> str:
+    """The likely cause and its remedy, for what a link opened with `line` has read."""
+    cause = name_cause(sample, line)
+    if not sample or is_text(sample):
+        return cause
+    if framing := _other_framing(sample, line):
+        return (
+            f"{cause} Set `bits: {framing.bits}`, `parity: {framing.parity}` and `stop: {framing.stop}` "
+            "under `instrument:` in the job file."
+        )
+    return f"{cause} `collector listen` finds the settings."
+
+
+def name_cause(sample: bytes, line: LineSettings) -> str:
+    """As `diagnose`, but with a remedy only where it lies on the instrument."""
+    if not sample:
+        return "Nothing has arrived. Check the cable, and that the instrument records to its serial port."
+    if is_text(sample):
+        return _diagnose_text(sample)
+    if framing := _other_framing(sample, line):
+        return (
+            f"The parity or data bits are wrong: the instrument seems to send {describe(framing)}, "
+            f"and the port is set to {describe(line)}."
+        )
+    checked = line.parity != "none"
+    passed = sample.replace(b"\0", b"")  # a port that checks parity gives NUL for each byte that fails
+    if checked and not passed:
+        return f"Every byte fails the check at {describe(line)}: the parity or the baud rate is wrong."
+    if _resembles_records(sample.translate(_SEVEN_BITS)) or (checked and _resembles_records(passed)):
+        return f"The parity or data bits are probably wrong: {describe(line)} spoils some characters."
+    if len(sample) < ENOUGH:
+        return "Only a few stray bytes arrive: the baud rate is probably wrong, or a plug is loose."
+    if sender_is_slower(sample):
+        return f"The baud rate is probably wrong: the instrument seems to send slower than {line.baud} baud."
+    return f"This is not text at {describe(line)}: probably the baud rate is wrong, or else the data bits."
+
+
+def _other_framing(sample: bytes, line: LineSettings) -> LineSettings | None:
+    framing = likeliest_framing(sample, line)
+    fits = _resembles_records(sample.translate(_SEVEN_BITS)) and _text_share(sample, framing) >= _MOSTLY
+    return framing if fits else None
+
+
+def _resembles_records(sample: bytes) -> bool:
+    # What a wrong baud rate leaves is often printable, but seldom has many figures or a proper line end.
+    figures = len(sample) >= ENOUGH and _share(sample, b"0123456789 ") >= 0.4
+    return _share(sample, _TEXT) >= _MOSTLY and (figures or b"\r\n" in sample)
+
+
+def _diagnose_text(sample: bytes) -> str:
+    if not _share(sample, _LINE_ENDS):
+        return "Text arrives, but with no line ends. Set the instrument's end mark (terminator) to CR LF."
+    return (
+        "Text arrives, so the line settings are right, but it is no sound record of a known format. "
+        "Select another recording format on the instrument."
+    )
+
+
+def _text_share(sample: bytes, framing: LineSettings) -> float:
+    return _share(sample, bytes(as_eight_bits(character, framing) for character in _TEXT))
+
+
+def _share(sample: bytes, alphabet: bytes) -> float:
+    return 1 - len(sample.translate(None, alphabet)) / len(sample) if sample else 0.0
