@@ -1,0 +1,144 @@
+"""`collector simulate`: the simulated instrument alone."""
+
+import itertools
+import signal
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from collector.errors import UserError
+from collector.simulator.faults import Fault
+
+if TYPE_CHECKING:
+    from collector.simulator.instrument import SimulatedInstrument
+    from drivers.model import LineSettings
+
+LINE_FAULTS = ("baud", "parity")
+FAULT_EVERY = 3
+CONFIG_HEADER = "# Written by `collector simulate`, for its synthetic field.\n"
+
+
+@click.command("simulate")
+@click.option("--model", default="trimble-3305", show_default=True, help="As in a job file.")
+@click.option("--format", "format_name", metavar="FORMAT", help="One of the model's record formats.")
+@click.option("--tcp", is_flag=True, help="Use a loopback TCP port instead of a pseudo-terminal.")
+@click.option("--seed", default=0, show_default=True, help="Of the noise and the damage.")
+@click.option(
+    "--noise/--no-noise", default=True, help="Add 5″ and 2 mm + 2 ppm (the default), or only round."
+)
+@click.option(
+    "--interval",
+    type=click.FloatRange(min=0),
+    default=2,
+    show_default=True,
+    metavar="SECONDS",
+    help="Between shots.",
+)
+@click.option(
+    "--shots",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Send only so many to each client, and then just answer requests.",
+)
+@click.option(
+    "--fault",
+    "faults",
+    type=click.Choice([*map(str, Fault), *LINE_FAULTS]),
+    multiple=True,
+    help="baud and parity set the instrument's line wrongly; the others take turns on every third shot.",
+)
+@click.option(
+    "--write-config",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write the matching job file.",
+)
+def command(
+    model: str,
+    format_name: str | None,
+    tcp: bool,
+    seed: int,
+    noise: bool,
+    interval: float,
+    shots: int | None,
+    faults: tuple[str, ...],
+    write_config: Path | None,
+) -> None:
+    """Run a simulated instrument, and print its port.
+
+    Once a client opens the port, it shoots the backsight and five marks, round and round, until Ctrl-C.
+    """
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs start deaf to it
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with suppress(KeyboardInterrupt):
+        from collector.simulator import santa_maria
+        from collector.simulator.instrument import SimulatedInstrument
+
+        sensor = santa_maria.make_sensor(santa_maria.DATA_SHEET if noise else None, seed)
+        instrument = SimulatedInstrument(model, sensor, format=format_name, tcp=tcp, seed=seed)
+        if "baud" in faults and instrument.tcp:
+            raise click.UsageError("--fault baud needs a pseudo-terminal: TCP has no baud rate.")
+        instrument.line = _wrong_line(instrument.model.line, faults)
+        with instrument:
+            if write_config:
+                _write_config(write_config, santa_maria.job_file(instrument.job_block()))
+            click.echo(instrument.port)
+            click.echo(f"Simulating a {instrument.model.title}. Ctrl-C stops it.", err=True)
+            marks = (santa_maria.BACKSIGHT, *santa_maria.MARKS)
+            spoilers = [Fault(fault) for fault in faults if fault not in LINE_FAULTS]
+            _operate(instrument, marks, interval, shots, spoilers)
+
+
+def _wrong_line(usual: "LineSettings", faults: tuple[str, ...]) -> "LineSettings | None":
+    line = usual
+    if "baud" in faults:
+        line = line._replace(baud=usual.baud // 2)
+    if "parity" in faults:
+        line = line._replace(bits=7, parity="odd" if usual.parity == "even" else "even")
+    return None if line == usual else line
+
+
+def _write_config(path: Path, job: dict[str, Any]) -> None:
+    import yaml
+
+    try:
+        earlier = path.read_text("utf-8", "replace") if path.is_file() else ""
+        if earlier and not earlier.startswith(CONFIG_HEADER):
+            raise UserError(f"{path} exists, and the simulator did not write it. Give another name.")
+        text = yaml.safe_dump(job, sort_keys=False, default_flow_style=None, width=110)
+        path.write_text(CONFIG_HEADER + text, "utf-8")
+    except OSError as error:
+        raise UserError(f"Cannot write {path}: {error.strerror}. Give another place.") from error
+
+
+def _operate(
+    instrument: "SimulatedInstrument",
+    marks: tuple[str, ...],
+    interval: float,
+    shots: int | None,
+    faults: list[Fault],
+) -> None:
+    """Start at the backsight for each new client, but carry on for one that an unplugging cut off."""
+    next_fault = itertools.cycle(faults)
+    client, count, due, cut_off = None, 0, 0.0, False
+    while True:
+        opening = instrument.opening
+        if opening is not None and opening != client:
+            client, count, due, cut_off = opening, count if cut_off else 0, 0.0, False
+        if opening is None or count == shots or time.monotonic() < due:
+            time.sleep(0.01)
+            continue
+        mark = marks[count % len(marks)]
+        count += 1
+        fault = next(next_fault) if faults and count % FAULT_EVERY == 0 else None
+        if fault:
+            instrument.fail_next(fault)
+        instrument.press(mark)
+        click.echo(f"Shot {mark}" + (f", with the fault {fault}" if fault else ""), err=True)
+        due = time.monotonic() + interval
+        if fault is Fault.UNPLUG:
+            cut_off = True
+            time.sleep(interval)
+            instrument.replug()
