@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from drivers.records import Record
 
@@ -23,6 +23,13 @@ class Conventions:
     north_axis: NorthAxis = "X"
 
 
+class ShownUnits(NamedTuple):
+    """Those of the latest reading, for screens that should match the instrument's."""
+
+    angle: AngleUnit | None = None
+    length: LengthUnit | None = None
+
+
 class Damaged(ValueError):
     """The line is rejected. The message gives the cause and, where there is one, the remedy."""
 
@@ -36,6 +43,9 @@ class Parser(ABC):
 
     def __init__(self, conventions: Conventions) -> None:
         self.conventions = conventions
+
+    def shown_units(self) -> ShownUnits:
+        return ShownUnits()
 
     @staticmethod
     @abstractmethod
