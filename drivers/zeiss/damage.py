@@ -9,13 +9,13 @@ from drivers.zeiss.layouts import Layout
 from drivers.zeiss.memory import Lost, Memory
 
 _SLACK = 2  # how far columns may have moved in a line that is still taken to be whole
+_FEWEST_BLANKS = 12  # in any record
 _LABEL = re.compile(r"(?<![A-Za-z0-9])([A-Za-z][A-Za-z_1-4]?) *-?[0-9]*\.[0-9]{2}")
 _ANGLE_UNIT = re.compile(r"[0-9] (?:DMS|grd|gon|DEG|deg|mil) ?\|")
 _HEADER_ITEM = re.compile(r"\|(0[1-6]|2[0-2]) {4}")
 _TEXT_KIND = re.compile(r"\|T[IOR] ")
 _POINT_KIND = re.compile(r"\|(?:PI[0-9]|KR) ")
 _STATION_MARK = re.compile(r"(?<![A-Za-z])S(?![A-Za-z])")
-_DIGIT = re.compile("[0-9]")
 
 _STATED = {"th": Lost.TARGET_HEIGHT, "ih": Lost.INSTRUMENT_HEIGHT, **dict.fromkeys(OFFSETS, Lost.OFFSET)}
 _READING = {"SD", "HD", "Hz", "V1", "V2", "V3", "V4"}
@@ -50,13 +50,12 @@ class _Remains:
     def __init__(self, line: str, layout: Layout) -> None:
         self.line, self.layout = line, layout
         self.labels = set(_LABEL.findall(line))
-        self.is_whole = abs(len(line) - layout.width) <= _SLACK
+        self.is_whole = abs(len(line) - layout.width) <= _SLACK and line.count(" ") >= _FEWEST_BLANKS
         self.is_text = bool(_TEXT_KIND.search(line))
         self.is_point = bool(_POINT_KIND.search(line) or self.labels & _PLANE) and not self.is_text
         # A block that did not arrive may have been in use.
         self.used = [
-            not self.is_whole or bool(_DIGIT.search(line, value.start + _SLACK, value.stop))
-            for value in layout.values
+            not self.is_whole or len(line[value][_SLACK:].replace(" ", "")) > 1 for value in layout.values
         ]
 
     @property

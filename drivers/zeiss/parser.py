@@ -89,5 +89,6 @@ class ZeissParser(Parser):
         try:
             return self.parse(part)
         except Damaged as cause:
-            self.lost(part)
+            if len(part) > 1:  # one byte before a whole record is only a stray
+                self.lost(part)
             return (Rejected(str(cause), part),)

@@ -34,6 +34,8 @@ def text(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
 
 
 def nominal(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+    if memory.program == "unknown":
+        memory.program = "setting-out"
     memory.last_name = None
     return (Note(f"nominal {form.describe(line)}"),)
 
