@@ -1,33 +1,43 @@
-"""Bytes to located records: cuts lines, recognises their format, and confines damage to one line."""
+"""Bytes to located records: cuts lines, recognises their format, and confines damage to one line.
+
+How the bytes are divided among calls changes nothing, not even a span: so that a record need not wait
+for the LF after its CR, its span stops after the first byte of its line end.
+"""
 
 import re
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import asdict, replace
 from typing import Any
 
 from drivers.catalog import PARSERS
-from drivers.parser import Conventions, Damaged, Parser
-from drivers.records import Located, Record, Rejected
+from drivers.parser import Conventions, Damaged
+from drivers.records import Located, Record, Rejected, Reply
 
 MAX_LINE = 4096
 QUOTED = 200  # how much of a rejected line is kept beside its reason
 UNKNOWN_FORMAT = "not a record of any known format"
 
-_LINE = re.compile(r"([^\r\n\x03]*)(\r\n|[\r\n\x03])")
-# Flow control, and the end-of-file mark of old terminal programs.
-_NOT_DATA = re.compile("[\x11\x13\x1a]")
-_BYTE_ORDER_MARK = "\xef\xbb\xbf"
+_ETX = 0x03  # ends a record, but not a line of the file
+_LINE = re.compile(rb"[^\r\n\x03]*(?:\r\n|[\r\n\x03])")
+_PLAIN = bytes(range(0x20, 0x7F)) + b"\r\n"
+# Flow control, the end-of-file mark of old terminal programs, and an editor's byte order mark.
+_NOT_DATA = re.compile("[\x11\x13\x1a]|^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)")
+# Elsewhere a NUL must stay: a port gives one for each byte that fails its parity check.
+_UTF_16 = re.compile("\0?(?:(?:[^\0]\0){2,}[^\0]?)?")
+_UTF_16_LF = b"\0\n"  # what is left of CR LF after the CR
+_new = tuple.__new__  # makes a named tuple in half the time of its own constructor
 
 
 class StreamDecoder:
     def __init__(self, conventions: Conventions, saved: dict[str, Any] | None = None) -> None:
         """`saved` is an earlier decoder's `save()`: this one carries on where that stopped."""
         self._parsers = {name: parser(conventions) for name, parser in PARSERS.items()}
-        saved = saved or {}
+        saved = deepcopy(saved or {})
         self.format: str | None = saved.get("format")
         self._line: int = saved.get("line", 1)
         self._start: int = saved.get("start", 0)  # offset of the unfinished line
-        self._pending: str = saved.get("pending", "")
+        self._pending: bytes = saved.get("pending", "").encode("latin-1")
         self._skipping: bool = saved.get("skipping", False)  # inside a line already rejected as endless
         self._after_cr: bool = saved.get("after_cr", False)
         self._used: set[str] = set(saved.get("memory", ()))
@@ -39,7 +49,7 @@ class StreamDecoder:
             "format": self.format,
             "line": self._line,
             "start": self._start,
-            "pending": self._pending,
+            "pending": self._pending.decode("latin-1"),
             "skipping": self._skipping,
             "after_cr": self._after_cr,
             "memory": {name: asdict(self._parsers[name].memory) for name in sorted(self._used)},
@@ -48,87 +58,106 @@ class StreamDecoder:
     @property
     def unfinished(self) -> bytes:
         """What has arrived since the last line end."""
-        return self._pending.encode("latin-1")
+        return self._pending
 
     def feed(self, data: bytes) -> list[Located]:
-        text = data.decode("latin-1")
-        if self._after_cr and text.startswith("\n"):
-            text = text[1:]
+        if not data:
+            return []
+        if self._after_cr and data.startswith(b"\n"):
+            data = data[1:]
             self._start += 1
-        if data:
-            self._after_cr = data.endswith(b"\r")
-        text = self._pending + text
-        complete = max(text.rfind("\n"), text.rfind("\r"), text.rfind("\x03")) + 1
-        found: list[Located] = []
-        start, number = self._start, self._line
-        for line, ending in _LINE.findall(text, 0, complete):
-            end = start + len(line) + len(ending)
-            if self._skipping:
-                self._skipping = False
-            elif line:
-                for record in self._decode(line):
-                    found.append(Located(record, number, start, end))
-            start = end
-            number += ending != "\x03"
-        self._start, self._line, self._pending = start, number, text[complete:]
-        if self._skipping:
-            self._flush(())
-        elif len(self._pending) > MAX_LINE:
-            found += self._flush(self._decode(self._pending))
+        self._after_cr = data.endswith(b"\r")
+        data = self._pending + data
+        complete = max(data.rfind(b"\n"), data.rfind(b"\r"), data.rfind(_ETX)) + 1
+        self._pending = data[complete:]
+        found = self._decode_lines(data[:complete])
+        if not self._skipping and len(self._pending) > MAX_LINE:
+            found.append(self._endless(self._pending.decode("latin-1"), self._line, self._start))
             self._skipping = True
+        if self._skipping:
+            self._start += len(self._pending)
+            self._pending = b""
         return found
 
     def finish(self) -> list[Located]:
         """The end of a file: its last line may lack a line end."""
-        return self._end_line(self._decode(self._pending))
+        return self._end_line(self._decode(_clean(self._pending.decode("latin-1"))))
 
     def interrupt(self) -> list[Located]:
         """The link broke. What was left unfinished is never joined to what follows."""
-        cut = _NOT_DATA.sub("", self._pending).strip()
+        cut = _clean(self._pending.decode("latin-1"))
         reason = "cut short when the link was lost: measure it again"
-        return self._end_line(self._reject(self._pending, reason) if cut else ())
+        return self._end_line(self._reject(cut, reason) if cut.strip() else ())
+
+    def _decode_lines(self, data: bytes) -> list[Located]:
+        """Every shot of a replay passes through this loop, so what can be asked once for all lines is."""
+        plain = not data.translate(None, _PLAIN)
+        lines = data.splitlines(keepends=True) if plain else _LINE.findall(data)
+        found: list[Located] = []
+        start, number = self._start, self._line
+        for raw in lines:
+            line = raw.decode("latin-1").rstrip("\r\n\x03")
+            size = len(line)
+            if self._skipping:
+                self._skipping = False
+            elif size > MAX_LINE:
+                found.append(self._endless(line, number, start))
+            else:
+                for record in self._decode(line if plain else _clean(line)):
+                    found.append(_new(Located, (record, number, start, start + size + 1)))
+            start += len(raw)
+            if plain or not (raw[-1] == _ETX or raw == _UTF_16_LF):
+                number += 1
+        self._start, self._line = start, number
+        return found
 
     def _end_line(self, records: Sequence[Record]) -> list[Located]:
-        had_text = bool(self._pending) or self._skipping
-        found = self._flush(records)
-        self._line += had_text
+        start, self._start = self._start, self._start + len(self._pending)
+        found = [Located(record, self._line, start, self._start) for record in records]
+        self._line += bool(self._pending) or self._skipping
+        self._pending = b""
         self._skipping = self._after_cr = False
         return found
 
-    def _flush(self, records: Sequence[Record]) -> list[Located]:
-        start, self._start = self._start, self._start + len(self._pending)
-        self._pending = ""
-        return [Located(record, self._line, start, self._start) for record in records]
+    def _endless(self, line: str, number: int, start: int) -> Located:
+        head = line[: MAX_LINE + 1]
+        (rejected,) = self._reject(head, f"no line end within {MAX_LINE} bytes")
+        return Located(rejected, number, start, start + len(head))
 
     def _decode(self, line: str) -> Sequence[Record]:
-        if len(line) > MAX_LINE:
-            return self._reject(line, f"no line end within {MAX_LINE} bytes")
-        if not (line.isascii() and line.isprintable()):
-            line = _NOT_DATA.sub("", line).removeprefix(_BYTE_ORDER_MARK)
         if not line or line.isspace():
             return ()
-        reason = None
-        if self.format:
-            try:
-                return self._parsers[self.format].parse(line)
-            except Damaged as damage:
-                reason = str(damage)
-        # The first line, or the operator has chosen another format on the instrument.
+        if not self.format:
+            return self._decode_as_another_format(line, UNKNOWN_FORMAT)
+        try:
+            return self._parsers[self.format].parse(line)
+        except Damaged as damage:
+            return self._decode_as_another_format(line, str(damage))
+
+    def _decode_as_another_format(self, line: str, reason: str) -> Sequence[Record]:
+        """The first line, or the operator has chosen another format on the instrument."""
         for name, parser in self._parsers.items():
-            if name != self.format and parser.recognises(line):
+            if name == self.format or not parser.recognises(line):
+                continue
+            self._used.add(name)
+            try:
+                records = parser.parse(line)
+            except Damaged as damage:
+                if self.format:
+                    parser.lost(line)
                 self.format = self.format or name
-                self._used.add(name)
-                try:
-                    records = parser.parse(line)
-                except Damaged as damage:
-                    reason = reason or str(damage)
-                    break
+                return self._reject(line, str(damage))
+            if not all(isinstance(record, Reply) for record in records):  # noise can look like one
                 self.format = name
-                return records
-        return self._reject(line, reason or UNKNOWN_FORMAT)
+            return records
+        return self._reject(line, reason)
 
     def _reject(self, line: str, reason: str) -> Sequence[Record]:
-        parser: Parser | None = self._parsers.get(self.format or "")
-        if parser:
-            parser.lost(line)
+        if self.format:
+            self._parsers[self.format].lost(line)
         return (Rejected(reason, line[:QUOTED]),)
+
+
+def _clean(line: str) -> str:
+    line = _NOT_DATA.sub("", line)
+    return line.replace("\0", "") if _UTF_16.fullmatch(line) else line

@@ -8,7 +8,6 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from operator import call
 from typing import Any
 
 from drivers.leica.gsi import words as wi
@@ -38,6 +37,10 @@ _NEEDED = frozenset(
         wi.SLOPE_DISTANCE,
     }
 )
+# These hold one of a few values all day.
+_REPEATING = frozenset(
+    {wi.PPM_AND_PRISM, wi.PRISM_CONSTANT, wi.PPM, wi.POINT_CODE, *wi.STATION_COORDINATES, *wi.HEIGHTS}
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,11 +49,7 @@ class Layout:
     indices: list[int]  # of every word, in order
     flawless: bool
     match: Callable[[str], re.Match[str] | None]
-    valued: tuple[int, ...]  # the words that have a group in the match, and a reader
-    readers: tuple[Reader, ...]
-
-    def read(self, match: re.Match[str]) -> Values:
-        return dict(zip(self.valued, map(call, self.readers, match.groups())))  # noqa: B905 (strict is slow)
+    readers: tuple[tuple[int, int, Reader], ...]  # a word's index, its group in the match, its reader
 
     def word(self, index: int) -> Word:
         return self.shape.words[self.indices.index(index)]
@@ -60,22 +59,25 @@ class Layout:
 def layout_of(shape: Shape, foot: Foot | None) -> Layout:
     """Raises Damaged if a word that the record needs is broken. Other broken words are skipped."""
     patterns: list[str] = []
-    readers: dict[int, Reader] = {}
+    readers: list[tuple[int, int, Reader]] = []
     for word in shape.words:
         if word.form is Form.BROKEN and not _can_be_dropped(word, shape):
             raise Damaged(describe_flaw(word, shape.width))
-        head = f"{word.wi}[0-9.]{{4}}" if word.wi in wi.NUMBERED else re.escape(word.head)
+        numbered = word.wi == wi.NAME or (word.wi == wi.CODE_BLOCK and not patterns)
+        head = f"{word.wi}[0-9.]{{4}}" if numbered else re.escape(word.head)
         form = Form.SOUND if word.form is Form.ODD else word.form
         data = "[+-]" + data_pattern(word.wi, word.size, form)
         if form is Form.SOUND and (reader := _reader(word, shape, foot)):
-            readers[word.wi] = reader
+            if word.wi in _REPEATING:
+                reader = lru_cache(maxsize=64)(reader)
+            readers.append((word.wi, len(readers), reader))
             data = f"({data})"
         patterns.append(head + data)
     star = r"\*?" if shape.words[0].wi in wi.NUMBERED else r"\*"
-    pattern = re.compile(f" *{star if shape.width == 16 else ''}{' +'.join(patterns)} *")
+    pattern = re.compile(f" *+{star if shape.width == 16 else ''}{' ++'.join(patterns)} *+")
     indices = [word.wi for word in shape.words]
     flawless = all(word.form in (Form.SOUND, Form.ABSENT) for word in shape.words)
-    return Layout(shape, indices, flawless, pattern.fullmatch, tuple(readers), tuple(readers.values()))
+    return Layout(shape, indices, flawless, pattern.fullmatch, tuple(readers))
 
 
 def _can_be_dropped(word: Word, shape: Shape) -> bool:
@@ -146,7 +148,6 @@ def _length_reader(index: int, digit: str, foot: Foot | None) -> Reader:
     return read
 
 
-@lru_cache(maxsize=64)
 def _ppm_and_prism(text: str) -> tuple[float, float]:
     inner_sign = max(text.rfind("+"), text.rfind("-"))  # its place varies between instruments
     return float(int(text[:inner_sign])), int(text[inner_sign:]) / 1000

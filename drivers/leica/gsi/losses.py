@@ -12,7 +12,7 @@ _LIKE_HEIGHT = {
     wi.TARGET_HEIGHT: re.compile(r"87\.|(?:^| )(?:8.7|87.|[78])\."),
     wi.INSTRUMENT_HEIGHT: re.compile(r"88\.|(?:^| )(?:8.8|88.|8)\."),
 }
-_OTHER_CODE = re.compile(r"\*?41[0-9.]{4}[+-](?!0*21(?: |$))(?:[^ ]{8}){1,2}(?: |$)")
+_OTHER_CODE = re.compile(r"(\*)?41[0-9.]{4}[+-](?!0*21(?: |$))(?(1)[^ ]{16}|[^ ]{8})(?: |$)")
 # The start of a block, a run of its digits, or enough noise to have been a whole one.
 _LIKE_A_BLOCK = re.compile(r"^ *(?:\*|\*?[14](?:1[0-9.]{0,4})?)$|[0-9.]{4}[+-]|[0-9]{7}|(?:[^ -~].{0,7}){8}")
 _NOT_IN_A_STATION = frozenset(

@@ -13,18 +13,18 @@ ECHO_WINDOW = 0.5  # an instrument that expects no acknowledgement refuses it wi
 ACKNOWLEDGEMENT = b"?\r\n"
 
 # A model refuses the whole command for one word that it lacks, so each of these asks for less than the
-# one before: the name is word 11 and the target height 87. In the third, 87 is out of its usual place so
-# that the answer cannot be taken for the tail of a record.
+# one before: the name is word 11 and the target height 87. The second and third are in an unusual order
+# so that their answers cannot be taken for the head or the tail of a broken record.
 _COMMANDS: dict[Task, tuple[str, ...]] = {
     "measure": (
         "GET/M/WI11/WI21/WI22/WI31/WI87",
-        "GET/M/WI11/WI21/WI22/WI31",
+        "GET/M/WI11/WI22/WI21/WI31",
         "GET/M/WI21/WI87/WI22/WI31",
         "GET/M/WI21/WI22/WI31",
     ),
     "angles": (
         "GET/I/WI11/WI21/WI22/WI87",
-        "GET/I/WI11/WI21/WI22",
+        "GET/I/WI11/WI22/WI21",
         "GET/I/WI21/WI87/WI22",
         "GET/I/WI21/WI22",
     ),

@@ -18,12 +18,13 @@ MOST_SIGHTINGS = 20  # a free station takes ten points, in two faces
 STEEPEST_SINE = 0.05  # nearer the vertical, a horizontal distance says little about the slope distance
 HEADLESS = "the start of this record is missing: measure it again"
 
-_REPLY = re.compile(r"\?|@[WE][0-9]+|[0-9]{4}/[0-9]{4}")
+_REPLY = re.compile(r"\?|@[WE][0-9]{1,5}|[0-9]{4}/[0-9]{4}")
 _WORD = re.compile(r"(?:^\*?| )[0-9]{2}[0-9.]{4}[+-](?:[^ ]{8}){1,2}(?: |$)")
 _LAST_BLOCK = re.compile(r"(.*[^*])(\*[14]1[0-9.]{4}\+.*|[14]1[0-9]{4}\+.*)")
 _HEIGHT_TEXT = re.compile(r"-?(?:[0-9]{1,6}|[0-9]{0,3}\.[0-9]+)")
 _BARE_ANSWERS = ([wi.HZ, wi.ZENITH], [wi.HZ, wi.ZENITH, wi.SLOPE_DISTANCE])
 _SURVEY_WORDS = frozenset({*range(21, 50), *range(71, 89), wi.PPM_AND_PRISM})
+_EXTRAS = frozenset({wi.POINT_CODE, *wi.COORDINATES, wi.PPM_AND_PRISM, wi.PRISM_CONSTANT, wi.PPM})
 _NO_CORRECTIONS = (None, None)
 
 
@@ -151,7 +152,7 @@ class GsiParser(Parser):
         else:
             memory.sightings += 1
         ppm, prism_constant = get(wi.PPM_AND_PRISM, _NO_CORRECTIONS)
-        # By position: keywords would take a sixth of the time that a line costs.
+        # By position, because keywords are slow and every shot of a replay is made here.
         shot = Shot(
             get(wi.NAME, ""),
             get(wi.POINT_CODE, ""),
@@ -182,8 +183,16 @@ class GsiParser(Parser):
             doubts |= Doubt.TARGET_HEIGHT
         if wi.STATION_EAST in memory.doubted or wi.INSTRUMENT_HEIGHT in memory.doubted:
             doubts |= Doubt.STATION
-        if any(word.form is Form.BROKEN and word.wi in memory.whole for word in layout.shape.words):
-            doubts |= Doubt.FIELD_DROPPED
+        for word in layout.shape.words:
+            if word.form is Form.BROKEN and word.wi in _EXTRAS:
+                doubts |= Doubt.FIELD_DROPPED
+            # Until it comes again, a short run of zeros may as well be 2.000 m less its 2.
+            if (
+                word.wi == wi.TARGET_HEIGHT
+                and word.size < layout.shape.width
+                and word.wi not in memory.warned
+            ):
+                doubts |= Doubt.TARGET_HEIGHT
         return doubts.value
 
     def _station_of_shot(self, layout: Layout, values: Values) -> Sequence[Record]:
@@ -213,8 +222,8 @@ class GsiParser(Parser):
         code = values[wi.CODE_BLOCK]
         if code.startswith("?"):
             raise Damaged(LEVEL_DATA)
-        if not wi.ANGLES.isdisjoint(layout.indices):
-            raise Damaged("a code block and a reading ran together")
+        if wi.NAME in layout.indices or not wi.ANGLES.isdisjoint(layout.indices):
+            raise Damaged("a code block ran into the record after it")
         information = [values.get(index, "") for index in wi.CODE_INFORMATION]
         if code != SETUP_CODE:
             return (Note(" ".join(filter(None, ["Code", code, *information]))),)

@@ -33,8 +33,17 @@ class BlockReader:
             line = _DATA.sub(_from_utf8, line)
         for layout in self._recent:
             if match := layout.match(line):
-                return layout, layout.read(match)
-        line = re.sub(r"\t+$", " ", line)
+                break
+        else:
+            layout, match = self._lay_out(line, history)
+        values, texts = {}, match.groups()
+        for index, group, reader in layout.readers:
+            values[index] = reader(texts[group])
+        return layout, values
+
+    def _lay_out(self, line: str, history: WordHistory) -> tuple[Layout, re.Match[str]]:
+        if line.endswith((" ", "\t")):
+            line = line.rstrip(" \t") + " "
         shape = _without_excuses(shape_of(line), history)
         layout = layout_of(shape, self._foot)
         match = layout.match(line)
@@ -42,7 +51,7 @@ class BlockReader:
         history.whole += [w.wi for w in shape.words if w.form is Form.SOUND and w.wi not in history.whole]
         if layout.flawless:
             self._recent = [layout, *self._recent[: _RECENT - 1]]
-        return layout, layout.read(match)
+        return layout, match
 
 
 def warnings_for(shape: Shape, history: WordHistory) -> list[Note]:

@@ -10,8 +10,8 @@ from drivers.parser import Damaged
 
 LEVEL_DATA = "this is a digital level's record: only total stations are read"
 
-_HEAD = re.compile(r"([0-9]{2}(?:[0-9.]{4}|\.{2})|4[2-9]\.{3})[+-]")
-_WIDE = re.compile(r"\*|[14]1[0-9.]{4}[+-][^ ]{16}(?: |$)")  # some office programs leave out the star
+_HEAD = re.compile(r"([1-9][0-9](?:[0-9.]{4}|\.{2})|4[2-9]\.{3})[+-]")
+_WIDE = re.compile(r"\*|[14]1[0-9.]{4}[+-].{15}[^ ](?: |$)")  # some office programs leave out the star
 _GAP = re.compile(" *")
 
 
@@ -59,7 +59,7 @@ def data_pattern(index: int, size: int, form: Form = Form.SOUND) -> str:
         # A blank may stand inside a text but not at its end, where it would hide a lost character.
         return rf"[^\x00-\x1f\x7f]{{{size - 1}}}[^\x00-\x20\x7f]"
     if index == wi.PPM_AND_PRISM:
-        return rf"(?=[0-9]+[+-][0-9]+(?![^ ]))[0-9+-]{{{size}}}"
+        return rf"(?=[0-9]++[+-][0-9]++(?![^ ]))[0-9+-]{{{size}}}"
     if index in wi.ANGLES or index in wi.LENGTHS or index == wi.PPM:
         return f"[0-9]{{{size}}}"
     return f"[!-~]{{{size}}}"
@@ -100,6 +100,8 @@ def _word_at(block: str, at: int, width: int) -> tuple[Word, int]:
         raise Damaged(f"{block[at:].partition(' ')[0][:24]!r} is not a GSI word")
     head, start = found[1], found.end()
     index = word_index(head)
+    if index == wi.CODE_BLOCK and at > 1 and head != "41....":  # a mask may hold word 41, but unnumbered
+        raise Damaged("a code block ran into the record before it")
     if index in wi.NUMBERED and len(head) == 6:
         head = f"{index}...."
     if index not in wi.TEXTS and _data(index, width, Form.ABSENT).match(block, start):
