@@ -103,7 +103,7 @@ def test_a_link_that_breaks_in_mid_record_makes_nothing_of_either_half(form):
 
 
 @pytest.mark.parametrize("form", [str, widen])
-@pytest.mark.parametrize(("first", "second"), permutations([SHOT, STATION, POINT, CODED_SETUP], 2))
+@pytest.mark.parametrize(("first", "second"), [*permutations([SHOT, STATION, POINT, CODED_SETUP], 2)])
 def test_a_lost_line_end_costs_the_record_that_it_ended(first, second, form):
     rejected, kept = decode(form(first) + form(second))
     assert (rejected.text, undoubted(kept)) == (form(first), *decode(second))
