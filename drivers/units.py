@@ -46,11 +46,17 @@ def parse_angle(text: str, unit: AngleUnit) -> float:
 def unpack_dms(text: str) -> float:
     """Packed ddd.mmss that is already known to be a decimal number."""
     whole, _, packed = text.partition(".")
-    angle = math.radians(abs(float(whole + ".0"))) + _minutes_and_seconds(packed)
+    angle = _whole_degrees(whole) + _minutes_and_seconds(packed)
     return -angle if text[0] == "-" else angle
 
 
-@lru_cache(maxsize=4096)  # whole seconds give only 3,600 texts, and a long replay reads each many times
+# A circle read to the second has few different texts on either side of the point.
+@lru_cache(maxsize=512)
+def _whole_degrees(text: str) -> float:
+    return math.radians(abs(float(text + ".0")))
+
+
+@lru_cache(maxsize=4096)
 def _minutes_and_seconds(packed: str) -> float:
     packed = packed.ljust(4, "0")
     return dms_to_radians(0, int(packed[:2]), float(f"{packed[2:4]}.{packed[4:]}"))

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from enum import Enum, auto
 
-from drivers.parser import AngleUnit, Conventions, Damaged, NorthAxis
+from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit, NorthAxis
 from drivers.units import RADIANS_PER, metres_per_foot, unpack_dms
 from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, KIND, NUMBERS, UNITS, Layout
 from drivers.zeiss.lines import as_typed
@@ -54,6 +54,8 @@ class Form:
         self.layout = layout
         self.is_text = (labels[0] or "").startswith("T")
         self._conventions = conventions
+        self.angle_unit: AngleUnit | None = None  # these two are found as the readers are made
+        self.length_unit: LengthUnit | None = None
         self._blocks = [
             (block, identifier.rstrip(), (unit or "").strip())
             for block, (identifier, unit) in enumerate(zip(labels[1:4], labels[4:], strict=True))
@@ -123,6 +125,7 @@ class Form:
         elif identifier == "Hz" or identifier in _VERTICAL:
             angle_unit = ANGLE_UNITS.get(lower) if stated else self._conventions.angle_unit
             if angle_unit:
+                self.angle_unit = angle_unit
                 return (unpack_dms, 1.0) if angle_unit == "dms" else (float, RADIANS_PER[angle_unit])
             if not stated:
                 raise Damaged(
@@ -130,8 +133,10 @@ class Form:
                     "under `instrument:` in the job file"
                 )
         elif lower == "ft" if stated else self._conventions.length_unit == "feet":
+            self.length_unit = "feet"
             return float, metres_per_foot(self._conventions.foot)
         elif lower == "m" or not stated:
+            self.length_unit = "metres"
             return float, 1.0
         raise Damaged(f"{unit!r} is not a unit of {identifier}: send the record again")
 

@@ -98,7 +98,7 @@ class _Remains:
         if self.labels & OFFSETS or (self.is_whole and self.labels == {"Z"} and not self.used[0]):
             return 0
         first, second, third = self.used
-        if self.labels & {"PC", "A"}:  # only the weather or a target height stands before these
+        if "PC" in self.labels:  # only the weather or a target height stands before it
             return 0 if re.search("T_|hPa|Hg", self.line) else Lost.TARGET_HEIGHT
         return first * Lost.TARGET_HEIGHT | second * Lost.INSTRUMENT_HEIGHT | third * Lost.STATION_HEIGHT
 

@@ -64,7 +64,7 @@ class Layout:
     def pattern(self) -> re.Pattern[str]:
         address = f"[ 0-9]{{{self.address_width}}}"
         if not self.tag:
-            head, ending = f"() {{3}}{address} ", " ?"
+            head, ending = f"() {{3}}{address} ", " *"
         else:
             kind = "PI[0-9]|T[IO][ 0-9]" if self.name == "m5" else f"{self.point_kind}|{self.text_kind}"
             address = rf"Adr {address}\|" if self.address_width else ""

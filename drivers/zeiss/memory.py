@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Final, Literal
 
-from drivers.parser import NorthAxis
+from drivers.parser import AngleUnit, LengthUnit, NorthAxis
 
 Program = Literal["survey", "stationing", "setting-out", "other", "unknown"]
 
@@ -23,6 +23,10 @@ class Lost:
 class Memory:
     layout: str = "m5"
     padded: bool = False  # these Rec500 lines keep their trailing blanks, so a short one has been cut
+
+    # Of the latest reading.
+    angle_unit: AngleUnit | None = None
+    length_unit: LengthUnit | None = None
 
     # From the header.
     north_axis: NorthAxis | None = None

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-from drivers.parser import Conventions, Damaged, Parser
+from drivers.parser import Conventions, Damaged, Parser, ShownUnits
 from drivers.records import Note, Record, Rejected, Reply
 from drivers.zeiss import damage, lines, points, programs, settings, shots
 from drivers.zeiss.blocks import LABELS, Form, Line, Meaning
@@ -38,6 +38,9 @@ class ZeissParser(Parser):
         super().__init__(conventions)
         self.memory = Memory()
         self._plan = lru_cache(maxsize=256)(self._make_plan)
+
+    def shown_units(self) -> ShownUnits:
+        return ShownUnits(self.memory.angle_unit, self.memory.length_unit)
 
     @staticmethod
     def recognises(line: str) -> bool:

@@ -19,7 +19,7 @@ def reading(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
     read = form.read
     name, mark = identify(memory, form, line)
     slope = read["SD"](line) if "SD" in read else None
-    shot = _take(memory, name, mark, read["Hz"](line), read["V"](line), slope)
+    shot = _take(memory, form, name, mark, read["Hz"](line), read["V"](line), slope)
     if memory.program == "survey" and not (memory.lost or memory.offsets or form.unknown):
         return (shot,)
     return _qualify(memory, form, line, mark, shot)
@@ -50,7 +50,7 @@ def reduced(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
         return _stationing_sight(memory, form, line)
     else:
         slope, zenith = recover(level, _rise(memory, form, line))
-    shot = _take(memory, name, mark, hz, zenith, slope)
+    shot = _take(memory, form, name, mark, hz, zenith, slope)
     memory.last_reading = None
     return _qualify(memory, form, line, mark, shot._replace(doubts=Doubt.DERIVED))
 
@@ -72,7 +72,11 @@ def incomplete(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
     raise Damaged(f"{', '.join(form.texts(line))} is neither a whole reading nor a position: {_SLOPE_MODE}")
 
 
-def _take(memory: Memory, name: str, mark: str, hz: float, zenith: float, slope: float | None) -> Shot:
+def _take(
+    memory: Memory, form: Form, name: str, mark: str, hz: float, zenith: float, slope: float | None
+) -> Shot:
+    memory.angle_unit = form.angle_unit or memory.angle_unit
+    memory.length_unit = form.length_unit or memory.length_unit
     memory.candidate = memory.orientation = None
     if slope:
         memory.last_name, memory.last_reading = name, [hz, zenith, slope, 0.0]

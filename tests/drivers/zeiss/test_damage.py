@@ -81,7 +81,7 @@ def test_any_byte_lost_doubled_or_inserted_in_a_day_changes_no_shot_without_a_do
         head = [located.record for located in decoder.feed(stream(*lines[:number]))]
         saved, tail = decoder.save(), stream(*lines[number + 1 :])
         own = only(Shot, decode(stream(lines[number]), angle_unit="gon"))
-        for line in set(damages(lines[number], "7")):
+        for line in set(damages(lines[number], "7" if number % 2 else "A")):
             rest = StreamDecoder(GON, saved).feed(stream(line) + tail)
             found = placed(head + [located.record for located in rest])
             assert found.keys() <= clean.keys(), line

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from drivers.parser import Conventions
 from drivers.records import Computed, Doubt, Note, Point, Rejected, Reply, Setting, Shot
 from drivers.zeiss.parser import ZeissParser
 from tests.support.gsi import SHOT, decode, only, stream
@@ -56,6 +57,15 @@ def test_feet(foot, metres, format):
     line = point("1", "", "SD 3937.000 ft, Hz 1.0000 grd, V1 99.0000 grd", format)
     shot = last_shot(line, foot=foot, length_unit="feet", angle_unit="gon")
     assert shot.slope_distance == pytest.approx(metres, abs=1e-9)
+
+
+def test_the_units_shown_are_those_of_the_latest_readings():
+    parser = ZeissParser(Conventions(foot="us"))
+    assert parser.shown_units() == (None, None)
+    parser.parse(point("1", "", "SD 9.000 ft, Hz 1.0000 grd, V4 2.00 %"))
+    assert parser.shown_units() == ("gon", "feet")
+    parser.parse(point("2", "", ", Hz 1.0000 DMS, V1 90.0000 DMS"))
+    assert parser.shown_units() == ("dms", "feet")
 
 
 def test_a_stated_unit_outranks_the_jobs():
@@ -212,10 +222,11 @@ def test_utf8_that_the_instrument_counted_in_bytes():
 
 
 @pytest.mark.parametrize("format", FORMATS)
-def test_trimmed_lines_read_as_padded_ones(format):
+def test_blanks_at_the_end_of_a_line_do_not_matter(format):
     lines = [*day(format), "END".ljust(78), ""]
     expected = read(*lines, angle_unit="gon")
     assert read(*(line.rstrip() for line in lines), angle_unit="gon") == expected
+    assert read(*(line + "   " for line in lines), angle_unit="gon") == expected
     assert only(Rejected, expected) == []
 
 
