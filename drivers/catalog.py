@@ -1,16 +1,23 @@
 """The one table of record formats and instrument models."""
 
+from drivers.carlson.parser import Rw5Parser
 from drivers.leica.gsi.emulator import GsiEmulator
 from drivers.leica.gsi.online import GsiOnline
 from drivers.leica.gsi.parser import GsiParser
 from drivers.model import DataSheet, LineSettings, Model
+from drivers.nikon.parser import NikonParser
 from drivers.parser import Parser
 from drivers.zeiss.dialogue import ZeissDialogue
 from drivers.zeiss.emulator import ZeissEmulator
 from drivers.zeiss.parser import ZeissParser
 
 # The keys are stored in jobs, with each parser's memory.
-PARSERS: dict[str, type[Parser]] = {"gsi": GsiParser, "zeiss": ZeissParser}
+PARSERS: dict[str, type[Parser]] = {
+    "gsi": GsiParser,
+    "zeiss": ZeissParser,
+    "nikon": NikonParser,
+    "rw5": Rw5Parser,
+}
 
 TRIMBLE_3305 = Model(
     name="trimble-3305",

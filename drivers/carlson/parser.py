@@ -1,0 +1,276 @@
+"""What each RW5 record means, and what it leaves in force for the next."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeVar
+
+from drivers.carlson import lines, readings
+from drivers.carlson.lines import Fields
+from drivers.delimited import DelimitedParser, Stated, decimals
+from drivers.parser import AngleUnit, Conventions, Damaged, Foot, LengthUnit
+from drivers.records import Backsight, Doubt, Note, Point, Record, Setting, Shot, Station
+
+Choice = TypeVar("Choice")
+
+FEWEST_DECIMALS = 2  # that a data collector gives a distance
+
+_LENGTH_UNITS: dict[str, LengthUnit | Foot] = {"0": "international", "1": "metres", "2": "us"}
+_ANGLE_UNITS: dict[str, AngleUnit] = {"0": "dms", "1": "gon"}
+_FROM_SOUTH = {"0": False, "1": True}
+_NEUTRAL = {"SF": re.compile(r"1(\.0*)?"), "EO": re.compile(r"-?0*\.?0*")}
+_NOT_APPLIED = {"SF": "a scale factor of {}", "EO": "an EDM offset of {} inches"}
+_EXPECTED_NOTES = frozenset({"JB", "OF"})  # the shot that follows an offset's parts is the point itself
+
+
+@dataclass
+class Memory(Stated):
+    job: str | None = None
+    has_mode: bool = False  # from a record, not from a comment
+    from_south: bool = False
+    station: str | None = None
+    backsight: str = ""
+    azimuth: float | None = None
+    back_circle: float | None = None
+    # What the latest Backsight record oriented: readings of the circle, or azimuths.
+    oriented: Literal["circle", "azimuths"] | None = None
+    foresight: str | None = None  # of the latest traverse shot: the next station
+    instrument_height: float | None = None
+    target_height: float | None = None
+    distance_decimals: int = 0  # of the latest shot
+    sightings: int = 0  # of a resection, since the last other shot
+    doubted: list[str] = field(default_factory=list)  # see lines.may_have_held
+
+
+class Rw5Parser(DelimitedParser):
+    memory: Memory
+
+    def __init__(self, conventions: Conventions) -> None:
+        super().__init__(conventions)
+        self.memory = Memory()
+
+    @staticmethod
+    def recognises(line: str) -> bool:
+        return lines.is_rw5(line.lstrip())
+
+    def read(self, line: str) -> Sequence[Record]:
+        if line.startswith("--"):
+            return self._comment(line[2:].strip())
+        if lines.RECORD.search(line, 1):
+            raise Damaged("two records ran together")
+        kind = line.partition(",")[0].rstrip()
+        if kind not in lines.TAGS:
+            return self._unread(kind, line)
+        fields, note = lines.split(kind, line)
+        if kind in lines.SHOTS:
+            self._refuse_if_cut(line, fields)
+            return self._shot(kind, fields, note)
+        if kind in lines.POINTS:
+            if not fields.get("N "):
+                raise Damaged("the point has no coordinates")
+            return (Point(_required(fields, "PN"), note, *self._place(fields)),)
+        if kind == "RS":
+            return (self._resection_sight(fields, note, line),)
+        if kind == "MO":
+            self._set_mode(fields)
+            self.memory.has_mode = True
+            return (Note(line),)
+        return {"OC": self._occupy, "BK": self._backsight, "LS": self._heights}[kind](fields)
+
+    def lost(self, line: str) -> None:
+        memory, held = self.memory, lines.may_have_held(line)
+        if "MO" in held and memory.length_unit in (None, "unreadable"):
+            memory.length_unit = "unreadable"
+        memory.doubted = sorted({*memory.doubted, *held})
+
+    def _comment(self, text: str) -> Sequence[Record]:
+        """Even one that looks like a record: those are averages, or were struck out."""
+        if lines.RECORD.search(text, 1):
+            raise Damaged("a record ran into the comment before it")
+        if text.startswith("JB,"):
+            self._begin_job(text)
+        elif text.startswith("MO,") and not self.memory.has_mode:
+            self._set_mode(lines.split("MO", text)[0])
+            self.caution("commented mode", f"The units are taken from a line that is commented out: {text}")
+        return (Note(text),)
+
+    def _unread(self, kind: str, line: str) -> Sequence[Record]:
+        if not line.strip(", "):  # a spreadsheet's empty row
+            return ()
+        if not lines.is_unread_record(line):
+            raise Damaged("not an RW5 record that can be read")
+        if kind == "JB":
+            self._begin_job(line)
+        elif kind == "GPS":
+            self.caution(
+                kind, "GNSS positions (GPS) are not read: export them as a point list and import that."
+            )
+        elif kind not in _EXPECTED_NOTES:
+            self.caution("unread", f"Records of types that are not read, such as {kind}, are kept as notes.")
+        return (Note(line),)
+
+    def _begin_job(self, line: str) -> None:
+        """Another job's units, heights and station say nothing of this one's."""
+        name = line.split(",")[1]
+        if self.memory.job not in (None, name):
+            self.memory = Memory()
+        self.memory.job = name
+
+    def _set_mode(self, fields: Fields) -> None:
+        memory = self.memory
+        memory.length_unit, memory.angle_unit, memory.from_south = (
+            _chosen(fields, "UN", _LENGTH_UNITS),
+            _chosen(fields, "AU", _ANGLE_UNITS) if "AU" in fields else memory.angle_unit,
+            _chosen(fields, "AD", _FROM_SOUTH) if "AD" in fields else memory.from_south,
+        )
+        self._restate("MO")
+        for tag, neutral in _NEUTRAL.items():
+            if tag in fields and not neutral.fullmatch(fields[tag]):
+                value = _NOT_APPLIED[tag].format(fields[tag][:20])
+                self.caution(tag, f"The file states {value}. Distances are used as recorded, without it.")
+
+    def _place(self, fields: Fields) -> tuple[float | None, float | None, float | None]:
+        return self.coordinates(fields.get("E ", ""), fields.get("N ", ""), fields.get("EL", ""))
+
+    def _occupy(self, fields: Fields) -> Sequence[Record]:
+        memory = self.memory
+        name, place = _required(fields, "OP"), self._place(fields)
+        station = Station(name, *place, oriented=False, sightings_before=memory.sightings)
+        self._stand_on(name)
+        self._restate("OC")
+        return (station,)
+
+    def _stand_on(self, name: str) -> None:
+        memory = self.memory
+        if name != memory.station:
+            memory.backsight, memory.azimuth, memory.back_circle = "", None, None
+        memory.station, memory.sightings = name, 0
+        memory.oriented = memory.foresight = None
+
+    def _backsight(self, fields: Fields) -> Sequence[Record]:
+        memory = self.memory
+        station, name = _required(fields, "OP"), fields.get("BP", "")
+        azimuth = (
+            self._from_north(self.angle(fields["BS"], "backsight azimuth")) if fields.get("BS") else None
+        )
+        if not name and azimuth is None:
+            raise Damaged("the backsight has neither a name nor an azimuth")
+        if fields.get("BC"):
+            back_circle = self.angle(fields["BC"], "back circle") % math.tau
+        else:
+            back_circle = 0.0
+            self.caution(
+                "BC", "A backsight has no back circle (BC), so the circle is taken to read zero on it."
+            )
+        moved = self._move_to(station) if station != memory.station else ()
+        memory.backsight, memory.azimuth, memory.back_circle = name, azimuth, back_circle
+        self._restate("BK")
+        return (*moved, self._orient("circle"))
+
+    def _move_to(self, name: str) -> Sequence[Record]:
+        """A station that only another record names. A traverse looks back to the one before."""
+        memory = self.memory
+        previous = memory.station if name == memory.foresight else None
+        station = Station(name, oriented=False, sightings_before=memory.sightings)
+        self._stand_on(name)
+        if previous:
+            memory.backsight, memory.back_circle = previous, 0.0
+        return (station,)
+
+    def _orient(self, angles: Literal["circle", "azimuths"]) -> Backsight:
+        memory = self.memory
+        memory.oriented = angles
+        if angles == "azimuths":
+            return Backsight("", 0.0, 0.0)
+        return Backsight(memory.backsight, memory.azimuth, memory.back_circle)
+
+    def _from_north(self, azimuth: float) -> float:
+        return (azimuth + math.pi * self.memory.from_south) % math.tau
+
+    def _heights(self, fields: Fields) -> Sequence[Record]:
+        memory = self.memory
+        instrument = self.height(fields.get("HI", ""), "instrument height")
+        target = self.height(fields.get("HR", ""), "rod height")
+        if not fields or not all(fields.values()):
+            raise Damaged("a height is missing")
+        if instrument is not None:
+            memory.instrument_height = instrument
+            self._restate("HI")
+        if target is not None:
+            memory.target_height = target
+            self._restate("HR")
+        return (Setting(target, instrument),)
+
+    def _refuse_if_cut(self, line: str, fields: Fields) -> None:
+        """A file that ends in mid-record leaves a distance that is sound but for its decimals."""
+        text = fields.get("SD") or fields.get("HD")
+        if text:
+            usual, self.memory.distance_decimals = self.memory.distance_decimals, decimals(text)
+            if decimals(text) < min(usual, FEWEST_DECIMALS) and line.endswith(f"D{text}"):
+                raise Damaged(f"the distance {text} seems cut short: if it is not, pad it with zeros")
+
+    def _shot(self, kind: str, fields: Fields, note: str) -> Sequence[Record]:
+        memory = self.memory
+        tag, station = lines.one_of(lines.HORIZONTAL, fields), fields.get("OP") or memory.station
+        name = fields.get("FP", fields.get("BP"))
+        if tag is None or name is None:
+            raise Damaged(f"the reading has no {'target (FP)' if tag else 'horizontal angle'}")
+        moves = station != memory.station and (memory.station is None or station == memory.foresight)
+        hz = readings.horizontal(self, tag, fields[tag], 0.0 if moves else memory.back_circle or 0.0)
+        shot = self._reading(name, note, self._from_north(hz) if tag == "AZ" else hz, fields)
+
+        before = [*self._move_to(station)] if station and moves else []
+        if shot.zenith < 0:  # SurvCE shifts a record's values along when a name holds a comma
+            shot = shot._replace(zenith=shot.zenith % math.tau, doubts=shot.doubts | Doubt.DELETED.value)
+            before.append(Note(f"Shot {name} is left out: its zenith angle is negative.", warning=True))
+        if station != memory.station:
+            shot = shot._replace(doubts=shot.doubts | Doubt.STATION.value)
+            self.caution("OP", f"Shot {name} is from {station}, but the setup is on {memory.station}.")
+        angles: Literal["circle", "azimuths"] = "azimuths" if tag in readings.AZIMUTHS else "circle"
+        if angles != memory.oriented:
+            before.append(self._orient(angles))
+        if kind == "TR":
+            memory.foresight = name
+        memory.sightings = 0
+        return (*before, shot)
+
+    def _resection_sight(self, fields: Fields, note: str, line: str) -> Record:
+        name, hz = _required(fields, "PN"), self.angle(fields.get("CR", ""), "circle reading")
+        if not lines.one_of(lines.VERTICAL, fields):
+            return Note(line)
+        shot = self._reading(name, note, hz % math.tau, fields)
+        if shot.zenith < 0:
+            raise Damaged("the zenith angle is negative")
+        self.memory.sightings += 1
+        return shot
+
+    def _reading(self, name: str, note: str, hz: float, fields: Fields) -> Shot:
+        memory = self.memory
+        zenith, distance, is_derived = readings.vertical(self, fields)
+        own_height = self.height(fields.get("HR", ""), "rod height")
+        doubts = Doubt.DERIVED.value if is_derived else 0
+        for lost in memory.doubted:
+            if lost != "HR":
+                doubts |= Doubt.STATION.value
+            elif own_height is None:
+                doubts |= Doubt.TARGET_HEIGHT.value
+        target_height = memory.target_height if own_height is None else own_height
+        heights = target_height, memory.instrument_height, own_height is not None
+        return Shot(name, note, hz, zenith, distance, *heights, doubts=doubts)
+
+    def _restate(self, name: str) -> None:
+        if name in self.memory.doubted:
+            self.memory.doubted.remove(name)
+
+
+def _required(fields: Fields, tag: str) -> str:
+    if not fields.get(tag):
+        raise Damaged(f"the name ({tag}) is missing")
+    return fields[tag]
+
+
+def _chosen(fields: Fields, tag: str, choices: Mapping[str, Choice]) -> Choice:
+    if fields.get(tag) not in choices:
+        raise Damaged(f"the mode record needs {' or '.join(tag + choice for choice in choices)}")
+    return choices[fields[tag]]

@@ -1,0 +1,69 @@
+"""A circle reading, a zenith angle and a slope distance, from whichever fields a record has."""
+
+import math
+import re
+
+from drivers.carlson.lines import DISTANCE, VERTICAL, Fields, one_of
+from drivers.delimited import LONGEST_SIGHT, DelimitedParser
+from drivers.parser import Damaged
+
+AZIMUTHS = ("AZ", "BR")  # these need no backsight
+STEEPEST_SINE = 0.05  # nearer the vertical, a horizontal distance says little about the slope distance
+
+_BEARING = re.compile(r"([NS]) *([0-9.]+) *([EW])")
+_FROM_BACKSIGHT = {"AL": (0.0, -1), "DR": (math.pi, 1), "DL": (math.pi, -1)}  # a start and a sense
+_ASSUMED = {
+    "AL": "Angles left (AL) are read as turned anticlockwise from the backsight",
+    "DR": "Deflections (DR) are read as turned from the line through the backsight",
+    "DL": "Deflections (DL) are read as turned from the line through the backsight",
+    "VA": "Vertical angles (VA) are read as rising from the level",
+    "CE": "Height differences (CE) are read as from the telescope to the prism",
+}
+
+
+def horizontal(parser: DelimitedParser, tag: str, text: str, back_circle: float) -> float:
+    if tag == "BR":
+        return _bearing(parser, text)
+    angle = parser.angle(text, "horizontal angle")
+    if tag in _FROM_BACKSIGHT:
+        _assume(parser, tag)
+        start, sense = _FROM_BACKSIGHT[tag]
+        angle = back_circle + start + sense * angle
+    return angle % math.tau
+
+
+def vertical(parser: DelimitedParser, fields: Fields) -> tuple[float, float | None, bool]:
+    """The zenith angle, the slope distance, and whether either was worked back from reduced values."""
+    tag, distance_tag = one_of(VERTICAL, fields), one_of(DISTANCE, fields)
+    if tag is None:
+        raise Damaged("the reading has no vertical angle (ZE, VA or CE)")
+    distance = parser.distance(fields[distance_tag]) if distance_tag else None
+    if tag != "ZE":
+        _assume(parser, tag)
+    if tag == "CE":
+        rise = parser.length(fields[tag], "height difference", LONGEST_SIGHT)
+        if rise is None or distance is None or (distance_tag == "SD" and abs(rise) > distance):
+            raise Damaged("the height difference and the distance make no vertical angle")
+        if distance_tag == "SD":
+            return math.acos(rise / distance), distance, True
+        return math.atan2(distance, rise), math.hypot(distance, rise), True
+    zenith = parser.angle(fields[tag], "vertical angle")
+    if tag == "VA":
+        zenith = (math.pi / 2 - zenith) % math.tau
+    if distance is None or distance_tag == "SD":
+        return zenith, distance, False
+    if abs(math.sin(zenith)) < STEEPEST_SINE:
+        raise Damaged("the sight is too steep for a horizontal distance alone")
+    return zenith, distance / abs(math.sin(zenith)), True
+
+
+def _bearing(parser: DelimitedParser, text: str) -> float:
+    found = _BEARING.fullmatch(text)
+    if not found or (angle := parser.angle(found[2], "bearing")) > math.pi / 2 + 1e-9:
+        raise Damaged(f"{text[:40]!r} is not a bearing such as N12.3456W")
+    from_north = angle if found[1] == "N" else math.pi - angle
+    return (from_north if found[3] == "E" else -from_north) % math.tau
+
+
+def _assume(parser: DelimitedParser, tag: str) -> None:
+    parser.caution(tag, f"{_ASSUMED[tag]}, which no real file has confirmed: check one point.")

@@ -1,0 +1,155 @@
+"""What the comma-separated raw formats share: units stated once at the top, and numbers of any width.
+
+With no widths to check, a number is judged by its alphabet, its range and its decimal point.
+"""
+
+import math
+import re
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NoReturn
+
+from drivers.parser import AngleUnit, Conventions, Damaged, Foot, LengthUnit, Parser, ShownUnits
+from drivers.records import Note, Record
+from drivers.units import metres_per_foot, parse_angle
+
+# Metres, all far beyond real use.
+LONGEST_SIGHT = 20_000
+TALLEST_POLE = 100
+FARTHEST_COORDINATE = 100_000_000
+HIGHEST_ELEVATION = 20_000
+
+Coordinates = tuple[float | None, float | None, float | None]
+
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
+_CONTROL = re.compile("[\x00-\x08\x0a-\x1f\x7f]")
+
+
+@dataclass
+class Stated:
+    """What a file has said of itself. None is not said; "unreadable" is said, but not understood."""
+
+    angle_unit: AngleUnit | Literal["unreadable"] | None = None
+    length_unit: LengthUnit | Foot | Literal["unreadable"] | None = None
+    warned: list[str] = field(default_factory=list)  # topics
+
+
+class DelimitedParser(Parser):
+    memory: Stated
+
+    def __init__(self, conventions: Conventions) -> None:
+        super().__init__(conventions)
+        self._cautions: dict[str, str] = {}
+
+    def parse(self, line: str) -> Sequence[Record]:
+        if not line.isascii():
+            line = _as_typed(line)
+        if _CONTROL.search(line):
+            raise Damaged("the line holds a control character, as a faulty cable or a wrong parity leaves")
+        self._cautions.clear()
+        records = self.read(line.strip())
+        if not self._cautions:
+            return records
+        self.memory.warned += self._cautions
+        return (*(Note(text, warning=True) for text in self._cautions.values()), *records)
+
+    @abstractmethod
+    def read(self, line: str) -> Sequence[Record]:
+        """Decode a line of text. One that raises Damaged has changed nothing that a later line needs."""
+
+    def caution(self, topic: str, text: str) -> None:
+        """Warn once for each topic, in front of the first sound line that it concerns."""
+        if topic not in self.memory.warned:
+            self._cautions[topic] = text
+
+    def shown_units(self) -> ShownUnits:
+        angle, length = self.memory.angle_unit, self.memory.length_unit or self.conventions.length_unit
+        return ShownUnits(
+            self.conventions.angle_unit if angle is None or angle == "unreadable" else angle,
+            None if length == "unreadable" else "metres" if length == "metres" else "feet",
+        )
+
+    def angle(self, text: str, what: str) -> float:
+        unit = self.memory.angle_unit
+        if unit is None or unit == "unreadable":
+            unit = self.conventions.angle_unit
+        if unit is None:
+            raise Damaged(
+                "the file does not state its angle unit: "
+                "set `angle_unit` (dms, gon, degrees or mil) under `instrument:` in the job file"
+            )
+        if not _NUMBER.fullmatch(text):
+            _refuse(text, what)
+        angle = parse_angle(text, unit)
+        if abs(angle) > math.tau + 1e-9:
+            raise Damaged(f"the {what} {text} is more than a full circle")
+        return angle
+
+    def distance(self, text: str, what: str = "distance") -> float | None:
+        """Blank or zero means that none was measured."""
+        metres = self.length(text, what, LONGEST_SIGHT)
+        if metres is not None and metres < 0:
+            raise Damaged(f"the {what} {text} is negative")
+        return metres or None
+
+    def height(self, text: str, what: str) -> float | None:
+        return self.length(text, what, TALLEST_POLE)
+
+    def coordinates(self, east: str, north: str, elevation: str) -> Coordinates:
+        if bool(east) != bool(north):
+            raise Damaged(f"the {'northing' if east else 'easting'} is missing")
+        return (
+            self.length(east, "easting", FARTHEST_COORDINATE, round_digits=5),
+            self.length(north, "northing", FARTHEST_COORDINATE, round_digits=5),
+            self.length(elevation, "elevation", HIGHEST_ELEVATION, round_digits=4),
+        )
+
+    def length(self, text: str, what: str, limit: float, round_digits: int = 3) -> float | None:
+        """Instruments always write a decimal point; a person leaves it out of up to `round_digits`."""
+        if not text:
+            return None
+        if not _NUMBER.fullmatch(text):
+            _refuse(text, what)
+        if "." not in text and len(text.lstrip("+-")) > round_digits:
+            raise Damaged(f"the {what} {text} may have lost its decimal point: if not, write it as {text}.0")
+        metres = float(text) * self._metres_per_unit()
+        if abs(metres) > limit:
+            raise Damaged(f"the {what} {text} is beyond {limit:,} m")
+        return metres
+
+    def _metres_per_unit(self) -> float:
+        unit = self.memory.length_unit
+        if unit == "unreadable":
+            raise Damaged("the line that states the length unit was rejected: correct it in the file")
+        if unit is None:
+            unit = self.conventions.length_unit
+            if unit == "metres":  # the default, so perhaps nobody chose it
+                self.caution(
+                    "length unit",
+                    "The file does not state its length unit, so it is read in metres. "
+                    "For feet, set `length_unit` and `foot` under `instrument:` in the job file.",
+                )
+        if unit == "metres":
+            return 1.0
+        return metres_per_foot(self.conventions.foot if unit == "feet" else unit)
+
+
+def decimals(text: str) -> int:
+    """A line cut inside its last number leaves fewer than its neighbours have."""
+    return len(text.partition(".")[2])
+
+
+def _refuse(text: str, what: str) -> NoReturn:
+    raise Damaged(f"the {what} {text[:40]!r} is not a number" if text else f"the {what} is missing")
+
+
+def _as_typed(line: str) -> str:
+    """Newer data collectors and editors write UTF-8. Other bytes are taken as Windows-1252."""
+    data = line.encode("latin-1")
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return line

@@ -1,0 +1,1 @@
+"""Nikon RAW files, which the Trimble M3, Spectra and Ruide instruments write too."""

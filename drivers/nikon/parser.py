@@ -1,0 +1,236 @@
+"""What each Nikon RAW record means, and what it leaves in force for the next."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from drivers.delimited import DelimitedParser, Stated
+from drivers.nikon import header, lines
+from drivers.parser import Conventions, Damaged
+from drivers.records import Backsight, Computed, Doubt, Note, Point, Record, Setting, Shot, Station
+
+SAME_CIRCLE = math.radians(2 / 60)  # two sights of one mark, in either face, agree better than this
+QUICK_STATION = "HA set in Quick Station"
+
+_BANNER = re.compile(r"CO, *\w{3,} RAW data(?: format\b|,|$)", re.IGNORECASE)
+_HEADER_ITEM = re.compile(f"CO, *(?:{'|'.join(item.title for item in header.ITEMS)}):")
+_RESECTION = re.compile(r"Start of Resection from Pt: *(.*)")
+# A Trimble M3 without a station program gives these only as comments.
+_HEIGHTS = re.compile(r"TI +INPUT(?: +th +(\S+) [a-z]+)?(?: +ih +(\S+) [a-z]+)?")
+_LIKE_HEIGHTS = re.compile(r"TI +INPUT.* [hit]{1,3} | ih {3}")
+_CIRCLE_SET = re.compile(r"TI +(?:HOLD|Hz=0)\b")
+
+
+@dataclass
+class Memory(Stated):
+    azimuth_zero: str | None = None  # these four: see header.ITEMS
+    vertical_zero: str | None = None
+    first_axis: str | None = None
+    circle: str | None = None
+
+    has_station: bool = False
+    station_in_doubt: bool = False
+    height_in_doubt: bool = False
+    instrument_height: float | None = None
+    backsight: str = ""
+    azimuth: float | None = None
+    reading: float | None = None  # on the backsight, once the circle was set
+    earlier_reading: float | None = None  # on it before that, while the shots are on that circle
+    setting_up: bool = False  # no shot but the setup's own sights has followed the station
+    quick: bool = False  # the next station is a Quick Station
+    resection: str | None = None  # the station that the latest `sightings` shots are to fix
+    sightings: int = 0
+    has_shots: bool = False
+    last_shot: str | None = None  # its name, while no point has followed it
+
+
+class NikonParser(DelimitedParser):
+    memory: Memory
+
+    def __init__(self, conventions: Conventions) -> None:
+        super().__init__(conventions)
+        self.memory = Memory()
+
+    @staticmethod
+    def recognises(line: str) -> bool:
+        line = line.lstrip(" \t*")
+        return bool(_BANNER.match(line) or _HEADER_ITEM.match(line) or lines.RECORD.match(line))
+
+    def read(self, line: str) -> Sequence[Record]:
+        kind, *fields = map(str.strip, line.split(","))
+        if kind in lines.SHOTS:
+            return self._shot(kind, *lines.shot_fields(kind, fields))
+        if kind == "ST":
+            return self._station(*lines.station_fields(fields))
+        if kind in lines.POINTS:
+            return (self._point(kind, *lines.point_fields(fields)),)
+        if kind == "CO" and fields:
+            return self._comment(line)
+        if kind[:1] == "*" and kind[1:] in {"ST", *lines.SHOTS, *lines.POINTS}:
+            if lines.RECORD.search(line, 3):
+                raise Damaged("a record ran into the deleted one before it")
+            return (Note(f"Left out as deleted on the instrument: {line}", warning=True),)
+        if not kind and not any(fields):  # a spreadsheet's empty row
+            return ()
+        raise Damaged("not a Nikon RAW record")
+
+    def lost(self, line: str) -> None:
+        memory = self.memory
+        if item := header.resembled(line):
+            setattr(memory, item.field, "unreadable")
+        elif "ih " in line or _LIKE_HEIGHTS.search(line):
+            memory.height_in_doubt = True
+        elif lines.may_have_been_a_station(line):
+            memory.station_in_doubt, memory.setting_up = True, False
+        memory.last_shot = None
+
+    def _shot(
+        self, kind: str, name: str, height: str, distance: str, horizontal: str, vertical: str, code: str
+    ) -> Sequence[Record]:
+        memory = self.memory
+        hz = self.angle(horizontal, "horizontal angle") % math.tau
+        zenith = self._zenith(vertical, kind)
+        slope_distance, target_height = self.distance(distance), self.height(height, "target height")
+        before: Sequence[Record] = ()
+        if memory.setting_up and kind in lines.FACES and name in ("", memory.backsight):
+            name = memory.backsight
+            before = self._setup_sight(hz - math.pi * (zenith > math.pi))
+        elif memory.setting_up or memory.earlier_reading is not None:
+            memory.setting_up = False
+            before = self._use_circle(None)
+        memory.has_shots, memory.last_shot = True, name
+        memory.sightings += memory.resection is not None
+        doubts = Doubt.STATION.value if memory.station_in_doubt or memory.height_in_doubt else 0
+        heights = target_height, memory.instrument_height, target_height is not None
+        return (*before, Shot(name, code, hz, zenith, slope_distance, *heights, doubts=doubts))
+
+    def _zenith(self, text: str, kind: str) -> float:
+        angle, zero = self.angle(text, "vertical angle"), self._stated("vertical_zero", "Zero VA")
+        if zero == "level":
+            zenith = (math.pi / 2 - angle) % math.tau
+            if kind == "F2" and zenith < math.pi:
+                raise Damaged("face 2 of this vertical angle is not known: download with Zero VA at Zenith")
+            return zenith
+        if zero is None:
+            self.caution("vertical", "The file has no `CO,Zero VA:` line, so it is read as zenith angles.")
+        if angle < 0:
+            raise Damaged(f"the zenith angle {text} is negative")
+        return angle
+
+    def _setup_sight(self, reading: float) -> Sequence[Record]:
+        """The sight that set the circle is recorded as the circle read before it was set."""
+        memory = self.memory
+        if memory.reading is None or _agree(reading, memory.reading):
+            return self._use_circle(None)
+        if memory.earlier_reading is not None and _agree(reading, memory.earlier_reading):
+            return ()
+        return self._use_circle(reading % math.tau)
+
+    def _use_circle(self, earlier_reading: float | None) -> Sequence[Record]:
+        memory = self.memory
+        if earlier_reading == memory.earlier_reading:
+            return ()
+        memory.earlier_reading = earlier_reading
+        reading = memory.reading if earlier_reading is None else earlier_reading
+        return (Backsight(memory.backsight, memory.azimuth, reading),)
+
+    def _station(
+        self, name: str, backsight: str, height: str, azimuth_text: str, reading_text: str
+    ) -> Sequence[Record]:
+        memory = self.memory
+        instrument_height = self.height(height, "instrument height")
+        azimuth = self.angle(azimuth_text, "backsight azimuth") % math.tau
+        reading = self.angle(reading_text, "backsight circle") % math.tau
+        expected = {"azimuth": azimuth, "zeroed": 0.0}.get(memory.circle or "", reading)
+        if self._stated("azimuth_zero", "Zero azimuth") == "south":
+            self.caution("south", "Azimuths count from the south, which no real file has confirmed: check.")
+            azimuth = (azimuth + math.pi) % math.tau
+
+        warnings = []
+        memory.station_in_doubt = abs(math.remainder(reading - expected, math.tau)) > 1e-9
+        if memory.station_in_doubt:
+            warnings.append(
+                f"The backsight angles of station {name} contradict the file's header: check them."
+            )
+        # A Quick Station's zero is wherever the operator aimed. That serves only for a survey's first.
+        is_arbitrary = memory.quick and memory.has_station and not float(azimuth_text)
+        if is_arbitrary and not backsight:
+            warnings.append(f"Quick Station {name} has no backsight: give it one in the job file.")
+        memory.backsight, memory.reading = backsight, reading
+        memory.azimuth = None if is_arbitrary else azimuth
+        station = Station(
+            name,
+            instrument_height=instrument_height,
+            oriented=memory.azimuth == reading,
+            sightings_before=memory.sightings if memory.resection == name else 0,
+        )
+        self._stand(instrument_height)
+        memory.setting_up = True
+        notes = (Note(text, warning=True) for text in warnings)
+        return (*notes, station, Backsight(backsight, memory.azimuth, reading))
+
+    def _stand(self, instrument_height: float | None, resection: str | None = None) -> None:
+        memory = self.memory
+        memory.has_station, memory.instrument_height = True, instrument_height
+        memory.resection, memory.sightings = resection, 0
+        memory.quick = memory.setting_up = memory.height_in_doubt = False
+        memory.earlier_reading = memory.last_shot = None
+
+    def _point(self, kind: str, name: str, first: str, second: str, elevation: str, code: str) -> Record:
+        memory, axis = self.memory, self._stated("first_axis", "Coord Order")
+        if axis is None:
+            axis = "north" if self.conventions.north_axis == "X" else "east"
+            self.caution(
+                "axes",
+                f"The file does not state its coordinate order, so the {axis}ing is read first. "
+                "`north_axis` under `instrument:` in the job file chooses: X for northing first, or Y.",
+            )
+        east, north = (first, second) if axis == "east" else (second, first)
+        coordinates = self.coordinates(east, north, elevation)
+        last_shot, memory.last_shot = memory.last_shot, None
+        if kind == "MC" and name == last_shot:
+            return Computed(name, *coordinates)
+        return Point(name, code, *coordinates)
+
+    def _comment(self, line: str) -> Sequence[Record]:
+        memory, text = self.memory, line.partition(",")[2].strip(" \t,")
+        if lines.RECORD.search(text) or "CO,TI " in text or f"CO,{QUICK_STATION}" in text:
+            raise Damaged("a record ran into the comment before it")
+        if _BANNER.match(line):  # another job's shots do not belong to this one's station
+            self.memory = Memory(has_station=memory.has_station, station_in_doubt=memory.has_station)
+        elif text == QUICK_STATION:
+            memory.quick = True
+        elif found := _RESECTION.fullmatch(text):
+            self._stand(None, resection=found[1])
+            memory.station_in_doubt = False
+            return (Station(found[1], oriented=False),)
+        elif _LIKE_HEIGHTS.search(text):
+            return (self._heights(text),)
+        elif _CIRCLE_SET.match(text) and (memory.has_shots or memory.has_station):
+            memory.station_in_doubt |= memory.has_station
+            warning = "The circle was set anew here: give the shots that follow a setup in the job file."
+            return (Note(warning, warning=True),)
+        elif item := header.stated(text):
+            setattr(memory, *item)
+        return (Note(text),)
+
+    def _heights(self, text: str) -> Setting:
+        found = _HEIGHTS.fullmatch(text)
+        if not found:
+            raise Damaged("the heights in this comment are damaged")
+        target = self.height(found[1] or "", "target height")
+        instrument = self.height(found[2] or "", "instrument height")
+        if instrument is not None:
+            self.memory.instrument_height, self.memory.height_in_doubt = instrument, False
+        return Setting(target, instrument)
+
+    def _stated(self, field: str, title: str) -> str | None:
+        value: str | None = getattr(self.memory, field)
+        if value == "unreadable":
+            raise Damaged(f"the `CO,{title}:` line was rejected: correct it in the file")
+        return value
+
+
+def _agree(one: float, other: float) -> bool:
+    return abs(math.remainder(one - other, math.tau)) <= SAME_CIRCLE
