@@ -11,3 +11,11 @@ class NotFound(UserError):
 
 class Conflict(UserError):
     """The request is well formed, but the job or the instrument cannot take it now."""
+
+
+class NeedsForce(Conflict):
+    """Probably a mistake, but the operator may insist."""
+
+
+class StorageError(UserError):
+    """The job's file cannot be read or written."""

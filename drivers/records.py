@@ -15,6 +15,7 @@ class Doubt(IntFlag):
     STATION = 4  # a rejected line may have been a station, or its height or orientation
     FIELD_DROPPED = 8  # a malformed field that the reading does not need was left out
     DELETED = 16  # the operator deleted it on the instrument
+    BY_HAND = 32  # typed, not sent by an instrument
 
 
 class Shot(NamedTuple):

@@ -26,9 +26,7 @@ CONFIG_HEADER = "# Written by `collector simulate`, for its synthetic field.\n"
 @click.option("--format", "format_name", metavar="FORMAT", help="One of the model's record formats.")
 @click.option("--tcp", is_flag=True, help="Use a loopback TCP port instead of a pseudo-terminal.")
 @click.option("--seed", default=0, show_default=True, help="Of the noise and the damage.")
-@click.option(
-    "--noise/--no-noise", default=True, help="Add 5″ and 2 mm + 2 ppm (the default), or only round."
-)
+@click.option("--noise/--no-noise", default=True, help="Add 5″ and 2 mm + 2 ppm (the default), or only round.")
 @click.option(
     "--interval",
     type=click.FloatRange(min=0),
@@ -69,6 +67,7 @@ def command(
     """Run a simulated instrument, and print its port.
 
     Once a client opens the port, it shoots the backsight and five marks, round and round, until Ctrl-C.
+    One that only answers (GeoCOM) moves on to the next mark after each distance that it is asked for.
     """
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background jobs start deaf to it
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -83,12 +82,16 @@ def command(
         instrument.line = _wrong_line(instrument.model.line, faults)
         with instrument:
             if write_config:
-                _write_config(write_config, santa_maria.job_file(instrument.job_block()))
+                named = instrument.emulator.sends_unasked
+                _write_config(write_config, santa_maria.job_file(instrument.job_block(), named_shots=named))
             click.echo(instrument.port)
             click.echo(f"Simulating a {instrument.model.title}. Ctrl-C stops it.", err=True)
             marks = (santa_maria.BACKSIGHT, *santa_maria.MARKS)
             spoilers = [Fault(fault) for fault in faults if fault not in LINE_FAULTS]
-            _operate(instrument, marks, interval, shots, spoilers)
+            if instrument.emulator.sends_unasked:
+                _operate(instrument, marks, interval, shots, spoilers)
+            else:
+                _assist(instrument, marks, santa_maria.DESIGN_POINT, interval, shots, spoilers)
 
 
 def _wrong_line(usual: "LineSettings", faults: tuple[str, ...]) -> "LineSettings | None":
@@ -142,3 +145,29 @@ def _operate(
             cut_off = True
             time.sleep(interval)
             instrument.replug()
+
+
+def _assist(
+    instrument: "SimulatedInstrument",
+    marks: tuple[str, ...],
+    design_point: str,
+    interval: float,
+    shots: int | None,
+    faults: list[Fault],
+) -> None:
+    """Carry the pole for an instrument that only answers: on after each distance, or to where it turns."""
+    sensor, next_fault = instrument.sensor, itertools.cycle(faults)
+    for count in itertools.count(1):
+        mark = design_point if sensor.turns else marks[(count - 1) % len(marks)]
+        fault = next(next_fault) if faults and count % FAULT_EVERY == 0 else None
+        instrument.press(mark, distance=False)
+        asked = sensor.distances, sensor.turns
+        if fault:
+            instrument.fail_next(fault)
+        click.echo(f"Aimed at {mark}" + (f", with the fault {fault}" if fault else ""), err=True)
+        is_last = shots is not None and count >= shots
+        while sensor.turns == asked[1] and (is_last or sensor.distances == asked[0]):
+            if fault is Fault.UNPLUG and not instrument.plugged:
+                time.sleep(interval)
+                instrument.replug()
+            time.sleep(0.01)

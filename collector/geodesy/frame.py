@@ -47,9 +47,7 @@ class LocalFrame:
     axes: Array
 
     @classmethod
-    def at(
-        cls, ellipsoid: Ellipsoid, lat: float, lon: float, h: float, deflection: Deflection = PLUMB
-    ) -> Self:
+    def at(cls, ellipsoid: Ellipsoid, lat: float, lon: float, h: float, deflection: Deflection = PLUMB) -> Self:
         """With a deflection, the frame is the one that a levelled instrument has: the astronomic one."""
         return cls(ellipsoid.to_geocentric(lat, lon, h), levelled(rotation(lat, lon), deflection))
 

@@ -49,13 +49,12 @@ class SimulatedInstrument:
         formats = {name.lower(): name for name in self.model.formats}
         chosen = formats.get((format or self.model.formats[0]).lower())
         if chosen is None:
-            raise UserError(
-                f"A {model} does not write {format!r}. Choose from {', '.join(formats.values())}."
-            )
+            raise UserError(f"A {model} does not write {format!r}. Choose from {', '.join(formats.values())}.")
         self.sensor = sensor
         self.emulator = self.model.emulator(sensor, chosen, angle_unit or self.model.angle_unit)
         self.line = line
         self.silent = False  # while set, it neither sends nor answers, though the link stays up
+        self.plugged = True
         self.received = bytearray()  # everything that clients have sent
         self.tcp = tcp or sys.platform == "win32"
         self._chance = random.Random(seed)
@@ -108,13 +107,18 @@ class SimulatedInstrument:
             time.sleep(POLL_INTERVAL)
 
     def press(self, place: Place | None = None, *, distance: bool = True, **aim: Any) -> Observation:
-        """Measure and record. With a place, aim there first, as `SimulatedSensor.aim(place, **aim)`."""
+        """Measure and record. With a place, aim there first, as `SimulatedSensor.aim(place, **aim)`.
+
+        An instrument that only answers is just aimed, and keeps any fault for the client's request.
+        """
         with self._lock:
             self._attend()
             if place is not None:
                 self.sensor.aim(place, **aim)
             elif aim:
                 raise TypeError(f"{', '.join(aim)} needs a place to aim at")
+            if not self.emulator.sends_unasked:
+                return self.sensor.observe(distance=distance)
             with self._sight():
                 observation = self.sensor.observe(distance=distance)
             self._say(self.emulator.record(observation))
@@ -134,11 +138,12 @@ class SimulatedInstrument:
     def unplug(self) -> None:
         with self._lock:
             self._outlet.unplug()
-            self._command = b""
+            self._command, self.plugged = b"", False
 
     def replug(self) -> None:
         with self._lock:
             self._outlet.plug()
+            self.plugged = True
 
     def _serve(self) -> None:
         try:
@@ -163,7 +168,8 @@ class SimulatedInstrument:
 
     @contextmanager
     def _sight(self) -> Iterator[None]:
-        """Hide the prism meanwhile, if that is the fault to come."""
+        """Hide the prism meanwhile, if that is the fault to come. It is spent once a distance is tried."""
+        distances = self.sensor.distances
         hide = self._fault is Fault.NO_PRISM and self.sensor.prism
         if hide:
             self.sensor.prism = False
@@ -172,9 +178,13 @@ class SimulatedInstrument:
         finally:
             if hide:
                 self.sensor.prism = True
+            if self._fault is Fault.NO_PRISM and self.sensor.distances > distances:
+                self._fault = None
 
     def _say(self, message: bytes) -> None:
-        fault, self._fault = self._fault, None
+        fault = self._fault
+        if fault is not Fault.NO_PRISM:
+            self._fault = None
         self._write(spoil(message, fault, self._chance) if fault else message)
         if fault is Fault.UNPLUG:
             self.unplug()

@@ -48,23 +48,26 @@ def make_sensor(data_sheet: DataSheet | None = None, seed: int = 0) -> Simulated
     return sensor
 
 
-def job_file(instrument: dict[str, Any] | None = None) -> dict[str, Any]:
-    """The job as a crew would bring it: control and the design point, but not the marks to be surveyed."""
+def job_file(instrument: dict[str, Any] | None = None, *, named_shots: bool = True) -> dict[str, Any]:
+    """The job as a crew would bring it: control and the design point, but not the marks to be surveyed.
+
+    Where shots come without names, none can be known for the backsight, so the circle on it is given.
+    """
     world = make_world()
+    circle = math.degrees(make_sensor().observe().hz)
     return {
         "crs": CRS,
         "refraction": world.refraction,
         **({"instrument": instrument} if instrument else {}),
         "accuracy": DATA_SHEET._asdict(),
-        "points": [
-            {"name": name, **world.marks[name]._asdict()} for name in (STATION, BACKSIGHT, DESIGN_POINT)
-        ],
+        "points": [{"name": name, **world.marks[name]._asdict()} for name in (STATION, BACKSIGHT, DESIGN_POINT)],
         "setups": [
             {
                 "station": STATION,
                 "instrument_height": SETUP.instrument_height,
                 "target_height": TARGET_HEIGHT,
                 "backsight": BACKSIGHT,
+                **({} if named_shots else {"backsight_reading": circle}),
             }
         ],
     }

@@ -41,12 +41,13 @@ class SimulatedSensor:
         self._name = self._code = ""
         self._range: float | None = None  # to the prism, if it is in the beam
         self.set_up(setup)
+        self.distances = self.turns = 0  # how many have been asked of it
 
     def set_up(self, setup: Setup) -> None:
         """Move the tripod. The telescope is left level, on no prism."""
         self.setup = self._misplaced(setup)
         self.target: Target | None = None
-        self.turn(0.0, math.pi / 2)
+        self._hz, self._zenith, self._range = 0.0, math.pi / 2, None
 
     def aim(
         self,
@@ -67,6 +68,7 @@ class SimulatedSensor:
 
     def turn(self, hz: float, zenith: float) -> None:
         """Turn to those readings, as a motor would. The pole stays where it is."""
+        self.turns += 1
         self._hz, self._zenith = hz, zenith
         self._range = None
         if self.target is not None:
@@ -79,6 +81,7 @@ class SimulatedSensor:
         sheet, gauss = self.data_sheet, self._random.gauss
         hz = gauss(self._hz, sheet.angle_arcsec * ARCSECOND) % math.tau
         zenith = gauss(self._zenith, sheet.angle_arcsec * ARCSECOND) % math.tau
+        self.distances += distance
         slope = None
         if distance and self.prism and self._range is not None:
             slope = gauss(self._range, sheet.distance_mm / 1000 + sheet.distance_ppm * 1e-6 * self._range)

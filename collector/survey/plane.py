@@ -55,9 +55,7 @@ class Alignment(ABC):
         """
         _check_finite(offset=offset)
         heading, reach = _heading(station, pole, "The pole is at the station, so there is no line of sight")
-        ahead = [
-            move for move in self._crossings(_point(pole), heading, offset) if move + reach > _RESOLUTION
-        ]
+        ahead = [move for move in self._crossings(_point(pole), heading, offset) if move + reach > _RESOLUTION]
         return min(ahead, key=abs, default=None)
 
 
@@ -201,9 +199,7 @@ def compass_rule(legs: ArrayLike, misclosure: ArrayLike) -> Array:
     vectors, miss = np.atleast_2d(np.asarray(legs, dtype=float)), np.asarray(misclosure, dtype=float)
     lengths = np.linalg.norm(vectors[:, :2], axis=1)
     if not _RESOLUTION <= lengths.sum() < math.inf:
-        raise UserError(
-            "The compass rule needs a traverse with a distance on every leg. Measure those it lacks."
-        )
+        raise UserError("The compass rule needs a traverse with a distance on every leg. Measure those it lacks.")
     return np.outer(lengths / lengths.sum(), -miss)
 
 

@@ -120,15 +120,11 @@ def _usable(sight: Sight) -> Sight:
         fault = f"its distance is {sight.slope_distance:g} m"
     elif not all(0 < sigma < math.inf for _, _, sigma in _readings(sight)):
         fault = "the accuracy of its readings must be above zero"
-    elif not (
-        0 <= sight.sigma_across < math.inf and (0 <= sight.sigma_up < math.inf or not sight.has_height)
-    ):
+    elif not (0 <= sight.sigma_across < math.inf and (0 <= sight.sigma_up < math.inf or not sight.has_height)):
         fault = "the sigmas of the point must be zero or more"
     else:
         return sight
-    raise UserError(
-        f"The resection cannot use the sight to {sight.name}: {fault}. Correct it or leave it out."
-    )
+    raise UserError(f"The resection cannot use the sight to {sight.name}: {fault}. Correct it or leave it out.")
 
 
 def _in_plan(sights: Sequence[Sight], ellipsoid: Ellipsoid) -> tuple[LocalFrame, geometry.Figure]:

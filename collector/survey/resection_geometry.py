@@ -123,10 +123,7 @@ def _by_one_distance(figure: Figure) -> complex:
     other = max((i for i, its in enumerate(figure.names) if its != name), key=lambda i: room[i])
     foot, half_chord = distance * math.cos(angles[other]), math.sqrt(max(room[other], 0))
     stations = [
-        complex(
-            anchor
-            - distance * (figure.places[other] - anchor) / (cmath.rect(reach, angles[other]) - distance)
-        )
+        complex(anchor - distance * (figure.places[other] - anchor) / (cmath.rect(reach, angles[other]) - distance))
         for reach in (foot + half_chord, foot - half_chord)
         if reach > 0
     ]

@@ -46,9 +46,7 @@ class RoundEarth:
         radii = np.stack([self.ellipsoid.normal_radius(lat), self.ellipsoid.meridian_radius(lat)], axis=-1)
         curvature = 1 / (radii + h[:, None])
         bending = self.refraction / (2 * self.ellipsoid.mean_radius(lat))
-        return Frames(
-            axes, levelled(axes, self.deflection), curvature, curvature[:, 0] * np.tan(lat), bending
-        )
+        return Frames(axes, levelled(axes, self.deflection), curvature, curvature[:, 0] * np.tan(lat), bending)
 
 
 def moved(positions: Array, frames: Frames, shifts: Array) -> Array:

@@ -44,9 +44,7 @@ class Observation(NamedTuple):
     backsight_height: float = 0.0
 
 
-_COLUMNS = np.dtype(
-    [(name, float if kind is float else np.intp) for name, kind in Observation.__annotations__.items()]
-)
+_COLUMNS = np.dtype([(name, float if kind is float else np.intp) for name, kind in Observation.__annotations__.items()])
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,9 +43,7 @@ def solve(network: Network, earth: Earth, step: Callable[[Equations], Array] = d
                 break
             points = np.unique(error.parameters[error.parameters < positions.size] // 3)
             names = ", ".join(network.names[point] for point in points)
-            raise Unsolvable(
-                f"The readings do not fix {names}. Add readings, or hold more control."
-            ) from None
+            raise Unsolvable(f"The readings do not fix {names}. Add readings, or hold more control.") from None
         longest = np.abs(shifts).max()
         if not longest < _RUNAWAY:
             break

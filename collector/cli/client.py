@@ -1,0 +1,145 @@
+"""How field commands reach a job: through its daemon if one runs, and otherwise directly."""
+
+import functools
+import json
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import parse_qs, urlencode, urlsplit
+
+import click
+
+from collector.contact import DEFAULT_ADDRESS, SUFFIX, Contact, read_contact
+from collector.errors import Conflict, NeedsForce, UserError
+
+if TYPE_CHECKING:
+    from http.client import HTTPResponse
+
+    from collector.daemon.direct import DirectApi
+
+DEFAULT_CONFIG = Path("job.yaml")
+
+
+class Unreachable(UserError):
+    pass
+
+
+class Client:
+    def __init__(self, contact: Contact | None, job: Path | None = None) -> None:
+        self.contact, self.job = contact, job
+        self._direct: DirectApi | None = None
+
+    def get(self, path: str, **query: Any) -> Any:
+        return self.call("GET", path, None, **query)
+
+    def call(self, method: str, path: str, body: Any = None, **query: Any) -> Any:
+        target = f"/api/{path}?{urlencode({key: value for key, value in query.items() if value is not None})}"
+        data = body if isinstance(body, bytes) else b"" if body is None else json.dumps(body).encode()
+        if self.contact:
+            with self._open(method, target, data) as response:
+                status, text = response.status, response.read()
+        else:
+            status, text = self._hold_job(write=method != "GET").request(method, target, data)
+        try:
+            answer = json.loads(text)
+        except ValueError:
+            raise Unreachable(f"{self.contact and self.contact.url} gave no answer that a collector would") from None
+        if status >= 400:
+            raise (NeedsForce if answer.get("can_force") else UserError)(answer.get("message", f"error {status}"))
+        return answer
+
+    def events(self) -> Iterator[tuple[str, Any]]:
+        name = ""
+        with self._open("GET", "/api/events", b"") as response:
+            for line in response:
+                field, _, value = line.decode().rstrip("\n").partition(": ")
+                if field == "event":
+                    name = value
+                elif field == "data":
+                    yield name, json.loads(value)
+
+    def need_daemon(self) -> None:
+        if self.contact is None:
+            raise Conflict(f"no collector is running on {self.job}: start it with `collector run`")
+
+    def _open(self, method: str, target: str, data: bytes) -> "HTTPResponse":
+        import http.client
+
+        assert self.contact
+        url, token = self.contact
+        try:
+            connection = http.client.HTTPConnection(urlsplit(url).netloc, timeout=330)
+            connection.request(
+                method,
+                target,
+                data,
+                {"Connection": "close"} | ({"Authorization": f"Bearer {token}"} if token else {}),
+            )
+            return connection.getresponse()
+        except (OSError, http.client.HTTPException) as error:
+            raise Unreachable(
+                f"no collector answers at {url}: start it with `collector run`, or name its job with --config or --job"
+            ) from error
+
+    def _hold_job(self, *, write: bool) -> "DirectApi":
+        from collector.daemon.direct import DirectApi
+
+        assert self.job
+        journal = self._direct and self._direct.service.engine.journal
+        if self._direct is None or (write and journal and not journal.writable):
+            self.close()
+            self._direct = DirectApi(self.job, write=write)
+        return self._direct
+
+    def close(self) -> None:
+        direct, self._direct = self._direct, None
+        if direct:
+            direct.close()
+
+
+def for_job(job: Path) -> Client:
+    """The daemon that answers must be this job's own: the port may have passed to another since."""
+    client = Client(read_contact(job), job)
+    try:
+        if client.contact and client.get("status").get("job") == str(job.resolve()):
+            return client
+    except UserError:
+        pass
+    return Client(None, job)
+
+
+def find_job(config: Path | None, job: Path | None, url: str | None) -> Client:
+    if url:
+        parts = urlsplit(url if "//" in url else f"http://{url}")
+        return Client(Contact(f"http://{parts.netloc}", parse_qs(parts.query).get("token", [None])[0]))
+    if job is None and config is None:
+        here = [for_job(note.with_suffix("")) for note in sorted(Path().glob(f"*{SUFFIX}"))]
+        running = [client for client in here if client.contact]
+        if len(running) > 1:
+            raise UserError("several collectors run in this folder: say which with --job")
+        if running:
+            return running[0]
+        if not DEFAULT_CONFIG.is_file():
+            return Client(Contact(f"http://{DEFAULT_ADDRESS}"))
+    if job is None:
+        from collector.yaml_text import YamlFile, job_path
+
+        job = job_path(config or DEFAULT_CONFIG, YamlFile(config or DEFAULT_CONFIG).values)
+    return for_job(job)
+
+
+def with_client(function: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options that name a job, and a `client` for it."""
+
+    @click.option("--config", type=click.Path(path_type=Path), help="The job file. Default: the job in this folder.")
+    @click.option("--job", type=click.Path(path_type=Path), help="The job's store.")
+    @click.option("--url", metavar="URL", help=f"A running collector. Default: http://{DEFAULT_ADDRESS}")
+    @functools.wraps(function)
+    def command(config: Path | None, job: Path | None, url: str | None, **options: Any) -> None:
+        client = find_job(config, job, url)
+        try:
+            function(client=client, **options)
+        finally:
+            client.close()
+
+    return command

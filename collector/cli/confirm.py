@@ -1,0 +1,25 @@
+"""`collector confirm`: settle what is in doubt about a setup."""
+
+from typing import Any
+
+import click
+
+from collector.cli.client import Client, with_client
+from collector.cli.options import reason_option, values
+from collector.cli.wording import effect_text
+
+
+@click.command("confirm")
+@click.option("--setup", metavar="N", help="Default: the current one.")
+@click.option(
+    "--use",
+    type=click.Choice(["job", "instrument"]),
+    default="job",
+    show_default=True,
+    help="Whose station and heights hold, where they differ.",
+)
+@reason_option
+@with_client
+def command(client: Client, **options: Any) -> None:
+    """Say that a setup is right, which clears the flags that wait for you."""
+    click.echo(f"Confirmed. {effect_text(client.call('POST', 'confirm', values(**options))['effect'])}")

@@ -1,0 +1,33 @@
+"""`collector measure`: ask the instrument for a shot, or type one."""
+
+from typing import Any
+
+import click
+
+from collector.cli.client import Client, with_client
+from collector.cli.options import coming_options, reading_options, values
+from collector.cli.wording import Units, flag_words, setup_lines, shot_lines
+
+WAIT_SECONDS = 300  # the daemon gives up on the instrument first
+
+
+@click.command("measure")
+@coming_options
+@click.option("--angles-only", is_flag=True, help="Measure no distance.")
+@reading_options
+@with_client
+def command(client: Client, angles_only: bool, role: str | None, **options: Any) -> None:
+    """Ask the instrument for a shot, or type one with --hz and --zenith."""
+    body = values(**options)
+    if body.keys() & {"hz", "zenith", "slope_distance"}:
+        row = client.call("POST", "shots", body | values(role=role))
+    else:
+        client.need_daemon()
+        row = client.call("POST", "measure", body | values(role=role, distance=not angles_only), wait=WAIT_SECONDS)
+    status = client.get("status")
+    units = Units.of(status)
+    click.echo("\n".join(shot_lines(row, units)) if "shot" in row else "The instrument sent no reading.")
+    if row.get("flags"):
+        click.secho(f"      ! {flag_words(row)}", fg="yellow", bold=True)
+    if row.get("role") == "backsight" or status["setup"]["problems"]:
+        click.echo("\n".join(setup_lines(status["setup"], units)))

@@ -1,0 +1,37 @@
+"""`collector point`: add a control or design point."""
+
+from typing import Any
+
+import click
+
+from collector.cli.client import Client, with_client
+from collector.cli.options import point_options, reason_option, values
+from collector.cli.tables import POSITION_COLUMNS, TextTable
+
+
+@click.command("point")
+@click.argument("name")
+@point_options
+@click.option("--crossing", nargs=4, metavar="A B C D", help="Where the lines A-B and C-D cross.")
+@click.option("--corner", nargs=2, metavar="AT TOWARDS", help="From a corner, with --along and --right.")
+@click.option("--along", metavar="M", help="Towards the second point.")
+@click.option("--right", metavar="M", help="To the right of that line.")
+@reason_option
+@with_client
+def command(
+    client: Client,
+    corner: tuple[str, str] | None,
+    along: str | None,
+    right: str | None,
+    reason: str | None,
+    **options: Any,
+) -> None:
+    """Add a point: by coordinates, as a crossing, or from a corner."""
+    body = values(**options)
+    if corner:
+        body["corner"] = values(at=corner[0], towards=corner[1], along=along, right=right)
+    elif along or right:
+        raise click.UsageError("--along and --right go with --corner.")
+    client.call("POST", "points", body, reason=reason)
+    found = client.get("points", search=body["name"].strip())
+    TextTable(POSITION_COLUMNS).print([row for row in found if row["name"] == body["name"].strip()])

@@ -1,0 +1,113 @@
+"""The stakeout screen: a few figures, large."""
+
+from click import style
+
+from collector.cli.wording import Json, Units, flag_words
+from collector.notation import printable
+
+_GLYPHS = {
+    "0": ("█▀█", "█ █", "█▄█"),
+    "1": ("▀█ ", " █ ", "▄█▄"),
+    "2": ("▀▀█", "█▀▀", "█▄▄"),
+    "3": ("▀▀█", " ▀█", "▄▄█"),
+    "4": ("█ █", "▀▀█", "  █"),
+    "5": ("█▀▀", "▀▀█", "▄▄█"),
+    "6": ("█▀▀", "█▀█", "█▄█"),
+    "7": ("▀▀█", "  █", "  █"),
+    "8": ("█▀█", "█▀█", "█▄█"),
+    "9": ("█▀█", "▀▀█", "▄▄█"),
+    ".": (" ", " ", "▄"),
+    "°": ("o", " ", " "),
+    "'": ("▌", " ", " "),
+    '"': ("▌▌", "  ", "  "),
+}
+LABEL = 12  # columns
+
+Figure = tuple[str, str]
+
+
+def figures(guidance: Json, units: Units) -> list[Figure]:
+    """What to do next, as a word and an amount."""
+    aim, move = guidance.get("aim"), guidance.get("move", {})
+    if aim is None:
+        return []
+    if "distance" not in move or move["stale"]:
+        turn = [(f"TURN {'RIGHT' if move['turn'] >= 0 else 'LEFT'}", units.angle(abs(move["turn"])))] if move else []
+        return [("CIRCLE", units.angle(aim["hz"])), *turn, ("DISTANCE", units.length(aim["horizontal_distance"]))]
+    words = {"out": ("OUT", "IN"), "right": ("RIGHT", "LEFT"), "up": ("FILL", "CUT")}
+    return [(words[key][move[key] < 0], units.length(abs(move[key]))) for key in words if key in move]
+
+
+def details(guidance: Json, status: Json, units: Units) -> list[str]:
+    aim, move, lines = guidance.get("aim"), guidance.get("move", {}), []
+    if aim:
+        north = "geodetic azimuth" if "crs" in status else "bearing"
+        distance, zenith = units.length(aim["horizontal_distance"]), units.angle(aim["zenith"])
+        lines.append(
+            f"Circle {units.angle(aim['hz'])}   V {zenith}   {north} {units.angle(aim['azimuth'])}   {distance}"
+        )
+    if move:
+        turn = f"Turn {'right' if move['turn'] >= 0 else 'left'} {units.angle(abs(move['turn']))}"
+        lines.append(f"{turn}. Shot {guidance['shot']}; left and right are the OPERATOR's.")
+    if pole := guidance.get("pole"):
+        along = pole.get("along_sight")
+        sight = (
+            ""
+            if along is None
+            else f"; the line is {units.length(abs(along))} {'out' if along >= 0 else 'in'} along this sight"
+        )
+        lines.append(
+            f"Pole at chainage {units.length(pole['chainage'])}, offset {units.difference(pole['offset'])}{sight}"
+        )
+    return lines
+
+
+def verdict(guidance: Json, status: Json, units: Units) -> str:
+    move = guidance.get("move", {})
+    if "alarm" in status or "problem" in guidance:
+        return style(f" {printable(status.get('alarm') or guidance['problem'])} ", fg="white", bg="red", bold=True)
+    if status["link"] != "connected" and "port" in status:
+        return style(f" STALE: link {status['link']} ", fg="white", bg="red", bold=True)
+    if status["busy"]:
+        return "Measuring..."
+    if move.get("within_tolerance"):
+        return style(" WITHIN TOLERANCE ", fg="black", bg="green", bold=True)
+    if move.get("stale"):
+        return "Angles only: measure a distance."
+    if move:
+        return f"{units.length(move['distance'])} to go."
+    return "Turn to the circle reading, wave the pole on line, and measure."
+
+
+def screen(guidance: Json, status: Json, message: str, *, large: bool) -> list[str]:
+    units, limits = Units.of(status), guidance["tolerances"]
+    listed = guidance["list"]
+    progress = f"   {sum(entry['staked'] for entry in listed)} of {len(listed)} staked" if len(listed) > 1 else ""
+    tolerance = f"{units.length(limits['horizontal'])} / {units.length(limits['vertical'])}"
+    pole = units.length(status.get("target_height")) or "not given"
+    title = printable(f"Stake {guidance['target']}{' (staked)' if guidance['staked'] else ''}")
+    lines = [f"{style(title, bold=True)}{progress}   pole {pole}   tolerance {tolerance}"]
+    for word, amount in figures(guidance, units):
+        lines += ["", *_large(word, amount)] if large else [f"{word:{LABEL}}{amount}"]
+    lines += [""] * large + [verdict(guidance, status, units), *details(guidance, status, units)]
+    if guidance["flags"]:
+        lines.append(style(f"! {flag_words(guidance)}", fg="yellow", bold=True))
+    if message:
+        lines.append(style(printable(message), fg="yellow", bold=True))
+    if large:
+        measure = "Enter measure" if "measure" in status["can"] else "Measure on the instrument"
+        motor = "  m motor  f follow" if "turn" in status["can"] else ""
+        lines += ["", f"{measure}  s store  k keep as a shot  c check  q quit"]
+        lines += [f"n next  p previous  r nearest  h design height  t pole height{motor}"]
+    return lines
+
+
+def _large(word: str, amount: str) -> list[str]:
+    digits, _, unit = amount.partition(" ")
+    top, middle, bottom = (" ".join(_GLYPHS[character][row] for character in digits) for row in range(3))
+    # The plain figure is there for screen readers and for terminals without block characters.
+    return [
+        " " * LABEL + top,
+        f"{style(word.ljust(LABEL), bold=True)}{middle}",
+        f"{'':{LABEL}}{bottom}  {unit and amount}".rstrip(),
+    ]

@@ -1,0 +1,39 @@
+"""Opening a job with its job file, for the commands that feed it."""
+
+from pathlib import Path
+
+from collector.cli.inputs import warn
+from collector.cli.wording import effect_text
+from collector.engine.corrections import load_job_file
+from collector.engine.engine import Engine
+from collector.exchange.job_file import LoadedJobFile
+from collector.job.journal import Journal
+from collector.job.state import JobState
+from collector.survey.flags import MISTYPED, Flag
+
+
+def open_engine(job: Path | None, loaded: LoadedJobFile | None) -> Engine:
+    journal = Journal(job, create=True) if job else None
+    try:
+        engine = Engine(journal)
+        if loaded and (effect := load_job_file(engine, loaded.file)):
+            warn(f"The job file has changed, and the job follows it. {effect_text(effect)}")
+    except BaseException:
+        if journal:
+            journal.close()
+        raise
+    return engine
+
+
+def setup_problems(state: JobState, loaded: LoadedJobFile | None) -> list[tuple[str, bool]]:
+    """Each message, at its line if the setup is the job file's, and whether a mistake in the input causes it."""
+    lines = {spec.first_shot or 1: number for number, spec in enumerate(loaded.file.setups)} if loaded else {}
+    problems = {}
+    for setup in state.survey.setups:
+        has_shots, plan = setup.span.start < len(state.readings), setup.plan
+        for concern in setup.concerns if has_shots or (setup is state.survey.current and plan.source != "none") else ():
+            message, is_typed = concern.message, plan.source == "file" and bool(concern.flag & MISTYPED)
+            if loaded and is_typed and plan.first + 1 in lines:
+                message = str(loaded.source.error(("setups", lines[plan.first + 1]), message))
+            problems[message] = is_typed or Flag.OUTSIDE_CRS in concern.flag
+    return list(problems.items())

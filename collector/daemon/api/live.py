@@ -1,0 +1,155 @@
+"""Routes of the running instrument: status, events and measuring."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi.responses import StreamingResponse
+
+from collector.daemon.api.access import Job, as_json
+from collector.daemon.service import Service
+from collector.engine import corrections, rows, staking
+from collector.engine.engine import Engine
+from collector.errors import Conflict, UserError
+from collector.fields import Spec
+from collector.job.actions import NextShot
+from collector.job.coming import ONCE
+from drivers import dialogue
+
+router = APIRouter()
+
+MAX_STREAMS = 64
+KEEP_ALIVE_SECONDS = 10
+
+Wait = Annotated[float, Query(ge=0, le=300, description="Seconds to wait for the instrument before answering 202")]
+
+
+class Streams:
+    """The open event streams, woken from the engine's thread."""
+
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._waiting: set[asyncio.Event] = set()
+        self._loop: asyncio.AbstractEventLoop | None = None
+        service.listeners.append(lambda update: self.wake())
+
+    @property
+    def full(self) -> bool:
+        return len(self._waiting) >= MAX_STREAMS
+
+    def wake(self) -> None:
+        if self._loop and self._waiting:
+            self._loop.call_soon_threadsafe(self._wake_all)
+
+    def _wake_all(self) -> None:
+        for waiting in self._waiting:
+            waiting.set()
+
+    async def follow(self, position: int | None) -> AsyncIterator[str]:
+        self._loop, service, woken = asyncio.get_running_loop(), self._service, asyncio.Event()
+        self._waiting.add(woken)
+        seen = None  # the number of the last batch that this client has in full
+        try:
+            yield "retry: 1000\n\n"
+            while not service.stopping:
+                woken.clear()
+                batch = service.latest
+                if batch.number == seen:
+                    try:
+                        await asyncio.wait_for(woken.wait(), KEEP_ALIVE_SECONDS)
+                    except TimeoutError:
+                        yield ": still here\n\n"
+                    continue
+                if seen is None or batch.number != seen + 1:
+                    batch = await asyncio.wrap_future(service.post(partial(service.events_after, position)))
+                position, seen = batch.stop, batch.number if batch.complete else None
+                yield batch.text
+        except Conflict:  # the daemon is stopping
+            return
+        finally:
+            self._waiting.discard(woken)
+
+
+@router.get("/status")
+async def status(job: Job) -> Response:
+    return await job.answer(lambda engine: job.service.status())
+
+
+@router.get("/events")
+async def events(request: Request, last_event_id: Annotated[int | None, Header(ge=0, le=2**62)] = None) -> Response:
+    streams: Streams = request.app.state.streams
+    if streams.full:
+        raise Conflict(f"{MAX_STREAMS} clients are following the events already: close one")
+    return StreamingResponse(streams.follow(last_event_id), media_type="text/event-stream")
+
+
+class Measure(NextShot):
+    distance: bool = True
+
+
+@router.post("/measure")
+async def measure(job: Job, body: Measure | None = None, wait: Wait = 2) -> Response:
+    """Ask the instrument for a shot. Answers with its row, or with 202 while it is still measuring."""
+    body = body or Measure()
+    request = dialogue.Request("measure" if body.distance else "angles")
+    coming = {key: value for key, value in body.given().items() if key != "distance"}
+
+    def ask(engine: Engine) -> "Future[int | None]":
+        job.service.instrument.check_ready(request)
+        if coming:
+            corrections.set_next(engine, NextShot.model_validate(coming))
+        asked = job.service.instrument.ask(request)
+        if coming.keys() & set(ONCE):
+            asked.add_done_callback(lambda done: _forget_once(engine) if done.exception() else None)
+        return asked
+
+    return await _outcome(job, await job.run(ask, changes=True), wait)
+
+
+def _forget_once(engine: Engine) -> None:
+    """What was said of a reading that never came must not land on another."""
+    with suppress(UserError):
+        corrections.set_next(engine, NextShot(**{key: NextShot.model_fields[key].default for key in ONCE}))
+
+
+async def _outcome(job: Job, asked: "Future[int | None]", wait: float) -> Response:
+    waiting = asyncio.wrap_future(asked)
+    waiting.add_done_callback(lambda done: done.exception())  # a late failure is shown in the status
+    await asyncio.wait([waiting], timeout=wait)
+    if not waiting.done():
+        return as_json({"busy": True}, 202)
+    shot = waiting.result()
+    return await job.answer(lambda engine: rows.shot_row(engine, shot) if shot else {})
+
+
+@router.post("/stakeout/turn")
+async def turn(job: Job, wait: Wait = 2) -> Response:
+    """Turn a motorised instrument to the target. Nothing else ever moves it."""
+
+    def ask(engine: Engine) -> "Future[int | None]":
+        aim = staking.aim(engine.state)
+        return job.service.instrument.ask(dialogue.Request("turn", aim.hz, aim.zenith))
+
+    return await _outcome(job, await job.run(ask, changes=True), wait)
+
+
+class Tracking(Spec):
+    on: bool
+
+
+@router.put("/stakeout/tracking")
+async def track(job: Job, body: Tracking) -> Response:
+    """Measure again and again, until told to stop or the stakeout ends."""
+
+    def switch(engine: Engine) -> dict[str, bool]:
+        if body.on and not job.service.tracking:
+            staking.aim(engine.state)
+            job.service.instrument.check_ready(dialogue.Request("measure"))
+        job.service.tracking = body.on
+        return {"tracking": body.on}
+
+    return await job.answer(switch, changes=True)

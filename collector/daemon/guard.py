@@ -1,0 +1,96 @@
+"""Decides which requests reach the API: this machine's own names, the token, and a bounded body."""
+
+import hmac
+import ipaddress
+import socket
+from urllib.parse import urlsplit
+
+from starlette.requests import HTTPConnection
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+MAX_REQUEST_BYTES = 20_000_000
+COOKIE = "collector_token"
+_HEADERS = [
+    (
+        b"content-security-policy",
+        b"default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'",
+    ),
+    (b"x-content-type-options", b"nosniff"),
+    (b"referrer-policy", b"same-origin"),
+    (b"cache-control", b"no-cache"),
+]
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, host: str = "localhost", token: str | None = None) -> None:
+        self._app, self._token = app, token
+        own = socket.gethostname().lower()
+        self._names = {host.lower(), own, f"{own}.local"} - {"0.0.0.0", "::"} if token else set()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        request = HTTPConnection(scope)
+        extra = list(_HEADERS)
+        if self._token and "token" in request.query_params:
+            # The page's own requests, the event stream among them, then carry it.
+            extra.append((b"set-cookie", f"{COOKIE}={self._token}; Path=/; HttpOnly; SameSite=Lax".encode()))
+        refusal, body = self._refusal(request), bytearray()
+        while not refusal:
+            message = await receive()
+            body += message.get("body", b"")
+            if len(body) > MAX_REQUEST_BYTES:
+                refusal = _too_large()
+            elif not message.get("more_body"):
+                break
+        if refusal:
+            await JSONResponse({"message": refusal[1]}, refusal[0])(scope, receive, send)
+            return
+        unread = [{"type": "http.request", "body": bytes(body)}]
+
+        async def receive_again() -> Message:
+            return unread.pop() if unread else await receive()
+
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                message["headers"] = [*message.get("headers", ()), *extra]
+            await send(message)
+
+        # curl calls any body a form. Origin, not the content type, is what keeps other sites out.
+        headers = [header for header in scope["headers"] if header[0] != b"content-type"]
+        scope = {**scope, "headers": [*headers, (b"content-type", b"application/json")]}
+        await self._app(scope, receive_again, send_with_headers)
+
+    def _refusal(self, request: HTTPConnection) -> tuple[int, str] | None:
+        host, origin = request.headers.get("host", ""), request.headers.get("origin")
+        try:
+            name = urlsplit(f"//{host}").hostname or ""
+        except ValueError:
+            name = ""
+        reached_at = (request.scope.get("server") or ("",))[0]
+        if "@" in host or not (is_loopback(name) or name in self._names or (name and name == reached_at)):
+            return 403, "foreign Host: use the address that the collector printed"
+        if origin is not None and origin.lower() != f"http://{host.lower()}":
+            return 403, "foreign Origin: only the collector's own page may call it from a browser"
+        offered = (
+            request.headers.get("authorization", "").removeprefix("Bearer "),
+            request.query_params.get("token", ""),
+            request.cookies.get(COOKIE, ""),
+        )
+        if self._token and not any(hmac.compare_digest(token.encode(), self._token.encode()) for token in offered):
+            return (
+                401,
+                "the token is missing or wrong: scan the QR code, or use the address that the collector printed",
+            )
+        length = request.headers.get("content-length", "0")
+        return _too_large() if length.isdecimal() and int(length[:20]) > MAX_REQUEST_BYTES else None
+
+
+def _too_large() -> tuple[int, str]:
+    return 413, f"a request may hold at most {MAX_REQUEST_BYTES // 1_000_000} MB"

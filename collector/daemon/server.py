@@ -1,0 +1,94 @@
+"""Puts the daemon together, and takes it apart in order: the link, the journal, then the clients."""
+
+import secrets
+import socket
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+import structlog
+import uvicorn
+
+from collector.contact import Contact, contact_path, write_contact
+from collector.daemon.api import make_app
+from collector.daemon.guard import Guard, is_loopback
+from collector.daemon.notify import notify
+from collector.daemon.service import Service
+from collector.errors import UserError
+from collector.job.schema import InstrumentSpec
+from collector.text_files import file_errors
+
+log = structlog.get_logger()
+
+MAX_CONNECTIONS = 256
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+
+    @classmethod
+    def parse(cls, text: str, option: str) -> "Address":
+        try:
+            parts = urlsplit(f"//{text}")
+            if parts.hostname and parts.port is not None and not parts.path:
+                return cls(parts.hostname, parts.port)
+        except ValueError:
+            pass
+        raise UserError(f"{option} {text}: write it as HOST:PORT, such as 127.0.0.1:8305")
+
+    def listen(self, option: str) -> socket.socket:
+        try:
+            server = socket.create_server(self, family=socket.AF_INET6 if ":" in self.host else socket.AF_INET)
+        except OSError as error:
+            remedy = f"Stop the program that has it, or choose another with {option}"
+            raise UserError(f"cannot listen on {self.host}:{self.port}: {error.strerror}. {remedy}.") from error
+        server.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        return server
+
+
+def url_of(host: str, port: int) -> str:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+@contextmanager
+def serving(service: Service, instrument: InstrumentSpec, listener: socket.socket, host: str) -> Iterator[Contact]:
+    """The daemon runs, on threads of its own, for as long as the block does."""
+    assert service.engine.journal
+    job = service.engine.journal.path
+    token = None if is_loopback(host) else secrets.token_urlsafe(16)
+    contact = Contact(url_of(*listener.getsockname()[:2]), token)
+    app = make_app(service)
+    config = uvicorn.Config(
+        Guard(app, host, token),
+        log_config=None,
+        access_log=False,
+        lifespan="off",
+        ws="none",
+        limit_concurrency=MAX_CONNECTIONS,
+        timeout_graceful_shutdown=1,
+        proxy_headers=False,
+    )
+    server = uvicorn.Server(config)
+    http = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)
+
+    def close_clients() -> None:
+        app.state.streams.wake()
+        server.should_exit = True
+        http.join(timeout=5)
+
+    with ExitStack() as stack:
+        with file_errors(contact_path(job), "write"):
+            write_contact(job, contact)
+        stack.callback(contact_path(job).unlink, missing_ok=True)
+        service.instrument.connect(instrument)
+        http.start()
+        stack.callback(close_clients)
+        service.start()
+        stack.callback(service.stop)
+        stack.callback(notify, "STOPPING=1")
+        notify("READY=1")
+        yield contact

@@ -1,0 +1,194 @@
+"""The engine's thread. It alone touches the decoder, the journal and the survey; others post work to it."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import structlog
+
+from collector.daemon.events import Batch, event
+from collector.daemon.instrument import Instrument
+from collector.daemon.notify import notify, watchdog_interval
+from collector.engine import reports, staking
+from collector.engine.corrections import Json
+from collector.engine.engine import Engine, Notice
+from collector.engine.revisions import Revisions
+from collector.engine.rows import detailed_rows, known
+from collector.errors import Conflict, StorageError, UserError
+from collector.survey.table import Table, shot_table
+from drivers.dialogue import Request
+
+log = structlog.get_logger()
+Result = TypeVar("Result")
+
+TICK_SECONDS = 0.25
+CATCH_UP = 500  # shots in one batch for a client that is behind
+TRACKING_SECONDS = 0.2  # at least, between requests
+
+
+class Update(NamedTuple):
+    """What has just been stored."""
+
+    table: Table | None
+    rows: list[Json]
+    notices: list[Notice]
+    revised: int | None
+    status: Json
+
+
+class Service:
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.instrument = Instrument(engine, self.post)
+        self.listeners: list[Callable[[Update], None]] = []  # called on this thread, so they must not wait
+        self.latest = Batch(0, engine.position, "")
+        self.stopping = False
+        self._crashed = False
+        self.tracking = False
+        self._alarm: str | None = None
+        self._work: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any], bool] | None] = queue.SimpleQueue()
+        self._revisions = Revisions(engine.state)
+        self._revised = [(engine.position, 1)]  # journal position, and first shot; before this run, any
+        self._shots = len(engine.state.readings)
+        self._was_staking = False
+        self._last_tracked = 0.0
+        self._thread = threading.Thread(target=self._run, name="engine", daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def post(self, work: Callable[[], Result], *, changes: bool = False) -> "Future[Result]":
+        """`changes` tells clients afterwards, even if the journal has not grown."""
+        future: Future[Result] = Future()
+        if self.stopping:
+            future.set_exception(Conflict("the collector is stopping"))
+        self._work.put((work, future, changes))
+        return future
+
+    def wait(self, stop: threading.Event) -> None:
+        while not stop.wait(0.5):
+            if self._crashed:
+                raise UserError("the collector failed, as the log shows. What was shown is stored: start it again.")
+
+    def stop(self) -> None:
+        """Stop the link, and store all that it read."""
+        self.instrument.disconnect()
+        self.stopping = True
+        self._work.put(None)
+        self._thread.join()
+
+    def _run(self) -> None:
+        ping, pinged, stored = watchdog_interval(), 0.0, time.monotonic()
+        try:
+            while True:
+                now = time.monotonic()
+                if ping and now - pinged >= ping / 2:
+                    notify("WATCHDOG=1")
+                    pinged = now
+                changed = False
+                with suppress(queue.Empty):
+                    item = self._work.get(timeout=min(TICK_SECONDS, (ping or 1) / 2))
+                    if item is None:
+                        return
+                    changed = self._do(*item)
+                changed |= self.instrument.tick()
+                self._track(now)
+                # A part of a record can wait a moment for its end, which saves a sync for every few bytes.
+                is_due = now - stored > TICK_SECONDS
+                if is_due or (self._work.empty() and self.engine.has_news and not self._alarm):
+                    stored = now
+                    changed |= self._store()
+                changed |= self._speak()
+                if changed or self.engine.position != self.latest.stop:
+                    self._publish()
+        except Exception:
+            log.exception("the engine failed; what was shown is stored")
+            self.stopping = self._crashed = True
+
+    def _do(self, work: Callable[[], Any], future: "Future[Any]", changes: bool) -> bool:
+        if future.done() or not future.set_running_or_notify_cancel():
+            return False
+        link = self.instrument.status()
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+        return changes or link != self.instrument.status()
+
+    def _store(self) -> bool:
+        """Whether the alarm has changed."""
+        was = self._alarm
+        try:
+            self.engine.store()
+            self._alarm = None
+        except StorageError as error:
+            held = self.engine.unstored_shots
+            self._alarm = f"NOT STORING: {error} Shots held in memory until then: {held}. Do not stop the collector."
+        if self._alarm != was:
+            log.critical(self._alarm) if self._alarm else log.warning("storing again; nothing was lost")
+        return self._alarm != was
+
+    def _speak(self) -> bool:
+        try:
+            return self.instrument.speak()
+        except StorageError:
+            return False  # what cannot be journalled is not sent, and the request times out
+
+    def _track(self, now: float) -> None:
+        self.tracking &= self.engine.state.staking.design is not None and not self._alarm
+        instrument = self.instrument
+        is_free = instrument.link == "connected" and not instrument.busy
+        if self.tracking and is_free and now - self._last_tracked >= TRACKING_SECONDS:
+            self._last_tracked = now
+            instrument.ask(Request("measure"))
+
+    def status(self) -> Json:
+        extra = known({"alarm": self._alarm, "tracking": self.tracking})
+        return self.instrument.status() | reports.status(self.engine) | extra
+
+    def guidance(self) -> Json:
+        report = staking.guidance(self.engine)
+        return report and report | {"link": self.instrument.link}
+
+    def _publish(self) -> None:
+        engine, state = self.engine, self.engine.state
+        start, self._shots = self._shots, len(state.readings)
+        if revised := self._revisions.first_changed(state):
+            self._revised = [entry for entry in self._revised if entry[1] < revised] + [(engine.position, revised)]
+        table = shot_table(state.survey, np.arange(start, self._shots)) if self._shots > start else None
+        rows, status = detailed_rows(state, table) if table else [], self.status()
+        text = self._events(revised, rows) + self._state_events(status, self._was_staking)
+        self._was_staking = status["staking"]
+        has_grown = engine.position != self.latest.stop
+        self.latest = Batch(self.latest.number + 1, engine.position, text)
+        notices, engine.notices = engine.notices, []
+        for listener in self.listeners:
+            listener(Update(table, rows, notices, revised, status))
+        if engine.journal and has_grown:
+            engine.journal.checkpoint()
+
+    def events_after(self, position: int | None) -> Batch:
+        """For a client that is new, or has missed a batch."""
+        state, stop = self.engine.state, self.latest.stop
+        start = stop if position is None else min(position, stop)
+        first = int(np.searchsorted(state.readings.position[: self._shots], start, side="right"))
+        shots = np.arange(first, min(first + CATCH_UP, self._shots))
+        revised = min((shot for at, shot in self._revised if at > start and shot <= first), default=None)
+        text = self._events(revised, detailed_rows(state, shot_table(state.survey, shots)) if len(shots) else [])
+        if first + CATCH_UP < self._shots:
+            return Batch(self.latest.number, int(state.readings.position[shots[-1]]), text, complete=False)
+        return Batch(self.latest.number, stop, text + self._state_events(self.status(), position is not None))
+
+    def _events(self, revised: int | None, rows: list[Json]) -> str:
+        positions = self.engine.state.readings.position
+        shots = "".join(event("shot", row, int(positions[row["shot"] - 1])) for row in rows)
+        return (event("revised", {"shot": revised}) if revised else "") + shots
+
+    def _state_events(self, status: Json, may_have_ended: bool) -> str:
+        guidance = event("guidance", self.guidance()) if status["staking"] or may_have_ended else ""
+        return guidance + event("status", status)

@@ -1,0 +1,202 @@
+"""The job's status, setups, traverses and history as JSON."""
+
+import math
+from typing import Any
+
+from collector.engine.corrections import Json
+from collector.engine.engine import Engine
+from collector.engine.rows import differences_report, known
+from collector.engine.staking import as_staked, heights_in_force, is_staked
+from collector.job import actions
+from collector.job.setups import as_spec
+from collector.job.state import JobState
+from collector.survey.flags import Flag, flag_names
+from collector.survey.plan import OPEN_END
+from collector.survey.position import HeightKind
+from collector.survey.setup import Setup
+from collector.survey.table import Fixes, views
+from collector.survey.traverse import find_traverses
+from collector.survey.uncertainty import ARCSECOND
+from drivers.records import Rejected
+
+
+def status(engine: Engine) -> Json:
+    state, survey = engine.state, engine.state.survey
+    heights, coming = heights_in_force(state), state.coming.values
+    rejected = [(heard.line, heard.record) for heard in state.last_rejected if isinstance(heard.record, Rejected)]
+    setup = survey.current
+    report = setup_summary(state, setup) | known({"instrument_height": heights.instrument})
+    if engine.clock() - state.last_active > state.settings.tolerances.resume_hours * 3600 and setup.station:
+        message = "Hours have passed, and the tripod may have moved: check the backsight, or say `collector confirm`."
+        report["problems"].append({"flags": list(flag_names(int(Flag.SETUP_UNCONFIRMED))), "message": message})
+    state.readings.index()
+    return known(
+        {
+            "job": str(engine.journal.path.resolve()) if engine.journal else None,
+            "crs": state.settings.crs,
+            "shots": len(state.readings),
+            "rejected": len(state.setups.rejections),
+            "last_rejected": [known({"line": line, **record._asdict()}) for line, record in rejected[-5:]],
+            "setup": report,
+            "target_height": heights.target,
+            "next": coming.model_dump(exclude_defaults=True),
+            "next_name": coming.name or state.coming.name_for(len(state.readings)),
+            "staking": state.staking.design is not None,
+            "units": units(engine),
+            "tolerances": known(state.settings.tolerances.model_dump()),
+            "solution": state.solution,
+            "advice": advice(state),
+        }
+    )
+
+
+def units(engine: Engine) -> Json:
+    """The job's choice, or else the instrument's own."""
+    chosen, instrument, shown = (
+        engine.state.settings.units,
+        engine.state.file.instrument,
+        engine.decoder.shown_units(),
+    )
+    in_feet = (shown.length or instrument.length_unit) == "feet"
+    length = "metres" if not in_feet else "us-feet" if instrument.foot == "us" else "feet"
+    return {
+        "angle": chosen.angle or shown.angle or instrument.angle_unit or "dms",
+        "length": chosen.length or length,
+    }
+
+
+def advice(state: JobState) -> list[str]:
+    """Which settings would fill the columns that are empty."""
+    survey, notes = state.survey, []
+    stations = [setup.station for setup in survey.setups if setup.station]
+    if (
+        survey.control.grid.on_earth
+        and not survey.control.geoid
+        and any(s.height_kind == HeightKind.ELEVATION for s in stations)
+    ):
+        notes.append("h and X, Y, Z are empty because the control has only elevations: set `geoid` to fill them.")
+    if survey.stated_accuracy and any(station.rests_on_fixed for station in stations):
+        notes.append("The sigmas leave out the errors of control that has no `sigma`.")
+    return notes
+
+
+def setup_summary(state: JobState, setup: Setup) -> Json:
+    plan, survey = setup.plan, state.survey
+    problems = [
+        known(
+            {
+                "flags": list(flag_names(int(flag))),
+                "message": message,
+                "first_shot": max(start, plan.first) + 1,
+            }
+        )
+        | ({} if stop == OPEN_END else {"last_shot": stop})
+        for flag, message, start, stop in setup.concerns
+    ]
+    report: Json = {"ready": setup.station is not None, "problems": problems}
+    if plan.source == "none":
+        return report
+    number = survey.place_of(plan.first) + (survey.plans[0].source != "none")
+    backsights = [
+        known({"name": b.name, "shot": None if b.shot is None else b.shot + 1, "used": b.used})
+        | ({"residual": differences_report(b.residual, 0)} if b.residual else {})
+        for b in setup.backsights
+    ]
+    values = {"number": number, **as_spec(plan), "source": plan.source, "method": setup.method}
+    values["orientation"] = setup.station and math.degrees(setup.station.orientation % math.tau)
+    values["variance_factor"] = setup.variance_factor
+    return known(values) | {"backsights": backsights} | report
+
+
+def setups(state: JobState) -> list[Json]:
+    survey, reports = state.survey, []
+    listed = [setup for setup in survey.setups if setup.plan.source != "none"]
+    marks = Fixes.unknown(len(listed))
+    for row, setup in enumerate(listed):
+        if setup.mark:
+            marks.put(row, setup.mark, with_sigmas=survey.stated_accuracy is not None)
+    numbers = views(survey, marks)
+    for row, setup in enumerate(listed):
+        shots = range(len(state.readings))[setup.span]
+        report = setup_summary(state, setup) | known({key: float(column[row]) for key, column in numbers.items()})
+        if "instrument_height" not in report:
+            sent = float(state.readings.instrument_height[shots[0]]) if shots else setup.plan.sent_instrument_height
+            report |= known({"instrument_height": sent})
+        if setup.station and survey.stated_accuracy:
+            report["sigma_orientation_arcsec"] = math.sqrt(setup.station.covariance[3, 3]) / ARCSECOND
+        reports.append(report | {"shots": len(shots)})
+    return reports
+
+
+def checks(state: JobState) -> list[Json]:
+    return [
+        {"shot": shot + 1, "name": state.readings.names[shot], "station": setup.plan.station}
+        | differences_report(setup.checks.differences, row)
+        | {"passed": bool(setup.checks.passed[row])}
+        for setup in state.survey.setups
+        if setup.checks
+        for row, shot in enumerate(setup.checks.shots.tolist())
+    ]
+
+
+def traverses(state: JobState) -> list[Json]:
+    """Always as measured: an adjusted traverse closes by construction."""
+    reports = []
+    for traverse in find_traverses(state.measured):
+        report: Json = {"stations": traverse.names, "kind": traverse.kind, "length": traverse.length}
+        if miss := traverse.misclosure:
+            angles = {
+                "angle_arcsec": miss.angle,
+                "angle_limit_arcsec": None if miss.angle is None else miss.angle_limit,
+            }
+            lengths = {key: getattr(miss, key) for key in ("east", "north", "linear", "linear_limit", "up", "up_limit")}
+            report |= {key: value / ARCSECOND for key, value in angles.items() if value is not None} | known(lengths)
+            report |= known({"ratio": traverse.length / miss.linear if miss.linear else None, "passed": miss.passed})
+        reports.append(report)
+    return reports
+
+
+def staked(state: JobState) -> list[Json]:
+    return [as_staked(state, shot) for shot in state.staked if is_staked(state, shot)]
+
+
+def history(state: JobState) -> list[Json]:
+    return [
+        {"entry": position, "time": time, "kind": action.kind, "undone": position in state.undone}
+        | {"summary": _summary(state, action)}
+        | ({"reason": action.reason} if action.reason else {})
+        for position, time, action in state.history
+    ]
+
+
+def _summary(state: JobState, action: actions.Action) -> str:
+    def setup_name(key: str) -> str:
+        return next((f"setup on {plan.station}" for plan in state.survey.plans if plan.id == key), "a former setup")
+
+    match action:
+        case actions.EditShots(first=first, last=last):
+            shots = f"shot {first}" if first == last else f"shots {first}-{last}"
+            return f"{shots}: {_spelled(action.changes.given())}"
+        case actions.PutPoints(points=(point,)):
+            return f"point {_spelled(point.given())}"
+        case actions.PutPoints(points=points):
+            return f"{len(points)} points: {', '.join(point.name for point in points[:5])}{'…' * (len(points) > 5)}"
+        case actions.AddSetup():
+            return f"new setup: {_spelled(action.setup.given())}"
+        case actions.EditSetup():
+            return f"{setup_name(action.id)}: {'removed' if action.remove else _spelled(action.changes)}"
+        case actions.Confirm():
+            return f"{setup_name(action.id)} confirmed, with the {action.use}'s values"
+        case actions.ChangeSettings():
+            return f"settings: {_spelled(action.values)}"
+        case actions.LoadJobFile():
+            return "job file read"
+    return f"{action.kind}: {_spelled({key: value for key, value in action.given().items() if key != 'reason'})}"
+
+
+def _spelled(values: Any) -> str:
+    if isinstance(values, dict):
+        return ", ".join(
+            f"{key} ({_spelled(v)})" if isinstance(v, dict) else f"{key} {_spelled(v)}" for key, v in values.items()
+        )
+    return " ".join(map(str, values)) if isinstance(values, list) else "none" if values is None else str(values)

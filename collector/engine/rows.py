@@ -1,0 +1,141 @@
+"""Shots and points as JSON: full precision, with what is unknown left out."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from collector.engine.corrections import Json
+from collector.engine.engine import Engine
+from collector.engine.staking import as_staked, is_staked
+from collector.job.state import JobState
+from collector.survey.differences import Differences
+from collector.survey.flags import flag_names
+from collector.survey.points import all_points
+from collector.survey.readings import Indices, Role
+from collector.survey.reduction import (
+    HEIGHT_SOURCES,
+    as_read,
+    face_errors,
+    instrument_heights,
+    other_faces,
+    target_heights,
+)
+from collector.survey.setup import Setup
+from collector.survey.table import Table, against_first, shot_table
+from collector.survey.uncertainty import ARCSECOND
+from drivers.records import Doubt
+
+
+def known(values: Mapping[str, Any]) -> Json:
+    return {k: v for k, v in values.items() if v is not None and not (isinstance(v, float) and math.isnan(v))}
+
+
+def table_rows(table: Table) -> list[Json]:
+    columns = {key: values.tolist() for key, values in table.numbers.items() if not np.isnan(values).all()}
+    rows = []
+    for row, (shot, flags) in enumerate(zip(table.shot.tolist(), table.flags.tolist(), strict=True)):
+        texts = {
+            "name": table.name[row],
+            "code": table.code[row] or None,
+            "station": table.station[row] or None,
+        }
+        values = {"shot": shot or None, **texts, **{key: column[row] for key, column in columns.items()}}
+        rows.append(known(values) | {"flags": list(flag_names(flags))})
+    return rows
+
+
+def differences_report(differences: Differences, row: int) -> Json:
+    lengths = {key: float(getattr(differences, key)[row]) for key in ("east", "north", "up", "out", "right")}
+    return known(lengths | {"angle_arcsec": float(differences.angle[row] / ARCSECOND)})
+
+
+def shot_rows(state: JobState, shots: Indices) -> list[Json]:
+    return detailed_rows(state, shot_table(state.survey, shots))
+
+
+def detailed_rows(state: JobState, table: Table) -> list[Json]:
+    """A table's rows, its shots with their readings and with how they compare."""
+    survey, readings, every_row = state.survey, state.readings, table_rows(table)
+    shots, rows = table.shot[table.shot > 0] - 1, [row for row in every_row if "shot" in row]
+    for setup, where in survey.by_setup(shots):
+        _add_readings(state, setup, shots[where], [rows[row] for row in where])
+    repeats = against_first(survey, shots)
+    for row in np.flatnonzero(np.isfinite(repeats.east)):
+        if "role" not in rows[row]:
+            rows[row]["repeat"] = known({key: float(getattr(repeats, key)[row]) for key in ("east", "north", "up")})
+    for shot, values in zip(shots.tolist(), rows, strict=True):
+        if readings.instrument_names.get(shot, "") not in ("", values["name"]):
+            values["instrument_name"] = readings.instrument_names[shot]
+        if shot in state.staked and is_staked(state, shot):
+            values["staked"] = as_staked(state, shot)
+    return every_row
+
+
+def _add_readings(state: JobState, setup: Setup, shots: Indices, rows: list[Json]) -> None:
+    readings, plan = state.readings, setup.plan
+    sightings = as_read(readings, shots, plan)
+    offsets = np.where(sightings.offsets != 0, sightings.offsets, np.nan)
+    columns = {
+        "hz": np.degrees(readings.hz[shots]),
+        "zenith": np.degrees(readings.zenith[shots]),
+        "slope_distance": readings.slope_distance[shots],
+        "distance_correction": np.where(
+            sightings.slope != readings.slope_distance[shots],
+            sightings.slope - readings.slope_distance[shots],
+            np.nan,
+        ),
+        "target_height": sightings.target_height,
+        "instrument_height": sightings.instrument_height,
+        "target_height_from": np.array(HEIGHT_SOURCES)[target_heights(readings, shots, plan)[1]],
+        "instrument_height_from": np.array(HEIGHT_SOURCES)[instrument_heights(readings, shots, plan)[1]],
+        **dict(zip(("offset_out", "offset_right", "offset_up"), offsets.T, strict=True)),
+    }
+    for values, row in zip(zip(*(column.tolist() for column in columns.values()), strict=True), rows, strict=True):
+        row.update(known(dict(zip(columns, values, strict=True))))
+        if "sigma_east" in row and setup.station and setup.station.rests_on_fixed:
+            row["sigmas_leave_out_control"] = True
+    others = other_faces(readings, shots, setup.span)
+    orienting = np.isin(shots, setup.orienting_shots) | np.isin(others, setup.orienting_shots)
+    role = np.where(orienting, Role.BACKSIGHT, readings.role[shots])
+    for place in np.flatnonzero(role != Role.SHOT):
+        rows[place]["role"] = Role(role[place]).name.lower()
+    for place in np.flatnonzero(readings.doubts[shots] & int(Doubt.BY_HAND)):
+        rows[place]["typed"] = True
+    if (others != shots).any():
+        errors = face_errors(readings, shots, plan, setup.span)
+        for place in np.flatnonzero(others != shots):
+            rows[place]["faces"] = known(
+                {
+                    "with": int(others[place]) + 1,
+                    "collimation_arcsec": float(errors.collimation[place] / ARCSECOND),
+                    "index_arcsec": float(errors.vertical_index[place] / ARCSECOND),
+                    "distance": float(errors.distance[place]),
+                }
+            )
+    if setup.checks:
+        for place in np.flatnonzero(np.isin(shots, setup.checks.shots)):
+            check = int(np.searchsorted(setup.checks.shots, shots[place]))
+            passed = bool(setup.checks.passed[check])
+            rows[place].update(
+                role="check", check=differences_report(setup.checks.differences, check) | {"passed": passed}
+            )
+
+
+def shots_after(state: JobState, after: int, limit: int) -> list[Json]:
+    return shot_rows(state, np.arange(min(after, len(state.readings)), min(after + limit, len(state.readings))))
+
+
+def shot_row(engine: Engine, shot: int) -> Json:
+    return shots_after(engine.state, shot - 1, 1)[0]
+
+
+def point_rows(state: JobState, search: str = "", limit: int | None = None) -> list[Json]:
+    points = all_points(state.survey, [point for _, point in state.sent_points])
+    table, wanted = points.table, search.casefold()
+    found = [row for row in range(len(table)) if wanted in f"{table.name[row]}\n{table.code[row]}".casefold()][:limit]
+    rows = table_rows(table.take(np.array(found, np.intp)))
+    for row, values in zip(found, rows, strict=True):
+        values.update(known({"role": points.role[row], "sightings": int(points.sightings[row]) or None}))
+    return rows

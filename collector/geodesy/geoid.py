@@ -1,0 +1,44 @@
+"""The geoid's height above the ellipsoid: a constant, or a grid file that PROJ reads."""
+
+from pathlib import Path
+
+import numpy as np
+
+from collector.errors import UserError
+from collector.geodesy.ellipsoid import Array, Values
+
+
+class Geoid:
+    def __init__(self, source: float | str, folder: Path | None = None) -> None:
+        """A grid that has moved with its job is also looked for in `folder`."""
+        self.source = source
+        if isinstance(source, str):
+            self._open(source, folder)
+
+    def _open(self, source: str, folder: Path | None) -> None:
+        from pyproj import Transformer
+        from pyproj.exceptions import ProjError
+
+        name = source.replace("\\", "/").rpartition("/")[2]
+        places = [Path(source), *([folder / name] if folder else [])]
+        # A bare name may be one of PROJ's own grids. To PROJ, "@" and "null" mean "carry on without".
+        found = next((str(place.resolve()) for place in places if place.is_file()), name.lstrip("@"))
+        problem = UserError(
+            f"cannot read the geoid grid {source}: put a GeoTIFF or GTX grid of that name beside the job, "
+            "or set `geoid` to a number"
+        )
+        if found == "null" or "," in found:
+            raise problem
+        quoted = found.replace('"', '""')
+        try:
+            self._shift = Transformer.from_pipeline(f'+proj=vgridshift +grids="{quoted}" +multiplier=1')
+        except ProjError as error:
+            raise problem from error
+
+    def undulation(self, lat: Values, lon: Values) -> Array:
+        """h less elevation; NaN where the grid has no value."""
+        if not isinstance(self.source, str):
+            return np.full(np.shape(lat), self.source)
+        lats, lons = np.degrees(np.ravel(lat)).tolist(), np.degrees(np.ravel(lon)).tolist()
+        heights = np.array(self._shift.transform(lons, lats, [0.0] * len(lats))[2]).reshape(np.shape(lat))
+        return np.where(np.isfinite(heights), heights, np.nan)

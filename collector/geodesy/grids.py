@@ -1,0 +1,168 @@
+"""Map grids: a projection on a datum, or a site's own plane. Views of positions; east and north in metres."""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from collector.errors import UserError
+from collector.geodesy.ellipsoid import Array, Ellipsoid, Values
+from collector.geodesy.frame import LocalFrame
+
+AREA_MARGIN_DEGREES = 3.0
+
+
+class Grid(ABC):
+    ellipsoid: Ellipsoid
+    on_earth: bool
+    has_plane: bool = True
+    metres_per_unit: float = 1.0
+
+    @abstractmethod
+    def project(self, lat: Values, lon: Values) -> tuple[Array, Array]: ...
+
+    @abstractmethod
+    def unproject(self, east: Values, north: Values) -> tuple[Array, Array]: ...
+
+    def covers(self, lat: Values, lon: Values) -> NDArray[np.bool_]:
+        return np.asarray(np.isfinite(lat))
+
+    def locate(self, east: float, north: float) -> tuple[float, float]:
+        """Latitude and longitude of coordinates that someone gave, which must be plausible."""
+        lat, lon = self.unproject(east, north)
+        return float(lat), float(lon)
+
+    def check(self, lat: float, lon: float) -> None:  # noqa: B027 - a site has no area to be outside of
+        """Refuse a latitude and longitude that someone gave, if they are not plausible."""
+
+    def azimuth_of(self, bearing: float, lat: float, lon: float) -> float:
+        """The geodetic azimuth of a grid bearing at a place."""
+        east, north = self.project(lat, lon)
+        steps = np.array([-50.0, 50.0])
+        ends = self.unproject(east + steps * math.sin(bearing), north + steps * math.cos(bearing))
+        local = LocalFrame.at(self.ellipsoid, lat, lon, 0.0).to_local(self.ellipsoid.to_geocentric(*ends, 0.0))
+        return math.atan2(local[1, 0] - local[0, 0], local[1, 1] - local[0, 1])
+
+
+class SiteGrid(Grid):
+    """Assumed coordinates: a stereographic plane, true to scale at one point and height of a sphere."""
+
+    on_earth = False
+    ellipsoid = Ellipsoid(6_371_000.0, 0.0)
+
+    def __init__(self, east: float = 0.0, north: float = 0.0, elevation: float = 0.0) -> None:
+        self.anchor = east, north, elevation
+        self._diameter = 2 * (self.ellipsoid.a + elevation)
+
+    def project(self, lat: Values, lon: Values) -> tuple[Array, Array]:
+        scale = self._diameter / (1 + np.cos(lat) * np.cos(lon))
+        return self.anchor[0] + scale * np.cos(lat) * np.sin(lon), self.anchor[1] + scale * np.sin(lat)
+
+    def unproject(self, east: Values, north: Values) -> tuple[Array, Array]:
+        x, y = (east - self.anchor[0]) / self._diameter, (north - self.anchor[1]) / self._diameter
+        squared = x * x + y * y
+        return np.asarray(np.arcsin(2 * y / (1 + squared))), np.asarray(np.arctan2(2 * x, 1 - squared))
+
+
+class MapGrid(Grid):
+    """A `crs`, on its own datum: no datum shift is ever made. A geographic one has no east and north."""
+
+    on_earth = True
+
+    def __init__(self, name: str) -> None:
+        from pyproj import CRS, Transformer
+        from pyproj.exceptions import ProjError
+
+        self.name = name
+        try:
+            crs = CRS.from_user_input(name)
+            crs = crs.sub_crs_list[0] if crs.is_compound else crs
+            crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
+            base, shape = crs.geodetic_crs, crs.ellipsoid
+            if base is None or shape is None or base.prime_meridian is None:
+                raise ProjError("it has no ellipsoid")
+            self._transformer = Transformer.from_crs(base, crs, always_xy=True)
+        except ProjError as error:
+            raise UserError(
+                f"{name!r} is not a coordinate system that PROJ can use: give a code such as EPSG:31982, "
+                "or leave `crs` out for a site job in assumed coordinates"
+            ) from error
+        self.crs = crs
+        flattening = 1 / shape.inverse_flattening if shape.inverse_flattening else 0.0
+        self.ellipsoid = Ellipsoid(shape.semi_major_metre, flattening)
+        self.has_plane = crs.is_projected
+        if self.has_plane:
+            self.metres_per_unit = crs.axis_info[0].unit_conversion_factor
+        # Some datums count in grads, or from Paris; PROJ leaves southing-westing axes in their order.
+        self._radians_per_unit = base.axis_info[0].unit_conversion_factor
+        self._meridian = base.prime_meridian.longitude * float(base.prime_meridian.unit_conversion_factor)
+        self._swapped = [axis.direction for axis in crs.axis_info[:2]] == ["south", "west"]
+        self._area = crs.area_of_use
+
+    def project(self, lat: Values, lon: Values) -> tuple[Array, Array]:
+        if not self.has_plane:
+            return np.full(np.shape(lat), np.nan), np.full(np.shape(lat), np.nan)
+        unit = self._radians_per_unit
+        x, y = self._transform((lon - self._meridian) / unit, lat / unit, "FORWARD")
+        east, north = (y, x) if self._swapped else (x, y)
+        return east * self.metres_per_unit, north * self.metres_per_unit
+
+    def unproject(self, east: Values, north: Values) -> tuple[Array, Array]:
+        if not self.has_plane:
+            raise UserError(f"{self.name} has no east and north: name a map grid in `crs`, or give lat and lon")
+        x, y = (north, east) if self._swapped else (east, north)
+        lon, lat = self._transform(x / self.metres_per_unit, y / self.metres_per_unit, "INVERSE")
+        return lat * self._radians_per_unit, lon * self._radians_per_unit + self._meridian
+
+    def _transform(self, x: Values, y: Values, direction: str) -> tuple[Array, Array]:
+        shape = np.shape(x)
+        # pyproj would turn an array of one into a scalar, with a warning.
+        pair = (float(np.ravel(x)[0]), float(np.ravel(y)[0])) if np.size(x) == 1 else (x, y)
+        result = np.array(self._transformer.transform(*pair, direction=direction)).reshape(2, *shape)
+        result[~np.isfinite(result)] = np.nan
+        return result[0], result[1]
+
+    def covers(self, lat: Values, lon: Values) -> NDArray[np.bool_]:
+        if self._area is None:
+            return super().covers(lat, lon)
+        west, south, east, north = self._area.bounds
+        margin = AREA_MARGIN_DEGREES
+        width = east - west if east >= west else east - west + 360
+        within_lon = (np.degrees(lon) - west + margin) % 360 <= width + 2 * margin
+        return np.asarray(within_lon & (np.degrees(lat) >= south - margin) & (np.degrees(lat) <= north + margin))
+
+    def locate(self, east: float, north: float) -> tuple[float, float]:
+        lat, lon = super().locate(east, north)
+        if self.covers(lat, lon):
+            return lat, lon
+        if self.covers(*self.unproject(north, east)):
+            cause = "east and north look swapped: exchange them, or set `north_axis` for an instrument"
+        elif max(abs(east), abs(north)) < 100_000:
+            cause = "they look like assumed coordinates: leave `crs` out for a site job"
+        else:
+            cause = "check the zone and hemisphere of `crs`"
+        unit = self.metres_per_unit
+        raise UserError(f"east {east / unit:.3f}, north {north / unit:.3f} lie outside {self._title}; {cause}")
+
+    def check(self, lat: float, lon: float) -> None:
+        if self.covers(lat, lon):
+            return
+        if self.covers(lon, lat):
+            cause = "latitude and longitude look swapped"
+        elif any(self.covers(a, b) for a, b in ((-lat, lon), (lat, -lon), (-lat, -lon))):
+            cause = "a sign looks wrong: south and west are negative"
+        else:
+            cause = "check the zone of `crs`"
+        place = f"lat {math.degrees(lat):.6f}, lon {math.degrees(lon):.6f}"
+        raise UserError(f"{place} lie outside {self._title}; {cause}")
+
+    @property
+    def _title(self) -> str:
+        return f"the area of {self.name} ({self.crs.name})"
+
+
+@cache
+def map_grid(name: str) -> MapGrid:
+    return MapGrid(name)

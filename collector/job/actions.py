@@ -1,0 +1,150 @@
+"""What an operator can do to a job. Each action is one journal entry, stored as the keys that were given."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field
+
+from collector.fields import Count, Degrees, Name, Number, Offset, PoleHeight, Positive, Spec, Text, Zenith
+from collector.job.schema import JobFile, SolutionName
+from collector.survey.spec import PointSpec, SetupSpec, StakeoutSpec
+
+
+class Action(Spec):
+    kind: ClassVar[str]  # stored in jobs
+    is_correction: ClassVar[bool] = True  # listed in the history, and can be undone
+    reason: Text = ""
+
+
+class LoadJobFile(Action):
+    kind = "job_file"
+    file: JobFile
+
+
+class ChangeSettings(Action):
+    kind = "settings"
+    values: dict[str, Any]
+
+
+class PutPoints(Action):
+    kind = "points"
+    points: tuple[PointSpec, ...]
+
+
+class AddSetup(Action):
+    kind = "setup"
+    setup: SetupSpec
+
+
+class EditSetup(Action):
+    kind = "edit_setup"
+    id: str
+    changes: dict[str, Any] = Field(default_factory=dict)
+    remove: bool = False
+
+
+class Reorient(Action):
+    """A new orientation on the same station, from a shot of a known point."""
+
+    kind = "reorient"
+    shot: Count
+    first_shot: Count | None = None  # the first to take it; by default that shot
+
+
+class Confirm(Action):
+    """Settles what is in doubt about a setup."""
+
+    kind = "confirm"
+    id: str
+    use: Literal["job", "instrument"] = "job"
+
+
+class Air(Spec):
+    temperature_c: Annotated[Number, Field(ge=-60, le=70)]
+    pressure_hpa: Annotated[Number, Field(ge=400, le=1100)]
+    humidity_percent: Annotated[Number, Field(ge=0, le=100)] = 60.0
+
+
+class WrongWeather(Spec):
+    set: Air
+    actual: Air
+
+
+class WrongPrism(Spec):
+    set_mm: Annotated[Number, Field(ge=-200, le=200)]
+    actual_mm: Annotated[Number, Field(ge=-200, le=200)]
+
+
+class Offsets(Spec):
+    """From the prism to the point, as seen from the instrument."""
+
+    offset_out: Offset = 0.0
+    offset_right: Offset = 0.0
+    offset_up: Offset = 0.0
+
+
+class ShotChanges(Offsets):
+    """A height, weather or prism of null gives back the instrument's."""
+
+    name: Name = "?"
+    code: Text = ""
+    target_height: PoleHeight | None = None
+    instrument_height: PoleHeight | None = None
+    left_out: bool = False
+    role: Literal["shot", "backsight", "check", "trial"] = "shot"
+    weather: WrongWeather | None = None
+    prism: WrongPrism | None = None
+    hz: Degrees = 0.0
+    zenith: Zenith = 0.0
+    slope_distance: Positive | None = None
+
+
+class EditShots(Action):
+    kind = "edit_shots"
+    first: Count
+    last: Count
+    changes: ShotChanges
+
+
+class NextShot(Offsets):
+    """What the coming readings are. Null hands a value back to the instrument."""
+
+    target_height: PoleHeight | None = None  # holds until handed back
+    code: Text | None = None  # likewise
+    name: Name | None = None  # for one reading
+    count_from: Name | None = None  # names the readings in sequence
+    role: Literal["backsight", "check"] | None = None  # for one reading
+
+
+class SetNext(Action):
+    kind = "next"
+    is_correction = False
+    next: NextShot
+
+
+class Stake(Action):
+    """From here on readings are trials, until one with no `design` ends it."""
+
+    kind = "stake"
+    is_correction = False
+    design: StakeoutSpec | None = None
+    names: tuple[Name, ...] = ()  # the list that the target is one of
+    keep_reading: bool = False
+
+
+class StoreStaked(Action):
+    kind = "store"
+    shot: Count
+    name: Name
+
+
+class UseSolution(Action):
+    kind = "solution"
+    solution: SolutionName
+
+
+class Undo(Action):
+    kind = "undo"
+    entry: Count
+
+
+ACTIONS: dict[str, type[Action]] = {action.kind: action for action in Action.__subclasses__()}

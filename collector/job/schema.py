@@ -1,0 +1,76 @@
+"""The job file's keys."""
+
+from dataclasses import fields
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from collector.fields import Positive, Spec, Text, nearest
+from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec
+from drivers.catalog import MODELS
+from drivers.dialogue import Dialogue, DialogueOptions, Task
+from drivers.model import Flow, LineSettings, Parity
+from drivers.parser import AngleUnit, Conventions, Foot, LengthUnit, NorthAxis
+
+
+def _known_model(name: str) -> str:
+    if name.lower() not in MODELS:
+        close = nearest(name, MODELS)
+        raise ValueError(
+            f"unknown model {name!r}: " + (f"did you mean {close}?" if close else f"choose from {', '.join(MODELS)}")
+        )
+    return name.lower()
+
+
+_SPELLINGS = {
+    **{"n": "none", "e": "even", "o": "odd", "x": "X", "y": "Y", "xon/xoff": "xonxoff", "rts/cts": "rtscts"},
+    **{"meters": "metres", "m": "metres", "ft": "feet", "deg": "degrees", "grad": "gon", "grd": "gon"},
+}
+_AnySpelling = BeforeValidator(lambda v: _SPELLINGS.get(v.lower(), v.lower()) if isinstance(v, str) else v)
+Command = Annotated[str, Field(pattern=r"^[ -~]{1,100}$")]
+
+
+class InstrumentSpec(Spec):
+    model: Annotated[str, AfterValidator(_known_model)] | None = None
+    port: Text | None = None
+    baud: Annotated[int, Field(ge=50, le=4_000_000)] | None = None
+    bits: Annotated[int, Field(ge=7, le=8)] | None = None
+    parity: Annotated[Parity, _AnySpelling] | None = None
+    stop: Annotated[int, Field(ge=1, le=2)] | None = None
+    flow: Annotated[Flow, _AnySpelling] | None = None
+    angle_unit: Annotated[AngleUnit, _AnySpelling] | None = None
+    length_unit: Annotated[LengthUnit, _AnySpelling] = "metres"
+    foot: Annotated[Foot, _AnySpelling] | None = None
+    north_axis: Annotated[NorthAxis, _AnySpelling] = "X"
+    requests: dict[Task, Command] = Field(default_factory=dict)
+    timeout: Positive | None = None
+    acknowledge: bool = False
+
+    @property
+    def line(self) -> LineSettings:
+        usual = MODELS[self.model].line if self.model else LineSettings()
+        return usual._replace(**{key: value for key in usual._fields if (value := getattr(self, key))})
+
+    @property
+    def conventions(self) -> Conventions:
+        return Conventions(**{field.name: getattr(self, field.name) for field in fields(Conventions)})
+
+    @property
+    def data_sheet(self) -> Accuracy | None:
+        sheet = MODELS[self.model].data_sheet if self.model else None
+        return Accuracy(**sheet._asdict()) if sheet else None
+
+    def dialogue(self) -> Dialogue:
+        """Nothing is sent to a port unless the job names the instrument."""
+        options = DialogueOptions(**{field.name: getattr(self, field.name) for field in fields(DialogueOptions)})
+        return MODELS[self.model].dialogue(options) if self.model else Dialogue(options)
+
+
+class JobFile(Settings):
+    job: Text | None = None
+    instrument: InstrumentSpec = Field(default_factory=InstrumentSpec)
+    points: tuple[PointSpec, ...] = ()
+    setups: tuple[SetupSpec, ...] = ()
+
+
+SolutionName = Literal["measured", "compass"]

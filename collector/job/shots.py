@@ -1,0 +1,67 @@
+"""Puts decoded shots into the survey's columns, and corrections on top of them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from collector.job.actions import ShotChanges
+from collector.survey.atmosphere import Weather, weather_difference_ppm
+from collector.survey.readings import Readings, Role
+from drivers.records import Doubt, Shot
+
+_AS_SENT = (
+    *("hz", "zenith", "slope_distance", "target_height", "instrument_height", "east", "north", "elevation"),
+    *("offset_out", "offset_right", "offset_up", "doubts"),
+)
+
+
+class ShotBatch(NamedTuple):
+    positions: Sequence[int] = ()
+    times: Sequence[float] = ()
+    shots: Sequence[Sequence[Any]] = ()  # each with the fields of a Shot
+
+
+def add_shots(readings: Readings, batch: ShotBatch, heights_stated_at: Sequence[int]) -> slice:
+    """`heights_stated_at` are the shots before which a record of its own gave a target height."""
+    columns = dict(zip(Shot._fields, zip(*batch.shots, strict=True), strict=True))
+    new = readings.add(columns["name"], columns["code"])
+    readings.position[new], readings.time[new] = batch.positions, batch.times
+    for key in _AS_SENT:
+        values = columns[key]
+        if values.count(None) < len(values):
+            getattr(readings, key)[new] = values
+    readings.left_out[new] = readings.doubts[new] & int(Doubt.DELETED)
+    shots = np.arange(new.start, new.stop)
+    by_record = np.array(heights_stated_at)[np.searchsorted(heights_stated_at, shots, side="right") - 1]
+    by_shot = np.maximum.accumulate(np.where(columns["states_target_height"], shots, -1))
+    readings.height_stated_at[new] = np.maximum(by_record, by_shot)
+    return new
+
+
+def edit_shots(readings: Readings, shots: slice, changes: ShotChanges, *, is_new: bool = False) -> None:
+    given, count = changes.model_fields_set, shots.stop - shots.start
+    if "name" in given:
+        for shot in range(shots.start, shots.stop):
+            readings.instrument_names.setdefault(shot, readings.names[shot])
+        readings.names[shots] = [changes.name] * count
+    if "code" in given:
+        readings.codes[shots] = [changes.code] * count
+    if "target_height" in given:
+        readings.typed_target_height[shots], readings.typed_is_settled[shots] = changes.target_height, True
+    if "instrument_height" in given:
+        readings.typed_instrument_height[shots] = changes.instrument_height
+    if "role" in given:
+        readings.role[shots] = Role[changes.role.upper()]
+    if "weather" in given:
+        airs = (changes.weather.set, changes.weather.actual) if changes.weather else ()
+        readings.added_ppm[shots] = weather_difference_ppm(*(Weather(**dict(air)) for air in airs)) if airs else 0
+    if "prism" in given:
+        readings.added_distance[shots] = (changes.prism.actual_mm - changes.prism.set_mm) / 1000 if changes.prism else 0
+    for key in given & {"left_out", "slope_distance", "offset_out", "offset_right", "offset_up"}:
+        getattr(readings, key)[shots] = getattr(changes, key)
+    for key in given & {"hz", "zenith"}:
+        getattr(readings, key)[shots] = math.radians(getattr(changes, key))
+    if not is_new and given & {"name", "role", "left_out", "hz", "zenith", "slope_distance"}:
+        readings.forget_index()

@@ -1,0 +1,329 @@
+"""What a journal amounts to. Built by taking its shots, records and actions in order; never stored."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from functools import singledispatchmethod
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from collector.job import actions
+from collector.job.actions import Action, NextShot
+from collector.job.coming import Coming
+from collector.job.schema import JobFile, SolutionName
+from collector.job.setups import Declared, SetupBook
+from collector.job.shots import ShotBatch, add_shots, edit_shots
+from collector.survey.control import Control
+from collector.survey.plan import GridPoint, Plan
+from collector.survey.readings import Readings, Role
+from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec, SetupValues, StakeoutSpec
+from collector.survey.survey import Survey
+from collector.survey.traverse import by_compass_rule
+from drivers.records import Backsight, Computed, Point, Record, Rejected, Setting, Shot, Station
+
+
+class Heard(NamedTuple):
+    """A record that is not a shot."""
+
+    position: int
+    shots_before: int
+    line: int | None
+    record: Record
+
+
+class Done(NamedTuple):
+    position: int
+    time: float
+    action: Action
+
+
+class Staking(NamedTuple):
+    design: StakeoutSpec | None
+    names: tuple[str, ...]
+    since: int  # the first shot taken for it
+
+
+class SetupEdit(SetupValues):
+    station: str = ""
+
+
+class JobState:
+    def __init__(self, folder: Path | None = None) -> None:
+        self.folder = folder
+        self.file = JobFile()
+        self.settings = Settings()
+        self.points: dict[str, PointSpec] = {}
+        self.readings = Readings()
+        self.setups = SetupBook()
+        self.sent_points: list[tuple[int, Point]] = []  # each with the number of shots before it
+        self.last_rejected: deque[Heard] = deque(maxlen=20)
+        self.coming = Coming(self.readings, self.points)
+        self.stakings = [Staking(None, (), 0)]
+        self.staked: dict[int, StakeoutSpec] = {}  # by shot
+        self.solution: SolutionName = "measured"
+        self.history: list[Done] = []
+        self.undone: set[int] = set()
+        self.last_active = math.nan  # when the setup was last known to be in use
+        self.sent_heights = Setting()  # those in force on the instrument
+        self.height_stated_at = -1
+        self._setting_changes: dict[str, Any] = {}
+        self._sent_by_name: dict[str, list[tuple[int, GridPoint]]] = {}
+        self._measured: Survey | None = None
+        self._adjusted: Survey | None = None
+        self._anchoring: tuple[str | None, GridPoint | None] = None, None
+        self._plans_are_stale = True
+
+    @property
+    def staking(self) -> Staking:
+        return self.stakings[-1]
+
+    @property
+    def accuracy(self) -> Accuracy | None:
+        """The job's values, then the model's data sheet."""
+        sheet, given = self.file.instrument.data_sheet, self.settings.accuracy
+        return sheet.model_copy(update=given.given()) if sheet and given else given or sheet
+
+    @property
+    def measured(self) -> Survey:
+        """The survey before any adjustment."""
+        if self._plans_are_stale or self._measured is None:
+            plans = self.setups.plans(self.readings.names)
+            anchoring = self._find_anchoring(plans)
+            if self._measured is None or anchoring != self._anchoring:
+                control = Control(self.settings, dict(self.points), *anchoring, self.folder)
+                self._measured = Survey(
+                    self.settings,
+                    self.accuracy,
+                    control,
+                    self.readings,
+                    self._sent_by_name,
+                    self._design_names(plans),
+                )
+            self._measured.replan(plans)
+            self._anchoring, self._plans_are_stale, self._adjusted = anchoring, False, None
+        return self._measured
+
+    @property
+    def survey(self) -> Survey:
+        """With the solution that is in force."""
+        measured = self.measured
+        if self.solution == "measured":
+            return measured
+        self._adjusted = self._adjusted or by_compass_rule(measured)
+        return self._adjusted
+
+    def _find_anchoring(self, plans: Sequence[Plan]) -> tuple[str | None, GridPoint | None]:
+        """The origin's name, and where a site's grid is true to scale: at the first station that says."""
+        origin = self.settings.origin or next((plan.station for plan in plans if plan.station), None)
+        given = (self._grid_point(plan.station) or plan.coordinates for plan in plans)
+        anchor = next(filter(None, given), None)
+        if anchor is None and any(plan.source != "none" for plan in plans):
+            anchor = next(filter(None, map(self._grid_point, self.points)), None)
+        return origin, anchor
+
+    def _grid_point(self, name: str) -> GridPoint | None:
+        point = self.points.get(name)
+        if point is None or point.east is None or point.north is None:
+            return None
+        return GridPoint(point.east, point.north, point.elevation)
+
+    def _design_names(self, plans: Sequence[Plan]) -> frozenset[str]:
+        """Those that say so, and those of no stated role that have been staked and never set up on."""
+        staked = {name for staking in self.stakings for name in staking.names}
+        staked -= {name for plan in plans for name in (plan.station, *plan.backsights)}
+        return frozenset(
+            name
+            for name, point in self.points.items()
+            if point.role == "design" or point.constructed or (point.role is None and name in staked)
+        )
+
+    def add(self, batch: ShotBatch, others: Sequence[Heard] = ()) -> None:
+        """Shots, and the records that came among them."""
+        start = len(self.readings)
+        stated = [
+            h.shots_before for h in others if isinstance(h.record, Setting) and h.record.target_height is not None
+        ]
+        if batch.shots:
+            self._add_shots(batch, stated)
+        self.height_stated_at = max([self.height_stated_at, *stated])
+        self._attach([h for h in others if isinstance(h.record, Computed) and h.shots_before])
+        for heard in others:
+            self._hear(heard)
+        self._follow_heights(batch, others)
+        # With lines lost, the names of new shots can settle where a setup of the file's begins.
+        if self.setups.rejections and any(start <= (s.first_shot or 0) for s in self.file.setups[1:]):
+            self._plans_are_stale = True
+        if batch.shots and self._measured and not self._measured.shots_added(start):
+            self._adjusted = None
+        elif batch.shots and self._adjusted:
+            self._adjusted.shots_added(start)
+
+    def _add_shots(self, batch: ShotBatch, stated: Sequence[int]) -> None:
+        readings = self.readings
+        new = add_shots(readings, batch, [self.height_stated_at, *stated])
+        self.height_stated_at = int(readings.height_stated_at[new.stop - 1])
+        pauses = np.diff(batch.times, prepend=self.last_active) > self.settings.tolerances.resume_hours * 3600
+        if pauses.any():
+            self.setups.pauses += (np.flatnonzero(pauses) + new.start).tolist()
+            self._plans_are_stale = True
+        self.last_active = batch.times[-1]
+        self.coming.label(new, as_trials=self.staking.design is not None)
+
+    def _follow_heights(self, batch: ShotBatch, others: Sequence[Heard]) -> None:
+        latest = [Shot(*shot) for shot in batch.shots[-1:]]
+        since = [heard.record for heard in others if heard.shots_before == len(self.readings)]
+        for record in (*latest, *since):
+            given = {key: getattr(record, key, None) for key in ("target_height", "instrument_height")}
+            self.sent_heights = self.sent_heights._replace(**{k: v for k, v in given.items() if v is not None})
+
+    def _attach(self, computed: Sequence[Heard]) -> None:
+        if computed:
+            shots = np.array([heard.shots_before - 1 for heard in computed])
+            values = np.array([heard.record[1:4] for heard in computed], float).T
+            self.readings.east[shots], self.readings.north[shots], self.readings.elevation[shots] = values
+
+    def _hear(self, heard: Heard) -> None:
+        position, shots, _, record = heard
+        if isinstance(record, Rejected):
+            self.setups.rejections.append(shots)
+            self.last_rejected.append(heard)
+        elif isinstance(record, Point):
+            self.sent_points.append((shots, record))
+            if record.east is not None and record.north is not None:
+                sent = GridPoint(record.east, record.north, record.elevation)
+                self._sent_by_name.setdefault(record.name, []).append((shots, sent))
+                self._forget_from(shots)
+        elif isinstance(record, Station) and self.setups.hear_station(position, shots, record):
+            self._plans_are_stale = True
+            if record.sightings_before:
+                self._set_aside(slice(max(0, shots - record.sightings_before), shots))
+        elif isinstance(record, Backsight):
+            self.setups.hear_backsight(position, shots, record)
+            self._plans_are_stale = True
+
+    def _set_aside(self, sightings: slice) -> None:
+        """A free station's own sightings were not taken from the setup before it."""
+        self.readings.role[sightings] = Role.FREE_STATION_SIGHT
+        self.readings.forget_index()
+        self._forget_from(sightings.start)
+
+    def _forget_from(self, shot: int) -> None:
+        self._adjusted = None
+        if self._measured:
+            self._measured.forget_from(shot)
+
+    def apply(self, done: Done) -> None:
+        self._do(done.action, done)
+        if done.action.is_correction:
+            self.history.append(done)
+            self._measured = None
+
+    @singledispatchmethod
+    def _do(self, action: Action, done: Done) -> None:
+        """An undo has done its work already: the entry that it names was never applied."""
+
+    @_do.register
+    def _load_file(self, action: actions.LoadJobFile, done: Done) -> None:
+        """Only what the file changes is changed, so the operator's other corrections stand."""
+        old, self.file = self.file, action.file
+        was, now = ({point.name: point for point in file.points} for file in (old, self.file))
+        for name in was.keys() - now.keys():
+            if self.points.get(name) == was[name]:
+                del self.points[name]
+        self.points.update({name: point for name, point in now.items() if was.get(name) != point})
+        for key in [key for key in self._setting_changes if getattr(old, key) != getattr(self.file, key)]:
+            del self._setting_changes[key]
+        self._merge_settings()
+        self.setups.load_file(done.position, self.file.setups)
+
+    @_do.register
+    def _change_settings(self, action: actions.ChangeSettings, done: Done) -> None:
+        self._setting_changes = _merged(self._setting_changes, action.values)
+        self._merge_settings()
+
+    def _merge_settings(self) -> None:
+        from_file = self.file.model_dump(mode="json", exclude_unset=True, include=set(Settings.model_fields))
+        self.settings = Settings.model_validate(_merged(from_file, self._setting_changes))
+
+    @_do.register
+    def _put_points(self, action: actions.PutPoints, done: Done) -> None:
+        self.points.update({point.name: point for point in action.points})
+
+    @_do.register
+    def _add_setup(self, action: actions.AddSetup, done: Done) -> None:
+        setup = action.setup
+        self.setups.declared[f"operator:{done.position}"] = Declared("operator", done.position, setup)
+        if setup.first_shot == len(self.readings) + 1:
+            self.last_active = done.time
+            self.stakings.append(Staking(None, (), len(self.readings)))
+            if setup.target_height is not None:
+                self.coming.change(NextShot(target_height=setup.target_height))
+
+    @_do.register
+    def _edit_setup(self, action: actions.EditSetup, done: Done) -> None:
+        changes = SetupEdit.model_validate(action.changes)
+        self.setups.edits.setdefault(action.id, {}).update({key: getattr(changes, key) for key in action.changes})
+        if action.remove:
+            self.setups.removed.add(action.id)
+
+    @_do.register
+    def _reorient(self, action: actions.Reorient, done: Done) -> None:
+        spec = SetupSpec(station="?", first_shot=action.first_shot or action.shot)
+        self.setups.declared[f"operator:{done.position}"] = Declared("operator", done.position, spec, action.shot - 1)
+
+    @_do.register
+    def _confirm(self, action: actions.Confirm, done: Done) -> None:
+        plans, count = self.setups.plans(self.readings.names), len(self.readings)
+        place = next((place for place, plan in enumerate(plans) if plan.id == action.id), None)
+        if place is None:
+            return
+        plan, stop = plans[place], plans[place + 1].first if place + 1 < len(plans) else count + 1
+        self.setups.confirmed[plan.id] = done.position, count
+        shots = slice(plan.first, min(stop, count))
+        unsettled = np.flatnonzero(~self.readings.typed_is_settled[shots]) + shots.start
+        if action.use == "instrument":
+            self.setups.adopted.update(sent.id for sent in self.setups.conflicting(plan, stop)[:1])
+            self.readings.typed_target_height[unsettled[np.isfinite(self.readings.target_height[unsettled])]] = np.nan
+            if np.isfinite(self.readings.instrument_height[shots]).any():
+                self.setups.edits.setdefault(plan.id, {})["instrument_height"] = None
+        self.readings.typed_is_settled[shots] = True
+        if stop > count:
+            self.last_active, self.coming.height_is_settled = done.time, True
+            if action.use == "instrument":
+                self.coming.change(NextShot(target_height=None))
+
+    @_do.register
+    def _edit_shots(self, action: actions.EditShots, done: Done) -> None:
+        edit_shots(self.readings, slice(action.first - 1, action.last), action.changes)
+
+    @_do.register
+    def _set_next(self, action: actions.SetNext, done: Done) -> None:
+        self.coming.change(action.next)
+
+    @_do.register
+    def _stake(self, action: actions.Stake, done: Done) -> None:
+        since = self.staking.since if action.keep_reading else len(self.readings)
+        self.stakings.append(Staking(action.design, action.names, since))
+        if self._measured and self._design_names(self._measured.plans) != self._measured.design:
+            self._measured = None
+
+    @_do.register
+    def _store(self, action: actions.StoreStaked, done: Done) -> None:
+        shot = action.shot - 1
+        design = next((s.design for s in reversed(self.stakings) if s.since <= shot and s.design), None)
+        if design:
+            edit_shots(self.readings, slice(shot, shot + 1), actions.ShotChanges(name=action.name))
+            self.readings.role[shot] = Role.STAKED
+            self.staked[shot] = design
+
+    @_do.register
+    def _use_solution(self, action: actions.UseSolution, done: Done) -> None:
+        self.solution = action.solution
+
+
+def _merged(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """A change to one key of a block, such as `tolerances`, leaves its other keys."""
+    blocks = {k: values[k] | v for k, v in changes.items() if isinstance(v, dict) and isinstance(values.get(k), dict)}
+    return values | changes | blocks

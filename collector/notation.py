@@ -1,0 +1,121 @@
+"""Numbers, angles and names as people type and read them. Light enough for every command to import."""
+
+import math
+import re
+from collections.abc import Container
+
+from drivers.parser import AngleUnit
+from drivers.units import METRES_PER_FOOT, RADIANS_PER, split_dms
+
+METRES_PER = {"metres": 1.0, "us-feet": METRES_PER_FOOT["us"], "feet": METRES_PER_FOOT["international"]}
+MAX_NAMES = 10_000
+
+_NUMBER = r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)"
+_PLAIN = re.compile(rf"[+-]?{_NUMBER}(?:[eE][+-]?[0-9]+)?")
+_IN_UNIT = re.compile(rf"([+-]?{_NUMBER})\s*(g|gon|grd|grad|mil)", re.IGNORECASE)
+_DMS = re.compile(
+    rf"""(?P<before>[A-Z])?\s*(?P<sign>[+-])?\s*(?P<degrees>{_NUMBER})
+    (?:(?:\s*[°º˚:-]\s*|\s+)(?P<minutes>{_NUMBER})
+       (?:(?:\s*['′’´:-]\s*|\s+)(?P<seconds>{_NUMBER})\s*(?:["″”]|['′’´]{{2}})?|\s*['′’´])?
+    |\s*[°º˚])?\s*(?P<after>[A-Z])?""",
+    re.VERBOSE,
+)
+_SIGN_OF = {"N": 1, "S": -1, "E": 1, "L": 1, "W": -1, "O": -1}  # L and O: leste and oeste
+_COUNTED = re.compile(r"(.*?)([0-9]{1,18})", re.DOTALL)
+
+
+def parse_number(text: str) -> float:
+    """With a decimal point or a decimal comma."""
+    cleaned = text.strip().replace("−", "-")
+    if not _PLAIN.fullmatch(cleaned):
+        raise ValueError(f"{text!r} is not a number: write it like 1.520, with no unit or thousands mark")
+    return float(cleaned.replace(",", "."))
+
+
+def parse_degrees(text: str, hemispheres: str = "") -> float:
+    """Decimal degrees, 29°43'01.5"S, -29 43 01,5 or 123.4560gon. `hemispheres` are the letters allowed."""
+    cleaned = text.strip().replace("−", "-")
+    if _PLAIN.fullmatch(cleaned):
+        return parse_number(cleaned)
+    if in_unit := _IN_UNIT.fullmatch(cleaned):
+        return math.degrees(parse_number(in_unit[1]) * RADIANS_PER["mil" if in_unit[2] == "mil" else "gon"])
+    match = _DMS.fullmatch(cleaned.upper())
+    if not match:
+        raise ValueError(f"{text!r} is not an angle: write it like 29.7171, 29°43'01.5\" or 33.0190gon")
+    parts = [parse_number(part) for part in match.group("degrees", "minutes", "seconds") if part]
+    if any(part >= 60 for part in parts[1:]) or not all(part.is_integer() for part in parts[:-1]):
+        raise ValueError(f"{text!r}: minutes and seconds must be under 60, and only the last may have decimals")
+    letters = (match["before"] or "") + (match["after"] or "")
+    if letters and (len(letters) > 1 or letters not in hemispheres):
+        allowed = f"use one of {', '.join(hemispheres)}" if hemispheres else "leave the letter out"
+        raise ValueError(f"{text!r}: {letters} does not belong here; {allowed}")
+    sign = _SIGN_OF.get(letters, -1 if match["sign"] == "-" else 1)
+    if match["sign"] == "-" and sign > 0:
+        raise ValueError(f"{text!r} has both a minus sign and {letters}: keep the one that is right")
+    return sign * sum(part / 60**place for place, part in enumerate(parts))
+
+
+def format_dms(degrees: float, decimals: int = 0) -> str:
+    whole, minutes, seconds = split_dms(math.radians(degrees), decimals)
+    sign = "-" if degrees < 0 and (whole or minutes or seconds) else ""
+    return f"{sign}{whole}°{minutes:02d}'{seconds:0{3 + decimals if decimals else 2}.{decimals}f}\""
+
+
+def format_angle(degrees: float, unit: AngleUnit) -> str:
+    if unit == "dms":
+        return format_dms(degrees).replace("360°", "0°")
+    value = math.radians(degrees) / RADIANS_PER[unit]
+    return {"gon": f"{value:z.4f} gon", "degrees": f"{value:z.4f}°", "mil": f"{value:z.2f} mil"}[unit]
+
+
+def format_latitude(degrees: float) -> str:
+    return format_dms(abs(degrees), 5) + ("S" if degrees < 0 else "N")
+
+
+def format_longitude(degrees: float) -> str:
+    return format_dms(abs(degrees), 5) + ("W" if degrees < 0 else "E")
+
+
+def format_length(metres: float, unit: str = "metres") -> str:
+    return f"{metres / METRES_PER[unit]:z.3f} {'m' if unit == 'metres' else 'ft'}"
+
+
+def printable(text: str) -> str:
+    """Text that cannot steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def following_name(name: str) -> str:
+    """M-0009 is followed by M-0010, and WELL by WELL1."""
+    match = _COUNTED.fullmatch(name)
+    return f"{match[1]}{int(match[2]) + 1:0{len(match[2])}d}" if match else f"{name}1"
+
+
+def expand_names(text: str, known: Container[str] = ()) -> list[str]:
+    """`3-10,15` or `P3-P10` as a list. A known name is taken whole, whatever it holds."""
+    if text in known:
+        return [text]
+    names: list[str] = []
+    for part in filter(None, (part.strip() for part in text.split(","))):
+        names += [part] if part in known else _expand_range(part)
+        if len(names) > MAX_NAMES:
+            raise ValueError(f"{text!r} names more than {MAX_NAMES:,} points: give a shorter list")
+    return names
+
+
+def _expand_range(text: str) -> list[str]:
+    for dash in re.finditer("-", text):
+        first = _COUNTED.fullmatch(text[: dash.start()].strip())
+        last = _COUNTED.fullmatch(text[dash.end() :].strip())
+        if first and last and last[1] in ("", first[1]):
+            step = 1 if int(last[2]) >= int(first[2]) else -1
+            numbers = range(int(first[2]), int(last[2]) + step, step)[: MAX_NAMES + 1]
+            width = len(first[2]) if first[2].startswith("0") else 1
+            return [f"{first[1]}{number:0{width}d}" for number in numbers]
+    return [text]

@@ -1,0 +1,124 @@
+"""The job's coordinate system, and the given points in it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from collector.errors import UserError
+from collector.geodesy.frame import LocalFrame
+from collector.geodesy.geoid import Geoid
+from collector.geodesy.grids import Grid, SiteGrid, map_grid
+from collector.survey.plan import GridPoint
+from collector.survey.position import HeightKind, Position
+from collector.survey.spec import PointSpec, PointValues, Settings
+from collector.survey.uncertainty import Errors, Source
+
+MAX_HEIGHT = 12_000.0
+
+
+class Control:
+    def __init__(
+        self,
+        settings: Settings,
+        points: Mapping[str, PointSpec],
+        origin: str | None = None,
+        anchor: GridPoint | None = None,
+        folder: Path | None = None,
+    ) -> None:
+        """`anchor` is where a site's grid is true to scale; `folder` holds the job."""
+        self.points = points
+        self.origin = origin
+        self.grid: Grid
+        if settings.crs:
+            self.grid = map_grid(settings.crs)
+        else:
+            self.grid = SiteGrid(anchor.east, anchor.north, anchor.elevation or 0.0) if anchor else SiteGrid()
+        if settings.geoid is not None and not settings.crs:
+            raise UserError("`geoid` needs a `crs`: a site job has only elevations, so leave `geoid` out")
+        self.geoid = None if settings.geoid is None else Geoid(settings.geoid, folder)
+        self.ellipsoid = self.grid.ellipsoid
+        heights = [h for p in points.values() if (h := p.elevation if p.h is None else p.h) is not None]
+        self.usual_height = float(np.median(heights)) if heights else (anchor and anchor.elevation) or 0.0
+        self._numbers = {name: number for number, name in enumerate(points)}
+        self._positions: dict[str, Position] = {}
+
+    def position(self, name: str) -> Position | None:
+        """Of a point that has coordinates of its own."""
+        point = self.points.get(name)
+        if point is None or point.constructed:
+            return None
+        if name not in self._positions:
+            self._positions[name] = self.locate(point)
+        return self._positions[name]
+
+    def locate(self, point: PointSpec) -> Position:
+        try:
+            position = self._locate(point)
+        except UserError as error:
+            raise UserError(f"point {point.name}: {error}") from error
+        sigmas = [point.sigma if s is None else s for s in (point.sigma_east, point.sigma_north, point.sigma_up)]
+        if not any(sigmas):
+            return position
+        errors = Errors.of(Source.CONTROL, self._numbers.get(point.name, 0), tuple(s or 0.0 for s in sigmas))
+        return replace(position, errors=errors, rests_on_fixed=False)
+
+    def from_grid(self, point: GridPoint) -> Position:
+        return self.with_height(*self.grid.locate(point.east, point.north), None, point.elevation)
+
+    def with_height(self, lat: float, lon: float, h: float | None, elevation: float | None) -> Position:
+        if h is not None:
+            if not self.grid.on_earth:
+                raise UserError("a site job has no ellipsoidal heights: give `elevation`, or name a `crs`")
+            return Position(lat, lon, h, HeightKind.ELLIPSOIDAL)
+        if elevation is None:
+            return Position(lat, lon, self.usual_height, HeightKind.NONE)
+        if self.geoid is None:
+            return Position(lat, lon, elevation, HeightKind.ELEVATION)
+        undulation = float(self.geoid.undulation(lat, lon))
+        if math.isnan(undulation):
+            raise UserError(f"it lies outside the geoid grid {self.geoid.source}: name a grid that covers it")
+        return Position(lat, lon, elevation + undulation, HeightKind.ELLIPSOIDAL)
+
+    def frame_at(self, position: Position) -> LocalFrame:
+        return LocalFrame.at(self.ellipsoid, position.lat, position.lon, position.height)
+
+    def _locate(self, point: PointValues) -> Position:
+        if point.east is not None and point.north is not None:
+            unit = self.grid.metres_per_unit
+            lat, lon = self.grid.locate(point.east * unit, point.north * unit)
+            return self.with_height(lat, lon, point.h, point.elevation)
+        if point.local_x is not None and point.local_y is not None:
+            return self._from_local(point, np.array([point.local_x, point.local_y, point.local_z or 0.0]))
+        if not self.grid.on_earth:
+            raise UserError("a position on the Earth needs a datum: name one, such as `crs: EPSG:31982`")
+        if point.lat is not None and point.lon is not None:
+            lat, lon, h = math.radians(point.lat), math.radians(point.lon), point.h
+        else:
+            with np.errstate(invalid="ignore"):
+                found = self.ellipsoid.to_geodetic(np.array([point.ecef_x, point.ecef_y, point.ecef_z], float))
+            lat, lon, h = map(float, found)
+            if not abs(h) < MAX_HEIGHT:
+                raise UserError("ecef_x, ecef_y and ecef_z are far from the ground: check digits and signs")
+        self.grid.check(lat, lon)
+        return self.with_height(lat, math.remainder(lon, math.tau), h, point.elevation)
+
+    def _from_local(self, point: PointValues, local: np.ndarray) -> Position:
+        mark = self.points.get(self.origin or "")
+        origin = self.position(mark.name) if mark and mark.local_x is None else None
+        if origin is None:
+            if self.grid.on_earth:
+                raise UserError("local coordinates need `origin` to name a point given in another system")
+            origin = Position(0.0, 0.0, self.usual_height if mark is None else 0.0, HeightKind.ELEVATION)
+        lat, lon, height = map(float, self.ellipsoid.to_geodetic(self.frame_at(origin).to_geocentric(local)))
+        if point.local_z is not None:
+            return Position(lat, lon, height, origin.kind)
+        given = self.with_height(lat, lon, point.h, point.elevation)
+        if given.kind == HeightKind.NONE:
+            return replace(given, height=height)
+        # Plumb lines spread, so the place that has these x and y depends on its height.
+        raised = self.frame_at(origin).to_geocentric(local + np.array([0.0, 0.0, given.height - height]))
+        lat, lon, _ = map(float, self.ellipsoid.to_geodetic(raised))
+        return replace(given, lat=lat, lon=lon)

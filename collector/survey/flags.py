@@ -1,0 +1,70 @@
+"""Everything that a shot's `flags` can say. A clean shot has none."""
+
+from enum import IntFlag, auto
+from functools import cache
+
+
+class Flag(IntFlag):
+    DERIVED = auto()
+    TARGET_HEIGHT_IN_DOUBT = auto()
+    SETUP_RECORD_LOST = auto()
+    FIELD_DROPPED = auto()
+    LEFT_OUT = auto()
+    TRIAL = auto()
+    NO_SETUP = auto()
+    NO_STATION = auto()
+    NO_ORIENTATION = auto()
+    NO_DISTANCE = auto()
+    FREE_STATION_SIGHT = auto()
+    NO_STATION_HEIGHT = auto()
+    NO_INSTRUMENT_HEIGHT = auto()
+    NO_TARGET_HEIGHT = auto()
+    OUTSIDE_GEOID = auto()
+    OUTSIDE_CRS = auto()
+    ASSUMED_STATION = auto()
+    ASSUMED_ORIENTATION = auto()
+    INFERRED_BACKSIGHT = auto()
+    BACKSIGHT_DISAGREES = auto()
+    BACKSIGHT_HEIGHT_DISAGREES = auto()
+    BACKSIGHT_TOO_CLOSE = auto()
+    WEAK_GEOMETRY = auto()
+    STATION_IN_DOUBT = auto()
+    STATION_CONFLICT = auto()
+    INSTRUMENT_HEIGHT_CONFLICT = auto()
+    TARGET_HEIGHT_CONFLICT = auto()
+    SETUP_UNCONFIRMED = auto()
+    SETUP_BOUNDARY = auto()
+    CHECK_FAILED = auto()
+    UNVERIFIED = auto()
+    UNKNOWN_POINT = auto()
+    FACES_DISAGREE = auto()
+    REPEAT_DIFFERS = auto()
+    INSTRUMENT_DISAGREES = auto()
+    SIGMA_OVER_LIMIT = auto()
+
+
+NO_FLAGS = Flag(0)
+
+# These have the bits of drivers.records.Doubt.
+FROM_DECODER = Flag.DERIVED | Flag.TARGET_HEIGHT_IN_DOUBT | Flag.SETUP_RECORD_LOST | Flag.FIELD_DROPPED
+
+# A setup with one of these cannot come right by more shots: what was typed for it is wrong.
+MISTYPED = Flag.UNKNOWN_POINT | Flag.BACKSIGHT_TOO_CLOSE | Flag.OUTSIDE_CRS
+
+# A station that rests on a shot with one of these passes the doubt on to its own shots.
+INHERITED = (
+    Flag.SETUP_RECORD_LOST
+    | Flag.TARGET_HEIGHT_IN_DOUBT
+    | Flag.BACKSIGHT_DISAGREES
+    | Flag.WEAK_GEOMETRY
+    | Flag.STATION_IN_DOUBT
+    | Flag.STATION_CONFLICT
+    | Flag.SETUP_UNCONFIRMED
+    | Flag.SETUP_BOUNDARY
+    | Flag.UNVERIFIED
+)
+
+
+@cache
+def flag_names(bits: int) -> tuple[str, ...]:
+    return tuple(str(flag.name).lower() for flag in Flag(bits))

@@ -1,0 +1,57 @@
+"""A setup as it was declared, before anything is computed. Radians and metres."""
+
+import sys
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from collector.survey.flags import Flag
+from collector.survey.spec import DeflectionSpec
+
+OPEN_END = sys.maxsize
+
+SetupSource = Literal["operator", "file", "instrument", "none"]
+
+
+class GridPoint(NamedTuple):
+    """Coordinates that an instrument sent."""
+
+    east: float
+    north: float
+    elevation: float | None
+
+
+class Concern(NamedTuple):
+    """Why the shots from `start` to before `stop` are flagged."""
+
+    flag: Flag
+    message: str
+    start: int = 0
+    stop: int = OPEN_END
+
+
+@dataclass(frozen=True)
+class Plan:
+    id: str  # lasts through corrections, unlike its number
+    source: SetupSource
+    station: str
+    first: int  # the index of its first shot
+    coordinates: GridPoint | None = None
+    instrument_height: float | None = None  # replaces the stream's
+    sent_instrument_height: float | None = None  # from the station record
+    height_is_settled: bool = False  # the operator knows that the stream's differs
+    sent_oriented: bool = False  # the instrument says that its circle reads grid bearings
+    target_height: float | None = None  # until the stream or the operator gives another
+    backsights: tuple[str, ...] = ()
+    leave_out: tuple[str, ...] = ()
+    backsight_reading: float | None = None
+    azimuth: float | None = None
+    grid_azimuth: float | None = None
+    benchmark: str | None = None
+    benchmark_elevation: float | None = None
+    resection: bool = False
+    deflection: DeflectionSpec | None = None
+    reorient_on: int | None = None  # a shot that gives the same station a new orientation
+    confirmed_to: int = -1  # the operator has accepted what was in doubt before this shot
+    station_is_settled: bool = False  # the operator has chosen between the job and the instrument
+    pauses: tuple[int, ...] = ()  # shots that came after a pause of hours
+    concerns: tuple[Concern, ...] = ()

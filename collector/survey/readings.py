@@ -1,0 +1,170 @@
+"""A job's readings as columns, with the index of their names and their pairs of faces."""
+
+import math
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from collector.geodesy.polar import signed, to_face_one
+
+Indices = NDArray[np.intp]
+
+ROUND_LENGTH = 40  # the most shots from one face of a target to the other
+SAME_TARGET = math.radians(0.5)  # two faces further apart than this were not aimed at one prism
+NEVER = np.iinfo(np.int32).max
+
+
+class Role(IntEnum):
+    SHOT = 0
+    BACKSIGHT = 1
+    CHECK = 2
+    TRIAL = 3
+    STAKED = 4
+    FREE_STATION_SIGHT = 5  # taken on an unoriented circle, for the instrument's own resection
+
+
+class Column:
+    """A growing array that takes no memory while it holds only its default."""
+
+    def __init__(self, dtype: DTypeLike, default: float) -> None:
+        self._default = np.array(default, dtype)
+        self._values: NDArray[Any] | None = None
+        self._length = 0
+
+    def grow(self, length: int) -> None:
+        self._length = length
+        if self._values is not None and length > len(self._values):
+            kept, self._values = self._values, None
+            self._allocate()[: len(kept)] = kept
+
+    def _allocate(self) -> NDArray[Any]:
+        self._values = np.full(self._length + self._length // 8 + 64, self._default)
+        return self._values
+
+    def __getitem__(self, where: int | slice | Indices) -> Any:
+        values = np.broadcast_to(self._default, self._length) if self._values is None else self._values
+        return values[: self._length][where]
+
+    def __setitem__(self, where: int | slice | Indices, values: Any) -> None:
+        values = np.asarray(values, self._default.dtype)
+        if self._values is None:
+            if (np.isnan(values) if self._default != self._default else values == self._default).all():
+                return
+            self._allocate()
+        assert self._values is not None
+        self._values[: self._length][where] = values
+
+
+class Readings:
+    """A shot's index is its number less one. NaN is unknown."""
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self.codes: list[str] = []
+        self.instrument_names: dict[int, str] = {}  # where the operator's name replaced the instrument's
+        self.position = Column(np.int64, 0)  # in the journal
+        self.time = Column(np.float64, math.nan)
+        self.hz = Column(np.float64, math.nan)
+        self.zenith = Column(np.float64, math.nan)
+        self.slope_distance = Column(np.float64, math.nan)
+        self.added_ppm = Column(np.float64, 0)
+        self.added_distance = Column(np.float64, 0)
+        self.offset_out = Column(np.float64, 0)
+        self.offset_right = Column(np.float64, 0)
+        self.offset_up = Column(np.float64, 0)
+        self.doubts = Column(np.uint8, 0)
+        self.role = Column(np.int8, Role.SHOT)
+        self.left_out = Column(np.bool_, False)
+        # What the stream said, and what the operator said instead.
+        self.target_height = Column(np.float64, math.nan)
+        self.height_stated_at = Column(np.int32, -1)  # the shot from which the stream last gave one
+        self.instrument_height = Column(np.float64, math.nan)
+        self.east = Column(np.float64, math.nan)
+        self.north = Column(np.float64, math.nan)
+        self.elevation = Column(np.float64, math.nan)
+        self.typed_target_height = Column(np.float64, math.nan)
+        self.typed_is_settled = Column(np.bool_, False)  # the operator knows that the stream differs
+        self.typed_instrument_height = Column(np.float64, math.nan)
+        # Derived by index().
+        self.name_id = Column(np.int32, -1)  # the first shot that bore the name
+        self.first_fix = Column(np.int32, NEVER)  # by name_id: its first counted shot with a distance
+        self.other_face = Column(np.int32, -1)
+        self.ids: dict[str, int] = {}
+        self._columns = [value for value in vars(self).values() if isinstance(value, Column)]
+        self._indexed = 0
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def add(self, names: Sequence[str], codes: Sequence[str]) -> slice:
+        """Make room for more shots, whose columns the caller then fills."""
+        start = len(self)
+        self.names += names
+        shared: dict[str, str] = {}
+        self.codes += [shared.setdefault(code, code) for code in codes]
+        for column in self._columns:
+            column.grow(len(self))
+        return slice(start, len(self))
+
+    def counted(self, where: slice | Indices) -> NDArray[np.bool_]:
+        """Which shots take part in the survey."""
+        role = self.role[where]
+        return np.asarray(~self.left_out[where] & (role != Role.TRIAL) & (role != Role.FREE_STATION_SIGHT))
+
+    def named(self, name: str, span: slice) -> Indices:
+        """The counted shots of that name."""
+        self.index()
+        found: Indices = np.flatnonzero(self.name_id[span] == self.ids.get(name, -2)) + span.start
+        return found[self.counted(found)]
+
+    def first_fix_of(self, name: str) -> int | None:
+        self.index()
+        first = int(self.first_fix[self.ids[name]]) if name in self.ids else NEVER
+        return None if first == NEVER else first
+
+    def forget_index(self) -> None:
+        """After a change to names, roles or angles."""
+        self.ids.clear()
+        self.first_fix[:] = NEVER
+        self.other_face[:] = -1
+        self._indexed = 0
+
+    def index(self, stop: int | None = None) -> None:
+        start, stop = self._indexed, len(self) if stop is None else stop
+        if start >= stop:
+            return
+        self._indexed = stop
+        new = np.arange(start, stop)
+        first_use = self.ids.setdefault
+        ids = np.array([first_use(name, i) if name else i for i, name in enumerate(self.names[start:stop], start)])
+        self.name_id[new] = ids
+        fixes = new[self.counted(new) & np.isfinite(self.slope_distance[new])][::-1]
+        # Of several values written to one place the last stays: here, the earliest shot.
+        self.first_fix[self.name_id[fixes]] = np.minimum(fixes, self.first_fix[self.name_id[fixes]])
+        if (ids != new).any():
+            self._pair_faces(max(0, start - ROUND_LENGTH), stop)
+
+    def _pair_faces(self, start: int, stop: int) -> None:
+        """Each shot pairs with the next of its name, if that is the same sight in the other face."""
+        shots = np.arange(start, stop)
+        shots = shots[self.counted(shots)]
+        shots = shots[np.argsort(self.name_id[shots], kind="stable")]
+        free = self.other_face[shots] < 0
+        hz, _ = to_face_one(self.hz[shots], self.zenith[shots])
+        can_pair = (
+            (np.diff(self.name_id[shots]) == 0)
+            & (np.diff(shots) <= ROUND_LENGTH)
+            & np.diff(self.zenith[shots] > math.pi)
+            & (np.abs(signed(np.diff(hz))) < SAME_TARGET)
+            & free[1:]
+            & free[:-1]
+        )
+        # In a run of alternating faces, the first pairs with the second and the third with the fourth.
+        places = np.arange(len(can_pair))
+        run_start = np.maximum.accumulate(np.where(can_pair, 0, places + 1))
+        pairs = places[can_pair & ((places - run_start) % 2 == 0)]
+        self.other_face[shots[pairs]] = shots[pairs + 1]
+        self.other_face[shots[pairs + 1]] = shots[pairs]

@@ -1,0 +1,115 @@
+"""Readings made ready to use: in face 1, corrected, with the heights that hold, and faces meaned."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from collector.geodesy.ellipsoid import Array
+from collector.geodesy.polar import signed, to_face_one
+from collector.survey.flags import FROM_DECODER, Flag
+from collector.survey.plan import Plan
+from collector.survey.readings import Indices, Readings
+
+HEIGHT_SOURCES = (None, "setup", "instrument", "operator")
+
+
+class Sightings(NamedTuple):
+    hz: Array
+    zenith: Array
+    slope: Array
+    target_height: Array
+    instrument_height: Array
+    offsets: Array  # out, right, up
+    faces: Array  # how many readings each is the mean of
+
+
+def target_heights(readings: Readings, shots: Indices, plan: Plan) -> tuple[Array, NDArray[np.intp]]:
+    """The operator's, else one that the stream gave during the setup, else the setup's, else the stream's."""
+    typed, sent = readings.typed_target_height[shots], readings.target_height[shots]
+    use_sent = np.isfinite(sent)
+    if plan.target_height is not None:
+        use_sent &= readings.height_stated_at[shots] >= plan.first
+    return _first_known(typed, np.where(use_sent, sent, np.nan), plan.target_height)
+
+
+def instrument_heights(readings: Readings, shots: Indices, plan: Plan) -> tuple[Array, NDArray[np.intp]]:
+    """The operator's for that shot, else the setup's, else the stream's."""
+    sent = readings.instrument_height[shots] if plan.instrument_height is None else np.full(len(shots), np.nan)
+    return _first_known(readings.typed_instrument_height[shots], sent, plan.instrument_height)
+
+
+def _first_known(typed: Array, sent: Array, setup: float | None) -> tuple[Array, NDArray[np.intp]]:
+    """The heights, and where each came from as an index into HEIGHT_SOURCES."""
+    source = np.where(np.isfinite(typed), 3, np.where(np.isfinite(sent), 2, int(setup is not None)))
+    return np.where(source == 3, typed, np.where(source == 2, sent, math.nan if setup is None else setup)), source
+
+
+def decoder_flags(readings: Readings, shots: Indices, plan: Plan) -> NDArray[np.int64]:
+    """A lost height or station record is no concern where the job or the operator supplies the value."""
+    flags: NDArray[np.int64] = readings.doubts[shots].astype(np.int64) & int(FROM_DECODER)
+    flags[np.isfinite(readings.typed_target_height[shots])] &= ~int(Flag.TARGET_HEIGHT_IN_DOUBT)
+    self_sufficient = plan.source != "instrument" and plan.coordinates is None and plan.instrument_height is not None
+    if self_sufficient or plan.station_is_settled:
+        flags &= ~int(Flag.SETUP_RECORD_LOST)
+    return flags
+
+
+def as_read(readings: Readings, shots: Indices, plan: Plan) -> Sightings:
+    hz, zenith = to_face_one(readings.hz[shots], readings.zenith[shots])
+    slope = readings.slope_distance[shots] * (1 + readings.added_ppm[shots] * 1e-6)
+    offsets = (readings.offset_out[shots], readings.offset_right[shots], readings.offset_up[shots])
+    return Sightings(
+        hz,
+        zenith,
+        slope + readings.added_distance[shots],
+        target_heights(readings, shots, plan)[0],
+        instrument_heights(readings, shots, plan)[0],
+        np.stack(offsets, axis=-1),
+        np.ones(len(shots)),
+    )
+
+
+def other_faces(readings: Readings, shots: Indices, span: slice) -> Indices:
+    """Each shot's other face within its setup, or the shot itself."""
+    readings.index()
+    other = readings.other_face[shots]
+    return np.where((other >= span.start) & (other < span.stop), other, shots)
+
+
+def meaned(readings: Readings, shots: Indices, plan: Plan, span: slice) -> Sightings:
+    one = as_read(readings, shots, plan)
+    others = other_faces(readings, shots, span)
+    if (others == shots).all():
+        return one
+    two = as_read(readings, others, plan)
+    return Sightings(
+        one.hz + signed(two.hz - one.hz) / 2,
+        (one.zenith + two.zenith) / 2,
+        _mean(one.slope, two.slope),
+        _mean(one.target_height, two.target_height),
+        _mean(one.instrument_height, two.instrument_height),
+        (one.offsets + two.offsets) / 2,
+        1.0 + (others != shots),
+    )
+
+
+def _mean(one: Array, two: Array) -> Array:
+    return np.asarray(np.fmax(one, two) + np.fmin(one, two)) / 2  # of those that are known
+
+
+class FaceErrors(NamedTuple):
+    """Half the difference of face 1 less face 2, and the whole for distances. NaN for a lone face."""
+
+    collimation: Array
+    vertical_index: Array
+    distance: Array
+
+
+def face_errors(readings: Readings, shots: Indices, plan: Plan, span: slice) -> FaceErrors:
+    others = other_faces(readings, shots, span)
+    one, two = as_read(readings, shots, plan), as_read(readings, others, plan)
+    sign = np.where(others == shots, np.nan, np.where(readings.zenith[shots] > math.pi, -1.0, 1.0))
+    collimation = signed(one.hz - two.hz) * np.sin(one.zenith) / 2
+    return FaceErrors(sign * collimation, sign * (one.zenith - two.zenith) / 2, sign * (one.slope - two.slope))

@@ -1,0 +1,82 @@
+"""A setup once it is computed, or the reason why it cannot be."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from collector.survey.control import Control
+from collector.survey.differences import Differences
+from collector.survey.plan import Concern, Plan
+from collector.survey.position import Position
+from collector.survey.readings import Indices, Readings
+from collector.survey.spec import Accuracy, Settings
+from collector.survey.station import Station
+
+Method = Literal["backsight", "azimuth", "resection", "instrument", "assumed"]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Positions that replace the measured ones, for stations and everything on them."""
+
+    name: str = "measured"
+    positions: Mapping[str, Position] = field(default_factory=dict)
+
+
+class Surroundings(Protocol):
+    """What came before a setup."""
+
+    settings: Settings
+    accuracy: Accuracy
+    control: Control
+    readings: Readings
+    solution: Solution
+
+    def known(self, name: str, plan: Plan) -> Position | None: ...
+
+    def why_unknown(self, name: str, plan: Plan) -> str: ...
+
+    def may_assume(self, plan: Plan) -> bool: ...
+
+
+class Backsight(NamedTuple):
+    name: str
+    point: Position | None
+    shot: int | None  # its first sighting
+    used: bool
+    residual: Differences | None = None
+
+
+class Checks(NamedTuple):
+    shots: Indices
+    differences: Differences
+    passed: NDArray[np.bool_]
+
+
+@dataclass(eq=False)
+class Setup:
+    plan: Plan
+    span: slice
+    concerns: list[Concern]
+    mark: Position | None = None
+    station: Station | None = None  # None while its shots cannot be placed
+    method: Method | None = None
+    backsights: list[Backsight] = field(default_factory=list)
+    benchmark_shot: int | None = None
+    variance_factor: float | None = None
+    checks: Checks | None = None
+
+    def flags_of(self, shots: Indices) -> NDArray[np.int64]:
+        flags = np.zeros(len(shots), np.int64)
+        for concern in self.concerns:
+            flags[(shots >= concern.start) & (shots < concern.stop)] |= int(concern.flag)
+        return flags
+
+    @property
+    def orienting_shots(self) -> list[int]:
+        """One face of each sighting that the setup rests on."""
+        shots = [backsight.shot for backsight in self.backsights] + [self.benchmark_shot]
+        return [shot for shot in shots if shot is not None]

@@ -1,0 +1,210 @@
+"""What a surveyor states about a job. The job file and the API share these keys: metres and degrees."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from collector.fields import (
+    Count,
+    Degrees,
+    Height,
+    Latitude,
+    Longitude,
+    Name,
+    Names,
+    NotNegative,
+    Number,
+    Offset,
+    PoleHeight,
+    Positive,
+    Spec,
+    Text,
+)
+from collector.notation import parse_number
+from drivers.parser import AngleUnit
+
+
+class Accuracy(Spec):
+    """One standard deviation of one reading."""
+
+    angle_arcsec: Positive = 5.0
+    distance_mm: Positive = 2.0
+    distance_ppm: NotNegative = 2.0
+    centring_mm: NotNegative = 1.0
+    height_mm: NotNegative = 2.0
+
+
+class Tolerances(Spec):
+    horizontal: Positive = 0.02
+    vertical: Positive = 0.03
+    sigma: Positive | None = None  # limit on a point's sqrt(sigma_east² + sigma_north²)
+    face_arcsec: Positive = 30.0  # collimation or index error of a pair of faces
+    closure_arcsec: Positive = 15.0  # angular misclosure, times the root of the number of angles
+    closure_constant_arcsec: NotNegative = 10.0  # added to that
+    closure_ratio: Positive = 12_000.0  # a traverse's length over its linear misclosure
+    resume_hours: Positive = 4.0  # a longer pause calls the setup into question
+
+
+class DeflectionSpec(Spec):
+    xi_arcsec: Annotated[Number, Field(ge=-200, le=200)] = 0.0
+    eta_arcsec: Annotated[Number, Field(ge=-200, le=200)] = 0.0
+
+
+class Units(Spec):
+    """For screens. Left out, they follow the instrument."""
+
+    angle: AngleUnit | None = None
+    length: Literal["metres", "feet", "us-feet"] | None = None
+
+
+def _number_or_file(value: Any) -> Any:
+    try:
+        number = parse_number(value) if isinstance(value, str) else value
+    except ValueError:
+        return value
+    if isinstance(number, int | float) and abs(number) > 200:
+        raise ValueError("the geoid is nowhere more than 200 m from an ellipsoid: give h less elevation")
+    return number
+
+
+class Settings(Spec):
+    crs: Annotated[str, Field(max_length=10_000)] | None = None
+    origin: Name | None = None
+    refraction: Annotated[Number, Field(ge=-5, le=5)] = 0.13
+    geoid: Annotated[float | Text | None, BeforeValidator(_number_or_file)] = None
+    deflection: DeflectionSpec | None = None
+    accuracy: Accuracy | None = None
+    tolerances: Tolerances = Field(default_factory=Tolerances)
+    units: Units = Field(default_factory=Units)
+
+
+class Corner(Spec):
+    """From `at`, so far towards another point and so far to the right."""
+
+    at: Name
+    towards: Name
+    along: Offset = 0.0
+    right: Offset = 0.0
+
+
+SYSTEMS = (
+    ("lat", "lon"),
+    ("east", "north"),
+    ("ecef_x", "ecef_y", "ecef_z"),
+    ("local_x", "local_y"),
+    ("crossing",),
+    ("corner",),
+)
+HEIGHTS = ("h", "elevation", "local_z")
+
+
+class PointValues(Spec):
+    code: Text = ""
+    role: Literal["control", "design"] | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    h: Height | None = None
+    east: Number | None = None
+    north: Number | None = None
+    elevation: Height | None = None
+    ecef_x: Number | None = None
+    ecef_y: Number | None = None
+    ecef_z: Number | None = None
+    local_x: Number | None = None
+    local_y: Number | None = None
+    local_z: Number | None = None
+    crossing: tuple[Name, Name, Name, Name] | None = None  # of the line through the first two and the last two
+    corner: Corner | None = None
+    sigma: NotNegative | None = None
+    sigma_east: NotNegative | None = None
+    sigma_north: NotNegative | None = None
+    sigma_up: NotNegative | None = None
+
+
+class PointSpec(PointValues):
+    name: Name
+
+    @model_validator(mode="after")
+    def _one_system(self) -> Self:
+        used = [keys for keys in SYSTEMS if any(getattr(self, key) is not None for key in keys)]
+        if not used:
+            raise ValueError(f"point {self.name} has no position: give lat and lon, or east and north")
+        if len(used) > 1:
+            raise ValueError(f"point {self.name} has both {used[0][0]} and {used[1][0]}: keep one system")
+        for key in used[0]:
+            if getattr(self, key) is None:
+                raise ValueError(f"point {self.name} lacks {key}: give {' and '.join(used[0])} together")
+        if self.local_z is not None and self.local_x is None:
+            raise ValueError(f"point {self.name}: local_z is not a height; give h or elevation")
+        heights = [key for key in (*HEIGHTS, "ecef_z") if getattr(self, key) is not None]
+        if len(heights) > 1 and heights != ["h", "elevation"]:
+            raise ValueError(f"point {self.name} has both {heights[0]} and {heights[-1]}: keep one")
+        return self
+
+    @property
+    def constructed(self) -> bool:
+        return self.crossing is not None or self.corner is not None
+
+
+class SetupValues(Spec):
+    first_shot: Count | None = None
+    instrument_height: PoleHeight | None = None
+    target_height: PoleHeight | None = None
+    backsight: Names = ()
+    backsight_reading: Degrees | None = None
+    azimuth: Degrees | None = None
+    grid_azimuth: Degrees | None = None
+    leave_out: Names = ()  # backsights that get a residual and no weight
+    benchmark: Name | None = None  # its first sighting gives the station's height
+    benchmark_elevation: Height | None = None  # for a benchmark that is not among the points
+    resection: bool = False  # even if the station's name is known
+    deflection: DeflectionSpec | None = None
+
+
+class SetupSpec(SetupValues):
+    station: Name
+
+    @model_validator(mode="after")
+    def _one_orientation(self) -> Self:
+        if self.azimuth is not None and self.grid_azimuth is not None:
+            raise ValueError(f"setup on {self.station} has both azimuth and grid_azimuth: keep one")
+        given = (self.backsight_reading, self.azimuth, self.grid_azimuth)
+        if len(self.backsight) > 1 and any(value is not None for value in given):
+            raise ValueError(
+                f"setup on {self.station}: backsight_reading and azimuth go with one backsight; "
+                "leave them out to orient on the shots of several"
+            )
+        if self.station in self.backsight:
+            raise ValueError(f"setup on {self.station} has itself as a backsight: sight another point")
+        if len(set(self.backsight)) < len(self.backsight):
+            raise ValueError(f"setup on {self.station} names a backsight twice: list each once")
+        for name in self.leave_out:
+            if name not in self.backsight:
+                raise ValueError(f"setup on {self.station} leaves out {name}, which is not in `backsight`")
+        return self
+
+
+class StakeoutSpec(Spec):
+    """A point, a list of points, a line or an arc."""
+
+    target: Annotated[str, Field(min_length=1, max_length=100_000)] | None = None  # a name, or `3-10,15`
+    line: tuple[Name, Name] | None = None
+    arc: Annotated[tuple[Name, ...], Field(min_length=2, max_length=3)] | None = None
+    radius: Number | None = None  # with an arc's two ends; positive turns right
+    chainage: Offset | None = None  # left out, the guidance leads to the nearest place on the line
+    interval: Positive | None = None
+    offset: Offset = 0.0  # to the right of the line
+    h: Height | None = None  # a design height typed while staking
+    elevation: Height | None = None
+
+    @model_validator(mode="after")
+    def _one_target(self) -> Self:
+        if sum(value is not None for value in (self.target, self.line, self.arc)) != 1:
+            raise ValueError("give one of target, line and arc")
+        if (self.arc is not None and len(self.arc) == 2) != (self.radius is not None):
+            raise ValueError("an arc is three points, or its two ends and a radius")
+        if self.target and (self.chainage is not None or self.interval or self.offset):
+            raise ValueError("chainage, interval and offset go with a line or an arc, not with a point")
+        if self.h is not None and self.elevation is not None:
+            raise ValueError("give h or elevation, not both")
+        return self

@@ -1,0 +1,127 @@
+"""Guidance to a design point, a line or an arc."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from collector.errors import UserError
+from collector.geodesy.polar import signed, to_face_one
+from collector.survey import plane
+from collector.survey.points import GroundPlane, find_point
+from collector.survey.position import HeightKind, Position, height_difference, horizontal_miss
+from collector.survey.spec import StakeoutSpec
+from collector.survey.station import Station
+from collector.survey.survey import Survey
+
+
+class Aim(NamedTuple):
+    azimuth: float
+    hz: float
+    zenith: float
+    slope_distance: float
+    horizontal_distance: float
+
+
+class Move(NamedTuple):
+    """From the pole to the design point. `right` is the operator's."""
+
+    east: float
+    north: float
+    distance: float
+    out: float
+    right: float
+    up: float | None
+    within_tolerance: bool
+
+
+class OnLine(NamedTuple):
+    """Where the pole is."""
+
+    chainage: float
+    offset: float
+    along_sight: float | None  # to the line, away from the instrument, without turning it
+
+
+class Design:
+    """What is being staked, as the job now stands."""
+
+    def __init__(self, survey: Survey, spec: StakeoutSpec) -> None:
+        self.survey, self.spec = survey, spec
+        names = spec.line or spec.arc or (spec.target or "",)
+        self._points = [find_point(survey, name) for name in names]
+        self.path: plane.Line | plane.Arc | None = None
+        if len(names) > 1:
+            self._ground = GroundPlane(survey, self._points[0])
+            flat = [self._ground.flatten(point) for point in self._points]
+            try:
+                if spec.line:
+                    self.path = plane.Line(*flat)
+                elif spec.radius is None:
+                    self.path = plane.Arc.through(*flat)
+                else:
+                    self.path = plane.Arc.with_radius(flat[0], flat[1], spec.radius)
+            except UserError as error:
+                raise UserError(f"{'-'.join(names)}: {error}") from error
+
+    def position(self, pole: Position | None = None) -> Position:
+        """On a line with no chainage given, the place nearest to the pole."""
+        spec, position = self.spec, self._points[0]
+        if self.path:
+            chainage = spec.chainage
+            if chainage is None:
+                chainage = self.path.locate(self._ground.flatten(pole))[0] if pole else 0.0
+            start, end = self._points[0], self._points[-1]
+            position = self._ground.position(self.path.point_at(chainage, spec.offset))
+            if start.kind == end.kind != HeightKind.NONE:
+                height = start.height + (end.height - start.height) * chainage / self.path.length
+                position = replace(position, height=height, kind=start.kind)
+        if spec.h is not None or spec.elevation is not None:
+            return self.survey.control.with_height(position.lat, position.lon, spec.h, spec.elevation)
+        return position
+
+    def on_line(self, station: Station, pole: Position) -> OnLine | None:
+        if self.path is None:
+            return None
+        flat = self._ground.flatten(pole)
+        try:
+            along = self.path.along_sight(self._ground.flatten(station.mark), flat, self.spec.offset)
+        except UserError:  # the pole is on the station, so there is no line of sight
+            along = None
+        chainage, offset = self.path.locate(flat)
+        return OnLine(float(chainage), float(offset), None if along is None else float(along))
+
+    def move(self, station: Station, pole: Position) -> Move:
+        design, ellipsoid = self.position(pole), station.ellipsoid
+        east, north = map(float, horizontal_miss(ellipsoid, design.lat, design.lon, pole.lat, pole.lon, pole.height))
+        frame = self.survey.control.frame_at(design)
+        ends = [ellipsoid.to_geocentric(p.lat, p.lon, pole.height) for p in (station.mark, pole)]
+        sight = frame.to_local(ends[1]) - frame.to_local(ends[0])
+        bearing = math.atan2(sight[0], sight[1])
+        sin, cos = math.sin(bearing), math.cos(bearing)
+        up = float(height_difference(design.height, design.kind, pole.height, pole.kind))
+        limits, distance = self.survey.settings.tolerances, math.hypot(east, north)
+        within = distance <= limits.horizontal and not abs(up) > limits.vertical
+        out, right = east * sin + north * cos, east * cos - north * sin
+        return Move(east, north, distance, out, right, None if math.isnan(up) else up, within)
+
+
+def aim_at(
+    station: Station, design: Position, pole: Position | None, instrument_height: float, target_height: float
+) -> Aim:
+    """For the prism on the design point. One without a usable height takes the pole's, or the station's."""
+    height = design.height
+    if design.kind == HeightKind.NONE or design.kind != station.height_kind:
+        height = (pole or station.mark).height
+    prism = height + float(np.nan_to_num(target_height))
+    azimuth, zenith, slope = map(float, station.aim(design.lat, design.lon, prism, instrument_height))
+    chord = station.frame.to_local(station.ellipsoid.to_geocentric(design.lat, design.lon, prism))
+    geodetic = azimuth - station.deflection.eta * math.tan(station.mark.lat)
+    hz = (azimuth - station.orientation) % math.tau
+    return Aim(geodetic % math.tau, hz, zenith, slope, math.hypot(chord[0], chord[1]))
+
+
+def turn_to(aim: Aim, hz: float, zenith: float) -> float:
+    """Clockwise, from a reading in either face."""
+    return float(signed(aim.hz - to_face_one(hz, zenith)[0]))

@@ -1,0 +1,192 @@
+"""The chain of setups. Only setups are kept solved; shots are placed from them when asked for."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from collector.errors import UserError
+from collector.fields import nearest
+from collector.survey.checks import run_checks
+from collector.survey.control import Control
+from collector.survey.flags import INHERITED, Flag
+from collector.survey.plan import OPEN_END, Concern, GridPoint, Plan
+from collector.survey.position import Position
+from collector.survey.readings import Indices, Readings, Role
+from collector.survey.reduction import decoder_flags, meaned
+from collector.survey.setup import Setup, Solution
+from collector.survey.spec import Accuracy, Settings
+from collector.survey.stationing import solve
+
+# By name: each time that the instrument sent the point, with the number of shots before it.
+SentPoints = Mapping[str, Sequence[tuple[int, GridPoint]]]
+
+
+@dataclass(eq=False)
+class Survey:
+    settings: Settings
+    stated_accuracy: Accuracy | None
+    control: Control
+    readings: Readings
+    sent_points: SentPoints = field(default_factory=dict)
+    design: frozenset[str] = frozenset()  # given points that are to be staked, not checked on
+    solution: Solution = field(default_factory=Solution)
+
+    def __post_init__(self) -> None:
+        self.accuracy: Accuracy = self.stated_accuracy or Accuracy()
+        self.plans: list[Plan] = []
+        self._firsts: list[int] = []
+        self._places: dict[str, int] = {}  # of each plan, by its id
+        self._occupied: dict[str, list[int]] = {}
+        self._solved: list[Setup] = []
+
+    def replan(self, plans: Sequence[Plan]) -> None:
+        """Take the setups in order, the first from shot 0. What has not changed stays solved."""
+        same = next((n for n, (a, b) in enumerate(zip(self.plans, plans, strict=False)) if a != b), None)
+        if same is not None or len(plans) != len(self.plans):
+            del self._solved[max(0, (min(len(plans), len(self.plans)) if same is None else same) - 1) :]
+        self.plans = list(plans)
+        self._firsts = [plan.first for plan in plans]
+        self._places = {plan.id: place for place, plan in enumerate(plans)}
+        self._occupied = {}
+        for place, plan in enumerate(plans):
+            self._occupied.setdefault(plan.station, []).append(place)
+
+    def shots_added(self, start: int) -> bool:
+        """Whether every setup still stands. For a side shot it does, so that costs the same in any job."""
+        place = self.place_of(start)
+        if place >= len(self._solved):
+            return False
+        readings, plan = self.readings, self.plans[place]
+        readings.index()
+        named = (self.control.points, self.sent_points, self._occupied, plan.backsights, (plan.benchmark,))
+        for shot in range(start, len(readings)):
+            role, name = readings.role[shot], readings.names[shot]
+            matters = role != Role.SHOT or readings.name_id[shot] != shot or any(name in group for group in named)
+            if self.place_of(shot) != place or (matters and role != Role.TRIAL):
+                self.forget_from(start)
+                return False
+        return True
+
+    def forget_from(self, shot: int) -> None:
+        del self._solved[self.place_of(shot) :]
+
+    def place_of(self, shot: int) -> int:
+        return bisect_right(self._firsts, shot) - 1
+
+    @property
+    def setups(self) -> list[Setup]:
+        if len(self._solved) < len(self.plans):
+            self.readings.index()
+            marks = [*self.control.points, *self._occupied]
+            mark_ids = [self.readings.ids[name] for name in marks if name in self.readings.ids]
+            for place in range(len(self._solved), len(self.plans)):
+                self._solve(place, mark_ids)
+        return self._solved
+
+    @property
+    def current(self) -> Setup:
+        """The one that the next shot will belong to."""
+        return self.setups[self.place_of(len(self.readings))]
+
+    def by_setup(self, shots: Indices) -> Iterator[tuple[Setup, Indices]]:
+        """Each setup that has some of the shots, and where those stand among them."""
+        places = np.searchsorted(self._firsts, shots, side="right") - 1
+        order = np.argsort(places, kind="stable")
+        for where in np.split(order, np.flatnonzero(np.diff(places[order])) + 1) if len(shots) else ():
+            yield self.setups[places[where[0]]], where
+
+    def _solve(self, place: int, mark_ids: list[int]) -> None:
+        plan, readings = self.plans[place], self.readings
+        following = self.plans[place + 1] if place + 1 < len(self.plans) else None
+        span = slice(plan.first, following.first if following else OPEN_END)
+        setup = solve(self, plan, span, self._solved[-1] if place else None)
+        ids = mark_ids + [readings.ids[b.name] for b in setup.backsights if b.name in readings.ids]
+        wanted = np.isin(readings.name_id[span], ids) | (readings.role[span] == Role.CHECK)
+        shots = np.flatnonzero(wanted & readings.counted(span) & (readings.role[span] != Role.STAKED)) + span.start
+        if following and following.reorient_on == following.first:
+            shots = np.append(shots, following.first)
+        asked = {readings.names[shot] for shot in shots[readings.role[shots] == Role.CHECK]}
+        asked.update(backsight.name for backsight in setup.backsights)
+        marks = {}
+        for name in dict.fromkeys(readings.names[shot] for shot in shots):
+            is_checked = name != plan.station and (name in asked or self._is_mark(name, place))
+            if is_checked and (mark := self.known(name, plan)):
+                marks[name] = mark
+        known: NDArray[np.bool_] = np.array([readings.names[shot] in marks for shot in shots], bool)
+        for shot in shots[~known & (readings.role[shots] == Role.CHECK)].tolist():
+            message = f"Check {self.why_unknown(readings.names[shot], plan)}"
+            setup.concerns.append(Concern(Flag.UNKNOWN_POINT, message, shot, shot + 1))
+        run_checks(setup, readings, shots[known], marks, self.design - asked, self.settings.tolerances)
+        self._solved.append(setup)
+
+    def _is_mark(self, name: str, place: int) -> bool:
+        """An instrument's own stations share names with its shots too freely to be checked on unasked."""
+        earlier = [self.plans[n] for n in self._occupied.get(name, ()) if n < place]
+        return name in self.control.points or any(plan.coordinates is None for plan in earlier)
+
+    def known(self, name: str, plan: Plan) -> Position | None:
+        """A point as that setup may use it: from control, or from what came before it."""
+        place = self._places[plan.id]
+        given = self.solution.positions.get(name) or self.control.position(name)
+        if given or not name:
+            return given
+        if plan.source == "instrument":
+            return self._sent(name, place) or self.mark_of(name, place) or self._shot(name, plan.first)
+        return self.mark_of(name, place) or self._shot(name, plan.first) or self._sent(name, place)
+
+    def mark_of(self, name: str, before: int) -> Position | None:
+        """Of the latest setup on that station."""
+        places = self._occupied.get(name, [])
+        marks = (self._solved[place].mark for place in reversed(places[: bisect_left(places, before)]))
+        return next(filter(None, marks), None)
+
+    def _shot(self, name: str, before: int) -> Position | None:
+        shot = self.readings.first_fix_of(name)
+        return None if shot is None or shot >= before else self.position_of(shot)
+
+    def position_of(self, shot: int) -> Position | None:
+        """The mean of a sighting, with its errors and the doubts that a station on it inherits."""
+        setup, shots = self._solved[self.place_of(shot)], np.array([shot])
+        if setup.station is None:
+            return None
+        position = setup.station.position(shot, meaned(self.readings, shots, setup.plan, setup.span))
+        flags = int((setup.flags_of(shots) | decoder_flags(self.readings, shots, setup.plan))[0])
+        return replace(position, flags=Flag(flags) & INHERITED)
+
+    def _sent(self, name: str, place: int) -> Position | None:
+        stop = self._firsts[place + 1] if place + 1 < len(self._firsts) else OPEN_END
+        sent = self.sent_points.get(name, ())
+        before = [point for shots, point in sent if shots <= self._firsts[place]]
+        points = before[-1:] or [point for shots, point in sent if shots < stop]
+        try:
+            return self.control.from_grid(points[0]) if points else None
+        except UserError:
+            return None
+
+    def why_unknown(self, name: str, plan: Plan) -> str:
+        shot = self.readings.first_fix_of(name)
+        if shot is not None and shot < plan.first:
+            return f"{name} comes from shot {shot + 1}, which is not placed: mend that setup first."
+        if name in self.control.points:
+            return f"{name} is constructed from other points: stake it, and use the stored point."
+        if shot is not None:
+            return (
+                f"{name} is first shot as number {shot + 1}, from this setup or a later one, and a setup cannot "
+                "depend on itself: give the point's coordinates, or correct the setup's first shot."
+            )
+        close = nearest(name, list(self.control.points)[:5000])
+        hint = f" (did you mean {close}?)" if close else ""
+        return f"{name} is not a known point{hint}: give its coordinates, or shoot it from an earlier setup."
+
+    def may_assume(self, plan: Plan) -> bool:
+        """Only a site job's first setup may make up its own place and north, and only for want of any other."""
+        if self.control.grid.on_earth:
+            return False
+        if plan.source == "none":
+            return len(self.plans) == 1
+        is_first = plan is next(other for other in self.plans if other.source != "none")
+        has_place = plan.coordinates is not None or plan.station in self.control.points
+        return is_first and (has_place or not (self.control.points or any(p.coordinates for p in self.plans)))

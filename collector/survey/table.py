@@ -1,0 +1,225 @@
+"""Shots as the columns that every row, screen and file shows."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from collector.geodesy.ellipsoid import Array
+from collector.survey.flags import Flag
+from collector.survey.position import HeightKind, Position, height_difference, horizontal_miss
+from collector.survey.readings import NEVER, Indices, Role
+from collector.survey.reduction import as_read, decoder_flags, face_errors, meaned
+from collector.survey.setup import Setup
+from collector.survey.survey import Survey
+from collector.survey.uncertainty import ARCSECOND
+
+COORDINATES = (
+    *("lat", "lon", "h", "ecef_x", "ecef_y", "ecef_z", "local_x", "local_y", "local_z"),
+    *("east", "north", "elevation"),
+)
+SIGMAS = ("sigma_east", "sigma_north", "sigma_up")
+COLUMNS = ("shot", "name", "code", "station", *COORDINATES, *SIGMAS, "flags")
+
+
+class Fixes(NamedTuple):
+    """Positions as arrays. NaN where there is none."""
+
+    lat: Array
+    lon: Array
+    height: Array
+    kind: NDArray[np.int8]
+    covariance: Array  # (n, 3, 3); NaN when no accuracy is stated
+
+    @classmethod
+    def unknown(cls, count: int) -> "Fixes":
+        lat, lon, height = np.full((3, count), np.nan)
+        return cls(lat, lon, height, np.zeros(count, np.int8), np.full((count, 3, 3), np.nan))
+
+    def take(self, where: Any) -> "Fixes":
+        return Fixes(*(column[where] for column in self))
+
+    def put(self, where: Any, position: Position, with_sigmas: bool = True) -> None:
+        self.lat[where], self.lon[where] = position.lat, position.lon
+        self.height[where], self.kind[where] = position.height, position.kind
+        self.covariance[where] = position.errors.covariance if with_sigmas and position.errors.sources.size else np.nan
+
+    def position(self, row: int) -> Position | None:
+        lat, lon, height = float(self.lat[row]), float(self.lon[row]), float(self.height[row])
+        return None if np.isnan(lat) else Position(lat, lon, height, HeightKind(self.kind[row]))
+
+
+@dataclass
+class Table:
+    """Degrees and metres, but `east` and `north` in the unit of the job's crs."""
+
+    shot: NDArray[np.int64]  # 0 for a point that is not a shot
+    name: list[str]
+    code: list[str]
+    station: list[str]
+    numbers: dict[str, Array]  # COORDINATES, SIGMAS and covariance_east_north
+    flags: NDArray[np.int64]
+
+    def __len__(self) -> int:
+        return len(self.name)
+
+    def take(self, rows: Indices) -> "Table":
+        name, code, station = ([texts[row] for row in rows.tolist()] for texts in (self.name, self.code, self.station))
+        numbers = {key: column[rows] for key, column in self.numbers.items()}
+        return Table(self.shot[rows], name, code, station, numbers, self.flags[rows])
+
+    def __add__(self, other: "Table") -> "Table":
+        return Table(
+            np.concatenate([self.shot, other.shot]),
+            self.name + other.name,
+            self.code + other.code,
+            self.station + other.station,
+            {key: np.concatenate([column, other.numbers[key]]) for key, column in self.numbers.items()},
+            np.concatenate([self.flags, other.flags]),
+        )
+
+
+def origin(survey: Survey) -> Position | None:
+    """Of the local system."""
+    setups = survey.setups
+    if survey.settings.origin:
+        return survey.known(survey.settings.origin, survey.plans[-1]) or survey.mark_of(
+            survey.settings.origin, len(setups)
+        )
+    return next((setup.mark for setup in setups if setup.mark), None)
+
+
+def views(survey: Survey, fixes: Fixes) -> dict[str, Array]:
+    """Every system's coordinates of the same positions, and their sigmas."""
+    control, (lat, lon, height, kind, covariance) = survey.control, fixes
+    blank = np.full(len(lat), np.nan)
+    ellipsoidal = kind == HeightKind.ELLIPSOIDAL
+    xyz = control.ellipsoid.to_geocentric(lat, lon, height)
+    numbers = dict.fromkeys(COORDINATES, blank)
+    if control.grid.on_earth:
+        numbers.update(lat=np.degrees(lat), lon=np.degrees(lon), h=np.where(ellipsoidal, height, np.nan))
+        numbers.update(zip(("ecef_x", "ecef_y", "ecef_z"), np.where(ellipsoidal, xyz.T, np.nan), strict=True))
+    if mark := origin(survey):
+        x, y, z = control.frame_at(mark).to_local(xyz).T
+        numbers.update(local_x=x, local_y=y, local_z=np.where((kind == mark.kind) & (kind != 0), z, np.nan))
+    east, north = control.grid.project(lat, lon)
+    numbers.update(east=east / control.grid.metres_per_unit, north=north / control.grid.metres_per_unit)
+    from_h = height - control.geoid.undulation(lat, lon) if control.geoid else blank
+    numbers["elevation"] = np.where(ellipsoidal, from_h, np.where(kind == HeightKind.ELEVATION, height, np.nan))
+    sigmas = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2)).T
+    numbers.update(sigma_east=sigmas[0], sigma_north=sigmas[1], sigma_up=np.where(kind != 0, sigmas[2], np.nan))
+    numbers["covariance_east_north"] = covariance[:, 0, 1]
+    return numbers
+
+
+def locate(survey: Survey, shots: Indices, *, mean_faces: bool, sigmas: bool = True) -> Fixes:
+    fixes = Fixes.unknown(len(shots))
+    readings = survey.readings
+    for setup, where in survey.by_setup(shots):
+        where = where[readings.role[shots[where]] != Role.FREE_STATION_SIGHT]
+        if setup.station is None or not len(where):
+            continue
+        own = shots[where]
+        sightings = meaned(readings, own, setup.plan, setup.span) if mean_faces else as_read(readings, own, setup.plan)
+        placed = setup.station.place(sightings)
+        fixes.lat[where], fixes.lon[where], fixes.height[where], fixes.kind[where] = placed[:4]
+        if sigmas and survey.stated_accuracy:
+            fixes.covariance[where] = setup.station.covariances(sightings, placed)
+    return fixes
+
+
+class Repeats(NamedTuple):
+    """Sightings less the first of their name."""
+
+    east: Array
+    north: Array
+    up: Array
+    differ: NDArray[np.bool_]
+
+
+def against_first(survey: Survey, shots: Indices) -> Repeats:
+    readings, limits = survey.readings, survey.settings.tolerances
+    readings.index()
+    east, north, up = np.full((3, len(shots)), np.nan)
+    firsts = readings.first_fix[readings.name_id[shots]].astype(np.intp)
+    again = np.flatnonzero((firsts != NEVER) & (firsts < shots) & readings.counted(shots))
+    again = again[np.array([readings.names[shot] not in survey.control.points for shot in shots[again]], bool)]
+    if len(again):
+        new, old = (locate(survey, s[again], mean_faces=True, sigmas=False) for s in (shots, firsts))
+        east[again], north[again] = horizontal_miss(survey.control.ellipsoid, *new[:2], *old[:2], new.height)
+        up[again] = height_difference(new.height, new.kind, old.height, old.kind)
+    return Repeats(east, north, up, (np.hypot(east, north) > limits.horizontal) | (np.abs(up) > limits.vertical))
+
+
+def shot_table(survey: Survey, shots: Indices) -> Table:
+    """Each row gives its own reading's position."""
+    readings = survey.readings
+    fixes = locate(survey, shots, mean_faces=False)
+    numbers = views(survey, fixes)
+    role = readings.role[shots]
+    flags = position_flags(survey, numbers)
+    flags |= _when(readings.left_out[shots], Flag.LEFT_OUT) | _when(role == Role.TRIAL, Flag.TRIAL)
+    flags |= _when(role == Role.FREE_STATION_SIGHT, Flag.FREE_STATION_SIGHT)
+    flags |= _when(np.isnan(readings.slope_distance[shots]), Flag.NO_DISTANCE)
+    repeat_differs = against_first(survey, shots).differ
+    station = np.empty(len(shots), object)
+    for setup, where in survey.by_setup(shots):
+        station[where] = setup.plan.station
+        flags[where] |= setup.flags_of(shots[where]) | _reading_flags(survey, setup, shots[where])
+        if setup.plan.source == "instrument":
+            flags[where] |= _against_instrument(survey, shots[where], {k: v[where] for k, v in numbers.items()})
+        # A sighting that orients or checks is judged as such, not as a repeat.
+        judged = np.array(setup.orienting_shots + (setup.checks.shots.tolist() if setup.checks else []), np.intp)
+        if len(judged) and repeat_differs[where].any():
+            repeat_differs[where] &= ~np.isin(shots[where], np.concatenate([judged, readings.other_face[judged]]))
+    flags |= _when(repeat_differs, Flag.REPEAT_DIFFERS)
+    indices = shots.tolist()
+    names, codes = [readings.names[i] for i in indices], [readings.codes[i] for i in indices]
+    return Table(shots.astype(np.int64) + 1, names, codes, station.tolist(), numbers, flags)
+
+
+def _when(condition: Any, flag: Flag) -> NDArray[np.int64]:
+    return np.where(condition, np.int64(flag), np.int64(0))
+
+
+def position_flags(survey: Survey, numbers: dict[str, Array]) -> NDArray[np.int64]:
+    limit = survey.settings.tolerances.sigma or np.inf
+    flags = _when(np.hypot(numbers["sigma_east"], numbers["sigma_north"]) > limit, Flag.SIGMA_OVER_LIMIT)
+    if survey.control.geoid:
+        flags |= _when(np.isfinite(numbers["h"]) & np.isnan(numbers["elevation"]), Flag.OUTSIDE_GEOID)
+    return flags
+
+
+def _reading_flags(survey: Survey, setup: Setup, shots: Indices) -> NDArray[np.int64]:
+    readings, plan, station = survey.readings, setup.plan, setup.station
+    sightings = as_read(readings, shots, plan)
+    flags = decoder_flags(readings, shots, plan) | _when(np.isnan(sightings.target_height), Flag.NO_TARGET_HEIGHT)
+    lift = station.lift(sightings.instrument_height) if station else sightings.instrument_height
+    flags |= _when(np.isnan(lift) & (setup.mark is not None), Flag.NO_INSTRUMENT_HEIGHT)
+    if station and station.height_kind == HeightKind.NONE:
+        flags |= int(Flag.NO_STATION_HEIGHT)
+    overruled = np.abs(readings.typed_target_height[shots] - readings.target_height[shots]) > 0.0005
+    flags |= _when(overruled & ~readings.typed_is_settled[shots], Flag.TARGET_HEIGHT_CONFLICT)
+    if plan.instrument_height is not None and not plan.height_is_settled:
+        overruled = np.abs(readings.instrument_height[shots] - plan.instrument_height) > 0.0005
+        flags |= _when(overruled & np.isnan(readings.typed_instrument_height[shots]), Flag.INSTRUMENT_HEIGHT_CONFLICT)
+    if (readings.other_face[shots] >= 0).any():
+        errors, limits = face_errors(readings, shots, plan, setup.span), survey.settings.tolerances
+        angles = np.fmax(np.abs(errors.collimation), np.abs(errors.vertical_index)) > limits.face_arcsec * ARCSECOND
+        flags |= _when(angles | (np.abs(errors.distance) > limits.horizontal), Flag.FACES_DISAGREE)
+    if setup.checks:
+        flags |= _when(np.isin(shots, setup.checks.shots[~setup.checks.passed]), Flag.CHECK_FAILED)
+    return flags
+
+
+def _against_instrument(survey: Survey, shots: Indices, numbers: dict[str, Array]) -> NDArray[np.int64]:
+    """The instrument may leave out a grid's scale and the Earth's curve, so that much is allowed."""
+    readings, grid, limits = survey.readings, survey.control.grid, survey.settings.tolerances
+    length, unit = readings.slope_distance[shots], grid.metres_per_unit
+    miss = np.hypot(numbers["east"] * unit - readings.east[shots], numbers["north"] * unit - readings.north[shots])
+    aside = miss > limits.horizontal + length * (2e-3 if grid.on_earth else 1e-5)
+    above = np.abs(numbers["elevation"] - readings.elevation[shots]) > limits.vertical + length**2 / (
+        2 * grid.ellipsoid.a
+    )
+    return _when(aside | above, Flag.INSTRUMENT_DISAGREES)

@@ -1,0 +1,84 @@
+"""Errors as sums of independent sources, so that what two points share is never counted twice."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from collector.geodesy.ellipsoid import Array, Values
+from collector.survey.spec import Accuracy
+
+ARCSECOND = np.pi / 648_000
+
+
+class Source(IntEnum):
+    CONTROL = 0  # east, north, up of a given point
+    CENTRING = 1  # of the instrument over its mark, with its height
+    READING = 2  # hz, zenith, slope distance
+    POLE = 3  # of the prism over its mark, with its height
+    CIRCLE = 4  # a pointing that was not recorded as a shot
+    CIRCLE_POLE = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """Each row is a quantity; each column, its response to one standard deviation of one source."""
+
+    sources: NDArray[np.int64]
+    effects: Array
+
+    @classmethod
+    def none(cls, rows: int = 3) -> Self:
+        return cls(np.empty(0, np.int64), np.empty((rows, 0)))
+
+    @classmethod
+    def of(cls, source: Source, number: int, sigmas: Array | tuple[float, ...]) -> Self:
+        return cls((int(source) << 40) + 4 * number + np.arange(len(sigmas)), np.diag(sigmas))
+
+    def through(self, jacobian: Array) -> "Errors":
+        return Errors(self.sources, np.atleast_2d(jacobian) @ self.effects)
+
+    def __add__(self, other: "Errors") -> "Errors":
+        sources = np.union1d(self.sources, other.sources)
+        effects = np.zeros((len(self.effects), len(sources)))
+        effects[:, np.searchsorted(sources, self.sources)] = self.effects
+        effects[:, np.searchsorted(sources, other.sources)] += other.effects
+        return Errors(sources, effects)
+
+    @property
+    def covariance(self) -> Array:
+        return np.asarray(self.effects @ self.effects.T)
+
+
+def mark_sigmas(accuracy: Accuracy) -> Array:
+    """East, north and up of an instrument or a prism over its mark."""
+    return np.array([accuracy.centring_mm, accuracy.centring_mm, accuracy.height_mm]) / 1000
+
+
+def reading_sigmas(accuracy: Accuracy, slope: Values, faces: Values = 1.0) -> Array:
+    """Hz, zenith and slope distance along the last axis, for the mean of so many readings."""
+    angle = accuracy.angle_arcsec * ARCSECOND
+    distance = accuracy.distance_mm / 1000 + accuracy.distance_ppm * 1e-6 * np.nan_to_num(slope)
+    return np.asarray(np.stack(np.broadcast_arrays(angle, angle, distance), axis=-1) / np.sqrt(faces)[..., None])
+
+
+def reading_jacobian(local: Array) -> Array:
+    """d(east, north, up) / d(hz, zenith, slope distance), for lines of sight (n, 3)."""
+    east, north, up = local.T
+    level = np.maximum(np.hypot(east, north), 1e-9)
+    slope = np.hypot(level, up)
+    jacobian = np.zeros((len(local), 3, 3))
+    jacobian[:, 0, 0], jacobian[:, 1, 0] = north, -east
+    jacobian[:, 0, 1], jacobian[:, 1, 1], jacobian[:, 2, 1] = up * east / level, up * north / level, -level
+    jacobian[:, :, 2] = local / slope[:, None]
+    return jacobian
+
+
+def setup_jacobian(local: Array) -> Array:
+    """d(east, north, up) / d(the instrument's east, north, up and orientation)."""
+    jacobian = np.zeros((len(local), 3, 4))
+    jacobian[:, :, :3] = np.eye(3)
+    jacobian[:, 0, 3], jacobian[:, 1, 3] = local[:, 1], -local[:, 0]
+    return jacobian

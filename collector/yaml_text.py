@@ -1,0 +1,104 @@
+"""YAML in which every value is the text that was typed, and knows its line."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from collector.errors import UserError
+from collector.text_files import read_text
+
+MAX_BYTES = 20_000_000
+MAX_DEPTH = 20
+MAX_VALUES = 2_000_000
+_NOTHING = ("", "~", "null", "Null", "NULL")
+_NAME_KEYS = ("name", "station", "backsight", "origin", "code", "benchmark", "leave_out")
+
+Place = tuple[str | int, ...]
+
+
+class YamlFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lines: dict[Place, int] = {}
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._count = 0
+        # Events, not a tree: nesting and aliases are then limited before they can grow.
+        self._events = yaml.parse(read_text(path, MAX_BYTES), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        try:
+            self.values = self._document()
+        except yaml.YAMLError as error:
+            raise self._syntax_error(error) from error
+
+    def error(self, place: Place, message: str) -> UserError:
+        """At the line of the value, or of the nearest one that holds it."""
+        line = next((self._lines[place[:n]] for n in range(len(place), 0, -1) if place[:n] in self._lines), 1)
+        return UserError(f"{self.path}, line {line}: {message}")
+
+    def _syntax_error(self, error: yaml.YAMLError) -> UserError:
+        mark = getattr(error, "context_mark", None) or getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or getattr(error, "reason", "unreadable")
+        return UserError(
+            f"{self.path}, line {mark.line + 1 if mark else 1}: this is not YAML ({problem}). Indent with spaces, "
+            "not tabs; close each bracket and quote; put a space after each colon."
+        )
+
+    def _document(self) -> Any:
+        values, found = None, False
+        for event in self._events:
+            if isinstance(event, yaml.NodeEvent):
+                value = self._value(event, ())
+                if found and value is not None:
+                    raise UserError(f"{self.path}, line {_line(event)}: a second document begins; remove the `---`")
+                values, found = values if found else value, found or value is not None
+        return values
+
+    def _value(self, event: yaml.Event, place: Place) -> Any:
+        self._lines.setdefault(place, _line(event))
+        if len(place) > MAX_DEPTH or self._count > MAX_VALUES:
+            raise self.error(place, f"more than {MAX_DEPTH} levels or {MAX_VALUES:,} values: this is no job file")
+        start = self._count
+        self._count += 1
+        value: Any
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise self.error(
+                    place, f"*{event.anchor} refers to nothing: put quotes round a name that begins with *"
+                )
+            value, size = self._anchors[event.anchor]
+            self._count += size
+            return value
+        if isinstance(event, yaml.ScalarEvent):
+            is_name = event.value != "" and any(key in _NAME_KEYS for key in place[-2:])
+            value = None if not event.style and event.value in _NOTHING and not is_name else event.value
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = []
+            while not isinstance(item := next(self._events), yaml.SequenceEndEvent):
+                value.append(self._value(item, (*place, len(value))))
+        else:
+            value = self._mapping(place)
+        if anchor := getattr(event, "anchor", None):
+            self._anchors[anchor] = value, self._count - start
+        return value
+
+    def _mapping(self, place: Place) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        while not isinstance(key := next(self._events), yaml.MappingEndEvent):
+            if not isinstance(key, yaml.ScalarEvent):
+                raise UserError(f"{self.path}, line {_line(key)}: expected a key, such as `name:`")
+            if key.value in values:
+                raise UserError(f"{self.path}, line {_line(key)}: `{key.value}` is given twice; keep one")
+            self._lines[(*place, key.value)] = _line(key)
+            values[key.value] = self._value(next(self._events), (*place, key.value))
+        shared = values.pop("<<", None)
+        return (shared if isinstance(shared, dict) else {}) | values
+
+
+def _line(event: yaml.Event) -> int:
+    return event.start_mark.line + 1 if event.start_mark else 1
+
+
+def job_path(config: Path, values: Any) -> Path:
+    """The store that a job file names, relative to it; by default its own name with `.job`."""
+    named = values.get("job") if isinstance(values, dict) else None
+    return config.parent / Path(named).expanduser() if isinstance(named, str) else config.with_suffix(".job")
