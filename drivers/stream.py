@@ -11,7 +11,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from drivers.catalog import PARSERS
-from drivers.parser import Conventions, Damaged
+from drivers.parser import Conventions, Damaged, ShownUnits
 from drivers.records import Located, Record, Rejected, Reply
 
 MAX_LINE = 4096
@@ -54,6 +54,9 @@ class StreamDecoder:
             "after_cr": self._after_cr,
             "memory": {name: asdict(self._parsers[name].memory) for name in sorted(self._used)},
         }
+
+    def shown_units(self) -> ShownUnits:
+        return self._parsers[self.format].shown_units() if self.format else ShownUnits()
 
     @property
     def unfinished(self) -> bytes:
