@@ -1,6 +1,9 @@
 """The one table of record formats and instrument models."""
 
 from drivers.carlson.parser import Rw5Parser
+from drivers.leica.geocom.dialogue import GeoComDialogue
+from drivers.leica.geocom.emulator import GeoComEmulator
+from drivers.leica.geocom.parser import GeoComParser
 from drivers.leica.gsi.emulator import GsiEmulator
 from drivers.leica.gsi.online import GsiOnline
 from drivers.leica.gsi.parser import GsiParser
@@ -17,6 +20,7 @@ PARSERS: dict[str, type[Parser]] = {
     "zeiss": ZeissParser,
     "nikon": NikonParser,
     "rw5": Rw5Parser,
+    "geocom": GeoComParser,
 }
 
 TRIMBLE_3305 = Model(
@@ -49,4 +53,19 @@ LEICA_GSI = Model(
     emulator=GsiEmulator,
 )
 
-MODELS: dict[str, Model] = {model.name: model for model in (TRIMBLE_3305, LEICA_GSI)}
+LEICA_GEOCOM = Model(
+    name="leica-geocom",
+    title="Leica (GeoCOM)",
+    formats=("geocom",),
+    angle_unit="gon",
+    line=LineSettings(baud=19200),
+    data_sheet=None,
+    on_silence=(
+        "It sends nothing until it is asked. Set its interface to GeoCOM, put `model: leica-geocom` "
+        "and its baud rate in the job file, and use `collector measure`."
+    ),
+    dialogue=GeoComDialogue,
+    emulator=GeoComEmulator,
+)
+
+MODELS: dict[str, Model] = {model.name: model for model in (TRIMBLE_3305, LEICA_GSI, LEICA_GEOCOM)}

@@ -26,6 +26,8 @@ class Sensor(Protocol):
 class Emulator(ABC):
     """Writes readings in one format, rounded as the instrument rounds them."""
 
+    sends_unasked = True  # False for an instrument whose keys send nothing: it only answers
+
     def __init__(self, sensor: Sensor, format: str, angle_unit: AngleUnit) -> None:
         self.sensor = sensor
         self.format = format  # one of the model's `formats`

@@ -45,7 +45,7 @@ class Trial(NamedTuple):
     def model(self) -> str | None:
         """The one model that writes this format, if there is just one."""
         writers = [model.name for model in MODELS.values() if self.format == _format_written_by(model)]
-        return writers[0] if len(writers) == 1 else None
+        return writers[0] if self.format and len(writers) == 1 else None
 
 
 def try_sample(sample: bytes, line: LineSettings) -> Trial:
@@ -102,9 +102,7 @@ class LineSearch:
         self._tries[self.line] += 1
         if len(sample) >= ENOUGH:
             slower = sender_is_slower(sample)
-            self._contradicted |= {
-                other.baud for other in self._candidates if (other.baud < self.line.baud) != slower
-            }
+            self._contradicted |= {other.baud for other in self._candidates if (other.baud < self.line.baud) != slower}
         self.line = min(self._candidates, key=self._rank)
 
     def rule_out(self) -> None:

@@ -1,3 +1,4 @@
+import math
 import signal
 import subprocess
 import sys
@@ -13,6 +14,7 @@ from drivers.model import LineSettings
 from drivers.parser import Conventions
 from drivers.records import Rejected, Shot
 from drivers.stream import StreamDecoder
+from tests.support.geocom import Client
 from tests.support.ports import read_bytes, read_until, wait_for
 
 SIMULATE = [sys.executable, "-c", "from collector.cli import main; main()", "simulate"]
@@ -90,6 +92,18 @@ def test_it_can_only_answer(simulate):
         link.write(b"FMS\r\n")
         # 640 m level, 1.34 m down, and 0.2 mm more for the prism standing on a diverging vertical
         assert b"For R4|KR     M11|SD     640.002 m" in read_until(link, lambda data: b"V1" in data)
+
+
+def test_for_geocom_the_pole_moves_on_after_each_distance_and_follows_a_turn(simulate, tmp_path):
+    process, port = simulate("--model", "leica-geocom", "--no-noise", "--write-config", tmp_path / "job.yaml")
+    with open_link(port, LineSettings()) as link:
+        client = Client(link)
+        for mark, request in [("M11", "measure"), ("M03", "measure"), ("M14", "turn"), ("P7", "measure")]:
+            next(line for line in process.stderr if line == f"Aimed at {mark}\n")
+            assert client.ask(request) is None
+    assert [shot.slope_distance for shot in client.shots] == pytest.approx([640, 1738, 300], abs=0.1)
+    (setup,) = yaml.safe_load((tmp_path / "job.yaml").read_text())["setups"]
+    assert setup["backsight_reading"] == pytest.approx(math.degrees(client.shots[0].hz), abs=1e-9)
 
 
 def test_it_does_not_overwrite_a_real_job_file(simulate, tmp_path):

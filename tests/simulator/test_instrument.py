@@ -21,7 +21,8 @@ from drivers.records import Rejected, Shot
 from drivers.stream import StreamDecoder
 from tests.support.ports import read_bytes, read_until, wait_for
 
-FORMATS = [(model.name, format) for model in MODELS.values() for format in model.formats]
+SENDERS = [name for name, model in MODELS.items() if model.emulator.sends_unasked]
+FORMATS = [(name, format) for name in SENDERS for format in MODELS[name].formats]
 OUTLETS = pytest.mark.parametrize("tcp", [False, True], ids=["terminal", "tcp"])
 MEASURE = b"GET/M/WI11/WI21/WI22/WI31\r\n"
 
@@ -143,7 +144,7 @@ def test_a_long_dump_waits_for_the_client(bench, tcp):
         assert read_until(link, lambda data: len(data) >= len(dump)) == dump
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", SENDERS)
 @pytest.mark.parametrize("fault", [Fault.DROP, Fault.INSERT])
 def test_damage_spoils_one_record(bench, model, fault):
     instrument = bench.start(model)
@@ -221,9 +222,7 @@ def test_it_leaves_nothing_behind(bench):
     assert not port.parent.exists()
 
 
-@pytest.mark.parametrize(
-    ("model", "format", "choice"), [("3305", None, "leica-gsi"), ("leica-gsi", "m5", "gsi8")]
-)
+@pytest.mark.parametrize(("model", "format", "choice"), [("3305", None, "leica-gsi"), ("leica-gsi", "m5", "gsi8")])
 def test_a_wrong_choice_lists_the_right_ones(bench, model, format, choice):
     with pytest.raises(UserError, match=choice):
         bench.start(model, format=format)

@@ -1,0 +1,78 @@
+"""Procedure numbers, and what each return code means to the operator."""
+
+from typing import NamedTuple
+
+DO_MEASURE, GET_SIMPLE_MEASUREMENT, GET_ANGLES, TURN = 2008, 2108, 2107, 9027
+GET_FULL_MEASUREMENT, GET_ANGLES_AND_TILT, QUICK_DISTANCE, MEASURE_AT_ONCE = 2167, 2003, 2117, 17017
+
+
+class Layout(NamedTuple):
+    """Of a reply that holds a reading. The two angles always come first."""
+
+    values: int
+    distance_at: int | None
+
+
+READINGS = {
+    GET_ANGLES: Layout(2, None),
+    GET_ANGLES_AND_TILT: Layout(9, None),
+    GET_SIMPLE_MEASUREMENT: Layout(3, 2),
+    QUICK_DISTANCE: Layout(3, 2),
+    MEASURE_AT_ONCE: Layout(4, 2),
+    GET_FULL_MEASUREMENT: Layout(8, 6),
+}
+
+OK, BAD_ARGUMENT, NOT_IMPLEMENTED = 0, 2, 5
+NOT_CORRECTED, NOT_GUARANTEED = 1283, 1284
+DISTANCE_FAILED = 1292
+UNDECODABLE, UNKNOWN_PROCEDURE, BAD_CHECKSUM = 3080, 3081, 3101  # link codes
+
+# Each code that comes with a whole reading, and its twin that has sound angles but no distance.
+WITHOUT_DISTANCE = {OK: 1285, NOT_CORRECTED: 1288, NOT_GUARANTEED: 1289}
+USABLE = frozenset({*WITHOUT_DISTANCE, *WITHOUT_DISTANCE.values()})
+
+NO_DISTANCE = "The instrument got no distance. Aim at the prism, clear the line of sight, and measure again."
+
+_MEANINGS = {
+    (NOT_CORRECTED, 1288): (
+        "The instrument could not apply every correction to this reading. "
+        "Level it, switch its compensator on, and measure again."
+    ),
+    (NOT_GUARANTEED, 1289): (
+        "The instrument does not guarantee the accuracy of this reading. "
+        "Let it and the pole come to rest, and measure again."
+    ),
+    (1285, DISTANCE_FAILED, 1294): NO_DISTANCE,
+    (22, 1290): "The instrument is out of level or shaking. Level it, check the backsight, and try again.",
+    (1291,): "The instrument refuses its own ppm or prism setting. Correct that on the instrument.",
+    (13, 1293): "The instrument is busy. Return it to its main screen, and try again.",
+    (BAD_ARGUMENT,): "The instrument refused a value in the request. Check `requests:` in the job file.",
+    (NOT_IMPLEMENTED, UNKNOWN_PROCEDURE): (
+        "This instrument does not offer that. Turn it by hand, "
+        "or give a call that its manual lists under `requests:` in the job file."
+    ),
+    (6, 3077): "The instrument ran out of time. Try again.",
+    (8,): "The request was stopped on the instrument. Try again.",
+    (12, 3108, 3109): "The instrument is asleep or switching off. Switch it on, and try again.",
+    (16, 18): "The instrument's battery is low. Change it.",
+    (27,): "The instrument lacks the GeoCOM licence for that. Aim it by hand, or have the licence added.",
+    (
+        8704,
+        8706,
+        8708,
+        8716,
+    ): "The instrument did not reach the direction. Free it and try again, or turn it by hand.",
+    (8707,): "The instrument has no motors, or they are blocked. Turn it by hand.",
+    (8709, 8710, 8720): "The instrument found no prism. Aim closer to it, and try again.",
+    (8711,): "The instrument sees several prisms. Cover the others, and try again.",
+    (8712, 8713, 8714): "Automatic aiming failed. Switch it off on the instrument, and aim by hand.",
+    (3074, 3078, UNDECODABLE, 3093, 3100, BAD_CHECKSUM): (
+        "The instrument received a garbled request. Give it and the job the same baud rate and parity."
+    ),
+}
+_BY_CODE = {code: text for group, text in _MEANINGS.items() for code in group}
+
+
+def explain(code: int) -> str:
+    unknown = "The instrument reports an error. Look it up in the GeoCOM reference manual."
+    return f"{_BY_CODE.get(code, unknown)} (GeoCOM code {code})"

@@ -1,0 +1,157 @@
+"""GeoCOM from the computer's side. A task is a few calls, each sent once the one before is answered."""
+
+import math
+import re
+from collections.abc import Sequence
+
+from drivers.dialogue import Dialogue, DialogueOptions, Request, Task
+from drivers.leica.geocom import codes, messages
+from drivers.leica.geocom.messages import Message
+from drivers.parser import Damaged
+from drivers.records import Note, Record, Rejected, Reply, Shot
+
+DISTANCE_WAIT = 15.0  # seconds that the instrument is told to wait for a distance
+REPLY_TIMEOUT = 5.0  # on top of any such wait
+TURN_TIMEOUT = 30.0  # the reply comes when the motors have stopped
+AFTER_TROUBLE = 2.0  # a doubtful line may have been the reply, or the reply may still come
+LAST_ID = 7  # old firmware may take no more. 0 is never used: replies to nothing have it
+LONGEST_SIGHT = 20_000.0
+
+# Reading starts no measurement, so an old distance must be cleared or it would pair with new angles.
+# The last argument of each has the instrument decide whether to measure its tilt anew.
+_CALLS: dict[Task, str] = {"measure": "2008:3,1 2008:1,1 2108:{wait},1", "angles": "2107:1"}
+_CALL = re.compile(r"(?:%R1Q,)?([0-9]{1,5}):([-0-9.,]*)")
+
+_SILENCE = (
+    "The instrument did not answer. Check that it is on, that its interface is set to GeoCOM, "
+    "and that it has the same line settings as the job."
+)
+_SPEAKS_GSI = "The instrument answers in GSI. Set its interface to GeoCOM, or use `model: leica-gsi`."
+
+
+class GeoComDialogue(Dialogue):
+    tasks: frozenset[Task] = frozenset({"measure", "angles", "turn"})
+
+    def __init__(self, options: DialogueOptions) -> None:
+        super().__init__(options)
+        self._task: Task = "measure"
+        self._calls: list[Message] = []  # the first is awaited
+        self._id = 0
+        self._trouble: str | None = None  # why the awaited reply may never come
+
+    def ask(self, request: Request, now: float) -> None:
+        self._task = request.task
+        try:
+            self._calls = self._plan(request)
+        except ValueError as error:
+            self.finish(str(error))
+            return
+        # A first call that only prepares is answered at once, so a silent instrument is noticed early.
+        self._call(now, quick=len(self._calls) > 1)
+
+    def hear(self, record: Record, now: float) -> Sequence[Record]:
+        if self.deadline is None:
+            return (record,)
+        if isinstance(record, Rejected) and "R1P" in record.text:
+            self._suspect(f"The instrument's answer was rejected: {record.reason}. Try again.", now)
+        elif isinstance(record, Reply) and record.text.startswith("@"):
+            self._suspect(_SPEAKS_GSI, now)
+        elif isinstance(record, Reply) and record.text.startswith(messages.REPLY):
+            reply = messages.decode(record.text)
+            if reply.id == self._id:
+                return (record, *self._answered(reply, now))
+            if reply.id == 0 and reply.number:  # a request that it could not read has no id to echo
+                self._suspect(codes.explain(reply.number), now)
+        return (record,)
+
+    def tick(self, now: float) -> None:
+        if self.deadline is not None and now >= self.deadline:
+            self.finish(self._trouble or _SILENCE)
+
+    def link_lost(self) -> None:
+        self._outgoing.clear()  # a turn must not start by itself once the link is back
+        super().link_lost()
+
+    @property
+    def _wait(self) -> float:
+        return self.options.timeout or DISTANCE_WAIT
+
+    def _plan(self, request: Request) -> list[Message]:
+        if request.task == "turn":
+            if "turn" in self.options.requests:
+                raise ValueError("The call that turns cannot be replaced. Remove `turn` from `requests:`.")
+            if not math.isfinite(request.hz + request.zenith):
+                raise ValueError("There is no direction to turn to. Check the setup and the target.")
+            direction = (messages.fixed(angle % math.tau) for angle in (request.hz, request.zenith))
+            # At normal precision, to the angles themselves and not onto a prism near them.
+            return [Message(messages.REQUEST, codes.TURN, 0, (*direction, "0", "0", "0"))]
+        usual = _CALLS[request.task].format(wait=round(self._wait * 1000))
+        found = [_CALL.fullmatch(call) for call in (self.options.requests.get(request.task) or usual).split()]
+        calls = [Message(messages.REQUEST, int(call[1]), 0, (call[2],)) for call in found if call]
+        last = codes.READINGS.get(calls[-1].number) if calls else None
+        if not all(found) or not last or (request.task == "measure" and last.distance_at is None):
+            raise ValueError(
+                f"`{request.task}` under `requests:` in the job file must be calls such as `{usual}`, "
+                "the last of which returns the reading."
+            )
+        return calls
+
+    def _call(self, now: float, *, quick: bool = False) -> None:
+        self._id = self._id % LAST_ID + 1
+        self._trouble = None
+        self.send(b"\n" + self._calls[0]._replace(id=self._id).encode())  # LF empties its input buffer
+        if self._task == "turn":
+            self.deadline = now + TURN_TIMEOUT
+        else:
+            self.deadline = now + REPLY_TIMEOUT + (0 if quick or self._task == "angles" else self._wait)
+
+    def _suspect(self, trouble: str, now: float) -> None:
+        self._trouble = trouble
+        self.deadline = min(self.deadline or math.inf, now + AFTER_TROUBLE)
+
+    def _answered(self, reply: Message, now: float) -> Sequence[Record]:
+        code, call = reply.number or int(reply.values[0]), self._calls.pop(0)
+        if reply.number or code not in codes.USABLE:
+            self.finish(codes.explain(code))
+        elif self._calls:
+            self._call(now)
+        elif self._task == "turn":
+            self.finish(codes.explain(code) if code else None)
+        elif self._task == "measure" and code not in codes.WITHOUT_DISTANCE:
+            self.finish(f"{codes.NO_DISTANCE} (GeoCOM code {code})")  # whatever number stands in its place
+        else:
+            return self._reading(codes.READINGS[call.number], code, reply.values[1:])
+        return ()
+
+    def _reading(self, layout: codes.Layout, code: int, values: Sequence[str]) -> Sequence[Record]:
+        try:
+            shot = _as_shot(layout, values, with_distance=self._task == "measure")
+        except Damaged as damage:
+            self.finish(f"The instrument's answer is no reading: {damage}. Measure again.")
+            return ()
+        if shot.slope_distance == 0:
+            self.finish(codes.NO_DISTANCE)
+            return ()
+        self.finish()
+        if code in (codes.OK, codes.WITHOUT_DISTANCE[codes.OK]):
+            return (shot,)
+        return Note(codes.explain(code), warning=True), shot
+
+
+def _as_shot(layout: codes.Layout, values: Sequence[str], *, with_distance: bool) -> Shot:
+    if len(values) != layout.values:
+        raise Damaged(f"it holds {len(values)} values instead of {layout.values}")
+    hz, zenith = (_number(text, math.tau + 1e-6) for text in values[:2])
+    if with_distance and layout.distance_at is not None:
+        return Shot("", "", hz, zenith, _number(values[layout.distance_at], LONGEST_SIGHT))
+    return Shot("", "", hz, zenith)
+
+
+def _number(text: str, most: float) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 <= number <= most:
+        raise Damaged(f"{text[:40]} is out of range")
+    return number

@@ -1,0 +1,36 @@
+"""Checks each GeoCOM line, and passes it on as a reply for the dialogue to interpret."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from drivers.leica.geocom import messages
+from drivers.parser import Conventions, Parser
+from drivers.records import Record, Rejected, Reply
+
+_SWITCHED_ON = "%N1,"  # a TPS1000 or TPS1100 announces itself so, with a reply to nothing at the end
+
+
+@dataclass
+class Memory:
+    """No line leaves anything in force."""
+
+
+class GeoComParser(Parser):
+    def __init__(self, conventions: Conventions) -> None:
+        super().__init__(conventions)
+        self.memory = Memory()
+
+    @staticmethod
+    def recognises(line: str) -> bool:
+        return f"{messages.REPLY}," in line or line.startswith(f"{messages.REQUEST},")
+
+    def parse(self, line: str) -> Sequence[Record]:
+        start = max(line.rfind(f"{messages.REPLY},"), 0)
+        before, message = line[:start].strip(), line[start:].strip()
+        messages.decode(message)
+        if before and not before.startswith(_SWITCHED_ON):
+            return Rejected("the next reply began before this line had ended", before), Reply(message)
+        return (Reply(message),)
+
+    def lost(self, line: str) -> None:
+        """A reply governs no later one."""

@@ -1,0 +1,250 @@
+"""The GeoCOM dialogue, against replies written out by hand."""
+
+import math
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from drivers.catalog import MODELS
+from drivers.dialogue import DialogueOptions, Outcome, Request
+from drivers.leica.geocom.messages import crc16
+from drivers.leica.geocom.parser import GeoComParser
+from drivers.parser import Conventions
+from drivers.records import Rejected, Reply, Shot
+from drivers.stream import StreamDecoder
+from tests.support.data import CORPUS, corpus
+from tests.support.gsi import decode, only, stream
+from tests.support.raw import assert_pauses_change_nothing, warnings
+
+ANGLES = "0.996084362321467,1.542592678747294"
+READING = f"{ANGLES},48.217"
+SHOT = Shot("", "", 0.996084362321467, 1.542592678747294, 48.217)
+
+
+class Talk:
+    def __init__(self, **options):
+        self.dialogue = MODELS["leica-geocom"].dialogue(DialogueOptions(**options))
+        self.decoder = StreamDecoder(Conventions())
+        self.now, self.sent, self.kept = 0.0, [], []
+
+    def ask(self, task="measure", *direction):
+        self.dialogue.ask(Request(task, *direction), self.now)
+        return self.wait(0)
+
+    def hear(self, *lines):
+        for located in self.decoder.feed(stream(*lines)):
+            self.kept += self.dialogue.hear(located.record, self.now)
+        return self.wait(0)
+
+    def wait(self, seconds):
+        self.now += seconds
+        self.dialogue.tick(self.now)
+        self.sent += self.dialogue.take_outgoing().decode().split()
+        return self.dialogue.take_outcome()
+
+    @property
+    def id(self):
+        return re.search("([0-9]+):", self.sent[-1])[1]
+
+    def answer(self, values="0", link_code=0):
+        return self.hear(f"%R1P,{link_code},{self.id}:{values}")
+
+    def prepare(self):
+        assert [self.ask(), self.answer(), self.answer()] == [None] * 3
+
+    def measure(self, values=f"0,{READING}"):
+        self.prepare()
+        return self.answer(values)
+
+    @property
+    def shots(self):
+        return only(Shot, self.kept)
+
+
+@pytest.fixture
+def talk():
+    return Talk()
+
+
+def test_a_shot_clears_measures_and_reads(talk):
+    assert talk.measure() == Outcome()
+    assert talk.sent == ["%R1Q,2008,1:3,1", "%R1Q,2008,2:1,1", "%R1Q,2108,3:15000,1"]
+    assert (talk.shots, warnings(talk.kept)) == ([SHOT], [])
+
+
+def test_ids_go_round_from_one_to_seven(talk):
+    for _ in range(3):
+        talk.measure()
+    assert "".join(request.partition(":")[0][-1] for request in talk.sent) == "123456712"
+
+
+@pytest.mark.parametrize("code", [0, 1285])
+def test_angles_alone(talk, code):
+    talk.ask("angles")
+    assert talk.answer(f"{code},{ANGLES}") == Outcome()
+    assert (talk.sent, talk.kept[1:]) == (["%R1Q,2107,1:1"], [SHOT._replace(slope_distance=None)])
+
+
+def test_a_turn_is_sent_once_to_full_precision_and_makes_no_shot(talk):
+    talk.ask("turn", 1e-7 - math.tau, 1.5)
+    assert (talk.wait(29), talk.answer()) == (None, Outcome())
+    assert (talk.sent, talk.shots) == (["%R1Q,9027,1:0.000000100000,1.500000000000,0,0,0"], [])
+
+
+def test_no_turn_outlives_its_link_or_goes_nowhere(talk):
+    talk.dialogue.ask(Request("turn", 1, 1), 0)
+    talk.dialogue.link_lost()
+    assert "link was lost" in talk.wait(0).failure
+    assert "no direction" in talk.ask("turn", math.nan, 1).failure
+    assert talk.sent == []
+
+
+@pytest.mark.parametrize(("code", "word"), [(1283, "compensator"), (1284, "accuracy")])
+def test_a_warning_code_keeps_the_shot_and_says_so(talk, code, word):
+    assert talk.measure(f"{code},{READING}") == Outcome()
+    talk.ask("angles")
+    talk.answer(f"{code + 5},{ANGLES}")
+    assert (len(talk.shots), [word in text for text in warnings(talk.kept)]) == (2, [True, True])
+
+
+@pytest.mark.parametrize(
+    ("values", "said"),
+    [
+        ("0", "0 values instead of 3"),
+        (f"0,{ANGLES}", "2 values"),
+        (f"0,{READING},1", "4 values"),
+        (f"0,{ANGLES},0", "no distance"),
+        (f"0,{ANGLES},-4.2", "out of range"),
+        (f"0,{ANGLES},1e999", "out of range"),
+        (f'0,{ANGLES},"48,2"', "out of range"),
+        ("0,0996084,1.5,48.217", "out of range"),
+        (f"1285,{READING}", "no distance"),
+        (f"1288,{READING}", "no distance"),
+        (f"1290,{READING}", "out of level"),
+        ("1293", "busy"),
+        ("4321", "code 4321"),
+    ],
+)
+def test_what_is_no_reading_costs_one_request(talk, values, said):
+    assert said in talk.measure(values).failure
+    assert (talk.measure(), talk.shots) == (Outcome(), [SHOT])
+
+
+@pytest.mark.parametrize(
+    ("values", "link_code", "said"),
+    [("27", 0, "licence"), ("5", 0, "not offer"), ("0", 3081, "not offer"), ("8707", 0, "no motors")],
+)
+def test_a_refused_turn_is_explained(talk, values, link_code, said):
+    talk.ask("turn", 1, 1)
+    assert said in talk.answer(values, link_code).failure
+
+
+def test_a_failed_step_ends_the_sequence(talk):
+    talk.ask()
+    assert "busy" in talk.answer("13").failure
+    assert len(talk.sent) == 1
+
+
+def test_a_silent_instrument_is_noticed_early_and_a_slow_distance_is_waited_for():
+    talk = Talk(timeout=40)
+    talk.ask()
+    assert "set to GeoCOM" in talk.wait(5).failure
+    talk.prepare()
+    assert (talk.sent[-1], talk.wait(44)) == ("%R1Q,2108,4:40000,1", None)
+    assert talk.answer(f"0,{READING}") == Outcome()
+
+
+@pytest.mark.parametrize("step", range(4))
+def test_a_late_reply_is_never_taken_for_the_next_reading(talk, step):
+    talk.prepare()
+    late = f"%R1P,0,{talk.id}:0,1.0,1.0,99.0"
+    assert talk.wait(20).failure
+    steps = [talk.ask, talk.answer, talk.answer]
+    steps.insert(step, lambda: talk.hear(late))
+    assert [do() for do in steps] == [None] * 4
+    assert (talk.answer(f"0,{READING}"), talk.shots) == (Outcome(), [SHOT])
+
+
+@pytest.mark.parametrize(
+    "stray",
+    [
+        "%R1P,0,0:0",
+        "%R1P,0:0,1,1,1",
+        "%R1P,0,2:0",
+        "%R1Q,2108,3:15000,1",
+        "%N1,0,255,,0%T0,0,0,:%R1P,0,0:0",
+        "\xff?",
+    ],
+)
+def test_a_stray_line_costs_nothing(talk, stray):
+    talk.prepare()
+    assert (talk.hear(stray), talk.wait(10)) == (None, None)
+    assert (talk.answer(f"0,{READING}"), talk.answer(f"0,{READING}"), talk.shots) == (Outcome(), None, [SHOT])
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [("%R1P,0,3:0,0.9.6,1.5,48.2", "rejected"), ("%R1P,3080,0:0", "garbled"), ("@W127", "answers in GSI")],
+)
+def test_a_line_that_may_have_been_the_reply_shortens_the_wait(talk, line, said):
+    talk.prepare()
+    assert talk.hear(line) is None
+    assert said in talk.wait(2).failure
+    assert (talk.measure(), talk.shots) == (Outcome(), [SHOT])
+
+
+def test_a_reply_behind_noise_is_read(talk):
+    talk.prepare()
+    assert talk.hear(f"%R1P,0,3:0,0.5\x00%R1P,0,3:0,{READING}") == Outcome()
+    assert (len(only(Rejected, talk.kept)), talk.shots) == (1, [SHOT])
+
+
+@pytest.mark.parametrize(
+    ("call", "values"), [("%R1Q,17017:2", f"{READING},2"), ("2167:500,1", f"{ANGLES},1e-5,0,0,0,48.217,900")]
+)
+def test_the_job_may_give_other_calls(call, values):
+    talk = Talk(requests={"measure": call})
+    talk.ask()
+    assert (talk.wait(19), talk.answer(f"0,{values}"), talk.shots) == (None, Outcome(), [SHOT])
+
+
+@pytest.mark.parametrize(
+    ("task", "calls"),
+    [("measure", "2107:1"), ("measure", "GET/M 2108:1,1"), ("angles", " "), ("turn", "9028:")],
+)
+def test_calls_that_cannot_serve_are_not_sent(task, calls):
+    talk = Talk(requests={task: calls})
+    assert "`requests:`" in talk.ask(task).failure
+    assert talk.sent == []
+
+
+def test_no_flipped_bit_passes_a_checksum():
+    assert crc16("123456789") == 0xBB3D  # the check value of CRC-16/ARC
+    line = f"%R1P,0,3,{crc16(f'%R1P,0,3:0,{READING}')}:0,{READING}"
+    assert decode(line) == [Reply(line)]
+    for at in range(len(line)):
+        for bit in range(8):
+            talk = Talk()
+            talk.prepare()
+            talk.hear(line[:at] + chr(ord(line[at]) ^ 1 << bit) + line[at + 1 :])
+            assert talk.shots == [], (at, bit)
+
+
+def test_pauses_and_restarts_change_nothing():
+    assert_pauses_change_nothing(stream('%R1P,0,1:0,"A,\\"B"', "%R1P,0,2", f"%R1P,0,3:0,{READING}"))
+
+
+@pytest.mark.parametrize("entry", corpus("gsi")[:1])
+def test_no_real_file_holds_a_line_that_it_claims(entry):
+    lines = (line for path in CORPUS.glob("*/*") for line in path.read_text("latin-1").splitlines())
+    assert not any(map(GeoComParser.recognises, lines))
+
+
+@given(st.lists(st.text("0123456789,.:-e\"'x", max_size=12) | st.just("9" * 3000), max_size=4))
+def test_no_reply_crashes_it(values):
+    talk = Talk()
+    talk.measure(",".join(values))
+    talk.wait(20)
+    assert talk.measure() == Outcome()
