@@ -22,7 +22,7 @@ HIGHEST_ELEVATION = 20_000
 
 Coordinates = tuple[float | None, float | None, float | None]
 
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)")
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)")
 _CONTROL = re.compile("[\x00-\x08\x0a-\x1f\x7f]")
 
 

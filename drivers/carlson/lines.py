@@ -36,7 +36,7 @@ _GOVERNING_TAG = re.compile(r",(?:OP|HI|HR|UN)")
 
 # What each record leaves in force, and the traces of it that outlast one damaged byte.
 _TRACES = {
-    "OC": re.compile(r"(?:^|-)OC|OC,OP|OP[^,]*,N "),
+    "OC": re.compile(r"(?:^|-)OC|OC,OP|OP[^,]{0,40},N "),
     "BK": re.compile(r"^BK|BK,OP|,BS[0-9,]|,BC[0-9]"),
     "HI": re.compile(r"HI *-?[0-9.]|^LS(?!,HR[-0-9. ]*[^,HI]{0,12}$)"),
     "HR": re.compile(r"^LS|LS,H|^.{0,4}H[IR] *-?[0-9.]"),

@@ -103,9 +103,7 @@ class Rw5Parser(DelimitedParser):
         if kind == "JB":
             self._begin_job(line)
         elif kind == "GPS":
-            self.caution(
-                kind, "GNSS positions (GPS) are not read: export them as a point list and import that."
-            )
+            self.caution(kind, "GNSS positions (GPS) are not read: export them as a point list and import that.")
         elif kind not in _EXPECTED_NOTES:
             self.caution("unread", f"Records of types that are not read, such as {kind}, are kept as notes.")
         return (Note(line),)
@@ -151,18 +149,14 @@ class Rw5Parser(DelimitedParser):
     def _backsight(self, fields: Fields) -> Sequence[Record]:
         memory = self.memory
         station, name = _required(fields, "OP"), fields.get("BP", "")
-        azimuth = (
-            self._from_north(self.angle(fields["BS"], "backsight azimuth")) if fields.get("BS") else None
-        )
+        azimuth = self._from_north(self.angle(fields["BS"], "backsight azimuth")) if fields.get("BS") else None
         if not name and azimuth is None:
             raise Damaged("the backsight has neither a name nor an azimuth")
         if fields.get("BC"):
             back_circle = self.angle(fields["BC"], "back circle") % math.tau
         else:
             back_circle = 0.0
-            self.caution(
-                "BC", "A backsight has no back circle (BC), so the circle is taken to read zero on it."
-            )
+            self.caution("BC", "A backsight has no back circle (BC), so the circle is taken to read zero on it.")
         moved = self._move_to(station) if station != memory.station else ()
         memory.backsight, memory.azimuth, memory.back_circle = name, azimuth, back_circle
         self._restate("BK")

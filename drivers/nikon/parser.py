@@ -18,7 +18,7 @@ _HEADER_ITEM = re.compile(f"CO, *(?:{'|'.join(item.title for item in header.ITEM
 _RESECTION = re.compile(r"Start of Resection from Pt: *(.*)")
 # A Trimble M3 without a station program gives these only as comments.
 _HEIGHTS = re.compile(r"TI +INPUT(?: +th +(\S+) [a-z]+)?(?: +ih +(\S+) [a-z]+)?")
-_LIKE_HEIGHTS = re.compile(r"TI +INPUT.* [hit]{1,3} | ih {3}")
+_LIKE_HEIGHTS = re.compile(r"TI +INPUT.{0,80} [hit]{1,3} | ih {3}")
 _CIRCLE_SET = re.compile(r"TI +(?:HOLD|Hz=0)\b")
 
 
@@ -150,9 +150,7 @@ class NikonParser(DelimitedParser):
         warnings = []
         memory.station_in_doubt = abs(math.remainder(reading - expected, math.tau)) > 1e-9
         if memory.station_in_doubt:
-            warnings.append(
-                f"The backsight angles of station {name} contradict the file's header: check them."
-            )
+            warnings.append(f"The backsight angles of station {name} contradict the file's header: check them.")
         # A Quick Station's zero is wherever the operator aimed. That serves only for a survey's first.
         is_arbitrary = memory.quick and memory.has_station and not float(azimuth_text)
         if is_arbitrary and not backsight:

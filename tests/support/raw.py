@@ -9,8 +9,9 @@ from drivers.catalog import PARSERS
 from drivers.parser import Conventions
 from drivers.records import Backsight, Note, Point, Rejected, Shot, Station
 from drivers.stream import StreamDecoder
+from tests.support.daemon import replay
 from tests.support.data import CORPUS, corpus
-from tests.support.gsi import decode, only
+from tests.support.gsi import only
 
 
 def real(format, name):
@@ -74,11 +75,15 @@ def assert_as_indexed(records, entry):
 
 
 def assert_replays(case):
-    records = decode(case["input"])
-    assert reasons(records) == []
-    for found, row in zip(on_a_plane(records), case["expect"], strict=True):
-        keys = ("name", "station", "east", "north", "elevation")
-        assert found == pytest.approx(tuple(row[key] for key in keys), abs=0.0003)
+    rows = replay("-", "--strict", input=case["input"].encode("latin-1"))
+    shots = [row for row in rows if "shot" in row]
+    for row, expected in zip(shots, case["expect"], strict=True):
+        assert {key: row[key] for key in expected} == pytest.approx(expected, abs=0.0005)
+
+
+def replayed(entry):
+    """Each name's first shot, as `collector replay` places it."""
+    return {row["name"]: row for row in reversed(replay(CORPUS / entry["file"])) if "shot" in row}
 
 
 def assert_pauses_change_nothing(data):

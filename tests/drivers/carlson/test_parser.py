@@ -52,9 +52,7 @@ def test_each_way_to_give_a_reading(line, doubts, unconfirmed):
     assert [f"({unconfirmed})" in text for text in warnings(records)] == [True] * bool(unconfirmed)
 
 
-@pytest.mark.parametrize(
-    ("bearing", "azimuth"), [("S20.3000E", 159.5), ("S20.3000W", 200.5), ("N0.3000W", 359.5)]
-)
+@pytest.mark.parametrize(("bearing", "azimuth"), [("S20.3000E", 159.5), ("S20.3000W", 200.5), ("N0.3000W", 359.5)])
 def test_bearings_in_the_other_quadrants(bearing, azimuth):
     shot = decode(file(f"SS,OPS1,FP2,BR{bearing},ZE90.0000,SD5.000"))[-1]
     assert math.degrees(shot.hz) == approx(azimuth, abs=1e-9)
@@ -66,9 +64,7 @@ def test_azimuths_from_the_south():
 
 
 def test_a_blank_azimuth_is_left_to_the_backsights_coordinates():
-    records = decode(
-        file("SP,PNB1,N 2086.6025,E 5050.0000,--A,B", STATION, HEIGHTS, "BK,OPS1,BPB1,BS,BC10.0000", SHOT)
-    )
+    records = decode(file("SP,PNB1,N 2086.6025,E 5050.0000,--A,B", STATION, HEIGHTS, "BK,OPS1,BPB1,BS,BC10.0000", SHOT))
     assert (only(Point, records), on_a_plane(records)) == ([Point("B1", "A,B", 5050, 2086.6025)], [P1])
     assert records[-1].code == 'FENCE,OLD 2" POST'
 
@@ -79,9 +75,7 @@ def test_a_missing_back_circle_is_zero_with_a_warning():
 
 
 def test_a_station_repeated_with_a_new_elevation_keeps_its_backsight():
-    assert on_a_plane(decode(file(STATION.replace("EL100", "EL0"), BACKSIGHT, HEIGHTS, STATION, SHOT))) == [
-        P1
-    ]
+    assert on_a_plane(decode(file(STATION.replace("EL100", "EL0"), BACKSIGHT, HEIGHTS, STATION, SHOT))) == [P1]
 
 
 def test_a_new_station_does_not_inherit_the_backsight():
@@ -120,9 +114,7 @@ def test_a_resections_sights_belong_to_the_station_after_them():
 
 def test_each_height_holds_until_it_is_changed():
     own = SHOT.replace(",--", ",HR0.100,--")
-    records = decode(
-        file(STATION, SHOT, HEIGHTS, "LS,HR0.000", "--LS,HI9.000,HR9.000", SHOT, own, STATION, SHOT)
-    )
+    records = decode(file(STATION, SHOT, HEIGHTS, "LS,HR0.000", "--LS,HI9.000,HR9.000", SHOT, own, STATION, SHOT))
     assert [shot[5:8] for shot in only(Shot, records)] == [
         (None, None, False),
         (0, 1.55, False),
@@ -276,9 +268,7 @@ def test_pauses_and_restarts_change_nothing():
 KINDS = st.sampled_from(["SS", "TR", "RS", "OC", "BK", "LS", "MO", "--MO", "SP", "JB", "--JB", "XY", ""])
 FIELDS = st.builds(
     str.__add__,
-    st.sampled_from(
-        ["OP", "FP", "PN", "AR", "BR", "CR", "ZE", "CE", "SD", "HD", "N ", "E ", "HR", "BS", "UN"]
-    ),
+    st.sampled_from(["OP", "FP", "PN", "AR", "BR", "CR", "ZE", "CE", "SD", "HD", "N ", "E ", "HR", "BS", "UN"]),
     st.sampled_from(["", "0", "1", "-1.5", "9" * 400, "N.E", "\xff"]),
 )
 

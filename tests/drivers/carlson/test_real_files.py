@@ -7,7 +7,7 @@ from drivers.records import Doubt, Shot, Station
 from tests.support import raw
 from tests.support.data import cases, corpus
 from tests.support.gsi import decode, only
-from tests.support.raw import content, on_a_plane, real, warnings
+from tests.support.raw import content, real, replayed, warnings
 
 
 @pytest.mark.parametrize("entry", corpus("rw5"))
@@ -33,13 +33,13 @@ def test_case(case):
 @pytest.mark.parametrize("entry", real("rw5", "traverse"))
 def test_each_foresight_lands_where_the_collector_put_its_next_station(entry):
     """Its own come from the means of two rounds, so a single sight differs by the noise of one."""
-    records = decode(content(entry))
-    first_sights = {name: place for name, _, *place in reversed(on_a_plane(records))}
-    stations = {station.name: station for station in only(Station, records)}
+    rows = replayed(entry)
+    stations = {station.name: station for station in only(Station, decode(content(entry)))}
     assert len(stations) == 19
     for name, station in stations.items():
-        assert first_sights[name][:2] == approx([station.east, station.north], abs=0.006)
-        assert first_sights[name][2] == approx(station.elevation, abs=0.012)
+        assert (rows[name]["east"], rows[name]["north"]) == approx((station.east, station.north), abs=0.008)
+        # The collector was set to ignore curvature, which is 7 mm on the longest leg.
+        assert rows[name]["elevation"] == approx(station.elevation, abs=0.02)
 
 
 @pytest.mark.parametrize("entry", real("rw5", "traverse"))

@@ -12,6 +12,7 @@ from collector.simulator import santa_maria
 from collector.simulator.instrument import SimulatedInstrument
 from drivers.links import open_link
 from drivers.model import LineSettings
+from tests.support.daemon import field
 from tests.support.geocom import Client
 from tests.support.raw import warnings
 
@@ -88,3 +89,20 @@ def test_a_hidden_prism_spoils_the_next_distance_and_no_other(instrument, client
     instrument.press("M03")
     assert "no distance" in client.ask("measure")
     assert (client.ask("measure"), len(client.shots)) == (None, 1)
+
+
+def test_the_daemon_measures_and_turns_only_when_it_is_asked(tmp_path):
+    with field(tmp_path, "leica-geocom") as (instrument, daemon):
+        assert instrument.received == b""
+        daemon.call("POST", "measure", {"name": "M11"}, wait=20)
+        instrument.press("M03")
+        row = daemon.call("POST", "measure", wait=20)
+        truth = instrument.sensor.world.geocentric("M03")
+        assert (row["ecef_x"], row["ecef_y"], row["ecef_z"]) == approx(tuple(truth), abs=0.001)
+
+        daemon.call("PUT", "stakeout", {"target": "P7"})
+        on_target = instrument.press("P7")
+        instrument.sensor.turn(0, 1)
+        assert b"9027" not in instrument.received
+        daemon.call("POST", "stakeout/turn", wait=20)
+        assert instrument.sensor.observe()[2:5] == approx(on_target[2:5], abs=1e-5)

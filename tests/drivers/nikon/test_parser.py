@@ -119,8 +119,7 @@ def test_without_a_header_each_default_draws_one_warning():
     records = decode(stream(MARK, MARK, STATION, SHOT, SHOT), angle_unit="dms")
     assert on_a_plane(records) == [P1, P1]
     assert [
-        word in text
-        for word, text in zip(("`north_axis`", "`length_unit`", "zenith"), warnings(records), strict=True)
+        word in text for word, text in zip(("`north_axis`", "`length_unit`", "zenith"), warnings(records), strict=True)
     ] == [True] * 3
     assert only(Point, decode(stream(MARK), north_axis="Y"))[0].east == 2000
 
@@ -269,9 +268,7 @@ def test_a_damaged_header_line_never_falls_back_on_a_default(line):
     sound = only(Point | Shot, decode(data))
     for damaged in spoiled(line):
         records = decode(data.replace(line.encode(), damaged.encode()))
-        assert {record[:6] for record in only(Point | Shot, records)} <= {record[:6] for record in sound}, (
-            damaged
-        )
+        assert {record[:6] for record in only(Point | Shot, records)} <= {record[:6] for record in sound}, damaged
 
 
 def test_pauses_and_restarts_change_nothing():

@@ -10,7 +10,7 @@ from drivers.records import Backsight, Point, Shot
 from tests.support import raw
 from tests.support.data import cases, corpus
 from tests.support.gsi import decode, only
-from tests.support.raw import content, on_a_plane, real, warnings
+from tests.support.raw import content, on_a_plane, real, replayed, warnings
 
 
 @pytest.mark.parametrize("entry", corpus("nikon"))
@@ -38,14 +38,13 @@ def test_case(case):
 
 @pytest.mark.parametrize("entry", real("nikon", "npl352"))
 def test_the_coordinates_that_the_instrument_noted_before_a_height_was_changed(entry):
-    records, text = decode(content(entry)), content(entry).decode()
-    placed = {name: place for name, _, *place in on_a_plane(records)}
-    heights = {shot.name: shot.target_height for shot in only(Shot, records)}
+    rows, text = replayed(entry), content(entry).decode()
     noted = re.findall(r"HT=(\S+)m\s+CO,OLD=(\S+) X(\S+) Y(\S+) Z(\S+)", text)
     assert len(noted) == 3
     for old_height, name, north, east, elevation in noted:
-        moved = float(old_height) - heights[name]
-        assert placed[name] == approx([float(east), float(north), float(elevation) + moved], abs=0.001)
+        row = rows[name]
+        before = row["east"], row["north"], row["elevation"] + row["target_height"] - float(old_height)
+        assert before == approx((float(east), float(north), float(elevation)), abs=0.001)
 
 
 @pytest.mark.parametrize("entry", real("nikon", "known-backsight"))
@@ -58,10 +57,17 @@ def test_the_setup_sight_lands_on_the_backsight_and_later_shots_are_azimuths(ent
     )
 
 
+@pytest.mark.parametrize("entry", real("nikon", "known-backsight"))
+def test_replay_keeps_the_scale_at_grid_sized_coordinates(entry):
+    rows = replayed(entry)
+    for name, _, east, north, _ in on_a_plane(decode(content(entry))):
+        assert (rows[name]["east"], rows[name]["north"]) == approx((east, north), abs=0.003)
+
+
 @pytest.mark.parametrize("entry", real("nikon", "deleted"))
 def test_each_later_station_looks_back_along_the_instruments_own_azimuth(entry):
     records = decode(content(entry))
-    placed = {"1": (0, 0)} | {name: (east, north) for name, _, east, north, _ in on_a_plane(records)}
+    placed = {"1": (0, 0)} | {name: (row["east"], row["north"]) for name, row in replayed(entry).items()}
     for station, backsight in zip("445", only(Backsight, records)[1:], strict=True):
         east, north = (far - near for far, near in zip(placed[backsight.name], placed[station], strict=True))
         assert math.atan2(east, north) % math.tau == approx(backsight.azimuth, abs=math.radians(3 / 3600))
