@@ -12,6 +12,7 @@ from typing import Literal, NoReturn
 
 from drivers.parser import AngleUnit, Conventions, Damaged, Foot, LengthUnit, Parser, ShownUnits
 from drivers.records import Note, Record
+from drivers.text import as_typed
 from drivers.units import metres_per_foot, parse_angle
 
 # Metres, all far beyond real use.
@@ -44,7 +45,7 @@ class DelimitedParser(Parser):
 
     def parse(self, line: str) -> Sequence[Record]:
         if not line.isascii():
-            line = _as_typed(line)
+            line = as_typed(line)
         if _CONTROL.search(line):
             raise Damaged("the line holds a control character, as a faulty cable or a wrong parity leaves")
         self._cautions.clear()
@@ -142,14 +143,3 @@ def decimals(text: str) -> int:
 
 def _refuse(text: str, what: str) -> NoReturn:
     raise Damaged(f"the {what} {text[:40]!r} is not a number" if text else f"the {what} is missing")
-
-
-def _as_typed(line: str) -> str:
-    """Newer data collectors and editors write UTF-8. Other bytes are taken as Windows-1252."""
-    data = line.encode("latin-1")
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return line

@@ -178,12 +178,13 @@ class NikonParser(DelimitedParser):
     def _point(self, kind: str, name: str, first: str, second: str, elevation: str, code: str) -> Record:
         memory, axis = self.memory, self._stated("first_axis", "Coord Order")
         if axis is None:
-            axis = "north" if self.conventions.north_axis == "X" else "east"
-            self.caution(
-                "axes",
-                f"The file does not state its coordinate order, so the {axis}ing is read first. "
-                "`north_axis` under `instrument:` in the job file chooses: X for northing first, or Y.",
-            )
+            axis = "east" if self.conventions.coordinate_order == "ENZ" else "north"
+            if self.conventions.coordinate_order is None:
+                self.caution(
+                    "axes",
+                    "The file does not state its coordinate order, so the northing is read first. "
+                    "For the easting, set `coordinate_order: ENZ` under `instrument:` in the job file.",
+                )
         east, north = (first, second) if axis == "east" else (second, first)
         coordinates = self.coordinates(east, north, elevation)
         last_shot, memory.last_shot = memory.last_shot, None

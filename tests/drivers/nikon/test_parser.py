@@ -119,9 +119,10 @@ def test_without_a_header_each_default_draws_one_warning():
     records = decode(stream(MARK, MARK, STATION, SHOT, SHOT), angle_unit="dms")
     assert on_a_plane(records) == [P1, P1]
     assert [
-        word in text for word, text in zip(("`north_axis`", "`length_unit`", "zenith"), warnings(records), strict=True)
+        word in text
+        for word, text in zip(("`coordinate_order", "`length_unit`", "zenith"), warnings(records), strict=True)
     ] == [True] * 3
-    assert only(Point, decode(stream(MARK), north_axis="Y"))[0].east == 2000
+    assert only(Point, decode(stream(MARK), coordinate_order="ENZ"))[0].east == 2000
 
 
 def test_shown_units():
