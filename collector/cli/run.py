@@ -72,7 +72,7 @@ def running(
             if is_mistake:
                 warn(message)
         console = stack.enter_context(closing(Console(in_words=in_words)))
-        service, instrument = Service(engine), engine.state.file.instrument
+        service, instrument = Service(engine), engine.state.instrument
         service.listeners.append(console.show)
         stack.callback(lambda: log.info("stopped", shots=len(engine.state.readings)))
         instrument = instrument.model_copy(update={"port": port or instrument.port})

@@ -22,16 +22,25 @@ log = structlog.get_logger()
 
 SAMPLE_BYTES = 600
 PATIENCE_SECONDS = 1.0  # before bytes that make no record are diagnosed
+NO_PORT = "No port is set: choose one on the page, or give `--port`, or `port:` under `instrument:` in the job file."
 TASK_NAMES = {"measure": "measure", "angles": "send angles", "turn": "turn", "track": "track"}
+
+
+def check_port(port: str | None) -> None:
+    if port:
+        try:
+            check_address(port)
+        except LinkError as error:
+            raise UserError(str(error)) from error
 
 
 class Instrument:
     def __init__(self, engine: Engine, post: Callable[[Callable[[], Any]], Any]) -> None:
         """`post` runs a function on the engine's thread."""
         self._engine, self._post = engine, post
-        self.spec = engine.state.file.instrument
+        self.spec = engine.state.instrument
         self.link: LinkState = "waiting"
-        self._link_message = "No port is set: give `--port`, or `port:` under `instrument:` in the job file."
+        self._link_message = NO_PORT
         self._supervisor: Supervisor | None = None
         self._generation = 0  # of the supervisor, so that a replaced one's last words are ignored
         self.recent = b""
@@ -43,13 +52,9 @@ class Instrument:
         self._failure: str | None = None
 
     def connect(self, spec: InstrumentSpec) -> None:
-        if spec.port:
-            try:
-                check_address(spec.port)
-            except LinkError as error:
-                raise UserError(str(error)) from error
+        check_port(spec.port)
         self.disconnect()
-        self._change_link("waiting", self._link_message if spec.port is None else f"Opening {spec.port}.")
+        self._change_link("waiting", f"Opening {spec.port}." if spec.port else NO_PORT)
         self._settle_request()
         self.spec, self._engine.dialogue = spec, spec.dialogue()
         self._generation += 1

@@ -105,6 +105,7 @@ def setup_summary(state: JobState, setup: Setup) -> Json:
     values = {"number": number, **as_spec(plan), "source": plan.source, "method": setup.method}
     values["orientation"] = setup.station and math.degrees(setup.station.orientation % math.tau)
     values["variance_factor"] = setup.variance_factor
+    values["confirmed"] = plan.id in state.setups.confirmed
     return known(values) | {"backsights": backsights} | report
 
 

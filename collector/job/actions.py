@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field
 
 from collector.fields import Count, Degrees, Name, Number, Offset, PoleHeight, Positive, Spec, Text, Zenith
-from collector.job.schema import JobFile, SolutionName
+from collector.job.schema import Connection, JobFile, SolutionName
 from collector.survey.spec import PointSpec, SetupSpec, StakeoutSpec
 
 
@@ -23,6 +23,14 @@ class LoadJobFile(Action):
 class ChangeSettings(Action):
     kind = "settings"
     values: dict[str, Any]
+
+
+class ChooseConnection(Action):
+    """Replaces the job file's, until that is edited."""
+
+    kind = "connection"
+    is_correction = False
+    connection: Connection
 
 
 class PutPoints(Action):

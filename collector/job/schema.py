@@ -1,7 +1,7 @@
 """The job file's keys."""
 
 from dataclasses import fields
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -30,7 +30,7 @@ _AnySpelling = BeforeValidator(lambda v: _SPELLINGS.get(v.lower(), v.lower()) if
 Command = Annotated[str, Field(pattern=r"^[ -~]{1,100}$")]
 
 
-class InstrumentSpec(Spec):
+class Connection(Spec):
     model: Annotated[str, AfterValidator(_known_model)] | None = None
     port: Text | None = None
     baud: Annotated[int, Field(ge=50, le=4_000_000)] | None = None
@@ -38,6 +38,13 @@ class InstrumentSpec(Spec):
     parity: Annotated[Parity, _AnySpelling] | None = None
     stop: Annotated[int, Field(ge=1, le=2)] | None = None
     flow: Annotated[Flow, _AnySpelling] | None = None
+
+    def connection(self) -> dict[str, Any]:
+        """These keys alone, also of a whole `instrument:` block."""
+        return self.model_dump(include=set(Connection.model_fields))
+
+
+class InstrumentSpec(Connection):
     angle_unit: Annotated[AngleUnit, _AnySpelling] | None = None
     length_unit: Annotated[LengthUnit, _AnySpelling] = "metres"
     foot: Annotated[Foot, _AnySpelling] | None = None

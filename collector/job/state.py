@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Sequence
 from functools import singledispatchmethod
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +13,7 @@ import numpy as np
 from collector.job import actions
 from collector.job.actions import Action, NextShot
 from collector.job.coming import Coming
-from collector.job.schema import JobFile, SolutionName
+from collector.job.schema import InstrumentSpec, JobFile, SolutionName
 from collector.job.setups import Declared, SetupBook
 from collector.job.shots import ShotBatch, add_shots, edit_shots
 from collector.survey.control import Control
@@ -54,6 +55,7 @@ class JobState:
         self.folder = folder
         self.file = JobFile()
         self.settings = Settings()
+        self._connection: dict[str, Any] = {}  # the operator's choice
         self.points: dict[str, PointSpec] = {}
         self.readings = Readings()
         self.setups = SetupBook()
@@ -80,9 +82,13 @@ class JobState:
         return self.stakings[-1]
 
     @property
+    def instrument(self) -> InstrumentSpec:
+        return self.file.instrument.model_copy(update=self._connection)
+
+    @property
     def accuracy(self) -> Accuracy | None:
         """The job's values, then the model's data sheet."""
-        sheet, given = self.file.instrument.data_sheet, self.settings.accuracy
+        sheet, given = self.instrument.data_sheet, self.settings.accuracy
         return sheet.model_copy(update=given.given()) if sheet and given else given or sheet
 
     @property
@@ -117,11 +123,15 @@ class JobState:
     def _find_anchoring(self, plans: Sequence[Plan]) -> tuple[str | None, GridPoint | None]:
         """The origin's name, and where a site's grid is true to scale: at the first station that says."""
         origin = self.settings.origin or next((plan.station for plan in plans if plan.station), None)
-        given = (self._grid_point(plan.station) or plan.coordinates for plan in plans)
+        given = (self._grid_point(plan.station) or plan.coordinates or self._sent_point(plan.station) for plan in plans)
         anchor = next(filter(None, given), None)
         if anchor is None and any(plan.source != "none" for plan in plans):
-            anchor = next(filter(None, map(self._grid_point, self.points)), None)
+            sighted = (self._sent_point(name) for plan in plans for name in plan.backsights)
+            anchor = next(filter(None, chain(map(self._grid_point, self.points), sighted)), None)
         return origin, anchor
+
+    def _sent_point(self, name: str) -> GridPoint | None:
+        return self._sent_by_name[name][0][1] if name in self._sent_by_name else None
 
     def _grid_point(self, name: str) -> GridPoint | None:
         point = self.points.get(name)
@@ -195,6 +205,7 @@ class JobState:
                 sent = GridPoint(record.east, record.north, record.elevation)
                 self._sent_by_name.setdefault(record.name, []).append((shots, sent))
                 self._forget_from(shots)
+                self._plans_are_stale |= self._anchoring[1] is None
         elif isinstance(record, Station) and self.setups.hear_station(position, shots, record):
             self._plans_are_stale = True
             if record.sightings_before:
@@ -228,6 +239,8 @@ class JobState:
     def _load_file(self, action: actions.LoadJobFile, done: Done) -> None:
         """Only what the file changes is changed, so the operator's other corrections stand."""
         old, self.file = self.file, action.file
+        if old.instrument.connection() != self.file.instrument.connection():
+            self._connection = {}
         was, now = ({point.name: point for point in file.points} for file in (old, self.file))
         for name in was.keys() - now.keys():
             if self.points.get(name) == was[name]:
@@ -237,6 +250,11 @@ class JobState:
             del self._setting_changes[key]
         self._merge_settings()
         self.setups.load_file(done.position, self.file.setups)
+
+    @_do.register
+    def _choose_connection(self, action: actions.ChooseConnection, done: Done) -> None:
+        self._connection = action.connection.connection()
+        self._measured = None  # another model has another data sheet
 
     @_do.register
     def _change_settings(self, action: actions.ChangeSettings, done: Done) -> None:
@@ -280,11 +298,13 @@ class JobState:
         if place is None:
             return
         plan, stop = plans[place], plans[place + 1].first if place + 1 < len(plans) else count + 1
+        if action.use == "instrument" and (sent := self.setups.conflicting(plan, stop)):
+            self.setups.adopted.add(sent[0].id)
+            return
         self.setups.confirmed[plan.id] = done.position, count
         shots = slice(plan.first, min(stop, count))
         unsettled = np.flatnonzero(~self.readings.typed_is_settled[shots]) + shots.start
         if action.use == "instrument":
-            self.setups.adopted.update(sent.id for sent in self.setups.conflicting(plan, stop)[:1])
             self.readings.typed_target_height[unsettled[np.isfinite(self.readings.target_height[unsettled])]] = np.nan
             if np.isfinite(self.readings.instrument_height[shots]).any():
                 self.setups.edits.setdefault(plan.id, {})["instrument_height"] = None

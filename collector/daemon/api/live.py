@@ -23,7 +23,7 @@ from drivers import dialogue
 router = APIRouter()
 
 MAX_STREAMS = 64
-KEEP_ALIVE_SECONDS = 10
+KEEP_ALIVE_SECONDS = 3  # the page takes a longer silence for a lost connection
 
 Wait = Annotated[float, Query(ge=0, le=300, description="Seconds to wait for the instrument before answering 202")]
 

@@ -1,0 +1,54 @@
+"""The field page: its files, and the routes that fill its map and its lists."""
+
+import mimetypes
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import APIRouter, FastAPI, Query, Response
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+
+from collector.daemon.api.access import Job
+from collector.engine import map_layers, searching
+
+WEB = Path(__file__).parents[2] / "web"
+MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+
+router = APIRouter()
+
+Limit = Annotated[int, Query(ge=1, le=1000)]
+
+
+def serve_files(app: FastAPI) -> None:
+    # Windows takes these from its registry, where .js is often text/plain, and browsers then refuse the modules.
+    for suffix, media_type in MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
+    app.mount("/web", StaticFiles(directory=WEB))
+
+    @app.get("/", include_in_schema=False)
+    async def page() -> Response:
+        return FileResponse(WEB / "index.html")
+
+
+@router.get("/map")
+async def outline(job: Job) -> Response:
+    """Stations, sights, the pole and the target, in metres east and north of `origin`; and each layer's size."""
+    return await job.answer(lambda engine: map_layers.outline(engine.state))
+
+
+@router.get("/map/{layer}")
+async def layer_page(job: Job, layer: map_layers.Layer, after: Annotated[int, Query(ge=0, le=2**31)] = 0) -> Response:
+    """The next page of a layer, as columns."""
+    return await job.answer(lambda engine: map_layers.page(engine.state, layer, after))
+
+
+@router.get("/search/shots")
+async def search_shots(job: Job, text: str = "", limit: Limit = 50) -> Response:
+    """The latest shots with the text in their name or code, or with that number."""
+    return await job.answer(lambda engine: searching.shots(engine.state, text, limit))
+
+
+@router.get("/search/names")
+async def search_names(job: Job, text: str = "", limit: Limit = 50) -> Response:
+    """Names to choose from, without the cost of placing them."""
+    return await job.answer(lambda engine: searching.names(engine.state, text, limit))
