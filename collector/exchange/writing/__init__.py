@@ -1,0 +1,1 @@
+"""Files that a surveyor delivers: lists, drawings and printable pages."""
