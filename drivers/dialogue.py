@@ -28,6 +28,7 @@ class DialogueOptions:
     requests: Mapping[str, str] = field(default_factory=dict)  # task to command, replacing the model's
     timeout: float | None = None  # seconds to wait for a distance
     acknowledge: bool = False  # answer each record, where the instrument can be set to expect it
+    line_end: bool = False  # add CR LF to commands that need none, where the instrument is set to expect it
 
 
 class Dialogue:

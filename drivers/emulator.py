@@ -1,5 +1,6 @@
 """The instrument's side of a protocol, for the simulator. It does no I/O."""
 
+import re
 from abc import ABC, abstractmethod
 from typing import NamedTuple, Protocol
 
@@ -27,6 +28,8 @@ class Emulator(ABC):
     """Writes readings in one format, rounded as the instrument rounds them."""
 
     sends_unasked = True  # False for an instrument whose keys send nothing: it only answers
+    sends_names = True  # False where a reading comes with no name, code or target height
+    command_end = re.compile(rb"[\r\n]")
 
     def __init__(self, sensor: Sensor, format: str, angle_unit: AngleUnit) -> None:
         self.sensor = sensor
@@ -39,4 +42,8 @@ class Emulator(ABC):
 
     @abstractmethod
     def answer(self, command: str) -> bytes:
-        """What it sends in reply to one line from the computer, given without its line end."""
+        """What it sends in reply to one command from the computer, given without its `command_end`."""
+
+    def tick(self, now: float) -> bytes:
+        """What it sends because time has passed."""
+        return b""

@@ -11,6 +11,7 @@ AngleUnit = Literal["dms", "gon", "degrees", "mil"]
 LengthUnit = Literal["metres", "feet"]
 Foot = Literal["us", "international"]
 NorthAxis = Literal["X", "Y"]
+CoordinateOrder = Literal["NEZ", "ENZ"]
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Conventions:
     length_unit: LengthUnit = "metres"
     foot: Foot | None = None
     north_axis: NorthAxis = "X"
+    coordinate_order: CoordinateOrder | None = None  # of coordinates with no labels; None is the format's own
 
 
 class ShownUnits(NamedTuple):
@@ -52,6 +54,15 @@ class Parser(ABC):
     def recognises(line: str) -> bool:
         """Whether the line is plainly of this format, and of no other."""
 
+    @staticmethod
+    def record_ends(data: bytes) -> Sequence[int]:
+        """For a format that needs no line ends: the offsets at which its records end, each cut off like a line.
+
+        It is asked of every stream, so an end must be plainly this format's, and found from the bytes before it
+        alone. `data` starts where a line or a record does.
+        """
+        return ()
+
     @abstractmethod
     def parse(self, line: str) -> Sequence[Record]:
         """Decode one non-blank line, given as Latin-1 without its line end. Raises Damaged."""
@@ -59,3 +70,7 @@ class Parser(ABC):
     @abstractmethod
     def lost(self, line: str) -> None:
         """Learn of a rejected line or fragment, so as to doubt the shots that it may have governed."""
+
+    def end(self) -> Sequence[Record]:
+        """The file, the link or this format has ended. Give up any record that was to go on in later lines."""
+        return ()

@@ -18,8 +18,8 @@ _BAUD_RATES = (9600, 19200, 4800, 2400, 1200, 38400, 115200, 57600, 600, 300)  #
 _FRAMINGS: dict[tuple[int, Parity], int] = {(8, "none"): 0, (7, "none"): 1, (8, "even"): 2, (8, "odd"): 2}
 _CONTRADICTED = 2  # the handicap of a speed that an earlier sample speaks against
 
-# Under these, a stream that does not state its units decodes whichever they are.
-_ANY_UNITS = Conventions(angle_unit="mil", foot="us")
+# Under one of these, a stream that does not state its units decodes whichever they are.
+_ANY_UNITS = (Conventions(angle_unit="mil", foot="us"), Conventions(angle_unit="gon", foot="us"))
 
 
 class Trial(NamedTuple):
@@ -53,7 +53,7 @@ def try_sample(sample: bytes, line: LineSettings) -> Trial:
     line = likeliest_framing(sample, line)
     text = strip_parity(sample, line)
     records, format = _decode(text, Conventions())
-    assumed, assumed_format = _decode(text, _ANY_UNITS)
+    assumed, assumed_format = min((_decode(text, units) for units in _ANY_UNITS), key=lambda d: _rejections(d[0]))
     needs_units = _rejections(assumed) < _rejections(records)
     return Trial(line, text, records, format or assumed_format, needs_units)
 
@@ -81,7 +81,7 @@ def _format_written_by(model: Model) -> str | None:
     """Asked of its emulator, so that the catalog need not say it a second time."""
     sensor = _StillSensor()
     record = model.emulator(sensor, model.formats[0], model.angle_unit).record(sensor.observe(distance=True))
-    return _decode(record, _ANY_UNITS)[1]
+    return _decode(record, Conventions(model.angle_unit))[1]
 
 
 class LineSearch:

@@ -70,10 +70,10 @@ class StreamDecoder:
             data = data[1:]
             self._start += 1
         self._after_cr = data.endswith(b"\r")
-        data = self._pending + data
-        complete = max(data.rfind(b"\n"), data.rfind(b"\r"), data.rfind(_ETX)) + 1
+        found, data = self._decode_unbroken(self._pending + data)
+        complete = _last_line_end(data, 0, len(data))
         self._pending = data[complete:]
-        found = self._decode_lines(data[:complete])
+        found += self._decode_lines(data[:complete])
         if not self._skipping and len(self._pending) > MAX_LINE:
             found.append(self._endless(self._pending.decode("latin-1"), self._line, self._start))
             self._skipping = True
@@ -91,6 +91,22 @@ class StreamDecoder:
         cut = _clean(self._pending.decode("latin-1"))
         reason = "cut short when the link was lost: measure it again"
         return self._end_line(self._reject(cut, reason) if cut.strip() else ())
+
+    def _decode_unbroken(self, data: bytes) -> tuple[list[Located], bytes]:
+        """Decode as far as the last record that ends without a line end. Returns the bytes after it too."""
+        found: list[Located] = []
+        done = seen = 0
+        for end in sorted({end for parser in self._parsers.values() for end in parser.record_ends(data)}):
+            if complete := _last_line_end(data, seen, end):
+                found += self._decode_lines(data[done:complete])
+                done = complete
+            seen = end
+            if not self._skipping and end - done <= MAX_LINE:
+                start, self._start = self._start, self._start + end - done
+                records = self._decode(_clean(data[done:end].decode("latin-1")))
+                found += [Located(record, self._line, start, self._start) for record in records]
+                done = end
+        return found, data[done:]
 
     def _decode_lines(self, data: bytes) -> list[Located]:
         """Every shot of a replay passes through this loop, so what can be asked once for all lines is."""
@@ -116,11 +132,14 @@ class StreamDecoder:
 
     def _end_line(self, records: Sequence[Record]) -> list[Located]:
         start, self._start = self._start, self._start + len(self._pending)
-        found = [Located(record, self._line, start, self._start) for record in records]
+        found = [Located(record, self._line, start, self._start) for record in (*records, *self._end_format())]
         self._line += bool(self._pending) or self._skipping
         self._pending = b""
         self._skipping = self._after_cr = False
         return found
+
+    def _end_format(self) -> Sequence[Record]:
+        return self._parsers[self.format].end() if self.format else ()
 
     def _endless(self, line: str, number: int, start: int) -> Located:
         head = line[: MAX_LINE + 1]
@@ -151,6 +170,7 @@ class StreamDecoder:
                 self.format = self.format or name
                 return self._reject(line, str(damage))
             if not all(isinstance(record, Reply) for record in records):  # noise can look like one
+                records = (*self._end_format(), *records)
                 self.format = name
             return records
         return self._reject(line, reason)
@@ -159,6 +179,11 @@ class StreamDecoder:
         if self.format:
             self._parsers[self.format].lost(line)
         return (Rejected(reason, line[:QUOTED]),)
+
+
+def _last_line_end(data: bytes, start: int, stop: int) -> int:
+    """The offset after it; 0 if there is none."""
+    return max(data.rfind(b"\n", start, stop), data.rfind(b"\r", start, stop), data.rfind(_ETX, start, stop)) + 1
 
 
 def _clean(line: str) -> str:

@@ -62,6 +62,24 @@ def _minutes_and_seconds(packed: str) -> float:
     return dms_to_radians(0, int(packed[:2]), float(f"{packed[2:4]}.{packed[4:]}"))
 
 
+def unpack_digits(digits: str, unit: AngleUnit) -> float:
+    """An angle written without its point, which belongs after the third digit: DDDMMSS, or ten-thousandths."""
+    angle = parse_angle(f"{digits[:3]}.{digits[3:]}", unit)
+    if angle > math.tau + 1e-9:
+        raise Damaged(f"the angle {digits} is more than a full circle in {unit}")
+    return angle
+
+
+def pack_digits(radians: float, unit: AngleUnit, extra_digits: int = 0) -> str:
+    """The reverse of `unpack_digits`, in seven digits and any more that are asked for."""
+    finer = 10**extra_digits
+    if unit == "dms":
+        degrees, minutes, seconds = split_dms(radians % math.tau, extra_digits)
+        return f"{degrees % 360:03}{minutes:02}{round(seconds * finer):0{2 + extra_digits}}"
+    step = RADIANS_PER[unit] / (10_000 * finer)
+    return f"{round(radians / step) % round(math.tau / step):0{7 + extra_digits}}"
+
+
 def split_dms(radians: float, decimals: int = 0) -> tuple[int, int, float]:
     """Degrees, minutes and seconds of the angle's size, with the rounding of the seconds carried."""
     scale = 10**decimals

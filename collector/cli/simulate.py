@@ -82,7 +82,7 @@ def command(
         instrument.line = _wrong_line(instrument.model.line, faults)
         with instrument:
             if write_config:
-                named = instrument.emulator.sends_unasked
+                named = instrument.emulator.sends_unasked and instrument.emulator.sends_names
                 _write_config(write_config, santa_maria.job_file(instrument.job_block(), named_shots=named))
             click.echo(instrument.port)
             click.echo(f"Simulating a {instrument.model.title}. Ctrl-C stops it.", err=True)

@@ -10,7 +10,7 @@ from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec
 from drivers.catalog import MODELS
 from drivers.dialogue import Dialogue, DialogueOptions, Task
 from drivers.model import Flow, LineSettings, Parity
-from drivers.parser import AngleUnit, Conventions, Foot, LengthUnit, NorthAxis
+from drivers.parser import AngleUnit, Conventions, CoordinateOrder, Foot, LengthUnit, NorthAxis
 
 
 def _known_model(name: str) -> str:
@@ -24,6 +24,7 @@ def _known_model(name: str) -> str:
 
 _SPELLINGS = {
     **{"n": "none", "e": "even", "o": "odd", "x": "X", "y": "Y", "xon/xoff": "xonxoff", "rts/cts": "rtscts"},
+    **{"nez": "NEZ", "enz": "ENZ"},
     **{"meters": "metres", "m": "metres", "ft": "feet", "deg": "degrees", "grad": "gon", "grd": "gon"},
 }
 _AnySpelling = BeforeValidator(lambda v: _SPELLINGS.get(v.lower(), v.lower()) if isinstance(v, str) else v)
@@ -49,9 +50,11 @@ class InstrumentSpec(Connection):
     length_unit: Annotated[LengthUnit, _AnySpelling] = "metres"
     foot: Annotated[Foot, _AnySpelling] | None = None
     north_axis: Annotated[NorthAxis, _AnySpelling] = "X"
+    coordinate_order: Annotated[CoordinateOrder, _AnySpelling] | None = None
     requests: dict[Task, Command] = Field(default_factory=dict)
     timeout: Positive | None = None
     acknowledge: bool = False
+    line_end: bool = False
 
     @property
     def line(self) -> LineSettings:

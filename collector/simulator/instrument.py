@@ -1,7 +1,6 @@
 """Any catalog model's emulator, live on a pseudo-terminal or on loopback TCP."""
 
 import random
-import re
 import sys
 import threading
 import time
@@ -150,6 +149,7 @@ class SimulatedInstrument:
             while not self._stop.wait(POLL_INTERVAL):
                 with self._lock:
                     self._attend()
+                    self._write(self.emulator.tick(time.monotonic()))
         except Exception as failure:  # raised again on exit, where the owner sees it
             self._failure = failure
 
@@ -158,7 +158,7 @@ class SimulatedInstrument:
         self.received += data
         if not data or self.silent or (self.line and self._client_line(self.line).baud != self.line.baud):
             return
-        *commands, unfinished = re.split(rb"[\r\n]", self._command + data)
+        *commands, unfinished = self.emulator.command_end.split(self._command + data)
         self._command = unfinished[-LONGEST_COMMAND:]
         for command in filter(None, commands):
             with self._sight():
@@ -190,7 +190,7 @@ class SimulatedInstrument:
             self.unplug()
 
     def _write(self, data: bytes) -> None:
-        if self._outlet.ready and not self.silent:
+        if data and self._outlet.ready and not self.silent:
             self._outlet.write(transmit(data, self.line, self._client_line(self.line)) if self.line else data)
 
     def _client_line(self, own: LineSettings) -> LineSettings:

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from enum import Enum, auto
 
 from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit, NorthAxis
+from drivers.text import as_typed
 from drivers.units import RADIANS_PER, metres_per_foot, unpack_dms
 from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, KIND, NUMBERS, UNITS, Layout
-from drivers.zeiss.lines import as_typed
 
 Line = re.Match[str]
 Reader = Callable[[Line], float]

@@ -1,26 +1,14 @@
 """Fits a line to a layout when it is not as the last one was: re-encoded, trimmed, joined or damaged."""
 
 import re
-import unicodedata
 from itertools import pairwise
 
 from drivers.parser import Damaged
+from drivers.text import as_typed
 from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, LAYOUTS, M5, REC500, Layout
 
 _TAG = re.compile(r"For[ _](M5|R5|R4)\|")
 _WORD = re.compile(r" {0,4}[A-Z][ -~]{1,6} *")
-
-
-def as_typed(text: str) -> str:
-    """Bytes that were read as Latin-1, as the characters that their writer meant."""
-    try:
-        data = text.encode("latin-1")
-    except UnicodeEncodeError:
-        return text
-    try:
-        return unicodedata.normalize("NFC", data.decode())
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
 
 
 def tagged_layout(line: str) -> Layout | None:

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from drivers.text import as_typed
 from drivers.zeiss.blocks import Form, Line
 from drivers.zeiss.layouts import INFORMATION, REC500
-from drivers.zeiss.lines import as_typed
 from drivers.zeiss.memory import Memory
 
 NAME_WIDTH, CODE_WIDTH, TEXT_WIDTH = 12, 5, 7

@@ -1,6 +1,7 @@
 import os
 import select
 import termios
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -50,6 +51,9 @@ class Bench(ExitStack):
         wait_for(has_shot)
         return found
 
+    def as_sent(self, value, otherwise):
+        return value if self.instrument.emulator.sends_names else otherwise
+
 
 @pytest.fixture
 def bench():
@@ -63,10 +67,10 @@ def test_a_pressed_shot_decodes_to_the_observation(bench, model, format, tcp):
     instrument = bench.start(model, format=format, tcp=tcp)
     bench.connect()
     seen = instrument.press("M03", target_height=2.15, code="PIN")
-    shot = bench.records_to("M03")[-1]
+    shot = bench.records_to(bench.as_sent("M03", ""))[-1]
     assert (shot.hz, shot.zenith) == pytest.approx((seen.hz, seen.zenith), abs=0.5 * ARCSECOND)
     assert shot.slope_distance == pytest.approx(seen.slope_distance, abs=0.0005)
-    assert (shot.code, shot.target_height) == ("PIN", 2.15)
+    assert (shot.code, shot.target_height) == bench.as_sent(("PIN", 2.15), ("", None))
 
 
 @OUTLETS
@@ -75,13 +79,14 @@ def test_it_answers_its_models_dialogue(bench, model, tcp):
     instrument = bench.start(model, tcp=tcp)
     link = bench.connect()
     dialogue = instrument.model.dialogue(DialogueOptions())
-    dialogue.ask(Request("measure"), now=0)
+    dialogue.ask(Request("measure"), now=time.monotonic())
     kept = []
 
     def exchange():
+        dialogue.tick(time.monotonic())
         link.write(dialogue.take_outgoing())
         for located in bench.decoder.feed(link.read()):
-            kept.extend(dialogue.hear(located.record, now=0))
+            kept.extend(dialogue.hear(located.record, time.monotonic()))
         return dialogue.take_outcome()
 
     assert wait_for(exchange).failure is None
@@ -152,7 +157,7 @@ def test_damage_spoils_one_record(bench, model, fault):
     instrument.fail_next(fault)
     instrument.press("M03")
     instrument.press("M14")
-    assert [type(record) for record in bench.records_to("M14")[-2:]] == [Rejected, Shot]
+    assert [type(record) for record in bench.records_to(bench.as_sent("M14", ""))[-2:]] == [Rejected, Shot]
 
 
 def test_silence_and_no_prism(bench):
