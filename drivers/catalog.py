@@ -10,6 +10,15 @@ from drivers.leica.gsi.parser import GsiParser
 from drivers.model import DataSheet, LineSettings, Model
 from drivers.nikon.parser import NikonParser
 from drivers.parser import Parser
+from drivers.sokkia.dialogue import SetDialogue
+from drivers.sokkia.emulator import SetEmulator
+from drivers.sokkia.live import SetParser
+from drivers.sokkia.sdr import SdrParser
+from drivers.topcon.dialogue import GtsDialogue
+from drivers.topcon.emulator import GtsEmulator
+from drivers.topcon.gts6 import Gts6Parser
+from drivers.topcon.gts7 import Gts7Parser
+from drivers.topcon.live import GtsParser
 from drivers.zeiss.dialogue import ZeissDialogue
 from drivers.zeiss.emulator import ZeissEmulator
 from drivers.zeiss.parser import ZeissParser
@@ -21,6 +30,11 @@ PARSERS: dict[str, type[Parser]] = {
     "nikon": NikonParser,
     "rw5": Rw5Parser,
     "geocom": GeoComParser,
+    "gts": GtsParser,
+    "gts6": Gts6Parser,
+    "gts7": Gts7Parser,
+    "set": SetParser,
+    "sdr": SdrParser,
 }
 
 TRIMBLE_3305 = Model(
@@ -68,4 +82,33 @@ LEICA_GEOCOM = Model(
     emulator=GeoComEmulator,
 )
 
-MODELS: dict[str, Model] = {model.name: model for model in (TRIMBLE_3305, LEICA_GSI, LEICA_GEOCOM)}
+TOPCON_GTS = Model(
+    name="topcon-gts",
+    title="Topcon GTS",
+    formats=("gts", "gts-fine"),
+    angle_unit="dms",
+    line=LineSettings(baud=1200, bits=7, parity="even"),
+    data_sheet=None,
+    on_silence="Leave it on its measuring screen in slope distance (SD) mode, measure, and press REC.",
+    dialogue=GtsDialogue,
+    emulator=GtsEmulator,
+)
+
+SOKKIA_SET = Model(
+    name="sokkia-set",
+    title="Sokkia SET",
+    formats=("set-checksum", "set"),
+    angle_unit="dms",
+    line=LineSettings(baud=1200),
+    data_sheet=None,
+    on_silence=(
+        "Leave it on its measuring screen and press the key that outputs data, "
+        "or put `model: sokkia-set` in the job file and use `collector measure`."
+    ),
+    dialogue=SetDialogue,
+    emulator=SetEmulator,
+)
+
+MODELS: dict[str, Model] = {
+    model.name: model for model in (TRIMBLE_3305, LEICA_GSI, LEICA_GEOCOM, TOPCON_GTS, SOKKIA_SET)
+}

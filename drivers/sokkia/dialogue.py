@@ -1,0 +1,111 @@
+"""The computer's side of the SET protocol: learn the units, then ask with one byte."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+from drivers.dialogue import Dialogue, DialogueOptions, Request, Task
+from drivers.records import Note, Record, Rejected, Reply, Shot
+from drivers.sokkia.live import REFUSED, explain, is_settings
+
+REQUESTS: dict[Task, str] = {"measure": "11H", "angles": "00H"}  # as the manuals write one byte
+STOP = "12H"
+SETTINGS = "B"
+# Clockwise, and one fine distance. Xc, Xd and Xt must never be sent: on a Kolida, two of them erase data.
+PREPARATIONS = ("Xk", "Xa")
+
+# Seconds.
+TIMEOUTS: dict[Task, float] = {"measure": 20.0, "angles": 5.0}
+SETTINGS_TIMEOUT = 1.5
+PREPARATION_TIME = 0.9  # each is answered after about 0.7, by a byte that ends no line and so is not heard
+AFTER_TROUBLE = 3.0  # for a sound reading to follow a useless one
+
+_ONE_BYTE = re.compile("[0-9A-F]{2}H")
+_ERROR = re.compile("E[0-9]{3}")
+_REFUSAL = "The instrument refused a setting. Check on it that the horizontal angle counts clockwise."
+
+
+class SetDialogue(Dialogue):
+    tasks = frozenset(REQUESTS)
+
+    def __init__(self, options: DialogueOptions) -> None:
+        super().__init__(options)
+        self._task: Task = "measure"
+        self._awaited: Literal["settings", "preparation", "reading"] = "reading"
+        self._tells_settings: bool | None = None  # older models do not
+        self._preparations = list(PREPARATIONS)
+        self._trouble: str | None = None
+
+    def ask(self, request: Request, now: float) -> None:
+        self._task, self._trouble = request.task, None
+        if self._tells_settings is False:
+            self._go_on(now)
+        else:  # each time, since a reading does not show that the operator has changed them
+            self._command(SETTINGS)
+            self._awaited, self.deadline = "settings", now + SETTINGS_TIMEOUT
+
+    def hear(self, record: Record, now: float) -> Sequence[Record]:
+        if record == REFUSED:
+            return (Note(_REFUSAL, warning=True),)
+        if is_settings(record):
+            self._tells_settings, self._trouble = True, None
+            if self.deadline is not None and self._awaited == "settings":
+                self._go_on(now)
+        elif self.deadline is None:
+            pass
+        elif isinstance(record, Rejected):
+            self._expect_better(f"The instrument's answer cannot be used: {record.reason}.", now)
+        elif self._awaited != "reading":
+            pass
+        elif isinstance(record, Reply) and _ERROR.fullmatch(record.text):
+            self._end(explain(record.text))
+        elif isinstance(record, Shot) and (record.slope_distance or self._task != "measure"):
+            self._tells_settings = bool(self._tells_settings)  # it has done without them
+            self._end(None)
+        return (record,)
+
+    def tick(self, now: float) -> None:
+        if self.deadline is None or now < self.deadline:
+            return
+        if self._awaited == "reading":
+            self._stop()
+            if self._trouble:
+                self.finish(self._trouble)
+            super().tick(now)
+        elif self._awaited == "settings" and self._trouble and self._tells_settings:
+            self.finish(self._trouble)  # the units may have changed
+        else:
+            self._go_on(now)
+
+    def link_lost(self) -> None:
+        self._tells_settings, self._preparations = None, list(PREPARATIONS)
+        super().link_lost()
+
+    def _go_on(self, now: float) -> None:
+        self._trouble = None
+        if self._tells_settings and self._preparations:
+            self._command(self._preparations.pop(0))
+            self._awaited, self.deadline = "preparation", now + PREPARATION_TIME
+        else:
+            self._command(self.options.requests.get(self._task, REQUESTS[self._task]))
+            self._awaited, self.deadline = "reading", now + (self.options.timeout or TIMEOUTS[self._task])
+
+    def _expect_better(self, trouble: str, now: float) -> None:
+        self._trouble = trouble
+        if self.deadline is not None and self._awaited == "reading":
+            self.deadline = min(self.deadline, now + AFTER_TROUBLE)
+
+    def _end(self, failure: str | None) -> None:
+        self._stop()
+        self.finish(failure)
+
+    def _stop(self) -> None:
+        """An instrument in a repeat mode would go on sending."""
+        if self._task == "measure":
+            self._command(STOP)
+
+    def _command(self, text: str) -> None:
+        if _ONE_BYTE.fullmatch(text):
+            self.send(bytes.fromhex(text[:2]) + (b"\r\n" if self.options.line_end else b""))
+        else:
+            self.send(text.encode("ascii", "replace") + b"\r\n")

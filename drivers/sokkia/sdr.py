@@ -1,0 +1,159 @@
+"""SDR33 and SDR2x files: what kind each line is, and the envelope and notes around the survey."""
+
+import re
+from collections.abc import Sequence
+
+from drivers.parser import Conventions, Damaged, Foot, Parser, ShownUnits
+from drivers.records import Note, Record, Rejected
+from drivers.sokkia import columns
+from drivers.sokkia.fieldwork import Fieldwork, Memory
+from drivers.sokkia.header import HEADER, counts_from_horizon, read_header
+from drivers.text import as_typed
+
+STX = "\x02"
+SETTLED = 2  # padded lines in a row, after which a short one has been cut
+
+_RECORD = re.compile("[0-9]{2}(?:[A-Z]{2}|F[12])")
+_DATA_RECORD = re.compile("(?=0[23789](?:[A-Z]{2}|F[12]).*[0-9][.][0-9])")
+_CHECKSUM = re.compile("[0-9]{4,5} *")
+_FEET: dict[str, Foot] = {"13DU2": "international", "13DU3": "us"}
+_VERTICAL_ZERO = re.compile("13[A-Z]{2}(?:Zero )?VA: *(Zenith|Horizon|Compass)")
+_SCALE = re.compile(r"06.. *([0-9]+\.[0-9]*) *")
+
+# What a rejected line was, as far as its first characters tell. One of them may be the damaged one.
+_LIKE_A_HEADER = re.compile("00(?:NM|ED)|.{2,6}SDR[23]")
+_HARMLESS = re.compile(r"(?:0[145689]|[1-9][0-9])[A-Z]|.{1,3}F[12]|[^0-9]{0,3}$")
+_HEIGHT = re.compile("03[A-Z]")
+_SETUP = re.compile("0[27][A-Z]")
+_RUN_ON = re.compile("0[237][A-Z]{2}")
+
+
+class SdrParser(Parser):
+    memory: Memory
+
+    def __init__(self, conventions: Conventions) -> None:
+        super().__init__(conventions)
+        self.memory = Memory()
+
+    @staticmethod
+    def recognises(line: str) -> bool:
+        return line.strip() == STX or bool(HEADER.match(line.lstrip(STX)) or _is_data_record(line))
+
+    def shown_units(self) -> ShownUnits:
+        memory, given = self.memory, self.conventions
+        angle_unit = memory.angle_unit or given.angle_unit
+        # The file holds decimal degrees, but the instrument shows DMS.
+        shown = "dms" if angle_unit == "degrees" else angle_unit
+        return ShownUnits(shown, memory.length_unit or given.length_unit)
+
+    def parse(self, line: str) -> Sequence[Record]:
+        line = line.lstrip(STX)
+        if not line.strip():
+            return ()
+        if _CHECKSUM.fullmatch(line):
+            return self._end_of_file(int(line))
+        if start := _second_record(line):
+            self.lost(line[:start])
+            records = self._record(line[start:])
+            return (Rejected("the next record began before this line had ended", line[:start]), *records)
+        return self._record(line)
+
+    def lost(self, line: str) -> None:
+        memory = self.memory
+        memory.total, memory.last_shot, memory.padded_lines = None, None, 0
+        if _LIKE_A_HEADER.match(line):  # the units of the file before it no longer hold
+            self.memory = Memory()
+            return
+        is_known = bool(_HARMLESS.match(line) or _HEIGHT.match(line) or _SETUP.match(line))
+        unknown = not is_known or bool(_RUN_ON.search(line, columns.HEAD))
+        memory.height_in_doubt |= unknown or bool(_HEIGHT.match(line))
+        memory.backsight_in_doubt |= line.startswith("07")
+        memory.station_in_doubt |= unknown or line.startswith("02")
+
+    def end(self) -> Sequence[Record]:
+        """What a dump sends while the link is down is not seen."""
+        memory = self.memory
+        memory.total = memory.last_shot = None
+        memory.station_in_doubt = memory.height_in_doubt = True
+        return ()
+
+    def _record(self, line: str) -> Sequence[Record]:
+        if not _RECORD.match(line):
+            raise Damaged("not an SDR record")
+        if line.startswith("00"):
+            records = self._header(line)
+        elif line[:2] in columns.FIELDS:
+            records = Fieldwork(self.memory, self.conventions).read(line[:2], line[2:4], self._cut(line))
+        else:
+            records = self._remark(line)
+        if self.memory.total is not None:
+            self.memory.total = (self.memory.total + sum(map(ord, line))) % 65536
+        return records
+
+    def _cut(self, line: str) -> columns.Fields:
+        memory = self.memory
+        wide = _fits(line, wide=True) if memory.wide is None else memory.wide
+        fields = columns.cut(line, wide=wide, padded=memory.padded_lines >= SETTLED)
+        if fields.padded:
+            memory.padded_lines = min(memory.padded_lines + 1, SETTLED)
+        elif memory.padded_lines < SETTLED:
+            memory.padded_lines = 0
+        return fields
+
+    def _header(self, line: str) -> Sequence[Record]:
+        header = read_header(line)
+        self.memory = Memory(*header, total=0)
+        note = Note(" ".join(as_typed(line[columns.HEAD :].rstrip()[:-6]).split()))
+        if not header.anticlockwise:
+            return (note,)
+        text = "The header says that the circle counts anticlockwise, so its readings are reversed."
+        return (note, Note(text, warning=True))
+
+    def _remark(self, line: str) -> Sequence[Record]:
+        memory = self.memory
+        text = " ".join(as_typed(line[columns.HEAD :]).split())
+        if line.startswith("01"):
+            from_horizon = counts_from_horizon(line)
+            if from_horizon is None:
+                zero = "horizon" if memory.from_horizon else "zenith"
+                warning = f"The instrument record gives no vertical zero: the {zero} is assumed."
+                return (Note(warning, warning=True),)
+            memory.from_horizon = from_horizon
+        elif found := _VERTICAL_ZERO.match(line):
+            memory.from_horizon = found[1] != "Zenith"
+        elif line.startswith("13DU1"):
+            memory.length_unit = "metres"
+        elif line[:5] in _FEET:
+            memory.foot = _FEET[line[:5]]
+        elif (found := _SCALE.fullmatch(line)) and float(found[1]) != 1:
+            warning = f"The file's scale factor {found[1]} is not applied: distances are taken as measured."
+            return (Note(warning, warning=True),)
+        return (Note(text),) if text else ()
+
+    def _end_of_file(self, stated: int) -> Sequence[Record]:
+        total, self.memory.total = self.memory.total, None
+        if not stated or total in (None, stated):
+            return (Note("end of the transfer"),)
+        text = (
+            f"The file's checksum is {stated:05}, but its records add up to {total:05}. "
+            "Unless it has been edited, a record is damaged: send it again."
+        )
+        return (Note(text, warning=True),)
+
+
+def _fits(line: str, *, wide: bool) -> bool:
+    try:
+        fields = columns.cut(line, wide=wide, padded=False)
+    except Damaged:
+        return False
+    return any(number is not None for number in fields.numbers)
+
+
+def _is_data_record(line: str) -> bool:
+    return bool(_DATA_RECORD.match(line)) and (_fits(line, wide=True) or _fits(line, wide=False))
+
+
+def _second_record(line: str) -> int:
+    """Where a record starts that a lost line end has joined to this one; otherwise 0."""
+    starts = _DATA_RECORD.finditer(line, max(1, len(line) - columns.LONGEST_RECORD))
+    return next((found.start() for found in starts if _is_data_record(line[found.start() :])), 0)

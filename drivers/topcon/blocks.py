@@ -1,0 +1,29 @@
+"""Takes a GTS-6 stream out of the checked blocks in which it crosses the cable.
+
+A block is STX, 128 characters of the stream, a sequence digit, a block check and ETX.
+"""
+
+from dataclasses import dataclass
+
+from drivers.topcon.frames import CHECK_DIGITS, body_of
+
+DATA = 128
+TRAILER = 1 + CHECK_DIGITS
+SIZE = DATA + TRAILER
+
+
+def is_block(text: str) -> bool:
+    """Given without its STX and ETX."""
+    return len(text) == SIZE and text[DATA] in "0123456789" and body_of(text) is not None
+
+
+@dataclass
+class BlockMemory:
+    last_block: str = ""
+    framed: bool = False  # the blocks have their STX, which a terminal's log may leave out
+    line: str = ""  # what has come of the present line, for blocks that lack it
+    remains: str = ""  # of what was rejected since the last sound block
+
+    def missed_before(self, block: str) -> int:
+        """How many blocks, as far as one digit can count."""
+        return (int(block[DATA]) - int(self.last_block[DATA]) - 1) % 10 if self.last_block else 0

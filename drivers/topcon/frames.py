@@ -1,0 +1,22 @@
+"""Every message, either way, is a body, its block check in three decimal digits, and ETX."""
+
+from functools import reduce
+from operator import xor
+
+STX, ETX, EOT, ACK, NAK = "\x02", "\x03", "\x04", "\x06", "\x15"
+CHECK_DIGITS = 3
+
+
+def block_check(body: str) -> str:
+    return f"{reduce(xor, map(ord, body), 0):03}"
+
+
+def frame(body: str) -> bytes:
+    return f"{body}{block_check(body)}{ETX}".encode("latin-1")
+
+
+def body_of(line: str) -> str | None:
+    """Of a frame given without its ETX. None unless the block check holds."""
+    body = line[:-CHECK_DIGITS]
+    # A port gives NUL for a byte that fails its parity check, and the block check is blind to NUL.
+    return body if body and "\0" not in body and line[-CHECK_DIGITS:] == block_check(body) else None
