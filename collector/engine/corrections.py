@@ -15,6 +15,7 @@ from collector.job.actions import Action, NextShot, Offsets, ShotChanges
 from collector.job.schema import JobFile, SolutionName
 from collector.job.setups import as_spec
 from collector.job.state import JobState
+from collector.notation import listed
 from collector.survey.flags import MISTYPED
 from collector.survey.plan import Plan
 from collector.survey.points import find_point
@@ -114,8 +115,7 @@ def put_points(engine: Engine, points: Sequence[PointSpec], *, update: bool = Fa
 
 
 def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - 8} more" if len(names) > 8 else ""
-    return f"{', '.join(names[:8])}{more} {'is' if len(names) == 1 else 'are'}"
+    return f"{listed(names)} {'is' if len(names) == 1 else 'are'}"
 
 
 def edit_point(engine: Engine, name: str, changes: Json, reason: str = "") -> Json:
