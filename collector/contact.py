@@ -1,9 +1,15 @@
-"""The note that a running daemon leaves beside its job, so that commands can find it."""
+"""What a daemon leaves beside its job: a note by which commands find it, and its token."""
 
 import json
 import os
+import re
+import secrets
+import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
+
+from collector.text_files import file_errors
 
 DEFAULT_ADDRESS = "127.0.0.1:8305"
 SUFFIX = ".daemon"
@@ -14,16 +20,40 @@ class Contact(NamedTuple):
     token: str | None = None
 
 
+def url_of(host: str, port: int) -> str:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
 def contact_path(job: Path) -> Path:
     return Path(f"{job.resolve()}{SUFFIX}")
 
 
 def write_contact(job: Path, contact: Contact) -> None:
-    """Only its owner can read it."""
-    path = contact_path(job)
+    _write_private(contact_path(job), json.dumps(contact._asdict()))
+
+
+def lasting_token(job: Path) -> str:
+    """The same at each start, so that a phone reconnects by itself; but a new one if others could have read it."""
+    path = Path(f"{job.resolve()}.token")
+    with suppress(OSError, ValueError):
+        token, about = path.read_text("ascii").strip(), path.lstat()
+        is_private = sys.platform == "win32" or (about.st_uid == os.geteuid() and not about.st_mode & 0o077)
+        if is_private and re.fullmatch(r"[\w-]{22,}", token):
+            return token
+    token = secrets.token_urlsafe(16)
+    with file_errors(path, "write"):
+        _write_private(path, f"{token}\n")
+    return token
+
+
+def _write_private(path: Path, text: str) -> None:
+    """Only its owner can read it, and it outlasts a power cut."""
     path.unlink(missing_ok=True)
     with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
-        json.dump(contact._asdict(), file)
+        file.write(text)
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def read_contact(job: Path) -> Contact | None:

@@ -12,7 +12,7 @@ from collector.errors import UserError
 from collector.notation import printable
 
 SECTIONS = {
-    "Start": ("demo", "init", "ports", "listen", "run", "simulate"),
+    "Start": ("demo", "init", "ports", "listen", "run", "pair", "simulate"),
     "In the field": ("status", "setup", "measure", "next", "point", "stake", "confirm", "edit", "show"),
     "Files": ("replay", "decode", "export"),
 }

@@ -1,5 +1,6 @@
 """`collector run`: the daemon."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import click
 
 from collector.cli.client import DEFAULT_CONFIG
+from collector.cli.pair import invitation
 from collector.contact import DEFAULT_ADDRESS, Contact
 
 if TYPE_CHECKING:
@@ -35,9 +37,10 @@ class Running(NamedTuple):
     default=DEFAULT_ADDRESS,
     show_default=True,
     metavar="HOST:PORT",
-    help="For the page and the API.",
+    help="For the page and the API. 0.0.0.0:8305 lets a phone in, with a token.",
 )
-def command(config: Path | None, job: Path | None, port: str | None, listen: str) -> None:
+@click.option("--nmea", metavar="HOST:PORT", help="Serve each placed shot as NMEA 0183, on TCP.")
+def command(config: Path | None, job: Path | None, port: str | None, listen: str, nmea: str | None) -> None:
     """Capture shots from the instrument, until Ctrl-C."""
     if config is None and job is None:
         if not DEFAULT_CONFIG.is_file():
@@ -45,39 +48,53 @@ def command(config: Path | None, job: Path | None, port: str | None, listen: str
         config = DEFAULT_CONFIG
     from collector.daemon.signals import stop_signals
 
-    with stop_signals() as stop, running(config, job, port, listen, in_words=sys.stdout.isatty()) as daemon:
+    with stop_signals() as stop, running(config, job, port, listen, in_words=sys.stdout.isatty(), nmea=nmea) as daemon:
         daemon.service.wait(stop)
 
 
 @contextmanager
 def running(
-    config: Path | None, job: Path | None, port: str | None, listen: str, *, in_words: bool
+    config: Path | None, job: Path | None, port: str | None, listen: str, *, in_words: bool, nmea: str | None = None
 ) -> Iterator[Running]:
     import structlog
 
     from collector.cli.console import Console
     from collector.cli.inputs import warn
     from collector.cli.starting import open_engine, setup_problems
+    from collector.daemon.nmea import NmeaServer
     from collector.daemon.server import Address, serving
     from collector.daemon.service import Service
     from collector.exchange.job_file import read_job_file
 
     log = structlog.get_logger()
     address, loaded = Address.parse(listen, "--listen"), read_job_file(config) if config else None
+    nmea_address = None if nmea is None else Address.parse(nmea, "--nmea")
     job = job or (loaded.job if loaded else None)
     with ExitStack() as stack:
         engine = stack.enter_context(closing(open_engine(job, loaded)))
         listener = stack.enter_context(address.listen("--listen"))
+        nmea_listener = stack.enter_context(nmea_address.listen("--nmea")) if nmea_address else None
         for message, is_mistake in setup_problems(engine.state, loaded):
             if is_mistake:
                 warn(message)
         console = stack.enter_context(closing(Console(in_words=in_words)))
         service, instrument = Service(engine), engine.state.instrument
         service.listeners.append(console.show)
+        if nmea_listener:
+            stack.enter_context(closing(NmeaServer(service, nmea_listener)))
         stack.callback(lambda: log.info("stopped", shots=len(engine.state.readings)))
         instrument = instrument.model_copy(update={"port": port or instrument.port})
         contact = stack.enter_context(serving(service, instrument, listener, address.host))
         log.info("ready", job=str(job), shots=len(engine.state.readings), url=contact.url)
         if instrument.port is None:
             log.warning("no port is set, so readings can only be typed; give --port, or `port:` in the job file")
+        if contact.token:
+            console.say(_invitation(contact), error=True)
         yield Running(service, contact, console)
+
+
+def _invitation(contact: Contact) -> str:
+    on_screen = sys.stderr.isatty()
+    if "JOURNAL_STREAM" in os.environ and not on_screen:  # others can read the system's log
+        return "Every request needs the token. `collector pair`, run as the job's owner, shows it."
+    return invitation(contact, with_code=on_screen)

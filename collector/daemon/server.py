@@ -1,6 +1,5 @@
 """Puts the daemon together, and takes it apart in order: the link, the journal, then the clients."""
 
-import secrets
 import socket
 import threading
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ from urllib.parse import urlsplit
 import structlog
 import uvicorn
 
-from collector.contact import Contact, contact_path, write_contact
+from collector.contact import Contact, contact_path, lasting_token, url_of, write_contact
 from collector.daemon.api import make_app
 from collector.daemon.guard import Guard, is_loopback
 from collector.daemon.notify import notify
@@ -49,17 +48,12 @@ class Address(NamedTuple):
         return server
 
 
-def url_of(host: str, port: int) -> str:
-    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
-
-
 @contextmanager
 def serving(service: Service, instrument: InstrumentSpec, listener: socket.socket, host: str) -> Iterator[Contact]:
     """The daemon runs, on threads of its own, for as long as the block does."""
     assert service.engine.journal
     job = service.engine.journal.path
-    token = None if is_loopback(host) else secrets.token_urlsafe(16)
+    token = None if is_loopback(host) else lasting_token(job)
     contact = Contact(url_of(*listener.getsockname()[:2]), token)
     app = make_app(service)
     config = uvicorn.Config(
