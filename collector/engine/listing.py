@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from collector.job.state import JobState
-from collector.survey.points import all_points, sent_table
+from collector.survey.points import sent_table
 from collector.survey.readings import Role
 from collector.survey.table import Table, shot_table
 
@@ -34,7 +34,7 @@ def export_tables(state: JobState, rows: Rows) -> Iterator[Table]:
     if rows == "shots":
         yield from stream_order(state)
         return
-    readings, points = state.readings, all_points(state.survey, [point for _, point in state.sent_points])
+    readings, points = state.readings, state.all_points()
     table = points.table
     if rows == "all":
         others = np.flatnonzero(~readings.left_out[:] & (readings.role[:] != Role.TRIAL))

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from collector.engine import divisions
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine
 from collector.engine.rows import differences_report, known
@@ -10,6 +11,7 @@ from collector.engine.staking import as_staked, heights_in_force, is_staked
 from collector.job import actions
 from collector.job.setups import as_spec
 from collector.job.state import JobState
+from collector.notation import listed
 from collector.survey.flags import Flag, flag_names
 from collector.survey.plan import OPEN_END
 from collector.survey.position import HeightKind
@@ -45,7 +47,8 @@ def status(engine: Engine) -> Json:
             "units": units(engine),
             "tolerances": known(state.settings.tolerances.model_dump()),
             "solution": state.solution,
-            "advice": advice(state),
+            "divisions": divisions.reports(state),
+            "advice": divisions.advice(state) + advice(state),
         }
     )
 
@@ -182,6 +185,8 @@ def _summary(state: JobState, action: actions.Action) -> str:
             return f"point {_spelled(point.given())}"
         case actions.PutPoints(points=points):
             return f"{len(points)} points: {', '.join(point.name for point in points[:5])}{'…' * (len(points) > 5)}"
+        case actions.Divide(spec=spec, points=points):
+            return f"division: {_spelled(spec.given())}; to stake: {listed([point.name for point in points])}"
         case actions.AddSetup():
             return f"new setup: {_spelled(action.setup.given())}"
         case actions.EditSetup():

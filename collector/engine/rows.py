@@ -12,7 +12,6 @@ from collector.engine.staking import as_staked, is_staked
 from collector.job.state import JobState
 from collector.survey.differences import Differences
 from collector.survey.flags import flag_names
-from collector.survey.points import all_points
 from collector.survey.readings import Indices, Role
 from collector.survey.reduction import (
     HEIGHT_SOURCES,
@@ -132,7 +131,7 @@ def shot_row(engine: Engine, shot: int) -> Json:
 
 
 def point_rows(state: JobState, search: str = "", limit: int | None = None) -> list[Json]:
-    points = all_points(state.survey, [point for _, point in state.sent_points])
+    points = state.all_points()
     table, wanted = points.table, search.casefold()
     found = [row for row in range(len(table)) if wanted in f"{table.name[row]}\n{table.code[row]}".casefold()][:limit]
     rows = table_rows(table.take(np.array(found, np.intp)))

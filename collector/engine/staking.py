@@ -193,6 +193,8 @@ def guidance(engine: Engine) -> Json:
     flags = int(setup.flags_of(np.array([len(state.readings)]))[0])
     if engine.clock() - state.last_active > limits.resume_hours * 3600:
         flags |= Flag.SETUP_UNCONFIRMED
+    if state.divisions.out_of_date(survey).intersection(spec.line or spec.arc or (spec.target,)):
+        flags |= Flag.DIVISION_OUT_OF_DATE
     trials = _trials(state, state.staking.since)
     if len(trials) and setup.station:
         latest, (measured, pole) = int(trials[-1]), _last_pole(state, state.staking.since)

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from collector.fields import Count, Degrees, Name, Number, Offset, PoleHeight, Positive, Spec, Text, Zenith
 from collector.job.schema import Connection, JobFile, SolutionName
+from collector.survey.parcels.request import DivisionSpec
 from collector.survey.spec import PointSpec, SetupSpec, StakeoutSpec
 
 
@@ -148,6 +149,17 @@ class StoreStaked(Action):
 class UseSolution(Action):
     kind = "solution"
     solution: SolutionName
+
+
+class Divide(Action):
+    """A parcel's division, as it was worked out."""
+
+    kind = "division"
+    spec: DivisionSpec
+    solution: SolutionName  # that was in force
+    points: tuple[PointSpec, ...]  # to stake
+    rests_on: tuple[PointSpec, ...]  # where every old and new vertex was
+    vertices: tuple[PointSpec, ...] = ()  # old ones that the job lacked
 
 
 class Undo(Action):

@@ -13,11 +13,13 @@ import numpy as np
 from collector.job import actions
 from collector.job.actions import Action, NextShot
 from collector.job.coming import Coming
+from collector.job.divisions import Divisions
 from collector.job.schema import InstrumentSpec, JobFile, SolutionName
 from collector.job.setups import Declared, SetupBook
 from collector.job.shots import ShotBatch, add_shots, edit_shots
 from collector.survey.control import Control
 from collector.survey.plan import GridPoint, Plan
+from collector.survey.points import Points, all_points
 from collector.survey.readings import Readings, Role
 from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec, SetupValues, StakeoutSpec
 from collector.survey.survey import Survey
@@ -65,6 +67,7 @@ class JobState:
         self.stakings = [Staking(None, (), 0)]
         self.staked: dict[int, StakeoutSpec] = {}  # by shot
         self.solution: SolutionName = "measured"
+        self.divisions = Divisions()
         self.history: list[Done] = []
         self.undone: set[int] = set()
         self.last_active = math.nan  # when the setup was last known to be in use
@@ -119,6 +122,11 @@ class JobState:
             return measured
         self._adjusted = self._adjusted or by_compass_rule(measured)
         return self._adjusted
+
+    def all_points(self) -> Points:
+        points = all_points(self.survey, [point for _, point in self.sent_points])
+        self.divisions.flag(self.survey, points.table)
+        return points
 
     def _find_anchoring(self, plans: Sequence[Plan]) -> tuple[str | None, GridPoint | None]:
         """The origin's name, and where a site's grid is true to scale: at the first station that says."""
@@ -268,6 +276,11 @@ class JobState:
     @_do.register
     def _put_points(self, action: actions.PutPoints, done: Done) -> None:
         self.points.update({point.name: point for point in action.points})
+
+    @_do.register
+    def _divide(self, action: actions.Divide, done: Done) -> None:
+        self.points.update({point.name: point for point in (*action.vertices, *action.points)})
+        self.divisions.made[done.position] = action
 
     @_do.register
     def _add_setup(self, action: actions.AddSetup, done: Done) -> None:

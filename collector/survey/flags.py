@@ -41,6 +41,7 @@ class Flag(IntFlag):
     REPEAT_DIFFERS = auto()
     INSTRUMENT_DISAGREES = auto()
     SIGMA_OVER_LIMIT = auto()
+    DIVISION_OUT_OF_DATE = auto()
 
 
 NO_FLAGS = Flag(0)

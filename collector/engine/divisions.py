@@ -1,0 +1,48 @@
+"""Putting a division into a job, and telling how each stands. The cutting is done before, off the engine's thread."""
+
+from collections.abc import Container
+
+from collector.engine.corrections import Json, correct
+from collector.engine.engine import Engine
+from collector.errors import Conflict
+from collector.job.actions import Divide
+from collector.job.state import JobState
+from collector.notation import listed
+
+
+def names_in_use(state: JobState) -> Container[str]:
+    """Whatever was ever staked keeps its name, so that an old stake is never taken for a new point."""
+    state.readings.index()
+    staked = (name for staking in state.stakings for name in staking.names)
+    stations = (plan.station for plan in state.survey.plans)
+    return {*state.points, *state.readings.ids, *state.survey.sent_points, *staked, *stations}
+
+
+def add(engine: Engine, action: Divide) -> Json:
+    engine.store()
+    taken = names_in_use(engine.state)
+    if clashes := [point.name for point in (*action.vertices, *action.points) if point.name in taken]:
+        raise Conflict(f"the job has used {listed(clashes)} already: choose other names")
+
+    def check(state: JobState) -> None:
+        if moved := state.divisions.standing(state.survey)[-1].moved:
+            raise Conflict(f"the job has {listed(moved)} elsewhere than the division has: divide again, from the job")
+
+    return correct(engine, action, check)
+
+
+def reports(state: JobState) -> list[Json]:
+    return [
+        {"entry": entry, **action.spec.given(), "solution": action.solution}
+        | {"points": [point.name for point in action.points], "out_of_date": bool(moved), "moved": list(moved)}
+        for entry, action, moved in state.divisions.standing(state.survey)
+    ]
+
+
+def advice(state: JobState) -> list[str]:
+    return [
+        f"The division at {listed([point.name for point in action.points]) or 'old vertices'} is OUT OF DATE, because "
+        f"{listed(moved)} moved. Its points have stayed: undo entry {entry}, and divide again."
+        for entry, action, moved in state.divisions.standing(state.survey)
+        if moved
+    ]
