@@ -1,0 +1,1 @@
+"""Speed and memory, measured on whole processes where that is what a user waits for."""
