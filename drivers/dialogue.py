@@ -28,7 +28,9 @@ class DialogueOptions:
     requests: Mapping[str, str] = field(default_factory=dict)  # task to command, replacing the model's
     timeout: float | None = None  # seconds to wait for a distance
     acknowledge: bool = False  # answer each record, where the instrument can be set to expect it
+    checksum: bool = False  # ask for one on each reply, where the protocol has them as an option
     line_end: bool = False  # add CR LF to commands that need none, where the instrument is set to expect it
+    checksum: bool = False  # ask for one on each reply, where the protocol has them as an option
 
 
 class Dialogue:

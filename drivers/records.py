@@ -16,6 +16,8 @@ class Doubt(IntFlag):
     FIELD_DROPPED = 8  # a malformed field that the reading does not need was left out
     DELETED = 16  # the operator deleted it on the instrument
     BY_HAND = 32  # typed, not sent by an instrument
+    OFFSET = 64  # a target offset may have been lost, or could not be applied
+    ACCURACY = 128  # the instrument warned of it, as when its compensator is out of range
 
 
 class Shot(NamedTuple):

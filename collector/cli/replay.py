@@ -55,6 +55,7 @@ def command(
     from collector.job.journal import is_job
 
     gc.disable()  # records hold no cycles, and looking for some costs a fifth of the time
+    click.get_current_context().call_on_close(gc.enable)
     loaded, damage = read_job_file(config) if config else None, Damage()
     from_job = any(is_job(file) for file in files)
     if from_job and (len(files) > 1 or job):

@@ -149,6 +149,10 @@ class Instrument:
     def busy(self) -> bool:
         return self._request is not None
 
+    @property
+    def awaited(self) -> "Future[int | None] | None":
+        return self._request[0] if self._request else None
+
     def ask(self, request: Request) -> "Future[int | None]":
         """The future gives the number of the shot, once it is stored."""
         self.check_ready(request)

@@ -12,6 +12,7 @@ from collector.geodesy.ellipsoid import Array, Ellipsoid, Values
 from collector.geodesy.frame import LocalFrame
 
 AREA_MARGIN_DEGREES = 3.0
+SITE_REACH = 50_000.0  # the scale of a site's plane is 15 ppm off there
 
 
 class Grid(ABC):
@@ -36,6 +37,10 @@ class Grid(ABC):
 
     def check(self, lat: float, lon: float) -> None:  # noqa: B027 - a site has no area to be outside of
         """Refuse a latitude and longitude that someone gave, if they are not plausible."""
+
+    def beyond_reach(self, lat: float, lon: float) -> float | None:
+        """How far a station is from where the grid is true to scale, if that is too far to work."""
+        return None
 
     def azimuth_of(self, bearing: float, lat: float, lon: float) -> float:
         """The geodetic azimuth of a grid bearing at a place."""
@@ -64,6 +69,10 @@ class SiteGrid(Grid):
         x, y = (east - self.anchor[0]) / self._diameter, (north - self.anchor[1]) / self._diameter
         squared = x * x + y * y
         return np.asarray(np.arcsin(2 * y / (1 + squared))), np.asarray(np.arctan2(2 * x, 1 - squared))
+
+    def beyond_reach(self, lat: float, lon: float) -> float | None:
+        far = math.dist(map(float, self.project(lat, lon)), self.anchor[:2])
+        return far if far > SITE_REACH else None
 
 
 class MapGrid(Grid):

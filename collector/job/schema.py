@@ -54,6 +54,7 @@ class InstrumentSpec(Connection):
     requests: dict[Task, Command] = Field(default_factory=dict)
     timeout: Positive | None = None
     acknowledge: bool = False
+    checksum: bool = False
     line_end: bool = False
 
     @property

@@ -11,6 +11,8 @@ class Flag(IntFlag):
     FIELD_DROPPED = auto()
     LEFT_OUT = auto()
     TRIAL = auto()
+    OFFSET_IN_DOUBT = auto()
+    INSTRUMENT_WARNING = auto()
     NO_SETUP = auto()
     NO_STATION = auto()
     NO_ORIENTATION = auto()
@@ -47,7 +49,14 @@ class Flag(IntFlag):
 NO_FLAGS = Flag(0)
 
 # These have the bits of drivers.records.Doubt.
-FROM_DECODER = Flag.DERIVED | Flag.TARGET_HEIGHT_IN_DOUBT | Flag.SETUP_RECORD_LOST | Flag.FIELD_DROPPED
+FROM_DECODER = (
+    Flag.DERIVED
+    | Flag.TARGET_HEIGHT_IN_DOUBT
+    | Flag.SETUP_RECORD_LOST
+    | Flag.FIELD_DROPPED
+    | Flag.OFFSET_IN_DOUBT
+    | Flag.INSTRUMENT_WARNING
+)
 
 # A setup with one of these cannot come right by more shots: what was typed for it is wrong.
 MISTYPED = Flag.UNKNOWN_POINT | Flag.BACKSIGHT_TOO_CLOSE | Flag.OUTSIDE_CRS

@@ -96,7 +96,7 @@ def meaned(readings: Readings, shots: Indices, plan: Plan, span: slice) -> Sight
 
 
 def _mean(one: Array, two: Array) -> Array:
-    return np.asarray(np.fmax(one, two) + np.fmin(one, two)) / 2  # of those that are known
+    return np.asarray((np.fmax(one, two) + np.fmin(one, two)) / 2)  # of those that are known
 
 
 class FaceErrors(NamedTuple):

@@ -57,6 +57,13 @@ class Stationing:
         setup.mark = standing.mark if standing else self._find_mark()
         setup.backsights = self._find_backsights(all_known=setup.mark is None)
         station = self._resect() if setup.mark is None else self._orient(standing or self._stand_on(setup.mark))
+        if (far := self.control.grid.beyond_reach(station.mark.lat, station.mark.lon)) is not None:
+            setup.mark = None
+            raise Unsolved(
+                Flag.NO_STATION | Flag.OUTSIDE_CRS,
+                f"Station {plan.station} is {far / 1000:,.0f} km from the first, too far for one site: "
+                "name the `crs` of its coordinates, or put it in a job of its own.",
+            )
         if plan.benchmark:
             station = self._level(station, plan.benchmark)
         setup.station = station
@@ -258,7 +265,7 @@ class Stationing:
             self._flag(Flag.WEAK_GEOMETRY, f"Resection of {plan.station}: {found.weakness}")
         setup.variance_factor = found.variance_factor
         if (found.variance_factor or 0.0) > BLUNDER_VARIANCE_FACTOR:
-            message = f"The sights of {plan.station} fit {math.sqrt(found.variance_factor or 0.0):.0f} times worse than expected"
+            message = f"The sights of {plan.station} fit far worse than the instrument's accuracy allows"
             self._flag(Flag.BACKSIGHT_DISAGREES, f"{message}: check the marks and target heights, or leave one out.")
         errors = Errors.none(4)
         for (shot, _, point), sighting, reading_gain, target_gain in zip(

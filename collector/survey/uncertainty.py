@@ -54,7 +54,7 @@ class Errors:
 
 def mark_sigmas(accuracy: Accuracy) -> Array:
     """East, north and up of an instrument or a prism over its mark."""
-    return np.array([accuracy.centring_mm, accuracy.centring_mm, accuracy.height_mm]) / 1000
+    return np.array([mm / 1000 for mm in (accuracy.centring_mm, accuracy.centring_mm, accuracy.height_mm)])
 
 
 def reading_sigmas(accuracy: Accuracy, slope: Values, faces: Values = 1.0) -> Array:

@@ -119,8 +119,10 @@ def _qualify(memory: Memory, form: Form, line: Line, mark: str, shot: Shot) -> S
         if memory.last_reading:
             memory.last_reading[-1] = math.hypot(shot.offset_out, shot.offset_right)
     memory.spend_offsets()
-    if troubles:
+    if form.unknown:
         doubts |= Doubt.FIELD_DROPPED
+    if len(troubles) > len(form.unknown):
+        doubts |= Doubt.OFFSET
     return *notes, *(Note(text, warning=True) for text in troubles), shot._replace(doubts=int(doubts))
 
 

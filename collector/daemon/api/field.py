@@ -1,6 +1,9 @@
 """Routes of the work under way: the coming readings, and stakeout."""
 
+import asyncio
 from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
 
 from fastapi import APIRouter, Response
 
@@ -8,6 +11,7 @@ from collector.daemon.api.access import Job
 from collector.engine import corrections, reports, rows, staking
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine
+from collector.errors import Conflict
 from collector.fields import Height, Name, Spec
 from collector.job.actions import NextShot
 from collector.survey.spec import StakeoutSpec
@@ -68,6 +72,15 @@ async def set_height(job: Job, body: DesignHeight) -> Response:
 
 @router.delete("/stakeout")
 async def stop(job: Job) -> Response:
+    """A reading that was asked for as a trial is waited for, so that it does not arrive as a shot."""
+
+    def stop_tracking(engine: Engine) -> "Future[int | None] | None":
+        job.service.tracking = False
+        return job.service.instrument.awaited if engine.state.staking.design else None
+
+    if awaited := await job.run(stop_tracking):
+        with suppress(Conflict):
+            await asyncio.wrap_future(awaited)
     return await _guided(job, staking.stop)
 
 

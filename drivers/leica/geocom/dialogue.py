@@ -8,7 +8,7 @@ from drivers.dialogue import Dialogue, DialogueOptions, Request, Task
 from drivers.leica.geocom import codes, messages
 from drivers.leica.geocom.messages import Message
 from drivers.parser import Damaged
-from drivers.records import Note, Record, Rejected, Reply, Shot
+from drivers.records import Doubt, Note, Record, Rejected, Reply, Shot
 
 DISTANCE_WAIT = 15.0  # seconds that the instrument is told to wait for a distance
 REPLY_TIMEOUT = 5.0  # on top of any such wait
@@ -26,6 +26,7 @@ _SILENCE = (
     "The instrument did not answer. Check that it is on, that its interface is set to GeoCOM, "
     "and that it has the same line settings as the job."
 )
+_UNCHECKED = "The answer has no checksum. Measure again; if it never has, remove `checksum` from the job file."
 _SPEAKS_GSI = "The instrument answers in GSI. Set its interface to GeoCOM, or use `model: leica-gsi`."
 
 
@@ -58,7 +59,9 @@ class GeoComDialogue(Dialogue):
             self._suspect(_SPEAKS_GSI, now)
         elif isinstance(record, Reply) and record.text.startswith(messages.REPLY):
             reply = messages.decode(record.text)
-            if reply.id == self._id:
+            if reply.id == self._id and self.options.checksum and not reply.checked:
+                self.finish(_UNCHECKED)
+            elif reply.id == self._id:
                 return (record, *self._answered(reply, now))
             if reply.id == 0 and reply.number:  # a request that it could not read has no id to echo
                 self._suspect(codes.explain(reply.number), now)
@@ -99,7 +102,8 @@ class GeoComDialogue(Dialogue):
     def _call(self, now: float, *, quick: bool = False) -> None:
         self._id = self._id % LAST_ID + 1
         self._trouble = None
-        self.send(b"\n" + self._calls[0]._replace(id=self._id).encode())  # LF empties its input buffer
+        call = self._calls[0]._replace(id=self._id, checked=self.options.checksum)
+        self.send(b"\n" + call.encode())  # LF empties its input buffer
         if self._task == "turn":
             self.deadline = now + TURN_TIMEOUT
         else:
@@ -135,7 +139,7 @@ class GeoComDialogue(Dialogue):
         self.finish()
         if code in (codes.OK, codes.WITHOUT_DISTANCE[codes.OK]):
             return (shot,)
-        return Note(codes.explain(code), warning=True), shot
+        return Note(codes.explain(code), warning=True), shot._replace(doubts=Doubt.ACCURACY.value)
 
 
 def _as_shot(layout: codes.Layout, values: Sequence[str], *, with_distance: bool) -> Shot:

@@ -10,7 +10,7 @@ from drivers.leica.gsi.layout import Layout, Values
 from drivers.leica.gsi.losses import may_have_held
 from drivers.leica.gsi.reader import BlockReader, WordHistory, warnings_for
 from drivers.leica.gsi.shape import LEVEL_DATA, Form
-from drivers.parser import Conventions, Damaged, Parser
+from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit, Parser, ShownUnits
 from drivers.records import Doubt, Note, Point, Record, Rejected, Reply, Setting, Shot, Station
 
 SETUP_CODE = "21"  # the one code that no office scheme uses for anything else
@@ -36,6 +36,8 @@ class Memory(WordHistory):
     station_name: str = ""
     doubted: list[int] = field(default_factory=list)  # see may_have_held
     mask: list[int] = field(default_factory=list)  # the words of the latest named shot
+    angle_unit: AngleUnit | None = None  # of the latest shot
+    length_unit: LengthUnit | None = None
     after_head: bool = False  # the line before was rejected, and began as a record does
     shots_have_coordinates: bool = False
     sightings: int = 0  # shots since the latest station, or since the latest shot with coordinates
@@ -48,6 +50,10 @@ class GsiParser(Parser):
         super().__init__(conventions)
         self.memory = Memory()
         self._reader = BlockReader(conventions.foot)
+        self._shot_layout: Layout | None = None
+
+    def shown_units(self) -> ShownUnits:
+        return ShownUnits(self.memory.angle_unit, self.memory.length_unit)
 
     @staticmethod
     def recognises(line: str) -> bool:
@@ -129,6 +135,8 @@ class GsiParser(Parser):
 
     def _shot(self, layout: Layout, values: Values) -> Sequence[Record]:
         memory, get = self.memory, values.get
+        if layout is not self._shot_layout:
+            self._note_units(layout)
         doubts = 0
         slope_distance = get(wi.SLOPE_DISTANCE)
         if slope_distance is None and get(wi.HORIZONTAL_DISTANCE):
@@ -173,6 +181,12 @@ class GsiParser(Parser):
             doubts,
         )
         return (*before, shot) if before else (shot,)
+
+    def _note_units(self, layout: Layout) -> None:
+        self._shot_layout = layout
+        self.memory.angle_unit = wi.ANGLE_UNITS[layout.word(wi.HZ).unit][0]
+        if wi.SLOPE_DISTANCE in layout.indices:
+            self.memory.length_unit = "feet" if layout.word(wi.SLOPE_DISTANCE).unit in wi.FEET else "metres"
 
     def _doubts(self, layout: Layout) -> int:
         memory, words = self.memory, layout.indices

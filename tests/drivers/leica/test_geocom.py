@@ -12,7 +12,7 @@ from drivers.dialogue import DialogueOptions, Outcome, Request
 from drivers.leica.geocom.messages import crc16
 from drivers.leica.geocom.parser import GeoComParser
 from drivers.parser import Conventions
-from drivers.records import Rejected, Reply, Shot
+from drivers.records import Doubt, Rejected, Reply, Shot
 from drivers.stream import StreamDecoder
 from tests.support.data import CORPUS, corpus
 from tests.support.gsi import decode, only, stream
@@ -107,6 +107,7 @@ def test_a_warning_code_keeps_the_shot_and_says_so(talk, code, word):
     talk.ask("angles")
     talk.answer(f"{code + 5},{ANGLES}")
     assert (len(talk.shots), [word in text for text in warnings(talk.kept)]) == (2, [True, True])
+    assert [shot.doubts for shot in talk.shots] == [Doubt.ACCURACY] * 2
 
 
 @pytest.mark.parametrize(

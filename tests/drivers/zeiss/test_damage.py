@@ -90,7 +90,7 @@ def test_any_byte_lost_doubled_or_inserted_in_a_day_changes_no_shot_without_a_do
                 true, true_at = clean[name]
                 assert shot[READING] == true[READING], line
                 assert shot.target_height == true.target_height or shot.doubts & Doubt.TARGET_HEIGHT, line
-                assert shot.offset_right == true.offset_right or shot.doubts & Doubt.FIELD_DROPPED, line
+                assert shot.offset_right == true.offset_right or shot.doubts & Doubt.OFFSET, line
                 same_setup = (at, shot.instrument_height) == (true_at, true.instrument_height)
                 assert same_setup or shot.doubts & Doubt.STATION, line
 
@@ -162,12 +162,12 @@ def test_a_line_that_plainly_governed_nothing_raises_no_doubt(line):
 @pytest.mark.parametrize("line", ["For M5|Adr 000", "F", "#" * 119])
 def test_a_line_that_may_have_been_anything_raises_every_doubt(line):
     lasting = Doubt.TARGET_HEIGHT | Doubt.STATION
-    assert doubts(line, point("1"), point("2")) == [lasting | Doubt.FIELD_DROPPED, lasting]
+    assert doubts(line, point("1"), point("2")) == [lasting | Doubt.OFFSET, lasting]
 
 
 def test_a_lost_offset_marks_the_next_shot_with_a_warning():
     records = decode(stream(cut(OFFSET, 60), point("1"), point("2")))
-    assert [shot.doubts for shot in only(Shot, records)] == [Doubt.FIELD_DROPPED, 0]
+    assert [shot.doubts for shot in only(Shot, records)] == [Doubt.OFFSET, 0]
     assert [note.warning and "offset of 1" in note.text for note in only(Note, records)] == [True]
 
 

@@ -134,7 +134,7 @@ def test_an_offset_that_cannot_be_applied_is_dropped_aloud(reading):
     records = survey(point("1", "", "Tv 2.000 m"), reading)
     assert warned(records)
     assert records[-1].offset_out == 0
-    assert records[-1].doubts & Doubt.FIELD_DROPPED
+    assert records[-1].doubts & Doubt.OFFSET
 
 
 @pytest.mark.parametrize("opener", ["ST-OUT", "SO P-LN", "ABSTECK"])

@@ -1,0 +1,69 @@
+import pytest
+
+from collector.errors import UserError
+from collector.exchange.job_file import read_job_file
+
+CLEAN = """\
+crs: EPSG:31982
+points:
+  - {name: M26, lat: -29.72, lon: -53.7166, h: 100.5}
+  - name: Açude
+    lat: 29°43'01.5"S
+    lon: 53°42'48.2"W
+setups:
+  - {station: M26, instrument_height: 1.52, backsight: Açude}
+"""
+
+
+def read(folder, text, encoding="utf-8"):
+    path = folder / "day.yaml"
+    path.write_bytes(text.encode(encoding))
+    return read_job_file(path)
+
+
+def test_values_and_the_default_store(tmp_path):
+    loaded = read(tmp_path, CLEAN)
+    assert loaded.job == tmp_path / "day.job"
+    assert loaded.file.points[1].lat == pytest.approx(-(29 + 43 / 60 + 1.5 / 3600), abs=1e-12)
+    assert read(tmp_path, f"job: jobs/a.job\n{CLEAN}").job == tmp_path / "jobs" / "a.job"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_as_editors_save_it(tmp_path, encoding):
+    assert read(tmp_path, CLEAN.replace("\n", "\r\n"), encoding).file == read(tmp_path, CLEAN).file
+
+
+@pytest.mark.parametrize("name", ["010", "1e3", "NO", "12:30", "null", "0x1F", "1.10", "2024-05-01", "true"])
+def test_names_are_text_as_typed(tmp_path, name):
+    file = read(tmp_path, CLEAN.replace("M26", name)).file
+    assert file.points[0].name == file.setups[0].station == name
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "words"),
+    [
+        ("instrument_height", "instrument_heigth", 8, "did you mean `instrument_height`?"),
+        ("crs:", "CRS:", 1, "did you mean `crs`?"),
+        ("EPSG:31982", "EPSG:319820", 1, "not a coordinate system"),
+        ("h: 100.5", "h: 100,5", 3, "write decimals with a point"),
+        ("h: 100.5", "h: high", 3, "not a number"),
+        ("lat: -29.72,", "lat: 29.72,", 3, "south and west are negative"),
+        ("lat: -29.72, lon: -53.7166", "lat: -53.7166, lon: -29.72", 3, "look swapped"),
+        ("lat: -29.72, lon: -53.7166", "east: 6709120, north: 237410", 3, "look swapped"),
+        (", lon: -53.7166", "", 3, "lacks lon"),
+        ("43'01.5\"S", "43'01.5\"W", 5, "use one of N, S"),
+        ("43'01.5", "73'01.5", 5, "under 60"),
+        ("name: Açude", "name: M26", 4, "given twice"),
+        ("    lon: 53", "    lat: 53", 6, "given twice"),
+        ("    lon:", "\tlon:", 5, "Indent with spaces"),
+        ("1.52", "152", 8, "less than or equal to 50"),
+        ("crs: EPSG:31982", "refraction: 0.13", 3, "needs a datum"),
+        ("crs: EPSG:31982", "crs: EPSG:31982\ngeoid: missing.tif", 2, "cannot read the geoid grid"),
+        ("crs: EPSG:31982", "instrument: {model: trimble3305}", 1, "did you mean trimble-3305?"),
+        ("Açude}\n", "Açude}\n  - {station: T1, backsight: M26}\n", 9, "needs `first_shot`"),
+    ],
+)
+def test_a_mistake_gets_its_line_and_a_remedy(tmp_path, old, new, line, words):
+    with pytest.raises(UserError) as raised:
+        read(tmp_path, CLEAN.replace(old, new, 1))
+    assert f"day.yaml, line {line}:" in str(raised.value) and words in str(raised.value)

@@ -1,0 +1,50 @@
+import shutil
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from collector.job.journal import FORMAT_VERSION
+from tests.support.daemon import run
+from tests.support.data import SCENES
+
+
+@pytest.fixture
+def job(tmp_path):
+    path = tmp_path / "day #1?.job"
+    run("replay", SCENES / "andes.r5", "--config", SCENES / "andes.yaml", "--job", path)
+    return path
+
+
+def test_a_newer_format_is_refused_and_left_untouched(job):
+    with closing(sqlite3.connect(job)) as db:
+        db.execute(f"PRAGMA user_version = {FORMAT_VERSION + 1}")
+    before = job.read_bytes()
+    for arguments in (["export", job], ["run", "--job", job], ["edit", "undo", "--job", job]):
+        assert "Install a newer collector" in run(*arguments, status=1).stderr
+    assert job.read_bytes() == before
+
+
+def test_other_files_are_never_taken_for_jobs(tmp_path):
+    other = tmp_path / "other.db"
+    with closing(sqlite3.connect(other)) as db:
+        db.execute("CREATE TABLE mine (x)")
+    text = shutil.copy(SCENES / "andes.csv", tmp_path)
+    for path in (other, tmp_path / text):
+        before = path.read_bytes()
+        assert "not a collector job" in run("replay", SCENES / "andes.r5", "--job", path, status=1).stderr
+        assert path.read_bytes() == before
+    assert "no such job" in run("export", tmp_path / "none.job", status=1).stderr
+
+
+def test_a_damaged_job_gets_a_message(job):
+    job.write_bytes(job.read_bytes()[:9000])
+    assert "Restore it from a copy" in run("export", job, status=1).stderr
+
+
+def test_every_byte_is_kept_and_each_shot_knows_its_span(job):
+    data = (SCENES / "andes.r5").read_bytes()
+    with closing(sqlite3.connect(job)) as db:
+        assert b"".join(chunk for (chunk,) in db.execute("SELECT data FROM bytes ORDER BY position")) == data
+        for line, start, end in db.execute("SELECT line, start_byte, end_byte FROM shots"):
+            assert data[start:end].rstrip() == data.splitlines()[line - 1]
