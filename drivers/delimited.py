@@ -136,6 +136,15 @@ class DelimitedParser(Parser):
         return metres_per_foot(self.conventions.foot if unit == "feet" else unit)
 
 
+def exactly(fields: list[str], fewest: int, most: int) -> list[str]:
+    """A spreadsheet pads every row with empty fields, so those do not count."""
+    if len(fields) < fewest:
+        raise Damaged("the record is cut short, or a comma is missing")
+    if any(fields[most:]):
+        raise Damaged("the record has too many fields: a comma was gained, or two records ran together")
+    return fields[:most] + [""] * (most - len(fields))
+
+
 def decimals(text: str) -> int:
     """A line cut inside its last number leaves fewer than its neighbours have."""
     return len(text.partition(".")[2])

@@ -2,7 +2,7 @@
 
 import re
 
-from drivers.delimited import decimals
+from drivers.delimited import decimals, exactly
 from drivers.parser import Damaged
 
 POINTS = frozenset({"UP", "MP", "CC", "RE", "MC"})
@@ -26,13 +26,13 @@ _LIKE_A_STATION = re.compile(r"^\W*S?T?$|,|(?:[^ -~].{0,7}){8}")  # its start, i
 
 def station_fields(fields: list[str]) -> tuple[str, str, str, str, str]:
     """Name, backsight, instrument height, backsight azimuth and backsight circle."""
-    name, _, backsight, _, height, azimuth, circle = _exactly(fields, 7, 7)
+    name, _, backsight, _, height, azimuth, circle = exactly(fields, 7, 7)
     return name, backsight, height, azimuth, circle
 
 
 def point_fields(fields: list[str]) -> tuple[str, str, str, str, str]:
     """Name, two coordinates, elevation and code."""
-    name, identifier, first, second, elevation, code = _exactly(fields, 4, 6)
+    name, identifier, first, second, elevation, code = exactly(fields, 4, 6)
     if _DECIMAL.fullmatch(identifier):
         raise Damaged("a comma is missing: a coordinate stands where the point's id belongs")
     return name, first, second, elevation, code
@@ -46,7 +46,7 @@ def shot_fields(kind: str, fields: list[str]) -> list[str]:
         raise Damaged("the record is cut short in its vertical angle")
     if len(fields) > 5 and (_TIME.fullmatch(fields[5]) or not fields[5]):
         del fields[5]
-    fields = _exactly(fields, 5, 6)
+    fields = exactly(fields, 5, 6)
     if fields[5].count(":") == 2 and fields[5][0].isdigit():
         raise Damaged("the time and the code ran together")
     return fields
@@ -54,12 +54,3 @@ def shot_fields(kind: str, fields: list[str]) -> list[str]:
 
 def may_have_been_a_station(line: str) -> bool:
     return "ST," in line or (not _PLAINLY_OTHER.match(line) and bool(_LIKE_A_STATION.search(line)))
-
-
-def _exactly(fields: list[str], fewest: int, most: int) -> list[str]:
-    """A spreadsheet pads every row with empty fields, so those do not count."""
-    if len(fields) < fewest:
-        raise Damaged("the record is cut short, or a comma is missing")
-    if any(fields[most:]):
-        raise Damaged("the record has too many fields: a comma was gained, or two records ran together")
-    return fields[:most] + [""] * (most - len(fields))

@@ -68,6 +68,8 @@ def _cut(line: str, wide: bool, padded: bool, *, as_bytes: bool) -> Fields:
 def _ends_soundly(line: str, code: str, edges: tuple[int, ...], padded: bool) -> bool:
     """No field follows the last number to show that it has kept its digits: a code or the length must."""
     length = len(line)
+    if length == HEAD:
+        return False
     if code.strip():
         return code[0] != " " or length == edges[-1]
     if length in edges or length > edges[-1] + 1:

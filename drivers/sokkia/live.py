@@ -13,6 +13,7 @@ from drivers.units import metres_per_foot, unpack_digits
 ACK, NAK = "\x06", "\x15"  # these come with no line end, and so in front of the next line
 REFUSED = Reply("NAK")
 NO_SIGNAL = "E200"
+LONGEST_READING = 26
 
 _FIELD = "([0-9]{7}|E[0-9]{3})"
 _READING = re.compile(f" *{_FIELD} +{_FIELD} +{_FIELD}(?: +([0-9A-F]{{2}}))? *")
@@ -21,7 +22,8 @@ _SETTINGS = re.compile(
     r"(?:, ?[0-9]){4,5}(?:, ?([0-9A-F]{2}))? *"
 )
 _IDENTITY = re.compile(r"A [A-Z]{2,4}[ -]?[0-9][^,]*, ?[0-9A-Z]+(?:,[ -~]*)")
-_LAST_READING = re.compile(r"(?:[0-9]{7}|E[0-9]{3}) [0-9]{7} [0-9]{7} [0-9A-F]{2}$")
+_LAST_READING = re.compile(r"(?:[0-9]{7}|E[0-9]{3}) [0-9]{7} [0-9]{7}(?: ([0-9A-F]{2})?)?$")
+_FINER_READING = re.compile("[0-9]{8} [0-9]{8} [0-9]{8}(?: [0-9A-F]{2})? *")  # its scale is not known
 _ANGLE_UNITS: tuple[AngleUnit, ...] = ("dms", "gon", "mil")
 _LENGTH_UNITS: tuple[LengthUnit, ...] = ("metres", "feet")
 _VERTICAL_ZEROS: tuple[Literal["zenith", "horizon", "signed"], ...] = ("zenith", "horizon", "signed")
@@ -62,7 +64,7 @@ class SetParser(Parser):
     def recognises(line: str) -> bool:
         line = line.lstrip(ACK + NAK)
         found = _READING.fullmatch(line) or _SETTINGS.fullmatch(line) or _IDENTITY.fullmatch(line)
-        return bool(found or _sound_tail(line))
+        return bool(found or _sound_tail(line) or _FINER_READING.fullmatch(line))
 
     def shown_units(self) -> ShownUnits:
         memory, given = self.memory, self.conventions
@@ -115,14 +117,23 @@ class SetParser(Parser):
         return (Shot("", "", hz, zenith, slope or None, prism_constant=memory.prism_constant),)
 
 
-def _verify(found: re.Match[str]) -> None:
+def _is_sound(found: re.Match[str]) -> bool:
     """The last group is the checksum, if the instrument is set to send one."""
     group = found.re.groups
-    if found[group] and found[group] != checksum(found.string[: found.start(group)]):
+    return found[group] in (None, checksum(found.string[found.start() : found.start(group)].lstrip()))
+
+
+def _verify(found: re.Match[str]) -> None:
+    if not _is_sound(found):
         raise Damaged("the line fails its checksum: measure it again")
 
 
 def _sound_tail(text: str) -> int:
-    """Where a reading starts that its checksum vouches for, whatever stands in front; otherwise 0."""
-    found = _LAST_READING.search(text, max(0, len(text) - 26))
-    return found.start() if found and checksum(found[0][:-2]) == found[0][-2:] else 0
+    """Where a reading starts behind noise, or behind a line that lost its end; otherwise 0."""
+    found = _LAST_READING.search(text, max(0, len(text) - LONGEST_READING))
+    if not found or not _is_sound(found):
+        return 0
+    front = text[: found.start()]
+    # Behind a digit, it may be a reading that gained one. The checksum is a plain sum, and would not tell.
+    is_apart = _READING.fullmatch(front) or (not front[-1:].isdigit() and (found[1] or len(front) < 3))
+    return found.start() if is_apart else 0

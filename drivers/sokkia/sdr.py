@@ -22,7 +22,7 @@ _SCALE = re.compile(r"06.. *([0-9]+\.[0-9]*) *")
 
 # What a rejected line was, as far as its first characters tell. One of them may be the damaged one.
 _LIKE_A_HEADER = re.compile("00(?:NM|ED)|.{2,6}SDR[23]")
-_HARMLESS = re.compile(r"(?:0[145689]|[1-9][0-9])[A-Z]|.{1,3}F[12]|[^0-9]{0,3}$")
+_HARMLESS = re.compile(r"(?:0[145689]|[1-9][0-9])[A-Z]|.{1,3}F[12]|(?:.|[^0-9]{0,3})$")
 _HEIGHT = re.compile("03[A-Z]")
 _SETUP = re.compile("0[27][A-Z]")
 _RUN_ON = re.compile("0[237][A-Z]{2}")
@@ -92,7 +92,9 @@ class SdrParser(Parser):
 
     def _cut(self, line: str) -> columns.Fields:
         memory = self.memory
-        wide = _fits(line, wide=True) if memory.wide is None else memory.wide
+        wide = memory.wide
+        if wide is None:  # no header has said. A narrow record's first name is four digits
+            wide = not (line[columns.HEAD :][:4].isdigit() and _fits(line, wide=False))
         fields = columns.cut(line, wide=wide, padded=memory.padded_lines >= SETTLED)
         if fields.padded:
             memory.padded_lines = min(memory.padded_lines + 1, SETTLED)
@@ -103,11 +105,13 @@ class SdrParser(Parser):
     def _header(self, line: str) -> Sequence[Record]:
         header = read_header(line)
         self.memory = Memory(*header, total=0)
-        note = Note(" ".join(as_typed(line[columns.HEAD :].rstrip()[:-6]).split()))
-        if not header.anticlockwise:
-            return (note,)
-        text = "The header says that the circle counts anticlockwise, so its readings are reversed."
-        return (note, Note(text, warning=True))
+        warnings = []
+        if header.anticlockwise:
+            warnings.append("The header says that the circle counts anticlockwise, so its readings are reversed.")
+        if self.conventions.coordinate_order not in (None, header.order):
+            warnings.append(f"The header says {header.order}, but the job's `coordinate_order` is followed instead.")
+        title = " ".join(as_typed(line[columns.HEAD :].rstrip()[:-6]).split())
+        return (Note(title), *(Note(text, warning=True) for text in warnings))
 
     def _remark(self, line: str) -> Sequence[Record]:
         memory = self.memory

@@ -20,8 +20,8 @@ def is_block(text: str) -> bool:
 @dataclass
 class BlockMemory:
     last_block: str = ""
-    framed: bool = False  # the blocks have their STX, which a terminal's log may leave out
-    line: str = ""  # what has come of the present line, for blocks that lack it
+    before_break: str = ""  # the last one before a lost link, whose acknowledgement may not have left
+    line: str = ""  # what has come of the present line, in case it is a block that lacks its STX
     remains: str = ""  # of what was rejected since the last sound block
 
     def missed_before(self, block: str) -> int:

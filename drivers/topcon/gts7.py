@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from drivers.axes import east_and_north, swap_warning
-from drivers.delimited import LONGEST_SIGHT, DelimitedParser, Stated
+from drivers.delimited import LONGEST_SIGHT, DelimitedParser, Stated, exactly
 from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit
 from drivers.records import Backsight, Computed, Doubt, Note, Point, Record, Shot, Station
 
@@ -24,7 +24,8 @@ _PLAINLY_GTS7 = re.compile(
     rf"|(?:SD|HV|HD|XYZ)\s{_NUMBER},{_NUMBER}|(?:JOB |INST|DATE|NAME) {{4}}\S+(?: \S+)*$"
 )
 _SECOND_RECORD = re.compile(r"(?:STN|BKB|XYZ) {5}|(?:[BFS]S|SD|H[VD]) {6}|UNITS {3}")
-_PLAINLY_NO_SETUP = re.compile(rf"(?:{'|'.join(['FS', 'SS', 'OFFSET', *_READINGS, *_REMARKS])})\s")
+# The keywords of a setup have three letters, and so only five blanks after them.
+_PLAINLY_NO_SETUP = re.compile(rf"(?:{'|'.join(['FS', 'SS', 'OFFSET', *_READINGS, *_REMARKS])})\s|.{{0,3}} {{6}}")
 _LIKE_A_SETUP = re.compile(r"STN|BKB")
 
 
@@ -65,25 +66,25 @@ class Gts7Parser(DelimitedParser):
         if not line:
             return ()
         keyword, rest = [*line.split(maxsplit=1), ""][:2]
-        if keyword != "NOTE" and _SECOND_RECORD.search(rest):
+        if _SECOND_RECORD.search(rest, int(keyword == "NOTE")):  # a note may be a record that was struck out
             raise Damaged("two records ran together: put the second on a line of its own")
         fields = [field.strip() for field in rest.split(",")]
         if keyword in _READINGS:
-            return self._reading(keyword, _exactly(fields, _READINGS[keyword], _READINGS[keyword]))
+            return self._reading(keyword, exactly(fields, _READINGS[keyword], _READINGS[keyword]))
         if keyword in _TARGETS:
-            return self._target(keyword, *_exactly(fields, 2, 4)[:3])
+            return self._target(keyword, *exactly(fields, 2, 4)[:3])
         if keyword == "XYZ":
-            return self._coordinates(*_exactly(fields, 2, 3))
+            return self._coordinates(*exactly(fields, 2, 3))
         if keyword == "STN":
-            return self._station(*_exactly(fields, 2, 3)[:2])
+            return self._station(*exactly(fields, 2, 3)[:2])
         if keyword == "BKB":
-            return self._backsight(*_exactly(fields, 3, 3))
+            return self._backsight(*exactly(fields, 3, 3))
         if keyword == "UNITS":
-            return self._units(*_exactly(fields, 2, 2))
+            return self._units(*exactly(fields, 2, 2))
         if keyword == "OFFSET":
             text = (
                 f"The offset {rest} of {self.memory.name} is not applied, as its signs are not known: "
-                "enter it with `collector edit`."
+                "enter it with `collector edit shot`."
             )
             return (Note(text, warning=True),)
         if keyword in _REMARKS or _BANNER.fullmatch(line):
@@ -104,7 +105,7 @@ class Gts7Parser(DelimitedParser):
 
     def end(self) -> Sequence[Record]:
         records = self._unmeasured()
-        self.memory.subject = None
+        self.memory.subject = self.memory.position = None
         self.memory.station_in_doubt |= self.memory.station is not None  # a dump goes on while a link is down
         return records
 
@@ -233,11 +234,3 @@ class Gts7Parser(DelimitedParser):
             return (Note(text, warning=True),)
         memory.position, memory.position_of = [east, north], memory.station or ""
         return (self._as_station(east, north, up),)
-
-
-def _exactly(fields: list[str], fewest: int, most: int) -> list[str]:
-    if len(fields) < fewest:
-        raise Damaged("the record is cut short, or a comma is missing")
-    if any(fields[most:]):
-        raise Damaged("the record has too many fields: a comma was gained, or two records ran together")
-    return fields[:most] + [""] * (most - len(fields))

@@ -48,7 +48,7 @@ class GtsParser(Parser):
 
     def parse(self, line: str) -> Sequence[Record]:
         line = line.lstrip(EOT).strip(" \t")  # a dump ends in EOT, with no line end after it
-        found = _last_frame(line) if "_" not in line else None
+        found = _last_frame(line) if "_ " not in line else None
         if not found:
             raise Damaged("the frame fails its block check: unless the instrument repeats it, measure again")
         start, body = found

@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from drivers.parser import AngleUnit, Damaged, Foot, LengthUnit
-from drivers.records import Note, Record, Shot
+from drivers.records import Doubt, Note, Record, Shot
 from drivers.units import metres_per_foot, unpack_digits
 
 # How far the instrument's horizontal distance may be from ours. Its own can hold a grid scale factor.
@@ -87,8 +87,9 @@ def read(body: str, foot: Foot | None, scale_error: float = ANY_SCALE) -> Readin
         ppm=_signed(match["ppm"], finer),
         prism_constant=_signed(match["prism"], 1000 * finer),
     )
-    warnings = () if match["tilt"] in "t*" else (Note(_TILTED, warning=True),)
-    return Reading(shot, angle_unit, length_unit, warnings)
+    if match["tilt"] in "t*":
+        return Reading(shot, angle_unit, length_unit)
+    return Reading(shot._replace(doubts=Doubt.ACCURACY.value), angle_unit, length_unit, (Note(_TILTED, warning=True),))
 
 
 def _signed(text: str, divisor: int) -> float | None:

@@ -9,7 +9,7 @@ from drivers.catalog import PARSERS
 from drivers.parser import Conventions
 from drivers.records import Backsight, Note, Point, Rejected, Shot, Station
 from drivers.stream import StreamDecoder
-from tests.support.daemon import replay
+from tests.support.daemon import json_lines, replay
 from tests.support.data import CORPUS, corpus
 from tests.support.gsi import only
 
@@ -75,8 +75,10 @@ def assert_as_indexed(records, entry):
 
 
 def assert_replays(case):
-    rows = replay("-", "--strict", input=case["input"].encode("latin-1"))
-    shots = [row for row in rows if "shot" in row]
+    """Through `collector replay`, or `collector decode` where the case says so."""
+    options = ["--format", "jsonl"] * (case["command"] == "replay")
+    rows = json_lines(case["command"], "-", "--strict", *options, input=case["input"].encode("latin-1"))
+    shots = [row for row in rows if "shot" in row or row.get("kind") == "shot"]
     for row, expected in zip(shots, case["expect"], strict=True):
         assert {key: row[key] for key in expected} == pytest.approx(expected, abs=0.0005)
 

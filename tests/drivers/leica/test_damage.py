@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from drivers.parser import Conventions
 from drivers.records import Doubt, Note, Rejected, Shot, Station
 from drivers.stream import StreamDecoder
+from tests.support.faults import single_faults
 from tests.support.gsi import HEIGHT, READING, SHOT, STATION, decode, only, stream, widen
 
 TALL = "87..10+00002000 "  # less its 2, a short word of zeros
@@ -17,16 +18,6 @@ POINT = "110007+00000P11 81..00+02540455 82..06-07326200 83..00+00113693 "
 CODED_SETUP = "410004+00000021 42....+000000S2 43....+00001410 "
 EXTRAS = ("code", "east", "north", "ppm", "prism_constant")
 LINE_ENDS = b"\r\n\x03"
-# One of each kind of byte that the decoder tells apart.
-INSERTED = b"0123456789+-.*? \tA\x00\x11\x7f\xc3\xff"
-
-
-def single_faults(line, inserted=INSERTED):
-    data = line.encode()
-    faults = {data[:at] + data[at + 1 :] for at in range(len(data))}
-    faults |= {data[: at + 1] + data[at:] for at in range(len(data))}
-    faults |= {data[:at] + bytes([byte]) + data[at:] for at in range(len(data) + 1) for byte in inserted}
-    return sorted(faults)
 
 
 def data_of(records):
@@ -42,9 +33,7 @@ def changed_fields(found, sound):
 
 
 @pytest.mark.parametrize("form", [str, widen])
-@pytest.mark.parametrize(
-    "line", [FULL_SHOT, STATION, POINT, CODED_SETUP], ids=["shot", "station", "point", "code"]
-)
+@pytest.mark.parametrize("line", [FULL_SHOT, STATION, POINT, CODED_SETUP], ids=["shot", "station", "point", "code"])
 def test_any_lost_doubled_or_inserted_byte_is_rejected_or_harmless(line, form):
     sound_line = stream(form(line))
     (sound,) = decode(sound_line)
@@ -135,9 +124,7 @@ def test_no_damage_to_a_new_target_height_leaves_the_old_one_unflagged(line, for
 def test_doubts_last_until_the_value_is_given_again():
     lines = [STATION[:40], SHOT, SHOT, SHOT + HEIGHT, SHOT + "71....+000FENCE", STATION, SHOT]
     both = Doubt.STATION | Doubt.TARGET_HEIGHT
-    assert [shot.doubts for shot in only(Shot, decode(stream(*lines)))] == [both] * 2 + [
-        Doubt.STATION
-    ] * 2 + [0]
+    assert [shot.doubts for shot in only(Shot, decode(stream(*lines)))] == [both] * 2 + [Doubt.STATION] * 2 + [0]
 
 
 def test_a_lost_instrument_height_is_doubted_until_a_shot_gives_it():
