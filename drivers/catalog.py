@@ -7,9 +7,11 @@ from drivers.leica.geocom.parser import GeoComParser
 from drivers.leica.gsi.emulator import GsiEmulator
 from drivers.leica.gsi.online import GsiOnline
 from drivers.leica.gsi.parser import GsiParser
+from drivers.leica.gsi.point_list import Gsi8List, Gsi16List
 from drivers.model import DataSheet, LineSettings, Model
 from drivers.nikon.parser import NikonParser
 from drivers.parser import Parser
+from drivers.point_lists import PointListWriter
 from drivers.sokkia.dialogue import SetDialogue
 from drivers.sokkia.emulator import SetEmulator
 from drivers.sokkia.live import SetParser
@@ -22,6 +24,7 @@ from drivers.topcon.live import GtsParser
 from drivers.zeiss.dialogue import ZeissDialogue
 from drivers.zeiss.emulator import ZeissEmulator
 from drivers.zeiss.parser import ZeissParser
+from drivers.zeiss.point_list import M5List
 
 # The keys are stored in jobs, with each parser's memory.
 PARSERS: dict[str, type[Parser]] = {
@@ -36,6 +39,9 @@ PARSERS: dict[str, type[Parser]] = {
     "set": SetParser,
     "sdr": SdrParser,
 }
+
+# The keys are formats of `collector export`.
+POINT_LISTS: dict[str, type[PointListWriter]] = {"gsi16": Gsi16List, "gsi8": Gsi8List, "m5": M5List}
 
 TRIMBLE_3305 = Model(
     name="trimble-3305",

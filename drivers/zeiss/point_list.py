@@ -1,0 +1,31 @@
+"""Coordinates to load into a Trimble 3305 or an Elta: M5 lines, in metres."""
+
+from drivers.parser import Conventions
+from drivers.point_lists import PointListWriter
+from drivers.records import Point
+from drivers.zeiss.layouts import M5
+from drivers.zeiss.writer import Writer, length
+
+
+class M5List(PointListWriter):
+    title = "M5"
+    endings = (".m5", ".dat")
+
+    def __init__(self, conventions: Conventions) -> None:
+        super().__init__(conventions)
+        self._writer = Writer(M5)
+
+    def line(self, point: Point) -> bytes:
+        assert point.east is not None and point.north is not None
+        y, x = (point.east, point.north) if self.conventions.north_axis == "X" else (point.north, point.east)
+        height = None if point.elevation is None else length("Z", point.elevation)
+        return self._writer.point(point.name, point.code, length("Y", y), length("X", x), height)
+
+    def end(self) -> bytes:
+        return self._writer.end()
+
+    def advice(self) -> str:
+        return (
+            f"{self.conventions.north_axis} is north. The instrument's axes must agree: "
+            "if they do not, set `north_axis` under `instrument:` in the job file."
+        )
