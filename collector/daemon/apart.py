@@ -1,0 +1,64 @@
+"""Slow work in a process of its own: on a thread it would take the interpreter from the engine."""
+
+import asyncio
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import TypeVar
+
+from collector.errors import Conflict, UserError
+
+Result = TypeVar("Result")
+
+POLL_SECONDS = 0.05
+_turn = threading.Lock()  # one at a time, so that capture keeps a core and the laptop its memory
+
+
+async def run_apart(work: Callable[[], Result], is_abandoned: Callable[[], Awaitable[bool]]) -> Result:
+    """`work` and its result must pickle. The process is ended as soon as nobody waits for it."""
+
+    async def wait_until(condition: Callable[[], bool]) -> None:
+        while not condition():
+            if await is_abandoned():
+                raise Conflict("the request was given up, or the collector is stopping")
+            await asyncio.sleep(POLL_SECONDS)
+
+    await wait_until(lambda: _turn.acquire(blocking=False))
+    try:
+        # A fork would share the journal's connection, and the locks that other threads hold.
+        context = multiprocessing.get_context("spawn")
+        answers, child_end = context.Pipe(duplex=False)
+        process = context.Process(target=_work_and_answer, args=(work, child_end), daemon=True)
+        with answers:
+            with child_end:
+                process.start()
+            try:
+                await wait_until(answers.poll)
+                outcome: Result | UserError = answers.recv()
+            except EOFError:
+                raise Conflict("the work ended with no result, perhaps for want of memory: see the log") from None
+            finally:
+                process.kill()
+                process.join()
+    finally:
+        _turn.release()
+    if isinstance(outcome, UserError):
+        raise outcome
+    return outcome
+
+
+def _work_and_answer(work: Callable[[], object], answers: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the daemon, which then ends this process
+    if sys.platform != "win32":
+        os.nice(10)
+    try:
+        outcome = work()
+    except UserError as error:
+        outcome = error
+    with suppress(BrokenPipeError):
+        answers.send(outcome)

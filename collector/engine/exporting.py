@@ -1,0 +1,148 @@
+"""The one table of export formats, and the writing of a job in one of them from a read snapshot."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, suppress
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from collector.engine import reports
+from collector.engine.engine import Engine
+from collector.engine.listing import export_tables
+from collector.engine.rows import shots_after
+from collector.errors import UserError
+from collector.exchange.writing.delivery import Delivery
+from collector.exchange.writing.dxf import dxf
+from collector.exchange.writing.field_book import Reports, field_book
+from collector.exchange.writing.geojson import geojson
+from collector.exchange.writing.geopackage import geopackage
+from collector.exchange.writing.instrument_list import instrument_list
+from collector.exchange.writing.kml import kml
+from collector.exchange.writing.landxml import landxml
+from collector.exchange.writing.options import ExportOptions
+from collector.exchange.writing.spreadsheet import brazilian_csv, plain_csv
+from collector.job.journal import APPLICATION_ID, Journal
+from collector.survey.table import Table
+from collector.text_files import file_errors, replacing
+from drivers.catalog import POINT_LISTS
+
+Pieces = Iterable[str] | Iterable[bytes]  # text is written as UTF-8
+Writer = Callable[[Delivery, Engine], Pieces]
+
+_BESIDE_A_JOB = ("-wal", "-shm", "-journal", ".lock", ".daemon", ".token")
+
+
+class Format(NamedTuple):
+    title: str
+    endings: tuple[str, ...]  # of the file names that mean it
+    write: Writer
+    options: tuple[str, ...] = ()  # those that apply
+    media_type: str = "application/octet-stream"
+
+
+def _of_points(write: Callable[[Delivery], Pieces]) -> Writer:
+    return lambda delivery, engine: write(delivery)
+
+
+def _of_rows(write: Callable[[Delivery, Iterable[Table]], Pieces]) -> Writer:
+    def written(delivery: Delivery, engine: Engine) -> Pieces:
+        # With no shot numbers, nothing would tell a point from another sighting of it.
+        rows = delivery.options.rows or ("all" if "shot" in delivery.options.columns else "points")
+        tables: Iterable[Table] = export_tables(engine.state, rows)
+        if delivery.options.points is not None:
+            every = list(tables)
+            names = delivery.chosen([name for table in every for name in table.name]) or set()
+            tables = (table.take(np.flatnonzero([name in names for name in table.name])) for table in every)
+        return write(delivery, tables)
+
+    return written
+
+
+def _field_book(delivery: Delivery, engine: Engine) -> Iterator[str]:
+    state = engine.state
+    lists = {name: getattr(reports, name)(state) for name in ("setups", "checks", "traverses", "staked", "history")}
+    return field_book(delivery, Reports(reports.status(engine), shots=partial(shots_after, state), **lists))
+
+
+def _raw_bytes(delivery: Delivery, engine: Engine) -> Iterator[bytes]:
+    assert engine.journal
+    if not any(engine.journal.received()):
+        delivery.tell("The file is empty: nothing has come from an instrument.")
+    return engine.journal.received()
+
+
+_CSV, _DRAWING = ("points", "rows", "columns", "header"), ("points", "height")
+FORMATS = {
+    "csv": Format("CSV", (".csv",), _of_rows(plain_csv), _CSV, "text/csv"),
+    "csv-br": Format("CSV for a Brazilian Excel", (), _of_rows(brazilian_csv), _CSV, "text/csv"),
+    "geojson": Format("GeoJSON", (".geojson", ".json"), _of_points(geojson), ("points",), "application/geo+json"),
+    "kml": Format("KML", (".kml",), _of_points(kml), ("points",), "application/vnd.google-earth.kml+xml"),
+    "dxf": Format("DXF", (".dxf",), _of_points(dxf), _DRAWING),
+    "dxf-flat": Format("flat DXF", (), _of_points(partial(dxf, flat=True)), _DRAWING),
+    "landxml": Format("LandXML", (".xml", ".landxml"), _of_points(landxml), _DRAWING, "application/xml"),
+    "gpkg": Format("GeoPackage", (".gpkg",), _of_points(geopackage), _DRAWING),
+    **{
+        name: Format(kind.title, kind.endings, _of_points(partial(instrument_list, kind)), _DRAWING)
+        for name, kind in POINT_LISTS.items()
+    },
+    "raw": Format("the raw bytes", (".raw", ".bin"), _raw_bytes),
+    "html": Format("the field book", (".html", ".htm"), _field_book, (), "text/html"),
+}
+
+
+def choose_format(name: str | None, options: ExportOptions) -> Format:
+    """The one asked for, or else the one that a file of that name would have; with no name, CSV."""
+    if options.format:
+        found = FORMATS.get(options.format.lower())
+        if found is None:
+            raise UserError(f"there is no format {options.format!r}: choose from {', '.join(FORMATS)}")
+    else:
+        by_ending = {ending: known for known in FORMATS.values() for ending in known.endings}
+        found = FORMATS["csv"] if name is None else by_ending.get(Path(name).suffix.lower())
+        if found is None:
+            raise UserError(f"cannot write {name}: end its name in one of {', '.join(by_ending)}, or give --format")
+    if idle := sorted(options.model_fields_set - {"format", *found.options}):
+        raise UserError(f"the option `{idle[0]}` does not apply to {found.title}: leave it out")
+    return found
+
+
+def export_to_stream(job: Path, stream: BinaryIO, options: ExportOptions, name: str | None = None) -> list[str]:
+    """Gives the notes that the user should read."""
+    chosen = choose_format(name, options)
+    with closing(Journal(job)) as journal:
+        engine = Engine(journal)
+        delivery = Delivery(job.stem, engine.state, options)
+        try:
+            for piece in chosen.write(delivery, engine):
+                stream.write(piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece)
+        except UserError as error:
+            raise type(error)(f"cannot write {name or chosen.title}: {error}") from error
+    return delivery.notes
+
+
+def export_to_file(job: Path, path: Path, options: ExportOptions) -> list[str]:
+    """Whole or not at all."""
+    with file_errors(path, "write"):
+        _refuse_to_destroy(job, path)
+    with replacing(path.resolve() if path.is_symlink() else path) as scratch, scratch.open("wb") as file:
+        return export_to_stream(job, file, options, path.name)
+
+
+def _refuse_to_destroy(job: Path, path: Path) -> None:
+    if path.exists() and not path.is_file():
+        raise UserError(f"cannot write {path}: it is a folder or a device. Name a file.")
+    target = path.resolve()
+    owners = [Path(str(target)[: -len(end)]) for end in _BESIDE_A_JOB if target.name.lower().endswith(end)]
+    if any(owner.is_file() and _is_a_job(owner, job) for owner in (target, *owners)):
+        raise UserError(f"cannot write {path}: it is a job, or a part of one. Choose another name.")
+
+
+def _is_a_job(path: Path, job: Path) -> bool:
+    """This job is never opened, since that would drop the locks of a process which holds it."""
+    with suppress(FileNotFoundError):
+        if path.samefile(job):
+            return True
+    with path.open("rb") as file:
+        return file.read(72)[68:] == APPLICATION_ID.to_bytes(4)

@@ -1,0 +1,164 @@
+"""A job's points on their way into a file, and the notes that say what was done to them and what was left out."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from collector.errors import UserError
+from collector.exchange.writing.options import ExportOptions, HeightColumn
+from collector.geodesy.ellipsoid import Array
+from collector.geodesy.grids import MapGrid
+from collector.geodesy.wgs84 import ToWgs84
+from collector.job.state import JobState
+from collector.notation import METRES_PER, counted, expand_names
+from collector.survey.flags import Flag, flag_names
+from collector.survey.points import all_points
+from collector.survey.table import SIGMAS, Table
+
+MOST_NAMED = 20
+NUMBERS = ("lat", "lon", "h", "east", "north", "elevation", *SIGMAS)
+_SOLUTIONS = {"measured": "as measured, not adjusted", "compass": "traverses adjusted by the compass rule"}
+
+
+def some_names(names: Sequence[str]) -> str:
+    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+    return ", ".join(name or "(no name)" for name in names[:MOST_NAMED]) + more
+
+
+class Listed(NamedTuple):
+    table: Table
+    roles: list[str]
+
+    def where(self, wanted: NDArray[np.bool_]) -> "Listed":
+        rows = np.flatnonzero(wanted)
+        return Listed(self.table.take(rows), [self.roles[row] for row in rows.tolist()])
+
+    def names(self, wanted: NDArray[np.bool_]) -> list[str]:
+        return [self.table.name[row] for row in np.flatnonzero(wanted).tolist()]
+
+    def texts(self) -> dict[str, list[str]]:
+        table = self.table
+        flags = [" ".join(flag_names(bits)) for bits in table.flags.tolist()]
+        return {"name": table.name, "code": table.code, "role": self.roles, "station": table.station, "flags": flags}
+
+    def numbers(self) -> dict[str, Array]:
+        """Rounded as in CSV."""
+        return {key: self.table.numbers[key].round(10 if key in ("lat", "lon") else 4) + 0.0 for key in NUMBERS}
+
+    def attributes(self) -> Iterator[dict[str, Any]]:
+        """Each point's texts and numbers, with None for what is unknown."""
+        columns: dict[str, list[Any]] = {key: [text or None for text in texts] for key, texts in self.texts().items()}
+        columns |= {key: with_none(values) for key, values in self.numbers().items()}
+        return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+
+
+def with_none(values: Array) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+class Delivery:
+    def __init__(self, title: str, state: JobState, options: ExportOptions) -> None:
+        self.title, self.state, self.options = title, state, options
+        self.grid = state.survey.control.grid
+        self.notes: list[str] = []
+
+    def tell(self, note: str) -> None:
+        self.notes.append(note)
+
+    def tell_of(self, names: Sequence[str], what: str) -> None:
+        if names:
+            self.tell(f"{counted(len(names), 'point')} {what}: {some_names(names)}.")
+
+    @property
+    def solution(self) -> str:
+        words = _SOLUTIONS.get(self.state.solution)
+        return f"{self.state.solution} ({words})" if words else self.state.solution
+
+    @property
+    def system(self) -> str:
+        return f"{self.grid.name} ({self.grid.crs.name})" if isinstance(self.grid, MapGrid) else "site coordinates"
+
+    @property
+    def grid_unit(self) -> str | None:
+        """Of east and north, as a key of METRES_PER; None for a rarer one."""
+        return next((unit for unit, m in METRES_PER.items() if abs(m - self.grid.metres_per_unit) < 1e-10), None)
+
+    def description(self) -> list[str]:
+        """For a format that has room. Ask when all has been told."""
+        return [f"Job {self.title}, in {self.system}.", f"Solution: {self.solution}.", *self.notes]
+
+    def chosen(self, known: Sequence[str]) -> set[str] | None:
+        """The names that the user asked for, which must all be known; None for all."""
+        if self.options.points is None:
+            return None
+        present = set(known)
+        try:
+            names = expand_names(self.options.points, present)
+        except ValueError as error:
+            raise UserError(str(error)) from error
+        if absent := [name for name in names or [""] if name not in present]:
+            raise UserError(f"the job has no point {some_names(absent)}: `collector show points` lists its names")
+        return set(names)
+
+    @cached_property
+    def points(self) -> Listed:
+        """One a name, and no stakeout trials."""
+        found = all_points(self.state.survey, [point for _, point in self.state.sent_points])
+        listed, names = Listed(found.table, found.role), self.chosen(found.table.name)
+        return listed if names is None else listed.where(np.array([name in names for name in found.table.name], bool))
+
+    def keep(self, listed: Listed, wanted: NDArray[np.bool_], lack: str) -> Listed:
+        if not wanted.any():
+            raise UserError(f"no point has a {lack}, so there is nothing to write: `collector show shots` says why")
+        self.tell_of(listed.names(~wanted), f"left out, with no {lack}")
+        return listed.where(wanted)
+
+    def placed(self) -> Listed:
+        """The points that have a position in the job's system."""
+        table, survey = self.points.table, self.state.survey
+        key = "lat" if self.grid.on_earth else "east"
+        is_placed = np.isfinite(table.numbers[key]) & (table.flags & int(Flag.OUTSIDE_CRS) == 0)
+        listed = self.keep(self.points, is_placed, "position")
+        if self.options.points is None:
+            readings, named = survey.readings, set(table.name)
+            readings.index()
+            shot = dict.fromkeys(readings.names[n] for n in np.flatnonzero(readings.counted(slice(0, len(readings)))))
+            self.tell_of([name for name in shot if name not in named], "left out, shot but not placed")
+        self.tell_of(listed.names(listed.table.flags != 0), "with flags, which `collector show points` lists")
+        return listed
+
+    def on_grid(self) -> Listed:
+        if not self.grid.has_plane:
+            raise UserError(f"{self.system} has no east and north: name a map grid in `crs`, or write GeoJSON")
+        return self.placed()
+
+    def on_wgs84(self) -> tuple[Listed, Array, Array, bool]:
+        """With their latitudes and longitudes, and whether those differ from the job's."""
+        if not self.grid.on_earth:
+            raise UserError(
+                "this format is on WGS 84, and a site job has no place on the Earth: "
+                "write DXF, LandXML, GeoPackage or CSV, or give the job a `crs`"
+            )
+        listed = self.placed()
+        lat, lon = listed.table.numbers["lat"], listed.table.numbers["lon"]
+        middle = np.argsort(lat)[len(lat) // 2]
+        to_wgs84 = ToWgs84(self.grid, lat[middle], lon[middle])
+        self.tell(to_wgs84.words)
+        lat, lon = to_wgs84(lat, lon)
+        reached = np.isfinite(lat)
+        return self.keep(listed, reached, "position on WGS 84"), lat[reached], lon[reached], to_wgs84.moves
+
+    def heights(self, listed: Listed) -> Array:
+        """In metres, and all of one kind: the one asked for, or else the one that more points have."""
+        numbers = listed.table.numbers
+        counts = {key: np.isfinite(numbers[key]).sum() for key in ("elevation", "h")}
+        kind: HeightColumn = self.options.height or ("h" if counts["h"] > counts["elevation"] else "elevation")
+        if counts[kind]:
+            self.tell("Heights are elevations." if kind == "elevation" else "Heights are ellipsoidal, not elevations.")
+        elif self.options.height:
+            raise UserError(f"no point has its {kind}: set `geoid` to get one height from the other")
+        return numbers[kind]

@@ -1,0 +1,288 @@
+"""The printable field book: what was set up, read, checked and corrected, and the points that came of it."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from collector.exchange.writing.delivery import Delivery
+from collector.exchange.writing.field_book_plan import plan_figure
+from collector.exchange.writing.page import Markup, element, facts, page, table
+from collector.notation import METRES_PER, counted, format_angle, format_latitude, format_length, format_longitude
+from collector.survey.flags import flag_names
+from collector.survey.table import SIGMAS
+from drivers.catalog import MODELS
+
+Json = Mapping[str, Any]
+Column = tuple[str, Callable[[Json], str]]  # a heading, with ">" before it over numbers, and its text
+
+_UNIT_NAMES = {"metres": "metres", "feet": "international feet", "us-feet": "US survey feet"}
+
+
+class Reports(NamedTuple):
+    """As the API gives them."""
+
+    status: Json
+    setups: Sequence[Json]
+    shots: Callable[[int, int], Sequence[Json]]  # so many after a shot
+    checks: Sequence[Json]
+    traverses: Sequence[Json]
+    staked: Sequence[Json]
+    history: Sequence[Json]
+
+
+def field_book(delivery: Delivery, reports: Reports) -> Iterator[str]:
+    return page(f"Field book: {delivery.title}", _Book(delivery, reports).parts(), landscape=True)
+
+
+def _table(columns: Sequence[Column], rows: Sequence[Json]) -> Markup:
+    if not rows:
+        return element("p", "None.")
+    return table([heading for heading, _ in columns], ([cell(row) for _, cell in columns] for row in rows))
+
+
+def _cell(key: str, spell: Callable[[Any], str] = str) -> Callable[[Json], str]:
+    return lambda row: "" if row.get(key) is None else spell(row[key])
+
+
+def _when(seconds: float, form: str = "%Y-%m-%d %H:%M:%S") -> str:
+    return time.strftime(form, time.localtime(seconds))
+
+
+def _arcseconds(value: float) -> str:
+    return f'{value:+z.1f}"'
+
+
+def _verdict(passed: bool) -> str:
+    return "within tolerance" if passed else element("strong", "OUTSIDE TOLERANCE")
+
+
+def _flags(flags: Sequence[str]) -> str:
+    return element("strong", ", ".join(flags).replace("_", " ")) if flags else ""
+
+
+def _sigmas(row: Json) -> str:
+    return " / ".join(f"{row[key] * 1000:.1f}" for key in SIGMAS if row.get(key) is not None)
+
+
+class _Book:
+    def __init__(self, delivery: Delivery, reports: Reports) -> None:
+        self._delivery, self._state, self._reports = delivery, delivery.state, reports
+        self._units = reports.status["units"]
+
+    def _length(self, metres: float, sign: str = "") -> str:
+        return f"{metres / METRES_PER[self._units['length']]:{sign}z.3f}"
+
+    def _with_unit(self, metres: float) -> str:
+        return format_length(metres, self._units["length"])
+
+    def _angle(self, degrees: float) -> str:
+        return format_angle(degrees, self._units["angle"])
+
+    def _differences(self, *keys: str) -> list[Column]:
+        return [(f">{key.title()}", _cell(key, lambda metres: self._length(metres, "+"))) for key in keys]
+
+    def parts(self) -> Iterator[str]:
+        yield self._about()
+        yield from (element("p", advice) for advice in self._reports.status["advice"])
+        yield from plan_figure(self._delivery, self._reports.setups, self._reports.traverses)
+        sections = {
+            "Points": self._points(),
+            "Setups and readings": self._setups(),
+            "Checks": self._checks(),
+            "Traverse closures": self._traverses(),
+            "As staked": self._staked(),
+            "Corrections": self._corrections(),
+        }
+        for title, parts in sections.items():
+            yield element("h2", title)
+            yield from parts
+
+    def _about(self) -> Markup:
+        state, delivery, reports = self._state, self._delivery, self._reports
+        settings, times, accuracy = state.settings, state.readings.time[:], state.accuracy
+        geoid, limits = settings.geoid, settings.tolerances
+        units = f"lengths in {_UNIT_NAMES[self._units['length']]}"
+        if delivery.grid.has_plane and delivery.grid_unit != self._units["length"]:
+            units += f", but east and north in {_UNIT_NAMES.get(delivery.grid_unit or '', 'the unit of the grid')}"
+        readings = f"{len(times):,}" + (
+            f", stored from {_when(times.min())} to {_when(times.max())}" if len(times) else ""
+        )
+        if rejected := reports.status["rejected"]:
+            readings += f"; {counted(rejected, 'damaged record')} rejected"
+        instrument = [MODELS[state.instrument.model].title] if state.instrument.model else []
+        if accuracy:
+            instrument.append(
+                f'{accuracy.angle_arcsec:g}", {accuracy.distance_mm:g} mm + {accuracy.distance_ppm:g} ppm'
+            )
+        failures = {
+            "failed check": sum(not check["passed"] for check in reports.checks),
+            "failed closure": sum(traverse.get("passed") is False for traverse in reports.traverses),
+            "missed stake": sum(not row.get("within_tolerance") for row in reports.staked),
+            "flagged point": int(np.count_nonzero(delivery.points.table.flags)),
+        }
+        attention = ", ".join(counted(count, what) for what, count in failures.items() if count)
+        return facts(
+            {
+                "Coordinates": f"{delivery.system}; {units}",
+                "Geoid": f"{geoid:g} m above the ellipsoid" if isinstance(geoid, float) else geoid or "",
+                "Solution": delivery.solution,
+                "Instrument": ", ".join(instrument),
+                "Tolerances": f"{self._with_unit(limits.horizontal)} horizontal, {self._with_unit(limits.vertical)} "
+                f"vertical; refraction coefficient {settings.refraction:g}",
+                "Readings": readings,
+                "Needs attention": attention and element("strong", attention),
+                "Printed": _when(time.time(), "%Y-%m-%d %H:%M (UTC%z)"),
+            }.items()
+        )
+
+    def _place_columns(self) -> list[Column]:
+        return [
+            (">East", _cell("east", "{:z.3f}".format)),
+            (">North", _cell("north", "{:z.3f}".format)),
+            (">Elevation", _cell("elevation", self._length)),
+            (">Latitude", _cell("lat", format_latitude)),
+            (">Longitude", _cell("lon", format_longitude)),
+            (">Ellipsoidal h", _cell("h", self._length)),
+            (">Sigma E / N / up, mm", _sigmas),
+        ]
+
+    def _points(self) -> Iterator[str]:
+        listed = self._delivery.points
+        numbers = listed.table.numbers
+        # The attributes are rounded already, and rounding twice could change a last digit.
+        exact = [key for key in ("east", "north", "elevation", "h") if key in numbers]
+        rows = [
+            values
+            | {key: float(numbers[key][row]) for key in exact if not math.isnan(numbers[key][row])}
+            | {"flags": flag_names(int(listed.table.flags[row]))}
+            for row, values in enumerate(listed.attributes())
+        ]
+        texts: list[Column] = [(key.title(), _cell(key)) for key in ("name", "code", "role")]
+        yield _table([*texts, *self._place_columns(), ("Flags", _cell("flags", _flags))], rows)
+
+    def _setups(self) -> Iterator[str]:
+        setups = self._reports.setups
+        start = self._reports.status["shots"] - sum(setup["shots"] for setup in setups)
+        if start or not setups:
+            yield element("h3", "Before any setup")
+            yield from self._readings(0, start)
+        for setup in setups:
+            yield element("h3", f"Setup {setup['number']} on {setup['station']}")
+            yield self._setup_facts(setup)
+            yield from (element("p", element("strong", problem["message"])) for problem in setup["problems"])
+            if residuals := [sight | sight["residual"] for sight in setup["backsights"] if "residual" in sight]:
+                columns: list[Column] = [
+                    ("Residual on backsight", lambda row: row["name"] + ("" if row["used"] else " (left out)")),
+                    (">Angle", _cell("angle_arcsec", _arcseconds)),
+                    *self._differences("out", "right", "up"),
+                ]
+                yield _table(columns, residuals)
+            yield from self._readings(start, setup["shots"])
+            start += setup["shots"]
+
+    def _setup_facts(self, setup: Json) -> Markup:
+        place = [f"{title[1:]} {text}" for title, cell in self._place_columns() if (text := cell(setup))]
+        orientation = "none yet"
+        if setup["ready"]:
+            sights = ", ".join(sight["name"] for sight in setup["backsights"])
+            orientation = f"{setup['method']}{f' ({sights})' if sights else ''}; the circle's zero has "
+            orientation += f"{'geodetic azimuth' if 'lat' in setup else 'bearing'} {self._angle(setup['orientation'])}"
+            orientation += _cell("sigma_orientation_arcsec", ' ± {:.1f}"'.format)(setup)
+        height = _cell("instrument_height", self._with_unit)(setup) or "not given"
+        return facts({"Station": "; ".join(place), "Instrument height": height, "Orientation": orientation}.items())
+
+    def _readings(self, after: int, count: int) -> Iterator[str]:
+        times, every = self._state.readings.time, self._reports.shots(after, count)
+        rows = [row for row in every if "trial" not in row["flags"]]
+        heights_differ = len({row.get("instrument_height") for row in rows}) > 1
+        columns: list[Column] = [
+            (">Shot", _cell("shot")),
+            (">Stored", _cell("shot", lambda shot: _when(float(times[shot - 1]), "%m-%d %H:%M"))),
+            ("Name", _cell("name")),
+            ("Code", _cell("code")),
+            (">Horizontal", _cell("hz", self._angle)),
+            (">Zenith", _cell("zenith", self._angle)),
+            (">Slope distance", _cell("slope_distance", self._length)),
+            (">Target height", _cell("target_height", self._length)),
+            (">Instrument height", _cell("instrument_height", self._length) if heights_differ else lambda row: ""),
+            ("Remarks", self._remarks),
+            ("Flags", _cell("flags", _flags)),
+        ]
+        yield _table(columns, rows) if rows else element("p", "No readings.")
+        if trials := len(every) - len(rows):
+            yield element("p", f"Not listed: {counted(trials, 'trial reading')} taken while staking.")
+
+    def _remarks(self, row: Json) -> str:
+        remarks = [row["role"].replace("_", " ")] if "role" in row else []
+        remarks += ["typed"] * ("typed" in row)
+        remarks += [f"sent as {row['instrument_name']}"] if "instrument_name" in row else []
+        sent = float(self._state.readings.target_height[row["shot"] - 1])
+        if abs(sent - row.get("target_height", sent)) > 0.0005:
+            remarks.append(f"target height recorded as {self._length(sent)}")
+        for key in ("distance_correction", "offset_out", "offset_right", "offset_up"):
+            remarks += [f"{key.replace('_', ' ')} {self._length(row[key], '+')}"] if key in row else []
+        if (faces := row.get("faces")) and faces["with"] < row["shot"]:
+            errors = (f"{key} {_arcseconds(faces[f'{key}_arcsec'])}" for key in ("collimation", "index"))
+            remarks.append(f"other face of {faces['with']}: {', '.join(errors)}")
+        return "; ".join(remarks)
+
+    def _checks(self) -> Iterator[str]:
+        if self._reports.checks:
+            yield element("p", "Measured less known. Out and right are as seen from the instrument.")
+        columns: list[Column] = [
+            (">Shot", _cell("shot")),
+            ("On", _cell("name")),
+            ("From", _cell("station")),
+            (">Angle", _cell("angle_arcsec", _arcseconds)),
+            *self._differences("out", "right", "up"),
+            ("Result", _cell("passed", _verdict)),
+        ]
+        yield _table(columns, self._reports.checks)
+
+    def _traverses(self) -> Iterator[str]:
+        if self._reports.traverses:
+            yield element(
+                "p",
+                "Measured less known, unadjusted. Linear is what remains once angular is spread.",
+            )
+        columns: list[Column] = [
+            ("Stations", _cell("stations", " – ".join)),
+            (">Length", _cell("length", self._length)),
+            (">Angular", _cell("angle_arcsec", _arcseconds)),
+            (">Limit", _cell("angle_limit_arcsec", '{:.1f}"'.format)),
+            *self._differences("east", "north"),
+            (">Linear", _cell("linear", self._length)),
+            (">Limit", _cell("linear_limit", self._length)),
+            (">Ratio", _cell("ratio", "1:{:,.0f}".format)),
+            *self._differences("up"),
+            (">Limit", lambda row: self._length(row["up_limit"]) if "up" in row else ""),
+            ("Result", lambda row: _cell("passed", _verdict)(row) or "open, so nothing checks it"),
+        ]
+        yield _table(columns, self._reports.traverses)
+
+    def _staked(self) -> Iterator[str]:
+        if self._reports.staked:
+            yield element("p", "From the stored point to its design: design less measured.")
+        columns: list[Column] = [
+            (">Shot", _cell("shot")),
+            ("Stored as", _cell("name")),
+            ("Design", _cell("target")),
+            *self._differences("east", "north", "up"),
+            (">Distance", _cell("distance", self._length)),
+            ("Result", lambda row: _cell("within_tolerance", _verdict)(row) or row.get("problem", "not placed")),
+        ]
+        yield _table(columns, self._reports.staked)
+
+    def _corrections(self) -> Iterator[str]:
+        yield element("p", "Every entry of the operator's, in order. Values are in metres and degrees.")
+        columns: list[Column] = [
+            (">Entry", _cell("entry")),
+            (">Time", _cell("time", _when)),
+            ("Change", _cell("summary")),
+            ("Reason", _cell("reason")),
+            ("Later", lambda row: element("strong", "undone") if row["undone"] else ""),
+        ]
+        yield _table(columns, self._reports.history)

@@ -1,0 +1,61 @@
+import json
+import os
+
+import pytest
+
+from tests.support.daemon import run
+from tests.support.data import SCENES
+from tests.support.exports import export, grid_point, job_of, refusal, traverse_job
+
+
+@pytest.fixture
+def job(tmp_path):
+    return job_of(tmp_path, [grid_point("A")])
+
+
+def test_the_raw_bytes_are_those_that_came(tmp_path):
+    noise = bytes(range(256))
+    assert run("export", job_of(tmp_path, [], stream=noise), "--format", "raw").stdout_bytes == noise
+    assert export(traverse_job(tmp_path), "a.RAW")[0].read_bytes() == (SCENES / "traverse.gsi").read_bytes()
+
+
+def test_any_format_can_go_to_standard_output(job):
+    assert len(json.loads(run("export", job, "--format", "geojson", "--to", "-").stdout)["features"]) == 1
+
+
+def test_no_job_is_ever_written_over(job, tmp_path):
+    other, before = job_of(tmp_path, []), job.read_bytes()
+    (tmp_path / "soft.csv").symlink_to(job)
+    (tmp_path / "hard.csv").hardlink_to(job)
+    for name in (job.name, f"{job.name}-wal", f"{job.name}.token", "soft.csv", "hard.csv", other.name):
+        assert "it is a job" in refusal(job, name, "--format", "csv")
+    assert job.read_bytes() == before
+
+
+def test_a_failure_midway_leaves_the_old_file(job, mocker):
+    path, _ = export(job, "a.csv")
+    before = path.read_bytes()
+    mocker.patch("collector.exchange.writing.spreadsheet.csv_lines", side_effect=OSError(28, "No space left on device"))
+    assert "No space left" in refusal(job, "a.csv")
+    assert path.read_bytes() == before
+
+
+def test_an_earlier_export_is_replaced_even_through_a_link(job, tmp_path):
+    export(job, "a.gpkg")
+    (tmp_path / "link.gpkg").symlink_to("a.gpkg")
+    assert export(job, "link.gpkg")[0].is_symlink()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["a.shp"], "end its name in one of .csv"),
+        (["a.csv", "--format", "shp"], "choose from csv"),
+        (["a.kml", "--columns", "name"], "`columns` does not apply to KML"),
+        (["absent/a.csv"], "Check the folder"),
+        (["pipe.csv"], "a folder or a device"),
+    ],
+)
+def test_mistakes_are_explained(job, tmp_path, arguments, message):
+    os.mkfifo(tmp_path / "pipe.csv")
+    assert message in refusal(job, *arguments)

@@ -1,0 +1,82 @@
+import asyncio
+import json
+import multiprocessing
+import os
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import psutil
+import pytest
+
+from collector.daemon.apart import run_apart
+from collector.errors import Conflict
+from collector.simulator import santa_maria
+from tests.support.daemon import Daemon, run, write_config
+from tests.support.ports import wait_for
+
+READING = {"name": "M11", "hz": 0, "zenith": 90, "slope_distance": 640}
+
+
+@pytest.fixture
+def daemon(tmp_path):
+    (tmp_path / "scratch").mkdir()
+    with Daemon(
+        write_config(tmp_path, santa_maria.job_file()), env=os.environ | {"TMPDIR": f"{tmp_path}/scratch"}
+    ) as daemon:
+        yield daemon
+    assert not list((tmp_path / "scratch").iterdir())
+
+
+def held_export(daemon):
+    """The process of an export under way, suspended."""
+
+    def find():
+        return [
+            child for child in psutil.Process(daemon.process.pid).children() if "spawn_main" in str(child.cmdline())
+        ]
+
+    (worker,) = wait_for(find)
+    worker.suspend()
+    return worker
+
+
+def test_a_download_is_what_the_command_writes_and_capture_does_not_wait_for_it(daemon):
+    with ThreadPoolExecutor() as pool:
+        asked = pool.submit(
+            daemon.http.get, "/api/export/estação.csv", params={"format": "csv-br", "columns": "shot,elevation"}
+        )
+        worker = held_export(daemon)
+        assert daemon.call("POST", "shots", READING)["shot"] == 1
+        worker.resume()
+    response, command = asked.result(), run("export", daemon.job, "--format", "csv-br", "--columns", "shot,elevation")
+    assert response.content == command.stdout_bytes
+    assert response.headers["content-disposition"] == "attachment; filename*=utf-8''esta%C3%A7%C3%A3o.csv"
+    assert json.loads(response.headers["x-export-notes"]) == command.stderr.splitlines() != []
+
+
+def test_refusals_have_a_message(daemon):
+    assert "end its name in" in daemon.get("export/a.shp", status=422)["message"]
+    assert "did you mean `columns`" in daemon.get("export/a.csv", status=422, colums="name")["message"]
+    assert "GSI-8" in daemon.get("export/a.gsi", status=422, format="gsi8")["message"]
+    daemon.get("export/..%5Ca.csv", status=422, token="any")
+
+
+def test_the_daemon_stops_without_waiting_for_an_export(daemon):
+    with ThreadPoolExecutor() as pool:
+        pool.submit(daemon.http.get, "/api/export/a.html")
+        worker = held_export(daemon)
+        daemon.process.terminate()
+        assert daemon.process.wait(30) == 0
+    assert not worker.is_running()
+
+
+def test_work_that_dies_or_is_abandoned_leaves_no_process():
+    async def answer(value):
+        return value
+
+    with pytest.raises(Conflict, match="no result"):
+        asyncio.run(run_apart(partial(os._exit, 1), partial(answer, False)))
+    with pytest.raises(Conflict, match="given up"):
+        asyncio.run(run_apart(signal.pause, partial(answer, True)))
+    assert not multiprocessing.active_children()
