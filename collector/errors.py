@@ -5,6 +5,15 @@ class UserError(Exception):
     """Its message names the place, the cause and the remedy."""
 
 
+class Question(UserError):
+    """A file can be read in more than one way. The option of that name answers it."""
+
+    def __init__(self, asked: str, option: str, choices: list[str]) -> None:
+        answers = " | ".join(choice[:200] for choice in choices[:40])
+        super().__init__(f"{asked} Answer with --{option}: {answers}")
+        self.asked, self.option, self.choices, self.answers = asked, option, choices, answers
+
+
 class NotFound(UserError):
     """The shot, point or setup that was asked for does not exist."""
 

@@ -14,7 +14,7 @@ from collector.notation import printable
 SECTIONS = {
     "Start": ("demo", "init", "ports", "listen", "run", "pair", "simulate"),
     "In the field": ("status", "setup", "measure", "next", "point", "stake", "confirm", "edit", "show"),
-    "Files": ("replay", "decode", "export"),
+    "Files": ("replay", "decode", "import", "transform", "export"),
 }
 COMMANDS = [name for names in SECTIONS.values() for name in names]
 

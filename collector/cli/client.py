@@ -10,7 +10,7 @@ from urllib.parse import parse_qs, urlencode, urlsplit
 import click
 
 from collector.contact import DEFAULT_ADDRESS, SUFFIX, Contact, read_contact
-from collector.errors import Conflict, NeedsForce, UserError
+from collector.errors import Conflict, NeedsForce, Question, UserError
 
 if TYPE_CHECKING:
     from http.client import HTTPResponse
@@ -33,7 +33,8 @@ class Client:
         return self.call("GET", path, None, **query)
 
     def call(self, method: str, path: str, body: Any = None, **query: Any) -> Any:
-        target = f"/api/{path}?{urlencode({key: value for key, value in query.items() if value is not None})}"
+        given = {key: value for key, value in query.items() if value is not None}
+        target = f"/api/{path}?{urlencode(given, doseq=True)}"
         data = body if isinstance(body, bytes) else b"" if body is None else json.dumps(body).encode()
         if self.contact:
             with self._open(method, target, data) as response:
@@ -44,6 +45,8 @@ class Client:
             answer = json.loads(text)
         except ValueError:
             raise Unreachable(f"{self.contact and self.contact.url} gave no answer that a collector would") from None
+        if status >= 400 and "question" in answer:
+            raise Question(answer["message"], answer["question"], answer["choices"])
         if status >= 400:
             raise (NeedsForce if answer.get("can_force") else UserError)(answer.get("message", f"error {status}"))
         return answer

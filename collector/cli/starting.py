@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from collector.cli.inputs import warn
+from collector.cli.lists import tell_notes
 from collector.cli.wording import effect_text
 from collector.engine.corrections import load_job_file
 from collector.engine.engine import Engine
@@ -13,6 +14,7 @@ from collector.survey.flags import MISTYPED, Flag
 
 
 def open_engine(job: Path | None, loaded: LoadedJobFile | None) -> Engine:
+    tell_notes(loaded.notes if loaded else ())
     journal = Journal(job, create=True) if job else None
     try:
         engine = Engine(journal)

@@ -1,22 +1,34 @@
 """Reads a job file, and finds its mistakes by line before any job is touched."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, TypeVar
 
-from pydantic import ValidationError
+from pydantic import Field, ValidationError
 
-from collector.errors import UserError
-from collector.fields import explain, nearest
+from collector.errors import Question, UserError
+from collector.exchange.reading import ListOptions, Reading, Site, Source, read_list
+from collector.fields import Spec, explain, nearest
 from collector.job.schema import JobFile
 from collector.survey.control import Control
+from collector.survey.position import Position
 from collector.survey.spec import PointSpec, Settings
-from collector.yaml_text import YamlFile, job_path
+from collector.yaml_text import Place, YamlFile, job_path
+
+Model = TypeVar("Model", bound=Spec)
+Given = tuple[PointSpec, Callable[[str], UserError]]  # a point, and an error at its line in whichever file has it
+
+
+class ListEntry(ListOptions):
+    file: Annotated[str, Field(pattern=r"^[^\x00]{1,1000}$")]
 
 
 class LoadedJobFile(NamedTuple):
-    file: JobFile
+    file: JobFile  # with the points of its lists
     job: Path
     source: YamlFile
+    notes: list[str]  # on how those lists were read
 
 
 def read_job_file(path: Path) -> LoadedJobFile:
@@ -27,15 +39,29 @@ def read_job_file(path: Path) -> LoadedJobFile:
     geoid = values.get("geoid")
     if isinstance(geoid, str) and (path.parent / geoid).is_file():
         values["geoid"] = str((path.parent / geoid).resolve())
+    file = _validated(source, (), JobFile, {key: value for key, value in values.items() if key != "points"})
+    notes: list[str] = []
+    given = _read_points(source, file, values.get("points", []), notes)
+    if "points" in values:
+        file = file.model_copy(update={"points": tuple(point for point, _ in given)})
+    _check_points(source, file, given)
+    _check_setups(source, file)
+    return LoadedJobFile(file, job_path(path, values), source, notes)
+
+
+def read_yaml(path: Path, model: type[Model]) -> tuple[Model, YamlFile]:
+    """Another file that people type, by the job file's rules."""
+    source = YamlFile(path)
+    return _validated(source, (), model, _without_blanks({} if source.values is None else source.values)), source
+
+
+def _validated(source: YamlFile, place: Place, model: type[Model], values: Any) -> Model:
     try:
-        file = JobFile.model_validate(values)
+        return model.model_validate(values)
     except ValidationError as error:
         first = error.errors()[0]
-        key = (first.get("ctx") or {}).get("key")
-        raise source.error((*first["loc"], *([key] if key else [])), explain(first)) from error
-    _check_points(source, file)
-    _check_setups(source, file)
-    return LoadedJobFile(file, job_path(path, values), source)
+        key, inside = (first.get("ctx") or {}).get("key"), (*place, *first["loc"])
+        raise source.error((*inside, *([key] if key else [])), explain({**first, "loc": inside})) from error
 
 
 def _without_blanks(values: Any) -> Any:
@@ -45,22 +71,61 @@ def _without_blanks(values: Any) -> Any:
     return [_without_blanks(value) for value in values] if isinstance(values, list) else values
 
 
-def _check_points(source: YamlFile, file: JobFile) -> None:
-    points: dict[str, PointSpec] = {}
-    for number, point in enumerate(file.points):
-        if points.setdefault(point.name, point) != point:
-            raise source.error(("points", number), f"point {point.name} is given twice: keep one, or rename one")
+def _read_points(source: YamlFile, file: JobFile, entries: Any, notes: list[str]) -> list[Given]:
+    """`points` holds points and point lists, or is one list by itself."""
+    given: list[Given] = []
+    for number, entry in enumerate(entries if isinstance(entries, list) else [entries]):
+        place: Place = ("points", number) if isinstance(entries, list) else ("points",)
+        if isinstance(entry, str) or (isinstance(entry, dict) and ("file" in entry or len(place) == 1)):
+            named = _validated(source, place, ListEntry, {"file": entry} if isinstance(entry, str) else entry)
+            given += _read_list(source, place, named, _control(source, file, given), notes)
+        else:
+            given.append((_validated(source, place, PointSpec, entry), partial(source.error, place)))
+    return given
+
+
+def _read_list(source: YamlFile, place: Place, entry: ListEntry, control: Control, notes: list[str]) -> list[Given]:
+    def find(name: str) -> Position:
+        if position := control.position(name):
+            return position
+        raise UserError(f"{name} is not among the points above this list: put it there")
+
+    path = source.path.parent / Path(entry.file.replace("\\", "/")).expanduser()
+    if not path.is_file():
+        raise source.error(place, f"there is no point list {path}: check its name, which is relative to the job file")
+    reading = Reading(Source(str(path), path), entry, Site(control, find))
+    try:
+        found = read_list(reading)
+    except Question as question:
+        example = f"{{file: {entry.file}, {question.option}: ...}}"
+        raise source.error(place, f"{question.asked} Name the list as {example} with: {question.answers}") from question
+    found.check_names()
+    notes += reading.notes
+    return [(point, partial(reading.error, at)) for point, at in zip(found.points, found.places, strict=True)]
+
+
+def _control(source: YamlFile, file: JobFile, given: list[Given]) -> Control:
     origin = file.origin or (file.setups[0].station if file.setups else None)
-    place: tuple[str | int, ...] = ("crs",)
+    place = ("crs",)
     try:
         Control(Settings(crs=file.crs), {})
         place = ("geoid",)
-        control = Control(file, points, origin)
-        for number, point in enumerate(file.points):
-            place = ("points", number)
-            control.position(point.name)
+        return Control(file, {point.name: point for point, _ in given}, origin)
     except UserError as error:
         raise source.error(place, str(error)) from error
+
+
+def _check_points(source: YamlFile, file: JobFile, given: list[Given]) -> None:
+    points: dict[str, PointSpec] = {}
+    for point, error_at in given:
+        if points.setdefault(point.name, point) is not point and points[point.name] != point:
+            raise error_at(f"point {point.name} is given twice: keep one, or rename one")
+    control = _control(source, file, given)
+    for point, error_at in given:
+        try:
+            control.position(point.name)
+        except UserError as error:
+            raise error_at(str(error)) from error
     names = [*points, *(setup.station for setup in file.setups)]
     if file.origin and file.setups and file.origin not in names:
         close = nearest(file.origin, names)

@@ -1,28 +1,99 @@
-"""Point lists in."""
+"""Point lists in: tables in text or a workbook, GeoJSON, LandXML and DXF, recognised by their content.
 
-import csv
+A reader gives batches of rows, and `settle` makes them points of the job. What a file leaves unsaid is a
+`Question`, which a key of `ListOptions` answers.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 
-from pydantic import ValidationError
+import numpy as np
 
-from collector.errors import UserError
-from collector.exchange.reading.options import ListOptions
-from collector.fields import explain
+from collector.exchange.reading.batch import BATCH_ROWS, MAX_POINTS, Batch, Figure, Reading, Site
+from collector.exchange.reading.options import NO_ANSWERS, ListOptions
+from collector.exchange.reading.settle import locate, settle
+from collector.exchange.reading.source import Source
 from collector.survey.spec import PointSpec
-from collector.text_files import read_text
 
-__all__ = ["ListOptions", "read_points"]
+__all__ = ["Figure", "ListOptions", "PointList", "Reading", "Site", "Source", "batches", "read_list", "read_points"]
+
+# Each is imported when a file needs it: their libraries are slow to load.
+_READERS = {
+    "text": ("text", "read_text_list"),
+    "workbook": ("workbook", "read_workbook"),
+    "geojson": ("geojson", "read_geojson"),
+    "landxml": ("landxml", "read_landxml"),
+    "dxf": ("drawing", "read_drawing"),
+}
 
 
-def read_points(path: Path, options: ListOptions = ListOptions()) -> list[PointSpec]:  # noqa: B008 - frozen
-    """In the file's order, with any repeats."""
-    lines = read_text(path, 200_000_000).splitlines()
-    rows = csv.DictReader(lines, delimiter=max(",;\t", key="".join(lines[:1]).count))
-    points = []
-    for row in rows:
-        values = {key.strip().lower(): text for key, text in row.items() if key and text}
-        try:
-            points.append(PointSpec.model_validate({k: v for k, v in values.items() if k in PointSpec.model_fields}))
-        except ValidationError as error:
-            raise UserError(f"{path}, line {rows.line_num}: {explain(error.errors()[0])}") from error
-    return points
+class PointList(NamedTuple):
+    points: list[PointSpec]  # in the file's order, with any repeats
+    places: list[int]  # of each, for `reading.error`
+    reading: Reading  # with its notes, and its lines and arcs
+
+    def check_names(self) -> None:
+        """A ring may repeat its first vertex, but a name may not stand for two places."""
+        firsts: dict[str, int] = {}
+        for row, point in enumerate(self.points):
+            first = firsts.setdefault(point.name, row)
+            if first != row and self.points[first] != point:
+                raise self.reading.error(
+                    self.places[row],
+                    f"{point.name} is also at {self.reading.counts_in} {self.places[first]}, with other values: "
+                    "keep one, or rename one",
+                )
+
+
+def read_points(path: Path, options: ListOptions = NO_ANSWERS, site: Site | None = None) -> list[PointSpec]:
+    """In the file's order, with any repeats. Without `site` the grid is taken to be in metres."""
+    return read_list(Reading(Source(str(path), path), options, site)).points
+
+
+def read_list(reading: Reading) -> PointList:
+    points: list[PointSpec] = []
+    places: list[int] = []
+    names: set[str] = set()
+    for batch in batches(reading):
+        if len(points) + len(batch) > MAX_POINTS:
+            raise reading.too_many()
+        if reading.site:
+            # Local coordinates wait for the whole job, since their origin may be in this very list.
+            locate(reading, reading.site.control, batch.take(np.isnan(batch.column("local_x"))))
+        for point, place in zip(reading.points(batch), batch.places, strict=True):
+            if place in batch.sightings and point.name in names:
+                reading.note("later sightings of a name are passed over")
+            else:
+                names.add(point.name)
+                points.append(point)
+                places.append(place)
+    return PointList(points, places, reading)
+
+
+def batches(reading: Reading) -> Iterator[Batch]:
+    """A text file is never held whole."""
+    is_flat = None
+    for batch in filter(len, _unsettled(reading)):
+        if is_flat is None:
+            is_flat = "z" in batch.numbers and _is_flat(batch)
+            if is_flat and len(batch) == BATCH_ROWS:
+                is_flat = all(map(_is_flat, _unsettled(replace(reading, notes=[], figures=[]))))
+            if is_flat and reading.options.height != "none" and (batch.numbers["z"] == 0).any():
+                reading.note("Z is 0 throughout, which is taken as no height")
+        settle(reading, batch, is_flat=is_flat)
+        yield batch
+    if is_flat is None:
+        raise reading.error(None, "it holds no points")
+
+
+def _unsettled(reading: Reading) -> Iterator[Batch]:
+    module, function = _READERS[reading.source.kind]
+    found: Iterator[Batch] = getattr(import_module(f"{__name__}.{module}"), function)(reading)
+    return found
+
+
+def _is_flat(batch: Batch) -> bool:
+    return not np.nansum(np.abs(batch.column("z")))

@@ -1,8 +1,38 @@
 """What a point list may leave unsaid."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from collector.fields import Spec, Text
+from pydantic import BeforeValidator, Field, ValidationError
+
+from collector.errors import UserError
+from collector.fields import Spec, Text, explain
+from collector.notation import METRES_PER
+
+UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": METRES_PER["feet"], "us-ft": METRES_PER["us-feet"], "in": 0.0254}
+
+# The keys of X, Y and Z under each answer to `xy`. `z` is a height whose kind is still to be settled.
+AXES = {
+    "east-north": ("east", "north", "z"),
+    "north-east": ("north", "east", "z"),
+    "lon-lat": ("lon", "lat", "z"),
+    "lat-lon": ("lat", "lon", "z"),
+    "ecef": ("ecef_x", "ecef_y", "ecef_z"),
+    "local": ("local_x", "local_y", "local_z"),
+}
+# In the order of preference, for a row that fills several.
+SYSTEMS = {
+    "geodetic": ("lat", "lon"),
+    "grid": ("east", "north"),
+    "geocentric": ("ecef_x", "ecef_y", "ecef_z"),
+    "local": ("local_x", "local_y"),
+}
+
+Texts = Annotated[
+    tuple[Text, ...],
+    Field(max_length=1000),
+    BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
+]
 
 
 class ListOptions(Spec):
@@ -11,3 +41,21 @@ class ListOptions(Spec):
     order: Text | None = None  # of the columns: PNEZD, or name,lat,lon,h
     xy: Literal["east-north", "north-east", "lon-lat", "lat-lon", "ecef", "local"] | None = None
     height: Literal["h", "elevation", "none"] | None = None
+    system: Literal["geodetic", "grid", "geocentric", "local"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    units: Literal["m", "cm", "mm", "ft", "us-ft", "in"] | None = None
+    sheet: Text | None = None
+    layers: Texts = ()
+    fit: Texts = ()  # pairs such as 1250,300=M26, or `none`
+    prefix: Annotated[str, Field(max_length=100)] = "V"  # of the numbers that nameless points get
+    role: Literal["control", "design"] | None = None
+
+    @classmethod
+    def of(cls, answers: Mapping[str, Any]) -> Self:
+        try:
+            return cls.model_validate(answers)
+        except ValidationError as error:
+            raise UserError(explain(error.errors()[0])) from error
+
+
+NO_ANSWERS = ListOptions()

@@ -1,0 +1,48 @@
+"""`collector transform`: a point list in any one system to all the columns."""
+
+import pickle
+import tempfile
+from pathlib import Path
+
+import click
+
+from collector.cli.inputs import config_option
+from collector.cli.lists import Answers, asking, list_options, opened, tell_notes
+from collector.cli.tables import format_option, print_positions
+from collector.text_files import file_errors
+
+
+@click.command("transform")
+@click.argument("file", type=click.Path(path_type=Path, allow_dash=True))
+@config_option
+@format_option
+@list_options
+def command(file: Path, config: Path | None, output: str, answers: Answers) -> None:
+    """Give a point list in every coordinate system.
+
+    FILE is CSV, text, xlsx, GeoJSON, LandXML or DXF; `-` is standard input. The job file gives the `crs`, any
+    `geoid`, and the `origin` of local coordinates.
+    """
+    from collector.engine.importing import site_of, survey_of, transformed
+    from collector.engine.rows import table_rows
+    from collector.exchange.job_file import read_job_file
+    from collector.exchange.reading import ListOptions, Reading
+    from collector.job.schema import JobFile
+
+    survey = survey_of(read_job_file(config).file if config else JobFile())
+    # Results wait on the disk, so that a mistake on the last line leaves no half of a list that looks whole.
+    with opened(file) as source, tempfile.TemporaryFile() as results:
+
+        def compute(given: Answers) -> tuple[int, list[str]]:
+            reading, count = Reading(source, ListOptions.of(given), site_of(survey)), 0
+            results.seek(0)
+            for table in transformed(survey, reading):
+                with file_errors(tempfile.gettempdir(), "write"):
+                    pickle.dump(table, results)
+                count += 1
+            return count, reading.notes
+
+        count, notes = asking(answers, compute)
+        results.seek(0)
+        print_positions((pickle.load(results) for _ in range(count)), output, table_rows)
+    tell_notes(notes)

@@ -1,0 +1,144 @@
+"""Operations on a list of points: into a job, whole or not at all, or into every system's columns."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from collector.engine.corrections import Json, load_job_file, put_points
+from collector.engine.engine import Engine
+from collector.errors import Conflict
+from collector.exchange.reading import PointList, Reading, Site, batches
+from collector.exchange.reading.batch import listed
+from collector.exchange.reading.settle import locate
+from collector.job.schema import JobFile
+from collector.job.state import JobState
+from collector.survey.placing import place
+from collector.survey.points import find_point, shot_points
+from collector.survey.position import height_difference, horizontal_miss
+from collector.survey.spec import PointSpec, SetupSpec
+from collector.survey.survey import Survey
+from collector.survey.table import COORDINATES, SIGMAS, Fixes, Table, position_flags, views
+
+SAME_PLACE = 0.00015  # what the rounding in collector's own CSV explains
+MAX_MOVES = 20  # that are listed
+
+
+def site_of(survey: Survey) -> Site:
+    return Site(survey.control, partial(find_point, survey))
+
+
+def import_points(engine: Engine, found: PointList, *, update: bool = False, reason: str = "") -> Json:
+    """A point that the job has in the same place is left as it is, in whatever system the list gives it."""
+    engine.store()
+    state = engine.state
+    points = {point.name: point for point in found.points}
+    moves, unchanged = _against_given(state, points)
+    clashes = [f"{name} ({_apart(*move)})" for name, move in moves.items()]
+    measured = _against_measured(state.survey, [point for name, point in points.items() if name not in state.points])
+    clashes += [f"{name} (measured {_apart(*move)})" for name, move in measured.items()]
+    if clashes and not update:
+        raise Conflict(
+            f"{found.reading.source.name}: nothing is imported, because the job has other points of these names: "
+            f"{listed(clashes)}. Rename them (numbered ones with `prefix`), or correct the job's with `update`."
+        )
+    effect = put_points(engine, list(points.values()), update=update, reason=reason)
+    largest = sorted((moves | measured).items(), key=lambda item: -math.hypot(*np.nan_to_num(item[1])))[:MAX_MOVES]
+    return {
+        "effect": effect | {"unchanged": effect["unchanged"] + unchanged},
+        "moves": [
+            {"name": name} | {k: v for k, v in zip(("horizontal", "up"), move, strict=True) if not math.isnan(v)}
+            for name, move in largest
+        ],
+        "figures": [
+            {"code": figure.code, "line" if len(figure.names) == 2 else "arc": figure.names}
+            for figure in found.reading.figures
+        ],
+        "notes": found.reading.notes,
+    }
+
+
+Moves = dict[str, tuple[float, float]]  # by name: horizontally and up, or NaN
+
+
+def _apart(horizontal: float, up: float) -> str:
+    distance = math.hypot(*np.nan_to_num([horizontal, up]))
+    return f"{distance:,.3f} m away" if distance >= 0.0005 else "with other values"
+
+
+def _fixes(survey: Survey, points: Sequence[PointSpec]) -> Fixes:
+    keys = (*COORDINATES, "sigma", *SIGMAS)
+    return place(survey.control, {key: np.array([getattr(point, key) for point in points], float) for key in keys})
+
+
+def _moves(survey: Survey, old: Fixes, new: Fixes) -> list[tuple[float, float]]:
+    level = np.hypot(*horizontal_miss(survey.control.ellipsoid, new.lat, new.lon, old.lat, old.lon, 0.0))
+    return list(
+        zip(level.tolist(), height_difference(new.height, new.kind, old.height, old.kind).tolist(), strict=True)
+    )
+
+
+def _against_given(state: JobState, points: dict[str, PointSpec]) -> tuple[Moves, int]:
+    """Takes those that change nothing out of `points`, and counts them. A list that says no code or role keeps them."""
+    names = [name for name in points if name in state.points]
+    olds = [state.points[name] for name in names]
+    before, after = _fixes(state.survey, olds), _fixes(state.survey, [points[name] for name in names])
+    sigmas = [np.nan_to_num(np.sqrt(np.diagonal(f.covariance, axis1=1, axis2=2))) for f in (before, after)]
+    alike = (before.kind == after.kind) & (np.abs(sigmas[0] - sigmas[1]) < SAME_PLACE).all(axis=1)
+    moves = {}
+    for old, move, is_alike in zip(olds, _moves(state.survey, before, after), alike.tolist(), strict=True):
+        new = points.pop(old.name)
+        if kept := {key: getattr(old, key) for key in ("code", "role") if getattr(old, key) and not getattr(new, key)}:
+            new = new.model_copy(update=kept)
+        in_place = is_alike and move[0] < SAME_PLACE and not abs(move[1]) > SAME_PLACE
+        other_elevation = (
+            abs((new.elevation or 0) - (old.elevation or 0)) > SAME_PLACE and new.h and old.h and old.elevation
+        )
+        if new != old and (
+            not in_place or other_elevation or new.code != old.code or (old.role and new.role != old.role)
+        ):
+            points[old.name], moves[old.name] = new, move
+    return moves, len(names) - len(moves)
+
+
+def _against_measured(survey: Survey, points: Sequence[PointSpec]) -> Moves:
+    """A given point takes the place of a measured one of its name, so they must agree."""
+    survey.readings.index()
+    stations = {setup.plan.station: setup.mark for setup in survey.setups if setup.mark}
+    named = [point for point in points if point.name in survey.readings.ids or point.name in stations]
+    if not named:
+        return {}
+    table = shot_points(survey).table
+    rows = {name: row for row, name in enumerate(table.name)}
+    keys = ("lat", "lon", "h", "elevation") if survey.control.grid.on_earth else ("east", "north", "elevation")
+    chosen = [rows.get(point.name, -1) for point in named]
+    old = place(survey.control, {key: np.append(table.numbers[key], np.nan)[chosen] for key in keys})
+    for row, point in enumerate(named):
+        if point.name in stations:
+            old.put(row, stations[point.name])
+    limits = survey.settings.tolerances
+    moves = zip(named, _moves(survey, old, _fixes(survey, named)), strict=True)
+    return {point.name: move for point, move in moves if move[0] > limits.horizontal or abs(move[1]) > limits.vertical}
+
+
+def survey_of(file: JobFile) -> Survey:
+    """Of a job file alone, for its coordinate system and its origin."""
+    if file.origin and not file.setups and not file.crs:
+        # A site's plane is true to scale at its first station.
+        file = JobFile.model_validate(file.given() | {"setups": [SetupSpec(station=file.origin)]})
+    engine = Engine()
+    load_job_file(engine, file)
+    return engine.state.survey
+
+
+def transformed(survey: Survey, reading: Reading) -> Iterator[Table]:
+    """Every row of the list, with what can be known of it."""
+    for batch in batches(reading):
+        numbers = views(survey, locate(reading, survey.control, batch))
+        if not survey.control.geoid:
+            given = batch.column("elevation")
+            numbers["elevation"] = np.where(np.isfinite(given), given, numbers["elevation"])
+        numbers["covariance_east_north"] = np.full(len(batch), np.nan)
+        none = np.zeros(len(batch), np.int64)
+        yield Table(none, batch.names, batch.codes, [""] * len(batch), numbers, position_flags(survey, numbers))

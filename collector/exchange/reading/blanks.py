@@ -1,0 +1,81 @@
+"""Text in columns: cells that only blanks separate, though a cell may hold blanks or be empty."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from collector.exchange.reading.batch import Reading
+from collector.exchange.reading.headings import read_heading
+from collector.exchange.reading.layout import SAMPLE_ROWS, TEXTS, Row, find_header, ordered
+
+Piece = re.Match[str]
+
+_SECONDS = r"""\d{1,2}(?:[.,]\d+)?(?:["″”]|'')?"""
+_WORD = r'"[^"]*"(?!\S)|\S+'
+_MARKED_ANGLE = rf"[-+]?\d{{1,3}}[°º] ?\d{{1,2}}['′’] ?{_SECONDS}"
+_BARE_ANGLE = rf"[-+]?\d{{1,3}} {{1,2}}\d{{1,2}} {{1,2}}{_SECONDS}"
+_WORDS = re.compile(_WORD)
+_ANGLE = rf"(?:{_MARKED_ANGLE}|{_BARE_ANGLE}|\d+[.,]\d+[°º]?)"
+_WORDS_AND_ANGLES = re.compile(rf"(?:[NSEWLO] {_ANGLE}|{_ANGLE}(?: ?[NSEWLO])?)(?!\S)|{_WORD}")
+_HEADINGS = re.compile(r'"[^"]*"(?!\S)|[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?|\S+')
+_PHRASES = re.compile(r"\S+(?: \S+)*")  # between gaps of two blanks or more
+
+
+def split_at_blanks(reading: Reading, lines: Iterable[str]) -> Iterator[Row]:
+    keys = [heading.key for heading in ordered(reading)] if reading.options.order else []
+    header: list[Piece] = []
+    for number, line in enumerate(lines, 1):
+        line = line.expandtabs()
+        if not header and number <= 10 * SAMPLE_ROWS and (header := _header(line)):
+            keys = keys or [read_heading(piece[0]).key for piece in header]
+            yield number, _cells(header)
+        elif header and line.split() == header[0].string.split():
+            continue
+        elif keys:
+            yield number, _split(reading, number, line, keys, header)
+        else:
+            yield number, _cells(list(_WORDS_AND_ANGLES.finditer(line)))
+
+
+def _header(line: str) -> list[Piece]:
+    line = re.sub(r"^\s*(#|//) ?(?=\w)", lambda mark: " " * len(mark[0]), line)
+    phrases, words = (list(pattern.finditer(line)) for pattern in (_PHRASES, _HEADINGS))
+    found = [pieces for pieces in (phrases, words) if find_header([(0, _cells(pieces))])]
+    return found[0] if found else []
+
+
+def _cells(pieces: Sequence[Piece]) -> list[str]:
+    return [piece[0][1:-1].strip() if re.fullmatch(r'"[^"]*"', piece[0]) else piece[0] for piece in pieces]
+
+
+def _split(reading: Reading, number: int, line: str, keys: list[str], header: list[Piece]) -> list[str]:
+    has_angles = "lat" in keys or "along" in keys
+    phrases, words = list(_PHRASES.finditer(line)), list((_WORDS_AND_ANGLES if has_angles else _WORDS).finditer(line))
+    if len(phrases) == len(words) == len(keys):
+        return _cells(words)
+    if len(phrases) > 1:
+        for pieces in (phrases, words):
+            if len(header) == len(keys) and (cells := _under(header, pieces)):
+                return cells
+        if len(phrases) == len(keys):
+            return _cells(phrases)
+    cells = _cells(words)
+    if len(cells) > len(keys) and keys[-1] in ("", *TEXTS):
+        return [*cells[: len(keys) - 1], line[words[len(keys) - 1].start() :].strip()]
+    numeric = [column for column, key in enumerate(keys) if key not in ("", *TEXTS)]
+    # With a cell missing, a text column before the numbers may have taken the first of them.
+    if 2 < len(cells) <= numeric[-1] and numeric[0] > 1 and re.fullmatch(r"[-+\d.,]+", cells[numeric[0] - 1]):
+        raise reading.error(number, "a value is missing, and the columns do not show which: write - in its place")
+    return cells
+
+
+def _under(header: Sequence[Piece], pieces: Sequence[Piece]) -> list[str] | None:
+    """The cells, if each piece stands under one heading of its own."""
+    cells = [""] * len(header)
+    for piece, text in zip(pieces, _cells(pieces), strict=True):
+        above = [
+            n for n, heading in enumerate(header) if heading.start() < piece.end() and piece.start() < heading.end()
+        ]
+        if len(above) != 1 or cells[above[0]]:
+            return None
+        cells[above[0]] = text
+    return cells

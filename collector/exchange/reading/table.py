@@ -1,0 +1,97 @@
+"""The rows of a table, from text or a workbook, as batches of points."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, compress, islice
+
+import numpy as np
+
+from collector.exchange.reading import sigef
+from collector.exchange.reading.batch import BATCH_ROWS, Batch, Reading
+from collector.exchange.reading.cells import Numbers, is_blank, is_coordinate, texts
+from collector.exchange.reading.layout import SAMPLE_ROWS, TEXTS, Layout, Row, find_layout
+
+_DIGIT = re.compile(r"[0-9]")
+_REMARK = re.compile(r"#|//|[-=_*+|: ]*$")  # a comment, or a rule drawn with dashes
+_FOOTNOTE = re.compile(r"(?i)total|end$|fim$|.*(:|[^\W\d]{2}\W+[^\W\d]{2}|\d\s+[^\W\d]{3})")
+
+
+def read_table(reading: Reading, rows: Iterable[Row], *, comma_is_decimal: bool = False) -> Iterator[Batch]:
+    filled = (row for row in rows if any(row[1]))
+    sample = list(islice(filled, SAMPLE_ROWS))
+    if sigef.is_download(sample):
+        sample = sigef.vertices(reading, chain(sample, filled))
+    layout = find_layout(reading, sample[:SAMPLE_ROWS])
+    reading.holds_shots = layout.columns.keys() >= {"shot", "flags"}
+    numbers, count = Numbers(reading, comma_is_decimal), 0
+    points = _point_rows(reading, layout, (row for row in chain(sample, filled) if row[0] >= layout.first))
+    while chunk := list(islice(points, BATCH_ROWS)):
+        yield _batch(reading, layout, numbers, chunk, count)
+        count += len(chunk)
+
+
+def _point_rows(reading: Reading, layout: Layout, rows: Iterable[Row]) -> Iterator[Row]:
+    """A row that is passed over in silence could be a boundary's vertex, so few are."""
+    width, plan, has_digit = layout.width, layout.plan, _DIGIT.search
+    footnote, unplaced = None, 0
+    for line, cells in rows:
+        if len(cells) < width:
+            cells += [""] * (width - len(cells))
+        if not (has_digit(cells[plan[0]]) and has_digit(cells[plan[1]])) or cells[0][:1] in ("#", "/"):
+            whole = " ".join(cells).strip()
+            found = sum(is_coordinate(cells[column]) for column in plan)
+            if found < 2 and (_REMARK.match(whole) or whole == " ".join(layout.header).strip()):
+                continue
+            if found < 2 and _FOOTNOTE.match(whole):
+                footnote = footnote or line
+                continue
+            if reading.holds_shots and all(is_blank(cells[column]) for column in plan):
+                unplaced += 1
+                continue
+        if footnote:
+            raise reading.error(footnote, "this has no position: complete it, or begin it with # if it is a remark")
+        yield line, _without_surplus(reading, layout, line, cells) if len(cells) > width else cells
+    if footnote:
+        reading.note("the text from here on is passed over", footnote)
+    if unplaced:
+        reading.note(f"rows passed over for having no position: {unplaced:,}")
+
+
+def _without_surplus(reading: Reading, layout: Layout, line: int, cells: list[str]) -> list[str]:
+    """A description may run on through commas. Any other surplus means that the columns have shifted."""
+    width = layout.width
+    if not any(cells[width:]) or cells[width].startswith("#"):
+        return cells[:width]
+    last = cells[width - 1]
+    is_number = any(column == width - 1 and key not in TEXTS for key, column in layout.columns.items())
+    if is_number or not last or is_coordinate(last):
+        raise reading.error(
+            line,
+            f"it has {len(cells)} values where {width} are expected: name every column, and put quotes round "
+            "a value with a decimal comma or a separator in it",
+        )
+    return [*cells[: width - 1], ", ".join(filter(None, cells[width - 1 :]))]
+
+
+def _batch(reading: Reading, layout: Layout, numbers: Numbers, rows: Sequence[Row], before: int) -> Batch:
+    places = [line for line, _ in rows]
+    by_column = list(zip(*(cells for _, cells in rows), strict=True))
+    cells: dict[str, Sequence[str]] = {key: by_column[column] for key, column in layout.columns.items()}
+    names, codes, roles, shots, flags = (texts(cells.pop(key)) if key in cells else [""] * len(rows) for key in TEXTS)
+    if reading.source.kind == "workbook":
+        from collector.exchange.reading.workbook import check_names, exact
+
+        check_names(reading, names, places)
+        cells = {key: exact(column) for key, column in cells.items()}
+    if "name" not in layout.columns or reading.holds_shots:
+        names = [name or f"{reading.options.prefix}{number}" for number, name in enumerate(names, before + 1)]
+    values = numbers.read(cells, places)
+    values.update({key: values[key] * scale for key, scale in layout.metres_per.items()})
+    # Other programs have roles of their own, and collector's shots and stations have none as given points.
+    roles = [role.lower() if role.lower() in ("control", "design") else "" for role in roles]
+    sightings = frozenset(compress(places, shots) if reading.holds_shots else ())
+    batch = Batch(places, names, codes, roles, values, "east" in layout.metres_per, sightings)
+    void = np.array([reading.holds_shots and ("left_out" in words or "trial" in words) for words in flags])
+    if void.any():
+        reading.note("shots that were left out, and trial readings, are passed over")
+    return batch.take(~void) if void.any() else batch

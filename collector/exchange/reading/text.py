@@ -1,0 +1,77 @@
+"""A table in a text file: finds what separates its cells."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+
+from collector.errors import UserError
+from collector.exchange.reading import sigef
+from collector.exchange.reading.batch import Batch, Reading
+from collector.exchange.reading.blanks import split_at_blanks
+from collector.exchange.reading.cells import is_coordinate
+from collector.exchange.reading.layout import SAMPLE_ROWS, Row, find_header
+from collector.exchange.reading.table import read_table
+from drivers.parser import Conventions
+from drivers.records import Point, Shot
+from drivers.stream import StreamDecoder
+
+SEPARATORS = "\t;,| "
+
+
+def read_text_list(reading: Reading) -> Iterator[Batch]:
+    lines = list(islice(reading.source.lines(), 10 * SAMPLE_ROWS))
+    samples = {separator: _sample(reading, lines, separator) for separator in SEPARATORS}
+    separator = max(SEPARATORS, key=lambda separator: _merit(samples[separator]))
+    if not find_header(samples[separator]) and not reading.options.order:
+        _refuse_instrument_file(reading)
+    rows = _rows(reading, reading.source.lines(), separator)
+    return read_table(reading, rows, comma_is_decimal=separator == ";")
+
+
+def _sample(reading: Reading, lines: list[str], separator: str) -> list[Row]:
+    sample: list[Row] = []
+    with suppress(UserError):  # if this is the separator, the mistake is met again
+        for row in islice((row for row in _rows(reading, lines, separator) if any(row[1])), SAMPLE_ROWS):
+            sample.append(row)
+    return sample
+
+
+def _merit(rows: list[Row]) -> tuple[bool, bool, int]:
+    """A header counts most, and then how many rows hold numbers. Among equals the first separator wins."""
+    return sigef.is_download(rows), find_header(rows) is not None, sum(_holds_numbers(cells) for _, cells in rows)
+
+
+def _holds_numbers(cells: list[str]) -> bool:
+    """`1 100,5 200,5` at its commas has cells such as `5 200`, which no list has."""
+    return sum(map(is_coordinate, cells)) >= 2 and not any(re.fullmatch(r"\d+\s+-?\d+", cell) for cell in cells)
+
+
+def _rows(reading: Reading, lines: Iterable[str], separator: str) -> Iterator[Row]:
+    if separator == " ":
+        yield from split_at_blanks(reading, lines)
+        return
+    padding = re.compile(f'" +(?=[{separator}]|$)')
+    cleaned = (line if '"' not in line else _csv_line(padding.sub('"', line)) for line in lines)
+    reader = csv.reader(cleaned, delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for cells in reader:
+            yield line, [cell.strip() for cell in cells]
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise reading.error(
+            line, 'a quote is not closed: close it, and write a quote inside quotes twice ("")'
+        ) from error
+
+
+def _csv_line(line: str) -> str:
+    """A quote in a comment opens nothing."""
+    return line.replace('"', "") if line.startswith(("# ", "//")) and line.count('"') % 2 else line
+
+
+def _refuse_instrument_file(reading: Reading) -> None:
+    records = StreamDecoder(Conventions(angle_unit="dms")).feed(reading.source.head)
+    if any(isinstance(at.record, Shot | Point) for at in records):
+        raise reading.error(None, "it is an instrument's file, not a point list: read it with `collector replay --job`")
