@@ -18,6 +18,7 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 
 bench: .venv/.bench
+	$(BIN)/python -m compileall -q collector drivers
 	$(BIN)/python -m benchmarks $(ONLY)
 
 clean:

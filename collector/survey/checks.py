@@ -26,7 +26,8 @@ def run_checks(
     if setup.station is None:
         return
     orienting = np.array(setup.orienting_shots, np.intp)
-    shots = np.setdiff1d(shots, np.concatenate([orienting, other_faces(readings, orienting, setup.span)]))
+    not_checks = {*orienting.tolist(), *other_faces(readings, orienting, setup.span).tolist()}
+    shots = np.array([shot for shot in shots.tolist() if shot not in not_checks], np.intp)
     telling, passed = np.empty(0, np.intp), np.empty(0, np.bool_)
     if len(shots):
         names = [readings.names[shot] for shot in shots]
@@ -35,8 +36,9 @@ def run_checks(
         setup.checks = Checks(shots, differences, differences.within(tolerances))
         on_control = np.array([name not in design for name in names])
         telling, passed = shots[on_control], setup.checks.passed[on_control]
-    good = np.union1d(telling[passed], orienting).astype(np.intp)
-    _doubt_around_failures(setup, readings, telling[~passed], good)
+    good = np.sort(np.concatenate([telling[passed], orienting]))
+    if not passed.all():
+        _doubt_around_failures(setup, readings, telling[~passed], good)
     for pause in setup.plan.pauses:
         if not (good >= pause).any():
             message = (

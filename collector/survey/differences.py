@@ -12,6 +12,7 @@ from collector.survey.position import Position, height_difference, horizontal_mi
 from collector.survey.reduction import Sightings
 from collector.survey.spec import Tolerances
 from collector.survey.station import Station
+from collector.survey.uncertainty import or_zero
 
 
 class Differences(NamedTuple):
@@ -27,7 +28,7 @@ class Differences(NamedTuple):
 
     @property
     def horizontal(self) -> Array:
-        return np.asarray(np.hypot(np.nan_to_num(self.out), self.right))
+        return np.asarray(np.hypot(or_zero(self.out), self.right))
 
     def within(self, tolerances: Tolerances) -> NDArray[np.bool_]:
         return np.asarray((self.horizontal <= tolerances.horizontal) & ~(np.abs(self.up) > tolerances.vertical))

@@ -14,6 +14,7 @@ Indices = NDArray[np.intp]
 
 ROUND_LENGTH = 40  # the most shots from one face of a target to the other
 SAME_TARGET = math.radians(0.5)  # two faces further apart than this were not aimed at one prism
+INDEX_CHUNK = 20_000
 NEVER = np.iinfo(np.int32).max
 
 
@@ -32,6 +33,7 @@ class Column:
     def __init__(self, dtype: DTypeLike, default: float) -> None:
         self._default = np.array(default, dtype)
         self._values: NDArray[Any] | None = None
+        self._defaults = np.broadcast_to(self._default, NEVER)  # a view, of one value
         self._length = 0
 
     def grow(self, length: int) -> None:
@@ -45,7 +47,7 @@ class Column:
         return self._values
 
     def __getitem__(self, where: int | slice | Indices) -> Any:
-        values = np.broadcast_to(self._default, self._length) if self._values is None else self._values
+        values = self._defaults if self._values is None else self._values
         return values[: self._length][where]
 
     def __setitem__(self, where: int | slice | Indices, values: Any) -> None:
@@ -133,10 +135,12 @@ class Readings:
         self._indexed = 0
 
     def index(self, stop: int | None = None) -> None:
-        start, stop = self._indexed, len(self) if stop is None else stop
-        if start >= stop:
-            return
-        self._indexed = stop
+        stop = len(self) if stop is None else stop
+        while self._indexed < stop:
+            start, self._indexed = self._indexed, min(stop, self._indexed + INDEX_CHUNK)
+            self._index(start, self._indexed)
+
+    def _index(self, start: int, stop: int) -> None:
         new = np.arange(start, stop)
         first_use = self.ids.setdefault
         ids = np.array([first_use(name, i) if name else i for i, name in enumerate(self.names[start:stop], start)])

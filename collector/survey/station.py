@@ -17,6 +17,7 @@ from collector.survey.uncertainty import (
     Errors,
     Source,
     mark_sigmas,
+    or_zero,
     reading_jacobian,
     reading_sigmas,
     setup_jacobian,
@@ -78,17 +79,17 @@ class Station:
             sight[:, 1] += out * np.cos(azimuth) - right * np.sin(azimuth)
         lift = self.lift(sightings.instrument_height)
         local = sight.copy()
-        local[:, 2] += np.nan_to_num(lift)
+        local[:, 2] += or_zero(lift)
         lat, lon, height = self.ellipsoid.to_geodetic(self.frame.to_geocentric(local))
         known = np.isfinite(lift + sightings.target_height + height)
         # The pole stands on its own plumb line, not on the station's.
-        height = height - np.nan_to_num(sightings.target_height) + up
+        height = height - or_zero(sightings.target_height) + up
         return Placed(lat, lon, height, np.where(known, self.height_kind, HeightKind.NONE).astype(np.int8), sight)
 
     def aim(self, lat: Values, lon: Values, prism_height: Values, instrument_height: Values = 0.0) -> Polar:
         """The azimuth in the instrument's frame, and the zenith angle and distance that it would show."""
         local = self.frame.to_local(self.ellipsoid.to_geocentric(lat, lon, prism_height))
-        local[..., 2] -= np.nan_to_num(self.lift(instrument_height))
+        local[..., 2] -= or_zero(self.lift(instrument_height))
         chord = local_to_polar(local)
         bend = refraction_angle(chord.zenith, chord.distance, self.refraction, self.radius)
         return Polar(chord.azimuth, chord.zenith - bend, chord.distance)
@@ -96,8 +97,10 @@ class Station:
     def covariances(self, sightings: Sightings, placed: Placed) -> Array:
         """(n, 3, 3) in east, north and up."""
         own = reading_jacobian(placed.sight) * reading_sigmas(self.accuracy, sightings.slope, sightings.faces)[:, None]
-        shared = setup_jacobian(placed.sight)
-        total = own @ own.swapaxes(1, 2) + shared @ self.covariance @ shared.swapaxes(1, 2)
+        # The same as setup_jacobian on either side of the setup's covariance, without its many small products.
+        shared, turn = self.covariance, setup_jacobian(placed.sight)[:, :, 3]
+        mixed = turn[:, :, None] * (shared[3, :3] + turn * shared[3, 3] / 2)[:, None]
+        total = own @ own.swapaxes(1, 2) + shared[:3, :3] + mixed + mixed.swapaxes(1, 2)
         return np.asarray(total + np.diag(mark_sigmas(self.accuracy) ** 2))
 
     def reading_errors(self, shot: int, sighting: Sightings) -> Errors:

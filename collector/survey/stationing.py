@@ -17,7 +17,7 @@ from collector.survey.resection import Sight, resect
 from collector.survey.residuals import judge
 from collector.survey.setup import Backsight, Setup, Surroundings
 from collector.survey.station import Station
-from collector.survey.uncertainty import ARCSECOND, Errors, Source, mark_sigmas, reading_sigmas
+from collector.survey.uncertainty import ARCSECOND, Errors, Source, mark_sigmas, or_zero, reading_sigmas
 
 SHORTEST_BACKSIGHT = 0.5
 BLUNDER_VARIANCE_FACTOR = 16.0
@@ -196,7 +196,7 @@ class Stationing:
         sighting = self._sighting(shot)
         out, right, _ = sighting.offsets[0]
         aside = math.atan2(right, sighting.slope[0] * math.sin(sighting.zenith[0]) + out) if right else 0.0
-        circle = float(sighting.hz[0] + np.nan_to_num(aside))
+        circle = float(sighting.hz[0] + or_zero(aside))
         return circle, station.reading_errors(shot, sighting).through(np.array([1.0, 0.0, 0.0]))
 
     def _line_to(self, station: Station, name: str, point: Position) -> tuple[float, float]:
@@ -288,7 +288,7 @@ class Stationing:
         sigma_hz, sigma_zenith, sigma_slope = reading_sigmas(self.accuracy, sighting.slope, sighting.faces)[0]
         return Sight(
             name,
-            self.control.ellipsoid.to_geocentric(point.lat, point.lon, point.height + np.nan_to_num(pole)),
+            self.control.ellipsoid.to_geocentric(point.lat, point.lon, point.height + or_zero(pole)),
             float(sighting.hz[0]),
             float(sighting.zenith[0]),
             None if math.isnan(slope) else slope,
@@ -324,7 +324,7 @@ class Stationing:
             return replace(station, mark=replace(station.mark, kind=HeightKind.NONE), centre_kind=None)
         shot = self.setup.benchmark_shot = int(shots[0])
         seen = station.position(shot, sighting)
-        centre = station.mark.height + float(np.nan_to_num(station.lift(sighting.instrument_height[0])))
+        centre = station.mark.height + float(or_zero(station.lift(sighting.instrument_height[0])))
         shift = (benchmark.errors + seen.errors.through(-np.eye(3))).through(UP_ROW @ np.eye(3)[2:])
         return self._hang_mark(
             replace(station, errors=station.errors + shift),

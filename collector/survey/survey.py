@@ -20,6 +20,8 @@ from collector.survey.setup import Setup, Solution
 from collector.survey.spec import Accuracy, Settings
 from collector.survey.stationing import solve
 
+WORTH_A_LOOK = 50  # for more new shots than this, solving their setup again is quicker than looking at each
+
 # By name: each time that the instrument sent the point, with the number of shots before it.
 SentPoints = Mapping[str, Sequence[tuple[int, GridPoint]]]
 
@@ -57,13 +59,14 @@ class Survey:
     def shots_added(self, start: int) -> bool:
         """Whether every setup still stands. For a side shot it does, so that costs the same in any job."""
         place = self.place_of(start)
-        if place >= len(self._solved):
+        if place >= len(self._solved) or len(self.readings) - start > WORTH_A_LOOK:
+            self.forget_from(start)
             return False
         readings, plan = self.readings, self.plans[place]
         readings.index()
         named = (self.control.points, self.sent_points, self._occupied, plan.backsights, (plan.benchmark,))
         for shot in range(start, len(readings)):
-            role, name = readings.role[shot], readings.names[shot]
+            role, name = int(readings.role[shot]), readings.names[shot]
             matters = role != Role.SHOT or readings.name_id[shot] != shot or any(name in group for group in named)
             if self.place_of(shot) != place or (matters and role != Role.TRIAL):
                 self.forget_from(start)
@@ -81,9 +84,10 @@ class Survey:
         if len(self._solved) < len(self.plans):
             self.readings.index()
             marks = [*self.control.points, *self._occupied]
-            mark_ids = [self.readings.ids[name] for name in marks if name in self.readings.ids]
+            is_mark = np.zeros(len(self.readings), np.bool_)  # by name_id
+            is_mark[[self.readings.ids[name] for name in marks if name in self.readings.ids]] = True
             for place in range(len(self._solved), len(self.plans)):
-                self._solve(place, mark_ids)
+                self._solve(place, is_mark)
         return self._solved
 
     @property
@@ -98,13 +102,14 @@ class Survey:
         for where in np.split(order, np.flatnonzero(np.diff(places[order])) + 1) if len(shots) else ():
             yield self.setups[places[where[0]]], where
 
-    def _solve(self, place: int, mark_ids: list[int]) -> None:
+    def _solve(self, place: int, is_mark: NDArray[np.bool_]) -> None:
         plan, readings = self.plans[place], self.readings
         following = self.plans[place + 1] if place + 1 < len(self.plans) else None
         span = slice(plan.first, following.first if following else OPEN_END)
         setup = solve(self, plan, span, self._solved[-1] if place else None)
-        ids = mark_ids + [readings.ids[b.name] for b in setup.backsights if b.name in readings.ids]
-        wanted = np.isin(readings.name_id[span], ids) | (readings.role[span] == Role.CHECK)
+        wanted = is_mark[readings.name_id[span]] | (readings.role[span] == Role.CHECK)
+        for backsight in setup.backsights:
+            wanted |= readings.name_id[span] == readings.ids.get(backsight.name, -1)
         shots = np.flatnonzero(wanted & readings.counted(span) & (readings.role[span] != Role.STAKED)) + span.start
         if following and following.reorient_on == following.first:
             shots = np.append(shots, following.first)

@@ -10,7 +10,7 @@ from collector.geodesy.ellipsoid import Array
 from collector.survey.flags import Flag
 from collector.survey.position import HeightKind, Position, height_difference, horizontal_miss
 from collector.survey.readings import NEVER, Indices, Role
-from collector.survey.reduction import as_read, decoder_flags, face_errors, meaned
+from collector.survey.reduction import as_read, decoder_flags, face_errors, instrument_heights, meaned, target_heights
 from collector.survey.setup import Setup
 from collector.survey.survey import Survey
 from collector.survey.uncertainty import ARCSECOND
@@ -162,7 +162,7 @@ def shot_table(survey: Survey, shots: Indices) -> Table:
     flags |= _when(readings.left_out[shots], Flag.LEFT_OUT) | _when(role == Role.TRIAL, Flag.TRIAL)
     flags |= _when(role == Role.FREE_STATION_SIGHT, Flag.FREE_STATION_SIGHT)
     flags |= _when(np.isnan(readings.slope_distance[shots]), Flag.NO_DISTANCE)
-    repeat_differs = against_first(survey, shots).differ
+    is_repeat = readings.name_id[shots] != shots
     station = np.empty(len(shots), object)
     for setup, where in survey.by_setup(shots):
         station[where] = setup.plan.station
@@ -170,17 +170,19 @@ def shot_table(survey: Survey, shots: Indices) -> Table:
         if setup.plan.source == "instrument":
             flags[where] |= _against_instrument(survey, shots[where], {k: v[where] for k, v in numbers.items()})
         # A sighting that orients or checks is judged as such, not as a repeat.
-        judged = np.array(setup.orienting_shots + (setup.checks.shots.tolist() if setup.checks else []), np.intp)
-        if len(judged) and repeat_differs[where].any():
-            repeat_differs[where] &= ~np.isin(shots[where], np.concatenate([judged, readings.other_face[judged]]))
-    flags |= _when(repeat_differs, Flag.REPEAT_DIFFERS)
+        if is_repeat[where].any():
+            judged = np.array(setup.orienting_shots + (setup.checks.shots.tolist() if setup.checks else []), np.intp)
+            again = where[is_repeat[where]]
+            is_repeat[again] = ~np.isin(shots[again], np.concatenate([judged, readings.other_face[judged]]))
+    if is_repeat.any():
+        flags[is_repeat] |= _when(against_first(survey, shots[is_repeat]).differ, Flag.REPEAT_DIFFERS)
     indices = shots.tolist()
     names, codes = [readings.names[i] for i in indices], [readings.codes[i] for i in indices]
     return Table(shots.astype(np.int64) + 1, names, codes, station.tolist(), numbers, flags)
 
 
 def _when(condition: Any, flag: Flag) -> NDArray[np.int64]:
-    return np.where(condition, np.int64(flag), np.int64(0))
+    return np.multiply(condition, flag.value, dtype=np.int64)
 
 
 def position_flags(survey: Survey, numbers: dict[str, Array]) -> NDArray[np.int64]:
@@ -193,9 +195,9 @@ def position_flags(survey: Survey, numbers: dict[str, Array]) -> NDArray[np.int6
 
 def _reading_flags(survey: Survey, setup: Setup, shots: Indices) -> NDArray[np.int64]:
     readings, plan, station = survey.readings, setup.plan, setup.station
-    sightings = as_read(readings, shots, plan)
-    flags = decoder_flags(readings, shots, plan) | _when(np.isnan(sightings.target_height), Flag.NO_TARGET_HEIGHT)
-    lift = station.lift(sightings.instrument_height) if station else sightings.instrument_height
+    target_height, instrument_height = (find(readings, shots, plan)[0] for find in (target_heights, instrument_heights))
+    flags = decoder_flags(readings, shots, plan) | _when(np.isnan(target_height), Flag.NO_TARGET_HEIGHT)
+    lift = station.lift(instrument_height) if station else instrument_height
     flags |= _when(np.isnan(lift) & (setup.mark is not None), Flag.NO_INSTRUMENT_HEIGHT)
     if station and station.height_kind == HeightKind.NONE:
         flags |= int(Flag.NO_STATION_HEIGHT)
