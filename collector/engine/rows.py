@@ -1,7 +1,7 @@
 """Shots and points as JSON: full precision, with what is unknown left out."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -130,8 +130,10 @@ def shot_row(engine: Engine, shot: int) -> Json:
     return shots_after(engine.state, shot - 1, 1)[0]
 
 
-def point_rows(state: JobState, search: str = "", limit: int | None = None) -> list[Json]:
-    points = state.all_points()
+def point_rows(
+    state: JobState, search: str = "", limit: int | None = None, only: Collection[str] | None = None
+) -> list[Json]:
+    points = state.all_points(only)
     table, wanted = points.table, search.casefold()
     found = [row for row in range(len(table)) if wanted in f"{table.name[row]}\n{table.code[row]}".casefold()][:limit]
     rows = table_rows(table.take(np.array(found, np.intp)))

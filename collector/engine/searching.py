@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from collector.engine.corrections import Json
-from collector.engine.rows import known, shot_rows
+from collector.engine.rows import known, point_rows, shot_rows
 from collector.job.state import JobState
 
 
@@ -19,6 +19,13 @@ def shots(state: JobState, text: str, limit: int) -> list[Json]:
     found = list(dict.fromkeys([*([int(wanted) - 1] if is_number else []), *islice(matching, limit)]))[:limit]
     rows = {row["shot"] - 1: row for row in shot_rows(state, np.array(sorted(found), np.intp))}
     return [rows[shot] for shot in found]
+
+
+def points(state: JobState, text: str, limit: int) -> list[Json]:
+    """The point of that very name comes first."""
+    wanted = dict.fromkeys([text, *(found["name"] for found in names(state, text, limit))])
+    places = {name: place for place, name in enumerate(wanted)}
+    return sorted(point_rows(state, only=wanted), key=lambda row: places[row["name"]])[:limit]
 
 
 def names(state: JobState, text: str, limit: int) -> list[Json]:

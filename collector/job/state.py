@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import singledispatchmethod
 from itertools import chain
 from pathlib import Path
@@ -14,16 +14,18 @@ from collector.job import actions
 from collector.job.actions import Action, NextShot
 from collector.job.coming import Coming
 from collector.job.divisions import Divisions
+from collector.job.dumps import Dumps
+from collector.job.placing import Placing
 from collector.job.schema import InstrumentSpec, JobFile, SolutionName
 from collector.job.setups import Declared, SetupBook
-from collector.job.shots import ShotBatch, add_shots, edit_shots
+from collector.job.shots import ShotBatch, add_shots, amend_shots, edit_shots
+from collector.job.solutions import Solutions
 from collector.survey.control import Control
 from collector.survey.plan import GridPoint, Plan
 from collector.survey.points import Points, all_points
 from collector.survey.readings import Readings, Role
 from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec, SetupValues, StakeoutSpec
 from collector.survey.survey import Survey
-from collector.survey.traverse import by_compass_rule
 from drivers.records import Backsight, Computed, Point, Record, Rejected, Setting, Shot, Station
 
 
@@ -64,9 +66,11 @@ class JobState:
         self.sent_points: list[tuple[int, Point]] = []  # each with the number of shots before it
         self.last_rejected: deque[Heard] = deque(maxlen=20)
         self.coming = Coming(self.readings, self.points)
+        self.dumps = Dumps(self.readings, self.setups)
         self.stakings = [Staking(None, (), 0)]
         self.staked: dict[int, StakeoutSpec] = {}  # by shot
-        self.solution: SolutionName = "measured"
+        self.solutions = Solutions()
+        self.placing: Placing | None = None  # once a site job is georeferenced
         self.divisions = Divisions()
         self.history: list[Done] = []
         self.undone: set[int] = set()
@@ -99,9 +103,12 @@ class JobState:
         """The survey before any adjustment."""
         if self._plans_are_stale or self._measured is None:
             plans = self.setups.plans(self.readings.names)
+            if self.placing:
+                plans = [self.placing.plan(plan, self.setups) for plan in plans]
             anchoring = self._find_anchoring(plans)
             if self._measured is None or anchoring != self._anchoring:
-                control = Control(self.settings, dict(self.points), *anchoring, self.folder)
+                site = self.placing.site if self.placing else None
+                control = Control(self.settings, dict(self.points), *anchoring, self.folder, site)
                 self._measured = Survey(
                     self.settings,
                     self.accuracy,
@@ -118,13 +125,20 @@ class JobState:
     def survey(self) -> Survey:
         """With the solution that is in force."""
         measured = self.measured
-        if self.solution == "measured":
+        if self.solutions.chosen == "measured":
             return measured
-        self._adjusted = self._adjusted or by_compass_rule(measured)
+        self._adjusted = self._adjusted or self.solutions.survey(measured)
         return self._adjusted
 
-    def all_points(self) -> Points:
-        points = all_points(self.survey, [point for _, point in self.sent_points])
+    @property
+    def solution(self) -> SolutionName:
+        """The one in force: an adjustment made in another coordinate system cannot be."""
+        return "measured" if self.survey is self.measured else self.solutions.chosen
+
+    def all_points(self, only: Collection[str] | None = None) -> Points:
+        """Naming a few spares placing the whole job."""
+        sent = [point for _, point in self.sent_points if only is None or point.name in only]
+        points = all_points(self.survey, sent, only)
         self.divisions.flag(self.survey, points.table)
         return points
 
@@ -159,6 +173,9 @@ class JobState:
 
     def add(self, batch: ShotBatch, others: Sequence[Heard] = ()) -> None:
         """Shots, and the records that came among them."""
+        if batch.shots and self.dumps.joining_from is not None:
+            self.dumps.add(batch)
+            return
         start = len(self.readings)
         stated = [
             h.shots_before for h in others if isinstance(h.record, Setting) and h.record.target_height is not None
@@ -166,17 +183,18 @@ class JobState:
         if batch.shots:
             self._add_shots(batch, stated)
         self.height_stated_at = max([self.height_stated_at, *stated])
-        self._attach([h for h in others if isinstance(h.record, Computed) and h.shots_before])
+        amend_shots(self.readings, [(h.shots_before - 1, h.record) for h in others if isinstance(h.record, Computed)])
         for heard in others:
             self._hear(heard)
         self._follow_heights(batch, others)
         # With lines lost, the names of new shots can settle where a setup of the file's begins.
         if self.setups.rejections and any(start <= (s.first_shot or 0) for s in self.file.setups[1:]):
             self._plans_are_stale = True
-        if batch.shots and self._measured and not self._measured.shots_added(start):
+        if batch.shots and self._measured:
+            self._measured.shots_added(start)
+        # A new shot may close a traverse, which the compass rule takes up. A stored adjustment stays as it is.
+        if batch.shots and self._adjusted and not self._adjusted.shots_added(start) and self.solutions.entry is None:
             self._adjusted = None
-        elif batch.shots and self._adjusted:
-            self._adjusted.shots_added(start)
 
     def _add_shots(self, batch: ShotBatch, stated: Sequence[int]) -> None:
         readings = self.readings
@@ -195,12 +213,6 @@ class JobState:
         for record in (*latest, *since):
             given = {key: getattr(record, key, None) for key in ("target_height", "instrument_height")}
             self.sent_heights = self.sent_heights._replace(**{k: v for k, v in given.items() if v is not None})
-
-    def _attach(self, computed: Sequence[Heard]) -> None:
-        if computed:
-            shots = np.array([heard.shots_before - 1 for heard in computed])
-            values = np.array([heard.record[1:4] for heard in computed], float).T
-            self.readings.east[shots], self.readings.north[shots], self.readings.elevation[shots] = values
 
     def _hear(self, heard: Heard) -> None:
         position, shots, _, record = heard
@@ -250,6 +262,11 @@ class JobState:
         if old.instrument.connection() != self.file.instrument.connection():
             self._connection = {}
         was, now = ({point.name: point for point in file.points} for file in (old, self.file))
+        if self.placing:
+            was, now = (
+                (was if old.crs else self.placing.points(was)),
+                (now if self.file.crs else self.placing.points(now)),
+            )
         for name in was.keys() - now.keys():
             if self.points.get(name) == was[name]:
                 del self.points[name]
@@ -258,6 +275,8 @@ class JobState:
             del self._setting_changes[key]
         self._merge_settings()
         self.setups.load_file(done.position, self.file.setups)
+        if self.placing and not self.file.crs:
+            self.placing.site_file_loaded(self.setups)
 
     @_do.register
     def _choose_connection(self, action: actions.ChooseConnection, done: Done) -> None:
@@ -271,7 +290,8 @@ class JobState:
 
     def _merge_settings(self) -> None:
         from_file = self.file.model_dump(mode="json", exclude_unset=True, include=set(Settings.model_fields))
-        self.settings = Settings.model_validate(_merged(from_file, self._setting_changes))
+        values = _merged(from_file, self._setting_changes)
+        self.settings = Settings.model_validate(self.placing.settings(values) if self.placing else values)
 
     @_do.register
     def _put_points(self, action: actions.PutPoints, done: Done) -> None:
@@ -343,6 +363,11 @@ class JobState:
             self._measured = None
 
     @_do.register
+    def _dump(self, action: actions.BeginDump | actions.JoinDump | actions.EndDump, done: Done) -> None:
+        self.dumps.follow(action, done.position)
+        self._plans_are_stale = True
+
+    @_do.register
     def _store(self, action: actions.StoreStaked, done: Done) -> None:
         shot = action.shot - 1
         design = next((s.design for s in reversed(self.stakings) if s.since <= shot and s.design), None)
@@ -353,7 +378,25 @@ class JobState:
 
     @_do.register
     def _use_solution(self, action: actions.UseSolution, done: Done) -> None:
-        self.solution = action.solution
+        self.solutions.choose(action.solution, action.entry)
+
+    @_do.register
+    def _apply_adjustment(self, action: actions.ApplyAdjustment, done: Done) -> None:
+        self.solutions.keep(done.position, action.adjustment)
+
+    @_do.register
+    def _georeference(self, action: actions.Georeference, done: Done) -> None:
+        site = self.measured
+        placing = self.placing = Placing(done.position, action, site.control.origin, site.plans, len(self.readings))
+        self.points.update(placing.points(self.points))
+        self.divisions.made = {entry: placing.division(made) for entry, made in self.divisions.made.items()}
+        self.staked = {shot: placing.with_height(design) for shot, design in self.staked.items()}
+        self.dumps = Dumps(self.readings, self.setups)
+        self.stakings = [s._replace(design=s.design and placing.with_height(s.design)) for s in self.stakings]
+        self.readings.scale = action.placement.scale
+        self._merge_settings()
+        if action.adjustment:
+            self.solutions.keep(done.position, action.adjustment)
 
 
 def _merged(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """A job's points: one position a name, whether it was given, stood on, shot or sent by the instrument."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import signed
 from collector.survey import plane
 from collector.survey.flags import Flag
+from collector.survey.plan import GridPoint
 from collector.survey.position import HeightKind, Position
 from collector.survey.readings import Indices
 from collector.survey.spec import PointSpec
@@ -75,8 +76,7 @@ def find_point(survey: Survey, name: str, building: tuple[str, ...] = ()) -> Pos
 
 def _standing(survey: Survey, name: str) -> Position | None:
     """A position that later shots of the name do not move."""
-    given = survey.solution.positions.get(name) or survey.control.position(name)
-    return given or survey.mark_of(name, len(survey.setups))
+    return survey.given(name, len(survey.setups)) or survey.mark_of(name, len(survey.setups))
 
 
 def construct(survey: Survey, spec: PointSpec, building: tuple[str, ...] = ()) -> Position:
@@ -113,11 +113,14 @@ def _average(survey: Survey, shots: Indices) -> tuple[Fixes, Indices, NDArray[np
     return mean.take(order), shots[firsts][order], counts[order], shots
 
 
-def shot_points(survey: Survey) -> Points:
+def shot_points(survey: Survey, only: Collection[str] | None = None) -> Points:
     """A mean keeps the sigmas of its first sighting: repeats share most of their errors."""
     readings = survey.readings
     taken = [readings.ids[name] for name in _standing_names(survey) if name in readings.ids]
-    fixes, firsts, counts, merged = _average(survey, np.flatnonzero(~np.isin(readings.name_id[:], taken)))
+    wanted = ~np.isin(readings.name_id[:], taken)
+    if only is not None:
+        wanted &= np.isin(readings.name_id[:], [readings.ids[name] for name in only if name in readings.ids])
+    fixes, firsts, counts, merged = _average(survey, np.flatnonzero(wanted))
     table = shot_table(survey, firsts)
     table.numbers = views(survey, fixes)
     table.flags = table.flags & ~int(Flag.SIGMA_OVER_LIMIT) | position_flags(survey, table.numbers)
@@ -141,9 +144,9 @@ def _standing_names(survey: Survey) -> dict[str, str]:
     return roles
 
 
-def standing_points(survey: Survey) -> Points:
+def standing_points(survey: Survey, only: Collection[str] | None = None) -> Points:
     """Given points and stations."""
-    roles = _standing_names(survey)
+    roles = {name: role for name, role in _standing_names(survey).items() if only is None or name in only}
     fixes, flags, codes = Fixes.unknown(len(roles)), np.zeros(len(roles), np.int64), []
     for row, name in enumerate(roles):
         spec, shot = survey.control.points.get(name), survey.readings.first_fix_of(name)
@@ -156,8 +159,8 @@ def standing_points(survey: Survey) -> Points:
             fixes.put(row, position, with_sigmas=bool(spec or survey.stated_accuracy))
             flags[row] = position.flags
     table = _unshot_table(survey, list(roles), codes, fixes, flags)
-    for row, spec in enumerate(survey.control.points.values()):
-        if spec.h is not None and spec.elevation is not None and not survey.control.geoid:
+    for row, spec in enumerate(map(survey.control.points.get, roles)):
+        if spec and spec.h is not None and spec.elevation is not None and not survey.control.geoid:
             table.numbers["elevation"][row] = spec.elevation
     return Points(table, list(roles.values()), np.zeros(len(roles), np.int64), np.empty(0, np.intp))
 
@@ -174,10 +177,14 @@ def sent_table(survey: Survey, points: Sequence[Point]) -> Table:
         kind = np.isfinite(height) * inside * (HeightKind.ELLIPSOIDAL if control.geoid else HeightKind.ELEVATION)
         fixes.lat[inside], fixes.lon[inside], fixes.kind[:] = lat[inside], lon[inside], kind
         fixes.height[:] = np.where(kind != 0, height, control.usual_height)
+    on_site = control.site.holds(east, north) if control.site else np.zeros(len(points), np.bool_)
+    for row in np.flatnonzero(on_site).tolist():
+        fixes.put(row, control.from_grid(GridPoint(east[row], north[row], points[row].elevation)))
     flags = np.where(np.isnan(fixes.lat) & np.isfinite(east + north), np.int64(Flag.OUTSIDE_CRS), 0)
     table = _unshot_table(survey, [point.name for point in points], [point.code for point in points], fixes, flags)
     unit = control.grid.metres_per_unit
-    return replace(table, numbers=table.numbers | {"east": east / unit, "north": north / unit, "elevation": elevation})
+    own = {"east": east / unit, "north": north / unit, "elevation": elevation}
+    return replace(table, numbers=table.numbers | {k: np.where(on_site, table.numbers[k], v) for k, v in own.items()})
 
 
 def _unshot_table(survey: Survey, names: list[str], codes: list[str], fixes: Fixes, flags: NDArray[np.int64]) -> Table:
@@ -186,9 +193,9 @@ def _unshot_table(survey: Survey, names: list[str], codes: list[str], fixes: Fix
     return Table(np.zeros(len(names), np.int64), names, codes, [""] * len(names), numbers, flags)
 
 
-def all_points(survey: Survey, sent: Sequence[Point]) -> Points:
+def all_points(survey: Survey, sent: Sequence[Point], only: Collection[str] | None = None) -> Points:
     """A point that the instrument sent twice with different coordinates is listed twice, and flagged."""
-    standing, shot = standing_points(survey), shot_points(survey)
+    standing, shot = standing_points(survey, only), shot_points(survey, only)
     taken = {*standing.table.name, *shot.table.name}
     distinct = [point for point in dict.fromkeys(sent) if point.name not in taken]
     table = sent_table(survey, distinct)
