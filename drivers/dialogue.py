@@ -30,7 +30,6 @@ class DialogueOptions:
     acknowledge: bool = False  # answer each record, where the instrument can be set to expect it
     checksum: bool = False  # ask for one on each reply, where the protocol has them as an option
     line_end: bool = False  # add CR LF to commands that need none, where the instrument is set to expect it
-    checksum: bool = False  # ask for one on each reply, where the protocol has them as an option
 
 
 class Dialogue:

@@ -73,12 +73,13 @@ class Point(NamedTuple):
 
 
 class Computed(NamedTuple):
-    """The instrument's coordinates for the shot just before, sent as a record of their own."""
+    """What a record of its own adds to the shot just before: the instrument's coordinates, or a doubt."""
 
     name: str
     east: float | None = None
     north: float | None = None
     elevation: float | None = None
+    doubts: int = 0
 
 
 class Setting(NamedTuple):

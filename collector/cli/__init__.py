@@ -14,7 +14,8 @@ from collector.notation import printable
 SECTIONS = {
     "Start": ("demo", "init", "ports", "listen", "run", "pair", "simulate"),
     "In the field": ("status", "setup", "measure", "next", "point", "stake", "confirm", "edit", "show"),
-    "Files": ("replay", "decode", "import", "transform", "export"),
+    "Files": ("replay", "dump", "decode", "import", "transform", "export"),
+    "In the office": ("parcel", "divide", "compare"),
 }
 COMMANDS = [name for names in SECTIONS.values() for name in names]
 

@@ -2,7 +2,7 @@
 
 import gc
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 
 import click
 
-from collector.cli.inputs import Damage, chunks, config_option, strict_option, warn
+from collector.cli.inputs import Damage, chunks, config_option, strict_option, title, warn
 from collector.cli.tables import format_option, print_positions
+from collector.cli.wording import dump_lines
 from collector.errors import UserError
 
 if TYPE_CHECKING:
@@ -69,10 +70,14 @@ def command(
         engine = open_engine(job, loaded)
     with closing(engine):
         before = 0 if from_job else _usable(engine.state)
+        is_known = False
         for file in () if from_job else files:
-            _feed(engine, file, damage)
+            if len(engine.state.readings) and job:
+                is_known |= _add_once(engine, file, damage)
+            else:
+                _feed(engine, file, chunks(file), damage)
         state = engine.state
-        usable = from_job or _usable(state) > before
+        usable = from_job or is_known or _usable(state) > before
         if usable:
             tables = _paced(state, speed, from_job) if speed else stream_order(state)
             print_positions(tables, output, partial(detailed_rows, state))
@@ -102,16 +107,35 @@ def _read_job(path: Path, loaded: "LoadedJobFile | None", damage: Damage) -> "En
     return engine
 
 
-def _feed(engine: "Engine", file: Path, damage: Damage) -> None:
+def _add_once(engine: "Engine", file: Path, damage: Damage) -> bool:
+    """Whether the job has some of the file's shots. If so the file is a dump, and only the others join."""
+    from collector.engine import dump
+    from drivers.stream import StreamDecoder
+
+    data, decoder = b"".join(chunks(file)), StreamDecoder(engine.state.instrument.conventions)
+    located = decoder.feed(data) + decoder.finish()
+    if not dump.repeats_the_job(engine, [at.record for at in located]):
+        _feed(engine, file, [data], damage)
+        return False
+    for at in located:
+        damage.see(file, at.line, at.record)
+    dump.add_file(engine, data)
+    warn(f"{title(file)}: {' '.join(dump_lines(dump.accept(engine))[:2])}")
+    return True
+
+
+def _feed(engine: "Engine", file: Path, pieces: Iterable[bytes], damage: Damage) -> None:
     def store() -> None:
         engine.store()
         for line, record in engine.notices:
             damage.see(file, line and line - lines_before, record)
         engine.notices.clear()
 
+    if engine.state.dumps.since is not None:
+        raise UserError("the job has a dump open: end it with `collector dump --accept` or `--discard`")
     engine.link_changed("file")  # what a daemon left unfinished is never joined to this
     lines_before = engine.decoder.save()["line"] - 1
-    for data in chunks(file):
+    for data in pieces:
         engine.feed(data)
         store()
     engine.end_file()

@@ -40,6 +40,8 @@ def _lines(status: Json, is_running: bool) -> Iterator[str]:
         yield f"  Line {rejected.get('line')}: {rejected['reason']}"
     yield from setup_lines(status["setup"], units)
     yield coming_line(status)
+    if status["dumping"]:
+        yield "A dump is open, and takes all that arrives: end it with `collector dump --accept` or `--discard`."
     if status["staking"]:
         yield "Staking: every reading is a trial, until `collector stake --stop`."
     yield from status["advice"]

@@ -109,6 +109,19 @@ def effect_text(effect: Json) -> str:
     return " ".join(parts) or "Nothing moved."
 
 
+def dump_lines(preview: Json) -> list[str]:
+    names = f": {', '.join(preview['new_names'])}{'…' * (preview['new'] > len(preview['new_names']))}"
+    lines = [
+        f"{counted(preview['shots'], 'shot')}, of which {preview['already_in_job']:,} in the job already.",
+        f"{counted(preview['new'], 'new shot')}{names * bool(preview['new'])}",
+        *([counted(preview["points"], "new point")] if preview["points"] else []),
+        *([f"Stations: {', '.join(preview['stations'])}"] if preview["stations"] else []),
+        *([f"{counted(preview['rejected'], 'record')} rejected:"] if preview["rejected"] else []),
+        *(f"  Line {rejected['line']}: {rejected['reason']}" for rejected in preview["first_rejected"]),
+    ]
+    return [printable(line) for line in lines]
+
+
 def coming_line(status: Json) -> str:
     coming, units = status["next"], Units.of(status)
     height = units.length(status.get("target_height")) or "not given"

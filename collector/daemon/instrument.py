@@ -142,6 +142,8 @@ class Instrument:
             )
         if self.link != "connected":
             raise Conflict(f"The instrument is not connected. {self._link_message}")
+        if self._engine.state.dumps.since is not None:
+            raise Conflict("A memory dump is open: join or discard it first.")
         if self.busy:
             raise Conflict("The instrument is still busy with the last request: wait for it.")
 

@@ -181,6 +181,8 @@ def find_plan(state: JobState, number: int | None) -> Plan:
 
 def edit_setup(engine: Engine, number: int, changes: Json, reason: str = "") -> Json:
     plan = find_plan(engine.state, number)
+    if plan.resumes:
+        raise UserError(f"setup {number} carries on the earlier one on {plan.station}, around a dump: correct that one")
     if plan.reorient_on is not None and changes.keys() - {"first_shot"}:
         raise UserError(f"setup {number} only re-orients the one before it: correct that one")
     for one, other in (("azimuth", "grid_azimuth"), ("grid_azimuth", "azimuth")):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from collector.errors import StorageError, UserError
-from collector.job.actions import Action, LoadJobFile, Undo
+from collector.job.actions import Action, BeginDump, LoadJobFile, Undo
 from collector.job.history import KIND_OF, load
 from collector.job.journal import NO_SPAN, Bytes, Entry, Journal
 from collector.job.shots import ShotBatch
@@ -32,6 +32,7 @@ class Unstored:
     records: list[Located] = field(default_factory=list)
     decoder: dict[str, Any] | None = None
     link: str | None = None  # a change of the link that ends it
+    is_dump: bool = False
 
 
 class Engine:
@@ -46,10 +47,11 @@ class Engine:
         self.dialogue = Dialogue(DialogueOptions())  # only listens; a daemon puts the model's in its place
         self.notices: list[Notice] = []
         self._unstored: list[Unstored] = []
+        self._dump_decoder = StreamDecoder(self.state.instrument.conventions)  # only for what must be acknowledged
 
     def feed(self, data: bytes, now: float = 0.0) -> Sequence[Located]:
         """Decode bytes from the instrument. Nothing of them shows until `store`."""
-        records = self.decoder.feed(data)
+        records = (self.decoder if self.state.dumps.since is None else self._dump_decoder).feed(data)
         if type(self.dialogue) is not Dialogue:
             records = [at._replace(record=kept) for at in records for kept in self.dialogue.hear(at.record, now)]
         self._hold(records).received.extend(data)
@@ -60,11 +62,12 @@ class Engine:
 
     def link_changed(self, state: str) -> None:
         self.dialogue.link_lost()
-        self._hold(self.decoder.interrupt()).link = state
+        self._dump_decoder.interrupt()
+        self._hold(self.decoder.interrupt() if self.state.dumps.since is None else ()).link = state
 
     def _hold(self, records: Sequence[Located]) -> Unstored:
         if not self._unstored or self._unstored[-1].link:
-            self._unstored.append(Unstored(self.clock()))
+            self._unstored.append(Unstored(self.clock(), is_dump=self.state.dumps.since is not None))
         held = self._unstored[-1]
         held.records += records
         held.time, held.decoder = self.clock(), self.decoder.save()
@@ -82,12 +85,39 @@ class Engine:
     def store(self) -> None:
         """If the disk fails, everything stays held for another try."""
         while self._unstored:
-            self._store(self._unstored[0])
+            (self._store_dump if self._unstored[0].is_dump else self._store)(self._unstored[0])
             del self._unstored[0]
 
     def add_typed(self, shot: Shot) -> None:
         self.store()
         self._store(Unstored(self.clock(), records=[Located(shot, *NO_SPAN)]))  # type: ignore[arg-type]
+
+    def add_to_dump(self, data: bytes) -> None:
+        self._store_dump(Unstored(self.clock(), bytearray(data)))
+
+    def _store_dump(self, held: Unstored) -> None:
+        pieces = [bytes(held.received)] * bool(held.received) + [b""] * bool(held.link)
+        if self.journal:
+            self.journal.append([Bytes(self.position + n, held.time, "dump", p, None) for n, p in enumerate(pieces, 1)])
+        self.position += len(pieces)
+
+    def store_together(self, items: Sequence[Record | Action]) -> None:
+        """Records and actions in one transaction."""
+        assert self.journal
+        self.store()
+        now, count, shots, entries = self.clock(), len(self.state.readings), [], []
+        for position, item in enumerate(items, self.position + 1):
+            if isinstance(item, Shot):
+                count += 1
+                shots.append((position, now, count, *NO_SPAN, *item))
+            else:
+                kind, body = (
+                    (item.kind, item.given()) if isinstance(item, Action) else (KIND_OF[type(item)], item._asdict())
+                )
+                entries.append(Entry(position, now, count, NO_SPAN, kind, body))
+        self.journal.append([], shots, entries)
+        self.position += len(items)
+        self.state = load(self.journal)
 
     def _store(self, held: Unstored) -> None:
         position, count = self.position + 1, len(self.state.readings)
@@ -142,6 +172,8 @@ class Engine:
                 self.state = load(self.journal)
             raise
         self.position = done.position
+        if isinstance(action, BeginDump):
+            self._dump_decoder = StreamDecoder(self.state.instrument.conventions)
         if isinstance(action, LoadJobFile):
             self.decoder = StreamDecoder(action.file.instrument.conventions, self.decoder.save())
         return done

@@ -44,6 +44,7 @@ def status(engine: Engine) -> Json:
             "next": coming.model_dump(exclude_defaults=True),
             "next_name": coming.name or state.coming.name_for(len(state.readings)),
             "staking": state.staking.design is not None,
+            "dumping": state.dumps.since is not None,
             "units": units(engine),
             "tolerances": known(state.settings.tolerances.model_dump()),
             "solution": state.solution,
@@ -99,7 +100,7 @@ def setup_summary(state: JobState, setup: Setup) -> Json:
     report: Json = {"ready": setup.station is not None, "problems": problems}
     if plan.source == "none":
         return report
-    number = survey.place_of(plan.first) + (survey.plans[0].source != "none")
+    number = sum(other.source != "none" for other in survey.plans[: survey.place_of(plan.first) + 1])
     backsights = [
         known({"name": b.name, "shot": None if b.shot is None else b.shot + 1, "used": b.used})
         | ({"residual": differences_report(b.residual, 0)} if b.residual else {})

@@ -136,7 +136,10 @@ def is_staked(state: JobState, shot: int) -> bool:
 def _trials(state: JobState, since: int) -> np.ndarray:
     """The latest readings of the current setup from `since` on, but for checks and those left out."""
     readings = state.readings
-    shots = np.arange(max(since, state.survey.current.plan.first, len(readings) - LOOK_BACK), len(readings))
+    shots = np.arange(max(since, state.survey.current.plan.began), len(readings))
+    for joined in state.dumps.joined:
+        shots = shots[(shots < joined.start) | (shots >= joined.stop)]
+    shots = shots[-LOOK_BACK:]
     role = readings.role[shots]
     return np.asarray(shots[~readings.left_out[shots] & (role != Role.CHECK) & (role != Role.BACKSIGHT)])
 
@@ -153,7 +156,7 @@ def heights_in_force(state: JobState) -> Heights:
     """For the next reading. NaN when nobody has given one."""
     plan, sent = state.survey.current.plan, state.sent_heights
     stream_holds = sent.target_height is not None and (
-        plan.target_height is None or state.height_stated_at >= plan.first
+        plan.target_height is None or state.height_stated_at >= plan.began
     )
     target = (state.coming.values.target_height, sent.target_height if stream_holds else plan.target_height)
     instrument = (plan.instrument_height, sent.instrument_height)

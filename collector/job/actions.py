@@ -6,6 +6,8 @@ from pydantic import Field
 
 from collector.fields import Count, Degrees, Name, Number, Offset, PoleHeight, Positive, Spec, Text, Zenith
 from collector.job.schema import Connection, JobFile, SolutionName
+from collector.survey.adjustment.stored import Adjustment
+from collector.survey.georeference.placement import Placement
 from collector.survey.parcels.request import DivisionSpec
 from collector.survey.spec import PointSpec, SetupSpec, StakeoutSpec
 
@@ -149,6 +151,25 @@ class StoreStaked(Action):
 class UseSolution(Action):
     kind = "solution"
     solution: SolutionName
+    entry: Count | None = None  # of the adjustment
+
+
+class ApplyAdjustment(Action):
+    """Keeps a least squares adjustment, and puts it in force."""
+
+    kind = "adjustment"
+    adjustment: Adjustment
+
+
+class Georeference(Action):
+    """Puts a site job on the Earth."""
+
+    kind = "georeference"
+    crs: Annotated[str, Field(min_length=1, max_length=10_000)]
+    geoid: float | Text | None = None
+    placement: Placement
+    ties: tuple[PointSpec, ...] = ()  # where that put the job's own points of the fit
+    adjustment: Adjustment | None = None  # the one in force, worked out again on the Earth
 
 
 class Divide(Action):
@@ -160,6 +181,34 @@ class Divide(Action):
     points: tuple[PointSpec, ...]  # to stake
     rests_on: tuple[PointSpec, ...]  # where every old and new vertex was
     vertices: tuple[PointSpec, ...] = ()  # old ones that the job lacked
+
+
+class BeginDump(Action):
+    kind = "begin_dump"
+    is_correction = False
+
+
+class JoinDump(Action):
+    """The shots from here to the EndDump are a dump's."""
+
+    kind = "join_dump"
+    is_correction = False
+
+
+class Run(Spec):
+    """Shots of a dump that share a setup: that of a shot in the job, or else the dump's own."""
+
+    first_shot: Count
+    beside: Count | None = None
+    in_doubt: bool = False
+    station: dict[str, Any] | None = None
+    backsight: dict[str, Any] | None = None
+
+
+class EndDump(Action):
+    kind = "end_dump"
+    is_correction = False
+    runs: tuple[Run, ...] = ()
 
 
 class Undo(Action):

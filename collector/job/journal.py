@@ -22,7 +22,7 @@ APPLICATION_ID = int.from_bytes(b"TSDC")
 _SCHEMA = """
 CREATE TABLE bytes (
     position INTEGER PRIMARY KEY, time REAL NOT NULL,
-    direction TEXT NOT NULL,  -- 'in' from the instrument, or 'out' to it
+    direction TEXT NOT NULL,  -- 'in' from the instrument, 'out' to it, or 'dump' from its memory
     data BLOB NOT NULL,
     decoder TEXT  -- its state after these bytes, as JSON
 ) STRICT;
@@ -197,6 +197,13 @@ class Journal:
     def received(self) -> Iterator[bytes]:
         with self._explained("read"):
             for (data,) in self._db.execute("SELECT data FROM bytes WHERE direction = 'in' ORDER BY position"):
+                yield data
+
+    def dumped(self, since: int) -> Iterator[bytes]:
+        """The bytes of the dump that began there. An empty piece marks a lost link."""
+        query = "SELECT data FROM bytes WHERE direction = 'dump' AND position > ? ORDER BY position"
+        with self._explained("read"):
+            for (data,) in self._db.execute(query, (since,)):
                 yield data
 
     def shots(self, after: int, before: int, limit: int) -> list[tuple[Any, ...]]:

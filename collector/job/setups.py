@@ -52,6 +52,7 @@ class Sent:
 class SetupBook:
     declared: dict[str, Declared] = field(default_factory=dict)
     sent: list[Sent] = field(default_factory=list)
+    joined: list[Plan] = field(default_factory=list)  # from dumps; one that resumes another has only that id
     edits: dict[str, dict[str, Any]] = field(default_factory=dict)  # the operator's, by id
     removed: set[str] = field(default_factory=set)
     adopted: set[str] = field(default_factory=set)  # stations sent that the operator chose over the job's
@@ -80,7 +81,8 @@ class SetupBook:
     def hear_station(self, position: int, shots: int, station: Station) -> bool:
         """Whether it starts anything: a repeat does not."""
         last = self.sent[-1] if self.sent else None
-        if last and last.station[:4] == station[:4] and not station.sightings_before:
+        is_told_apart = station.name or station.east is not None
+        if last and is_told_apart and last.station[:4] == station[:4] and not station.sightings_before:
             return False
         if last and last.first == shots:
             self.sent.pop()
@@ -97,13 +99,23 @@ class SetupBook:
         else:
             self.sent.append(Sent(position, shots, last.station, backsight))
 
+    def postpone(self, plans: Sequence[Plan], shots: int) -> None:
+        """Setups that have no shots yet begin later, since a dump's have taken their numbers."""
+        for plan in plans:
+            if sent := next((sent for sent in self.sent if sent.id == plan.id), None):
+                sent.first += shots
+            elif plan.id in self.declared:
+                self.edits.setdefault(plan.id, {})["first_shot"] = plan.first + shots + 1
+        firsts = {plan.id: plan.first + shots for plan in plans}
+        self.joined = [replace(plan, first=firsts.get(plan.id, plan.first)) for plan in self.joined]
+
     def conflicting(self, plan: Plan, stop: int) -> list[Sent]:
         """Stations that the instrument sent while a setup of the job's was in force, other than that one."""
         if plan.source not in ("file", "operator"):
             return []
         span = slice(*(bisect_left(self.sent, shot, key=lambda sent: sent.first) for shot in (plan.first, stop)))
         # An operator who sets up after the instrument has spoken has chosen already.
-        since = self.declared[plan.id].position if plan.source == "operator" else 0
+        since = self.declared[plan.resumes or plan.id].position if plan.source == "operator" else 0
         return [sent for sent in self.sent[span] if sent.position > since and not _is_same(plan, sent)]
 
     def plans(self, names: Sequence[str]) -> list[Plan]:
@@ -115,9 +127,17 @@ class SetupBook:
                 plan = self._edited(_with(Plan(key, entry.source, "", 0, reorient_on=entry.reorient_on), values))
                 by_first[plan.first] = plan
         self._add_sent(by_first)
+        for plan in self.joined:
+            if plan.id not in self.removed:
+                by_first.setdefault(plan.first, plan if plan.resumes else self._edited(plan))
         plans = [by_first[first] for first in sorted(by_first)]
+        by_id = {plans[0].id: plans[0]}
         for place in range(1, len(plans)):
-            plans[place - 1 : place + 1] = self._join(plans[place - 1], plans[place], names)
+            if plans[place].resumes:
+                plans[place] = _resumed(plans[place], by_id)
+            else:
+                plans[place - 1 : place + 1] = self._join(plans[place - 1], plans[place], names)
+            by_id[plans[place].id] = plans[place]
         stops = [plan.first for plan in plans[1:]] + [OPEN_END]
         return [self._with_doubts(plan, stop) for plan, stop in zip(plans, stops, strict=True)]
 
@@ -184,8 +204,8 @@ class SetupBook:
         return replace(before, concerns=(Concern(Flag.SETUP_BOUNDARY, message, earliest),)), plan
 
     def _with_doubts(self, plan: Plan, stop: int) -> Plan:
-        position, shots = self.confirmed.get(plan.id, (-1, -1))
-        concerns = list(plan.concerns)
+        position, shots = max(self.confirmed.get(key or "", (-1, -1)) for key in (plan.id, plan.resumes))
+        concerns = [] if plan.resumes and plan.id in self.confirmed else list(plan.concerns)
         for sent in [sent for sent in self.conflicting(plan, stop) if sent.position > position][:1]:
             message = (
                 f"The instrument sent station {sent.station.name}, but the job's setup on {plan.station} holds. "
@@ -193,12 +213,20 @@ class SetupBook:
             )
             concerns.append(Concern(Flag.STATION_CONFLICT, message, sent.first))
         # A file or a stream may well begin a setup the next morning; an operator's was made before the pause.
-        start = max(plan.first + (plan.source != "operator"), shots + 1)
+        start = max(plan.first + (plan.source != "operator" and not plan.resumes), shots + 1)
         pauses = tuple(self.pauses[bisect_left(self.pauses, start) : bisect_left(self.pauses, stop)])
         if position < 0:
             return replace(plan, concerns=tuple(concerns), pauses=pauses) if concerns or pauses else plan
         settled = {"height_is_settled": True, "station_is_settled": True}
         return replace(plan, concerns=tuple(concerns), pauses=pauses, confirmed_to=shots, **settled)  # type: ignore[arg-type]
+
+
+def _resumed(plan: Plan, earlier: Mapping[str, Plan]) -> Plan:
+    home = earlier.get(plan.resumes or "")
+    if home is None:
+        return replace(plan, resumes=None)
+    own = {key: getattr(plan, key) for key in ("id", "first", "resumes", "concerns")}
+    return replace(home, **own, resumed_first=home.first, reorient_on=None)
 
 
 def _is_same(plan: Plan, sent: Sent) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from collector.job.actions import ShotChanges
 from collector.survey.atmosphere import Weather, weather_difference_ppm
 from collector.survey.readings import Readings, Role
-from drivers.records import Doubt, Shot
+from drivers.records import Computed, Doubt, Shot
 
 _AS_SENT = (
     *("hz", "zenith", "slope_distance", "target_height", "instrument_height", "east", "north", "elevation"),
@@ -38,6 +38,16 @@ def add_shots(readings: Readings, batch: ShotBatch, heights_stated_at: Sequence[
     by_shot = np.maximum.accumulate(np.where(columns["states_target_height"], shots, -1))
     readings.height_stated_at[new] = np.maximum(by_record, by_shot)
     return new
+
+
+def amend_shots(readings: Readings, amendments: Sequence[tuple[int, Computed]]) -> None:
+    """Each is a shot's index, and the record that followed it."""
+    rows = np.array([(shot, *record[1:]) for shot, record in amendments if shot >= 0], float).reshape(-1, 5)
+    if len(rows):
+        doubted, placed = rows[rows[:, 4] != 0], rows[np.isfinite(rows[:, 1:4]).any(axis=1)]
+        readings.doubts[doubted[:, 0].astype(np.intp)] |= doubted[:, 4].astype(np.uint8)
+        for key, values in zip(("east", "north", "elevation"), placed[:, 1:4].T, strict=True):
+            getattr(readings, key)[placed[:, 0].astype(np.intp)] = values
 
 
 def edit_shots(readings: Readings, shots: slice, changes: ShotChanges, *, is_new: bool = False) -> None:

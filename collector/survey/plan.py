@@ -48,10 +48,19 @@ class Plan:
     grid_azimuth: float | None = None
     benchmark: str | None = None
     benchmark_elevation: float | None = None
+    site_bearing: bool = False  # in a georeferenced job: either azimuth is a bearing on the site's own grid
+    site_benchmark: bool = False  # likewise, the benchmark's elevation is on the site's datum
     resection: bool = False
     deflection: DeflectionSpec | None = None
     reorient_on: int | None = None  # a shot that gives the same station a new orientation
+    resumes: str | None = None  # the id of an earlier setup that this one carries on, after or in a dump
+    resumed_first: int | None = None  # that setup's first shot
     confirmed_to: int = -1  # the operator has accepted what was in doubt before this shot
     station_is_settled: bool = False  # the operator has chosen between the job and the instrument
     pauses: tuple[int, ...] = ()  # shots that came after a pause of hours
     concerns: tuple[Concern, ...] = ()
+
+    @property
+    def began(self) -> int:
+        """The first shot since the tripod was set up."""
+        return self.first if self.resumed_first is None else self.resumed_first

@@ -30,7 +30,7 @@ def target_heights(readings: Readings, shots: Indices, plan: Plan) -> tuple[Arra
     typed, sent = readings.typed_target_height[shots], readings.target_height[shots]
     use_sent = np.isfinite(sent)
     if plan.target_height is not None:
-        use_sent &= readings.height_stated_at[shots] >= plan.first
+        use_sent &= readings.height_stated_at[shots] >= plan.began
     return _first_known(typed, np.where(use_sent, sent, np.nan), plan.target_height)
 
 
@@ -58,7 +58,7 @@ def decoder_flags(readings: Readings, shots: Indices, plan: Plan) -> NDArray[np.
 
 def as_read(readings: Readings, shots: Indices, plan: Plan) -> Sightings:
     hz, zenith = to_face_one(readings.hz[shots], readings.zenith[shots])
-    slope = readings.slope_distance[shots] * (1 + readings.added_ppm[shots] * 1e-6)
+    slope = readings.slope_distance[shots] * (readings.scale + readings.added_ppm[shots] * 1e-6)
     offsets = (readings.offset_out[shots], readings.offset_right[shots], readings.offset_up[shots])
     return Sightings(
         hz,

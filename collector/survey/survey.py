@@ -106,7 +106,12 @@ class Survey:
         plan, readings = self.plans[place], self.readings
         following = self.plans[place + 1] if place + 1 < len(self.plans) else None
         span = slice(plan.first, following.first if following else OPEN_END)
-        setup = solve(self, plan, span, self._solved[-1] if place else None)
+        home = self._solved[self._places[plan.resumes]] if plan.resumes else None
+        if home and home.station:
+            lasting = [concern for concern in home.concerns if concern.stop == OPEN_END]
+            setup = replace(home, plan=plan, span=span, concerns=[*lasting, *plan.concerns], checks=None)
+        else:
+            setup = solve(self, plan, span, self._solved[-1] if place else None)
         wanted = is_mark[readings.name_id[span]] | (readings.role[span] == Role.CHECK)
         for backsight in setup.backsights:
             wanted |= readings.name_id[span] == readings.ids.get(backsight.name, -1)
@@ -135,12 +140,19 @@ class Survey:
     def known(self, name: str, plan: Plan) -> Position | None:
         """A point as that setup may use it: from control, or from what came before it."""
         place = self._places[plan.id]
-        given = self.solution.positions.get(name) or self.control.position(name)
+        given = self.given(name, place)
         if given or not name:
             return given
         if plan.source == "instrument":
             return self._sent(name, place) or self.mark_of(name, place) or self._shot(name, plan.first)
         return self.mark_of(name, place) or self._shot(name, plan.first) or self._sent(name, place)
+
+    def given(self, name: str, before: int) -> Position | None:
+        """By the solution or as control. A name that is not control goes with the latest setup on it."""
+        solved = self.solution.positions.get(name)
+        if solved and name not in self.control.points:
+            return self.mark_of(name, before) or solved
+        return solved or self.control.position(name)
 
     def mark_of(self, name: str, before: int) -> Position | None:
         """Of the latest setup on that station."""
@@ -189,9 +201,10 @@ class Survey:
     def may_assume(self, plan: Plan) -> bool:
         """Only a site job's first setup may make up its own place and north, and only for want of any other."""
         if self.control.grid.on_earth:
-            return False
+            site = self.control.site
+            return site is not None and site.placement.first_setup == (plan.id, plan.station)
         if plan.source == "none":
-            return len(self.plans) == 1
+            return all(other.source == "none" for other in self.plans)
         is_first = plan is next(other for other in self.plans if other.source != "none")
         has_place = plan.coordinates is not None or plan.station in self.control.points
         return is_first and (has_place or not (self.control.points or any(p.coordinates for p in self.plans)))

@@ -86,7 +86,7 @@ class Gts7Parser(DelimitedParser):
                 f"The offset {rest} of {self.memory.name} is not applied, as its signs are not known: "
                 "enter it with `collector edit shot`."
             )
-            return (Note(text, warning=True),)
+            return Note(text, warning=True), Computed(self.memory.name or "", doubts=Doubt.OFFSET.value)
         if keyword in _REMARKS or _BANNER.fullmatch(line):
             return (Note(" ".join(line.split())),)
         raise Damaged("not a GTS-7 record")

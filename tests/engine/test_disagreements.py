@@ -1,24 +1,10 @@
 """The operator overrides the job file, which overrides the stream. The loser is kept, and shots are flagged."""
 
-import math
-
 import pytest
 
-from tests.support.desk import WORLD, miss, point
+from tests.support.desk import WORLD, grid_north, miss, point, station_record
 
 HOURS = 3600
-
-
-def station_record(name, place, height=1.5):
-    (east, north), h = WORLD.grid(place), WORLD.position(place).h
-    words = {84: east, 85: north, 86: h, 88: height}
-    return f"*110001+{name:0>16} " + "".join(f"{wi}..16+{round(v * 1e4):016d} " for wi, v in words.items()) + "\r\n"
-
-
-def grid_north(place):
-    """The azimuth of grid north, from PROJ."""
-    (east, north), (to_east, to_north) = WORLD.grid(place), WORLD.grid(WORLD.toward(place, 0.0, 5))
-    return -math.atan2(to_east - east, to_north - north)
 
 
 def test_a_station_from_the_stream_needs_no_setup_and_reads_grid_bearings(open_desk):

@@ -49,6 +49,18 @@ def miss(row, place):
     return math.dist(WORLD.geocentric(place), [row[key] for key in ("ecef_x", "ecef_y", "ecef_z")])
 
 
+def station_record(name, place, height=1.5):
+    (east, north), h = WORLD.grid(place), WORLD.position(place).h
+    words = {84: east, 85: north, 86: h, 88: height}
+    return f"*110001+{name:0>16} " + "".join(f"{wi}..16+{round(v * 1e4):016d} " for wi, v in words.items()) + "\r\n"
+
+
+def grid_north(place):
+    """The azimuth of grid north, from PROJ."""
+    (east, north), (to_east, to_north) = WORLD.grid(place), WORLD.grid(WORLD.toward(place, 0.0, 5))
+    return -math.atan2(to_east - east, to_north - north)
+
+
 class Desk:
     def __init__(self, job, control="AB", **file):
         self.job, self.time = job, 1.8e9

@@ -87,6 +87,7 @@ def test_a_reduced_reading_is_recovered_and_flagged():
 
 def test_an_offset_is_not_applied_silently():
     assert "0.5,0.0,0.0 of P1" in warnings(read(*SETUP, SS, SD, "OFFSET  0.5,0.0,0.0"))[0]
+    assert read(*SETUP, SS, SD, "OFFSET  0.5,0.0,0.0")[-1].doubts == Doubt.OFFSET
 
 
 def test_a_resection_claims_its_sightings():

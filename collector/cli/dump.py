@@ -1,0 +1,51 @@
+"""`collector dump`: take the instrument's memory into a job, once."""
+
+import sys
+from pathlib import Path
+
+import click
+
+from collector.cli.client import Client, with_client
+from collector.cli.inputs import chunks
+from collector.cli.wording import dump_lines
+from collector.errors import UserError
+
+
+@click.command("dump")
+@click.argument("file", type=click.Path(path_type=Path, allow_dash=True), required=False)
+@click.option("--accept", is_flag=True, help="Join it without asking.")
+@click.option("--discard", is_flag=True, help="Drop the open dump, and go back to live capture.")
+@with_client
+def command(client: Client, file: Path | None, accept: bool, discard: bool) -> None:
+    """Preview a memory dump, then join the shots that the job lacks.
+
+    It comes down the cable, or from FILE. Shots that were captured live count once.
+    """
+    if discard:
+        client.call("DELETE", "dump")
+        click.echo("Discarded. Readings are shots again.")
+        return
+    can_ask = sys.stdin.isatty()
+    if file:
+        if not (data := b"".join(chunks(file))):
+            raise UserError(f"{file} is empty")
+        client.call("POST", "dump", data)
+    elif not accept:
+        if not client.get("status")["dumping"]:
+            client.need_daemon()
+            client.call("POST", "dump")
+        if can_ask:
+            click.prompt(
+                "Send the memory from the instrument, and press Enter when it has finished", "", show_default=False
+            )
+    click.echo("\n".join(dump_lines(client.get("dump"))))
+    if accept or (can_ask and click.confirm("Join it to the job?")):
+        client.call("POST", "dump/accept")
+        click.echo("Joined. The setup is as it was.")
+    elif file or can_ask:
+        client.call("DELETE", "dump")
+        click.echo("Not joined." if can_ask else "Not joined: add --accept.")
+    else:
+        click.echo(
+            "The dump is open, and takes all that arrives. End it with `collector dump --accept` or `--discard`."
+        )

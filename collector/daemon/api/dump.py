@@ -1,0 +1,41 @@
+"""Routes for a memory dump, which is previewed before it joins the job."""
+
+from fastapi import APIRouter, Request, Response
+
+from collector.daemon.api.access import Job
+from collector.engine import dump
+from collector.engine.corrections import Json
+from collector.engine.engine import Engine
+
+router = APIRouter()
+
+
+@router.post("/dump")
+async def begin(job: Job, request: Request) -> Response:
+    """Take what the instrument sends from now on as a dump; or take the body, an instrument's file, as one."""
+    data = await request.body()
+
+    def start(engine: Engine) -> Json:
+        dump.add_file(engine, data) if data else dump.begin(engine)
+        return dump.preview(engine)
+
+    return await job.answer(start)
+
+
+@router.get("/dump")
+async def preview(job: Job) -> Response:
+    return await job.answer(dump.preview)
+
+
+@router.post("/dump/accept")
+async def accept(job: Job) -> Response:
+    return await job.answer(dump.accept)
+
+
+@router.delete("/dump")
+async def discard(job: Job) -> Response:
+    def end(engine: Engine) -> Json:
+        dump.discard(engine)
+        return {}
+
+    return await job.answer(end)
