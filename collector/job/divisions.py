@@ -52,14 +52,14 @@ class Divisions:
             points.flags[rows] |= int(Flag.DIVISION_OUT_OF_DATE)
 
 
-def has_moved(survey: Survey, was: PointSpec) -> bool:
+def has_moved(survey: Survey, was: PointSpec, most_aside: float = MOVED_ASIDE, most_up: float = MOVED_UP) -> bool:
     """A point that is gone has moved. A height counts only if `was` has one."""
     try:
         now, then = find_point(survey, was.name), survey.control.locate(was)
     except UserError:
         return True
     aside = math.hypot(*horizontal_miss(survey.control.ellipsoid, now.lat, now.lon, then.lat, then.lon, then.height))
-    return aside > MOVED_ASIDE or (bool(then.kind) and (not now.kind or abs(now.height - then.height) > MOVED_UP))
+    return aside > most_aside or (bool(then.kind) and (not now.kind or abs(now.height - then.height) > most_up))
 
 
 def as_point(control: Control, name: str, position: Position, *, with_height: bool) -> PointSpec:

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from collector.geodesy.grids import MapGrid
+from collector.geodesy.grids import Grid, MapGrid
 from collector.survey.parcels.parcel import Parcel
 from collector.survey.parcels.vertex import Particulars, Vertex
 from collector.survey.position import HeightKind
 
 # Old vertices have credentials of three characters, type O, or letters in the serial number.
 CODE = re.compile(r"[A-Z0-9]{3,4}-(?P<type>[MPVO])-[A-Z0-9]+")
+_SIRGAS_2000 = re.compile(r"(SIRGAS|AmericaS).?2000", re.IGNORECASE)  # as EPSG and Esri name it
 
 ARTIFICIAL, NATURAL, INACCESSIBLE = 0.5, 3.0, 7.5  # limits of horizontal precision
 
@@ -32,14 +33,14 @@ class Finding(NamedTuple):
     message: str
 
 
-def is_sirgas(parcel: Parcel) -> bool:
-    datum = parcel.grid.crs.datum if isinstance(parcel.grid, MapGrid) else None
-    return datum is not None and datum.to_json_dict().get("id", {}).get("code") == 6674
+def is_sirgas(grid: Grid) -> bool:
+    datum = grid.crs.datum if isinstance(grid, MapGrid) else None
+    return datum is not None and bool(_SIRGAS_2000.search(datum.name))
 
 
 def applies(parcel: Parcel) -> bool:
     """To a parcel on Brazil's datum, or with INCRA's codes."""
-    return is_sirgas(parcel) or (parcel.grid.on_earth and any(CODE.fullmatch(v.code) for v in parcel.vertices))
+    return is_sirgas(parcel.grid) or (parcel.grid.on_earth and any(CODE.fullmatch(v.code) for v in parcel.vertices))
 
 
 def vertex_type(vertex: Vertex) -> str:

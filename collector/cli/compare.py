@@ -1,0 +1,68 @@
+"""`collector compare`: the orthogonal transform beside Puissant and UTM."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from collector.cli.lists import Answers
+from collector.cli.parcel_options import cut_options, division_spec, open_file, parcel_options, units_of
+from collector.cli.parcel_sheets import METHODS, planes_sheet, shots_sheet
+from collector.cli.sheets import output_option, save, show
+
+if TYPE_CHECKING:
+    from collector.engine.parcel_source import JobCopy
+
+
+@click.command("compare")
+@parcel_options
+@cut_options
+@output_option
+@click.option("--to", type=click.Path(path_type=Path), help="A printable report (.html), or its figure alone (.svg).")
+def command(
+    file: Path,
+    points: str | None,
+    config: Path | None,
+    crs: str | None,
+    mean_height: float | None,
+    answers: Answers,
+    output: str,
+    to: Path | None,
+    **cut: Any,
+) -> None:
+    """Set the orthogonal transform beside Puissant and UTM.
+
+    For a job, its shots, with a plot of the miss against distance. For a point list, or a job with --points, the
+    parcel's area, and its division if you give one as for `divide`.
+    """
+    from collector.engine.parcel_reports import parcel_comparison
+    from collector.exchange.parcels.drawing import division_plan, parcel_plan
+    from collector.survey.parcels.parcel import measure
+
+    source, is_cut = open_file(file, config, crs, answers), any(cut.values())
+    if source.is_stored and points is None and not is_cut:
+        _compare_shots(source, output, to)
+        return
+    ring, *holes = source.ring_vertices(points)
+    parcel = measure(source.state.survey.control.grid, ring, holes, height=mean_height)
+    division = source.divide(parcel, division_spec(parcel.names, cut)) if is_cut else None
+    report = parcel_comparison(source, parcel, division)
+    sheet = planes_sheet(report, units_of(source))
+    if to:
+        save(to, sheet, (division_plan(division) if division else parcel_plan(parcel)).svg)
+    show(sheet, report, report["methods"], output)
+
+
+def _compare_shots(source: "JobCopy", output: str, to: Path | None) -> None:
+    import numpy as np
+
+    from collector.engine.parcel_reports import shot_comparison
+    from collector.exchange.writing.miss_plot import miss_plot
+
+    report = shot_comparison(source)
+    sheet = shots_sheet(report, units_of(source))
+    if to:
+        columns = {key: np.array([row.get(key) for row in report["shots"]], float) for key in report["largest"]}
+        distances, tolerance = columns.pop("distance"), source.state.settings.tolerances.horizontal
+        save(to, sheet, miss_plot(distances, {METHODS[key]: column for key, column in columns.items()}, tolerance))
+    show(sheet, report, report["shots"], output)

@@ -1,0 +1,65 @@
+"""`collector divide`: cut a parcel into given areas, and put the new vertices into the job."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import click
+
+from collector.cli.client import for_job
+from collector.cli.lists import Answers
+from collector.cli.options import reason_option
+from collector.cli.parcel_options import cut_options, division_spec, open_file, parcel_options, units_of
+from collector.cli.parcel_sheets import division_sheet
+from collector.cli.sheets import output_option, save, show
+from collector.notation import listed, printable
+
+
+@click.command("divide")
+@parcel_options
+@cut_options
+@click.option("--first-name", metavar="NAME", help="Of the new vertices, which count on from it. Default: D1.")
+@click.option("--job", type=click.Path(path_type=Path), help="For a list: the job that gets the points to stake.")
+@click.option("--dry-run", is_flag=True, help="Put nothing into the job.")
+@reason_option
+@output_option
+@click.option("--to", type=click.Path(path_type=Path), help="A printable report (.html), or the plan alone (.svg).")
+def command(
+    file: Path,
+    points: str | None,
+    config: Path | None,
+    crs: str | None,
+    mean_height: float | None,
+    answers: Answers,
+    job: Path | None,
+    dry_run: bool,
+    reason: str | None,
+    output: str,
+    to: Path | None,
+    **cut: Any,
+) -> None:
+    """Cut a parcel into given areas or shares, and make points to stake.
+
+    FILE is a job with --points, a point list, or SIGEF's CSV download. What the areas leave is one more part.
+    """
+    from collector.engine.parcel_reports import division_report
+    from collector.exchange.parcels.drawing import division_plan
+    from collector.survey.parcels.parcel import measure
+
+    source = open_file(file, config, crs, answers, job)
+    ring, *holes = source.ring_vertices(points)
+    parcel = measure(source.state.survey.control.grid, ring, holes, height=mean_height)
+    division = source.divide(parcel, division_spec(parcel.names, cut))
+    report = division_report(source, division)
+    sheet = division_sheet(report, units_of(source))
+    if to:
+        save(to, sheet, division_plan(division).svg)
+    outcome = "Nothing is stored" + ("." if dry_run else ": --job puts the new vertices into a job, to stake.")
+    if source.is_stored and not dry_run:
+        action = source.as_action(division, (reason or "")[:1000])
+        with closing(for_job(job or file)) as client:
+            report["entry"] = client.call("POST", "divisions", action.given())["effect"]["entry"]
+        names = listed([point.name for point in action.points]) or "none, since the lines join old vertices"
+        outcome = f"Entry {report['entry']} of the job. Points to stake: {names}."
+    show(sheet, report, report["points"], output)
+    click.echo(printable(outcome), err=True)

@@ -1,0 +1,72 @@
+"""`collector parcel`: area, perimeter and sides, INCRA's checks, and the papers for SIGEF."""
+
+from pathlib import Path
+
+import click
+
+from collector.cli.lists import Answers
+from collector.cli.parcel_options import open_file, parcel_options, units_of
+from collector.cli.parcel_sheets import parcel_sheet
+from collector.cli.sheets import need_ending, output_option, save, show, write
+from collector.errors import UserError
+from collector.notation import counted
+
+FILE = click.Path(path_type=Path, dir_okay=False)
+
+
+@click.command("parcel")
+@parcel_options
+@click.option("--open", "is_open", is_flag=True, help="A stretch of boundary, not a ring: sides only.")
+@click.option("--details", type=FILE, help="YAML: the owner, and each vertex's code, method and neighbour.")
+@click.option("--sides", type=FILE, help="SIGEF's download of the sides: boundaries and neighbours.")
+@output_option
+@click.option("--to", type=FILE, help="A printable report (.html), or the plan alone (.svg).")
+@click.option("--sigef-rows", type=FILE, help="Rows to paste into SIGEF's spreadsheet (.tsv).")
+@click.option("--memorial", type=FILE, help="A draft memorial descritivo, in Portuguese (.html).")
+@click.option("--strict", is_flag=True, help="Fail if a vertex does not meet INCRA's rules.")
+def command(
+    file: Path,
+    points: str | None,
+    config: Path | None,
+    crs: str | None,
+    mean_height: float | None,
+    answers: Answers,
+    is_open: bool,
+    details: Path | None,
+    sides: Path | None,
+    output: str,
+    to: Path | None,
+    sigef_rows: Path | None,
+    memorial: Path | None,
+    strict: bool,
+) -> None:
+    """Give a parcel's area, perimeter and sides, as INCRA defines them.
+
+    FILE is a point list, SIGEF's CSV download of the vertices, or a job with --points. Nothing here certifies a parcel.
+    """
+    from collector.engine.parcel_reports import parcel_report
+    from collector.engine.parcel_source import with_sides
+    from collector.exchange.parcels import memorial as memorials
+    from collector.exchange.parcels import sigef_rows as rows
+    from collector.exchange.parcels.details import Details, read_details
+    from collector.exchange.parcels.drawing import parcel_plan
+    from collector.survey.parcels.parcel import measure
+
+    source = open_file(file, config, crs, answers)
+    rings = source.ring_vertices(points)
+    rings = with_sides(sides, rings) if sides else rings
+    said, rings = read_details(details, rings) if details else (Details(), rings)
+    parcel = measure(source.state.survey.control.grid, rings[0], rings[1:], height=mean_height, closed=not is_open)
+    report = parcel_report(source, parcel)
+    sheet = parcel_sheet(report, units_of(source))
+    if sigef_rows:
+        need_ending(sigef_rows, ".tsv")
+        write(sigef_rows, rows.sigef_rows(parcel), "utf-8-sig")
+    if memorial:
+        need_ending(memorial, ".html", ".htm")
+        write(memorial, memorials.memorial(parcel, said, source.solution))
+    if to:
+        save(to, sheet, parcel_plan(parcel).svg)
+    show(sheet, report, report["sides"], output)
+    if strict and report.get("findings"):
+        raise UserError(f"{counted(len(report['findings']), 'finding')} against INCRA's rules")

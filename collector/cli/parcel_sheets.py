@@ -1,0 +1,135 @@
+"""Parcels, divisions and comparisons as sheets to read, in the user's units."""
+
+from collections.abc import Callable
+
+from collector.cli.sheets import Section, Sheet
+from collector.cli.tables import POSITION_COLUMNS, Column, number, text
+from collector.cli.wording import Json, Units
+from collector.notation import METRES_PER, format_latitude, format_longitude, listed
+
+METHODS = {
+    "orthogonal": "Orthogonal",
+    "puissant": "Puissant",
+    "utm_corrected": "UTM, corrected",
+    "utm_uncorrected": "UTM, uncorrected",
+}
+SQUARE_FEET_PER_ACRE = 43_560
+
+_PLACE = [column for column in POSITION_COLUMNS if column[0][1:] in ("Latitude", "Longitude", "h", "East", "North")]
+_PLACE.append((">Elevation", number("elevation")))
+
+
+def _area(area: float, units: Units) -> str:
+    if units.length_unit == "metres":
+        return f"{area:,.2f} m² ({area / 10_000:,.4f} ha)"
+    return f"{area:,.2f} m² ({area / METRES_PER[units.length_unit] ** 2 / SQUARE_FEET_PER_ACRE:,.4f} acres)"
+
+
+def _length(key: str, units: Units) -> Callable[[Json], str]:
+    return lambda row: units.length(row.get(key))
+
+
+def _facts(report: Json, units: Units) -> list[tuple[str, str]]:
+    facts = [("Area", _area(report["area"], units))] if "area" in report else []
+    facts += [(key.title(), units.length(report[key])) for key in ("perimeter", "length") if key in report]
+    if origin := report.get("origin"):
+        place = f"{format_latitude(origin['lat'])} {format_longitude(origin['lon'])}, {units.length(origin['height'])}"
+        facts.append(("Local system at", place))
+    return [*facts, ("Coordinates", f"{report.get('crs', 'site')}, {report['solution']} positions")]
+
+
+def _sides(title: str, rows: list[Json], report: Json, units: Units) -> Section:
+    north = ">Geodetic azimuth" if report["system"] == "local_geodetic" else ">Bearing"
+    columns: list[Column] = [("From", text("from")), ("To", text("to")), (">Length", _length("length", units))]
+    return Section(title, [*columns, (north, lambda row: units.angle(row["azimuth"]))], rows)
+
+
+def parcel_sheet(report: Json, units: Units) -> Sheet:
+    vertex_columns: list[Column] = [
+        ("Name", text("name")),
+        ("Vertex code", text("code")),
+        *_PLACE,
+        (">Precision", number("precision")),
+        (">Limit", lambda row: number("precision_limit", 2)(row) if "precision" in row else ""),
+        ("Method", text("method")),
+        ("Boundary", text("boundary")),
+    ]
+    sections = []
+    for count, ring in enumerate([report, *report.get("inner_rings", ())]):
+        which = f" of inner ring {count}, {_area(ring['area'], units)}" if count else ""
+        sections.append(_sides(f"Sides{which}", ring["sides"], report, units))
+        sections.append(Section(f"Vertices{which}", vertex_columns, ring["vertices"]))
+    facts, by_message = _facts(report, units), dict[str, list[str]]()
+    if "findings" in report:
+        for finding in report["findings"]:
+            by_message.setdefault(finding["message"], []).append(finding["vertex"])
+        verdict = "NOT MET, as listed below" if by_message else "codes and precision pass; this is no certification"
+        facts.append(("INCRA's rules", verdict))
+    findings = [{"vertices": listed(names, 4), "message": message} for message, names in by_message.items()]
+    sections.append(Section("INCRA's rules", [("Vertices", text("vertices")), ("Finding", text("message"))], findings))
+    return Sheet("Parcel", facts, sections, report["warnings"])
+
+
+def division_sheet(report: Json, units: Units) -> Sheet:
+    on_earth = report["system"] == "local_geodetic"
+    parts: list[Column] = [
+        (">Part", text("part")),
+        (">Area", lambda row: _area(row["area"], units)),
+        (">Alone", lambda row: f"{row['own_area']:,.2f} m²" if on_earth else ""),
+        (">Perimeter", _length("perimeter", units)),
+        ("Vertices", lambda row: " and ".join(", ".join(ring) for ring in row["rings"])),
+    ]
+    points: list[Column] = [
+        ("Name", text("name")),
+        (">Along its side", lambda row: f"{units.length(row['distance'])} from {row['from']}"),
+        (">", lambda row: f"{units.length(row['remaining'])} from {row['to']}"),
+        *(column for column in _PLACE if column[0] not in (">h", ">Elevation")),
+    ]
+    alone = "Alone: as a parcel of its own, with its own origin and mean height." * on_earth
+    sections = [
+        Section("Parts", parts, report["parts"], alone),
+        _sides("Dividing lines", report["lines"], report, units),
+        Section("New vertices", points, report["points"]),
+    ]
+    return Sheet("Division", _facts(report, units), sections, report["warnings"])
+
+
+def _millimetres(key: str) -> Callable[[Json], str]:
+    return lambda row: f"{row[key] * 1000:,.2f} mm" if key in row else ""
+
+
+def shots_sheet(report: Json, units: Units) -> Sheet:
+    methods = {key: name for key, name in METHODS.items() if key in report["largest"]}
+    facts = [(name, f"misses by up to {_millimetres(key)(report['largest'])}") for key, name in methods.items()]
+    columns: list[Column] = [
+        (">Shot", text("shot")),
+        ("Name", text("name")),
+        ("Station", text("station")),
+        (">Distance", _length("distance", units)),
+        *((f">{name}", _millimetres(key)) for key, name in methods.items()),
+    ]
+    note = "Corrected: for height, scale factor and arc to chord. Uncorrected: ground distances on the grid."
+    section = Section("Horizontal miss from the orthogonal transform", columns, report["shots"], note)
+    return Sheet("Methods compared", [*facts, *_facts(report, units)], [section])
+
+
+def planes_sheet(report: Json, units: Units) -> Sheet:
+    method: Column = ("Method", lambda row: METHODS[row["method"]])
+    whole: list[Column] = [
+        method,
+        (">Area", lambda row: _area(row["area"], units)),
+        (">Difference", lambda row: f"{row['area_difference']:+z,.2f} m²"),
+        (">Perimeter", _length("perimeter", units)),
+    ]
+    divided: list[Column] = [
+        method,
+        (">New vertices move", _millimetres("largest_shift")),
+        ("True areas of the parts, m²", lambda row: row.get("problem") or "  ".join(f"{a:,.2f}" for a in row["parts"])),
+    ]
+    note = "Puissant and corrected UTM are raised to the parcel's mean height."
+    sections = [
+        Section("The parcel in each plane", whole, report["methods"], note),
+        Section("Its division", divided, [row for row in report["methods"] if row.keys() & {"parts", "problem"}]),
+    ]
+    facts = [*_facts(report, units), ("UTM zone", report["utm_zone"])]
+    return Sheet("Methods compared", facts, sections, report["warnings"])

@@ -1,0 +1,45 @@
+"""The details file: what a registry asks about a parcel and its sides, which no coordinate holds."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from collector.exchange.job_file import read_yaml
+from collector.fields import Names, Spec, Text
+from collector.notation import expand_names
+from collector.survey.parcels.vertex import Particulars, Vertex
+
+
+class VertexDetails(Particulars):
+    names: Names = ()  # each a name, or a list such as 3-10; left out, every vertex
+
+
+class Details(Spec):
+    property: Text = ""
+    nature: Text = ""
+    owner: Text = ""
+    tax_number: Text = ""
+    registration: Text = ""
+    cns: Text = ""
+    sncr: Text = ""
+    municipality: Text = ""
+    surveyor: Text = ""
+    credential: Text = ""
+    responsibility: Text = ""  # the number of the ART or TRT
+    vertices: tuple[VertexDetails, ...] = ()
+
+
+def read_details(path: Path, rings: Sequence[Sequence[Vertex]]) -> tuple[Details, list[list[Vertex]]]:
+    """And the rings with what the file says of their vertices. A later entry overrules an earlier one."""
+    details, source = read_yaml(path, Details)
+    said = {vertex.name: vertex.particulars for ring in rings for vertex in ring}
+    for number, entry in enumerate(details.vertices):
+        try:
+            names = [name for text in entry.names for name in expand_names(text, said)] or list(said)
+        except ValueError as error:
+            raise source.error(("vertices", number), str(error)) from error
+        for name in names:
+            if name not in said:
+                raise source.error(("vertices", number), f"{name} is not a vertex of the parcel: correct `names`")
+            said[name] = said[name].model_copy(update=entry.model_dump(exclude_unset=True, exclude={"names"}))
+    return details, [[replace(vertex, particulars=said[vertex.name]) for vertex in ring] for ring in rings]
