@@ -21,7 +21,11 @@ from collector.survey.table import SIGMAS, Table
 
 MOST_NAMED = 20
 NUMBERS = ("lat", "lon", "h", "east", "north", "elevation", *SIGMAS)
-_SOLUTIONS = {"measured": "as measured, not adjusted", "compass": "traverses adjusted by the compass rule"}
+_SOLUTIONS = {
+    "measured": "as measured, not adjusted",
+    "compass": "traverses adjusted by the compass rule",
+    "adjusted": "by least squares",
+}
 
 
 def some_names(names: Sequence[str]) -> str:
@@ -49,10 +53,11 @@ class Listed(NamedTuple):
         """Rounded as in CSV."""
         return {key: self.table.numbers[key].round(10 if key in ("lat", "lon") else 4) + 0.0 for key in NUMBERS}
 
-    def attributes(self) -> Iterator[dict[str, Any]]:
+    def attributes(self, *, rounded: bool = True) -> Iterator[dict[str, Any]]:
         """Each point's texts and numbers, with None for what is unknown."""
         columns: dict[str, list[Any]] = {key: [text or None for text in texts] for key, texts in self.texts().items()}
-        columns |= {key: with_none(values) for key, values in self.numbers().items()}
+        numbers = self.numbers() if rounded else self.table.numbers
+        columns |= {key: with_none(numbers[key]) for key in NUMBERS}
         return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
 
 
@@ -75,8 +80,9 @@ class Delivery:
 
     @property
     def solution(self) -> str:
-        words = _SOLUTIONS.get(self.state.solution)
-        return f"{self.state.solution} ({words})" if words else self.state.solution
+        words = _SOLUTIONS[self.state.solution]
+        stale = "; the adjustment is OUT OF DATE" if self.state.solutions.changes else ""
+        return f"{self.state.solution} ({words}{stale})"
 
     @property
     def system(self) -> str:
@@ -157,7 +163,7 @@ class Delivery:
         numbers = listed.table.numbers
         counts = {key: np.isfinite(numbers[key]).sum() for key in ("elevation", "h")}
         kind: HeightColumn = self.options.height or ("h" if counts["h"] > counts["elevation"] else "elevation")
-        if counts[kind]:
+        if counts[kind]:  # the LandXML reader knows ellipsoidal heights by these words
             self.tell("Heights are elevations." if kind == "elevation" else "Heights are ellipsoidal, not elevations.")
         elif self.options.height:
             raise UserError(f"no point has its {kind}: set `geoid` to get one height from the other")

@@ -42,7 +42,7 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
         )
     east, north = listed.table.numbers["east"], listed.table.numbers["north"]
     sheet = _Sheet(east, north, _UNIT_CODES.get(delivery.grid_unit or "", 0))
-    for values, height in zip(listed.attributes(), with_none(heights), strict=True):
+    for values, height in zip(listed.attributes(rounded=False), with_none(heights), strict=True):
         layer, role = values["code"] or values["role"].upper(), values["role"]
         layer = sheet.layer(f"DESIGN-{layer}" if role == "design" and values["code"] else layer)
         x, y, z = values["east"], values["north"], 0.0 if flat or height is None else round(height, 4)
@@ -70,7 +70,7 @@ class _Sheet:
         self.space = self.drawing.modelspace()
         # Lettering suits the bulk of the points, however far off a backsight is.
         bulk = max(*(np.ptp(np.percentile(axis, [10, 90])) for axis in (east, north)), 10)
-        self.size = round_length(bulk / max(60, 8 * len(east) ** 0.5))
+        self.size = round_length(bulk / max(120, 12 * len(east) ** 0.5))
         self.drawing.header["$PDMODE"], self.drawing.header["$PDSIZE"] = _CROSS, self.size / 2
         centre = (east.min() + east.max()) / 2, (north.min() + north.max()) / 2
         self.drawing.set_modelspace_vport(1.2 * max(np.ptp(east), np.ptp(north), 10), centre)

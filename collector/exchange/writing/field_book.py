@@ -1,6 +1,5 @@
 """The printable field book: what was set up, read, checked and corrected, and the points that came of it."""
 
-import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -86,8 +85,8 @@ class _Book:
 
     def parts(self) -> Iterator[str]:
         yield self._about()
-        yield from (element("p", advice) for advice in self._reports.status["advice"])
         yield from plan_figure(self._delivery, self._reports.setups, self._reports.traverses)
+        yield from (element("p", advice) for advice in self._reports.status["advice"])
         sections = {
             "Points": self._points(),
             "Setups and readings": self._setups(),
@@ -151,15 +150,8 @@ class _Book:
 
     def _points(self) -> Iterator[str]:
         listed = self._delivery.points
-        numbers = listed.table.numbers
-        # The attributes are rounded already, and rounding twice could change a last digit.
-        exact = [key for key in ("east", "north", "elevation", "h") if key in numbers]
-        rows = [
-            values
-            | {key: float(numbers[key][row]) for key in exact if not math.isnan(numbers[key][row])}
-            | {"flags": flag_names(int(listed.table.flags[row]))}
-            for row, values in enumerate(listed.attributes())
-        ]
+        flags = map(flag_names, listed.table.flags.tolist())
+        rows = [row | {"flags": names} for row, names in zip(listed.attributes(rounded=False), flags, strict=True)]
         texts: list[Column] = [(key.title(), _cell(key)) for key in ("name", "code", "role")]
         yield _table([*texts, *self._place_columns(), ("Flags", _cell("flags", _flags))], rows)
 
@@ -173,13 +165,6 @@ class _Book:
             yield element("h3", f"Setup {setup['number']} on {setup['station']}")
             yield self._setup_facts(setup)
             yield from (element("p", element("strong", problem["message"])) for problem in setup["problems"])
-            if residuals := [sight | sight["residual"] for sight in setup["backsights"] if "residual" in sight]:
-                columns: list[Column] = [
-                    ("Residual on backsight", lambda row: row["name"] + ("" if row["used"] else " (left out)")),
-                    (">Angle", _cell("angle_arcsec", _arcseconds)),
-                    *self._differences("out", "right", "up"),
-                ]
-                yield _table(columns, residuals)
             yield from self._readings(start, setup["shots"])
             start += setup["shots"]
 
@@ -192,7 +177,13 @@ class _Book:
             orientation += f"{'geodetic azimuth' if 'lat' in setup else 'bearing'} {self._angle(setup['orientation'])}"
             orientation += _cell("sigma_orientation_arcsec", ' ± {:.1f}"'.format)(setup)
         height = _cell("instrument_height", self._with_unit)(setup) or "not given"
-        return facts({"Station": "; ".join(place), "Instrument height": height, "Orientation": orientation}.items())
+        about = [("Station", "; ".join(place)), ("Instrument height", height), ("Orientation", orientation)]
+        return facts([*about, *(self._residual(sight) for sight in setup["backsights"] if "residual" in sight)])
+
+    def _residual(self, sight: Json) -> tuple[str, str]:
+        columns = [(">Angle", _cell("angle_arcsec", _arcseconds)), *self._differences("out", "right", "up")]
+        parts = [f"{title[1:].lower()} {text}" for title, cell in columns if (text := cell(sight["residual"]))]
+        return "Residual", f"on {sight['name']}{'' if sight['used'] else ' (left out)'}: {', '.join(parts)}"
 
     def _readings(self, after: int, count: int) -> Iterator[str]:
         times, every = self._state.readings.time, self._reports.shots(after, count)
@@ -200,7 +191,7 @@ class _Book:
         heights_differ = len({row.get("instrument_height") for row in rows}) > 1
         columns: list[Column] = [
             (">Shot", _cell("shot")),
-            (">Stored", _cell("shot", lambda shot: _when(float(times[shot - 1]), "%m-%d %H:%M"))),
+            (">Stored", _cell("shot", lambda shot: _when(float(times[shot - 1]), "%Y-%m-%d %H:%M"))),
             ("Name", _cell("name")),
             ("Code", _cell("code")),
             (">Horizontal", _cell("hz", self._angle)),

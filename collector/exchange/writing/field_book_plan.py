@@ -43,7 +43,7 @@ def plan_figure(
         marks,
         lines,
         width=1030,
-        height=480,
+        height=440,
         unit=_UNITS.get(delivery.grid_unit or "", "grid units"),
         north="grid north" if is_grid else "north" if grid.on_earth else "site north",
         north_angle=turn,

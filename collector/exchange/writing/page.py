@@ -13,7 +13,7 @@ body { font: 10pt/1.4 system-ui, "Segoe UI", "Liberation Sans", Arial, sans-seri
 h1 { font-size: 18pt; margin: 0 0 3mm }
 h2 { font-size: 13pt; margin: 7mm 0 2mm; border-bottom: 1.5px solid }
 h3 { font-size: 11pt; margin: 5mm 0 1mm }
-h1, h2, h3 { break-after: avoid }
+h1, h2, h3, dl { break-after: avoid }
 p { margin: 1.5mm 0 }
 dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 0 5mm; margin: 1.5mm 0; break-inside: avoid }
 dt { color: #555 }
@@ -21,7 +21,8 @@ dd { margin: 0 }
 table { border-collapse: collapse; width: 100%%; margin: 2mm 0; font-size: 8pt; font-variant-numeric: tabular-nums }
 th, td { padding: .6mm 1.4mm; text-align: left; vertical-align: top; border-bottom: 1px solid #ddd }
 th { border-bottom-color: #111; vertical-align: bottom }
-td { max-width: 70mm }
+td { max-width: 110mm }
+.n + :not(.n) { padding-left: 5mm }
 .n { text-align: right }
 td.n { white-space: nowrap }
 tr, figure { break-inside: avoid }

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
+from itertools import pairwise, product
 from typing import Literal, NamedTuple
 
 from collector.exchange.writing.page import Markup, escaped
@@ -111,6 +111,7 @@ class _Sheet:
         self._centre = (west + east) / 2, (south + north) / 2
         self.scale = min((width - 2 * MARGIN) / max(east - west, 1), (height - 2 * MARGIN) / max(north - south, 1))
         self._ink: set[tuple[int, int]] = set()
+        self._crossed: set[tuple[int, int]] = set()
         self._drawn: set[tuple[int, int, Symbol]] = set()
 
     def place(self, east: float, north: float) -> tuple[float, float]:
@@ -141,7 +142,12 @@ class _Sheet:
         yield f'<rect x="1" y="1" width="{self.width - 2}" height="{self.height - 1}" fill="none" stroke="#111"/>'
 
     def line(self, line: Line) -> str:
-        points = " ".join("{},{}".format(*self.place(*point)) for point in line.points)
+        places = [self.place(*point) for point in line.points]
+        for (x, y), (to_x, to_y) in pairwise(places + places[:1] * (line.stroke == "boundary")):
+            steps = int(math.hypot(to_x - x, to_y - y) / CELL) + 1
+            along = ((x + (to_x - x) * step / steps, y + (to_y - y) * step / steps) for step in range(steps))
+            self._crossed.update((int(at_x // CELL), int(at_y // CELL)) for at_x, at_y in along)
+        points = " ".join(f"{x},{y}" for x, y in places)
         shape = "polygon" if line.stroke == "boundary" else "polyline"
         return f'<{shape} points="{points}" stroke-linejoin="round" {_STROKES[line.stroke]}/>'
 
@@ -157,19 +163,27 @@ class _Sheet:
         return _SYMBOLS[mark.symbol].format(x=x, y=y)
 
     def label(self, mark: Mark) -> str:
-        """In the first free place around its mark; nothing if there is none."""
+        """In the first free place around its mark, off the lines if it can be; nothing if there is none."""
         x, y = self.place(mark.east, mark.north)
-        width, gap = _text_width(mark.name), 6 if mark.symbol == "point" else 9
+        width = _text_width(mark.name)
         # Each is an anchor, the share of the label that lies left of it, and the label's top.
-        around = [(x + gap, 0.0, y - FONT), (x + gap, 0.0, y), (x - gap, 1.0, y - FONT), (x - gap, 1.0, y)]
-        around += [(x, 0.5, y - gap - FONT), (x, 0.5, y + gap)]
-        for at, share, top in [(x, 0.5, y - FONT / 2)] * (mark.symbol == "text") + around:
-            box = at - share * width, top, at + (1 - share) * width, top + FONT
-            if box[0] > 13 and box[2] < self.width - 2 and self._ink.isdisjoint(self._cells(box)):
-                self._ink.update(self._cells(box))
-                anchor = {0.0: "", 0.5: ' text-anchor="middle"', 1.0: ' text-anchor="end"'}[share]
-                return _text(at, top + 0.85 * FONT, mark.name, anchor)
-        return ""
+        around = [(x, 0.5, y - FONT / 2)] if mark.symbol == "text" else []
+        for gap in (6, 9) if mark.symbol == "point" else (9,):
+            around += [(x + gap, 0.0, y - FONT), (x + gap, 0.0, y), (x - gap, 1.0, y - FONT), (x - gap, 1.0, y)]
+            around += [(x, 0.5, y - gap - FONT), (x, 0.5, y + gap)]
+        boxes = {
+            (at - share * width, top, at + (1 - share) * width, top + FONT): (at, share) for at, share, top in around
+        }
+        free = [
+            box for box in boxes if box[0] > 13 and box[2] < self.width - 2 and self._ink.isdisjoint(self._cells(box))
+        ]
+        if not free:
+            return ""
+        box = next((box for box in free if self._crossed.isdisjoint(self._cells(box))), free[0])
+        self._ink.update(self._cells(box))
+        at, share = boxes[box]
+        anchor = {0.0: "", 0.5: ' text-anchor="middle"', 1.0: ' text-anchor="end"'}[share]
+        return _text(at, box[1] + 0.85 * FONT, mark.name, anchor)
 
     def scale_bar(self, unit: str) -> str:
         length = round_length(self.width / 4 / self.scale)
