@@ -41,11 +41,15 @@ def file_errors(path: Path | str, verb: str) -> Iterator[None]:
 
 
 def read_text(path: Path, max_bytes: int) -> str:
+    return decode_text(read_bytes(path, max_bytes))
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     with file_errors(path, "read"), path.open("rb") as file:
         data = file.read(max_bytes + 1)
     if len(data) > max_bytes:
         raise UserError(f"{path} is larger than {max_bytes // 1_000_000} MB, the limit for this kind of file")
-    return decode_text(data)
+    return data
 
 
 @contextmanager

@@ -15,7 +15,7 @@ SECTIONS = {
     "Start": ("demo", "init", "ports", "listen", "run", "pair", "simulate"),
     "In the field": ("status", "setup", "measure", "next", "point", "stake", "confirm", "edit", "show"),
     "Files": ("replay", "dump", "decode", "import", "transform", "export"),
-    "In the office": ("parcel", "divide", "compare"),
+    "In the office": ("adjust", "georeference", "parcel", "divide", "compare"),
 }
 COMMANDS = [name for names in SECTIONS.values() for name in names]
 

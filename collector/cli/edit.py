@@ -117,11 +117,12 @@ def settings(client: Client, changes: tuple[str, ...], reason: str | None) -> No
 
 
 @command.command()
-@click.argument("solution", type=click.Choice(["measured", "compass"]))
+@click.argument("solution", type=click.Choice(["measured", "compass", "adjusted"]))
+@click.option("--entry", metavar="N", help="An adjustment in `collector show history`. Default: the latest.")
 @reason_option
 @with_client
 def solution(client: Client, **options: Any) -> None:
-    """Use the stations as measured, or adjusted by the compass rule."""
+    """Use the stations as measured, by the compass rule, or from a stored adjustment."""
     _correct(client, "PUT", "solution", values(**options))
 
 

@@ -29,6 +29,8 @@ def command(client: Client, output: str) -> None:
 def _lines(status: Json, is_running: bool) -> Iterator[str]:
     units = Units.of(status)
     yield f"Job {status['job']} ({status.get('crs', 'site coordinates')}, {status['solution']} positions)"
+    if "georeference" in status:
+        yield f"Georeferenced by entry {status['georeference']['entry']}: the instrument may keep its site coordinates."
     if is_running:
         yield f"Link {status['link']}: {status.get('link_message') or status.get('port')}"
     else:

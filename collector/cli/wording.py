@@ -87,6 +87,7 @@ def setup_lines(setup: Json, units: Units) -> list[str]:
     if "station" in setup:
         height = units.length(setup.get("instrument_height")) or "not given"
         state = METHODS[setup["method"]] if setup["ready"] else "not ready"
+        state += ", then adjusted" if setup.get("adjusted") else ""
         title = f"Setup {setup['number']} on {setup['station']} from shot {setup['first_shot']}"
         lines.append(f"{title}: {state}, instrument height {height}")
     for backsight in setup.get("backsights", ()):
@@ -97,7 +98,7 @@ def setup_lines(setup: Json, units: Units) -> list[str]:
 
 
 def effect_text(effect: Json) -> str:
-    parts = []
+    parts = [f"The job is now in {printable(effect['system'])}."] if "system" in effect else []
     moved = [counted(effect[f"{what}s_moved"], what) for what in ("shot", "point") if effect.get(f"{what}s_moved")]
     if moved:
         largest = f"{effect['largest_horizontal']:.3f} m horizontally and {effect['largest_vertical']:.3f} m in height"

@@ -12,7 +12,7 @@ from collector.errors import Conflict, NeedsForce, NotFound, UserError
 from collector.fields import Degrees, Name, PoleHeight, Positive, Text, Zenith, explain
 from collector.job import actions
 from collector.job.actions import Action, NextShot, Offsets, ShotChanges
-from collector.job.schema import JobFile, SolutionName
+from collector.job.schema import JobFile
 from collector.job.setups import as_spec
 from collector.job.state import JobState
 from collector.notation import listed
@@ -21,7 +21,6 @@ from collector.survey.plan import Plan
 from collector.survey.points import find_point
 from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec, Settings, SetupSpec
 from collector.survey.table import locate
-from collector.survey.traverse import find_traverses
 from drivers.records import Doubt, Shot
 
 Json = dict[str, Any]
@@ -42,10 +41,12 @@ def correct(engine: Engine, action: Action, check: Any = lambda state: None) -> 
     """Apply, and say how far the shots and the given points moved."""
     engine.store()
     names = list(engine.state.points)
-    before = _places(engine.state, names)
+    before, was_site = _places(engine.state, names), engine.state.settings.crs is None
     done = engine.apply(action, check)
     after = _places(engine.state, names)
-    change = after - before
+    is_site = engine.state.settings.crs is None
+    # There is no distance between a place on a site and one on the Earth.
+    change = after - (before if is_site == was_site else after)
     level, rise = np.linalg.norm(change[:, :3], axis=1), np.abs(change[:, 3])
     moved = (level > MOVED) | (rise > MOVED)
     count = len(engine.state.readings)
@@ -58,7 +59,7 @@ def correct(engine: Engine, action: Action, check: Any = lambda state: None) -> 
         "largest_vertical": float(np.nanmax(rise, initial=0.0)),
         "shots_placed": int((is_placed & ~was_placed).sum()),
         "shots_unplaced": int((was_placed & ~is_placed).sum()),
-    }
+    } | ({} if is_site == was_site else {"system": engine.state.settings.crs or "site coordinates"})
 
 
 def _places(state: JobState, names: Sequence[str]) -> np.ndarray:
@@ -294,9 +295,3 @@ def add_reading(engine: Engine, reading: TypedReading) -> int:
         )
     )
     return len(engine.state.readings)
-
-
-def use_solution(engine: Engine, solution: SolutionName, reason: str = "") -> Json:
-    if solution == "compass" and not any(traverse.adjusted for traverse in find_traverses(engine.state.measured)):
-        raise Conflict("no traverse is closed: shoot a control point from its last station first")
-    return correct(engine, actions.UseSolution(solution=solution, reason=reason))

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from collector.engine import divisions
+from collector.engine import divisions, solutions
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine
 from collector.engine.rows import differences_report, known
@@ -48,6 +48,7 @@ def status(engine: Engine) -> Json:
             "units": units(engine),
             "tolerances": known(state.settings.tolerances.model_dump()),
             "solution": state.solution,
+            **solutions.reports(state),
             "divisions": divisions.reports(state),
             "advice": divisions.advice(state) + advice(state),
         }
@@ -70,8 +71,8 @@ def units(engine: Engine) -> Json:
 
 
 def advice(state: JobState) -> list[str]:
-    """Which settings would fill the columns that are empty."""
-    survey, notes = state.survey, []
+    """What is amiss with the solution in force, and which settings would fill the columns that are empty."""
+    survey, notes = state.survey, solutions.advice(state)
     stations = [setup.station for setup in survey.setups if setup.station]
     if (
         survey.control.grid.on_earth
@@ -108,6 +109,7 @@ def setup_summary(state: JobState, setup: Setup) -> Json:
     ]
     values = {"number": number, **as_spec(plan), "source": plan.source, "method": setup.method}
     values["orientation"] = setup.station and math.degrees(setup.station.orientation % math.tau)
+    values["adjusted"] = setup.is_adjusted or None
     values["variance_factor"] = setup.variance_factor
     values["confirmed"] = plan.id in state.setups.confirmed
     return known(values) | {"backsights": backsights} | report
@@ -188,6 +190,11 @@ def _summary(state: JobState, action: actions.Action) -> str:
             return f"{len(points)} points: {', '.join(point.name for point in points[:5])}{'…' * (len(points) > 5)}"
         case actions.Divide(spec=spec, points=points):
             return f"division: {_spelled(spec.given())}; to stake: {listed([point.name for point in points])}"
+        case actions.ApplyAdjustment(adjustment=stored):
+            verdict = "passed" if stored.passed else "FAILED"
+            return f"adjustment of {len(stored.marks):,} points and {len(stored.setups):,} setups: {verdict}"
+        case actions.Georeference(crs=crs, ties=ties):
+            return f"georeferenced in {crs}, on {listed([tie.name for tie in ties])}"
         case actions.AddSetup():
             return f"new setup: {_spelled(action.setup.given())}"
         case actions.EditSetup():

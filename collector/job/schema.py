@@ -84,4 +84,4 @@ class JobFile(Settings):
     setups: tuple[SetupSpec, ...] = ()
 
 
-SolutionName = Literal["measured", "compass"]
+SolutionName = Literal["measured", "compass", "adjusted"]

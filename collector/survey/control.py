@@ -11,7 +11,8 @@ from collector.errors import UserError
 from collector.geodesy.frame import LocalFrame
 from collector.geodesy.geoid import Geoid
 from collector.geodesy.grids import Grid, SiteGrid, map_grid
-from collector.survey.plan import GridPoint
+from collector.survey.georeference.placement import PlacedSite
+from collector.survey.plan import GridPoint, Plan
 from collector.survey.position import HeightKind, Position
 from collector.survey.spec import PointSpec, PointValues, Settings
 from collector.survey.uncertainty import Errors, Source
@@ -27,8 +28,10 @@ class Control:
         origin: str | None = None,
         anchor: GridPoint | None = None,
         folder: Path | None = None,
+        site: PlacedSite | None = None,
     ) -> None:
-        """`anchor` is where a site's grid is true to scale; `folder` holds the job."""
+        """`anchor` is where a site's grid is true to scale; `folder` holds the job; `site` georeferences it."""
+        self.site = site
         self.points = points
         self.origin = origin
         self.grid: Grid
@@ -41,7 +44,8 @@ class Control:
         self.geoid = None if settings.geoid is None else Geoid(settings.geoid, folder)
         self.ellipsoid = self.grid.ellipsoid
         heights = [h for p in points.values() if (h := p.elevation if p.h is None else p.h) is not None]
-        self.usual_height = float(np.median(heights)) if heights else (anchor and anchor.elevation) or 0.0
+        otherwise = site.placement.height if site else (anchor and anchor.elevation) or 0.0
+        self.usual_height = float(np.median(heights)) if heights else otherwise
         self._numbers = {name: number for number, name in enumerate(points)}
         self._positions: dict[str, Position] = {}
 
@@ -66,7 +70,20 @@ class Control:
         return replace(position, errors=errors, rests_on_fixed=False)
 
     def from_grid(self, point: GridPoint) -> Position:
+        """Of coordinates that an instrument sent, which may still be the site's in a georeferenced job."""
+        if self.site and self.site.holds(point.east, point.north):
+            lat, lon = self.site.grid.locate(point.east, point.north)
+            return self.with_height(lat, lon, **self.site.heights(point.elevation))
         return self.with_height(*self.grid.locate(point.east, point.north), None, point.elevation)
+
+    def grid_of(self, plan: Plan) -> Grid:
+        """The one that a setup's bearings are on."""
+        return self.site.grid if self.site and plan.site_bearing else self.grid
+
+    def benchmark(self, plan: Plan, lat: float, lon: float) -> Position:
+        if self.site and plan.site_benchmark:
+            return self.with_height(lat, lon, **self.site.heights(plan.benchmark_elevation))
+        return self.with_height(lat, lon, None, plan.benchmark_elevation)
 
     def with_height(self, lat: float, lon: float, h: float | None, elevation: float | None) -> Position:
         if h is not None:

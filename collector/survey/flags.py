@@ -44,6 +44,7 @@ class Flag(IntFlag):
     INSTRUMENT_DISAGREES = auto()
     SIGMA_OVER_LIMIT = auto()
     DIVISION_OUT_OF_DATE = auto()
+    ADJUSTMENT_OUT_OF_DATE = auto()
 
 
 NO_FLAGS = Flag(0)
@@ -72,6 +73,7 @@ INHERITED = (
     | Flag.SETUP_UNCONFIRMED
     | Flag.SETUP_BOUNDARY
     | Flag.UNVERIFIED
+    | Flag.ADJUSTMENT_OUT_OF_DATE
 )
 
 

@@ -10,6 +10,8 @@ from collector.geodesy.ellipsoid import Array, Ellipsoid, Values
 from collector.survey.flags import NO_FLAGS, Flag
 from collector.survey.uncertainty import Errors
 
+SAME_MARK = 1.0  # metres: places of one name that are further apart are not one mark badly measured
+
 
 class HeightKind(IntEnum):
     NONE = 0  # the height is a stand-in, good enough for the horizontal position
@@ -37,6 +39,10 @@ def horizontal_miss(
     x, y, z = np.moveaxis(step, -1, 0)
     outward = x * np.cos(lon) + y * np.sin(lon)
     return y * np.cos(lon) - x * np.sin(lon), z * np.cos(lat) - outward * np.sin(lat)
+
+
+def is_same_mark(ellipsoid: Ellipsoid, one: Position, other: Position) -> bool:
+    return bool(np.hypot(*horizontal_miss(ellipsoid, one.lat, one.lon, other.lat, other.lon, one.height)) < SAME_MARK)
 
 
 def height_difference(height: Values, kind: ArrayLike, other: Values, other_kind: ArrayLike) -> Array:

@@ -66,6 +66,7 @@ class Readings:
     def __init__(self) -> None:
         self.names: list[str] = []
         self.codes: list[str] = []
+        self.scale = 1.0  # of every distance, where a georeference was asked to apply one
         self.instrument_names: dict[int, str] = {}  # where the operator's name replaced the instrument's
         self.position = Column(np.int64, 0)  # in the journal
         self.time = Column(np.float64, math.nan)

@@ -65,7 +65,10 @@ def _disagreement(
 
 def _against_instrument(around: Surroundings, setup: Setup, station: Station) -> str | None:
     plan, mark, limits = setup.plan, station.mark, around.settings.tolerances
-    if plan.coordinates and plan.station not in around.solution.positions:
+    is_moved = plan.station in around.solution.positions or (
+        setup.is_adjusted and plan.station not in around.control.points
+    )
+    if plan.coordinates and not is_moved:
         try:
             sent = around.control.from_grid(plan.coordinates)
         except UserError:
@@ -78,7 +81,7 @@ def _against_instrument(around: Surroundings, setup: Setup, station: Station) ->
             return f"an elevation {rise:.3f} m different"
     # A shot of the backsight orients whatever the circle reads; a reading that was only stated cannot.
     if plan.sent_oriented and plan.backsight_reading is not None and around.control.grid.has_plane:
-        grid_north = around.control.grid.azimuth_of(0.0, mark.lat, mark.lon)
+        grid_north = around.control.grid_of(plan).azimuth_of(0.0, mark.lat, mark.lon)
         if abs(signed(station.orientation - grid_north)) > SAME_ORIENTATION:
             return "another orientation"
     return None

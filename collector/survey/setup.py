@@ -14,8 +14,19 @@ from collector.survey.position import Position
 from collector.survey.readings import Indices, Readings
 from collector.survey.spec import Accuracy, Settings
 from collector.survey.station import Station
+from collector.survey.uncertainty import Errors
 
 Method = Literal["backsight", "azimuth", "resection", "instrument", "assumed"]
+
+
+class AdjustedSetup(NamedTuple):
+    mark: Position
+    foot: Position  # under the instrument, by its height: the mark, but for the error of centring
+    is_centre: bool  # `foot` is the instrument's centre, since its height is not known
+    orientation: float
+    errors: Errors  # of the foot's east, north and up, and the orientation
+    method: Method  # as measured
+    concerns: list[Concern]
 
 
 @dataclass(frozen=True)
@@ -24,6 +35,7 @@ class Solution:
 
     name: str = "measured"
     positions: Mapping[str, Position] = field(default_factory=dict)
+    setups: Mapping[tuple[str, str], AdjustedSetup] = field(default_factory=dict)  # by id and station
 
 
 class Surroundings(Protocol):
@@ -64,6 +76,7 @@ class Setup:
     mark: Position | None = None
     station: Station | None = None  # None while its shots cannot be placed
     method: Method | None = None
+    is_adjusted: bool = False  # its station and orientation come from a stored adjustment
     backsights: list[Backsight] = field(default_factory=list)
     benchmark_shot: int | None = None
     variance_factor: float | None = None

@@ -8,14 +8,16 @@ import numpy as np
 from collector.errors import UserError
 from collector.geodesy.frame import PLUMB, Deflection
 from collector.geodesy.polar import signed
+from collector.survey.control import Control
 from collector.survey.flags import Flag
 from collector.survey.plan import Concern, GridPoint, Plan
-from collector.survey.position import HeightKind, Position
+from collector.survey.position import HeightKind, Position, is_same_mark
 from collector.survey.readings import Role
 from collector.survey.reduction import Sightings, meaned
 from collector.survey.resection import Sight, resect
 from collector.survey.residuals import judge
-from collector.survey.setup import Backsight, Setup, Surroundings
+from collector.survey.setup import AdjustedSetup, Backsight, Setup, Surroundings
+from collector.survey.spec import Settings
 from collector.survey.station import Station
 from collector.survey.uncertainty import ARCSECOND, Errors, Source, mark_sigmas, or_zero, reading_sigmas
 
@@ -44,14 +46,50 @@ def solve(around: Surroundings, plan: Plan, span: slice, previous: Setup | None)
     return setup
 
 
+def deflection_of(plan: Plan, settings: Settings) -> Deflection:
+    given = plan.deflection or settings.deflection
+    return Deflection(given.xi_arcsec * ARCSECOND, given.eta_arcsec * ARCSECOND) if given else PLUMB
+
+
+def given_azimuth(plan: Plan, control: Control, mark: Position) -> float | None:
+    """Geodetic. On a site, either kind of azimuth is a bearing on its grid."""
+    grid = control.grid_of(plan)
+    is_site = plan.site_bearing or not grid.on_earth
+    bearing = plan.azimuth if is_site and plan.azimuth is not None else plan.grid_azimuth
+    if bearing is None:
+        return plan.azimuth
+    if not grid.has_plane:
+        raise Unsolved(Flag.NO_ORIENTATION, "A grid azimuth needs a map grid in `crs`: give `azimuth`.")
+    return grid.azimuth_of(bearing, mark.lat, mark.lon)
+
+
 class Stationing:
     def __init__(self, around: Surroundings, setup: Setup) -> None:
         self.around, self.setup, self.plan = around, setup, setup.plan
         self.readings, self.control, self.accuracy = around.readings, around.control, around.accuracy
-        given = self.plan.deflection or around.settings.deflection
-        self.deflection = Deflection(given.xi_arcsec * ARCSECOND, given.eta_arcsec * ARCSECOND) if given else PLUMB
+        self.deflection = deflection_of(self.plan, around.settings)
 
     def run(self, previous: Setup | None) -> None:
+        setup, plan = self.setup, self.plan
+        adjusted = self.around.solution.setups.get((plan.id, plan.station))
+        station = setup.station = self._as_adjusted(adjusted) if adjusted else self._as_measured(previous)
+        setup.mark = adjusted.mark if adjusted else station.mark
+        judge(self.around, setup, station)
+        rests_on = [station.mark, *(b.point for b in setup.backsights if b.used and b.point)]
+        if any(point.flags & ~Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
+            self._flag(Flag.STATION_IN_DOUBT, f"{plan.station} rests on a flagged shot of an earlier setup.")
+        if any(point.flags & Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
+            self._flag(Flag.ADJUSTMENT_OUT_OF_DATE, "It rests on an adjustment that is out of date.")
+
+    def _as_adjusted(self, adjusted: AdjustedSetup) -> Station:
+        setup, foot = self.setup, adjusted.foot
+        setup.method, setup.is_adjusted = adjusted.method, True
+        setup.concerns += adjusted.concerns
+        setup.backsights = self._find_backsights(all_known=adjusted.method == "resection")
+        station = self._station(foot, adjusted.orientation, adjusted.errors, foot.rests_on_fixed)
+        return replace(station, centre_kind=foot.kind) if adjusted.is_centre else station
+
+    def _as_measured(self, previous: Setup | None) -> Station:
         setup, plan = self.setup, self.plan
         standing = previous.station if plan.reorient_on is not None and previous else None
         setup.mark = standing.mark if standing else self._find_mark()
@@ -64,14 +102,7 @@ class Stationing:
                 f"Station {plan.station} is {far / 1000:,.0f} km from the first, too far for one site: "
                 "name the `crs` of its coordinates, or put it in a job of its own.",
             )
-        if plan.benchmark:
-            station = self._level(station, plan.benchmark)
-        setup.station = station
-        setup.mark = station.mark
-        judge(self.around, setup, station)
-        rests_on = [station.mark, *(b.point for b in setup.backsights if b.used and b.point)]
-        if any(point.flags for point in rests_on):
-            self._flag(Flag.STATION_IN_DOUBT, f"{plan.station} rests on a flagged shot of an earlier setup.")
+        return self._level(station, plan.benchmark) if plan.benchmark else station
 
     def _flag(self, flag: Flag, message: str) -> None:
         self.setup.concerns.append(Concern(flag, message))
@@ -84,14 +115,18 @@ class Stationing:
         if plan.resection:
             return None
         mark = self.around.known(plan.station, plan)
-        is_given = plan.station in self.control.points or plan.station in self.around.solution.positions
+        is_given = plan.station in self.control.points
         if plan.coordinates and (mark is None or (plan.source == "instrument" and not is_given)):
             try:
-                return self.control.from_grid(plan.coordinates)
+                sent = self.control.from_grid(plan.coordinates)
             except UserError as error:
                 raise Unsolved(Flag.NO_STATION | Flag.OUTSIDE_CRS, f"Station {plan.station}: {error}.") from error
+            # An instrument knows nothing of an adjustment, but it may also use a name again for another place.
+            is_moved = plan.station in self.around.solution.positions
+            return mark if mark and is_moved and is_same_mark(self.control.ellipsoid, mark, sent) else sent
         if mark is None and self.around.may_assume(plan):
-            self._flag(Flag.ASSUMED_STATION, "No station has coordinates, so one is assumed at 0, 0, 0.")
+            if not self.control.site:
+                self._flag(Flag.ASSUMED_STATION, "No station has coordinates, so one is assumed at 0, 0, 0.")
             return self.control.from_grid(GridPoint(0.0, 0.0, 0.0))
         return mark
 
@@ -143,10 +178,12 @@ class Stationing:
         position_errors = station.errors.through(POSITION_ROWS @ POSITION_ROWS.T)
         azimuth = self._given_azimuth(station.mark)
         if azimuth is None and not self.setup.backsights and self.around.may_assume(self.plan):
-            if self.plan.source != "none":
+            site, mark = self.control.site, station.mark
+            if self.plan.source != "none" and not site:
                 self._flag(Flag.ASSUMED_ORIENTATION, "No backsight or azimuth: the circle's zero is taken as north.")
             self.setup.method = "assumed"
-            return replace(station, orientation=0.0, errors=position_errors)
+            north = site.grid.azimuth_of(0.0, mark.lat, mark.lon) if site else 0.0
+            return replace(station, orientation=north, errors=position_errors)
         if azimuth is not None:
             self.setup.method = "instrument" if self.plan.source == "instrument" else "azimuth"
             circle, circle_errors = self._circle_on_azimuth(station)
@@ -168,14 +205,7 @@ class Stationing:
 
     def _given_azimuth(self, mark: Position) -> float | None:
         """In the instrument's frame: Laplace's term turns a geodetic azimuth into an astronomic one."""
-        plan, grid = self.plan, self.control.grid
-        bearing = plan.grid_azimuth if grid.on_earth or plan.azimuth is None else plan.azimuth
-        if bearing is not None:
-            if not grid.has_plane:
-                raise Unsolved(Flag.NO_ORIENTATION, "A grid azimuth needs a map grid in `crs`: give `azimuth`.")
-            azimuth: float | None = grid.azimuth_of(bearing, mark.lat, mark.lon)
-        else:
-            azimuth = plan.azimuth
+        azimuth = given_azimuth(self.plan, self.control, mark)
         return None if azimuth is None else azimuth + self.deflection.eta * math.tan(mark.lat)
 
     def _circle_on_azimuth(self, station: Station) -> tuple[float, Errors]:
@@ -317,7 +347,7 @@ class Stationing:
         benchmark = self.around.known(name, self.plan)
         if sighting and self.plan.benchmark_elevation is not None:
             seen = station.position(int(shots[0]), sighting)
-            benchmark = self.control.with_height(seen.lat, seen.lon, None, self.plan.benchmark_elevation)
+            benchmark = self.control.benchmark(self.plan, seen.lat, seen.lon)
         if not sighting or math.isnan(sighting.target_height[0]) or not benchmark or not benchmark.kind:
             wanted = "a distance and a target height; if it is not a point with a height, give benchmark_elevation"
             self._flag(Flag.NO_STATION_HEIGHT, f"Shoot the benchmark {name}, with {wanted}.")

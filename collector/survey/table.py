@@ -219,9 +219,13 @@ def _against_instrument(survey: Survey, shots: Indices, numbers: dict[str, Array
     """The instrument may leave out a grid's scale and the Earth's curve, so that much is allowed."""
     readings, grid, limits = survey.readings, survey.control.grid, survey.settings.tolerances
     length, unit = readings.slope_distance[shots], grid.metres_per_unit
-    miss = np.hypot(numbers["east"] * unit - readings.east[shots], numbers["north"] * unit - readings.north[shots])
+    east, north, elevation = numbers["east"] * unit, numbers["north"] * unit, numbers["elevation"]
+    if (site := survey.control.site) and site.holds(readings.east[shots], readings.north[shots]).any():
+        east, north = site.grid.project(np.radians(numbers["lat"]), np.radians(numbers["lon"]))
+        elevation = numbers[site.placement.heights] - site.placement.shift
+    miss = np.hypot(east - readings.east[shots], north - readings.north[shots])
     aside = miss > limits.horizontal + length * (2e-3 if grid.on_earth else 1e-5)
-    above = np.abs(numbers["elevation"] - readings.elevation[shots]) > limits.vertical + length**2 / (
+    above = np.abs(elevation - readings.elevation[shots]) > limits.vertical + length**2 / (
         2 * grid.ellipsoid.a
     )
     return _when(aside | above, Flag.INSTRUMENT_DISAGREES)

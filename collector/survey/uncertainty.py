@@ -20,6 +20,8 @@ class Source(IntEnum):
     POLE = 3  # of the prism over its mark, with its height
     CIRCLE = 4  # a pointing that was not recorded as a shot
     CIRCLE_POLE = 5
+    ADJUSTED_MARK = 6  # along the axes of its error ellipsoid
+    ADJUSTED_SETUP = 7
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,6 @@ from collector.engine.corrections import Json, TypedReading
 from collector.engine.engine import Engine
 from collector.fields import Count, Name, Spec, Text
 from collector.job import actions
-from collector.job.schema import SolutionName
 from collector.survey.spec import PointSpec, PointValues, Settings, SetupSpec, SetupValues
 
 router = APIRouter()
@@ -51,10 +50,6 @@ class SettingsPatch(Reasoned, Settings):
 class Confirmation(Reasoned):
     setup: Count | None = None
     use: Literal["job", "instrument"] = "job"
-
-
-class SolutionChoice(Reasoned):
-    solution: SolutionName
 
 
 class Undoing(Reasoned):
@@ -176,11 +171,6 @@ async def settings(job: Job) -> Response:
 async def change_settings(job: Job, body: SettingsPatch) -> Response:
     values = Settings(**body.changes())
     return await job.answer(lambda engine: {"effect": corrections.change_settings(engine, values, body.reason)})
-
-
-@router.put("/solution")
-async def use_solution(job: Job, body: SolutionChoice) -> Response:
-    return await job.answer(lambda engine: {"effect": corrections.use_solution(engine, body.solution, body.reason)})
 
 
 @router.post("/undo")

@@ -1,6 +1,7 @@
 """The two worlds in which readings are adjusted: the textbooks' flat one, and the real one."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -39,6 +40,7 @@ class RoundEarth:
     ellipsoid: Ellipsoid
     refraction: float
     deflection: Deflection = PLUMB
+    own_deflections: Mapping[int, Deflection] = field(default_factory=dict)  # of the points that have another
 
     def frames(self, positions: Array) -> Frames:
         lat, lon, h = self.ellipsoid.to_geodetic(positions)
@@ -46,7 +48,10 @@ class RoundEarth:
         radii = np.stack([self.ellipsoid.normal_radius(lat), self.ellipsoid.meridian_radius(lat)], axis=-1)
         curvature = 1 / (radii + h[:, None])
         bending = self.refraction / (2 * self.ellipsoid.mean_radius(lat))
-        return Frames(axes, levelled(axes, self.deflection), curvature, curvature[:, 0] * np.tan(lat), bending)
+        instrument_axes = levelled(axes, self.deflection).copy()
+        for point, deflection in self.own_deflections.items():
+            instrument_axes[point] = levelled(axes[point], deflection)
+        return Frames(axes, instrument_axes, curvature, curvature[:, 0] * np.tan(lat), bending)
 
 
 def moved(positions: Array, frames: Frames, shifts: Array) -> Array:

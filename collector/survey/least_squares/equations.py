@@ -14,7 +14,16 @@ from numpy.typing import NDArray
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import local_to_polar, positive, signed
 from collector.survey.least_squares.earth import Frames
-from collector.survey.least_squares.network import FREE, HELD, Indices, Kind, Network, Unsolvable
+from collector.survey.least_squares.network import (
+    COMPONENTS,
+    HELD,
+    LENGTHS,
+    ON_CIRCLE,
+    Indices,
+    Kind,
+    Network,
+    Unsolvable,
+)
 
 # A sight shorter than this has no direction, in metres.
 _SHORTEST = 1e-6
@@ -62,7 +71,7 @@ def linearise(network: Network, positions: Array, frames: Frames) -> Equations:
         parts.append(_by_point(angles, table["station"][angles], -back.by_station))
         parts.append(_by_point(angles, table["backsight"][angles], -back.by_target))
 
-    directions = rows[kind == Kind.DIRECTION]
+    directions = rows[np.isin(kind, ON_CIRCLE)]
     _, first, circle = np.unique(table["circle"][directions], return_index=True, return_inverse=True)
     zeros = (computed - table["value"])[directions]
     orientations = _mean_angles(zeros, table["sigma"][directions] ** -2.0, circle, zeros[first])
@@ -70,11 +79,9 @@ def linearise(network: Network, positions: Array, frames: Frames) -> Equations:
     parts.append(Entries(directions, positions.size + circle, np.full(len(directions), -1.0)))
 
     misclosures = table["value"] - computed
-    is_length = (kind == Kind.SLOPE_DISTANCE) | (kind == Kind.HORIZONTAL_DISTANCE)
-    misclosures = np.where(is_length, misclosures, signed(misclosures))
+    misclosures = np.where(np.isin(kind, LENGTHS), misclosures, signed(misclosures))
 
-    control = network.sigmas.ravel()
-    weighted = np.flatnonzero((control != HELD) & (control != FREE))
+    control, weighted = network.sigmas.ravel(), network.weighted
     parts.append(Entries(len(table) + np.arange(len(weighted)), weighted, np.ones(len(weighted))))
     off_control = _into(frames.axes, network.positions - positions).ravel()[weighted]
 
@@ -92,8 +99,8 @@ def _sight(network: Network, positions: Array, frames: Frames, rows: Indices, en
     table = network.columns[rows]
     kind, station, target = table["kind"], table["station"], table[end]
     station_axes, target_axes = frames.axes[station], frames.axes[target]
-    is_azimuth = kind == Kind.AZIMUTH
-    reading_axes = np.where(is_azimuth[:, None, None], station_axes, frames.instrument_axes[station])
+    is_azimuth, is_north, is_component = kind == Kind.AZIMUTH, kind == Kind.CIRCLE_NORTH, np.isin(kind, COMPONENTS)
+    reading_axes = np.where((is_azimuth | is_component)[:, None, None], station_axes, frames.instrument_axes[station])
     line = positions[target] - positions[station]
     line += table[f"{end}_height"][:, None] * target_axes[..., 2]
     line -= table["instrument_height"][:, None] * station_axes[..., 2]
@@ -101,6 +108,7 @@ def _sight(network: Network, positions: Array, frames: Frames, rows: Indices, en
 
     east, north, up = local.T
     reach = np.where(kind == Kind.SLOPE_DISTANCE, np.linalg.norm(local, axis=1), np.hypot(east, north))
+    reach[is_north | is_component] = np.inf
     if (reach < _SHORTEST).any():
         row = reach.argmin()
         raise Unsolvable(
@@ -116,6 +124,7 @@ def _sight(network: Network, positions: Array, frames: Frames, rows: Indices, en
     lean = np.stack([by_up * east - by_east * up, by_up * north - by_north * up], axis=-1)
     by_station[:, :2] += lean * frames.curvature[station]
     by_station[is_azimuth, 0] += frames.convergence[station[is_azimuth]]
+    by_station[is_north, 0] -= frames.convergence[station[is_north]]
     return _Sights(values, by_station, _into(target_axes, by_line))
 
 
@@ -124,6 +133,7 @@ def _measure(kind: Indices, local: Array, bending: Array) -> tuple[Array, Array]
     east, north, up = local.T
     azimuth, chord_zenith, slope = local_to_polar(local)
     level = np.maximum(np.hypot(east, north), _SHORTEST)  # a slope distance may be plumb
+    slope = np.maximum(slope, _SHORTEST)  # and a component's line may have no length
     outward = np.stack([east, north, np.zeros_like(up)], axis=-1) / level[:, None]
     rightward = np.stack([north, -east, np.zeros_like(up)], axis=-1) / level[:, None]
     downward = (outward * up[:, None] - level[:, None] * np.array([0.0, 0.0, 1.0])) / slope[:, None]
@@ -135,6 +145,11 @@ def _measure(kind: Indices, local: Array, bending: Array) -> tuple[Array, Array]
         (Kind.ZENITH, zenith, downward / slope[:, None] - outward * bending[:, None]),
         (Kind.SLOPE_DISTANCE, slope, local / slope[:, None]),
         (Kind.HORIZONTAL_DISTANCE, level, outward),
+        *(
+            (part, local[:, axis], np.broadcast_to(np.eye(3)[axis], local.shape))
+            for axis, part in enumerate(COMPONENTS)
+        ),
+        (Kind.CIRCLE_NORTH, np.zeros(len(local)), np.zeros_like(local)),
     ):
         chosen = kind == other
         values[chosen], gradient[chosen] = its_values[chosen], its_gradient[chosen]

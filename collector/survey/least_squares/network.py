@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
+from collector.notation import listed
 
 Indices = NDArray[np.intp]
 
@@ -27,6 +28,15 @@ class Kind(IntEnum):
     ZENITH = 3  # as read in face 1, refraction and all
     SLOPE_DISTANCE = 4
     HORIZONTAL_DISTANCE = 5  # in the instrument's own horizontal plane
+    EAST = 6  # these three are the line's components in the station's frame
+    NORTH = 7
+    UP = 8
+    CIRCLE_NORTH = 9  # what a circle reads towards the instrument's north; its target is the station
+
+
+COMPONENTS = (Kind.EAST, Kind.NORTH, Kind.UP)
+LENGTHS = (Kind.SLOPE_DISTANCE, Kind.HORIZONTAL_DISTANCE, *COMPONENTS)
+ON_CIRCLE = (Kind.DIRECTION, Kind.CIRCLE_NORTH)
 
 
 class Observation(NamedTuple):
@@ -59,6 +69,29 @@ class Network:
         """The observations as a table, with a column for each of their fields."""
         return np.array(list(self.observations), dtype=_COLUMNS)
 
+    @property
+    def weighted(self) -> Indices:
+        """The coordinates of weighted control: point i has 3i to 3i + 2."""
+        return np.flatnonzero((self.sigmas != HELD) & (self.sigmas != FREE))
+
 
 class Unsolvable(UserError):
     """The readings do not determine the points, or contradict each other too much to settle."""
+
+
+class Diverges(Unsolvable):
+    pass
+
+
+class NotFixed(Unsolvable):
+    def __init__(self, names: Sequence[str], remedy: str = "Add readings, or hold more control.") -> None:
+        self.names = list(dict.fromkeys(names))
+        super().__init__(f"The readings do not fix {listed(self.names, 30)}. {remedy}")
+
+    @classmethod
+    def of(cls, network: Network, parameters: Indices) -> "NotFixed":
+        loose = np.isin(np.arange(network.sigmas.size), parameters).reshape(-1, 3)
+        names = [network.names[point] for point in np.flatnonzero(loose.any(axis=1)).tolist()]
+        if not loose[:, :2].any():
+            return cls(names, "Their heights are loose: add zenith angles, or hold a height.")
+        return cls(names)

@@ -9,7 +9,7 @@ from collector.geodesy.ellipsoid import Array
 from collector.survey.least_squares import dense
 from collector.survey.least_squares.earth import Earth, moved
 from collector.survey.least_squares.equations import Equations, linearise
-from collector.survey.least_squares.network import Network, Unsolvable
+from collector.survey.least_squares.network import Diverges, Network, NotFixed
 
 _SETTLED = 1e-6  # metres
 # Good readings settle in three or four. A blunder takes more, and its residuals are worth waiting for.
@@ -41,9 +41,7 @@ def solve(network: Network, earth: Earth, step: Callable[[Equations], Array] = d
         except dense.Singular as error:
             if taken:  # The geometry was sound at the start, so bad readings have led it astray.
                 break
-            points = np.unique(error.parameters[error.parameters < positions.size] // 3)
-            names = ", ".join(network.names[point] for point in points)
-            raise Unsolvable(f"The readings do not fix {names}. Add readings, or hold more control.") from None
+            raise NotFixed.of(network, error.parameters) from None
         longest = np.abs(shifts).max()
         if not longest < _RUNAWAY:
             break
@@ -52,7 +50,7 @@ def solve(network: Network, earth: Earth, step: Callable[[Equations], Array] = d
         equations = linearise(network, positions, frames)
         if longest < _SETTLED:
             return Solution(positions, equations)
-    raise Unsolvable(
+    raise Diverges(
         "The adjustment does not converge: some readings contradict the others or the coordinates. "
         "Look for a wrong point name or a mistyped coordinate."
     )

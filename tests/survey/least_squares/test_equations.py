@@ -27,7 +27,7 @@ def marks_at(place):
 
 
 def readings(marks):
-    """Each kind of reading, in the order of Kind, and then the direction to the backsight."""
+    """Each kind that an instrument reads, in the order of Kind, and then the direction to the backsight."""
     lat, lon, h = proj.geodetic(GRS80, marks)
     _, prism, back_prism = proj.geocentric(GRS80, lat, lon, h + HEIGHTS)
     centre = lat[0], lon[0], h[0] + HEIGHTS[0]
@@ -46,7 +46,7 @@ def every_kind(marks):
     *values, back = readings(marks)
     observations = [
         Observation(kind, 0, 1, value, 1e-5, *HEIGHTS[:2], backsight=2, backsight_height=HEIGHTS[2])
-        for kind, value in zip(Kind, values, strict=True)
+        for kind, value in zip(Kind, values, strict=False)
     ]
     return equations_of([*observations, Observation(Kind.DIRECTION, 0, 2, back, 1e-5, *HEIGHTS[::2])], marks)
 
@@ -84,9 +84,7 @@ def test_each_circle_has_its_own_weighted_orientation_even_across_zero():
         Observation(Kind.DIRECTION, 0, 1, math.tau - 1e-4, 1e-5, circle=3),
         Observation(Kind.DIRECTION, 0, 2, math.pi / 2 + 9e-4, 2e-5, circle=3),
     ]
-    assert_within(
-        equations_of(observations, marks, FlatEarth()).orientations, [math.tau - 1e-4, math.tau - 1], 1e-12
-    )
+    assert_within(equations_of(observations, marks, FlatEarth()).orientations, [math.tau - 1e-4, math.tau - 1], 1e-12)
 
 
 @pytest.mark.filterwarnings("error")
@@ -95,3 +93,19 @@ def test_a_slope_distance_may_be_plumb():
     equations = equations_of([Observation(Kind.SLOPE_DISTANCE, 0, 1, 30.5, 0.01)], marks, FlatEarth())
     assert_within(equations.misclosures, 0.5, 1e-12)
     assert_within(dense.derivatives(equations), [[0, 0, -1, 0, 0, 1]], 1e-12)
+
+
+@somewhere
+def test_components_are_in_the_geodetic_frame_of_the_station(place):
+    marks = marks_at(place)
+    parts = zip((Kind.EAST, Kind.NORTH, Kind.UP), (-400, 250, -60), strict=True)
+    equations = equations_of([Observation(kind, 0, 2, value, 0.001) for kind, value in parts], marks)
+    assert_within(equations.misclosures, 0, 1e-6)
+
+
+def test_a_reading_on_north_orients_its_circle():
+    marks = np.array([[0.0, 0, 0], [100, 0, 0]])
+    readings = [Observation(Kind.CIRCLE_NORTH, 0, 0, 0.25, 1e-5), Observation(Kind.DIRECTION, 0, 1, 2.0, 1e5)]
+    equations = equations_of(readings, marks, FlatEarth())
+    assert_same_angle(equations.orientations, -0.25, 1e-12)
+    assert_within(equations.misclosures, [0, 1.75 - math.pi / 2], 1e-12)

@@ -1,0 +1,190 @@
+"""`collector georeference`: a site job or a list in assumed coordinates, onto the Earth."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from collector.cli.adjust_sheet import millimetres
+from collector.cli.client import for_job
+from collector.cli.lists import Answers, list_options, read_list
+from collector.cli.options import reason_option
+from collector.cli.sheets import Section, Sheet, need_ending, output_option, save, show, write
+from collector.cli.tables import POSITION_COLUMNS, Column, Json, text
+from collector.errors import Question, UserError
+from collector.notation import format_dms, format_latitude, format_longitude
+
+if TYPE_CHECKING:
+    from collector.engine.georeferencing import Georeferenced, GivenAzimuth, Request
+    from collector.survey.spec import PointSpec, Settings
+
+_REMEDIES = {
+    "swapped_axes": "For a list, use --swap-axes. For a job, check the known points' columns, and its `north_axis`.",
+    "scale": "If that is right, use --scale; for a list in feet, --units ft.",
+    "mistyped": "Correct the coordinates, or use --leave-out.",
+    "mistyped_height": "Correct the height, or use --leave-out.",
+    "azimuth": "Check the azimuth, and whether it is geodetic or grid.",
+    "misfit": "Check the points, or give a wider --tolerance.",
+}
+_RESIDUALS: list[Column] = [
+    ("Name", text("name")),
+    *((f">{axis.title()}", millimetres(axis, "+")) for axis in ("east", "north", "up")),
+    (">Miss", millimetres("distance")),
+    ("Weight", lambda row: "" if row["used"] else "left out"),
+]
+
+
+@click.command("georeference")
+@click.argument("file", metavar="JOB|LIST", type=click.Path(path_type=Path, allow_dash=True))
+@click.option("--known", type=click.Path(path_type=Path), help="Some of its points, on the Earth. Default: --config's.")
+@click.option("--crs", help="To arrive in, such as EPSG:31982. Default: --config's.")
+@click.option("--config", type=click.Path(path_type=Path), help="A job file, for its `crs`, `geoid` and points.")
+@click.option("--geoid", metavar="M|GRID", help="h less elevation: a number, or a grid file.")
+@click.option("--azimuth", nargs=3, metavar="FROM TO ANGLE", help="Geodetic. With it, one known point is enough.")
+@click.option("--grid-azimuth", nargs=3, metavar="FROM TO ANGLE", help="Likewise, on the grid of the crs.")
+@click.option("--leave-out", multiple=True, metavar="NAME", help="A known point to show but not use.")
+@click.option("--scale", is_flag=True, help="Apply the scale that fits best. Default: only report it.")
+@click.option("--swap-axes", is_flag=True, help="The list's east is north, and its north east.")
+@click.option("--origin", metavar="NAME", help="The list's lengths are true at its height. Default: at the mean.")
+@click.option("--tolerance", metavar="M", help="The largest residual that passes. Default: the job's tolerances.")
+@click.option("--force", is_flag=True, help="Go on even if the points do not fit.")
+@click.option("--apply", is_flag=True, help="Put the job on the Earth. `collector edit undo` takes it back.")
+@reason_option
+@output_option
+@click.option("--to", type=click.Path(path_type=Path), help="The points (.csv), a report (.html) or the plan (.svg).")
+@list_options
+def command(
+    file: Path, apply: bool, reason: str | None, output: str, to: Path | None, answers: Answers, **options: Any
+) -> None:
+    """Put a site job or a list in assumed coordinates on the Earth.
+
+    It is turned about the vertical and shifted onto two or more known points, or one and an azimuth. The options
+    from --order on describe LIST, or the known points if the survey is a job.
+    """
+    from collector.job.journal import is_job
+
+    if to:
+        need_ending(to, ".csv", ".html", ".htm", ".svg")
+        if any(path and to.resolve() == path.resolve() for path in (file, options["known"])):
+            raise UserError(f"cannot write {to}: it is one of the lists that are read. Choose another name.")
+    is_stored = file.suffix.lower() == ".job" or is_job(file)
+    if not is_stored and apply:
+        raise click.UsageError("--apply is for a job: write a list's points with --to or --format csv.")
+    if is_stored and (options["swap_axes"] or options["origin"]):
+        raise click.UsageError("--swap-axes and --origin are for a list: a job's readings settle both.")
+    report, state, action = (_of_job if is_stored else _of_list)(file, answers, options)
+    sheet = _sheet(file.name, report)
+    if to and state and to.suffix.lower() == ".csv":
+        from collector.exchange.csv_rows import csv_header, csv_lines
+
+        write(to, [csv_header(), csv_lines(state.all_points().table)])
+    elif to and state:
+        from collector.exchange.writing.network_plan import fit_plan
+
+        save(to, sheet, fit_plan(report, state.survey.control.grid.metres_per_unit))
+    outcome = "Nothing is changed: --apply puts the job on the Earth." if is_stored else ""
+    if action and apply:
+        with closing(for_job(file)) as client:
+            body = action.given() | {"reason": reason or ""}
+            report["entry"] = client.call("POST", "georeference", body)["effect"]["entry"]
+        outcome = f"Entry {report['entry']}: the job is in {report['crs']}. Its job file can stay as it is."
+    if state or output != "csv":
+        show(sheet if state else sheet._replace(warnings=report["notes"]), report, report.get("points", ()), output)
+    if state is None:
+        problems = (f"{problem['message']} {_REMEDIES[problem['kind']]}" for problem in report["problems"])
+        raise UserError(f"{file}: the points do not fit, so nothing is placed. {' '.join(problems)}")
+    click.echo(outcome, err=True, nl=bool(outcome))
+
+
+def _of_job(file: Path, answers: Answers, options: dict[str, Any]) -> "Georeferenced":
+    from collector.engine.georeferencing import georeference_job
+    from collector.job.history import load
+    from collector.job.journal import Journal
+
+    with closing(Journal(file)) as journal:
+        return georeference_job(lambda: load(journal), _request(load(journal).settings, answers, options))
+
+
+def _of_list(file: Path, answers: Answers, options: dict[str, Any]) -> "Georeferenced":
+    from collector.engine.georeferencing import georeference_list
+    from collector.survey.spec import Settings
+
+    request, points = _request(Settings(), None, options), read_list(file, answers)
+    return georeference_list(points, request, swap_axes=options["swap_axes"], origin=options["origin"])
+
+
+def _request(own: "Settings", answers: Answers | None, options: dict[str, Any]) -> "Request":
+    """`answers` are about the known points; None if the command's are about another list."""
+    from pydantic import ValidationError
+
+    from collector.engine.georeferencing import Request
+    from collector.exchange.job_file import read_job_file
+    from collector.fields import explain
+    from collector.survey.spec import Settings
+
+    file = read_job_file(options["config"]).file if options["config"] else None
+    values: dict[str, Any] = {"tolerances": own.tolerances.given()}
+    values |= file.model_dump(mode="json", exclude_unset=True, include=set(Settings.model_fields)) if file else {}
+    values |= {key: options[key] for key in ("crs", "geoid") if options[key] is not None}
+    if options["geoid"] and Path(options["geoid"]).is_file():
+        values["geoid"] = str(Path(options["geoid"]).resolve())
+    if options["tolerance"] is not None:
+        values["tolerances"] = dict.fromkeys(("horizontal", "vertical"), options["tolerance"])
+    try:
+        settings, azimuth = Settings.model_validate(values), _azimuth(options)
+    except ValidationError as error:
+        raise click.UsageError(explain(error.errors()[0])) from error
+    if not settings.crs:
+        raise click.UsageError("Name the system of the known points: --crs EPSG:31982, or a job file with a `crs`.")
+    if options["known"] is None and not (file and file.points):
+        raise click.UsageError("Give the points that are known on the Earth: --known FILE.")
+    known = file.points if file and not options["known"] else _known(options["known"], settings, answers)
+    return Request(settings, known, azimuth, options["leave_out"], options["scale"], options["force"])
+
+
+def _azimuth(options: dict[str, Any]) -> "GivenAzimuth | None":
+    from collector.engine.georeferencing import GivenAzimuth
+
+    if options["azimuth"] and options["grid_azimuth"]:
+        raise click.UsageError("Give --azimuth or --grid-azimuth, not both.")
+    given = options["azimuth"] or options["grid_azimuth"]
+    return given and GivenAzimuth(start=given[0], end=given[1], degrees=given[2], is_grid=not options["azimuth"])
+
+
+def _known(path: Path, settings: "Settings", answers: Answers | None) -> list["PointSpec"]:
+    from collector.engine.importing import site_of, survey_of
+    from collector.job.schema import JobFile
+
+    try:
+        return read_list(path, answers or {}, site_of(survey_of(JobFile.model_validate(settings.given()))))
+    except Question as question:
+        if answers is not None:
+            raise
+        remedy = "Name its columns in a header, such as name,lat,lon,h or name,east,north,elevation."
+        raise UserError(f"{question.asked} {remedy}") from question
+
+
+def _sheet(name: str, report: Json) -> Sheet:
+    anchor = report["anchor"]
+    place = f"{format_latitude(anchor['lat'])} {format_longitude(anchor['lon'])}"
+    facts = [
+        ("System", report["crs"]),
+        ("Shift", f"east {anchor['east']:.3f}, north {anchor['north']:.3f} of the survey is at {place}"),
+        ("Rotation", f"the survey's north has geodetic azimuth {format_dms(report['rotation'] % 360, 1)} there"),
+    ]
+    if "height_shift" in report:
+        facts.append(("Heights", f"{report['heights']} is the survey's elevation {report['height_shift']:+z.3f} m"))
+    if "scale" in report:
+        use = "applied" if report["scale_applied"] else "a check, not applied"
+        facts.append(("Scale", f"{report['scale']:.7f} ({report['scale_ppm']:+z,.1f} ppm): {use}"))
+    facts += [("Solution", report["solution"])] if "solution" in report else []
+    facts.append(("Fit", f"{report['rms']:.3f} m rms: {'within tolerance' if report['passed'] else 'FAILED'}"))
+    sections = [
+        Section("Residuals, in mm", _RESIDUALS, report["residuals"], "The placed survey less the known point."),
+        Section(
+            "Points", [*POSITION_COLUMNS[1:3], *POSITION_COLUMNS[4:10], POSITION_COLUMNS[-1]], report.get("points", ())
+        ),
+    ]
+    warnings = [*(problem["message"] for problem in report["problems"]), *report["notes"]]
+    return Sheet(f"Georeference of {name}", facts, sections, warnings)

@@ -1,0 +1,93 @@
+"""What an adjustment was computed from, as short digests: enough to say later what has changed."""
+
+import hashlib
+from collections.abc import Collection
+from pathlib import PureWindowsPath
+from typing import Any
+
+import numpy as np
+
+from collector.fields import Count, Spec, Text
+from collector.geodesy.grids import SiteGrid
+from collector.survey.plan import Plan
+from collector.survey.readings import Indices
+from collector.survey.reduction import as_read
+from collector.survey.survey import Survey
+
+_SETUP_KEYS = (
+    *("station", "coordinates", "backsights", "leave_out", "backsight_reading", "azimuth", "grid_azimuth"),
+    *("benchmark", "benchmark_elevation", "resection", "deflection", "reorient_on"),
+)
+
+
+class Basis(Spec):
+    """Jobs keep these, so a change in how one is made marks every stored adjustment out of date."""
+
+    system: Text  # while this differs, the adjusted positions mean nothing
+    settings: Text
+    points: dict[Text, Text]  # also of names that are not given points, since one may become so
+    setups: dict[Text, Text]
+    shots: dict[Count, Text]
+
+
+def basis_of(survey: Survey, names: Collection[str], setups: Collection[str], shots: Collection[int]) -> Basis:
+    """Shots go by their numbers, from 1."""
+    settings, site = survey.settings, survey.control.site
+    geoid = PureWindowsPath(settings.geoid).name if isinstance(settings.geoid, str) else settings.geoid
+    taken = np.array(sorted(shot - 1 for shot in shots if shot <= len(survey.readings)), np.intp)
+    firsts = np.searchsorted(taken, [plan.first for plan in survey.plans[1:]])
+    digests: dict[int, str] = {}
+    for plan, own in zip(survey.plans, np.split(taken, firsts), strict=True):
+        digests |= _shot_digests(survey, plan, own) if len(own) else {}
+    return Basis(
+        system=system_of(survey),
+        settings=_digest(settings.refraction, geoid, settings.deflection, survey.accuracy, site and site.placement),
+        points={name: _point_digest(survey, name) for name in names},
+        setups={p.id: _digest(*(getattr(p, key) for key in _SETUP_KEYS)) for p in survey.plans if p.id in setups},
+        shots=digests,
+    )
+
+
+def system_of(survey: Survey) -> str:
+    grid = survey.control.grid
+    return _digest(grid.anchor if isinstance(grid, SiteGrid) else survey.settings.crs)
+
+
+def changes_since(basis: Basis, survey: Survey) -> list[str]:
+    """In words. Empty while the job would give the same adjustment of the same readings."""
+    now = basis_of(survey, basis.points, basis.setups, basis.shots)
+    stations = {plan.id: f"the setup on {plan.station}" for plan in survey.plans}
+    changes = [f"point {name}" for name, digest in basis.points.items() if now.points[name] != digest]
+    changes += [stations.get(key, "a setup") for key, digest in basis.setups.items() if now.setups.get(key) != digest]
+    changes += [f"shot {shot}" for shot, digest in basis.shots.items() if now.shots.get(shot) != digest]
+    changes += ["the settings"] * (now.settings != basis.settings)
+    return list(dict.fromkeys(changes + ["the coordinate system"] * (now.system != basis.system)))
+
+
+def _point_digest(survey: Survey, name: str) -> str:
+    point = survey.control.points.get(name)
+    if point is None:
+        return ""
+    values = point.model_dump(exclude={"name", "code", "role"}, exclude_none=True)
+    return _digest(sorted(values.items()), point.role == "design")
+
+
+def _shot_digests(survey: Survey, plan: Plan, shots: Indices) -> dict[int, str]:
+    readings = survey.readings
+    rows = np.column_stack([*as_read(readings, shots, plan), readings.counted(shots)]).tolist()
+    return {
+        shot + 1: _digest(plan.id, readings.names[shot], row) for shot, row in zip(shots.tolist(), rows, strict=True)
+    }
+
+
+def _digest(*values: Any) -> str:
+    return hashlib.blake2b(_spelled(values).encode(errors="backslashreplace"), digest_size=6).hexdigest()
+
+
+def _spelled(value: Any) -> str:
+    """Numbers are rounded, since another computer's last digit may differ."""
+    if isinstance(value, float):
+        return f"{value:z.12g}"
+    if isinstance(value, Spec | tuple | list):
+        return f"({','.join(map(_spelled, value))})"
+    return repr(value)

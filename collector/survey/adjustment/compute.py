@@ -1,0 +1,98 @@
+"""Adjusts a job's network, and puts the result in the form that the job keeps."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from collector.errors import UserError
+from collector.survey.adjustment.basis import Basis, basis_of
+from collector.survey.adjustment.marks import Mark
+from collector.survey.adjustment.network import JobNetwork
+from collector.survey.adjustment.stored import Adjustment, Place, StoredMark, StoredSetup, doubt_names, triangle
+from collector.survey.flags import Flag
+from collector.survey.least_squares.analysis import Analysis, analyse
+from collector.survey.least_squares.labels import Labels
+from collector.survey.least_squares.network import HELD
+from collector.survey.position import HeightKind
+from collector.survey.survey import Survey
+
+
+class JobAdjustment(NamedTuple):
+    job: JobNetwork
+    analysis: Analysis
+    labels: Labels
+    stored: Adjustment
+
+
+def adjust_survey(measured: Survey) -> JobAdjustment:
+    job = JobNetwork(measured)
+    if not job.stands:
+        raise UserError("there is nothing to adjust: the job has no setup with an orientation")
+    labels = Labels(job.network, job.sources)
+    analysis = analyse(job.network, job.earth, "when too large", labels.describe)
+    lat, lon, height = measured.control.ellipsoid.to_geodetic(analysis.solution.positions)
+    places = {
+        point: Place(lat=lat[n], lon=lon[n], height=height[n], kind=job.heights[point].kind)
+        for n, point in enumerate(job.points)
+    }
+    marks = tuple(
+        StoredMark(
+            name=mark.name,
+            place=places[mark],
+            covariance=triangle(covariance),
+            replaces_name=_replaces_name(job, mark),
+            doubts=() if mark.is_given else doubt_names(sight.doubts for sight in mark.sights),
+        )
+        for mark, covariance in zip(job.marks, analysis.point_covariances, strict=False)
+    )
+    stored = Adjustment(
+        basis=_basis(measured, job),
+        marks=marks,
+        setups=_setups(job, analysis, places),
+        rests_on_fixed=bool((job.network.sigmas[:, :2] == HELD).any()),
+        degrees_of_freedom=analysis.degrees_of_freedom,
+        variance_factor=analysis.solution.variance_factor,
+        passed=analysis.passed,
+    )
+    return JobAdjustment(job, analysis, labels, stored)
+
+
+def _replaces_name(job: JobNetwork, mark: Mark) -> bool:
+    """Control keeps its own figures, unless it has a sigma or gains a height."""
+    east, north, up = job.network.sigmas[job.numbers[mark]] == HELD
+    is_unchanged = east and north and (up or job.heights[mark].kind == HeightKind.NONE)
+    return bool(mark.name) and job.named.get(mark.name) is mark and not is_unchanged
+
+
+def _setups(job: JobNetwork, analysis: Analysis, places: dict[Mark, Place]) -> tuple[StoredSetup, ...]:
+    shifts = 3 * np.array([job.numbers[stand.instrument] for stand in job.stands])[:, None] + np.arange(3)
+    covariances = analysis.covariances(np.column_stack([shifts, 3 * len(job.points) + np.arange(len(shifts))]))
+    setups = []
+    for stand, orientation, covariance in zip(
+        job.stands, analysis.solution.equations.orientations.tolist(), covariances, strict=True
+    ):
+        kept = Flag.ASSUMED_STATION
+        if stand in job.assumes_north or stand.setup.method != "assumed":
+            kept |= Flag.ASSUMED_ORIENTATION
+        setups.append(
+            StoredSetup(
+                id=stand.setup.plan.id,
+                mark=job.numbers[stand.mark],
+                place=places[stand.instrument],
+                is_centre=not stand.has_height and places[stand.instrument].kind != HeightKind.NONE,
+                orientation=orientation,
+                method=stand.setup.method or "backsight",
+                covariance=triangle(covariance),
+                assumptions={str(c.flag.name).lower(): c.message for c in stand.setup.concerns if c.flag in kept},
+            )
+        )
+    return tuple(setups)
+
+
+def _basis(survey: Survey, job: JobNetwork) -> Basis:
+    shots = {shot for stand in job.stands for sight in stand.sights for shot in sight.shots}
+    shots.update(shot for stand in job.stands for shot in stand.setup.orienting_shots)
+    # The other face of a sighting that only turns the circle onto a given azimuth.
+    shots.update(other for other in survey.readings.other_face[np.array(list(shots), np.intp)].tolist() if other >= 0)
+    setups = {stand.setup.plan.id for stand in job.stands}
+    return basis_of(survey, dict.fromkeys(mark.name for mark in job.marks), setups, {shot + 1 for shot in shots})

@@ -1,0 +1,250 @@
+"""Which of a job's sightings belong in its network, and which of them are of one and the same mark."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from collector.geodesy.polar import local_to_polar, polar_to_local
+from collector.notation import listed
+from collector.survey.flags import INHERITED, Flag
+from collector.survey.plan import Plan
+from collector.survey.position import Position, is_same_mark
+from collector.survey.readings import Indices
+from collector.survey.reduction import Sightings, decoder_flags, instrument_heights, meaned, other_faces
+from collector.survey.setup import Setup
+from collector.survey.survey import Survey
+from collector.survey.table import locate
+
+# The other inherited flags are about how well readings fit, which the adjustment judges for itself.
+_DOUBTS = INHERITED & ~(Flag.BACKSIGHT_DISAGREES | Flag.WEAK_GEOMETRY | Flag.STATION_IN_DOUBT | Flag.UNVERIFIED)
+_PLUMB = math.radians(0.1)
+
+
+@dataclass(eq=False)
+class Mark:
+    name: str
+    place: Position | None = None  # as measured, or as given
+    is_given: bool = False  # in plan
+    level: Position | None = None  # gives its height
+    is_station: bool = False
+    sights: list["Sight"] = field(default_factory=list)  # onto it
+
+    def give(self, place: Position) -> None:
+        self.place, self.is_given = place, True
+        self.level = place if place.kind else self.level
+
+    @property
+    def is_tied(self) -> bool:
+        """A mark with a single sighting is a side shot: it follows its station and tells it nothing."""
+        if self.is_station or (self.sights and (self.is_given or self.level)):
+            return True
+        if all(math.isnan(sight.slope) for sight in self.sights):
+            return len({sight.stand.mark for sight in self.sights}) > 1
+        return len(self.sights) > 1
+
+
+class Sight(NamedTuple):
+    """The mean of both faces, where there are two. NaN is unknown."""
+
+    stand: "Stand"
+    target: Mark
+    shots: tuple[int, ...]  # none for a circle reading that was only stated
+    hz: float
+    zenith: float = math.nan
+    slope: float = math.nan
+    target_height: float = math.nan
+    instrument_height: float = math.nan
+    doubts: int = 0
+
+
+@dataclass(eq=False)
+class Stand:
+    """A setup. Its instrument is a point of its own, which centring and its height tie to the mark."""
+
+    setup: Setup
+    mark: Mark
+    instrument: Mark
+    has_height: bool  # of the instrument, for at least some of its shots
+    sights: list[Sight] = field(default_factory=list)
+    looks_back: bool = False  # it sights a mark that was known before it
+
+
+class Gathered(NamedTuple):
+    stands: list[Stand]
+    named: dict[str, Mark]  # the mark that each name stands for in the end
+    notes: list[str]
+
+
+def gather(survey: Survey) -> Gathered:
+    return _Gathering(survey).run()
+
+
+class _Gathering:
+    def __init__(self, survey: Survey) -> None:
+        self._survey, self._readings = survey, survey.readings
+        self._named: dict[str, Mark] = {}
+        self._reused: dict[str, None] = {}
+        self._unusable: list[str] = []
+        self._stations = {plan.station for plan in survey.plans}
+        self._relied_on = self._stations | {b.name for setup in survey.setups for b in setup.backsights}
+        self._relied_on |= {plan.benchmark for plan in survey.plans if plan.benchmark}
+        # An instrument's own stations share names with its shots too freely to be trusted by name alone.
+        self._firm = {p.station for p in survey.plans if not p.resection and not p.coordinates}
+        for name in survey.control.points:
+            if (name in self._relied_on or name not in survey.design) and (place := survey.control.position(name)):
+                self._named[name] = Mark(name)
+                self._named[name].give(place)
+        self._control = set(self._named)
+
+    def run(self) -> Gathered:
+        stands: list[Stand] = []
+        for setup, shots in self._candidates():
+            is_again = setup.plan.reorient_on is not None and stands and stands[-1].mark.name == setup.plan.station
+            mark = stands[-1].mark if is_again else self._station_mark(setup)
+            mark.is_station = True
+            place = setup.station.mark if setup.station else mark.place
+            stands.append(Stand(setup, mark, Mark(mark.name, place), self._has_height(setup)))
+            self._add_sights(stands[-1], shots)
+        dropped = self._reused.keys() - self._relied_on
+        for stand in stands:
+            stand.sights = [s for s in stand.sights if s.target.is_tied and s.target.name not in dropped]
+        return Gathered(stands, self._named, self._notes())
+
+    def _notes(self) -> list[str]:
+        notes = []
+        if self._reused:
+            notes.append(
+                f"Sightings of {listed(list(self._reused))} lie over 1 m apart, so they are taken for different "
+                "points. If one is a mistake, correct it or leave it out."
+            )
+        if self._unusable:
+            cause = "they are plumb, bear their own station's name, or have an offset and no distance"
+            notes.append(f"Shots {listed(self._unusable)} are not used: {cause}.")
+        return notes
+
+    def _candidates(self) -> list[tuple[Setup, Indices]]:
+        """Each setup in use, with one face of each sighting of a mark or of a name that is shot again."""
+        survey, readings = self._survey, self._readings
+        counted = np.flatnonzero(readings.counted(slice(None)))
+        firsts = {
+            setup: counted[where][other_faces(readings, counted[where], setup.span) >= counted[where]]
+            for setup, where in survey.by_setup(counted)
+        }
+        sightings = np.concatenate([np.empty(0, np.intp), *firsts.values()])
+        wanted = np.bincount(readings.name_id[sightings], minlength=len(readings)) > 1
+        wanted[[readings.ids[name] for name in survey.design if name in readings.ids]] = False
+        wanted[[readings.ids[name] for name in self._control | self._relied_on if name in readings.ids]] = True
+        return [
+            (setup, (shots := firsts.get(setup, counted[:0]))[wanted[readings.name_id[shots]]])
+            for setup in survey.setups
+            if setup.station or (setup in firsts and setup.plan.source != "none")
+        ]
+
+    def _has_height(self, setup: Setup) -> bool:
+        shots = np.arange(setup.span.start, min(setup.span.stop, len(self._readings)))
+        if not len(shots):  # those to come may bring it
+            return True
+        return bool(np.isfinite(instrument_heights(self._readings, shots, setup.plan)[0]).any())
+
+    def _station_mark(self, setup: Setup) -> Mark:
+        plan, place = setup.plan, setup.mark
+        if plan.resection and plan.station in self._control:
+            return Mark(plan.station, place)
+        if plan.resection or setup.method == "resection":
+            mark = self._named.get(plan.station)
+            if mark is None or not mark.sights or not self._may_be(mark, place):
+                mark = self._named[plan.station] = Mark(plan.station)
+            mark.place = mark.place or place
+            return mark
+        if plan.benchmark and place and plan.station not in self._named:
+            # The benchmark has replaced whatever height came with the station.
+            mark = self._known_mark(plan.station, place)
+            mark.level = None
+            return mark
+        return self._known_mark(plan.station, place)
+
+    def _may_be(self, mark: Mark, place: Position | None) -> bool:
+        if mark.name in self._control or mark.place is None or place is None:
+            return True
+        return is_same_mark(self._survey.control.ellipsoid, mark.place, place)
+
+    def _known_mark(self, name: str, place: Position | None) -> Mark:
+        """A station or backsight that no earlier shot has placed came from the instrument, and is held."""
+        mark = self._named.get(name)
+        if mark is None or not self._may_be(mark, place):
+            self._reused.update({name: None} if mark else {})
+            mark = self._named[name] = Mark(name)
+        if place and mark.place is None:
+            mark.give(place)
+        elif place and mark.place and place.kind and not mark.place.kind and not mark.is_given:
+            mark.place = place
+        return mark
+
+    def _add_sights(self, stand: Stand, shots: Indices) -> None:
+        setup, plan, readings = stand.setup, stand.setup.plan, self._readings
+        for backsight in setup.backsights:
+            if backsight.used:
+                self._known_mark(backsight.name, backsight.point)
+        if plan.benchmark and plan.benchmark_elevation is None:
+            self._known_mark(plan.benchmark, self._survey.known(plan.benchmark, plan))
+        names = [readings.names[shot] for shot in shots]
+        known = {m for name in (*names, *plan.backsights) if (m := self._named.get(name)) and m.place}
+        backsights = {backsight.name for backsight in setup.backsights}
+        columns = np.stack(_onto_marks(meaned(readings, shots, plan, setup.span)), axis=-1).tolist()
+        places = locate(self._survey, shots, mean_faces=True, sigmas=False)
+        others = other_faces(readings, shots, setup.span).tolist()
+        doubts = ((setup.flags_of(shots) | decoder_flags(readings, shots, plan)) & int(_DOUBTS)).tolist()
+        for row, (shot, name) in enumerate(zip(shots.tolist(), names, strict=True)):
+            hz, zenith, slope, target_height, instrument_height = columns[row]
+            if name in plan.leave_out:
+                continue
+            if name == plan.station or math.isnan(hz) or math.sin(zenith) < _PLUMB:
+                self._unusable.append(str(shot + 1))
+                continue
+            mark = self._sighted_mark(name, places.position(row), name in backsights)
+            if shot == setup.benchmark_shot and plan.benchmark_elevation is not None:
+                mark = self._benchmark(mark, places.position(row), plan)
+            faces = tuple(dict.fromkeys((shot, others[row])))
+            self._add(Sight(stand, mark, faces, hz, zenith, slope, target_height, instrument_height, doubts[row]))
+        if plan.backsight_reading is not None and (plan.backsights or setup.method == "backsight"):
+            name = setup.backsights[0].name
+            # What an instrument states may be worked out from its shots of the backsight.
+            if setup.backsights[0].used and not (plan.source == "instrument" and name in names):
+                self._add(Sight(stand, self._named[name], (), plan.backsight_reading))
+        stand.looks_back = any(sight.target in known for sight in stand.sights)
+
+    def _add(self, sight: Sight) -> None:
+        sight.stand.sights.append(sight)
+        sight.target.sights.append(sight)
+
+    def _sighted_mark(self, name: str, place: Position | None, is_backsight: bool) -> Mark:
+        mark = self._named.setdefault(name, Mark(name))
+        if not (is_backsight or name in self._firm or self._may_be(mark, place)):
+            self._reused[name] = None
+            mark = self._named[name] = Mark(name)
+        mark.place = mark.place or place
+        return mark
+
+    def _benchmark(self, mark: Mark, place: Position | None, plan: Plan) -> Mark:
+        """Its typed elevation holds, also where the name has another."""
+        assert place
+        mark = Mark(mark.name, place) if mark.level else mark
+        mark.level = self._survey.control.benchmark(plan, place.lat, place.lon)
+        return mark
+
+
+def _onto_marks(sightings: Sightings) -> tuple[np.ndarray, ...]:
+    """What would have been read had each prism stood over its point. NaN where an offset lacks a distance."""
+    hz, zenith, slope, target_height, instrument_height, offsets, _ = sightings
+    out, right, up = offsets.T
+    line = polar_to_local(0.0, zenith, slope) + np.stack([right, out, np.zeros_like(up)], axis=-1)
+    moved, is_aside = local_to_polar(line), (out != 0) | (right != 0)
+    return (
+        np.where(is_aside, hz + moved.azimuth, hz),
+        np.where(is_aside, moved.zenith, zenith),
+        np.where(is_aside, moved.distance, slope),
+        target_height - up,
+        instrument_height,
+    )

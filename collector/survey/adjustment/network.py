@@ -1,0 +1,234 @@
+"""A job's sightings as a network on the round Earth."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from collector.geodesy.ellipsoid import Array
+from collector.geodesy.polar import refraction_angle
+from collector.notation import listed
+from collector.survey.adjustment.heights import carry_heights
+from collector.survey.adjustment.marks import Mark, Sight, Stand, gather
+from collector.survey.least_squares.earth import RoundEarth
+from collector.survey.least_squares.network import FREE, HELD, Kind, Network, NotFixed, Observation
+from collector.survey.least_squares.start import places_in_plan
+from collector.survey.points import GroundPlane
+from collector.survey.position import Position
+from collector.survey.stationing import deflection_of, given_azimuth
+from collector.survey.survey import Survey
+from collector.survey.uncertainty import ARCSECOND, mark_sigmas, reading_sigmas
+
+_TIGHTEST_TIE = 0.0001  # metres: no centring is perfect, and a sigma of zero cannot be a weight
+_ASSUMED_NORTH = 0.01 * ARCSECOND
+
+
+class JobNetwork:
+    """Its points are the marks, and then each setup's instrument, lowered by its height where that is known."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey, self._ellipsoid = survey, survey.control.ellipsoid
+        self.stands, self.named, self.notes = gather(survey)
+        self._find_places()
+        self.stands = self._oriented(self.stands)
+        self.marks = _marks_of(self.stands)
+        self.points = [*self.marks, *(stand.instrument for stand in self.stands)]
+        self.numbers = {point: number for number, point in enumerate(self.points)}
+        self._pole_sigmas = mark_sigmas(survey.accuracy)
+        self._radius = float(self._ellipsoid.mean_radius(_place(self.points[0]).lat)) if self.points else math.inf
+        self._rises = {id(sight): self._rise(sight) for stand in self.stands for sight in stand.sights}
+        self.heights = carry_heights(self.points, self._height_links(), survey.control.usual_height)
+        self.sources: list[dict[str, Any]] = []  # of each observation: its setup, and its shot
+        self.assumes_north: set[Stand] = set()
+        self._observations: list[Observation] = []
+        for circle, stand in enumerate(self.stands):
+            self._observe(circle, stand)
+        lat, lon, h = (
+            np.array([(_place(p).lat, _place(p).lon, self.heights[p].value) for p in self.points]).reshape(-1, 3).T
+        )
+        sigmas = np.array([self._control_sigmas(point) for point in self.points]).reshape(-1, 3)
+        names = [point.name or "the station" for point in self.points]
+        self.network = Network(names, self._ellipsoid.to_geocentric(lat, lon, h), sigmas, self._observations)
+        plumb_lines = {self.numbers[s.instrument]: deflection_of(s.setup.plan, survey.settings) for s in self.stands}
+        self.earth = RoundEarth(self._ellipsoid, survey.settings.refraction, own_deflections=plumb_lines)
+
+    def _find_places(self) -> None:
+        """For what the chain of setups has not placed: an intersection, or a setup that rests on later ones."""
+        marks = _marks_of(self.stands)
+        first = next((mark.place for mark in marks if mark.place), None)
+        if first and not all(mark.place for mark in marks):
+            ground, numbers = GroundPlane(self._survey, first), {mark: n for n, mark in enumerate(marks)}
+            flat = np.array([(*ground.flatten(mark.place), 0.0) if mark.place else (math.nan,) * 3 for mark in marks])
+            found = places_in_plan(flat, [o for n, s in enumerate(self.stands) for o in _in_plan(n, s, numbers)])
+            for mark, place in zip(marks, found, strict=True):
+                mark.place = mark.place or (ground.position(place) if np.isfinite(place).all() else None)
+        lost = [mark for mark in marks if mark.place is None]
+        if any(mark.is_station for mark in lost):
+            remedy = "Mend the setups that `collector show setups` says are not ready, or leave their shots out."
+            raise NotFixed([mark.name for mark in lost], remedy)
+        if lost:
+            self.notes.append(f"The readings do not fix {listed([mark.name for mark in lost])}, so they are not used.")
+        for stand in self.stands:
+            stand.instrument.place = stand.instrument.place or stand.mark.place
+            stand.sights = [sight for sight in stand.sights if sight.target.place]
+
+    def _oriented(self, stands: list[Stand]) -> list[Stand]:
+        idle = [stand for stand in stands if not stand.sights and not _has_bearing(stand)]
+        if idle:
+            self.notes.append(f"Nothing orients the setups on {listed([stand.mark.name for stand in idle])}.")
+        return [stand for stand in stands if stand.sights or _has_bearing(stand)]
+
+    def _rise(self, sight: Sight) -> float:
+        """From the instrument's centre to the prism, near enough to start from."""
+        level = self._level_length(sight)
+        curve = (1 - self._survey.settings.refraction) * level**2 / (2 * self._radius)
+        return level / math.tan(sight.zenith) + curve
+
+    def _level_length(self, sight: Sight) -> float:
+        if not math.isnan(sight.slope):
+            bend = refraction_angle(sight.zenith, sight.slope, self._survey.settings.refraction, self._radius)
+            return sight.slope * math.sin(sight.zenith + bend)
+        start, end = _place(sight.stand.mark), _place(sight.target)
+        return math.dist(*(self._ellipsoid.to_geocentric(p.lat, p.lon, start.height) for p in (start, end)))
+
+    def _height_links(self) -> list[tuple[Mark, Mark, float]]:
+        links = [(stand.mark, stand.instrument, 0.0) for stand in self.stands if _height_is_tied(stand)]
+        for stand in self.stands:
+            for sight in filter(_tells_height, stand.sights):
+                links.append(
+                    (stand.instrument, sight.target, _lift(sight) + self._rises[id(sight)] - sight.target_height)
+                )
+        return links
+
+    def _control_sigmas(self, mark: Mark) -> Array:
+        sigmas = np.full(3, FREE)
+        if mark.is_given:
+            sigmas[:2] = np.sqrt(_place(mark).errors.covariance.diagonal()[:2])
+        if mark.level:
+            sigmas[2] = math.sqrt(mark.level.errors.covariance[2, 2])
+        elif self.heights[mark].is_datum:
+            sigmas[2] = HELD
+        return sigmas
+
+    def _observe(self, circle: int, stand: Stand) -> None:
+        survey, plan = self._survey, stand.setup.plan
+        setup = {"setup": survey.place_of(plan.first) + (survey.plans[0].source != "none")}
+        mark, instrument = self.numbers[stand.mark], self.numbers[stand.instrument]
+        ties = [(Kind.EAST, "centring_east"), (Kind.NORTH, "centring_north")]
+        if _height_is_tied(stand) and self.heights[stand.mark].kind == self.heights[stand.instrument].kind:
+            ties.append((Kind.UP, "instrument_height"))
+        for (kind, label), sigma in zip(ties, self._pole_sigmas, strict=False):
+            self._add(Observation(kind, mark, instrument, 0.0, max(sigma, _TIGHTEST_TIE)), setup | {"kind": label})
+        for sight in stand.sights:
+            source = setup | dict(zip(("shot", "other_face"), (shot + 1 for shot in sight.shots), strict=False))
+            for observation in self._readings_of(circle, sight):
+                self._add(observation, source)
+        if bearing := self._bearing(circle, stand):
+            self._add(bearing, setup)
+
+    def _add(self, observation: Observation, source: dict[str, Any]) -> None:
+        self._observations.append(observation)
+        self.sources.append(source)
+
+    def _readings_of(self, circle: int, sight: Sight) -> list[Observation]:
+        """The pole's centring and height add to each reading's own sigma."""
+        instrument, target = self.heights[sight.stand.instrument], self.heights[sight.target]
+        ends = self.numbers[sight.stand.instrument], self.numbers[sight.target]
+        angle, _, distance = reading_sigmas(self._survey.accuracy, sight.slope, max(1, len(sight.shots))).tolist()
+        across, _, up = self._pole_sigmas.tolist()
+        level, sin, cos = max(self._level_length(sight), 0.01), math.sin(sight.zenith), math.cos(sight.zenith)
+        lift, pole = _lift(sight), sight.target_height
+        readings = [(Kind.DIRECTION, sight.hz, math.hypot(angle, across / level))]
+        if _tells_height(sight) and instrument.kind == target.kind:
+            readings.append(
+                (Kind.ZENITH, sight.zenith, math.hypot(angle, math.hypot(across * cos, up * sin) * sin / level))
+            )
+            readings.append((Kind.SLOPE_DISTANCE, sight.slope, math.hypot(distance, across * sin, up * cos)))
+        else:
+            # Plumb lines spread, so the prism is taken where it was seen, whatever its mark's height.
+            lift = 0.0 if math.isnan(lift) else lift
+            pole = float(np.nan_to_num(instrument.value + lift + self._rises[id(sight)] - target.value))
+            sigma = math.hypot(distance * sin, sight.slope * cos * angle, across)
+            readings.append((Kind.HORIZONTAL_DISTANCE, math.nan if math.isnan(sigma) else level, sigma))
+        return [
+            Observation(kind, *ends, value, sigma, lift, pole, circle)
+            for kind, value, sigma in readings
+            if not math.isnan(value)
+        ]
+
+    def _bearing(self, circle: int, stand: Stand) -> Observation | None:
+        """A typed azimuth always counts. The instrument's or an assumed one only where nothing else orients."""
+        setup, plan, survey = stand.setup, stand.setup.plan, self._survey
+        if setup.station is None or not _has_bearing(stand):
+            return None
+        sigma = survey.accuracy.angle_arcsec * ARCSECOND
+        if setup.method == "assumed":
+            if self._control_in_reach(stand) > 1:
+                return None
+            self.assumes_north.add(stand)
+            sigma = _ASSUMED_NORTH
+        elif plan.azimuth is None and (plan.source == "instrument" or plan.coordinates) and stand.looks_back:
+            return None
+        named = plan.backsights or [b.name for b in setup.backsights if b.shot is not None]
+        line = next((sight for sight in stand.sights if sight.target.name in named[:1]), None)
+        azimuth = given_azimuth(plan, survey.control, setup.station.mark)
+        if line and azimuth is not None:
+            return Observation(Kind.AZIMUTH, self.numbers[stand.mark], self.numbers[line.target], azimuth, sigma)
+        instrument = self.numbers[stand.instrument]
+        return Observation(Kind.CIRCLE_NORTH, instrument, instrument, -setup.station.orientation, sigma, circle=circle)
+
+    def _control_in_reach(self, stand: Stand) -> int:
+        """How many given marks its sightings are joined to, by way of any others."""
+        lines = [(self.numbers[s.mark], self.numbers[sight.target]) for s in self.stands for sight in s.sights]
+        graph = coo_array(
+            (np.ones(len(lines)), np.array(lines, np.intp).reshape(-1, 2).T), shape=(len(self.marks),) * 2
+        )
+        _, parts = connected_components(graph, directed=False)
+        return sum(mark.is_given for mark in self.marks if parts[self.numbers[mark]] == parts[self.numbers[stand.mark]])
+
+
+def _place(mark: Mark) -> Position:
+    assert mark.place
+    return mark.place
+
+
+def _marks_of(stands: list[Stand]) -> list[Mark]:
+    return list(dict.fromkeys(mark for stand in stands for mark in (stand.mark, *(s.target for s in stand.sights))))
+
+
+def _has_bearing(stand: Stand) -> bool:
+    return stand.setup.station is not None and stand.setup.method in ("azimuth", "instrument", "assumed")
+
+
+def _in_plan(circle: int, stand: Stand, numbers: dict[Mark, int]) -> list[Observation]:
+    station, observations = numbers[stand.mark], []
+    for sight in stand.sights:
+        observations.append(Observation(Kind.DIRECTION, station, numbers[sight.target], sight.hz, 1.0, circle=circle))
+        if not math.isnan(sight.slope):
+            level = sight.slope * math.sin(sight.zenith)
+            observations.append(Observation(Kind.HORIZONTAL_DISTANCE, station, numbers[sight.target], level, 1.0))
+    if stand.setup.station and _has_bearing(stand):
+        north = -stand.setup.station.orientation
+        observations.append(Observation(Kind.CIRCLE_NORTH, station, station, north, 1.0, circle=circle))
+    return observations
+
+
+def _lift(sight: Sight) -> float:
+    """From the instrument's point in the network up to its centre."""
+    return sight.instrument_height if sight.stand.has_height else 0.0
+
+
+def _height_is_tied(stand: Stand) -> bool:
+    """A benchmark sets aside the height that the station's mark was given."""
+    return stand.has_height and not (stand.setup.plan.benchmark and stand.mark.level)
+
+
+def _tells_height(sight: Sight) -> bool:
+    """A backsight or a check without a distance is seldom aimed at the height of a prism."""
+    if math.isnan(sight.slope) and sight.stand.setup.method not in ("resection", None):
+        target = sight.target
+        if target.is_given or target.is_station or not all(math.isnan(other.slope) for other in target.sights):
+            return False
+    return not math.isnan(sight.zenith + sight.target_height + _lift(sight))

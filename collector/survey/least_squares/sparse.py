@@ -1,0 +1,103 @@
+"""Linear algebra on sparse matrices, for networks of thousands of points. Importing this loads scipy."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array, eye_array
+from scipy.sparse.linalg import splu
+
+from collector.geodesy.ellipsoid import Array
+from collector.survey.least_squares.dense import Singular
+from collector.survey.least_squares.equations import Equations
+from collector.survey.least_squares.inverse import selected_inverse
+from collector.survey.least_squares.network import Indices
+
+# Added to a diagonal of about one: above rounding, and below what an open traverse of a thousand legs has.
+_RIDGE = 1e-14
+_PROJECTIONS = 20
+_LOOSE = 1e-6
+
+
+class Precision(NamedTuple):
+    covariance: Any  # sparse, (parameters, parameters): of those that share an observation. Not scaled
+    redundancy: Array  # of each row: the share of its own error that shows in its residual
+
+
+def _matrix(equations: Equations, values: Array) -> Any:
+    rows, columns, _ = equations.derivatives
+    shape = len(equations.misclosures), len(equations.unknown)
+    return csr_array((values, (rows, columns)), shape=shape)
+
+
+def _scaled_design(equations: Equations) -> tuple[Any, Array]:
+    """Weighted, with the unknowns' columns scaled to one; and the sizes that they had."""
+    rows, _, values = equations.derivatives
+    design = _matrix(equations, values / equations.sigmas[rows])[:, equations.unknown]
+    sizes = _norms(design, axis=0)
+    return design @ diags_array(1 / sizes), sizes
+
+
+def _norms(matrix: Any, axis: int) -> Array:
+    norms = np.sqrt(matrix.power(2).sum(axis=axis))
+    return np.where(norms > 0, norms, 1.0)
+
+
+def _factor(design: Any, ridge: float = 0.0) -> Any:
+    """L·D·Lᵀ of the normal matrix, in an order that keeps L sparse."""
+    normal = design.T @ design + ridge * eye_array(design.shape[1])
+    return splu(normal.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+
+
+def loose_parameters(equations: Equations) -> Indices:
+    """Those that can change without changing any reading.
+
+    Random shifts are stripped of all that the readings can see, and what is left is loose. Weights play no
+    part, so a very tight reading beside a rough one is not taken for a defect.
+    """
+    count = int(equations.unknown.sum())
+    if not count:
+        return np.empty(0, np.intp)
+    design = _matrix(equations, equations.derivatives.values)
+    shifts = len(equations.unknown) - len(equations.orientations)
+    lengths = _norms(design[:, :shifts], axis=1)
+    design = diags_array(1 / np.maximum(lengths, 1e-5)) @ design
+    sizes = np.concatenate([np.ones(shifts), _norms(design[:, shifts:], axis=0)])
+    design = (design @ diags_array(1 / sizes))[:, equations.unknown]
+    factor = _factor(design, _RIDGE)
+    unseen = np.random.default_rng(0).normal(size=(count, 3))
+    for _ in range(_PROJECTIONS):
+        unseen -= factor.solve(design.T @ (design @ unseen))
+        if np.abs(unseen).max() < _LOOSE:
+            break
+    return np.asarray(np.flatnonzero(equations.unknown)[np.abs(unseen).max(axis=1) >= _LOOSE])
+
+
+def step(equations: Equations) -> Array:
+    """Only an exact defect raises Singular here: ask `loose_parameters` first."""
+    change = np.zeros(len(equations.unknown))
+    if equations.unknown.any():
+        design, sizes = _scaled_design(equations)
+        try:
+            factor = _factor(design)
+        except RuntimeError:
+            raise Singular(loose_parameters(equations)) from None
+        change[equations.unknown] = factor.solve(design.T @ (equations.misclosures / equations.sigmas)) / sizes
+    return change
+
+
+def precision(equations: Equations) -> Precision:
+    shape = (len(equations.unknown),) * 2
+    if not equations.unknown.any():
+        return Precision(csr_array(shape), np.ones(len(equations.misclosures)))
+    design, sizes = _scaled_design(equations)
+    # By where the derivatives stand, not by their values: one that happens to be zero still couples.
+    pattern = _matrix(equations, np.ones(len(equations.derivatives.values)))[:, equations.unknown]
+    rows, columns = (pattern.T @ pattern).nonzero()
+    factor = _factor(design)
+    order = factor.perm_c
+    values = selected_inverse(factor.L, factor.U.diagonal(), order[rows], order[columns])
+    inverse = csr_array((values, (rows, columns)), shape=(len(sizes),) * 2)
+    redundancy = 1 - (design @ inverse).multiply(design).sum(axis=1)
+    unknown = np.flatnonzero(equations.unknown)
+    covariance = csr_array((values / sizes[rows] / sizes[columns], (unknown[rows], unknown[columns])), shape=shape)
+    return Precision(covariance, redundancy.clip(0, 1))
