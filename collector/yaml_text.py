@@ -23,8 +23,10 @@ class YamlFile:
         self._lines: dict[Place, int] = {}
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._count = 0
+        # Text pasted from a mail or a web page has blanks that YAML does not take for blanks.
+        text = read_text(path, MAX_BYTES).replace("\xa0", " ")
         # Events, not a tree: nesting and aliases are then limited before they can grow.
-        self._events = yaml.parse(read_text(path, MAX_BYTES), getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        self._events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         try:
             self.values = self._document()
         except yaml.YAMLError as error:

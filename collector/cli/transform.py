@@ -8,8 +8,10 @@ import click
 
 from collector.cli.inputs import config_option
 from collector.cli.lists import Answers, asking, list_options, opened, tell_notes
-from collector.cli.tables import format_option, print_positions
+from collector.cli.tables import POSITION_COLUMNS, TextTable, format_option, number, print_positions
 from collector.text_files import file_errors
+
+LOCAL_COLUMNS = [(f">Local {axis}", number(f"local_{axis}")) for axis in "xyz"]
 
 
 @click.command("transform")
@@ -44,5 +46,11 @@ def command(file: Path, config: Path | None, output: str, answers: Answers) -> N
 
         count, notes = asking(answers, compute)
         results.seek(0)
-        print_positions((pickle.load(results) for _ in range(count)), output, table_rows)
+        tables = (pickle.load(results) for _ in range(count))
+        if output == "table":
+            readable = TextTable([*POSITION_COLUMNS[:-1], *LOCAL_COLUMNS, POSITION_COLUMNS[-1]])
+            for table in tables:
+                readable.print(table_rows(table))
+        else:
+            print_positions(tables, output, table_rows)
     tell_notes(notes)

@@ -73,6 +73,8 @@ def _without_blanks(values: Any) -> Any:
 
 def _read_points(source: YamlFile, file: JobFile, entries: Any, notes: list[str]) -> list[Given]:
     """`points` holds points and point lists, or is one list by itself."""
+    if isinstance(entries, dict) and "name" in entries:
+        raise source.error(("points",), "put `- ` before each point, even if there is only one")
     given: list[Given] = []
     for number, entry in enumerate(entries if isinstance(entries, list) else [entries]):
         place: Place = ("points", number) if isinstance(entries, list) else ("points",)

@@ -5,6 +5,7 @@ import threading
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
+from pydantic import BeforeValidator
 
 from collector.daemon.api.access import Job, as_json
 from collector.engine.corrections import Json
@@ -24,7 +25,7 @@ _FILE = {"requestBody": {"content": {"application/octet-stream": {"schema": {"ty
 
 class ImportQuery(ListOptions):
     name: Name = "the file"
-    update: bool = False
+    update: Annotated[bool, BeforeValidator(lambda value: value or False)] = False  # an empty field of a form is no
     reason: Text = ""
     token: Text = ""  # the guard's
 

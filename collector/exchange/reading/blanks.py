@@ -16,7 +16,7 @@ _BARE_ANGLE = rf"[-+]?\d{{1,3}} {{1,2}}\d{{1,2}} {{1,2}}{_SECONDS}"
 _WORDS = re.compile(_WORD)
 _ANGLE = rf"(?:{_MARKED_ANGLE}|{_BARE_ANGLE}|\d+[.,]\d+[°º]?)"
 _WORDS_AND_ANGLES = re.compile(rf"(?:[NSEWLO] {_ANGLE}|{_ANGLE}(?: ?[NSEWLO])?)(?!\S)|{_WORD}")
-_HEADINGS = re.compile(r'"[^"]*"(?!\S)|[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?|\S+')
+_HEADINGS = re.compile(r'"[^"]*"(?!\S)|[^\s(\[]+(?: ?[(\[][^)\]]{0,40}[)\]])?|\S+')
 _PHRASES = re.compile(r"\S+(?: \S+)*")  # between gaps of two blanks or more
 
 
@@ -25,7 +25,7 @@ def split_at_blanks(reading: Reading, lines: Iterable[str]) -> Iterator[Row]:
     header: list[Piece] = []
     for number, line in enumerate(lines, 1):
         line = line.expandtabs()
-        if not header and number <= 10 * SAMPLE_ROWS and (header := _header(line)):
+        if not header and number <= 10 * SAMPLE_ROWS and (header := _header(line[:2000])):
             keys = keys or [read_heading(piece[0]).key for piece in header]
             yield number, _cells(header)
         elif header and line.split() == header[0].string.split():
@@ -63,7 +63,7 @@ def _split(reading: Reading, number: int, line: str, keys: list[str], header: li
         return [*cells[: len(keys) - 1], line[words[len(keys) - 1].start() :].strip()]
     numeric = [column for column, key in enumerate(keys) if key not in ("", *TEXTS)]
     # With a cell missing, a text column before the numbers may have taken the first of them.
-    if 2 < len(cells) <= numeric[-1] and numeric[0] > 1 and re.fullmatch(r"[-+\d.,]+", cells[numeric[0] - 1]):
+    if 1 < numeric[0] <= len(cells) <= numeric[-1] and re.fullmatch(r"[-+\d.,]+", cells[numeric[0] - 1]):
         raise reading.error(number, "a value is missing, and the columns do not show which: write - in its place")
     return cells
 

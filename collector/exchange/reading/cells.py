@@ -12,6 +12,7 @@ from collector.geodesy.ellipsoid import Array
 from collector.notation import parse_degrees, parse_number
 
 HEMISPHERES = {"lat": "NS", "lon": "EWLO"}
+MAX_NUMBER_LENGTH = 60
 
 _BLANK = frozenset(("", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none"))
 _MARKS = {"point": ".", "comma": ","}
@@ -30,16 +31,18 @@ def is_blank(cell: str) -> bool:
 
 def is_coordinate(cell: str) -> bool:
     """Whether it reads as a number or an angle in some way, for telling a point from a title."""
+    if not 0 < len(cell) <= MAX_NUMBER_LENGTH:
+        return False
     try:
         parse_degrees(cell, "NSEWLO")
     except ValueError:
-        grouped = _GROUPED.fullmatch(cell)
-        return grouped is not None and not grouped["by"].isspace()
+        return _GROUPED.fullmatch(cell) is not None
     return not cell[0].isalpha() or not cell[1:].isdecimal()  # E1 is a name
 
 
 def texts(cells: Sequence[str]) -> list[str]:
-    """Without the marks that keep text from a spreadsheet's arithmetic."""
+    """Without the marks that keep text from a spreadsheet's arithmetic, and with blanks that can be typed."""
+    cells = [cell.replace("\xa0", " ") if "\xa0" in cell else cell for cell in cells]
     return [cell if cell[:1] not in ("'", "=") else _unguarded(cell) for cell in cells]
 
 
@@ -78,12 +81,14 @@ class Numbers:
             try:
                 numbers[row] = self._cell(key, cell.removeprefix("'"), places[row])
             except ValueError as error:
-                raise self._reading.error(places[row], f"{key}: {str(error)[-300:]}") from error
+                raise self._reading.error(places[row], f"{key}: {error}") from error
         return numbers
 
     def _cell(self, key: str, cell: str, place: int) -> float:
         if is_blank(cell):
             return np.nan
+        if len(cell) > MAX_NUMBER_LENGTH:
+            raise ValueError(f"{cell[:40]!r}… is not a number: check the separators and quotes")
         cell = _unguarded(cell).replace("–", "-")
         if key in HEMISPHERES:
             return parse_degrees(cell, HEMISPHERES[key])

@@ -12,7 +12,7 @@ from collector.geodesy.grids import MapGrid, map_grid
 def named_grid(reading: Reading, crs: str) -> MapGrid:
     try:
         return map_grid(crs)
-    except UserError as error:
+    except (UserError, ValueError) as error:
         message = f"its coordinate system, {crs[:80]!r}, is unknown. If it is the job's own, what are its coordinates?"
         raise reading.question(None, message, "xy", ("east-north", "lon-lat")) from error
 

@@ -60,7 +60,7 @@ def _load(data: bytes) -> Drawing:
     text = decode_text(data)
     if not utf16_encoding(data) and not data.isascii() and text.encode() not in data:
         text = data.decode(recover.detect_encoding(recover.bytes_loader(io.BytesIO(data))), "replace")
-    return Drawing.read(io.StringIO(text.lstrip(), newline=None))
+    return Drawing.read(io.StringIO("\n".join(line.rstrip() for line in io.StringIO(text.lstrip(), newline=None))))
 
 
 class _Walk:

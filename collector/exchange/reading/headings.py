@@ -50,6 +50,8 @@ _SAYS_NOTHING = re.compile(
     r"coord(enadas?|inates?)?|d[aeo]|of|in|em|utm|grid|deg(rees)?|graus?|decima(l|is)|dd|dms|gms|"
     r"(wgs|sirgas|nad|sad|etrs)\d*|\d\d+[ns]?"
 )
+_HEIGHT_HINTS = {"h": re.compile("ell?ips|geometric"), "elevation": re.compile("orth?o|msl|sea level|navd|imbituba")}
+_NEGATIVE = re.compile(r"(?i)[(\[]\s*[°º]?\s*(s|sul|south|w|o|west|oeste)\s*[)\]]")
 _SYMBOLS = str.maketrans({"°": "o", "σ": " sigma ", "φ": "lat", "ϕ": "lat", "λ": "lon"})
 
 
@@ -75,8 +77,13 @@ def read_heading(text: str) -> Heading:
     # What is in brackets may settle the meaning, as in `Height (ellipsoidal)`, or be a remark.
     for tried in (words, _words(re.split(r"[(\[]", text)[0])):
         phrase = " ".join(word for word in tried if word not in _UNITS and not _SAYS_NOTHING.fullmatch(word))
-        if found := _KEYS.get(phrase):
-            return Heading(*found, unit)
+        if phrase in _KEYS:
+            key, rank = _KEYS[phrase]
+            if key in ("z", "h", "elevation"):
+                key = next((kind for kind, hint in _HEIGHT_HINTS.items() if hint.search(" ".join(words))), key)
+            if key in ("lat", "lon") and _NEGATIVE.search(text):
+                unit = "negative"
+            return Heading(key, rank, unit)
     return Heading("name", len(_KEYS)) if text.strip() == "#" else Heading(unit=unit)
 
 

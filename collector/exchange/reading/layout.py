@@ -14,6 +14,7 @@ Row = tuple[int, list[str]]  # its line, and its cells without blanks round them
 TEXTS = ("name", "code", "role", "shot", "flags")
 ORDERS = ("PNEZD", "PENZD", "name,lat,lon,h")
 SAMPLE_ROWS = 200  # searched for a header
+MAX_COLUMNS = 200  # likewise
 
 _PAIRS = (*SYSTEMS.values(), ("x", "y"), ("across", "along"))
 _PLAN = {key for keys in _PAIRS for key in keys}
@@ -24,8 +25,9 @@ class Layout(NamedTuple):
     columns: dict[str, int]  # by key
     width: int
     header: list[str]
-    first: int  # the line on which the points begin
+    first: int  # how many rows stand before the points
     metres_per: dict[str, float]  # of the lengths whose unit is stated
+    negative: list[str]  # lat or lon, under a heading that says south or west
 
     @property
     def plan(self) -> list[int]:
@@ -35,7 +37,7 @@ class Layout(NamedTuple):
 
 def find_header(rows: Sequence[Row]) -> Row | None:
     for line, cells in rows:
-        keys = {read_heading(cell).key for cell in cells}
+        keys = {read_heading(cell).key for cell in cells[:MAX_COLUMNS]}
         if any(keys.issuperset(pair) for pair in _PAIRS) and sum(map(is_coordinate, cells)) < 2:
             return line, cells
     return None
@@ -83,13 +85,14 @@ def find_layout(reading: Reading, rows: Sequence[Row]) -> Layout:
     if unused and "flags" not in columns:
         reading.note(f"columns passed over: {listed(unused)}")
     units_of = {key: headings[column].unit for key, column in columns.items() if key not in TEXTS}
-    first = (body if header else points)[0][0]
-    return Layout(columns, max(len(headings), len(header)), header, first, _scales(reading, units_of))
+    negative = [key for key in ("lat", "lon") if units_of.get(key) == "negative"]
+    first = rows.index((body if header else points)[0])
+    return Layout(columns, max(len(headings), len(header)), header, first, _scales(reading, units_of), negative)
 
 
 def _no_header(reading: Reading, rows: Sequence[Row]) -> Exception:
     for line, cells in rows:
-        if sum(map(is_coordinate, cells)) >= 2:
+        if sum(map(is_coordinate, cells[:MAX_COLUMNS])) >= 2:
             message = f"no header names the coordinates. In what order are the columns of {listed(cells)}?"
             return reading.question(line, message, "order", ORDERS)
     return reading.error(None, "it holds no points: a list has a header such as name,east,north and a point a line")
@@ -116,8 +119,8 @@ def _choose(reading: Reading, line: int | None, header: list[str], headings: lis
     for column, (key, _, _) in sorted(enumerate(headings), key=lambda pair: pair[1].rank):
         if key in columns and key not in TEXTS:
             both = " and ".join(header[c] for c in sorted((columns[key], column)))
-            keys = [heading.key for heading in headings]
-            choices = [",".join(_firsts(keys)), ",".join(_firsts(keys[::-1])[::-1])]
+            every = [heading.key for heading in headings]
+            choices = [",".join(_firsts(every)), ",".join(_firsts(every[::-1])[::-1])]
             raise reading.question(line, f"two columns, {both}, give {key}. Which columns count?", "order", choices)
         if key:
             columns.setdefault(key, column)

@@ -28,6 +28,7 @@ SYSTEMS = {
     "local": ("local_x", "local_y"),
 }
 
+_AnyCase = BeforeValidator(lambda value: value.lower() if isinstance(value, str) else value)
 Texts = Annotated[
     tuple[Text, ...],
     Field(max_length=1000),
@@ -39,16 +40,16 @@ class ListOptions(Spec):
     """Each key is also a command's option, a query parameter, and a key under `points:` in a job file."""
 
     order: Text | None = None  # of the columns: PNEZD, or name,lat,lon,h
-    xy: Literal["east-north", "north-east", "lon-lat", "lat-lon", "ecef", "local"] | None = None
-    height: Literal["h", "elevation", "none"] | None = None
-    system: Literal["geodetic", "grid", "geocentric", "local"] | None = None
-    decimal: Literal["point", "comma"] | None = None
-    units: Literal["m", "cm", "mm", "ft", "us-ft", "in"] | None = None
+    xy: Annotated[Literal["east-north", "north-east", "lon-lat", "lat-lon", "ecef", "local"], _AnyCase] | None = None
+    height: Annotated[Literal["h", "elevation", "none"], _AnyCase] | None = None
+    system: Annotated[Literal["geodetic", "grid", "geocentric", "local"], _AnyCase] | None = None
+    decimal: Annotated[Literal["point", "comma"], _AnyCase] | None = None
+    units: Annotated[Literal["m", "cm", "mm", "ft", "us-ft", "in"], _AnyCase] | None = None
     sheet: Text | None = None
     layers: Texts = ()
     fit: Texts = ()  # pairs such as 1250,300=M26, or `none`
     prefix: Annotated[str, Field(max_length=100)] = "V"  # of the numbers that nameless points get
-    role: Literal["control", "design"] | None = None
+    role: Annotated[Literal["control", "design"], _AnyCase] | None = None
 
     @classmethod
     def of(cls, answers: Mapping[str, Any]) -> Self:

@@ -16,7 +16,11 @@ def is_download(rows: Sequence[Row]) -> bool:
 
 
 def _is_header(cells: list[str]) -> bool:
-    return {"QRCODE", "GEOMETRIA_WKT"} <= {cell.upper() for cell in cells}
+    return {"QRCODE", "GEOMETRIA_WKT"} <= set(_keys(cells))
+
+
+def _keys(cells: list[str]) -> list[str]:
+    return [re.sub("[ -]", "_", cell.upper()) for cell in cells]
 
 
 def vertices(reading: Reading, rows: Iterable[Row]) -> list[Row]:
@@ -27,11 +31,13 @@ def vertices(reading: Reading, rows: Iterable[Row]) -> list[Row]:
         if count > MAX_POINTS:
             raise reading.too_many()
         if _is_header(cells):
-            header = [cell.upper() for cell in cells]
+            header = _keys(cells)
             if "CODIGO" not in header:
                 raise reading.error(
                     line, "this is SIGEF's file of sides or of the parcel: download that of the vertices"
                 )
+        elif header and sum(map(bool, cells)) == 1:
+            reading.note("this is no vertex, and is passed over", line)
         elif header:
             values = dict.fromkeys(("CODIGO", "LADO", "INDICE", "QRCODE"), "") | dict(zip(header, cells, strict=False))
             ring = rings.setdefault((values["QRCODE"], values["LADO"]), [])

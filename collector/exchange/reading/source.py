@@ -27,7 +27,7 @@ _OTHER_KINDS = {
     rb"\{\\rtf": "rich text: save it as plain text",
 }
 _DXF = re.compile(r"AutoCAD Binary DXF|(?:\s*999\s*?[\r\n][^\r\n]*+)*+\s*0\s+SECTION\s")
-_BINARY = re.compile(r"[\x00-\x08]")
+_BINARY = re.compile(r"[\x01-\x08]|\0(?=[^\0,;\s\"])")
 
 
 class Source:
@@ -58,7 +58,7 @@ class Source:
         for mark, what in _OTHER_KINDS.items():
             if re.match(mark, self.head):
                 raise UserError(f"{self.name} is {what}")
-        if _BINARY.search(text):
+        if len(_BINARY.findall(text)) > 0.01 * len(text):
             raise UserError(f"{self.name} is not a point list: give CSV, text, xlsx, GeoJSON, LandXML or DXF")
         if re.match(r'\s*(\{\s*["}]|\[\s*[\[{])', text):
             return "geojson"
@@ -98,5 +98,5 @@ class Source:
                     raise UserError(
                         f"{self.name}, line {number}: it has over {MAX_LINE:,} characters; give a point a line"
                     )
-                # Files that were joined have a byte order mark at each joint.
-                yield line.lstrip("\ufeff").removeprefix("ï»¿").rstrip("\x1a")
+                # Files that were joined have a byte order mark at each joint, and some exports pad with zeros.
+                yield line.lstrip("\ufeff").removeprefix("ï»¿").rstrip("\x1a").replace("\0", "")

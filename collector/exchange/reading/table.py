@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, compress, islice
+from typing import Literal
 
 import numpy as np
 
@@ -12,8 +13,10 @@ from collector.exchange.reading.cells import Numbers, is_blank, is_coordinate, t
 from collector.exchange.reading.layout import SAMPLE_ROWS, TEXTS, Layout, Row, find_layout
 
 _DIGIT = re.compile(r"[0-9]")
-_REMARK = re.compile(r"#|//|[-=_*+|: ]*$")  # a comment, or a rule drawn with dashes
-_FOOTNOTE = re.compile(r"(?i)total|end$|fim$|.*(:|[^\W\d]{2}\W+[^\W\d]{2}|\d\s+[^\W\d]{3})")
+_COMMENT = re.compile(r"#(\s|#|$)|//|```")
+_RULE = re.compile(r"#|[-=_*+|: ]*$")
+_SUMS = frozenset(("total", "total:", "totals", "totais", "sum", "soma", "mean", "average", "média"))
+_PROSE = re.compile(r"(?i)total|end$|fim$|.*([^\W\d]\W?:|[^\W\d]{2}\W+[^\W\d]{2}|\d\s+[^\W\d]{3})")
 
 
 def read_table(reading: Reading, rows: Iterable[Row], *, comma_is_decimal: bool = False) -> Iterator[Batch]:
@@ -24,7 +27,7 @@ def read_table(reading: Reading, rows: Iterable[Row], *, comma_is_decimal: bool 
     layout = find_layout(reading, sample[:SAMPLE_ROWS])
     reading.holds_shots = layout.columns.keys() >= {"shot", "flags"}
     numbers, count = Numbers(reading, comma_is_decimal), 0
-    points = _point_rows(reading, layout, (row for row in chain(sample, filled) if row[0] >= layout.first))
+    points = _point_rows(reading, layout, chain(sample[layout.first :], filled))
     while chunk := list(islice(points, BATCH_ROWS)):
         yield _batch(reading, layout, numbers, chunk, count)
         count += len(chunk)
@@ -37,24 +40,41 @@ def _point_rows(reading: Reading, layout: Layout, rows: Iterable[Row]) -> Iterat
     for line, cells in rows:
         if len(cells) < width:
             cells += [""] * (width - len(cells))
-        if not (has_digit(cells[plan[0]]) and has_digit(cells[plan[1]])) or cells[0][:1] in ("#", "/"):
-            whole = " ".join(cells).strip()
-            found = sum(is_coordinate(cells[column]) for column in plan)
-            if found < 2 and (_REMARK.match(whole) or whole == " ".join(layout.header).strip()):
-                continue
-            if found < 2 and _FOOTNOTE.match(whole):
-                footnote = footnote or line
-                continue
-            if reading.holds_shots and all(is_blank(cells[column]) for column in plan):
-                unplaced += 1
-                continue
-        if footnote:
-            raise reading.error(footnote, "this has no position: complete it, or begin it with # if it is a remark")
-        yield line, _without_surplus(reading, layout, line, cells) if len(cells) > width else cells
+        is_plain = has_digit(cells[plan[0]]) and has_digit(cells[plan[1]]) and cells[0][:1] not in ("#", "/", "`")
+        kind = "point" if is_plain and cells[0].lower() not in _SUMS else _kind_of_row(layout, cells)
+        if kind == "footnote":
+            footnote = footnote or line
+        elif kind == "unplaced" and reading.holds_shots:
+            unplaced += 1
+        elif kind != "remark":
+            if footnote:
+                raise reading.error(footnote, "this is not a point: complete it, or begin it with `# ` as a remark")
+            if not is_plain and cells[0].startswith("#"):
+                reading.note(f"{cells[0]} is read as a point; a remark has a blank after its #", line)
+            yield line, _without_surplus(reading, layout, line, cells) if len(cells) > width else cells
     if footnote:
         reading.note("the text from here on is passed over", footnote)
     if unplaced:
         reading.note(f"rows passed over for having no position: {unplaced:,}")
+
+
+def _kind_of_row(layout: Layout, cells: list[str]) -> Literal["point", "unplaced", "remark", "footnote"]:
+    if _COMMENT.match(cells[0]):
+        return "remark"
+    if cells[0].lower() in _SUMS:
+        return "footnote"
+    plan = [cells[column] for column in layout.plan if not is_blank(cells[column])]
+    if len(list(islice(filter(is_coordinate, plan), 2))) == 2:
+        return "point"
+    whole = " ".join(cells).strip()
+    if _RULE.match(whole) or whole == " ".join(layout.header).strip():
+        return "remark"
+    # A point that lacks a coordinate may have a name and a description of several words, too.
+    words = [cell for cell in cells[: max(layout.plan) + 1] if not is_blank(cell)]
+    is_label = ":" in " ".join(words) or not any(map(_DIGIT.search, plan)) or whole.lower().startswith("total")
+    if is_label and (plan or len(words) == sum(map(bool, cells)) == 1) and _PROSE.match(" ".join(words)[:200]):
+        return "footnote"
+    return "point" if plan else "unplaced"
 
 
 def _without_surplus(reading: Reading, layout: Layout, line: int, cells: list[str]) -> list[str]:
@@ -87,6 +107,9 @@ def _batch(reading: Reading, layout: Layout, numbers: Numbers, rows: Sequence[Ro
         names = [name or f"{reading.options.prefix}{number}" for number, name in enumerate(names, before + 1)]
     values = numbers.read(cells, places)
     values.update({key: values[key] * scale for key, scale in layout.metres_per.items()})
+    for key in layout.negative:
+        is_unsigned = [not re.search("(?i)[NEL](?![+-])", cell) for cell in cells[key]]
+        values[key] = np.where(is_unsigned, -np.abs(values[key]), values[key])
     # Other programs have roles of their own, and collector's shots and stations have none as given points.
     roles = [role.lower() if role.lower() in ("control", "design") else "" for role in roles]
     sightings = frozenset(compress(places, shots) if reading.holds_shots else ())

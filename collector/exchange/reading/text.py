@@ -11,7 +11,7 @@ from collector.exchange.reading import sigef
 from collector.exchange.reading.batch import Batch, Reading
 from collector.exchange.reading.blanks import split_at_blanks
 from collector.exchange.reading.cells import is_coordinate
-from collector.exchange.reading.layout import SAMPLE_ROWS, Row, find_header
+from collector.exchange.reading.layout import MAX_COLUMNS, SAMPLE_ROWS, Row, find_header
 from collector.exchange.reading.table import read_table
 from drivers.parser import Conventions
 from drivers.records import Point, Shot
@@ -33,8 +33,8 @@ def read_text_list(reading: Reading) -> Iterator[Batch]:
 def _sample(reading: Reading, lines: list[str], separator: str) -> list[Row]:
     sample: list[Row] = []
     with suppress(UserError):  # if this is the separator, the mistake is met again
-        for row in islice((row for row in _rows(reading, lines, separator) if any(row[1])), SAMPLE_ROWS):
-            sample.append(row)
+        for line, cells in islice((row for row in _rows(reading, lines, separator) if any(row[1])), SAMPLE_ROWS):
+            sample.append((line, cells[:MAX_COLUMNS]))
     return sample
 
 

@@ -14,13 +14,12 @@ import openpyxl
 
 from collector.errors import UserError
 from collector.exchange.reading.batch import Batch, Reading
-from collector.exchange.reading.layout import SAMPLE_ROWS, Row, find_header
+from collector.exchange.reading.layout import MAX_COLUMNS, SAMPLE_ROWS, Row, find_header
 from collector.exchange.reading.table import read_table
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_SQUEEZE = 100  # real sheets pack to about a tenth
 MAX_ROWS = 1_048_576  # Excel's own
-MAX_COLUMNS = 200
 MAX_SHEETS = 200
 
 

@@ -1,0 +1,122 @@
+"""GeoJSON and LandXML."""
+
+import json
+
+import pytest
+
+from tests.support.lists import FEET, SITE, US_FOOT, points, question, read, refusal, to_grid
+
+
+def geojson(*features, crs=None):
+    named = {"crs": {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{crs}"}}} if crs else {}
+    listed = [
+        {"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}}
+        for kind, coordinates, properties in features
+    ]
+    return json.dumps({"type": "FeatureCollection", **named, "features": listed})
+
+
+def test_geojson_points():
+    content = geojson(
+        ("Point", [-53.71, -29.72, 101.5], {"fid": 1, "Nome": "NAME", "Descrição": "cerca", "sigma": 0.02}),
+        ("Point", [-53.72, -29.73, 88], {"name": "B", "cota": "88,5"}),
+        ("Point", [-53.73, -29.74], None),
+    ).replace('"NAME"', "3.10")
+    assert points(content) == [
+        {"name": "3.10", "code": "cerca", "lon": -53.71, "lat": -29.72, "h": 101.5, "sigma": 0.02},
+        {"name": "B", "lon": -53.72, "lat": -29.73, "elevation": 88.5},
+        {"name": "V1", "lon": -53.73, "lat": -29.74},
+    ]
+    assert points(content, height="elevation")[0]["elevation"] == 101.5
+
+
+def test_a_polygon_gives_its_ring_and_its_sides():
+    ring = [[-53.71, -29.72, 0], [-53.72, -29.72, 0], [-53.72, -29.73, 0], [-53.71, -29.72, 0]]
+    found = read(geojson(("MultiPolygon", [[ring]], {"name": "Lot 4"}), ("Point", ring[1], {"name": "V1"})))
+    assert [(p.name, p.lon, p.h) for p in found.points] == [
+        ("V1", -53.72, None),
+        ("V2", -53.71, None),
+        ("V3", -53.72, None),
+    ]
+    assert [figure.names for figure in found.reading.figures] == [("V2", "V1"), ("V1", "V3"), ("V3", "V2")]
+
+
+def test_geojson_on_a_grid():
+    def on(grid, **named):
+        return geojson(("Point", to_grid(-29.72, -53.71, f"EPSG:{grid}"), {"name": "A"}), **named)
+
+    assert points(on(31982, crs=31982))[0]["east"] == to_grid(-29.72, -53.71)[0]
+    (point,) = points(on(31981, crs=31981))
+    assert (point["lat"], point["lon"]) == pytest.approx((-29.72, -53.71), abs=1e-10)
+    assert "no datum shift" in refusal(on(29192, crs=29192))
+    assert question(on(31982)).option == question(on(31982, crs=999999)).option == "xy"
+    assert points(on(31982), xy="east-north") == points(on(31982, crs=31982))
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (geojson(("Point", [-29.72, -53.71], {})), "feature 1: point V1: lat -53.71"),
+        (geojson(("Point", [-53.71, -29.72], {}), ("Point", [1], {})), "feature 2: it is not a feature"),
+        (geojson(("LineString", [[1, 2], [float("nan"), 2]], {})), "feature 1: it is not a feature"),
+        (geojson(), "holds no points"),
+        ('{"type": "Point",\n"coordinates": [1, 2', "line 2: this is not JSON"),
+        ('{"points": []}', "not GeoJSON"),
+        ("[" * 100_000, "nested"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_bad_geojson(content, words):
+    assert words in refusal(content)
+
+
+def landxml(body, units='<Metric linearUnit="meter"/>'):
+    return (
+        '<?xml version="1.0" encoding="ISO-8859-1"?>\n<LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2">\n'
+        f"<Units>{units}</Units>\n{body}</LandXML>"
+    )
+
+
+CG_POINTS = '<CgPoints><CgPoint name="Açude" desc="wall">6709120.875 237410.25 101.5</CgPoint></CgPoints>'
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-8", "utf-8-sig", "utf-16"])
+def test_landxml_has_north_first(encoding):
+    expected = {"name": "Açude", "code": "wall", "east": 237410.25, "north": 6709120.875, "elevation": 101.5}
+    assert points(landxml(CG_POINTS).encode(encoding)) == [expected]
+
+
+def test_landxml_units():
+    body = '<CgPoints><CgPoint name="A">1491958.774 3180532.775 7000</CgPoint></CgPoints>'
+    (point,) = points(landxml(body, '<Imperial linearUnit="USSurveyFoot"/>'), FEET)
+    assert (point["east"], point["elevation"]) == pytest.approx((3180532.775, 7000 * US_FOOT), abs=1e-8)
+    assert points(landxml(body, '<Imperial linearUnit="foot"/>'), SITE)[0]["east"] == 3180532.775 * 0.3048
+    assert question(landxml(body, "")).option == "units"
+
+
+@pytest.mark.parametrize(("turn", "middle"), [("cw", (20, 5)), ("ccw", (10, 5))])
+def test_landxml_lines_and_curves(turn, middle):
+    body = f"""<CgPoints><CgPoint name="A">10 0</CgPoint></CgPoints><Parcels><Parcel name="Lot"><CoordGeom>
+    <Line><Start pntRef="A"/><End>10 15</End></Line><Spiral/>
+    <Curve rot="{turn}"><Start>10 15</Start><Center>5 15</Center><End>0 15</End></Curve>
+    </CoordGeom></Parcel></Parcels>"""
+    found = read(landxml(body), SITE)
+    assert found.reading.figures == [("Lot", ("A", "V1")), ("Lot", ("V1", "V2", "V3"))]
+    assert (found.points[2].east, found.points[2].north) == pytest.approx(middle, abs=1e-12)
+    assert found.reading.notes == ["list: passed over: 1 Spiral"]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (landxml(CG_POINTS.replace(" 237410.25 101.5", "")), "line 4: CgPoint: give the northing"),
+        (landxml(CG_POINTS)[:-5], "line 4: this is not well-formed"),
+        (landxml('<CoordinateSystem epsgCode="29192"/>' + CG_POINTS), "no datum shift"),
+        (landxml("<a>" * 1000), "nested more than 50"),
+        ('<!DOCTYPE a [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><LandXML>&b;</LandXML>', "declares entities"),
+        ('<?xml version="1.0"?><kml></kml>', "of the kind `kml`"),
+    ],
+    ids=lambda value: value[-20:],
+)
+def test_bad_landxml(content, words):
+    assert words in refusal(content)
