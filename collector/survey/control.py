@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
@@ -102,10 +104,21 @@ class Control:
     def frame_at(self, position: Position) -> LocalFrame:
         return LocalFrame.at(self.ellipsoid, position.lat, position.lon, position.height)
 
+    @cached_property
+    def _unprojected(self) -> dict[tuple[float, float], tuple[float, float]]:
+        """The given points that lie on the grid, all at once: one by one, a long list takes seconds."""
+        given = [(p.east, p.north) for p in self.points.values() if p.east is not None and p.north is not None]
+        if not (given and self.grid.has_plane):
+            return {}
+        lat, lon = self.grid.unproject(*np.array(given).T.copy() * self.grid.metres_per_unit)
+        pairs = zip(given, zip(lat.tolist(), lon.tolist(), strict=True), strict=True)
+        return dict(compress(pairs, self.grid.covers(lat, lon).tolist()))
+
     def _locate(self, point: PointValues) -> Position:
         if point.east is not None and point.north is not None:
             unit = self.grid.metres_per_unit
-            lat, lon = self.grid.locate(point.east * unit, point.north * unit)
+            found = self._unprojected.get((point.east, point.north))
+            lat, lon = found or self.grid.locate(point.east * unit, point.north * unit)
             return self.with_height(lat, lon, point.h, point.elevation)
         if point.local_x is not None and point.local_y is not None:
             return self._from_local(point, np.array([point.local_x, point.local_y, point.local_z or 0.0]))
