@@ -37,14 +37,12 @@ def command(
     """
     from collector.engine.parcel_reports import parcel_comparison
     from collector.exchange.parcels.drawing import division_plan, parcel_plan
-    from collector.survey.parcels.parcel import measure
 
     source, is_cut = open_file(file, config, crs, answers), any(cut.values())
     if source.is_stored and points is None and not is_cut:
         _compare_shots(source, output, to)
         return
-    ring, *holes = source.ring_vertices(points)
-    parcel = measure(source.state.survey.control.grid, ring, holes, height=mean_height)
+    parcel = source.parcel(points, mean_height)
     division = source.divide(parcel, division_spec(parcel.names, cut)) if is_cut else None
     report = parcel_comparison(source, parcel, division)
     sheet = planes_sheet(report, units_of(source))

@@ -44,11 +44,9 @@ def command(
     """
     from collector.engine.parcel_reports import division_report
     from collector.exchange.parcels.drawing import division_plan
-    from collector.survey.parcels.parcel import measure
 
     source = open_file(file, config, crs, answers, job)
-    ring, *holes = source.ring_vertices(points)
-    parcel = measure(source.state.survey.control.grid, ring, holes, height=mean_height)
+    parcel = source.parcel(points, mean_height)
     division = source.divide(parcel, division_spec(parcel.names, cut))
     report = division_report(source, division)
     sheet = division_sheet(report, units_of(source))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from collector.cli.inputs import config_option
-from collector.cli.lists import Answers, asking, list_options, opened, tell_notes
+from collector.cli.lists import Answers, asking, list_options, opened
 from collector.cli.options import together
 from collector.cli.wording import Units
 from collector.errors import UserError
@@ -17,17 +17,12 @@ if TYPE_CHECKING:
     from collector.engine.parcel_source import JobCopy
     from collector.survey.parcels.request import DivisionSpec
 
-MAX_HEIGHT = 12_000
-
 
 def _height(context: click.Context, option: click.Parameter, text: str | None) -> float | None:
     try:
-        height = None if text is None else parse_number(text)
+        return None if text is None else parse_number(text)
     except ValueError as error:
         raise click.BadParameter(str(error)) from error
-    if height and abs(height) > MAX_HEIGHT:
-        raise click.BadParameter(f"{text} is far from the ground: give metres")
-    return height
 
 
 parcel_options = together(
@@ -60,7 +55,7 @@ def open_file(file: Path, config: Path | None, crs: str | None, answers: Answers
         copy = open_job(file if is_job(file) else job, config, crs)
     if job or not copy.is_stored:
         with opened(file) as points:
-            tell_notes(asking(answers, lambda given: copy.read(points, ListOptions.of(given))))
+            asking(answers, lambda given: copy.read(points, ListOptions.of(given)))
     return copy
 
 

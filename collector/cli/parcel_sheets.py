@@ -110,7 +110,7 @@ def shots_sheet(report: Json, units: Units) -> Sheet:
     ]
     note = "Corrected: for height, scale factor and arc to chord. Uncorrected: ground distances on the grid."
     section = Section("Horizontal miss from the orthogonal transform", columns, report["shots"], note)
-    return Sheet("Methods compared", [*facts, *_facts(report, units)], [section])
+    return Sheet("Methods compared", [*facts, *_facts(report, units)], [section], report["warnings"])
 
 
 def planes_sheet(report: Json, units: Units) -> Sheet:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from collector.engine import solutions
 from collector.engine.corrections import Json
 from collector.engine.parcel_source import JobCopy
 from collector.engine.rows import known
@@ -33,9 +34,9 @@ def parcel_report(source: JobCopy, parcel: Parcel) -> Json:
 
 def _heading(source: JobCopy, parcel: Parcel | None = None) -> Json:
     report = known({"crs": source.state.settings.crs, "solution": source.solution})
+    warnings = [*source.notes, *solutions.advice(source.state), *(parcel.warnings if parcel else ())]
     if parcel is None:
-        return report
-    warnings = list(parcel.warnings)
+        return report | {"warnings": warnings}
     if parcel.grid.on_earth:
         origin = parcel.origin
         place = {"lat": math.degrees(origin.lat), "lon": math.degrees(origin.lon), "height": origin.height}

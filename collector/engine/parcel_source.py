@@ -25,7 +25,7 @@ from collector.notation import expand_names, listed
 from collector.survey.flags import flag_names
 from collector.survey.parcels import incra
 from collector.survey.parcels.division import Division, divide
-from collector.survey.parcels.parcel import Parcel
+from collector.survey.parcels.parcel import Parcel, measure
 from collector.survey.parcels.request import DivisionSpec
 from collector.survey.parcels.vertex import Particulars, Vertex
 from collector.survey.points import find_point
@@ -41,6 +41,7 @@ class JobCopy:
     engine: Engine  # with no journal, so nothing done to it is stored
     is_stored: bool
     added: dict[str, PointSpec] = field(default_factory=dict)  # a list's points that the job lacked
+    notes: list[str] = field(default_factory=list)  # on how lists were read
     _rings: list[list[str]] = field(default_factory=list)  # a list's: the outer one, then any inner ones
     _methods: dict[str, str] = field(default_factory=dict)
     _unordered: str = ""  # why a list's order cannot be taken for its ring
@@ -53,8 +54,8 @@ class JobCopy:
     def solution(self) -> str:
         return self.state.solution if self.is_stored else "given"
 
-    def read(self, source: Source, options: ListOptions) -> list[str]:
-        """Add a point list. Gives the notes on how it was read."""
+    def read(self, source: Source, options: ListOptions) -> None:
+        """Add a point list."""
         is_sigef = sigef_download.is_download(source)
         if is_sigef and not self.is_stored and not self.state.settings.crs:
             self.engine.apply(actions.ChangeSettings(values={"crs": sigef_download.CRS}))
@@ -69,7 +70,7 @@ class JobCopy:
             names = list(dict.fromkeys(self._rings[0]))
             if not set(map(frozenset, pairwise(names))) <= drawn <= set(map(frozenset, pairwise(names + names[:1]))):
                 self._unordered = f"{source.name} holds more than one outline of straight sides: "
-        return found.reading.notes
+        self.notes += (f"{note}." for note in found.reading.notes)
 
     def add(self, points: Sequence[PointSpec]) -> None:
         """As one ring. A stored job's own points stand, and these must agree with them."""
@@ -97,6 +98,10 @@ class JobCopy:
         except ValueError as error:
             raise UserError(str(error)) from error
         return [self.vertices(ring) for ring in rings]
+
+    def parcel(self, names: str | None, mean_height: float | None) -> Parcel:
+        ring, *holes = self.ring_vertices(names)
+        return measure(self.state.survey.control.grid, ring, holes, height=mean_height)
 
     def vertices(self, names: Iterable[str]) -> list[Vertex]:
         survey, table = self.state.survey, self.state.all_points().table

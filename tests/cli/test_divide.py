@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 from tests.support.daemon import Daemon, csv_rows, run, write_config
+from tests.support.data import SCENES
 from tests.support.desk import desks, point
 from tests.support.parcels import (
     CRS,
@@ -171,3 +172,21 @@ def test_a_list_is_divided_into_a_job_that_a_daemon_holds(tmp_path):
         )
         daemon.call("PATCH", "points/V3", {"north": 5101})
         assert daemon.get("status")["divisions"][0]["moved"] == ["V3"]
+
+
+def test_each_result_rests_on_the_solution_in_force(tmp_path):
+    job, ring = tmp_path / "traverse.job", ("--points", "T1,T2,T3,F1")
+    run("replay", SCENES / "traverse.gsi", "--config", SCENES / "traverse.yaml", "--job", job)
+    run("edit", "shot", "10-11", "--offset-out", "0.01", "--job", job)  # something for the adjustment to share out
+    measured = report("divide", job, *ring, "--parts", 2, "--azimuth", 0)
+    run("adjust", job, "--apply", "--force")
+    adjusted = report("parcel", job, *ring, "--memorial", tmp_path / "m.html")
+    assert [found["solution"] for found in (measured, adjusted, report("compare", job))] == [
+        "measured",
+        *["adjusted"] * 2,
+    ]
+    assert abs(adjusted["area"] - measured["area"]) > 0.01
+    assert "mínimos quadrados" in (tmp_path / "m.html").read_text("utf-8")
+    assert report("status", "--job", job)["divisions"][0]["out_of_date"]
+    run("edit", "shot", "10-11", "--offset-out", "0", "--job", job)
+    assert "out of date" in report("parcel", job, *ring)["warnings"][0].lower()

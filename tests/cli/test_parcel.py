@@ -5,6 +5,7 @@ import re
 import pytest
 
 from tests.support.daemon import csv_rows, run, write_config
+from tests.support.data import ROOT
 from tests.support.desk import desks, point
 from tests.support.parcels import (
     CHAIN,
@@ -148,8 +149,7 @@ def test_a_download_needs_no_job_file_and_loses_its_inner_rings(tmp_path):
     outer = on_earth(FARM)
     holes = [on_earth([(x, 100, 0), (x, 200, 0), (x + 80, 100, 0)], prefix=f"H{x}-") for x in (200, 400)]
     lines = [
-        sigef_lines(outer)[0],
-        *sigef_lines(outer)[:0:-1],
+        *sigef_lines(outer)[::-1],
         *(line for hole in holes for line in sigef_lines(hole, "INTERNO")),
     ]
     file = download(tmp_path, lines)
@@ -206,6 +206,15 @@ def test_precision_is_held_to_the_limit_of_the_boundary(tmp_path, kind, said, li
 
 def test_a_sigma_of_zero_is_not_a_perfect_vertex(tmp_path):
     assert "no sigmas" in findings(download(tmp_path, sigef_lines(CODED, sigma="0,0")))[0][1]
+
+
+def test_the_manuals_details_file_is_read(tmp_path):
+    details = tmp_path / "details.yaml"
+    details.write_text(re.search("```yaml\n(.*?)```", (ROOT / "docs/parcels.md").read_text("utf-8"), re.S)[1], "utf-8")
+    ring = [vertex | {"name": str(number)} for number, vertex in enumerate(CODED, 101)]
+    vertices = report("parcel", write_list(tmp_path, ring), *SIRGAS, "--details", details)["vertices"]
+    assert [vertex["boundary"] for vertex in vertices] == ["LA1", "LN1", "LN1", "LA1"]
+    assert (vertices[0]["code"], vertices[0]["registration"], "cns" in vertices[1]) == ("ABCD-M-0001", "678", False)
 
 
 def test_a_mistake_in_the_details_is_shown_at_its_line(tmp_path):

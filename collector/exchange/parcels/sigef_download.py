@@ -51,6 +51,7 @@ def read_rings(source: Source) -> Rings:
     outer, inner, methods, parcels = dict[int, str](), list[dict[int, str]](), dict[str, str](), set[str]()
     for count, (line, row) in enumerate(_rows(source), 1):
         place, name, index = f"{source.name}, line {line}", row["CODIGO"], row.get("INDICE", str(count))
+        index = re.sub(r"[.,]0*$", "", index)  # as a spreadsheet may write it
         if not index.isdecimal() or len(index) > 9:
             raise UserError(f"{place}: INDICE {index!r} is not a whole number: mend it, or download the file again")
         is_inner = row.get("LADO", "").upper().startswith("INT")

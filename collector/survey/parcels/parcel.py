@@ -17,6 +17,7 @@ from collector.geodesy.frame import LocalFrame
 from collector.geodesy.grids import Grid
 from collector.geodesy.polar import positive
 from collector.notation import listed
+from collector.survey.control import MAX_HEIGHT
 from collector.survey.parcels.cutting import signed_area
 from collector.survey.parcels.vertex import SIDE_KEYS, Vertex, geodetic
 from collector.survey.position import HeightKind, Position
@@ -162,6 +163,8 @@ def _check_count(vertices: Sequence[Vertex], closed: bool) -> None:
 def _with_heights(grid: Grid, vertices: Sequence[Vertex], height: float | None) -> tuple[list[Vertex], list[str]]:
     if not grid.on_earth:
         return list(vertices), []
+    if height is not None and not abs(height) < MAX_HEIGHT:
+        raise UserError(f"a mean height of {height:g} is far from the ground: give metres")
     by_kind = {kind: [v.name for v in vertices if v.position.kind == kind] for kind in HeightKind}
     own = [vertex.position.height for vertex in vertices if vertex.position.kind != HeightKind.NONE]
     if height is None and not own:
