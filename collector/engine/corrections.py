@@ -157,7 +157,11 @@ def add_setup(engine: Engine, setup: SetupSpec, reason: str = "", *, force: bool
             if concern.flag & MISTYPED and concern.start == 0 and not force:
                 raise NeedsForce(f"{concern.message} The setup was not made.")
 
-    return correct(engine, actions.AddSetup(setup=setup, reason=reason), check)
+    was_staking = state.staking.design is not None
+    effect = correct(engine, actions.AddSetup(setup=setup, reason=reason), check)
+    if was_staking and engine.state.staking.design is None:
+        engine.apply(actions.Stake())  # or undoing the setup would turn its shots into trials
+    return effect
 
 
 def _check_first_shot(state: JobState, first: int) -> None:

@@ -10,6 +10,16 @@ from collector.survey.readings import ROUND_LENGTH
 from collector.survey.setup import Setup
 
 
+def _first_affected(names: list[str], edit: EditShots) -> int:
+    """An earlier shot's row shows how it compares with its other face."""
+    first = edit.first - 1
+    earliest = max(0, first - ROUND_LENGTH)
+    if "name" in edit.changes.model_fields_set:
+        return earliest
+    edited = set(names[first : min(edit.last, first + ROUND_LENGTH)])
+    return next((shot for shot in range(earliest, first) if names[shot] in edited), first)
+
+
 class Revisions:
     def __init__(self, state: JobState) -> None:
         self._remember(state)
@@ -23,7 +33,7 @@ class Revisions:
         changed = [self._shots]
         for done in state.history[self._corrections :]:
             if isinstance(done.action, EditShots):
-                changed.append(done.action.first - 1 - ROUND_LENGTH * ("name" in done.action.changes.model_fields_set))
+                changed.append(_first_affected(state.readings.names, done.action))
             else:
                 changed.append(done.action.shot - 1 if isinstance(done.action, StoreStaked) else 0)
         setups = state.survey.setups

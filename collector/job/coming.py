@@ -1,6 +1,7 @@
 """What the operator has said of the coming readings, put on them as they arrive."""
 
 from collections.abc import Container
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,16 +15,40 @@ ONCE = ("name", "role", "offset_out", "offset_right", "offset_up")  # these hold
 LOOK_BACK = 200  # shots searched for the last ordinary name
 
 
+class TypedHeight(NamedTuple):
+    since: int  # the first shot to take it
+    height: float | None
+    setup: str | None  # the id of the setup that it was typed with
+
+
 class Coming:
     def __init__(self, readings: Readings, given_names: Container[str]) -> None:
         self._readings, self._given_names = readings, given_names
         self.values = NextShot()
         self.height_is_settled = False  # the operator knows that the instrument has another
+        self._heights: list[TypedHeight] = []
 
-    def change(self, changes: NextShot) -> None:
+    def change(self, changes: NextShot, setup: str | None = None) -> None:
+        if "target_height" in changes.model_fields_set:
+            self._heights.append(TypedHeight(len(self._readings), changes.target_height, setup))
         if "target_height" in changes.model_fields_set and changes.target_height != self.values.target_height:
             self.height_is_settled = False
         self.values = NextShot.model_validate(self.values.given() | changes.given())
+
+    def correct_height(self, setup: str, height: float | None) -> None:
+        """The one typed with a setup, in the shots that took it and in those to come."""
+        readings, heights = self._readings, self._heights
+        place = next((place for place, typed in enumerate(heights) if typed.setup == setup), None)
+        if place is None:
+            return
+        since, was, _ = heights[place]
+        holds = place == len(heights) - 1
+        shots = np.arange(since, len(readings) if holds else heights[place + 1].since)
+        typed = readings.typed_target_height[shots]
+        readings.typed_target_height[shots[np.isnan(typed) if was is None else typed == was]] = height
+        heights[place] = TypedHeight(since, height, setup)
+        if holds:
+            self.values = NextShot.model_validate(self.values.given() | {"target_height": height})
 
     def label(self, new: slice, *, as_trials: bool) -> None:
         """What was typed with a reading itself comes before what was said of the coming ones."""
@@ -41,6 +66,8 @@ class Coming:
         if as_trials:
             readings.role[new] = Role.TRIAL
         once = {key: value for key, value in values.given().items() if key in ONCE and value}
+        if by_hand[0] and readings.names[new.start] and "name" in once:
+            once["name"] = readings.names[new.start]
         if once:
             edit_shots(readings, slice(new.start, new.start + 1), ShotChanges(**once), is_new=True)
             self.values = NextShot(**{key: value for key, value in values.given().items() if key not in ONCE})

@@ -178,7 +178,8 @@ class SetupBook:
                 "target_height",
                 "deflection",
             )
-            return before, replace(plan, **{key: getattr(before, key) for key in kept}, station_is_settled=True)
+            values = {key: getattr(before, key) for key in kept}
+            return before, replace(plan, **values, station_is_settled=True, resumed_first=before.began)
         lost = min(bisect_right(self.rejections, plan.first), plan.first - before.first - 1)
         if (
             plan.source != "file"
@@ -226,7 +227,7 @@ def _resumed(plan: Plan, earlier: Mapping[str, Plan]) -> Plan:
     if home is None:
         return replace(plan, resumes=None)
     own = {key: getattr(plan, key) for key in ("id", "first", "resumes", "concerns")}
-    return replace(home, **own, resumed_first=home.first, reorient_on=None)
+    return replace(home, **own, resumed_first=home.began, reorient_on=None)
 
 
 def _is_same(plan: Plan, sent: Sent) -> bool:

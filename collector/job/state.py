@@ -310,12 +310,14 @@ class JobState:
             self.last_active = done.time
             self.stakings.append(Staking(None, (), len(self.readings)))
             if setup.target_height is not None:
-                self.coming.change(NextShot(target_height=setup.target_height))
+                self.coming.change(NextShot(target_height=setup.target_height), f"operator:{done.position}")
 
     @_do.register
     def _edit_setup(self, action: actions.EditSetup, done: Done) -> None:
         changes = SetupEdit.model_validate(action.changes)
         self.setups.edits.setdefault(action.id, {}).update({key: getattr(changes, key) for key in action.changes})
+        if "target_height" in action.changes:
+            self.coming.correct_height(action.id, changes.target_height)
         if action.remove:
             self.setups.removed.add(action.id)
 

@@ -54,7 +54,7 @@ class Plan:
     deflection: DeflectionSpec | None = None
     reorient_on: int | None = None  # a shot that gives the same station a new orientation
     resumes: str | None = None  # the id of an earlier setup that this one carries on, after or in a dump
-    resumed_first: int | None = None  # that setup's first shot
+    resumed_first: int | None = None  # the first shot of that setup, or of the one that this re-orients
     confirmed_to: int = -1  # the operator has accepted what was in doubt before this shot
     station_is_settled: bool = False  # the operator has chosen between the job and the instrument
     pauses: tuple[int, ...] = ()  # shots that came after a pause of hours

@@ -18,7 +18,7 @@ from collector.survey.position import HeightKind, Position
 from collector.survey.readings import Indices
 from collector.survey.spec import PointSpec
 from collector.survey.survey import Survey
-from collector.survey.table import Fixes, Table, against_first, locate, position_flags, shot_table, views
+from collector.survey.table import Fixes, Table, against_first, first_placed, locate, position_flags, shot_table, views
 from drivers.records import Point
 
 
@@ -127,7 +127,7 @@ def shot_points(survey: Survey, only: Collection[str] | None = None) -> Points:
     if (counts > 1).any():
         # What is doubtful about any shot in a mean is doubtful about the mean.
         again = np.setdiff1d(merged, firsts)
-        rows = np.searchsorted(firsts, readings.first_fix[readings.name_id[again]]).clip(max=len(firsts) - 1)
+        rows = np.searchsorted(firsts, first_placed(survey, again)).clip(max=len(firsts) - 1)
         own = ~int(Flag.SIGMA_OVER_LIMIT | Flag.NO_TARGET_HEIGHT | Flag.NO_INSTRUMENT_HEIGHT)
         np.bitwise_or.at(table.flags, rows, shot_table(survey, again).flags & own)
     return Points(table, ["shot"] * len(table), counts, merged)

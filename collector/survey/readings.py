@@ -164,6 +164,7 @@ class Readings:
             & (np.diff(shots) <= ROUND_LENGTH)
             & np.diff(self.zenith[shots] > math.pi)
             & (np.abs(signed(np.diff(hz))) < SAME_TARGET)
+            & (np.diff((self.role[shots] == Role.CHECK).astype(np.int8)) <= 0)  # a check moves nothing before it
             & free[1:]
             & free[:-1]
         )

@@ -11,8 +11,11 @@ from collector.geodesy.polar import signed, to_face_one
 from collector.survey.flags import FROM_DECODER, Flag
 from collector.survey.plan import Plan
 from collector.survey.readings import Indices, Readings
+from collector.survey.spec import Tolerances
+from collector.survey.uncertainty import ARCSECOND
 
 HEIGHT_SOURCES = (None, "setup", "instrument", "operator")
+SAME_HEIGHT = 0.0005
 
 
 class Sightings(NamedTuple):
@@ -84,13 +87,15 @@ def meaned(readings: Readings, shots: Indices, plan: Plan, span: slice) -> Sight
     if (others == shots).all():
         return one
     two = as_read(readings, others, plan)
+    # An offset is typed for one reading, but both faces sight the same prism.
+    offsets_given = (one.offsets != 0).astype(int) + (two.offsets != 0)
     return Sightings(
         one.hz + signed(two.hz - one.hz) / 2,
         (one.zenith + two.zenith) / 2,
         _mean(one.slope, two.slope),
         _mean(one.target_height, two.target_height),
         _mean(one.instrument_height, two.instrument_height),
-        (one.offsets + two.offsets) / 2,
+        (one.offsets + two.offsets) / np.maximum(offsets_given, 1),
         1.0 + (others != shots),
     )
 
@@ -113,3 +118,33 @@ def face_errors(readings: Readings, shots: Indices, plan: Plan, span: slice) -> 
     sign = np.where(others == shots, np.nan, np.where(readings.zenith[shots] > math.pi, -1.0, 1.0))
     collimation = signed(one.hz - two.hz) * np.sin(one.zenith) / 2
     return FaceErrors(sign * collimation, sign * (one.zenith - two.zenith) / 2, sign * (one.slope - two.slope))
+
+
+def faces_disagree(
+    readings: Readings, shots: Indices, plan: Plan, span: slice, limits: Tolerances
+) -> NDArray[np.bool_]:
+    """In what was read, or in the heights and offsets that were given with it."""
+    others = other_faces(readings, shots, span)
+    if (others == shots).all():
+        return np.zeros(len(shots), np.bool_)
+    errors = face_errors(readings, shots, plan, span)
+    angles = np.fmax(np.abs(errors.collimation), np.abs(errors.vertical_index)) > limits.face_arcsec * ARCSECOND
+    one, two = as_read(readings, shots, plan), as_read(readings, others, plan)
+    heights = np.abs([one.target_height - two.target_height, one.instrument_height - two.instrument_height])
+    offsets = (one.offsets * two.offsets != 0) & (one.offsets != two.offsets)
+    given = (heights > SAME_HEIGHT).any(axis=0) | offsets.any(axis=1)
+    return np.asarray(angles | (np.abs(errors.distance) > limits.horizontal) | given)
+
+
+def reading_doubts(
+    readings: Readings, shots: Indices, plan: Plan, span: slice, limits: Tolerances
+) -> NDArray[np.int64]:
+    """The flags of readings that may be wrong, however good their setup is."""
+    flags = decoder_flags(readings, shots, plan)
+    overruled = np.abs(readings.typed_target_height[shots] - readings.target_height[shots]) > SAME_HEIGHT
+    flags[overruled & ~readings.typed_is_settled[shots]] |= int(Flag.TARGET_HEIGHT_CONFLICT)
+    if plan.instrument_height is not None and not plan.height_is_settled:
+        overruled = np.abs(readings.instrument_height[shots] - plan.instrument_height) > SAME_HEIGHT
+        flags[overruled & np.isnan(readings.typed_instrument_height[shots])] |= int(Flag.INSTRUMENT_HEIGHT_CONFLICT)
+    flags[faces_disagree(readings, shots, plan, span, limits)] |= int(Flag.FACES_DISAGREE)
+    return flags

@@ -10,7 +10,7 @@ from collector.survey.differences import Differences, compare
 from collector.survey.flags import Flag
 from collector.survey.plan import Concern
 from collector.survey.position import Position, height_difference, horizontal_miss
-from collector.survey.reduction import Sightings, meaned
+from collector.survey.reduction import Sightings, faces_disagree, meaned, other_faces
 from collector.survey.setup import Setup, Surroundings
 from collector.survey.station import Station
 from collector.survey.uncertainty import ARCSECOND, reading_sigmas
@@ -30,9 +30,25 @@ def judge(around: Surroundings, setup: Setup, station: Station) -> None:
             setup.backsights[place] = backsight._replace(residual=residual)
             if backsight.used and (concern := _disagreement(around, station, name, point, sighting, residual)):
                 setup.concerns.append(concern)
+    setup.concerns += _bad_rounds(around, setup)
     if not plan.station_is_settled and (what := _against_instrument(around, setup, station)):
         message = f"The instrument has {what} for {plan.station}. The job's holds: check it, then `collector confirm`."
         setup.concerns.append(Concern(Flag.STATION_CONFLICT, message))
+
+
+def _bad_rounds(around: Surroundings, setup: Setup) -> list[Concern]:
+    """Their mean leaves no residual, yet half of the fault is in every shot of the setup."""
+    readings, unused = around.readings, {backsight.shot for backsight in setup.backsights if not backsight.used}
+    shots = np.array([shot for shot in setup.orienting_shots if shot not in unused], np.intp)
+    bad = shots[faces_disagree(readings, shots, setup.plan, setup.span, around.settings.tolerances)]
+    return [
+        Concern(
+            Flag.BACKSIGHT_DISAGREES,
+            f"The two faces on {readings.names[shot]} (shots {shot + 1} and {other + 1}) disagree, and the setup rests "
+            "on their mean: correct the bad one, or leave it out with `collector edit shot N --leave-out`.",
+        )
+        for shot, other in zip(bad.tolist(), other_faces(readings, bad, setup.span).tolist(), strict=True)
+    ]
 
 
 def _disagreement(

@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from collector.errors import UserError
 from collector.geodesy.frame import PLUMB, Deflection
 from collector.geodesy.polar import signed
 from collector.survey.control import Control
-from collector.survey.flags import Flag
+from collector.survey.flags import INHERITED, NO_FLAGS, Flag
 from collector.survey.plan import Concern, GridPoint, Plan
 from collector.survey.position import HeightKind, Position, is_same_mark
 from collector.survey.readings import Role
@@ -80,6 +82,10 @@ class Stationing:
             self._flag(Flag.STATION_IN_DOUBT, f"{plan.station} rests on a flagged shot of an earlier setup.")
         if any(point.flags & Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
             self._flag(Flag.ADJUSTMENT_OUT_OF_DATE, "It rests on an adjustment that is out of date.")
+        doubts = reduce(or_, (concern.flag for concern in setup.concerns if concern.start == 0), NO_FLAGS) & INHERITED
+        if doubts and setup.method == "resection" and not adjusted:
+            setup.mark = replace(station.mark, flags=doubts)
+            setup.station = replace(station, mark=setup.mark)
 
     def _as_adjusted(self, adjusted: AdjustedSetup) -> Station:
         setup, foot = self.setup, adjusted.foot
@@ -195,13 +201,37 @@ class Stationing:
                 self._line_to(station, backsight.name, backsight.point)
         usable = self._usable_backsights()
         if not usable:
-            raise self._what_is_missing(Flag.NO_ORIENTATION)
+            return self._on_instruments_circle(replace(station, errors=position_errors))
+        named = ", ".join(self.plan.backsights)
+        if named and not any(b.shot is not None for b in self.setup.backsights if b.name in self.plan.backsights):
+            for backsight in (b for b, _ in usable if b.shot is not None):
+                self._flag(
+                    Flag.BACKSIGHT_DISAGREES,
+                    f"The backsight is {named}, but the reading marked as such is named {backsight.name}, and orients "
+                    "the setup: correct the shot's name or the setup's backsight.",
+                )
         angles, weights, errors_of = zip(*(self._orientation_from(station, b, p) for b, p in usable), strict=True)
         shares = np.array(weights) / sum(weights)
         orientation = angles[0] + float(shares @ signed(np.array(angles) - angles[0]))
         errors = sum((e.through(ORIENTATION_ROW * s) for e, s in zip(errors_of, shares, strict=True)), position_errors)
         fixed = station.rests_on_fixed or any(point.rests_on_fixed for _, point in usable)
         return replace(station, orientation=orientation, errors=errors, rests_on_fixed=fixed)
+
+    def _on_instruments_circle(self, station: Station) -> Station:
+        """An instrument keeps the sights of its own stationing to itself, so the backsight may never be shot."""
+        missing, grid = self._what_is_missing(Flag.NO_ORIENTATION), self.control.grid_of(self.plan)
+        if not (self.plan.sent_oriented and grid.has_plane) or Flag.UNKNOWN_POINT in missing.concern.flag:
+            raise missing
+        self.setup.method = "instrument"
+        self._flag(
+            Flag.ASSUMED_ORIENTATION,
+            f"{missing.concern.message} Until then the instrument's own orientation is used: "
+            "to keep that, take `backsight` out of the setup.",
+        )
+        north = grid.azimuth_of(0.0, station.mark.lat, station.mark.lon)
+        orientation = north + self.deflection.eta * math.tan(station.mark.lat)
+        errors = station.errors + self._circle(station, None)[1].through(-ORIENTATION_ROW)
+        return replace(station, orientation=orientation, errors=errors)
 
     def _given_azimuth(self, mark: Position) -> float | None:
         """In the instrument's frame: Laplace's term turns a geodetic azimuth into an astronomic one."""

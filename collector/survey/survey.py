@@ -15,7 +15,7 @@ from collector.survey.flags import INHERITED, Flag
 from collector.survey.plan import OPEN_END, Concern, GridPoint, Plan
 from collector.survey.position import Position
 from collector.survey.readings import Indices, Readings, Role
-from collector.survey.reduction import decoder_flags, meaned
+from collector.survey.reduction import meaned, reading_doubts
 from collector.survey.setup import Setup, Solution
 from collector.survey.spec import Accuracy, Settings
 from collector.survey.stationing import solve
@@ -170,8 +170,10 @@ class Survey:
         if setup.station is None:
             return None
         position = setup.station.position(shot, meaned(self.readings, shots, setup.plan, setup.span))
-        flags = int((setup.flags_of(shots) | decoder_flags(self.readings, shots, setup.plan))[0])
-        return replace(position, flags=Flag(flags) & INHERITED)
+        doubts = reading_doubts(self.readings, shots, setup.plan, setup.span, self.settings.tolerances)
+        # A site may take any north that it likes.
+        inherited = INHERITED | Flag.ASSUMED_ORIENTATION if self.control.grid.on_earth else INHERITED
+        return replace(position, flags=Flag(int((setup.flags_of(shots) | doubts)[0])) & inherited)
 
     def _sent(self, name: str, place: int) -> Position | None:
         stop = self._firsts[place + 1] if place + 1 < len(self._firsts) else OPEN_END

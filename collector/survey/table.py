@@ -10,10 +10,9 @@ from collector.geodesy.ellipsoid import Array
 from collector.survey.flags import Flag
 from collector.survey.position import HeightKind, Position, height_difference, horizontal_miss
 from collector.survey.readings import NEVER, Indices, Role
-from collector.survey.reduction import as_read, decoder_flags, face_errors, instrument_heights, meaned, target_heights
+from collector.survey.reduction import as_read, instrument_heights, meaned, reading_doubts, target_heights
 from collector.survey.setup import Setup
 from collector.survey.survey import Survey
-from collector.survey.uncertainty import ARCSECOND
 
 COORDINATES = (
     *("lat", "lon", "h", "ecef_x", "ecef_y", "ecef_z", "local_x", "local_y", "local_z"),
@@ -138,11 +137,33 @@ class Repeats(NamedTuple):
     differ: NDArray[np.bool_]
 
 
+def first_placed(survey: Survey, shots: Indices) -> Indices:
+    """Of each one's name: the first shot that has a position, or else NEVER."""
+    readings, names = survey.readings, survey.readings.name_id[shots]
+    firsts: Indices = readings.first_fix[names].astype(np.intp)
+    earlier = np.flatnonzero(firsts < shots)
+    waiting = earlier[~_has_station(survey, firsts[earlier])]
+    if len(waiting):
+        later = np.flatnonzero(np.isin(readings.name_id[:], names[waiting]) & np.isfinite(readings.slope_distance[:]))
+        later = later[readings.counted(later) & _has_station(survey, later)]
+        by_name = np.full(len(readings), NEVER, np.intp)
+        np.minimum.at(by_name, readings.name_id[later], later)
+        firsts[waiting] = by_name[names[waiting]]
+    return firsts
+
+
+def _has_station(survey: Survey, shots: Indices) -> NDArray[np.bool_]:
+    found = np.zeros(len(shots), np.bool_)
+    for setup, where in survey.by_setup(shots):
+        found[where] = setup.station is not None
+    return found
+
+
 def against_first(survey: Survey, shots: Indices) -> Repeats:
     readings, limits = survey.readings, survey.settings.tolerances
     readings.index()
     east, north, up = np.full((3, len(shots)), np.nan)
-    firsts = readings.first_fix[readings.name_id[shots]].astype(np.intp)
+    firsts = first_placed(survey, shots)
     again = np.flatnonzero((firsts != NEVER) & (firsts < shots) & readings.counted(shots))
     again = again[np.array([readings.names[shot] not in survey.control.points for shot in shots[again]], bool)]
     if len(again):
@@ -196,20 +217,12 @@ def position_flags(survey: Survey, numbers: dict[str, Array]) -> NDArray[np.int6
 def _reading_flags(survey: Survey, setup: Setup, shots: Indices) -> NDArray[np.int64]:
     readings, plan, station = survey.readings, setup.plan, setup.station
     target_height, instrument_height = (find(readings, shots, plan)[0] for find in (target_heights, instrument_heights))
-    flags = decoder_flags(readings, shots, plan) | _when(np.isnan(target_height), Flag.NO_TARGET_HEIGHT)
+    flags: NDArray[np.int64] = reading_doubts(readings, shots, plan, setup.span, survey.settings.tolerances)
+    flags |= _when(np.isnan(target_height), Flag.NO_TARGET_HEIGHT)
     lift = station.lift(instrument_height) if station else instrument_height
     flags |= _when(np.isnan(lift) & (setup.mark is not None), Flag.NO_INSTRUMENT_HEIGHT)
     if station and station.height_kind == HeightKind.NONE:
         flags |= int(Flag.NO_STATION_HEIGHT)
-    overruled = np.abs(readings.typed_target_height[shots] - readings.target_height[shots]) > 0.0005
-    flags |= _when(overruled & ~readings.typed_is_settled[shots], Flag.TARGET_HEIGHT_CONFLICT)
-    if plan.instrument_height is not None and not plan.height_is_settled:
-        overruled = np.abs(readings.instrument_height[shots] - plan.instrument_height) > 0.0005
-        flags |= _when(overruled & np.isnan(readings.typed_instrument_height[shots]), Flag.INSTRUMENT_HEIGHT_CONFLICT)
-    if (readings.other_face[shots] >= 0).any():
-        errors, limits = face_errors(readings, shots, plan, setup.span), survey.settings.tolerances
-        angles = np.fmax(np.abs(errors.collimation), np.abs(errors.vertical_index)) > limits.face_arcsec * ARCSECOND
-        flags |= _when(angles | (np.abs(errors.distance) > limits.horizontal), Flag.FACES_DISAGREE)
     if setup.checks:
         flags |= _when(np.isin(shots, setup.checks.shots[~setup.checks.passed]), Flag.CHECK_FAILED)
     return flags
@@ -225,7 +238,5 @@ def _against_instrument(survey: Survey, shots: Indices, numbers: dict[str, Array
         elevation = numbers[site.placement.heights] - site.placement.shift
     miss = np.hypot(east - readings.east[shots], north - readings.north[shots])
     aside = miss > limits.horizontal + length * (2e-3 if grid.on_earth else 1e-5)
-    above = np.abs(elevation - readings.elevation[shots]) > limits.vertical + length**2 / (
-        2 * grid.ellipsoid.a
-    )
+    above = np.abs(elevation - readings.elevation[shots]) > limits.vertical + length**2 / (2 * grid.ellipsoid.a)
     return _when(aside | above, Flag.INSTRUMENT_DISAGREES)

@@ -1,0 +1,156 @@
+"""A doubt reaches everything that rests on it, and a correction reaches everything that took the wrong value."""
+
+import re
+
+import pytest
+
+from collector.engine.revisions import Revisions
+from tests.support.desk import WORLD, grid_north, miss, station_record
+
+KNOCKED = 1.002  # the circle's orientation, 7′ from what it was
+
+
+def problems(desk):
+    return " ".join(problem["message"] for problem in desk.get("status")["setup"]["problems"])
+
+
+def test_a_bad_round_on_the_backsight_flags_the_whole_setup(desk):
+    desk.stand("A", orientation=KNOCKED)
+    desk.shoot("B", face=2)
+    assert desk.shoot("T2")["flags"] == ["backsight_disagrees"]
+    assert "B (shots 1 and 2) disagree" in problems(desk)
+    desk.call("PATCH", "shots/1", {"left_out": True})
+    row = desk.get("shots")[-1]
+    assert row["flags"] == [] and miss(row, "T2") < 0.0005
+
+
+def test_a_check_in_the_other_face_is_a_check_and_moves_nothing(desk):
+    desk.shoot("T2")
+    desk.stand("A", orientation=KNOCKED)
+    desk.call("PATCH", "next", {"role": "check"})
+    assert not desk.shoot("B", face=2)["check"]["passed"]
+    assert miss(desk.get("shots")[1], "T2") < 0.0005
+
+
+def bad_round(desk):
+    desk.set_up("A", "B")
+    desk.shoot("B", "T1")
+    desk.stand("A", orientation=KNOCKED)
+    desk.shoot("T1", face=2)
+
+
+def assumed_circle(desk):
+    desk.set_up("A", azimuth=10)
+    desk.shoot("T1")
+
+
+def overruled_height(desk):
+    desk.set_up("A", "B")
+    desk.shoot("B")
+    desk.call("PATCH", "next", {"target_height": 2.15})
+    desk.shoot("T1", target_height=2.15, says=1.6)
+    desk.call("PATCH", "next", {"target_height": None})
+
+
+def wrong_instrument_height(desk):
+    desk.set_up("A", "B")
+    desk.shoot("B", "T1")
+    desk.call("PATCH", "setups/1", {"instrument_height": 1.05})
+
+
+def resection_that_does_not_fit(desk):
+    desk.set_up("T1", ["A", "B", "C"])
+    desk.shoot("A", "B")
+    desk.shoot(WORLD.toward("C", 1.4, 0.5), name="C")
+
+
+@pytest.mark.parametrize(
+    "slip", [bad_round, assumed_circle, overruled_height, wrong_instrument_height, resection_that_does_not_fit]
+)
+def test_a_station_in_doubt_is_flagged_and_so_are_its_shots(open_desk, slip):
+    desk = open_desk("ABC")
+    slip(desk)
+    desk.set_up("T1", "A")
+    assert "station_in_doubt" in desk.shoot("A", "T2")["flags"]
+    assert desk.point("T1")["flags"]
+
+
+def test_an_offset_typed_for_one_face_is_not_halved(desk):
+    desk.call("PATCH", "next", {"offset_up": -0.4})
+    desk.shoot("P1")
+    desk.shoot("P1", face=2)
+    assert desk.point("P1")["h"] == pytest.approx(WORLD.marks["P1"].h - 0.4, abs=0.0002)
+
+
+def test_a_height_corrected_in_one_face_only_is_flagged_in_both(desk):
+    desk.shoot("P1")
+    desk.shoot("P1", face=2)
+    revisions = desk.do(lambda engine: Revisions(engine.state))
+    desk.call("PATCH", "shots/3", {"target_height": 2.0})
+    assert desk.flags()[1:] == [["faces_disagree"]] * 2 and desk.point("P1")["flags"] == ["faces_disagree"]
+    assert desk.do(lambda engine: revisions.first_changed(engine.state)) == 2
+
+
+def test_two_places_are_not_averaged_because_their_names_first_shot_is_unplaced(open_desk):
+    desk = open_desk()
+    desk.shoot("P1", name="X")
+    desk.set_up("A", "B")
+    desk.shoot("B")
+    desk.shoot("P2", "P3", name="X")
+    assert desk.flags() == [["no_setup"], [], [], ["repeat_differs"]]
+    assert miss(desk.point("X"), "P2") < 0.0002
+
+
+def test_a_new_orientation_keeps_the_target_height_that_the_stream_gave(open_desk):
+    desk = open_desk(setups=[{"station": "A", "instrument_height": 1.5, "target_height": 1.9, "backsight": "B"}])
+    desk.shoot("B")
+    desk.send(re.sub(rb"87\.\.\S+ ", b"", desk.reading("B") + desk.reading("P1")))
+    desk.call("POST", "reorient", {"shot": 2})
+    assert miss(desk.get("shots")[-1], "P1") < 0.0002
+
+
+def test_a_target_height_typed_with_a_setup_is_corrected_with_it(open_desk):
+    desk = open_desk()
+    desk.set_up("A", "B", target_height=1.9)
+    desk.shoot("B")
+    desk.shoot("P1", target_height=2.15)
+    desk.call("PATCH", "shots/2", {"target_height": 2.15})
+    desk.call("PATCH", "setups/1", {"target_height": 1.6})
+    desk.shoot("P2", target_height=1.6)
+    desk.reopen()
+    assert desk.flags() == [[]] * 3 and max(miss(row, row["name"]) for row in desk.get("shots")) < 0.0002
+
+
+def test_a_corrected_backsight_is_not_silently_overruled_by_the_reading_marked_for_the_old_one(open_desk):
+    desk = open_desk("ABC")
+    desk.set_up("A", "B")
+    desk.call("PATCH", "next", {"role": "backsight"})
+    desk.shoot("C", name="1", distance=False)
+    desk.shoot("P1")
+    desk.call("PATCH", "setups/1", {"backsight": "C"})
+    assert "The backsight is C, but the reading marked as such is named B" in problems(desk)
+    desk.call("PATCH", "shots/1", {"name": "C"})
+    assert desk.flags()[1] == [] and miss(desk.get("shots")[1], "P1") < 0.0002
+
+
+def test_an_instruments_own_stationing_serves_until_the_files_backsight_is_shot(open_desk):
+    desk = open_desk(geoid=0, setups=[{"station": "A", "instrument_height": 1.5, "backsight": "B"}])
+    desk.stand("A", orientation=grid_north("A"))
+    desk.send(station_record("A", "A"))
+    row = desk.shoot("P1")
+    assert row["flags"] == ["assumed_orientation"] and miss(row, "P1") < 0.0003
+    desk.call("PATCH", "setups/1", {"backsight": []})
+    assert desk.flags() == [[]]
+
+
+def test_undoing_the_setup_that_ended_a_stakeout_leaves_its_shots_as_shots(desk):
+    desk.call("PUT", "stakeout", {"target": "B"})
+    desk.set_up("A", "B")
+    desk.shoot("B", "P1")
+    desk.call("POST", "undo")
+    assert desk.flags() == [[]] * 3 and not desk.get("status")["staking"]
+
+
+def test_a_typed_reading_keeps_its_own_name(desk):
+    desk.call("PATCH", "next", {"name": "Z"})
+    assert desk.call("POST", "shots", {"name": "Q", "hz": 1, "zenith": 90, "slope_distance": 5})["name"] == "Q"
