@@ -37,12 +37,19 @@ def import_points(engine: Engine, found: PointList, *, update: bool = False, rea
     moves, unchanged = _against_given(state, points)
     clashes = [f"{name} ({_apart(*move)})" for name, move in moves.items()]
     measured = _against_measured(state.survey, [point for name, point in points.items() if name not in state.points])
-    clashes += [f"{name} (measured {_apart(*move)})" for name, move in measured.items()]
+    limits = state.settings.tolerances
+    clashes += [
+        f"{name} (measured {_apart(level, up)})"
+        for name, (level, up) in measured.items()
+        if level > limits.horizontal or abs(up) > limits.vertical
+    ]
     if clashes and not update:
         raise Conflict(
             f"{found.reading.source.name}: nothing is imported, because the job has other points of these names: "
             f"{listed(clashes)}. Rename them (numbered ones with `prefix`), or correct the job's with `update`."
         )
+    if measured:
+        found.reading.note(f"its coordinates take the place of the measured ones of {listed(list(measured))}")
     effect = put_points(engine, list(points.values()), update=update, reason=reason)
     largest = sorted((moves | measured).items(), key=lambda item: -math.hypot(*np.nan_to_num(item[1])))[:MAX_MOVES]
     return {
@@ -74,9 +81,8 @@ def _fixes(survey: Survey, points: Sequence[PointSpec]) -> Fixes:
 
 def _moves(survey: Survey, old: Fixes, new: Fixes) -> list[tuple[float, float]]:
     level = np.hypot(*horizontal_miss(survey.control.ellipsoid, new.lat, new.lon, old.lat, old.lon, 0.0))
-    return list(
-        zip(level.tolist(), height_difference(new.height, new.kind, old.height, old.kind).tolist(), strict=True)
-    )
+    up = height_difference(new.height, new.kind, old.height, old.kind)
+    return list(zip(level.tolist(), up.tolist(), strict=True))
 
 
 def _against_given(state: JobState, points: dict[str, PointSpec]) -> tuple[Moves, int]:
@@ -92,14 +98,16 @@ def _against_given(state: JobState, points: dict[str, PointSpec]) -> tuple[Moves
         if kept := {key: getattr(old, key) for key in ("code", "role") if getattr(old, key) and not getattr(new, key)}:
             new = new.model_copy(update=kept)
         in_place = is_alike and move[0] < SAME_PLACE and not abs(move[1]) > SAME_PLACE
-        other_elevation = (
-            abs((new.elevation or 0) - (old.elevation or 0)) > SAME_PLACE and new.h and old.h and old.elevation
-        )
-        if new != old and (
-            not in_place or other_elevation or new.code != old.code or (old.role and new.role != old.role)
-        ):
+        if new != old and not (in_place and _says_the_same(old, new)):
             points[old.name], moves[old.name] = new, move
     return moves, len(names) - len(moves)
+
+
+def _says_the_same(old: PointSpec, new: PointSpec) -> bool:
+    """Apart from the position. An elevation given beside h is not a part of that."""
+    if old.elevation is not None and new.elevation is not None and abs(new.elevation - old.elevation) > SAME_PLACE:
+        return False
+    return new.code == old.code and (new.role or "control") == (old.role or "control")
 
 
 def _against_measured(survey: Survey, points: Sequence[PointSpec]) -> Moves:
@@ -117,9 +125,8 @@ def _against_measured(survey: Survey, points: Sequence[PointSpec]) -> Moves:
     for row, point in enumerate(named):
         if point.name in stations:
             old.put(row, stations[point.name])
-    limits = survey.settings.tolerances
     moves = zip(named, _moves(survey, old, _fixes(survey, named)), strict=True)
-    return {point.name: move for point, move in moves if move[0] > limits.horizontal or abs(move[1]) > limits.vertical}
+    return {point.name: move for point, move in moves if not math.isnan(move[0])}
 
 
 def survey_of(file: JobFile) -> Survey:

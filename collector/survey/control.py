@@ -117,8 +117,8 @@ class Control:
     def _locate(self, point: PointValues) -> Position:
         if point.east is not None and point.north is not None:
             unit = self.grid.metres_per_unit
-            found = self._unprojected.get((point.east, point.north))
-            lat, lon = found or self.grid.locate(point.east * unit, point.north * unit)
+            known = self._unprojected.get((point.east, point.north))
+            lat, lon = known or self.grid.locate(point.east * unit, point.north * unit)
             return self.with_height(lat, lon, point.h, point.elevation)
         if point.local_x is not None and point.local_y is not None:
             return self._from_local(point, np.array([point.local_x, point.local_y, point.local_z or 0.0]))

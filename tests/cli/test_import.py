@@ -61,6 +61,10 @@ def test_update_tells_how_far_and_can_be_undone(job):
     assert exported(job)["A"]["h"] == "101.5000"
 
 
+def test_update_changes_a_role(job):
+    assert run("import", job, "-", "--update", "--role", "design", input=LIST).stdout.startswith("2 points updated.")
+
+
 def test_better_control_moves_the_shots(surveyed):
     station = next(iter(exported(surveyed).values()))
     raised = f"name,lat,lon,h\n{station['name']},{station['lat']},{station['lon']},{float(station['h']) + 0.1}\n"
@@ -71,6 +75,8 @@ def test_a_measured_name_is_not_taken_over_unasked(surveyed):
     shot = list(exported(surveyed).values())[-1]
     other = f"name,e,n\n{shot['name']},{float(shot['east']) + 3},{shot['north']}\n"
     assert f"{shot['name']} (measured " in run("import", surveyed, "-", input=other, status=1).stderr
+    same = f"name,e,n\n{shot['name']},{shot['east']},{shot['north']}\n"
+    assert "take the place of the measured ones" in run("import", surveyed, "-", input=same).stderr
 
 
 @pytest.mark.parametrize("ending", ["csv", "geojson", "xml", "dxf"])

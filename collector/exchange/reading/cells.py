@@ -69,7 +69,11 @@ class Numbers:
                     self._decimal_in[mark].add(key)
                 if _THOUSANDS[mark].search(text):
                     self._thousands.add(mark)
-        return {key: self._column(key, cells, joined[key], places) for key, cells in columns.items()}
+        numbers = {key: self._column(key, cells, joined[key], places) for key, cells in columns.items()}
+        for key, column in numbers.items():
+            if (huge := np.abs(column) > 1e15).any():
+                raise self._reading.error(places[int(huge.argmax())], f"{key} is far too large: check its digits")
+        return numbers
 
     def _column(self, key: str, cells: Sequence[str], joined: str, places: Sequence[int]) -> Array:
         if _SIMPLE.fullmatch(joined) and all(self._is_decimal(mark, key) for mark in ".," if mark in joined):

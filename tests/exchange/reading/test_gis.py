@@ -1,9 +1,12 @@
-"""GeoJSON and LandXML."""
+"""GeoJSON, LandXML, and what a GIS writes."""
 
 import json
+import shutil
+import subprocess
 
 import pytest
 
+from tests.support.data import missing
 from tests.support.lists import FEET, SITE, US_FOOT, points, question, read, refusal, to_grid
 
 
@@ -68,6 +71,26 @@ def test_geojson_on_a_grid():
 )
 def test_bad_geojson(content, words):
     assert words in refusal(content)
+
+
+@pytest.mark.parametrize(
+    ("ending", "options", "answers"),
+    [
+        ("geojson", [], {}),
+        ("xlsx", ["-dialect", "sqlite", "-sql", "select name, ST_X(geometry) E, ST_Y(geometry) N from marks"], {}),
+        ("csv", ["-lco", "GEOMETRY=AS_XY"], {"xy": "east-north"}),
+        ("dxf", [], {"units": "m"}),
+    ],
+)
+def test_files_that_gdal_writes(tmp_path, ending, options, answers):
+    if not shutil.which("ogr2ogr"):
+        missing("GDAL's ogr2ogr is not installed")
+    east, north = to_grid(-29.72, -53.71)
+    (tmp_path / "marks.json").write_text(geojson(("Point", [east, north], {"name": "007"}), crs=31982))
+    subprocess.run(["ogr2ogr", f"out.{ending}", "marks.json", *options], cwd=tmp_path, check=True, capture_output=True)
+    (point,) = read((tmp_path / f"out.{ending}").read_bytes(), **answers).points
+    assert (point.east, point.north) == pytest.approx((east, north), abs=1e-6)
+    assert point.name == ("V1" if ending == "dxf" else "007")
 
 
 def landxml(body, units='<Metric linearUnit="meter"/>'):

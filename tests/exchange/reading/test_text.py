@@ -196,6 +196,7 @@ def test_what_is_passed_over_is_told():
         ("B,237410.25,,5,old wall", "lacks north"),
         ("Marco 7,,,,not found in the field", "has no position"),
         ("B,237410.25,67O9120,5,", "north: '67O9120' is not a number"),
+        ("B,237410.25,6709120,1e999,", "elevation is far too large"),
         ("B,237410.25,inf,5,", "not a number"),
         ("B,237410,25,6709120,875,5,", "7 values where 5 are expected"),
         ("B,6709120.875,237410.25,5,", "look swapped"),
