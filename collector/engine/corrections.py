@@ -88,7 +88,11 @@ def load_job_file(engine: Engine, file: JobFile) -> Json | None:
 
 
 def change_settings(engine: Engine, values: Settings, reason: str = "") -> Json:
-    return correct(engine, actions.ChangeSettings(values=values.given(), reason=reason))
+    def check(state: JobState) -> None:
+        if values.origin:
+            find_point(state.survey, values.origin)
+
+    return correct(engine, actions.ChangeSettings(values=values.given(), reason=reason), check)
 
 
 def put_points(engine: Engine, points: Sequence[PointSpec], *, update: bool = False, reason: str = "") -> Json:
