@@ -112,6 +112,8 @@ def settings(client: Client, changes: tuple[str, ...], reason: str | None) -> No
         if not equals:
             raise click.UsageError(f"Write {change!r} as KEY=VALUE, such as tolerances.horizontal=0.01.")
         block, _, inner = key.partition(".")
+        if inner and isinstance(body.get(block), str):
+            raise click.UsageError(f"{block} is given both a value and keys of its own: keep one.")
         body[block] = (body.get(block) or {}) | values(**{inner: value}) if inner else values(value=value)["value"]
     _correct(client, "PATCH", "settings", body)
 

@@ -7,6 +7,7 @@ import click
 from collector.cli.client import Client, with_client
 from collector.cli.options import point_options, reason_option, values
 from collector.cli.tables import POSITION_COLUMNS, TextTable
+from collector.cli.wording import effect_text
 
 
 @click.command("point")
@@ -32,6 +33,8 @@ def command(
         body["corner"] = values(at=corner[0], towards=corner[1], along=along, right=right)
     elif along or right:
         raise click.UsageError("--along and --right go with --corner.")
-    client.call("POST", "points", body, reason=reason)
+    effect = client.call("POST", "points", body, reason=reason)["effect"]
+    if any(effect.get(f"shots_{change}") for change in ("moved", "placed", "unplaced")):
+        click.echo(effect_text(effect))
     found = client.get("points", search=body["name"].strip())
     TextTable(POSITION_COLUMNS).print([row for row in found if row["name"] == body["name"].strip()])

@@ -174,6 +174,8 @@ class SetupSpec(SetupValues):
                 f"setup on {self.station}: backsight_reading and azimuth go with one backsight; "
                 "leave them out to orient on the shots of several"
             )
+        if self.benchmark_elevation is not None and self.benchmark is None:
+            raise ValueError(f"setup on {self.station} has benchmark_elevation but no `benchmark`: name it")
         if self.station in self.backsight:
             raise ValueError(f"setup on {self.station} has itself as a backsight: sight another point")
         if len(set(self.backsight)) < len(self.backsight):

@@ -1,0 +1,180 @@
+"""The field commands, as a crew types them."""
+
+import json
+import os
+import select
+import shlex
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import pytest
+
+from collector.simulator import santa_maria
+from tests.support.daemon import COMMAND, Daemon, field, run
+from tests.support.ports import wait_for
+
+WORLD = santa_maria.make_world()
+
+
+@pytest.fixture
+def say(tmp_path):
+    """Runs a command, with no daemon, on a site job: set up on A, with the circle at zero on B, 100 m north."""
+    config = tmp_path / "site.yaml"
+    run("init", config)
+    run("replay", "-", "--config", config, "--job", config.with_suffix(".job"), input=BACKSIGHT)
+
+    def say(line, status=0):
+        return run(*shlex.split(line), "--config", config, status=status).output
+
+    say("point A --east 1000 --north 5000 --elevation 100")
+    say("point B --east 1000 --north 5100")
+    say("setup A --instrument-height 1,5 --backsight B --first-shot 1")
+    return say
+
+
+BACKSIGHT = "110001+0000000B 21.322+00000000 22.322+10000000 31..00+00100000 87..10+00001500 \r\n"
+EAST_50 = "measure --hz 100gon --zenith 90-00-00 --slope-distance 50"
+
+
+def shown(say, what):
+    return json.loads(say(f"show {what} --format json"))
+
+
+def place(row):
+    return pytest.approx((row["east"], row["north"], row["elevation"]), abs=0.0005)
+
+
+def test_init_writes_a_file_that_runs_and_never_overwrites_one(tmp_path):
+    run("init", tmp_path, "--crs", "EPSG:31982", "--model", "trimble-3305")
+    assert "exists already" in run("init", tmp_path, status=1).stderr
+    with Daemon(tmp_path / "job.yaml") as daemon:
+        status = run("status", "--url", daemon.url).stdout
+        assert "EPSG:31982" in status and "Link waiting" in status and "collector setup" in status
+
+
+def test_typed_readings_take_what_was_said_of_the_next_one(say):
+    assert "No collector is running" in say("status") and "oriented on its backsight" in say("status")
+    assert "name 010, code TREE" in say("next --name 010 --code TREE --offset-right 0.3 --target-height 2")
+    say(EAST_50)
+    say("next --check")
+    assert "check" not in say("next --cancel --target-height none")
+    say(EAST_50)
+    _, tree, following = shown(say, "shots")
+    assert (tree["name"], following["name"], following["code"]) == ("010", "011", "TREE")
+    assert place(tree) == (1050, 4999.7, 99.5) and place(following) == (1050, 5000, 100)
+
+
+def test_corrections_say_their_effect_and_can_be_undone(say):
+    say(f"{EAST_50} --name P")
+    assert "1 shot moved, by up to 0.030 m" in say("edit shot 2 --prism 0 -30 --reason 'mini prism'")
+    say("edit point A --elevation 101")
+    say("edit setup 1 --instrument-height 1.6")
+    assert place(shown(say, "points")[-1]) == (1049.97, 5000, 101.1)
+    assert "is undone" in say("edit undo")
+    assert place(shown(say, "points")[-1]) == (1049.97, 5000, 101)
+    assert "mini prism" in say("show history")
+
+
+def test_a_failed_check_is_shown_until_it_is_confirmed(say):
+    say(EAST_50)
+    assert "Check FAILED" in say("measure --check --hz 0.1 --zenith 90 --slope-distance 100")
+    assert "+0.175 m" in say("show checks") and "unverified" in say("show shots")
+    say("confirm")
+    assert "unverified" not in say("show shots")
+
+
+def test_a_setup_waits_for_a_point_that_comes_later(say):
+    assert "--force" in say("setup C --backsight A", status=1)
+    say("setup C --backsight A --instrument-height 1.5 --force")
+    assert "no station" in say("measure --backsight --hz 0 --zenith 90 --slope-distance 30")
+    assert "1 shot placed" in say("point C --east 1030 --north 5000 --elevation 100")
+    assert "1005.000  5010.000" in say("point K --corner A B --along 10 --right 5")
+
+
+def test_mistakes_are_named_and_change_nothing(say):
+    before = shown(say, "history"), shown(say, "shots")
+    for line, status, words in [
+        ("setup A --backsight b", 1, "did you mean B?"),
+        ("setup A --backsight B --benchmark-elevation 5", 1, "no `benchmark`"),
+        ("measure", 1, "collector run"),
+        ("measure --hz 90", 1, "`zenith` is missing"),
+        ("stake B", 1, "collector run"),
+        ("point L --lat -29 --lon -53", 1, "needs a datum"),
+        ("edit shot 9 --code X", 1, "no shot 9"),
+        ("edit shot 1", 2, "Nothing to change"),
+        ("edit settings origin=Z", 1, "no point Z"),
+        ("edit settings tolerances=1 tolerances.vertical=2", 2, "keep one"),
+    ]:
+        assert words in say(line, status), line
+    assert (shown(say, "history"), shown(say, "shots")) == before
+
+
+@contextmanager
+def on_terminal(*arguments):
+    """Gives a function that types keys and waits for words, and the process."""
+    master, slave = os.openpty()
+    process = subprocess.Popen([*COMMAND, *map(str, arguments)], stdin=slave, stdout=slave, stderr=slave)
+
+    def press(keys, words):
+        screen = bytearray()
+
+        def shows():
+            while select.select([master], [], [], 0)[0]:
+                screen.extend(os.read(master, 65536))
+            return words.encode() in screen
+
+        os.write(master, keys.encode())
+        wait_for(shows, timeout=60)
+        return screen.decode(errors="replace")
+
+    try:
+        yield press, process
+    finally:
+        process.kill()
+        process.wait()
+        os.close(master)
+        os.close(slave)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_measuring_and_staking_from_the_keyboard(tmp_path):
+    with field(tmp_path) as (instrument, daemon):
+        sensor = instrument.sensor
+        sensor.aim("M11", name="1")
+        assert "Backsight M11: out" in daemon.run("measure", "--backsight").stdout
+        assert "Link connected" in daemon.run("status").stdout
+
+        with on_terminal("stake", "P7", "--config", daemon.config) as (press, process):
+            assert "Circle 56°18'0" in press("", "q quit")  # azimuth 97.6°, less the circle's 41.3°
+            press("s", "measure first")
+            sensor.aim(WORLD.moved(sensor.setup, "P7", -2.0, 0.0), name="T")
+            assert "OUT" in press("\r", " m to go")
+            press("s", "Store anyway? y/n")
+            press("nk", "Kept as shot T")
+            sensor.aim("P7", name="T")
+            press("\r", "WITHIN TOLERANCE")
+            press("hh 99.75\r", "FILL")
+            wait_for(lambda: daemon.get("stakeout").get("h") == 99.75)
+            press("h\r", "WITHIN TOLERANCE")
+            press("s", "Stored as P7-staked")
+            press("c", "a check on M11")
+            sensor.aim("M11", name="T")
+            press("\rt2.15\r", "pole 2.150 m")
+            press("q", "readings are shots again")
+            assert process.wait(timeout=30) == 0
+
+        roles = [(row["name"], row.get("role")) for row in daemon.wait_for_shots(4)]
+        assert roles == [("M11", "backsight"), ("T", None), ("P7-staked", "staked"), ("M11", "check")]
+        assert "within" in daemon.run("show", "staked").stdout and not daemon.get("status")["staking"]
+
+
+def test_the_demo_surveys_the_five_marks_and_stakes_a_point(tmp_path):
+    command = [*COMMAND, "demo", "--exit", "--listen", "127.0.0.1:0", "--job", tmp_path / "demo.job"]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, cwd=tmp_path, check=True)
+    assert "Puissant" in done.stdout and "Traceback" not in done.stderr
+    points = json.loads(run("show", "points", "--format", "json", "--job", tmp_path / "demo.job").stdout)
+    found = {row["name"]: (row["east"], row["north"]) for row in points}
+    for name in santa_maria.MARKS:
+        assert found[name] == pytest.approx(WORLD.grid(name), abs=0.2)  # three sigmas of two 5″ sights, at 1,738 m
+    assert found["P7-staked"] == pytest.approx(WORLD.grid("P7"), abs=0.04)
