@@ -1,5 +1,6 @@
 """`collector adjust`: least squares of a job's readings, or of a GNU Gama network."""
 
+import gc
 from contextlib import closing
 from pathlib import Path
 
@@ -34,6 +35,7 @@ def command(
     from collector.job.journal import Journal, is_job
     from collector.survey.least_squares.network import Unsolvable
 
+    gc.freeze()  # the libraries just loaded hold no garbage, and searching them for some is slow
     if to:
         need_ending(to, ".html", ".htm", ".svg")
     action, unit = None, 1.0

@@ -26,6 +26,10 @@ from collector.survey.survey import Survey
 from collector.survey.table import COORDINATES, SIGMAS, Fixes, views
 from collector.survey.uncertainty import ARCSECOND
 
+# Local coordinates are left out, since their origin may itself be adjusted.
+_COORDINATES = [key for key in COORDINATES if not key.startswith("local")]
+_SIDE_SHOT = (*_COORDINATES, *SIGMAS, "covariance_east_north", "flags")
+
 
 class AdjustedJob(NamedTuple):
     report: Json
@@ -59,10 +63,12 @@ def adjust_job(state: JobState, *, side_shots: bool = True) -> AdjustedJob:
     """Always from the readings as measured, whichever solution is in force."""
     measured = state.measured
     done = adjust_survey(measured)
-    adjusted = adjusted_survey(measured, done.stored)
-    points = _marks(adjusted, done)
-    if side_shots:
-        points += [{"name": row["name"], "role": "side shot"} | row for row in table_rows(shot_points(adjusted).table)]
+    points = _marks(measured, done)
+    if side_shots and state.readings.ids.keys() - {point["name"] for point in points}:
+        rows = table_rows(shot_points(adjusted_survey(measured, done.stored)).table)
+        points += [
+            {"name": row["name"], "role": "side shot"} | {k: row[k] for k in _SIDE_SHOT if k in row} for row in rows
+        ]
     notes = list(done.job.notes)
     if measured.stated_accuracy is None:
         notes.append("The job states no `accuracy` and no instrument model: weights and sigmas use the defaults.")
@@ -78,7 +84,7 @@ def _marks(survey: Survey, done: JobAdjustment) -> list[Json]:
     for row, mark in enumerate(done.job.marks):
         is_held = done.job.network.sigmas[row, 0] == HELD
         role = "fixed" if is_held else "weighted" if mark.is_given else "adjusted"
-        values = {"name": mark.name, "role": role} | {key: float(numbers[key][row]) for key in COORDINATES}
+        values = {"name": mark.name, "role": role} | {key: float(numbers[key][row]) for key in _COORDINATES}
         if mark.place and not is_held:
             was = mark.place
             east, north = horizontal_miss(

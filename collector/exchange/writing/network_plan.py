@@ -8,6 +8,8 @@ import numpy as np
 
 from collector.exchange.writing.page import Markup
 from collector.exchange.writing.plan import Line, Mark, draw_plan, round_length
+from collector.geodesy.ellipsoid import GRS80
+from collector.geodesy.placed_grid import PlacedGrid
 
 Json = Mapping[str, Any]
 
@@ -54,9 +56,13 @@ def _unit(metres_per_unit: float) -> str:
 
 
 def _places(points: Sequence[Json]) -> dict[str, tuple[float, float]]:
-    """On the grid; or, for a crs without one, in the local system."""
-    east, north = ("east", "north") if any("east" in point for point in points) else ("local_x", "local_y")
-    return {point["name"]: (point[east], point[north]) for point in points if east in point}
+    """On the grid; or, for a crs without one, in metres from the first point."""
+    on_earth = [point for point in points if "lat" in point]
+    if any("east" in point for point in points) or not on_earth:
+        return {point["name"]: (point["east"], point["north"]) for point in points if "east" in point}
+    lat, lon = np.radians([(point["lat"], point["lon"]) for point in on_earth]).T
+    east, north = PlacedGrid(GRS80, (lat[0], lon[0], 0.0)).project(lat, lon)
+    return {point["name"]: (x, y) for point, x, y in zip(on_earth, east.tolist(), north.tolist(), strict=True)}
 
 
 def _enlargement(places: Mapping[str, tuple[float, float]], sizes: Sequence[float]) -> float:

@@ -166,7 +166,7 @@ class _Gathering:
         return self._known_mark(plan.station, place)
 
     def _may_be(self, mark: Mark, place: Position | None) -> bool:
-        if mark.name in self._control or mark.place is None or place is None:
+        if mark.name in self._control or mark.place is None or place is None or place is mark.place:
             return True
         return is_same_mark(self._survey.control.ellipsoid, mark.place, place)
 

@@ -21,6 +21,7 @@ from collector.survey.resection_geometry import Places
 from collector.survey.spec import Tolerances
 
 SHORTEST_BASE = 1.0  # metres
+_GROSS = 10.0
 _PASSES = 4  # north turns a little as the anchor moves to its place; each pass leaves a thousandth of the last
 
 
@@ -75,15 +76,13 @@ def fit(site: Mapping[str, GridPoint], anchor: GridPoint, ties: Ties) -> Fit:
     middle = int(np.argmin(np.hypot(lat - np.median(lat), np.cos(lat) * (lon - np.median(lon)))))
     level = heights.level(anchor, float(lat[middle]), float(lon[middle]))
     plane = PlacedGrid(control.ellipsoid, (float(lat[middle]), float(lon[middle]), level))
-    known = _flat(plane, lat, lon)
-    scale = abs(similarity(own, known, with_scale=True)[1]) if _spread(own) >= SHORTEST_BASE else None
-    applied = scale if ties.with_scale and scale else 1.0
-    if not (1e-3 < applied < 1e3 and abs(level) < 12_000):
-        raise UserError("the survey and the known points are nothing alike in size or height: check both lists")
-
-    rotation, placement = 0.0, None
+    rough = flat = _flat(plane, lat, lon)
+    rotation, scale, placement = 0.0, None, None
     for _ in range(_PASSES):
-        flat = _flat(plane, lat, lon)
+        scale = abs(similarity(own, flat, with_scale=True)[1]) if _spread(own) >= SHORTEST_BASE else None
+        applied = scale if ties.with_scale and scale is not None else 1.0
+        if not (1e-3 < applied < 1e3 and abs(level) < 12_000):
+            raise UserError("the survey and the known points are nothing alike in size or height: check both lists")
         if ties.azimuth is None:
             rotation = cmath.phase(similarity(own, flat, with_scale=False)[1])
         elif placement:
@@ -91,6 +90,7 @@ def fit(site: Mapping[str, GridPoint], anchor: GridPoint, ties: Ties) -> Fit:
         shift = complex(flat.mean() - cmath.rect(applied, rotation) * own.mean())
         place = plane.locate(shift.imag, shift.real)
         plane = PlacedGrid(control.ellipsoid, (*place, level))
+        flat = _flat(plane, lat, lon)
         placement = Placement(
             east=anchor.east,
             north=anchor.north,
@@ -104,6 +104,8 @@ def fit(site: Mapping[str, GridPoint], anchor: GridPoint, ties: Ties) -> Fit:
         )
     assert placement
     residuals = _residuals(site, ties, placement, heights)
+    # A gross mistake drags the anchor far away, and its plane then distorts the points that are right.
+    known = flat if all(math.hypot(r.east, r.north) < _GROSS for r in residuals if r.used) else rough
     problems = _problems(own + _place(anchor), known, ties, residuals, heights)
     return Fit(placement, scale, residuals, problems, _notes(own, known, ties, heights))
 

@@ -42,9 +42,8 @@ def _norms(matrix: Any, axis: int) -> Array:
     return np.where(norms > 0, norms, 1.0)
 
 
-def _factor(design: Any, ridge: float = 0.0) -> Any:
-    """L·D·Lᵀ of the normal matrix, in an order that keeps L sparse."""
-    normal = design.T @ design + ridge * eye_array(design.shape[1])
+def _factor(normal: Any) -> Any:
+    """L·D·Lᵀ, in an order that keeps L sparse."""
     return splu(normal.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
 
 
@@ -63,7 +62,7 @@ def loose_parameters(equations: Equations) -> Indices:
     design = diags_array(1 / np.maximum(lengths, 1e-5)) @ design
     sizes = np.concatenate([np.ones(shifts), _norms(design[:, shifts:], axis=0)])
     design = (design @ diags_array(1 / sizes))[:, equations.unknown]
-    factor = _factor(design, _RIDGE)
+    factor = _factor(design.T @ design + _RIDGE * eye_array(count))
     unseen = np.random.default_rng(0).normal(size=(count, 3))
     for _ in range(_PROJECTIONS):
         unseen -= factor.solve(design.T @ (design @ unseen))
@@ -78,7 +77,7 @@ def step(equations: Equations) -> Array:
     if equations.unknown.any():
         design, sizes = _scaled_design(equations)
         try:
-            factor = _factor(design)
+            factor = _factor(design.T @ design)
         except RuntimeError:
             raise Singular(loose_parameters(equations)) from None
         change[equations.unknown] = factor.solve(design.T @ (equations.misclosures / equations.sigmas)) / sizes
@@ -92,8 +91,10 @@ def precision(equations: Equations) -> Precision:
     design, sizes = _scaled_design(equations)
     # By where the derivatives stand, not by their values: one that happens to be zero still couples.
     pattern = _matrix(equations, np.ones(len(equations.derivatives.values)))[:, equations.unknown]
-    rows, columns = (pattern.T @ pattern).nonzero()
-    factor = _factor(design)
+    coupled = pattern.T @ pattern
+    rows, columns = coupled.nonzero()
+    # The order must allow for every entry that is wanted, or working those out fills the whole matrix.
+    factor = _factor(design.T @ design + 1e-30 * coupled)
     order = factor.perm_c
     values = selected_inverse(factor.L, factor.U.diagonal(), order[rows], order[columns])
     inverse = csr_array((values, (rows, columns)), shape=(len(sizes),) * 2)

@@ -1,0 +1,77 @@
+import json
+import re
+import subprocess
+import sys
+from contextlib import closing
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.support.daemon import csv_rows, run
+from tests.support.desk import Desk
+from tests.support.earth import assert_within
+from tests.support.networks import by_name, plan_gkf, traverse
+
+
+@pytest.fixture
+def job(tmp_path):
+    with closing(Desk(tmp_path / "a.job", "ABCD")) as desk:
+        traverse(desk, "B A T1 T2 T3 T4 C D", {"A": "T2", "T1": "T3", "T2": "T4 P1"})
+    return desk.job
+
+
+def test_a_job_is_changed_only_when_asked_and_says_when_it_is_out_of_date(job):
+    before = job.read_bytes()
+    result = run("adjust", job, "--format", "json")
+    assert (job.read_bytes(), "Nothing is changed" in result.stderr) == (before, True)
+    assert "in force" in run("adjust", job, "--apply", "--reason", "closed on C").stderr
+    exported, adjusted = by_name(csv_rows(run("export", job).stdout)), by_name(json.loads(result.stdout)["points"])
+    assert_within(float(exported["P1"]["east"]), adjusted["P1"]["east"], 0.00005)
+    assert "adjusted positions" in run("status", "--job", job).stdout
+    assert re.search("6 setups: passed +closed on C", run("show", "history", "--job", job).stdout)
+    run("edit", "shot", 2, "--target-height", 1.65, "--job", job)
+    assert "OUT OF DATE, because shot 2 changed" in run("status", "--job", job).stdout
+    assert "OUT OF DATE" in run("export", job).stderr
+    refused = run("adjust", job, "--apply", status=1)
+    assert "Likeliest blunder  the zenith angle from A to T1 (shot 2)" in refused.stdout
+    assert "--force" in refused.stderr
+    run("edit", "undo", "--job", job)
+    run("edit", "solution", "measured", "--job", job)
+    run("edit", "solution", "adjusted", "--job", job)
+    assert "adjusted positions" in run("status", "--job", job).stdout
+
+
+def test_the_report_and_the_plan(job, tmp_path):
+    run("adjust", job, "--to", tmp_path / "plan.svg")
+    plan = ElementTree.parse(tmp_path / "plan.svg").getroot()
+    outlines = [line for line in plan.iter("{http://www.w3.org/2000/svg}polyline") if line.get("points").count(",") > 9]
+    assert len(outlines) == 4
+    rows = csv_rows(run("adjust", job, "--to", tmp_path / "report.html", "--format", "csv").stdout)
+    assert by_name(rows)["T2"]["role"] == "adjusted"
+    assert (tmp_path / "report.html").read_text().count("slope distance") == 15
+    assert "must end in" in run("adjust", job, "--to", job, status=1).stderr
+
+
+def test_names_stay_text(tmp_path):
+    text = plan_gkf({"A": (0, 0), "B": (9, 0), "P": (5, 5)}, "AB", "AB AP", "AP BP")
+    (tmp_path / "a.gkf").write_text(text.replace('"P"', '"=1&lt;b&gt;"'))
+    result = run("adjust", tmp_path / "a.gkf", "--format", "csv", "--to", tmp_path / "a.html")
+    assert not csv_rows(result.stdout)[2]["name"].startswith("=")
+    assert "<b>" not in (tmp_path / "a.html").read_text()
+
+
+def test_what_is_not_a_job_or_a_network(tmp_path):
+    assert "no such job" in run("adjust", tmp_path / "a.job", status=1).stderr
+    assert "cannot read" in run("adjust", tmp_path / "a.gkf", status=1).stderr
+    assert "name the job" in run("adjust", tmp_path / "a.yaml", status=1).stderr
+    run("adjust", tmp_path / "a.gkf", "--apply", status=2)
+
+
+def test_a_daemon_uses_an_adjusted_job_without_loading_scipy(job):
+    run("adjust", job, "--apply")
+    code = (
+        "import sys, pathlib; from collector.daemon.direct import DirectApi;"
+        "answer = DirectApi(pathlib.Path(sys.argv[1]), write=False).request('GET', '/api/status', b'');"
+        "assert b'\"adjusted\"' in answer[1] and 'scipy' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", code, job], check=True)
