@@ -20,7 +20,7 @@ def command(client: Client, angles_only: bool, role: str | None, **options: Any)
     """Ask the instrument for a shot, or type one with --hz and --zenith."""
     body = values(**options)
     if body.keys() & {"hz", "zenith", "slope_distance"}:
-        row = client.call("POST", "shots", body | values(role=role))
+        row = client.call("POST", "shots", values(**body, role=role))
     else:
         client.need_daemon()
         row = client.call("POST", "measure", body | values(role=role, distance=not angles_only), wait=WAIT_SECONDS)

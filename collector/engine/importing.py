@@ -17,7 +17,7 @@ from collector.job.state import JobState
 from collector.survey.placing import place
 from collector.survey.points import find_point, shot_points
 from collector.survey.position import height_difference, horizontal_miss
-from collector.survey.spec import PointSpec, SetupSpec
+from collector.survey.spec import PointSpec
 from collector.survey.survey import Survey
 from collector.survey.table import COORDINATES, SIGMAS, Fixes, Table, position_flags, views
 
@@ -131,9 +131,6 @@ def _against_measured(survey: Survey, points: Sequence[PointSpec]) -> Moves:
 
 def survey_of(file: JobFile) -> Survey:
     """Of a job file alone, for its coordinate system and its origin."""
-    if file.origin and not file.setups and not file.crs:
-        # A site's plane is true to scale at its first station.
-        file = JobFile.model_validate(file.given() | {"setups": [SetupSpec(station=file.origin)]})
     engine = Engine()
     load_job_file(engine, file)
     return engine.state.survey

@@ -18,7 +18,7 @@ from collector.job.dumps import Dumps
 from collector.job.placing import Placing
 from collector.job.schema import InstrumentSpec, JobFile, SolutionName
 from collector.job.setups import Declared, SetupBook
-from collector.job.shots import ShotBatch, add_shots, amend_shots, edit_shots
+from collector.job.shots import ShotBatch, add_shots, amend_shots, edit_shots, is_typed
 from collector.job.solutions import Solutions
 from collector.survey.control import Control
 from collector.survey.plan import GridPoint, Plan
@@ -77,6 +77,7 @@ class JobState:
         self.last_active = math.nan  # when the setup was last known to be in use
         self.sent_heights = Setting()  # those in force on the instrument
         self.height_stated_at = -1
+        self._height_sent_at = -1  # the same, without typed readings
         self._setting_changes: dict[str, Any] = {}
         self._sent_by_name: dict[str, list[tuple[int, GridPoint]]] = {}
         self._measured: Survey | None = None
@@ -147,6 +148,7 @@ class JobState:
         origin = self.settings.origin or next((plan.station for plan in plans if plan.station), None)
         given = (self._grid_point(plan.station) or plan.coordinates or self._sent_point(plan.station) for plan in plans)
         anchor = next(filter(None, given), None)
+        anchor = anchor or self._grid_point(origin or "")
         if anchor is None and any(plan.source != "none" for plan in plans):
             sighted = (self._sent_point(name) for plan in plans for name in plan.backsights)
             anchor = next(filter(None, chain(map(self._grid_point, self.points), sighted)), None)
@@ -183,6 +185,7 @@ class JobState:
         if batch.shots:
             self._add_shots(batch, stated)
         self.height_stated_at = max([self.height_stated_at, *stated])
+        self._height_sent_at = max([self._height_sent_at, *stated])
         amend_shots(self.readings, [(h.shots_before - 1, h.record) for h in others if isinstance(h.record, Computed)])
         for heard in others:
             self._hear(heard)
@@ -198,7 +201,10 @@ class JobState:
 
     def _add_shots(self, batch: ShotBatch, stated: Sequence[int]) -> None:
         readings = self.readings
-        new = add_shots(readings, batch, [self.height_stated_at, *stated])
+        new = add_shots(readings, batch, [self._height_sent_at, *stated])
+        self._height_sent_at = int(
+            readings.height_stated_at[new][~is_typed(readings, new)].max(initial=self._height_sent_at)
+        )
         self.height_stated_at = int(readings.height_stated_at[new.stop - 1])
         pauses = np.diff(batch.times, prepend=self.last_active) > self.settings.tolerances.resume_hours * 3600
         if pauses.any():
