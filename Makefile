@@ -11,18 +11,23 @@ demo: .venv/.run
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal -q
 
-lint: .venv/.dev
+lint: .venv/.dev tests/web/node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm --prefix tests/web run --silent check
 
 bench: .venv/.bench
 	$(BIN)/python -m compileall -q collector drivers
 	$(BIN)/python -m benchmarks $(ONLY)
 
 clean:
-	rm -rf .venv build dist node_modules
+	rm -rf .venv build dist tests/web/node_modules
+
+tests/web/node_modules: tests/web/package.json
+	npm --prefix tests/web install --silent
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

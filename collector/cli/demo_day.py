@@ -1,7 +1,13 @@
-"""The demo's script: survey five marks, compare with Puissant and the truth, and stake a point."""
+"""The demo's script: survey five marks, compare with Puissant and the truth, and stake a point.
+
+The crew then works on for whoever opens the page, until that person takes over.
+"""
 
 import math
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import click
 
@@ -10,15 +16,24 @@ from collector.cli.run import Running
 from collector.cli.stake_screen import figures
 from collector.cli.wording import Json, Units
 from collector.engine.engine import Engine
+from collector.errors import UserError
 from collector.simulator import santa_maria
-from collector.simulator.crew import Crew
+from collector.simulator.crew import Assistants, Crew
 from collector.simulator.instrument import SimulatedInstrument
 from collector.simulator.world import Position
 from collector.survey.comparison import puissant_misses
 
+# Azimuth and distance from the station.
+LOT = {"L1": (181.0, 120.0), "L2": (193.0, 205.0), "L3": (226.0, 215.0), "L4": (236.0, 130.0)}
+FENCE_POSTS = 5  # shot before each corner
+
 
 class Stopped(Exception):
     """The user has ended the demo."""
+
+
+class TakenOver(Exception):
+    """Someone else has begun to work the collector."""
 
 
 class DemoDay:
@@ -26,28 +41,70 @@ class DemoDay:
         self._instrument, self._daemon, self._stop, self._pause = instrument, daemon, stop, pause
         self._client = Client(daemon.contact)
         self._crew = Crew(instrument, self._client.call, self._wait)
+        self._assistants = Assistants(instrument, self._client.call)
         self._world = instrument.sensor.world
+        self._own_doing = self._doings()
+        self._is_taken_over = False
+
+    def _doings(self) -> object:
+        """Changes with whatever an operator does, short of measuring."""
+        service = self._daemon.service
+
+        def of(engine: Engine = service.engine) -> object:
+            return len(engine.state.history), len(engine.state.stakings), engine.state.coming.values
+
+        return service.post(of).result()
+
+    def _do(self, method: str, route: str, body: Any = None) -> Any:
+        self._wait(0)
+        answer = self._client.call(method, route, body)
+        self._own_doing = self._doings()
+        return answer
 
     def _wait(self, seconds: float) -> None:
         if self._stop.wait(seconds):
             raise Stopped
+        if self._assistants.was_asked or self._doings() != self._own_doing:
+            raise TakenOver
+
+    @contextmanager
+    def _until_taken_over(self) -> Iterator[None]:
+        try:
+            try:
+                yield
+            except UserError:  # perhaps because of what that person has just done
+                self._wait(0)
+                raise
+        except TakenOver:
+            self._is_taken_over = True
+            self._say("The instrument is yours. The pole holder follows your guidance.", bold=True)
+
+    @property
+    def _page(self) -> str:
+        url, token = self._daemon.contact
+        return f"{url}/?token={token}" if token else f"{url}/"
 
     def _say(self, text: str, *, bold: bool = False) -> None:
         self._daemon.console.say(click.style(text, bold=bold))
 
     def work(self) -> None:
         self._say(f'\nA simulated Trimble 3305 (5", 2 mm + 2 ppm) on {self._instrument.port}.', bold=True)
-        self._say("The field is synthetic: only its distances are those of Saatkamp and Farret (2008), Santa Maria.\n")
+        self._say("The field is synthetic: only its distances are those of Saatkamp and Farret (2008), Santa Maria.")
+        self._say(f"Watch it on the field page: {self._page}\n", bold=True)
         self._instrument.wait_until_open()
+        with self._until_taken_over():
+            self._survey()
+
+    def _survey(self) -> None:
         rows: list[Json] = []
         for mark in (santa_maria.BACKSIGHT, *santa_maria.MARKS):
             self._wait(self._pause)
             rows.append(self._crew.shoot(mark))
         self._compare(rows[1:])
         self._wait(self._pause)
-        self._client.call("PUT", "stakeout", {"target": santa_maria.DESIGN_POINT})
+        self._do("PUT", "stakeout", {"target": santa_maria.DESIGN_POINT})
         self._stake()
-        self._client.call("DELETE", "stakeout")
+        self._do("DELETE", "stakeout")
 
     def _compare(self, rows: list[Json]) -> None:
         service = self._daemon.service
@@ -73,7 +130,7 @@ class DemoDay:
             self._wait(self._pause)
             if guidance["move"]["within_tolerance"]:
                 break
-        row = self._client.call("POST", "stakeout/store", {"force": True})
+        row = self._do("POST", "stakeout/store", {"force": True})
         assert self._crew.pole
         miss = self._world.distance(santa_maria.DESIGN_POINT, self._crew.pole)
         self._say(f"Stored as {row['name']}. The pole stands {miss * 1000:.1f} mm from the true point.\n", bold=True)
@@ -83,6 +140,37 @@ class DemoDay:
         self._say("   => " + "   ".join(" ".join(figure) for figure in figures(guidance, units)) + verdict, bold=True)
 
     def stand_by(self) -> None:
-        url = self._daemon.contact.url
-        self._say(f"The crew is done. The job is still served at {url}, until Ctrl-C.")
-        self._daemon.service.wait(self._stop)
+        service = self._daemon.service
+        if not self._is_taken_over:
+            with self._until_taken_over():
+                self._do("POST", "points", [self._corner(name, *place) for name, place in LOT.items()])
+                self._say(
+                    f"The crew is done. Open {self._page} and they work on; measure there to take over.", bold=True
+                )
+                self._say("Ctrl-C ends the demo.")
+                while not service.has_been_followed:
+                    self._wait(0.5)
+                self._work_on()
+        service.wait(self._stop)
+
+    def _corner(self, name: str, azimuth: float, distance: float) -> Json:
+        place = self._world.toward(santa_maria.STATION, math.radians(azimuth), distance, 99.4)
+        return {"name": name, "code": "CORNER", "role": "design", **place._asdict()}
+
+    def _work_on(self) -> None:
+        """The last corner is left for the visitor."""
+        for name in list(LOT)[:-1]:
+            for _ in range(FENCE_POSTS):
+                self._measure()
+            self._do("PUT", "stakeout", {"target": name})
+            while not self._client.get("stakeout").get("move", {}).get("within_tolerance"):
+                self._measure()
+            self._wait(2 * self._pause)
+            self._do("POST", "stakeout/store")
+            self._wait(2 * self._pause)
+            self._do("DELETE", "stakeout")
+
+    def _measure(self) -> None:
+        self._wait(2 * self._pause)
+        self._assistants.get_ready()
+        self._crew.shoot(None)

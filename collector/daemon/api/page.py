@@ -8,8 +8,9 @@ from fastapi import APIRouter, FastAPI, Query, Response
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
-from collector.daemon.api.access import Job
+from collector.daemon.api.access import Job, as_json
 from collector.engine import map_layers, searching
+from collector.engine.exporting import FORMATS
 
 WEB = Path(__file__).parents[2] / "web"
 MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -46,6 +47,17 @@ async def layer_page(job: Job, layer: map_layers.Layer, after: Annotated[int, Qu
 async def search_shots(job: Job, text: str = "", limit: Limit = 50) -> Response:
     """The latest shots with the text in their name or code, or with that number."""
     return await job.answer(lambda engine: searching.shots(engine.state, text, limit))
+
+
+@router.get("/search/points")
+async def search_points(job: Job, text: str = "", limit: Limit = 50) -> Response:
+    """Unlike `/points`, it places only what it finds, so it is quick in any job."""
+    return await job.answer(lambda engine: searching.points(engine.state, text, limit))
+
+
+@router.get("/formats")
+async def export_formats() -> Response:
+    return as_json([{"name": name, "title": f.title, "endings": f.endings} for name, f in FORMATS.items()])
 
 
 @router.get("/search/names")

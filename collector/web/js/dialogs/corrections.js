@@ -1,0 +1,158 @@
+/** Looking at a shot or a point, and correcting it. */
+
+import { call, given } from "../api.js";
+import { h } from "../dom.js";
+import { isInCrsUnit } from "../format.js";
+import { t } from "../language.js";
+import { attempt, correct } from "../notices.js";
+import * as shotViews from "../screens/shot.js";
+import { state } from "../state.js";
+import { button } from "../widgets.js";
+import { offsetFields, zeroClearedOffsets } from "./coming.js";
+import { openDialog } from "./dialog.js";
+import { openForm } from "./form.js";
+import { stake } from "./stake_target.js";
+
+/** @import { Field } from "./form.js" */
+/** @import { Child } from "../dom.js" */
+
+/** @returns {Field} */
+export const reasonField = () => ({ key: "reason", label: t.reason, wide: true });
+
+/** @param {string} title @param {Shot | Point} row @param {Child} more @param {(() => unknown) | false} edit */
+function showPlaced(title, row, more, edit) {
+  const leaveFor = (/** @type {() => unknown} */ action) => () => {
+    dialog.close();
+    action();
+  };
+  const stakeIt = () => attempt(() => stake({ target: row.name }));
+  const dialog = openDialog(title, () => [
+    h(
+      ".content",
+      shotViews.coordinatesView(row, () => dialog.redraw()),
+      h(".notices", "hz" in row && shotViews.comparisonsView(row), shotViews.flagsView(row.flags)),
+      more,
+    ),
+    h(
+      "footer",
+      row.role !== "trial" && button(t.stake.start, leaveFor(stakeIt), { icon: "stake" }),
+      edit && button(t.correct, leaveFor(edit), { icon: "edit", kind: "primary" }),
+    ),
+  ]);
+}
+
+/** @param {Shot} shot */
+export function showShot(shot) {
+  const title = `${shot.name} · ${t.shot.heading(shot.shot, shot.station)}`;
+  showPlaced(title, shot, shotViews.readingView(shot), () => correctShot(shot));
+}
+
+/** @param {number} number */
+export async function fetchShot(number) {
+  /** @type {Shot[]} */
+  const [shot] = await call("GET", "shots", undefined, { after: number - 1, limit: 1 });
+  return shot;
+}
+
+/** @param {Point} point */
+export function showPoint(point) {
+  const { shot, role } = point;
+  const isGiven = role === "control" || role === "design";
+  const edit = shot
+    ? () => attempt(async () => correctShot(await fetchShot(shot)))
+    : isGiven && (() => editPoint(point));
+  showPlaced(`${point.name} · ${t.roles[role]}`, point, h("dl.facts", shotViews.sigmasFact(point)), edit);
+}
+
+/** @param {Shot} shot */
+export function correctShot(shot) {
+  const words = t.reading;
+  const more = (/** @type {Values} */ texts) => texts.more;
+  const { shot: ordinary, backsight, check, trial } = t.roles;
+  const roles = { shot: ordinary, backsight, check, trial };
+  const role = shot.role ?? "shot";
+  openForm({
+    title: t.corrections.shot(shot.shot),
+    fields: [
+      { key: "target_height", label: words.targetHeight, kind: "height", value: shot.target_height },
+      { key: "last", label: t.corrections.upTo, kind: "number", value: shot.shot, required: true },
+      { key: "name", label: t.name, value: shot.name, required: true, when: (texts) => +texts.last === shot.shot },
+      { key: "code", label: t.code, value: shot.code },
+      { key: "left_out", label: t.corrections.leaveOut, kind: "switch", value: shot.flags.includes("left_out") },
+      { key: "more", label: t.more, kind: "switch" },
+      { key: "role", label: t.corrections.role, choices: { [role]: t.roles[role], ...roles }, value: role, when: more },
+      {
+        key: "instrument_height",
+        label: words.instrumentHeight,
+        kind: "height",
+        value: shot.instrument_height,
+        when: more,
+      },
+      { key: "hz", label: words.hz, kind: "angle", value: shot.hz, required: true, when: more },
+      { key: "zenith", label: words.zenith, kind: "angle", value: shot.zenith, required: true, when: more },
+      { key: "slope_distance", label: words.slopeDistance, kind: "height", value: shot.slope_distance, when: more },
+      ...offsetFields(shot, more),
+      reasonField(),
+    ],
+    intro: h("p.detail", t.corrections.onlyChanged),
+    async submit({ last }, { last: _, more: __, ...changed }) {
+      if ("code" in changed) changed.code ??= "";
+      if (Object.keys(changed).length)
+        await correct("PATCH", `shots/${shot.shot}-${last}`, zeroClearedOffsets(changed));
+    },
+  });
+}
+
+/** @param {Point} [point] none adds one */
+export function editPoint(point) {
+  const { SYSTEMS } = shotViews;
+  const offered = state.status.crs ? t.systems : { grid: t.systems.grid, local: t.systems.local };
+  const inSystem =
+    (/** @type {string[]} */ ...systems) =>
+    (/** @type {Values} */ texts) =>
+      systems.includes(texts.system);
+  /** @param {Coordinate} key @param {Field["when"]} when @returns {Field} */
+  const coordinate = (key, when) => {
+    const isAsTyped = isInCrsUnit(key) || key.startsWith("ecef");
+    const kind = key === "lat" || key === "lon" ? "text" : isAsTyped ? "number" : "length";
+    const value = point?.[key] === undefined ? undefined : Number(point[key].toFixed(kind === "text" ? 10 : 4));
+    return { key, label: t.coordinates[key], kind, value, when, required: key !== "h" && key !== "elevation" };
+  };
+  const horizontal = (/** @type {keyof typeof SYSTEMS} */ system) =>
+    SYSTEMS[system].slice(0, system === "geocentric" ? 3 : 2);
+  const systems = /** @type {(keyof typeof SYSTEMS)[]} */ (Object.keys(offered));
+  const hasHeight = inSystem("grid", "geodetic", "local");
+  openForm({
+    title: point ? t.corrections.point(point.name) : t.points.add,
+    fields: [
+      { key: "name", label: t.name, required: true, when: () => !point },
+      { key: "code", label: t.code, value: point?.code },
+      {
+        key: "role",
+        label: t.corrections.role,
+        choices: { control: t.roles.control, design: t.roles.design },
+        value: point?.role,
+      },
+      {
+        key: "system",
+        label: t.corrections.system,
+        choices: offered,
+        value: point && shotViews.systemsOf([point]).system,
+      },
+      ...systems.flatMap((system) => horizontal(system).map((key) => coordinate(key, inSystem(system)))),
+      coordinate("elevation", hasHeight),
+      coordinate("h", (texts) => state.status.crs && hasHeight(texts)),
+      { key: "sigma", label: t.corrections.sigma, kind: "height" },
+      { ...reasonField(), when: () => point },
+    ],
+    async submit({ system, ...values }, { system: _, ...changed }) {
+      if (!point) return correct("POST", "points", given(values));
+      // A position is stated whole, in one system.
+      const position = horizontal(system);
+      const heights = "h" in changed || "elevation" in changed ? [] : ["h", "elevation"].filter((key) => key in values);
+      if (position.some((key) => key in changed))
+        for (const key of [...position, ...heights]) changed[key] = values[key];
+      if (Object.keys(changed).length) await correct("PATCH", `points/${encodeURIComponent(point.name)}`, changed);
+    },
+  });
+}

@@ -1,0 +1,100 @@
+/** Points in from a file, and the job out to one. */
+
+import { call, get, given, Refusal, request } from "../api.js";
+import { h } from "../dom.js";
+import { t } from "../language.js";
+import { attempt, tell, tellEffect } from "../notices.js";
+import { state } from "../state.js";
+import { detail } from "../widgets.js";
+import { openForm } from "./form.js";
+
+/** @param {(file: File) => unknown} take */
+export function pickFile(take) {
+  const picker = Object.assign(document.createElement("input"), { type: "file" });
+  picker.onchange = () => picker.files?.[0] && take(picker.files[0]);
+  picker.click();
+}
+
+export const importFile = () => pickFile(askToImport);
+
+/** @param {File} file */
+function askToImport(file) {
+  const words = t.exchange;
+  const roles = { "": words.asInFile, control: t.roles.control, design: t.roles.design };
+  openForm({
+    title: `${words.import}: ${file.name}`,
+    action: words.import,
+    fields: [
+      { key: "role", label: t.corrections.role, choices: roles, wide: true },
+      { key: "prefix", label: words.prefix, value: "V", wide: true },
+      { key: "update", label: words.update, kind: "switch" },
+    ],
+    submit: (options) => send(file, options),
+  });
+}
+
+/** What the file leaves unsaid is asked, never guessed. @param {File} file @param {Values} options */
+async function send(file, options) {
+  try {
+    const { effect, notes } = await call("POST", "import", file, { name: file.name, ...options });
+    tellEffect(t.exchange.imported, effect, notes.join(" "));
+  } catch (error) {
+    if (!(error instanceof Refusal && error.answer.question)) throw error;
+    const { question, choices } = error.answer;
+    /** @type {Record<string, string | undefined>[]} */
+    const [questions, answers] = [t.exchange.questions, t.exchange.answers];
+    const labels = choices.map((/** @type {string} */ choice) => [choice, answers[choice] ?? choice]);
+    const label = questions[question] ?? question;
+    openForm({
+      title: `${t.exchange.import}: ${file.name}`,
+      action: t.exchange.import,
+      intro: [h("p", t.exchange.unsaid), detail(error.message)],
+      fields: [
+        { key: question, label, choices: { "": "", ...Object.fromEntries(labels) }, required: true, wide: true },
+      ],
+      submit: (answer) => send(file, { ...options, ...answer }),
+    });
+  }
+}
+
+export const exportFile = () =>
+  attempt(async () => {
+    /** @type {{name: string, title: string, endings: string[]}[]} */
+    const formats = await get("formats");
+    const words = t.exchange;
+    /** @type {Record<string, string | undefined>} */
+    const titles = words.formats;
+    const choices = Object.fromEntries(formats.map(({ name, title }) => [name, titles[name] ?? title]));
+    const isWhole = (/** @type {string} */ format) => format === "html" || format === "raw";
+    openForm({
+      title: words.export,
+      action: words.download,
+      fields: [
+        { key: "format", label: words.format, choices, value: t.decimalMark === "," ? "csv-br" : "csv", wide: true },
+        {
+          key: "points",
+          label: t.stake.form.points,
+          hint: words.pointsHint,
+          wide: true,
+          when: ({ format }) => !isWhole(format),
+        },
+      ],
+      submit(options) {
+        // A variant, such as csv-br, has the ending of its plain format.
+        const ending = formats.find(({ name, endings }) => options.format.startsWith(name) && endings.length)
+          ?.endings[0];
+        const job = state.status.job.replace(/^.*[\\/]|\.[^.\\/]*$/g, "").replaceAll(":", "-");
+        return download(`${job.slice(0, 80)}${ending ?? ".txt"}`, given(options));
+      },
+    });
+  });
+
+/** Fetched, not linked to, so that a refusal is read and not saved. @param {string} name @param {Values} options */
+async function download(name, options) {
+  const response = await request("GET", `export/${encodeURIComponent(name)}`, undefined, options);
+  const href = URL.createObjectURL(await response.blob());
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  const message = JSON.parse(response.headers.get("x-export-notes") ?? "[]").join(" ");
+  tell({ mood: "good", title: t.exchange.exported(name), message });
+}

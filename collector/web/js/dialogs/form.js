@@ -1,0 +1,186 @@
+/** A dialog of typed values. It stays open, with the reason, until the daemon has taken them. */
+
+import { get, refresher } from "../api.js";
+import { h } from "../dom.js";
+import * as format from "../format.js";
+import { t } from "../language.js";
+import { failure } from "../notices.js";
+import { button, detail, notice } from "../widgets.js";
+import { openDialog } from "./dialog.js";
+
+/** @import { Child } from "../dom.js" */
+
+/**
+ * @typedef {object} Field
+ * @property {string} key
+ * @property {string} label
+ * @property {"text" | "point" | "height" | "length" | "number" | "angle" | "switch"} [kind] `point` suggests names
+ * @property {any} [value] as the API has it
+ * @property {Record<string, string>} [choices] labels by value
+ * @property {string[]} [suggestions]
+ * @property {boolean} [required]
+ * @property {boolean} [wide]
+ * @property {string} [hint]
+ * @property {(texts: Record<string, string>) => unknown} [when] it is asked for only while this holds
+ */
+
+/**
+ * @typedef {object} Form
+ * @property {string} title
+ * @property {Field[]} fields
+ * @property {(values: Values, changed: Values) => Promise<unknown>} submit an empty field is null; false keeps it open
+ * @property {string} [action] the label of the button that submits
+ * @property {Child} [intro]
+ * @property {[string, () => Promise<unknown>] | false} [other] a second way out
+ */
+
+/** @param {Field} field */
+function initialText({ kind, value, choices }) {
+  if (value == null || value === false) return choices ? Object.keys(choices)[0] : "";
+  if (kind === "length" || kind === "height") return format.figure(value);
+  if (kind === "number") return String(value).replace(".", t.decimalMark);
+  return kind === "angle" ? format.angle(value) : String(value);
+}
+
+/** @param {Field} field @param {string} text */
+function read({ kind, required }, text) {
+  if (kind === "switch") return !!text;
+  if (!text && required) throw new format.Mistyped(t.form.required);
+  if (!text) return null;
+  if (kind === "length" || kind === "height") return format.readLength(text);
+  if (kind === "number") return format.readNumber(text);
+  return kind === "angle" ? format.readAngle(text) : text;
+}
+
+/** @param {Form} form */
+export function openForm(form) {
+  const texts = Object.fromEntries(form.fields.map((field) => [field.key, initialText(field)]));
+  const asked = (/** @type {Field} */ field) => !field.when || !!field.when(texts);
+  /** @type {Record<string, string>} */
+  let mistakes = {};
+  /** @type {import("../notices.js").Toast | undefined} */
+  let refusal;
+  let isBusy = false;
+  /** @type {string[]} */
+  let names = [];
+  let sought = "";
+  const suggest = refresher(async () => {
+    names = (await get("search/names", { text: sought, limit: 20 })).map((/** @type {Named} */ found) => found.name);
+    dialog.redraw();
+  });
+
+  /** @param {() => Promise<unknown>} operation */
+  async function finishWith(operation) {
+    if (isBusy) return;
+    [isBusy, refusal] = [true, undefined];
+    dialog.redraw();
+    try {
+      if ((await operation()) !== false) dialog.close();
+    } catch (error) {
+      refusal = failure(error);
+    }
+    isBusy = false;
+    dialog.redraw();
+  }
+
+  async function submit() {
+    /** @type {[Values, Values]} */
+    const [values, changed] = [{}, {}];
+    mistakes = {};
+    for (const field of form.fields.filter(asked)) {
+      const [key, text] = [field.key, texts[field.key].trim()];
+      try {
+        // An untouched value goes back exactly, not as it was rounded for the screen.
+        const isTouched = text !== initialText(field).trim();
+        values[key] = !isTouched && text && field.value != null ? field.value : read(field, text);
+        if (isTouched) changed[key] = values[key];
+      } catch (error) {
+        if (!(error instanceof format.Mistyped)) throw error;
+        mistakes[key] = error.message;
+      }
+    }
+    const [firstMistake] = Object.keys(mistakes);
+    if (firstMistake) focusOn(`[name="${firstMistake}"]`);
+    return !firstMistake && form.submit(values, changed);
+  }
+
+  /** @param {Field} field */
+  function control(field) {
+    const { key, kind, choices } = field;
+    const follow = (/** @type {{target: HTMLInputElement}} */ { target }) => {
+      texts[key] = kind === "switch" && !target.checked ? "" : target.value;
+      if (kind === "point") {
+        sought = target.value;
+        suggest();
+      }
+      dialog.redraw();
+    };
+    const props = { name: key, oninput: follow, "aria-label": field.label, "aria-invalid": key in mistakes };
+    if (kind === "switch") return h("input", { ...props, type: "checkbox", checked: !!texts[key] });
+    if (choices) {
+      const options = Object.entries(choices).map(([value, label]) =>
+        h("option", { value, selected: value === texts[key] }, label),
+      );
+      return h("select", props, options);
+    }
+    const listed = kind === "point" ? names : field.suggestions;
+    const unit =
+      kind === "angle" ? format.angleUnit() : (kind === "length" || kind === "height") && format.lengthUnit();
+    const input = h("input", {
+      ...props,
+      value: texts[key],
+      onfocus: kind === "point" ? follow : undefined,
+      list: listed && `list-${key}`,
+      inputmode: kind === "height" && "decimal", // that keypad may have no minus
+      autocapitalize: "off",
+      spellcheck: "false",
+    });
+    const options = listed?.map((value) => h("option", { value }));
+    return h(
+      "span.entry",
+      input,
+      unit && h("span.unit", unit),
+      listed && h("datalist", { id: `list-${key}` }, options),
+    );
+  }
+
+  /** @param {Field} field */
+  const fieldView = (field) =>
+    h(
+      "label.field",
+      { class: field.kind === "switch" ? "switch wide" : field.wide && "wide" },
+      h("span.caption", field.label),
+      control(field),
+      mistakes[field.key]
+        ? h("small.mistake", { role: "alert" }, mistakes[field.key])
+        : field.hint && h("small", field.hint),
+    );
+
+  const onsubmit = (/** @type {Event} */ event) => {
+    event.preventDefault();
+    finishWith(submit);
+  };
+  const { other } = form;
+  const dialog = openDialog(form.title, () =>
+    h(
+      "form",
+      { onsubmit, autocomplete: "off", "aria-busy": isBusy },
+      h(".content", form.intro, h(".fields", ...form.fields.map((field) => asked(field) && fieldView(field)))),
+      h("div", { role: "alert" }, refusal && notice("bad", refusal.title, detail(refusal.message))),
+      h(
+        "footer",
+        other && button(other[0], () => finishWith(other[1])),
+        h("button.primary", { type: "submit" }, form.action ?? t.save),
+      ),
+    ),
+  );
+
+  /** @param {string} selector */
+  function focusOn(selector) {
+    const element = dialog.element.querySelector(selector);
+    if (element instanceof HTMLElement) element.focus();
+    if (element instanceof HTMLInputElement) element.select();
+  }
+  focusOn("input, select");
+  return dialog.closed;
+}

@@ -1,0 +1,71 @@
+/** This device's language and theme, the job's units and tolerances, and the list of keys. */
+
+import { call } from "../api.js";
+import { h } from "../dom.js";
+import { CATALOGUES, t } from "../language.js";
+import { prefer, preferences, state } from "../state.js";
+import { keyCap } from "../widgets.js";
+import { openDialog } from "./dialog.js";
+import { openForm } from "./form.js";
+
+export function editSettings() {
+  const { units, tolerances } = state.status;
+  const words = t.settings;
+  const languages = Object.fromEntries(Object.entries(CATALOGUES).map(([key, { language }]) => [key, language]));
+  openForm({
+    title: words.title,
+    fields: [
+      {
+        key: "language",
+        label: words.language,
+        choices: { auto: words.auto, ...languages },
+        value: preferences.language,
+      },
+      { key: "theme", label: words.theme, choices: words.themes, value: preferences.theme },
+      { key: "angle", label: words.angle, choices: words.angles, value: units.angle },
+      { key: "length", label: words.length, choices: words.lengths, value: units.length },
+      { key: "horizontal", label: words.horizontal, kind: "height", value: tolerances.horizontal, required: true },
+      { key: "vertical", label: words.vertical, kind: "height", value: tolerances.vertical, required: true },
+    ],
+    async submit({ language, theme }, { angle, length, horizontal, vertical }) {
+      prefer({ language, theme });
+      if (angle || length || horizontal !== undefined || vertical !== undefined) {
+        await call("PATCH", "settings", { units: { angle, length }, tolerances: { horizontal, vertical } });
+      }
+    },
+  });
+}
+
+export function showKeys() {
+  const group = (/** @type {string} */ title, /** @type {string[][]} */ keys) =>
+    h(
+      "section",
+      h("h3", title),
+      h(
+        "dl.keys",
+        keys.map(([key, meaning]) => [h("dt", keyCap(key)), h("dd", meaning)]),
+      ),
+    );
+  const { stake } = t;
+  const anywhere = [
+    ["Enter", t.measure.measure],
+    ["C", t.measure.check],
+    ["T", t.reading.targetHeight],
+    ["A", t.coming.title],
+    ["E", t.coming.typeReading],
+    ["1–6", t.keys.screens],
+    ["X", t.keys.system],
+    ["/", t.search],
+  ];
+  const staking = [
+    ["G", stake.choose],
+    ["S", stake.store],
+    ["K", stake.keep],
+    ["N P R", [stake.next, stake.previous, stake.nearest].join(", ")],
+    ["H", stake.designHeight],
+    ["V", t.keys.view],
+    ["M F", [stake.motor, stake.track].join(", ")],
+    ["Q", stake.stop],
+  ];
+  openDialog(t.keys.title, () => h(".content.pair", group(t.keys.anywhere, anywhere), group(t.screens.stake, staking)));
+}

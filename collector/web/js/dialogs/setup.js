@@ -1,0 +1,127 @@
+/** Stating a setup, or correcting one. */
+
+import { given, Refusal } from "../api.js";
+import { h } from "../dom.js";
+import { t } from "../language.js";
+import { correct } from "../notices.js";
+import { state } from "../state.js";
+import { detail } from "../widgets.js";
+import { reasonField } from "./corrections.js";
+import { confirmed } from "./dialog.js";
+import { openForm } from "./form.js";
+
+/** @import { Field } from "./form.js" */
+
+const BACKSIGHT_FIELDS = 8;
+
+/** @param {Partial<Setup>} setup */
+function methodOf({ resection, method, azimuth, grid_azimuth }) {
+  if (resection || method === "resection") return "resection";
+  return azimuth !== undefined ? "azimuth" : grid_azimuth !== undefined ? "grid_azimuth" : "backsight";
+}
+
+/** @param {Partial<Setup>} setup @returns {Field[]} */
+function fieldsOf(setup) {
+  const { setup: words, reading } = t;
+  const { azimuth: geodetic, ...anywhere } = words.ways;
+  const isAzimuth = (/** @type {Values} */ texts) => texts.way.endsWith("azimuth");
+  const backsights = setup.backsight ?? [];
+  /** Each one opens the next. @param {unknown} _ @param {number} place @returns {Field} */
+  const backsight = (_, place) => ({
+    key: `backsight${place}`,
+    label: place ? words.backsightNumber(place + 1) : t.roles.backsight,
+    kind: "point",
+    value: backsights[place],
+    when: (texts) => !place || (!isAzimuth(texts) && (texts[`backsight${place - 1}`] || texts[`backsight${place}`])),
+  });
+  const isSingle = (/** @type {Values} */ texts) =>
+    texts.way !== "resection" && (isAzimuth(texts) || !texts.backsight1);
+  const more = (/** @type {Values} */ texts) => texts.more;
+  return [
+    { key: "station", label: words.station, kind: "point", value: setup.station, required: true },
+    {
+      key: "way",
+      label: words.way,
+      choices: { ...anywhere, ...(state.status.crs && { azimuth: geodetic }) },
+      value: methodOf(setup),
+    },
+    { key: "instrument_height", label: reading.instrumentHeight, kind: "height", value: setup.instrument_height },
+    { key: "target_height", label: reading.targetHeight, kind: "height", value: setup.target_height },
+    ...Array.from({ length: Math.max(BACKSIGHT_FIELDS, backsights.length) }, backsight),
+    {
+      key: "angle",
+      label: words.direction,
+      kind: "angle",
+      value: setup.azimuth ?? setup.grid_azimuth,
+      required: true,
+      when: isAzimuth,
+    },
+    { key: "more", label: t.more, kind: "switch", value: setup.backsight_reading !== undefined || !!setup.benchmark },
+    {
+      key: "backsight_reading",
+      label: words.circle,
+      kind: "angle",
+      value: setup.backsight_reading,
+      hint: words.circleHint,
+      when: (texts) => more(texts) && isSingle(texts),
+    },
+    { key: "benchmark", label: words.benchmark, kind: "point", value: setup.benchmark, when: more },
+    { key: "first_shot", label: words.firstShot, kind: "number", value: setup.first_shot, when: more },
+  ];
+}
+
+/** In the API's keys. @param {Values} values */
+function specOf(values) {
+  const { station, way, angle, instrument_height, target_height, backsight_reading, benchmark } = values;
+  return {
+    station,
+    instrument_height,
+    target_height,
+    backsight: Object.keys(values).flatMap((key) => (/^backsight\d/.test(key) && values[key]) || []),
+    resection: way === "resection",
+    azimuth: way === "azimuth" ? angle : null,
+    grid_azimuth: way === "grid_azimuth" ? angle : null,
+    backsight_reading: backsight_reading ?? null,
+    benchmark: benchmark ?? null,
+  };
+}
+
+export function newSetup() {
+  openForm({
+    title: t.setup.new,
+    action: t.setup.begin,
+    fields: fieldsOf({ target_height: state.status.target_height }),
+    async submit(values) {
+      const spec = given({ ...specOf(values), first_shot: values.first_shot });
+      try {
+        return await correct("POST", "setups", spec);
+      } catch (error) {
+        if (!(error instanceof Refusal && error.answer.can_force)) throw error;
+        const why = [h("p", t.setup.forceWhy), detail(error.message)];
+        return (await confirmed(t.refused, why, t.setup.force)) && correct("POST", "setups", spec, { force: true });
+      }
+    },
+  });
+}
+
+/** @param {Setup} setup */
+export function correctSetup(setup) {
+  const route = `setups/${setup.number}`;
+  const was = { backsight: [], ...setup, resection: methodOf(setup) === "resection" };
+  const remove = async () =>
+    (await confirmed(t.setup.remove, h("p", t.setup.removeWhy), t.setup.remove)) && correct("DELETE", route);
+  openForm({
+    title: t.setup.correct(setup.number ?? 0),
+    fields: [...fieldsOf(setup), reasonField()],
+    other: [t.setup.remove, remove],
+    async submit(values, { first_shot, reason }) {
+      const spec = specOf(values);
+      const differs = (/** @type {[string, unknown]} */ [key, value]) =>
+        JSON.stringify(value) !== JSON.stringify(/** @type {Values} */ (was)[key] ?? null);
+      const changes = { ...Object.fromEntries(Object.entries(spec).filter(differs)), ...given({ first_shot }) };
+      if ("backsight" in changes)
+        changes.leave_out = (setup.leave_out ?? []).filter((name) => spec.backsight.includes(name));
+      if (Object.keys(changes).length) await correct("PATCH", route, { ...changes, reason });
+    },
+  });
+}

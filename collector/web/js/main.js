@@ -1,0 +1,98 @@
+/** Starts the page, and carries the daemon's events into it. */
+
+import { get, refresher } from "./api.js";
+import { draw } from "./dom.js";
+import { listenToKeys } from "./keys.js";
+import { chooseLanguage, t } from "./language.js";
+import { forgetShotsFrom } from "./map/layers.js";
+import { play, tell } from "./notices.js";
+import { instrument } from "./screens/instrument.js";
+import { live } from "./screens/live.js";
+import { map } from "./screens/map.js";
+import { points } from "./screens/points.js";
+import { setup } from "./screens/setup.js";
+import { differencesText } from "./screens/shot.js";
+import { stakeout } from "./screens/stakeout.js";
+import { shellView } from "./shell.js";
+import { currentScreen, drawWith, preferences, redraw, state } from "./state.js";
+import { follow } from "./stream.js";
+
+const RECENT = 30;
+
+/** @type {Record<string, import("./shell.js").Screen>} */
+const SCREENS = { live, map, stake: stakeout, pole: stakeout, setup, points, instrument };
+
+const screen = () => (Object.hasOwn(SCREENS, currentScreen()) ? SCREENS[currentScreen()] : live);
+
+let isRecentStale = true;
+
+const refreshRecent = refresher(async () => {
+  isRecentStale = false;
+  try {
+    /** @type {Shot[]} */
+    const shots = await get("shots", { after: Math.max(0, state.status.shots - RECENT), limit: RECENT });
+    const last = shots.at(-1)?.shot ?? 0;
+    state.recent = [...shots, ...state.recent.filter(({ shot }) => shot > last)];
+  } catch (error) {
+    isRecentStale = true;
+    throw error;
+  }
+});
+
+/** @type {Record<string, (data: any) => void>} */
+const HANDLERS = {
+  /** @param {Shot} row */
+  shot(row) {
+    state.recent = [...state.recent.filter(({ shot }) => shot < row.shot), row].slice(-RECENT);
+    if (row.check && state.daemon === "open" && screen() !== live) {
+      const title = (row.check.passed ? t.shot.checkPassed : t.shot.checkFailed)(row.name);
+      tell({ mood: row.check.passed ? "good" : "bad", title, text: differencesText(row.check) });
+    }
+  },
+
+  /** @param {{shot: number}} first */
+  revised({ shot }) {
+    isRecentStale = true;
+    forgetShotsFrom(shot);
+  },
+
+  /** @param {Guidance} guidance */
+  guidance(guidance) {
+    const isNew = state.daemon === "open" && guidance.shot !== state.guidance?.shot;
+    state.guidance = guidance;
+    if (isNew && guidance.move?.within_tolerance && preferences.tone) play(880, 1320);
+  },
+
+  /** It ends every batch of events. @param {Status} status */
+  status(status) {
+    /** @type {Status | undefined} */
+    const was = state.status;
+    if (was && was.job !== status.job) return location.reload();
+    [state.status, state.daemon] = [status, "open"];
+    if (!status.staking) state.guidance = undefined;
+    if (status.alarm && status.alarm !== was?.alarm) play(440, 330, 440, 330);
+    if (was && status.rejected > was.rejected) {
+      tell({ mood: "warn", title: t.instrument.lineRejected, message: status.last_rejected.at(-1)?.reason });
+    }
+    if (isRecentStale || (state.recent.at(-1)?.shot ?? 0) !== status.shots) refreshRecent();
+    screen().refresh?.();
+  },
+};
+
+drawWith(() => {
+  chooseLanguage();
+  document.documentElement.dataset.theme = preferences.theme;
+  draw(/** @type {Element} */ (document.getElementById("page")), shellView(screen()));
+});
+addEventListener("hashchange", () => {
+  if (state.status) screen().refresh?.();
+  redraw();
+});
+addEventListener("resize", redraw);
+chooseLanguage();
+listenToKeys();
+redraw();
+follow((name, data) => {
+  HANDLERS[name]?.(data);
+  redraw();
+});

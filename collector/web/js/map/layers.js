@@ -1,0 +1,61 @@
+/** The map's copy of the job, as columns. Only what is new or has moved is fetched, a page at a time. */
+
+import { get, refresher } from "../api.js";
+import { redraw } from "../state.js";
+
+/** @typedef {{name: string[], role: string[], x: number[], y: number[]}} Columns */
+
+/** @returns {Columns & {sound: number, edition: string}} `sound` rows from the start are up to date */
+const emptyLayer = () => ({ name: [], role: [], x: [], y: [], sound: 0, edition: "" });
+
+export const layers = { given: emptyLayer(), sent: emptyLayer(), shots: emptyLayer() };
+
+export const plan = {
+  /** @type {Outline | undefined} */
+  outline: undefined,
+  /** Grows with every change, so that the same picture is not painted twice. */
+  version: 0,
+};
+
+let revisions = 0;
+
+/** @param {number} shot */
+export function forgetShotsFrom(shot) {
+  layers.shots.sound = Math.min(layers.shots.sound, shot - 1);
+  revisions += 1;
+}
+
+/** Rows fetched and wanted. */
+export function progress() {
+  const sum = (/** @type {number[]} */ counts) => counts.reduce((a, b) => a + b, 0);
+  const sizes = Object.values(plan.outline?.layers ?? {}).map(({ size }) => size);
+  return [sum(Object.values(layers).map(({ sound }) => sound)), sum(sizes)];
+}
+
+export const refreshLayers = refresher(async () => {
+  /** @type {Outline} */
+  const outline = (plan.outline = await get("map"));
+  for (const key of /** @type {const} */ (["given", "sent", "shots"])) {
+    const [layer, { size, edition }] = [layers[key], outline.layers[key]];
+    const stamp = JSON.stringify([outline.origin, edition]);
+    if (stamp !== layer.edition) Object.assign(layer, { sound: 0, edition: stamp });
+    while (layer.sound < size) {
+      const [after, before] = [layer.sound, revisions];
+      /** @type {Columns} */
+      const page = await get(`map/${key}`, { after });
+      if (!page.name.length || before !== revisions) return; // the status that ends those events asks again
+      page.name.forEach((name, row) => {
+        layer.name[after + row] = name;
+        layer.role[after + row] = page.role[row];
+        layer.x[after + row] = page.x[row] ?? NaN;
+        layer.y[after + row] = page.y[row] ?? NaN;
+      });
+      layer.sound = after + page.name.length;
+      plan.version += 1;
+      redraw();
+    }
+    for (const column of [layer.name, layer.role, layer.x, layer.y])
+      column.length = layer.sound = Math.min(layer.sound, size);
+  }
+  plan.version += 1;
+});

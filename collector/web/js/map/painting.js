@@ -1,0 +1,149 @@
+/** Paints the plan. Of points that would cover each other only one is drawn, so a frame's cost has a ceiling. */
+
+import { layers, plan } from "./layers.js";
+import { toScreen, viewport } from "./viewport.js";
+
+/** Outlines about the origin, in pixels. The legend draws the same ones. @type {Record<string, string>} */
+export const SYMBOLS = {
+  station: "M-9-9h18v18h-18zM-2-2h4v4h-4z",
+  control: "M0-10L9 6H-9z",
+  design: "M0-8L8 0 0 8-8 0z",
+  staked: "M-6-1l6 6 11-15",
+  shot: "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
+  pole: "M-9 0a9 9 0 1 0 18 0a9 9 0 1 0-18 0M0-15v10M0 5v10M-15 0h10M5 0h10",
+  target: "M-16 0a16 16 0 1 0 32 0a16 16 0 1 0-32 0",
+};
+const PATHS = Object.fromEntries(Object.entries(SYMBOLS).map(([role, outline]) => [role, new Path2D(outline)]));
+
+const CELL = 5; // pixels within which points count as one
+const CROWD = 800; // more than this in view are plain dots
+const LABELS_TRIED = 250;
+const LONGEST_LABEL = 24;
+
+/** @typedef {{at: XY, name: string, role: string, shot?: number}} Mark */
+
+/** What the last frame showed one by one, most important first. @type {Mark[]} */
+export let marks = [];
+
+/** The rows of a layer that are in view, one to a cell, the latest first. @param {{x: number[], y: number[]}} layer */
+function thinned({ x, y }) {
+  const { scale, width, height } = viewport;
+  const [left, top] = toScreen([0, 0]);
+  const across = Math.ceil(width / CELL);
+  const taken = new Uint8Array(across * Math.ceil(height / CELL));
+  const rows = [];
+  for (let row = x.length - 1; row >= 0; row--) {
+    const right = left + x[row] * scale;
+    const down = top - y[row] * scale;
+    if (!(right >= 0 && right < width && down >= 0 && down < height)) continue;
+    const cell = Math.floor(down / CELL) * across + Math.floor(right / CELL);
+    if (!taken[cell]) rows.push(row);
+    taken[cell] = 1;
+  }
+  return rows;
+}
+
+/** @param {HTMLCanvasElement} canvas */
+export function paint(canvas) {
+  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  const style = getComputedStyle(canvas);
+  const colour = (/** @type {string} */ name) => style.getPropertyValue(`--${name}`);
+  const { stations = [], pole, target, path } = plan.outline ?? {};
+  pen.reset();
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.lineJoin = pen.lineCap = "round";
+
+  /** @param {XY[]} places @param {string} ink @param {number} width @param {number[]} dashes */
+  const line = (places, ink, width, dashes = []) => {
+    pen.beginPath();
+    for (const place of places) pen.lineTo(...toScreen(place));
+    Object.assign(pen, { strokeStyle: colour(ink), lineWidth: width }).setLineDash(dashes);
+    pen.stroke();
+    pen.setLineDash([]);
+  };
+  /** @param {string} role @param {XY} at */
+  const symbol = (role, [x, y]) => {
+    const isHollow = ["staked", "pole", "target"].includes(role);
+    pen.translate(x, y);
+    if (!isHollow) Object.assign(pen, { fillStyle: inks[role === "shot" ? role : "paper"] }).fill(PATHS[role]);
+    if (role !== "shot") Object.assign(pen, { strokeStyle: inks[role], lineWidth: 2.5 }).stroke(PATHS[role]);
+    pen.translate(-x, -y);
+  };
+  const inks = Object.fromEntries([...Object.keys(SYMBOLS), "paper"].map((role) => [role, colour(`map-${role}`)]));
+
+  marks = stations.toReversed().map(({ name, at }) => ({ name, role: "station", at: toScreen(at) }));
+  for (const layer of Object.values(layers)) {
+    const rows = thinned(layer);
+    if (rows.length > CROWD) {
+      dots(pen, layer, rows, inks[layer === layers.given ? "design" : "shot"]);
+      rows.splice(0, Infinity, ...rows.filter((row) => layer.role[row] === "control").slice(-CROWD / 10));
+    }
+    for (const row of rows) {
+      const role = layer.role[row] in SYMBOLS ? layer.role[row] : "shot";
+      const shot = layer === layers.shots ? row + 1 : undefined;
+      marks.push({ name: layer.name[row], role, shot, at: toScreen([layer.x[row], layer.y[row]]) });
+    }
+  }
+
+  for (const { at, sights, current } of stations) {
+    for (const sight of sights) line([at, sight], "map-station", current ? 2 : 1);
+    if (current && pole) line([at, pole], "map-pole", 2);
+  }
+  if (path) line(path, "map-target", 4);
+  const ticks = marks.filter(({ role }) => role === "staked"); // over their design points
+  for (const { role, at } of [...marks.toReversed(), ...ticks]) symbol(role, at);
+  if (target) symbol("target", toScreen(target));
+  if (pole) symbol("pole", toScreen(pole));
+  pen.font = `600 15px ${style.fontFamily}`;
+  label(
+    Object.assign(pen, { fillStyle: colour("ink"), strokeStyle: inks.paper, lineWidth: 4, textBaseline: "middle" }),
+  );
+}
+
+/** @param {CanvasRenderingContext2D} pen @param {{x: number[], y: number[]}} layer @param {number[]} rows @param {string} ink */
+function dots(pen, { x, y }, rows, ink) {
+  const [left, top] = toScreen([0, 0]);
+  pen.fillStyle = ink;
+  for (const row of rows)
+    pen.fillRect((left + x[row] * viewport.scale - 1) | 0, (top - y[row] * viewport.scale - 1) | 0, 3, 3);
+}
+
+/** Each name takes the first free place around its mark, or is left out. @param {CanvasRenderingContext2D} pen */
+function label(pen) {
+  const [POINT, LABEL] = [1, 2];
+  const across = Math.ceil(viewport.width / CELL);
+  const taken = new Uint8Array(across * Math.ceil(viewport.height / CELL));
+  /** The cells under a box. @param {number} left @param {number} top @param {number} width @param {number} height */
+  const cellsOf = (left, top, width, height) => {
+    const cells = [];
+    for (let row = Math.floor(top / CELL); row * CELL < top + height; row++) {
+      for (let column = Math.floor(left / CELL); column * CELL < left + width; column++) {
+        cells.push(column < 0 || column >= across ? -1 : row * across + column);
+      }
+    }
+    return cells;
+  };
+  for (const { at } of marks) for (const cell of cellsOf(at[0] - 3, at[1] - 3, 6, 6)) taken[cell] = POINT;
+  const written = new Set();
+  for (const { name, role, at } of marks.slice(0, LABELS_TRIED)) {
+    if (written.has(name)) continue;
+    const text = name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL)}…` : name;
+    const [[x, y], { width }, gap] = [at, pen.measureText(text), role === "shot" ? 9 : 15];
+    const corners = [
+      [x + gap, y - 8],
+      [x - gap - width, y - 8],
+      [x - width / 2, y - gap - 16],
+      [x - width / 2, y + gap],
+    ];
+    const places = corners.map(([left, top]) => ({ left, top, cells: cellsOf(left, top, width, 16) }));
+    const freeOf = (/** @type {number} */ level) =>
+      places.find(({ cells }) => cells.every((cell) => taken[cell] < level));
+    // The marks that the survey rests on are named even over other points.
+    const place = freeOf(POINT) ?? ((role === "station" || role === "control") && freeOf(LABEL));
+    if (!place) continue;
+    pen.strokeText(text, place.left, place.top + 9);
+    pen.fillText(text, place.left, place.top + 9);
+    for (const cell of cellsOf(place.left - 4, place.top, width + 8, 16)) taken[cell] = LABEL;
+    written.add(name);
+  }
+}

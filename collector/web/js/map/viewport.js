@@ -1,0 +1,90 @@
+/** Which part of the plan is on the screen, and the fingers, wheel and buttons that change it. */
+
+import { layers, plan } from "./layers.js";
+
+const SCALES = [1e-5, 2000]; // pixels a metre
+const MARGIN = 64;
+const LEAST_EXTENT = 20;
+const TAP_PIXELS = 8;
+
+export const viewport = { x: 0, y: 0, scale: 1, width: 0, height: 0, showsAll: true };
+
+/** @param {XY} place @returns {XY} */
+export function toScreen([x, y]) {
+  const { scale, width, height } = viewport;
+  return [(x - viewport.x) * scale + width / 2, (viewport.y - y) * scale + height / 2];
+}
+
+export function fitAll() {
+  let [west, east, south, north] = [Infinity, -Infinity, Infinity, -Infinity];
+  const stations = plan.outline?.stations ?? [];
+  const ofStations = { x: stations.map(({ at }) => at[0]), y: stations.map(({ at }) => at[1]) };
+  for (const { x, y } of [...Object.values(layers), ofStations]) {
+    for (let row = 0; row < x.length; row++) {
+      // What is not placed is NaN, and fails every comparison.
+      if (x[row] < west) west = x[row];
+      if (x[row] > east) east = x[row];
+      if (y[row] < south) south = y[row];
+      if (y[row] > north) north = y[row];
+    }
+  }
+  if (west > east) return;
+  const fitting = (/** @type {number} */ pixels, /** @type {number} */ metres) =>
+    Math.max(pixels - 2 * MARGIN, MARGIN) / Math.max(metres, LEAST_EXTENT);
+  const scale = Math.min(fitting(viewport.width, east - west), fitting(viewport.height, north - south));
+  Object.assign(viewport, { x: (west + east) / 2, y: (south + north) / 2, scale });
+}
+
+/** @param {number} right @param {number} down in pixels */
+export function pan(right, down) {
+  viewport.x -= right / viewport.scale;
+  viewport.y += down / viewport.scale;
+  viewport.showsAll = false;
+}
+
+/** What is under that pixel stays there. @param {number} factor */
+export function zoom(factor, left = viewport.width / 2, top = viewport.height / 2) {
+  const [right, down] = [left - viewport.width / 2, top - viewport.height / 2];
+  pan(-right, -down);
+  viewport.scale = Math.min(Math.max(viewport.scale * factor, SCALES[0]), SCALES[1]);
+  pan(right, down);
+}
+
+/** Handlers for the canvas. @param {() => void} moved @param {(at: XY) => void} tapped */
+export function gestures(moved, tapped) {
+  /** @type {Map<number, XY>} */
+  const fingers = new Map();
+  let travelled = 0;
+  const place = (/** @type {MouseEvent} */ event) => /** @type {XY} */ ([event.offsetX, event.offsetY]);
+  return {
+    onpointerdown(/** @type {PointerEvent & {target: Element}} */ event) {
+      event.target.setPointerCapture(event.pointerId);
+      travelled = fingers.size ? Infinity : 0;
+      fingers.set(event.pointerId, place(event));
+    },
+    onpointermove(/** @type {PointerEvent} */ event) {
+      const [from, to] = [fingers.get(event.pointerId), place(event)];
+      if (!from) return;
+      const other = [...fingers].find(([id]) => id !== event.pointerId)?.[1];
+      travelled += apart(from, to);
+      if (other) zoom(Math.max(apart(to, other), 1) / Math.max(apart(from, other), 1), ...other);
+      else if (travelled > TAP_PIXELS) pan(to[0] - from[0], to[1] - from[1]);
+      fingers.set(event.pointerId, to);
+      moved();
+    },
+    onpointerup(/** @type {PointerEvent} */ event) {
+      if (fingers.delete(event.pointerId) && travelled <= TAP_PIXELS) tapped(place(event));
+    },
+    onpointercancel: (/** @type {PointerEvent} */ event) => void fingers.delete(event.pointerId),
+    onwheel(/** @type {WheelEvent} */ event) {
+      event.preventDefault();
+      zoom(2 ** ((-event.deltaY * (event.deltaMode ? 30 : 1)) / 300), ...place(event));
+      moved();
+    },
+  };
+}
+
+/** @param {XY} one @param {XY} other */
+export function apart(one, other) {
+  return Math.hypot(one[0] - other[0], one[1] - other[1]);
+}

@@ -1,0 +1,97 @@
+/** Says how an operation went: one short message at a time, and tones. */
+
+import { call, Refusal, Unreachable } from "./api.js";
+import { h } from "./dom.js";
+import { length } from "./format.js";
+import { t } from "./language.js";
+import { redraw } from "./state.js";
+import { button, detail, notice } from "./widgets.js";
+
+/** @import { Mood } from "./widgets.js" */
+/** @typedef {{mood: Mood, title: string, text?: string, message?: string, undoes?: number}} Toast */
+
+const BRIEF_MS = 7000;
+const LONG_MS = 20_000;
+
+/** @type {Toast | undefined} */
+let shown;
+let timer = 0;
+
+/** @param {Toast} [toast] none clears it */
+export function tell(toast) {
+  clearTimeout(timer);
+  shown = toast;
+  if (toast) timer = setTimeout(() => tell(), toast.mood === "good" && !toast.message ? BRIEF_MS : LONG_MS);
+  redraw();
+}
+
+export function toastView() {
+  const undoes = shown?.undoes;
+  return h(
+    ".toasts",
+    { role: "status" },
+    shown &&
+      h(
+        ".toast",
+        notice(shown.mood, shown.title, shown.text && h("p", shown.text), detail(shown.message)),
+        !!undoes && button(t.history.undo, () => attempt(() => undo(undoes)), { icon: "undo", kind: "bare-on-phone" }),
+        button(t.close, () => tell(), { icon: "close", kind: "bare" }),
+      ),
+  );
+}
+
+/** @param {unknown} error @returns {Toast} */
+export function failure(error) {
+  if (error instanceof Refusal) return { mood: "bad", title: t.refused, message: error.message };
+  if (error instanceof Unreachable) return { mood: "bad", title: t.unanswered };
+  throw error;
+}
+
+/** @param {() => Promise<unknown>} operation */
+export async function attempt(operation) {
+  tell();
+  await operation().catch((error) => tell(failure(error)));
+}
+
+/**
+ * Makes a correction, says how far things moved, and offers to undo it.
+ * @param {Parameters<typeof call>} request
+ */
+export async function correct(...request) {
+  tellEffect(t.effect.saved, (await call(...request)).effect);
+}
+
+/** @param {number} entry */
+export async function undo(entry) {
+  tellEffect(t.effect.undone, (await call("POST", "undo", { entry })).effect);
+}
+
+/** @param {string} title @param {Effect} effect @param {string} [message] */
+export function tellEffect(title, effect, message) {
+  const moved = (effect.shots_moved ?? 0) + (effect.points_moved ?? 0);
+  const parts = [
+    effect.added !== undefined && t.effect.points(effect.added, effect.updated ?? 0, effect.unchanged ?? 0),
+    moved && t.effect.moved(moved, length(effect.largest_horizontal), length(effect.largest_vertical)),
+    effect.shots_placed && t.effect.placed(effect.shots_placed),
+    effect.shots_unplaced && t.effect.unplaced(effect.shots_unplaced),
+  ];
+  const text = parts.filter(Boolean).join(" ") || t.effect.nothingMoved;
+  const mood = effect.shots_unplaced ? "warn" : "good";
+  tell({ mood, title, text, message, undoes: effect.undone ? undefined : effect.entry });
+}
+
+/** @type {AudioContext | undefined} */
+let audio;
+
+/** Browsers allow sound only once the page has been touched. @param {number[]} pitches in hertz, one after another */
+export function play(...pitches) {
+  if (navigator.userActivation?.hasBeenActive === false) return;
+  audio ??= new AudioContext();
+  audio.resume();
+  for (const [place, frequency] of pitches.entries()) {
+    const [note, start] = [new OscillatorNode(audio, { frequency, type: "triangle" }), audio.currentTime + place / 5];
+    note.connect(audio.destination);
+    note.start(start);
+    note.stop(start + 0.16);
+  }
+}

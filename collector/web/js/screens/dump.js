@@ -1,0 +1,82 @@
+/** The instrument's memory, previewed before it joins the job. */
+
+import { call, get } from "../api.js";
+import { pickFile } from "../dialogs/exchange.js";
+import { h } from "../dom.js";
+import { count } from "../format.js";
+import { t } from "../language.js";
+import { attempt, tell } from "../notices.js";
+import { state } from "../state.js";
+import { button, card, detail, fact, notice } from "../widgets.js";
+
+/** @type {DumpPreview | undefined} */
+let preview;
+
+/** A preview decodes the whole dump, so it is asked for only when there is more. @param {boolean} hasGrown */
+export async function refreshDump(hasGrown) {
+  if (!state.status.dumping) preview = undefined;
+  else if (hasGrown || !preview) preview = await get("dump");
+}
+
+/** @param {File} [file] none listens to the instrument */
+function begin(file) {
+  return attempt(async () => (preview = await call("POST", "dump", file)));
+}
+
+function accept() {
+  return attempt(async () => {
+    /** @type {DumpPreview} */
+    const joined = await call("POST", "dump/accept");
+    tell({ mood: "good", title: t.dump.joined(joined.new, joined.points) });
+  });
+}
+
+export function dumpCard() {
+  const words = t.dump;
+  if (!state.status.dumping) {
+    const receive = button(words.receive, begin, { icon: "import", disabled: state.status.link !== "connected" });
+    return card(
+      words.title,
+      false,
+      h("p.detail", words.advice),
+      h(
+        ".actions",
+        receive,
+        button(words.open, () => pickFile(begin)),
+      ),
+    );
+  }
+  return card(
+    words.title,
+    false,
+    notice("plain", words.listening, h("p", words.listeningAdvice)),
+    preview && previewView(preview),
+    h(
+      ".actions",
+      button(words.accept, accept, { icon: "good", kind: "primary", disabled: !preview?.new && !preview?.points }),
+      button(words.discard, () => attempt(() => call("DELETE", "dump"))),
+    ),
+  );
+}
+
+/** @param {DumpPreview} preview */
+function previewView(preview) {
+  const { new_names, stations, rejected, first_rejected } = preview;
+  const words = t.dump;
+  const names = new_names.join(", ") + (preview.new > new_names.length ? "…" : "");
+  return [
+    h(
+      "dl.facts",
+      fact(words.new, count(preview.new), names),
+      fact(words.known, count(preview.already_in_job)),
+      fact(t.points.tabs.points, count(preview.points)),
+      fact(words.stations, count(stations.length), stations.join(", ")),
+    ),
+    rejected > 0 &&
+      notice(
+        "warn",
+        `${t.instrument.rejected}: ${count(rejected)}`,
+        first_rejected.slice(0, 3).map(({ line, reason }) => detail(`${line}: ${reason}`)),
+      ),
+  ];
+}

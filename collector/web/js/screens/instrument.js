@@ -1,0 +1,154 @@
+/** The link: choosing it, what arrives on it, and why nothing decodes. */
+
+import { call, get, given, refresher } from "../api.js";
+import { openForm } from "../dialogs/form.js";
+import { h } from "../dom.js";
+import { count, UNKNOWN } from "../format.js";
+import { t } from "../language.js";
+import { attempt } from "../notices.js";
+import { linkState } from "../shell.js";
+import { currentScreen, state } from "../state.js";
+import { button, card, detail, fact, notice } from "../widgets.js";
+import { dumpCard, refreshDump } from "./dump.js";
+
+/** @typedef {{baud: number, bits: number, parity: "none" | "even" | "odd", stop: number, flow: "none" | "xonxoff" | "rtscts"}} Line */
+
+const BAUD_RATES = [300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200];
+
+/** @type {{chosen: Values, line: Line, recent: string[], on_silence?: string} | undefined} */
+let link;
+
+const refresh = refresher(async () => {
+  const before = String(link?.recent);
+  link = await get("instrument");
+  await refreshDump(String(link?.recent) !== before);
+});
+
+// Bytes that make no record make no event either.
+setInterval(() => currentScreen() === "instrument" && state.daemon === "open" && !document.hidden && refresh(), 1000);
+
+/** @type {import("../shell.js").Screen} */
+export const instrument = {
+  refresh,
+  view: () =>
+    h(
+      ".columns.even",
+      h(".side", state.status.dumping ? [dumpCard(), linkCard()] : [linkCard(), dumpCard()]),
+      h(".side", rejectedCard(), bytesCard()),
+    ),
+};
+
+function linkCard() {
+  const { link: linked, link_message, port, model, diagnosis, failure } = state.status;
+  const [mood, title] = linkState();
+  const words = t.instrument;
+  const line = link?.line;
+  const isSilent = linked === "connected" && link?.recent.length === 0;
+  return card(
+    words.connection,
+    button(words.choose, () => attempt(chooseConnection), {
+      icon: "instrument",
+      kind: linked === "connected" ? "" : "primary",
+    }),
+    h(
+      ".notices",
+      diagnosis
+        ? notice("warn", words.nothingDecodes, h("p", words.nothingDecodesAdvice), detail(diagnosis))
+        : notice(
+            mood,
+            title,
+            linked !== "connected" && [
+              h("p", port ? words.retrying : words.noPortAdvice),
+              port && detail(link_message),
+            ],
+          ),
+      isSilent && notice("plain", words.silent, h("p", words.silentAdvice), detail(link?.on_silence)),
+      failure && notice("warn", words.lastFailure, detail(failure)),
+    ),
+    h(
+      "dl.facts.texts",
+      h(".wide", fact(words.port, port ?? UNKNOWN)),
+      fact(words.model, model ?? words.anyModel),
+      line && fact(words.line, `${line.baud} ${line.bits}${line.parity[0].toUpperCase()}${line.stop}`),
+      line && fact(words.flow, words.flows[line.flow]),
+    ),
+  );
+}
+
+function bytesCard() {
+  const lines = link?.recent ?? [];
+  return card(
+    t.instrument.bytes,
+    false,
+    lines.length
+      ? h(
+          ".bytes",
+          lines.map((line) => h("pre", line)),
+        )
+      : h("p.detail", t.instrument.silent),
+  );
+}
+
+function rejectedCard() {
+  const { rejected, last_rejected } = state.status;
+  const line = (/** @type {Status["last_rejected"][0]} */ { line, reason, text }) =>
+    notice("warn", line ? t.instrument.lineNumber(line) : t.instrument.lineRejected, detail(reason), h("pre", text));
+  return (
+    rejected > 0 &&
+    card(
+      `${t.instrument.rejected}: ${count(rejected)}`,
+      false,
+      h(".notices", last_rejected.slice(-2).reverse().map(line)),
+    )
+  );
+}
+
+async function chooseConnection() {
+  /** @type {[{ports: {device: string, description: string}[], models: {name: string, title: string}[]}, Values]} */
+  const [{ ports, models }, { chosen }] = await Promise.all([get("ports"), get("instrument")]);
+  const words = t.instrument;
+  const found = Object.fromEntries(ports.map(({ device, description }) => [device, `${device} ${description}`]));
+  const orUsual = (/** @type {Record<string, string>} */ choices) => ({ "": words.usual, ...choices });
+  // A leading space keeps these keys in the order given, after the empty one.
+  const numbers = (/** @type {number[]} */ values) =>
+    orUsual(Object.fromEntries(values.map((value) => [` ${value}`, String(value)])));
+  const number = (/** @type {string} */ key) => chosen[key] && ` ${chosen[key]}`;
+  const more = (/** @type {Values} */ texts) => texts.more;
+  openForm({
+    title: words.connection,
+    action: words.connect,
+    fields: [
+      {
+        key: "port",
+        label: words.port,
+        choices: { ...(chosen.port && { [chosen.port]: chosen.port }), ...found, "": words.otherPort },
+        wide: true,
+      },
+      { key: "address", label: words.address, hint: words.addressHint, wide: true, when: ({ port }) => !port },
+      {
+        key: "model",
+        label: words.model,
+        choices: { "": words.anyModel, ...Object.fromEntries(models.map(({ name, title }) => [name, title])) },
+        value: chosen.model,
+      },
+      {
+        key: "baud",
+        label: words.baud,
+        choices: numbers([...BAUD_RATES, ...(chosen.baud ? [chosen.baud] : [])]),
+        value: number("baud"),
+      },
+      {
+        key: "more",
+        label: t.more,
+        kind: "switch",
+        value: ["bits", "parity", "stop", "flow"].some((key) => key in chosen),
+      },
+      { key: "bits", label: words.bits, choices: numbers([7, 8]), value: number("bits"), when: more },
+      { key: "parity", label: words.parity, choices: orUsual(words.parities), value: chosen.parity, when: more },
+      { key: "stop", label: words.stop, choices: numbers([1, 2]), value: number("stop"), when: more },
+      { key: "flow", label: words.flow, choices: orUsual(words.flows), value: chosen.flow, when: more },
+    ],
+    submit: ({ port, address, more: _, ...line }) =>
+      call("PUT", "instrument", given({ port: port ?? address, ...line })),
+  });
+}

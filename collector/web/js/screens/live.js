@@ -1,0 +1,73 @@
+/** The last shot, and those before it. */
+
+import { typeReading } from "../dialogs/coming.js";
+import { correctShot, showShot } from "../dialogs/corrections.js";
+import { h } from "../dom.js";
+import { length } from "../format.js";
+import { t } from "../language.js";
+import { measure } from "../measuring.js";
+import { show, state } from "../state.js";
+import { badge, button, card, emptyState, pressable } from "../widgets.js";
+import { remedies } from "./remedies.js";
+import { badges, comparisonsView, coordinatesView, flagsView, readingView } from "./shot.js";
+
+/** @type {import("../shell.js").Screen} */
+export const live = {
+  view() {
+    const shot = state.recent.at(-1);
+    return shot ? h(".columns", lastShot(shot), recentShots()) : !state.status.shots && firstSteps();
+  },
+};
+
+function firstSteps() {
+  const { port, setup } = state.status;
+  return emptyState(
+    "live",
+    t.live.noShots,
+    t.live.firstSteps,
+    h(
+      ".actions",
+      button(t.live.connect, () => show("instrument"), { icon: port ? "good" : "instrument" }),
+      button(t.live.loadPoints, () => show("points"), { icon: "import" }),
+      button(t.live.setUp, () => show("setup"), { icon: setup.ready ? "good" : "setup" }),
+    ),
+  );
+}
+
+/** @param {Shot} shot */
+function lastShot(shot) {
+  return h(
+    "section.card.last-shot",
+    h(
+      "header",
+      h(
+        ".title",
+        h("small", t.shot.heading(shot.shot, shot.station)),
+        h("h1", shot.name, shot.code && h("span.code", shot.code), shot.role && badge("plain", t.roles[shot.role])),
+      ),
+      button(t.correct, () => correctShot(shot), { icon: "edit", kind: "bare-on-phone" }),
+    ),
+    coordinatesView(shot),
+    h(".notices", comparisonsView(shot), flagsView(shot.flags), remedies(shot.flags, state.status.setup, shot.shot)),
+    readingView(shot),
+  );
+}
+
+function recentShots() {
+  const line = (/** @type {Shot} */ shot) =>
+    pressable(
+      () => showShot(shot),
+      h("span.number", String(shot.shot)),
+      h("span.name", h("strong", shot.name), shot.code && h("span.code", shot.code)),
+      h("span.badges", badges(shot), !shot.role && !shot.flags.length && h("span.code", length(shot.slope_distance))),
+    );
+  return h(
+    ".side",
+    h(
+      ".actions.for-touch",
+      button(t.measure.check, () => measure({ role: "check" })),
+      button(t.coming.typeReading, typeReading),
+    ),
+    card(t.live.recent, false, h(".list", state.recent.toReversed().map(line))),
+  );
+}

@@ -1,0 +1,107 @@
+/** The job's shots, points and corrections: searching, undoing, and files in and out. */
+
+import { get, refresher } from "../api.js";
+import { editPoint, showPoint, showShot } from "../dialogs/corrections.js";
+import { exportFile, importFile } from "../dialogs/exchange.js";
+import { h } from "../dom.js";
+import { coordinate } from "../format.js";
+import { t } from "../language.js";
+import { attempt, undo } from "../notices.js";
+import { redraw } from "../state.js";
+import { badge, button, detail, pressable, searchBox, segments } from "../widgets.js";
+import { badges, columnsOf, systemSwitch } from "./shot.js";
+
+const LISTED = 100;
+
+/** @type {"shots" | "points" | "history"} */
+let tab = "shots";
+let sought = "";
+/** @type {{shots?: Shot[], points?: Point[], history?: HistoryEntry[]}} */
+const lists = {};
+
+const refresh = refresher(async () => {
+  if (tab === "shots") lists.shots = await get("search/shots", { text: sought, limit: LISTED });
+  else if (tab === "points") lists.points = await get("search/points", { text: sought, limit: LISTED });
+  else lists.history = await get("history");
+});
+
+/** @type {import("../shell.js").Screen} */
+export const points = {
+  refresh,
+  view() {
+    const open = (/** @type {typeof tab} */ chosen) => {
+      tab = chosen;
+      refresh();
+      redraw();
+    };
+    const search = (/** @type {string} */ text) => {
+      sought = text;
+      refresh();
+    };
+    return h(
+      "section.card.records",
+      h(
+        "header",
+        segments(t.points.tabs, tab, open, "V"),
+        searchBox(sought, search),
+        h(
+          ".tools",
+          button(t.points.add, editPoint, { icon: "plus", kind: "bare-on-phone" }),
+          button(t.exchange.import, importFile, { icon: "import", kind: "bare-on-phone" }),
+          button(t.exchange.export, exportFile, { icon: "export", kind: "bare-on-phone" }),
+        ),
+      ),
+      tab === "history" ? lists.history && historyView(lists.history) : table(lists[tab]),
+    );
+  },
+};
+
+/** @param {(Shot | Point)[]} [rows] */
+function table(rows) {
+  if (!rows?.length) return rows && h("p.detail", sought ? t.points.noneFound : t.points.noneYet);
+  const columns = columnsOf(rows);
+  const line = (/** @type {Shot | Point} */ row) =>
+    pressable(
+      () => ("hz" in row ? showShot(row) : showPoint(row)),
+      h("span.number", row.shot ? String(row.shot) : ""),
+      h("span.name", h("strong", row.name), row.code && h("span.code", row.code)),
+      h(
+        "span.values",
+        columns.map((key) => h("span", coordinate(row, key).join(" "))),
+      ),
+      h("span.badges", badges(row)),
+    );
+  return [
+    h(
+      ".row.heading",
+      systemSwitch(rows) || h("span"),
+      h(
+        "span.values",
+        columns.map((key) => h("span", t.coordinates[key])),
+      ),
+    ),
+    h(".list", rows.map(line)),
+    rows.length === LISTED && h("p.detail", t.points.narrow(LISTED)),
+  ];
+}
+
+/** @param {HistoryEntry[]} history */
+function historyView(history) {
+  /** @type {Record<string, string | undefined>} */
+  const kinds = t.history.kinds;
+  const wanted = sought.toLowerCase();
+  const found = history.filter(
+    ({ kind, summary, reason }) => kind !== "undo" && `${summary} ${reason ?? ""}`.toLowerCase().includes(wanted),
+  );
+  const line = (/** @type {HistoryEntry} */ { entry, time, kind, undone, summary, reason }) =>
+    h(
+      ".row.history",
+      h("span.number", new Date(time * 1000).toLocaleString(t.locale, { dateStyle: "short", timeStyle: "short" })),
+      h("div", h("strong", kinds[kind] ?? kind), reason && ` · ${reason}`, detail(summary)),
+      undone
+        ? badge("plain", t.effect.undone)
+        : kind !== "job_file" &&
+            button(t.history.undo, () => attempt(() => undo(entry)), { icon: "undo", kind: "bare-on-phone" }),
+    );
+  return found.length ? h(".list", found.slice(-LISTED).reverse().map(line)) : h("p.detail", t.points.noneFound);
+}

@@ -1,0 +1,192 @@
+/** The current setup with its residuals, the checks, the traverses and the setups before. */
+
+import { get, refresher } from "../api.js";
+import { fetchShot, showShot } from "../dialogs/corrections.js";
+import { correctSetup, newSetup } from "../dialogs/setup.js";
+import { h } from "../dom.js";
+import * as format from "../format.js";
+import { t } from "../language.js";
+import { measure } from "../measuring.js";
+import { attempt, correct } from "../notices.js";
+import { redraw, show, state } from "../state.js";
+import { badge, button, card, detail, emptyState, fact, flagText, notice, pressable } from "../widgets.js";
+import { confirmSetup, remedies, reorient } from "./remedies.js";
+import { differencesText, flagsView } from "./shot.js";
+import { traversesCard } from "./traverses.js";
+
+const CHECKS_LISTED = 6;
+
+/** @type {[Setup[], Check[], Traverse[]]} */
+let [setups, checks, traverses] = [[], [], []];
+/** @type {number | undefined} an earlier setup that is being looked at */
+let opened;
+
+addEventListener("hashchange", () => (opened = undefined));
+
+/** @type {import("../shell.js").Screen} */
+export const setup = {
+  refresh: refresher(async () => {
+    [setups, checks, traverses] = await Promise.all([get("setups"), get("checks"), get("traverses")]);
+  }),
+  backsight: () => state.status.setup.backsights?.find((sight) => isAwaited(state.status.setup, sight))?.name,
+  view() {
+    const current = state.status.setup;
+    const start = button(t.setup.new, begin, { icon: "plus", shortcut: "N", kind: current.number ? "" : "primary" });
+    if (!current.number) return emptyState("setup", t.setup.none, t.setup.noneAdvice, h(".actions", start));
+    const shown = setups.find(({ number }) => number === opened && number !== current.number) ?? current;
+    return h(
+      ".columns",
+      setupCard(shown, start),
+      h(".side", checksCard(), traversesCard(traverses), setupsCard(shown)),
+    );
+  },
+};
+
+function begin() {
+  opened = undefined;
+  newSetup();
+}
+
+/** @param {Setup} setup @param {Backsight} sight */
+function isAwaited(setup, sight) {
+  return setup === state.status.setup && sight.used && !sight.shot && setup.backsight_reading === undefined;
+}
+
+/** @param {Setup} setup @param {import("../dom.js").Child} start */
+function setupCard(setup, start) {
+  const { number = 0, first_shot = 1, backsights = [], problems, ready, confirmed, method, variance_factor } = setup;
+  const words = t.setup;
+  const setupFlags = problems.flatMap(({ flags }) => flags);
+  // A height that the instrument disputes shows on the backsight's shot, and accepting settles it.
+  const sightFlags = state.recent
+    .filter((row) => backsights.some(({ shot }) => shot === row.shot))
+    .flatMap((row) => row.flags);
+  const ownFlags = [...new Set(sightFlags)].filter((flag) => !setupFlags.includes(flag));
+  const isPending = setup === state.status.setup && !confirmed;
+  const accept = () => attempt(() => confirmSetup(setup).then(() => show("live")));
+  // Its own instrument height, not the one in force that the status adds.
+  const edit = () => correctSetup(setups.find((other) => other.number === number) ?? setup);
+  return h(
+    "section.card.setup",
+    h(
+      "header",
+      h(
+        ".title",
+        h("small", words.heading(number, first_shot)),
+        h(
+          "h1",
+          setup.station,
+          ready ? badge("good", confirmed ? words.accepted : words.ready) : badge("warn", words.notReady),
+        ),
+      ),
+      h(".tools", button(t.correct, edit, { icon: "edit", kind: "bare-on-phone" }), start),
+    ),
+    h(
+      "dl.facts",
+      fact(words.way, method && words.methods[method]),
+      fact(t.reading.instrumentHeight, format.length(setup.instrument_height)),
+      variance_factor !== undefined && fact(words.varianceFactor, format.fixed(variance_factor, 2), words.varianceHint),
+      setup.backsight_reading !== undefined && fact(words.circle, format.angle(setup.backsight_reading)),
+    ),
+    h(
+      ".sights",
+      backsights.map((sight) => sightRow(setup, sight)),
+    ),
+    h(".notices", problems.map(problemView), flagsView(ownFlags), remedies([...setupFlags, ...ownFlags], setup)),
+    isPending &&
+      h(
+        ".actions.accept",
+        button(words.accept, accept, { icon: "good", kind: "primary", shortcut: "S", disabled: !ready }),
+        ready && h("small", words.acceptHint),
+      ),
+  );
+}
+
+/** @param {Problem} problem */
+function problemView({ flags, message }) {
+  const texts = flags.map(flagText);
+  return notice("warn", texts.map(([title]) => title).join(" · "), h("p", texts.at(-1)?.[1]), detail(message));
+}
+
+/** @param {Setup} setup @param {Backsight} sight */
+function sightRow(setup, sight) {
+  const { name, shot, used, residual } = sight;
+  const others = (setup.leave_out ?? []).filter((other) => other !== name);
+  const onchange = () =>
+    attempt(() => correct("PATCH", `setups/${setup.number}`, { leave_out: used ? [...others, name] : others }));
+  const canSwitch = (setup.backsight ?? []).length > 1 && setup.backsight?.includes(name);
+  const lengths = /** @type {const} */ (["out", "right", "up"]);
+  return h(
+    ".sight",
+    { class: !used && "unused" },
+    h(".title", h("small", used ? t.roles.backsight : flagText("left_out")[0]), h("strong", name)),
+    h(
+      "dl.residuals",
+      residual && [
+        lengths.map((key) => fact(`${t.differences[key]} (${format.lengthUnit()})`, format.difference(residual[key]))),
+        fact(t.differences.angle, format.smallAngle(residual.angle_arcsec)),
+      ],
+    ),
+    h(
+      ".tools",
+      canSwitch &&
+        h(
+          "label.switch",
+          t.setup.use,
+          h("input", { type: "checkbox", checked: used, onchange, "aria-label": `${t.setup.use} ${name}` }),
+        ),
+      !!shot && button(t.shot.heading(shot), () => attempt(async () => showShot(await fetchShot(shot)))),
+      isAwaited(setup, sight) &&
+        button(t.setup.shoot(name), () => measure({ role: "backsight", name }), { icon: "live" }),
+    ),
+  );
+}
+
+function checksCard() {
+  const since = state.status.setup.first_shot ?? 0;
+  const line = (/** @type {Check} */ check) =>
+    h(
+      "div",
+      notice(
+        check.passed ? "good" : "bad",
+        `${check.name} · ${t.shot.heading(check.shot, check.station)}`,
+        h("p", differencesText(check)),
+      ),
+      !check.passed &&
+        check.shot > since &&
+        check === checks.at(-1) &&
+        h(
+          ".actions",
+          button(t.remedies.reorient, () => reorient(check.shot)),
+        ),
+    );
+  return card(
+    t.setup.checks,
+    button(t.measure.check, () => measure({ role: "check" })),
+    checks.length ? h(".notices", checks.slice(-CHECKS_LISTED).reverse().map(line)) : h("p.detail", t.setup.noChecks),
+  );
+}
+
+/** @param {Setup} shown */
+function setupsCard(shown) {
+  const open = (/** @type {Setup} */ { number }) => {
+    opened = number;
+    document.querySelector("main")?.scrollTo(0, 0);
+    redraw();
+  };
+  const line = (/** @type {Setup} */ setup) =>
+    pressable(
+      () => open(setup),
+      h("span.number", String(setup.number), setup.number === shown.number && " ▸"),
+      h(
+        "span.name",
+        h("strong", setup.station),
+        h("span.code", t.shotCount(setup.shots ?? 0, format.count(setup.shots ?? 0))),
+      ),
+      h(
+        "span.badges",
+        setup.problems.slice(0, 1).map(({ flags }) => badge("warn", flagText(flags[0])[0])),
+      ),
+    );
+  return setups.length > 1 && card(t.setup.all, false, h(".list", setups.toReversed().map(line)));
+}

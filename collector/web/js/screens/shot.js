@@ -1,0 +1,128 @@
+/** One shot or point in large figures, with how it compares and what is doubtful about it. */
+
+import { h } from "../dom.js";
+import * as format from "../format.js";
+import { t } from "../language.js";
+import { prefer, preferences } from "../state.js";
+import { badge, fact, flagText, notice, segments } from "../widgets.js";
+
+/** @typedef {typeof preferences.system} System */
+
+/** @type {Record<System, Coordinate[]>} */
+export const SYSTEMS = {
+  grid: ["east", "north", "elevation"],
+  geodetic: ["lat", "lon", "h"],
+  geocentric: ["ecef_x", "ecef_y", "ecef_z"],
+  local: ["local_x", "local_y", "local_z"],
+};
+
+/** The chosen one, if the job has it. @param {Placed[]} rows @returns {{system: System, offered: System[]}} */
+export function systemsOf(rows) {
+  const all = /** @type {System[]} */ (Object.keys(SYSTEMS));
+  const offered = all.filter((system) => rows.some((row) => SYSTEMS[system][0] in row));
+  return { system: offered.includes(preferences.system) ? preferences.system : (offered[0] ?? "grid"), offered };
+}
+
+/** With no geoid, a job has only one kind of height: that one is shown. @param {Placed[]} rows */
+export function columnsOf(rows) {
+  const [x, y, z] = SYSTEMS[systemsOf(rows).system];
+  const other = z === "h" ? "elevation" : z === "elevation" ? "h" : z;
+  return [x, y, rows.some((row) => z in row) || !rows.some((row) => other in row) ? z : other];
+}
+
+/** @param {Placed[]} rows @param {() => unknown} [then] */
+export function systemSwitch(rows, then) {
+  const { system, offered } = systemsOf(rows);
+  const labels = /** @type {Record<System, string>} */ (Object.fromEntries(offered.map((s) => [s, t.systems[s]])));
+  const choose = (/** @type {System} */ system) => {
+    prefer({ system });
+    then?.();
+  };
+  return offered.length > 1 && segments(labels, system, choose, "X");
+}
+
+/** @param {Placed} row @param {() => unknown} [then] after another system is chosen */
+export function coordinatesView(row, then) {
+  if (!systemsOf([row]).offered.length) return h("p.unplaced", t.shot.unplaced);
+  const line = (/** @type {Coordinate} */ key) => {
+    const [figure, unit] = format.coordinate(row, key);
+    return h("div", h("dt", t.coordinates[key]), h("dd", figure, h("small", unit)));
+  };
+  return [systemSwitch([row], then), h("dl.coordinates", columnsOf([row]).map(line))];
+}
+
+/** @param {Placed & {sigmas_leave_out_control?: boolean}} row */
+export function sigmasFact(row) {
+  const sigmas = [row.sigma_east, row.sigma_north, row.sigma_up].map(format.figure).join("  ");
+  const note = row.sigmas_leave_out_control ? t.shot.withoutControl : undefined;
+  return "sigma_east" in row && h(".wide-on-phone", fact(`${t.shot.sigmas} (${format.lengthUnit()})`, sigmas, note));
+}
+
+/** @param {Shot} shot */
+export function readingView(shot) {
+  const from = (/** @type {HeightSource | undefined} */ source) => source && t.shot.heightFrom[source];
+  const offsets = { out: shot.offset_out, right: shot.offset_right, up: shot.offset_up };
+  const words = t.reading;
+  return h(
+    "dl.facts",
+    fact(words.hz, format.angle(shot.hz)),
+    fact(words.zenith, format.angle(shot.zenith)),
+    fact(words.slopeDistance, format.length(shot.slope_distance)),
+    fact(words.targetHeight, format.length(shot.target_height), from(shot.target_height_from)),
+    fact(words.instrumentHeight, format.length(shot.instrument_height), from(shot.instrument_height_from)),
+    sigmasFact(shot),
+    differencesText(offsets) && fact(t.coming.withOffset, differencesText(offsets)),
+    shot.instrument_name && fact(t.shot.instrumentsName, shot.instrument_name),
+  );
+}
+
+/** @param {Differences} values */
+export function differencesText(values) {
+  const isAlongSight = values.out !== undefined || values.right !== undefined;
+  /** @type {("out" | "right" | "east" | "north" | "up")[]} */
+  const keys = isAlongSight ? ["out", "right", "up"] : ["east", "north", "up"];
+  const lengths = keys.filter((key) => values[key] !== undefined);
+  return [
+    ...lengths.map((key) => `${t.differences[key]}\u00a0${format.difference(values[key])}\u00a0${format.lengthUnit()}`),
+    ...(values.angle_arcsec === undefined ? [] : [format.smallAngle(values.angle_arcsec)]),
+  ].join(" · ");
+}
+
+/** @param {Shot} shot */
+export function comparisonsView({ name, check, staked, repeat, faces, flags }) {
+  const words = t.shot;
+  const compared = (/** @type {unknown} */ isGood, /** @type {string} */ title, /** @type {Differences} */ values) =>
+    notice(isGood ? "good" : "bad", title, h("p", differencesText(values)));
+  const errors = faces && [faces.collimation_arcsec, faces.index_arcsec].map(format.smallAngle);
+  return [
+    check && compared(check.passed, (check.passed ? words.checkPassed : words.checkFailed)(name), check),
+    staked && compared(staked.within_tolerance, words.asStaked(staked.target, !!staked.within_tolerance), staked),
+    repeat && compared(!flags.includes("repeat_differs"), words.againstFirst, repeat),
+    faces &&
+      errors &&
+      notice(
+        flags.includes("faces_disagree") ? "bad" : "good",
+        words.otherFace(faces.with),
+        h("p", words.faceErrors(errors[0], errors[1])),
+      ),
+  ];
+}
+
+/** A trial is a kind of shot, with nothing to mend. @param {FlagName[]} flags */
+export function doubts(flags) {
+  return flags.filter((flag) => flag !== "trial");
+}
+
+/** @param {FlagName[]} flags */
+export function flagsView(flags) {
+  return doubts(flags).map((flag) => notice("warn", flagText(flag)[0], h("p", flagText(flag)[1])));
+}
+
+/** @param {Shot | Point} row */
+export function badges(row) {
+  const [first, ...others] = doubts(row.flags);
+  return [
+    !first && row.role && row.role !== "shot" && badge("plain", t.roles[row.role]),
+    first && badge("warn", flagText(first)[0] + (others.length ? ` +${others.length}` : "")),
+  ];
+}

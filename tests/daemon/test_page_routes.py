@@ -1,0 +1,89 @@
+"""The page's files and routes, with no browser."""
+
+import asyncio
+import math
+import mimetypes
+from contextlib import closing
+
+import httpx
+import pytest
+
+from collector.daemon.api import make_app
+from collector.daemon.service import Service
+from collector.engine import map_layers
+from collector.engine.engine import Engine
+from tests.support.desk import WORLD, Desk, point
+
+
+def test_files_have_their_types_whatever_the_system_says():
+    mimetypes.add_type("text/plain", ".js")
+    client = httpx.AsyncClient(transport=httpx.ASGITransport(make_app(Service(Engine()))), base_url="http://localhost")
+    types = {"/": "text/html", "/web/js/main.js": "text/javascript", "/web/style/base.css": "text/css"}
+    assert {path: asyncio.run(client.get(path)).headers["content-type"].partition(";")[0] for path in types} == types
+    assert asyncio.run(client.get("/web/%2e%2e/errors.py")).status_code == 404
+
+
+@pytest.fixture
+def desk(tmp_path):
+    with closing(Desk(tmp_path / "a.job", crs="EPSG:4674")) as opened:  # geographic, so with no east and north
+        yield opened
+
+
+def test_the_map_comes_in_pages_and_needs_no_setup(desk, monkeypatch):
+    monkeypatch.setitem(map_layers.PAGE, "shots", 2)
+    given = desk.get("map/given")
+    assert given["name"] == ["A", "B"]
+    assert [given["x"][1], given["y"][1]] == pytest.approx(WORLD.local("A", "B")[:2], abs=0.002)
+
+    desk.set_up("A", "B")
+    desk.shoot("B", "P1", "P2")
+    edition = desk.get("map")["layers"]["given"]["edition"]
+    desk.call("PATCH", "shots/2", {"left_out": True})
+    first, second, third = (desk.get("map/shots", after=after) for after in (0, 2, 3))
+    assert (first["name"], first["x"][1], second["name"], third["name"]) == (["B", "P1"], None, ["P2"], [])
+    outline = desk.get("map")
+    assert outline["pole"] == second["x"] + second["y"] == pytest.approx(WORLD.local("A", "P2")[:2], abs=0.002)
+    assert outline["stations"] == [
+        {"name": "A", "at": [0, 0], "sights": [[given["x"][1], given["y"][1]]], "current": True}
+    ]
+    assert outline["layers"]["given"]["edition"] == edition
+
+    desk.call("POST", "points", point("P3"))
+    desk.call("PUT", "stakeout", {"line": ["P3", "P2"], "chainage": 10})
+    outline = desk.get("map")
+    assert outline["layers"]["given"]["edition"] != edition
+    assert outline["path"][-1] == pytest.approx(outline["pole"], abs=0.002)
+    assert math.dist(outline["target"], WORLD.local("A", "P3")[:2]) == pytest.approx(10, abs=0.002)
+
+
+def test_searching(desk):
+    desk.set_up("A", "B")
+    desk.shoot("B", "P1")
+    desk.shoot("P2", name="P12", code="WALL")
+    desk.shoot("P1")
+
+    def found(what, text, key="name", **query):
+        return [row[key] for row in desk.get(f"search/{what}", text=text, **query)]
+
+    assert found("shots", "p1", "shot") == [4, 3, 2]
+    assert found("shots", "2", "shot") == [2, 3]
+    assert found("shots", "wall") == ["P12"]
+    assert found("names", "") == ["A", "B", "P1", "P12"]
+    assert found("points", "P1", limit=1) == ["P1"]
+    for alone, among_all in zip(desk.get("search/points"), desk.get("points"), strict=True):
+        assert alone == pytest.approx(among_all, abs=1e-8)
+
+
+def test_a_chosen_connection_lasts_until_the_job_files_is_edited(desk, tmp_path):
+    def chosen():
+        desk.reopen()
+        return desk.get("instrument")["chosen"]
+
+    choice = {"port": str(tmp_path / "unplugged"), "model": "trimble-3305", "baud": 1200}
+    assert desk.call("PUT", "instrument", choice)["can"] == ["angles", "measure"]
+    for wrong in ({"port": "loop://"}, {"port": str(tmp_path)}, {"model": "theodolite"}, {"requests": {}}):
+        desk.call("PUT", "instrument", wrong, status=422)
+    desk.load(desk.file | {"instrument": {"angle_unit": "gon"}})
+    assert chosen() == choice
+    desk.load(desk.file | {"instrument": {"baud": 300}})
+    assert chosen() == {"baud": 300}

@@ -1,0 +1,107 @@
+"""A person at the page."""
+
+import re
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+from collector.simulator.crew import Assistants
+from tests.support.daemon import field
+
+LAPTOP, PHONE = (1366, 768), (360, 740)
+
+# Controls too small for a glove, and anything that pokes out of the side of the screen.
+_CRAMPED = """() => {
+  const root = document.querySelector("dialog[open]") ?? document.body;
+  const all = (selector) => [...root.querySelectorAll(selector)].filter((e) => e.checkVisibility());
+  const box = (e) => e.getBoundingClientRect();
+  const small = all("a, button, select, input:not([type=checkbox]), label.switch").filter(
+    (e) => Math.min(box(e).width, box(e).height) < 47.9,
+  );
+  const outside = all(":not(svg *, .name *, .tile *)").filter((e) => box(e).right > innerWidth + 1);
+  return [...small, ...outside].map((e) => e.outerHTML.slice(0, 120));
+}"""
+
+
+def expect(locator):
+    from playwright.sync_api import expect
+
+    return expect(locator)
+
+
+@contextmanager
+def crewed_field(folder, *arguments, **options):
+    """A daemon, and a simulated instrument whose tripod and pole go where the job says."""
+    with field(folder, *arguments, **options) as (instrument, daemon):
+        Assistants(instrument, daemon.call)
+        yield instrument, daemon
+
+
+class Visit:
+    def __init__(self, browser, url, size, locale):
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=viewport, locale=locale, has_touch=size == PHONE)
+        self.page = self.context.new_page()
+        self.expected_failures = None  # a pattern of the failed requests, which the browser reports as errors
+        self._host, self._errors, self._requests = urlsplit(url).netloc, [], []
+        self.page.on("console", lambda message: message.type == "error" and self._errors.append(message.text))
+        self.page.on("pageerror", lambda error: self._errors.append(f"{error} {error.stack}"))
+        self.page.on("request", lambda request: self._requests.append(request.url))
+        self.page.goto(url)
+        expect(self.page.locator("main")).to_be_visible()
+
+    def assert_clean(self):
+        excused = re.compile(f"Failed to load resource: .*({self.expected_failures or '$^'})")
+        assert [error for error in self._errors if not excused.match(error)] == []
+        assert {urlsplit(url).netloc for url in self._requests} == {self._host}
+
+    def assert_fits(self):
+        assert self.page.evaluate(_CRAMPED) == []
+
+    def sees(self, text, where="main"):
+        expect(self.page.locator(where)).to_contain_text(text)
+
+    def press(self, label):
+        dialogs = self.page.locator("dialog[open]")
+        scope = dialogs.last if dialogs.count() else self.page
+        scope.get_by_role("button", name=label, exact=True).first.click()
+
+    def key(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+
+    def go(self, screen):
+        self.page.locator(f"nav a[href='#{screen}']").click()
+        expect(self.page.locator(f"main.on-{screen}")).to_be_visible()
+
+    def fill(self, **texts):
+        """Fields of the open form, by their keys."""
+        for key, text in texts.items():
+            control = self.page.locator("dialog[open]").last.locator(f"[name={key}]")
+            if isinstance(text, bool):
+                control.set_checked(text)
+            elif control.evaluate("e => e.tagName") == "SELECT":
+                control.select_option(text)
+            else:
+                control.fill(text)
+
+    def submit(self, **texts):
+        self.fill(**texts)
+        self.assert_fits()
+        self.page.locator("dialog[open] [type=submit]").last.click()
+        expect(self.page.locator("dialog")).to_have_count(0)
+
+    def measure(self, number, *, by_key=False):
+        """Returns once the page knows of the shot of that number, and is free again."""
+        button = self.page.locator(".measure")
+        self.key("Enter") if by_key else button.click()
+        self.sees(re.compile(rf"· {number} (shot|leitura)"), ".job")
+        expect(button).to_have_attribute("aria-busy", "false")
+
+    def figures(self):
+        """The stakeout's large figures, by their words."""
+        texts = self.page.locator(".figure").all_text_contents()
+        return {found[1]: float(found[2].replace(",", ".")) for t in texts if (found := re.match(r"(\D+)([\d.,]+)", t))}
+
+    def coordinates(self):
+        texts = self.page.locator("main .coordinates dd").all_text_contents()
+        return [float(re.match(r"[-\d.]+", text.replace(",", ".").replace("−", "-"))[0]) for text in texts]
