@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from collector.job.actions import NextShot, ShotChanges
-from collector.job.shots import edit_shots
+from collector.job.shots import edit_shots, is_typed
 from collector.notation import following_name
 from collector.survey.readings import Readings, Role
-from drivers.records import Doubt
 
 ONCE = ("name", "role", "offset_out", "offset_right", "offset_up")  # these hold for one reading only
 LOOK_BACK = 200  # shots searched for the last ordinary name
@@ -54,7 +53,7 @@ class Coming:
         """What was typed with a reading itself comes before what was said of the coming ones."""
         readings, values = self._readings, self.values
         shots = np.arange(new.start, new.stop)
-        by_hand = readings.doubts[new] & int(Doubt.BY_HAND) != 0
+        by_hand = is_typed(readings, new)
         own_height = by_hand & (readings.height_stated_at[new] == shots)
         if values.target_height is not None:
             readings.typed_target_height[new] = values.target_height

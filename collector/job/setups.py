@@ -82,12 +82,21 @@ class SetupBook:
         """Whether it starts anything: a repeat does not."""
         last = self.sent[-1] if self.sent else None
         is_told_apart = station.name or station.east is not None
-        if last and is_told_apart and last.station[:4] == station[:4] and not station.sightings_before:
+        is_repeat = last and is_told_apart and last.station[:4] == station[:4] and not station.sightings_before
+        if last and is_repeat and not self._has_left(last, shots):
             return False
         if last and last.first == shots:
             self.sent.pop()
         self.sent.append(Sent(position, shots, station))
         return True
+
+    def _has_left(self, sent: Sent, shots: int) -> bool:
+        """Whether the job worked on that station and then on another: sent again, it may mean a return."""
+        own = [entry for key, entry in self.declared.items() if key not in self.removed and entry.reorient_on is None]
+        stations = {(entry.spec.first_shot or 1) - 1: entry.spec.station for entry in own}
+        then, now = (max((first for first in stations if first <= at), default=-1) for at in (sent.first, shots))
+        name = sent.station.name
+        return then < now < shots and stations.get(then, name) == name != stations[now]
 
     def hear_backsight(self, position: int, shots: int, backsight: Backsight) -> None:
         last = self.sent[-1] if self.sent else None

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from collector.job.actions import ShotChanges
 from collector.survey.atmosphere import Weather, weather_difference_ppm
@@ -35,9 +36,17 @@ def add_shots(readings: Readings, batch: ShotBatch, heights_stated_at: Sequence[
     readings.left_out[new] = readings.doubts[new] & int(Doubt.DELETED)
     shots = np.arange(new.start, new.stop)
     by_record = np.array(heights_stated_at)[np.searchsorted(heights_stated_at, shots, side="right") - 1]
-    by_shot = np.maximum.accumulate(np.where(columns["states_target_height"], shots, -1))
-    readings.height_stated_at[new] = np.maximum(by_record, by_shot)
+    by_shot, by_hand = np.where(columns["states_target_height"], shots, -1), is_typed(readings, new)
+    readings.height_stated_at[new] = np.maximum(by_record, np.maximum.accumulate(np.where(by_hand, -1, by_shot)))
+    # A typed height carries on to the next typed reading, but does not renew an old one of the stream's.
+    for shot in shots[by_hand].tolist():
+        stated_at = readings.height_stated_at[max(0, shot - 1) : shot + 1]
+        readings.height_stated_at[shot] = max(*stated_at, by_shot[shot - new.start])
     return new
+
+
+def is_typed(readings: Readings, shots: slice) -> NDArray[np.bool_]:
+    return np.asarray(readings.doubts[shots] & int(Doubt.BY_HAND) != 0)
 
 
 def amend_shots(readings: Readings, amendments: Sequence[tuple[int, Computed]]) -> None:

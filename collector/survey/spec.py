@@ -58,6 +58,8 @@ class Units(Spec):
 
 
 def _number_or_file(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("give h less elevation in metres, or the name of a grid file")
     try:
         number = parse_number(value) if isinstance(value, str) else value
     except ValueError:

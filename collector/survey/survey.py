@@ -112,6 +112,7 @@ class Survey:
             setup = replace(home, plan=plan, span=span, concerns=[*lasting, *plan.concerns], checks=None)
         else:
             setup = solve(self, plan, span, self._solved[-1] if place else None)
+        setup.concerns += self._misplaced_design_points(setup)
         wanted = is_mark[readings.name_id[span]] | (readings.role[span] == Role.CHECK)
         for backsight in setup.backsights:
             wanted |= readings.name_id[span] == readings.ids.get(backsight.name, -1)
@@ -131,6 +132,19 @@ class Survey:
             setup.concerns.append(Concern(Flag.UNKNOWN_POINT, message, shot, shot + 1))
         run_checks(setup, readings, shots[known], marks, self.design - asked, self.settings.tolerances)
         self._solved.append(setup)
+
+    def _misplaced_design_points(self, setup: Setup) -> Iterator[Concern]:
+        """A setup uses the design's coordinates, though the peg may have been measured somewhere else."""
+        names = [backsight.name for backsight in setup.backsights if backsight.used]
+        for name in [*names, *([] if setup.plan.resection else [setup.plan.station])]:
+            shots = self.readings.named(name, slice(0, setup.plan.first)).tolist() if name in self.design else []
+            checks = self._solved[self.place_of(shots[-1])].checks if shots else None
+            if checks and shots[-1] in checks.shots[~checks.passed]:
+                message = (
+                    f"{name} is a design point, and shot {shots[-1] + 1} found it out of tolerance: "
+                    "rename that shot, and use its name in the setup."
+                )
+                yield Concern(Flag.STATION_IN_DOUBT, message)
 
     def _is_mark(self, name: str, place: int) -> bool:
         """An instrument's own stations share names with its shots too freely to be checked on unasked."""

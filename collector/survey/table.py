@@ -203,7 +203,7 @@ def shot_table(survey: Survey, shots: Indices) -> Table:
 
 
 def _when(condition: Any, flag: Flag) -> NDArray[np.int64]:
-    return np.multiply(condition, flag.value, dtype=np.int64)
+    return np.asarray(np.multiply(condition, flag.value, dtype=np.int64))
 
 
 def position_flags(survey: Survey, numbers: dict[str, Array]) -> NDArray[np.int64]:

@@ -10,6 +10,10 @@ from tests.support.desk import WORLD, grid_north, miss, station_record
 KNOCKED = 1.002  # the circle's orientation, 7′ from what it was
 
 
+def without_height(lines):
+    return re.sub(rb"87\.\.\S+ ", b"", lines)
+
+
 def problems(desk):
     return " ".join(problem["message"] for problem in desk.get("status")["setup"]["problems"])
 
@@ -104,7 +108,7 @@ def test_two_places_are_not_averaged_because_their_names_first_shot_is_unplaced(
 def test_a_new_orientation_keeps_the_target_height_that_the_stream_gave(open_desk):
     desk = open_desk(setups=[{"station": "A", "instrument_height": 1.5, "target_height": 1.9, "backsight": "B"}])
     desk.shoot("B")
-    desk.send(re.sub(rb"87\.\.\S+ ", b"", desk.reading("B") + desk.reading("P1")))
+    desk.send(without_height(desk.reading("B") + desk.reading("P1")))
     desk.call("POST", "reorient", {"shot": 2})
     assert miss(desk.get("shots")[-1], "P1") < 0.0002
 
@@ -154,3 +158,45 @@ def test_undoing_the_setup_that_ended_a_stakeout_leaves_its_shots_as_shots(desk)
 def test_a_typed_reading_keeps_its_own_name(desk):
     desk.call("PATCH", "next", {"name": "Z"})
     assert desk.call("POST", "shots", {"name": "Q", "hz": 1, "zenith": 90, "slope_distance": 5})["name"] == "Q"
+
+
+def test_a_setup_on_a_design_point_that_was_measured_elsewhere_is_flagged(desk):
+    desk.call("POST", "points", {"name": "T1", "role": "design", **WORLD.toward("T1", 2.8, 0.3)._asdict()})
+    desk.shoot("T1")
+    desk.set_up("T1", "A")
+    assert desk.shoot("A", "T2")["flags"] == ["station_in_doubt"]
+    desk.call("PATCH", "shots/2", {"name": "PEG"})
+    desk.call("PATCH", "setups/2", {"station": "PEG"})
+    assert not any(desk.flags()) and miss(desk.get("shots")[-1], "T2") < 0.0005
+
+
+def test_a_return_to_the_instruments_last_station_is_not_taken_for_a_repeat(open_desk):
+    desk = open_desk(geoid=0)
+    desk.stand("A", orientation=grid_north("A"))
+    desk.send(station_record("A", "A"))
+    desk.shoot("T1")
+    desk.set_up("T1", "A")
+    desk.shoot("A")
+    desk.stand("A", orientation=grid_north("A"))
+    desk.send(station_record("A", "A"))
+    assert desk.shoot("P1")["flags"] == ["station_conflict"]
+    desk.call("POST", "confirm", {"use": "instrument"})
+    desk.reopen()
+    assert not any(desk.flags()) and miss(desk.get("shots")[-1], "P1") < 0.0005
+
+
+def test_a_geoid_of_true_is_not_one_metre(desk):
+    assert "grid file" in desk.call("PATCH", "settings", {"geoid": True}, status=422)["message"]
+
+
+def test_a_typed_reading_does_not_bring_back_the_streams_height_of_an_earlier_setup(open_desk):
+    setup = {"station": "A", "instrument_height": 1.5, "target_height": 1.9, "backsight": "B"}
+    desk, typed = open_desk(setups=[setup, setup | {"first_shot": 2}]), {"hz": 1, "zenith": 90, "slope_distance": 5}
+    desk.shoot("B")
+    desk.send(without_height(desk.reading("B", target_height=1.9)))
+    desk.call("POST", "shots", typed | {"target_height": 1.3})
+    desk.call("POST", "shots", typed)
+    desk.send(without_height(desk.reading("P1")))
+    shots = desk.get("shots")
+    desk.reopen()
+    assert [row["target_height"] for row in shots] == [1.6, 1.9, 1.3, 1.3, 1.9] and desk.get("shots") == shots
