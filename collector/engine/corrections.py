@@ -259,7 +259,7 @@ def undo(engine: Engine, entry: int | None = None, reason: str = "") -> Json:
         for done in state.history
         if done.position not in state.undone
         and done.action.is_correction
-        and not isinstance(done.action, actions.Undo | actions.LoadJobFile)
+        and not isinstance(done.action, actions.Undo | actions.LoadJobFile | actions.Redecode)
     ]
     if not standing and entry is None:
         raise Conflict("there is no correction to undo; the job file is corrected by editing it")

@@ -27,6 +27,7 @@ class Dumped(NamedTuple):
     station: Station | None
     backsight: Backsight | None
     stationing: int  # counts the dump's stations and orientations
+    located: Located | None = None  # the shot with its span, if it comes from the job's own stream
 
 
 def begin(engine: Engine) -> None:
@@ -142,15 +143,21 @@ def accept(engine: Engine) -> Json:
     return report
 
 
-def join(engine: Engine, records: Sequence[Record], shots: Sequence[Dumped], matches: Sequence[int | None]) -> None:
-    """Add the shots that match none. The live setup and the guidance stay as they are."""
+def join(
+    engine: Engine,
+    records: Sequence[Record],
+    shots: Sequence[Dumped],
+    matches: Sequence[int | None],
+    then: Sequence[Action] = (),
+) -> None:
+    """Add the shots that match none, and `then` in one transaction. The live setup and the guidance stay."""
     state = engine.state
     if not len(state.readings):
-        engine.store_together([*records, EndDump()])
+        engine.store_together([*records, EndDump(), *then])
         return
-    new = [dumped.shot for dumped, same in zip(shots, matches, strict=True) if same is None]
-    items: list[Record | Action] = [*_new_points(state, records), JoinDump(), *new]
-    engine.store_together([*items, EndDump(runs=tuple(_runs(state, shots, matches)))])
+    new = [dumped.located or dumped.shot for dumped, same in zip(shots, matches, strict=True) if same is None]
+    items: list[Located | Record | Action] = [*_new_points(state, records), JoinDump(), *new]
+    engine.store_together([*items, EndDump(runs=tuple(_runs(state, shots, matches))), *then])
 
 
 def _runs(state: JobState, shots: Sequence[Dumped], matches: Sequence[int | None]) -> list[Run]:

@@ -15,6 +15,8 @@ from drivers.dialogue import Dialogue, DialogueOptions
 from drivers.records import Located, Note, Record, Rejected, Shot
 from drivers.stream import StreamDecoder
 
+END_OF_FILE = "end of file"  # among the states of the link that jobs store
+
 
 class Notice(NamedTuple):
     """A rejected line or a decoder's warning, for the user to see."""
@@ -58,7 +60,7 @@ class Engine:
         return records
 
     def end_file(self) -> None:
-        self._hold(self.decoder.finish()).link = "end of file"
+        self._hold(self.decoder.finish()).link = END_OF_FILE
 
     def link_changed(self, state: str) -> None:
         self.dialogue.link_lost()
@@ -101,22 +103,24 @@ class Engine:
             self.journal.append([Bytes(self.position + n, held.time, "dump", p, None) for n, p in enumerate(pieces, 1)])
         self.position += len(pieces)
 
-    def store_together(self, items: Sequence[Record | Action]) -> None:
-        """Records and actions in one transaction."""
+    def store_together(self, items: Sequence[Located | Record | Action]) -> None:
+        """Records, actions and the decoder's state in one transaction. Of located records, only shots."""
         assert self.journal
         self.store()
         now, count, shots, entries = self.clock(), len(self.state.readings), [], []
         for position, item in enumerate(items, self.position + 1):
-            if isinstance(item, Shot):
+            if isinstance(item, Located | Shot):
                 count += 1
-                shots.append((position, now, count, *NO_SPAN, *item))
+                fields = (*NO_SPAN, *item) if isinstance(item, Shot) else (*item[1:], *item.record)
+                shots.append((position, now, count, *fields))
             else:
                 kind, body = (
                     (item.kind, item.given()) if isinstance(item, Action) else (KIND_OF[type(item)], item._asdict())
                 )
                 entries.append(Entry(position, now, count, NO_SPAN, kind, body))
-        self.journal.append([], shots, entries)
-        self.position += len(items)
+        last = self.position + len(items) + 1
+        self.journal.append([Bytes(last, now, "in", b"", self.decoder.save())], shots, entries)
+        self.position = last
         self.state = load(self.journal)
 
     def _store(self, held: Unstored) -> None:

@@ -23,7 +23,7 @@ from collector.exchange.writing.kml import kml
 from collector.exchange.writing.landxml import landxml
 from collector.exchange.writing.options import ExportOptions
 from collector.exchange.writing.spreadsheet import brazilian_csv, plain_csv
-from collector.job.journal import APPLICATION_ID, Journal
+from collector.job.journal import APPLICATION_ID, SIDE_FILES, Journal
 from collector.survey.table import Table
 from collector.text_files import file_errors, replacing
 from drivers.catalog import POINT_LISTS
@@ -31,7 +31,6 @@ from drivers.catalog import POINT_LISTS
 Pieces = Iterable[str] | Iterable[bytes]  # text is written as UTF-8
 Writer = Callable[[Delivery, Engine], Pieces]
 
-_BESIDE_A_JOB = ("-wal", "-shm", "-journal", ".lock", ".daemon", ".token")
 
 
 class Format(NamedTuple):
@@ -134,7 +133,7 @@ def _refuse_to_destroy(job: Path, path: Path) -> None:
     if path.exists() and not path.is_file():
         raise UserError(f"cannot write {path}: it is a folder or a device. Name a file.")
     target = path.resolve()
-    owners = [Path(str(target)[: -len(end)]) for end in _BESIDE_A_JOB if target.name.lower().endswith(end)]
+    owners = [Path(str(target)[: -len(end)]) for end in SIDE_FILES if target.name.lower().endswith(end)]
     if any(owner.is_file() and _is_a_job(owner, job) for owner in (target, *owners)):
         raise UserError(f"cannot write {path}: it is a job, or a part of one. Choose another name.")
 

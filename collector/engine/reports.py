@@ -203,6 +203,8 @@ def _summary(state: JobState, action: actions.Action) -> str:
             return f"{setup_name(action.id)} confirmed, with the {action.use}'s values"
         case actions.ChangeSettings():
             return f"settings: {_spelled(action.values)}"
+        case actions.Redecode():
+            return f"decoded again: {action.summary}"
         case actions.LoadJobFile():
             return "job file read"
     return f"{action.kind}: {_spelled({key: value for key, value in action.given().items() if key != 'reason'})}"

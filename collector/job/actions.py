@@ -211,6 +211,17 @@ class EndDump(Action):
     runs: tuple[Run, ...] = ()
 
 
+class Redecode(Action):
+    """What the stored bytes mean when decoded again. The journal takes it up, as collector.job.amendments says."""
+
+    kind = "redecode"
+    summary: str
+    withdrawn: list[Any]  # the first byte and the kind of records that no longer stand
+    shots: list[Any]
+    entries: list[Any]
+    inserted: list[Any]  # the position and the first byte of those shots that replace none
+
+
 class Undo(Action):
     kind = "undo"
     entry: Count

@@ -6,17 +6,21 @@ Touch an open job through SQLite alone: closing any other descriptor of the file
 import json
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
 from collector.errors import Conflict, StorageError, UserError
+from collector.job.amendments import Amendment
 from drivers.records import Shot
 
 FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"TSDC")
+SIDE_FILES = ("-wal", "-shm", "-journal", ".lock", ".daemon", ".token")  # endings added to a job's name
+END = 2**62  # beyond any position
 
 # `position` counts through all three tables, and alone gives the order: clocks jump.
 _SCHEMA = """
@@ -138,7 +142,7 @@ class Journal:
             raise
 
     @contextmanager
-    def _explained(self, verb: str) -> Iterator[None]:
+    def _explained(self, verb: str, path: Path | None = None) -> Iterator[None]:
         try:
             yield
         except Timeout:
@@ -149,7 +153,7 @@ class Journal:
                 raise UserError(f"{self.path} is not a collector job. Name a .job file.") from error
             damaged = name.startswith("SQLITE_CORRUPT")
             remedy = "Restore it from a copy" if damaged else "Check that the disk has room and may be written"
-            raise StorageError(f"cannot {verb} {self.path}: {error}. {remedy}.") from error
+            raise StorageError(f"cannot {verb} {path or self.path}: {error}. {remedy}.") from error
 
     def _one(self, query: str) -> Any:
         row = self._db.execute(query).fetchone()
@@ -171,6 +175,8 @@ class Journal:
             finally:
                 if self._db.in_transaction:
                     self._db.execute("ROLLBACK")
+        if any(entry.kind == Amendment.kind for entry in entries):
+            vars(self).pop("amendments", None)
 
     def checkpoint(self) -> None:
         """Move what is committed into the job file itself, so that a copy of that file alone holds it."""
@@ -184,6 +190,29 @@ class Journal:
                 self._db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE;")
         self._db.close()
         self._lock.release()
+
+    def copy_to(self, path: Path, named: Path) -> None:
+        """The snapshot, as one plain file. An error calls it `named`."""
+        with self._explained("write", named), closing(sqlite3.connect(path)) as copy:
+            self._db.backup(copy)
+            copy.execute("PRAGMA journal_mode = DELETE")
+
+    def query(self, text: str, *values: Any) -> Iterator[tuple[Any, ...]]:
+        """The rows as they are stored, without amendments."""
+        with self._explained("read"):
+            yield from self._db.execute(text, values)
+
+    def row_at(self, position: int) -> list[tuple[Any, ...]]:
+        return [row for table in _TABLES for row in self.query(f"SELECT * FROM {table} WHERE position = ?", position)]
+
+    @cached_property
+    def amendments(self) -> list[Amendment]:
+        rows = self.query("SELECT position, body FROM entries WHERE kind = ? ORDER BY position", Amendment.kind)
+        return [Amendment(position, json.loads(body)) for position, body in rows]
+
+    def shot_count(self) -> int:
+        ((stored,),) = self.query("SELECT count(*) FROM shots")
+        return int(stored) + sum(len(amendment.inserted) for amendment in self.amendments)
 
     def last_position(self) -> int:
         with self._explained("read"):
@@ -199,6 +228,13 @@ class Journal:
             for (data,) in self._db.execute("SELECT data FROM bytes WHERE direction = 'in' ORDER BY position"):
                 yield data
 
+    def stream(self) -> Iterator[tuple[int, float, bytes | str]]:
+        """Position and time of the bytes that came in, and of each break between them, which is the link's state."""
+        yield from self.query(
+            "SELECT position, time, data FROM bytes WHERE direction = 'in' UNION ALL "
+            "SELECT position, time, json_extract(body, '$.state') FROM entries WHERE kind = 'link' ORDER BY position"
+        )
+
     def dumped(self, since: int) -> Iterator[bytes]:
         """The bytes of the dump that began there. An empty piece marks a lost link."""
         query = "SELECT data FROM bytes WHERE direction = 'dump' AND position > ? ORDER BY position"
@@ -207,19 +243,31 @@ class Journal:
                 yield data
 
     def shots(self, after: int, before: int, limit: int) -> list[tuple[Any, ...]]:
-        """Position, time and the fields of each shot between two positions."""
+        """Position, time and the fields of each shot between two positions. Amendments may add to the limit."""
+        if self.amendments:
+            ends = self.query("SELECT position FROM shots WHERE position > ? LIMIT 1 OFFSET ?", after, limit)
+            return [row[:2] + row[5:] for row in self.spanned_shots(after, min([before, *(end for (end,) in ends)]))]
         query = f"SELECT position, time, {_SHOT_COLUMNS} FROM shots WHERE position > ? AND position < ? LIMIT ?"
         with self._explained("read"):
             return self._db.execute(query, (after, before, limit)).fetchall()
 
+    def spanned_shots(self, after: int = 0, before: int = END) -> Iterator[tuple[Any, ...]]:
+        """Position, time, span and the fields of each shot."""
+        columns = f"position, time, line, start_byte, end_byte, {_SHOT_COLUMNS}"
+        rows = self.query(f"SELECT {columns} FROM shots WHERE position > ? AND position < ?", after, before)
+        for amendment in self.amendments:
+            rows = amendment.shots(rows, after, before)
+        return rows
+
     def decoded_shots(self) -> Iterator[tuple[Any, ...]]:
         """Position, span and the fields of each shot that came from the instrument."""
-        query = f"SELECT position, line, start_byte, end_byte, {_SHOT_COLUMNS} FROM shots WHERE line IS NOT NULL"
-        with self._explained("read"):
-            yield from self._db.execute(query)
+        return ((row[0], *row[2:]) for row in self.spanned_shots() if row[2] is not None)
 
     def entries(self, kinds: Sequence[str]) -> Iterator[Entry]:
         query = f"SELECT * FROM entries WHERE kind IN ({', '.join('?' * len(kinds))}) ORDER BY position"
-        with self._explained("read"):
-            for position, time, shots_before, line, start, end, kind, body in self._db.execute(query, tuple(kinds)):
-                yield Entry(position, time, shots_before, (line, start, end), kind, json.loads(body))
+        rows: Iterator[tuple[Any, ...]] = (
+            (*row[:3], row[3:6], row[6], json.loads(row[7])) for row in self.query(query, *kinds)
+        )
+        for amendment in self.amendments:
+            rows = amendment.entries(rows, kinds)
+        return map(Entry._make, rows)
