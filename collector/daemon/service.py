@@ -50,6 +50,7 @@ class Service:
         self.stopping = False
         self._crashed = False
         self.tracking = False
+        self.has_been_followed = False  # by a client of the event stream
         self._alarm: str | None = None
         self._work: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any], bool] | None] = queue.SimpleQueue()
         self._revisions = Revisions(engine.state)

@@ -52,6 +52,7 @@ class Streams:
     async def follow(self, position: int | None) -> AsyncIterator[str]:
         self._loop, service, woken = asyncio.get_running_loop(), self._service, asyncio.Event()
         self._waiting.add(woken)
+        service.has_been_followed = True
         seen = None  # the number of the last batch that this client has in full
         try:
             yield "retry: 1000\n\n"
