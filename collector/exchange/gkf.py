@@ -15,6 +15,7 @@ from collector.fields import nearest
 from collector.notation import listed, parse_degrees, parse_number
 from collector.survey.least_squares.network import FREE, HELD, LENGTHS, Kind, Network, Observation
 from collector.survey.uncertainty import ARCSECOND
+from collector.text_files import read_bytes
 from drivers.units import RADIANS_PER
 
 MAX_BYTES = 50_000_000
@@ -48,7 +49,7 @@ class GamaNetwork(NamedTuple):
 
 
 def read_gkf(path: Path) -> GamaNetwork:
-    return _Reader(path).read(read_xml(path, MAX_BYTES))
+    return _Reader(path).read(read_xml(str(path), read_bytes(path, MAX_BYTES)))
 
 
 class _Reader:

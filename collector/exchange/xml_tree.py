@@ -1,19 +1,23 @@
 """XML from strangers, as elements that know their line. No entity is expanded and nothing else is opened."""
 
-import codecs
 import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from xml.parsers import expat
 
 from collector.errors import UserError
-from collector.text_files import decode_text, read_bytes
+from collector.text_files import decode_text
 
-_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']((?:iso|windows|cp|koi|latin)[\w-]*)""", re.IGNORECASE)
-_DEEPEST = 50
+MAX_DEPTH = 50
+MAX_ELEMENTS = 500_000  # that are kept
+_DECLARED = re.compile(
+    rb"""\s*<\?xml[^>]*encoding\s*=\s*["']((?:iso|windows|cp|koi|latin|mac|shift|euc|gb|big5)[\w-]*)""", re.IGNORECASE
+)
+_DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>\n]*>")
 
 
-@dataclass
+@dataclass(slots=True)
 class Element:
     tag: str  # without its namespace
     attributes: dict[str, str]
@@ -22,48 +26,56 @@ class Element:
     text: list[str] = field(default_factory=list)
 
 
-def read_xml(path: Path, max_bytes: int) -> Element:
-    whole = _decoded(read_bytes(path, max_bytes))
-    text = whole.lstrip()
-    lines_before = whole.count("\n", 0, len(whole) - len(text))
+def read_xml(name: str, data: bytes, keep: Callable[[Sequence[Element]], bool] = lambda path: True) -> Element:
+    """`keep` sees each element as it opens, after those round it. One that it declines gets no text and no parent."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
-    open_elements = [Element("", {}, 0)]
+    path: list[Element] = []
+    is_kept: list[bool] = []
+    roots: list[Element] = []
+    count = 0
 
     def refuse(cause: str) -> UserError:
-        return UserError(f"{path}, line {parser.CurrentLineNumber + lines_before}: {cause}")
+        return UserError(f"{name}, line {parser.CurrentLineNumber + lines_before}: {cause}")
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        if len(open_elements) > _DEEPEST:
-            raise refuse("elements are nested too deeply: check for one that is never closed")
+        nonlocal count
+        if len(path) >= MAX_DEPTH:
+            raise refuse(f"elements are nested more than {MAX_DEPTH} deep: check for one that is never closed")
         values = {key: value.strip() for key, value in attributes.items()}
-        element = Element(tag.rpartition(":")[2], values, parser.CurrentLineNumber + lines_before)
-        open_elements[-1].children.append(element)
-        open_elements.append(element)
+        path.append(Element(tag.rpartition(":")[2], values, parser.CurrentLineNumber + lines_before))
+        is_kept.append(keep(path))
+        count += is_kept[-1]
+        if count > MAX_ELEMENTS:
+            raise refuse(f"it has more than {MAX_ELEMENTS:,} elements, the limit: save only the part that you need")
+        if len(path) == 1:
+            roots.append(path[0])
+        elif is_kept[-1]:
+            path[-2].children.append(path[-1])
 
     def doctype(name: str, system: str | None, public: str | None, has_declarations: int) -> None:
         if has_declarations:
             raise refuse("the file declares entities of its own, which are not read: remove its <!DOCTYPE [...]>")
 
     parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, doctype
-    parser.EndElementHandler = lambda tag: open_elements.pop()
-    parser.CharacterDataHandler = lambda data: open_elements[-1].text.append(data)
+    parser.EndElementHandler = lambda tag: (path.pop(), is_kept.pop())
+    parser.CharacterDataHandler = lambda text: path[-1].text.append(text) if is_kept[-1] else None
+    # Blank lines before the declaration, and a declaration with a slip in it, are common and harmless.
+    whole = _DECLARATION.sub(r"\1", _decoded(data))
+    text = whole.lstrip()
+    lines_before = whole.count("\n", 0, len(whole) - len(text))
     try:
         parser.Parse(text, True)
     except expat.ExpatError as error:
         cause = expat.ErrorString(error.code)
-        raise refuse(f"this is not XML ({cause}): check the quotes and the closing tags") from error
-    return open_elements[0].children[0]
+        raise refuse(f"this is not well-formed XML ({cause}): check the quotes and the closing tags") from error
+    return roots[0]
 
 
 def _decoded(data: bytes) -> str:
     """An editor that saves as UTF-8 leaves the old declaration, so that counts only if the bytes are not UTF-8."""
     if declared := _DECLARED.match(data):
-        try:
-            return data.decode()
-        except UnicodeDecodeError:
-            try:
-                return codecs.decode(data, declared[1].decode())
-            except (LookupError, UnicodeDecodeError):
-                pass
+        for encoding in ("utf-8", declared[1].decode()):
+            with suppress(LookupError, UnicodeDecodeError):
+                return data.decode(encoding).removesuffix("\x1a")
     return decode_text(data)

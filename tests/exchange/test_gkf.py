@@ -119,8 +119,8 @@ BOMB = '<!DOCTYPE a [<!ENTITY a "aaaaaaaaaa"><!ENTITY b "&a;&a;&a;&a;&a;&a;&a;&a
     ("old", "new", "message"),
     [
         ("<gama-local>", f"{BOMB}<gama-local>", "line 2: the file declares entities"),
-        ("<obs ", "<obs>" * 99 + "<obs ", "line 9: elements are nested too deeply"),
-        ("</obs>", "", "line 13: this is not XML (mismatched tag)"),
+        ("<obs ", "<obs>" * 99 + "<obs ", "line 9: elements are nested more than 50 deep"),
+        ("</obs>", "", "line 13: this is not well-formed XML (mismatched tag)"),
         ("gama-local", "LandXML", "not a GNU Gama network"),
         ("</obs>", '<cov-mat dim="2" band="1">1 0 1</cov-mat></obs>', "line 12: <cov-mat> is not supported"),
         ("</obs>", "</obs><vectors/>", "<vectors> is not supported"),
@@ -150,4 +150,4 @@ def test_a_mistake_is_named_with_its_line(tmp_path, old, new, message):
 
 @pytest.mark.parametrize("content", [b"", b"name,east,north\n", bytes(range(256))])
 def test_other_files_are_refused(tmp_path, content):
-    assert "this is not XML" in adjust_text(tmp_path, content, status=1)
+    assert "this is not well-formed XML" in adjust_text(tmp_path, content, status=1)

@@ -4,76 +4,24 @@ import cmath
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field
-from xml.sax import ContentHandler, SAXParseException
-from xml.sax.xmlreader import AttributesImpl
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from defusedxml import DefusedXmlException
-from defusedxml.sax import make_parser
 
-from collector.exchange.reading.batch import MAX_POINTS, Batch, Reading
+from collector.exchange.reading.batch import Batch, Reading
 from collector.exchange.reading.datum import from_own_grid
 from collector.exchange.reading.figures import Shape, Vertex, lines_along, note_passed_over, number_shapes
 from collector.exchange.reading.options import AXES, UNITS
+from collector.exchange.xml_tree import Element, read_xml
 from collector.notation import parse_number
-from collector.text_files import decode_text
 
-MAX_DEPTH = 50
 _UNITS = {"meter": "m", "centimeter": "cm", "millimeter": "mm", "foot": "ft", "USSurveyFoot": "us-ft", "inch": "in"}
 _KEPT = ("CgPoint", "Line", "Curve", "IrregularLine", "Metric", "Imperial", "CoordinateSystem", "Project")
 
 
-@dataclass
-class Element:
-    tag: str
-    line: int
-    attributes: dict[str, str]
-    owner: str  # the name of the nearest element round it that has one
-    text: list[str] = field(default_factory=list)
-    children: dict[str, "Element"] = field(default_factory=dict)
-
-
-class _Handler(ContentHandler):
-    """Keeps only the elements that are read: a surface may have millions of others."""
-
-    def __init__(self, reading: Reading) -> None:
-        super().__init__()
-        self._reading = reading
-        self._open: list[Element] = []
-        self.line: Callable[[], int] = lambda: 1
-        self.kept: list[Element] = []
-        self.passed_over = Counter[str]()
-
-    def startElement(self, name: str, attrs: AttributesImpl) -> None:
-        tag, parent = name.rpartition(":")[2], self._open[-1] if self._open else None
-        if parent is None and tag != "LandXML":
-            raise self._reading.error(None, f"it is XML of the kind `{tag[:60]}`: save it as LandXML, GeoJSON or CSV")
-        if len(self._open) >= MAX_DEPTH:
-            raise self._reading.error(self.line(), f"elements are nested more than {MAX_DEPTH} deep: export it again")
-        if len(self.kept) > 2 * MAX_POINTS:
-            raise self._reading.too_many()
-        element = Element(tag, self.line(), dict(attrs), parent.attributes.get("name", parent.owner) if parent else "")
-        self._open.append(element)
-        if tag in _KEPT:
-            self.kept.append(element)
-        elif tag in ("Spiral", "Surface"):
-            self.passed_over[tag] += 1
-        elif parent and parent.tag in _KEPT:
-            parent.children[tag] = element
-
-    def characters(self, content: str) -> None:
-        if any(element.tag in _KEPT for element in self._open[-2:]):
-            self._open[-1].text.append(content)
-
-    def endElement(self, name: str) -> None:
-        self._open.pop()
-
-
 def read_landxml(reading: Reading) -> Iterator[Batch]:
-    elements = _parse(reading)
+    owned = _parse(reading)
+    elements = [element for element, _ in owned]
     by_tag = {element.tag: element.attributes for element in reversed(elements)}
     units = by_tag.get("Metric") or by_tag.get("Imperial") or {}
     unit = reading.options.units or _UNITS.get(units.get("linearUnit", ""))
@@ -81,9 +29,9 @@ def read_landxml(reading: Reading) -> Iterator[Batch]:
         raise reading.question(None, "it states no unit of length that is known here. Which is it?", "units", UNITS)
     named = {e.attributes.get("name"): e for e in elements if e.tag == "CgPoint" and "".join(e.text).strip()}
     shapes: list[Shape] = []
-    for element in elements:
+    for element, owner in owned:
         try:
-            shapes += _shapes(element, named)
+            shapes += _shapes(element, owner, named)
         except ValueError as error:
             raise reading.error(element.line, f"{element.tag}: {error}") from error
     batch = number_shapes(reading, shapes, AXES["east-north"], 0.0005 / UNITS[unit])
@@ -104,30 +52,30 @@ def read_landxml(reading: Reading) -> Iterator[Batch]:
     yield batch
 
 
-def _parse(reading: Reading) -> list[Element]:
-    data = reading.source.whole()
-    text = decode_text(data)
-    declared = re.match(r"""\s*<\?xml[^>]*encoding=["']([\w-]+)""", text)
-    if declared and not declared[1].lower().startswith("utf") and text.encode() != data.removeprefix(b"\xef\xbb\xbf"):
-        with suppress(LookupError, ValueError):  # an editor may have saved it in another since
-            text = data.decode(declared[1]) if b"\0" not in data else text
-    handler, parser = _Handler(reading), make_parser()
-    handler.line = parser.getLineNumber
-    parser.setContentHandler(handler)
-    try:
-        # Blank lines before the declaration are common and harmless, and the lines keep their numbers.
-        parser.feed(re.sub(r"^(\s*)<\?xml[^>]*>", r"\1", text))
-        parser.close()
-    except SAXParseException as error:
-        message = f"this is not well-formed XML ({error.getMessage()}): export it again"
-        raise reading.error(error.getLineNumber(), message) from error
-    except DefusedXmlException as error:
-        raise reading.error(None, "it declares entities, which LandXML has no use for: remove its DOCTYPE") from error
-    note_passed_over(reading, handler.passed_over)
-    return handler.kept
+def _parse(reading: Reading) -> list[tuple[Element, str]]:
+    """Only the elements that are read, since a surface may have millions of others. Each with its owner's name."""
+    kept: list[tuple[Element, str]] = []
+    passed_over = Counter[str]()
+
+    def keep(path: Sequence[Element]) -> bool:
+        tag = path[-1].tag
+        if len(path) == 1 and tag != "LandXML":
+            raise reading.error(None, f"it is XML of the kind `{tag[:60]}`: save it as LandXML, GeoJSON or CSV")
+        if tag in _KEPT:
+            names = (outer.attributes["name"] for outer in reversed(path[:-1]) if "name" in outer.attributes)
+            kept.append((path[-1], next(names, "")))
+        elif tag in ("Spiral", "Surface"):
+            passed_over[tag] += 1
+        return any(element.tag in _KEPT for element in path[-2:])
+
+    read_xml(reading.source.name, reading.source.whole(), keep)
+    note_passed_over(reading, passed_over)
+    return kept
 
 
-def _shapes(element: Element, named: dict[str | None, Element]) -> list[Shape]:
+def _shapes(element: Element, owner: str, named: dict[str | None, Element]) -> list[Shape]:
+    children = {child.tag: child for child in element.children}
+
     def vertices(holder: Element, size: int = 0) -> list[Vertex]:
         text = (
             "".join(holder.text).split() or "".join(named.get(holder.attributes.get("pntRef", ""), holder).text).split()
@@ -140,9 +88,9 @@ def _shapes(element: Element, named: dict[str | None, Element]) -> list[Shape]:
         return [(row[1], row[0], row[2]) for row in rows]
 
     def part(tag: str) -> Vertex:
-        if tag not in element.children:
+        if tag not in children:
             raise ValueError(f"it has no {tag}: export the file again")
-        return vertices(element.children[tag])[0]
+        return vertices(children[tag])[0]
 
     line, attributes = element.line, element.attributes
     if element.tag == "CgPoint":
@@ -152,16 +100,12 @@ def _shapes(element: Element, named: dict[str | None, Element]) -> list[Shape]:
         role = "design" if attributes.get("state") == "proposed" else ""
         return [Shape(line, code, vertices(element), name, role)]
     if element.tag == "Line":
-        return [Shape(line, element.owner, [part("Start"), part("End")])]
+        return [Shape(line, owner, [part("Start"), part("End")])]
     if element.tag == "Curve":
-        return [Shape(line, element.owner, _arc(part("Start"), part("Center"), part("End"), attributes.get("rot")))]
+        return [Shape(line, owner, _arc(part("Start"), part("Center"), part("End"), attributes.get("rot")))]
     if element.tag == "IrregularLine":
-        lists = [
-            vertices(element.children[tag], int(tag[-2]))
-            for tag in ("PntList2D", "PntList3D")
-            if tag in element.children
-        ]
-        return lines_along(line, element.owner, [part("Start"), *(lists[0] if lists else ()), part("End")])
+        lists = [vertices(children[tag], int(tag[-2])) for tag in ("PntList2D", "PntList3D") if tag in children]
+        return lines_along(line, owner, [part("Start"), *(lists[0] if lists else ()), part("End")])
     return []
 
 
