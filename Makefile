@@ -22,6 +22,9 @@ bench: .venv/.bench
 	$(BIN)/python -m compileall -q collector drivers
 	$(BIN)/python -m benchmarks $(ONLY)
 
+fuzz: .venv/.fuzz
+	nice $(BIN)/python -m fuzz $(or $(SECONDS_EACH),60) $(ONLY)
+
 clean:
 	rm -rf .venv build dist tests/web/node_modules
 

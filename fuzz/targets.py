@@ -1,0 +1,49 @@
+"""The one table of what is fuzzed with bytes."""
+
+import tempfile
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from collector.errors import UserError
+from fuzz import files, streams
+
+_MEMORY = Path("/dev/shm")  # a job syncs at every step, which on a disk would take most of the time
+
+
+class Target(NamedTuple):
+    work: Callable[[bytes, Path], None]
+    seeds: Callable[[], list[bytes]]
+    may_refuse: bool = True
+
+    def run(self, data: bytes) -> bool:
+        """Whether it was accepted. Whatever is raised is a finding, and so is numpy's warning of an overflow."""
+        with (
+            tempfile.TemporaryDirectory(dir=_MEMORY if _MEMORY.is_dir() else None) as folder,
+            warnings.catch_warnings(),
+        ):
+            warnings.simplefilter("error", RuntimeWarning)
+            try:
+                self.work(data, Path(folder))
+            except UserError:
+                if self.may_refuse:
+                    return False
+                raise
+        return True
+
+
+TARGETS = {
+    "decoders": Target(streams.decode, streams.seeds, may_refuse=False),
+    "survey": Target(streams.survey, streams.seeds, may_refuse=False),
+    "job-file": Target(files.job_file, files.job_files),
+    "text": Target(files.point_list, files.text_lists),
+    "xlsx": Target(files.workbook, files.workbooks),
+    "geojson": Target(files.point_list, files.geojson_lists),
+    "landxml": Target(files.point_list, partial(files.kept, "list.xml")),
+    "dxf": Target(files.point_list, files.drawings),
+    "gkf": Target(files.network, files.networks),
+    "sigef": Target(files.sigef, partial(files.kept, "sigef.*")),
+    "details": Target(files.details, partial(files.kept, "details.yaml")),
+}
