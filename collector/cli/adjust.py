@@ -1,6 +1,5 @@
 """`collector adjust`: least squares of a job's readings, or of a GNU Gama network."""
 
-import gc
 from contextlib import closing
 from pathlib import Path
 
@@ -35,7 +34,6 @@ def command(
     from collector.job.journal import Journal, is_job
     from collector.survey.least_squares.network import Unsolvable
 
-    gc.freeze()  # the libraries just loaded hold no garbage, and searching them for some is slow
     if to:
         need_ending(to, ".html", ".htm", ".svg")
     action, unit = None, 1.0
@@ -54,7 +52,10 @@ def command(
     else:
         report = adjust_gkf(file)
     if to:
-        save(to, adjustment_sheet(file.name, report, all_residuals=True), network_plan(report, unit))
+        plan = network_plan(report, unit)
+        if not plan and to.suffix.lower() == ".svg":
+            raise UserError(f"cannot write {to}: a network of heights has no plan. Write a report (.html).")
+        save(to, adjustment_sheet(file.name, report, all_residuals=True), plan)
     outcome = "Nothing is changed: --apply puts this adjustment in force." if action else ""
     try:
         if action and apply:

@@ -9,7 +9,7 @@ from collector.job.schema import Connection, JobFile, SolutionName
 from collector.survey.adjustment.stored import Adjustment
 from collector.survey.georeference.placement import Placement
 from collector.survey.parcels.request import DivisionSpec
-from collector.survey.spec import PointSpec, SetupSpec, StakeoutSpec
+from collector.survey.spec import GeoidSource, PointSpec, SetupSpec, StakeoutSpec
 
 
 class Action(Spec):
@@ -166,7 +166,7 @@ class Georeference(Action):
 
     kind = "georeference"
     crs: Annotated[str, Field(min_length=1, max_length=10_000)]
-    geoid: float | Text | None = None
+    geoid: GeoidSource = None
     placement: Placement
     ties: tuple[PointSpec, ...] = ()  # where that put the job's own points of the fit
     adjustment: Adjustment | None = None  # the one in force, worked out again on the Earth

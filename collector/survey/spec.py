@@ -69,11 +69,14 @@ def _number_or_file(value: Any) -> Any:
     return number
 
 
+GeoidSource = Annotated[float | Text | None, BeforeValidator(_number_or_file)]
+
+
 class Settings(Spec):
     crs: Annotated[str, Field(max_length=10_000)] | None = None
     origin: Name | None = None
     refraction: Annotated[Number, Field(ge=-5, le=5)] = 0.13
-    geoid: Annotated[float | Text | None, BeforeValidator(_number_or_file)] = None
+    geoid: GeoidSource = None
     deflection: DeflectionSpec | None = None
     accuracy: Accuracy | None = None
     tolerances: Tolerances = Field(default_factory=Tolerances)

@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.support.daemon import csv_rows, run
+from tests.support.data import CORPUS, missing
 from tests.support.desk import Desk
 from tests.support.earth import assert_within
 from tests.support.networks import by_name, plan_gkf, traverse
@@ -50,6 +51,19 @@ def test_the_report_and_the_plan(job, tmp_path):
     assert by_name(rows)["T2"]["role"] == "adjusted"
     assert (tmp_path / "report.html").read_text().count("slope distance") == 15
     assert "must end in" in run("adjust", job, "--to", job, status=1).stderr
+
+
+def test_a_real_traverse_fits_the_default_accuracy_once_its_first_setup_is_left_out(tmp_path):
+    """Its crew began with the station at elevation zero, and set up again."""
+    file, job = CORPUS / "rw5" / "survce-traverse-us-feet.rw5", tmp_path / "a.job"
+    if not file.exists():
+        missing(f"no {file}")
+    run("replay", file, "--job", job)
+    assert json.loads(run("adjust", job, "--format", "json").stdout)["blunder"]["setup"] == 1
+    run("edit", "shot", "1-2", "--leave-out", "--job", job)
+    report = json.loads(run("adjust", job, "--format", "json").stdout)
+    assert report["degrees_of_freedom"] > 400
+    assert report["test"]["result"] == "passed"
 
 
 def test_names_stay_text(tmp_path):

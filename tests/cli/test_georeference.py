@@ -149,6 +149,17 @@ def test_the_table_the_list_and_the_report(place, tmp_path):
     assert "one of the lists" in place("B D F", "--to", tmp_path / "old.csv", status=1)[1]
 
 
+def test_a_division_stays_up_to_date(tmp_path):
+    desk = Desk(tmp_path / "a.job", crs=None, points=None)
+    desk.shoot("P1", "P2", "P3")
+    desk.close()
+    run("divide", desk.job, "--points", "P1,P2,P3", "--area", 900, "--parallel-to", "P1,P2")
+    known = write_list(tmp_path / "known.csv", [point("P1"), point("P2")])
+    run("georeference", desk.job, "--known", known, "--crs", CRS, "--apply")
+    status = json.loads(run("status", "--job", desk.job, "--format", "json").stdout)
+    assert (status["crs"], status["divisions"][0]["out_of_date"]) == (CRS, False)
+
+
 def test_a_running_site_job_is_placed_and_a_restart_with_its_old_file_keeps_it(tmp_path):
     file = {
         "points": [{"name": "A", "east": 500, "north": 500, "elevation": 10}],

@@ -241,6 +241,17 @@ def test_an_instruments_later_stations_and_bearings_are_not_held(open_desk):
     assert_true_in_plan(desk.get("setups")[-1] | {"name": "T4"})
 
 
+def test_a_free_station_that_the_instrument_does_again_keeps_each_result(open_desk):
+    desk = open_desk("")
+    for place, name in (("A", "P1"), (WORLD.toward("A", 1.0, 0.02, 100.04), "P2")):
+        desk.stand(place, orientation=grid_north("A"))
+        desk.send(station_record("FS", place))
+        desk.shoot(name)
+    apply(desk)
+    assert_true_in_plan(desk.point("P1"))
+    assert_true_in_plan(desk.point("P2"))
+
+
 def test_names_used_twice_and_design_points_stay_out(open_desk):
     desk = open_desk(points=[point("A"), point("B"), point("P3", role="design")])
     desk.set_up("A", "B")

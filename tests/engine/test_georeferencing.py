@@ -213,6 +213,15 @@ def test_what_is_typed_afterwards_is_on_the_earth(open_desk):
     assert "assumed coordinates" in refusal["message"]
 
 
+def test_design_heights_move_with_the_site(open_desk):
+    desk = survey(open_desk(**SITE_FILE), target_height=1.6)
+    desk.call("POST", "points", {"name": "X", "corner": {"at": "A", "towards": "B", "along": 9}, "elevation": 51})
+    desk.call("PUT", "stakeout", {"target": "N3", "elevation": 190.5})
+    shoot(desk, "N1", 0.7, "N3")
+    georeference(desk, known("A N2"))
+    assert_within([desk.point("X")["h"], desk.get("stakeout")["move"]["up"]], [101, 0.5], 0.0001)
+
+
 def test_a_correction_that_moves_its_points_is_noticed(open_desk):
     desk = survey(open_desk(**SITE_FILE), target_height=1.6)
     early = worked_out(desk, known("A N2")).action

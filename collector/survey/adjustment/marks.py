@@ -9,7 +9,7 @@ import numpy as np
 from collector.geodesy.polar import local_to_polar, polar_to_local
 from collector.notation import listed
 from collector.survey.flags import INHERITED, Flag
-from collector.survey.plan import Plan
+from collector.survey.plan import GridPoint, Plan
 from collector.survey.position import Position, is_same_mark
 from collector.survey.readings import Indices
 from collector.survey.reduction import Sightings, decoder_flags, instrument_heights, meaned, other_faces
@@ -85,6 +85,7 @@ class _Gathering:
     def __init__(self, survey: Survey) -> None:
         self._survey, self._readings = survey, survey.readings
         self._named: dict[str, Mark] = {}
+        self._sent: dict[str, GridPoint] = {}  # each station's latest coordinates from the instrument
         self._reused: dict[str, None] = {}
         self._unusable: list[str] = []
         self._stations = {plan.station for plan in survey.plans}
@@ -158,12 +159,23 @@ class _Gathering:
                 mark = self._named[plan.station] = Mark(plan.station)
             mark.place = mark.place or place
             return mark
+        if self._is_restated(plan):
+            del self._named[plan.station]
+        if plan.coordinates:
+            self._sent[plan.station] = plan.coordinates
         if plan.benchmark and place and plan.station not in self._named:
             # The benchmark has replaced whatever height came with the station.
             mark = self._known_mark(plan.station, place)
             mark.level = None
             return mark
         return self._known_mark(plan.station, place)
+
+    def _is_restated(self, plan: Plan) -> bool:
+        """The instrument gives a held station new coordinates that no shot explains, as after another resection."""
+        mark = self._named.get(plan.station)
+        if mark is None or not mark.is_given or mark.sights or plan.station in self._control:
+            return False
+        return plan.coordinates is not None and plan.coordinates != self._sent.get(plan.station, plan.coordinates)
 
     def _may_be(self, mark: Mark, place: Position | None) -> bool:
         if mark.name in self._control or mark.place is None or place is None or place is mark.place:

@@ -169,8 +169,13 @@ class JobNetwork:
                 return None
             self.assumes_north.add(stand)
             sigma = _ASSUMED_NORTH
-        elif plan.azimuth is None and (plan.source == "instrument" or plan.coordinates) and stand.looks_back:
-            return None
+        elif plan.azimuth is None and (plan.source == "instrument" or plan.coordinates):
+            if stand.looks_back:
+                return None
+            # It was presumably oriented back along the line that placed it, with a centring error at each end.
+            if stand.mark.sights and not stand.mark.is_given:
+                leg = max(self._level_length(stand.mark.sights[0]), 0.01)
+                sigma = math.hypot(sigma, math.sqrt(2) * self._pole_sigmas[0] / leg)
         named = plan.backsights or [b.name for b in setup.backsights if b.shot is not None]
         line = next((sight for sight in stand.sights if sight.target.name in named[:1]), None)
         azimuth = given_azimuth(plan, survey.control, setup.station.mark)

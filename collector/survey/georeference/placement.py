@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from collector.errors import UserError
 from collector.fields import Height, Number, Spec, Text
 from collector.geodesy.ellipsoid import Ellipsoid, Values
 from collector.geodesy.grids import SITE_REACH
@@ -46,5 +47,7 @@ class PlacedSite:
 
     def point(self, east: float, north: float, elevation: float | None) -> dict[str, Any]:
         """Site coordinates, as a point's keys."""
+        if elevation is not None and abs(elevation + self.placement.shift) > 12_000:
+            raise UserError(f"the survey's elevation {elevation:g} would end far from the ground: check the heights")
         lat, lon = self.grid.locate(east, north)
         return {"lat": math.degrees(lat), "lon": math.degrees(lon), **self.heights(elevation)}
