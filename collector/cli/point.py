@@ -17,6 +17,7 @@ from collector.cli.wording import effect_text
 @click.option("--corner", nargs=2, metavar="AT TOWARDS", help="From a corner, with --along and --right.")
 @click.option("--along", metavar="M", help="Towards the second point.")
 @click.option("--right", metavar="M", help="To the right of that line.")
+@click.option("--update", is_flag=True, help="Replace a point of that name, given or measured.")
 @reason_option
 @with_client
 def command(
@@ -24,6 +25,7 @@ def command(
     corner: tuple[str, str] | None,
     along: str | None,
     right: str | None,
+    update: bool,
     reason: str | None,
     **options: Any,
 ) -> None:
@@ -33,7 +35,7 @@ def command(
         body["corner"] = values(at=corner[0], towards=corner[1], along=along, right=right)
     elif along or right:
         raise click.UsageError("--along and --right go with --corner.")
-    effect = client.call("POST", "points", body, reason=reason)["effect"]
+    effect = client.call("POST", "points", body, update=update, reason=reason)["effect"]
     if any(effect.get(f"shots_{change}") for change in ("moved", "placed", "unplaced")):
         click.echo(effect_text(effect))
     found = client.get("points", search=body["name"].strip())

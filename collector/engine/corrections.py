@@ -10,6 +10,8 @@ from pydantic import ValidationError
 from collector.engine.engine import Engine
 from collector.errors import Conflict, NeedsForce, NotFound, UserError
 from collector.fields import Degrees, Name, PoleHeight, Positive, Text, Zenith, explain
+from collector.geodesy.ellipsoid import Array
+from collector.geodesy.grids import Grid
 from collector.job import actions
 from collector.job.actions import Action, NextShot, Offsets, ShotChanges
 from collector.job.schema import JobFile
@@ -40,11 +42,15 @@ class TypedReading(Offsets):
 def correct(engine: Engine, action: Action, check: Any = lambda state: None) -> Json:
     """Apply, and say how far the shots and the given points moved."""
     engine.store()
-    names = list(engine.state.points)
-    before, was_site = _places(engine.state, names), engine.state.settings.crs is None
+    old, shots_before = engine.state.survey.control, _shot_places(engine.state)
     done = engine.apply(action, check)
-    after = _places(engine.state, names)
-    is_site = engine.state.settings.crs is None
+    new = engine.state.survey.control
+    names = [] if new is old else list(old.places.keys() & new.places.keys())
+    before, after = (
+        _comparable(control.grid, np.vstack([shots, np.reshape([control.places[name] for name in names], (-1, 3))]))
+        for control, shots in ((old, shots_before), (new, _shot_places(engine.state)))
+    )
+    was_site, is_site = not old.grid.on_earth, not new.grid.on_earth
     # There is no distance between a place on a site and one on the Earth.
     change = after - (before if is_site == was_site else after)
     level, rise = np.linalg.norm(change[:, :3], axis=1), np.abs(change[:, 3])
@@ -62,15 +68,14 @@ def correct(engine: Engine, action: Action, check: Any = lambda state: None) -> 
     } | ({} if is_site == was_site else {"system": engine.state.settings.crs or "site coordinates"})
 
 
-def _places(state: JobState, names: Sequence[str]) -> np.ndarray:
-    """Of every shot and the named points: three horizontal coordinates, and the height."""
-    survey = state.survey
-    fixes = locate(survey, np.arange(len(state.readings)), mean_faces=False, sigmas=False)
-    given = [survey.control.position(name) for name in names]
-    rows = [(p.lat, p.lon, p.height if p.kind else math.nan) if p else (math.nan,) * 3 for p in given]
-    shots = np.column_stack([fixes.lat, fixes.lon, np.where(fixes.kind != 0, fixes.height, np.nan)])
-    lat, lon, height = np.vstack([shots, np.reshape(rows, (-1, 3))]).T
-    grid = survey.control.grid
+def _shot_places(state: JobState) -> Array:
+    fixes = locate(state.survey, np.arange(len(state.readings)), mean_faces=False, sigmas=False)
+    return np.column_stack([fixes.lat, fixes.lon, np.where(fixes.kind != 0, fixes.height, np.nan)])
+
+
+def _comparable(grid: Grid, places: Array) -> Array:
+    """Three horizontal coordinates in metres, and the height."""
+    lat, lon, height = places.T
     if grid.on_earth:
         return np.column_stack([grid.ellipsoid.to_geocentric(lat, lon, 0.0), height])
     return np.column_stack([*grid.project(lat, lon), np.zeros(len(lat)), height])

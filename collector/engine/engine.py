@@ -1,7 +1,8 @@
 """The one path: bytes and actions go into the journal, and only then into the state that is shown."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from collector.job.history import KIND_OF, load
 from collector.job.journal import NO_SPAN, Bytes, Entry, Journal
 from collector.job.shots import ShotBatch
 from collector.job.state import Done, Heard, JobState
+from collector.notation import counted
 from drivers.dialogue import Dialogue, DialogueOptions
 from drivers.records import Located, Note, Record, Rejected, Shot
 from drivers.stream import StreamDecoder
@@ -87,8 +89,21 @@ class Engine:
     def store(self) -> None:
         """If the disk fails, everything stays held for another try."""
         while self._unstored:
-            (self._store_dump if self._unstored[0].is_dump else self._store)(self._unstored[0])
+            with self._writing():
+                (self._store_dump if self._unstored[0].is_dump else self._store)(self._unstored[0])
             del self._unstored[0]
+
+    @contextmanager
+    def _writing(self, unsent: bytes = b"") -> Iterator[None]:
+        try:
+            yield
+        except StorageError as error:
+            if not self._unstored:
+                self._hold(())  # so that `store` fails too, for as long as the disk does
+            # A command that waited for room could turn the instrument long after it was asked for.
+            if (self.dialogue.take_outgoing() or unsent) and self.dialogue.deadline is not None:
+                self.dialogue.finish(f"The instrument was not asked: {error}")
+            raise
 
     def add_typed(self, shot: Shot) -> None:
         self.store()
@@ -153,12 +168,15 @@ class Engine:
         """Bytes for the instrument. An acknowledgement never overtakes the record that it is for."""
         data = b"" if self.has_news else self.dialogue.take_outgoing()
         if data and self.journal:
-            self.journal.append([Bytes(self.position + 1, self.clock(), "out", data, None)])
+            with self._writing(unsent=data):
+                self.journal.append([Bytes(self.position + 1, self.clock(), "out", data, None)])
             self.position += 1
         return data
 
     def apply(self, action: Action, check: Callable[[JobState], object] = lambda state: None) -> Done:
         """Journal an action, unless it would leave a job that cannot be computed or `check` refuses the result."""
+        if isinstance(action, BeginDump) and self.decoder.unfinished:  # its other half goes to the dump
+            self._hold(self.decoder.interrupt()).link = "dump"
         self.store()
         done = Done(self.position + 1, self.clock(), action)
         entry = Entry(done.position, done.time, len(self.state.readings), NO_SPAN, action.kind, action.given())
@@ -170,7 +188,8 @@ class Engine:
                 _compute(self.state)
             check(self.state)
             if self.journal:
-                self.journal.append(entries=[entry])
+                with self._writing():
+                    self.journal.append(entries=[entry])
         except Exception:
             if self.journal:
                 self.state = load(self.journal)
@@ -187,7 +206,12 @@ class Engine:
             if self.journal and self.journal.writable:
                 self.store()
         except StorageError as error:
-            raise UserError(f"{self.unstored_shots} shots were NOT stored: {error}") from error
+            if received := b"\n".join(held.received for held in self._unstored).strip():
+                lines = "\n".join(received.decode("latin-1").replace("\x03", "\n").splitlines())
+                raise UserError(
+                    f"{counted(self.unstored_shots, 'shot')} NOT stored: {error} "
+                    f"Save these lines in a file, and give it to `collector dump`:\n{lines}"
+                ) from error
         finally:
             if self.journal:
                 self.journal.close()
@@ -204,6 +228,4 @@ def _deserves_notice(record: Record) -> bool:
 
 def _compute(state: JobState) -> None:
     survey = state.survey
-    for name in state.points:
-        survey.control.position(name)
-    _ = survey.setups
+    _ = survey.control.places, survey.setups

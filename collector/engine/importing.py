@@ -14,6 +14,7 @@ from collector.exchange.reading.batch import listed
 from collector.exchange.reading.settle import locate
 from collector.job.schema import JobFile
 from collector.job.state import JobState
+from collector.survey.flags import Flag
 from collector.survey.placing import place
 from collector.survey.points import find_point, shot_points
 from collector.survey.position import height_difference, horizontal_miss
@@ -37,12 +38,7 @@ def import_points(engine: Engine, found: PointList, *, update: bool = False, rea
     moves, unchanged = _against_given(state, points)
     clashes = [f"{name} ({_apart(*move)})" for name, move in moves.items()]
     measured = _against_measured(state.survey, [point for name, point in points.items() if name not in state.points])
-    limits = state.settings.tolerances
-    clashes += [
-        f"{name} (measured {_apart(level, up)})"
-        for name, (level, up) in measured.items()
-        if level > limits.horizontal or abs(up) > limits.vertical
-    ]
+    clashes += _beyond_tolerance(state, measured)
     if clashes and not update:
         raise Conflict(
             f"{found.reading.source.name}: nothing is imported, because the job has other points of these names: "
@@ -67,6 +63,25 @@ def import_points(engine: Engine, found: PointList, *, update: bool = False, rea
 
 
 Moves = dict[str, tuple[float, float]]  # by name: horizontally and up, or NaN
+
+
+def add_points(engine: Engine, points: Sequence[PointSpec], *, update: bool = False, reason: str = "") -> Json:
+    """Points typed by hand. One that would hide a measured point elsewhere needs `update`."""
+    engine.store()
+    state = engine.state
+    new = [point for point in points if point.name not in state.points]
+    if not update and (clashes := _beyond_tolerance(state, _against_measured(state.survey, new))):
+        raise Conflict(f"the job has other points of these names: {listed(clashes)}. Rename, or ask to update.")
+    return put_points(engine, points, update=update, reason=reason)
+
+
+def _beyond_tolerance(state: JobState, measured: Moves) -> list[str]:
+    limits = state.settings.tolerances
+    return [
+        f"{name} (measured {_apart(level, up)})"
+        for name, (level, up) in measured.items()
+        if level > limits.horizontal or abs(up) > limits.vertical
+    ]
 
 
 def _apart(horizontal: float, up: float) -> str:
@@ -115,8 +130,8 @@ def _against_measured(survey: Survey, points: Sequence[PointSpec]) -> Moves:
     survey.readings.index()
     stations = {setup.plan.station: setup.mark for setup in survey.setups if setup.mark}
     named = [point for point in points if point.name in survey.readings.ids or point.name in stations]
-    if not named:
-        return {}
+    if not named or any(Flag.ASSUMED_STATION in c.flag for setup in survey.setups for c in setup.concerns):
+        return {}  # what rests on an assumed station has no place to disagree with
     table = shot_points(survey).table
     rows = {name: row for row, name in enumerate(table.name)}
     keys = ("lat", "lon", "h", "elevation") if survey.control.grid.on_earth else ("east", "north", "elevation")

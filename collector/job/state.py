@@ -80,6 +80,7 @@ class JobState:
         self._height_sent_at = -1  # the same, without typed readings
         self._setting_changes: dict[str, Any] = {}
         self._sent_by_name: dict[str, list[tuple[int, GridPoint]]] = {}
+        self._control: tuple[object, Control] | None = None
         self._measured: Survey | None = None
         self._adjusted: Survey | None = None
         self._anchoring: tuple[str | None, GridPoint | None] = None, None
@@ -108,12 +109,10 @@ class JobState:
                 plans = [self.placing.plan(plan, self.setups) for plan in plans]
             anchoring = self._find_anchoring(plans)
             if self._measured is None or anchoring != self._anchoring:
-                site = self.placing.site if self.placing else None
-                control = Control(self.settings, dict(self.points), *anchoring, self.folder, site)
                 self._measured = Survey(
                     self.settings,
                     self.accuracy,
-                    control,
+                    self._control_for(anchoring),
                     self.readings,
                     self._sent_by_name,
                     self._design_names(plans),
@@ -121,6 +120,14 @@ class JobState:
             self._measured.replan(plans)
             self._anchoring, self._plans_are_stale, self._adjusted = anchoring, False, None
         return self._measured
+
+    def _control_for(self, anchoring: tuple[str | None, GridPoint | None]) -> Control:
+        """Kept while nothing that it rests on changes: a job may hold 100,000 given points."""
+        site = self.placing.site if self.placing else None
+        basis = (self.settings.crs, self.settings.geoid, anchoring, site, dict(self.points))
+        if self._control is None or basis != self._control[0]:
+            self._control = basis, Control(self.settings, basis[-1], *anchoring, self.folder, site)
+        return self._control[1]
 
     @property
     def survey(self) -> Survey:

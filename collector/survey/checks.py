@@ -12,6 +12,10 @@ from collector.survey.readings import Indices, Readings
 from collector.survey.reduction import meaned, other_faces
 from collector.survey.setup import Checks, Setup
 from collector.survey.spec import Tolerances
+from collector.survey.station import Station
+
+THREE_SIGMAS_IN_A_PLANE = 3.44  # the ellipse that holds 99.73 %
+MOST_EXCUSED = 200  # a setup, so that days of monitoring stay quick
 
 
 def run_checks(
@@ -21,6 +25,7 @@ def run_checks(
     marks: Mapping[str, Position],
     design: frozenset[str],
     tolerances: Tolerances,
+    has_sigmas: bool,
 ) -> None:
     """`shots` are sightings of `marks`. Those of `design` points get differences, and vouch for nothing."""
     if setup.station is None:
@@ -36,6 +41,9 @@ def run_checks(
         setup.checks = Checks(shots, differences, differences.within(tolerances))
         on_control = np.array([name not in design for name in names])
         telling, passed = shots[on_control], setup.checks.passed[on_control]
+        for row in np.flatnonzero(~passed)[: MOST_EXCUSED * has_sigmas].tolist():
+            shot = int(telling[row])
+            passed[row] = _is_noise(setup, setup.station, readings, shot, marks[readings.names[shot]], tolerances)
     good = np.sort(np.concatenate([telling[passed], orienting]))
     if not passed.all():
         _doubt_around_failures(setup, readings, telling[~passed], good)
@@ -46,6 +54,23 @@ def run_checks(
                 "check the backsight, or say `collector confirm`."
             )
             setup.concerns.append(Concern(Flag.SETUP_UNCONFIRMED, message, pause))
+
+
+def _is_noise(
+    setup: Setup, station: Station, readings: Readings, shot: int, mark: Position, tolerances: Tolerances
+) -> bool:
+    """A long sight, or the end of a traverse, can miss the tolerance by less than three sigmas with nothing wrong."""
+    sighting = meaned(readings, np.array([shot]), setup.plan, setup.span)
+    miss = compare(station, sighting, [mark])
+    sighting = sighting._replace(slope=np.where(np.isnan(sighting.slope), miss.length, sighting.slope))
+    covariance = (station.position(shot, sighting).errors + mark.errors.through(-np.eye(3))).covariance
+    level = np.array([miss.east[0], miss.north[0]])
+    if np.isnan(level).any():
+        sigmas = miss.horizontal[0] / np.sqrt(np.trace(covariance[:2, :2]))
+    else:
+        sigmas = np.sqrt(level @ np.linalg.pinv(covariance[:2, :2]) @ level)
+    is_near = miss.horizontal[0] <= tolerances.horizontal or sigmas <= THREE_SIGMAS_IN_A_PLANE
+    return bool(is_near and not abs(miss.up[0]) > max(tolerances.vertical, 3 * np.sqrt(covariance[2, 2])))
 
 
 def _doubt_around_failures(setup: Setup, readings: Readings, failed: Indices, good: Indices) -> None:

@@ -60,6 +60,12 @@ class Control:
             self._positions[name] = self.locate(point)
         return self._positions[name]
 
+    @cached_property
+    def places(self) -> dict[str, tuple[float, float, float]]:
+        """Latitude, longitude and height, or NaN for none, of every point. Raises if one cannot be placed."""
+        found = ((name, self.position(name)) for name in self.points)
+        return {name: (p.lat, p.lon, p.height if p.kind else math.nan) for name, p in found if p}
+
     def locate(self, point: PointSpec) -> Position:
         try:
             position = self._locate(point)

@@ -130,7 +130,8 @@ class Survey:
         for shot in shots[~known & (readings.role[shots] == Role.CHECK)].tolist():
             message = f"Check {self.why_unknown(readings.names[shot], plan)}"
             setup.concerns.append(Concern(Flag.UNKNOWN_POINT, message, shot, shot + 1))
-        run_checks(setup, readings, shots[known], marks, self.design - asked, self.settings.tolerances)
+        has_sigmas = self.stated_accuracy is not None
+        run_checks(setup, readings, shots[known], marks, self.design - asked, self.settings.tolerances, has_sigmas)
         self._solved.append(setup)
 
     def _misplaced_design_points(self, setup: Setup) -> Iterator[Concern]:

@@ -172,3 +172,19 @@ def test_a_lost_height_record_flags_the_shots_after_it(open_desk):
     line = "110001+0000000{} 21.322+10000000 22.322+10000000 31..00+00050000 {}\r\n"
     desk.send(line.format(1, "87..10+00002100 ") + line.format(2, "87..10+0001500 ") + line.format(3, ""))
     assert ["target_height_in_doubt" in flags for flags in desk.flags()] == [False, True]
+
+
+@pytest.mark.parametrize(("aside", "doubted"), [(0.035, []), (0.08, ["unverified"])])
+def test_a_check_that_misses_by_no_more_than_the_noise_puts_no_other_shot_in_doubt(open_desk, aside, doubted):
+    """Two pointings of 5″ at 480 m differ by 16 mm, one sigma."""
+    desk = open_desk(accuracy={})
+    desk.set_up("A", "B")
+    desk.shoot("B", "P1")
+    desk.shoot(WORLD.moved(desk.sensor.setup, "B", 0, aside), name="B")
+    assert desk.flags() == [[], doubted, ["check_failed", *doubted]]
+
+
+def test_a_given_point_does_not_hide_a_measured_one_unasked(desk):
+    desk.shoot("P1", "P2")
+    assert "P1 (measured" in desk.call("POST", "points", point("P3") | {"name": "P1"}, status=409)["message"]
+    assert desk.call("POST", "points", point("P2"))["effect"]["added"] == 1

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Path, Query, Response
 from pydantic import BeforeValidator
 
 from collector.daemon.api.access import Job, as_json
-from collector.engine import corrections, reports, rows
+from collector.engine import corrections, importing, reports, rows
 from collector.engine.corrections import Json, TypedReading
 from collector.engine.engine import Engine
 from collector.fields import Count, Name, Spec, Text
@@ -109,9 +109,7 @@ async def add_points(
     reason: Text = "",
 ) -> Response:
     """One point, or an array that is taken whole or not at all."""
-    return await job.answer(
-        lambda engine: {"effect": corrections.put_points(engine, body, update=update, reason=reason)}
-    )
+    return await job.answer(lambda engine: {"effect": importing.add_points(engine, body, update=update, reason=reason)})
 
 
 @router.patch("/points/{name:path}")
