@@ -1,8 +1,15 @@
 """Mistakes that a user can mend. Each is shown as one message, never as a traceback."""
 
+LONGEST_MESSAGE = 10_000
+
 
 class UserError(Exception):
     """Its message names the place, the cause and the remedy."""
+
+    def __str__(self) -> str:
+        """A message may quote a value of any size. The place is before that, and the remedy after it."""
+        message = super().__str__()
+        return message if len(message) <= LONGEST_MESSAGE else f"{message[:500]} … {message[-500:]}"
 
 
 class Question(UserError):

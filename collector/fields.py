@@ -3,7 +3,7 @@
 import difflib
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
 from pydantic_core import PydanticCustomError
@@ -36,6 +36,8 @@ Longitude = Annotated[float, Field(ge=-180, le=360), _typed(partial(parse_degree
 Count = Annotated[int, Field(ge=1, le=2**31 - 1)]
 Text = Annotated[str, StringConstraints(max_length=1000)]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Item = TypeVar("Item")
+Many = Annotated[tuple[Item, ...], Field(fail_fast=True)]  # only the first error is shown, and each costs a kilobyte
 Names = Annotated[
     tuple[Name, ...],
     Field(max_length=1000),

@@ -10,7 +10,7 @@ from collector.text_files import read_text
 
 MAX_BYTES = 20_000_000
 MAX_DEPTH = 20
-MAX_VALUES = 2_000_000
+MAX_VALUES = 500_000
 _NOTHING = ("", "~", "null", "Null", "NULL")
 _NAME_KEYS = ("name", "station", "backsight", "origin", "code", "benchmark", "leave_out")
 
@@ -57,8 +57,10 @@ class YamlFile:
 
     def _value(self, event: yaml.Event, place: Place) -> Any:
         self._lines.setdefault(place, _line(event))
-        if len(place) > MAX_DEPTH or self._count > MAX_VALUES:
-            raise self.error(place, f"more than {MAX_DEPTH} levels or {MAX_VALUES:,} values: this is no job file")
+        if len(place) > MAX_DEPTH:
+            raise self.error(place, f"values are nested more than {MAX_DEPTH} levels deep: check the brackets")
+        if self._count > MAX_VALUES:
+            raise self.error(place, f"more than {MAX_VALUES:,} values, the limit: keep many points in a point list")
         start = self._count
         self._count += 1
         value: Any

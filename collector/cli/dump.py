@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from collector.cli.client import Client, with_client
-from collector.cli.inputs import chunks
+from collector.cli.inputs import whole
 from collector.cli.wording import dump_lines
 from collector.errors import UserError
 
@@ -27,7 +27,7 @@ def command(client: Client, file: Path | None, accept: bool, discard: bool) -> N
         return
     can_ask = sys.stdin.isatty()
     if file:
-        if not (data := b"".join(chunks(file))):
+        if not (data := whole(file)):
             raise UserError(f"{file} is empty")
         client.call("POST", "dump", data)
     elif not accept:

@@ -15,6 +15,7 @@ from drivers.records import Note, Record, Rejected
 CHUNK_BYTES = 1 << 18
 LONG_BYTES = 2_000_000  # worth a progress bar
 MAX_SHOWN = 100
+MAX_WHOLE_BYTES = 250_000_000
 
 config_option = click.option("--config", type=click.Path(path_type=Path), help="The job file.")
 strict_option = click.option("--strict", is_flag=True, help="Fail if any record is rejected.")
@@ -34,6 +35,16 @@ def chunks(path: Path) -> Iterator[bytes]:
             stream = stack.enter_context(progress).wrap_file(stream, size, description=escape(printable(path.name)))
         while data := stream.read(CHUNK_BYTES):
             yield data
+
+
+def whole(path: Path) -> bytes:
+    """For a stream that must be held at once."""
+    held = bytearray()
+    for data in chunks(path):
+        held += data
+        if len(held) > MAX_WHOLE_BYTES:
+            raise UserError(f"{title(path)} is larger than {MAX_WHOLE_BYTES // 1_000_000} MB, the limit: split it")
+    return bytes(held)
 
 
 def title(path: Path) -> str:

@@ -1,7 +1,6 @@
 """Point lists named on the command line, and the options that say what a list leaves unsaid."""
 
 import functools
-import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from collector.cli.inputs import title, warn
+from collector.cli.inputs import chunks, title, warn
 from collector.errors import Question
 from collector.notation import printable
 from collector.text_files import file_errors
@@ -79,15 +78,20 @@ def asking(answers: Answers, attempt: Callable[[Answers], Result]) -> Result:
 @contextmanager
 def opened(path: Path) -> Iterator["Source"]:
     """A list is read more than once, so standard input and pipes go to a scratch file first."""
-    from collector.exchange.reading import Source
+    from collector.exchange.reading.source import MAX_DOCUMENT_BYTES, Source
 
     if str(path) != "-" and (path.is_file() or path.is_dir() or not path.exists()):
         yield Source(str(path), path)
         return
     with tempfile.TemporaryDirectory(prefix="collector-") as folder:
         copy = Path(folder) / "list"
-        with file_errors(copy, "write"), click.open_file(path, "rb") as stream, copy.open("wb") as file:
-            shutil.copyfileobj(stream, file)
+        with file_errors(copy, "write"), copy.open("wb") as file:
+            unbroken = 0
+            for data in chunks(path):
+                file.write(data)
+                unbroken = 0 if b"\n" in data or b"\r" in data else unbroken + len(data)
+                if unbroken > MAX_DOCUMENT_BYTES:
+                    break  # it may never end, and every reader refuses this much
         yield Source(title(path), copy)
 
 

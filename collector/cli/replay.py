@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from collector.cli.inputs import Damage, chunks, config_option, strict_option, title, warn
+from collector.cli.inputs import Damage, chunks, config_option, strict_option, title, warn, whole
 from collector.cli.tables import format_option, print_positions
 from collector.cli.wording import dump_lines
 from collector.errors import UserError
@@ -112,7 +112,7 @@ def _add_once(engine: "Engine", file: Path, damage: Damage) -> bool:
     from collector.engine import dump
     from drivers.stream import StreamDecoder
 
-    data, decoder = b"".join(chunks(file)), StreamDecoder(engine.state.instrument.conventions)
+    data, decoder = whole(file), StreamDecoder(engine.state.instrument.conventions)
     located = decoder.feed(data) + decoder.finish()
     if not dump.repeats_the_job(engine, [at.record for at in located]):
         _feed(engine, file, [data], damage)

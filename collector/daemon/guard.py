@@ -9,6 +9,9 @@ from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from collector.errors import UserError
+from collector.json_text import check_json_size
+
 MAX_REQUEST_BYTES = 20_000_000
 COOKIE = "collector_token"
 _HEADERS = [
@@ -49,7 +52,7 @@ class Guard:
                 refusal = _too_large()
             elif not message.get("more_body"):
                 break
-        if refusal:
+        if refusal := refusal or _too_many_values(bytes(body)):
             await JSONResponse({"message": refusal[1]}, refusal[0])(scope, receive, send)
             return
         unread = [{"type": "http.request", "body": bytes(body)}]
@@ -90,6 +93,14 @@ class Guard:
             )
         length = request.headers.get("content-length", "0")
         return _too_large() if length.isdecimal() and int(length[:20]) > MAX_REQUEST_BYTES else None
+
+
+def _too_many_values(body: bytes) -> tuple[int, str] | None:
+    try:
+        check_json_size("the request", body)
+    except UserError as error:
+        return 413, str(error)
+    return None
 
 
 def _too_large() -> tuple[int, str]:

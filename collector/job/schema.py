@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from collector.fields import Positive, Spec, Text, nearest
+from collector.fields import Many, Positive, Spec, Text, nearest
 from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec
 from drivers.catalog import MODELS
 from drivers.dialogue import Dialogue, DialogueOptions, Task
@@ -80,8 +80,8 @@ class InstrumentSpec(Connection):
 class JobFile(Settings):
     job: Text | None = None
     instrument: InstrumentSpec = Field(default_factory=InstrumentSpec)
-    points: tuple[PointSpec, ...] = ()
-    setups: tuple[SetupSpec, ...] = ()
+    points: Many[PointSpec] = ()
+    setups: Many[SetupSpec] = ()
 
 
 SolutionName = Literal["measured", "compass", "adjusted"]

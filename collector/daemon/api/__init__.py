@@ -1,16 +1,17 @@
 """The HTTP API. Routes hold no surveying rule: each posts one operation to the engine's thread."""
 
-from fastapi import FastAPI, Request
+from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
 from collector.daemon.api import connection, divisions, dump, exporting, field, importing, job, live, page, solutions
+from collector.daemon.api.access import as_json
 from collector.daemon.service import Service
 from collector.errors import Conflict, NeedsForce, NotFound, StorageError, UserError
 from collector.fields import explain
 
 _STATUS = {NotFound: 404, Conflict: 409, NeedsForce: 409, StorageError: 507}
+_NOT_JSON = "the body is not JSON: check its quotes and brackets"
 
 
 def make_app(service: Service) -> FastAPI:
@@ -23,20 +24,23 @@ def make_app(service: Service) -> FastAPI:
     page.serve_files(app)
 
     @app.exception_handler(UserError)
-    async def refuse(request: Request, error: UserError) -> JSONResponse:
+    async def refuse(request: Request, error: UserError) -> Response:
         more = {"can_force": True} if isinstance(error, NeedsForce) else {}
-        return JSONResponse({"message": str(error), **more}, _STATUS.get(type(error), 422))
+        return as_json({"message": str(error), **more}, _STATUS.get(type(error), 422))
 
     @app.exception_handler(RequestValidationError)
-    async def refuse_invalid(request: Request, error: RequestValidationError) -> JSONResponse:
+    async def refuse_invalid(request: Request, error: RequestValidationError) -> Response:
         first = error.errors()[0]
-        message = (
-            "the body is not JSON: check its quotes and brackets" if first["type"] == "json_invalid" else explain(first)
-        )
-        return JSONResponse({"message": message.encode(errors="replace").decode()}, 422)
+        return await refuse(request, UserError(_NOT_JSON if first["type"] == "json_invalid" else explain(first)))
 
     @app.exception_handler(HTTPException)
-    async def refuse_route(request: Request, error: HTTPException) -> JSONResponse:
-        return JSONResponse({"message": error.detail}, error.status_code, error.headers)
+    async def refuse_route(request: Request, error: HTTPException) -> Response:
+        if isinstance(error.__cause__, RecursionError):
+            return await refuse(request, UserError("the body is nested too deeply: check its brackets"))
+        if isinstance(error.__cause__, ValueError):  # bytes that are no text, or a number of thousands of digits
+            return await refuse(request, UserError(_NOT_JSON))
+        response = as_json({"message": error.detail}, error.status_code)
+        response.headers.update(error.headers or {})
+        return response
 
     return app

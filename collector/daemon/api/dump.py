@@ -6,14 +6,19 @@ from collector.daemon.api.access import Job
 from collector.engine import dump
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine
+from collector.errors import UserError
 
 router = APIRouter()
+
+MAX_LINES = 250_000  # capture waits while they are decoded
 
 
 @router.post("/dump")
 async def begin(job: Job, request: Request) -> Response:
     """Take what the instrument sends from now on as a dump; or take the body, an instrument's file, as one."""
     data = await request.body()
+    if max(map(data.count, b"\r\n\x03")) > MAX_LINES:
+        raise UserError(f"the file has more than {MAX_LINES:,} lines, the limit for a dump: use `collector replay`")
 
     def start(engine: Engine) -> Json:
         dump.add_file(engine, data) if data else dump.begin(engine)

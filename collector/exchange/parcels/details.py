@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from collector.exchange.job_file import read_yaml
-from collector.fields import Names, Spec, Text
+from collector.fields import Many, Names, Spec, Text
 from collector.notation import expand_names
 from collector.survey.parcels.vertex import Particulars, Vertex
 
@@ -26,7 +26,7 @@ class Details(Spec):
     surveyor: Text = ""
     credential: Text = ""
     responsibility: Text = ""  # the number of the ART or TRT
-    vertices: tuple[VertexDetails, ...] = ()
+    vertices: Many[VertexDetails] = ()
 
 
 def read_details(path: Path, rings: Sequence[Sequence[Vertex]]) -> tuple[Details, list[list[Vertex]]]:

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from collector.exchange.reading.datum import check_datum, from_own_grid, named_g
 from collector.exchange.reading.figures import Shape, Vertex, lines_along, number_shapes
 from collector.exchange.reading.headings import read_heading
 from collector.exchange.reading.options import AXES, UNITS
+from collector.json_text import check_json_size
 from collector.notation import parse_number
 from collector.text_files import decode_text
 
@@ -29,7 +31,7 @@ def read_geojson(reading: Reading) -> Iterator[Batch]:
     shapes: list[Shape] = []
     for place, feature in enumerate(features, 1):
         try:
-            shapes += _feature(reading, place, feature)
+            shapes += islice(_feature(reading, place, feature), 2 * MAX_POINTS + 1)
         except (ValueError, TypeError, KeyError, AttributeError) as error:
             message = "it is not a feature with a geometry of numbers: mend it, or export the file again"
             raise reading.error(place, message) from error
@@ -53,9 +55,11 @@ def read_geojson(reading: Reading) -> Iterator[Batch]:
 
 
 def _load(reading: Reading) -> dict[str, Any]:
+    data = reading.source.whole()
+    check_json_size(reading.source.name, data)
     try:
         # Numbers stay as written, since a name may be one: 3.10 is not 3.1.
-        document = json.loads(decode_text(reading.source.whole()), parse_float=str, parse_int=str, parse_constant=str)
+        document = json.loads(decode_text(data), parse_float=str, parse_int=str, parse_constant=str)
     except json.JSONDecodeError as error:
         raise reading.error(error.lineno, f"this is not JSON ({error.msg}): check its quotes and brackets") from error
     except RecursionError as error:

@@ -19,6 +19,7 @@ from collector.exchange.reading.table import read_table
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_SQUEEZE = 100  # real sheets pack to about a tenth
+MAX_SQUEEZED_BYTES = 5_000_000  # in the parts that pack tighter than that
 MAX_ROWS = 1_048_576  # Excel's own
 MAX_SHEETS = 200
 
@@ -77,9 +78,11 @@ def _check_archive(reading: Reading, data: bytes) -> None:
     """zipfile stops at the size that an entry declares, so the declared sizes bound the work."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         unpacked = sum(entry.file_size for entry in archive.infolist())
+        # Part by part, or a photograph in the workbook would excuse a bomb beside it.
+        squeezed = sum(e.file_size for e in archive.infolist() if e.file_size > MAX_SQUEEZE * e.compress_size)
         if "content.xml" in archive.namelist():
             raise reading.error(None, "it is an OpenDocument file: save it as xlsx or CSV")
-    if unpacked > min(MAX_UNPACKED_BYTES, max(5_000_000, MAX_SQUEEZE * len(data))):
+    if unpacked > MAX_UNPACKED_BYTES or squeezed > MAX_SQUEEZED_BYTES:
         raise reading.error(
             None, f"it unpacks to {unpacked // 1_000_000:,} MB, which is too much: save the list as CSV"
         )

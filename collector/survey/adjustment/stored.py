@@ -7,7 +7,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from collector.fields import Height, Spec, Text
+from collector.fields import Height, Many, Spec, Text
 from collector.geodesy.ellipsoid import Array
 from collector.survey.adjustment.basis import Basis
 from collector.survey.flags import NO_FLAGS, Flag, flag_names
@@ -48,7 +48,7 @@ class StoredMark(Spec):
     place: Place
     covariance: Annotated[tuple[Variance, ...], Field(min_length=6, max_length=6)]  # its lower triangle
     replaces_name: bool  # false for held control, and for a mark whose name has since passed to another
-    doubts: tuple[FlagName, ...] = ()
+    doubts: Many[FlagName] = ()
 
 
 class StoredSetup(Spec):
@@ -64,8 +64,8 @@ class StoredSetup(Spec):
 
 class Adjustment(Spec):
     basis: Basis
-    marks: tuple[StoredMark, ...]
-    setups: tuple[StoredSetup, ...]
+    marks: Many[StoredMark]
+    setups: Many[StoredSetup]
     rests_on_fixed: bool
     degrees_of_freedom: Annotated[int, Field(ge=0)]
     variance_factor: Annotated[float, Field(ge=0)] | None
