@@ -1,29 +1,32 @@
 """`python -m fuzz SECONDS [NAME...]`: each fuzzer in turn, for that long. Findings are kept under build/fuzz."""
 
+import multiprocessing
 import re
-import subprocess
 import sys
 from pathlib import Path
 
-from fuzz.api import fuzz_api
-from fuzz.targets import TARGETS
+import atheris
 
 
-def guided(name: str, seconds: int, folder: Path) -> tuple[str, bool]:
-    command = [sys.executable, "-m", "fuzz.guided", name, str(seconds)]
-    done = subprocess.run(command, capture_output=True, text=True, errors="replace")
-    runs = re.search(r"number_of_executed_units: (\d+)", done.stderr)
-    summary = f"{int(runs[1]) if runs else 0:,} inputs\n{done.stdout}{done.stderr}"
-    return summary, done.returncode == 0 and not any(folder.glob("crash-*"))
+def is_clean(name: str, seconds: int, folder: Path) -> bool:
+    from fuzz.api import fuzz_api
+    from fuzz.guided import guide
+    from fuzz.targets import TARGETS
 
-
-def api(name: str, seconds: int, folder: Path) -> tuple[str, bool]:
-    done = fuzz_api("--max-time", str(seconds), "--max-examples", "25")
-    runs = re.search(r"(\d+) generated", done.stdout)
-    return f"{int(runs[1]) if runs else 0:,} requests\n{done.stdout}", done.returncode == 0
+    if name == "api":
+        done = fuzz_api(f"--max-time={seconds * 5}", "--max-examples=25")  # it has some fifty routes
+        (folder / "log").write_text(done.stdout, "utf-8")
+        return done.returncode == 0
+    # A fork, so that the code is instrumented only once.
+    process = multiprocessing.get_context("fork").Process(target=guide, args=(TARGETS[name], seconds, folder))
+    process.start()
+    process.join()
+    return process.exitcode == 0 and not any(folder.glob("crash-*"))
 
 
 def main(seconds: str, *names: str) -> int:
+    from fuzz.targets import TARGETS
+
     known, failed = [*TARGETS, "api"], False
     if unknown := set(names) - set(known):
         sys.exit(f"there is no fuzzer {min(unknown)}: choose from {', '.join(known)}")
@@ -32,14 +35,15 @@ def main(seconds: str, *names: str) -> int:
         folder.mkdir(parents=True, exist_ok=True)
         for earlier in (*folder.glob("crash-*"), *folder.glob("trace-*")):
             earlier.unlink()
-        log, is_clean = (api if name == "api" else guided)(name, int(seconds), folder)
-        (folder / "log").write_text(log, "utf-8")
-        print(
-            f"{name:10} {log.splitlines()[0]:>18}  {'no finding' if is_clean else f'FAILED: see {folder}'}", flush=True
-        )
-        failed |= not is_clean
+        passed = is_clean(name, int(seconds), folder)
+        count = re.search(r"(?<=executed_units: )\d+|\d+(?= generated)", (folder / "log").read_text(errors="replace"))
+        outcome = "no finding" if passed else f"FAILED: see {folder}"
+        print(f"{name:10}{int(count[0]) if count else 0:>10,} inputs  {outcome}", flush=True)
+        failed |= not passed
     return failed
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    # For the whole run, since some readers are imported when a file first needs them.
+    with atheris.instrument_imports(include=["collector", "drivers"], enable_loader_override=False):
+        sys.exit(main(*sys.argv[1:]))

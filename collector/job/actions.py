@@ -4,7 +4,7 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
-from collector.fields import Count, Degrees, Name, Number, Offset, PoleHeight, Positive, Spec, Text, Zenith
+from collector.fields import Count, Degrees, Many, Name, Number, Offset, PoleHeight, Positive, Spec, Text, Zenith
 from collector.job.schema import Connection, JobFile, SolutionName
 from collector.survey.adjustment.stored import Adjustment
 from collector.survey.georeference.placement import Placement
@@ -38,7 +38,7 @@ class ChooseConnection(Action):
 
 class PutPoints(Action):
     kind = "points"
-    points: tuple[PointSpec, ...]
+    points: Many[PointSpec]
 
 
 class AddSetup(Action):
@@ -138,7 +138,7 @@ class Stake(Action):
     kind = "stake"
     is_correction = False
     design: StakeoutSpec | None = None
-    names: tuple[Name, ...] = ()  # the list that the target is one of
+    names: Many[Name] = ()  # the list that the target is one of
     keep_reading: bool = False
 
 
@@ -168,7 +168,7 @@ class Georeference(Action):
     crs: Annotated[str, Field(min_length=1, max_length=10_000)]
     geoid: GeoidSource = None
     placement: Placement
-    ties: tuple[PointSpec, ...] = ()  # where that put the job's own points of the fit
+    ties: Many[PointSpec] = ()  # where that put the job's own points of the fit
     adjustment: Adjustment | None = None  # the one in force, worked out again on the Earth
 
 
@@ -178,9 +178,9 @@ class Divide(Action):
     kind = "division"
     spec: DivisionSpec
     solution: SolutionName  # that was in force
-    points: tuple[PointSpec, ...]  # to stake
-    rests_on: tuple[PointSpec, ...]  # where every old and new vertex was
-    vertices: tuple[PointSpec, ...] = ()  # old ones that the job lacked
+    points: Many[PointSpec]  # to stake
+    rests_on: Many[PointSpec]  # where every old and new vertex was
+    vertices: Many[PointSpec] = ()  # old ones that the job lacked
 
 
 class BeginDump(Action):

@@ -3,7 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Path, Query, Response
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, FailFast
 
 from collector.daemon.api.access import Job, as_json
 from collector.engine import corrections, importing, reports, rows
@@ -104,7 +104,7 @@ def _as_list(value: Any) -> Any:
 @router.post("/points")
 async def add_points(
     job: Job,
-    body: Annotated[list[PointSpec], BeforeValidator(_as_list)],
+    body: Annotated[list[PointSpec], FailFast(), BeforeValidator(_as_list)],
     update: bool = False,
     reason: Text = "",
 ) -> Response:
