@@ -22,7 +22,6 @@ from collector.survey.least_squares.network import FREE, HELD, ON_CIRCLE, NotFix
 from collector.survey.least_squares.start import with_starts
 from collector.survey.points import shot_points
 from collector.survey.position import height_difference, horizontal_miss
-from collector.survey.survey import Survey
 from collector.survey.table import COORDINATES, SIGMAS, Fixes, views
 from collector.survey.uncertainty import ARCSECOND
 
@@ -63,7 +62,7 @@ def adjust_job(state: JobState, *, side_shots: bool = True) -> AdjustedJob:
     """Always from the readings as measured, whichever solution is in force."""
     measured = state.measured
     done = adjust_survey(measured)
-    points = _marks(measured, done)
+    points = _marks(done)
     if side_shots and state.readings.ids.keys() - {point["name"] for point in points}:
         rows = table_rows(shot_points(adjusted_survey(measured, done.stored)).table)
         points += [
@@ -76,8 +75,8 @@ def adjust_job(state: JobState, *, side_shots: bool = True) -> AdjustedJob:
     return AdjustedJob(report, ApplyAdjustment(adjustment=done.stored))
 
 
-def _marks(survey: Survey, done: JobAdjustment) -> list[Json]:
-    fixes = Fixes.unknown(len(done.job.marks))
+def _marks(done: JobAdjustment) -> list[Json]:
+    survey, fixes = done.start, Fixes.unknown(len(done.job.marks))
     for row, stored in enumerate(done.stored.marks):
         fixes.put(row, stored.place.position())
     numbers, rows = views(survey, fixes), []

@@ -35,6 +35,7 @@ class Survey:
     sent_points: SentPoints = field(default_factory=dict)
     design: frozenset[str] = frozenset()  # given points that are to be staked, not checked on
     solution: Solution = field(default_factory=Solution)
+    with_checks: bool = True  # without, only a setup that a pause has put in doubt is checked
 
     def __post_init__(self) -> None:
         self.accuracy: Accuracy = self.stated_accuracy or Accuracy()
@@ -112,6 +113,9 @@ class Survey:
             setup = replace(home, plan=plan, span=span, concerns=[*lasting, *plan.concerns], checks=None)
         else:
             setup = solve(self, plan, span, self._solved[-1] if place else None)
+        if not (self.with_checks or plan.pauses):
+            self._solved.append(setup)
+            return
         setup.concerns += self._misplaced_design_points(setup)
         wanted = is_mark[readings.name_id[span]] | (readings.role[span] == Role.CHECK)
         for backsight in setup.backsights:

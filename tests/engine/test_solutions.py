@@ -114,6 +114,13 @@ def test_what_it_did_not_use_may_change_before_and_after_it_is_applied(desk):
     assert STALE in desk.flags()[-1]
 
 
+def test_a_doubt_about_a_sighting_stays_with_the_adjusted_point(desk):
+    desk.time += 24 * 3600
+    desk.shoot("F", "F")
+    apply(desk)
+    assert (desk.point("F")["flags"], desk.point("T4")["flags"]) == (["setup_unconfirmed"], [])
+
+
 def test_in_another_coordinate_system_the_measured_positions_hold(desk):
     apply(desk)
     desk.call("PATCH", "settings", {"crs": "EPSG:29192"})

@@ -1,5 +1,6 @@
 """Adjusts a job's network, and puts the result in the form that the job keeps."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from collector.survey.survey import Survey
 
 
 class JobAdjustment(NamedTuple):
+    start: Survey  # as measured
     job: JobNetwork
     analysis: Analysis
     labels: Labels
@@ -25,7 +27,10 @@ class JobAdjustment(NamedTuple):
 
 
 def adjust_survey(measured: Survey) -> JobAdjustment:
-    job = JobNetwork(measured)
+    # Checks take half the time of a large network's setups, and the adjustment judges those sightings itself.
+    start = replace(measured, with_checks=False)
+    start.replan(measured.plans)
+    job = JobNetwork(start)
     if not job.stands:
         raise UserError("there is nothing to adjust: the job has no setup with an orientation")
     labels = Labels(job.network, job.sources)
@@ -54,7 +59,7 @@ def adjust_survey(measured: Survey) -> JobAdjustment:
         variance_factor=analysis.solution.variance_factor,
         passed=analysis.passed,
     )
-    return JobAdjustment(job, analysis, labels, stored)
+    return JobAdjustment(start, job, analysis, labels, stored)
 
 
 def _replaces_name(job: JobNetwork, mark: Mark) -> bool:
