@@ -71,6 +71,7 @@ def test_searching(desk):
     assert found("names", "") == ["A", "B", "P1", "P12"]
     assert found("points", "P1", limit=1) == ["P1"]
     for alone, among_all in zip(desk.get("search/points"), desk.get("points"), strict=True):
+        assert alone.pop("flags") == among_all.pop("flags")
         assert alone == pytest.approx(among_all, abs=1e-8)
 
 

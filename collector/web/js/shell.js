@@ -71,10 +71,15 @@ function bar() {
   );
 }
 
+/** The one that the banner tells of. */
+export function standingProblem() {
+  return state.status.setup.problems.findLast(({ last_shot }) => last_shot === undefined);
+}
+
 function banners() {
-  const { alarm, diagnosis, dumping, setup } = state.status;
+  const { alarm, diagnosis, dumping } = state.status;
   const [here, [trouble, remedy]] = [currentScreen(), daemonTrouble()];
-  const problem = setup.problems.findLast(({ last_shot }) => last_shot === undefined);
+  const problem = standingProblem();
   const lead = (/** @type {string} */ screen, /** @type {string} */ title) =>
     here !== screen && pressable(() => show(screen), notice("warn", title), icon("right"));
   return [

@@ -63,7 +63,7 @@ function fieldsOf(setup) {
       kind: "angle",
       value: setup.backsight_reading,
       hint: words.circleHint,
-      when: (texts) => more(texts) && isSingle(texts),
+      when: (texts) => (more(texts) || isAzimuth(texts)) && isSingle(texts),
     },
     { key: "benchmark", label: words.benchmark, kind: "point", value: setup.benchmark, when: more },
     { key: "first_shot", label: words.firstShot, kind: "number", value: setup.first_shot, when: more },

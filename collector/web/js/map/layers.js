@@ -17,6 +17,8 @@ export const plan = {
   version: 0,
 };
 
+const SHOW_EVERY_MS = 500; // while a large job is loading
+
 let revisions = 0;
 
 /** @param {number} shot */
@@ -35,6 +37,7 @@ export function progress() {
 export const refreshLayers = refresher(async () => {
   /** @type {Outline} */
   const outline = (plan.outline = await get("map"));
+  let shownAt = -Infinity;
   for (const key of /** @type {const} */ (["given", "sent", "shots"])) {
     const [layer, { size, edition }] = [layers[key], outline.layers[key]];
     const stamp = JSON.stringify([outline.origin, edition]);
@@ -51,8 +54,11 @@ export const refreshLayers = refresher(async () => {
         layer.y[after + row] = page.y[row] ?? NaN;
       });
       layer.sound = after + page.name.length;
-      plan.version += 1;
-      redraw();
+      if (performance.now() - shownAt > SHOW_EVERY_MS) {
+        shownAt = performance.now();
+        plan.version += 1;
+        redraw();
+      }
     }
     for (const column of [layer.name, layer.role, layer.x, layer.y])
       column.length = layer.sound = Math.min(layer.sound, size);

@@ -25,14 +25,18 @@ const LONGEST_LABEL = 24;
 /** What the last frame showed one by one, most important first. @type {Mark[]} */
 export let marks = [];
 
-/** The rows of a layer that are in view, one to a cell, the latest first. @param {{x: number[], y: number[]}} layer */
-function thinned({ x, y }) {
+/**
+ * The rows of a layer that are in view, one to a cell, the latest first.
+ * @param {import("./layers.js").Columns} layer @param {string} [only] a role
+ */
+function thinned({ x, y, role }, only) {
   const { scale, width, height } = viewport;
   const [left, top] = toScreen([0, 0]);
   const across = Math.ceil(width / CELL);
   const taken = new Uint8Array(across * Math.ceil(height / CELL));
   const rows = [];
   for (let row = x.length - 1; row >= 0; row--) {
+    if (only && role[row] !== only) continue;
     const right = left + x[row] * scale;
     const down = top - y[row] * scale;
     if (!(right >= 0 && right < width && down >= 0 && down < height)) continue;
@@ -72,11 +76,17 @@ export function paint(canvas) {
   const inks = Object.fromEntries([...Object.keys(SYMBOLS), "paper"].map((role) => [role, colour(`map-${role}`)]));
 
   marks = stations.toReversed().map(({ name, at }) => ({ name, role: "station", at: toScreen(at) }));
-  for (const layer of Object.values(layers)) {
-    const rows = thinned(layer);
+  // Control is thinned apart from design, so that a dense design never hides it.
+  for (const [layer, only] of /** @type {const} */ ([
+    [layers.given, "control"],
+    [layers.given, "design"],
+    [layers.sent],
+    [layers.shots],
+  ])) {
+    const rows = thinned(layer, only);
     if (rows.length > CROWD) {
-      dots(pen, layer, rows, inks[layer === layers.given ? "design" : "shot"]);
-      rows.splice(0, Infinity, ...rows.filter((row) => layer.role[row] === "control").slice(-CROWD / 10));
+      dots(pen, layer, rows, inks[only ?? "shot"]);
+      continue;
     }
     for (const row of rows) {
       const role = layer.role[row] in SYMBOLS ? layer.role[row] : "shot";
@@ -135,7 +145,9 @@ function label(pen) {
       [x - width / 2, y - gap - 16],
       [x - width / 2, y + gap],
     ];
-    const places = corners.map(([left, top]) => ({ left, top, cells: cellsOf(left, top, width, 16) }));
+    // Room is left beyond its far end, or it would seem to name the point there.
+    const room = (/** @type {number} */ left) => (left > x ? left : left + width < x ? left - gap : left - gap / 2);
+    const places = corners.map(([left, top]) => ({ left, top, cells: cellsOf(room(left), top, width + gap, 16) }));
     const freeOf = (/** @type {number} */ level) =>
       places.find(({ cells }) => cells.every((cell) => taken[cell] < level));
     // The marks that the survey rests on are named even over other points.

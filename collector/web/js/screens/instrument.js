@@ -92,7 +92,12 @@ function bytesCard() {
 function rejectedCard() {
   const { rejected, last_rejected } = state.status;
   const line = (/** @type {Status["last_rejected"][0]} */ { line, reason, text }) =>
-    notice("warn", line ? t.instrument.lineNumber(line) : t.instrument.lineRejected, detail(reason), h("pre", text));
+    notice(
+      "warn",
+      line ? t.instrument.lineNumber(line) : t.instrument.lineRejected,
+      detail(reason),
+      h("pre", text.replace(/\p{Cc}/gu, "·")),
+    );
   return (
     rejected > 0 &&
     card(

@@ -9,6 +9,7 @@ import { icon } from "../icons.js";
 import { t } from "../language.js";
 import { ask, howReadingsCome, isMeasuring } from "../measuring.js";
 import { attempt, play, tell } from "../notices.js";
+import { standingProblem } from "../shell.js";
 import { currentScreen, prefer, preferences, redraw, show, state } from "../state.js";
 import { badge, button, card, detail, emptyState, fact, notice, pressable, segments } from "../widgets.js";
 import { circleDial, moveDial } from "./dial.js";
@@ -49,11 +50,13 @@ function chooser() {
       h("span.name", h("strong", name), code && h("span.code", code)),
       badge("plain", t.roles[role]),
     );
-  const designFirst = candidates.toSorted((a, b) => Number(b.role === "design") - Number(a.role === "design"));
+  const designFirst = candidates
+    .filter(({ role }) => role !== "shot")
+    .sort((a, b) => Number(b.role === "design") - Number(a.role === "design"));
   return card(
     t.stake.idle,
     button(t.stake.chooseOther, chooseTarget, { icon: "stake", kind: "primary", shortcut: "G" }),
-    candidates.length ? h(".tiles", designFirst.map(choice)) : h("p.detail", t.stake.noPoints),
+    designFirst.length ? h(".tiles", designFirst.map(choice)) : h("p.detail", t.stake.noPoints),
   );
 }
 
@@ -113,7 +116,7 @@ function guidanceView(guidance) {
       step && h("small", isAtPole() ? words.facingInstrument : words.facingPole),
     ),
     h(".figures", figures),
-    h(".notices", flagsView(guidance.flags)),
+    h(".notices", flagsView(guidance.flags.filter((flag) => !standingProblem()?.flags.includes(flag)))),
     aimFacts(guidance, !!step),
     mainActions(guidance),
     otherActions(guidance),

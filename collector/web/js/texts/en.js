@@ -156,7 +156,7 @@ export const en = {
   stake: {
     idle: "Choose what to stake",
     idleAtPole: "The guidance shows here as soon as the operator chooses a point.",
-    noPoints: "The job has no points yet: import them under Points.",
+    noPoints: "The job has no given points yet: import them under Points.",
     underWay: "Staking: readings are trials",
     choose: "Choose a target",
     chooseOther: "Name, list, line or arc",
