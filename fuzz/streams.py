@@ -11,6 +11,7 @@ from collector.engine.engine import Engine
 from collector.engine.listing import export_tables, stream_order
 from collector.errors import UserError
 from collector.exchange.csv_rows import csv_lines
+from collector.job.actions import UseSolution
 from collector.job.journal import Journal
 from collector.job.schema import JobFile
 from collector.simulator import santa_maria
@@ -63,6 +64,8 @@ def survey(data: bytes, folder: Path) -> None:
     path, cut = folder / "fuzz.job", sum(data) % (len(data) + 1)
     with closing(Engine(Journal(path, create=True))) as engine:
         load_job_file(engine, _JOBS[len(data) % len(_JOBS)])
+        if sum(data) % 2:
+            engine.apply(UseSolution(solution="compass"))
         service = Service(engine)
         engine.dialogue = engine.state.instrument.dialogue()
         for piece in (data[:cut], data[cut:]):

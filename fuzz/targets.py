@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from collector.errors import UserError
-from fuzz import files, streams
+from fuzz import extremes, files, streams
 
 _MEMORY = Path("/dev/shm")  # a job syncs at every step, which on a disk would take most of the time
 
@@ -37,6 +37,7 @@ class Target(NamedTuple):
 TARGETS = {
     "decoders": Target(streams.decode, streams.seeds, may_refuse=False),
     "survey": Target(streams.survey, streams.seeds, may_refuse=False),
+    "extremes": Target(extremes.extremes, extremes.seeds, may_refuse=False),
     "job-file": Target(files.job_file, files.job_files),
     "text": Target(files.point_list, files.text_lists),
     "xlsx": Target(files.workbook, files.workbooks),

@@ -16,6 +16,8 @@ from collector.survey.setup import Setup, Solution
 from collector.survey.survey import Survey
 from collector.survey.uncertainty import ARCSECOND
 
+_SHORTEST = 0.01  # a traverse that never leaves its first mark has nothing to close
+
 
 class Misclosure(NamedTuple):
     """Measured less known. The linear one is what remains once the angular one is spread."""
@@ -93,7 +95,7 @@ def _measure(survey: Survey, chain: list[Setup], closing: int | None) -> Travers
     flat = np.array([ground.flatten(mark) for mark in marks + ([reached] if reached else [])])
     legs = np.diff(flat, axis=0)
     length = float(np.hypot(*legs.T).sum())
-    if closing is None or reached is None:
+    if closing is None or reached is None or not length >= _SHORTEST:
         return Traverse(names, length, None, {})
     names.append(survey.readings.names[closing])
     known = survey.known(names[-1], chain[-1].plan) or reached

@@ -65,3 +65,14 @@ def test_the_compass_rule_spreads_the_misclosure_by_length_and_follows_correctio
 
 def test_the_compass_rule_needs_a_closed_traverse(desk):
     assert "no traverse is closed" in desk.call("PUT", "solution", {"solution": "compass"}, status=409)["message"]
+
+
+def test_a_traverse_of_no_length_is_not_closed(open_desk):
+    """Sights straight up, which the compass rule could share nothing among."""
+    desk = open_desk("AB")
+    for station, fore in (("A", "T1"), ("T1", "A")):
+        desk.call(
+            "POST", "setups", {"station": station, "instrument_height": 1.5, "azimuth": 0, "backsight_reading": 0}
+        )
+        desk.call("POST", "shots", {"name": fore, "hz": 0, "zenith": 0, "slope_distance": 5, "target_height": 1.5})
+    assert [traverse["kind"] for traverse in desk.get("traverses")] == ["open"]
