@@ -25,6 +25,10 @@ bench: .venv/.bench
 fuzz: .venv/.fuzz
 	nice $(BIN)/python -m fuzz $(or $(SECONDS_EACH),60) $(ONLY)
 
+# Its tests mostly wait, so it runs more of them than there are cores.
+campaign: .venv/.dev
+	COLLECTOR_CAMPAIGN=$(or $(FAULTS),1000) $(BIN)/pytest tests/campaign --numprocesses 4 --dist worksteal -q
+
 clean:
 	rm -rf .venv build dist tests/web/node_modules
 

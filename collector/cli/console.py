@@ -1,5 +1,6 @@
 """What the daemon shows in its terminal. It has its own thread, so a blocked terminal never holds up capture."""
 
+import atexit
 import logging
 import queue
 import sys
@@ -84,6 +85,11 @@ class Console:
 
             debug = info = warning = error = critical = exception = msg
 
+        class Libraries(logging.Handler):
+            def emit(self, record: logging.LogRecord) -> None:
+                say(self.format(record), error=True)
+
+        logging.lastResort = Libraries(logging.WARNING)  # or the web server would wait for the terminal
         on_screen = sys.stderr.isatty()
         structlog.configure(
             processors=[
@@ -121,3 +127,5 @@ class _Printer:
     def finish(self) -> None:
         self.put(None)
         self._thread.join(timeout=2)
+        if self._thread.is_alive():  # Python would wait for ever to flush a stream that this thread holds
+            atexit.register(vars(sys).update, dict.fromkeys(("stdout", "stderr", "__stdout__", "__stderr__")))

@@ -50,6 +50,7 @@ class Instrument:
         self._diagnosis: str | None = None
         self._request: tuple[Future[int | None], int] | None = None  # with the number of shots before it
         self._failure: str | None = None
+        self.refusal: str | None = None  # why nothing may be asked now
 
     def connect(self, spec: InstrumentSpec) -> None:
         check_port(spec.port)
@@ -140,6 +141,8 @@ class Instrument:
             raise Conflict(
                 f"A {self.spec.model} cannot be asked to {TASK_NAMES[request.task]}: do it on the instrument."
             )
+        if self.refusal:
+            raise Conflict(self.refusal)
         if self.link != "connected":
             raise Conflict(f"The instrument is not connected. {self._link_message}")
         if self._engine.state.dumps.since is not None:

@@ -1,5 +1,6 @@
 """Puts the daemon together, and takes it apart in order: the link, the journal, then the clients."""
 
+import asyncio
 import socket
 import threading
 from collections.abc import Iterator
@@ -22,6 +23,7 @@ from collector.text_files import file_errors
 log = structlog.get_logger()
 
 MAX_CONNECTIONS = 256
+PARTING_SECONDS = 0.7  # for clients to take their last bytes
 
 
 class Address(NamedTuple):
@@ -48,6 +50,17 @@ class Address(NamedTuple):
         return server
 
 
+class _Server(uvicorn.Server):
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        asyncio.get_running_loop().call_later(PARTING_SECONDS, self._drop_clients)
+        await super().shutdown(sockets)
+
+    def _drop_clients(self) -> None:
+        """uvicorn would cancel the answer to one that has stopped reading, and log that as a failure."""
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()
+
+
 @contextmanager
 def serving(service: Service, instrument: InstrumentSpec, listener: socket.socket, host: str) -> Iterator[Contact]:
     """The daemon runs, on threads of its own, for as long as the block does."""
@@ -63,10 +76,10 @@ def serving(service: Service, instrument: InstrumentSpec, listener: socket.socke
         lifespan="off",
         ws="none",
         limit_concurrency=MAX_CONNECTIONS,
-        timeout_graceful_shutdown=1,
+        timeout_graceful_shutdown=3,
         proxy_headers=False,
     )
-    server = uvicorn.Server(config)
+    server = _Server(config)
     http = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)
 
     def close_clients() -> None:

@@ -107,6 +107,8 @@ class Service:
                 changed |= self._speak()
                 if changed or self.engine.position != self.latest.stop:
                     self._publish()
+                if self.engine.journal:
+                    self.engine.journal.checkpoint()
         except Exception:
             log.exception("the engine failed; what was shown is stored")
             self.stopping = self._crashed = True
@@ -130,6 +132,7 @@ class Service:
         except StorageError as error:
             held = self.engine.unstored_shots
             self._alarm = f"NOT STORING: {error} Shots held in memory until then: {held}. Do not stop the collector."
+        self.instrument.refusal = self._alarm
         if self._alarm != was:
             log.critical(self._alarm) if self._alarm else log.warning("storing again; nothing was lost")
         return self._alarm != was
@@ -138,7 +141,7 @@ class Service:
         try:
             return self.instrument.speak()
         except StorageError:
-            return False  # what cannot be journalled is not sent, and the request times out
+            return self._store()  # what cannot be journalled is not sent; this raises the alarm
 
     def _track(self, now: float) -> None:
         self.tracking &= self.engine.state.staking.design is not None and not self._alarm
@@ -165,13 +168,10 @@ class Service:
         rows, status = detailed_rows(state, table) if table else [], self.status()
         text = self._events(revised, rows) + self._state_events(status, self._was_staking)
         self._was_staking = status["staking"]
-        has_grown = engine.position != self.latest.stop
         self.latest = Batch(self.latest.number + 1, engine.position, text)
         notices, engine.notices = engine.notices, []
         for listener in self.listeners:
             listener(Update(table, rows, notices, revised, status))
-        if engine.journal and has_grown:
-            engine.journal.checkpoint()
 
     def events_after(self, position: int | None) -> Batch:
         """For a client that is new, or has missed a batch."""

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Literal
 
 from drivers.links import Link, LinkError, open_link
@@ -32,7 +33,8 @@ class Supervisor:
 
     def write(self, data: bytes) -> None:
         if link := self._link:
-            self._writer.submit(_write, link, data)
+            with suppress(RuntimeError):  # stopped, while the last records are still being answered
+                self._writer.submit(_write, link, data)
 
     def stop(self) -> None:
         """Every byte that was read has been handed on when this returns."""

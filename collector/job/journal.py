@@ -87,12 +87,15 @@ class Journal:
     def __init__(self, path: Path, *, write: bool = False, create: bool = False) -> None:
         self.path, self.writable = path, write or create
         self._lock = FileLock(f"{path.resolve()}.lock", thread_local=False)
+        self._is_behind = self.writable  # the file itself lacks something that its log holds
+        self._shots_behind = 0
         if not path.exists() and not create:
             raise UserError(f"{path}: no such job. Check the name, or start one with `collector run`.")
         if not path.parent.is_dir():
             raise UserError(f"{path}: the folder {path.parent} does not exist. Make it, or choose another place.")
         if path.exists():
-            self._connect("ro")
+            # A crash while a job is opened or closed leaves a change half made, which only a writer can take back.
+            self._connect("rw" if Path(f"{path.resolve()}-journal").exists() else "ro")
             try:
                 self._check_version(may_be_empty=create)
             except UserError:
@@ -177,11 +180,20 @@ class Journal:
                     self._db.execute("ROLLBACK")
         if any(entry.kind == Amendment.kind for entry in entries):
             vars(self).pop("amendments", None)
+        self._is_behind, self._shots_behind = True, self._shots_behind + len(shots)
+        if shots and self._shots_behind > 1:  # a single shot is shown first; the file never lacks more than that
+            self.checkpoint()
 
     def checkpoint(self) -> None:
-        """Move what is committed into the job file itself, so that a copy of that file alone holds it."""
-        with suppress(sqlite3.Error):  # it is durable already, and the next write reports a full disk
-            self._db.execute("PRAGMA wal_checkpoint(PASSIVE)")
+        """Move what is committed into the job file itself, so that a copy of that file alone holds it.
+
+        A reader's snapshot or a full disk can prevent it, so call it again from time to time.
+        """
+        if self._is_behind:
+            with suppress(sqlite3.Error):  # it is durable already, and the next write reports a full disk
+                is_busy, logged, moved = self._db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
+                if not is_busy and moved == logged:
+                    self._is_behind, self._shots_behind = False, 0
 
     def close(self) -> None:
         if self.writable:

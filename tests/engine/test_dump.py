@@ -77,6 +77,14 @@ def test_a_discarded_dump_changes_nothing(desk):
     assert desk.shoot("P2")["shot"] == 2 and desk.get("status")["rejected"] == 0
 
 
+def test_a_record_that_a_dump_cuts_short_is_not_joined_to_what_follows_the_dump(desk):
+    desk.send(desk.reading("P1")[:60])
+    desk.call("POST", "dump")
+    desk.call("DELETE", "dump")
+    desk.send(desk.reading("P2")[60:])
+    assert desk.get("status")["shots"] == 1
+
+
 def test_a_file_joins_once_by_either_command(tmp_path):
     whole, part, job = SCENES / "traverse.gsi", tmp_path / "part.gsi", tmp_path / "a.job"
     config = ["--config", SCENES / "traverse.yaml"]

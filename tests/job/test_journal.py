@@ -42,6 +42,15 @@ def test_a_damaged_job_gets_a_message(job):
     assert "Restore it from a copy" in run("export", job, status=1).stderr
 
 
+def test_a_change_that_a_crash_left_half_made_is_taken_back(job, tmp_path):
+    rows = run("export", job).stdout
+    with closing(sqlite3.connect(job)) as db:
+        db.executescript("PRAGMA cache_size = 1; BEGIN; CREATE TABLE spill AS SELECT zeroblob(200000);")
+        for ending in ("", "-journal"):
+            shutil.copy(f"{job}{ending}", tmp_path / f"crashed.job{ending}")
+    assert run("export", tmp_path / "crashed.job").stdout == rows
+
+
 def test_every_byte_is_kept_and_each_shot_knows_its_span(job):
     data = (SCENES / "andes.r5").read_bytes()
     with closing(sqlite3.connect(job)) as db:
