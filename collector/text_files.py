@@ -40,6 +40,16 @@ def file_errors(path: Path | str, verb: str) -> Iterator[None]:
         raise UserError(f"cannot {verb} {path}: {error.strerror or error}. {remedy}.") from error
 
 
+def typed_path(folder: Path, name: str) -> Path:
+    """A `~` that names no user's home is only a character."""
+    return folder / os.path.expanduser(name)  # noqa: PTH111
+
+
+def is_file(path: Path) -> bool:
+    """Also false for a name that no file could have, at which pathlib raises."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
 def read_text(path: Path, max_bytes: int) -> str:
     return decode_text(read_bytes(path, max_bytes))
 

@@ -6,7 +6,7 @@ from typing import Any
 import yaml
 
 from collector.errors import UserError
-from collector.text_files import read_text
+from collector.text_files import read_text, typed_path
 
 MAX_BYTES = 20_000_000
 MAX_DEPTH = 20
@@ -105,4 +105,4 @@ def _line(event: yaml.Event) -> int:
 def job_path(config: Path, values: Any) -> Path:
     """The store that a job file names, relative to it; by default its own name with `.job`."""
     named = values.get("job") if isinstance(values, dict) else None
-    return config.parent / Path(named).expanduser() if isinstance(named, str) else config.with_suffix(".job")
+    return typed_path(config.parent, named) if isinstance(named, str) else config.with_suffix(".job")

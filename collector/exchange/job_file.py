@@ -14,6 +14,7 @@ from collector.job.schema import JobFile
 from collector.survey.control import Control
 from collector.survey.position import Position
 from collector.survey.spec import PointSpec, Settings
+from collector.text_files import is_file, typed_path
 from collector.yaml_text import Place, YamlFile, job_path
 
 Model = TypeVar("Model", bound=Spec)
@@ -37,7 +38,7 @@ def read_job_file(path: Path) -> LoadedJobFile:
     if not isinstance(values, dict):
         raise source.error((), "a job file holds keys such as `crs:` and `points:`; `collector init` writes one")
     geoid = values.get("geoid")
-    if isinstance(geoid, str) and (path.parent / geoid).is_file():
+    if isinstance(geoid, str) and is_file(path.parent / geoid):
         values["geoid"] = str((path.parent / geoid).resolve())
     file = _validated(source, (), JobFile, {key: value for key, value in values.items() if key != "points"})
     notes: list[str] = []
@@ -92,8 +93,8 @@ def _read_list(source: YamlFile, place: Place, entry: ListEntry, control: Contro
             return position
         raise UserError(f"{name} is not among the points above this list: put it there")
 
-    path = source.path.parent / Path(entry.file.replace("\\", "/")).expanduser()
-    if not path.is_file():
+    path = typed_path(source.path.parent, entry.file.replace("\\", "/"))
+    if not is_file(path):
         raise source.error(place, f"there is no point list {path}: check its name, which is relative to the job file")
     reading = Reading(Source(str(path), path), entry, Site(control, find))
     try:

@@ -6,6 +6,7 @@ import numpy as np
 
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array, Values
+from collector.text_files import is_file
 
 
 class Geoid:
@@ -22,7 +23,7 @@ class Geoid:
         name = source.replace("\\", "/").rpartition("/")[2]
         places = [Path(source), *([folder / name] if folder else [])]
         # A bare name may be one of PROJ's own grids. To PROJ, "@" and "null" mean "carry on without".
-        found = next((str(place.resolve()) for place in places if place.is_file()), name.lstrip("@"))
+        found = next((str(place.resolve()) for place in places if is_file(place)), name.lstrip("@"))
         problem = UserError(
             f"cannot read the geoid grid {source}: put a GeoTIFF or GTX grid of that name beside the job, "
             "or set `geoid` to a number"

@@ -100,6 +100,8 @@ class MapGrid(Grid):
             ) from error
         self.crs = crs
         flattening = 1 / shape.inverse_flattening if shape.inverse_flattening else 0.0
+        if not 6.2e6 < shape.semi_minor_metre <= shape.semi_major_metre < 6.5e6:
+            raise UserError(f"{name!r} has an ellipsoid that is not the Earth's: give a code such as EPSG:31982")
         self.ellipsoid = Ellipsoid(shape.semi_major_metre, flattening)
         self.has_plane = crs.is_projected
         if self.has_plane:

@@ -22,6 +22,13 @@ def _known_model(name: str) -> str:
     return name.lower()
 
 
+def _file_name(path: str) -> str:
+    # The job's side files add their endings to its name, and file systems stop at 255 bytes.
+    if "\0" in path or any(len(part.encode()) > 240 for part in path.replace("\\", "/").split("/")):
+        raise ValueError("no file can have this name: choose a short and plain one")
+    return path
+
+
 _SPELLINGS = {
     **{"n": "none", "e": "even", "o": "odd", "x": "X", "y": "Y", "xon/xoff": "xonxoff", "rts/cts": "rtscts"},
     **{"nez": "NEZ", "enz": "ENZ"},
@@ -78,7 +85,7 @@ class InstrumentSpec(Connection):
 
 
 class JobFile(Settings):
-    job: Text | None = None
+    job: Annotated[Text, AfterValidator(_file_name)] | None = None
     instrument: InstrumentSpec = Field(default_factory=InstrumentSpec)
     points: Many[PointSpec] = ()
     setups: Many[SetupSpec] = ()

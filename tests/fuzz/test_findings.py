@@ -1,0 +1,40 @@
+"""Inputs that once ended in a traceback."""
+
+import pytest
+
+from collector.errors import UserError
+from collector.exchange.job_file import read_job_file
+from tests.support.daemon import write_config
+from tests.support.desk import desks
+
+LONG = "x" * 300
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        ({"points": "~no-such-user/pins.csv"}, "there is no point list"),
+        ({"points": LONG}, "there is no point list"),
+        ({"geoid": LONG}, "cannot read the geoid grid"),
+        ({"job": LONG}, "no file can have this name"),
+        ({"job": "a\0b"}, "no file can have this name"),
+        ({"crs": "+proj=tmerc +a=1e300 +f=0.99"}, "not the Earth's"),
+        ({"crs": "+proj=tmerc +R=1e-9"}, "not the Earth's"),
+    ],
+)
+def test_a_job_file_is_refused_at_its_line(tmp_path, values, words):
+    with pytest.raises(UserError, match=f"job.yaml, line .*{words}"):
+        read_job_file(write_config(tmp_path, {"crs": "EPSG:31982"} | values))
+
+
+def test_a_name_may_begin_with_a_tilde(tmp_path):
+    assert read_job_file(write_config(tmp_path, {"job": "~draft.job"})).job == tmp_path / "~draft.job"
+
+
+@pytest.fixture
+def open_desk(tmp_path):
+    yield from desks(tmp_path)
+
+
+def test_a_geoid_of_an_impossible_name_is_refused_by_the_api(open_desk):
+    assert "cannot read" in open_desk().call("PATCH", "settings", {"geoid": LONG}, status=422)["message"]
