@@ -85,16 +85,19 @@ class Instrument:
 
     def _hear(self, data: bytes) -> None:
         now = time.monotonic()
-        records = [at.record for at in self._engine.feed(data, now)]
+        try:
+            records = [at.record for at in self._engine.feed(data, now)]
+        except Exception:
+            log.exception("a decoder failed: its bytes are stored, but measure again and report this")
+            self._engine.link_changed(self.link)
+            return
         self.recent = (self.recent + data)[-SAMPLE_BYTES:]
         if any(not isinstance(record, Rejected) for record in records):
             self._undecoded, self._has_decoded, self._diagnosis = b"", True, None
             return
         if any(isinstance(record, Rejected) and record.reason != UNKNOWN_FORMAT for record in records):
-            self._undecoded, self._has_decoded = (
-                b"",
-                False,
-            )  # it has its own reason; more may be a new setting
+            # It has its own reason. More such bytes may come of a new setting.
+            self._undecoded, self._has_decoded = b"", False
         elif not self._undecoded:
             self._undecoded_since = now
         self._undecoded = (self._undecoded + data)[-SAMPLE_BYTES:]

@@ -55,10 +55,13 @@ class Engine:
 
     def feed(self, data: bytes, now: float = 0.0) -> Sequence[Located]:
         """Decode bytes from the instrument. Nothing of them shows until `store`."""
-        records = (self.decoder if self.state.dumps.since is None else self._dump_decoder).feed(data)
-        if type(self.dialogue) is not Dialogue:
-            records = [at._replace(record=kept) for at in records for kept in self.dialogue.hear(at.record, now)]
-        self._hold(records).received.extend(data)
+        records: list[Located] = []
+        try:
+            records = (self.decoder if self.state.dumps.since is None else self._dump_decoder).feed(data)
+            if type(self.dialogue) is not Dialogue:
+                records = [at._replace(record=kept) for at in records for kept in self.dialogue.hear(at.record, now)]
+        finally:  # whatever befalls a decoder, the bytes are kept for a mended one
+            self._hold(records).received.extend(data)
         return records
 
     def end_file(self) -> None:

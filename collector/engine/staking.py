@@ -1,6 +1,7 @@
 """The stakeout loop: choose a target, be guided, store."""
 
 import math
+from collections import ChainMap
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -37,7 +38,8 @@ def start(engine: Engine, spec: StakeoutSpec) -> None:
     if spec.target:
         state.readings.index()
         try:
-            names = tuple(expand_names(spec.target, {*state.points, *state.readings.ids, *state.survey.sent_points}))
+            known: list[Any] = [state.points, state.readings.ids, state.survey.sent_points]
+            names = tuple(expand_names(spec.target, ChainMap(*known)))
         except ValueError as error:
             raise UserError(str(error)) from error
         if not names:

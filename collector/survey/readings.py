@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from collector.geodesy.polar import signed, to_face_one
+from collector.survey.name_index import NameIndex
 
 Indices = NDArray[np.intp]
 
@@ -95,7 +96,7 @@ class Readings:
         self.name_id = Column(np.int32, -1)  # the first shot that bore the name
         self.first_fix = Column(np.int32, NEVER)  # by name_id: its first counted shot with a distance
         self.other_face = Column(np.int32, -1)
-        self.ids: dict[str, int] = {}
+        self.ids = NameIndex(self.names)
         self._columns = [value for value in vars(self).values() if isinstance(value, Column)]
         self._indexed = 0
 
@@ -143,8 +144,7 @@ class Readings:
 
     def _index(self, start: int, stop: int) -> None:
         new = np.arange(start, stop)
-        first_use = self.ids.setdefault
-        ids = np.array([first_use(name, i) if name else i for i, name in enumerate(self.names[start:stop], start)])
+        ids = np.array(self.ids.add(start, stop))
         self.name_id[new] = ids
         fixes = new[self.counted(new) & np.isfinite(self.slope_distance[new])][::-1]
         # Of several values written to one place the last stays: here, the earliest shot.
