@@ -182,10 +182,12 @@ class Rig:
     def wait_for_shots(self, count):
         wait_for(lambda: self.statuses[-1]["shots"] >= count)
 
-    def wait_until_shown(self):
-        """For the last shot taken."""
+    @property
+    def is_idle(self):
+        """The last shot is shown and counted, and has its answer, which might otherwise be taken for the next one's."""
         last = self.taken[-1].slope_distance
-        wait_for(lambda: any(abs(distance - last) < 0.0011 for _, _, distance in self.shown.copy()))
+        is_shown = any(abs(distance - last) < 0.0011 and shot <= self.count for _, shot, distance in self.shown.copy())
+        return is_shown and (not self.handshake or len(self.taken) - 1 in self.acknowledged)
 
     @property
     def count(self):
@@ -218,11 +220,8 @@ class Rig:
         self.instrument.send(data)
 
     def shoot_and_wait(self):
-        count = self.count
         self.shoot()
-        self.wait_for_shots(count + 1)
-        if self.handshake:
-            wait_for(lambda: len(self.taken) - 1 in self.acknowledged)
+        wait_for(lambda: self.is_idle)
 
     @property
     def acknowledged(self):

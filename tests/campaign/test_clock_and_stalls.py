@@ -53,8 +53,7 @@ def test_stalled_clients_and_a_blocked_terminal_hold_up_neither_capture_nor_the_
             assert mistaken.recv(12) == b"HTTP/1.1 400"
         for _ in range(max(10, FAULTS // 10)):
             rig.instrument.send(b"".join(rig.record() for _ in range(49)))
-            rig.shoot()
-            rig.wait_until_shown()
+            rig.shoot_and_wait()
         assert is_blocked != ("terminal" in {where for where, _, _ in rig.all_shown()})
 
         woken, stream = stalled[0], bytearray()

@@ -20,9 +20,8 @@ def limit_files(rig, size=resource.RLIM_INFINITY):
 
 def shoot_until_the_alarm(rig):
     for _ in range(200):
-        count = rig.count
         rig.shoot()
-        wait_for(lambda count=count: rig.count > count or "alarm" in rig.statuses[-1])
+        wait_for(lambda: rig.is_idle or "alarm" in rig.statuses[-1])
         if "alarm" in rig.statuses[-1]:
             return
     pytest.fail("the disk never filled")

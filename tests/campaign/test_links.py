@@ -64,9 +64,8 @@ def test_capture_resumes_by_itself_and_no_record_is_made_of_two_halves(open_rig,
     for loss in losses:
         moment = MOMENTS[loss % len(MOMENTS)]
         moment(rig)
-        rig.shoot()
+        rig.shoot_and_wait()
         whole.add(len(rig.taken) - 1)
-        rig.wait_until_shown()
         tally[f"links lost {moment.__name__.replace('_', ' ')}"] += 1
     assert rig.end(signal.SIGTERM) == 0
     stored = set(rig.audit()) - {0}
