@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collector.geodesy.ellipsoid import Array, Values
+from collector.geodesy.ellipsoid import Array, Values, vectors
 
 
 class Polar(NamedTuple):
@@ -16,8 +16,7 @@ class Polar(NamedTuple):
 
 def polar_to_local(azimuth: Values, zenith: Values, distance: Values) -> Array:
     level = distance * np.sin(zenith)
-    parts = level * np.sin(azimuth), level * np.cos(azimuth), distance * np.cos(zenith)
-    return np.stack(np.broadcast_arrays(*parts), axis=-1)
+    return vectors(level * np.sin(azimuth), level * np.cos(azimuth), distance * np.cos(zenith))
 
 
 def local_to_polar(local: Array) -> Polar:

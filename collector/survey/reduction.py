@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from collector.geodesy.ellipsoid import Array
+from collector.geodesy.ellipsoid import Array, vectors
 from collector.geodesy.polar import signed, to_face_one
 from collector.survey.flags import FROM_DECODER, Flag
 from collector.survey.plan import Plan
@@ -69,7 +69,7 @@ def as_read(readings: Readings, shots: Indices, plan: Plan) -> Sightings:
         slope + readings.added_distance[shots],
         target_heights(readings, shots, plan)[0],
         instrument_heights(readings, shots, plan)[0],
-        np.stack(offsets, axis=-1),
+        vectors(*offsets),
         np.ones(len(shots)),
     )
 

@@ -45,11 +45,16 @@ class Errors:
         return Errors(self.sources, np.atleast_2d(jacobian) @ self.effects)
 
     def __add__(self, other: "Errors") -> "Errors":
-        """Along a traverse both share all but their last few sources, so only those need merging."""
+        """Along a traverse two sums share all but their last few sources, or none: only the rest needs merging."""
+        for early, late in ((self, other), (other, self)):
+            if not (len(early.sources) and len(late.sources)) or early.sources[-1] < late.sources[0]:
+                sources = np.concatenate([early.sources, late.sources])
+                return Errors(sources, np.concatenate([early.effects, late.effects], axis=1))
         count = min(len(self.sources), len(other.sources))
         shared = int(np.argmax(np.append(self.sources[:count] != other.sources[:count], True)))
         own, others = self.sources[shared:], other.sources[shared:]
-        rest = np.array(sorted({*own.tolist(), *others.tolist()}), np.int64)
+        rest = np.sort(np.concatenate([own, others]), kind="stable")
+        rest = rest[np.diff(rest, prepend=rest[:1] - 1) != 0]
         effects = np.zeros((len(self.effects), shared + len(rest)))
         np.add(self.effects[:, :shared], other.effects[:, :shared], out=effects[:, :shared])
         effects[:, shared + rest.searchsorted(own)] = self.effects[:, shared:]
