@@ -32,7 +32,6 @@ Pieces = Iterable[str] | Iterable[bytes]  # text is written as UTF-8
 Writer = Callable[[Delivery, Engine], Pieces]
 
 
-
 class Format(NamedTuple):
     title: str
     endings: tuple[str, ...]  # of the file names that mean it

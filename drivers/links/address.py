@@ -68,9 +68,7 @@ def _bluetooth(address: str, rest: str) -> BluetoothAddress:
 
 
 def _tcp(address: str) -> TcpAddress:
-    wrong = LinkError(
-        f"{address} is not a TCP address. Write it as tcp://host:port, with a port from 1 to 65535."
-    )
+    wrong = LinkError(f"{address} is not a TCP address. Write it as tcp://host:port, with a port from 1 to 65535.")
     try:
         parts = urlsplit(address)
         host, port = parts.hostname or "", parts.port

@@ -32,8 +32,7 @@ _WINDOWS_ERRNO = {2: errno.ENOENT, 3: errno.ENOENT, 5: errno.EBUSY, 87: errno.EI
 _ABSENT = "there is no such port. Plug the adapter in; `collector ports` lists the ports that are there."
 _BUSY = "it is busy. Close the other program that has it open (another collector, a terminal, ModemManager)."
 _NOT_ALLOWED = (
-    "permission denied. Join the port's group, usually with `sudo usermod -aG dialout $USER`, "
-    "and log in again."
+    "permission denied. Join the port's group, usually with `sudo usermod -aG dialout $USER`, and log in again."
 )
 _CAUSES = {
     errno.ENOENT: _ABSENT,

@@ -89,9 +89,7 @@ class Form:
         """East and north."""
         x_is_north = (header_axis or self._conventions.north_axis) == "X"
         lettered = (("Y", "X"), ("y", "x")) if x_is_north else (("X", "Y"), ("x", "y"))
-        east, north = next(
-            pair for pair in (*lettered, ("E_", "N_"), ("e", "n")) if self.read.keys() >= {*pair}
-        )
+        east, north = next(pair for pair in (*lettered, ("E_", "N_"), ("e", "n")) if self.read.keys() >= {*pair})
         return self.read[east](line), self.read[north](line)
 
     def _reader(self, block: int, identifier: str, unit: str) -> Reader:

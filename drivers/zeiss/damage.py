@@ -21,9 +21,7 @@ _STATED = {"th": Lost.TARGET_HEIGHT, "ih": Lost.INSTRUMENT_HEIGHT, **dict.fromke
 _READING = {"SD", "HD", "Hz", "V1", "V2", "V3", "V4"}
 _PLANE = {"X", "Y", "N_", "E_"}
 # Never on one line with a height, a station or an offset.
-_HARMLESS = re.compile(
-    r"(?<![A-Za-z0-9])(?:T_|S[ZK]|Om|d[xyzlcqr]|[xyneO]|Fl) {2,}-?[0-9]|\bm +[01]\.[0-9]{6}"
-)
+_HARMLESS = re.compile(r"(?<![A-Za-z0-9])(?:T_|S[ZK]|Om|d[xyzlcqr]|[xyneO]|Fl) {2,}-?[0-9]|\bm +[01]\.[0-9]{6}")
 
 
 def account_for(memory: Memory, line: str, layout: Layout) -> None:
@@ -54,9 +52,7 @@ class _Remains:
         self.is_text = bool(_TEXT_KIND.search(line))
         self.is_point = bool(_POINT_KIND.search(line) or self.labels & _PLANE) and not self.is_text
         # A block that did not arrive may have been in use.
-        self.used = [
-            not self.is_whole or len(line[value][_SLACK:].replace(" ", "")) > 1 for value in layout.values
-        ]
+        self.used = [not self.is_whole or len(line[value][_SLACK:].replace(" ", "")) > 1 for value in layout.values]
 
     @property
     def is_noise(self) -> bool:

@@ -26,9 +26,7 @@ class ZeissDialogue(Dialogue):
         self._command = {**REQUESTS, **self.options.requests}[request.task].rstrip("\r\n")
         self._needs_distance = request.task == "measure"
         self._damage = None
-        self.deadline = now + (
-            (self.options.timeout or DISTANCE_TIMEOUT) if self._needs_distance else ANGLES_TIMEOUT
-        )
+        self.deadline = now + ((self.options.timeout or DISTANCE_TIMEOUT) if self._needs_distance else ANGLES_TIMEOUT)
         self.send(f"{self._command}\r\n".encode("latin-1", errors="replace"))
 
     def hear(self, record: Record, now: float) -> Sequence[Record]:

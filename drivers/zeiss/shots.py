@@ -72,9 +72,7 @@ def incomplete(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
     raise Damaged(f"{', '.join(form.texts(line))} is neither a whole reading nor a position: {_SLOPE_MODE}")
 
 
-def _take(
-    memory: Memory, form: Form, name: str, mark: str, hz: float, zenith: float, slope: float | None
-) -> Shot:
+def _take(memory: Memory, form: Form, name: str, mark: str, hz: float, zenith: float, slope: float | None) -> Shot:
     memory.angle_unit = form.angle_unit or memory.angle_unit
     memory.length_unit = form.length_unit or memory.length_unit
     memory.candidate = memory.orientation = None
@@ -138,9 +136,7 @@ def _rise(memory: Memory, form: Form, line: Line) -> float:
         return form.read["h"](line)
     station, instrument, target = memory.station_elevation, memory.instrument_height, memory.target_height
     if station is None or instrument is None or target is None:
-        raise Damaged(
-            f"a height Z gives no reading without the instrument's station, ih and th: {_SLOPE_MODE}"
-        )
+        raise Damaged(f"a height Z gives no reading without the instrument's station, ih and th: {_SLOPE_MODE}")
     return form.read["Z"](line) + target - station - instrument
 
 

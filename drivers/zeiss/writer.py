@@ -56,13 +56,9 @@ class Writer:
 
     def point(self, name: str, code: str, *blocks: Block | None) -> bytes:
         information = [" "] * self.layout.information_width
-        information[self._arrangement.name] = self._fitted("name", name, self.name_width).rjust(
-            self.name_width
-        )
+        information[self._arrangement.name] = self._fitted("name", name, self.name_width).rjust(self.name_width)
         # Left-aligned, a code A or S would look like the instrument's own mark.
-        information[self._arrangement.code] = self._fitted("code", code, self.code_width).rjust(
-            self.code_width
-        )
+        information[self._arrangement.code] = self._fitted("code", code, self.code_width).rjust(self.code_width)
         return self._line(self.layout.point_kind, "".join(information), blocks)
 
     def text(self, word: str, *blocks: Block | None) -> bytes:
@@ -81,21 +77,15 @@ class Writer:
         for block, width in zip((*blocks, *[None] * (3 - len(blocks))), layout.value_widths, strict=True):
             identifier, value, unit = block or ("", "", "")
             value = self._fitted(identifier, value, width).rjust(width)
-            line += (
-                f"|{identifier:2} {value} {unit:{UNIT_WIDTH}}" if layout.tag else f" {identifier:2}{value}"
-            )
+            line += f"|{identifier:2} {value} {unit:{UNIT_WIDTH}}" if layout.tag else f" {identifier:2}{value}"
         self.address += 1
         return _encoded(line + layout.ending)
 
     def _fitted(self, what: str, text: str, width: int) -> str:
         if len(text) > width:
-            raise Unwritable(
-                f"{what} {text!r} has {len(text)} characters, and {self.layout.title} holds {width}"
-            )
+            raise Unwritable(f"{what} {text!r} has {len(text)} characters, and {self.layout.title} holds {width}")
         if writable(text) != text:
-            raise Unwritable(
-                f"{what} {text!r} has a character that the instrument lacks: use plain ASCII, without |"
-            )
+            raise Unwritable(f"{what} {text!r} has a character that the instrument lacks: use plain ASCII, without |")
         return text
 
 

@@ -74,9 +74,7 @@ def test_published_deflections(case, ellipsoid):
     mark = ellipsoid.to_geodetic(np.array(case["target_xyz"]))
     prism = ellipsoid.to_geocentric(mark.lat, mark.lon, mark.h + case["target_height"])
     geodetic, astronomic = (
-        local_to_polar(
-            LocalFrame.at(ellipsoid, lat, lon, h + case["instrument_height"], tilt).to_local(prism)
-        )
+        local_to_polar(LocalFrame.at(ellipsoid, lat, lon, h + case["instrument_height"], tilt).to_local(prism))
         for tilt in (PLUMB, Deflection(case["xi_arcsec"] * ARCSEC, case["eta_arcsec"] * ARCSEC))
     )
     metres, correction = case["tolerance"]["m"], case["tolerance"]["correction_arcsec"]

@@ -26,9 +26,7 @@ def test_published_sight_both_ways(case, ellipsoid):
     assert_within(math.degrees(sight.azimuth), case["azimuth"], tolerance["azimuth_deg"])
     assert_within(math.degrees(sight.zenith), case["zenith"], tolerance["zenith_deg"])
     assert_within(sight.distance, case["slope_distance"], tolerance["slope_m"])
-    local = polar_to_local(
-        math.radians(case["azimuth"]), math.radians(case["zenith"]), case["slope_distance"]
-    )
+    local = polar_to_local(math.radians(case["azimuth"]), math.radians(case["zenith"]), case["slope_distance"])
     assert_within(frame.to_geocentric(local), target, tolerance["m"])
 
 
@@ -50,12 +48,8 @@ def test_a_level_sight_rises_by_the_published_curvature_and_refraction():
 
 
 def test_round_trip():
-    azimuth, zenith, distance = (
-        np.random.default_rng(4).uniform([0, 0.01, 0.5], [math.tau, 3.13, 5000], (500, 3)).T
-    )
-    assert_within(
-        local_to_polar(polar_to_local(azimuth, zenith, distance)), [azimuth, zenith, distance], 1e-10
-    )
+    azimuth, zenith, distance = np.random.default_rng(4).uniform([0, 0.01, 0.5], [math.tau, 3.13, 5000], (500, 3)).T
+    assert_within(local_to_polar(polar_to_local(azimuth, zenith, distance)), [azimuth, zenith, distance], 1e-10)
 
 
 @pytest.mark.parametrize(

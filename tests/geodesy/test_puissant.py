@@ -30,9 +30,7 @@ def geodesic(ellipsoid, lat, lon, azimuth, distance):
 
 @published_cases("puissant", "cases")
 def test_published_direct(case, ellipsoid):
-    end = puissant.direct(
-        ellipsoid, *place_of(case["start"])[:2], math.radians(case["azimuth"]), case["distance"]
-    )
+    end = puissant.direct(ellipsoid, *place_of(case["start"])[:2], math.radians(case["azimuth"]), case["distance"])
     assert apart(ellipsoid, end, place_of(case["end"])) < case["tolerance"]["direct_m"]
     tolerance = case["tolerance"]["direct_azimuth_arcsec"] * ARCSEC
     assert_same_angle(end.back_azimuth, math.radians(case["back_azimuth"]), tolerance)
@@ -48,11 +46,7 @@ def test_published_inverse(case, ellipsoid):
 
 @on_every_ellipsoid
 def test_the_direct_problem_is_within_a_tenth_of_a_millimetre_to_five_kilometres(ellipsoid):
-    start = (
-        np.random.default_rng(5)
-        .uniform([-1.39, -math.pi, 0, 1], [1.39, math.pi, math.tau, 5000], (2000, 4))
-        .T
-    )
+    start = np.random.default_rng(5).uniform([-1.39, -math.pi, 0, 1], [1.39, math.pi, math.tau, 5000], (2000, 4)).T
     found, expected = puissant.direct(ellipsoid, *start), geodesic(ellipsoid, *start)
     assert apart(ellipsoid, found, expected).max() < 1e-4
     assert_same_angle(found.back_azimuth, expected[2], 0.01 * ARCSEC)
@@ -67,9 +61,7 @@ def test_the_direct_problem_is_within_a_tenth_of_a_millimetre_to_five_kilometres
     ],
 )
 def test_the_documented_errors_hold(limit, distance, direct_mm, inverse_mm):
-    lat, azimuth = np.radians(np.meshgrid(np.linspace(-limit, limit, 19), np.arange(0, 360, 5))).reshape(
-        2, -1
-    )
+    lat, azimuth = np.radians(np.meshgrid(np.linspace(-limit, limit, 19), np.arange(0, 360, 5))).reshape(2, -1)
     end = geodesic(GRS80, lat, 1.0, azimuth, distance)
     assert apart(GRS80, puissant.direct(GRS80, lat, 1.0, azimuth, distance), end).max() < direct_mm / 1000
     course = puissant.inverse(GRS80, lat, 1.0, *end[:2])

@@ -10,9 +10,7 @@ from drivers.model import LineSettings
 EVEN = LineSettings(bits=7, parity="even")
 
 
-@given(
-    st.text(st.characters(codec="ascii")), st.sampled_from([7, 8]), st.sampled_from(["none", "even", "odd"])
-)
+@given(st.text(st.characters(codec="ascii")), st.sampled_from([7, 8]), st.sampled_from(["none", "even", "odd"]))
 def test_matching_settings_change_nothing(text, bits, parity):
     line = LineSettings(2400, bits, parity)
     assert transmit(text.encode(), line, line) == text.encode()

@@ -40,9 +40,7 @@ at_every_place = pytest.mark.parametrize("place", PLACES.values(), ids=PLACES)
 def published_cases(file, group):
     """Runs a test on each case of the group, with the ellipsoid that the case names."""
     content = published(file)
-    shapes = {
-        name: Ellipsoid(e["a"], 1 / e["inverse_flattening"]) for name, e in content["ellipsoids"].items()
-    }
+    shapes = {name: Ellipsoid(e["a"], 1 / e["inverse_flattening"]) for name, e in content["ellipsoids"].items()}
     cases = [pytest.param(case, shapes[case["ellipsoid"]], id=case["name"]) for case in content[group]]
     return pytest.mark.parametrize(("case", "ellipsoid"), cases)
 

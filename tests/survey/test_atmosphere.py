@@ -28,9 +28,7 @@ def makers_ppm(maker, air):
 @pytest.mark.parametrize("case", CASES["iag1999"], ids=lambda case: case["name"])
 def test_published_distances(case):
     ppm = weather_ppm(**case["air"], wavelength_um=case["wavelength_um"], reference_refractivity=case["C"])
-    assert_within(
-        case["distance"] * (1 + ppm / 1e6), case["expected"]["corrected_distance"], case["tolerance"]["m"]
-    )
+    assert_within(case["distance"] * (1 + ppm / 1e6), case["expected"]["corrected_distance"], case["tolerance"]["m"])
 
 
 @pytest.mark.parametrize("maker", MAKERS.values(), ids=MAKERS)

@@ -119,9 +119,7 @@ def test_the_published_free_station():
         prism = np.array([mark["e"], mark["n"], mark["u"] + slope["target_height"]])
         angles = np.radians([hz["value"], zenith["value"], hz["sigma"], zenith["sigma"]])
         target = proj.from_local(GRS80, HOME, prism - centre)
-        sights.append(
-            Sight(name, target, *angles[:2], slope["value"], True, *angles[2:], slope["sigma"], 0, 0)
-        )
+        sights.append(Sight(name, target, *angles[:2], slope["value"], True, *angles[2:], slope["sigma"], 0, 0))
     result = resect(sights, GRS80, 0.0)
     assert_within(miss(result), 0, case["tolerance"]["coordinates"])
     assert_within(result.variance_factor, case["expected"]["variance_factor"], 0.001)
@@ -156,9 +154,7 @@ def test_circle_readings_alone_are_enough():
 
 def test_a_distance_may_be_missing_as_nan_and_a_point_sighted_twice():
     a, b, c = sights_to(AROUND[:3])
-    assert_within(
-        miss(solved([a, a, b, c._replace(slope_distance=math.nan, sigma_distance=math.nan)])), 0, 1e-5
-    )
+    assert_within(miss(solved([a, a, b, c._replace(slope_distance=math.nan, sigma_distance=math.nan)])), 0, 1e-5)
 
 
 def test_one_distance_is_enough_when_it_is_shorter_than_the_base():

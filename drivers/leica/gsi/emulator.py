@@ -68,9 +68,7 @@ class GsiEmulator(Emulator):
         if found := _PUT.fullmatch(command):
             return self._line(self._put_word(found[1]))
         if found := _SETTING.fullmatch(command):
-            return self._line(
-                self._conf(int(found[1])) if found[1] else self._set(int(found[2]), int(found[3]))
-            )
+            return self._line(self._conf(int(found[1])) if found[1] else self._set(int(found[2]), int(found[3])))
         return self._line(NOT_UNDERSTOOD)
 
     def _get(self, indices: tuple[int, ...], *, measure: bool) -> str:

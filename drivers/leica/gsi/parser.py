@@ -116,9 +116,7 @@ class GsiParser(Parser):
         if heights != (None, None) and words & _SURVEY_WORDS <= {*wi.HEIGHTS, *wi.REMARKS}:
             return self._setting(*heights)
         if words == {wi.NAME, wi.ELEVATION}:
-            raise Damaged(
-                "a height with no position, as a digital level writes: only total stations are read"
-            )
+            raise Damaged("a height with no position, as a digital level writes: only total stations are read")
         if words.isdisjoint((*wi.ANGLES, wi.SLOPE_DISTANCE, wi.HORIZONTAL_DISTANCE)):
             raise Damaged("the record is incomplete: it holds no reading, station or point")
         raise Damaged("the reading lacks an angle: record words 21 and 22 with every shot")
@@ -201,11 +199,7 @@ class GsiParser(Parser):
             if word.form is Form.BROKEN and word.wi in _EXTRAS:
                 doubts |= Doubt.FIELD_DROPPED
             # Until it comes again, a short run of zeros may as well be 2.000 m less its 2.
-            if (
-                word.wi == wi.TARGET_HEIGHT
-                and word.size < layout.shape.width
-                and word.wi not in memory.warned
-            ):
+            if word.wi == wi.TARGET_HEIGHT and word.size < layout.shape.width and word.wi not in memory.warned:
                 doubts |= Doubt.TARGET_HEIGHT
         return doubts.value
 

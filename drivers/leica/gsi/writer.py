@@ -62,9 +62,7 @@ class BlockWriter:
 
     def _text(self, head: str, text: str) -> str:
         if not (text.isascii() and text.isprintable()) or text != text.strip():
-            raise DoesNotFit(
-                f"GSI cannot hold {text!r}: use plain letters, digits and signs, without accents"
-            )
+            raise DoesNotFit(f"GSI cannot hold {text!r}: use plain letters, digits and signs, without accents")
         if len(text) > self.width:
             raise self._too_long(repr(text), "characters", "shorten it")
         return f"{head}+{text:0>{self.width}}"

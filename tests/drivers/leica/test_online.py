@@ -117,9 +117,7 @@ def test_a_height_that_was_put_holds_until_the_operator_types_another():
 
 def test_the_emulator_can_record_to_memory_and_expect_acknowledgements():
     emulator = instrument()
-    assert [emulator.answer(command) for command in ("SET/73/0", "SET/75/1", "SET/76/0", "?")] == [
-        b"?\r"
-    ] * 3 + [b""]
+    assert [emulator.answer(command) for command in ("SET/73/0", "SET/75/1", "SET/76/0", "?")] == [b"?\r"] * 3 + [b""]
     assert emulator.record(K17) == b""
 
 

@@ -88,9 +88,7 @@ def test_refusals_name_their_cause(line, cause):
 
 
 def test_words_are_found_by_index_whatever_their_order():
-    shuffled = (
-        "110002+00000K17 32..10+00048198 31..00+00048217 531.16+09870000 22.322+09820450 21.322+06341270"
-    )
+    shuffled = "110002+00000K17 32..10+00048198 31..00+00048217 531.16+09870000 22.322+09820450 21.322+06341270"
     assert one(shuffled) == one(SHOT)
 
 

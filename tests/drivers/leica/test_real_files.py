@@ -69,9 +69,7 @@ def test_instruments_own_heights_confirm_a_station_word_with_no_unit(entry):
             assert (record.east, record.north, record.elevation) == (None, None, None)
         elif isinstance(record, Shot):
             rise = record.slope_distance * math.cos(record.zenith) + record.instrument_height
-            assert station.elevation + rise - record.target_height == pytest.approx(
-                record.elevation, abs=0.002
-            )
+            assert station.elevation + rise - record.target_height == pytest.approx(record.elevation, abs=0.002)
 
 
 @pytest.mark.parametrize("case", [case for case in cases("gsi") if case.values[0]["command"] == "decode"])

@@ -43,9 +43,7 @@ def test_lengths(writer, metres, word):
 
 
 def test_blocks():
-    assert (
-        NARROW.block(NARROW.name("K17", 10_002), NARROW.text(71, "OAK")) == "110002+00000K17 71....+00000OAK "
-    )
+    assert NARROW.block(NARROW.name("K17", 10_002), NARROW.text(71, "OAK")) == "110002+00000K17 71....+00000OAK "
     assert WIDE.block(WIDE.name("CORNER-NE/12", 1)) == "*110001+0000CORNER-NE/12 "
 
 

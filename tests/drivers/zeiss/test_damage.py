@@ -120,9 +120,7 @@ def test_a_record_that_follows_a_fragment_or_noise_survives():
 
 
 def test_a_lost_height_is_doubted_until_it_is_restated():
-    assert doubts(cut(HEIGHT, 30), point("1"), point("2"), HEIGHT, point("3")) == [
-        Doubt.TARGET_HEIGHT
-    ] * 2 + [0]
+    assert doubts(cut(HEIGHT, 30), point("1"), point("2"), HEIGHT, point("3")) == [Doubt.TARGET_HEIGHT] * 2 + [0]
     both = stationing()[-1]
     expected = [Doubt.TARGET_HEIGHT | Doubt.STATION, Doubt.STATION, 0]
     assert doubts(cut(both, 30), point("1"), HEIGHT, point("2"), both, point("3")) == expected
@@ -131,9 +129,7 @@ def test_a_lost_height_is_doubted_until_it_is_restated():
 def test_a_lost_station_is_doubted_until_the_next():
     damaged = [cut(line, 60) if line == station() else line for line in stationing()]
     new_height = point("5", "S", ",, Z 50.000 m")
-    assert doubts(*damaged, point("1"), new_height, point("2"), *stationing(), point("3")) == [
-        Doubt.STATION
-    ] * 2 + [0]
+    assert doubts(*damaged, point("1"), new_height, point("2"), *stationing(), point("3")) == [Doubt.STATION] * 2 + [0]
 
 
 def test_a_lost_coordinate_system_is_doubted_until_a_header_gives_it():
@@ -216,9 +212,7 @@ BLOCK = st.tuples(
     st.sampled_from(["m", "m", "grd", "DMS", "%", ""]),
 ).map(" ".join)
 BLOCKS = st.lists(BLOCK | st.just(""), max_size=3).map(",".join)
-LINE = st.builds(
-    point, st.sampled_from("12"), st.sampled_from(["", "A", "S", "!"]), BLOCKS, st.sampled_from(FORMATS)
-)
+LINE = st.builds(point, st.sampled_from("12"), st.sampled_from(["", "A", "S", "!"]), BLOCKS, st.sampled_from(FORMATS))
 
 
 @given(st.lists(LINE | st.sampled_from([*day("m5"), text("STA+OFF"), text("?")]), min_size=20, max_size=40))

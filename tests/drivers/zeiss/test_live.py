@@ -89,9 +89,7 @@ def test_a_bad_request_is_refused(command):
     assert emulator().answer(command) == b"E\r\n"
 
 
-@pytest.mark.parametrize(
-    ("task", "command", "distance"), [("measure", "FMS", 731.285), ("angles", "FMW", None)]
-)
+@pytest.mark.parametrize(("task", "command", "distance"), [("measure", "FMS", 731.285), ("angles", "FMW", None)])
 def test_a_request_ends_with_its_shot(task, command, distance):
     dialogue = asking(task)
     assert dialogue.take_outgoing() == stream(command)

@@ -127,9 +127,7 @@ def test_reduced_values_are_recovered_and_marked(blocks):
     assert (shot.hz, shot.zenith) == pytest.approx((math.radians(30), math.radians(80)), abs=1e-6)
 
 
-@pytest.mark.parametrize(
-    "again", ["HD 61.088 m, Hz 217.4385 grd, h 3.814 m", "y -16.525 m, x -58.811 m, Z 1.0 m"]
-)
+@pytest.mark.parametrize("again", ["HD 61.088 m, Hz 217.4385 grd, h 3.814 m", "y -16.525 m, x -58.811 m, Z 1.0 m"])
 def test_one_shot_sent_both_ways_counts_once(again):
     records = read(point("1"), point("1", "", again), point("1", "", GRID))
     assert [type(record) for record in records] == [Shot, Note, Computed]
@@ -243,8 +241,6 @@ def test_protocol_letters_are_replies():
     assert read("A", station(), "Q", "E", "Z")[::2] == [Reply("A"), Reply("Q"), Reply("Z")]
 
 
-@pytest.mark.parametrize(
-    "line", [SHOT, "   1001 100.000 200.000", "1,100.0,200.0", "END", "a".rjust(20).ljust(79)]
-)
+@pytest.mark.parametrize("line", [SHOT, "   1001 100.000 200.000", "1,100.0,200.0", "END", "a".rjust(20).ljust(79)])
 def test_other_text_is_not_recognised(line):
     assert not ZeissParser.recognises(line)

@@ -77,9 +77,7 @@ def test_a_height_alone_orients_nothing():
 
 
 def test_marks_outside_a_stationing_are_the_users_codes():
-    records = survey(
-        *stationing(), point("1", "S"), point("1", "S", GRID), point("2", "S", GRID), point("3", "!")
-    )
+    records = survey(*stationing(), point("1", "S"), point("1", "S", GRID), point("2", "S", GRID), point("3", "!"))
     assert [type(record) for record in records[-4:]] == [Shot, Computed, Point, Shot]
 
 
@@ -139,9 +137,7 @@ def test_an_offset_that_cannot_be_applied_is_dropped_aloud(reading):
 
 @pytest.mark.parametrize("opener", ["ST-OUT", "SO P-LN", "ABSTECK"])
 @pytest.mark.parametrize("mark", "!%")
-@pytest.mark.parametrize(
-    "nominal", [GRID, "HD 60.000 m, Hz 217.0000 grd, Z 3.000 m", "HD 60.000 m, Hz 217.0000 grd"]
-)
+@pytest.mark.parametrize("nominal", [GRID, "HD 60.000 m, Hz 217.0000 grd, Z 3.000 m", "HD 60.000 m, Hz 217.0000 grd"])
 def test_setting_out_keeps_only_the_measured_shot(opener, mark, nominal):
     one = [point("9", mark, nominal), point("9"), point("9", "", "dl 0.012 m, dc -0.004 m, dr 0.013 m")]
     records = survey(text(opener), *([*one, point("9", "", GRID)]) * 2)

@@ -12,9 +12,7 @@ from tests.support.zeiss import FORMATS, point, text
 def test_lines_have_the_published_columns(format):
     writer = Writer(LAYOUTS[format])
     writer.address = 52
-    written = writer.point(
-        "2041", "WALLS"[: writer.code_width], length("Y", -1.5), None, length("Z", -0.0001)
-    )
+    written = writer.point("2041", "WALLS"[: writer.code_width], length("Y", -1.5), None, length("Z", -0.0001))
     assert written == stream(point("2041", "WALLS"[: writer.code_width], "Y -1.500 m,, Z 0.000 m", format))
     writer.address = 52
     assert writer.text("INPUT", length("th", 1.8)) == stream(text("INPUT", "th 1.800 m", format))

@@ -37,9 +37,7 @@ def network_of(case):
             )
     new = NEW if case["dimension"] == 2 else (FREE, FREE, FREE)
     positions = np.array([[point["e"], point["n"], point.get("u", 0.0)] for point in points.values()])
-    return Network(
-        names, positions, np.array([KNOWN if n in case["fixed"] else new for n in names]), observations
-    )
+    return Network(names, positions, np.array([KNOWN if n in case["fixed"] else new for n in names]), observations)
 
 
 def flat(points, *observations):
@@ -59,9 +57,7 @@ def test_published_networks(name):
 
     assert solution.equations.degrees_of_freedom == expected["degrees_of_freedom"]
     if "variance_factor" in expected:
-        assert_within(
-            solution.variance_factor / expected["variance_factor"], 1, tolerance["variance_factor_relative"]
-        )
+        assert_within(solution.variance_factor / expected["variance_factor"], 1, tolerance["variance_factor_relative"])
     scale = solution.variance_factor if expected["sigmas_scaled_by_variance_factor"] else 1
     sigmas = np.sqrt(scale * dense.covariance(solution.equations).diagonal())
     for point, answer in expected["points"].items():
@@ -84,9 +80,7 @@ def test_weighted_control_gives_way_in_proportion_to_its_variance():
 
 
 def test_a_network_with_nothing_to_solve_still_gives_residuals():
-    solution = solve(
-        flat({"A": ((0, 0, 0), KNOWN), "B": ((3, 4, 0), KNOWN)}, distance(0, 1, 5.02)), FlatEarth()
-    )
+    solution = solve(flat({"A": ((0, 0, 0), KNOWN), "B": ((3, 4, 0), KNOWN)}, distance(0, 1, 5.02)), FlatEarth())
     assert_within(solution.variance_factor, 4, 1e-9)
 
 
