@@ -40,7 +40,9 @@ class NameIndex(Mapping[str, int]):
         if len(self._hashes):
             hashes = _hashes(names)
             found = self._hashes[self._hashes.searchsorted(hashes).clip(max=len(self._hashes) - 1)] == hashes
-            packed = {name: self[name] for name in {names[row] for row in np.flatnonzero(found)} if name in self}
+            packed = {
+                name: self[name] for name in {names[row] for row in np.flatnonzero(found).tolist()} if name in self
+            }
         first_use = self._recent.setdefault
         firsts = [
             packed[name] if name in packed else first_use(name, shot) if name else shot

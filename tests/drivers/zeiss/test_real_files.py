@@ -47,7 +47,7 @@ def test_stations_heights_and_offsets_give_the_instruments_own_coordinates(entry
             up = shot.slope_distance * math.cos(shot.zenith) + shot.instrument_height - shot.target_height
             east = station.east + out * math.sin(shot.hz) + shot.offset_right * math.cos(shot.hz)
             north = station.north + out * math.cos(shot.hz) - shot.offset_right * math.sin(shot.hz)
-            assert record[1:] == pytest.approx((east, north, station.elevation + up), abs=entry["tolerance"])
+            assert record[1:4] == pytest.approx((east, north, station.elevation + up), abs=entry["tolerance"])
             checked += 1
     assert checked == entry["shots"]
 
