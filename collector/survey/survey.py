@@ -98,6 +98,9 @@ class Survey:
 
     def by_setup(self, shots: Indices) -> Iterator[tuple[Setup, Indices]]:
         """Each setup that has some of the shots, and where those stand among them."""
+        if len(shots) and (place := self.place_of(shots.min())) == self.place_of(shots.max()):
+            yield self.setups[place], np.arange(len(shots))
+            return
         places = np.searchsorted(self._firsts, shots, side="right") - 1
         order = np.argsort(places, kind="stable")
         for where in np.split(order, np.flatnonzero(np.diff(places[order])) + 1) if len(shots) else ():
