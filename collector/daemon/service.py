@@ -1,5 +1,6 @@
 """The engine's thread. It alone touches the decoder, the journal and the survey; others post work to it."""
 
+import gc
 import queue
 import threading
 import time
@@ -47,6 +48,7 @@ class Service:
         self.instrument = Instrument(engine, self.post)
         self.listeners: list[Callable[[Update], None]] = []  # called on this thread, so they must not wait
         self.latest = Batch(0, engine.position, "")
+        self.send_latest: Callable[[], None] = lambda: None  # to the clients of the event stream
         self.stopping = False
         self._crashed = False
         self.tracking = False
@@ -61,6 +63,7 @@ class Service:
         self._thread = threading.Thread(target=self._run, name="engine", daemon=True)
 
     def start(self) -> None:
+        gc.freeze()  # searching the libraries and a loaded job for cycles would hold a shot up by 50 ms
         self._thread.start()
 
     def post(self, work: Callable[[], Result], *, changes: bool = False) -> "Future[Result]":
@@ -165,13 +168,19 @@ class Service:
         if revised := self._revisions.first_changed(state):
             self._revised = [entry for entry in self._revised if entry[1] < revised] + [(engine.position, revised)]
         table = shot_table(state.survey, np.arange(start, self._shots)) if self._shots > start else None
-        rows, status = detailed_rows(state, table) if table else [], self.status()
-        text = self._events(revised, rows) + self._state_events(status, self._was_staking)
+        rows = detailed_rows(state, table) if table else []
+        if rows or revised:  # they do not wait for the status to be worked out
+            self._send(self._events(revised, rows))
+        status = self.status()
+        self._send(self._state_events(status, self._was_staking))
         self._was_staking = status["staking"]
-        self.latest = Batch(self.latest.number + 1, engine.position, text)
         notices, engine.notices = engine.notices, []
         for listener in self.listeners:
             listener(Update(table, rows, notices, revised, status))
+
+    def _send(self, text: str) -> None:
+        self.latest = Batch(self.latest.number + 1, self.engine.position, text)
+        self.send_latest()
 
     def events_after(self, position: int | None) -> Batch:
         """For a client that is new, or has missed a batch."""

@@ -96,7 +96,7 @@ def _add_readings(state: JobState, setup: Setup, shots: Indices, rows: list[Json
         if "sigma_east" in row and setup.station and setup.station.rests_on_fixed:
             row["sigmas_leave_out_control"] = True
     others = other_faces(readings, shots, setup.span)
-    orienting = np.isin(shots, setup.orienting_shots) | np.isin(others, setup.orienting_shots)
+    orienting = np.equal.outer([shots, others], setup.orienting_shots).any(axis=(0, 2))
     role = np.where(orienting, Role.BACKSIGHT, readings.role[shots])
     for place in np.flatnonzero(role != Role.SHOT):
         rows[place]["role"] = Role(role[place]).name.lower()

@@ -5,13 +5,12 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any, get_args
 
 from collector.job.actions import ACTIONS, Action, Undo
-from collector.job.journal import Journal
+from collector.job.journal import END, Journal
 from collector.job.shots import ShotBatch
 from collector.job.state import Done, Heard, JobState
 from drivers.records import Located, Record, Shot
 
-CHUNK = 20_000
-_END = 2**62
+CHUNK = 2_000  # more would be no quicker, and their rows would leave holes in memory among the names that stay
 
 # The keys are stored in jobs.
 KIND_OF: dict[type, str] = {record: record.__name__.lower() for record in get_args(Record)}
@@ -35,7 +34,7 @@ def load(journal: Journal, also_undone: Collection[int] = ()) -> JobState:
             state.history.append(done)
         else:
             state.apply(done)
-    _catch_up(state, journal, reached, _END, heard, _END)
+    _catch_up(state, journal, reached, END, heard, END)
     return state
 
 

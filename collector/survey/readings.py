@@ -33,32 +33,30 @@ class Column:
 
     def __init__(self, dtype: DTypeLike, default: float) -> None:
         self._default = np.array(default, dtype)
-        self._values: NDArray[Any] | None = None
-        self._defaults = np.broadcast_to(self._default, NEVER)  # a view, of one value
-        self._length = 0
+        self._room: NDArray[Any] = np.broadcast_to(self._default, NEVER)  # a view, of one value
+        self._values = self._room[:0]
+        self.is_unused = True
 
     def grow(self, length: int) -> None:
-        self._length = length
-        if self._values is not None and length > len(self._values):
-            kept, self._values = self._values, None
-            self._allocate()[: len(kept)] = kept
+        if length > len(self._room):
+            self._allocate(length)
+        self._values = self._room[:length]
 
-    def _allocate(self) -> NDArray[Any]:
-        self._values = np.full(self._length + self._length // 8 + 64, self._default)
-        return self._values
+    def _allocate(self, length: int) -> None:
+        self._room = np.full(length + length // 8 + 64, self._default)
+        self._room[: len(self._values)] = self._values
+        self._values, self.is_unused = self._room[:length], False
 
     def __getitem__(self, where: int | slice | Indices) -> Any:
-        values = self._defaults if self._values is None else self._values
-        return values[: self._length][where]
+        return self._values[where]
 
     def __setitem__(self, where: int | slice | Indices, values: Any) -> None:
         values = np.asarray(values, self._default.dtype)
-        if self._values is None:
-            if (np.isnan(values) if self._default != self._default else values == self._default).all():
+        if self.is_unused:
+            if values.tobytes() == self._default.tobytes() * values.size:
                 return
-            self._allocate()
-        assert self._values is not None
-        self._values[: self._length][where] = values
+            self._allocate(len(self._values))
+        self._values[where] = values
 
 
 class Readings:
@@ -109,12 +107,15 @@ class Readings:
         self.names += names
         shared: dict[str, str] = {}
         self.codes += [shared.setdefault(code, code) for code in codes]
+        stop = len(self)
         for column in self._columns:
-            column.grow(len(self))
-        return slice(start, len(self))
+            column.grow(stop)
+        return slice(start, stop)
 
     def counted(self, where: slice | Indices) -> NDArray[np.bool_]:
         """Which shots take part in the survey."""
+        if self.role.is_unused:
+            return np.asarray(~self.left_out[where])
         role = self.role[where]
         return np.asarray(~self.left_out[where] & (role != Role.TRIAL) & (role != Role.FREE_STATION_SIGHT))
 

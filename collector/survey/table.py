@@ -163,6 +163,8 @@ def against_first(survey: Survey, shots: Indices) -> Repeats:
     readings, limits = survey.readings, survey.settings.tolerances
     readings.index()
     east, north, up = np.full((3, len(shots)), np.nan)
+    if (readings.name_id[shots] == shots).all():
+        return Repeats(east, north, up, np.zeros(len(shots), np.bool_))
     firsts = first_placed(survey, shots)
     again = np.flatnonzero((firsts != NEVER) & (firsts < shots) & readings.counted(shots))
     again = again[np.array([readings.names[shot] not in survey.control.points for shot in shots[again]], bool)]
@@ -203,7 +205,7 @@ def shot_table(survey: Survey, shots: Indices) -> Table:
 
 
 def _when(condition: Any, flag: Flag) -> NDArray[np.int64]:
-    return np.asarray(np.multiply(condition, flag.value, dtype=np.int64))
+    return np.asarray(condition, np.int64) * int(flag)
 
 
 def position_flags(survey: Survey, numbers: dict[str, Array]) -> NDArray[np.int64]:

@@ -7,6 +7,7 @@ from starlette.exceptions import HTTPException
 from collector.daemon.api import connection, divisions, dump, exporting, field, importing, job, live, page, solutions
 from collector.daemon.api.access import as_json
 from collector.daemon.service import Service
+from collector.daemon.streams import Streams
 from collector.errors import Conflict, NeedsForce, NotFound, StorageError, UserError
 from collector.fields import explain
 
@@ -18,7 +19,7 @@ def make_app(service: Service) -> FastAPI:
     # The interactive docs pages load from the internet.
     app = FastAPI(title="collector", version="1", docs_url=None, redoc_url=None, openapi_url="/api/openapi.json")
     app.state.service = service
-    app.state.streams = live.Streams(service)
+    app.state.streams = Streams(service)
     for routes in (live, dump, job, field, exporting, importing, divisions, solutions, connection, page):
         app.include_router(routes.router, prefix="/api")
     page.serve_files(app)

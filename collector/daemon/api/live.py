@@ -1,17 +1,15 @@
 """Routes of the running instrument: status, events and measuring."""
 
 import asyncio
-from collections.abc import AsyncIterator
 from concurrent.futures import Future
 from contextlib import suppress
-from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from collector.daemon.api.access import Job, as_json
-from collector.daemon.service import Service
+from collector.daemon.streams import MAX_STREAMS, Streams
 from collector.engine import corrections, rows, staking
 from collector.engine.engine import Engine
 from collector.errors import Conflict, UserError
@@ -22,57 +20,7 @@ from drivers import dialogue
 
 router = APIRouter()
 
-MAX_STREAMS = 64
-KEEP_ALIVE_SECONDS = 3  # the page takes a longer silence for a lost connection
-
 Wait = Annotated[float, Query(ge=0, le=300, description="Seconds to wait for the instrument before answering 202")]
-
-
-class Streams:
-    """The open event streams, woken from the engine's thread."""
-
-    def __init__(self, service: Service) -> None:
-        self._service = service
-        self._waiting: set[asyncio.Event] = set()
-        self._loop: asyncio.AbstractEventLoop | None = None
-        service.listeners.append(lambda update: self.wake())
-
-    @property
-    def full(self) -> bool:
-        return len(self._waiting) >= MAX_STREAMS
-
-    def wake(self) -> None:
-        if self._loop and self._waiting:
-            self._loop.call_soon_threadsafe(self._wake_all)
-
-    def _wake_all(self) -> None:
-        for waiting in self._waiting:
-            waiting.set()
-
-    async def follow(self, position: int | None) -> AsyncIterator[str]:
-        self._loop, service, woken = asyncio.get_running_loop(), self._service, asyncio.Event()
-        self._waiting.add(woken)
-        service.has_been_followed = True
-        seen = None  # the number of the last batch that this client has in full
-        try:
-            yield "retry: 1000\n\n"
-            while not service.stopping:
-                woken.clear()
-                batch = service.latest
-                if batch.number == seen:
-                    try:
-                        await asyncio.wait_for(woken.wait(), KEEP_ALIVE_SECONDS)
-                    except TimeoutError:
-                        yield ": still here\n\n"
-                    continue
-                if seen is None or batch.number != seen + 1:
-                    batch = await asyncio.wrap_future(service.post(partial(service.events_after, position)))
-                position, seen = batch.stop, batch.number if batch.complete else None
-                yield batch.text
-        except Conflict:  # the daemon is stopping
-            return
-        finally:
-            self._waiting.discard(woken)
 
 
 @router.get("/status")

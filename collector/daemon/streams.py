@@ -1,0 +1,65 @@
+"""Gives each client of the event stream what it has not had."""
+
+import asyncio
+import threading
+from collections.abc import AsyncIterator
+from functools import partial
+
+from collector.daemon.service import Service
+from collector.errors import Conflict
+
+MAX_STREAMS = 64
+KEEP_ALIVE_SECONDS = 3  # the page takes a longer silence for a lost connection
+HANDOVER_SECONDS = 0.002
+
+
+class Streams:
+    """The open event streams, woken from the engine's thread."""
+
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._waiting: set[asyncio.Event] = set()
+        self._loop: asyncio.AbstractEventLoop | None = None
+        service.send_latest = self.wake
+
+    @property
+    def full(self) -> bool:
+        return len(self._waiting) >= MAX_STREAMS
+
+    def wake(self) -> None:
+        """Stands back while the server writes, since Python runs one thread at a time. It waits for no client."""
+        if self._loop and self._waiting:
+            written = threading.Event()
+            self._loop.call_soon_threadsafe(self._wake_all, written)
+            written.wait(HANDOVER_SECONDS)
+
+    def _wake_all(self, written: threading.Event) -> None:
+        for waiting in self._waiting:
+            waiting.set()
+        asyncio.get_running_loop().call_soon(written.set)  # after those just woken
+
+    async def follow(self, position: int | None) -> AsyncIterator[str]:
+        self._loop, service, woken = asyncio.get_running_loop(), self._service, asyncio.Event()
+        self._waiting.add(woken)
+        service.has_been_followed = True
+        seen = None  # the number of the last batch that this client has in full
+        try:
+            yield "retry: 1000\n\n"
+            while not service.stopping:
+                woken.clear()
+                batch = service.latest
+                if batch.number == seen:
+                    try:
+                        async with asyncio.timeout(KEEP_ALIVE_SECONDS):
+                            await woken.wait()
+                    except TimeoutError:
+                        yield ": still here\n\n"
+                    continue
+                if seen is None or batch.number != seen + 1:
+                    batch = await asyncio.wrap_future(service.post(partial(service.events_after, position)))
+                position, seen = batch.stop, batch.number if batch.complete else None
+                yield batch.text
+        except Conflict:  # the daemon is stopping
+            return
+        finally:
+            self._waiting.discard(woken)
