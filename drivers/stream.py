@@ -183,7 +183,7 @@ class StreamDecoder:
 
 
 def _copy_of(memory: Any) -> Any:
-    """Every live shot waits for this, and `asdict` takes four times as long."""
+    """Every live shot waits for this, and `asdict` takes two or three times as long."""
     return json.loads(json.dumps({field.name: getattr(memory, field.name) for field in fields(memory)}))
 
 

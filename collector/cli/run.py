@@ -1,5 +1,6 @@
 """`collector run`: the daemon."""
 
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -56,6 +57,7 @@ def command(config: Path | None, job: Path | None, port: str | None, listen: str
 def running(
     config: Path | None, job: Path | None, port: str | None, listen: str, *, in_words: bool, nmea: str | None = None
 ) -> Iterator[Running]:
+    gc.disable()  # searching the libraries and the job for cycles would slow the start, and later hold a shot up
     import structlog
 
     from collector.cli.console import Console
@@ -85,6 +87,8 @@ def running(
         stack.callback(lambda: log.info("stopped", shots=len(engine.state.readings)))
         instrument = instrument.model_copy(update={"port": port or instrument.port})
         contact = stack.enter_context(serving(service, instrument, listener, address.host))
+        gc.freeze()
+        gc.enable()
         log.info("ready", job=str(job), shots=len(engine.state.readings), url=contact.url)
         if instrument.port is None:
             log.warning("no port is set, so readings can only be typed; give --port, or `port:` in the job file")

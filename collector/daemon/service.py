@@ -1,6 +1,5 @@
 """The engine's thread. It alone touches the decoder, the journal and the survey; others post work to it."""
 
-import gc
 import queue
 import threading
 import time
@@ -63,7 +62,6 @@ class Service:
         self._thread = threading.Thread(target=self._run, name="engine", daemon=True)
 
     def start(self) -> None:
-        gc.freeze()  # searching the libraries and a loaded job for cycles would hold a shot up by 50 ms
         self._thread.start()
 
     def post(self, work: Callable[[], Result], *, changes: bool = False) -> "Future[Result]":

@@ -108,6 +108,7 @@ class Journal:
         with self._explained("open"):
             uri = f"{self.path.resolve().as_uri()}?mode={mode}"
             self._db = sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False)
+            self._db.execute("PRAGMA cache_size = -256")  # in KiB: a journal is read in order and written at its end
 
     def _check_version(self, may_be_empty: bool) -> None:
         with self._explained("read"):

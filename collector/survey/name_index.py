@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-RECENT = 50_000  # names kept in a dict before they are packed
+RECENT = 10_000  # names kept in a dict before they are packed
 
 
 class NameIndex(Mapping[str, int]):

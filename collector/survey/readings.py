@@ -15,7 +15,7 @@ Indices = NDArray[np.intp]
 
 ROUND_LENGTH = 40  # the most shots from one face of a target to the other
 SAME_TARGET = math.radians(0.5)  # two faces further apart than this were not aimed at one prism
-INDEX_CHUNK = 20_000
+INDEX_CHUNK = 5_000
 NEVER = np.iinfo(np.int32).max
 
 
