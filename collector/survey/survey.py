@@ -17,8 +17,8 @@ from collector.survey.position import Position
 from collector.survey.readings import Indices, Readings, Role
 from collector.survey.reduction import meaned, reading_doubts
 from collector.survey.setup import Setup, Solution
+from collector.survey.solving import solve
 from collector.survey.spec import Accuracy, Settings
-from collector.survey.stationing import solve
 
 WORTH_A_LOOK = 50  # for more new shots than this, solving their setup again is quicker than looking at each
 

@@ -1,0 +1,131 @@
+"""Finds where an instrument stands and which way it faces, from control and earlier setups alone."""
+
+from dataclasses import replace
+from functools import reduce
+from operator import or_
+
+import numpy as np
+
+from collector.errors import UserError
+from collector.survey.flags import INHERITED, NO_FLAGS, Flag
+from collector.survey.free_station import free_station, level
+from collector.survey.orientation import orient
+from collector.survey.plan import Concern, GridPoint, Plan
+from collector.survey.position import Position, is_same_mark
+from collector.survey.readings import Role
+from collector.survey.residuals import judge
+from collector.survey.setup import AdjustedSetup, Backsight, Setup, Surroundings
+from collector.survey.station import Station
+from collector.survey.stationing import POSITION_ROWS, Stationing, Unsolved
+from collector.survey.uncertainty import Errors, Source, mark_sigmas
+
+
+def solve(around: Surroundings, plan: Plan, span: slice, previous: Setup | None) -> Setup:
+    setup = Setup(plan, span, list(plan.concerns))
+    if plan.source == "none" and not around.may_assume(plan):
+        message = "No setup: give the station with `collector setup`, or under `setups:` in the job file."
+        setup.concerns.append(Concern(Flag.NO_SETUP, message))
+        return setup
+    try:
+        _run(Stationing(around, setup), previous)
+    except Unsolved as unsolved:
+        setup.station = None
+        setup.concerns.append(unsolved.concern)
+    return setup
+
+
+def _run(work: Stationing, previous: Setup | None) -> None:
+    setup, plan = work.setup, work.plan
+    adjusted = work.around.solution.setups.get((plan.id, plan.station))
+    station = setup.station = _as_adjusted(work, adjusted) if adjusted else _as_measured(work, previous)
+    setup.mark = adjusted.mark if adjusted else station.mark
+    judge(work.around, setup, station)
+    rests_on = [station.mark, *(b.point for b in setup.backsights if b.used and b.point)]
+    if any(point.flags & ~Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
+        work.flag(Flag.STATION_IN_DOUBT, f"{plan.station} rests on a flagged shot of an earlier setup.")
+    if any(point.flags & Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
+        work.flag(Flag.ADJUSTMENT_OUT_OF_DATE, "It rests on an adjustment that is out of date.")
+    doubts = reduce(or_, (concern.flag for concern in setup.concerns if concern.start == 0), NO_FLAGS) & INHERITED
+    if doubts and setup.method == "resection" and not adjusted:
+        setup.mark = replace(station.mark, flags=doubts)
+        setup.station = replace(station, mark=setup.mark)
+
+
+def _as_adjusted(work: Stationing, adjusted: AdjustedSetup) -> Station:
+    setup, foot = work.setup, adjusted.foot
+    setup.method, setup.is_adjusted = adjusted.method, True
+    setup.concerns += adjusted.concerns
+    setup.backsights = _find_backsights(work, all_known=adjusted.method == "resection")
+    station = work.station(foot, adjusted.orientation, adjusted.errors, foot.rests_on_fixed)
+    return replace(station, centre_kind=foot.kind) if adjusted.is_centre else station
+
+
+def _as_measured(work: Stationing, previous: Setup | None) -> Station:
+    setup, plan = work.setup, work.plan
+    standing = previous.station if plan.reorient_on is not None and previous else None
+    setup.mark = standing.mark if standing else _find_mark(work)
+    setup.backsights = _find_backsights(work, all_known=setup.mark is None)
+    station = free_station(work) if setup.mark is None else orient(work, standing or _stand_on(work, setup.mark))
+    if (far := work.control.grid.beyond_reach(station.mark.lat, station.mark.lon)) is not None:
+        setup.mark = None
+        raise Unsolved(
+            Flag.NO_STATION | Flag.OUTSIDE_CRS,
+            f"Station {plan.station} is {far / 1000:,.0f} km from the first, too far for one site: "
+            "name the `crs` of its coordinates, or put it in a job of its own.",
+        )
+    return level(work, station, plan.benchmark) if plan.benchmark else station
+
+
+def _find_mark(work: Stationing) -> Position | None:
+    plan = work.plan
+    if plan.resection:
+        return None
+    mark = work.around.known(plan.station, plan)
+    is_given = plan.station in work.control.points
+    if plan.coordinates and (mark is None or (plan.source == "instrument" and not is_given)):
+        try:
+            sent = work.control.from_grid(plan.coordinates)
+        except UserError as error:
+            raise Unsolved(Flag.NO_STATION | Flag.OUTSIDE_CRS, f"Station {plan.station}: {error}.") from error
+        # An instrument knows nothing of an adjustment, but it may also use a name again for another place.
+        is_moved = plan.station in work.around.solution.positions
+        return mark if mark and is_moved and is_same_mark(work.control.ellipsoid, mark, sent) else sent
+    if mark is None and work.around.may_assume(plan):
+        if not work.control.site:
+            work.flag(Flag.ASSUMED_STATION, "No station has coordinates, so one is assumed at 0, 0, 0.")
+        return work.control.from_grid(GridPoint(0.0, 0.0, 0.0))
+    return mark
+
+
+def _find_backsights(work: Stationing, all_known: bool) -> list[Backsight]:
+    plan, readings, span = work.plan, work.readings, work.setup.span
+    if plan.reorient_on is not None:
+        name = readings.names[plan.reorient_on]
+        return [Backsight(name, work.around.known(name, plan), plan.reorient_on, True)]
+    marked = np.flatnonzero((readings.role[span] == Role.BACKSIGHT) & ~readings.left_out[span]) + span.start
+    names = list(dict.fromkeys([*plan.backsights, *(readings.names[shot] for shot in marked)]))
+    if not names and plan.source == "instrument" and plan.grid_azimuth is None:
+        names = _infer_backsights(work, all_known)
+    backsights = []
+    for name in names:
+        shots = readings.named(name, span)
+        shots = np.concatenate([shots[readings.role[shots] == Role.BACKSIGHT], shots])
+        shot = int(shots[0]) if len(shots) and plan.backsight_reading is None else None
+        backsights.append(Backsight(name, work.around.known(name, plan), shot, name not in plan.leave_out))
+    return backsights
+
+
+def _infer_backsights(work: Stationing, all_known: bool) -> list[str]:
+    """Some formats name a station and no backsight: the known points that it sights must serve."""
+    seen = dict.fromkeys(work.readings.names[work.setup.span])
+    names = [n for n in seen if n != work.plan.station and work.around.known(n, work.plan)]
+    names = names if all_known else names[:1]
+    if names:
+        message = f"The instrument names no backsight for {work.plan.station}: oriented on {', '.join(names)}."
+        work.flag(Flag.INFERRED_BACKSIGHT, message)
+    return names
+
+
+def _stand_on(work: Stationing, mark: Position) -> Station:
+    errors = mark.errors + Errors.of(Source.CENTRING, work.plan.first, mark_sigmas(work.accuracy))
+    return work.station(mark, 0.0, errors.through(POSITION_ROWS), mark.rests_on_fixed)
