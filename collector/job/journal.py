@@ -52,6 +52,7 @@ _APPEND_ONLY = "".join(
     for table in _TABLES
     for verb in ("update", "delete")
 )
+_REMEDIES = {"CORRUPT": "Restore it from a copy", "BUSY": "Another program is reading it: close that, or let it finish"}
 _SHOT_COLUMNS = ", ".join(Shot._fields)
 
 Span = tuple[int | None, int | None, int | None]  # line, start and end in the bytes that came in
@@ -89,6 +90,8 @@ class Journal:
         self._lock = FileLock(f"{path.resolve()}.lock", thread_local=False)
         self._is_behind = self.writable  # the file itself lacks something that its log holds
         self._shots_behind = 0
+        if sqlite3.sqlite_version_info < (3, 37):  # an older one takes STRICT tables for a damaged file
+            raise UserError(f"jobs need SQLite 3.37, and this Python has {sqlite3.sqlite_version}. Use a newer Python.")
         if not path.exists() and not create:
             raise UserError(f"{path}: no such job. Check the name, or start one with `collector run`.")
         if not path.parent.is_dir():
@@ -155,8 +158,9 @@ class Journal:
             name = getattr(error, "sqlite_errorname", "")
             if name == "SQLITE_NOTADB":
                 raise UserError(f"{self.path} is not a collector job. Name a .job file.") from error
-            damaged = name.startswith("SQLITE_CORRUPT")
-            remedy = "Restore it from a copy" if damaged else "Check that the disk has room and may be written"
+            remedy = _REMEDIES.get(
+                name.split("_")[1] if name else "", "Check that the disk has room and may be written"
+            )
             raise StorageError(f"cannot {verb} {path or self.path}: {error}. {remedy}.") from error
 
     def _one(self, query: str) -> Any:

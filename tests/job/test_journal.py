@@ -1,6 +1,7 @@
 import shutil
 import sqlite3
 from contextlib import closing
+from functools import partial
 
 import pytest
 
@@ -40,6 +41,18 @@ def test_other_files_are_never_taken_for_jobs(tmp_path):
 def test_a_damaged_job_gets_a_message(job):
     job.write_bytes(job.read_bytes()[:9000])
     assert "Restore it from a copy" in run("export", job, status=1).stderr
+
+
+def test_an_old_sqlite_is_named_and_the_job_is_not_called_damaged(job, monkeypatch):
+    monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
+    assert "need SQLite 3.37" in run("export", job, status=1).stderr
+
+
+def test_a_program_that_holds_the_job_is_named_as_the_cause(job, monkeypatch):
+    monkeypatch.setattr(sqlite3, "connect", partial(sqlite3.connect, timeout=0))
+    with closing(sqlite3.connect(job)) as db:
+        db.executescript("BEGIN; SELECT count(*) FROM shots;")
+        assert "Another program is reading it" in run("edit", "shot", 1, "--code", "X", "--job", job, status=1).stderr
 
 
 def test_a_change_that_a_crash_left_half_made_is_taken_back(job, tmp_path):
