@@ -13,12 +13,13 @@ from collector.exchange.gkf import read_gkf
 from collector.geodesy.ellipsoid import Array
 from collector.job.actions import ApplyAdjustment
 from collector.job.state import JobState
+from collector.notation import listed
 from collector.survey.adjustment.compute import JobAdjustment, adjust_survey
 from collector.survey.adjustment.stored import adjusted_survey
-from collector.survey.least_squares.analysis import CONFIDENCE, Analysis, Blunder, ErrorEllipse, analyse
-from collector.survey.least_squares.earth import FlatEarth
+from collector.survey.least_squares.analysis import CONFIDENCE, Analysis, Blunder, ErrorEllipse
+from collector.survey.least_squares.datum import analyse_free
 from collector.survey.least_squares.labels import Labels
-from collector.survey.least_squares.network import FREE, HELD, ON_CIRCLE, NotFixed, Unsolvable
+from collector.survey.least_squares.network import FREE, HELD, ON_CIRCLE, Unsolvable
 from collector.survey.least_squares.start import with_starts
 from collector.survey.points import shot_points
 from collector.survey.position import height_difference, horizontal_miss
@@ -39,13 +40,14 @@ def adjust_gkf(path: Path) -> Json:
     file = read_gkf(path)
     labels = Labels(file.network, [{"line": line} for line in file.lines])
     try:
-        analysis = analyse(
-            with_starts(file.network), FlatEarth(), "always" if file.scales_sigmas else "never", labels.describe
-        )
+        network = with_starts(file.network)
+        analysis = analyse_free(network, file.datum, "always" if file.scales_sigmas else "never", labels.describe)
     except Unsolvable as error:
-        is_free = isinstance(error, NotFixed) and file.is_free
-        hint = " A free network (capitals in `adj`) is not supported: use `fix`." if is_free else ""
-        raise UserError(f"{path}: {error}{hint}") from error
+        raise UserError(f"{path}: {error}") from error
+    notes = file.notes
+    if analysis.datum:
+        names = listed([network.names[point] for point in np.flatnonzero(file.datum.any(axis=1)).tolist()])
+        notes = [*notes, f"This is a free network: it is placed to move {names} least, and its sigmas rest on that."]
     points = []
     for point in np.flatnonzero(file.used.any(axis=1)).tolist():
         used = file.used[point]
@@ -55,7 +57,7 @@ def adjust_gkf(path: Path) -> Json:
         points.append(
             {"name": file.network.names[point], "role": role} | coordinates | _precision(analysis, point, used)
         )
-    return known({"description": file.description or None}) | _report(analysis, labels, points, file.notes)
+    return known({"description": file.description or None}) | _report(analysis, labels, points, notes)
 
 
 def adjust_job(state: JobState, *, side_shots: bool = True) -> AdjustedJob:

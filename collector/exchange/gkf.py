@@ -42,8 +42,8 @@ class GamaNetwork(NamedTuple):
     network: Network  # on a flat Earth. A position that the file does not give is NaN
     lines: list[int]  # of each observation
     used: NDArray[np.bool_]  # (points, 3): the coordinates that are fixed or adjusted
+    datum: NDArray[np.bool_]  # likewise: those that define the datum, should the network be free
     scales_sigmas: bool  # by the variance factor
-    is_free: bool  # some points are marked as the datum of a free network
     description: str
     notes: list[str]
 
@@ -128,8 +128,8 @@ class _Reader:
             Network(list(self._points), positions, sigmas, self._observations),
             self._lines,
             self._used,
+            self._datum,
             self._choice(self._parameters, "sigma-act", ("aposteriori", "apriori")) == "aposteriori",
-            any(not point.attributes.get("adj", "x").islower() for point in self._points.values()),
             "".join(text for part in parts if part.tag == "description" for text in part.text).strip(),
             self._notes(),
         )
@@ -160,7 +160,7 @@ class _Reader:
 
     def _place_points(self, axes: str) -> tuple[np.ndarray, np.ndarray]:
         positions, sigmas = np.zeros((len(self._points), 3)), np.full((len(self._points), 3), HELD)
-        self._used = np.zeros(positions.shape, bool)
+        self._used, self._datum = np.zeros((2, *positions.shape), bool)
         for row, (name, point) in enumerate(self._points.items()):
             given = point.attributes
             if ("x" in given) != ("y" in given):
@@ -172,6 +172,7 @@ class _Reader:
                 if is_fixed or is_adjusted:
                     self._used[row, axis], sigmas[row, axis] = True, HELD if is_fixed else FREE
                     positions[row, axis] = sign * self._number(point, key) if key in given else math.nan
+                    self._datum[row, axis] = not is_fixed and key in given and key.upper() in given["adj"]
         return positions, sigmas
 
     def _read_group(self, block: Element, group: Element, circle: int) -> None:

@@ -140,7 +140,7 @@ BOMB = '<!DOCTYPE a [<!ENTITY a "aaaaaaaaaa"><!ENTITY b "&a;&a;&a;&a;&a;&a;&a;&a
         (' y="100"', "", "only one of x and y"),
         ("</obs>", '</obs><point id="B" x="1" y="100"/>', "point B has another x on line 7"),
         ('axes-xy="en"', 'axes-xy="ew"', "write one of ne, sw"),
-        ('fix="xy"', 'adj="XY"', "A free network"),
+        ('fix="xy"', 'adj="xy"', "do not fix A, B, Pé"),
         (READINGS, "", "has no reading"),
     ],
 )

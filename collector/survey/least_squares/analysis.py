@@ -49,7 +49,7 @@ class ErrorEllipse(NamedTuple):
         east, north, both = float(covariance[0, 0]), float(covariance[1, 1]), float(covariance[0, 1])
         mean, swing = (east + north) / 2, math.hypot((north - east) / 2, both)
         azimuth = math.atan2(2 * both, north - east) / 2 % math.pi
-        return cls(math.sqrt(mean + swing), math.sqrt(max(mean - swing, 0.0)), azimuth)
+        return cls(math.sqrt(max(mean + swing, 0.0)), math.sqrt(max(mean - swing, 0.0)), azimuth)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +60,7 @@ class Analysis:
     solution: Solution
     precision: sparse.Precision
     scaling: Scaling
+    datum: tuple[Array, Array] | None = None  # of a free network: G and V, for covariances less G·Vᵀ + V·Gᵀ
 
     @property
     def degrees_of_freedom(self) -> int:
@@ -98,7 +99,11 @@ class Analysis:
         count, size = parameters.shape
         if not count:
             return np.empty((0, size, size))
-        values = self.precision.covariance[parameters.repeat(size, axis=1).ravel(), np.tile(parameters, size).ravel()]
+        rows, columns = parameters.repeat(size, axis=1).ravel(), np.tile(parameters, size).ravel()
+        values = self.precision.covariance[rows, columns]
+        if self.datum:
+            one, other = self.datum
+            values = values - (one[rows] * other[columns] + other[rows] * one[columns]).sum(axis=1)
         scale = self.solution.variance_factor if self.is_scaled else 1.0
         return np.asarray(values.reshape(count, size, size) * scale)
 

@@ -23,7 +23,7 @@ class Precision(NamedTuple):
     redundancy: Array  # of each row: the share of its own error that shows in its residual
 
 
-def _matrix(equations: Equations, values: Array) -> Any:
+def matrix(equations: Equations, values: Array) -> Any:
     rows, columns, _ = equations.derivatives
     shape = len(equations.misclosures), len(equations.unknown)
     return csr_array((values, (rows, columns)), shape=shape)
@@ -32,13 +32,13 @@ def _matrix(equations: Equations, values: Array) -> Any:
 def _scaled_design(equations: Equations) -> tuple[Any, Array]:
     """Weighted, with the unknowns' columns scaled to one; and the sizes that they had."""
     rows, _, values = equations.derivatives
-    design = _matrix(equations, values / equations.sigmas[rows])[:, equations.unknown]
+    design = matrix(equations, values / equations.sigmas[rows])[:, equations.unknown]
     sizes = _norms(design, axis=0)
     return design @ diags_array(1 / sizes), sizes
 
 
-def _norms(matrix: Any, axis: int) -> Array:
-    norms = np.sqrt(matrix.power(2).sum(axis=axis))
+def _norms(design: Any, axis: int) -> Array:
+    norms = np.sqrt(design.power(2).sum(axis=axis))
     return np.where(norms > 0, norms, 1.0)
 
 
@@ -56,7 +56,7 @@ def loose_parameters(equations: Equations) -> Indices:
     count = int(equations.unknown.sum())
     if not count:
         return np.empty(0, np.intp)
-    design = _matrix(equations, equations.derivatives.values)
+    design = matrix(equations, equations.derivatives.values)
     shifts = len(equations.unknown) - len(equations.orientations)
     lengths = _norms(design[:, :shifts], axis=1)
     design = diags_array(1 / np.maximum(lengths, 1e-5)) @ design
@@ -84,13 +84,23 @@ def step(equations: Equations) -> Array:
     return change
 
 
+def covariance_times(equations: Equations, columns: Array) -> Array:
+    """The product of the parameters' whole covariance matrix, which is never formed."""
+    product = np.zeros(columns.shape)
+    if equations.unknown.any():
+        design, sizes = _scaled_design(equations)
+        solved = _factor(design.T @ design).solve(columns[equations.unknown] / sizes[:, None])
+        product[equations.unknown] = solved / sizes[:, None]
+    return product
+
+
 def precision(equations: Equations) -> Precision:
     shape = (len(equations.unknown),) * 2
     if not equations.unknown.any():
         return Precision(csr_array(shape), np.ones(len(equations.misclosures)))
     design, sizes = _scaled_design(equations)
     # By where the derivatives stand, not by their values: one that happens to be zero still couples.
-    pattern = _matrix(equations, np.ones(len(equations.derivatives.values)))[:, equations.unknown]
+    pattern = matrix(equations, np.ones(len(equations.derivatives.values)))[:, equations.unknown]
     coupled = pattern.T @ pattern
     rows, columns = coupled.nonzero()
     # The order must allow for every entry that is wanted, or working those out fills the whole matrix.
