@@ -1,14 +1,16 @@
 """The kinds of value that the job file and the API share, and their errors in a user's words."""
 
 import difflib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationInfo, model_validator
 from pydantic_core import PydanticCustomError
 
-from collector.notation import parse_degrees, parse_number
+from collector.notation import parse_degrees, parse_number, printable
+
+TYPED = object()  # pydantic's context for a file, in which a key with no value is as good as left out
 
 
 def _typed(parse: Callable[[str], float]) -> BeforeValidator:
@@ -51,6 +53,19 @@ def nearest(word: str, known: Any) -> str | None:
     return by_lower_case[close[0]] if close else None
 
 
+def _remedy(key: str, known: Collection[str]) -> str:
+    word = key.lower()
+    if (key[:1].isdigit() and not key.isalnum()) or key.isdigit():
+        return "inside { }, write decimals with a point: a comma starts another key"
+    if ":" in key:
+        return "put a space after the colon"
+    if "elevation" in known and word in ("z", "height", "alt", "altitude", "altura", "cota"):
+        return "did you mean `elevation`, or `h` for a height above the ellipsoid?"
+    longer_or_shorter = (name for name in known if word in name or (len(name) > 2 and word.startswith(name)))
+    close = nearest(key, known) or next(longer_or_shorter, None)
+    return f"did you mean `{close}`?" if close else f"the keys here are {', '.join(known)}"
+
+
 class Spec(BaseModel):
     """Values that a person gives. An unknown key is an error that suggests the nearest known one."""
 
@@ -58,17 +73,15 @@ class Spec(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _refuse_unknown_keys(cls, values: Any) -> Any:
+    def _refuse_unknown_keys(cls, values: Any, info: ValidationInfo) -> Any:
+        if not isinstance(values, dict):
+            return values
         known = cls.model_fields
-        for key in values if isinstance(values, dict) else ():
+        for key in values:
             if key not in known:
-                close = nearest(str(key), known) or next((name for name in known if str(key) in name), None)
-                remedy = f"did you mean `{close}`?" if close else f"the keys here are {', '.join(known)}"
-                if str(key).isdigit():
-                    remedy = "inside { }, write decimals with a point: a comma starts another key"
-                context = {"key": ascii(key)[1:-1], "remedy": remedy}
+                context = {"key": printable(str(key)), "remedy": _remedy(str(key), known)}
                 raise PydanticCustomError("unknown_key", "unknown key `{key}`: {remedy}", context)
-        return values
+        return {key: value for key, value in values.items() if value is not None} if info.context is TYPED else values
 
     def given(self) -> dict[str, Any]:
         """Only the values that were set, as JSON."""
@@ -83,6 +96,10 @@ def explain(error: Mapping[str, Any]) -> str:
         return f"`{key}` is missing: add it" if key else "the request needs a JSON body"
     if error["type"] in ("model_type", "dict_type", "model_attributes_type"):
         cause = "expected keys with values, such as `name: M26`"
+    elif error["type"] in ("tuple_type", "list_type"):
+        cause = "expected a list: put `- ` before each item, even if there is only one, or [ ] round them"
+    elif error["type"] in ("int_parsing", "int_from_float"):
+        cause = f"{error['input']!r} should be a whole number"
     elif cause.startswith("Input should"):
         given = error.get("input")
         cause = (f"{given!r} " if isinstance(given, str | int | float) else "") + cause.removeprefix("Input ")

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Container, Sequence
 
 from drivers.parser import AngleUnit
@@ -15,10 +16,18 @@ _PLAIN = re.compile(rf"[+-]?{_NUMBER}(?:[eE][+-]?[0-9]+)?")
 _IN_UNIT = re.compile(rf"([+-]?{_NUMBER})\s*(g|gon|grd|grad|mil)", re.IGNORECASE)
 _DMS = re.compile(
     rf"""(?P<before>[A-Z])?\s*(?P<sign>[+-])?\s*(?P<degrees>{_NUMBER})
-    (?:(?:\s*[°º˚:-]\s*|\s+)(?P<minutes>{_NUMBER})
-       (?:(?:\s*['′’´:-]\s*|\s+)(?P<seconds>{_NUMBER})\s*(?:["″”]|['′’´]{{2}})?|\s*['′’´])?
-    |\s*[°º˚])?\s*(?P<after>[A-Z])?""",
+    (?:(?:\s*[°:-]\s*|\s+)(?P<minutes>{_NUMBER})
+       (?:(?:\s*[':-]\s*|\s+)(?P<seconds>{_NUMBER})\s*(?:"|'')?|\s*')?
+    |\s*°)?\s*(?P<after>[A-Z])?""",
     re.VERBOSE,
+)
+_LOOK_ALIKE = str.maketrans("−–º˚′’‘´`″”“", "--°°" + "'" * 5 + '"' * 3)
+# Other ways to write DMS, and the usual one. A small s marks seconds only after an m; otherwise it is south.
+_SPELLINGS = (
+    (re.compile(r"(?<=[0-9])[doDO*] ?(?=[0-9])"), "°"),
+    (re.compile(rf"(?<=[0-9])m ?({_NUMBER})s"), r"'\1"),
+    (re.compile(r"(?<=[0-9])(?:\"|'')(?=[.,][0-9])"), ""),
+    (re.compile(r"(?i)\(([NSEWLO])\)|(?=([A-Z]))(?:north|south|east|west|norte|sul|l?este|oeste)"), r"\1\2"),
 )
 _SIGN_OF = {"N": 1, "S": -1, "E": 1, "L": 1, "W": -1, "O": -1}  # L and O: leste and oeste
 _COUNTED = re.compile(r"(.*?)([0-9]{1,18})", re.DOTALL)
@@ -26,7 +35,7 @@ _COUNTED = re.compile(r"(.*?)([0-9]{1,18})", re.DOTALL)
 
 def parse_number(text: str) -> float:
     """With a decimal point or a decimal comma."""
-    cleaned = text.strip().replace("−", "-")
+    cleaned = text.strip().replace("−", "-").replace("–", "-")
     if not _PLAIN.fullmatch(cleaned):
         raise ValueError(f"{text!r} is not a number: write it like 1.520, with no unit or thousands mark")
     return float(cleaned.replace(",", "."))
@@ -34,12 +43,12 @@ def parse_number(text: str) -> float:
 
 def parse_degrees(text: str, hemispheres: str = "") -> float:
     """Decimal degrees, 29°43'01.5"S, -29 43 01,5 or 123.4560gon. `hemispheres` are the letters allowed."""
-    cleaned = text.strip().replace("−", "-")
+    cleaned = text.strip().translate(_LOOK_ALIKE)
     if _PLAIN.fullmatch(cleaned):
         return parse_number(cleaned)
     if in_unit := _IN_UNIT.fullmatch(cleaned):
         return math.degrees(parse_number(in_unit[1]) * RADIANS_PER["mil" if in_unit[2] == "mil" else "gon"])
-    match = _DMS.fullmatch(cleaned.upper())
+    match = _DMS.fullmatch(cleaned.upper()) or _DMS.fullmatch(_respelled(cleaned).upper())
     if not match:
         raise ValueError(f"{text!r} is not an angle: write it like 29.7171, 29°43'01.5\" or 33.0190gon")
     parts = [parse_number(part) for part in match.group("degrees", "minutes", "seconds") if part]
@@ -53,6 +62,12 @@ def parse_degrees(text: str, hemispheres: str = "") -> float:
     if match["sign"] == "-" and sign > 0:
         raise ValueError(f"{text!r} has both a minus sign and {letters}: keep the one that is right")
     return sign * sum(part / 60**place for place, part in enumerate(parts))
+
+
+def _respelled(angle: str) -> str:
+    for spelling, usual in _SPELLINGS:
+        angle = spelling.sub(usual, angle)
+    return angle
 
 
 def format_dms(degrees: float, decimals: int = 0) -> str:
@@ -84,7 +99,13 @@ def printable(text: str) -> str:
     """Text that cannot steer a terminal."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    return "".join(c.encode("unicode_escape").decode() if _is_control(c) else c for c in text)
+
+
+def _is_control(letter: str) -> bool:
+    """Joiners are a part of words and emoji. XML forbids U+FFFE and U+FFFF."""
+    is_invisible = unicodedata.category(letter) in ("Cc", "Cf", "Cs", "Zl", "Zp") or letter in "\ufffe\uffff"
+    return is_invisible and letter not in "\u200c\u200d"
 
 
 def counted(number: int, noun: str) -> str:
@@ -92,7 +113,8 @@ def counted(number: int, noun: str) -> str:
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(name[:250] for name in names[:most]) + more
 
 
 def following_name(name: str) -> str:

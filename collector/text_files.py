@@ -1,6 +1,7 @@
 """Text as editors and spreadsheets save it, and files written whole or not at all."""
 
 import codecs
+import io
 import os
 import tempfile
 from collections.abc import Iterator
@@ -23,10 +24,21 @@ def utf16_encoding(head: bytes) -> str | None:
 
 def decode_text(data: bytes) -> str:
     """UTF-8 with or without a mark, UTF-16, or else Windows-1252."""
+    if encoding := utf16_encoding(data):
+        return data.decode(encoding, "replace").removesuffix("\x1a")
     try:
-        return data.decode(utf16_encoding(data) or "utf-8-sig").removesuffix("\x1a")
+        return data.decode("utf-8-sig").removesuffix("\x1a")
     except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace").removesuffix("\x1a")
+        return "".join(map(decode_line, io.BytesIO(data))).removesuffix("\x1a")
+
+
+def decode_line(line: bytes) -> str:
+    """Each by itself, since files that were joined or pasted into may mix the two encodings."""
+    line = line.removeprefix(codecs.BOM_UTF8)
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace")
 
 
 @contextmanager
@@ -48,10 +60,6 @@ def typed_path(folder: Path, name: str) -> Path:
 def is_file(path: Path) -> bool:
     """Also false for a name that no file could have, at which pathlib raises."""
     return os.path.isfile(path)  # noqa: PTH113
-
-
-def read_text(path: Path, max_bytes: int) -> str:
-    return decode_text(read_bytes(path, max_bytes))
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:

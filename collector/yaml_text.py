@@ -1,18 +1,26 @@
 """YAML in which every value is the text that was typed, and knows its line."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from collector.errors import UserError
-from collector.text_files import read_text, typed_path
+from collector.text_files import decode_text, read_bytes, typed_path
 
 MAX_BYTES = 20_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 500_000
 _NOTHING = ("", "~", "null", "Null", "NULL")
 _NAME_KEYS = ("name", "station", "backsight", "origin", "code", "benchmark", "leave_out")
+_SLIPS = {
+    r"^ *\t": "indent with spaces, not tabs",
+    r"^[ -]*\w+(:\S| *=)": "write `key: value`, with a space after the colon",
+    r"(?i)epsg: ": "write the code with no space, as in EPSG:31982",
+    r"""["'][-+]?\d+[°º]\d+'[\d.,]+"[A-Z]?["']""": "write an angle with no quotes round it",
+    r'"[A-Za-z]:\\': "write a path with no quotes round it",
+}
 
 Place = tuple[str | int, ...]
 
@@ -24,25 +32,37 @@ class YamlFile:
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._count = 0
         # Text pasted from a mail or a web page has blanks that YAML does not take for blanks.
-        text = read_text(path, MAX_BYTES).replace("\xa0", " ")
+        text = decode_text(read_bytes(path, MAX_BYTES)).replace("\xa0", " ")
         # Events, not a tree: nesting and aliases are then limited before they can grow.
         self._events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         try:
             self.values = self._document()
         except yaml.YAMLError as error:
-            raise self._syntax_error(error) from error
+            raise self._syntax_error(error, text) from error
 
     def error(self, place: Place, message: str) -> UserError:
         """At the line of the value, or of the nearest one that holds it."""
         line = next((self._lines[place[:n]] for n in range(len(place), 0, -1) if place[:n] in self._lines), 1)
         return UserError(f"{self.path}, line {line}: {message}")
 
-    def _syntax_error(self, error: yaml.YAMLError) -> UserError:
-        mark = getattr(error, "context_mark", None) or getattr(error, "problem_mark", None)
-        problem = getattr(error, "problem", None) or getattr(error, "reason", "unreadable")
+    def _syntax_error(self, error: yaml.YAMLError, text: str) -> UserError:
+        lines = re.split(r"\r\n?|\n", text)
+        if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
+            # What was never closed is noticed only later, so the mistake is where it began.
+            began = error.context_mark if re.search("flow|quoted|simple key", error.context or "") else None
+            row, problem = (began or error.problem_mark).line, error.problem
+        else:
+            row = next((row for row, line in enumerate(lines) if re.search(r"[\0-\x08\x0b-\x1f\x7f-\x9f]", line)), 0)
+            problem = "it has a control character"
+        # A line that lacks its colon or its space runs on into the next one.
+        before = [(n, line) for n, line in enumerate(lines[: row + 1]) if line.strip() and line.strip()[0] != "#"]
+        for number, line in reversed(before[-2:]):
+            for slip, remedy in _SLIPS.items():
+                if re.search(slip, line.partition(" #")[0]):
+                    return UserError(f"{self.path}, line {number + 1}: this is not YAML: {remedy}.")
         return UserError(
-            f"{self.path}, line {mark.line + 1 if mark else 1}: this is not YAML ({problem}). Indent with spaces, "
-            "not tabs; close each bracket and quote; put a space after each colon."
+            f"{self.path}, line {row + 1}: this is not YAML ({problem}). Check its indent, close each bracket and "
+            "quote, and put quotes round a name that begins with a symbol such as # or @."
         )
 
     def _document(self) -> Any:

@@ -1,6 +1,6 @@
 import pytest
 
-from collector.notation import expand_names, following_name, format_angle, format_latitude, parse_degrees
+from collector.notation import expand_names, following_name, format_angle, format_latitude, parse_degrees, printable
 
 
 @pytest.mark.parametrize(
@@ -20,6 +20,10 @@ def test_the_sign_covers_the_whole_angle_and_units_can_be_named():
 def test_what_is_not_an_angle(text):
     with pytest.raises(ValueError, match=r"angle|60|minus|belong"):
         parse_degrees(text, "NS")
+
+
+def test_only_what_could_steer_a_terminal_is_spelled_out():
+    assert printable("a\xa0👨\u200d🎨\x1b\u202e") == "a\xa0👨\u200d🎨" + r"\x1b\u202e"
 
 
 def test_rounding_carries():

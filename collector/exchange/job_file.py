@@ -9,7 +9,7 @@ from pydantic import Field, ValidationError
 
 from collector.errors import Question, UserError
 from collector.exchange.reading import ListOptions, Reading, Site, Source, read_list
-from collector.fields import Spec, explain, nearest
+from collector.fields import TYPED, Spec, explain, nearest
 from collector.job.schema import JobFile
 from collector.survey.control import Control
 from collector.survey.position import Position
@@ -29,21 +29,21 @@ class LoadedJobFile(NamedTuple):
     file: JobFile  # with the points of its lists
     job: Path
     source: YamlFile
-    notes: list[str]  # on how those lists were read
+    notes: list[str]  # on how it and its lists were read
 
 
 def read_job_file(path: Path) -> LoadedJobFile:
     source = YamlFile(path)
-    values = _without_blanks(source.values if source.values is not None else {})
+    values = {} if source.values is None else source.values
     if not isinstance(values, dict):
         raise source.error((), "a job file holds keys such as `crs:` and `points:`; `collector init` writes one")
     geoid = values.get("geoid")
     if isinstance(geoid, str) and is_file(path.parent / geoid):
         values["geoid"] = str((path.parent / geoid).resolve())
     file = _validated(source, (), JobFile, {key: value for key, value in values.items() if key != "points"})
-    notes: list[str] = []
-    given = _read_points(source, file, values.get("points", []), notes)
-    if "points" in values:
+    notes = [f"{path} is empty, so it names no `crs`, points or setups"] if source.values is None else []
+    given = _read_points(source, file, values.get("points") or [], notes)
+    if values.get("points") is not None:
         file = file.model_copy(update={"points": tuple(point for point, _ in given)})
     _check_points(source, file, given)
     _check_setups(source, file)
@@ -53,29 +53,23 @@ def read_job_file(path: Path) -> LoadedJobFile:
 def read_yaml(path: Path, model: type[Model]) -> tuple[Model, YamlFile]:
     """Another file that people type, by the job file's rules."""
     source = YamlFile(path)
-    return _validated(source, (), model, _without_blanks({} if source.values is None else source.values)), source
+    return _validated(source, (), model, {} if source.values is None else source.values), source
 
 
 def _validated(source: YamlFile, place: Place, model: type[Model], values: Any) -> Model:
     try:
-        return model.model_validate(values)
+        return model.model_validate(values, context=TYPED)
     except ValidationError as error:
         first = error.errors()[0]
         key, inside = (first.get("ctx") or {}).get("key"), (*place, *first["loc"])
         raise source.error((*inside, *([key] if key else [])), explain({**first, "loc": inside})) from error
 
 
-def _without_blanks(values: Any) -> Any:
-    """A key with no value is as good as left out, but a stray number from a decimal comma must be seen."""
-    if isinstance(values, dict):
-        return {key: _without_blanks(v) for key, v in values.items() if v is not None or not key.isidentifier()}
-    return [_without_blanks(value) for value in values] if isinstance(values, list) else values
-
-
 def _read_points(source: YamlFile, file: JobFile, entries: Any, notes: list[str]) -> list[Given]:
     """`points` holds points and point lists, or is one list by itself."""
-    if isinstance(entries, dict) and "name" in entries:
-        raise source.error(("points",), "put `- ` before each point, even if there is only one")
+    if isinstance(entries, dict) and ("name" in entries or any(isinstance(v, dict) for v in entries.values())):
+        message = "put `- ` before each point, even if there is only one, as in `- {name: A, east: 10, north: 20}`"
+        raise source.error(("points",), message)
     given: list[Given] = []
     for number, entry in enumerate(entries if isinstance(entries, list) else [entries]):
         place: Place = ("points", number) if isinstance(entries, list) else ("points",)

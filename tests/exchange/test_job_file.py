@@ -33,6 +33,15 @@ def test_as_editors_save_it(tmp_path, encoding):
     assert read(tmp_path, CLEAN.replace("\n", "\r\n"), encoding).file == read(tmp_path, CLEAN).file
 
 
+def test_an_empty_file_is_remarked_on(tmp_path):
+    assert "day.yaml is empty" in read(tmp_path, "").notes[0]
+
+
+def test_a_key_with_no_value_is_left_out(tmp_path):
+    blanks = "geoid:\ninstrument:\n  port:\n" + CLEAN.replace("h: 100.5", "h: 100.5, sigma: ")
+    assert read(tmp_path, blanks).file.model_dump() == read(tmp_path, CLEAN).file.model_dump()
+
+
 @pytest.mark.parametrize("name", ["010", "1e3", "NO", "12:30", "null", "0x1F", "1.10", "2024-05-01", "true"])
 def test_names_are_text_as_typed(tmp_path, name):
     file = read(tmp_path, CLEAN.replace("M26", name)).file
@@ -55,7 +64,16 @@ def test_names_are_text_as_typed(tmp_path, name):
         ("43'01.5", "73'01.5", 5, "under 60"),
         ("name: Açude", "name: M26", 4, "given twice"),
         ("    lon: 53", "    lat: 53", 6, "given twice"),
-        ("    lon:", "\tlon:", 5, "Indent with spaces"),
+        ("    lon:", "\tlon:", 6, "indent with spaces"),
+        ("crs: ", "crs:", 1, "a space after the colon"),
+        ("h: 100.5", "h:100.5", 3, "a space after the colon"),
+        ("h: 100.5", "z: 100.5", 3, "`elevation`, or `h`"),
+        ("h: 100.5", "elevaton: ", 3, "did you mean `elevation`?"),
+        ("h: 100.5}", "h: 100.5", 3, "close each bracket"),
+        ("lat: -29.72", "latitude: -29.72", 3, "did you mean `lat`?"),
+        ("lat: 29°43'01.5\"S", 'lat: "29°43\'01.5"S"', 5, "no quotes round it"),
+        ("  - {station", "  {station", 7, "put `- ` before each"),
+        ("setups:", "setups: \0", 7, "control character"),
         ("1.52", "152", 8, "less than or equal to 50"),
         ("crs: EPSG:31982", "refraction: 0.13", 3, "needs a datum"),
         ("crs: EPSG:31982", "crs: EPSG:31982\ngeoid: missing.tif", 2, "cannot read the geoid grid"),
