@@ -10,10 +10,10 @@ from collector.engine.corrections import Json, load_job_file, put_points
 from collector.engine.engine import Engine
 from collector.errors import Conflict
 from collector.exchange.reading import PointList, Reading, Site, batches
-from collector.exchange.reading.batch import listed
 from collector.exchange.reading.settle import locate
 from collector.job.schema import JobFile
 from collector.job.state import JobState
+from collector.notation import listed
 from collector.survey.flags import Flag
 from collector.survey.placing import place
 from collector.survey.points import find_point, shot_points

@@ -107,8 +107,3 @@ class Reading:
             except ValidationError as error:
                 raise self.error(batch.places[row], explain(error.errors()[0])) from error
         return points
-
-
-def listed(texts: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(text[:60] for text in texts[:most]) + more

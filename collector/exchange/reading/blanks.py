@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from collector.exchange.reading.batch import Reading
+from collector.exchange.reading.columns import TEXTS, Row
 from collector.exchange.reading.headings import read_heading
-from collector.exchange.reading.layout import SAMPLE_ROWS, TEXTS, Row, find_header, ordered
+from collector.exchange.reading.layout import SAMPLE_ROWS, find_header, ordered
 
 Piece = re.Match[str]
 
@@ -59,13 +60,22 @@ def _split(reading: Reading, number: int, line: str, keys: list[str], header: li
         if len(phrases) == len(keys):
             return _cells(phrases)
     cells = _cells(words)
+    numeric = [column for column, key in enumerate(keys) if key not in ("", *TEXTS)]
+    if numeric[0] and not has_angles and _is_pushed_along(words, numeric):
+        raise reading.error(number, "the name may have a blank in it: put quotes round the name, or the description")
     if len(cells) > len(keys) and keys[-1] in ("", *TEXTS):
         return [*cells[: len(keys) - 1], line[words[len(keys) - 1].start() :].strip()]
-    numeric = [column for column, key in enumerate(keys) if key not in ("", *TEXTS)]
     # With a cell missing, a text column before the numbers may have taken the first of them.
     if 1 < numeric[0] <= len(cells) <= numeric[-1] and re.fullmatch(r"[-+\d.,]+", cells[numeric[0] - 1]):
         raise reading.error(number, "a value is missing, and the columns do not show which: write - in its place")
     return cells
+
+
+def _is_pushed_along(words: Sequence[Piece], numeric: list[int]) -> bool:
+    """As `P 1 100.5 200.5` is: no decimals where the numbers begin, and some just past their end."""
+    pushed = words[numeric[0] : numeric[-1] + 2]
+    has_decimals = [bool(re.fullmatch(r"-?\d+[.,]\d+", word[0])) for word in pushed]
+    return has_decimals == [False] + [True] * (numeric[-1] - numeric[0] + 1)
 
 
 def _under(header: Sequence[Piece], pieces: Sequence[Piece]) -> list[str] | None:

@@ -1,7 +1,7 @@
 """Columns of cells as numbers and names, however a spreadsheet or a person wrote them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -22,6 +22,7 @@ _EITHER_WAY = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1.234 and
 # Cells, one to a line, in which the mark can only be a decimal one, and those in which it can only part thousands.
 _DECIMAL = {m: re.compile(rf"(?m)^(?![+\-−]?[1-9]\d{{0,2}}[{m}]\d{{3}}$)[^{m}\n]*[{m}]\d+$") for m in ".,"}
 _THOUSANDS = {m: re.compile(rf"[{m}]\d{{3}}[.,]\d") for m in ".,"}
+_IN_METRES = re.compile(r"-?[0-9][0-9.,]* ?m")
 _TEXT_FORMULA = re.compile(r'="(.*)"')
 
 
@@ -36,7 +37,7 @@ def is_coordinate(cell: str) -> bool:
     try:
         parse_degrees(cell, "NSEWLO")
     except ValueError:
-        return _GROUPED.fullmatch(cell) is not None
+        return _GROUPED.fullmatch(cell) is not None or _IN_METRES.fullmatch(cell) is not None
     return not cell[0].isalpha() or not cell[1:].isdecimal()  # E1 is a name
 
 
@@ -56,8 +57,9 @@ def _unguarded(cell: str) -> str:
 class Numbers:
     """Reads a list's columns, and learns from them which mark is the decimal one."""
 
-    def __init__(self, reading: Reading, comma_is_decimal: bool) -> None:
+    def __init__(self, reading: Reading, comma_is_decimal: bool, metres_per: Mapping[str, float]) -> None:
         self._reading, self._comma_is_decimal = reading, comma_is_decimal
+        self._metres_per = {"east": reading.grid_unit, "north": reading.grid_unit, **metres_per}
         self._decimal_in: dict[str, set[str]] = {".": set(), ",": set()}  # the keys of the columns that prove it
         self._thousands: set[str] = set()
 
@@ -94,8 +96,12 @@ class Numbers:
         if len(cell) > MAX_NUMBER_LENGTH:
             raise ValueError(f"{cell[:40]!r}… is not a number: check the separators and quotes")
         cell = _unguarded(cell).replace("–", "-")
+        if cell.startswith("="):
+            raise ValueError(f"{cell} is a formula with no result: open the list in a spreadsheet, and save it again")
         if key in HEMISPHERES:
             return parse_degrees(cell, HEMISPHERES[key])
+        if self._metres_per.get(key, 1) == 1:
+            cell = cell.removesuffix("m").rstrip()
         if either := _EITHER_WAY.fullmatch(cell):
             is_decimal = self._is_decimal(either[1], key)
             if is_decimal is None:

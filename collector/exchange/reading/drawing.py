@@ -6,11 +6,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from collector.exchange.reading.batch import Batch, Reading, listed
+from collector.exchange.reading.batch import Batch, Reading
 from collector.exchange.reading.dxf import Contents, read_contents
 from collector.exchange.reading.figures import Shape, note_passed_over, number_shapes
 from collector.exchange.reading.fit import PAIR_EXAMPLE, fit_to_site
 from collector.exchange.reading.options import AXES, UNITS
+from collector.notation import listed
 
 SAME_VERTEX = 0.0005
 FAR_FROM_ORIGIN = 50_000.0  # no building is drawn so far out, unless it is on a map grid

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from collector.exchange.reading.batch import MAX_POINTS, Batch, Reading
+from collector.exchange.reading.cells import is_blank
 from collector.exchange.reading.datum import check_datum, from_own_grid, named_grid
 from collector.exchange.reading.figures import Shape, Vertex, lines_along, number_shapes
 from collector.exchange.reading.headings import read_heading
@@ -19,7 +20,7 @@ from collector.text_files import decode_text
 
 MAX_DEPTH = 10  # of collections in collections
 _LEVELS = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
-_NUMBERS = ("h", "elevation", "sigma", "sigma_east", "sigma_north", "sigma_up")
+_NUMBERS = ("h", "elevation", "stated_z", "sigma", "sigma_east", "sigma_north", "sigma_up")
 
 
 def read_geojson(reading: Reading) -> Iterator[Batch]:
@@ -95,6 +96,8 @@ def _axes(reading: Reading, crs: str, shapes: list[Shape]) -> str:
 def _settle_height(reading: Reading, batch: Batch, *, is_standard: bool) -> None:
     """A property that names its kind of height wins. RFC 7946 makes the third coordinate ellipsoidal."""
     z = batch.column("z")
+    if (stated := batch.numbers.pop("stated_z", None)) is not None:  # such as `altitude`, of which it says nothing
+        is_standard, z[:] = False, np.where(np.isnan(stated) | (np.abs(z) > 0), z, stated)
     z[np.isfinite(batch.column("h")) | np.isfinite(batch.column("elevation"))] = np.nan
     if is_standard and not reading.options.height and np.nansum(np.abs(z)):
         batch.numbers["h"] = np.where(np.isfinite(z), batch.numbers.pop("z"), batch.column("h"))
@@ -105,13 +108,18 @@ def _feature(reading: Reading, place: int, feature: Any) -> Iterator[Shape]:
     is_feature = feature["type"] == "Feature"
     properties = (feature.get("properties") or {}) if is_feature else {}
     values: dict[str, str] = {}
-    for heading, value in sorted((read_heading(k), v.strip()) for k, v in properties.items() if isinstance(v, str)):
-        if value and heading.unit in (None, "m"):
-            values.setdefault(heading.key, value)
+    for (key, _, unit), label in sorted((read_heading(k), k) for k, v in properties.items() if isinstance(v, str)):
+        if label == "H":  # geodesists' letter for the elevation, or only a capital
+            key = "elevation" if "h" in properties else "z"
+        key, value = "stated_z" if key == "z" else key, properties[label].strip()
+        if key in _NUMBERS and unit not in (None, "m"):
+            reading.note(f"the property {label} is not in metres, and is passed over")
+        elif value and not (key in _NUMBERS and is_blank(value)):
+            values.setdefault(key, value)
     name = values.get("name") or (feature["id"] if isinstance(feature.get("id"), str) else "")
     code, role = values.get("code", ""), values.get("role", "")
     role = role if role in ("control", "design") else ""
-    if is_feature and feature.get("geometry") is None:
+    if is_feature and (feature.get("geometry") is None or feature["geometry"].get("coordinates") == []):
         reading.note(f"{name or 'it'} has no geometry, and is passed over", place)
         return
     parts = list(_parts(feature["geometry"] if is_feature else feature, 0))
@@ -121,12 +129,12 @@ def _feature(reading: Reading, place: int, feature: Any) -> Iterator[Shape]:
         elif vertices:
             try:
                 numbers = {key: parse_number(values[key]) for key in _NUMBERS if key in values}
-                x, y, z = vertices[0]
-                z = parse_number(values["z"]) if "z" in values and (math.isnan(z) or z == 0) else z
             except ValueError as error:
                 raise reading.error(place, str(error)) from error
+            if not name and properties:
+                reading.note("points with no property such as `name` are numbered")
             own_name, own_code = (name, code) if len(parts) == 1 else ("", code or name)
-            yield Shape(place, own_code, [(x, y, z)], own_name, role, numbers)
+            yield Shape(place, own_code, vertices, own_name, role, numbers)
 
 
 def _parts(geometry: Any, depth: int) -> Iterator[list[Vertex]]:

@@ -9,26 +9,25 @@ from typing import NamedTuple
 # `across` and `along` are SIGEF's columns, which hold either degrees or metres.
 _WORDS = {
     "name": "name, nome, pointname, point name, nome ponto, point id, id ponto, pointid, point number, point no, "
-    "numero ponto, no ponto, codigo vertice, point, ponto, vertice, vertex, marco, pt, pto, pnt, pt no, pt id, "
-    "points, pontos, vertices, p, label, rotulo, id, numero, number, num, no, nr, station, estacao, estaca",
+    "numero ponto, no ponto, ponto no, codigo vertice, point, ponto, vertice, vertex, marco, pt, pto, pnt, pt no, "
+    "pt id, points, pontos, vertices, p, label, rotulo, id, identificacao, identificador, numero, number, num, "
+    "no, nr, station, estacao, estaca",
     "code": "code, codigo, cod, feature code, point code, raw description, description, descricao, desc, descr, d",
     "role": "role",
+    "zone": "fuso, zone, zona",
     "lat": "lat, latitude",
     "lon": "lon, long, lng, longitude",
-    "east": "e, east, easting, eastings, este, leste, e x, x e, east x, x east, easting x, x easting, este x, x este",
-    "north": "n, north, northing, northings, norte, n y, y n, north y, y north, northing y, y northing, "
+    "east": "e, east, easting, eastings, este, leste, utme, e x, x e, east x, x east, easting x, x easting, "
+    "este x, x este",
+    "north": "n, north, northing, northings, norte, utmn, n y, y n, north y, y north, northing y, y northing, "
     "norte y, y norte",
     "across": "e long, e lon",
     "along": "n lat",
-    "x": "x, point x, xcoord",
-    "y": "y, point y, ycoord",
+    "x": "x, point x, xcoord, utmx, abscissa",
+    "y": "y, point y, ycoord, utmy, ordenada",
     "z": "z, point z, zcoord, alt, altitude, altura, height, ht, hgt",
-    "h": "h, ellipsoidal height, ellipsoid height, height ellipsoidal, ellipsoidal h, h ellipsoidal, ell height, "
-    "ellip height, ellh, hae, altura elipsoidal, altitude elipsoidal, alt elipsoidal, h elipsoidal, "
-    "altura geometrica, altitude geometrica, alt geometrica",
-    "elevation": "elevation, elev, el, elevacao, cota, cota z, z cota, elevation z, z elevation, rl, reduced level, "
-    "level, orthometric height, height orthometric, ortho height, altitude ortometrica, altura ortometrica, "
-    "alt ortometrica, h ortometrica, altitude normal",
+    "h": "h, ellh, hae",
+    "elevation": "elevation, elev, el, elevacao, cota, rl, reduced level, level, nivel",
     **{f"ecef_{axis}": f"ecef {axis}, {axis} ecef, geocentric {axis}, {axis} geocentrico" for axis in "xyz"},
     **{f"local_{axis}": f"local {axis}, {axis} local" for axis in "xyz"},
     "sigma": "sigma",
@@ -48,10 +47,13 @@ _UNITS = {
 }
 _SAYS_NOTHING = re.compile(
     r"coord(enadas?|inates?)?|d[aeo]|of|in|em|utm|grid|deg(rees)?|graus?|decima(l|is)|dd|dms|gms|"
-    r"(wgs|sirgas|nad|sad|etrs)\d*|\d\d+[ns]?"
+    r"global|gps|gnss|geod(etic|esicas?)|geogra(phic|ficas?)|(wgs|sirgas|nad|sad|etrs)\d*|\d\d+[ns]?"
 )
-_HEIGHT_HINTS = {"h": re.compile("ell?ips|geometric"), "elevation": re.compile("orth?o|msl|sea level|navd|imbituba")}
-_NEGATIVE = re.compile(r"(?i)[(\[]\s*[°º]?\s*(s|sul|south|w|o|west|oeste)\s*[)\]]")
+_KINDS_OF_HEIGHT = {
+    "h": re.compile(r"\b(ell|elip\w*|ellip\w*|geometric\w*)\b"),
+    "elevation": re.compile(r"\b(orth|orth?o\w*|a?msl|sea level|navd\d*|imbituba|normal)\b"),
+}
+_HEMISPHERE = re.compile(r"(lat|lon)\w* (?:(s|sul|south|w|o|west|oeste)|n|norte|north|l|leste|este|e|east)")
 _SYMBOLS = str.maketrans({"°": "o", "σ": " sigma ", "φ": "lat", "ϕ": "lat", "λ": "lon"})
 
 
@@ -63,7 +65,7 @@ class Heading(NamedTuple):
 
 def _words(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()
-    plain = unicodedata.normalize("NFKD", re.sub(r"[(\[]\s*[°º]\s*[)\]]", "", text).translate(_SYMBOLS))
+    plain = unicodedata.normalize("NFKD", re.sub(r"(?<=[(\[])\s*[°º]", "", text).translate(_SYMBOLS))
     plain = re.sub(r"\bus[ _-]*(survey[ _-]*)?f(ee|oo)?t\b", "usft", plain.encode("ascii", "ignore").decode())
     return re.findall(r"[a-z0-9]+", plain)
 
@@ -77,14 +79,24 @@ def read_heading(text: str) -> Heading:
     # What is in brackets may settle the meaning, as in `Height (ellipsoidal)`, or be a remark.
     for tried in (words, _words(re.split(r"[(\[]", text)[0])):
         phrase = " ".join(word for word in tried if word not in _UNITS and not _SAYS_NOTHING.fullmatch(word))
+        if side := _HEMISPHERE.fullmatch(phrase):
+            return Heading(side[1], 0, "negative" if side[2] else unit)
+        if height := _height(phrase, " ".join(words)):
+            return Heading(height, 0, unit)
         if phrase in _KEYS:
-            key, rank = _KEYS[phrase]
-            if key in ("z", "h", "elevation"):
-                key = next((kind for kind, hint in _HEIGHT_HINTS.items() if hint.search(" ".join(words))), key)
-            if key in ("lat", "lon") and _NEGATIVE.search(text):
-                unit = "negative"
-            return Heading(key, rank, unit)
+            return Heading(*_KEYS[phrase], unit)
     return Heading("name", len(_KEYS)) if text.strip() == "#" else Heading(unit=unit)
+
+
+def _height(phrase: str, whole: str) -> str:
+    """Words for height and for its kind, in any order, as in `Ellip. Hgt` and `Z (cota)`. Empty for anything else."""
+    for kind in _KINDS_OF_HEIGHT.values():
+        phrase = kind.sub("", phrase)
+    keys = {_KEYS.get(word, ("", 0))[0] for word in ([phrase] if phrase in _KEYS else phrase.split())}
+    if not keys or not keys <= {"z", "h", "elevation"}:
+        return ""
+    stated = [key for key, kind in _KINDS_OF_HEIGHT.items() if kind.search(whole)]
+    return [*stated, *sorted(keys)][0]
 
 
 def is_unit(text: str) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from collector.exchange.reading.batch import Batch, Reading
-from collector.exchange.reading.datum import from_own_grid
+from collector.exchange.reading.datum import check_words, from_own_grid
 from collector.exchange.reading.figures import Shape, Vertex, lines_along, note_passed_over, number_shapes
 from collector.exchange.reading.options import AXES, UNITS
 from collector.exchange.xml_tree import Element, read_xml
@@ -49,6 +49,8 @@ def read_landxml(reading: Reading) -> Iterator[Batch]:
     code = re.search("[1-9][0-9]*", system.get("epsgCode", ""))
     if crs := f"EPSG:{code[0]}" if code else system.get("ogcWktCode"):
         from_own_grid(reading, batch, crs)
+    else:
+        check_words(reading, " ".join(system.values()), on_grid=True)
     yield batch
 
 
@@ -94,9 +96,10 @@ def _shapes(element: Element, owner: str, named: dict[str | None, Element]) -> l
 
     line, attributes = element.line, element.attributes
     if element.tag == "CgPoint":
-        if attributes.get("pntRef") in named and "name" not in attributes:
+        if "pntRef" in attributes and attributes["pntRef"] in named and "name" not in attributes:
             return []  # a group that lists a point defined elsewhere
-        code, name = attributes.get("code") or attributes.get("desc", ""), attributes.get("name", "").strip()
+        name = attributes.get("name") or attributes.get("oID", "")
+        code = attributes.get("code") or attributes.get("desc", "")
         role = "design" if attributes.get("state") == "proposed" else ""
         return [Shape(line, code, vertices(element), name, role)]
     if element.tag == "Line":

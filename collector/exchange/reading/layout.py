@@ -1,23 +1,31 @@
-"""Which column of a table holds what: from its header, or from the order that the user gives."""
+"""Where a table's titles, header and points are, and its columns by the header or by the order that the user gives."""
 
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
-from collector.exchange.reading.batch import Reading, listed
-from collector.exchange.reading.cells import is_coordinate
+from collector.exchange.reading.batch import Reading
+from collector.exchange.reading.cells import is_blank, is_coordinate
+from collector.exchange.reading.columns import (
+    PAIRS,
+    TEXTS,
+    Row,
+    angles_in_parts,
+    choose_columns,
+    metres_per,
+    read_header,
+    settle_axes,
+)
+from collector.exchange.reading.datum import check_words
 from collector.exchange.reading.headings import Heading, is_unit, read_heading
-from collector.exchange.reading.options import AXES, SYSTEMS, UNITS
+from collector.notation import listed
 
-Row = tuple[int, list[str]]  # its line, and its cells without blanks round them
-
-TEXTS = ("name", "code", "role", "shot", "flags")
 ORDERS = ("PNEZD", "PENZD", "name,lat,lon,h")
 SAMPLE_ROWS = 200  # searched for a header
 MAX_COLUMNS = 200  # likewise
 
-_PAIRS = (*SYSTEMS.values(), ("x", "y"), ("across", "along"))
-_PLAN = {key for keys in _PAIRS for key in keys}
+_PLAN = {key for keys in PAIRS for key in keys}
 _LETTERS = {"P": "name", "N": "north", "E": "east", "Z": "z", "D": "code", "X": "x", "Y": "y", "H": "h"}
 
 
@@ -28,6 +36,7 @@ class Layout(NamedTuple):
     first: int  # how many rows stand before the points
     metres_per: dict[str, float]  # of the lengths whose unit is stated
     negative: list[str]  # lat or lon, under a heading that says south or west
+    parts: dict[str, range]  # the columns of a lat or lon whose minutes, seconds or letter have their own
 
     @property
     def plan(self) -> list[int]:
@@ -38,7 +47,7 @@ class Layout(NamedTuple):
 def find_header(rows: Sequence[Row]) -> Row | None:
     for line, cells in rows:
         keys = {read_heading(cell).key for cell in cells[:MAX_COLUMNS]}
-        if any(keys.issuperset(pair) for pair in _PAIRS) and sum(map(is_coordinate, cells)) < 2:
+        if any(keys.issuperset(pair) for pair in PAIRS) and sum(map(is_coordinate, cells)) < 2:
             return line, cells
     return None
 
@@ -51,7 +60,7 @@ def ordered(reading: Reading) -> list[Heading]:
     headings = [read_heading(word) for word in words]
     unknown = [word for word, heading in zip(words, headings, strict=True) if not heading.key and word not in ("", "-")]
     keys = [heading.key for heading in headings if heading.key]
-    if unknown or len(set(keys)) < len(keys) or not any(set(keys).issuperset(pair) for pair in _PAIRS):
+    if unknown or len(set(keys)) < len(keys) or not any(set(keys).issuperset(pair) for pair in PAIRS):
         raise reading.error(
             None,
             f"the order {order!r} is not one of columns: write it like {' or '.join(ORDERS)}, "
@@ -63,31 +72,81 @@ def ordered(reading: Reading) -> list[Heading]:
 def find_layout(reading: Reading, rows: Sequence[Row]) -> Layout:
     """`rows` are the first of the table."""
     line, header = find_header(rows) or (0, [])
+    titles, body = [row for row in rows if row[0] < line], [row for row in rows if row[0] > line]
+    labels = _with_upper_row(titles[-1][1], header) if titles else header
     if reading.options.order:
         headings = ordered(reading)
+        said = (read_heading(label).key for label in labels)
+        if any(key in ("east", "north", "lat", "lon") and key != h.key for key, h in zip(said, headings, strict=False)):
+            reading.note("the header differs from `order`, and is passed over", line)
     elif header:
-        headings = _headings(reading, line, header)
+        headings = read_header(reading, line, labels)
     else:
         raise _no_header(reading, rows)
-    body = [row for row in rows if row[0] > line]
     if header and body and all(is_unit(cell) for cell in body[0][1] if cell):
         units = [read_heading(cell).unit for cell in body.pop(0)[1]] + [None] * len(headings)
         headings = [heading._replace(unit=heading.unit or unit) for heading, unit in zip(headings, units, strict=False)]
     plan = [column for column, heading in enumerate(headings) if heading.key in _PLAN]
-    points = [row for row in body if any(is_coordinate(row[1][column]) for column in plan if column < len(row[1]))]
+    points = [row for row in body if _may_be_point(row[1], plan)]
     if not (body if header else points):
         raise reading.error(None, "it holds no points" + ("" if header else f" in the order {reading.options.order}"))
-    for above, cells in rows if header else ():
-        if above < line and len(cells) > max(plan) and all(is_coordinate(cells[column]) for column in plan):
-            reading.note("this stands above the header, and is passed over", above)
-    columns = _settle_axes(reading, _choose(reading, line or None, header, headings), (points or body)[0])
-    unused = [text for column, text in enumerate(header) if text and column not in columns.values()]
-    if unused and "flags" not in columns:
-        reading.note(f"columns passed over: {listed(unused)}")
+    first = rows.index((body if header else points)[0])
+    for above, cells in titles if header else rows[:first]:
+        if sum(map(is_coordinate, cells[:MAX_COLUMNS])) >= 2:
+            reading.note("this is taken for a title, and passed over", above)
+    columns = settle_axes(reading, choose_columns(reading, line or None, labels, headings), (points or body)[0])
+    width = max(len(headings), len(labels))
+    sample = list(zip_longest(*(cells[:MAX_COLUMNS] for _, cells in points), fillvalue=""))
+    parts = angles_in_parts(columns, sample)
+    used = {*columns.values(), *(column for part in parts.values() for column in part)}
+    if not reading.options.order and "name" not in columns and 0 not in used and _are_names(sample):
+        reading.note("its first column is taken as the names")
+        columns["name"] = 0
+        used.add(0)
+    if "flags" not in columns:
+        _tell_unused(reading, labels, sample, used)
+    words = [cell for _, cells in rows[:first] for cell in cells]
+    words += [cell for column, cells in enumerate(sample) if column not in used for cell in cells[:1]]
+    check_words(reading, " ".join(words), on_grid="east" in columns and "lat" not in columns)
     units_of = {key: headings[column].unit for key, column in columns.items() if key not in TEXTS}
     negative = [key for key in ("lat", "lon") if units_of.get(key) == "negative"]
-    first = rows.index((body if header else points)[0])
-    return Layout(columns, max(len(headings), len(header)), header, first, _scales(reading, units_of), negative)
+    width = max(width, max(used) + 1)
+    return Layout(columns, width, header, first, metres_per(reading, units_of), negative, parts)
+
+
+def _with_upper_row(upper: list[str], header: list[str]) -> list[str]:
+    """In a header of two rows, a heading that spans both is in the upper one."""
+    taken = {"", *(read_heading(cell).key for cell in header[:MAX_COLUMNS])}
+    labels = [
+        f"{above} {own}".strip() if read_heading(above).key not in taken and (not own or is_unit(own)) else own
+        for above, own in zip_longest(upper[:MAX_COLUMNS], header, fillvalue="")
+    ]
+    while len(labels) > len(header) and not labels[-1]:
+        labels.pop()
+    return labels
+
+
+def _may_be_point(cells: list[str], plan: list[int]) -> bool:
+    """Even a mistyped one, which must not pass for a title."""
+    values = [cells[column] for column in plan if column < len(cells) and not is_blank(cells[column])]
+    if any(re.fullmatch(r"\D+", value) for value in values):
+        return sum(map(is_coordinate, cells[:MAX_COLUMNS])) >= 2
+    return len(values) >= 2 or any(map(is_coordinate, values))
+
+
+def _are_names(sample: Sequence[Sequence[str]]) -> bool:
+    return bool(sample) and all(sample[0]) and len(set(sample[0])) > 0.5 * len(sample[0])
+
+
+def _tell_unused(reading: Reading, labels: list[str], sample: Sequence[Sequence[str]], used: set[int]) -> None:
+    filled = {column for column, cells in enumerate(sample) if any(cells)}
+    unused = [
+        label or f"number {column + 1}, which has no heading"
+        for column, label in enumerate(labels)
+        if column not in used and (label or column in filled)
+    ]
+    if unused:
+        reading.note(f"columns passed over: {listed(unused)}")
 
 
 def _no_header(reading: Reading, rows: Sequence[Row]) -> Exception:
@@ -96,100 +155,3 @@ def _no_header(reading: Reading, rows: Sequence[Row]) -> Exception:
             message = f"no header names the coordinates. In what order are the columns of {listed(cells)}?"
             return reading.question(line, message, "order", ORDERS)
     return reading.error(None, "it holds no points: a list has a header such as name,east,north and a point a line")
-
-
-def _headings(reading: Reading, line: int, header: list[str]) -> list[Heading]:
-    headings = [read_heading(cell) for cell in header]
-    letters = {cell[0]: column for column, cell in enumerate(header) if re.match(r"[hH]\b", cell)}
-    if "H" in letters and headings[column := letters["H"]].key == "h":
-        # Geodesists write H for the height above the geoid. Among capitals it tells nothing.
-        if any(heading.key == "h" for other, heading in enumerate(headings) if other != column):
-            headings[column] = headings[column]._replace(key="elevation")
-        elif any(heading.key == "elevation" for heading in headings):
-            return headings
-        elif reading.is_site_job or any(cell.islower() for cell in header):
-            headings[column] = headings[column]._replace(key="z")
-        elif not reading.options.height:
-            reading.note("H is taken as the height above the ellipsoid; if it is not, set `height` to elevation", line)
-    return headings
-
-
-def _choose(reading: Reading, line: int | None, header: list[str], headings: list[Heading]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for column, (key, _, _) in sorted(enumerate(headings), key=lambda pair: pair[1].rank):
-        if key in columns and key not in TEXTS:
-            both = " and ".join(header[c] for c in sorted((columns[key], column)))
-            every = [heading.key for heading in headings]
-            choices = [",".join(_firsts(every)), ",".join(_firsts(every[::-1])[::-1])]
-            raise reading.question(line, f"two columns, {both}, give {key}. Which columns count?", "order", choices)
-        if key:
-            columns.setdefault(key, column)
-    if "z" in columns and "x" not in columns and columns.keys() & {"h", "elevation"}:
-        del columns["z"]
-    # SIGEF and its users call a vertex's name its code.
-    if "name" not in columns and "code" in columns and re.match("(?i)c[oó]d(?!e)", "".join(header[columns["code"] :])):
-        columns["name"] = columns.pop("code")
-    for keys in _PAIRS:
-        if not columns.keys() >= set(keys):
-            columns = {key: column for key, column in columns.items() if key not in keys}
-    return columns
-
-
-def _firsts(keys: list[str]) -> list[str]:
-    return [key if key and keys.index(key) == column else "-" for column, key in enumerate(keys)]
-
-
-def _settle_axes(reading: Reading, columns: dict[str, int], first: Row) -> dict[str, int]:
-    line, cells = first
-    cell = {key: cells[column] if column < len(cells) else "" for key, column in columns.items()}
-    renamed: dict[str, str] = {}
-    if "across" in columns:
-        in_metres = re.match(r"[0-9]{4}|[0-9]+[.,][0-9]{3}[.,]", cell["across"])
-        renamed = dict(zip(("across", "along"), AXES["east-north" if in_metres else "lon-lat"], strict=False))
-    if "x" in columns and any(columns.keys() >= set(pair) for pair in _PAIRS if "x" not in pair):
-        # Beside named coordinates X and Y are not needed, and a Z after them may be the third of theirs.
-        spare = {"x", "y", "z"} if columns.keys() & {"h", "elevation"} else {"x", "y"}
-        columns = {key: column for key, column in columns.items() if key not in spare}
-    elif "x" in columns:
-        axes = reading.options.xy or _axes_by_letter(cell["x"], cell["y"])
-        if axes is None:
-            choices = ["east-north", "north-east", "local"] if reading.is_site_job else list(AXES)
-            raise reading.question(line, f"X is {cell['x']} and Y is {cell['y']}. What are they?", "xy", choices)
-        renamed = dict(zip("xyz", AXES[axes], strict=True))
-    return {renamed.get(key, key): column for key, column in columns.items()}
-
-
-def _axes_by_letter(x: str, y: str) -> str | None:
-    letters = x[-1:].upper(), y[-1:].upper()
-    for axes, (lon, lat) in (("lon-lat", letters), ("lat-lon", letters[::-1])):
-        if lon in ("E", "W", "L", "O") and lat in ("N", "S"):
-            return axes
-    return None
-
-
-def _scales(reading: Reading, units: dict[str, str | None]) -> dict[str, float]:
-    given, scales = reading.options.units, {}
-    for key, unit in units.items():
-        if (unit == "not degrees" and key in ("lat", "lon")) or unit == "km":
-            raise reading.error(
-                None, f"the heading of {key} names a unit that lists do not use: give degrees or metres"
-            )
-        if key in ("lat", "lon"):
-            continue
-        if unit == "feet" and given not in ("ft", "us-ft"):
-            if reading.grid_unit == 1:
-                raise reading.question(None, f"{key} is in feet. Which foot?", "units", ("us-ft", "ft"))
-            scales[key] = reading.grid_unit
-        elif unit in UNITS or given:
-            scales[key] = UNITS[unit if unit in UNITS else given or "m"]
-    for key, other in (("east", "north"), ("north", "east")):
-        if other in scales:
-            scales.setdefault(key, scales[other])
-    # Beside coordinates in feet, a height is as likely to be in feet as in the metres of a job file.
-    heights = [key for key in ("z", "elevation", "h") if key in units and key not in scales]
-    if "east" in scales:
-        scales.update(dict.fromkeys(heights, scales["east"]))
-    elif "east" in units and heights == ["z"] and reading.grid_unit != 1 and reading.options.height != "none":
-        message = "the job's grid is not in metres. In what unit are this list's coordinates and heights?"
-        raise reading.question(None, message, "units", ("us-ft", "ft", "m"))
-    return scales

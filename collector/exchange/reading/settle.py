@@ -13,6 +13,7 @@ from collector.survey.table import Fixes
 
 AGREE = 0.002  # between two systems in one row: what rounding explains
 ANOTHER_GRID = 10_000.0
+NO_DATA = (-999, -9999, -99999)  # what GIS programs and data collectors write for a missing height
 
 Rows = NDArray[np.bool_]
 
@@ -30,6 +31,10 @@ def settle(reading: Reading, batch: Batch, *, is_flat: bool) -> None:
 
 def _settle_height(reading: Reading, batch: Batch, is_flat: bool) -> None:
     numbers, kind = batch.numbers, reading.options.height
+    for key in numbers.keys() & {"z", "h", "elevation"}:
+        if (is_void := np.isin(numbers[key], NO_DATA)).any():
+            reading.note("heights such as -9999 are taken as no height")
+            numbers[key] = np.where(is_void, np.nan, numbers[key])
     z = numbers.pop("z", None)
     named = [key for key in ("h", "elevation") if key in numbers]
     if z is None and kind and len(named) == 1:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 
 from collector.exchange.reading.batch import MAX_POINTS, Reading
+from collector.exchange.reading.columns import Row
 from collector.exchange.reading.datum import check_datum
-from collector.exchange.reading.layout import Row
 
 _HEADER = ["name", "code", "lon", "lat", "h", "sigma_east", "sigma_north", "sigma_up"]
 _POINT = re.compile(r"POINT\s*\(\s*(\S+)\s+([^\s)]+)\s*\)", re.IGNORECASE)

@@ -1,6 +1,5 @@
 """A list's bytes, which can be read more than once, and what kind of file they are."""
 
-import codecs
 import io
 import re
 from collections.abc import Iterator
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, Literal
 
 from collector.errors import UserError
-from collector.text_files import decode_text, file_errors, utf16_encoding
+from collector.text_files import decode_line, decode_text, file_errors, utf16_encoding
 
 MAX_LINE = 20_000
 MAX_DOCUMENT_BYTES = 50_000_000  # of the kinds that are read whole
@@ -28,6 +27,7 @@ _OTHER_KINDS = {
 }
 _DXF = re.compile(r"AutoCAD Binary DXF|(?:\s*999\s*?[\r\n][^\r\n]*+)*+\s*0\s+SECTION\s")
 _BINARY = re.compile(r"[\x01-\x08]|\0(?=[^\0,;\s\"])")
+_UNSEEN = re.compile("[\u200b\u200e\u200f\u202a-\u202e\ufeff]")  # left by pasting, and by joining files
 
 
 class Source:
@@ -74,23 +74,9 @@ class Source:
             )
         return data
 
-    @cached_property
-    def _encoding(self) -> str:
-        """A file's first accent may be on its last line, so all of it is tried."""
-        if encoding := utf16_encoding(self.head):
-            return encoding
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        with self.open() as file:
-            try:
-                while data := file.read(1 << 20):
-                    decoder.decode(data)
-                decoder.decode(b"", final=True)
-            except UnicodeDecodeError:
-                return "cp1252"
-        return "utf-8"
-
     def lines(self) -> Iterator[str]:
-        with self.open() as file, io.TextIOWrapper(file, self._encoding, "replace") as text:
+        wide = utf16_encoding(self.head)
+        with self.open() as file, io.TextIOWrapper(file, wide or "latin-1", "replace") as text:
             number = 0
             while line := text.readline(MAX_LINE + 1):
                 number += 1
@@ -98,5 +84,6 @@ class Source:
                     raise UserError(
                         f"{self.name}, line {number}: it has over {MAX_LINE:,} characters; give a point a line"
                     )
-                # Files that were joined have a byte order mark at each joint, and some exports pad with zeros.
-                yield line.lstrip("\ufeff").removeprefix("ï»¿").rstrip("\x1a").replace("\0", "")
+                if not line.isascii():
+                    line = _UNSEEN.sub("", line if wide else decode_line(line.encode("latin-1")))
+                yield line.rstrip("\x1a").replace("\0", "")  # some exports pad with zeros

@@ -10,7 +10,9 @@ import numpy as np
 from collector.exchange.reading import sigef
 from collector.exchange.reading.batch import BATCH_ROWS, Batch, Reading
 from collector.exchange.reading.cells import Numbers, is_blank, is_coordinate, texts
-from collector.exchange.reading.layout import SAMPLE_ROWS, TEXTS, Layout, Row, find_layout
+from collector.exchange.reading.columns import TEXTS, Row
+from collector.exchange.reading.datum import check_words
+from collector.exchange.reading.layout import SAMPLE_ROWS, Layout, find_layout
 
 _DIGIT = re.compile(r"[0-9]")
 _COMMENT = re.compile(r"#(\s|#|$)|//|```")
@@ -26,7 +28,7 @@ def read_table(reading: Reading, rows: Iterable[Row], *, comma_is_decimal: bool 
         sample = sigef.vertices(reading, chain(sample, filled))
     layout = find_layout(reading, sample[:SAMPLE_ROWS])
     reading.holds_shots = layout.columns.keys() >= {"shot", "flags"}
-    numbers, count = Numbers(reading, comma_is_decimal), 0
+    numbers, count = Numbers(reading, comma_is_decimal, layout.metres_per), 0
     points = _point_rows(reading, layout, chain(sample[layout.first :], filled))
     while chunk := list(islice(points, BATCH_ROWS)):
         yield _batch(reading, layout, numbers, chunk, count)
@@ -97,7 +99,11 @@ def _batch(reading: Reading, layout: Layout, numbers: Numbers, rows: Sequence[Ro
     places = [line for line, _ in rows]
     by_column = list(zip(*(cells for _, cells in rows), strict=True))
     cells: dict[str, Sequence[str]] = {key: by_column[column] for key, column in layout.columns.items()}
-    names, codes, roles, shots, flags = (texts(cells.pop(key)) if key in cells else [""] * len(rows) for key in TEXTS)
+    for key, part in layout.parts.items():
+        cells[key] = [" ".join(pieces).strip() for pieces in zip(*(by_column[column] for column in part), strict=True)]
+    names, codes, roles, shots, flags, zones = (texts(cells.pop(k)) if k in cells else [""] * len(rows) for k in TEXTS)
+    for zone in filter(None, sorted(set(zones))):
+        check_words(reading, f"zone {zone}", on_grid="east" in cells and "lat" not in cells)
     if reading.source.kind == "workbook":
         from collector.exchange.reading.workbook import check_names, exact
 
@@ -108,7 +114,7 @@ def _batch(reading: Reading, layout: Layout, numbers: Numbers, rows: Sequence[Ro
     values = numbers.read(cells, places)
     values.update({key: values[key] * scale for key, scale in layout.metres_per.items()})
     for key in layout.negative:
-        is_unsigned = [not re.search("(?i)[NEL](?![+-])", cell) for cell in cells[key]]
+        is_unsigned = [not re.search(r"(?i)(?<![a-z])[NEL](?![+-])", cell) for cell in cells[key]]
         values[key] = np.where(is_unsigned, -np.abs(values[key]), values[key])
     # Other programs have roles of their own, and collector's shots and stations have none as given points.
     roles = [role.lower() if role.lower() in ("control", "design") else "" for role in roles]

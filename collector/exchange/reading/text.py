@@ -11,7 +11,8 @@ from collector.exchange.reading import sigef
 from collector.exchange.reading.batch import Batch, Reading
 from collector.exchange.reading.blanks import split_at_blanks
 from collector.exchange.reading.cells import is_coordinate
-from collector.exchange.reading.layout import MAX_COLUMNS, SAMPLE_ROWS, Row, find_header
+from collector.exchange.reading.columns import Row
+from collector.exchange.reading.layout import MAX_COLUMNS, SAMPLE_ROWS, find_header
 from collector.exchange.reading.table import read_table
 from drivers.parser import Conventions
 from drivers.records import Point, Shot
@@ -27,7 +28,16 @@ def read_text_list(reading: Reading) -> Iterator[Batch]:
     if not find_header(samples[separator]) and not reading.options.order:
         _refuse_instrument_file(reading)
     rows = _rows(reading, reading.source.lines(), separator)
+    if separator == "\t" and (width := _aligned_width(samples[separator])):
+        rows = ((line, filled if len(filled := [*filter(None, cells)]) == width else cells) for line, cells in rows)
     return read_table(reading, rows, comma_is_decimal=separator == ";")
+
+
+def _aligned_width(rows: list[Row]) -> int:
+    """How many columns there are, if runs of tabs only line them up; else 0."""
+    line, header = find_header(rows) or (0, [""])
+    counts = {sum(map(bool, cells)) for at, cells in rows if at == line or (at > line and _holds_numbers(cells))}
+    return counts.pop() if header[0] and len(counts) == 1 else 0
 
 
 def _sample(reading: Reading, lines: list[str], separator: str) -> list[Row]:

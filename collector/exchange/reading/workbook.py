@@ -7,14 +7,15 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any
 
 import openpyxl
 
 from collector.errors import UserError
 from collector.exchange.reading.batch import Batch, Reading
-from collector.exchange.reading.layout import MAX_COLUMNS, SAMPLE_ROWS, Row, find_header
+from collector.exchange.reading.columns import Row
+from collector.exchange.reading.layout import MAX_COLUMNS, SAMPLE_ROWS, find_header
 from collector.exchange.reading.table import read_table
 
 MAX_UNPACKED_BYTES = 200_000_000
@@ -22,6 +23,9 @@ MAX_SQUEEZE = 100  # real sheets pack to about a tenth
 MAX_SQUEEZED_BYTES = 5_000_000  # in the parts that pack tighter than that
 MAX_ROWS = 1_048_576  # Excel's own
 MAX_SHEETS = 200
+
+_NO_RESULT = re.compile(rb'(?<!t="str")><f\b[^<]*+(?:</f>)?(?:<v ?/>|<v></v>)?</c>')
+_PLAIN_FORMAT = re.compile(r'(?:"([^"]*)")?(0+(\.0+)?)')  # such as 000, 0.00 and "P"00
 
 
 class NumberCell(str):
@@ -58,7 +62,22 @@ def read_workbook(reading: Reading) -> Iterator[Batch]:
         title = _choose(reading, samples, {t for t, sheet in sheets.items() if sheet.sheet_state != "visible"})
         reading.counts_in = f"sheet {title}, row"
         width = max(column for _, cells in samples[title] for column, cell in enumerate(cells, 1) if cell)
-        yield from read_table(reading, _rows(reading, sheets[title], width + 1))
+        yield from read_table(reading, _with_formulas(reading, data, title, _rows(reading, sheets[title], width + 1)))
+
+
+def _with_formulas(reading: Reading, data: bytes, title: str, rows: Iterator[Row]) -> Iterator[Row]:
+    """A script saves a formula with no result, which must not pass for an empty cell. It is given as typed."""
+    with _explained(reading), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        has_any = any(_NO_RESULT.search(archive.read(name)) for name in archive.namelist() if "worksheets/" in name)
+    if not has_any:
+        yield from rows
+        return
+    with _explained(reading):
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
+        book[title].reset_dimensions()
+    with closing(book):
+        for (number, cells), (_, typed) in zip(rows, _rows(reading, book[title], MAX_COLUMNS), strict=False):
+            yield number, [cell or formula for cell, formula in zip_longest(cells, typed, fillvalue="")]
 
 
 @contextmanager
@@ -136,9 +155,9 @@ def _cell(cell: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else str(value).strip()
     shown = f"{value:.15g}"
-    if zeros := re.fullmatch(r"(0+)(\.0+)?", cell.number_format or ""):
-        padded = f"{value:0{len(zeros[0])}.{len(zeros[2] or '.') - 1}f}"
-        shown = padded if float(padded) == value else shown
+    if form := _PLAIN_FORMAT.fullmatch(cell.number_format or ""):
+        padded = f"{value:0{len(form[2])}.{len(form[3] or '.') - 1}f}"
+        shown = (form[1] or "") + (padded if float(padded) == value else shown)
     number = NumberCell(shown)
     number.value = value
     return number

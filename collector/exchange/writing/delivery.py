@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from collector import notation
 from collector.errors import UserError
 from collector.exchange.writing.options import ExportOptions, HeightColumn
 from collector.geodesy.ellipsoid import Array
@@ -29,8 +30,7 @@ _SOLUTIONS = {
 
 
 def some_names(names: Sequence[str]) -> str:
-    more = f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
-    return ", ".join(name or "(no name)" for name in names[:MOST_NAMED]) + more
+    return notation.listed([name or "(no name)" for name in names], MOST_NAMED)
 
 
 class Listed(NamedTuple):

@@ -33,6 +33,16 @@ def test_geojson_points():
     assert points(content, height="elevation")[0]["elevation"] == 101.5
 
 
+def test_heights_among_the_properties():
+    def of(**properties):
+        return geojson(("Point", [-53.71, -29.72], properties))
+
+    assert question(of(altitude=90)).option == question(of(H=90)).option == "height"
+    assert points(of(altitude=90), height="elevation")[0]["elevation"] == 90
+    assert points(of(H=10, h=22)) == [{"name": "V1", "lon": -53.71, "lat": -29.72, "h": 22, "elevation": 10}]
+    assert points(of(cota="N/A")) == points(of())
+
+
 def test_a_polygon_gives_its_ring_and_its_sides():
     ring = [[-53.71, -29.72, 0], [-53.72, -29.72, 0], [-53.72, -29.73, 0], [-53.71, -29.72, 0]]
     found = read(geojson(("MultiPolygon", [[ring]], {"name": "Lot 4"}), ("Point", ring[1], {"name": "V1"})))
@@ -109,6 +119,11 @@ def test_landxml_has_north_first(encoding):
     assert points(landxml(CG_POINTS).encode(encoding)) == [expected]
 
 
+def test_landxml_points_with_no_name():
+    body = '<CgPoints><CgPoint oID="7">1 2</CgPoint><CgPoint>3 4</CgPoint></CgPoints>'
+    assert points(landxml(body), SITE) == [{"name": "7", "east": 2, "north": 1}, {"name": "V1", "east": 4, "north": 3}]
+
+
 def test_landxml_units():
     body = '<CgPoints><CgPoint name="A">1491958.774 3180532.775 7000</CgPoint></CgPoints>'
     (point,) = points(landxml(body, '<Imperial linearUnit="USSurveyFoot"/>'), FEET)
@@ -135,6 +150,8 @@ def test_landxml_lines_and_curves(turn, middle):
         (landxml(CG_POINTS.replace(" 237410.25 101.5", "")), "line 4: CgPoint: give the northing"),
         (landxml(CG_POINTS)[:-5], "line 4: this is not well-formed"),
         (landxml('<CoordinateSystem epsgCode="29192"/>' + CG_POINTS), "no datum shift"),
+        (landxml('<CoordinateSystem epsgCode="4618"/>' + CG_POINTS), "is on SAD69"),
+        (landxml('<CoordinateSystem horizontalDatum="SAD69"/>' + CG_POINTS), "it is on SAD69"),
         (landxml("<a>" * 1000), "nested more than 50"),
         ('<!DOCTYPE a [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><LandXML>&b;</LandXML>', "declares entities"),
         ('<?xml version="1.0"?><kml></kml>', "of the kind `kml`"),

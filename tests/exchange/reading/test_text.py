@@ -49,6 +49,16 @@ AS_SAVED = {
     "long headings": 'PointID,"Coordenada E\n(UTM 22S)",Coord. N,Altitude Ortométrica,Desc\n' + BODY,
     "guarded names": CLEAN.replace("007", '"=""007"""').replace("Açude 2", "Açude\xa02\0\0"),
     "missing as a dash": CLEAN.replace(",,", ",-,"),
+    "two encodings": CLEAN.replace("code", "descrição").partition("A")[0].encode()
+    + b"A"
+    + CLEAN.partition("A")[2].encode("cp1252"),
+    "pasted marks": CLEAN.replace("007,", "\u200b007,\u200e"),
+    "two rows of headings": "Ponto;Coordenadas UTM;;Cota;Descrição\n;E (m);N (m);(m)\n" + BRAZILIAN.partition("\n")[2],
+    "an unknown heading over the names": "Mark,E,N,Ortho. Hgt,code\n" + BODY,
+    "no heading over the names": CLEAN.removeprefix("name"),
+    "units in the cells": CLEAN.replace(".25,", ".25 m,").replace(".234", ".234m"),
+    "no data": CLEAN.replace(",,", ",-9999,"),
+    "the job's own system": "SIRGAS 2000 (from SAD69), fuso 22, zona 3\n" + CLEAN,
     "text in columns": COLUMNS,
     "single blanks": "# name E N cota code\n007 237410,25 6709120,875 1101,234 cerca\n"
     '"Açude 2" 237455,125 6709180,5 - old wall',
@@ -87,6 +97,8 @@ def test_blanks_and_decimal_commas_with_no_header():
         "A;-29 43 01.5;-53 42 48.2",
         "A;S 29º 43' 1,5'';W 53º 42' 48,2''",
         "A;−29:43:01.5;–53:42:48.2",
+        "A;29d43m01.5sS;53d42'48.2\"W",
+        "A;29o43‘01“,5 Sul;53°42'48,2\" (O)",
         "A 29 43 01.5 S 53 42 48.2 W",
         "A S 29° 43' 01.5\" W 53° 42' 48.2\"",
         "A  -29.71708333333333°  53.71338888888889 W",
@@ -116,6 +128,9 @@ def test_x_and_y_are_asked_about_and_then_z():
         ("NAME,E,N,H", "h"),
         ("name,e,n,Elevation (ellipsoidal)", "h"),
         ("name,e,n,h (ortométrica)", "elevation"),
+        ("name,e,n,Alt. Elip.", "h"),
+        ("name,e,n,H_orto", "elevation"),
+        ("name,e,n,Z (cota)", "elevation"),
         ("name,e,n,H", None),
         ("Name,E,N,Altitude", None),
     ],
@@ -129,6 +144,45 @@ def test_kinds_of_height(header, key):
 def test_a_heading_may_give_the_hemisphere():
     found = points("name,Latitude (S),Longitude (°W)\nA,0.05,51.1\nB,-0.05,-51.1\nC,0.05N,51.1W\n")
     assert [(point["lat"], point["lon"]) for point in found] == [(-0.05, -51.1), (-0.05, -51.1), (0.05, -51.1)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,lat_deg,lat_min,lat_sec,lon_deg,lon_min,lon_sec\nA,-0,3,00.0,-51,6,00.0",
+        "name;Latitude;;;;Longitude;;;;h\nA;0;03;00,0;S;51;06;00,0;O;10",
+        "name,lat,hemisphere,lon\nA,0.05,S,-51.1",
+        "name,Latitude Sul,Longitude Oeste,found\nA,0.05,51.1,S",
+    ],
+)
+def test_an_angle_in_several_columns(content):
+    (point,) = points(content)
+    assert (point["lat"], point["lon"]) == pytest.approx((-0.05, -51.1), abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("Datum: Córrego Alegre\n" + CLEAN, "no datum shift"),
+        (CLEAN.replace("east,north", "E_SAD69,N_SAD69"), "no datum shift"),
+        ("name,E,N,datum\n007,237410.25,6709120.875,SAD-69", "no datum shift"),
+        (CLEAN.replace("east", "E (UTM 21S)"), "zone 21 and the job is in zone 22"),
+        ("name,fuso,E,N\n007,22,237410.25,6709120.875\nB,23,237410.25,6709120.875", "zone 23"),
+    ],
+)
+def test_another_datum_or_zone_in_words(content, words):
+    assert words in refusal(content)
+    assert points(content, xy="east-north")[0]["east"] == 237410.25
+
+
+def test_tabs_that_only_line_up():
+    found = points("name\tE\t\tN\t\tcota\nA\t237410.25\t6709120.875\t101.5\n", SITE)
+    assert found == [{"name": "A", "east": 237410.25, "north": 6709120.875, "elevation": 101.5}]
+
+
+def test_a_mistyped_first_row_is_no_title():
+    assert "line 1: north" in refusal("1,2OO.5,1OO.5,10\n2,200.5,100.5,10\n", SITE, order="PNEZ")
+    assert len(points("Fazenda lote 12\n2 200.5 100.5 10\n", SITE, order="PNEZ")) == 1
 
 
 def test_both_letters_for_height():
@@ -216,6 +270,7 @@ def test_a_mistake_gets_its_line(row, words):
 
 def test_blanks_never_shift_a_column():
     assert "which: write -" in refusal("name code e n h\nA x 1 2 3\nB 4 5 6\n", SITE)
+    assert "quotes round the name" in refusal("name e n cota code\nP 1 100.5 200.5 10.5 post\n", SITE)
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def with_sheet_text(data, change):
     return file.getvalue()
 
 
-@pytest.mark.parametrize(("style", "name"), [("General", "7"), ("000", "007"), ("0.00", "7.00")])
+@pytest.mark.parametrize(("style", "name"), [("General", "7"), ("000", "007"), ("0.00", "7.00"), ('"P"00', "P07")])
 def test_numbers_are_exact_and_names_are_as_shown(style, name):
     def restyle(book):
         book["A"]["B4"].number_format, book["A"]["D4"].number_format = style, "0.00"
@@ -50,6 +50,12 @@ def test_the_sheet_is_asked_for_only_if_several_hold_points():
 def test_a_name_that_became_a_date():
     message = refusal(workbook(A=[*ROWS, [None, datetime.date(2024, 2, 1), 1, 2]]), SITE)
     assert "sheet A, row 5: Excel has made the name a date" in message
+
+
+def test_a_formula_that_was_never_calculated_is_not_an_empty_cell():
+    assert points(workbook(A=[*ROWS, [None, "=A1", 1, 2]]), SITE)[1]["name"] == "=A1"
+    message = refusal(workbook(A=[*ROWS, [None, "=B4+1", "=C4+10", "=D4"]]), SITE)
+    assert "row 5: east: =C4+10 is a formula with no result" in message
 
 
 def test_a_wrong_stated_size_loses_no_rows():
