@@ -47,6 +47,8 @@ class Guard:
         refusal, body = self._refusal(request), bytearray()
         while not refusal:
             message = await receive()
+            if message["type"] == "http.disconnect":  # half a point list would import, with its last figure cut
+                return
             body += message.get("body", b"")
             if len(body) > MAX_REQUEST_BYTES:
                 refusal = _too_large()

@@ -132,3 +132,18 @@ def test_the_code_is_dark_on_light_whatever_the_terminals_colours():
     assert all(line.startswith("\x1b[97m\x1b[40m") for line in shown.splitlines())  # white ink on black
     dark = [[c not in f"█{half}" for c in line] for line in unstyle(shown).splitlines() for half in "▀▄"]
     assert dark[:-1] == [list(map(bool, row)) for row in segno.make_qr("link", error="l").matrix_iter()]
+
+
+def test_an_upload_that_is_cut_short_changes_nothing(tmp_path):
+    whole = b"name,east,north\nA,1000.000,2345.678\n"
+    with Daemon(write_config(tmp_path, {})) as daemon:
+        url = daemon.http.base_url
+        head = f"POST /api/import?name=a.csv HTTP/1.1\r\nHost: {url.host}\r\nContent-Length: {len(whole)}\r\n"
+        with socket.create_connection((url.host, url.port), 30) as phone:
+            phone.sendall(f"{head}Expect: 100-continue\r\n\r\n".encode())
+            assert b"100" in phone.recv(100)
+            phone.sendall(whole[:-6])
+            daemon.get("status")  # by now it has been read
+        daemon.get("status")
+        assert daemon.http.post("/api/import?name=a.csv", content=whole).status_code == 200
+        assert [point["north"] for point in daemon.get("points")] == pytest.approx([2345.678])
