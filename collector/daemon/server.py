@@ -1,6 +1,7 @@
 """Puts the daemon together, and takes it apart in order: the link, the journal, then the clients."""
 
 import asyncio
+import errno
 import socket
 import threading
 from collections.abc import Iterator
@@ -8,7 +9,6 @@ from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-import structlog
 import uvicorn
 
 from collector.contact import Contact, contact_path, lasting_token, url_of, write_contact
@@ -19,8 +19,6 @@ from collector.daemon.service import Service
 from collector.errors import UserError
 from collector.job.schema import InstrumentSpec
 from collector.text_files import file_errors
-
-log = structlog.get_logger()
 
 MAX_CONNECTIONS = 256
 PARTING_SECONDS = 0.7  # for clients to take their last bytes
@@ -34,7 +32,7 @@ class Address(NamedTuple):
     def parse(cls, text: str, option: str) -> "Address":
         try:
             parts = urlsplit(f"//{text}")
-            if parts.hostname and parts.port is not None and not parts.path:
+            if parts.hostname and parts.hostname.encode("idna") and parts.port is not None and not parts.path:
                 return cls(parts.hostname, parts.port)
         except ValueError:
             pass
@@ -44,8 +42,12 @@ class Address(NamedTuple):
         try:
             server = socket.create_server(self, family=socket.AF_INET6 if ":" in self.host else socket.AF_INET)
         except OSError as error:
-            remedy = f"Stop the program that has it, or choose another with {option}"
-            raise UserError(f"cannot listen on {self.host}:{self.port}: {error.strerror}. {remedy}.") from error
+            remedy = {
+                errno.EADDRINUSE: f"Stop the program that has it, or choose another with {option}",
+                errno.EACCES: f"Give {option} a port above 1023",
+            }.get(error.errno or 0, f"Give {option} an address of this machine, or 0.0.0.0 for all of them")
+            cause = (error.strerror or "").partition(" (while")[0]
+            raise UserError(f"cannot listen on {self.host}:{self.port}: {cause}. {remedy}.") from error
         server.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return server
 

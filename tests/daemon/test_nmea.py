@@ -146,7 +146,8 @@ def test_clients_are_limited_and_a_stalled_one_is_dropped_while_capture_goes_on(
 
 def test_a_bad_or_busy_address_is_explained(tmp_path):
     start = "run", "--config", typed_job(tmp_path, {"east": 0, "north": 0}), "--listen", "127.0.0.1:0", "--nmea"
-    assert "--nmea 10110: write it as HOST:PORT" in run(*start, "10110", status=1).stderr
+    for wrong in ("10110", "é..:10110"):
+        assert f"--nmea {wrong}: write it as HOST:PORT" in run(*start, wrong, status=1).stderr
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "choose another with --nmea" in run(*start, f"127.0.0.1:{taken.getsockname()[1]}", status=1).stderr
 
