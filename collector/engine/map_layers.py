@@ -24,8 +24,8 @@ from drivers.records import Point
 
 Layer = Literal["given", "sent", "shots"]
 
-# Pages are short enough for capture to go on in between. Given and sent points are placed one by one.
-PAGE: dict[Layer, int] = {"given": 500, "sent": 500, "shots": 5000}
+# Pages are short enough for capture to go on in between. Sent points are placed one by one.
+PAGE: dict[Layer, int] = {"given": 5000, "sent": 500, "shots": 5000}
 PATH_STEPS = 32
 
 
@@ -34,9 +34,11 @@ def outline(state: JobState) -> Json:
     origin, survey = _origin(state), state.survey
     of_shots = actions.EditShots | actions.StoreStaked
     edition = next((done.position for done in reversed(state.history) if not isinstance(done.action, of_shots)), 0)
+    has_constructed = len(survey.control.places) < len(state.points)  # they may rest on any shot
+    rests_on = [len(state.history), len(state.readings)] if has_constructed else []
     report: Json = {
         "layers": {
-            "given": {"size": len(state.points), "edition": [edition, len(survey.design)]},
+            "given": {"size": len(state.points), "edition": [edition, len(survey.design), *rests_on]},
             "sent": {"size": len(state.sent_points), "edition": [edition]},
             "shots": {"size": len(state.readings), "edition": []},
         },
@@ -53,7 +55,7 @@ def outline(state: JobState) -> Json:
         {
             "name": setup.plan.station,
             "at": flat(setup.mark),
-            "sights": [flat(backsight.point) for backsight in setup.backsights if backsight.point],
+            "sights": [flat(sight.point) for sight in setup.backsights if sight.point and sight.used],
             "current": setup is survey.current,
         }
         for setup in survey.setups
@@ -87,8 +89,11 @@ def _given(state: JobState, span: slice) -> tuple[list[str], list[str], Fixes]:
     survey, names = state.survey, list(islice(state.points, span.start, span.stop))
     fixes = Fixes.unknown(len(names))
     for row, name in enumerate(names):
-        with suppress(UserError):  # constructed from a point that is not shot yet
-            fixes.put(row, find_point(survey, name), with_sigmas=False)
+        if place := survey.control.places.get(name):
+            fixes.lat[row], fixes.lon[row], _ = place
+        else:
+            with suppress(UserError):  # constructed from a point that is not shot yet
+                fixes.put(row, find_point(survey, name), with_sigmas=False)
     return names, ["design" if name in survey.design else "control" for name in names], fixes
 
 

@@ -56,6 +56,22 @@ def test_the_map_comes_in_pages_and_needs_no_setup(desk, monkeypatch):
     assert math.dist(outline["target"], WORLD.local("A", "P3")[:2]) == pytest.approx(10, abs=0.002)
 
 
+def test_a_constructed_point_follows_its_shots_on_the_map(desk):
+    desk.set_up("A", "B")
+    desk.shoot("B", "P1")
+    desk.call("POST", "points", {"name": "K", "corner": {"at": "P1", "towards": "A", "along": 0, "right": 2}})
+    edition, x = desk.get("map")["layers"]["given"]["edition"], desk.get("map/given")["x"][-1]
+    desk.call("PATCH", "shots/2", {"offset_right": 5})
+    assert desk.get("map")["layers"]["given"]["edition"] != edition
+    assert desk.get("map/given")["x"][-1] > x + 1
+
+
+def test_the_crs_says_whether_it_has_a_grid(desk):
+    assert desk.get("crs") == {"title": "SIRGAS 2000"}
+    desk.call("PATCH", "settings", {"crs": "+proj=utm +zone=22 +south +ellps=GRS80 +units=us-ft"})
+    assert desk.get("crs")["metres_per_unit"] == pytest.approx(1200 / 3937, abs=1e-12)
+
+
 def test_searching(desk):
     desk.set_up("A", "B")
     desk.shoot("B", "P1")

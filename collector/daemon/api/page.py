@@ -10,7 +10,10 @@ from fastapi.staticfiles import StaticFiles
 
 from collector.daemon.api.access import Job, as_json
 from collector.engine import map_layers, searching
+from collector.engine.corrections import Json
+from collector.engine.engine import Engine
 from collector.engine.exporting import FORMATS
+from collector.geodesy.grids import MapGrid
 
 WEB = Path(__file__).parents[2] / "web"
 MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -55,12 +58,26 @@ async def search_points(job: Job, text: str = "", limit: Limit = 50) -> Response
     return await job.answer(lambda engine: searching.points(engine.state, text, limit))
 
 
+@router.get("/search/names")
+async def search_names(job: Job, text: str = "", limit: Limit = 50) -> Response:
+    """Names to choose from, without the cost of placing them."""
+    return await job.answer(lambda engine: searching.names(engine.state, text, limit))
+
+
 @router.get("/formats")
 async def export_formats() -> Response:
     return as_json([{"name": name, "title": f.title, "endings": f.endings} for name, f in FORMATS.items()])
 
 
-@router.get("/search/names")
-async def search_names(job: Job, text: str = "", limit: Limit = 50) -> Response:
-    """Names to choose from, without the cost of placing them."""
-    return await job.answer(lambda engine: searching.names(engine.state, text, limit))
+@router.get("/crs")
+async def crs(job: Job) -> Response:
+    """Its `title`, and with a map grid the `metres_per_unit` of `east` and `north`. Empty in a site job."""
+
+    def describe(engine: Engine) -> Json:
+        grid = engine.state.survey.control.grid
+        if not isinstance(grid, MapGrid):
+            return {}
+        title = grid.name if grid.crs.name == "unknown" else grid.crs.name
+        return {"title": title} | ({"metres_per_unit": grid.metres_per_unit} if grid.has_plane else {})
+
+    return await job.answer(describe)
