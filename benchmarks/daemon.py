@@ -5,7 +5,7 @@ import statistics
 import subprocess
 import time
 import tty
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,8 @@ from benchmarks.streams import gsi_lines, write_config, write_stream
 from collector.cli.client import Client
 from collector.contact import read_contact
 
-SHOTS = 500
+SHOTS = 1000
+PAUSE_SECONDS = 0.02  # between shots; no instrument is quicker
 REST_SECONDS = 20
 
 
@@ -56,10 +57,10 @@ def running(folder: Path, stored: int) -> Iterator[tuple[int, int, Iterator[tupl
             os.close(port)
 
 
-def latencies(instrument: int, events: Iterator[tuple[str, Any]], first: int) -> list[float]:
+def latencies(instrument: int, events: Iterator[tuple[str, Any]], lines: Iterable[str]) -> list[float]:
     found = []
-    for line in gsi_lines(SHOTS, first):
-        time.sleep(0.02)  # no instrument is quicker
+    for line in lines:
+        time.sleep(PAUSE_SECONDS)
         start = time.perf_counter()
         os.write(instrument, line.encode())
         next(name for name, _ in events if name == "shot")
@@ -69,7 +70,10 @@ def latencies(instrument: int, events: Iterator[tuple[str, Any]], first: int) ->
 
 def sync_seconds(folder: Path) -> float:
     with (folder / "sync").open("wb", buffering=0) as file:
-        times = [seconds(lambda: (file.write(b"x" * 4096), os.fsync(file.fileno()))) for _ in range(SHOTS)]
+        times = []
+        for _ in range(SHOTS):
+            time.sleep(PAUSE_SECONDS)  # as between shots: a disk that has rested is slower to answer
+            times.append(seconds(lambda: (file.write(b"x" * 4096), os.fsync(file.fileno()))))
     return statistics.quantiles(times, n=100)[98]
 
 
@@ -81,14 +85,18 @@ def usage(process: int) -> tuple[float, float]:
 
 
 def main(folder: Path) -> None:
-    allowed = 2 * sync_seconds(folder) + 0.005
+    sync = sync_seconds(folder)
+    allowed = 2 * sync + 0.005
+    report("A disk sync", f"{sync * 1000:.2f} ms at 99 %")
     for stored in (100, 100_000):
         with running(folder, stored) as (process, instrument, events, ready):
             report(f"Ready on a job of {stored:,} shots", f"{ready:.2f} s", "under 2 s", ready < 2)
-            times = latencies(instrument, events, stored + 1)
+            times = latencies(instrument, events, gsi_lines(SHOTS, stored + 1))
             median, worst = statistics.median(times), statistics.quantiles(times, n=100)[98]
             figure = f"{median * 1000:.1f} ms median, {worst * 1000:.1f} ms at 99 %"
             report("  last byte to the event at a client", figure, f"{allowed * 1000:.1f} ms", worst <= allowed)
+            again = statistics.median(latencies(instrument, events, gsi_lines(100)))
+            report("  the same for a name shot before", f"{again * 1000:.1f} ms median")
             before = usage(process)[0]
             time.sleep(REST_SECONDS)
             after, megabytes = usage(process)
@@ -107,7 +115,7 @@ def _commands(folder: Path) -> None:
 
 
 def _growth(process: int, instrument: int, events: Iterator[tuple[str, Any]], megabytes: float) -> None:
-    for first in range(1000, 101_000, 20):
+    for first in range(2000, 102_000, 20):
         os.write(instrument, "".join(gsi_lines(20, first)).encode())
         next(data for name, data in events if name == "shot" and data["name"] == str(first + 19))
     grown = usage(process)[1] - megabytes

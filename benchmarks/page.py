@@ -58,4 +58,6 @@ def main(folder: Path) -> None:
             daemon = psutil.Process(pid)
             daemon.cpu_percent()
             time.sleep(REST_SECONDS)
-            report(f"daemon at rest, with the {screen} screen open", f"{daemon.cpu_percent():.1f}% of a core")
+            share, megabytes = daemon.cpu_percent(), daemon.memory_info().rss / 2**20
+            figure, met = f"{share:.1f} % of a core, {megabytes:.0f} MB", share < 1 and megabytes < 120
+            report(f"daemon at rest, with the {screen} screen open", figure, "1 %, 120 MB", met)
