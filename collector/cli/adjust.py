@@ -1,5 +1,6 @@
 """`collector adjust`: least squares of a job's readings, or of a GNU Gama network."""
 
+import gc
 from contextlib import closing
 from pathlib import Path
 
@@ -28,6 +29,8 @@ def command(
 
     Gives coordinates, sigmas, error ellipses and residuals, and names the likeliest blunder. Capture may go on.
     """
+    gc.disable()  # a network's many small objects all live to the end, so looking for garbage only costs time
+    click.get_current_context().call_on_close(gc.enable)
     from collector.engine.adjusting import adjust_gkf, adjust_job
     from collector.engine.engine import Engine
     from collector.exchange.writing.network_plan import network_plan
@@ -36,15 +39,15 @@ def command(
 
     if to:
         need_ending(to, ".html", ".htm", ".svg")
-    action, unit = None, 1.0
+    done, unit = None, 1.0
     if file.suffix.lower() == ".job" or is_job(file):
         with closing(Engine(Journal(file))) as engine:
             state = engine.state
         try:
-            report, action = adjust_job(state, side_shots=output != "table")
+            done = adjust_job(state, side_shots=output != "table")
         except Unsolvable as error:
             raise UserError(f"{file}: {error}") from error
-        unit = state.survey.control.grid.metres_per_unit
+        report, unit = done.report, state.survey.control.grid.metres_per_unit
     elif apply:
         raise click.UsageError("--apply is for a job: a .gkf network is only reported.")
     elif file.suffix.lower() in (".yaml", ".yml"):
@@ -56,11 +59,11 @@ def command(
         if not plan and to.suffix.lower() == ".svg":
             raise UserError(f"cannot write {to}: a network of heights has no plan. Write a report (.html).")
         save(to, adjustment_sheet(file.name, report, all_residuals=True), plan)
-    outcome = "Nothing is changed: --apply puts this adjustment in force." if action else ""
+    outcome = "Nothing is changed: --apply puts this adjustment in force." if done else ""
     try:
-        if action and apply:
+        if done and apply:
             with closing(for_job(file)) as client:
-                effect = client.call("POST", "adjustments", action.given() | {"reason": reason or ""}, force=force)
+                effect = client.call("POST", "adjustments", done.action.given() | {"reason": reason or ""}, force=force)
             report["entry"] = effect["effect"]["entry"]
             outcome = f"Entry {report['entry']}: the adjustment is in force. {effect_text(effect['effect'])}"
     finally:  # the reason for a refusal is in the report

@@ -14,8 +14,9 @@ from collector.geodesy.ellipsoid import Array
 from collector.job.actions import ApplyAdjustment
 from collector.job.state import JobState
 from collector.notation import listed
-from collector.survey.adjustment.compute import JobAdjustment, adjust_survey
+from collector.survey.adjustment.compute import JobAdjustment
 from collector.survey.adjustment.stored import adjusted_survey
+from collector.survey.flag_notes import flag_notes
 from collector.survey.least_squares.analysis import CONFIDENCE, Analysis, Blunder, ErrorEllipse
 from collector.survey.least_squares.datum import analyse_free
 from collector.survey.least_squares.labels import Labels
@@ -23,7 +24,7 @@ from collector.survey.least_squares.network import FREE, HELD, ON_CIRCLE, Unsolv
 from collector.survey.least_squares.start import with_starts
 from collector.survey.points import shot_points
 from collector.survey.position import height_difference, horizontal_miss
-from collector.survey.table import COORDINATES, SIGMAS, Fixes, views
+from collector.survey.table import COORDINATES, SIGMAS, views
 from collector.survey.uncertainty import ARCSECOND
 
 # Local coordinates are left out, since their origin may itself be adjusted.
@@ -33,7 +34,12 @@ _SIDE_SHOT = (*_COORDINATES, *SIGMAS, "covariance_east_north", "flags")
 
 class AdjustedJob(NamedTuple):
     report: Json
-    action: ApplyAdjustment  # that puts it in force
+    adjustment: JobAdjustment
+
+    @property
+    def action(self) -> ApplyAdjustment:
+        """That puts it in force."""
+        return ApplyAdjustment(adjustment=self.adjustment.stored)
 
 
 def adjust_gkf(path: Path) -> Json:
@@ -63,37 +69,34 @@ def adjust_gkf(path: Path) -> Json:
 def adjust_job(state: JobState, *, side_shots: bool = True) -> AdjustedJob:
     """Always from the readings as measured, whichever solution is in force."""
     measured = state.measured
-    done = adjust_survey(measured)
+    done = JobAdjustment(measured)
     points = _marks(done)
     if side_shots and state.readings.ids.keys() - {point["name"] for point in points}:
         rows = table_rows(shot_points(adjusted_survey(measured, done.stored)).table)
         points += [
             {"name": row["name"], "role": "side shot"} | {k: row[k] for k in _SIDE_SHOT if k in row} for row in rows
         ]
-    notes = list(done.job.notes)
+    notes = [*done.job.notes, *flag_notes((mark.name, mark.doubts) for mark in done.job.marks)]
     if measured.stated_accuracy is None:
         notes.append("The job states no `accuracy` and no instrument model: weights and sigmas use the defaults.")
     report = known({"crs": state.settings.crs}) | _report(done.analysis, done.labels, points, notes)
-    return AdjustedJob(report, ApplyAdjustment(adjustment=done.stored))
+    return AdjustedJob(report, done)
 
 
 def _marks(done: JobAdjustment) -> list[Json]:
-    survey, fixes = done.start, Fixes.unknown(len(done.job.marks))
-    for row, stored in enumerate(done.stored.marks):
-        fixes.put(row, stored.place.position())
-    numbers, rows = views(survey, fixes), []
-    for row, mark in enumerate(done.job.marks):
+    survey, marks = done.start, done.job.marks
+    fixes = done.fixes.take(slice(len(marks)))
+    lat, lon, height, kind = np.array([(p.lat, p.lon, p.height, p.kind) for mark in marks if (p := mark.place)]).T
+    east, north = horizontal_miss(survey.control.ellipsoid, fixes.lat, fixes.lon, lat, lon, height)
+    up = height_difference(fixes.height, fixes.kind, height, kind)
+    numbers, shifts, rows = views(survey, fixes), {"shift_east": east, "shift_north": north, "shift_up": up}, []
+    for row, mark in enumerate(marks):
         is_held = done.job.network.sigmas[row, 0] == HELD
         role = "fixed" if is_held else "weighted" if mark.is_given else "adjusted"
         values = {"name": mark.name, "role": role} | {key: float(numbers[key][row]) for key in _COORDINATES}
-        if mark.place and not is_held:
-            was = mark.place
-            east, north = horizontal_miss(
-                survey.control.ellipsoid, fixes.lat[row], fixes.lon[row], was.lat, was.lon, was.height
-            )
-            up = height_difference(fixes.height[row], fixes.kind[row], was.height, was.kind)
-            values |= {"shift_east": float(east), "shift_north": float(north), "shift_up": float(up)}
-        rows.append(known(values) | _precision(done.analysis, row, np.array([True, True, bool(fixes.kind[row])])))
+        values |= {} if is_held else {key: float(shift[row]) for key, shift in shifts.items()}
+        precision = _precision(done.analysis, row, np.array([True, True, bool(fixes.kind[row])]))
+        rows.append(known(values) | precision | {"flags": list(mark.doubts)})
     return rows
 
 

@@ -123,9 +123,9 @@ def _placed(
     action = Georeference(crs=request.settings.crs or "", geoid=request.settings.geoid, placement=placement)
     state.apply(Done(0, 0.0, action))
     if state.solutions.chosen == "adjusted":
-        from collector.survey.adjustment.compute import adjust_survey  # loads scipy
+        from collector.survey.adjustment.compute import JobAdjustment  # loads scipy
 
-        stored = adjust_survey(state.measured).stored
+        stored = JobAdjustment(state.measured).stored
         state.apply(Done(0, 0.0, ApplyAdjustment(adjustment=stored)))
         action = action.model_copy(update={"adjustment": stored})
     return state, action

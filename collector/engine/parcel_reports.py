@@ -20,7 +20,6 @@ from collector.survey.parcels.vertex import Vertex, geodetic
 from collector.survey.table import SIGMAS, Fixes, views
 
 _PLACE = ("lat", "lon", "h", "east", "north", "elevation")
-LIKE_A_MAP_GRID = 1e6  # a site's north that is this large is probably a projection's
 
 
 def parcel_report(source: JobCopy, parcel: Parcel) -> Json:
@@ -41,8 +40,6 @@ def _heading(source: JobCopy, parcel: Parcel | None = None) -> Json:
         origin = parcel.origin
         place = {"lat": math.degrees(origin.lat), "lon": math.degrees(origin.lon), "height": origin.height}
         return report | {"system": "local_geodetic", "origin": place, "warnings": warnings}
-    if np.abs(parcel.flat).max() > LIKE_A_MAP_GRID:
-        warnings.append("These look like a map grid's coordinates, but no `crs` is named: the area is the grid's.")
     return report | {"system": "site", "warnings": warnings}
 
 

@@ -77,8 +77,8 @@ def test_a_planted_blunder_of_five_centimetres_is_named(open_desk, change, kind)
     assert snapshot(desk).report["passed"]
     row = next(row for row in desk.get("shots") if (row["station"], row["name"]) == ("T2", "T1"))
     desk.call("PATCH", f"shots/{row['shot']}", change(row))
-    report, action = snapshot(desk)
-    blunder = report["blunder"]
+    done = snapshot(desk)
+    blunder, action = done.report["blunder"], done.action
     assert (blunder["shot"], blunder["kind"], blunder["from"], blunder["to"]) == (row["shot"], kind, "T2", "T1")
     assert_within(abs(blunder["size"]), 0.05, 0.015)
     assert desk.call("POST", "adjustments", action.given(), status=409)["can_force"]

@@ -121,6 +121,19 @@ def test_a_doubt_about_a_sighting_stays_with_the_adjusted_point(desk):
     assert (desk.point("F")["flags"], desk.point("T4")["flags"]) == (["setup_unconfirmed"], [])
 
 
+def test_faces_that_disagree_are_not_hidden_by_an_adjustment_that_nothing_checks(open_desk):
+    desk = open_desk("AB")
+    desk.set_up("A", "B")
+    desk.shoot("B", "T1")
+    other = desk.shoot("T1", face=2)
+    desk.call("PATCH", f"shots/{other['shot']}", {"hz": other["hz"] + 0.1})
+    desk.set_up("T1", "A")
+    desk.shoot("A", "P1")
+    report = apply(desk)
+    assert report["passed"] and "Flagged in the job as faces disagree: T1." in report["notes"]
+    assert "station_in_doubt" in desk.point("P1")["flags"]
+
+
 def test_in_another_coordinate_system_the_measured_positions_hold(desk):
     apply(desk)
     desk.call("PATCH", "settings", {"crs": "EPSG:29192"})

@@ -79,9 +79,9 @@ def snapshot(desk):
 
 
 def apply(desk, **query):
-    report, action = snapshot(desk)
-    desk.call("POST", "adjustments", action.given(), **query)
-    return report
+    done = snapshot(desk)
+    desk.call("POST", "adjustments", done.action.given(), **query)
+    return done.report
 
 
 def traverse(desk, stations, braces=None, **aim):

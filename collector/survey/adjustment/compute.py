@@ -1,7 +1,7 @@
 """Adjusts a job's network, and puts the result in the form that the job keeps."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
@@ -9,57 +9,57 @@ from collector.errors import UserError
 from collector.survey.adjustment.basis import Basis, basis_of
 from collector.survey.adjustment.marks import Mark
 from collector.survey.adjustment.network import JobNetwork
-from collector.survey.adjustment.stored import Adjustment, Place, StoredMark, StoredSetup, doubt_names, triangle
+from collector.survey.adjustment.stored import Adjustment, Place, StoredMark, StoredSetup, triangle
 from collector.survey.flags import Flag
 from collector.survey.least_squares.analysis import Analysis, analyse
 from collector.survey.least_squares.labels import Labels
 from collector.survey.least_squares.network import HELD
 from collector.survey.position import HeightKind
 from collector.survey.survey import Survey
+from collector.survey.table import Fixes
 
 
-class JobAdjustment(NamedTuple):
-    start: Survey  # as measured
-    job: JobNetwork
-    analysis: Analysis
-    labels: Labels
-    stored: Adjustment
+class JobAdjustment:
+    def __init__(self, measured: Survey) -> None:
+        self.measured = measured
+        # Checks take half the time of a large network's setups, and the adjustment judges those sightings itself.
+        self.start = replace(measured, with_checks=False)
+        self.start.replan(measured.plans)
+        self.job = job = JobNetwork(self.start)
+        if not job.stands:
+            raise UserError("there is nothing to adjust: the job has no setup with an orientation")
+        self.labels = Labels(job.network, job.sources)
+        self.analysis = analyse(job.network, job.earth, "when too large", self.labels.describe)
+        lat, lon, height = measured.control.ellipsoid.to_geodetic(self.analysis.solution.positions)
+        kinds = np.array([job.heights[point].kind for point in job.points], np.int8)
+        self.fixes = Fixes(lat, lon, height, kinds, self.analysis.point_covariances)  # of the network's points
 
-
-def adjust_survey(measured: Survey) -> JobAdjustment:
-    # Checks take half the time of a large network's setups, and the adjustment judges those sightings itself.
-    start = replace(measured, with_checks=False)
-    start.replan(measured.plans)
-    job = JobNetwork(start)
-    if not job.stands:
-        raise UserError("there is nothing to adjust: the job has no setup with an orientation")
-    labels = Labels(job.network, job.sources)
-    analysis = analyse(job.network, job.earth, "when too large", labels.describe)
-    lat, lon, height = measured.control.ellipsoid.to_geodetic(analysis.solution.positions)
-    places = {
-        point: Place(lat=lat[n], lon=lon[n], height=height[n], kind=job.heights[point].kind)
-        for n, point in enumerate(job.points)
-    }
-    marks = tuple(
-        StoredMark(
-            name=mark.name,
-            place=places[mark],
-            covariance=triangle(covariance),
-            replaces_name=_replaces_name(job, mark),
-            doubts=() if mark.is_given else doubt_names(sight.doubts for sight in mark.sights),
+    @cached_property
+    def stored(self) -> Adjustment:
+        job, analysis, fixes = self.job, self.analysis, self.fixes
+        places = {
+            point: Place(lat=fixes.lat[n], lon=fixes.lon[n], height=fixes.height[n], kind=job.heights[point].kind)
+            for n, point in enumerate(job.points)
+        }
+        marks = tuple(
+            StoredMark(
+                name=mark.name,
+                place=places[mark],
+                covariance=triangle(covariance),
+                replaces_name=_replaces_name(job, mark),
+                doubts=mark.doubts,
+            )
+            for mark, covariance in zip(job.marks, fixes.covariance, strict=False)
         )
-        for mark, covariance in zip(job.marks, analysis.point_covariances, strict=False)
-    )
-    stored = Adjustment(
-        basis=_basis(measured, job),
-        marks=marks,
-        setups=_setups(job, analysis, places),
-        rests_on_fixed=bool((job.network.sigmas[:, :2] == HELD).any()),
-        degrees_of_freedom=analysis.degrees_of_freedom,
-        variance_factor=analysis.solution.variance_factor,
-        passed=analysis.passed,
-    )
-    return JobAdjustment(start, job, analysis, labels, stored)
+        return Adjustment(
+            basis=_basis(self.measured, job),
+            marks=marks,
+            setups=_setups(job, analysis, places),
+            rests_on_fixed=bool((job.network.sigmas[:, :2] == HELD).any()),
+            degrees_of_freedom=analysis.degrees_of_freedom,
+            variance_factor=analysis.solution.variance_factor,
+            passed=analysis.passed,
+        )
 
 
 def _replaces_name(job: JobNetwork, mark: Mark) -> bool:

@@ -2,23 +2,26 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
 
 from collector.geodesy.polar import local_to_polar, polar_to_local
 from collector.notation import listed
-from collector.survey.flags import INHERITED, Flag
+from collector.survey.flags import INHERITED, Flag, flag_names
 from collector.survey.plan import GridPoint, Plan
-from collector.survey.position import Position, is_same_mark
+from collector.survey.position import HeightKind, Position, is_same_mark
 from collector.survey.readings import Indices
-from collector.survey.reduction import Sightings, decoder_flags, instrument_heights, meaned, other_faces
+from collector.survey.reduction import Sightings, instrument_heights, meaned, other_faces, reading_doubts
 from collector.survey.setup import Setup
 from collector.survey.survey import Survey
-from collector.survey.table import locate
+from collector.survey.uncertainty import Errors
 
 # The other inherited flags are about how well readings fit, which the adjustment judges for itself.
-_DOUBTS = INHERITED & ~(Flag.BACKSIGHT_DISAGREES | Flag.WEAK_GEOMETRY | Flag.STATION_IN_DOUBT | Flag.UNVERIFIED)
+_MISFITS = Flag.BACKSIGHT_DISAGREES | Flag.BACKSIGHT_HEIGHT_DISAGREES | Flag.WEAK_GEOMETRY
+_DOUBTS = INHERITED & ~(_MISFITS | Flag.STATION_IN_DOUBT | Flag.UNVERIFIED)
 _PLUMB = math.radians(0.1)
 
 
@@ -34,6 +37,11 @@ class Mark:
     def give(self, place: Position) -> None:
         self.place, self.is_given = place, True
         self.level = place if place.kind else self.level
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """The flags of the sightings that place it."""
+        return () if self.is_given else flag_names(reduce(or_, (sight.doubts for sight in self.sights), 0))
 
     @property
     def is_tied(self) -> bool:
@@ -178,9 +186,10 @@ class _Gathering:
         return plan.coordinates is not None and plan.coordinates != self._sent.get(plan.station, plan.coordinates)
 
     def _may_be(self, mark: Mark, place: Position | None) -> bool:
-        if mark.name in self._control or mark.place is None or place is None or place is mark.place:
+        if mark.name in self._control or mark.place is None or place is None:
             return True
-        return is_same_mark(self._survey.control.ellipsoid, mark.place, place)
+        is_that_sighting = (place.lat, place.lon) == (mark.place.lat, mark.place.lon)
+        return is_that_sighting or is_same_mark(self._survey.control.ellipsoid, mark.place, place)
 
     def _known_mark(self, name: str, place: Position | None) -> Mark:
         """A station or backsight that no earlier shot has placed came from the instrument, and is held."""
@@ -204,10 +213,11 @@ class _Gathering:
         names = [readings.names[shot] for shot in shots]
         known = {m for name in (*names, *plan.backsights) if (m := self._named.get(name)) and m.place}
         backsights = {backsight.name for backsight in setup.backsights}
-        columns = np.stack(_onto_marks(meaned(readings, shots, plan, setup.span)), axis=-1).tolist()
-        places = locate(self._survey, shots, mean_faces=True, sigmas=False)
+        sightings = meaned(readings, shots, plan, setup.span)
+        columns, places = np.array(_onto_marks(sightings)).T.tolist(), _places(setup, sightings)
         others = other_faces(readings, shots, setup.span).tolist()
-        doubts = ((setup.flags_of(shots) | decoder_flags(readings, shots, plan)) & int(_DOUBTS)).tolist()
+        flags = reading_doubts(readings, shots, plan, setup.span, self._survey.settings.tolerances)
+        doubts = ((setup.flags_of(shots) | flags) & int(_DOUBTS)).tolist()
         for row, (shot, name) in enumerate(zip(shots.tolist(), names, strict=True)):
             hz, zenith, slope, target_height, instrument_height = columns[row]
             if name in plan.leave_out:
@@ -215,9 +225,9 @@ class _Gathering:
             if name == plan.station or math.isnan(hz) or math.sin(zenith) < _PLUMB:
                 self._unusable.append(str(shot + 1))
                 continue
-            mark = self._sighted_mark(name, places.position(row), name in backsights)
+            mark = self._sighted_mark(name, places[row], name in backsights)
             if shot == setup.benchmark_shot and plan.benchmark_elevation is not None:
-                mark = self._benchmark(mark, places.position(row), plan)
+                mark = self._benchmark(mark, places[row], plan)
             faces = tuple(dict.fromkeys((shot, others[row])))
             self._add(Sight(stand, mark, faces, hz, zenith, slope, target_height, instrument_height, doubts[row]))
         if plan.backsight_reading is not None and (plan.backsights or setup.method == "backsight"):
@@ -247,9 +257,19 @@ class _Gathering:
         return mark
 
 
+def _places(setup: Setup, sightings: Sightings) -> list[Position | None]:
+    """As measured, to start from."""
+    if setup.station is None:
+        return [None] * len(sightings.hz)
+    rows, errors = np.array(setup.station.place(sightings)[:4]).T.tolist(), Errors.none()
+    return [None if math.isnan(lat) else Position(lat, lon, h, HeightKind(kind), errors) for lat, lon, h, kind in rows]
+
+
 def _onto_marks(sightings: Sightings) -> tuple[np.ndarray, ...]:
     """What would have been read had each prism stood over its point. NaN where an offset lacks a distance."""
     hz, zenith, slope, target_height, instrument_height, offsets, _ = sightings
+    if not offsets.any():
+        return sightings[:5]
     out, right, up = offsets.T
     line = polar_to_local(0.0, zenith, slope) + np.stack([right, out, np.zeros_like(up)], axis=-1)
     moved, is_aside = local_to_polar(line), (out != 0) | (right != 0)

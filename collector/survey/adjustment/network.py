@@ -36,9 +36,9 @@ class JobNetwork:
         self.marks = _marks_of(self.stands)
         self.points = [*self.marks, *(stand.instrument for stand in self.stands)]
         self.numbers = {point: number for number, point in enumerate(self.points)}
-        self._pole_sigmas = mark_sigmas(survey.accuracy)
+        self._pole_sigmas = mark_sigmas(survey.accuracy).tolist()
         self._radius = float(self._ellipsoid.mean_radius(_place(self.points[0]).lat)) if self.points else math.inf
-        self._rises = {id(sight): self._rise(sight) for stand in self.stands for sight in stand.sights}
+        self._levels = {id(sight): self._level_length(sight) for stand in self.stands for sight in stand.sights}
         self.heights = carry_heights(self.points, self._height_links(), survey.control.usual_height)
         self.sources: list[dict[str, Any]] = []  # of each observation: its setup, and its shot
         self.assumes_north: set[Stand] = set()
@@ -82,7 +82,7 @@ class JobNetwork:
 
     def _rise(self, sight: Sight) -> float:
         """From the instrument's centre to the prism, near enough to start from."""
-        level = self._level_length(sight)
+        level = self._levels[id(sight)]
         curve = (1 - self._survey.settings.refraction) * level**2 / (2 * self._radius)
         return level / math.tan(sight.zenith) + curve
 
@@ -97,9 +97,7 @@ class JobNetwork:
         links = [(stand.mark, stand.instrument, 0.0) for stand in self.stands if _height_is_tied(stand)]
         for stand in self.stands:
             for sight in filter(_tells_height, stand.sights):
-                links.append(
-                    (stand.instrument, sight.target, _lift(sight) + self._rises[id(sight)] - sight.target_height)
-                )
+                links.append((stand.instrument, sight.target, _lift(sight) + self._rise(sight) - sight.target_height))
         return links
 
     def _control_sigmas(self, mark: Mark) -> Array:
@@ -121,9 +119,11 @@ class JobNetwork:
             ties.append((Kind.UP, "instrument_height"))
         for (kind, label), sigma in zip(ties, self._pole_sigmas, strict=False):
             self._add(Observation(kind, mark, instrument, 0.0, max(sigma, _TIGHTEST_TIE)), setup | {"kind": label})
-        for sight in stand.sights:
+        slopes, faces = np.array([(s.slope, max(1, len(s.shots))) for s in stand.sights]).reshape(-1, 2).T
+        sigmas = reading_sigmas(survey.accuracy, slopes, faces).tolist()
+        for sight, (angle, _, distance) in zip(stand.sights, sigmas, strict=True):
             source = setup | dict(zip(("shot", "other_face"), (shot + 1 for shot in sight.shots), strict=False))
-            for observation in self._readings_of(circle, sight):
+            for observation in self._readings_of(circle, sight, angle, distance):
                 self._add(observation, source)
         if bearing := self._bearing(circle, stand):
             self._add(bearing, setup)
@@ -132,13 +132,12 @@ class JobNetwork:
         self._observations.append(observation)
         self.sources.append(source)
 
-    def _readings_of(self, circle: int, sight: Sight) -> list[Observation]:
-        """The pole's centring and height add to each reading's own sigma."""
+    def _readings_of(self, circle: int, sight: Sight, angle: float, distance: float) -> list[Observation]:
+        """The pole's centring and height add to the instrument's own sigmas of an `angle` and a `distance`."""
         instrument, target = self.heights[sight.stand.instrument], self.heights[sight.target]
         ends = self.numbers[sight.stand.instrument], self.numbers[sight.target]
-        angle, _, distance = reading_sigmas(self._survey.accuracy, sight.slope, max(1, len(sight.shots))).tolist()
-        across, _, up = self._pole_sigmas.tolist()
-        level, sin, cos = max(self._level_length(sight), 0.01), math.sin(sight.zenith), math.cos(sight.zenith)
+        across, _, up = self._pole_sigmas
+        level, sin, cos = max(self._levels[id(sight)], 0.01), math.sin(sight.zenith), math.cos(sight.zenith)
         lift, pole = _lift(sight), sight.target_height
         readings = [(Kind.DIRECTION, sight.hz, math.hypot(angle, across / level))]
         if _tells_height(sight) and instrument.kind == target.kind:
@@ -149,7 +148,7 @@ class JobNetwork:
         else:
             # Plumb lines spread, so the prism is taken where it was seen, whatever its mark's height.
             lift = 0.0 if math.isnan(lift) else lift
-            pole = float(np.nan_to_num(instrument.value + lift + self._rises[id(sight)] - target.value))
+            pole = float(np.nan_to_num(instrument.value + lift + self._rise(sight) - target.value))
             sigma = math.hypot(distance * sin, sight.slope * cos * angle, across)
             readings.append((Kind.HORIZONTAL_DISTANCE, math.nan if math.isnan(sigma) else level, sigma))
         return [

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Annotated, Self
+from typing import Annotated
 
 import numpy as np
 from pydantic import AfterValidator, Field
@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field
 from collector.fields import Height, Many, Spec, Text
 from collector.geodesy.ellipsoid import Array
 from collector.survey.adjustment.basis import Basis
-from collector.survey.flags import NO_FLAGS, Flag, flag_names
+from collector.survey.flags import NO_FLAGS, Flag
 from collector.survey.plan import Concern
 from collector.survey.position import HeightKind, Position
 from collector.survey.setup import AdjustedSetup, Method, Solution
@@ -34,10 +34,6 @@ class Place(Spec):
     lon: Radians
     height: Height
     kind: HeightKind
-
-    @classmethod
-    def of(cls, position: Position) -> Self:
-        return cls(lat=position.lat, lon=position.lon, height=position.height, kind=position.kind)
 
     def position(self) -> Position:
         return Position(self.lat, self.lon, self.height, self.kind)
@@ -105,10 +101,6 @@ def adjusted_survey(measured: Survey, adjustment: Adjustment, *, out_of_date: bo
     survey = replace(measured, solution=Solution("adjusted", positions, setups))
     survey.replan(measured.plans)
     return survey
-
-
-def doubt_names(bits: Iterable[int]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(name for some in bits for name in flag_names(some)))
 
 
 def _flags(names: Iterable[str]) -> Flag:

@@ -18,6 +18,7 @@ from collector.geodesy.grids import Grid
 from collector.geodesy.polar import positive
 from collector.notation import listed
 from collector.survey.control import MAX_HEIGHT
+from collector.survey.flag_notes import flag_notes
 from collector.survey.parcels.cutting import signed_area
 from collector.survey.parcels.vertex import SIDE_KEYS, Vertex, geodetic
 from collector.survey.position import HeightKind, Position
@@ -25,6 +26,7 @@ from collector.survey.position import HeightKind, Position
 SAME_PLACE = 0.0005  # coordinates are given to the millimetre
 MAX_REACH = 200_000.0  # from the origin; a vertex beyond it is a mistyped one
 SPIKE = 20.0  # a height this far from both neighbours', and steeper than 45°, is pointed out
+LIKE_A_MAP_GRID = 1e6  # a site's north that is this large is probably a projection's
 
 Plane = Callable[[Array, Array, Array], Array]  # from latitude, longitude and height to east and north
 
@@ -223,11 +225,9 @@ def _check_holes(parcel: Parcel, holes: Sequence[Parcel]) -> None:
 
 
 def _doubts(parcel: Parcel) -> list[str]:
-    by_flag: dict[str, list[str]] = {}
-    for vertex in parcel.vertices:
-        for flag in vertex.flags:
-            by_flag.setdefault(flag, []).append(vertex.name)
-    doubts = [f"Flagged in the job as {flag.replace('_', ' ')}: {listed(names)}." for flag, names in by_flag.items()]
+    doubts = flag_notes((vertex.name, vertex.flags) for vertex in parcel.vertices)
+    if not parcel.grid.on_earth and np.abs(parcel.flat).max() > LIKE_A_MAP_GRID:
+        doubts.append("These look like a map grid's coordinates, but no `crs` is named: the area is the grid's.")
     sides = parcel.sides if parcel.grid.on_earth else []
     for arriving, leaving in zip(sides, sides[1:] + sides[: int(parcel.closed)], strict=False):
         before, here, after = arriving.start.position, leaving.start.position, leaving.end.position
