@@ -1,7 +1,7 @@
 """Operations that change a job's points, setups and shots. Each answers with its effect."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -18,11 +18,12 @@ from collector.job.schema import JobFile
 from collector.job.setups import as_spec
 from collector.job.state import JobState
 from collector.notation import listed
+from collector.survey.checks import sighted_mark
 from collector.survey.flags import MISTYPED
 from collector.survey.plan import Plan
 from collector.survey.points import find_point
 from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec, Settings, SetupSpec
-from collector.survey.table import locate
+from collector.survey.table import SIGMAS, locate
 from drivers.records import Doubt, Shot
 
 Json = dict[str, Any]
@@ -39,7 +40,7 @@ class TypedReading(Offsets):
     target_height: PoleHeight | None = None
 
 
-def correct(engine: Engine, action: Action, check: Any = lambda state: None) -> Json:
+def correct(engine: Engine, action: Action, check: Callable[[JobState], object] = lambda state: None) -> Json:
     """Apply, and say how far the shots and the given points moved."""
     engine.store()
     old, shots_before = engine.state.survey.control, _shot_places(engine.state)
@@ -139,6 +140,8 @@ def edit_point(engine: Engine, name: str, changes: Json, reason: str = "") -> Js
         stale.update(HEIGHTS)
     if used and "local_x" not in used:
         stale.add("local_z")
+    if "sigma" in changes:
+        stale.update(SIGMAS)
     point = _valid(PointSpec, {key: value for key, value in values.items() if key not in stale} | changes)
     return put_points(engine, [point], update=True, reason=reason)
 
@@ -222,15 +225,14 @@ def remove_setup(engine: Engine, number: int, reason: str = "") -> Json:
 def reorient(engine: Engine, action: actions.Reorient) -> Json:
     survey = engine.state.survey
     _check_shots(engine.state, action.shot, action.shot)
-    plan, name = survey.plans[survey.place_of(action.shot - 1)], survey.readings.names[action.shot - 1]
-    first = action.first_shot or action.shot
+    setup, name = survey.setups[survey.place_of(action.shot - 1)], survey.readings.names[action.shot - 1]
+    plan, first = setup.plan, action.first_shot or action.shot
     if not plan.first + 1 < first <= action.shot:
         raise UserError(
             f"a new orientation from shot {action.shot} must begin after shot {plan.first + 1} and no later than "
             f"shot {action.shot}; to change the whole setup, correct its backsight"
         )
-    _ = survey.setups
-    if survey.known(name, plan) is None:
+    if not (survey.known(name, plan) or sighted_mark(setup, survey.readings, name)):
         raise UserError(f"cannot orient on shot {action.shot}: {survey.why_unknown(name, plan)}")
     return correct(engine, action)
 
@@ -276,12 +278,15 @@ def undo(engine: Engine, entry: int | None = None, reason: str = "") -> Json:
 
 def set_next(engine: Engine, coming: NextShot) -> None:
     """A backsight or a check with no name is the setup's own backsight."""
+    backsights = engine.state.survey.current.backsights if coming.role else []
     if coming.role and not coming.name:
-        backsights = engine.state.survey.current.backsights
         if not backsights:
             raise UserError(f"the setup names no backsight: give the name of the point that the {coming.role} is on")
         waiting = [backsight for backsight in backsights if backsight.shot is None and coming.role == "backsight"]
         coming = NextShot.model_validate(coming.given() | {"name": (waiting or backsights)[0].name})
+    if coming.role == "backsight" and any(b.name == coming.name and b.shot is not None for b in backsights):
+        # Its first sighting orients. The name alone makes this one the other face, or else a check.
+        coming = NextShot.model_validate(coming.given() | {"role": None})
     engine.apply(actions.SetNext(next=coming))
 
 

@@ -80,6 +80,12 @@ def advice(state: JobState) -> list[str]:
         and any(s.height_kind == HeightKind.ELEVATION for s in stations)
     ):
         notes.append("h and X, Y, Z are empty because the control has only elevations: set `geoid` to fill them.")
+    station = survey.current.station
+    if survey.control.grid.on_earth and station and not station.height_kind and station.mark.shot is None:
+        notes.append(
+            f"The station has no height, so distances are reduced as if at height {station.mark.height:.0f} m. "
+            "Each 100 m of error there is 16 mm a kilometre: give the control a height, even a rough one."
+        )
     if survey.stated_accuracy and any(station.rests_on_fixed for station in stations):
         notes.append("The sigmas leave out the errors of control that has no `sigma`.")
     return notes

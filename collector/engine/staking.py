@@ -15,7 +15,7 @@ from collector.notation import expand_names, following_name
 from collector.survey import plane
 from collector.survey.flags import Flag, flag_names
 from collector.survey.points import find_point
-from collector.survey.position import Position, horizontal_miss
+from collector.survey.position import HeightKind, Position, horizontal_miss
 from collector.survey.readings import Role
 from collector.survey.spec import StakeoutSpec
 from collector.survey.stakeout import Aim, Design, Move, aim_at, turn_to
@@ -23,6 +23,7 @@ from collector.survey.table import locate, shot_table
 
 Step = Literal["next", "previous", "nearest"]
 LOOK_BACK = 1000  # shots searched for the pole's last place
+BOTH_KINDS = {HeightKind.ELEVATION, HeightKind.ELLIPSOIDAL}
 
 
 class Heights(NamedTuple):
@@ -195,6 +196,8 @@ def guidance(engine: Engine) -> Json:
     report["aim"] = to._asdict() | {key: math.degrees(getattr(to, key)) for key in ("azimuth", "hz", "zenith")}
     if design.path:
         report["length"] = design.path.length
+    if setup.station and {design.position().kind, setup.station.height_kind} == BOTH_KINDS:
+        report["advice"] = "No cut or fill: one of design and station has h, the other an elevation; set `geoid`."
     flags = int(setup.flags_of(np.array([len(state.readings)]))[0])
     if engine.clock() - state.last_active > limits.resume_hours * 3600:
         flags |= Flag.SETUP_UNCONFIRMED

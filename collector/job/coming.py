@@ -1,14 +1,15 @@
 """What the operator has said of the coming readings, put on them as they arrive."""
 
-from collections.abc import Container
-from typing import NamedTuple
+from collections.abc import Container, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from collector.geodesy.ellipsoid import Array
 from collector.job.actions import NextShot, ShotChanges
 from collector.job.shots import edit_shots, is_typed
 from collector.notation import following_name
-from collector.survey.readings import Readings, Role
+from collector.survey.readings import Indices, Readings, Role
 
 ONCE = ("name", "role", "offset_out", "offset_right", "offset_up")  # these hold for one reading only
 LOOK_BACK = 200  # shots searched for the last ordinary name
@@ -17,7 +18,12 @@ LOOK_BACK = 200  # shots searched for the last ordinary name
 class TypedHeight(NamedTuple):
     since: int  # the first shot to take it
     height: float | None
-    setup: str | None  # the id of the setup that it was typed with
+    setup: str | None = None  # the id of the setup that it was typed with
+
+
+def _in_force(heights: Sequence[TypedHeight], shots: Indices) -> Array:
+    values = np.array([None, *(typed.height for typed in heights)], float)
+    return values[np.searchsorted([typed.since for typed in heights], shots, side="right")]
 
 
 class Coming:
@@ -27,27 +33,34 @@ class Coming:
         self.height_is_settled = False  # the operator knows that the instrument has another
         self._heights: list[TypedHeight] = []
 
-    def change(self, changes: NextShot, setup: str | None = None) -> None:
+    def change(self, changes: NextShot) -> None:
         if "target_height" in changes.model_fields_set:
-            self._heights.append(TypedHeight(len(self._readings), changes.target_height, setup))
-        if "target_height" in changes.model_fields_set and changes.target_height != self.values.target_height:
-            self.height_is_settled = False
-        self.values = NextShot.model_validate(self.values.given() | changes.given())
+            self._heights.append(TypedHeight(len(self._readings), changes.target_height))
+        self._say(changes.given())
 
-    def correct_height(self, setup: str, height: float | None) -> None:
-        """The one typed with a setup, in the shots that took it and in those to come."""
-        readings, heights = self._readings, self._heights
-        place = next((place for place, typed in enumerate(heights) if typed.setup == setup), None)
-        if place is None:
+    def _say(self, changes: dict[str, Any]) -> None:
+        if changes.get("target_height", self.values.target_height) != self.values.target_height:
+            self.height_is_settled = False
+        self.values = NextShot.model_validate(self.values.given() | changes)
+
+    def set_up_with(self, setup: str, typed: tuple[int, float] | None) -> None:
+        """The height typed with a setup holds from its first shot, whenever that was said or corrected."""
+        readings, old = self._readings, self._heights
+        own = [TypedHeight(*typed, setup)] if typed else []
+        place = next((place for place, height in enumerate(old) if height.setup == setup), len(old))
+        new = sorted([*old[:place], *own, *old[place + 1 :]], key=lambda height: height.since)
+        if new == old:
             return
-        since, was, _ = heights[place]
-        holds = place == len(heights) - 1
-        shots = np.arange(since, len(readings) if holds else heights[place + 1].since)
-        typed = readings.typed_target_height[shots]
-        readings.typed_target_height[shots[np.isnan(typed) if was is None else typed == was]] = height
-        heights[place] = TypedHeight(since, height, setup)
-        if holds:
-            self.values = NextShot.model_validate(self.values.given() | {"target_height": height})
+        self._heights = new
+        start = min(height.since for height in (*own, *old[place : place + 1]))
+        shots = np.arange(start, len(readings))
+        was, held = _in_force(old, shots), readings.typed_target_height[shots]
+        by_hand = is_typed(readings, slice(start, None))
+        has_own = by_hand & (readings.height_stated_at[shots] == shots)
+        follows = ((held == was) | np.isnan(held) & np.isnan(was)) & ~has_own
+        readings.typed_target_height[shots[follows]] = _in_force(new, shots[follows])
+        readings.typed_is_settled[shots[follows & by_hand]] = True
+        self._say({"target_height": new[-1].height if new else None})
 
     def label(self, new: slice, *, as_trials: bool) -> None:
         """What was typed with a reading itself comes before what was said of the coming ones."""

@@ -78,6 +78,14 @@ class SetupBook:
             for name in [name for name in edits if getattr(old[key], name) != getattr(spec, name)]:
                 del edits[name]
 
+    def typed_height(self, key: str) -> tuple[int, float] | None:
+        """The first shot and the target height of an operator's setup, as they now stand."""
+        entry = self.declared.get(key)
+        if entry is None or entry.source != "operator" or key in self.removed:
+            return None
+        values = dict(entry.spec) | self.edits.get(key, {})
+        return None if values["target_height"] is None else ((values["first_shot"] or 1) - 1, values["target_height"])
+
     def hear_station(self, position: int, shots: int, station: Station) -> bool:
         """Whether it starts anything: a repeat does not."""
         last = self.sent[-1] if self.sent else None
@@ -126,6 +134,13 @@ class SetupBook:
         # An operator who sets up after the instrument has spoken has chosen already.
         since = self.declared[plan.resumes or plan.id].position if plan.source == "operator" else 0
         return [sent for sent in self.sent[span] if sent.position > since and not _is_same(plan, sent)]
+
+    def adopt_sent(self, plan: Plan, stop: int) -> bool:
+        """Take the instrument's station in place of the job's: the one in question, not one already turned down."""
+        sent = self.conflicting(plan, stop)
+        if sent:
+            self.adopted.add(next((s for s in sent if s.position > self._confirmation(plan)[0]), sent[-1]).id)
+        return bool(sent)
 
     def plans(self, names: Sequence[str]) -> list[Plan]:
         """`names` are those of the shots so far."""
@@ -188,7 +203,8 @@ class SetupBook:
                 "deflection",
             )
             values = {key: getattr(before, key) for key in kept}
-            return before, replace(plan, **values, station_is_settled=True, resumed_first=before.began)
+            values.update(station_is_settled=True, unmoved_to=self._next_loss(plan.reorient_on + 1))
+            return before, replace(plan, **values, resumed_first=before.began)
         lost = min(bisect_right(self.rejections, plan.first), plan.first - before.first - 1)
         if (
             plan.source != "file"
@@ -214,7 +230,7 @@ class SetupBook:
         return replace(before, concerns=(Concern(Flag.SETUP_BOUNDARY, message, earliest),)), plan
 
     def _with_doubts(self, plan: Plan, stop: int) -> Plan:
-        position, shots = max(self.confirmed.get(key or "", (-1, -1)) for key in (plan.id, plan.resumes))
+        position, shots = self._confirmation(plan)
         concerns = [] if plan.resumes and plan.id in self.confirmed else list(plan.concerns)
         for sent in [sent for sent in self.conflicting(plan, stop) if sent.position > position][:1]:
             message = (
@@ -227,8 +243,16 @@ class SetupBook:
         pauses = tuple(self.pauses[bisect_left(self.pauses, start) : bisect_left(self.pauses, stop)])
         if position < 0:
             return replace(plan, concerns=tuple(concerns), pauses=pauses) if concerns or pauses else plan
-        settled = {"height_is_settled": True, "station_is_settled": True}
-        return replace(plan, concerns=tuple(concerns), pauses=pauses, confirmed_to=shots, **settled)  # type: ignore[arg-type]
+        plan = replace(plan, height_is_settled=True, station_is_settled=True, unmoved_to=self._next_loss(shots))
+        return replace(plan, concerns=tuple(concerns), pauses=pauses, confirmed_to=shots)
+
+    def _next_loss(self, shot: int) -> int:
+        """The first shot from that one on that follows a rejected line, which may have been a new station."""
+        place = bisect_left(self.rejections, shot)
+        return self.rejections[place] if place < len(self.rejections) else OPEN_END
+
+    def _confirmation(self, plan: Plan) -> tuple[int, int]:
+        return max(self.confirmed.get(key or "", (-1, -1)) for key in (plan.id, plan.resumes))
 
 
 def _resumed(plan: Plan, earlier: Mapping[str, Plan]) -> Plan:

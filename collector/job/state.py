@@ -4,7 +4,6 @@ import math
 from collections import deque
 from collections.abc import Collection, Sequence
 from functools import singledispatchmethod
-from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,8 +19,10 @@ from collector.job.schema import InstrumentSpec, JobFile, SolutionName
 from collector.job.setups import Declared, SetupBook
 from collector.job.shots import ShotBatch, add_shots, amend_shots, edit_shots, is_typed
 from collector.job.solutions import Solutions
+from collector.job.stakings import Staking, design_names
+from collector.survey.anchoring import Anchoring, find_anchoring
 from collector.survey.control import Control
-from collector.survey.plan import GridPoint, Plan
+from collector.survey.plan import GridPoint
 from collector.survey.points import Points, all_points
 from collector.survey.readings import Readings, Role
 from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec, SetupValues, StakeoutSpec
@@ -42,12 +43,6 @@ class Done(NamedTuple):
     position: int
     time: float
     action: Action
-
-
-class Staking(NamedTuple):
-    design: StakeoutSpec | None
-    names: tuple[str, ...]
-    since: int  # the first shot taken for it
 
 
 class SetupEdit(SetupValues):
@@ -83,7 +78,7 @@ class JobState:
         self._control: tuple[object, Control] | None = None
         self._measured: Survey | None = None
         self._adjusted: Survey | None = None
-        self._anchoring: tuple[str | None, GridPoint | None] = None, None
+        self._anchoring = Anchoring()
         self._plans_are_stale = True
 
     @property
@@ -107,21 +102,22 @@ class JobState:
             plans = self.setups.plans(self.readings.names)
             if self.placing:
                 plans = [self.placing.plan(plan, self.setups) for plan in plans]
-            anchoring = self._find_anchoring(plans)
-            if self._measured is None or anchoring != self._anchoring:
+            anchoring = find_anchoring(self.settings.origin, plans, self.points, self._sent_by_name)
+            design = design_names(self.points, self.stakings, plans, self.readings)
+            if self._measured is None or (anchoring, design) != (self._anchoring, self._measured.design):
                 self._measured = Survey(
                     self.settings,
                     self.accuracy,
                     self._control_for(anchoring),
                     self.readings,
                     self._sent_by_name,
-                    self._design_names(plans),
+                    design,
                 )
             self._measured.replan(plans)
             self._anchoring, self._plans_are_stale, self._adjusted = anchoring, False, None
         return self._measured
 
-    def _control_for(self, anchoring: tuple[str | None, GridPoint | None]) -> Control:
+    def _control_for(self, anchoring: Anchoring) -> Control:
         """Kept while nothing that it rests on changes: a job may hold 100,000 given points."""
         site = self.placing.site if self.placing else None
         basis = (self.settings.crs, self.settings.geoid, anchoring, site, dict(self.points))
@@ -149,36 +145,6 @@ class JobState:
         points = all_points(self.survey, sent, only)
         self.divisions.flag(self.survey, points.table)
         return points
-
-    def _find_anchoring(self, plans: Sequence[Plan]) -> tuple[str | None, GridPoint | None]:
-        """The origin's name, and where a site's grid is true to scale: at the first station that says."""
-        origin = self.settings.origin or next((plan.station for plan in plans if plan.station), None)
-        given = (self._grid_point(plan.station) or plan.coordinates or self._sent_point(plan.station) for plan in plans)
-        anchor = next(filter(None, given), None)
-        anchor = anchor or self._grid_point(origin or "")
-        if anchor is None and any(plan.source != "none" for plan in plans):
-            sighted = (self._sent_point(name) for plan in plans for name in plan.backsights)
-            anchor = next(filter(None, chain(map(self._grid_point, self.points), sighted)), None)
-        return origin, anchor
-
-    def _sent_point(self, name: str) -> GridPoint | None:
-        return self._sent_by_name[name][0][1] if name in self._sent_by_name else None
-
-    def _grid_point(self, name: str) -> GridPoint | None:
-        point = self.points.get(name)
-        if point is None or point.east is None or point.north is None:
-            return None
-        return GridPoint(point.east, point.north, point.elevation)
-
-    def _design_names(self, plans: Sequence[Plan]) -> frozenset[str]:
-        """Those that say so, and those of no stated role that have been staked and never set up on."""
-        staked = {name for staking in self.stakings for name in staking.names}
-        staked -= {name for plan in plans for name in (plan.station, *plan.backsights)}
-        return frozenset(
-            name
-            for name, point in self.points.items()
-            if point.role == "design" or point.constructed or (point.role is None and name in staked)
-        )
 
     def add(self, batch: ShotBatch, others: Sequence[Heard] = ()) -> None:
         """Shots, and the records that came among them."""
@@ -232,13 +198,15 @@ class JobState:
         if isinstance(record, Rejected):
             self.setups.rejections.append(shots)
             self.last_rejected.append(heard)
+            if self._measured and self._measured.plans[self._measured.place_of(shots)].unmoved_to > shots:
+                self._plans_are_stale = True
         elif isinstance(record, Point):
             self.sent_points.append((shots, record))
             if record.east is not None and record.north is not None:
                 sent = GridPoint(record.east, record.north, record.elevation)
                 self._sent_by_name.setdefault(record.name, []).append((shots, sent))
                 self._forget_from(shots)
-                self._plans_are_stale |= self._anchoring[1] is None
+                self._plans_are_stale |= self._anchoring.anchor is None
         elif isinstance(record, Station) and self.setups.hear_station(position, shots, record):
             self._plans_are_stale = True
             if record.sightings_before:
@@ -317,22 +285,20 @@ class JobState:
 
     @_do.register
     def _add_setup(self, action: actions.AddSetup, done: Done) -> None:
-        setup = action.setup
-        self.setups.declared[f"operator:{done.position}"] = Declared("operator", done.position, setup)
+        setup, key = action.setup, f"operator:{done.position}"
+        self.setups.declared[key] = Declared("operator", done.position, setup)
+        self.coming.set_up_with(key, self.setups.typed_height(key))
         if setup.first_shot == len(self.readings) + 1:
             self.last_active = done.time
             self.stakings.append(Staking(None, (), len(self.readings)))
-            if setup.target_height is not None:
-                self.coming.change(NextShot(target_height=setup.target_height), f"operator:{done.position}")
 
     @_do.register
     def _edit_setup(self, action: actions.EditSetup, done: Done) -> None:
         changes = SetupEdit.model_validate(action.changes)
         self.setups.edits.setdefault(action.id, {}).update({key: getattr(changes, key) for key in action.changes})
-        if "target_height" in action.changes:
-            self.coming.correct_height(action.id, changes.target_height)
         if action.remove:
             self.setups.removed.add(action.id)
+        self.coming.set_up_with(action.id, self.setups.typed_height(action.id))
 
     @_do.register
     def _reorient(self, action: actions.Reorient, done: Done) -> None:
@@ -346,8 +312,7 @@ class JobState:
         if place is None:
             return
         plan, stop = plans[place], plans[place + 1].first if place + 1 < len(plans) else count + 1
-        if action.use == "instrument" and (sent := self.setups.conflicting(plan, stop)):
-            self.setups.adopted.add(sent[0].id)
+        if action.use == "instrument" and self.setups.adopt_sent(plan, stop):
             return
         self.setups.confirmed[plan.id] = done.position, count
         shots = slice(plan.first, min(stop, count))
@@ -374,8 +339,8 @@ class JobState:
     def _stake(self, action: actions.Stake, done: Done) -> None:
         since = self.staking.since if action.keep_reading else len(self.readings)
         self.stakings.append(Staking(action.design, action.names, since))
-        if self._measured and self._design_names(self._measured.plans) != self._measured.design:
-            self._measured = None
+        if action.names != self.stakings[-2].names:  # what is staked may become a design point
+            self._plans_are_stale = True
 
     @_do.register
     def _dump(self, action: actions.BeginDump | actions.JoinDump | actions.EndDump, done: Done) -> None:

@@ -1,13 +1,16 @@
 """Later sightings of known marks, and which shots they vouch for or call into question."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
+from collector.geodesy.ellipsoid import Array
 from collector.survey.differences import compare
 from collector.survey.flags import Flag
 from collector.survey.plan import OPEN_END, Concern
-from collector.survey.position import Position
+from collector.survey.position import HeightKind, Position, horizontal_miss
 from collector.survey.readings import Indices, Readings
 from collector.survey.reduction import meaned, other_faces
 from collector.survey.setup import Checks, Setup
@@ -16,6 +19,7 @@ from collector.survey.station import Station
 
 THREE_SIGMAS_IN_A_PLANE = 3.44  # the ellipse that holds 99.73 %
 MOST_EXCUSED = 200  # a setup, so that days of monitoring stay quick
+NOMINAL_SIGHT = 100.0  # metres, to a reference whose distance nobody measured
 
 
 def run_checks(
@@ -27,11 +31,15 @@ def run_checks(
     tolerances: Tolerances,
     has_sigmas: bool,
 ) -> None:
-    """`shots` are sightings of `marks`. Those of `design` points get differences, and vouch for nothing."""
+    """`shots` are sightings of `marks`, or bear the station's own name.
+
+    Those of `design` points get differences, and vouch for nothing.
+    """
     if setup.station is None:
         return
+    of_station = np.array([shot for shot in shots.tolist() if readings.names[shot] not in marks], np.intp)
     orienting = np.array(setup.orienting_shots, np.intp)
-    not_checks = {*orienting.tolist(), *other_faces(readings, orienting, setup.span).tolist()}
+    not_checks = {*orienting.tolist(), *other_faces(readings, orienting, setup.span).tolist(), *of_station.tolist()}
     shots = np.array([shot for shot in shots.tolist() if shot not in not_checks], np.intp)
     telling, passed = np.empty(0, np.intp), np.empty(0, np.bool_)
     if len(shots):
@@ -45,8 +53,9 @@ def run_checks(
             shot = int(telling[row])
             passed[row] = _is_noise(setup, setup.station, readings, shot, marks[readings.names[shot]], tolerances)
     good = np.sort(np.concatenate([telling[passed], orienting]))
-    if not passed.all():
-        _doubt_around_failures(setup, readings, telling[~passed], good)
+    if not passed.all() or len(of_station):
+        failed = np.union1d(telling[~passed], of_station)
+        _doubt_around_failures(setup, readings, failed, good, tolerances)
     for pause in setup.plan.pauses:
         if not (good >= pause).any():
             message = (
@@ -54,6 +63,38 @@ def run_checks(
                 "check the backsight, or say `collector confirm`."
             )
             setup.concerns.append(Concern(Flag.SETUP_UNCONFIRMED, message, pause))
+
+
+def sighted_mark(setup: Setup, readings: Readings, name: str) -> Position | None:
+    """Where a backsight must be seen again. One with only an azimuth lies along that, as far as it was measured."""
+    if not (setup.station and setup.backsights and setup.backsights[0].name == name):
+        return None
+    _, point, first, *_ = setup.backsights[0]
+    shots = readings.named(name, setup.span)
+    if setup.method != "azimuth" or not len(shots):
+        return point
+    ranged = shots[np.isfinite(readings.slope_distance[shots])]
+    shot = int(ranged[0] if len(ranged) else shots[0])
+    sighting = meaned(readings, np.array([shot]), setup.plan, setup.span)
+    if first is None:
+        sighting.hz[:] = setup.plan.backsight_reading
+    else:
+        sighting.hz[:] = meaned(readings, np.array([first]), setup.plan, setup.span).hz
+    if len(ranged):
+        return setup.station.position(shot, sighting)
+    sighting.slope[:] = NOMINAL_SIGHT
+    return replace(setup.station.position(shot, sighting), kind=HeightKind.NONE, shot=None)
+
+
+def are_apart(station: Station, one: Position, other: Position, tolerances: Tolerances) -> bool:
+    """In plan, by more than both the tolerance and the noise."""
+    miss = np.array(horizontal_miss(station.ellipsoid, one.lat, one.lon, other.lat, other.lon, one.height))
+    covariance = (one.errors + other.errors.through(-np.eye(3))).covariance
+    return math.hypot(*miss) > tolerances.horizontal and _in_sigmas(miss, covariance) > THREE_SIGMAS_IN_A_PLANE
+
+
+def _in_sigmas(miss: Array, covariance: Array) -> float:
+    return math.sqrt(miss @ np.linalg.pinv(covariance[:2, :2]) @ miss)
 
 
 def _is_noise(
@@ -68,12 +109,14 @@ def _is_noise(
     if np.isnan(level).any():
         sigmas = miss.horizontal[0] / np.sqrt(np.trace(covariance[:2, :2]))
     else:
-        sigmas = np.sqrt(level @ np.linalg.pinv(covariance[:2, :2]) @ level)
+        sigmas = _in_sigmas(level, covariance)
     is_near = miss.horizontal[0] <= tolerances.horizontal or sigmas <= THREE_SIGMAS_IN_A_PLANE
     return bool(is_near and not abs(miss.up[0]) > max(tolerances.vertical, 3 * np.sqrt(covariance[2, 2])))
 
 
-def _doubt_around_failures(setup: Setup, readings: Readings, failed: Indices, good: Indices) -> None:
+def _doubt_around_failures(
+    setup: Setup, readings: Readings, failed: Indices, good: Indices, limits: Tolerances
+) -> None:
     """The circle may have moved at any time between the good sightings on either side of a failed one."""
     failed = failed[failed >= setup.plan.confirmed_to]
     following, firsts = np.unique(np.searchsorted(good, failed), return_index=True)
@@ -82,10 +125,24 @@ def _doubt_around_failures(setup: Setup, readings: Readings, failed: Indices, go
         if after:
             last_good = good[after - 1 : after]
             start = int(max(last_good[0], min(other_faces(readings, last_good, setup.span)[0], last_good[0] + 1))) + 1
-        # A re-orientation's own shot belongs to the next setup, and mends what follows it.
-        remedy = "" if shot >= setup.span.stop else f": re-orient with `collector edit reorient {shot + 1}`, or confirm"
-        message = (
-            f"The check on {readings.names[shot]} (shot {shot + 1}) failed, so shots from {start + 1} are in doubt"
-        )
         stop = int(good[after]) if after < len(good) else OPEN_END
-        setup.concerns.append(Concern(Flag.UNVERIFIED, f"{message}{remedy}.", start, stop))
+        cause, remedy = _failure(setup, readings.names[shot], shot, limits)
+        setup.concerns.append(
+            Concern(Flag.UNVERIFIED, f"{cause}, so shots from {start + 1} are in doubt{remedy}.", start, stop)
+        )
+
+
+def _failure(setup: Setup, name: str, shot: int, limits: Tolerances) -> tuple[str, str]:
+    """Its cause and its remedy."""
+    if name == setup.plan.station or setup.checks is None:
+        remedy = ": if the tripod has moved, insert its setup with `collector setup NAME --first-shot N`; or confirm"
+        return f"Shot {shot + 1} is named {name}, like the station itself", remedy
+    cause = f"The check on {name} (shot {shot + 1}) failed"
+    if shot >= setup.span.stop:  # a re-orientation's own shot belongs to the next setup, and mends what follows it
+        return cause, ""
+    misses, row = setup.checks.differences, int(np.searchsorted(setup.checks.shots, shot))
+    if abs(misses.out[row]) > max(limits.horizontal, abs(misses.right[row])):
+        return f"{cause} in distance", ": check the mark, the prism and the station, or confirm"
+    if misses.horizontal[row] <= limits.horizontal:
+        return f"{cause} in height", ": correct the target or instrument height, or confirm"
+    return cause, f": re-orient with `collector edit reorient {shot + 1}`, or confirm"

@@ -36,18 +36,22 @@ class Control:
         self.site = site
         self.points = points
         self.origin = origin
+        heights = [h for p in points.values() if (h := p.elevation if p.h is None else p.h) is not None]
+        east, north, elevation = anchor or (0.0, 0.0, None)
+        # What stands in for a height that nobody gave. Distances are reduced from it, so on a site it is the grid's.
+        if heights and (settings.crs or elevation is None):
+            self.usual_height = float(np.median(heights))
+        else:
+            self.usual_height = site.placement.height if site else elevation or 0.0
         self.grid: Grid
         if settings.crs:
             self.grid = map_grid(settings.crs)
         else:
-            self.grid = SiteGrid(anchor.east, anchor.north, anchor.elevation or 0.0) if anchor else SiteGrid()
+            self.grid = SiteGrid(east, north, self.usual_height) if anchor else SiteGrid()
         if settings.geoid is not None and not settings.crs:
             raise UserError("`geoid` needs a `crs`: a site job has only elevations, so leave `geoid` out")
         self.geoid = None if settings.geoid is None else Geoid(settings.geoid, folder)
         self.ellipsoid = self.grid.ellipsoid
-        heights = [h for p in points.values() if (h := p.elevation if p.h is None else p.h) is not None]
-        otherwise = site.placement.height if site else (anchor and anchor.elevation) or 0.0
-        self.usual_height = float(np.median(heights)) if heights else otherwise
         self._numbers = {name: number for number, name in enumerate(points)}
         self._positions: dict[str, Position] = {}
 

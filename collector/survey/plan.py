@@ -1,6 +1,7 @@
 """A setup as it was declared, before anything is computed. Radians and metres."""
 
 import sys
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -18,6 +19,10 @@ class GridPoint(NamedTuple):
     east: float
     north: float
     elevation: float | None
+
+
+# By name: each time that the instrument sent the point, with the number of shots before it.
+SentPoints = Mapping[str, Sequence[tuple[int, GridPoint]]]
 
 
 class Concern(NamedTuple):
@@ -57,6 +62,7 @@ class Plan:
     resumed_first: int | None = None  # the first shot of that setup, or of the one that this re-orients
     confirmed_to: int = -1  # the operator has accepted what was in doubt before this shot
     station_is_settled: bool = False  # the operator has chosen between the job and the instrument
+    unmoved_to: int = 0  # the operator vouches that no station record was lost before this shot
     pauses: tuple[int, ...] = ()  # shots that came after a pause of hours
     concerns: tuple[Concern, ...] = ()
 

@@ -15,7 +15,7 @@ from collector.survey import plane
 from collector.survey.flags import Flag
 from collector.survey.plan import GridPoint
 from collector.survey.position import HeightKind, Position
-from collector.survey.readings import Indices
+from collector.survey.readings import Indices, Role
 from collector.survey.spec import PointSpec
 from collector.survey.survey import Survey
 from collector.survey.table import Fixes, Table, against_first, first_placed, locate, position_flags, shot_table, views
@@ -61,7 +61,7 @@ def find_point(survey: Survey, name: str, building: tuple[str, ...] = ()) -> Pos
     position = _standing(survey, name)
     if position is None:
         shots = survey.readings.named(name, slice(0, len(survey.readings)))
-        fixes = _average(survey, shots)[0]
+        fixes = _average(survey, shots).fixes
         position = fixes.position(0) if len(fixes.lat) else None
     if position is None and name in survey.sent_points:
         position = survey.control.from_grid(survey.sent_points[name][-1][1])
@@ -93,12 +93,23 @@ def construct(survey: Survey, spec: PointSpec, building: tuple[str, ...] = ()) -
     return survey.control.with_height(found.lat, found.lon, spec.h, spec.elevation)
 
 
-def _average(survey: Survey, shots: Indices) -> tuple[Fixes, Indices, NDArray[np.int64], Indices]:
-    """For each name: the mean of its first sighting and those that agree, its first shot, a count, and all used."""
+class Means(NamedTuple):
+    """For each name, of its first sighting and those that agree with it."""
+
+    fixes: Fixes
+    firsts: Indices
+    counts: NDArray[np.int64]
+    contested: NDArray[np.bool_]  # another shot of the name lies elsewhere
+    merged: Indices  # every shot in a mean
+
+
+def _average(survey: Survey, shots: Indices) -> Means:
     readings = survey.readings
     shots = shots[readings.counted(shots) & np.isfinite(readings.slope_distance[shots])]
     fixes, repeats = locate(survey, shots, mean_faces=True), against_first(survey, shots)
-    used = np.isfinite(fixes.lat) & ~repeats.differ
+    is_check = (readings.role[shots] == Role.CHECK) & np.isfinite(repeats.east)  # which moves nothing
+    used = np.isfinite(fixes.lat) & ~repeats.differ & ~is_check
+    contested = readings.name_id[shots[repeats.differ & ~is_check]]
     shots, fixes = shots[used], fixes.take(used)
     _, firsts, group, counts = np.unique(
         readings.name_id[shots], return_index=True, return_inverse=True, return_counts=True
@@ -110,7 +121,8 @@ def _average(survey: Survey, shots: Indices) -> tuple[Fixes, Indices, NDArray[np
     same_kind = fixes.kind == mean.kind[group]
     mean.height[:] = np.bincount(group, fixes.height * same_kind) / np.bincount(group, same_kind)
     order = np.argsort(shots[firsts])
-    return mean.take(order), shots[firsts][order], counts[order], shots
+    firsts = shots[firsts][order]
+    return Means(mean.take(order), firsts, counts[order], np.isin(readings.name_id[firsts], contested), shots)
 
 
 def shot_points(survey: Survey, only: Collection[str] | None = None) -> Points:
@@ -120,10 +132,11 @@ def shot_points(survey: Survey, only: Collection[str] | None = None) -> Points:
     wanted = ~np.isin(readings.name_id[:], taken)
     if only is not None:
         wanted &= np.isin(readings.name_id[:], [readings.ids[name] for name in only if name in readings.ids])
-    fixes, firsts, counts, merged = _average(survey, np.flatnonzero(wanted))
+    fixes, firsts, counts, contested, merged = _average(survey, np.flatnonzero(wanted))
     table = shot_table(survey, firsts)
     table.numbers = views(survey, fixes)
     table.flags = table.flags & ~int(Flag.SIGMA_OVER_LIMIT) | position_flags(survey, table.numbers)
+    table.flags[contested] |= int(Flag.REPEAT_DIFFERS)
     if (counts > 1).any():
         # What is doubtful about any shot in a mean is doubtful about the mean.
         again = np.setdiff1d(merged, firsts)

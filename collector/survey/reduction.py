@@ -54,8 +54,10 @@ def decoder_flags(readings: Readings, shots: Indices, plan: Plan) -> NDArray[np.
     flags: NDArray[np.int64] = readings.doubts[shots].astype(np.int64) & int(FROM_DECODER)
     flags[np.isfinite(readings.typed_target_height[shots])] &= ~int(Flag.TARGET_HEIGHT_IN_DOUBT)
     self_sufficient = plan.source != "instrument" and plan.coordinates is None and plan.instrument_height is not None
-    if self_sufficient or plan.station_is_settled:
+    if self_sufficient:
         flags &= ~int(Flag.SETUP_RECORD_LOST)
+    elif plan.unmoved_to:
+        flags[shots < plan.unmoved_to] &= ~int(Flag.SETUP_RECORD_LOST)
     return flags
 
 

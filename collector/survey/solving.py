@@ -7,6 +7,7 @@ from operator import or_
 import numpy as np
 
 from collector.errors import UserError
+from collector.survey.checks import sighted_mark
 from collector.survey.flags import INHERITED, NO_FLAGS, Flag
 from collector.survey.free_station import free_station, level
 from collector.survey.orientation import orient
@@ -37,12 +38,12 @@ def solve(around: Surroundings, plan: Plan, span: slice, previous: Setup | None)
 def _run(work: Stationing, previous: Setup | None) -> None:
     setup, plan = work.setup, work.plan
     adjusted = work.around.solution.setups.get((plan.id, plan.station))
-    station = setup.station = _as_adjusted(work, adjusted) if adjusted else _as_measured(work, previous)
+    station = setup.station = _as_adjusted(work, adjusted, previous) if adjusted else _as_measured(work, previous)
     setup.mark = adjusted.mark if adjusted else station.mark
     judge(work.around, setup, station)
     rests_on = [station.mark, *(b.point for b in setup.backsights if b.used and b.point)]
     if any(point.flags & ~Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
-        work.flag(Flag.STATION_IN_DOUBT, f"{plan.station} rests on a flagged shot of an earlier setup.")
+        work.flag(Flag.STATION_IN_DOUBT, f"{plan.station} rests on a flagged shot, or on a traverse that failed.")
     if any(point.flags & Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
         work.flag(Flag.ADJUSTMENT_OUT_OF_DATE, "It rests on an adjustment that is out of date.")
     doubts = reduce(or_, (concern.flag for concern in setup.concerns if concern.start == 0), NO_FLAGS) & INHERITED
@@ -51,11 +52,11 @@ def _run(work: Stationing, previous: Setup | None) -> None:
         setup.station = replace(station, mark=setup.mark)
 
 
-def _as_adjusted(work: Stationing, adjusted: AdjustedSetup) -> Station:
+def _as_adjusted(work: Stationing, adjusted: AdjustedSetup, previous: Setup | None) -> Station:
     setup, foot = work.setup, adjusted.foot
     setup.method, setup.is_adjusted = adjusted.method, True
     setup.concerns += adjusted.concerns
-    setup.backsights = _find_backsights(work, all_known=adjusted.method == "resection")
+    setup.backsights = _find_backsights(work, previous, all_known=adjusted.method == "resection")
     station = work.station(foot, adjusted.orientation, adjusted.errors, foot.rests_on_fixed)
     return replace(station, centre_kind=foot.kind) if adjusted.is_centre else station
 
@@ -64,7 +65,7 @@ def _as_measured(work: Stationing, previous: Setup | None) -> Station:
     setup, plan = work.setup, work.plan
     standing = previous.station if plan.reorient_on is not None and previous else None
     setup.mark = standing.mark if standing else _find_mark(work)
-    setup.backsights = _find_backsights(work, all_known=setup.mark is None)
+    setup.backsights = _find_backsights(work, previous, all_known=setup.mark is None)
     station = free_station(work) if setup.mark is None else orient(work, standing or _stand_on(work, setup.mark))
     if (far := work.control.grid.beyond_reach(station.mark.lat, station.mark.lon)) is not None:
         setup.mark = None
@@ -97,15 +98,18 @@ def _find_mark(work: Stationing) -> Position | None:
     return mark
 
 
-def _find_backsights(work: Stationing, all_known: bool) -> list[Backsight]:
+def _find_backsights(work: Stationing, previous: Setup | None, all_known: bool) -> list[Backsight]:
     plan, readings, span = work.plan, work.readings, work.setup.span
     if plan.reorient_on is not None:
         name = readings.names[plan.reorient_on]
-        return [Backsight(name, work.around.known(name, plan), plan.reorient_on, True)]
+        point = work.around.known(name, plan) or (sighted_mark(previous, readings, name) if previous else None)
+        return [Backsight(name, point, plan.reorient_on, True)]
     marked = np.flatnonzero((readings.role[span] == Role.BACKSIGHT) & ~readings.left_out[span]) + span.start
     names = list(dict.fromkeys([*plan.backsights, *(readings.names[shot] for shot in marked)]))
     if not names and plan.source == "instrument" and plan.grid_azimuth is None:
         names = _infer_backsights(work, all_known)
+    if plan.backsight_reading is not None:
+        names = names[:1]  # the reading is that one's, and other marks are checks
     backsights = []
     for name in names:
         shots = readings.named(name, span)

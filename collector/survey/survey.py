@@ -1,7 +1,7 @@
 """The chain of setups. Only setups are kept solved; shots are placed from them when asked for."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from collector.errors import UserError
 from collector.fields import nearest
-from collector.survey.checks import run_checks
+from collector.survey.checks import are_apart, run_checks, sighted_mark
 from collector.survey.control import Control
 from collector.survey.flags import INHERITED, Flag
-from collector.survey.plan import OPEN_END, Concern, GridPoint, Plan
+from collector.survey.plan import OPEN_END, Concern, Plan, SentPoints
 from collector.survey.position import Position
 from collector.survey.readings import Indices, Readings, Role
 from collector.survey.reduction import meaned, reading_doubts
@@ -21,9 +21,6 @@ from collector.survey.solving import solve
 from collector.survey.spec import Accuracy, Settings
 
 WORTH_A_LOOK = 50  # for more new shots than this, solving their setup again is quicker than looking at each
-
-# By name: each time that the instrument sent the point, with the number of shots before it.
-SentPoints = Mapping[str, Sequence[tuple[int, GridPoint]]]
 
 
 @dataclass(eq=False)
@@ -107,7 +104,7 @@ class Survey:
             yield self.setups[places[where[0]]], where
 
     def _solve(self, place: int, is_mark: NDArray[np.bool_]) -> None:
-        plan, readings = self.plans[place], self.readings
+        plan = self.plans[place]
         following = self.plans[place + 1] if place + 1 < len(self.plans) else None
         span = slice(plan.first, following.first if following else OPEN_END)
         home = self._solved[self._places[plan.resumes]] if plan.resumes else None
@@ -116,10 +113,13 @@ class Survey:
             setup = replace(home, plan=plan, span=span, concerns=[*lasting, *plan.concerns], checks=None)
         else:
             setup = solve(self, plan, span, self._solved[-1] if place else None)
-        if not (self.with_checks or plan.pauses):
-            self._solved.append(setup)
-            return
-        setup.concerns += self._misplaced_design_points(setup)
+        if self.with_checks or plan.pauses:
+            setup.concerns += self._contested_marks(setup)
+            self._check(setup, is_mark, following)
+        self._solved.append(setup)
+
+    def _check(self, setup: Setup, is_mark: NDArray[np.bool_], following: Plan | None) -> None:
+        plan, span, readings = setup.plan, setup.span, self.readings
         wanted = is_mark[readings.name_id[span]] | (readings.role[span] == Role.CHECK)
         for backsight in setup.backsights:
             wanted |= readings.name_id[span] == readings.ids.get(backsight.name, -1)
@@ -130,34 +130,42 @@ class Survey:
         asked.update(backsight.name for backsight in setup.backsights)
         marks = {}
         for name in dict.fromkeys(readings.names[shot] for shot in shots):
-            is_checked = name != plan.station and (name in asked or self._is_mark(name, place))
-            if is_checked and (mark := self.known(name, plan)):
+            is_checked = name != plan.station and (name in asked or self._is_mark(name, plan))
+            if is_checked and (mark := self.known(name, plan) or sighted_mark(setup, readings, name)):
                 marks[name] = mark
-        known: NDArray[np.bool_] = np.array([readings.names[shot] in marks for shot in shots], bool)
+        # Sighting the station from itself is the mark of a forgotten setup. An instrument's names mean less.
+        wary_of = {*marks, *([] if plan.source == "instrument" or not plan.station else [plan.station])}
+        known: NDArray[np.bool_] = np.array([readings.names[shot] in wary_of for shot in shots], bool)
         for shot in shots[~known & (readings.role[shots] == Role.CHECK)].tolist():
             message = f"Check {self.why_unknown(readings.names[shot], plan)}"
             setup.concerns.append(Concern(Flag.UNKNOWN_POINT, message, shot, shot + 1))
         has_sigmas = self.stated_accuracy is not None
         run_checks(setup, readings, shots[known], marks, self.design - asked, self.settings.tolerances, has_sigmas)
-        self._solved.append(setup)
 
-    def _misplaced_design_points(self, setup: Setup) -> Iterator[Concern]:
-        """A setup uses the design's coordinates, though the peg may have been measured somewhere else."""
-        names = [backsight.name for backsight in setup.backsights if backsight.used]
-        for name in [*names, *([] if setup.plan.resection else [setup.plan.station])]:
-            shots = self.readings.named(name, slice(0, setup.plan.first)).tolist() if name in self.design else []
-            checks = self._solved[self.place_of(shots[-1])].checks if shots else None
-            if checks and shots[-1] in checks.shots[~checks.passed]:
+    def _contested_marks(self, setup: Setup) -> Iterator[Concern]:
+        """A setup takes a mark from its design or its first shot, wherever the peg was last measured."""
+        plan = setup.plan
+        marks = [(backsight.name, backsight.point) for backsight in setup.backsights if backsight.used]
+        for name, mark in [*marks, *([] if setup.method == "resection" else [(plan.station, setup.mark)])]:
+            if mark is None or not (name in self.design or mark.shot is not None):
+                continue
+            # Once it has been stood on, later sightings are checks of their own setups.
+            stop = min([plan.first, *(self._firsts[place] for place in self._occupied.get(name, ()))])
+            shots = self.readings.named(name, slice(0, plan.first) if mark.shot is None else slice(mark.shot + 1, stop))
+            shots = shots[np.isfinite(self.readings.slope_distance[shots])]
+            seen = self.position_of(int(shots[-1])) if len(shots) else None
+            if seen and setup.station and are_apart(setup.station, seen, mark, self.settings.tolerances):
+                source = "its design" if mark.shot is None else f"shot {mark.shot + 1}"
                 message = (
-                    f"{name} is a design point, and shot {shots[-1] + 1} found it out of tolerance: "
-                    "rename that shot, and use its name in the setup."
+                    f"{name} is taken from {source}, but shot {shots[-1] + 1} found it elsewhere: "
+                    "leave the wrong shot out, or rename the right one and use that name in the setup."
                 )
                 yield Concern(Flag.STATION_IN_DOUBT, message)
 
-    def _is_mark(self, name: str, place: int) -> bool:
+    def _is_mark(self, name: str, plan: Plan) -> bool:
         """An instrument's own stations share names with its shots too freely to be checked on unasked."""
-        earlier = [self.plans[n] for n in self._occupied.get(name, ()) if n < place]
-        return name in self.control.points or any(plan.coordinates is None for plan in earlier)
+        earlier = [self.plans[n] for n in self._occupied.get(name, ()) if n < self._places[plan.id]]
+        return name in self.control.points or any(other.coordinates is None for other in earlier)
 
     def known(self, name: str, plan: Plan) -> Position | None:
         """A point as that setup may use it: from control, or from what came before it."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import signed
+from collector.survey.flags import NO_FLAGS, Flag
 from collector.survey.plane import compass_rule
 from collector.survey.points import GroundPlane
 from collector.survey.position import Position, height_difference
@@ -99,14 +100,16 @@ def _measure(survey: Survey, chain: list[Setup], closing: int | None) -> Travers
         return Traverse(names, length, None, {})
     names.append(survey.readings.names[closing])
     known = survey.known(names[-1], chain[-1].plan) or reached
-    angle = _angular_misclosure(survey, chain, names, marks, reached)
-    turned = _turn(legs, -(angle or 0.0) / (len(legs) + 1) * np.arange(1, len(legs) + 1, dtype=np.float64))
+    angle, reference = _angular_misclosure(survey, chain, names, marks, reached)
+    # A loop that closes on its own first leg leaves out the angle that set that leg's direction.
+    angles = len(legs) + (reference != names[1])
+    turned = _turn(legs, -(angle or 0.0) / angles * np.arange(angles - len(legs), angles, dtype=np.float64))
     east, north = flat[0] + turned.sum(axis=0) - ground.flatten(known)
     up = float(height_difference(reached.height, reached.kind, known.height, known.kind))
     limits = survey.settings.tolerances
     misclosure = Misclosure(
         angle,
-        (limits.closure_arcsec * math.sqrt(len(legs) + 1) + limits.closure_constant_arcsec) * ARCSECOND,
+        (limits.closure_arcsec * math.sqrt(angles) + limits.closure_constant_arcsec) * ARCSECOND,
         float(east),
         float(north),
         length / limits.closure_ratio,
@@ -115,10 +118,13 @@ def _measure(survey: Survey, chain: list[Setup], closing: int | None) -> Travers
     )
     places = flat[0] + np.cumsum(turned + compass_rule(turned, np.array([east, north])), axis=0)
     rises = -(misclosure.up or 0.0) * np.cumsum(np.hypot(*legs.T)) / length
+    # Spread thin, a blunder would pass every check.
+    doubt = NO_FLAGS if misclosure.passed else Flag.STATION_IN_DOUBT
     adjusted = {}
     for name, mark, place, rise in zip(names[1:-1], marks[1:], places, rises, strict=False):
         moved = ground.position(place)
-        adjusted[name] = replace(mark, lat=moved.lat, lon=moved.lon, height=mark.height + float(rise), shot=None)
+        height = mark.height + float(rise)
+        adjusted[name] = replace(mark, lat=moved.lat, lon=moved.lon, height=height, flags=mark.flags | doubt, shot=None)
     return Traverse(names, length, misclosure, adjusted)
 
 
@@ -130,8 +136,8 @@ def _turn(legs: Array, clockwise: Array) -> Array:
 
 def _angular_misclosure(
     survey: Survey, chain: list[Setup], names: list[str], marks: list[Position], reached: Position
-) -> float | None:
-    """The azimuth carried through every angle to a second mark at the far end, less its known one."""
+) -> tuple[float | None, str | None]:
+    """The azimuth carried through every angle to a second mark at the far end, less its known one; and that mark."""
     readings = survey.readings
     references = set(survey.control.points) - survey.design | ({names[1]} if names[0] == names[-1] else set())
     for setup in survey.setups:
@@ -147,8 +153,8 @@ def _angular_misclosure(
         turned = circles[-1] - (circles[0] if back else setup.plan.backsight_reading or 0.0)
         carried = replace(setup.station, mark=reached).aim(marks[-1].lat, marks[-1].lon, marks[-1].height).azimuth
         known = setup.station.aim(reference.lat, reference.lon, reference.height).azimuth
-        return float(signed(carried + turned - known))
-    return None
+        return float(signed(carried + turned - known)), readings.names[fore[0]]
+    return None, None
 
 
 def by_compass_rule(measured: Survey) -> Survey:

@@ -1,5 +1,6 @@
 """A doubt reaches everything that rests on it, and a correction reaches everything that took the wrong value."""
 
+import math
 import re
 
 import pytest
@@ -200,3 +201,113 @@ def test_a_typed_reading_does_not_bring_back_the_streams_height_of_an_earlier_se
     shots = desk.get("shots")
     desk.reopen()
     assert [row["target_height"] for row in shots] == [1.6, 1.9, 1.3, 1.3, 1.9] and desk.get("shots") == shots
+
+
+def test_sighting_the_station_from_itself_betrays_a_forgotten_setup(desk):
+    desk.shoot("T1")
+    desk.stand("T1", orientation=2.0)
+    assert desk.shoot("A", "P1")["flags"] == ["unverified"]
+    assert "Shot 3 is named A, like the station itself" in problems(desk)
+    desk.call("POST", "setups", {"station": "T1", "instrument_height": 1.5, "backsight": "A", "first_shot": 3})
+    assert desk.flags() == [[]] * 4 and miss(desk.point("P1"), "P1") < 0.0005
+
+
+@pytest.mark.parametrize("distance", [True, False])
+@pytest.mark.parametrize("stated", [{}, {"backsight_reading": 300 - math.degrees(1.0)}])
+def test_a_backsight_with_only_an_azimuth_is_checked_and_can_orient_again(open_desk, distance, stated):
+    desk = open_desk("A")
+    desk.set_up("A", "B", azimuth=300, **stated)
+    desk.shoot("B", distance=distance)
+    desk.shoot("P1")
+    assert desk.shoot("B", distance=distance)["check"]["passed"]
+    desk.stand("A", orientation=KNOCKED)
+    desk.shoot("P2")
+    assert desk.shoot("B", distance=distance)["check"]["angle_arcsec"] == pytest.approx(-412.5, abs=0.2)
+    assert ["unverified" in flags for flags in desk.flags()] == [False, False, False, True, True]
+    desk.call("POST", "reorient", {"shot": 5, "first_shot": 4})
+    assert desk.shoot("B", distance=distance)["check"]["passed"]
+    assert problems(desk) == "" and miss(desk.point("P2"), "P2") < 0.0005
+
+
+@pytest.mark.parametrize("stated", [{}, {"backsight_reading": 300 - math.degrees(1.0)}])
+def test_saying_backsight_again_moves_nothing(open_desk, stated):
+    desk = open_desk("ABC")
+    desk.set_up("A", "B", **stated)
+    desk.shoot("B", "P1")
+    desk.stand("A", orientation=KNOCKED)
+    desk.call("PATCH", "next", {"role": "backsight", "name": "C" if stated else "B"})
+    assert "check_failed" in desk.shoot("C" if stated else "B", name="7")["flags"]
+    assert miss(desk.point("P1"), "P1") < 0.0005
+
+
+@pytest.mark.parametrize(
+    ("place", "says", "words"),
+    [(WORLD.toward("A", math.radians(300), 480.3, 95.9), None, "in distance"), ("B", 1.8, "in height")],
+)
+def test_a_check_that_is_on_line_does_not_ask_for_a_new_orientation(desk, place, says, words):
+    desk.shoot(place, name="B", says=says)
+    assert f"failed {words}" in problems(desk) and "orient" not in problems(desk)
+
+
+def test_a_station_whose_name_was_shot_in_two_places_is_in_doubt(desk):
+    desk.shoot(WORLD.moved(desk.sensor.setup, "T1", 0, 0.3), name="T1")
+    desk.shoot("T1")
+    assert desk.point("T1")["flags"] == ["repeat_differs"]
+    desk.set_up("T1", "A")
+    assert desk.shoot("A", "T2")["flags"] == ["station_in_doubt"]
+    desk.call("PATCH", "shots/2", {"left_out": True})
+    assert desk.point("T2")["flags"] == [] and miss(desk.point("T2"), "T2") < 0.0005
+
+
+def test_a_check_is_not_averaged_into_its_point(desk):
+    desk.shoot("P1")
+    desk.set_up("A", "B")
+    desk.shoot("B")
+    desk.call("PATCH", "next", {"role": "check", "name": "P1"})
+    assert desk.shoot(WORLD.moved(desk.sensor.setup, "P1", 0.015, 0))["check"]["passed"]
+    assert miss(desk.point("P1"), "P1") < 0.0005
+
+
+def test_staking_control_does_not_lift_the_doubt_of_its_failed_check(open_desk):
+    desk = open_desk("ABC")
+    desk.set_up("A", "B")
+    desk.shoot("B")
+    desk.stand("A", orientation=KNOCKED)
+    desk.shoot("P1", "C")
+    assert desk.call("PUT", "stakeout", {"target": "C"})["flags"] == desk.flags()[1] == ["unverified"]
+
+
+def test_choosing_the_instruments_station_takes_the_one_in_question(desk):
+    desk.send(station_record("OLD", "F"))
+    desk.shoot("P1")
+    desk.call("POST", "confirm")
+    desk.stand("T1", orientation=grid_north("T1"))
+    desk.send(station_record("T1", "T1"))
+    desk.shoot("P2")
+    desk.call("POST", "confirm", {"use": "instrument"})
+    assert [row["station"] for row in desk.get("shots")] == ["A", "A", "T1"]
+    assert miss(desk.point("P1"), "P1") < 0.0005
+
+
+def test_a_confirmation_does_not_cover_a_station_record_that_is_lost_later(open_desk):
+    desk = open_desk()
+    desk.send(station_record("F", "F"))
+    desk.call("POST", "confirm")
+    desk.shoot("P1")
+    desk.send(station_record("T1", "T1").replace("84..16+0", "84..16+"))
+    desk.shoot("P2")
+    assert ["setup_record_lost" in flags for flags in desk.flags()] == [False, True]
+    desk.call("POST", "confirm")
+    assert "setup_record_lost" not in desk.shoot("P3")["flags"]
+
+
+def test_the_target_height_of_an_inserted_setup_holds_from_its_first_shot(desk):
+    desk.shoot("T1")
+    desk.stand("T1", orientation=2.0)
+    desk.shoot("A", "T2", target_height=2.15, says=1.6)
+    setup = {"station": "T1", "instrument_height": 1.5, "backsight": "A", "target_height": 2.15}
+    desk.call("POST", "setups", setup | {"first_shot": 2}, force=True)
+    desk.call("PATCH", "setups/2", {"first_shot": 3})
+    assert miss(desk.shoot("P1", says=1.6), "P1") < 0.0005 and miss(desk.point("T2"), "T2") < 0.0005
+    desk.call("DELETE", "setups/2")
+    assert {row["target_height"] for row in desk.get("shots")} == {1.6}

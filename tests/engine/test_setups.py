@@ -3,6 +3,7 @@ import math
 import pytest
 
 from collector.simulator.world import Position
+from tests.support.data import published
 from tests.support.desk import WORLD, miss, point
 
 ARCSECOND = math.radians(1 / 3600)
@@ -241,3 +242,39 @@ def test_points_over_the_sigma_limit_are_flagged(open_desk):
     near, far = desk.shoot("B", "P1"), desk.shoot("C")
     assert near["flags"] == [] and "sigmas_leave_out_control" not in near
     assert far["flags"] == ["sigma_over_limit"]
+
+
+@pytest.mark.parametrize(
+    ("points", "more"),
+    [
+        ([{"name": "A", "east": 0, "north": 0}, {"name": "BM", "east": 0, "north": 90, "elevation": 2000}], {}),
+        ([{"name": "A", "east": 0, "north": 0, "elevation": 100}], {"benchmark": "P", "benchmark_elevation": 2000}),
+        ([], {"benchmark": "P", "benchmark_elevation": 2000}),
+    ],
+)
+def test_a_sites_grid_is_true_to_scale_wherever_the_stations_height_comes_from(open_desk, points, more):
+    desk = open_desk(crs=None, points=points)
+    desk.call("POST", "setups", {"station": "A", "azimuth": 0, "backsight_reading": 0, "instrument_height": 0} | more)
+    row = desk.call("POST", "shots", {"name": "P", "hz": 90, "zenith": 90, "slope_distance": 500, "target_height": 0})
+    assert row["east"] == pytest.approx(500, abs=0.0001)
+
+
+def test_control_with_no_height_says_what_that_costs(open_desk):
+    desk = open_desk(points=[point(name, h=None) for name in "AB"])
+    desk.set_up("A", "B", backsight_reading=0)
+    assert "reduced as if at height 0" in " ".join(desk.get("status")["advice"])
+
+
+def test_the_published_free_station_through_a_site_job(open_desk):
+    """Its answer is for a flat Earth, which a refraction of 1 undoes. Its zenith angles weigh a little less."""
+    case = published("networks/resection-3d-baumann")
+    marks = [{"name": n, "east": p["e"], "north": p["n"], "elevation": p["u"]} for n, p in case["fixed"].items()]
+    accuracy = {"angle_arcsec": 6.48, "distance_mm": 5, "distance_ppm": 0, "centring_mm": 0, "height_mm": 0}
+    desk = open_desk(crs=None, points=marks, accuracy=accuracy, refraction=1)
+    desk.call("POST", "setups", {"station": "N", "instrument_height": 1.6, "backsight": list(case["fixed"])})
+    for name in case["fixed"]:
+        hz, slope, zenith = (read for read in case["stations"][0]["observations"] if read["to"] == name)
+        reading = {"hz": hz["value"], "zenith": zenith["value"], "slope_distance": slope["value"]}
+        desk.call("POST", "shots", reading | {"name": name, "target_height": slope["target_height"]})
+    found, answer = desk.point("N"), case["expected"]["points"]["N"]
+    assert [found[key] for key in ("east", "north", "elevation")] == pytest.approx([answer[k] for k in "enu"], abs=5e-4)

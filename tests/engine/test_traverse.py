@@ -76,3 +76,24 @@ def test_a_traverse_of_no_length_is_not_closed(open_desk):
         )
         desk.call("POST", "shots", {"name": fore, "hz": 0, "zenith": 0, "slope_distance": 5, "target_height": 1.5})
     assert [traverse["kind"] for traverse in desk.get("traverses")] == ["open"]
+
+
+def test_a_loop_closed_on_its_first_leg_has_one_angle_a_station(open_desk):
+    """The textbook's triangle: 20″ too much at one corner leaves each of the three with a third to give up."""
+    desk = open_desk()
+    walk(desk, ["A", "T1", "F", "A", "T1"], blunder="F")
+    traverse = desk.get("traverses")[0]
+    assert traverse["angle_arcsec"] == pytest.approx(20, abs=0.1)
+    assert traverse["angle_limit_arcsec"] == pytest.approx(15 * math.sqrt(3) + 10, abs=1e-9)
+    a, t1, f = (complex(*WORLD.local("A", name)[1::-1]) for name in ("A", "T1", "F"))
+    left = 1j * math.radians(20 / 3600) * (-(f - t1) / 3 + (a - f) / 3)
+    assert (traverse["north"], traverse["east"]) == pytest.approx((left.real, left.imag), abs=0.0005)
+
+
+def test_the_compass_rule_does_not_hide_a_failed_closure(open_desk):
+    end = WORLD.toward("C", math.radians(30), 0.06, 104.2)
+    desk = open_desk(points=[*map(point, "AB"), {"name": "C", **end._asdict()}], tolerances={"closure_ratio": 50_000})
+    walk(desk, LINK)
+    desk.call("PUT", "solution", {"solution": "compass"})
+    assert all("station_in_doubt" in desk.point(name)["flags"] for name in LINK[1:-1])
+    assert "station_in_doubt" in desk.flags()[-1]
