@@ -12,12 +12,11 @@ from typing import Literal, NoReturn
 
 from drivers.parser import AngleUnit, Conventions, Damaged, Foot, LengthUnit, Parser, ShownUnits
 from drivers.records import Note, Record
+from drivers.sights import LONGEST_SIGHT, TALLEST_POLE
 from drivers.text import as_typed
 from drivers.units import metres_per_foot, parse_angle
 
-# Metres, all far beyond real use.
-LONGEST_SIGHT = 20_000
-TALLEST_POLE = 100
+# Metres, both far beyond real use.
 FARTHEST_COORDINATE = 100_000_000
 HIGHEST_ELEVATION = 20_000
 
@@ -38,6 +37,7 @@ class Stated:
 
 class DelimitedParser(Parser):
     memory: Stated
+    is_live = False
 
     def __init__(self, conventions: Conventions) -> None:
         super().__init__(conventions)

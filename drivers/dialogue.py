@@ -4,9 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from drivers.records import Record
+from drivers.records import Record, Rejected
 
 Task = Literal["measure", "angles", "turn"]
+
+NO_DISTANCE = "The instrument got no distance. Aim at the prism, clear the line of sight, and measure again."
 
 
 class Request(NamedTuple):
@@ -32,14 +34,23 @@ class DialogueOptions:
     line_end: bool = False  # add CR LF to commands that need none, where the instrument is set to expect it
 
 
+def unusable(answer: Rejected) -> str:
+    return f"The instrument's answer was rejected: {answer.reason}."
+
+
 class Dialogue:
     """This base only listens. A maker's subclass adds the tasks that its instruments can do."""
 
     tasks: frozenset[Task] = frozenset()
+    silence = (
+        "The instrument did not answer. Check that it is on, aimed at the prism, "
+        "and set to the same line settings as the job."
+    )
 
     def __init__(self, options: DialogueOptions) -> None:
         self.options = options
         self.deadline: float | None = None  # set while a request is open
+        self.trouble: str | None = None  # why the answer may never come
         self._outgoing = bytearray()
         self._outcome: Outcome | None = None
 
@@ -52,12 +63,15 @@ class Dialogue:
 
     def tick(self, now: float) -> None:
         if self.deadline is not None and now >= self.deadline:
-            self.finish(
-                "The instrument did not answer. Check that it is on, aimed at the prism, "
-                "and set to the same line settings as the job."
-            )
+            self.finish(self.trouble or self.silence)
+
+    def suspect(self, trouble: str, until: float) -> None:
+        """What came may have been the answer, or only a stray before it: wait a little longer, and no more."""
+        if self.deadline is not None:
+            self.trouble, self.deadline = trouble, min(self.deadline, until)
 
     def link_lost(self) -> None:
+        self._outgoing.clear()  # a turn must not start by itself once the link is back
         if self.deadline is not None:
             self.finish("The link was lost before the instrument answered. Measure again once it is back.")
 
@@ -65,7 +79,7 @@ class Dialogue:
         self._outgoing += data
 
     def finish(self, failure: str | None = None) -> None:
-        self.deadline = None
+        self.deadline = self.trouble = None
         self._outcome = Outcome(failure)
 
     def take_outgoing(self) -> bytes:

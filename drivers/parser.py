@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 from drivers.records import Record
 
@@ -12,6 +12,8 @@ LengthUnit = Literal["metres", "feet"]
 Foot = Literal["us", "international"]
 NorthAxis = Literal["X", "Y"]
 CoordinateOrder = Literal["NEZ", "ENZ"]
+
+LEVEL_DATA = "this is a digital level's record: only total stations are read"
 
 
 @dataclass(frozen=True)
@@ -42,9 +44,11 @@ class Parser(ABC):
     # A dataclass of JSON values: everything that earlier lines left in force. The journal stores
     # it, so that capture resumes at any line. New fields need defaults.
     memory: Any
+    memory_type: ClassVar[type]
+    is_live = True  # False for a format that only a dump sends, and so goes on while the link is down
 
     def __init__(self, conventions: Conventions) -> None:
-        self.conventions = conventions
+        self.conventions, self.memory = conventions, self.memory_type()
 
     def shown_units(self) -> ShownUnits:
         return ShownUnits()
@@ -67,9 +71,11 @@ class Parser(ABC):
     def parse(self, line: str) -> Sequence[Record]:
         """Decode one non-blank line, given as Latin-1 without its line end. Raises Damaged."""
 
-    @abstractmethod
-    def lost(self, line: str) -> None:
+    def lost(self, line: str) -> None:  # noqa: B027 (in some formats no line governs another)
         """Learn of a rejected line or fragment, so as to doubt the shots that it may have governed."""
+
+    def missed(self) -> None:  # noqa: B027
+        """Learn that any records may have gone by unseen, as when a link is lost during a dump."""
 
     def end(self) -> Sequence[Record]:
         """The file, the link or this format has ended. Give up any record that was to go on in later lines."""

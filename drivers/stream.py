@@ -87,11 +87,14 @@ class StreamDecoder:
         """The end of a file: its last line may lack a line end."""
         return self._end_line(self._decode(_clean(self._pending.decode("latin-1"))))
 
-    def interrupt(self) -> list[Located]:
+    def interrupt(self, *, in_dump: bool = False) -> list[Located]:
         """The link broke. What was left unfinished is never joined to what follows."""
         cut = _clean(self._pending.decode("latin-1"))
         reason = "cut short when the link was lost: measure it again"
-        return self._end_line(self._reject(cut, reason) if cut.strip() else ())
+        found = self._end_line(self._reject(cut, reason) if cut.strip() else ())
+        if self.format and (in_dump or not self._parsers[self.format].is_live):
+            self._parsers[self.format].missed()
+        return found
 
     def _decode_unbroken(self, data: bytes) -> tuple[list[Located], bytes]:
         """Decode as far as the last record that ends without a line end. Returns the bytes after it too."""

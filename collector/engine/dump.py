@@ -13,8 +13,8 @@ from collector.errors import Conflict
 from collector.job.actions import Action, BeginDump, EndDump, JoinDump, Run
 from collector.job.history import CHUNK
 from collector.job.state import JobState
+from drivers.dump import decode_dump
 from drivers.records import Backsight, Computed, Located, Point, Record, Rejected, Shot, Station
-from drivers.stream import StreamDecoder
 
 # A dump may be in another format than the live lines, and rounded otherwise.
 SAME_ANGLE = math.radians(1.1 / 3600)
@@ -54,10 +54,7 @@ def _records(engine: Engine) -> list[Located]:
     since = engine.state.dumps.since
     if since is None or engine.journal is None:
         raise Conflict("no dump is open: start one with `collector dump`")
-    decoder, found = StreamDecoder(engine.state.instrument.conventions), []
-    for data in engine.journal.dumped(since):
-        found += decoder.feed(data) if data else decoder.interrupt()
-    return found + decoder.finish()
+    return decode_dump(engine.journal.dumped(since), engine.state.instrument.conventions)
 
 
 def shots_of(records: Sequence[Record]) -> list[Dumped]:
@@ -118,13 +115,14 @@ def _new_points(state: JobState, records: Sequence[Record]) -> list[Point]:
     return [record for record in dict.fromkeys(records) if isinstance(record, Point) and record not in sent]
 
 
-def preview(engine: Engine) -> Json:
+def preview(engine: Engine, *, then_join: bool = False) -> Json:
     located = _records(engine)
     records = [at.record for at in located]
-    shots = [dumped.shot for dumped in shots_of(records)]
-    new = [shot for shot, same in zip(shots, match(engine, shots), strict=True) if same is None]
+    shots = shots_of(records)
+    matches = match(engine, [dumped.shot for dumped in shots])
+    new = [dumped.shot for dumped, same in zip(shots, matches, strict=True) if same is None]
     rejected = [{"line": at.line, "reason": at.record.reason} for at in located if isinstance(at.record, Rejected)]
-    return {
+    report = {
         "shots": len(shots),
         "already_in_job": len(shots) - len(new),
         "new": len(new),
@@ -134,13 +132,13 @@ def preview(engine: Engine) -> Json:
         "rejected": len(rejected),
         "first_rejected": rejected[:SHOWN],
     }
+    if then_join:
+        join(engine, records, shots, matches)
+    return report
 
 
 def accept(engine: Engine) -> Json:
-    report, records = preview(engine), [at.record for at in _records(engine)]
-    shots = shots_of(records)
-    join(engine, records, shots, match(engine, [dumped.shot for dumped in shots]))
-    return report
+    return preview(engine, then_join=True)
 
 
 def join(

@@ -42,6 +42,7 @@ _TRACES = {
     "HR": re.compile(r"^LS|LS,H|^.{0,4}H[IR] *-?[0-9.]"),
     "MO": re.compile(r"^-*MO|,UN[0-9]|,AU[0-9]"),
 }
+SETUP = ("OC", "BK", "HI", "HR")
 _START_OF_RECORD = {"O": {"OC"}, "B": {"BK"}, "L": {"HI", "HR"}, "M": {"MO"}}
 _NOISE = re.compile(r"(?:[^ -~].{0,7}){8}")  # enough to have been any record
 
@@ -80,5 +81,5 @@ def may_have_held(line: str) -> set[str]:
     line = line.strip()
     found = {name for name, trace in _TRACES.items() if trace.search(line)}
     if not found and line[:2] not in TAGS and _NOISE.search(line):
-        return {"OC", "BK", "HI", "HR"}
+        return set(SETUP)
     return found | _START_OF_RECORD.get(line, set())

@@ -9,7 +9,7 @@ from typing import Literal, TypeVar
 from drivers.carlson import lines, readings
 from drivers.carlson.lines import Fields
 from drivers.delimited import DelimitedParser, Stated, decimals
-from drivers.parser import AngleUnit, Conventions, Damaged, Foot, LengthUnit
+from drivers.parser import AngleUnit, Damaged, Foot, LengthUnit
 from drivers.records import Backsight, Doubt, Note, Point, Record, Setting, Shot, Station
 
 Choice = TypeVar("Choice")
@@ -45,10 +45,7 @@ class Memory(Stated):
 
 class Rw5Parser(DelimitedParser):
     memory: Memory
-
-    def __init__(self, conventions: Conventions) -> None:
-        super().__init__(conventions)
-        self.memory = Memory()
+    memory_type = Memory
 
     @staticmethod
     def recognises(line: str) -> bool:
@@ -83,6 +80,9 @@ class Rw5Parser(DelimitedParser):
         if "MO" in held and memory.length_unit in (None, "unreadable"):
             memory.length_unit = "unreadable"
         memory.doubted = sorted({*memory.doubted, *held})
+
+    def missed(self) -> None:
+        self.memory.doubted = sorted({*self.memory.doubted, *lines.SETUP})
 
     def _comment(self, text: str) -> Sequence[Record]:
         """Even one that looks like a record: those are averages, or were struck out."""

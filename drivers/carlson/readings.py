@@ -4,11 +4,11 @@ import math
 import re
 
 from drivers.carlson.lines import DISTANCE, VERTICAL, Fields, one_of
-from drivers.delimited import LONGEST_SIGHT, DelimitedParser
+from drivers.delimited import DelimitedParser
 from drivers.parser import Damaged
+from drivers.sights import LONGEST_SIGHT, recover, slope_from_level
 
 AZIMUTHS = ("AZ", "BR")  # these need no backsight
-STEEPEST_SINE = 0.05  # nearer the vertical, a horizontal distance says little about the slope distance
 
 _BEARING = re.compile(r"([NS]) *([0-9.]+) *([EW])")
 _FROM_BACKSIGHT = {"AL": (0.0, -1), "DR": (math.pi, 1), "DL": (math.pi, -1)}  # a start and a sense
@@ -44,17 +44,14 @@ def vertical(parser: DelimitedParser, fields: Fields) -> tuple[float, float | No
         rise = parser.length(fields[tag], "height difference", LONGEST_SIGHT)
         if rise is None or distance is None or (distance_tag == "SD" and abs(rise) > distance):
             raise Damaged("the height difference and the distance make no vertical angle")
-        if distance_tag == "SD":
-            return math.acos(rise / distance), distance, True
-        return math.atan2(distance, rise), math.hypot(distance, rise), True
+        slope, zenith = recover(distance if distance_tag == "HD" else math.sqrt(distance**2 - rise**2), rise)
+        return zenith, slope if distance_tag == "HD" else distance, True
     zenith = parser.angle(fields[tag], "vertical angle")
     if tag == "VA":
         zenith = (math.pi / 2 - zenith) % math.tau
     if distance is None or distance_tag == "SD":
         return zenith, distance, False
-    if abs(math.sin(zenith)) < STEEPEST_SINE:
-        raise Damaged("the sight is too steep for a horizontal distance alone")
-    return zenith, distance / abs(math.sin(zenith)), True
+    return zenith, slope_from_level(distance, zenith), True
 
 
 def _bearing(parser: DelimitedParser, text: str) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from drivers.delimited import DelimitedParser, Stated
 from drivers.nikon import header, lines
-from drivers.parser import Conventions, Damaged
+from drivers.parser import Damaged
 from drivers.records import Backsight, Computed, Doubt, Note, Point, Record, Setting, Shot, Station
 
 SAME_CIRCLE = math.radians(2 / 60)  # two sights of one mark, in either face, agree better than this
@@ -47,10 +47,7 @@ class Memory(Stated):
 
 class NikonParser(DelimitedParser):
     memory: Memory
-
-    def __init__(self, conventions: Conventions) -> None:
-        super().__init__(conventions)
-        self.memory = Memory()
+    memory_type = Memory
 
     @staticmethod
     def recognises(line: str) -> bool:
@@ -84,6 +81,9 @@ class NikonParser(DelimitedParser):
         elif lines.may_have_been_a_station(line):
             memory.station_in_doubt, memory.setting_up = True, False
         memory.last_shot = None
+
+    def missed(self) -> None:
+        self.memory.station_in_doubt, self.memory.setting_up, self.memory.last_shot = True, False, None
 
     def _shot(
         self, kind: str, name: str, height: str, distance: str, horizontal: str, vertical: str, code: str

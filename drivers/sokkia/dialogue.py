@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
-from drivers.dialogue import Dialogue, DialogueOptions, Request, Task
+from drivers.dialogue import Dialogue, DialogueOptions, Request, Task, unusable
 from drivers.records import Note, Record, Rejected, Reply, Shot
 from drivers.sokkia.live import REFUSED, explain, is_settings
 
@@ -34,10 +34,9 @@ class SetDialogue(Dialogue):
         self._awaited: Literal["settings", "preparation", "reading"] = "reading"
         self._tells_settings: bool | None = None  # older models do not
         self._preparations = list(PREPARATIONS)
-        self._trouble: str | None = None
 
     def ask(self, request: Request, now: float) -> None:
-        self._task, self._trouble = request.task, None
+        self._task = request.task
         if self._tells_settings is False:
             self._go_on(now)
         else:  # each time, since a reading does not show that the operator has changed them
@@ -48,13 +47,13 @@ class SetDialogue(Dialogue):
         if record == REFUSED:
             return (Note(_REFUSAL, warning=True),)
         if is_settings(record):
-            self._tells_settings, self._trouble = True, None
+            self._tells_settings, self.trouble = True, None
             if self.deadline is not None and self._awaited == "settings":
                 self._go_on(now)
         elif self.deadline is None:
             pass
         elif isinstance(record, Rejected):
-            self._expect_better(f"The instrument's answer cannot be used: {record.reason}.", now)
+            self.suspect(unusable(record), now + AFTER_TROUBLE)
         elif self._awaited != "reading":
             pass
         elif isinstance(record, Reply) and _ERROR.fullmatch(record.text):
@@ -69,11 +68,9 @@ class SetDialogue(Dialogue):
             return
         if self._awaited == "reading":
             self._stop()
-            if self._trouble:
-                self.finish(self._trouble)
             super().tick(now)
-        elif self._awaited == "settings" and self._trouble and self._tells_settings:
-            self.finish(self._trouble)  # the units may have changed
+        elif self._awaited == "settings" and self.trouble and self._tells_settings:
+            self.finish(self.trouble)  # the units may have changed
         else:
             self._go_on(now)
 
@@ -82,18 +79,13 @@ class SetDialogue(Dialogue):
         super().link_lost()
 
     def _go_on(self, now: float) -> None:
-        self._trouble = None
+        self.trouble = None
         if self._tells_settings and self._preparations:
             self._command(self._preparations.pop(0))
             self._awaited, self.deadline = "preparation", now + PREPARATION_TIME
         else:
             self._command(self.options.requests.get(self._task, REQUESTS[self._task]))
             self._awaited, self.deadline = "reading", now + (self.options.timeout or TIMEOUTS[self._task])
-
-    def _expect_better(self, trouble: str, now: float) -> None:
-        self._trouble = trouble
-        if self.deadline is not None and self._awaited == "reading":
-            self.deadline = min(self.deadline, now + AFTER_TROUBLE)
 
     def _end(self, failure: str | None) -> None:
         self._stop()

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from drivers.axes import east_and_north, swap_warning
-from drivers.delimited import LONGEST_SIGHT, TALLEST_POLE
 from drivers.parser import AngleUnit, Conventions, CoordinateOrder, Damaged, Foot, LengthUnit
 from drivers.records import Backsight, Computed, Doubt, Note, Point, Record, Setting, Shot, Station
+from drivers.sights import LONGEST_SIGHT, TALLEST_POLE, recover
 from drivers.sokkia.columns import Fields
 from drivers.units import METRES_PER_FOOT, RADIANS_PER
 
@@ -168,7 +168,8 @@ class Fieldwork:
         if kind == "11" and first is not None:
             level, rise = self._distance(second), self._length(third, LONGEST_SIGHT)
             if level and rise is not None:
-                return self._angle(first), math.atan2(level, rise), math.hypot(level, rise)
+                slope, zenith = recover(level, rise)
+                return self._angle(first), zenith, slope
         raise Damaged("the reduced observation is incomplete: send the file in OBS view")
 
     def _with_doubts(self, station: str, shot: Shot, doubts: int) -> Sequence[Record]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from drivers.parser import AngleUnit, CoordinateOrder, Damaged, LengthUnit
 
 HEADER = re.compile("00[A-Z]{2}SDR *(33|2)")
-_LENGTH = 46
+HEADER_LENGTH = 46
 _FLAGS = re.compile("([1-4])([12])[1-3][12]([12])([12])")
 _ANGLE_UNITS: dict[str, AngleUnit] = {"1": "degrees", "2": "gon", "3": "mil", "4": "mil"}
 # The mounting and the vertical zero. A long model name pushes them right; an offset may touch them.
@@ -24,8 +24,8 @@ class Header(NamedTuple):
 def read_header(line: str) -> Header:
     line = line.rstrip()
     version, flags = HEADER.match(line), _FLAGS.fullmatch(line[-6:])
-    is_ruide = len(line) > _LENGTH + 1  # its records are wide whatever the version says
-    if not version or not flags or not (len(line) == _LENGTH or is_ruide or not line[-7].isdigit()):
+    is_ruide = len(line) > HEADER_LENGTH + 1  # its records are wide whatever the version says
+    if not version or not flags or not (len(line) == HEADER_LENGTH or is_ruide or not line[-7].isdigit()):
         raise Damaged("the SDR header's version or its six unit flags are damaged: send the file again")
     return Header(
         wide=version[1] == "33" or is_ruide,

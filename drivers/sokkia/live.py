@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit, Parser, ShownUnits
+from drivers.parser import AngleUnit, Damaged, LengthUnit, Parser, ShownUnits
 from drivers.records import Note, Record, Rejected, Reply, Shot
 from drivers.units import metres_per_foot, unpack_digits
 
@@ -55,10 +55,7 @@ class Memory:
 
 class SetParser(Parser):
     memory: Memory
-
-    def __init__(self, conventions: Conventions) -> None:
-        super().__init__(conventions)
-        self.memory = Memory()
+    memory_type = Memory
 
     @staticmethod
     def recognises(line: str) -> bool:
@@ -74,9 +71,6 @@ class SetParser(Parser):
         text = line.lstrip(ACK + NAK)
         records = self._line(text)
         return (REFUSED, *records) if NAK in line[: len(line) - len(text)] else records
-
-    def lost(self, line: str) -> None:
-        """Each reading stands by itself, and the dialogue asks again for settings that came damaged."""
 
     def _line(self, text: str) -> Sequence[Record]:
         if found := _READING.fullmatch(text):

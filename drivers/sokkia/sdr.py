@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
-from drivers.parser import Conventions, Damaged, Foot, Parser, ShownUnits
+from drivers.parser import Damaged, Foot, Parser, ShownUnits
 from drivers.records import Note, Record, Rejected
 from drivers.sokkia import columns
 from drivers.sokkia.fieldwork import Fieldwork, Memory
-from drivers.sokkia.header import HEADER, counts_from_horizon, read_header
+from drivers.sokkia.header import HEADER, HEADER_LENGTH, counts_from_horizon, read_header
 from drivers.text import as_typed
 
 STX = "\x02"
@@ -30,10 +30,8 @@ _RUN_ON = re.compile("0[237][A-Z]{2}")
 
 class SdrParser(Parser):
     memory: Memory
-
-    def __init__(self, conventions: Conventions) -> None:
-        super().__init__(conventions)
-        self.memory = Memory()
+    memory_type = Memory
+    is_live = False
 
     @staticmethod
     def recognises(line: str) -> bool:
@@ -52,6 +50,8 @@ class SdrParser(Parser):
             return ()
         if _CHECKSUM.fullmatch(line):
             return self._end_of_file(int(line))
+        if HEADER.match(line) and _RECORD.match(line, HEADER_LENGTH):  # or the next record's end passes for its flags
+            return (*self._record(line[:HEADER_LENGTH]), *self.parse(line[HEADER_LENGTH:]))
         if start := _second_record(line):
             self.lost(line[:start])
             records = self._record(line[start:])
@@ -70,12 +70,10 @@ class SdrParser(Parser):
         memory.backsight_in_doubt |= line.startswith("07")
         memory.station_in_doubt |= unknown or line.startswith("02")
 
-    def end(self) -> Sequence[Record]:
-        """What a dump sends while the link is down is not seen."""
+    def missed(self) -> None:
         memory = self.memory
         memory.total = memory.last_shot = None
         memory.station_in_doubt = memory.height_in_doubt = True
-        return ()
 
     def _record(self, line: str) -> Sequence[Record]:
         if not _RECORD.match(line):

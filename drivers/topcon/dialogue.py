@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from drivers.dialogue import Dialogue, DialogueOptions, Request, Task
+from drivers.dialogue import NO_DISTANCE, Dialogue, DialogueOptions, Request, Task, unusable
 from drivers.records import Record, Rejected, Reply, Shot
 from drivers.topcon.frames import ACK, NAK, body_of, frame
 from drivers.topcon.gts6 import BLOCK_RECEIVED
@@ -24,8 +24,6 @@ MOST_TRIES = 3
 MOST_REFUSALS = 10
 SHORTEST_READING = 12  # characters; less is noise or a damaged acknowledgement
 
-_NO_DISTANCE = "The instrument sent no distance. Aim at the prism, and measure again."
-
 
 class GtsDialogue(Dialogue):
     tasks = frozenset(MODES)
@@ -36,13 +34,12 @@ class GtsDialogue(Dialogue):
         self._commands: list[str] = []  # the one sent last, then those to come
         self._tries = 0
         self._clockwise = False
-        self._trouble: str | None = None
         self._refusals = 0
         self._last_shot: Shot | None = None
         self._last_heard = -math.inf
 
     def ask(self, request: Request, now: float) -> None:
-        self._task, self._trouble = request.task, None
+        self._task = request.task
         mode = self.options.requests.get(request.task, MODES[request.task])
         first = [] if self._clockwise or mode == CLOCKWISE_ANGLES else [CLOCKWISE_ANGLES]
         self._commands, self._tries = [*first, mode, SEND_READING], 0
@@ -67,8 +64,6 @@ class GtsDialogue(Dialogue):
             return
         self._send_frame(CLOCKWISE_ANGLES)
         self._clockwise = False  # it may have been switched off
-        if self._trouble:
-            self.finish(self._trouble)
         super().tick(now)
 
     def link_lost(self) -> None:
@@ -104,7 +99,7 @@ class GtsDialogue(Dialogue):
         self._last_shot, self._last_heard = shot, now
         self._acknowledge()
         if self._task == "measure" and shot.slope_distance is None:
-            self._expect_better(_NO_DISTANCE, now)
+            self._expect_better(NO_DISTANCE, now)
         elif self._awaits_reading:
             self.finish()
 
@@ -115,12 +110,11 @@ class GtsDialogue(Dialogue):
         elif self._refusals < MOST_REFUSALS and not self._outgoing.endswith(self._framed(NAK)):
             self._refusals += 1
             self._send_frame(NAK)
-        self._expect_better(f"The instrument's answer cannot be used: {rejected.reason}.", now)
+        self._expect_better(unusable(rejected), now)
 
     def _expect_better(self, trouble: str, now: float) -> None:
-        """What came may have been a stray, or may be repeated."""
-        if self.deadline is not None and self._awaits_reading:
-            self._trouble, self.deadline = trouble, min(self.deadline, now + AFTER_TROUBLE)
+        if self._awaits_reading:
+            self.suspect(trouble, now + AFTER_TROUBLE)
 
     def _acknowledge(self) -> None:
         # A refusal that has not left yet would be taken for the answer to this sound frame.

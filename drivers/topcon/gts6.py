@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from drivers.parser import Conventions, Damaged, Parser, ShownUnits
+from drivers.parser import Damaged, Parser, ShownUnits
 from drivers.records import Record, Rejected, Reply
 from drivers.topcon import blocks
 from drivers.topcon.frames import EOT, STX, body_of
@@ -25,10 +25,8 @@ _ENDS_A_RECORD = re.compile(_RECORD_END.decode() + "$")
 
 class Gts6Parser(Parser):
     memory: Memory
-
-    def __init__(self, conventions: Conventions) -> None:
-        super().__init__(conventions)
-        self.memory = Memory()
+    memory_type = Memory
+    is_live = False
 
     @property
     def _pieces(self) -> Pieces:
@@ -72,10 +70,10 @@ class Gts6Parser(Parser):
 
     def end(self) -> Sequence[Record]:
         self.memory.before_break = self.memory.last_block or self.memory.before_break
-        records = self._end_of_dump()
-        # What a dump sends while the link is down is not seen.
+        return self._end_of_dump()
+
+    def missed(self) -> None:
         self.memory.station_in_doubt |= self.memory.station is not None
-        return records
 
     def _or_rejected(self, line: str) -> Sequence[Record]:
         try:

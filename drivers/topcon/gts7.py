@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from drivers.axes import east_and_north, swap_warning
-from drivers.delimited import LONGEST_SIGHT, DelimitedParser, Stated, exactly
-from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit
+from drivers.delimited import DelimitedParser, Stated, exactly
+from drivers.parser import AngleUnit, Damaged, LengthUnit
 from drivers.records import Backsight, Computed, Doubt, Note, Point, Record, Shot, Station
+from drivers.sights import LONGEST_SIGHT, recover
 
 _TARGETS = ("BS", "FS", "SS", "RES_OBS")
 _READINGS = {"SD": 3, "HV": 2, "HD": 3}  # with the number of their fields
@@ -53,10 +54,7 @@ class Memory(Stated):
 
 class Gts7Parser(DelimitedParser):
     memory: Memory
-
-    def __init__(self, conventions: Conventions) -> None:
-        super().__init__(conventions)
-        self.memory = Memory()
+    memory_type = Memory
 
     @staticmethod
     def recognises(line: str) -> bool:
@@ -106,8 +104,10 @@ class Gts7Parser(DelimitedParser):
     def end(self) -> Sequence[Record]:
         records = self._unmeasured()
         self.memory.subject = self.memory.position = None
-        self.memory.station_in_doubt |= self.memory.station is not None  # a dump goes on while a link is down
         return records
+
+    def missed(self) -> None:
+        self.memory.station_in_doubt |= self.memory.station is not None
 
     def _may_be_a_setup(self, line: str) -> bool:
         """A damaged line where a reading was due was that reading."""
@@ -199,7 +199,7 @@ class Gts7Parser(DelimitedParser):
         if level is None or rise is None:
             raise Damaged("an HD record needs both its horizontal and its vertical distance")
         self.caution("HD", "HD records are read as giving the height of the prism above the telescope.")
-        return math.hypot(level, rise), math.atan2(level, rise)
+        return recover(level, rise)
 
     def _coordinates(self, first: str, second: str, third: str) -> Sequence[Record]:
         memory = self.memory

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit, Parser, ShownUnits
+from drivers.parser import AngleUnit, Damaged, LengthUnit, Parser, ShownUnits
 from drivers.records import Record, Rejected, Reply
 from drivers.topcon import readings
 from drivers.topcon.frames import ACK, EOT, NAK, STX, body_of
@@ -32,10 +32,7 @@ class GtsParser(Parser):
     """
 
     memory: Memory
-
-    def __init__(self, conventions: Conventions) -> None:
-        super().__init__(conventions)
-        self.memory = Memory()
+    memory_type = Memory
 
     @staticmethod
     def recognises(line: str) -> bool:
@@ -56,9 +53,6 @@ class GtsParser(Parser):
         if start:
             return (Rejected("the next frame began before this one had ended", line[:start]), *records)
         return records
-
-    def lost(self, line: str) -> None:
-        """Each frame stands by itself."""
 
     def _frame(self, body: str) -> Sequence[Record]:
         memory = self.memory

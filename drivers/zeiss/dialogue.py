@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from drivers.dialogue import Dialogue, DialogueOptions, Request, Task
+from drivers.dialogue import Dialogue, DialogueOptions, Request, Task, unusable
 from drivers.records import Record, Rejected, Reply, Shot
 
 REQUESTS = {"measure": "FMS", "angles": "FMW"}
@@ -19,13 +19,11 @@ class ZeissDialogue(Dialogue):
         super().__init__(options)
         self._command = ""
         self._needs_distance = False
-        self._damage: str | None = None
         self._record_announced = False
 
     def ask(self, request: Request, now: float) -> None:
         self._command = {**REQUESTS, **self.options.requests}[request.task].rstrip("\r\n")
         self._needs_distance = request.task == "measure"
-        self._damage = None
         self.deadline = now + ((self.options.timeout or DISTANCE_TIMEOUT) if self._needs_distance else ANGLES_TIMEOUT)
         self.send(f"{self._command}\r\n".encode("latin-1", errors="replace"))
 
@@ -42,14 +40,8 @@ class ZeissDialogue(Dialogue):
                 "and that the job's parity is its own, or measure with the key on the instrument."
             )
         elif isinstance(record, Rejected):
-            self._damage = record.reason
-            self.deadline = min(self.deadline, now + AFTER_DAMAGE)
+            self.suspect(unusable(record), now + AFTER_DAMAGE)
         return (record,)
-
-    def tick(self, now: float) -> None:
-        if self._damage and self.deadline is not None and now >= self.deadline:
-            self.finish(f"The instrument's answer was rejected: {self._damage}.")
-        super().tick(now)
 
     def link_lost(self) -> None:
         self._record_announced = False

@@ -4,8 +4,8 @@ import math
 
 from drivers.emulator import Emulator, Observation, Sensor
 from drivers.parser import AngleUnit
+from drivers.sights import reduce
 from drivers.zeiss.layouts import LAYOUTS
-from drivers.zeiss.reduction import reduce
 from drivers.zeiss.writer import Block, Writer, angle, length, writable
 
 _REQUESTS = ("FMS", "FMW", "FMD", "FMR", "FMK")

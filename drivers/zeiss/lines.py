@@ -3,11 +3,12 @@
 import re
 from itertools import pairwise
 
-from drivers.parser import Damaged
+from drivers.parser import LEVEL_DATA, Damaged
 from drivers.text import as_typed
 from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, LAYOUTS, M5, REC500, Layout
 
 _TAG = re.compile(r"For[ _](M5|R5|R4)\|")
+_LEVEL = re.compile(r"\|KD[12] ")  # the kind of a DiNi level's points
 _WORD = re.compile(r" {0,4}[A-Z][ -~]{1,6} *")
 
 
@@ -45,6 +46,8 @@ def separate(line: str) -> list[str]:
 
 
 def misfit(line: str, layout: Layout) -> Damaged:
+    if _LEVEL.search(line):
+        return Damaged(LEVEL_DATA)
     if layout is M5 and line[M5.width - 2 :].rstrip() == "|e":
         return Damaged("the instrument marked this record as an error: measure it again")
     if len(line) == layout.width:

@@ -8,7 +8,7 @@ from drivers.records import Note, Record, Rejected, Reply
 from drivers.zeiss import damage, lines, points, programs, settings, shots
 from drivers.zeiss.blocks import LABELS, Form, Line, Meaning
 from drivers.zeiss.layouts import LAYOUTS, REC500, Layout
-from drivers.zeiss.memory import Memory
+from drivers.zeiss.memory import Lost, Memory
 
 REPLIES = ("Q", "E", "A", "Z")
 
@@ -33,10 +33,10 @@ _ON_POINT_LINES: dict[Meaning, Handler] = _ON_ANY_LINE | {
 
 class ZeissParser(Parser):
     memory: Memory
+    memory_type = Memory
 
     def __init__(self, conventions: Conventions) -> None:
         super().__init__(conventions)
-        self.memory = Memory()
         self._plan = lru_cache(maxsize=256)(self._make_plan)
 
     def shown_units(self) -> ShownUnits:
@@ -61,6 +61,10 @@ class ZeissParser(Parser):
 
     def lost(self, line: str) -> None:
         damage.account_for(self.memory, line, self._likely_layout(line))
+
+    def missed(self) -> None:
+        self.memory.lost |= Lost.TARGET_HEIGHT | Lost.INSTRUMENT_HEIGHT | Lost.STATION | Lost.OFFSET
+        self.memory.last_name = None
 
     def _make_plan(self, layout: str, labels: tuple[str | None, ...]) -> tuple[Handler, Form]:
         form = Form(self.conventions, LAYOUTS[layout], labels)

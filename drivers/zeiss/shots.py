@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from drivers.parser import Damaged
 from drivers.records import Doubt, Note, Record, Shot
+from drivers.sights import recover, reduce, slope_from_level
 from drivers.zeiss import programs
 from drivers.zeiss.blocks import OFFSETS, Form, Line
 from drivers.zeiss.memory import Lost, Memory
 from drivers.zeiss.names import identify
-from drivers.zeiss.reduction import recover, reduce
 
 _PLACES_STATION = Lost.INSTRUMENT_HEIGHT | Lost.STATION | Lost.STATION_HEIGHT | Lost.AXES
 _SLOPE_MODE = "set the instrument to record SD, Hz and V, and measure it again"
@@ -43,9 +43,7 @@ def reduced(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
         return (Note(f"reduced by the instrument: {form.describe(line)}"),)
     if "V" in read:
         zenith = read["V"](line)
-        if level and abs(math.sin(zenith)) < 0.01:
-            raise Damaged(f"so steep a sight gives no slope distance: {_SLOPE_MODE}")
-        slope = level and level / abs(math.sin(zenith))
+        slope = level and slope_from_level(level, zenith)
     elif programs.claims(memory, name, mark):
         return _stationing_sight(memory, form, line)
     else:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from drivers.dialogue import NO_DISTANCE
+
 DO_MEASURE, GET_SIMPLE_MEASUREMENT, GET_ANGLES, TURN = 2008, 2108, 2107, 9027
 GET_FULL_MEASUREMENT, GET_ANGLES_AND_TILT, QUICK_DISTANCE, MEASURE_AT_ONCE = 2167, 2003, 2117, 17017
 
@@ -31,8 +33,6 @@ UNDECODABLE, UNKNOWN_PROCEDURE, BAD_CHECKSUM = 3080, 3081, 3101  # link codes
 WITHOUT_DISTANCE = {OK: 1285, NOT_CORRECTED: 1288, NOT_GUARANTEED: 1289}
 USABLE = frozenset({*WITHOUT_DISTANCE, *WITHOUT_DISTANCE.values()})
 
-NO_DISTANCE = "The instrument got no distance. Aim at the prism, clear the line of sight, and measure again."
-
 _MEANINGS = {
     (NOT_CORRECTED, 1288): (
         "The instrument could not apply every correction to this reading. "
@@ -56,12 +56,7 @@ _MEANINGS = {
     (12, 3108, 3109): "The instrument is asleep or switching off. Switch it on, and try again.",
     (16, 18): "The instrument's battery is low. Change it.",
     (27,): "The instrument lacks the GeoCOM licence for that. Aim it by hand, or have the licence added.",
-    (
-        8704,
-        8706,
-        8708,
-        8716,
-    ): "The instrument did not reach the direction. Free it and try again, or turn it by hand.",
+    (8704, 8706, 8708, 8716): "The instrument did not reach the direction. Free it and try again, or turn it by hand.",
     (8707,): "The instrument has no motors, or they are blocked. Turn it by hand.",
     (8709, 8710, 8720): "The instrument found no prism. Aim closer to it, and try again.",
     (8711,): "The instrument sees several prisms. Cover the others, and try again.",

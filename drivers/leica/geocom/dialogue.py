@@ -4,41 +4,40 @@ import math
 import re
 from collections.abc import Sequence
 
-from drivers.dialogue import Dialogue, DialogueOptions, Request, Task
+from drivers.dialogue import NO_DISTANCE, Dialogue, DialogueOptions, Request, Task, unusable
 from drivers.leica.geocom import codes, messages
 from drivers.leica.geocom.messages import Message
 from drivers.parser import Damaged
 from drivers.records import Doubt, Note, Record, Rejected, Reply, Shot
+from drivers.sights import LONGEST_SIGHT
 
 DISTANCE_WAIT = 15.0  # seconds that the instrument is told to wait for a distance
 REPLY_TIMEOUT = 5.0  # on top of any such wait
 TURN_TIMEOUT = 30.0  # the reply comes when the motors have stopped
 AFTER_TROUBLE = 2.0  # a doubtful line may have been the reply, or the reply may still come
 LAST_ID = 7  # old firmware may take no more. 0 is never used: replies to nothing have it
-LONGEST_SIGHT = 20_000.0
 
 # Reading starts no measurement, so an old distance must be cleared or it would pair with new angles.
 # The last argument of each has the instrument decide whether to measure its tilt anew.
 _CALLS: dict[Task, str] = {"measure": "2008:3,1 2008:1,1 2108:{wait},1", "angles": "2107:1"}
 _CALL = re.compile(r"(?:%R1Q,)?([0-9]{1,5}):([-0-9.,]*)")
 
-_SILENCE = (
-    "The instrument did not answer. Check that it is on, that its interface is set to GeoCOM, "
-    "and that it has the same line settings as the job."
-)
 _UNCHECKED = "The answer has no checksum. Measure again; if it never has, remove `checksum` from the job file."
 _SPEAKS_GSI = "The instrument answers in GSI. Set its interface to GeoCOM, or use `model: leica-gsi`."
 
 
 class GeoComDialogue(Dialogue):
     tasks: frozenset[Task] = frozenset({"measure", "angles", "turn"})
+    silence = (
+        "The instrument did not answer. Check that it is on, that its interface is set to GeoCOM, "
+        "and that it has the same line settings as the job."
+    )
 
     def __init__(self, options: DialogueOptions) -> None:
         super().__init__(options)
         self._task: Task = "measure"
         self._calls: list[Message] = []  # the first is awaited
         self._id = 0
-        self._trouble: str | None = None  # why the awaited reply may never come
 
     def ask(self, request: Request, now: float) -> None:
         self._task = request.task
@@ -54,9 +53,9 @@ class GeoComDialogue(Dialogue):
         if self.deadline is None:
             return (record,)
         if isinstance(record, Rejected) and "R1P" in record.text:
-            self._suspect(f"The instrument's answer was rejected: {record.reason}. Try again.", now)
+            self.suspect(f"{unusable(record)} Try again.", now + AFTER_TROUBLE)
         elif isinstance(record, Reply) and record.text.startswith("@"):
-            self._suspect(_SPEAKS_GSI, now)
+            self.suspect(_SPEAKS_GSI, now + AFTER_TROUBLE)
         elif isinstance(record, Reply) and record.text.startswith(messages.REPLY):
             reply = messages.decode(record.text)
             if reply.id == self._id and self.options.checksum and not reply.checked:
@@ -64,16 +63,8 @@ class GeoComDialogue(Dialogue):
             elif reply.id == self._id:
                 return (record, *self._answered(reply, now))
             if reply.id == 0 and reply.number:  # a request that it could not read has no id to echo
-                self._suspect(codes.explain(reply.number), now)
+                self.suspect(codes.explain(reply.number), now + AFTER_TROUBLE)
         return (record,)
-
-    def tick(self, now: float) -> None:
-        if self.deadline is not None and now >= self.deadline:
-            self.finish(self._trouble or _SILENCE)
-
-    def link_lost(self) -> None:
-        self._outgoing.clear()  # a turn must not start by itself once the link is back
-        super().link_lost()
 
     @property
     def _wait(self) -> float:
@@ -101,17 +92,13 @@ class GeoComDialogue(Dialogue):
 
     def _call(self, now: float, *, quick: bool = False) -> None:
         self._id = self._id % LAST_ID + 1
-        self._trouble = None
+        self.trouble = None
         call = self._calls[0]._replace(id=self._id, checked=self.options.checksum)
         self.send(b"\n" + call.encode())  # LF empties its input buffer
         if self._task == "turn":
             self.deadline = now + TURN_TIMEOUT
         else:
             self.deadline = now + REPLY_TIMEOUT + (0 if quick or self._task == "angles" else self._wait)
-
-    def _suspect(self, trouble: str, now: float) -> None:
-        self._trouble = trouble
-        self.deadline = min(self.deadline or math.inf, now + AFTER_TROUBLE)
 
     def _answered(self, reply: Message, now: float) -> Sequence[Record]:
         code, call = reply.number or int(reply.values[0]), self._calls.pop(0)
@@ -122,7 +109,7 @@ class GeoComDialogue(Dialogue):
         elif self._task == "turn":
             self.finish(codes.explain(code) if code else None)
         elif self._task == "measure" and code not in codes.WITHOUT_DISTANCE:
-            self.finish(f"{codes.NO_DISTANCE} (GeoCOM code {code})")  # whatever number stands in its place
+            self.finish(f"{NO_DISTANCE} (GeoCOM code {code})")  # whatever number stands in its place
         else:
             return self._reading(codes.READINGS[call.number], code, reply.values[1:])
         return ()
@@ -134,7 +121,7 @@ class GeoComDialogue(Dialogue):
             self.finish(f"The instrument's answer is no reading: {damage}. Measure again.")
             return ()
         if shot.slope_distance == 0:
-            self.finish(codes.NO_DISTANCE)
+            self.finish(NO_DISTANCE)
             return ()
         self.finish()
         if code in (codes.OK, codes.WITHOUT_DISTANCE[codes.OK]):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from drivers.leica.geocom import messages
-from drivers.parser import Conventions, Parser
+from drivers.parser import Parser
 from drivers.records import Record, Rejected, Reply
 
 _SWITCHED_ON = "%N1,"  # a TPS1000 or TPS1100 announces itself so, with a reply to nothing at the end
@@ -16,9 +16,7 @@ class Memory:
 
 
 class GeoComParser(Parser):
-    def __init__(self, conventions: Conventions) -> None:
-        super().__init__(conventions)
-        self.memory = Memory()
+    memory_type = Memory
 
     @staticmethod
     def recognises(line: str) -> bool:
@@ -31,6 +29,3 @@ class GeoComParser(Parser):
         if before and not before.startswith(_SWITCHED_ON):
             return Rejected("the next reply began before this line had ended", before), Reply(message)
         return (Reply(message),)
-
-    def lost(self, line: str) -> None:
-        """A reply governs no later one."""

@@ -13,19 +13,14 @@ from typing import Any
 from drivers.leica.gsi import words as wi
 from drivers.leica.gsi.shape import Form, Shape, Word, data_pattern, describe_flaw
 from drivers.parser import Damaged, Foot
+from drivers.sights import LONGEST_SIGHT, TALLEST_POLE
 from drivers.units import RADIANS_PER, dms_to_radians, metres_per_foot
 
 Values = dict[int, Any]  # by word index; a word with no value is left out
 Reader = Callable[[str], Any]  # takes the sign and the data
 
 _FULL_CIRCLE = math.tau + 1e-9
-# Far beyond any instrument or pole, in metres.
-_LONGEST = {
-    wi.SLOPE_DISTANCE: 50_000,
-    wi.HORIZONTAL_DISTANCE: 50_000,
-    wi.TARGET_HEIGHT: 1_000,
-    wi.INSTRUMENT_HEIGHT: 1_000,
-}
+_LONGEST = dict.fromkeys(wi.SIGHT, LONGEST_SIGHT) | dict.fromkeys(wi.HEIGHTS, TALLEST_POLE)
 _NEEDED = frozenset(
     {
         *wi.NUMBERED,
@@ -93,6 +88,8 @@ def _can_be_dropped(word: Word, shape: Shape) -> bool:
 def _reader(word: Word, shape: Shape, foot: Foot | None) -> Reader | None:
     if word.wi in wi.ANGLES:
         return _angle_reader(word.wi, word.unit)
+    if word.wi == wi.HEIGHT_DIFFERENCE and any(other.wi == wi.ZENITH for other in shape.words):
+        return None
     if word.wi in wi.LENGTHS:
         return _length_reader(word.wi, word.unit or _missing_unit(word, shape), foot)
     if word.wi == wi.PPM:

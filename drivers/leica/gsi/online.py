@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from drivers.dialogue import Dialogue, DialogueOptions, Request, Task
+from drivers.dialogue import NO_DISTANCE, Dialogue, DialogueOptions, Request, Task, unusable
 from drivers.records import Note, Record, Rejected, Reply, Shot
 
 DISTANCE_TIMEOUT = 20.0  # seconds; a weak return without a prism takes up to about 15
@@ -32,18 +32,14 @@ _COMMANDS: dict[Task, tuple[str, ...]] = {
 
 _BUSY = 100
 _NOT_UNDERSTOOD = (114, 127)
-_NO_DISTANCE = "The instrument got no distance. Aim at the prism, clear the line of sight, and measure again."
 _FAULTS = {
     (_BUSY,): "The instrument is busy. Return it to its measuring screen, and measure again.",
     _NOT_UNDERSTOOD: (
         "The instrument does not accept the command. Set its interface to GSI, "
         "or give the command that its manual lists under `requests:` in the job file."
     ),
-    (139, 155): _NO_DISTANCE,
-    (
-        151,
-        158,
-    ): "The instrument is out of level or shaking. Level it, check the backsight, and measure again.",
+    (139, 155): NO_DISTANCE,
+    (151, 158): "The instrument is out of level or shaking. Level it, check the backsight, and measure again.",
     (101, 103): "The instrument refused a value in the command. Check `requests:` in the job file.",
     (112,): "The instrument's battery is low. Change it.",
     (119,): "The instrument is too hot or too cold. Shade it or let it warm up.",
@@ -83,9 +79,9 @@ class GsiOnline(Dialogue):
                 self._acknowledge(now)
         elif isinstance(record, Shot):
             self._accepted[self._task] = self._choice
-            self.finish(_NO_DISTANCE if self._task == "measure" and record.slope_distance is None else None)
+            self.finish(NO_DISTANCE if self._task == "measure" and record.slope_distance is None else None)
         elif isinstance(record, Rejected):
-            self.finish(f"The instrument's answer cannot be used: {record.reason}.")
+            self.finish(unusable(record))
         return (record,)
 
     def tick(self, now: float) -> None:

@@ -1,6 +1,5 @@
 """What each GSI block means, and what it leaves in force for the next."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -9,13 +8,13 @@ from drivers.leica.gsi import words as wi
 from drivers.leica.gsi.layout import Layout, Values
 from drivers.leica.gsi.losses import may_have_held
 from drivers.leica.gsi.reader import BlockReader, WordHistory, warnings_for
-from drivers.leica.gsi.shape import LEVEL_DATA, Form
-from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit, Parser, ShownUnits
+from drivers.leica.gsi.shape import Form
+from drivers.parser import LEVEL_DATA, AngleUnit, Conventions, Damaged, LengthUnit, Parser, ShownUnits
 from drivers.records import Doubt, Note, Point, Record, Rejected, Reply, Setting, Shot, Station
+from drivers.sights import recover, slope_from_level
 
 SETUP_CODE = "21"  # the one code that no office scheme uses for anything else
 MOST_SIGHTINGS = 20  # a free station takes ten points, in two faces
-STEEPEST_SINE = 0.05  # nearer the vertical, a horizontal distance says little about the slope distance
 HEADLESS = "the start of this record is missing: measure it again"
 
 _REPLY = re.compile(r"\?|@[WE][0-9]{1,5}|[0-9]{4}/[0-9]{4}")
@@ -45,10 +44,10 @@ class Memory(WordHistory):
 
 class GsiParser(Parser):
     memory: Memory
+    memory_type = Memory
 
     def __init__(self, conventions: Conventions) -> None:
         super().__init__(conventions)
-        self.memory = Memory()
         self._reader = BlockReader(conventions.foot)
         self._shot_layout: Layout | None = None
 
@@ -73,6 +72,9 @@ class GsiParser(Parser):
         memory = self.memory
         memory.doubted = sorted({*memory.doubted, *may_have_held(line, memory.mask)})
         memory.after_head = line.startswith("1")
+
+    def missed(self) -> None:
+        self.memory.doubted = [wi.STATION_EAST, *wi.HEIGHTS]
 
     def _block_behind_damage(self, line: str) -> Sequence[Record]:
         """Noise, or a record that lost its end, must not cost the whole record that follows on its line."""
@@ -113,6 +115,9 @@ class GsiParser(Parser):
         if words.issuperset((wi.NAME, wi.EAST, wi.NORTH)):
             point = Point(values[wi.NAME], values.get(wi.POINT_CODE, ""), *map(values.get, wi.COORDINATES))
             return (point, *self._setting(*heights))
+        if wi.HZ in values and values.get(wi.HORIZONTAL_DISTANCE) and wi.HEIGHT_DIFFERENCE in values:
+            _, zenith = recover(values[wi.HORIZONTAL_DISTANCE], values[wi.HEIGHT_DIFFERENCE])
+            return self._shot(layout, values | {wi.ZENITH: zenith, wi.SLOPE_DISTANCE: None})
         if heights != (None, None) and words & _SURVEY_WORDS <= {*wi.HEIGHTS, *wi.REMARKS}:
             return self._setting(*heights)
         if words == {wi.NAME, wi.ELEVATION}:
@@ -138,7 +143,7 @@ class GsiParser(Parser):
         doubts = 0
         slope_distance = get(wi.SLOPE_DISTANCE)
         if slope_distance is None and get(wi.HORIZONTAL_DISTANCE):
-            slope_distance = _slope_distance(values[wi.HORIZONTAL_DISTANCE], values[wi.ZENITH])
+            slope_distance = slope_from_level(values[wi.HORIZONTAL_DISTANCE], values[wi.ZENITH])
             doubts = Doubt.DERIVED.value
         before: Sequence[Record] = ()
         if wi.STATION_EAST in values or wi.STATION_NAME in values:
@@ -275,13 +280,6 @@ class GsiParser(Parser):
 def _as_station(name: str, values: Values) -> Station:
     east, north, elevation = map(values.get, wi.STATION_COORDINATES)
     return Station(name, east, north, elevation, values.get(wi.INSTRUMENT_HEIGHT), oriented=east is not None)
-
-
-def _slope_distance(horizontal_distance: float, zenith: float) -> float:
-    sine = abs(math.sin(zenith))
-    if sine < STEEPEST_SINE:
-        raise Damaged("the sight is too steep for a horizontal distance alone: record word 31 as well")
-    return horizontal_distance / sine
 
 
 def _typed_height(text: str) -> float | None:

@@ -6,9 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from drivers.leica.gsi import words as wi
-from drivers.parser import Damaged
-
-LEVEL_DATA = "this is a digital level's record: only total stations are read"
+from drivers.parser import LEVEL_DATA, Damaged
 
 _HEAD = re.compile(r"([1-9][0-9](?:[0-9.]{4}|\.{2})|4[2-9]\.{3})[+-]")
 _WIDE = re.compile(r"\*|[14]1[0-9.]{4}[+-].{15}[^ ](?: |$)")  # some office programs leave out the star

@@ -23,7 +23,8 @@ HEIGHTS = TARGET_HEIGHT, INSTRUMENT_HEIGHT = 87, 88
 
 NUMBERED = (NAME, CODE_BLOCK)  # the rest of their head is the block's number
 ANGLES = frozenset({HZ, ZENITH})
-LENGTHS = frozenset({SLOPE_DISTANCE, HORIZONTAL_DISTANCE, PRISM_CONSTANT, *COORDINATES, *STATION_COORDINATES, *HEIGHTS})
+SIGHT = (SLOPE_DISTANCE, HORIZONTAL_DISTANCE, HEIGHT_DIFFERENCE)
+LENGTHS = frozenset({*SIGHT, PRISM_CONSTANT, *COORDINATES, *STATION_COORDINATES, *HEIGHTS})
 # Besides those that are read: the instrument's type, the job and the operator.
 TEXTS = frozenset({NAME, STATION_NAME, CODE_BLOCK, *CODE_INFORMATION, *REMARKS, 13, 913, 914})
 # Staff readings, setting-out differences, their statistics, and a levelling line's sums.

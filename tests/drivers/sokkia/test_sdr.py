@@ -169,7 +169,7 @@ def test_a_backsight_record_after_its_set_of_readings_orients_them():
 
 @pytest.mark.parametrize("setup", [SETUP, [HEADER, STATION]])
 @pytest.mark.parametrize(
-    "line", [record("09MC", "S1 P1", "25.4267 89.06810 75.2600"), record("11TP", "S1 P1", "75.2600 25.4233 0.41352")]
+    "line", [record("09MC", "S1 P1", "25.4267 89.06810 75.2600"), record("11TP", "S1 P1", "75.2600 25.4233 0.41356")]
 )
 def test_a_reduced_observation_is_a_shot_only_if_its_reading_is_not_there(setup, line):
     records = read(*setup, line)
@@ -256,6 +256,10 @@ def test_in_a_trimmed_file_a_code_guards_the_last_number():
 def test_a_lost_line_end_does_not_hide_a_height(front):
     records = read(*SETUP, front + "03NM2.150", SHOT)
     assert (records[-1].target_height, len(reasons(records))) == (2.15, 1)
+
+
+def test_a_header_that_lost_its_line_end_keeps_its_own_units():
+    assert_places_p1(read(HEADER + "10NMDEMO            121111", *SETUP[1:], SHOT))
 
 
 def test_a_damaged_shot_casts_no_doubt_on_the_next():

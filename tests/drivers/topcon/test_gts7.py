@@ -80,7 +80,7 @@ def test_what_the_file_does_not_say_is_asked_for():
 
 
 def test_a_reduced_reading_is_recovered_and_flagged():
-    records = read(*SETUP, SS, "HD      55.15360,25.42334,0.66352")
+    records = read(*SETUP, SS, "HD      55.15360,25.42334,0.66356")
     assert on_a_plane(records) == [pytest.approx(P1, abs=0.0005)]
     assert records[-1].doubts == Doubt.DERIVED
 
