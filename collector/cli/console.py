@@ -12,6 +12,7 @@ from typing import Any
 import click
 import structlog
 
+from collector.cli.dump import DUMP_IS_OPEN
 from collector.cli.wording import Units, flag_words, setup_lines, shot_lines
 from collector.daemon.service import Update
 from collector.exchange.csv_rows import csv_header, csv_lines
@@ -60,6 +61,7 @@ class Console:
         if update.revised:
             log.info("earlier shots are revised", from_shot=update.revised)
         setup = setup_lines(update.status["setup"], units) + update.status["advice"]
+        setup += [f"  ! {DUMP_IS_OPEN}"] if update.status["dumping"] else []
         for line in setup:
             if line not in self._setup:
                 self.say(click.style(line, fg="yellow" if line.startswith("  !") else "cyan"), error=True)

@@ -10,6 +10,8 @@ from collector.cli.inputs import whole
 from collector.cli.wording import dump_lines
 from collector.errors import UserError
 
+DUMP_IS_OPEN = "A dump is open, and takes all that arrives. End it with `collector dump --accept` or `--discard`."
+
 
 @click.command("dump")
 @click.argument("file", type=click.Path(path_type=Path, allow_dash=True), required=False)
@@ -25,6 +27,14 @@ def command(client: Client, file: Path | None, accept: bool, discard: bool) -> N
         client.call("DELETE", "dump")
         click.echo("Discarded. Readings are shots again.")
         return
+    try:
+        _preview_and_join(client, file, accept)
+    except click.Abort:  # hours of transfer are not thrown away unasked
+        click.echo(f"\n{DUMP_IS_OPEN}", err=True)
+        raise
+
+
+def _preview_and_join(client: Client, file: Path | None, accept: bool) -> None:
     can_ask = sys.stdin.isatty()
     if file:
         if not (data := whole(file)):
@@ -46,6 +56,4 @@ def command(client: Client, file: Path | None, accept: bool, discard: bool) -> N
         client.call("DELETE", "dump")
         click.echo("Not joined." if can_ask else "Not joined: add --accept.")
     else:
-        click.echo(
-            "The dump is open, and takes all that arrives. End it with `collector dump --accept` or `--discard`."
-        )
+        click.echo(DUMP_IS_OPEN)

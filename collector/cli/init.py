@@ -17,7 +17,8 @@ job: {job}
 {crs}
 
 instrument:
-  # With a model, the collector can ask for shots. Without, it only listens. Models: {models}
+  # With a model, the collector can ask for shots. Without, it only listens.
+  # Models: {models}
   {model}
   # `collector ports` lists the ports, and `collector listen PORT` finds the line settings.
   {port}

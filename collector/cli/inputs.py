@@ -1,5 +1,6 @@
 """Recorded streams named on the command line: their bytes, a progress bar, and their damage."""
 
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -15,7 +16,18 @@ from drivers.records import Note, Record, Rejected
 CHUNK_BYTES = 1 << 18
 LONG_BYTES = 2_000_000  # worth a progress bar
 MAX_SHOWN = 100
+MAX_FOREIGN = 5  # lines of no known format that are shown: a file of another kind has nothing else
 MAX_WHOLE_BYTES = 250_000_000
+
+# Files of other kinds, by their first lines.
+_OTHER_KINDS = {
+    r"\A(?:%PDF|\x89PNG|\xff\xd8\xff)": "a document or a picture",
+    r"\APK\n": "a workbook, which `collector import` reads, or a zip archive to unpack",
+    "<gama-local": "a network, which `collector adjust` reads",
+    r"\A\s*[<{]|^SECTION$": "a drawing or a GIS file: `collector import` reads LandXML, GeoJSON and DXF",
+    r"^(?:job|crs|instrument|points|setups):": "a job file: give it with --config",
+    r"[0-9][.,][0-9]+[,;\t ] *-?[0-9]+[.,][0-9]": "a point list, which `collector import` and `transform` read",
+}
 
 config_option = click.option("--config", type=click.Path(path_type=Path), help="The job file.")
 strict_option = click.option("--strict", is_flag=True, help="Fail if any record is rejected.")
@@ -60,13 +72,23 @@ class Damage:
 
     def __init__(self) -> None:
         self.rejected = 0
-        self.first_reason = ""
+        self._first_reason = ""  # of a line in a known format
+        self._foreign: list[str] = []
         self._shown = 0
+        self._hidden = False
 
     def see(self, path: Path, line: int | None, record: Record) -> None:
         if isinstance(record, Rejected):
+            from drivers.stream import UNKNOWN_FORMAT
+
             self.rejected += 1
-            self.first_reason = self.first_reason or record.reason
+            if record.reason != UNKNOWN_FORMAT:
+                self._first_reason = self._first_reason or record.reason
+            elif len(self._foreign) < MAX_FOREIGN:
+                self._foreign.append(record.text)
+            else:
+                self._hidden = True
+                return
             message = f"rejected: {record.reason}"
         elif isinstance(record, Note) and record.warning:
             message = record.text
@@ -75,15 +97,25 @@ class Damage:
         self._shown += 1
         if self._shown <= MAX_SHOWN:
             warn(f"{title(path)}, line {line}: {message}")
-        elif self._shown == MAX_SHOWN + 1:
-            warn("More are counted but not shown; `collector decode` lists them all.")
+        else:
+            self._hidden = True
 
     def conclude(self, paths: tuple[Path, ...], usable: bool, strict: bool) -> None:
         if not usable:
-            cause = f"{counted(self.rejected, 'line')} rejected, the first because: {self.first_reason}"
-            names = ", ".join(map(title, paths))
-            raise UserError(f"{names}: no usable record. {cause if self.rejected else 'It holds no reading or point'}.")
+            raise UserError(f"{', '.join(map(title, paths))}: no usable record. {self._why_unusable()}.")
+        if self._hidden:
+            warn("Not all are shown here; `collector decode` lists them.")
         if self.rejected and strict:
             raise UserError(f"{counted(self.rejected, 'record')} rejected")
         if self.rejected:
             warn(f"{counted(self.rejected, 'record')} rejected.")
+
+    def _why_unusable(self) -> str:
+        if self._first_reason:
+            return f"{counted(self.rejected, 'line')} rejected, the first because: {self._first_reason}"
+        if not self.rejected:
+            return "It holds no reading or point"
+        for pattern, kind in _OTHER_KINDS.items():
+            if re.search(pattern, "\n".join(self._foreign), re.MULTILINE):
+                return f"It looks like {kind}"
+        return "It is in none of the formats that are read: Zeiss, GSI, SDR, Nikon RAW, GTS-6, GTS-7 and RW5"
