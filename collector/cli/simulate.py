@@ -1,9 +1,8 @@
 """`collector simulate`: the simulated instrument alone."""
 
-import itertools
 import signal
-import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,11 +12,9 @@ from collector.errors import UserError
 from collector.simulator.faults import Fault
 
 if TYPE_CHECKING:
-    from collector.simulator.instrument import SimulatedInstrument
     from drivers.model import LineSettings
 
 LINE_FAULTS = ("baud", "parity")
-FAULT_EVERY = 3
 CONFIG_HEADER = "# Written by `collector simulate`, for its synthetic field.\n"
 
 
@@ -74,6 +71,7 @@ def command(
     with suppress(KeyboardInterrupt):
         from collector.simulator import santa_maria
         from collector.simulator.instrument import SimulatedInstrument
+        from collector.simulator.rounds import Rounds
 
         sensor = santa_maria.make_sensor(santa_maria.DATA_SHEET if noise else None, seed)
         instrument = SimulatedInstrument(model, sensor, format=format_name, tcp=tcp, seed=seed)
@@ -86,12 +84,8 @@ def command(
                 _write_config(write_config, santa_maria.job_file(instrument.job_block(), named_shots=named))
             click.echo(instrument.port)
             click.echo(f"Simulating a {instrument.model.title}. Ctrl-C stops it.", err=True)
-            marks = (santa_maria.BACKSIGHT, *santa_maria.MARKS)
             spoilers = [Fault(fault) for fault in faults if fault not in LINE_FAULTS]
-            if instrument.emulator.sends_unasked:
-                _operate(instrument, marks, interval, shots, spoilers)
-            else:
-                _assist(instrument, marks, santa_maria.DESIGN_POINT, interval, shots, spoilers)
+            Rounds(instrument, interval, shots, spoilers, partial(click.echo, err=True)).work()
 
 
 def _wrong_line(usual: "LineSettings", faults: tuple[str, ...]) -> "LineSettings | None":
@@ -114,60 +108,3 @@ def _write_config(path: Path, job: dict[str, Any]) -> None:
         path.write_text(CONFIG_HEADER + text, "utf-8")
     except OSError as error:
         raise UserError(f"Cannot write {path}: {error.strerror}. Give another place.") from error
-
-
-def _operate(
-    instrument: "SimulatedInstrument",
-    marks: tuple[str, ...],
-    interval: float,
-    shots: int | None,
-    faults: list[Fault],
-) -> None:
-    """Start at the backsight for each new client, but carry on for one that an unplugging cut off."""
-    next_fault = itertools.cycle(faults)
-    client, count, due, cut_off = None, 0, 0.0, False
-    while True:
-        opening = instrument.opening
-        if opening is not None and opening != client:
-            client, count, due, cut_off = opening, count if cut_off else 0, 0.0, False
-        if opening is None or count == shots or time.monotonic() < due:
-            time.sleep(0.01)
-            continue
-        mark = marks[count % len(marks)]
-        count += 1
-        fault = next(next_fault) if faults and count % FAULT_EVERY == 0 else None
-        if fault:
-            instrument.fail_next(fault)
-        instrument.press(mark)
-        click.echo(f"Shot {mark}" + (f", with the fault {fault}" if fault else ""), err=True)
-        due = time.monotonic() + interval
-        if fault is Fault.UNPLUG:
-            cut_off = True
-            time.sleep(interval)
-            instrument.replug()
-
-
-def _assist(
-    instrument: "SimulatedInstrument",
-    marks: tuple[str, ...],
-    design_point: str,
-    interval: float,
-    shots: int | None,
-    faults: list[Fault],
-) -> None:
-    """Carry the pole for an instrument that only answers: on after each distance, or to where it turns."""
-    sensor, next_fault = instrument.sensor, itertools.cycle(faults)
-    for count in itertools.count(1):
-        mark = design_point if sensor.turns else marks[(count - 1) % len(marks)]
-        fault = next(next_fault) if faults and count % FAULT_EVERY == 0 else None
-        instrument.press(mark, distance=False)
-        asked = sensor.distances, sensor.turns
-        if fault:
-            instrument.fail_next(fault)
-        click.echo(f"Aimed at {mark}" + (f", with the fault {fault}" if fault else ""), err=True)
-        is_last = shots is not None and count >= shots
-        while sensor.turns == asked[1] and (is_last or sensor.distances == asked[0]):
-            if fault is Fault.UNPLUG and not instrument.plugged:
-                time.sleep(interval)
-                instrument.replug()
-            time.sleep(0.01)
