@@ -57,7 +57,8 @@ def test_scenes_live(tmp_path, scene):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_every_model_captures_stakes_and_survives_a_lost_link(tmp_path, model):
-    with field(tmp_path, model) as (instrument, daemon):
+    # A Topcon that misses the prism says nothing, so that request lasts the whole timeout.
+    with field(tmp_path, model, link={"timeout": 2} if model == "topcon-gts" else {}) as (instrument, daemon):
         instrument.sensor.aim("M11")
         assert daemon.call("POST", "measure", {"role": "backsight"}, wait=60)["role"] == "backsight"
         instrument.sensor.aim("M25")

@@ -132,10 +132,10 @@ def _parse_events(lines):
 
 
 @contextmanager
-def field(folder, model="trimble-3305", *options, changes=None, **instrument_options):
+def field(folder, model="trimble-3305", *options, changes=None, link=None, **instrument_options):
     """A noiseless simulated instrument at Santa Maria, and a daemon connected to it."""
     with SimulatedInstrument(model, santa_maria.make_sensor(), **instrument_options) as instrument:
-        config = write_config(folder, santa_maria.job_file(instrument.job_block()) | (changes or {}))
+        config = write_config(folder, santa_maria.job_file(instrument.job_block() | (link or {})) | (changes or {}))
         with Daemon(config, *options) as daemon:
             daemon.wait_until(lambda status: status["link"] == "connected")
             instrument.wait_until_open()
