@@ -6,11 +6,11 @@ import click
 
 from collector.cli.client import Client, with_client
 from collector.cli.options import reason_option, values
-from collector.cli.wording import effect_text
+from collector.cli.wording import Units, effect_text, setup_lines
 
 
 @click.command("confirm")
-@click.option("--setup", metavar="N", help="Default: the current one.")
+@click.option("--setup", type=click.IntRange(min=1), metavar="N", help="Default: the current one.")
 @click.option(
     "--use",
     type=click.Choice(["job", "instrument"]),
@@ -23,3 +23,7 @@ from collector.cli.wording import effect_text
 def command(client: Client, **options: Any) -> None:
     """Say that a setup is right, which clears the flags that wait for you."""
     click.echo(f"Confirmed. {effect_text(client.call('POST', 'confirm', values(**options))['effect'])}")
+    status, number = client.get("status"), options["setup"]
+    setup = client.get("setups")[number - 1] if number else status["setup"]
+    if setup["problems"]:
+        click.echo("\n".join(["Still to be mended:", *setup_lines(setup, Units.of(status))]))

@@ -8,6 +8,7 @@ import click
 from collector.cli.client import Client, with_client
 from collector.cli.options import offset_options, point_options, reading_options, reason_option, setup_options, values
 from collector.cli.wording import effect_text
+from collector.notation import printable
 
 AIR = ("temperature_c", "pressure_hpa")
 
@@ -24,8 +25,9 @@ def _correct(client: Client, method: str, path: str, body: dict[str, Any]) -> No
 
 
 def _tell(effect: dict[str, Any]) -> None:
-    done = f"Entry {effect['undone']} is undone" if "undone" in effect else f"Entry {effect.get('entry')}"
-    click.echo(f"{done}. {effect_text(effect)}" if "entry" in effect else "It has those values already.")
+    click.echo(
+        f"Entry {effect['entry']}. {effect_text(effect)}" if "entry" in effect else "It has those values already."
+    )
 
 
 @command.command()
@@ -134,4 +136,6 @@ def solution(client: Client, **options: Any) -> None:
 @with_client
 def undo(client: Client, **options: Any) -> None:
     """Undo the latest correction, or an ENTRY of `collector show history`."""
-    _correct(client, "POST", "undo", values(**options))
+    effect = client.call("POST", "undo", values(**options))["effect"]
+    (summary,) = (entry["summary"] for entry in client.get("history") if entry["entry"] == effect["undone"])
+    click.echo(f"Entry {effect['undone']} is undone ({printable(summary)}). {effect_text(effect)}")

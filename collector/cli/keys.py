@@ -1,8 +1,14 @@
 """Single key presses, without Enter, while the screen goes on being drawn."""
 
+import os
+import re
+import select
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+ESCAPE = "\x1b"
+_ENDS_A_SEQUENCE = re.compile(r"[A-Za-z~]|$")
 
 
 @contextmanager
@@ -23,12 +29,24 @@ def single_keys() -> Iterator[None]:
 
 
 def read_key() -> str:
-    """Empty at the end of input."""
+    """Empty at the end of input. Arrows and function keys are skipped: their codes end in letters that act."""
     if sys.platform == "win32" and sys.stdin.isatty():
         import msvcrt
 
-        return msvcrt.getwch().replace("\r", "\n")
-    import os
+        while (key := msvcrt.getwch()) in "\x00\xe0":
+            msvcrt.getwch()
+        return key.replace("\r", "\n")
+    while (key := _read()) == ESCAPE and sys.stdin.isatty() and _is_waiting():
+        if _read() in "[O":
+            while _is_waiting() and not _ENDS_A_SEQUENCE.match(_read()):
+                pass
+    return key.replace("\r", "\n")
 
+
+def _read() -> str:
     # Unbuffered, so that the thread that waits here holds no lock when the program ends.
-    return os.read(sys.stdin.fileno(), 1).decode("latin-1").replace("\r", "\n")
+    return os.read(sys.stdin.fileno(), 1).decode("latin-1")
+
+
+def _is_waiting() -> bool:
+    return bool(select.select([sys.stdin], [], [], 0.05)[0])

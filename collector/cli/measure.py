@@ -20,7 +20,12 @@ def command(client: Client, angles_only: bool, role: str | None, **options: Any)
     """Ask the instrument for a shot, or type one with --hz and --zenith."""
     body = values(**options)
     if body.keys() & {"hz", "zenith", "slope_distance"}:
+        lasting = {key: body[key] for key in ("code", "target_height") if key in body}
+        if handed_back := {key: None for key, value in lasting.items() if value is None}:
+            client.call("PATCH", "next", handed_back)
         row = client.call("POST", "shots", values(**body, role=role))
+        if lasting != handed_back:  # only now, so that a refused reading changes nothing
+            client.call("PATCH", "next", lasting)
     else:
         client.need_daemon()
         row = client.call("POST", "measure", body | values(role=role, distance=not angles_only), wait=WAIT_SECONDS)

@@ -9,7 +9,7 @@ import click
 from collector.cli.client import Client, with_client
 from collector.cli.options import json_option
 from collector.cli.tables import POSITION_COLUMNS, Column, TextTable, number, text
-from collector.cli.wording import Json, Units, flag_words, setup_lines
+from collector.cli.wording import Json, Units, flag_words, setup_lines, sigma_text
 from collector.notation import printable
 
 ALL = 2**31 - 1
@@ -95,8 +95,7 @@ def _setup(setup: Json, units: Units) -> Iterator[str]:
     yield click.style(heading, bold=True)
     place = [f"{label} {setup[key]:.3f}" for label, key in (("E", "east"), ("N", "north")) if key in setup]
     place += [f"{key} {units.length(setup[key])}" for key in ("h", "elevation") if key in setup]
-    sigmas = [f"{setup[key] * 1000:.1f}" for key in ("sigma_east", "sigma_north", "sigma_up") if key in setup]
-    place += [f"σ {'/'.join(sigmas)} mm"] if sigmas else []
+    place += sigma_text(setup, 1)
     if place:
         yield f"  {'  '.join(place)}"
     if "orientation" in setup:

@@ -9,9 +9,10 @@ from typing import Any
 import click
 
 from collector.cli.client import Client, Unreachable, with_client
-from collector.cli.keys import read_key, single_keys
+from collector.cli.keys import ESCAPE, read_key, single_keys
 from collector.cli.options import values
 from collector.cli.stake_screen import screen
+from collector.cli.wording import Units, check_text
 from collector.errors import NeedsForce, UserError
 
 STEPS = {"n": "next", "p": "previous", "r": "nearest"}
@@ -59,6 +60,7 @@ class Session:
         self._asking: str | None = None  # the key whose question is being answered
         self._shown: list[str] = []
         self._failure = None
+        self._units = Units()
 
     def run(self) -> None:
         threading.Thread(target=self._follow, daemon=True).start()
@@ -68,6 +70,8 @@ class Session:
                 kind, key = self._inbox.get()
                 if kind == "lost":
                     raise Unreachable("the collector has stopped: start it again, and `collector stake` carries on")
+                if kind == "check" and not self._asking:
+                    self._message = check_text(key, self._units)
                 if kind == "key" and not key:
                     click.echo("Still staking: readings are trials until `collector stake --stop`.", err=True)
                     return
@@ -78,7 +82,9 @@ class Session:
 
     def _follow(self) -> None:
         with suppress(UserError, OSError):
-            for name, _ in self._client.events():
+            for name, data in self._client.events():
+                if name == "shot" and "check" in data:
+                    self._inbox.put(("check", data))
                 if name == "status" and self._inbox.empty():
                     self._inbox.put(("news", None))
         self._inbox.put(("lost", None))
@@ -91,7 +97,8 @@ class Session:
     def _draw(self) -> bool:
         """Whether the stakeout is still on."""
         guidance, status = self._client.get("stakeout"), self._client.get("status")
-        if status.get("failure") != self._failure:
+        self._units = Units.of(status)
+        if status.get("failure") != self._failure and not self._asking:
             self._failure = status.get("failure")
             self._message = self._failure or self._message
         lines = screen(guidance, status, self._message, large=self._on_screen) if guidance else self._shown
@@ -117,8 +124,8 @@ class Session:
                 return False
             else:
                 self._act(key.lower())
-        except NeedsForce as refusal:
-            self._asking, self._message = "s", f"{str(refusal).partition(':')[0].capitalize()}. Store anyway? y/n"
+        except NeedsForce:
+            self._asking, self._message = "s", "Out of tolerance. Store anyway? y/n"
         except Unreachable:
             raise
         except UserError as error:
@@ -126,7 +133,7 @@ class Session:
         return True
 
     def _type(self, key: str) -> None:
-        if key == "\x1b":
+        if key == ESCAPE:
             self._asking, self._message = None, ""
         elif key in "\x7f\b":
             self._message = self._message[: max(len(QUESTIONS[self._asking or ""]), len(self._message) - 1)]
@@ -163,7 +170,7 @@ class Session:
 
     def _store(self, force: bool) -> None:
         row = self._client.call("POST", "stakeout/store", {"force": force})
-        self._message = f"Stored as {row['name']}, {row['staked']['distance']:.3f} m from its design."
+        self._message = f"Stored as {row['name']}, {self._units.length(row['staked']['distance'])} from its design."
         with suppress(UserError):
             self._client.call("POST", "stakeout/step")
 

@@ -1,6 +1,9 @@
 """The stakeout screen: a few figures, large."""
 
-from click import style
+import math
+import shutil
+
+from click import style, unstyle
 
 from collector.cli.wording import Json, Units, flag_words
 from collector.notation import printable
@@ -22,6 +25,7 @@ _GLYPHS = {
     '"': ("▌▌", "  ", "  "),
 }
 LABEL = 12  # columns
+WAVING_RANGE = 3.0  # metres off line; beyond that the operator turns the instrument first
 
 Figure = tuple[str, str]
 
@@ -31,7 +35,7 @@ def figures(guidance: Json, units: Units) -> list[Figure]:
     aim, move = guidance.get("aim"), guidance.get("move", {})
     if aim is None:
         return []
-    if "distance" not in move or move["stale"]:
+    if "distance" not in move or move["stale"] or abs(move["right"]) > WAVING_RANGE:
         turn = [(f"TURN {'RIGHT' if move['turn'] >= 0 else 'LEFT'}", units.angle(abs(move["turn"])))] if move else []
         return [("CIRCLE", units.angle(aim["hz"])), *turn, ("DISTANCE", units.length(aim["horizontal_distance"]))]
     words = {"out": ("OUT", "IN"), "right": ("RIGHT", "LEFT"), "up": ("FILL", "CUT")}
@@ -50,15 +54,9 @@ def details(guidance: Json, status: Json, units: Units) -> list[str]:
         turn = f"Turn {'right' if move['turn'] >= 0 else 'left'} {units.angle(abs(move['turn']))}"
         lines.append(f"{turn}. Shot {guidance['shot']}; left and right are the OPERATOR's.")
     if pole := guidance.get("pole"):
-        along = pole.get("along_sight")
-        sight = (
-            ""
-            if along is None
-            else f"; the line is {units.length(abs(along))} {'out' if along >= 0 else 'in'} along this sight"
-        )
-        lines.append(
-            f"Pole at chainage {units.length(pole['chainage'])}, offset {units.difference(pole['offset'])}{sight}"
-        )
+        lines.append(f"Pole at chainage {units.length(pole['chainage'])}, offset {units.difference(pole['offset'])}")
+        if (along := pole.get("along_sight")) is not None:
+            lines.append(f"The line is {units.length(abs(along))} {'out' if along >= 0 else 'in'} along this sight.")
     return lines
 
 
@@ -92,6 +90,7 @@ def screen(guidance: Json, status: Json, message: str, *, large: bool) -> list[s
     lines += [""] * large + [verdict(guidance, status, units), *details(guidance, status, units)]
     if guidance["flags"]:
         lines.append(style(f"! {flag_words(guidance)}", fg="yellow", bold=True))
+    lines += [guidance["advice"]] if "advice" in guidance else []
     if message:
         lines.append(style(printable(message), fg="yellow", bold=True))
     if large:
@@ -99,7 +98,14 @@ def screen(guidance: Json, status: Json, message: str, *, large: bool) -> list[s
         motor = "  m motor  f follow" if "turn" in status["can"] else ""
         lines += ["", f"{measure}  s store  k keep as a shot  c check  q quit"]
         lines += [f"n next  p previous  r nearest  h design height  t pole height{motor}"]
-    return lines
+    return _fitted(lines) if large else lines
+
+
+def _fitted(lines: list[str]) -> list[str]:
+    """Without its blank lines, if the target's name would otherwise scroll off the top."""
+    columns, rows = shutil.get_terminal_size()
+    height = sum(max(1, math.ceil(len(unstyle(line)) / columns)) for line in lines)
+    return lines if height < rows else list(filter(None, lines))
 
 
 def _large(word: str, amount: str) -> list[str]:

@@ -63,17 +63,26 @@ def shot_lines(row: Json, units: Units) -> list[str]:
         lines.append(f"X {row['ecef_x']:.3f}  Y {row['ecef_y']:.3f}  Z {row['ecef_z']:.3f}")
     grid = [f"E {row['east']:.3f}  N {row['north']:.3f}"] if "east" in row else []
     grid += [f"elevation {units.length(row['elevation'])}"] if "elevation" in row else []
-    sigmas = [f"{row[key] * 1000:.0f}" for key in ("sigma_east", "sigma_north", "sigma_up") if key in row]
-    grid += [f"σ {'/'.join(sigmas)} mm"] if sigmas else []
+    grid += sigma_text(row, 0)
     lines += ["  ".join(grid)] if grid else []
     if "check" in row:
-        lines.append(f"Check {'passed' if row['check']['passed'] else 'FAILED'}: {differences(row['check'], units)}")
+        lines.append(check_text(row, units))
     if "repeat" in row:
         lines.append(f"Against its first shot: {differences(row['repeat'], units)}")
     if faces := row.get("faces"):
         errors = f'collimation {faces["collimation_arcsec"]:+z.1f}", index {faces["index_arcsec"]:+z.1f}"'
         lines.append(f"Other face of shot {faces['with']}: {errors}")
     return [printable(heading), *(f"      {line}" for line in lines)]
+
+
+def check_text(row: Json, units: Units) -> str:
+    return f"Check {'passed' if row['check']['passed'] else 'FAILED'}: {differences(row['check'], units)}"
+
+
+def sigma_text(row: Json, places: int) -> list[str]:
+    """Empty without sigmas."""
+    sigmas = [f"{row[key] * 1000:.{places}f}" for key in ("sigma_east", "sigma_north", "sigma_up") if key in row]
+    return [f"σ {'/'.join(sigmas)} mm"] if sigmas else []
 
 
 def differences(values: Json, units: Units) -> str:

@@ -65,13 +65,20 @@ def test_typed_readings_take_what_was_said_of_the_next_one(say):
     assert place(tree) == (1050, 4999.7, 99.5) and place(following) == (1050, 5000, 100)
 
 
+def test_a_code_and_a_height_given_with_a_typed_reading_hold(say):
+    say("next --target-height 2.15 --code FENCE")
+    say(f"{EAST_50} --target-height 1.3 --code none")
+    say(EAST_50)
+    assert [(row.get("code"), row["target_height"]) for row in shown(say, "shots")[1:]] == [(None, 1.3)] * 2
+
+
 def test_corrections_say_their_effect_and_can_be_undone(say):
     say(f"{EAST_50} --name P")
     assert "1 shot moved, by up to 0.030 m" in say("edit shot 2 --prism 0 -30 --reason 'mini prism'")
     say("edit point A --elevation 101")
     say("edit setup 1 --instrument-height 1.6")
     assert place(shown(say, "points")[-1]) == (1049.97, 5000, 101.1)
-    assert "is undone" in say("edit undo")
+    assert "is undone (setup on A: instrument_height 1.6)" in say("edit undo")
     assert place(shown(say, "points")[-1]) == (1049.97, 5000, 101)
     assert "mini prism" in say("show history")
 
@@ -160,7 +167,8 @@ def test_measuring_and_staking_from_the_keyboard(tmp_path):
             press("s", "Stored as P7-staked")
             press("c", "a check on M11")
             sensor.aim("M11", name="T")
-            press("\rt2.15\r", "pole 2.150 m")
+            press("\r", "Check passed")
+            press("\x1bOQ\x1b[1;5Ht2.15\r", "pole 2.150 m")  # F2 and Ctrl-Home end in the letters of other keys
             press("q", "readings are shots again")
             assert process.wait(timeout=30) == 0
 
