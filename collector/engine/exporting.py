@@ -73,7 +73,7 @@ def _raw_bytes(delivery: Delivery, engine: Engine) -> Iterator[bytes]:
 
 _CSV, _DRAWING = ("points", "rows", "columns", "header"), ("points", "height")
 FORMATS = {
-    "csv": Format("CSV", (".csv",), _of_rows(plain_csv), _CSV, "text/csv"),
+    "csv": Format("CSV", (".csv", ".txt"), _of_rows(plain_csv), _CSV, "text/csv"),
     "csv-br": Format("CSV for a Brazilian Excel", (), _of_rows(brazilian_csv), _CSV, "text/csv"),
     "geojson": Format("GeoJSON", (".geojson", ".json"), _of_points(geojson), ("points",), "application/geo+json"),
     "kml": Format("KML", (".kml",), _of_points(kml), ("points",), "application/vnd.google-earth.kml+xml"),

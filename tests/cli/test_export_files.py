@@ -23,6 +23,15 @@ def test_any_format_can_go_to_standard_output(job):
     assert len(json.loads(run("export", job, "--format", "geojson", "--to", "-").stdout)["features"]) == 1
 
 
+def test_a_division_that_is_out_of_date_is_flagged_in_a_drawing(tmp_path):
+    corners = zip("ABCD", (0, 90, 90, 0), (0, 0, 90, 90), strict=True)
+    job = job_of(tmp_path, [{"name": n, "east": e, "north": north, "elevation": 5} for n, e, north in corners], None)
+    run("divide", job, "--points", "A,B,C,D", "--parts", 2, "--parallel-to", "A,B")
+    run("import", job, "-", "--update", input="name,e,n,cota\nC,90,95,5\n")
+    path, told = export(job, "a.dxf")
+    assert "2 points with flags" in told and path.read_bytes().count(b"division_out_of_date") == 2
+
+
 def test_no_job_is_ever_written_over(job, tmp_path):
     other, before = job_of(tmp_path, []), job.read_bytes()
     (tmp_path / "soft.csv").symlink_to(job)

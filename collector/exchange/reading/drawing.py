@@ -23,8 +23,8 @@ def read_drawing(reading: Reading) -> Iterator[Batch]:
     shapes = _on_chosen_layers(reading, contents)
     plan = np.array([vertex[:2] for shape in shapes for vertex in shape.vertices])
     # Nothing but points, in the job's own unit, is a survey's drawing rather than an architect's.
-    is_survey = (
-        all(len(shape.vertices) == 1 for shape in shapes) and UNITS.get(contents.unit or "") == reading.grid_unit
+    is_survey = all(len(shape.vertices) == 1 for shape in shapes) and math.isclose(
+        UNITS.get(contents.unit or "", 0), reading.grid_unit
     )
     unit = options.units or contents.unit
     is_placed = is_survey or (unit is not None and _lies_on_grid(reading, plan * UNITS[unit]))

@@ -17,7 +17,6 @@ from collector.geodesy.wgs84 import ToWgs84
 from collector.job.state import JobState
 from collector.notation import METRES_PER, counted, expand_names
 from collector.survey.flags import Flag, flag_names
-from collector.survey.points import all_points
 from collector.survey.table import SIGMAS, Table
 
 MOST_NAMED = 20
@@ -113,11 +112,11 @@ class Delivery:
     @cached_property
     def points(self) -> Listed:
         """One a name, and no stakeout trials."""
-        found = all_points(self.state.survey, [point for _, point in self.state.sent_points])
+        found = self.state.all_points()
         listed, names = Listed(found.table, found.role), self.chosen(found.table.name)
         return listed if names is None else listed.where(np.array([name in names for name in found.table.name], bool))
 
-    def keep(self, listed: Listed, wanted: NDArray[np.bool_], lack: str) -> Listed:
+    def _keep(self, listed: Listed, wanted: NDArray[np.bool_], lack: str) -> Listed:
         if not wanted.any():
             raise UserError(f"no point has a {lack}, so there is nothing to write: `collector show shots` says why")
         self.tell_of(listed.names(~wanted), f"left out, with no {lack}")
@@ -128,7 +127,7 @@ class Delivery:
         table, survey = self.points.table, self.state.survey
         key = "lat" if self.grid.on_earth else "east"
         is_placed = np.isfinite(table.numbers[key]) & (table.flags & int(Flag.OUTSIDE_CRS) == 0)
-        listed = self.keep(self.points, is_placed, "position")
+        listed = self._keep(self.points, is_placed, "position")
         if self.options.points is None:
             readings, named = survey.readings, set(table.name)
             readings.index()
@@ -156,7 +155,7 @@ class Delivery:
         self.tell(to_wgs84.words)
         lat, lon = to_wgs84(lat, lon)
         reached = np.isfinite(lat)
-        return self.keep(listed, reached, "position on WGS 84"), lat[reached], lon[reached], to_wgs84.moves
+        return self._keep(listed, reached, "position on WGS 84"), lat[reached], lon[reached], to_wgs84.moves
 
     def heights(self, listed: Listed) -> Array:
         """In metres, and all of one kind: the one asked for, or else the one that more points have."""

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 ENCODING = "cp1252"  # that of DXF 2004; many readers miss that later versions are UTF-8
 
 _UNIT_CODES = {"metres": 6, "feet": 2, "us-feet": 21}
-_COLOURS = (7, 3, 4, 6, 30, 5, 94, 14, 214, 34)
+_COLOURS = (7, 92, 150, 6, 30, 132, 191, 52, 231, 33)  # legible on a black screen and on paper
 _RED = 1
 _CROSS = 3
 _NOT_IN_A_LAYER = re.compile(r'[<>/\\":;?*|=,`^]')
@@ -35,27 +35,26 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
     if flat or not has_height.any():
         flat = True
         delivery.tell("The drawing is flat: Z is not a height.")
-    else:  # a DXF point cannot be without a Z
-        listed, heights = (
-            delivery.keep(listed, has_height, "height (the format dxf-flat has them)"),
-            heights[has_height],
-        )
+    else:  # a DXF point cannot be without a Z, and leaving it out could lose a boundary's corner
+        delivery.tell_of(listed.names(~has_height), "with no height, drawn at Z = 0 on layers that end in -2D")
     east, north = listed.table.numbers["east"], listed.table.numbers["north"]
     sheet = _Sheet(east, north, _UNIT_CODES.get(delivery.grid_unit or "", 0))
     for values, height in zip(listed.attributes(rounded=False), with_none(heights), strict=True):
         layer, role = values["code"] or values["role"].upper(), values["role"]
-        layer = sheet.layer(f"DESIGN-{layer}" if role == "design" and values["code"] else layer)
+        layer = f"DESIGN-{layer}" if role == "design" and values["code"] else layer
+        layer = sheet.layer(f"{layer}-2D" if height is None and not flat else layer)
         x, y, z = values["east"], values["north"], 0.0 if flat or height is None else round(height, 4)
         sheet.space.add_point((x, y, z), dxfattribs={"layer": layer})
         labels = {"NAME": values["name"], "HEIGHT": height if height is None else f"{height:z.3f}"}
-        for row, (kind, text) in enumerate((labels | {"FLAGS": values["flags"]}).items()):
+        top = -2 if role == "design" else 0  # clear of the labels of the point that is staked on it
+        for row, (kind, text) in enumerate((labels | {"FLAGS": values["flags"]}).items(), top):
             if text:
                 place = x + 0.8 * sheet.size, y + (0.2 - 1.4 * row) * sheet.size, z
                 sheet.write(
                     text, place, sheet.layer(f"{layer}-{kind}", _RED if kind == "FLAGS" else sheet.colour(layer))
                 )
     for row, note in enumerate(delivery.description(), 5):
-        place = east.min(), north.min() - 1.6 * row * sheet.size, 0.0 if flat else heights.min()
+        place = east.min(), north.min() - 1.6 * row * sheet.size, 0.0 if flat else np.nanmin(heights)
         sheet.write(note, place, sheet.layer("NOTES", 7))
     text = io.StringIO()
     sheet.drawing.write(text)

@@ -86,7 +86,7 @@ class _Book:
     def parts(self) -> Iterator[str]:
         yield self._about()
         yield from plan_figure(self._delivery, self._reports.setups, self._reports.traverses)
-        yield from (element("p", advice) for advice in self._reports.status["advice"])
+        yield from (element("p", advice.replace("`", "")) for advice in self._reports.status["advice"])
         sections = {
             "Points": self._points(),
             "Setups and readings": self._setups(),
@@ -164,7 +164,9 @@ class _Book:
         for setup in setups:
             yield element("h3", f"Setup {setup['number']} on {setup['station']}")
             yield self._setup_facts(setup)
-            yield from (element("p", element("strong", problem["message"])) for problem in setup["problems"])
+            yield from (
+                element("p", element("strong", problem["message"].replace("`", ""))) for problem in setup["problems"]
+            )
             yield from self._readings(start, setup["shots"])
             start += setup["shots"]
 
@@ -191,10 +193,10 @@ class _Book:
         heights_differ = len({row.get("instrument_height") for row in rows}) > 1
         columns: list[Column] = [
             (">Shot", _cell("shot")),
-            (">Stored", _cell("shot", lambda shot: _when(float(times[shot - 1]), "%Y-%m-%d %H:%M"))),
+            ("Stored", _cell("shot", lambda shot: _when(float(times[shot - 1]), "%Y-%m-%d %H:%M"))),
             ("Name", _cell("name")),
             ("Code", _cell("code")),
-            (">Horizontal", _cell("hz", self._angle)),
+            (">Horizontal circle", _cell("hz", self._angle)),
             (">Zenith", _cell("zenith", self._angle)),
             (">Slope distance", _cell("slope_distance", self._length)),
             (">Target height", _cell("target_height", self._length)),
@@ -235,10 +237,7 @@ class _Book:
 
     def _traverses(self) -> Iterator[str]:
         if self._reports.traverses:
-            yield element(
-                "p",
-                "Measured less known, unadjusted. Linear is what remains once angular is spread.",
-            )
+            yield element("p", "Measured less known. The linear misclosure is taken after spreading the angular one.")
         columns: list[Column] = [
             ("Stations", _cell("stations", " – ".join)),
             (">Length", _cell("length", self._length)),
@@ -268,10 +267,10 @@ class _Book:
         yield _table(columns, self._reports.staked)
 
     def _corrections(self) -> Iterator[str]:
-        yield element("p", "Every entry of the operator's, in order. Values are in metres and degrees.")
+        yield element("p", "Every entry that the operator made, in order. Values are in metres and degrees.")
         columns: list[Column] = [
             (">Entry", _cell("entry")),
-            (">Time", _cell("time", _when)),
+            ("Time", _cell("time", _when)),
             ("Change", _cell("summary")),
             ("Reason", _cell("reason")),
             ("Later", lambda row: element("strong", "undone") if row["undone"] else ""),

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from collector.notation import printable
 
 _STYLE = """
-@page { size: A4 %s; margin: 14mm 12mm; @bottom-right { content: counter(page) " / " counter(pages); font: 8pt sans-serif } }
+@page { size: A4 %s; margin: 14mm 12mm; @bottom-left { content: "%s"; font: 8pt sans-serif }
+  @bottom-right { content: counter(page) " / " counter(pages); font: 8pt sans-serif } }
 body { font: 10pt/1.4 system-ui, "Segoe UI", "Liberation Sans", Arial, sans-serif; color: #111; background: #fff;
   max-width: %dmm; margin: 0 auto; overflow-wrap: break-word }
 @media screen { body { padding: 8mm 4mm } .rows { overflow-x: auto } }
@@ -15,7 +16,7 @@ h2 { font-size: 13pt; margin: 7mm 0 2mm; border-bottom: 1.5px solid }
 h3 { font-size: 11pt; margin: 5mm 0 1mm }
 h1, h2, h3, dl { break-after: avoid }
 p { margin: 1.5mm 0 }
-dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 0 5mm; margin: 1.5mm 0; break-inside: avoid }
+dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: 0 5mm; margin: 1.5mm 0 }
 dt { color: #555 }
 dd { margin: 0 }
 table { border-collapse: collapse; width: 100%%; margin: 2mm 0; font-size: 8pt; font-variant-numeric: tabular-nums }
@@ -25,12 +26,12 @@ td { max-width: 110mm }
 .n + :not(.n) { padding-left: 5mm }
 .n { text-align: right }
 td.n { white-space: nowrap }
-tr, figure { break-inside: avoid }
+dl, tr, figure { break-inside: avoid }
 figure { margin: 2mm 0 }
 figcaption { font-size: 8pt; color: #555 }
 svg { display: block; width: 100%%; height: auto }
 strong { color: #a01010 }
-"""  # noqa: E501
+"""
 
 
 class Markup(str):
@@ -67,7 +68,8 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Markup:
 
 def page(title: str, body: Iterable[str], *, language: str = "en", landscape: bool = False) -> Iterator[str]:
     """The whole document, a piece at a time, with the title as its first heading. Write it as UTF-8."""
-    style = _STYLE % (("landscape", 273) if landscape else ("portrait", 186))
+    foot = "".join(f"\\{ord(letter):06x}" for letter in printable(title))  # so that a loose sheet says whose it is
+    style = _STYLE % (("landscape", foot, 273) if landscape else ("portrait", foot, 186))
     yield (
         f'<!DOCTYPE html>\n<html lang="{escaped(language)}"><head><meta charset="utf-8">\n'
         """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">\n"""

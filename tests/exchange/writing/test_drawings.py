@@ -1,5 +1,6 @@
 import json
 import sys
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import ezdxf
@@ -21,6 +22,7 @@ from tests.support.exports import (
     refusal,
     traverse_job,
 )
+from tests.support.lists import read
 
 TRUTH = {row["name"]: row for row in csv_rows((SCENES / "traverse.csv").read_text())}
 MILLIMETRE = 9e-9  # in degrees
@@ -77,13 +79,13 @@ def test_a_kml_balloon_shows_markup_as_text(tmp_path):
 
 
 @pytest.mark.parametrize("ending", ENDINGS)
-def test_what_has_no_position_or_height_is_told_and_never_zero(tmp_path, ending):
+def test_what_has_no_position_or_height_is_told(tmp_path, ending):
     unplaced = b"*110001+000000000000LOST 21.322+0000000010000000 22.322+0000000010000000 31..00+0000000000050000 \r\n"
     job = job_of(tmp_path, [grid_point("HIGH", h=100), grid_point("FLAT", 5)], stream=unplaced, geoid=12)
     path, told = export(job, f"a.{ending}")
     assert "left out, shot but not placed: LOST" in told
     sizes = {name: len(place) for name, place in places(path).items()}
-    assert sizes == {"dxf": {"HIGH": 3}, "gpkg": {"HIGH": 2, "FLAT": 2}}.get(ending, {"HIGH": 3, "FLAT": 2})
+    assert sizes == {"dxf": {"HIGH": 3, "FLAT": 3}, "gpkg": {"HIGH": 2, "FLAT": 2}}.get(ending, {"HIGH": 3, "FLAT": 2})
     assert ending in ("geojson", "kml") or "FLAT" in told
 
 
@@ -106,6 +108,25 @@ def test_a_flat_drawing_has_every_point_on_its_codes_layer(tmp_path):
     assert layers == ["Fence", "Fence", "a_b", "CONTROL", "U+03A9", "DESIGN-FENCE"]
     assert {point.dxf.location.z for point in drawing.query("POINT")} == {0}
     assert [text.dxf.text for text in drawing.query("TEXT[layer ? '.*HEIGHT']")] == ["88.500"]
+
+
+def test_a_point_with_no_height_is_drawn_apart_and_comes_back_with_none(tmp_path):
+    peg = {"east": 985_000, "north": 200_000, "code": "PEG"}
+    points = [peg | {"name": "A", "elevation": 1200}, peg | {"name": "B", "east": 985_010}]
+    path, _ = export(job_of(tmp_path, points, "EPSG:2263"), "a.dxf")
+    assert [(point["layer"], point["place"][2]) for point in drawn_points(path)] == [("PEG", 3937), ("PEG-2D", 0)]
+    back = read(path.read_bytes(), {"crs": "EPSG:2263"}, height="elevation").points
+    assert [(p.name, p.role, p.elevation) for p in back] == [
+        ("A", None, pytest.approx(1200, abs=1e-4)),
+        ("B", None, None),
+    ]
+
+
+def test_the_labels_of_a_stake_and_its_design_do_not_overlap(tmp_path):
+    points = [grid_point("D", h=1, role="design"), grid_point("S", h=1)]
+    labels = ezdxf.readfile(export(job_of(tmp_path, points), "a.dxf")[0]).query("TEXT[layer != 'NOTES']")
+    rows = sorted(label.dxf.insert.y for label in labels)
+    assert len(rows) == 4 and all(upper - lower > labels[0].dxf.height for lower, upper in pairwise(rows))
 
 
 def test_a_cad_reader_finds_no_codes_in_the_labels(tmp_path):
