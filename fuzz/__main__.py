@@ -1,8 +1,10 @@
 """`python -m fuzz SECONDS [NAME...]`: each fuzzer in turn, for that long. Findings are kept under build/fuzz."""
 
+import io
 import multiprocessing
 import re
 import sys
+from contextlib import redirect_stderr
 from pathlib import Path
 
 import atheris
@@ -45,5 +47,8 @@ def main(seconds: str, *names: str) -> int:
 
 if __name__ == "__main__":
     # For the whole run, since some readers are imported when a file first needs them.
-    with atheris.instrument_imports(include=["collector", "drivers"], enable_loader_override=False):
+    with (
+        atheris.instrument_imports(include=["collector", "drivers"], enable_loader_override=False),
+        redirect_stderr(io.StringIO()),  # atheris names every module there
+    ):
         sys.exit(main(*sys.argv[1:]))
