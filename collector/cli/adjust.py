@@ -9,7 +9,7 @@ import click
 from collector.cli.adjust_sheet import adjustment_sheet
 from collector.cli.client import for_job
 from collector.cli.options import reason_option
-from collector.cli.sheets import need_ending, output_option, save, show
+from collector.cli.sheets import output_option, report_option, save, show
 from collector.cli.wording import effect_text
 from collector.errors import UserError
 
@@ -21,7 +21,7 @@ from collector.errors import UserError
 @reason_option
 @click.option("--all-residuals", is_flag=True, help="In the table. Default: the largest ten.")
 @output_option
-@click.option("--to", type=click.Path(path_type=Path), help="A printable report (.html), or the plan alone (.svg).")
+@report_option
 def command(
     file: Path, apply: bool, force: bool, reason: str | None, all_residuals: bool, output: str, to: Path | None
 ) -> None:
@@ -37,8 +37,6 @@ def command(
     from collector.job.journal import Journal, is_job
     from collector.survey.least_squares.network import Unsolvable
 
-    if to:
-        need_ending(to, ".html", ".htm", ".svg")
     done, unit = None, 1.0
     if file.suffix.lower() == ".job" or is_job(file):
         with closing(Engine(Journal(file))) as engine:

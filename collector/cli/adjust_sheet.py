@@ -2,21 +2,18 @@
 
 from collections.abc import Callable
 
-from collector.cli.sheets import Section, Sheet
+from collector.cli.sheets import Section, Sheet, millimetres, place_groups, system_words
 from collector.cli.tables import Column, Json, number, text
-from collector.notation import counted, format_latitude, format_longitude, listed
+from collector.notation import counted, listed
 
 SHOWN_RESIDUALS = 10
 
+_AXES = "Major and minor: 95 % semi-axes."
 _VERDICTS = {
     "passed": "passed",
     "too large": "FAILED: there is a blunder, or the stated accuracy is too good",
     "too small": "the readings fit better than their stated accuracy",
 }
-
-
-def millimetres(key: str, sign: str = "") -> Callable[[Json], str]:
-    return lambda row: f"{row[key] * 1000:{sign}z.1f}" if key in row else ""
 
 
 def _in_its_unit(key: str, sign: str = "") -> Callable[[Json], str]:
@@ -26,25 +23,14 @@ def _in_its_unit(key: str, sign: str = "") -> Callable[[Json], str]:
     return cell
 
 
-def _degrees(key: str, spell: Callable[[float], str]) -> Callable[[Json], str]:
-    return lambda row: spell(row[key]) if key in row and "east" not in row else ""
-
-
-_COORDINATES: list[Column] = [
-    ("Name", text("name")),
-    ("Role", text("role")),
-    (">Latitude", _degrees("lat", format_latitude)),
-    (">Longitude", _degrees("lon", format_longitude)),
-    *((f">{title}", number(title.lower(), 4)) for title in ("East", "North", "Elevation", "h")),
-]
 _PRECISION: list[Column] = [
     ("Name", text("name")),
     *((f">σ {axis}", millimetres(f"sigma_{axis}")) for axis in ("east", "north", "up")),
     (">Major", millimetres("semi_major_95")),
     (">Minor", millimetres("semi_minor_95")),
     (">Azimuth", lambda row: f"{row['ellipse_azimuth']:.0f}°" if "ellipse_azimuth" in row else ""),
-    *((f">Moved {axis}", millimetres(f"shift_{axis}", "+")) for axis in ("east", "north", "up")),
 ]
+_SHIFTS: list[Column] = [(f">Moved {axis}", millimetres(f"shift_{axis}", "+")) for axis in ("east", "north", "up")]
 _RESIDUALS: list[Column] = [
     (">Line", text("line")),
     (">Setup", text("setup")),
@@ -54,8 +40,8 @@ _RESIDUALS: list[Column] = [
     ("Reading", lambda row: row["kind"].replace("_", " ")),
     (">Residual", _in_its_unit("residual", "+")),
     (">σ", _in_its_unit("sigma")),
-    (">Standardised", lambda row: f"{row['standardised']:+z.1f}" if "standardised" in row else "unchecked"),
-    (">Redundancy", number("redundancy", 2)),
+    (">w", lambda row: f"{row['standardised']:+z.1f}" if "standardised" in row else "unchecked"),
+    (">r", number("redundancy", 2)),
 ]
 
 
@@ -68,10 +54,14 @@ def adjustment_sheet(name: str, report: Json, *, all_residuals: bool) -> Sheet:
         residuals = sorted(checked, key=lambda row: -abs(row["standardised"]))[:SHOWN_RESIDUALS]
         title = "Largest residuals"
     scaling = "scaled by the variance factor" if report["sigmas_are_scaled"] else "from the stated accuracy"
+    geodetic, grid = place_groups(4)
+    names: list[Column] = [("Name", text("name")), ("Role", text("role"))]
+    coordinates = [*grid, geodetic[-1]] if any("east" in p for p in points) else [*geodetic, grid[-1]]
+    key = "A residual is the reading less its adjusted value; w is that standardised, and r the redundancy."
     sections = [
-        Section("Coordinates", _COORDINATES, points),
-        Section("Precision, in mm", _PRECISION, moving, f"Sigmas are {scaling}. Major and minor: 95 % semi-axes."),
-        Section(title, _RESIDUALS, residuals, "A residual is the reading less its adjusted value."),
+        Section("Coordinates", [names, coordinates], points),
+        Section("Precision, in mm", [_PRECISION, _SHIFTS], moving, [f"Sigmas are {scaling}. {_AXES}"]),
+        Section(title, [_RESIDUALS], residuals, [key]),
     ]
     return Sheet(f"Adjustment of {name}", _facts(report, len(points)), sections, report["notes"])
 
@@ -80,7 +70,7 @@ def _facts(report: Json, points: int) -> list[tuple[str, str]]:
     observations = report["observations"]
     size = f"{counted(points, 'point')}, {counted(len(observations), 'observation')}"
     facts = [("Network", f"{size}, {report['degrees_of_freedom']:,} to spare")]
-    facts += [("System", report["crs"])] if "crs" in report else []
+    facts += [("System", system_words(report["crs"]))] if "crs" in report else []
     if test := report.get("test"):
         limits = f"95 % limits {test['lower']:.2f} to {test['upper']:.2f}"
         facts.append(("Variance factor", f"{report['variance_factor']:.3f} ({limits}): {_VERDICTS[test['result']]}"))

@@ -8,7 +8,7 @@ import click
 from collector.cli.lists import Answers
 from collector.cli.parcel_options import cut_options, division_spec, open_file, parcel_options, units_of
 from collector.cli.parcel_sheets import METHODS, planes_sheet, shots_sheet
-from collector.cli.sheets import output_option, save, show
+from collector.cli.sheets import output_option, report_option, save, show
 
 if TYPE_CHECKING:
     from collector.engine.parcel_source import JobCopy
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 @parcel_options
 @cut_options
 @output_option
-@click.option("--to", type=click.Path(path_type=Path), help="A printable report (.html), or its figure alone (.svg).")
+@report_option
 def command(
     file: Path,
     points: str | None,
@@ -40,25 +40,25 @@ def command(
 
     source, is_cut = open_file(file, config, crs, answers), any(cut.values())
     if source.is_stored and points is None and not is_cut:
-        _compare_shots(source, output, to)
+        _compare_shots(file.name, source, output, to)
         return
     parcel = source.parcel(points, mean_height)
     division = source.divide(parcel, division_spec(parcel.names, cut)) if is_cut else None
     report = parcel_comparison(source, parcel, division)
-    sheet = planes_sheet(report, units_of(source))
+    sheet = planes_sheet(file.name, report, units_of(source))
     if to:
         save(to, sheet, (division_plan(division) if division else parcel_plan(parcel)).svg)
     show(sheet, report, report["methods"], output)
 
 
-def _compare_shots(source: "JobCopy", output: str, to: Path | None) -> None:
+def _compare_shots(name: str, source: "JobCopy", output: str, to: Path | None) -> None:
     import numpy as np
 
     from collector.engine.parcel_reports import shot_comparison
     from collector.exchange.writing.miss_plot import miss_plot
 
     report = shot_comparison(source)
-    sheet = shots_sheet(report, units_of(source))
+    sheet = shots_sheet(name, report, units_of(source))
     if to:
         columns = {key: np.array([row.get(key) for row in report["shots"]], float) for key in report["largest"]}
         distances, tolerance = columns.pop("distance"), source.state.settings.tolerances.horizontal

@@ -11,7 +11,7 @@ from collector.cli.lists import Answers
 from collector.cli.options import reason_option
 from collector.cli.parcel_options import cut_options, division_spec, open_file, parcel_options, units_of
 from collector.cli.parcel_sheets import division_sheet
-from collector.cli.sheets import output_option, save, show
+from collector.cli.sheets import output_option, report_option, save, show
 from collector.notation import listed, printable
 
 
@@ -23,7 +23,7 @@ from collector.notation import listed, printable
 @click.option("--dry-run", is_flag=True, help="Put nothing into the job.")
 @reason_option
 @output_option
-@click.option("--to", type=click.Path(path_type=Path), help="A printable report (.html), or the plan alone (.svg).")
+@report_option
 def command(
     file: Path,
     points: str | None,
@@ -49,7 +49,7 @@ def command(
     parcel = source.parcel(points, mean_height)
     division = source.divide(parcel, division_spec(parcel.names, cut))
     report = division_report(source, division)
-    sheet = division_sheet(report, units_of(source))
+    sheet = division_sheet(file.name, report, units_of(source))
     if to:
         save(to, sheet, division_plan(division).svg)
     outcome = "Nothing is stored" + ("." if dry_run else ": --job puts the new vertices into a job, to stake.")
@@ -57,7 +57,7 @@ def command(
         action = source.as_action(division, (reason or "")[:1000])
         with closing(for_job(job or file)) as client:
             report["entry"] = client.call("POST", "divisions", action.given())["effect"]["entry"]
-        names = listed([point.name for point in action.points]) or "none, since the lines join old vertices"
-        outcome = f"Entry {report['entry']} of the job. Points to stake: {names}."
+        names = printable(listed([point.name for point in action.points])) or "none, since the lines join old vertices"
+        outcome = f"Entry {report['entry']} of the job. Points to stake: {names}.\n`collector edit undo` takes it back."
     show(sheet, report, report["points"], output)
-    click.echo(printable(outcome), err=True)
+    click.echo(outcome, err=True)

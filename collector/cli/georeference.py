@@ -6,14 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from collector.cli.adjust_sheet import millimetres
 from collector.cli.client import for_job
+from collector.cli.georeference_sheet import georeference_sheet
 from collector.cli.lists import Answers, list_options, read_list
 from collector.cli.options import reason_option
-from collector.cli.sheets import Section, Sheet, need_ending, output_option, save, show, write
-from collector.cli.tables import POSITION_COLUMNS, Column, Json, text
+from collector.cli.sheets import file_option, keep_inputs, output_option, save, show, write
 from collector.errors import Question, UserError
-from collector.notation import format_dms, format_latitude, format_longitude
 
 if TYPE_CHECKING:
     from collector.engine.georeferencing import Georeferenced, GivenAzimuth, Request
@@ -27,12 +25,6 @@ _REMEDIES = {
     "azimuth": "Check the azimuth, and whether it is geodetic or grid.",
     "misfit": "Check the points, or give a wider --tolerance.",
 }
-_RESIDUALS: list[Column] = [
-    ("Name", text("name")),
-    *((f">{axis.title()}", millimetres(axis, "+")) for axis in ("east", "north", "up")),
-    (">Miss", millimetres("distance")),
-    ("Weight", lambda row: "" if row["used"] else "left out"),
-]
 
 
 @click.command("georeference")
@@ -52,7 +44,7 @@ _RESIDUALS: list[Column] = [
 @click.option("--apply", is_flag=True, help="Put the job on the Earth. `collector edit undo` takes it back.")
 @reason_option
 @output_option
-@click.option("--to", type=click.Path(path_type=Path), help="The points (.csv), a report (.html) or the plan (.svg).")
+@file_option("--to", "The points (.csv), a report (.html) or the plan (.svg).", ".csv", ".html", ".htm", ".svg")
 @list_options
 def command(
     file: Path, apply: bool, reason: str | None, output: str, to: Path | None, answers: Answers, **options: Any
@@ -64,17 +56,14 @@ def command(
     """
     from collector.job.journal import is_job
 
-    if to:
-        need_ending(to, ".csv", ".html", ".htm", ".svg")
-        if any(path and to.resolve() == path.resolve() for path in (file, options["known"])):
-            raise UserError(f"cannot write {to}: it is one of the lists that are read. Choose another name.")
+    keep_inputs(to, file, options["known"])
     is_stored = file.suffix.lower() == ".job" or is_job(file)
     if not is_stored and apply:
         raise click.UsageError("--apply is for a job: write a list's points with --to or --format csv.")
     if is_stored and (options["swap_axes"] or options["origin"]):
         raise click.UsageError("--swap-axes and --origin are for a list: a job's readings settle both.")
     report, state, action = (_of_job if is_stored else _of_list)(file, answers, options)
-    sheet = _sheet(file.name, report)
+    sheet = georeference_sheet(file.name, report)
     if to and state and to.suffix.lower() == ".csv":
         from collector.exchange.csv_rows import csv_header, csv_lines
 
@@ -89,8 +78,7 @@ def command(
             body = action.given() | {"reason": reason or ""}
             report["entry"] = client.call("POST", "georeference", body)["effect"]["entry"]
         outcome = f"Entry {report['entry']}: the job is in {report['crs']}. Its job file can stay as it is."
-    if state or output != "csv":
-        show(sheet if state else sheet._replace(warnings=report["notes"]), report, report.get("points", ()), output)
+    show(sheet if state else sheet._replace(warnings=report["notes"]), report, report.get("points", ()), output)
     if state is None:
         problems = (f"{problem['message']} {_REMEDIES[problem['kind']]}" for problem in report["problems"])
         raise UserError(f"{file}: the points do not fit, so nothing is placed. {' '.join(problems)}")
@@ -163,28 +151,3 @@ def _known(path: Path, settings: "Settings", answers: Answers | None) -> list["P
             raise
         remedy = "Name its columns in a header, such as name,lat,lon,h or name,east,north,elevation."
         raise UserError(f"{question.asked} {remedy}") from question
-
-
-def _sheet(name: str, report: Json) -> Sheet:
-    anchor = report["anchor"]
-    place = f"{format_latitude(anchor['lat'])} {format_longitude(anchor['lon'])}"
-    facts = [
-        ("System", report["crs"]),
-        ("Shift", f"east {anchor['east']:.3f}, north {anchor['north']:.3f} of the survey is at {place}"),
-        ("Rotation", f"the survey's north has geodetic azimuth {format_dms(report['rotation'] % 360, 1)} there"),
-    ]
-    if "height_shift" in report:
-        facts.append(("Heights", f"{report['heights']} is the survey's elevation {report['height_shift']:+z.3f} m"))
-    if "scale" in report:
-        use = "applied" if report["scale_applied"] else "a check, not applied"
-        facts.append(("Scale", f"{report['scale']:.7f} ({report['scale_ppm']:+z,.1f} ppm): {use}"))
-    facts += [("Solution", report["solution"])] if "solution" in report else []
-    facts.append(("Fit", f"{report['rms']:.3f} m rms: {'within tolerance' if report['passed'] else 'FAILED'}"))
-    sections = [
-        Section("Residuals, in mm", _RESIDUALS, report["residuals"], "The placed survey less the known point."),
-        Section(
-            "Points", [*POSITION_COLUMNS[1:3], *POSITION_COLUMNS[4:10], POSITION_COLUMNS[-1]], report.get("points", ())
-        ),
-    ]
-    warnings = [*(problem["message"] for problem in report["problems"]), *report["notes"]]
-    return Sheet(f"Georeference of {name}", facts, sections, warnings)

@@ -7,7 +7,7 @@ import click
 from collector.cli.lists import Answers
 from collector.cli.parcel_options import open_file, parcel_options, units_of
 from collector.cli.parcel_sheets import parcel_sheet
-from collector.cli.sheets import need_ending, output_option, save, show, write
+from collector.cli.sheets import file_option, keep_inputs, output_option, report_option, save, show, write
 from collector.errors import UserError
 from collector.notation import counted
 
@@ -20,9 +20,9 @@ FILE = click.Path(path_type=Path, dir_okay=False)
 @click.option("--details", type=FILE, help="YAML: the owner, and each vertex's code, method and neighbour.")
 @click.option("--sides", type=FILE, help="SIGEF's download of the sides: boundaries and neighbours.")
 @output_option
-@click.option("--to", type=FILE, help="A printable report (.html), or the plan alone (.svg).")
-@click.option("--sigef-rows", type=FILE, help="Rows to paste into SIGEF's spreadsheet (.tsv).")
-@click.option("--memorial", type=FILE, help="A draft memorial descritivo, in Portuguese (.html).")
+@report_option
+@file_option("--sigef-rows", "Rows to paste into SIGEF's spreadsheet (.tsv).", ".tsv")
+@file_option("--memorial", "A draft memorial descritivo, in Portuguese (.html).", ".html", ".htm")
 @click.option("--strict", is_flag=True, help="Fail if a vertex does not meet INCRA's rules.")
 def command(
     file: Path,
@@ -52,18 +52,17 @@ def command(
     from collector.exchange.parcels.drawing import parcel_plan
     from collector.survey.parcels.parcel import measure
 
+    keep_inputs(sigef_rows, file, sides)
     source = open_file(file, config, crs, answers)
     rings = source.ring_vertices(points)
     rings = with_sides(sides, rings) if sides else rings
     said, rings = read_details(details, rings) if details else (Details(), rings)
     parcel = measure(source.state.survey.control.grid, rings[0], rings[1:], height=mean_height, closed=not is_open)
     report = parcel_report(source, parcel)
-    sheet = parcel_sheet(report, units_of(source))
+    sheet = parcel_sheet(file.name, report, units_of(source))
     if sigef_rows:
-        need_ending(sigef_rows, ".tsv")
         write(sigef_rows, rows.sigef_rows(parcel), "utf-8-sig")
     if memorial:
-        need_ending(memorial, ".html", ".htm")
         write(memorial, memorials.memorial(parcel, said, source.solution))
     if to:
         save(to, sheet, parcel_plan(parcel).svg)

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from collector.cli.sheets import Section, Sheet
-from collector.cli.tables import POSITION_COLUMNS, Column, number, text
+from collector.cli.sheets import Section, Sheet, place_groups, system_words
+from collector.cli.tables import Column, number, text
 from collector.cli.wording import Json, Units
 from collector.notation import METRES_PER, format_latitude, format_longitude, listed
 
@@ -15,8 +15,7 @@ METHODS = {
 }
 SQUARE_FEET_PER_ACRE = 43_560
 
-_PLACE = [column for column in POSITION_COLUMNS if column[0][1:] in ("Latitude", "Longitude", "h", "East", "North")]
-_PLACE.append((">Elevation", number("elevation")))
+_NAME: list[Column] = [("Name", text("name"))]
 
 
 def _area(area: float, units: Units) -> str:
@@ -35,20 +34,19 @@ def _facts(report: Json, units: Units) -> list[tuple[str, str]]:
     if origin := report.get("origin"):
         place = f"{format_latitude(origin['lat'])} {format_longitude(origin['lon'])}, {units.length(origin['height'])}"
         facts.append(("Local system at", place))
-    return [*facts, ("Coordinates", f"{report.get('crs', 'site')}, {report['solution']} positions")]
+    system = system_words(report["crs"]) if "crs" in report else "site"
+    return [*facts, ("Coordinates", f"{system}, {report['solution']} positions")]
 
 
 def _sides(title: str, rows: list[Json], report: Json, units: Units) -> Section:
     north = ">Geodetic azimuth" if report["system"] == "local_geodetic" else ">Bearing"
     columns: list[Column] = [("From", text("from")), ("To", text("to")), (">Length", _length("length", units))]
-    return Section(title, [*columns, (north, lambda row: units.angle(row["azimuth"]))], rows)
+    return Section(title, [[*columns, (north, lambda row: units.angle(row["azimuth"]))]], rows)
 
 
-def parcel_sheet(report: Json, units: Units) -> Sheet:
-    vertex_columns: list[Column] = [
-        ("Name", text("name")),
+def parcel_sheet(name: str, report: Json, units: Units) -> Sheet:
+    particulars: list[Column] = [
         ("Vertex code", text("code")),
-        *_PLACE,
         (">Precision", number("precision")),
         (">Limit", lambda row: number("precision_limit", 2)(row) if "precision" in row else ""),
         ("Method", text("method")),
@@ -58,62 +56,61 @@ def parcel_sheet(report: Json, units: Units) -> Sheet:
     for count, ring in enumerate([report, *report.get("inner_rings", ())]):
         which = f" of inner ring {count}, {_area(ring['area'], units)}" if count else ""
         sections.append(_sides(f"Sides{which}", ring["sides"], report, units))
-        sections.append(Section(f"Vertices{which}", vertex_columns, ring["vertices"]))
+        sections.append(Section(f"Vertices{which}", [_NAME, *place_groups(), particulars], ring["vertices"]))
     facts, by_message = _facts(report, units), dict[str, list[str]]()
     if "findings" in report:
         for finding in report["findings"]:
             by_message.setdefault(finding["message"], []).append(finding["vertex"])
-        verdict = "NOT MET, as listed below" if by_message else "codes and precision pass; this is no certification"
+        unmet = listed(list(dict.fromkeys(finding["check"] for finding in report["findings"])))
+        verdict = f"NOT MET: {unmet}" if by_message else "codes and precision pass; this is no certification"
         facts.append(("INCRA's rules", verdict))
-    findings = [{"vertices": listed(names, 4), "message": message} for message, names in by_message.items()]
-    sections.append(Section("INCRA's rules", [("Vertices", text("vertices")), ("Finding", text("message"))], findings))
-    return Sheet("Parcel", facts, sections, report["warnings"])
+    findings = [f"{listed(names, 4)}: {message}." for message, names in by_message.items()]
+    sections.append(Section("INCRA's rules", [], report.get("findings", ()), findings))
+    return Sheet(f"Parcel of {name}", facts, sections, report["warnings"])
 
 
-def division_sheet(report: Json, units: Units) -> Sheet:
+def division_sheet(name: str, report: Json, units: Units) -> Sheet:
     on_earth = report["system"] == "local_geodetic"
     parts: list[Column] = [
         (">Part", text("part")),
         (">Area", lambda row: _area(row["area"], units)),
         (">Alone", lambda row: f"{row['own_area']:,.2f} m²" if on_earth else ""),
         (">Perimeter", _length("perimeter", units)),
-        ("Vertices", lambda row: " and ".join(", ".join(ring) for ring in row["rings"])),
     ]
     points: list[Column] = [
-        ("Name", text("name")),
         (">Along its side", lambda row: f"{units.length(row['distance'])} from {row['from']}"),
         (">", lambda row: f"{units.length(row['remaining'])} from {row['to']}"),
-        *(column for column in _PLACE if column[0] not in (">h", ">Elevation")),
     ]
-    alone = "Alone: as a parcel of its own, with its own origin and mean height." * on_earth
+    notes = ["Alone: as a parcel of its own, with its own origin and mean height."] * on_earth
+    notes += [f"Part {part['part']}: {'; and '.join(map(', '.join, part['rings']))}." for part in report["parts"]]
     sections = [
-        Section("Parts", parts, report["parts"], alone),
+        Section("Parts", [parts], report["parts"], notes),
         _sides("Dividing lines", report["lines"], report, units),
-        Section("New vertices", points, report["points"]),
+        Section("New vertices", [_NAME, *place_groups(heights=False), points], report["points"]),
     ]
-    return Sheet("Division", _facts(report, units), sections, report["warnings"])
+    return Sheet(f"Division of {name}", _facts(report, units), sections, report["warnings"])
 
 
 def _millimetres(key: str) -> Callable[[Json], str]:
     return lambda row: f"{row[key] * 1000:,.2f} mm" if key in row else ""
 
 
-def shots_sheet(report: Json, units: Units) -> Sheet:
-    methods = {key: name for key, name in METHODS.items() if key in report["largest"]}
-    facts = [(name, f"misses by up to {_millimetres(key)(report['largest'])}") for key, name in methods.items()]
+def shots_sheet(name: str, report: Json, units: Units) -> Sheet:
+    methods = {key: title for key, title in METHODS.items() if key in report["largest"]}
+    facts = [(title, f"misses by up to {_millimetres(key)(report['largest'])}") for key, title in methods.items()]
     columns: list[Column] = [
         (">Shot", text("shot")),
         ("Name", text("name")),
         ("Station", text("station")),
         (">Distance", _length("distance", units)),
-        *((f">{name}", _millimetres(key)) for key, name in methods.items()),
+        *((f">{title}", _millimetres(key)) for key, title in methods.items()),
     ]
     note = "Corrected: for height, scale factor and arc to chord. Uncorrected: ground distances on the grid."
-    section = Section("Horizontal miss from the orthogonal transform", columns, report["shots"], note)
-    return Sheet("Methods compared", [*facts, *_facts(report, units)], [section], report["warnings"])
+    section = Section("Horizontal miss from the orthogonal transform", [columns], report["shots"], [note])
+    return Sheet(f"Methods compared on {name}", [*facts, *_facts(report, units)], [section], report["warnings"])
 
 
-def planes_sheet(report: Json, units: Units) -> Sheet:
+def planes_sheet(name: str, report: Json, units: Units) -> Sheet:
     method: Column = ("Method", lambda row: METHODS[row["method"]])
     whole: list[Column] = [
         method,
@@ -121,15 +118,17 @@ def planes_sheet(report: Json, units: Units) -> Sheet:
         (">Difference", lambda row: f"{row['area_difference']:+z,.2f} m²"),
         (">Perimeter", _length("perimeter", units)),
     ]
-    divided: list[Column] = [
-        method,
-        (">New vertices move", _millimetres("largest_shift")),
-        ("True areas of the parts, m²", lambda row: row.get("problem") or "  ".join(f"{a:,.2f}" for a in row["parts"])),
+    divided = [row for row in report["methods"] if row.keys() & {"parts", "problem"}]
+    parts = [
+        f"{METHODS[row['method']]}: {row.get('problem') or '; '.join(f'{area:,.2f}' for area in row['parts'])}"
+        for row in divided
     ]
     note = "Puissant and corrected UTM are raised to the parcel's mean height."
+    shifts: list[Column] = [method, (">New vertices move", _millimetres("largest_shift"))]
     sections = [
-        Section("The parcel in each plane", whole, report["methods"], note),
-        Section("Its division", divided, [row for row in report["methods"] if row.keys() & {"parts", "problem"}]),
+        Section("The parcel in each plane", [whole], report["methods"], [note]),
+        Section("Its division", [shifts], divided),
+        Section("True areas of its parts, in m²", [], divided, parts),
     ]
     facts = [*_facts(report, units), ("UTM zone", report["utm_zone"])]
-    return Sheet("Methods compared", facts, sections, report["warnings"])
+    return Sheet(f"Methods compared on {name}", facts, sections, report["warnings"])

@@ -1,6 +1,6 @@
 """Putting a division into a job, and telling how each stands. The cutting is done before, off the engine's thread."""
 
-from collections.abc import Container
+from collections.abc import Collection, Container
 
 from collector.engine.corrections import Json, correct
 from collector.engine.engine import Engine
@@ -29,6 +29,15 @@ def add(engine: Engine, action: Divide) -> Json:
             raise Conflict(f"the job has {listed(moved)} elsewhere than the division has: divide again, from the job")
 
     return correct(engine, action, check)
+
+
+def rivals(state: JobState, ring: Collection[str]) -> list[str]:
+    """Warnings of the divisions that the job already has of these vertices."""
+    return [
+        f"Entry {entry} has divided this parcel already, and its points stay: to replace it, undo that entry."
+        for entry, action in state.divisions.made.items()
+        if {p.name for p in action.rests_on} ^ {*ring, *(p.name for p in action.points)} <= {action.spec.through}
+    ]
 
 
 def reports(state: JobState) -> list[Json]:

@@ -14,12 +14,12 @@ from collector.errors import NotFound, UserError
 from collector.fields import Degrees, Name, Spec, nearest
 from collector.geodesy.grids import SiteGrid
 from collector.job.actions import ApplyAdjustment, ChangeSettings, Georeference, PutPoints
-from collector.job.divisions import as_point
 from collector.job.state import Done, JobState
 from collector.notation import listed
 from collector.survey.control import Control
 from collector.survey.georeference.fit import Azimuth, Fit, Ties, fit
 from collector.survey.georeference.placement import PlacedSite
+from collector.survey.pins import as_point
 from collector.survey.plan import GridPoint
 from collector.survey.points import find_point
 from collector.survey.position import HeightKind
@@ -204,6 +204,7 @@ def _report(request: Request, found: Fit, notes: list[str], state: JobState | No
             "scale_applied": request.with_scale,
             "rms": math.sqrt(float(np.mean(np.square(misses)))),
             "residuals": residuals,
+            "checked": found.is_checked,
             "passed": not found.problems,
             "problems": [problem._asdict() | {"names": list(problem.names)} for problem in found.problems],
             "notes": notes + found.notes,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from collector.engine import solutions
+from collector.engine import divisions, solutions
 from collector.engine.corrections import Json
 from collector.engine.parcel_source import JobCopy
 from collector.engine.rows import known
@@ -86,7 +86,7 @@ def division_report(source: JobCopy, division: Division) -> Json:
         for number, part in enumerate(division.parts, 1)
     ]
     report: Json = _heading(source, parcel) | {"area": parcel.area, "perimeter": parcel.perimeter}
-    report["warnings"] += division.warnings
+    report["warnings"] += [*division.warnings, *divisions.rivals(source.state, parcel.names)]
     return report | {"parts": parts, "lines": list(map(_side, division.lines)), "points": points}
 
 

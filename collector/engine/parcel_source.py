@@ -18,7 +18,6 @@ from collector.exchange.job_file import read_job_file
 from collector.exchange.parcels import sigef_download
 from collector.exchange.reading import ListOptions, Reading, Source, read_list
 from collector.job import actions
-from collector.job.divisions import as_point
 from collector.job.journal import Journal
 from collector.job.state import JobState
 from collector.notation import expand_names, listed
@@ -28,6 +27,7 @@ from collector.survey.parcels.division import Division, divide
 from collector.survey.parcels.parcel import Parcel, measure
 from collector.survey.parcels.request import DivisionSpec
 from collector.survey.parcels.vertex import Particulars, Vertex
+from collector.survey.pins import as_point
 from collector.survey.points import find_point
 from collector.survey.position import horizontal_miss
 from collector.survey.spec import PointSpec

@@ -8,12 +8,12 @@ from collector.engine.engine import Engine
 from collector.engine.rows import known
 from collector.errors import Conflict, NeedsForce, NotFound
 from collector.job.actions import ApplyAdjustment, Georeference, UseSolution
-from collector.job.divisions import has_moved
 from collector.job.schema import SolutionName
 from collector.job.state import JobState
 from collector.notation import listed
 from collector.survey.adjustment.basis import changes_since
 from collector.survey.adjustment.stored import Adjustment
+from collector.survey.pins import has_moved
 from collector.survey.traverse import find_traverses
 
 

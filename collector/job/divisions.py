@@ -1,21 +1,13 @@
 """A job's divisions, and whether each still holds. Their points are plain coordinates, and never follow a change."""
 
-import math
 from typing import NamedTuple
 
-from collector.errors import UserError
 from collector.job.actions import Divide
-from collector.survey.control import Control
 from collector.survey.flags import Flag
-from collector.survey.points import find_point
-from collector.survey.position import HeightKind, Position, horizontal_miss
+from collector.survey.pins import has_moved
 from collector.survey.setup import Setup
-from collector.survey.spec import PointSpec
 from collector.survey.survey import Survey
 from collector.survey.table import Table
-
-# Less than this is the rounding of a coordinate.
-MOVED_ASIDE, MOVED_UP = 0.0001, 0.001
 
 
 class Standing(NamedTuple):
@@ -50,24 +42,3 @@ class Divisions:
         if names := self.out_of_date(survey):
             rows = [row for row, name in enumerate(points.name) if name in names]
             points.flags[rows] |= int(Flag.DIVISION_OUT_OF_DATE)
-
-
-def has_moved(survey: Survey, was: PointSpec, most_aside: float = MOVED_ASIDE, most_up: float = MOVED_UP) -> bool:
-    """A point that is gone has moved. A height counts only if `was` has one."""
-    try:
-        now, then = find_point(survey, was.name), survey.control.locate(was)
-    except UserError:
-        return True
-    aside = math.hypot(*horizontal_miss(survey.control.ellipsoid, now.lat, now.lon, then.lat, then.lon, then.height))
-    return aside > most_aside or (bool(then.kind) and (not now.kind or abs(now.height - then.height) > most_up))
-
-
-def as_point(control: Control, name: str, position: Position, *, with_height: bool) -> PointSpec:
-    """A position as coordinates to store. On a site, heights play no part in an area."""
-    if not control.grid.on_earth:
-        east, north = map(float, control.grid.project(position.lat, position.lon))
-        return PointSpec(name=name, east=east, north=north)
-    values = {"name": name, "lat": math.degrees(position.lat), "lon": math.degrees(position.lon)}
-    if with_height and position.kind:
-        values["h" if position.kind == HeightKind.ELLIPSOIDAL else "elevation"] = position.height
-    return PointSpec.model_validate(values)

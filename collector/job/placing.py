@@ -10,11 +10,11 @@ from typing import Any, TypeVar
 
 from collector.geodesy.grids import map_grid
 from collector.job.actions import Divide, Georeference
-from collector.job.divisions import has_moved
 from collector.job.setups import SetupBook
 from collector.survey.control import Control
 from collector.survey.flags import Flag
 from collector.survey.georeference.placement import PlacedSite
+from collector.survey.pins import has_moved
 from collector.survey.plan import Concern, GridPoint, Plan
 from collector.survey.position import HeightKind
 from collector.survey.setup import Setup

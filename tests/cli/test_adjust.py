@@ -34,7 +34,7 @@ def test_a_job_is_changed_only_when_asked_and_says_when_it_is_out_of_date(job):
     assert "OUT OF DATE, because shot 2 changed" in run("status", "--job", job).stdout
     assert "OUT OF DATE" in run("export", job).stderr
     refused = run("adjust", job, "--apply", status=1)
-    assert "Likeliest blunder  the zenith angle from A to T1 (shot 2)" in refused.stdout
+    assert "Likeliest blunder  the zenith angle from A to T1 (shot 2)" in refused.stderr
     assert "--force" in refused.stderr
     run("edit", "undo", "--job", job)
     run("edit", "solution", "measured", "--job", job)

@@ -28,7 +28,7 @@ def test_on_the_demos_job_only_uncorrected_utm_misses(tmp_path):
     assert max(found["largest"]["puissant"], found["largest"]["utm_corrected"]) < 0.003
     longest = next(row for row in found["shots"] if row["name"] == "M03")
     assert (longest["distance"], longest["utm_uncorrected"]) == pytest.approx((1738, 0.76), rel=0, abs=0.02)
-    assert f"{longest['utm_uncorrected'] * 1000:.2f} mm" in run("compare", tmp_path / "demo.job").stdout
+    assert f"{longest['utm_uncorrected'] * 1000:.2f} mm" in run("compare", tmp_path / "demo.job").stderr
     plot = ElementTree.parse(tmp_path / "plot.svg").getroot()
     puissant, _, uncorrected = (
         [float(mark.get("d").split()[1].split("m")[0]) for mark in g] for g in plot.findall("{*}g")

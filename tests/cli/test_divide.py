@@ -1,4 +1,6 @@
+import html
 import math
+import re
 
 import numpy as np
 import pytest
@@ -71,10 +73,27 @@ def test_areas_are_right_in_the_local_system_and_new_vertices_on_old_sides(tmp_p
 
 def test_the_table_and_the_report_show_the_division(tmp_path):
     file, page = write_list(tmp_path, on_site(SQUARE)), tmp_path / "division.html"
-    result = run("divide", file, "--shares", "1:3", "--azimuth", 0, "--first-name", "ABCD-V-0099", "--to", page)
+    cut = ("--shares", "1:3", "--azimuth", 0, "--first-name", "ABCD-V-0099")
+    result = run("divide", file, *cut, "--to", page, "--format", "table")
     for text in (result.stdout, page.read_text("utf-8")):
         assert all(words in text for words in ("2,500.00 m² (0.2500 ha)", "ABCD-V-0100", "25.000 m from V2"))
     assert "Nothing is stored" in result.stderr
+
+
+def test_a_pipe_gets_csv_and_the_page_has_room_for_every_digit(tmp_path):
+    file, page = write_list(tmp_path, on_earth(FARM, prefix="ABCD-M-000")), tmp_path / "division.html"
+    result = run("divide", file, "--crs", CRS, "--parts", 2, "--azimuth", 0, "--to", page)
+    assert [row["name"] for row in csv_rows(result.stdout)] == ["D1", "D2"] and " ha)" in result.stderr
+    rows = [re.findall("<td.*?>(.*?)</td>", line) for line in page.read_text("utf-8").splitlines()]
+    assert max(len(html.unescape("  ".join(row))) for row in rows) < 100  # 186 mm of 8-point figures
+
+
+def test_a_second_division_of_one_parcel_is_pointed_out(job):
+    job.close()
+    assert f"Entry {job.entry} has divided" in report("divide", job.job, *HALVES, "--dry-run")["warnings"][-1]
+    part = report("divide", job.job, "--points", "P1,P2,D1", "--parts", 2, "--azimuth", 0, "--dry-run")
+    assert not any("has divided" in warning for warning in part["warnings"])
+    job.reopen()
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ def test_a_list_lands_on_its_true_points(place):
     report, notes = place("B D", "--origin", "A")
     assert_true(report)
     assert_within([report["rotation"], report["height_shift"], report["scale"]], [30, 80, 1], 1e-6)
-    assert "swapped axes would not show" in notes
+    assert "or swapped axes, would not show" in notes
     assert report["points"][0]["code"] == "NAIL"
 
 
@@ -63,11 +63,13 @@ def test_lengths_are_true_at_the_mean_height_unless_told(place):
 def test_a_list_without_heights_is_laid_at_the_known_points(place):
     report, _ = place("A B F", change=lambda row: {key: row[key] for key in ("name", "east", "north")})
     assert "h" not in report["points"][0]
+    assert "true at a height of 100 m" in report["notes"][-1]
     assert_within(report["scale_ppm"], 0, 0.05)
 
 
 def test_one_point_and_an_azimuth(place):
     assert_true(place("F", "--origin", "A", "--azimuth", "C", "B", math.degrees(WORLD.azimuth("C", "B")))[0])
+    assert "NOT CHECKED" in place("F", "--azimuth", "C", "B", 10, output="table")[0]
     report, _ = place("F D", "--azimuth", "C", "B", math.degrees(WORLD.azimuth("C", "B")) + 0.1, status=1)
     assert report["problems"][0]["kind"] == "azimuth"
 

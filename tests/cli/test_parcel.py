@@ -81,7 +81,9 @@ def test_site_coordinates_give_plane_figures_and_need_no_heights(tmp_path):
     assert (found["area"], found["perimeter"]) == pytest.approx((60_000, 1200), rel=0, abs=1e-6)
     assert (found["system"], found["warnings"]) == ("site", [])
     assert [row["length"] for row in csv_rows(run("parcel", file, "--format", "csv").stdout)][1] == "500.0000"
-    assert re.search(r"V2 +V3 +500.000 m +143°07'48\"", run("parcel", "-", input=file.read_text()).stdout)
+    assert re.search(
+        r"V2 +V3 +500.000 m +143°07'48\"", run("parcel", "-", "--format", "table", input=file.read_text()).stdout
+    )
     assert "SIRGAS2000" in refusal("parcel", file, "--memorial", tmp_path / "m.html")
 
 
@@ -248,7 +250,8 @@ def test_the_memorial_is_a_draft_with_the_official_azimuths(tmp_path):
     run("parcel", write_list(tmp_path, CODED), *SIRGAS, "--details", details, "--memorial", memorial)
     markup = memorial.read_text("utf-8")
     text = html.unescape(re.sub("<[^>]+>", "", markup))
-    assert re.findall(r"azimute de (\S+)", text) == ["154°15'", "291°12'", "358°24'", "72°36'"]
+    assert text.count("confrontando com") == 1
+    assert re.findall(r"(\S+) e \S+ m até", text) == ["154°15'", "291°12'", "358°24'", "72°36'"]
     assert """ABCD-M-0001, de longitude -35°16'44,689", latitude -7°49'13,173" e altitude 3,30 m""" in text
     for words in (
         "Minuta sem valor de certificação",
@@ -264,6 +267,8 @@ def test_a_report_is_never_written_over_a_list(tmp_path):
     file = write_list(tmp_path, CODED)
     for option in ("--to", "--memorial", "--sigef-rows"):
         assert "must end in" in refusal("parcel", file, *SIRGAS, option, file)
+    tabs = write_list(tmp_path, CODED, "ring.tsv")
+    assert "lists that are read" in refusal("parcel", tabs, *SIRGAS, "--sigef-rows", tabs)
     run("parcel", file, *SIRGAS, "--to", tmp_path / "plan.svg")
     assert (tmp_path / "plan.svg").read_text("utf-8").startswith("<svg")
 

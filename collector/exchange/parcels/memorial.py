@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from itertools import groupby
 
 from collector.exchange.parcels.details import Details
 from collector.exchange.parcels.drawing import parcel_plan
 from collector.exchange.parcels.sigef_rows import for_sigef, height_of, in_portuguese
-from collector.exchange.writing.page import element, facts, page, table
+from collector.exchange.writing.page import Markup, element, escaped, facts, page, table
 from collector.notation import format_dms
 from collector.survey.parcels import incra
 from collector.survey.parcels.parcel import Parcel, Side
@@ -71,7 +72,9 @@ def _body(parcel: Parcel, details: Details, solution: str) -> Iterator[str]:
     yield element("h2", "Vértices e confrontações")
     headings = (">Vértice", ">Longitude", ">Latitude", ">Altitude (m)", ">Vante", ">Azimute", ">Distância (m)")
     for ring in (parcel, *parcel.holes):
-        yield table((*headings, "Limite", "Confrontante"), map(_row, ring.sides))
+        yield table(headings, map(_row, ring.sides))
+        if any(_along(side) for side in ring.sides):
+            yield table((">De", ">Até", ">Extensão (m)", "Limite", "Confrontante"), map(_stretch_row, _stretches(ring)))
     yield from _pending(parcel)
     yield element("h2", "Planta")
     plan = parcel_plan(parcel, north="Norte geodésico", decimal=",")
@@ -107,19 +110,33 @@ def _heading(parcel: Parcel, details: Details, solution: str) -> list[tuple[str,
     ]
 
 
+def _stretches(ring: Parcel) -> list[list[Side]]:
+    """Runs of sides with one kind of boundary and one neighbour."""
+    return [list(sides) for _, sides in groupby(ring.sides, _along)]
+
+
 def _narrative(ring: Parcel) -> Iterator[str]:
     yield "Inicia-se a descrição deste perímetro no vértice "
-    yield from (element("b", ring.vertices[0].code), _coordinates(ring.vertices[0]))
-    for side in ring.sides:
-        yield f"; deste, segue{_stretch(side.start.particulars)}"
-        yield f" com azimute de {_azimuth(side)} e distância de {_metres(side.length)} até o vértice "
-        yield element("b", side.end.code)
-        yield ", ponto inicial da descrição deste perímetro." if side is ring.sides[-1] else _coordinates(side.end)
+    yield from (_code(ring.vertices[0]), _coordinates(ring.vertices[0]))
+    for stretch in _stretches(ring):
+        several = len(stretch) > 1
+        yield f"; deste, segue{_along(stretch[0])} com {'os seguintes azimutes e distâncias: ' * several}"
+        for side in stretch:
+            azimuth, length = _azimuth(side), _metres(side.length)
+            yield "" if side is stretch[0] else "; "
+            yield f"{azimuth} e {length}" if several else f"azimute de {azimuth} e distância de {length}"
+            yield from (" até o vértice ", _code(side.end))
+            yield ", ponto inicial da descrição deste perímetro." if side is ring.sides[-1] else _coordinates(side.end)
 
 
-def _stretch(side: Particulars) -> str:
-    boundary = f" por {_BOUNDARIES[side.boundary]}" if side.boundary in _BOUNDARIES else ""
-    neighbour = f"{',' * bool(boundary)} confrontando com {_neighbour(side)}" if _neighbour(side) else ""
+def _code(vertex: Vertex) -> Markup:
+    return Markup(f'<b style="white-space: nowrap">{escaped(vertex.code)}</b>')
+
+
+def _along(side: Side) -> str:
+    said = side.start.particulars
+    boundary = f" por {_BOUNDARIES[said.boundary]}" if said.boundary in _BOUNDARIES else ""
+    neighbour = f"{',' * bool(boundary)} confrontando com {_neighbour(said)}" if _neighbour(said) else ""
     return f"{boundary}{neighbour}," if boundary or neighbour else ""
 
 
@@ -138,10 +155,15 @@ def _coordinates(vertex: Vertex) -> str:
 
 
 def _row(side: Side) -> list[str]:
-    start, said = side.start, side.start.particulars
+    start = side.start
     place = [_angle(start.position.lon), _angle(start.position.lat), height_of(start) or "—"]
-    course = [side.end.code, _azimuth(side), in_portuguese(side.length, grouped=True)]
-    return [start.code, *place, *course, said.boundary, _neighbour(said)]
+    return [start.code, *place, side.end.code, _azimuth(side), in_portuguese(side.length, grouped=True)]
+
+
+def _stretch_row(sides: list[Side]) -> list[str]:
+    said, length = sides[0].start.particulars, in_portuguese(sum(side.length for side in sides), grouped=True)
+    boundary = f"{said.boundary}, {_BOUNDARIES[said.boundary]}" if said.boundary in _BOUNDARIES else ""
+    return [sides[0].start.code, sides[-1].end.code, length, boundary, _neighbour(said)]
 
 
 def _pending(parcel: Parcel) -> Iterator[str]:

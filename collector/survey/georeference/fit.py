@@ -47,6 +47,11 @@ class Ties:
     def used(self) -> list[str]:
         return [name for name in self.known if name not in self.left_out]
 
+    @property
+    def are_checked(self) -> bool:
+        """Whether they give more than it takes to place the site."""
+        return 2 * len(self.used) + bool(self.azimuth) > 3 + self.with_scale
+
 
 class Residual(NamedTuple):
     """The placed survey less the known point, on the ground."""
@@ -62,6 +67,7 @@ class Fit(NamedTuple):
     placement: Placement
     scale: float | None  # that would fit best, whether or not it is applied. None from a single point
     residuals: list[Residual]
+    is_checked: bool
     problems: list[Problem]
     notes: list[str]
 
@@ -107,7 +113,7 @@ def fit(site: Mapping[str, GridPoint], anchor: GridPoint, ties: Ties) -> Fit:
     # A gross mistake drags the anchor far away, and its plane then distorts the points that are right.
     known = flat if all(math.hypot(r.east, r.north) < _GROSS for r in residuals if r.used) else rough
     problems = _problems(own + _place(anchor), known, ties, residuals, heights)
-    return Fit(placement, scale, residuals, problems, _notes(own, known, ties, heights))
+    return Fit(placement, scale, residuals, ties.are_checked, problems, _notes(own, known, ties, heights, level))
 
 
 def _place(point: GridPoint) -> complex:
@@ -195,12 +201,20 @@ def _problems(own: Places, known: Places, ties: Ties, residuals: list[Residual],
     return [problem for problem in (in_plan, diagnose_heights(heights.names, shifts, limits.vertical)) if problem]
 
 
-def _notes(own: Places, known: Places, ties: Ties, heights: _Heights) -> list[str]:
+def _notes(own: Places, known: Places, ties: Ties, heights: _Heights, level: float) -> list[str]:
     notes = []
-    if len(own) == 1 or (len(own) == 2 and ties.with_scale and not ties.azimuth):
+    if not ties.are_checked:
         notes.append("Nothing checks this fit: a mistyped coordinate would not show. Add a known point.")
+    elif len(own) == 2 and not ties.azimuth:
+        notes.append(
+            "Two known points check only the distance between them: a mistake across their line, "
+            "or swapped axes, would not show. Check a point to one side."
+        )
     elif mirror_fits(own, known, ties.tolerances.horizontal, ties.with_scale):
         notes.append("The known points are in line, so swapped axes would not show. Check a point to one side.")
     if not heights.names:
-        notes.append("No point has a height in both systems, so the survey's elevations are kept as they are.")
+        notes.append(
+            "No point has a height in both systems, so the survey's elevations are kept as they are, and lengths are "
+            f"taken as true at a height of {level:z.0f} m. Each 100 m of error in that is 16 mm in a kilometre."
+        )
     return notes

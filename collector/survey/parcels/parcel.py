@@ -206,7 +206,9 @@ def _check_crossings(parcel: Parcel) -> None:
     tree, remedy = shapely.STRtree(lines), "List the vertices in their order along the boundary"
     crossing = sorted(tree.query(lines, "crosses").T.tolist())
     if pairs := [f"side {labels[one]} crosses side {labels[other]}" for one, other in crossing if one < other]:
-        raise UserError(f"the ring crosses itself: {listed(pairs, 4)}. {remedy}, and check their coordinates.")
+        only_closing = all(count - 1 in pair for pair in crossing)
+        hint = " If they are only a stretch of boundary, use `parcel --open`." * only_closing
+        raise UserError(f"the ring crosses itself: {listed(pairs, 4)}. {remedy}, and check their coordinates.{hint}")
     for vertex, side in sorted(tree.query(shapely.points(flat), "dwithin", SAME_PLACE).T.tolist()):
         if vertex not in (side, (side + 1) % count):
             raise UserError(
