@@ -1,13 +1,13 @@
 """collector for Python programs. Only what `__all__` names is public; docs/python.md describes it.
 
-Degrees and metres. A result has the keys of its command's JSON, and cannot be changed. Nothing here writes to a job.
+Degrees and metres. A result is its command's JSON, as a dict. Nothing here writes to a job.
 """
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -53,7 +53,7 @@ __all__ = [
 _File = str | os.PathLike[str]
 _Points = _File | Iterable[Mapping[str, Any]]
 _Triple = tuple[Any, Any, Any]  # of floats, or of arrays if any input is one
-_Result = Mapping[str, Any]
+_Result = dict[str, Any]
 _Model = TypeVar("_Model", bound=Spec)
 
 
@@ -118,7 +118,7 @@ def replay(stream: _File | bytes, *, config: _File | None = None) -> _Result:
         raise UserError(f"the stream has no usable record: {rejected[0]['reason'] if rejected else 'it is empty'}")
     used = [setup for setup in state.survey.setups if setup.span.start < len(state.readings)]
     warnings += [*dict.fromkeys(concern.message for setup in used for concern in setup.concerns), *advice(state)]
-    return _frozen({"shots": shots, "rejected": rejected, "warnings": warnings})
+    return {"shots": shots, "rejected": rejected, "warnings": warnings}
 
 
 def parcel(
@@ -131,7 +131,7 @@ def parcel(
 ) -> _Result:
     """Area, perimeter and sides, as `collector parcel` gives them."""
     job = _open(points, crs, config)
-    return _frozen(parcel_reports.parcel_report(job, job.parcel(names, mean_height)))
+    return parcel_reports.parcel_report(job, job.parcel(names, mean_height))
 
 
 def divide(
@@ -146,7 +146,7 @@ def divide(
     """`cut` has `areas` or `shares`, and `parallel_to`, `azimuth` or `through`."""
     job = _open(points, crs, config)
     division = job.divide(job.parcel(names, mean_height), _valid(DivisionSpec, cut))
-    return _frozen(parcel_reports.division_report(job, division))
+    return parcel_reports.division_report(job, division)
 
 
 def compare(
@@ -161,10 +161,10 @@ def compare(
     """The orthogonal transform beside Puissant and UTM: for a job's shots, or for a parcel and its `cut`."""
     job = _open(points, crs, config)
     if job.is_stored and names is None and cut is None:
-        return _frozen(parcel_reports.shot_comparison(job))
+        return parcel_reports.shot_comparison(job)
     ring = job.parcel(names, mean_height)
     division = None if cut is None else job.divide(ring, _valid(DivisionSpec, cut))
-    return _frozen(parcel_reports.parcel_comparison(job, ring, division))
+    return parcel_reports.parcel_comparison(job, ring, division)
 
 
 def adjust(file: _File) -> _Result:
@@ -172,7 +172,7 @@ def adjust(file: _File) -> _Result:
     from collector.engine.adjusting import adjust_gkf, adjust_job  # loads scipy
 
     job = _job(file)
-    return _frozen(adjust_job(open_job(job).state).report if job else adjust_gkf(Path(file)))
+    return adjust_job(open_job(job).state).report if job else adjust_gkf(Path(file))
 
 
 def georeference(
@@ -186,8 +186,8 @@ def georeference(
     request = georeferencing.Request(earth.settings, _specs(known, site_of(earth.survey)), given, with_scale=scale)
     if job := _job(survey):
         with closing(Journal(job)) as journal:
-            return _frozen(georeferencing.georeference_job(lambda: load(journal), request).report)
-    return _frozen(georeferencing.georeference_list(_specs(survey), request).report)
+            return georeferencing.georeference_job(lambda: load(journal), request).report
+    return georeferencing.georeference_list(_specs(survey), request).report
 
 
 def _ellipsoid(crs: str | None) -> Ellipsoid:
@@ -251,24 +251,3 @@ def _valid(model: type[_Model], values: Mapping[str, Any]) -> _Model:
         return model.model_validate(dict(values))
     except ValidationError as error:
         raise UserError(explain(error.errors()[0])) from error
-
-
-class _ReadOnly(dict[str, Any]):
-    """A dict, so that json and pandas take it."""
-
-    def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
-        raise TypeError("a result cannot be changed: copy it with dict()")
-
-    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _ReadOnly, (dict(self),)
-
-
-def _frozen(report: Mapping[str, Any]) -> _Result:
-    def freeze(value: Any) -> Any:
-        if isinstance(value, dict):
-            return _frozen(value)
-        return tuple(map(freeze, value)) if isinstance(value, list | tuple) else value
-
-    return _ReadOnly({key: freeze(value) for key, value in report.items()})

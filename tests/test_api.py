@@ -1,7 +1,5 @@
 import doctest
 import inspect
-import json
-import pickle
 import re
 import shutil
 
@@ -23,10 +21,6 @@ def scenes(tmp_path, monkeypatch):
     shutil.copytree(SCENES, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     run(*re.search("`collector (replay .*?)`", PAGE)[1].split())
-
-
-def as_json(result):
-    return json.loads(json.dumps(result))
 
 
 def test_every_example_on_the_page_runs(scenes):
@@ -65,12 +59,12 @@ def test_transforms_take_arrays_and_the_ellipsoid_of_a_crs():
 def test_results_are_the_commands_json(scenes, tmp_path):
     file = write_list(tmp_path, on_earth(FARM))
     cut, options = {"shares": [1, 2], "through": "V1"}, ("--crs", CRS, "--shares", "1:2", "--through", "V1")
-    assert as_json(api.parcel(file, crs=CRS)) == report("parcel", file, "--crs", CRS)
-    assert as_json(api.divide(on_earth(FARM), cut, crs=CRS)) == report("divide", file, *options)
-    assert as_json(api.compare(file, cut, crs=CRS)) == report("compare", file, *options)
-    assert as_json(api.compare("traverse.job")) == report("compare", "traverse.job")
-    assert as_json(api.adjust("traverse.job")) == report("adjust", "traverse.job")
-    assert as_json(api.replay("traverse.job")["shots"]) == replay("traverse.job")
+    assert api.parcel(file, crs=CRS) == report("parcel", file, "--crs", CRS)
+    assert api.divide(on_earth(FARM), cut, crs=CRS) == report("divide", file, *options)
+    assert api.compare(file, cut, crs=CRS) == report("compare", file, *options)
+    assert api.compare("traverse.job") == report("compare", "traverse.job")
+    assert api.adjust("traverse.job") == report("adjust", "traverse.job")
+    assert api.replay("traverse.job")["shots"] == replay("traverse.job")
 
 
 def test_replay_tells_what_was_rejected(scenes):
@@ -78,13 +72,6 @@ def test_replay_tells_what_was_rejected(scenes):
     lines[-1] = lines[-1].replace(b"21.", b"21x")
     result = api.replay(b"".join(lines), config="traverse.yaml")
     assert [rejected["line"] for rejected in result["rejected"]] == [len(lines)]
-
-
-def test_a_result_cannot_be_changed():
-    result = api.parcel(on_site(SQUARE))
-    with pytest.raises(TypeError):
-        result["sides"][0]["length"] = 1
-    assert pickle.loads(pickle.dumps(result)) == result
 
 
 @pytest.mark.parametrize(
