@@ -73,7 +73,8 @@ def sync_seconds(folder: Path) -> float:
         times = []
         for _ in range(SHOTS):
             time.sleep(PAUSE_SECONDS)  # as between shots: a disk that has rested is slower to answer
-            times.append(seconds(lambda: (file.write(b"x" * 4096), os.fsync(file.fileno()))))
+            file.write(b"x" * 4096)
+            times.append(seconds(lambda: os.fsync(file.fileno())))
     return statistics.quantiles(times, n=100)[98]
 
 

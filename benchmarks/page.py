@@ -3,6 +3,7 @@
 import shutil
 import statistics
 import time
+from functools import partial
 from pathlib import Path
 
 import psutil
@@ -44,7 +45,7 @@ def main(folder: Path) -> None:
         assert contact
         client = Client(contact)
         for route in ("map", "map/shots", "search/points", "search/shots", "search/names"):
-            times = [seconds(lambda route=route: client.get(route, text="absent")) for _ in range(9)]
+            times = [seconds(partial(client.get, route, text="absent")) for _ in range(9)]
             report(f"GET /api/{route}, 100,000 shots", f"{statistics.median(times) * 1000:.0f} ms")
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1366, "height": 768})

@@ -1,6 +1,7 @@
 """A correction to the first control point of a traverse of 200 setups and 100,000 shots."""
 
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -38,5 +39,5 @@ def main(folder: Path) -> None:
             assert corrections.edit_point(engine, "M26", {"h": h})["shots_moved"] == len(lines)
             shot_table(engine.state.survey, np.arange(len(lines)))
 
-        time = min(seconds(lambda h=h: correct(h)) for h in (100.1, 100.2, 100.3))  # type: ignore[misc]
+        time = min(seconds(partial(correct, h)) for h in (100.1, 100.2, 100.3))
     report("Correct control, and recompute 100,000 shots in 200 setups", f"{time:.2f} s", "under 1 s", time < 1)

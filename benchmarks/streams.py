@@ -43,7 +43,7 @@ def write_stream(path: Path, lines: Iterator[str]) -> Path:
 
 def write_config(path: Path, **changes: Any) -> Path:
     """With a geoid and an accuracy, so that every column is filled."""
-    job = santa_maria.job_file() | {"geoid": 12.0}
+    job: dict[str, Any] = santa_maria.job_file() | {"geoid": 12.0}
     job["setups"][0]["backsight_reading"] = 0
     path.write_text(yaml.safe_dump(job | changes))
     return path
