@@ -21,6 +21,14 @@ _RECORD_LABELS = """() => {
   };
 }"""
 
+# Whether the design points' ink is in the north-west, north-east, south-west and south-east.
+_INKED_BY_QUARTER = """() => {
+  const canvas = document.querySelector("canvas");
+  const inked = (x, y) => canvas.getContext("2d").getImageData(canvas.width / 2 + x, canvas.height / 2 + y, 50, 50);
+  const places = canvas ? [[-99, -99], [50, -99], [-99, 50], [50, 50]] : [];
+  return places.map((place) => inked(...place).data.join().includes("162,24,156,255"));
+}"""
+
 
 def test_places_scale_labels_and_taps(tmp_path, running, visit):
     crowd = [{"name": f"D{n}", "role": "design", **WORLD.toward("M26", n, 20 + n / 4)._asdict()} for n in range(700)]
@@ -55,6 +63,15 @@ def test_places_scale_labels_and_taps(tmp_path, running, visit):
     person.sees("M11 · Control", "dialog")
     assert pixels_a_metre() == pytest.approx(4 * scale, rel=0.01)
     expect(page.locator("dialog .coordinates")).to_contain_text(f"{WORLD.grid('M11')[0]:.3f}")
+
+
+def test_a_crowd_is_drawn_as_dots_in_its_place(tmp_path, running, visit):
+    """Too many for symbols: an L, whose north-east quarter is empty."""
+    cells = [(east, north) for east in range(40) for north in range(40) if east < 20 or north < 20]
+    daemon = running(Daemon(write_config(tmp_path, {})))
+    daemon.call("POST", "points", [{"name": f"{e}/{n}", "role": "design", "east": e, "north": n} for e, n in cells])
+    page = visit(f"{daemon.url}/#map").page
+    page.wait_for_function(f"() => ({_INKED_BY_QUARTER})().join() === 'true,false,true,true'")
 
 
 def _position(point):

@@ -75,6 +75,8 @@ export function paint(canvas) {
   };
   const inks = Object.fromEntries([...Object.keys(SYMBOLS), "paper"].map((role) => [role, colour(`map-${role}`)]));
 
+  /** @type {ImageData | undefined} */
+  let crowd;
   marks = stations.toReversed().map(({ name, at }) => ({ name, role: "station", at: toScreen(at) }));
   // Control is thinned apart from design, so that a dense design never hides it.
   for (const [layer, only] of /** @type {const} */ ([
@@ -85,7 +87,7 @@ export function paint(canvas) {
   ])) {
     const rows = thinned(layer, only);
     if (rows.length > CROWD) {
-      dots(pen, layer, rows, inks[only ?? "shot"]);
+      dots((crowd ??= pen.createImageData(canvas.width, canvas.height)), layer, rows, inks[only ?? "shot"]);
       continue;
     }
     for (const row of rows) {
@@ -95,6 +97,7 @@ export function paint(canvas) {
     }
   }
 
+  if (crowd) pen.putImageData(crowd, 0, 0);
   for (const { at, sights, current } of stations) {
     for (const sight of sights) line([at, sight], "map-station", current ? 2 : 1);
     if (current && pole) line([at, pole], "map-pole", 2);
@@ -110,12 +113,23 @@ export function paint(canvas) {
   );
 }
 
-/** @param {CanvasRenderingContext2D} pen @param {{x: number[], y: number[]}} layer @param {number[]} rows @param {string} ink */
-function dots(pen, { x, y }, rows, ink) {
+/**
+ * Pixel by pixel, because a call to the canvas for each dot takes several times as long.
+ * @param {ImageData} image @param {{x: number[], y: number[]}} layer @param {number[]} rows @param {string} ink as #rrggbb
+ */
+function dots({ data, width }, { x, y }, rows, ink) {
+  const pixels = new Uint32Array(data.buffer);
+  const [pixel] = new Uint32Array(
+    Uint8Array.from(`${ink.slice(1)}ff`.match(/../g) ?? [], (hex) => parseInt(hex, 16)).buffer,
+  );
   const [left, top] = toScreen([0, 0]);
-  pen.fillStyle = ink;
-  for (const row of rows)
-    pen.fillRect((left + x[row] * viewport.scale - 1) | 0, (top - y[row] * viewport.scale - 1) | 0, 3, 3);
+  const size = Math.round(3 * devicePixelRatio);
+  for (const row of rows) {
+    const right = Math.max(0, Math.min(width - size, (left + x[row] * viewport.scale - 1) * devicePixelRatio)) | 0;
+    const corner = (((top - y[row] * viewport.scale - 1) * devicePixelRatio) | 0) * width + right;
+    for (let down = 0; down < size; down++)
+      for (let across = 0; across < size; across++) pixels[corner + down * width + across] = pixel;
+  }
 }
 
 /** Each name takes the first free place around its mark, or is left out. @param {CanvasRenderingContext2D} pen */
@@ -133,7 +147,10 @@ function label(pen) {
     }
     return cells;
   };
-  for (const { at } of marks) for (const cell of cellsOf(at[0] - 3, at[1] - 3, 6, 6)) taken[cell] = POINT;
+  for (const { at, role } of marks) {
+    const half = role === "shot" ? 3 : 6;
+    for (const cell of cellsOf(at[0] - half, at[1] - half, 2 * half, 2 * half)) taken[cell] = POINT;
+  }
   const written = new Set();
   for (const { name, role, at } of marks.slice(0, LABELS_TRIED)) {
     if (written.has(name)) continue;
