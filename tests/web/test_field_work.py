@@ -120,6 +120,7 @@ def test_the_whole_loop_from_the_keyboard(tmp_path, running, visit):
     expect(person.page.locator("h1")).to_have_text("2")
     person.measure(8, by_key=True)
     person.key("s", "s")
+    person.sees("Stored as 2-staked, OUT OF tolerance", ".toast .warn")
     person.sees("2 of 2 staked")
     person.key("q")
     person.sees("Choose what to stake")
@@ -144,6 +145,9 @@ def test_each_view_has_its_own_left_and_goes_stale(tmp_path, running, visit):
         assert (pole["x"] + pole["width"] / 2 - target["x"] - target["width"] / 2) * side > 5
         assert (target["y"] + target["height"] / 2 - pole["y"] - pole["height"] / 2) * side > 20
     assert holder.page.title() == "quiet"
+    holder.press("Store")
+    holder.sees(re.compile(r"Forward\s0\.(50|49)\d\sm · Right.*Pole holder's view"), "dialog")
+    holder.press("Cancel")
 
     instrument.press("P7")
     expect(holder.page).to_have_title("tone")
@@ -154,6 +158,31 @@ def test_each_view_has_its_own_left_and_goes_stale(tmp_path, running, visit):
     holder.sees("Within tolerance")
     holder.page.evaluate("() => { const now = Date.now; Date.now = () => now() + 180_000 }")
     holder.sees("STALE: measure again3 min ago", ".stale .verdict")
+
+
+def test_long_names_and_figures_fit_and_nothing_passes_unseen(tmp_path, running, visit):
+    mark, units = "ABCD-M-000123", {"angle": "gon", "length": "us-feet"}
+    instrument, daemon = running(field(tmp_path, changes={"units": units}))
+    daemon.shoot(instrument, "M11")
+    daemon.call("POST", "points", design(mark, 150, 900))
+    daemon.call("PATCH", "next", {"count_from": "ABCD-V-000981", "code": "CERCA DE ARAME"})
+    laptop, phone = visit(f"{daemon.url}/#map", LAPTOP, "pt-BR"), visit(daemon.url, PHONE, "pt-BR")
+    daemon.call("POST", "shots", {"hz": 10, "zenith": 90})
+    laptop.sees("ABCD-V-000981: Sem distância", ".toast")
+    daemon.call("PUT", "stakeout", {"line": [mark, "P7"], "chainage": 30.48006})
+    laptop.sees("leituras não viram pontos", ".banners")
+    daemon.shoot(instrument, "M25")
+    for person in (laptop, phone):
+        person.page.evaluate("import('/web/js/state.js').then(({prefer}) => prefer({system: 'geodetic'}))")
+        for screen, shown in (("live", "29°43′"), ("points", "29°43′"), ("stake", "Progressiva 100,000 ftUS")):
+            person.go(screen)
+            person.sees(shown)
+            person.assert_fits()
+        for view in ("Visão do auxiliar", "Visão do operador"):
+            person.press(view)
+            person.sees(view, "[aria-pressed=true]")
+            expect(person.page.locator(".figures")).to_be_in_viewport(ratio=0.99)
+            person.assert_fits()
 
 
 def test_a_resection_with_a_sight_left_out_then_a_traverse(tmp_path, running, visit):
@@ -180,7 +209,7 @@ def test_a_resection_with_a_sight_left_out_then_a_traverse(tmp_path, running, vi
     for number, name in ((5, "M26"), (6, "M11"), (7, "M14")):
         person.sees(name, ".measure")
         person.measure(number)
-    person.sees("Backsight disagrees", ".setup")
+    person.sees(re.compile("In doubt.*Backsight disagrees"), ".setup")
     person.page.get_by_label("Use M14").click()
     expect(person.page.locator(".setup .notice")).to_have_count(0)
     found = daemon.get("setups")[-1]
@@ -206,6 +235,7 @@ def test_units_and_typed_values(tmp_path, running, visit):
     person.press("Settings")
     person.submit(angle="gon", length="us-feet", theme="dark", language="pt")
     person.sees("41,010 ftUS")
+    person.sees(re.compile(r"Este[\d,]+mNorte[\d,]+mAlt.*ftUS"), ".coordinates")  # the grid keeps its own unit
     person.key("e")
     person.submit(hz="399,99999", zenith="100", slope_distance="3937")
     person.sees("Ângulo horizontal0,0000 gon")
@@ -213,8 +243,11 @@ def test_units_and_typed_values(tmp_path, running, visit):
     assert [shot["hz"], shot["zenith"], shot["slope_distance"]] == pytest.approx([359.999991, 90, 1200], abs=1e-7)
 
     person.press("Corrigir")
+    person.fill(last="2")
+    person.key("Enter")
+    person.sees("Nenhum valor foi alterado", "dialog")
     person.submit(code="WALL")  # what is not touched is not rounded, nor sent
-    assert daemon.get("history")[-1]["summary"] == "shot 3: code WALL"
+    assert daemon.get("history")[-1]["summary"] == "shots 2-3: code WALL"
     person.page.reload()
     person.sees("Medir", ".measure")
     expect(person.page.locator("html")).to_have_attribute("data-theme", "dark")
@@ -223,7 +256,7 @@ def test_units_and_typed_values(tmp_path, running, visit):
 def test_import_search_correct_undo_and_export(tmp_path, running, visit):
     east, north = WORLD.grid("M25")
     listed = tmp_path / "marks.csv"
-    listed.write_text(f"name;east;north;z\nÁ/1;{east:.3f};{north:.3f};101.601\n".replace(".", ","), "utf-8")
+    listed.write_text(f"name;east;north;z;code\nÁ/1;{east:.3f};{north:.3f};101.601;X\n".replace(".", ","), "utf-8")
     _, daemon = running(field(tmp_path))
     person = visit(f"{daemon.url}/#points", PHONE)
     person.expected_failures = "422"
@@ -239,15 +272,17 @@ def test_import_search_correct_undo_and_export(tmp_path, running, visit):
     person.press("Add point")
     person.submit(name="Q", system="geodetic", lat="29°43'01,5\"S", lon="53 42 48.2 O")
     person.press("Close")
-    person.press("Points")
     person.page.get_by_role("searchbox").fill("á")
     expect(person.page.locator(".list .row")).to_have_count(1)
     person.page.locator(".list .row").click()
     person.press("Correct")
-    person.submit(east=f"{east + 2:.3f}")
+    person.submit(east=f"{east + 2:.3f}", code="")
     person.sees(f"{east + 2:.3f}", ".list")
+    person.press("Close")
+    person.press("Corrections")
     person.press("Undo")
-    person.sees(f"{east:.3f}", ".list")
+    person.sees("enter it again", "dialog")
+    person.press("Undo")
     person.press("Close")
 
     person.press("Export")

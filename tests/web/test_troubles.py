@@ -59,6 +59,30 @@ def test_a_lost_daemon_is_told_and_no_shot_is_missed(tmp_path, visit):
         person.page.evaluate(f"void setInterval(() => {names}, 20)")
         expect(person.page).to_have_title("A2,B,C")
 
+    for path in tmp_path.glob("job.job*"):  # a trial is thrown away, and the job begun again
+        path.unlink()
+    with daemon:
+        person.sees("0 shots", ".job")
+        person.go("live")
+        person.sees("No shots yet")
+
+
+def test_a_forgotten_tab_gives_up_its_connection(tmp_path, running, visit):
+    """A browser opens at most six to one address, and Measure needs one."""
+    daemon = running(Daemon(write_config(tmp_path, {})))
+    person = visit(daemon.url)
+    person.expected_failures = "net::ERR_ABORTED"
+    hide = """(value) => {
+      Object.defineProperty(document, "hidden", {value, configurable: true});
+      document.dispatchEvent(new Event("visibilitychange"));
+    }"""
+    person.page.evaluate(hide, True)
+    with person.page.expect_event("requestfailed", lambda request: request.url.endswith("/api/events")):
+        person.context.new_page().goto(daemon.url)
+    daemon.call("POST", "shots", {"hz": 10, "zenith": 90, "name": "A"})
+    person.page.evaluate(hide, False)
+    person.sees("A", "h1")
+
 
 def test_the_disk_alarm_is_on_every_screen(tmp_path, running, visit):
     _, daemon = running(field(tmp_path))

@@ -9,7 +9,7 @@ from tests.support.daemon import field
 
 LAPTOP, PHONE = (1366, 768), (360, 740)
 
-# Controls too small for a glove, and anything that pokes out of the side of the screen.
+# Controls too small for a glove, text that spills out of its place, and what pokes out of the side of the screen.
 _CRAMPED = """() => {
   const root = document.querySelector("dialog[open]") ?? document.body;
   const all = (selector) => [...root.querySelectorAll(selector)].filter((e) => e.checkVisibility());
@@ -17,8 +17,11 @@ _CRAMPED = """() => {
   const small = all("a, button, select, input:not([type=checkbox]), label.switch").filter(
     (e) => Math.min(box(e).width, box(e).height) < 47.9,
   );
-  const outside = all(":not(svg *, .name *, .tile *)").filter((e) => box(e).right > innerWidth + 1);
-  return [...small, ...outside].map((e) => e.outerHTML.slice(0, 120));
+  const spilling = all("a, button, dt, .coordinates > div, .figure, .figure strong, .word, .values span").filter(
+    (e) => e.scrollWidth > e.clientWidth + 1,
+  );
+  const outside = all(":not(svg *, .tile *)").filter((e) => box(e).right > innerWidth + 1);
+  return [...small, ...spilling, ...outside].map((e) => e.outerHTML.slice(0, 120));
 }"""
 
 

@@ -6,10 +6,11 @@ const PATIENCE_MS = 60_000;
 
 /** The daemon said no, and changed nothing. */
 export class Refusal extends Error {
-  /** @param {Values} answer */
-  constructor(answer) {
+  /** @param {Values} answer @param {number} status */
+  constructor(answer, status) {
     super(answer.message);
     this.answer = answer;
+    this.status = status;
   }
 }
 
@@ -36,7 +37,10 @@ export async function request(method, route, body, query = {}) {
     signal: AbortSignal.timeout(PATIENCE_MS),
   }).catch(unreachable);
   if (response.ok) return response;
-  throw new Refusal(await response.json().catch(() => ({ message: `${response.status} ${response.statusText}` })));
+  // Only a refusal is known to have changed nothing.
+  if (response.status === 500) unreachable();
+  const { status, statusText } = response;
+  throw new Refusal(await response.json().catch(() => ({ message: `${status} ${statusText}` })), status);
 }
 
 /** @returns {never} */

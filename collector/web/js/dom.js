@@ -14,7 +14,7 @@ const drawn = new WeakMap();
 
 /**
  * @param {string} selector a tag and classes, such as `button.primary`
- * @param {Values | Child} [first] attributes and `on…` handlers; a changed `key` makes a new element
+ * @param {Values | Child} [first] attributes, `on…` handlers and `--` CSS variables; a changed `key` makes a new element
  * @param {Children} rest
  * @returns {Tree}
  */
@@ -72,6 +72,7 @@ function update(element, tree) {
     if (name === "key" || name === "drawn") continue;
     if (name.startsWith("on") || name === "checked") Object.assign(element, { [name]: value ?? null });
     else if (value === was[name]) continue;
+    else if (name.startsWith("--")) /** @type {HTMLElement} */ (element).style.setProperty(name, value);
     else if (name.startsWith("aria-") && typeof value === "boolean") element.setAttribute(name, String(value));
     else if (value === undefined || value === false) element.removeAttribute(name);
     else element.setAttribute(name, value === true ? "" : value);

@@ -4,6 +4,7 @@ import { t } from "./language.js";
 import { state } from "./state.js";
 
 const METRES_PER = { metres: 1, feet: 0.3048, "us-feet": 1200 / 3937 };
+const LENGTH_UNITS = { metres: "m", feet: "ft", "us-feet": "ftUS" };
 const CIRCLES = {
   gon: { whole: 400, decimals: 4, suffix: " gon" },
   degrees: { whole: 360, decimals: 4, suffix: "°" },
@@ -37,7 +38,16 @@ export function metresPerUnit() {
 }
 
 export function lengthUnit() {
-  return { metres: "m", feet: "ft", "us-feet": "ftUS" }[state.status.units.length];
+  return LENGTH_UNITS[state.status.units.length];
+}
+
+/** Of a coordinate that keeps its own unit, whatever the job's: east and north on a map grid, and X, Y, Z. @param {Coordinate} key */
+export function ownUnit(key) {
+  if (key.startsWith("ecef")) return "m";
+  if ((key !== "east" && key !== "north") || !state.status.crs) return undefined;
+  const units = /** @type {Units["length"][]} */ (Object.keys(METRES_PER));
+  const unit = units.find((unit) => Math.abs(METRES_PER[unit] - (state.crs.metres_per_unit ?? 0)) < 1e-9);
+  return unit ? LENGTH_UNITS[unit] : "";
 }
 
 /** A length without its unit. @param {number | undefined} metres */
@@ -58,6 +68,23 @@ export function roundLength(units) {
 /** With its sign and without its unit. @param {number | undefined} metres */
 export function difference(metres) {
   return signed(figure(metres));
+}
+
+/** @param {number | undefined} metres */
+export function signedLength(metres) {
+  return signed(length(metres));
+}
+
+/** A word and its figure, which no line may part. @param {string} word @param {string} figure */
+export function phrase(word, figure) {
+  return `${word} ${figure}`.replaceAll(" ", "\u00a0");
+}
+
+/** Roughly, in ems of a wide font, so that large figures can be sized to fit. @param {string[][]} figures and units */
+export function widest(figures) {
+  const ems = (/** @type {string} */ text) =>
+    [...text].reduce((sum, c) => sum + (".,′″° ".includes(c) ? 0.42 : 0.7), 0);
+  return Math.max(1, ...figures.map(([figure, unit]) => ems(figure) + (unit ? 0.15 + ems(unit) * 0.45 : 0)));
 }
 
 /** @param {number | undefined} arcseconds */
@@ -88,7 +115,7 @@ export function angle(degrees) {
 
 export function angleUnit() {
   const unit = state.status.units.angle;
-  return unit === "dms" ? "° ′ ″" : CIRCLES[unit].suffix.trim();
+  return unit === "dms" ? "°′″" : CIRCLES[unit].suffix.trim();
 }
 
 /** @param {Placed} row @param {Coordinate} key @returns {[string, string]} the figure and its unit */
@@ -97,13 +124,8 @@ export function coordinate(row, key) {
   if (value === undefined) return [UNKNOWN, ""];
   if (key === "lat") return [dms(Math.abs(value), 5), value < 0 ? "S" : "N"];
   if (key === "lon") return [dms(Math.abs(value), 5), value < 0 ? "W" : "E"];
-  if (isInCrsUnit(key)) return [fixed(value, 3), ""];
-  return key.startsWith("ecef") ? [fixed(value, 3), "m"] : [figure(value), lengthUnit()];
-}
-
-/** A map grid has a unit of its own, which no screen converts. @param {string} key */
-export function isInCrsUnit(key) {
-  return (key === "east" || key === "north") && !!state.status.crs;
+  const unit = ownUnit(key);
+  return unit === undefined ? [figure(value), lengthUnit()] : [fixed(value, 3), unit];
 }
 
 /** With a decimal point or a decimal comma. @param {string} text */
@@ -111,6 +133,12 @@ export function readNumber(text) {
   const cleaned = text.replace("−", "-");
   if (!PLAIN_NUMBER.test(cleaned)) throw new Mistyped(t.form.notNumber);
   return Number(cleaned.replace(",", "."));
+}
+
+/** @param {string} text */
+export function readShotNumber(text) {
+  if (!/^\d{1,9}$/.test(text)) throw new Mistyped(t.form.notShot);
+  return Number(text);
 }
 
 /** @param {string} text */

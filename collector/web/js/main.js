@@ -11,11 +11,12 @@ import { live } from "./screens/live.js";
 import { map } from "./screens/map.js";
 import { points } from "./screens/points.js";
 import { setup } from "./screens/setup.js";
-import { differencesText } from "./screens/shot.js";
+import { checkTitle, differencesText, doubts } from "./screens/shot.js";
 import { stakeout } from "./screens/stakeout.js";
-import { shellView } from "./shell.js";
+import { shellView, standingProblem } from "./shell.js";
 import { currentScreen, drawWith, preferences, redraw, state } from "./state.js";
 import { follow } from "./stream.js";
+import { flagText } from "./widgets.js";
 
 const RECENT = 30;
 
@@ -39,15 +40,31 @@ const refreshRecent = refresher(async () => {
   }
 });
 
+/** @type {string | undefined} the `crs` that `state.crs` describes */
+let described;
+
+const refreshCrs = refresher(async () => {
+  const { crs } = state.status;
+  [state.crs, described] = [await get("crs"), crs];
+});
+
+/** What only Live would show of a new shot, for a crew that works from another screen. @param {Shot} row */
+function tellOf({ name, role, check, flags }) {
+  const [doubt] = doubts(flags).filter((flag) => !standingProblem()?.flags.includes(flag));
+  if (check) {
+    tell({ mood: check.passed ? "good" : "bad", title: checkTitle(name, check), text: differencesText(check) });
+  } else if (doubt && !role) {
+    const [meaning, remedy] = flagText(doubt);
+    tell({ mood: "warn", title: `${name}: ${meaning}`, text: remedy });
+  }
+}
+
 /** @type {Record<string, (data: any) => void>} */
 const HANDLERS = {
   /** @param {Shot} row */
   shot(row) {
     state.recent = [...state.recent.filter(({ shot }) => shot < row.shot), row].slice(-RECENT);
-    if (row.check && state.daemon === "open" && screen() !== live) {
-      const title = (row.check.passed ? t.shot.checkPassed : t.shot.checkFailed)(row.name);
-      tell({ mood: row.check.passed ? "good" : "bad", title, text: differencesText(row.check) });
-    }
+    if (state.daemon === "open" && screen() !== live) tellOf(row);
   },
 
   /** @param {{shot: number}} first */
@@ -67,7 +84,8 @@ const HANDLERS = {
   status(status) {
     /** @type {Status | undefined} */
     const was = state.status;
-    if (was && was.job !== status.job) return location.reload();
+    // A job never loses a shot, so one with fewer is a new job under the old name.
+    if (was && (was.job !== status.job || was.shots > status.shots)) return location.reload();
     [state.status, state.daemon] = [status, "open"];
     if (!status.staking) state.guidance = undefined;
     if (status.alarm && status.alarm !== was?.alarm) play(440, 330, 440, 330);
@@ -75,6 +93,7 @@ const HANDLERS = {
       tell({ mood: "warn", title: t.instrument.lineRejected, message: status.last_rejected.at(-1)?.reason });
     }
     if (isRecentStale || (state.recent.at(-1)?.shot ?? 0) !== status.shots) refreshRecent();
+    if (status.crs !== described) refreshCrs();
     screen().refresh?.();
   },
 };

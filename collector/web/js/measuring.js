@@ -30,14 +30,14 @@ export async function measure(said = {}) {
       tell({ mood: "plain", title: t.measure.nowSight(next_name) });
     });
   }
-  await ask("measure", said);
+  await ask("measure", said, t.measure.failed);
 }
 
-/** A request that occupies the instrument. @param {string} route @param {Values} [body] */
-export async function ask(route, body) {
+/** A request that occupies the instrument. @param {string} route @param {Values} [body] @param {string} [refused] */
+export async function ask(route, body, refused) {
   if (isAsking) return;
   isAsking = true;
-  await attempt(() => call("POST", route, body, { wait: WAIT_SECONDS }));
+  await attempt(() => call("POST", route, body, { wait: WAIT_SECONDS }), refused);
   isAsking = false;
   redraw();
 }

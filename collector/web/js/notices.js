@@ -2,7 +2,7 @@
 
 import { call, Refusal, Unreachable } from "./api.js";
 import { h } from "./dom.js";
-import { length } from "./format.js";
+import { length, Mistyped } from "./format.js";
 import { t } from "./language.js";
 import { redraw } from "./state.js";
 import { button, detail, notice } from "./widgets.js";
@@ -40,17 +40,19 @@ export function toastView() {
   );
 }
 
-/** @param {unknown} error @returns {Toast} */
-export function failure(error) {
-  if (error instanceof Refusal) return { mood: "bad", title: t.refused, message: error.message };
+/** @param {unknown} error @param {string} [refused] a refusal's title @returns {Toast} */
+export function failure(error, refused) {
   if (error instanceof Unreachable) return { mood: "bad", title: t.unanswered };
-  throw error;
+  if (error instanceof Mistyped) return { mood: "bad", title: error.message };
+  if (!(error instanceof Refusal)) throw error;
+  const kind = { 404: t.notFound, 422: t.notAccepted }[error.status];
+  return { mood: "bad", title: refused ?? kind ?? t.refused, message: error.message };
 }
 
-/** @param {() => Promise<unknown>} operation */
-export async function attempt(operation) {
+/** @param {() => Promise<unknown>} operation @param {string} [refused] */
+export async function attempt(operation, refused) {
   tell();
-  await operation().catch((error) => tell(failure(error)));
+  await operation().catch((error) => tell(failure(error, refused)));
 }
 
 /**

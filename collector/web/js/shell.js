@@ -3,7 +3,7 @@
 import { editNext, editTargetHeight, typeReading } from "./dialogs/coming.js";
 import { editSettings, showKeys } from "./dialogs/settings.js";
 import { h } from "./dom.js";
-import { count, length } from "./format.js";
+import { count, figure, length, lengthUnit } from "./format.js";
 import { icon } from "./icons.js";
 import { t } from "./language.js";
 import { howReadingsCome, isMeasuring, measure } from "./measuring.js";
@@ -53,7 +53,7 @@ export function linkState() {
 function bar() {
   const { setup, job, shots } = state.status;
   const [mood, link] = linkState();
-  const backsights = setup.backsights?.map(({ name }) => name).join(", ");
+  const backsights = setup.backsights?.flatMap(({ name, used }) => (used ? name : [])).join(", ");
   const isSound = setup.ready && !setup.problems.length;
   return h(
     "header.bar",
@@ -77,8 +77,8 @@ export function standingProblem() {
 }
 
 function banners() {
-  const { alarm, diagnosis, dumping } = state.status;
-  const [here, [trouble, remedy]] = [currentScreen(), daemonTrouble()];
+  const { alarm, diagnosis, dumping, staking } = state.status;
+  const [here, [trouble, remedy]] = [navigatedTo(), daemonTrouble()];
   const problem = standingProblem();
   const lead = (/** @type {string} */ screen, /** @type {string} */ title) =>
     here !== screen && pressable(() => show(screen), notice("warn", title), icon("right"));
@@ -86,13 +86,18 @@ function banners() {
     alarm && h(".alarm", { role: "alert" }, notice("bad", t.alarm[0], h("p", t.alarm[1]), detail(alarm))),
     state.daemon !== "open" && h(".alarm", { role: "alert" }, notice("bad", trouble, h("p", remedy))),
     dumping && lead("instrument", t.dump.isOpen),
+    staking && lead("stake", t.stake.underWay),
     diagnosis && lead("instrument", t.instrument.nothingDecodes),
     problem && lead("setup", problem.flags.map((flag) => flagText(flag)[0]).join(" · ")),
   ];
 }
 
+function navigatedTo() {
+  return currentScreen() === "pole" ? "stake" : currentScreen();
+}
+
 function navigation() {
-  const here = currentScreen() === "pole" ? "stake" : currentScreen();
+  const here = navigatedTo();
   return h(
     "nav",
     NAVIGATION.map((name, place) =>
@@ -101,17 +106,16 @@ function navigation() {
         { href: `#${name}`, "aria-current": name === here ? "page" : undefined, "aria-keyshortcuts": place + 1 },
         icon(name),
         h("span", t.screens[name]),
-        name === "stake" && state.status.staking && h("i.under-way", { title: t.stake.underWay }),
         keyCap(String(place + 1)),
       ),
     ),
   );
 }
 
-/** @param {string} caption @param {Child} value @param {() => unknown} action @param {string} shortcut */
-function tile(caption, value, action, shortcut) {
+/** @param {() => unknown} action @param {string} shortcut @param {Child[]} content */
+function tile(action, shortcut, ...content) {
   const props = { type: "button", onclick: () => action(), "aria-keyshortcuts": shortcut };
-  return h("button.tile", props, h("small", caption), h("strong", value), keyCap(shortcut));
+  return h("button.tile", props, content, keyCap(shortcut));
 }
 
 /** @param {string | undefined} backsight */
@@ -123,8 +127,19 @@ function dock(backsight) {
   const kind = [next.role && t.roles[next.role], hasOffset && t.coming.withOffset].filter(Boolean).join(" · ");
   return h(
     "footer.dock",
-    tile(t.coming.height, length(target_height), editTargetHeight, "T"),
-    tile(kind || t.coming.nameAndCode, [name, next.code && h("span.code", next.code)], editNext, "A"),
+    tile(
+      editTargetHeight,
+      "T",
+      h("small", t.coming.height),
+      h("strong", figure(target_height), h("span.unit", ` ${lengthUnit()}`)),
+    ),
+    tile(
+      editNext,
+      "A",
+      h(kind ? "small.unusual" : "small", kind || t.coming.next),
+      h("strong", h("bdi", name)),
+      next.code && h("span.code", next.code),
+    ),
     button(t.coming.typeReading, typeReading, {
       shortcut: "E",
       kind: howReadingsCome() === "typed" ? "key-only" : "for-keyboard",

@@ -7,6 +7,8 @@ export const state = {
   daemon: "opening",
   /** Set before any screen is drawn. */
   status: /** @type {Status} */ (/** @type {unknown} */ (undefined)),
+  /** @type {{title?: string, metres_per_unit?: number}} */
+  crs: {},
   /** @type {Guidance | undefined} */
   guidance: undefined,
   /** @type {Shot[]} the latest, in order */

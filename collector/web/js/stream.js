@@ -9,11 +9,26 @@ const SILENCE_MS = 8000;
 const RETRY_MS = 1000;
 
 let lastId = "";
+let giveUp = new AbortController();
+
+// A browser opens only six connections to one address, and six forgotten tabs would leave none for Measure.
+// So a tab that is out of sight makes way for the one that is looked at.
+const tabs = new BroadcastChannel("collector");
+let hasMadeWay = false;
+tabs.onmessage = () => (hasMadeWay = document.hidden) && giveUp.abort();
+
+function claim() {
+  if (document.hidden) return;
+  hasMadeWay = false;
+  tabs.postMessage("looked at");
+}
 
 /** @param {(name: string, data: any) => void} handle */
 export async function follow(handle) {
+  document.addEventListener("visibilitychange", claim);
+  claim();
   for (;;) {
-    state.daemon = await listen(handle);
+    if (!hasMadeWay) state.daemon = await listen(handle);
     redraw();
     await new Promise((resume) => setTimeout(resume, RETRY_MS));
   }
@@ -21,7 +36,7 @@ export async function follow(handle) {
 
 /** @param {(name: string, data: any) => void} handle @returns {Promise<"lost" | "refused">} */
 async function listen(handle) {
-  const giveUp = new AbortController();
+  giveUp = new AbortController();
   /** @template T @param {Promise<T>} waiting */
   const orSilence = (waiting) => {
     const timer = setTimeout(() => giveUp.abort(), SILENCE_MS);

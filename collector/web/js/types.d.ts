@@ -140,7 +140,6 @@ interface Status {
   units: Units;
   tolerances: { horizontal: number; vertical: number };
   solution: string;
-  advice: string[];
 }
 
 interface Move {
@@ -157,6 +156,10 @@ interface Guidance {
   target: string;
   list: { name: string; staked: boolean }[];
   staked: boolean;
+  line?: string[];
+  arc?: string[];
+  chainage?: number;
+  offset?: number;
   interval?: number;
   h?: number;
   elevation?: number;

@@ -57,7 +57,7 @@ export function segments(labels, chosen, choose, shortcut) {
 
 /** @param {Mood} mood @param {string} text */
 export function badge(mood, text) {
-  return h(`span.badge.${mood}`, mood !== "plain" && icon(MOOD_ICONS[mood]), text);
+  return h(`span.badge.${mood}`, mood !== "plain" && icon(MOOD_ICONS[mood]), h("span", text));
 }
 
 /** @param {Mood} mood @param {string} title @param {Child[]} more */
@@ -88,6 +88,11 @@ export function card(title, tools, ...content) {
 /** @param {IconName} picture @param {string} title @param {string} advice @param {Child[]} more */
 export function emptyState(picture, title, advice, ...more) {
   return h(".empty", icon(picture), h("h2", title), h("p", advice), more);
+}
+
+/** In a list's line. The code gives way when there is no room; the name never does. @param {string} name @param {string} [code] */
+export function named(name, code) {
+  return h("span.name", h("strong", name), h("span.code", code));
 }
 
 /** A line of a list, pressed as a whole. @param {() => unknown} action @param {Child[]} cells */

@@ -14,11 +14,6 @@ export function offsetFields(offsets, when) {
   return OFFSETS.map((key) => ({ key, label: t.reading[key], kind: "length", value: offsets[key], when }));
 }
 
-/** An offset that was cleared is none. @param {Values} values */
-export function zeroClearedOffsets(values) {
-  return { ...values, ...Object.fromEntries(OFFSETS.filter((key) => values[key] === null).map((key) => [key, 0])) };
-}
-
 export function editTargetHeight() {
   const { target_height: value, next } = state.status;
   const set = (/** @type {number | null} */ target_height) => call("PATCH", "next", { target_height });
@@ -58,10 +53,10 @@ export function editNext() {
   });
 }
 
-/** @param {Values} [said] the role and name, if they are settled */
+/** @param {{role?: "backsight" | "check", name?: string}} [said] the role and name, if they are settled */
 export function typeReading(said = {}) {
   openForm({
-    title: t.coming.typeReading,
+    title: said.role ? `${t.coming.typeReading} · ${t.roles[said.role]}` : t.coming.typeReading,
     action: t.coming.record,
     fields: [
       { key: "hz", label: t.reading.hz, kind: "angle", required: true },

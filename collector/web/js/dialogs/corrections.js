@@ -2,13 +2,13 @@
 
 import { call, given } from "../api.js";
 import { h } from "../dom.js";
-import { isInCrsUnit } from "../format.js";
+import { Mistyped, ownUnit } from "../format.js";
 import { t } from "../language.js";
 import { attempt, correct } from "../notices.js";
 import * as shotViews from "../screens/shot.js";
 import { state } from "../state.js";
 import { button } from "../widgets.js";
-import { offsetFields, zeroClearedOffsets } from "./coming.js";
+import { offsetFields } from "./coming.js";
 import { openDialog } from "./dialog.js";
 import { openForm } from "./form.js";
 import { stake } from "./stake_target.js";
@@ -18,6 +18,12 @@ import { stake } from "./stake_target.js";
 
 /** @returns {Field} */
 export const reasonField = () => ({ key: "reason", label: t.reason, wide: true });
+
+/** A code or an offset that was emptied is none, which is not the same as unknown. @param {Values} changes */
+function withCleared(changes) {
+  const none = (/** @type {string} */ key) => (key === "code" ? "" : key.startsWith("offset_") ? 0 : null);
+  return Object.fromEntries(Object.entries(changes).map(([key, value]) => [key, value ?? none(key)]));
+}
 
 /** @param {string} title @param {Shot | Point} row @param {Child} more @param {(() => unknown) | false} edit */
 function showPlaced(title, row, more, edit) {
@@ -30,7 +36,7 @@ function showPlaced(title, row, more, edit) {
     h(
       ".content",
       shotViews.coordinatesView(row, () => dialog.redraw()),
-      h(".notices", "hz" in row && shotViews.comparisonsView(row), shotViews.flagsView(row.flags)),
+      h(".notices", shotViews.findingsView(row)),
       more,
     ),
     h(
@@ -75,7 +81,7 @@ export function correctShot(shot) {
     title: t.corrections.shot(shot.shot),
     fields: [
       { key: "target_height", label: words.targetHeight, kind: "height", value: shot.target_height },
-      { key: "last", label: t.corrections.upTo, kind: "number", value: shot.shot, required: true },
+      { key: "last", label: t.corrections.upTo, kind: "shot", value: shot.shot, required: true },
       { key: "name", label: t.name, value: shot.name, required: true, when: (texts) => +texts.last === shot.shot },
       { key: "code", label: t.code, value: shot.code },
       { key: "left_out", label: t.corrections.leaveOut, kind: "switch", value: shot.flags.includes("left_out") },
@@ -96,9 +102,10 @@ export function correctShot(shot) {
     ],
     intro: h("p.detail", t.corrections.onlyChanged),
     async submit({ last }, { last: _, more: __, ...changed }) {
-      if ("code" in changed) changed.code ??= "";
-      if (Object.keys(changed).length)
-        await correct("PATCH", `shots/${shot.shot}-${last}`, zeroClearedOffsets(changed));
+      const range = [shot.shot, last].sort((a, b) => a - b).join("-");
+      // Closing in silence would pass for this shot's values having been copied to the others.
+      if (!Object.keys(changed).some((key) => key !== "reason")) throw new Mistyped(t.corrections.nothingChanged);
+      await correct("PATCH", `shots/${range}`, withCleared(changed));
     },
   });
 }
@@ -106,17 +113,18 @@ export function correctShot(shot) {
 /** @param {Point} [point] none adds one */
 export function editPoint(point) {
   const { SYSTEMS } = shotViews;
-  const offered = state.status.crs ? t.systems : { grid: t.systems.grid, local: t.systems.local };
+  const { grid, ...onEarth } = t.systems;
+  const offered = !state.status.crs ? { grid, local: onEarth.local } : state.crs.metres_per_unit ? t.systems : onEarth;
   const inSystem =
     (/** @type {string[]} */ ...systems) =>
     (/** @type {Values} */ texts) =>
       systems.includes(texts.system);
   /** @param {Coordinate} key @param {Field["when"]} when @returns {Field} */
   const coordinate = (key, when) => {
-    const isAsTyped = isInCrsUnit(key) || key.startsWith("ecef");
-    const kind = key === "lat" || key === "lon" ? "text" : isAsTyped ? "number" : "length";
+    const unit = ownUnit(key);
+    const kind = key === "lat" || key === "lon" ? "text" : unit === undefined ? "length" : "number";
     const value = point?.[key] === undefined ? undefined : Number(point[key].toFixed(kind === "text" ? 10 : 4));
-    return { key, label: t.coordinates[key], kind, value, when, required: key !== "h" && key !== "elevation" };
+    return { key, label: t.coordinates[key], kind, unit, value, when, required: key !== "h" && key !== "elevation" };
   };
   const horizontal = (/** @type {keyof typeof SYSTEMS} */ system) =>
     SYSTEMS[system].slice(0, system === "geocentric" ? 3 : 2);
@@ -152,7 +160,8 @@ export function editPoint(point) {
       const heights = "h" in changed || "elevation" in changed ? [] : ["h", "elevation"].filter((key) => key in values);
       if (position.some((key) => key in changed))
         for (const key of [...position, ...heights]) changed[key] = values[key];
-      if (Object.keys(changed).length) await correct("PATCH", `points/${encodeURIComponent(point.name)}`, changed);
+      if (Object.keys(changed).length)
+        await correct("PATCH", `points/${encodeURIComponent(point.name)}`, withCleared(changed));
     },
   });
 }

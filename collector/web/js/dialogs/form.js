@@ -4,7 +4,7 @@ import { get, refresher } from "../api.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
-import { failure } from "../notices.js";
+import { failure, tell } from "../notices.js";
 import { button, detail, notice } from "../widgets.js";
 import { openDialog } from "./dialog.js";
 
@@ -14,13 +14,14 @@ import { openDialog } from "./dialog.js";
  * @typedef {object} Field
  * @property {string} key
  * @property {string} label
- * @property {"text" | "point" | "height" | "length" | "number" | "angle" | "switch"} [kind] `point` suggests names
+ * @property {"text" | "point" | "height" | "length" | "number" | "shot" | "angle" | "switch"} [kind] `point` suggests names
  * @property {any} [value] as the API has it
  * @property {Record<string, string>} [choices] labels by value
  * @property {string[]} [suggestions]
  * @property {boolean} [required]
  * @property {boolean} [wide]
  * @property {string} [hint]
+ * @property {string} [unit] of a `number`
  * @property {(texts: Record<string, string>) => unknown} [when] it is asked for only while this holds
  */
 
@@ -39,7 +40,7 @@ function initialText({ kind, value, choices }) {
   if (value == null || value === false) return choices ? Object.keys(choices)[0] : "";
   if (kind === "length" || kind === "height") return format.figure(value);
   if (kind === "number") return String(value).replace(".", t.decimalMark);
-  return kind === "angle" ? format.angle(value) : String(value);
+  return kind === "angle" ? format.angle(value).split(" ")[0] : String(value);
 }
 
 /** @param {Field} field @param {string} text */
@@ -49,12 +50,14 @@ function read({ kind, required }, text) {
   if (!text) return null;
   if (kind === "length" || kind === "height") return format.readLength(text);
   if (kind === "number") return format.readNumber(text);
+  if (kind === "shot") return format.readShotNumber(text);
   return kind === "angle" ? format.readAngle(text) : text;
 }
 
 /** @param {Form} form */
 export function openForm(form) {
-  const texts = Object.fromEntries(form.fields.map((field) => [field.key, initialText(field)]));
+  const initial = Object.fromEntries(form.fields.map((field) => [field.key, initialText(field)]));
+  const texts = { ...initial };
   const asked = (/** @type {Field} */ field) => !field.when || !!field.when(texts);
   /** @type {Record<string, string>} */
   let mistakes = {};
@@ -78,6 +81,7 @@ export function openForm(form) {
       if ((await operation()) !== false) dialog.close();
     } catch (error) {
       refusal = failure(error);
+      if (!dialog.element.open) tell(refusal); // it was closed while waiting
     }
     isBusy = false;
     dialog.redraw();
@@ -91,7 +95,7 @@ export function openForm(form) {
       const [key, text] = [field.key, texts[field.key].trim()];
       try {
         // An untouched value goes back exactly, not as it was rounded for the screen.
-        const isTouched = text !== initialText(field).trim();
+        const isTouched = text !== initial[key].trim();
         values[key] = !isTouched && text && field.value != null ? field.value : read(field, text);
         if (isTouched) changed[key] = values[key];
       } catch (error) {
@@ -124,20 +128,21 @@ export function openForm(form) {
       return h("select", props, options);
     }
     const listed = kind === "point" ? names : field.suggestions;
-    const unit =
-      kind === "angle" ? format.angleUnit() : (kind === "length" || kind === "height") && format.lengthUnit();
+    const isLength = kind === "length" || kind === "height";
+    const unit = kind === "angle" ? format.angleUnit() : isLength ? format.lengthUnit() : field.unit;
     const input = h("input", {
       ...props,
       value: texts[key],
       onfocus: kind === "point" ? follow : undefined,
       list: listed && `list-${key}`,
-      inputmode: kind === "height" && "decimal", // that keypad may have no minus
+      inputmode: (kind === "height" || kind === "shot") && "decimal", // that keypad may have no minus
       autocapitalize: "off",
       spellcheck: "false",
     });
     const options = listed?.map((value) => h("option", { value }));
     return h(
       "span.entry",
+      { "--unit-length": unit ? Math.min(unit.length, 3.5) : 0 },
       input,
       unit && h("span.unit", unit),
       listed && h("datalist", { id: `list-${key}` }, options),

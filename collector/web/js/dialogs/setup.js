@@ -66,7 +66,7 @@ function fieldsOf(setup) {
       when: (texts) => (more(texts) || isAzimuth(texts)) && isSingle(texts),
     },
     { key: "benchmark", label: words.benchmark, kind: "point", value: setup.benchmark, when: more },
-    { key: "first_shot", label: words.firstShot, kind: "number", value: setup.first_shot, when: more },
+    { key: "first_shot", label: words.firstShot, kind: "shot", value: setup.first_shot, when: more },
   ];
 }
 

@@ -7,9 +7,9 @@ import { length } from "../format.js";
 import { t } from "../language.js";
 import { measure } from "../measuring.js";
 import { show, state } from "../state.js";
-import { badge, button, card, emptyState, pressable } from "../widgets.js";
+import { badge, button, card, emptyState, named, pressable } from "../widgets.js";
 import { remedies } from "./remedies.js";
-import { badges, comparisonsView, coordinatesView, flagsView, readingView } from "./shot.js";
+import { badges, coordinatesView, findingsView, readingView } from "./shot.js";
 
 /** @type {import("../shell.js").Screen} */
 export const live = {
@@ -48,7 +48,7 @@ function lastShot(shot) {
       button(t.correct, () => correctShot(shot), { icon: "edit", kind: "bare-on-phone" }),
     ),
     coordinatesView(shot),
-    h(".notices", comparisonsView(shot), flagsView(shot.flags), remedies(shot.flags, state.status.setup, shot.shot)),
+    h(".notices", findingsView(shot), remedies(shot.flags, state.status.setup, shot.shot)),
     readingView(shot),
   );
 }
@@ -58,8 +58,12 @@ function recentShots() {
     pressable(
       () => showShot(shot),
       h("span.number", String(shot.shot)),
-      h("span.name", h("strong", shot.name), shot.code && h("span.code", shot.code)),
-      h("span.badges", badges(shot), !shot.role && !shot.flags.length && h("span.code", length(shot.slope_distance))),
+      named(shot.name, shot.code),
+      h(
+        "span.badges",
+        badges(shot),
+        !shot.role && !shot.flags.length && h("span.distance", length(shot.slope_distance)),
+      ),
     );
   return h(
     ".side",

@@ -2,16 +2,19 @@
 
 import { get, refresher } from "../api.js";
 import { editPoint, showPoint, showShot } from "../dialogs/corrections.js";
+import { confirmed } from "../dialogs/dialog.js";
 import { exportFile, importFile } from "../dialogs/exchange.js";
 import { h } from "../dom.js";
 import { coordinate } from "../format.js";
 import { t } from "../language.js";
 import { attempt, undo } from "../notices.js";
 import { redraw } from "../state.js";
-import { badge, button, detail, pressable, searchBox, segments } from "../widgets.js";
+import { badge, button, detail, named, pressable, searchBox, segments } from "../widgets.js";
 import { badges, columnsOf, systemSwitch } from "./shot.js";
 
 const LISTED = 100;
+/** @type {Intl.DateTimeFormatOptions} */
+const WHEN = { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", hourCycle: "h23" };
 
 /** @type {"shots" | "points" | "history"} */
 let tab = "shots";
@@ -34,6 +37,11 @@ export const points = {
       refresh();
       redraw();
     };
+    // So that what is added is seen.
+    const amongPoints = (/** @type {() => unknown} */ add) => () => {
+      open("points");
+      add();
+    };
     const search = (/** @type {string} */ text) => {
       sought = text;
       refresh();
@@ -46,8 +54,8 @@ export const points = {
         searchBox(sought, search),
         h(
           ".tools",
-          button(t.points.add, editPoint, { icon: "plus", kind: "bare-on-phone" }),
-          button(t.exchange.import, importFile, { icon: "import", kind: "bare-on-phone" }),
+          button(t.points.add, amongPoints(editPoint), { icon: "plus", kind: "bare-on-phone" }),
+          button(t.exchange.import, amongPoints(importFile), { icon: "import", kind: "bare-on-phone" }),
           button(t.exchange.export, exportFile, { icon: "export", kind: "bare-on-phone" }),
         ),
       ),
@@ -64,7 +72,7 @@ function table(rows) {
     pressable(
       () => ("hz" in row ? showShot(row) : showPoint(row)),
       h("span.number", row.shot ? String(row.shot) : ""),
-      h("span.name", h("strong", row.name), row.code && h("span.code", row.code)),
+      named(row.name, row.code),
       h(
         "span.values",
         columns.map((key) => h("span", coordinate(row, key).join(" "))),
@@ -93,15 +101,21 @@ function historyView(history) {
   const found = history.filter(
     ({ kind, summary, reason }) => kind !== "undo" && `${summary} ${reason ?? ""}`.toLowerCase().includes(wanted),
   );
-  const line = (/** @type {HistoryEntry} */ { entry, time, kind, undone, summary, reason }) =>
-    h(
+  /** @param {HistoryEntry} done */
+  const line = ({ entry, time, kind, undone, summary, reason }) => {
+    const what = h("div", h("strong", kinds[kind] ?? kind), reason && ` · ${reason}`, detail(summary));
+    // A glove that scrolls this list can press any of its buttons.
+    const ask = async () => {
+      if (await confirmed(t.history.undo, [what, h("p", t.history.cannotRedo)], t.history.undo)) await undo(entry);
+    };
+    return h(
       ".row.history",
-      h("span.number", new Date(time * 1000).toLocaleString(t.locale, { dateStyle: "short", timeStyle: "short" })),
-      h("div", h("strong", kinds[kind] ?? kind), reason && ` · ${reason}`, detail(summary)),
+      h("span.number", new Date(time * 1000).toLocaleString(t.locale, WHEN)),
+      what,
       undone
         ? badge("plain", t.effect.undone)
-        : kind !== "job_file" &&
-            button(t.history.undo, () => attempt(() => undo(entry)), { icon: "undo", kind: "bare-on-phone" }),
+        : kind !== "job_file" && button(t.history.undo, () => attempt(ask), { icon: "undo", kind: "bare-on-phone" }),
     );
+  };
   return found.length ? h(".list", found.slice(-LISTED).reverse().map(line)) : h("p.detail", t.points.noneFound);
 }

@@ -9,9 +9,9 @@ import { t } from "../language.js";
 import { measure } from "../measuring.js";
 import { attempt, correct } from "../notices.js";
 import { redraw, show, state } from "../state.js";
-import { badge, button, card, detail, emptyState, fact, flagText, notice, pressable } from "../widgets.js";
+import { badge, button, card, detail, emptyState, fact, flagText, named, notice, pressable } from "../widgets.js";
 import { confirmSetup, remedies, reorient } from "./remedies.js";
-import { differencesText, flagsView } from "./shot.js";
+import { checkTitle, differencesText, flagsView } from "./shot.js";
 import { traversesCard } from "./traverses.js";
 
 const CHECKS_LISTED = 6;
@@ -62,6 +62,7 @@ function setupCard(setup, start) {
     .filter((row) => backsights.some(({ shot }) => shot === row.shot))
     .flatMap((row) => row.flags);
   const ownFlags = [...new Set(sightFlags)].filter((flag) => !setupFlags.includes(flag));
+  const isSound = ready && !problems.length && !ownFlags.length;
   const isPending = setup === state.status.setup && !confirmed;
   const accept = () => attempt(() => confirmSetup(setup).then(() => show("live")));
   // Its own instrument height, not the one in force that the status adds.
@@ -76,7 +77,9 @@ function setupCard(setup, start) {
         h(
           "h1",
           setup.station,
-          ready ? badge("good", confirmed ? words.accepted : words.ready) : badge("warn", words.notReady),
+          isSound
+            ? badge("good", confirmed ? words.accepted : words.ready)
+            : badge("warn", ready ? words.inDoubt : words.notReady),
         ),
       ),
       h(".tools", button(t.correct, edit, { icon: "edit", kind: "bare-on-phone" }), start),
@@ -96,7 +99,7 @@ function setupCard(setup, start) {
     isPending &&
       h(
         ".actions.accept",
-        button(words.accept, accept, { icon: "good", kind: "primary", shortcut: "S", disabled: !ready }),
+        button(words.accept, accept, { icon: "good", kind: isSound ? "primary" : "", shortcut: "S", disabled: !ready }),
         ready && h("small", words.acceptHint),
       ),
   );
@@ -136,8 +139,7 @@ function sightRow(setup, sight) {
           h("input", { type: "checkbox", checked: used, onchange, "aria-label": `${t.setup.use} ${name}` }),
         ),
       !!shot && button(t.shot.heading(shot), () => attempt(async () => showShot(await fetchShot(shot)))),
-      isAwaited(setup, sight) &&
-        button(t.setup.shoot(name), () => measure({ role: "backsight", name }), { icon: "live" }),
+      isAwaited(setup, sight) && button(t.measure.measure, () => measure({ role: "backsight", name })),
     ),
   );
 }
@@ -149,8 +151,9 @@ function checksCard() {
       "div",
       notice(
         check.passed ? "good" : "bad",
-        `${check.name} · ${t.shot.heading(check.shot, check.station)}`,
+        checkTitle(check.name, check),
         h("p", differencesText(check)),
+        h("small", t.shot.heading(check.shot, check.station)),
       ),
       !check.passed &&
         check.shot > since &&
@@ -178,11 +181,7 @@ function setupsCard(shown) {
     pressable(
       () => open(setup),
       h("span.number", String(setup.number), setup.number === shown.number && " ▸"),
-      h(
-        "span.name",
-        h("strong", setup.station),
-        h("span.code", t.shotCount(setup.shots ?? 0, format.count(setup.shots ?? 0))),
-      ),
+      named(setup.station ?? "", t.shotCount(setup.shots ?? 0, format.count(setup.shots ?? 0))),
       h(
         "span.badges",
         setup.problems.slice(0, 1).map(({ flags }) => badge("warn", flagText(flags[0])[0])),

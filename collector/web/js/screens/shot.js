@@ -3,8 +3,9 @@
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
-import { prefer, preferences } from "../state.js";
+import { prefer, preferences, state } from "../state.js";
 import { badge, fact, flagText, notice, segments } from "../widgets.js";
+import { stepsText } from "./guidance.js";
 
 /** @typedef {typeof preferences.system} System */
 
@@ -44,11 +45,15 @@ export function systemSwitch(rows, then) {
 /** @param {Placed} row @param {() => unknown} [then] after another system is chosen */
 export function coordinatesView(row, then) {
   if (!systemsOf([row]).offered.length) return h("p.unplaced", t.shot.unplaced);
-  const line = (/** @type {Coordinate} */ key) => {
-    const [figure, unit] = format.coordinate(row, key);
-    return h("div", h("dt", t.coordinates[key]), h("dd", figure, h("small", unit)));
-  };
-  return [systemSwitch([row], then), h("dl.coordinates", columnsOf([row]).map(line))];
+  const keys = columnsOf([row]);
+  const figures = keys.map((key) => format.coordinate(row, key));
+  const lines = figures.map(([figure, unit], place) =>
+    h("div", h("dt", t.coordinates[keys[place]]), h("dd", figure, h("small", unit))),
+  );
+  return [
+    systemSwitch([row], then),
+    h("div", h("dl.coordinates", { "--ems": format.widest(figures) }, lines), h("small.crs", state.crs.title)),
+  ];
 }
 
 /** @param {Placed & {sigmas_leave_out_control?: boolean}} row */
@@ -83,29 +88,44 @@ export function differencesText(values) {
   const keys = isAlongSight ? ["out", "right", "up"] : ["east", "north", "up"];
   const lengths = keys.filter((key) => values[key] !== undefined);
   return [
-    ...lengths.map((key) => `${t.differences[key]}\u00a0${format.difference(values[key])}\u00a0${format.lengthUnit()}`),
+    ...lengths.map((key) => format.phrase(t.differences[key], format.signedLength(values[key]))),
     ...(values.angle_arcsec === undefined ? [] : [format.smallAngle(values.angle_arcsec)]),
   ].join(" · ");
 }
 
-/** @param {Shot} shot */
-export function comparisonsView({ name, check, staked, repeat, faces, flags }) {
-  const words = t.shot;
-  const compared = (/** @type {unknown} */ isGood, /** @type {string} */ title, /** @type {Differences} */ values) =>
-    notice(isGood ? "good" : "bad", title, h("p", differencesText(values)));
-  const errors = faces && [faces.collimation_arcsec, faces.index_arcsec].map(format.smallAngle);
+/** How it compares, and its flags. A comparison that fails stands for its flag. @param {Shot | Point} row */
+export function findingsView(row) {
+  if (!("hz" in row)) return flagsView(row.flags);
+  const { name, check, staked, repeat, faces } = row;
+  const [words, untold] = [t.shot, new Set(row.flags)];
+  /** @param {FlagName} flag @param {string} title @param {string} figures */
+  const compared = (flag, title, figures, hasFailed = row.flags.includes(flag)) => {
+    untold.delete(flag);
+    return notice(hasFailed ? "bad" : "good", title, h("p", figures), hasFailed && h("p", flagText(flag)[1]));
+  };
+  const isOnTarget = !!staked?.within_tolerance;
   return [
-    check && compared(check.passed, (check.passed ? words.checkPassed : words.checkFailed)(name), check),
-    staked && compared(staked.within_tolerance, words.asStaked(staked.target, !!staked.within_tolerance), staked),
-    repeat && compared(!flags.includes("repeat_differs"), words.againstFirst, repeat),
-    faces &&
-      errors &&
+    check && compared("check_failed", checkTitle(name, check), differencesText(check), !check.passed),
+    staked &&
       notice(
-        flags.includes("faces_disagree") ? "bad" : "good",
-        words.otherFace(faces.with),
-        h("p", words.faceErrors(errors[0], errors[1])),
+        isOnTarget ? "good" : "bad",
+        words.asStaked(staked.target, isOnTarget),
+        h("p", `${t.stake.views.stake}: ${stepsText(staked)}`),
       ),
+    repeat && compared("repeat_differs", words.againstFirst, differencesText(repeat)),
+    faces &&
+      compared(
+        "faces_disagree",
+        words.otherFace(faces.with),
+        words.faceErrors(format.smallAngle(faces.collimation_arcsec), format.smallAngle(faces.index_arcsec)),
+      ),
+    flagsView([...untold]),
   ];
+}
+
+/** @param {string} name @param {{passed: boolean}} check */
+export function checkTitle(name, { passed }) {
+  return passed ? t.shot.checkPassed(name) : t.shot.checkFailed(name);
 }
 
 /** A trial is a kind of shot, with nothing to mend. @param {FlagName[]} flags */
@@ -120,7 +140,9 @@ export function flagsView(flags) {
 
 /** @param {Shot | Point} row */
 export function badges(row) {
-  const [first, ...others] = doubts(row.flags);
+  // That it does not count comes before anything that may be wrong with it.
+  if (row.flags.includes("left_out")) return badge("plain", flagText("left_out")[0]);
+  const [first, ...others] = row.role === "trial" ? [] : doubts(row.flags);
   return [
     !first && row.role && row.role !== "shot" && badge("plain", t.roles[row.role]),
     first && badge("warn", flagText(first)[0] + (others.length ? ` +${others.length}` : "")),

@@ -20,6 +20,8 @@ export const en = {
   code: "Code",
   reason: "Reason (optional)",
   refused: "That was not done",
+  notFound: "Not found in the job",
+  notAccepted: "Something in it was not accepted",
   unanswered: "The collector did not answer. See whether it was done before you try again.",
   shotCount: (/** @type {number} */ number, /** @type {string} */ written) =>
     `${written} shot${number === 1 ? "" : "s"}`,
@@ -40,6 +42,7 @@ export const en = {
   form: {
     required: "This is needed.",
     notNumber: "Type a number, such as 1.520 or 1,520.",
+    notShot: "Type a shot's number, such as 12.",
     notDms: "Type 123 45 30, or 123.7583° for decimal degrees.",
   },
   roles: {
@@ -84,6 +87,7 @@ export const en = {
   measure: {
     measure: "Measure",
     measuring: "Measuring",
+    failed: "No reading was taken",
     onInstrument: "Measure on the instrument",
     orType: "or press to type",
     check: "Check backsight",
@@ -93,7 +97,7 @@ export const en = {
   coming: {
     title: "Next reading",
     height: "Target ht.",
-    nameAndCode: "Next name · code",
+    next: "Next name",
     instrumentsName: "Auto",
     heightHint: "It holds, whatever the instrument says, until you hand it back.",
     handBack: "Use the instrument's",
@@ -157,7 +161,7 @@ export const en = {
     idle: "Choose what to stake",
     idleAtPole: "The guidance shows here as soon as the operator chooses a point.",
     noPoints: "The job has no given points yet: import them under Points.",
-    underWay: "Staking: readings are trials",
+    underWay: "Staking: readings are not points",
     choose: "Choose a target",
     chooseOther: "Name, list, line or arc",
     another: "New target",
@@ -199,8 +203,10 @@ export const en = {
     },
     chainage: "Chainage",
     offset: "Offset",
+    poleChainage: "Pole's chainage",
+    poleOffset: "Pole's offset",
     alongSight: "To the line, on this sight",
-    tolerance: "Tolerance H / V",
+    tolerance: (/** @type {string} */ across, /** @type {string} */ up) => `Tolerance: H ${across}, V ${up}`,
     store: "Store",
     storeAnyway: "Store anyway",
     outOfTolerance: "Out of tolerance",
@@ -214,8 +220,8 @@ export const en = {
     motor: "Turn by motor",
     track: "Keep measuring",
     tone: "Tone within tolerance",
-    /** @type {OfText} */
-    stored: (name) => `Stored as ${name}`,
+    stored: (/** @type {string} */ name, /** @type {boolean} */ within) =>
+      `Stored as ${name}${within ? "" : ", OUT OF tolerance"}`,
     /** @type {OfText} */
     kept: (name) => `Kept as ${name}`,
     progress: (/** @type {number} */ done, /** @type {number} */ all) => `${done} of ${all} staked`,
@@ -265,6 +271,7 @@ export const en = {
     firstShot: "From shot number",
     ready: "Oriented",
     notReady: "Not ready",
+    inDoubt: "In doubt",
     accepted: "Accepted",
     accept: "Accept setup",
     acceptHint: "Residuals are measured less known. Read them first.",
@@ -281,8 +288,6 @@ export const en = {
     backsightNumber: (number) => `Backsight ${number}`,
     /** @type {OfNumber} */
     correct: (number) => `Correct setup ${number}`,
-    /** @type {OfText} */
-    shoot: (name) => `Measure ${name}`,
     heading: (/** @type {number} */ number, /** @type {number} */ shot) => `Setup ${number}, from shot ${shot}`,
   },
   traverse: {
@@ -311,12 +316,13 @@ export const en = {
     narrow: (number) => `Only ${number} are listed. Search to find the others.`,
   },
   corrections: {
-    upTo: "Apply up to shot",
+    upTo: "Through to shot",
     leaveOut: "Leave out of the survey",
     role: "Kind",
     system: "System",
     sigma: "Sigma of each axis",
     onlyChanged: "Only what you change is applied. The original is kept.",
+    nothingChanged: "No value was changed. Begin from a shot that has the wrong one.",
     /** @type {OfNumber} */
     shot: (number) => `Correct shot ${number}`,
     /** @type {OfText} */
@@ -324,6 +330,7 @@ export const en = {
   },
   history: {
     undo: "Undo",
+    cannotRedo: "To get it back, you would have to enter it again.",
     kinds: {
       job_file: "Job file",
       settings: "Settings",
