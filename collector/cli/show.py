@@ -78,6 +78,7 @@ def _columns(what: str, units: Units) -> Sequence[Column]:
             *lengths("east", "north", "up"),
             (">Miss", lambda row: units.length(row.get("distance"))),
             ("Result", lambda row: row.get("problem") or ("within" if row.get("within_tolerance") else "OUTSIDE")),
+            ("Flags", flag_words),
         ],
         "history": [
             (">Entry", text("entry")),

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from collector.engine import divisions, solutions
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine
@@ -16,7 +18,7 @@ from collector.survey.flags import Flag, flag_names
 from collector.survey.plan import OPEN_END
 from collector.survey.position import HeightKind
 from collector.survey.setup import Setup
-from collector.survey.table import Fixes, views
+from collector.survey.table import Fixes, shot_table, views
 from collector.survey.traverse import find_traverses
 from collector.survey.uncertainty import ARCSECOND
 from drivers.records import Rejected
@@ -170,7 +172,9 @@ def traverses(state: JobState) -> list[Json]:
 
 
 def staked(state: JobState) -> list[Json]:
-    return [as_staked(state, shot) for shot in state.staked if is_staked(state, shot)]
+    shots = [shot for shot in state.staked if is_staked(state, shot)]
+    flags = shot_table(state.survey, np.array(shots, np.intp)).flags.tolist()
+    return [as_staked(state, shot) | {"flags": list(flag_names(bits))} for shot, bits in zip(shots, flags, strict=True)]
 
 
 def history(state: JobState) -> list[Json]:
@@ -191,7 +195,7 @@ def _summary(state: JobState, action: actions.Action) -> str:
             shots = f"shot {first}" if first == last else f"shots {first}-{last}"
             return f"{shots}: {_spelled(action.changes.given())}"
         case actions.PutPoints(points=(point,)):
-            return f"point {_spelled(point.given())}"
+            return f"point {point.name}: {_spelled(point.given(), but='name')}"
         case actions.PutPoints(points=points):
             return f"{len(points)} points: {', '.join(point.name for point in points[:5])}{'…' * (len(points) > 5)}"
         case actions.Divide(spec=spec, points=points):
@@ -202,7 +206,7 @@ def _summary(state: JobState, action: actions.Action) -> str:
         case actions.Georeference(crs=crs, ties=ties):
             return f"georeferenced in {crs}, on {listed([tie.name for tie in ties])}"
         case actions.AddSetup():
-            return f"new setup: {_spelled(action.setup.given())}"
+            return f"new setup on {action.setup.station}: {_spelled(action.setup.given(), but='station')}"
         case actions.EditSetup():
             return f"{setup_name(action.id)}: {'removed' if action.remove else _spelled(action.changes)}"
         case actions.Confirm():
@@ -213,12 +217,14 @@ def _summary(state: JobState, action: actions.Action) -> str:
             return f"decoded again: {action.summary}"
         case actions.LoadJobFile():
             return "job file read"
-    return f"{action.kind}: {_spelled({key: value for key, value in action.given().items() if key != 'reason'})}"
+    return f"{action.kind}: {_spelled(action.given(), but='reason')}"
 
 
-def _spelled(values: Any) -> str:
+def _spelled(values: Any, but: str = "") -> str:
     if isinstance(values, dict):
         return ", ".join(
-            f"{key} ({_spelled(v)})" if isinstance(v, dict) else f"{key} {_spelled(v)}" for key, v in values.items()
+            f"{key} ({_spelled(v)})" if isinstance(v, dict) else f"{key} {_spelled(v)}"
+            for key, v in values.items()
+            if key != but
         )
     return " ".join(map(str, values)) if isinstance(values, list) else "none" if values is None else str(values)

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,9 @@ from numpy.typing import NDArray
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array, Ellipsoid, Values
 from collector.geodesy.frame import LocalFrame
+
+if TYPE_CHECKING:
+    from pyproj import CRS
 
 AREA_MARGIN_DEGREES = 3.0
 SITE_REACH = 50_000.0  # the scale of a site's plane is 15 ppm off there
@@ -75,6 +79,14 @@ class SiteGrid(Grid):
         return far if far > SITE_REACH else None
 
 
+def datum_angles(crs: "CRS") -> tuple[float, float]:
+    """The unit of its latitudes and its prime meridian, in radians: some datums count grads from Paris."""
+    base = crs.geodetic_crs
+    assert base and base.prime_meridian
+    meridian = base.prime_meridian.longitude * float(base.prime_meridian.unit_conversion_factor)
+    return base.axis_info[0].unit_conversion_factor, meridian
+
+
 class MapGrid(Grid):
     """A `crs`, on its own datum: no datum shift is ever made. A geographic one has no east and north."""
 
@@ -106,9 +118,8 @@ class MapGrid(Grid):
         self.has_plane = crs.is_projected
         if self.has_plane:
             self.metres_per_unit = crs.axis_info[0].unit_conversion_factor
-        # Some datums count in grads, or from Paris; PROJ leaves southing-westing axes in their order.
-        self._radians_per_unit = base.axis_info[0].unit_conversion_factor
-        self._meridian = base.prime_meridian.longitude * float(base.prime_meridian.unit_conversion_factor)
+        self._radians_per_unit, self._meridian = datum_angles(crs)
+        # PROJ leaves southing-westing axes in their order.
         self._swapped = [axis.direction for axis in crs.axis_info[:2]] == ["south", "west"]
         self._area = crs.area_of_use
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
-from collector.geodesy.grids import Grid, MapGrid
+from collector.geodesy.grids import Grid, MapGrid, datum_angles
 
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer
@@ -17,11 +17,8 @@ SAME_PLACE = 0.001  # metres
 
 
 def on_its_datum(crs: "CRS", lat: Array, lon: Array) -> tuple[list[float], list[float]]:
-    """Degrees from Greenwich as the longitudes and latitudes that PROJ takes: some datums count grads from Paris."""
-    base = crs.geodetic_crs
-    assert base and base.prime_meridian
-    meridian = base.prime_meridian.longitude * float(base.prime_meridian.unit_conversion_factor)
-    unit = base.axis_info[0].unit_conversion_factor
+    """Degrees from Greenwich as the longitudes and latitudes that PROJ takes."""
+    unit, meridian = datum_angles(crs)
     return ((np.radians(lon) - meridian) / unit).tolist(), (np.radians(lat) / unit).tolist()
 
 

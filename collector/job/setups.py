@@ -21,6 +21,11 @@ class Declared:
     position: int  # in the journal
     spec: SetupSpec
     reorient_on: int | None = None
+    is_live: bool = False  # made at the tripod, not inserted afterwards
+
+    def plan(self, key: str) -> Plan:
+        values = {name: getattr(self.spec, name) for name in self.spec.model_fields_set}
+        return _with(Plan(key, self.source, "", 0, reorient_on=self.reorient_on), values)
 
 
 @dataclass
@@ -73,7 +78,8 @@ class SetupBook:
             del self.declared[key]
         for number, spec in enumerate(setups):
             key = ids.get(number, f"file:{position}:{number}")
-            self.declared[key] = Declared("file", position, spec)
+            if old.get(key) != spec:
+                self.declared[key] = Declared("file", position, spec)
             edits = self.edits.get(key, {})
             for name in [name for name in edits if getattr(old[key], name) != getattr(spec, name)]:
                 del edits[name]
@@ -145,11 +151,8 @@ class SetupBook:
     def plans(self, names: Sequence[str]) -> list[Plan]:
         """`names` are those of the shots so far."""
         by_first = {0: Plan("none", "none", "", 0)}
-        for key, entry in sorted(self.declared.items(), key=lambda item: (item[1].source != "file", item[1].position)):
-            if key not in self.removed:
-                values = {name: getattr(entry.spec, name) for name in entry.spec.model_fields_set}
-                plan = self._edited(_with(Plan(key, entry.source, "", 0, reorient_on=entry.reorient_on), values))
-                by_first[plan.first] = plan
+        for plan in self._own_plans():
+            by_first[plan.first] = plan
         self._add_sent(by_first)
         for plan in self.joined:
             if plan.id not in self.removed:
@@ -164,6 +167,34 @@ class SetupBook:
             by_id[plans[place].id] = plans[place]
         stops = [plan.first for plan in plans[1:]] + [OPEN_END]
         return [self._with_doubts(plan, stop) for plan, stop in zip(plans, stops, strict=True)]
+
+    def _own_plans(self) -> list[Plan]:
+        """The file's and the operator's, by first shot; of two that share one, the later in this list holds.
+
+        Once the operator sets up elsewhere than the file says, the setups that it foresaw no longer begin.
+        """
+        entries = {key: entry for key, entry in self.declared.items() if key not in self.removed}
+        declared = [self._edited(entry.plan(key)) for key, entry in entries.items()]
+        declared.sort(key=lambda plan: (plan.first, plan.source != "file", entries[plan.id].position))
+        taken = {plan.first for plan in declared if plan.source != "file"}
+        plans: list[Plan] = []
+        foreseen, departed_at = None, -1
+        for plan in declared:
+            entry = entries[plan.id]
+            if plan.source == "file":
+                foreseen = plan.station
+            elif entry.is_live and plan.station != foreseen:
+                departed_at = max(departed_at, entry.position)
+            if plan.source != "file" or entry.position > departed_at or plan.id in self.edits:
+                plans.append(plan)
+            elif plans[-1].station != plan.station and plans[-1].id not in self.confirmed and plan.first not in taken:
+                message = (
+                    f"The job file has a setup on {plan.station} from shot {plan.first + 1}, but yours holds. "
+                    f"`collector confirm` keeps it; or say `collector setup {plan.station}` yourself."
+                )
+                concern = Concern(Flag.STATION_CONFLICT, message, plan.first)
+                plans[-1] = replace(plans[-1], concerns=plans[-1].concerns or (concern,))
+        return plans
 
     def _edited(self, plan: Plan) -> Plan:
         edits = self.edits.get(plan.id)
@@ -227,7 +258,7 @@ class SetupBook:
             f"A damaged line was rejected, so setup {plan.station} may begin before shot {plan.first + 1}: "
             "check, and give its first shot with `collector edit setup`."
         )
-        return replace(before, concerns=(Concern(Flag.SETUP_BOUNDARY, message, earliest),)), plan
+        return replace(before, concerns=(*before.concerns, Concern(Flag.SETUP_BOUNDARY, message, earliest))), plan
 
     def _with_doubts(self, plan: Plan, stop: int) -> Plan:
         position, shots = self._confirmation(plan)

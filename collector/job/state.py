@@ -286,9 +286,10 @@ class JobState:
     @_do.register
     def _add_setup(self, action: actions.AddSetup, done: Done) -> None:
         setup, key = action.setup, f"operator:{done.position}"
-        self.setups.declared[key] = Declared("operator", done.position, setup)
+        is_live = setup.first_shot == len(self.readings) + 1
+        self.setups.declared[key] = Declared("operator", done.position, setup, is_live=is_live)
         self.coming.set_up_with(key, self.setups.typed_height(key))
-        if setup.first_shot == len(self.readings) + 1:
+        if is_live:
             self.last_active = done.time
             self.stakings.append(Staking(None, (), len(self.readings)))
 

@@ -188,3 +188,15 @@ def test_a_given_point_does_not_hide_a_measured_one_unasked(desk):
     desk.shoot("P1", "P2")
     assert "P1 (measured" in desk.call("POST", "points", point("P3") | {"name": "P1"}, status=409)["message"]
     assert desk.call("POST", "points", point("P2"))["effect"]["added"] == 1
+
+
+def test_the_operators_setup_holds_against_one_that_the_file_foresaw(open_desk):
+    foreseen = {"station": "C", "first_shot": 4, "instrument_height": 1.5, "backsight": "B", "backsight_reading": 0}
+    desk = open_desk("ABC", setups=[{"station": "A", "instrument_height": 1.5, "backsight": "B"}, foreseen])
+    desk.shoot("B", "T1")
+    desk.set_up("T1", "A")
+    desk.shoot("A", "P1")
+    desk.load(desk.file | {"refraction": 0.1301})
+    assert desk.flags() == [[], [], [], ["station_conflict"]]
+    desk.call("POST", "confirm")
+    assert desk.flags() == [[]] * 4 and miss(desk.point("P1"), "P1") < 0.0005
