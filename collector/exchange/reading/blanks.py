@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 
 from collector.exchange.reading.batch import Reading
+from collector.exchange.reading.cells import HEMISPHERES, is_coordinate
 from collector.exchange.reading.columns import TEXTS, Row
 from collector.exchange.reading.headings import read_heading
 from collector.exchange.reading.layout import SAMPLE_ROWS, find_header, ordered
@@ -16,7 +18,10 @@ _MARKED_ANGLE = rf"[-+]?\d{{1,3}}[°º] ?\d{{1,2}}['′’] ?{_SECONDS}"
 _BARE_ANGLE = rf"[-+]?\d{{1,3}} {{1,2}}\d{{1,2}} {{1,2}}{_SECONDS}"
 _WORDS = re.compile(_WORD)
 _ANGLE = rf"(?:{_MARKED_ANGLE}|{_BARE_ANGLE}|\d+[.,]\d+[°º]?)"
-_WORDS_AND_ANGLES = re.compile(rf"(?:[NSEWLO] {_ANGLE}|{_ANGLE}(?: ?[NSEWLO])?)(?!\S)|{_WORD}")
+_ANGLES = {
+    key: re.compile(rf"(?:[{letters}] {_ANGLE}|(?!-){_ANGLE} [{letters}]|{_ANGLE}[{letters}]?)(?!\S)|{_WORD}")
+    for key, letters in {**HEMISPHERES, "along": "NS", "across": "EWLO", "any": "NSEWLO"}.items()
+}
 _HEADINGS = re.compile(r'"[^"]*"(?!\S)|[^\s(\[]+(?: ?[(\[][^)\]]{0,40}[)\]])?|\S+')
 _PHRASES = re.compile(r"\S+(?: \S+)*")  # between gaps of two blanks or more
 
@@ -24,17 +29,19 @@ _PHRASES = re.compile(r"\S+(?: \S+)*")  # between gaps of two blanks or more
 def split_at_blanks(reading: Reading, lines: Iterable[str]) -> Iterator[Row]:
     keys = [heading.key for heading in ordered(reading)] if reading.options.order else []
     header: list[Piece] = []
-    for number, line in enumerate(lines, 1):
-        line = line.expandtabs()
+    lines = map(str.expandtabs, lines)
+    first = list(islice(lines, SAMPLE_ROWS))
+    ruler = _ruler(first, len(keys))
+    for number, line in enumerate(chain(first, lines), 1):
         if not header and number <= 10 * SAMPLE_ROWS and (header := _header(line[:2000])):
             keys = keys or [read_heading(piece[0]).key for piece in header]
             yield number, _cells(header)
         elif header and line.split() == header[0].string.split():
             continue
         elif keys:
-            yield number, _split(reading, number, line, keys, header)
+            yield number, _split(reading, number, line, keys, header or ruler)
         else:
-            yield number, _cells(list(_WORDS_AND_ANGLES.finditer(line)))
+            yield number, _cells(list(_ANGLES["any"].finditer(line)))
 
 
 def _header(line: str) -> list[Piece]:
@@ -44,24 +51,42 @@ def _header(line: str) -> list[Piece]:
     return found[0] if found else []
 
 
+def _ruler(lines: list[str], width: int) -> list[Piece]:
+    """In place of a header: a row with every cell, if all such rows line up with it."""
+    rows = [list(islice(_PHRASES.finditer(line), width + 1)) for line in lines]
+    full = [row for row in rows if len(row) == width and sum(map(is_coordinate, _cells(row))) >= 2]
+    return full[0] if full and all(_under(full[0], row) for row in full) else []
+
+
+def _words(line: str, keys: list[str]) -> Iterator[Piece]:
+    """Blanks join the parts of an angle only in an angle's column, or a name such as 12 would pass for its degrees."""
+    at = 0
+    for key in keys:
+        if not (piece := _ANGLES.get(key, _WORDS).search(line, at)):
+            return
+        at = piece.end()
+        yield piece
+    yield from _WORDS.finditer(line, at)
+
+
 def _cells(pieces: Sequence[Piece]) -> list[str]:
     return [piece[0][1:-1].strip() if re.fullmatch(r'"[^"]*"', piece[0]) else piece[0] for piece in pieces]
 
 
 def _split(reading: Reading, number: int, line: str, keys: list[str], header: list[Piece]) -> list[str]:
-    has_angles = "lat" in keys or "along" in keys
-    phrases, words = list(_PHRASES.finditer(line)), list((_WORDS_AND_ANGLES if has_angles else _WORDS).finditer(line))
+    phrases, words = list(_PHRASES.finditer(line)), list(_words(line, keys))
     if len(phrases) == len(words) == len(keys):
         return _cells(words)
+    numeric = [column for column, key in enumerate(keys) if key not in ("", *TEXTS)]
     if len(phrases) > 1:
         for pieces in (phrases, words):
             if len(header) == len(keys) and (cells := _under(header, pieces)):
                 return cells
-        if len(phrases) == len(keys):
+        lacks_only_text = numeric[-1] < len(phrases) < len(keys) and all(is_coordinate(phrases[n][0]) for n in numeric)
+        if len(phrases) == len(keys) or lacks_only_text:
             return _cells(phrases)
     cells = _cells(words)
-    numeric = [column for column, key in enumerate(keys) if key not in ("", *TEXTS)]
-    if numeric[0] and not has_angles and _is_pushed_along(words, numeric):
+    if numeric[0] and keys[numeric[0]] not in _ANGLES and _is_pushed_along(words, numeric):
         raise reading.error(number, "the name may have a blank in it: put quotes round the name, or the description")
     if len(cells) > len(keys) and keys[-1] in ("", *TEXTS):
         return [*cells[: len(keys) - 1], line[words[len(keys) - 1].start() :].strip()]

@@ -67,7 +67,7 @@ class Numbers:
         joined = {key: "\n".join(cells) for key, cells in columns.items()}
         for key, text in joined.items():
             for mark in (mark for mark in ".," if mark in text):
-                if key not in self._decimal_in[mark] and _DECIMAL[mark].search(text):
+                if key not in self._decimal_in[mark] and (key in HEMISPHERES or _DECIMAL[mark].search(text)):
                     self._decimal_in[mark].add(key)
                 if _THOUSANDS[mark].search(text):
                     self._thousands.add(mark)

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from collector.exchange.reading.batch import Reading
-from collector.exchange.reading.cells import is_blank, is_coordinate
+from collector.exchange.reading.cells import is_coordinate
 from collector.exchange.reading.columns import (
     PAIRS,
     TEXTS,
@@ -26,6 +26,7 @@ SAMPLE_ROWS = 200  # searched for a header
 MAX_COLUMNS = 200  # likewise
 
 _PLAN = {key for keys in PAIRS for key in keys}
+_NEARLY_A_COORDINATE = re.compile(r"[-+]?\d(\d{4}\w*|\w*[.,]\w+|\d{0,2}°.*)")
 _LETTERS = {"P": "name", "N": "north", "E": "east", "Z": "z", "D": "code", "X": "x", "Y": "y", "H": "h"}
 
 
@@ -47,7 +48,7 @@ class Layout(NamedTuple):
 def find_header(rows: Sequence[Row]) -> Row | None:
     for line, cells in rows:
         keys = {read_heading(cell).key for cell in cells[:MAX_COLUMNS]}
-        if any(keys.issuperset(pair) for pair in PAIRS) and sum(map(is_coordinate, cells)) < 2:
+        if any(keys.issuperset(pair) for pair in PAIRS) and sum(is_coordinate(c.rstrip(",;")) for c in cells) < 2:
             return line, cells
     return None
 
@@ -92,7 +93,7 @@ def find_layout(reading: Reading, rows: Sequence[Row]) -> Layout:
         raise reading.error(None, "it holds no points" + ("" if header else f" in the order {reading.options.order}"))
     first = rows.index((body if header else points)[0])
     for above, cells in titles if header else rows[:first]:
-        if sum(map(is_coordinate, cells[:MAX_COLUMNS])) >= 2:
+        if len(cells) > max(plan) and sum(map(is_coordinate, cells[:MAX_COLUMNS])) >= 2:
             reading.note("this is taken for a title, and passed over", above)
     columns = settle_axes(reading, choose_columns(reading, line or None, labels, headings), (points or body)[0])
     width = max(len(headings), len(labels))
@@ -128,10 +129,8 @@ def _with_upper_row(upper: list[str], header: list[str]) -> list[str]:
 
 def _may_be_point(cells: list[str], plan: list[int]) -> bool:
     """Even a mistyped one, which must not pass for a title."""
-    values = [cells[column] for column in plan if column < len(cells) and not is_blank(cells[column])]
-    if any(re.fullmatch(r"\D+", value) for value in values):
-        return sum(map(is_coordinate, cells[:MAX_COLUMNS])) >= 2
-    return len(values) >= 2 or any(map(is_coordinate, values))
+    values = [cells[column] if column < len(cells) else "" for column in plan]
+    return sum(map(is_coordinate, values)) >= 2 or any(map(_NEARLY_A_COORDINATE.fullmatch, values))
 
 
 def _are_names(sample: Sequence[Sequence[str]]) -> bool:

@@ -24,7 +24,7 @@ SEPARATORS = "\t;,| "
 def read_text_list(reading: Reading) -> Iterator[Batch]:
     lines = list(islice(reading.source.lines(), 10 * SAMPLE_ROWS))
     samples = {separator: _sample(reading, lines, separator) for separator in SEPARATORS}
-    separator = max(SEPARATORS, key=lambda separator: _merit(samples[separator]))
+    separator = _separator(samples)
     if not find_header(samples[separator]) and not reading.options.order:
         _refuse_instrument_file(reading)
     rows = _rows(reading, reading.source.lines(), separator)
@@ -48,14 +48,27 @@ def _sample(reading: Reading, lines: list[str], separator: str) -> list[Row]:
     return sample
 
 
-def _merit(rows: list[Row]) -> tuple[bool, bool, int]:
-    """A header counts most, and then how many rows hold numbers. Among equals the first separator wins."""
-    return sigef.is_download(rows), find_header(rows) is not None, sum(_holds_numbers(cells) for _, cells in rows)
+def _separator(samples: dict[str, list[Row]]) -> str:
+    """The first that gives a header, if any does, and numbers in about as many rows as the best.
+
+    Blanks would part most lists somehow, and find numbers in their titles too, so they come last.
+    """
+    headed = [mark for mark, rows in samples.items() if sigef.is_download(rows)]
+    headed = headed or [mark for mark, rows in samples.items() if find_header(rows)]
+    counts = {
+        mark: sum(_holds_numbers(cells) and not (mark == "," and _is_torn(cells)) for _, cells in samples[mark])
+        for mark in headed or samples
+    }
+    return next(mark for mark, count in counts.items() if 3 * count >= max(counts.values()))
 
 
 def _holds_numbers(cells: list[str]) -> bool:
-    """`1 100,5 200,5` at its commas has cells such as `5 200`, which no list has."""
-    return sum(map(is_coordinate, cells)) >= 2 and not any(re.fullmatch(r"\d+\s+-?\d+", cell) for cell in cells)
+    return sum(map(is_coordinate, cells)) >= 2
+
+
+def _is_torn(cells: list[str]) -> bool:
+    """`1 100,5 200,5` at its commas has cells such as `5 200`: one number's decimals, and the start of the next."""
+    return any(re.match(r"\d+(\s+-?\d+$|\S*\s+(?:[NS] )?-?\d+[°º])", cell) for cell in cells[1:])
 
 
 def _rows(reading: Reading, lines: Iterable[str], separator: str) -> Iterator[Row]:

@@ -39,6 +39,7 @@ AS_SAVED = {
     "an accent far down": ("\n" * 1000 + "name" + CLEAN[4:].replace("\nA", "\n" * 20_000 + "A")).encode("cp1252"),
     "old Mac lines": CLEAN.replace("\n", "\r"),
     "titles and empty rows": "sep=;\nFazenda São José, 2024;;\n;;;;\n" + BRAZILIAN.replace("\n", "\n\n;;;;\n"),
+    "a title with numbers": "Lote 12 de 2024\n" + CLEAN.replace(",", "\t"),
     "remarks": CLEAN.replace("\nA", '\n# moved 2" north, 237000, 6709000\nA') + "Surveyed by: J. Silva\n",
     "a sum": CLEAN + "Total,474865.375,13418301.375,,\n",
     "files joined": CLEAN.replace("\nA", "\n\ufeffname,east,north,elevation,code\nA"),
@@ -78,7 +79,9 @@ def test_order_and_repeats_are_kept(tmp_path):
 @pytest.mark.parametrize("separator", [",", ";", "\t", " ", ", ", "    "])
 @pytest.mark.parametrize("order", ["PNEZD", "name,north,east,z,code"])
 def test_no_header_needs_the_order(separator, order):
-    content = "Site plan\n" + separator.join(["1", "6709120.875", "237410.25", "101.5", "old wall"])
+    content = "Lote 12, quadra 3\nDate: 12/03/2024 10:30\n" + separator.join(
+        ["1", "6709120.875", "237410.25", "101.5", "old wall"]
+    )
     assert question(content).option == "order"
     expected = {"name": "1", "east": 237410.25, "north": 6709120.875, "h": 101.5, "code": "old wall"}
     assert points(content, order=order, height="h") == [expected]
@@ -100,6 +103,8 @@ def test_blanks_and_decimal_commas_with_no_header():
         "A;29d43m01.5sS;53d42'48.2\"W",
         "A;29o43‘01“,5 Sul;53°42'48,2\" (O)",
         "A 29 43 01.5 S 53 42 48.2 W",
+        "12 29 43 01.5 S 53 42 48.2 W",
+        "N -29 43 01.5 -53 42 48.2",
         "A S 29° 43' 01.5\" W 53° 42' 48.2\"",
         "A  -29.71708333333333°  53.71338888888889 W",
     ],
@@ -178,6 +183,23 @@ def test_another_datum_or_zone_in_words(content, words):
 def test_tabs_that_only_line_up():
     found = points("name\tE\t\tN\t\tcota\nA\t237410.25\t6709120.875\t101.5\n", SITE)
     assert found == [{"name": "A", "east": 237410.25, "north": 6709120.875, "elevation": 101.5}]
+
+
+def test_a_gap_in_aligned_columns_with_no_header():
+    found = points(
+        "2   237859.161   6709416.668             18 OAK\n3   237634.056   6709456.603   202.139   tree",
+        order="PENZD",
+        height="h",
+    )
+    assert [(point.get("h"), point["code"]) for point in found] == [(None, "18 OAK"), (202.139, "tree")]
+
+
+def test_wide_gaps_let_a_name_have_a_blank():
+    assert points("Marco 7   100.5   200.5   10.5", SITE, order="PENZD")[0]["name"] == "Marco 7"
+
+
+def test_angles_tell_the_decimal_mark():
+    assert points("name\tlat\tlon\th\nA\t29°43'40,7\"S\t53°02'40,7\"W\t722,147")[0]["h"] == 722.147
 
 
 def test_a_mistyped_first_row_is_no_title():
