@@ -48,11 +48,16 @@ def _preview_and_join(client: Client, file: Path | None, accept: bool) -> None:
             click.prompt(
                 "Send the memory from the instrument, and press Enter when it has finished", "", show_default=False
             )
-    click.echo("\n".join(dump_lines(client.get("dump"))))
+    preview, is_final = client.get("dump"), file or accept or can_ask
+    click.echo("\n".join(dump_lines(preview)))
+    if is_final and not (preview["shots"] or preview["points"] or preview["stations"]):
+        client.call("DELETE", "dump")
+        remedy = "`collector decode` says more of a file" if file else "Check the line settings, and send it again"
+        raise UserError(f"the dump holds no usable record, so it is closed. {remedy}.")
     if accept or (can_ask and click.confirm("Join it to the job?")):
         client.call("POST", "dump/accept")
         click.echo("Joined. The setup is as it was.")
-    elif file or can_ask:
+    elif is_final:
         client.call("DELETE", "dump")
         click.echo("Not joined." if can_ask else "Not joined: add --accept.")
     else:

@@ -49,15 +49,25 @@ def command(file: Path | None, config: Path | None, crs: str | None, model: str 
     """Write a commented job file: job.yaml, or FILE."""
     from collector.geodesy.grids import map_grid
     from drivers.catalog import MODELS
+    from drivers.links import LinkError
+    from drivers.links.address import parse_address
 
     path = file or config or DEFAULT_CONFIG
-    path = path / DEFAULT_CONFIG if path.is_dir() else path if path.suffix else path.with_suffix(".yaml")
+    if path.is_dir():
+        path /= DEFAULT_CONFIG
+    elif path.suffix.lower() not in (".yaml", ".yml"):
+        path = path.with_name(f"{path.name.removesuffix('.job')}.yaml")  # or it could name itself as its store
     if path.exists():
         raise UserError(f"{path} exists already: edit it, or give another name")
     if model and model not in MODELS:
         raise UserError(f"unknown model {model!r}: choose from {', '.join(MODELS)}")
     if crs:
         map_grid(crs)
+    if port:
+        try:
+            parse_address(port)
+        except LinkError as error:
+            raise UserError(str(error)) from error
     text = TEMPLATE.format(
         job=json.dumps(f"{path.stem}.job", ensure_ascii=False),
         crs=_key("crs", crs, "EPSG:31982"),

@@ -13,10 +13,12 @@ import click
 from collector.cli.client import DEFAULT_CONFIG
 from collector.cli.pair import invitation
 from collector.contact import DEFAULT_ADDRESS, Contact
+from collector.errors import UserError
 
 if TYPE_CHECKING:
     from collector.cli.console import Console
     from collector.daemon.service import Service
+    from collector.exchange.job_file import LoadedJobFile
 
 
 class Running(NamedTuple):
@@ -58,6 +60,7 @@ def running(
     config: Path | None, job: Path | None, port: str | None, listen: str, *, in_words: bool, nmea: str | None = None
 ) -> Iterator[Running]:
     gc.disable()  # searching the libraries and the job for cycles would slow the start, and later hold a shot up
+    click.get_current_context().call_on_close(gc.enable)
     import structlog
 
     from collector.cli.console import Console
@@ -72,6 +75,7 @@ def running(
     address, loaded = Address.parse(listen, "--listen"), read_job_file(config) if config else None
     nmea_address = None if nmea is None else Address.parse(nmea, "--nmea")
     job = job or (loaded.job if loaded else None)
+    _check_port(port, loaded)
     with ExitStack() as stack:
         engine = stack.enter_context(closing(open_engine(job, loaded)))
         listener = stack.enter_context(address.listen("--listen"))
@@ -95,6 +99,18 @@ def running(
         if contact.token:
             console.say(_invitation(contact), error=True)
         yield Running(service, contact, console)
+
+
+def _check_port(port: str | None, loaded: "LoadedJobFile | None") -> None:
+    """Before a job is made for a daemon that cannot start."""
+    from collector.daemon.instrument import check_port
+
+    if port or not loaded:
+        return check_port(port)
+    try:
+        check_port(loaded.file.instrument.port)
+    except UserError as error:
+        raise loaded.source.error(("instrument", "port"), str(error)) from error
 
 
 def _invitation(contact: Contact) -> str:

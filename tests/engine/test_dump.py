@@ -96,3 +96,10 @@ def test_a_file_joins_once_by_either_command(tmp_path):
     assert [row["shot"] for row in replay(job) if row["flags"] == ["setup_boundary"]] == [6, 7]
     run("confirm", "--setup", 2, "--job", job)
     assert replay(whole, "--job", job) == replay(whole, *config)
+
+
+def test_a_file_with_nothing_to_join_fails_and_leaves_no_dump_open(tmp_path):
+    job = tmp_path / "a.job"
+    run("replay", SCENES / "santa-maria-gsi.gsi", "--job", job)
+    assert "no usable record" in run("dump", SCENES / "andes.csv", "--job", job, "--accept", status=1).stderr
+    run("replay", SCENES / "andes.r5", "--job", job)
