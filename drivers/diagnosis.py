@@ -107,7 +107,7 @@ def _diagnose_text(sample: bytes) -> str:
         return "Text arrives, but with no line ends. Set the instrument's end mark (terminator) to CR LF."
     return (
         "Text arrives, so the line settings are right, but it is no sound record of a known format. "
-        "Select another recording format on the instrument."
+        "If this recurs and no rejected record names a remedy, select another recording format on the instrument."
     )
 
 

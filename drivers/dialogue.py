@@ -9,6 +9,10 @@ from drivers.records import Record, Rejected
 Task = Literal["measure", "angles", "turn"]
 
 NO_DISTANCE = "The instrument got no distance. Aim at the prism, clear the line of sight, and measure again."
+WAITS_FOR_AN_ANSWER = (
+    "The instrument waits for an answer from the computer. Set its protocol to XON/XOFF or off, "
+    "or give its `model` and `acknowledge: true` under `instrument:` in the job file."
+)
 
 
 class Request(NamedTuple):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from drivers.catalog import MODELS
 from drivers.diagnosis import ENOUGH, is_garbled, likeliest_framing, sender_is_slower
+from drivers.dialogue import WAITS_FOR_AN_ANSWER
 from drivers.emulator import Observation
 from drivers.framing import strip_parity
 from drivers.model import LineSettings, Model, Parity
@@ -37,7 +38,9 @@ class Trial(NamedTuple):
 
     @property
     def complaint(self) -> str | None:
-        """Why the last line of a known format was rejected."""
+        """Why the last line of a known format was rejected, or why only a protocol's own lines came."""
+        if self.records and all(isinstance(record, Reply) for record in self.records):
+            return WAITS_FOR_AN_ANSWER
         reasons = [record.reason for record in self.records if isinstance(record, Rejected)]
         return next((reason for reason in reversed(reasons) if reason != UNKNOWN_FORMAT), None)
 

@@ -28,8 +28,9 @@ def check_address(address: str) -> None:
 
 
 def is_serial(address: str) -> bool:
-    """Whether the address is a port whose baud rate this computer sets."""
-    return isinstance(parse_address(address), SerialAddress)
+    """Whether the address is a port whose baud rate this computer sets. A Bluetooth dongle has its own."""
+    parsed = parse_address(address)
+    return isinstance(parsed, SerialAddress) and not parsed.device.startswith("/dev/rfcomm")
 
 
 def open_link(address: str, line: LineSettings) -> Link:

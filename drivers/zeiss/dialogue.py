@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from drivers.dialogue import Dialogue, DialogueOptions, Request, Task, unusable
-from drivers.records import Record, Rejected, Reply, Shot
+from drivers.dialogue import WAITS_FOR_AN_ANSWER, Dialogue, DialogueOptions, Request, Task, unusable
+from drivers.records import Note, Record, Rejected, Reply, Shot
 
 REQUESTS = {"measure": "FMS", "angles": "FMW"}
 DISTANCE_TIMEOUT = 35.0
@@ -30,6 +30,8 @@ class ZeissDialogue(Dialogue):
     def hear(self, record: Record, now: float) -> Sequence[Record]:
         if self.options.acknowledge:
             self._acknowledge(record)
+        elif isinstance(record, Reply) and record.text == "A":
+            return (record, Note(WAITS_FOR_AN_ANSWER, warning=True))
         if self.deadline is None:
             return (record,)
         if isinstance(record, Shot) and (record.slope_distance is not None or not self._needs_distance):

@@ -31,13 +31,24 @@ _ON_POINT_LINES: dict[Meaning, Handler] = _ON_ANY_LINE | {
 }
 
 
+@lru_cache(maxsize=16)
+def _planner(conventions: Conventions) -> Callable[[str, tuple[str | None, ...]], tuple[Handler, Form]]:
+    @lru_cache(maxsize=256)
+    def plan(layout: str, labels: tuple[str | None, ...]) -> tuple[Handler, Form]:
+        form = Form(conventions, LAYOUTS[layout], labels)
+        handlers = _ON_ANY_LINE if form.is_text else _ON_POINT_LINES
+        return handlers.get(form.meaning, programs.result), form
+
+    return plan
+
+
 class ZeissParser(Parser):
     memory: Memory
     memory_type = Memory
 
     def __init__(self, conventions: Conventions) -> None:
         super().__init__(conventions)
-        self._plan = lru_cache(maxsize=256)(self._make_plan)
+        self._plan = _planner(conventions)
 
     def shown_units(self) -> ShownUnits:
         return ShownUnits(self.memory.angle_unit, self.memory.length_unit)
@@ -65,11 +76,6 @@ class ZeissParser(Parser):
     def missed(self) -> None:
         self.memory.lost |= Lost.TARGET_HEIGHT | Lost.INSTRUMENT_HEIGHT | Lost.STATION | Lost.OFFSET
         self.memory.last_name = None
-
-    def _make_plan(self, layout: str, labels: tuple[str | None, ...]) -> tuple[Handler, Form]:
-        form = Form(self.conventions, LAYOUTS[layout], labels)
-        handlers = _ON_ANY_LINE if form.is_text else _ON_POINT_LINES
-        return handlers.get(form.meaning, programs.result), form
 
     def _likely_layout(self, line: str) -> Layout:
         return lines.tagged_layout(line) or LAYOUTS[self.memory.layout]

@@ -77,3 +77,7 @@ def test_a_stream_without_units_proves_the_line_and_says_what_it_lacks():
     trial = try_sample(REC500, LineSettings())
     assert (trial.model, trial.needs_units) == ("trimble-3305", True)
     assert "angle_unit" in trial.complaint
+
+
+def test_an_instrument_that_opens_the_rec500_dialog_is_told_to_use_another_protocol():
+    assert "XON/XOFF" in try_sample(b"A\r\n", LineSettings()).complaint

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from drivers.dialogue import NO_DISTANCE, Dialogue, DialogueOptions, Request, Task, unusable
+from drivers.dialogue import NO_DISTANCE, WAITS_FOR_AN_ANSWER, Dialogue, DialogueOptions, Request, Task, unusable
 from drivers.records import Note, Record, Rejected, Reply, Shot
 
 DISTANCE_TIMEOUT = 20.0  # seconds; a weak return without a prism takes up to about 15
@@ -44,10 +44,7 @@ _FAULTS = {
     (112,): "The instrument's battery is low. Change it.",
     (119,): "The instrument is too hot or too cold. Shade it or let it warm up.",
     (121, 124): "The instrument received garbled bytes. Give it and the job the same baud rate and parity.",
-    (122,): (
-        "The instrument waited for an acknowledgement. "
-        "Switch its protocol off, or set `acknowledge: true` in the job file."
-    ),
+    (122,): WAITS_FOR_AN_ANSWER,
     (144,): "The instrument reports a collimation error. Run its adjustment.",
     (117, 156, 190, 197): "The instrument reports a fault. Restart it; if that stays, it needs service.",
 }

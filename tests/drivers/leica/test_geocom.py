@@ -15,6 +15,7 @@ from drivers.parser import Conventions
 from drivers.records import Doubt, Rejected, Reply, Shot
 from drivers.stream import StreamDecoder
 from tests.support.data import CORPUS, corpus
+from tests.support.faults import flipped_bits, single_faults
 from tests.support.gsi import decode, only, stream
 from tests.support.raw import assert_pauses_change_nothing, warnings
 
@@ -221,16 +222,17 @@ def test_calls_that_cannot_serve_are_not_sent(task, calls):
     assert talk.sent == []
 
 
-def test_no_flipped_bit_passes_a_checksum():
+def test_no_single_fault_passes_a_checksum():
     assert crc16("123456789") == 0xBB3D  # the check value of CRC-16/ARC
     line = f"%R1P,0,3,{crc16(f'%R1P,0,3:0,{READING}')}:0,{READING}"
     assert decode(line) == [Reply(line)]
-    for at in range(len(line)):
-        for bit in range(8):
-            talk = Talk()
-            talk.prepare()
-            talk.hear(line[:at] + chr(ord(line[at]) ^ 1 << bit) + line[at + 1 :])
-            assert talk.shots == [], (at, bit)
+    faults = [*flipped_bits(line), *single_faults(line, b"05., \r")]
+    for damaged in [line.encode(), *faults]:
+        talk = Talk()
+        talk.prepare()
+        talk.dialogue.options = DialogueOptions(checksum=True)
+        talk.hear(damaged.decode("latin-1"))
+        assert talk.shots == [SHOT] or (not talk.shots and damaged != line.encode()), damaged
 
 
 def test_pauses_and_restarts_change_nothing():

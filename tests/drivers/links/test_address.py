@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drivers.links import LinkError, check_address
+from drivers.links import LinkError, check_address, is_serial
 from drivers.links.address import parse_address
 
 
@@ -71,3 +71,7 @@ def test_any_text_parses_or_is_a_link_error(scheme, rest):
         assert parse_address(scheme + rest)[0]
     except LinkError as error:
         assert str(error).isprintable()
+
+
+def test_a_bluetooth_device_node_has_no_baud_rate_to_search_for():
+    assert is_serial("/dev/ttyUSB0") and not is_serial("/dev/rfcomm0")

@@ -149,3 +149,8 @@ def test_the_rec500_dialog_is_answered_only_when_the_job_asks(heard, answers):
         for record in heard:
             dialogue.hear(record, 0)
         assert dialogue.take_outgoing() == b"B\r\n" * answers * acknowledge
+
+
+def test_an_unanswered_rec500_dialog_names_the_setting():
+    _, note = tell(MODEL.dialogue(DialogueOptions()), stream("A"))
+    assert note.warning and "acknowledge: true" in note.text
