@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from collector.job.actions import EditShots, StoreStaked
 from collector.job.state import JobState
 from collector.survey.readings import ROUND_LENGTH
@@ -53,6 +51,7 @@ class Revisions:
     def _outcome(self, setup: Setup) -> Any:
         station, shots = setup.station, self._shots
         concerns = [(c.flag, c.start, min(c.stop, shots)) for c in setup.concerns if c.start < shots]
-        failed = setup.checks.shots[~setup.checks.passed] if setup.checks else np.empty(0)
+        checks = setup.checks
+        judged = zip(checks.shots, checks.passed, checks.differences.horizontal.round(6), strict=True) if checks else ()
         place = station and (station.orientation, station.mark.lat, station.mark.lon, station.mark.height)
-        return setup.plan.first, setup.plan.station, place, concerns, failed[failed < shots].tolist()
+        return setup.plan.first, setup.plan.station, place, concerns, [check for check in judged if check[0] < shots]

@@ -19,9 +19,8 @@ from collector.job.schema import InstrumentSpec, JobFile, SolutionName
 from collector.job.setups import Declared, SetupBook
 from collector.job.shots import ShotBatch, add_shots, amend_shots, edit_shots, is_typed
 from collector.job.solutions import Solutions
-from collector.job.stakings import Staking, design_names
-from collector.survey.anchoring import Anchoring, find_anchoring
-from collector.survey.control import Control
+from collector.job.stakings import Staking
+from collector.job.surveys import Surveys
 from collector.survey.plan import GridPoint
 from collector.survey.points import Points, all_points
 from collector.survey.readings import Readings, Role
@@ -74,12 +73,8 @@ class JobState:
         self.height_stated_at = -1
         self._height_sent_at = -1  # the same, without typed readings
         self._setting_changes: dict[str, Any] = {}
-        self._sent_by_name: dict[str, list[tuple[int, GridPoint]]] = {}
-        self._control: tuple[object, Control] | None = None
-        self._measured: Survey | None = None
-        self._adjusted: Survey | None = None
-        self._anchoring = Anchoring()
-        self._plans_are_stale = True
+        self.sent_by_name: dict[str, list[tuple[int, GridPoint]]] = {}
+        self._surveys = Surveys()
 
     @property
     def staking(self) -> Staking:
@@ -98,41 +93,12 @@ class JobState:
     @property
     def measured(self) -> Survey:
         """The survey before any adjustment."""
-        if self._plans_are_stale or self._measured is None:
-            plans = self.setups.plans(self.readings.names)
-            if self.placing:
-                plans = [self.placing.plan(plan, self.setups) for plan in plans]
-            anchoring = find_anchoring(self.settings.origin, plans, self.points, self._sent_by_name)
-            design = design_names(self.points, self.stakings, plans, self.readings)
-            if self._measured is None or (anchoring, design) != (self._anchoring, self._measured.design):
-                self._measured = Survey(
-                    self.settings,
-                    self.accuracy,
-                    self._control_for(anchoring),
-                    self.readings,
-                    self._sent_by_name,
-                    design,
-                )
-            self._measured.replan(plans)
-            self._anchoring, self._plans_are_stale, self._adjusted = anchoring, False, None
-        return self._measured
-
-    def _control_for(self, anchoring: Anchoring) -> Control:
-        """Kept while nothing that it rests on changes: a job may hold 100,000 given points."""
-        site = self.placing.site if self.placing else None
-        basis = (self.settings.crs, self.settings.geoid, anchoring, site, dict(self.points))
-        if self._control is None or basis != self._control[0]:
-            self._control = basis, Control(self.settings, basis[-1], *anchoring, self.folder, site)
-        return self._control[1]
+        return self._surveys.measured(self)
 
     @property
     def survey(self) -> Survey:
         """With the solution that is in force."""
-        measured = self.measured
-        if self.solutions.chosen == "measured":
-            return measured
-        self._adjusted = self._adjusted or self.solutions.survey(measured)
-        return self._adjusted
+        return self._surveys.in_force(self)
 
     @property
     def solution(self) -> SolutionName:
@@ -165,12 +131,9 @@ class JobState:
         self._follow_heights(batch, others)
         # With lines lost, the names of new shots can settle where a setup of the file's begins.
         if self.setups.rejections and any(start <= (s.first_shot or 0) for s in self.file.setups[1:]):
-            self._plans_are_stale = True
-        if batch.shots and self._measured:
-            self._measured.shots_added(start)
-        # A new shot may close a traverse, which the compass rule takes up. A stored adjustment stays as it is.
-        if batch.shots and self._adjusted and not self._adjusted.shots_added(start) and self.solutions.entry is None:
-            self._adjusted = None
+            self._surveys.forget_plans()
+        if batch.shots:
+            self._surveys.shots_added(start, adjustment_is_stored=self.solutions.entry is not None)
 
     def _add_shots(self, batch: ShotBatch, stated: Sequence[int]) -> None:
         readings = self.readings
@@ -182,7 +145,7 @@ class JobState:
         pauses = np.diff(batch.times, prepend=self.last_active) > self.settings.tolerances.resume_hours * 3600
         if pauses.any():
             self.setups.pauses += (np.flatnonzero(pauses) + new.start).tolist()
-            self._plans_are_stale = True
+            self._surveys.forget_plans()
         self.last_active = batch.times[-1]
         self.coming.label(new, as_trials=self.staking.design is not None)
 
@@ -198,39 +161,32 @@ class JobState:
         if isinstance(record, Rejected):
             self.setups.rejections.append(shots)
             self.last_rejected.append(heard)
-            if self._measured and self._measured.plans[self._measured.place_of(shots)].unmoved_to > shots:
-                self._plans_are_stale = True
+            self._surveys.line_rejected(shots)
         elif isinstance(record, Point):
             self.sent_points.append((shots, record))
             if record.east is not None and record.north is not None:
                 sent = GridPoint(record.east, record.north, record.elevation)
-                self._sent_by_name.setdefault(record.name, []).append((shots, sent))
-                self._forget_from(shots)
-                self._plans_are_stale |= self._anchoring.anchor is None
+                self.sent_by_name.setdefault(record.name, []).append((shots, sent))
+                self._surveys.point_sent(shots)
         elif isinstance(record, Station) and self.setups.hear_station(position, shots, record):
-            self._plans_are_stale = True
+            self._surveys.forget_plans()
             if record.sightings_before:
                 self._set_aside(slice(max(0, shots - record.sightings_before), shots))
         elif isinstance(record, Backsight):
             self.setups.hear_backsight(position, shots, record)
-            self._plans_are_stale = True
+            self._surveys.forget_plans()
 
     def _set_aside(self, sightings: slice) -> None:
         """A free station's own sightings were not taken from the setup before it."""
         self.readings.role[sightings] = Role.FREE_STATION_SIGHT
         self.readings.forget_index()
-        self._forget_from(sightings.start)
-
-    def _forget_from(self, shot: int) -> None:
-        self._adjusted = None
-        if self._measured:
-            self._measured.forget_from(shot)
+        self._surveys.forget_from(sightings.start)
 
     def apply(self, done: Done) -> None:
         self._do(done.action, done)
         if done.action.is_correction:
             self.history.append(done)
-            self._measured = None
+            self._surveys.forget()
 
     @singledispatchmethod
     def _do(self, action: Action, done: Done) -> None:
@@ -262,7 +218,7 @@ class JobState:
     @_do.register
     def _choose_connection(self, action: actions.ChooseConnection, done: Done) -> None:
         self._connection = action.connection.connection()
-        self._measured = None  # another model has another data sheet
+        self._surveys.forget()  # another model has another data sheet
 
     @_do.register
     def _change_settings(self, action: actions.ChangeSettings, done: Done) -> None:
@@ -341,12 +297,12 @@ class JobState:
         since = self.staking.since if action.keep_reading else len(self.readings)
         self.stakings.append(Staking(action.design, action.names, since))
         if action.names != self.stakings[-2].names:  # what is staked may become a design point
-            self._plans_are_stale = True
+            self._surveys.forget_plans()
 
     @_do.register
     def _dump(self, action: actions.BeginDump | actions.JoinDump | actions.EndDump, done: Done) -> None:
         self.dumps.follow(action, done.position)
-        self._plans_are_stale = True
+        self._surveys.forget_plans()
 
     @_do.register
     def _store(self, action: actions.StoreStaked, done: Done) -> None:

@@ -145,4 +145,6 @@ def _failure(setup: Setup, name: str, shot: int, limits: Tolerances) -> tuple[st
         return f"{cause} in distance", ": check the mark, the prism and the station, or confirm"
     if misses.horizontal[row] <= limits.horizontal:
         return f"{cause} in height", ": correct the target or instrument height, or confirm"
+    if shot == setup.span.start and setup.plan.backsight_reading is not None:
+        return cause, ": correct the setup's backsight_reading or take it out, or confirm"
     return cause, f": re-orient with `collector edit reorient {shot + 1}`, or confirm"

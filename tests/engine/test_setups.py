@@ -1,4 +1,5 @@
 import math
+import struct
 
 import pytest
 
@@ -278,3 +279,16 @@ def test_the_published_free_station_through_a_site_job(open_desk):
         desk.call("POST", "shots", reading | {"name": name, "target_height": slope["target_height"]})
     found, answer = desk.point("N"), case["expected"]["points"]["N"]
     assert [found[key] for key in ("east", "north", "elevation")] == pytest.approx([answer[k] for k in "enu"], abs=5e-4)
+
+
+def test_elevations_follow_a_geoid_grid_beside_the_job(open_desk, tmp_path):
+    """The grid rises 20 m a degree northward, from 10 m at 30° south."""
+    (tmp_path / "geoid.gtx").write_bytes(struct.pack(">4d2i4f", -30, -54, 1, 1, 2, 2, 10, 10, 30, 30))
+
+    def elevation(name):
+        return WORLD.marks[name].h - 10 - 20 * (WORLD.marks[name].lat + 30)
+
+    desk = open_desk(geoid="geoid.gtx", points=[point(name, h=None, elevation=elevation(name)) for name in "AB"])
+    desk.set_up("A", "B")
+    row = desk.shoot("B", "D")
+    assert miss(row, "D") < 0.0005 and row["elevation"] == pytest.approx(elevation("D"), abs=0.0005)
