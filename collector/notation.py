@@ -3,7 +3,9 @@
 import math
 import re
 import unicodedata
-from collections.abc import Container, Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Container, Sequence
+from itertools import chain, count
 
 from drivers.parser import AngleUnit
 from drivers.units import METRES_PER_FOOT, RADIANS_PER, split_dms
@@ -117,10 +119,24 @@ def listed(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(name[:250] for name in names[:most]) + more
 
 
-def following_name(name: str) -> str:
+def following_name(name: str, steps: int = 1) -> str:
     """M-0009 is followed by M-0010, and WELL by WELL1."""
     match = _COUNTED.fullmatch(name)
-    return f"{match[1]}{int(match[2]) + 1:0{len(match[2])}d}" if match else f"{name}1"
+    return f"{match[1]}{int(match[2]) + steps:0{len(match[2])}d}" if match else f"{name}{steps}"
+
+
+def free_name(name: str, is_taken: Callable[[str], bool]) -> str:
+    """This one, or the first free one after it. The end of a long run of taken names is found by halving."""
+    if not is_taken(name):
+        return name
+
+    def is_free(steps: int) -> bool:
+        return not is_taken(following_name(name, steps))
+
+    steps = next(filter(is_free, chain(range(1, 64), (2**power for power in count(6)))))
+    if steps > 64:
+        steps = bisect_left(range(steps), True, lo=steps // 2, key=is_free)
+    return following_name(name, steps)
 
 
 def expand_names(text: str, known: Container[str] = ()) -> list[str]:

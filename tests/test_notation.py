@@ -1,6 +1,14 @@
 import pytest
 
-from collector.notation import expand_names, following_name, format_angle, format_latitude, parse_degrees, printable
+from collector.notation import (
+    expand_names,
+    following_name,
+    format_angle,
+    format_latitude,
+    free_name,
+    parse_degrees,
+    printable,
+)
 
 
 @pytest.mark.parametrize(
@@ -37,3 +45,10 @@ def test_names_in_sequence_and_in_lists():
     assert expand_names("AB-M-0001-AB-M-0002,1-2", known={"1-2"}) == ["AB-M-0001", "AB-M-0002", "1-2"]
     with pytest.raises(ValueError, match="shorter list"):
         expand_names("1-999999999999")
+
+
+@pytest.mark.parametrize("last", [1, 2, 63, 64, 65, 66, 129, 100_000])
+def test_a_free_name_is_found_without_trying_every_taken_one(last):
+    tried = []
+    assert free_name("P1", lambda name: tried.append(name) or int(name[1:]) <= last) == f"P{last + 1}"
+    assert len(tried) < 100

@@ -12,7 +12,7 @@ from collector.engine.engine import Engine
 from collector.engine.rows import known
 from collector.errors import Conflict, UserError
 from collector.job.schema import InstrumentSpec
-from drivers.diagnosis import diagnose, show_bytes
+from drivers.diagnosis import diagnose, is_text, show_bytes
 from drivers.dialogue import Request
 from drivers.links import LinkError, check_address
 from drivers.records import Rejected
@@ -98,7 +98,9 @@ class Instrument:
         if any(isinstance(record, Rejected) and record.reason != UNKNOWN_FORMAT for record in records):
             # It has its own reason. More such bytes may come of a new setting.
             self._undecoded, self._has_decoded = b"", False
-        elif not self._undecoded:
+            if is_text(data):
+                return
+        if not self._undecoded:
             self._undecoded_since = now
         self._undecoded = (self._undecoded + data)[-SAMPLE_BYTES:]
 

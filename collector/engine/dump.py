@@ -20,6 +20,8 @@ from drivers.records import Backsight, Computed, Located, Point, Record, Rejecte
 SAME_ANGLE = math.radians(1.1 / 3600)
 SAME_DISTANCE = 0.0011
 SHOWN = 20
+TELLING_RUN = 4  # so many points in a row, each read again to the last digit, were not measured again
+LOOK_BACK = 2000
 
 
 class Dumped(NamedTuple):
@@ -47,6 +49,23 @@ def discard(engine: Engine) -> None:
     """Its bytes stay in the journal."""
     if engine.state.dumps.since is not None:
         engine.apply(EndDump())
+
+
+def advice(state: JobState) -> list[str]:
+    """Of a dump that was sent with none open, and so taken for new shots."""
+    readings, count = state.readings, len(state.readings)
+    shots = np.arange(max(0, count - LOOK_BACK), count)
+    shots = shots[(readings.name_id[shots] != shots) & readings.counted(shots)]
+    for column in (readings.hz, readings.zenith, readings.slope_distance) if len(shots) else ():
+        shots = shots[column[shots] == column[readings.name_id[shots]]]
+    firsts, step = readings.name_id[shots], TELLING_RUN - 1
+    runs = np.flatnonzero((shots[step:] - shots[:-step] == step) & (firsts[step:] - firsts[:-step] == step))
+    if not len(runs):
+        return []
+    return [
+        f"From shot {shots[runs[0]] + 1} on, readings repeat earlier ones exactly, as a memory dump does. "
+        "Leave out all that it sent with `collector edit shot`, and use `collector dump` next time."
+    ]
 
 
 def _records(engine: Engine) -> list[Located]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from collector.engine import divisions, solutions
+from collector.engine import divisions, dump, solutions
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine
 from collector.engine.rows import differences_report, known
@@ -52,7 +52,7 @@ def status(engine: Engine) -> Json:
             "solution": state.solution,
             **solutions.reports(state),
             "divisions": divisions.reports(state),
-            "advice": divisions.advice(state) + advice(state),
+            "advice": dump.advice(state) + divisions.advice(state) + advice(state),
         }
     )
 

@@ -8,7 +8,7 @@ import numpy as np
 from collector.geodesy.ellipsoid import Array
 from collector.job.actions import NextShot, ShotChanges
 from collector.job.shots import edit_shots, is_typed
-from collector.notation import following_name
+from collector.notation import following_name, free_name
 from collector.survey.readings import Indices, Readings, Role
 
 ONCE = ("name", "role", "offset_out", "offset_right", "offset_up")  # these hold for one reading only
@@ -105,6 +105,4 @@ class Coming:
         earlier = (i for i in range(shot - 1, max(-1, shot - LOOK_BACK), -1) if readings.role[i] == Role.SHOT)
         last = next((readings.names[i] for i in earlier if readings.names[i] not in self._given_names), "")
         name = self.values.count_from or following_name(last or "0")
-        while name in readings.ids or name in self._given_names or name in also_taken:
-            name = following_name(name)
-        return name
+        return free_name(name, lambda name: name in readings.ids or name in self._given_names or name in also_taken)

@@ -103,3 +103,19 @@ def test_a_file_with_nothing_to_join_fails_and_leaves_no_dump_open(tmp_path):
     run("replay", SCENES / "santa-maria-gsi.gsi", "--job", job)
     assert "no usable record" in run("dump", SCENES / "andes.csv", "--job", job, "--accept", status=1).stderr
     run("replay", SCENES / "andes.r5", "--job", job)
+
+
+def test_one_that_is_sent_with_no_dump_open_is_told_until_it_is_left_out(open_desk):
+    def told():
+        return [note for note in desk.get("status")["advice"] if "memory dump" in note]
+
+    desk = open_desk()
+    desk.set_up("A", "B")
+    memory = b"".join(map(desk.reading, ("B", "P1", "P2", "P3", "T1")))
+    desk.send(memory)
+    desk.shoot("P2", "P2", "P2", "P2", "B")
+    assert told() == []
+    desk.send(memory)
+    assert "From shot 11 on" in told()[0]
+    desk.call("PATCH", "shots/11-15", {"left_out": True})
+    assert told() == []
