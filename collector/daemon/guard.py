@@ -14,11 +14,9 @@ from collector.json_text import check_json_size
 
 MAX_REQUEST_BYTES = 20_000_000
 COOKIE = "collector_token"
+_TOO_LARGE = 413, f"a request may hold at most {MAX_REQUEST_BYTES // 1_000_000} MB"
 _HEADERS = [
-    (
-        b"content-security-policy",
-        b"default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'",
-    ),
+    (b"content-security-policy", b"default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"),
     (b"x-content-type-options", b"nosniff"),
     (b"referrer-policy", b"same-origin"),
     (b"cache-control", b"no-cache"),
@@ -51,7 +49,7 @@ class Guard:
                 return
             body += message.get("body", b"")
             if len(body) > MAX_REQUEST_BYTES:
-                refusal = _too_large()
+                refusal = _TOO_LARGE
             elif not message.get("more_body"):
                 break
         if refusal := refusal or _too_many_values(bytes(body)):
@@ -81,7 +79,9 @@ class Guard:
         reached_at = (request.scope.get("server") or ("",))[0]
         if "@" in host or not (is_loopback(name) or name in self._names or (name and name == reached_at)):
             return 403, "foreign Host: use the address that the collector printed"
-        if origin is not None and origin.lower() != f"http://{host.lower()}":
+        # Another site's image or script sends no Origin. A link to the page is let through.
+        is_embedded = request.headers.get("sec-fetch-site", "").endswith("-site") and request.scope["path"] != "/"
+        if is_embedded or (origin is not None and origin.lower() != f"http://{host.lower()}"):
             return 403, "foreign Origin: only the collector's own page may call it from a browser"
         offered = (
             request.headers.get("authorization", "").removeprefix("Bearer "),
@@ -89,12 +89,9 @@ class Guard:
             request.cookies.get(COOKIE, ""),
         )
         if self._token and not any(hmac.compare_digest(token.encode(), self._token.encode()) for token in offered):
-            return (
-                401,
-                "the token is missing or wrong: scan the QR code, or use the address that the collector printed",
-            )
+            return 401, "the token is missing or wrong: scan the QR code, or use the address that the collector printed"
         length = request.headers.get("content-length", "0")
-        return _too_large() if length.isdecimal() and int(length[:20]) > MAX_REQUEST_BYTES else None
+        return _TOO_LARGE if length.isdecimal() and int(length[:20]) > MAX_REQUEST_BYTES else None
 
 
 def _too_many_values(body: bytes) -> tuple[int, str] | None:
@@ -103,7 +100,3 @@ def _too_many_values(body: bytes) -> tuple[int, str] | None:
     except UserError as error:
         return 413, str(error)
     return None
-
-
-def _too_large() -> tuple[int, str]:
-    return 413, f"a request may hold at most {MAX_REQUEST_BYTES // 1_000_000} MB"

@@ -44,7 +44,13 @@ def test_without_the_token_every_route_is_refused(daemon, headers):
 
 @pytest.mark.parametrize(
     "headers",
-    [{"Host": "other.example"}, {"Host": "127.0.0.1.example"}, {"Origin": "http://other.example"}, {"Origin": "null"}],
+    [
+        {"Host": "other.example"},
+        {"Host": "127.0.0.1.example"},
+        {"Origin": "http://other.example"},
+        {"Origin": "null"},
+        {"Sec-Fetch-Site": "cross-site"},
+    ],
 )
 def test_a_foreign_host_or_origin_is_refused_even_with_the_token(daemon, headers):
     assert daemon.http.post("/api/points", json=POINT, headers=daemon.bearer | headers).status_code == 403
