@@ -12,5 +12,4 @@ export let t = en;
 export function chooseLanguage() {
   const wanted = [preferences.language, ...navigator.languages].map((tag) => CATALOGUES[tag.slice(0, 2)]);
   t = wanted.find(Boolean) ?? en;
-  document.documentElement.lang = t.locale;
 }

@@ -100,7 +100,10 @@ const HANDLERS = {
 
 drawWith(() => {
   chooseLanguage();
-  document.documentElement.dataset.theme = preferences.theme;
+  // Setting either, even to what it is, restyles the whole page.
+  const root = document.documentElement;
+  if (root.lang !== t.locale) root.lang = t.locale;
+  if (root.dataset.theme !== preferences.theme) root.dataset.theme = preferences.theme;
   draw(/** @type {Element} */ (document.getElementById("page")), shellView(screen()));
 });
 addEventListener("hashchange", () => {

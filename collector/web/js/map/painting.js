@@ -73,7 +73,9 @@ export function paint(canvas) {
     if (role !== "shot") Object.assign(pen, { strokeStyle: inks[role], lineWidth: 2.5 }).stroke(PATHS[role]);
     pen.translate(-x, -y);
   };
-  const inks = Object.fromEntries([...Object.keys(SYMBOLS), "paper"].map((role) => [role, colour(`map-${role}`)]));
+  const inks = Object.fromEntries(
+    [...Object.keys(SYMBOLS), "paper", "crowd"].map((role) => [role, colour(`map-${role}`)]),
+  );
 
   /** @type {ImageData | undefined} */
   let crowd;
@@ -87,7 +89,7 @@ export function paint(canvas) {
   ])) {
     const rows = thinned(layer, only);
     if (rows.length > CROWD) {
-      dots((crowd ??= pen.createImageData(canvas.width, canvas.height)), layer, rows, inks[only ?? "shot"]);
+      dots((crowd ??= blankSheet(canvas)), layer, rows, inks[only ?? "crowd"]);
       continue;
     }
     for (const row of rows) {
@@ -123,13 +125,24 @@ function dots({ data, width }, { x, y }, rows, ink) {
     Uint8Array.from(`${ink.slice(1)}ff`.match(/../g) ?? [], (hex) => parseInt(hex, 16)).buffer,
   );
   const [left, top] = toScreen([0, 0]);
-  const size = Math.round(3 * devicePixelRatio);
+  const [ratio, { scale }] = [devicePixelRatio, viewport];
+  const size = Math.round(3 * ratio);
   for (const row of rows) {
-    const right = Math.max(0, Math.min(width - size, (left + x[row] * viewport.scale - 1) * devicePixelRatio)) | 0;
-    const corner = (((top - y[row] * viewport.scale - 1) * devicePixelRatio) | 0) * width + right;
+    const right = Math.max(0, Math.min(width - size, (left + x[row] * scale - 1) * ratio)) | 0;
+    const corner = (((top - y[row] * scale - 1) * ratio) | 0) * width + right;
     for (let down = 0; down < size; down++)
       for (let across = 0; across < size; across++) pixels[corner + down * width + across] = pixel;
   }
+}
+
+/** @type {ImageData | undefined} kept, because new memory for each frame costs more than the dots */
+let sheet;
+
+/** @param {HTMLCanvasElement} canvas */
+function blankSheet({ width, height }) {
+  if (sheet?.width !== width || sheet.height !== height) sheet = new ImageData(width, height);
+  sheet.data.fill(0);
+  return sheet;
 }
 
 /** Each name takes the first free place around its mark, or is left out. @param {CanvasRenderingContext2D} pen */
