@@ -126,6 +126,8 @@ def test_choosing_the_port_finding_the_baud_rate_and_a_dump(tmp_path, running, v
     for mark in ("M11", "M25"):
         instrument.press(mark)
     person.sees("New shots1M25Already in the job1")
+    person.press("Discard")
+    person.press("Cancel")
     person.press("Add to the job")
     person.sees("2 shots", ".job")
 

@@ -1,6 +1,7 @@
 /** The instrument's memory, previewed before it joins the job. */
 
 import { call, get } from "../api.js";
+import { confirmed } from "../dialogs/dialog.js";
 import { pickFile } from "../dialogs/exchange.js";
 import { h } from "../dom.js";
 import { count } from "../format.js";
@@ -31,6 +32,11 @@ function accept() {
   });
 }
 
+async function discard() {
+  if (preview?.new && !(await confirmed(t.dump.title, h("p", t.dump.discardWhy), t.dump.discard))) return;
+  await attempt(() => call("DELETE", "dump"));
+}
+
 export function dumpCard() {
   const words = t.dump;
   if (!state.status.dumping) {
@@ -54,7 +60,7 @@ export function dumpCard() {
     h(
       ".actions",
       button(words.accept, accept, { icon: "good", kind: "primary", disabled: !preview?.new && !preview?.points }),
-      button(words.discard, () => attempt(() => call("DELETE", "dump"))),
+      button(words.discard, discard),
     ),
   );
 }

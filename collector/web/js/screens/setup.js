@@ -36,8 +36,8 @@ export const setup = {
     const shown = setups.find(({ number }) => number === opened && number !== current.number) ?? current;
     return h(
       ".columns",
-      setupCard(shown, start),
-      h(".side", checksCard(), traversesCard(traverses), setupsCard(shown)),
+      h(".side", setupCard(shown, start), traversesCard(traverses)),
+      h(".side", checksCard(), setupsCard(shown)),
     );
   },
 };

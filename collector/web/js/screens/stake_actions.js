@@ -35,6 +35,9 @@ async function store({ move = { turn: 0, stale: true } }) {
 /** @param {string} method @param {string} route @param {Values} [body] */
 const order = (method, route, body) => () => attempt(() => call(method, `stakeout${route}`, body));
 
+/** @param {"next" | "previous" | "nearest"} to */
+const step = (to) => () => attempt(() => call("POST", "stakeout/step", { to }), t.stake.noOther);
+
 /** @param {Guidance} guidance */
 export function mainActions(guidance) {
   const { move, staked, list, interval } = guidance;
@@ -50,7 +53,7 @@ export function mainActions(guidance) {
       disabled: !isFresh || move?.stale || (isMeasuring() && !state.status.tracking),
     }),
     hasOthers
-      ? button(t.stake.next, order("POST", "/step", { to: "next" }), { icon: "right", shortcut: "N", kind: goOn })
+      ? button(t.stake.next, step("next"), { icon: "right", shortcut: "N", kind: goOn })
       : button(t.stake.another, chooseTarget, { icon: "stake", shortcut: "G", kind: goOn }),
     button(t.stake.tone, switchTone, {
       icon: preferences.tone ? "sound" : "silent",
@@ -81,8 +84,8 @@ export function otherActions(guidance) {
     h(
       ".actions",
       (list.length > 1 || !!interval) && [
-        button(words.previous, order("POST", "/step", { to: "previous" }), { shortcut: "P" }),
-        button(words.nearest, order("POST", "/step", { to: "nearest" }), { shortcut: "R" }),
+        button(words.previous, step("previous"), { shortcut: "P" }),
+        button(words.nearest, step("nearest"), { shortcut: "R" }),
         button(words.another, chooseTarget, { shortcut: "G" }),
       ],
       button(words.keep, keep, { shortcut: "K", disabled: !hasTrial(guidance) }),

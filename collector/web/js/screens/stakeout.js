@@ -159,7 +159,7 @@ function verdict(guidance, stale) {
 }
 
 /** @param {Guidance} guidance @param {boolean} hasMoved the circle reading is no longer the large figure */
-function aimFacts({ aim, move, pole }, hasMoved) {
+function aimFacts({ aim, move, pole, h: ellipsoidal, elevation = ellipsoidal }, hasMoved) {
   const words = t.stake;
   const atInstrument = !isAtPole() && aim;
   const along = pole?.along_sight;
@@ -173,6 +173,7 @@ function aimFacts({ aim, move, pole }, hasMoved) {
       pole && fact(words.poleOffset, format.signedLength(pole.offset)),
       along !== undefined && h(".double", fact(words.alongSight, stepsText({ out: along }))),
     ),
+    elevation !== undefined && fact(words.designHeight, format.length(elevation)),
     atInstrument && !hasMoved && fact(t.reading.zenith, format.angle(aim.zenith)),
     aim && !hasMoved && fact(state.status.crs ? t.setup.azimuth : t.setup.bearing, format.angle(aim.azimuth)),
   );

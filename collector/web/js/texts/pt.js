@@ -202,6 +202,7 @@ export const pt = {
     next: "Próximo",
     previous: "Anterior",
     nearest: "Mais perto",
+    noOther: "Não há outro ponto para ir",
     designHeight: "Cota de projeto",
     stop: "Encerrar",
     motor: "Girar pelo motor",
@@ -252,7 +253,7 @@ export const pt = {
     direction: "Azimute da ré",
     circle: "Ângulo na ré",
     circleHint: "Vazio: o da leitura",
-    benchmark: "Cota pela RN",
+    benchmark: "Nome da RN",
     firstShot: "A partir da leitura",
     ready: "Orientada",
     notReady: "Pendente",
@@ -309,7 +310,7 @@ export const pt = {
   },
   history: {
     undo: "Desfazer",
-    cannotRedo: "Para voltar atrás, será preciso digitar de novo.",
+    cannotRedo: "Não há como refazer: seria preciso digitar de novo.",
     kinds: {
       job_file: "Arquivo da obra",
       settings: "Configurações",
@@ -431,6 +432,7 @@ export const pt = {
     stations: "Estações",
     accept: "Incluir na obra",
     discard: "Descartar",
+    discardWhy: "As leituras novas ficam fora da obra, inclusive as medidas durante a descarga.",
     joined: (shots, points) =>
       `Incluídos: ${plural(shots, "leitura", "leituras")} e ${plural(points, "ponto", "pontos")}`,
   },
