@@ -90,7 +90,8 @@ def screen(guidance: Json, status: Json, message: str, *, large: bool) -> list[s
     lines += [""] * large + [verdict(guidance, status, units), *details(guidance, status, units)]
     if guidance["flags"]:
         lines.append(style(f"! {flag_words(guidance)}", fg="yellow", bold=True))
-    lines += [guidance["advice"]] if "advice" in guidance else []
+    if "needs_geoid" in guidance:
+        lines.append("No cut or fill: one of design and station has h, the other an elevation; set `geoid`.")
     if message:
         lines.append(style(printable(message), fg="yellow", bold=True))
     if large:

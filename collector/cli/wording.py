@@ -116,6 +116,9 @@ def effect_text(effect: Json) -> str:
         parts.append(f"{counted(effect['shots_placed'], 'shot')} placed.")
     if effect.get("shots_unplaced"):
         parts.append(f"{counted(effect['shots_unplaced'], 'shot')} no longer placed.")
+    for change in ("gained", "lost"):
+        if effect.get(f"heights_{change}"):
+            parts.append(f"{counted(effect[f'heights_{change}'], 'height')} {change}.")
     return " ".join(parts) or "Nothing moved."
 
 

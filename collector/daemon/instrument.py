@@ -78,10 +78,11 @@ class Instrument:
         self._change_link(state, message)
 
     def _change_link(self, state: LinkState, message: str) -> None:
-        if state != self.link or self._supervisor is None:
-            self._engine.link_changed(state)
+        is_news = state != self.link or self._supervisor is None
         self.link, self._link_message = state, message
         self._undecoded, self._has_decoded, self._diagnosis = b"", False, None
+        if is_news:
+            self._engine.link_changed(state)
 
     def _hear(self, data: bytes) -> None:
         now = time.monotonic()

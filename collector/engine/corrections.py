@@ -58,6 +58,8 @@ def correct(engine: Engine, action: Action, check: Callable[[JobState], object] 
     moved = (level > MOVED) | (rise > MOVED)
     count = len(engine.state.readings)
     was_placed, is_placed = np.isfinite(before[:count, 0]), np.isfinite(after[:count, 0])
+    is_compared = np.isfinite(before[:, 0] + after[:, 0]) & (is_site == was_site)
+    had_height, has_height = is_compared & np.isfinite(before[:, 3]), is_compared & np.isfinite(after[:, 3])
     return {
         "entry": done.position,
         "shots_moved": int(moved[:count].sum()),
@@ -66,6 +68,8 @@ def correct(engine: Engine, action: Action, check: Callable[[JobState], object] 
         "largest_vertical": float(np.nanmax(rise, initial=0.0)),
         "shots_placed": int((is_placed & ~was_placed).sum()),
         "shots_unplaced": int((was_placed & ~is_placed).sum()),
+        "heights_gained": int((has_height & ~had_height).sum()),
+        "heights_lost": int((had_height & ~has_height).sum()),
     } | ({} if is_site == was_site else {"system": engine.state.settings.crs or "site coordinates"})
 
 

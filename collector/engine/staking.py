@@ -197,7 +197,7 @@ def guidance(engine: Engine) -> Json:
     if design.path:
         report["length"] = design.path.length
     if setup.station and {design.position().kind, setup.station.height_kind} == BOTH_KINDS:
-        report["advice"] = "No cut or fill: one of design and station has h, the other an elevation; set `geoid`."
+        report["needs_geoid"] = True
     flags = int(setup.flags_of(np.array([len(state.readings)]))[0])
     if engine.clock() - state.last_active > limits.resume_hours * 3600:
         flags |= Flag.SETUP_UNCONFIRMED

@@ -131,3 +131,12 @@ def test_a_refused_request_changes_nothing(desk, method, route, body, status, wo
     before = outcome(desk), desk.get("history"), desk.get("settings")
     assert words in desk.call(method, route, body, status=status)["message"]
     assert (outcome(desk), desk.get("history"), desk.get("settings")) == before
+
+
+def test_a_height_that_is_lost_or_gained_is_part_of_the_effect(open_desk):
+    desk = open_desk()
+    desk.set_up("A", "B")
+    desk.shoot("B", "P1")
+    effect = desk.call("PATCH", "points/B", {"h": None})["effect"]
+    assert (effect["heights_lost"], effect["heights_gained"]) == (1, 0)
+    assert desk.call("POST", "undo")["effect"]["heights_gained"] == 1

@@ -155,7 +155,7 @@ def test_a_design_height_of_the_other_kind_says_why_there_is_no_cut(desk):
     desk.call("POST", "points", point("P1", h=None, elevation=89) | {"name": "Q"})
     desk.call("PUT", "stakeout", {"target": "Q"})
     desk.shoot("P1")
-    assert "set `geoid`" in desk.get("stakeout")["advice"] and "up" not in desk.get("stakeout")["move"]
+    assert desk.get("stakeout")["needs_geoid"] and "up" not in desk.get("stakeout")["move"]
     desk.call("PATCH", "settings", {"geoid": 12.5})
-    assert "advice" not in (guidance := desk.get("stakeout"))
+    assert "needs_geoid" not in (guidance := desk.get("stakeout"))
     assert guidance["move"]["up"] == pytest.approx(0.5, abs=0.0005)

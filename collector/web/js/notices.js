@@ -76,9 +76,11 @@ export function tellEffect(title, effect, message) {
     moved && t.effect.moved(moved, length(effect.largest_horizontal), length(effect.largest_vertical)),
     effect.shots_placed && t.effect.placed(effect.shots_placed),
     effect.shots_unplaced && t.effect.unplaced(effect.shots_unplaced),
+    effect.heights_gained && t.effect.heightsGained(effect.heights_gained),
+    effect.heights_lost && t.effect.heightsLost(effect.heights_lost),
   ];
   const text = parts.filter(Boolean).join(" ") || t.effect.nothingMoved;
-  const mood = effect.shots_unplaced ? "warn" : "good";
+  const mood = effect.shots_unplaced || effect.heights_lost ? "warn" : "good";
   tell({ mood, title, text, message, undoes: effect.undone ? undefined : effect.entry });
 }
 

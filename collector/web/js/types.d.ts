@@ -166,6 +166,7 @@ interface Guidance {
   tolerances: { horizontal: number; vertical: number };
   flags: FlagName[];
   problem?: string;
+  needs_geoid?: true;
   aim?: { azimuth: number; hz: number; zenith: number; horizontal_distance: number };
   move?: Move;
   pole?: { chainage: number; offset: number; along_sight?: number };
@@ -182,6 +183,8 @@ interface Effect {
   largest_vertical?: number;
   shots_placed?: number;
   shots_unplaced?: number;
+  heights_gained?: number;
+  heights_lost?: number;
   added?: number;
   updated?: number;
   unchanged?: number;

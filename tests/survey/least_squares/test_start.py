@@ -39,6 +39,13 @@ def test_two_distances_fit_two_places_and_neither_is_guessed(tmp_path):
     assert "No starting coordinates can be found for P:" in message
 
 
+@pytest.mark.parametrize("aside", [-4, 0.5, 4])
+def test_a_mirror_image_is_not_guessed_where_a_point_is_nearly_in_line(tmp_path, aside):
+    places = {"A": (0, 0), "B": (250, 0), "P": (110, aside), "Q": (150, 90)}
+    message = adjust_text(tmp_path, plan_gkf(places, "AB", distances="AP BP AQ BQ PQ"), status=1)
+    assert "No starting coordinates can be found for P, Q:" in message
+
+
 @pytest.mark.parametrize(
     ("fixed", "new", "readings", "loose"),
     [

@@ -89,6 +89,7 @@ function guidanceView(guidance) {
       ".verdict",
       verdict(guidance, stale),
       guidance.flags.filter((flag) => !told.includes(flag)).map((flag) => badge("warn", flagText(flag)[0])),
+      guidance.needs_geoid && badge("warn", words.needsGeoid),
     ),
     h(
       ".picture",

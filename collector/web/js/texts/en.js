@@ -194,6 +194,7 @@ export const en = {
     secondsAgo: (seconds) => `${seconds} s ago`,
     /** @type {OfNumber} */
     minutesAgo: (minutes) => `${minutes} min ago`,
+    needsGeoid: "No cut or fill without a geoid",
     stale: {
       title: "STALE",
       offline: "no connection",
@@ -359,6 +360,8 @@ export const en = {
     placed: (number) => `${plural(number, "shot")} placed.`,
     /** @type {OfNumber} */
     unplaced: (number) => `${plural(number, "shot")} no longer placed.`,
+    heightsGained: (/** @type {number} */ number) => `${plural(number, "height")} gained.`,
+    heightsLost: (/** @type {number} */ number) => `${plural(number, "height")} lost.`,
     points: (/** @type {number} */ added, /** @type {number} */ updated, /** @type {number} */ same) =>
       `${added} added, ${updated} updated, ${same} unchanged.`,
   },
@@ -527,8 +530,8 @@ export const en = {
     backsight_height_disagrees: ["Backsight height disagrees", "Check the instrument height and the target height."],
     backsight_too_close: ["Backsight on top of the station", "Check their coordinates, or sight another point."],
     weak_geometry: ["Weak resection", "Add a point in another direction, or move the tripod."],
-    station_in_doubt: ["Station in doubt", "It rests on a flagged shot. Mend the earlier setup."],
-    station_conflict: ["The instrument has another station", "The job's holds. Choose which is right."],
+    station_in_doubt: ["Station in doubt", "It rests on a flagged shot, mark or closure. Mend that first."],
+    station_conflict: ["Two stations disagree", "The instrument or the job file has another. Choose which is right."],
     instrument_height_conflict: [
       "Instrument heights differ",
       "The instrument has another. The job's holds: choose which is right.",

@@ -181,6 +181,7 @@ export const pt = {
     toGo: (length) => `Faltam ${length}`,
     secondsAgo: (seconds) => `há ${seconds} s`,
     minutesAgo: (minutes) => `há ${minutes} min`,
+    needsGeoid: "Sem geoide, não há corte nem aterro",
     stale: {
       title: "DESATUALIZADO",
       offline: "sem rede",
@@ -336,6 +337,8 @@ export const pt = {
       `${plural(number, "posição mudou", "posições mudaram")}, em até ${across} na horizontal e ${up} na altura.`,
     placed: (number) => `${plural(number, "leitura ganhou", "leituras ganharam")} coordenadas.`,
     unplaced: (number) => `${plural(number, "leitura ficou", "leituras ficaram")} sem coordenadas.`,
+    heightsGained: (number) => `${plural(number, "ponto ganhou", "pontos ganharam")} altura.`,
+    heightsLost: (number) => `${plural(number, "ponto ficou", "pontos ficaram")} sem altura.`,
     points: (added, updated, same) => `Novos: ${added}. Atualizados: ${updated}. Iguais: ${same}.`,
   },
   exchange: {
@@ -506,8 +509,8 @@ export const pt = {
     backsight_height_disagrees: ["A cota da ré não confere", "Confira a altura do instrumento e a do prisma."],
     backsight_too_close: ["Ré em cima da estação", "Confira as coordenadas ou vise outro ponto."],
     weak_geometry: ["Geometria fraca", "Acrescente um ponto em outra direção ou mude o tripé de lugar."],
-    station_in_doubt: ["Estação duvidosa", "Ela depende de uma leitura sinalizada. Corrija a estação anterior."],
-    station_conflict: ["O instrumento tem outra estação", "Está valendo a da obra. Escolha a certa."],
+    station_in_doubt: ["Estação duvidosa", "Depende de leitura, marco ou fechamento sinalizado. Corrija-o antes."],
+    station_conflict: ["Duas estações em conflito", "O instrumento ou o arquivo da obra tem outra. Escolha a certa."],
     instrument_height_conflict: [
       "Alturas do instrumento diferentes",
       "O instrumento tem outra. Está valendo a da obra: escolha a certa.",
