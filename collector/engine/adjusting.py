@@ -53,7 +53,7 @@ def adjust_gkf(path: Path) -> Json:
     notes = file.notes
     if analysis.datum:
         names = listed([network.names[point] for point in np.flatnonzero(file.datum.any(axis=1)).tolist()])
-        notes = [*notes, f"This is a free network: it is placed to move {names} least, and its sigmas rest on that."]
+        notes = [*notes, f"This is a free network. Its place and its sigmas rest on these points: {names}."]
     points = []
     for point in np.flatnonzero(file.used.any(axis=1)).tolist():
         used = file.used[point]

@@ -76,17 +76,20 @@ def crossing(loci: Sequence[Locus]) -> complex | None:
     marks = [locus.origin for locus in loci] + [locus.other for locus in loci if isinstance(locus, Arc)]
     shapes = [locus.shape() for locus in loci[:_MOST_CROSSED]]
     scored = []
-    for place in (place for one, other in combinations(shapes, 2) for place in _meet(one, other)):
-        reaches = [abs(place - mark) for mark in marks]
-        if min(reaches) > 1e-4 * max(reaches):  # arcs through one mark always cross on it
-            scored.append((sum(locus.miss(place) for locus in loci), min(reaches), place))
+    for pair, (one, other) in enumerate(combinations(shapes, 2)):
+        for place in _meet(one, other):
+            reaches = [abs(place - mark) for mark in marks]
+            if min(reaches) > 1e-4 * max(reaches):  # arcs through one mark always cross on it
+                scored.append((sum(locus.miss(place) for locus in loci), min(reaches), place, pair))
     if not scored:
         return None
-    miss, reach, best = min(scored, key=lambda entry: entry[0])
+    miss, reach, best, best_pair = min(scored, key=lambda entry: entry[0])
     if len(loci) == 2 and miss > reach / 10:  # behind a ray, or on the wrong part of an arc's circle
         return None
-    if any(abs(place - best) > reach / 5 and its_miss < 3 * miss + reach / 1000 for its_miss, _, place in scored):
-        return None
+    for its_miss, _, place, pair in scored:
+        # Noise scatters the crossings of different pairs, but one pair's two are different answers however close.
+        if abs(place - best) > reach / (1000 if pair == best_pair else 5) and its_miss < 3 * miss + reach / 1000:
+            return None
     return best
 
 
