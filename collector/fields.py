@@ -12,6 +12,14 @@ from collector.notation import parse_degrees, parse_number, printable
 
 TYPED = object()  # pydantic's context for a file, in which a key with no value is as good as left out
 
+_SPELLINGS = {
+    **{"n": "none", "e": "even", "o": "odd", "x": "X", "y": "Y", "xon/xoff": "xonxoff", "rts/cts": "rtscts"},
+    **{"nez": "NEZ", "enz": "ENZ", "ft": "feet", "foot": "feet", "deg": "degrees", "degree": "degrees"},
+    **dict.fromkeys(("m", "metre", "meter", "meters"), "metres"),
+    **dict.fromkeys(("grd", "grad", "grads", "gons"), "gon"),
+}
+AnySpelling = BeforeValidator(lambda v: _SPELLINGS.get(v.lower(), v.lower()) if isinstance(v, str) else v)
+
 
 def _typed(parse: Callable[[str], float]) -> BeforeValidator:
     def read(value: Any) -> Any:

@@ -227,6 +227,8 @@ def _spelled(values: Any, but: str = "") -> str:
             for key, v in values.items()
             if key != but
         )
+    if isinstance(values, bool):
+        return "yes" if values else "no"
     if isinstance(values, float):
         return f"{values:.12g}"  # not the noise of a conversion from feet
     return " ".join(map(str, values)) if isinstance(values, list) else "none" if values is None else str(values)

@@ -1,6 +1,7 @@
 """Map grids: a projection on a datum, or a site's own plane. Views of positions; east and north in metres."""
 
 import math
+import re
 from abc import ABC, abstractmethod
 from functools import cache
 from typing import TYPE_CHECKING
@@ -87,6 +88,14 @@ def datum_angles(crs: "CRS") -> tuple[float, float]:
     return base.axis_info[0].unit_conversion_factor, meridian
 
 
+def _refuse_a_guess(name: str, crs: "CRS") -> None:
+    """PROJ takes the nearest name that it has, and so turns SIRGAS into SIRGAS 1995."""
+    given, found = (re.sub(r"zone|[^a-z0-9]", "", text.lower()) for text in (name, crs.name))
+    if given != found and not given.isdigit() and not re.search(r"[:=\[(]", name):
+        code = ":".join(crs.to_authority() or ("its code",))
+        raise UserError(f"{name!r} is not the whole name of a coordinate system. If you mean {crs.name}, give {code}")
+
+
 class MapGrid(Grid):
     """A `crs`, on its own datum: no datum shift is ever made. A geographic one has no east and north."""
 
@@ -99,6 +108,7 @@ class MapGrid(Grid):
         self.name = name
         try:
             crs = CRS.from_user_input(name)
+            _refuse_a_guess(name, crs)
             crs = crs.sub_crs_list[0] if crs.is_compound else crs
             crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
             base, shape = crs.geodetic_crs, crs.ellipsoid

@@ -3,9 +3,9 @@
 from dataclasses import fields
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, Field
 
-from collector.fields import Many, Positive, Spec, Text, nearest
+from collector.fields import AnySpelling, Many, Positive, Spec, Text, nearest
 from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec
 from drivers.catalog import MODELS
 from drivers.dialogue import Dialogue, DialogueOptions, Task
@@ -29,12 +29,6 @@ def _file_name(path: str) -> str:
     return path
 
 
-_SPELLINGS = {
-    **{"n": "none", "e": "even", "o": "odd", "x": "X", "y": "Y", "xon/xoff": "xonxoff", "rts/cts": "rtscts"},
-    **{"nez": "NEZ", "enz": "ENZ"},
-    **{"meters": "metres", "m": "metres", "ft": "feet", "deg": "degrees", "grad": "gon", "grd": "gon"},
-}
-_AnySpelling = BeforeValidator(lambda v: _SPELLINGS.get(v.lower(), v.lower()) if isinstance(v, str) else v)
 Command = Annotated[str, Field(pattern=r"^[ -~]{1,100}$")]
 
 
@@ -43,9 +37,9 @@ class Connection(Spec):
     port: Text | None = None
     baud: Annotated[int, Field(ge=50, le=4_000_000)] | None = None
     bits: Annotated[int, Field(ge=7, le=8)] | None = None
-    parity: Annotated[Parity, _AnySpelling] | None = None
+    parity: Annotated[Parity, AnySpelling] | None = None
     stop: Annotated[int, Field(ge=1, le=2)] | None = None
-    flow: Annotated[Flow, _AnySpelling] | None = None
+    flow: Annotated[Flow, AnySpelling] | None = None
 
     def connection(self) -> dict[str, Any]:
         """These keys alone, also of a whole `instrument:` block."""
@@ -53,11 +47,11 @@ class Connection(Spec):
 
 
 class InstrumentSpec(Connection):
-    angle_unit: Annotated[AngleUnit, _AnySpelling] | None = None
-    length_unit: Annotated[LengthUnit, _AnySpelling] = "metres"
-    foot: Annotated[Foot, _AnySpelling] | None = None
-    north_axis: Annotated[NorthAxis, _AnySpelling] = "X"
-    coordinate_order: Annotated[CoordinateOrder, _AnySpelling] | None = None
+    angle_unit: Annotated[AngleUnit, AnySpelling] | None = None
+    length_unit: Annotated[LengthUnit, AnySpelling] = "metres"
+    foot: Annotated[Foot, AnySpelling] | None = None
+    north_axis: Annotated[NorthAxis, AnySpelling] = "X"
+    coordinate_order: Annotated[CoordinateOrder, AnySpelling] | None = None
     requests: dict[Task, Command] = Field(default_factory=dict)
     timeout: Positive | None = None
     acknowledge: bool = False

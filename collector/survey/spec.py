@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from collector.fields import (
+    AnySpelling,
     Count,
     Degrees,
     Height,
@@ -53,8 +54,8 @@ class DeflectionSpec(Spec):
 class Units(Spec):
     """For screens. Left out, they follow the instrument."""
 
-    angle: AngleUnit | None = None
-    length: Literal["metres", "feet", "us-feet"] | None = None
+    angle: Annotated[AngleUnit, AnySpelling] | None = None
+    length: Annotated[Literal["metres", "feet", "us-feet"], AnySpelling] | None = None
 
 
 def _number_or_file(value: Any) -> Any:
@@ -105,7 +106,7 @@ HEIGHTS = ("h", "elevation", "local_z")
 
 class PointValues(Spec):
     code: Text = ""
-    role: Literal["control", "design"] | None = None
+    role: Annotated[Literal["control", "design"], AnySpelling] | None = None
     lat: Latitude | None = None
     lon: Longitude | None = None
     h: Height | None = None

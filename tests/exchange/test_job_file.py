@@ -33,6 +33,12 @@ def test_as_editors_save_it(tmp_path, encoding):
     assert read(tmp_path, CLEAN.replace("\n", "\r\n"), encoding).file == read(tmp_path, CLEAN).file
 
 
+def test_a_choice_in_any_case_or_usual_spelling(tmp_path):
+    text = CLEAN.replace("h: 100.5", "role: Control") + "units: {angle: Grads, length: meter}\n"
+    file = read(tmp_path, text).file
+    assert (file.points[0].role, file.units.angle, file.units.length) == ("control", "gon", "metres")
+
+
 def test_an_empty_file_is_remarked_on(tmp_path):
     assert "day.yaml is empty" in read(tmp_path, "").notes[0]
 

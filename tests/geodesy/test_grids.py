@@ -61,3 +61,11 @@ def test_a_geoid_grid_is_interpolated_and_never_a_silent_zero(tmp_path):
     for name in ("other.gtx", "@other.gtx", "null"):
         with pytest.raises(UserError, match="cannot read the geoid grid"):
             Geoid(name, folder)
+
+
+def test_a_name_is_never_completed_by_guessing():
+    for name in ("31982", "SIRGAS 2000 UTM 22S", "urn:ogc:def:crs:EPSG::31982", MapGrid("31982").crs.to_wkt()):
+        assert MapGrid(name).crs.to_epsg() == 31982
+    for name in ("SIRGAS", "Corrego Alegre"):
+        with pytest.raises(UserError, match=r"not the whole name.*give EPSG:"):
+            MapGrid(name)
