@@ -24,7 +24,7 @@ def judge(around: Surroundings, setup: Setup, station: Station) -> None:
         name, point = backsight.name, backsight.point
         if point is None and backsight.used and setup.method in ("backsight", "resection"):
             setup.concerns.append(Concern(Flag.UNKNOWN_POINT, f"Backsight {around.why_unknown(name, plan)}"))
-        if point is not None and backsight.shot is not None:
+        if point is not None and backsight.shot is not None and (around.with_checks or plan.pauses):
             sighting = meaned(around.readings, np.array([backsight.shot]), plan, setup.span)
             residual = compare(station, sighting, [point])
             setup.backsights[place] = backsight._replace(residual=residual)

@@ -46,6 +46,7 @@ class Surroundings(Protocol):
     control: Control
     readings: Readings
     solution: Solution
+    with_checks: bool
 
     def known(self, name: str, plan: Plan) -> Position | None: ...
 
