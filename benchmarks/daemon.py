@@ -69,11 +69,12 @@ def latencies(instrument: int, events: Iterator[tuple[str, Any]], lines: Iterabl
 
 
 def sync_seconds(folder: Path) -> float:
+    """At the pace of the shots, and of a page written over, as the log's are: growing a file takes longer."""
     with (folder / "sync").open("wb", buffering=0) as file:
         times = []
         for _ in range(SHOTS):
-            time.sleep(PAUSE_SECONDS)  # as between shots: a disk that has rested is slower to answer
-            file.write(b"x" * 4096)
+            time.sleep(PAUSE_SECONDS)
+            os.pwrite(file.fileno(), os.urandom(4096), 0)
             times.append(seconds(lambda: os.fsync(file.fileno())))
     return statistics.quantiles(times, n=100)[98]
 

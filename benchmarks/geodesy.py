@@ -19,7 +19,7 @@ def main(folder: Path) -> None:
         "+proj=pipeline +ellps=GRS80 +step +inv +proj=topocentric +lat_0=-29.72 +lon_0=-53.7166 +h_0=100 "
         "+step +inv +proj=cart"
     )
-    ours = min(seconds(lambda: GRS80.to_geodetic(frame.to_geocentric(local))) for _ in range(9))
-    theirs = min(seconds(lambda: peer.transform(east, north, up)) for _ in range(9))
+    works = (lambda: GRS80.to_geodetic(frame.to_geocentric(local)), lambda: peer.transform(east, north, up))
+    ours, theirs = np.min([[seconds(work) for work in works] for _ in range(15)], axis=0)  # in turn
     figure = f"{ours * 1000:.0f} ms, {ours / theirs:.2f} of pyproj's"
     report("Local to geocentric to geodetic, a million points", figure, "at most 0.5", ours <= theirs / 2)

@@ -77,8 +77,9 @@ class Ellipsoid:
         rise = z * (1 + per_cube * z2 * (1 / ratio))
         run = from_axis * (1 - per_cube * from_axis2 * ratio**3)
         rise2, run2 = rise * rise, run * run
-        h = (from_axis * run + z * rise - a * np.sqrt(run2 + (1 - e2) * rise2)) / np.sqrt(run2 + rise2)
-        return Geodetic(np.arctan2(rise, run), np.arctan2(y, x), h)
+        slant = np.sqrt(run2 + rise2)
+        h = (from_axis * run + z * rise - a * np.sqrt(run2 + (1 - e2) * rise2)) / slant
+        return Geodetic(2 * np.arctan(rise / (slant + run)), np.arctan2(y, x), h)  # by its half: quicker than arctan2
 
 
 GRS80 = Ellipsoid(6378137.0, 1 / 298.257222101)
