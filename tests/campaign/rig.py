@@ -87,6 +87,13 @@ class Rig:
         self.pid = self.address = None
         self._awaiting = []  # each shot, and how many bytes the instrument had received before it
         self._threads = []
+        self._repeats, self._launched = 0, (0, 0)  # at the launch: how many shots awaited an answer, and bytes received
+        self._tick, self.instrument.emulator.tick = self.instrument.emulator.tick, self._count_repeats
+
+    def _count_repeats(self, now):
+        repeated = self._tick(now)
+        self._repeats += bool(repeated) and self.instrument.opening is not None
+        return repeated
 
     def __enter__(self):
         self.instrument.__enter__()
@@ -114,6 +121,7 @@ class Rig:
     def launch(self):
         wait_for(lambda: self.instrument.opening is None)
         self._screen_from = len(self.screen.text)
+        self._repeats, self._launched = 0, (len(self._awaiting), len(self.instrument.received))
         arguments = ["run", "--config", self._config, "--listen", "127.0.0.1:0"]
         self.pid = self._launcher.start(arguments, self.screen.name, self._clock)
 
@@ -187,7 +195,15 @@ class Rig:
         """The last shot is shown and counted, and has its answer, which might otherwise be taken for the next one's."""
         last = self.taken[-1].slope_distance
         is_shown = any(abs(distance - last) < 0.0011 and shot <= self.count for _, shot, distance in self.shown.copy())
-        return is_shown and (not self.handshake or len(self.taken) - 1 in self.acknowledged)
+        return is_shown and (
+            not self.handshake or (len(self.taken) - 1 in self.acknowledged and self._repeats_answered)
+        )
+
+    @property
+    def _repeats_answered(self):
+        shots, received = self._launched
+        due = len(self._awaiting) - shots + self._repeats
+        return not self._repeats or self.instrument.received[received:].count(self.handshake[1]) >= due
 
     @property
     def count(self):

@@ -121,7 +121,8 @@ def judge_plain_copy(rig, stored):
 @pytest.mark.parametrize(("model", "lane", "kills"), lanes(FAULTS))
 def test_every_shot_that_was_shown_or_acknowledged_is_there_once(open_rig, tally, model, lane, kills):
     rig = open_rig(model, lane, acknowledge=True)
-    for kill in kills:
+    due = list(kills)
+    for kill in due:
         is_birth = kill == kills[0] and lane % 2
         moment, rig.corrected = opening_the_job if is_birth else MOMENTS[kill % len(MOMENTS)], None
         if moment not in BEFORE_READY:
@@ -131,6 +132,8 @@ def test_every_shot_that_was_shown_or_acknowledged_is_there_once(open_rig, tally
         moment(rig)
         was_running = rig.end(signal.SIGKILL) == -signal.SIGKILL
         tally[f"kills while {moment.__name__.replace('_', ' ')}" if was_running else "kills that came too late"] += 1
+        if not was_running:
+            due.append(kill + 1)  # one more, at another moment
         if rig.taken:
             stored = rig.audit()
             tally[f"plain copies {judge_plain_copy(rig, stored)}"] += 1
