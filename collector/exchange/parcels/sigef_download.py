@@ -18,12 +18,12 @@ class Rings(NamedTuple):
     methods: dict[str, str]
 
 
-def _find_header(source: Source) -> tuple[int, str] | None:
-    """Its line, and its separator."""
+def _find_header(source: Source) -> tuple[int, str, list[str]] | None:
+    """Its line, its separator and its keys."""
     for number, line in enumerate(islice(source.lines(), HEADER_LINES) if source.kind == "text" else (), 1):
         separator = max(";,\t|", key=line.count)
-        if sigef.is_download([(number, [cell.strip('" \n') for cell in line.split(separator)])]):
-            return number, separator
+        if keys := sigef.header_keys(cell.strip('" \t\r\n') for cell in line.split(separator)):
+            return number, separator, keys
     return None
 
 
@@ -34,16 +34,15 @@ def is_download(source: Source) -> bool:
 def _rows(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
     if (header := _find_header(source)) is None:
         return
-    first, separator = header
-    reader = csv.reader(islice(source.lines(), first - 1, None), delimiter=separator, skipinitialspace=True)
+    above, separator, keys = header
+    reader = csv.reader(islice(source.lines(), above, None), delimiter=separator, skipinitialspace=True)
     try:
-        keys = [re.sub("[ -]", "_", key.strip().upper()) for key in next(reader)]
         for cells in reader:
             row = dict(zip(keys, (cell.strip() for cell in cells), strict=False))
             if "(" in row.get("GEOMETRIA_WKT", ""):
-                yield first - 1 + reader.line_num, row
+                yield above + reader.line_num, row
     except csv.Error as error:
-        raise UserError(f"{source.name}, line {first - 1 + reader.line_num}: {error}: close each quote") from error
+        raise UserError(f"{source.name}, line {above + reader.line_num}: {error}: close each quote") from error
 
 
 def read_rings(source: Source) -> Rings:

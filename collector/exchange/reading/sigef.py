@@ -12,15 +12,13 @@ _POINT = re.compile(r"POINT\s*\(\s*(\S+)\s+([^\s)]+)\s*\)", re.IGNORECASE)
 
 
 def is_download(rows: Sequence[Row]) -> bool:
-    return any(_is_header(cells) for _, cells in rows)
+    return any(header_keys(cells) for _, cells in rows)
 
 
-def _is_header(cells: list[str]) -> bool:
-    return {"QRCODE", "GEOMETRIA_WKT"} <= set(_keys(cells))
-
-
-def _keys(cells: list[str]) -> list[str]:
-    return [re.sub("[ -]", "_", cell.upper()) for cell in cells]
+def header_keys(cells: Iterable[str]) -> list[str]:
+    """Empty unless these are the headings of a download."""
+    keys = [re.sub("[ -]", "_", cell.upper()) for cell in cells]
+    return keys if {"QRCODE", "GEOMETRIA_WKT"} <= set(keys) else []
 
 
 def vertices(reading: Reading, rows: Iterable[Row]) -> list[Row]:
@@ -30,8 +28,8 @@ def vertices(reading: Reading, rows: Iterable[Row]) -> list[Row]:
     for count, (line, cells) in enumerate(rows):
         if count > MAX_POINTS:
             raise reading.too_many()
-        if _is_header(cells):
-            header = _keys(cells)
+        if keys := header_keys(cells):
+            header = keys
             if "CODIGO" not in header:
                 raise reading.error(
                     line, "this is SIGEF's file of sides or of the parcel: download that of the vertices"
