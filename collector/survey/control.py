@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from collector.errors import UserError
+from collector.geodesy.ellipsoid import Array, Values
 from collector.geodesy.frame import LocalFrame
 from collector.geodesy.geoid import Geoid
 from collector.geodesy.grids import Grid, SiteGrid, map_grid
@@ -131,7 +132,7 @@ class Control:
             lat, lon = known or self.grid.locate(point.east * unit, point.north * unit)
             return self.with_height(lat, lon, point.h, point.elevation)
         if point.local_x is not None and point.local_y is not None:
-            return self._from_local(point, np.array([point.local_x, point.local_y, point.local_z or 0.0]))
+            return self._locate_local(point)
         if not self.grid.on_earth:
             raise UserError("a position on the Earth needs a datum: name one, such as `crs: EPSG:31982`")
         if point.lat is not None and point.lon is not None:
@@ -145,20 +146,27 @@ class Control:
         self.grid.check(lat, lon)
         return self.with_height(lat, math.remainder(lon, math.tau), h, point.elevation)
 
-    def _from_local(self, point: PointValues, local: np.ndarray) -> Position:
-        mark = self.points.get(self.origin or "")
-        origin = self.position(mark.name) if mark and mark.local_x is None else None
-        if origin is None:
-            if self.grid.on_earth:
-                raise UserError("local coordinates need `origin` to name a point given in another system")
-            origin = Position(0.0, 0.0, self.usual_height if mark is None else 0.0, HeightKind.ELEVATION)
-        lat, lon, height = map(float, self.ellipsoid.to_geodetic(self.frame_at(origin).to_geocentric(local)))
+    def _locate_local(self, point: PointValues) -> Position:
+        local = np.array([point.local_x, point.local_y, point.local_z or 0.0])
+        lat, lon, height = map(float, self.from_local(local))
         if point.local_z is not None:
-            return Position(lat, lon, height, origin.kind)
+            return Position(lat, lon, height, self.local_origin.kind)
         given = self.with_height(lat, lon, point.h, point.elevation)
         if given.kind == HeightKind.NONE:
             return replace(given, height=height)
-        # Plumb lines spread, so the place that has these x and y depends on its height.
-        raised = self.frame_at(origin).to_geocentric(local + np.array([0.0, 0.0, given.height - height]))
-        lat, lon, _ = map(float, self.ellipsoid.to_geodetic(raised))
+        lat, lon, _ = map(float, self.from_local(local, given.height - height))
         return replace(given, lat=lat, lon=lon)
+
+    def from_local(self, local: Array, rise: Values = 0.0) -> tuple[Array, Array, Array]:
+        """Plumb lines spread, so x and y that come with a height are raised to it before they are placed."""
+        raised = local + np.multiply.outer(rise, [0.0, 0.0, 1.0])
+        return self.ellipsoid.to_geodetic(self.frame_at(self.local_origin).to_geocentric(raised))
+
+    @cached_property
+    def local_origin(self) -> Position:
+        mark = self.points.get(self.origin or "")
+        if mark and mark.local_x is None and (origin := self.position(mark.name)):
+            return origin
+        if self.grid.on_earth:
+            raise UserError("local coordinates need `origin` to name a point given in another system")
+        return Position(0.0, 0.0, self.usual_height if mark is None else 0.0, HeightKind.ELEVATION)

@@ -10,10 +10,7 @@ from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import signed
 from collector.survey.control import MAX_HEIGHT, Control
 from collector.survey.position import HeightKind
-from collector.survey.spec import PointSpec
 from collector.survey.table import SIGMAS, Fixes
-
-_LOCAL_ORIGIN = PointSpec(name="origin", local_x=0, local_y=0, local_z=0)
 
 
 def place(control: Control, numbers: Mapping[str, Array]) -> Fixes:
@@ -57,13 +54,9 @@ def _heights(control: Control, lat: Array, lon: Array, h: Array, elevation: Arra
 
 
 def _from_local(control: Control, local: Array, h: Array, elevation: Array) -> tuple[np.ndarray, ...]:
-    origin = control.locate(_LOCAL_ORIGIN)
-    frame, has_z = control.frame_at(origin), np.isfinite(local[:, 2])
-    local = np.nan_to_num(local)
-    lat, lon, reached = control.ellipsoid.to_geodetic(frame.to_geocentric(local))
+    has_z, local = np.isfinite(local[:, 2]), np.nan_to_num(local)
+    lat, lon, reached = control.from_local(local)
     given, kind = _heights(control, lat, lon, h, elevation)
     height = np.where(kind == HeightKind.NONE, reached, given)
-    # Plumb lines spread, so the place that has these x and y depends on its height.
-    local[:, 2] += height - reached
-    lat, lon, _ = control.ellipsoid.to_geodetic(frame.to_geocentric(local))
-    return lat, lon, height, np.where(has_z, origin.kind, kind)
+    lat, lon, _ = control.from_local(local, height - reached)
+    return lat, lon, height, np.where(has_z, control.local_origin.kind, kind)
