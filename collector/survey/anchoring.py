@@ -42,8 +42,9 @@ def find_anchoring(
     sighted = (heard(name) for plan in plans for name in plan.backsights)
     others = chain(map(given, points), sighted) if plans else ()
     anchor = next(filter(None, chain(map(place, plans), [given(origin or "")], others)), None)
-    if anchor is None:  # the station is assumed
-        height = elevation(plans[0]) if plans else None
+    if anchor is None:  # the station is assumed, or not given on the grid
+        known = (*map(elevation, plans[:1]), *(plan.benchmark_elevation for plan in plans))
+        height = next((height for height in known if height is not None), None)
         return Anchoring(origin, None if height is None else GridPoint(0.0, 0.0, height))
     heights = (height for plan in plans if (height := elevation(plan)) is not None)
     return Anchoring(origin, anchor._replace(elevation=next(heights, anchor.elevation)))

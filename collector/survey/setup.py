@@ -54,6 +54,8 @@ class Surroundings(Protocol):
 
     def may_assume(self, plan: Plan) -> bool: ...
 
+    def assumed_station(self) -> Position: ...
+
 
 class Backsight(NamedTuple):
     name: str

@@ -11,7 +11,7 @@ from collector.survey.checks import sighted_mark
 from collector.survey.flags import INHERITED, NO_FLAGS, Flag
 from collector.survey.free_station import free_station, level
 from collector.survey.orientation import orient
-from collector.survey.plan import Concern, GridPoint, Plan
+from collector.survey.plan import Concern, Plan
 from collector.survey.position import Position, is_same_mark
 from collector.survey.readings import Role
 from collector.survey.residuals import judge
@@ -94,7 +94,7 @@ def _find_mark(work: Stationing) -> Position | None:
     if mark is None and work.around.may_assume(plan):
         if not work.control.site:
             work.flag(Flag.ASSUMED_STATION, "No station has coordinates, so one is assumed at 0, 0, 0.")
-        return work.control.from_grid(GridPoint(0.0, 0.0, 0.0))
+        return work.around.assumed_station()
     return mark
 
 

@@ -12,7 +12,7 @@ from collector.fields import nearest
 from collector.survey.checks import are_apart, run_checks, sighted_mark
 from collector.survey.control import Control
 from collector.survey.flags import INHERITED, Flag
-from collector.survey.plan import OPEN_END, Concern, Plan, SentPoints
+from collector.survey.plan import OPEN_END, Concern, GridPoint, Plan, SentPoints
 from collector.survey.position import Position
 from collector.survey.readings import Indices, Readings, Role
 from collector.survey.reduction import meaned, reading_doubts
@@ -240,3 +240,9 @@ class Survey:
         is_first = plan is next(other for other in self.plans if other.source != "none")
         has_place = plan.coordinates is not None or plan.station in self.control.points
         return is_first and (has_place or not (self.control.points or any(p.coordinates for p in self.plans)))
+
+    def assumed_station(self) -> Position:
+        """It has no height once a benchmark gives the site's: two datums would mean two scales."""
+        in_site_terms = (plan for plan in self.plans if plan.site_benchmark or not self.control.site)
+        has_datum = any(plan.benchmark_elevation is not None for plan in in_site_terms)
+        return self.control.from_grid(GridPoint(0.0, 0.0, None if has_datum else 0.0))

@@ -1,11 +1,14 @@
 import math
 import struct
 
+import numpy as np
 import pytest
+from scipy.optimize import least_squares
 
 from collector.simulator.world import Position
 from tests.support.data import published
 from tests.support.desk import WORLD, miss, point
+from tests.support.networks import snapshot
 
 ARCSECOND = math.radians(1 / 3600)
 
@@ -87,6 +90,21 @@ def test_station_height_from_a_benchmark(open_desk, height):
     assert "no_station_height" in desk.shoot("B")["flags"]
     row = desk.shoot("P1", "T1")
     assert miss(row, "T1") < 0.0003 and row["elevation"] == pytest.approx(100.0, abs=0.0003)
+
+
+@pytest.mark.parametrize("on_earth", [False, True])
+def test_a_later_benchmark_gives_the_height_that_earlier_distances_are_reduced_from(open_desk, on_earth):
+    """The stations stand about 100 m up: from height 0, the line to C would be 30 mm out."""
+    desk = open_desk(points=[point("A", h=None)]) if on_earth else open_desk(crs=None, points=None)
+    desk.set_up("A", orientation=0.0, **({"azimuth": 0, "backsight_reading": 0} if on_earth else {}))
+    desk.shoot("T1", "D")
+    desk.set_up("T1", "A", benchmark="P1", benchmark_elevation=WORLD.marks["P1"].h)
+    last = desk.shoot("A", "P1", "C")
+    assert last["flags"] == [] and last["elevation"] == pytest.approx(WORLD.marks["C"].h, abs=0.001)
+    assert "elevation" not in desk.point("D")
+    for name in "CD":
+        row, true = desk.point(name), WORLD.grid(name) if on_earth else WORLD.local("A", name)[:2]
+        assert math.dist([row["east"], row["north"]], true) < (0.001 if on_earth else 0.007)
 
 
 def test_faces_are_meaned_and_their_errors_shown(open_desk):
@@ -279,6 +297,49 @@ def test_the_published_free_station_through_a_site_job(open_desk):
         desk.call("POST", "shots", reading | {"name": name, "target_height": slope["target_height"]})
     found, answer = desk.point("N"), case["expected"]["points"]["N"]
     assert [found[key] for key in ("east", "north", "elevation")] == pytest.approx([answer[k] for k in "enu"], abs=5e-4)
+
+
+def plane_job(open_desk, case, **accuracy):
+    marks = [{"name": name, "east": p["e"], "north": p["n"]} for name, p in case["fixed"].items()]
+    return open_desk(crs=None, points=marks, accuracy={"distance_ppm": 0, "centring_mm": 0} | accuracy)
+
+
+def test_the_published_resection_by_angles_through_a_site_job(open_desk):
+    """A job weighs four directions where the book weighs three angles, so they agree to half a sigma."""
+    case = published("networks/resection-2d-ghilani")
+    desk = plane_job(open_desk, case, angle_arcsec=4)
+    circle = np.cumsum([0, *(angle["value"] for angle in case["stations"][0]["observations"])])
+    desk.call("POST", "setups", {"station": "U", "backsight": list(case["fixed"])})
+    for name, hz in zip(case["fixed"], circle, strict=True):
+        desk.call("POST", "shots", {"name": name, "hz": hz, "zenith": 90})
+    found, answer = desk.point("U"), case["expected"]["points"]["U"]
+    assert abs(found["east"] - answer["e"]) < answer["sigma_e"] / 2
+    assert abs(found["north"] - answer["n"]) < answer["sigma_n"] / 2
+
+    def misfits(unknowns):
+        east, north = np.array([[p["e"] - unknowns[0], p["n"] - unknowns[1]] for p in case["fixed"].values()]).T
+        return (np.degrees(np.arctan2(east, north)) - circle - unknowns[2]) * 3600
+
+    on_a_plane = least_squares(misfits, [answer["e"], answer["n"], 33], xtol=1e-14).x[:2]
+    assert [found["east"], found["north"]] == pytest.approx(on_a_plane, abs=0.0002)
+
+
+def test_the_published_pair_of_free_stations_through_a_site_job(open_desk):
+    """The book solves both at once, as the adjustment does. In the field the second only rests on the first."""
+    case = published("networks/resection-2d-niemeier")
+    desk = plane_job(open_desk, case, angle_arcsec=1.62, distance_mm=5)
+    for station in case["stations"]:
+        hz, lengths = (
+            {read["to"]: read["value"] for read in station["observations"] if read["type"] == kind}
+            for kind in ("direction", "horizontal_distance")
+        )
+        desk.call("POST", "setups", {"station": station["at"], "backsight": list(hz)})
+        for name in hz:
+            desk.call("POST", "shots", {"name": name, "hz": hz[name], "zenith": 90, "slope_distance": lengths[name]})
+    adjusted = {row["name"]: row for row in snapshot(desk).report["points"]}
+    for name, answer in case["expected"]["points"].items():
+        for row, limit in ((desk.point(name), 0.004), (adjusted[name], 0.0002)):
+            assert [row["east"], row["north"]] == pytest.approx([answer["e"], answer["n"]], abs=limit)
 
 
 def test_elevations_follow_a_geoid_grid_beside_the_job(open_desk, tmp_path):
