@@ -289,8 +289,9 @@ def set_next(engine: Engine, coming: NextShot) -> None:
         waiting = [backsight for backsight in backsights if backsight.shot is None and coming.role == "backsight"]
         coming = NextShot.model_validate(coming.given() | {"name": (waiting or backsights)[0].name})
     if coming.role == "backsight" and any(b.name == coming.name and b.shot is not None for b in backsights):
-        # Its first sighting orients. The name alone makes this one the other face, or else a check.
-        coming = NextShot.model_validate(coming.given() | {"role": None})
+        # Its first sighting orients. The name alone makes this one the other face, or else a check,
+        # except while staking, when it would be a trial and go unjudged.
+        coming = NextShot.model_validate(coming.given() | {"role": "check" if engine.state.staking.design else None})
     engine.apply(actions.SetNext(next=coming))
 
 

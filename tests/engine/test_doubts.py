@@ -240,6 +240,15 @@ def test_saying_backsight_again_moves_nothing(open_desk, stated):
     assert miss(desk.point("P1"), "P1") < 0.0005
 
 
+def test_saying_backsight_while_staking_is_a_check_and_no_trial(desk):
+    desk.shoot("P1")
+    desk.call("PUT", "stakeout", {"target": "P1"})
+    desk.stand("A", orientation=KNOCKED)
+    desk.call("PATCH", "next", {"role": "backsight"})
+    assert "check_failed" in desk.shoot("B", name="7")["flags"]
+    assert "move" not in desk.get("stakeout") and "unverified" in desk.get("stakeout")["flags"]
+
+
 @pytest.mark.parametrize(
     ("place", "says", "words"),
     [(WORLD.toward("A", math.radians(300), 480.3, 95.9), None, "in distance"), ("B", 1.8, "in height")],
