@@ -187,7 +187,10 @@ class SetupBook:
                 departed_at = max(departed_at, entry.position)
             if plan.source != "file" or entry.position > departed_at or plan.id in self.edits:
                 plans.append(plan)
-            elif plans[-1].station != plan.station and plans[-1].id not in self.confirmed and plan.first not in taken:
+                continue
+            held = next(other for other in reversed(plans) if other.reorient_on is None)
+            is_chosen = held.id in self.confirmed or plans[-1].id in self.confirmed
+            if held.station != plan.station and not is_chosen and plan.first not in taken:
                 message = (
                     f"The job file has a setup on {plan.station} from shot {plan.first + 1}, but yours holds. "
                     f"`collector confirm` keeps it; or say `collector setup {plan.station}` yourself."

@@ -200,3 +200,15 @@ def test_the_operators_setup_holds_against_one_that_the_file_foresaw(open_desk):
     assert desk.flags() == [[], [], [], ["station_conflict"]]
     desk.call("POST", "confirm")
     assert desk.flags() == [[]] * 4 and miss(desk.point("P1"), "P1") < 0.0005
+
+
+def test_a_new_orientation_is_no_conflict_with_a_foreseen_setup_on_the_same_station(open_desk):
+    foreseen = {"station": "T1", "first_shot": 7, "instrument_height": 1.5, "backsight": "A"}
+    desk = open_desk(setups=[{"station": "A", "instrument_height": 1.5, "backsight": "B"}, foreseen])
+    desk.shoot("B", "T1")
+    desk.set_up("T1", "A")
+    desk.shoot("A", "P1")
+    desk.stand("T1", orientation=1.1)
+    desk.call("POST", "reorient", {"shot": desk.shoot("A")["shot"]})
+    row = desk.shoot("P2", "P3")
+    assert row["flags"] == [] and miss(row, "P3") < 0.0005
