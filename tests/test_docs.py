@@ -1,16 +1,17 @@
 """The manual against the product: its commands run, and it names everything that there is."""
 
+import math
+import os
 import re
 import shlex
 import shutil
 import subprocess
-from contextlib import ExitStack
+from contextlib import ExitStack, chdir
+from pathlib import Path
 
-import click
 import pytest
-import yaml
 
-from collector.cli import COMMANDS, collector
+from collector.cli import COMMANDS
 from collector.daemon.api import make_app
 from collector.daemon.service import Service
 from collector.engine.engine import Engine
@@ -23,71 +24,175 @@ from collector.survey.flags import Flag
 from collector.survey.spec import Accuracy, PointSpec, SetupSpec, Tolerances
 from collector.survey.table import COLUMNS
 from drivers.catalog import MODELS
-from tests.support.daemon import COMMAND, Daemon, run, write_config
-from tests.support.data import ROOT
+from tests.support.daemon import COMMAND, Daemon, run
+from tests.support.data import ROOT, SCENES
 from tests.support.desk import WORLD, miss
+from tests.support.drawings import drawing
+from tests.support.networks import gkf
+from tests.support.ports import wait_for
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
+PORT = "/dev/ttyUSB0"
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+    return re.findall(rf"^ *```{language}\n(.*?)^ *```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
 
 
 def commands(page):
-    """Each command's words after `collector`, and its comment."""
+    """Each `collector` or `curl` command's words, the file that takes its output, and its comment."""
     text = "\n".join(blocks(page, "(?:sh|console)")).replace("\\\n", " ")
-    for line in re.findall(r"^(?:\$ )?collector (.*)", text, re.MULTILINE):
-        yield shlex.split(re.split(r" [|>&]", line)[0], comments=True), line.partition("# ")[2]
+    lines = re.findall(r"^ *(?:\$ )?((?:collector|curl) .*?)(?: > (\S+))?(?: +# (.*))?$", text, re.MULTILINE)
+    return [(shlex.split(command), output, comment) for command, output, comment in lines]
+
+
+def point_list(heights, points):
+    return f"name,east,north,{heights}\n" + "".join(",".join(map(str, point)) + "\n" for point in points)
+
+
+def house(space):
+    corners = [(500, 300, 0), (1700, 300, 1), (1700, 1100, 0), (500, 1100, 0)]
+    space.add_lwpolyline(corners, format="xyb", close=True, dxfattribs={"layer": "WALLS"})
+    space.add_point((900, 600), dxfattribs={"layer": "COLUMNS"})
+
+
+@pytest.fixture(scope="module")
+def office(tmp_path_factory):
+    """A folder with every file that the pages name, made up."""
+    ring = [(100 + n, 237200 + 500 * math.sin(n / 6.6), 6709100 + 500 * math.cos(n / 6.6), 100) for n in range(41)]
+    site = [("M26", 1000, 5000, 50), ("GATE", 1100, 5000, 50)]
+    files = {
+        "job.yaml": (SCENES / "santa-maria.yaml").read_text("utf-8") + f"instrument: {{port: {PORT}}}\n",
+        "ring.csv": point_list("h", ring),
+        "marks.csv": point_list("h", [("P1", 237300, 6709200, 100), ("P2", 237312.005, 6709200, 100)]),
+        "better.csv": point_list("h", [("P1", 237300.01, 6709200, 100)]),
+        "old.csv": point_list("elevation", site),
+        "gnss.csv": point_list("h", [("M26", 237207.2, 6709150.3, 100), ("GATE", 237307.243, 6709150.3, 100)]),
+        "farm.yaml": blocks(DOCS / "parcels.md", "yaml")[0],
+        "network.gkf": gkf(
+            '<point id="A" x="0" y="0" fix="xy"/><point id="B" x="60" y="0" fix="xy"/>'
+            '<point id="C" x="0" y="80" adj="xy"/><obs from="C"><distance to="A" val="80" stdev="2"/>'
+            '<distance to="B" val="100" stdev="2"/><distance to="B" val="100.002" stdev="2"/></obs>'
+        ),
+    }
+    with chdir(folder := tmp_path_factory.mktemp("office")):
+        for name, text in files.items():
+            Path(name).write_text(text, "utf-8")
+        for name, seed in {"site.raw": "nikon", "site.sdr": "sdr", "traverse.rw5": "rw5"}.items():
+            shutil.copy(ROOT / "fuzz" / "seeds" / f"stream.{seed}", name)
+        Path("house.dxf").write_bytes(drawing(house))
+        run("replay", SCENES / "santa-maria.m5", "--config", "job.yaml", "--job", "job.job")
+        shutil.copy("job.job", "farm.job")
+        run("import", "farm.job", "ring.csv")
+        run("import", "site.job", "old.csv")
+    return folder
+
+
+class Reader(ExitStack):
+    """Types a page's commands. A simulated instrument takes the serial port's place, and every address is loopback."""
+
+    def __init__(self, job_file):
+        super().__init__()
+        self.job_file, self.sensor = job_file, SimulatedSensor(WORLD, Setup("A", 1.5, 0.7))
+        self.daemon = None
+
+    def type(self, words, comment):
+        """Gives the command's output. A comment such as `aim at B` is what the operator does first."""
+        if aim := re.fullmatch(r"aim at (\w+)( in face 2)?", comment):
+            self.sensor.aim(aim[1], face=2 if aim[2] else 1)
+        match words:
+            case ["curl", *options]:
+                return self.curl(options)
+            case [_, "run", *options]:
+                return self.start_daemon(options)
+            case [_, "simulate", *options]:
+                self.start("simulate", *options).stdout.readline()
+                return wait_for(Path(options[-1]).exists)
+            case [_, command, port, *options] if port == PORT:
+                return self.listen(command, options)
+            case [_, "stake", *options]:
+                shown = self.start("stake", *options).communicate("\nsq", timeout=60)[0]
+                assert "to go" in shown or "Stored as P1-staked" in shown
+                return self.daemon.call("DELETE", "stakeout")
+            case [_, "setup", station, *_]:
+                self.sensor.set_up(Setup(station, 1.5, len(station)))
+        return run(*words[1:]).stdout
+
+    def start(self, *words):
+        process = subprocess.Popen([*COMMAND, *words], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        self.enter_context(process)
+        self.callback(process.terminate)
+        return process
+
+    def start_daemon(self, options):
+        if self.daemon:
+            self.stop_daemon()
+        instrument = self.enter_context(SimulatedInstrument("trimble-3305", self.sensor))
+        Path("job.yaml").write_text(self.job_file.replace(PORT, instrument.port), "utf-8")
+        stack = self.enter_context(ExitStack())
+        options = [re.sub(r"^[\d.]+:\d+$", "127.0.0.1:0", option) for option in options]
+        self.daemon, self.stop_daemon = stack.enter_context(Daemon("job.yaml", *options)), stack.close
+        if self.daemon.wait_until(lambda status: status["link"] == "connected")["port"] == instrument.port:
+            instrument.wait_until_open()
+
+    def listen(self, command, options):
+        with SimulatedInstrument("trimble-3305", self.sensor) as instrument:
+            process = self.start(command, instrument.port, *options, *(["--seconds", "1"] * (command == "capture")))
+            instrument.wait_until_open()
+            instrument.press("B")
+            process.communicate(timeout=60)
+            assert process.returncode == 0
+
+    def curl(self, options):
+        if not shutil.which("curl"):
+            pytest.skip("needs curl: sudo apt install curl")
+        if not self.daemon:
+            self.start_daemon([])
+        options = [option.replace("http://127.0.0.1:8305", self.daemon.url) for option in options]
+        subprocess.run(["curl", "--fail", "--silent", *options], check=True, env=os.environ | {"no_proxy": "*"})
+
+
+# What else must be true once a page has been followed.
+def first_job(daemon):
+    assert miss(next(row for row in daemon.get("shots") if row["name"] == "101"), "P2") < 0.002
+    assert {flag for row in daemon.get("shots") for flag in row["flags"]} <= {"trial"}
+    assert "P1-staked" in Path("book.html").read_text("utf-8")
+
+
+def field_guide(daemon):
+    assert daemon.get("traverses")[0]["passed"]
+    assert {flag for row in daemon.get("shots") for flag in row["flags"]} <= {"trial"}
+    assert "P1-staked" in Path("book.html").read_text("utf-8")
+
+
+OUTCOMES = {"first-job.md": first_job, "field-guide.md": field_guide}
+
+
+@pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
+def test_the_commands_of_a_page_run(page, office, tmp_path, monkeypatch):
+    """A guide starts with nothing but the job file that it shows. Any other page starts in the office's folder."""
+    monkeypatch.chdir(tmp_path)
+    outcome = OUTCOMES.get(page.name)
+    if not outcome:
+        shutil.copytree(office, tmp_path, dirs_exist_ok=True)
+    with Reader(blocks(page, "yaml")[0] if outcome else Path("job.yaml").read_text("utf-8")) as reader:
+        for words, output, comment in commands(page):
+            shown = reader.type(words, comment)
+            if output:
+                Path(output).write_text(shown, "utf-8")
+        if outcome:
+            outcome(reader.daemon)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_every_command_shown_exists_with_its_options_and_every_link_leads_somewhere(page):
-    for words, _ in commands(page):
-        command, context = collector, click.Context(collector)
-        while isinstance(command, click.Group) and not words[0].startswith("-"):
-            command = command.get_command(context, words.pop(0))
-            assert command, words
-        _, left_over, _ = command.make_parser(click.Context(command)).parse_args(words)
-        assert not left_over
-    for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / target).exists(), target
-
-
-@pytest.mark.parametrize("name", ["first-job.md", "field-guide.md"])
-def test_the_guides_can_be_followed(name, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    page, sensor = DOCS / name, SimulatedSensor(WORLD, Setup("A", 1.5, 0.7))
-    with SimulatedInstrument("trimble-3305", sensor) as instrument, ExitStack() as stack:
-        for words, comment in commands(page):
-            if aim := re.fullmatch(r"aim at (\w+)( in face 2)?", comment):
-                sensor.aim(aim[1], face=2 if aim[2] else 1)
-            if words[0] == "setup":
-                sensor.set_up(Setup(words[1], 1.5, len(words[1])))
-            if words[0] == "run":
-                config = write_config(tmp_path, yaml.safe_load(blocks(page, "yaml")[0]))
-                daemon = stack.enter_context(Daemon(config, "--port", instrument.port))
-                daemon.wait_until(lambda status: status["link"] == "connected")
-                instrument.wait_until_open()
-            elif words[0] == "stake":
-                done = subprocess.run([*COMMAND, *words], input="\nsq", text=True, capture_output=True, check=True)
-                assert "to go" in done.stdout or "Stored as P1-staked" in done.stdout
-                daemon.call("DELETE", "stakeout")
-            elif words[0] == "listen":
-                with SimulatedInstrument("trimble-3305", sensor) as other:
-                    listen = subprocess.Popen([*COMMAND, "listen", other.port], stdout=subprocess.PIPE, text=True)
-                    other.wait_until_open()
-                    other.press("B")
-                    assert "model: trimble-3305" in listen.communicate(timeout=60)[0]
-            else:
-                run(*words)
-                if words[:2] == ["show", "traverses"]:
-                    assert daemon.get("traverses")[0]["passed"]
-                if words[:3] == ["measure", "--name", "101"]:
-                    assert miss(daemon.get("shots")[-1], "P2") < 0.002
-        assert {flag for row in daemon.get("shots") for flag in row["flags"]} <= {"trial"}
-    assert "P1-staked" in (tmp_path / "book.html").read_text("utf-8")
+def test_every_link_leads_to_a_file_and_its_heading(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings], name
 
 
 def test_the_file_that_init_writes_is_a_job_file(tmp_path, monkeypatch):
