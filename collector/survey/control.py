@@ -149,6 +149,8 @@ class Control:
     def _locate_local(self, point: PointValues) -> Position:
         local = np.array([point.local_x, point.local_y, point.local_z or 0.0])
         lat, lon, height = map(float, self.from_local(local))
+        if not self.grid.covers(lat, lon):
+            raise UserError("local_x and local_y lead outside the area of the `crs`: are they east and north?")
         if point.local_z is not None:
             return Position(lat, lon, height, self.local_origin.kind)
         given = self.with_height(lat, lon, point.h, point.elevation)

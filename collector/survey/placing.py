@@ -39,6 +39,7 @@ def place(control: Control, numbers: Mapping[str, Array]) -> Fixes:
         with suppress(UserError):  # the job has no origin
             local = _from_local(control, stacked("local_x", "local_y", "local_z")[rows], h[rows], elevation[rows])
             fixes.lat[rows], fixes.lon[rows], fixes.height[rows], fixes.kind[rows] = local
+        fixes.lat[~grid.covers(fixes.lat, fixes.lon)] = np.nan
     fixes.lat[np.isnan(fixes.height)] = np.nan
     sigmas = stacked(*SIGMAS)
     fixes.covariance[:] = np.where(np.isnan(sigmas), stacked("sigma"), sigmas)[:, :, None] ** 2 * np.eye(3)
