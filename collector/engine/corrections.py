@@ -236,7 +236,7 @@ def reorient(engine: Engine, action: actions.Reorient) -> Json:
             f"a new orientation from shot {action.shot} must begin after shot {plan.first + 1} and no later than "
             f"shot {action.shot}; to change the whole setup, correct its backsight"
         )
-    if not (survey.known(name, plan) or sighted_mark(setup, survey.readings, name)):
+    if not sighted_mark(survey.known(name, plan), setup, survey.readings, name, action.shot - 1):
         raise UserError(f"cannot orient on shot {action.shot}: {survey.why_unknown(name, plan)}")
     return correct(engine, action)
 

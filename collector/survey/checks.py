@@ -65,13 +65,21 @@ def run_checks(
             setup.concerns.append(Concern(Flag.SETUP_UNCONFIRMED, message, pause))
 
 
-def sighted_mark(setup: Setup, readings: Readings, name: str) -> Position | None:
-    """Where a backsight must be seen again. One with only an azimuth lies along that, as far as it was measured."""
+def sighted_mark(known: Position | None, setup: Setup, readings: Readings, name: str, last: int) -> Position | None:
+    """Where a mark must be seen from a setup. A fix from its own station may be of a circle that had moved."""
+    if known and (known.shot is None or known.shot < setup.plan.began):
+        return known
+    return _as_first_sighted(setup, readings, name, last) or known
+
+
+def _as_first_sighted(setup: Setup, readings: Readings, name: str, last: int) -> Position | None:
+    """A backsight with only an azimuth lies along that, as far as any shot up to `last` measured it."""
     if not (setup.station and setup.backsights and setup.backsights[0].name == name):
         return None
     _, point, first, *_ = setup.backsights[0]
-    shots = readings.named(name, setup.span)
-    if setup.method != "azimuth" or not len(shots):
+    shots = readings.named(name, slice(setup.span.start, last + 1))
+    was_never_ranged = setup.plan.reorient_on is not None and point is not None and point.shot is None
+    if not (len(shots) and (setup.method == "azimuth" or was_never_ranged)):
         return point
     ranged = shots[np.isfinite(readings.slope_distance[shots])]
     shot = int(ranged[0] if len(ranged) else shots[0])
@@ -80,10 +88,10 @@ def sighted_mark(setup: Setup, readings: Readings, name: str) -> Position | None
         sighting.hz[:] = setup.plan.backsight_reading
     else:
         sighting.hz[:] = meaned(readings, np.array([first]), setup.plan, setup.span).hz
-    if len(ranged):
-        return setup.station.position(shot, sighting)
-    sighting.slope[:] = NOMINAL_SIGHT
-    return replace(setup.station.position(shot, sighting), kind=HeightKind.NONE, shot=None)
+    if not len(ranged):
+        sighting.slope[:] = NOMINAL_SIGHT
+    mark = setup.station.position(shot if first is None else first, sighting)
+    return replace(mark, shot=shot) if len(ranged) else replace(mark, kind=HeightKind.NONE, shot=None)
 
 
 def are_apart(station: Station, one: Position, other: Position, tolerances: Tolerances) -> bool:

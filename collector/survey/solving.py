@@ -102,7 +102,9 @@ def _find_backsights(work: Stationing, previous: Setup | None, all_known: bool) 
     plan, readings, span = work.plan, work.readings, work.setup.span
     if plan.reorient_on is not None:
         name = readings.names[plan.reorient_on]
-        point = work.around.known(name, plan) or (sighted_mark(previous, readings, name) if previous else None)
+        point = work.around.known(name, plan)
+        if previous:
+            point = sighted_mark(point, previous, readings, name, plan.reorient_on)
         return [Backsight(name, point, plan.reorient_on, True)]
     marked = np.flatnonzero((readings.role[span] == Role.BACKSIGHT) & ~readings.left_out[span]) + span.start
     names = list(dict.fromkeys([*plan.backsights, *(readings.names[shot] for shot in marked)]))

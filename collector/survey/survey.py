@@ -131,7 +131,7 @@ class Survey:
         marks = {}
         for name in dict.fromkeys(readings.names[shot] for shot in shots):
             is_checked = name != plan.station and (name in asked or self._is_mark(name, plan))
-            if is_checked and (mark := self.known(name, plan) or sighted_mark(setup, readings, name)):
+            if is_checked and (mark := sighted_mark(self.known(name, plan), setup, readings, name, int(shots[-1]))):
                 marks[name] = mark
         # Sighting the station from itself is the mark of a forgotten setup. An instrument's names mean less.
         wary_of = {*marks, *([] if plan.source == "instrument" or not plan.station else [plan.station])}
@@ -149,8 +149,8 @@ class Survey:
         for name, mark in [*marks, *([] if setup.method == "resection" else [(plan.station, setup.mark)])]:
             if mark is None or not (name in self.design or mark.shot is not None):
                 continue
-            # Once it has been stood on, later sightings are checks of their own setups.
-            stop = min([plan.first, *(self._firsts[place] for place in self._occupied.get(name, ()))])
+            # Sightings from this station, or since the mark was stood on, are checks of their own setups.
+            stop = min([plan.began, *(self._firsts[place] for place in self._occupied.get(name, ()))])
             shots = self.readings.named(name, slice(0, plan.first) if mark.shot is None else slice(mark.shot + 1, stop))
             shots = shots[np.isfinite(self.readings.slope_distance[shots])]
             seen = self.position_of(int(shots[-1])) if len(shots) else None

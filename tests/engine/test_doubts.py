@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import product
 
 import pytest
 
@@ -238,6 +239,25 @@ def test_saying_backsight_again_moves_nothing(open_desk, stated):
     desk.call("PATCH", "next", {"role": "backsight", "name": "C" if stated else "B"})
     assert "check_failed" in desk.shoot("C" if stated else "B", name="7")["flags"]
     assert miss(desk.point("P1"), "P1") < 0.0005
+
+
+@pytest.mark.parametrize("ranged", list(product([False, True], repeat=3)), ids=str)
+def test_orienting_again_on_an_azimuths_mark_leaves_no_doubt_whichever_sights_had_a_distance(open_desk, ranged):
+    desk = open_desk("A")
+    desk.set_up("A", "B", azimuth=300)
+    desk.shoot("B", distance=ranged[0])
+    for orientation, name in ((KNOCKED, "P1"), (1.01, "P2")):
+        desk.stand("A", orientation=orientation)
+        assert "check_failed" in desk.shoot("B", distance=ranged[1])["flags"]
+        desk.call("POST", "reorient", {"shot": desk.shoot("B", distance=ranged[2])["shot"]})
+        assert desk.shoot("B")["check"]["passed"]
+        row = desk.shoot(name)
+        assert row["flags"] == [] and miss(row, name) < 0.0005
+
+
+def test_grid_coordinates_given_as_local_ones_are_refused(desk):
+    east, north = WORLD.grid("P1")
+    desk.call("POST", "points", {"name": "P1", "local_x": east, "local_y": north}, status=422)
 
 
 def test_saying_backsight_while_staking_is_a_check_and_no_trial(desk):
