@@ -8,7 +8,7 @@ import click
 
 from collector.cli.client import Client, with_client
 from collector.cli.options import json_option
-from collector.cli.tables import POSITION_COLUMNS, Column, TextTable, number, text
+from collector.cli.tables import POSITION_COLUMNS, SPARE, Column, TextTable, number, text
 from collector.cli.wording import Json, Units, flag_words, setup_lines, sigma_text
 from collector.notation import printable
 
@@ -34,7 +34,8 @@ def command(client: Client, what: str, output: str) -> None:
         describe = _setup if what == "setups" else _traverse
         click.echo("\n\n".join("\n".join(describe(row, units)) for row in rows))
     else:
-        TextTable(_columns(what, units)).print(rows)
+        spare = (("Latitude", "Longitude"), ("Code",)) if what == "points" else SPARE
+        TextTable(_columns(what, units), spare).print(rows)
 
 
 def _columns(what: str, units: Units) -> Sequence[Column]:
@@ -84,8 +85,8 @@ def _columns(what: str, units: Units) -> Sequence[Column]:
             (">Entry", text("entry")),
             ("Time", lambda row: time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(row["time"]))),
             ("Undone", lambda row: "undone" if row["undone"] else ""),
-            ("Change", text("summary")),
-            ("Reason", text("reason")),
+            # One column, or the longest change would push every reason off the screen.
+            ("Change", lambda row: row["summary"] + (f' - "{row["reason"]}"' if row.get("reason") else "")),
         ],
     }
     return columns[what]

@@ -49,14 +49,15 @@ POSITION_COLUMNS: list[Column] = [
     (">Z", number("ecef_z")),
     ("Flags", flag_words),
 ]
-SPARE = (("X", "Y", "Z"), ("Station",), ("Code",))  # given up in turn on a narrow terminal
+Spare = tuple[tuple[str, ...], ...]  # headings that are given up in turn on a narrow terminal
+SPARE: Spare = (("X", "Y", "Z"), ("Station",), ("Code",))
 
 
 class TextTable:
     """Prints rows as they come. Columns that the first rows leave empty are left out."""
 
-    def __init__(self, columns: Sequence[Column]) -> None:
-        self._columns = columns
+    def __init__(self, columns: Sequence[Column], spare: Spare = SPARE) -> None:
+        self._columns, self._spare = columns, spare
         self._widths: dict[str, int] = {}
 
     def print(self, rows: Sequence[Json]) -> None:
@@ -66,12 +67,14 @@ class TextTable:
             for h, texts in cells.items()
             if any(texts) or h in self._widths
         }
-        room = _terminal_width()
-        for headings in SPARE:
+        room, wanted = _terminal_width(), list(widths)
+        for headings in self._spare:
             if sum(width + 2 for heading, width in widths.items() if heading != "Flags") > room - 6:
                 widths = {heading: width for heading, width in widths.items() if heading.lstrip(">") not in headings}
         is_new, self._widths = widths.keys() != self._widths.keys(), widths
         if is_new:
+            if hidden := [heading.lstrip(">") for heading in wanted if heading not in widths]:
+                click.echo(f"A wider terminal also shows {', '.join(hidden)}.", err=True)
             click.secho(self._line([heading.lstrip(">") for heading in widths]), bold=True)
         for texts in zip(*(cells[heading] for heading in widths), strict=True):
             click.echo(self._line(texts))

@@ -8,7 +8,7 @@ import click
 
 from collector.cli.inputs import config_option
 from collector.cli.lists import Answers, asking, list_options, opened, tell_notes
-from collector.cli.tables import POSITION_COLUMNS, TextTable, format_option, number, print_positions
+from collector.cli.tables import POSITION_COLUMNS, SPARE, TextTable, format_option, number, print_positions
 from collector.text_files import file_errors
 
 LOCAL_COLUMNS = [(f">Local {axis}", number(f"local_{axis}")) for axis in "xyz"]
@@ -48,7 +48,8 @@ def command(file: Path, config: Path | None, output: str, answers: Answers) -> N
         results.seek(0)
         tables = (pickle.load(results) for _ in range(count))
         if output == "table":
-            readable = TextTable([*POSITION_COLUMNS[:-1], *LOCAL_COLUMNS, POSITION_COLUMNS[-1]])
+            spare = (*SPARE, ("Local x", "Local y", "Local z"))
+            readable = TextTable([*POSITION_COLUMNS[:-1], *LOCAL_COLUMNS, POSITION_COLUMNS[-1]], spare)
             for table in tables:
                 readable.print(table_rows(table))
         else:
