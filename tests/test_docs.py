@@ -195,6 +195,11 @@ def test_every_link_leads_to_a_file_and_its_heading(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings], name
 
 
+@pytest.mark.parametrize("group", [[], ["edit"]], ids=["collector", "edit"])
+def test_no_summary_in_the_help_is_cut_short(group):
+    assert not re.findall(r"^  .*\.\.\.$", run(*group, "--help").stdout, re.MULTILINE)
+
+
 def test_the_file_that_init_writes_is_a_job_file(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run("init", "--crs", "EPSG:31982")

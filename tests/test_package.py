@@ -5,6 +5,8 @@ import subprocess
 import sys
 import zipfile
 
+import click
+
 from tests.support.data import ROOT
 
 
@@ -23,4 +25,7 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
         assert built == wanted
     # With `-m`, the working folder comes first on the path.
     demo = [sys.executable, "-m", "collector", "demo", "--exit", "--listen", "127.0.0.1:0"]
-    assert "Stored as P7-staked" in subprocess.run(demo, cwd=site, check=True, capture_output=True, text=True).stdout
+    done = subprocess.run(demo, cwd=site, check=True, capture_output=True, text=True)
+    assert "Stored as P7-staked" in done.stdout
+    assert max(map(len, click.unstyle(done.stdout).splitlines())) <= 80
+    assert "revised" not in done.stderr

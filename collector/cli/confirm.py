@@ -21,7 +21,7 @@ from collector.cli.wording import Units, effect_text, setup_lines
 @reason_option
 @with_client
 def command(client: Client, **options: Any) -> None:
-    """Say that a setup is right, which clears the flags that wait for you."""
+    """Say that a setup is right, which clears its flags of doubt."""
     click.echo(f"Confirmed. {effect_text(client.call('POST', 'confirm', values(**options))['effect'])}")
     status, number = client.get("status"), options["setup"]
     setup = client.get("setups")[number - 1] if number else status["setup"]

@@ -29,6 +29,7 @@ class Console:
 
     def __init__(self, *, in_words: bool) -> None:
         self._in_words = in_words
+        self.tells_of_revisions = True
         self._setup: list[str] = []
         self._alarm = None
         self._queues = {error: _Printer(error) for error in (False, True)}
@@ -58,7 +59,7 @@ class Console:
                 else []
             )
             self.say("\n".join([click.style(heading, bold=True), *lines, *flags]))
-        if update.revised:
+        if update.revised and self.tells_of_revisions:
             log.info("earlier shots are revised", from_shot=update.revised)
         setup = setup_lines(update.status["setup"], units) + update.status["advice"]
         setup += [f"  ! {DUMP_IS_OPEN}"] if update.status["dumping"] else []

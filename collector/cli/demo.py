@@ -14,7 +14,7 @@ from collector.contact import DEFAULT_ADDRESS
 @click.option("--listen", metavar="HOST:PORT", help=f"Default: {DEFAULT_ADDRESS}, or any free port.")
 @click.option("--job", type=click.Path(path_type=Path), help="Keep the job here. Default: discard it.")
 def command(then_exit: bool, listen: str | None, job: Path | None) -> None:
-    """Watch a simulated Trimble 3305 and crew survey a field and stake a point."""
+    """Watch a simulated crew survey a field and stake a point."""
     from collector.daemon.signals import stop_signals
 
     with stop_signals() as stop, tempfile.TemporaryDirectory(prefix="collector-demo-") as folder:

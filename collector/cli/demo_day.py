@@ -88,8 +88,9 @@ class DemoDay:
         self._daemon.console.say(click.style(text, bold=bold))
 
     def work(self) -> None:
-        self._say(f'\nA simulated Trimble 3305 (5", 2 mm + 2 ppm) on {self._instrument.port}.', bold=True)
-        self._say("The field is synthetic: only its distances are those of Saatkamp and Farret (2008), Santa Maria.")
+        self._daemon.console.tells_of_revisions = False  # the crew's own additions move no shot
+        self._say('\nA simulated Trimble 3305 (5", 2 mm + 2 ppm) at Santa Maria, Brazil.', bold=True)
+        self._say("The field is made up, but for the distances of Saatkamp and Farret (2008).")
         self._say(f"Watch it on the field page: {self._page}\n", bold=True)
         self._instrument.wait_until_open()
         with self._until_taken_over():
@@ -144,10 +145,8 @@ class DemoDay:
         if not self._is_taken_over:
             with self._until_taken_over():
                 self._do("POST", "points", [self._corner(name, *place) for name, place in LOT.items()])
-                self._say(
-                    f"The crew is done. Open {self._page} and they work on; measure there to take over.", bold=True
-                )
-                self._say("Ctrl-C ends the demo.")
+                self._say(f"The crew is done. Open {self._page} and they work on.", bold=True)
+                self._say("Measure there to take over. Ctrl-C ends the demo.")
                 while not service.has_been_followed:
                     self._wait(0.5)
                 self._work_on()

@@ -107,7 +107,7 @@ def reorient(client: Client, **options: Any) -> None:
 @reason_option
 @with_client
 def settings(client: Client, changes: tuple[str, ...], reason: str | None) -> None:
-    """Change job file keys, such as tolerances.horizontal=0.01 or units.angle=gon."""
+    """Change job file keys, such as tolerances.horizontal=0.01."""
     body = values(reason=reason)
     for change in changes:
         key, equals, value = change.partition("=")
@@ -126,7 +126,7 @@ def settings(client: Client, changes: tuple[str, ...], reason: str | None) -> No
 @reason_option
 @with_client
 def solution(client: Client, **options: Any) -> None:
-    """Use the stations as measured, by the compass rule, or from a stored adjustment."""
+    """Use the stations as measured, by the compass rule, or adjusted."""
     _correct(client, "PUT", "solution", values(**options))
 
 
@@ -135,7 +135,7 @@ def solution(client: Client, **options: Any) -> None:
 @reason_option
 @with_client
 def undo(client: Client, **options: Any) -> None:
-    """Undo the latest correction, or an ENTRY of `collector show history`."""
+    """Undo the latest correction, or an ENTRY of `show history`."""
     effect = client.call("POST", "undo", values(**options))["effect"]
     (summary,) = (entry["summary"] for entry in client.get("history") if entry["entry"] == effect["undone"])
     click.echo(f"Entry {effect['undone']} is undone ({printable(summary)}). {effect_text(effect)}")

@@ -17,7 +17,7 @@ from collector.errors import UserError
     help="Give up after this long.",
 )
 def command(port: str, baud: int | None, timeout: float) -> None:
-    """Find the line settings of the instrument on PORT, and print them for the job file.
+    """Find the line settings on PORT, and print them for the job file.
 
     Record a measurement on the instrument each time it asks. It needs no job, stores nothing and sends
     nothing. PORT is /dev/ttyUSB0, COM3, bluetooth://00:11:22:33:44:55/1 or tcp://host:port.

@@ -45,7 +45,7 @@ def command(
     output: str,
     strict: bool,
 ) -> None:
-    """Compute recorded streams, instrument files or a job: one row a shot.
+    """Compute streams, instrument files or a job: one row a shot.
 
     `-` is standard input. Several files are one stream, in the order given.
     """

@@ -33,7 +33,7 @@ QUESTIONS = {"h": "Design height in metres (h 99.5, or an elevation): ", "t": "P
 @click.option("--stop", is_flag=True, help="End the stakeout, so that readings are shots again.")
 @with_client
 def command(client: Client, stop: bool, through: str | None, **options: Any) -> None:
-    """Guide the pole to a point, a list such as 3-10,15, a line or an arc.
+    """Guide the pole to a point, a list like 3-10,15, a line or an arc.
 
     Enter measures, s stores, q ends. Meanwhile every reading is a trial.
     """
