@@ -1,7 +1,8 @@
 # Each target makes the environment that it needs, in .venv, with the versions of constraints.txt.
 PYTHON ?= python3
 BIN = .venv/bin
-INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+INSTALL = @echo "Installing into .venv, which takes a minute the first time"; $(BIN)/python -m pip install \
+	--quiet --disable-pip-version-check --constraint constraints.txt --editable
 
 .PHONY: demo test lint bench campaign fuzz clean
 

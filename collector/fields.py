@@ -44,7 +44,8 @@ Zenith = Annotated[float, Field(ge=0, le=360), _typed(parse_degrees)]
 Latitude = Annotated[float, Field(ge=-90, le=90), _typed(partial(parse_degrees, hemispheres="NS"))]
 Longitude = Annotated[float, Field(ge=-180, le=360), _typed(partial(parse_degrees, hemispheres="EWLO"))]
 Count = Annotated[int, Field(ge=1, le=2**31 - 1)]
-Text = Annotated[str, StringConstraints(max_length=1000)]
+MAX_TEXT = 1000
+Text = Annotated[str, StringConstraints(max_length=MAX_TEXT)]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 Item = TypeVar("Item")
 Many = Annotated[tuple[Item, ...], Field(fail_fast=True)]  # only the first error is shown, and each costs a kilobyte

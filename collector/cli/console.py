@@ -60,7 +60,7 @@ class Console:
             )
             self.say("\n".join([click.style(heading, bold=True), *lines, *flags]))
         if update.revised and self.tells_of_revisions:
-            log.info("earlier shots are revised", from_shot=update.revised)
+            log.info("earlier shots are computed again", from_shot=update.revised)
         setup = setup_lines(update.status["setup"], units) + update.status["advice"]
         setup += [f"  ! {DUMP_IS_OPEN}"] if update.status["dumping"] else []
         for line in setup:

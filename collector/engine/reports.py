@@ -215,6 +215,12 @@ def _summary(state: JobState, action: actions.Action) -> str:
             return f"settings: {_spelled(action.values)}"
         case actions.Redecode():
             return f"decoded again: {action.summary}"
+        case actions.UseSolution():
+            return f"solution: {action.solution}" + (f", of entry {action.entry}" if action.entry else "")
+        case actions.StoreStaked():
+            return f"shot {action.shot} stored as {action.name}"
+        case actions.Undo():
+            return f"entry {action.entry} undone"
         case actions.LoadJobFile():
             return "job file read"
     return f"{action.kind}: {_spelled(action.given(), but='reason')}"

@@ -4,7 +4,8 @@ import pytest
 
 from collector.errors import UserError
 from collector.exchange.job_file import read_job_file
-from tests.support.daemon import write_config
+from tests.support.daemon import run, write_config
+from tests.support.data import ROOT
 from tests.support.desk import desks
 
 LONG = "x" * 300
@@ -29,6 +30,13 @@ def test_a_job_file_is_refused_at_its_line(tmp_path, values, words):
 
 def test_a_name_may_begin_with_a_tilde(tmp_path):
     assert read_job_file(write_config(tmp_path, {"job": "~draft.job"})).job == tmp_path / "~draft.job"
+
+
+def test_a_sigef_download_with_an_endless_method_is_refused_at_its_line(tmp_path):
+    header, first, *rest = (ROOT / "fuzz/seeds/sigef.vertices").read_text("utf-8").splitlines()
+    cells = first.split(";")
+    (tmp_path / "a.csv").write_text("\n".join([header, ";".join([*cells[:2], LONG * 4, *cells[3:]]), *rest]), "utf-8")
+    assert "line 2: the method has over" in run("parcel", tmp_path / "a.csv", status=1).stderr
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from collector.errors import UserError
 from collector.exchange.reading import Source, sigef
+from collector.fields import MAX_TEXT
 
 CRS = "EPSG:4674"  # SIRGAS2000
 HEADER_LINES = 50
@@ -60,6 +61,8 @@ def read_rings(source: Source) -> Rings:
         if (inner[-1] if is_inner else outer).setdefault(int(index), name) != name or len(parcels) > 1:
             raise UserError(f"{place}: another parcel seems to begin here: keep one in a file")
         methods[name] = row.get("METODO_POSICIONAMENTO", "")
+        if len(methods[name]) > MAX_TEXT:
+            raise UserError(f"{place}: the method has over {MAX_TEXT:,} characters: download the file again")
     for ring in (outer, *inner):
         if gaps := [index + 1 for index in sorted(ring)[:-1] if index + 1 not in ring]:
             raise UserError(f"{source.name}: no vertex has INDICE {gaps[0]}: put its row back, or number them again")
