@@ -1,6 +1,5 @@
 """Timing a process or a function, and reporting against a target."""
 
-import os
 import subprocess
 import sys
 import time
@@ -9,6 +8,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 COLLECTOR = [sys.executable, "-m", "collector"]
+
+# A process's peak memory starts from its parent's, so the parent must be a small one.
+_MEASURE = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024, file=sys.stderr)
+"""
 
 
 class Cost(NamedTuple):
@@ -19,12 +26,9 @@ class Cost(NamedTuple):
 def process_cost(command: Sequence[str | Path], output: Path) -> Cost:
     """Wall time, and peak resident memory as Linux reports it."""
     with output.open("wb") as out:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=out, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+        launcher: list[str | Path] = [sys.executable, "-c", _MEASURE, *command]
+        done = subprocess.run(launcher, stdout=out, stderr=subprocess.PIPE, check=True)
+    return Cost(*map(float, done.stderr.split()))
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -14,8 +14,7 @@ from collector.survey.differences import Differences
 from collector.survey.flags import flag_names
 from collector.survey.readings import Indices, Role
 from collector.survey.reduction import (
-    HEIGHT_SOURCES,
-    as_read,
+    corrected_distances,
     face_errors,
     instrument_heights,
     other_faces,
@@ -32,7 +31,7 @@ def known(values: Mapping[str, Any]) -> Json:
 
 
 def table_rows(table: Table) -> list[Json]:
-    columns = {key: values.tolist() for key, values in table.numbers.items() if not np.isnan(values).all()}
+    columns = {key: values.tolist() for key, values in table.numbers.items()}
     rows = []
     for row, (shot, flags) in enumerate(zip(table.shot.tolist(), table.flags.tolist(), strict=True)):
         texts = {
@@ -74,24 +73,21 @@ def detailed_rows(state: JobState, table: Table) -> list[Json]:
 
 def _add_readings(state: JobState, setup: Setup, shots: Indices, rows: list[Json]) -> None:
     readings, plan = state.readings, setup.plan
-    sightings = as_read(readings, shots, plan)
-    offsets = np.where(sightings.offsets != 0, sightings.offsets, np.nan)
-    columns = {
-        "hz": np.degrees(readings.hz[shots]),
-        "zenith": np.degrees(readings.zenith[shots]),
-        "slope_distance": readings.slope_distance[shots],
-        "distance_correction": np.where(
-            sightings.slope != readings.slope_distance[shots],
-            sightings.slope - readings.slope_distance[shots],
-            np.nan,
-        ),
-        "target_height": sightings.target_height,
-        "instrument_height": sightings.instrument_height,
-        "target_height_from": np.array(HEIGHT_SOURCES)[target_heights(readings, shots, plan)[1]],
-        "instrument_height_from": np.array(HEIGHT_SOURCES)[instrument_heights(readings, shots, plan)[1]],
-        **dict(zip(("offset_out", "offset_right", "offset_up"), offsets.T, strict=True)),
+    target, instrument = target_heights(readings, shots, plan), instrument_heights(readings, shots, plan)
+    read, corrected = readings.slope_distance[shots], corrected_distances(readings, shots)
+    offsets = ("offset_out", "offset_right", "offset_up")
+    columns: dict[str, list[Any]] = {
+        "hz": np.degrees(readings.hz[shots]).tolist(),
+        "zenith": np.degrees(readings.zenith[shots]).tolist(),
+        "slope_distance": read.tolist(),
+        "distance_correction": [value or None for value in (corrected - read).tolist()],
+        "target_height": target.held().tolist(),
+        "instrument_height": instrument.held().tolist(),
+        "target_height_from": target.sources(),
+        "instrument_height_from": instrument.sources(),
+        **{key: [value or None for value in getattr(readings, key)[shots].tolist()] for key in offsets},
     }
-    for values, row in zip(zip(*(column.tolist() for column in columns.values()), strict=True), rows, strict=True):
+    for values, row in zip(zip(*columns.values(), strict=True), rows, strict=True):
         row.update(known(dict(zip(columns, values, strict=True))))
         if "sigma_east" in row and setup.station and setup.station.rests_on_fixed:
             row["sigmas_leave_out_control"] = True

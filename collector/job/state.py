@@ -142,7 +142,7 @@ class JobState:
             readings.height_stated_at[new][~is_typed(readings, new)].max(initial=self._height_sent_at)
         )
         self.height_stated_at = int(readings.height_stated_at[new.stop - 1])
-        pauses = np.diff(batch.times, prepend=self.last_active) > self.settings.tolerances.resume_hours * 3600
+        pauses = np.diff([self.last_active, *batch.times]) > self.settings.tolerances.resume_hours * 3600
         if pauses.any():
             self.setups.pauses += (np.flatnonzero(pauses) + new.start).tolist()
             self._surveys.forget_plans()

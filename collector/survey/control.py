@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import compress
 from pathlib import Path
 
@@ -21,6 +21,8 @@ from collector.survey.spec import PointSpec, PointValues, Settings
 from collector.survey.uncertainty import Errors, Source
 
 MAX_HEIGHT = 12_000.0
+
+_frame_at = lru_cache(maxsize=8)(LocalFrame.at)  # every live shot needs the origin's
 
 
 class Control:
@@ -113,7 +115,7 @@ class Control:
         return Position(lat, lon, elevation + undulation, HeightKind.ELLIPSOIDAL)
 
     def frame_at(self, position: Position) -> LocalFrame:
-        return LocalFrame.at(self.ellipsoid, position.lat, position.lon, position.height)
+        return _frame_at(self.ellipsoid, position.lat, position.lon, position.height)
 
     @cached_property
     def _unprojected(self) -> dict[tuple[float, float], tuple[float, float]]:

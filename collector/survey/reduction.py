@@ -14,7 +14,6 @@ from collector.survey.readings import Indices, Readings
 from collector.survey.spec import Tolerances
 from collector.survey.uncertainty import ARCSECOND
 
-HEIGHT_SOURCES = (None, "setup", "instrument", "operator")
 SAME_HEIGHT = 0.0005
 
 
@@ -28,25 +27,39 @@ class Sightings(NamedTuple):
     faces: Array  # how many readings each is the mean of
 
 
-def target_heights(readings: Readings, shots: Indices, plan: Plan) -> tuple[Array, NDArray[np.intp]]:
+class Heights(NamedTuple):
+    """What each source gives for some shots. The first that is known holds."""
+
+    operator: Array
+    instrument: Array
+    setup: float | None
+
+    def held(self) -> Array:
+        heights = self.instrument
+        if self.setup is not None:
+            heights = np.where(np.isnan(heights), self.setup, heights)
+        return np.where(np.isnan(self.operator), heights, self.operator)
+
+    def sources(self) -> list[str | None]:
+        otherwise = None if self.setup is None else "setup"
+        return [
+            "operator" if math.isfinite(typed) else "instrument" if math.isfinite(sent) else otherwise
+            for typed, sent in zip(self.operator.tolist(), self.instrument.tolist(), strict=True)
+        ]
+
+
+def target_heights(readings: Readings, shots: Indices, plan: Plan) -> Heights:
     """The operator's, else one that the stream gave during the setup, else the setup's, else the stream's."""
-    typed, sent = readings.typed_target_height[shots], readings.target_height[shots]
-    use_sent = np.isfinite(sent)
+    sent = readings.target_height[shots]
     if plan.target_height is not None:
-        use_sent &= readings.height_stated_at[shots] >= plan.began
-    return _first_known(typed, np.where(use_sent, sent, np.nan), plan.target_height)
+        sent = np.where(readings.height_stated_at[shots] >= plan.began, sent, np.nan)
+    return Heights(readings.typed_target_height[shots], sent, plan.target_height)
 
 
-def instrument_heights(readings: Readings, shots: Indices, plan: Plan) -> tuple[Array, NDArray[np.intp]]:
+def instrument_heights(readings: Readings, shots: Indices, plan: Plan) -> Heights:
     """The operator's for that shot, else the setup's, else the stream's."""
     sent = readings.instrument_height[shots] if plan.instrument_height is None else np.full(len(shots), np.nan)
-    return _first_known(readings.typed_instrument_height[shots], sent, plan.instrument_height)
-
-
-def _first_known(typed: Array, sent: Array, setup: float | None) -> tuple[Array, NDArray[np.intp]]:
-    """The heights, and where each came from as an index into HEIGHT_SOURCES."""
-    source = np.where(np.isfinite(typed), 3, np.where(np.isfinite(sent), 2, int(setup is not None)))
-    return np.where(source == 3, typed, np.where(source == 2, sent, math.nan if setup is None else setup)), source
+    return Heights(readings.typed_instrument_height[shots], sent, plan.instrument_height)
 
 
 def decoder_flags(readings: Readings, shots: Indices, plan: Plan) -> NDArray[np.int64]:
@@ -61,16 +74,20 @@ def decoder_flags(readings: Readings, shots: Indices, plan: Plan) -> NDArray[np.
     return flags
 
 
+def corrected_distances(readings: Readings, shots: Indices) -> Array:
+    slope = readings.slope_distance[shots] * (readings.scale + readings.added_ppm[shots] * 1e-6)
+    return np.asarray(slope + readings.added_distance[shots])
+
+
 def as_read(readings: Readings, shots: Indices, plan: Plan) -> Sightings:
     hz, zenith = to_face_one(readings.hz[shots], readings.zenith[shots])
-    slope = readings.slope_distance[shots] * (readings.scale + readings.added_ppm[shots] * 1e-6)
     offsets = (readings.offset_out[shots], readings.offset_right[shots], readings.offset_up[shots])
     return Sightings(
         hz,
         zenith,
-        slope + readings.added_distance[shots],
-        target_heights(readings, shots, plan)[0],
-        instrument_heights(readings, shots, plan)[0],
+        corrected_distances(readings, shots),
+        target_heights(readings, shots, plan).held(),
+        instrument_heights(readings, shots, plan).held(),
         vectors(*offsets),
         np.ones(len(shots)),
     )

@@ -218,7 +218,8 @@ def position_flags(survey: Survey, numbers: dict[str, Array]) -> NDArray[np.int6
 
 def _reading_flags(survey: Survey, setup: Setup, shots: Indices) -> NDArray[np.int64]:
     readings, plan, station = survey.readings, setup.plan, setup.station
-    target_height, instrument_height = (find(readings, shots, plan)[0] for find in (target_heights, instrument_heights))
+    target_height = target_heights(readings, shots, plan).held()
+    instrument_height = instrument_heights(readings, shots, plan).held()
     flags = reading_doubts(readings, shots, plan, setup.span, survey.settings.tolerances)
     flags |= _when(np.isnan(target_height), Flag.NO_TARGET_HEIGHT)
     lift = station.lift(instrument_height) if station else instrument_height

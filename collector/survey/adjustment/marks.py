@@ -155,7 +155,7 @@ class _Gathering:
         shots = np.arange(setup.span.start, min(setup.span.stop, len(self._readings)))
         if not len(shots):  # those to come may bring it
             return True
-        return bool(np.isfinite(instrument_heights(self._readings, shots, setup.plan)[0]).any())
+        return bool(np.isfinite(instrument_heights(self._readings, shots, setup.plan).held()).any())
 
     def _station_mark(self, setup: Setup) -> Mark:
         plan, place = setup.plan, setup.mark
