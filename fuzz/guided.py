@@ -1,5 +1,6 @@
 """One target under atheris, which keeps the inputs that reach new code."""
 
+import faulthandler
 import os
 import traceback
 import zlib
@@ -16,19 +17,22 @@ HANG_SECONDS = 30
 
 def guide(target: Target, seconds: int, folder: Path) -> None:
     """For a process of its own, which atheris ends."""
-    corpus, seeds = folder / "corpus", target.seeds()
+    corpus, unfinished, seeds = folder / "corpus", folder / "crash-hang", target.seeds()
     corpus.mkdir(exist_ok=True)
     for number, seed in enumerate(seeds):
         (corpus / f"seed-{number}").write_bytes(seed)
 
     def attempt(data: bytes) -> None:
         """Carries on after a finding, and keeps one input for each place that raises."""
+        unfinished.write_bytes(data)  # atheris keeps nothing of a hang
+        faulthandler.dump_traceback_later(HANG_SECONDS - 1, file=2)
         try:
             target.run(data)
         except Exception as error:
             place = zlib.crc32("".join(traceback.format_tb(error.__traceback__)[-2:]).encode())
             (folder / f"crash-{place:08x}").write_bytes(data)
             (folder / f"trace-{place:08x}").write_text(traceback.format_exc(), errors="backslashreplace")
+        unfinished.unlink()
 
     def change(data: bytes, size: int, seed: int) -> bytes:
         random = Random(seed)

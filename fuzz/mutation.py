@@ -8,7 +8,7 @@ from random import Random
 
 _NUMBER = re.compile(rb"[-+]?[0-9]+(?:\.[0-9]+)?")
 _WORD = re.compile(rb'"[^"\n]*"|\[[^][]*\]|\{[^{}]*\}|[A-Za-z_][\w-]*')
-_TOPCON_FRAME = re.compile(rb"([^\x02\x03\r\n]+)[0-9]{3}\x03")
+_TOPCON_FRAME = re.compile(rb"(?<![^\x02\x03\r\n])([^\x02\x03\r\n]+)[0-9]{3}\x03")
 _NUMBERS = b"0 -0 -1 90 100 180 200 270 360 400 1e-9 1e-320 1e7 999999999 1e15 -1e15 1e160 1e308 1e999 nan inf".split()
 _WORDS = [
     *b'null true [] {} [[]] "" ~ ~no-such-user *a &a - \' " \\ \0 \xff \xc2\xb2 \xd9\xa3 "\\ud800" "\\0"'.split(),
