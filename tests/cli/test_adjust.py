@@ -1,5 +1,4 @@
 import json
-import re
 import subprocess
 import sys
 from contextlib import closing
@@ -29,7 +28,7 @@ def test_a_job_is_changed_only_when_asked_and_says_when_it_is_out_of_date(job):
     exported, adjusted = by_name(csv_rows(run("export", job).stdout)), by_name(json.loads(result.stdout)["points"])
     assert_within(float(exported["P1"]["east"]), adjusted["P1"]["east"], 0.00005)
     assert "adjusted positions" in run("status", "--job", job).stdout
-    assert re.search("6 setups: passed +closed on C", run("show", "history", "--job", job).stdout)
+    assert '6 setups: passed - "closed on C"' in run("show", "history", "--job", job).stdout
     run("edit", "shot", 2, "--target-height", 1.65, "--job", job)
     assert "OUT OF DATE, because shot 2 changed" in run("status", "--job", job).stdout
     assert "OUT OF DATE" in run("export", job).stderr

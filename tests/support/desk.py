@@ -63,7 +63,7 @@ def grid_north(place):
 
 class Desk:
     def __init__(self, job, control="AB", **file):
-        self.job, self.time = job, 1.8e9
+        self.job, self.time = job, 1.7e9  # in the past, so that no test changes as the date passes it
         self.sensor = SimulatedSensor(WORLD, Setup("A", 1.5, 1.0), target_height=1.6)
         self._emulator = MODELS["leica-gsi"].emulator(self.sensor, "gsi16", "gon")
         self._open()
