@@ -57,9 +57,9 @@ class Feed:
         return self._to_wgs84
 
     def _time(self, seconds: float) -> int:
-        """Later than the last unless the clock is set back, because programs take sentences of one time for one fix."""
+        """Later than the last unless the clock is set back: gpsd merges fixes that are 0.01 s apart or less."""
         now = round(seconds * 100)
-        self._last_time = now if now < self._last_clock else max(now, self._last_time + 1)
+        self._last_time = now if now < self._last_clock else max(now, self._last_time + 2)
         self._last_clock = now
         return self._last_time
 

@@ -102,7 +102,7 @@ class Service:
                 self._track(now)
                 # A part of a record can wait a moment for its end, which saves a sync for every few bytes.
                 is_due = now - stored > TICK_SECONDS
-                if is_due or (self._work.empty() and self.engine.has_news and not self._alarm):
+                if is_due or ((changed or self._work.empty()) and self.engine.has_news and not self._alarm):
                     stored = now
                     changed |= self._store()
                 changed |= self._speak()

@@ -187,8 +187,15 @@ def test_gpsd_takes_the_prism_for_a_receiver(tmp_path):
         gpsd(f"tcp://127.0.0.1:{port_of(daemon)}", tmp_path) as reports,
         receiver(daemon),
     ):
-        for name in ("M11", "M25", "P7"):
-            row, truth = daemon.shoot(instrument, name), world.marks[name]
+        daemon.shoot(instrument, "M11")
+        next(report for report in reports if report["class"] == "GST")
+        records = []
+        for name in ("M25", "P7", "M03"):
+            instrument.sensor.aim(name)
+            records.append(instrument.emulator.record(instrument.sensor.observe()))
+        instrument.send(b"".join(records))  # together, and each must keep its own height
+        for row in daemon.wait_for_shots(4)[1:]:
+            truth = world.marks[row["name"]]
             fix = next(report for report in reports if report["class"] == "TPV")
             assert (fix["lat"], fix["lon"]) == pytest.approx(truth[:2], abs=MILLIMETRE)
             assert (fix["altHAE"], fix["altMSL"]) == pytest.approx((truth.h, truth.h - 12), abs=0.002)
