@@ -6,6 +6,7 @@ import re
 # What varies is recorded as its type alone.
 TEXT, NUMBER, TEXTS, LIST = "<text>", "<number>", "<texts>", "<list>"
 WORDING = {"message", "link_message", "summary", "reason", "title", "problem", "on_silence", "text", "description"}
+WORDING |= {"failure", "diagnosis", "undecoded"}
 PATHS = {"job", "port", "file"}
 TIMES_AND_POSITIONS = {"time", "since", "entry", "event_id"}
 LISTS_OF_WORDING = {"advice", "notes", "warnings", "problems", "recent"}
@@ -15,6 +16,7 @@ METRES = 1e-5
 # The first ending that fits a key gives its absolute tolerance.
 TOLERANCES = {
     **dict.fromkeys(("lat", "lon"), 2e-10),
+    "ellipse_azimuth": 0.01,  # ill-conditioned where the ellipse is nearly a circle
     **dict.fromkeys(("hz", "zenith", "azimuth", "orientation", "turn"), 1e-6),
     **dict.fromkeys(("_arcsec", "area", "_ppm"), 1e-3),
     "ratio": 1.0,

@@ -1,4 +1,4 @@
-"""A scripted, honest day, worked through the routes, the commands and the Python API, with every answer kept.
+"""A scripted day, worked through the routes, the commands and the Python API, with every answer kept.
 
 Its answers are on record under each step's label. So a step is never changed or removed, and a later
 release gets a day of its own.
@@ -8,8 +8,11 @@ import csv
 import io
 import json
 import shlex
-from contextlib import chdir, suppress
+from contextlib import chdir, contextmanager, suppress
 from pathlib import Path
+from xml.etree import ElementTree
+
+import ezdxf
 
 from collector import api
 from tests.release import surface
@@ -19,6 +22,7 @@ from tests.support.daemon import Daemon, run, write_config
 
 LISTS = ("shots", "points", "setups", "checks", "traverses", "staked", "divisions", "history", "settings", "status")
 PARCEL = "V1,V2,V3,V4"
+POINT_LISTS = ("gsi16", "gsi8", "m5")
 
 
 class Log:
@@ -32,6 +36,11 @@ class Log:
         times = sum(known.partition(" #")[0] == label for known in self.answers)
         self.answers[f"{label} #{times + 1}" if times else label] = json.loads(json.dumps(answer))
         return answer
+
+    def follow(self, parts, subject):
+        for part in parts:
+            self.part = part.__name__
+            part(subject)
 
     def json(self, line, status=0):
         return self.keep(f"collector {line}", json.loads(say(line, status)))
@@ -209,6 +218,108 @@ def events(field):
     return list(first)
 
 
+def commands(field):
+    """With a motorised instrument, fixed control and no geoid. What the commands did is seen in the lists."""
+
+    def do(line):
+        field.daemon.run(*shlex.split(line))
+
+    def measure(place, options=""):
+        sensor.aim(place, target_height=1.6)
+        do(f"measure {options}")
+
+    sensor = field.instrument.sensor
+    do("setup A --instrument-height 1.5 --target-height 1.6 --backsight B")
+    measure("B", "--backsight")
+    do("next --count-from 20 --code KERB")
+    measure("T1")
+    measure("T2", "--offset-right 0.3")
+    measure("C", "--name MAST --angles-only")
+    do("measure --name TAPED --hz '12 30 00' --zenith 100gon --slope-distance 25")
+    do("edit shot 2 --name NAIL --target-height 1.7 --reason misread")
+    do("edit setup 1 --instrument-height 1.51")
+    do("edit undo")
+    do("edit settings refraction=0.14 tolerances.vertical=0.04")
+    do("point G --east {east} --north {north} --elevation 90 --role design".format(**on_grid("K1")))
+    do("point H --corner A B --along 10 --right 5")
+    do("edit point G --code PEG")
+    measure("B", "--check")
+    field.show(*LISTS)
+
+    field.call("PUT stakeout", {"target": "G"})
+    field.call("POST stakeout/turn?wait=60")
+    sensor.aim("K1")
+    field.call("POST measure?wait=60")
+    field.show("stakeout")
+    do("stake --stop")
+
+
+def troubles(field):
+    """What the daemon says of a knocked tripod, a blocked sight and the wrong line settings."""
+    sensor = field.instrument.sensor
+    sensor.set_up(sensor.setup._replace(orientation=1.01))
+    for _ in range(2):
+        sensor.aim("B")
+        field.call("POST measure?wait=60", {"role": "check"})
+        sensor.set_up(sensor.setup._replace(orientation=1.0))
+    field.show("setups", "checks")
+    sensor.aim("T1")
+    sensor.prism = False
+    field.call("POST measure?wait=60", status=409)
+    field.log.keep("failure", {"failure": field.daemon.get("status")["failure"]})
+    field.instrument.send((bytes(range(128, 256)) * 2 + b"\r\n") * 3)
+    status = field.daemon.wait_until(lambda status: "diagnosis" in status)
+    field.log.keep("noise", {key: status[key] for key in ("diagnosis", "undecoded")})
+    field.daemon.call("PUT", "instrument", {"model": "trimble-3305", "port": field.instrument.port, "baud": 4800})
+    field.show("instrument")
+
+
+def exports(log):
+    chosen = "export job.job --points V1,K1,100"
+    log.keep("csv-br", say(f"{chosen} --format csv-br").splitlines())
+    Path("small.csv").write_text(as_csv([on_site("V1"), on_site("V2")]), "utf-8")
+    say("import small.job small.csv")
+    for format in POINT_LISTS:
+        log.keep(format, say(f"export small.job --format {format}").splitlines())
+    say(f"{chosen} --to points.kml")
+    placemarks = ElementTree.parse("points.kml").iterfind(".//{*}Placemark")
+    log.keep("kml", [[mark.findtext(tag) for tag in ("{*}name", ".//{*}coordinates")] for mark in placemarks])
+    say(f"{chosen} --to points.xml")
+    points = ElementTree.parse("points.xml").iterfind(".//{*}CgPoint")
+    log.keep("landxml", [point.attrib | {"position": point.text} for point in points])
+    for format in ("dxf", "dxf-flat"):
+        say(f"{chosen} --height h --format {format} --to {format}.dxf")
+        drawn = ezdxf.readfile(f"{format}.dxf").modelspace().query("POINT")
+        log.keep(format, [{"layer": point.dxf.layer, "at": list(point.dxf.location)} for point in drawn])
+    say("export short.job --to short.raw")
+    log.keep("raw", Path("short.raw").read_text("latin-1").split())
+
+
+def registry(log):
+    """The details file has every key, so that none of them can come to be refused."""
+    texts = ("property", "nature", "owner", "tax_number", "registration", "cns", "sncr", "municipality", "surveyor")
+    side = {"method": "PT5", "boundary": "LA1", "neighbour": "Boa Vista", "registration": "678", "cns": "00.000-0"}
+    river = {"names": "V2", "boundary": "LN1", "inaccessible": True, "neighbour": "Rio", "registration": "", "cns": ""}
+    details = {key: key.upper() for key in (*texts, "credential", "responsibility")} | {"vertices": [side, river]}
+    write_config(".", details, "farm.yaml")
+    parcel = f"parcel job.job --points {PARCEL} --details farm.yaml"
+    log.json(f"{parcel} --sigef-rows rows.tsv --memorial memorial.html --to parcel.html --format json")
+    log.keep("rows.tsv", Path("rows.tsv").read_text("utf-8").splitlines())
+    log.json(f"parcel ring.csv --crs {CRS} --open --format json")
+
+
+def blunder(log):
+    """A GNU Gama network, one of whose distances is 0.2 m long."""
+    corners = {"A": (0, 0), "B": (0, 200), "C": (200, 200), "D": (200, 0), "E": (100, -100)}
+    fixed = "".join(f'<point id="{name}" x="{x}" y="{y}" fix="xy"/>' for name, (x, y) in corners.items())
+    lengths = {"A": 141.421, "B": 141.623, "C": 141.420, "D": 141.422, "E": 200.001}
+    taped = "".join(f'<distance to="{name}" val="{length}" stdev="3"/>' for name, length in lengths.items())
+    body = f'{fixed}<point id="P" x="100" y="100" adj="xy"/><obs from="P">{taped}</obs>'
+    network = f"<gama-local><network><points-observations>{body}</points-observations></network></gama-local>"
+    Path("network.gkf").write_text(network, "utf-8")
+    log.keep("api.adjust", api.adjust("network.gkf"))
+
+
 def files(log):
     log.json("status --job job.job --format json")
     for what in ("setups", "checks", "rounds", "traverses", "staked"):
@@ -269,6 +380,8 @@ def python(log):
     log.keep("puissant_direct", dict(zip(("lat", "lon", "azimuth"), direct, strict=True)))
     log.keep("puissant_inverse", api.puissant_inverse(*origin[:2], -29.71, -53.7))
     log.keep("replay", api.replay("short.gsi", config="short.yaml"))
+    Path("sigmas.yaml").write_text(Path("short.yaml").read_text("utf-8") + "accuracy: {angle_arcsec: 2}\n", "utf-8")
+    log.keep("replay with sigmas", api.replay(Path("short.gsi").read_bytes(), config="sigmas.yaml"))
     log.keep("parcel", api.parcel(ring, crs=CRS, mean_height=100))
     log.keep("divide", api.divide(ring, cut, crs=CRS))
     log.keep("compare", api.compare(ring, crs=CRS))
@@ -289,26 +402,31 @@ def write_office_files():
     say("replay short.gsi --config short.yaml --job short.job")
 
 
+@contextmanager
+def connected(log, folder, model, job, **options):
+    with (
+        SimulatedInstrument(model, SimulatedSensor(WORLD, Crew().setup), **options) as instrument,
+        Daemon(write_config(folder, {"crs": CRS, "instrument": instrument.job_block()} | job)) as daemon,
+    ):
+        daemon.wait_until(lambda status: status["link"] == "connected")
+        instrument.wait_until_open()
+        yield Field(log, instrument, daemon)
+
+
 def work(folder):
     """Works the whole day in an empty folder. Gives the product's surface, and its answers."""
     log = Log()
-    with SimulatedInstrument("leica-gsi", SimulatedSensor(WORLD, Crew().setup), format="gsi16") as instrument:
-        points = [geodetic(name, sigma=0.003) for name in "AB"]
-        job = {"crs": CRS, "geoid": GEOID, "instrument": instrument.job_block(), "points": points}
-        with Daemon(write_config(folder, job | {"accuracy": {"angle_arcsec": 5}})) as daemon:
-            daemon.wait_until(lambda status: status["link"] == "connected")
-            instrument.wait_until_open()
-            field = Field(log, instrument, daemon)
-            for part in (control, traverse, detail, stakeout, resection, memory, refusals, review):
-                log.part = part.__name__
-                part(field)
-            log.part = "events"
-            names = events(field)
-            described = daemon.get("openapi.json"), daemon.get("formats"), daemon.get("ports")["models"]
+    job = {"geoid": GEOID, "accuracy": {"angle_arcsec": 5}, "points": [geodetic(name, sigma=0.003) for name in "AB"]}
+    with connected(log, folder, "leica-gsi", job, format="gsi16") as field:
+        log.follow((control, traverse, detail, stakeout, resection, memory, refusals, review), field)
+        log.part = "events"
+        names = events(field)
+        described = field.daemon.get("openapi.json"), field.daemon.get("formats"), field.daemon.get("ports")["models"]
+    (folder / "motorised").mkdir()
+    with connected(log, folder / "motorised", "leica-geocom", {"points": [geodetic("A"), geodetic("B")]}) as field:
+        log.follow((commands, troubles), field)
     with chdir(folder):
         write_office_files()
-        for part in (files, office, site, python):
-            log.part = part.__name__
-            part(log)
+        log.follow((files, exports, registry, office, blunder, site, python), log)
         columns = say("export short.job").splitlines()[0].split(",")
     return surface.describe(*described, columns, names), log.answers
