@@ -4,7 +4,7 @@ BIN = .venv/bin
 INSTALL = @echo "Installing into .venv, which takes a minute the first time"; $(BIN)/python -m pip install \
 	--quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench campaign fuzz clean
+.PHONY: demo test lint bench campaign days faults fuzz clean
 
 demo: .venv/.run
 	$(BIN)/collector demo $(if $(shell test -t 0 && echo terminal),,--exit)
@@ -26,8 +26,14 @@ bench: .venv/.bench
 fuzz: .venv/.fuzz
 	nice $(BIN)/python -m fuzz $(or $(SECONDS_EACH),60) $(ONLY)
 
+campaign: days faults
+
+days: .venv/.dev
+	COLLECTOR_DAYS=$(or $(DAYS),2000) COLLECTOR_FIRST_DAY=$(or $(FIRST_DAY),0) \
+		$(BIN)/pytest tests/days --numprocesses auto --dist worksteal -q --tb=short --maxfail 10
+
 # Its tests mostly wait, so it runs more of them than there are cores.
-campaign: .venv/.dev
+faults: .venv/.dev
 	COLLECTOR_CAMPAIGN=$(or $(FAULTS),1000) $(BIN)/pytest tests/campaign --numprocesses 4 --dist worksteal -q
 
 clean:
