@@ -134,9 +134,9 @@ class Day:
         held = [mistake for holder in (*self.stands, *self.readings) for mistake in holder.mistakes]
         return list(dict.fromkeys([*self.mistyped.values(), *held]))
 
-    def sight(self, name, purpose, *, faces=(1,), code="", called=None):
-        """Stand the pole on a point, and press the key in each face."""
-        slips, place = list(self.slips), self.places[name]
+    def sight(self, name, purpose, *, faces=(1,), code="", called=None, place=None, mistakes=()):
+        """Stand the pole on a point, or at `place` by mistake, and press the key in each face."""
+        slips, place = list(self.slips), place or self.places[name]
         pole = self.pole + sum(slip.pole for slip in slips)
         self.slips = [slip._replace(sights=slip.sights - 1) for slip in slips if slip.sights > 1]
         called, readings = called or name, []
@@ -147,7 +147,7 @@ class Day:
             line = self.emulator.record(seen._replace(target_height=self.keypad, slope_distance=distance))
             read = math.degrees(seen.hz), math.degrees(seen.zenith), distance
             reading = Reading(self.stand, purpose, name, called, code, self.true(name), round(pole, 3), read, line)
-            reading.mistakes += [slip.mistake for slip in slips]
+            reading.mistakes += [*mistakes, *(slip.mistake for slip in slips)]
             readings.append(reading)
             self.readings.append(reading)
             self.stand.readings.append(reading)

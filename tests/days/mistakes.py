@@ -50,7 +50,8 @@ def mending_shots(day, changes):
 def wrong_pole_height(day):
     mistake = Mistake("wrong pole height", mending_shots(day, lambda reading: {"target_height": reading.pole}))
     day.slips.append(Slip(mistake, day.dice.choice([1, 1, 2, 4, 6]), pole=day.dice.randint(300, 900) / 1000))
-    day.dice.choice([crew.shoot_detail, crew.shoot_detail, crew.set_up])(day)
+    work = [crew.shoot_detail, crew.shoot_detail, crew.set_up, *([crew.traverse_on] if crew.unshot_pegs(day) else [])]
+    day.dice.choice(work)(day)
 
 
 @operation(weight=1.5, when=lambda day: may_err(day) and not any(slip.prism for slip in day.slips))
@@ -89,6 +90,19 @@ def wrong_name(day):
 
     mistake = Mistake(f"{reading.name} named {called}", mend)
     reading.mistakes.append(mistake)
+
+
+@operation(weight=1, when=may_err)
+def hold_the_backsight_off_its_mark(day):
+    """The prism stands on another nail, to one side. That turns the whole setup, and leaves no residual."""
+    stand, aside = crew.carry_tripod(day), day.dice.randint(500, 1200) / 1000
+    crew.tell_setup(day, stand)
+    line = stand.station, stand.backsight
+    distance, azimuth = day.world.distance(*line), day.world.azimuth(*line)
+    turn = math.asin(aside / distance)
+    nail = day.world.toward(stand.station, azimuth - turn, distance * math.cos(turn), day.places[stand.backsight].h)
+    mistake = Mistake("prism off the mark", mending_shots(day, lambda reading: {"offset_right": aside}))
+    day.sight(stand.backsight, "backsight", place=nail, mistakes=[mistake])
 
 
 def mistype_setup(day, stand, key, wrong):
