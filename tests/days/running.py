@@ -87,6 +87,7 @@ def put_all_right(day):
     require(not day.mistakes(), "every mistake can be corrected", day.mistakes())
     remedies.answer_the_flags(day)
     if day.solution == "adjusted" and day.get("status")["adjustment"]["out_of_date"]:
+        invariants.check(day)
         require(office.adjust(day), "a mended job passes its adjustment")
     invariants.check(day)
     invariants.all_is_right(day, day.get("shots"), {row["name"]: row for row in day.get("points")})
