@@ -29,6 +29,10 @@ class Conflict(UserError):
     """The request is well formed, but the job or the instrument cannot take it now."""
 
 
+class Changed(Conflict):
+    """The request was made for something that the user saw, and that has changed since."""
+
+
 class NeedsForce(Conflict):
     """Probably a mistake, but the operator may insist."""
 

@@ -51,7 +51,7 @@ class DemoDay:
         service = self._daemon.service
 
         def of(engine: Engine = service.engine) -> object:
-            return len(engine.state.history), len(engine.state.stakings), engine.state.coming.values
+            return len(engine.state.history), len(engine.state.stakings.all), engine.state.coming.values
 
         return service.post(of).result()
 

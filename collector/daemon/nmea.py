@@ -111,7 +111,7 @@ class NmeaServer:
     def _hear(self, update: Update) -> None:
         if update.table:
             state = self._engine.state
-            times = state.readings.time[update.table.shot - 1]
+            times = state.readings.time[state.readings.index_of(update.table.shot)]
             self._loop.call_soon_threadsafe(self._send, state.survey.control.grid, update.table, times)
 
     def _send(self, grid: Grid, table: Table, times: Array) -> None:

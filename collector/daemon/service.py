@@ -165,7 +165,9 @@ class Service:
         start, self._shots = self._shots, len(state.readings)
         if revised := self._revisions.first_changed(state):
             self._revised = [entry for entry in self._revised if entry[1] < revised] + [(engine.position, revised)]
-        table = shot_table(state.survey, np.arange(start, self._shots)) if self._shots > start else None
+        table = (
+            shot_table(state.survey, state.readings.numbered(start + 1, self._shots)) if self._shots > start else None
+        )
         rows = detailed_rows(state, table) if table else []
         if rows or revised:  # they do not wait for the status to be worked out
             self._send(self._events(revised, rows))
@@ -184,8 +186,9 @@ class Service:
         """For a client that is new, or has missed a batch."""
         state, stop = self.engine.state, self.latest.stop
         start = stop if position is None else min(position, stop)
-        first = int(np.searchsorted(state.readings.position[: self._shots], start, side="right"))
-        shots = np.arange(first, min(first + CATCH_UP, self._shots))
+        by_number = state.readings.numbered(1, self._shots)
+        first = int(np.searchsorted(state.readings.position[by_number], start, side="right"))
+        shots = by_number[first : first + CATCH_UP]
         revised = min((shot for at, shot in self._revised if at > start and shot <= first), default=None)
         text = self._events(revised, detailed_rows(state, shot_table(state.survey, shots)) if len(shots) else [])
         if first + CATCH_UP < self._shots:
@@ -193,8 +196,8 @@ class Service:
         return Batch(self.latest.number, stop, text + self._state_events(self.status(), position is not None))
 
     def _events(self, revised: int | None, rows: list[Json]) -> str:
-        positions = self.engine.state.readings.position
-        shots = "".join(event("shot", row, int(positions[row["shot"] - 1])) for row in rows)
+        readings = self.engine.state.readings
+        shots = "".join(event("shot", row, int(readings.position[readings.index_of(row["shot"])])) for row in rows)
         return (event("revised", {"shot": revised}) if revised else "") + shots
 
     def _state_events(self, status: Json, may_have_ended: bool) -> str:

@@ -103,7 +103,8 @@ def parcel_comparison(source: JobCopy, parcel: Parcel, division: Division | None
 def shot_comparison(source: JobCopy) -> Json:
     """Of every shot that is placed and not left out."""
     survey, readings = source.state.survey, source.state.readings
-    shots = np.flatnonzero(~readings.left_out[:])
+    shots = readings.numbered(1, len(readings))
+    shots = shots[~readings.left_out[shots]]
     misses = compare_shots(survey, shots)
     placed = np.isfinite(misses.distance)
     if not placed.any():
@@ -111,7 +112,8 @@ def shot_comparison(source: JobCopy) -> Json:
     columns = {key: column[placed].tolist() for key, column in misses._asdict().items()}
     rows = [
         known(
-            {"shot": shot + 1, "name": readings.names[shot], "station": survey.plans[survey.place_of(shot)].station}
+            {"shot": readings.number_of(shot), "name": readings.names[shot]}
+            | {"station": survey.plans[survey.place_of(shot)].station}
             | {key: column[row] for key, column in columns.items()}
         )
         for row, shot in enumerate(shots[placed].tolist())

@@ -114,7 +114,8 @@ class JobCopy:
                 raise NotFound(f"the list has no point {name}: check the name, or add the point")
             position, own = find_point(survey, name), rows[name]
             row, particulars = own[-1], Particulars(method=self._methods.get(name, ""))
-            if table.shot[row] and (station := survey.setups[survey.place_of(table.shot[row] - 1)].station):
+            shot = survey.readings.index_of(int(table.shot[row]))
+            if table.shot[row] and (station := survey.setups[survey.place_of(shot)].station):
                 position = replace(position, rests_on_fixed=station.rests_on_fixed)
             if incra.CODE.fullmatch(table.code[row]) and not incra.CODE.fullmatch(name):
                 particulars = particulars.model_copy(update={"code": table.code[row]})

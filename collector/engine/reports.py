@@ -172,7 +172,7 @@ def traverses(state: JobState) -> list[Json]:
 
 
 def staked(state: JobState) -> list[Json]:
-    shots = [shot for shot in state.staked if is_staked(state, shot)]
+    shots = [shot for shot in state.stakings.stored if is_staked(state, shot)]
     flags = shot_table(state.survey, np.array(shots, np.intp)).flags.tolist()
     return [as_staked(state, shot) | {"flags": list(flag_names(bits))} for shot, bits in zip(shots, flags, strict=True)]
 

@@ -66,7 +66,7 @@ def detailed_rows(state: JobState, table: Table) -> list[Json]:
     for shot, values in zip(shots.tolist(), rows, strict=True):
         if readings.instrument_names.get(shot, "") not in ("", values["name"]):
             values["instrument_name"] = readings.instrument_names[shot]
-        if shot in state.staked and is_staked(state, shot):
+        if shot in state.stakings.stored and is_staked(state, shot):
             values["staked"] = as_staked(state, shot)
     return every_row
 

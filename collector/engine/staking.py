@@ -129,7 +129,7 @@ def label(spec: StakeoutSpec) -> str:
 
 
 def staked_labels(state: JobState) -> set[str]:
-    return {label(spec) for shot, spec in state.staked.items() if is_staked(state, shot)}
+    return {label(spec) for shot, spec in state.stakings.stored.items() if is_staked(state, shot)}
 
 
 def is_staked(state: JobState, shot: int) -> bool:
@@ -140,9 +140,7 @@ def _trials(state: JobState, since: int) -> np.ndarray:
     """The latest readings of the current setup from `since` on, but for checks and those left out."""
     readings = state.readings
     shots = np.arange(max(since, state.survey.current.plan.began), len(readings))
-    for joined in state.dumps.joined:
-        shots = shots[(shots < joined.start) | (shots >= joined.stop)]
-    shots = shots[-LOOK_BACK:]
+    shots = shots[~readings.joined[shots]][-LOOK_BACK:]
     role = readings.role[shots]
     return np.asarray(shots[~readings.left_out[shots] & (role != Role.CHECK) & (role != Role.BACKSIGHT)])
 
@@ -225,7 +223,7 @@ def move_report(move: Move) -> Json:
 
 def as_staked(state: JobState, shot: int) -> Json:
     """From the stored point to its design, as both now stand."""
-    survey, spec = state.survey, state.staked[shot]
+    survey, spec = state.survey, state.stakings.stored[shot]
     station = survey.setups[survey.place_of(shot)].station
     pole = locate(survey, np.array([shot]), mean_faces=False, sigmas=False).position(0)
     report: Json = {"shot": shot + 1, "name": state.readings.names[shot], "target": label(spec)}

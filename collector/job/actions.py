@@ -1,21 +1,18 @@
 """What an operator can do to a job. Each action is one journal entry, stored as the keys that were given."""
 
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from collector.fields import Count, Degrees, Many, Name, Number, Offset, PoleHeight, Positive, Spec, Text, Zenith
+from collector.job.action import Action as Action
 from collector.job.schema import Connection, JobFile, SolutionName
+from collector.job.stake_actions import Stake as Stake
+from collector.job.stake_actions import StoreStaked as StoreStaked
 from collector.survey.adjustment.stored import Adjustment
 from collector.survey.georeference.placement import Placement
 from collector.survey.parcels.request import DivisionSpec
-from collector.survey.spec import GeoidSource, PointSpec, SetupSpec, StakeoutSpec
-
-
-class Action(Spec):
-    kind: ClassVar[str]  # stored in jobs
-    is_correction: ClassVar[bool] = True  # listed in the history, and can be undone
-    reason: Text = ""
+from collector.survey.spec import GeoidSource, PointSpec, SetupSpec
 
 
 class LoadJobFile(Action):
@@ -130,22 +127,6 @@ class SetNext(Action):
     kind = "next"
     is_correction = False
     next: NextShot
-
-
-class Stake(Action):
-    """From here on readings are trials, until one with no `design` ends it."""
-
-    kind = "stake"
-    is_correction = False
-    design: StakeoutSpec | None = None
-    names: Many[Name] = ()  # the list that the target is one of
-    keep_reading: bool = False
-
-
-class StoreStaked(Action):
-    kind = "store"
-    shot: Count
-    name: Name
 
 
 class UseSolution(Action):

@@ -81,7 +81,7 @@ class Coming:
         if by_hand[0] and readings.names[new.start] and "name" in once:
             once["name"] = readings.names[new.start]
         if once:
-            edit_shots(readings, slice(new.start, new.start + 1), ShotChanges(**once), is_new=True)
+            edit_shots(readings, shots[:1], ShotChanges(**once), is_new=True)
             self.values = NextShot(**{key: value for key, value in values.given().items() if key not in ONCE})
         if not as_trials and (values.count_from or "" in readings.names[new]):
             keeps_name = by_hand | (not values.count_from)

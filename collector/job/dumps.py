@@ -22,7 +22,7 @@ class Dumps:
         """What the operator has said of the coming readings does not concern these."""
         shots = [Shot(*shot) for shot in batch.shots]
         stated = [shot._replace(states_target_height=shot.target_height is not None) for shot in shots]
-        add_shots(self._readings, batch._replace(shots=stated), [-1])
+        self._readings.joined[add_shots(self._readings, batch._replace(shots=stated), [-1])] = True
 
     def follow(self, action: BeginDump | JoinDump | EndDump, position: int) -> None:
         if isinstance(action, BeginDump):

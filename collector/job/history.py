@@ -18,8 +18,9 @@ _RECORDS: dict[str, Any] = {kind: record for record, kind in KIND_OF.items() if 
 
 
 def load(journal: Journal, also_undone: Collection[int] = ()) -> JobState:
-    state = JobState(journal.path.parent)
-    state.undone = {entry.body["entry"] for entry in journal.entries([Undo.kind])} | set(also_undone)
+    state = JobState(journal.path.parent, journal.format_1_until)
+    state.undone = {entry.body["entry"]: entry.position for entry in journal.entries([Undo.kind])}
+    state.undone |= dict.fromkeys(also_undone, END)
     heard: list[Heard] = []
     reached = 0
     for entry in journal.entries([*_RECORDS, *ACTIONS]):
@@ -31,7 +32,7 @@ def load(journal: Journal, also_undone: Collection[int] = ()) -> JobState:
         action: Action = ACTIONS[entry.kind].model_validate(entry.body)
         done = Done(entry.position, entry.time, action)
         if entry.position in state.undone:
-            state.history.append(done)
+            state.pass_over(done)
         else:
             state.apply(done)
     _catch_up(state, journal, reached, END, heard, END)

@@ -227,6 +227,11 @@ class Journal:
         rows = self.query("SELECT position, body FROM entries WHERE kind = ? ORDER BY position", Amendment.kind)
         return [Amendment(position, json.loads(body)) for position, body in rows]
 
+    @cached_property
+    def format_1_until(self) -> int:
+        """The last position that was written under format 1, whose entries some rules still read differently."""
+        return self.last_position()
+
     def shot_count(self) -> int:
         ((stored,),) = self.query("SELECT count(*) FROM shots")
         return int(stored) + sum(len(amendment.inserted) for amendment in self.amendments)

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 from typing import Any
 
 from collector.survey.flags import Flag
@@ -166,6 +167,8 @@ class SetupBook:
                 plans[place - 1 : place + 1] = self._join(plans[place - 1], plans[place], names)
             by_id[plans[place].id] = plans[place]
         stops = [plan.first for plan in plans[1:]] + [OPEN_END]
+        numbers = accumulate(plan.source != "none" for plan in plans)
+        plans = [replace(plan, number=int(number)) for plan, number in zip(plans, numbers, strict=True)]
         return [self._with_doubts(plan, stop) for plan, stop in zip(plans, stops, strict=True)]
 
     def _own_plans(self) -> list[Plan]:
@@ -278,7 +281,7 @@ class SetupBook:
         if position < 0:
             return replace(plan, concerns=tuple(concerns), pauses=pauses) if concerns or pauses else plan
         plan = replace(plan, height_is_settled=True, station_is_settled=True, unmoved_to=self._next_loss(shots))
-        return replace(plan, concerns=tuple(concerns), pauses=pauses, confirmed_to=shots)
+        return replace(plan, concerns=tuple(concerns), pauses=pauses, confirmed=range(1, shots + 1))
 
     def _next_loss(self, shot: int) -> int:
         """The first shot from that one on that follows a rejected line, which may have been a new station."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from collector.job.actions import ShotChanges
 from collector.survey.atmosphere import Weather, weather_difference_ppm
-from collector.survey.readings import Readings, Role
+from collector.survey.readings import Indices, Readings, Role
 from drivers.records import Computed, Doubt, Shot
 
 _AS_SENT = (
@@ -54,19 +54,20 @@ def amend_shots(readings: Readings, amendments: Sequence[tuple[int, Computed]]) 
     rows = np.array([(shot, *record[1:]) for shot, record in amendments if shot >= 0], float).reshape(-1, 5)
     if len(rows):
         doubted, placed = rows[rows[:, 4] != 0], rows[np.isfinite(rows[:, 1:4]).any(axis=1)]
-        readings.doubts[doubted[:, 0].astype(np.intp)] |= doubted[:, 4].astype(np.uint8)
+        readings.doubts[doubted[:, 0].astype(np.intp)] |= doubted[:, 4].astype(np.uint32)
         for key, values in zip(("east", "north", "elevation"), placed[:, 1:4].T, strict=True):
             getattr(readings, key)[placed[:, 0].astype(np.intp)] = values
 
 
-def edit_shots(readings: Readings, shots: slice, changes: ShotChanges, *, is_new: bool = False) -> None:
-    given, count = changes.model_fields_set, shots.stop - shots.start
+def edit_shots(readings: Readings, shots: Indices, changes: ShotChanges, *, is_new: bool = False) -> None:
+    given = changes.model_fields_set
     if "name" in given:
-        for shot in range(shots.start, shots.stop):
+        for shot in shots.tolist():
             readings.instrument_names.setdefault(shot, readings.names[shot])
-        readings.names[shots] = [changes.name] * count
+            readings.names[shot] = changes.name
     if "code" in given:
-        readings.codes[shots] = [changes.code] * count
+        for shot in shots.tolist():
+            readings.codes[shot] = changes.code
     if "target_height" in given:
         readings.typed_target_height[shots], readings.typed_is_settled[shots] = changes.target_height, True
     if "instrument_height" in given:

@@ -19,12 +19,12 @@ from collector.job.schema import InstrumentSpec, JobFile, SolutionName
 from collector.job.setups import Declared, SetupBook
 from collector.job.shots import ShotBatch, add_shots, amend_shots, edit_shots, is_typed
 from collector.job.solutions import Solutions
-from collector.job.stakings import Staking
+from collector.job.stakings import Staking, Stakings
 from collector.job.surveys import Surveys
 from collector.survey.plan import GridPoint
 from collector.survey.points import Points, all_points
 from collector.survey.readings import Readings, Role
-from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec, SetupValues, StakeoutSpec
+from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec, SetupValues
 from collector.survey.survey import Survey
 from drivers.records import Backsight, Computed, Point, Record, Rejected, Setting, Shot, Station
 
@@ -49,8 +49,8 @@ class SetupEdit(SetupValues):
 
 
 class JobState:
-    def __init__(self, folder: Path | None = None) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path | None = None, format_1_until: int = 0) -> None:
+        self.folder, self.format_1_until = folder, format_1_until
         self.file = JobFile()
         self.settings = Settings()
         self._connection: dict[str, Any] = {}  # the operator's choice
@@ -61,13 +61,12 @@ class JobState:
         self.last_rejected: deque[Heard] = deque(maxlen=20)
         self.coming = Coming(self.readings, self.points)
         self.dumps = Dumps(self.readings, self.setups)
-        self.stakings = [Staking(None, (), 0)]
-        self.staked: dict[int, StakeoutSpec] = {}  # by shot
+        self.stakings = Stakings(self.readings)
         self.solutions = Solutions()
         self.placing: Placing | None = None  # once a site job is georeferenced
         self.divisions = Divisions()
         self.history: list[Done] = []
-        self.undone: set[int] = set()
+        self.undone: dict[int, int] = {}  # each entry that was undone, and the position of its undo
         self.last_active = math.nan  # when the setup was last known to be in use
         self.sent_heights = Setting()  # those in force on the instrument
         self.height_stated_at = -1
@@ -78,7 +77,7 @@ class JobState:
 
     @property
     def staking(self) -> Staking:
-        return self.stakings[-1]
+        return self.stakings.current
 
     @property
     def instrument(self) -> InstrumentSpec:
@@ -188,6 +187,10 @@ class JobState:
             self.history.append(done)
             self._surveys.forget()
 
+    def pass_over(self, done: Done) -> None:
+        """Note an entry that was undone later, without applying it."""
+        self.history.append(done)
+
     @singledispatchmethod
     def _do(self, action: Action, done: Done) -> None:
         """An undo has done its work already: the entry that it names was never applied."""
@@ -247,7 +250,7 @@ class JobState:
         self.coming.set_up_with(key, self.setups.typed_height(key))
         if is_live:
             self.last_active = done.time
-            self.stakings.append(Staking(None, (), len(self.readings)))
+            self.stakings.end()
 
     @_do.register
     def _edit_setup(self, action: actions.EditSetup, done: Done) -> None:
@@ -286,7 +289,7 @@ class JobState:
 
     @_do.register
     def _edit_shots(self, action: actions.EditShots, done: Done) -> None:
-        edit_shots(self.readings, slice(action.first - 1, action.last), action.changes)
+        edit_shots(self.readings, self.readings.numbered(action.first, action.last), action.changes)
 
     @_do.register
     def _set_next(self, action: actions.SetNext, done: Done) -> None:
@@ -294,9 +297,7 @@ class JobState:
 
     @_do.register
     def _stake(self, action: actions.Stake, done: Done) -> None:
-        since = self.staking.since if action.keep_reading else len(self.readings)
-        self.stakings.append(Staking(action.design, action.names, since))
-        if action.names != self.stakings[-2].names:  # what is staked may become a design point
+        if self.stakings.follow(action):
             self._surveys.forget_plans()
 
     @_do.register
@@ -306,12 +307,7 @@ class JobState:
 
     @_do.register
     def _store(self, action: actions.StoreStaked, done: Done) -> None:
-        shot = action.shot - 1
-        design = next((s.design for s in reversed(self.stakings) if s.since <= shot and s.design), None)
-        if design:
-            edit_shots(self.readings, slice(shot, shot + 1), actions.ShotChanges(name=action.name))
-            self.readings.role[shot] = Role.STAKED
-            self.staked[shot] = design
+        self.stakings.store(action)
 
     @_do.register
     def _use_solution(self, action: actions.UseSolution, done: Done) -> None:
@@ -327,9 +323,8 @@ class JobState:
         placing = self.placing = Placing(done.position, action, site.control.origin, site.plans, len(self.readings))
         self.points.update(placing.points(self.points))
         self.divisions.made = {entry: placing.division(made) for entry, made in self.divisions.made.items()}
-        self.staked = {shot: placing.with_height(design) for shot, design in self.staked.items()}
         self.dumps = Dumps(self.readings, self.setups)
-        self.stakings = [s._replace(design=s.design and placing.with_height(s.design)) for s in self.stakings]
+        self.stakings.convert(placing.with_height)
         self.readings.scale = action.placement.scale
         self._merge_settings()
         if action.adjustment:

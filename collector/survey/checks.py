@@ -59,7 +59,7 @@ def run_checks(
     for pause in setup.plan.pauses:
         if not (good >= pause).any():
             message = (
-                f"Hours passed before shot {pause + 1}, and the tripod may have moved: "
+                f"Hours passed before shot {readings.number_of(pause)}, and the tripod may have moved: "
                 "check the backsight, or say `collector confirm`."
             )
             setup.concerns.append(Concern(Flag.SETUP_UNCONFIRMED, message, pause))
@@ -77,7 +77,7 @@ def _as_first_sighted(setup: Setup, readings: Readings, name: str, last: int) ->
     if not (setup.station and setup.backsights and setup.backsights[0].name == name):
         return None
     _, point, first, *_ = setup.backsights[0]
-    shots = readings.named(name, slice(setup.span.start, last + 1))
+    shots = setup.own(readings.named(name, slice(setup.span.start, last + 1)))
     was_never_ranged = setup.plan.reorient_on is not None and point is not None and point.shot is None
     if not (len(shots) and (setup.method == "azimuth" or was_never_ranged)):
         return point
@@ -126,7 +126,7 @@ def _doubt_around_failures(
     setup: Setup, readings: Readings, failed: Indices, good: Indices, limits: Tolerances
 ) -> None:
     """The circle may have moved at any time between the good sightings on either side of a failed one."""
-    failed = failed[failed >= setup.plan.confirmed_to]
+    failed = failed[[number not in setup.plan.confirmed for number in readings.number_of(failed).tolist()]]
     following, firsts = np.unique(np.searchsorted(good, failed), return_index=True)
     for after, shot in zip(following.tolist(), failed[firsts].tolist(), strict=True):
         start = setup.span.start
@@ -134,18 +134,18 @@ def _doubt_around_failures(
             last_good = good[after - 1 : after]
             start = int(max(last_good[0], min(other_faces(readings, last_good, setup.span)[0], last_good[0] + 1))) + 1
         stop = int(good[after]) if after < len(good) else OPEN_END
-        cause, remedy = _failure(setup, readings.names[shot], shot, limits)
-        setup.concerns.append(
-            Concern(Flag.UNVERIFIED, f"{cause}, so shots from {start + 1} are in doubt{remedy}.", start, stop)
-        )
+        cause, remedy = _failure(setup, readings, shot, limits)
+        message = f"{cause}, so shots from {readings.number_of(start)} are in doubt{remedy}."
+        setup.concerns.append(Concern(Flag.UNVERIFIED, message, start, stop))
 
 
-def _failure(setup: Setup, name: str, shot: int, limits: Tolerances) -> tuple[str, str]:
-    """Its cause and its remedy."""
+def _failure(setup: Setup, readings: Readings, shot: int, limits: Tolerances) -> tuple[str, str]:
+    """Word a failed sighting's cause and its remedy."""
+    name, number = readings.names[shot], readings.number_of(shot)
     if name == setup.plan.station or setup.checks is None:
         remedy = ": if the tripod has moved, insert its setup with `collector setup NAME --first-shot N`; or confirm"
-        return f"Shot {shot + 1} is named {name}, like the station itself", remedy
-    cause = f"The check on {name} (shot {shot + 1}) failed"
+        return f"Shot {number} is named {name}, like the station itself", remedy
+    cause = f"The check on {name} (shot {number}) failed"
     if shot >= setup.span.stop:  # a re-orientation's own shot belongs to the next setup, and mends what follows it
         return cause, ""
     misses, row = setup.checks.differences, int(np.searchsorted(setup.checks.shots, shot))
@@ -155,4 +155,4 @@ def _failure(setup: Setup, name: str, shot: int, limits: Tolerances) -> tuple[st
         return f"{cause} in height", ": correct the target or instrument height, or confirm"
     if shot == setup.span.start and setup.plan.backsight_reading is not None:
         return cause, ": correct the setup's backsight_reading or take it out, or confirm"
-    return cause, f": re-orient with `collector edit reorient {shot + 1}`, or confirm"
+    return cause, f": re-orient with `collector edit reorient {number}`, or confirm"

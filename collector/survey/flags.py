@@ -1,7 +1,11 @@
 """Everything that a shot's `flags` can say. A clean shot has none."""
 
+from collections.abc import Iterable
 from enum import IntFlag, auto
 from functools import cache
+from typing import Annotated
+
+from pydantic import AfterValidator
 
 
 class Flag(IntFlag):
@@ -45,6 +49,10 @@ class Flag(IntFlag):
     SIGMA_OVER_LIMIT = auto()
     DIVISION_OUT_OF_DATE = auto()
     ADJUSTMENT_OUT_OF_DATE = auto()
+    GEOREFERENCE_OUT_OF_DATE = auto()
+    UNLIKELY_HEIGHT = auto()
+    CODE_CONFLICT = auto()
+    CORRECTION_IN_DOUBT = auto()
 
 
 NO_FLAGS = Flag(0)
@@ -79,9 +87,47 @@ INHERITED = (
     | Flag.SETUP_BOUNDARY
     | Flag.UNVERIFIED
     | Flag.ADJUSTMENT_OUT_OF_DATE
+    | Flag.UNLIKELY_HEIGHT
+    | Flag.CORRECTION_IN_DOUBT
 )
+
+# These say that a position may be wrong, so they travel with it into whatever is built on it or made from it.
+DOUBTS = (
+    INHERITED
+    | Flag.CHECK_FAILED
+    | Flag.REPEAT_DIFFERS
+    | Flag.INSTRUMENT_DISAGREES
+    | Flag.INSTRUMENT_WARNING
+    | Flag.SIGMA_OVER_LIMIT
+    | Flag.DIVISION_OUT_OF_DATE
+    | Flag.GEOREFERENCE_OUT_OF_DATE
+)
+
+# These concern one reading alone, so the operator who has looked at it may accept it as it is.
+ACCEPTABLE = (
+    FROM_DECODER
+    | Flag.FACES_DISAGREE
+    | Flag.INSTRUMENT_DISAGREES
+    | Flag.UNLIKELY_HEIGHT
+    | Flag.CODE_CONFLICT
+    | Flag.CORRECTION_IN_DOUBT
+) & ~Flag.DERIVED
 
 
 @cache
 def flag_names(bits: int) -> tuple[str, ...]:
     return tuple(str(flag.name).lower() for flag in Flag(bits))
+
+
+def named_flags(names: Iterable[str]) -> Flag:
+    """Turn the names that `flag_names` gives back into flags."""
+    return Flag(sum(Flag[name.upper()] for name in set(names)))
+
+
+def _known_flag(name: str) -> str:
+    if name.upper() not in Flag.__members__:
+        raise ValueError(f"{name!r} is not a flag")
+    return name
+
+
+FlagName = Annotated[str, AfterValidator(_known_flag)]

@@ -80,7 +80,7 @@ def _sight(work: Stationing, name: str, point: Position, sighting: Sightings, ki
 
 def level(work: Stationing, station: Station, name: str) -> Station:
     """The station's height from the first sighting of a benchmark."""
-    shots = work.readings.named(name, work.setup.span)
+    shots = work.setup.named(work.readings, name)
     shots = shots[np.isfinite(work.readings.slope_distance[shots])]
     sighting = work.sighting(int(shots[0])) if len(shots) else None
     benchmark = work.around.known(name, work.plan)

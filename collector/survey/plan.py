@@ -32,6 +32,7 @@ class Concern(NamedTuple):
     message: str
     start: int = 0
     stop: int = OPEN_END
+    yields_to_check: bool = False  # a check that passes vouches for the shots before it
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Plan:
     station: str
     first: int  # the index of its first shot
     coordinates: GridPoint | None = None
+    number: int = 0  # as users count setups, from 1
     instrument_height: float | None = None  # replaces the stream's
     sent_instrument_height: float | None = None  # from the station record
     height_is_settled: bool = False  # the operator knows that the stream's differs
@@ -59,8 +61,10 @@ class Plan:
     deflection: DeflectionSpec | None = None
     reorient_on: int | None = None  # a shot that gives the same station a new orientation
     resumes: str | None = None  # the id of an earlier setup that this one carries on, after or in a dump
+    is_apart: bool = False  # its shots came in a dump that has none in common with the job
+    gaps: tuple[range, ...] = ()  # the shots of such dumps that were joined while this setup stood
     resumed_first: int | None = None  # the first shot of that setup, or of the one that this re-orients
-    confirmed_to: int = -1  # the operator has accepted what was in doubt before this shot
+    confirmed: range = range(0)  # the numbers of the shots whose failed checks the operator has accepted
     station_is_settled: bool = False  # the operator has chosen between the job and the instrument
     unmoved_to: int = 0  # the operator vouches that no station record was lost before this shot
     pauses: tuple[int, ...] = ()  # shots that came after a pause of hours

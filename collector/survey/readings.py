@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -12,6 +12,7 @@ from collector.geodesy.polar import signed, to_face_one
 from collector.survey.name_index import NameIndex
 
 Indices = NDArray[np.intp]
+Shots = TypeVar("Shots", int, Indices)
 
 ROUND_LENGTH = 40  # the most shots from one face of a target to the other
 SAME_TARGET = math.radians(0.5)  # two faces further apart than this were not aimed at one prism
@@ -58,15 +59,24 @@ class Column:
             self._allocate(len(self._values))
         self._values[where] = values
 
+    def rearrange(self, order: Indices) -> None:
+        if not self.is_unused:
+            self._values[:] = self._values[order]
+
 
 class Readings:
-    """A shot's index is its number less one. NaN is unknown."""
+    """Every reading of a job, as columns in the order in which they were taken. NaN is unknown.
+
+    A shot's *index* is its place in that order, from 0. Its *number*, which users see, counts from 1 in the order of
+    arrival and never changes. The two part company when a dump brings shots that were missed.
+    """
 
     def __init__(self) -> None:
         self.names: list[str] = []
         self.codes: list[str] = []
         self.scale = 1.0  # of every distance, where a georeference was asked to apply one
         self.instrument_names: dict[int, str] = {}  # where the operator's name replaced the instrument's
+        self.instrument_codes: dict[int, str] = {}  # likewise, of codes
         self.position = Column(np.int64, 0)  # in the journal
         self.time = Column(np.float64, math.nan)
         self.hz = Column(np.float64, math.nan)
@@ -77,7 +87,10 @@ class Readings:
         self.offset_out = Column(np.float64, 0)
         self.offset_right = Column(np.float64, 0)
         self.offset_up = Column(np.float64, 0)
-        self.doubts = Column(np.uint8, 0)
+        self.doubts = Column(np.uint32, 0)  # the decoder's, as drivers.records.Doubt
+        self.raised = Column(np.int64, 0)  # flags that the job gave the reading as it arrived
+        self.accepted = Column(np.int64, 0)  # flags that the operator has looked into and dismissed
+        self.joined = Column(np.bool_, False)  # it came in a dump
         self.role = Column(np.int8, Role.SHOT)
         self.left_out = Column(np.bool_, False)
         # What the stream said, and what the operator said instead.
@@ -95,7 +108,9 @@ class Readings:
         self.first_fix = Column(np.int32, NEVER)  # by name_id: its first counted shot with a distance
         self.other_face = Column(np.int32, -1)
         self.ids = NameIndex(self.names)
+        self._to_number = Column(np.int32, 0)  # a shot's number, less its index and 1
         self._columns = [value for value in vars(self).values() if isinstance(value, Column)]
+        self._to_index = Column(np.int32, 0)  # the reverse, in the order of the numbers
         self._indexed = 0
 
     def __len__(self) -> int:
@@ -108,9 +123,41 @@ class Readings:
         shared: dict[str, str] = {}
         self.codes += [shared.setdefault(code, code) for code in codes]
         stop = len(self)
-        for column in self._columns:
+        for column in (*self._columns, self._to_index):
             column.grow(stop)
         return slice(start, stop)
+
+    def number_of(self, shots: Shots) -> Shots:
+        """Give the numbers of the shots with these indices. A shot that is still to come has the next number."""
+        return self._shifted(shots, self._to_number) + 1
+
+    def index_of(self, numbers: Shots) -> Shots:
+        """Give the indices of the shots with these numbers."""
+        return self._shifted(numbers - 1, self._to_index)
+
+    def _shifted(self, places: Any, shifts: Column) -> Any:
+        if not isinstance(places, np.ndarray):
+            return int(places + (shifts[places] if 0 <= places < len(self) else 0))
+        if shifts.is_unused:
+            return places
+        return places + np.where((places >= 0) & (places < len(self)), shifts[places.clip(0, len(self) - 1)], 0)
+
+    def numbered(self, first: int, last: int) -> Indices:
+        """Give the indices of the shots from one number to another, as far as the job has them."""
+        return self.index_of(np.arange(first, min(last, len(self)) + 1))
+
+    def rearrange(self, order: Indices) -> None:
+        """Put the shots in a new order, given as their present indices. Each keeps its number."""
+        numbers, places, moved = self.number_of(order), np.arange(len(self)), np.argsort(order)
+        for column in self._columns:
+            column.rearrange(order)
+        self._to_number[:] = numbers - 1 - places
+        self._to_index[numbers - 1] = places - (numbers - 1)
+        for texts in (self.names, self.codes):
+            texts[:] = [texts[shot] for shot in order.tolist()]
+        self.instrument_names = {int(moved[shot]): name for shot, name in self.instrument_names.items()}
+        self.instrument_codes = {int(moved[shot]): code for shot, code in self.instrument_codes.items()}
+        self.forget_index()
 
     def counted(self, where: slice | Indices) -> NDArray[np.bool_]:
         """Which shots take part in the survey."""

@@ -41,11 +41,12 @@ def _bad_rounds(around: Surroundings, setup: Setup) -> list[Concern]:
     readings, unused = around.readings, {backsight.shot for backsight in setup.backsights if not backsight.used}
     shots = np.array([shot for shot in setup.orienting_shots if shot not in unused], np.intp)
     bad = shots[faces_disagree(readings, shots, setup.plan, setup.span, around.settings.tolerances)]
+    number = readings.number_of
     return [
         Concern(
             Flag.BACKSIGHT_DISAGREES,
-            f"The two faces on {readings.names[shot]} (shots {shot + 1} and {other + 1}) disagree, and the setup rests "
-            "on their mean: correct the bad one, or leave it out with `collector edit shot N --leave-out`.",
+            f"The two faces on {readings.names[shot]} (shots {number(shot)} and {number(other)}) disagree, and the "
+            "setup rests on their mean: correct the bad one, or leave it out with `collector edit shot N --leave-out`.",
         )
         for shot, other in zip(bad.tolist(), other_faces(readings, bad, setup.span).tolist(), strict=True)
     ]

@@ -85,6 +85,20 @@ class Setup:
     variance_factor: float | None = None
     checks: Checks | None = None
 
+    def own(self, shots: Indices) -> Indices:
+        """Of shots within its span, keep those that were taken from it."""
+        for gap in self.plan.gaps:
+            shots = shots[(shots < gap.start) | (shots >= gap.stop)]
+        return shots
+
+    def shots(self, readings: Readings) -> Indices:
+        """List all the shots that were taken from it."""
+        return self.own(np.arange(self.span.start, min(self.span.stop, len(readings))))
+
+    def named(self, readings: Readings, name: str) -> Indices:
+        """List its counted shots of that name."""
+        return self.own(readings.named(name, self.span))
+
     def flags_of(self, shots: Indices) -> NDArray[np.int64]:
         flags = np.zeros(len(shots), np.int64)
         for concern in self.concerns:

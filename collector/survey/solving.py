@@ -99,14 +99,14 @@ def _find_mark(work: Stationing) -> Position | None:
 
 
 def _find_backsights(work: Stationing, previous: Setup | None, all_known: bool) -> list[Backsight]:
-    plan, readings, span = work.plan, work.readings, work.setup.span
+    plan, readings, setup, span = work.plan, work.readings, work.setup, work.setup.span
     if plan.reorient_on is not None:
         name = readings.names[plan.reorient_on]
         point = work.around.known(name, plan)
         if previous:
             point = sighted_mark(point, previous, readings, name, plan.reorient_on)
         return [Backsight(name, point, plan.reorient_on, True)]
-    marked = np.flatnonzero((readings.role[span] == Role.BACKSIGHT) & ~readings.left_out[span]) + span.start
+    marked = setup.own(np.flatnonzero((readings.role[span] == Role.BACKSIGHT) & ~readings.left_out[span]) + span.start)
     names = list(dict.fromkeys([*plan.backsights, *(readings.names[shot] for shot in marked)]))
     if not names and plan.source == "instrument" and plan.grid_azimuth is None:
         names = _infer_backsights(work, all_known)
@@ -114,7 +114,7 @@ def _find_backsights(work: Stationing, previous: Setup | None, all_known: bool) 
         names = names[:1]  # the reading is that one's, and other marks are checks
     backsights = []
     for name in names:
-        shots = readings.named(name, span)
+        shots = setup.named(readings, name)
         shots = np.concatenate([shots[readings.role[shots] == Role.BACKSIGHT], shots])
         shot = int(shots[0]) if len(shots) and plan.backsight_reading is None else None
         backsights.append(Backsight(name, work.around.known(name, plan), shot, name not in plan.leave_out))
@@ -123,7 +123,7 @@ def _find_backsights(work: Stationing, previous: Setup | None, all_known: bool) 
 
 def _infer_backsights(work: Stationing, all_known: bool) -> list[str]:
     """Some formats name a station and no backsight: the known points that it sights must serve."""
-    seen = dict.fromkeys(work.readings.names[work.setup.span])
+    seen = dict.fromkeys(work.readings.names[shot] for shot in work.setup.shots(work.readings).tolist())
     names = [n for n in seen if n != work.plan.station and work.around.known(n, work.plan)]
     names = names if all_known else names[:1]
     if names:

@@ -22,6 +22,7 @@ from collector.fields import (
     Text,
 )
 from collector.notation import parse_number
+from collector.survey.flags import FlagName
 from drivers.parser import AngleUnit
 
 
@@ -125,6 +126,7 @@ class PointValues(Spec):
     sigma_east: NotNegative | None = None
     sigma_north: NotNegative | None = None
     sigma_up: NotNegative | None = None
+    flags: tuple[FlagName, ...] | None = None  # the doubts that it came with, from the job that measured it
 
 
 class PointSpec(PointValues):

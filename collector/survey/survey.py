@@ -124,6 +124,7 @@ class Survey:
         for backsight in setup.backsights:
             wanted |= readings.name_id[span] == readings.ids.get(backsight.name, -1)
         shots = np.flatnonzero(wanted & readings.counted(span) & (readings.role[span] != Role.STAKED)) + span.start
+        shots = setup.own(shots)
         if following and following.reorient_on == following.first:
             shots = np.append(shots, following.first)
         asked = {readings.names[shot] for shot in shots[readings.role[shots] == Role.CHECK]}
@@ -155,9 +156,10 @@ class Survey:
             shots = shots[np.isfinite(self.readings.slope_distance[shots])]
             seen = self.position_of(int(shots[-1])) if len(shots) else None
             if seen and setup.station and are_apart(setup.station, seen, mark, self.settings.tolerances):
-                source = "its design" if mark.shot is None else f"shot {mark.shot + 1}"
+                source = "its design" if mark.shot is None else f"shot {self.readings.number_of(mark.shot)}"
+                other = self.readings.number_of(int(shots[-1]))
                 message = (
-                    f"{name} is taken from {source}, but shot {shots[-1] + 1} found it elsewhere: "
+                    f"{name} is taken from {source}, but shot {other} found it elsewhere: "
                     "leave the wrong shot out, or rename the right one and use that name in the setup."
                 )
                 yield Concern(Flag.STATION_IN_DOUBT, message)
@@ -217,13 +219,14 @@ class Survey:
 
     def why_unknown(self, name: str, plan: Plan) -> str:
         shot = self.readings.first_fix_of(name)
+        number = shot is not None and self.readings.number_of(shot)
         if shot is not None and shot < plan.first:
-            return f"{name} comes from shot {shot + 1}, which is not placed: mend that setup first."
+            return f"{name} comes from shot {number}, which is not placed: mend that setup first."
         if name in self.control.points:
             return f"{name} is constructed from other points: stake it, and use the stored point."
         if shot is not None:
             return (
-                f"{name} is first shot as number {shot + 1}, from this setup or a later one, and a setup cannot "
+                f"{name} is first shot as number {number}, from this setup or a later one, and a setup cannot "
                 "depend on itself: give the point's coordinates, or correct the setup's first shot."
             )
         close = nearest(name, list(self.control.points)[:5000])

@@ -199,9 +199,10 @@ def shot_table(survey: Survey, shots: Indices) -> Table:
             is_repeat[again] = ~np.isin(shots[again], np.concatenate([judged, readings.other_face[judged]]))
     if is_repeat.any():
         flags[is_repeat] |= _when(against_first(survey, shots[is_repeat]).differ, Flag.REPEAT_DIFFERS)
+    flags &= ~readings.accepted[shots]
     indices = shots.tolist()
     names, codes = [readings.names[i] for i in indices], [readings.codes[i] for i in indices]
-    return Table(shots.astype(np.int64) + 1, names, codes, station.tolist(), numbers, flags)
+    return Table(readings.number_of(shots).astype(np.int64), names, codes, station.tolist(), numbers, flags)
 
 
 def _when(condition: Any, flag: Flag) -> NDArray[np.int64]:

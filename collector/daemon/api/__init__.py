@@ -8,10 +8,11 @@ from collector.daemon.api import connection, divisions, dump, exporting, field, 
 from collector.daemon.api.access import as_json
 from collector.daemon.service import Service
 from collector.daemon.streams import Streams
-from collector.errors import Conflict, NeedsForce, NotFound, StorageError, UserError
+from collector.errors import Changed, Conflict, NeedsForce, NotFound, StorageError, UserError
 from collector.fields import explain
 
-_STATUS = {NotFound: 404, Conflict: 409, NeedsForce: 409, StorageError: 507}
+_STATUS = {NotFound: 404, Conflict: 409, Changed: 409, NeedsForce: 409, StorageError: 507}
+_MARKS = {NeedsForce: {"can_force": True}, Changed: {"changed": True}}
 _NOT_JSON = "the body is not JSON: check its quotes and brackets"
 
 
@@ -26,7 +27,7 @@ def make_app(service: Service) -> FastAPI:
 
     @app.exception_handler(UserError)
     async def refuse(request: Request, error: UserError) -> Response:
-        more = {"can_force": True} if isinstance(error, NeedsForce) else {}
+        more = _MARKS.get(type(error), {})
         return as_json({"message": str(error), **more}, _STATUS.get(type(error), 422))
 
     @app.exception_handler(RequestValidationError)

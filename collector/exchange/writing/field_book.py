@@ -188,12 +188,12 @@ class _Book:
         return "Residual", f"on {sight['name']}{'' if sight['used'] else ' (left out)'}: {', '.join(parts)}"
 
     def _readings(self, after: int, count: int) -> Iterator[str]:
-        times, every = self._state.readings.time, self._reports.shots(after, count)
+        readings, every = self._state.readings, self._reports.shots(after, count)
         rows = [row for row in every if "trial" not in row["flags"]]
         heights_differ = len({row.get("instrument_height") for row in rows}) > 1
         columns: list[Column] = [
             (">Shot", _cell("shot")),
-            ("Stored", _cell("shot", lambda shot: _when(float(times[shot - 1]), "%Y-%m-%d %H:%M"))),
+            ("Stored", _cell("shot", lambda shot: _when(readings.time[readings.index_of(shot)], "%Y-%m-%d %H:%M"))),
             ("Name", _cell("name")),
             ("Code", _cell("code")),
             (">Horizontal circle", _cell("hz", self._angle)),
@@ -212,7 +212,7 @@ class _Book:
         remarks = [row["role"].replace("_", " ")] if "role" in row else []
         remarks += ["typed"] * ("typed" in row)
         remarks += [f"sent as {row['instrument_name']}"] if "instrument_name" in row else []
-        sent = float(self._state.readings.target_height[row["shot"] - 1])
+        sent = float(self._state.readings.target_height[self._state.readings.index_of(row["shot"])])
         if abs(sent - row.get("target_height", sent)) > 0.0005:
             remarks.append(f"target height recorded as {self._length(sent)}")
         for key in ("distance_correction", "offset_out", "offset_right", "offset_up"):

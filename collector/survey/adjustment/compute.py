@@ -100,4 +100,6 @@ def _basis(survey: Survey, job: JobNetwork) -> Basis:
     # The other face of a sighting that only turns the circle onto a given azimuth.
     shots.update(other for other in survey.readings.other_face[np.array(list(shots), np.intp)].tolist() if other >= 0)
     setups = {stand.setup.plan.id for stand in job.stands}
-    return basis_of(survey, dict.fromkeys(mark.name for mark in job.marks), setups, {shot + 1 for shot in shots})
+    return basis_of(
+        survey, dict.fromkeys(mark.name for mark in job.marks), setups, set(map(survey.readings.number_of, shots))
+    )

@@ -152,7 +152,7 @@ class _Gathering:
         ]
 
     def _has_height(self, setup: Setup) -> bool:
-        shots = np.arange(setup.span.start, min(setup.span.stop, len(self._readings)))
+        shots = setup.shots(self._readings)
         if not len(shots):  # those to come may bring it
             return True
         return bool(np.isfinite(instrument_heights(self._readings, shots, setup.plan).held()).any())
@@ -223,7 +223,7 @@ class _Gathering:
             if name in plan.leave_out:
                 continue
             if name == plan.station or math.isnan(hz) or math.sin(zenith) < _PLUMB:
-                self._unusable.append(str(shot + 1))
+                self._unusable.append(str(readings.number_of(shot)))
                 continue
             mark = self._sighted_mark(name, places[row], name in backsights)
             if shot == setup.benchmark_shot and plan.benchmark_elevation is not None:

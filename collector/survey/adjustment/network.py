@@ -112,7 +112,7 @@ class JobNetwork:
 
     def _observe(self, circle: int, stand: Stand) -> None:
         survey, plan = self._survey, stand.setup.plan
-        setup = {"setup": survey.place_of(plan.first) + (survey.plans[0].source != "none")}
+        setup = {"setup": plan.number}
         mark, instrument = self.numbers[stand.mark], self.numbers[stand.instrument]
         ties = [(Kind.EAST, "centring_east"), (Kind.NORTH, "centring_north")]
         if _height_is_tied(stand) and self.heights[stand.mark].kind == self.heights[stand.instrument].kind:
@@ -122,7 +122,9 @@ class JobNetwork:
         slopes, faces = np.array([(s.slope, max(1, len(s.shots))) for s in stand.sights]).reshape(-1, 2).T
         sigmas = reading_sigmas(survey.accuracy, slopes, faces).tolist()
         for sight, (angle, _, distance) in zip(stand.sights, sigmas, strict=True):
-            source = setup | dict(zip(("shot", "other_face"), (shot + 1 for shot in sight.shots), strict=False))
+            source = setup | dict(
+                zip(("shot", "other_face"), map(survey.readings.number_of, sight.shots), strict=False)
+            )
             for observation in self._readings_of(circle, sight, angle, distance):
                 self._add(observation, source)
         if bearing := self._bearing(circle, stand):

@@ -1,30 +1,21 @@
 """An adjustment as a job keeps it, in radians and metres, and the survey that rests on it."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
-from pydantic import AfterValidator, Field
+from pydantic import Field
 
 from collector.fields import Height, Many, Spec, Text
 from collector.geodesy.ellipsoid import Array
 from collector.survey.adjustment.basis import Basis
-from collector.survey.flags import NO_FLAGS, Flag
+from collector.survey.flags import NO_FLAGS, Flag, FlagName, named_flags
 from collector.survey.plan import Concern
 from collector.survey.position import HeightKind, Position
 from collector.survey.setup import AdjustedSetup, Method, Solution
 from collector.survey.survey import Survey
 from collector.survey.uncertainty import Errors, Source
 
-
-def _known_flag(name: str) -> str:
-    if name.upper() not in Flag.__members__:
-        raise ValueError(f"{name!r} is not a flag")
-    return name
-
-
-FlagName = Annotated[str, AfterValidator(_known_flag)]
 Radians = Annotated[float, Field(ge=-7, le=7)]
 Variance = Annotated[float, Field(ge=-1e18, le=1e18)]
 
@@ -80,7 +71,7 @@ def adjusted_survey(measured: Survey, adjustment: Adjustment, *, out_of_date: bo
             mark.place.position(),
             errors=_errors(Source.ADJUSTED_MARK, number, mark.covariance, 3),
             rests_on_fixed=adjustment.rests_on_fixed,
-            flags=stale | _flags(mark.doubts),
+            flags=stale | named_flags(mark.doubts),
         )
         for number, mark in enumerate(adjustment.marks)
     ]
@@ -92,7 +83,7 @@ def adjusted_survey(measured: Survey, adjustment: Adjustment, *, out_of_date: bo
             setup.orientation,
             _errors(Source.ADJUSTED_SETUP, number, setup.covariance, 4),
             setup.method,
-            [Concern(_flags([name]), message) for name, message in setup.assumptions.items()],
+            [Concern(named_flags([name]), message) for name, message in setup.assumptions.items()],
         )
         for number, setup in enumerate(adjustment.setups)
         if setup.mark < len(places)
@@ -101,10 +92,6 @@ def adjusted_survey(measured: Survey, adjustment: Adjustment, *, out_of_date: bo
     survey = replace(measured, solution=Solution("adjusted", positions, setups))
     survey.replan(measured.plans)
     return survey
-
-
-def _flags(names: Iterable[str]) -> Flag:
-    return Flag(sum(Flag[name.upper()] for name in set(names)))
 
 
 def _errors(source: Source, number: int, lower: tuple[float, ...], size: int) -> Errors:

@@ -1,0 +1,11 @@
+"""What every action of an operator has in common."""
+
+from typing import ClassVar
+
+from collector.fields import Spec, Text
+
+
+class Action(Spec):
+    kind: ClassVar[str]  # stored in jobs
+    is_correction: ClassVar[bool] = True  # listed in the history, and can be undone
+    reason: Text = ""
