@@ -2,10 +2,9 @@
 
 import argparse
 import time
-import traceback
 from collections import Counter
 
-from tests.days.day import Fault
+from tests.days.day import OVERLOOKED, Fault
 from tests.days.running import run_day, throws
 
 
@@ -47,7 +46,7 @@ def show_many(seeds, **options):
             tally += run_day(seed, **options).tally
         except Exception as error:
             failures.setdefault(kind(error), []).append(seed)
-            print(f"day {seed}: {traceback.format_exception_only(error)[0].strip()[:220]}", flush=True)
+            print(f"day {seed}: {(str(error) if isinstance(error, Fault) else repr(error))[:200]}", flush=True)
     for promise, days in sorted(failures.items(), key=lambda item: -len(item[1])):
         print(f"{len(days):5}  {promise}: days {', '.join(map(str, days[:12]))}")
     if options["honest"]:
@@ -63,7 +62,9 @@ def main():
     parser.add_argument("--shrink", action="store_true", help="show as few of one day's steps as still fail")
     parser.add_argument("--honest", action="store_true", help="days with noise, and with no mistake")
     parser.add_argument("--without", nargs="+", default=(), metavar="OPERATION", help="operations to leave out")
+    parser.add_argument("--overlook", nargs="+", default=(), metavar="WORDS", help="of promises not to hold it to")
     given = parser.parse_args()
+    OVERLOOKED.extend(given.overlook)
     first, _, last = given.days.partition("-")
     options = {"honest": given.honest, "without": given.without}
     if last:

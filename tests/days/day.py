@@ -41,8 +41,11 @@ class Fault(AssertionError):
         self.promise = promise
 
 
+OVERLOOKED = []  # only the command line fills it, to see what lies behind a fault that is known
+
+
 def require(holds, promise, detail=""):
-    if not holds:
+    if not holds and not any(words in promise for words in OVERLOOKED):
         raise Fault(promise, detail)
 
 

@@ -1,7 +1,6 @@
 """People's mistakes, each beside the correction that a surveyor makes on finding it."""
 
 import math
-from itertools import groupby
 from typing import NamedTuple
 
 from tests.days import crew, remedies
@@ -28,9 +27,8 @@ def mending_shots(day, changes):
     """Correct the spoiled shots that are in the job, by ranges of their numbers."""
 
     def mend(mistake):
-        spoiled = [reading for reading in day.in_job if mistake in reading.mistakes]
-        for _, run in groupby(enumerate(spoiled), lambda pair: pair[1].number - pair[0]):
-            correct([reading for _, reading in run], mistake)
+        for run in remedies.runs([reading for reading in day.in_job if mistake in reading.mistakes]):
+            correct(run, mistake)
 
     def correct(readings, mistake):
         answer = day.call("PATCH", f"shots/{readings[0].number}-{readings[-1].number}", changes(readings[0]))

@@ -1,5 +1,7 @@
 """What the crew does about mistakes and flags. It goes by its field book, and by what the job shows."""
 
+from itertools import groupby
+
 from tests.days import crew
 from tests.days.day import operation, require
 from tests.days.evidence import causes_of
@@ -85,6 +87,12 @@ def recode_a_shot(day):
     day.call("PATCH", f"shots/{reading.number}", {"code": reading.code})
 
 
+def runs(readings, key=lambda reading: None):
+    """Group readings whose numbers follow one another, and whose keys are alike."""
+    groups = groupby(enumerate(readings), lambda pair: (pair[1].number - pair[0], key(pair[1])))
+    return [[reading for _, reading in group] for _, group in groups]
+
+
 def flagged(day, *flags):
     return [day.in_job[row["shot"] - 1] for row in day.get("shots") if set(flags) & set(row["flags"])]
 
@@ -103,16 +111,18 @@ def place_boundaries(day):
 def give_heights(day):
     if day.typed_pole and day.typed_pole != day.pole:
         crew.type_pole(day, None)
-    for reading in flagged(day, "target_height_in_doubt", "target_height_conflict"):
-        day.call("PATCH", f"shots/{reading.number}", {"target_height": reading.pole})
+    asked = flagged(day, "target_height_in_doubt", "target_height_conflict")
+    for run in runs(asked, lambda reading: reading.pole):
+        day.call("PATCH", f"shots/{run[0].number}-{run[-1].number}", {"target_height": run[0].pole})
 
 
 def settle_corrections(day):
     for reading in flagged(day, "correction_in_doubt"):
         for mistake in list(reading.mistakes):
             mistake.mend(mistake)
-    for reading in flagged(day, "correction_in_doubt"):
-        day.call("PATCH", f"shots/{reading.number}", {"accept": ["correction_in_doubt"]})
+    for flag in ("correction_in_doubt", "offset_in_doubt"):  # the crew keys no offsets into the instrument
+        for reading in flagged(day, flag):
+            day.call("PATCH", f"shots/{reading.number}", {"accept": [flag]})
 
 
 def is_sound(day, stand):

@@ -36,7 +36,10 @@ def miss_a_few_shots(day):
     unplug(day)
     crew.shoot_detail(day, day.dice.randint(1, 2))
     plug_in(day)
+    after = len(day.in_job) + 1
     crew.shoot_detail(day, 1)
+    if day.model == "trimble-3305":
+        require(after in day.get("status").get("missed_before", ()), "a jump in the addresses is told", f"shot {after}")
 
 
 @operation(weight=1, when=lambda day: day.is_linked)
