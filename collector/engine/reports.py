@@ -104,7 +104,7 @@ def setup_summary(state: JobState, setup: Setup) -> Json:
             }
         )
         | ({} if stop == OPEN_END else {"last_shot": stop})
-        for flag, message, start, stop in setup.concerns
+        for flag, message, start, stop, _ in setup.concerns
     ]
     report: Json = {"ready": setup.station is not None, "problems": problems}
     if plan.source == "none":
