@@ -61,7 +61,7 @@ class Daemon:
     def _request(self, method, route, body, query):
         data = body if isinstance(body, bytes) else b"" if body is None else json.dumps(body).encode()
         sent = []
-        _loop().run_until_complete(self._serve(method, route, query, data, sent))
+        self._complete(self._serve(method, route, query, data, sent))
         return sent[0]["status"], json.loads(b"".join(message.get("body", b"") for message in sent[1:]))
 
     async def _serve(self, method, route, query, data, sent, headers=()):
@@ -100,7 +100,15 @@ class Daemon:
         self._wait_for(lambda: work(self._service.engine))
 
     def _wait_for(self, work):
-        _loop().run_until_complete(asyncio.wrap_future(self._service.post(work), loop=_loop()))
+        self._complete(asyncio.wrap_future(self._service.post(work), loop=_loop()))
+
+    def _complete(self, awaitable):
+        """Work that was posted just as the engine crashed is never answered, so look up now and then."""
+        future = asyncio.ensure_future(awaitable, loop=_loop())
+        while not future.done():
+            _loop().run_until_complete(asyncio.wait([future], timeout=1))
+            assert not self._service.stopping, "the engine crashed, as its log shows"
+        future.result()
 
     def receive(self, data):
         """Take bytes from the cable."""
