@@ -4,7 +4,7 @@ import math
 
 from tests.days.day import operation, require
 from tests.days.evidence import RIGHT, causes_in_stand
-from tests.days.field import CODES, CONTROL, DESIGN, PEGS, Stand
+from tests.days.field import CODES, CONTROL, DESIGN, FREE, PEGS, Stand
 from tests.days.product import Setup
 
 
@@ -26,9 +26,9 @@ def carry_tripod(day, station=None):
             check_backsight(day)  # nothing could mend a knock once the tripod is lifted
         ahead = [reading.name for reading in day.stand.readings if reading.purpose == "foresight"]
         station = station or day.dice.choice(ahead or [name for name in CONTROL if name != backsight])
-    height = day.new_instrument_height()
-    told = {"station": station, "instrument_height": height, "backsight": backsight}
-    day.stands.append(Stand(station, backsight, height, told))
+    height, marks = day.new_instrument_height(), FREE.get(station, [backsight])
+    told = {"station": station, "instrument_height": height, "backsight": marks}
+    day.stands.append(Stand(station, marks[0], height, told))
     day.sensor.set_up(Setup(station, height, day.dice.uniform(0, math.tau)))
     day.time += 600
     day.say(f"the tripod is on {station}, {height} m high")
@@ -46,13 +46,23 @@ def tell_setup(day, stand, **more):
 
 
 def shoot_backsight(day):
-    day.sight(day.stand.backsight, "backsight", faces=some_faces(day))
+    for name in day.stand.told["backsight"]:
+        day.sight(name, "backsight", faces=some_faces(day))
 
 
 @operation(weight=3, honest=True)
 def set_up(day, station=None):
     tell_setup(day, carry_tripod(day, station))
     shoot_backsight(day)
+
+
+def unused_free_stations(day):
+    return [name for name in FREE if all(stand.station != name for stand in day.stands)]
+
+
+@operation(weight=1, when=unused_free_stations, honest=True)
+def set_up_a_free_station(day):
+    set_up(day, day.dice.choice(unused_free_stations(day)))
 
 
 @operation(weight=2, when=unshot_pegs, honest=True)
@@ -66,7 +76,7 @@ def traverse_on(day):
 
 
 def other_control(day):
-    return day.dice.choice([name for name in CONTROL if name not in (day.stand.station, day.stand.backsight)])
+    return day.dice.choice([name for name in CONTROL if name not in (day.stand.station, *day.stand.told["backsight"])])
 
 
 @operation(weight=4, when=lambda day: day.stand.station in PEGS, honest=True)

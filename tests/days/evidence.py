@@ -5,7 +5,7 @@ mark that misses it widely, and that rests on no other mistake. A wrong position
 mistake that is not revealed.
 """
 
-from tests.days.field import CONTROL, PEGS, apart
+from tests.days.field import CONTROL, FREE, PEGS, apart
 
 RIGHT = 0.010  # the instruments round to 1 mm and 1″, and a traverse adds that up
 WIDE = 0.2  # a miss that no allowance for sigmas or closure explains
@@ -22,6 +22,10 @@ def foresights(day, name):
     return [reading for reading in day.readings if reading.purpose == "foresight" and reading.name == name]
 
 
+def free_stand(day, name):
+    return next(stand for stand in day.stands if stand.station == name)
+
+
 def orienting(stand):
     """Give the sightings that orient a stand: its backsight, or after a knock its checks on that mark."""
     if stand.knocked_from:
@@ -30,6 +34,8 @@ def orienting(stand):
 
 
 def causes_in_mark(day, name):
+    if name in FREE:
+        return causes_in_stand(day, free_stand(day, name))
     own = {day.mistyped[name]} if name in day.mistyped else set()
     return own.union(*(causes_of(day, reading) for reading in foresights(day, name)))
 
@@ -38,7 +44,8 @@ def causes_in_stand(day, stand):
     if stand.knocked_from:
         rests_on = causes_in_stand(day, stand.knocked_from)
     else:
-        rests_on = causes_in_mark(day, stand.station) | causes_in_mark(day, stand.backsight)
+        marks = FREE.get(stand.station, (stand.station, stand.backsight))
+        rests_on = set().union(*(causes_in_mark(day, name) for name in marks))
     return rests_on.union(stand.mistakes, *map(causes_in_reading, orienting(stand)))
 
 

@@ -9,6 +9,7 @@ from tests.days.product import Position, World
 
 SITES = (("EPSG:31982", Position(-29.72, -53.7166, 100.0)), ("EPSG:25832", Position(49.4, 11.2, 420.0)))
 CONTROL, PEGS, DESIGN = ("A", "B", "C", "D"), ("T1", "T2", "T3", "T4"), ("S1", "S2", "S3")
+FREE = {"F1": ("B", "C"), "F2": ("D", "A")}  # free stations, and the marks that fix each well
 CODES = ("FENCE", "TREE", "ROAD", "WALL", "")
 # Azimuth, distance and rise from the site's centre.
 LAYOUT = {
@@ -20,6 +21,8 @@ LAYOUT = {
     "T2": (120, 105, -2.5),
     "T3": (20, 160, 8.0),
     "T4": (300, 70, 2.3),
+    "F1": (10, 25, 1.5),
+    "F2": (215, 35, 0.8),
     "S1": (170, 40, 1.0),
     "S2": (60, 55, 2.2),
     "S3": (345, 110, -1.4),

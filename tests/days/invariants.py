@@ -7,8 +7,8 @@ from itertools import combinations
 
 from tests.days import exports
 from tests.days.day import require
-from tests.days.evidence import RIGHT, WIDE, Evidence, doubts, stands_under
-from tests.days.field import apart
+from tests.days.evidence import RIGHT, WIDE, Evidence, doubts, free_stand, orienting, stands_under
+from tests.days.field import FREE, apart
 
 
 def check(day):
@@ -83,7 +83,7 @@ def wrong_positions_are_flagged(day, shots, points):
     evidence, by_name = Evidence(day, shots), {}
     for reading, row in zip(day.in_job, shots, strict=True):
         _judge(day, evidence, f"shot {row['shot']}", row, reading.true, [reading])
-        if reading.purpose != "trial" and reading.called not in day.given:
+        if reading.purpose != "trial" and reading.called not in (*day.given, *FREE):
             by_name.setdefault(reading.called, []).append(reading)
     for name, readings in by_name.items():
         rows = [shots[reading.number - 1] for reading in readings]
@@ -93,6 +93,8 @@ def wrong_positions_are_flagged(day, shots, points):
             require(doubts(points[name]), "a name that was shot in two places is flagged", name)
         else:
             _judge(day, evidence, f"point {name}", points[name], day.true(name), readings)
+    for name in FREE.keys() & points.keys():
+        _judge(day, evidence, f"point {name}", points[name], day.true(name), orienting(free_stand(day, name)))
 
 
 def _judge(day, evidence, what, row, true, readings):
@@ -121,6 +123,7 @@ FLAGGED = "a wrong position is flagged"
 def all_is_right(day, shots, points):
     """With no mistake standing and no question open, every position is true and nothing is flagged."""
     names = {*day.given, *(reading.name for reading in day.in_job if reading.purpose != "trial")}
+    names.update(stand.station for stand in day.stands)
     require(points.keys() == names, "a mended job has the day's points", points.keys() ^ names)
     rows = [(f"shot {row['shot']}", row, reading.true) for reading, row in zip(day.in_job, shots, strict=True)]
     rows += [(f"point {name}", row, day.true(name)) for name, row in points.items()]
