@@ -17,8 +17,8 @@ from collector.survey.flags import Flag, flag_names
 from collector.survey.points import find_point
 from collector.survey.position import HeightKind, Position, horizontal_miss
 from collector.survey.readings import Role
-from collector.survey.spec import StakeoutSpec
 from collector.survey.stakeout import Aim, Design, Move, aim_at, turn_to
+from collector.survey.stakeout_spec import StakeoutSpec
 from collector.survey.table import locate, shot_table
 
 Step = Literal["next", "previous", "nearest"]

@@ -2,7 +2,7 @@
 
 from collector.fields import Count, Many, Name
 from collector.job.action import Action
-from collector.survey.spec import StakeoutSpec
+from collector.survey.stakeout_spec import StakeoutSpec
 
 
 class Stake(Action):

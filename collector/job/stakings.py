@@ -10,7 +10,8 @@ from collector.job.shots import edit_shots
 from collector.job.stake_actions import Stake, StoreStaked
 from collector.survey.plan import Plan
 from collector.survey.readings import Indices, Readings, Role
-from collector.survey.spec import PointSpec, StakeoutSpec
+from collector.survey.spec import PointSpec
+from collector.survey.stakeout_spec import StakeoutSpec
 
 
 class Staking(NamedTuple):

@@ -11,7 +11,7 @@ from collector.geodesy.polar import signed, to_face_one
 from collector.survey import plane
 from collector.survey.points import GroundPlane, find_point
 from collector.survey.position import HeightKind, Position, height_difference, horizontal_miss
-from collector.survey.spec import StakeoutSpec
+from collector.survey.stakeout_spec import StakeoutSpec
 from collector.survey.station import Station
 from collector.survey.survey import Survey
 

@@ -4,7 +4,19 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from collector.daemon.api import connection, divisions, dump, exporting, field, importing, job, live, page, solutions
+from collector.daemon.api import (
+    connection,
+    divisions,
+    dump,
+    exporting,
+    field,
+    importing,
+    job,
+    live,
+    page,
+    solutions,
+    stakeout,
+)
 from collector.daemon.api.access import as_json
 from collector.daemon.service import Service
 from collector.daemon.streams import Streams
@@ -21,7 +33,7 @@ def make_app(service: Service) -> FastAPI:
     app = FastAPI(title="collector", version="1", docs_url=None, redoc_url=None, openapi_url="/api/openapi.json")
     app.state.service = service
     app.state.streams = Streams(service)
-    for routes in (live, dump, job, field, exporting, importing, divisions, solutions, connection, page):
+    for routes in (live, dump, job, field, stakeout, exporting, importing, divisions, solutions, connection, page):
         app.include_router(routes.router, prefix="/api")
     page.serve_files(app)
 
