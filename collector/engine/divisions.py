@@ -8,6 +8,7 @@ from collector.errors import Conflict
 from collector.job.actions import Divide
 from collector.job.state import JobState
 from collector.notation import listed
+from collector.survey.pins import has_moved
 
 
 def names_in_use(state: JobState) -> Container[str]:
@@ -25,7 +26,7 @@ def add(engine: Engine, action: Divide) -> Json:
         raise Conflict(f"the job has used {listed(clashes)} already: choose other names")
 
     def check(state: JobState) -> None:
-        if moved := state.divisions.standing(state.survey)[-1].moved:
+        if moved := [point.name for point in action.rests_on if has_moved(state.survey, point)]:
             raise Conflict(f"the job has {listed(moved)} elsewhere than the division has: divide again, from the job")
 
     return correct(engine, action, check)

@@ -14,6 +14,7 @@ from collector.geodesy.ellipsoid import Array, Values
 from collector.geodesy.frame import LocalFrame
 from collector.geodesy.geoid import Geoid
 from collector.geodesy.grids import Grid, SiteGrid, map_grid
+from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, named_flags
 from collector.survey.georeference.placement import PlacedSite
 from collector.survey.plan import GridPoint, Plan
 from collector.survey.position import HeightKind, Position
@@ -67,6 +68,11 @@ class Control:
             self._positions[name] = self.locate(point)
         return self._positions[name]
 
+    def doubts(self, name: str) -> Flag:
+        """Give the doubts that a given point came with. Any other name has none."""
+        point = self.points.get(name)
+        return named_flags(point.flags) & DOUBTS if point and point.flags else NO_FLAGS
+
     @cached_property
     def places(self) -> dict[str, tuple[float, float, float]]:
         """Latitude, longitude and height, or NaN for none, of every point. Raises if one cannot be placed."""
@@ -78,6 +84,8 @@ class Control:
             position = self._locate(point)
         except UserError as error:
             raise UserError(f"point {point.name}: {error}") from error
+        if point.flags:
+            position = replace(position, flags=named_flags(point.flags) & DOUBTS)
         sigmas = [point.sigma if s is None else s for s in (point.sigma_east, point.sigma_north, point.sigma_up)]
         if not any(sigmas):
             return position

@@ -2,17 +2,21 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from collector.errors import NotFound, UserError
 from collector.fields import nearest
-from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import signed
 from collector.survey import plane
-from collector.survey.flags import Flag
+from collector.survey.control import Control
+from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, named_flags
+from collector.survey.ground_plane import GroundPlane as GroundPlane
 from collector.survey.plan import GridPoint
 from collector.survey.position import HeightKind, Position
 from collector.survey.readings import Indices, Role
@@ -33,40 +37,79 @@ class Points(NamedTuple):
         return Points(self.table + other.table, self.role + other.role, sightings, merged)
 
 
-class GroundPlane:
-    """The level plane at one point, where lines are straight and lengths are those on the ground."""
-
-    def __init__(self, survey: Survey, origin: Position) -> None:
-        self._ellipsoid, self._origin = survey.control.ellipsoid, origin
-        self._frame = survey.control.frame_at(origin)
-
-    def flatten(self, position: Position) -> Array:
-        xyz = self._ellipsoid.to_geocentric(position.lat, position.lon, self._origin.height)
-        return self._frame.to_local(xyz)[:2]
-
-    def position(self, point: Array) -> Position:
-        """With no height of its own."""
-        drop = (point @ point) / (2 * float(self._ellipsoid.mean_radius(self._origin.lat)))
-        lat, lon, _ = self._ellipsoid.to_geodetic(self._frame.to_geocentric(np.append(point, -drop)))
-        return Position(float(lat), float(lon), self._origin.height, HeightKind.NONE)
+class _Constructed(NamedTuple):
+    position: Position
+    bases: dict[str, tuple[float, float, float, Flag]]  # the unconstructed points under it, as they were
 
 
-def find_point(survey: Survey, name: str, building: tuple[str, ...] = ()) -> Position:
-    """As the job now stands. `building` names the constructions under way."""
-    spec = survey.control.points.get(name)
-    if spec and spec.constructed:
-        if name in building or len(building) > 50:
-            raise UserError(f"point {name} is constructed from itself: build it from other points")
-        return construct(survey, spec, (*building, name))
-    position = _standing(survey, name)
-    if position is None:
-        shots = survey.readings.named(name, slice(0, len(survey.readings)))
-        fixes = _average(survey, shots).fixes
-        position = fixes.position(0) if len(fixes.lat) else None
-    if position is None and name in survey.sent_points:
-        position = survey.control.from_grid(survey.sent_points[name][-1][1])
-    if position is not None:
+# A job's given points never change within one Control, and an entry is used only while its bases stand as they did.
+_constructed: WeakKeyDictionary[Control, dict[str, _Constructed]] = WeakKeyDictionary()
+
+
+def find_point(survey: Survey, name: str) -> Position:
+    """Find a point as the job now stands. Its flags are its doubts, and those of all that it is built on."""
+    return PointFinder(survey).find(name)
+
+
+class PointFinder:
+    """Finds many points of a job, each once. It must not be kept while the job changes."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey = survey
+        self._found: dict[str, Position] = {}
+        self._constructed = _constructed.setdefault(survey.control, {})
+
+    def find(self, name: str) -> Position:
+        path = {name: None}  # each is waiting for the next; a chain of corners may be too long for recursion
+        while path:
+            current = next(reversed(path))
+            spec = self._survey.control.points.get(current)
+            if current in self._found:
+                del path[current]
+            elif spec is None or not spec.constructed:
+                self._found[current] = _unconstructed_point(self._survey, current)
+            elif (kept := self._constructed.get(current)) and self._still_stands(kept):
+                self._found[current] = kept.position
+            elif (missing := next((part for part in built_on(spec) if part not in self._found), None)) is None:
+                self._found[current] = self._construct(spec)
+            elif missing in path:
+                raise UserError(f"point {missing} is constructed from itself: build it from other points")
+            else:
+                path[missing] = None
+        return self._found[name]
+
+    def _as_base(self, name: str) -> tuple[float, float, float, Flag]:
+        position = self._found.get(name) or self.find(name)
+        return position.lat, position.lon, position.height, position.flags
+
+    def _still_stands(self, kept: _Constructed) -> bool:
+        return all(self._as_base(name) == was for name, was in kept.bases.items())
+
+    def _construct(self, spec: PointSpec) -> Position:
+        position = _construct(self._survey, spec, [self._found[name] for name in built_on(spec)])
+        bases = {}
+        for name in built_on(spec):
+            bases.update(self._constructed[name].bases if name in self._constructed else {name: self._as_base(name)})
+        self._constructed[spec.name] = _Constructed(position, bases)
         return position
+
+
+def built_on(spec: PointSpec) -> tuple[str, ...]:
+    """Name the points from which a corner or a crossing is constructed."""
+    return spec.crossing or ((spec.corner.at, spec.corner.towards) if spec.corner else ())
+
+
+def _unconstructed_point(survey: Survey, name: str) -> Position:
+    position = survey.given(name, len(survey.setups)) or survey.mark_of(name, len(survey.setups))
+    if position is not None:  # later shots of the name do not move it
+        doubts = survey.control.doubts(name)
+        return replace(position, flags=position.flags | doubts) if doubts else position
+    means = _average(survey, survey.readings.named(name, slice(0, len(survey.readings))))
+    if len(means.firsts) and (position := means.fixes.position(0)):
+        return replace(position, flags=Flag(int(_mean_table(survey, means).flags[0])) & DOUBTS)
+    if name in survey.sent_points:
+        sent = [point for _, point in survey.sent_points[name]]
+        return replace(survey.control.from_grid(sent[-1]), flags=Flag.REPEAT_DIFFERS if len({*sent}) > 1 else NO_FLAGS)
     if name in survey.readings.ids:
         raise UserError(f"{name} has been shot but has no position yet: see its flags")
     close = nearest(name, list(survey.control.points)[:5000])
@@ -74,23 +117,16 @@ def find_point(survey: Survey, name: str, building: tuple[str, ...] = ()) -> Pos
     raise NotFound(f"the job has no point {name}: {remedy}")
 
 
-def _standing(survey: Survey, name: str) -> Position | None:
-    """A position that later shots of the name do not move."""
-    return survey.given(name, len(survey.setups)) or survey.mark_of(name, len(survey.setups))
-
-
-def construct(survey: Survey, spec: PointSpec, building: tuple[str, ...] = ()) -> Position:
-    names = spec.crossing or ((spec.corner.at, spec.corner.towards) if spec.corner else ())
-    given = [find_point(survey, name, building) for name in names]
+def _construct(survey: Survey, spec: PointSpec, given: Sequence[Position]) -> Position:
     ground = GroundPlane(survey, given[0])
     flat = [ground.flatten(position) for position in given]
     if spec.corner:
         found = ground.position(plane.from_corner(flat[0], flat[1], spec.corner.along, spec.corner.right))
     else:
         found = ground.position(plane.intersect(plane.Line(flat[0], flat[1]), plane.Line(flat[2], flat[3])))
-    if spec.h is None and spec.elevation is None:
-        return found
-    return survey.control.with_height(found.lat, found.lon, spec.h, spec.elevation)
+    if spec.h is not None or spec.elevation is not None:
+        found = survey.control.with_height(found.lat, found.lon, spec.h, spec.elevation)
+    return replace(found, flags=reduce(or_, (position.flags for position in given), survey.control.doubts(spec.name)))
 
 
 class Means(NamedTuple):
@@ -126,13 +162,19 @@ def _average(survey: Survey, shots: Indices) -> Means:
 
 
 def shot_points(survey: Survey, only: Collection[str] | None = None) -> Points:
-    """A mean keeps the sigmas of its first sighting: repeats share most of their errors."""
+    """List the points that are only shot, each as the mean of its sightings."""
     readings = survey.readings
     taken = [readings.ids[name] for name in _standing_names(survey) if name in readings.ids]
     wanted = ~np.isin(readings.name_id[:], taken)
     if only is not None:
         wanted &= np.isin(readings.name_id[:], [readings.ids[name] for name in only if name in readings.ids])
-    fixes, firsts, counts, contested, merged = _average(survey, np.flatnonzero(wanted))
+    means = _average(survey, np.flatnonzero(wanted))
+    return Points(_mean_table(survey, means), ["shot"] * len(means.firsts), means.counts, means.merged)
+
+
+def _mean_table(survey: Survey, means: Means) -> Table:
+    """Tabulate means. Each keeps the sigmas of its first sighting, since repeats share most of their errors."""
+    fixes, firsts, counts, contested, merged = means
     table = shot_table(survey, firsts)
     table.numbers = views(survey, fixes)
     table.flags = table.flags & ~int(Flag.SIGMA_OVER_LIMIT) | position_flags(survey, table.numbers)
@@ -143,7 +185,7 @@ def shot_points(survey: Survey, only: Collection[str] | None = None) -> Points:
         rows = np.searchsorted(firsts, first_placed(survey, again)).clip(max=len(firsts) - 1)
         own = ~int(Flag.SIGMA_OVER_LIMIT | Flag.NO_TARGET_HEIGHT | Flag.NO_INSTRUMENT_HEIGHT)
         np.bitwise_or.at(table.flags, rows, shot_table(survey, again).flags & own)
-    return Points(table, ["shot"] * len(table), counts, merged)
+    return table
 
 
 def _standing_names(survey: Survey) -> dict[str, str]:
@@ -161,16 +203,17 @@ def standing_points(survey: Survey, only: Collection[str] | None = None) -> Poin
     """Given points and stations."""
     roles = {name: role for name, role in _standing_names(survey).items() if only is None or name in only}
     fixes, flags, codes = Fixes.unknown(len(roles)), np.zeros(len(roles), np.int64), []
+    finder = PointFinder(survey)
     for row, name in enumerate(roles):
         spec, shot = survey.control.points.get(name), survey.readings.first_fix_of(name)
         codes.append(spec.code if spec else "" if shot is None else survey.readings.codes[shot])
         try:
-            position = find_point(survey, name)
+            position = finder.find(name)
         except UserError:
             flags[row] = Flag.UNKNOWN_POINT
         else:
             fixes.put(row, position, with_sigmas=bool(spec or survey.stated_accuracy))
-            flags[row] = position.flags
+            flags[row] = position.flags | named_flags(spec.flags) if spec and spec.flags else position.flags
     table = _unshot_table(survey, list(roles), codes, fixes, flags)
     for row, spec in enumerate(map(survey.control.points.get, roles)):
         if spec and spec.h is not None and spec.elevation is not None and not survey.control.geoid:

@@ -7,7 +7,9 @@ from operator import or_
 import numpy as np
 
 from collector.errors import UserError
+from collector.notation import listed
 from collector.survey.checks import sighted_mark
+from collector.survey.doubts import sighting_doubts
 from collector.survey.flags import INHERITED, NO_FLAGS, Flag
 from collector.survey.free_station import free_station, level
 from collector.survey.orientation import orient
@@ -19,6 +21,16 @@ from collector.survey.setup import AdjustedSetup, Backsight, Setup, Surroundings
 from collector.survey.station import Station
 from collector.survey.stationing import POSITION_ROWS, Stationing, Unsolved
 from collector.survey.uncertainty import Errors, Source, mark_sigmas
+
+# The doubts of a reading that reach a setup which takes a direction from it, or a position.
+_OF_A_DIRECTION = Flag.OFFSET_IN_DOUBT | Flag.INSTRUMENT_WARNING
+_OF_A_POSITION = (
+    _OF_A_DIRECTION
+    | Flag.TARGET_HEIGHT_IN_DOUBT
+    | Flag.TARGET_HEIGHT_CONFLICT
+    | Flag.UNLIKELY_HEIGHT
+    | Flag.CORRECTION_IN_DOUBT
+)
 
 
 def solve(around: Surroundings, plan: Plan, span: slice, previous: Setup | None) -> Setup:
@@ -41,15 +53,40 @@ def _run(work: Stationing, previous: Setup | None) -> None:
     station = setup.station = _as_adjusted(work, adjusted, previous) if adjusted else _as_measured(work, previous)
     setup.mark = adjusted.mark if adjusted else station.mark
     judge(work.around, setup, station)
-    rests_on = [station.mark, *(b.point for b in setup.backsights if b.used and b.point)]
-    if any(point.flags & ~Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
+    _inherit_doubts(work, station)
+    doubts = reduce(or_, (concern.flag for concern in setup.concerns if concern.start == 0), NO_FLAGS) & INHERITED
+    if setup.method != "resection":  # the mark was known before, and only a benchmark's height is this setup's work
+        doubts &= Flag.STATION_IN_DOUBT if plan.benchmark and not station.mark.flags else NO_FLAGS
+    if doubts and not adjusted:
+        setup.mark = replace(station.mark, flags=doubts)
+        setup.station = replace(station, mark=setup.mark)
+
+
+def _inherit_doubts(work: Stationing, station: Station) -> None:
+    """Flag a setup that rests on a doubted point, or on a doubted sighting of a sound one."""
+    setup, plan, readings = work.setup, work.plan, work.readings
+    marks = {b.name: b.point for b in setup.backsights if b.used and b.point}
+    if plan.benchmark and plan.benchmark_elevation is None and (benchmark := work.around.known(plan.benchmark, plan)):
+        marks[plan.benchmark] = benchmark
+    rests_on = [station.mark, *marks.values()]
+    names = list(marks) if setup.method == "resection" else [plan.station, *marks]
+    if given := [name for name in names if work.control.doubts(name)]:
+        message = f"{plan.station} rests on {listed(given)}, given with flags: correct that point, or clear its flags."
+        work.flag(Flag.STATION_IN_DOUBT, message)
+    elif any(point.flags & ~Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
         work.flag(Flag.STATION_IN_DOUBT, f"{plan.station} rests on a flagged shot, or on a traverse that failed.")
     if any(point.flags & Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
         work.flag(Flag.ADJUSTMENT_OUT_OF_DATE, "It rests on an adjustment that is out of date.")
-    doubts = reduce(or_, (concern.flag for concern in setup.concerns if concern.start == 0), NO_FLAGS) & INHERITED
-    if doubts and setup.method == "resection" and not adjusted:
-        setup.mark = replace(station.mark, flags=doubts)
-        setup.station = replace(station, mark=setup.mark)
+    relevant = _OF_A_POSITION if setup.method == "resection" else _OF_A_DIRECTION
+    sighted = {b.shot: relevant for b in setup.backsights if b.used and b.shot is not None}
+    if setup.benchmark_shot is not None:
+        sighted[setup.benchmark_shot] = _OF_A_POSITION
+    if sighted:
+        shots = np.array(list(sighted), np.intp)
+        doubted = shots[sighting_doubts(work.around, setup, shots) & np.array(list(map(int, sighted.values()))) != 0]
+        for shot in doubted.tolist():
+            message = f"{plan.station} rests on a flagged sighting of {readings.names[shot]}"
+            work.flag(Flag.STATION_IN_DOUBT, f"{message} (shot {readings.number_of(shot)}): correct it, or accept it.")
 
 
 def _as_adjusted(work: Stationing, adjusted: AdjustedSetup, previous: Setup | None) -> Station:

@@ -9,8 +9,8 @@ import numpy as np
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import signed
 from collector.survey.flags import NO_FLAGS, Flag
+from collector.survey.ground_plane import GroundPlane
 from collector.survey.plane import compass_rule
-from collector.survey.points import GroundPlane
 from collector.survey.position import Position, height_difference
 from collector.survey.reduction import meaned
 from collector.survey.setup import Setup, Solution
