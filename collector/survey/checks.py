@@ -1,25 +1,33 @@
 """Later sightings of known marks, and which shots they vouch for or call into question."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from collector.geodesy.ellipsoid import Array
-from collector.survey.differences import compare
+from collector.survey.differences import agree, compare
 from collector.survey.flags import Flag
+from collector.survey.noise import disagree
 from collector.survey.plan import OPEN_END, Concern
-from collector.survey.position import HeightKind, Position, horizontal_miss
+from collector.survey.position import HeightKind, Position, height_difference, horizontal_miss
 from collector.survey.readings import Indices, Readings
 from collector.survey.reduction import meaned, other_faces
 from collector.survey.setup import Checks, Setup
 from collector.survey.spec import Tolerances
 from collector.survey.station import Station
+from collector.survey.uncertainty import or_zero
 
-THREE_SIGMAS_IN_A_PLANE = 3.44  # the ellipse that holds 99.73 %
-MOST_EXCUSED = 200  # a setup, so that days of monitoring stay quick
 NOMINAL_SIGHT = 100.0  # metres, to a reference whose distance nobody measured
+
+
+class Closing(NamedTuple):
+    """The check that closes a traverse. The traverse's verdict is its own."""
+
+    shot: int
+    passed: bool
+    doubt: str = ""  # why the setup is in doubt, unless it passed or the operator has confirmed it
 
 
 def run_checks(
@@ -30,9 +38,11 @@ def run_checks(
     design: frozenset[str],
     tolerances: Tolerances,
     has_sigmas: bool,
+    closing: Closing | None = None,
 ) -> None:
-    """`shots` are sightings of `marks`, or bear the station's own name.
+    """Judge a setup's checks, and doubt the shots around those that fail.
 
+    `shots` are sightings of `marks`, or bear the station's own name.
     Those of `design` points get differences, and vouch for nothing.
     """
     if setup.station is None:
@@ -41,21 +51,27 @@ def run_checks(
     orienting = np.array(setup.orienting_shots, np.intp)
     not_checks = {*orienting.tolist(), *other_faces(readings, orienting, setup.span).tolist(), *of_station.tolist()}
     shots = np.array([shot for shot in shots.tolist() if shot not in not_checks], np.intp)
-    telling, passed = np.empty(0, np.intp), np.empty(0, np.bool_)
+    telling, closing_shots, passed = np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0, np.bool_)
     if len(shots):
         names = [readings.names[shot] for shot in shots]
         sightings = meaned(readings, shots, setup.plan, setup.span)
-        differences = compare(setup.station, sightings, [marks[name] for name in names])
-        setup.checks = Checks(shots, differences, differences.within(tolerances))
+        known = [marks[name] for name in names]
+        differences = compare(setup.station, sightings, known)
+        checks = setup.checks = Checks(
+            shots, differences, agree(setup.station, sightings, differences, known, tolerances)
+        )
+        if closing:
+            is_closing = _repeating(closing, checks, readings, tolerances)
+            checks.passed[is_closing] = closing.passed
+            closing_shots = shots[is_closing]
         on_control = np.array([name not in design for name in names])
-        telling, passed = shots[on_control], setup.checks.passed[on_control]
-        for row in np.flatnonzero(~passed)[: MOST_EXCUSED * has_sigmas].tolist():
-            shot = int(telling[row])
-            passed[row] = _is_noise(setup, setup.station, readings, shot, marks[readings.names[shot]], tolerances)
+        telling, passed = shots[on_control], checks.passed[on_control]
     good = np.sort(np.concatenate([telling[passed], orienting]))
-    if not passed.all() or len(of_station):
-        failed = np.union1d(telling[~passed], of_station)
+    # A traverse that fails puts all its stations in doubt, which says more than any span of this setup's shots.
+    if len(failed := np.union1d(np.setdiff1d(telling[~passed], closing_shots), of_station)):
         _doubt_around_failures(setup, readings, failed, good, tolerances)
+    if closing and closing.doubt:
+        setup.concerns.append(Concern(Flag.UNVERIFIED, closing.doubt))
     for pause in setup.plan.pauses:
         if not (good >= pause).any():
             message = (
@@ -95,31 +111,20 @@ def _as_first_sighted(setup: Setup, readings: Readings, name: str, last: int) ->
 
 
 def are_apart(station: Station, one: Position, other: Position, tolerances: Tolerances) -> bool:
-    """In plan, by more than both the tolerance and the noise."""
-    miss = np.array(horizontal_miss(station.ellipsoid, one.lat, one.lon, other.lat, other.lon, one.height))
-    covariance = (one.errors + other.errors.through(-np.eye(3))).covariance
-    return math.hypot(*miss) > tolerances.horizontal and _in_sigmas(miss, covariance) > THREE_SIGMAS_IN_A_PLANE
+    """Tell whether two fixes of a mark disagree. A design's height is not the ground's, so it does not count."""
+    east, north = horizontal_miss(station.ellipsoid, one.lat, one.lon, other.lat, other.lon, one.height)
+    up = height_difference(one.height, one.kind, other.height, HeightKind.NONE if other.shot is None else other.kind)
+    return bool(disagree(east, north, up, (one.errors + other.errors.through(-np.eye(3))).covariance, tolerances))
 
 
-def _in_sigmas(miss: Array, covariance: Array) -> float:
-    return math.sqrt(miss @ np.linalg.pinv(covariance[:2, :2]) @ miss)
-
-
-def _is_noise(
-    setup: Setup, station: Station, readings: Readings, shot: int, mark: Position, tolerances: Tolerances
-) -> bool:
-    """A long sight, or the end of a traverse, can miss the tolerance by less than three sigmas with nothing wrong."""
-    sighting = meaned(readings, np.array([shot]), setup.plan, setup.span)
-    miss = compare(station, sighting, [mark])
-    sighting = sighting._replace(slope=np.where(np.isnan(sighting.slope), miss.length, sighting.slope))
-    covariance = (station.position(shot, sighting).errors + mark.errors.through(-np.eye(3))).covariance
-    level = np.array([miss.east[0], miss.north[0]])
-    if np.isnan(level).any():
-        sigmas = miss.horizontal[0] / np.sqrt(np.trace(covariance[:2, :2]))
-    else:
-        sigmas = _in_sigmas(level, covariance)
-    is_near = miss.horizontal[0] <= tolerances.horizontal or sigmas <= THREE_SIGMAS_IN_A_PLANE
-    return bool(is_near and not abs(miss.up[0]) > max(tolerances.vertical, 3 * np.sqrt(covariance[2, 2])))
+def _repeating(closing: Closing, checks: Checks, readings: Readings, limits: Tolerances) -> NDArray[np.bool_]:
+    """Pick the checks that are the closing shot, its other face, or another sighting with the same result."""
+    is_closing, misses = checks.shots == closing.shot, checks.differences
+    if not is_closing.any():
+        return np.asarray(is_closing)
+    out, right, up = (or_zero(column - column[is_closing][0]) for column in (misses.out, misses.right, misses.up))
+    is_alike = (np.hypot(out, right) <= limits.horizontal) & (np.abs(up) <= limits.vertical)
+    return np.asarray(is_alike & (readings.name_id[checks.shots] == readings.name_id[closing.shot]))
 
 
 def _doubt_around_failures(

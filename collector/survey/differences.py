@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import signed
+from collector.survey.noise import disagree, exceeds, joint_covariance, sighting_covariances
 from collector.survey.position import Position, height_difference, horizontal_miss
 from collector.survey.reduction import Sightings
 from collector.survey.spec import Tolerances
 from collector.survey.station import Station
-from collector.survey.uncertainty import or_zero
+from collector.survey.uncertainty import or_zero, setup_jacobian
 
 
 class Differences(NamedTuple):
@@ -29,9 +30,6 @@ class Differences(NamedTuple):
     @property
     def horizontal(self) -> Array:
         return np.asarray(np.hypot(or_zero(self.out), self.right))
-
-    def within(self, tolerances: Tolerances) -> NDArray[np.bool_]:
-        return np.asarray((self.horizontal <= tolerances.horizontal) & ~(np.abs(self.up) > tolerances.vertical))
 
 
 def compare(station: Station, sightings: Sightings, known: Sequence[Position]) -> Differences:
@@ -54,3 +52,31 @@ def compare(station: Station, sightings: Sightings, known: Sequence[Position]) -
         angle,
         length,
     )
+
+
+def miss_covariances(station: Station, sightings: Sightings, misses: Differences, known: Sequence[Position]) -> Array:
+    """Give the covariances of differences, as (n, 3, 3) along the line of sight, to its right, and up."""
+    sightings = sightings._replace(slope=np.where(np.isnan(sightings.slope), misses.length, sightings.slope))
+    sight = station.place(sightings).sight
+    shared: dict[Position, Array] = {}
+    for point in dict.fromkeys(known):
+        shared[point] = joint_covariance(station.errors, point.errors)
+    jacobian = np.concatenate([setup_jacobian(sight), np.broadcast_to(-np.eye(3), (len(sight), 3, 3))], axis=2)
+    covariance = jacobian @ np.array([shared[point] for point in known]) @ jacobian.swapaxes(1, 2)
+    covariance += sighting_covariances(station.accuracy, sightings, sight)
+    azimuth, turn = np.arctan2(sight[:, 0], sight[:, 1]), np.zeros((len(sight), 3, 3))
+    turn[:, 0, 0], turn[:, 0, 1], turn[:, 2, 2] = np.sin(azimuth), np.cos(azimuth), 1.0
+    turn[:, 1, 0], turn[:, 1, 1] = turn[:, 0, 1], -turn[:, 0, 0]
+    return np.asarray(turn @ covariance @ turn.swapaxes(1, 2))
+
+
+def agree(
+    station: Station, sightings: Sightings, misses: Differences, known: Sequence[Position], limits: Tolerances
+) -> NDArray[np.bool_]:
+    """Tell which sightings find their points within the tolerances, or within the noise of both."""
+    within = (misses.horizontal <= limits.horizontal) & ~(np.abs(misses.up) > limits.vertical)
+    if within.all():
+        return np.asarray(within)
+    covariance = miss_covariances(station, sightings, misses, known)
+    off_line = np.isnan(misses.out) & exceeds(misses.right, limits.horizontal, covariance[:, 1, 1])
+    return np.asarray(~off_line & ~disagree(misses.out, misses.right, misses.up, covariance, limits))

@@ -42,4 +42,5 @@ def faces_disagree(around: Surroundings, setup: Setup, shots: Indices) -> NDArra
     read |= exceeds(errors.distance, limits.horizontal, 2 * (distance**2 + across**2))
     heights = np.abs([one.target_height - two.target_height, one.instrument_height - two.instrument_height])
     offsets = (one.offsets * two.offsets != 0) & (one.offsets != two.offsets)
-    return np.asarray(read | (heights > SAME_HEIGHT).any(axis=0) | offsets.any(axis=1))
+    is_accepted = (readings.accepted[shots] | readings.accepted[others]) & int(Flag.FACES_DISAGREE) != 0
+    return np.asarray((read | (heights > SAME_HEIGHT).any(axis=0) | offsets.any(axis=1)) & ~is_accepted)

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from collector.geodesy.ellipsoid import Array, Values
-from collector.survey.spec import Tolerances
-from collector.survey.uncertainty import or_zero
+from collector.survey.reduction import Sightings
+from collector.survey.spec import Accuracy, Tolerances
+from collector.survey.uncertainty import Errors, mark_sigmas, or_zero, reading_jacobian, reading_sigmas
 
 # Noise exceeds either once in 16,000 times. Three sigmas would be too few: a day has hundreds of comparisons, and
 # one false alarm on a backsight flags every later station.
@@ -29,3 +30,15 @@ def disagree(east: Values, north: Values, up: Values, covariance: Array, limits:
     """Tell which differences of position, with these covariances, are beyond both the tolerances and the noise."""
     aside = (np.hypot(east, north) > limits.horizontal) & (sigmas_in_plan(east, north, covariance) > SIGMAS_IN_A_PLANE)
     return np.asarray(aside | exceeds(up, limits.vertical, covariance[..., 2, 2]))
+
+
+def sighting_covariances(accuracy: Accuracy, sightings: Sightings, sight: Array) -> Array:
+    """Give what the readings and the pole add to each sighting's covariance, apart from its setup's errors."""
+    own = reading_jacobian(sight) * reading_sigmas(accuracy, sightings.slope, sightings.faces)[:, None]
+    return np.asarray(own @ own.swapaxes(1, 2) + np.diag(mark_sigmas(accuracy) ** 2))
+
+
+def joint_covariance(one: Errors, other: Errors) -> Array:
+    """Give the covariance of both sets of quantities together, so that what they share cancels in a difference."""
+    columns = np.eye(len(one.effects) + len(other.effects))
+    return (one.through(columns[:, : len(one.effects)]) + other.through(columns[:, len(one.effects) :])).covariance

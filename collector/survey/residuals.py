@@ -1,19 +1,23 @@
 """Holds a solved setup against what else is known: its backsights, and the instrument's own station."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from collector.errors import UserError
 from collector.geodesy.polar import signed
-from collector.survey.differences import Differences, compare
+from collector.survey.differences import compare, miss_covariances
+from collector.survey.doubts import faces_disagree
 from collector.survey.flags import Flag
+from collector.survey.noise import exceeds
 from collector.survey.plan import Concern
-from collector.survey.position import Position, height_difference, horizontal_miss
-from collector.survey.reduction import Sightings, faces_disagree, meaned, other_faces
-from collector.survey.setup import Setup, Surroundings
+from collector.survey.position import height_difference, horizontal_miss
+from collector.survey.reduction import meaned, other_faces
+from collector.survey.setup import Backsight, Setup, Surroundings
 from collector.survey.station import Station
-from collector.survey.uncertainty import ARCSECOND, reading_sigmas
+from collector.survey.stationing import POSITION_ROWS
+from collector.survey.uncertainty import ARCSECOND, Errors, Source, mark_sigmas
 
 SAME_ORIENTATION = 60 * ARCSECOND
 
@@ -28,7 +32,7 @@ def judge(around: Surroundings, setup: Setup, station: Station) -> None:
             sighting = meaned(around.readings, np.array([backsight.shot]), plan, setup.span)
             residual = compare(station, sighting, [point])
             setup.backsights[place] = backsight._replace(residual=residual)
-            if backsight.used and (concern := _disagreement(around, station, name, point, sighting, residual)):
+            if concern := disagreement(around, setup, setup.backsights[place]):
                 setup.concerns.append(concern)
     setup.concerns += _bad_rounds(around, setup)
     if not plan.station_is_settled and (what := _against_instrument(around, setup, station)):
@@ -40,7 +44,7 @@ def _bad_rounds(around: Surroundings, setup: Setup) -> list[Concern]:
     """Their mean leaves no residual, yet half of the fault is in every shot of the setup."""
     readings, unused = around.readings, {backsight.shot for backsight in setup.backsights if not backsight.used}
     shots = np.array([shot for shot in setup.orienting_shots if shot not in unused], np.intp)
-    bad = shots[faces_disagree(readings, shots, setup.plan, setup.span, around.settings.tolerances)]
+    bad = shots[faces_disagree(around, setup, shots)]
     number = readings.number_of
     return [
         Concern(
@@ -52,29 +56,36 @@ def _bad_rounds(around: Surroundings, setup: Setup) -> list[Concern]:
     ]
 
 
-def _disagreement(
-    around: Surroundings,
-    station: Station,
-    name: str,
-    point: Position,
-    sighting: Sightings,
-    residual: Differences,
-) -> Concern | None:
-    # A long sight or loose control must not cry wolf: three sigmas are allowed where that is more.
-    east, north, vertical = np.diag((point.errors + station.mark.errors.through(-np.eye(3))).covariance)
-    angle, _, distance = reading_sigmas(around.accuracy, sighting.slope, sighting.faces)[0]
-    across, level, limits = (angle * residual.length[0]) ** 2, max(east, north), around.settings.tolerances
+def disagreement(around: Surroundings, setup: Setup, backsight: Backsight) -> Concern | None:
+    """Say how a backsight's residual is beyond both the tolerance and the noise, if it is."""
+    name, point, shot, used, residual = backsight
+    station, limits = setup.station, around.settings.tolerances
+    if not (used and station and point and residual) or shot is None:
+        return None
     out, right, up = (float(value[0]) for value in (residual.out, residual.right, residual.up))
-    if abs(out) > max(limits.horizontal, 3 * math.sqrt(distance**2 + level)):
+    if not (abs(out) > limits.horizontal or abs(right) > limits.horizontal or abs(up) > limits.vertical):
+        return None
+    # The errors of the two marks are taken apart from the setup's, which this very sighting may have helped to fix.
+    errors = station.mark.errors.through(POSITION_ROWS)
+    sighting = meaned(around.readings, np.array([shot]), setup.plan, setup.span)
+    if setup.method != "resection":
+        errors += Errors.of(Source.CENTRING, setup.plan.first, mark_sigmas(around.accuracy)).through(POSITION_ROWS)
+    along, across, vertical = miss_covariances(replace(station, errors=errors), sighting, residual, [point])[
+        0
+    ].diagonal()
+    aside = limits.horizontal
+    if around.solution.name == "compass" and {name, setup.plan.station} & around.solution.positions.keys():
+        aside += float(residual.length[0]) / limits.closure_ratio  # the leg's share of an acceptable misclosure
+    if exceeds(out, aside, along):
         return Concern(
             Flag.BACKSIGHT_DISAGREES,
             f"Backsight {name} measures {abs(out):.3f} m {'longer' if out > 0 else 'shorter'} than its coordinates "
             "give: check that the station and the backsight are the right marks, and their coordinates.",
         )
-    if abs(right) > max(limits.horizontal, 3 * math.sqrt(across + level)):
+    if exceeds(right, aside, across):
         message = f"Backsight {name} is {abs(right):.3f} m off line: check the marks, or leave one backsight out."
         return Concern(Flag.BACKSIGHT_DISAGREES, message)
-    if abs(up) > max(limits.vertical, 3 * math.sqrt(across + vertical)):
+    if exceeds(up, limits.vertical, vertical):
         message = f"Backsight {name} measures {abs(up):.3f} m too {'high' if up > 0 else 'low'}"
         return Concern(Flag.BACKSIGHT_HEIGHT_DISAGREES, f"{message}: check the instrument and target heights.")
     return None

@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from collector.geodesy.ellipsoid import Array
+from collector.survey.doubts import shot_doubts
 from collector.survey.flags import Flag
-from collector.survey.position import HeightKind, Position, height_difference, horizontal_miss
+from collector.survey.noise import disagree, joint_covariance, sighting_covariances
+from collector.survey.position import SAME_MARK, HeightKind, Position, height_difference, horizontal_miss
 from collector.survey.readings import NEVER, Indices, Role
-from collector.survey.reduction import as_read, instrument_heights, meaned, reading_doubts, target_heights
+from collector.survey.reduction import as_read, instrument_heights, meaned, target_heights
 from collector.survey.setup import Setup
 from collector.survey.survey import Survey
+from collector.survey.uncertainty import setup_jacobian
 
 COORDINATES = (
     *("lat", "lon", "h", "ecef_x", "ecef_y", "ecef_z", "local_x", "local_y", "local_z"),
@@ -172,7 +175,30 @@ def against_first(survey: Survey, shots: Indices) -> Repeats:
         new, old = (locate(survey, s[again], mean_faces=True, sigmas=False) for s in (shots, firsts))
         east[again], north[again] = horizontal_miss(survey.control.ellipsoid, *new[:2], *old[:2], new.height)
         up[again] = height_difference(new.height, new.kind, old.height, old.kind)
-    return Repeats(east, north, up, (np.hypot(east, north) > limits.horizontal) | (np.abs(up) > limits.vertical))
+    differ = (np.hypot(east, north) > limits.horizontal) | (np.abs(up) > limits.vertical)
+    near = np.flatnonzero(differ & (np.hypot(east, north) < SAME_MARK))
+    if len(near):
+        covariance = _repeat_covariances(survey, shots[near], firsts[near])
+        differ[near] = disagree(east[near], north[near], up[near], covariance, limits)
+    return Repeats(east, north, up, differ)
+
+
+def _repeat_covariances(survey: Survey, shots: Indices, firsts: Indices) -> Array:
+    """Give the covariance of each placed shot less an earlier one. What their setups share cancels."""
+    covariance = np.zeros((len(shots), 3, 3))
+    for setup, where in survey.by_setup(shots):
+        for earlier, among in survey.by_setup(firsts[where]):
+            rows, jacobians, errors = where[among], [], []
+            for source, own in ((setup, shots[rows]), (earlier, firsts[rows])):
+                assert source.station
+                sightings = meaned(survey.readings, own, source.plan, source.span)
+                sight = source.station.place(sightings).sight
+                covariance[rows] += sighting_covariances(survey.accuracy, sightings, sight)
+                jacobians.append(setup_jacobian(sight))
+                errors.append(source.station.errors)
+            jacobian = np.concatenate([jacobians[0], -jacobians[1]], axis=2)
+            covariance[rows] += jacobian @ joint_covariance(*errors) @ jacobian.swapaxes(1, 2)
+    return covariance
 
 
 def shot_table(survey: Survey, shots: Indices) -> Table:
@@ -221,7 +247,7 @@ def _reading_flags(survey: Survey, setup: Setup, shots: Indices) -> NDArray[np.i
     readings, plan, station = survey.readings, setup.plan, setup.station
     target_height = target_heights(readings, shots, plan).held()
     instrument_height = instrument_heights(readings, shots, plan).held()
-    flags = reading_doubts(readings, shots, plan, setup.span, survey.settings.tolerances)
+    flags = shot_doubts(survey, setup, shots)
     flags |= _when(np.isnan(target_height), Flag.NO_TARGET_HEIGHT)
     lift = station.lift(instrument_height) if station else instrument_height
     flags |= _when(np.isnan(lift) & (setup.mark is not None), Flag.NO_INSTRUMENT_HEIGHT)

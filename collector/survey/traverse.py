@@ -1,8 +1,10 @@
 """Traverses, found in the chain of setups: their misclosures, and the compass rule."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,12 +12,15 @@ from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import signed
 from collector.survey.flags import NO_FLAGS, Flag
 from collector.survey.ground_plane import GroundPlane
+from collector.survey.noise import SIGMAS_IN_A_PLANE, SIGMAS_ON_A_LINE, sigmas_in_plan
 from collector.survey.plane import compass_rule
 from collector.survey.position import Position, height_difference
 from collector.survey.reduction import meaned
 from collector.survey.setup import Setup, Solution
-from collector.survey.survey import Survey
 from collector.survey.uncertainty import ARCSECOND
+
+if TYPE_CHECKING:
+    from collector.survey.survey import Survey
 
 _SHORTEST = 0.01  # a traverse that never leaves its first mark has nothing to close
 
@@ -47,6 +52,7 @@ class Traverse:
     length: float
     misclosure: Misclosure | None  # None for an open traverse
     adjusted: dict[str, Position]  # its new stations, by the compass rule
+    angle_shot: int | None = None  # the sighting from its far end that closes its angles
 
     @property
     def kind(self) -> str:
@@ -59,7 +65,7 @@ def find_traverses(survey: Survey) -> list[Traverse]:
         if setup.station and setup.mark:
             source = [] if setup.mark.shot is None else chains.get(survey.place_of(setup.mark.shot), [])
             chains[place] = [*source, setup]
-    closings = {place: _closing_shot(survey, chain) for place, chain in chains.items() if len(chain) > 1}
+    closings = {place: closing_shot(survey, chain) for place, chain in chains.items() if len(chain) > 1}
     # A chain that runs on is reported once, at its end; a closed one gives way only to a longer closed one.
     passed_through: dict[bool, set[Position | None]] = {True: set(), False: set()}
     for place, shot in closings.items():
@@ -68,27 +74,32 @@ def find_traverses(survey: Survey) -> list[Traverse]:
     for place, shot in closings.items():
         mark = chains[place][-1].mark
         if mark not in passed_through[True] and (shot is not None or mark not in passed_through[False]):
-            traverse = _measure(survey, chains[place], shot)
+            traverse = measure(survey, chains[place], shot)
             found.setdefault(tuple(traverse.names), traverse)
     closed = {tuple(traverse.names[:-1]) for traverse in found.values() if traverse.misclosure}
     return [traverse for names, traverse in found.items() if traverse.misclosure or names not in closed]
 
 
-def _closing_shot(survey: Survey, chain: list[Setup]) -> int | None:
+def closing_shot(survey: Survey, chain: list[Setup]) -> int | None:
     """The last station's check on control or on the start; best, one on the mark that is stood on next."""
     last, readings = chain[-1], survey.readings
     sighted = {backsight.name for backsight in last.backsights}
-    ends = {chain[0].plan.station, *survey.control.points} - survey.design - sighted
+    start, given = chain[0].plan.station, survey.control.points
     shots = [
         shot
         for shot in (last.checks.shots.tolist() if last.checks else ())
-        if readings.names[shot] in ends and np.isfinite(readings.slope_distance[shot]) and shot < last.span.stop
+        if ((name := readings.names[shot]) == start or name in given)
+        and not (name in survey.design or name in sighted)
+        and np.isfinite(readings.slope_distance[shot])
+        and shot < last.span.stop
     ]
+    if len(shots) < 2:
+        return next(iter(shots), None)
     later = {plan.station for plan in survey.plans if plan.first > last.plan.first}
     return min(shots, key=lambda shot: readings.names[shot] not in later, default=None)
 
 
-def _measure(survey: Survey, chain: list[Setup], closing: int | None) -> Traverse:
+def measure(survey: Survey, chain: list[Setup], closing: int | None) -> Traverse:
     names = [setup.plan.station for setup in chain]
     marks = [setup.mark for setup in chain if setup.mark]
     reached = None if closing is None else survey.position_of(closing)
@@ -100,7 +111,8 @@ def _measure(survey: Survey, chain: list[Setup], closing: int | None) -> Travers
         return Traverse(names, length, None, {})
     names.append(survey.readings.names[closing])
     known = survey.known(names[-1], chain[-1].plan) or reached
-    angle, reference = _angular_misclosure(survey, chain, names, marks, reached)
+    angle, angle_shot = _angular_misclosure(survey, chain, names, marks, reached)
+    reference = None if angle_shot is None else survey.readings.names[angle_shot]
     # A loop that closes on its own first leg leaves out the angle that set that leg's direction.
     angles = len(legs) + (reference != names[1])
     turned = _turn(legs, -(angle or 0.0) / angles * np.arange(angles - len(legs), angles, dtype=np.float64))
@@ -116,6 +128,7 @@ def _measure(survey: Survey, chain: list[Setup], closing: int | None) -> Travers
         None if math.isnan(up) else up,
         limits.vertical * math.sqrt(len(legs)),
     )
+    misclosure = _allow_for_noise(survey, misclosure, chain[-1], reached, known, float(np.hypot(*legs[-1])))
     places = flat[0] + np.cumsum(turned + compass_rule(turned, np.array([east, north])), axis=0)
     rises = -(misclosure.up or 0.0) * np.cumsum(np.hypot(*legs.T)) / length
     # Spread thin, a blunder would pass every check.
@@ -125,7 +138,29 @@ def _measure(survey: Survey, chain: list[Setup], closing: int | None) -> Travers
         moved = ground.position(place)
         height = mark.height + float(rise)
         adjusted[name] = replace(mark, lat=moved.lat, lon=moved.lon, height=height, flags=mark.flags | doubt, shot=None)
-    return Traverse(names, length, misclosure, adjusted)
+    return Traverse(names, length, misclosure, adjusted, angle_shot)
+
+
+def _allow_for_noise(
+    survey: Survey, miss: Misclosure, last: Setup, reached: Position, known: Position, last_leg: float
+) -> Misclosure:
+    """Widen a default limit that is exceeded to what a check may miss by. A limit that the job states is kept."""
+    if miss.passed or last.station is None:
+        return miss
+    limits, accuracy = survey.settings.tolerances, survey.accuracy
+    covariance = (reached.errors + known.errors.through(-np.eye(3))).covariance
+    if miss.linear > miss.linear_limit and "closure_ratio" not in limits.model_fields_set:
+        noise = miss.linear * SIGMAS_IN_A_PLANE / float(sigmas_in_plan(miss.east, miss.north, covariance))
+        miss = miss._replace(linear_limit=max(miss.linear_limit, limits.horizontal, noise))
+    is_stated = {"closure_arcsec", "closure_constant_arcsec"} & limits.model_fields_set
+    if abs(miss.angle or 0.0) > miss.angle_limit and not is_stated:
+        # The last orientation, and three more pointings with a centring at each end.
+        pointing = (accuracy.angle_arcsec * ARCSECOND) ** 2 + 2 * (accuracy.centring_mm / 1000 / max(last_leg, 1)) ** 2
+        noise = SIGMAS_ON_A_LINE * math.sqrt(last.station.covariance[3, 3] + 3 * pointing)
+        miss = miss._replace(angle_limit=max(miss.angle_limit, noise))
+    if abs(miss.up or 0.0) > miss.up_limit:
+        miss = miss._replace(up_limit=max(miss.up_limit, SIGMAS_ON_A_LINE * math.sqrt(covariance[2, 2])))
+    return miss
 
 
 def _turn(legs: Array, clockwise: Array) -> Array:
@@ -136,16 +171,20 @@ def _turn(legs: Array, clockwise: Array) -> Array:
 
 def _angular_misclosure(
     survey: Survey, chain: list[Setup], names: list[str], marks: list[Position], reached: Position
-) -> tuple[float | None, str | None]:
-    """The azimuth carried through every angle to a second mark at the far end, less its known one; and that mark."""
+) -> tuple[float | None, int | None]:
+    """Give the azimuth carried to a second mark at the far end, less its known one; and the shot of that mark."""
     readings = survey.readings
-    references = set(survey.control.points) - survey.design | ({names[1]} if names[0] == names[-1] else set())
+
+    def is_reference(name: str) -> bool:
+        is_control = name in survey.control.points and name not in survey.design
+        return name != names[-2] and (is_control or (names[0] == names[-1] and name == names[1]))
+
     for setup in survey.setups:
         if setup.plan.station != names[-1] or setup.plan.first <= chain[-1].plan.first or not setup.station:
             continue
         sighted = sorted(setup.orienting_shots + (setup.checks.shots.tolist() if setup.checks else []))
         back = [shot for shot in sighted if readings.names[shot] == names[-2]]
-        fore = [shot for shot in sighted if readings.names[shot] in references - {names[-2]}]
+        fore = [shot for shot in sighted if is_reference(readings.names[shot])]
         reference = survey.known(readings.names[fore[0]], setup.plan) if fore else None
         if reference is None or not (back or setup.plan.backsights == (names[-2],)):
             continue
@@ -153,7 +192,7 @@ def _angular_misclosure(
         turned = circles[-1] - (circles[0] if back else setup.plan.backsight_reading or 0.0)
         carried = replace(setup.station, mark=reached).aim(marks[-1].lat, marks[-1].lon, marks[-1].height).azimuth
         known = setup.station.aim(reference.lat, reference.lon, reference.height).azimuth
-        return float(signed(carried + turned - known)), readings.names[fore[0]]
+        return float(signed(carried + turned - known)), fore[0]
     return None, None
 
 

@@ -10,11 +10,12 @@ import numpy as np
 
 from collector.geodesy.polar import local_to_polar, polar_to_local
 from collector.notation import listed
-from collector.survey.flags import INHERITED, Flag, flag_names
+from collector.survey.doubts import sighting_doubts
+from collector.survey.flags import INHERITED, NO_FLAGS, Flag, flag_names
 from collector.survey.plan import GridPoint, Plan
 from collector.survey.position import HeightKind, Position, is_same_mark
 from collector.survey.readings import Indices
-from collector.survey.reduction import Sightings, instrument_heights, meaned, other_faces, reading_doubts
+from collector.survey.reduction import Sightings, instrument_heights, meaned, other_faces
 from collector.survey.setup import Setup
 from collector.survey.survey import Survey
 from collector.survey.uncertainty import Errors
@@ -33,6 +34,7 @@ class Mark:
     level: Position | None = None  # gives its height
     is_station: bool = False
     sights: list["Sight"] = field(default_factory=list)  # onto it
+    inherited: Flag = NO_FLAGS  # from the setup that first placed it
 
     def give(self, place: Position) -> None:
         self.place, self.is_given = place, True
@@ -40,8 +42,10 @@ class Mark:
 
     @property
     def doubts(self) -> tuple[str, ...]:
-        """The flags of the sightings that place it."""
-        return () if self.is_given else flag_names(reduce(or_, (sight.doubts for sight in self.sights), 0))
+        """Name the flags that it was given with, or those of the sightings and the setup that place it."""
+        if self.is_given and self.place:
+            return flag_names(self.place.flags)
+        return flag_names(reduce(or_, (sight.doubts for sight in self.sights), int(self.inherited)))
 
     @property
     def is_tied(self) -> bool:
@@ -216,7 +220,7 @@ class _Gathering:
         sightings = meaned(readings, shots, plan, setup.span)
         columns, places = np.array(_onto_marks(sightings)).T.tolist(), _places(setup, sightings)
         others = other_faces(readings, shots, setup.span).tolist()
-        flags = reading_doubts(readings, shots, plan, setup.span, self._survey.settings.tolerances)
+        flags = sighting_doubts(self._survey, setup, shots)
         doubts = ((setup.flags_of(shots) | flags) & int(_DOUBTS)).tolist()
         for row, (shot, name) in enumerate(zip(shots.tolist(), names, strict=True)):
             hz, zenith, slope, target_height, instrument_height = columns[row]
@@ -236,6 +240,18 @@ class _Gathering:
             if setup.backsights[0].used and not (plan.source == "instrument" and name in names):
                 self._add(Sight(stand, self._named[name], (), plan.backsight_reading))
         stand.looks_back = any(sight.target in known for sight in stand.sights)
+        self._pass_on_doubts(stand, known)
+
+    def _pass_on_doubts(self, stand: Stand, known: set[Mark]) -> None:
+        """Doubt the marks that a setup is the first to place, if it rests on a doubted mark or sighting."""
+        setup = stand.setup
+        relied_on = {*(b.name for b in setup.backsights if b.used), setup.plan.benchmark}
+        sights = [sight for sight in stand.sights if sight.target.name in relied_on]
+        if not (stand.mark.doubts or any(sight.target.doubts or sight.doubts for sight in sights)):
+            return
+        placed = [sight.target for sight in stand.sights if sight.target not in known]
+        for mark in placed + [stand.mark] * (setup.method == "resection"):
+            mark.inherited = Flag.STATION_IN_DOUBT
 
     def _add(self, sight: Sight) -> None:
         sight.stand.sights.append(sight)
