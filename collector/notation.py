@@ -11,7 +11,9 @@ from drivers.parser import AngleUnit
 from drivers.units import METRES_PER_FOOT, RADIANS_PER, split_dms
 
 METRES_PER = {"metres": 1.0, "us-feet": METRES_PER_FOOT["us"], "feet": METRES_PER_FOOT["international"]}
+UNIT_NAMES = {"metres": "metres", "feet": "international feet", "us-feet": "US survey feet"}
 MAX_NAMES = 10_000
+TALLEST_POLE = 8.0  # metres; a taller pole or instrument is more often a slip of the finger
 
 _NUMBER = r"(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)"
 _PLAIN = re.compile(rf"[+-]?{_NUMBER}(?:[eE][+-]?[0-9]+)?")
@@ -31,6 +33,7 @@ _SPELLINGS = (
     (re.compile(r"(?<=[0-9])(?:\"|'')(?=[.,][0-9])"), ""),
     (re.compile(r"(?i)\(([NSEWLO])\)|(?=([A-Z]))(?:north|south|east|west|norte|sul|l?este|oeste)"), r"\1\2"),
 )
+_PACKED = re.compile(r"([+-]?[0-9]{1,3})[.,]([0-9]+)")
 _SIGN_OF = {"N": 1, "S": -1, "E": 1, "L": 1, "W": -1, "O": -1}  # L and O: leste and oeste
 _COUNTED = re.compile(r"(.*?)([0-9]{1,18})", re.DOTALL)
 
@@ -70,6 +73,27 @@ def _respelled(angle: str) -> str:
     for spelling, usual in _SPELLINGS:
         angle = spelling.sub(usual, angle)
     return angle
+
+
+def unpacked_dms(text: str) -> str | None:
+    """Spell a plain number as the angle that it would be in packed D.MMSS: 123.4530 gives 123-45-30.
+
+    None if it cannot be packed, or if it is whole degrees either way.
+    """
+    match = _PACKED.fullmatch(text.strip().translate(_LOOK_ALIKE))
+    if not match or not match[2].strip("0"):
+        return None
+    digits = match[2].ljust(4, "0")
+    minutes, seconds, decimals = digits[:2], digits[2:4], digits[4:].rstrip("0")
+    if int(minutes) >= 60 or int(seconds) >= 60:
+        return None
+    return f"{match[1]}-{minutes}-{seconds}" + (f".{decimals}" if decimals else "")
+
+
+def unit_name(metres_per_unit: float) -> str:
+    """Name a unit of length in words, such as `US survey feet`."""
+    known = (UNIT_NAMES[unit] for unit, metres in METRES_PER.items() if abs(metres - metres_per_unit) < 1e-10)
+    return next(known, f"units of {metres_per_unit:.7g} m")
 
 
 def format_dms(degrees: float, decimals: int = 0) -> str:

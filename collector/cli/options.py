@@ -1,9 +1,17 @@
 """Options that several field commands share. Values go to the API as typed, so one place reads them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import click
+
+from collector.cli.inputs import warn
+from collector.notation import TALLEST_POLE, format_dms, parse_degrees, parse_number, printable, unpacked_dms
+
+# The options that hold an angle, each with the hemisphere letters that it may have.
+ANGLES = dict.fromkeys(("hz", "zenith", "backsight_reading", "azimuth", "grid_azimuth"), "")
+ANGLES |= {"lat": "NS", "lon": "EWLO"}
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -21,6 +29,37 @@ def values(**options: Any) -> dict[str, Any]:
     """The options that were used. The word `none` clears a value, except a name."""
     used = {key: value for key, value in options.items() if value is not None and value != ()}
     return {key: None if value == "none" and key not in ("name", "station") else value for key, value in used.items()}
+
+
+def echo_angles(options: Mapping[str, Any]) -> None:
+    """Show how each typed angle was read, and warn if it may have been meant as packed D.MMSS.
+
+    Other field software reads 123.4530 as 123°45'30". This writes to standard error, and leaves a value that is
+    no angle for the API to refuse.
+    """
+    typed = {key: options[key].strip() for key in ANGLES if isinstance(options.get(key), str)}
+    # A latitude and its longitude are written alike, so if one cannot be packed then neither is.
+    is_decimal = {"lat", "lon"} if any(not unpacked_dms(typed[key]) for key in typed.keys() & {"lat", "lon"}) else ()
+    for key, text in typed.items():
+        with suppress(ValueError, OverflowError):
+            option, decimals = f"--{key.replace('_', '-')}", 5 if ANGLES[key] else 1
+            read = format_dms(parse_degrees(text, ANGLES[key]), decimals)
+            if (packed := unpacked_dms(text)) and key not in is_decimal:
+                meant = format_dms(parse_degrees(packed), decimals)
+                warn(f"{option} {text} is read as decimal degrees: {read}. For {meant}, write {option} {packed}.")
+            else:
+                click.echo(printable(f"{option} {text} is {read}."), err=True)
+
+
+def warn_of_heights(options: Mapping[str, Any]) -> None:
+    """Warn of a typed pole or instrument height that is too great to be likely, such as 152 for 1.52."""
+    for key in ("instrument_height", "target_height"):
+        with suppress(ValueError):
+            if isinstance(options.get(key), str) and abs(height := parse_number(options[key])) > TALLEST_POLE:
+                warn(
+                    f"--{key.replace('_', '-')} is read as {height:.3f} m, which is over {TALLEST_POLE:g} m. "
+                    "If that is a slip, correct it: heights are typed in metres."
+                )
 
 
 reason_option = click.option("--reason", help="Kept with the entry in the journal.")

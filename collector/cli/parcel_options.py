@@ -7,7 +7,7 @@ import click
 
 from collector.cli.inputs import config_option
 from collector.cli.lists import Answers, asking, list_options, opened
-from collector.cli.options import together
+from collector.cli.options import echo_angles, together
 from collector.cli.wording import Units
 from collector.errors import UserError
 from collector.notation import parse_number
@@ -77,6 +77,7 @@ def division_spec(names: list[str], options: dict[str, Any]) -> "DivisionSpec":
         raise click.UsageError("give one of --area, --shares and --parts")
     if sum(key in values for key in ("parallel_to", "azimuth", "through")) != 1:
         raise click.UsageError("give one of --parallel-to, --azimuth and --through")
+    echo_angles(values)
     if "areas" not in values:
         values["shares"] = values["shares"].split(":") if "shares" in values else [1] * values.pop("parts")
     try:

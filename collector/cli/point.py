@@ -5,7 +5,8 @@ from typing import Any
 import click
 
 from collector.cli.client import Client, with_client
-from collector.cli.options import point_options, reason_option, values
+from collector.cli.inputs import warn
+from collector.cli.options import echo_angles, point_options, reason_option, values
 from collector.cli.tables import POSITION_COLUMNS, TextTable
 from collector.cli.wording import effect_text
 
@@ -36,7 +37,14 @@ def command(
     elif along or right:
         raise click.UsageError("--along and --right go with --corner.")
     effect = client.call("POST", "points", body, update=update, reason=reason)["effect"]
-    if any(effect.get(f"shots_{change}") for change in ("moved", "placed", "unplaced")):
+    if any(effect.get(key) for key in ("shots_moved", "shots_placed", "shots_unplaced", "points_moved")):
         click.echo(effect_text(effect))
     found = client.get("points", search=body["name"].strip())
     TextTable(POSITION_COLUMNS).print([row for row in found if row["name"] == body["name"].strip()])
+    echo_angles(options)
+    if client.get("status")["units"]["length"] != "metres":
+        grid = "east and north are in the unit of the job's crs, and other lengths"
+        lengths = grid if client.get("settings").get("crs") else "all lengths are"
+        warn(f"The job shows feet, but as typed and listed here {lengths} in metres.")
+    for warning in effect.get("warnings", ()):
+        warn(warning)

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from collector.cli.client import Client, with_client
-from collector.cli.options import reason_option, setup_options, values
+from collector.cli.options import echo_angles, reason_option, setup_options, values, warn_of_heights
 from collector.cli.wording import Units, effect_text, setup_lines
 from collector.errors import NeedsForce, UserError
 
@@ -28,3 +28,5 @@ def command(client: Client, force: bool, **options: Any) -> None:
     click.echo("\n".join(setup_lines(setup, Units.of(client.get("status")))))
     if options["first_shot"]:
         click.echo(effect_text(setup["effect"]))
+    echo_angles(options)
+    warn_of_heights(options)

@@ -8,6 +8,7 @@ import numpy as np
 
 from collector.engine.corrections import Json, load_job_file, put_points
 from collector.engine.engine import Engine
+from collector.engine.strays import stray_warnings
 from collector.errors import Conflict
 from collector.exchange.reading import PointList, Reading, Site, batches
 from collector.exchange.reading.settle import locate
@@ -72,7 +73,9 @@ def add_points(engine: Engine, points: Sequence[PointSpec], *, update: bool = Fa
     new = [point for point in points if point.name not in state.points]
     if not update and (clashes := _beyond_tolerance(state, _against_measured(state.survey, new))):
         raise Conflict(f"the job has other points of these names: {listed(clashes)}. Rename, or ask to update.")
-    return put_points(engine, points, update=update, reason=reason)
+    effect = put_points(engine, points, update=update, reason=reason)
+    warnings = stray_warnings(engine.state, [point.name for point in points if not point.constructed])
+    return effect | ({"warnings": [*effect.get("warnings", ()), *warnings]} if warnings else {})
 
 
 def _beyond_tolerance(state: JobState, measured: Moves) -> list[str]:

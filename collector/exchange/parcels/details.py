@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from collector.exchange.job_file import read_yaml
 from collector.fields import Many, Names, Spec, Text
 from collector.notation import expand_names
 from collector.survey.parcels.vertex import Particulars, Vertex
+
+# What describes one neighbour, or one kind of boundary, is not handed on to another.
+_DESCRIBED_BY = {"neighbour": ("registration", "cns"), "boundary": ("inaccessible",)}
 
 
 class VertexDetails(Particulars):
@@ -33,7 +37,9 @@ def read_details(path: Path, rings: Sequence[Sequence[Vertex]]) -> tuple[Details
     """And the rings with what the file says of their vertices. A later entry overrules an earlier one."""
     details, source = read_yaml(path, Details)
     said = {vertex.name: vertex.particulars for ring in rings for vertex in ring}
+    default_title: set[str] = set()  # the vertices whose `registration` comes from an entry for every vertex
     for number, entry in enumerate(details.vertices):
+        changes = entry.model_dump(exclude_unset=True, exclude={"names"})
         try:
             names = [name for text in entry.names for name in expand_names(text, said)] or list(said)
         except ValueError as error:
@@ -41,5 +47,16 @@ def read_details(path: Path, rings: Sequence[Sequence[Vertex]]) -> tuple[Details
         for name in names:
             if name not in said:
                 raise source.error(("vertices", number), f"{name} is not a vertex of the parcel: correct `names`")
-            said[name] = said[name].model_copy(update=entry.model_dump(exclude_unset=True, exclude={"names"}))
+            if name in default_title and entry.neighbour and not said[name].neighbour:
+                said[name] = said[name].model_copy(update={"registration": ""})
+            said[name] = _overruled(said[name], changes)
+        if "registration" in changes:
+            default_title = default_title - set(names) if entry.names else set(names)
     return details, [[replace(vertex, particulars=said[vertex.name]) for vertex in ring] for ring in rings]
+
+
+def _overruled(old: Particulars, changes: dict[str, Any]) -> Particulars:
+    """Apply an entry to a vertex. A new neighbour or boundary starts with nothing of the one that it replaces."""
+    replaced = (key for key in _DESCRIBED_BY if key in changes and getattr(old, key) not in ("", changes[key]))
+    cleared = {part: getattr(Particulars(), part) for key in replaced for part in _DESCRIBED_BY[key]}
+    return old.model_copy(update=cleared | changes)
