@@ -18,6 +18,11 @@ import click
     help="The Z of a drawing or a list. Default: the one that more points have.",
 )
 @click.option(
+    "--unit",
+    type=click.Choice(["m", "ft", "us-ft"], case_sensitive=False),
+    help="Of every length in CSV, DXF, LandXML or the field book. Default: the grid's, and metres in a site job.",
+)
+@click.option(
     "--rows",
     type=click.Choice(["all", "points", "shots"]),
     help="For CSV. points: one row a name. shots: one a reading, as replay gives. all: the points, and every other "
@@ -34,7 +39,7 @@ def command(job: Path, to: Path | None, **given: Any) -> None:
     .dxf              3D; --format dxf-flat for a flat drawing
     .xml  .gpkg       LandXML; GeoPackage
     .gsi  .m5         coordinates to load into an instrument
-    .raw              the bytes as they were captured
+    .raw              the bytes as they were captured, without setups or corrections
     .html             the field book, to print
     """
     from pydantic import ValidationError

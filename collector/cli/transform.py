@@ -6,9 +6,10 @@ from pathlib import Path
 
 import click
 
-from collector.cli.inputs import config_option
+from collector.cli.inputs import config_option, warn
 from collector.cli.lists import Answers, asking, list_options, opened, tell_notes
 from collector.cli.tables import POSITION_COLUMNS, SPARE, TextTable, format_option, number, print_positions
+from collector.notation import unit_name
 from collector.text_files import file_errors
 
 LOCAL_COLUMNS = [(f">Local {axis}", number(f"local_{axis}")) for axis in "xyz"]
@@ -55,3 +56,8 @@ def command(file: Path, config: Path | None, output: str, answers: Answers) -> N
         else:
             print_positions(tables, output, table_rows)
     tell_notes(notes)
+    grid_unit = survey.control.grid.metres_per_unit
+    if grid_unit != 1:
+        warn(f"East and north are written in {unit_name(grid_unit)}, and other lengths in metres.")
+    elif survey.settings.units.length not in (None, "metres"):
+        warn("Lengths are written in metres, though the job shows feet.")

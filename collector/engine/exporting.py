@@ -68,25 +68,34 @@ def _raw_bytes(delivery: Delivery, engine: Engine) -> Iterator[bytes]:
     assert engine.journal
     if not any(engine.journal.received()):
         delivery.tell("The file is empty: nothing has come from an instrument.")
+    else:
+        delivery.tell(
+            "These are only the instrument's bytes. The job's control, typed setups, corrections and flags stay "
+            "behind, so a replay may give other positions. To hand on the whole job use `collector backup`, and for "
+            "its points export CSV."
+        )
+        points = delivery.points.table
+        delivery.tell_flags(points.name, points.flags.tolist(), "which this format cannot hold")
     return engine.journal.received()
 
 
-_CSV, _DRAWING = ("points", "rows", "columns", "header"), ("points", "height")
+_CSV, _DRAWING = ("points", "rows", "columns", "header", "height", "unit"), ("points", "height")
+_IN_ANY_UNIT = (*_DRAWING, "unit")
 FORMATS = {
     "csv": Format("CSV", (".csv", ".txt"), _of_rows(plain_csv), _CSV, "text/csv"),
     "csv-br": Format("CSV for a Brazilian Excel", (), _of_rows(brazilian_csv), _CSV, "text/csv"),
     "geojson": Format("GeoJSON", (".geojson", ".json"), _of_points(geojson), ("points",), "application/geo+json"),
     "kml": Format("KML", (".kml",), _of_points(kml), ("points",), "application/vnd.google-earth.kml+xml"),
-    "dxf": Format("DXF", (".dxf",), _of_points(dxf), _DRAWING),
-    "dxf-flat": Format("flat DXF", (), _of_points(partial(dxf, flat=True)), _DRAWING),
-    "landxml": Format("LandXML", (".xml", ".landxml"), _of_points(landxml), _DRAWING, "application/xml"),
+    "dxf": Format("DXF", (".dxf",), _of_points(dxf), _IN_ANY_UNIT),
+    "dxf-flat": Format("flat DXF", (), _of_points(partial(dxf, flat=True)), _IN_ANY_UNIT),
+    "landxml": Format("LandXML", (".xml", ".landxml"), _of_points(landxml), _IN_ANY_UNIT, "application/xml"),
     "gpkg": Format("GeoPackage", (".gpkg",), _of_points(geopackage), _DRAWING),
     **{
         name: Format(kind.title, kind.endings, _of_points(partial(instrument_list, kind)), _DRAWING)
         for name, kind in POINT_LISTS.items()
     },
     "raw": Format("the raw bytes", (".raw", ".bin"), _raw_bytes),
-    "html": Format("the field book", (".html", ".htm"), _field_book, (), "text/html"),
+    "html": Format("the field book", (".html", ".htm"), _field_book, ("unit",), "text/html"),
 }
 
 
@@ -111,7 +120,7 @@ def export_to_stream(job: Path, stream: BinaryIO, options: ExportOptions, name: 
     chosen = choose_format(name, options)
     with closing(Journal(job)) as journal:
         engine = Engine(journal)
-        delivery = Delivery(job.stem, engine.state, options)
+        delivery = Delivery(job.stem, engine.state, options, reports.units(engine)["length"])
         try:
             for piece in chosen.write(delivery, engine):
                 stream.write(piece.encode(errors="backslashreplace") if isinstance(piece, str) else piece)

@@ -15,7 +15,7 @@ from collector.exchange.reading.settle import locate
 from collector.job.schema import JobFile
 from collector.job.state import JobState
 from collector.notation import listed
-from collector.survey.flags import Flag
+from collector.survey.flags import Flag, flag_names, named_flags
 from collector.survey.placing import place
 from collector.survey.points import find_point, shot_points
 from collector.survey.position import height_difference, horizontal_miss
@@ -25,10 +25,15 @@ from collector.survey.table import COORDINATES, SIGMAS, Fixes, Table, position_f
 
 SAME_PLACE = 0.00015  # what the rounding in collector's own CSV explains
 MAX_MOVES = 20  # that are listed
+_FIXED = (
+    "points that were measured in another job, checks and backsights too if it lists them, become fixed given "
+    "points here. Better control will not move them as it moves this job's own shots: correct their own job, "
+    "export it again, and import that with `update`"
+)
 
 
 def site_of(survey: Survey) -> Site:
-    return Site(survey.control, partial(find_point, survey))
+    return Site(survey.control, partial(find_point, survey), survey.settings.units.length or "metres")
 
 
 def import_points(engine: Engine, found: PointList, *, update: bool = False, reason: str = "") -> Json:
@@ -36,6 +41,7 @@ def import_points(engine: Engine, found: PointList, *, update: bool = False, rea
     engine.store()
     state = engine.state
     points = {point.name: point for point in found.points}
+    _settle_doubts(state, found.reading, points, update=update)
     moves, unchanged = _against_given(state, points)
     clashes = [f"{name} ({_apart(*move)})" for name, move in moves.items()]
     measured = _against_measured(state.survey, [point for name, point in points.items() if name not in state.points])
@@ -47,7 +53,10 @@ def import_points(engine: Engine, found: PointList, *, update: bool = False, rea
         )
     if measured:
         found.reading.note(f"its coordinates take the place of the measured ones of {listed(list(measured))}")
-    effect = put_points(engine, list(points.values()), update=update, reason=reason)
+    if found.reading.holds_measured and any(point.role != "design" for point in points.values()):
+        found.reading.note(_FIXED, always=True)
+    # What needs `update` has been refused above. A new doubt about a point that stays in its place needs none.
+    effect = put_points(engine, list(points.values()), update=True, reason=reason)
     largest = sorted((moves | measured).items(), key=lambda item: -math.hypot(*np.nan_to_num(item[1])))[:MAX_MOVES]
     return {
         "effect": effect | {"unchanged": effect["unchanged"] + unchanged},
@@ -103,6 +112,27 @@ def _moves(survey: Survey, old: Fixes, new: Fixes) -> list[tuple[float, float]]:
     return list(zip(level.tolist(), up.tolist(), strict=True))
 
 
+def _settle_doubts(state: JobState, reading: Reading, points: dict[str, PointSpec], *, update: bool) -> None:
+    """Give each listed point that the job has already the flags that it is to keep. Only `update` clears any."""
+    olds = {name: state.points[name] for name in points if name in state.points}
+    names = {name for name, old in olds.items() if old.flags or points[name].flags}
+    if not names:
+        return
+    table, cleared, kept = state.all_points(names).table, [], []
+    for name, shown in zip(table.name, table.flags.tolist(), strict=True):
+        stored, given = (int(named_flags(point.flags or ())) for point in (olds[name], points[name]))
+        # A flag that the job works out for itself, read back from its own export, would outlast its cause if stored.
+        flags = given & (stored | ~shown) | (0 if update else stored)
+        if stored & ~given:
+            (cleared if update else kept).append(name)
+        values = {key: value for key, value in points[name].given().items() if key != "flags"}
+        points[name] = PointSpec.model_validate(values | ({"flags": flag_names(flags)} if flags else {}))
+    if cleared:
+        reading.note(f"flags that it does not have are cleared from {listed(cleared)}", always=True)
+    if kept:
+        reading.note(f"flags that it does not have stay on {listed(kept)}: `update` clears them", always=True)
+
+
 def _against_given(state: JobState, points: dict[str, PointSpec]) -> tuple[Moves, int]:
     """Takes those that change nothing out of `points`, and counts them. A list that says no code or role keeps them."""
     names = [name for name in points if name in state.points]
@@ -110,7 +140,7 @@ def _against_given(state: JobState, points: dict[str, PointSpec]) -> tuple[Moves
     before, after = _fixes(state.survey, olds), _fixes(state.survey, [points[name] for name in names])
     sigmas = [np.nan_to_num(np.sqrt(np.diagonal(f.covariance, axis1=1, axis2=2))) for f in (before, after)]
     alike = (before.kind == after.kind) & (np.abs(sigmas[0] - sigmas[1]) < SAME_PLACE).all(axis=1)
-    moves = {}
+    moves, unchanged = {}, 0
     for old, move, is_alike in zip(olds, _moves(state.survey, before, after), alike.tolist(), strict=True):
         new = points.pop(old.name)
         if kept := {key: getattr(old, key) for key in ("code", "role") if getattr(old, key) and not getattr(new, key)}:
@@ -118,7 +148,11 @@ def _against_given(state: JobState, points: dict[str, PointSpec]) -> tuple[Moves
         in_place = is_alike and move[0] < SAME_PLACE and not abs(move[1]) > SAME_PLACE
         if new != old and not (in_place and _says_the_same(old, new)):
             points[old.name], moves[old.name] = new, move
-    return moves, len(names) - len(moves)
+        elif set(new.flags or ()) != set(old.flags or ()):
+            points[old.name] = new
+        else:
+            unchanged += 1
+    return moves, unchanged
 
 
 def _says_the_same(old: PointSpec, new: PointSpec) -> bool:
@@ -163,4 +197,5 @@ def transformed(survey: Survey, reading: Reading) -> Iterator[Table]:
             numbers["elevation"] = np.where(np.isfinite(given), given, numbers["elevation"])
         numbers["covariance_east_north"] = np.full(len(batch), np.nan)
         none = np.zeros(len(batch), np.int64)
-        yield Table(none, batch.names, batch.codes, [""] * len(batch), numbers, position_flags(survey, numbers))
+        flags = position_flags(survey, numbers) | batch.flags
+        yield Table(none, batch.names, batch.codes, [""] * len(batch), numbers, flags)

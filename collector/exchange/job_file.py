@@ -75,13 +75,21 @@ def _read_points(source: YamlFile, file: JobFile, entries: Any, notes: list[str]
         place: Place = ("points", number) if isinstance(entries, list) else ("points",)
         if isinstance(entry, str) or (isinstance(entry, dict) and ("file" in entry or len(place) == 1)):
             named = _validated(source, place, ListEntry, {"file": entry} if isinstance(entry, str) else entry)
-            given += _read_list(source, place, named, _control(source, file, given), notes)
+            given += _read_list(source, place, named, _control(source, file, given), shown_unit(file), notes)
         else:
             given.append((_validated(source, place, PointSpec, entry), partial(source.error, place)))
     return given
 
 
-def _read_list(source: YamlFile, place: Place, entry: ListEntry, control: Control, notes: list[str]) -> list[Given]:
+def shown_unit(file: JobFile) -> str:
+    """Give the unit of length that the job's screens will show, as far as its file tells."""
+    foot = "us-feet" if file.instrument.foot == "us" else "feet"
+    return file.units.length or (foot if file.instrument.length_unit == "feet" else "metres")
+
+
+def _read_list(
+    source: YamlFile, place: Place, entry: ListEntry, control: Control, unit: str, notes: list[str]
+) -> list[Given]:
     def find(name: str) -> Position:
         if position := control.position(name):
             return position
@@ -90,7 +98,7 @@ def _read_list(source: YamlFile, place: Place, entry: ListEntry, control: Contro
     path = typed_path(source.path.parent, entry.file.replace("\\", "/"))
     if not is_file(path):
         raise source.error(place, f"there is no point list {path}: check its name, which is relative to the job file")
-    reading = Reading(Source(str(path), path), entry, Site(control, find))
+    reading = Reading(Source(str(path), path), entry, Site(control, find, unit))
     try:
         found = read_list(reading)
     except Question as question:

@@ -11,6 +11,7 @@ from collector.daemon.api.access import Job, as_json
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine
 from collector.engine.importing import import_points
+from collector.engine.reports import units
 from collector.errors import Conflict, Question
 from collector.exchange.reading import ListOptions, PointList, Reading, Site, Source, read_list
 from collector.fields import Name, Text
@@ -34,14 +35,16 @@ class ImportQuery(ListOptions):
 async def import_list(job: Job, request: Request, query: Annotated[ImportQuery, Query()]) -> Response:
     """The body is the file. An ambiguous one gets a 422 with `question`, the parameter to add, and its `choices`."""
     source, service = Source(query.name, await request.body()), job.service
-    control, settings = await job.run(lambda engine: (engine.state.survey.control, engine.state.settings))
+    control, settings, unit = await job.run(
+        lambda engine: (engine.state.survey.control, engine.state.settings, units(engine)["length"])
+    )
 
     def find(name: str) -> Position:
         return service.post(lambda: find_point(service.engine.state.survey, name)).result()
 
     def read() -> PointList:
         with _one_at_a_time:
-            found = read_list(Reading(source, query, Site(control, find)))
+            found = read_list(Reading(source, query, Site(control, find, unit)))
             found.check_names()
             return found
 

@@ -13,9 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from collector.exchange.reading.batch import BATCH_ROWS, MAX_POINTS, Batch, Figure, Reading, Site
+from collector.exchange.reading.doubts import keep_points, tell_doubts
 from collector.exchange.reading.options import NO_ANSWERS, ListOptions
 from collector.exchange.reading.settle import locate, settle
 from collector.exchange.reading.source import Source
+from collector.survey.flags import Flag, flag_names, named_flags
 from collector.survey.spec import PointSpec
 
 __all__ = ["Figure", "ListOptions", "PointList", "Reading", "Site", "Source", "batches", "read_list", "read_points"]
@@ -56,7 +58,8 @@ def read_points(path: Path, options: ListOptions = NO_ANSWERS, site: Site | None
 def read_list(reading: Reading) -> PointList:
     points: list[PointSpec] = []
     places: list[int] = []
-    names: set[str] = set()
+    firsts: dict[str, int] = {}
+    shot_names: set[str] = set()  # those whose first row is a shot
     for batch in batches(reading):
         if len(points) + len(batch) > MAX_POINTS:
             raise reading.too_many()
@@ -64,19 +67,29 @@ def read_list(reading: Reading) -> PointList:
             # Local coordinates wait for the whole job, since their origin may be in this very list.
             locate(reading, reading.site.control, batch.take(np.isnan(batch.column("local_x"))))
         for point, place in zip(reading.points(batch), batch.places, strict=True):
-            if place in batch.sightings and point.name in names:
+            if place in batch.sightings and point.name in firsts:
                 reading.note("later sightings of a name are passed over")
-            else:
-                names.add(point.name)
-                points.append(point)
-                places.append(place)
+                if point.name in shot_names and "repeat_differs" in (point.flags or ()):
+                    points[firsts[point.name]] = _contested(points[firsts[point.name]])
+                continue
+            if place in batch.sightings:
+                shot_names.add(point.name)
+            firsts.setdefault(point.name, len(points))
+            points.append(point)
+            places.append(place)
+    tell_doubts(reading, {point.name: named_flags(point.flags) for point in points if point.flags})
     return PointList(points, places, reading)
+
+
+def _contested(point: PointSpec) -> PointSpec:
+    """Flag a point whose name was shot again elsewhere, as its own job does: either shot may be the wrong one."""
+    return point.model_copy(update={"flags": flag_names(named_flags(point.flags or ()) | Flag.REPEAT_DIFFERS)})
 
 
 def batches(reading: Reading) -> Iterator[Batch]:
     """A text file is never held whole."""
     is_flat = None
-    for batch in filter(len, _unsettled(reading)):
+    for batch in filter(len, (keep_points(reading, batch) for batch in _unsettled(reading))):
         if is_flat is None:
             is_flat = "z" in batch.numbers and _is_flat(batch)
             if is_flat and len(batch) == BATCH_ROWS:

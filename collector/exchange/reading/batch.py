@@ -13,7 +13,9 @@ from collector.exchange.reading.options import ListOptions
 from collector.exchange.reading.source import Source
 from collector.fields import explain
 from collector.geodesy.ellipsoid import Array
+from collector.notation import METRES_PER, UNIT_NAMES, unit_name
 from collector.survey.control import Control
+from collector.survey.flags import flag_names
 from collector.survey.position import Position
 from collector.survey.spec import PointSpec
 
@@ -27,6 +29,7 @@ class Site(NamedTuple):
 
     control: Control
     find: Callable[[str], Position]  # one of its points, for fitting a drawing
+    shown_unit: str = "metres"  # of lengths on its screens, as a key of METRES_PER
 
 
 class Figure(NamedTuple):
@@ -45,6 +48,11 @@ class Batch:
     numbers: dict[str, Array]  # by PointSpec's keys, and `z`; NaN where a row has none
     in_metres: bool = False  # east and north, which otherwise have the unit of the job's crs
     sightings: frozenset[int] = frozenset()  # the places of the rows that are shots in collector's own table
+    flags: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))  # each row's; none if left out
+
+    def __post_init__(self) -> None:
+        if not len(self.flags):
+            self.flags = np.zeros(len(self), np.int64)
 
     def __len__(self) -> int:
         return len(self.places)
@@ -55,7 +63,8 @@ class Batch:
     def take(self, wanted: NDArray[np.bool_]) -> Self:
         rows = np.flatnonzero(wanted).tolist()
         texts: dict[str, Any] = {k: [getattr(self, k)[r] for r in rows] for k in ("places", "names", "codes", "roles")}
-        return replace(self, **texts, numbers={key: column[wanted] for key, column in self.numbers.items()})
+        numbers = {key: column[wanted] for key, column in self.numbers.items()}
+        return replace(self, **texts, numbers=numbers, flags=self.flags[wanted])
 
 
 @dataclass
@@ -65,6 +74,7 @@ class Reading:
     site: Site | None = None
     counts_in: str = "line"
     holds_shots: bool = False  # collector's own table, in which a row may lack a name or a position
+    holds_measured: bool = False  # points that another job measured, and that would follow its control there
     notes: list[str] = field(default_factory=list)  # what the user should know of how it was read
     figures: list[Figure] = field(default_factory=list)
 
@@ -85,10 +95,18 @@ class Reading:
     def question(self, place: int | None, message: str, option: str, choices: Iterable[str]) -> Question:
         return Question(f"{self.at(place)}: {message}", option, list(choices))
 
-    def note(self, message: str, place: int | None = None) -> None:
+    def note(self, message: str, place: int | None = None, *, always: bool = False) -> None:
+        """Keep a note for the user. Past MAX_NOTES only those marked `always` are kept."""
         note = f"{self.at(place)}: {message}"
-        if len(self.notes) < MAX_NOTES and note not in self.notes:
+        if (always or len(self.notes) < MAX_NOTES) and note not in self.notes:
             self.notes.append(note)
+
+    def note_unit(self, what: str, metres_per_unit: float, *, can_be_set: bool = True) -> None:
+        """Say in what unit some lengths are read, where the job's screens would make the user expect another."""
+        shown = self.site.shown_unit if self.site else "metres"
+        if abs(metres_per_unit - METRES_PER[shown]) > 1e-10:
+            message = f"{what} read in {unit_name(metres_per_unit)}, though the job shows {UNIT_NAMES[shown]}"
+            self.note(message + "; if that is wrong, read it again with `units`" * can_be_set, always=True)
 
     def too_many(self) -> UserError:
         return self.error(None, f"it has more than {MAX_POINTS:,} points, the limit: keep only those that you need")
@@ -100,7 +118,9 @@ class Reading:
         points = []
         for number, row in enumerate(chosen.tolist()):
             texts = {"name": batch.names[row], "code": batch.codes[row], "role": batch.roles[row]}
-            values = {key: text for key, text in texts.items() if text}
+            values: dict[str, object] = {key: text for key, text in texts.items() if text}
+            if batch.flags[row]:
+                values["flags"] = flag_names(int(batch.flags[row]))
             values.update((key, column[number]) for key, column in columns if column[number] == column[number])
             try:
                 points.append(PointSpec.model_validate(values))

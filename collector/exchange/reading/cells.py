@@ -22,6 +22,7 @@ _EITHER_WAY = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1.234 and
 # Cells, one to a line, in which the mark can only be a decimal one, and those in which it can only part thousands.
 _DECIMAL = {m: re.compile(rf"(?m)^(?![+\-−]?[1-9]\d{{0,2}}[{m}]\d{{3}}$)[^{m}\n]*[{m}]\d+$") for m in ".,"}
 _THOUSANDS = {m: re.compile(rf"[{m}]\d{{3}}[.,]\d") for m in ".,"}
+_NO_HEIGHT_IN_THOUSANDS = re.compile(r"(?m)^-?[1-9]\d\d?\.\d{3}$")  # 10.000 m or more is above any ground
 _IN_METRES = re.compile(r"-?[0-9][0-9.,]* ?m")
 _TEXT_FORMULA = re.compile(r'="(.*)"')
 
@@ -57,8 +58,8 @@ def _unguarded(cell: str) -> str:
 class Numbers:
     """Reads a list's columns, and learns from them which mark is the decimal one."""
 
-    def __init__(self, reading: Reading, comma_is_decimal: bool, metres_per: Mapping[str, float]) -> None:
-        self._reading, self._comma_is_decimal = reading, comma_is_decimal
+    def __init__(self, reading: Reading, decimal_mark: str, metres_per: Mapping[str, float]) -> None:
+        self._reading, self._implied = reading, {decimal_mark}  # the decimal marks where no cell proves one
         self._metres_per = {"east": reading.grid_unit, "north": reading.grid_unit, **metres_per}
         self._decimal_in: dict[str, set[str]] = {".": set(), ",": set()}  # the keys of the columns that prove it
         self._thousands: set[str] = set()
@@ -71,6 +72,9 @@ class Numbers:
                     self._decimal_in[mark].add(key)
                 if _THOUSANDS[mark].search(text):
                     self._thousands.add(mark)
+            is_height = key in ("z", "h", "elevation") and self._metres_per.get(key, 1) == 1
+            if is_height and _NO_HEIGHT_IN_THOUSANDS.search(text):
+                self._implied.add(".")
         numbers = {key: self._column(key, cells, joined[key], places) for key, cells in columns.items()}
         for key, column in numbers.items():
             if (huge := np.abs(column) > 1e15).any():
@@ -123,4 +127,4 @@ class Numbers:
             return None if own else False
         if other:
             return True if key in own - other else None
-        return True if own or mark == "." or self._comma_is_decimal else None
+        return True if own or mark in self._implied else None

@@ -129,4 +129,14 @@ def metres_per(reading: Reading, units: dict[str, str | None]) -> dict[str, floa
     elif "east" in units and heights == ["z"] and reading.grid_unit != 1 and reading.options.height != "none":
         message = "the job's grid is not in metres. In what unit are this list's coordinates and heights?"
         raise reading.question(None, message, "units", ("us-ft", "ft", "m"))
+    _tell_assumed(reading, [key for key in units if key not in (*scales, "lat", "lon")])
     return scales
+
+
+def _tell_assumed(reading: Reading, keys: list[str]) -> None:
+    """Tell the unit that is taken for the lengths whose unit the list does not state."""
+    on_grid = [key for key in keys if key in ("east", "north") and reading.grid_unit != 1]
+    if on_grid:
+        reading.note_unit("east and north are", reading.grid_unit)
+    if others := [key for key in keys if key not in on_grid]:
+        reading.note_unit(f"{', '.join(others)} {'is' if len(others) == 1 else 'are'}", 1.0)

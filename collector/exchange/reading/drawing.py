@@ -11,7 +11,7 @@ from collector.exchange.reading.dxf import Contents, read_contents
 from collector.exchange.reading.figures import Shape, note_passed_over, number_shapes
 from collector.exchange.reading.fit import PAIR_EXAMPLE, fit_to_site
 from collector.exchange.reading.options import AXES, UNITS
-from collector.notation import listed
+from collector.notation import METRES_PER, listed
 
 SAME_VERTEX = 0.0005
 FAR_FROM_ORIGIN = 50_000.0  # no building is drawn so far out, unless it is on a map grid
@@ -23,13 +23,22 @@ def read_drawing(reading: Reading) -> Iterator[Batch]:
     shapes = _on_chosen_layers(reading, contents)
     plan = np.array([vertex[:2] for shape in shapes for vertex in shape.vertices])
     # Nothing but points, in the job's own unit, is a survey's drawing rather than an architect's.
-    is_survey = all(len(shape.vertices) == 1 for shape in shapes) and math.isclose(
-        UNITS.get(contents.unit or "", 0), reading.grid_unit
+    own_units = [reading.grid_unit]
+    if contents.is_export and reading.site and reading.is_site_job:
+        own_units.append(METRES_PER[reading.site.shown_unit])
+    is_survey = all(len(shape.vertices) == 1 for shape in shapes) and any(
+        math.isclose(UNITS.get(contents.unit or "", 0), own) for own in own_units
     )
     unit = options.units or contents.unit
     is_placed = is_survey or (unit is not None and _lies_on_grid(reading, plan * UNITS[unit]))
     if unit is None or not (options.units or is_placed):
         raise reading.question(None, _ask_units(np.ptp(plan, axis=0), contents.unit), "units", UNITS)
+    if not options.units:
+        reading.note_unit("as its header says, it is", UNITS[unit])
+    if contents.is_export:
+        # The layer is all that such a drawing keeps of a point's role.
+        shapes = [s._replace(role="design") if s.code.partition("-")[0] == "DESIGN" else s for s in shapes]
+        reading.holds_measured = any(s.code.partition("-")[0] not in ("CONTROL", "DESIGN") for s in shapes)
     shapes = [_in_metres(shape, UNITS[unit], flat=options.height == "none") for shape in shapes]
     batch = number_shapes(reading, shapes, AXES["east-north"], SAME_VERTEX)
     batch.in_metres = True

@@ -16,9 +16,10 @@ from ezdxf.math import OCS, Matrix44, Vec3
 
 from collector.errors import UserError
 from collector.exchange.reading.batch import Reading
+from collector.exchange.reading.doubts import read_flags
 from collector.exchange.reading.figures import Shape
 from collector.exchange.reading.headings import read_heading
-from collector.exchange.reading.labels import Label, name_points
+from collector.exchange.reading.labels import Label, flag_labels, name_points
 from collector.text_files import decode_text, utf16_encoding
 
 MAX_DEPTH = 20  # of blocks in blocks
@@ -32,6 +33,7 @@ class Contents(NamedTuple):
     passed_over: Counter[tuple[str, str]]  # by layer and kind
     hidden: set[str]  # layers that are off or frozen, in lower case
     unit: str | None  # as the header states it, which is often a template's
+    is_export: bool  # whether collector wrote it
 
 
 def read_contents(reading: Reading) -> Contents:
@@ -44,9 +46,13 @@ def read_contents(reading: Reading) -> Contents:
             message = f"with its blocks expanded it has over {MAX_ENTITIES:,} entities: save only the layers you need"
             raise reading.error(None, message)
         shapes = list(walk.shapes(document.modelspace(), Matrix44(), "0"))
-        name_points(shapes, _labels(document.modelspace()))
+        labels = list(_labels(document.modelspace()))
+        name_points(shapes, labels)
+        for row, text in flag_labels(shapes, labels):
+            shapes[row] = shapes[row]._replace(flags=shapes[row].flags | read_flags(reading, text))
+        is_export = any(label.layer == "NOTES" and label.text.startswith("Solution: ") for label in labels)
         hidden = {layer.dxf.name.casefold() for layer in document.layers if layer.is_off() or layer.is_frozen()}
-        return Contents(shapes, walk.passed_over, hidden, _UNITS.get(document.units))
+        return Contents(shapes, walk.passed_over, hidden, _UNITS.get(document.units), is_export)
     except UserError:
         raise
     except Exception as error:  # ezdxf has no one kind of error for a damaged file
@@ -164,4 +170,6 @@ def _segments(corners: list[tuple[Vec3, float]], closed: bool, plane: OCS) -> It
 
 def _labels(space: Any) -> Iterator[Label]:
     for label in space.query("TEXT MTEXT"):
-        yield Label(_text(label.dxf.layer), complex(label.dxf.insert.x, label.dxf.insert.y), _text(label.plain_text()))
+        place = complex(label.dxf.insert.x, label.dxf.insert.y)
+        size = label.dxf.height if label.dxftype() == "TEXT" else label.dxf.char_height
+        yield Label(_text(label.dxf.layer), place, _text(label.plain_text()), size)

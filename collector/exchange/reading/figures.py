@@ -22,6 +22,7 @@ class Shape(NamedTuple):
     name: str = ""  # a point's
     role: str = ""
     numbers: Mapping[str, float] = {}  # what else is known of a point, by PointSpec's keys
+    flags: int = 0  # a point's, in the job that wrote it
 
 
 def lines_along(place: int, code: str, vertices: Iterable[Vertex]) -> list[Shape]:
@@ -49,7 +50,8 @@ def number_shapes(reading: Reading, shapes: Sequence[Shape], keys: Sequence[str]
     for key in {key for point in points for key in point.numbers}:
         numbers[key] = np.array([point.numbers.get(key, np.nan) for point in points])
     places = [point.place or number for number, point in enumerate(points, 1)]
-    return Batch(places, [p.name for p in points], [p.code for p in points], [p.role for p in points], numbers)
+    names, codes, roles = [p.name for p in points], [p.code for p in points], [p.role for p in points]
+    return Batch(places, names, codes, roles, numbers, flags=np.array([p.flags for p in points], np.int64))
 
 
 def note_passed_over(reading: Reading, kinds: Counter[str]) -> None:

@@ -65,6 +65,7 @@ def _on_site(reading: Reading, text: str) -> Position:
     except UserError:
         if not re.fullmatch(r"[-+\d.,\s]+[,;][-+\d.,\s]+", text):
             raise
+    reading.note_unit("east and north in `fit` are", control.grid.metres_per_unit, can_be_set=False)
     place = _coordinates(text) * control.grid.metres_per_unit
     return control.with_height(*control.grid.locate(place.real, place.imag), None, None)
 

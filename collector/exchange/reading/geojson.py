@@ -11,6 +11,7 @@ import numpy as np
 from collector.exchange.reading.batch import MAX_POINTS, Batch, Reading
 from collector.exchange.reading.cells import is_blank
 from collector.exchange.reading.datum import check_datum, from_own_grid, named_grid
+from collector.exchange.reading.doubts import MEASURED_ROLES, read_flags
 from collector.exchange.reading.figures import Shape, Vertex, lines_along, number_shapes
 from collector.exchange.reading.headings import read_heading
 from collector.exchange.reading.options import AXES, UNITS
@@ -52,6 +53,12 @@ def read_geojson(reading: Reading) -> Iterator[Batch]:
         batch.numbers.update({key: batch.column(key) * unit for key in AXES[axes]})
         batch.in_metres = True
         from_own_grid(reading, batch, crs)
+    elif "east" in batch.numbers:
+        reading.note_unit("east and north are", reading.grid_unit)
+    # Properties and a third coordinate beside degrees are always metres, whatever `units` says of the plan.
+    in_metres = ("h", "elevation") if batch.in_metres else ("h", "elevation", "z")
+    if any(np.isfinite(batch.column(key)).any() for key in in_metres):
+        reading.note_unit("heights are", 1.0, can_be_set=False)
     yield batch
 
 
@@ -118,6 +125,8 @@ def _feature(reading: Reading, place: int, feature: Any) -> Iterator[Shape]:
             values.setdefault(key, value)
     name = values.get("name") or (feature["id"] if isinstance(feature.get("id"), str) else "")
     code, role = values.get("code", ""), values.get("role", "")
+    reading.holds_measured |= role in MEASURED_ROLES
+    flags = read_flags(reading, values.get("flags", ""))
     role = role if role in ("control", "design") else ""
     if is_feature and (feature.get("geometry") is None or feature["geometry"].get("coordinates") == []):
         reading.note(f"{name or 'it'} has no geometry, and is passed over", place)
@@ -134,7 +143,7 @@ def _feature(reading: Reading, place: int, feature: Any) -> Iterator[Shape]:
             if not name and properties:
                 reading.note("points with no property such as `name` are numbered")
             own_name, own_code = (name, code) if len(parts) == 1 else ("", code or name)
-            yield Shape(place, own_code, vertices, own_name, role, numbers)
+            yield Shape(place, own_code, vertices, own_name, role, numbers, flags)
 
 
 def _parts(geometry: Any, depth: int) -> Iterator[list[Vertex]]:

@@ -1,11 +1,13 @@
 """Names for a drawing's points from its texts. A text that is merely near a point may be anything, so none is used."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from collector.exchange.label_places import label_offset
 from collector.exchange.reading.figures import Shape
 from collector.exchange.reading.headings import read_heading
 
@@ -17,6 +19,7 @@ class Label(NamedTuple):
     layer: str
     place: complex
     text: str
+    size: float = 0.0  # the height of its letters
 
 
 def name_points(shapes: list[Shape], labels: Iterable[Label]) -> None:
@@ -44,6 +47,24 @@ def name_points(shapes: list[Shape], labels: Iterable[Label]) -> None:
     for row, found in (standing | names).items():
         if len(found) == 1 and not shapes[row].name:
             shapes[row] = shapes[row]._replace(name=found.pop())
+
+
+def flag_labels(shapes: list[Shape], labels: Iterable[Label]) -> Iterator[tuple[int, str]]:
+    """Find the point of each label of flags, as collector draws them: beside it, on its layer's `-FLAGS` layer."""
+    on_layer: dict[str, dict[tuple[float, float], list[int]]] = {}
+    for row, shape in enumerate(shapes):
+        if len(shape.vertices) == 1:
+            place = _key(complex(*shape.vertices[0][:2]))
+            on_layer.setdefault(shape.code.upper(), {}).setdefault(place, []).append(row)
+    for label in labels:
+        layer = label.layer.upper().removesuffix("-FLAGS")
+        if layer == label.layer.upper() or not (points := on_layer.get(layer)):
+            continue
+        starts = [_key(label.place - label_offset("FLAGS", is_design) * label.size) for is_design in (False, True)]
+        start = next((start for start in starts if start in points), None)
+        if start is None:  # the label was moved in CAD
+            start = min(points, key=lambda place: math.dist(place, _key(label.place)))
+        yield from ((row, label.text) for row in points[start])
 
 
 def _key(place: complex) -> tuple[float, float]:

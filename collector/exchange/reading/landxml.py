@@ -10,13 +10,14 @@ import numpy as np
 
 from collector.exchange.reading.batch import Batch, Reading
 from collector.exchange.reading.datum import check_words, from_own_grid
+from collector.exchange.reading.doubts import read_flags
 from collector.exchange.reading.figures import Shape, Vertex, lines_along, note_passed_over, number_shapes
 from collector.exchange.reading.options import AXES, UNITS
 from collector.exchange.xml_tree import Element, read_xml
 from collector.notation import parse_number
 
 _UNITS = {"meter": "m", "centimeter": "cm", "millimeter": "mm", "foot": "ft", "USSurveyFoot": "us-ft", "inch": "in"}
-_KEPT = ("CgPoint", "Line", "Curve", "IrregularLine", "Metric", "Imperial", "CoordinateSystem", "Project")
+_KEPT = ("CgPoint", "Line", "Curve", "IrregularLine", "Metric", "Imperial", "CoordinateSystem", "Project", "Feature")
 
 
 def read_landxml(reading: Reading) -> Iterator[Batch]:
@@ -28,12 +29,18 @@ def read_landxml(reading: Reading) -> Iterator[Batch]:
     if unit is None:
         raise reading.question(None, "it states no unit of length that is known here. Which is it?", "units", UNITS)
     named = {e.attributes.get("name"): e for e in elements if e.tag == "CgPoint" and "".join(e.text).strip()}
+    if not reading.options.units:
+        reading.note_unit("as it states, its lengths are", UNITS[unit])
     shapes: list[Shape] = []
+    flags = _flags_by_feature(reading, elements)
     for element, owner in owned:
         try:
-            shapes += _shapes(element, owner, named)
+            found = _shapes(element, owner, named)
         except ValueError as error:
             raise reading.error(element.line, f"{element.tag}: {error}") from error
+        bits = flags.get(element.attributes.get("featureRef", ""))
+        shapes += [shape._replace(flags=bits) for shape in found] if bits else found
+        reading.holds_measured |= element.attributes.get("pntSurv") in ("sideshot", "traverse")
     batch = number_shapes(reading, shapes, AXES["east-north"], 0.0005 / UNITS[unit])
     height_unit = reading.options.units or _UNITS.get(units.get("elevationUnit", ""), unit)
     scales = {"east": UNITS[unit], "north": UNITS[unit], "z": UNITS[height_unit]}
@@ -45,6 +52,9 @@ def read_landxml(reading: Reading) -> Iterator[Batch]:
             batch.numbers["h"] = batch.numbers.pop("z")
         elif not re.search("(?i)ell?ipsoidal", remark):
             batch.numbers["elevation"] = batch.numbers.pop("z")
+    # Earlier releases named the flagged points in the remark, and wrote no flags.
+    if not flags and (flagged := re.search(r"with flags, which `collector show points` lists: (.*?)\.( |$)", remark)):
+        reading.note(f"these had flags in their own job, which it does not hold: {flagged[1][:500]}", always=True)
     system = by_tag.get("CoordinateSystem", {})
     code = re.search("[1-9][0-9]*", system.get("epsgCode", ""))
     if crs := f"EPSG:{code[0]}" if code else system.get("ogcWktCode"):
@@ -52,6 +62,17 @@ def read_landxml(reading: Reading) -> Iterator[Batch]:
     else:
         check_words(reading, " ".join(system.values()), on_grid=True)
     yield batch
+
+
+def _flags_by_feature(reading: Reading, elements: Sequence[Element]) -> dict[str, int]:
+    """Read the flags that collector writes: a Feature for each set of them, which points name in `featureRef`."""
+    return {
+        feature.attributes["name"]: read_flags(reading, child.attributes.get("value", ""))
+        for feature in elements
+        if feature.tag == "Feature" and feature.attributes.get("source") == "collector" and "name" in feature.attributes
+        for child in feature.children
+        if child.attributes.get("label") == "flags"
+    }
 
 
 def _parse(reading: Reading) -> list[tuple[Element, str]]:
@@ -63,6 +84,8 @@ def _parse(reading: Reading) -> list[tuple[Element, str]]:
         tag = path[-1].tag
         if len(path) == 1 and tag != "LandXML":
             raise reading.error(None, f"it is XML of the kind `{tag[:60]}`: save it as LandXML, GeoJSON or CSV")
+        if tag == "Feature" and path[-1].attributes.get("source") != "collector":
+            return False
         if tag in _KEPT:
             names = (outer.attributes["name"] for outer in reversed(path[:-1]) if "name" in outer.attributes)
             kept.append((path[-1], next(names, "")))

@@ -12,6 +12,7 @@ from collector.exchange.reading.batch import BATCH_ROWS, Batch, Reading
 from collector.exchange.reading.cells import Numbers, is_blank, is_coordinate, texts
 from collector.exchange.reading.columns import TEXTS, Row
 from collector.exchange.reading.datum import check_words
+from collector.exchange.reading.doubts import MEASURED_ROLES, read_flags
 from collector.exchange.reading.layout import SAMPLE_ROWS, Layout, find_layout
 
 _DIGIT = re.compile(r"[0-9]")
@@ -21,14 +22,15 @@ _SUMS = frozenset(("total", "total:", "totals", "totais", "sum", "soma", "mean",
 _PROSE = re.compile(r"(?i)total|end$|fim$|.*([^\W\d]\W?:|[^\W\d]{2}\W+[^\W\d]{2}|\d\s+[^\W\d]{3})")
 
 
-def read_table(reading: Reading, rows: Iterable[Row], *, comma_is_decimal: bool = False) -> Iterator[Batch]:
+def read_table(reading: Reading, rows: Iterable[Row], *, decimal_mark: str = "") -> Iterator[Batch]:
+    """Read rows of cells. `decimal_mark` is the one that the table's separator implies, if any."""
     filled = (row for row in rows if any(row[1]))
     sample = list(islice(filled, SAMPLE_ROWS))
     if sigef.is_download(sample):
         sample = sigef.vertices(reading, chain(sample, filled))
     layout = find_layout(reading, sample[:SAMPLE_ROWS])
     reading.holds_shots = layout.columns.keys() >= {"shot", "flags"}
-    numbers, count = Numbers(reading, comma_is_decimal, layout.metres_per), 0
+    numbers, count = Numbers(reading, decimal_mark, layout.metres_per), 0
     points = _point_rows(reading, layout, chain(sample[layout.first :], filled))
     while chunk := list(islice(points, BATCH_ROWS)):
         yield _batch(reading, layout, numbers, chunk, count)
@@ -116,11 +118,10 @@ def _batch(reading: Reading, layout: Layout, numbers: Numbers, rows: Sequence[Ro
     for key in layout.negative:
         is_unsigned = [not re.search(r"(?i)(?<![a-z])[NEL](?![+-])", cell) for cell in cells[key]]
         values[key] = np.where(is_unsigned, -np.abs(values[key]), values[key])
+    reading.holds_measured |= any(shots) or not MEASURED_ROLES.isdisjoint(roles)
     # Other programs have roles of their own, and collector's shots and stations have none as given points.
     roles = [role.lower() if role.lower() in ("control", "design") else "" for role in roles]
     sightings = frozenset(compress(places, shots) if reading.holds_shots else ())
-    batch = Batch(places, names, codes, roles, values, "east" in layout.metres_per, sightings)
-    void = np.array([reading.holds_shots and ("left_out" in words or "trial" in words) for words in flags])
-    if void.any():
-        reading.note("shots that were left out, and trial readings, are passed over")
-    return batch.take(~void) if void.any() else batch
+    bits = {words: int(read_flags(reading, words)) for words in set(flags)}
+    flagged = np.array([bits[words] for words in flags], np.int64)
+    return Batch(places, names, codes, roles, values, "east" in layout.metres_per, sightings, flagged)

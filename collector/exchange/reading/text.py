@@ -30,7 +30,7 @@ def read_text_list(reading: Reading) -> Iterator[Batch]:
     rows = _rows(reading, reading.source.lines(), separator)
     if separator == "\t" and (width := _aligned_width(samples[separator])):
         rows = ((line, filled if len(filled := [*filter(None, cells)]) == width else cells) for line, cells in rows)
-    return read_table(reading, rows, comma_is_decimal=separator == ";")
+    return read_table(reading, rows, decimal_mark={";": ",", ",": "."}.get(separator, ""))
 
 
 def _aligned_width(rows: list[Row]) -> int:

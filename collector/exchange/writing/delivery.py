@@ -1,7 +1,7 @@
 """A job's points on their way into a file, and the notes that say what was done to them and what was left out."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,12 +15,13 @@ from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import MapGrid
 from collector.geodesy.wgs84 import ToWgs84
 from collector.job.state import JobState
-from collector.notation import METRES_PER, counted, expand_names
+from collector.notation import METRES_PER, UNIT_NAMES, counted, expand_names, unit_name
 from collector.survey.flags import Flag, flag_names
 from collector.survey.table import SIGMAS, Table
 
 MOST_NAMED = 20
 NUMBERS = ("lat", "lon", "h", "east", "north", "elevation", *SIGMAS)
+OTHER_KIND: dict[HeightColumn, HeightColumn] = {"h": "elevation", "elevation": "h"}
 _SOLUTIONS = {
     "measured": "as measured, not adjusted",
     "compass": "traverses adjusted by the compass rule",
@@ -30,6 +31,16 @@ _SOLUTIONS = {
 
 def some_names(names: Sequence[str]) -> str:
     return notation.listed([name or "(no name)" for name in names], MOST_NAMED)
+
+
+def usual_height(numbers: Mapping[str, Array]) -> HeightColumn:
+    """Choose the kind of height for a list of one kind: the one that more points have, or else elevations."""
+    return "h" if np.isfinite(numbers["h"]).sum() > np.isfinite(numbers["elevation"]).sum() else "elevation"
+
+
+def other_kind_only(numbers: Mapping[str, Array], kind: HeightColumn) -> NDArray[np.bool_]:
+    """Mark the points that have a height, but not of this kind."""
+    return np.isnan(numbers[kind]) & np.isfinite(numbers[OTHER_KIND[kind]])
 
 
 class Listed(NamedTuple):
@@ -65,10 +76,12 @@ def with_none(values: Array) -> list[float | None]:
 
 
 class Delivery:
-    def __init__(self, title: str, state: JobState, options: ExportOptions) -> None:
-        self.title, self.state, self.options = title, state, options
+    def __init__(self, title: str, state: JobState, options: ExportOptions, shown_unit: str = "metres") -> None:
+        """`shown_unit` is that of lengths on the job's screens, as a key of METRES_PER."""
+        self.title, self.state, self.options, self.shown_unit = title, state, options, shown_unit
         self.grid = state.survey.control.grid
-        self.notes: list[str] = []
+        self.out_of_date = _out_of_date(state)
+        self.notes = [f"The {what} is OUT OF DATE: {why}." for what, why in self.out_of_date.items()]
 
     def tell(self, note: str) -> None:
         self.notes.append(note)
@@ -76,6 +89,33 @@ class Delivery:
     def tell_of(self, names: Sequence[str], what: str) -> None:
         if names:
             self.tell(f"{counted(len(names), 'point')} {what}: {some_names(names)}.")
+
+    def tell_flags(self, names: Sequence[str], flags: Sequence[int], where: str) -> None:
+        """Name the flagged points and their flags, and say `where` the file has them."""
+        kinds = sorted({name for bits in set(flags) for name in flag_names(bits)})
+        flagged = dict.fromkeys(name for name, bits in zip(names, flags, strict=True) if bits)
+        self.tell_of(list(flagged), f"with flags, {where} ({notation.listed(kinds, 4)})")
+
+    def tell_other_kind(self, names: Sequence[str], kind: HeightColumn, remedy: str) -> None:
+        """Name the points whose height is not written, since it is not of this kind."""
+        # Without the word `ellipsoidal`, by which the LandXML reader knows the kind of a file's heights.
+        self.tell_of(names, f"with only `{OTHER_KIND[kind]}`, which is not mixed with `{kind}` ({remedy})")
+
+    def tell_units(self, plan: float, others: float) -> None:
+        """Say what east and north, and the other lengths, are written in, unless all is metres on the screens too."""
+        if plan == others == 1 and self.shown_unit == "metres":
+            return
+        note = f"Lengths are in {unit_name(plan)}"
+        if plan != others:
+            note = f"East and north are in {unit_name(plan)}, but heights are in {unit_name(others)}"
+        if not self.options.unit and abs(others - METRES_PER[self.shown_unit]) > 1e-10:
+            note += f", though the job shows {UNIT_NAMES[self.shown_unit]}; CSV, DXF and LandXML take the option `unit`"
+        self.tell(f"{note}.")
+
+    @property
+    def metres_per_unit(self) -> float:
+        """Of a drawing's coordinates: the unit that was asked for, or else the grid's."""
+        return METRES_PER[self.options.unit] if self.options.unit else self.grid.metres_per_unit
 
     @property
     def solution(self) -> str:
@@ -122,7 +162,7 @@ class Delivery:
         self.tell_of(listed.names(~wanted), f"left out, with no {lack}")
         return listed.where(wanted)
 
-    def placed(self) -> Listed:
+    def placed(self, *, holds_flags: bool = True) -> Listed:
         """The points that have a position in the job's system."""
         table, survey = self.points.table, self.state.survey
         key = "lat" if self.grid.on_earth else "east"
@@ -133,16 +173,20 @@ class Delivery:
             readings.index()
             shot = dict.fromkeys(readings.names[n] for n in np.flatnonzero(readings.counted(slice(0, len(readings)))))
             self.tell_of([name for name in shot if name not in named], "left out, shot but not placed")
-        self.tell_of(listed.names(listed.table.flags != 0), "with flags, which `collector show points` lists")
+        where = "written beside them" if holds_flags else "which this format cannot hold"
+        self.tell_flags(listed.table.name, listed.table.flags.tolist(), where)
         return listed
 
-    def on_grid(self) -> Listed:
+    def on_grid(self, *, holds_flags: bool = True) -> Listed:
         if not self.grid.has_plane:
             raise UserError(f"{self.system} has no east and north: name a map grid in `crs`, or write GeoJSON")
-        return self.placed()
+        return self.placed(holds_flags=holds_flags)
 
-    def on_wgs84(self) -> tuple[Listed, Array, Array, bool]:
-        """With their latitudes and longitudes, and whether those differ from the job's."""
+    def on_wgs84(self, kind: HeightColumn) -> tuple[Listed, Array, Array, bool]:
+        """With their latitudes and longitudes, and whether those differ from the job's.
+
+        `kind` is the height that the format defines its third coordinate to be.
+        """
         if not self.grid.on_earth:
             raise UserError(
                 "this format is on WGS 84, and a site job has no place on the Earth: "
@@ -153,6 +197,9 @@ class Delivery:
         middle = np.argsort(lat)[len(lat) // 2]
         to_wgs84 = ToWgs84(self.grid, lat[middle], lon[middle])
         self.tell(to_wgs84.words)
+        self.tell_units(self.grid.metres_per_unit, 1.0)
+        lacking = listed.names(other_kind_only(listed.table.numbers, kind))
+        self.tell_other_kind(lacking, kind, "it is in the fields, and is no third coordinate")
         lat, lon = to_wgs84(lat, lon)
         reached = np.isfinite(lat)
         return self._keep(listed, reached, "position on WGS 84"), lat[reached], lon[reached], to_wgs84.moves
@@ -160,10 +207,23 @@ class Delivery:
     def heights(self, listed: Listed) -> Array:
         """In metres, and all of one kind: the one asked for, or else the one that more points have."""
         numbers = listed.table.numbers
-        counts = {key: np.isfinite(numbers[key]).sum() for key in ("elevation", "h")}
-        kind: HeightColumn = self.options.height or ("h" if counts["h"] > counts["elevation"] else "elevation")
-        if counts[kind]:  # the LandXML reader knows ellipsoidal heights by these words
+        kind = self.options.height or usual_height(numbers)
+        if np.isfinite(numbers[kind]).any():  # the LandXML reader knows ellipsoidal heights by these words
             self.tell("Heights are elevations." if kind == "elevation" else "Heights are ellipsoidal, not elevations.")
         elif self.options.height:
             raise UserError(f"no point has its {kind}: set `geoid` to get one height from the other")
+        remedy = "that is the kind asked for" if self.options.height else "the kind that most points have"
+        self.tell_other_kind(listed.names(other_kind_only(numbers, kind)), kind, f"{remedy}; a `geoid` gives both")
         return numbers[kind]
+
+
+def _out_of_date(state: JobState) -> dict[str, str]:
+    """Find what the job's positions rest on that no longer fits its readings, each with the cause and the remedy."""
+    found = {}
+    if state.placing and (moved := state.placing.moved(state.survey)):
+        found["georeference"] = f"{notation.listed(moved, 4)} moved, so every point may be off. Georeference again"
+    if changes := state.solutions.changes:
+        found["adjustment"] = f"{notation.listed(changes, 4)} changed. Adjust again"
+    if stale := sorted(state.divisions.out_of_date(state.survey)):
+        found["division"] = f"its parcel changed, and {notation.listed(stale, 4)} did not follow. Divide again"
+    return found

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from collector.exchange.label_places import label_offset
 from collector.exchange.writing.delivery import Delivery, with_none
 from collector.exchange.writing.plan import round_length
 from collector.geodesy.ellipsoid import Array
@@ -30,26 +31,28 @@ Place = tuple[float, float, float]
 
 def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
     listed = delivery.on_grid()
-    heights = delivery.heights(listed) / delivery.grid.metres_per_unit
+    unit = delivery.metres_per_unit
+    heights, scale = delivery.heights(listed) / unit, delivery.grid.metres_per_unit / unit
+    delivery.tell_units(unit, unit)
     has_height = np.isfinite(heights)
     if flat or not has_height.any():
         flat = True
         delivery.tell("The drawing is flat: Z is not a height.")
     else:  # a DXF point cannot be without a Z, and leaving it out could lose a boundary's corner
         delivery.tell_of(listed.names(~has_height), "with no height, drawn at Z = 0 on layers that end in -2D")
-    east, north = listed.table.numbers["east"], listed.table.numbers["north"]
-    sheet = _Sheet(east, north, _UNIT_CODES.get(delivery.grid_unit or "", 0))
+    east, north = listed.table.numbers["east"] * scale, listed.table.numbers["north"] * scale
+    sheet = _Sheet(east, north, _UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
     for values, height in zip(listed.attributes(rounded=False), with_none(heights), strict=True):
         layer, role = values["code"] or values["role"].upper(), values["role"]
         layer = f"DESIGN-{layer}" if role == "design" and values["code"] else layer
         layer = sheet.layer(f"{layer}-2D" if height is None and not flat else layer)
-        x, y, z = values["east"], values["north"], 0.0 if flat or height is None else round(height, 4)
+        x, y, z = values["east"] * scale, values["north"] * scale, 0.0 if flat or height is None else round(height, 4)
         sheet.space.add_point((x, y, z), dxfattribs={"layer": layer})
         labels = {"NAME": values["name"], "HEIGHT": height if height is None else f"{height:z.3f}"}
-        top = -2 if role == "design" else 0  # clear of the labels of the point that is staked on it
-        for row, (kind, text) in enumerate((labels | {"FLAGS": values["flags"]}).items(), top):
+        for kind, text in (labels | {"FLAGS": values["flags"]}).items():
             if text:
-                place = x + 0.8 * sheet.size, y + (0.2 - 1.4 * row) * sheet.size, z
+                offset = label_offset(kind, role == "design") * sheet.size
+                place = x + offset.real, y + offset.imag, z
                 sheet.write(
                     text, place, sheet.layer(f"{layer}-{kind}", _RED if kind == "FLAGS" else sheet.colour(layer))
                 )

@@ -9,15 +9,22 @@ import numpy as np
 from collector.exchange.writing.delivery import Delivery
 from collector.exchange.writing.field_book_plan import plan_figure
 from collector.exchange.writing.page import Markup, element, facts, page, table
-from collector.notation import METRES_PER, counted, format_angle, format_latitude, format_length, format_longitude
+from collector.notation import (
+    METRES_PER,
+    UNIT_NAMES,
+    counted,
+    format_angle,
+    format_latitude,
+    format_length,
+    format_longitude,
+    unit_name,
+)
 from collector.survey.flags import flag_names
 from collector.survey.table import SIGMAS
 from drivers.catalog import MODELS
 
 Json = Mapping[str, Any]
 Column = tuple[str, Callable[[Json], str]]  # a heading, with ">" before it over numbers, and its text
-
-_UNIT_NAMES = {"metres": "metres", "feet": "international feet", "us-feet": "US survey feet"}
 
 
 class Reports(NamedTuple):
@@ -62,20 +69,36 @@ def _flags(flags: Sequence[str]) -> str:
     return element("strong", ", ".join(flags).replace("_", " ")) if flags else ""
 
 
-def _sigmas(row: Json) -> str:
-    return " / ".join(f"{row[key] * 1000:.1f}" for key in SIGMAS if row.get(key) is not None)
+def _stake_verdict(row: Json) -> str:
+    verdict = _cell("within_tolerance", _verdict)(row)
+    if verdict and row.get("plan_only"):
+        return Markup(f"{verdict}, judged in plan alone")
+    return verdict or row.get("problem", "not placed")
 
 
 class _Book:
     def __init__(self, delivery: Delivery, reports: Reports) -> None:
         self._delivery, self._state, self._reports = delivery, delivery.state, reports
-        self._units = reports.status["units"]
+        self._units = reports.status["units"] | {"length": delivery.options.unit or delivery.shown_unit}
+        # A map grid's coordinates are known only in its own unit, so in another they get a table of their own.
+        self._grid_apart = (
+            delivery.grid.on_earth and delivery.grid.has_plane and delivery.grid_unit != self._units["length"]
+        )
 
     def _length(self, metres: float, sign: str = "") -> str:
         return f"{metres / METRES_PER[self._units['length']]:{sign}z.3f}"
 
     def _with_unit(self, metres: float) -> str:
         return format_length(metres, self._units["length"])
+
+    def _coordinate(self, value: float) -> str:
+        """Spell an east or a north, which a row gives in the unit of the grid."""
+        return f"{value:z.3f}" if self._grid_apart else self._length(value * self._delivery.grid.metres_per_unit)
+
+    def _sigmas(self, row: Json) -> str:
+        sigmas = [row[key] for key in SIGMAS if row.get(key) is not None]
+        in_metres = self._units["length"] == "metres"
+        return " / ".join(f"{sigma * 1000:.1f}" if in_metres else self._length(sigma) for sigma in sigmas)
 
     def _angle(self, degrees: float) -> str:
         return format_angle(degrees, self._units["angle"])
@@ -85,7 +108,7 @@ class _Book:
 
     def parts(self) -> Iterator[str]:
         yield self._about()
-        yield from plan_figure(self._delivery, self._reports.setups, self._reports.traverses)
+        yield from plan_figure(self._delivery, self._reports.setups, self._reports.traverses, self._units["length"])
         yield from (element("p", advice.replace("`", "")) for advice in self._reports.status["advice"])
         sections = {
             "Points": self._points(),
@@ -103,9 +126,9 @@ class _Book:
         state, delivery, reports = self._state, self._delivery, self._reports
         settings, times, accuracy = state.settings, state.readings.time[:], state.accuracy
         geoid, limits = settings.geoid, settings.tolerances
-        units = f"lengths in {_UNIT_NAMES[self._units['length']]}"
-        if delivery.grid.has_plane and delivery.grid_unit != self._units["length"]:
-            units += f", but east and north in {_UNIT_NAMES.get(delivery.grid_unit or '', 'the unit of the grid')}"
+        units = f"lengths in {UNIT_NAMES[self._units['length']]}"
+        if self._grid_apart:
+            units += f", but east and north in {unit_name(delivery.grid.metres_per_unit)}"
         readings = f"{len(times):,}" + (
             f", stored from {_when(times.min())} to {_when(times.max())}" if len(times) else ""
         )
@@ -122,11 +145,12 @@ class _Book:
             "missed stake": sum(not row.get("within_tolerance") for row in reports.staked),
             "flagged point": int(np.count_nonzero(delivery.points.table.flags)),
         }
-        attention = ", ".join(counted(count, what) for what, count in failures.items() if count)
+        counts = [counted(count, what) for what, count in failures.items() if count]
+        attention = ", ".join([*counts, *(f"the {what} is OUT OF DATE" for what in delivery.out_of_date)])
         return facts(
             {
                 "Coordinates": f"{delivery.system}; {units}",
-                "Geoid": f"{geoid:g} m above the ellipsoid" if isinstance(geoid, float) else geoid or "",
+                "Geoid": f"{self._with_unit(geoid)} above the ellipsoid" if isinstance(geoid, float) else geoid or "",
                 "Solution": delivery.solution,
                 "Instrument": ", ".join(instrument),
                 "Tolerances": f"{self._with_unit(limits.horizontal)} horizontal, {self._with_unit(limits.vertical)} "
@@ -137,15 +161,17 @@ class _Book:
             }.items()
         )
 
+    def _grid_columns(self) -> list[Column]:
+        return [(f">{key.title()}", _cell(key, self._coordinate)) for key in ("east", "north")]
+
     def _place_columns(self) -> list[Column]:
         return [
-            (">East", _cell("east", "{:z.3f}".format)),
-            (">North", _cell("north", "{:z.3f}".format)),
+            *(() if self._grid_apart else self._grid_columns()),
             (">Elevation", _cell("elevation", self._length)),
             (">Latitude", _cell("lat", format_latitude)),
             (">Longitude", _cell("lon", format_longitude)),
             (">Ellipsoidal h", _cell("h", self._length)),
-            (">Sigma E / N / up, mm", _sigmas),
+            (f">Sigma E / N / up, {'mm' if self._units['length'] == 'metres' else 'ft'}", self._sigmas),
         ]
 
     def _points(self) -> Iterator[str]:
@@ -154,6 +180,9 @@ class _Book:
         rows = [row | {"flags": names} for row, names in zip(listed.attributes(rounded=False), flags, strict=True)]
         texts: list[Column] = [(key.title(), _cell(key)) for key in ("name", "code", "role")]
         yield _table([*texts, *self._place_columns(), ("Flags", _cell("flags", _flags))], rows)
+        if self._grid_apart and rows:
+            yield element("h3", f"On the grid, in {unit_name(self._delivery.grid.metres_per_unit)}")
+            yield _table([texts[0], *self._grid_columns(), ("Flags", _cell("flags", _flags))], rows)
 
     def _setups(self) -> Iterator[str]:
         setups = self._reports.setups
@@ -180,6 +209,9 @@ class _Book:
             orientation += _cell("sigma_orientation_arcsec", ' ± {:.1f}"'.format)(setup)
         height = _cell("instrument_height", self._with_unit)(setup) or "not given"
         about = [("Station", "; ".join(place)), ("Instrument height", height), ("Orientation", orientation)]
+        if self._grid_apart:
+            on_grid = (f"{title[1:]} {text}" for title, cell in self._grid_columns() if (text := cell(setup)))
+            about.insert(1, (f"On the grid, in {unit_name(self._delivery.grid.metres_per_unit)}", "; ".join(on_grid)))
         return facts([*about, *(self._residual(sight) for sight in setup["backsights"] if "residual" in sight)])
 
     def _residual(self, sight: Json) -> tuple[str, str]:
@@ -262,7 +294,8 @@ class _Book:
             ("Design", _cell("target")),
             *self._differences("east", "north", "up"),
             (">Distance", _cell("distance", self._length)),
-            ("Result", lambda row: _cell("within_tolerance", _verdict)(row) or row.get("problem", "not placed")),
+            ("Result", _stake_verdict),
+            ("Flags", _cell("flags", _flags)),
         ]
         yield _table(columns, self._reports.staked)
 

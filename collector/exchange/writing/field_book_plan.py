@@ -9,7 +9,7 @@ import numpy as np
 from collector.exchange.writing.delivery import Delivery
 from collector.exchange.writing.page import element
 from collector.exchange.writing.plan import Line, Mark, Symbol, draw_plan
-from collector.notation import counted
+from collector.notation import METRES_PER, counted
 from collector.survey.flags import Flag
 
 _LEGEND: dict[Symbol, str] = {"station": "station", "control": "control", "design": "design", "point": "point"}
@@ -18,7 +18,7 @@ _UNITS = {"metres": "m", "feet": "ft", "us-feet": "ft"}
 
 
 def plan_figure(
-    delivery: Delivery, setups: Sequence[Mapping[str, Any]], traverses: Sequence[Mapping[str, Any]]
+    delivery: Delivery, setups: Sequence[Mapping[str, Any]], traverses: Sequence[Mapping[str, Any]], unit: str
 ) -> Iterator[str]:
     """Nothing if no point has a position. A job with no map grid is drawn in its local system."""
     grid, every = delivery.grid, delivery.points
@@ -27,7 +27,8 @@ def plan_figure(
     if not is_placed.any():
         return
     table, roles = every.where(is_placed)
-    places = list(zip(*(table.numbers[axis].tolist() for axis in axes), strict=True))
+    scale = (grid.metres_per_unit if grid.has_plane else 1.0) / METRES_PER[unit]
+    places = list(zip(*((table.numbers[axis] * scale).tolist() for axis in axes), strict=True))
     stations, at = {setup["station"] for setup in setups}, dict(zip(table.name, places, strict=True))
     marks = [
         Mark(name, east, north, "station" if name in stations else _SYMBOL_OF.get(role, "point"))
@@ -44,7 +45,7 @@ def plan_figure(
         lines,
         width=1030,
         height=440,
-        unit=_UNITS.get(delivery.grid_unit or "", "grid units"),
+        unit=_UNITS[unit],
         north="grid north" if is_grid else "north" if grid.on_earth else "site north",
         north_angle=turn,
         legend=_LEGEND,

@@ -7,7 +7,7 @@ from collector.exchange.writing.delivery import Delivery
 
 
 def geojson(delivery: Delivery) -> Iterator[str]:
-    listed, lats, lons, is_moved = delivery.on_wgs84()
+    listed, lats, lons, is_moved = delivery.on_wgs84("h")
     about = {"name": delivery.title, "description": " ".join(delivery.description())}
     head = {"type": "FeatureCollection", **about, "solution": delivery.state.solution}
     yield f'{json.dumps(head, ensure_ascii=False)[:-1]}, "features": ['

@@ -24,6 +24,9 @@ def geopackage(delivery: Delivery) -> Iterator[bytes]:
         raise UserError(f"GeoPackage needs the extra `gis` (pyogrio), which is not installed: {remedy}") from error
     listed, grid = delivery.placed(), delivery.grid
     axes, heights = _x_and_y(grid, listed), delivery.heights(listed)
+    delivery.tell_units(grid.metres_per_unit, grid.metres_per_unit)
+    if grid.metres_per_unit != 1:
+        delivery.tell("In the fields, heights and sigmas are in metres.")
     # A layer has heights throughout or not at all: programs would read a missing one as zero.
     if np.isfinite(heights).all():
         axes.append(heights / grid.metres_per_unit)

@@ -11,7 +11,7 @@ from drivers.records import Point
 
 
 def instrument_list(kind: type[PointListWriter], delivery: Delivery) -> Iterator[bytes]:
-    listed, writer = delivery.on_grid(), kind(delivery.state.instrument.conventions)
+    listed, writer = delivery.on_grid(holds_flags=False), kind(delivery.state.instrument.conventions)
     table, heights = listed.table, delivery.heights(listed)
     east, north = ((table.numbers[key] * delivery.grid.metres_per_unit).tolist() for key in ("east", "north"))
     lines, uncoded, refused = list[bytes](), list[str](), dict[str, str]()
@@ -34,6 +34,8 @@ def instrument_list(kind: type[PointListWriter], delivery: Delivery) -> Iterator
     delivery.tell_of(uncoded, f"written with no code, since {kind.title} cannot hold theirs")
     if delivery.grid.metres_per_unit != 1:
         delivery.tell("East and north are written in metres, not in the unit of the job's crs.")
+    elif delivery.shown_unit != "metres":
+        delivery.tell("Lengths are written in metres, though the job shows feet.")
     if advice := writer.advice():
         delivery.tell(advice)
     delivery.tell(f"Solution: {delivery.solution}.")

@@ -12,7 +12,7 @@ _IN_BALLOON = ("name", "code", "east", "north", "elevation", "h", "flags")
 
 
 def kml(delivery: Delivery) -> Iterator[str]:
-    listed, lats, lons, _ = delivery.on_wgs84()
+    listed, lats, lons, _ = delivery.on_wgs84("elevation")
     schema = "".join(f'<SimpleField name="{key}" type="{kind}"/>' for key, kind in _FIELDS.items())
     yield (
         '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'

@@ -20,19 +20,22 @@ _UNITS = {
     "feet": _IMPERIAL.format("foot"),
     "us-feet": _IMPERIAL.format("USSurveyFoot"),
 }
+_SURVEYED_AS = {"shot": "sideshot", "station": "traverse"}
 
 
 def landxml(delivery: Delivery) -> Iterator[str]:
     listed, grid, now = delivery.on_grid(), delivery.grid, datetime.now()
-    if delivery.grid_unit is None:
+    unit, metres = delivery.options.unit or delivery.grid_unit, delivery.metres_per_unit
+    if unit is None:
         raise UserError(f"LandXML has no name for the unit of {delivery.system}: write DXF or GeoPackage")
-    heights, names = delivery.heights(listed) / grid.metres_per_unit, _unique(listed.table.name)
+    heights, names = delivery.heights(listed) / metres, _unique(listed.table.name)
+    delivery.tell_units(metres, metres)
     delivery.tell_of(listed.names(np.isnan(heights)), "written with no height")
     renamed = [new for new, old in zip(names, listed.table.name, strict=True) if new != old]
     delivery.tell_of(renamed, "renamed, since LandXML needs each name to differ")
     yield (
         '<?xml version="1.0" encoding="UTF-8"?>\n<LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2" '
-        f'version="1.2" date="{now:%Y-%m-%d}" time="{now:%H:%M:%S}">\n<Units>{_UNITS[delivery.grid_unit]}</Units>\n'
+        f'version="1.2" date="{now:%Y-%m-%d}" time="{now:%H:%M:%S}">\n<Units>{_UNITS[unit]}</Units>\n'
     )
     if isinstance(grid, MapGrid):
         epsg = grid.crs.to_epsg(min_confidence=100)
@@ -40,12 +43,18 @@ def landxml(delivery: Delivery) -> Iterator[str]:
         yield f"<CoordinateSystem{_attributes(name=grid.crs.name)}{definition}/>\n"
     yield f"<Project{_attributes(name=delivery.title, desc=' '.join(delivery.description()))}/>\n"
     yield '<Application name="collector"/>\n<CgPoints>\n'
-    for name, values, height in zip(names, listed.attributes(), with_none(heights), strict=True):
-        place = " ".join(f"{value:z.4f}" for value in (values["north"], values["east"], height) if value is not None)
+    features: dict[str, str] = {}  # the name of the Feature that holds each set of flags
+    for name, values, height in zip(names, listed.attributes(rounded=False), with_none(heights), strict=True):
+        plan = (values[key] * grid.metres_per_unit / metres for key in ("north", "east"))
+        place = " ".join(f"{value:z.4f}" for value in (*plan, height) if value is not None)
         state = "proposed" if values["role"] == "design" else "existing"
         # Some programs take a point's description from `code`, and others from `desc`.
         code = values["code"] or ""
-        yield f"<CgPoint{_attributes(name=name, code=code, desc=code, state=state)}>{place}</CgPoint>\n"
+        feature = features.setdefault(values["flags"], f"flags-{len(features) + 1}") if values["flags"] else ""
+        origin = _attributes(pntSurv=_SURVEYED_AS.get(values["role"], ""), featureRef=feature)
+        yield f"<CgPoint{_attributes(name=name, code=code, desc=code, state=state)}{origin}>{place}</CgPoint>\n"
+    for flags, feature in features.items():
+        yield f'<Feature name="{feature}" source="collector"><Property label="flags" value="{flags}"/></Feature>\n'
     yield "</CgPoints>\n</LandXML>\n"
 
 

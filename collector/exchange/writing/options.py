@@ -11,6 +11,9 @@ from collector.survey.table import COLUMNS
 HeightColumn = Literal["elevation", "h"]
 
 _LETTERS = {"P": "name", "N": "north", "E": "east", "Z": "elevation", "D": "code"}
+# As `import` spells them. A job file's spellings serve too.
+_UNITS = {"m": "metres", "ft": "feet", "us-ft": "us-feet"}
+_AnyUnit = BeforeValidator(lambda value: _UNITS.get(value.lower(), value.lower()) if isinstance(value, str) else value)
 
 
 def _columns(value: Any) -> Any:
@@ -31,6 +34,7 @@ class ExportOptions(Spec):
     format: str | None = None  # in place of the one that the file's ending means
     points: str | None = None  # names, as in `3-10,15`
     height: HeightColumn | None = None
+    unit: Annotated[Literal["metres", "feet", "us-feet"], _AnyUnit] | None = None  # of every length
     rows: Literal["all", "points", "shots"] | None = None
     columns: Annotated[tuple[str, ...], BeforeValidator(_columns)] = COLUMNS
     header: bool = True
