@@ -34,6 +34,6 @@ def keep_points(reading: Reading, batch: Batch) -> Batch:
 def tell_doubts(reading: Reading, doubts: dict[str, int]) -> None:
     """Say which points, by name, come with which doubts."""
     if doubts:
-        kinds = sorted({name for bits in set(doubts.values()) for name in flag_names(bits)})
+        kinds = sorted({name.replace("_", " ") for bits in set(doubts.values()) for name in flag_names(bits)})
         message = f"{counted(len(doubts), 'point')} may be wrong, and the flags that say so are kept"
         reading.note(f"{message} ({listed(kinds)}): {listed(list(doubts))}", always=True)

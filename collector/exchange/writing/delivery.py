@@ -92,7 +92,7 @@ class Delivery:
 
     def tell_flags(self, names: Sequence[str], flags: Sequence[int], where: str) -> None:
         """Name the flagged points and their flags, and say `where` the file has them."""
-        kinds = sorted({name for bits in set(flags) for name in flag_names(bits)})
+        kinds = sorted({name.replace("_", " ") for bits in set(flags) for name in flag_names(bits)})
         flagged = dict.fromkeys(name for name, bits in zip(names, flags, strict=True) if bits)
         self.tell_of(list(flagged), f"with flags, {where} ({notation.listed(kinds, 4)})")
 
