@@ -118,7 +118,7 @@ def _settle_doubts(state: JobState, reading: Reading, points: dict[str, PointSpe
     names = {name for name, old in olds.items() if old.flags or points[name].flags}
     if not names:
         return
-    table, cleared, kept = state.all_points(names).table, [], []
+    table, cleared, kept = state.all_points(names).table, list[str](), list[str]()
     for name, shown in zip(table.name, table.flags.tolist(), strict=True):
         stored, given = (int(named_flags(point.flags or ())) for point in (olds[name], points[name]))
         # A flag that the job works out for itself, read back from its own export, would outlast its cause if stored.

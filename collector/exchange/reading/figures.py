@@ -50,8 +50,9 @@ def number_shapes(reading: Reading, shapes: Sequence[Shape], keys: Sequence[str]
     for key in {key for point in points for key in point.numbers}:
         numbers[key] = np.array([point.numbers.get(key, np.nan) for point in points])
     places = [point.place or number for number, point in enumerate(points, 1)]
-    names, codes, roles = [p.name for p in points], [p.code for p in points], [p.role for p in points]
-    return Batch(places, names, codes, roles, numbers, flags=np.array([p.flags for p in points], np.int64))
+    codes, roles = [p.code for p in points], [p.role for p in points]
+    flags = np.array([p.flags for p in points], np.int64)
+    return Batch(places, [p.name for p in points], codes, roles, numbers, flags=flags)
 
 
 def note_passed_over(reading: Reading, kinds: Counter[str]) -> None:
