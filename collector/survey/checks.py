@@ -69,7 +69,7 @@ def run_checks(
     good = np.sort(np.concatenate([telling[passed], orienting]))
     # A traverse that fails puts all its stations in doubt, which says more than any span of this setup's shots.
     if len(failed := np.union1d(np.setdiff1d(telling[~passed], closing_shots), of_station)):
-        _doubt_around_failures(setup, readings, failed, good, tolerances)
+        _doubt_around_failures(setup, readings, failed, good, tolerances, closing)
     if closing and closing.doubt:
         setup.concerns.append(Concern(Flag.UNVERIFIED, closing.doubt))
     for pause in setup.plan.pauses:
@@ -128,7 +128,7 @@ def _repeating(closing: Closing, checks: Checks, readings: Readings, limits: Tol
 
 
 def _doubt_around_failures(
-    setup: Setup, readings: Readings, failed: Indices, good: Indices, limits: Tolerances
+    setup: Setup, readings: Readings, failed: Indices, good: Indices, limits: Tolerances, closing: Closing | None
 ) -> None:
     """The circle may have moved at any time between the good sightings on either side of a failed one."""
     failed = failed[[number not in setup.plan.confirmed for number in readings.number_of(failed).tolist()]]
@@ -140,6 +140,8 @@ def _doubt_around_failures(
             start = int(max(last_good[0], min(other_faces(readings, last_good, setup.span)[0], last_good[0] + 1))) + 1
         stop = int(good[after]) if after < len(good) else OPEN_END
         cause, remedy = _failure(setup, readings, shot, limits)
+        if closing and readings.names[shot] == readings.names[closing.shot] and shot < setup.span.stop:
+            remedy = ": it differs from the traverse's closing shot; check the backsight, or confirm"
         message = f"{cause}, so shots from {readings.number_of(start)} are in doubt{remedy}."
         setup.concerns.append(Concern(Flag.UNVERIFIED, message, start, stop))
 

@@ -36,6 +36,11 @@ class Hindsight:
     def closing(self, place: int) -> Closing | None:
         return self._findings.get(place, Finding()).closing
 
+    def closes_traverse(self, survey: Survey, shot: int) -> bool:
+        """Tell whether a check is a sighting of the mark on which its setup closes a traverse."""
+        closing, names = self.closing(survey.place_of(shot)), survey.readings.names
+        return closing is not None and names[shot] == names[closing.shot]
+
     def doubts(self, place: int) -> list[Concern]:
         """List what later setups hold against this one's shots."""
         return self._doubts.get(place, [])
