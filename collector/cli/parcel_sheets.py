@@ -35,7 +35,11 @@ def _facts(report: Json, units: Units) -> list[tuple[str, str]]:
         place = f"{format_latitude(origin['lat'])} {format_longitude(origin['lon'])}, {units.length(origin['height'])}"
         facts.append(("Local system at", place))
     system = system_words(report["crs"]) if "crs" in report else "site"
-    return [*facts, ("Coordinates", f"{system}, {report['solution']} positions")]
+    facts.append(("Coordinates", f"{system}, {report['solution']} positions"))
+    if units.length_unit != "metres":
+        grid = ", but east and north in the unit of the crs" * ("crs" in report)
+        facts.append(("Units", f"figures that name no unit are in metres{grid}"))
+    return facts
 
 
 def _sides(title: str, rows: list[Json], report: Json, units: Units) -> Section:

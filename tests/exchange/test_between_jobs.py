@@ -67,6 +67,11 @@ def test_trials_are_passed_over_without_shot_numbers_too():
     assert "trial readings" in str(found.reading.notes) and "not collector's" in str(found.reading.notes)
 
 
+def test_flags_are_known_as_the_terminal_spells_them():
+    (point,) = points("name;e;n;flags\nA;1;2;Check failed, repeat differs\nB;3;4;left out\n", SITE)
+    assert point["flags"] == ["check_failed", "repeat_differs"]
+
+
 @pytest.mark.parametrize("format", TELLERS)
 def test_other_formats_tell_the_flags(doubtful, format):
     assert re.search(r"1 point with flags.*repeat differs.*V1", export(doubtful, "points", "--format", format)[1])
@@ -159,6 +164,12 @@ def test_a_list_is_never_read_in_another_unit_than_the_job_shows_untold(in_feet,
         assert "read in metres" in read(export(in_feet, name)[0].read_bytes(), IN_FEET).reading.notes[0]
     (tmp_path / "list.csv").write_text(content)
     assert "read in metres" in read_job_file(write_config(tmp_path, IN_FEET | {"points": "list.csv"})).notes[0]
+
+
+def test_a_parcel_in_feet_says_that_its_coordinates_are_metres(tmp_path):
+    corners = zip("ABC", (0, 90, 90), (0, 0, 90), strict=True)
+    job = job_of(tmp_path, [{"name": name, "east": e, "north": n} for name, e, n in corners], None, **IN_FEET)
+    assert "name no unit are in metres" in run("parcel", job, "--points", "A,B,C", "--format", "table").stdout
 
 
 def book_rows(job):

@@ -8,17 +8,18 @@ from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, flag_names, named_fla
 
 NOT_POINTS = Flag.LEFT_OUT | Flag.TRIAL
 MEASURED_ROLES = frozenset(("shot", "station"))
+# As files spell them, or with blanks, as the terminal and the field book do.
+_NAMES = "|".join(name.replace("_", "[_ ]") for name in sorted(Flag.__members__, key=len, reverse=True))
+_FLAG = re.compile(rf"\b(?:{_NAMES})\b", re.IGNORECASE | re.ASCII)
 
 
 def read_flags(reading: Reading, text: str) -> Flag:
     """Read a cell or a label of flags. Another program's words, or a later release's, are told and passed over."""
     if not text:
         return NO_FLAGS
-    words = [word for word in re.split(r"[\s,;|]+", text.lower()) if word]
-    known = [word for word in words if word.upper() in Flag.__members__]
-    if len(known) < len(words):
+    if any(letter.isalnum() for letter in _FLAG.sub("", text)):
         reading.note("words among its flags that are not collector's are passed over")
-    return named_flags(known)
+    return named_flags(name.replace(" ", "_").lower() for name in _FLAG.findall(text))
 
 
 def keep_points(reading: Reading, batch: Batch) -> Batch:
