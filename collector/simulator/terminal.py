@@ -7,13 +7,12 @@ import re
 import select
 import shutil
 import struct
-import tempfile
 import termios
 import time
 import tty
-from pathlib import Path
 
 from collector.simulator.outlet import PATIENCE, Outlet
+from drivers.links.simulated_port import reserve_link
 
 # pyserial discards waiting input as the last step of opening. A client that has not done so by now,
 # such as `cat`, is taken to be one that never will.
@@ -26,7 +25,8 @@ class TerminalOutlet(Outlet):
     """Each plugging makes a new terminal, so clients are given a symbolic link to the current one."""
 
     def __init__(self) -> None:
-        self._link = Path(tempfile.mkdtemp(prefix="collector-")) / "instrument"
+        self._link, reservation = reserve_link()
+        self._reservation: int | None = reservation
         self.address = str(self._link)
         self._master: int | None = None
         self._device = ""
@@ -90,6 +90,9 @@ class TerminalOutlet(Outlet):
     def close(self) -> None:
         self.unplug()
         shutil.rmtree(self._link.parent, ignore_errors=True)
+        if self._reservation is not None:
+            os.close(self._reservation)
+            self._reservation = None
 
     def client_baud(self) -> int | None:
         return None if self._master is None else _BAUD.get(termios.tcgetattr(self._master)[5])

@@ -12,6 +12,7 @@ from serial.tools.list_ports import comports
 
 from drivers.framing import describe
 from drivers.links.link import READ_TIMEOUT, WRITE_TIMEOUT, Link, LinkError, SettingsRefused
+from drivers.links.simulated_port import is_left_behind
 from drivers.model import LineSettings
 
 if sys.platform == "win32":
@@ -62,6 +63,8 @@ class SerialLink(Link):
             "and that no other program reads the port."
         )
         super().__init__(device, line, remedy)
+        if is_left_behind(device):
+            raise LinkError(f"Cannot open {device}: the demo or simulator that made it has ended. Choose another port.")
         # A pseudo-terminal has no framing, and refuses to be opened a second time with any but 8N1.
         framed = not _PSEUDO_TERMINAL.fullmatch(os.path.realpath(device))
         self._port = serial.Serial(timeout=READ_TIMEOUT, write_timeout=WRITE_TIMEOUT, exclusive=True)
