@@ -16,7 +16,7 @@ SECTIONS = {
     "In the field": ("status", "setup", "measure", "next", "point", "stake", "confirm", "edit", "show"),
     "Files": ("replay", "dump", "decode", "import", "transform", "export"),
     "In the office": ("adjust", "georeference", "parcel", "divide", "compare"),
-    "Safekeeping": ("backup", "check", "capture"),
+    "Safekeeping": ("backup", "restore", "check", "capture"),
 }
 COMMANDS = [name for names in SECTIONS.values() for name in names]
 

@@ -104,7 +104,8 @@ def for_job(job: Path) -> Client:
     """The daemon that answers must be this job's own: the port may have passed to another since."""
     client = Client(read_contact(job), job)
     try:
-        if client.contact and client.get("status").get("job") == str(job.resolve()):
+        status = client.get("status") if client.contact else {}
+        if str(job.resolve()) in (status.get("job"), *status.get("rescued_from", ())):
             return client
     except UserError:
         pass
@@ -117,7 +118,7 @@ def find_job(config: Path | None, job: Path | None, url: str | None) -> Client:
         return Client(Contact(f"http://{parts.netloc}", parse_qs(parts.query).get("token", [None])[0]))
     if job is None and config is None:
         here = [for_job(note.with_suffix("")) for note in sorted(Path().glob(f"*{SUFFIX}"))]
-        running = [client for client in here if client.contact]
+        running = list({client.contact: client for client in here if client.contact}.values())  # a rescue leaves two
         if len(running) > 1:
             raise UserError("several collectors run in this folder: say which with --job")
         if running:

@@ -12,6 +12,8 @@ from collector.text_files import file_errors
 TEMPLATE = """\
 # Lengths are metres; angles are decimal degrees, or written like 29°43'01.5"S.
 job: {job}
+# Who does the work. It is fixed when the job is made. Default: the job's name.
+# crew: north
 
 # The datum and map grid. Without one this is a site job, in assumed coordinates.
 {crs}

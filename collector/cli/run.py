@@ -80,6 +80,10 @@ def running(
         engine = stack.enter_context(closing(open_engine(job, loaded)))
         listener = stack.enter_context(address.listen("--listen"))
         nmea_listener = stack.enter_context(nmea_address.listen("--nmea")) if nmea_address else None
+        assert engine.journal
+        engine.journal.start_writing()
+        if stray := engine.journal.stray_log:
+            warn(f"{job} has been replaced since a collector last had it. The log that one left is not used: {stray}")
         for message, is_mistake in setup_problems(engine.state, loaded):
             if is_mistake:
                 warn(message)

@@ -15,9 +15,12 @@ from collector.survey.flags import MISTYPED, Flag
 
 def open_engine(job: Path | None, loaded: LoadedJobFile | None) -> Engine:
     tell_notes(loaded.notes if loaded else ())
-    journal = Journal(job, create=True) if job else None
+    crew = loaded.file.crew if loaded else None
+    journal = Journal(job, create=True, crew=crew) if job else None
     try:
         engine = Engine(journal)
+        if journal and crew not in (None, journal.crew):
+            warn(f"The job's crew stays {journal.crew}: it is fixed when a job is made. For {crew}, start another job.")
         if loaded and (effect := load_job_file(engine, loaded.file)):
             warn(f"The job file has changed, and the job follows it. {effect_text(effect)}")
     except BaseException:

@@ -5,7 +5,8 @@ import errno
 import socket
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
@@ -66,8 +67,9 @@ class _Server(uvicorn.Server):
 @contextmanager
 def serving(service: Service, instrument: InstrumentSpec, listener: socket.socket, host: str) -> Iterator[Contact]:
     """The daemon runs, on threads of its own, for as long as the block does."""
-    assert service.engine.journal
-    job = service.engine.journal.path
+    journal = service.engine.journal
+    assert journal
+    job = journal.path
     token = None if is_loopback(host) else lasting_token(job)
     contact = Contact(url_of(*listener.getsockname()[:2]), token)
     app = make_app(service)
@@ -89,10 +91,20 @@ def serving(service: Service, instrument: InstrumentSpec, listener: socket.socke
         server.should_exit = True
         http.join(timeout=5)
 
+    def announce(rescued: Path) -> None:
+        with suppress(OSError):  # commands still find the daemon by the job's first name
+            write_contact(rescued, contact)
+
+    def withdraw() -> None:
+        for path in (job, *(rescue.saved for rescue in journal.rescues)):
+            contact_path(path).unlink(missing_ok=True)
+
+    service.on_rescue = announce
     with ExitStack() as stack:
         with file_errors(contact_path(job), "write"):
             write_contact(job, contact)
-        stack.callback(contact_path(job).unlink, missing_ok=True)
+        stack.callback(withdraw)
+        service.guard_job()
         service.instrument.connect(instrument)
         http.start()
         stack.callback(close_clients)

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -48,11 +49,14 @@ class Service:
         self.listeners: list[Callable[[Update], None]] = []  # called on this thread, so they must not wait
         self.latest = Batch(0, engine.position, "")
         self.send_latest: Callable[[], None] = lambda: None  # to the clients of the event stream
+        self.on_rescue: Callable[[Path], None] = lambda path: None  # told the file that capture goes on in
         self.stopping = False
         self._crashed = False
         self.tracking = False
         self.has_been_followed = False  # by a client of the event stream
-        self._alarm: str | None = None
+        self._alarm: str | None = None  # nothing can be stored
+        self._job_alarm: str | None = None  # all is stored, but not all in the file that the user takes for the job
+        self._rescues = 0
         self._work: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any], bool] | None] = queue.SimpleQueue()
         self._revisions = Revisions(engine.state)
         self._revised = [(engine.position, 1)]  # journal position, and first shot; before this run, any
@@ -60,6 +64,18 @@ class Service:
         self._was_staking = False
         self._last_tracked = 0.0
         self._thread = threading.Thread(target=self._run, name="engine", daemon=True)
+
+    def guard_job(self) -> None:
+        """Keep every shot if another program takes the job's file away, and say so if that happened in a past run."""
+        journal = self.engine.journal
+        assert journal
+        journal.guard()
+        if fuller := journal.fuller_rescue():
+            self._job_alarm = (
+                f"WRONG JOB FILE: {journal.path} lacks work that was rescued to {fuller}. Stop the collector, and "
+                f"{_restoring(journal.path, fuller)}. To go on without that work, give the rescued file another name."
+            )
+            log.critical(self._job_alarm)
 
     def start(self) -> None:
         self._thread.start()
@@ -128,6 +144,8 @@ class Service:
         """Whether the alarm has changed."""
         was = self._alarm
         try:
+            if self.engine.journal:
+                self.engine.journal.watch()
             self.engine.store()
             self._alarm = None
         except StorageError as error:
@@ -136,7 +154,22 @@ class Service:
         self.instrument.refusal = self._alarm
         if self._alarm != was:
             log.critical(self._alarm) if self._alarm else log.warning("storing again; nothing was lost")
-        return self._alarm != was
+        return self._tell_of_rescue() or self._alarm != was
+
+    def _tell_of_rescue(self) -> bool:
+        """Whether there has been a new one."""
+        rescues = self.engine.journal.rescues if self.engine.journal else []
+        if len(rescues) == self._rescues:
+            return False
+        self._rescues, (lost, mishap, saved) = len(rescues), rescues[-1]
+        self._job_alarm = (
+            f"JOB MOVED: {lost} was {mishap} by another program. Every shot is now in {saved}, and capture goes on "
+            f"there. After stopping the collector, {_restoring(rescues[0].lost, saved)}. "
+            "Keep jobs out of folders that are synced."
+        )
+        log.critical(self._job_alarm)
+        self.on_rescue(saved)
+        return True
 
     def _speak(self) -> bool:
         try:
@@ -153,7 +186,13 @@ class Service:
             instrument.ask(Request("measure"))
 
     def status(self) -> Json:
-        extra = known({"alarm": self._alarm, "tracking": self.tracking})
+        extra = known({"alarm": self._alarm or self._job_alarm, "tracking": self.tracking})
+        if "alarm" in extra:
+            extra["alarm_kind"] = "not_storing" if self._alarm else "job_moved" if self._rescues else "wrong_job_file"
+        if journal := self.engine.journal:
+            extra |= {"job_id": journal.id, "crew": journal.crew}
+            if journal.rescues:
+                extra["rescued_from"] = [str(rescue.lost) for rescue in journal.rescues]
         return self.instrument.status() | reports.status(self.engine) | extra
 
     def guidance(self) -> Json:
@@ -203,3 +242,7 @@ class Service:
     def _state_events(self, status: Json, may_have_ended: bool) -> str:
         guidance = event("guidance", self.guidance()) if status["staking"] or may_have_ended else ""
         return guidance + event("status", status)
+
+
+def _restoring(job: Path, rescued: Path) -> str:
+    return f'run `collector restore "{job}" --from "{rescued}"`'

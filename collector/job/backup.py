@@ -22,7 +22,7 @@ def back_up(job: Path, target: Path) -> int:
                 if damage := file_damage(copy):
                     raise UserError(f"{job} is damaged ({damage[0]}), so no copy was made. Keep your earlier ones.")
                 shots = copy.shot_count()
-    _sync_folder(target.parent)
+    sync_folder(target.parent)
     return shots
 
 
@@ -46,7 +46,7 @@ def _refuse_to_destroy(journal: Journal, target: Path) -> None:
         raise UserError(f"cannot write {target}: {problem}. Choose another name.")
 
 
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     """So that the name is on a memory stick too, before it is pulled out. Windows cannot, and need not."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)

@@ -2,34 +2,58 @@
 
 import heapq
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any, get_args
+from contextlib import contextmanager
+
+from pydantic import ValidationError
 
 from collector.job.actions import ACTIONS, Action, Undo
+from collector.job.database import WrittenByNewer
 from collector.job.journal import END, Journal
 from collector.job.shots import ShotBatch
 from collector.job.state import Done, Heard, JobState
-from drivers.records import Located, Record, Shot
+from collector.job.stored import KIND_OF, RECORDS, Unknown, from_stored, record_from_stored
+from drivers.records import Located, Shot
+
+__all__ = ["CHUNK", "KIND_OF", "load", "stored_records"]
 
 CHUNK = 2_000  # more would be no quicker, and their rows would leave holes in memory among the names that stay
 
-# The keys are stored in jobs.
-KIND_OF: dict[type, str] = {record: record.__name__.lower() for record in get_args(Record)}
-_RECORDS: dict[str, Any] = {kind: record for record, kind in KIND_OF.items() if kind not in ("shot", "note", "reply")}
+_RECORDS = [kind for kind in RECORDS if kind not in ("shot", "note", "reply")]  # those that change the state
 
 
 def load(journal: Journal, also_undone: Collection[int] = ()) -> JobState:
-    state = JobState(journal.path.parent, journal.format_1_until)
+    """The job's state. What opening the journal could not know to be a newer collector's is refused here."""
+    with _refusing_newer(journal):
+        return _replay(journal, also_undone)
+
+
+@contextmanager
+def _refusing_newer(journal: Journal) -> Iterator[None]:
+    try:
+        yield
+    except Unknown as unknown:
+        raise WrittenByNewer(journal.path, str(unknown)) from None
+    except ValidationError as error:  # from the changes that an action holds as plain keys, once they are applied
+        first = error.errors()[0]
+        if first["type"] != "unknown_key":
+            raise
+        raise WrittenByNewer(journal.path, f"the key `{first['ctx']['key']}`") from None
+
+
+def _replay(journal: Journal, also_undone: Collection[int]) -> JobState:
+    state = JobState(journal.folder, journal.format_1_until)
     state.undone = {entry.body["entry"]: entry.position for entry in journal.entries([Undo.kind])}
     state.undone |= dict.fromkeys(also_undone, END)
     heard: list[Heard] = []
     reached = 0
     for entry in journal.entries([*_RECORDS, *ACTIONS]):
         if entry.kind in _RECORDS:
-            heard.append(Heard(entry.position, entry.shots_before, entry.span[0], _RECORDS[entry.kind](**entry.body)))
+            record = record_from_stored(entry.kind, entry.body)
+            heard.append(Heard(entry.position, entry.shots_before, entry.span[0], record))
             continue
         _catch_up(state, journal, reached, entry.position, heard, entry.shots_before)
         heard, reached = [], entry.position
-        action: Action = ACTIONS[entry.kind].model_validate(entry.body)
+        action: Action = from_stored(ACTIONS[entry.kind], entry.body)
         done = Done(entry.position, entry.time, action)
         if entry.position in state.undone:
             state.pass_over(done)
@@ -55,8 +79,9 @@ def _catch_up(state: JobState, journal: Journal, after: int, before: int, heard:
 
 def stored_records(journal: Journal) -> Iterator[Located]:
     """What was decoded from the instrument's bytes, in order."""
-    kinds: dict[str, Any] = {kind: record for record, kind in KIND_OF.items()}
-    others = ((e.position, Located(kinds[e.kind](**e.body), *e.span)) for e in journal.entries(list(kinds)))  # type: ignore[arg-type]
+    entries = journal.entries(list(RECORDS))
+    others = ((e.position, Located(record_from_stored(e.kind, e.body), *e.span)) for e in entries)  # type: ignore[arg-type]
     shots = ((row[0], Located(Shot(*row[4:]), *row[1:4])) for row in journal.decoded_shots())
-    for _, located in heapq.merge(others, shots):
-        yield located
+    with _refusing_newer(journal):
+        for _, located in heapq.merge(others, shots):
+            yield located

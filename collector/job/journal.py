@@ -6,55 +6,28 @@ Touch an open job through SQLite alone: closing any other descriptor of the file
 import json
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
-from functools import cached_property
+from contextlib import AbstractContextManager, ExitStack
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from filelock import FileLock, Timeout
-
-from collector.errors import Conflict, StorageError, UserError
+from collector.errors import StorageError
+from collector.job import layout
 from collector.job.amendments import Amendment
+from collector.job.database import Database
+from collector.job.layout import APPLICATION_ID, FORMAT_VERSION
+from collector.job.rescue import Rescue, Spare, fuller_rescue, save_elsewhere, write_copy
+from collector.job.stray_logs import MARK
 from drivers.records import Shot
 
-FORMAT_VERSION = 1
-APPLICATION_ID = int.from_bytes(b"TSDC")
-SIDE_FILES = ("-wal", "-shm", "-journal", ".lock", ".daemon", ".token")  # endings added to a job's name
+__all__ = ["APPLICATION_ID", "END", "FORMAT_VERSION", "NO_SPAN", "SIDE_FILES", "Bytes", "Entry", "Journal", "is_job"]
+
+SIDE_FILES = ("-wal", "-shm", "-journal", MARK, ".lock", ".daemon", ".token")  # endings added to a job's name
 END = 2**62  # beyond any position
 
-# `position` counts through all three tables, and alone gives the order: clocks jump.
-_SCHEMA = """
-CREATE TABLE bytes (
-    position INTEGER PRIMARY KEY, time REAL NOT NULL,
-    direction TEXT NOT NULL,  -- 'in' from the instrument, 'out' to it, or 'dump' from its memory
-    data BLOB NOT NULL,
-    decoder TEXT  -- its state after these bytes, as JSON
-) STRICT;
-CREATE TABLE shots (
-    position INTEGER PRIMARY KEY, time REAL NOT NULL, shot INTEGER NOT NULL,
-    line INTEGER, start_byte INTEGER, end_byte INTEGER,  -- null for a typed reading
-    name TEXT NOT NULL, code TEXT NOT NULL, hz REAL NOT NULL, zenith REAL NOT NULL, slope_distance REAL,
-    target_height REAL, instrument_height REAL, states_target_height INTEGER NOT NULL,
-    east REAL, north REAL, elevation REAL, offset_out REAL, offset_right REAL, offset_up REAL,
-    ppm REAL, prism_constant REAL, doubts INTEGER NOT NULL
-) STRICT;
-CREATE TABLE entries (
-    position INTEGER PRIMARY KEY, time REAL NOT NULL, shots_before INTEGER NOT NULL,
-    line INTEGER, start_byte INTEGER, end_byte INTEGER,
-    kind TEXT NOT NULL, body TEXT NOT NULL  -- any other record, a link's change or an action, as JSON
-) STRICT;
-CREATE INDEX entries_by_kind ON entries (kind);
-"""
-_TABLES = ("bytes", "shots", "entries")
-_APPEND_ONLY = "".join(
-    f"CREATE TRIGGER {table}_no_{verb} BEFORE {verb} ON {table} "
-    "BEGIN SELECT RAISE(ABORT, 'the journal is append-only'); END;"
-    for table in _TABLES
-    for verb in ("update", "delete")
-)
-_REMEDIES = {"CORRUPT": "Restore it from a copy", "BUSY": "Another program is reading it: close that, or let it finish"}
 _SHOT_COLUMNS = ", ".join(Shot._fields)
 
+Rows = Sequence[tuple[Any, ...]]
 Span = tuple[int | None, int | None, int | None]  # line, start and end in the bytes that came in
 NO_SPAN: Span = (None, None, None)
 
@@ -85,134 +58,129 @@ def is_job(path: Path) -> bool:
 
 
 class Journal:
-    def __init__(self, path: Path, *, write: bool = False, create: bool = False) -> None:
+    def __init__(self, path: Path, *, write: bool = False, create: bool = False, crew: str | None = None) -> None:
+        """An existing job's file is not changed until something is added. `crew` serves only a job that has none."""
         self.path, self.writable = path, write or create
-        self._lock = FileLock(f"{path.resolve()}.lock", thread_local=False)
+        self.folder = path.parent  # what the job's relative paths start from, also after a rescue
+        self.rescues: list[Rescue] = []
+        self._database = Database(path, write=self.writable, create=create, crew=crew)
+        self._opened = ExitStack()
+        self._opened.callback(self._database.close)
+        self._spare: Spare | None = None
         self._is_behind = self.writable  # the file itself lacks something that its log holds
         self._shots_behind = 0
-        if sqlite3.sqlite_version_info < (3, 37):  # an older one takes STRICT tables for a damaged file
-            raise UserError(f"jobs need SQLite 3.37, and this Python has {sqlite3.sqlite_version}. Use a newer Python.")
-        if not path.exists() and not create:
-            raise UserError(f"{path}: no such job. Check the name, or start one with `collector run`.")
-        if not path.parent.is_dir():
-            raise UserError(f"{path}: the folder {path.parent} does not exist. Make it, or choose another place.")
-        if path.exists():
-            # A crash while a job is opened or closed leaves a change half made, which only a writer can take back.
-            self._connect("rw" if Path(f"{path.resolve()}-journal").exists() else "ro")
-            try:
-                self._check_version(may_be_empty=create)
-            except UserError:
-                self._db.close()
-                raise
-        if self.writable:
-            self._open_for_writing()
 
-    def _connect(self, mode: str) -> None:
-        with self._explained("open"):
-            uri = f"{self.path.resolve().as_uri()}?mode={mode}"
-            self._db = sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False)
-            self._db.execute("PRAGMA cache_size = -256")  # in KiB: a journal is read in order and written at its end
+    @property
+    def id(self) -> str:
+        """The same in every copy of the job, and before and after its migration."""
+        return self._database.identity.id
 
-    def _check_version(self, may_be_empty: bool) -> None:
-        with self._explained("read"):
-            application, version = (self._one(f"PRAGMA {name}") for name in ("application_id", "user_version"))
-            if may_be_empty and not self._one("SELECT count(*) FROM sqlite_schema"):
-                return
-            # One snapshot for every later query, whatever a daemon adds meanwhile.
-            self._db.execute("BEGIN")
-        if application != APPLICATION_ID:
-            raise UserError(f"{self.path} is not a collector job. Name a .job file.")
-        if version > FORMAT_VERSION:
-            raise UserError(
-                f"{self.path} has format {version}, and this collector reads up to {FORMAT_VERSION}. "
-                "Install a newer collector; the job has not been touched."
-            )
+    @property
+    def crew(self) -> str:
+        return self._database.identity.crew
 
-    def _open_for_writing(self) -> None:
-        if hasattr(self, "_db"):
-            self._db.close()
+    @property
+    def format_1_until(self) -> int:
+        """The last position that was written under format 1, whose entries some rules still read differently."""
+        return self._database.identity.format_1_until
+
+    @property
+    def stray_log(self) -> Path | None:
+        """Where a log that belonged to an earlier file of this name was put, when writing began."""
+        return self._database.stray_log
+
+    @property
+    def _db(self) -> sqlite3.Connection:
+        return self._database.db
+
+    def _explained(self, verb: str, path: Path | None = None) -> AbstractContextManager[None]:
+        return self._database.explained(verb, path)
+
+    def start_writing(self) -> None:
+        """What the first `append` would do. A daemon does it at once, so that a shot never waits or fails for it."""
+        self.watch()
+        self._database.start_writing()
+
+    def guard(self) -> None:
+        """From now on, if another program takes the job's file away or spoils it, carry on in a new one."""
+        self._spare = Spare(self._db)
+        self._opened.callback(self._spare.close)
+
+    def watch(self) -> None:
+        """See that the file is still the job. If not, rescue a guarded job, and raise StorageError for any other."""
+        if not self.writable or not (mishap := self._database.mishap()):
+            return
+        lost, cause = self._database, f"{self.path} was {mishap} by another program"
+        if not self._spare:
+            raise StorageError(f"{cause} just now. Check that it is the right job, and try again.")
+        source = self._spare.catch_up() or (None if mishap == "overwritten" else lost.db)
+        if source is None:
+            raise StorageError(f"{cause}, and what it held cannot be saved. Fetch the instrument's memory.")
         try:
-            with self._explained("lock"):
-                self._lock.acquire(timeout=0)
-        except Timeout:
-            raise Conflict(f"{self.path} is in use by another collector. Stop that one, or use another job.") from None
-        try:
-            self._connect("rwc")
-            with self._explained("write"):
-                self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;")
-                if not self._one("PRAGMA user_version"):
-                    marks = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {FORMAT_VERSION};"
-                    self._db.executescript(f"BEGIN; {_SCHEMA} {_APPEND_ONLY} {marks} COMMIT;")
-            self.checkpoint()
-        except UserError:
-            self._lock.release()
-            raise
+            self._database = save_elsewhere(source, self.rescues[0].lost if self.rescues else self.path.resolve())
+        except StorageError as error:
+            raise StorageError(f"{cause}, and {error}") from error
+        self._opened.callback(self._database.close)
+        self.path = self._database.path
+        self.rescues.append(Rescue(lost.file, mishap, self.path))
+        lost.leave()
 
-    @contextmanager
-    def _explained(self, verb: str, path: Path | None = None) -> Iterator[None]:
-        try:
-            yield
-        except Timeout:
-            raise
-        except (sqlite3.Error, OSError) as error:
-            name = getattr(error, "sqlite_errorname", "")
-            if name == "SQLITE_NOTADB":
-                raise UserError(f"{self.path} is not a collector job. Name a .job file.") from error
-            remedy = _REMEDIES.get(
-                name.split("_")[1] if name else "", "Check that the disk has room and may be written"
-            )
-            raise StorageError(f"cannot {verb} {path or self.path}: {error}. {remedy}.") from error
-
-    def _one(self, query: str) -> Any:
-        row = self._db.execute(query).fetchone()
-        return row[0] if row else None
+    def fuller_rescue(self) -> Path | None:
+        """A file that this job was once rescued to, and that holds work which this one lacks."""
+        return fuller_rescue(self._database)
 
     def append(
         self, data: Sequence[Bytes] = (), shots: Sequence[tuple[Any, ...]] = (), entries: Sequence[Entry] = ()
     ) -> None:
         """All or nothing, and on the disk when it returns. A shot is position, time, number, span and fields."""
-        with self._explained("write"):
-            try:
-                self._db.execute("BEGIN IMMEDIATE")
-                rows = ((*row[:4], row.decoder and json.dumps(row.decoder)) for row in data)
-                self._db.executemany("INSERT INTO bytes VALUES (?, ?, ?, ?, ?)", rows)
-                self._db.executemany(f"INSERT INTO shots VALUES (?, ?, ?, ?, ?, ?{', ?' * len(Shot._fields)})", shots)
-                others = ((*row[:3], *row.span, row.kind, json.dumps(row.body)) for row in entries)
-                self._db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?)", others)
-                self._db.execute("COMMIT")
-            finally:
-                if self._db.in_transaction:
-                    self._db.execute("ROLLBACK")
+        if not self.writable:
+            raise StorageError(f"cannot write {self.path}: it is open for reading only.")
+        self.start_writing()
+        insert = partial(
+            _insert,
+            data=[(*row[:4], row.decoder and json.dumps(row.decoder)) for row in data],
+            shots=shots,
+            entries=[(*row[:3], *row.span, row.kind, json.dumps(row.body)) for row in entries],
+        )
+        try:
+            with self._explained("write"):
+                insert(self._db)
+        finally:
+            self._database.note_own_write()
+        self._database.last_position = max(row[0] for row in (*data, *shots, *entries, [self._database.last_position]))
+        if self._spare:
+            self._spare.add(insert)
         if any(entry.kind == Amendment.kind for entry in entries):
             vars(self).pop("amendments", None)
         self._is_behind, self._shots_behind = True, self._shots_behind + len(shots)
         if shots and self._shots_behind > 1:  # a single shot is shown first; the file never lacks more than that
-            self.checkpoint()
+            self._move_into_file()
 
     def checkpoint(self) -> None:
         """Move what is committed into the job file itself, so that a copy of that file alone holds it.
 
         A reader's snapshot or a full disk can prevent it, so call it again from time to time.
         """
-        if self._is_behind:
-            with suppress(sqlite3.Error):  # it is durable already, and the next write reports a full disk
-                is_busy, logged, moved = self._db.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
-                if not is_busy and moved == logged:
-                    self._is_behind, self._shots_behind = False, 0
+        self._move_into_file()
+        if self._spare:
+            self._spare.catch_up()
+
+    def _move_into_file(self) -> None:
+        if self._is_behind and self._database.checkpoint():
+            self._is_behind, self._shots_behind = False, 0
 
     def close(self) -> None:
-        if self.writable:
-            # At rest a job is one plain file, which opens on read-only media too. A reader may prevent this.
-            with suppress(sqlite3.Error):
-                self._db.executescript("PRAGMA busy_timeout = 0; PRAGMA journal_mode = DELETE;")
-        self._db.close()
-        self._lock.release()
+        try:
+            if self._spare:
+                self.watch()
+        finally:
+            self._spare = None
+            self._opened.close()
 
     def copy_to(self, path: Path, named: Path) -> None:
         """The snapshot, as one plain file. An error calls it `named`."""
-        with self._explained("write", named), closing(sqlite3.connect(path)) as copy:
-            self._db.backup(copy)
-            copy.execute("PRAGMA journal_mode = DELETE")
+        with self._explained("write", named):
+            write_copy(self._db, path)
 
     def query(self, text: str, *values: Any) -> Iterator[tuple[Any, ...]]:
         """The rows as they are stored, without amendments."""
@@ -220,17 +188,13 @@ class Journal:
             yield from self._db.execute(text, values)
 
     def row_at(self, position: int) -> list[tuple[Any, ...]]:
-        return [row for table in _TABLES for row in self.query(f"SELECT * FROM {table} WHERE position = ?", position)]
+        with self._explained("read"):
+            return layout.rows_at(self._db, position)
 
     @cached_property
     def amendments(self) -> list[Amendment]:
         rows = self.query("SELECT position, body FROM entries WHERE kind = ? ORDER BY position", Amendment.kind)
         return [Amendment(position, json.loads(body)) for position, body in rows]
-
-    @cached_property
-    def format_1_until(self) -> int:
-        """The last position that was written under format 1, whose entries some rules still read differently."""
-        return self.last_position()
 
     def shot_count(self) -> int:
         ((stored,),) = self.query("SELECT count(*) FROM shots")
@@ -238,11 +202,11 @@ class Journal:
 
     def last_position(self) -> int:
         with self._explained("read"):
-            return max(self._one(f"SELECT max(position) FROM {table}") or 0 for table in _TABLES)
+            return layout.last_position(self._db)
 
     def decoder_state(self) -> dict[str, Any] | None:
         with self._explained("read"):
-            text = self._one("SELECT decoder FROM bytes WHERE decoder IS NOT NULL ORDER BY position DESC LIMIT 1")
+            text = layout.decoder_state(self._db)
         return json.loads(text) if text else None
 
     def received(self) -> Iterator[bytes]:
@@ -293,3 +257,15 @@ class Journal:
         for amendment in self.amendments:
             rows = amendment.entries(rows, kinds)
         return map(Entry._make, rows)
+
+
+def _insert(db: sqlite3.Connection, data: Rows, shots: Rows, entries: Rows) -> None:
+    try:
+        db.execute("BEGIN IMMEDIATE")
+        db.executemany("INSERT INTO bytes VALUES (?, ?, ?, ?, ?)", data)
+        db.executemany(f"INSERT INTO shots VALUES (?, ?, ?, ?, ?, ?{', ?' * len(Shot._fields)})", shots)
+        db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?)", entries)
+        db.execute("COMMIT")
+    finally:
+        if db.in_transaction:
+            db.execute("ROLLBACK")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from collector.fields import AnySpelling, Many, Positive, Spec, Text, nearest
+from collector.fields import AnySpelling, Many, Name, Positive, Spec, Text, nearest
 from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec
 from drivers.catalog import MODELS
 from drivers.dialogue import Dialogue, DialogueOptions, Task
@@ -80,6 +80,7 @@ class InstrumentSpec(Connection):
 
 class JobFile(Settings):
     job: Annotated[Text, AfterValidator(_file_name)] | None = None
+    crew: Name | None = Field(None, exclude=True)  # fixed when the job is made, so it is never part of an entry
     instrument: InstrumentSpec = Field(default_factory=InstrumentSpec)
     points: Many[PointSpec] = ()
     setups: Many[SetupSpec] = ()

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 
 from collector.errors import StorageError, UserError
+from collector.job.database import WrittenByNewer
 from collector.job.history import load
 from collector.job.journal import Journal
 
@@ -25,6 +26,8 @@ def find_damage(journal: Journal) -> list[str]:
             if found := list(findings(journal))[:MOST]:
                 return found
         load(journal)
+    except WrittenByNewer:
+        raise
     except UserError as error:
         return [str(error.__cause__ or error)]
     except (ValueError, TypeError, LookupError) as error:  # SQLite keeps no checksum of what a row holds

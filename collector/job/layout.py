@@ -1,0 +1,118 @@
+"""The tables of a job's file, the job's identity, and the step from each earlier format to this one."""
+
+import hashlib
+import sqlite3
+import uuid
+from pathlib import Path
+from typing import Any, NamedTuple
+
+FORMAT_VERSION = 2
+APPLICATION_ID = int.from_bytes(b"TSDC")
+
+# `position` counts through all three tables, and alone gives the order: clocks jump.
+_FORMAT_1 = (
+    """CREATE TABLE bytes (
+    position INTEGER PRIMARY KEY, time REAL NOT NULL,
+    direction TEXT NOT NULL,  -- 'in' from the instrument, 'out' to it, or 'dump' from its memory
+    data BLOB NOT NULL,
+    decoder TEXT  -- its state after these bytes, as JSON
+) STRICT""",
+    """CREATE TABLE shots (
+    position INTEGER PRIMARY KEY, time REAL NOT NULL, shot INTEGER NOT NULL,
+    line INTEGER, start_byte INTEGER, end_byte INTEGER,  -- null for a typed reading
+    name TEXT NOT NULL, code TEXT NOT NULL, hz REAL NOT NULL, zenith REAL NOT NULL, slope_distance REAL,
+    target_height REAL, instrument_height REAL, states_target_height INTEGER NOT NULL,
+    east REAL, north REAL, elevation REAL, offset_out REAL, offset_right REAL, offset_up REAL,
+    ppm REAL, prism_constant REAL, doubts INTEGER NOT NULL
+) STRICT""",
+    """CREATE TABLE entries (
+    position INTEGER PRIMARY KEY, time REAL NOT NULL, shots_before INTEGER NOT NULL,
+    line INTEGER, start_byte INTEGER, end_byte INTEGER,
+    kind TEXT NOT NULL, body TEXT NOT NULL  -- any other record, a link's change or an action, as JSON
+) STRICT""",
+    "CREATE INDEX entries_by_kind ON entries (kind)",
+)
+_ADDED_IN_2 = "CREATE TABLE job (id TEXT NOT NULL, crew TEXT NOT NULL, format_1_until INTEGER NOT NULL) STRICT"
+TABLES = ("bytes", "shots", "entries")
+_WIDTHS = {"bytes": 5, "shots": 23, "entries": 8, "job": 3}
+
+
+class Identity(NamedTuple):
+    id: str
+    crew: str
+    format_1_until: int  # the last position that was written under format 1
+
+
+def format_of(db: sqlite3.Connection) -> int:
+    """0 for a file with no job in it yet."""
+    return int(db.execute("PRAGMA user_version").fetchone()[0])
+
+
+def last_position(db: sqlite3.Connection) -> int:
+    return int(max(db.execute(f"SELECT max(position) FROM {table}").fetchone()[0] or 0 for table in TABLES))
+
+
+def rows_at(db: sqlite3.Connection, position: int) -> list[tuple[Any, ...]]:
+    return [row for table in TABLES for row in db.execute(f"SELECT * FROM {table} WHERE position = ?", (position,))]
+
+
+def decoder_state(db: sqlite3.Connection) -> str | None:
+    """The latest one, as JSON."""
+    row = db.execute("SELECT decoder FROM bytes WHERE decoder IS NOT NULL ORDER BY position DESC LIMIT 1").fetchone()
+    return row[0] if row else None
+
+
+def unknown_column(db: sqlite3.Connection) -> str | None:
+    for table, width in _WIDTHS.items():
+        for _, name, *_ in db.execute(f"PRAGMA table_info({table})").fetchall()[width:]:
+            return str(name)
+    return None
+
+
+def identity_of(db: sqlite3.Connection, path: Path, crew: str | None = None) -> Identity:
+    """The stored one, or the one that `bring_up_to_date` would store. `crew` serves only a job that has none."""
+    version = format_of(db)
+    if version >= 2:
+        if row := db.execute("SELECT id, crew, format_1_until FROM job").fetchone():
+            return Identity(*row)
+        missing = sqlite3.DatabaseError("the job's id is missing")
+        missing.sqlite_errorname = "SQLITE_CORRUPT"
+        raise missing
+    crew = crew or path.stem.encode(errors="replace").decode()  # a file's name can hold bytes that are no text
+    if version == 0:
+        return Identity(str(uuid.uuid4()), crew, 0)
+    # Every copy of a format 1 job must come to the same id, whenever it is migrated. The entry's time makes it unique.
+    firsts = [row for table in TABLES for row in db.execute(f"SELECT * FROM {table} ORDER BY position LIMIT 1")]
+    first = min(firsts, key=lambda row: row[0], default=(str(path.resolve()),))
+    digest = hashlib.sha256(ascii(first).encode()).digest()
+    return Identity(str(uuid.UUID(bytes=digest[:16])), crew, last_position(db))
+
+
+def bring_up_to_date(db: sqlite3.Connection, identity: Identity) -> None:
+    """Make a new job's tables, or migrate an old job's. It is one transaction, and it changes no row."""
+    version = format_of(db)
+    if version == FORMAT_VERSION:
+        return
+    statements = [] if version else [*_FORMAT_1, *_append_only(*TABLES), f"PRAGMA application_id = {APPLICATION_ID}"]
+    statements += [_ADDED_IN_2, *_append_only("job"), f"PRAGMA user_version = {FORMAT_VERSION}"]
+    with db:
+        for statement in ("BEGIN IMMEDIATE", *statements):
+            db.execute(statement)
+        db.execute("INSERT INTO job VALUES (?, ?, ?)", identity)
+
+
+def _append_only(*tables: str) -> list[str]:
+    return [
+        f"CREATE TRIGGER {table}_no_{verb} BEFORE {verb} ON {table} "
+        "BEGIN SELECT RAISE(ABORT, 'the journal is append-only'); END"
+        for table in tables
+        for verb in ("update", "delete")
+    ]
+
+
+def connect(path: Path, query: str) -> sqlite3.Connection:
+    """`query` is SQLite's, such as `mode=ro`."""
+    uri = f"{path.resolve().as_uri()}?{query}"
+    if not uri.startswith("file:///"):  # SQLite takes a network drive's server only as part of the path
+        uri = uri.replace("file://", "file:////", 1)
+    return sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False)
