@@ -12,7 +12,7 @@ from typing import Literal, NoReturn
 
 from drivers.parser import AngleUnit, Conventions, Damaged, Foot, LengthUnit, Parser, ShownUnits
 from drivers.records import Note, Record
-from drivers.sights import LONGEST_SIGHT, TALLEST_POLE
+from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT, TALLEST_POLE
 from drivers.text import as_typed
 from drivers.units import metres_per_foot, parse_angle
 
@@ -95,7 +95,8 @@ class DelimitedParser(Parser):
         return metres or None
 
     def height(self, text: str, what: str) -> float | None:
-        return self.length(text, what, TALLEST_POLE)
+        """A pole or instrument height. A huge one with no decimal point has more likely lost it than been typed."""
+        return self.length(text, what, LARGEST_TYPED_HEIGHT if "." in text else TALLEST_POLE)
 
     def coordinates(self, east: str, north: str, elevation: str) -> Coordinates:
         if bool(east) != bool(north):

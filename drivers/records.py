@@ -18,6 +18,7 @@ class Doubt(IntFlag):
     BY_HAND = 32  # typed, not sent by an instrument
     OFFSET = 64  # a target offset may have been lost, or could not be applied
     ACCURACY = 128  # the instrument warned of it, as when its compensator is out of range
+    AFTER_GAP = 256  # the instrument's addresses jump before it, so records there never arrived
 
 
 class Shot(NamedTuple):

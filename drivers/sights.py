@@ -7,6 +7,9 @@ from drivers.parser import Damaged
 # Metres, far beyond real use.
 LONGEST_SIGHT = 20_000
 TALLEST_POLE = 100
+# An operator may key millimetres for metres. The reading is sound all the same, and its height can be corrected,
+# so a well-formed pole or instrument height is decoded up to this. Judging it is left to whoever uses the shot.
+LARGEST_TYPED_HEIGHT = 100_000
 
 # Curvature less refraction, with the k = 0.13 and R = 6,370 km that instruments are believed to use.
 _RISE_PER_SQUARE_METRE = (1 - 0.13) / (2 * 6_370_000)

@@ -27,6 +27,10 @@ _ZERO_FILLED = re.compile("(?:[0-9]{4}){1,4}")
 _OUT_OF_PLACE = "a field is out of its columns, so a character was lost or gained: send the file again"
 
 
+class WholeNumber(float):
+    """A number that was written with no decimal point, and so may have lost one."""
+
+
 class Fields(NamedTuple):
     texts: list[str]  # names and the code
     numbers: list[float | None]
@@ -55,7 +59,7 @@ def _cut(line: str, wide: bool, padded: bool, *, as_bytes: bool) -> Fields:
         if not _FORMS[kind].fullmatch(field):
             raise Damaged(_OUT_OF_PLACE)
         if kind == "r":
-            numbers.append(None if field.isspace() else float(field))
+            numbers.append(None if field.isspace() else float(field) if "." in field else WholeNumber(field))
         else:
             text = (as_typed(field) if as_bytes else field).strip()
             texts.append(str(int(text)) if kind == "n" and _ZERO_FILLED.fullmatch(text) else text)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from drivers.axes import east_and_north, swap_warning
 from drivers.parser import AngleUnit, Conventions, CoordinateOrder, Damaged, Foot, LengthUnit
 from drivers.records import Backsight, Computed, Doubt, Note, Point, Record, Setting, Shot, Station
-from drivers.sights import LONGEST_SIGHT, TALLEST_POLE, recover
-from drivers.sokkia.columns import Fields
+from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT, TALLEST_POLE, recover
+from drivers.sokkia.columns import Fields, WholeNumber
 from drivers.units import METRES_PER_FOOT, RADIANS_PER
 
 REMEMBERED_POINTS = 8  # a backsight's coordinates come shortly before it
@@ -71,7 +71,7 @@ class Fieldwork:
 
     def _station(self, name: str, numbers: list[float | None]) -> Sequence[Record]:
         east, north, elevation = self._coordinates(numbers)
-        height = self._length(numbers[3], TALLEST_POLE)
+        height = self._height(numbers[3])
         return (self._occupy(Station(name, east, north, elevation, height, oriented=False)),)
 
     def _occupy(self, station: Station) -> Station:
@@ -91,7 +91,7 @@ class Fieldwork:
 
     def _target_height(self, number: float | None) -> Sequence[Record]:
         memory = self.memory
-        memory.target_height, memory.height_in_doubt = self._length(number, TALLEST_POLE), False
+        memory.target_height, memory.height_in_doubt = self._height(number), False
         return (Setting(memory.target_height),)
 
     def _backsight(self, station: str, name: str, *numbers: float | None) -> Sequence[Record]:
@@ -218,6 +218,9 @@ class Fieldwork:
             raise Damaged(f"the distance {number} is negative")
         return self._length(number, LONGEST_SIGHT) or None
 
+    def _height(self, number: float | None) -> float | None:
+        return self._length(number, TALLEST_POLE if isinstance(number, WholeNumber) else LARGEST_TYPED_HEIGHT)
+
     def _length(self, number: float | None, limit: float) -> float | None:
         if number is None:
             return None
@@ -226,4 +229,4 @@ class Fieldwork:
             number *= METRES_PER_FOOT[memory.foot or given.foot or "international"]
         if abs(number) > limit:
             raise Damaged(f"{number:.3f} m is beyond any real height or sight")
-        return number
+        return float(number)

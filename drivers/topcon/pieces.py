@@ -28,7 +28,7 @@ _STATION = re.compile(rf"'({TEXT})(?:_\(({TEXT}))?_\)({TEXT})")
 _SHOT = re.compile(rf"\+({TEXT})_(?: |(?=[?<]))([?<('][^_]+)(?:_\*({TEXT}))?(?:_,([^_]*))?")
 _POINT = re.compile(rf"\+({TEXT})" + "".join(f"_ {axis}([+-][0-9]{{8,12}})" for axis in "xyz"))
 _CODE = re.compile(rf"\*({TEXT})")
-_HEIGHT = re.compile(r"[+-]?[0-9]{1,2}\.([0-9]{1,4})")
+_HEIGHT = re.compile(r"[+-]?[0-9]{1,5}\.([0-9]{1,4})")
 
 
 @dataclass

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 
 from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit, NorthAxis
-from drivers.sights import LONGEST_SIGHT, TALLEST_POLE
+from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT, TALLEST_POLE
 from drivers.text import as_typed
 from drivers.units import RADIANS_PER, metres_per_foot, unpack_dms
 from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, KIND, NUMBERS, UNITS, Layout
@@ -28,7 +28,8 @@ _KNOWN = {"SD", "HD", "Hz", "V", "h", "Z", "Om"}.union(*_GRID, *_LOCAL, OFFSETS,
 _FULL_TURN = math.tau + 1e-9
 _RANGES = {
     **dict.fromkeys(("SD", "HD"), (0.0, LONGEST_SIGHT)),
-    **dict.fromkeys(("th", "ih", "PC", *OFFSETS), (-TALLEST_POLE, TALLEST_POLE)),
+    **dict.fromkeys(("th", "ih"), (-LARGEST_TYPED_HEIGHT, LARGEST_TYPED_HEIGHT)),
+    **dict.fromkeys(("PC", *OFFSETS), (-TALLEST_POLE, TALLEST_POLE)),
     **dict.fromkeys(("Hz", "V1"), (0.0, _FULL_TURN)),
     **dict.fromkeys(("V2", "V3"), (-_FULL_TURN / 2, _FULL_TURN)),
 }

@@ -28,6 +28,8 @@ def account_for(memory: Memory, line: str, layout: Layout) -> None:
     remains = _Remains(line, layout)
     if remains.is_noise:
         return
+    if memory.address is not None:
+        memory.address += 1
     if remains.is_reading:
         memory.spend_offsets()  # they were that reading's
     elif memory.candidate is not None:

@@ -39,6 +39,11 @@ class Layout:
         return f"{self.tag}|Adr {address}|{kind} " if self.address_width else f"{self.tag}|{kind} "
 
     @cached_property
+    def address(self) -> slice:
+        start = len(f"{self.tag}|Adr ") if self.tag else 3
+        return slice(start, start + self.address_width)
+
+    @cached_property
     def information(self) -> slice:
         start = len(self.head(" " * self.address_width, self.text_kind))
         return slice(start, start + self.information_width)

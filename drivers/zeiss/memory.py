@@ -17,12 +17,15 @@ class Lost:
     STATION_HEIGHT: Final = 8
     OFFSET: Final = 16
     AXES: Final = 32
+    WHOLE_LINES: Final = 64  # the addresses have jumped since the latest shot
 
 
 @dataclass(slots=True)
 class Memory:
     layout: str = "m5"
     padded: bool = False  # these Rec500 lines keep their trailing blanks, so a short one has been cut
+
+    address: int | None = None  # of the latest line, counting those that were rejected
 
     # Of the latest reading.
     angle_unit: AngleUnit | None = None

@@ -68,7 +68,23 @@ class ZeissParser(Parser):
         if memory.layout == "rec500" and line.endswith(" "):
             memory.padded = True
         handler, form = self._plan(memory.layout, match.group(*LABELS))
-        return handler(memory, form, match)
+        address = self._follow_address(match.string)
+        records = handler(memory, form, match)
+        memory.address = address
+        return records
+
+    def _follow_address(self, line: str) -> int | None:
+        """The line's address. The instrument numbers every line, so a jump forward shows that some never arrived."""
+        memory = self.memory
+        try:
+            address = int(line[LAYOUTS[memory.layout].address])
+        except ValueError:  # R4 has none, and a live line may leave it blank
+            return None
+        if memory.address is not None and address > memory.address + 1:
+            self.missed()
+            memory.lost |= Lost.WHOLE_LINES
+        memory.address = address - 1  # `lost` counts this line, if it is rejected after all
+        return address
 
     def lost(self, line: str) -> None:
         damage.account_for(self.memory, line, self._likely_layout(line))
@@ -84,7 +100,8 @@ class ZeissParser(Parser):
         layout = lines.tagged_layout(line) or REC500
         match = lines.fit(line, layout, may_be_trimmed=not self.memory.padded)
         if match and (layout.tag or self.memory.layout == layout.name or lines.says_something(match)):
-            self.memory.layout = layout.name
+            if layout.name != self.memory.layout:
+                self.memory.layout, self.memory.address = layout.name, None
             return match
         return None
 

@@ -103,8 +103,13 @@ def _qualify(memory: Memory, form: Form, line: Line, mark: str, shot: Shot) -> S
         doubts |= Doubt.TARGET_HEIGHT
     if memory.lost & _PLACES_STATION:
         doubts |= Doubt.STATION
+    if memory.lost & Lost.WHOLE_LINES:
+        doubts |= Doubt.AFTER_GAP
+        memory.lost &= ~Lost.WHOLE_LINES
     troubles = [f"{shot.name}: the unknown value {identifier} is left out." for identifier in form.unknown]
-    if memory.lost & Lost.OFFSET:
+    if memory.lost & Lost.OFFSET and doubts & Doubt.AFTER_GAP:
+        troubles.append(f"Lines before {shot.name} never arrived, as its address shows. Fetch the instrument's memory.")
+    elif memory.lost & Lost.OFFSET:
         troubles.append(f"A rejected line may have been a target offset of {shot.name}.")
     if memory.offsets and memory.offsets_for != shot.name:
         troubles.append(f"The target offset sent for {memory.offsets_for} is not applied to {shot.name}.")

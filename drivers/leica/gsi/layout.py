@@ -13,14 +13,14 @@ from typing import Any
 from drivers.leica.gsi import words as wi
 from drivers.leica.gsi.shape import Form, Shape, Word, data_pattern, describe_flaw
 from drivers.parser import Damaged, Foot
-from drivers.sights import LONGEST_SIGHT, TALLEST_POLE
+from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT
 from drivers.units import RADIANS_PER, dms_to_radians, metres_per_foot
 
 Values = dict[int, Any]  # by word index; a word with no value is left out
 Reader = Callable[[str], Any]  # takes the sign and the data
 
 _FULL_CIRCLE = math.tau + 1e-9
-_LONGEST = dict.fromkeys(wi.SIGHT, LONGEST_SIGHT) | dict.fromkeys(wi.HEIGHTS, TALLEST_POLE)
+_LONGEST = dict.fromkeys(wi.SIGHT, LONGEST_SIGHT) | dict.fromkeys(wi.HEIGHTS, LARGEST_TYPED_HEIGHT)
 _NEEDED = frozenset(
     {
         *wi.NUMBERED,

@@ -65,7 +65,7 @@ def test_length_units(word, foot, metres, form):
         (SHOT.replace("31..00", "31...."), "unit digit"),
         (SHOT.replace("31..00+", "31..00-"), "impossible length"),
         (SHOT.replace("00048217", "0048.217"), "does not belong"),
-        (SHOT + "87..10+01650000", "impossible length"),
+        (SHOT.replace("00048217", "90048217"), "impossible length"),
         (SHOT + "31..00+00048218", "twice"),
         (SHOT.replace("22.322+09820450 ", ""), "words 21 and 22"),
         (SHOT.replace("06341270", "000-----"), "words 21 and 22"),

@@ -218,7 +218,7 @@ def test_free_text_is_not_taken_for_a_header_item(comment):
         (SHOT.replace("25.432", "25432"), "decimal point"),
         (SHOT.replace("25.432", "-25.432"), "negative"),
         (SHOT.replace("25.432", "1e3"), "not a number"),
-        (SHOT.replace("1.800", "180.0"), "beyond"),
+        (SHOT.replace("1.800", "180"), "beyond"),
         (SHOT.replace("75.1536", "75.6536"), "59 minutes"),
         (SHOT.replace("75.1536", "751536"), "full circle"),
         (SHOT.replace("88.3018", "-8.3018"), "negative"),
