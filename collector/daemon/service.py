@@ -4,7 +4,7 @@ import queue
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
@@ -86,6 +86,8 @@ class Service:
         if self.stopping:
             future.set_exception(Conflict("the collector is stopping"))
         self._work.put((work, future, changes))
+        if self._crashed:
+            self._refuse_waiting_work()
         return future
 
     def wait(self, stop: threading.Event) -> None:
@@ -129,6 +131,15 @@ class Service:
         except Exception:
             log.exception("the engine failed; what was shown is stored")
             self.stopping = self._crashed = True
+            self._refuse_waiting_work()
+
+    def _refuse_waiting_work(self) -> None:
+        """Or a command that holds the job itself would wait for ever."""
+        with suppress(queue.Empty):
+            while True:
+                if item := self._work.get_nowait():
+                    with suppress(InvalidStateError):  # it was refused or given up already
+                        item[1].set_exception(Conflict("the collector failed, as the log shows"))
 
     def _do(self, work: Callable[[], Any], future: "Future[Any]", changes: bool) -> bool:
         if future.done() or not future.set_running_or_notify_cancel():
