@@ -19,7 +19,7 @@ from collector.engine.importing import site_of
 from collector.engine.listing import stream_order
 from collector.engine.parcel_source import JobCopy, open_job
 from collector.engine.reports import advice
-from collector.engine.rows import detailed_rows
+from collector.engine.rows import replayed_rows
 from collector.errors import UserError
 from collector.exchange.reading import ListOptions, Site, Source, read_points
 from collector.fields import Spec, explain
@@ -113,7 +113,7 @@ def replay(stream: _File | bytes, *, config: _File | None = None) -> _Result:
             rejected.append({"line": line, "reason": record.reason})
         else:
             warnings.append(f"line {line}: {record.text}")
-    shots = [row for table in stream_order(state) for row in detailed_rows(state, table)]
+    shots = [row for table in stream_order(state) for row in replayed_rows(state, table)]
     if not shots and job is None:
         raise UserError(f"the stream has no usable record: {rejected[0]['reason'] if rejected else 'it is empty'}")
     used = [setup for setup in state.survey.setups if setup.span.start < len(state.readings)]

@@ -6,7 +6,8 @@ import click
 
 from collector.cli.client import Client, with_client
 from collector.cli.options import reason_option, values
-from collector.cli.wording import Units, effect_text, setup_lines
+from collector.cli.wording import Units, effect_text, flag_words, setup_lines
+from collector.notation import counted
 
 
 @click.command("confirm")
@@ -22,7 +23,10 @@ from collector.cli.wording import Units, effect_text, setup_lines
 @with_client
 def command(client: Client, **options: Any) -> None:
     """Say that a setup is right, which clears its flags of doubt."""
-    click.echo(f"Confirmed. {effect_text(client.call('POST', 'confirm', values(**options))['effect'])}")
+    effect = client.call("POST", "confirm", values(**options))["effect"]
+    flags = flag_words({"flags": effect["cleared"]})
+    cleared = f"That clears {flags} from {counted(effect['shots_cleared'], 'shot')}. " if flags else ""
+    click.echo(f"Confirmed. {cleared}{effect_text(effect)}")
     status, number = client.get("status"), options["setup"]
     setup = client.get("setups")[number - 1] if number else status["setup"]
     if setup["problems"]:

@@ -42,6 +42,7 @@ def _tell(effect: dict[str, Any]) -> None:
 @click.option("--weather", nargs=4, metavar="SET_C SET_HPA ACTUAL_C ACTUAL_HPA", help="It was set wrongly.")
 @click.option("--prism", nargs=2, metavar="SET_MM ACTUAL_MM", help="The prism constant was set wrongly.")
 @reading_options
+@click.option("--accept", metavar="FLAG", multiple=True, help="A doubt of the reading that you have looked into.")
 @reason_option
 @with_client
 def shot(
@@ -85,11 +86,13 @@ def setup(client: Client, number: int, remove: bool, **options: Any) -> None:
 @command.command()
 @click.argument("name")
 @point_options
+@click.option("--clear-flags", is_flag=True, help="Drop the doubts that it was imported with.")
 @reason_option
 @with_client
-def point(client: Client, name: str, **options: Any) -> None:
+def point(client: Client, name: str, clear_flags: bool, **options: Any) -> None:
     """Correct a control or design point."""
-    _correct(client, "PATCH", f"points/{quote(name, safe='')}", values(**options))
+    body = values(**options) | ({"flags": None} if clear_flags else {})
+    _correct(client, "PATCH", f"points/{quote(name, safe='')}", body)
 
 
 @command.command()

@@ -51,7 +51,7 @@ def command(
     """
     from collector.cli.starting import open_engine
     from collector.engine.listing import stream_order
-    from collector.engine.rows import detailed_rows
+    from collector.engine.rows import replayed_rows
     from collector.exchange.job_file import read_job_file
     from collector.job.journal import is_job
 
@@ -80,7 +80,7 @@ def command(
         usable = from_job or is_known or _usable(state) > before
         if usable:
             tables = _paced(state, speed, from_job) if speed else stream_order(state)
-            print_positions(tables, output, partial(detailed_rows, state))
+            print_positions(tables, output, partial(replayed_rows, state))
         damage.conclude(files, usable, strict)
         _tell_problems(state, loaded)
 
@@ -147,7 +147,7 @@ def _paced(state: "JobState", speed: float, has_times: bool) -> Iterator["Table"
 
     from collector.engine.listing import stream_order
 
-    due, times = time.monotonic(), state.readings.time
+    due, times = time.monotonic(), state.readings.time[state.readings.numbered(1, len(state.readings))]
     for table in stream_order(state):
         for row, shot in enumerate(table.shot.tolist()):
             if shot > 1:

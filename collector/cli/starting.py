@@ -38,7 +38,7 @@ def setup_problems(state: JobState, loaded: LoadedJobFile | None) -> list[tuple[
         has_shots, plan = setup.span.start < len(state.readings), setup.plan
         for concern in setup.concerns if has_shots or (setup is state.survey.current and plan.source != "none") else ():
             message, is_typed = concern.message, plan.source == "file" and bool(concern.flag & MISTYPED)
-            if loaded and is_typed and plan.first + 1 in lines:
-                message = str(loaded.source.error(("setups", lines[plan.first + 1]), message))
+            if loaded and is_typed and plan.first_number in lines:
+                message = str(loaded.source.error(("setups", lines[plan.first_number]), message))
             problems[message] = is_typed or Flag.OUTSIDE_CRS in concern.flag
     return list(problems.items())

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import click
 
 from collector.cli.client import Client, with_client
-from collector.cli.dump import DUMP_IS_OPEN
+from collector.cli.dump import DUMP_IS_OPEN, FILE_IS_OPEN
 from collector.cli.options import json_option
 from collector.cli.wording import Json, Units, coming_line, setup_lines
 from collector.notation import counted, printable
@@ -44,7 +44,7 @@ def _lines(status: Json, is_running: bool) -> Iterator[str]:
     yield from setup_lines(status["setup"], units)
     yield coming_line(status)
     if status["dumping"]:
-        yield DUMP_IS_OPEN
+        yield FILE_IS_OPEN if status["dump_from"] == "file" else DUMP_IS_OPEN
     if status["staking"]:
         yield "Staking: every reading is a trial, until `collector stake --stop`."
     yield from status["advice"]

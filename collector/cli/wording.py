@@ -9,6 +9,7 @@ from collector.notation import (
     format_latitude,
     format_length,
     format_longitude,
+    listed,
     printable,
 )
 from drivers.parser import AngleUnit
@@ -119,7 +120,13 @@ def effect_text(effect: Json) -> str:
     for change in ("gained", "lost"):
         if effect.get(f"heights_{change}"):
             parts.append(f"{counted(effect[f'heights_{change}'], 'height')} {change}.")
-    return " ".join(parts) or "Nothing moved."
+    parts = parts or ["Nothing moved."]
+    if names := effect.get("names"):
+        parts.append(printable(f"The points are numbered on from {names[0]} to {list(dict.fromkeys(names))[-1]}."))
+    if among := effect.get("taken_among"):
+        numbers = listed(list(map(str, among)))
+        parts.append(f"Taken among them, but outside the range and so not corrected: shot {numbers}.")
+    return " ".join(parts)
 
 
 def dump_lines(preview: Json) -> list[str]:
@@ -142,4 +149,5 @@ def coming_line(status: Json) -> str:
     parts += [f"name {status['next_name']}"] if coming.keys() & {"name", "count_from"} else []
     parts += [f"{key} {coming[key]}" for key in ("code", "role") if key in coming]
     parts += [f"{key.replace('_', ' ')} {units.difference(v)}" for key, v in coming.items() if key.startswith("offset")]
-    return printable(f"Next reading: {', '.join(parts)}")
+    dropped = ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in status.get("next_dropped", {}).items())
+    return printable(f"Next reading: {', '.join(parts)}" + (f". No longer armed: {dropped}" if dropped else ""))

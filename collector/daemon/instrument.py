@@ -3,14 +3,16 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any
 
 import structlog
 
 from collector.daemon.supervisor import LinkState, Supervisor
 from collector.engine.engine import Engine
+from collector.engine.next_reading import drop_armed_with_link
 from collector.engine.rows import known
-from collector.errors import Conflict, UserError
+from collector.errors import Conflict, StorageError, UserError
 from collector.job.schema import InstrumentSpec
 from drivers.diagnosis import diagnose, is_text, show_bytes
 from drivers.dialogue import Request
@@ -83,6 +85,9 @@ class Instrument:
         self._undecoded, self._has_decoded, self._diagnosis = b"", False, None
         if is_news:
             self._engine.link_changed(state)
+        if state != "connected":
+            with suppress(StorageError):  # the alarm is raised when the link's change cannot be stored either
+                drop_armed_with_link(self._engine)
 
     def _hear(self, data: bytes) -> None:
         now = time.monotonic()
@@ -151,7 +156,7 @@ class Instrument:
             raise Conflict(self.refusal)
         if self.link != "connected":
             raise Conflict(f"The instrument is not connected. {self._link_message}")
-        if self._engine.state.dumps.since is not None:
+        if self._engine.state.dumps.takes_the_cable:
             raise Conflict("A memory dump is open: join or discard it first.")
         if self.busy:
             raise Conflict("The instrument is still busy with the last request: wait for it.")

@@ -1,89 +1,35 @@
 """Operations that change a job's points, setups and shots. Each answers with its effect."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
 from pydantic import ValidationError
 
+from collector.engine.confirmation import confirmation
+from collector.engine.effects import Json as Json
+from collector.engine.effects import correct as correct
 from collector.engine.engine import Engine
-from collector.errors import Conflict, NeedsForce, NotFound, UserError
-from collector.fields import Degrees, Name, PoleHeight, Positive, Text, Zenith, explain
-from collector.geodesy.ellipsoid import Array
-from collector.geodesy.grids import Grid
-from collector.job import actions
-from collector.job.actions import Action, NextShot, Offsets, ShotChanges
+from collector.engine.next_reading import drop_armed
+from collector.errors import Changed, Conflict, NeedsForce, NotFound, UserError
+from collector.fields import explain
+from collector.geodesy.polar import signed, to_face_one
+from collector.job import actions, given_points
+from collector.job.actions import ShotChanges
 from collector.job.schema import JobFile
-from collector.job.setups import as_spec
+from collector.job.setup_sources import as_spec
+from collector.job.shot_corrections import taken_among
 from collector.job.state import JobState
-from collector.notation import listed
+from collector.notation import following_name, listed
 from collector.survey.checks import sighted_mark
-from collector.survey.flags import MISTYPED
+from collector.survey.flags import ACCEPTABLE, MISTYPED, flag_names, named_flags
 from collector.survey.plan import Plan
 from collector.survey.points import find_point
+from collector.survey.readings import SAME_TARGET, Indices
 from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec, Settings, SetupSpec
-from collector.survey.table import SIGMAS, locate
-from drivers.records import Doubt, Shot
+from collector.survey.table import Fixes, views
 
-Json = dict[str, Any]
-MOVED = 0.00005  # less than this does not show in any column
-
-
-class TypedReading(Offsets):
-    name: Name | None = None
-    code: Text = ""
-    hz: Degrees
-    zenith: Zenith
-    slope_distance: Positive | None = None
-    role: Literal["backsight", "check"] | None = None
-    target_height: PoleHeight | None = None
-
-
-def correct(engine: Engine, action: Action, check: Callable[[JobState], object] = lambda state: None) -> Json:
-    """Apply, and say how far the shots and the given points moved."""
-    engine.store()
-    old, shots_before = engine.state.survey.control, _shot_places(engine.state)
-    done = engine.apply(action, check)
-    new = engine.state.survey.control
-    names = [] if new is old else list(old.places.keys() & new.places.keys())
-    before, after = (
-        _comparable(control.grid, np.vstack([shots, np.reshape([control.places[name] for name in names], (-1, 3))]))
-        for control, shots in ((old, shots_before), (new, _shot_places(engine.state)))
-    )
-    was_site, is_site = not old.grid.on_earth, not new.grid.on_earth
-    # There is no distance between a place on a site and one on the Earth.
-    change = after - (before if is_site == was_site else after)
-    level, rise = np.linalg.norm(change[:, :3], axis=1), np.abs(change[:, 3])
-    moved = (level > MOVED) | (rise > MOVED)
-    count = len(engine.state.readings)
-    was_placed, is_placed = np.isfinite(before[:count, 0]), np.isfinite(after[:count, 0])
-    is_compared = np.isfinite(before[:, 0] + after[:, 0]) & (is_site == was_site)
-    had_height, has_height = is_compared & np.isfinite(before[:, 3]), is_compared & np.isfinite(after[:, 3])
-    return {
-        "entry": done.position,
-        "shots_moved": int(moved[:count].sum()),
-        "points_moved": int(moved[count:].sum()),
-        "largest_horizontal": float(np.nanmax(level, initial=0.0)),
-        "largest_vertical": float(np.nanmax(rise, initial=0.0)),
-        "shots_placed": int((is_placed & ~was_placed).sum()),
-        "shots_unplaced": int((was_placed & ~is_placed).sum()),
-        "heights_gained": int((has_height & ~had_height).sum()),
-        "heights_lost": int((had_height & ~has_height).sum()),
-    } | ({} if is_site == was_site else {"system": engine.state.settings.crs or "site coordinates"})
-
-
-def _shot_places(state: JobState) -> Array:
-    fixes = locate(state.survey, np.arange(len(state.readings)), mean_faces=False, sigmas=False)
-    return np.column_stack([fixes.lat, fixes.lon, np.where(fixes.kind != 0, fixes.height, np.nan)])
-
-
-def _comparable(grid: Grid, places: Array) -> Array:
-    """Three horizontal coordinates in metres, and the height."""
-    lat, lon, height = places.T
-    if grid.on_earth:
-        return np.column_stack([grid.ellipsoid.to_geocentric(lat, lon, 0.0), height])
-    return np.column_stack([*grid.project(lat, lon), np.zeros(len(lat)), height])
+SAME_RANGE = 0.1  # sightings of one name that differ by more than this are of two points
 
 
 def load_job_file(engine: Engine, file: JobFile) -> Json | None:
@@ -105,14 +51,24 @@ def change_settings(engine: Engine, values: Settings, reason: str = "") -> Json:
     return correct(engine, actions.ChangeSettings(values=values.given(), reason=reason), check)
 
 
-def put_points(engine: Engine, points: Sequence[PointSpec], *, update: bool = False, reason: str = "") -> Json:
-    """All or none. A name that the job has with other values is replaced only with `update`."""
+def put_points(
+    engine: Engine, points: Sequence[PointSpec], *, update: bool = False, reason: str = "", keeps_labels: bool = False
+) -> Json:
+    """Add given points, all or none. A name that the job has with other values is replaced only with `update`.
+
+    With `keeps_labels`, a point that gives no code or role keeps the job's.
+    """
     state, seen = engine.state, dict[str, PointSpec]()
     twice = [point.name for point in points if seen.setdefault(point.name, point) != point]
     if twice:
         raise UserError(f"{_listed(twice)} given twice with different values: keep one of each")
     state.readings.index()
-    fresh = [point for name, point in seen.items() if state.points.get(name) != point]
+
+    def is_fresh(point: PointSpec) -> bool:
+        old = state.points.get(point.name)
+        return old != (given_points.with_labels_of(old, point) if old and keeps_labels else point)
+
+    fresh = list(filter(is_fresh, seen.values()))
     clashes = [point.name for point in fresh if point.name in state.points]
     if clashes and not update:
         raise Conflict(f"{_listed(clashes)} in the job already with other values: rename, or ask to update")
@@ -121,7 +77,9 @@ def put_points(engine: Engine, points: Sequence[PointSpec], *, update: bool = Fa
         for point in fresh:
             find_point(state.survey, point.name)
 
-    effect = correct(engine, actions.PutPoints(points=tuple(fresh), reason=reason), check) if fresh else {}
+    action = actions.PutPoints(points=tuple(fresh), reason=reason)
+    action = action.model_copy(update={"keeps_labels": True}) if keeps_labels else action
+    effect = correct(engine, action, check) if fresh else {}
     return effect | {
         "added": len(fresh) - len(clashes),
         "updated": len(clashes),
@@ -134,20 +92,31 @@ def _listed(names: Sequence[str]) -> str:
 
 
 def edit_point(engine: Engine, name: str, changes: Json, reason: str = "") -> Json:
-    """Coordinates in another system replace the old ones whole."""
-    if name not in engine.state.points:
+    """Correct the values of a given point that are named. Only those are stored, so that undoing takes back no more."""
+    engine.store()
+    state = engine.state
+    if name not in state.points:
         raise NotFound(f"the job has no given point {name}: a shot is corrected by its number")
-    values = engine.state.points[name].given()
-    used = next((keys for keys in SYSTEMS if changes.keys() & set(keys)), None)
-    stale = {key for keys in SYSTEMS if used and keys != used for key in keys}
-    if changes.keys() & {*HEIGHTS, "ecef_z"}:
-        stale.update(HEIGHTS)
-    if used and "local_x" not in used:
-        stale.add("local_z")
-    if "sigma" in changes:
-        stale.update(SIGMAS)
-    point = _valid(PointSpec, {key: value for key, value in values.items() if key not in stale} | changes)
-    return put_points(engine, [point], update=True, reason=reason)
+    changes = _completed(state, name, changes)
+    is_new = given_points.corrected(state.points[name], changes).model_dump() != state.points[name].model_dump()
+    action = actions.PutPoints(changes={name: changes}, reason=reason)
+    effect = correct(engine, action, lambda state: find_point(state.survey, name)) if is_new else {}
+    return effect | {"added": 0, "updated": int(is_new), "unchanged": int(not is_new)}
+
+
+def _completed(state: JobState, name: str, changes: Json) -> Json:
+    """A coordinate in another system than the point's own brings the rest of its position over into that system."""
+    point, named = state.points[name], {key for key, value in changes.items() if value is not None}
+    system = next((keys for keys in SYSTEMS[:4] if named.intersection(keys)), None)
+    if system is None or getattr(point, system[0]) is not None or point.constructed:
+        return changes
+    fixes = Fixes.unknown(1)
+    fixes.put(0, state.measured.control.locate(point))
+    now = {key: float(column[0]) for key, column in views(state.measured, fixes).items() if np.isfinite(column[0])}
+    keys = list(system)
+    if (point.ecef_z is not None or point.local_z is not None) and "ecef_z" not in keys and not named & set(HEIGHTS):
+        keys.append("h" if "h" in now else "elevation")
+    return {key: now[key] for key in keys if key in now} | changes
 
 
 def _valid(model: Any, values: Json) -> Any:
@@ -167,9 +136,10 @@ def add_setup(engine: Engine, setup: SetupSpec, reason: str = "", *, force: bool
     first = setup.first_shot or len(state.readings) + 1
     _check_first_shot(state, first)
     setup = SetupSpec.model_validate(setup.given() | {"first_shot": first})
+    is_live = first > len(state.readings)
 
     def check(state: JobState) -> None:
-        for concern in state.survey.setups[state.survey.place_of(first - 1)].concerns:
+        for concern in state.survey.setups[state.survey.place_of(state.readings.index_of(first))].concerns:
             if concern.flag & MISTYPED and concern.start == 0 and not force:
                 raise NeedsForce(f"{concern.message} The setup was not made.")
 
@@ -177,6 +147,8 @@ def add_setup(engine: Engine, setup: SetupSpec, reason: str = "", *, force: bool
     effect = correct(engine, actions.AddSetup(setup=setup, reason=reason), check)
     if was_staking and engine.state.staking.design is None:
         engine.apply(actions.Stake())  # or undoing the setup would turn its shots into trials
+    if is_live and (engine.state.coming.name_is_of_mark or engine.state.coming.armed.keys() - {"name"}):
+        drop_armed(engine)  # a check or an offset was meant for the station that has been left
     return effect
 
 
@@ -185,25 +157,23 @@ def _check_first_shot(state: JobState, first: int) -> None:
         raise UserError(f"first_shot is {first}, but the next shot is number {len(state.readings) + 1}")
 
 
-def numbered_plans(state: JobState) -> list[Plan]:
-    """Setups count from 1, in the order of their shots."""
-    return [plan for plan in state.survey.plans if plan.source != "none"]
-
-
-def find_plan(state: JobState, number: int | None) -> Plan:
-    """The current one, without a number."""
-    plans = numbered_plans(state)
-    if number is None:
-        return state.survey.current.plan
-    if not 1 <= number <= len(plans):
+def find_plan(state: JobState, number: int | None, seen_id: str | None = None) -> Plan:
+    """Find a setup by its number, or the current one. With `seen_id`, refuse any but the setup that was seen."""
+    plans = {plan.number: plan for plan in state.survey.plans if plan.source != "none"}
+    plans |= {part.number: plan for plan in plans.values() for part in plan.former}
+    plan = state.survey.current.plan if number is None else plans.get(number)
+    if seen_id is not None and (plan is None or plan.id != seen_id):
+        raise Changed("the setups have changed meanwhile, so nothing was done: look, and try again")
+    if plan is None:
         raise NotFound(f"there is no setup {number}: the job has {len(plans)}, listed by `collector show setups`")
-    return plans[number - 1]
+    return plan
 
 
-def edit_setup(engine: Engine, number: int, changes: Json, reason: str = "") -> Json:
-    plan = find_plan(engine.state, number)
-    if plan.resumes:
-        raise UserError(f"setup {number} carries on the earlier one on {plan.station}, around a dump: correct that one")
+def edit_setup(engine: Engine, number: int, changes: Json, reason: str = "", seen_id: str | None = None) -> Json:
+    engine.store()
+    plan = find_plan(engine.state, number, seen_id)
+    if plan.number != number and "first_shot" in changes:
+        raise UserError(f"setup {number} is a part of setup {plan.number}: correct that one's first shot")
     if plan.reorient_on is not None and changes.keys() - {"first_shot"}:
         raise UserError(f"setup {number} only re-orients the one before it: correct that one")
     for one, other in (("azimuth", "grid_azimuth"), ("grid_azimuth", "azimuth")):
@@ -215,34 +185,49 @@ def edit_setup(engine: Engine, number: int, changes: Json, reason: str = "") -> 
     edited = _valid(SetupSpec, {"station": "?"} | {key: v for key, v in values.items() if v != ""} | changes)
     if "first_shot" in changes:
         _check_first_shot(engine.state, edited.first_shot or 1)
-        others = [other for other in numbered_plans(engine.state) if other.id != plan.id]
-        if clash := next((other for other in others if other.first + 1 == edited.first_shot), None):
+        others = [other for other in engine.state.survey.plans if other.id != plan.id and other.source != "none"]
+        if clash := next((other for other in others if other.first_number == edited.first_shot), None):
             raise Conflict(f"the setup on {clash.station} begins at that shot: move or remove it first")
     stored = edited.model_dump(mode="json", include=set(changes))
     return correct(engine, actions.EditSetup(id=plan.id, changes=stored, reason=reason))
 
 
-def remove_setup(engine: Engine, number: int, reason: str = "") -> Json:
-    return correct(engine, actions.EditSetup(id=find_plan(engine.state, number).id, remove=True, reason=reason))
+def remove_setup(engine: Engine, number: int, reason: str = "", seen_id: str | None = None) -> Json:
+    engine.store()
+    plan = find_plan(engine.state, number, seen_id)
+    key = next((part.id for part in plan.former if part.number == number), plan.id)
+    return correct(engine, actions.EditSetup(id=key, remove=True, reason=reason))
 
 
 def reorient(engine: Engine, action: actions.Reorient) -> Json:
-    survey = engine.state.survey
+    engine.store()
+    survey, readings = engine.state.survey, engine.state.readings
     _check_shots(engine.state, action.shot, action.shot)
-    setup, name = survey.setups[survey.place_of(action.shot - 1)], survey.readings.names[action.shot - 1]
-    plan, first = setup.plan, action.first_shot or action.shot
-    if not plan.first + 1 < first <= action.shot:
+    shot, first = readings.index_of(action.shot), readings.index_of(action.first_shot or action.shot)
+    setup, name = survey.setups[survey.place_of(shot)], readings.names[shot]
+    plan = setup.plan
+    if not plan.first < first <= shot or survey.place_of(first) != survey.place_of(shot):
         raise UserError(
-            f"a new orientation from shot {action.shot} must begin after shot {plan.first + 1} and no later than "
+            f"a new orientation from shot {action.shot} must begin after shot {plan.first_number} and no later than "
             f"shot {action.shot}; to change the whole setup, correct its backsight"
         )
-    if not sighted_mark(survey.known(name, plan), setup, survey.readings, name, action.shot - 1):
+    if not sighted_mark(survey.known(name, plan), setup, readings, name, shot):
         raise UserError(f"cannot orient on shot {action.shot}: {survey.why_unknown(name, plan)}")
     return correct(engine, action)
 
 
-def confirm(engine: Engine, number: int | None, use: Literal["job", "instrument"], reason: str = "") -> Json:
-    return correct(engine, actions.Confirm(id=find_plan(engine.state, number).id, use=use, reason=reason))
+def confirm(
+    engine: Engine, number: int | None, use: Literal["job", "instrument"], reason: str = "", seen: str | None = None
+) -> Json:
+    """Settle what is in doubt about a setup. With `seen`, refuse if that is no longer what the user was shown."""
+    engine.store()
+    state = engine.state
+    plan = find_plan(state, number)
+    cleared = confirmation(state, state.survey.setups[state.survey.place_of(plan.first)])
+    if seen not in (None, cleared["seen"]):
+        raise Changed("what is in doubt about the setup has changed, so nothing was confirmed: look, and try again")
+    effect = correct(engine, actions.Confirm(id=plan.id, use=use, reason=reason))
+    return effect | {"cleared": cleared["clears"], "shots_cleared": cleared["shots"]}
 
 
 def _check_shots(state: JobState, first: int, last: int) -> None:
@@ -259,7 +244,53 @@ def edit_shots(engine: Engine, first: int, last: int, changes: ShotChanges, reas
         raise UserError("nothing to change: give a value, such as target_height")
     if first != last and changes.model_fields_set & {"hz", "zenith", "slope_distance"}:
         raise UserError("a reading is corrected one shot at a time")
-    return correct(engine, actions.EditShots(first=first, last=last, changes=changes, reason=reason))
+    if refused := flag_names(int(named_flags(changes.accept) & ~ACCEPTABLE)):
+        raise UserError(f"`{refused[0]}` is not a doubt of the reading alone, so it cannot be accepted: mend its cause")
+    readings, more = engine.state.readings, {}
+    if (
+        "name" in changes.model_fields_set
+        and len(set(names := _numbered_on(engine.state, first, last, changes.name))) > 1
+    ):
+        more["names"] = names
+    among = np.sort(readings.number_of(taken_among(readings, first, last))).tolist()
+    action = actions.EditShots.model_validate(
+        {"first": first, "last": last, "changes": changes, "reason": reason} | more
+    )
+    return correct(engine, action) | more | ({"taken_among": among} if among else {})
+
+
+def _numbered_on(state: JobState, first: int, last: int, name: str) -> list[str]:
+    """Name the points of a range in sequence. The faces and repeats of one point keep one name."""
+    readings, names = state.readings, list[str]()
+    shots = readings.numbered(first, last)
+    firsts: dict[str, list[tuple[int, str]]] = {}  # by old name: each point's first shot, and its new name
+    count = 0
+    for shot in shots.tolist():
+        earlier = firsts.setdefault(readings.names[shot], [])
+        new = next((new for other, new in earlier[-50:] if _is_same_point(state, other, shot)), None)
+        if new is None:
+            new, count = following_name(name, count) if count else name, count + 1
+            earlier.append((shot, new))
+        names.append(new)
+    _check_free(state, set(names) - {name}, shots)
+    return names
+
+
+def _is_same_point(state: JobState, one: int, other: int) -> bool:
+    readings, shots = state.readings, np.array([one, other])
+    hz, _ = to_face_one(readings.hz[shots], readings.zenith[shots])
+    slope = readings.slope_distance[shots]
+    across = abs(float(signed(hz[0] - hz[1])))
+    is_in_line = across < SAME_TARGET and not across * np.fmax(*slope) > SAME_RANGE + 1e-3 * np.fmax(*slope)
+    return bool(is_in_line and not abs(slope[0] - slope[1]) > SAME_RANGE)
+
+
+def _check_free(state: JobState, names: set[str], renamed: Indices) -> None:
+    readings = state.readings
+    others = np.setdiff1d(np.arange(len(readings)), renamed) if names else renamed[:0]
+    taken = names & {*state.points, *(readings.names[shot] for shot in others[readings.counted(others)].tolist())}
+    if taken:
+        raise Conflict(f"numbering on would give {listed(sorted(taken))}, which the job has: begin at another name")
 
 
 def undo(engine: Engine, entry: int | None = None, reason: str = "") -> Json:
@@ -278,43 +309,3 @@ def undo(engine: Engine, entry: int | None = None, reason: str = "") -> Json:
         raise NotFound(f"entry {entry} is not a correction that stands: `collector show history` lists them")
     target = entry or standing[-1]
     return correct(engine, actions.Undo(entry=target, reason=reason)) | {"undone": target}
-
-
-def set_next(engine: Engine, coming: NextShot) -> None:
-    """A backsight or a check with no name is the setup's own backsight."""
-    backsights = engine.state.survey.current.backsights if coming.role else []
-    if coming.role and not coming.name:
-        if not backsights:
-            raise UserError(f"the setup names no backsight: give the name of the point that the {coming.role} is on")
-        waiting = [backsight for backsight in backsights if backsight.shot is None and coming.role == "backsight"]
-        coming = NextShot.model_validate(coming.given() | {"name": (waiting or backsights)[0].name})
-    if coming.role == "backsight" and any(b.name == coming.name and b.shot is not None for b in backsights):
-        # Its first sighting orients. The name alone makes this one the other face, or else a check,
-        # except while staking, when it would be a trial and go unjudged.
-        coming = NextShot.model_validate(coming.given() | {"role": "check" if engine.state.staking.design else None})
-    engine.apply(actions.SetNext(next=coming))
-
-
-def add_reading(engine: Engine, reading: TypedReading) -> int:
-    """A reading typed by hand, which takes the heights in force. Gives its shot number."""
-    engine.store()
-    if reading.role:
-        set_next(engine, NextShot(role=reading.role, name=reading.name))
-    target_height, instrument_height, _ = engine.state.sent_heights
-    engine.add_typed(
-        Shot(
-            reading.name or "",
-            reading.code,
-            math.radians(reading.hz) % math.tau,
-            math.radians(reading.zenith),
-            reading.slope_distance,
-            target_height if reading.target_height is None else reading.target_height,
-            instrument_height,
-            reading.target_height is not None,
-            offset_out=reading.offset_out,
-            offset_right=reading.offset_right,
-            offset_up=reading.offset_up,
-            doubts=Doubt.BY_HAND,
-        )
-    )
-    return len(engine.state.readings)

@@ -1,58 +1,102 @@
 """A memory dump: which of its shots the job has already, and how the others join it."""
 
-import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from collector.engine.corrections import Json
+from collector.engine.dump_matching import match
+from collector.engine.dump_order import Dumped as Dumped
+from collector.engine.dump_order import place_dump
 from collector.engine.engine import Engine
-from collector.engine.rows import known
-from collector.errors import Conflict
-from collector.job.actions import Action, BeginDump, EndDump, JoinDump, Run
-from collector.job.history import CHUNK
+from collector.errors import Changed, Conflict, UserError
+from collector.job.actions import Action, BeginDump, EndDump, JoinDump
 from collector.job.state import JobState
+from collector.job.stream import HEIGHTS
+from collector.notation import counted, listed
 from drivers.dump import decode_dump
-from drivers.records import Backsight, Computed, Located, Point, Record, Rejected, Shot, Station
+from drivers.records import Backsight, Computed, Doubt, Located, Point, Record, Rejected, Setting, Shot, Station
 
-# A dump may be in another format than the live lines, and rounded otherwise.
-SAME_ANGLE = math.radians(1.1 / 3600)
-SAME_DISTANCE = 0.0011
 SHOWN = 20
 TELLING_RUN = 4  # so many points in a row, each read again to the last digit, were not measured again
 LOOK_BACK = 2000
-
-
-class Dumped(NamedTuple):
-    shot: Shot
-    station: Station | None
-    backsight: Backsight | None
-    stationing: int  # counts the dump's stations and orientations
-    located: Located | None = None  # the shot with its span, if it comes from the job's own stream
+# Files that hold an instrument's lines among other things, by how they open.
+_NOT_STREAMS = {b"SQLite format 3\0": "a job", b"PK\3\4": "an archive or a workbook", b"%PDF-": "a PDF"}
 
 
 def begin(engine: Engine) -> None:
-    """From now on the instrument's bytes go to the dump, however long it pauses."""
-    if engine.state.dumps.since is None:
+    """Send the instrument's bytes to a dump from now on, however long it pauses."""
+    dumps = engine.state.dumps
+    if dumps.since is None:
         engine.apply(BeginDump())
+    elif dumps.is_from_file:
+        raise Conflict("a dump from a file is open: join or discard it first")
 
 
 def add_file(engine: Engine, data: bytes) -> None:
+    """Open a dump with an instrument's file. The cable goes on bringing live shots meanwhile."""
     if engine.state.dumps.since is not None:
         raise Conflict("a dump is open already: join or discard it first")
-    begin(engine)
+    if kind := next((kind for opening, kind in _NOT_STREAMS.items() if data.startswith(opening)), None):
+        raise UserError(f"this file is {kind}, not what an instrument sent: choose the instrument's own file")
+    engine.apply(BeginDump(from_file=True))
     engine.add_to_dump(data + b"\r\n")
 
 
-def discard(engine: Engine) -> None:
-    """Its bytes stay in the journal."""
+def reopen(engine: Engine) -> None:
+    """Open again the dump that was discarded with readings that the job lacks."""
+    discarded = engine.state.dumps.discarded
+    if discarded is None:
+        raise Conflict("no discarded dump holds readings that the job lacks")
     if engine.state.dumps.since is not None:
-        engine.apply(EndDump())
+        raise Conflict("a dump is open already: join or discard it first")
+    pieces = _pieces(engine, discarded.since, discarded.until)
+    engine.apply(BeginDump(from_file=True, reopens=True))
+    for piece in pieces:
+        engine.add_to_dump(piece)
+
+
+def discard(engine: Engine) -> int:
+    """Close the dump, and count the readings of the cable's that this leaves out. Its bytes stay in the journal."""
+    dumps = engine.state.dumps
+    if dumps.since is None:
+        return 0
+    left_out = _missed(engine, _records(engine)) if dumps.takes_the_cable else 0
+    engine.apply(EndDump(left_out=left_out) if left_out else EndDump())
+    return left_out
+
+
+def _missed(engine: Engine, located: Sequence[Located]) -> int:
+    return match(engine, [at.record for at in located if isinstance(at.record, Shot)]).count(None)
+
+
+def missed_before(state: JobState) -> list[int]:
+    """List the numbers of the shots before which the instrument's own addresses jump."""
+    readings = state.readings
+    if readings.doubts.is_unused:
+        return []
+    shots = np.flatnonzero(readings.doubts[:] & int(Doubt.AFTER_GAP))
+    return sorted(readings.number_of(shots[~readings.joined[shots]]).tolist())[-SHOWN:]
+
+
+def link_advice(state: JobState) -> list[str]:
+    """Tell of readings that the instrument took, and that the job lacks."""
+    notes = []
+    if numbers := missed_before(state):
+        notes.append(
+            f"The instrument's addresses jump before shot {listed(list(map(str, numbers)))}, so it holds records that "
+            "never arrived: fetch its memory with `collector dump`."
+        )
+    if state.dumps.discarded:
+        notes.append(
+            f"A discarded dump holds {counted(state.dumps.discarded.readings, 'reading')} that the job lacks: "
+            "`collector dump --again` opens it again."
+        )
+    return notes
 
 
 def advice(state: JobState) -> list[str]:
-    """Of a dump that was sent with none open, and so taken for new shots."""
+    """Tell of a dump that was sent with none open, and so taken for new shots."""
     readings, count = state.readings, len(state.readings)
     shots = np.arange(max(0, count - LOOK_BACK), count)
     shots = shots[(readings.name_id[shots] != shots) & readings.counted(shots)]
@@ -62,8 +106,9 @@ def advice(state: JobState) -> list[str]:
     runs = np.flatnonzero((shots[step:] - shots[:-step] == step) & (firsts[step:] - firsts[:-step] == step))
     if not len(runs):
         return []
+    first = readings.number_of(int(shots[runs[0]]))
     return [
-        f"From shot {shots[runs[0]] + 1} on, readings repeat earlier ones exactly, as a memory dump does. "
+        f"From shot {first} on, readings repeat earlier ones exactly, as a memory dump does. "
         "Leave out all that it sent with `collector edit shot`, and use `collector dump` next time."
     ]
 
@@ -76,12 +121,23 @@ def _records(engine: Engine) -> list[Located]:
     return decode_dump(engine.journal.dumped(since), engine.state.instrument.conventions)
 
 
+def _pieces(engine: Engine, since: int, until: int) -> list[bytes]:
+    assert engine.journal
+    pieces = list(engine.journal.dumped(since))
+    return pieces[: len(pieces) - sum(1 for _ in engine.journal.dumped(until))]
+
+
 def shots_of(records: Sequence[Record]) -> list[Dumped]:
+    """Give each shot of a stream the station, the backsight and the additions that other records give it."""
     shots: list[Dumped] = []
-    station, backsight, stationing = None, None, 0
+    station, backsight, stationing, stated = None, None, 0, frozenset[str]()
     for record in records:
         if isinstance(record, Shot):
-            shots.append(Dumped(record, station, backsight, stationing))
+            is_stated = record.states_target_height or "target_height" in stated
+            shots.append(
+                Dumped(record._replace(states_target_height=is_stated), station, backsight, stationing, stated)
+            )
+            stated = frozenset()
         elif isinstance(record, Computed) and shots:
             own = {
                 key: getattr(record, key) for key in ("east", "north", "elevation") if getattr(record, key) is not None
@@ -93,31 +149,9 @@ def shots_of(records: Sequence[Record]) -> list[Dumped]:
             station, backsight, stationing = record, None, stationing + 1
         elif isinstance(record, Backsight):
             backsight, stationing = record, stationing + 1
+        if isinstance(record, Setting | Station):
+            stated |= {key for key in HEIGHTS if getattr(record, key, None) is not None}
     return shots
-
-
-def match(engine: Engine, shots: Sequence[Shot]) -> list[int | None]:
-    """For each, the index of the stored shot that is the same reading. None is matched twice."""
-    assert engine.journal
-    stored, after = [], 0
-    while rows := engine.journal.shots(after, engine.position + 1, CHUNK):  # as sent, before any correction
-        stored += [row[4:7] for row in rows]
-        after = rows[-1][0]
-    hz, zenith, slope = np.array(stored, float).reshape(-1, 3).T
-    order = np.argsort(zenith)
-    ascending, is_free = zenith[order], np.ones(len(order), np.bool_)
-    found: list[int | None] = []
-    last = -1
-    for shot in shots:
-        near = order[slice(*np.searchsorted(ascending, [shot.zenith - SAME_ANGLE, shot.zenith + SAME_ANGLE]))]
-        near = near[is_free[near] & (np.abs((hz[near] - shot.hz + math.pi) % math.tau - math.pi) < SAME_ANGLE)]
-        distance = shot.slope_distance
-        near = near[np.isnan(slope[near]) if distance is None else np.abs(slope[near] - distance) < SAME_DISTANCE]
-        if len(near):
-            last = int(near[near > last].min() if (near > last).any() else near.min())
-            is_free[last] = False
-        found.append(last if len(near) else None)
-    return found
 
 
 def repeats_the_job(engine: Engine, records: Sequence[Record]) -> bool:
@@ -134,7 +168,7 @@ def _new_points(state: JobState, records: Sequence[Record]) -> list[Point]:
     return [record for record in dict.fromkeys(records) if isinstance(record, Point) and record not in sent]
 
 
-def preview(engine: Engine, *, then_join: bool = False) -> Json:
+def preview(engine: Engine, *, then_join: bool = False, new_seen: int | None = None) -> Json:
     located = _records(engine)
     records = [at.record for at in located]
     shots = shots_of(records)
@@ -151,13 +185,16 @@ def preview(engine: Engine, *, then_join: bool = False) -> Json:
         "rejected": len(rejected),
         "first_rejected": rejected[:SHOWN],
     }
+    if new_seen not in (None, len(new)):
+        raise Changed(f"the dump now has {counted(len(new), 'new shot')}, not {new_seen}: look at it again")
     if then_join:
         join(engine, records, shots, matches)
     return report
 
 
-def accept(engine: Engine) -> Json:
-    return preview(engine, then_join=True)
+def accept(engine: Engine, new_seen: int | None = None) -> Json:
+    """Join the open dump, unless it no longer has the number of new shots that the user saw."""
+    return preview(engine, then_join=True, new_seen=new_seen)
 
 
 def join(
@@ -167,50 +204,19 @@ def join(
     matches: Sequence[int | None],
     then: Sequence[Action] = (),
 ) -> None:
-    """Add the shots that match none, and `then` in one transaction. The live setup and the guidance stay."""
+    """Add the shots that match none of the job's, each where it was taken, and `then`, in one transaction."""
     state = engine.state
-    if not len(state.readings):
+    if not len(state.readings) and sum(plan.source == "operator" for plan in state.setups.standing()) < 2:
         engine.store_together([*records, EndDump(), *then])
         return
+    placed = place_dump(state, shots, matches)
+    if discarded := state.dumps.discarded:
+        lacking = decode_dump(_pieces(engine, discarded.since, discarded.until), state.instrument.conventions)
+        readings = [at.record for at in lacking if isinstance(at.record, Shot)]
+        held = {dumped.shot[2:5] for dumped in shots}
+        is_held = (
+            same is not None or shot[2:5] in held for shot, same in zip(readings, match(engine, readings), strict=True)
+        )
+        placed = placed.model_copy(update={"restores_discarded": all(is_held)})
     new = [dumped.located or dumped.shot for dumped, same in zip(shots, matches, strict=True) if same is None]
-    items: list[Located | Record | Action] = [*_new_points(state, records), JoinDump(), *new]
-    engine.store_together([*items, EndDump(runs=tuple(_runs(state, shots, matches))), *then])
-
-
-def _runs(state: JobState, shots: Sequence[Dumped], matches: Sequence[int | None]) -> list[Run]:
-    """A new shot belongs to the setup of its neighbours that the job has; with none, to the dump's own station."""
-    survey = state.survey
-
-    def neighbours(order: Sequence[int]) -> dict[int, int]:
-        found, last = {}, None
-        for place in order:
-            if (same := matches[place]) is not None:
-                is_set_up = survey.plans[survey.place_of(same)].source != "none" or shots[place].station is None
-                last = (shots[place].stationing, same) if is_set_up else None
-            elif last and last[0] == shots[place].stationing:
-                found[place] = last[1]
-        return found
-
-    before, after = neighbours(range(len(shots))), neighbours(range(len(shots))[::-1])
-    runs: list[Run] = []
-    number, previous = len(state.readings), None
-    for place, dumped in enumerate(shots):
-        if matches[place] is not None:
-            continue
-        number += 1
-        beside = [side[place] for side in (before, after) if place in side]
-        values: dict[str, Any] = {"beside": beside[0] + 1} if beside else _own_station(dumped)
-        # With a neighbour on one side only, the tripod may have moved, unless the dump records its stations.
-        homes = {plan.resumes or plan.id for plan in (survey.plans[survey.place_of(shot)] for shot in beside)}
-        if len(homes) > 1 or (len(beside) == 1 and dumped.station is None):
-            values["in_doubt"] = True
-        if values != previous:
-            runs.append(Run(first_shot=number, **values))
-        previous = values
-    return runs
-
-
-def _own_station(dumped: Dumped) -> Json:
-    return known(
-        {key: part and part._asdict() for key, part in (("station", dumped.station), ("backsight", dumped.backsight))}
-    )
+    engine.store_together([*_new_points(state, records), JoinDump(), *new, placed, *then])

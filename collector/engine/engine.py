@@ -57,7 +57,7 @@ class Engine:
         """Decode bytes from the instrument. Nothing of them shows until `store`."""
         records: list[Located] = []
         try:
-            records = (self.decoder if self.state.dumps.since is None else self._dump_decoder).feed(data)
+            records = (self._dump_decoder if self.state.dumps.takes_the_cable else self.decoder).feed(data)
             if type(self.dialogue) is not Dialogue:
                 records = [at._replace(record=kept) for at in records for kept in self.dialogue.hear(at.record, now)]
         finally:  # whatever befalls a decoder, the bytes are kept for a mended one
@@ -70,11 +70,11 @@ class Engine:
     def link_changed(self, state: str) -> None:
         self.dialogue.link_lost()
         self._dump_decoder.interrupt()
-        self._hold(self.decoder.interrupt() if self.state.dumps.since is None else ()).link = state
+        self._hold(() if self.state.dumps.takes_the_cable else self.decoder.interrupt()).link = state
 
     def _hold(self, records: Sequence[Located]) -> Unstored:
         if not self._unstored or self._unstored[-1].link:
-            self._unstored.append(Unstored(self.clock(), is_dump=self.state.dumps.since is not None))
+            self._unstored.append(Unstored(self.clock(), is_dump=self.state.dumps.takes_the_cable))
         held = self._unstored[-1]
         held.records += records
         held.time, held.decoder = self.clock(), self.decoder.save()
@@ -113,7 +113,8 @@ class Engine:
         self._store(Unstored(self.clock(), records=[Located(shot, *NO_SPAN)]))  # type: ignore[arg-type]
 
     def add_to_dump(self, data: bytes) -> None:
-        self._store_dump(Unstored(self.clock(), bytearray(data)))
+        """Add bytes to the open dump. None at all mark a lost link."""
+        self._store_dump(Unstored(self.clock(), bytearray(data), link=None if data else "lost"))
 
     def _store_dump(self, held: Unstored) -> None:
         pieces = [bytes(held.received)] * bool(held.received) + [b""] * bool(held.link)
@@ -178,7 +179,8 @@ class Engine:
 
     def apply(self, action: Action, check: Callable[[JobState], object] = lambda state: None) -> Done:
         """Journal an action, unless it would leave a job that cannot be computed or `check` refuses the result."""
-        if isinstance(action, BeginDump) and self.decoder.unfinished:  # its other half goes to the dump
+        if isinstance(action, BeginDump) and not action.from_file and self.decoder.unfinished:
+            # Its other half goes to the dump.
             self._hold(self.decoder.interrupt()).link = "dump"
         self.store()
         done = Done(self.position + 1, self.clock(), action)

@@ -21,7 +21,7 @@ def stream_order(state: JobState, chunk: int = CHUNK) -> Iterator[Table]:
     before = np.array([shots for shots, _ in state.sent_points], np.intp)
     for start in range(0, max(count, 1), chunk):
         shots = np.arange(start, min(start + chunk, count))
-        table = shot_table(survey, shots)
+        table = shot_table(survey, state.readings.index_of(shots + 1))
         first, last = np.searchsorted(before, [start, start + chunk if start + chunk < count else count + 1])
         if last > first:
             points = sent_table(survey, [point for _, point in state.sent_points[first:last]])

@@ -115,10 +115,11 @@ def _sent_position(state: JobState, point: Point) -> Position | None:
 
 def _shots(state: JobState, span: slice) -> tuple[list[str], list[str], Fixes]:
     readings = state.readings
-    shots = np.arange(len(readings))[span]
+    shots = readings.numbered(span.start + 1, span.stop)
     fixes = locate(state.survey, shots, mean_faces=False, sigmas=False)
     fixes.lat[~readings.counted(shots)] = np.nan
-    return readings.names[span], np.where(readings.role[shots] == Role.STAKED, "staked", "shot").tolist(), fixes
+    names = [readings.names[shot] for shot in shots.tolist()]
+    return names, np.where(readings.role[shots] == Role.STAKED, "staked", "shot").tolist(), fixes
 
 
 def _origin(state: JobState) -> Position | None:
@@ -136,7 +137,9 @@ def _pole(state: JobState) -> Position | None:
     """Where the current setup last measured a distance."""
     readings = state.readings
     shots = np.arange(max(state.survey.current.plan.first, len(readings) - LOOK_BACK), len(readings))
-    shots = shots[np.isfinite(readings.slope_distance[shots]) & ~readings.left_out[shots]][-1:]
+    shots = shots[np.isfinite(readings.slope_distance[shots]) & ~readings.left_out[shots] & ~readings.joined[shots]][
+        -1:
+    ]
     return locate(state.survey, shots, mean_faces=False, sigmas=False).position(0) if len(shots) else None
 
 

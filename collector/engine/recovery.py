@@ -4,6 +4,7 @@ New shots that follow all of the job's stand where they were taken, among the op
 other new shot takes a number at the end, as one from a dump does.
 """
 
+import math
 from collections import Counter, deque
 from collections.abc import Container, Iterator
 from itertools import groupby
@@ -12,10 +13,10 @@ from typing import Any, NamedTuple
 from collector.engine import dump
 from collector.engine.corrections import load_job_file
 from collector.engine.engine import Engine
-from collector.engine.redecoding import Redecoding, Streamed, compare
+from collector.engine.redecoding import Redecoding, Streamed, compare, joined_shots
 from collector.errors import Conflict
 from collector.job import actions
-from collector.job.actions import ACTIONS, Action, EditSetup, EditShots, Redecode, ShotChanges
+from collector.job.actions import ACTIONS, Action, EditShots, Redecode, ShotChanges
 from collector.job.coming import ONCE
 from collector.job.history import KIND_OF
 from collector.job.schema import JobFile
@@ -100,7 +101,7 @@ def _moments(engine: Engine, found: Redecoding) -> Iterator[_Moment]:
     in_file = (key for key, entry in state.setups.declared.items() if entry.source == "file")
     setup = next((key for key in in_file if (state.setups.declared[key].spec.first_shot or 1) == 1), None)
     said: dict[str, Any] = {}
-    is_staking, joined = False, {shot for shots in state.dumps.joined for shot in shots}
+    is_staking, joined = False, joined_shots(engine)
     for streamed in found.shots:
         while entries and streamed.placed.shot not in joined and entries[0].position < streamed.placed.position:
             entry = entries.popleft()
@@ -123,31 +124,29 @@ def _join(engine: Engine, moments: list[_Moment]) -> None:
     """Unlike an instrument's memory, the journal shows each setup that the operator made, even one with no shot."""
     state = engine.state
     shots: list[dump.Dumped] = []
-    then: list[Action] = []
     labels: list[tuple[int, dict[str, Any]]] = []
-    without_shots = state.setups.declared.keys() - {plan.id for plan in state.survey.plans}
-    number = len(state.readings)
-    stands = groupby(moments, key=lambda moment: (moment.setup, moment.streamed.dumped.stationing))
-    for stationing, ((setup, _), group) in enumerate(stands):
+    number, typed_any = len(state.readings), any("target_height" in moment.said for moment in moments)
+    for setup, group in groupby(moments, key=lambda moment: moment.setup):
         stand = list(group)
         stored = [moment for moment in stand if not moment.streamed.joins]
-        if setup in without_shots and not stored:
-            without_shots.remove(setup)
-            then.append(EditSetup(id=setup, changes={"first_shot": number + 1}, reason=REASON))
-        beside = stored[0].said if stored else {}
+        beside = stored[0].said if stored and not stand[0].streamed.joins else {"target_height": math.nan}
         for (placed, dumped, joins), _, said in stand:
-            shots.append(dumped._replace(stationing=stationing, located=placed.at))
+            shots.append(dumped._replace(located=placed.at, setup=setup))
             if not joins:
                 beside = said
                 continue
             number += 1
             changes = {key: value for key, value in said.items() if key != "target_height"}
             # A joined shot takes its neighbour's typed height, which may have been corrected since.
-            if said.get("target_height") != beside.get("target_height"):
+            if said.get("target_height") != beside.get("target_height") and (typed_any or "target_height" in said):
                 changes["target_height"] = said.get("target_height")
             labels.append((number, changes))
+    then: list[Action] = []
     for changes, alike in groupby(labels, key=lambda label: label[1]):
         if changes:
             numbers = [number for number, _ in alike]
             then.append(EditShots(first=numbers[0], last=numbers[-1], changes=ShotChanges(**changes), reason=REASON))
-    dump.join(engine, [], shots, [moment.streamed.placed.shot for moment in moments], then)
+    stored_as = [moment.streamed.placed.shot for moment in moments]
+    dump.join(
+        engine, [], shots, [None if shot is None else state.readings.index_of(shot + 1) for shot in stored_as], then
+    )

@@ -10,7 +10,10 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
 from collector.engine import dump
+from collector.engine.dump_matching import match
 from collector.engine.engine import END_OF_FILE, Engine
 from collector.job.history import KIND_OF
 from collector.job.journal import Journal
@@ -32,7 +35,7 @@ class Placed:
     at: Located
     position: int
     time: float
-    shot: int | None = None  # its index, if it is a shot that the job has
+    shot: int | None = None  # its number less one, if it is a shot that the job has
     shots_before: int = 0
 
     @property
@@ -70,11 +73,17 @@ def compare(engine: Engine, file: JobFile, lines: Container[int] | None = None) 
     return _Comparison(engine, file, lines).result
 
 
+def joined_shots(engine: Engine) -> set[int]:
+    """List the shots that came in a dump, by their numbers less one."""
+    readings = engine.state.readings
+    return set((readings.number_of(np.flatnonzero(readings.joined[:])) - 1).tolist())
+
+
 class _Comparison:
     def __init__(self, engine: Engine, file: JobFile, lines: Container[int] | None) -> None:
         assert engine.journal
         self._engine, self._lines = engine, lines
-        self._joined = {shot for shots in engine.state.dumps.joined for shot in shots}
+        self._joined = joined_shots(engine)
         self._order: list[tuple[int, int]] = []  # the position and the first byte of every stored shot
         self._old: dict[Key, list[Placed]] = defaultdict(list)
         self._new: dict[Key, list[Placed]] = defaultdict(list)
@@ -165,8 +174,8 @@ class _Comparison:
         spanned = [placed for (_, kind), group in self._old.items() if kind == "shot" for placed in group]
         if new and len(spanned) < len(self._order):
             readings: list[Any] = [placed.at.record for placed in (*spanned, *new)]
-            for placed, same in zip(new, dump.match(self._engine, readings)[len(spanned) :], strict=True):
-                placed.shot = same
+            for placed, same in zip(new, match(self._engine, readings)[len(spanned) :], strict=True):
+                placed.shot = None if same is None else self._engine.state.readings.number_of(same) - 1
 
     def _follow_dialogue(self, decoded: Sequence[Placed]) -> None:
         """A shot that a dialogue made of a reply stays. If it repeated the shot before, it goes on doing so."""
@@ -230,6 +239,8 @@ def _left_out(old: Placed) -> Placed:
 
 
 def differing_fields(old: Record, new: Record) -> list[str]:
+    if isinstance(old, Shot) and isinstance(new, Shot):  # a jump in the addresses is no part of the reading
+        new = new._replace(doubts=new.doubts & ~Doubt.AFTER_GAP | old.doubts & Doubt.AFTER_GAP)
     if old == new:
         return []
     return [

@@ -1,58 +1,62 @@
 """The job's status, setups, traverses and history as JSON."""
 
-import math
 from typing import Any
 
 import numpy as np
 
 from collector.engine import divisions, dump, solutions
-from collector.engine.corrections import Json
+from collector.engine.effects import Json
 from collector.engine.engine import Engine
 from collector.engine.rows import differences_report, known
+from collector.engine.setup_reports import current_setup
+from collector.engine.setup_reports import setups as setups
 from collector.engine.staking import as_staked, heights_in_force, is_staked
 from collector.job import actions
-from collector.job.setups import as_spec
 from collector.job.state import JobState
 from collector.notation import listed
-from collector.survey.flags import Flag, flag_names
-from collector.survey.plan import OPEN_END
+from collector.survey.flags import flag_names
 from collector.survey.position import HeightKind
-from collector.survey.setup import Setup
-from collector.survey.table import Fixes, shot_table, views
+from collector.survey.table import shot_table
 from collector.survey.traverse import find_traverses
 from collector.survey.uncertainty import ARCSECOND
 from drivers.records import Rejected
 
+MOST_NAMED = 1000  # of the points that rest on reinterpreted entries
+
 
 def status(engine: Engine) -> Json:
-    state, survey = engine.state, engine.state.survey
-    heights, coming = heights_in_force(state), state.coming.values
-    rejected = [(heard.line, heard.record) for heard in state.last_rejected if isinstance(heard.record, Rejected)]
-    setup = survey.current
-    report = setup_summary(state, setup) | known({"instrument_height": heights.instrument})
-    if engine.clock() - state.last_active > state.settings.tolerances.resume_hours * 3600 and setup.station:
-        message = "Hours have passed, and the tripod may have moved: check the backsight, or say `collector confirm`."
-        report["problems"].append({"flags": list(flag_names(int(Flag.SETUP_UNCONFIRMED))), "message": message})
+    state, now = engine.state, engine.clock()
+    heights, coming, dumps = heights_in_force(state), state.coming.values, state.dumps
+    rejected = [
+        (heard.line, heard.record) for heard in state.stream.last_rejected if isinstance(heard.record, Rejected)
+    ]
+    changed = state.reinterpreted
     state.readings.index()
     return known(
         {
             "job": str(engine.journal.path.resolve()) if engine.journal else None,
+            "now": now,
             "crs": state.settings.crs,
             "shots": len(state.readings),
             "rejected": len(state.setups.rejections),
             "last_rejected": [known({"line": line, **record._asdict()}) for line, record in rejected[-5:]],
-            "setup": report,
+            "setup": current_setup(state, now) | known({"instrument_height": heights.instrument}),
             "target_height": heights.target,
             "next": coming.model_dump(exclude_defaults=True),
             "next_name": coming.name or state.coming.name_for(len(state.readings)),
+            "next_dropped": state.coming.dropped or None,
             "staking": state.staking.design is not None,
-            "dumping": state.dumps.since is not None,
+            "dumping": dumps.since is not None,
+            "dump_from": dumps.since and ("file" if dumps.is_from_file else "cable"),
+            "discarded_readings": dumps.discarded and dumps.discarded.readings,
+            "missed_before": dump.missed_before(state) or None,
+            "reinterpreted": changed and {"entries": changed.entries, "points": changed.points[:MOST_NAMED]},
             "units": units(engine),
             "tolerances": known(state.settings.tolerances.model_dump()),
             "solution": state.solution,
             **solutions.reports(state),
             "divisions": divisions.reports(state),
-            "advice": dump.advice(state) + divisions.advice(state) + advice(state),
+            "advice": dump.link_advice(state) + dump.advice(state) + divisions.advice(state) + advice(state),
         }
     )
 
@@ -75,6 +79,12 @@ def units(engine: Engine) -> Json:
 def advice(state: JobState) -> list[str]:
     """What is amiss with the solution in force, and which settings would fill the columns that are empty."""
     survey, notes = state.survey, solutions.advice(state)
+    if changed := state.reinterpreted:
+        resting = f" These points rest on them: {listed(changed.points, 20)}." if changed.points else ""
+        notes.append(
+            f"The collector that wrote this job read entry {listed(list(map(str, changed.entries)))} wrongly, and "
+            f"this one reads it otherwise.{resting} Check them against anything that you have delivered."
+        )
     stations = [setup.station for setup in survey.setups if setup.station]
     if (
         survey.control.grid.on_earth
@@ -93,59 +103,9 @@ def advice(state: JobState) -> list[str]:
     return notes
 
 
-def setup_summary(state: JobState, setup: Setup) -> Json:
-    plan, survey = setup.plan, state.survey
-    problems = [
-        known(
-            {
-                "flags": list(flag_names(int(flag))),
-                "message": message,
-                "first_shot": max(start, plan.first) + 1,
-            }
-        )
-        | ({} if stop == OPEN_END else {"last_shot": stop})
-        for flag, message, start, stop, _ in setup.concerns
-    ]
-    report: Json = {"ready": setup.station is not None, "problems": problems}
-    if plan.source == "none":
-        return report
-    number = sum(other.source != "none" for other in survey.plans[: survey.place_of(plan.first) + 1])
-    backsights = [
-        known({"name": b.name, "shot": None if b.shot is None else b.shot + 1, "used": b.used})
-        | ({"residual": differences_report(b.residual, 0)} if b.residual else {})
-        for b in setup.backsights
-    ]
-    values = {"number": number, **as_spec(plan), "source": plan.source, "method": setup.method}
-    values["orientation"] = setup.station and math.degrees(setup.station.orientation % math.tau)
-    values["adjusted"] = setup.is_adjusted or None
-    values["variance_factor"] = setup.variance_factor
-    values["confirmed"] = plan.id in state.setups.confirmed
-    return known(values) | {"backsights": backsights} | report
-
-
-def setups(state: JobState) -> list[Json]:
-    survey, reports = state.survey, []
-    listed = [setup for setup in survey.setups if setup.plan.source != "none"]
-    marks = Fixes.unknown(len(listed))
-    for row, setup in enumerate(listed):
-        if setup.mark:
-            marks.put(row, setup.mark, with_sigmas=survey.stated_accuracy is not None)
-    numbers = views(survey, marks)
-    for row, setup in enumerate(listed):
-        shots = range(len(state.readings))[setup.span]
-        report = setup_summary(state, setup) | known({key: float(column[row]) for key, column in numbers.items()})
-        if "instrument_height" not in report:
-            sent = float(state.readings.instrument_height[shots[0]]) if shots else setup.plan.sent_instrument_height
-            report |= known({"instrument_height": sent})
-        if setup.station and survey.stated_accuracy:
-            report["sigma_orientation_arcsec"] = math.sqrt(setup.station.covariance[3, 3]) / ARCSECOND
-        reports.append(report | {"shots": len(shots)})
-    return reports
-
-
 def checks(state: JobState) -> list[Json]:
     return [
-        {"shot": shot + 1, "name": state.readings.names[shot], "station": setup.plan.station}
+        {"shot": state.readings.number_of(shot), "name": state.readings.names[shot], "station": setup.plan.station}
         | differences_report(setup.checks.differences, row)
         | {"passed": bool(setup.checks.passed[row])}
         for setup in state.survey.setups
@@ -188,12 +148,21 @@ def history(state: JobState) -> list[Json]:
 
 def _summary(state: JobState, action: actions.Action) -> str:
     def setup_name(key: str) -> str:
-        return next((f"setup on {plan.station}" for plan in state.survey.plans if plan.id == key), "a former setup")
+        return next(
+            (
+                f"setup on {plan.station}"
+                for plan in state.survey.plans
+                if key in (plan.id, *(p.id for p in plan.former))
+            ),
+            "a former setup",
+        )
 
     match action:
         case actions.EditShots(first=first, last=last):
             shots = f"shot {first}" if first == last else f"shots {first}-{last}"
             return f"{shots}: {_spelled(action.changes.given())}"
+        case actions.PutPoints(points=()):
+            return "; ".join(f"point {name}: {_spelled(changes)}" for name, changes in action.changes.items())
         case actions.PutPoints(points=(point,)):
             return f"point {point.name}: {_spelled(point.given(), but='name')}"
         case actions.PutPoints(points=points):

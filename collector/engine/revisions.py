@@ -2,20 +2,23 @@
 
 from typing import Any
 
+import numpy as np
+
 from collector.job.actions import EditShots, StoreStaked
 from collector.job.state import JobState
-from collector.survey.readings import ROUND_LENGTH
+from collector.survey.readings import ROUND_LENGTH, Readings
 from collector.survey.setup import Setup
 
 
-def _first_affected(names: list[str], edit: EditShots) -> int:
+def _first_affected(readings: Readings, edit: EditShots) -> int:
     """An earlier shot's row shows how it compares with its other face."""
-    first = edit.first - 1
+    shots = readings.numbered(edit.first, edit.last)
+    first = int(shots.min())
     earliest = max(0, first - ROUND_LENGTH)
-    if "name" in edit.changes.model_fields_set:
+    if "name" in edit.changes.model_fields_set or not readings.joined.is_unused:
         return earliest
-    edited = set(names[first : min(edit.last, first + ROUND_LENGTH)])
-    return next((shot for shot in range(earliest, first) if names[shot] in edited), first)
+    edited = {readings.names[shot] for shot in shots[:ROUND_LENGTH].tolist()}
+    return next((shot for shot in range(earliest, first) if readings.names[shot] in edited), first)
 
 
 class Revisions:
@@ -24,16 +27,17 @@ class Revisions:
 
     def _remember(self, state: JobState) -> None:
         self._setups, self._shots = list(state.survey.setups), len(state.readings)
-        self._corrections = len(state.history)
+        self._corrections, self._joins = len(state.history), state.dumps.joins
 
     def first_changed(self, state: JobState) -> int | None:
-        """The number of the first shot, among those there were when last asked, whose row may differ."""
-        changed = [self._shots]
+        """Give the lowest number of a shot, among those there were when last asked, whose row may differ."""
+        readings = state.readings
+        changed = [self._shots if state.dumps.joins == self._joins else 0]
         for done in state.history[self._corrections :]:
             if isinstance(done.action, EditShots):
-                changed.append(_first_affected(state.readings.names, done.action))
+                changed.append(_first_affected(readings, done.action))
             else:
-                changed.append(done.action.shot - 1 if isinstance(done.action, StoreStaked) else 0)
+                changed.append(readings.index_of(done.action.shot) if isinstance(done.action, StoreStaked) else 0)
         setups = state.survey.setups
         for old, new in zip(self._setups, setups, strict=False):
             if old is not new and self._outcome(old) != self._outcome(new):
@@ -41,12 +45,12 @@ class Revisions:
                 break
         if len(setups) != len(self._setups):
             changed.append(max(setups, self._setups, key=len)[min(len(setups), len(self._setups))].plan.first)
-        state.readings.index()
-        partners = state.readings.other_face[self._shots :]
+        readings.index()
+        partners = readings.other_face[self._shots :]
         changed += partners[partners >= 0][:1].tolist()
         first, count = max(0, min(changed)), self._shots
         self._remember(state)
-        return first + 1 if first < count else None
+        return int(readings.number_of(np.arange(first, count)).min()) if first < count else None
 
     def _outcome(self, setup: Setup) -> Any:
         station, shots = setup.station, self._shots
@@ -54,4 +58,11 @@ class Revisions:
         checks = setup.checks
         judged = zip(checks.shots, checks.passed, checks.differences.horizontal.round(6), strict=True) if checks else ()
         place = station and (station.orientation, station.mark.lat, station.mark.lon, station.mark.height)
-        return setup.plan.first, setup.plan.station, place, concerns, [check for check in judged if check[0] < shots]
+        return (
+            setup.plan.first,
+            setup.plan.number,
+            setup.plan.station,
+            place,
+            concerns,
+            [check for check in judged if check[0] < shots],
+        )

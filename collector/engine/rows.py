@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from collector.engine.corrections import Json
+from collector.engine.effects import Json
 from collector.engine.engine import Engine
 from collector.engine.staking import as_staked, is_staked
 from collector.job.state import JobState
 from collector.survey.differences import Differences
-from collector.survey.flags import flag_names
+from collector.survey.flags import ACCEPTABLE, flag_names
 from collector.survey.readings import Indices, Role
 from collector.survey.reduction import (
     corrected_distances,
@@ -24,6 +24,8 @@ from collector.survey.setup import Setup
 from collector.survey.table import Table, against_first, shot_table
 from collector.survey.uncertainty import ARCSECOND
 from drivers.records import Doubt
+
+_ACCEPTABLE = frozenset(flag_names(int(ACCEPTABLE)))
 
 
 def known(values: Mapping[str, Any]) -> Json:
@@ -54,9 +56,23 @@ def shot_rows(state: JobState, shots: Indices) -> list[Json]:
 
 
 def detailed_rows(state: JobState, table: Table) -> list[Json]:
-    """A table's rows, its shots with their readings and with how they compare."""
+    """Give the API's rows: those of a replay, and how each shot stands in this job."""
+    readings, survey, rows = state.readings, state.survey, replayed_rows(state, table)
+    for row in (row for row in rows if "shot" in row):
+        shot = readings.index_of(row["shot"])
+        if (plan := survey.plans[survey.place_of(shot)]).source != "none":
+            row["setup_id"] = plan.id
+        if readings.joined[shot]:
+            row |= {"joined": True} | ({"taken_after": readings.number_of(shot - 1)} if shot else {})
+        if acceptable := [flag for flag in row["flags"] if flag in _ACCEPTABLE]:
+            row["can_accept"] = acceptable
+    return rows
+
+
+def replayed_rows(state: JobState, table: Table) -> list[Json]:
+    """Give a table's rows, its shots with their readings and with how they compare."""
     survey, readings, every_row = state.survey, state.readings, table_rows(table)
-    shots, rows = table.shot[table.shot > 0] - 1, [row for row in every_row if "shot" in row]
+    shots, rows = readings.index_of(table.shot[table.shot > 0]), [row for row in every_row if "shot" in row]
     for setup, where in survey.by_setup(shots):
         _add_readings(state, setup, shots[where], [rows[row] for row in where])
     repeats = against_first(survey, shots)
@@ -66,6 +82,8 @@ def detailed_rows(state: JobState, table: Table) -> list[Json]:
     for shot, values in zip(shots.tolist(), rows, strict=True):
         if readings.instrument_names.get(shot, "") not in ("", values["name"]):
             values["instrument_name"] = readings.instrument_names[shot]
+        if shot in readings.instrument_codes:
+            values["instrument_code"] = readings.instrument_codes[shot]
         if shot in state.stakings.stored and is_staked(state, shot):
             values["staked"] = as_staked(state, shot)
     return every_row
@@ -103,7 +121,7 @@ def _add_readings(state: JobState, setup: Setup, shots: Indices, rows: list[Json
         for place in np.flatnonzero(others != shots):
             rows[place]["faces"] = known(
                 {
-                    "with": int(others[place]) + 1,
+                    "with": readings.number_of(int(others[place])),
                     "collimation_arcsec": float(errors.collimation[place] / ARCSECOND),
                     "index_arcsec": float(errors.vertical_index[place] / ARCSECOND),
                     "distance": float(errors.distance[place]),
@@ -119,7 +137,7 @@ def _add_readings(state: JobState, setup: Setup, shots: Indices, rows: list[Json
 
 
 def shots_after(state: JobState, after: int, limit: int) -> list[Json]:
-    return shot_rows(state, np.arange(min(after, len(state.readings)), min(after + limit, len(state.readings))))
+    return shot_rows(state, state.readings.numbered(min(after, len(state.readings)) + 1, after + limit))
 
 
 def shot_row(engine: Engine, shot: int) -> Json:

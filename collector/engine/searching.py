@@ -16,8 +16,10 @@ def shots(state: JobState, text: str, limit: int) -> list[Json]:
     is_number = wanted.isdecimal() and len(wanted) < 10 and 1 <= int(wanted) <= len(readings)
     latest = reversed(range(len(readings)))
     matching = (i for i in latest if wanted in readings.names[i].casefold() or wanted in readings.codes[i].casefold())
-    found = list(dict.fromkeys([*([int(wanted) - 1] if is_number else []), *islice(matching, limit)]))[:limit]
-    rows = {row["shot"] - 1: row for row in shot_rows(state, np.array(sorted(found), np.intp))}
+    found = list(dict.fromkeys([*([readings.index_of(int(wanted))] if is_number else []), *islice(matching, limit)]))[
+        :limit
+    ]
+    rows = {readings.index_of(row["shot"]): row for row in shot_rows(state, np.array(sorted(found), np.intp))}
     return [rows[shot] for shot in found]
 
 

@@ -10,6 +10,7 @@ from collector.job.schema import Connection, JobFile, SolutionName
 from collector.job.stake_actions import Stake as Stake
 from collector.job.stake_actions import StoreStaked as StoreStaked
 from collector.survey.adjustment.stored import Adjustment
+from collector.survey.flags import FlagName
 from collector.survey.georeference.placement import Placement
 from collector.survey.parcels.request import DivisionSpec
 from collector.survey.spec import GeoidSource, PointSpec, SetupSpec
@@ -34,8 +35,12 @@ class ChooseConnection(Action):
 
 
 class PutPoints(Action):
+    """Adds or replaces whole points, or corrects some of the values of others."""
+
     kind = "points"
-    points: Many[PointSpec]
+    points: Many[PointSpec] = ()
+    keeps_labels: bool = False  # a point that gives no code or role keeps the job's
+    changes: dict[str, dict[str, Any]] = Field(default_factory=dict)  # by name
 
 
 class AddSetup(Action):
@@ -104,6 +109,7 @@ class ShotChanges(Offsets):
     hz: Degrees = 0.0
     zenith: Zenith = 0.0
     slope_distance: Positive | None = None
+    accept: Many[FlagName] = ()  # doubts of the reading that the operator has looked into
 
 
 class EditShots(Action):
@@ -111,6 +117,7 @@ class EditShots(Action):
     first: Count
     last: Count
     changes: ShotChanges
+    names: Many[Name] = ()  # one for each shot, where a new name is numbered on through the range
 
 
 class NextShot(Offsets):
@@ -127,6 +134,9 @@ class SetNext(Action):
     kind = "next"
     is_correction = False
     next: NextShot
+    names_mark: bool = False  # the name is that of a backsight or a check, and goes when that is cancelled
+    lapses_with_link: bool = False  # it was said to a connected instrument, whose reading a lost link may swallow
+    lapsed: bool = False  # the collector dropped it, not the operator
 
 
 class UseSolution(Action):
@@ -167,17 +177,19 @@ class Divide(Action):
 class BeginDump(Action):
     kind = "begin_dump"
     is_correction = False
+    from_file: bool = False  # so the cable goes on bringing live shots
+    reopens: bool = False  # a discarded one; to discard it once more is to mean it
 
 
 class JoinDump(Action):
-    """The shots from here to the EndDump are a dump's."""
+    """The shots from here to the PlaceDump, or in format 1 to the EndDump, are a dump's."""
 
     kind = "join_dump"
     is_correction = False
 
 
 class Run(Spec):
-    """Shots of a dump that share a setup: that of a shot in the job, or else the dump's own."""
+    """In format 1, shots of a dump that share a setup: that of a shot in the job, or else the dump's own."""
 
     first_shot: Count
     beside: Count | None = None
@@ -190,6 +202,58 @@ class EndDump(Action):
     kind = "end_dump"
     is_correction = False
     runs: tuple[Run, ...] = ()
+    left_out: int = 0  # readings that came down the cable, and that the job lacks
+
+
+class MissedRun(Spec):
+    """Shots of a dump that were taken one after another, and are numbered so."""
+
+    first_shot: Count
+    count: Count
+    after: (
+        int | None
+    )  # the shot taken just before them; 0 for none; null if the dump has no shot in common with the job
+    # They may belong to a neighbouring setup if `open`, and if `last`, to one that the job was never told of.
+    order: Literal["settled", "open", "last"] = "settled"
+    inherits: tuple[int, ...] = ()  # entries that correct the shots on both sides of them
+    are_trials: bool = False
+    is_timed: bool = False  # they were recovered from the job's own bytes, so what was typed for them is known
+
+    @property
+    def numbers(self) -> range:
+        return range(self.first_shot, self.first_shot + self.count)
+
+
+class DumpedStation(Spec):
+    """A station record of a dump, with the backsight record that orients it."""
+
+    first_shot: Count
+    station: dict[str, Any]
+    backsight: dict[str, Any] | None = None
+
+
+class RestatedShot(Spec):
+    """A shot that the job has, as a dump gives it with none of the records before it missing."""
+
+    shot: Count
+    values: dict[str, float] = Field(default_factory=dict)  # heights and offsets
+    doubts: int = 0  # those that remain
+
+
+class PlaceDump(Action):
+    """Says where each shot that has just joined was taken, and what else the broken link had cost the job."""
+
+    kind = "place_dump"
+    is_correction = False
+    runs: tuple[MissedRun, ...] = ()
+    setup_starts: dict[str, int] = Field(default_factory=dict)  # by id: setups that began among the missed shots
+    names: dict[int, str] = Field(default_factory=dict)  # by number: of shots that the job was naming
+    stations: tuple[DumpedStation, ...] = ()
+    restated: tuple[RestatedShot, ...] = ()
+    states_target_height: tuple[int, ...] = ()  # shots that the job had, before which it missed a height record
+    lasting_heights: dict[str, float] = Field(default_factory=dict)  # that the instrument now has, from such records
+    settles_doubts: int = 0  # of the decoder's, which it goes on giving to live shots for lines that it missed
+    restores_discarded: bool = False  # it holds every reading of the dump that was last discarded
 
 
 class Redecode(Action):

@@ -80,7 +80,12 @@ class Placing:
         is_typed = typed.get("azimuth") is not None or typed.get("grid_azimuth") is not None
         is_sent_from_site = plan.coordinates is None or bool(self.site.holds(*plan.coordinates[:2]))
         concerns = plan.concerns
-        if self._looks_like_crs and plan.coordinates and plan.first >= self._shots and not plan.station_is_settled:
+        if (
+            self._looks_like_crs
+            and plan.coordinates
+            and plan.first_number > self._shots
+            and not plan.station_is_settled
+        ):
             message = (
                 f"The instrument's coordinates for {plan.station} are taken as the site's, not as {self.action.crs}, "
                 "which they resemble. Say `collector confirm`, or give the station as a point with a backsight."

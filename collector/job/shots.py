@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from collector.job.actions import ShotChanges
 from collector.survey.atmosphere import Weather, weather_difference_ppm
+from collector.survey.flags import Flag, named_flags
 from collector.survey.readings import Indices, Readings, Role
 from drivers.records import Computed, Doubt, Shot
 
@@ -16,6 +17,12 @@ _AS_SENT = (
     *("hz", "zenith", "slope_distance", "target_height", "instrument_height", "east", "north", "elevation"),
     *("offset_out", "offset_right", "offset_up", "doubts"),
 )
+
+_ANSWERS = {
+    "target_height": Flag.TARGET_HEIGHT_IN_DOUBT,
+    "code": Flag.CODE_CONFLICT,
+    **dict.fromkeys(("instrument_height", "weather", "prism"), Flag.CORRECTION_IN_DOUBT),
+}
 
 
 class ShotBatch(NamedTuple):
@@ -59,17 +66,26 @@ def amend_shots(readings: Readings, amendments: Sequence[tuple[int, Computed]]) 
             getattr(readings, key)[placed[:, 0].astype(np.intp)] = values
 
 
-def edit_shots(readings: Readings, shots: Indices, changes: ShotChanges, *, is_new: bool = False) -> None:
+def edit_shots(
+    readings: Readings, shots: Indices, changes: ShotChanges, *, names: Sequence[str] = (), is_new: bool = False
+) -> None:
+    """Correct shots, and lift the doubts that the correction answers. `names` gives each a name of its own."""
     given = changes.model_fields_set
+    for key in given & _ANSWERS.keys():
+        readings.raised[shots] &= ~int(_ANSWERS[key])
+    if given & {"offset_out", "offset_right", "offset_up"} and not is_new:
+        readings.accepted[shots] |= int(Flag.OFFSET_IN_DOUBT)
+    readings.accepted[shots] |= int(named_flags(changes.accept))
     if "name" in given:
-        for shot in shots.tolist():
+        for shot, name in zip(shots.tolist(), names or [changes.name] * len(shots), strict=True):
             readings.instrument_names.setdefault(shot, readings.names[shot])
-            readings.names[shot] = changes.name
+            readings.names[shot] = name
     if "code" in given:
         for shot in shots.tolist():
             readings.codes[shot] = changes.code
     if "target_height" in given:
         readings.typed_target_height[shots], readings.typed_is_settled[shots] = changes.target_height, True
+        readings.height_is_corrected[shots] = True
     if "instrument_height" in given:
         readings.typed_instrument_height[shots] = changes.instrument_height
     if "role" in given:

@@ -1,7 +1,6 @@
 """What a journal amounts to. Built by taking its shots, records and actions in order; never stored."""
 
 import math
-from collections import deque
 from collections.abc import Collection, Sequence
 from functools import singledispatchmethod
 from pathlib import Path
@@ -9,33 +8,30 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from collector.job import actions
-from collector.job.actions import Action, NextShot
+from collector.job import actions, given_points, settings
+from collector.job.actions import Action
 from collector.job.coming import Coming
+from collector.job.confirming import confirm
 from collector.job.divisions import Divisions
 from collector.job.dumps import Dumps
+from collector.job.format_1 import Format1, Reinterpreted
 from collector.job.placing import Placing
 from collector.job.schema import InstrumentSpec, JobFile, SolutionName
-from collector.job.setups import Declared, SetupBook
-from collector.job.shots import ShotBatch, add_shots, amend_shots, edit_shots, is_typed
+from collector.job.setup_order import ordered_plans
+from collector.job.setup_sources import Declared
+from collector.job.setups import SetupBook
+from collector.job.shot_corrections import ShotCorrections
+from collector.job.shots import ShotBatch, amend_shots
 from collector.job.solutions import Solutions
 from collector.job.stakings import Staking, Stakings
+from collector.job.stream import Heard as Heard
+from collector.job.stream import Stream
 from collector.job.surveys import Surveys
-from collector.survey.plan import GridPoint
 from collector.survey.points import Points, all_points
 from collector.survey.readings import Readings, Role
 from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec, SetupValues
 from collector.survey.survey import Survey
-from drivers.records import Backsight, Computed, Point, Record, Rejected, Setting, Shot, Station
-
-
-class Heard(NamedTuple):
-    """A record that is not a shot."""
-
-    position: int
-    shots_before: int
-    line: int | None
-    record: Record
+from drivers.records import Backsight, Computed, Point, Rejected, Setting, Station
 
 
 class Done(NamedTuple):
@@ -50,30 +46,57 @@ class SetupEdit(SetupValues):
 
 class JobState:
     def __init__(self, folder: Path | None = None, format_1_until: int = 0) -> None:
-        self.folder, self.format_1_until = folder, format_1_until
+        self.folder = folder
         self.file = JobFile()
         self.settings = Settings()
         self._connection: dict[str, Any] = {}  # the operator's choice
+        self._setting_changes: settings.Values = {}
         self.points: dict[str, PointSpec] = {}
-        self.readings = Readings()
-        self.setups = SetupBook()
-        self.sent_points: list[tuple[int, Point]] = []  # each with the number of shots before it
-        self.last_rejected: deque[Heard] = deque(maxlen=20)
-        self.coming = Coming(self.readings, self.points)
-        self.dumps = Dumps(self.readings, self.setups)
-        self.stakings = Stakings(self.readings)
+        readings = self.readings = Readings()
+        self.stream = Stream(readings)
+        self.setups = SetupBook(readings)
+        self.coming = Coming(readings, self.points, format_1_until)
+        self.corrections = ShotCorrections(readings)
+        self.stakings = Stakings(readings)
+        self.dumps = Dumps(readings, self.stream, self.setups, self.coming, self.corrections, self.stakings)
         self.solutions = Solutions()
         self.placing: Placing | None = None  # once a site job is georeferenced
         self.divisions = Divisions()
         self.history: list[Done] = []
         self.undone: dict[int, int] = {}  # each entry that was undone, and the position of its undo
         self.last_active = math.nan  # when the setup was last known to be in use
-        self.sent_heights = Setting()  # those in force on the instrument
-        self.height_stated_at = -1
-        self._height_sent_at = -1  # the same, without typed readings
-        self._setting_changes: dict[str, Any] = {}
-        self.sent_by_name: dict[str, list[tuple[int, GridPoint]]] = {}
+        # Only until the entries of format 1 have all been applied.
+        self._format_1 = Format1(format_1_until, readings, self.setups) if format_1_until else None
+        self._reinterpreted: Reinterpreted | None = None
         self._surveys = Surveys()
+
+    @property
+    def sent_points(self) -> list[tuple[int, Point]]:
+        return self.stream.points
+
+    @property
+    def sent_heights(self) -> Setting:
+        return self.stream.heights
+
+    @property
+    def height_stated_at(self) -> int:
+        return self.stream.height_stated_at
+
+    @property
+    def reinterpreted(self) -> Reinterpreted | None:
+        """The entries of format 1 whose meaning has changed, and the points that rest on them."""
+        self._reach(math.inf)
+        return self._reinterpreted
+
+    def _reach(self, position: float) -> None:
+        """Once the journal passes beyond format 1, sum up what its entries now mean otherwise."""
+        old = self._format_1
+        if old and position > old.until:
+            self._format_1 = None
+            old.compare_points(self.points)
+            for entry, numbers in self.coming.newly_flagged:
+                old.note([entry], shots=self.readings.index_of(numbers))
+            self._reinterpreted = old.conclude(self.measured) if old.may_differ else None
 
     @property
     def staking(self) -> Staking:
@@ -112,60 +135,42 @@ class JobState:
         return points
 
     def add(self, batch: ShotBatch, others: Sequence[Heard] = ()) -> None:
-        """Shots, and the records that came among them."""
+        """Take shots, and the records that came among them."""
         if batch.shots and self.dumps.joining_from is not None:
             self.dumps.add(batch)
             return
-        start = len(self.readings)
-        stated = [
-            h.shots_before for h in others if isinstance(h.record, Setting) and h.record.target_height is not None
-        ]
+        latest = self.stream.latest_shot
+        new = self.stream.add(batch, others)
         if batch.shots:
-            self._add_shots(batch, stated)
-        self.height_stated_at = max([self.height_stated_at, *stated])
-        self._height_sent_at = max([self._height_sent_at, *stated])
-        amend_shots(self.readings, [(h.shots_before - 1, h.record) for h in others if isinstance(h.record, Computed)])
+            self._note_pauses(batch.times, new.start)
+            self.coming.label(new, as_trials=self.staking.design is not None)
+        # What a record adds to "the shot before" is of the last live one, whatever has joined since.
+        computed = [(heard.shots_before - 1, heard.record) for heard in others if isinstance(heard.record, Computed)]
+        amend_shots(self.readings, [(shot if shot >= new.start else latest, record) for shot, record in computed])
         for heard in others:
             self._hear(heard)
-        self._follow_heights(batch, others)
         # With lines lost, the names of new shots can settle where a setup of the file's begins.
-        if self.setups.rejections and any(start <= (s.first_shot or 0) for s in self.file.setups[1:]):
+        has_losses = self.setups.rejections or not self.readings.joined.is_unused
+        if has_losses and any(new.start <= (setup.first_shot or 0) for setup in self.file.setups[1:]):
             self._surveys.forget_plans()
         if batch.shots:
-            self._surveys.shots_added(start, adjustment_is_stored=self.solutions.entry is not None)
+            self._surveys.shots_added(new.start, adjustment_is_stored=self.solutions.entry is not None)
 
-    def _add_shots(self, batch: ShotBatch, stated: Sequence[int]) -> None:
-        readings = self.readings
-        new = add_shots(readings, batch, [self._height_sent_at, *stated])
-        self._height_sent_at = int(
-            readings.height_stated_at[new][~is_typed(readings, new)].max(initial=self._height_sent_at)
-        )
-        self.height_stated_at = int(readings.height_stated_at[new.stop - 1])
-        pauses = np.diff([self.last_active, *batch.times]) > self.settings.tolerances.resume_hours * 3600
+    def _note_pauses(self, times: Sequence[float], start: int) -> None:
+        pauses = np.diff([self.last_active, *times]) > self.settings.tolerances.resume_hours * 3600
         if pauses.any():
-            self.setups.pauses += (np.flatnonzero(pauses) + new.start).tolist()
+            self.setups.pauses += (np.flatnonzero(pauses) + start).tolist()
             self._surveys.forget_plans()
-        self.last_active = batch.times[-1]
-        self.coming.label(new, as_trials=self.staking.design is not None)
-
-    def _follow_heights(self, batch: ShotBatch, others: Sequence[Heard]) -> None:
-        latest = [Shot(*shot) for shot in batch.shots[-1:]]
-        since = [heard.record for heard in others if heard.shots_before == len(self.readings)]
-        for record in (*latest, *since):
-            given = {key: getattr(record, key, None) for key in ("target_height", "instrument_height")}
-            self.sent_heights = self.sent_heights._replace(**{k: v for k, v in given.items() if v is not None})
+        self.last_active = times[-1]
 
     def _hear(self, heard: Heard) -> None:
         position, shots, _, record = heard
         if isinstance(record, Rejected):
             self.setups.rejections.append(shots)
-            self.last_rejected.append(heard)
+            self.stream.last_rejected.append(heard)
             self._surveys.line_rejected(shots)
         elif isinstance(record, Point):
-            self.sent_points.append((shots, record))
-            if record.east is not None and record.north is not None:
-                sent = GridPoint(record.east, record.north, record.elevation)
-                self.sent_by_name.setdefault(record.name, []).append((shots, sent))
+            if self.stream.hear_point(shots, record):
                 self._surveys.point_sent(shots)
         elif isinstance(record, Station) and self.setups.hear_station(position, shots, record):
             self._surveys.forget_plans()
@@ -182,6 +187,7 @@ class JobState:
         self._surveys.forget_from(sightings.start)
 
     def apply(self, done: Done) -> None:
+        self._reach(done.position)
         self._do(done.action, done)
         if done.action.is_correction:
             self.history.append(done)
@@ -189,6 +195,8 @@ class JobState:
 
     def pass_over(self, done: Done) -> None:
         """Note an entry that was undone later, without applying it."""
+        if self._format_1 and isinstance(done.action, actions.PutPoints):
+            self._format_1.state_points(done.position, {p.name: p for p in done.action.points}, stands=False)
         self.history.append(done)
 
     @singledispatchmethod
@@ -207,12 +215,13 @@ class JobState:
                 (was if old.crs else self.placing.points(was)),
                 (now if self.file.crs else self.placing.points(now)),
             )
-        for name in was.keys() - now.keys():
-            if self.points.get(name) == was[name]:
-                del self.points[name]
-        self.points.update({name: point for name, point in now.items() if was.get(name) != point})
-        for key in [key for key in self._setting_changes if getattr(old, key) != getattr(self.file, key)]:
-            del self._setting_changes[key]
+        given_points.follow_file(self.points, was, now)
+        standing = settings.still_standing(self._setting_changes, old, self.file)
+        if self._format_1:  # which put back whole points and whole blocks of settings
+            self._format_1.state_points(done.position, {name: p for name, p in now.items() if was.get(name) != p})
+            reset = {key for key in standing if getattr(old, key) != getattr(self.file, key)}
+            self._format_1.note_settings(done.position, reset)
+        self._setting_changes = standing
         self._merge_settings()
         self.setups.load_file(done.position, self.file.setups)
         if self.placing and not self.file.crs:
@@ -225,17 +234,19 @@ class JobState:
 
     @_do.register
     def _change_settings(self, action: actions.ChangeSettings, done: Done) -> None:
-        self._setting_changes = _merged(self._setting_changes, action.values)
+        self._setting_changes = settings.merged(self._setting_changes, action.values)
         self._merge_settings()
 
     def _merge_settings(self) -> None:
-        from_file = self.file.model_dump(mode="json", exclude_unset=True, include=set(Settings.model_fields))
-        values = _merged(from_file, self._setting_changes)
+        values = settings.merged(settings.stated_in(self.file), self._setting_changes)
         self.settings = Settings.model_validate(self.placing.settings(values) if self.placing else values)
 
     @_do.register
     def _put_points(self, action: actions.PutPoints, done: Done) -> None:
-        self.points.update({point.name: point for point in action.points})
+        if self._format_1 and not action.changes:
+            self._format_1.put_points(self.points, action, done.position, self.undone)
+        else:
+            given_points.put(self.points, action)
 
     @_do.register
     def _divide(self, action: actions.Divide, done: Done) -> None:
@@ -246,7 +257,7 @@ class JobState:
     def _add_setup(self, action: actions.AddSetup, done: Done) -> None:
         setup, key = action.setup, f"operator:{done.position}"
         is_live = setup.first_shot == len(self.readings) + 1
-        self.setups.declared[key] = Declared("operator", done.position, setup, is_live=is_live)
+        self.setups.declare(key, Declared("operator", done.position, setup, is_live=is_live))
         self.coming.set_up_with(key, self.setups.typed_height(key))
         if is_live:
             self.last_active = done.time
@@ -255,7 +266,10 @@ class JobState:
     @_do.register
     def _edit_setup(self, action: actions.EditSetup, done: Done) -> None:
         changes = SetupEdit.model_validate(action.changes)
-        self.setups.edits.setdefault(action.id, {}).update({key: getattr(changes, key) for key in action.changes})
+        self.setups.edit(action.id, {key: getattr(changes, key) for key in action.changes})
+        if self._format_1 and "instrument_height" in action.changes and action.id in self.setups.declared:
+            has_shots = self.setups.first_of(action.id) < len(self.readings)
+            self.setups.height_settled_to[action.id] += not has_shots  # it settled the height still to come
         if action.remove:
             self.setups.removed.add(action.id)
         self.coming.set_up_with(action.id, self.setups.typed_height(action.id))
@@ -263,37 +277,25 @@ class JobState:
     @_do.register
     def _reorient(self, action: actions.Reorient, done: Done) -> None:
         spec = SetupSpec(station="?", first_shot=action.first_shot or action.shot)
-        self.setups.declared[f"operator:{done.position}"] = Declared("operator", done.position, spec, action.shot - 1)
+        setup = Declared("operator", done.position, spec, self.readings.index_of(action.shot))
+        self.setups.declare(f"operator:{done.position}", setup)
 
     @_do.register
     def _confirm(self, action: actions.Confirm, done: Done) -> None:
-        plans, count = self.setups.plans(self.readings.names), len(self.readings)
-        place = next((place for place, plan in enumerate(plans) if plan.id == action.id), None)
-        if place is None:
-            return
-        plan, stop = plans[place], plans[place + 1].first if place + 1 < len(plans) else count + 1
-        if action.use == "instrument" and self.setups.adopt_sent(plan, stop):
-            return
-        self.setups.confirmed[plan.id] = done.position, count
-        shots = slice(plan.first, min(stop, count))
-        unsettled = np.flatnonzero(~self.readings.typed_is_settled[shots]) + shots.start
-        if action.use == "instrument":
-            self.readings.typed_target_height[unsettled[np.isfinite(self.readings.target_height[unsettled])]] = np.nan
-            if np.isfinite(self.readings.instrument_height[shots]).any():
-                self.setups.edits.setdefault(plan.id, {})["instrument_height"] = None
-        self.readings.typed_is_settled[shots] = True
-        if stop > count:
-            self.last_active, self.coming.height_is_settled = done.time, True
-            if action.use == "instrument":
-                self.coming.change(NextShot(target_height=None))
+        sent = self.stream.heights.target_height
+        height = None if self._format_1 is None else math.nan if sent is None else sent
+        if confirm(self.setups, self.coming, action, done.position, format_1_height=height):
+            self.last_active = done.time
 
     @_do.register
     def _edit_shots(self, action: actions.EditShots, done: Done) -> None:
-        edit_shots(self.readings, self.readings.numbered(action.first, action.last), action.changes)
+        doubted = self.corrections.apply(done.position, action)
+        if self._format_1 and len(doubted):
+            self._format_1.note([done.position], shots=doubted)
 
     @_do.register
     def _set_next(self, action: actions.SetNext, done: Done) -> None:
-        self.coming.change(action.next)
+        self.coming.follow(action, done.position)
 
     @_do.register
     def _stake(self, action: actions.Stake, done: Done) -> None:
@@ -301,9 +303,29 @@ class JobState:
             self._surveys.forget_plans()
 
     @_do.register
-    def _dump(self, action: actions.BeginDump | actions.JoinDump | actions.EndDump, done: Done) -> None:
-        self.dumps.follow(action, done.position)
-        self._surveys.forget_plans()
+    def _begin_dump(self, action: actions.BeginDump, done: Done) -> None:
+        self.dumps.begin(action, done.position)
+
+    @_do.register
+    def _join_dump(self, action: actions.JoinDump, done: Done) -> None:
+        self.dumps.begin_joining()
+
+    @_do.register
+    def _place_dump(self, action: actions.PlaceDump, done: Done) -> None:
+        self.dumps.place(action, done.position)
+        self._surveys.forget()
+
+    @_do.register
+    def _end_dump(self, action: actions.EndDump, done: Done) -> None:
+        start = self.dumps.joining_from
+        if self._format_1 and action.runs and start is not None:
+            placed = self._format_1.as_placed(
+                action, done.position, start, ordered_plans(self.setups), self.corrections
+            )
+            self.dumps.place(placed, done.position, is_format_1=True)
+            self._format_1.compare_dump(placed, done.position)
+            self._surveys.forget()
+        self.dumps.end(action, done.position)
 
     @_do.register
     def _store(self, action: actions.StoreStaked, done: Done) -> None:
@@ -321,17 +343,14 @@ class JobState:
     def _georeference(self, action: actions.Georeference, done: Done) -> None:
         site = self.measured
         placing = self.placing = Placing(done.position, action, site.control.origin, site.plans, len(self.readings))
+        if self._format_1:
+            self._format_1.compare_points(self.points)
         self.points.update(placing.points(self.points))
+        if self._format_1:
+            self._format_1.state_points(done.position, dict(self.points))
         self.divisions.made = {entry: placing.division(made) for entry, made in self.divisions.made.items()}
-        self.dumps = Dumps(self.readings, self.setups)
         self.stakings.convert(placing.with_height)
         self.readings.scale = action.placement.scale
         self._merge_settings()
         if action.adjustment:
             self.solutions.keep(done.position, action.adjustment)
-
-
-def _merged(values: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """A change to one key of a block, such as `tolerances`, leaves its other keys."""
-    blocks = {k: values[k] | v for k, v in changes.items() if isinstance(v, dict) and isinstance(values.get(k), dict)}
-    return values | changes | blocks

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from collector.job.setup_order import ordered_plans
 from collector.job.stakings import design_names
 from collector.survey.anchoring import Anchoring, find_anchoring
 from collector.survey.control import Control
@@ -23,7 +24,7 @@ class Surveys:
 
     def measured(self, state: "JobState") -> Survey:
         if self._plans_are_stale or self._measured is None:
-            plans, readings, sent = state.setups.plans(state.readings.names), state.readings, state.sent_by_name
+            plans, readings, sent = ordered_plans(state.setups), state.readings, state.stream.points_by_name
             if state.placing:
                 plans = [state.placing.plan(plan, state.setups) for plan in plans]
             anchoring = find_anchoring(state.settings.origin, plans, state.points, sent)

@@ -37,7 +37,8 @@ def find_anchoring(
         point = (given(plan.benchmark) or heard(plan.benchmark)) if plan.benchmark else place(plan)
         return point.elevation if point else None
 
-    plans = [plan for plan in plans if plan.source != "none"]
+    # A setup that a dump brings in before the others must not move the origin under them.
+    plans = sorted((plan for plan in plans if plan.source != "none"), key=lambda plan: plan.is_late)
     origin = origin or next((plan.station for plan in plans if plan.station), None)
     sighted = (heard(name) for plan in plans for name in plan.backsights)
     others = chain(map(given, points), sighted) if plans else ()

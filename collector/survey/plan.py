@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from collector.survey.flags import Flag
+from collector.survey.readings import Indices
 from collector.survey.spec import DeflectionSpec
 
 OPEN_END = sys.maxsize
@@ -35,6 +36,14 @@ class Concern(NamedTuple):
     yields_to_check: bool = False  # a check that passes vouches for the shots before it
 
 
+class FormerPart(NamedTuple):
+    """Shots of a setup that format 1 listed as a setup of their own, around a dump. It keeps that place in the list."""
+
+    id: str
+    numbers: range  # of its shots
+    number: int  # as a setup
+
+
 @dataclass(frozen=True)
 class Plan:
     id: str  # lasts through corrections, unlike its number
@@ -43,9 +52,11 @@ class Plan:
     first: int  # the index of its first shot
     coordinates: GridPoint | None = None
     number: int = 0  # as users count setups, from 1
+    first_number: int = 0  # of its first shot
+    stop: int = OPEN_END  # the index after its last shot
     instrument_height: float | None = None  # replaces the stream's
     sent_instrument_height: float | None = None  # from the station record
-    height_is_settled: bool = False  # the operator knows that the stream's differs
+    height_settled_to: int = 0  # the number of the last shot whose instrument height the operator has overruled
     sent_oriented: bool = False  # the instrument says that its circle reads grid bearings
     target_height: float | None = None  # until the stream or the operator gives another
     backsights: tuple[str, ...] = ()
@@ -60,15 +71,22 @@ class Plan:
     resection: bool = False
     deflection: DeflectionSpec | None = None
     reorient_on: int | None = None  # a shot that gives the same station a new orientation
-    resumes: str | None = None  # the id of an earlier setup that this one carries on, after or in a dump
+    is_late: bool = False  # all of its shots came in a dump
     is_apart: bool = False  # its shots came in a dump that has none in common with the job
     gaps: tuple[range, ...] = ()  # the shots of such dumps that were joined while this setup stood
-    resumed_first: int | None = None  # the first shot of that setup, or of the one that this re-orients
+    resumed_first: int | None = None  # the first shot of the setup that this one re-orients
     confirmed: range = range(0)  # the numbers of the shots whose failed checks the operator has accepted
     station_is_settled: bool = False  # the operator has chosen between the job and the instrument
     unmoved_to: int = 0  # the operator vouches that no station record was lost before this shot
+    former: tuple[FormerPart, ...] = ()
     pauses: tuple[int, ...] = ()  # shots that came after a pause of hours
     concerns: tuple[Concern, ...] = ()
+
+    def own(self, shots: Indices) -> Indices:
+        """Of shots within its span, keep those that were taken from it."""
+        for gap in self.gaps:
+            shots = shots[(shots < gap.start) | (shots >= gap.stop)]
+        return shots
 
     @property
     def began(self) -> int:

@@ -102,6 +102,7 @@ class Readings:
         self.elevation = Column(np.float64, math.nan)
         self.typed_target_height = Column(np.float64, math.nan)
         self.typed_is_settled = Column(np.bool_, False)  # the operator knows that the stream differs
+        self.height_is_corrected = Column(np.bool_, False)  # for this shot, so it follows no setup's height
         self.typed_instrument_height = Column(np.float64, math.nan)
         # Derived by index().
         self.name_id = Column(np.int32, -1)  # the first shot that bore the name
@@ -135,12 +136,13 @@ class Readings:
         """Give the indices of the shots with these numbers."""
         return self._shifted(numbers - 1, self._to_index)
 
-    def _shifted(self, places: Any, shifts: Column) -> Any:
+    def _shifted(self, places: Shots, shifts: Column) -> Shots:
         if not isinstance(places, np.ndarray):
             return int(places + (shifts[places] if 0 <= places < len(self) else 0))
         if shifts.is_unused:
             return places
-        return places + np.where((places >= 0) & (places < len(self)), shifts[places.clip(0, len(self) - 1)], 0)
+        is_taken = (places >= 0) & (places < len(self))
+        return np.asarray(places + np.where(is_taken, shifts[places.clip(0, len(self) - 1)], 0), np.intp)
 
     def numbered(self, first: int, last: int) -> Indices:
         """Give the indices of the shots from one number to another, as far as the job has them."""

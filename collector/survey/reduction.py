@@ -15,6 +15,7 @@ from collector.survey.spec import Tolerances
 from collector.survey.uncertainty import ARCSECOND
 
 SAME_HEIGHT = 0.0005
+LIKELY_HEIGHT = 8.0  # metres: no pole or tripod is taller
 
 
 class Sightings(NamedTuple):
@@ -152,18 +153,36 @@ def faces_disagree(
     heights = np.abs([one.target_height - two.target_height, one.instrument_height - two.instrument_height])
     offsets = (one.offsets * two.offsets != 0) & (one.offsets != two.offsets)
     given = (heights > SAME_HEIGHT).any(axis=0) | offsets.any(axis=1)
-    return np.asarray(angles | (np.abs(errors.distance) > limits.horizontal) | given)
+    is_accepted = (readings.accepted[shots] | readings.accepted[others]) & int(Flag.FACES_DISAGREE) != 0
+    return np.asarray((angles | (np.abs(errors.distance) > limits.horizontal) | given) & ~is_accepted)
 
 
 def reading_doubts(
     readings: Readings, shots: Indices, plan: Plan, span: slice, limits: Tolerances
 ) -> NDArray[np.int64]:
-    """The flags of readings that may be wrong, however good their setup is."""
+    """Flag the readings that may be wrong, however good their setup is."""
+    disagreeing = faces_disagree(readings, shots, plan, span, limits) * np.int64(Flag.FACES_DISAGREE)
+    return np.asarray(value_doubts(readings, shots, plan) | disagreeing)
+
+
+def value_doubts(readings: Readings, shots: Indices, plan: Plan) -> NDArray[np.int64]:
+    """Flag the readings whose heights, code or corrections are in doubt."""
     flags = decoder_flags(readings, shots, plan)
     overruled = np.abs(readings.typed_target_height[shots] - readings.target_height[shots]) > SAME_HEIGHT
     flags[overruled & ~readings.typed_is_settled[shots]] |= int(Flag.TARGET_HEIGHT_CONFLICT)
-    if plan.instrument_height is not None and not plan.height_is_settled:
-        overruled = np.abs(readings.instrument_height[shots] - plan.instrument_height) > SAME_HEIGHT
-        flags[overruled & np.isnan(readings.typed_instrument_height[shots])] |= int(Flag.INSTRUMENT_HEIGHT_CONFLICT)
-    flags[faces_disagree(readings, shots, plan, span, limits)] |= int(Flag.FACES_DISAGREE)
-    return flags
+    flags[_instrument_height_conflicts(readings, shots, plan)] |= int(Flag.INSTRUMENT_HEIGHT_CONFLICT)
+    for heights in (target_heights(readings, shots, plan), instrument_heights(readings, shots, plan)):
+        flags[np.isnan(heights.operator) & (np.abs(heights.instrument) > LIKELY_HEIGHT)] |= int(Flag.UNLIKELY_HEIGHT)
+    return np.asarray((flags | readings.raised[shots]) & ~readings.accepted[shots])
+
+
+def _instrument_height_conflicts(readings: Readings, shots: Indices, plan: Plan) -> NDArray[np.bool_]:
+    """Overruling the instrument's height settles the one that it gave then, and no other that it gives later."""
+    if plan.instrument_height is None or readings.instrument_height.is_unused:
+        return np.zeros(len(shots), np.bool_)
+    sent = readings.instrument_height[shots]
+    differs = (np.abs(sent - plan.instrument_height) > SAME_HEIGHT) & np.isnan(readings.typed_instrument_height[shots])
+    if plan.began <= (seen := readings.index_of(plan.height_settled_to)) < len(readings):
+        is_as_seen = np.abs(sent - readings.instrument_height[min(seen, plan.stop - 1)]) <= SAME_HEIGHT
+        differs &= (readings.number_of(shots) > plan.height_settled_to) & ~is_as_seen
+    return np.asarray(differs)

@@ -87,9 +87,7 @@ class Setup:
 
     def own(self, shots: Indices) -> Indices:
         """Of shots within its span, keep those that were taken from it."""
-        for gap in self.plan.gaps:
-            shots = shots[(shots < gap.start) | (shots >= gap.stop)]
-        return shots
+        return self.plan.own(shots)
 
     def shots(self, readings: Readings) -> Indices:
         """List all the shots that were taken from it."""

@@ -12,7 +12,7 @@ from collector.fields import nearest
 from collector.survey.checks import are_apart, run_checks, sighted_mark
 from collector.survey.control import Control
 from collector.survey.flags import INHERITED, Flag
-from collector.survey.plan import OPEN_END, Concern, GridPoint, Plan, SentPoints
+from collector.survey.plan import Concern, GridPoint, Plan, SentPoints
 from collector.survey.position import Position
 from collector.survey.readings import Indices, Readings, Role
 from collector.survey.reduction import meaned, reading_doubts
@@ -38,6 +38,9 @@ class Survey:
         self.accuracy: Accuracy = self.stated_accuracy or Accuracy()
         self.plans: list[Plan] = []
         self._firsts: list[int] = []
+        # Each unbroken run of shots from one setup: its first shot, and that setup's place.
+        self._starts: list[int] = []
+        self._owners: list[int] = []
         self._places: dict[str, int] = {}  # of each plan, by its id
         self._occupied: dict[str, list[int]] = {}
         self._solved: list[Setup] = []
@@ -46,10 +49,16 @@ class Survey:
         """Take the setups in order, the first from shot 0. What has not changed stays solved."""
         same = next((n for n, (a, b) in enumerate(zip(self.plans, plans, strict=False)) if a != b), None)
         if same is not None or len(plans) != len(self.plans):
-            del self._solved[max(0, (min(len(plans), len(self.plans)) if same is None else same) - 1) :]
+            # The setup before a changed one is checked by the shot that re-orients it.
+            before = range((min(len(plans), len(self.plans)) if same is None else same) - 1, -1, -1)
+            del self._solved[next((place for place in before if not plans[place].is_apart), 0) :]
         self.plans = list(plans)
         self._firsts = [plan.first for plan in plans]
         self._places = {plan.id: place for place, plan in enumerate(plans)}
+        starts = {gap.stop: place for place, plan in enumerate(plans) for gap in plan.gaps}
+        starts |= {plan.first: place for place, plan in enumerate(plans)}
+        self._starts = sorted(starts)
+        self._owners = [starts[start] for start in self._starts]
         self._occupied = {}
         for place, plan in enumerate(plans):
             self._occupied.setdefault(plan.station, []).append(place)
@@ -75,7 +84,7 @@ class Survey:
         del self._solved[self.place_of(shot) :]
 
     def place_of(self, shot: int) -> int:
-        return bisect_right(self._firsts, shot) - 1
+        return self._owners[bisect_right(self._starts, shot) - 1]
 
     @property
     def setups(self) -> list[Setup]:
@@ -95,27 +104,23 @@ class Survey:
 
     def by_setup(self, shots: Indices) -> Iterator[tuple[Setup, Indices]]:
         """Each setup that has some of the shots, and where those stand among them."""
-        if len(shots) and (place := self.place_of(shots.min())) == self.place_of(shots.max()):
-            yield self.setups[place], np.arange(len(shots))
+        if len(shots) and bisect_right(self._starts, shots.min()) == bisect_right(self._starts, shots.max()):
+            yield self.setups[self.place_of(shots[0])], np.arange(len(shots))
             return
-        places = np.searchsorted(self._firsts, shots, side="right") - 1
+        places = np.array(self._owners)[np.searchsorted(self._starts, shots, side="right") - 1]
         order = np.argsort(places, kind="stable")
         for where in np.split(order, np.flatnonzero(np.diff(places[order])) + 1) if len(shots) else ():
             yield self.setups[places[where[0]]], where
 
     def _solve(self, place: int, is_mark: NDArray[np.bool_]) -> None:
         plan = self.plans[place]
-        following = self.plans[place + 1] if place + 1 < len(self.plans) else None
-        span = slice(plan.first, following.first if following else OPEN_END)
-        home = self._solved[self._places[plan.resumes]] if plan.resumes else None
-        if home and home.station:
-            lasting = [concern for concern in home.concerns if concern.stop == OPEN_END]
-            setup = replace(home, plan=plan, span=span, concerns=[*lasting, *plan.concerns], checks=None)
-        else:
-            setup = solve(self, plan, span, self._solved[-1] if place else None)
-        if self.with_checks or plan.pauses:
+        following = self.plans[self.place_of(plan.stop)] if plan.stop <= self._starts[-1] else None
+        previous = next((setup for setup in reversed(self._solved) if setup.plan.is_apart == plan.is_apart), None)
+        setup = solve(self, plan, slice(plan.first, plan.stop), previous)
+        if self.with_checks or plan.pauses or any(concern.yields_to_check for concern in plan.concerns):
             setup.concerns += self._contested_marks(setup)
             self._check(setup, is_mark, following)
+            _vouch(setup)
         self._solved.append(setup)
 
     def _check(self, setup: Setup, is_mark: NDArray[np.bool_], following: Plan | None) -> None:
@@ -208,7 +213,7 @@ class Survey:
         return replace(position, flags=Flag(int((setup.flags_of(shots) | doubts)[0])) & inherited)
 
     def _sent(self, name: str, place: int) -> Position | None:
-        stop = self._firsts[place + 1] if place + 1 < len(self._firsts) else OPEN_END
+        stop = self.plans[place].stop
         sent = self.sent_points.get(name, ())
         before = [point for shots, point in sent if shots <= self._firsts[place]]
         points = before[-1:] or [point for shots, point in sent if shots < stop]
@@ -249,3 +254,12 @@ class Survey:
         in_site_terms = (plan for plan in self.plans if plan.site_benchmark or not self.control.site)
         has_datum = any(plan.benchmark_elevation is not None for plan in in_site_terms)
         return self.control.from_grid(GridPoint(0.0, 0.0, None if has_datum else 0.0))
+
+
+def _vouch(setup: Setup) -> None:
+    """A check that passes shows that the tripod had not moved while the shots before it were missed."""
+    if setup.checks is None or not any(concern.yields_to_check for concern in setup.concerns):
+        return
+    vouched = int(setup.checks.shots[setup.checks.passed].max(initial=-1)) + 1
+    concerns = [c._replace(start=max(c.start, vouched)) if c.yields_to_check else c for c in setup.concerns]
+    setup.concerns = [concern for concern in concerns if concern.start < concern.stop]

@@ -89,7 +89,9 @@ def origin(survey: Survey) -> Position | None:
         return survey.known(survey.settings.origin, survey.plans[-1]) or survey.mark_of(
             survey.settings.origin, len(setups)
         )
-    return next((setup.mark for setup in setups if setup.mark), None)
+    # A setup that a dump brings in before the others must not move the origin under them.
+    marks = (setup.mark for is_late in (False, True) for setup in setups if setup.plan.is_late == is_late)
+    return next(filter(None, marks), None)
 
 
 def views(survey: Survey, fixes: Fixes) -> dict[str, Array]:

@@ -94,7 +94,7 @@ def test_a_file_joins_once_by_either_command(tmp_path):
     assert len(replay(job)) == 5
     run("dump", whole, "--job", job, "--accept")
     assert [row["shot"] for row in replay(job) if row["flags"] == ["setup_boundary"]] == [6, 7]
-    run("confirm", "--setup", 2, "--job", job)
+    run("confirm", "--setup", 1, "--job", job)
     assert replay(whole, "--job", job) == replay(whole, *config)
 
 

@@ -24,7 +24,7 @@ from collector.errors import Changed, Conflict, NeedsForce, NotFound, StorageErr
 from collector.fields import explain
 
 _STATUS = {NotFound: 404, Conflict: 409, Changed: 409, NeedsForce: 409, StorageError: 507}
-_MARKS = {NeedsForce: {"can_force": True}, Changed: {"changed": True}}
+_MARKS: dict[type, dict[str, bool]] = {NeedsForce: {"can_force": True}, Changed: {"changed": True}}
 _NOT_JSON = "the body is not JSON: check its quotes and brackets"
 
 

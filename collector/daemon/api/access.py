@@ -6,11 +6,23 @@ from collections.abc import Callable
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request, Response
+from pydantic import Field
 
 from collector.daemon.service import Service
 from collector.engine.engine import Engine
+from collector.fields import Spec, Text
 
 Result = TypeVar("Result")
+
+
+class Seen(Spec):
+    """What the user saw of the job. A request that gives these is refused if they have changed."""
+
+    after_shot: Annotated[int, Field(ge=0, le=2**31)] | None = None  # the status's `shots`
+    setup_id: Text | None = None
+
+    def without_seen(self) -> dict[str, Any]:
+        return {key: value for key, value in self.given().items() if key not in Seen.model_fields}
 
 
 class Access:

@@ -1,6 +1,8 @@
 """Routes for a memory dump, which is previewed before it joins the job."""
 
-from fastapi import APIRouter, Request, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
 
 from collector.daemon.api.access import Job
 from collector.engine import dump
@@ -14,14 +16,22 @@ MAX_LINES = 250_000  # capture waits while they are decoded
 
 
 @router.post("/dump")
-async def begin(job: Job, request: Request) -> Response:
-    """Take what the instrument sends from now on as a dump; or take the body, an instrument's file, as one."""
+async def begin(job: Job, request: Request, again: bool = False) -> Response:
+    """Take what the instrument sends from now on as a dump; or take the body, an instrument's file, as one.
+
+    `again` reopens a dump that was discarded with readings that the job lacks.
+    """
     data = await request.body()
     if max(map(data.count, b"\r\n\x03")) > MAX_LINES:
         raise UserError(f"the file has more than {MAX_LINES:,} lines, the limit for a dump: use `collector replay`")
 
     def start(engine: Engine) -> Json:
-        dump.add_file(engine, data) if data else dump.begin(engine)
+        if again:
+            dump.reopen(engine)
+        elif data:
+            dump.add_file(engine, data)
+        else:
+            dump.begin(engine)
         return dump.preview(engine)
 
     return await job.answer(start)
@@ -33,14 +43,11 @@ async def preview(job: Job) -> Response:
 
 
 @router.post("/dump/accept")
-async def accept(job: Job) -> Response:
-    return await job.answer(dump.accept)
+async def accept(job: Job, new: Annotated[int | None, Query(ge=0, le=2**31)] = None) -> Response:
+    """`new` is the number of new shots that the preview showed."""
+    return await job.answer(lambda engine: dump.accept(engine, new))
 
 
 @router.delete("/dump")
 async def discard(job: Job) -> Response:
-    def end(engine: Engine) -> Json:
-        dump.discard(engine)
-        return {}
-
-    return await job.answer(end)
+    return await job.answer(lambda engine: {"left_out": dump.discard(engine)})

@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter, Response
 
-from collector.daemon.api.access import Job
-from collector.engine import corrections
+from collector.daemon.api.access import Job, Seen
+from collector.engine import next_reading
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine
 from collector.job.actions import NextShot
@@ -11,12 +11,18 @@ from collector.job.actions import NextShot
 router = APIRouter()
 
 
+class NextReading(Seen, NextShot):
+    pass
+
+
 @router.patch("/next")
-async def set_next(job: Job, body: NextShot) -> Response:
+async def set_next(job: Job, body: NextReading) -> Response:
     """Answers with the status."""
 
     def change(engine: Engine) -> Json:
-        corrections.set_next(engine, body)
+        next_reading.check_unchanged(engine, body.after_shot, body.setup_id)
+        is_linked = job.service.instrument.link == "connected"
+        next_reading.set_next(engine, NextShot.model_validate(body.without_seen()), is_linked=is_linked)
         return job.service.status()
 
     return await job.answer(change)

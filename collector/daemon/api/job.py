@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Path, Query, Response
 from pydantic import BeforeValidator, FailFast
 
-from collector.daemon.api.access import Job, as_json
-from collector.engine import corrections, importing, reports, rows
-from collector.engine.corrections import Json, TypedReading
+from collector.daemon.api.access import Job, Seen, as_json
+from collector.engine import corrections, importing, next_reading, reports, rows, setup_reports
+from collector.engine.corrections import Json
 from collector.engine.engine import Engine
 from collector.fields import Count, Name, Spec, Text
 from collector.job import actions
@@ -18,6 +18,7 @@ router = APIRouter()
 PAGE = 1000  # shots fetched at a time, so that capture goes on in between
 
 Number = Annotated[int, Path(ge=1, le=2**31)]
+SeenId = Annotated[str | None, Query(alias="id", max_length=100, description="The `id` that the setup must have")]
 
 
 class Reasoned(Spec):
@@ -28,6 +29,10 @@ class Reasoned(Spec):
 
 
 class ShotPatch(Reasoned, actions.ShotChanges):
+    pass
+
+
+class NewReading(Seen, next_reading.TypedReading):
     pass
 
 
@@ -50,6 +55,7 @@ class SettingsPatch(Reasoned, Settings):
 class Confirmation(Reasoned):
     setup: Count | None = None
     use: Literal["job", "instrument"] = "job"
+    seen: Text | None = None  # the setup's `confirm.seen`, as the user was shown it
 
 
 class Undoing(Reasoned):
@@ -72,8 +78,12 @@ async def shots(
 
 
 @router.post("/shots")
-async def add_shot(job: Job, reading: TypedReading) -> Response:
-    return await job.answer(lambda engine: rows.shot_row(engine, corrections.add_reading(engine, reading)))
+async def add_shot(job: Job, reading: NewReading) -> Response:
+    def add(engine: Engine) -> Json:
+        next_reading.check_unchanged(engine, reading.after_shot, reading.setup_id)
+        return rows.shot_row(engine, next_reading.add_reading(engine, reading))
+
+    return await job.answer(add)
 
 
 @router.patch("/shots/{shot}")
@@ -129,22 +139,22 @@ async def add_setup(job: Job, body: NewSetup, force: bool = False) -> Response:
     def add(engine: Engine) -> Json:
         effect = corrections.add_setup(engine, SetupSpec(**body.changes()), body.reason, force=force)
         survey = engine.state.survey
-        setup = survey.setups[survey.place_of(body.first_shot - 1)] if body.first_shot else survey.current
-        return reports.setup_summary(engine.state, setup) | {"effect": effect}
+        setup = survey.setups[survey.place_of(survey.readings.index_of(body.first_shot or len(survey.readings) + 1))]
+        return setup_reports.setup_summary(engine.state, setup) | {"effect": effect}
 
     return await job.answer(add)
 
 
 @router.patch("/setups/{number}")
-async def edit_setup(job: Job, number: Number, body: SetupPatch) -> Response:
+async def edit_setup(job: Job, number: Number, body: SetupPatch, seen_id: SeenId = None) -> Response:
     return await job.answer(
-        lambda engine: {"effect": corrections.edit_setup(engine, number, body.changes(), body.reason)}
+        lambda engine: {"effect": corrections.edit_setup(engine, number, body.changes(), body.reason, seen_id)}
     )
 
 
 @router.delete("/setups/{number}")
-async def remove_setup(job: Job, number: Number, reason: Text = "") -> Response:
-    return await job.answer(lambda engine: {"effect": corrections.remove_setup(engine, number, reason)})
+async def remove_setup(job: Job, number: Number, reason: Text = "", seen_id: SeenId = None) -> Response:
+    return await job.answer(lambda engine: {"effect": corrections.remove_setup(engine, number, reason, seen_id)})
 
 
 @router.post("/reorient")
@@ -156,7 +166,7 @@ async def reorient(job: Job, body: actions.Reorient) -> Response:
 async def confirm(job: Job, body: Confirmation | None = None) -> Response:
     choice = body or Confirmation()
     return await job.answer(
-        lambda engine: {"effect": corrections.confirm(engine, choice.setup, choice.use, choice.reason)}
+        lambda engine: {"effect": corrections.confirm(engine, choice.setup, choice.use, choice.reason, choice.seen)}
     )
 
 

@@ -8,9 +8,9 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
-from collector.daemon.api.access import Job, as_json
+from collector.daemon.api.access import Job, Seen, as_json
 from collector.daemon.streams import MAX_STREAMS, Streams
-from collector.engine import corrections, rows, staking
+from collector.engine import next_reading, rows, staking
 from collector.engine.engine import Engine
 from collector.errors import Conflict, UserError
 from collector.fields import Spec
@@ -36,7 +36,7 @@ async def events(request: Request, last_event_id: Annotated[int | None, Header(g
     return StreamingResponse(streams.follow(last_event_id), media_type="text/event-stream")
 
 
-class Measure(NextShot):
+class Measure(Seen, NextShot):
     distance: bool = True
 
 
@@ -45,12 +45,13 @@ async def measure(job: Job, body: Measure | None = None, wait: Wait = 2) -> Resp
     """Ask the instrument for a shot. Answers with its row, or with 202 while it is still measuring."""
     body = body or Measure()
     request = dialogue.Request("measure" if body.distance else "angles")
-    coming = {key: value for key, value in body.given().items() if key != "distance"}
+    coming = {key: value for key, value in body.without_seen().items() if key != "distance"}
 
     def ask(engine: Engine) -> "Future[int | None]":
+        next_reading.check_unchanged(engine, body.after_shot, body.setup_id)
         job.service.instrument.check_ready(request)
         if coming:
-            corrections.set_next(engine, NextShot.model_validate(coming))
+            next_reading.set_next(engine, NextShot.model_validate(coming), is_linked=True)
         asked = job.service.instrument.ask(request)
         if coming.keys() & set(ONCE):
             asked.add_done_callback(lambda done: _forget_once(engine) if done.exception() else None)
@@ -62,7 +63,7 @@ async def measure(job: Job, body: Measure | None = None, wait: Wait = 2) -> Resp
 def _forget_once(engine: Engine) -> None:
     """What was said of a reading that never came must not land on another."""
     with suppress(UserError):
-        corrections.set_next(engine, NextShot(**{key: NextShot.model_fields[key].default for key in ONCE}))
+        next_reading.drop_armed(engine)
 
 
 async def _outcome(job: Job, asked: "Future[int | None]", wait: float) -> Response:

@@ -1,7 +1,7 @@
 """What an adjustment was computed from, as short digests: enough to say later what has changed."""
 
 import hashlib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -16,7 +16,7 @@ from collector.survey.survey import Survey
 
 _SETUP_KEYS = (
     *("station", "coordinates", "backsights", "leave_out", "backsight_reading", "azimuth", "grid_azimuth"),
-    *("benchmark", "benchmark_elevation", "resection", "deflection", "reorient_on"),
+    *("benchmark", "benchmark_elevation", "resection", "deflection"),
 )
 
 
@@ -30,20 +30,27 @@ class Basis(Spec):
     shots: dict[Count, Text]
 
 
-def basis_of(survey: Survey, names: Collection[str], setups: Collection[str], shots: Collection[int]) -> Basis:
-    """Shots go by their numbers, from 1."""
+def basis_of(
+    survey: Survey,
+    names: Collection[str],
+    setups: Collection[str],
+    shots: Collection[int],
+    former_ids: Mapping[int, str] | None = None,
+) -> Basis:
+    """Digest what an adjustment of these points, setups and shots rests on. Shots go by their numbers."""
     settings, site = survey.settings, survey.control.site
     geoid = PureWindowsPath(settings.geoid).name if isinstance(settings.geoid, str) else settings.geoid
-    taken = np.array(sorted(shot - 1 for shot in shots if shot <= len(survey.readings)), np.intp)
-    firsts = np.searchsorted(taken, [plan.first for plan in survey.plans[1:]])
+    readings = survey.readings
+    taken = readings.index_of(np.array(sorted(shot for shot in shots if shot <= len(readings)), np.intp))
+    places = np.array([survey.place_of(shot) for shot in taken.tolist()], np.intp)
     digests: dict[int, str] = {}
-    for plan, own in zip(survey.plans, np.split(taken, firsts), strict=True):
-        digests |= _shot_digests(survey, plan, own) if len(own) else {}
+    for place in np.unique(places).tolist():
+        digests |= _shot_digests(survey, survey.plans[place], taken[places == place], former_ids)
     return Basis(
         system=system_of(survey),
         settings=_digest(settings.refraction, geoid, settings.deflection, survey.accuracy, site and site.placement),
         points={name: _point_digest(survey, name) for name in names},
-        setups={p.id: _digest(*(getattr(p, key) for key in _SETUP_KEYS)) for p in survey.plans if p.id in setups},
+        setups={p.id: _setup_digest(survey, p) for p in survey.plans if p.id in setups},
         shots=digests,
     )
 
@@ -54,14 +61,27 @@ def system_of(survey: Survey) -> str:
 
 
 def changes_since(basis: Basis, survey: Survey) -> list[str]:
-    """In words. Empty while the job would give the same adjustment of the same readings."""
-    now = basis_of(survey, basis.points, basis.setups, basis.shots)
+    """List in words what has changed. It is empty while the job would give the same adjustment of the same readings."""
+    now = basis_of(survey, basis.points, basis.setups, basis.shots, _former_ids(basis, survey))
+    former = {p.id: basis.setups[p.id] for plan in survey.plans for p in plan.former if p.id in basis.setups}
+    now = now.model_copy(update={"setups": now.setups | former})
     stations = {plan.id: f"the setup on {plan.station}" for plan in survey.plans}
     changes = [f"point {name}" for name, digest in basis.points.items() if now.points[name] != digest]
     changes += [stations.get(key, "a setup") for key, digest in basis.setups.items() if now.setups.get(key) != digest]
     changes += [f"shot {shot}" for shot, digest in basis.shots.items() if now.shots.get(shot) != digest]
     changes += ["the settings"] * (now.settings != basis.settings)
     return list(dict.fromkeys(changes + ["the coordinate system"] * (now.system != basis.system)))
+
+
+def _former_ids(basis: Basis, survey: Survey) -> dict[int, str]:
+    """An adjustment of format 1 knew the shots around a dump by setups of their own. Map their numbers to those."""
+    parts = (part for plan in survey.plans for part in plan.former if part.id in basis.setups)
+    return {shot: part.id for part in parts for shot in basis.shots if shot in part.numbers}
+
+
+def _setup_digest(survey: Survey, plan: Plan) -> str:
+    reorient_on = None if plan.reorient_on is None else survey.readings.number_of(plan.reorient_on) - 1
+    return _digest(*(getattr(plan, key) for key in _SETUP_KEYS), reorient_on)
 
 
 def _point_digest(survey: Survey, name: str) -> str:
@@ -72,11 +92,13 @@ def _point_digest(survey: Survey, name: str) -> str:
     return _digest(sorted(values.items()), point.role == "design")
 
 
-def _shot_digests(survey: Survey, plan: Plan, shots: Indices) -> dict[int, str]:
+def _shot_digests(survey: Survey, plan: Plan, shots: Indices, former_ids: Mapping[int, str] | None) -> dict[int, str]:
     readings = survey.readings
     rows = np.column_stack([*as_read(readings, shots, plan), readings.counted(shots)]).tolist()
+    numbers, ids = readings.number_of(shots).tolist(), former_ids or {}
     return {
-        shot + 1: _digest(plan.id, readings.names[shot], row) for shot, row in zip(shots.tolist(), rows, strict=True)
+        number: _digest(ids.get(number, plan.id), readings.names[shot], row)
+        for number, shot, row in zip(numbers, shots.tolist(), rows, strict=True)
     }
 
 
