@@ -8,7 +8,7 @@ import shapely
 
 from tests.support.daemon import Daemon, csv_rows, run, write_config
 from tests.support.data import SCENES
-from tests.support.desk import desks, point
+from tests.support.desk import WORLD, desks, point
 from tests.support.parcels import (
     CRS,
     FARM,
@@ -130,7 +130,7 @@ def test_the_new_vertices_are_one_entry_that_can_be_undone(job):
         ("shots/3", {"slope_distance": 150.5}, ["P2"]),
         ("shots/3", {"target_height": 2.0}, ["P2"]),
         ("shots/3", {"left_out": True}, ["P2"]),
-        ("points/B", {"lat": point("B")["lat"] + 1e-7}, ["P1", "P2", "P3"]),
+        ("points/B", WORLD.toward("B", math.radians(30), 0.3, 95.9)._asdict(), ["P1", "P2", "P3"]),
     ],
 )
 def test_a_division_goes_out_of_date_and_its_points_stay(job, route, change, moved):
@@ -153,8 +153,24 @@ def test_only_what_moves_a_vertex_puts_a_division_out_of_date(job):
     job.shoot("F", "B")
     job.call("PATCH", "shots/3", {"code": "fence"})
     assert job.get("divisions")[0]["moved"] == []
-    job.shoot("P2", says=1.61)  # agrees with the first sighting, so the mean of both now counts
+    job.shoot("P2", says=1.62)  # agrees with the first sighting, and moves the mean of both by 10 mm
+    assert job.get("divisions")[0]["moved"] == []
+    job.call("PATCH", "settings", {"tolerances": {"vertical": 0.005}})
     assert job.get("divisions")[0]["moved"] == ["P2"]
+
+
+@pytest.mark.parametrize(("longer", "moved"), [(0.0004, []), (0.015, []), (0.025, ["P2"])])
+def test_a_division_goes_out_of_date_by_the_jobs_tolerance(job, longer, moved):
+    job.call("PATCH", "shots/3", {"slope_distance": job.get("shots")[2]["slope_distance"] + longer})
+    assert job.get("divisions")[0]["moved"] == moved
+
+
+def test_a_divisions_points_and_their_corners_have_the_doubts_of_its_vertices(job):
+    job.call("POST", "points", {"name": "K", "corner": {"at": "D1", "towards": "A", "along": 2}})
+    job.shoot("F", name="P2")
+    assert job.point("D1")["flags"] == job.point("K")["flags"] == ["repeat_differs"]
+    job.call("PATCH", "shots/5", {"name": "F"})
+    assert job.point("D1")["flags"] == job.point("K")["flags"] == []
 
 
 def test_a_design_point_moved_by_hand_puts_it_out_of_date(job):

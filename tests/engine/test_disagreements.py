@@ -175,13 +175,14 @@ def test_a_lost_height_record_flags_the_shots_after_it(open_desk):
 
 
 @pytest.mark.parametrize(("aside", "doubted"), [(0.035, []), (0.08, ["unverified"])])
-def test_a_check_that_misses_by_no_more_than_the_noise_puts_no_other_shot_in_doubt(open_desk, aside, doubted):
+def test_a_check_that_misses_by_no_more_than_the_noise_passes(open_desk, aside, doubted):
     """Two pointings of 5″ at 480 m differ by 16 mm, one sigma."""
     desk = open_desk(accuracy={})
     desk.set_up("A", "B")
     desk.shoot("B", "P1")
     desk.shoot(WORLD.moved(desk.sensor.setup, "B", 0, aside), name="B")
-    assert desk.flags() == [[], doubted, ["check_failed", *doubted]]
+    assert desk.flags() == [[], doubted, ["check_failed", *doubted] if doubted else []]
+    assert desk.get("checks")[0]["passed"] == (not doubted)
 
 
 def test_a_given_point_does_not_hide_a_measured_one_unasked(desk):
