@@ -6,7 +6,16 @@ from urllib.parse import quote
 import click
 
 from collector.cli.client import Client, with_client
-from collector.cli.options import offset_options, point_options, reading_options, reason_option, setup_options, values
+from collector.cli.options import (
+    echo_angles,
+    offset_options,
+    point_options,
+    reading_options,
+    reason_option,
+    setup_options,
+    values,
+    warn_of_heights,
+)
 from collector.cli.wording import effect_text
 from collector.notation import printable
 
@@ -21,6 +30,8 @@ def command() -> None:
 def _correct(client: Client, method: str, path: str, body: dict[str, Any]) -> None:
     if method == "PATCH" and not body.keys() - {"reason"}:
         raise click.UsageError("Nothing to change: give an option. --help lists them.")
+    echo_angles(body)
+    warn_of_heights(body)
     _tell(client.call(method, path, body)["effect"])
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from collector.cli.client import Client, with_client
-from collector.cli.options import coming_options, reading_options, values
+from collector.cli.options import coming_options, echo_angles, reading_options, values, warn_of_heights
 from collector.cli.wording import Units, flag_words, setup_lines, shot_lines
 
 WAIT_SECONDS = 300  # the daemon gives up on the instrument first
@@ -19,6 +19,8 @@ WAIT_SECONDS = 300  # the daemon gives up on the instrument first
 def command(client: Client, angles_only: bool, role: str | None, **options: Any) -> None:
     """Ask the instrument for a shot, or type one with --hz and --zenith."""
     body = values(**options)
+    echo_angles(options)
+    warn_of_heights(options)
     if body.keys() & {"hz", "zenith", "slope_distance"}:
         lasting = {key: body[key] for key in ("code", "target_height") if key in body}
         if handed_back := {key: None for key, value in lasting.items() if value is None}:

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from collector.cli.client import Client, with_client
-from collector.cli.options import coming_options, values
+from collector.cli.options import coming_options, values, warn_of_heights
 from collector.cli.wording import coming_line
 
 NOTHING_SAID: dict[str, Any] = {"name": None, "role": None, "offset_out": 0, "offset_right": 0, "offset_up": 0}
@@ -18,5 +18,6 @@ NOTHING_SAID: dict[str, Any] = {"name": None, "role": None, "offset_out": 0, "of
 @with_client
 def command(client: Client, cancel: bool, **options: Any) -> None:
     """Give the next reading's name, code, target height or offsets."""
+    warn_of_heights(options)
     body = (NOTHING_SAID if cancel else {}) | values(**options)
     click.echo(coming_line(client.call("PATCH", "next", body) if body else client.get("status")))

@@ -21,18 +21,22 @@ def _first_affected(readings: Readings, edit: EditShots) -> int:
     return next((shot for shot in range(earliest, first) if readings.names[shot] in edited), first)
 
 
+def _what_affects_all(state: JobState) -> tuple[int, int]:
+    return state.dumps.joins, state.survey.readings.common_flags
+
+
 class Revisions:
     def __init__(self, state: JobState) -> None:
         self._remember(state)
 
     def _remember(self, state: JobState) -> None:
         self._setups, self._shots = list(state.survey.setups), len(state.readings)
-        self._corrections, self._joins = len(state.history), state.dumps.joins
+        self._corrections, self._of_all = len(state.history), _what_affects_all(state)
 
     def first_changed(self, state: JobState) -> int | None:
         """Give the lowest number of a shot, among those there were when last asked, whose row may differ."""
         readings = state.readings
-        changed = [self._shots if state.dumps.joins == self._joins else 0]
+        changed = [self._shots if _what_affects_all(state) == self._of_all else 0]
         for done in state.history[self._corrections :]:
             if isinstance(done.action, EditShots):
                 changed.append(_first_affected(readings, done.action))

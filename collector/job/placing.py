@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, TypeVar
 
+import numpy as np
+
 from collector.geodesy.grids import map_grid
 from collector.job.actions import Divide, Georeference
 from collector.job.setups import SetupBook
@@ -20,6 +22,7 @@ from collector.survey.position import HeightKind
 from collector.survey.setup import Setup
 from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec, Settings, StakeoutSpec
 from collector.survey.survey import Survey
+from collector.survey.table import Table
 
 _COORDINATES = {*HEIGHTS, *(key for keys in SYSTEMS for key in keys)}
 WithHeight = TypeVar("WithHeight", PointSpec, StakeoutSpec)
@@ -99,6 +102,11 @@ class Placing:
             site_benchmark=(plan.id, plan.benchmark_elevation) in self._benchmarks,
             concerns=concerns,
         )
+
+    def flag(self, given: Mapping[str, PointSpec], points: Table) -> None:
+        """Flag the points that an out-of-date fit has put on the Earth: all but those given since, as control."""
+        rests = [name not in given or given[name] in self._placed or given[name].constructed for name in points.name]
+        points.flags[np.array(rests, np.bool_)] |= int(Flag.GEOREFERENCE_OUT_OF_DATE)
 
     def moved(self, survey: Survey) -> list[str]:
         """The fit's points that later corrections have shifted. None count once one is given anew, as control."""

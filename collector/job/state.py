@@ -27,6 +27,7 @@ from collector.job.stakings import Staking, Stakings
 from collector.job.stream import Heard as Heard
 from collector.job.stream import Stream
 from collector.job.surveys import Surveys
+from collector.survey.flags import Flag
 from collector.survey.points import Points, all_points
 from collector.survey.readings import Readings, Role
 from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec, SetupValues
@@ -120,7 +121,10 @@ class JobState:
     @property
     def survey(self) -> Survey:
         """With the solution that is in force."""
-        return self._surveys.in_force(self)
+        survey = self._surveys.in_force(self)
+        if self.placing:
+            self.readings.common_flags = int(Flag.GEOREFERENCE_OUT_OF_DATE) if self.placing.moved(survey) else 0
+        return survey
 
     @property
     def solution(self) -> SolutionName:
@@ -132,6 +136,8 @@ class JobState:
         sent = [point for _, point in self.sent_points if only is None or point.name in only]
         points = all_points(self.survey, sent, only)
         self.divisions.flag(self.survey, points.table)
+        if self.placing and self.readings.common_flags:
+            self.placing.flag(self.points, points.table)
         return points
 
     def add(self, batch: ShotBatch, others: Sequence[Heard] = ()) -> None:

@@ -75,6 +75,7 @@ class Readings:
         self.names: list[str] = []
         self.codes: list[str] = []
         self.scale = 1.0  # of every distance, where a georeference was asked to apply one
+        self.common_flags = 0  # of every shot, as when the georeference is out of date
         self.instrument_names: dict[int, str] = {}  # where the operator's name replaced the instrument's
         self.instrument_codes: dict[int, str] = {}  # likewise, of codes
         self.position = Column(np.int64, 0)  # in the journal

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from collector.geodesy.ellipsoid import Array, vectors
 from collector.geodesy.polar import signed, to_face_one
+from collector.notation import TALLEST_POLE
 from collector.survey.flags import FROM_DECODER, Flag
 from collector.survey.plan import Plan
 from collector.survey.readings import Indices, Readings
@@ -15,7 +16,6 @@ from collector.survey.spec import Tolerances
 from collector.survey.uncertainty import ARCSECOND
 
 SAME_HEIGHT = 0.0005
-LIKELY_HEIGHT = 8.0  # metres: no pole or tripod is taller
 
 
 class Sightings(NamedTuple):
@@ -172,7 +172,7 @@ def value_doubts(readings: Readings, shots: Indices, plan: Plan) -> NDArray[np.i
     flags[overruled & ~readings.typed_is_settled[shots]] |= int(Flag.TARGET_HEIGHT_CONFLICT)
     flags[_instrument_height_conflicts(readings, shots, plan)] |= int(Flag.INSTRUMENT_HEIGHT_CONFLICT)
     for heights in (target_heights(readings, shots, plan), instrument_heights(readings, shots, plan)):
-        flags[np.isnan(heights.operator) & (np.abs(heights.instrument) > LIKELY_HEIGHT)] |= int(Flag.UNLIKELY_HEIGHT)
+        flags[np.isnan(heights.operator) & (np.abs(heights.instrument) > TALLEST_POLE)] |= int(Flag.UNLIKELY_HEIGHT)
     return np.asarray((flags | readings.raised[shots]) & ~readings.accepted[shots])
 
 

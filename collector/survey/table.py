@@ -227,7 +227,7 @@ def shot_table(survey: Survey, shots: Indices) -> Table:
             is_repeat[again] = ~np.isin(shots[again], np.concatenate([judged, readings.other_face[judged]]))
     if is_repeat.any():
         flags[is_repeat] |= _when(against_first(survey, shots[is_repeat]).differ, Flag.REPEAT_DIFFERS)
-    flags &= ~readings.accepted[shots]
+    flags = flags & ~readings.accepted[shots] | readings.common_flags
     indices = shots.tolist()
     names, codes = [readings.names[i] for i in indices], [readings.codes[i] for i in indices]
     return Table(readings.number_of(shots).astype(np.int64), names, codes, station.tolist(), numbers, flags)

@@ -234,6 +234,9 @@ def test_a_correction_that_moves_its_points_is_noticed(open_desk):
     assert not desk.get("status")["georeference"]["out_of_date"]
     desk.call("PATCH", "shots/5", {"target_height": 1.7})
     assert "The georeference is OUT OF DATE, because N2 moved" in desk.get("status")["advice"][0]
+    assert all("georeference_out_of_date" in row["flags"] for row in desk.get("shots") + desk.get("points"))
+    desk.call("POST", "undo")
+    assert not any("georeference_out_of_date" in row["flags"] for row in desk.get("shots") + desk.get("points"))
 
 
 def test_a_job_with_a_crs_is_refused(open_desk):
