@@ -91,6 +91,8 @@ def check_one(day, shots, points):
     else:
         live, options = [row for row in points.values() if "east" in row], {"format": name}
     exported = list(FORMATS[name][0](day.daemon.export(**options)))
+    if name != "shots as csv":  # whose rows alone have an order that is promised
+        live, exported = (sorted(rows, key=lambda row: row["name"]) for rows in (live, exported))
     require([row["name"] for row in exported] == [row["name"] for row in live], PROMISE, f"the names in {name}")
     for ours, theirs in zip(live, exported, strict=True):
         for key, value in theirs.items():

@@ -86,6 +86,7 @@ def wrong_positions_are_flagged(day, shots, points):
         if reading.purpose != "trial" and reading.called not in (*day.given, *FREE):
             by_name.setdefault(reading.called, []).append(reading)
     for name, readings in by_name.items():
+        readings.sort(key=day.readings.index)
         rows = [shots[reading.number - 1] for reading in readings]
         if name not in points:
             require(all("east" not in row for row in rows), "each name that is placed is a point", name)
