@@ -17,6 +17,8 @@ from collector.job.actions import ApplyAdjustment, ChangeSettings, Georeference,
 from collector.job.state import Done, JobState
 from collector.notation import listed
 from collector.survey.control import Control
+from collector.survey.flag_notes import flag_notes
+from collector.survey.flags import flag_names
 from collector.survey.georeference.fit import Azimuth, Fit, Ties, fit
 from collector.survey.georeference.placement import PlacedSite
 from collector.survey.pins import as_point
@@ -90,6 +92,8 @@ def georeference_job(load: Callable[[], JobState], request: Request) -> Georefer
     ties, notes = _ties(request, names, state.folder)
     wanted = dict.fromkeys([*ties.known, *(ties.azimuth[:2] if ties.azimuth else ())])
     site = {name: _site_coordinates(survey, name) for name in wanted}
+    used = [name for name in wanted if name not in ties.left_out]
+    notes = [*notes, *flag_notes((name, flag_names(find_point(survey, name).flags)) for name in used)]
     stations = [setup.station for setup in survey.setups if setup.station]
     assert isinstance(survey.control.grid, SiteGrid)
     anchor = GridPoint(*survey.control.grid.anchor)
@@ -109,9 +113,7 @@ def georeference_job(load: Callable[[], JobState], request: Request) -> Georefer
         return Georeferenced(_report(request, found, notes, None), None)
     placed, action = _placed(load(), request, found, first_setup)
     survey = placed.survey
-    landed = tuple(
-        as_point(survey.control, n, find_point(survey, n), with_height=True) for n in wanted if n not in ties.left_out
-    )
+    landed = tuple(as_point(survey.control, name, find_point(survey, name), with_height=True) for name in used)
     report = _report(request, found, notes, placed) | {"solution": placed.solution}
     return Georeferenced(report, placed, action.model_copy(update={"ties": landed}))
 

@@ -12,6 +12,8 @@ from collector.survey.points import all_points, find_point
 from collector.survey.readings import Readings
 from collector.survey.spec import PointSpec, Settings
 from collector.survey.survey import Survey
+from tests.engine.test_georeferencing import SITE_FILE, known, shoot, worked_out
+from tests.engine.test_georeferencing import survey as survey_site
 from tests.support.desk import WORLD, miss, point
 
 
@@ -95,3 +97,9 @@ def test_a_long_ring_of_corners_is_an_error_that_names_one():
     survey = site(staircase(200) | {"2": {"at": "201", "towards": "0"}})
     with pytest.raises(UserError, match="point 100 is constructed from itself"):
         find_point(survey, "100")
+
+
+def test_a_georeference_names_the_doubted_points_that_it_is_fitted_on(open_desk):
+    desk = survey_site(open_desk(**SITE_FILE), azimuth=10, backsight="B")
+    shoot(desk, "N1", 0.7, "N2", stretch=1.0005)
+    assert "Flagged in the job as repeat differs: N2." in worked_out(desk, known("A N2")).report["notes"]
