@@ -108,6 +108,7 @@ def checks(state: JobState) -> list[Json]:
         {"shot": state.readings.number_of(shot), "name": state.readings.names[shot], "station": setup.plan.station}
         | differences_report(setup.checks.differences, row)
         | {"passed": bool(setup.checks.passed[row])}
+        | ({"closes_traverse": True} if state.survey.hindsight.closes_traverse(state.survey, shot) else {})
         for setup in state.survey.setups
         if setup.checks
         for row, shot in enumerate(setup.checks.shots.tolist())

@@ -134,6 +134,8 @@ def _add_readings(state: JobState, setup: Setup, shots: Indices, rows: list[Json
             rows[place].update(
                 role="check", check=differences_report(setup.checks.differences, check) | {"passed": passed}
             )
+            if state.survey.hindsight.closes_traverse(state.survey, int(shots[place])):
+                rows[place]["check"]["closes_traverse"] = True
 
 
 def shots_after(state: JobState, after: int, limit: int) -> list[Json]:

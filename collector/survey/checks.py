@@ -37,8 +37,7 @@ def run_checks(
     marks: Mapping[str, Position],
     design: frozenset[str],
     tolerances: Tolerances,
-    has_sigmas: bool,
-    closing: Closing | None = None,
+    closing: Closing | None,
 ) -> None:
     """Judge a setup's checks, and doubt the shots around those that fail.
 

@@ -6,17 +6,16 @@ from numpy.typing import NDArray
 from collector.survey.flags import Flag
 from collector.survey.noise import exceeds
 from collector.survey.readings import Indices
-from collector.survey.reduction import SAME_HEIGHT, as_read, face_errors, other_faces, reading_doubts
+from collector.survey.reduction import SAME_HEIGHT, as_read, face_errors, other_faces, value_doubts
 from collector.survey.setup import Setup, Surroundings
 from collector.survey.uncertainty import ARCSECOND, mark_sigmas, reading_sigmas
 
 
 def shot_doubts(around: Surroundings, setup: Setup, shots: Indices) -> NDArray[np.int64]:
     """Give each reading's own flags, less those that the operator has accepted."""
-    flags = reading_doubts(around.readings, shots, setup.plan, setup.span, around.settings.tolerances)
-    flags &= ~int(Flag.FACES_DISAGREE)
+    flags = value_doubts(around.readings, shots, setup.plan)
     flags[faces_disagree(around, setup, shots)] |= int(Flag.FACES_DISAGREE)
-    return np.asarray(flags & ~around.readings.accepted[shots])
+    return flags
 
 
 def sighting_doubts(around: Surroundings, setup: Setup, shots: Indices) -> NDArray[np.int64]:

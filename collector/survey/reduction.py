@@ -12,8 +12,6 @@ from collector.notation import TALLEST_POLE
 from collector.survey.flags import FROM_DECODER, Flag
 from collector.survey.plan import Plan
 from collector.survey.readings import Indices, Readings
-from collector.survey.spec import Tolerances
-from collector.survey.uncertainty import ARCSECOND
 
 SAME_HEIGHT = 0.0005
 
@@ -138,31 +136,6 @@ def face_errors(readings: Readings, shots: Indices, plan: Plan, span: slice) -> 
     sign = np.where(others == shots, np.nan, np.where(readings.zenith[shots] > math.pi, -1.0, 1.0))
     collimation = signed(one.hz - two.hz) * np.sin(one.zenith) / 2
     return FaceErrors(sign * collimation, sign * (one.zenith - two.zenith) / 2, sign * (one.slope - two.slope))
-
-
-def faces_disagree(
-    readings: Readings, shots: Indices, plan: Plan, span: slice, limits: Tolerances
-) -> NDArray[np.bool_]:
-    """In what was read, or in the heights and offsets that were given with it."""
-    others = other_faces(readings, shots, span)
-    if (others == shots).all():
-        return np.zeros(len(shots), np.bool_)
-    errors = face_errors(readings, shots, plan, span)
-    angles = np.fmax(np.abs(errors.collimation), np.abs(errors.vertical_index)) > limits.face_arcsec * ARCSECOND
-    one, two = as_read(readings, shots, plan), as_read(readings, others, plan)
-    heights = np.abs([one.target_height - two.target_height, one.instrument_height - two.instrument_height])
-    offsets = (one.offsets * two.offsets != 0) & (one.offsets != two.offsets)
-    given = (heights > SAME_HEIGHT).any(axis=0) | offsets.any(axis=1)
-    is_accepted = (readings.accepted[shots] | readings.accepted[others]) & int(Flag.FACES_DISAGREE) != 0
-    return np.asarray((angles | (np.abs(errors.distance) > limits.horizontal) | given) & ~is_accepted)
-
-
-def reading_doubts(
-    readings: Readings, shots: Indices, plan: Plan, span: slice, limits: Tolerances
-) -> NDArray[np.int64]:
-    """Flag the readings that may be wrong, however good their setup is."""
-    disagreeing = faces_disagree(readings, shots, plan, span, limits) * np.int64(Flag.FACES_DISAGREE)
-    return np.asarray(value_doubts(readings, shots, plan) | disagreeing)
 
 
 def value_doubts(readings: Readings, shots: Indices, plan: Plan) -> NDArray[np.int64]:

@@ -1,5 +1,6 @@
 """The chain of setups. Only setups are kept solved; shots are placed from them when asked for."""
 
+import weakref
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,11 +12,13 @@ from collector.errors import UserError
 from collector.fields import nearest
 from collector.survey.checks import are_apart, run_checks, sighted_mark
 from collector.survey.control import Control
+from collector.survey.doubts import sighting_doubts
 from collector.survey.flags import INHERITED, Flag
+from collector.survey.hindsight import Hindsight
 from collector.survey.plan import Concern, GridPoint, Plan, SentPoints
 from collector.survey.position import Position
 from collector.survey.readings import Indices, Readings, Role
-from collector.survey.reduction import meaned, reading_doubts
+from collector.survey.reduction import meaned
 from collector.survey.setup import Setup, Solution
 from collector.survey.solving import solve
 from collector.survey.spec import Accuracy, Settings
@@ -33,8 +36,12 @@ class Survey:
     design: frozenset[str] = frozenset()  # given points that are to be staked, not checked on
     solution: Solution = field(default_factory=Solution)
     with_checks: bool = True  # without, only a setup that a pause has put in doubt is checked
+    # A copy with another solution keeps this, and so takes its closures from the survey as measured.
+    measured: "weakref.ref[Survey] | None" = None
 
     def __post_init__(self) -> None:
+        self.measured = self.measured or weakref.ref(self)
+        self.hindsight = Hindsight()
         self.accuracy: Accuracy = self.stated_accuracy or Accuracy()
         self.plans: list[Plan] = []
         self._firsts: list[int] = []
@@ -93,9 +100,17 @@ class Survey:
             marks = [*self.control.points, *self._occupied]
             is_mark = np.zeros(len(self.readings), np.bool_)  # by name_id
             is_mark[[self.readings.ids[name] for name in marks if name in self.readings.ids]] = True
-            for place in range(len(self._solved), len(self.plans)):
-                self._solve(place, is_mark)
+            start = len(self._solved)
+            self._solve_from(start, is_mark)
+            measured = (self.measured and self.measured()) or self
+            if self.with_checks and (stale := self.hindsight.revise(self, measured, start)) is not None:
+                self._solve_from(stale, is_mark)
         return self._solved
+
+    def _solve_from(self, start: int, is_mark: NDArray[np.bool_]) -> None:
+        del self._solved[start:]
+        for place in range(start, len(self.plans)):
+            self._solve(place, is_mark)
 
     @property
     def current(self) -> Setup:
@@ -121,6 +136,7 @@ class Survey:
             setup.concerns += self._contested_marks(setup)
             self._check(setup, is_mark, following)
             _vouch(setup)
+        setup.concerns += self.hindsight.doubts(place)
         self._solved.append(setup)
 
     def _check(self, setup: Setup, is_mark: NDArray[np.bool_], following: Plan | None) -> None:
@@ -145,8 +161,8 @@ class Survey:
         for shot in shots[~known & (readings.role[shots] == Role.CHECK)].tolist():
             message = f"Check {self.why_unknown(readings.names[shot], plan)}"
             setup.concerns.append(Concern(Flag.UNKNOWN_POINT, message, shot, shot + 1))
-        has_sigmas = self.stated_accuracy is not None
-        run_checks(setup, readings, shots[known], marks, self.design - asked, self.settings.tolerances, has_sigmas)
+        closing = self.hindsight.closing(self._places[plan.id])
+        run_checks(setup, readings, shots[known], marks, self.design - asked, self.settings.tolerances, closing)
 
     def _contested_marks(self, setup: Setup) -> Iterator[Concern]:
         """A setup takes a mark from its design or its first shot, wherever the peg was last measured."""
@@ -167,6 +183,8 @@ class Survey:
                     f"{name} is taken from {source}, but shot {other} found it elsewhere: "
                     "leave the wrong shot out, or rename the right one and use that name in the setup."
                 )
+                if mark is setup.mark:
+                    setup.mark = replace(mark, flags=mark.flags | Flag.REPEAT_DIFFERS)
                 yield Concern(Flag.STATION_IN_DOUBT, message)
 
     def _is_mark(self, name: str, plan: Plan) -> bool:
@@ -207,9 +225,11 @@ class Survey:
         if setup.station is None:
             return None
         position = setup.station.position(shot, meaned(self.readings, shots, setup.plan, setup.span))
-        doubts = reading_doubts(self.readings, shots, setup.plan, setup.span, self.settings.tolerances)
+        doubts = sighting_doubts(self, setup, shots)
         # A site may take any north that it likes.
-        inherited = INHERITED | Flag.ASSUMED_ORIENTATION if self.control.grid.on_earth else INHERITED
+        inherited = INHERITED | Flag.INSTRUMENT_WARNING
+        if self.control.grid.on_earth:
+            inherited |= Flag.ASSUMED_ORIENTATION
         return replace(position, flags=Flag(int((setup.flags_of(shots) | doubts)[0])) & inherited)
 
     def _sent(self, name: str, place: int) -> Position | None:

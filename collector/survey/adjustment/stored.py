@@ -9,6 +9,7 @@ from pydantic import Field
 from collector.fields import Height, Many, Spec, Text
 from collector.geodesy.ellipsoid import Array
 from collector.survey.adjustment.basis import Basis
+from collector.survey.adjustment.standing_doubts import standing_doubts
 from collector.survey.flags import NO_FLAGS, Flag, FlagName, named_flags
 from collector.survey.plan import Concern
 from collector.survey.position import HeightKind, Position
@@ -71,7 +72,7 @@ def adjusted_survey(measured: Survey, adjustment: Adjustment, *, out_of_date: bo
             mark.place.position(),
             errors=_errors(Source.ADJUSTED_MARK, number, mark.covariance, 3),
             rests_on_fixed=adjustment.rests_on_fixed,
-            flags=stale | named_flags(mark.doubts),
+            flags=stale | standing_doubts(measured, mark.name, named_flags(mark.doubts)),
         )
         for number, mark in enumerate(adjustment.marks)
     ]
