@@ -51,6 +51,7 @@ class Survey:
         self._places: dict[str, int] = {}  # of each plan, by its id
         self._occupied: dict[str, list[int]] = {}
         self._solved: list[Setup] = []
+        self._lacking: dict[str, int] = {}  # names that a setup wanted and did not find, with its place
 
     def replan(self, plans: Sequence[Plan]) -> None:
         """Take the setups in order, the first from shot 0. What has not changed stays solved."""
@@ -73,6 +74,9 @@ class Survey:
     def shots_added(self, start: int) -> bool:
         """Whether every setup still stands. For a side shot it does, so that costs the same in any job."""
         place = self.place_of(start)
+        if self._lacking and (found := self._lacking.keys() & self.readings.names[start:]):
+            # The reason why that setup cannot use the point has changed.
+            del self._solved[min(self._lacking.pop(name) for name in found) :]
         if place >= len(self._solved) or len(self.readings) - start > WORTH_A_LOOK:
             self.forget_from(start)
             return False
@@ -243,6 +247,7 @@ class Survey:
             return None
 
     def why_unknown(self, name: str, plan: Plan) -> str:
+        self._lacking.setdefault(name, self._places[plan.id])
         shot = self.readings.first_fix_of(name)
         number = shot is not None and self.readings.number_of(shot)
         if shot is not None and shot < plan.first:
