@@ -20,6 +20,7 @@ from collector.job.actions import ACTIONS, Action, EditShots, Redecode, ShotChan
 from collector.job.coming import ONCE
 from collector.job.history import KIND_OF
 from collector.job.schema import JobFile
+from collector.job.stored import from_stored
 from collector.notation import counted
 from drivers.records import Shot
 
@@ -105,7 +106,7 @@ def _moments(engine: Engine, found: Redecoding) -> Iterator[_Moment]:
     for streamed in found.shots:
         while entries and streamed.placed.shot not in joined and entries[0].position < streamed.placed.position:
             entry = entries.popleft()
-            match action := ACTIONS[entry.kind].model_validate(entry.body):
+            match action := from_stored(ACTIONS[entry.kind], entry.body):
                 case actions.AddSetup() if action.setup.first_shot == entry.shots_before + 1:
                     setup, is_staking = f"operator:{entry.position}", False
                     said |= action.setup.model_dump(include={"target_height"}, exclude_none=True)

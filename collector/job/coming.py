@@ -10,6 +10,7 @@ from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import signed, to_face_one
 from collector.job.actions import NextShot, SetNext, ShotChanges
 from collector.job.shots import edit_shots, is_typed
+from collector.job.stored import from_stored
 from collector.notation import following_name, free_name
 from collector.survey.flags import Flag
 from collector.survey.readings import ROUND_LENGTH, Indices, Readings, Role
@@ -95,7 +96,7 @@ class Coming:
     def _say(self, changes: dict[str, Any]) -> None:
         if changes.get("target_height", self.values.target_height) != self.values.target_height:
             self._overruled_height = self._overruled_by = None
-        self.values = NextShot.model_validate(self.values.given() | changes)
+        self.values = from_stored(NextShot, self.values.given() | changes)
 
     def keep_own_height(self, against: float, format_1_entry: int | None = None) -> None:
         """Keep the typed height unflagged for as long as the instrument says this one. NaN is whatever it says next."""
@@ -148,8 +149,10 @@ class Coming:
         if by_hand[0] and readings.names[new.start] and "name" in once:
             once["name"] = readings.names[new.start]
         if once:
-            edit_shots(readings, shots[:1], ShotChanges(**once), is_new=True)
-            self.values = NextShot(**{key: value for key, value in values.given().items() if key not in ONCE})
+            edit_shots(readings, shots[:1], from_stored(ShotChanges, once), is_new=True)
+            self.values = from_stored(
+                NextShot, {key: value for key, value in values.given().items() if key not in ONCE}
+            )
         if not as_trials and (values.count_from or "" in readings.names[new]):
             keeps_name = by_hand | (not values.count_from)
             keeps_name[0] |= "name" in once

@@ -3,11 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pydantic import ValidationError
-
 from collector.errors import Conflict, UserError
-from collector.fields import explain
 from collector.job.actions import PutPoints
+from collector.job.stored import from_stored
 from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec
 
 LABELS = ("code", "role")
@@ -83,7 +81,9 @@ def _values(point: PointSpec) -> dict[str, Any]:
 
 
 def _point(values: Mapping[str, Any]) -> PointSpec:
+    point = from_stored(PointSpec, {key: value for key, value in values.items() if value is not None})
     try:
-        return PointSpec.model_validate({key: value for key, value in values.items() if value is not None})
-    except ValidationError as error:
-        raise UserError(explain(error.errors()[0])) from error
+        point.check_one_system()
+    except ValueError as error:
+        raise UserError(str(error)) from error
+    return point

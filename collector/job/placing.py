@@ -13,6 +13,7 @@ import numpy as np
 from collector.geodesy.grids import map_grid
 from collector.job.actions import Divide, Georeference
 from collector.job.setups import SetupBook
+from collector.job.stored import from_stored
 from collector.survey.control import Control
 from collector.survey.flags import Flag
 from collector.survey.georeference.placement import PlacedSite
@@ -55,13 +56,13 @@ class Placing:
             east, north = map(float, site.grid.project(position.lat, position.lon))
             elevation = None if position.kind == HeightKind.NONE else position.height
             values = {key: value for key, value in point.given().items() if key not in _COORDINATES}
-            placed[name] = PointSpec.model_validate(values | _given(self.site.point(east, north, elevation)))
+            placed[name] = from_stored(PointSpec, values | _given(self.site.point(east, north, elevation)))
         self._placed.update(placed.values())
         return placed
 
     def with_height(self, spec: WithHeight) -> WithHeight:
         values = _given(spec.given() | self.site.heights(spec.elevation))
-        return spec if spec.elevation is None else spec.model_validate(values)
+        return spec if spec.elevation is None else from_stored(type(spec), values)
 
     def division(self, made: Divide) -> Divide:
         return made.model_copy(update={"rests_on": tuple(self.points({p.name: p for p in made.rests_on}).values())})

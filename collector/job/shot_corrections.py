@@ -7,6 +7,7 @@ import numpy as np
 
 from collector.job.actions import EditShots, ShotChanges
 from collector.job.shots import edit_shots
+from collector.job.stored import from_stored
 from collector.survey.flags import NO_FLAGS, Flag
 from collector.survey.readings import Indices, Readings
 
@@ -79,7 +80,7 @@ class ShotCorrections:
         """Correct joined shots as those entries corrected their neighbours, except where one has been undone."""
         for made in filter(None, map(self._standing.get, entries)):
             values = {key: value for key, value in made.action.changes.given().items() if key not in _OF_ONE_SHOT}
-            edit_shots(self._readings, shots, ShotChanges.model_validate(values))
+            edit_shots(self._readings, shots, from_stored(ShotChanges, values))
             made.heirs.update(self._readings.number_of(shots).tolist())
 
     def _latest(self, key: str, number: int | None, *, is_range: bool) -> ShotCorrection | None:

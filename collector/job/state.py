@@ -24,6 +24,7 @@ from collector.job.shot_corrections import ShotCorrections
 from collector.job.shots import ShotBatch, amend_shots
 from collector.job.solutions import Solutions
 from collector.job.stakings import Staking, Stakings
+from collector.job.stored import from_stored
 from collector.job.stream import Heard as Heard
 from collector.job.stream import Stream
 from collector.job.surveys import Surveys
@@ -245,7 +246,7 @@ class JobState:
 
     def _merge_settings(self) -> None:
         values = settings.merged(settings.stated_in(self.file), self._setting_changes)
-        self.settings = Settings.model_validate(self.placing.settings(values) if self.placing else values)
+        self.settings = from_stored(Settings, self.placing.settings(values) if self.placing else values)
 
     @_do.register
     def _put_points(self, action: actions.PutPoints, done: Done) -> None:
@@ -271,7 +272,7 @@ class JobState:
 
     @_do.register
     def _edit_setup(self, action: actions.EditSetup, done: Done) -> None:
-        changes = SetupEdit.model_validate(action.changes)
+        changes = from_stored(SetupEdit, action.changes)
         self.setups.edit(action.id, {key: getattr(changes, key) for key in action.changes})
         if self._format_1 and "instrument_height" in action.changes and action.id in self.setups.declared:
             has_shots = self.setups.first_of(action.id) < len(self.readings)

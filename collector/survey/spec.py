@@ -134,7 +134,8 @@ class PointSpec(PointValues):
     name: Name
 
     @model_validator(mode="after")
-    def _one_system(self) -> Self:
+    def check_one_system(self) -> Self:
+        """Refuse a point that has no position, a part of one, or two."""
         used = [keys for keys in SYSTEMS if any(getattr(self, key) is not None for key in keys)]
         if not used:
             raise ValueError(f"point {self.name} has no position: give lat and lon, or east and north")

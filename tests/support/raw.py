@@ -106,7 +106,7 @@ def assert_pauses_change_nothing(data):
 
 def assert_claims_only_its_own(format):
     """It claims no line of any other real file, and no other parser claims a line of its own."""
-    for path in CORPUS.glob("*/*"):
+    for path in (path for path in CORPUS.glob("*/*") if path.suffix != ".ods"):  # an archive has no lines
         lines = path.read_bytes().decode("latin-1").splitlines()
         assert any(map(PARSERS[format].recognises, lines)) == (path.parent.name == format), path
         if path.parent.name == format:
