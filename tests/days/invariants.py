@@ -131,5 +131,5 @@ def all_is_right(day, shots, points):
     for what, row, true in rows:
         miss = apart(row, true)
         require(miss <= RIGHT, "a mended job is right", f"{what} is {miss:.3f} m out, with flags {row['flags']}")
-    for what, row, _ in rows:
-        require(not doubts(row), "a mended job has no flag", f"{what} has {row['flags']}")
+    flagged = [f"{what} has {', '.join(row['flags'])}" for what, row, _ in rows if doubts(row)]
+    require(not flagged, "a mended job has no flag", "; ".join(flagged))
