@@ -111,9 +111,10 @@ def place_boundaries(day):
 def give_heights(day):
     if day.typed_pole and day.typed_pole != day.pole:
         crew.type_pole(day, None)
-    asked = flagged(day, "target_height_in_doubt", "target_height_conflict")
-    for run in runs(asked, lambda reading: reading.pole):
+    for run in runs(flagged(day, "target_height_in_doubt", "target_height_conflict"), lambda reading: reading.pole):
         day.call("PATCH", f"shots/{run[0].number}-{run[-1].number}", {"target_height": run[0].pole})
+    for reading in flagged(day, "target_height_in_doubt"):  # taken within one of those ranges, and numbered outside it
+        day.call("PATCH", f"shots/{reading.number}", {"target_height": reading.pole})
 
 
 def settle_corrections(day):
