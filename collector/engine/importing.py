@@ -12,6 +12,7 @@ from collector.engine.strays import stray_warnings
 from collector.errors import Conflict
 from collector.exchange.reading import PointList, Reading, Site, batches
 from collector.exchange.reading.settle import locate
+from collector.job.given_points import with_labels_of
 from collector.job.schema import JobFile
 from collector.job.state import JobState
 from collector.notation import listed
@@ -56,7 +57,7 @@ def import_points(engine: Engine, found: PointList, *, update: bool = False, rea
     if found.reading.holds_measured and any(point.role != "design" for point in points.values()):
         found.reading.note(_FIXED, always=True)
     # What needs `update` has been refused above. A new doubt about a point that stays in its place needs none.
-    effect = put_points(engine, list(points.values()), update=True, reason=reason)
+    effect = put_points(engine, list(points.values()), update=True, reason=reason, keeps_labels=True)
     largest = sorted((moves | measured).items(), key=lambda item: -math.hypot(*np.nan_to_num(item[1])))[:MAX_MOVES]
     return {
         "effect": effect | {"unchanged": effect["unchanged"] + unchanged},
@@ -142,14 +143,14 @@ def _against_given(state: JobState, points: dict[str, PointSpec]) -> tuple[Moves
     alike = (before.kind == after.kind) & (np.abs(sigmas[0] - sigmas[1]) < SAME_PLACE).all(axis=1)
     moves, unchanged = {}, 0
     for old, move, is_alike in zip(olds, _moves(state.survey, before, after), alike.tolist(), strict=True):
-        new = points.pop(old.name)
-        if kept := {key: getattr(old, key) for key in ("code", "role") if getattr(old, key) and not getattr(new, key)}:
-            new = new.model_copy(update=kept)
+        # What is stored is only what the list says, so that undoing an earlier edit of a code still takes it back.
+        given = points.pop(old.name)
+        new = with_labels_of(old, given)
         in_place = is_alike and move[0] < SAME_PLACE and not abs(move[1]) > SAME_PLACE
         if new != old and not (in_place and _says_the_same(old, new)):
-            points[old.name], moves[old.name] = new, move
+            points[old.name], moves[old.name] = given, move
         elif set(new.flags or ()) != set(old.flags or ()):
-            points[old.name] = new
+            points[old.name] = given
         else:
             unchanged += 1
     return moves, unchanged

@@ -52,6 +52,15 @@ def test_a_failed_import_leaves_no_new_job(tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_an_update_with_no_code_does_not_keep_an_edit_of_the_code_from_being_undone(job):
+    run("edit", "point", "A", "--code", "nail", "--job", job)
+    entry = json.loads(run("show", "history", "--job", job, "--format", "json").stdout)[-1]["entry"]
+    run("import", job, "-", "--update", input="name,e,n,h\nA,237410.28,6709120.915,101.48\n")
+    assert exported(job)["A"]["code"] == "nail"
+    run("edit", "undo", entry, "--job", job)
+    assert (exported(job)["A"]["code"], exported(job)["A"]["h"]) == ("peg", "101.4800")
+
+
 def test_update_tells_how_far_and_can_be_undone(job):
     better = "name,e,n,h\nA,237410.28,6709120.915,101.48\n"
     result = json.loads(run("import", job, "-", "--update", "--format", "json", input=better).stdout)
