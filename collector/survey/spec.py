@@ -134,7 +134,11 @@ class PointSpec(PointValues):
     name: Name
 
     @model_validator(mode="after")
-    def check_one_system(self) -> Self:
+    def _one_system(self) -> Self:
+        self.check_one_system()
+        return self
+
+    def check_one_system(self) -> None:
         """Refuse a point that has no position, a part of one, or two."""
         used = [keys for keys in SYSTEMS if any(getattr(self, key) is not None for key in keys)]
         if not used:
@@ -149,7 +153,6 @@ class PointSpec(PointValues):
         heights = [key for key in (*HEIGHTS, "ecef_z") if getattr(self, key) is not None]
         if len(heights) > 1 and heights != ["h", "elevation"]:
             raise ValueError(f"point {self.name} has both {heights[0]} and {heights[-1]}: keep one")
-        return self
 
     @property
     def constructed(self) -> bool:
