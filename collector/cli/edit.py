@@ -6,6 +6,7 @@ from urllib.parse import quote
 import click
 
 from collector.cli.client import Client, with_client
+from collector.cli.inputs import warn
 from collector.cli.options import (
     echo_angles,
     offset_options,
@@ -39,6 +40,8 @@ def _tell(effect: dict[str, Any]) -> None:
     click.echo(
         f"Entry {effect['entry']}. {effect_text(effect)}" if "entry" in effect else "It has those values already."
     )
+    for warning in effect.get("warnings", ()):
+        warn(warning)
 
 
 @command.command()

@@ -11,6 +11,7 @@ from collector.engine.effects import Json as Json
 from collector.engine.effects import correct as correct
 from collector.engine.engine import Engine
 from collector.engine.next_reading import drop_armed
+from collector.engine.strays import stray_warnings
 from collector.errors import Changed, Conflict, NeedsForce, NotFound, UserError
 from collector.fields import explain
 from collector.geodesy.polar import signed, to_face_one
@@ -101,6 +102,8 @@ def edit_point(engine: Engine, name: str, changes: Json, reason: str = "") -> Js
     is_new = given_points.corrected(state.points[name], changes).model_dump() != state.points[name].model_dump()
     action = actions.PutPoints(changes={name: changes}, reason=reason)
     effect = correct(engine, action, lambda state: find_point(state.survey, name)) if is_new else {}
+    if any(key in changes for keys in SYSTEMS for key in keys) and (strays := stray_warnings(engine.state, [name])):
+        effect["warnings"] = strays
     return effect | {"added": 0, "updated": int(is_new), "unchanged": int(not is_new)}
 
 

@@ -60,8 +60,8 @@ def detailed_rows(state: JobState, table: Table) -> list[Json]:
     readings, survey, rows = state.readings, state.survey, replayed_rows(state, table)
     for row in (row for row in rows if "shot" in row):
         shot = readings.index_of(row["shot"])
-        if (plan := survey.plans[survey.place_of(shot)]).source != "none":
-            row["setup_id"] = plan.id
+        if row["flags"] and (plan := survey.plans[survey.place_of(shot)]).source != "none":
+            row["setup_id"] = plan.id  # where most remedies lie
         if readings.joined[shot]:
             row |= {"joined": True} | ({"taken_after": readings.number_of(shot - 1)} if shot else {})
         if acceptable := [flag for flag in row["flags"] if flag in _ACCEPTABLE]:

@@ -62,3 +62,9 @@ def test_a_name_is_numbered_on_through_a_range_and_faces_keep_one(desk):
     assert desk.call("PATCH", "shots/2-5", {"name": "1000"})["effect"]["names"] == ["1000", "1001", "1001", "1002"]
     assert max(miss(desk.point(name), place) for name, place in (("1000", "P1"), ("1001", "P2"), ("1002", "P3"))) < NEAR
     desk.call("PATCH", "shots/2-3", {"name": "1001"}, status=409)
+
+
+def test_a_coordinate_that_moves_a_point_by_kilometres_is_warned_of(desk):
+    east, _ = WORLD.grid("B")
+    assert "warnings" not in desk.call("PATCH", "points/B", {"east": east + 1})["effect"]
+    assert len(desk.call("PATCH", "points/B", {"east": east / 1000})["effect"]["warnings"]) == 1
