@@ -11,7 +11,7 @@ from collector.engine.engine import Engine
 from collector.engine.staking import as_staked, is_staked
 from collector.job.state import JobState
 from collector.survey.differences import Differences
-from collector.survey.flags import ACCEPTABLE, flag_names
+from collector.survey.flags import ACCEPTABLE, Flag, flag_names
 from collector.survey.readings import Indices, Role
 from collector.survey.reduction import (
     corrected_distances,
@@ -25,6 +25,7 @@ from collector.survey.table import Table, against_first, shot_table
 from collector.survey.uncertainty import ARCSECOND
 from drivers.records import Doubt
 
+_NEEDING_NO_REMEDY = frozenset(flag_names(int(Flag.TRIAL | Flag.LEFT_OUT | Flag.DERIVED | Flag.NO_DISTANCE)))
 _ACCEPTABLE = frozenset(flag_names(int(ACCEPTABLE)))
 
 
@@ -60,12 +61,10 @@ def detailed_rows(state: JobState, table: Table) -> list[Json]:
     readings, survey, rows = state.readings, state.survey, replayed_rows(state, table)
     for row in (row for row in rows if "shot" in row):
         shot = readings.index_of(row["shot"])
-        if row["flags"] and (plan := survey.plans[survey.place_of(shot)]).source != "none":
+        if not _NEEDING_NO_REMEDY.issuperset(row["flags"]) and (plan := survey.plans[survey.place_of(shot)]).source != "none":
             row["setup_id"] = plan.id  # where most remedies lie
         if readings.joined[shot]:
             row |= {"joined": True} | ({"taken_after": readings.number_of(shot - 1)} if shot else {})
-        if acceptable := [flag for flag in row["flags"] if flag in _ACCEPTABLE]:
-            row["can_accept"] = acceptable
     return rows
 
 
@@ -84,6 +83,8 @@ def replayed_rows(state: JobState, table: Table) -> list[Json]:
             values["instrument_name"] = readings.instrument_names[shot]
         if shot in readings.instrument_codes:
             values["instrument_code"] = readings.instrument_codes[shot]
+        if acceptable := [flag for flag in values["flags"] if flag in _ACCEPTABLE]:
+            values["can_accept"] = acceptable
         if shot in state.stakings.stored and is_staked(state, shot):
             values["staked"] = as_staked(state, shot)
     return every_row
