@@ -107,7 +107,7 @@ def new_place(day):
     return name
 
 
-@operation(weight=8, honest=True)
+@operation(weight=6, honest=True)
 def shoot_detail(day, count=None):
     for _ in range(count or day.dice.randint(1, 3)):
         day.sight(new_place(day), "detail", faces=some_faces(day), code=day.dice.choice(CODES))

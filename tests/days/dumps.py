@@ -40,7 +40,7 @@ def join(day, missed):
     require(len(day.get("setups")) <= told, "a dump splits no setup", f"the crew made {told}")
 
 
-@operation(weight=2, when=lambda day: day.missed())
+@operation(weight=4, when=lambda day: day.missed())
 def dump_by_cable(day):
     world.plug_in(day)
     day.call("POST", "dump")
@@ -53,7 +53,7 @@ def dump_by_cable(day):
     join(day, day.missed())
 
 
-@operation(weight=2, when=lambda day: day.missed())
+@operation(weight=4, when=lambda day: day.missed())
 def dump_from_a_file(day):
     missed = day.missed()
     day.call("POST", "dump", memory(day))

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from tests.days import crew, remedies
+from tests.days import crew, remedies, world
 from tests.days.day import operation
 from tests.days.field import CONTROL, Fix, Mistake, Stand
 
@@ -21,6 +21,13 @@ class Slip(NamedTuple):
 
 def may_err(day):
     return len(day.mistakes()) + len(day.slips) < AT_ONCE
+
+
+def carry_on(day):
+    """Shoot detail with the mistake in force. A gap in the middle of it is the hardest case for a dump."""
+    crew.shoot_detail(day)
+    if day.is_linked and day.dice.random() < 0.4:
+        world.miss_a_few_shots(day)
 
 
 def mending_shots(day, changes):
@@ -48,7 +55,7 @@ def mending_shots(day, changes):
 def wrong_pole_height(day):
     mistake = Mistake("wrong pole height", mending_shots(day, lambda reading: {"target_height": reading.pole}))
     day.slips.append(Slip(mistake, day.dice.choice([1, 1, 2, 4, 6]), pole=day.dice.randint(300, 900) / 1000))
-    work = [crew.shoot_detail, crew.shoot_detail, crew.set_up, *([crew.traverse_on] if crew.unshot_pegs(day) else [])]
+    work = [carry_on, carry_on, crew.set_up, *([crew.traverse_on] if crew.unshot_pegs(day) else [])]
     day.dice.choice(work)(day)
 
 
@@ -56,7 +63,7 @@ def wrong_pole_height(day):
 def wrong_prism(day):
     mistake = Mistake("wrong prism", mending_shots(day, lambda reading: {"prism": {"set_mm": 0, "actual_mm": -30}}))
     day.slips.append(Slip(mistake, day.dice.randint(3, 9), prism=0.030))
-    crew.shoot_detail(day)
+    carry_on(day)
 
 
 @operation(weight=1, when=lambda day: day.typed_pole and day.is_linked and crew.can_change_pole(day))
@@ -158,7 +165,7 @@ def forget_the_setup(day):
     stand = crew.carry_tripod(day)
     leave_untold(day, stand, f"no setup on {stand.station}", lambda: remedies.insert_setup(day, stand))
     crew.shoot_backsight(day)
-    crew.shoot_detail(day)
+    carry_on(day)
 
 
 @operation(weight=2, when=lambda day: may_err(day) and not day.stand.knocked_from)
@@ -169,4 +176,4 @@ def knock_the_circle(day):
     day.sensor.set_up(day.sensor.setup._replace(orientation=day.sensor.setup.orientation + math.radians(turn)))
     day.say(f"the circle slips by {turn:.2f}°")
     leave_untold(day, stand, f"knock on {stand.station}", lambda: remedies.reorient(day, stand))
-    crew.shoot_detail(day)
+    carry_on(day)

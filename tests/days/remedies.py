@@ -56,14 +56,14 @@ def reorient(day, stand):
     return day.call("POST", "reorient", body) if is_placed else None
 
 
-@operation(weight=5, when=lambda day: day.mistakes())
+@operation(weight=7, when=lambda day: day.mistakes())
 def correct_a_mistake(day):
     mistake = day.dice.choice(day.mistakes())
     day.say(f"the crew finds: {mistake}")
     mistake.mend(mistake)
 
 
-@operation(weight=1.5, when=lambda day: day.fixes)
+@operation(weight=3, when=lambda day: day.fixes)
 def undo_a_correction(day):
     fix = day.fixes.pop(day.dice.randrange(len(day.fixes)))
     day.call("POST", "undo", {"entry": fix.entry})

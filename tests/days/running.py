@@ -12,6 +12,7 @@ from tests.days.evidence import doubts
 from tests.days.field import apart
 
 STEPS = 16
+FAVOUR = 0.3, 0.3, 1, 1, 4
 NOISY = 0.25  # metres: several sigmas of a long sight from the end of a traverse
 # A day syncs the job hundreds of times, and no power is cut here.
 SCRATCH = "/dev/shm" if Path("/dev/shm").is_dir() else None
@@ -24,6 +25,8 @@ class Run:
         self._operations = {
             name: known for name, known in OPERATIONS.items() if name not in without and (known.honest or not honest)
         }
+        # Each day favours a few operations, since faults lie where the same few meet again and again.
+        self._weights = {name: known.weight * self.day.dice.choice(FAVOUR) for name, known in self._operations.items()}
         self._steps, self._has_failed = 0, False
 
     @contextmanager
@@ -44,7 +47,7 @@ class Run:
         """Each operation runs its own race, so a step keeps its choice when other steps are left out."""
         day, self._steps = self.day, self._steps + 1
         dice = random.Random(throw)
-        times = {name: dice.expovariate(known.weight) for name, known in self._operations.items()}
+        times = {name: dice.expovariate(weight) for name, weight in self._weights.items()}
         name = next(name for name in sorted(times, key=times.get) if self._operations[name].when(day))
         day.dice = dice
         day.tally[name] += 1

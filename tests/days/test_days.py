@@ -10,7 +10,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_sta
 
 from tests.days.running import STEPS, Run, run_day
 
-DAYS = int(os.environ.get("COLLECTOR_DAYS", "30"))
+DAYS = int(os.environ.get("COLLECTOR_DAYS", "24"))
 FIRST = int(os.environ.get("COLLECTOR_FIRST_DAY", "0"))
 
 
