@@ -77,10 +77,11 @@ def put_all_right(day):
     """Fetch what was missed, correct each mistake and answer each question. Then no excuse is left."""
     day.slips.clear()
     world.plug_in(day)
-    if day.stand.knocked_from:
-        crew.check_backsight(day)
     if day.missed():
         day.dice.choice([dumps.dump_by_cable, dumps.dump_from_a_file])(day)
+        invariants.check(day)
+    if day.stand.knocked_from:
+        crew.check_backsight(day)
         invariants.check(day)
     remedies.place_boundaries(day)
     for _ in range(2):  # one correction may have to wait for another
