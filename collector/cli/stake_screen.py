@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import time
 
 from click import style, unstyle
 
@@ -60,14 +61,20 @@ def details(guidance: Json, status: Json, units: Units) -> list[str]:
     return lines
 
 
+def link_is_down(status: Json) -> bool:
+    return status["link"] != "connected" and "port" in status
+
+
 def verdict(guidance: Json, status: Json, units: Units) -> str:
     move = guidance.get("move", {})
     if "alarm" in status or "problem" in guidance:
         return style(f" {printable(status.get('alarm') or guidance['problem'])} ", fg="white", bg="red", bold=True)
-    if status["link"] != "connected" and "port" in status:
+    if link_is_down(status):
         return style(f" STALE: link {status['link']} ", fg="white", bg="red", bold=True)
     if status["busy"]:
         return "Measuring..."
+    if move and time.time() - guidance["time"] > guidance["stale_after"]:
+        return style(" STALE: the reading is old, so measure again ", fg="white", bg="red", bold=True)
     if move.get("within_tolerance"):
         return style(" WITHIN TOLERANCE ", fg="black", bg="green", bold=True)
     if move.get("stale"):
@@ -79,17 +86,23 @@ def verdict(guidance: Json, status: Json, units: Units) -> str:
 
 def screen(guidance: Json, status: Json, message: str, *, large: bool) -> list[str]:
     units, limits = Units.of(status), guidance["tolerances"]
-    listed = guidance["list"]
-    progress = f"   {sum(entry['staked'] for entry in listed)} of {len(listed)} staked" if len(listed) > 1 else ""
-    tolerance = f"{units.length(limits['horizontal'])} / {units.length(limits['vertical'])}"
+    progress = f"   {guidance['list_staked']} of {guidance['list_size']} staked" if guidance["list_size"] > 1 else ""
+    vertical = "in plan only" if guidance["plan_only"] else f"/ {units.length(limits['vertical'])}"
+    tolerance = f"{units.length(limits['horizontal'])} {vertical}"
     pole = units.length(status.get("target_height")) or "not given"
-    title = printable(f"Stake {guidance['target']}{' (staked)' if guidance['staked'] else ''}")
+    outcome = " (staked)" if guidance["staked"] else " (stored out of tolerance)" if guidance["missed"] else ""
+    title = printable(f"Stake {guidance['target']}{outcome}")
     lines = [f"{style(title, bold=True)}{progress}   pole {pole}   tolerance {tolerance}"]
     for word, amount in figures(guidance, units):
         lines += ["", *_large(word, amount)] if large else [f"{word:{LABEL}}{amount}"]
     lines += [""] * large + [verdict(guidance, status, units), *details(guidance, status, units)]
-    if guidance["flags"]:
-        lines.append(style(f"! {flag_words(guidance)}", fg="yellow", bold=True))
+    for key in ("h", "elevation"):
+        lines += [f"Typed design {key} {units.length(guidance[key])}"] if key in guidance else []
+    of_design = guidance["design_flags"]
+    if others := [flag for flag in guidance["flags"] if flag not in of_design]:
+        lines.append(style(f"! {flag_words({'flags': others})}", fg="yellow", bold=True))
+    if of_design:
+        lines.append(style(f"! The target is in doubt: {flag_words({'flags': of_design})}", fg="yellow", bold=True))
     if "needs_geoid" in guidance:
         lines.append("No cut or fill: one of design and station has h, the other an elevation; set `geoid`.")
     if message:
@@ -97,7 +110,7 @@ def screen(guidance: Json, status: Json, message: str, *, large: bool) -> list[s
     if large:
         measure = "Enter measure" if "measure" in status["can"] else "Measure on the instrument"
         motor = "  m motor  f follow" if "turn" in status["can"] else ""
-        lines += ["", f"{measure}  s store  k keep as a shot  c check  q quit"]
+        lines += ["", f"{measure}  s store  k keep as a shot  c check  v plan only  q quit"]
         lines += [f"n next  p previous  r nearest  h design height  t pole height{motor}"]
     return _fitted(lines) if large else lines
 

@@ -61,7 +61,10 @@ def detailed_rows(state: JobState, table: Table) -> list[Json]:
     readings, survey, rows = state.readings, state.survey, replayed_rows(state, table)
     for row in (row for row in rows if "shot" in row):
         shot = readings.index_of(row["shot"])
-        if not _NEEDING_NO_REMEDY.issuperset(row["flags"]) and (plan := survey.plans[survey.place_of(shot)]).source != "none":
+        if (
+            not _NEEDING_NO_REMEDY.issuperset(row["flags"])
+            and (plan := survey.plans[survey.place_of(shot)]).source != "none"
+        ):
             row["setup_id"] = plan.id  # where most remedies lie
         if readings.joined[shot]:
             row |= {"joined": True} | ({"taken_after": readings.number_of(shot - 1)} if shot else {})

@@ -1,5 +1,7 @@
 """What an operator does while staking, as the journal stores it."""
 
+from typing import Literal
+
 from collector.fields import Count, Many, Name
 from collector.job.action import Action
 from collector.survey.stakeout_spec import StakeoutSpec
@@ -12,10 +14,14 @@ class Stake(Action):
     is_correction = False
     design: StakeoutSpec | None = None
     names: Many[Name] = ()  # the list that the target is one of
-    keep_reading: bool = False
+    same_list: bool = False  # the stakeout goes on, so its list is not stored again
+    keep_reading: bool = False  # the same stake, with another height or another way of judging it
 
 
 class StoreStaked(Action):
+    """A trial becomes the as-staked point of the design that it was taken for."""
+
     kind = "store"
     shot: Count
     name: Name
+    length_unit: Literal["metres", "feet", "us-feet"] = "metres"  # in which its chainage was shown

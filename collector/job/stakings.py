@@ -11,12 +11,14 @@ from collector.job.stake_actions import Stake, StoreStaked
 from collector.survey.plan import Plan
 from collector.survey.readings import Indices, Readings, Role
 from collector.survey.spec import PointSpec
-from collector.survey.stakeout_spec import StakeoutSpec
+from collector.survey.stakeout_spec import StakeKey, StakeoutSpec
 
 
 class Staking(NamedTuple):
+    """One target, from when it was taken up."""
+
     design: StakeoutSpec | None
-    names: tuple[str, ...]
+    names: tuple[str, ...]  # the list that began with it, if that is not the list before
     since: int  # the first shot taken for it
 
 
@@ -27,16 +29,54 @@ class Stakings:
         self._readings = readings
         self.all = [Staking(None, (), 0)]
         self.stored: dict[int, StakeoutSpec] = {}  # the design of each stored stake, by its shot
+        self.length_units: dict[int, str] = {}  # in which each was shown, by its shot's number
+        self.listed: tuple[str, ...] = ()  # the points of the latest stakeout
+        self.revision = 0  # grows with everything but a step that can change which stakes are set
+        self._began = 0  # the place in `all` of the latest stakeout's first target
+        self._heights: dict[StakeKey, StakeoutSpec] = {}  # this stakeout's stakes that have a typed height
 
     @property
     def current(self) -> Staking:
         return self.all[-1]
 
+    @property
+    def level(self) -> dict[str, float]:
+        """Give the height that was stated for a whole line of stakes when its stakeout began, if one was."""
+        first = self.all[self._began].design
+        return first.height if first and first.interval else {}
+
+    def own_height(self, stake: StakeoutSpec) -> dict[str, float]:
+        """Give the height that was last typed for this one stake, if one was."""
+        typed = self._heights.get(stake.key)
+        return typed.height if typed else {}
+
     def follow(self, action: Stake) -> bool:
         """Take up a new target, or the end of a stakeout. Say whether other points may now be design points."""
-        since = self.current.since if action.keep_reading else len(self._readings)
-        self.all.append(Staking(action.design, action.names, since))
-        return action.names != self.all[-2].names
+        before, design = self.current, action.design
+        names = () if design is None or action.same_list else tuple(dict.fromkeys(action.names))
+        since = before.since if action.keep_reading else len(self._readings)
+        self.all.append(Staking(design, () if names == self.listed else names, since))
+        if design and action.keep_reading:
+            self._amend(before.design, design)
+        elif design and not action.same_list:
+            self._begin(design, names)
+        return bool(self.current.names)
+
+    def _begin(self, design: StakeoutSpec, names: tuple[str, ...]) -> None:
+        self.listed, self._began = names, len(self.all) - 1
+        self.revision += 1
+        self._heights = {design.key: design} if design.height and not self.level else {}
+
+    def _amend(self, before: StakeoutSpec | None, design: StakeoutSpec) -> None:
+        self.revision += 1
+        if design.height and design.height != self.level:
+            self._heights[design.key] = design
+        else:
+            self._heights.pop(design.key, None)
+        if before and before.plan_only != design.plan_only:
+            # The operator often learns from the first stake that the whole stakeout is one of plan alone.
+            for shot in [shot for shot in self.stored if shot >= self.all[self._began].since]:
+                self.stored[shot] = self.stored[shot].changed(plan_only=design.plan_only)
 
     def end(self) -> None:
         self.all.append(Staking(None, (), len(self._readings)))
@@ -47,7 +87,8 @@ class Stakings:
         if design:
             edit_shots(self._readings, np.array([shot]), ShotChanges(name=action.name))
             self._readings.role[shot] = Role.STAKED
-            self.stored[shot] = design
+            self.stored[shot], self.length_units[action.shot] = design, action.length_unit
+            self.revision += 1
 
     def was_on_throughout(self, start: int, stop: int) -> bool:
         """Say whether something was being staked all the time from before shot `start` until shot `stop`."""
@@ -63,6 +104,7 @@ class Stakings:
     def convert(self, converted: Callable[[StakeoutSpec], StakeoutSpec]) -> None:
         """Restate every design, as when a site job is georeferenced."""
         self.stored = {shot: converted(design) for shot, design in self.stored.items()}
+        self._heights = {key: converted(typed) for key, typed in self._heights.items()}
         self.all = [s._replace(design=s.design and converted(s.design)) for s in self.all]
 
 

@@ -7,9 +7,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from collector.survey.checks import Closing
 from collector.survey.flags import Flag
 from collector.survey.plan import Concern, Plan
+from collector.survey.reduction import other_faces
 from collector.survey.residuals import disagreement
 from collector.survey.setup import Setup
 from collector.survey.traverse import Traverse, closing_shot, measure
@@ -92,13 +95,13 @@ def _finding(survey: Survey, setup: Setup, earlier: dict[int, Finding]) -> Findi
     placed_by = setup.mark.shot if setup.mark and setup.station else None
     if placed_by is None:
         return Finding()
-    doubts = []
+    doubts: list[tuple[int, Concern]] = []
     if any(c.flag & _MISFIT for c in setup.concerns) and any(disagreement(survey, setup, b) for b in setup.backsights):
         message = (
             f"The backsight from {setup.plan.station} disagrees, so shot {survey.readings.number_of(placed_by)}, which "
             "placed that station, may be wrong: check the marks and the heights at both ends."
         )
-        doubts.append(_on_shot(survey, placed_by, message))
+        doubts += _on_sighting(survey, placed_by, message)
     chain = _chain(survey, setup) if setup.checks else []
     shot = closing_shot(survey, chain) if len(chain) > 1 else None
     traverse = None if shot is None else measure(survey, chain, shot)
@@ -118,11 +121,14 @@ def _finding(survey: Survey, setup: Setup, earlier: dict[int, Finding]) -> Findi
         closing = earlier.get(survey.place_of(placed_by), Finding()).closing
         if closing and closing.passed:
             break
-    return Finding(Closing(shot, False, message), (*doubts, _on_shot(survey, placed_by, message)))
+    return Finding(Closing(shot, False, message), (*doubts, *_on_sighting(survey, placed_by, message)))
 
 
-def _on_shot(survey: Survey, shot: int, message: str) -> tuple[int, Concern]:
-    return survey.place_of(shot), Concern(Flag.UNVERIFIED, message, shot, shot + 1)
+def _on_sighting(survey: Survey, shot: int, message: str) -> list[tuple[int, Concern]]:
+    """Doubt a shot, and its other face with it."""
+    place = survey.place_of(shot)
+    other = int(other_faces(survey.readings, np.array([shot]), survey.setups[place].span)[0])
+    return [(place, Concern(Flag.UNVERIFIED, message, face, face + 1)) for face in sorted({shot, other})]
 
 
 def _chain(survey: Survey, last: Setup) -> list[Setup]:

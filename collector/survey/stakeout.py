@@ -1,19 +1,25 @@
 """Guidance to a design point, a line or an arc."""
 
 import math
+from copy import copy
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from collector.errors import UserError
+from collector.errors import NotFound, UserError
+from collector.geodesy.ellipsoid import Values
 from collector.geodesy.polar import signed, to_face_one
 from collector.survey import plane
+from collector.survey.flags import DOUBTS, NO_FLAGS, Flag
 from collector.survey.points import GroundPlane, find_point
 from collector.survey.position import HeightKind, Position, height_difference, horizontal_miss
+from collector.survey.spec import Tolerances
 from collector.survey.stakeout_spec import StakeoutSpec
 from collector.survey.station import Station
 from collector.survey.survey import Survey
+from collector.survey.table import locate, shot_table
 
 
 class Aim(NamedTuple):
@@ -50,7 +56,7 @@ class Design:
     def __init__(self, survey: Survey, spec: StakeoutSpec) -> None:
         self.survey, self.spec = survey, spec
         names = spec.line or spec.arc or (spec.target or "",)
-        self._points = [find_point(survey, name) for name in names]
+        self._points = [_shot_position(survey, spec.shot)] if spec.shot else [find_point(survey, n) for n in names]
         self.path: plane.Line | plane.Arc | None = None
         if len(names) > 1:
             self._ground = GroundPlane(survey, self._points[0])
@@ -64,6 +70,22 @@ class Design:
                     self.path = plane.Arc.with_radius(flat[0], flat[1], spec.radius)
             except UserError as error:
                 raise UserError(f"{'-'.join(names)}: {error}") from error
+
+    @property
+    def doubts(self) -> Flag:
+        """Give the doubts of the points that the design rests on."""
+        flags = NO_FLAGS
+        for point in self._points:
+            flags |= point.flags
+        return flags & DOUBTS
+
+    def for_stake(self, spec: StakeoutSpec) -> Self:
+        """Give the design of another stake, without laying the line or arc out again if it is the same."""
+        if self.path is None or spec.key.path != self.spec.key.path:
+            return type(self)(self.survey, spec)
+        design = copy(self)
+        design.spec = spec
+        return design
 
     def position(self, pole: Position | None = None) -> Position:
         """On a line with no chainage given, the place nearest to the pole."""
@@ -101,10 +123,30 @@ class Design:
         bearing = math.atan2(sight[0], sight[1])
         sin, cos = math.sin(bearing), math.cos(bearing)
         up = float(height_difference(design.height, design.kind, pole.height, pole.kind))
-        limits, distance = self.survey.settings.tolerances, math.hypot(east, north)
-        within = distance <= limits.horizontal and not abs(up) > limits.vertical
+        distance = math.hypot(east, north)
+        within = bool(is_within(self.survey.settings.tolerances, distance, up, self.spec.plan_only))
         out, right = east * sin + north * cos, east * cos - north * sin
         return Move(east, north, distance, out, right, None if math.isnan(up) else up, within)
+
+
+def is_within(
+    limits: Tolerances, distance: Values, up: Values, plan_only: bool | NDArray[np.bool_]
+) -> NDArray[np.bool_]:
+    """Judge stakes by their misses. A miss in height that is NaN, being unknown, is not held against one."""
+    return np.asarray((distance <= limits.horizontal) & (plan_only | ~(np.abs(up) > limits.vertical)))
+
+
+def _shot_position(survey: Survey, number: int) -> Position:
+    readings = survey.readings
+    if number > len(readings):
+        raise NotFound(f"the job has no shot {number}, only {len(readings)}: choose one of those")
+    shots = readings.numbered(number, number)
+    if readings.left_out[shots].any():
+        raise UserError(f"shot {number} is left out: restore it, or stake another")
+    position = locate(survey, shots, mean_faces=True, sigmas=False).position(0)
+    if position is None:
+        raise UserError(f"shot {number} has no position yet: see its flags")
+    return replace(position, flags=Flag(int(shot_table(survey, shots).flags[0])))
 
 
 def aim_at(

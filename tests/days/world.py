@@ -92,7 +92,7 @@ def store_a_stake_while_the_phone_measures(day):
         _, seen = crew.take_trial(day, target, 0.04)
         crew.take_trial(day, target, 5.0)
         if "move" in seen:
-            keys = {key: seen[key] for key in ("shot", "target") if "now" in seen}
+            keys = {key: seen[key] for key in ("shot", "target") if "stale_after" in seen}
             refused_as_changed(day, "POST", "stakeout/store", {"force": True} | keys)
         day.call("DELETE", "stakeout")
 

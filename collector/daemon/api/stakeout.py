@@ -12,27 +12,52 @@ from collector.engine import reports, rows, staking
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine
 from collector.errors import Conflict
-from collector.fields import Height, Name, Spec
+from collector.fields import Count, Height, Name, Spec, Text
 from collector.survey.stakeout_spec import StakeoutSpec
 
 router = APIRouter()
 
 
-class DesignHeight(Spec):
+class AtTarget(Spec):
+    """A request that is refused if the target is no longer the one that the user saw."""
+
+    target: Text | None = None  # as in the guidance
+
+    @property
+    def seen(self) -> staking.Seen:
+        return staking.Seen(self.target)
+
+
+class DesignHeight(AtTarget):
     h: Height | None = None
     elevation: Height | None = None
+    plan_only: bool | None = None
+
+    @property
+    def height(self) -> dict[str, float] | None:
+        """Give the typed height, which is empty to clear it, or None to leave it as it is."""
+        if self.plan_only is not None and not self.model_fields_set & {"h", "elevation"}:
+            return None
+        if self.h is not None:
+            return {"h": self.h}
+        return {} if self.elevation is None else {"elevation": self.elevation}
 
 
-class Stepping(Spec):
+class Stepping(AtTarget):
     to: staking.Step = "next"
 
 
-class Keeping(Spec):
+class Keeping(AtTarget):
     name: Name | None = None
+    shot: Count | None = None  # as in the guidance
+
+    @property
+    def seen(self) -> staking.Seen:
+        return staking.Seen(self.target, self.shot)
 
 
 class Storing(Keeping):
-    force: bool = False  # even out of tolerance
+    force: bool = False  # even if the reading is out of tolerance, or old
 
 
 async def _guided(job: Job, work: Callable[[Engine], object]) -> Response:
@@ -49,13 +74,14 @@ async def guidance(job: Job) -> Response:
 
 
 @router.put("/stakeout")
-async def start(job: Job, body: StakeoutSpec) -> Response:
-    return await _guided(job, lambda engine: staking.start(engine, body))
+async def start(job: Job, body: StakeoutSpec, force: bool = False) -> Response:
+    """`force` takes a chainage that is off the ends of the line."""
+    return await _guided(job, lambda engine: staking.start(engine, body, force=force))
 
 
 @router.patch("/stakeout")
 async def set_height(job: Job, body: DesignHeight) -> Response:
-    return await _guided(job, lambda engine: staking.set_height(engine, body.h, body.elevation))
+    return await _guided(job, lambda engine: staking.amend(engine, body.height, body.plan_only, body.seen))
 
 
 @router.delete("/stakeout")
@@ -74,7 +100,8 @@ async def stop(job: Job) -> Response:
 
 @router.post("/stakeout/step")
 async def step(job: Job, body: Stepping | None = None) -> Response:
-    return await _guided(job, lambda engine: staking.step(engine, (body or Stepping()).to))
+    choice = body or Stepping()
+    return await _guided(job, lambda engine: staking.step(engine, choice.to, choice.seen))
 
 
 @router.post("/stakeout/store")
@@ -82,13 +109,14 @@ async def store(job: Job, body: Storing | None = None) -> Response:
     """Answers with the as-staked point's row."""
     choice = body or Storing()
     return await job.answer(
-        lambda engine: rows.shot_row(engine, staking.store(engine, choice.name, force=choice.force))
+        lambda engine: rows.shot_row(engine, staking.store(engine, choice.name, force=choice.force, seen=choice.seen))
     )
 
 
 @router.post("/stakeout/keep")
 async def keep(job: Job, body: Keeping | None = None) -> Response:
-    return await job.answer(lambda engine: rows.shot_row(engine, staking.keep(engine, (body or Keeping()).name)))
+    choice = body or Keeping()
+    return await job.answer(lambda engine: rows.shot_row(engine, staking.keep(engine, choice.name, choice.seen)))
 
 
 @router.get("/staked")
