@@ -98,6 +98,7 @@ def test_a_height_typed_at_one_chainage_stays_there(desk):
     desk.shoot(on_line(20))
     assert desk.get("stakeout")["move"]["up"] == pytest.approx(0, abs=0.0005)
     desk.reopen()
+    assert step(desk, "previous")["h"] == 105
     assert "h" not in step(desk)
 
 
