@@ -33,12 +33,17 @@ export function count(number) {
   return Math.round(number).toLocaleString(t.locale);
 }
 
-export function metresPerUnit() {
-  return METRES_PER[state.status.units.length];
+/** The first few, with an ellipsis for the rest. @param {(string | number)[]} items @param {number} most */
+export function listed(items, most) {
+  return items.slice(0, most).join(", ") + (items.length > most ? "…" : "");
 }
 
-export function lengthUnit() {
-  return LENGTH_UNITS[state.status.units.length];
+export function metresPerUnit(units = state.status.units) {
+  return METRES_PER[units.length];
+}
+
+export function lengthUnit(units = state.status.units) {
+  return LENGTH_UNITS[units.length];
 }
 
 /** Of a coordinate that keeps its own unit, whatever the job's: east and north on a map grid, and X, Y, Z. @param {Coordinate} key */
@@ -58,6 +63,13 @@ export function figure(metres) {
 /** @param {number | undefined} metres */
 export function length(metres) {
   return metres === undefined ? UNKNOWN : `${figure(metres)} ${lengthUnit()}`;
+}
+
+/** A length of kilometres, written so that no mark in it can be taken for a thousands mark. @param {number} metres */
+export function farLength(metres) {
+  return metresPerUnit() === 1
+    ? `${fixed(metres / 1000, 1)} km`
+    : `${fixed(metres / metresPerUnit(), 0)} ${lengthUnit()}`;
 }
 
 /** A round length in the job's unit, for a scale. @param {number} units */
@@ -95,7 +107,7 @@ export function smallAngle(arcseconds) {
 }
 
 /** Rounded as a whole, so that 59.9″ carries into the minutes. @param {number} degrees @param {number} decimals */
-function dms(degrees, decimals) {
+export function dms(degrees, decimals) {
   const perSecond = 10 ** decimals;
   const steps = Math.round(degrees * 3600 * perSecond) % (360 * 3600 * perSecond);
   const minutes = Math.floor(steps / (60 * perSecond));
@@ -113,8 +125,8 @@ export function angle(degrees) {
   return fixed(Number(((onCircle * whole) / 360).toFixed(decimals)) % whole, decimals) + suffix;
 }
 
-export function angleUnit() {
-  const unit = state.status.units.angle;
+/** @param {Units} units */
+export function angleUnit({ angle: unit }) {
   return unit === "dms" ? "°′″" : CIRCLES[unit].suffix.trim();
 }
 
@@ -141,14 +153,13 @@ export function readShotNumber(text) {
   return Number(text);
 }
 
-/** @param {string} text */
-export function readLength(text) {
-  return readNumber(text) * metresPerUnit();
+/** @param {string} text @param {Units} units that were shown beside it */
+export function readLength(text, units) {
+  return readNumber(text) * metresPerUnit(units);
 }
 
-/** The daemon reads angles; a bare number first gets the unit that the screen shows. @param {string} text */
-export function readAngle(text) {
-  const unit = state.status.units.angle;
+/** The daemon reads angles; a bare number first gets the unit that was shown beside it. @param {string} text @param {Units} units */
+export function readAngle(text, { angle: unit }) {
   if (!PLAIN_NUMBER.test(text) || unit === "degrees") return text;
   if (unit !== "dms") return text + unit;
   // Many keypads take 123.4530 for 123°45′30″, and the daemon would take it for degrees.

@@ -1,6 +1,8 @@
 /** Starts the page, and carries the daemon's events into it. */
 
 import { get, refresher } from "./api.js";
+import { standingProblem } from "./banners.js";
+import { hearTime } from "./clock.js";
 import { draw } from "./dom.js";
 import { listenToKeys } from "./keys.js";
 import { chooseLanguage, t } from "./language.js";
@@ -13,8 +15,8 @@ import { points } from "./screens/points.js";
 import { setup } from "./screens/setup.js";
 import { checkTitle, differencesText, doubts } from "./screens/shot.js";
 import { stakeout } from "./screens/stakeout.js";
-import { shellView, standingProblem } from "./shell.js";
-import { currentScreen, drawWith, preferences, redraw, state } from "./state.js";
+import { shellView } from "./shell.js";
+import { currentScreen, drawWith, prefer, preferences, redraw, stakeView, state } from "./state.js";
 import { follow } from "./stream.js";
 import { flagText } from "./widgets.js";
 
@@ -77,6 +79,7 @@ const HANDLERS = {
   guidance(guidance) {
     const isNew = state.daemon === "open" && guidance.shot !== state.guidance?.shot;
     state.guidance = guidance;
+    if (guidance.now) hearTime(guidance.now);
     if (isNew && guidance.move?.within_tolerance && preferences.tone) play(880, 1320);
   },
 
@@ -88,7 +91,9 @@ const HANDLERS = {
     if (was && (was.job !== status.job || was.shots > status.shots)) return location.reload();
     [state.status, state.daemon] = [status, "open"];
     if (!status.staking) state.guidance = undefined;
-    if (status.alarm && status.alarm !== was?.alarm) play(440, 330, 440, 330);
+    hearTime(status.now);
+    const hasDiscarded = was && (status.discarded_readings ?? 0) > (was.discarded_readings ?? 0);
+    if (hasDiscarded || (status.alarm && status.alarm !== was?.alarm)) play(440, 330, 440, 330);
     if (was && status.rejected > was.rejected) {
       tell({ mood: "warn", title: t.instrument.lineRejected, message: status.last_rejected.at(-1)?.reason });
     }
@@ -108,12 +113,12 @@ drawWith(() => {
 });
 addEventListener("hashchange", () => {
   if (state.status) screen().refresh?.();
-  redraw();
+  prefer({ view: stakeView() });
 });
 addEventListener("resize", redraw);
 chooseLanguage();
 listenToKeys();
-redraw();
+prefer({ view: stakeView() });
 follow((name, data) => {
   HANDLERS[name]?.(data);
   redraw();

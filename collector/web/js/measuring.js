@@ -3,8 +3,11 @@
 import { call } from "./api.js";
 import { typeReading } from "./dialogs/coming.js";
 import { t } from "./language.js";
-import { attempt, tell } from "./notices.js";
-import { redraw, state } from "./state.js";
+import { attempt } from "./notices.js";
+import { isPausing, pause } from "./pause.js";
+import { seenNow } from "./seen.js";
+import { state } from "./state.js";
+import { button } from "./widgets.js";
 
 const WAIT_SECONDS = 45;
 
@@ -24,13 +27,14 @@ export function howReadingsCome() {
 export async function measure(said = {}) {
   const way = howReadingsCome();
   if (way === "typed" || (way === "sent" && !said.role)) return typeReading(said);
-  if (way === "sent") {
-    return attempt(async () => {
-      const { next_name } = await call("PATCH", "next", said);
-      tell({ mood: "plain", title: t.measure.nowSight(next_name) });
-    });
-  }
-  await ask("measure", said, t.measure.failed);
+  if (way === "sent") return attempt(() => call("PATCH", "next", { ...said, ...seenNow() }));
+  if (!isPausing()) await ask("measure", { ...said, ...seenNow() }, t.measure.failed);
+}
+
+/** It names the mark to sight, and checks on that very mark. @param {Parameters<typeof button>[2]} [options] */
+export function checkButton(options) {
+  const name = state.status.setup.check_on;
+  return button(name ? t.measure.checkOn(name) : t.measure.check, () => measure({ role: "check", name }), options);
 }
 
 /** A request that occupies the instrument. @param {string} route @param {Values} [body] @param {string} [refused] */
@@ -39,5 +43,5 @@ export async function ask(route, body, refused) {
   isAsking = true;
   await attempt(() => call("POST", route, body, { wait: WAIT_SECONDS }), refused);
   isAsking = false;
-  redraw();
+  pause();
 }

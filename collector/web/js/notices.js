@@ -2,7 +2,7 @@
 
 import { call, Refusal, Unreachable } from "./api.js";
 import { h } from "./dom.js";
-import { length, Mistyped } from "./format.js";
+import { farLength, length, listed, Mistyped } from "./format.js";
 import { t } from "./language.js";
 import { redraw } from "./state.js";
 import { button, detail, notice } from "./widgets.js";
@@ -12,6 +12,7 @@ import { button, detail, notice } from "./widgets.js";
 
 const BRIEF_MS = 7000;
 const LONG_MS = 20_000;
+const FAR_METRES = 1000;
 
 /** @type {Toast | undefined} */
 let shown;
@@ -45,6 +46,7 @@ export function failure(error, refused) {
   if (error instanceof Unreachable) return { mood: "bad", title: t.unanswered };
   if (error instanceof Mistyped) return { mood: "bad", title: error.message };
   if (!(error instanceof Refusal)) throw error;
+  if (error.answer.changed) return { mood: "bad", title: t.changed[0], text: t.changed[1], message: error.message };
   const kind = { 404: t.notFound, 422: t.notAccepted }[error.status];
   return { mood: "bad", title: refused ?? kind ?? t.refused, message: error.message };
 }
@@ -53,6 +55,20 @@ export function failure(error, refused) {
 export async function attempt(operation, refused) {
   tell();
   await operation().catch((error) => tell(failure(error, refused)));
+}
+
+/**
+ * Sends a request, and sends it again with force if the daemon objects and the user insists. False if they do not.
+ * @template T
+ * @param {(force: boolean) => Promise<T>} send @param {(objection: string) => Promise<boolean>} insists
+ */
+export async function orForced(send, insists) {
+  try {
+    return await send(false);
+  } catch (error) {
+    if (!(error instanceof Refusal && error.answer.can_force)) throw error;
+    return (await insists(error.message)) && send(true);
+  }
 }
 
 /**
@@ -71,16 +87,25 @@ export async function undo(entry) {
 /** @param {string} title @param {Effect} effect @param {string} [message] */
 export function tellEffect(title, effect, message) {
   const moved = (effect.shots_moved ?? 0) + (effect.points_moved ?? 0);
+  const { largest_horizontal: across = 0, largest_vertical: up = 0, names = [], taken_among = [] } = effect;
+  const sized = (/** @type {number} */ metres) => (metres < FAR_METRES ? length(metres) : farLength(metres));
   const parts = [
     effect.added !== undefined && t.effect.points(effect.added, effect.updated ?? 0, effect.unchanged ?? 0),
-    moved && t.effect.moved(moved, length(effect.largest_horizontal), length(effect.largest_vertical)),
+    moved && t.effect.moved(moved, sized(across), sized(up)),
     effect.shots_placed && t.effect.placed(effect.shots_placed),
     effect.shots_unplaced && t.effect.unplaced(effect.shots_unplaced),
     effect.heights_gained && t.effect.heightsGained(effect.heights_gained),
     effect.heights_lost && t.effect.heightsLost(effect.heights_lost),
   ];
-  const text = parts.filter(Boolean).join(" ") || t.effect.nothingMoved;
-  const mood = effect.shots_unplaced || effect.heights_lost ? "warn" : "good";
+  const text = [
+    names.length > 1 && t.effect.named(names[0], names[names.length - 1]),
+    parts.filter(Boolean).join(" ") || t.effect.nothingMoved,
+    taken_among.length && t.effect.takenAmong(listed(taken_among, 10)),
+  ]
+    .filter(Boolean)
+    .join(" ");
+  const needsLook = effect.shots_unplaced || effect.heights_lost || taken_among.length;
+  const mood = needsLook || Math.max(across, up) >= FAR_METRES ? "warn" : "good";
   tell({ mood, title, text, message, undoes: effect.undone ? undefined : effect.entry });
 }
 

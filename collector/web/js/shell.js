@@ -1,15 +1,18 @@
 /** What is always in view: the link, the setup, the warnings, the screens, the coming reading and Measure. */
 
+import { armedStrip } from "./armed.js";
+import { banners, daemonTrouble } from "./banners.js";
 import { editNext, editTargetHeight, typeReading } from "./dialogs/coming.js";
 import { editSettings, showKeys } from "./dialogs/settings.js";
 import { h } from "./dom.js";
 import { count, figure, length, lengthUnit } from "./format.js";
 import { icon } from "./icons.js";
 import { t } from "./language.js";
-import { howReadingsCome, isMeasuring, measure } from "./measuring.js";
+import { checkButton, howReadingsCome, isMeasuring, measure } from "./measuring.js";
 import { toastView } from "./notices.js";
-import { currentScreen, show, state } from "./state.js";
-import { button, detail, emptyState, flagText, keyCap, MOOD_ICONS, notice, pressable } from "./widgets.js";
+import { isPausing } from "./pause.js";
+import { currentScreen, currentTab, stakeView, state } from "./state.js";
+import { button, emptyState, keyCap, MOOD_ICONS } from "./widgets.js";
 
 /** @import { Child } from "./dom.js" */
 /** @import { Mood } from "./widgets.js" */
@@ -31,15 +34,10 @@ export function shellView(screen) {
     h(".banners", banners()),
     navigation(),
     h("main", { key: currentScreen(), class: `on-${currentScreen()}` }, screen.view()),
+    armedStrip(),
     dock(screen.backsight?.()),
     toastView(),
   ];
-}
-
-/** @returns {[string, string]} */
-function daemonTrouble() {
-  const [title, advice] = state.daemon === "refused" ? t.daemon.refused : t.daemon.lost;
-  return [title, advice];
 }
 
 /** @returns {[Mood, string]} */
@@ -71,39 +69,18 @@ function bar() {
   );
 }
 
-/** The one that the banner tells of. */
-export function standingProblem() {
-  return state.status.setup.problems.findLast(({ last_shot }) => last_shot === undefined);
-}
-
-function banners() {
-  const { alarm, diagnosis, dumping, staking } = state.status;
-  const [here, [trouble, remedy]] = [navigatedTo(), daemonTrouble()];
-  const problem = standingProblem();
-  const lead = (/** @type {string} */ screen, /** @type {string} */ title) =>
-    here !== screen && pressable(() => show(screen), notice("warn", title), icon("right"));
-  return [
-    alarm && h(".alarm", { role: "alert" }, notice("bad", t.alarm[0], h("p", t.alarm[1]), detail(alarm))),
-    state.daemon !== "open" && h(".alarm", { role: "alert" }, notice("bad", trouble, h("p", remedy))),
-    dumping && lead("instrument", t.dump.isOpen),
-    staking && lead("stake", t.stake.underWay),
-    diagnosis && lead("instrument", t.instrument.nothingDecodes),
-    problem && lead("setup", problem.flags.map((flag) => flagText(flag)[0]).join(" · ")),
-  ];
-}
-
-function navigatedTo() {
-  return currentScreen() === "pole" ? "stake" : currentScreen();
-}
-
 function navigation() {
-  const here = navigatedTo();
+  const here = currentTab();
   return h(
     "nav",
     NAVIGATION.map((name, place) =>
       h(
         "a",
-        { href: `#${name}`, "aria-current": name === here ? "page" : undefined, "aria-keyshortcuts": place + 1 },
+        {
+          href: `#${name === "stake" ? stakeView() : name}`,
+          "aria-current": name === here ? "page" : undefined,
+          "aria-keyshortcuts": place + 1,
+        },
         icon(name),
         h("span", t.screens[name]),
         keyCap(String(place + 1)),
@@ -123,8 +100,6 @@ function dock(backsight) {
   const { next, next_name, target_height, staking } = state.status;
   const isNamed = next.name || next.count_from || howReadingsCome() === "typed";
   const name = staking && !next.role ? t.roles.trial : isNamed ? next_name : t.coming.instrumentsName;
-  const hasOffset = next.offset_out || next.offset_right || next.offset_up;
-  const kind = [next.role && t.roles[next.role], hasOffset && t.coming.withOffset].filter(Boolean).join(" · ");
   return h(
     "footer.dock",
     tile(
@@ -133,34 +108,37 @@ function dock(backsight) {
       h("small", t.coming.height),
       h("strong", figure(target_height), h("span.unit", ` ${lengthUnit()}`)),
     ),
-    tile(
-      editNext,
-      "A",
-      h(kind ? "small.unusual" : "small", kind || t.coming.next),
-      h("strong", h("bdi", name)),
-      next.code && h("span.code", next.code),
-    ),
+    tile(editNext, "A", h("small", t.coming.next), h("strong", h("bdi", name)), next.code && h("span.code", next.code)),
     button(t.coming.typeReading, typeReading, {
       shortcut: "E",
       kind: howReadingsCome() === "typed" ? "key-only" : "for-keyboard",
     }),
-    button(t.measure.check, () => measure({ role: "check" }), { shortcut: "C", kind: "for-keyboard" }),
+    checkButton({ shortcut: "C", kind: "for-keyboard" }),
     measureButton(backsight),
   );
 }
 
-/** @param {string | undefined} backsight */
-function measureButton(backsight) {
+/** @param {string | undefined} wanted a backsight, which gives way to whatever the operator has armed */
+function measureButton(wanted) {
+  const { role, name } = state.status.next;
+  const backsight = role || name ? undefined : wanted;
   const way = howReadingsCome();
   const isBusy = isMeasuring();
-  const label = { asked: t.measure.measure, sent: t.measure.onInstrument, typed: t.coming.typeReading }[way];
-  const note = backsight ? `${t.roles.backsight} ${backsight}` : way === "sent" && t.measure.orType;
+  const words = t.measure;
+  const sighting = backsight ? `${t.roles.backsight} ${backsight}` : role && `${t.roles[role]} ${name ?? ""}`;
+  // An instrument that only sends takes no reading for the backsight until this button has armed it.
+  const [label, note] = {
+    asked: [words.measure, sighting],
+    sent: backsight ? [words.arm(backsight), words.thenOnInstrument] : [words.onInstrument, sighting ?? words.orType],
+    typed: [t.coming.typeReading, sighting],
+  }[way];
   return h(
     `button.measure.${way}`,
     {
       type: "button",
       disabled: state.daemon !== "open",
       "aria-busy": isBusy,
+      "aria-disabled": way === "asked" && isPausing(),
       "aria-keyshortcuts": "Enter",
       onclick: () => isBusy || measure(backsight ? { role: "backsight", name: backsight } : {}),
     },

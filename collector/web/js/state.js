@@ -13,8 +13,6 @@ export const state = {
   guidance: undefined,
   /** @type {Shot[]} the latest, in order */
   recent: [],
-  /** Seconds that the daemon's clock is ahead of this device's. */
-  clockAhead: 0,
 };
 
 /** This device's own choices. Units belong to the job. */
@@ -24,6 +22,10 @@ export const preferences = {
   /** @type {"geodetic" | "geocentric" | "local" | "grid"} */
   system: "grid",
   tone: false,
+  /** @type {"stake" | "pole"} whose left and right the guidance gives */
+  view: "stake",
+  /** @type {string[]} the jobs whose notice of changed results has been read */
+  readReinterpreted: [],
 };
 
 try {
@@ -63,6 +65,17 @@ export function drawNow() {
 
 export function currentScreen() {
   return location.hash.slice(1) || "live";
+}
+
+/** Both views of the stakeout are under one tab. */
+export function currentTab() {
+  return currentScreen() === "pole" ? "stake" : currentScreen();
+}
+
+/** The view of the stakeout that is open, or else the one that this device last had open. */
+export function stakeView() {
+  const screen = currentScreen();
+  return screen === "stake" || screen === "pole" ? screen : preferences.view;
 }
 
 /** @param {string} screen */

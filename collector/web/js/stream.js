@@ -45,7 +45,6 @@ async function listen(handle) {
   const headers = new Headers(lastId ? { "Last-Event-ID": lastId } : {});
   const response = await orSilence(fetch("/api/events", { headers, signal: giveUp.signal, cache: "no-store" }));
   if (!response?.ok || !response.body) return response?.status === 401 ? "refused" : "lost";
-  state.clockAhead = (Date.parse(response.headers.get("date") ?? "") - Date.now()) / 1000 || 0;
   // With no place to resume from, nothing that the page holds is vouched for.
   if (!lastId) handle("revised", { shot: 1 });
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();

@@ -61,6 +61,10 @@ interface Shot extends Placed, Offsets {
   instrument_height?: number;
   instrument_height_from?: HeightSource;
   instrument_name?: string;
+  instrument_code?: string;
+  joined?: true;
+  taken_after?: number;
+  can_accept?: FlagName[];
   sigmas_leave_out_control?: boolean;
   check?: Differences & { passed: boolean };
   repeat?: Differences;
@@ -86,6 +90,10 @@ interface Setup {
   ready: boolean;
   problems: Problem[];
   number?: number;
+  id?: string;
+  confirm?: { clears: FlagName[]; shots: number; seen: string };
+  check_on?: string;
+  backsight_wanted?: string;
   station?: string;
   first_shot?: number;
   confirmed?: boolean;
@@ -124,6 +132,11 @@ interface Status {
   tracking: boolean;
   staking: boolean;
   dumping: boolean;
+  dump_from?: "cable" | "file";
+  discarded_readings?: number;
+  missed_before?: number[];
+  reinterpreted?: { entries: number[]; points: string[] };
+  now: number;
   shots: number;
   rejected: number;
   last_rejected: { line?: number; reason: string; text: string }[];
@@ -136,6 +149,7 @@ interface Status {
     code?: string;
     role?: "backsight" | "check";
   };
+  next_dropped?: Status["next"];
   next_name: string;
   units: Units;
   tolerances: { horizontal: number; vertical: number };
@@ -154,8 +168,13 @@ interface Move {
 
 interface Guidance {
   target: string;
-  list: { name: string; staked: boolean }[];
+  list: { name: string; staked: boolean; missed?: boolean }[];
   staked: boolean;
+  missed?: boolean;
+  plan_only?: boolean;
+  design_flags?: FlagName[];
+  stale_after: number;
+  now?: number;
   line?: string[];
   arc?: string[];
   chainage?: number;
@@ -188,6 +207,8 @@ interface Effect {
   added?: number;
   updated?: number;
   unchanged?: number;
+  names?: string[];
+  taken_among?: number[];
 }
 
 interface Check extends Differences {

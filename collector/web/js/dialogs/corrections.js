@@ -1,15 +1,17 @@
 /** Looking at a shot or a point, and correcting it. */
 
-import { call, given } from "../api.js";
+import { call, get, given } from "../api.js";
 import { h } from "../dom.js";
 import { Mistyped, ownUnit } from "../format.js";
 import { t } from "../language.js";
 import { attempt, correct } from "../notices.js";
+import { givenPointRemedy, remedies, setupOf } from "../screens/remedies.js";
 import * as shotViews from "../screens/shot.js";
 import { state } from "../state.js";
 import { button } from "../widgets.js";
 import { offsetFields } from "./coming.js";
 import { openDialog } from "./dialog.js";
+import { isPositionMeant } from "./far_point.js";
 import { openForm } from "./form.js";
 import { stake } from "./stake_target.js";
 
@@ -25,18 +27,24 @@ function withCleared(changes) {
   return Object.fromEntries(Object.entries(changes).map(([key, value]) => [key, value ?? none(key)]));
 }
 
-/** @param {string} title @param {Shot | Point} row @param {Child} more @param {(() => unknown) | false} edit */
-function showPlaced(title, row, more, edit) {
+/**
+ * @param {string} title @param {Shot | Point} row @param {() => Child} findings @param {Child} more
+ * @param {(() => unknown) | false} edit
+ */
+function showPlaced(title, row, findings, more, edit) {
   const leaveFor = (/** @type {() => unknown} */ action) => () => {
     dialog.close();
     action();
   };
-  const stakeIt = () => attempt(() => stake({ target: row.name }));
+  // Several shots may have one name.
+  const stakeIt = () => attempt(() => stake("hz" in row ? { shot: row.shot } : { target: row.name }));
+  // A remedy outdates what is shown here.
+  const onclick = (/** @type {{target: Element}} */ { target }) => target.closest("button") && dialog.close();
   const dialog = openDialog(title, () => [
     h(
       ".content",
       shotViews.coordinatesView(row, () => dialog.redraw()),
-      h(".notices", shotViews.findingsView(row)),
+      h(".notices", { onclick }, findings()),
       more,
     ),
     h(
@@ -45,12 +53,20 @@ function showPlaced(title, row, more, edit) {
       edit && button(t.correct, leaveFor(edit), { icon: "edit", kind: "primary" }),
     ),
   ]);
+  return dialog;
 }
 
 /** @param {Shot} shot */
-export function showShot(shot) {
+export async function showShot(shot) {
   const title = `${shot.name} · ${t.shot.heading(shot.shot, shot.station)}`;
-  showPlaced(title, shot, shotViews.readingView(shot), () => correctShot(shot));
+  /** @type {Setup[]} */
+  let setups = [];
+  const findings = () => shotViews.findingsView(shot, (flag) => remedies(flag, setupOf(shot, setups), shot));
+  const dialog = showPlaced(title, shot, findings, shotViews.readingView(shot), () => correctShot(shot));
+  if (!shotViews.doubts(shot.flags).length) return;
+  // With the daemon out of reach the shot still shows, without the remedies that need its setup.
+  setups = await get("setups").catch(() => []);
+  dialog.redraw();
 }
 
 /** @param {number} number */
@@ -67,7 +83,12 @@ export function showPoint(point) {
   const edit = shot
     ? () => attempt(async () => correctShot(await fetchShot(shot)))
     : isGiven && (() => editPoint(point));
-  showPlaced(`${point.name} · ${t.roles[role]}`, point, h("dl.facts", shotViews.sigmasFact(point)), edit);
+  const openShot = shot && button(t.shot.heading(shot), () => attempt(async () => showShot(await fetchShot(shot))));
+  const findings = () => [
+    shotViews.flagsView(point.flags),
+    isGiven ? givenPointRemedy(point) : openShot && point.flags.length > 0 ? h(".actions", openShot) : false,
+  ];
+  showPlaced(`${point.name} · ${t.roles[role]}`, point, findings, h("dl.facts", shotViews.sigmasFact(point)), edit);
 }
 
 /** @param {Shot} shot */
@@ -82,7 +103,7 @@ export function correctShot(shot) {
     fields: [
       { key: "target_height", label: words.targetHeight, kind: "height", value: shot.target_height },
       { key: "last", label: t.corrections.upTo, kind: "shot", value: shot.shot, required: true },
-      { key: "name", label: t.name, value: shot.name, required: true, when: (texts) => +texts.last === shot.shot },
+      { key: "name", label: t.name, value: shot.name, required: true, hint: t.corrections.nameHint },
       { key: "code", label: t.code, value: shot.code },
       { key: "left_out", label: t.corrections.leaveOut, kind: "switch", value: shot.flags.includes("left_out") },
       { key: "more", label: t.more, kind: "switch" },
@@ -96,7 +117,7 @@ export function correctShot(shot) {
       },
       { key: "hz", label: words.hz, kind: "angle", value: shot.hz, required: true, when: more },
       { key: "zenith", label: words.zenith, kind: "angle", value: shot.zenith, required: true, when: more },
-      { key: "slope_distance", label: words.slopeDistance, kind: "height", value: shot.slope_distance, when: more },
+      { key: "slope_distance", label: words.slopeDistance, kind: "distance", value: shot.slope_distance, when: more },
       ...offsetFields(shot, more),
       reasonField(),
     ],
@@ -122,8 +143,8 @@ export function editPoint(point) {
   /** @param {Coordinate} key @param {Field["when"]} when @returns {Field} */
   const coordinate = (key, when) => {
     const unit = ownUnit(key);
-    const kind = key === "lat" || key === "lon" ? "text" : unit === undefined ? "length" : "number";
-    const value = point?.[key] === undefined ? undefined : Number(point[key].toFixed(kind === "text" ? 10 : 4));
+    const kind = key === "lat" || key === "lon" ? "geographic" : unit === undefined ? "length" : "number";
+    const value = point?.[key] === undefined ? undefined : Number(point[key].toFixed(kind === "geographic" ? 10 : 4));
     return { key, label: t.coordinates[key], kind, unit, value, when, required: key !== "h" && key !== "elevation" };
   };
   const horizontal = (/** @type {keyof typeof SYSTEMS} */ system) =>
@@ -150,17 +171,18 @@ export function editPoint(point) {
       ...systems.flatMap((system) => horizontal(system).map((key) => coordinate(key, inSystem(system)))),
       coordinate("elevation", hasHeight),
       coordinate("h", (texts) => state.status.crs && hasHeight(texts)),
-      { key: "sigma", label: t.corrections.sigma, kind: "height" },
+      { key: "sigma", label: t.corrections.sigma, kind: "distance" },
       { ...reasonField(), when: () => point },
     ],
     async submit({ system, ...values }, { system: _, ...changed }) {
+      const position = horizontal(system);
+      if (!(await isPositionMeant(values, position, point))) return false;
       if (!point) return correct("POST", "points", given(values));
       // A position is stated whole, in one system.
-      const position = horizontal(system);
       const heights = "h" in changed || "elevation" in changed ? [] : ["h", "elevation"].filter((key) => key in values);
       if (position.some((key) => key in changed))
         for (const key of [...position, ...heights]) changed[key] = values[key];
-      if (Object.keys(changed).length)
+      if (Object.keys(changed).some((key) => key !== "reason"))
         await correct("PATCH", `points/${encodeURIComponent(point.name)}`, withCleared(changed));
     },
   });

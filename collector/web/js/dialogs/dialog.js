@@ -2,6 +2,7 @@
 
 import { draw, h } from "../dom.js";
 import { t } from "../language.js";
+import { pause } from "../pause.js";
 import { button } from "../widgets.js";
 
 /** @import { Child } from "../dom.js" */
@@ -9,7 +10,10 @@ import { button } from "../widgets.js";
 /** @param {string} title @param {() => Child} content */
 export function openDialog(title, content) {
   const element = document.createElement("dialog");
-  const close = () => element.close();
+  const close = () => {
+    element.close();
+    pause();
+  };
   const redraw = () =>
     draw(element, [h("header", h("h2", title), button(t.close, close, { icon: "close", kind: "bare" })), content()]);
   /** @type {Promise<void>} */

@@ -1,12 +1,14 @@
 /** A dialog of typed values. It stays open, with the reason, until the daemon has taken them. */
 
+import { angleEcho } from "../angles.js";
 import { get, refresher } from "../api.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
 import { failure, tell } from "../notices.js";
+import { state } from "../state.js";
 import { button, detail, notice } from "../widgets.js";
-import { openDialog } from "./dialog.js";
+import { confirmed, openDialog } from "./dialog.js";
 
 /** @import { Child } from "../dom.js" */
 
@@ -14,8 +16,10 @@ import { openDialog } from "./dialog.js";
  * @typedef {object} Field
  * @property {string} key
  * @property {string} label
- * @property {"text" | "point" | "height" | "length" | "number" | "shot" | "angle" | "switch"} [kind] `point` suggests names
+ * @property {"text" | "point" | "height" | "distance" | "length" | "number" | "shot" | "angle" | "geographic" | "switch"} [kind]
+ *   `point` suggests names; `height` is a pole's or an instrument's; only a `length` is often negative
  * @property {any} [value] as the API has it
+ * @property {(texts: Record<string, string>) => string | undefined} [follows] its text, until it is typed in
  * @property {Record<string, string>} [choices] labels by value
  * @property {string[]} [suggestions]
  * @property {boolean} [required]
@@ -35,29 +39,38 @@ import { openDialog } from "./dialog.js";
  * @property {[string, () => Promise<unknown>] | false} [other] a second way out
  */
 
+/** In metres. No pole or tripod in ordinary use is taller. */
+const LIKELY_HEIGHT = 8;
+
+/** @param {Field["kind"]} kind */
+const isLength = (kind) => kind === "length" || kind === "height" || kind === "distance";
+
 /** @param {Field} field */
 function initialText({ kind, value, choices }) {
   if (value == null || value === false) return choices ? Object.keys(choices)[0] : "";
-  if (kind === "length" || kind === "height") return format.figure(value);
+  if (isLength(kind)) return format.figure(value);
   if (kind === "number") return String(value).replace(".", t.decimalMark);
   return kind === "angle" ? format.angle(value).split(" ")[0] : String(value);
 }
 
-/** @param {Field} field @param {string} text */
-function read({ kind, required }, text) {
+/** @param {Field} field @param {string} text @param {Units} units */
+function read({ kind, required }, text, units) {
   if (kind === "switch") return !!text;
   if (!text && required) throw new format.Mistyped(t.form.required);
   if (!text) return null;
-  if (kind === "length" || kind === "height") return format.readLength(text);
+  if (isLength(kind)) return format.readLength(text, units);
   if (kind === "number") return format.readNumber(text);
   if (kind === "shot") return format.readShotNumber(text);
-  return kind === "angle" ? format.readAngle(text) : text;
+  return kind === "angle" ? format.readAngle(text, units) : text;
 }
 
 /** @param {Form} form */
 export function openForm(form) {
+  // Another device may change the job's units while this is open.
+  const { units } = state.status;
   const initial = Object.fromEntries(form.fields.map((field) => [field.key, initialText(field)]));
   const texts = { ...initial };
+  const typedIn = new Set();
   const asked = (/** @type {Field} */ field) => !field.when || !!field.when(texts);
   /** @type {Record<string, string>} */
   let mistakes = {};
@@ -96,7 +109,7 @@ export function openForm(form) {
       try {
         // An untouched value goes back exactly, not as it was rounded for the screen.
         const isTouched = text !== initial[key].trim();
-        values[key] = !isTouched && text && field.value != null ? field.value : read(field, text);
+        values[key] = !isTouched && text && field.value != null ? field.value : read(field, text, units);
         if (isTouched) changed[key] = values[key];
       } catch (error) {
         if (!(error instanceof format.Mistyped)) throw error;
@@ -105,7 +118,18 @@ export function openForm(form) {
     }
     const [firstMistake] = Object.keys(mistakes);
     if (firstMistake) focusOn(`[name="${firstMistake}"]`);
-    return !firstMistake && form.submit(values, changed);
+    return !firstMistake && (await areHeightsMeant(changed)) && form.submit(values, changed);
+  }
+
+  /** @param {Values} changed */
+  async function areHeightsMeant(changed) {
+    const unlikely = form.fields.filter(({ key, kind }) => kind === "height" && Math.abs(changed[key]) > LIKELY_HEIGHT);
+    const doubts = unlikely.map(({ key, label }) =>
+      notice("warn", `${label}: ${texts[key].trim()} ${format.lengthUnit(units)}`, h("p", t.form.unlikelyHeight)),
+    );
+    if (!unlikely.length || (await confirmed(t.form.isItRight, doubts, t.form.itIsRight))) return true;
+    focusOn(`[name="${unlikely[0].key}"]`);
+    return false;
   }
 
   /** @param {Field} field */
@@ -113,6 +137,10 @@ export function openForm(form) {
     const { key, kind, choices } = field;
     const follow = (/** @type {{target: HTMLInputElement}} */ { target }) => {
       texts[key] = kind === "switch" && !target.checked ? "" : target.value;
+      typedIn.add(key);
+      for (const { key, follows } of form.fields) {
+        if (follows && !typedIn.has(key)) texts[key] = initial[key] = follows(texts) ?? "";
+      }
       if (kind === "point") {
         sought = target.value;
         suggest();
@@ -128,14 +156,13 @@ export function openForm(form) {
       return h("select", props, options);
     }
     const listed = kind === "point" ? names : field.suggestions;
-    const isLength = kind === "length" || kind === "height";
-    const unit = kind === "angle" ? format.angleUnit() : isLength ? format.lengthUnit() : field.unit;
+    const unit = kind === "angle" ? format.angleUnit(units) : isLength(kind) ? format.lengthUnit(units) : field.unit;
     const input = h("input", {
       ...props,
       value: texts[key],
       onfocus: kind === "point" ? follow : undefined,
       list: listed && `list-${key}`,
-      inputmode: (kind === "height" || kind === "shot") && "decimal", // that keypad may have no minus
+      inputmode: (kind === "height" || kind === "distance" || kind === "shot") && "decimal", // that keypad may have no minus
       autocapitalize: "off",
       spellcheck: "false",
     });
@@ -149,6 +176,14 @@ export function openForm(form) {
     );
   }
 
+  /** Gives an angle back in degrees, minutes and seconds as it is typed. @param {Field} field */
+  function echoView({ key, kind }) {
+    const text = texts[key].trim();
+    if ((kind !== "angle" && kind !== "geographic") || text === initial[key]) return false;
+    const { reads, warning } = angleEcho(text, kind === "angle" ? units : undefined);
+    return (reads || warning) && h("small.echo", reads, warning && h("span.warning", warning));
+  }
+
   /** @param {Field} field */
   const fieldView = (field) =>
     h(
@@ -158,7 +193,7 @@ export function openForm(form) {
       control(field),
       mistakes[field.key]
         ? h("small.mistake", { role: "alert" }, mistakes[field.key])
-        : field.hint && h("small", field.hint),
+        : echoView(field) || (field.hint && h("small", field.hint)),
     );
 
   const onsubmit = (/** @type {Event} */ event) => {
@@ -171,7 +206,11 @@ export function openForm(form) {
       "form",
       { onsubmit, autocomplete: "off", "aria-busy": isBusy },
       h(".content", form.intro, h(".fields", ...form.fields.map((field) => asked(field) && fieldView(field)))),
-      h("div", { role: "alert" }, refusal && notice("bad", refusal.title, detail(refusal.message))),
+      h(
+        "div",
+        { role: "alert" },
+        refusal && notice("bad", refusal.title, refusal.text && h("p", refusal.text), detail(refusal.message)),
+      ),
       h(
         "footer",
         other && button(other[0], () => finishWith(other[1])),

@@ -1,8 +1,8 @@
 /** This device's language and theme, the job's units and tolerances, and the list of keys. */
 
-import { call } from "../api.js";
 import { h } from "../dom.js";
 import { CATALOGUES, t } from "../language.js";
+import { correct } from "../notices.js";
 import { prefer, preferences, state } from "../state.js";
 import { keyCap } from "../widgets.js";
 import { openDialog } from "./dialog.js";
@@ -24,13 +24,13 @@ export function editSettings() {
       { key: "theme", label: words.theme, choices: words.themes, value: preferences.theme },
       { key: "angle", label: words.angle, choices: words.angles, value: units.angle },
       { key: "length", label: words.length, choices: words.lengths, value: units.length },
-      { key: "horizontal", label: words.horizontal, kind: "height", value: tolerances.horizontal, required: true },
-      { key: "vertical", label: words.vertical, kind: "height", value: tolerances.vertical, required: true },
+      { key: "horizontal", label: words.horizontal, kind: "distance", value: tolerances.horizontal, required: true },
+      { key: "vertical", label: words.vertical, kind: "distance", value: tolerances.vertical, required: true },
     ],
     async submit({ language, theme }, { angle, length, horizontal, vertical }) {
       prefer({ language, theme });
       if (angle || length || horizontal !== undefined || vertical !== undefined) {
-        await call("PATCH", "settings", { units: { angle, length }, tolerances: { horizontal, vertical } });
+        await correct("PATCH", "settings", { units: { angle, length }, tolerances: { horizontal, vertical } });
       }
     },
   });

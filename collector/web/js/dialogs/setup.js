@@ -1,9 +1,9 @@
 /** Stating a setup, or correcting one. */
 
-import { given, Refusal } from "../api.js";
+import { given } from "../api.js";
 import { h } from "../dom.js";
 import { t } from "../language.js";
-import { correct } from "../notices.js";
+import { correct, orForced } from "../notices.js";
 import { state } from "../state.js";
 import { detail } from "../widgets.js";
 import { reasonField } from "./corrections.js";
@@ -86,30 +86,42 @@ function specOf(values) {
   };
 }
 
+/** Whether the target height in force is only the current setup's own, and so would end with it. */
+function isHeightOfSetup() {
+  const { setup, next, target_height } = state.status;
+  const last = state.recent.findLast(({ joined }) => !joined);
+  const isSent = last?.target_height_from === "instrument" && last.target_height === target_height;
+  return next.target_height === undefined && setup.target_height === target_height && !isSent;
+}
+
 export function newSetup() {
+  const mustCarryHeight = isHeightOfSetup();
   openForm({
     title: t.setup.new,
     action: t.setup.begin,
     fields: fieldsOf({ target_height: state.status.target_height }),
-    async submit(values) {
-      const spec = given({ ...specOf(values), first_shot: values.first_shot });
-      try {
-        return await correct("POST", "setups", spec);
-      } catch (error) {
-        if (!(error instanceof Refusal && error.answer.can_force)) throw error;
-        const why = [h("p", t.setup.forceWhy), detail(error.message)];
-        return (await confirmed(t.refused, why, t.setup.force)) && correct("POST", "setups", spec, { force: true });
-      }
+    submit(values, changed) {
+      // A height that was only shown stays the instrument's to change; sent from here, it would count as typed.
+      const { target_height } = mustCarryHeight ? values : changed;
+      const spec = given({ ...specOf(values), target_height, first_shot: values.first_shot });
+      return orForced(
+        (force) => correct("POST", "setups", spec, { force }),
+        (objection) => confirmed(t.refused, [h("p", t.setup.forceWhy), detail(objection)], t.setup.force),
+      );
     },
   });
 }
 
+/** Numbers shift as setups are put in and taken out, so the id goes too. @param {string} method @param {Setup} setup @param {Values} [changes] */
+export function changeSetup(method, { number, id }, changes) {
+  return correct(method, `setups/${number}`, changes, { id });
+}
+
 /** @param {Setup} setup */
 export function correctSetup(setup) {
-  const route = `setups/${setup.number}`;
   const was = { backsight: [], ...setup, resection: methodOf(setup) === "resection" };
   const remove = async () =>
-    (await confirmed(t.setup.remove, h("p", t.setup.removeWhy), t.setup.remove)) && correct("DELETE", route);
+    (await confirmed(t.setup.remove, h("p", t.setup.removeWhy), t.setup.remove)) && changeSetup("DELETE", setup);
   openForm({
     title: t.setup.correct(setup.number ?? 0),
     fields: [...fieldsOf(setup), reasonField()],
@@ -121,7 +133,7 @@ export function correctSetup(setup) {
       const changes = { ...Object.fromEntries(Object.entries(spec).filter(differs)), ...given({ first_shot }) };
       if ("backsight" in changes)
         changes.leave_out = (setup.leave_out ?? []).filter((name) => spec.backsight.includes(name));
-      if (Object.keys(changes).length) await correct("PATCH", route, { ...changes, reason });
+      if (Object.keys(changes).length) await changeSetup("PATCH", setup, { ...changes, reason });
     },
   });
 }

@@ -1,17 +1,29 @@
 /** Choosing what to stake: a point, a list, a line or an arc; and its design height. */
 
 import { call, given } from "../api.js";
+import { h } from "../dom.js";
 import { t } from "../language.js";
-import { currentScreen, show, state } from "../state.js";
+import { orForced } from "../notices.js";
+import { show, stakeView, state } from "../state.js";
+import { detail } from "../widgets.js";
+import { confirmed } from "./dialog.js";
 import { openForm } from "./form.js";
 
 /** @import { Field } from "./form.js" */
 
-/** @param {Values} design */
+/** Resolves to false if the user thinks better of it. @param {Values} design */
 export async function stake(design) {
-  await call("PUT", "stakeout", design);
-  if (currentScreen() !== "pole") show("stake");
+  const words = t.stake.form;
+  const guidance = await orForced(
+    (force) => call("PUT", "stakeout", design, { force }),
+    (objection) => confirmed(t.form.isItRight, [h("p", words.offEnds), detail(objection)], words.stakeAnyway),
+  );
+  if (guidance) show(stakeView());
+  return !!guidance;
 }
+
+/** @param {boolean} [value] @returns {Field} */
+const planOnlyField = (value) => ({ key: "plan_only", label: t.stake.form.planOnly, kind: "switch", value });
 
 export function chooseTarget() {
   const words = t.stake.form;
@@ -43,12 +55,13 @@ export function chooseTarget() {
         when: ({ kind }) => kind === "radius",
       },
       { key: "chainage", label: t.stake.chainage, kind: "length", hint: words.chainageHint, when: isPath },
-      { key: "interval", label: words.interval, kind: "height", when: isPath },
+      { key: "interval", label: words.interval, kind: "distance", when: isPath },
       { key: "offset", label: t.stake.offset, kind: "length", hint: words.toRight, when: isPath },
+      planOnlyField(),
     ],
-    submit({ kind, from, through, to, ...values }) {
+    submit({ kind, from, through, to, plan_only, ...values }) {
       const path = kind === "points" ? {} : { [kind === "line" ? "line" : "arc"]: [from, through, to].filter(Boolean) };
-      return stake(given({ ...values, ...path }));
+      return stake(given({ ...values, ...path, plan_only: plan_only || null }));
     },
   });
 }
@@ -75,7 +88,12 @@ export function editDesignHeight() {
         value: isEllipsoidal ? "h" : "elevation",
         when: () => status.crs,
       },
+      planOnlyField(guidance?.plan_only),
     ],
-    submit: ({ height, kind = "elevation" }) => call("PATCH", "stakeout", { [kind]: height }),
+    async submit({ height, kind = "elevation" }, { plan_only, ...changed }) {
+      const hasNewHeight = "height" in changed || ("kind" in changed && height !== null);
+      if (!hasNewHeight && plan_only === undefined) return;
+      await call("PATCH", "stakeout", { ...(hasNewHeight && { [kind]: height }), plan_only, target: guidance?.target });
+    },
   });
 }

@@ -7,7 +7,7 @@ import { h } from "../dom.js";
 import { count } from "../format.js";
 import { t } from "../language.js";
 import { attempt, tell } from "../notices.js";
-import { state } from "../state.js";
+import { show, state } from "../state.js";
 import { button, card, detail, fact, notice } from "../widgets.js";
 
 /** @type {DumpPreview | undefined} */
@@ -19,28 +19,43 @@ export async function refreshDump(hasGrown) {
   else if (hasGrown || !preview) preview = await get("dump");
 }
 
-/** @param {File} [file] none listens to the instrument */
-function begin(file) {
-  return attempt(async () => (preview = await call("POST", "dump", file)));
+/** @param {File} [file] none listens to the instrument @param {Values} [query] */
+function begin(file, query) {
+  return attempt(async () => {
+    preview = await call("POST", "dump", file, query);
+    show("instrument");
+  });
 }
 
-function accept() {
+export const receiveDump = () => begin();
+
+export const reopenDump = () => begin(undefined, { again: true });
+
+/** @param {DumpPreview} [shown] */
+function accept(shown) {
   return attempt(async () => {
     /** @type {DumpPreview} */
-    const joined = await call("POST", "dump/accept");
+    const joined = await call("POST", "dump/accept", undefined, { new: shown?.new }).finally(
+      () => (preview = undefined),
+    );
     tell({ mood: "good", title: t.dump.joined(joined.new, joined.points) });
   });
 }
 
-async function discard() {
-  if (preview?.new && !(await confirmed(t.dump.title, h("p", t.dump.discardWhy), t.dump.discard))) return;
-  await attempt(() => call("DELETE", "dump"));
+/** A file can be opened again, but what came down the cable may be nowhere else. */
+function discard() {
+  return attempt(async () => {
+    /** @type {number} */
+    const unsaved = state.status.dump_from === "file" ? 0 : (await get("dump")).new;
+    if (unsaved && !(await confirmed(t.dump.title, h("p", t.dump.discardWhy(unsaved)), t.dump.discard))) return;
+    await call("DELETE", "dump");
+  });
 }
 
 export function dumpCard() {
-  const words = t.dump;
+  const [words, shown] = [t.dump, preview];
   if (!state.status.dumping) {
-    const receive = button(words.receive, begin, { icon: "import", disabled: state.status.link !== "connected" });
+    const receive = button(words.receive, receiveDump, { icon: "import", disabled: state.status.link !== "connected" });
     return card(
       words.title,
       false,
@@ -55,11 +70,17 @@ export function dumpCard() {
   return card(
     words.title,
     false,
-    notice("plain", words.listening, h("p", words.listeningAdvice)),
+    state.status.dump_from === "file"
+      ? notice("plain", words.fileWaits, h("p", words.fileAdvice))
+      : notice("plain", words.listening, h("p", words.listeningAdvice)),
     preview && previewView(preview),
     h(
       ".actions",
-      button(words.accept, accept, { icon: "good", kind: "primary", disabled: !preview?.new && !preview?.points }),
+      button(words.accept, () => accept(shown), {
+        icon: "good",
+        kind: "primary",
+        disabled: !preview?.new && !preview?.points,
+      }),
       button(words.discard, discard),
     ),
   );

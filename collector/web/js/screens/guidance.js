@@ -1,14 +1,13 @@
 /** The guidance in words: whose left and right, what is being staked, and whether it can still be walked by. */
 
+import { daemonTime } from "../clock.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
-import { currentScreen, state } from "../state.js";
+import { stakeView, state } from "../state.js";
 
 /** @import { IconName } from "../icons.js" */
 
-const OLD_SECONDS = 60;
-
-export const isAtPole = () => currentScreen() === "pole";
+export const isAtPole = () => stakeView() === "pole";
 
 /** The pole holder faces the instrument, so both of the operator's axes turn about. @param {number} metres */
 export function asFaced(metres) {
@@ -55,7 +54,7 @@ export function targetText({ target, line, arc, chainage, offset }) {
 
 /** Seconds since the reading. @param {Guidance} guidance */
 export function ageOf({ time }) {
-  return time === undefined ? 0 : Math.max(0, Date.now() / 1000 + state.clockAhead - time);
+  return time === undefined ? 0 : Math.max(0, daemonTime() - time);
 }
 
 /** Why the figures cannot be walked by, if they cannot. @param {Guidance} guidance */
@@ -64,5 +63,5 @@ export function staleness(guidance) {
   if (state.daemon !== "open") return t.stake.stale.offline;
   if (link === "lost" || (link === "waiting" && port && guidance.move)) return t.stake.stale.link;
   if (guidance.move?.stale) return t.stake.stale.noDistance;
-  return ageOf(guidance) > OLD_SECONDS && t.stake.stale.old;
+  return ageOf(guidance) > guidance.stale_after && t.stake.stale.old;
 }

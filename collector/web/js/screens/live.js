@@ -5,10 +5,10 @@ import { correctShot, showShot } from "../dialogs/corrections.js";
 import { h } from "../dom.js";
 import { length } from "../format.js";
 import { t } from "../language.js";
-import { measure } from "../measuring.js";
+import { checkButton } from "../measuring.js";
 import { show, state } from "../state.js";
 import { badge, button, card, emptyState, named, pressable } from "../widgets.js";
-import { remedies } from "./remedies.js";
+import { remedies, setupOf } from "./remedies.js";
 import { badges, coordinatesView, findingsView, readingView } from "./shot.js";
 
 /** @type {import("../shell.js").Screen} */
@@ -36,6 +36,7 @@ function firstSteps() {
 
 /** @param {Shot} shot */
 function lastShot(shot) {
+  const setup = setupOf(shot, [state.status.setup]);
   return h(
     "section.card.last-shot",
     h(
@@ -43,12 +44,21 @@ function lastShot(shot) {
       h(
         ".title",
         h("small", t.shot.heading(shot.shot, shot.station)),
-        h("h1", shot.name, shot.code && h("span.code", shot.code), shot.role && badge("plain", t.roles[shot.role])),
+        h(
+          "h1",
+          shot.name,
+          shot.code && h("span.code", shot.code),
+          shot.role && badge("plain", t.roles[shot.role]),
+          shot.joined && badge("plain", t.shot.joined),
+        ),
       ),
       button(t.correct, () => correctShot(shot), { icon: "edit", kind: "bare-on-phone" }),
     ),
     coordinatesView(shot),
-    h(".notices", findingsView(shot), remedies(shot.flags, state.status.setup, shot.shot)),
+    h(
+      ".notices",
+      findingsView(shot, (flag) => remedies(flag, setup, shot)),
+    ),
     readingView(shot),
   );
 }
@@ -62,16 +72,12 @@ function recentShots() {
       h(
         "span.badges",
         badges(shot),
-        !shot.role && !shot.flags.length && h("span.distance", length(shot.slope_distance)),
+        !shot.role && !shot.joined && !shot.flags.length && h("span.distance", length(shot.slope_distance)),
       ),
     );
   return h(
     ".side",
-    h(
-      ".actions.for-touch",
-      button(t.measure.check, () => measure({ role: "check" })),
-      button(t.coming.typeReading, typeReading),
-    ),
+    h(".actions.for-touch", checkButton(), button(t.coming.typeReading, typeReading)),
     card(t.live.recent, false, h(".list", state.recent.toReversed().map(line))),
   );
 }

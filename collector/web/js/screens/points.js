@@ -1,6 +1,7 @@
 /** The job's shots, points and corrections: searching, undoing, and files in and out. */
 
 import { get, refresher } from "../api.js";
+import { reinterpretedView } from "../banners.js";
 import { editPoint, showPoint, showShot } from "../dialogs/corrections.js";
 import { confirmed } from "../dialogs/dialog.js";
 import { exportFile, importFile } from "../dialogs/exchange.js";
@@ -8,9 +9,9 @@ import { h } from "../dom.js";
 import { coordinate } from "../format.js";
 import { t } from "../language.js";
 import { attempt, undo } from "../notices.js";
-import { redraw } from "../state.js";
-import { badge, button, detail, named, pressable, searchBox, segments } from "../widgets.js";
-import { badges, columnsOf, systemSwitch } from "./shot.js";
+import { redraw, state } from "../state.js";
+import { badge, button, detail, named, notice, pressable, searchBox, segments } from "../widgets.js";
+import { badges, columnsOf, SYSTEMS, systemsOf, systemSwitch } from "./shot.js";
 
 const LISTED = 100;
 /** @type {Intl.DateTimeFormatOptions} */
@@ -59,6 +60,7 @@ export const points = {
           button(t.exchange.export, exportFile, { icon: "export", kind: "bare-on-phone" }),
         ),
       ),
+      tab === "history" && state.status.reinterpreted && notice("warn", t.reinterpreted.title, reinterpretedView()),
       tab === "history" ? lists.history && historyView(lists.history) : table(lists[tab]),
     );
   },
@@ -67,7 +69,17 @@ export const points = {
 /** @param {(Shot | Point)[]} [rows] */
 function table(rows) {
   if (!rows?.length) return rows && h("p.detail", sought ? t.points.noneFound : t.points.noneYet);
-  const columns = columnsOf(rows);
+  const { system } = systemsOf(rows);
+  const [x, y, z] = SYSTEMS[system];
+  const kinds = [...new Set(rows.flatMap((row) => columnsOf(row, system).filter((key, at) => at === 2 && key in row)))];
+  const isMixed = kinds.length > 1;
+  const headings = [t.coordinates[x], t.coordinates[y], isMixed ? t.points.height : t.coordinates[kinds[0] ?? z]];
+  const cell = (/** @type {Placed} */ row, /** @type {Coordinate} */ key) =>
+    h(
+      "span",
+      isMixed && key in row && (key === "h" || key === "elevation") && h("small", `${t.points.heightKinds[key]} `),
+      coordinate(row, key).join(" "),
+    );
   const line = (/** @type {Shot | Point} */ row) =>
     pressable(
       () => ("hz" in row ? showShot(row) : showPoint(row)),
@@ -75,7 +87,7 @@ function table(rows) {
       named(row.name, row.code),
       h(
         "span.values",
-        columns.map((key) => h("span", coordinate(row, key).join(" "))),
+        columnsOf(row, system).map((key) => cell(row, key)),
       ),
       h("span.badges", badges(row)),
     );
@@ -85,7 +97,7 @@ function table(rows) {
       systemSwitch(rows) || h("span"),
       h(
         "span.values",
-        columns.map((key) => h("span", t.coordinates[key])),
+        headings.map((heading) => h("span", heading)),
       ),
     ),
     h(".list", rows.map(line)),
@@ -104,6 +116,7 @@ function historyView(history) {
   /** @param {HistoryEntry} done */
   const line = ({ entry, time, kind, undone, summary, reason }) => {
     const what = h("div", h("strong", kinds[kind] ?? kind), reason && ` · ${reason}`, detail(summary));
+    const hasChanged = state.status.reinterpreted?.entries.includes(entry);
     // A glove that scrolls this list can press any of its buttons.
     const ask = async () => {
       if (await confirmed(t.history.undo, [what, h("p", t.history.cannotRedo)], t.history.undo)) await undo(entry);
@@ -112,6 +125,7 @@ function historyView(history) {
       ".row.history",
       h("span.number", new Date(time * 1000).toLocaleString(t.locale, WHEN)),
       what,
+      hasChanged && badge("warn", `${entry}`),
       undone
         ? badge("plain", t.effect.undone)
         : kind !== "job_file" && button(t.history.undo, () => attempt(ask), { icon: "undo", kind: "bare-on-phone" }),

@@ -1,21 +1,72 @@
 /** The operations that settle a flag, offered beside it. */
 
+import { correctShot } from "../dialogs/corrections.js";
 import { confirmed } from "../dialogs/dialog.js";
 import { h } from "../dom.js";
+import { count, length } from "../format.js";
 import { t } from "../language.js";
-import { measure } from "../measuring.js";
+import { checkButton } from "../measuring.js";
 import { attempt, correct } from "../notices.js";
 import { state } from "../state.js";
-import { button } from "../widgets.js";
+import { button, flagText, notice } from "../widgets.js";
+import { openSetup } from "./setup.js";
 
 /** @type {FlagName[]} */
-const CONFLICTS = ["station_conflict", "instrument_height_conflict", "target_height_conflict"];
+export const CONFLICTS = ["station_conflict", "instrument_height_conflict", "target_height_conflict", "code_conflict"];
 /** @type {FlagName[]} */
 const UNVOUCHED = ["setup_unconfirmed", "unverified"];
+/** @type {FlagName[]} */
+const MENDED_IN_SHOT = [
+  "target_height_in_doubt",
+  "offset_in_doubt",
+  "correction_in_doubt",
+  "unlikely_height",
+  "field_dropped",
+  "left_out",
+  "no_target_height",
+  "faces_disagree",
+  "repeat_differs",
+];
+/** @type {FlagName[]} */
+const MENDED_IN_SETUP = [
+  "no_setup",
+  "no_station",
+  "no_orientation",
+  "no_station_height",
+  "no_instrument_height",
+  "assumed_station",
+  "assumed_orientation",
+  "inferred_backsight",
+  "backsight_disagrees",
+  "backsight_height_disagrees",
+  "backsight_too_close",
+  "weak_geometry",
+  "station_in_doubt",
+  "setup_record_lost",
+  "setup_boundary",
+];
+/** The job works these out afresh, so a given point cannot be rid of them by hand. @type {FlagName[]} */
+const WORKED_OUT = ["outside_geoid", "outside_crs", "division_out_of_date"];
 
-/** @param {Setup} setup @param {"job" | "instrument"} [use] */
-export function confirmSetup(setup, use = "job") {
-  return correct("POST", "confirm", { setup: setup.number, use });
+/** Says what confirming the setup would clear, if anything. @param {Setup} setup */
+export function clearsText({ confirm }) {
+  if (!confirm?.clears.length) return undefined;
+  const flags = confirm.clears.map((flag) => `“${flagText(flag)[0]}”`).join(", ");
+  return t.remedies.clears(flags, confirm.shots ? t.shotCount(confirm.shots, count(confirm.shots)) : "");
+}
+
+/**
+ * Asks first if it would clear more than the user means to. Resolves to whether it was done.
+ * @param {Setup} setup @param {FlagName[]} meant @param {"job" | "instrument"} [use]
+ */
+export async function confirmSetup(setup, meant, use = "job") {
+  const { clears = [], seen } = setup.confirm ?? {};
+  if (clears.some((flag) => !meant.includes(flag))) {
+    const what = notice("warn", clearsText(setup) ?? "", h("p", t.remedies.clearsWhy));
+    if (!(await confirmed(t.setup.accept, what, t.remedies.clear))) return false;
+  }
+  await correct("POST", "confirm", { setup: setup.number, use, seen });
+  return true;
 }
 
 /** @param {number} shot a sighting of a known point */
@@ -25,21 +76,73 @@ export async function reorient(shot) {
   }
 }
 
-/** @param {FlagName[]} flags @param {Setup} setup @param {number} [shot] the one that has the flags */
-export function remedies(flags, setup, shot) {
-  const has = (/** @type {FlagName[]} */ some) => some.some((flag) => flags.includes(flag));
-  const choose = (/** @type {"job" | "instrument"} */ use) => () => attempt(() => confirmSetup(setup, use));
-  const isCurrent = setup.number === state.status.setup.number;
-  // The last shot may be of the setup before, which these would not touch.
-  if (shot && shot < (setup.first_shot ?? 0)) return false;
-  return h(
-    ".actions",
-    has(CONFLICTS) && [
-      button(t.remedies.useJob, choose("job")),
-      button(t.remedies.useInstrument, choose("instrument")),
-    ],
-    has(["check_failed"]) && !!shot && button(t.remedies.reorient, () => reorient(shot)),
-    has(UNVOUCHED) && isCurrent && button(t.measure.check, () => measure({ role: "check" })),
-    has(UNVOUCHED) && button(t.remedies.confirm, choose("job")),
+/**
+ * The buttons for one flag.
+ * @param {FlagName} flag @param {Setup | undefined} setup the one that it arose under @param {Shot} [shot] that has it
+ */
+export function remedies(flag, setup, shot) {
+  const words = t.remedies;
+  const toMeasured = () => attempt(() => correct("PUT", "solution", { solution: "measured" }));
+  const buttons = [
+    ...(setup ? setupRemedies(flag, setup) : []),
+    ...(shot ? shotRemedies(flag, shot) : []),
+    shot?.check?.passed === false &&
+      flag === "check_failed" &&
+      shot.shot > (setup?.first_shot ?? Infinity) &&
+      button(words.reorient, () => reorient(shot.shot)),
+    shot && MENDED_IN_SETUP.includes(flag) && button(words.openSetup, () => openSetup(setup)),
+    flag === "adjustment_out_of_date" && button(t.traverse.asMeasured, toMeasured),
+  ];
+  return buttons.some(Boolean) && h(".actions", buttons);
+}
+
+/** @param {FlagName} flag @param {Setup} setup */
+function setupRemedies(flag, setup) {
+  const words = t.remedies;
+  /** @param {string} label @param {FlagName[]} meant @param {"job" | "instrument"} [use] */
+  const settle = (label, meant, use) => button(label, () => attempt(() => confirmSetup(setup, meant, use)));
+  if (CONFLICTS.includes(flag))
+    return [settle(words.useJob, [flag]), settle(words.useInstrument, [flag], "instrument")];
+  if (UNVOUCHED.includes(flag)) {
+    return [setup.id === state.status.setup.id && checkButton(), settle(words.confirm, UNVOUCHED)];
+  }
+  const label = flag === "setup_boundary" ? words.takenFrom(setup.station ?? "") : words.isRight;
+  return [setup.confirm?.clears.includes(flag) && settle(label, [flag])];
+}
+
+/** @param {FlagName} flag @param {Shot} shot */
+function shotRemedies(flag, shot) {
+  const { target_height, can_accept } = shot;
+  const edit = (/** @type {Values} */ changes) => () => attempt(() => correct("PATCH", `shots/${shot.shot}`, changes));
+  const vouch = can_accept?.includes(flag)
+    ? button(t.remedies.isRight, edit({ accept: [flag] }))
+    : flag === "target_height_in_doubt" &&
+      target_height !== undefined &&
+      button(t.remedies.heightIsRight(length(target_height)), edit({ target_height }));
+  return [vouch, MENDED_IN_SHOT.includes(flag) && button(t.remedies.correctShot, () => correctShot(shot))];
+}
+
+/** The setup that a shot was taken under. A joined shot's number says nothing of when that was. @param {Shot} shot @param {Setup[]} setups */
+export function setupOf(shot, setups) {
+  const onStation = setups.filter(({ station }) => station === shot.station);
+  if (!shot.joined) return onStation.findLast(({ first_shot = 1 }) => first_shot <= shot.shot);
+  return onStation.findLast(({ first_shot = 1 }) => first_shot <= (shot.taken_after ?? 0)) ?? onStation[0];
+}
+
+/** The way to clear the flags that a given point was imported with. @param {Point} point */
+export function givenPointRemedy({ name, flags }) {
+  const words = t.remedies;
+  const clear = async () => {
+    if (await confirmed(words.clearPoint, h("p", words.clearPointWhy(name)), words.clear)) {
+      await correct("PATCH", `points/${encodeURIComponent(name)}`, { flags: null });
+    }
+  };
+  return (
+    flags.some((flag) => !WORKED_OUT.includes(flag)) &&
+    h(
+      ".actions",
+      h("p.detail", words.givenDoubt),
+      button(words.clearPoint, () => attempt(clear)),
+    )
   );
 }

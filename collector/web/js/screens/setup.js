@@ -2,15 +2,15 @@
 
 import { get, refresher } from "../api.js";
 import { fetchShot, showShot } from "../dialogs/corrections.js";
-import { correctSetup, newSetup } from "../dialogs/setup.js";
+import { changeSetup, correctSetup, newSetup } from "../dialogs/setup.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
-import { measure } from "../measuring.js";
-import { attempt, correct } from "../notices.js";
-import { redraw, show, state } from "../state.js";
+import { checkButton, measure } from "../measuring.js";
+import { attempt } from "../notices.js";
+import { show, state } from "../state.js";
 import { badge, button, card, detail, emptyState, fact, flagText, named, notice, pressable } from "../widgets.js";
-import { confirmSetup, remedies, reorient } from "./remedies.js";
+import { clearsText, confirmSetup, CONFLICTS, remedies, reorient } from "./remedies.js";
 import { checkTitle, differencesText, flagsView } from "./shot.js";
 import { traversesCard } from "./traverses.js";
 
@@ -18,22 +18,29 @@ const CHECKS_LISTED = 6;
 
 /** @type {[Setup[], Check[], Traverse[]]} */
 let [setups, checks, traverses] = [[], [], []];
-/** @type {number | undefined} an earlier setup that is being looked at */
+/** @type {Setup["id"]} of an earlier setup that is being looked at */
 let opened;
 
-addEventListener("hashchange", () => (opened = undefined));
+addEventListener("hashchange", () => location.hash === "#setup" || (opened = undefined));
+
+/** @param {Setup} [setup] none opens the current one */
+export function openSetup(setup) {
+  opened = setup?.id;
+  document.querySelector("main")?.scrollTo(0, 0);
+  show("setup");
+}
 
 /** @type {import("../shell.js").Screen} */
 export const setup = {
   refresh: refresher(async () => {
     [setups, checks, traverses] = await Promise.all([get("setups"), get("checks"), get("traverses")]);
   }),
-  backsight: () => state.status.setup.backsights?.find((sight) => isAwaited(state.status.setup, sight))?.name,
+  backsight: () => state.status.setup.backsight_wanted,
   view() {
     const current = state.status.setup;
     const start = button(t.setup.new, begin, { icon: "plus", shortcut: "N", kind: current.number ? "" : "primary" });
     if (!current.number) return emptyState("setup", t.setup.none, t.setup.noneAdvice, h(".actions", start));
-    const shown = setups.find(({ number }) => number === opened && number !== current.number) ?? current;
+    const shown = setups.find(({ id }) => id === opened && id !== current.id) ?? current;
     return h(
       ".columns",
       h(".side", setupCard(shown, start), traversesCard(traverses)),
@@ -64,9 +71,11 @@ function setupCard(setup, start) {
   const ownFlags = [...new Set(sightFlags)].filter((flag) => !setupFlags.includes(flag));
   const isSound = ready && !problems.length && !ownFlags.length;
   const isPending = setup === state.status.setup && !confirmed;
-  const accept = () => attempt(() => confirmSetup(setup).then(() => show("live")));
+  const clears = clearsText(setup);
+  // That it settles a conflict is said beside the button, with no further question.
+  const accept = () => attempt(async () => (await confirmSetup(setup, CONFLICTS)) && show("live"));
   // Its own instrument height, not the one in force that the status adds.
-  const edit = () => correctSetup(setups.find((other) => other.number === number) ?? setup);
+  const edit = () => correctSetup(setups.find((other) => other.id === setup.id) ?? setup);
   return h(
     "section.card.setup",
     h(
@@ -95,28 +104,37 @@ function setupCard(setup, start) {
       ".sights",
       backsights.map((sight) => sightRow(setup, sight)),
     ),
-    h(".notices", problems.map(problemView), flagsView(ownFlags), remedies([...setupFlags, ...ownFlags], setup)),
+    h(
+      ".notices",
+      problems.map((problem) => problemView(problem, setup)),
+      flagsView(ownFlags, (flag) => remedies(flag, setup)),
+    ),
     isPending &&
       h(
         ".actions.accept",
         button(words.accept, accept, { icon: "good", kind: isSound ? "primary" : "", shortcut: "S", disabled: !ready }),
-        ready && h("small", words.acceptHint),
+        ready && (clears ? h("small.clears", clears) : h("small", words.acceptHint)),
       ),
   );
 }
 
-/** @param {Problem} problem */
-function problemView({ flags, message }) {
+/** @param {Problem} problem @param {Setup} setup */
+function problemView({ flags, message }, setup) {
   const texts = flags.map(flagText);
-  return notice("warn", texts.map(([title]) => title).join(" · "), h("p", texts.at(-1)?.[1]), detail(message));
+  return notice(
+    "warn",
+    texts.map(([title]) => title).join(" · "),
+    h("p", texts.at(-1)?.[1]),
+    detail(message),
+    flags.map((flag) => remedies(flag, setup)).findLast(Boolean),
+  );
 }
 
 /** @param {Setup} setup @param {Backsight} sight */
 function sightRow(setup, sight) {
   const { name, shot, used, residual } = sight;
   const others = (setup.leave_out ?? []).filter((other) => other !== name);
-  const onchange = () =>
-    attempt(() => correct("PATCH", `setups/${setup.number}`, { leave_out: used ? [...others, name] : others }));
+  const onchange = () => attempt(() => changeSetup("PATCH", setup, { leave_out: used ? [...others, name] : others }));
   const canSwitch = (setup.backsight ?? []).length > 1 && setup.backsight?.includes(name);
   const lengths = /** @type {const} */ (["out", "right", "up"]);
   return h(
@@ -165,21 +183,16 @@ function checksCard() {
     );
   return card(
     t.setup.checks,
-    button(t.measure.check, () => measure({ role: "check" })),
+    checkButton(),
     checks.length ? h(".notices", checks.slice(-CHECKS_LISTED).reverse().map(line)) : h("p.detail", t.setup.noChecks),
   );
 }
 
 /** @param {Setup} shown */
 function setupsCard(shown) {
-  const open = (/** @type {Setup} */ { number }) => {
-    opened = number;
-    document.querySelector("main")?.scrollTo(0, 0);
-    redraw();
-  };
   const line = (/** @type {Setup} */ setup) =>
     pressable(
-      () => open(setup),
+      () => openSetup(setup),
       h("span.number", String(setup.number), setup.number === shown.number && " ▸"),
       named(setup.station ?? "", t.shotCount(setup.shots ?? 0, format.count(setup.shots ?? 0))),
       h(

@@ -3,11 +3,12 @@
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
-import { prefer, preferences, state } from "../state.js";
+import { prefer, preferences, stakeView, state } from "../state.js";
 import { badge, fact, flagText, notice, segments } from "../widgets.js";
 import { stepsText } from "./guidance.js";
 
 /** @typedef {typeof preferences.system} System */
+/** @typedef {(flag: FlagName) => import("../dom.js").Child} Remedies */
 
 /** @type {Record<System, Coordinate[]>} */
 export const SYSTEMS = {
@@ -24,11 +25,11 @@ export function systemsOf(rows) {
   return { system: offered.includes(preferences.system) ? preferences.system : (offered[0] ?? "grid"), offered };
 }
 
-/** With no geoid, a job has only one kind of height: that one is shown. @param {Placed[]} rows */
-export function columnsOf(rows) {
-  const [x, y, z] = SYSTEMS[systemsOf(rows).system];
+/** With no geoid, a point has only one kind of height: that one is shown. @param {Placed} row @param {System} system */
+export function columnsOf(row, system) {
+  const [x, y, z] = SYSTEMS[system];
   const other = z === "h" ? "elevation" : z === "elevation" ? "h" : z;
-  return [x, y, rows.some((row) => z in row) || !rows.some((row) => other in row) ? z : other];
+  return [x, y, z in row || !(other in row) ? z : other];
 }
 
 /** @param {Placed[]} rows @param {() => unknown} [then] */
@@ -45,7 +46,7 @@ export function systemSwitch(rows, then) {
 /** @param {Placed} row @param {() => unknown} [then] after another system is chosen */
 export function coordinatesView(row, then) {
   if (!systemsOf([row]).offered.length) return h("p.unplaced", t.shot.unplaced);
-  const keys = columnsOf([row]);
+  const keys = columnsOf(row, systemsOf([row]).system);
   const figures = keys.map((key) => format.coordinate(row, key));
   const lines = figures.map(([figure, unit], place) =>
     h("div", h("dt", t.coordinates[keys[place]]), h("dd", figure, h("small", unit))),
@@ -78,6 +79,8 @@ export function readingView(shot) {
     sigmasFact(shot),
     differencesText(offsets) && fact(t.coming.withOffset, differencesText(offsets)),
     shot.instrument_name && fact(t.shot.instrumentsName, shot.instrument_name),
+    shot.instrument_code && fact(t.shot.instrumentsCode, shot.instrument_code),
+    shot.joined && fact(t.shot.joined, shot.taken_after ? t.shot.takenAfter(shot.taken_after) : t.shot.takenFirst),
   );
 }
 
@@ -93,15 +96,19 @@ export function differencesText(values) {
   ].join(" · ");
 }
 
-/** How it compares, and its flags. A comparison that fails stands for its flag. @param {Shot | Point} row */
-export function findingsView(row) {
-  if (!("hz" in row)) return flagsView(row.flags);
+/** How it compares, and its flags. A comparison that fails stands for its flag. @param {Shot} row @param {Remedies} remedies */
+export function findingsView(row, remedies) {
   const { name, check, staked, repeat, faces } = row;
   const [words, untold] = [t.shot, new Set(row.flags)];
   /** @param {FlagName} flag @param {string} title @param {string} figures */
   const compared = (flag, title, figures, hasFailed = row.flags.includes(flag)) => {
     untold.delete(flag);
-    return notice(hasFailed ? "bad" : "good", title, h("p", figures), hasFailed && h("p", flagText(flag)[1]));
+    return notice(
+      hasFailed ? "bad" : "good",
+      title,
+      h("p", figures),
+      hasFailed && [h("p", flagText(flag)[1]), remedies(flag)],
+    );
   };
   const isOnTarget = !!staked?.within_tolerance;
   return [
@@ -110,7 +117,7 @@ export function findingsView(row) {
       notice(
         isOnTarget ? "good" : "bad",
         words.asStaked(staked.target, isOnTarget),
-        h("p", `${t.stake.views.stake}: ${stepsText(staked)}`),
+        h("p", `${t.stake.views[stakeView()]}: ${stepsText(staked)}`),
       ),
     repeat && compared("repeat_differs", words.againstFirst, differencesText(repeat)),
     faces &&
@@ -119,7 +126,7 @@ export function findingsView(row) {
         words.otherFace(faces.with),
         words.faceErrors(format.smallAngle(faces.collimation_arcsec), format.smallAngle(faces.index_arcsec)),
       ),
-    flagsView([...untold]),
+    flagsView([...untold], remedies),
   ];
 }
 
@@ -133,9 +140,9 @@ export function doubts(flags) {
   return flags.filter((flag) => flag !== "trial");
 }
 
-/** @param {FlagName[]} flags */
-export function flagsView(flags) {
-  return doubts(flags).map((flag) => notice("warn", flagText(flag)[0], h("p", flagText(flag)[1])));
+/** @param {FlagName[]} flags @param {Remedies} [remedies] */
+export function flagsView(flags, remedies) {
+  return doubts(flags).map((flag) => notice("warn", flagText(flag)[0], h("p", flagText(flag)[1]), remedies?.(flag)));
 }
 
 /** @param {Shot | Point} row */
@@ -145,6 +152,7 @@ export function badges(row) {
   const [first, ...others] = row.role === "trial" ? [] : doubts(row.flags);
   return [
     !first && row.role && row.role !== "shot" && badge("plain", t.roles[row.role]),
+    !first && !row.role && "joined" in row && badge("plain", t.shot.joined),
     first && badge("warn", flagText(first)[0] + (others.length ? ` +${others.length}` : "")),
   ];
 }

@@ -1,42 +1,84 @@
 /** What can be done while staking: store, go on, and the rest. */
 
-import { call } from "../api.js";
+import { call, get } from "../api.js";
 import { confirmed } from "../dialogs/dialog.js";
 import { chooseTarget, editDesignHeight } from "../dialogs/stake_target.js";
 import { h } from "../dom.js";
 import { length } from "../format.js";
 import { t } from "../language.js";
 import { ask, isMeasuring } from "../measuring.js";
-import { attempt, play, tell } from "../notices.js";
-import { prefer, preferences, state } from "../state.js";
-import { badge, button, notice } from "../widgets.js";
-import { isAtPole, stepsText } from "./guidance.js";
+import { attempt, orForced, play, tell } from "../notices.js";
+import { prefer, preferences, stakeView, state } from "../state.js";
+import { badge, button, detail, notice } from "../widgets.js";
+import { staleness, stepsText, targetText } from "./guidance.js";
 
 const LISTED = 12;
+const POLL_MS = 100;
 
 /** @param {Guidance} guidance */
 function hasTrial({ shot }) {
   return state.daemon === "open" && state.recent.some((row) => row.shot === shot && row.role === "trial");
 }
 
-/** @param {Guidance} guidance */
-async function store({ move = { turn: 0, stale: true } }) {
-  const force = !move.within_tolerance;
-  const miss = notice("bad", stepsText(move), h("p", t.stake.views[isAtPole() ? "pole" : "stake"]));
-  if (force && !(await confirmed(t.stake.outOfTolerance, miss, t.stake.storeAnyway, "S"))) return;
-  await attempt(async () => {
-    /** @type {Shot} */
-    const { name, staked } = await call("POST", "stakeout/store", { force });
-    const isGood = !!staked?.within_tolerance;
-    tell({ mood: isGood ? "good" : "warn", title: t.stake.stored(name, isGood), text: staked && stepsText(staked) });
+/**
+ * Acts on the reading that the guidance shows. An instrument that keeps measuring is stopped meanwhile, since each
+ * new reading would outdate that one.
+ * @param {Guidance} guidance @param {(guidance: Guidance) => Promise<unknown>} act
+ */
+function withReading(guidance, act) {
+  return attempt(async () => {
+    if (!state.status.tracking) return act(guidance);
+    await call("PUT", "stakeout/tracking", { on: false });
+    try {
+      while ((await get("status")).busy) await new Promise((resume) => setTimeout(resume, POLL_MS));
+      await act({ ...guidance, ...(await get("stakeout")), target: guidance.target });
+    } finally {
+      await call("PUT", "stakeout/tracking", { on: true });
+    }
   });
+}
+
+/** @param {Guidance} guidance */
+async function store(guidance) {
+  const { shot, target, move = { turn: 0, stale: true } } = guidance;
+  const words = t.stake;
+  const stale = staleness(guidance);
+  /** @param {string} [objection] the daemon's */
+  const insists = (objection) =>
+    confirmed(
+      move.within_tolerance ? words.oldReading : words.outOfTolerance,
+      [
+        stale && notice("bad", `${words.stale.title}: ${stale}`, h("p", words.mayHaveMoved)),
+        notice(move.within_tolerance ? "plain" : "bad", stepsText(move), h("p", words.views[stakeView()])),
+        h("small", `${t.shot.heading(shot ?? 0)} → ${targetText(guidance).join(" · ")}`),
+        detail(objection),
+      ],
+      words.storeAnyway,
+      "S",
+    );
+  /** @param {boolean} force @returns {Promise<Shot>} */
+  const send = (force) => call("POST", "stakeout/store", { force, shot, target });
+  const stored = await (stale || !move.within_tolerance ? (await insists()) && send(true) : orForced(send, insists));
+  if (!stored) return;
+  const { name, staked } = stored;
+  const isGood = !!staked?.within_tolerance;
+  tell({ mood: isGood ? "good" : "warn", title: words.stored(name, isGood), text: staked && stepsText(staked) });
+}
+
+/** @param {Guidance} guidance */
+async function keep({ shot, target }) {
+  const { name } = await call("POST", "stakeout/keep", { shot, target });
+  tell({ mood: "good", title: t.stake.kept(name) });
 }
 
 /** @param {string} method @param {string} route @param {Values} [body] */
 const order = (method, route, body) => () => attempt(() => call(method, `stakeout${route}`, body));
 
-/** @param {"next" | "previous" | "nearest"} to */
-const step = (to) => () => attempt(() => call("POST", "stakeout/step", { to }), t.stake.noOther);
+/** @param {"next" | "previous" | "nearest"} to @param {Guidance} from */
+const step =
+  (to, { target }) =>
+  () =>
+    attempt(() => call("POST", "stakeout/step", { to, target }), t.stake.noOther);
 
 /** @param {Guidance} guidance */
 export function mainActions(guidance) {
@@ -46,14 +88,14 @@ export function mainActions(guidance) {
   const goOn = staked && !isFresh ? "primary" : "";
   return h(
     ".actions.main",
-    button(t.stake.store, () => store(guidance), {
+    button(t.stake.store, () => withReading(guidance, store), {
       icon: "good",
       shortcut: "S",
       kind: isFresh && move?.within_tolerance ? "primary" : "",
       disabled: !isFresh || move?.stale || (isMeasuring() && !state.status.tracking),
     }),
     hasOthers
-      ? button(t.stake.next, step("next"), { icon: "right", shortcut: "N", kind: goOn })
+      ? button(t.stake.next, step("next", guidance), { icon: "right", shortcut: "N", kind: goOn })
       : button(t.stake.another, chooseTarget, { icon: "stake", shortcut: "G", kind: goOn }),
     button(t.stake.tone, switchTone, {
       icon: preferences.tone ? "sound" : "silent",
@@ -73,22 +115,22 @@ export function otherActions(guidance) {
   const { can, tracking } = state.status;
   const { list, interval, target, tolerances } = guidance;
   const words = t.stake;
-  const keep = () =>
-    attempt(async () => tell({ mood: "good", title: words.kept((await call("POST", "stakeout/keep")).name) }));
   const first = Math.max(0, list.findIndex(({ name }) => name === target) - LISTED / 3);
   const ticks = list
     .slice(first, first + LISTED)
-    .map(({ name, staked }) => h("li", { "aria-current": name === target }, badge(staked ? "good" : "plain", name)));
+    .map(({ name, staked, missed }) =>
+      h("li", { "aria-current": name === target }, badge(staked ? "good" : missed ? "bad" : "plain", name)),
+    );
   return h(
     ".others",
     h(
       ".actions",
       (list.length > 1 || !!interval) && [
-        button(words.previous, step("previous"), { shortcut: "P" }),
-        button(words.nearest, step("nearest"), { shortcut: "R" }),
+        button(words.previous, step("previous", guidance), { shortcut: "P" }),
+        button(words.nearest, step("nearest", guidance), { shortcut: "R" }),
         button(words.another, chooseTarget, { shortcut: "G" }),
       ],
-      button(words.keep, keep, { shortcut: "K", disabled: !hasTrial(guidance) }),
+      button(words.keep, () => withReading(guidance, keep), { shortcut: "K", disabled: !hasTrial(guidance) }),
       button(words.designHeight, editDesignHeight, { shortcut: "H" }),
       can.includes("turn") && [
         button(words.motor, () => ask("stakeout/turn"), { shortcut: "M" }),
@@ -97,6 +139,11 @@ export function otherActions(guidance) {
       button(words.stop, order("DELETE", ""), { shortcut: "Q" }),
     ),
     list.length > 1 && h("ul.ticks", ticks),
-    h("small", words.tolerance(length(tolerances.horizontal), length(tolerances.vertical))),
+    h(
+      "small",
+      guidance.plan_only
+        ? words.planTolerance(length(tolerances.horizontal))
+        : words.tolerance(length(tolerances.horizontal), length(tolerances.vertical)),
+    ),
   );
 }

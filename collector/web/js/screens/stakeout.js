@@ -1,6 +1,7 @@
 /** Guidance to the target: `#stake` as the operator sees it, and `#pole` as the pole holder does. */
 
 import { get, refresher } from "../api.js";
+import { standingProblem } from "../banners.js";
 import { chooseTarget, stake } from "../dialogs/stake_target.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
@@ -8,8 +9,7 @@ import { icon } from "../icons.js";
 import { t } from "../language.js";
 import { howReadingsCome } from "../measuring.js";
 import { attempt } from "../notices.js";
-import { standingProblem } from "../shell.js";
-import { currentScreen, redraw, show, state } from "../state.js";
+import { currentTab, redraw, show, stakeView, state } from "../state.js";
 import {
   badge,
   button,
@@ -33,7 +33,7 @@ import { mainActions, otherActions } from "./stake_actions.js";
 let candidates = [];
 
 // The age of the guidance is on the screen.
-setInterval(() => state.guidance?.time && ["stake", "pole"].includes(currentScreen()) && redraw(), 1000);
+setInterval(() => state.guidance?.time && currentTab() === "stake" && redraw(), 1000);
 
 /** @type {import("../shell.js").Screen} */
 export const stakeout = {
@@ -47,7 +47,7 @@ export const stakeout = {
 };
 
 function viewSwitch() {
-  return segments(t.stake.views, isAtPole() ? "pole" : "stake", show, "V");
+  return segments(t.stake.views, stakeView(), show, "V");
 }
 
 function chooser() {
@@ -69,18 +69,18 @@ function chooser() {
 
 /** @param {Guidance} guidance */
 function guidanceView(guidance) {
-  const { aim, move = { turn: 0, stale: false }, list, tolerances } = guidance;
+  const { aim, move = { turn: 0, stale: false }, list, tolerances, design_flags = [] } = guidance;
   const { out, right } = move;
   const hasMoved = out !== undefined && right !== undefined;
   const [stale, [name, place], words] = [staleness(guidance), targetText(guidance), t.stake];
-  // The banner and the verdict tell of these already.
-  const told = [...(standingProblem()?.flags ?? []), "no_distance"];
+  // The banner, the verdict and the design's own badge tell of these already.
+  const told = [...(standingProblem()?.flags ?? []), "no_distance", ...design_flags];
   return h(
     ".stakeout",
     { class: [stale ? "stale" : move.within_tolerance && "within", !hasMoved && "aiming"].filter(Boolean).join(" ") },
     h(
       "header",
-      h("h1", name, guidance.staked && badge("good", words.staked)),
+      h("h1", name, guidance.staked && badge("good", words.staked), guidance.missed && badge("bad", words.missed)),
       place && h("span.progress", place),
       list.length > 1 && h("span.progress", words.progress(list.filter(({ staked }) => staked).length, list.length)),
       viewSwitch(),
@@ -88,6 +88,8 @@ function guidanceView(guidance) {
     h(
       ".verdict",
       verdict(guidance, stale),
+      design_flags.length > 0 &&
+        badge("warn", `${words.designInDoubt}: ${design_flags.map((flag) => flagText(flag)[0]).join(" · ")}`),
       guidance.flags.filter((flag) => !told.includes(flag)).map((flag) => badge("warn", flagText(flag)[0])),
       guidance.needs_geoid && badge("warn", words.needsGeoid),
     ),

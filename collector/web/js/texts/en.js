@@ -23,6 +23,7 @@ export const en = {
   notFound: "Not found in the job",
   notAccepted: "Something in it was not accepted",
   unanswered: "The collector did not answer. See whether it was done before you try again.",
+  changed: ["Something changed meanwhile, so nothing was done", "Look at how things stand now, and try again."],
   shotCount: (/** @type {number} */ number, /** @type {string} */ written) =>
     `${written} shot${number === 1 ? "" : "s"}`,
   screens: { live: "Live", map: "Map", stake: "Stake", setup: "Setup", points: "Points", instrument: "Instrument" },
@@ -44,6 +45,11 @@ export const en = {
     notNumber: "Type a number, such as 1.520 or 1,520.",
     notShot: "Type a shot's number, such as 12.",
     notDms: "Type 123 45 30, or 123.7583° for decimal degrees.",
+    /** @type {OfText} */
+    mayBePacked: (spelt) => `If you mean degrees, minutes and seconds, type ${spelt}.`,
+    isItRight: "Is that right?",
+    itIsRight: "Yes, it is right",
+    unlikelyHeight: "That is unusually tall. Check the decimal mark and the unit.",
   },
   roles: {
     shot: "Shot",
@@ -92,7 +98,10 @@ export const en = {
     orType: "or press to type",
     check: "Check backsight",
     /** @type {OfText} */
-    nowSight: (name) => `Sight ${name}, and measure on the instrument`,
+    checkOn: (name) => `Check on ${name}`,
+    /** @type {OfText} */
+    arm: (name) => `Press to take backsight ${name}`,
+    thenOnInstrument: "then measure on the instrument",
   },
   coming: {
     title: "Next reading",
@@ -110,6 +119,20 @@ export const en = {
     typeReading: "Type a reading",
     record: "Record",
   },
+  armed: {
+    counting: "Counting from",
+    pole: "Typed target ht.",
+    once: "For the next reading only",
+    holds: "Until cancelled; then the instrument's counts",
+    dropped: "No longer armed",
+    droppedWhy: "The link was lost, the collector restarted, or a new setup began.",
+  },
+  reinterpreted: {
+    title: "Some of this job's results have changed",
+    why: "An earlier version of the collector computed these points wrongly. They are right now: export them again if you have used them.",
+    entries: "History entries",
+    read: "Understood",
+  },
   live: {
     noShots: "No shots yet",
     firstSteps: "Connect the instrument, load your control, and set up. Each shot then shows here.",
@@ -125,6 +148,11 @@ export const en = {
     withoutControl: "leaves out the control's errors",
     heightFrom: { setup: "from the setup", instrument: "from the instrument", operator: "typed" },
     instrumentsName: "Name on the instrument",
+    instrumentsCode: "Code on the instrument",
+    joined: "From memory",
+    takenFirst: "Taken first",
+    /** @type {OfNumber} */
+    takenAfter: (shot) => `Taken after shot ${shot}`,
     /** @type {OfText} */
     checkPassed: (name) => `Check on ${name} passed`,
     /** @type {OfText} */
@@ -141,6 +169,21 @@ export const en = {
     useJob: "Keep the job's",
     useInstrument: "Take the instrument's",
     confirm: "Nothing has moved",
+    isRight: "It is right as it is",
+    /** @type {OfText} */
+    heightIsRight: (height) => `${height} is right`,
+    /** @type {OfText} */
+    takenFrom: (station) => `It was taken from ${station}`,
+    correctShot: "Correct the shot",
+    openSetup: "Open the setup",
+    clears: (/** @type {string} */ flags, /** @type {string} */ shots) =>
+      `This clears ${flags}${shots && ` from ${shots}`}.`,
+    clearsWhy: "They will then pass for sound. Go on only if you know that they are.",
+    clear: "Clear the doubt",
+    givenDoubt: "The doubt came with the point, or from the points that it is built on.",
+    clearPoint: "The point is sound",
+    /** @type {OfText} */
+    clearPointWhy: (name) => `${name} loses the flags that it came with, and so does all that rests on it.`,
     reorient: "Re-orient",
     /** @type {OfNumber} */
     reorientWhy: (shot) =>
@@ -208,6 +251,12 @@ export const en = {
     poleOffset: "Pole's offset",
     alongSight: "To the line, on this sight",
     tolerance: (/** @type {string} */ across, /** @type {string} */ up) => `Tolerance: H ${across}, V ${up}`,
+    /** @type {OfText} */
+    planTolerance: (across) => `Tolerance: H ${across}, in plan alone`,
+    designInDoubt: "Target in doubt",
+    missed: "Stored off the point",
+    oldReading: "Store an old reading?",
+    mayHaveMoved: "The pole may have moved since this reading.",
     store: "Store",
     storeAnyway: "Store anyway",
     outOfTolerance: "Out of tolerance",
@@ -240,7 +289,10 @@ export const en = {
       toRight: "Positive to the right",
       chainageHint: "Empty: nearest the pole",
       heightKind: "Kind of height",
-      heightHint: "Empty: the point's own",
+      heightHint: "For this stake only. Empty: the design's",
+      planOnly: "Judge in plan alone, whatever the cut or fill",
+      offEnds: "That chainage is beyond the ends of the line.",
+      stakeAnyway: "Stake it anyway",
     },
   },
   setup: {
@@ -312,6 +364,8 @@ export const en = {
   points: {
     tabs: { shots: "Shots", points: "Points", history: "Corrections" },
     add: "Add point",
+    height: "Height",
+    heightKinds: { h: "ellips.", elevation: "elev." },
     noneYet: "There are none yet.",
     noneFound: "Nothing found.",
     /** @type {OfNumber} */
@@ -323,6 +377,11 @@ export const en = {
     role: "Kind",
     system: "System",
     sigma: "Sigma of each axis",
+    nameHint: "A range is numbered on",
+    movesFar: (/** @type {string} */ name, /** @type {string} */ length) => `This moves ${name} by ${length}`,
+    landsFar: (/** @type {string} */ length, /** @type {string} */ name) =>
+      `This is ${length} from the job's nearest point, ${name}`,
+    farAdvice: "Check the digits and their order. A point or a comma is the decimal mark: type no thousands mark.",
     onlyChanged: "Only what you change is applied. The original is kept.",
     nothingChanged: "No value was changed. Begin from a shot that has the wrong one.",
     /** @type {OfNumber} */
@@ -354,6 +413,9 @@ export const en = {
     saved: "Saved",
     undone: "Undone",
     nothingMoved: "Nothing moved.",
+    named: (/** @type {string} */ first, /** @type {string} */ last) => `Named ${first} to ${last}.`,
+    /** @type {OfText} */
+    takenAmong: (shots) => `NOT corrected, though taken among these and fetched from memory later: shot ${shots}.`,
     moved: (/** @type {number} */ number, /** @type {string} */ across, /** @type {string} */ up) =>
       `${plural(number, "position")} moved, by up to ${across} horizontally and ${up} in height.`,
     /** @type {OfNumber} */
@@ -461,7 +523,18 @@ export const en = {
     stations: "Stations",
     accept: "Add to the job",
     discard: "Discard",
-    discardWhy: "Its new shots will not be in the job. That includes any measured while it was open.",
+    /** @type {OfNumber} */
+    discardWhy: (number) =>
+      `${plural(number, "new reading")} will not be in the job. That includes any measured while the dump was open.`,
+    fileWaits: "A file's shots wait to be added",
+    fileAdvice: "Measuring goes on as usual meanwhile.",
+    /** @type {OfNumber} */
+    discarded: (number) =>
+      `${plural(number, "reading")} of a discarded dump ${number === 1 ? "is" : "are"} NOT in the job`,
+    reopen: "Reopen",
+    /** @type {OfText} */
+    missed: (shots) => `Readings may be missing before shot ${shots}`,
+    fetch: "Fetch the memory",
     joined: (/** @type {number} */ shots, /** @type {number} */ points) =>
       `${plural(shots, "shot")} and ${plural(points, "point")} added`,
   },
@@ -493,7 +566,7 @@ export const en = {
     ],
     target_height_in_doubt: [
       "Target height in doubt",
-      "A damaged line may have changed it. Check it, and correct the shot.",
+      "It may have been changed while the collector was not hearing. Check it against your notes.",
     ],
     setup_record_lost: [
       "Setup record lost",
@@ -544,7 +617,10 @@ export const en = {
       "Setup not confirmed",
       "Hours have passed. Check the backsight, or say that nothing has moved.",
     ],
-    setup_boundary: ["May belong to the next setup", "A line was lost. Check that setup's first shot, and correct it."],
+    setup_boundary: [
+      "May belong to another setup",
+      "The collector did not hear whether the tripod had moved. Say that it had not, or correct the setup's first shot.",
+    ],
     check_failed: ["Check failed", "Check the mark and the heights. If the circle has moved, re-orient."],
     unverified: ["In doubt after a failed check", "Check again, re-orient, or say that nothing has moved."],
     unknown_point: ["Unknown point", "Check how the name is spelt, or add the point to the job."],
@@ -558,6 +634,19 @@ export const en = {
     adjustment_out_of_date: [
       "Adjustment out of date",
       "The job has changed since it was adjusted. Adjust it again, or go back to measured.",
+    ],
+    unlikely_height: [
+      "Unlikely height",
+      "The instrument sent an unusually tall target or instrument height. Correct it, or say that it is right.",
+    ],
+    code_conflict: ["Codes differ", "The instrument sent a new code. The typed one holds: choose which is right."],
+    correction_in_doubt: [
+      "Correction in doubt",
+      "It was fetched from memory, and a shot beside it was corrected. Correct it too, or say that it is right.",
+    ],
+    georeference_out_of_date: [
+      "Georeference out of date",
+      "The points that tie the job to the Earth have changed since. Georeference it again.",
     ],
     division_out_of_date: [
       "Division out of date",
