@@ -6,6 +6,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from tests.support.daemon import field
 from tests.support.data import missing
 from tests.web.visiting import LAPTOP, Visit
 
@@ -32,6 +33,14 @@ def running():
     """Enters a context that outlasts the visits, which would otherwise see their daemon go."""
     with ExitStack() as stack:
         yield stack.enter_context
+
+
+@pytest.fixture
+def oriented(tmp_path, running):
+    """An instrument and its daemon, with the backsight taken as shot 1."""
+    instrument, daemon = running(field(tmp_path))
+    daemon.shoot(instrument, "M11")
+    return instrument, daemon
 
 
 @pytest.fixture

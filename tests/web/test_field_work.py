@@ -1,6 +1,5 @@
 """A day's work in a real browser, against the daemon and the simulator. Truths are the simulator's, from PROJ."""
 
-import math
 import re
 import subprocess
 
@@ -9,10 +8,7 @@ import pytest
 from collector.simulator import santa_maria
 from tests.support.daemon import COMMAND, csv_rows, field
 from tests.support.ports import wait_for
-from tests.web.visiting import LAPTOP, PHONE, crewed_field, expect
-
-WORLD = santa_maria.make_world()
-MILLIMETRES = 0.003  # the instrument rounds to 1" and 1 mm, and the page to 1 mm
+from tests.web.visiting import LAPTOP, MILLIMETRES, PHONE, WORLD, crewed_field, design, expect
 
 ENGLISH = {"new": "New setup", "accept": "Accept setup", "correct": "Correct", "store": "Store", "within": "Within"}
 PORTUGUESE = {
@@ -22,10 +18,6 @@ PORTUGUESE = {
     "store": "Gravar",
     "within": "Na tolerância",
 }
-
-
-def design(name, azimuth, distance):
-    return {"name": name, "role": "design", **WORLD.toward("M26", math.radians(azimuth), distance, 99.5)._asdict()}
 
 
 @pytest.mark.parametrize(("size", "locale", "words"), [(LAPTOP, "en-GB", ENGLISH), (PHONE, "pt-BR", PORTUGUESE)])
@@ -121,7 +113,8 @@ def test_the_whole_loop_from_the_keyboard(tmp_path, running, visit):
     person.measure(8, by_key=True)
     person.key("s", "s")
     person.sees("Stored as 2-staked, OUT OF tolerance", ".toast .warn")
-    person.sees("2 of 2 staked")
+    person.sees("Stored off the point", "h1")
+    person.sees("1 of 2 staked")
     person.key("q")
     person.sees("Choose what to stake")
     assert [(row["shot"], row["within_tolerance"]) for row in daemon.get("staked")] == [(7, True), (8, False)]

@@ -1,13 +1,17 @@
 """A person at the page."""
 
+import math
 import re
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
+from collector.simulator import santa_maria
 from collector.simulator.crew import Assistants
 from tests.support.daemon import field
 
 LAPTOP, PHONE = (1366, 768), (360, 740)
+WORLD = santa_maria.make_world()
+MILLIMETRES = 0.003  # the instrument rounds to 1" and 1 mm, and the page to 1 mm
 
 # Controls too small for a glove, text that spills out of its place, and what pokes out of the side of the screen.
 _CRAMPED = """() => {
@@ -29,6 +33,15 @@ def expect(locator):
     from playwright.sync_api import expect
 
     return expect(locator)
+
+
+def near(azimuth, distance):
+    """A true place, so many degrees and metres from the station."""
+    return WORLD.toward("M26", math.radians(azimuth), distance, 99.5)
+
+
+def design(name, azimuth, distance):
+    return {"name": name, "role": "design", **near(azimuth, distance)._asdict()}
 
 
 @contextmanager
@@ -63,6 +76,21 @@ class Visit:
     def sees(self, text, where="main"):
         expect(self.page.locator(where)).to_contain_text(text)
 
+    def sees_no(self, selector):
+        expect(self.page.locator(selector)).to_have_count(0)
+
+    def is_asked(self, text):
+        """By the dialog on top."""
+        expect(self.page.locator("dialog[open]").last).to_contain_text(text)
+        self.assert_fits()
+
+    def knows_of(self, shots):
+        self.sees(re.compile(rf"· {shots} (shot|leitura)"), ".job")
+
+    def wait_to_measure(self):
+        """Nothing measures for a moment after a dialog or a reading."""
+        expect(self.page.locator(".measure")).to_have_attribute("aria-disabled", "false")
+
     def press(self, label):
         dialogs = self.page.locator("dialog[open]")
         scope = dialogs.last if dialogs.count() else self.page
@@ -96,9 +124,11 @@ class Visit:
     def measure(self, number, *, by_key=False):
         """Returns once the page knows of the shot of that number, and is free again."""
         button = self.page.locator(".measure")
+        self.wait_to_measure()
         self.key("Enter") if by_key else button.click()
-        self.sees(re.compile(rf"· {number} (shot|leitura)"), ".job")
+        self.knows_of(number)
         expect(button).to_have_attribute("aria-busy", "false")
+        self.wait_to_measure()
 
     def figures(self):
         """The stakeout's large figures, by their words."""

@@ -114,7 +114,8 @@ function setupRemedies(flag, setup) {
 function shotRemedies(flag, shot) {
   const { target_height, can_accept } = shot;
   const edit = (/** @type {Values} */ changes) => () => attempt(() => correct("PATCH", `shots/${shot.shot}`, changes));
-  const vouch = can_accept?.includes(flag)
+  // A conflict has its own two buttons.
+  const vouch = can_accept?.includes(flag) && !CONFLICTS.includes(flag)
     ? button(t.remedies.isRight, edit({ accept: [flag] }))
     : flag === "target_height_in_doubt" &&
       target_height !== undefined &&
