@@ -115,11 +115,12 @@ function shotRemedies(flag, shot) {
   const { target_height, can_accept } = shot;
   const edit = (/** @type {Values} */ changes) => () => attempt(() => correct("PATCH", `shots/${shot.shot}`, changes));
   // A conflict has its own two buttons.
-  const vouch = can_accept?.includes(flag) && !CONFLICTS.includes(flag)
-    ? button(t.remedies.isRight, edit({ accept: [flag] }))
-    : flag === "target_height_in_doubt" &&
-      target_height !== undefined &&
-      button(t.remedies.heightIsRight(length(target_height)), edit({ target_height }));
+  const vouch =
+    can_accept?.includes(flag) && !CONFLICTS.includes(flag)
+      ? button(t.remedies.isRight, edit({ accept: [flag] }))
+      : flag === "target_height_in_doubt" &&
+        target_height !== undefined &&
+        button(t.remedies.heightIsRight(length(target_height)), edit({ target_height }));
   return [vouch, MENDED_IN_SHOT.includes(flag) && button(t.remedies.correctShot, () => correctShot(shot))];
 }
 

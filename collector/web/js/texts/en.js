@@ -121,9 +121,9 @@ export const en = {
   },
   armed: {
     counting: "Counting from",
-    pole: "Typed target ht.",
+    pole: "Typed target height",
     once: "For the next reading only",
-    holds: "Until cancelled; then the instrument's counts",
+    holds: "Until it is cancelled",
     dropped: "No longer armed",
     droppedWhy: "The link was lost, the collector restarted, or a new setup began.",
   },

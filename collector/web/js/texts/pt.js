@@ -115,9 +115,9 @@ export const pt = {
   },
   armed: {
     counting: "Numerando de",
-    pole: "Prisma digitado",
-    once: "Só para a próxima leitura",
-    holds: "Até cancelar; depois vale o do instrumento",
+    pole: "Alt. prisma digitada",
+    once: "Só para a próxima",
+    holds: "Até ser cancelado",
     dropped: "Não vale mais",
     droppedWhy: "A conexão caiu, o coletor reiniciou ou começou outra estação.",
   },
