@@ -103,7 +103,6 @@ def test_a_coordinate_that_moves_a_point_by_kilometres_is_asked_about(oriented, 
     _, daemon = oriented
     east, _ = WORLD.grid("P7")
     person = visit(f"{daemon.url}/#points")
-    person.expected_failures = "422"
     person.page.locator(".segments button", has_text="Points").click()
     person.page.locator(".list .row", has_text="P7").click()
     person.press("Correct")

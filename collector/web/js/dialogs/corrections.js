@@ -175,13 +175,8 @@ export function editPoint(point) {
       { ...reasonField(), when: () => point },
     ],
     async submit({ system, ...values }, { system: _, ...changed }) {
-      const position = horizontal(system);
-      if (!(await isPositionMeant(values, position, point))) return false;
+      if (!(await isPositionMeant(values, horizontal(system), point))) return false;
       if (!point) return correct("POST", "points", given(values));
-      // A position is stated whole, in one system.
-      const heights = "h" in changed || "elevation" in changed ? [] : ["h", "elevation"].filter((key) => key in values);
-      if (position.some((key) => key in changed))
-        for (const key of [...position, ...heights]) changed[key] = values[key];
       if (Object.keys(changed).some((key) => key !== "reason"))
         await correct("PATCH", `points/${encodeURIComponent(point.name)}`, withCleared(changed));
     },
