@@ -29,7 +29,7 @@ def test_accepting_a_setup_says_what_it_clears_and_clears_no_more(oriented, visi
     person.sees("This clears “In doubt after a failed check”", ".accept")
     person.press("Accept setup")
     person.is_asked("This clears “In doubt after a failed check” from")
-    daemon.shoot(instrument, near(10, 50))
+    daemon.shoot(instrument, "M11")  # it fails again
     person.press("Clear the doubt")
     person.sees(CHANGED, ".toast")
     assert "unverified" in daemon.get("shots")[1]["flags"]

@@ -3,6 +3,9 @@
 import json
 import re
 import socket
+import sys
+
+import pytest
 
 from collector.contact import read_contact
 from collector.simulator import santa_maria
@@ -93,6 +96,16 @@ def test_the_disk_alarm_is_on_every_screen(tmp_path, running, visit):
     for screen in ("live", "map"):
         person.go(screen)
         person.sees(re.compile("NÃO ESTÃO SENDO GRAVADAS.*the disk is full"), ".banners")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not delete a file that is open")
+def test_a_job_that_was_deleted_under_the_daemon_has_its_own_alarm(oriented, visit):
+    instrument, daemon = oriented
+    daemon.job.unlink()
+    daemon.shoot(instrument, "M25")
+    person = visit(daemon.url, PHONE, "pt-BR")
+    person.sees(re.compile("EM OUTRO ARQUIVO.*Nada se perdeu"), ".banners")
+    person.assert_fits()
 
 
 def test_choosing_the_port_finding_the_baud_rate_and_a_dump(tmp_path, running, visit):

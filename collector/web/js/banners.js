@@ -23,12 +23,13 @@ export function standingProblem() {
 export function banners() {
   const { alarm, diagnosis, dumping, dump_from, discarded_readings, missed_before, staking, link } = state.status;
   const [trouble, remedy] = daemonTrouble();
+  const [danger, advice] = t.alarms[state.status.alarm_kind ?? "not_storing"];
   const problem = standingProblem();
   const lead = (/** @type {string} */ tab, /** @type {string} */ title) =>
     currentTab() !== tab &&
     pressable(() => show(tab === "stake" ? stakeView() : tab), notice("warn", title), icon("right"));
   return [
-    alarm && h(".alarm", { role: "alert" }, notice("bad", t.alarm[0], h("p", t.alarm[1]), detail(alarm))),
+    alarm && h(".alarm", { role: "alert" }, notice("bad", danger, h("p", advice), detail(alarm))),
     state.daemon !== "open" && h(".alarm", { role: "alert" }, notice("bad", trouble, h("p", remedy))),
     !dumping &&
       !!discarded_readings &&

@@ -62,6 +62,7 @@ interface Shot extends Placed, Offsets {
   instrument_height_from?: HeightSource;
   instrument_name?: string;
   instrument_code?: string;
+  setup_id?: string;
   joined?: true;
   taken_after?: number;
   can_accept?: FlagName[];
@@ -129,6 +130,7 @@ interface Status {
   failure?: string;
   diagnosis?: string;
   alarm?: string;
+  alarm_kind?: "not_storing" | "job_moved" | "wrong_job_file";
   tracking: boolean;
   staking: boolean;
   dumping: boolean;

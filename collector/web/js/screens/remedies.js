@@ -124,11 +124,9 @@ function shotRemedies(flag, shot) {
   return [vouch, MENDED_IN_SHOT.includes(flag) && button(t.remedies.correctShot, () => correctShot(shot))];
 }
 
-/** The setup that a shot was taken under. A joined shot's number says nothing of when that was. @param {Shot} shot @param {Setup[]} setups */
+/** The one that a shot was taken under. @param {Shot} shot @param {Setup[]} setups */
 export function setupOf(shot, setups) {
-  const onStation = setups.filter(({ station }) => station === shot.station);
-  if (!shot.joined) return onStation.findLast(({ first_shot = 1 }) => first_shot <= shot.shot);
-  return onStation.findLast(({ first_shot = 1 }) => first_shot <= (shot.taken_after ?? 0)) ?? onStation[0];
+  return setups.find(({ id }) => id === shot.setup_id);
 }
 
 /** The way to clear the flags that a given point was imported with. @param {Point} point */

@@ -27,7 +27,17 @@ export const en = {
   shotCount: (/** @type {number} */ number, /** @type {string} */ written) =>
     `${written} shot${number === 1 ? "" : "s"}`,
   screens: { live: "Live", map: "Map", stake: "Stake", setup: "Setup", points: "Points", instrument: "Instrument" },
-  alarm: ["SHOTS ARE NOT BEING STORED", "Free some disk space now, and do not stop the collector."],
+  alarms: {
+    not_storing: ["SHOTS ARE NOT BEING STORED", "Free some disk space now, and do not stop the collector."],
+    job_moved: [
+      "THE JOB IS NOW IN ANOTHER FILE",
+      "Another program touched the job's file. No shot is lost, and you can go on. Afterwards, restore the job from the file named here.",
+    ],
+    wrong_job_file: [
+      "THIS JOB FILE LACKS WORK",
+      "A rescued copy has more. Stop the collector, and restore the job from the file named here.",
+    ],
+  },
   daemon: {
     lost: ["No connection to the collector", "Reconnecting. What is shown may be old."],
     refused: ["The collector does not know this device", "Scan its QR code again."],

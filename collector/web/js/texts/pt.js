@@ -24,7 +24,17 @@ export const pt = {
   changed: ["Algo mudou nesse meio-tempo, e nada foi feito", "Veja como está agora e tente de novo."],
   shotCount: (number, written) => `${written} leitura${number === 1 ? "" : "s"}`,
   screens: { live: "Coleta", map: "Mapa", stake: "Locação", setup: "Estação", points: "Pontos", instrument: "Conexão" },
-  alarm: ["AS LEITURAS NÃO ESTÃO SENDO GRAVADAS", "Libere espaço no disco agora e não feche o coletor."],
+  alarms: {
+    not_storing: ["AS LEITURAS NÃO ESTÃO SENDO GRAVADAS", "Libere espaço no disco agora e não feche o coletor."],
+    job_moved: [
+      "A OBRA AGORA ESTÁ EM OUTRO ARQUIVO",
+      "Outro programa mexeu no arquivo da obra. Nada se perdeu, e dá para continuar. Depois, restaure a obra do arquivo indicado aqui.",
+    ],
+    wrong_job_file: [
+      "FALTA TRABALHO NESTE ARQUIVO",
+      "Há uma cópia resgatada mais completa. Feche o coletor e restaure a obra do arquivo indicado aqui.",
+    ],
+  },
   daemon: {
     lost: ["Sem conexão com o coletor", "Reconectando. O que está na tela pode estar desatualizado."],
     refused: ["O coletor não reconhece este aparelho", "Leia o código QR de novo."],
