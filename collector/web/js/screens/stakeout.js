@@ -89,7 +89,7 @@ function guidanceView(guidance) {
       ".verdict",
       verdict(guidance, stale),
       design_flags.length > 0 &&
-        badge("warn", `${words.designInDoubt}: ${design_flags.map((flag) => flagText(flag)[0]).join(" · ")}`),
+        badge("warn", `${words.designInDoubt} (${design_flags.map((flag) => flagText(flag)[0]).join(" · ")})`),
       guidance.flags.filter((flag) => !told.includes(flag)).map((flag) => badge("warn", flagText(flag)[0])),
       guidance.needs_geoid && badge("warn", words.needsGeoid),
     ),

@@ -263,7 +263,7 @@ export const en = {
     tolerance: (/** @type {string} */ across, /** @type {string} */ up) => `Tolerance: H ${across}, V ${up}`,
     /** @type {OfText} */
     planTolerance: (across) => `Tolerance: H ${across}, in plan alone`,
-    designInDoubt: "Target in doubt",
+    designInDoubt: "Flagged target",
     missed: "Stored off the point",
     oldReading: "Store an old reading?",
     mayHaveMoved: "The pole may have moved since this reading.",

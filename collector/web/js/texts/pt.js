@@ -242,7 +242,7 @@ export const pt = {
     alongSight: "Até a linha, nesta visada",
     tolerance: (across, up) => `Tolerância: H ${across}; V ${up}`,
     planTolerance: (across) => `Tolerância: H ${across}, só em planta`,
-    designInDoubt: "Alvo duvidoso",
+    designInDoubt: "Alvo sinalizado",
     missed: "Gravado fora do ponto",
     oldReading: "Gravar uma leitura antiga?",
     mayHaveMoved: "O prisma pode ter saído do lugar depois desta leitura.",
