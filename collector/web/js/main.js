@@ -79,7 +79,6 @@ const HANDLERS = {
   guidance(guidance) {
     const isNew = state.daemon === "open" && guidance.shot !== state.guidance?.shot;
     state.guidance = guidance;
-    if (guidance.now) hearTime(guidance.now);
     if (isNew && guidance.move?.within_tolerance && preferences.tone) play(880, 1320);
   },
 

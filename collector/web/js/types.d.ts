@@ -176,7 +176,6 @@ interface Guidance {
   plan_only?: boolean;
   design_flags?: FlagName[];
   stale_after: number;
-  now?: number;
   line?: string[];
   arc?: string[];
   chainage?: number;
