@@ -2,7 +2,6 @@
 
 import math
 import shutil
-import time
 
 from click import style, unstyle
 
@@ -73,7 +72,7 @@ def verdict(guidance: Json, status: Json, units: Units) -> str:
         return style(f" STALE: link {status['link']} ", fg="white", bg="red", bold=True)
     if status["busy"]:
         return "Measuring..."
-    if move and time.time() - guidance["time"] > guidance["stale_after"]:
+    if move and status["now"] - guidance["time"] > guidance["stale_after"]:
         return style(" STALE: the reading is old, so measure again ", fg="white", bg="red", bold=True)
     if move.get("within_tolerance"):
         return style(" WITHIN TOLERANCE ", fg="black", bg="green", bold=True)

@@ -100,6 +100,7 @@ class Stakings:
         """Follow a dump's joining. `moved` gives the new index for each old one, and for the next shot's."""
         self.all = [staking._replace(since=int(moved[staking.since])) for staking in self.all]
         self.stored = {int(moved[shot]): design for shot, design in self.stored.items()}
+        self.revision += 1
 
     def convert(self, converted: Callable[[StakeoutSpec], StakeoutSpec]) -> None:
         """Restate every design, as when a site job is georeferenced."""

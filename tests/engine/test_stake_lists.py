@@ -139,6 +139,13 @@ def test_a_stake_that_misses_is_not_ticked_off_until_one_is_set(desk):
     assert ticks(desk) == ["missed", ""]
 
 
+def test_a_stake_set_to_a_typed_height_keeps_its_tick_in_the_next_stakeout(desk):
+    stake(desk, target="P1", h=105)
+    store(desk, WORLD.marks["P1"]._replace(h=105))
+    assert stake(desk, target="P1,P2")["target"] == "P2" and ticks(desk) == ["staked", ""]
+    assert "h" not in step(desk, "previous")
+
+
 def test_a_tick_goes_when_the_design_moves(desk):
     stake(desk, target="P1,P2")
     store(desk, "P1")
