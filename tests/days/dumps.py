@@ -38,6 +38,8 @@ def join(day, missed):
     told = len([stand for stand in day.stands if stand.is_told])
     accept(day, missed)
     require(len(day.get("setups")) <= told, "a dump splits no setup", f"the crew made {told}")
+    if day.is_linked and day.dice.random() < 0.4:  # the instrument has been handled
+        crew.check_backsight(day)
 
 
 @operation(weight=4, when=lambda day: day.missed())

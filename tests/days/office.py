@@ -80,14 +80,14 @@ def some_control(day):
     return day.dice.choice([*CONTROL, *day.ever_mistyped * 6])
 
 
-@operation(weight=1)
+@operation(weight=4, when=lambda day: day.ever_mistyped)
 def give_control_a_code(day):
     name, code = some_control(day), day.dice.choice(CODES[:-1])
     day.given[name]["code"] = code
     day.call("PATCH", f"points/{name}", {"code": code})
 
 
-@operation(weight=1)
+@operation(weight=4, when=lambda day: day.ever_mistyped)
 def add_a_code_in_the_job_file(day):
     name = some_control(day)
     code = day.dice.choice([code for code in CODES[:-1] if code != in_file(day, name).get("code")])
