@@ -117,7 +117,7 @@ def arm_a_check_while_the_phone_sets_up(day):
 def confirm_while_a_check_fails(day):
     seen = day.get("status")["setup"]
     crew.check_backsight(day)
-    if "unverified" in day.get("shots")[-1]["flags"]:
+    if {"check_failed", "unverified"} <= set(day.get("shots")[-1]["flags"]):
         refused_as_changed(day, "POST", "confirm", {"seen": seen["confirm"]["seen"]} if "confirm" in seen else {})
 
 
