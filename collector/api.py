@@ -21,7 +21,7 @@ from collector.engine.parcel_source import JobCopy, open_job
 from collector.engine.reports import advice
 from collector.engine.rows import replayed_rows
 from collector.errors import UserError
-from collector.exchange.reading import ListOptions, Site, Source, read_points
+from collector.exchange.reading import ListFile, ListOptions, Site, read_points
 from collector.fields import Spec, explain
 from collector.geodesy import puissant
 from collector.geodesy.ellipsoid import GRS80, Array, Ellipsoid
@@ -183,7 +183,9 @@ def georeference(
     given = azimuth and _valid(
         georeferencing.GivenAzimuth, dict(zip(("start", "end", "degrees"), azimuth, strict=True))
     )
-    request = georeferencing.Request(earth.settings, _specs(known, site_of(earth.survey)), given, with_scale=scale)
+    request = georeferencing.GeoreferenceRequest(
+        earth.settings, _specs(known, site_of(earth.survey)), given, with_scale=scale
+    )
     if job := _job(survey):
         with closing(Journal(job)) as journal:
             return georeferencing.georeference_job(lambda: load(journal), request).report
@@ -236,7 +238,7 @@ def _open(points: _Points, crs: str | None, config: _File | None) -> JobCopy:
     if not isinstance(points, str | os.PathLike):
         job.add(_specs(points))
     elif not job.is_stored:
-        job.read(Source(str(points), Path(points)), ListOptions())
+        job.read(ListFile(str(points), Path(points)), ListOptions())
     return job
 
 

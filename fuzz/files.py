@@ -16,11 +16,11 @@ from collector.errors import Question
 from collector.exchange.job_file import read_job_file
 from collector.exchange.parcels import sigef_download
 from collector.exchange.parcels.details import read_details
-from collector.exchange.reading import ListOptions, Reading, Source, read_list
+from collector.exchange.reading import ListFile, ListOptions, ListReading, read_list
 from collector.job.schema import JobFile
 from collector.simulator import santa_maria
 from collector.survey.parcels.vertex import Vertex
-from collector.survey.position import HeightKind, Position
+from collector.survey.position import Fix, HeightKind
 from fuzz.streams import show
 from tests.support.data import DATA, ROOT, SCENES
 from tests.support.drawings import drawing, house
@@ -72,7 +72,9 @@ def point_list(data: bytes, folder: Path) -> None:
     load_job_file(engine, _JOBS[len(data) % len(_JOBS)])
     while True:
         try:
-            found = read_list(Reading(Source("list", data), ListOptions.of(answers), site_of(engine.state.survey)))
+            found = read_list(
+                ListReading(ListFile("list", data), ListOptions.of(answers), site_of(engine.state.survey))
+            )
             break
         except Question as question:
             if question.option in answers or not question.choices:
@@ -114,14 +116,14 @@ def network(data: bytes, folder: Path) -> None:
 
 
 def sigef(data: bytes, folder: Path) -> None:
-    source, copy = Source("download", data), JobCopy(Engine(), is_stored=False)
+    source, copy = ListFile("download", data), JobCopy(Engine(), is_stored=False)
     sigef_download.read_sides(source)
     copy.read(source, ListOptions())
     copy.ring_vertices(None)
 
 
 def details(data: bytes, folder: Path) -> None:
-    ring = [Vertex(name, Position(0.0, 0.0, 0.0, HeightKind.ELLIPSOIDAL)) for name in "1234"]
+    ring = [Vertex(name, Fix(0.0, 0.0, 0.0, HeightKind.ELLIPSOIDAL)) for name in "1234"]
     read_details(_saved(data, folder / "details.yaml"), [ring])
 
 

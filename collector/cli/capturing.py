@@ -23,7 +23,7 @@ from collector.fields import explain
 from collector.job.actions import ChooseConnection, LoadJobFile
 from collector.job.journal import Journal
 from collector.job.schema import InstrumentSpec
-from collector.job.state import Done, JobState
+from collector.job.state import ActionEntry, JobState
 from collector.job.stored import from_stored
 from collector.notation import counted, printable
 from collector.text_files import file_errors
@@ -134,7 +134,7 @@ def _instrument_of(journal: Journal) -> InstrumentSpec:
     state, kinds = JobState(), {action.kind: action for action in (LoadJobFile, ChooseConnection)}
     try:
         for entry in journal.entries(list(kinds)):
-            state.apply(Done(entry.position, entry.time, from_stored(kinds[entry.kind], entry.body)))
+            state.apply(ActionEntry(entry.position, entry.time, from_stored(kinds[entry.kind], entry.body)))
     except (StorageError, ValueError):
         warn("The job's settings cannot all be read: give its job file with --config.")
     return state.instrument

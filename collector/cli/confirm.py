@@ -6,7 +6,7 @@ import click
 
 from collector.cli.client import Client, with_client
 from collector.cli.options import reason_option, values
-from collector.cli.wording import Units, effect_text, flag_words, setup_lines
+from collector.cli.wording import TerminalUnits, effect_text, flag_words, setup_lines
 from collector.notation import counted
 
 
@@ -30,4 +30,4 @@ def command(client: Client, **options: Any) -> None:
     status, number = client.get("status"), options["setup"]
     setup = client.get("setups")[number - 1] if number else status["setup"]
     if setup["problems"]:
-        click.echo("\n".join(["Still to be mended:", *setup_lines(setup, Units.of(status))]))
+        click.echo("\n".join(["Still to be mended:", *setup_lines(setup, TerminalUnits.of(status))]))

@@ -13,7 +13,7 @@ import click
 import structlog
 
 from collector.cli.dump import DUMP_IS_OPEN
-from collector.cli.wording import Units, flag_words, setup_lines, shot_lines
+from collector.cli.wording import TerminalUnits, flag_words, setup_lines, shot_lines
 from collector.daemon.service import Update
 from collector.exchange.csv_rows import csv_header, csv_lines
 from collector.notation import printable
@@ -48,7 +48,7 @@ class Console:
                 log.warning("record rejected", line=line, reason=record.reason, text=record.text)
             else:
                 log.warning(record.text, line=line)
-        units = Units.of(update.status)
+        units = TerminalUnits.of(update.status)
         if update.table and not self._in_words:
             self.say(csv_lines(update.table).rstrip("\n"))
         for row in update.rows if self._in_words else ():

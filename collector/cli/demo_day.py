@@ -14,7 +14,7 @@ import click
 from collector.cli.client import Client
 from collector.cli.run import Running
 from collector.cli.stake_screen import figures
-from collector.cli.wording import Json, Units
+from collector.cli.wording import Json, TerminalUnits
 from collector.engine.engine import Engine
 from collector.errors import UserError
 from collector.simulator import santa_maria
@@ -51,7 +51,7 @@ class DemoDay:
         service = self._daemon.service
 
         def of(engine: Engine = service.engine) -> object:
-            return len(engine.state.history), len(engine.state.stakings.all), engine.state.coming.values
+            return len(engine.state.history), len(engine.state.stakings.all), engine.state.next_shot.values
 
         return service.post(of).result()
 
@@ -123,7 +123,7 @@ class DemoDay:
             self._say(f"{row['name']:6}{length:9.0f} m{millimetres}")
 
     def _stake(self) -> None:
-        guidance, units = self._client.get("stakeout"), Units.of(self._client.get("status"))
+        guidance, units = self._client.get("stakeout"), TerminalUnits.of(self._client.get("status"))
         self._say(f"\nStaking {guidance['target']}. Left and right are the operator's.", bold=True)
         self._guide(guidance, units)
         for guidance in self._crew.stake(readings=6):
@@ -136,7 +136,7 @@ class DemoDay:
         miss = self._world.distance(santa_maria.DESIGN_POINT, self._crew.pole)
         self._say(f"Stored as {row['name']}. The pole stands {miss * 1000:.1f} mm from the true point.\n", bold=True)
 
-    def _guide(self, guidance: Json, units: Units) -> None:
+    def _guide(self, guidance: Json, units: TerminalUnits) -> None:
         verdict = "   within tolerance" if guidance.get("move", {}).get("within_tolerance") else ""
         self._say("   => " + "   ".join(" ".join(figure) for figure in figures(guidance, units)) + verdict, bold=True)
 

@@ -14,7 +14,7 @@ from collector.cli.sheets import file_option, keep_inputs, output_option, save, 
 from collector.errors import Question, UserError
 
 if TYPE_CHECKING:
-    from collector.engine.georeferencing import Georeferenced, GivenAzimuth, Request
+    from collector.engine.georeferencing import Georeferenced, GeoreferenceRequest, GivenAzimuth
     from collector.survey.spec import PointSpec, Settings
 
 _REMEDIES = {
@@ -102,11 +102,11 @@ def _of_list(file: Path, answers: Answers, options: dict[str, Any]) -> "Georefer
     return georeference_list(points, request, swap_axes=options["swap_axes"], origin=options["origin"])
 
 
-def _request(own: "Settings", answers: Answers | None, options: dict[str, Any]) -> "Request":
+def _request(own: "Settings", answers: Answers | None, options: dict[str, Any]) -> "GeoreferenceRequest":
     """`answers` are about the known points; None if the command's are about another list."""
     from pydantic import ValidationError
 
-    from collector.engine.georeferencing import Request
+    from collector.engine.georeferencing import GeoreferenceRequest
     from collector.exchange.job_file import read_job_file
     from collector.fields import explain
     from collector.survey.spec import Settings
@@ -128,7 +128,7 @@ def _request(own: "Settings", answers: Answers | None, options: dict[str, Any]) 
     if options["known"] is None and not (file and file.points):
         raise click.UsageError("Give the points that are known on the Earth: --known FILE.")
     known = file.points if file and not options["known"] else _known(options["known"], settings, answers)
-    return Request(settings, known, azimuth, options["leave_out"], options["scale"], options["force"])
+    return GeoreferenceRequest(settings, known, azimuth, options["leave_out"], options["scale"], options["force"])
 
 
 def _azimuth(options: dict[str, Any]) -> "GivenAzimuth | None":

@@ -16,7 +16,7 @@ from collector.notation import printable
 from collector.text_files import file_errors
 
 if TYPE_CHECKING:
-    from collector.exchange.reading import Site, Source
+    from collector.exchange.reading import ListFile, Site
     from collector.survey.spec import PointSpec
 
 Answers = dict[str, Any]
@@ -76,12 +76,12 @@ def asking(answers: Answers, attempt: Callable[[Answers], Result]) -> Result:
 
 
 @contextmanager
-def opened(path: Path) -> Iterator["Source"]:
+def opened(path: Path) -> Iterator["ListFile"]:
     """A list is read more than once, so standard input and pipes go to a scratch file first."""
-    from collector.exchange.reading.source import MAX_DOCUMENT_BYTES, Source
+    from collector.exchange.reading.source import MAX_DOCUMENT_BYTES, ListFile
 
     if str(path) != "-" and (path.is_file() or path.is_dir() or not path.exists()):
-        yield Source(str(path), path)
+        yield ListFile(str(path), path)
         return
     with tempfile.TemporaryDirectory(prefix="collector-") as folder:
         copy = Path(folder) / "list"
@@ -92,7 +92,7 @@ def opened(path: Path) -> Iterator["Source"]:
                 unbroken = 0 if b"\n" in data or b"\r" in data else unbroken + len(data)
                 if unbroken > MAX_DOCUMENT_BYTES:
                     break  # it may never end, and every reader refuses this much
-        yield Source(title(path), copy)
+        yield ListFile(title(path), copy)
 
 
 def read_list(path: Path, answers: Answers, site: "Site | None" = None) -> list["PointSpec"]:
@@ -101,7 +101,7 @@ def read_list(path: Path, answers: Answers, site: "Site | None" = None) -> list[
 
     with opened(path) as source:
         found = asking(
-            answers, lambda given: reading.read_list(reading.Reading(source, reading.ListOptions.of(given), site))
+            answers, lambda given: reading.read_list(reading.ListReading(source, reading.ListOptions.of(given), site))
         )
     tell_notes(found.reading.notes)
     return found.points

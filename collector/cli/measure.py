@@ -6,7 +6,7 @@ import click
 
 from collector.cli.client import Client, with_client
 from collector.cli.options import coming_options, echo_angles, reading_options, values, warn_of_heights
-from collector.cli.wording import Units, flag_words, setup_lines, shot_lines
+from collector.cli.wording import TerminalUnits, flag_words, setup_lines, shot_lines
 
 WAIT_SECONDS = 300  # the daemon gives up on the instrument first
 
@@ -32,7 +32,7 @@ def command(client: Client, angles_only: bool, role: str | None, **options: Any)
         client.need_daemon()
         row = client.call("POST", "measure", body | values(role=role, distance=not angles_only), wait=WAIT_SECONDS)
     status = client.get("status")
-    units = Units.of(status)
+    units = TerminalUnits.of(status)
     click.echo("\n".join(shot_lines(row, units)) if "shot" in row else "The instrument sent no reading.")
     if row.get("flags"):
         click.secho(f"      ! {flag_words(row)}", fg="yellow", bold=True)

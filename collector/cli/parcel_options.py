@@ -8,7 +8,7 @@ import click
 from collector.cli.inputs import config_option
 from collector.cli.lists import Answers, asking, list_options, opened
 from collector.cli.options import echo_angles, together
-from collector.cli.wording import Units
+from collector.cli.wording import TerminalUnits
 from collector.errors import UserError
 from collector.notation import parse_number
 from collector.text_files import file_errors
@@ -59,10 +59,10 @@ def open_file(file: Path, config: Path | None, crs: str | None, answers: Answers
     return copy
 
 
-def units_of(source: "JobCopy") -> Units:
+def units_of(source: "JobCopy") -> TerminalUnits:
     from collector.engine.reports import units
 
-    return Units.of({"units": units(source.engine)})
+    return TerminalUnits.of({"units": units(source.engine)})
 
 
 def division_spec(names: list[str], options: dict[str, Any]) -> "DivisionSpec":

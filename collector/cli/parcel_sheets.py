@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from collector.cli.sheets import Section, Sheet, place_groups, system_words
 from collector.cli.tables import Column, number, text
-from collector.cli.wording import Json, Units
+from collector.cli.wording import Json, TerminalUnits
 from collector.notation import METRES_PER, format_latitude, format_longitude, listed
 
 METHODS = {
@@ -18,17 +18,17 @@ SQUARE_FEET_PER_ACRE = 43_560
 _NAME: list[Column] = [("Name", text("name"))]
 
 
-def _area(area: float, units: Units) -> str:
+def _area(area: float, units: TerminalUnits) -> str:
     if units.length_unit == "metres":
         return f"{area:,.2f} m² ({area / 10_000:,.4f} ha)"
     return f"{area:,.2f} m² ({area / METRES_PER[units.length_unit] ** 2 / SQUARE_FEET_PER_ACRE:,.4f} acres)"
 
 
-def _length(key: str, units: Units) -> Callable[[Json], str]:
+def _length(key: str, units: TerminalUnits) -> Callable[[Json], str]:
     return lambda row: units.length(row.get(key))
 
 
-def _facts(report: Json, units: Units) -> list[tuple[str, str]]:
+def _facts(report: Json, units: TerminalUnits) -> list[tuple[str, str]]:
     facts = [("Area", _area(report["area"], units))] if "area" in report else []
     facts += [(key.title(), units.length(report[key])) for key in ("perimeter", "length") if key in report]
     if origin := report.get("origin"):
@@ -42,13 +42,13 @@ def _facts(report: Json, units: Units) -> list[tuple[str, str]]:
     return facts
 
 
-def _sides(title: str, rows: list[Json], report: Json, units: Units) -> Section:
+def _sides(title: str, rows: list[Json], report: Json, units: TerminalUnits) -> Section:
     north = ">Geodetic azimuth" if report["system"] == "local_geodetic" else ">Bearing"
     columns: list[Column] = [("From", text("from")), ("To", text("to")), (">Length", _length("length", units))]
     return Section(title, [[*columns, (north, lambda row: units.angle(row["azimuth"]))]], rows)
 
 
-def parcel_sheet(name: str, report: Json, units: Units) -> Sheet:
+def parcel_sheet(name: str, report: Json, units: TerminalUnits) -> Sheet:
     particulars: list[Column] = [
         ("Vertex code", text("code")),
         (">Precision", number("precision")),
@@ -73,7 +73,7 @@ def parcel_sheet(name: str, report: Json, units: Units) -> Sheet:
     return Sheet(f"Parcel of {name}", facts, sections, report["warnings"])
 
 
-def division_sheet(name: str, report: Json, units: Units) -> Sheet:
+def division_sheet(name: str, report: Json, units: TerminalUnits) -> Sheet:
     on_earth = report["system"] == "local_geodetic"
     parts: list[Column] = [
         (">Part", text("part")),
@@ -99,7 +99,7 @@ def _millimetres(key: str) -> Callable[[Json], str]:
     return lambda row: f"{row[key] * 1000:,.2f} mm" if key in row else ""
 
 
-def shots_sheet(name: str, report: Json, units: Units) -> Sheet:
+def shots_sheet(name: str, report: Json, units: TerminalUnits) -> Sheet:
     methods = {key: title for key, title in METHODS.items() if key in report["largest"]}
     facts = [(title, f"misses by up to {_millimetres(key)(report['largest'])}") for key, title in methods.items()]
     columns: list[Column] = [
@@ -114,7 +114,7 @@ def shots_sheet(name: str, report: Json, units: Units) -> Sheet:
     return Sheet(f"Methods compared on {name}", [*facts, *_facts(report, units)], [section], report["warnings"])
 
 
-def planes_sheet(name: str, report: Json, units: Units) -> Sheet:
+def planes_sheet(name: str, report: Json, units: TerminalUnits) -> Sheet:
     method: Column = ("Method", lambda row: METHODS[row["method"]])
     whole: list[Column] = [
         method,

@@ -6,7 +6,7 @@ import click
 
 from collector.cli.client import Client, with_client
 from collector.cli.options import echo_angles, reason_option, setup_options, values, warn_of_heights
-from collector.cli.wording import Units, effect_text, setup_lines
+from collector.cli.wording import TerminalUnits, effect_text, setup_lines
 from collector.errors import NeedsForce, UserError
 
 
@@ -25,7 +25,7 @@ def command(client: Client, force: bool, **options: Any) -> None:
         setup = client.call("POST", "setups", values(**options), force=force)
     except NeedsForce as error:
         raise UserError(f"{error} To make it all the same, add --force.") from error
-    click.echo("\n".join(setup_lines(setup, Units.of(client.get("status")))))
+    click.echo("\n".join(setup_lines(setup, TerminalUnits.of(client.get("status")))))
     if options["first_shot"]:
         click.echo(effect_text(setup["effect"]))
     echo_angles(options)

@@ -9,7 +9,7 @@ import click
 from collector.cli.client import Client, with_client
 from collector.cli.options import json_option
 from collector.cli.tables import POSITION_COLUMNS, SPARE, Column, TextTable, number, text
-from collector.cli.wording import Json, Units, flag_words, setup_lines, sigma_text
+from collector.cli.wording import Json, TerminalUnits, flag_words, setup_lines, sigma_text
 from collector.notation import printable
 
 ALL = 2**31 - 1
@@ -25,7 +25,7 @@ def command(client: Client, what: str, output: str) -> None:
     rows = client.get("shots", limit=ALL) if what in ("shots", "rounds") else client.get(what)
     if what == "rounds":
         rows = [row for row in rows if row.get("faces", {}).get("with", 0) > row["shot"]]
-    units = Units.of(client.get("status"))
+    units = TerminalUnits.of(client.get("status"))
     if output == "json":
         click.echo(json.dumps(rows))
     elif not rows:
@@ -38,7 +38,7 @@ def command(client: Client, what: str, output: str) -> None:
         TextTable(_columns(what, units), spare).print(rows)
 
 
-def _columns(what: str, units: Units) -> Sequence[Column]:
+def _columns(what: str, units: TerminalUnits) -> Sequence[Column]:
     def lengths(*keys: str) -> list[Column]:
         def cell(key: str) -> Callable[[Json], str]:
             return lambda row: units.difference(row.get(key))
@@ -92,7 +92,7 @@ def _columns(what: str, units: Units) -> Sequence[Column]:
     return columns[what]
 
 
-def _setup(setup: Json, units: Units) -> Iterator[str]:
+def _setup(setup: Json, units: TerminalUnits) -> Iterator[str]:
     heading, *rest = setup_lines(setup, units)
     yield click.style(heading, bold=True)
     place = [f"{label} {setup[key]:.3f}" for label, key in (("E", "east"), ("N", "north")) if key in setup]
@@ -107,7 +107,7 @@ def _setup(setup: Json, units: Units) -> Iterator[str]:
     yield from rest
 
 
-def _traverse(traverse: Json, units: Units) -> Iterator[str]:
+def _traverse(traverse: Json, units: TerminalUnits) -> Iterator[str]:
     stations = printable(" - ".join(traverse["stations"]))
     verdict = {None: "open, so nothing checks it", True: "within tolerance", False: "OUTSIDE TOLERANCE"}
     yield click.style(f"{stations}: {units.length(traverse['length'])}, {verdict[traverse.get('passed')]}", bold=True)

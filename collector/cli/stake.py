@@ -12,7 +12,7 @@ from collector.cli.client import Client, Unreachable, with_client
 from collector.cli.keys import ESCAPE, read_key, single_keys
 from collector.cli.options import values
 from collector.cli.stake_screen import link_is_down, screen
-from collector.cli.wording import Json, Units, check_text
+from collector.cli.wording import Json, TerminalUnits, check_text
 from collector.errors import NeedsForce, UserError
 
 STEPS = {"n": "next", "p": "previous", "r": "nearest"}
@@ -71,7 +71,7 @@ class Session:
         self._asking: str | None = None  # the key whose question is being answered
         self._shown: list[str] = []
         self._failure = None
-        self._units = Units()
+        self._units = TerminalUnits()
         self._status: Json = {}
         self._guidance: Json = {}  # as last drawn, or as it was when the open question was asked
 
@@ -120,7 +120,7 @@ class Session:
     def _draw(self) -> bool:
         """Whether the stakeout is still on."""
         guidance, status = self._client.get("stakeout"), self._client.get("status")
-        self._units, self._status = Units.of(status), status
+        self._units, self._status = TerminalUnits.of(status), status
         if not self._asking:
             self._guidance = guidance
         if status.get("failure") != self._failure and not self._asking:

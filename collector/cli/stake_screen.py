@@ -5,7 +5,7 @@ import shutil
 
 from click import style, unstyle
 
-from collector.cli.wording import Json, Units, flag_words
+from collector.cli.wording import Json, TerminalUnits, flag_words
 from collector.notation import printable
 
 _GLYPHS = {
@@ -30,7 +30,7 @@ WAVING_RANGE = 3.0  # metres off line; beyond that the operator turns the instru
 Figure = tuple[str, str]
 
 
-def figures(guidance: Json, units: Units) -> list[Figure]:
+def figures(guidance: Json, units: TerminalUnits) -> list[Figure]:
     """What to do next, as a word and an amount."""
     aim, move = guidance.get("aim"), guidance.get("move", {})
     if aim is None:
@@ -42,7 +42,7 @@ def figures(guidance: Json, units: Units) -> list[Figure]:
     return [(words[key][move[key] < 0], units.length(abs(move[key]))) for key in words if key in move]
 
 
-def details(guidance: Json, status: Json, units: Units) -> list[str]:
+def details(guidance: Json, status: Json, units: TerminalUnits) -> list[str]:
     aim, move, lines = guidance.get("aim"), guidance.get("move", {}), []
     if aim:
         north = "geodetic azimuth" if "crs" in status else "bearing"
@@ -64,7 +64,7 @@ def link_is_down(status: Json) -> bool:
     return status["link"] != "connected" and "port" in status
 
 
-def verdict(guidance: Json, status: Json, units: Units) -> str:
+def verdict(guidance: Json, status: Json, units: TerminalUnits) -> str:
     move = guidance.get("move", {})
     if "alarm" in status or "problem" in guidance:
         return style(f" {printable(status.get('alarm') or guidance['problem'])} ", fg="white", bg="red", bold=True)
@@ -84,7 +84,7 @@ def verdict(guidance: Json, status: Json, units: Units) -> str:
 
 
 def screen(guidance: Json, status: Json, message: str, *, large: bool) -> list[str]:
-    units, limits = Units.of(status), guidance["tolerances"]
+    units, limits = TerminalUnits.of(status), guidance["tolerances"]
     progress = f"   {guidance['list_staked']} of {guidance['list_size']} staked" if guidance["list_size"] > 1 else ""
     vertical = "in plan only" if guidance["plan_only"] else f"/ {units.length(limits['vertical'])}"
     tolerance = f"{units.length(limits['horizontal'])} {vertical}"

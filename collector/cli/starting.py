@@ -35,10 +35,12 @@ def setup_problems(state: JobState, loaded: LoadedJobFile | None) -> list[tuple[
     lines = {spec.first_shot or 1: number for number, spec in enumerate(loaded.file.setups)} if loaded else {}
     problems = {}
     for setup in state.survey.setups:
-        has_shots, plan = setup.span.start < len(state.readings), setup.plan
-        for concern in setup.concerns if has_shots or (setup is state.survey.current and plan.source != "none") else ():
-            message, is_typed = concern.message, plan.source == "file" and bool(concern.flag & MISTYPED)
-            if loaded and is_typed and plan.first_number in lines:
-                message = str(loaded.source.error(("setups", lines[plan.first_number]), message))
+        has_shots, declaration = setup.span.start < len(state.readings), setup.declaration
+        for concern in (
+            setup.concerns if has_shots or (setup is state.survey.current and declaration.source != "none") else ()
+        ):
+            message, is_typed = concern.message, declaration.source == "file" and bool(concern.flag & MISTYPED)
+            if loaded and is_typed and declaration.first_number in lines:
+                message = str(loaded.source.error(("setups", lines[declaration.first_number]), message))
             problems[message] = is_typed or Flag.OUTSIDE_CRS in concern.flag
     return list(problems.items())

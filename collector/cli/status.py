@@ -8,7 +8,7 @@ import click
 from collector.cli.client import Client, with_client
 from collector.cli.dump import DUMP_IS_OPEN, FILE_IS_OPEN
 from collector.cli.options import json_option
-from collector.cli.wording import Json, Units, coming_line, setup_lines
+from collector.cli.wording import Json, TerminalUnits, coming_line, setup_lines
 from collector.notation import counted, printable
 
 
@@ -28,7 +28,7 @@ def command(client: Client, output: str) -> None:
 
 
 def _lines(status: Json, is_running: bool) -> Iterator[str]:
-    units = Units.of(status)
+    units = TerminalUnits.of(status)
     yield f"Job {status['job']} ({status.get('crs', 'site coordinates')}, {status['solution']} positions)"
     if "georeference" in status:
         yield f"Georeferenced by entry {status['georeference']['entry']}: the instrument may keep its site coordinates."

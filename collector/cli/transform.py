@@ -29,7 +29,7 @@ def command(file: Path, config: Path | None, output: str, answers: Answers) -> N
     from collector.engine.importing import site_of, survey_of, transformed
     from collector.engine.rows import table_rows
     from collector.exchange.job_file import read_job_file
-    from collector.exchange.reading import ListOptions, Reading
+    from collector.exchange.reading import ListOptions, ListReading
     from collector.job.schema import JobFile
 
     survey = survey_of(read_job_file(config).file if config else JobFile())
@@ -37,7 +37,7 @@ def command(file: Path, config: Path | None, output: str, answers: Answers) -> N
     with opened(file) as source, tempfile.TemporaryFile() as results:
 
         def compute(given: Answers) -> tuple[int, list[str]]:
-            reading, count = Reading(source, ListOptions.of(given), site_of(survey)), 0
+            reading, count = ListReading(source, ListOptions.of(given), site_of(survey)), 0
             results.seek(0)
             for table in transformed(survey, reading):
                 with file_errors(tempfile.gettempdir(), "write"):

@@ -25,12 +25,12 @@ METHODS = {
 }
 
 
-class Units(NamedTuple):
+class TerminalUnits(NamedTuple):
     angle_unit: AngleUnit = "dms"
     length_unit: str = "metres"
 
     @classmethod
-    def of(cls, status: Json) -> "Units":
+    def of(cls, status: Json) -> "TerminalUnits":
         return cls(status["units"]["angle"], status["units"]["length"])
 
     def angle(self, degrees: float | None) -> str:
@@ -48,7 +48,7 @@ def flag_words(row: Json) -> str:
     return ", ".join(flag.replace("_", " ") for flag in row["flags"])
 
 
-def shot_lines(row: Json, units: Units) -> list[str]:
+def shot_lines(row: Json, units: TerminalUnits) -> list[str]:
     """A heading, a line for each system, and how the shot compares."""
     role = f"[{row['role']}]" if "role" in row else ""
     heading = f"{row.get('shot', ''):>4}  " + "  ".join(filter(None, (row["name"], row.get("code"), role)))
@@ -76,7 +76,7 @@ def shot_lines(row: Json, units: Units) -> list[str]:
     return [printable(heading), *(f"      {line}" for line in lines)]
 
 
-def check_text(row: Json, units: Units) -> str:
+def check_text(row: Json, units: TerminalUnits) -> str:
     return f"Check {'passed' if row['check']['passed'] else 'FAILED'}: {differences(row['check'], units)}"
 
 
@@ -86,13 +86,13 @@ def sigma_text(row: Json, places: int) -> list[str]:
     return [f"σ {'/'.join(sigmas)} mm"] if sigmas else []
 
 
-def differences(values: Json, units: Units) -> str:
+def differences(values: Json, units: TerminalUnits) -> str:
     keys = ("out", "right", "up") if "right" in values else ("east", "north", "up")
     parts = [f"{key} {units.difference(values[key])}" for key in keys if key in values]
     return ", ".join(parts + ([f'{values["angle_arcsec"]:+z.0f}"'] if "angle_arcsec" in values else []))
 
 
-def setup_lines(setup: Json, units: Units) -> list[str]:
+def setup_lines(setup: Json, units: TerminalUnits) -> list[str]:
     lines = []
     if "station" in setup:
         height = units.length(setup.get("instrument_height")) or "not given"
@@ -143,7 +143,7 @@ def dump_lines(preview: Json) -> list[str]:
 
 
 def coming_line(status: Json) -> str:
-    coming, units = status["next"], Units.of(status)
+    coming, units = status["next"], TerminalUnits.of(status)
     height = units.length(status.get("target_height")) or "not given"
     parts = [f"target height {height}{' (typed)' if 'target_height' in coming else ''}"]
     parts += [f"name {status['next_name']}"] if coming.keys() & {"name", "count_from"} else []

@@ -4,7 +4,7 @@ import json
 from typing import Any, NamedTuple
 
 
-class Batch(NamedTuple):
+class EventBatch(NamedTuple):
     """The events that bring a client up to a position in the journal."""
 
     number: int  # of the latest batch published; a client that has the one before needs only this

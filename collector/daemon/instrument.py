@@ -11,7 +11,7 @@ import structlog
 from collector.daemon.supervisor import LinkState, Supervisor
 from collector.engine.engine import Engine
 from collector.engine.next_reading import drop_armed_with_link
-from collector.engine.rows import known
+from collector.engine.rows import without_unknowns
 from collector.errors import Conflict, StorageError, UserError
 from collector.job.schema import InstrumentSpec
 from drivers.diagnosis import diagnose, is_text, show_bytes
@@ -179,7 +179,7 @@ class Instrument:
         return future
 
     def status(self) -> dict[str, Any]:
-        return known(
+        return without_unknowns(
             {
                 "link": self.link,
                 "link_message": self._link_message or None,

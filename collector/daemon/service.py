@@ -12,14 +12,14 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import structlog
 
-from collector.daemon.events import Batch, event
+from collector.daemon.events import EventBatch, event
 from collector.daemon.instrument import Instrument
 from collector.daemon.notify import notify, watchdog_interval
 from collector.engine import reports, staking
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine, Notice
 from collector.engine.revisions import Revisions
-from collector.engine.rows import detailed_rows, known
+from collector.engine.rows import detailed_rows, without_unknowns
 from collector.errors import Conflict, StorageError, UserError
 from collector.survey.table import Table, shot_table
 from drivers.dialogue import Request
@@ -47,7 +47,7 @@ class Service:
         self.engine = engine
         self.instrument = Instrument(engine, self.post)
         self.listeners: list[Callable[[Update], None]] = []  # called on this thread, so they must not wait
-        self.latest = Batch(0, engine.position, "")
+        self.latest = EventBatch(0, engine.position, "")
         self.send_latest: Callable[[], None] = lambda: None  # to the clients of the event stream
         self.on_rescue: Callable[[Path], None] = lambda path: None  # told the file that capture goes on in
         self.stopping = False
@@ -197,7 +197,7 @@ class Service:
             instrument.ask(Request("measure"))
 
     def status(self) -> Json:
-        extra = known({"alarm": self._alarm or self._job_alarm, "tracking": self.tracking})
+        extra = without_unknowns({"alarm": self._alarm or self._job_alarm, "tracking": self.tracking})
         if "alarm" in extra:
             extra["alarm_kind"] = "not_storing" if self._alarm else "job_moved" if self._rescues else "wrong_job_file"
         if journal := self.engine.journal:
@@ -229,10 +229,10 @@ class Service:
             listener(Update(table, rows, notices, revised, status))
 
     def _send(self, text: str) -> None:
-        self.latest = Batch(self.latest.number + 1, self.engine.position, text)
+        self.latest = EventBatch(self.latest.number + 1, self.engine.position, text)
         self.send_latest()
 
-    def events_after(self, position: int | None) -> Batch:
+    def events_after(self, position: int | None) -> EventBatch:
         """For a client that is new, or has missed a batch."""
         state, stop = self.engine.state, self.latest.stop
         start = stop if position is None else min(position, stop)
@@ -242,8 +242,8 @@ class Service:
         revised = min((shot for at, shot in self._revised if at > start and shot <= first), default=None)
         text = self._events(revised, detailed_rows(state, shot_table(state.survey, shots)) if len(shots) else [])
         if first + CATCH_UP < self._shots:
-            return Batch(self.latest.number, int(state.readings.position[shots[-1]]), text, complete=False)
-        return Batch(self.latest.number, stop, text + self._state_events(self.status(), position is not None))
+            return EventBatch(self.latest.number, int(state.readings.position[shots[-1]]), text, complete=False)
+        return EventBatch(self.latest.number, stop, text + self._state_events(self.status(), position is not None))
 
     def _events(self, revised: int | None, rows: list[Json]) -> str:
         readings = self.engine.state.readings

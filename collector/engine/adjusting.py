@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from collector.engine.corrections import Json
-from collector.engine.rows import known, table_rows
+from collector.engine.rows import table_rows, without_unknowns
 from collector.errors import UserError
 from collector.exchange.gkf import read_gkf
 from collector.geodesy.ellipsoid import Array
@@ -58,12 +58,12 @@ def adjust_gkf(path: Path) -> Json:
     for point in np.flatnonzero(file.used.any(axis=1)).tolist():
         used = file.used[point]
         place = np.where(used, analysis.solution.positions[point], np.nan).tolist()
-        coordinates = known(dict(zip(("east", "north", "elevation"), place, strict=True)))
+        coordinates = without_unknowns(dict(zip(("east", "north", "elevation"), place, strict=True)))
         role = "adjusted" if (file.network.sigmas[point] == FREE).any() else "fixed"
         points.append(
             {"name": file.network.names[point], "role": role} | coordinates | _precision(analysis, point, used)
         )
-    return known({"description": file.description or None}) | _report(analysis, labels, points, notes)
+    return without_unknowns({"description": file.description or None}) | _report(analysis, labels, points, notes)
 
 
 def adjust_job(state: JobState, *, side_shots: bool = True) -> AdjustedJob:
@@ -79,7 +79,7 @@ def adjust_job(state: JobState, *, side_shots: bool = True) -> AdjustedJob:
     notes = [*done.job.notes, *flag_notes((mark.name, mark.doubts) for mark in done.job.marks)]
     if measured.stated_accuracy is None:
         notes.append("The job states no `accuracy` and no instrument model: weights and sigmas use the defaults.")
-    report = known({"crs": state.settings.crs}) | _report(done.analysis, done.labels, points, notes)
+    report = without_unknowns({"crs": state.settings.crs}) | _report(done.analysis, done.labels, points, notes)
     return AdjustedJob(report, done)
 
 
@@ -96,7 +96,7 @@ def _marks(done: JobAdjustment) -> list[Json]:
         values = {"name": mark.name, "role": role} | {key: float(numbers[key][row]) for key in _COORDINATES}
         values |= {} if is_held else {key: float(shift[row]) for key, shift in shifts.items()}
         precision = _precision(done.analysis, row, np.array([True, True, bool(fixes.kind[row])]))
-        rows.append(known(values) | precision | {"flags": list(mark.doubts)})
+        rows.append(without_unknowns(values) | precision | {"flags": list(mark.doubts)})
     return rows
 
 
@@ -104,7 +104,7 @@ def _precision(analysis: Analysis, point: int, used: np.ndarray) -> Json:
     """A coordinate that is held has a sigma of zero."""
     covariance: Array = analysis.point_covariances[point]
     sigmas = np.where(used, np.sqrt(covariance.diagonal().clip(0)), np.nan)
-    values = known(dict(zip(SIGMAS, sigmas.tolist(), strict=True)))
+    values = without_unknowns(dict(zip(SIGMAS, sigmas.tolist(), strict=True)))
     if (analysis.network.sigmas[point, :2] == HELD).all():
         return values
     major, minor, azimuth = ErrorEllipse.of(covariance)
@@ -122,7 +122,7 @@ def _report(analysis: Analysis, labels: Labels, points: list[Json], notes: list[
     observations, blunder = _observations(analysis, labels), analysis.blunder
     if analysis.test is None:
         notes = [*notes, "No reading is to spare, so nothing checks this network."]
-    return known(
+    return without_unknowns(
         {
             "points": points,
             "variance_factor": analysis.solution.variance_factor,
@@ -150,7 +150,9 @@ def _observations(analysis: Analysis, labels: Labels) -> list[Json]:
         else:
             values = {"residual_arcsec": residual / ARCSECOND, "sigma_arcsec": sigma / ARCSECOND}
             values = {"value": math.degrees(value) % 360} | values
-        rows.append(labels.label(row) | known(values | {"standardised": standardised, "redundancy": redundancy}))
+        rows.append(
+            labels.label(row) | without_unknowns(values | {"standardised": standardised, "redundancy": redundancy})
+        )
     return rows
 
 
@@ -160,7 +162,9 @@ def _blunder(analysis: Analysis, labels: Labels, blunder: Blunder) -> Json:
     if not labels.is_length(blunder.row):
         reading = analysis.network.observations[blunder.row]
         length = math.dist(*analysis.solution.positions[[reading.station, reading.target]])
-        size = known({"size": blunder.size * length if length else None, "size_arcsec": blunder.size / ARCSECOND})
+        size = without_unknowns(
+            {"size": blunder.size * length if length else None, "size_arcsec": blunder.size / ARCSECOND}
+        )
     rivals = [labels.label(row) | {"description": labels.describe(row)} for row in blunder.rivals]
     return size | {"description": labels.describe(blunder.row), "rivals": rivals}
 
@@ -172,7 +176,7 @@ def _orientations(analysis: Analysis, labels: Labels) -> list[Json]:
     firsts = rows[np.unique(table["circle"][rows], return_index=True)[1]].tolist()
     variances = analysis.covariances(analysis.network.sigmas.size + np.arange(len(firsts))[:, None]).ravel()
     return [
-        known({"station": label["from"], "setup": label.get("setup"), "line": label.get("line")})
+        without_unknowns({"station": label["from"], "setup": label.get("setup"), "line": label.get("line")})
         | {"orientation": math.degrees(angle), "sigma_arcsec": math.sqrt(max(variance, 0.0)) / ARCSECOND}
         for label, angle, variance in zip(
             map(labels.label, firsts), analysis.solution.equations.orientations, variances, strict=True

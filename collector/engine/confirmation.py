@@ -10,32 +10,32 @@ from collector.job.state import JobState
 from collector.survey.flags import Flag, flag_names
 from collector.survey.readings import Indices, Readings
 from collector.survey.reduction import value_doubts
-from collector.survey.setup import Setup
+from collector.survey.setup import SolvedSetup
 
 
-def confirmation(state: JobState, setup: Setup) -> Json:
+def confirmation(state: JobState, setup: SolvedSetup) -> Json:
     """Say which flags confirming a setup would clear, and from how many shots. `seen` changes when that does."""
-    readings, plan, shots = state.readings, setup.plan, setup.shots(state.readings)
+    readings, declaration, shots = state.readings, setup.declaration, setup.shots(state.readings)
     concerns = [concern for concern in setup.concerns if confirming.settles(concern)]
     flags = np.zeros(len(shots), np.int64)
     for concern in concerns:
         flags[(shots >= concern.start) & (shots < concern.stop)] |= int(concern.flag)
     conflicts: list[object] = []
     if _may_conflict(readings, setup):
-        own = value_doubts(readings, shots, plan) & int(confirming.OF_READINGS)
+        own = value_doubts(readings, shots, declaration) & int(confirming.OF_READINGS)
         flags |= own
         conflicts = _conflicts(readings, shots[own != 0], own[own != 0])
     failed = readings.number_of(setup.checks.shots[~setup.checks.passed]).tolist() if setup.checks else []
     doubts = [(int(concern.flag), readings.number_of(concern.start)) for concern in concerns]
     bits = int(np.bitwise_or.reduce([*np.unique(flags), *(flag for flag, _ in doubts), 0]))
-    seen = hashlib.blake2b(ascii([plan.id, doubts, failed, conflicts]).encode(), digest_size=6).hexdigest()
+    seen = hashlib.blake2b(ascii([declaration.id, doubts, failed, conflicts]).encode(), digest_size=6).hexdigest()
     return {"clears": list(flag_names(bits)), "shots": int(np.count_nonzero(flags)), "seen": seen}
 
 
-def _may_conflict(readings: Readings, setup: Setup) -> bool:
+def _may_conflict(readings: Readings, setup: SolvedSetup) -> bool:
     """Most jobs have none of these values, and the status follows every shot."""
     columns = [readings.typed_target_height, readings.raised, readings.doubts]
-    columns += [readings.instrument_height] * (setup.plan.instrument_height is not None)
+    columns += [readings.instrument_height] * (setup.declaration.instrument_height is not None)
     return not all(column.is_unused for column in columns)
 
 

@@ -24,7 +24,7 @@ from collector.job.state import JobState
 from collector.notation import following_name, listed
 from collector.survey.checks import sighted_mark
 from collector.survey.flags import ACCEPTABLE, MISTYPED, flag_names, named_flags
-from collector.survey.plan import Plan
+from collector.survey.plan import SetupDeclaration
 from collector.survey.points import find_point
 from collector.survey.readings import SAME_TARGET, Indices
 from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec, Settings, SetupSpec
@@ -142,7 +142,7 @@ def add_setup(engine: Engine, setup: SetupSpec, reason: str = "", *, force: bool
     is_live = first > len(state.readings)
 
     def check(state: JobState) -> None:
-        for concern in state.survey.setups[state.survey.place_of(state.readings.index_of(first))].concerns:
+        for concern in state.survey.setups[state.survey.setup_index_of(state.readings.index_of(first))].concerns:
             if concern.flag & MISTYPED and concern.start == 0 and not force:
                 raise NeedsForce(f"{concern.message} The setup was not made.")
 
@@ -150,7 +150,7 @@ def add_setup(engine: Engine, setup: SetupSpec, reason: str = "", *, force: bool
     effect = correct(engine, actions.AddSetup(setup=setup, reason=reason), check)
     if was_staking and engine.state.staking.design is None:
         engine.apply(actions.Stake())  # or undoing the setup would turn its shots into trials
-    if is_live and (engine.state.coming.name_is_of_mark or engine.state.coming.armed.keys() - {"name"}):
+    if is_live and (engine.state.next_shot.name_is_of_mark or engine.state.next_shot.armed.keys() - {"name"}):
         drop_armed(engine)  # a check or an offset was meant for the station that has been left
     return effect
 
@@ -160,45 +160,51 @@ def _check_first_shot(state: JobState, first: int) -> None:
         raise UserError(f"first_shot is {first}, but the next shot is number {len(state.readings) + 1}")
 
 
-def find_plan(state: JobState, number: int | None, seen_id: str | None = None) -> Plan:
+def find_setup(state: JobState, number: int | None, seen_id: str | None = None) -> SetupDeclaration:
     """Find a setup by its number, or the current one. With `seen_id`, refuse any but the setup that was seen."""
-    plans = {plan.number: plan for plan in state.survey.plans if plan.source != "none"}
-    plans |= {part.number: plan for plan in plans.values() for part in plan.former}
-    plan = state.survey.current.plan if number is None else plans.get(number)
-    if seen_id is not None and (plan is None or plan.id != seen_id):
+    declarations = {
+        declaration.number: declaration for declaration in state.survey.declarations if declaration.source != "none"
+    }
+    declarations |= {part.number: declaration for declaration in declarations.values() for part in declaration.former}
+    declaration = state.survey.current.declaration if number is None else declarations.get(number)
+    if seen_id is not None and (declaration is None or declaration.id != seen_id):
         raise Changed("the setups have changed meanwhile, so nothing was done: look, and try again")
-    if plan is None:
-        raise NotFound(f"there is no setup {number}: the job has {len(plans)}, listed by `collector show setups`")
-    return plan
+    if declaration is None:
+        raise NotFound(
+            f"there is no setup {number}: the job has {len(declarations)}, listed by `collector show setups`"
+        )
+    return declaration
 
 
 def edit_setup(engine: Engine, number: int, changes: Json, reason: str = "", seen_id: str | None = None) -> Json:
     engine.store()
-    plan = find_plan(engine.state, number, seen_id)
-    if plan.number != number and "first_shot" in changes:
-        raise UserError(f"setup {number} is a part of setup {plan.number}: correct that one's first shot")
-    if plan.reorient_on is not None and changes.keys() - {"first_shot"}:
+    declaration = find_setup(engine.state, number, seen_id)
+    if declaration.number != number and "first_shot" in changes:
+        raise UserError(f"setup {number} is a part of setup {declaration.number}: correct that one's first shot")
+    if declaration.reorient_on is not None and changes.keys() - {"first_shot"}:
         raise UserError(f"setup {number} only re-orients the one before it: correct that one")
     for one, other in (("azimuth", "grid_azimuth"), ("grid_azimuth", "azimuth")):
         if changes.get(one) is not None and other not in changes:
             changes = changes | {other: None}
-    values = as_spec(plan)
-    if plan.source == "instrument" and changes.keys() & {"backsight", "azimuth", "grid_azimuth"}:
+    values = as_spec(declaration)
+    if declaration.source == "instrument" and changes.keys() & {"backsight", "azimuth", "grid_azimuth"}:
         values = {key: value for key, value in values.items() if key not in ("grid_azimuth", "backsight_reading")}
     edited = _valid(SetupSpec, {"station": "?"} | {key: v for key, v in values.items() if v != ""} | changes)
     if "first_shot" in changes:
         _check_first_shot(engine.state, edited.first_shot or 1)
-        others = [other for other in engine.state.survey.plans if other.id != plan.id and other.source != "none"]
+        others = [
+            other for other in engine.state.survey.declarations if other.id != declaration.id and other.source != "none"
+        ]
         if clash := next((other for other in others if other.first_number == edited.first_shot), None):
             raise Conflict(f"the setup on {clash.station} begins at that shot: move or remove it first")
     stored = edited.model_dump(mode="json", include=set(changes))
-    return correct(engine, actions.EditSetup(id=plan.id, changes=stored, reason=reason))
+    return correct(engine, actions.EditSetup(id=declaration.id, changes=stored, reason=reason))
 
 
 def remove_setup(engine: Engine, number: int, reason: str = "", seen_id: str | None = None) -> Json:
     engine.store()
-    plan = find_plan(engine.state, number, seen_id)
-    key = next((part.id for part in plan.former if part.number == number), plan.id)
+    declaration = find_setup(engine.state, number, seen_id)
+    key = next((part.id for part in declaration.former if part.number == number), declaration.id)
     return correct(engine, actions.EditSetup(id=key, remove=True, reason=reason))
 
 
@@ -207,15 +213,15 @@ def reorient(engine: Engine, action: actions.Reorient) -> Json:
     survey, readings = engine.state.survey, engine.state.readings
     _check_shots(engine.state, action.shot, action.shot)
     shot, first = readings.index_of(action.shot), readings.index_of(action.first_shot or action.shot)
-    setup, name = survey.setups[survey.place_of(shot)], readings.names[shot]
-    plan = setup.plan
-    if not plan.first < first <= shot or survey.place_of(first) != survey.place_of(shot):
+    setup, name = survey.setups[survey.setup_index_of(shot)], readings.names[shot]
+    declaration = setup.declaration
+    if not declaration.first < first <= shot or survey.setup_index_of(first) != survey.setup_index_of(shot):
         raise UserError(
-            f"a new orientation from shot {action.shot} must begin after shot {plan.first_number} and no later than "
+            f"a new orientation from shot {action.shot} must begin after shot {declaration.first_number} and no later than "
             f"shot {action.shot}; to change the whole setup, correct its backsight"
         )
-    if not sighted_mark(survey.known(name, plan), setup, readings, name, shot):
-        raise UserError(f"cannot orient on shot {action.shot}: {survey.why_unknown(name, plan)}")
+    if not sighted_mark(survey.known(name, declaration), setup, readings, name, shot):
+        raise UserError(f"cannot orient on shot {action.shot}: {survey.why_unknown(name, declaration)}")
     return correct(engine, action)
 
 
@@ -225,11 +231,11 @@ def confirm(
     """Settle what is in doubt about a setup. With `seen`, refuse if that is no longer what the user was shown."""
     engine.store()
     state = engine.state
-    plan = find_plan(state, number)
-    cleared = confirmation(state, state.survey.setups[state.survey.place_of(plan.first)])
+    declaration = find_setup(state, number)
+    cleared = confirmation(state, state.survey.setups[state.survey.setup_index_of(declaration.first)])
     if seen not in (None, cleared["seen"]):
         raise Changed("what is in doubt about the setup has changed, so nothing was confirmed: look, and try again")
-    effect = correct(engine, actions.Confirm(id=plan.id, use=use, reason=reason))
+    effect = correct(engine, actions.Confirm(id=declaration.id, use=use, reason=reason))
     return effect | {"cleared": cleared["clears"], "shots_cleared": cleared["shots"]}
 
 

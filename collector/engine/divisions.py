@@ -15,7 +15,7 @@ def names_in_use(state: JobState) -> Container[str]:
     """Whatever was ever staked keeps its name, so that an old stake is never taken for a new point."""
     state.readings.index()
     staked = (name for staking in state.stakings.all for name in staking.names)
-    stations = (plan.station for plan in state.survey.plans)
+    stations = (declaration.station for declaration in state.survey.declarations)
     return {*state.points, *state.readings.ids, *state.survey.sent_points, *staked, *stations}
 
 

@@ -206,7 +206,7 @@ def join(
 ) -> None:
     """Add the shots that match none of the job's, each where it was taken, and `then`, in one transaction."""
     state = engine.state
-    if not len(state.readings) and sum(plan.source == "operator" for plan in state.setups.standing()) < 2:
+    if not len(state.readings) and sum(declaration.source == "operator" for declaration in state.setups.standing()) < 2:
         engine.store_together([*records, EndDump(), *then])
         return
     placed = place_dump(state, shots, matches)

@@ -12,7 +12,7 @@ from collector.job.actions import DumpedStation, MissedRun, PlaceDump, RestatedS
 from collector.job.dumps import LOST_WITH_LINES
 from collector.job.state import JobState
 from collector.notation import following_name, free_name
-from collector.survey.plan import Plan
+from collector.survey.plan import SetupDeclaration
 from drivers.records import Backsight, Doubt, Located, Shot, Station
 
 Order = Literal["settled", "open", "last"]
@@ -102,7 +102,9 @@ class _Placing:
             return places if len(self._readings) and not self._is_timed else places[:0]
         if gap.before is not None or gap.after is None or self._is_timed:
             return places[:0]
-        is_wanted = survey.setups[survey.place_of(gap.after)].station is None or len(self._beginning(0, gap.after)) > 1
+        is_wanted = (
+            survey.setups[survey.setup_index_of(gap.after)].station is None or len(self._beginning(0, gap.after)) > 1
+        )
         if is_wanted and gap.after == 0:
             return places[:0]
         stationing = self._shots[places.stop].stationing
@@ -113,18 +115,31 @@ class _Placing:
             self._apart.update(places)
             self._runs.append(MissedRun(first_shot=self._numbers[places[0]], count=len(places), after=None))
 
-    def _beginning(self, start: int, stop: int) -> list[Plan]:
+    def _beginning(self, start: int, stop: int) -> list[SetupDeclaration]:
         """List the setups that begin from one shot to another, with those that were left with no shots."""
-        book, plans = self._state.setups, {plan.id: plan for plan in self._state.survey.plans}
-        typed = [plans.get(plan.id, plan) for plan in book.standing() if plan.source == "operator"]
-        others = [plan for plan in plans.values() if plan.source in ("file", "instrument") and not plan.is_apart]
-        found = [
-            plan
-            for plan in (*others, *typed)
-            # A file's count is settled with all its other lost lines, and a new orientation begins at its own shot.
-            if start <= plan.first <= stop and not book.is_counted(plan.id) and plan.reorient_on != plan.first
+        book, declarations = (
+            self._state.setups,
+            {declaration.id: declaration for declaration in self._state.survey.declarations},
+        )
+        typed = [
+            declarations.get(declaration.id, declaration)
+            for declaration in book.standing()
+            if declaration.source == "operator"
         ]
-        return sorted(found, key=lambda plan: plan.first)
+        others = [
+            declaration
+            for declaration in declarations.values()
+            if declaration.source in ("file", "instrument") and not declaration.is_apart
+        ]
+        found = [
+            declaration
+            for declaration in (*others, *typed)
+            # A file's count is settled with all its other lost lines, and a new orientation begins at its own shot.
+            if start <= declaration.first <= stop
+            and not book.is_counted(declaration.id)
+            and declaration.reorient_on != declaration.first
+        ]
+        return sorted(found, key=lambda declaration: declaration.first)
 
     def _add_in_place(self, gap: _Gap) -> None:
         places, count = gap.places, len(self._readings)
@@ -134,11 +149,15 @@ class _Placing:
         setups = self._beginning(start, stop) if is_in_order else []
         if gap.after is None and not self._is_timed:
             # Live shots that the dump lacks may have come after it was saved, and their setups with them.
-            setups = [plan for plan in setups if plan.first in (start, count) or self._is_sighted(plan, places)]
+            setups = [
+                declaration
+                for declaration in setups
+                if declaration.first in (start, count) or self._is_sighted(declaration, places)
+            ]
         splits = self._splits(setups, places, is_first=start == 0)
-        befores = [self._plan_before(start), *setups]
+        befores = [self._setup_before(start), *setups]
         bounds = [places.start, *(split for split, _ in splits), places.stop]
-        for turn, (plan, (first, end)) in enumerate(zip(befores, pairwise(bounds), strict=True)):
+        for turn, (declaration, (first, end)) in enumerate(zip(befores, pairwise(bounds), strict=True)):
             part = range(first, end)
             # A setup with no shots, such as one that was typed again, stays hidden behind the next.
             sharing = [n for n in range(turn, len(befores)) if turn and setups[n - 1].first == setups[turn - 1].first]
@@ -148,83 +167,96 @@ class _Placing:
                 continue
             is_begun = not turn or splits[turn - 1][1]
             if turn < len(setups):
-                sure = self._last_sure(plan, setups[turn], part, splits[turn][1]) if is_begun else first
+                sure = self._last_sure(declaration, setups[turn], part, splits[turn][1]) if is_begun else first
                 order: Order = "open"
             else:
                 sure, order = (end, "settled") if is_begun and is_in_order else (first, "open")
                 if gap.after is None and order == "settled" and self._shots[first].station is None:
-                    sure, order = self._last_sure(plan, None, part, is_certain=False), "last"
+                    sure, order = self._last_sure(declaration, None, part, is_certain=False), "last"
             if not turn and gap.before is None and self._shots[first].station is None:
                 sure, order = first, "open"  # they may be of an earlier job
             sure = end if self._is_timed else sure
-            index = plan.first if turn and plan else start
+            index = declaration.first if turn and declaration else start
             self._add_run(range(first, sure), index, "settled", gap)
             self._add_run(range(sure, end), index, order, gap)
 
-    def _plan_before(self, shot: int) -> Plan | None:
+    def _setup_before(self, shot: int) -> SetupDeclaration | None:
         survey = self._state.survey
-        return survey.plans[survey.place_of(shot - 1)] if shot else None
+        return survey.declarations[survey.setup_index_of(shot - 1)] if shot else None
 
-    def _is_sighted(self, plan: Plan, places: range) -> bool:
-        return any(self._shots[place].shot.name in plan.backsights for place in places)
+    def _is_sighted(self, declaration: SetupDeclaration, places: range) -> bool:
+        return any(self._shots[place].shot.name in declaration.backsights for place in places)
 
-    def _splits(self, setups: Sequence[Plan], places: range, *, is_first: bool) -> list[tuple[int, bool]]:
+    def _splits(self, setups: Sequence[SetupDeclaration], places: range, *, is_first: bool) -> list[tuple[int, bool]]:
         """Find the first missed shot of each setup, and whether the dump shows that. It may have none."""
         splits, stop = [], places.stop
         for turn in reversed(range(len(setups))):
-            plan, before = setups[turn], setups[turn - 1] if turn else self._plan_before(setups[0].first)
-            found = next((place for place in range(places.start, stop) if self._shots[place].setup == plan.id), None)
+            declaration, before = setups[turn], setups[turn - 1] if turn else self._setup_before(setups[0].first)
+            found = next(
+                (place for place in range(places.start, stop) if self._shots[place].setup == declaration.id), None
+            )
             if found is None:
-                found = self._station_record(plan, range(places.start, stop))
+                found = self._station_record(declaration, range(places.start, stop))
             if found is None and not self._is_timed:
-                found = self._backsight(plan, before, range(places.start, stop))
+                found = self._backsight(declaration, before, range(places.start, stop))
             is_certain = found is not None
-            if found is None and is_first and not self._is_timed and not turn and not self._live_sightings(plan):
+            if found is None and is_first and not self._is_timed and not turn and not self._live_sightings(declaration):
                 found = places.start  # there is no earlier setup to give them to
             stop = stop if found is None else found
             splits.append((stop, is_certain))
         return splits[::-1]
 
-    def _station_record(self, plan: Plan, places: range) -> int | None:
+    def _station_record(self, declaration: SetupDeclaration, places: range) -> int | None:
         """Find where the dump's own record of that station stands, which may be just after the missed shots."""
         shots = self._shots
         for place in reversed(range(places.start, min(places.stop + 1, len(shots)))):
             station, is_new = shots[place].station, not place or shots[place].stationing != shots[place - 1].stationing
-            if station and is_new and station.name == plan.station:
+            if station and is_new and station.name == declaration.station:
                 return place
         return None
 
-    def _backsight(self, plan: Plan, before: Plan | None, places: range) -> int | None:
+    def _backsight(self, declaration: SetupDeclaration, before: SetupDeclaration | None, places: range) -> int | None:
         """Find the first missed sighting of a setup's backsight that was not taken from the setup before it."""
-        own, earlier = self._live_sightings(plan), self._live_sightings(before) if before else {}
+        own, earlier = self._live_sightings(declaration), self._live_sightings(before) if before else {}
         first = None
         for place in reversed(places):
             shot = self._shots[place].shot
-            is_new = shot.name in plan.backsights and not _is_same_sight(shot, earlier.get(shot.name))
+            is_new = shot.name in declaration.backsights and not _is_same_sight(shot, earlier.get(shot.name))
             if is_new and _is_same_sight(shot, own.setdefault(shot.name, shot)):
                 first = place
         return first
 
-    def _live_sightings(self, plan: Plan) -> dict[str, Shot]:
+    def _live_sightings(self, declaration: SetupDeclaration) -> dict[str, Shot]:
         """Give the first sighting that the job has of each of a setup's backsights."""
         readings, found = self._readings, {}
-        for name in plan.backsights if plan.first_number else ():  # one with no shots has not been numbered
-            for shot in plan.own(readings.named(name, slice(plan.first, plan.stop)))[:1].tolist():
+        for name in (
+            declaration.backsights if declaration.first_number else ()
+        ):  # one with no shots has not been numbered
+            for shot in declaration.own(readings.named(name, slice(declaration.first, declaration.stop)))[:1].tolist():
                 found[name] = Shot(name, "", readings.hz[shot], readings.zenith[shot], readings.slope_distance[shot])
         return found
 
-    def _last_sure(self, plan: Plan | None, following: Plan | None, places: range, is_certain: bool) -> int:
+    def _last_sure(
+        self, declaration: SetupDeclaration | None, following: SetupDeclaration | None, places: range, is_certain: bool
+    ) -> int:
         """Find the end of those missed shots that cannot have been taken from a later setup."""
         end = self._shots[places.stop : places.stop + 1]
         if is_certain and following and end and end[0].stationing != self._shots[places[-1]].stationing:
             return places.stop
-        sightings = self._live_sightings(plan) if plan else {}
+        sightings = self._live_sightings(declaration) if declaration else {}
         sure = places.start
         for place in places:
             shot = self._shots[place].shot
-            is_foresight = following and shot.name == following.station and plan and plan.station != following.station
+            is_foresight = (
+                following
+                and shot.name == following.station
+                and declaration
+                and declaration.station != following.station
+            )
             is_backsight = (
-                plan and shot.name in plan.backsights and _is_same_sight(shot, sightings.setdefault(shot.name, shot))
+                declaration
+                and shot.name in declaration.backsights
+                and _is_same_sight(shot, sightings.setdefault(shot.name, shot))
             )
             if is_foresight or is_backsight:
                 sure = place + 1
@@ -252,13 +284,13 @@ class _Placing:
             )
         )
         if not are_trials:
-            self._name(places, state.coming.was_counting(index - 1) and state.coming.was_counting(index))
+            self._name(places, state.next_shot.was_counting(index - 1) and state.next_shot.was_counting(index))
 
     def _name(self, places: range, is_counting: bool) -> None:
         """Name the shots that the job would have named. They take free names, since the live shots keep theirs."""
         state, readings = self._state, self._readings
-        name, taken = state.coming.name_for(len(readings)), set(self._names.values())
-        marks = {*state.points, *(plan.station for plan in state.survey.plans)}
+        name, taken = state.next_shot.name_for(len(readings)), set(self._names.values())
+        marks = {*state.points, *(declaration.station for declaration in state.survey.declarations)}
         for place in places:
             shot, previous = self._shots[place].shot, self._shots[place - 1].shot if place else None
             if shot.name and (not is_counting or shot.name in marks):

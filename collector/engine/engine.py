@@ -11,7 +11,7 @@ from collector.job.actions import Action, BeginDump, LoadJobFile, Undo
 from collector.job.history import KIND_OF, load
 from collector.job.journal import NO_SPAN, Bytes, Entry, Journal
 from collector.job.shots import ShotBatch
-from collector.job.state import Done, Heard, JobState
+from collector.job.state import ActionEntry, JobState, RecordEntry
 from collector.notation import counted
 from drivers.dialogue import Dialogue, DialogueOptions
 from drivers.records import Located, Note, Record, Rejected, Shot
@@ -147,14 +147,14 @@ class Engine:
         received = Bytes(position, held.time, "in", bytes(held.received), held.decoder)
         positions: list[int] = []
         shots: list[Located] = []
-        others: list[tuple[Heard, Located]] = []
+        others: list[tuple[RecordEntry, Located]] = []
         for at in held.records:
             position += 1
             if type(at.record) is Shot:
                 positions.append(position)
                 shots.append(at)
             else:
-                others.append((Heard(position, count + len(shots), at.line, at.record), at))
+                others.append((RecordEntry(position, count + len(shots), at.line, at.record), at))
         position += bool(held.link)
         if self.journal:
             entries = [_entry(heard, at, held.time) for heard, at in others]
@@ -177,13 +177,13 @@ class Engine:
             self.position += 1
         return data
 
-    def apply(self, action: Action, check: Callable[[JobState], object] = lambda state: None) -> Done:
+    def apply(self, action: Action, check: Callable[[JobState], object] = lambda state: None) -> ActionEntry:
         """Journal an action, unless it would leave a job that cannot be computed or `check` refuses the result."""
         if isinstance(action, BeginDump) and not action.from_file and self.decoder.unfinished:
             # Its other half goes to the dump.
             self._hold(self.decoder.interrupt()).link = "dump"
         self.store()
-        done = Done(self.position + 1, self.clock(), action)
+        done = ActionEntry(self.position + 1, self.clock(), action)
         entry = Entry(done.position, done.time, len(self.state.readings), NO_SPAN, action.kind, action.given())
         try:
             if isinstance(action, Undo) and self.journal:
@@ -222,7 +222,7 @@ class Engine:
                 self.journal.close()
 
 
-def _entry(heard: Heard, at: Located, when: float) -> Entry:
+def _entry(heard: RecordEntry, at: Located, when: float) -> Entry:
     span = at.line, at.start, at.end
     return Entry(heard.position, when, heard.shots_before, span, KIND_OF[type(at.record)], at.record._asdict())
 

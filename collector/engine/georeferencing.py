@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from collector.engine.corrections import Json
-from collector.engine.rows import known, table_rows
+from collector.engine.rows import table_rows, without_unknowns
 from collector.engine.solutions import check_is_site
 from collector.errors import NotFound, UserError
 from collector.fields import Degrees, Name, Spec, nearest
 from collector.geodesy.grids import SiteGrid
 from collector.job.actions import ApplyAdjustment, ChangeSettings, Georeference, PutPoints
-from collector.job.state import Done, JobState
+from collector.job.state import ActionEntry, JobState
 from collector.notation import listed
 from collector.survey.control import Control
 from collector.survey.flag_notes import flag_notes
@@ -39,7 +39,7 @@ class GivenAzimuth(Spec):
     is_grid: bool = False
 
 
-class Request(NamedTuple):
+class GeoreferenceRequest(NamedTuple):
     settings: Settings  # with the `crs` to arrive in, any `geoid`, and the `tolerances` of the fit
     known: Sequence[PointSpec]
     azimuth: GivenAzimuth | None = None
@@ -55,7 +55,7 @@ class Georeferenced(NamedTuple):
 
 
 def georeference_list(
-    points: Sequence[PointSpec], request: Request, *, swap_axes: bool = False, origin: str | None = None
+    points: Sequence[PointSpec], request: GeoreferenceRequest, *, swap_axes: bool = False, origin: str | None = None
 ) -> Georeferenced:
     """Its lengths are taken as true on the ground at its points' mean height, or at that of `origin`."""
     site = {name: _on_site(point, swap_axes) for name, point in _by_name(points, "the survey").items()}
@@ -68,17 +68,17 @@ def georeference_list(
         placed = PlacedSite(found.placement, ties.control.ellipsoid)
         specs = [
             PointSpec.model_validate(
-                known({"name": p.name, "code": p.code, "role": p.role} | placed.point(*site[p.name]))
+                without_unknowns({"name": p.name, "code": p.code, "role": p.role} | placed.point(*site[p.name]))
             )
             for p in points
         ]
         state = JobState()
         for action in (ChangeSettings(values=request.settings.given()), PutPoints(points=tuple(specs))):
-            state.apply(Done(0, 0.0, action))
+            state.apply(ActionEntry(0, 0.0, action))
     return Georeferenced(_report(request, found, notes, state), state)
 
 
-def georeference_job(load: Callable[[], JobState], request: Request) -> Georeferenced:
+def georeference_job(load: Callable[[], JobState], request: GeoreferenceRequest) -> Georeferenced:
     """`load` gives the site job afresh each time, as of one moment.
 
     A site job is computed on a sphere, which costs 2 mm of height at 3 km. So after the first fit its readings are
@@ -88,7 +88,12 @@ def georeference_job(load: Callable[[], JobState], request: Request) -> Georefer
     check_is_site(state)
     survey = state.survey
     state.readings.index()
-    names = {*state.points, *state.readings.ids, *survey.sent_points, *(plan.station for plan in survey.plans)}
+    names = {
+        *state.points,
+        *state.readings.ids,
+        *survey.sent_points,
+        *(declaration.station for declaration in survey.declarations),
+    }
     ties, notes = _ties(request, names, state.folder)
     wanted = dict.fromkeys([*ties.known, *(ties.azimuth[:2] if ties.azimuth else ())])
     site = {name: _site_coordinates(survey, name) for name in wanted}
@@ -104,7 +109,14 @@ def georeference_job(load: Callable[[], JobState], request: Request) -> Georefer
         raise UserError(f"a scale of {found.placement.scale:.6f} is no error of the distances: check the job's units")
     if not request.force and any(math.hypot(r.east, r.north) > 1 for r in found.residuals if r.used):
         return Georeferenced(_report(request, found, notes, None), None)
-    first_setup = next(((plan.id, plan.station) for plan in survey.plans if survey.may_assume(plan)), None)
+    first_setup = next(
+        (
+            (declaration.id, declaration.station)
+            for declaration in survey.declarations
+            if survey.may_assume(declaration)
+        ),
+        None,
+    )
     for _ in range(_REFITS if stations else 0):
         placed, _ = _placed(load(), request, found, first_setup)
         site = {name: _site_coordinates(placed.survey, name) for name in wanted}
@@ -119,16 +131,16 @@ def georeference_job(load: Callable[[], JobState], request: Request) -> Georefer
 
 
 def _placed(
-    state: JobState, request: Request, found: Fit, first_setup: tuple[str, str] | None
+    state: JobState, request: GeoreferenceRequest, found: Fit, first_setup: tuple[str, str] | None
 ) -> tuple[JobState, Georeference]:
     placement = found.placement.model_copy(update={"first_setup": first_setup})
     action = Georeference(crs=request.settings.crs or "", geoid=request.settings.geoid, placement=placement)
-    state.apply(Done(0, 0.0, action))
+    state.apply(ActionEntry(0, 0.0, action))
     if state.solutions.chosen == "adjusted":
         from collector.survey.adjustment.compute import JobAdjustment  # loads scipy
 
         stored = JobAdjustment(state.measured).stored
-        state.apply(Done(0, 0.0, ApplyAdjustment(adjustment=stored)))
+        state.apply(ActionEntry(0, 0.0, ApplyAdjustment(adjustment=stored)))
         action = action.model_copy(update={"adjustment": stored})
     return state, action
 
@@ -170,7 +182,7 @@ def _absent(name: str, names: Collection[str]) -> NotFound:
     return NotFound(f"the survey has no point {name}: " + (f"did you mean {close}?" if close else "check the name"))
 
 
-def _ties(request: Request, names: Collection[str], folder: Path | None) -> tuple[Ties, list[str]]:
+def _ties(request: GeoreferenceRequest, names: Collection[str], folder: Path | None) -> tuple[Ties, list[str]]:
     if not request.settings.crs:
         raise UserError("name the coordinate system of the known points, such as --crs EPSG:31982")
     points = _by_name(request.known, "the list of known points")
@@ -190,11 +202,11 @@ def _ties(request: Request, names: Collection[str], folder: Path | None) -> tupl
     return ties, [f"Known, but not in the survey: {listed(others)}."] if others else []
 
 
-def _report(request: Request, found: Fit, notes: list[str], state: JobState | None) -> Json:
-    residuals = [known(r._asdict()) | {"distance": math.hypot(r.east, r.north)} for r in found.residuals]
+def _report(request: GeoreferenceRequest, found: Fit, notes: list[str], state: JobState | None) -> Json:
+    residuals = [without_unknowns(r._asdict()) | {"distance": math.hypot(r.east, r.north)} for r in found.residuals]
     misses = [residual["distance"] for residual in residuals if residual["used"]]
     placement = found.placement
-    return known(
+    return without_unknowns(
         {
             "crs": request.settings.crs,
             "anchor": placement.model_dump(include={"east", "north", "lat", "lon", "height"}),

@@ -10,7 +10,7 @@ from collector.engine.corrections import Json, load_job_file, put_points
 from collector.engine.engine import Engine
 from collector.engine.strays import stray_warnings
 from collector.errors import Conflict
-from collector.exchange.reading import PointList, Reading, Site, batches
+from collector.exchange.reading import ListReading, PointList, Site, batches
 from collector.exchange.reading.settle import locate
 from collector.job.given_points import with_labels_of
 from collector.job.schema import JobFile
@@ -113,7 +113,7 @@ def _moves(survey: Survey, old: Fixes, new: Fixes) -> list[tuple[float, float]]:
     return list(zip(level.tolist(), up.tolist(), strict=True))
 
 
-def _settle_doubts(state: JobState, reading: Reading, points: dict[str, PointSpec], *, update: bool) -> None:
+def _settle_doubts(state: JobState, reading: ListReading, points: dict[str, PointSpec], *, update: bool) -> None:
     """Give each listed point that the job has already the flags that it is to keep. Only `update` clears any."""
     olds = {name: state.points[name] for name in points if name in state.points}
     names = {name for name, old in olds.items() if old.flags or points[name].flags}
@@ -166,7 +166,7 @@ def _says_the_same(old: PointSpec, new: PointSpec) -> bool:
 def _against_measured(survey: Survey, points: Sequence[PointSpec]) -> Moves:
     """A given point takes the place of a measured one of its name, so they must agree."""
     survey.readings.index()
-    stations = {setup.plan.station: setup.mark for setup in survey.setups if setup.mark}
+    stations = {setup.declaration.station: setup.mark for setup in survey.setups if setup.mark}
     named = [point for point in points if point.name in survey.readings.ids or point.name in stations]
     if not named or any(Flag.ASSUMED_STATION in c.flag for setup in survey.setups for c in setup.concerns):
         return {}  # what rests on an assumed station has no place to disagree with
@@ -189,7 +189,7 @@ def survey_of(file: JobFile) -> Survey:
     return engine.state.survey
 
 
-def transformed(survey: Survey, reading: Reading) -> Iterator[Table]:
+def transformed(survey: Survey, reading: ListReading) -> Iterator[Table]:
     """Every row of the list, with what can be known of it."""
     for batch in batches(reading):
         numbers = views(survey, locate(reading, survey.control, batch))

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from collector.engine.corrections import Json
-from collector.engine.rows import known
+from collector.engine.rows import without_unknowns
 from collector.engine.staking import LOOK_BACK
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
@@ -16,7 +16,7 @@ from collector.job import actions
 from collector.job.state import JobState
 from collector.survey.plan import GridPoint
 from collector.survey.points import GroundPlane, find_point
-from collector.survey.position import Position
+from collector.survey.position import Fix
 from collector.survey.readings import Role
 from collector.survey.stakeout import Design
 from collector.survey.table import Fixes, locate
@@ -48,12 +48,12 @@ def outline(state: JobState) -> Json:
         return report
     ground = GroundPlane(survey, origin)
 
-    def flat(position: Position) -> list[float | None]:
+    def flat(position: Fix) -> list[float | None]:
         return _rounded(ground.flatten(position))
 
     report["stations"] = [
         {
-            "name": setup.plan.station,
+            "name": setup.declaration.station,
             "at": flat(setup.mark),
             "sights": [flat(sight.point) for sight in setup.backsights if sight.point and sight.used],
             "current": setup is survey.current,
@@ -62,7 +62,7 @@ def outline(state: JobState) -> Json:
         if setup.mark
     ]
     pole = _pole(state)
-    report |= known({"origin": [origin.lat, origin.lon, origin.height], "pole": pole and flat(pole)})
+    report |= without_unknowns({"origin": [origin.lat, origin.lon, origin.height], "pole": pole and flat(pole)})
     if spec := state.staking.design:
         with suppress(UserError):  # the guidance says why
             design = Design(survey, spec)
@@ -106,7 +106,7 @@ def _sent(state: JobState, span: slice) -> tuple[list[str], list[str], Fixes]:
     return [point.name for point in points], ["instrument"] * len(points), fixes
 
 
-def _sent_position(state: JobState, point: Point) -> Position | None:
+def _sent_position(state: JobState, point: Point) -> Fix | None:
     if point.east is not None and point.north is not None:
         with suppress(UserError):  # outside the crs
             return state.survey.control.from_grid(GridPoint(point.east, point.north, None))
@@ -122,7 +122,7 @@ def _shots(state: JobState, span: slice) -> tuple[list[str], list[str], Fixes]:
     return names, np.where(readings.role[shots] == Role.STAKED, "staked", "shot").tolist(), fixes
 
 
-def _origin(state: JobState) -> Position | None:
+def _origin(state: JobState) -> Fix | None:
     """Not the local system's: the map is wanted before there is a station."""
     survey = state.survey
     candidates = chain(
@@ -133,10 +133,10 @@ def _origin(state: JobState) -> Position | None:
     return next(filter(None, candidates), None)
 
 
-def _pole(state: JobState) -> Position | None:
+def _pole(state: JobState) -> Fix | None:
     """Where the current setup last measured a distance."""
     readings = state.readings
-    shots = np.arange(max(state.survey.current.plan.first, len(readings) - LOOK_BACK), len(readings))
+    shots = np.arange(max(state.survey.current.declaration.first, len(readings) - LOOK_BACK), len(readings))
     shots = shots[np.isfinite(readings.slope_distance[shots]) & ~readings.left_out[shots] & ~readings.joined[shots]][
         -1:
     ]

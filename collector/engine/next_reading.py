@@ -6,12 +6,12 @@ from typing import Literal
 from collector.engine.engine import Engine
 from collector.errors import Changed, UserError
 from collector.fields import Degrees, Name, PoleHeight, Positive, Text, Zenith
-from collector.job.actions import NextShot, Offsets, SetNext
+from collector.job.actions import NextShotValues, Offsets, SetNext
 from collector.job.coming import ONCE
-from collector.survey.setup import Setup
+from collector.survey.setup import SolvedSetup
 from drivers.records import Doubt, Shot
 
-NOTHING_ARMED = NextShot(**{key: NextShot.model_fields[key].default for key in ONCE})
+NOTHING_ARMED = NextShotValues(**{key: NextShotValues.model_fields[key].default for key in ONCE})
 
 
 class TypedReading(Offsets):
@@ -30,24 +30,24 @@ def check_unchanged(engine: Engine, after_shot: int | None, setup_id: str | None
     state = engine.state
     if after_shot not in (None, len(state.readings)):
         raise Changed(f"shot {len(state.readings)} has arrived meanwhile, so nothing was done: look, and try again")
-    if setup_id not in (None, state.survey.current.plan.id):
+    if setup_id not in (None, state.survey.current.declaration.id):
         raise Changed("the setup has changed meanwhile, so nothing was done: look, and try again")
 
 
-def check_mark(setup: Setup) -> str | None:
+def check_mark(setup: SolvedSetup) -> str | None:
     """Name the mark that a check with no name is on: the first backsight in use."""
     used = [backsight for backsight in setup.backsights if backsight.used]
     return next((backsight.name for backsight in used if backsight.shot is not None), used[0].name if used else None)
 
 
-def wanted_backsight(setup: Setup) -> str | None:
+def wanted_backsight(setup: SolvedSetup) -> str | None:
     """Name the first backsight in use that is still to be shot."""
-    if setup.plan.backsight_reading is not None:
+    if setup.declaration.backsight_reading is not None:
         return None
     return next((backsight.name for backsight in setup.backsights if backsight.used and backsight.shot is None), None)
 
 
-def set_next(engine: Engine, coming: NextShot, *, is_linked: bool = False) -> None:
+def set_next(engine: Engine, coming: NextShotValues, *, is_linked: bool = False) -> None:
     """Say what the coming readings are. A backsight or a check with no name is on the setup's own backsight.
 
     `is_linked` says that an instrument is connected, so that losing it drops what is armed.
@@ -64,7 +64,7 @@ def set_next(engine: Engine, coming: NextShot, *, is_linked: bool = False) -> No
             # Its first sighting orients. The name alone makes this one the other face, or else a check,
             # except while staking, when it would be a trial and go unjudged.
             values["role"] = "check" if state.staking.design else None
-    elif state.coming.name_is_of_mark and state.coming.values.name and values.keys() & {"role", "name"}:
+    elif state.next_shot.name_is_of_mark and state.next_shot.values.name and values.keys() & {"role", "name"}:
         values = {"role": None, "name": None} | values  # the role and its mark go together
     action = {"next": values} | ({"names_mark": True} if coming.role else {})
     engine.apply(SetNext.model_validate(action | ({"lapses_with_link": True} if is_linked else {})))
@@ -72,15 +72,15 @@ def set_next(engine: Engine, coming: NextShot, *, is_linked: bool = False) -> No
 
 def drop_armed(engine: Engine) -> None:
     """Drop what was said of a reading that will not come, so that it does not land on another."""
-    if engine.state.coming.armed:
+    if engine.state.next_shot.armed:
         engine.store()
-    if engine.state.coming.armed:
+    if engine.state.next_shot.armed:
         engine.apply(SetNext(next=NOTHING_ARMED, lapsed=True))
 
 
 def drop_armed_with_link(engine: Engine) -> None:
     """Drop what is armed if its reading may have been lost with the link."""
-    if engine.state.coming.lapses_with_link:
+    if engine.state.next_shot.lapses_with_link:
         drop_armed(engine)
 
 
@@ -88,7 +88,7 @@ def add_reading(engine: Engine, reading: TypedReading) -> int:
     """Store a reading typed by hand, which takes the heights in force. Return its shot number."""
     engine.store()
     if reading.role:
-        set_next(engine, NextShot(role=reading.role, name=reading.name))
+        set_next(engine, NextShotValues(role=reading.role, name=reading.name))
     target_height, instrument_height, _ = engine.state.sent_heights
     engine.add_typed(
         Shot(

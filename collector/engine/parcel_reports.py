@@ -8,7 +8,7 @@ import numpy as np
 from collector.engine import divisions, solutions
 from collector.engine.corrections import Json
 from collector.engine.parcel_source import JobCopy
-from collector.engine.rows import known
+from collector.engine.rows import without_unknowns
 from collector.errors import UserError
 from collector.geodesy.utm import Utm
 from collector.survey.comparison import compare_shots
@@ -32,7 +32,7 @@ def parcel_report(source: JobCopy, parcel: Parcel) -> Json:
 
 
 def _heading(source: JobCopy, parcel: Parcel | None = None) -> Json:
-    report = known({"crs": source.state.settings.crs, "solution": source.solution})
+    report = without_unknowns({"crs": source.state.settings.crs, "solution": source.solution})
     warnings = [*source.notes, *solutions.advice(source.state), *(parcel.warnings if parcel else ())]
     if parcel is None:
         return report | {"warnings": warnings}
@@ -64,7 +64,7 @@ def _vertices(source: JobCopy, parcel: Parcel, vertices: Sequence[Vertex]) -> li
         fixes.put(row, vertex.position, with_sigmas=False)
     numbers, flat = views(source.state.survey, fixes), parcel.flatten(*geodetic(vertices)).tolist()
     return [
-        known(
+        without_unknowns(
             {"name": vertex.name, **{key: float(numbers[key][row]) for key in _PLACE}}
             | ({"parcel_east": flat[row][0], "parcel_north": flat[row][1]} if parcel.grid.on_earth else {})
             | dict(zip(SIGMAS, vertex.sigmas, strict=True))
@@ -93,7 +93,9 @@ def division_report(source: JobCopy, division: Division) -> Json:
 def parcel_comparison(source: JobCopy, parcel: Parcel, division: Division | None) -> Json:
     results = compare_parcel(parcel, division)
     methods = [
-        known(result._asdict() | {"parts": list(result.parts) or None, "area_difference": result.area - parcel.area})
+        without_unknowns(
+            result._asdict() | {"parts": list(result.parts) or None, "area_difference": result.area - parcel.area}
+        )
         for result in results
     ]
     zone = Utm(parcel.grid, parcel.origin.lat, parcel.origin.lon).zone
@@ -111,12 +113,12 @@ def shot_comparison(source: JobCopy) -> Json:
         raise UserError("the job has no placed shot to compare; for a parcel of its points, name them with --points")
     columns = {key: column[placed].tolist() for key, column in misses._asdict().items()}
     rows = [
-        known(
+        without_unknowns(
             {"shot": readings.number_of(shot), "name": readings.names[shot]}
-            | {"station": survey.plans[survey.place_of(shot)].station}
+            | {"station": survey.declarations[survey.setup_index_of(shot)].station}
             | {key: column[row] for key, column in columns.items()}
         )
         for row, shot in enumerate(shots[placed].tolist())
     ]
-    largest = known({key: float(np.fmax.reduce(column)) for key, column in columns.items()})
+    largest = without_unknowns({key: float(np.fmax.reduce(column)) for key, column in columns.items()})
     return _heading(source) | {"largest": largest, "shots": rows}

@@ -16,7 +16,7 @@ from collector.engine.importing import site_of
 from collector.errors import Conflict, NotFound, UserError
 from collector.exchange.job_file import read_job_file
 from collector.exchange.parcels import sigef_download
-from collector.exchange.reading import ListOptions, Reading, Source, read_list
+from collector.exchange.reading import ListFile, ListOptions, ListReading, read_list
 from collector.job import actions
 from collector.job.journal import Journal
 from collector.job.state import JobState
@@ -54,12 +54,12 @@ class JobCopy:
     def solution(self) -> str:
         return self.state.solution if self.is_stored else "given"
 
-    def read(self, source: Source, options: ListOptions) -> None:
+    def read(self, source: ListFile, options: ListOptions) -> None:
         """Add a point list."""
         is_sigef = sigef_download.is_download(source)
         if is_sigef and not self.is_stored and not self.state.settings.crs:
             self.engine.apply(actions.ChangeSettings(values={"crs": sigef_download.CRS}))
-        found = read_list(Reading(source, options, site_of(self.state.survey)))
+        found = read_list(ListReading(source, options, site_of(self.state.survey)))
         found.check_names()
         self.add(found.points)
         if is_sigef:
@@ -115,7 +115,7 @@ class JobCopy:
             position, own = find_point(survey, name), rows[name]
             row, particulars = own[-1], Particulars(method=self._methods.get(name, ""))
             shot = survey.readings.index_of(int(table.shot[row]))
-            if table.shot[row] and (station := survey.setups[survey.place_of(shot)].station):
+            if table.shot[row] and (station := survey.setups[survey.setup_index_of(shot)].station):
                 position = replace(position, rests_on_fixed=station.rests_on_fixed)
             if incra.CODE.fullmatch(table.code[row]) and not incra.CODE.fullmatch(name):
                 particulars = particulars.model_copy(update={"code": table.code[row]})
@@ -163,7 +163,7 @@ def open_job(job: Path | None, config: Path | None = None, crs: str | None = Non
 
 def with_sides(path: Path, rings: Sequence[Sequence[Vertex]]) -> list[list[Vertex]]:
     """The kinds of boundary and the neighbours, from SIGEF's download of the sides."""
-    sides = sigef_download.read_sides(Source(str(path), path))
+    sides = sigef_download.read_sides(ListFile(str(path), path))
 
     def described(start: Vertex, end: Vertex) -> Vertex:
         said = sides.get((start.code, end.code)) or sides.get((end.code, start.code)) or {}

@@ -29,7 +29,7 @@ _ROUNDING = 1e-9  # another computer's sine may differ in its last bit
 
 
 @dataclass
-class Placed:
+class JournalRecord:
     """A record, and where it stands in the journal."""
 
     at: Located
@@ -54,7 +54,7 @@ class Difference(NamedTuple):
 class Streamed(NamedTuple):
     """A shot that the bytes hold."""
 
-    placed: Placed
+    placed: JournalRecord
     dumped: dump.Dumped  # with its station, and with what later records add to it
     joins: bool = False
 
@@ -63,8 +63,10 @@ class Streamed(NamedTuple):
 class Redecoding:
     decoder: StreamDecoder | None  # to carry on with, unless the last line was not looked at
     differences: list[Difference] = field(default_factory=list)
-    replacements: dict[Key, list[Placed]] = field(default_factory=dict)
-    inserted: list[Placed] = field(default_factory=list)  # new shots that follow all the job's, so keep their order
+    replacements: dict[Key, list[JournalRecord]] = field(default_factory=dict)
+    inserted: list[JournalRecord] = field(
+        default_factory=list
+    )  # new shots that follow all the job's, so keep their order
     shots: list[Streamed] = field(default_factory=list)
 
 
@@ -85,8 +87,8 @@ class _Comparison:
         self._engine, self._lines = engine, lines
         self._joined = joined_shots(engine)
         self._order: list[tuple[int, int]] = []  # the position and the first byte of every stored shot
-        self._old: dict[Key, list[Placed]] = defaultdict(list)
-        self._new: dict[Key, list[Placed]] = defaultdict(list)
+        self._old: dict[Key, list[JournalRecord]] = defaultdict(list)
+        self._new: dict[Key, list[JournalRecord]] = defaultdict(list)
         self._out_of_order: set[int] = set()  # first bytes of the shots that are not, or will not be, in their place
         self._read_stored(engine.journal)
 
@@ -101,22 +103,22 @@ class _Comparison:
             self._compare(key, self._old.get(key, []), self._new.get(key, []))
         self.result.differences.sort(key=lambda difference: difference.line)
 
-    def _is_wanted(self, placed: Placed) -> bool:
+    def _is_wanted(self, placed: JournalRecord) -> bool:
         return self._lines is None or placed.at.line in self._lines
 
     def _read_stored(self, journal: Journal) -> None:
         stored = []
         for shot, (position, time, line, start, end, *fields) in enumerate(journal.spanned_shots()):
             self._order.append((position, start or 0))
-            stored.append(Placed(Located(Shot(*fields), line, start, end), position, time, shot))
+            stored.append(JournalRecord(Located(Shot(*fields), line, start, end), position, time, shot))
         for entry in journal.entries(list(_OTHERS)):
             at = Located(_OTHERS[entry.kind](**entry.body), *entry.span)  # type: ignore[arg-type]
-            stored.append(Placed(at, entry.position, entry.time))
+            stored.append(JournalRecord(at, entry.position, entry.time))
         for placed in stored:
             if placed.at.start is not None:
                 self._old[placed.key].append(placed)
 
-    def _placed(self, decoded: Iterator[Placed]) -> Iterator[Placed]:
+    def _placed(self, decoded: Iterator[JournalRecord]) -> Iterator[JournalRecord]:
         """Each takes the place of the stored record that it answers to, or else follows the record before it."""
         line_begins: dict[int, int] = {}
         for (start, _), (first, *_) in self._old.items():
@@ -132,7 +134,7 @@ class _Comparison:
             seen[placed.key] += 1
             yield placed
 
-    def _sort_out(self, decoded: Sequence[Placed]) -> None:
+    def _sort_out(self, decoded: Sequence[JournalRecord]) -> None:
         """Which new shots can stand in their place, and how many shots then come before each other record."""
         fresh = [placed for placed in decoded if isinstance(placed.at.record, Shot)]
         dumped = iter(dump.shots_of([placed.at.record for placed in decoded]))
@@ -168,7 +170,7 @@ class _Comparison:
         for number, placed in enumerate(joining, len(self._order) + len(self.result.inserted) + 1):
             self.result.differences.append(Difference("joined", placed.at.line, number, None, placed.at.record))
 
-    def _find_among_spanless(self, shots: Sequence[Placed]) -> None:
+    def _find_among_spanless(self, shots: Sequence[JournalRecord]) -> None:
         """A reading that was rejected may since have been typed, or have come in a dump."""
         new = [placed for placed in shots if placed.shot is None]
         spanned = [placed for (_, kind), group in self._old.items() if kind == "shot" for placed in group]
@@ -177,7 +179,7 @@ class _Comparison:
             for placed, same in zip(new, match(self._engine, readings)[len(spanned) :], strict=True):
                 placed.shot = None if same is None else self._engine.state.readings.number_of(same) - 1
 
-    def _follow_dialogue(self, decoded: Sequence[Placed]) -> None:
+    def _follow_dialogue(self, decoded: Sequence[JournalRecord]) -> None:
         """A shot that a dialogue made of a reply stays. If it repeated the shot before, it goes on doing so."""
         was: Record | None = None
         now: Record | None = None
@@ -188,9 +190,9 @@ class _Comparison:
                 was, now = old.at.record, placed.at.record
             elif old and isinstance(placed.at.record, Reply) and key not in self._new:
                 at = old.at._replace(record=now) if now and old.at.record == was else old.at
-                self._new[key] = [Placed(at, old.position, old.time, old.shot)]
+                self._new[key] = [JournalRecord(at, old.position, old.time, old.shot)]
 
-    def _compare(self, key: Key, old: list[Placed], new: list[Placed]) -> None:
+    def _compare(self, key: Key, old: list[JournalRecord], new: list[JournalRecord]) -> None:
         start, kind = key
         if not self._is_wanted((old or new)[0]):
             return
@@ -208,7 +210,7 @@ class _Comparison:
                 self.result.replacements[key] = new
                 self._tell((new if now else old)[place], was, now)
 
-    def _tell(self, placed: Placed, was: Record | None, now: Record | None) -> None:
+    def _tell(self, placed: JournalRecord, was: Record | None, now: Record | None) -> None:
         change: Change = "record"
         if isinstance(now, Shot):
             change = "recovered" if was is None else "changed"
@@ -221,21 +223,21 @@ class _Comparison:
         self.result.differences.append(Difference(change, placed.at.line, number, was, now))
 
 
-def _decode(journal: Journal, decoder: StreamDecoder) -> Iterator[Placed]:
+def _decode(journal: Journal, decoder: StreamDecoder) -> Iterator[JournalRecord]:
     for position, time, piece in journal.stream():
         if isinstance(piece, bytes):
             records = decoder.feed(piece)
         else:
             records = decoder.finish() if piece == END_OF_FILE else decoder.interrupt()
             position -= 1  # what a break ends is stored before it
-        yield from (Placed(at, position, time) for at in records)
+        yield from (JournalRecord(at, position, time) for at in records)
 
 
-def _left_out(old: Placed) -> Placed:
+def _left_out(old: JournalRecord) -> JournalRecord:
     shot = old.at.record
     assert isinstance(shot, Shot)
     at = old.at._replace(record=shot._replace(doubts=int(shot.doubts | Doubt.DELETED)))
-    return Placed(at, old.position, old.time, old.shot)
+    return JournalRecord(at, old.position, old.time, old.shot)
 
 
 def differing_fields(old: Record, new: Record) -> list[str]:

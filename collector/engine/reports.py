@@ -7,7 +7,7 @@ import numpy as np
 from collector.engine import divisions, dump, solutions
 from collector.engine.effects import Json
 from collector.engine.engine import Engine
-from collector.engine.rows import differences_report, known
+from collector.engine.rows import differences_report, without_unknowns
 from collector.engine.setup_reports import current_setup
 from collector.engine.setup_reports import setups as setups
 from collector.engine.staking import as_staked, heights_in_force, is_staked
@@ -26,25 +26,25 @@ MOST_NAMED = 1000  # of the points that rest on reinterpreted entries
 
 def status(engine: Engine) -> Json:
     state, now = engine.state, engine.clock()
-    heights, coming, dumps = heights_in_force(state), state.coming.values, state.dumps
+    heights, coming, dumps = heights_in_force(state), state.next_shot.values, state.dumps
     rejected = [
         (heard.line, heard.record) for heard in state.stream.last_rejected if isinstance(heard.record, Rejected)
     ]
     changed = state.reinterpreted
     state.readings.index()
-    return known(
+    return without_unknowns(
         {
             "job": str(engine.journal.path.resolve()) if engine.journal else None,
             "now": now,
             "crs": state.settings.crs,
             "shots": len(state.readings),
             "rejected": len(state.setups.rejections),
-            "last_rejected": [known({"line": line, **record._asdict()}) for line, record in rejected[-5:]],
-            "setup": current_setup(state, now) | known({"instrument_height": heights.instrument}),
+            "last_rejected": [without_unknowns({"line": line, **record._asdict()}) for line, record in rejected[-5:]],
+            "setup": current_setup(state, now) | without_unknowns({"instrument_height": heights.instrument}),
             "target_height": heights.target,
             "next": coming.model_dump(exclude_defaults=True),
-            "next_name": coming.name or state.coming.name_for(len(state.readings)),
-            "next_dropped": state.coming.dropped or None,
+            "next_name": coming.name or state.next_shot.name_for(len(state.readings)),
+            "next_dropped": state.next_shot.dropped or None,
             "staking": state.staking.design is not None,
             "dumping": dumps.since is not None,
             "dump_from": dumps.since and ("file" if dumps.is_from_file else "cable"),
@@ -52,7 +52,7 @@ def status(engine: Engine) -> Json:
             "missed_before": dump.missed_before(state) or None,
             "reinterpreted": changed and {"entries": changed.entries, "points": changed.points[:MOST_NAMED]},
             "units": units(engine),
-            "tolerances": known(state.settings.tolerances.model_dump()),
+            "tolerances": without_unknowns(state.settings.tolerances.model_dump()),
             "solution": state.solution,
             **solutions.reports(state),
             "divisions": divisions.reports(state),
@@ -105,7 +105,11 @@ def advice(state: JobState) -> list[str]:
 
 def checks(state: JobState) -> list[Json]:
     return [
-        {"shot": state.readings.number_of(shot), "name": state.readings.names[shot], "station": setup.plan.station}
+        {
+            "shot": state.readings.number_of(shot),
+            "name": state.readings.names[shot],
+            "station": setup.declaration.station,
+        }
         | differences_report(setup.checks.differences, row)
         | {"passed": bool(setup.checks.passed[row])}
         | ({"closes_traverse": True} if state.survey.hindsight.closes_traverse(state.survey, shot) else {})
@@ -126,8 +130,12 @@ def traverses(state: JobState) -> list[Json]:
                 "angle_limit_arcsec": None if miss.angle is None else miss.angle_limit,
             }
             lengths = {key: getattr(miss, key) for key in ("east", "north", "linear", "linear_limit", "up", "up_limit")}
-            report |= {key: value / ARCSECOND for key, value in angles.items() if value is not None} | known(lengths)
-            report |= known({"ratio": traverse.length / miss.linear if miss.linear else None, "passed": miss.passed})
+            report |= {key: value / ARCSECOND for key, value in angles.items() if value is not None} | without_unknowns(
+                lengths
+            )
+            report |= without_unknowns(
+                {"ratio": traverse.length / miss.linear if miss.linear else None, "passed": miss.passed}
+            )
         reports.append(report)
     return reports
 
@@ -151,9 +159,9 @@ def _summary(state: JobState, action: actions.Action) -> str:
     def setup_name(key: str) -> str:
         return next(
             (
-                f"setup on {plan.station}"
-                for plan in state.survey.plans
-                if key in (plan.id, *(p.id for p in plan.former))
+                f"setup on {declaration.station}"
+                for declaration in state.survey.declarations
+                if key in (declaration.id, *(p.id for p in declaration.former))
             ),
             "a former setup",
         )

@@ -7,7 +7,7 @@ import numpy as np
 from collector.job.actions import EditShots, StoreStaked
 from collector.job.state import JobState
 from collector.survey.readings import ROUND_LENGTH, Readings
-from collector.survey.setup import Setup
+from collector.survey.setup import SolvedSetup
 
 
 def _first_affected(readings: Readings, edit: EditShots) -> int:
@@ -45,10 +45,10 @@ class Revisions:
         setups = state.survey.setups
         for old, new in zip(self._setups, setups, strict=False):
             if old is not new and self._outcome(old) != self._outcome(new):
-                changed.append(min(old.plan.first, new.plan.first))
+                changed.append(min(old.declaration.first, new.declaration.first))
                 break
         if len(setups) != len(self._setups):
-            changed.append(max(setups, self._setups, key=len)[min(len(setups), len(self._setups))].plan.first)
+            changed.append(max(setups, self._setups, key=len)[min(len(setups), len(self._setups))].declaration.first)
         readings.index()
         partners = readings.other_face[self._shots :]
         changed += partners[partners >= 0][:1].tolist()
@@ -56,16 +56,16 @@ class Revisions:
         self._remember(state)
         return int(readings.number_of(np.arange(first, count)).min()) if first < count else None
 
-    def _outcome(self, setup: Setup) -> Any:
+    def _outcome(self, setup: SolvedSetup) -> Any:
         station, shots = setup.station, self._shots
         concerns = [(c.flag, c.start, min(c.stop, shots)) for c in setup.concerns if c.start < shots]
         checks = setup.checks
         judged = zip(checks.shots, checks.passed, checks.differences.horizontal.round(6), strict=True) if checks else ()
         place = station and (station.orientation, station.mark.lat, station.mark.lon, station.mark.height)
         return (
-            setup.plan.first,
-            setup.plan.number,
-            setup.plan.station,
+            setup.declaration.first,
+            setup.declaration.number,
+            setup.declaration.station,
             place,
             concerns,
             [check for check in judged if check[0] < shots],

@@ -20,7 +20,7 @@ from collector.survey.reduction import (
     other_faces,
     target_heights,
 )
-from collector.survey.setup import Setup
+from collector.survey.setup import SolvedSetup
 from collector.survey.table import Table, against_first, shot_table
 from collector.survey.uncertainty import ARCSECOND
 from drivers.records import Doubt
@@ -29,7 +29,7 @@ _NEEDING_NO_REMEDY = frozenset(flag_names(int(Flag.TRIAL | Flag.LEFT_OUT | Flag.
 _ACCEPTABLE = frozenset(flag_names(int(ACCEPTABLE)))
 
 
-def known(values: Mapping[str, Any]) -> Json:
+def without_unknowns(values: Mapping[str, Any]) -> Json:
     return {k: v for k, v in values.items() if v is not None and not (isinstance(v, float) and math.isnan(v))}
 
 
@@ -43,13 +43,13 @@ def table_rows(table: Table) -> list[Json]:
             "station": table.station[row] or None,
         }
         values = {"shot": shot or None, **texts, **{key: column[row] for key, column in columns.items()}}
-        rows.append(known(values) | {"flags": list(flag_names(flags))})
+        rows.append(without_unknowns(values) | {"flags": list(flag_names(flags))})
     return rows
 
 
 def differences_report(differences: Differences, row: int) -> Json:
     lengths = {key: float(getattr(differences, key)[row]) for key in ("east", "north", "up", "out", "right")}
-    return known(lengths | {"angle_arcsec": float(differences.angle[row] / ARCSECOND)})
+    return without_unknowns(lengths | {"angle_arcsec": float(differences.angle[row] / ARCSECOND)})
 
 
 def shot_rows(state: JobState, shots: Indices) -> list[Json]:
@@ -63,9 +63,9 @@ def detailed_rows(state: JobState, table: Table) -> list[Json]:
         shot = readings.index_of(row["shot"])
         if (
             not _NEEDING_NO_REMEDY.issuperset(row["flags"])
-            and (plan := survey.plans[survey.place_of(shot)]).source != "none"
+            and (declaration := survey.declarations[survey.setup_index_of(shot)]).source != "none"
         ):
-            row["setup_id"] = plan.id  # where most remedies lie
+            row["setup_id"] = declaration.id  # where most remedies lie
         if readings.joined[shot]:
             row |= {"joined": True} | ({"taken_after": readings.number_of(shot - 1)} if shot else {})
     return rows
@@ -80,7 +80,9 @@ def replayed_rows(state: JobState, table: Table) -> list[Json]:
     repeats = against_first(survey, shots)
     for row in np.flatnonzero(np.isfinite(repeats.east)):
         if "role" not in rows[row]:
-            rows[row]["repeat"] = known({key: float(getattr(repeats, key)[row]) for key in ("east", "north", "up")})
+            rows[row]["repeat"] = without_unknowns(
+                {key: float(getattr(repeats, key)[row]) for key in ("east", "north", "up")}
+            )
     for shot, values in zip(shots.tolist(), rows, strict=True):
         if readings.instrument_names.get(shot, "") not in ("", values["name"]):
             values["instrument_name"] = readings.instrument_names[shot]
@@ -93,9 +95,9 @@ def replayed_rows(state: JobState, table: Table) -> list[Json]:
     return every_row
 
 
-def _add_readings(state: JobState, setup: Setup, shots: Indices, rows: list[Json]) -> None:
-    readings, plan = state.readings, setup.plan
-    target, instrument = target_heights(readings, shots, plan), instrument_heights(readings, shots, plan)
+def _add_readings(state: JobState, setup: SolvedSetup, shots: Indices, rows: list[Json]) -> None:
+    readings, declaration = state.readings, setup.declaration
+    target, instrument = target_heights(readings, shots, declaration), instrument_heights(readings, shots, declaration)
     read, corrected = readings.slope_distance[shots], corrected_distances(readings, shots)
     offsets = ("offset_out", "offset_right", "offset_up")
     columns: dict[str, list[Any]] = {
@@ -110,7 +112,7 @@ def _add_readings(state: JobState, setup: Setup, shots: Indices, rows: list[Json
         **{key: [value or None for value in getattr(readings, key)[shots].tolist()] for key in offsets},
     }
     for values, row in zip(zip(*columns.values(), strict=True), rows, strict=True):
-        row.update(known(dict(zip(columns, values, strict=True))))
+        row.update(without_unknowns(dict(zip(columns, values, strict=True))))
         if "sigma_east" in row and setup.station and setup.station.rests_on_fixed:
             row["sigmas_leave_out_control"] = True
     others = other_faces(readings, shots, setup.span)
@@ -121,9 +123,9 @@ def _add_readings(state: JobState, setup: Setup, shots: Indices, rows: list[Json
     for place in np.flatnonzero(readings.doubts[shots] & int(Doubt.BY_HAND)):
         rows[place]["typed"] = True
     if (others != shots).any():
-        errors = face_errors(readings, shots, plan, setup.span)
+        errors = face_errors(readings, shots, declaration, setup.span)
         for place in np.flatnonzero(others != shots):
-            rows[place]["faces"] = known(
+            rows[place]["faces"] = without_unknowns(
                 {
                     "with": readings.number_of(int(others[place])),
                     "collimation_arcsec": float(errors.collimation[place] / ARCSECOND),
@@ -158,5 +160,5 @@ def point_rows(
     found = [row for row in range(len(table)) if wanted in f"{table.name[row]}\n{table.code[row]}".casefold()][:limit]
     rows = table_rows(table.take(np.array(found, np.intp)))
     for row, values in zip(found, rows, strict=True):
-        values.update(known({"role": points.role[row], "sightings": int(points.sightings[row]) or None}))
+        values.update(without_unknowns({"role": points.role[row], "sightings": int(points.sightings[row]) or None}))
     return rows

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from collector.engine.corrections import Json
-from collector.engine.rows import known, point_rows, shot_rows
+from collector.engine.rows import point_rows, shot_rows, without_unknowns
 from collector.job.state import JobState
 
 
@@ -36,7 +36,7 @@ def names(state: JobState, text: str, limit: int) -> list[Json]:
         if len(found) == limit:
             break
         if name and name not in found and (wanted in name.casefold() or wanted in code.casefold()):
-            found[name] = known({"name": name, "code": code or None, "role": role})
+            found[name] = without_unknowns({"name": name, "code": code or None, "role": role})
     return list(found.values())
 
 
@@ -47,7 +47,7 @@ def _named(state: JobState) -> Iterator[tuple[str, str, str]]:
         yield name, point.code, "design" if name in survey.design else "control"
     for setup in survey.setups:
         if setup.mark:
-            yield setup.plan.station, "", "station"
+            yield setup.declaration.station, "", "station"
     for _, sent in state.sent_points:
         yield sent.name, sent.code, "instrument"
     for shot in np.flatnonzero(readings.counted(slice(0, len(readings))))[::-1].tolist():

@@ -5,7 +5,7 @@ Both are worked out beforehand on a read snapshot, in `adjusting` and `georefere
 
 from collector.engine.corrections import Json, correct
 from collector.engine.engine import Engine
-from collector.engine.rows import known
+from collector.engine.rows import without_unknowns
 from collector.errors import Conflict, NeedsForce, NotFound
 from collector.job.actions import ApplyAdjustment, Georeference, UseSolution
 from collector.job.schema import SolutionName
@@ -64,8 +64,10 @@ def apply_georeference(engine: Engine, action: Georeference) -> Json:
 
 
 def check_is_site(state: JobState) -> None:
-    if state.placing:
-        raise Conflict(f"the job is georeferenced already: to do it anew, `collector edit undo {state.placing.entry}`")
+    if state.georeference:
+        raise Conflict(
+            f"the job is georeferenced already: to do it anew, `collector edit undo {state.georeference.entry}`"
+        )
     if state.settings.crs:
         raise Conflict(f"the job is on the Earth already, in {state.settings.crs}: only a site job is georeferenced")
 
@@ -75,10 +77,10 @@ def reports(state: JobState) -> Json:
     survey, solutions, found = state.survey, state.solutions, {}
     if solutions.entry is not None:
         stored = solutions.adjustments[solutions.entry]
-        tests = known(stored.model_dump(include={"variance_factor", "degrees_of_freedom", "passed"}))
+        tests = without_unknowns(stored.model_dump(include={"variance_factor", "degrees_of_freedom", "passed"}))
         standing = {"out_of_date": bool(solutions.changes), "changed": solutions.changes[:100]}
         found["adjustment"] = {"entry": solutions.entry} | tests | standing
-    if placing := state.placing:
+    if placing := state.georeference:
         moved = placing.moved(survey)
         values = placing.action.placement.model_dump(exclude={"first_setup"})
         found["georeference"] = {"entry": placing.entry} | values | {"out_of_date": bool(moved), "moved": moved}

@@ -13,9 +13,9 @@ from collector.geodesy.ellipsoid import Array
 from collector.job.state import JobState
 from collector.notation import METRES_PER
 from collector.survey import plane
-from collector.survey.position import Position, height_difference, horizontal_miss
+from collector.survey.position import Fix, height_difference, horizontal_miss
 from collector.survey.readings import Role
-from collector.survey.setup import Setup
+from collector.survey.setup import SolvedSetup
 from collector.survey.stakeout import Design, is_within
 from collector.survey.stakeout_spec import StakeoutSpec
 from collector.survey.survey import Survey
@@ -116,7 +116,7 @@ class StakeList:
         east, north = horizontal_miss(ellipsoid, designs.lat, designs.lon, poles.lat, poles.lon, poles.height)
         return np.hypot(east, north), height_difference(designs.height, designs.kind, poles.height, poles.kind)
 
-    def nearest(self, stops: Sequence[Stop], pole: Position) -> Stop:
+    def nearest(self, stops: Sequence[Stop], pole: Fix) -> Stop:
         poles = Fixes.unknown(len(stops))
         poles.put(slice(None), pole, with_sigmas=False)
         return stops[int(np.argmin(np.nan_to_num(self._misses(stops, poles)[0], nan=np.inf)))]
@@ -160,7 +160,7 @@ class StakeList:
 
 class _Judged(NamedTuple):
     survey: Survey
-    last_setup: Setup
+    last_setup: SolvedSetup
     revision: int
     stakes: StakeList
 

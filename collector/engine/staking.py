@@ -17,7 +17,7 @@ from collector.job.state import JobState
 from collector.notation import expand_names, following_name, format_length
 from collector.survey.flags import Flag, flag_names
 from collector.survey.points import find_point
-from collector.survey.position import HeightKind, Position
+from collector.survey.position import Fix, HeightKind
 from collector.survey.readings import Role
 from collector.survey.stakeout import Aim, Design, Move, aim_at, turn_to
 from collector.survey.stakeout_spec import StakeoutSpec
@@ -29,7 +29,7 @@ STALE_AFTER = 60.0  # seconds, after which the pole may no longer be where a rea
 BOTH_KINDS = {HeightKind.ELEVATION, HeightKind.ELLIPSOIDAL}
 
 
-class Heights(NamedTuple):
+class HeightsInForce(NamedTuple):
     instrument: float
     target: float
 
@@ -154,13 +154,13 @@ def step(engine: Engine, to: Step, seen: Seen = UNSEEN) -> None:
 def _trials(state: JobState, since: int) -> np.ndarray:
     """The latest readings of the current setup from `since` on, but for checks and those left out."""
     readings = state.readings
-    shots = np.arange(max(since, state.survey.current.plan.began), len(readings))
+    shots = np.arange(max(since, state.survey.current.declaration.began), len(readings))
     shots = shots[~readings.joined[shots]][-LOOK_BACK:]
     role = readings.role[shots]
     return np.asarray(shots[~readings.left_out[shots] & (role != Role.CHECK) & (role != Role.BACKSIGHT)])
 
 
-def _last_pole(state: JobState, since: int) -> tuple[int | None, Position | None]:
+def _last_pole(state: JobState, since: int) -> tuple[int | None, Fix | None]:
     shots = _trials(state, since)
     shots = shots[np.isfinite(state.readings.slope_distance[shots])][-1:]
     if not len(shots):
@@ -168,15 +168,15 @@ def _last_pole(state: JobState, since: int) -> tuple[int | None, Position | None
     return int(shots[0]), locate(state.survey, shots, mean_faces=False, sigmas=False).position(0)
 
 
-def heights_in_force(state: JobState) -> Heights:
+def heights_in_force(state: JobState) -> HeightsInForce:
     """For the next reading. NaN when nobody has given one."""
-    plan, sent = state.survey.current.plan, state.sent_heights
+    declaration, sent = state.survey.current.declaration, state.sent_heights
     stream_holds = sent.target_height is not None and (
-        plan.target_height is None or state.height_stated_at >= plan.began
+        declaration.target_height is None or state.height_stated_at >= declaration.began
     )
-    target = (state.coming.values.target_height, sent.target_height if stream_holds else plan.target_height)
-    instrument = (plan.instrument_height, sent.instrument_height)
-    return Heights(*(next((h for h in heights if h is not None), math.nan) for heights in (instrument, target)))
+    target = (state.next_shot.values.target_height, sent.target_height if stream_holds else declaration.target_height)
+    instrument = (declaration.instrument_height, sent.instrument_height)
+    return HeightsInForce(*(next((h for h in heights if h is not None), math.nan) for heights in (instrument, target)))
 
 
 def aim(state: JobState) -> Aim:
@@ -249,7 +249,7 @@ def move_report(move: Move) -> Json:
 def as_staked(state: JobState, shot: int) -> Json:
     """From the stored point to its design, as both now stand."""
     survey, spec = state.survey, state.stakings.stored[shot]
-    station = survey.setups[survey.place_of(shot)].station
+    station = survey.setups[survey.setup_index_of(shot)].station
     pole = locate(survey, np.array([shot]), mean_faces=False, sigmas=False).position(0)
     number = state.readings.number_of(shot)
     unit = state.settings.units.length or state.stakings.length_units[number]
@@ -321,7 +321,7 @@ def keep(engine: Engine, name: str | None = None, seen: Seen = UNSEEN) -> int:
     state.readings.index()
     own, number = state.readings.names[shot], state.readings.number_of(shot)
     if not name and (not own or own in state.points or state.readings.first_fix_of(own) is not None):
-        name = state.coming.name_for(shot)
+        name = state.next_shot.name_for(shot)
     changes = {"role": "shot"} | ({"name": name} if name else {})
     edit_shots(engine, number, number, actions.ShotChanges.model_validate(changes))
     return number

@@ -15,7 +15,11 @@ SAMPLE = 50  # given points that are tried before the whole job is placed
 def stray_warnings(state: JobState, names: Collection[str]) -> list[str]:
     """Word a warning for each of these points that is far from every other point of the job."""
     # Most points lie near a station or near recent control, which spares placing every shot.
-    near = {*names, *(plan.station for plan in state.survey.plans), *list(state.points)[-SAMPLE - len(names) :]}
+    near = {
+        *names,
+        *(declaration.station for declaration in state.survey.declarations),
+        *list(state.points)[-SAMPLE - len(names) :],
+    }
     if _strays(state, set(names), near, allow_for_spread=False) == []:
         return []
     return [

@@ -13,7 +13,7 @@ from collector.errors import UserError
 from collector.exchange.xml_tree import Element, read_xml
 from collector.fields import nearest
 from collector.notation import listed, parse_degrees, parse_number
-from collector.survey.least_squares.network import FREE, HELD, LENGTHS, Kind, Network, Observation
+from collector.survey.least_squares.network import FREE, HELD, LENGTHS, Kind, Network, NetworkObservation
 from collector.survey.uncertainty import ARCSECOND
 from collector.text_files import read_bytes
 from drivers.units import RADIANS_PER
@@ -57,7 +57,7 @@ class _Reader:
         self._path = path
         self._points: dict[str, Element] = {}
         self._numbers: dict[str, int] = {}
-        self._observations: list[Observation] = []
+        self._observations: list[NetworkObservation] = []
         self._lines: list[int] = []
         self._passed_over: list[str] = []
 
@@ -194,7 +194,9 @@ class _Reader:
             # Should one <obs> hold directions from several stations, each has a circle of its own.
             own_circle = circle * len(self._points) + points[0]
             self._observations.append(
-                Observation(kind, points[0], points[1], value, sigma, heights[0], heights[1], own_circle, backsight)
+                NetworkObservation(
+                    kind, points[0], points[1], value, sigma, heights[0], heights[1], own_circle, backsight
+                )
             )
             self._lines.append(element.line)
 

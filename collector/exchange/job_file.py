@@ -8,11 +8,11 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 from pydantic import Field, ValidationError
 
 from collector.errors import Question, UserError
-from collector.exchange.reading import ListOptions, Reading, Site, Source, read_list
+from collector.exchange.reading import ListFile, ListOptions, ListReading, Site, read_list
 from collector.fields import TYPED, Spec, explain, nearest
 from collector.job.schema import JobFile
 from collector.survey.control import Control
-from collector.survey.position import Position
+from collector.survey.position import Fix
 from collector.survey.spec import PointSpec, Settings
 from collector.text_files import is_file, typed_path
 from collector.yaml_text import Place, YamlFile, job_path
@@ -90,7 +90,7 @@ def shown_unit(file: JobFile) -> str:
 def _read_list(
     source: YamlFile, place: Place, entry: ListEntry, control: Control, unit: str, notes: list[str]
 ) -> list[Given]:
-    def find(name: str) -> Position:
+    def find(name: str) -> Fix:
         if position := control.position(name):
             return position
         raise UserError(f"{name} is not among the points above this list: put it there")
@@ -98,7 +98,7 @@ def _read_list(
     path = typed_path(source.path.parent, entry.file.replace("\\", "/"))
     if not is_file(path):
         raise source.error(place, f"there is no point list {path}: check its name, which is relative to the job file")
-    reading = Reading(Source(str(path), path), entry, Site(control, find, unit))
+    reading = ListReading(ListFile(str(path), path), entry, Site(control, find, unit))
     try:
         found = read_list(reading)
     except Question as question:

@@ -120,7 +120,7 @@ class EditShots(Action):
     names: Many[Name] = ()  # one for each shot, where a new name is numbered on through the range
 
 
-class NextShot(Offsets):
+class NextShotValues(Offsets):
     """What the coming readings are. Null hands a value back to the instrument."""
 
     target_height: PoleHeight | None = None  # holds until handed back
@@ -133,7 +133,7 @@ class NextShot(Offsets):
 class SetNext(Action):
     kind = "next"
     is_correction = False
-    next: NextShot
+    next: NextShotValues
     names_mark: bool = False  # the name is that of a backsight or a check, and goes when that is cancelled
     lapses_with_link: bool = False  # it was said to a connected instrument, whose reading a lost link may swallow
     lapsed: bool = False  # the collector dropped it, not the operator

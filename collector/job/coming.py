@@ -8,7 +8,7 @@ import numpy as np
 
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import signed, to_face_one
-from collector.job.actions import NextShot, SetNext, ShotChanges
+from collector.job.actions import NextShotValues, SetNext, ShotChanges
 from collector.job.shots import edit_shots, is_typed
 from collector.job.stored import from_stored
 from collector.notation import following_name, free_name
@@ -44,10 +44,10 @@ def _text_at(typed: Sequence[Typed], shot: int) -> str | None:
     return next((text for since, text in reversed(typed) if since <= shot), None)
 
 
-class Coming:
+class NextShot:
     def __init__(self, readings: Readings, given_names: Container[str], format_1_until: int = 0) -> None:
         self._readings, self._given_names, self._format_1_until = readings, given_names, format_1_until
-        self.values = NextShot()
+        self.values = NextShotValues()
         self.dropped: dict[str, Any] = {}  # what was armed, and lapsed before its reading came
         self.name_is_of_mark = False  # the name came with a backsight or a check
         self.lapses_with_link = False
@@ -80,7 +80,7 @@ class Coming:
             self.lapses_with_link = action.lapses_with_link
         self.change(action.next)
 
-    def change(self, changes: NextShot) -> None:
+    def change(self, changes: NextShotValues) -> None:
         said, shot = changes.model_fields_set, len(self._readings)
         if "target_height" in said:
             self._heights.append(TypedHeight(shot, changes.target_height))
@@ -96,7 +96,7 @@ class Coming:
     def _say(self, changes: dict[str, Any]) -> None:
         if changes.get("target_height", self.values.target_height) != self.values.target_height:
             self._overruled_height = self._overruled_by = None
-        self.values = from_stored(NextShot, self.values.given() | changes)
+        self.values = from_stored(NextShotValues, self.values.given() | changes)
 
     def keep_own_height(self, against: float, format_1_entry: int | None = None) -> None:
         """Keep the typed height unflagged for as long as the instrument says this one. NaN is whatever it says next."""
@@ -151,7 +151,7 @@ class Coming:
         if once:
             edit_shots(readings, shots[:1], from_stored(ShotChanges, once), is_new=True)
             self.values = from_stored(
-                NextShot, {key: value for key, value in values.given().items() if key not in ONCE}
+                NextShotValues, {key: value for key, value in values.given().items() if key not in ONCE}
             )
         if not as_trials and (values.count_from or "" in readings.names[new]):
             keeps_name = by_hand | (not values.count_from)

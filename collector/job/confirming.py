@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from collector.job.actions import Confirm, NextShot
-from collector.job.coming import Coming
-from collector.job.setup_order import holder_of, ordered_plans
+from collector.job.actions import Confirm, NextShotValues
+from collector.job.coming import NextShot
+from collector.job.setup_order import holder_of, ordered_setups
 from collector.job.setups import Confirmation, SetupBook
 from collector.survey.flags import Flag
-from collector.survey.plan import OPEN_END, Concern, Plan
+from collector.survey.plan import OPEN_END, Concern, SetupDeclaration
 from collector.survey.readings import Indices
 from collector.survey.reduction import SAME_HEIGHT
 
@@ -25,38 +25,42 @@ def settles(concern: Concern) -> bool:
     return not concern.flag & ~OF_SETUP
 
 
-def confirm(book: SetupBook, coming: Coming, action: Confirm, position: int, *, format_1_height: float | None) -> bool:
+def confirm(
+    book: SetupBook, coming: NextShot, action: Confirm, position: int, *, format_1_height: float | None
+) -> bool:
     """Settle a setup, and say whether it is the current one.
 
     Format 1 also settled conflicts still to come. For its entries, `format_1_height` is the target height that the
     instrument then had, or NaN, and that one stays settled.
     """
-    readings, plans = book.readings, ordered_plans(book)
+    readings, declarations = book.readings, ordered_setups(book)
     former = next((setup for setup in book.former if setup.id == action.id), None)
     if former:
-        plan: Plan | None = holder_of(plans, readings.index_of(former.first_number))
+        declaration: SetupDeclaration | None = holder_of(declarations, readings.index_of(former.first_number))
     else:
-        plan = next((plan for plan in plans if plan.id == action.id), None)
-    if plan is None or (action.use == "instrument" and book.adopt_sent(plan)):
+        declaration = next((declaration for declaration in declarations if declaration.id == action.id), None)
+    if declaration is None or (action.use == "instrument" and book.adopt_sent(declaration)):
         return False
-    shots = plan.own(np.arange(plan.first, min(plan.stop, len(readings))))
+    shots = declaration.own(np.arange(declaration.first, min(declaration.stop, len(readings))))
     if format_1_height is None:
         firsts = set(readings.number_of(shots).tolist()) if book.open_orders else set()
         book.open_orders = [run for run in book.open_orders if run.numbers[0] not in firsts]
     else:
         book.open_orders = [run for run in book.open_orders if run.id != action.id]
     since = former.first_number if former else 1
-    if plan.id in book.confirmed:
-        since = min(since, book.confirmed[plan.id].numbers.start)
-    book.confirmed[plan.id] = Confirmation(position, range(since, len(readings) + 1))
-    book.confirmed[action.id] = book.confirmed[plan.id]
-    book.height_settled_to[plan.id] = len(readings) + (format_1_height is not None and not len(shots))
-    is_current = plan.stop == OPEN_END
+    if declaration.id in book.confirmed:
+        since = min(since, book.confirmed[declaration.id].numbers.start)
+    book.confirmed[declaration.id] = Confirmation(position, range(since, len(readings) + 1))
+    book.confirmed[action.id] = book.confirmed[declaration.id]
+    book.height_settled_to[declaration.id] = len(readings) + (format_1_height is not None and not len(shots))
+    is_current = declaration.stop == OPEN_END
     if action.use == "instrument":
-        _take_the_instruments(book, plan, shots)
+        _take_the_instruments(book, declaration, shots)
         if is_current:
             has_conflict = len(shots) and readings.codes[shots[-1]] != coming.values.code
-            coming.change(NextShot(target_height=None, code=None) if has_conflict else NextShot(target_height=None))
+            coming.change(
+                NextShotValues(target_height=None, code=None) if has_conflict else NextShotValues(target_height=None)
+            )
         return is_current
     differing = shots[np.abs(readings.typed_target_height[shots] - readings.target_height[shots]) > SAME_HEIGHT]
     readings.typed_is_settled[differing] = True
@@ -73,12 +77,12 @@ def confirm(book: SetupBook, coming: Coming, action: Confirm, position: int, *, 
     return is_current
 
 
-def _take_the_instruments(book: SetupBook, plan: Plan, shots: Indices) -> None:
+def _take_the_instruments(book: SetupBook, declaration: SetupDeclaration, shots: Indices) -> None:
     readings = book.readings
     unsettled = shots[~readings.typed_is_settled[shots] & np.isfinite(readings.target_height[shots])]
     readings.typed_target_height[unsettled] = np.nan
     if np.isfinite(readings.instrument_height[shots]).any():
-        book.edits.setdefault(plan.id, {})["instrument_height"] = None
+        book.edits.setdefault(declaration.id, {})["instrument_height"] = None
     recoded = shots[readings.raised[shots] & int(Flag.CODE_CONFLICT) != 0]
     for shot in recoded.tolist():
         readings.codes[shot] = readings.instrument_codes.pop(shot, readings.codes[shot])

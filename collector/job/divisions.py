@@ -11,7 +11,7 @@ from collector.job.actions import Divide
 from collector.survey.flags import NO_FLAGS, Flag
 from collector.survey.pins import has_moved
 from collector.survey.points import built_on, find_point
-from collector.survey.setup import Setup
+from collector.survey.setup import SolvedSetup
 from collector.survey.survey import Survey
 from collector.survey.table import Table
 
@@ -24,7 +24,7 @@ class Standing(NamedTuple):
 
 class _Judged(NamedTuple):
     survey: Survey
-    last_setup: Setup
+    last_setup: SolvedSetup
     standing: list[Standing]
     doubts: dict[str, Flag]
 

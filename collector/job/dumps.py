@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from collector.job.actions import BeginDump, EndDump, MissedRun, PlaceDump
-from collector.job.coming import Coming
+from collector.job.coming import NextShot
 from collector.job.setup_sources import Sent
 from collector.job.setups import ApartDump, OpenOrder, SetupBook
 from collector.job.shot_corrections import ShotCorrections
@@ -33,12 +33,12 @@ class Dumps:
         readings: Readings,
         stream: Stream,
         setups: SetupBook,
-        coming: Coming,
+        coming: NextShot,
         corrections: ShotCorrections,
         stakings: Stakings,
     ) -> None:
         self._readings, self._stream, self._setups = readings, stream, setups
-        self._coming, self._corrections, self._stakings = coming, corrections, stakings
+        self._next_shot, self._corrections, self._stakings = coming, corrections, stakings
         self.since: int | None = None  # the journal position at which the open dump began
         self.is_from_file = False
         self.discarded: Discarded | None = None
@@ -79,7 +79,7 @@ class Dumps:
         pending = self._setups.pending(old)
         moved = self._rearrange(action.runs, old)
         starts = self._setups.shots_moved(moved, dict.fromkeys(pending, len(readings) + 1) | action.setup_starts)
-        self._coming.shots_moved(moved, starts)
+        self._next_shot.shots_moved(moved, starts)
         self._stakings.shots_moved(moved)
         self._stream.shots_moved(moved)
         self._restate(action)
@@ -138,11 +138,11 @@ class Dumps:
     def _label(self, run: MissedRun, shots: Indices, moved: Indices, position: int, is_format_1: bool) -> None:
         readings = self._readings
         following = int(moved[np.searchsorted(moved, shots[-1])])
-        self._coming.give_heights(shots, following)
+        self._next_shot.give_heights(shots, following)
         if run.is_timed:
             readings.raised[shots] = 0
         elif not is_format_1:
-            self._coming.give_code(shots, following)
+            self._next_shot.give_code(shots, following)
         if run.are_trials:
             readings.role[shots] = Role.TRIAL
         after = readings.number_of(following) if following < len(readings) else None

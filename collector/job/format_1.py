@@ -16,7 +16,7 @@ from collector.job.setup_order import holder_of
 from collector.job.setups import FormerSetup, SetupBook
 from collector.job.shot_corrections import ShotCorrections
 from collector.survey.flags import DOUBTS, Flag
-from collector.survey.plan import Plan
+from collector.survey.plan import SetupDeclaration
 from collector.survey.readings import Readings
 from collector.survey.reduction import value_doubts
 from collector.survey.spec import PointSpec
@@ -85,7 +85,7 @@ class Format1:
         self._released = {}
 
     def as_placed(
-        self, action: EndDump, entry: int, start: int, plans: Sequence[Plan], made: ShotCorrections
+        self, action: EndDump, entry: int, start: int, declarations: Sequence[SetupDeclaration], made: ShotCorrections
     ) -> PlaceDump:
         """Say where the shots of an old dump were taken. It names only a neighbour of each run, so they follow that."""
         readings, runs, stations = self._readings, [], []
@@ -103,18 +103,20 @@ class Format1:
                     "order": "open" if run.in_doubt else "settled",
                     "inherits": made.spanning(run.beside, following),
                 }
-                self._add_former(f"dump:{entry}:{run.first_shot}", run.first_shot, entry, holder_of(plans, beside))
+                self._add_former(
+                    f"dump:{entry}:{run.first_shot}", run.first_shot, entry, holder_of(declarations, beside)
+                )
             elif run.station:
                 stations.append(DumpedStation(first_shot=run.first_shot, station=run.station, backsight=run.backsight))
             runs.append(MissedRun.model_validate(values))
-        live = holder_of(plans, start)
+        live = holder_of(declarations, start)
         if live.first < start and not any(
-            start <= plan.first <= len(readings) for plan in plans if plan.source == "file"
+            start <= declaration.first <= len(readings) for declaration in declarations if declaration.source == "file"
         ):
             self._add_former(f"dump:{entry}", len(readings) + 1, entry, live)
         return PlaceDump(runs=tuple(runs), stations=tuple(stations))
 
-    def _add_former(self, key: str, first_number: int, entry: int, home: Plan) -> None:
+    def _add_former(self, key: str, first_number: int, entry: int, home: SetupDeclaration) -> None:
         former = self._setups.former
         # One that was waiting for the next live shot goes on waiting, and the new one then takes its place.
         former[:] = [setup for setup in former if setup.first_number != first_number or setup.id.count(":") > 1]
@@ -148,12 +150,12 @@ class Format1:
             is_affected = (shot_table(survey, every).flags & int(DOUBTS) != 0) | ("deflection" in self._blocks)
             self.note([], shots=every[is_affected])
         for setup in survey.setups:
-            if setup.plan.height_settled_to:
+            if setup.declaration.height_settled_to:
                 shots = setup.shots(self._readings)
                 shots = shots[
-                    value_doubts(self._readings, shots, setup.plan) & int(Flag.INSTRUMENT_HEIGHT_CONFLICT) != 0
+                    value_doubts(self._readings, shots, setup.declaration) & int(Flag.INSTRUMENT_HEIGHT_CONFLICT) != 0
                 ]
-                if len(shots) and (confirmed := self._setups.confirmed.get(setup.plan.id)):
+                if len(shots) and (confirmed := self._setups.confirmed.get(setup.declaration.id)):
                     self.note([confirmed.position], shots=shots)
         return Reinterpreted(sorted(self._entries), list(self._resting(survey))) if self._entries else None
 
@@ -163,15 +165,15 @@ class Format1:
             return
         readings = self._readings
         rows = {setup.first_number: self._homes[setup.id] for setup in self._setups.former}
-        rows |= {plan.first_number: (0, plan.id) for plan in survey.plans}
+        rows |= {declaration.first_number: (0, declaration.id) for declaration in survey.declarations}
         firsts, shots = sorted(rows), np.arange(len(readings))
         row_of = np.searchsorted(firsts, readings.number_of(shots), side="right") - 1
         dumps = sorted(entry for entry, _ in self._homes.values())
         for setup, own in survey.by_setup(shots):
             for row in np.unique(row_of[own]).tolist():
                 entry, home = rows[firsts[row]]
-                if home != setup.plan.id:
-                    declared = self._setups.declared.get(setup.plan.id)
+                if home != setup.declaration.id:
+                    declared = self._setups.declared.get(setup.declaration.id)
                     self.note(
                         [entry or dumps[-1], *([declared.position] if declared else [])], shots=own[row_of[own] == row]
                     )
@@ -189,10 +191,10 @@ class Format1:
         # A shot of a given point does not move it.
         unmoved = {name for name, point in survey.control.points.items() if not point.constructed} - self._names
         for setup in survey.setups:
-            plan = setup.plan
-            if (names.keys() & {plan.station, plan.benchmark, *plan.backsights}) - unmoved:
+            declaration = setup.declaration
+            if (names.keys() & {declaration.station, declaration.benchmark, *declaration.backsights}) - unmoved:
                 names |= dict.fromkeys(
-                    [plan.station, *(readings.names[shot] for shot in setup.shots(readings).tolist())]
+                    [declaration.station, *(readings.names[shot] for shot in setup.shots(readings).tolist())]
                 )
         for name, point in survey.control.points.items():
             if names.keys() & set(point.crossing or ((point.corner.at, point.corner.towards) if point.corner else ())):

@@ -10,7 +10,7 @@ from collector.job.actions import ACTIONS, Action, Undo
 from collector.job.database import WrittenByNewer
 from collector.job.journal import END, Journal
 from collector.job.shots import ShotBatch
-from collector.job.state import Done, Heard, JobState
+from collector.job.state import ActionEntry, JobState, RecordEntry
 from collector.job.stored import KIND_OF, RECORDS, Unknown, from_stored, record_from_stored
 from drivers.records import Located, Shot
 
@@ -44,17 +44,17 @@ def _replay(journal: Journal, also_undone: Collection[int]) -> JobState:
     state = JobState(journal.folder, journal.format_1_until)
     state.undone = {entry.body["entry"]: entry.position for entry in journal.entries([Undo.kind])}
     state.undone |= dict.fromkeys(also_undone, END)
-    heard: list[Heard] = []
+    heard: list[RecordEntry] = []
     reached = 0
     for entry in journal.entries([*_RECORDS, *ACTIONS]):
         if entry.kind in _RECORDS:
             record = record_from_stored(entry.kind, entry.body)
-            heard.append(Heard(entry.position, entry.shots_before, entry.span[0], record))
+            heard.append(RecordEntry(entry.position, entry.shots_before, entry.span[0], record))
             continue
         _catch_up(state, journal, reached, entry.position, heard, entry.shots_before)
         heard, reached = [], entry.position
         action: Action = from_stored(ACTIONS[entry.kind], entry.body)
-        done = Done(entry.position, entry.time, action)
+        done = ActionEntry(entry.position, entry.time, action)
         if entry.position in state.undone:
             state.pass_over(done)
         else:
@@ -63,7 +63,9 @@ def _replay(journal: Journal, also_undone: Collection[int]) -> JobState:
     return state
 
 
-def _catch_up(state: JobState, journal: Journal, after: int, before: int, heard: Sequence[Heard], shots: int) -> None:
+def _catch_up(
+    state: JobState, journal: Journal, after: int, before: int, heard: Sequence[RecordEntry], shots: int
+) -> None:
     """Adds what lies between two positions, up to that many shots in all, a chunk at a time."""
     while len(state.readings) < shots and (rows := journal.shots(after, before, CHUNK)):
         after = rows[-1][0]

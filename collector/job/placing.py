@@ -18,9 +18,9 @@ from collector.survey.control import Control
 from collector.survey.flags import Flag
 from collector.survey.georeference.placement import PlacedSite
 from collector.survey.pins import has_moved
-from collector.survey.plan import Concern, GridPoint, Plan
+from collector.survey.plan import Concern, GridPoint, SetupDeclaration
 from collector.survey.position import HeightKind
-from collector.survey.setup import Setup
+from collector.survey.setup import SolvedSetup
 from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec, Settings, StakeoutSpec
 from collector.survey.survey import Survey
 from collector.survey.table import Table
@@ -29,8 +29,10 @@ _COORDINATES = {*HEIGHTS, *(key for keys in SYSTEMS for key in keys)}
 WithHeight = TypeVar("WithHeight", PointSpec, StakeoutSpec)
 
 
-class Placing:
-    def __init__(self, entry: int, action: Georeference, origin: str | None, plans: Iterable[Plan], shots: int) -> None:
+class AppliedGeoreference:
+    def __init__(
+        self, entry: int, action: Georeference, origin: str | None, declarations: Iterable[SetupDeclaration], shots: int
+    ) -> None:
         """`origin`, `plans` and the number of `shots` are the site job's."""
         self.entry, self.action, self._origin, self._shots = entry, action, origin, shots
         grid = map_grid(action.crs)
@@ -38,10 +40,12 @@ class Placing:
         # Assumed coordinates are sometimes rough ones of the same grid, which look just like it.
         anchor = grid.project(math.radians(action.placement.lat), math.radians(action.placement.lon))
         self._looks_like_crs = bool(self.site.holds(*anchor))
-        self._bearings = {(plan.id, plan.azimuth, plan.grid_azimuth) for plan in plans}
-        self._benchmarks = {(plan.id, plan.benchmark_elevation) for plan in plans}
+        self._bearings = {
+            (declaration.id, declaration.azimuth, declaration.grid_azimuth) for declaration in declarations
+        }
+        self._benchmarks = {(declaration.id, declaration.benchmark_elevation) for declaration in declarations}
         self._placed: set[PointSpec] = set()
-        self._judged: tuple[Survey, Setup, list[str]] | None = None
+        self._judged: tuple[Survey, SolvedSetup, list[str]] | None = None
 
     def points(self, points: Mapping[str, PointSpec]) -> dict[str, PointSpec]:
         """Given in site coordinates, and returned in latitude and longitude."""
@@ -78,29 +82,29 @@ class Placing:
                 self._bearings.add((key, azimuth, bearing))
                 self._benchmarks.add((key, entry.spec.benchmark_elevation))
 
-    def plan(self, plan: Plan, setups: SetupBook) -> Plan:
-        declared = setups.declared.get(plan.id)
-        typed = (dict(declared.spec) if declared else {}) | setups.edits.get(plan.id, {})
+    def declaration(self, declaration: SetupDeclaration, setups: SetupBook) -> SetupDeclaration:
+        declared = setups.declared.get(declaration.id)
+        typed = (dict(declared.spec) if declared else {}) | setups.edits.get(declaration.id, {})
         is_typed = typed.get("azimuth") is not None or typed.get("grid_azimuth") is not None
-        is_sent_from_site = plan.coordinates is None or bool(self.site.holds(*plan.coordinates[:2]))
-        concerns = plan.concerns
+        is_sent_from_site = declaration.coordinates is None or bool(self.site.holds(*declaration.coordinates[:2]))
+        concerns = declaration.concerns
         if (
             self._looks_like_crs
-            and plan.coordinates
-            and plan.first_number > self._shots
-            and not plan.station_is_settled
+            and declaration.coordinates
+            and declaration.first_number > self._shots
+            and not declaration.station_is_settled
         ):
             message = (
-                f"The instrument's coordinates for {plan.station} are taken as the site's, not as {self.action.crs}, "
+                f"The instrument's coordinates for {declaration.station} are taken as the site's, not as {self.action.crs}, "
                 "which they resemble. Say `collector confirm`, or give the station as a point with a backsight."
             )
             concerns += (Concern(Flag.STATION_CONFLICT, message),)
         return replace(
-            plan,
-            site_bearing=(plan.id, plan.azimuth, plan.grid_azimuth) in self._bearings
+            declaration,
+            site_bearing=(declaration.id, declaration.azimuth, declaration.grid_azimuth) in self._bearings
             if is_typed
             else is_sent_from_site,
-            site_benchmark=(plan.id, plan.benchmark_elevation) in self._benchmarks,
+            site_benchmark=(declaration.id, declaration.benchmark_elevation) in self._benchmarks,
             concerns=concerns,
         )
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from collector.job.setup_sources import Declared, Sent, with_values
-from collector.survey.plan import Plan
+from collector.survey.plan import SetupDeclaration
 from collector.survey.readings import Indices, Readings
 from collector.survey.spec import SetupSpec
 from drivers.records import Backsight, Station
@@ -124,22 +124,26 @@ class SetupBook:
         """Say whether a setup begins where the job file foresaw, by counting the instrument's shots."""
         return key in self.declared and self.declared[key].foreseen and key not in self.first_numbers
 
-    def standing(self) -> list[Plan]:
+    def standing(self) -> list[SetupDeclaration]:
         """List the declared setups as they have been corrected, including those that have no shots."""
-        plans = (entry.plan(key, self.first_of(key)) for key, entry in self.declared.items() if key not in self.removed)
-        return list(map(self.edited, plans))
+        declarations = (
+            entry.declaration(key, self.first_of(key))
+            for key, entry in self.declared.items()
+            if key not in self.removed
+        )
+        return list(map(self.edited, declarations))
 
-    def edited(self, plan: Plan) -> Plan:
-        if plan.id in self.first_numbers:
-            plan = replace(plan, first=self.readings.index_of(self.first_numbers[plan.id]))
-        edits = self.edits.get(plan.id)
+    def edited(self, declaration: SetupDeclaration) -> SetupDeclaration:
+        if declaration.id in self.first_numbers:
+            declaration = replace(declaration, first=self.readings.index_of(self.first_numbers[declaration.id]))
+        edits = self.edits.get(declaration.id)
         if not edits:
-            return plan
-        if plan.source == "instrument" and edits.keys() & {"backsight", "azimuth", "grid_azimuth"}:
-            plan = replace(plan, grid_azimuth=None, backsight_reading=None, backsights=())
-        if edits.get("station", plan.station) != plan.station or edits.get("resection"):
-            plan = replace(plan, coordinates=None)
-        return with_values(plan, edits)
+            return declaration
+        if declaration.source == "instrument" and edits.keys() & {"backsight", "azimuth", "grid_azimuth"}:
+            declaration = replace(declaration, grid_azimuth=None, backsight_reading=None, backsights=())
+        if edits.get("station", declaration.station) != declaration.station or edits.get("resection"):
+            declaration = replace(declaration, coordinates=None)
+        return with_values(declaration, edits)
 
     def typed_height(self, key: str) -> tuple[int, float] | None:
         """Give the first shot and the target height of an operator's setup, as they now stand."""
@@ -163,7 +167,9 @@ class SetupBook:
 
     def _has_left(self, sent: Sent, shot: int) -> bool:
         """Whether the job worked on that station and then on another: sent again, it may mean a return."""
-        stations = {plan.first: plan.station for plan in self.standing() if plan.reorient_on is None}
+        stations = {
+            declaration.first: declaration.station for declaration in self.standing() if declaration.reorient_on is None
+        }
         then, now = (max((first for first in stations if first <= at), default=-1) for at in (sent.first, shot))
         name = sent.station.name
         return then < now < shot and stations.get(then, name) == name != stations[now]
@@ -229,18 +235,23 @@ class SetupBook:
         self.pauses = np.where(pauses := np.array(self.pauses, np.intp), moved[pauses - 1] + 1, 0).tolist()
         return firsts
 
-    def conflicting(self, plan: Plan) -> list[Sent]:
+    def conflicting(self, declaration: SetupDeclaration) -> list[Sent]:
         """List the stations that the instrument sent while a setup of the job's was in force, other than that one."""
-        if plan.source not in ("file", "operator"):
+        if declaration.source not in ("file", "operator"):
             return []
-        span = slice(*(bisect_left(self.sent, shot, key=lambda sent: sent.first) for shot in (plan.first, plan.stop)))
+        span = slice(
+            *(
+                bisect_left(self.sent, shot, key=lambda sent: sent.first)
+                for shot in (declaration.first, declaration.stop)
+            )
+        )
         # An operator who sets up after the instrument has spoken has chosen already.
-        since = self.declared[plan.id].position if plan.source == "operator" else 0
-        return [sent for sent in self.sent[span] if sent.position > since and not sent.is_of(plan)]
+        since = self.declared[declaration.id].position if declaration.source == "operator" else 0
+        return [sent for sent in self.sent[span] if sent.position > since and not sent.is_of(declaration)]
 
-    def adopt_sent(self, plan: Plan) -> bool:
+    def adopt_sent(self, declaration: SetupDeclaration) -> bool:
         """Take the instrument's station in place of the job's: the one in question, not one already turned down."""
-        sent, since = self.conflicting(plan), self.confirmed.get(plan.id, Confirmation()).position
+        sent, since = self.conflicting(declaration), self.confirmed.get(declaration.id, Confirmation()).position
         if sent:
             self.adopted.add(next((s for s in sent if s.position > since), sent[-1]).id)
         return bool(sent)

@@ -8,7 +8,7 @@ import numpy as np
 from collector.job.actions import ShotChanges
 from collector.job.shots import edit_shots
 from collector.job.stake_actions import Stake, StoreStaked
-from collector.survey.plan import Plan
+from collector.survey.plan import SetupDeclaration
 from collector.survey.readings import Indices, Readings, Role
 from collector.survey.spec import PointSpec
 from collector.survey.stakeout_spec import StakeKey, StakeoutSpec
@@ -110,14 +110,14 @@ class Stakings:
 
 
 def design_names(
-    points: Mapping[str, PointSpec], stakings: Stakings, plans: Sequence[Plan], readings: Readings
+    points: Mapping[str, PointSpec], stakings: Stakings, declarations: Sequence[SetupDeclaration], readings: Readings
 ) -> frozenset[str]:
     """Those that say so, and those of no stated role that have been staked.
 
     Control is staked too, to find it. So a point stays control if it has a sigma, is set up on, or was shot before.
     """
     first_staked = {name: staking.since for staking in reversed(stakings.all) for name in staking.names}
-    set_up_on = {name for plan in plans for name in (plan.station, *plan.backsights)}
+    set_up_on = {name for declaration in declarations for name in (declaration.station, *declaration.backsights)}
 
     def was_staked(point: PointSpec) -> bool:
         if point.name not in first_staked or point.name in set_up_on or point.sigma or point.sigma_east:

@@ -10,14 +10,14 @@ import numpy as np
 
 from collector.job import actions, given_points, settings
 from collector.job.actions import Action
-from collector.job.coming import Coming
+from collector.job.coming import NextShot
 from collector.job.confirming import confirm
 from collector.job.divisions import Divisions
 from collector.job.dumps import Dumps
 from collector.job.format_1 import Format1, Reinterpreted
-from collector.job.placing import Placing
+from collector.job.placing import AppliedGeoreference
 from collector.job.schema import InstrumentSpec, JobFile, SolutionName
-from collector.job.setup_order import ordered_plans
+from collector.job.setup_order import ordered_setups
 from collector.job.setup_sources import Declared
 from collector.job.setups import SetupBook
 from collector.job.shot_corrections import ShotCorrections
@@ -25,7 +25,7 @@ from collector.job.shots import ShotBatch, amend_shots
 from collector.job.solutions import Solutions
 from collector.job.stakings import Staking, Stakings
 from collector.job.stored import from_stored
-from collector.job.stream import Heard as Heard
+from collector.job.stream import RecordEntry as RecordEntry
 from collector.job.stream import Stream
 from collector.job.surveys import Surveys
 from collector.survey.flags import Flag
@@ -36,7 +36,7 @@ from collector.survey.survey import Survey
 from drivers.records import Backsight, Computed, Point, Rejected, Setting, Station
 
 
-class Done(NamedTuple):
+class ActionEntry(NamedTuple):
     position: int
     time: float
     action: Action
@@ -57,14 +57,14 @@ class JobState:
         readings = self.readings = Readings()
         self.stream = Stream(readings)
         self.setups = SetupBook(readings)
-        self.coming = Coming(readings, self.points, format_1_until)
+        self.next_shot = NextShot(readings, self.points, format_1_until)
         self.corrections = ShotCorrections(readings)
         self.stakings = Stakings(readings)
-        self.dumps = Dumps(readings, self.stream, self.setups, self.coming, self.corrections, self.stakings)
+        self.dumps = Dumps(readings, self.stream, self.setups, self.next_shot, self.corrections, self.stakings)
         self.solutions = Solutions()
-        self.placing: Placing | None = None  # once a site job is georeferenced
+        self.georeference: AppliedGeoreference | None = None  # once a site job is georeferenced
         self.divisions = Divisions()
-        self.history: list[Done] = []
+        self.history: list[ActionEntry] = []
         self.undone: dict[int, int] = {}  # each entry that was undone, and the position of its undo
         self.last_active = math.nan  # when the setup was last known to be in use
         # Only until the entries of format 1 have all been applied.
@@ -96,7 +96,7 @@ class JobState:
         if old and position > old.until:
             self._format_1 = None
             old.compare_points(self.points)
-            for entry, numbers in self.coming.newly_flagged:
+            for entry, numbers in self.next_shot.newly_flagged:
                 old.note([entry], shots=self.readings.index_of(numbers))
             self._reinterpreted = old.conclude(self.measured) if old.may_differ else None
 
@@ -123,8 +123,8 @@ class JobState:
     def survey(self) -> Survey:
         """With the solution that is in force."""
         survey = self._surveys.in_force(self)
-        if self.placing:
-            self.readings.common_flags = int(Flag.GEOREFERENCE_OUT_OF_DATE) if self.placing.moved(survey) else 0
+        if self.georeference:
+            self.readings.common_flags = int(Flag.GEOREFERENCE_OUT_OF_DATE) if self.georeference.moved(survey) else 0
         return survey
 
     @property
@@ -137,11 +137,11 @@ class JobState:
         sent = [point for _, point in self.sent_points if only is None or point.name in only]
         points = all_points(self.survey, sent, only)
         self.divisions.flag(self.survey, points.table)
-        if self.placing and self.readings.common_flags:
-            self.placing.flag(self.points, points.table)
+        if self.georeference and self.readings.common_flags:
+            self.georeference.flag(self.points, points.table)
         return points
 
-    def add(self, batch: ShotBatch, others: Sequence[Heard] = ()) -> None:
+    def add(self, batch: ShotBatch, others: Sequence[RecordEntry] = ()) -> None:
         """Take shots, and the records that came among them."""
         if batch.shots and self.dumps.joining_from is not None:
             self.dumps.add(batch)
@@ -150,7 +150,7 @@ class JobState:
         new = self.stream.add(batch, others)
         if batch.shots:
             self._note_pauses(batch.times, new.start)
-            self.coming.label(new, as_trials=self.staking.design is not None)
+            self.next_shot.label(new, as_trials=self.staking.design is not None)
         # What a record adds to "the shot before" is of the last live one, whatever has joined since.
         computed = [(heard.shots_before - 1, heard.record) for heard in others if isinstance(heard.record, Computed)]
         amend_shots(self.readings, [(shot if shot >= new.start else latest, record) for shot, record in computed])
@@ -159,7 +159,7 @@ class JobState:
         # With lines lost, the names of new shots can settle where a setup of the file's begins.
         has_losses = self.setups.rejections or not self.readings.joined.is_unused
         if has_losses and any(new.start <= (setup.first_shot or 0) for setup in self.file.setups[1:]):
-            self._surveys.forget_plans()
+            self._surveys.forget_declarations()
         if batch.shots:
             self._surveys.shots_added(new.start, adjustment_is_stored=self.solutions.entry is not None)
 
@@ -167,10 +167,10 @@ class JobState:
         pauses = np.diff([self.last_active, *times]) > self.settings.tolerances.resume_hours * 3600
         if pauses.any():
             self.setups.pauses += (np.flatnonzero(pauses) + start).tolist()
-            self._surveys.forget_plans()
+            self._surveys.forget_declarations()
         self.last_active = times[-1]
 
-    def _hear(self, heard: Heard) -> None:
+    def _hear(self, heard: RecordEntry) -> None:
         position, shots, _, record = heard
         if isinstance(record, Rejected):
             self.setups.rejections.append(shots)
@@ -180,12 +180,12 @@ class JobState:
             if self.stream.hear_point(shots, record):
                 self._surveys.point_sent(shots)
         elif isinstance(record, Station) and self.setups.hear_station(position, shots, record):
-            self._surveys.forget_plans()
+            self._surveys.forget_declarations()
             if record.sightings_before:
                 self._set_aside(slice(max(0, shots - record.sightings_before), shots))
         elif isinstance(record, Backsight):
             self.setups.hear_backsight(position, shots, record)
-            self._surveys.forget_plans()
+            self._surveys.forget_declarations()
 
     def _set_aside(self, sightings: slice) -> None:
         """A free station's own sightings were not taken from the setup before it."""
@@ -193,34 +193,34 @@ class JobState:
         self.readings.forget_index()
         self._surveys.forget_from(sightings.start)
 
-    def apply(self, done: Done) -> None:
+    def apply(self, done: ActionEntry) -> None:
         self._reach(done.position)
         self._do(done.action, done)
         if done.action.is_correction:
             self.history.append(done)
             self._surveys.forget()
 
-    def pass_over(self, done: Done) -> None:
+    def pass_over(self, done: ActionEntry) -> None:
         """Note an entry that was undone later, without applying it."""
         if self._format_1 and isinstance(done.action, actions.PutPoints):
             self._format_1.state_points(done.position, {p.name: p for p in done.action.points}, stands=False)
         self.history.append(done)
 
     @singledispatchmethod
-    def _do(self, action: Action, done: Done) -> None:
+    def _do(self, action: Action, done: ActionEntry) -> None:
         """An undo has done its work already: the entry that it names was never applied."""
 
     @_do.register
-    def _load_file(self, action: actions.LoadJobFile, done: Done) -> None:
+    def _load_file(self, action: actions.LoadJobFile, done: ActionEntry) -> None:
         """Only what the file changes is changed, so the operator's other corrections stand."""
         old, self.file = self.file, action.file
         if old.instrument.connection() != self.file.instrument.connection():
             self._connection = {}
         was, now = ({point.name: point for point in file.points} for file in (old, self.file))
-        if self.placing:
+        if self.georeference:
             was, now = (
-                (was if old.crs else self.placing.points(was)),
-                (now if self.file.crs else self.placing.points(now)),
+                (was if old.crs else self.georeference.points(was)),
+                (now if self.file.crs else self.georeference.points(now)),
             )
         given_points.follow_file(self.points, was, now)
         standing = settings.still_standing(self._setting_changes, old, self.file)
@@ -231,47 +231,47 @@ class JobState:
         self._setting_changes = standing
         self._merge_settings()
         self.setups.load_file(done.position, self.file.setups)
-        if self.placing and not self.file.crs:
-            self.placing.site_file_loaded(self.setups)
+        if self.georeference and not self.file.crs:
+            self.georeference.site_file_loaded(self.setups)
 
     @_do.register
-    def _choose_connection(self, action: actions.ChooseConnection, done: Done) -> None:
+    def _choose_connection(self, action: actions.ChooseConnection, done: ActionEntry) -> None:
         self._connection = action.connection.connection()
         self._surveys.forget()  # another model has another data sheet
 
     @_do.register
-    def _change_settings(self, action: actions.ChangeSettings, done: Done) -> None:
+    def _change_settings(self, action: actions.ChangeSettings, done: ActionEntry) -> None:
         self._setting_changes = settings.merged(self._setting_changes, action.values)
         self._merge_settings()
 
     def _merge_settings(self) -> None:
         values = settings.merged(settings.stated_in(self.file), self._setting_changes)
-        self.settings = from_stored(Settings, self.placing.settings(values) if self.placing else values)
+        self.settings = from_stored(Settings, self.georeference.settings(values) if self.georeference else values)
 
     @_do.register
-    def _put_points(self, action: actions.PutPoints, done: Done) -> None:
+    def _put_points(self, action: actions.PutPoints, done: ActionEntry) -> None:
         if self._format_1 and not action.changes:
             self._format_1.put_points(self.points, action, done.position, self.undone)
         else:
             given_points.put(self.points, action)
 
     @_do.register
-    def _divide(self, action: actions.Divide, done: Done) -> None:
+    def _divide(self, action: actions.Divide, done: ActionEntry) -> None:
         self.points.update({point.name: point for point in (*action.vertices, *action.points)})
         self.divisions.made[done.position] = action
 
     @_do.register
-    def _add_setup(self, action: actions.AddSetup, done: Done) -> None:
+    def _add_setup(self, action: actions.AddSetup, done: ActionEntry) -> None:
         setup, key = action.setup, f"operator:{done.position}"
         is_live = setup.first_shot == len(self.readings) + 1
         self.setups.declare(key, Declared("operator", done.position, setup, is_live=is_live))
-        self.coming.set_up_with(key, self.setups.typed_height(key))
+        self.next_shot.set_up_with(key, self.setups.typed_height(key))
         if is_live:
             self.last_active = done.time
             self.stakings.end()
 
     @_do.register
-    def _edit_setup(self, action: actions.EditSetup, done: Done) -> None:
+    def _edit_setup(self, action: actions.EditSetup, done: ActionEntry) -> None:
         changes = from_stored(SetupEdit, action.changes)
         self.setups.edit(action.id, {key: getattr(changes, key) for key in action.changes})
         if self._format_1 and "instrument_height" in action.changes and action.id in self.setups.declared:
@@ -279,55 +279,55 @@ class JobState:
             self.setups.height_settled_to[action.id] += not has_shots  # it settled the height still to come
         if action.remove:
             self.setups.removed.add(action.id)
-        self.coming.set_up_with(action.id, self.setups.typed_height(action.id))
+        self.next_shot.set_up_with(action.id, self.setups.typed_height(action.id))
 
     @_do.register
-    def _reorient(self, action: actions.Reorient, done: Done) -> None:
+    def _reorient(self, action: actions.Reorient, done: ActionEntry) -> None:
         spec = SetupSpec(station="?", first_shot=action.first_shot or action.shot)
         setup = Declared("operator", done.position, spec, self.readings.index_of(action.shot))
         self.setups.declare(f"operator:{done.position}", setup)
 
     @_do.register
-    def _confirm(self, action: actions.Confirm, done: Done) -> None:
+    def _confirm(self, action: actions.Confirm, done: ActionEntry) -> None:
         sent = self.stream.heights.target_height
         height = None if self._format_1 is None else math.nan if sent is None else sent
-        if confirm(self.setups, self.coming, action, done.position, format_1_height=height):
+        if confirm(self.setups, self.next_shot, action, done.position, format_1_height=height):
             self.last_active = done.time
 
     @_do.register
-    def _edit_shots(self, action: actions.EditShots, done: Done) -> None:
+    def _edit_shots(self, action: actions.EditShots, done: ActionEntry) -> None:
         doubted = self.corrections.apply(done.position, action)
         if self._format_1 and len(doubted):
             self._format_1.note([done.position], shots=doubted)
 
     @_do.register
-    def _set_next(self, action: actions.SetNext, done: Done) -> None:
-        self.coming.follow(action, done.position)
+    def _set_next(self, action: actions.SetNext, done: ActionEntry) -> None:
+        self.next_shot.follow(action, done.position)
 
     @_do.register
-    def _stake(self, action: actions.Stake, done: Done) -> None:
+    def _stake(self, action: actions.Stake, done: ActionEntry) -> None:
         if self.stakings.follow(action):
-            self._surveys.forget_plans()
+            self._surveys.forget_declarations()
 
     @_do.register
-    def _begin_dump(self, action: actions.BeginDump, done: Done) -> None:
+    def _begin_dump(self, action: actions.BeginDump, done: ActionEntry) -> None:
         self.dumps.begin(action, done.position)
 
     @_do.register
-    def _join_dump(self, action: actions.JoinDump, done: Done) -> None:
+    def _join_dump(self, action: actions.JoinDump, done: ActionEntry) -> None:
         self.dumps.begin_joining()
 
     @_do.register
-    def _place_dump(self, action: actions.PlaceDump, done: Done) -> None:
+    def _place_dump(self, action: actions.PlaceDump, done: ActionEntry) -> None:
         self.dumps.place(action, done.position)
         self._surveys.forget()
 
     @_do.register
-    def _end_dump(self, action: actions.EndDump, done: Done) -> None:
+    def _end_dump(self, action: actions.EndDump, done: ActionEntry) -> None:
         start = self.dumps.joining_from
         if self._format_1 and action.runs and start is not None:
             placed = self._format_1.as_placed(
-                action, done.position, start, ordered_plans(self.setups), self.corrections
+                action, done.position, start, ordered_setups(self.setups), self.corrections
             )
             self.dumps.place(placed, done.position, is_format_1=True)
             self._format_1.compare_dump(placed, done.position)
@@ -335,21 +335,23 @@ class JobState:
         self.dumps.end(action, done.position)
 
     @_do.register
-    def _store(self, action: actions.StoreStaked, done: Done) -> None:
+    def _store(self, action: actions.StoreStaked, done: ActionEntry) -> None:
         self.stakings.store(action)
 
     @_do.register
-    def _use_solution(self, action: actions.UseSolution, done: Done) -> None:
+    def _use_solution(self, action: actions.UseSolution, done: ActionEntry) -> None:
         self.solutions.choose(action.solution, action.entry)
 
     @_do.register
-    def _apply_adjustment(self, action: actions.ApplyAdjustment, done: Done) -> None:
+    def _apply_adjustment(self, action: actions.ApplyAdjustment, done: ActionEntry) -> None:
         self.solutions.keep(done.position, action.adjustment)
 
     @_do.register
-    def _georeference(self, action: actions.Georeference, done: Done) -> None:
+    def _georeference(self, action: actions.Georeference, done: ActionEntry) -> None:
         site = self.measured
-        placing = self.placing = Placing(done.position, action, site.control.origin, site.plans, len(self.readings))
+        placing = self.georeference = AppliedGeoreference(
+            done.position, action, site.control.origin, site.declarations, len(self.readings)
+        )
         if self._format_1:
             self._format_1.compare_points(self.points)
         self.points.update(placing.points(self.points))

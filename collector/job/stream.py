@@ -15,7 +15,7 @@ from drivers.records import Doubt, Point, Record, Rejected, Setting, Shot
 HEIGHTS = ("target_height", "instrument_height")
 
 
-class Heard(NamedTuple):
+class RecordEntry(NamedTuple):
     """A record that is not a shot."""
 
     position: int
@@ -29,7 +29,7 @@ class Stream:
         self._readings = readings
         self.points: list[tuple[int, Point]] = []  # each with the number of shots that arrived before it
         self.points_by_name: dict[str, list[tuple[int, GridPoint]]] = {}  # each with the next shot's index
-        self.last_rejected: deque[Heard] = deque(maxlen=20)
+        self.last_rejected: deque[RecordEntry] = deque(maxlen=20)
         self.heights = Setting()  # those in force on the instrument
         self.height_stated_at = -1  # the shot from which a target height was last given
         self.latest_shot = -1  # the last that arrived from the instrument, to which a record may still add
@@ -38,7 +38,7 @@ class Stream:
         self._from_dump: dict[str, float] = {}
         self._settled_doubts = 0  # which it likewise goes on giving, and which stay settled until more is lost
 
-    def add(self, batch: ShotBatch, others: Sequence[Heard]) -> slice:
+    def add(self, batch: ShotBatch, others: Sequence[RecordEntry]) -> slice:
         """Put shots into the columns, with the heights that the records among them give."""
         readings, new = self._readings, slice(len(self._readings), len(self._readings))
         stated = [
@@ -62,7 +62,7 @@ class Stream:
             self.heights = self.heights._replace(**given | self._from_dump)  # type: ignore[arg-type]
         return new
 
-    def _keep_settled(self, new: slice, others: Sequence[Heard]) -> None:
+    def _keep_settled(self, new: slice, others: Sequence[RecordEntry]) -> None:
         doubts = self._readings.doubts
         losses = [heard.shots_before for heard in others if isinstance(heard.record, Rejected)]
         losses += (np.flatnonzero(doubts[new] & int(Doubt.AFTER_GAP)) + new.start).tolist()
@@ -70,7 +70,7 @@ class Stream:
         if losses:
             self._settled_doubts = 0
 
-    def _carry_on(self, key: str, new: slice, batch: ShotBatch, others: Sequence[Heard]) -> None:
+    def _carry_on(self, key: str, new: slice, batch: ShotBatch, others: Sequence[RecordEntry]) -> None:
         restated = [heard.shots_before for heard in others if getattr(heard.record, key, None) is not None]
         if key == "target_height":
             restated += [shot for shot, row in enumerate(batch.shots, new.start) if Shot(*row).states_target_height]

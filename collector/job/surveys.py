@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from collector.job.setup_order import ordered_plans
+from collector.job.setup_order import ordered_setups
 from collector.job.stakings import design_names
 from collector.survey.anchoring import Anchoring, find_anchoring
 from collector.survey.control import Control
@@ -20,25 +20,27 @@ class Surveys:
         self._measured: Survey | None = None
         self._adjusted: Survey | None = None
         self._anchoring = Anchoring()
-        self._plans_are_stale = True
+        self._declarations_are_stale = True
 
     def measured(self, state: "JobState") -> Survey:
-        if self._plans_are_stale or self._measured is None:
-            plans, readings, sent = ordered_plans(state.setups), state.readings, state.stream.points_by_name
-            if state.placing:
-                plans = [state.placing.plan(plan, state.setups) for plan in plans]
-            anchoring = find_anchoring(state.settings.origin, plans, state.points, sent)
-            design = design_names(state.points, state.stakings, plans, readings)
+        if self._declarations_are_stale or self._measured is None:
+            declarations, readings, sent = ordered_setups(state.setups), state.readings, state.stream.points_by_name
+            if state.georeference:
+                declarations = [
+                    state.georeference.declaration(declaration, state.setups) for declaration in declarations
+                ]
+            anchoring = find_anchoring(state.settings.origin, declarations, state.points, sent)
+            design = design_names(state.points, state.stakings, declarations, readings)
             if self._measured is None or (anchoring, design) != (self._anchoring, self._measured.design):
                 control = self._control_for(state, anchoring)
                 self._measured = Survey(state.settings, state.accuracy, control, readings, sent, design)
-            self._measured.replan(plans)
-            self._anchoring, self._plans_are_stale, self._adjusted = anchoring, False, None
+            self._measured.redeclare(declarations)
+            self._anchoring, self._declarations_are_stale, self._adjusted = anchoring, False, None
         return self._measured
 
     def _control_for(self, state: "JobState", anchoring: Anchoring) -> Control:
         """It outlasts corrections that leave it alone: a job may hold 100,000 given points."""
-        site, settings = state.placing.site if state.placing else None, state.settings
+        site, settings = state.georeference.site if state.georeference else None, state.settings
         basis = (settings.crs, settings.geoid, anchoring, site, dict(state.points))
         if self._control is None or basis != self._control[0]:
             self._control = basis, Control(settings, basis[-1], *anchoring, state.folder, site)
@@ -54,8 +56,8 @@ class Surveys:
     def forget(self) -> None:
         self._measured = None
 
-    def forget_plans(self) -> None:
-        self._plans_are_stale = True
+    def forget_declarations(self) -> None:
+        self._declarations_are_stale = True
 
     def forget_from(self, shot: int) -> None:
         self._adjusted = None
@@ -71,8 +73,8 @@ class Surveys:
 
     def point_sent(self, shot: int) -> None:
         self.forget_from(shot)
-        self._plans_are_stale |= self._anchoring.anchor is None
+        self._declarations_are_stale |= self._anchoring.anchor is None
 
     def line_rejected(self, shot: int) -> None:
-        if self._measured and self._measured.plans[self._measured.place_of(shot)].unmoved_to > shot:
-            self._plans_are_stale = True
+        if self._measured and self._measured.declarations[self._measured.setup_index_of(shot)].unmoved_to > shot:
+            self._declarations_are_stale = True

@@ -11,12 +11,12 @@ from collector.survey.differences import agree, compare
 from collector.survey.flags import Flag
 from collector.survey.noise import disagree
 from collector.survey.plan import OPEN_END, Concern
-from collector.survey.position import HeightKind, Position, height_difference, horizontal_miss
+from collector.survey.position import Fix, HeightKind, height_difference, horizontal_miss
 from collector.survey.readings import Indices, Readings
 from collector.survey.reduction import meaned, other_faces
-from collector.survey.setup import Checks, Setup
+from collector.survey.setup import Checks, SolvedSetup
 from collector.survey.spec import Tolerances
-from collector.survey.station import Station
+from collector.survey.station import OrientedInstrument
 from collector.survey.uncertainty import or_zero
 
 NOMINAL_SIGHT = 100.0  # metres, to a reference whose distance nobody measured
@@ -31,10 +31,10 @@ class Closing(NamedTuple):
 
 
 def run_checks(
-    setup: Setup,
+    setup: SolvedSetup,
     readings: Readings,
     shots: Indices,
-    marks: Mapping[str, Position],
+    marks: Mapping[str, Fix],
     design: frozenset[str],
     tolerances: Tolerances,
     closing: Closing | None,
@@ -53,7 +53,7 @@ def run_checks(
     telling, closing_shots, passed = np.empty(0, np.intp), np.empty(0, np.intp), np.empty(0, np.bool_)
     if len(shots):
         names = [readings.names[shot] for shot in shots]
-        sightings = meaned(readings, shots, setup.plan, setup.span)
+        sightings = meaned(readings, shots, setup.declaration, setup.span)
         known = [marks[name] for name in names]
         differences = compare(setup.station, sightings, known)
         checks = setup.checks = Checks(
@@ -71,7 +71,7 @@ def run_checks(
         _doubt_around_failures(setup, readings, failed, good, tolerances, closing)
     if closing and closing.doubt:
         setup.concerns.append(Concern(Flag.UNVERIFIED, closing.doubt))
-    for pause in setup.plan.pauses:
+    for pause in setup.declaration.pauses:
         if not (good >= pause).any():
             message = (
                 f"Hours passed before shot {readings.number_of(pause)}, and the tripod may have moved: "
@@ -80,36 +80,36 @@ def run_checks(
             setup.concerns.append(Concern(Flag.SETUP_UNCONFIRMED, message, pause))
 
 
-def sighted_mark(known: Position | None, setup: Setup, readings: Readings, name: str, last: int) -> Position | None:
+def sighted_mark(known: Fix | None, setup: SolvedSetup, readings: Readings, name: str, last: int) -> Fix | None:
     """Where a mark must be seen from a setup. A fix from its own station may be of a circle that had moved."""
-    if known and (known.shot is None or known.shot < setup.plan.began):
+    if known and (known.shot is None or known.shot < setup.declaration.began):
         return known
     return _as_first_sighted(setup, readings, name, last) or known
 
 
-def _as_first_sighted(setup: Setup, readings: Readings, name: str, last: int) -> Position | None:
+def _as_first_sighted(setup: SolvedSetup, readings: Readings, name: str, last: int) -> Fix | None:
     """A backsight with only an azimuth lies along that, as far as any shot up to `last` measured it."""
     if not (setup.station and setup.backsights and setup.backsights[0].name == name):
         return None
     _, point, first, *_ = setup.backsights[0]
     shots = setup.own(readings.named(name, slice(setup.span.start, last + 1)))
-    was_never_ranged = setup.plan.reorient_on is not None and point is not None and point.shot is None
+    was_never_ranged = setup.declaration.reorient_on is not None and point is not None and point.shot is None
     if not (len(shots) and (setup.method == "azimuth" or was_never_ranged)):
         return point
     ranged = shots[np.isfinite(readings.slope_distance[shots])]
     shot = int(ranged[0] if len(ranged) else shots[0])
-    sighting = meaned(readings, np.array([shot]), setup.plan, setup.span)
+    sighting = meaned(readings, np.array([shot]), setup.declaration, setup.span)
     if first is None:
-        sighting.hz[:] = setup.plan.backsight_reading
+        sighting.hz[:] = setup.declaration.backsight_reading
     else:
-        sighting.hz[:] = meaned(readings, np.array([first]), setup.plan, setup.span).hz
+        sighting.hz[:] = meaned(readings, np.array([first]), setup.declaration, setup.span).hz
     if not len(ranged):
         sighting.slope[:] = NOMINAL_SIGHT
     mark = setup.station.position(shot if first is None else first, sighting)
     return replace(mark, shot=shot) if len(ranged) else replace(mark, kind=HeightKind.NONE, shot=None)
 
 
-def are_apart(station: Station, one: Position, other: Position, tolerances: Tolerances) -> bool:
+def are_apart(station: OrientedInstrument, one: Fix, other: Fix, tolerances: Tolerances) -> bool:
     """Tell whether two fixes of a mark disagree. A design's height is not the ground's, so it does not count."""
     east, north = horizontal_miss(station.ellipsoid, one.lat, one.lon, other.lat, other.lon, one.height)
     up = height_difference(one.height, one.kind, other.height, HeightKind.NONE if other.shot is None else other.kind)
@@ -127,10 +127,10 @@ def _repeating(closing: Closing, checks: Checks, readings: Readings, limits: Tol
 
 
 def _doubt_around_failures(
-    setup: Setup, readings: Readings, failed: Indices, good: Indices, limits: Tolerances, closing: Closing | None
+    setup: SolvedSetup, readings: Readings, failed: Indices, good: Indices, limits: Tolerances, closing: Closing | None
 ) -> None:
     """The circle may have moved at any time between the good sightings on either side of a failed one."""
-    failed = failed[[number not in setup.plan.confirmed for number in readings.number_of(failed).tolist()]]
+    failed = failed[[number not in setup.declaration.confirmed for number in readings.number_of(failed).tolist()]]
     following, firsts = np.unique(np.searchsorted(good, failed), return_index=True)
     for after, shot in zip(following.tolist(), failed[firsts].tolist(), strict=True):
         start = setup.span.start
@@ -145,10 +145,10 @@ def _doubt_around_failures(
         setup.concerns.append(Concern(Flag.UNVERIFIED, message, start, stop))
 
 
-def _failure(setup: Setup, readings: Readings, shot: int, limits: Tolerances) -> tuple[str, str]:
+def _failure(setup: SolvedSetup, readings: Readings, shot: int, limits: Tolerances) -> tuple[str, str]:
     """Word a failed sighting's cause and its remedy."""
     name, number = readings.names[shot], readings.number_of(shot)
-    if name == setup.plan.station or setup.checks is None:
+    if name == setup.declaration.station or setup.checks is None:
         remedy = ": if the tripod has moved, insert its setup with `collector setup NAME --first-shot N`; or confirm"
         return f"Shot {number} is named {name}, like the station itself", remedy
     cause = f"The check on {name} (shot {number}) failed"
@@ -159,6 +159,6 @@ def _failure(setup: Setup, readings: Readings, shot: int, limits: Tolerances) ->
         return f"{cause} in distance", ": check the mark, the prism and the station, or confirm"
     if misses.horizontal[row] <= limits.horizontal:
         return f"{cause} in height", ": correct the target or instrument height, or confirm"
-    if shot == setup.span.start and setup.plan.backsight_reading is not None:
+    if shot == setup.span.start and setup.declaration.backsight_reading is not None:
         return cause, ": correct the setup's backsight_reading or take it out, or confirm"
     return cause, f": re-orient with `collector edit reorient {number}`, or confirm"

@@ -14,7 +14,7 @@ from collector.geodesy.utm import Utm
 from collector.survey.position import horizontal_miss
 from collector.survey.readings import Indices, Role
 from collector.survey.reduction import Sightings, as_read
-from collector.survey.station import Station
+from collector.survey.station import OrientedInstrument
 from collector.survey.survey import Survey
 
 
@@ -39,7 +39,7 @@ def compare_shots(survey: Survey, shots: Indices) -> Misses:
     for setup, where in survey.by_setup(shots):
         where = where[survey.readings.role[shots[where]] != Role.FREE_STATION_SIGHT]
         if setup.station and len(where):
-            sightings = as_read(survey.readings, shots[where], setup.plan)
+            sightings = as_read(survey.readings, shots[where], setup.declaration)
             columns[:, where] = _from_station(survey.control.grid, setup.station, sightings)
     return Misses(*columns)
 
@@ -48,7 +48,7 @@ def puissant_misses(survey: Survey, shots: Sequence[int]) -> list[float]:
     return list(compare_shots(survey, np.array(shots, np.intp)).puissant)
 
 
-def _from_station(grid: Grid, station: Station, sightings: Sightings) -> Misses:
+def _from_station(grid: Grid, station: OrientedInstrument, sightings: Sightings) -> Misses:
     placed, mark, ellipsoid = station.place(sightings), station.mark, station.ellipsoid
     # Every method starts from the same line of sight, freed of refraction and of any deflection.
     east, north, up = (placed.sight @ station.frame.axes.T @ rotation(mark.lat, mark.lon)).T

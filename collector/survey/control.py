@@ -16,10 +16,10 @@ from collector.geodesy.geoid import Geoid
 from collector.geodesy.grids import Grid, SiteGrid, map_grid
 from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, named_flags
 from collector.survey.georeference.placement import PlacedSite
-from collector.survey.plan import GridPoint, Plan
-from collector.survey.position import HeightKind, Position
+from collector.survey.plan import GridPoint, SetupDeclaration
+from collector.survey.position import Fix, HeightKind
 from collector.survey.spec import PointSpec, PointValues, Settings
-from collector.survey.uncertainty import Errors, Source
+from collector.survey.uncertainty import Errors, ErrorSource
 
 MAX_HEIGHT = 12_000.0
 
@@ -57,9 +57,9 @@ class Control:
         self.geoid = None if settings.geoid is None else Geoid(settings.geoid, folder)
         self.ellipsoid = self.grid.ellipsoid
         self._numbers = {name: number for number, name in enumerate(points)}
-        self._positions: dict[str, Position] = {}
+        self._positions: dict[str, Fix] = {}
 
-    def position(self, name: str) -> Position | None:
+    def position(self, name: str) -> Fix | None:
         """Of a point that has coordinates of its own."""
         point = self.points.get(name)
         if point is None or point.constructed:
@@ -79,7 +79,7 @@ class Control:
         found = ((name, self.position(name)) for name in self.points)
         return {name: (p.lat, p.lon, p.height if p.kind else math.nan) for name, p in found if p}
 
-    def locate(self, point: PointSpec) -> Position:
+    def locate(self, point: PointSpec) -> Fix:
         try:
             position = self._locate(point)
         except UserError as error:
@@ -89,40 +89,40 @@ class Control:
         sigmas = [point.sigma if s is None else s for s in (point.sigma_east, point.sigma_north, point.sigma_up)]
         if not any(sigmas):
             return position
-        errors = Errors.of(Source.CONTROL, self._numbers.get(point.name, 0), tuple(s or 0.0 for s in sigmas))
+        errors = Errors.of(ErrorSource.CONTROL, self._numbers.get(point.name, 0), tuple(s or 0.0 for s in sigmas))
         return replace(position, errors=errors, rests_on_fixed=False)
 
-    def from_grid(self, point: GridPoint) -> Position:
+    def from_grid(self, point: GridPoint) -> Fix:
         """Of coordinates that an instrument sent, which may still be the site's in a georeferenced job."""
         if self.site and self.site.holds(point.east, point.north):
             lat, lon = self.site.grid.locate(point.east, point.north)
             return self.with_height(lat, lon, **self.site.heights(point.elevation))
         return self.with_height(*self.grid.locate(point.east, point.north), None, point.elevation)
 
-    def grid_of(self, plan: Plan) -> Grid:
+    def grid_of(self, declaration: SetupDeclaration) -> Grid:
         """The one that a setup's bearings are on."""
-        return self.site.grid if self.site and plan.site_bearing else self.grid
+        return self.site.grid if self.site and declaration.site_bearing else self.grid
 
-    def benchmark(self, plan: Plan, lat: float, lon: float) -> Position:
-        if self.site and plan.site_benchmark:
-            return self.with_height(lat, lon, **self.site.heights(plan.benchmark_elevation))
-        return self.with_height(lat, lon, None, plan.benchmark_elevation)
+    def benchmark(self, declaration: SetupDeclaration, lat: float, lon: float) -> Fix:
+        if self.site and declaration.site_benchmark:
+            return self.with_height(lat, lon, **self.site.heights(declaration.benchmark_elevation))
+        return self.with_height(lat, lon, None, declaration.benchmark_elevation)
 
-    def with_height(self, lat: float, lon: float, h: float | None, elevation: float | None) -> Position:
+    def with_height(self, lat: float, lon: float, h: float | None, elevation: float | None) -> Fix:
         if h is not None:
             if not self.grid.on_earth:
                 raise UserError("a site job has no ellipsoidal heights: give `elevation`, or name a `crs`")
-            return Position(lat, lon, h, HeightKind.ELLIPSOIDAL)
+            return Fix(lat, lon, h, HeightKind.ELLIPSOIDAL)
         if elevation is None:
-            return Position(lat, lon, self.usual_height, HeightKind.NONE)
+            return Fix(lat, lon, self.usual_height, HeightKind.NONE)
         if self.geoid is None:
-            return Position(lat, lon, elevation, HeightKind.ELEVATION)
+            return Fix(lat, lon, elevation, HeightKind.ELEVATION)
         undulation = float(self.geoid.undulation(lat, lon))
         if math.isnan(undulation):
             raise UserError(f"it lies outside the geoid grid {self.geoid.source}: name a grid that covers it")
-        return Position(lat, lon, elevation + undulation, HeightKind.ELLIPSOIDAL)
+        return Fix(lat, lon, elevation + undulation, HeightKind.ELLIPSOIDAL)
 
-    def frame_at(self, position: Position) -> LocalFrame:
+    def frame_at(self, position: Fix) -> LocalFrame:
         return _frame_at(self.ellipsoid, position.lat, position.lon, position.height)
 
     @cached_property
@@ -135,7 +135,7 @@ class Control:
         pairs = zip(given, zip(lat.tolist(), lon.tolist(), strict=True), strict=True)
         return dict(compress(pairs, self.grid.covers(lat, lon).tolist()))
 
-    def _locate(self, point: PointValues) -> Position:
+    def _locate(self, point: PointValues) -> Fix:
         if point.east is not None and point.north is not None:
             unit = self.grid.metres_per_unit
             known = self._unprojected.get((point.east, point.north))
@@ -156,13 +156,13 @@ class Control:
         self.grid.check(lat, lon)
         return self.with_height(lat, math.remainder(lon, math.tau), h, point.elevation)
 
-    def _locate_local(self, point: PointValues) -> Position:
+    def _locate_local(self, point: PointValues) -> Fix:
         local = np.array([point.local_x, point.local_y, point.local_z or 0.0])
         lat, lon, height = map(float, self.from_local(local))
         if not self.grid.covers(lat, lon):
             raise UserError("local_x and local_y lead outside the area of the `crs`: are they east and north?")
         if point.local_z is not None:
-            return Position(lat, lon, height, self.local_origin.kind)
+            return Fix(lat, lon, height, self.local_origin.kind)
         given = self.with_height(lat, lon, point.h, point.elevation)
         if given.kind == HeightKind.NONE:
             return replace(given, height=height)
@@ -175,10 +175,10 @@ class Control:
         return self.ellipsoid.to_geodetic(self.frame_at(self.local_origin).to_geocentric(raised))
 
     @cached_property
-    def local_origin(self) -> Position:
+    def local_origin(self) -> Fix:
         mark = self.points.get(self.origin or "")
         if mark and mark.local_x is None and (origin := self.position(mark.name)):
             return origin
         if self.grid.on_earth:
             raise UserError("local coordinates need `origin` to name a point given in another system")
-        return Position(0.0, 0.0, self.usual_height if mark is None else 0.0, HeightKind.ELEVATION)
+        return Fix(0.0, 0.0, self.usual_height if mark is None else 0.0, HeightKind.ELEVATION)

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import signed
 from collector.survey.noise import disagree, exceeds, joint_covariance, sighting_covariances
-from collector.survey.position import Position, height_difference, horizontal_miss
+from collector.survey.position import Fix, height_difference, horizontal_miss
 from collector.survey.reduction import Sightings
 from collector.survey.spec import Tolerances
-from collector.survey.station import Station
+from collector.survey.station import OrientedInstrument
 from collector.survey.uncertainty import or_zero, setup_jacobian
 
 
@@ -32,7 +32,7 @@ class Differences(NamedTuple):
         return np.asarray(np.hypot(or_zero(self.out), self.right))
 
 
-def compare(station: Station, sightings: Sightings, known: Sequence[Position]) -> Differences:
+def compare(station: OrientedInstrument, sightings: Sightings, known: Sequence[Fix]) -> Differences:
     lat, lon, height, kind = np.array([(p.lat, p.lon, p.height, p.kind) for p in known]).reshape(-1, 4).T
     aim = station.aim(lat, lon, height)
     length = aim.distance * np.sin(aim.zenith)
@@ -54,11 +54,13 @@ def compare(station: Station, sightings: Sightings, known: Sequence[Position]) -
     )
 
 
-def miss_covariances(station: Station, sightings: Sightings, misses: Differences, known: Sequence[Position]) -> Array:
+def miss_covariances(
+    station: OrientedInstrument, sightings: Sightings, misses: Differences, known: Sequence[Fix]
+) -> Array:
     """Give the covariances of differences, as (n, 3, 3) along the line of sight, to its right, and up."""
     sightings = sightings._replace(slope=np.where(np.isnan(sightings.slope), misses.length, sightings.slope))
     sight = station.place(sightings).sight
-    shared: dict[Position, Array] = {}
+    shared: dict[Fix, Array] = {}
     for point in dict.fromkeys(known):
         shared[point] = joint_covariance(station.errors, point.errors)
     jacobian = np.concatenate([setup_jacobian(sight), np.broadcast_to(-np.eye(3), (len(sight), 3, 3))], axis=2)
@@ -71,7 +73,7 @@ def miss_covariances(station: Station, sightings: Sightings, misses: Differences
 
 
 def agree(
-    station: Station, sightings: Sightings, misses: Differences, known: Sequence[Position], limits: Tolerances
+    station: OrientedInstrument, sightings: Sightings, misses: Differences, known: Sequence[Fix], limits: Tolerances
 ) -> NDArray[np.bool_]:
     """Tell which sightings find their points within the tolerances, or within the noise of both."""
     within = (misses.horizontal <= limits.horizontal) & ~(np.abs(misses.up) > limits.vertical)

@@ -7,31 +7,31 @@ from collector.survey.flags import Flag
 from collector.survey.noise import exceeds
 from collector.survey.readings import Indices
 from collector.survey.reduction import SAME_HEIGHT, as_read, face_errors, other_faces, value_doubts
-from collector.survey.setup import Setup, Surroundings
+from collector.survey.setup import SolvedSetup, Surroundings
 from collector.survey.uncertainty import ARCSECOND, mark_sigmas, reading_sigmas
 
 
-def shot_doubts(around: Surroundings, setup: Setup, shots: Indices) -> NDArray[np.int64]:
+def shot_doubts(around: Surroundings, setup: SolvedSetup, shots: Indices) -> NDArray[np.int64]:
     """Give each reading's own flags, less those that the operator has accepted."""
-    flags = value_doubts(around.readings, shots, setup.plan)
+    flags = value_doubts(around.readings, shots, setup.declaration)
     flags[faces_disagree(around, setup, shots)] |= int(Flag.FACES_DISAGREE)
     return flags
 
 
-def sighting_doubts(around: Surroundings, setup: Setup, shots: Indices) -> NDArray[np.int64]:
+def sighting_doubts(around: Surroundings, setup: SolvedSetup, shots: Indices) -> NDArray[np.int64]:
     """Give the flags of each reading together with those of its other face, since their mean is what is used."""
     others, flags = other_faces(around.readings, shots, setup.span), shot_doubts(around, setup, shots)
     return flags if (others == shots).all() else flags | shot_doubts(around, setup, others)
 
 
-def faces_disagree(around: Surroundings, setup: Setup, shots: Indices) -> NDArray[np.bool_]:
+def faces_disagree(around: Surroundings, setup: SolvedSetup, shots: Indices) -> NDArray[np.bool_]:
     """Tell which shots differ from their other face, in what was read or in the heights and offsets given with it."""
     readings, limits = around.readings, around.settings.tolerances
     others = other_faces(readings, shots, setup.span)
     if (others == shots).all():
         return np.zeros(len(shots), np.bool_)
-    one, two = as_read(readings, shots, setup.plan), as_read(readings, others, setup.plan)
-    errors = face_errors(readings, shots, setup.plan, setup.span)
+    one, two = as_read(readings, shots, setup.declaration), as_read(readings, others, setup.declaration)
+    errors = face_errors(readings, shots, setup.declaration, setup.span)
     # The pole may be plumbed anew between the faces, which on a short sight is a large angle.
     across, _, up = mark_sigmas(around.accuracy)
     angle, _, distance = reading_sigmas(around.accuracy, one.slope).T

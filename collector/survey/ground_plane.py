@@ -6,7 +6,7 @@ import numpy as np
 
 from collector.geodesy.ellipsoid import Array
 from collector.survey.control import Control
-from collector.survey.position import HeightKind, Position
+from collector.survey.position import Fix, HeightKind
 
 
 class _HasControl(Protocol):
@@ -16,16 +16,16 @@ class _HasControl(Protocol):
 class GroundPlane:
     """The level plane at one point, where lines are straight and lengths are those on the ground."""
 
-    def __init__(self, survey: _HasControl, origin: Position) -> None:
+    def __init__(self, survey: _HasControl, origin: Fix) -> None:
         self._ellipsoid, self._origin = survey.control.ellipsoid, origin
         self._frame = survey.control.frame_at(origin)
 
-    def flatten(self, position: Position) -> Array:
+    def flatten(self, position: Fix) -> Array:
         xyz = self._ellipsoid.to_geocentric(position.lat, position.lon, self._origin.height)
         return self._frame.to_local(xyz)[:2]
 
-    def position(self, point: Array) -> Position:
+    def position(self, point: Array) -> Fix:
         """Put a point of the plane back on the Earth, with no height of its own."""
         drop = (point @ point) / (2 * float(self._ellipsoid.mean_radius(self._origin.lat)))
         lat, lon, _ = self._ellipsoid.to_geodetic(self._frame.to_geocentric(np.append(point, -drop)))
-        return Position(float(lat), float(lon), self._origin.height, HeightKind.NONE)
+        return Fix(float(lat), float(lon), self._origin.height, HeightKind.NONE)

@@ -5,7 +5,7 @@ import math
 from collector.errors import UserError
 from collector.survey.control import Control
 from collector.survey.points import find_point
-from collector.survey.position import HeightKind, Position, horizontal_miss
+from collector.survey.position import Fix, HeightKind, horizontal_miss
 from collector.survey.spec import PointSpec
 from collector.survey.survey import Survey
 
@@ -23,7 +23,7 @@ def has_moved(survey: Survey, was: PointSpec, most_aside: float = MOVED_ASIDE, m
     return aside > most_aside or (bool(then.kind) and (not now.kind or abs(now.height - then.height) > most_up))
 
 
-def as_point(control: Control, name: str, position: Position, *, with_height: bool) -> PointSpec:
+def as_point(control: Control, name: str, position: Fix, *, with_height: bool) -> PointSpec:
     """A position as coordinates to store. On a site, heights play no part in an area."""
     if not control.grid.on_earth:
         east, north = map(float, control.grid.project(position.lat, position.lon))

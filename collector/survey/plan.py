@@ -45,7 +45,7 @@ class FormerPart(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class SetupDeclaration:
     id: str  # lasts through corrections, unlike its number
     source: SetupSource
     station: str

@@ -18,7 +18,7 @@ from collector.survey.control import Control
 from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, named_flags
 from collector.survey.ground_plane import GroundPlane as GroundPlane
 from collector.survey.plan import GridPoint
-from collector.survey.position import HeightKind, Position
+from collector.survey.position import Fix, HeightKind
 from collector.survey.readings import Indices, Role
 from collector.survey.spec import PointSpec
 from collector.survey.survey import Survey
@@ -38,7 +38,7 @@ class Points(NamedTuple):
 
 
 class _Constructed(NamedTuple):
-    position: Position
+    position: Fix
     bases: dict[str, tuple[float, float, float, Flag]]  # the unconstructed points under it, as they were
 
 
@@ -46,7 +46,7 @@ class _Constructed(NamedTuple):
 _constructed: WeakKeyDictionary[Control, dict[str, _Constructed]] = WeakKeyDictionary()
 
 
-def find_point(survey: Survey, name: str) -> Position:
+def find_point(survey: Survey, name: str) -> Fix:
     """Find a point as the job now stands. Its flags are its doubts, and those of all that it is built on."""
     return PointFinder(survey).find(name)
 
@@ -56,10 +56,10 @@ class PointFinder:
 
     def __init__(self, survey: Survey) -> None:
         self._survey = survey
-        self._found: dict[str, Position] = {}
+        self._found: dict[str, Fix] = {}
         self._constructed = _constructed.setdefault(survey.control, {})
 
-    def find(self, name: str) -> Position:
+    def find(self, name: str) -> Fix:
         path = {name: None}  # each is waiting for the next; a chain of corners may be too long for recursion
         while path:
             current = next(reversed(path))
@@ -85,7 +85,7 @@ class PointFinder:
     def _still_stands(self, kept: _Constructed) -> bool:
         return all(self._as_base(name) == was for name, was in kept.bases.items())
 
-    def _construct(self, spec: PointSpec) -> Position:
+    def _construct(self, spec: PointSpec) -> Fix:
         position = _construct(self._survey, spec, [self._found[name] for name in built_on(spec)])
         bases = {}
         for name in built_on(spec):
@@ -99,7 +99,7 @@ def built_on(spec: PointSpec) -> tuple[str, ...]:
     return spec.crossing or ((spec.corner.at, spec.corner.towards) if spec.corner else ())
 
 
-def _unconstructed_point(survey: Survey, name: str) -> Position:
+def _unconstructed_point(survey: Survey, name: str) -> Fix:
     position = survey.given(name, len(survey.setups)) or survey.mark_of(name, len(survey.setups))
     if position is not None:  # later shots of the name do not move it
         doubts = survey.control.doubts(name)
@@ -117,7 +117,7 @@ def _unconstructed_point(survey: Survey, name: str) -> Position:
     raise NotFound(f"the job has no point {name}: {remedy}")
 
 
-def _construct(survey: Survey, spec: PointSpec, given: Sequence[Position]) -> Position:
+def _construct(survey: Survey, spec: PointSpec, given: Sequence[Fix]) -> Fix:
     ground = GroundPlane(survey, given[0])
     flat = [ground.flatten(position) for position in given]
     if spec.corner:
@@ -192,8 +192,8 @@ def _standing_names(survey: Survey) -> dict[str, str]:
     """With their roles."""
     roles = {name: "design" if name in survey.design else "control" for name in survey.control.points}
     for setup in survey.setups:
-        if setup.mark and setup.plan.station:
-            roles.setdefault(setup.plan.station, "station")
+        if setup.mark and setup.declaration.station:
+            roles.setdefault(setup.declaration.station, "station")
     for name in survey.solution.positions:
         roles.setdefault(name, "shot")
     return roles

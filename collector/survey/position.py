@@ -20,7 +20,7 @@ class HeightKind(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Position:
+class Fix:
     lat: float
     lon: float
     height: float
@@ -41,7 +41,7 @@ def horizontal_miss(
     return y * np.cos(lon) - x * np.sin(lon), z * np.cos(lat) - outward * np.sin(lat)
 
 
-def is_same_mark(ellipsoid: Ellipsoid, one: Position, other: Position) -> bool:
+def is_same_mark(ellipsoid: Ellipsoid, one: Fix, other: Fix) -> bool:
     return bool(np.hypot(*horizontal_miss(ellipsoid, one.lat, one.lon, other.lat, other.lon, one.height)) < SAME_MARK)
 
 

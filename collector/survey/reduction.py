@@ -10,7 +10,7 @@ from collector.geodesy.ellipsoid import Array, vectors
 from collector.geodesy.polar import signed, to_face_one
 from collector.notation import TALLEST_POLE
 from collector.survey.flags import FROM_DECODER, Flag
-from collector.survey.plan import Plan
+from collector.survey.plan import SetupDeclaration
 from collector.survey.readings import Indices, Readings
 
 SAME_HEIGHT = 0.0005
@@ -26,7 +26,7 @@ class Sightings(NamedTuple):
     faces: Array  # how many readings each is the mean of
 
 
-class Heights(NamedTuple):
+class HeightSources(NamedTuple):
     """What each source gives for some shots. The first that is known holds."""
 
     operator: Array
@@ -47,29 +47,33 @@ class Heights(NamedTuple):
         ]
 
 
-def target_heights(readings: Readings, shots: Indices, plan: Plan) -> Heights:
+def target_heights(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> HeightSources:
     """The operator's, else one that the stream gave during the setup, else the setup's, else the stream's."""
     sent = readings.target_height[shots]
-    if plan.target_height is not None:
-        sent = np.where(readings.height_stated_at[shots] >= plan.began, sent, np.nan)
-    return Heights(readings.typed_target_height[shots], sent, plan.target_height)
+    if declaration.target_height is not None:
+        sent = np.where(readings.height_stated_at[shots] >= declaration.began, sent, np.nan)
+    return HeightSources(readings.typed_target_height[shots], sent, declaration.target_height)
 
 
-def instrument_heights(readings: Readings, shots: Indices, plan: Plan) -> Heights:
+def instrument_heights(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> HeightSources:
     """The operator's for that shot, else the setup's, else the stream's."""
-    sent = readings.instrument_height[shots] if plan.instrument_height is None else np.full(len(shots), np.nan)
-    return Heights(readings.typed_instrument_height[shots], sent, plan.instrument_height)
+    sent = readings.instrument_height[shots] if declaration.instrument_height is None else np.full(len(shots), np.nan)
+    return HeightSources(readings.typed_instrument_height[shots], sent, declaration.instrument_height)
 
 
-def decoder_flags(readings: Readings, shots: Indices, plan: Plan) -> NDArray[np.int64]:
+def decoder_flags(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> NDArray[np.int64]:
     """A lost height or station record is no concern where the job or the operator supplies the value."""
     flags: NDArray[np.int64] = readings.doubts[shots].astype(np.int64) & int(FROM_DECODER)
     flags[np.isfinite(readings.typed_target_height[shots])] &= ~int(Flag.TARGET_HEIGHT_IN_DOUBT)
-    self_sufficient = plan.source != "instrument" and plan.coordinates is None and plan.instrument_height is not None
+    self_sufficient = (
+        declaration.source != "instrument"
+        and declaration.coordinates is None
+        and declaration.instrument_height is not None
+    )
     if self_sufficient:
         flags &= ~int(Flag.SETUP_RECORD_LOST)
-    elif plan.unmoved_to:
-        flags[shots < plan.unmoved_to] &= ~int(Flag.SETUP_RECORD_LOST)
+    elif declaration.unmoved_to:
+        flags[shots < declaration.unmoved_to] &= ~int(Flag.SETUP_RECORD_LOST)
     return flags
 
 
@@ -78,15 +82,15 @@ def corrected_distances(readings: Readings, shots: Indices) -> Array:
     return np.asarray(slope + readings.added_distance[shots])
 
 
-def as_read(readings: Readings, shots: Indices, plan: Plan) -> Sightings:
+def as_read(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> Sightings:
     hz, zenith = to_face_one(readings.hz[shots], readings.zenith[shots])
     offsets = (readings.offset_out[shots], readings.offset_right[shots], readings.offset_up[shots])
     return Sightings(
         hz,
         zenith,
         corrected_distances(readings, shots),
-        target_heights(readings, shots, plan).held(),
-        instrument_heights(readings, shots, plan).held(),
+        target_heights(readings, shots, declaration).held(),
+        instrument_heights(readings, shots, declaration).held(),
         vectors(*offsets),
         np.ones(len(shots)),
     )
@@ -99,12 +103,12 @@ def other_faces(readings: Readings, shots: Indices, span: slice) -> Indices:
     return np.where((other >= span.start) & (other < span.stop), other, shots)
 
 
-def meaned(readings: Readings, shots: Indices, plan: Plan, span: slice) -> Sightings:
-    one = as_read(readings, shots, plan)
+def meaned(readings: Readings, shots: Indices, declaration: SetupDeclaration, span: slice) -> Sightings:
+    one = as_read(readings, shots, declaration)
     others = other_faces(readings, shots, span)
     if (others == shots).all():
         return one
-    two = as_read(readings, others, plan)
+    two = as_read(readings, others, declaration)
     # An offset is typed for one reading, but both faces sight the same prism.
     offsets_given = (one.offsets != 0).astype(int) + (two.offsets != 0)
     return Sightings(
@@ -130,32 +134,36 @@ class FaceErrors(NamedTuple):
     distance: Array
 
 
-def face_errors(readings: Readings, shots: Indices, plan: Plan, span: slice) -> FaceErrors:
+def face_errors(readings: Readings, shots: Indices, declaration: SetupDeclaration, span: slice) -> FaceErrors:
     others = other_faces(readings, shots, span)
-    one, two = as_read(readings, shots, plan), as_read(readings, others, plan)
+    one, two = as_read(readings, shots, declaration), as_read(readings, others, declaration)
     sign = np.where(others == shots, np.nan, np.where(readings.zenith[shots] > math.pi, -1.0, 1.0))
     collimation = signed(one.hz - two.hz) * np.sin(one.zenith) / 2
     return FaceErrors(sign * collimation, sign * (one.zenith - two.zenith) / 2, sign * (one.slope - two.slope))
 
 
-def value_doubts(readings: Readings, shots: Indices, plan: Plan) -> NDArray[np.int64]:
+def value_doubts(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> NDArray[np.int64]:
     """Flag the readings whose heights, code or corrections are in doubt."""
-    flags = decoder_flags(readings, shots, plan)
+    flags = decoder_flags(readings, shots, declaration)
     overruled = np.abs(readings.typed_target_height[shots] - readings.target_height[shots]) > SAME_HEIGHT
     flags[overruled & ~readings.typed_is_settled[shots]] |= int(Flag.TARGET_HEIGHT_CONFLICT)
-    flags[_instrument_height_conflicts(readings, shots, plan)] |= int(Flag.INSTRUMENT_HEIGHT_CONFLICT)
-    for heights in (target_heights(readings, shots, plan), instrument_heights(readings, shots, plan)):
+    flags[_instrument_height_conflicts(readings, shots, declaration)] |= int(Flag.INSTRUMENT_HEIGHT_CONFLICT)
+    for heights in (target_heights(readings, shots, declaration), instrument_heights(readings, shots, declaration)):
         flags[np.isnan(heights.operator) & (np.abs(heights.instrument) > TALLEST_POLE)] |= int(Flag.UNLIKELY_HEIGHT)
     return np.asarray((flags | readings.raised[shots]) & ~readings.accepted[shots])
 
 
-def _instrument_height_conflicts(readings: Readings, shots: Indices, plan: Plan) -> NDArray[np.bool_]:
+def _instrument_height_conflicts(
+    readings: Readings, shots: Indices, declaration: SetupDeclaration
+) -> NDArray[np.bool_]:
     """Overruling the instrument's height settles the one that it gave then, and no other that it gives later."""
-    if plan.instrument_height is None or readings.instrument_height.is_unused:
+    if declaration.instrument_height is None or readings.instrument_height.is_unused:
         return np.zeros(len(shots), np.bool_)
     sent = readings.instrument_height[shots]
-    differs = (np.abs(sent - plan.instrument_height) > SAME_HEIGHT) & np.isnan(readings.typed_instrument_height[shots])
-    if plan.began <= (seen := readings.index_of(plan.height_settled_to)) < len(readings):
-        is_as_seen = np.abs(sent - readings.instrument_height[min(seen, plan.stop - 1)]) <= SAME_HEIGHT
-        differs &= (readings.number_of(shots) > plan.height_settled_to) & ~is_as_seen
+    differs = (np.abs(sent - declaration.instrument_height) > SAME_HEIGHT) & np.isnan(
+        readings.typed_instrument_height[shots]
+    )
+    if declaration.began <= (seen := readings.index_of(declaration.height_settled_to)) < len(readings):
+        is_as_seen = np.abs(sent - readings.instrument_height[min(seen, declaration.stop - 1)]) <= SAME_HEIGHT
+        differs &= (readings.number_of(shots) > declaration.height_settled_to) & ~is_as_seen
     return np.asarray(differs)

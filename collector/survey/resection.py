@@ -18,7 +18,7 @@ from collector.survey import resection_geometry as geometry
 from collector.survey.least_squares import dense
 from collector.survey.least_squares.earth import RoundEarth
 from collector.survey.least_squares.equations import Equations
-from collector.survey.least_squares.network import FREE, HELD, Kind, Network, Observation, Unsolvable
+from collector.survey.least_squares.network import FREE, HELD, Kind, Network, NetworkObservation, Unsolvable
 from collector.survey.least_squares.solver import solve
 
 # The order of a sight's readings in `reading_gain`.
@@ -26,7 +26,7 @@ _READINGS = (Kind.DIRECTION, Kind.ZENITH, Kind.SLOPE_DISTANCE)
 _STEEPEST = math.radians(0.1)
 
 
-class Sight(NamedTuple):
+class ResectionSight(NamedTuple):
     name: str
     target: Array  # geocentric position of the prism: the mark raised by the target height
     hz: float  # face 1, meaned
@@ -57,13 +57,13 @@ class Resection(NamedTuple):
 
 
 def resect(
-    sights: Sequence[Sight], ellipsoid: Ellipsoid, refraction: float, deflection: Deflection = PLUMB
+    sights: Sequence[ResectionSight], ellipsoid: Ellipsoid, refraction: float, deflection: Deflection = PLUMB
 ) -> Resection:
     """Sights of the same name count as one point in the geometry, and as independent in the weights."""
     if not sights:
         raise geometry.too_few("none")
     sights = [_usable(sight) for sight in sights]
-    plan, figure = _in_plan(sights, ellipsoid)
+    declaration, figure = _in_plan(sights, ellipsoid)
     station = geometry.locate(figure)
     has_height = any(sight.has_height for sight in sights)
 
@@ -71,7 +71,7 @@ def resect(
     sigmas = [_prism_sigmas(sight) for sight in sights] + [(FREE, FREE, FREE if has_height else HELD)]
     network = Network(
         names=[*figure.names, "the station"],
-        positions=_start(sights, ellipsoid, refraction, plan, figure, station),
+        positions=_start(sights, ellipsoid, refraction, declaration, figure, station),
         sigmas=np.array(sigmas, dtype=float),
         observations=_observations(sights),
     )
@@ -81,7 +81,7 @@ def resect(
     except (Unsolvable, dense.Singular):
         raise geometry.misfit(figure) from None
     centre = solution.positions[-1]
-    east, north, _ = plan.to_local(centre)
+    east, north, _ = declaration.to_local(centre)
     return Resection(
         centre=centre,
         orientation=float(solution.equations.orientations[0]),
@@ -93,7 +93,7 @@ def resect(
     )
 
 
-def _readings(sight: Sight) -> list[tuple[Kind, float, float]]:
+def _readings(sight: ResectionSight) -> list[tuple[Kind, float, float]]:
     values = sight.hz, sight.zenith, sight.slope_distance
     sigmas = sight.sigma_hz, sight.sigma_zenith, sight.sigma_distance
     return [
@@ -103,7 +103,7 @@ def _readings(sight: Sight) -> list[tuple[Kind, float, float]]:
     ]
 
 
-def _usable(sight: Sight) -> Sight:
+def _usable(sight: ResectionSight) -> ResectionSight:
     """The sight without what cannot be used, or UserError if it cannot be used at all."""
     if math.isnan(sight.zenith):
         sight = sight._replace(slope_distance=None, has_height=False)
@@ -127,28 +127,30 @@ def _usable(sight: Sight) -> Sight:
     raise UserError(f"The resection cannot use the sight to {sight.name}: {fault}. Correct it or leave it out.")
 
 
-def _in_plan(sights: Sequence[Sight], ellipsoid: Ellipsoid) -> tuple[LocalFrame, geometry.Figure]:
+def _in_plan(sights: Sequence[ResectionSight], ellipsoid: Ellipsoid) -> tuple[LocalFrame, geometry.ResectionFigure]:
     """The figure, in the horizontal plane of a prism whose height is known, if any is."""
     lat, lon, h = ellipsoid.to_geodetic(np.array([sight.target for sight in sights]))
     first = int(np.argmax([sight.has_height for sight in sights]))
-    plan = LocalFrame.at(ellipsoid, lat[first], lon[first], h[first])
-    east, north, _ = plan.to_local(ellipsoid.to_geocentric(lat, lon, h[first])).T
+    declaration = LocalFrame.at(ellipsoid, lat[first], lon[first], h[first])
+    east, north, _ = declaration.to_local(ellipsoid.to_geocentric(lat, lon, h[first])).T
     distances = [(sight.slope_distance or math.nan) * math.sin(sight.zenith) for sight in sights]
     hz = np.array([sight.hz for sight in sights], dtype=float)
-    return plan, geometry.Figure([sight.name for sight in sights], north + 1j * east, hz, np.array(distances))
+    return declaration, geometry.ResectionFigure(
+        [sight.name for sight in sights], north + 1j * east, hz, np.array(distances)
+    )
 
 
 def _start(
-    sights: Sequence[Sight],
+    sights: Sequence[ResectionSight],
     ellipsoid: Ellipsoid,
     refraction: float,
-    plan: LocalFrame,
-    figure: geometry.Figure,
+    declaration: LocalFrame,
+    figure: geometry.ResectionFigure,
     station: complex,
 ) -> Array:
     """The prisms and the station, with the heights that are not known worked out from the zenith angles."""
     prisms = np.array([sight.target for sight in sights])
-    on_plan = plan.to_geocentric(np.array([station.imag, station.real, 0.0]))
+    on_plan = declaration.to_geocentric(np.array([station.imag, station.real, 0.0]))
     lat, lon, h = ellipsoid.to_geodetic(np.vstack([prisms, on_plan]))
     reach = np.where(np.isnan(figure.distances), np.abs(figure.places - station), figure.distances)
     rise = reach / np.tan([sight.zenith for sight in sights])
@@ -162,14 +164,14 @@ def _start(
     return positions
 
 
-def _prism_sigmas(sight: Sight) -> tuple[float, float, float]:
+def _prism_sigmas(sight: ResectionSight) -> tuple[float, float, float]:
     stand_in = HELD if math.isnan(sight.zenith) else FREE
     return sight.sigma_across, sight.sigma_across, sight.sigma_up if sight.has_height else stand_in
 
 
-def _observations(sights: Sequence[Sight]) -> list[Observation]:
+def _observations(sights: Sequence[ResectionSight]) -> list[NetworkObservation]:
     return [
-        Observation(kind, len(sights), prism, value, sigma)
+        NetworkObservation(kind, len(sights), prism, value, sigma)
         for prism, sight in enumerate(sights)
         for kind, value, sigma in _readings(sight)
     ]

@@ -28,7 +28,7 @@ _NEAR_CIRCLE = 0.25
 _FITS = 1e-3
 
 
-class Figure(NamedTuple):
+class ResectionFigure(NamedTuple):
     names: Sequence[str]
     places: Places
     hz: Array
@@ -45,7 +45,7 @@ class Figure(NamedTuple):
         return len({name for name, d in zip(self.names, self.distances, strict=True) if not math.isnan(d)})
 
 
-def locate(figure: Figure) -> complex:
+def locate(figure: ResectionFigure) -> complex:
     """The station, near enough to adjust from. Raises UserError unless the figure has one clear answer."""
     _check_points(figure)
     station = (_by_angles, _by_one_distance, _by_distances)[min(figure.ranged, 2)](figure)
@@ -53,7 +53,7 @@ def locate(figure: Figure) -> complex:
     return station
 
 
-def weakness(figure: Figure, station: complex) -> str | None:
+def weakness(figure: ResectionFigure, station: complex) -> str | None:
     """A sentence on weak geometry, None for good, and UserError for one that fixes nothing."""
     dilution = _dilution(figure, station)
     if dilution <= _WEAK:
@@ -64,7 +64,7 @@ def weakness(figure: Figure, station: complex) -> str | None:
     return f"Weak resection: {cause}, which magnifies errors {dilution:.0f} times. {remedy}."
 
 
-def _check_points(figure: Figure) -> None:
+def _check_points(figure: ResectionFigure) -> None:
     names = figure.names
     together = np.abs(figure.places[:, None] - figure.places) < _SAME_PLACE
     for one, other in np.argwhere(together):
@@ -86,7 +86,7 @@ def too_few(has: str) -> UserError:
     )
 
 
-def _by_distances(figure: Figure) -> complex:
+def _by_distances(figure: ResectionFigure) -> complex:
     """Turn and shift the points as the instrument saw them onto the known ones."""
     ranged = ~np.isnan(figure.distances)
     seen, known = (figure.distances * np.exp(1j * figure.hz))[ranged], figure.places[ranged]
@@ -94,7 +94,7 @@ def _by_distances(figure: Figure) -> complex:
     return complex(known.mean() - turn * seen.mean())
 
 
-def _by_angles(figure: Figure) -> complex:
+def _by_angles(figure: ResectionFigure) -> complex:
     """With w the turn from azimuths to circle readings, w·(place - station) lies along each reading.
 
     That is linear and homogeneous in w and w·station, so the least singular vector gives both.
@@ -113,7 +113,7 @@ def _by_angles(figure: Figure) -> complex:
     return complex(middle + size * complex(c, d) / complex(a, b))
 
 
-def _by_one_distance(figure: Figure) -> complex:
+def _by_one_distance(figure: ResectionFigure) -> complex:
     """Two sides and an angle that is not between them: a triangle that may close in two ways."""
     ranged = int(np.flatnonzero(~np.isnan(figure.distances))[0])
     name, anchor, distance = figure.names[ranged], figure.places[ranged], figure.distances[ranged]
@@ -137,19 +137,19 @@ def _by_one_distance(figure: Figure) -> complex:
     return min(stations, key=lambda station: _worst_miss(figure, station))
 
 
-def misfit(figure: Figure) -> UserError:
+def misfit(figure: ResectionFigure) -> UserError:
     return UserError(
         f"The resection does not converge: the readings to {figure.listed} do not fit their coordinates. "
         "Look for a wrong name or a mistyped coordinate, or leave out one sight at a time."
     )
 
 
-def _worst_miss(figure: Figure, station: complex) -> float:
+def _worst_miss(figure: ResectionFigure, station: complex) -> float:
     zeros = (figure.places - station) * np.exp(-1j * figure.hz)
     return float(np.abs(np.angle(zeros * zeros[0].conjugate())).max())
 
 
-def _dilution(figure: Figure, station: complex) -> float:
+def _dilution(figure: ResectionFigure, station: complex) -> float:
     lines = figure.places - station
     lengths, along = np.abs(lines), np.exp(1j * np.angle(lines))
     across = np.stack([along.imag, -along.real], axis=-1)
@@ -160,7 +160,7 @@ def _dilution(figure: Figure, station: complex) -> float:
     return 1 / float(least) if least else math.inf
 
 
-def _cause(figure: Figure, station: complex) -> tuple[str, str]:
+def _cause(figure: ResectionFigure, station: complex) -> tuple[str, str]:
     bearings = np.sort(figure.hz % math.tau)
     fan = math.tau - np.diff(bearings, append=bearings[0] + math.tau).max()
     narrow = f"{figure.listed} lie within {max(1, math.ceil(math.degrees(fan)))}° as seen from the station"

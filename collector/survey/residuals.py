@@ -14,33 +14,35 @@ from collector.survey.noise import exceeds
 from collector.survey.plan import Concern
 from collector.survey.position import height_difference, horizontal_miss
 from collector.survey.reduction import meaned, other_faces
-from collector.survey.setup import Backsight, Setup, Surroundings
-from collector.survey.station import Station
+from collector.survey.setup import BacksightSighting, SolvedSetup, Surroundings
+from collector.survey.station import OrientedInstrument
 from collector.survey.stationing import POSITION_ROWS
-from collector.survey.uncertainty import ARCSECOND, Errors, Source, mark_sigmas
+from collector.survey.uncertainty import ARCSECOND, Errors, ErrorSource, mark_sigmas
 
 SAME_ORIENTATION = 60 * ARCSECOND
 
 
-def judge(around: Surroundings, setup: Setup, station: Station) -> None:
-    plan = setup.plan
+def judge(around: Surroundings, setup: SolvedSetup, station: OrientedInstrument) -> None:
+    declaration = setup.declaration
     for place, backsight in enumerate(setup.backsights):
         name, point = backsight.name, backsight.point
         if point is None and backsight.used and setup.method in ("backsight", "resection"):
-            setup.concerns.append(Concern(Flag.UNKNOWN_POINT, f"Backsight {around.why_unknown(name, plan)}"))
-        if point is not None and backsight.shot is not None and (around.with_checks or plan.pauses):
-            sighting = meaned(around.readings, np.array([backsight.shot]), plan, setup.span)
+            setup.concerns.append(Concern(Flag.UNKNOWN_POINT, f"Backsight {around.why_unknown(name, declaration)}"))
+        if point is not None and backsight.shot is not None and (around.with_checks or declaration.pauses):
+            sighting = meaned(around.readings, np.array([backsight.shot]), declaration, setup.span)
             residual = compare(station, sighting, [point])
             setup.backsights[place] = backsight._replace(residual=residual)
             if concern := disagreement(around, setup, setup.backsights[place]):
                 setup.concerns.append(concern)
     setup.concerns += _bad_rounds(around, setup)
-    if not plan.station_is_settled and (what := _against_instrument(around, setup, station)):
-        message = f"The instrument has {what} for {plan.station}. The job's holds: check it, then `collector confirm`."
+    if not declaration.station_is_settled and (what := _against_instrument(around, setup, station)):
+        message = (
+            f"The instrument has {what} for {declaration.station}. The job's holds: check it, then `collector confirm`."
+        )
         setup.concerns.append(Concern(Flag.STATION_CONFLICT, message))
 
 
-def _bad_rounds(around: Surroundings, setup: Setup) -> list[Concern]:
+def _bad_rounds(around: Surroundings, setup: SolvedSetup) -> list[Concern]:
     """Their mean leaves no residual, yet half of the fault is in every shot of the setup."""
     readings, unused = around.readings, {backsight.shot for backsight in setup.backsights if not backsight.used}
     shots = np.array([shot for shot in setup.orienting_shots if shot not in unused], np.intp)
@@ -56,7 +58,7 @@ def _bad_rounds(around: Surroundings, setup: Setup) -> list[Concern]:
     ]
 
 
-def disagreement(around: Surroundings, setup: Setup, backsight: Backsight) -> Concern | None:
+def disagreement(around: Surroundings, setup: SolvedSetup, backsight: BacksightSighting) -> Concern | None:
     """Say how a backsight's residual is beyond both the tolerance and the noise, if it is."""
     name, point, shot, used, residual = backsight
     station, limits = setup.station, around.settings.tolerances
@@ -67,14 +69,16 @@ def disagreement(around: Surroundings, setup: Setup, backsight: Backsight) -> Co
         return None
     # The errors of the two marks are taken apart from the setup's, which this very sighting may have helped to fix.
     errors = station.mark.errors.through(POSITION_ROWS)
-    sighting = meaned(around.readings, np.array([shot]), setup.plan, setup.span)
+    sighting = meaned(around.readings, np.array([shot]), setup.declaration, setup.span)
     if setup.method != "resection":
-        errors += Errors.of(Source.CENTRING, setup.plan.first, mark_sigmas(around.accuracy)).through(POSITION_ROWS)
+        errors += Errors.of(ErrorSource.CENTRING, setup.declaration.first, mark_sigmas(around.accuracy)).through(
+            POSITION_ROWS
+        )
     along, across, vertical = miss_covariances(replace(station, errors=errors), sighting, residual, [point])[
         0
     ].diagonal()
     aside = limits.horizontal
-    if around.solution.name == "compass" and {name, setup.plan.station} & around.solution.positions.keys():
+    if around.solution.name == "compass" and {name, setup.declaration.station} & around.solution.positions.keys():
         aside += float(residual.length[0]) / limits.closure_ratio  # the leg's share of an acceptable misclosure
     if exceeds(out, aside, along):
         return Concern(
@@ -91,14 +95,14 @@ def disagreement(around: Surroundings, setup: Setup, backsight: Backsight) -> Co
     return None
 
 
-def _against_instrument(around: Surroundings, setup: Setup, station: Station) -> str | None:
-    plan, mark, limits = setup.plan, station.mark, around.settings.tolerances
-    is_moved = plan.station in around.solution.positions or (
-        setup.is_adjusted and plan.station not in around.control.points
+def _against_instrument(around: Surroundings, setup: SolvedSetup, station: OrientedInstrument) -> str | None:
+    declaration, mark, limits = setup.declaration, station.mark, around.settings.tolerances
+    is_moved = declaration.station in around.solution.positions or (
+        setup.is_adjusted and declaration.station not in around.control.points
     )
-    if plan.coordinates and not is_moved:
+    if declaration.coordinates and not is_moved:
         try:
-            sent = around.control.from_grid(plan.coordinates)
+            sent = around.control.from_grid(declaration.coordinates)
         except UserError:
             return "coordinates in another system"
         miss = math.hypot(*horizontal_miss(station.ellipsoid, sent.lat, sent.lon, mark.lat, mark.lon, mark.height))
@@ -108,8 +112,8 @@ def _against_instrument(around: Surroundings, setup: Setup, station: Station) ->
         if rise > limits.vertical:
             return f"an elevation {rise:.3f} m different"
     # A shot of the backsight orients whatever the circle reads; a reading that was only stated cannot.
-    if plan.sent_oriented and plan.backsight_reading is not None and around.control.grid.has_plane:
-        grid_north = around.control.grid_of(plan).azimuth_of(0.0, mark.lat, mark.lon)
+    if declaration.sent_oriented and declaration.backsight_reading is not None and around.control.grid.has_plane:
+        grid_north = around.control.grid_of(declaration).azimuth_of(0.0, mark.lat, mark.lon)
         if abs(signed(station.orientation - grid_north)) > SAME_ORIENTATION:
             return "another orientation"
     return None

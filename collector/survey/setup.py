@@ -9,19 +9,19 @@ from numpy.typing import NDArray
 
 from collector.survey.control import Control
 from collector.survey.differences import Differences
-from collector.survey.plan import Concern, Plan
-from collector.survey.position import Position
+from collector.survey.plan import Concern, SetupDeclaration
+from collector.survey.position import Fix
 from collector.survey.readings import Indices, Readings
 from collector.survey.spec import Accuracy, Settings
-from collector.survey.station import Station
+from collector.survey.station import OrientedInstrument
 from collector.survey.uncertainty import Errors
 
 Method = Literal["backsight", "azimuth", "resection", "instrument", "assumed"]
 
 
 class AdjustedSetup(NamedTuple):
-    mark: Position
-    foot: Position  # under the instrument, by its height: the mark, but for the error of centring
+    mark: Fix
+    foot: Fix  # under the instrument, by its height: the mark, but for the error of centring
     is_centre: bool  # `foot` is the instrument's centre, since its height is not known
     orientation: float
     errors: Errors  # of the foot's east, north and up, and the orientation
@@ -34,7 +34,7 @@ class Solution:
     """Positions that replace the measured ones, for stations and everything on them."""
 
     name: str = "measured"
-    positions: Mapping[str, Position] = field(default_factory=dict)
+    positions: Mapping[str, Fix] = field(default_factory=dict)
     setups: Mapping[tuple[str, str], AdjustedSetup] = field(default_factory=dict)  # by id and station
 
 
@@ -48,18 +48,18 @@ class Surroundings(Protocol):
     solution: Solution
     with_checks: bool
 
-    def known(self, name: str, plan: Plan) -> Position | None: ...
+    def known(self, name: str, declaration: SetupDeclaration) -> Fix | None: ...
 
-    def why_unknown(self, name: str, plan: Plan) -> str: ...
+    def why_unknown(self, name: str, declaration: SetupDeclaration) -> str: ...
 
-    def may_assume(self, plan: Plan) -> bool: ...
+    def may_assume(self, declaration: SetupDeclaration) -> bool: ...
 
-    def assumed_station(self) -> Position: ...
+    def assumed_station(self) -> Fix: ...
 
 
-class Backsight(NamedTuple):
+class BacksightSighting(NamedTuple):
     name: str
-    point: Position | None
+    point: Fix | None
     shot: int | None  # its first sighting
     used: bool
     residual: Differences | None = None
@@ -72,22 +72,22 @@ class Checks(NamedTuple):
 
 
 @dataclass(eq=False)
-class Setup:
-    plan: Plan
+class SolvedSetup:
+    declaration: SetupDeclaration
     span: slice
     concerns: list[Concern]
-    mark: Position | None = None
-    station: Station | None = None  # None while its shots cannot be placed
+    mark: Fix | None = None
+    station: OrientedInstrument | None = None  # None while its shots cannot be placed
     method: Method | None = None
     is_adjusted: bool = False  # its station and orientation come from a stored adjustment
-    backsights: list[Backsight] = field(default_factory=list)
+    backsights: list[BacksightSighting] = field(default_factory=list)
     benchmark_shot: int | None = None
     variance_factor: float | None = None
     checks: Checks | None = None
 
     def own(self, shots: Indices) -> Indices:
         """Of shots within its span, keep those that were taken from it."""
-        return self.plan.own(shots)
+        return self.declaration.own(shots)
 
     def shots(self, readings: Readings) -> Indices:
         """List all the shots that were taken from it."""

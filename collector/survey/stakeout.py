@@ -14,10 +14,10 @@ from collector.geodesy.polar import signed, to_face_one
 from collector.survey import plane
 from collector.survey.flags import DOUBTS, NO_FLAGS, Flag
 from collector.survey.points import GroundPlane, find_point
-from collector.survey.position import HeightKind, Position, height_difference, horizontal_miss
+from collector.survey.position import Fix, HeightKind, height_difference, horizontal_miss
 from collector.survey.spec import Tolerances
 from collector.survey.stakeout_spec import StakeoutSpec
-from collector.survey.station import Station
+from collector.survey.station import OrientedInstrument
 from collector.survey.survey import Survey
 from collector.survey.table import locate, shot_table
 
@@ -87,7 +87,7 @@ class Design:
         design.spec = spec
         return design
 
-    def position(self, pole: Position | None = None) -> Position:
+    def position(self, pole: Fix | None = None) -> Fix:
         """On a line with no chainage given, the place nearest to the pole."""
         spec, position = self.spec, self._points[0]
         if self.path:
@@ -103,7 +103,7 @@ class Design:
             return self.survey.control.with_height(position.lat, position.lon, spec.h, spec.elevation)
         return position
 
-    def on_line(self, station: Station, pole: Position) -> OnLine | None:
+    def on_line(self, station: OrientedInstrument, pole: Fix) -> OnLine | None:
         if self.path is None:
             return None
         flat = self._ground.flatten(pole)
@@ -114,7 +114,7 @@ class Design:
         chainage, offset = self.path.locate(flat)
         return OnLine(float(chainage), float(offset), None if along is None else float(along))
 
-    def move(self, station: Station, pole: Position) -> Move:
+    def move(self, station: OrientedInstrument, pole: Fix) -> Move:
         design, ellipsoid = self.position(pole), station.ellipsoid
         east, north = map(float, horizontal_miss(ellipsoid, design.lat, design.lon, pole.lat, pole.lon, pole.height))
         frame = self.survey.control.frame_at(design)
@@ -136,7 +136,7 @@ def is_within(
     return np.asarray((distance <= limits.horizontal) & (plan_only | ~(np.abs(up) > limits.vertical)))
 
 
-def _shot_position(survey: Survey, number: int) -> Position:
+def _shot_position(survey: Survey, number: int) -> Fix:
     readings = survey.readings
     if number > len(readings):
         raise NotFound(f"the job has no shot {number}, only {len(readings)}: choose one of those")
@@ -150,7 +150,7 @@ def _shot_position(survey: Survey, number: int) -> Position:
 
 
 def aim_at(
-    station: Station, design: Position, pole: Position | None, instrument_height: float, target_height: float
+    station: OrientedInstrument, design: Fix, pole: Fix | None, instrument_height: float, target_height: float
 ) -> Aim:
     """For the prism on the design point. One without a usable height takes the pole's, or the station's."""
     height = design.height

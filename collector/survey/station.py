@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from collector.geodesy.ellipsoid import Array, Ellipsoid, Values
 from collector.geodesy.frame import Deflection, LocalFrame
 from collector.geodesy.polar import Polar, local_to_polar, polar_to_local, refraction_angle
-from collector.survey.position import HeightKind, Position
+from collector.survey.position import Fix, HeightKind
 from collector.survey.reduction import Sightings
 from collector.survey.spec import Accuracy
 from collector.survey.uncertainty import (
     Errors,
-    Source,
+    ErrorSource,
     mark_sigmas,
     or_zero,
     reading_jacobian,
@@ -24,7 +24,7 @@ from collector.survey.uncertainty import (
 )
 
 
-class Placed(NamedTuple):
+class GroundPoints(NamedTuple):
     """Ground points."""
 
     lat: Array
@@ -35,9 +35,9 @@ class Placed(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Station:
+class OrientedInstrument:
     ellipsoid: Ellipsoid
-    mark: Position
+    mark: Fix
     deflection: Deflection
     refraction: float
     accuracy: Accuracy
@@ -68,7 +68,7 @@ class Station:
         """From `mark` to the instrument's centre."""
         return np.asarray(instrument_height) if self.centre_kind is None else np.zeros(np.shape(instrument_height))
 
-    def place(self, sightings: Sightings) -> Placed:
+    def place(self, sightings: Sightings) -> GroundPoints:
         """The one function that turns readings into points, for a new shot or for a whole job."""
         azimuth = sightings.hz + self.orientation
         bend = refraction_angle(sightings.zenith, sightings.slope, self.refraction, self.radius)
@@ -84,7 +84,7 @@ class Station:
         known = np.isfinite(lift + sightings.target_height + height)
         # The pole stands on its own plumb line, not on the station's.
         height = height - or_zero(sightings.target_height) + up
-        return Placed(lat, lon, height, np.where(known, self.height_kind, HeightKind.NONE).astype(np.int8), sight)
+        return GroundPoints(lat, lon, height, np.where(known, self.height_kind, HeightKind.NONE).astype(np.int8), sight)
 
     def aim(self, lat: Values, lon: Values, prism_height: Values, instrument_height: Values = 0.0) -> Polar:
         """The azimuth in the instrument's frame, and the zenith angle and distance that it would show."""
@@ -94,7 +94,7 @@ class Station:
         bend = refraction_angle(chord.zenith, chord.distance, self.refraction, self.radius)
         return Polar(chord.azimuth, chord.zenith - bend, chord.distance)
 
-    def covariances(self, sightings: Sightings, placed: Placed) -> Array:
+    def covariances(self, sightings: Sightings, placed: GroundPoints) -> Array:
         """(n, 3, 3) in east, north and up."""
         own = reading_jacobian(placed.sight) * reading_sigmas(self.accuracy, sightings.slope, sightings.faces)[:, None]
         # The same as setup_jacobian on either side of the setup's covariance, without its many small products.
@@ -104,15 +104,15 @@ class Station:
         return np.asarray(total + np.diag(mark_sigmas(self.accuracy) ** 2))
 
     def reading_errors(self, shot: int, sighting: Sightings) -> Errors:
-        return Errors.of(Source.READING, shot, reading_sigmas(self.accuracy, sighting.slope, sighting.faces)[0])
+        return Errors.of(ErrorSource.READING, shot, reading_sigmas(self.accuracy, sighting.slope, sighting.faces)[0])
 
-    def position(self, shot: int, sighting: Sightings) -> Position:
+    def position(self, shot: int, sighting: Sightings) -> Fix:
         """One sighting's point, with its errors kept apart so that more can be built on it."""
         placed = self.place(sighting)
         errors = (
             self.reading_errors(shot, sighting).through(reading_jacobian(placed.sight)[0])
-            + Errors.of(Source.POLE, shot, mark_sigmas(self.accuracy))
+            + Errors.of(ErrorSource.POLE, shot, mark_sigmas(self.accuracy))
             + self.errors.through(setup_jacobian(placed.sight)[0])
         )
         lat, lon, height = float(placed.lat[0]), float(placed.lon[0]), float(placed.height[0])
-        return Position(lat, lon, height, HeightKind(placed.kind[0]), errors, self.rests_on_fixed, shot=shot)
+        return Fix(lat, lon, height, HeightKind(placed.kind[0]), errors, self.rests_on_fixed, shot=shot)

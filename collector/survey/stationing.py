@@ -5,12 +5,12 @@ import numpy as np
 from collector.geodesy.frame import PLUMB, Deflection
 from collector.survey.control import Control
 from collector.survey.flags import Flag
-from collector.survey.plan import Concern, Plan
-from collector.survey.position import Position
+from collector.survey.plan import Concern, SetupDeclaration
+from collector.survey.position import Fix
 from collector.survey.reduction import Sightings, meaned
-from collector.survey.setup import Backsight, Setup, Surroundings
+from collector.survey.setup import BacksightSighting, SolvedSetup, Surroundings
 from collector.survey.spec import Settings
-from collector.survey.station import Station
+from collector.survey.station import OrientedInstrument
 from collector.survey.uncertainty import ARCSECOND, Errors
 
 POSITION_ROWS = np.eye(4, 3)
@@ -22,38 +22,38 @@ class Unsolved(Exception):
         self.concern = Concern(flag, message)
 
 
-def deflection_of(plan: Plan, settings: Settings) -> Deflection:
-    given = plan.deflection or settings.deflection
+def deflection_of(declaration: SetupDeclaration, settings: Settings) -> Deflection:
+    given = declaration.deflection or settings.deflection
     return Deflection(given.xi_arcsec * ARCSECOND, given.eta_arcsec * ARCSECOND) if given else PLUMB
 
 
-def given_azimuth(plan: Plan, control: Control, mark: Position) -> float | None:
+def given_azimuth(declaration: SetupDeclaration, control: Control, mark: Fix) -> float | None:
     """Geodetic. On a site, either kind of azimuth is a bearing on its grid."""
-    grid = control.grid_of(plan)
-    is_site = plan.site_bearing or not grid.on_earth
-    bearing = plan.azimuth if is_site and plan.azimuth is not None else plan.grid_azimuth
+    grid = control.grid_of(declaration)
+    is_site = declaration.site_bearing or not grid.on_earth
+    bearing = declaration.azimuth if is_site and declaration.azimuth is not None else declaration.grid_azimuth
     if bearing is None:
-        return plan.azimuth
+        return declaration.azimuth
     if not grid.has_plane:
         raise Unsolved(Flag.NO_ORIENTATION, "A grid azimuth needs a map grid in `crs`: give `azimuth`.")
     return grid.azimuth_of(bearing, mark.lat, mark.lon)
 
 
 class Stationing:
-    def __init__(self, around: Surroundings, setup: Setup) -> None:
-        self.around, self.setup, self.plan = around, setup, setup.plan
+    def __init__(self, around: Surroundings, setup: SolvedSetup) -> None:
+        self.around, self.setup, self.declaration = around, setup, setup.declaration
         self.readings, self.control, self.accuracy = around.readings, around.control, around.accuracy
-        self.deflection = deflection_of(self.plan, around.settings)
+        self.deflection = deflection_of(self.declaration, around.settings)
 
     def flag(self, flag: Flag, message: str) -> None:
         self.setup.concerns.append(Concern(flag, message))
 
     def sighting(self, shot: int) -> Sightings:
-        return meaned(self.readings, np.array([shot]), self.plan, self.setup.span)
+        return meaned(self.readings, np.array([shot]), self.declaration, self.setup.span)
 
-    def station(self, mark: Position, orientation: float, errors: Errors, rests_on_fixed: bool) -> Station:
+    def station(self, mark: Fix, orientation: float, errors: Errors, rests_on_fixed: bool) -> OrientedInstrument:
         refraction = self.around.settings.refraction
-        return Station(
+        return OrientedInstrument(
             self.control.ellipsoid,
             mark,
             self.deflection,
@@ -64,8 +64,8 @@ class Stationing:
             rests_on_fixed,
         )
 
-    def usable_backsights(self) -> list[tuple[Backsight, Position]]:
-        has_circle = self.plan.backsight_reading is not None
+    def usable_backsights(self) -> list[tuple[BacksightSighting, Fix]]:
+        has_circle = self.declaration.backsight_reading is not None
         return [
             (b, b.point) for b in self.setup.backsights if b.point and b.used and (has_circle or b.shot is not None)
         ]
@@ -74,10 +74,12 @@ class Stationing:
         wanted = [backsight for backsight in self.setup.backsights if backsight.used]
         for backsight in wanted:
             if backsight.point is None:
-                why = self.around.why_unknown(backsight.name, self.plan)
+                why = self.around.why_unknown(backsight.name, self.declaration)
                 return Unsolved(flag | Flag.UNKNOWN_POINT, f"{first}Backsight {why}")
         if not wanted:
-            return Unsolved(flag, f"Station {self.plan.station} has no orientation: give it a backsight or an azimuth.")
+            return Unsolved(
+                flag, f"Station {self.declaration.station} has no orientation: give it a backsight or an azimuth."
+            )
         waiting = [backsight.name for backsight in wanted if backsight.shot is None]
         shoot = f"Shoot the backsight{'s' if len(waiting) > 1 else ''} {', '.join(waiting)}." if waiting else ""
         return Unsolved(flag, f"{first}{shoot}".strip())

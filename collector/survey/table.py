@@ -10,10 +10,10 @@ from collector.geodesy.ellipsoid import Array
 from collector.survey.doubts import shot_doubts
 from collector.survey.flags import Flag
 from collector.survey.noise import disagree, joint_covariance, sighting_covariances
-from collector.survey.position import SAME_MARK, HeightKind, Position, height_difference, horizontal_miss
+from collector.survey.position import SAME_MARK, Fix, HeightKind, height_difference, horizontal_miss
 from collector.survey.readings import NEVER, Indices, Role
 from collector.survey.reduction import as_read, instrument_heights, meaned, target_heights
-from collector.survey.setup import Setup
+from collector.survey.setup import SolvedSetup
 from collector.survey.survey import Survey
 from collector.survey.uncertainty import setup_jacobian
 
@@ -42,14 +42,14 @@ class Fixes(NamedTuple):
     def take(self, where: Any) -> "Fixes":
         return Fixes(*(column[where] for column in self))
 
-    def put(self, where: Any, position: Position, with_sigmas: bool = True) -> None:
+    def put(self, where: Any, position: Fix, with_sigmas: bool = True) -> None:
         self.lat[where], self.lon[where] = position.lat, position.lon
         self.height[where], self.kind[where] = position.height, position.kind
         self.covariance[where] = position.errors.covariance if with_sigmas and position.errors.sources.size else np.nan
 
-    def position(self, row: int) -> Position | None:
+    def position(self, row: int) -> Fix | None:
         lat, lon, height = float(self.lat[row]), float(self.lon[row]), float(self.height[row])
-        return None if np.isnan(lat) else Position(lat, lon, height, HeightKind(self.kind[row]))
+        return None if np.isnan(lat) else Fix(lat, lon, height, HeightKind(self.kind[row]))
 
 
 @dataclass
@@ -82,15 +82,15 @@ class Table:
         )
 
 
-def origin(survey: Survey) -> Position | None:
+def origin(survey: Survey) -> Fix | None:
     """Of the local system."""
     setups = survey.setups
     if survey.settings.origin:
-        return survey.known(survey.settings.origin, survey.plans[-1]) or survey.mark_of(
+        return survey.known(survey.settings.origin, survey.declarations[-1]) or survey.mark_of(
             survey.settings.origin, len(setups)
         )
     # A setup that a dump brings in before the others must not move the origin under them.
-    marks = (setup.mark for is_late in (False, True) for setup in setups if setup.plan.is_late == is_late)
+    marks = (setup.mark for is_late in (False, True) for setup in setups if setup.declaration.is_late == is_late)
     return next(filter(None, marks), None)
 
 
@@ -125,7 +125,11 @@ def locate(survey: Survey, shots: Indices, *, mean_faces: bool, sigmas: bool = T
         if setup.station is None or not len(where):
             continue
         own = shots[where]
-        sightings = meaned(readings, own, setup.plan, setup.span) if mean_faces else as_read(readings, own, setup.plan)
+        sightings = (
+            meaned(readings, own, setup.declaration, setup.span)
+            if mean_faces
+            else as_read(readings, own, setup.declaration)
+        )
         placed = setup.station.place(sightings)
         fixes.lat[where], fixes.lon[where], fixes.height[where], fixes.kind[where] = placed[:4]
         if sigmas and survey.stated_accuracy:
@@ -193,7 +197,7 @@ def _repeat_covariances(survey: Survey, shots: Indices, firsts: Indices) -> Arra
             rows, jacobians, errors = where[among], [], []
             for source, own in ((setup, shots[rows]), (earlier, firsts[rows])):
                 assert source.station
-                sightings = meaned(survey.readings, own, source.plan, source.span)
+                sightings = meaned(survey.readings, own, source.declaration, source.span)
                 sight = source.station.place(sightings).sight
                 covariance[rows] += sighting_covariances(survey.accuracy, sightings, sight)
                 jacobians.append(setup_jacobian(sight))
@@ -216,9 +220,9 @@ def shot_table(survey: Survey, shots: Indices) -> Table:
     is_repeat = readings.name_id[shots] != shots
     station = np.empty(len(shots), object)
     for setup, where in survey.by_setup(shots):
-        station[where] = setup.plan.station
+        station[where] = setup.declaration.station
         flags[where] |= setup.flags_of(shots[where]) | _reading_flags(survey, setup, shots[where])
-        if setup.plan.source == "instrument":
+        if setup.declaration.source == "instrument":
             flags[where] |= _against_instrument(survey, shots[where], {k: v[where] for k, v in numbers.items()})
         # A sighting that orients or checks is judged as such, not as a repeat.
         if is_repeat[where].any():
@@ -245,10 +249,10 @@ def position_flags(survey: Survey, numbers: dict[str, Array]) -> NDArray[np.int6
     return flags
 
 
-def _reading_flags(survey: Survey, setup: Setup, shots: Indices) -> NDArray[np.int64]:
-    readings, plan, station = survey.readings, setup.plan, setup.station
-    target_height = target_heights(readings, shots, plan).held()
-    instrument_height = instrument_heights(readings, shots, plan).held()
+def _reading_flags(survey: Survey, setup: SolvedSetup, shots: Indices) -> NDArray[np.int64]:
+    readings, declaration, station = survey.readings, setup.declaration, setup.station
+    target_height = target_heights(readings, shots, declaration).held()
+    instrument_height = instrument_heights(readings, shots, declaration).held()
     flags = shot_doubts(survey, setup, shots)
     flags |= _when(np.isnan(target_height), Flag.NO_TARGET_HEIGHT)
     lift = station.lift(instrument_height) if station else instrument_height

@@ -14,9 +14,9 @@ from collector.survey.flags import NO_FLAGS, Flag
 from collector.survey.ground_plane import GroundPlane
 from collector.survey.noise import SIGMAS_IN_A_PLANE, SIGMAS_ON_A_LINE, sigmas_in_plan
 from collector.survey.plane import compass_rule
-from collector.survey.position import Position, height_difference
+from collector.survey.position import Fix, height_difference
 from collector.survey.reduction import meaned
-from collector.survey.setup import Setup, Solution
+from collector.survey.setup import Solution, SolvedSetup
 from collector.survey.uncertainty import ARCSECOND
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ class Traverse:
     names: list[str]
     length: float
     misclosure: Misclosure | None  # None for an open traverse
-    adjusted: dict[str, Position]  # its new stations, by the compass rule
+    adjusted: dict[str, Fix]  # its new stations, by the compass rule
     angle_shot: int | None = None  # the sighting from its far end that closes its angles
 
     @property
@@ -60,14 +60,14 @@ class Traverse:
 
 
 def find_traverses(survey: Survey) -> list[Traverse]:
-    chains: dict[int, list[Setup]] = {}
+    chains: dict[int, list[SolvedSetup]] = {}
     for place, setup in enumerate(survey.setups):
         if setup.station and setup.mark:
-            source = [] if setup.mark.shot is None else chains.get(survey.place_of(setup.mark.shot), [])
+            source = [] if setup.mark.shot is None else chains.get(survey.setup_index_of(setup.mark.shot), [])
             chains[place] = [*source, setup]
     closings = {place: closing_shot(survey, chain) for place, chain in chains.items() if len(chain) > 1}
     # A chain that runs on is reported once, at its end; a closed one gives way only to a longer closed one.
-    passed_through: dict[bool, set[Position | None]] = {True: set(), False: set()}
+    passed_through: dict[bool, set[Fix | None]] = {True: set(), False: set()}
     for place, shot in closings.items():
         passed_through[shot is not None].update(setup.mark for setup in chains[place][:-1])
     found: dict[tuple[str, ...], Traverse] = {}
@@ -80,11 +80,11 @@ def find_traverses(survey: Survey) -> list[Traverse]:
     return [traverse for names, traverse in found.items() if traverse.misclosure or names not in closed]
 
 
-def closing_shot(survey: Survey, chain: list[Setup]) -> int | None:
+def closing_shot(survey: Survey, chain: list[SolvedSetup]) -> int | None:
     """The last station's check on control or on the start; best, one on the mark that is stood on next."""
     last, readings = chain[-1], survey.readings
     sighted = {backsight.name for backsight in last.backsights}
-    start, given = chain[0].plan.station, survey.control.points
+    start, given = chain[0].declaration.station, survey.control.points
     shots = [
         shot
         for shot in (last.checks.shots.tolist() if last.checks else ())
@@ -95,12 +95,12 @@ def closing_shot(survey: Survey, chain: list[Setup]) -> int | None:
     ]
     if len(shots) < 2:
         return next(iter(shots), None)
-    later = {plan.station for plan in survey.plans if plan.first > last.plan.first}
+    later = {declaration.station for declaration in survey.declarations if declaration.first > last.declaration.first}
     return min(shots, key=lambda shot: readings.names[shot] not in later, default=None)
 
 
-def measure(survey: Survey, chain: list[Setup], closing: int | None) -> Traverse:
-    names = [setup.plan.station for setup in chain]
+def measure(survey: Survey, chain: list[SolvedSetup], closing: int | None) -> Traverse:
+    names = [setup.declaration.station for setup in chain]
     marks = [setup.mark for setup in chain if setup.mark]
     reached = None if closing is None else survey.position_of(closing)
     ground = GroundPlane(survey, marks[0])
@@ -110,7 +110,7 @@ def measure(survey: Survey, chain: list[Setup], closing: int | None) -> Traverse
     if closing is None or reached is None or not length >= _SHORTEST:
         return Traverse(names, length, None, {})
     names.append(survey.readings.names[closing])
-    known = survey.known(names[-1], chain[-1].plan) or reached
+    known = survey.known(names[-1], chain[-1].declaration) or reached
     angle, angle_shot = _angular_misclosure(survey, chain, names, marks, reached)
     reference = None if angle_shot is None else survey.readings.names[angle_shot]
     # A loop that closes on its own first leg leaves out the angle that set that leg's direction.
@@ -142,7 +142,7 @@ def measure(survey: Survey, chain: list[Setup], closing: int | None) -> Traverse
 
 
 def _allow_for_noise(
-    survey: Survey, miss: Misclosure, last: Setup, reached: Position, known: Position, last_leg: float
+    survey: Survey, miss: Misclosure, last: SolvedSetup, reached: Fix, known: Fix, last_leg: float
 ) -> Misclosure:
     """Widen a default limit that is exceeded to what a check may miss by. A limit that the job states is kept."""
     if miss.passed or last.station is None:
@@ -170,7 +170,7 @@ def _turn(legs: Array, clockwise: Array) -> Array:
 
 
 def _angular_misclosure(
-    survey: Survey, chain: list[Setup], names: list[str], marks: list[Position], reached: Position
+    survey: Survey, chain: list[SolvedSetup], names: list[str], marks: list[Fix], reached: Fix
 ) -> tuple[float | None, int | None]:
     """Give the azimuth carried to a second mark at the far end, less its known one; and the shot of that mark."""
     readings = survey.readings
@@ -180,16 +180,20 @@ def _angular_misclosure(
         return name != names[-2] and (is_control or (names[0] == names[-1] and name == names[1]))
 
     for setup in survey.setups:
-        if setup.plan.station != names[-1] or setup.plan.first <= chain[-1].plan.first or not setup.station:
+        if (
+            setup.declaration.station != names[-1]
+            or setup.declaration.first <= chain[-1].declaration.first
+            or not setup.station
+        ):
             continue
         sighted = sorted(setup.orienting_shots + (setup.checks.shots.tolist() if setup.checks else []))
         back = [shot for shot in sighted if readings.names[shot] == names[-2]]
         fore = [shot for shot in sighted if is_reference(readings.names[shot])]
-        reference = survey.known(readings.names[fore[0]], setup.plan) if fore else None
-        if reference is None or not (back or setup.plan.backsights == (names[-2],)):
+        reference = survey.known(readings.names[fore[0]], setup.declaration) if fore else None
+        if reference is None or not (back or setup.declaration.backsights == (names[-2],)):
             continue
-        circles = meaned(readings, np.array([*back[:1], fore[0]]), setup.plan, setup.span).hz
-        turned = circles[-1] - (circles[0] if back else setup.plan.backsight_reading or 0.0)
+        circles = meaned(readings, np.array([*back[:1], fore[0]]), setup.declaration, setup.span).hz
+        turned = circles[-1] - (circles[0] if back else setup.declaration.backsight_reading or 0.0)
         carried = replace(setup.station, mark=reached).aim(marks[-1].lat, marks[-1].lon, marks[-1].height).azimuth
         known = setup.station.aim(reference.lat, reference.lon, reference.height).azimuth
         return float(signed(carried + turned - known)), fore[0]
@@ -199,8 +203,8 @@ def _angular_misclosure(
 def by_compass_rule(measured: Survey) -> Survey:
     """Each closed traverse in turn; one that branches off another starts from its adjusted station."""
     survey = replace(measured, solution=Solution("compass"))
-    survey.replan(measured.plans)
+    survey.redeclare(measured.declarations)
     while traverse := next((found for found in find_traverses(survey) if found.adjusted), None):
         survey = replace(survey, solution=Solution("compass", {**survey.solution.positions, **traverse.adjusted}))
-        survey.replan(measured.plans)
+        survey.redeclare(measured.declarations)
     return survey

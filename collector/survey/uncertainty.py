@@ -13,7 +13,7 @@ from collector.survey.spec import Accuracy
 ARCSECOND = np.pi / 648_000
 
 
-class Source(IntEnum):
+class ErrorSource(IntEnum):
     CONTROL = 0  # east, north, up of a given point
     CENTRING = 1  # of the instrument over its mark, with its height
     READING = 2  # hz, zenith, slope distance
@@ -36,9 +36,9 @@ class Errors:
         return cls(np.empty(0, np.int64), np.empty((rows, 0)))
 
     @classmethod
-    def of(cls, source: Source, number: int, sigmas: Array | tuple[float, ...]) -> Self:
+    def of(cls, source: ErrorSource, number: int, sigmas: Array | tuple[float, ...]) -> Self:
         """Sources sort as they arose: control, then by the number of their shot."""
-        first = 64 * (number - 2**32 * (source == Source.CONTROL)) + 4 * int(source)
+        first = 64 * (number - 2**32 * (source == ErrorSource.CONTROL)) + 4 * int(source)
         return cls(np.arange(first, first + len(sigmas), dtype=np.int64), np.diag(sigmas))
 
     def through(self, jacobian: Array) -> "Errors":

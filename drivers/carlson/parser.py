@@ -25,7 +25,7 @@ _EXPECTED_NOTES = frozenset({"JB", "OF"})  # the shot that follows an offset's p
 
 
 @dataclass
-class Memory(Stated):
+class CarlsonMemory(Stated):
     job: str | None = None
     has_mode: bool = False  # from a record, not from a comment
     from_south: bool = False
@@ -44,8 +44,8 @@ class Memory(Stated):
 
 
 class Rw5Parser(DelimitedParser):
-    memory: Memory
-    memory_type = Memory
+    memory: CarlsonMemory
+    memory_type = CarlsonMemory
 
     @staticmethod
     def recognises(line: str) -> bool:
@@ -112,7 +112,7 @@ class Rw5Parser(DelimitedParser):
         """Another job's units, heights and station say nothing of this one's."""
         name = line.split(",")[1]
         if self.memory.job not in (None, name):
-            self.memory = Memory()
+            self.memory = CarlsonMemory()
         self.memory.job = name
 
     def _set_mode(self, fields: Fields) -> None:

@@ -23,7 +23,7 @@ _CIRCLE_SET = re.compile(r"TI +(?:HOLD|Hz=0)\b")
 
 
 @dataclass
-class Memory(Stated):
+class NikonMemory(Stated):
     azimuth_zero: str | None = None  # these four: see header.ITEMS
     vertical_zero: str | None = None
     first_axis: str | None = None
@@ -46,8 +46,8 @@ class Memory(Stated):
 
 
 class NikonParser(DelimitedParser):
-    memory: Memory
-    memory_type = Memory
+    memory: NikonMemory
+    memory_type = NikonMemory
 
     @staticmethod
     def recognises(line: str) -> bool:
@@ -197,7 +197,7 @@ class NikonParser(DelimitedParser):
         if lines.RECORD.search(text) or "CO,TI " in text or f"CO,{QUICK_STATION}" in text:
             raise Damaged("a record ran into the comment before it")
         if _BANNER.match(line):  # another job's shots do not belong to this one's station
-            self.memory = Memory(has_station=memory.has_station, station_in_doubt=memory.has_station)
+            self.memory = NikonMemory(has_station=memory.has_station, station_in_doubt=memory.has_station)
         elif text == QUICK_STATION:
             memory.quick = True
         elif found := _RESECTION.fullmatch(text):

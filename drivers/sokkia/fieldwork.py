@@ -20,7 +20,7 @@ _NO_HEADER = "the SDR header is missing or damaged: send the whole file again, o
 
 
 @dataclass
-class Memory:
+class SdrMemory:
     # From the header, in its order. None until there is one.
     wide: bool | None = None
     angle_unit: AngleUnit | None = None
@@ -52,7 +52,7 @@ class Memory:
 class Fieldwork:
     """A record that raises Damaged has changed nothing."""
 
-    def __init__(self, memory: Memory, conventions: Conventions) -> None:
+    def __init__(self, memory: SdrMemory, conventions: Conventions) -> None:
         self.memory, self.conventions = memory, conventions
 
     def read(self, kind: str, origin: str, fields: Fields) -> Sequence[Record]:

@@ -44,7 +44,7 @@ def explain(error: str) -> str:
 
 
 @dataclass
-class Memory:
+class SokkiaMemory:
     """The instrument's latest answer to B."""
 
     angle_unit: AngleUnit | None = None
@@ -54,8 +54,8 @@ class Memory:
 
 
 class SetParser(Parser):
-    memory: Memory
-    memory_type = Memory
+    memory: SokkiaMemory
+    memory_type = SokkiaMemory
 
     @staticmethod
     def recognises(line: str) -> bool:
@@ -79,7 +79,7 @@ class SetParser(Parser):
         if found := _SETTINGS.fullmatch(text):
             _verify(found)
             units = _ANGLE_UNITS[int(found[3])], _LENGTH_UNITS[int(found[1])]
-            self.memory = Memory(*units, _VERTICAL_ZEROS[int(found[4])], float(found[2]) / 1000)
+            self.memory = SokkiaMemory(*units, _VERTICAL_ZEROS[int(found[4])], float(found[2]) / 1000)
             return (Reply(text),)
         if _IDENTITY.fullmatch(text):
             return (Reply(text),)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from drivers.parser import Damaged, Foot, Parser, ShownUnits
 from drivers.records import Note, Record, Rejected
 from drivers.sokkia import columns
-from drivers.sokkia.fieldwork import Fieldwork, Memory
+from drivers.sokkia.fieldwork import Fieldwork, SdrMemory
 from drivers.sokkia.header import HEADER, HEADER_LENGTH, counts_from_horizon, read_header
 from drivers.text import as_typed
 
@@ -29,8 +29,8 @@ _RUN_ON = re.compile("0[237][A-Z]{2}")
 
 
 class SdrParser(Parser):
-    memory: Memory
-    memory_type = Memory
+    memory: SdrMemory
+    memory_type = SdrMemory
     is_live = False
 
     @staticmethod
@@ -62,7 +62,7 @@ class SdrParser(Parser):
         memory = self.memory
         memory.total, memory.last_shot, memory.padded_lines = None, None, 0
         if _LIKE_A_HEADER.match(line):  # the units of the file before it no longer hold
-            self.memory = Memory()
+            self.memory = SdrMemory()
             return
         is_known = bool(_HARMLESS.match(line) or _HEIGHT.match(line) or _SETUP.match(line))
         unknown = not is_known or bool(_RUN_ON.search(line, columns.HEAD))
@@ -102,7 +102,7 @@ class SdrParser(Parser):
 
     def _header(self, line: str) -> Sequence[Record]:
         header = read_header(line)
-        self.memory = Memory(*header, total=0)
+        self.memory = SdrMemory(*header, total=0)
         warnings = []
         if header.anticlockwise:
             warnings.append("The header says that the circle counts anticlockwise, so its readings are reversed.")

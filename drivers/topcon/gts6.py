@@ -7,7 +7,7 @@ from drivers.parser import Damaged, Parser, ShownUnits
 from drivers.records import Record, Rejected, Reply
 from drivers.topcon import blocks
 from drivers.topcon.frames import EOT, STX, body_of
-from drivers.topcon.pieces import LONGEST_PIECE, STATION_PIECE, TEXT, Memory, Pieces
+from drivers.topcon.pieces import LONGEST_PIECE, STATION_PIECE, TEXT, Gts6Memory, Pieces
 
 BLOCK_RECEIVED = Reply("block")
 _BAD_BLOCK = "the block fails its check: unless the instrument repeats it, send the dump again"
@@ -24,8 +24,8 @@ _ENDS_A_RECORD = re.compile(_RECORD_END.decode() + "$")
 
 
 class Gts6Parser(Parser):
-    memory: Memory
-    memory_type = Memory
+    memory: Gts6Memory
+    memory_type = Gts6Memory
     is_live = False
 
     @property

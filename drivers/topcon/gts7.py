@@ -31,7 +31,7 @@ _LIKE_A_SETUP = re.compile(r"STN|BKB")
 
 
 @dataclass
-class Memory(Stated):
+class Gts7Memory(Stated):
     station: str | None = None
     instrument_height: float | None = None
     position: list[float] | None = None  # east and north, as the latest XYZ of a station gave them
@@ -53,8 +53,8 @@ class Memory(Stated):
 
 
 class Gts7Parser(DelimitedParser):
-    memory: Memory
-    memory_type = Memory
+    memory: Gts7Memory
+    memory_type = Gts7Memory
 
     @staticmethod
     def recognises(line: str) -> bool:

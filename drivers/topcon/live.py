@@ -20,7 +20,7 @@ _LIKE_A_READING = re.compile(r"[?(]\+[0-9]{8,9}[a-z][0-9]{7,8}[+-][0-9]{7}")
 
 
 @dataclass
-class Memory:
+class GtsMemory:
     last_reading: str = ""  # until the instrument takes a command
     angle_unit: AngleUnit | None = None
     length_unit: LengthUnit | None = None
@@ -31,8 +31,8 @@ class GtsParser(Parser):
     one. So the same frame again, with no acknowledgement between, is the same shot.
     """
 
-    memory: Memory
-    memory_type = Memory
+    memory: GtsMemory
+    memory_type = GtsMemory
 
     @staticmethod
     def recognises(line: str) -> bool:

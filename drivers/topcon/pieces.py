@@ -32,7 +32,7 @@ _HEIGHT = re.compile(r"[+-]?[0-9]{1,5}\.([0-9]{1,4})")
 
 
 @dataclass
-class Memory(blocks.BlockMemory):
+class Gts6Memory(blocks.BlockMemory):
     pieces: list[str] = field(default_factory=list)  # of the record under way
     unclosed: str = ""  # the piece under way
 
@@ -47,7 +47,7 @@ class Memory(blocks.BlockMemory):
 
 
 class Pieces:
-    def __init__(self, memory: Memory, conventions: Conventions) -> None:
+    def __init__(self, memory: Gts6Memory, conventions: Conventions) -> None:
         self.memory, self.conventions = memory, conventions
 
     def take(self, text: str) -> list[Record]:
@@ -128,7 +128,7 @@ class Pieces:
         )
         return (*restated, *reading.warnings, shot)
 
-    def _measurement(self, text: str) -> readings.Reading:
+    def _measurement(self, text: str) -> readings.TopconReading:
         if body := body_of(text):
             return readings.read(body, self.conventions.foot)
         if text.endswith(UNCHECKED) and len(text) == readings.USUAL_LENGTHS[text[0]] + CHECK_DIGITS:

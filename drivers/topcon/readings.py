@@ -49,14 +49,14 @@ _SIGNED = re.compile("[+-][0-9]+")
 _TILTED = "The instrument was tilted beyond its compensator for this shot. Level it, and measure again."
 
 
-class Reading(NamedTuple):
+class TopconReading(NamedTuple):
     shot: Shot  # with no name or heights
     angle_unit: AngleUnit
     length_unit: LengthUnit | None
     warnings: tuple[Record, ...] = ()
 
 
-def read(body: str, foot: Foot | None, scale_error: float = ANY_SCALE) -> Reading:
+def read(body: str, foot: Foot | None, scale_error: float = ANY_SCALE) -> TopconReading:
     if mode := OTHER_MODES.get(body[0]):
         raise Damaged(f"the instrument is in {mode} mode: choose slope distance (SD), and measure again")
     match = LAYOUTS[body[0]].fullmatch(body) if body[0] in LAYOUTS else None
@@ -69,7 +69,7 @@ def read(body: str, foot: Foot | None, scale_error: float = ANY_SCALE) -> Readin
         raise Damaged("the horizontal angle may count anticlockwise: choose HR, and measure again")
     shot = Shot("", "", unpack_digits(match["hz"], angle_unit), unpack_digits(match["zenith"], angle_unit))
     if "slope" not in match.re.groupindex:
-        return Reading(shot, angle_unit, None)
+        return TopconReading(shot, angle_unit, None)
 
     length_unit = _LENGTH_UNITS.get(match["length_unit"])
     if length_unit is None:
@@ -88,8 +88,10 @@ def read(body: str, foot: Foot | None, scale_error: float = ANY_SCALE) -> Readin
         prism_constant=_signed(match["prism"], 1000 * finer),
     )
     if match["tilt"] in "t*":
-        return Reading(shot, angle_unit, length_unit)
-    return Reading(shot._replace(doubts=Doubt.ACCURACY.value), angle_unit, length_unit, (Note(_TILTED, warning=True),))
+        return TopconReading(shot, angle_unit, length_unit)
+    return TopconReading(
+        shot._replace(doubts=Doubt.ACCURACY.value), angle_unit, length_unit, (Note(_TILTED, warning=True),)
+    )
 
 
 def _signed(text: str, divisor: int) -> float | None:

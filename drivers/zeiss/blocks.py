@@ -9,7 +9,7 @@ from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit, NorthAxi
 from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT, TALLEST_POLE
 from drivers.text import as_typed
 from drivers.units import RADIANS_PER, metres_per_foot, unpack_dms
-from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, KIND, NUMBERS, UNITS, Layout
+from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, KIND, NUMBERS, UNITS, ZeissLayout
 
 Line = re.Match[str]
 Reader = Callable[[Line], float]
@@ -49,10 +49,10 @@ class Meaning(Enum):
     OTHER = auto()  # differences, distances between targets, adjustments
 
 
-class Form:
+class BlockForm:
     """All that follows from a line's identifiers and units, so that it is worked out once for many lines."""
 
-    def __init__(self, conventions: Conventions, layout: Layout, labels: tuple[str | None, ...]) -> None:
+    def __init__(self, conventions: Conventions, layout: ZeissLayout, labels: tuple[str | None, ...]) -> None:
         self.layout = layout
         self.is_text = (labels[0] or "").startswith("T")
         self._conventions = conventions

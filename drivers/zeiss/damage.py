@@ -5,8 +5,8 @@ import re
 
 from drivers.zeiss import programs
 from drivers.zeiss.blocks import OFFSETS
-from drivers.zeiss.layouts import Layout
-from drivers.zeiss.memory import Lost, Memory
+from drivers.zeiss.layouts import ZeissLayout
+from drivers.zeiss.memory import Lost, ZeissMemory
 
 _SLACK = 2  # how far columns may have moved in a line that is still taken to be whole
 _FEWEST_BLANKS = 12  # in any record
@@ -24,7 +24,7 @@ _PLANE = {"X", "Y", "N_", "E_"}
 _HARMLESS = re.compile(r"(?<![A-Za-z0-9])(?:T_|S[ZK]|Om|d[xyzlcqr]|[xyneO]|Fl) {2,}-?[0-9]|\bm +[01]\.[0-9]{6}")
 
 
-def account_for(memory: Memory, line: str, layout: Layout) -> None:
+def account_for(memory: ZeissMemory, line: str, layout: ZeissLayout) -> None:
     remains = _Remains(line, layout)
     if remains.is_noise:
         return
@@ -47,7 +47,7 @@ def account_for(memory: Memory, line: str, layout: Layout) -> None:
 
 
 class _Remains:
-    def __init__(self, line: str, layout: Layout) -> None:
+    def __init__(self, line: str, layout: ZeissLayout) -> None:
         self.line, self.layout = line, layout
         self.labels = set(_LABEL.findall(line))
         self.is_whole = abs(len(line) - layout.width) <= _SLACK and line.count(" ") >= _FEWEST_BLANKS

@@ -18,7 +18,7 @@ IDENTIFIERS, NUMBERS, UNITS = (3, 6, 9), (4, 7, 10), (5, 8, 11)
 
 
 @dataclass(frozen=True)
-class Layout:
+class ZeissLayout:
     name: str
     tag: str  # empty in Rec500, which also has no bars, kinds or units
     address_width: int
@@ -87,8 +87,8 @@ class Layout:
         return f" (?:{_IDENTIFIER}(?:{number}|{_TEXT}{{{width}}}(?<! ))()| {{{width + 2}}})"
 
 
-M5 = Layout("m5", "For M5", 5, "PI1", "TI ", 27, (14, 14, 14), "| ")
-R5 = Layout("r5", "For R5", 4, "KR", "TR", 7, (11, 11, 11), "|")
-R4 = Layout("r4", "For R4", 0, "KR", "TR", 7, (11, 11, 11), "|")
-REC500 = Layout("rec500", "", 4, "", "", 27, (12, 13, 9), " ")
+M5 = ZeissLayout("m5", "For M5", 5, "PI1", "TI ", 27, (14, 14, 14), "| ")
+R5 = ZeissLayout("r5", "For R5", 4, "KR", "TR", 7, (11, 11, 11), "|")
+R4 = ZeissLayout("r4", "For R4", 0, "KR", "TR", 7, (11, 11, 11), "|")
+REC500 = ZeissLayout("rec500", "", 4, "", "", 27, (12, 13, 9), " ")
 LAYOUTS = {layout.name: layout for layout in (M5, R4, R5, REC500)}

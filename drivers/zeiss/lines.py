@@ -5,19 +5,19 @@ from itertools import pairwise
 
 from drivers.parser import LEVEL_DATA, Damaged
 from drivers.text import as_typed
-from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, LAYOUTS, M5, REC500, Layout
+from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, LAYOUTS, M5, REC500, ZeissLayout
 
 _TAG = re.compile(r"For[ _](M5|R5|R4)\|")
 _LEVEL = re.compile(r"\|KD[12] ")  # the kind of a DiNi level's points
 _WORD = re.compile(r" {0,4}[A-Z][ -~]{1,6} *")
 
 
-def tagged_layout(line: str) -> Layout | None:
+def tagged_layout(line: str) -> ZeissLayout | None:
     tag = _TAG.search(line)
     return LAYOUTS[tag[1].lower()] if tag else None
 
 
-def fit(line: str, layout: Layout, *, may_be_trimmed: bool) -> re.Match[str] | None:
+def fit(line: str, layout: ZeissLayout, *, may_be_trimmed: bool) -> re.Match[str] | None:
     """`may_be_trimmed` admits a Rec500 line whose trailing blanks an editor has removed."""
     # A file saved again as UTF-8 keeps its columns in characters, not in bytes.
     for text in (line,) if line.isascii() else (line, as_typed(line)):
@@ -45,7 +45,7 @@ def separate(line: str) -> list[str]:
     return [line[start:end] for start, end in pairwise(edges)]
 
 
-def misfit(line: str, layout: Layout) -> Damaged:
+def misfit(line: str, layout: ZeissLayout) -> Damaged:
     if _LEVEL.search(line):
         return Damaged(LEVEL_DATA)
     if layout is M5 and line[M5.width - 2 :].rstrip() == "|e":

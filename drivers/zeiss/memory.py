@@ -21,7 +21,7 @@ class Lost:
 
 
 @dataclass(slots=True)
-class Memory:
+class ZeissMemory:
     layout: str = "m5"
     padded: bool = False  # these Rec500 lines keep their trailing blanks, so a short one has been cut
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 from drivers.text import as_typed
-from drivers.zeiss.blocks import Form, Line
+from drivers.zeiss.blocks import BlockForm, Line
 from drivers.zeiss.layouts import INFORMATION, REC500
-from drivers.zeiss.memory import Memory
+from drivers.zeiss.memory import ZeissMemory
 
 NAME_WIDTH, CODE_WIDTH, TEXT_WIDTH = 12, 5, 7
 
@@ -21,7 +21,7 @@ ELTA_R = Arrangement(slice(7, 19), slice(19, 24))
 OLDER_ELTA = Arrangement(slice(0, 14), slice(14, 27))
 
 
-def identify(memory: Memory, form: Form, line: Line) -> tuple[str, str]:
+def identify(memory: ZeissMemory, form: BlockForm, line: Line) -> tuple[str, str]:
     """The name, and the code with any blanks before it: the instrument's own marks have none."""
     information, layout = line[INFORMATION], form.layout
     if layout.information_width == TEXT_WIDTH:

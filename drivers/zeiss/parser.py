@@ -6,14 +6,14 @@ from functools import lru_cache
 from drivers.parser import Conventions, Damaged, Parser, ShownUnits
 from drivers.records import Note, Record, Rejected, Reply
 from drivers.zeiss import damage, lines, points, programs, settings, shots
-from drivers.zeiss.blocks import LABELS, Form, Line, Meaning
-from drivers.zeiss.layouts import LAYOUTS, REC500, Layout
-from drivers.zeiss.memory import Lost, Memory
+from drivers.zeiss.blocks import LABELS, BlockForm, Line, Meaning
+from drivers.zeiss.layouts import LAYOUTS, REC500, ZeissLayout
+from drivers.zeiss.memory import Lost, ZeissMemory
 
 REPLIES = ("Q", "E", "A", "Z")
 
 # One that raises Damaged has changed nothing in the memory.
-Handler = Callable[[Memory, Form, Line], Sequence[Record]]
+Handler = Callable[[ZeissMemory, BlockForm, Line], Sequence[Record]]
 
 _ON_ANY_LINE: dict[Meaning, Handler] = {
     Meaning.ORIENTATION: points.orientation,
@@ -32,10 +32,10 @@ _ON_POINT_LINES: dict[Meaning, Handler] = _ON_ANY_LINE | {
 
 
 @lru_cache(maxsize=16)
-def _planner(conventions: Conventions) -> Callable[[str, tuple[str | None, ...]], tuple[Handler, Form]]:
+def _planner(conventions: Conventions) -> Callable[[str, tuple[str | None, ...]], tuple[Handler, BlockForm]]:
     @lru_cache(maxsize=256)
-    def plan(layout: str, labels: tuple[str | None, ...]) -> tuple[Handler, Form]:
-        form = Form(conventions, LAYOUTS[layout], labels)
+    def plan(layout: str, labels: tuple[str | None, ...]) -> tuple[Handler, BlockForm]:
+        form = BlockForm(conventions, LAYOUTS[layout], labels)
         handlers = _ON_ANY_LINE if form.is_text else _ON_POINT_LINES
         return handlers.get(form.meaning, programs.result), form
 
@@ -43,8 +43,8 @@ def _planner(conventions: Conventions) -> Callable[[str, tuple[str | None, ...]]
 
 
 class ZeissParser(Parser):
-    memory: Memory
-    memory_type = Memory
+    memory: ZeissMemory
+    memory_type = ZeissMemory
 
     def __init__(self, conventions: Conventions) -> None:
         super().__init__(conventions)
@@ -93,7 +93,7 @@ class ZeissParser(Parser):
         self.memory.lost |= Lost.TARGET_HEIGHT | Lost.INSTRUMENT_HEIGHT | Lost.STATION | Lost.OFFSET
         self.memory.last_name = None
 
-    def _likely_layout(self, line: str) -> Layout:
+    def _likely_layout(self, line: str) -> ZeissLayout:
         return lines.tagged_layout(line) or LAYOUTS[self.memory.layout]
 
     def _fit(self, line: str) -> Line | None:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from drivers.parser import Damaged
 from drivers.records import Computed, Note, Point, Record, Station
 from drivers.zeiss import programs
-from drivers.zeiss.blocks import Form, Line
-from drivers.zeiss.memory import Lost, Memory
+from drivers.zeiss.blocks import BlockForm, Line
+from drivers.zeiss.memory import Lost, ZeissMemory
 from drivers.zeiss.names import identify
 
 
-def coordinates(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def coordinates(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     name, mark = identify(memory, form, line)
     east, north = form.plane(line, memory.north_axis)
     height = form.optional("Z", line)
@@ -37,7 +37,7 @@ def coordinates(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
     return *notes, Point(name, mark.lstrip(), east, north, height)
 
 
-def elevation(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def elevation(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     name, mark = identify(memory, form, line)
     if mark != "S":
         return programs.result(memory, form, line)
@@ -47,7 +47,7 @@ def elevation(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
     return (set_station_height(memory, height),)
 
 
-def orientation(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def orientation(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     """Later readings are bearings already, so Om serves only to show that a station belongs here."""
     notes = Note(form.describe(line)), *programs.scale_warning(form, line)
     name, memory.candidate, memory.last_name = memory.candidate, None, None
@@ -57,7 +57,7 @@ def orientation(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
     return notes
 
 
-def set_station_height(memory: Memory, height: float | None) -> Station:
+def set_station_height(memory: ZeissMemory, height: float | None) -> Station:
     memory.station_elevation = height
     memory.lost &= ~Lost.STATION_HEIGHT
     if memory.program == "stationing":
@@ -66,7 +66,7 @@ def set_station_height(memory: Memory, height: float | None) -> Station:
     return Station(memory.station or "", east, north, height, oriented=east is not None)
 
 
-def _occupy(memory: Memory, name: str, position: list[float] | None, height: float | None) -> Station:
+def _occupy(memory: ZeissMemory, name: str, position: list[float] | None, height: float | None) -> Station:
     memory.station, memory.station_position = name, position
     memory.lost &= ~Lost.STATION
     return set_station_height(memory, height)

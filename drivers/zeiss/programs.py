@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from drivers.records import Note, Record
-from drivers.zeiss.blocks import Form, Line, Meaning
-from drivers.zeiss.memory import Lost, Memory, Program
+from drivers.zeiss.blocks import BlockForm, Line, Meaning
+from drivers.zeiss.memory import Lost, Program, ZeissMemory
 
 OPENERS: dict[str, Program] = {
     **dict.fromkeys(("KN STAT", "UN STAT", "EL STAT", "OR.COOR"), "stationing"),
@@ -27,37 +27,37 @@ def _key(word: str) -> str:
 _PROGRAMS = {_key(word): program for word, program in OPENERS.items()}
 
 
-def text(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def text(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     word = form.describe(line)
     memory.last_name = None
     return *hear_word(memory, word), Note(word)
 
 
-def nominal(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def nominal(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     if memory.program == "unknown":
         memory.program = "setting-out"
     memory.last_name = None
     return (Note(f"nominal {form.describe(line)}"),)
 
 
-def result(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def result(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     """Differences, distances between targets and the like; with a warning, whatever is not understood."""
     return (Note(form.describe(line), warning=bool(form.unknown) or form.meaning not in _RESULTS),)
 
 
-def scale_warning(form: Form, line: Line) -> list[Note]:
+def scale_warning(form: BlockForm, line: Line) -> list[Note]:
     scale = form.texts(line).get("m", "1")
     if re.fullmatch(r"1(\.0*)?", scale):
         return []
     return [Note(f"The instrument has a scale of {scale}, which may be in its distances.", warning=True)]
 
 
-def hear_word(memory: Memory, word: str) -> list[Record]:
+def hear_word(memory: ZeissMemory, word: str) -> list[Record]:
     """A line of text alone. The words differ between models, so one that is not known may open anything."""
     return [] if _CHANGES_NOTHING.fullmatch(word) else begin(memory, _PROGRAMS.get(_key(word), "unknown"))
 
 
-def hear_orientation(memory: Memory) -> None:
+def hear_orientation(memory: ZeissMemory) -> None:
     """Om stands just before or after its station's line."""
     if memory.orientation == "awaited":
         memory.orientation = None
@@ -66,7 +66,7 @@ def hear_orientation(memory: Memory) -> None:
         memory.lost |= Lost.STATION  # until that line comes
 
 
-def begin(memory: Memory, program: Program) -> list[Record]:
+def begin(memory: ZeissMemory, program: Program) -> list[Record]:
     unfinished = memory.marks
     memory.program, memory.marks, memory.candidate = program, None, None
     if program != "survey":
@@ -77,12 +77,12 @@ def begin(memory: Memory, program: Program) -> list[Record]:
     return [Note(f"A stationing on {names} gave no station. Its sights are not shots.", warning=True)]
 
 
-def leave_stationing(memory: Memory) -> list[Record]:
+def leave_stationing(memory: ZeissMemory) -> list[Record]:
     """An ordinary point has come, so any stationing was given up."""
     return begin(memory, "survey") if memory.program in ("stationing", "unknown") else []
 
 
-def claims(memory: Memory, name: str, mark: str) -> bool:
+def claims(memory: ZeissMemory, name: str, mark: str) -> bool:
     """Whether this is a reference point of the stationing under way, which then holds the letter for it.
 
     Letters are taken in order, and each names one point. So once a stationing is given up, the
@@ -99,9 +99,9 @@ def claims(memory: Memory, name: str, mark: str) -> bool:
     return True
 
 
-def may_be_reference(memory: Memory, mark: str) -> bool:
+def may_be_reference(memory: ZeissMemory, mark: str) -> bool:
     return memory.program == "unknown" and mark in _REFERENCE_MARKS
 
 
-def is_nominal(memory: Memory, mark: str) -> bool:
+def is_nominal(memory: ZeissMemory, mark: str) -> bool:
     return mark in _NOMINAL_MARKS and memory.program != "survey"

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from drivers.parser import Damaged, NorthAxis
 from drivers.records import Note, Record, Setting
 from drivers.zeiss import programs
-from drivers.zeiss.blocks import Form, Line, listed
-from drivers.zeiss.memory import Lost, Memory
+from drivers.zeiss.blocks import BlockForm, Line, listed
+from drivers.zeiss.memory import Lost, ZeissMemory
 from drivers.zeiss.names import header_starts
 from drivers.zeiss.points import set_station_height
 
@@ -14,7 +14,7 @@ _MODEL, _AXES, _CODE_POSITION, _NAME_POSITION = "01", "05", "21", "22"
 _NORTH_AXES: dict[str, NorthAxis] = {"1": "X", "2": "Y", "3": "X"}  # system 3 labels its axes N and E
 
 
-def entered(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def entered(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     target, instrument, station = (form.optional(identifier, line) for identifier in ("th", "ih", "Z"))
     others = {key: text for key, text in form.texts(line).items() if key not in ("th", "ih")}
     records: list[Record] = [Setting(target, instrument, listed(others))]
@@ -40,7 +40,7 @@ def entered(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
     return records
 
 
-def header(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def header(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     items = form.texts(line)
     if _AXES in items:
         if items[_AXES] not in _NORTH_AXES:

@@ -7,15 +7,15 @@ from drivers.parser import Damaged
 from drivers.records import Doubt, Note, Record, Shot
 from drivers.sights import recover, reduce, slope_from_level
 from drivers.zeiss import programs
-from drivers.zeiss.blocks import OFFSETS, Form, Line
-from drivers.zeiss.memory import Lost, Memory
+from drivers.zeiss.blocks import OFFSETS, BlockForm, Line
+from drivers.zeiss.memory import Lost, ZeissMemory
 from drivers.zeiss.names import identify
 
 _PLACES_STATION = Lost.INSTRUMENT_HEIGHT | Lost.STATION | Lost.STATION_HEIGHT | Lost.AXES
 _SLOPE_MODE = "set the instrument to record SD, Hz and V, and measure it again"
 
 
-def reading(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def reading(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     read = form.read
     name, mark = identify(memory, form, line)
     slope = read["SD"](line) if "SD" in read else None
@@ -25,7 +25,7 @@ def reading(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
     return _qualify(memory, form, line, mark, shot)
 
 
-def reduced(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def reduced(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     read = form.read
     name, mark = identify(memory, form, line)
     if programs.is_nominal(memory, mark):
@@ -53,7 +53,7 @@ def reduced(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
     return _qualify(memory, form, line, mark, shot._replace(doubts=Doubt.DERIVED))
 
 
-def offset(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def offset(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     name, _ = identify(memory, form, line)
     offsets = {identifier: read(line) for identifier, read in form.read.items() if identifier in OFFSETS}
     earlier = memory.offsets if memory.offsets and memory.offsets_for == name else {}
@@ -61,7 +61,7 @@ def offset(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
     return (Note(f"target offset {form.describe(line)}"),)
 
 
-def incomplete(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def incomplete(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     name, mark = identify(memory, form, line)
     if programs.is_nominal(memory, mark):
         return programs.nominal(memory, form, line)
@@ -70,7 +70,9 @@ def incomplete(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
     raise Damaged(f"{', '.join(form.texts(line))} is neither a whole reading nor a position: {_SLOPE_MODE}")
 
 
-def _take(memory: Memory, form: Form, name: str, mark: str, hz: float, zenith: float, slope: float | None) -> Shot:
+def _take(
+    memory: ZeissMemory, form: BlockForm, name: str, mark: str, hz: float, zenith: float, slope: float | None
+) -> Shot:
     memory.angle_unit = form.angle_unit or memory.angle_unit
     memory.length_unit = form.length_unit or memory.length_unit
     memory.candidate = memory.orientation = None
@@ -90,7 +92,7 @@ def _take(memory: Memory, form: Form, name: str, mark: str, hz: float, zenith: f
     )
 
 
-def _qualify(memory: Memory, form: Form, line: Line, mark: str, shot: Shot) -> Sequence[Record]:
+def _qualify(memory: ZeissMemory, form: BlockForm, line: Line, mark: str, shot: Shot) -> Sequence[Record]:
     """The shot with its offsets and doubts, after any warnings about it."""
     if programs.claims(memory, shot.name, mark):
         return _stationing_sight(memory, form, line)
@@ -127,13 +129,13 @@ def _qualify(memory: Memory, form: Form, line: Line, mark: str, shot: Shot) -> S
     return *notes, *(Note(text, warning=True) for text in troubles), shot._replace(doubts=int(doubts))
 
 
-def _stationing_sight(memory: Memory, form: Form, line: Line) -> Sequence[Record]:
+def _stationing_sight(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
     memory.last_name = None
     memory.spend_offsets()
     return (Note(f"stationing sight {form.describe(line)}"),)
 
 
-def _rise(memory: Memory, form: Form, line: Line) -> float:
+def _rise(memory: ZeissMemory, form: BlockForm, line: Line) -> float:
     """From the telescope to the prism."""
     if "h" in form.read:
         return form.read["h"](line)
@@ -143,7 +145,7 @@ def _rise(memory: Memory, form: Form, line: Line) -> float:
     return form.read["Z"](line) + target - station - instrument
 
 
-def _repeats_last(memory: Memory, name: str, hz: float, level: float) -> bool:
+def _repeats_last(memory: ZeissMemory, name: str, hz: float, level: float) -> bool:
     """Whether these reduced values are the shot just before, which recording mode 3 sends both ways."""
     if name != memory.last_name or not memory.last_reading:
         return False

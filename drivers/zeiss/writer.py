@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from drivers.parser import AngleUnit
 from drivers.units import RADIANS_PER, split_dms
-from drivers.zeiss.layouts import REC500, UNIT_WIDTH, Layout
+from drivers.zeiss.layouts import REC500, UNIT_WIDTH, ZeissLayout
 from drivers.zeiss.names import ELTA_R, SHORT, TEXT_WIDTH, TRIMBLE, Arrangement
 
 _UNIT_TEXTS: dict[AngleUnit, str] = {"dms": "DMS", "gon": "grd", "degrees": "DEG", "mil": "mil"}
@@ -43,7 +43,7 @@ def angle(identifier: str, radians: float, unit: AngleUnit) -> Block:
 class Writer:
     """Numbers its lines from 1, as the instrument's memory does."""
 
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: ZeissLayout) -> None:
         self.layout = layout
         self.address = 1
         short = layout.information_width == TEXT_WIDTH

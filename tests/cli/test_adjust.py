@@ -43,8 +43,10 @@ def test_a_job_is_changed_only_when_asked_and_says_when_it_is_out_of_date(job):
 
 def test_the_report_and_the_plan(job, tmp_path):
     run("adjust", job, "--to", tmp_path / "plan.svg")
-    plan = ElementTree.parse(tmp_path / "plan.svg").getroot()
-    outlines = [line for line in plan.iter("{http://www.w3.org/2000/svg}polyline") if line.get("points").count(",") > 9]
+    declaration = ElementTree.parse(tmp_path / "plan.svg").getroot()
+    outlines = [
+        line for line in declaration.iter("{http://www.w3.org/2000/svg}polyline") if line.get("points").count(",") > 9
+    ]
     assert len(outlines) == 4
     rows = csv_rows(run("adjust", job, "--to", tmp_path / "report.html", "--format", "csv").stdout)
     assert by_name(rows)["T2"]["role"] == "adjusted"

@@ -5,7 +5,7 @@ from contextlib import closing
 
 import pytest
 
-from collector.engine.georeferencing import GivenAzimuth, Request, georeference_job
+from collector.engine.georeferencing import GeoreferenceRequest, GivenAzimuth, georeference_job
 from collector.errors import UserError
 from collector.job.history import load
 from collector.job.journal import Journal
@@ -53,7 +53,9 @@ def known(names):
 
 def worked_out(desk, points, settings=None, **options):
     with closing(Journal(desk.job)) as journal:
-        return georeference_job(lambda: load(journal), Request(Settings(crs=CRS, **settings or {}), points, **options))
+        return georeference_job(
+            lambda: load(journal), GeoreferenceRequest(Settings(crs=CRS, **settings or {}), points, **options)
+        )
 
 
 def georeference(desk, points, **options):

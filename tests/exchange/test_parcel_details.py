@@ -4,7 +4,7 @@ import pytest
 
 from collector.exchange.parcels.details import read_details
 from collector.survey.parcels.vertex import Vertex
-from collector.survey.position import HeightKind, Position
+from collector.survey.position import Fix, HeightKind
 from tests.support.daemon import run
 
 FARM = "{boundary: LA1, neighbour: Fazenda Boa Vista, registration: 678, cns: 00.000-0}"
@@ -17,7 +17,7 @@ def details(folder, *entries):
 
 
 def side_b(folder, *entries):
-    ring = [Vertex(name, Position(0.0, 0.0, 0.0, HeightKind.NONE)) for name in "ABC"]
+    ring = [Vertex(name, Fix(0.0, 0.0, 0.0, HeightKind.NONE)) for name in "ABC"]
     return read_details(details(folder, *entries), [ring])[1][0][1].particulars
 
 

@@ -6,7 +6,7 @@ from pyproj import Geod
 
 from collector.geodesy.ellipsoid import GRS80
 from tests.support import proj
-from tests.support.earth import PLACES, assert_within, on_every_ellipsoid, place_of, published_cases
+from tests.support.earth import PLACES, assert_within, on_every_ellipsoid, published_cases, setup_index_of
 
 
 def anywhere(count=2000):
@@ -17,7 +17,7 @@ def anywhere(count=2000):
 
 @published_cases("transforms", "geodetic_geocentric")
 def test_published_coordinates_both_ways(case, ellipsoid):
-    lat, lon, h = place_of(case["geodetic"])
+    lat, lon, h = setup_index_of(case["geodetic"])
     assert_within(ellipsoid.to_geocentric(lat, lon, h), case["xyz"], case["tolerance"]["m"])
     found = ellipsoid.to_geodetic(np.array(case["xyz"]))
     miss = (found.lat - lat) * ellipsoid.a, (found.lon - lon) * ellipsoid.a * math.cos(lat), found.h - h

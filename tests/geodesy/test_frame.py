@@ -12,8 +12,8 @@ from tests.support.earth import (
     assert_within,
     at_every_place,
     on_every_ellipsoid,
-    place_of,
     published_cases,
+    setup_index_of,
 )
 from tests.support.proj import ARCSEC
 
@@ -29,8 +29,8 @@ def test_published_geocentric_to_local(case, ellipsoid):
 
 @published_cases("transforms", "geodetic_topocentric")
 def test_published_geodetic_to_local(case, ellipsoid):
-    frame = LocalFrame.at(ellipsoid, *place_of(case["origin"]))
-    local = frame.to_local(ellipsoid.to_geocentric(*place_of(case["geodetic"])))
+    frame = LocalFrame.at(ellipsoid, *setup_index_of(case["origin"]))
+    local = frame.to_local(ellipsoid.to_geocentric(*setup_index_of(case["geodetic"])))
     assert_within(local, case["enu"], case["tolerance"]["m"])
 
 

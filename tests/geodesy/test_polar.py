@@ -15,13 +15,13 @@ from collector.geodesy.polar import (
 )
 from tests.support import proj
 from tests.support.data import published
-from tests.support.earth import assert_same_angle, assert_within, at_every_place, place_of, published_cases
+from tests.support.earth import assert_same_angle, assert_within, at_every_place, published_cases, setup_index_of
 
 
 @published_cases("transforms", "polar")
 def test_published_sight_both_ways(case, ellipsoid):
-    frame, tolerance = LocalFrame.at(ellipsoid, *place_of(case["station"])), case["tolerance"]
-    target = ellipsoid.to_geocentric(*place_of(case["target"]))
+    frame, tolerance = LocalFrame.at(ellipsoid, *setup_index_of(case["station"])), case["tolerance"]
+    target = ellipsoid.to_geocentric(*setup_index_of(case["target"]))
     sight = local_to_polar(frame.to_local(target))
     assert_within(math.degrees(sight.azimuth), case["azimuth"], tolerance["azimuth_deg"])
     assert_within(math.degrees(sight.zenith), case["zenith"], tolerance["zenith_deg"])

@@ -11,8 +11,8 @@ from tests.support.earth import (
     assert_same_angle,
     assert_within,
     on_every_ellipsoid,
-    place_of,
     published_cases,
+    setup_index_of,
 )
 from tests.support.proj import ARCSEC
 
@@ -30,15 +30,17 @@ def geodesic(ellipsoid, lat, lon, azimuth, distance):
 
 @published_cases("puissant", "cases")
 def test_published_direct(case, ellipsoid):
-    end = puissant.direct(ellipsoid, *place_of(case["start"])[:2], math.radians(case["azimuth"]), case["distance"])
-    assert apart(ellipsoid, end, place_of(case["end"])) < case["tolerance"]["direct_m"]
+    end = puissant.direct(
+        ellipsoid, *setup_index_of(case["start"])[:2], math.radians(case["azimuth"]), case["distance"]
+    )
+    assert apart(ellipsoid, end, setup_index_of(case["end"])) < case["tolerance"]["direct_m"]
     tolerance = case["tolerance"]["direct_azimuth_arcsec"] * ARCSEC
     assert_same_angle(end.back_azimuth, math.radians(case["back_azimuth"]), tolerance)
 
 
 @published_cases("puissant", "cases")
 def test_published_inverse(case, ellipsoid):
-    course = puissant.inverse(ellipsoid, *place_of(case["start"])[:2], *place_of(case["end"])[:2])
+    course = puissant.inverse(ellipsoid, *setup_index_of(case["start"])[:2], *setup_index_of(case["end"])[:2])
     assert_within(course.distance, case["distance"], case["tolerance"]["inverse_m"])
     expected = np.radians([case["azimuth"], case["back_azimuth"]])
     assert_same_angle(course[1:], expected, case["tolerance"]["inverse_azimuth_arcsec"] * ARCSEC)

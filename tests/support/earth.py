@@ -45,7 +45,7 @@ def published_cases(file, group):
     return pytest.mark.parametrize(("case", "ellipsoid"), cases)
 
 
-def place_of(point):
+def setup_index_of(point):
     return math.radians(point["lat"]), math.radians(point["lon"]), point.get("h", 0.0)
 
 

@@ -5,7 +5,7 @@ from pyproj import Transformer
 
 from collector.engine.importing import site_of, survey_of
 from collector.errors import Question, UserError
-from collector.exchange.reading import ListOptions, Reading, Source, read_list
+from collector.exchange.reading import ListFile, ListOptions, ListReading, read_list
 from collector.job.schema import JobFile
 
 UTM = {
@@ -24,7 +24,7 @@ US_FOOT = 1200 / 3937
 def read(content, job=UTM, **answers):
     data = content.encode() if isinstance(content, str) else content
     site = site_of(survey_of(JobFile.model_validate(job)))
-    return read_list(Reading(Source("list", data), ListOptions.of(answers), site))
+    return read_list(ListReading(ListFile("list", data), ListOptions.of(answers), site))
 
 
 def points(content, job=UTM, **answers):

@@ -17,7 +17,7 @@ PLANS = [
 POINTS = [
     PointSpec(name="A", **values)
     for values in (
-        *(plan | height for plan in PLANS for height in ({}, {"h": 900}, {"elevation": 800})),
+        *(declaration | height for declaration in PLANS for height in ({}, {"h": 900}, {"elevation": 800})),
         {"local_x": 2500, "local_y": -1200, "local_z": 40},
         {"ecef_x": 3280859.6, "ecef_y": -4468720.9, "ecef_z": -3143535.9},
         {"ecef_x": 328085.9, "ecef_y": -4468720.9, "ecef_z": -3143535.9},

@@ -10,7 +10,7 @@ import pytest
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import GRS80
 from collector.geodesy.frame import PLUMB, Deflection
-from collector.survey.resection import Sight, resect
+from collector.survey.resection import ResectionSight, resect
 from tests.support import proj
 from tests.support.data import ROOT, published
 from tests.support.earth import PLACES, assert_same_angle, assert_within, at_every_place, on_every_ellipsoid
@@ -29,7 +29,7 @@ def sights_to(points, ranged="ABCDEF", place=HOME, ellipsoid=GRS80, deflection=P
     for name, prism in zip("ABCDEF", proj.from_local(ellipsoid, place, points), strict=False):
         azimuth, zenith, slope = proj.reading(ellipsoid, place, prism, 0.13, deflection)
         hz = (azimuth - ZERO) % math.tau
-        sights.append(Sight(name, prism, hz, zenith, slope if name in ranged else None, True, *SIGMAS))
+        sights.append(ResectionSight(name, prism, hz, zenith, slope if name in ranged else None, True, *SIGMAS))
     return sights
 
 
@@ -119,7 +119,9 @@ def test_the_published_free_station():
         prism = np.array([mark["e"], mark["n"], mark["u"] + slope["target_height"]])
         angles = np.radians([hz["value"], zenith["value"], hz["sigma"], zenith["sigma"]])
         target = proj.from_local(GRS80, HOME, prism - centre)
-        sights.append(Sight(name, target, *angles[:2], slope["value"], True, *angles[2:], slope["sigma"], 0, 0))
+        sights.append(
+            ResectionSight(name, target, *angles[:2], slope["value"], True, *angles[2:], slope["sigma"], 0, 0)
+        )
     result = resect(sights, GRS80, 0.0)
     assert_within(miss(result), 0, case["tolerance"]["coordinates"])
     assert_within(result.variance_factor, case["expected"]["variance_factor"], 0.001)

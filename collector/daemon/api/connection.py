@@ -8,7 +8,7 @@ from collector.daemon.api.access import Job, as_json
 from collector.daemon.instrument import check_port
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine
-from collector.engine.rows import known
+from collector.engine.rows import without_unknowns
 from collector.job.actions import ChooseConnection
 from collector.job.schema import Connection
 from drivers.catalog import MODELS
@@ -32,7 +32,7 @@ async def instrument(job: Job) -> Response:
     def report(engine: Engine) -> Json:
         live = job.service.instrument
         return {
-            "chosen": known(live.spec.connection()),
+            "chosen": without_unknowns(live.spec.connection()),
             "line": live.spec.line._asdict(),
             "recent": [show_bytes(line) for line in live.recent.splitlines(keepends=True)],
         } | ({"on_silence": MODELS[live.spec.model].on_silence} if live.spec.model else {})

@@ -6,12 +6,12 @@ from collector.daemon.api.access import Job, Seen
 from collector.engine import next_reading
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine
-from collector.job.actions import NextShot
+from collector.job.actions import NextShotValues
 
 router = APIRouter()
 
 
-class NextReading(Seen, NextShot):
+class NextReading(Seen, NextShotValues):
     pass
 
 
@@ -22,7 +22,7 @@ async def set_next(job: Job, body: NextReading) -> Response:
     def change(engine: Engine) -> Json:
         next_reading.check_unchanged(engine, body.after_shot, body.setup_id)
         is_linked = job.service.instrument.link == "connected"
-        next_reading.set_next(engine, NextShot.model_validate(body.without_seen()), is_linked=is_linked)
+        next_reading.set_next(engine, NextShotValues.model_validate(body.without_seen()), is_linked=is_linked)
         return job.service.status()
 
     return await job.answer(change)

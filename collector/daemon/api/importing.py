@@ -13,10 +13,10 @@ from collector.engine.engine import Engine
 from collector.engine.importing import import_points
 from collector.engine.reports import units
 from collector.errors import Conflict, Question
-from collector.exchange.reading import ListOptions, PointList, Reading, Site, Source, read_list
+from collector.exchange.reading import ListFile, ListOptions, ListReading, PointList, Site, read_list
 from collector.fields import Name, Text
 from collector.survey.points import find_point
-from collector.survey.position import Position
+from collector.survey.position import Fix
 
 router = APIRouter()
 
@@ -34,17 +34,17 @@ class ImportQuery(ListOptions):
 @router.post("/import", openapi_extra=_FILE)
 async def import_list(job: Job, request: Request, query: Annotated[ImportQuery, Query()]) -> Response:
     """The body is the file. An ambiguous one gets a 422 with `question`, the parameter to add, and its `choices`."""
-    source, service = Source(query.name, await request.body()), job.service
+    source, service = ListFile(query.name, await request.body()), job.service
     control, settings, unit = await job.run(
         lambda engine: (engine.state.survey.control, engine.state.settings, units(engine)["length"])
     )
 
-    def find(name: str) -> Position:
+    def find(name: str) -> Fix:
         return service.post(lambda: find_point(service.engine.state.survey, name)).result()
 
     def read() -> PointList:
         with _one_at_a_time:
-            found = read_list(Reading(source, query, Site(control, find, unit)))
+            found = read_list(ListReading(source, query, Site(control, find, unit)))
             found.check_names()
             return found
 

@@ -52,7 +52,7 @@ class SettingsPatch(Reasoned, Settings):
     pass
 
 
-class Confirmation(Reasoned):
+class ConfirmRequest(Reasoned):
     setup: Count | None = None
     use: Literal["job", "instrument"] = "job"
     seen: Text | None = None  # the setup's `confirm.seen`, as the user was shown it
@@ -139,7 +139,9 @@ async def add_setup(job: Job, body: NewSetup, force: bool = False) -> Response:
     def add(engine: Engine) -> Json:
         effect = corrections.add_setup(engine, SetupSpec(**body.changes()), body.reason, force=force)
         survey = engine.state.survey
-        setup = survey.setups[survey.place_of(survey.readings.index_of(body.first_shot or len(survey.readings) + 1))]
+        setup = survey.setups[
+            survey.setup_index_of(survey.readings.index_of(body.first_shot or len(survey.readings) + 1))
+        ]
         return setup_reports.setup_summary(engine.state, setup) | {"effect": effect}
 
     return await job.answer(add)
@@ -163,8 +165,8 @@ async def reorient(job: Job, body: actions.Reorient) -> Response:
 
 
 @router.post("/confirm")
-async def confirm(job: Job, body: Confirmation | None = None) -> Response:
-    choice = body or Confirmation()
+async def confirm(job: Job, body: ConfirmRequest | None = None) -> Response:
+    choice = body or ConfirmRequest()
     return await job.answer(
         lambda engine: {"effect": corrections.confirm(engine, choice.setup, choice.use, choice.reason, choice.seen)}
     )

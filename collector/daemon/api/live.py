@@ -14,7 +14,7 @@ from collector.engine import next_reading, rows, staking
 from collector.engine.engine import Engine
 from collector.errors import Conflict, UserError
 from collector.fields import Spec
-from collector.job.actions import NextShot
+from collector.job.actions import NextShotValues
 from collector.job.coming import ONCE
 from drivers import dialogue
 
@@ -36,7 +36,7 @@ async def events(request: Request, last_event_id: Annotated[int | None, Header(g
     return StreamingResponse(streams.follow(last_event_id), media_type="text/event-stream")
 
 
-class Measure(Seen, NextShot):
+class Measure(Seen, NextShotValues):
     distance: bool = True
 
 
@@ -51,7 +51,7 @@ async def measure(job: Job, body: Measure | None = None, wait: Wait = 2) -> Resp
         next_reading.check_unchanged(engine, body.after_shot, body.setup_id)
         job.service.instrument.check_ready(request)
         if coming:
-            next_reading.set_next(engine, NextShot.model_validate(coming), is_linked=True)
+            next_reading.set_next(engine, NextShotValues.model_validate(coming), is_linked=True)
         asked = job.service.instrument.ask(request)
         if coming.keys() & set(ONCE):
             asked.add_done_callback(lambda done: _forget_once(engine) if done.exception() else None)

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from collector.errors import UserError
-from collector.exchange.reading import Source, sigef
+from collector.exchange.reading import ListFile, sigef
 from collector.fields import MAX_TEXT
 
 CRS = "EPSG:4674"  # SIRGAS2000
@@ -19,7 +19,7 @@ class Rings(NamedTuple):
     methods: dict[str, str]
 
 
-def _find_header(source: Source) -> tuple[int, str, list[str]] | None:
+def _find_header(source: ListFile) -> tuple[int, str, list[str]] | None:
     """Its line, its separator and its keys."""
     for number, line in enumerate(islice(source.lines(), HEADER_LINES) if source.kind == "text" else (), 1):
         separator = max(";,\t|", key=line.count)
@@ -28,11 +28,11 @@ def _find_header(source: Source) -> tuple[int, str, list[str]] | None:
     return None
 
 
-def is_download(source: Source) -> bool:
+def is_download(source: ListFile) -> bool:
     return _find_header(source) is not None
 
 
-def _rows(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
+def _rows(source: ListFile) -> Iterator[tuple[int, dict[str, str]]]:
     if (header := _find_header(source)) is None:
         return
     above, separator, keys = header
@@ -46,7 +46,7 @@ def _rows(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
         raise UserError(f"{source.name}, line {above + reader.line_num}: {error}: close each quote") from error
 
 
-def read_rings(source: Source) -> Rings:
+def read_rings(source: ListFile) -> Rings:
     """INDICE gives the order, and begins again for each inner ring."""
     outer, inner, methods, parcels = dict[int, str](), list[dict[int, str]](), dict[str, str](), set[str]()
     for count, (line, row) in enumerate(_rows(source), 1):
@@ -69,7 +69,7 @@ def read_rings(source: Source) -> Rings:
     return Rings([[ring[index] for index in sorted(ring)] for ring in (outer, *inner)], methods)
 
 
-def read_sides(source: Source) -> dict[tuple[str, str], dict[str, str]]:
+def read_sides(source: ListFile) -> dict[tuple[str, str], dict[str, str]]:
     """The particulars of each side, by its two vertices."""
     return {
         (row.get("DO_VERTICE", ""), row.get("AO_VERTICE", "")): {

@@ -12,15 +12,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collector.exchange.reading.batch import BATCH_ROWS, MAX_POINTS, Batch, Figure, Reading, Site
+from collector.exchange.reading.batch import BATCH_ROWS, MAX_POINTS, DrawnFigure, ListReading, RowBatch, Site
 from collector.exchange.reading.doubts import keep_points, tell_doubts
 from collector.exchange.reading.options import NO_ANSWERS, ListOptions
 from collector.exchange.reading.settle import locate, settle
-from collector.exchange.reading.source import Source
+from collector.exchange.reading.source import ListFile
 from collector.survey.flags import Flag, flag_names, named_flags
 from collector.survey.spec import PointSpec
 
-__all__ = ["Figure", "ListOptions", "PointList", "Reading", "Site", "Source", "batches", "read_list", "read_points"]
+__all__ = [
+    "DrawnFigure",
+    "ListFile",
+    "ListOptions",
+    "ListReading",
+    "PointList",
+    "Site",
+    "batches",
+    "read_list",
+    "read_points",
+]
 
 # Each is imported when a file needs it: their libraries are slow to load.
 _READERS = {
@@ -35,7 +45,7 @@ _READERS = {
 class PointList(NamedTuple):
     points: list[PointSpec]  # in the file's order, with any repeats
     places: list[int]  # of each, for `reading.error`
-    reading: Reading  # with its notes, and its lines and arcs
+    reading: ListReading  # with its notes, and its lines and arcs
 
     def check_names(self) -> None:
         """A ring may repeat its first vertex, but a name may not stand for two places."""
@@ -52,10 +62,10 @@ class PointList(NamedTuple):
 
 def read_points(path: Path, options: ListOptions = NO_ANSWERS, site: Site | None = None) -> list[PointSpec]:
     """In the file's order, with any repeats. Without `site` the grid is taken to be in metres."""
-    return read_list(Reading(Source(str(path), path), options, site)).points
+    return read_list(ListReading(ListFile(str(path), path), options, site)).points
 
 
-def read_list(reading: Reading) -> PointList:
+def read_list(reading: ListReading) -> PointList:
     points: list[PointSpec] = []
     places: list[int] = []
     firsts: dict[str, int] = {}
@@ -86,7 +96,7 @@ def _contested(point: PointSpec) -> PointSpec:
     return point.model_copy(update={"flags": flag_names(named_flags(point.flags or ()) | Flag.REPEAT_DIFFERS)})
 
 
-def batches(reading: Reading) -> Iterator[Batch]:
+def batches(reading: ListReading) -> Iterator[RowBatch]:
     """A text file is never held whole."""
     is_flat = None
     for batch in filter(len, (keep_points(reading, batch) for batch in _unsettled(reading))):
@@ -102,11 +112,11 @@ def batches(reading: Reading) -> Iterator[Batch]:
         raise reading.error(None, "it holds no points")
 
 
-def _unsettled(reading: Reading) -> Iterator[Batch]:
+def _unsettled(reading: ListReading) -> Iterator[RowBatch]:
     module, function = _READERS[reading.source.kind]
-    found: Iterator[Batch] = getattr(import_module(f"{__name__}.{module}"), function)(reading)
+    found: Iterator[RowBatch] = getattr(import_module(f"{__name__}.{module}"), function)(reading)
     return found
 
 
-def _is_flat(batch: Batch) -> bool:
+def _is_flat(batch: RowBatch) -> bool:
     return not np.nansum(np.abs(batch.column("z")))

@@ -10,13 +10,13 @@ from pydantic import ValidationError
 
 from collector.errors import Question, UserError
 from collector.exchange.reading.options import ListOptions
-from collector.exchange.reading.source import Source
+from collector.exchange.reading.source import ListFile
 from collector.fields import explain
 from collector.geodesy.ellipsoid import Array
 from collector.notation import METRES_PER, UNIT_NAMES, unit_name
 from collector.survey.control import Control
 from collector.survey.flags import flag_names
-from collector.survey.position import Position
+from collector.survey.position import Fix
 from collector.survey.spec import PointSpec
 
 BATCH_ROWS = 10_000
@@ -28,11 +28,11 @@ class Site(NamedTuple):
     """The job that a list is read for."""
 
     control: Control
-    find: Callable[[str], Position]  # one of its points, for fitting a drawing
+    find: Callable[[str], Fix]  # one of its points, for fitting a drawing
     shown_unit: str = "metres"  # of lengths on its screens, as a key of METRES_PER
 
 
-class Figure(NamedTuple):
+class DrawnFigure(NamedTuple):
     """A line through two points, or an arc through three."""
 
     code: str
@@ -40,7 +40,7 @@ class Figure(NamedTuple):
 
 
 @dataclass
-class Batch:
+class RowBatch:
     places: list[int]  # each row's line, or whatever else the file counts in
     names: list[str]
     codes: list[str]
@@ -68,15 +68,15 @@ class Batch:
 
 
 @dataclass
-class Reading:
-    source: Source
+class ListReading:
+    source: ListFile
     options: ListOptions
     site: Site | None = None
     counts_in: str = "line"
     holds_shots: bool = False  # collector's own table, in which a row may lack a name or a position
     holds_measured: bool = False  # points that another job measured, and that would follow its control there
     notes: list[str] = field(default_factory=list)  # what the user should know of how it was read
-    figures: list[Figure] = field(default_factory=list)
+    figures: list[DrawnFigure] = field(default_factory=list)
 
     @property
     def is_site_job(self) -> bool:
@@ -111,7 +111,7 @@ class Reading:
     def too_many(self) -> UserError:
         return self.error(None, f"it has more than {MAX_POINTS:,} points, the limit: keep only those that you need")
 
-    def points(self, batch: Batch, rows: Sequence[int] | None = None) -> list[PointSpec]:
+    def points(self, batch: RowBatch, rows: Sequence[int] | None = None) -> list[PointSpec]:
         """This is where a row meets the rules that every point has to."""
         chosen = np.arange(len(batch)) if rows is None else np.array(rows, np.intp)
         columns = [(key, column[chosen].tolist()) for key, column in batch.numbers.items()]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
-from collector.exchange.reading.batch import Reading
+from collector.exchange.reading.batch import ListReading
 from collector.exchange.reading.cells import HEMISPHERES, is_coordinate
 from collector.exchange.reading.columns import TEXTS, Row
 from collector.exchange.reading.headings import read_heading
@@ -26,7 +26,7 @@ _HEADINGS = re.compile(r'"[^"]*"(?!\S)|[^\s(\[]+(?: ?[(\[][^)\]]{0,40}[)\]])?|\S
 _PHRASES = re.compile(r"\S+(?: \S+)*")  # between gaps of two blanks or more
 
 
-def split_at_blanks(reading: Reading, lines: Iterable[str]) -> Iterator[Row]:
+def split_at_blanks(reading: ListReading, lines: Iterable[str]) -> Iterator[Row]:
     keys = [heading.key for heading in ordered(reading)] if reading.options.order else []
     header: list[Piece] = []
     lines = map(str.expandtabs, lines)
@@ -73,7 +73,7 @@ def _cells(pieces: Sequence[Piece]) -> list[str]:
     return [piece[0][1:-1].strip() if re.fullmatch(r'"[^"]*"', piece[0]) else piece[0] for piece in pieces]
 
 
-def _split(reading: Reading, number: int, line: str, keys: list[str], header: list[Piece]) -> list[str]:
+def _split(reading: ListReading, number: int, line: str, keys: list[str], header: list[Piece]) -> list[str]:
     phrases, words = list(_PHRASES.finditer(line)), list(_words(line, keys))
     if len(phrases) == len(words) == len(keys):
         return _cells(words)

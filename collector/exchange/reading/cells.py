@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from collector.exchange.csv_rows import text_cell
-from collector.exchange.reading.batch import Reading
+from collector.exchange.reading.batch import ListReading
 from collector.geodesy.ellipsoid import Array
 from collector.notation import parse_degrees, parse_number
 
@@ -58,7 +58,7 @@ def _unguarded(cell: str) -> str:
 class Numbers:
     """Reads a list's columns, and learns from them which mark is the decimal one."""
 
-    def __init__(self, reading: Reading, decimal_mark: str, metres_per: Mapping[str, float]) -> None:
+    def __init__(self, reading: ListReading, decimal_mark: str, metres_per: Mapping[str, float]) -> None:
         self._reading, self._implied = reading, {decimal_mark}  # the decimal marks where no cell proves one
         self._metres_per = {"east": reading.grid_unit, "north": reading.grid_unit, **metres_per}
         self._decimal_in: dict[str, set[str]] = {".": set(), ",": set()}  # the keys of the columns that prove it

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from collector.exchange.reading.batch import Reading
+from collector.exchange.reading.batch import ListReading
 from collector.exchange.reading.cells import HEMISPHERES
 from collector.exchange.reading.headings import Heading, read_heading
 from collector.exchange.reading.options import AXES, SYSTEMS, UNITS
@@ -14,7 +14,7 @@ TEXTS = ("name", "code", "role", "shot", "flags", "zone")
 PAIRS = (*SYSTEMS.values(), ("x", "y"), ("across", "along"))
 
 
-def read_header(reading: Reading, line: int, header: list[str]) -> list[Heading]:
+def read_header(reading: ListReading, line: int, header: list[str]) -> list[Heading]:
     headings = [read_heading(cell) for cell in header]
     letters = {cell[0]: column for column, cell in enumerate(header) if re.match(r"[hH]\b", cell)}
     if "H" in letters and headings[column := letters["H"]].key == "h":
@@ -30,7 +30,9 @@ def read_header(reading: Reading, line: int, header: list[str]) -> list[Heading]
     return headings
 
 
-def choose_columns(reading: Reading, line: int | None, header: list[str], headings: list[Heading]) -> dict[str, int]:
+def choose_columns(
+    reading: ListReading, line: int | None, header: list[str], headings: list[Heading]
+) -> dict[str, int]:
     columns: dict[str, int] = {}
     for column, (key, _, _) in sorted(enumerate(headings), key=lambda pair: pair[1].rank):
         if key in columns and key not in TEXTS:
@@ -57,7 +59,7 @@ def _firsts(keys: list[str]) -> list[str]:
     return [key if key and keys.index(key) == column else "-" for column, key in enumerate(keys)]
 
 
-def settle_axes(reading: Reading, columns: dict[str, int], first: Row) -> dict[str, int]:
+def settle_axes(reading: ListReading, columns: dict[str, int], first: Row) -> dict[str, int]:
     line, cells = first
     cell = {key: cells[column] if column < len(cells) else "" for key, column in columns.items()}
     renamed: dict[str, str] = {}
@@ -104,7 +106,7 @@ def angles_in_parts(columns: dict[str, int], sample: Sequence[Sequence[str]]) ->
     return {key: part for key, part in parts.items() if len(part) > 1}
 
 
-def metres_per(reading: Reading, units: dict[str, str | None]) -> dict[str, float]:
+def metres_per(reading: ListReading, units: dict[str, str | None]) -> dict[str, float]:
     given, scales = reading.options.units, {}
     for key, unit in units.items():
         if (unit == "not degrees" and key in ("lat", "lon")) or unit == "km":
@@ -133,7 +135,7 @@ def metres_per(reading: Reading, units: dict[str, str | None]) -> dict[str, floa
     return scales
 
 
-def _tell_assumed(reading: Reading, keys: list[str]) -> None:
+def _tell_assumed(reading: ListReading, keys: list[str]) -> None:
     """Tell the unit that is taken for the lengths whose unit the list does not state."""
     on_grid = [key for key in keys if key in ("east", "north") and reading.grid_unit != 1]
     if on_grid:

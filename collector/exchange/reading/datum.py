@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from collector.errors import UserError
-from collector.exchange.reading.batch import Batch, Reading
+from collector.exchange.reading.batch import ListReading, RowBatch
 from collector.geodesy.grids import MapGrid, map_grid
 
 _DATUMS = {
@@ -23,7 +23,7 @@ _ZONE = re.compile(r"\b(?:utm|zon[ae]|fuso)[\s:=-]*(\d\d?)(?![.,]?\d)")
 NEAR_ZONES = 3  # a number further from the job's is some other kind of zone
 
 
-def named_grid(reading: Reading, crs: str) -> MapGrid:
+def named_grid(reading: ListReading, crs: str) -> MapGrid:
     try:
         return map_grid(crs)
     except (UserError, ValueError) as error:
@@ -31,7 +31,7 @@ def named_grid(reading: Reading, crs: str) -> MapGrid:
         raise reading.question(None, message, "xy", ("east-north", "lon-lat")) from error
 
 
-def check_datum(reading: Reading, crs: str) -> None:
+def check_datum(reading: ListReading, crs: str) -> None:
     """Another ellipsoid means a shift of tens of metres. Datums on the same one differ by a metre or two."""
     job = reading.site.control.grid if reading.site else None
     if not isinstance(job, MapGrid) or reading.options.xy:
@@ -53,7 +53,7 @@ def _share_an_ellipsoid(*grids: MapGrid) -> bool:
     return math.isclose(one, other, rel_tol=0, abs_tol=0.001)
 
 
-def check_words(reading: Reading, text: str, *, on_grid: bool) -> None:
+def check_words(reading: ListReading, text: str, *, on_grid: bool) -> None:
     """A title or a heading may name another datum or UTM zone, whose figures would look right in the job."""
     job = reading.site.control.grid if reading.site else None
     if not isinstance(job, MapGrid) or reading.options.xy:
@@ -73,7 +73,7 @@ def check_words(reading: Reading, text: str, *, on_grid: bool) -> None:
         )
 
 
-def from_own_grid(reading: Reading, batch: Batch, crs: str) -> None:
+def from_own_grid(reading: ListReading, batch: RowBatch, crs: str) -> None:
     """East and north, in metres, on the grid that the file names. In another zone they become degrees."""
     job = reading.site.control.grid if reading.site else None
     if reading.is_site_job or reading.options.xy:

@@ -2,7 +2,7 @@
 
 import re
 
-from collector.exchange.reading.batch import Batch, Reading
+from collector.exchange.reading.batch import ListReading, RowBatch
 from collector.notation import counted, listed
 from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, flag_names, named_flags
 
@@ -13,7 +13,7 @@ _NAMES = "|".join(name.replace("_", "[_ ]") for name in sorted(Flag.__members__,
 _FLAG = re.compile(rf"\b(?:{_NAMES})\b", re.IGNORECASE | re.ASCII)
 
 
-def read_flags(reading: Reading, text: str) -> Flag:
+def read_flags(reading: ListReading, text: str) -> Flag:
     """Read a cell or a label of flags. Another program's words, or a later release's, are told and passed over."""
     if not text:
         return NO_FLAGS
@@ -22,7 +22,7 @@ def read_flags(reading: Reading, text: str) -> Flag:
     return named_flags(name.replace(" ", "_").lower() for name in _FLAG.findall(text))
 
 
-def keep_points(reading: Reading, batch: Batch) -> Batch:
+def keep_points(reading: ListReading, batch: RowBatch) -> RowBatch:
     """Drop the rows that their own job does not count as points, and keep only the flags that travel."""
     void = batch.flags & int(NOT_POINTS) != 0
     if void.any():
@@ -32,7 +32,7 @@ def keep_points(reading: Reading, batch: Batch) -> Batch:
     return batch
 
 
-def tell_doubts(reading: Reading, doubts: dict[str, int]) -> None:
+def tell_doubts(reading: ListReading, doubts: dict[str, int]) -> None:
     """Say which points, by name, come with which doubts."""
     if doubts:
         kinds = sorted({name.replace("_", " ") for bits in set(doubts.values()) for name in flag_names(bits)})

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from collector.exchange.reading.batch import Batch, Reading
+from collector.exchange.reading.batch import ListReading, RowBatch
 from collector.exchange.reading.dxf import Contents, read_contents
-from collector.exchange.reading.figures import Shape, note_passed_over, number_shapes
+from collector.exchange.reading.figures import DrawnShape, note_passed_over, number_shapes
 from collector.exchange.reading.fit import PAIR_EXAMPLE, fit_to_site
 from collector.exchange.reading.options import AXES, UNITS
 from collector.notation import METRES_PER, listed
@@ -17,11 +17,11 @@ SAME_VERTEX = 0.0005
 FAR_FROM_ORIGIN = 50_000.0  # no building is drawn so far out, unless it is on a map grid
 
 
-def read_drawing(reading: Reading) -> Iterator[Batch]:
+def read_drawing(reading: ListReading) -> Iterator[RowBatch]:
     options, contents = reading.options, read_contents(reading)
     reading.counts_in = "point"
     shapes = _on_chosen_layers(reading, contents)
-    plan = np.array([vertex[:2] for shape in shapes for vertex in shape.vertices])
+    declaration = np.array([vertex[:2] for shape in shapes for vertex in shape.vertices])
     # Nothing but points, in the job's own unit, is a survey's drawing rather than an architect's.
     own_units = [reading.grid_unit]
     if contents.is_export and reading.site and reading.is_site_job:
@@ -30,9 +30,9 @@ def read_drawing(reading: Reading) -> Iterator[Batch]:
         math.isclose(UNITS.get(contents.unit or "", 0), own) for own in own_units
     )
     unit = options.units or contents.unit
-    is_placed = is_survey or (unit is not None and _lies_on_grid(reading, plan * UNITS[unit]))
+    is_placed = is_survey or (unit is not None and _lies_on_grid(reading, declaration * UNITS[unit]))
     if unit is None or not (options.units or is_placed):
-        raise reading.question(None, _ask_units(np.ptp(plan, axis=0), contents.unit), "units", UNITS)
+        raise reading.question(None, _ask_units(np.ptp(declaration, axis=0), contents.unit), "units", UNITS)
     if not options.units:
         reading.note_unit("as its header says, it is", UNITS[unit])
     if contents.is_export:
@@ -67,7 +67,7 @@ def read_drawing(reading: Reading) -> Iterator[Batch]:
     yield batch
 
 
-def _on_chosen_layers(reading: Reading, contents: Contents) -> list[Shape]:
+def _on_chosen_layers(reading: ListReading, contents: Contents) -> list[DrawnShape]:
     """Layer names match in any case, as they do in CAD."""
     counts = Counter(shape.code for shape in contents.shapes)
     if not counts:
@@ -97,12 +97,12 @@ def _on_chosen_layers(reading: Reading, contents: Contents) -> list[Shape]:
     return [shape for shape in contents.shapes if shape.code.casefold() in wanted]
 
 
-def _lies_on_grid(reading: Reading, plan: np.ndarray) -> bool:
+def _lies_on_grid(reading: ListReading, declaration: np.ndarray) -> bool:
     """In a wrong unit it would not, so this confirms the unit too."""
     grid = reading.site.control.grid if reading.site else None
-    if grid is None or not (grid.on_earth and grid.has_plane) or not np.abs(plan).min() > FAR_FROM_ORIGIN:
+    if grid is None or not (grid.on_earth and grid.has_plane) or not np.abs(declaration).min() > FAR_FROM_ORIGIN:
         return False
-    return bool(grid.covers(*grid.unproject(plan[:, 0].copy(), plan[:, 1].copy())).all())
+    return bool(grid.covers(*grid.unproject(declaration[:, 0].copy(), declaration[:, 1].copy())).all())
 
 
 def _ask_units(extent: np.ndarray, stated: str | None) -> str:
@@ -114,7 +114,7 @@ def _ask_units(extent: np.ndarray, stated: str | None) -> str:
     return f"what unit is it drawn in? It measures, {sizes}. {header}."
 
 
-def _in_metres(shape: Shape, unit: float, *, flat: bool) -> Shape:
+def _in_metres(shape: DrawnShape, unit: float, *, flat: bool) -> DrawnShape:
     """CAD has no way to leave a height out but to make it 0."""
     vertices = [(x * unit, y * unit, math.nan if flat or abs(z) < 1e-9 else z * unit) for x, y, z in shape.vertices]
     return shape._replace(vertices=vertices)

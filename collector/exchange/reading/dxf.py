@@ -15,9 +15,9 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import OCS, Matrix44, Vec3
 
 from collector.errors import UserError
-from collector.exchange.reading.batch import Reading
+from collector.exchange.reading.batch import ListReading
 from collector.exchange.reading.doubts import read_flags
-from collector.exchange.reading.figures import Shape
+from collector.exchange.reading.figures import DrawnShape
 from collector.exchange.reading.headings import read_heading
 from collector.exchange.reading.labels import Label, flag_labels, name_points
 from collector.text_files import decode_text, utf16_encoding
@@ -29,14 +29,14 @@ _ANNOTATION = ("TEXT", "MTEXT", "ATTDEF", "DIMENSION", "LEADER", "MULTILEADER", 
 
 
 class Contents(NamedTuple):
-    shapes: list[Shape]  # each with its layer as its code
+    shapes: list[DrawnShape]  # each with its layer as its code
     passed_over: Counter[tuple[str, str]]  # by layer and kind
     hidden: set[str]  # layers that are off or frozen, in lower case
     unit: str | None  # as the header states it, which is often a template's
     is_export: bool  # whether collector wrote it
 
 
-def read_contents(reading: Reading) -> Contents:
+def read_contents(reading: ListReading) -> Contents:
     data = reading.source.whole()
     logging.getLogger("ezdxf").setLevel(logging.CRITICAL)
     try:
@@ -70,7 +70,7 @@ def _load(data: bytes) -> Drawing:
 
 
 class _Walk:
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: ListReading) -> None:
         self._reading = reading
         self._sizes: dict[str, int] = {}
         self.passed_over = Counter[tuple[str, str]]()
@@ -92,7 +92,7 @@ class _Walk:
                 total += len(entity) if entity.dxftype() in ("LWPOLYLINE", "POLYLINE") else 1
         return total
 
-    def shapes(self, entities: Iterable[Any], matrix: Matrix44, outer_layer: str) -> Iterator[Shape]:
+    def shapes(self, entities: Iterable[Any], matrix: Matrix44, outer_layer: str) -> Iterator[DrawnShape]:
         for entity in entities:
             kind, layer = (
                 entity.dxftype(),
@@ -109,15 +109,15 @@ class _Walk:
                 if len(outline) == 3 and not _keeps_circles(matrix):
                     self.passed_over[layer, "arc in a stretched block"] += 1
                 else:
-                    yield Shape(0, layer, [vertex.xyz for vertex in matrix.transform_vertices(outline)])
+                    yield DrawnShape(0, layer, [vertex.xyz for vertex in matrix.transform_vertices(outline)])
 
-    def _block(self, insert: Any, matrix: Matrix44, layer: str) -> Iterator[Shape]:
+    def _block(self, insert: Any, matrix: Matrix44, layer: str) -> Iterator[DrawnShape]:
         """One with a name among its attributes is a survey program's point, and its lines are only its symbol."""
         attributes = sorted((read_heading(a.dxf.tag), _text(a.dxf.text)) for a in insert.attribs)
         name = next((text for heading, text in attributes if heading.key == "name" and text), "")
         block = insert.block()
         if name:
-            yield Shape(0, layer, [matrix.transform(insert.ocs().to_wcs(insert.dxf.insert)).xyz], name)
+            yield DrawnShape(0, layer, [matrix.transform(insert.ocs().to_wcs(insert.dxf.insert)).xyz], name)
         elif block is None or block.block.is_xref:
             self.passed_over[layer, "block from another file"] += 1
         else:

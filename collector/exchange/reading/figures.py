@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collector.exchange.reading.batch import MAX_POINTS, Batch, Figure, Reading
+from collector.exchange.reading.batch import MAX_POINTS, DrawnFigure, ListReading, RowBatch
 
 Vertex = tuple[float, float, float]  # z is NaN without a height
 
 
-class Shape(NamedTuple):
+class DrawnShape(NamedTuple):
     """A point has one vertex and a line two. An arc has three: its ends, and its middle between them."""
 
     place: int
@@ -25,11 +25,13 @@ class Shape(NamedTuple):
     flags: int = 0  # a point's, in the job that wrote it
 
 
-def lines_along(place: int, code: str, vertices: Iterable[Vertex]) -> list[Shape]:
-    return [Shape(place, code, pair) for pair in pairwise(vertices)]
+def lines_along(place: int, code: str, vertices: Iterable[Vertex]) -> list[DrawnShape]:
+    return [DrawnShape(place, code, pair) for pair in pairwise(vertices)]
 
 
-def number_shapes(reading: Reading, shapes: Sequence[Shape], keys: Sequence[str], tolerance: float) -> Batch:
+def number_shapes(
+    reading: ListReading, shapes: Sequence[DrawnShape], keys: Sequence[str], tolerance: float
+) -> RowBatch:
     """Vertices within `tolerance` are one. `keys` name their three coordinates. Adds the reading's figures."""
     for shape in shapes:
         if not all(abs(x) < 1e15 and abs(y) < 1e15 and not abs(z) > 1e15 for x, y, z in shape.vertices):
@@ -38,12 +40,12 @@ def number_shapes(reading: Reading, shapes: Sequence[Shape], keys: Sequence[str]
     for shape in shapes:
         if len(shape.vertices) == 1:
             vertices.add_point(shape)
-    figures: dict[tuple[str, ...], Figure] = {}
+    figures: dict[tuple[str, ...], DrawnFigure] = {}
     for shape in shapes:
         if len(shape.vertices) > 1:
             names = tuple(vertices.name_of(shape, vertex) for vertex in shape.vertices)
             if math.dist(shape.vertices[0][:2], shape.vertices[-1][:2]) > tolerance and len(set(names)) == len(names):
-                figures.setdefault(min(names, names[::-1]), Figure(shape.code, names))
+                figures.setdefault(min(names, names[::-1]), DrawnFigure(shape.code, names))
     reading.figures += figures.values()
     points = vertices.points
     numbers = dict(zip(keys, np.array([point.vertices[0] for point in points]).reshape(-1, 3).T.copy(), strict=True))
@@ -52,22 +54,22 @@ def number_shapes(reading: Reading, shapes: Sequence[Shape], keys: Sequence[str]
     places = [point.place or number for number, point in enumerate(points, 1)]
     codes, roles = [p.code for p in points], [p.role for p in points]
     flags = np.array([p.flags for p in points], np.int64)
-    return Batch(places, [p.name for p in points], codes, roles, numbers, flags=flags)
+    return RowBatch(places, [p.name for p in points], codes, roles, numbers, flags=flags)
 
 
-def note_passed_over(reading: Reading, kinds: Counter[str]) -> None:
+def note_passed_over(reading: ListReading, kinds: Counter[str]) -> None:
     if kinds:
         reading.note("passed over: " + ", ".join(f"{number:,} {kind[:60]}" for kind, number in kinds.most_common(8)))
 
 
 class _Vertices:
-    def __init__(self, reading: Reading, tolerance: float, taken: set[str]) -> None:
+    def __init__(self, reading: ListReading, tolerance: float, taken: set[str]) -> None:
         self._reading, self._tolerance = reading, tolerance
         self._names = (name for number in count(1) if (name := f"{reading.options.prefix}{number}") not in taken)
-        self._cells: dict[tuple[int, int], list[Shape]] = {}
-        self.points: list[Shape] = []
+        self._cells: dict[tuple[int, int], list[DrawnShape]] = {}
+        self.points: list[DrawnShape] = []
 
-    def add_point(self, point: Shape) -> str:
+    def add_point(self, point: DrawnShape) -> str:
         if len(self.points) >= MAX_POINTS:
             raise self._reading.too_many()
         point = point._replace(name=point.name or next(self._names))
@@ -78,7 +80,7 @@ class _Vertices:
             near.append(point)
         return point.name
 
-    def name_of(self, shape: Shape, vertex: Vertex) -> str:
+    def name_of(self, shape: DrawnShape, vertex: Vertex) -> str:
         x, y, z = vertex
         column, row = round(x / self._tolerance), round(y / self._tolerance)
         for cell in product((column, column - 1, column + 1), (row, row - 1, row + 1)):
@@ -86,4 +88,4 @@ class _Vertices:
                 other = point.vertices[0]
                 if math.dist(other[:2], (x, y)) <= self._tolerance and not abs(other[2] - z) > 0.0005:
                     return point.name
-        return self.add_point(Shape(shape.place, shape.code, [vertex], role=shape.role))
+        return self.add_point(DrawnShape(shape.place, shape.code, [vertex], role=shape.role))

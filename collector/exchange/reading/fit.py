@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from collector.errors import UserError
-from collector.exchange.reading.batch import Batch, Reading
+from collector.exchange.reading.batch import ListReading, RowBatch
 from collector.exchange.reading.options import UNITS
 from collector.notation import format_dms, parse_number
 from collector.survey.control import Control
-from collector.survey.position import Position
+from collector.survey.position import Fix
 
 PAIR_EXAMPLE = "1250,300=M26 or V4=M11"
 MAX_PAIRS = 20
@@ -20,7 +20,7 @@ MAX_MISS = 0.10  # metres, and a thousandth of the pairs' spread more: past that
 Plan = NDArray[np.complex128]  # east + i north, in metres
 
 
-def fit_to_site(reading: Reading, batch: Batch, unit: str) -> None:
+def fit_to_site(reading: ListReading, batch: RowBatch, unit: str) -> None:
     """`batch` has the drawing's x and y, in metres, as its east and north."""
     if reading.site is None:
         raise reading.error(None, "a drawing is fitted to a job's site: import it into the job")
@@ -56,7 +56,7 @@ def _coordinates(text: str) -> complex:
     return complex(x, y)
 
 
-def _on_site(reading: Reading, text: str) -> Position:
+def _on_site(reading: ListReading, text: str) -> Fix:
     """A point of the job, or east and north."""
     assert reading.site
     control = reading.site.control
@@ -70,7 +70,7 @@ def _on_site(reading: Reading, text: str) -> Position:
     return control.with_height(*control.grid.locate(place.real, place.imag), None, None)
 
 
-def _solve(reading: Reading, pairs: list[str], drawn: Plan, site: Plan, unit: str) -> tuple[complex, complex]:
+def _solve(reading: ListReading, pairs: list[str], drawn: Plan, site: Plan, unit: str) -> tuple[complex, complex]:
     """Least squares. The scale is only a check."""
     own, theirs = drawn - drawn.mean(), site - site.mean()
     if min(np.abs(own).max(), np.abs(theirs).max()) < 0.05:
@@ -111,10 +111,10 @@ def _cause(pairs: list[str], own: Plan, theirs: Plan, measured_unit: float, unit
 class _Ground:
     """A site job's own plane; on the Earth, the level plane at one of the pairs."""
 
-    def __init__(self, control: Control, origin: Position) -> None:
+    def __init__(self, control: Control, origin: Fix) -> None:
         self._control, self._origin, self._frame = control, origin, control.frame_at(origin)
 
-    def flatten(self, places: list[Position]) -> Plan:
+    def flatten(self, places: list[Fix]) -> Plan:
         lat, lon = np.array([(place.lat, place.lon) for place in places]).T.copy()
         if self._control.grid.on_earth:
             x, y, _ = self._frame.to_local(self._control.ellipsoid.to_geocentric(lat, lon, self._origin.height)).T
@@ -122,10 +122,12 @@ class _Ground:
             x, y = self._control.grid.project(lat, lon)
         return np.asarray(x + 1j * y)
 
-    def columns(self, plan: Plan) -> dict[str, NDArray[np.float64]]:
+    def columns(self, declaration: Plan) -> dict[str, NDArray[np.float64]]:
         if not self._control.grid.on_earth:
-            return {"east": plan.real.copy(), "north": plan.imag.copy()}
+            return {"east": declaration.real.copy(), "north": declaration.imag.copy()}
         ellipsoid = self._control.ellipsoid
-        drop = np.abs(plan) ** 2 / (2 * ellipsoid.mean_radius(self._origin.lat))
-        lat, lon, _ = ellipsoid.to_geodetic(self._frame.to_geocentric(np.column_stack([plan.real, plan.imag, -drop])))
+        drop = np.abs(declaration) ** 2 / (2 * ellipsoid.mean_radius(self._origin.lat))
+        lat, lon, _ = ellipsoid.to_geodetic(
+            self._frame.to_geocentric(np.column_stack([declaration.real, declaration.imag, -drop]))
+        )
         return {"lat": np.degrees(lat), "lon": np.degrees(lon)}

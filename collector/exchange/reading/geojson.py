@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from collector.exchange.reading.batch import MAX_POINTS, Batch, Reading
+from collector.exchange.reading.batch import MAX_POINTS, ListReading, RowBatch
 from collector.exchange.reading.cells import is_blank
 from collector.exchange.reading.datum import check_datum, from_own_grid, named_grid
 from collector.exchange.reading.doubts import MEASURED_ROLES, read_flags
-from collector.exchange.reading.figures import Shape, Vertex, lines_along, number_shapes
+from collector.exchange.reading.figures import DrawnShape, Vertex, lines_along, number_shapes
 from collector.exchange.reading.headings import read_heading
 from collector.exchange.reading.options import AXES, UNITS
 from collector.json_text import check_json_size
@@ -24,13 +24,13 @@ _LEVELS = {"Point": 0, "MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "
 _NUMBERS = ("h", "elevation", "stated_z", "sigma", "sigma_east", "sigma_north", "sigma_up")
 
 
-def read_geojson(reading: Reading) -> Iterator[Batch]:
+def read_geojson(reading: ListReading) -> Iterator[RowBatch]:
     document = _load(reading)
     reading.counts_in = "feature"
     features = document.get("features") if document["type"] == "FeatureCollection" else [document]
     if not isinstance(features, list):
         raise reading.error(None, "`features` is not a list: export the file again")
-    shapes: list[Shape] = []
+    shapes: list[DrawnShape] = []
     for place, feature in enumerate(features, 1):
         try:
             shapes += islice(_feature(reading, place, feature), 2 * MAX_POINTS + 1)
@@ -62,7 +62,7 @@ def read_geojson(reading: Reading) -> Iterator[Batch]:
     yield batch
 
 
-def _load(reading: Reading) -> dict[str, Any]:
+def _load(reading: ListReading) -> dict[str, Any]:
     data = reading.source.whole()
     check_json_size(reading.source.name, data)
     try:
@@ -88,7 +88,7 @@ def _crs(document: dict[str, Any]) -> str:
             return str(other)
 
 
-def _axes(reading: Reading, crs: str, shapes: list[Shape]) -> str:
+def _axes(reading: ListReading, crs: str, shapes: list[DrawnShape]) -> str:
     if crs:
         return "east-north" if named_grid(reading, crs).has_plane else "lon-lat"
     for shape in shapes:
@@ -100,7 +100,7 @@ def _axes(reading: Reading, crs: str, shapes: list[Shape]) -> str:
     return "lon-lat"
 
 
-def _settle_height(reading: Reading, batch: Batch, *, is_standard: bool) -> None:
+def _settle_height(reading: ListReading, batch: RowBatch, *, is_standard: bool) -> None:
     """A property that names its kind of height wins. RFC 7946 makes the third coordinate ellipsoidal."""
     z = batch.column("z")
     if (stated := batch.numbers.pop("stated_z", None)) is not None:  # such as `altitude`, of which it says nothing
@@ -111,7 +111,7 @@ def _settle_height(reading: Reading, batch: Batch, *, is_standard: bool) -> None
         reading.note("heights are taken as ellipsoidal, as GeoJSON defines them; if they are not, set `height`")
 
 
-def _feature(reading: Reading, place: int, feature: Any) -> Iterator[Shape]:
+def _feature(reading: ListReading, place: int, feature: Any) -> Iterator[DrawnShape]:
     is_feature = feature["type"] == "Feature"
     properties = (feature.get("properties") or {}) if is_feature else {}
     values: dict[str, str] = {}
@@ -143,7 +143,7 @@ def _feature(reading: Reading, place: int, feature: Any) -> Iterator[Shape]:
             if not name and properties:
                 reading.note("points with no property such as `name` are numbered")
             own_name, own_code = (name, code) if len(parts) == 1 else ("", code or name)
-            yield Shape(place, own_code, vertices, own_name, role, numbers, flags)
+            yield DrawnShape(place, own_code, vertices, own_name, role, numbers, flags)
 
 
 def _parts(geometry: Any, depth: int) -> Iterator[list[Vertex]]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from collector.exchange.label_places import label_offset
-from collector.exchange.reading.figures import Shape
+from collector.exchange.reading.figures import DrawnShape
 from collector.exchange.reading.headings import read_heading
 
 TRIED_OFFSETS = 8
@@ -22,7 +22,7 @@ class Label(NamedTuple):
     size: float = 0.0  # the height of its letters
 
 
-def name_points(shapes: list[Shape], labels: Iterable[Label]) -> None:
+def name_points(shapes: list[DrawnShape], labels: Iterable[Label]) -> None:
     """By the one text that stands on a point, or by a layer of names whose texts all stand alike beside points."""
     on_layer: dict[str, dict[complex, int]] = {}
     for row, shape in enumerate(shapes):
@@ -49,7 +49,7 @@ def name_points(shapes: list[Shape], labels: Iterable[Label]) -> None:
             shapes[row] = shapes[row]._replace(name=found.pop())
 
 
-def flag_labels(shapes: list[Shape], labels: Iterable[Label]) -> Iterator[tuple[int, str]]:
+def flag_labels(shapes: list[DrawnShape], labels: Iterable[Label]) -> Iterator[tuple[int, str]]:
     """Find the point of each label of flags, as collector draws them: beside it, on its layer's `-FLAGS` layer."""
     on_layer: dict[str, dict[tuple[float, float], list[int]]] = {}
     for row, shape in enumerate(shapes):

@@ -8,10 +8,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from collector.exchange.reading.batch import Batch, Reading
+from collector.exchange.reading.batch import ListReading, RowBatch
 from collector.exchange.reading.datum import check_words, from_own_grid
 from collector.exchange.reading.doubts import read_flags
-from collector.exchange.reading.figures import Shape, Vertex, lines_along, note_passed_over, number_shapes
+from collector.exchange.reading.figures import DrawnShape, Vertex, lines_along, note_passed_over, number_shapes
 from collector.exchange.reading.options import AXES, UNITS
 from collector.exchange.xml_tree import Element, read_xml
 from collector.notation import parse_number
@@ -20,7 +20,7 @@ _UNITS = {"meter": "m", "centimeter": "cm", "millimeter": "mm", "foot": "ft", "U
 _KEPT = ("CgPoint", "Line", "Curve", "IrregularLine", "Metric", "Imperial", "CoordinateSystem", "Project", "Feature")
 
 
-def read_landxml(reading: Reading) -> Iterator[Batch]:
+def read_landxml(reading: ListReading) -> Iterator[RowBatch]:
     owned = _parse(reading)
     elements = [element for element, _ in owned]
     by_tag = {element.tag: element.attributes for element in reversed(elements)}
@@ -31,7 +31,7 @@ def read_landxml(reading: Reading) -> Iterator[Batch]:
     named = {e.attributes.get("name"): e for e in elements if e.tag == "CgPoint" and "".join(e.text).strip()}
     if not reading.options.units:
         reading.note_unit("as it states, its lengths are", UNITS[unit])
-    shapes: list[Shape] = []
+    shapes: list[DrawnShape] = []
     flags = _flags_by_feature(reading, elements)
     for element, owner in owned:
         try:
@@ -64,7 +64,7 @@ def read_landxml(reading: Reading) -> Iterator[Batch]:
     yield batch
 
 
-def _flags_by_feature(reading: Reading, elements: Sequence[Element]) -> dict[str, int]:
+def _flags_by_feature(reading: ListReading, elements: Sequence[Element]) -> dict[str, int]:
     """Read the flags that collector writes: a Feature for each set of them, which points name in `featureRef`."""
     return {
         feature.attributes["name"]: read_flags(reading, child.attributes.get("value", ""))
@@ -75,7 +75,7 @@ def _flags_by_feature(reading: Reading, elements: Sequence[Element]) -> dict[str
     }
 
 
-def _parse(reading: Reading) -> list[tuple[Element, str]]:
+def _parse(reading: ListReading) -> list[tuple[Element, str]]:
     """Only the elements that are read, since a surface may have millions of others. Each with its owner's name."""
     kept: list[tuple[Element, str]] = []
     passed_over = Counter[str]()
@@ -98,7 +98,7 @@ def _parse(reading: Reading) -> list[tuple[Element, str]]:
     return kept
 
 
-def _shapes(element: Element, owner: str, named: dict[str | None, Element]) -> list[Shape]:
+def _shapes(element: Element, owner: str, named: dict[str | None, Element]) -> list[DrawnShape]:
     children = {child.tag: child for child in element.children}
 
     def vertices(holder: Element, size: int = 0) -> list[Vertex]:
@@ -124,11 +124,11 @@ def _shapes(element: Element, owner: str, named: dict[str | None, Element]) -> l
         name = attributes.get("name") or attributes.get("oID", "")
         code = attributes.get("code") or attributes.get("desc", "")
         role = "design" if attributes.get("state") == "proposed" else ""
-        return [Shape(line, code, vertices(element), name, role)]
+        return [DrawnShape(line, code, vertices(element), name, role)]
     if element.tag == "Line":
-        return [Shape(line, owner, [part("Start"), part("End")])]
+        return [DrawnShape(line, owner, [part("Start"), part("End")])]
     if element.tag == "Curve":
-        return [Shape(line, owner, _arc(part("Start"), part("Center"), part("End"), attributes.get("rot")))]
+        return [DrawnShape(line, owner, _arc(part("Start"), part("Center"), part("End"), attributes.get("rot")))]
     if element.tag == "IrregularLine":
         lists = [vertices(children[tag], int(tag[-2])) for tag in ("PntList2D", "PntList3D") if tag in children]
         return lines_along(line, owner, [part("Start"), *(lists[0] if lists else ()), part("End")])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from collector.exchange.reading.batch import Reading
+from collector.exchange.reading.batch import ListReading
 from collector.exchange.reading.cells import is_coordinate
 from collector.exchange.reading.columns import (
     PAIRS,
@@ -30,7 +30,7 @@ _NEARLY_A_COORDINATE = re.compile(r"[-+]?\d(\d{4}\w*|\w*[.,]\w+|\d{0,2}°.*)")
 _LETTERS = {"P": "name", "N": "north", "E": "east", "Z": "z", "D": "code", "X": "x", "Y": "y", "H": "h"}
 
 
-class Layout(NamedTuple):
+class TableLayout(NamedTuple):
     columns: dict[str, int]  # by key
     width: int
     header: list[str]
@@ -40,7 +40,7 @@ class Layout(NamedTuple):
     parts: dict[str, range]  # the columns of a lat or lon whose minutes, seconds or letter have their own
 
     @property
-    def plan(self) -> list[int]:
+    def declaration(self) -> list[int]:
         """The columns without which a row has no position."""
         return [column for key, column in self.columns.items() if key in _PLAN]
 
@@ -53,7 +53,7 @@ def find_header(rows: Sequence[Row]) -> Row | None:
     return None
 
 
-def ordered(reading: Reading) -> list[Heading]:
+def ordered(reading: ListReading) -> list[Heading]:
     """The columns that the `order` option lists."""
     order = (reading.options.order or "").strip()
     is_letters = set(order.upper()) <= _LETTERS.keys() | {"-"}
@@ -70,7 +70,7 @@ def ordered(reading: Reading) -> list[Heading]:
     return headings
 
 
-def find_layout(reading: Reading, rows: Sequence[Row]) -> Layout:
+def find_layout(reading: ListReading, rows: Sequence[Row]) -> TableLayout:
     """`rows` are the first of the table."""
     line, header = find_header(rows) or (0, [])
     titles, body = [row for row in rows if row[0] < line], [row for row in rows if row[0] > line]
@@ -87,13 +87,13 @@ def find_layout(reading: Reading, rows: Sequence[Row]) -> Layout:
     if header and body and all(is_unit(cell) for cell in body[0][1] if cell):
         units = [read_heading(cell).unit for cell in body.pop(0)[1]] + [None] * len(headings)
         headings = [heading._replace(unit=heading.unit or unit) for heading, unit in zip(headings, units, strict=False)]
-    plan = [column for column, heading in enumerate(headings) if heading.key in _PLAN]
-    points = [row for row in body if _may_be_point(row[1], plan)]
+    declaration = [column for column, heading in enumerate(headings) if heading.key in _PLAN]
+    points = [row for row in body if _may_be_point(row[1], declaration)]
     if not (body if header else points):
         raise reading.error(None, "it holds no points" + ("" if header else f" in the order {reading.options.order}"))
     first = rows.index((body if header else points)[0])
     for above, cells in titles if header else rows[:first]:
-        if len(cells) > max(plan) and sum(map(is_coordinate, cells[:MAX_COLUMNS])) >= 2:
+        if len(cells) > max(declaration) and sum(map(is_coordinate, cells[:MAX_COLUMNS])) >= 2:
             reading.note("this is taken for a title, and passed over", above)
     columns = settle_axes(reading, choose_columns(reading, line or None, labels, headings), (points or body)[0])
     width = max(len(headings), len(labels))
@@ -112,7 +112,7 @@ def find_layout(reading: Reading, rows: Sequence[Row]) -> Layout:
     units_of = {key: headings[column].unit for key, column in columns.items() if key not in TEXTS}
     negative = [key for key in ("lat", "lon") if units_of.get(key) == "negative"]
     width = max(width, max(used) + 1)
-    return Layout(columns, width, header, first, metres_per(reading, units_of), negative, parts)
+    return TableLayout(columns, width, header, first, metres_per(reading, units_of), negative, parts)
 
 
 def _with_upper_row(upper: list[str], header: list[str]) -> list[str]:
@@ -127,9 +127,9 @@ def _with_upper_row(upper: list[str], header: list[str]) -> list[str]:
     return labels
 
 
-def _may_be_point(cells: list[str], plan: list[int]) -> bool:
+def _may_be_point(cells: list[str], declaration: list[int]) -> bool:
     """Even a mistyped one, which must not pass for a title."""
-    values = [cells[column] if column < len(cells) else "" for column in plan]
+    values = [cells[column] if column < len(cells) else "" for column in declaration]
     return sum(map(is_coordinate, values)) >= 2 or any(map(_NEARLY_A_COORDINATE.fullmatch, values))
 
 
@@ -137,7 +137,7 @@ def _are_names(sample: Sequence[Sequence[str]]) -> bool:
     return bool(sample) and all(sample[0]) and len(set(sample[0])) > 0.5 * len(sample[0])
 
 
-def _tell_unused(reading: Reading, labels: list[str], sample: Sequence[Sequence[str]], used: set[int]) -> None:
+def _tell_unused(reading: ListReading, labels: list[str], sample: Sequence[Sequence[str]], used: set[int]) -> None:
     filled = {column for column, cells in enumerate(sample) if any(cells)}
     unused = [
         label or f"number {column + 1}, which has no heading"
@@ -148,7 +148,7 @@ def _tell_unused(reading: Reading, labels: list[str], sample: Sequence[Sequence[
         reading.note(f"columns passed over: {listed(unused)}")
 
 
-def _no_header(reading: Reading, rows: Sequence[Row]) -> Exception:
+def _no_header(reading: ListReading, rows: Sequence[Row]) -> Exception:
     for line, cells in rows:
         if sum(map(is_coordinate, cells[:MAX_COLUMNS])) >= 2:
             message = f"no header names the coordinates. In what order are the columns of {listed(cells)}?"

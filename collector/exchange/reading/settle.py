@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from collector.errors import UserError
-from collector.exchange.reading.batch import Batch, Reading
+from collector.exchange.reading.batch import ListReading, RowBatch
 from collector.exchange.reading.options import SYSTEMS
 from collector.survey.control import Control
 from collector.survey.placing import place
@@ -18,7 +18,7 @@ NO_DATA = (-999, -9999, -99999)  # what GIS programs and data collectors write f
 Rows = NDArray[np.bool_]
 
 
-def settle(reading: Reading, batch: Batch, *, is_flat: bool) -> None:
+def settle(reading: ListReading, batch: RowBatch, *, is_flat: bool) -> None:
     """`is_flat` says that Z is 0 throughout the file."""
     if batch.in_metres and "east" in batch.numbers:
         batch.numbers.update({key: batch.numbers[key] / reading.grid_unit for key in ("east", "north")})
@@ -29,7 +29,7 @@ def settle(reading: Reading, batch: Batch, *, is_flat: bool) -> None:
     _check_rules(reading, batch)
 
 
-def _settle_height(reading: Reading, batch: Batch, is_flat: bool) -> None:
+def _settle_height(reading: ListReading, batch: RowBatch, is_flat: bool) -> None:
     numbers, kind = batch.numbers, reading.options.height
     for key in numbers.keys() & {"z", "h", "elevation"}:
         if (is_void := np.isin(numbers[key], NO_DATA)).any():
@@ -51,7 +51,7 @@ def _settle_height(reading: Reading, batch: Batch, is_flat: bool) -> None:
         numbers[key] = np.where(np.isfinite(z), z, batch.column(key))
 
 
-def _keep_one_system(reading: Reading, batch: Batch) -> None:
+def _keep_one_system(reading: ListReading, batch: RowBatch) -> None:
     wanted = reading.options.system
     if wanted and SYSTEMS[wanted][0] not in batch.numbers:
         raise reading.error(None, f"it has no {wanted} coordinates: leave `system` out, or name another")
@@ -75,11 +75,11 @@ def _keep_one_system(reading: Reading, batch: Batch) -> None:
     batch.numbers = {key: column for key, column in batch.numbers.items() if not np.isnan(column).all()}
 
 
-def _blank(batch: Batch, keys: tuple[str, ...], rows: Rows) -> None:
+def _blank(batch: RowBatch, keys: tuple[str, ...], rows: Rows) -> None:
     batch.numbers.update({key: np.where(rows, np.nan, batch.numbers[key]) for key in keys if key in batch.numbers})
 
 
-def _compare_systems(reading: Reading, control: Control, batch: Batch, filled: dict[str, Rows]) -> None:
+def _compare_systems(reading: ListReading, control: Control, batch: RowBatch, filled: dict[str, Rows]) -> None:
     """Someone may have corrected one system's columns and not the other's. A local origin is not known here."""
     names = [name for name in filled if name != "local" and (name != "grid" or control.grid.has_plane)]
     if len(names) < 2:
@@ -97,7 +97,7 @@ def _compare_systems(reading: Reading, control: Control, batch: Batch, filled: d
             raise reading.question(batch.places[row], message, "system", (names[0], name))
 
 
-def _check_rules(reading: Reading, batch: Batch) -> None:
+def _check_rules(reading: ListReading, batch: RowBatch) -> None:
     """If any row breaks a rule for points, one of these does: the extremes, and one of each pattern of gaps."""
     rows, pattern = set[int](), np.zeros(len(batch), np.int64)
     for column in batch.numbers.values():
@@ -110,7 +110,7 @@ def _check_rules(reading: Reading, batch: Batch) -> None:
     reading.points(batch, sorted(rows))
 
 
-def locate(reading: Reading, control: Control, batch: Batch) -> Fixes:
+def locate(reading: ListReading, control: Control, batch: RowBatch) -> Fixes:
     """A point that cannot be placed is refused, with the likely cause."""
     fixes = place(control, batch.numbers)
     for row in np.flatnonzero(np.isnan(fixes.lat)).tolist():

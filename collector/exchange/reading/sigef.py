@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from collector.exchange.reading.batch import MAX_POINTS, Reading
+from collector.exchange.reading.batch import MAX_POINTS, ListReading
 from collector.exchange.reading.columns import Row
 from collector.exchange.reading.datum import check_datum
 
@@ -21,7 +21,7 @@ def header_keys(cells: Iterable[str]) -> list[str]:
     return keys if {"QRCODE", "GEOMETRIA_WKT"} <= set(keys) else []
 
 
-def vertices(reading: Reading, rows: Iterable[Row]) -> list[Row]:
+def vertices(reading: ListReading, rows: Iterable[Row]) -> list[Row]:
     """As an ordinary table, ring by ring. A vertex's code is its ring's side: EXTERNO or INTERNO."""
     header: list[str] = []
     rings: dict[tuple[str, str], list[tuple[int, Row]]] = {}
@@ -48,7 +48,7 @@ def vertices(reading: Reading, rows: Iterable[Row]) -> list[Row]:
     return [(0, _HEADER), *(row for ring in rings.values() for _, row in ring)]
 
 
-def _vertex(reading: Reading, line: int, values: dict[str, str]) -> list[str]:
+def _vertex(reading: ListReading, line: int, values: dict[str, str]) -> list[str]:
     """X and Y are rounded to 3 cm, and are sometimes UTM, so the position comes from the geometry."""
     point = _POINT.fullmatch(values.get("GEOMETRIA_WKT", ""))
     if not point:

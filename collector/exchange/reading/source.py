@@ -30,7 +30,7 @@ _BINARY = re.compile(r"[\x01-\x08]|\0(?=[^\0,;\s\"])")
 _UNSEEN = re.compile("[\u200b\u200e\u200f\u202a-\u202e\ufeff]")  # left by pasting, and by joining files
 
 
-class Source:
+class ListFile:
     def __init__(self, name: str, content: Path | bytes) -> None:
         self.name, self._content = name, content
 

@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 
 from collector.exchange.reading import sigef
-from collector.exchange.reading.batch import BATCH_ROWS, Batch, Reading
+from collector.exchange.reading.batch import BATCH_ROWS, ListReading, RowBatch
 from collector.exchange.reading.cells import Numbers, is_blank, is_coordinate, texts
 from collector.exchange.reading.columns import TEXTS, Row
 from collector.exchange.reading.datum import check_words
 from collector.exchange.reading.doubts import MEASURED_ROLES, read_flags
-from collector.exchange.reading.layout import SAMPLE_ROWS, Layout, find_layout
+from collector.exchange.reading.layout import SAMPLE_ROWS, TableLayout, find_layout
 
 _DIGIT = re.compile(r"[0-9]")
 _COMMENT = re.compile(r"#(\s|#|$)|//|```")
@@ -22,7 +22,7 @@ _SUMS = frozenset(("total", "total:", "totals", "totais", "sum", "soma", "mean",
 _PROSE = re.compile(r"(?i)total|end$|fim$|.*([^\W\d]\W?:|[^\W\d]{2}\W+[^\W\d]{2}|\d\s+[^\W\d]{3})")
 
 
-def read_table(reading: Reading, rows: Iterable[Row], *, decimal_mark: str = "") -> Iterator[Batch]:
+def read_table(reading: ListReading, rows: Iterable[Row], *, decimal_mark: str = "") -> Iterator[RowBatch]:
     """Read rows of cells. `decimal_mark` is the one that the table's separator implies, if any."""
     filled = (row for row in rows if any(row[1]))
     sample = list(islice(filled, SAMPLE_ROWS))
@@ -37,14 +37,18 @@ def read_table(reading: Reading, rows: Iterable[Row], *, decimal_mark: str = "")
         count += len(chunk)
 
 
-def _point_rows(reading: Reading, layout: Layout, rows: Iterable[Row]) -> Iterator[Row]:
+def _point_rows(reading: ListReading, layout: TableLayout, rows: Iterable[Row]) -> Iterator[Row]:
     """A row that is passed over in silence could be a boundary's vertex, so few are."""
-    width, plan, has_digit = layout.width, layout.plan, _DIGIT.search
+    width, declaration, has_digit = layout.width, layout.declaration, _DIGIT.search
     footnote, unplaced = None, 0
     for line, cells in rows:
         if len(cells) < width:
             cells += [""] * (width - len(cells))
-        is_plain = has_digit(cells[plan[0]]) and has_digit(cells[plan[1]]) and cells[0][:1] not in ("#", "/", "`")
+        is_plain = (
+            has_digit(cells[declaration[0]])
+            and has_digit(cells[declaration[1]])
+            and cells[0][:1] not in ("#", "/", "`")
+        )
         kind = "point" if is_plain and cells[0].lower() not in _SUMS else _kind_of_row(layout, cells)
         if kind == "footnote":
             footnote = footnote or line
@@ -62,26 +66,26 @@ def _point_rows(reading: Reading, layout: Layout, rows: Iterable[Row]) -> Iterat
         reading.note(f"rows passed over for having no position: {unplaced:,}")
 
 
-def _kind_of_row(layout: Layout, cells: list[str]) -> Literal["point", "unplaced", "remark", "footnote"]:
+def _kind_of_row(layout: TableLayout, cells: list[str]) -> Literal["point", "unplaced", "remark", "footnote"]:
     if _COMMENT.match(cells[0]):
         return "remark"
     if cells[0].lower() in _SUMS:
         return "footnote"
-    plan = [cells[column] for column in layout.plan if not is_blank(cells[column])]
-    if len(list(islice(filter(is_coordinate, plan), 2))) == 2:
+    declaration = [cells[column] for column in layout.declaration if not is_blank(cells[column])]
+    if len(list(islice(filter(is_coordinate, declaration), 2))) == 2:
         return "point"
     whole = " ".join(cells).strip()
     if _RULE.match(whole) or whole == " ".join(layout.header).strip():
         return "remark"
     # A point that lacks a coordinate may have a name and a description of several words, too.
-    words = [cell for cell in cells[: max(layout.plan) + 1] if not is_blank(cell)]
-    is_label = ":" in " ".join(words) or not any(map(_DIGIT.search, plan)) or whole.lower().startswith("total")
-    if is_label and (plan or len(words) == sum(map(bool, cells)) == 1) and _PROSE.match(" ".join(words)[:200]):
+    words = [cell for cell in cells[: max(layout.declaration) + 1] if not is_blank(cell)]
+    is_label = ":" in " ".join(words) or not any(map(_DIGIT.search, declaration)) or whole.lower().startswith("total")
+    if is_label and (declaration or len(words) == sum(map(bool, cells)) == 1) and _PROSE.match(" ".join(words)[:200]):
         return "footnote"
-    return "point" if plan else "unplaced"
+    return "point" if declaration else "unplaced"
 
 
-def _without_surplus(reading: Reading, layout: Layout, line: int, cells: list[str]) -> list[str]:
+def _without_surplus(reading: ListReading, layout: TableLayout, line: int, cells: list[str]) -> list[str]:
     """A description may run on through commas. Any other surplus means that the columns have shifted."""
     width = layout.width
     if not any(cells[width:]) or cells[width].startswith("#"):
@@ -97,7 +101,7 @@ def _without_surplus(reading: Reading, layout: Layout, line: int, cells: list[st
     return [*cells[: width - 1], ", ".join(filter(None, cells[width - 1 :]))]
 
 
-def _batch(reading: Reading, layout: Layout, numbers: Numbers, rows: Sequence[Row], before: int) -> Batch:
+def _batch(reading: ListReading, layout: TableLayout, numbers: Numbers, rows: Sequence[Row], before: int) -> RowBatch:
     places = [line for line, _ in rows]
     by_column = list(zip(*(cells for _, cells in rows), strict=True))
     cells: dict[str, Sequence[str]] = {key: by_column[column] for key, column in layout.columns.items()}
@@ -124,4 +128,4 @@ def _batch(reading: Reading, layout: Layout, numbers: Numbers, rows: Sequence[Ro
     sightings = frozenset(compress(places, shots) if reading.holds_shots else ())
     bits = {words: int(read_flags(reading, words)) for words in set(flags)}
     flagged = np.array([bits[words] for words in flags], np.int64)
-    return Batch(places, names, codes, roles, values, "east" in layout.metres_per, sightings, flagged)
+    return RowBatch(places, names, codes, roles, values, "east" in layout.metres_per, sightings, flagged)

@@ -8,7 +8,7 @@ from itertools import islice
 
 from collector.errors import UserError
 from collector.exchange.reading import sigef
-from collector.exchange.reading.batch import Batch, Reading
+from collector.exchange.reading.batch import ListReading, RowBatch
 from collector.exchange.reading.blanks import split_at_blanks
 from collector.exchange.reading.cells import is_coordinate
 from collector.exchange.reading.columns import Row
@@ -21,7 +21,7 @@ from drivers.stream import StreamDecoder
 SEPARATORS = "\t;,| "
 
 
-def read_text_list(reading: Reading) -> Iterator[Batch]:
+def read_text_list(reading: ListReading) -> Iterator[RowBatch]:
     lines = list(islice(reading.source.lines(), 10 * SAMPLE_ROWS))
     samples = {separator: _sample(reading, lines, separator) for separator in SEPARATORS}
     separator = _separator(samples)
@@ -40,7 +40,7 @@ def _aligned_width(rows: list[Row]) -> int:
     return counts.pop() if header[0] and len(counts) == 1 else 0
 
 
-def _sample(reading: Reading, lines: list[str], separator: str) -> list[Row]:
+def _sample(reading: ListReading, lines: list[str], separator: str) -> list[Row]:
     sample: list[Row] = []
     with suppress(UserError):  # if this is the separator, the mistake is met again
         for line, cells in islice((row for row in _rows(reading, lines, separator) if any(row[1])), SAMPLE_ROWS):
@@ -71,7 +71,7 @@ def _is_torn(cells: list[str]) -> bool:
     return any(re.match(r"\d+(\s+-?\d+$|\S*\s+(?:[NS] )?-?\d+[°º])", cell) for cell in cells[1:])
 
 
-def _rows(reading: Reading, lines: Iterable[str], separator: str) -> Iterator[Row]:
+def _rows(reading: ListReading, lines: Iterable[str], separator: str) -> Iterator[Row]:
     if separator == " ":
         yield from split_at_blanks(reading, lines)
         return
@@ -94,7 +94,7 @@ def _csv_line(line: str) -> str:
     return line.replace('"', "") if line.startswith(("# ", "//")) and line.count('"') % 2 else line
 
 
-def _refuse_instrument_file(reading: Reading) -> None:
+def _refuse_instrument_file(reading: ListReading) -> None:
     records = StreamDecoder(Conventions(angle_unit="dms")).feed(reading.source.head)
     if any(isinstance(at.record, Shot | Point) for at in records):
         raise reading.error(None, "it is an instrument's file, not a point list: read it with `collector replay --job`")

@@ -13,7 +13,7 @@ from typing import Any
 import openpyxl
 
 from collector.errors import UserError
-from collector.exchange.reading.batch import Batch, Reading
+from collector.exchange.reading.batch import ListReading, RowBatch
 from collector.exchange.reading.columns import Row
 from collector.exchange.reading.layout import MAX_COLUMNS, SAMPLE_ROWS, find_header
 from collector.exchange.reading.table import read_table
@@ -43,7 +43,7 @@ def exact(cells: Sequence[str]) -> list[str]:
     return [f"{cell.value:.17e}" if isinstance(cell, NumberCell) else cell for cell in cells]
 
 
-def check_names(reading: Reading, names: Sequence[str], places: Sequence[int]) -> None:
+def check_names(reading: ListReading, names: Sequence[str], places: Sequence[int]) -> None:
     for name, place in zip(names, places, strict=True):
         if isinstance(name, DateCell):
             raise reading.error(
@@ -51,7 +51,7 @@ def check_names(reading: Reading, names: Sequence[str], places: Sequence[int]) -
             )
 
 
-def read_workbook(reading: Reading) -> Iterator[Batch]:
+def read_workbook(reading: ListReading) -> Iterator[RowBatch]:
     data = reading.source.whole()
     with _explained(reading):
         _check_archive(reading, data)
@@ -65,7 +65,7 @@ def read_workbook(reading: Reading) -> Iterator[Batch]:
         yield from read_table(reading, _with_formulas(reading, data, title, _rows(reading, sheets[title], width + 1)))
 
 
-def _with_formulas(reading: Reading, data: bytes, title: str, rows: Iterator[Row]) -> Iterator[Row]:
+def _with_formulas(reading: ListReading, data: bytes, title: str, rows: Iterator[Row]) -> Iterator[Row]:
     """A script saves a formula with no result, which must not pass for an empty cell. It is given as typed."""
     with _explained(reading), zipfile.ZipFile(io.BytesIO(data)) as archive:
         has_any = any(_NO_RESULT.search(archive.read(name)) for name in archive.namelist() if "worksheets/" in name)
@@ -81,7 +81,7 @@ def _with_formulas(reading: Reading, data: bytes, title: str, rows: Iterator[Row
 
 
 @contextmanager
-def _explained(reading: Reading) -> Iterator[None]:
+def _explained(reading: ListReading) -> Iterator[None]:
     """openpyxl has no one kind of error for a damaged file, and warns of every feature that it drops."""
     try:
         with warnings.catch_warnings():
@@ -93,7 +93,7 @@ def _explained(reading: Reading) -> Iterator[None]:
         raise reading.error(None, "it is not a readable xlsx workbook: save it again as xlsx, or as CSV") from error
 
 
-def _check_archive(reading: Reading, data: bytes) -> None:
+def _check_archive(reading: ListReading, data: bytes) -> None:
     """zipfile stops at the size that an entry declares, so the declared sizes bound the work."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         unpacked = sum(entry.file_size for entry in archive.infolist())
@@ -107,13 +107,13 @@ def _check_archive(reading: Reading, data: bytes) -> None:
         )
 
 
-def _sample(reading: Reading, sheet: Any) -> list[Row]:
+def _sample(reading: ListReading, sheet: Any) -> list[Row]:
     with _explained(reading):
         sheet.reset_dimensions()  # some programs state them wrongly
     return [row for row in islice(_rows(reading, sheet, MAX_COLUMNS), SAMPLE_ROWS) if any(row[1])]
 
 
-def _choose(reading: Reading, samples: dict[str, list[Row]], hidden: set[str]) -> str:
+def _choose(reading: ListReading, samples: dict[str, list[Row]], hidden: set[str]) -> str:
     filled = [title for title, rows in samples.items() if rows]
     if not filled:
         raise reading.error(None, "it holds no points: its sheets are empty")
@@ -133,7 +133,7 @@ def _choose(reading: Reading, samples: dict[str, list[Row]], hidden: set[str]) -
     return lists[0]
 
 
-def _rows(reading: Reading, sheet: Any, width: int) -> Iterator[Row]:
+def _rows(reading: ListReading, sheet: Any, width: int) -> Iterator[Row]:
     rows = enumerate(sheet.iter_rows(max_col=width), 1)
     while True:
         with _explained(reading):

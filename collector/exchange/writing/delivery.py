@@ -101,13 +101,13 @@ class Delivery:
         # Without the word `ellipsoidal`, by which the LandXML reader knows the kind of a file's heights.
         self.tell_of(names, f"with only `{OTHER_KIND[kind]}`, which is not mixed with `{kind}` ({remedy})")
 
-    def tell_units(self, plan: float, others: float) -> None:
+    def tell_units(self, declaration: float, others: float) -> None:
         """Say what east and north, and the other lengths, are written in, unless all is metres on the screens too."""
-        if plan == others == 1 and self.shown_unit == "metres":
+        if declaration == others == 1 and self.shown_unit == "metres":
             return
-        note = f"Lengths are in {unit_name(plan)}"
-        if plan != others:
-            note = f"East and north are in {unit_name(plan)}, but heights are in {unit_name(others)}"
+        note = f"Lengths are in {unit_name(declaration)}"
+        if declaration != others:
+            note = f"East and north are in {unit_name(declaration)}, but heights are in {unit_name(others)}"
         if not self.options.unit and abs(others - METRES_PER[self.shown_unit]) > 1e-10:
             note += f", though the job shows {UNIT_NAMES[self.shown_unit]}; CSV, DXF and LandXML take the option `unit`"
         self.tell(f"{note}.")
@@ -220,7 +220,7 @@ class Delivery:
 def _out_of_date(state: JobState) -> dict[str, str]:
     """Find what the job's positions rest on that no longer fits its readings, each with the cause and the remedy."""
     found = {}
-    if state.placing and (moved := state.placing.moved(state.survey)):
+    if state.georeference and (moved := state.georeference.moved(state.survey)):
         found["georeference"] = f"{notation.listed(moved, 4)} moved, so every point may be off. Georeference again"
     if changes := state.solutions.changes:
         found["adjustment"] = f"{notation.listed(changes, 4)} changed. Adjust again"

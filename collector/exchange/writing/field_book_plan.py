@@ -8,7 +8,7 @@ import numpy as np
 
 from collector.exchange.writing.delivery import Delivery
 from collector.exchange.writing.page import element
-from collector.exchange.writing.plan import Line, Mark, Symbol, draw_plan
+from collector.exchange.writing.plan import PlanLine, PlanMark, Symbol, draw_plan
 from collector.notation import METRES_PER, counted
 from collector.survey.flags import Flag
 
@@ -31,12 +31,12 @@ def plan_figure(
     places = list(zip(*((table.numbers[axis] * scale).tolist() for axis in axes), strict=True))
     stations, at = {setup["station"] for setup in setups}, dict(zip(table.name, places, strict=True))
     marks = [
-        Mark(name, east, north, "station" if name in stations else _SYMBOL_OF.get(role, "point"))
+        PlanMark(name, east, north, "station" if name in stations else _SYMBOL_OF.get(role, "point"))
         for name, (east, north), role in zip(table.name, places, roles, strict=True)
     ]
     sights = dict.fromkeys((setup["station"], sight["name"]) for setup in setups for sight in setup["backsights"])
-    lines = [Line([at[name] for name in ends], "sight") for ends in sights if at.keys() >= set(ends)]
-    lines += [Line([at[name] for name in t["stations"] if name in at], "traverse") for t in traverses]
+    lines = [PlanLine([at[name] for name in ends], "sight") for ends in sights if at.keys() >= set(ends)]
+    lines += [PlanLine([at[name] for name in t["stations"] if name in at], "traverse") for t in traverses]
     turn, is_grid = 0.0, grid.on_earth and grid.has_plane
     if is_grid and math.cos(grid.azimuth_of(0, *np.radians([table.numbers[key][0] for key in ("lat", "lon")]))) < 0:
         turn = math.pi  # some grids count south and west

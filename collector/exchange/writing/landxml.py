@@ -45,8 +45,8 @@ def landxml(delivery: Delivery) -> Iterator[str]:
     yield '<Application name="collector"/>\n<CgPoints>\n'
     features: dict[str, str] = {}  # the name of the Feature that holds each set of flags
     for name, values, height in zip(names, listed.attributes(rounded=False), with_none(heights), strict=True):
-        plan = (values[key] * grid.metres_per_unit / metres for key in ("north", "east"))
-        place = " ".join(f"{value:z.4f}" for value in (*plan, height) if value is not None)
+        declaration = (values[key] * grid.metres_per_unit / metres for key in ("north", "east"))
+        place = " ".join(f"{value:z.4f}" for value in (*declaration, height) if value is not None)
         state = "proposed" if values["role"] == "design" else "existing"
         # Some programs take a point's description from `code`, and others from `desc`.
         code = values["code"] or ""

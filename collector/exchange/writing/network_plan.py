@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from collector.exchange.writing.page import Markup
-from collector.exchange.writing.plan import Line, Mark, draw_plan, round_length
+from collector.exchange.writing.plan import PlanLine, PlanMark, draw_plan, round_length
 from collector.geodesy.ellipsoid import GRS80
 from collector.geodesy.placed_grid import PlacedGrid
 
@@ -24,12 +24,14 @@ def network_plan(report: Json, metres_per_unit: float = 1.0) -> Markup:
         return Markup("")
     ends = ((row["from"], row.get(key)) for row in report["observations"] for key in ("to", "backsight"))
     pairs = dict.fromkeys(tuple(sorted(pair)) for pair in ends if pair[1] in places and pair[0] in places)
-    lines = [Line([places[one], places[other]], "sight") for one, other in pairs]
+    lines = [PlanLine([places[one], places[other]], "sight") for one, other in pairs]
     ellipses = [point for point in points if point.get("semi_major_95")]
     times = _enlargement(places, [point["semi_major_95"] / metres_per_unit for point in ellipses])
     lines += [_ellipse(point, places[point["name"]], times / metres_per_unit) for point in ellipses]
     roles = {point["name"]: point["role"] for point in points}
-    marks = [Mark(name, *place, "point" if roles[name] == "adjusted" else "control") for name, place in places.items()]
+    marks = [
+        PlanMark(name, *place, "point" if roles[name] == "adjusted" else "control") for name, place in places.items()
+    ]
     words = f"adjusted, with its 95 % ellipse × {times:,g}" if ellipses else "adjusted"
     return draw_plan(marks, lines, unit=_unit(metres_per_unit), legend={"control": "control", "point": words}).svg
 
@@ -45,8 +47,8 @@ def fit_plan(report: Json, metres_per_unit: float = 1.0) -> Markup:
     for name, residual in residuals.items():
         (east, north), stretch = places[name], times / metres_per_unit
         tip = east + residual["east"] * stretch, north + residual["north"] * stretch
-        lines.append(Line([(east, north), tip], "traverse"))
-    marks = [Mark(name, *place, "control" if name in residuals else "point") for name, place in places.items()]
+        lines.append(PlanLine([(east, north), tip], "traverse"))
+    marks = [PlanMark(name, *place, "control" if name in residuals else "point") for name, place in places.items()]
     legend: Any = {"control": f"known, with its residual × {times:,g}", "point": "survey"}
     return draw_plan(marks, lines, unit=_unit(metres_per_unit), legend=legend).svg
 
@@ -71,8 +73,8 @@ def _enlargement(places: Mapping[str, tuple[float, float]], sizes: Sequence[floa
     return round_length(room / max([*sizes, 1e-6]))
 
 
-def _ellipse(point: Json, centre: tuple[float, float], times: float) -> Line:
+def _ellipse(point: Json, centre: tuple[float, float], times: float) -> PlanLine:
     turns = np.linspace(0, math.tau, 37)
     outline = point["semi_major_95"] * np.cos(turns) + 1j * point["semi_minor_95"] * np.sin(turns)
     outline *= times * np.exp(1j * math.radians(point["ellipse_azimuth"]))
-    return Line(list(zip(centre[0] + outline.imag, centre[1] + outline.real, strict=True)), "traverse")
+    return PlanLine(list(zip(centre[0] + outline.imag, centre[1] + outline.real, strict=True)), "traverse")

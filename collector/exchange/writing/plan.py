@@ -33,14 +33,14 @@ _STROKES: dict[Stroke, str] = {
 Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 
-class Mark(NamedTuple):
+class PlanMark(NamedTuple):
     name: str
     east: float
     north: float
     symbol: Symbol = "point"
 
 
-class Line(NamedTuple):
+class PlanLine(NamedTuple):
     """Through each east and north. A boundary closes by itself, and is tinted."""
 
     points: Sequence[tuple[float, float]]
@@ -53,8 +53,8 @@ class Plan(NamedTuple):
 
 
 def draw_plan(
-    marks: Sequence[Mark],
-    lines: Sequence[Line] = (),
+    marks: Sequence[PlanMark],
+    lines: Sequence[PlanLine] = (),
     *,
     width: int = 700,
     height: int = 560,
@@ -141,7 +141,7 @@ class _Sheet:
                     yield _text(x, self.height - 4, self._number(value), small + ' text-anchor="middle"')
         yield f'<rect x="1" y="1" width="{self.width - 2}" height="{self.height - 1}" fill="none" stroke="#111"/>'
 
-    def line(self, line: Line) -> str:
+    def line(self, line: PlanLine) -> str:
         places = [self.place(*point) for point in line.points]
         for (x, y), (to_x, to_y) in pairwise(places + places[:1] * (line.stroke == "boundary")):
             steps = int(math.hypot(to_x - x, to_y - y) / CELL) + 1
@@ -151,7 +151,7 @@ class _Sheet:
         shape = "polygon" if line.stroke == "boundary" else "polyline"
         return f'<{shape} points="{points}" stroke-linejoin="round" {_STROKES[line.stroke]}/>'
 
-    def symbol(self, mark: Mark) -> str:
+    def symbol(self, mark: PlanMark) -> str:
         """Nothing where the same symbol already stands, which bounds the size of a crowded plan."""
         x, y = self.place(mark.east, mark.north)
         spot = int(x // CELL), int(y // CELL), mark.symbol
@@ -162,7 +162,7 @@ class _Sheet:
         self._ink.update(self._cells((x - reach, y - reach, x + reach, y + reach)))
         return _SYMBOLS[mark.symbol].format(x=x, y=y)
 
-    def label(self, mark: Mark) -> str:
+    def label(self, mark: PlanMark) -> str:
         """In the first free place around its mark, off the lines if it can be; nothing if there is none."""
         x, y = self.place(mark.east, mark.north)
         width = _text_width(mark.name)

@@ -9,7 +9,7 @@ import numpy as np
 
 from collector.fields import Count, Spec, Text
 from collector.geodesy.grids import SiteGrid
-from collector.survey.plan import Plan
+from collector.survey.plan import SetupDeclaration
 from collector.survey.readings import Indices
 from collector.survey.reduction import as_read
 from collector.survey.survey import Survey
@@ -42,15 +42,15 @@ def basis_of(
     geoid = PureWindowsPath(settings.geoid).name if isinstance(settings.geoid, str) else settings.geoid
     readings = survey.readings
     taken = readings.index_of(np.array(sorted(shot for shot in shots if shot <= len(readings)), np.intp))
-    places = np.array([survey.place_of(shot) for shot in taken.tolist()], np.intp)
+    places = np.array([survey.setup_index_of(shot) for shot in taken.tolist()], np.intp)
     digests: dict[int, str] = {}
     for place in np.unique(places).tolist():
-        digests |= _shot_digests(survey, survey.plans[place], taken[places == place], former_ids)
+        digests |= _shot_digests(survey, survey.declarations[place], taken[places == place], former_ids)
     return Basis(
         system=system_of(survey),
         settings=_digest(settings.refraction, geoid, settings.deflection, survey.accuracy, site and site.placement),
         points={name: _point_digest(survey, name) for name in names},
-        setups={p.id: _setup_digest(survey, p) for p in survey.plans if p.id in setups},
+        setups={p.id: _setup_digest(survey, p) for p in survey.declarations if p.id in setups},
         shots=digests,
     )
 
@@ -63,9 +63,14 @@ def system_of(survey: Survey) -> str:
 def changes_since(basis: Basis, survey: Survey) -> list[str]:
     """List in words what has changed. It is empty while the job would give the same adjustment of the same readings."""
     now = basis_of(survey, basis.points, basis.setups, basis.shots, _former_ids(basis, survey))
-    former = {p.id: basis.setups[p.id] for plan in survey.plans for p in plan.former if p.id in basis.setups}
+    former = {
+        p.id: basis.setups[p.id]
+        for declaration in survey.declarations
+        for p in declaration.former
+        if p.id in basis.setups
+    }
     now = now.model_copy(update={"setups": now.setups | former})
-    stations = {plan.id: f"the setup on {plan.station}" for plan in survey.plans}
+    stations = {declaration.id: f"the setup on {declaration.station}" for declaration in survey.declarations}
     changes = [f"point {name}" for name, digest in basis.points.items() if now.points[name] != digest]
     changes += [stations.get(key, "a setup") for key, digest in basis.setups.items() if now.setups.get(key) != digest]
     changes += [f"shot {shot}" for shot, digest in basis.shots.items() if now.shots.get(shot) != digest]
@@ -75,13 +80,13 @@ def changes_since(basis: Basis, survey: Survey) -> list[str]:
 
 def _former_ids(basis: Basis, survey: Survey) -> dict[int, str]:
     """An adjustment of format 1 knew the shots around a dump by setups of their own. Map their numbers to those."""
-    parts = (part for plan in survey.plans for part in plan.former if part.id in basis.setups)
+    parts = (part for declaration in survey.declarations for part in declaration.former if part.id in basis.setups)
     return {shot: part.id for part in parts for shot in basis.shots if shot in part.numbers}
 
 
-def _setup_digest(survey: Survey, plan: Plan) -> str:
-    reorient_on = None if plan.reorient_on is None else survey.readings.number_of(plan.reorient_on) - 1
-    return _digest(*(getattr(plan, key) for key in _SETUP_KEYS), reorient_on)
+def _setup_digest(survey: Survey, declaration: SetupDeclaration) -> str:
+    reorient_on = None if declaration.reorient_on is None else survey.readings.number_of(declaration.reorient_on) - 1
+    return _digest(*(getattr(declaration, key) for key in _SETUP_KEYS), reorient_on)
 
 
 def _point_digest(survey: Survey, name: str) -> str:
@@ -92,12 +97,14 @@ def _point_digest(survey: Survey, name: str) -> str:
     return _digest(sorted(values.items()), point.role == "design")
 
 
-def _shot_digests(survey: Survey, plan: Plan, shots: Indices, former_ids: Mapping[int, str] | None) -> dict[int, str]:
+def _shot_digests(
+    survey: Survey, declaration: SetupDeclaration, shots: Indices, former_ids: Mapping[int, str] | None
+) -> dict[int, str]:
     readings = survey.readings
-    rows = np.column_stack([*as_read(readings, shots, plan), readings.counted(shots)]).tolist()
+    rows = np.column_stack([*as_read(readings, shots, declaration), readings.counted(shots)]).tolist()
     numbers, ids = readings.number_of(shots).tolist(), former_ids or {}
     return {
-        number: _digest(ids.get(number, plan.id), readings.names[shot], row)
+        number: _digest(ids.get(number, declaration.id), readings.names[shot], row)
         for number, shot, row in zip(numbers, shots.tolist(), rows, strict=True)
     }
 

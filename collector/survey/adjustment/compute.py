@@ -24,7 +24,7 @@ class JobAdjustment:
         self.measured = measured
         # Checks take half the time of a large network's setups, and the adjustment judges those sightings itself.
         self.start = replace(measured, with_checks=False)
-        self.start.replan(measured.plans)
+        self.start.redeclare(measured.declarations)
         self.job = job = JobNetwork(self.start)
         if not job.stands:
             raise UserError("there is nothing to adjust: the job has no setup with an orientation")
@@ -81,7 +81,7 @@ def _setups(job: JobNetwork, analysis: Analysis, places: dict[Mark, Place]) -> t
             kept |= Flag.ASSUMED_ORIENTATION
         setups.append(
             StoredSetup(
-                id=stand.setup.plan.id,
+                id=stand.setup.declaration.id,
                 mark=job.numbers[stand.mark],
                 place=places[stand.instrument],
                 is_centre=not stand.has_height and places[stand.instrument].kind != HeightKind.NONE,
@@ -99,7 +99,7 @@ def _basis(survey: Survey, job: JobNetwork) -> Basis:
     shots.update(shot for stand in job.stands for shot in stand.setup.orienting_shots)
     # The other face of a sighting that only turns the circle onto a given azimuth.
     shots.update(other for other in survey.readings.other_face[np.array(list(shots), np.intp)].tolist() if other >= 0)
-    setups = {stand.setup.plan.id for stand in job.stands}
+    setups = {stand.setup.declaration.id for stand in job.stands}
     return basis_of(
         survey, dict.fromkeys(mark.name for mark in job.marks), setups, set(map(survey.readings.number_of, shots))
     )

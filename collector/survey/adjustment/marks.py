@@ -12,11 +12,11 @@ from collector.geodesy.polar import local_to_polar, polar_to_local
 from collector.notation import listed
 from collector.survey.doubts import sighting_doubts
 from collector.survey.flags import INHERITED, NO_FLAGS, Flag, flag_names
-from collector.survey.plan import GridPoint, Plan
-from collector.survey.position import HeightKind, Position, is_same_mark
+from collector.survey.plan import GridPoint, SetupDeclaration
+from collector.survey.position import Fix, HeightKind, is_same_mark
 from collector.survey.readings import Indices
 from collector.survey.reduction import Sightings, instrument_heights, meaned, other_faces
-from collector.survey.setup import Setup
+from collector.survey.setup import SolvedSetup
 from collector.survey.survey import Survey
 from collector.survey.uncertainty import Errors
 
@@ -29,14 +29,14 @@ _PLUMB = math.radians(0.1)
 @dataclass(eq=False)
 class Mark:
     name: str
-    place: Position | None = None  # as measured, or as given
+    place: Fix | None = None  # as measured, or as given
     is_given: bool = False  # in plan
-    level: Position | None = None  # gives its height
+    level: Fix | None = None  # gives its height
     is_station: bool = False
-    sights: list["Sight"] = field(default_factory=list)  # onto it
+    sights: list["NetworkSight"] = field(default_factory=list)  # onto it
     inherited: Flag = NO_FLAGS  # from the setup that first placed it
 
-    def give(self, place: Position) -> None:
+    def give(self, place: Fix) -> None:
         self.place, self.is_given = place, True
         self.level = place if place.kind else self.level
 
@@ -57,7 +57,7 @@ class Mark:
         return len(self.sights) > 1
 
 
-class Sight(NamedTuple):
+class NetworkSight(NamedTuple):
     """The mean of both faces, where there are two. NaN is unknown."""
 
     stand: "Stand"
@@ -75,11 +75,11 @@ class Sight(NamedTuple):
 class Stand:
     """A setup. Its instrument is a point of its own, which centring and its height tie to the mark."""
 
-    setup: Setup
+    setup: SolvedSetup
     mark: Mark
     instrument: Mark
     has_height: bool  # of the instrument, for at least some of its shots
-    sights: list[Sight] = field(default_factory=list)
+    sights: list[NetworkSight] = field(default_factory=list)
     looks_back: bool = False  # it sights a mark that was known before it
 
 
@@ -100,11 +100,11 @@ class _Gathering:
         self._sent: dict[str, GridPoint] = {}  # each station's latest coordinates from the instrument
         self._reused: dict[str, None] = {}
         self._unusable: list[str] = []
-        self._stations = {plan.station for plan in survey.plans}
+        self._stations = {declaration.station for declaration in survey.declarations}
         self._relied_on = self._stations | {b.name for setup in survey.setups for b in setup.backsights}
-        self._relied_on |= {plan.benchmark for plan in survey.plans if plan.benchmark}
+        self._relied_on |= {declaration.benchmark for declaration in survey.declarations if declaration.benchmark}
         # An instrument's own stations share names with its shots too freely to be trusted by name alone.
-        self._firm = {p.station for p in survey.plans if not p.resection and not p.coordinates}
+        self._firm = {p.station for p in survey.declarations if not p.resection and not p.coordinates}
         for name in survey.control.points:
             if (name in self._relied_on or name not in survey.design) and (place := survey.control.position(name)):
                 self._named[name] = Mark(name)
@@ -114,7 +114,11 @@ class _Gathering:
     def run(self) -> Gathered:
         stands: list[Stand] = []
         for setup, shots in self._candidates():
-            is_again = setup.plan.reorient_on is not None and stands and stands[-1].mark.name == setup.plan.station
+            is_again = (
+                setup.declaration.reorient_on is not None
+                and stands
+                and stands[-1].mark.name == setup.declaration.station
+            )
             mark = stands[-1].mark if is_again else self._station_mark(setup)
             mark.is_station = True
             place = setup.station.mark if setup.station else mark.place
@@ -137,7 +141,7 @@ class _Gathering:
             notes.append(f"Shots {listed(self._unusable)} are not used: {cause}.")
         return notes
 
-    def _candidates(self) -> list[tuple[Setup, Indices]]:
+    def _candidates(self) -> list[tuple[SolvedSetup, Indices]]:
         """Each setup in use, with one face of each sighting of a mark or of a name that is shot again."""
         survey, readings = self._survey, self._readings
         counted = np.flatnonzero(readings.counted(slice(None)))
@@ -152,50 +156,52 @@ class _Gathering:
         return [
             (setup, (shots := firsts.get(setup, counted[:0]))[wanted[readings.name_id[shots]]])
             for setup in survey.setups
-            if setup.station or (setup in firsts and setup.plan.source != "none")
+            if setup.station or (setup in firsts and setup.declaration.source != "none")
         ]
 
-    def _has_height(self, setup: Setup) -> bool:
+    def _has_height(self, setup: SolvedSetup) -> bool:
         shots = setup.shots(self._readings)
         if not len(shots):  # those to come may bring it
             return True
-        return bool(np.isfinite(instrument_heights(self._readings, shots, setup.plan).held()).any())
+        return bool(np.isfinite(instrument_heights(self._readings, shots, setup.declaration).held()).any())
 
-    def _station_mark(self, setup: Setup) -> Mark:
-        plan, place = setup.plan, setup.mark
-        if plan.resection and plan.station in self._control:
-            return Mark(plan.station, place)
-        if plan.resection or setup.method == "resection":
-            mark = self._named.get(plan.station)
+    def _station_mark(self, setup: SolvedSetup) -> Mark:
+        declaration, place = setup.declaration, setup.mark
+        if declaration.resection and declaration.station in self._control:
+            return Mark(declaration.station, place)
+        if declaration.resection or setup.method == "resection":
+            mark = self._named.get(declaration.station)
             if mark is None or not mark.sights or not self._may_be(mark, place):
-                mark = self._named[plan.station] = Mark(plan.station)
+                mark = self._named[declaration.station] = Mark(declaration.station)
             mark.place = mark.place or place
             return mark
-        if self._is_restated(plan):
-            del self._named[plan.station]
-        if plan.coordinates:
-            self._sent[plan.station] = plan.coordinates
-        if plan.benchmark and place and plan.station not in self._named:
+        if self._is_restated(declaration):
+            del self._named[declaration.station]
+        if declaration.coordinates:
+            self._sent[declaration.station] = declaration.coordinates
+        if declaration.benchmark and place and declaration.station not in self._named:
             # The benchmark has replaced whatever height came with the station.
-            mark = self._known_mark(plan.station, place)
+            mark = self._known_mark(declaration.station, place)
             mark.level = None
             return mark
-        return self._known_mark(plan.station, place)
+        return self._known_mark(declaration.station, place)
 
-    def _is_restated(self, plan: Plan) -> bool:
+    def _is_restated(self, declaration: SetupDeclaration) -> bool:
         """The instrument gives a held station new coordinates that no shot explains, as after another resection."""
-        mark = self._named.get(plan.station)
-        if mark is None or not mark.is_given or mark.sights or plan.station in self._control:
+        mark = self._named.get(declaration.station)
+        if mark is None or not mark.is_given or mark.sights or declaration.station in self._control:
             return False
-        return plan.coordinates is not None and plan.coordinates != self._sent.get(plan.station, plan.coordinates)
+        return declaration.coordinates is not None and declaration.coordinates != self._sent.get(
+            declaration.station, declaration.coordinates
+        )
 
-    def _may_be(self, mark: Mark, place: Position | None) -> bool:
+    def _may_be(self, mark: Mark, place: Fix | None) -> bool:
         if mark.name in self._control or mark.place is None or place is None:
             return True
         is_that_sighting = (place.lat, place.lon) == (mark.place.lat, mark.place.lon)
         return is_that_sighting or is_same_mark(self._survey.control.ellipsoid, mark.place, place)
 
-    def _known_mark(self, name: str, place: Position | None) -> Mark:
+    def _known_mark(self, name: str, place: Fix | None) -> Mark:
         """A station or backsight that no earlier shot has placed came from the instrument, and is held."""
         mark = self._named.get(name)
         if mark is None or not self._may_be(mark, place):
@@ -208,44 +214,46 @@ class _Gathering:
         return mark
 
     def _add_sights(self, stand: Stand, shots: Indices) -> None:
-        setup, plan, readings = stand.setup, stand.setup.plan, self._readings
+        setup, declaration, readings = stand.setup, stand.setup.declaration, self._readings
         for backsight in setup.backsights:
             if backsight.used:
                 self._known_mark(backsight.name, backsight.point)
-        if plan.benchmark and plan.benchmark_elevation is None:
-            self._known_mark(plan.benchmark, self._survey.known(plan.benchmark, plan))
+        if declaration.benchmark and declaration.benchmark_elevation is None:
+            self._known_mark(declaration.benchmark, self._survey.known(declaration.benchmark, declaration))
         names = [readings.names[shot] for shot in shots]
-        known = {m for name in (*names, *plan.backsights) if (m := self._named.get(name)) and m.place}
+        known = {m for name in (*names, *declaration.backsights) if (m := self._named.get(name)) and m.place}
         backsights = {backsight.name for backsight in setup.backsights}
-        sightings = meaned(readings, shots, plan, setup.span)
+        sightings = meaned(readings, shots, declaration, setup.span)
         columns, places = np.array(_onto_marks(sightings)).T.tolist(), _places(setup, sightings)
         others = other_faces(readings, shots, setup.span).tolist()
         flags = sighting_doubts(self._survey, setup, shots)
         doubts = ((setup.flags_of(shots) | flags) & int(_DOUBTS)).tolist()
         for row, (shot, name) in enumerate(zip(shots.tolist(), names, strict=True)):
             hz, zenith, slope, target_height, instrument_height = columns[row]
-            if name in plan.leave_out:
+            if name in declaration.leave_out:
                 continue
-            if name == plan.station or math.isnan(hz) or math.sin(zenith) < _PLUMB:
+            if name == declaration.station or math.isnan(hz) or math.sin(zenith) < _PLUMB:
                 self._unusable.append(str(readings.number_of(shot)))
                 continue
             mark = self._sighted_mark(name, places[row], name in backsights)
-            if shot == setup.benchmark_shot and plan.benchmark_elevation is not None:
-                mark = self._benchmark(mark, places[row], plan)
+            if shot == setup.benchmark_shot and declaration.benchmark_elevation is not None:
+                mark = self._benchmark(mark, places[row], declaration)
             faces = tuple(dict.fromkeys((shot, others[row])))
-            self._add(Sight(stand, mark, faces, hz, zenith, slope, target_height, instrument_height, doubts[row]))
-        if plan.backsight_reading is not None and (plan.backsights or setup.method == "backsight"):
+            self._add(
+                NetworkSight(stand, mark, faces, hz, zenith, slope, target_height, instrument_height, doubts[row])
+            )
+        if declaration.backsight_reading is not None and (declaration.backsights or setup.method == "backsight"):
             name = setup.backsights[0].name
             # What an instrument states may be worked out from its shots of the backsight.
-            if setup.backsights[0].used and not (plan.source == "instrument" and name in names):
-                self._add(Sight(stand, self._named[name], (), plan.backsight_reading))
+            if setup.backsights[0].used and not (declaration.source == "instrument" and name in names):
+                self._add(NetworkSight(stand, self._named[name], (), declaration.backsight_reading))
         stand.looks_back = any(sight.target in known for sight in stand.sights)
         self._pass_on_doubts(stand, known)
 
     def _pass_on_doubts(self, stand: Stand, known: set[Mark]) -> None:
         """Doubt the marks that a setup is the first to place, if it rests on a doubted mark or sighting."""
         setup = stand.setup
-        relied_on = {*(b.name for b in setup.backsights if b.used), setup.plan.benchmark}
+        relied_on = {*(b.name for b in setup.backsights if b.used), setup.declaration.benchmark}
         sights = [sight for sight in stand.sights if sight.target.name in relied_on]
         if not (stand.mark.doubts or any(sight.target.doubts or sight.doubts for sight in sights)):
             return
@@ -253,11 +261,11 @@ class _Gathering:
         for mark in placed + [stand.mark] * (setup.method == "resection"):
             mark.inherited = Flag.STATION_IN_DOUBT
 
-    def _add(self, sight: Sight) -> None:
+    def _add(self, sight: NetworkSight) -> None:
         sight.stand.sights.append(sight)
         sight.target.sights.append(sight)
 
-    def _sighted_mark(self, name: str, place: Position | None, is_backsight: bool) -> Mark:
+    def _sighted_mark(self, name: str, place: Fix | None, is_backsight: bool) -> Mark:
         mark = self._named.setdefault(name, Mark(name))
         if not (is_backsight or name in self._firm or self._may_be(mark, place)):
             self._reused[name] = None
@@ -265,20 +273,20 @@ class _Gathering:
         mark.place = mark.place or place
         return mark
 
-    def _benchmark(self, mark: Mark, place: Position | None, plan: Plan) -> Mark:
+    def _benchmark(self, mark: Mark, place: Fix | None, declaration: SetupDeclaration) -> Mark:
         """Its typed elevation holds, also where the name has another."""
         assert place
         mark = Mark(mark.name, place) if mark.level else mark
-        mark.level = self._survey.control.benchmark(plan, place.lat, place.lon)
+        mark.level = self._survey.control.benchmark(declaration, place.lat, place.lon)
         return mark
 
 
-def _places(setup: Setup, sightings: Sightings) -> list[Position | None]:
+def _places(setup: SolvedSetup, sightings: Sightings) -> list[Fix | None]:
     """As measured, to start from."""
     if setup.station is None:
         return [None] * len(sightings.hz)
     rows, errors = np.array(setup.station.place(sightings)[:4]).T.tolist(), Errors.none()
-    return [None if math.isnan(lat) else Position(lat, lon, h, HeightKind(kind), errors) for lat, lon, h, kind in rows]
+    return [None if math.isnan(lat) else Fix(lat, lon, h, HeightKind(kind), errors) for lat, lon, h, kind in rows]
 
 
 def _onto_marks(sightings: Sightings) -> tuple[np.ndarray, ...]:

@@ -11,12 +11,12 @@ from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import refraction_angle
 from collector.notation import listed
 from collector.survey.adjustment.heights import carry_heights
-from collector.survey.adjustment.marks import Mark, Sight, Stand, gather
+from collector.survey.adjustment.marks import Mark, NetworkSight, Stand, gather
 from collector.survey.least_squares.earth import RoundEarth
-from collector.survey.least_squares.network import FREE, HELD, Kind, Network, NotFixed, Observation
+from collector.survey.least_squares.network import FREE, HELD, Kind, Network, NetworkObservation, NotFixed
 from collector.survey.least_squares.start import places_in_plan
 from collector.survey.points import GroundPlane
-from collector.survey.position import Position
+from collector.survey.position import Fix
 from collector.survey.stationing import deflection_of, given_azimuth
 from collector.survey.survey import Survey
 from collector.survey.uncertainty import ARCSECOND, mark_sigmas, reading_sigmas
@@ -42,7 +42,7 @@ class JobNetwork:
         self.heights = carry_heights(self.points, self._height_links(), survey.control.usual_height)
         self.sources: list[dict[str, Any]] = []  # of each observation: its setup, and its shot
         self.assumes_north: set[Stand] = set()
-        self._observations: list[Observation] = []
+        self._observations: list[NetworkObservation] = []
         for circle, stand in enumerate(self.stands):
             self._observe(circle, stand)
         lat, lon, h = (
@@ -51,7 +51,9 @@ class JobNetwork:
         sigmas = np.array([self._control_sigmas(point) for point in self.points]).reshape(-1, 3)
         names = [point.name or "the station" for point in self.points]
         self.network = Network(names, self._ellipsoid.to_geocentric(lat, lon, h), sigmas, self._observations)
-        plumb_lines = {self.numbers[s.instrument]: deflection_of(s.setup.plan, survey.settings) for s in self.stands}
+        plumb_lines = {
+            self.numbers[s.instrument]: deflection_of(s.setup.declaration, survey.settings) for s in self.stands
+        }
         self.earth = RoundEarth(self._ellipsoid, survey.settings.refraction, own_deflections=plumb_lines)
 
     def _find_places(self) -> None:
@@ -80,13 +82,13 @@ class JobNetwork:
             self.notes.append(f"Nothing orients the setups on {listed([stand.mark.name for stand in idle])}.")
         return [stand for stand in stands if stand.sights or _has_bearing(stand)]
 
-    def _rise(self, sight: Sight) -> float:
+    def _rise(self, sight: NetworkSight) -> float:
         """From the instrument's centre to the prism, near enough to start from."""
         level = self._levels[id(sight)]
         curve = (1 - self._survey.settings.refraction) * level**2 / (2 * self._radius)
         return level / math.tan(sight.zenith) + curve
 
-    def _level_length(self, sight: Sight) -> float:
+    def _level_length(self, sight: NetworkSight) -> float:
         if not math.isnan(sight.slope):
             bend = refraction_angle(sight.zenith, sight.slope, self._survey.settings.refraction, self._radius)
             return sight.slope * math.sin(sight.zenith + bend)
@@ -111,14 +113,16 @@ class JobNetwork:
         return sigmas
 
     def _observe(self, circle: int, stand: Stand) -> None:
-        survey, plan = self._survey, stand.setup.plan
-        setup = {"setup": plan.number}
+        survey, declaration = self._survey, stand.setup.declaration
+        setup = {"setup": declaration.number}
         mark, instrument = self.numbers[stand.mark], self.numbers[stand.instrument]
         ties = [(Kind.EAST, "centring_east"), (Kind.NORTH, "centring_north")]
         if _height_is_tied(stand) and self.heights[stand.mark].kind == self.heights[stand.instrument].kind:
             ties.append((Kind.UP, "instrument_height"))
         for (kind, label), sigma in zip(ties, self._pole_sigmas, strict=False):
-            self._add(Observation(kind, mark, instrument, 0.0, max(sigma, _TIGHTEST_TIE)), setup | {"kind": label})
+            self._add(
+                NetworkObservation(kind, mark, instrument, 0.0, max(sigma, _TIGHTEST_TIE)), setup | {"kind": label}
+            )
         slopes, faces = np.array([(s.slope, max(1, len(s.shots))) for s in stand.sights]).reshape(-1, 2).T
         sigmas = reading_sigmas(survey.accuracy, slopes, faces).tolist()
         for sight, (angle, _, distance) in zip(stand.sights, sigmas, strict=True):
@@ -130,11 +134,11 @@ class JobNetwork:
         if bearing := self._bearing(circle, stand):
             self._add(bearing, setup)
 
-    def _add(self, observation: Observation, source: dict[str, Any]) -> None:
+    def _add(self, observation: NetworkObservation, source: dict[str, Any]) -> None:
         self._observations.append(observation)
         self.sources.append(source)
 
-    def _readings_of(self, circle: int, sight: Sight, angle: float, distance: float) -> list[Observation]:
+    def _readings_of(self, circle: int, sight: NetworkSight, angle: float, distance: float) -> list[NetworkObservation]:
         """The pole's centring and height add to the instrument's own sigmas of an `angle` and a `distance`."""
         instrument, target = self.heights[sight.stand.instrument], self.heights[sight.target]
         ends = self.numbers[sight.stand.instrument], self.numbers[sight.target]
@@ -154,14 +158,14 @@ class JobNetwork:
             sigma = math.hypot(distance * sin, sight.slope * cos * angle, across)
             readings.append((Kind.HORIZONTAL_DISTANCE, math.nan if math.isnan(sigma) else level, sigma))
         return [
-            Observation(kind, *ends, value, sigma, lift, pole, circle)
+            NetworkObservation(kind, *ends, value, sigma, lift, pole, circle)
             for kind, value, sigma in readings
             if not math.isnan(value)
         ]
 
-    def _bearing(self, circle: int, stand: Stand) -> Observation | None:
+    def _bearing(self, circle: int, stand: Stand) -> NetworkObservation | None:
         """A typed azimuth always counts. The instrument's or an assumed one only where nothing else orients."""
-        setup, plan, survey = stand.setup, stand.setup.plan, self._survey
+        setup, declaration, survey = stand.setup, stand.setup.declaration, self._survey
         if setup.station is None or not _has_bearing(stand):
             return None
         sigma = survey.accuracy.angle_arcsec * ARCSECOND
@@ -170,20 +174,22 @@ class JobNetwork:
                 return None
             self.assumes_north.add(stand)
             sigma = _ASSUMED_NORTH
-        elif plan.azimuth is None and (plan.source == "instrument" or plan.coordinates):
+        elif declaration.azimuth is None and (declaration.source == "instrument" or declaration.coordinates):
             if stand.looks_back:
                 return None
             # It was presumably oriented back along the line that placed it, with a centring error at each end.
             if stand.mark.sights and not stand.mark.is_given:
                 leg = max(self._level_length(stand.mark.sights[0]), 0.01)
                 sigma = math.hypot(sigma, math.sqrt(2) * self._pole_sigmas[0] / leg)
-        named = plan.backsights or [b.name for b in setup.backsights if b.shot is not None]
+        named = declaration.backsights or [b.name for b in setup.backsights if b.shot is not None]
         line = next((sight for sight in stand.sights if sight.target.name in named[:1]), None)
-        azimuth = given_azimuth(plan, survey.control, setup.station.mark)
+        azimuth = given_azimuth(declaration, survey.control, setup.station.mark)
         if line and azimuth is not None:
-            return Observation(Kind.AZIMUTH, self.numbers[stand.mark], self.numbers[line.target], azimuth, sigma)
+            return NetworkObservation(Kind.AZIMUTH, self.numbers[stand.mark], self.numbers[line.target], azimuth, sigma)
         instrument = self.numbers[stand.instrument]
-        return Observation(Kind.CIRCLE_NORTH, instrument, instrument, -setup.station.orientation, sigma, circle=circle)
+        return NetworkObservation(
+            Kind.CIRCLE_NORTH, instrument, instrument, -setup.station.orientation, sigma, circle=circle
+        )
 
     def _control_in_reach(self, stand: Stand) -> int:
         """How many given marks its sightings are joined to, by way of any others."""
@@ -195,7 +201,7 @@ class JobNetwork:
         return sum(mark.is_given for mark in self.marks if parts[self.numbers[mark]] == parts[self.numbers[stand.mark]])
 
 
-def _place(mark: Mark) -> Position:
+def _place(mark: Mark) -> Fix:
     assert mark.place
     return mark.place
 
@@ -208,30 +214,34 @@ def _has_bearing(stand: Stand) -> bool:
     return stand.setup.station is not None and stand.setup.method in ("azimuth", "instrument", "assumed")
 
 
-def _in_plan(circle: int, stand: Stand, numbers: dict[Mark, int]) -> list[Observation]:
+def _in_plan(circle: int, stand: Stand, numbers: dict[Mark, int]) -> list[NetworkObservation]:
     station, observations = numbers[stand.mark], []
     for sight in stand.sights:
-        observations.append(Observation(Kind.DIRECTION, station, numbers[sight.target], sight.hz, 1.0, circle=circle))
+        observations.append(
+            NetworkObservation(Kind.DIRECTION, station, numbers[sight.target], sight.hz, 1.0, circle=circle)
+        )
         if not math.isnan(sight.slope):
             level = sight.slope * math.sin(sight.zenith)
-            observations.append(Observation(Kind.HORIZONTAL_DISTANCE, station, numbers[sight.target], level, 1.0))
+            observations.append(
+                NetworkObservation(Kind.HORIZONTAL_DISTANCE, station, numbers[sight.target], level, 1.0)
+            )
     if stand.setup.station and _has_bearing(stand):
         north = -stand.setup.station.orientation
-        observations.append(Observation(Kind.CIRCLE_NORTH, station, station, north, 1.0, circle=circle))
+        observations.append(NetworkObservation(Kind.CIRCLE_NORTH, station, station, north, 1.0, circle=circle))
     return observations
 
 
-def _lift(sight: Sight) -> float:
+def _lift(sight: NetworkSight) -> float:
     """From the instrument's point in the network up to its centre."""
     return sight.instrument_height if sight.stand.has_height else 0.0
 
 
 def _height_is_tied(stand: Stand) -> bool:
     """A benchmark sets aside the height that the station's mark was given."""
-    return stand.has_height and not (stand.setup.plan.benchmark and stand.mark.level)
+    return stand.has_height and not (stand.setup.declaration.benchmark and stand.mark.level)
 
 
-def _tells_height(sight: Sight) -> bool:
+def _tells_height(sight: NetworkSight) -> bool:
     """A backsight or a check without a distance is seldom aimed at the height of a prism."""
     if math.isnan(sight.slope) and sight.stand.setup.method not in ("resection", None):
         target = sight.target

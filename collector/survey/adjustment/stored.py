@@ -12,10 +12,10 @@ from collector.survey.adjustment.basis import Basis
 from collector.survey.adjustment.standing_doubts import standing_doubts
 from collector.survey.flags import NO_FLAGS, Flag, FlagName, named_flags
 from collector.survey.plan import Concern
-from collector.survey.position import HeightKind, Position
+from collector.survey.position import Fix, HeightKind
 from collector.survey.setup import AdjustedSetup, Method, Solution
 from collector.survey.survey import Survey
-from collector.survey.uncertainty import Errors, Source
+from collector.survey.uncertainty import Errors, ErrorSource
 
 Radians = Annotated[float, Field(ge=-7, le=7)]
 Variance = Annotated[float, Field(ge=-1e18, le=1e18)]
@@ -27,8 +27,8 @@ class Place(Spec):
     height: Height
     kind: HeightKind
 
-    def position(self) -> Position:
-        return Position(self.lat, self.lon, self.height, self.kind)
+    def position(self) -> Fix:
+        return Fix(self.lat, self.lon, self.height, self.kind)
 
 
 class StoredMark(Spec):
@@ -70,7 +70,7 @@ def adjusted_survey(measured: Survey, adjustment: Adjustment, *, out_of_date: bo
     places = [
         replace(
             mark.place.position(),
-            errors=_errors(Source.ADJUSTED_MARK, number, mark.covariance, 3),
+            errors=_errors(ErrorSource.ADJUSTED_MARK, number, mark.covariance, 3),
             rests_on_fixed=adjustment.rests_on_fixed,
             flags=stale | standing_doubts(measured, mark.name, named_flags(mark.doubts)),
         )
@@ -82,7 +82,7 @@ def adjusted_survey(measured: Survey, adjustment: Adjustment, *, out_of_date: bo
             replace(places[setup.mark], **dict(setup.place)),
             setup.is_centre,
             setup.orientation,
-            _errors(Source.ADJUSTED_SETUP, number, setup.covariance, 4),
+            _errors(ErrorSource.ADJUSTED_SETUP, number, setup.covariance, 4),
             setup.method,
             [Concern(named_flags([name]), message) for name, message in setup.assumptions.items()],
         )
@@ -91,11 +91,11 @@ def adjusted_survey(measured: Survey, adjustment: Adjustment, *, out_of_date: bo
     }
     positions = {mark.name: place for mark, place in zip(adjustment.marks, places, strict=True) if mark.replaces_name}
     survey = replace(measured, solution=Solution("adjusted", positions, setups))
-    survey.replan(measured.plans)
+    survey.redeclare(measured.declarations)
     return survey
 
 
-def _errors(source: Source, number: int, lower: tuple[float, ...], size: int) -> Errors:
+def _errors(source: ErrorSource, number: int, lower: tuple[float, ...], size: int) -> Errors:
     """As if no two marks shared an error, which overstates the error of the line between neighbours."""
     if not any(lower):
         return Errors.none(size)

@@ -16,7 +16,7 @@ from collector.survey.control import Control
 from collector.survey.georeference.diagnosis import Problem, diagnose_heights, diagnose_plan, mirror_fits, similarity
 from collector.survey.georeference.placement import PlacedSite, Placement
 from collector.survey.plan import GridPoint
-from collector.survey.position import HeightKind, Position, horizontal_miss
+from collector.survey.position import Fix, HeightKind, horizontal_miss
 from collector.survey.resection_geometry import Places
 from collector.survey.spec import Tolerances
 
@@ -37,7 +37,7 @@ class Ties:
     """What holds a site to the Earth."""
 
     control: Control  # the system to arrive in
-    known: Mapping[str, Position]
+    known: Mapping[str, Fix]
     left_out: frozenset[str] = frozenset()  # these get a residual and no weight
     azimuth: Azimuth | None = None
     with_scale: bool = False

@@ -14,7 +14,7 @@ from collector.survey.least_squares import sparse
 from collector.survey.least_squares.earth import Earth
 from collector.survey.least_squares.equations import linearise
 from collector.survey.least_squares.network import Diverges, Indices, Network, NotFixed
-from collector.survey.least_squares.solver import Solution, solve
+from collector.survey.least_squares.solver import NetworkSolution, solve
 
 CONFIDENCE = 0.95
 _LEAST_LIMIT = 3.29  # one good reading in a thousand has a larger standardised residual
@@ -57,7 +57,7 @@ class Analysis:
     """Its rows are the network's observations, and then the coordinates of its weighted control."""
 
     network: Network
-    solution: Solution
+    solution: NetworkSolution
     precision: sparse.Precision
     scaling: Scaling
     datum: tuple[Array, Array] | None = None  # of a free network: G and V, for covariances less G·Vᵀ + V·Gᵀ

@@ -13,7 +13,7 @@ _GLANCING = math.sin(math.radians(0.5))  # lines that cross at less than this gi
 _MOST_CROSSED = 8
 
 
-class Line(NamedTuple):
+class LineLocus(NamedTuple):
     through: complex
     along: complex  # of length one
 
@@ -29,8 +29,8 @@ class Ray(NamedTuple):
     origin: complex
     azimuth: float
 
-    def shape(self) -> Line | Circle:
-        return Line(self.origin, cmath.rect(1, self.azimuth))
+    def shape(self) -> LineLocus | Circle:
+        return LineLocus(self.origin, cmath.rect(1, self.azimuth))
 
     def miss(self, place: complex) -> float:
         return abs(self.origin + cmath.rect(abs(place - self.origin), self.azimuth) - place)
@@ -42,24 +42,24 @@ class Range(NamedTuple):
     origin: complex
     length: float
 
-    def shape(self) -> Line | Circle:
+    def shape(self) -> LineLocus | Circle:
         return Circle(self.origin, self.length)
 
     def miss(self, place: complex) -> float:
         return abs(abs(place - self.origin) - self.length)
 
 
-class Arc(NamedTuple):
+class ArcLocus(NamedTuple):
     """The clockwise angle that the point sees from one placed point to another."""
 
     origin: complex
     other: complex
     angle: float
 
-    def shape(self) -> Line | Circle:
+    def shape(self) -> LineLocus | Circle:
         chord = self.other - self.origin
         if abs(math.sin(self.angle)) < 1e-6:
-            return Line(self.origin, chord / abs(chord))
+            return LineLocus(self.origin, chord / abs(chord))
         centre = self.origin + chord / 2 * complex(1, 1 / math.tan(self.angle))
         return Circle(centre, abs(centre - self.origin))
 
@@ -68,12 +68,12 @@ class Arc(NamedTuple):
         return abs(math.remainder(seen - self.angle, math.tau)) * abs(self.other - self.origin)
 
 
-Locus = Ray | Range | Arc
+Locus = Ray | Range | ArcLocus
 
 
 def crossing(loci: Sequence[Locus]) -> complex | None:
     """The place that suits them all best. None if there is none, or if another place suits as well."""
-    marks = [locus.origin for locus in loci] + [locus.other for locus in loci if isinstance(locus, Arc)]
+    marks = [locus.origin for locus in loci] + [locus.other for locus in loci if isinstance(locus, ArcLocus)]
     shapes = [locus.shape() for locus in loci[:_MOST_CROSSED]]
     scored = []
     for pair, (one, other) in enumerate(combinations(shapes, 2)):
@@ -93,18 +93,18 @@ def crossing(loci: Sequence[Locus]) -> complex | None:
     return best
 
 
-def _meet(one: Line | Circle, other: Line | Circle) -> list[complex]:
+def _meet(one: LineLocus | Circle, other: LineLocus | Circle) -> list[complex]:
     """Shapes that just fail to touch, as noise may have it, meet where they come nearest."""
     if isinstance(one, Circle):
-        if isinstance(other, Line):
+        if isinstance(other, LineLocus):
             return _meet(other, one)
         between = other.centre - one.centre
         if abs(between) < 1e-6 * one.radius:
             return []
         along = between / abs(between)
         foot = (abs(between) ** 2 + one.radius**2 - other.radius**2) / (2 * abs(between))
-        return _meet(Line(one.centre + foot * along, 1j * along), one)
-    if isinstance(other, Line):
+        return _meet(LineLocus(one.centre + foot * along, 1j * along), one)
+    if isinstance(other, LineLocus):
         sine = (one.along / other.along).imag
         reach = ((other.through - one.through) / other.along).imag
         return [one.through + one.along * reach / sine] if abs(sine) > _GLANCING else []

@@ -39,7 +39,7 @@ LENGTHS = (Kind.SLOPE_DISTANCE, Kind.HORIZONTAL_DISTANCE, *COMPONENTS)
 ON_CIRCLE = (Kind.DIRECTION, Kind.CIRCLE_NORTH)
 
 
-class Observation(NamedTuple):
+class NetworkObservation(NamedTuple):
     """One reading, in radians or metres. Points are given by their place in the network's list."""
 
     kind: Kind
@@ -54,7 +54,9 @@ class Observation(NamedTuple):
     backsight_height: float = 0.0
 
 
-_COLUMNS = np.dtype([(name, float if kind is float else np.intp) for name, kind in Observation.__annotations__.items()])
+_COLUMNS = np.dtype(
+    [(name, float if kind is float else np.intp) for name, kind in NetworkObservation.__annotations__.items()]
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +64,7 @@ class Network:
     names: Sequence[str]
     positions: Array  # (points, 3): the marks in the earth model's coordinates, given or approximate
     sigmas: Array  # (points, 3): east, north and up. HELD, FREE, or the sigma of weighted control
-    observations: Sequence[Observation]
+    observations: Sequence[NetworkObservation]
 
     @cached_property
     def columns(self) -> NDArray[np.void]:

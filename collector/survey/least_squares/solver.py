@@ -18,7 +18,7 @@ _MOST_STEPS = 50
 _RUNAWAY = 1e6
 
 
-class Solution(NamedTuple):
+class NetworkSolution(NamedTuple):
     positions: Array
     equations: Equations  # at the solution, so their misclosures are the residuals: observed less adjusted
 
@@ -30,7 +30,7 @@ class Solution(NamedTuple):
         return squares / freedom if freedom else None
 
 
-def solve(network: Network, earth: Earth, step: Callable[[Equations], Array] = dense.step) -> Solution:
+def solve(network: Network, earth: Earth, step: Callable[[Equations], Array] = dense.step) -> NetworkSolution:
     """`step` gives the change in every parameter that best meets the equations, or raises Singular."""
     positions = network.positions
     frames = earth.frames(positions)
@@ -49,7 +49,7 @@ def solve(network: Network, earth: Earth, step: Callable[[Equations], Array] = d
         frames = earth.frames(positions)
         equations = linearise(network, positions, frames)
         if longest < _SETTLED:
-            return Solution(positions, equations)
+            return NetworkSolution(positions, equations)
     raise Diverges(
         "The adjustment does not converge: some readings contradict the others or the coordinates. "
         "Look for a wrong point name or a mistyped coordinate."

@@ -19,8 +19,8 @@ from collector.notation import listed
 from collector.survey.least_squares import sparse
 from collector.survey.least_squares.earth import FlatEarth
 from collector.survey.least_squares.equations import linearise
-from collector.survey.least_squares.loci import Arc, Locus, Range, Ray, crossing
-from collector.survey.least_squares.network import ON_CIRCLE, Kind, Network, NotFixed, Observation, Unsolvable
+from collector.survey.least_squares.loci import ArcLocus, Locus, Range, Ray, crossing
+from collector.survey.least_squares.network import ON_CIRCLE, Kind, Network, NetworkObservation, NotFixed, Unsolvable
 
 _NORTH = -1  # a target that every station can have
 
@@ -48,7 +48,7 @@ def with_starts(network: Network) -> Network:
     )
 
 
-def places_in_plan(positions: Array, observations: Sequence[Observation]) -> Array:
+def places_in_plan(positions: Array, observations: Sequence[NetworkObservation]) -> Array:
     """East and north of every point. NaN where they were not given and cannot be found."""
     places = {n: complex(north, east) for n, (east, north, _) in enumerate(positions) if not math.isnan(east + north)}
     if len(places) < len(positions):
@@ -66,7 +66,7 @@ def places_in_plan(positions: Array, observations: Sequence[Observation]) -> Arr
 class _Figure:
     """What the readings say of the network's shape in plan."""
 
-    def __init__(self, observations: Sequence[Observation], heights: Array) -> None:
+    def __init__(self, observations: Sequence[NetworkObservation], heights: Array) -> None:
         self.fans: dict[int, list[Fan]] = defaultdict(list)
         self.lengths: dict[int, dict[int, float]] = defaultdict(dict)
         self.neighbours: dict[int, dict[int, None]] = defaultdict(dict)
@@ -87,7 +87,7 @@ class _Figure:
         for (station, _), fan in circles.items():
             self._add_fan(station, fan)
 
-    def _add_length(self, observation: Observation, length: float) -> None:
+    def _add_length(self, observation: NetworkObservation, length: float) -> None:
         for one, other in (observation[1:3], observation[2:0:-1]):
             self.lengths[one].setdefault(other, length)
             self.neighbours[one][other] = None
@@ -179,7 +179,7 @@ class _Growth:
         for fan in self._figure.fans[point]:
             seen = [target for target in fan if target in places and id(fan) not in self._oriented]
             pairs = pairwise(seen + seen[:1] if len(seen) > 2 else seen)
-            loci += [Arc(places[a], places[b], fan[b] - fan[a]) for a, b in pairs if places[a] != places[b]]
+            loci += [ArcLocus(places[a], places[b], fan[b] - fan[a]) for a, b in pairs if places[a] != places[b]]
         return loci
 
 
@@ -207,7 +207,7 @@ def _centred(places: Mapping[int, complex], among: Iterable[int]) -> tuple[compl
     return middle, shared - middle
 
 
-def _carry_heights(positions: Array, observations: Sequence[Observation]) -> None:
+def _carry_heights(positions: Array, observations: Sequence[NetworkObservation]) -> None:
     if not np.isnan(positions[:, 2]).any():
         return
     rises: dict[int, list[tuple[int, float]]] = defaultdict(list)

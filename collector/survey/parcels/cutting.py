@@ -46,7 +46,7 @@ def heading(azimuth: float) -> Array:
     return np.array([math.sin(azimuth), math.cos(azimuth)])
 
 
-class Line(NamedTuple):
+class CutLine(NamedTuple):
     point: Array
     direction: Array
 
@@ -61,11 +61,11 @@ class Line(NamedTuple):
 class Parallels:
     """The parameter is the distance to the right of the first line."""
 
-    first: Line
+    first: CutLine
 
-    def line(self, offset: float) -> Line:
+    def line(self, offset: float) -> CutLine:
         east, north = self.first.direction
-        return Line(self.first.point + offset * np.array([north, -east]), self.first.direction)
+        return CutLine(self.first.point + offset * np.array([north, -east]), self.first.direction)
 
     def stops(self, points: Array) -> Array:
         return np.unique(-self.first.left_of(points))
@@ -81,8 +81,8 @@ class Fan:
     pivot: Array
     lies: Literal["inside", "on the boundary", "outside"]
 
-    def line(self, azimuth: float) -> Line:
-        return Line(self.pivot, heading(azimuth))
+    def line(self, azimuth: float) -> CutLine:
+        return CutLine(self.pivot, heading(azimuth))
 
     def stops(self, points: Array) -> Array:
         azimuths = np.arctan2(*(points - self.pivot).T)
@@ -257,7 +257,7 @@ class _Ring:
         entries, exits = [s for s in sides if is_left[s]], [s for s in sides if not is_left[s]]
         return ((a, b) for a, b in zip(entries, exits, strict=True) if self._family.allows(reach[a], reach[b]))
 
-    def _crossing(self, side: int, line: Line) -> Array:
+    def _crossing(self, side: int, line: CutLine) -> Array:
         start, end = self.starts[side], self._ends[side]
         before, after = float(line.left_of(start)), float(line.left_of(end))
         if before == after:

@@ -11,7 +11,7 @@ import shapely
 from collector.errors import NotFound, UserError
 from collector.geodesy.ellipsoid import Array
 from collector.notation import following_name
-from collector.survey.parcels.cutting import Cutter, Face, Family, Fan, Line, NoCut, Parallels, heading, signed_area
+from collector.survey.parcels.cutting import CutLine, Cutter, Face, Family, Fan, NoCut, Parallels, heading, signed_area
 from collector.survey.parcels.parcel import Parcel, Plane, Side, side_lines
 from collector.survey.parcels.request import DivisionSpec
 from collector.survey.parcels.vertex import Vertex, geodetic
@@ -153,9 +153,9 @@ class _Work:
             if (step := (second - first) % len(flat)) in (1, len(flat) - 1):
                 land_is_left, start = (signed_area(flat) > 0) == (step == 1), ends
             else:
-                land_is_left = float(Line(flat[first], direction).left_of(flat.mean(axis=0))) > 0
+                land_is_left = float(CutLine(flat[first], direction).left_of(flat.mean(axis=0))) > 0
             direction = -direction if land_is_left else direction
-        line = Line(np.zeros(2), direction)
+        line = CutLine(np.zeros(2), direction)
         return self._face, Parallels(line), start or [int(line.left_of(flat).argmax())]
 
     def _number(self, name: str) -> int:

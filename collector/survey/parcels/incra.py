@@ -27,7 +27,7 @@ METHODS = {
 }
 
 
-class Finding(NamedTuple):
+class IncraFinding(NamedTuple):
     vertex: str
     check: str  # code, method, boundary, precision or height
     message: str
@@ -62,11 +62,11 @@ def _side_limit(side: Particulars) -> float:
     return INACCESSIBLE if side.inaccessible else NATURAL if side.boundary.startswith("LN") else ARTIFICIAL
 
 
-def findings(parcel: Parcel) -> list[Finding]:
+def findings(parcel: Parcel) -> list[IncraFinding]:
     rings = (parcel, *parcel.holes)
     uses = Counter(code for code, _ in {(vertex.code, vertex.name) for ring in rings for vertex in ring.vertices})
     return [
-        Finding(vertex.name, check, message)
+        IncraFinding(vertex.name, check, message)
         for ring in rings
         for vertex, limit in zip(ring.vertices, limits(ring), strict=True)
         for check, message in _check(vertex, limit, uses[vertex.code])

@@ -21,7 +21,7 @@ from collector.survey.control import MAX_HEIGHT
 from collector.survey.flag_notes import flag_notes
 from collector.survey.parcels.cutting import signed_area
 from collector.survey.parcels.vertex import SIDE_KEYS, Vertex, geodetic
-from collector.survey.position import HeightKind, Position
+from collector.survey.position import Fix, HeightKind
 
 SAME_PLACE = 0.0005  # coordinates are given to the millimetre
 MAX_REACH = 200_000.0  # from the origin; a vertex beyond it is a mistyped one
@@ -61,10 +61,10 @@ class Parcel:
         return self.grid.ellipsoid.to_geocentric(*self.geodetic)
 
     @cached_property
-    def origin(self) -> Position:
+    def origin(self) -> Fix:
         """The mean of the geocentric coordinates."""
         lat, lon, height = map(float, self.grid.ellipsoid.to_geodetic(self.geocentric.mean(axis=0)))
-        return Position(lat, lon, height, min(vertex.position.kind for vertex in self.vertices))
+        return Fix(lat, lon, height, min(vertex.position.kind for vertex in self.vertices))
 
     def flatten(self, lat: Array, lon: Array, height: Array) -> Array:
         """East and north along the last axis, in the plane that the area is reckoned in."""
@@ -98,7 +98,7 @@ class Parcel:
         ends = self.vertices[1:] + self.vertices[: int(self.closed)]
         return list(map(Side, self.vertices, ends, lengths.tolist(), azimuths.tolist()))
 
-    def along(self, side: int, fraction: float) -> Position:
+    def along(self, side: int, fraction: float) -> Fix:
         """On the straight line in space between two vertices, so on the side in any local plane too."""
         ends = [side, (side + 1) % len(self.vertices)]
         weights = np.array([1 - fraction, fraction])
@@ -106,7 +106,7 @@ class Parcel:
         if not self.grid.on_earth:
             lat, lon = map(float, self.grid.unproject(*(weights @ self.flat[ends])))
         first, second = (self.vertices[end].position.kind for end in ends)
-        return Position(lat, lon, height, first if first == second else HeightKind.NONE)
+        return Fix(lat, lon, height, first if first == second else HeightKind.NONE)
 
     def clockwise_from_north(self) -> "Parcel":
         """The order of SIGEF's lists. What was said of each side stays with that side."""

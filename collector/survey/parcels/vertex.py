@@ -10,7 +10,7 @@ from pydantic import BeforeValidator
 
 from collector.fields import Spec, Text
 from collector.geodesy.ellipsoid import Array
-from collector.survey.position import Position
+from collector.survey.position import Fix
 
 Sigmas = tuple[float, float, float]  # east, north, up
 UNKNOWN: Sigmas = (math.nan, math.nan, math.nan)
@@ -40,7 +40,7 @@ SIDE_KEYS = {"boundary", "inaccessible", "cns", "registration", "neighbour"}
 @dataclass(frozen=True)
 class Vertex:
     name: str
-    position: Position
+    position: Fix
     sigmas: Sigmas = UNKNOWN
     particulars: Particulars = field(default_factory=Particulars)
     flags: tuple[str, ...] = ()  # of the job's point

@@ -8,7 +8,7 @@ DO_MEASURE, GET_SIMPLE_MEASUREMENT, GET_ANGLES, TURN = 2008, 2108, 2107, 9027
 GET_FULL_MEASUREMENT, GET_ANGLES_AND_TILT, QUICK_DISTANCE, MEASURE_AT_ONCE = 2167, 2003, 2117, 17017
 
 
-class Layout(NamedTuple):
+class ReplyLayout(NamedTuple):
     """Of a reply that holds a reading. The two angles always come first."""
 
     values: int
@@ -16,12 +16,12 @@ class Layout(NamedTuple):
 
 
 READINGS = {
-    GET_ANGLES: Layout(2, None),
-    GET_ANGLES_AND_TILT: Layout(9, None),
-    GET_SIMPLE_MEASUREMENT: Layout(3, 2),
-    QUICK_DISTANCE: Layout(3, 2),
-    MEASURE_AT_ONCE: Layout(4, 2),
-    GET_FULL_MEASUREMENT: Layout(8, 6),
+    GET_ANGLES: ReplyLayout(2, None),
+    GET_ANGLES_AND_TILT: ReplyLayout(9, None),
+    GET_SIMPLE_MEASUREMENT: ReplyLayout(3, 2),
+    QUICK_DISTANCE: ReplyLayout(3, 2),
+    MEASURE_AT_ONCE: ReplyLayout(4, 2),
+    GET_FULL_MEASUREMENT: ReplyLayout(8, 6),
 }
 
 OK, BAD_ARGUMENT, NOT_IMPLEMENTED = 0, 2, 5

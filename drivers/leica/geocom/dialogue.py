@@ -114,7 +114,7 @@ class GeoComDialogue(Dialogue):
             return self._reading(codes.READINGS[call.number], code, reply.values[1:])
         return ()
 
-    def _reading(self, layout: codes.Layout, code: int, values: Sequence[str]) -> Sequence[Record]:
+    def _reading(self, layout: codes.ReplyLayout, code: int, values: Sequence[str]) -> Sequence[Record]:
         try:
             shot = _as_shot(layout, values, with_distance=self._task == "measure")
         except Damaged as damage:
@@ -129,7 +129,7 @@ class GeoComDialogue(Dialogue):
         return Note(codes.explain(code), warning=True), shot._replace(doubts=Doubt.ACCURACY.value)
 
 
-def _as_shot(layout: codes.Layout, values: Sequence[str], *, with_distance: bool) -> Shot:
+def _as_shot(layout: codes.ReplyLayout, values: Sequence[str], *, with_distance: bool) -> Shot:
     if len(values) != layout.values:
         raise Damaged(f"it holds {len(values)} values instead of {layout.values}")
     hz, zenith = (_number(text, math.tau + 1e-6) for text in values[:2])

@@ -11,12 +11,12 @@ _SWITCHED_ON = "%N1,"  # a TPS1000 or TPS1100 announces itself so, with a reply 
 
 
 @dataclass
-class Memory:
+class GeoComMemory:
     """No line leaves anything in force."""
 
 
 class GeoComParser(Parser):
-    memory_type = Memory
+    memory_type = GeoComMemory
 
     @staticmethod
     def recognises(line: str) -> bool:

@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import Any
 
 from drivers.leica.gsi import words as wi
-from drivers.leica.gsi.shape import Form, Shape, Word, data_pattern, describe_flaw
+from drivers.leica.gsi.shape import Shape, Word, WordForm, data_pattern, describe_flaw
 from drivers.parser import Damaged, Foot
 from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT
 from drivers.units import RADIANS_PER, dms_to_radians, metres_per_foot
@@ -39,7 +39,7 @@ _REPEATING = frozenset(
 
 
 @dataclass(frozen=True, slots=True)
-class Layout:
+class GsiLayout:
     shape: Shape
     indices: list[int]  # of every word, in order
     flawless: bool
@@ -51,18 +51,18 @@ class Layout:
 
 
 @lru_cache(maxsize=64)
-def layout_of(shape: Shape, foot: Foot | None) -> Layout:
+def layout_of(shape: Shape, foot: Foot | None) -> GsiLayout:
     """Raises Damaged if a word that the record needs is broken. Other broken words are skipped."""
     patterns: list[str] = []
     readers: list[tuple[int, int, Reader]] = []
     for word in shape.words:
-        if word.form is Form.BROKEN and not _can_be_dropped(word, shape):
+        if word.form is WordForm.BROKEN and not _can_be_dropped(word, shape):
             raise Damaged(describe_flaw(word, shape.width))
         numbered = word.wi == wi.NAME or (word.wi == wi.CODE_BLOCK and not patterns)
         head = f"{word.wi}[0-9.]{{4}}" if numbered else re.escape(word.head)
-        form = Form.SOUND if word.form is Form.ODD else word.form
+        form = WordForm.SOUND if word.form is WordForm.ODD else word.form
         data = "[+-]" + data_pattern(word.wi, word.size, form)
-        if form is Form.SOUND and (reader := _reader(word, shape, foot)):
+        if form is WordForm.SOUND and (reader := _reader(word, shape, foot)):
             if word.wi in _REPEATING:
                 reader = lru_cache(maxsize=64)(reader)
             readers.append((word.wi, len(readers), reader))
@@ -71,8 +71,8 @@ def layout_of(shape: Shape, foot: Foot | None) -> Layout:
     star = r"\*?" if shape.words[0].wi in wi.NUMBERED else r"\*"
     pattern = re.compile(f" *+{star if shape.width == 16 else ''}{' ++'.join(patterns)} *+")
     indices = [word.wi for word in shape.words]
-    flawless = all(word.form in (Form.SOUND, Form.ABSENT) for word in shape.words)
-    return Layout(shape, indices, flawless, pattern.fullmatch, tuple(readers))
+    flawless = all(word.form in (WordForm.SOUND, WordForm.ABSENT) for word in shape.words)
+    return GsiLayout(shape, indices, flawless, pattern.fullmatch, tuple(readers))
 
 
 def _can_be_dropped(word: Word, shape: Shape) -> bool:

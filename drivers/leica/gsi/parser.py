@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from drivers.leica.gsi import words as wi
-from drivers.leica.gsi.layout import Layout, Values
+from drivers.leica.gsi.layout import GsiLayout, Values
 from drivers.leica.gsi.losses import may_have_held
 from drivers.leica.gsi.reader import BlockReader, WordHistory, warnings_for
-from drivers.leica.gsi.shape import Form
+from drivers.leica.gsi.shape import WordForm
 from drivers.parser import LEVEL_DATA, AngleUnit, Conventions, Damaged, LengthUnit, Parser, ShownUnits
 from drivers.records import Doubt, Note, Point, Record, Rejected, Reply, Setting, Shot, Station
 from drivers.sights import recover, slope_from_level
@@ -28,7 +28,7 @@ _NO_CORRECTIONS = (None, None)
 
 
 @dataclass
-class Memory(WordHistory):
+class GsiMemory(WordHistory):
     target_height: float | None = None
     instrument_height: float | None = None
     station: list[float | None] | None = None  # the latest one's coordinates
@@ -43,13 +43,13 @@ class Memory(WordHistory):
 
 
 class GsiParser(Parser):
-    memory: Memory
-    memory_type = Memory
+    memory: GsiMemory
+    memory_type = GsiMemory
 
     def __init__(self, conventions: Conventions) -> None:
         super().__init__(conventions)
         self._reader = BlockReader(conventions.foot)
-        self._shot_layout: Layout | None = None
+        self._shot_layout: GsiLayout | None = None
 
     def shown_units(self) -> ShownUnits:
         return ShownUnits(self.memory.angle_unit, self.memory.length_unit)
@@ -98,7 +98,7 @@ class GsiParser(Parser):
         memory.after_head = False
         return records if layout.flawless else (*warnings_for(layout.shape, memory), *records)
 
-    def _other_block(self, line: str, layout: Layout, values: Values) -> Sequence[Record]:
+    def _other_block(self, line: str, layout: GsiLayout, values: Values) -> Sequence[Record]:
         words = set(layout.indices)
         if layout.indices[0] == wi.CODE_BLOCK:
             return self._code_block(layout, values)
@@ -126,7 +126,7 @@ class GsiParser(Parser):
             raise Damaged("the record is incomplete: it holds no reading, station or point")
         raise Damaged("the reading lacks an angle: record words 21 and 22 with every shot")
 
-    def _is_answer(self, line: str, layout: Layout) -> bool:
+    def _is_answer(self, line: str, layout: GsiLayout) -> bool:
         """Whether a block that does not open with a name answers a request, or is a record's tail."""
         words, memory = layout.indices, self.memory
         if words[0] != wi.HZ or line.startswith(" "):
@@ -136,7 +136,7 @@ class GsiParser(Parser):
         ends_the_mask = memory.mask[-len(words) :] == words and words not in _BARE_ANSWERS
         return not (memory.after_head or ends_the_mask or wi.POINT_CODE in words)
 
-    def _shot(self, layout: Layout, values: Values) -> Sequence[Record]:
+    def _shot(self, layout: GsiLayout, values: Values) -> Sequence[Record]:
         memory, get = self.memory, values.get
         if layout is not self._shot_layout:
             self._note_units(layout)
@@ -185,13 +185,13 @@ class GsiParser(Parser):
         )
         return (*before, shot) if before else (shot,)
 
-    def _note_units(self, layout: Layout) -> None:
+    def _note_units(self, layout: GsiLayout) -> None:
         self._shot_layout = layout
         self.memory.angle_unit = wi.ANGLE_UNITS[layout.word(wi.HZ).unit][0]
         if wi.SLOPE_DISTANCE in layout.indices:
             self.memory.length_unit = "feet" if layout.word(wi.SLOPE_DISTANCE).unit in wi.FEET else "metres"
 
-    def _doubts(self, layout: Layout) -> int:
+    def _doubts(self, layout: GsiLayout) -> int:
         memory, words = self.memory, layout.indices
         doubts = Doubt(0)
         # A stray line end between two words leaves a block that is sound but for what it lacks.
@@ -201,14 +201,14 @@ class GsiParser(Parser):
         if wi.STATION_EAST in memory.doubted or wi.INSTRUMENT_HEIGHT in memory.doubted:
             doubts |= Doubt.STATION
         for word in layout.shape.words:
-            if word.form is Form.BROKEN and word.wi in _EXTRAS:
+            if word.form is WordForm.BROKEN and word.wi in _EXTRAS:
                 doubts |= Doubt.FIELD_DROPPED
             # Until it comes again, a short run of zeros may as well be 2.000 m less its 2.
             if word.wi == wi.TARGET_HEIGHT and word.size < layout.shape.width and word.wi not in memory.warned:
                 doubts |= Doubt.TARGET_HEIGHT
         return doubts.value
 
-    def _station_of_shot(self, layout: Layout, values: Values) -> Sequence[Record]:
+    def _station_of_shot(self, layout: GsiLayout, values: Values) -> Sequence[Record]:
         """A mask may repeat the station on every shot. Only a change starts a setup."""
         memory = self.memory
         name = values.get(wi.STATION_NAME, "")
@@ -218,7 +218,7 @@ class GsiParser(Parser):
         self._restate(wi.STATION_EAST)
         return ()
 
-    def _station(self, name: str, layout: Layout, values: Values) -> Sequence[Record]:
+    def _station(self, name: str, layout: GsiLayout, values: Values) -> Sequence[Record]:
         """A station record. A free station's own sightings come before it, and lack coordinates."""
         memory, station = self.memory, _as_station(name, values)
         if layout.word(wi.STATION_EAST).source != wi.COMPUTED_ON_BOARD or not memory.sightings:
@@ -231,7 +231,7 @@ class GsiParser(Parser):
         )
         return (Note(warning, warning=True), self._start_setup(station))
 
-    def _code_block(self, layout: Layout, values: Values) -> Sequence[Record]:
+    def _code_block(self, layout: GsiLayout, values: Values) -> Sequence[Record]:
         code = values[wi.CODE_BLOCK]
         if code.startswith("?"):
             raise Damaged(LEVEL_DATA)

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from drivers.leica.gsi import words as wi
-from drivers.leica.gsi.layout import Layout, Values, layout_of
-from drivers.leica.gsi.shape import Form, Shape, Word, describe_flaw, shape_of
+from drivers.leica.gsi.layout import GsiLayout, Values, layout_of
+from drivers.leica.gsi.shape import Shape, Word, WordForm, describe_flaw, shape_of
 from drivers.parser import Foot
 from drivers.records import Note
 
@@ -25,9 +25,9 @@ class BlockReader:
     def __init__(self, foot: Foot | None) -> None:
         self._foot = foot
         # Flawless layouts only: whether a flaw is excused depends on the lines before it.
-        self._recent: list[Layout] = []
+        self._recent: list[GsiLayout] = []
 
-    def read(self, line: str, history: WordHistory) -> tuple[Layout, Values]:
+    def read(self, line: str, history: WordHistory) -> tuple[GsiLayout, Values]:
         """Raises Damaged."""
         if not line.isascii():
             line = _DATA.sub(_from_utf8, line)
@@ -41,14 +41,14 @@ class BlockReader:
             values[index] = reader(texts[group])
         return layout, values
 
-    def _lay_out(self, line: str, history: WordHistory) -> tuple[Layout, re.Match[str]]:
+    def _lay_out(self, line: str, history: WordHistory) -> tuple[GsiLayout, re.Match[str]]:
         if line.endswith((" ", "\t")):
             line = line.rstrip(" \t") + " "
         shape = _without_excuses(shape_of(line), history)
         layout = layout_of(shape, self._foot)
         match = layout.match(line)
         assert match, "a layout is made of the patterns that cut the line"
-        history.whole += [w.wi for w in shape.words if w.form is Form.SOUND and w.wi not in history.whole]
+        history.whole += [w.wi for w in shape.words if w.form is WordForm.SOUND and w.wi not in history.whole]
         if layout.flawless:
             self._recent = [layout, *self._recent[: _RECENT - 1]]
         return layout, match
@@ -58,7 +58,7 @@ def warnings_for(shape: Shape, history: WordHistory) -> list[Note]:
     """A word that has never been whole is the export mask's fault, and is reported once."""
     notes = []
     for word in shape.words:
-        if word.form in (Form.SOUND, Form.ABSENT):
+        if word.form in (WordForm.SOUND, WordForm.ABSENT):
             continue
         text = f"{describe_flaw(word, shape.width).capitalize()}, and is {_treatment(word)}."
         if word.wi in history.whole:
@@ -70,7 +70,7 @@ def warnings_for(shape: Shape, history: WordHistory) -> list[Note]:
 
 
 def _treatment(word: Word) -> str:
-    if word.form is Form.BROKEN:
+    if word.form is WordForm.BROKEN:
         return "left out"
     if word.wi in wi.CODE_INFORMATION:
         return "read as it stands"
@@ -80,7 +80,7 @@ def _treatment(word: Word) -> str:
 def _without_excuses(shape: Shape, history: WordHistory) -> Shape:
     """Once a word has come whole, its odd form is damage: 00002000 less its 2 is a short run of zeros."""
     words = (
-        word._replace(form=Form.BROKEN) if word.form is Form.ODD and word.wi in history.whole else word
+        word._replace(form=WordForm.BROKEN) if word.form is WordForm.ODD and word.wi in history.whole else word
         for word in shape.words
     )
     return Shape(shape.width, tuple(words))

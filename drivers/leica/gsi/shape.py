@@ -13,7 +13,7 @@ _WIDE = re.compile(r"\*|[14]1[0-9.]{4}[+-].{15}[^ ](?: |$)")  # some office prog
 _GAP = re.compile(" *")
 
 
-class Form(Enum):
+class WordForm(Enum):
     SOUND = auto()
     ABSENT = auto()  # dashes in place of the value
     ODD = auto()  # as a wrong export mask writes it on every line, but as damage could leave it too
@@ -24,7 +24,7 @@ class Word(NamedTuple):
     wi: int
     head: str  # with dots for a block number
     size: int  # of the data
-    form: Form
+    form: WordForm
 
     @property
     def unit(self) -> str:
@@ -47,11 +47,11 @@ def word_index(head: str) -> int:
     return two if two in wi.NUMBERED or head[2] == "." else int(head[:3])
 
 
-def data_pattern(index: int, size: int, form: Form = Form.SOUND) -> str:
+def data_pattern(index: int, size: int, form: WordForm = WordForm.SOUND) -> str:
     """The regular expression for the data of a word in this form."""
-    if form is Form.ABSENT:
+    if form is WordForm.ABSENT:
         return rf"(?=0*-+(?![^ ]))[0-]{{{size}}}"
-    if form is Form.BROKEN:
+    if form is WordForm.BROKEN:
         return f".{{{size}}}"
     if index in wi.TEXTS:
         # A blank may stand inside a text but not at its end, where it would hide a lost character.
@@ -76,7 +76,7 @@ def shape_of(line: str) -> Shape:
         if word.wi in wi.LEVELLING or word.source == wi.FROM_A_LEVEL:
             raise Damaged(LEVEL_DATA)
         words.append(word)
-    if words[-1].form is Form.BROKEN and words[-1].size < width and not block.endswith(" "):
+    if words[-1].form is WordForm.BROKEN and words[-1].size < width and not block.endswith(" "):
         raise Damaged(f"the line is cut short in word {words[-1].wi}")
     return Shape(width, tuple(words))
 
@@ -102,9 +102,9 @@ def _word_at(block: str, at: int, width: int) -> tuple[Word, int]:
         raise Damaged("a code block ran into the record before it")
     if index in wi.NUMBERED and len(head) == 6:
         head = f"{index}...."
-    if index not in wi.TEXTS and _data(index, width, Form.ABSENT).match(block, start):
-        size, form = width, Form.ABSENT
-    elif _data(index, width, Form.SOUND).match(block, start):
+    if index not in wi.TEXTS and _data(index, width, WordForm.ABSENT).match(block, start):
+        size, form = width, WordForm.ABSENT
+    elif _data(index, width, WordForm.SOUND).match(block, start):
         size, form = width, _form_of_head(index, head)
     else:
         data = block[start:].partition(" ")[0]
@@ -115,7 +115,7 @@ def _word_at(block: str, at: int, width: int) -> tuple[Word, int]:
 
 
 @lru_cache(maxsize=256)
-def _data(index: int, width: int, form: Form) -> re.Pattern[str]:
+def _data(index: int, width: int, form: WordForm) -> re.Pattern[str]:
     return re.compile(data_pattern(index, width, form) + "(?![^ ])")
 
 
@@ -125,17 +125,17 @@ def _has_its_unit(index: int, unit: str) -> bool:
     return unit in wi.LENGTH_STEPS or not (index in wi.LENGTHS or index == wi.PPM)
 
 
-def _form_of_head(index: int, head: str) -> Form:
+def _form_of_head(index: int, head: str) -> WordForm:
     """For a word whose data is whole."""
     if len(head) == 6 and _has_its_unit(index, head[5]):
-        return Form.SOUND
+        return WordForm.SOUND
     # No single lost character turns a head with a unit into one of two or four dots.
     may_be_odd = (*wi.COORDINATES, *wi.STATION_COORDINATES, *wi.HEIGHTS, *wi.CODE_INFORMATION)
-    return Form.ODD if index in may_be_odd and not head[2:].strip(".") else Form.BROKEN
+    return WordForm.ODD if index in may_be_odd and not head[2:].strip(".") else WordForm.BROKEN
 
 
-def _form_of_short_data(index: int, head: str, data: str, width: int) -> Form:
-    if len(data) != width - 1 or _form_of_head(index, head) is not Form.SOUND or not data.isprintable():
-        return Form.BROKEN
+def _form_of_short_data(index: int, head: str, data: str, width: int) -> WordForm:
+    if len(data) != width - 1 or _form_of_head(index, head) is not WordForm.SOUND or not data.isprintable():
+        return WordForm.BROKEN
     zero_height = index in wi.HEIGHTS and not data.strip("0")
-    return Form.ODD if zero_height or index in wi.CODE_INFORMATION else Form.BROKEN
+    return WordForm.ODD if zero_height or index in wi.CODE_INFORMATION else WordForm.BROKEN

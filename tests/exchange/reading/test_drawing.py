@@ -12,7 +12,7 @@ CHOSEN = {"layers": "FUNDAÇÃO,columns", "units": "cm"}
 PLAN = {"V1": (9, 6), "V2": (5, 3), "V3": (17, 3), "V4": (21, 7), "V5": (17, 11), "V6": (5, 11)}
 
 
-def plan(found):
+def declaration(found):
     return {point.name: (round(point.east, 6), round(point.north, 6)) for point in found.points}
 
 
@@ -27,7 +27,7 @@ def test_layers_units_and_place_are_asked_in_turn():
 @pytest.mark.parametrize("saved", [{}, {"version": "R2000"}, {"binary": True}], ids=str)
 def test_vertices_lines_and_arcs_are_numbered(saved):
     found = read(drawing(house, **saved), SITE, fit="none", **CHOSEN)
-    assert plan(found) == PLAN
+    assert declaration(found) == PLAN
     assert {(point.role, point.elevation, point.code) for point in found.points[1:]} == {("design", None, "Fundação")}
     assert [names for _, names in found.reading.figures] == [
         ("V2", "V3"),
@@ -39,7 +39,9 @@ def test_vertices_lines_and_arcs_are_numbered(saved):
 
 def test_a_fit_turns_and_shifts_but_never_scales():
     found = read(HOUSE, SITE, fit=["500,300=7000000,200", "V3=7000000;212,02"], **CHOSEN)
-    assert plan(found) == {name: (7_000_003 - y, pytest.approx(195.01 + x, abs=1e-6)) for name, (x, y) in PLAN.items()}
+    assert declaration(found) == {
+        name: (7_000_003 - y, pytest.approx(195.01 + x, abs=1e-6)) for name, (x, y) in PLAN.items()
+    }
     assert "turned 270°00'00\" clockwise" in found.reading.notes[0] and "by 0.010 m" in found.reading.notes[0]
 
 
@@ -80,7 +82,7 @@ def test_mirrored_nested_and_repeated_blocks():
         space.add_spline([(0, 0), (1, 1), (2, 0)])
 
     found = read(drawing(draw), SITE, **AS_DRAWN)
-    arcs = [[plan(found)[name] for name in names] for _, names in found.reading.figures]
+    arcs = [[declaration(found)[name] for name in names] for _, names in found.reading.figures]
     assert arcs == [[(78, 0), (80, 2), (82, 0)], [(68, 0), (70, 2), (72, 0)], [(-5, -1), (-6, 0), (-5, 1)]]
     assert found.reading.notes == ["list: passed over: 1 arc in a stretched block, 1 SPLINE"]
 
@@ -93,7 +95,7 @@ def test_old_polylines_circles_and_hidden_layers():
         space.add_line((50, 50), (60, 60), dxfattribs={"layer": "OLD"})
 
     found = read(drawing(draw, version="R12", units=0), SITE, **AS_DRAWN)
-    assert list(plan(found).values()) == [(10, 0), (0, 0), (2, 2), (4, 0), (11, 0), (10, 1), (9, 0), (10, -1)]
+    assert list(declaration(found).values()) == [(10, 0), (0, 0), (2, 2), (4, 0), (11, 0), (10, 1), (9, 0), (10, -1)]
 
 
 def test_heights():
@@ -111,7 +113,7 @@ def test_a_survey_on_the_grid_needs_no_answers_and_keeps_its_names():
             space.add_text(name, dxfattribs={"insert": (east + 0.8, 6709120.2), "layer": "NOMES"})
             space.add_text("99.5", dxfattribs={"insert": (east, 6709120), "layer": "COTA"})
 
-    assert plan(read(drawing(draw, units=6))) == {
+    assert declaration(read(drawing(draw, units=6))) == {
         "007": (237400, 6709100),
         "A": (237410, 6709120),
         "B": (237411, 6709120),

@@ -120,10 +120,10 @@ def test_x_and_y_are_asked_about_and_then_z():
     assert "look swapped" in refusal(content, xy="east-north", height="h")
     asked = question(content, xy="north-east")
     assert (asked.option, asked.choices) == ("height", ["h", "elevation", "none"]) and "--height" in str(asked)
-    plan = {"name": "1", "east": 237410.25, "north": 6709120.875}
-    assert points(content, xy="north-east", height="elevation") == [plan | {"elevation": 101.5}]
-    assert points(content, xy="north-east", height="none") == [plan]
-    assert points(content, SITE, xy="north-east") == [plan | {"elevation": 101.5}]
+    declaration = {"name": "1", "east": 237410.25, "north": 6709120.875}
+    assert points(content, xy="north-east", height="elevation") == [declaration | {"elevation": 101.5}]
+    assert points(content, xy="north-east", height="none") == [declaration]
+    assert points(content, SITE, xy="north-east") == [declaration | {"elevation": 101.5}]
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from collector.exchange.writing.page import element, facts, page, table
-from collector.exchange.writing.plan import Line, Mark, draw_plan
+from collector.exchange.writing.plan import PlanLine, PlanMark, draw_plan
 
 
 def drawn(marks, *lines, **options):
@@ -21,7 +21,7 @@ def texts(svg):
 def test_north_is_up_and_the_scale_bar_measures_the_drawing(size):
     east, north = 237_000, 6_709_000
     corners = [(east, north), (east + size, north), (east, north + size / 2)]
-    svg, _ = drawn([], Line(corners))
+    svg, _ = drawn([], PlanLine(corners))
     start, eastward, northward = (
         [float(value) for value in pair.split(",")] for pair in svg.find("{*}polygon").get("points").split()
     )
@@ -33,7 +33,7 @@ def test_north_is_up_and_the_scale_bar_measures_the_drawing(size):
 
 
 def test_one_mark_makes_a_plan():
-    svg, unlabelled = drawn([Mark("<b>&\x07", 0, 0)], north="grid north", north_angle=math.pi)
+    svg, unlabelled = drawn([PlanMark("<b>&\x07", 0, 0)], north="grid north", north_angle=math.pi)
     assert {"<b>&\\x07", "grid north"} <= set(texts(svg))
     assert "rotate(180.0)" in svg.find("{*}g[@class='north']").get("transform")
     assert unlabelled == 0
@@ -41,8 +41,8 @@ def test_one_mark_makes_a_plan():
 
 def test_a_crowd_keeps_the_stations_name_and_counts_those_without_room():
     chance = random.Random(1)
-    marks = [Mark(f"P{n}", chance.gauss(0, 30), chance.gauss(0, 30)) for n in range(5000)]
-    svg, unlabelled = drawn([*marks, Mark("BASE", 0, 0, "station")])
+    marks = [PlanMark(f"P{n}", chance.gauss(0, 30), chance.gauss(0, 30)) for n in range(5000)]
+    svg, unlabelled = drawn([*marks, PlanMark("BASE", 0, 0, "station")])
     named = [text for text in texts(svg) if text.startswith("P")]
     assert "BASE" in texts(svg)
     assert 20 < len(named) == 5000 - unlabelled < 500

@@ -8,7 +8,7 @@ import pytest
 from collector.survey.least_squares import dense, sparse
 from collector.survey.least_squares.analysis import analyse
 from collector.survey.least_squares.earth import FlatEarth
-from collector.survey.least_squares.network import FREE, HELD, Diverges, Kind, Network, NotFixed, Observation
+from collector.survey.least_squares.network import FREE, HELD, Diverges, Kind, Network, NetworkObservation, NotFixed
 from tests.support.earth import assert_within
 
 
@@ -26,7 +26,7 @@ def braced(side, seed):
                 (Kind.SLOPE_DISTANCE, math.hypot(east, north, up), 0.002),
             ):
                 observations.append(
-                    Observation(kind, station, target, random.normal(value, sigma), sigma, circle=station)
+                    NetworkObservation(kind, station, target, random.normal(value, sigma), sigma, circle=station)
                 )
     sigmas = np.full(places.shape, FREE)
     sigmas[0], sigmas[[side - 1, -1]] = HELD, 0.005
@@ -64,7 +64,7 @@ def test_standardised_residuals_of_clean_readings_have_a_sigma_of_one():
 
 def test_the_limits_of_the_variance_factor_are_those_of_the_tables():
     points = np.array([[0.0, 0, 0], [100, 0, 0]])
-    readings = [Observation(Kind.HORIZONTAL_DISTANCE, 0, 1, 100.015, 0.01)] * 10
+    readings = [NetworkObservation(Kind.HORIZONTAL_DISTANCE, 0, 1, 100.015, 0.01)] * 10
     result = analysed(Network("AB", points, np.zeros((2, 3)), readings))
     assert_within(result.test[:2], [0.3247, 2.0483], 1e-4)
     assert (result.test.result, result.blunder, result.passed) == ("too large", None, False)
@@ -83,7 +83,7 @@ def test_a_blunder_of_five_centimetres_is_named_and_sized(row):
 
 def test_readings_that_cannot_be_told_apart_are_all_named():
     points, sigmas = np.array([[0.0, 0, 0], [100, 0, 0]]), np.array([[HELD] * 3, [FREE, HELD, HELD]])
-    readings = [Observation(Kind.HORIZONTAL_DISTANCE, 0, 1, value, 0.002) for value in (100.0, 100.05)]
+    readings = [NetworkObservation(Kind.HORIZONTAL_DISTANCE, 0, 1, value, 0.002) for value in (100.0, 100.05)]
     blunder = analysed(Network("AB", points, sigmas, readings)).blunder
     assert {blunder.row, *blunder.rivals} == {0, 1}
 
@@ -91,7 +91,7 @@ def test_readings_that_cannot_be_told_apart_are_all_named():
 def test_a_network_that_does_not_converge_names_its_worst_reading():
     points, sigmas = np.array([[0.0, 0, 0], [100, 0, 0], [50, 20, 0]]), np.zeros((3, 3))
     sigmas[2, :2] = FREE
-    readings = [Observation(Kind.HORIZONTAL_DISTANCE, n, 2, value, 0.01) for n, value in enumerate((53.9, 5.39))]
+    readings = [NetworkObservation(Kind.HORIZONTAL_DISTANCE, n, 2, value, 0.01) for n, value in enumerate((53.9, 5.39))]
     with pytest.raises(Diverges, match=r"worst fit at the start is 1\.$"):
         analysed(Network("ABC", points, sigmas, readings))
 
@@ -103,8 +103,10 @@ def open_traverse(legs):
     for station in range(1, legs + 1):
         for target in (station - 1, station + 1):
             azimuth = math.atan2(*(places[target] - places[station])[:2])
-            observations.append(Observation(Kind.DIRECTION, station, target, azimuth, 1e-5, circle=station))
-        observations.append(Observation(Kind.HORIZONTAL_DISTANCE, station, station + 1, math.hypot(100, 30), 0.002))
+            observations.append(NetworkObservation(Kind.DIRECTION, station, target, azimuth, 1e-5, circle=station))
+        observations.append(
+            NetworkObservation(Kind.HORIZONTAL_DISTANCE, station, station + 1, math.hypot(100, 30), 0.002)
+        )
     return Network([f"T{n}" for n in range(legs + 2)], places, sigmas, observations)
 
 

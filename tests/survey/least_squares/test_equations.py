@@ -10,7 +10,7 @@ from collector.geodesy.frame import Deflection
 from collector.survey.least_squares import dense
 from collector.survey.least_squares.earth import FlatEarth, RoundEarth
 from collector.survey.least_squares.equations import linearise
-from collector.survey.least_squares.network import Kind, Network, Observation
+from collector.survey.least_squares.network import Kind, Network, NetworkObservation
 from tests.support import proj
 from tests.support.earth import PLACES, assert_same_angle, assert_within
 from tests.support.proj import ARCSEC
@@ -45,10 +45,10 @@ def equations_of(observations, marks, earth=EARTH):
 def every_kind(marks):
     *values, back = readings(marks)
     observations = [
-        Observation(kind, 0, 1, value, 1e-5, *HEIGHTS[:2], backsight=2, backsight_height=HEIGHTS[2])
+        NetworkObservation(kind, 0, 1, value, 1e-5, *HEIGHTS[:2], backsight=2, backsight_height=HEIGHTS[2])
         for kind, value in zip(Kind, values, strict=False)
     ]
-    return equations_of([*observations, Observation(Kind.DIRECTION, 0, 2, back, 1e-5, *HEIGHTS[::2])], marks)
+    return equations_of([*observations, NetworkObservation(Kind.DIRECTION, 0, 2, back, 1e-5, *HEIGHTS[::2])], marks)
 
 
 @somewhere
@@ -80,9 +80,9 @@ def test_derivatives_are_those_of_the_true_readings(place, point):
 def test_each_circle_has_its_own_weighted_orientation_even_across_zero():
     marks = np.array([[0.0, 0, 0], [0, 100, 0], [100, 0, 0]])
     observations = [
-        Observation(Kind.DIRECTION, 0, 1, 1.0, 1e-5, circle=7),
-        Observation(Kind.DIRECTION, 0, 1, math.tau - 1e-4, 1e-5, circle=3),
-        Observation(Kind.DIRECTION, 0, 2, math.pi / 2 + 9e-4, 2e-5, circle=3),
+        NetworkObservation(Kind.DIRECTION, 0, 1, 1.0, 1e-5, circle=7),
+        NetworkObservation(Kind.DIRECTION, 0, 1, math.tau - 1e-4, 1e-5, circle=3),
+        NetworkObservation(Kind.DIRECTION, 0, 2, math.pi / 2 + 9e-4, 2e-5, circle=3),
     ]
     assert_within(equations_of(observations, marks, FlatEarth()).orientations, [math.tau - 1e-4, math.tau - 1], 1e-12)
 
@@ -90,7 +90,7 @@ def test_each_circle_has_its_own_weighted_orientation_even_across_zero():
 @pytest.mark.filterwarnings("error")
 def test_a_slope_distance_may_be_plumb():
     marks = np.array([[0.0, 0, 0], [0, 0, 30]])
-    equations = equations_of([Observation(Kind.SLOPE_DISTANCE, 0, 1, 30.5, 0.01)], marks, FlatEarth())
+    equations = equations_of([NetworkObservation(Kind.SLOPE_DISTANCE, 0, 1, 30.5, 0.01)], marks, FlatEarth())
     assert_within(equations.misclosures, 0.5, 1e-12)
     assert_within(dense.derivatives(equations), [[0, 0, -1, 0, 0, 1]], 1e-12)
 
@@ -99,13 +99,16 @@ def test_a_slope_distance_may_be_plumb():
 def test_components_are_in_the_geodetic_frame_of_the_station(place):
     marks = marks_at(place)
     parts = zip((Kind.EAST, Kind.NORTH, Kind.UP), (-400, 250, -60), strict=True)
-    equations = equations_of([Observation(kind, 0, 2, value, 0.001) for kind, value in parts], marks)
+    equations = equations_of([NetworkObservation(kind, 0, 2, value, 0.001) for kind, value in parts], marks)
     assert_within(equations.misclosures, 0, 1e-6)
 
 
 def test_a_reading_on_north_orients_its_circle():
     marks = np.array([[0.0, 0, 0], [100, 0, 0]])
-    readings = [Observation(Kind.CIRCLE_NORTH, 0, 0, 0.25, 1e-5), Observation(Kind.DIRECTION, 0, 1, 2.0, 1e5)]
+    readings = [
+        NetworkObservation(Kind.CIRCLE_NORTH, 0, 0, 0.25, 1e-5),
+        NetworkObservation(Kind.DIRECTION, 0, 1, 2.0, 1e5),
+    ]
     equations = equations_of(readings, marks, FlatEarth())
     assert_same_angle(equations.orientations, -0.25, 1e-12)
     assert_within(equations.misclosures, [0, 1.75 - math.pi / 2], 1e-12)

@@ -6,7 +6,7 @@ import pytest
 from collector.geodesy.ellipsoid import GRS80
 from collector.survey.least_squares import dense
 from collector.survey.least_squares.earth import FlatEarth, RoundEarth
-from collector.survey.least_squares.network import FREE, HELD, Kind, Network, Observation, Unsolvable
+from collector.survey.least_squares.network import FREE, HELD, Kind, Network, NetworkObservation, Unsolvable
 from collector.survey.least_squares.solver import solve
 from tests.support import proj
 from tests.support.data import DATA, published
@@ -23,7 +23,7 @@ def network_of(case):
         for read in station["observations"]:
             unit = 1 if read["type"].endswith("distance") else math.radians(1)
             observations.append(
-                Observation(
+                NetworkObservation(
                     Kind[read["type"].upper()],
                     names.index(station["at"]),
                     names.index(read["to"]),
@@ -46,7 +46,7 @@ def flat(points, *observations):
 
 
 def distance(station, target, value, sigma=0.01):
-    return Observation(Kind.HORIZONTAL_DISTANCE, station, target, value, sigma)
+    return NetworkObservation(Kind.HORIZONTAL_DISTANCE, station, target, value, sigma)
 
 
 @pytest.mark.parametrize("name", NETWORKS)
@@ -89,7 +89,7 @@ def test_a_held_height_stays_however_far_the_point_moves():
     marks = proj.from_local(GRS80, place, [[0, 0, 0], [3000, 0, 0], [1500, 2000, 0]])
     lat, lon, h = proj.geodetic(GRS80, marks[2])
     start = np.vstack([marks[:2], proj.geocentric(GRS80, lat + 3e-5, lon - 2e-5, h)])
-    readings = [Observation(Kind.SLOPE_DISTANCE, known, 2, 2500, 0.01) for known in (0, 1)]
+    readings = [NetworkObservation(Kind.SLOPE_DISTANCE, known, 2, 2500, 0.01) for known in (0, 1)]
     solution = solve(Network("ABC", start, np.array([KNOWN, KNOWN, NEW]), readings), RoundEarth(GRS80, 0.13))
     assert_within(solution.positions, marks, 1e-5)
     assert solution.variance_factor is None
