@@ -11,8 +11,8 @@ from pathlib import Path
 from benchmarks.measuring import COLLECTOR, process_cost, report
 from collector.engine.corrections import load_job_file
 from collector.engine.engine import Engine
-from collector.job.journal import Journal
 from collector.job.schema import JobFile
+from collector.job.store.journal import Journal
 from collector.simulator import santa_maria
 from collector.simulator.sensor import SimulatedSensor
 from collector.simulator.world import Setup

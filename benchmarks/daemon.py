@@ -12,7 +12,7 @@ from typing import Any
 
 from benchmarks.measuring import COLLECTOR, process_cost, report, seconds
 from benchmarks.streams import gsi_lines, write_config, write_stream
-from collector.cli.client import Client
+from collector.cli.terminal.client import Client
 from collector.contact import read_contact
 
 SHOTS = 1000

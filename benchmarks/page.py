@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.daemon import REST_SECONDS, running
 from benchmarks.measuring import report, seconds
-from collector.cli.client import Client
+from collector.cli.terminal.client import Client
 from collector.contact import read_contact
 
 SHOTS = 100_000

@@ -10,10 +10,10 @@ from benchmarks.measuring import report, seconds
 from benchmarks.streams import gsi_lines
 from collector.engine import corrections
 from collector.engine.engine import Engine
-from collector.job.journal import Journal
 from collector.job.schema import JobFile
+from collector.job.store.journal import Journal
 from collector.simulator import santa_maria
-from collector.survey.table import shot_table
+from collector.survey.points.point_table import shot_table
 
 SETUPS, SHOTS_EACH = 200, 500
 

@@ -13,22 +13,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import ValidationError
 
-from collector.engine import georeferencing, parcel_reports
 from collector.engine.engine import Notice
 from collector.engine.importing import site_of
-from collector.engine.listing import stream_order
-from collector.engine.parcel_source import JobCopy, open_job
-from collector.engine.reports import advice
-from collector.engine.rows import replayed_rows
+from collector.engine.views.listing import stream_order
+from collector.engine.views.rows import replayed_rows
+from collector.engine.views.status import advice
 from collector.errors import UserError
-from collector.exchange.reading import ListFile, ListOptions, Site, read_points
+from collector.exchange.lists import ListFile, ListOptions, Site, read_points
 from collector.fields import Spec, explain
 from collector.geodesy import puissant
 from collector.geodesy.ellipsoid import GRS80, Array, Ellipsoid
 from collector.geodesy.frame import LocalFrame
 from collector.geodesy.grids import map_grid
-from collector.job.history import load
-from collector.job.journal import Journal, is_job
+from collector.job.store.journal import Journal, is_job
+from collector.job.store.loading import load
+from collector.office import georeference as georeferencing
+from collector.office import parcel_reports
+from collector.office.parcel_source import JobCopy, open_job
 from collector.survey.parcels.request import DivisionSpec
 from collector.survey.spec import PointSpec
 from collector.text_files import file_errors
@@ -169,7 +170,7 @@ def compare(
 
 def adjust(file: _File) -> _Result:
     """Least squares of a job's readings, or of a GNU Gama network."""
-    from collector.engine.adjusting import adjust_gkf, adjust_job  # loads scipy
+    from collector.office.adjust import adjust_gkf, adjust_job  # loads scipy
 
     job = _job(file)
     return adjust_job(open_job(job).state).report if job else adjust_gkf(Path(file))

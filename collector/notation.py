@@ -121,6 +121,12 @@ def format_length(metres: float, unit: str = "metres") -> str:
     return f"{metres / METRES_PER[unit]:z.3f} {'m' if unit == 'metres' else 'ft'}"
 
 
+def round_length(most: float) -> float:
+    """The longest of 1, 2 or 5 times a power of ten that is no longer than `most`."""
+    power = 10.0 ** math.floor(math.log10(most))
+    return max((step * power for step in (2, 5) if step * power <= most), default=power)
+
+
 def printable(text: str) -> str:
     """Text that cannot steer a terminal."""
     if text.isprintable():

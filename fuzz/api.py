@@ -8,7 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 from collector.engine.engine import Engine
-from collector.job.journal import Journal
+from collector.job.store.journal import Journal
 from collector.simulator import santa_maria
 from fuzz.streams import show
 from tests.support.daemon import field

@@ -7,20 +7,20 @@ from pathlib import Path
 
 import openpyxl
 
-from collector.engine.adjusting import adjust_gkf
 from collector.engine.corrections import load_job_file
 from collector.engine.engine import Engine
 from collector.engine.importing import import_points, site_of
-from collector.engine.parcel_source import JobCopy
 from collector.errors import Question
 from collector.exchange.job_file import read_job_file
-from collector.exchange.parcels import sigef_download
-from collector.exchange.parcels.details import read_details
-from collector.exchange.reading import ListFile, ListOptions, ListReading, read_list
+from collector.exchange.lists import ListFile, ListOptions, ListReading, read_list
+from collector.exchange.parcel_details import read_details
+from collector.exchange.sigef import download
 from collector.job.schema import JobFile
+from collector.office.adjust import adjust_gkf
+from collector.office.parcel_source import JobCopy
 from collector.simulator import santa_maria
 from collector.survey.parcels.vertex import Vertex
-from collector.survey.position import Fix, HeightKind
+from collector.survey.points.fix import Fix, HeightKind
 from fuzz.streams import show
 from tests.support.data import DATA, ROOT, SCENES
 from tests.support.drawings import drawing, house
@@ -117,7 +117,7 @@ def network(data: bytes, folder: Path) -> None:
 
 def sigef(data: bytes, folder: Path) -> None:
     source, copy = ListFile("download", data), JobCopy(Engine(), is_stored=False)
-    sigef_download.read_sides(source)
+    download.read_sides(source)
     copy.read(source, ListOptions())
     copy.ring_vertices(None)
 

@@ -5,15 +5,17 @@ from contextlib import closing
 from pathlib import Path
 
 from collector.daemon.service import Service
-from collector.engine import dump, map_layers, reports, rows
 from collector.engine.corrections import load_job_file
+from collector.engine.dumps import joining
 from collector.engine.engine import Engine
-from collector.engine.listing import export_tables, stream_order
+from collector.engine.views import map_layers, rows
+from collector.engine.views import status as reports
+from collector.engine.views.listing import export_tables, stream_order
 from collector.errors import UserError
-from collector.exchange.csv_rows import csv_lines
-from collector.job.actions import UseSolution
-from collector.job.journal import Journal
+from collector.exchange.tables.csv_rows import csv_lines
+from collector.job.actions.kinds import UseSolution
 from collector.job.schema import JobFile
+from collector.job.store.journal import Journal
 from collector.simulator import santa_maria
 from drivers.catalog import MODELS
 from drivers.parser import Conventions
@@ -82,9 +84,9 @@ def survey(data: bytes, folder: Path) -> None:
 
 def _add_as_a_dump(engine: Engine, data: bytes) -> None:
     try:
-        dump.add_file(engine, data)
-        json.dumps(dump.preview(engine), allow_nan=False)
-        dump.accept(engine)
+        joining.add_file(engine, data)
+        json.dumps(joining.preview(engine), allow_nan=False)
+        joining.accept(engine)
     except UserError:
         return
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from collector.cli import COMMANDS
-from collector.daemon.api import make_app
+from collector.daemon.routes import make_app
 from collector.daemon.service import Service
 from collector.engine.engine import Engine
 from collector.exchange.job_file import read_job_file
@@ -21,8 +21,8 @@ from collector.simulator.instrument import SimulatedInstrument
 from collector.simulator.sensor import SimulatedSensor
 from collector.simulator.world import Setup
 from collector.survey.flags import Flag
+from collector.survey.points.point_table import COLUMNS
 from collector.survey.spec import Accuracy, PointSpec, SetupSpec, Tolerances
-from collector.survey.table import COLUMNS
 from drivers.catalog import MODELS
 from tests.support.daemon import COMMAND, Daemon, run
 from tests.support.data import ROOT, SCENES

@@ -29,7 +29,7 @@ class Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         module = f"{cmd_name}_" if cmd_name == "import" else cmd_name
-        command: click.Command = importlib.import_module(f"collector.cli.{module}").command
+        command: click.Command = importlib.import_module(f"collector.cli.commands.{module}").command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

@@ -6,10 +6,10 @@ from urllib.parse import unquote
 
 from starlette.types import Message
 
-from collector.daemon.api import make_app
+from collector.daemon.routes import make_app
 from collector.daemon.service import Service
 from collector.engine.engine import Engine
-from collector.job.journal import Journal
+from collector.job.store.journal import Journal
 
 
 class DirectApi:

@@ -11,7 +11,7 @@ import structlog
 from collector.daemon.supervisor import LinkState, Supervisor
 from collector.engine.engine import Engine
 from collector.engine.next_reading import drop_armed_with_link
-from collector.engine.rows import without_unknowns
+from collector.engine.views.rows import without_unknowns
 from collector.errors import Conflict, StorageError, UserError
 from collector.job.schema import InstrumentSpec
 from drivers.diagnosis import diagnose, is_text, show_bytes

@@ -16,7 +16,7 @@ from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import Grid
 from collector.geodesy.wgs84 import ToWgs84
 from collector.survey.flags import Flag
-from collector.survey.table import Table
+from collector.survey.points.point_table import Table
 
 log = structlog.get_logger()
 

@@ -13,9 +13,9 @@ from urllib.parse import urlsplit
 import uvicorn
 
 from collector.contact import Contact, contact_path, lasting_token, url_of, write_contact
-from collector.daemon.api import make_app
 from collector.daemon.guard import Guard, is_loopback
 from collector.daemon.notify import notify
+from collector.daemon.routes import make_app
 from collector.daemon.service import Service
 from collector.errors import UserError
 from collector.job.schema import InstrumentSpec

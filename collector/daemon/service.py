@@ -15,13 +15,14 @@ import structlog
 from collector.daemon.events import EventBatch, event
 from collector.daemon.instrument import Instrument
 from collector.daemon.notify import notify, watchdog_interval
-from collector.engine import reports, staking
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine, Notice
-from collector.engine.revisions import Revisions
-from collector.engine.rows import detailed_rows, without_unknowns
+from collector.engine.stakeout import staking
+from collector.engine.views import status as reports
+from collector.engine.views.revisions import Revisions
+from collector.engine.views.rows import detailed_rows, without_unknowns
 from collector.errors import Conflict, StorageError, UserError
-from collector.survey.table import Table, shot_table
+from collector.survey.points.point_table import Table, shot_table
 from drivers.dialogue import Request
 
 log = structlog.get_logger()

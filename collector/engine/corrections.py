@@ -6,29 +6,30 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import ValidationError
 
-from collector.engine.confirmation import confirmation
 from collector.engine.effects import Json as Json
 from collector.engine.effects import correct as correct
 from collector.engine.engine import Engine
 from collector.engine.next_reading import drop_armed
 from collector.engine.strays import stray_warnings
+from collector.engine.views.confirmation import confirmation
 from collector.errors import Changed, Conflict, NeedsForce, NotFound, UserError
 from collector.fields import explain
 from collector.geodesy.polar import signed, to_face_one
-from collector.job import actions, given_points
-from collector.job.actions import ShotChanges
+from collector.job.actions import kinds as actions
+from collector.job.actions.kinds import ShotChanges
 from collector.job.schema import JobFile
-from collector.job.setup_sources import as_spec
-from collector.job.shot_corrections import taken_among
-from collector.job.state import JobState
+from collector.job.state import given_points
+from collector.job.state.job_state import JobState
+from collector.job.state.setup_sources import as_spec
+from collector.job.state.shot_corrections import taken_among
 from collector.notation import following_name, listed
-from collector.survey.checks import sighted_mark
 from collector.survey.flags import ACCEPTABLE, MISTYPED, flag_names, named_flags
-from collector.survey.plan import SetupDeclaration
-from collector.survey.points import find_point
-from collector.survey.readings import SAME_TARGET, Indices
+from collector.survey.observations.readings import SAME_TARGET, Indices
+from collector.survey.points.named_points import find_point
+from collector.survey.points.point_table import Fixes, views
+from collector.survey.setups.checks import sighted_mark
+from collector.survey.setups.declaration import SetupDeclaration
 from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec, Settings, SetupSpec
-from collector.survey.table import Fixes, views
 
 SAME_RANGE = 0.1  # sightings of one name that differ by more than this are of two points
 

@@ -5,10 +5,10 @@ from collections.abc import Collection, Container
 from collector.engine.corrections import Json, correct
 from collector.engine.engine import Engine
 from collector.errors import Conflict
-from collector.job.actions import Divide
-from collector.job.state import JobState
+from collector.job.actions.kinds import Divide
+from collector.job.state.job_state import JobState
 from collector.notation import listed
-from collector.survey.pins import has_moved
+from collector.survey.points.pins import has_moved
 
 
 def names_in_use(state: JobState) -> Container[str]:

@@ -8,9 +8,9 @@ import numpy as np
 from collector.engine.engine import Engine
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import Grid
-from collector.job.actions import Action
-from collector.job.state import JobState
-from collector.survey.table import locate
+from collector.job.actions.kinds import Action
+from collector.job.state.job_state import JobState
+from collector.survey.points.point_table import locate
 
 Json = dict[str, Any]
 MOVED = 0.00005  # less than this does not show in any column

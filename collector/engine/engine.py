@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from collector.errors import StorageError, UserError
-from collector.job.actions import Action, BeginDump, LoadJobFile, Undo
-from collector.job.history import KIND_OF, load
-from collector.job.journal import NO_SPAN, Bytes, Entry, Journal
-from collector.job.shots import ShotBatch
-from collector.job.state import ActionEntry, JobState, RecordEntry
+from collector.job.actions.kinds import Action, BeginDump, LoadJobFile, Undo
+from collector.job.state.job_state import ActionEntry, JobState, RecordEntry
+from collector.job.state.shot_columns import ShotBatch
+from collector.job.store.journal import NO_SPAN, Bytes, Entry, Journal
+from collector.job.store.loading import KIND_OF, load
 from collector.notation import counted
 from drivers.dialogue import Dialogue, DialogueOptions
 from drivers.records import Located, Note, Record, Rejected, Shot

@@ -8,23 +8,23 @@ from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
-from collector.engine import reports
 from collector.engine.engine import Engine
-from collector.engine.listing import export_tables
-from collector.engine.rows import shots_after
+from collector.engine.views import status as reports
+from collector.engine.views.listing import export_tables
+from collector.engine.views.rows import shots_after
 from collector.errors import UserError
-from collector.exchange.writing.delivery import Delivery
-from collector.exchange.writing.dxf import dxf
-from collector.exchange.writing.field_book import Reports, field_book
-from collector.exchange.writing.geojson import geojson
-from collector.exchange.writing.geopackage import geopackage
-from collector.exchange.writing.instrument_list import instrument_list
-from collector.exchange.writing.kml import kml
-from collector.exchange.writing.landxml import landxml
-from collector.exchange.writing.options import ExportOptions
-from collector.exchange.writing.spreadsheet import brazilian_csv, plain_csv
-from collector.job.journal import APPLICATION_ID, SIDE_FILES, Journal
-from collector.survey.table import Table
+from collector.exchange.delivery import Delivery
+from collector.exchange.dxf.writer import dxf
+from collector.exchange.export_options import ExportOptions
+from collector.exchange.geojson.writer import geojson
+from collector.exchange.geopackage.writer import geopackage
+from collector.exchange.instrument_lists.writer import instrument_list
+from collector.exchange.kml.writer import kml
+from collector.exchange.landxml.writer import landxml
+from collector.exchange.tables.writer import brazilian_csv, plain_csv
+from collector.job.store.journal import APPLICATION_ID, SIDE_FILES, Journal
+from collector.reports.field_book import Reports, field_book
+from collector.survey.points.point_table import Table
 from collector.text_files import file_errors, replacing
 from drivers.catalog import POINT_LISTS
 

@@ -10,19 +10,19 @@ from collector.engine.corrections import Json, load_job_file, put_points
 from collector.engine.engine import Engine
 from collector.engine.strays import stray_warnings
 from collector.errors import Conflict
-from collector.exchange.reading import ListReading, PointList, Site, batches
-from collector.exchange.reading.settle import locate
-from collector.job.given_points import with_labels_of
+from collector.exchange.lists import ListReading, PointList, Site, batches
+from collector.exchange.lists.settle import locate
 from collector.job.schema import JobFile
-from collector.job.state import JobState
+from collector.job.state.given_points import with_labels_of
+from collector.job.state.job_state import JobState
 from collector.notation import listed
 from collector.survey.flags import Flag, flag_names, named_flags
-from collector.survey.placing import place
-from collector.survey.points import find_point, shot_points
-from collector.survey.position import height_difference, horizontal_miss
+from collector.survey.points.fix import height_difference, horizontal_miss
+from collector.survey.points.given_positions import place
+from collector.survey.points.named_points import find_point, shot_points
+from collector.survey.points.point_table import COORDINATES, SIGMAS, Fixes, Table, position_flags, views
+from collector.survey.setups.chain import Survey
 from collector.survey.spec import PointSpec
-from collector.survey.survey import Survey
-from collector.survey.table import COORDINATES, SIGMAS, Fixes, Table, position_flags, views
 
 SAME_PLACE = 0.00015  # what the rounding in collector's own CSV explains
 MAX_MOVES = 20  # that are listed

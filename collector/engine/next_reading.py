@@ -6,9 +6,9 @@ from typing import Literal
 from collector.engine.engine import Engine
 from collector.errors import Changed, UserError
 from collector.fields import Degrees, Name, PoleHeight, Positive, Text, Zenith
-from collector.job.actions import NextShotValues, Offsets, SetNext
-from collector.job.coming import ONCE
-from collector.survey.setup import SolvedSetup
+from collector.job.actions.kinds import NextShotValues, Offsets, SetNext
+from collector.job.state.next_shot import ONCE
+from collector.survey.setups.solved_setup import SolvedSetup
 from drivers.records import Doubt, Shot
 
 NOTHING_ARMED = NextShotValues(**{key: NextShotValues.model_fields[key].default for key in ONCE})

@@ -5,16 +5,16 @@ Both are worked out beforehand on a read snapshot, in `adjusting` and `georefere
 
 from collector.engine.corrections import Json, correct
 from collector.engine.engine import Engine
-from collector.engine.rows import without_unknowns
+from collector.engine.views.rows import without_unknowns
 from collector.errors import Conflict, NeedsForce, NotFound
-from collector.job.actions import ApplyAdjustment, Georeference, UseSolution
+from collector.job.actions.kinds import ApplyAdjustment, Georeference, UseSolution
 from collector.job.schema import SolutionName
-from collector.job.state import JobState
+from collector.job.state.job_state import JobState
 from collector.notation import listed
 from collector.survey.adjustment.basis import changes_since
 from collector.survey.adjustment.stored import Adjustment
-from collector.survey.pins import has_moved
-from collector.survey.traverse import find_traverses
+from collector.survey.points.pins import has_moved
+from collector.survey.setups.traverse import find_traverses
 
 
 def use_solution(engine: Engine, solution: SolutionName, reason: str = "", entry: int | None = None) -> Json:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from collector.geodesy.ellipsoid import Array
-from collector.job.state import JobState
+from collector.job.state.job_state import JobState
 
 FAR = 1000.0  # metres from the nearest other point; a job whose points are spread wider allows more
 MOST_TOLD = 8

@@ -8,11 +8,11 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 from pydantic import Field, ValidationError
 
 from collector.errors import Question, UserError
-from collector.exchange.reading import ListFile, ListOptions, ListReading, Site, read_list
+from collector.exchange.lists import ListFile, ListOptions, ListReading, Site, read_list
 from collector.fields import TYPED, Spec, explain, nearest
 from collector.job.schema import JobFile
-from collector.survey.control import Control
-from collector.survey.position import Fix
+from collector.survey.points.control import Control
+from collector.survey.points.fix import Fix
 from collector.survey.spec import PointSpec, Settings
 from collector.text_files import is_file, typed_path
 from collector.yaml_text import Place, YamlFile, job_path

@@ -23,7 +23,7 @@ from collector.fields import (
 )
 from collector.notation import parse_number
 from collector.survey.flags import FlagName
-from collector.survey.stakeout_spec import StakeoutSpec as StakeoutSpec
+from collector.survey.stakeout.request import StakeoutSpec as StakeoutSpec
 from drivers.parser import AngleUnit
 
 

@@ -12,7 +12,14 @@ import sys
 import time
 from pathlib import Path
 
-WARM = ("cli.run", "cli.console", "cli.starting", "daemon.server", "daemon.nmea", "exchange.job_file")
+WARM = (
+    "cli.commands.run",
+    "cli.terminal.console",
+    "cli.terminal.starting",
+    "daemon.server",
+    "daemon.nmea",
+    "exchange.job_file",
+)
 
 
 class Launcher:

@@ -17,10 +17,10 @@ from http.client import HTTPConnection, HTTPException
 
 import click
 
+from collector.engine.dumps.redecoding import compare
 from collector.engine.engine import Engine
-from collector.engine.redecoding import compare
-from collector.job.journal import Journal
-from collector.job.soundness import find_damage
+from collector.job.store.journal import Journal
+from collector.job.store.soundness import find_damage
 from collector.simulator import santa_maria
 from collector.simulator.instrument import SimulatedInstrument
 from drivers.topcon.frames import ACK, frame

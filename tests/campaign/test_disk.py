@@ -8,7 +8,7 @@ import pytest
 
 from collector.engine.engine import Engine
 from collector.errors import StorageError
-from collector.job.journal import Journal
+from collector.job.store.journal import Journal
 from tests.campaign.size import FAULTS, lanes
 from tests.support.daemon import replay
 from tests.support.ports import wait_for

@@ -10,8 +10,8 @@ import pytest
 
 from collector.engine.engine import Engine
 from collector.errors import StorageError
-from collector.job.journal import Journal
-from collector.job.soundness import find_damage
+from collector.job.store.journal import Journal
+from collector.job.store.soundness import find_damage
 from tests.campaign.rig import spin_until
 from tests.campaign.size import FAULTS, lanes
 

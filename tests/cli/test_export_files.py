@@ -44,7 +44,7 @@ def test_no_job_is_ever_written_over(job, tmp_path):
 def test_a_failure_midway_leaves_the_old_file(job, mocker):
     path, _ = export(job, "a.csv")
     before = path.read_bytes()
-    mocker.patch("collector.exchange.writing.spreadsheet.csv_lines", side_effect=OSError(28, "No space left on device"))
+    mocker.patch("collector.exchange.tables.writer.csv_lines", side_effect=OSError(28, "No space left on device"))
     assert "No space left" in refusal(job, "a.csv")
     assert path.read_bytes() == before
 

@@ -8,7 +8,7 @@ import pytest
 import yaml
 from click.testing import CliRunner
 
-from collector.cli.listen import command
+from collector.cli.commands.listen import command
 from collector.errors import UserError
 from collector.simulator import santa_maria
 from collector.simulator.instrument import SimulatedInstrument

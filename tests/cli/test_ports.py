@@ -1,6 +1,6 @@
 from click.testing import CliRunner
 
-from collector.cli.ports import command
+from collector.cli.commands.ports import command
 from drivers.links import PortInfo
 
 ADAPTER = PortInfo("/dev/ttyUSB0", "FT232R [bold], UART\x1b", "0403:6001", "A1")

@@ -8,10 +8,10 @@ from contextlib import closing
 import httpx
 import pytest
 
-from collector.daemon.api import make_app
+from collector.daemon.routes import make_app
 from collector.daemon.service import Service
-from collector.engine import map_layers
 from collector.engine.engine import Engine
+from collector.engine.views import map_layers
 from tests.support.desk import WORLD, Desk, point
 
 

@@ -9,7 +9,7 @@ import pytest
 import segno
 from click import unstyle
 
-from collector.cli.pair import invitation, network_addresses, qr_code
+from collector.cli.commands.pair import invitation, network_addresses, qr_code
 from collector.contact import Contact, lasting_token
 from tests.support.daemon import Daemon, write_config
 from tests.support.ports import wait_for

@@ -8,16 +8,16 @@ from contextlib import closing
 from functools import cache
 from urllib.parse import urlencode
 
-from collector.daemon.api import make_app
+from collector.daemon.routes import make_app
 from collector.daemon.service import Service
 from collector.daemon.streams import Streams
-from collector.engine.adjusting import adjust_job
 from collector.engine.corrections import load_job_file
 from collector.engine.engine import Engine
 from collector.engine.exporting import export_to_stream
-from collector.exchange.writing.options import ExportOptions
-from collector.job.journal import Journal
+from collector.exchange.export_options import ExportOptions
 from collector.job.schema import JobFile
+from collector.job.store.journal import Journal
+from collector.office.adjust import adjust_job
 from collector.simulator.sensor import SimulatedSensor
 from collector.simulator.world import Position, Setup, World
 from collector.survey.least_squares.network import Unsolvable

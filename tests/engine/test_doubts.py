@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 
-from collector.engine.revisions import Revisions
+from collector.engine.views.revisions import Revisions
 from tests.support.desk import WORLD, grid_north, miss, station_record
 
 KNOCKED = 1.002  # the circle's orientation, 7′ from what it was

@@ -5,10 +5,10 @@ from contextlib import closing
 
 import pytest
 
-from collector.engine.georeferencing import GeoreferenceRequest, GivenAzimuth, georeference_job
 from collector.errors import UserError
-from collector.job.history import load
-from collector.job.journal import Journal
+from collector.job.store.journal import Journal
+from collector.job.store.loading import load
+from collector.office.georeference import GeoreferenceRequest, GivenAzimuth, georeference_job
 from collector.simulator.world import Setup, Target
 from collector.survey.spec import PointSpec, Settings
 from tests.support.desk import CRS, WORLD

@@ -6,12 +6,12 @@ import time
 import pytest
 
 from collector.errors import UserError
-from collector.survey.control import Control
 from collector.survey.flags import flag_names
-from collector.survey.points import all_points, find_point
-from collector.survey.readings import Readings
+from collector.survey.observations.readings import Readings
+from collector.survey.points.control import Control
+from collector.survey.points.named_points import all_points, find_point
+from collector.survey.setups.chain import Survey
 from collector.survey.spec import PointSpec, Settings
-from collector.survey.survey import Survey
 from tests.engine.test_georeferencing import SITE_FILE, known, shoot, worked_out
 from tests.engine.test_georeferencing import survey as survey_site
 from tests.support.desk import WORLD, miss, point

@@ -10,7 +10,7 @@ from collector.engine.engine import Engine
 from collector.job.schema import JobFile
 from collector.simulator.sensor import SimulatedSensor
 from collector.simulator.world import Position, Setup
-from collector.survey.table import locate
+from collector.survey.points.point_table import locate
 from drivers.catalog import MODELS
 from drivers.model import DataSheet
 from tests.support.desk import CRS, WORLD

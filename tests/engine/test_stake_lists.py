@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from collector.job.actions import Stake
+from collector.job.actions.kinds import Stake
 from tests.support.desk import WORLD, point
 
 LINE = {"line": ["P1", "P2"], "interval": 20}

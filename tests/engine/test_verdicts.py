@@ -4,8 +4,8 @@ import math
 
 import pytest
 
-from collector.engine.adjusting import adjust_job
 from collector.engine.solutions import apply_adjustment
+from collector.office.adjust import adjust_job
 from tests.engine.test_traverse import LINK, walk
 from tests.support.desk import WORLD, miss, point
 

@@ -8,7 +8,7 @@ import pytest
 
 from collector.engine.engine import Engine
 from collector.exchange.job_file import read_job_file
-from collector.job.journal import Journal
+from collector.job.store.journal import Journal
 from tests.release.scene import CRS, Crew, as_csv, geodetic, on_site
 from tests.support.daemon import csv_rows, run, write_config
 from tests.support.exports import export, grid_point, job_of

@@ -2,9 +2,9 @@
 
 import pytest
 
-from collector.exchange.parcels.details import read_details
+from collector.exchange.parcel_details import read_details
 from collector.survey.parcels.vertex import Vertex
-from collector.survey.position import Fix, HeightKind
+from collector.survey.points.fix import Fix, HeightKind
 from tests.support.daemon import run
 
 FARM = "{boundary: LA1, neighbour: Fazenda Boa Vista, registration: 678, cns: 00.000-0}"

@@ -10,11 +10,11 @@ from contextlib import closing
 
 import pytest
 
-from collector.job.actions import ACTIONS
-from collector.job.history import load
-from collector.job.journal import Journal
-from collector.job.soundness import find_damage
-from collector.job.stored import from_stored
+from collector.job.actions.kinds import ACTIONS
+from collector.job.store.journal import Journal
+from collector.job.store.loading import load
+from collector.job.store.soundness import find_damage
+from collector.job.store.stored_forms import from_stored
 from tests.fixtures.make import shown
 from tests.support.daemon import Daemon, replay, run, write_config
 from tests.support.data import SCENES

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from collector.job.journal import FORMAT_VERSION
+from collector.job.store.journal import FORMAT_VERSION
 from tests.support.daemon import run
 from tests.support.data import SCENES
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from collector.errors import StorageError
-from collector.job.journal import Bytes, Journal
+from collector.job.store.journal import Bytes, Journal
 from tests.support.daemon import COMMAND, Daemon, field, replay, run
 from tests.support.data import SCENES
 

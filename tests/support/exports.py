@@ -8,8 +8,8 @@ from itertools import count
 
 from collector.engine.corrections import load_job_file
 from collector.engine.engine import Engine
-from collector.job.journal import Journal
 from collector.job.schema import JobFile
+from collector.job.store.journal import Journal
 from tests.support.daemon import run
 from tests.support.data import SCENES, missing
 

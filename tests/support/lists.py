@@ -5,7 +5,7 @@ from pyproj import Transformer
 
 from collector.engine.importing import site_of, survey_of
 from collector.errors import Question, UserError
-from collector.exchange.reading import ListFile, ListOptions, ListReading, read_list
+from collector.exchange.lists import ListFile, ListOptions, ListReading, read_list
 from collector.job.schema import JobFile
 
 UTM = {

@@ -4,9 +4,9 @@ import json
 import math
 from contextlib import closing
 
-from collector.engine.adjusting import adjust_job
-from collector.job.history import load
-from collector.job.journal import Journal
+from collector.job.store.journal import Journal
+from collector.job.store.loading import load
+from collector.office.adjust import adjust_job
 from tests.support.daemon import run
 
 TAGS = {"zenith": "z-angle", "slope_distance": "s-distance", "horizontal_distance": "distance"}

@@ -4,7 +4,7 @@ import math
 import pytest
 
 from collector.errors import UserError
-from collector.survey.atmosphere import Weather, weather_difference_ppm, weather_ppm
+from collector.survey.observations.atmosphere import Weather, weather_difference_ppm, weather_ppm
 from tests.support.data import published
 from tests.support.earth import assert_within
 

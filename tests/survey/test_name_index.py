@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from collector.survey import name_index
+from collector.survey.observations import name_index
 
 
 class Colliding(str):

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from collector.errors import UserError
-from collector.survey.control import Control
-from collector.survey.placing import place
+from collector.survey.points.control import Control
+from collector.survey.points.given_positions import place
+from collector.survey.points.point_table import COORDINATES
 from collector.survey.spec import PointSpec, Settings
-from collector.survey.table import COORDINATES
 
 PLANS = [
     {"east": 237410.25, "north": 6709120.875},

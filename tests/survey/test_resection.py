@@ -10,7 +10,7 @@ import pytest
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import GRS80
 from collector.geodesy.frame import PLUMB, Deflection
-from collector.survey.resection import ResectionSight, resect
+from collector.survey.setups.resection import ResectionSight, resect
 from tests.support import proj
 from tests.support.data import ROOT, published
 from tests.support.earth import PLACES, assert_same_angle, assert_within, at_every_place, on_every_ellipsoid

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from collector.survey.uncertainty import Errors
+from collector.survey.observations.uncertainty import Errors
 
 sums = st.dictionaries(st.integers(-5, 12), st.integers(-9, 9), max_size=10)
 

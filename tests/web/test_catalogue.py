@@ -2,8 +2,8 @@
 
 import re
 
-from collector.daemon.api.page import WEB
-from collector.job.actions import ACTIONS
+from collector.daemon.routes.page import WEB
+from collector.job.actions.kinds import ACTIONS
 from collector.survey.flags import Flag
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from collector.fields import Count, Spec, Text
 from collector.geodesy.grids import SiteGrid
-from collector.survey.plan import SetupDeclaration
-from collector.survey.readings import Indices
-from collector.survey.reduction import as_read
-from collector.survey.survey import Survey
+from collector.survey.observations.readings import Indices
+from collector.survey.observations.reduction import as_read
+from collector.survey.setups.chain import Survey
+from collector.survey.setups.declaration import SetupDeclaration
 
 _SETUP_KEYS = (
     *("station", "coordinates", "backsights", "leave_out", "backsight_reading", "azimuth", "grid_azimuth"),

@@ -14,9 +14,9 @@ from collector.survey.flags import Flag
 from collector.survey.least_squares.analysis import Analysis, analyse
 from collector.survey.least_squares.labels import Labels
 from collector.survey.least_squares.network import HELD
-from collector.survey.position import HeightKind
-from collector.survey.survey import Survey
-from collector.survey.table import Fixes
+from collector.survey.points.fix import HeightKind
+from collector.survey.points.point_table import Fixes
+from collector.survey.setups.chain import Survey
 
 
 class JobAdjustment:

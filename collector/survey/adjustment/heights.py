@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from collector.survey.adjustment.marks import Mark
-from collector.survey.position import HeightKind
+from collector.survey.points.fix import HeightKind
 
 
 class Height(NamedTuple):

@@ -10,15 +10,15 @@ import numpy as np
 
 from collector.geodesy.polar import local_to_polar, polar_to_local
 from collector.notation import listed
-from collector.survey.doubts import sighting_doubts
 from collector.survey.flags import INHERITED, NO_FLAGS, Flag, flag_names
-from collector.survey.plan import GridPoint, SetupDeclaration
-from collector.survey.position import Fix, HeightKind, is_same_mark
-from collector.survey.readings import Indices
-from collector.survey.reduction import Sightings, instrument_heights, meaned, other_faces
-from collector.survey.setup import SolvedSetup
-from collector.survey.survey import Survey
-from collector.survey.uncertainty import Errors
+from collector.survey.observations.readings import Indices
+from collector.survey.observations.reduction import Sightings, instrument_heights, meaned, other_faces
+from collector.survey.observations.uncertainty import Errors
+from collector.survey.points.fix import Fix, HeightKind, is_same_mark
+from collector.survey.setups.chain import Survey
+from collector.survey.setups.declaration import GridPoint, SetupDeclaration
+from collector.survey.setups.reading_doubts import sighting_doubts
+from collector.survey.setups.solved_setup import SolvedSetup
 
 # The other inherited flags are about how well readings fit, which the adjustment judges for itself.
 _MISFITS = Flag.BACKSIGHT_DISAGREES | Flag.BACKSIGHT_HEIGHT_DISAGREES | Flag.WEAK_GEOMETRY

@@ -15,11 +15,11 @@ from collector.survey.adjustment.marks import Mark, NetworkSight, Stand, gather
 from collector.survey.least_squares.earth import RoundEarth
 from collector.survey.least_squares.network import FREE, HELD, Kind, Network, NetworkObservation, NotFixed
 from collector.survey.least_squares.start import places_in_plan
-from collector.survey.points import GroundPlane
-from collector.survey.position import Fix
-from collector.survey.stationing import deflection_of, given_azimuth
-from collector.survey.survey import Survey
-from collector.survey.uncertainty import ARCSECOND, mark_sigmas, reading_sigmas
+from collector.survey.observations.uncertainty import ARCSECOND, mark_sigmas, reading_sigmas
+from collector.survey.points.fix import Fix
+from collector.survey.points.named_points import GroundPlane
+from collector.survey.setups.chain import Survey
+from collector.survey.setups.stationing import deflection_of, given_azimuth
 
 _TIGHTEST_TIE = 0.0001  # metres: no centring is perfect, and a sigma of zero cannot be a weight
 _ASSUMED_NORTH = 0.01 * ARCSECOND

@@ -3,10 +3,10 @@
 import numpy as np
 
 from collector.errors import UserError
-from collector.survey.doubts import sighting_doubts
 from collector.survey.flags import Flag
-from collector.survey.points import find_point
-from collector.survey.survey import Survey
+from collector.survey.points.named_points import find_point
+from collector.survey.setups.chain import Survey
+from collector.survey.setups.reading_doubts import sighting_doubts
 
 
 def standing_doubts(measured: Survey, name: str, stored: Flag) -> Flag:

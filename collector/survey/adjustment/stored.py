@@ -11,11 +11,11 @@ from collector.geodesy.ellipsoid import Array
 from collector.survey.adjustment.basis import Basis
 from collector.survey.adjustment.standing_doubts import standing_doubts
 from collector.survey.flags import NO_FLAGS, Flag, FlagName, named_flags
-from collector.survey.plan import Concern
-from collector.survey.position import Fix, HeightKind
-from collector.survey.setup import AdjustedSetup, Method, Solution
-from collector.survey.survey import Survey
-from collector.survey.uncertainty import Errors, ErrorSource
+from collector.survey.observations.uncertainty import Errors, ErrorSource
+from collector.survey.points.fix import Fix, HeightKind
+from collector.survey.setups.chain import Survey
+from collector.survey.setups.declaration import Concern
+from collector.survey.setups.solved_setup import AdjustedSetup, Method, Solution
 
 Radians = Annotated[float, Field(ge=-7, le=7)]
 Variance = Annotated[float, Field(ge=-1e18, le=1e18)]

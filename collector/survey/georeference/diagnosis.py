@@ -7,7 +7,7 @@ import numpy as np
 
 from collector.geodesy.ellipsoid import Array
 from collector.notation import listed
-from collector.survey.resection_geometry import Places
+from collector.survey.setups.resection_geometry import Places
 
 _CLEARLY = 10.0  # an explanation must make the fit this many times better, if it cannot make it good
 _MOST_MISTYPED = 5

@@ -12,12 +12,12 @@ import numpy as np
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.placed_grid import PlacedGrid
-from collector.survey.control import Control
 from collector.survey.georeference.diagnosis import Problem, diagnose_heights, diagnose_plan, mirror_fits, similarity
 from collector.survey.georeference.placement import PlacedSite, Placement
-from collector.survey.plan import GridPoint
-from collector.survey.position import Fix, HeightKind, horizontal_miss
-from collector.survey.resection_geometry import Places
+from collector.survey.points.control import Control
+from collector.survey.points.fix import Fix, HeightKind, horizontal_miss
+from collector.survey.setups.declaration import GridPoint
+from collector.survey.setups.resection_geometry import Places
 from collector.survey.spec import Tolerances
 
 SHORTEST_BASE = 1.0  # metres

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from collector.geodesy.grids import Grid, MapGrid
 from collector.survey.parcels.parcel import Parcel
 from collector.survey.parcels.vertex import Particulars, Vertex
-from collector.survey.position import HeightKind
+from collector.survey.points.fix import HeightKind
 
 # Old vertices have credentials of three characters, type O, or letters in the serial number.
 CODE = re.compile(r"[A-Z0-9]{3,4}-(?P<type>[MPVO])-[A-Z0-9]+")

@@ -17,11 +17,11 @@ from collector.geodesy.frame import LocalFrame
 from collector.geodesy.grids import Grid
 from collector.geodesy.polar import positive
 from collector.notation import listed
-from collector.survey.control import MAX_HEIGHT
-from collector.survey.flag_notes import flag_notes
 from collector.survey.parcels.cutting import signed_area
 from collector.survey.parcels.vertex import SIDE_KEYS, Vertex, geodetic
-from collector.survey.position import Fix, HeightKind
+from collector.survey.points.control import MAX_HEIGHT
+from collector.survey.points.fix import Fix, HeightKind
+from collector.survey.points.flag_notes import flag_notes
 
 SAME_PLACE = 0.0005  # coordinates are given to the millimetre
 MAX_REACH = 200_000.0  # from the origin; a vertex beyond it is a mistyped one

@@ -9,7 +9,7 @@ from collector.errors import UserError
 from collector.geodesy import puissant
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.utm import Utm
-from collector.survey.comparison import need_earth
+from collector.survey.parcels.comparison import need_earth
 from collector.survey.parcels.cutting import signed_area
 from collector.survey.parcels.division import Division, divide
 from collector.survey.parcels.parcel import Parcel, Plane

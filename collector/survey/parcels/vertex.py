@@ -10,7 +10,7 @@ from pydantic import BeforeValidator
 
 from collector.fields import Spec, Text
 from collector.geodesy.ellipsoid import Array
-from collector.survey.position import Fix
+from collector.survey.points.fix import Fix
 
 Sigmas = tuple[float, float, float]  # east, north, up
 UNKNOWN: Sigmas = (math.nan, math.nan, math.nan)

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from collector.errors import UserError
-from collector.exchange.reading import read_points
-from collector.exchange.reading.batch import BATCH_ROWS
+from collector.exchange.lists import read_points
+from collector.exchange.lists.batch import BATCH_ROWS
 from tests.support.data import SCENES
 from tests.support.lists import FEET, SITE, US_FOOT, points, question, read, refusal, to_grid
 

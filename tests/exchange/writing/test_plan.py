@@ -4,8 +4,9 @@ from xml.etree import ElementTree
 
 import pytest
 
-from collector.exchange.writing.page import element, facts, page, table
-from collector.exchange.writing.plan import PlanLine, PlanMark, draw_plan
+from collector.exchange.markup import element
+from collector.reports.plans.svg_plan import PlanLine, PlanMark, draw_plan
+from collector.reports.printable_page import facts, page, table
 
 
 def drawn(marks, *lines, **options):

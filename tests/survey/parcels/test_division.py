@@ -5,11 +5,11 @@ import pytest
 import shapely
 
 from collector.errors import UserError
-from collector.survey.control import Control
 from collector.survey.parcels.division import divide
 from collector.survey.parcels.parcel import measure
 from collector.survey.parcels.request import DivisionSpec
 from collector.survey.parcels.vertex import Vertex
+from collector.survey.points.control import Control
 from collector.survey.spec import PointSpec, Settings
 from tests.support.parcels import ELL, HORSESHOE, SQUARE, on_site
 

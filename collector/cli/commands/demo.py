@@ -1,0 +1,50 @@
+"""`collector demo`: a simulated instrument and crew, through the real daemon."""
+
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import click
+
+from collector.contact import DEFAULT_ADDRESS
+
+
+@click.command("demo")
+@click.option("--exit", "then_exit", is_flag=True, help="End when the crew is done.")
+@click.option("--listen", metavar="HOST:PORT", help=f"Default: {DEFAULT_ADDRESS}, or any free port.")
+@click.option("--job", type=click.Path(path_type=Path), help="Keep the job here. Default: discard it.")
+def command(then_exit: bool, listen: str | None, job: Path | None) -> None:
+    """Watch a simulated crew survey a field and stake a point."""
+    from collector.daemon.signals import stop_signals
+
+    with stop_signals() as stop, tempfile.TemporaryDirectory(prefix="collector-demo-") as folder:
+        import yaml
+
+        from collector.cli.commands.run import running
+        from collector.cli.terminal.demo_day import DemoDay, Stopped
+        from collector.errors import UserError
+        from collector.simulator import santa_maria
+        from collector.simulator.instrument import SimulatedInstrument
+
+        if job and job.exists():
+            raise UserError(f"{job} exists already: the demo needs a new job")
+        sensor = santa_maria.make_sensor(santa_maria.DATA_SHEET, seed=3305)
+        with SimulatedInstrument("trimble-3305", sensor) as instrument:
+            config = Path(folder) / "demo.yaml"
+            config.write_text(yaml.safe_dump(santa_maria.job_file(instrument.job_block())), "utf-8")
+            with running(config, job, None, listen or _free_address(), in_words=True) as daemon, suppress(Stopped):
+                day = DemoDay(instrument, daemon, stop, pause=0.1 if then_exit else 1.5)
+                day.work()
+                if not then_exit:
+                    day.stand_by()
+
+
+def _free_address() -> str:
+    from collector.daemon.server import Address
+    from collector.errors import UserError
+
+    try:
+        Address.parse(DEFAULT_ADDRESS, "--listen").listen("--listen").close()
+    except UserError:
+        return "127.0.0.1:0"
+    return DEFAULT_ADDRESS

@@ -1,0 +1,87 @@
+"""`collector init`: a job file to fill in."""
+
+import json
+from pathlib import Path
+
+import click
+
+from collector.cli.terminal.client import DEFAULT_CONFIG
+from collector.errors import UserError
+from collector.text_files import file_errors
+
+TEMPLATE = """\
+# Lengths are metres; angles are decimal degrees, or written like 29°43'01.5"S.
+job: {job}
+# Who does the work. It is fixed when the job is made. Default: the job's name.
+# crew: north
+
+# The datum and map grid. Without one this is a site job, in assumed coordinates.
+{crs}
+
+instrument:
+  # With a model, the collector can ask for shots. Without, it only listens.
+  # Models: {models}
+  {model}
+  # `collector ports` lists the ports, and `collector listen PORT` finds the line settings.
+  {port}
+
+# Control and design points.
+points:
+{points}
+
+# The first setup. Later ones can be given in the field, with `collector setup`.
+setups:
+#  - {{station: A, instrument_height: 1.520, target_height: 1.800, backsight: B}}
+"""
+ON_EARTH = """\
+#  - {name: A, lat: -29.7200, lon: -53.7166, h: 100.000}
+#  - {name: B, east: 237812.975, north: 6709358.105, h: 98.412}"""
+ON_SITE = """\
+#  - {name: A, east: 1000.000, north: 5000.000, elevation: 100.000}
+#  - {name: B, east: 1000.000, north: 5100.000}"""
+
+
+@click.command("init")
+@click.argument("file", type=click.Path(path_type=Path), required=False)
+@click.option("--config", type=click.Path(path_type=Path), hidden=True)
+@click.option("--crs", help="Such as EPSG:31982. Leave it out for a site job.")
+@click.option("--model", help="The instrument.")
+@click.option("--port")
+def command(file: Path | None, config: Path | None, crs: str | None, model: str | None, port: str | None) -> None:
+    """Write a commented job file: job.yaml, or FILE."""
+    from collector.geodesy.grids import map_grid
+    from drivers.catalog import MODELS
+    from drivers.links import LinkError
+    from drivers.links.address import parse_address
+
+    path = file or config or DEFAULT_CONFIG
+    if path.is_dir():
+        path /= DEFAULT_CONFIG
+    elif path.suffix.lower() not in (".yaml", ".yml"):
+        path = path.with_name(f"{path.name.removesuffix('.job')}.yaml")  # or it could name itself as its store
+    if path.exists():
+        raise UserError(f"{path} exists already: edit it, or give another name")
+    if model and model not in MODELS:
+        raise UserError(f"unknown model {model!r}: choose from {', '.join(MODELS)}")
+    if crs:
+        map_grid(crs)
+    if port:
+        try:
+            parse_address(port)
+        except LinkError as error:
+            raise UserError(str(error)) from error
+    text = TEMPLATE.format(
+        job=json.dumps(f"{path.stem}.job", ensure_ascii=False),
+        crs=_key("crs", crs, "EPSG:31982"),
+        models=", ".join(MODELS),
+        model=_key("model", model, "trimble-3305"),
+        port=_key("port", port, "/dev/ttyUSB0"),
+        points=ON_EARTH if crs else ON_SITE,
+    )
+    with file_errors(path, "write"):
+        path.write_text(text, "utf-8")
+    click.echo(f"Wrote {path}. Put your points and first setup in it, then: collector run --config {path}")
+
+
+def _key(key: str, value: str | None, example: str) -> str:
+    return f"{key}: {json.dumps(value, ensure_ascii=False)}" if value else f"# {key}: {example}"

@@ -1,0 +1,53 @@
+"""Routes for a memory dump, which is previewed before it joins the job."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from collector.daemon.routes.access import Job
+from collector.engine.corrections import Json
+from collector.engine.dumps import joining
+from collector.engine.engine import Engine
+from collector.errors import UserError
+
+router = APIRouter()
+
+MAX_LINES = 250_000  # capture waits while they are decoded
+
+
+@router.post("/dump")
+async def begin(job: Job, request: Request, again: bool = False) -> Response:
+    """Take what the instrument sends from now on as a dump; or take the body, an instrument's file, as one.
+
+    `again` reopens a dump that was discarded with readings that the job lacks.
+    """
+    data = await request.body()
+    if max(map(data.count, b"\r\n\x03")) > MAX_LINES:
+        raise UserError(f"the file has more than {MAX_LINES:,} lines, the limit for a dump: use `collector replay`")
+
+    def start(engine: Engine) -> Json:
+        if again:
+            joining.reopen(engine)
+        elif data:
+            joining.add_file(engine, data)
+        else:
+            joining.begin(engine)
+        return joining.preview(engine)
+
+    return await job.answer(start)
+
+
+@router.get("/dump")
+async def preview(job: Job) -> Response:
+    return await job.answer(joining.preview)
+
+
+@router.post("/dump/accept")
+async def accept(job: Job, new: Annotated[int | None, Query(ge=0, le=2**31)] = None) -> Response:
+    """`new` is the number of new shots that the preview showed."""
+    return await job.answer(lambda engine: joining.accept(engine, new))
+
+
+@router.delete("/dump")
+async def discard(job: Job) -> Response:
+    return await job.answer(lambda engine: {"left_out": joining.discard(engine)})

@@ -1,0 +1,28 @@
+"""Routes of the work under way: the coming readings."""
+
+from fastapi import APIRouter, Response
+
+from collector.daemon.routes.access import Job, Seen
+from collector.engine import next_reading
+from collector.engine.corrections import Json
+from collector.engine.engine import Engine
+from collector.job.actions.kinds import NextShotValues
+
+router = APIRouter()
+
+
+class NextReading(Seen, NextShotValues):
+    pass
+
+
+@router.patch("/next")
+async def set_next(job: Job, body: NextReading) -> Response:
+    """Answers with the status."""
+
+    def change(engine: Engine) -> Json:
+        next_reading.check_unchanged(engine, body.after_shot, body.setup_id)
+        is_linked = job.service.instrument.link == "connected"
+        next_reading.set_next(engine, NextShotValues.model_validate(body.without_seen()), is_linked=is_linked)
+        return job.service.status()
+
+    return await job.answer(change)

@@ -1,0 +1,61 @@
+"""The route that takes a point list or a drawing."""
+
+import asyncio
+import threading
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import BeforeValidator
+
+from collector.daemon.routes.access import Job, as_json
+from collector.engine.corrections import Json
+from collector.engine.engine import Engine
+from collector.engine.importing import import_points
+from collector.engine.views.status import units
+from collector.errors import Conflict, Question
+from collector.exchange.lists import ListFile, ListOptions, ListReading, PointList, Site, read_list
+from collector.fields import Name, Text
+from collector.survey.points.fix import Fix
+from collector.survey.points.named_points import find_point
+
+router = APIRouter()
+
+_one_at_a_time = threading.Lock()  # so that several large files cannot fill the memory together
+_FILE = {"requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}}
+
+
+class ImportQuery(ListOptions):
+    name: Name = "the file"
+    update: Annotated[bool, BeforeValidator(lambda value: value or False)] = False  # an empty field of a form is no
+    reason: Text = ""
+    token: Text = ""  # the guard's
+
+
+@router.post("/import", openapi_extra=_FILE)
+async def import_list(job: Job, request: Request, query: Annotated[ImportQuery, Query()]) -> Response:
+    """The body is the file. An ambiguous one gets a 422 with `question`, the parameter to add, and its `choices`."""
+    source, service = ListFile(query.name, await request.body()), job.service
+    control, settings, unit = await job.run(
+        lambda engine: (engine.state.survey.control, engine.state.settings, units(engine)["length"])
+    )
+
+    def find(name: str) -> Fix:
+        return service.post(lambda: find_point(service.engine.state.survey, name)).result()
+
+    def read() -> PointList:
+        with _one_at_a_time:
+            found = read_list(ListReading(source, query, Site(control, find, unit)))
+            found.check_names()
+            return found
+
+    try:
+        found = await asyncio.to_thread(read)
+    except Question as error:
+        return as_json({"message": error.asked, "question": error.option, "choices": error.choices}, 422)
+
+    def put(engine: Engine) -> Json:
+        if engine.state.settings.crs != settings.crs:
+            raise Conflict("the job's `crs` changed while the list was read: import it again")
+        return import_points(engine, found, update=query.update, reason=query.reason or f"from {query.name}")
+
+    return await job.answer(put)

@@ -1,0 +1,107 @@
+"""Routes of the running instrument: status, events and measuring."""
+
+import asyncio
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Annotated
+
+from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi.responses import StreamingResponse
+
+from collector.daemon.routes.access import Job, Seen, as_json
+from collector.daemon.streams import MAX_STREAMS, Streams
+from collector.engine import next_reading
+from collector.engine.engine import Engine
+from collector.engine.stakeout import staking
+from collector.engine.views import rows
+from collector.errors import Conflict, UserError
+from collector.fields import Spec
+from collector.job.actions.kinds import NextShotValues
+from collector.job.state.next_shot import ONCE
+from drivers import dialogue
+
+router = APIRouter()
+
+Wait = Annotated[float, Query(ge=0, le=300, description="Seconds to wait for the instrument before answering 202")]
+
+
+@router.get("/status")
+async def status(job: Job) -> Response:
+    return await job.answer(lambda engine: job.service.status())
+
+
+@router.get("/events")
+async def events(request: Request, last_event_id: Annotated[int | None, Header(ge=0, le=2**62)] = None) -> Response:
+    streams: Streams = request.app.state.streams
+    if streams.full:
+        raise Conflict(f"{MAX_STREAMS} clients are following the events already: close one")
+    return StreamingResponse(streams.follow(last_event_id), media_type="text/event-stream")
+
+
+class Measure(Seen, NextShotValues):
+    distance: bool = True
+
+
+@router.post("/measure")
+async def measure(job: Job, body: Measure | None = None, wait: Wait = 2) -> Response:
+    """Ask the instrument for a shot. Answers with its row, or with 202 while it is still measuring."""
+    body = body or Measure()
+    request = dialogue.Request("measure" if body.distance else "angles")
+    coming = {key: value for key, value in body.without_seen().items() if key != "distance"}
+
+    def ask(engine: Engine) -> "Future[int | None]":
+        next_reading.check_unchanged(engine, body.after_shot, body.setup_id)
+        job.service.instrument.check_ready(request)
+        if coming:
+            next_reading.set_next(engine, NextShotValues.model_validate(coming), is_linked=True)
+        asked = job.service.instrument.ask(request)
+        if coming.keys() & set(ONCE):
+            asked.add_done_callback(lambda done: _forget_once(engine) if done.exception() else None)
+        return asked
+
+    return await _outcome(job, await job.run(ask, changes=True), wait)
+
+
+def _forget_once(engine: Engine) -> None:
+    """What was said of a reading that never came must not land on another."""
+    with suppress(UserError):
+        next_reading.drop_armed(engine)
+
+
+async def _outcome(job: Job, asked: "Future[int | None]", wait: float) -> Response:
+    waiting = asyncio.wrap_future(asked)
+    waiting.add_done_callback(lambda done: done.exception())  # a late failure is shown in the status
+    await asyncio.wait([waiting], timeout=wait)
+    if not waiting.done():
+        return as_json({"busy": True}, 202)
+    shot = waiting.result()
+    return await job.answer(lambda engine: rows.shot_row(engine, shot) if shot else {})
+
+
+@router.post("/stakeout/turn")
+async def turn(job: Job, wait: Wait = 2) -> Response:
+    """Turn a motorised instrument to the target. Nothing else ever moves it."""
+
+    def ask(engine: Engine) -> "Future[int | None]":
+        aim = staking.aim(engine.state)
+        return job.service.instrument.ask(dialogue.Request("turn", aim.hz, aim.zenith))
+
+    return await _outcome(job, await job.run(ask, changes=True), wait)
+
+
+class Tracking(Spec):
+    on: bool
+
+
+@router.put("/stakeout/tracking")
+async def track(job: Job, body: Tracking) -> Response:
+    """Measure again and again, until told to stop or the stakeout ends."""
+
+    def switch(engine: Engine) -> dict[str, bool]:
+        if body.on and not job.service.tracking:
+            staking.aim(engine.state)
+            job.service.instrument.check_ready(dialogue.Request("measure"))
+        job.service.tracking = body.on
+        return {"tracking": body.on}
+
+    return await job.answer(switch, changes=True)

@@ -1,0 +1,83 @@
+"""The field page: its files, and the routes that fill its map and its lists."""
+
+import mimetypes
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import APIRouter, FastAPI, Query, Response
+from fastapi.responses import FileResponse
+from fastapi.staticfiles import StaticFiles
+
+from collector.daemon.routes.access import Job, as_json
+from collector.engine.corrections import Json
+from collector.engine.engine import Engine
+from collector.engine.exporting import FORMATS
+from collector.engine.views import map_layers, searching
+from collector.geodesy.grids import MapGrid
+
+WEB = Path(__file__).parents[2] / "web"
+MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+
+router = APIRouter()
+
+Limit = Annotated[int, Query(ge=1, le=1000)]
+
+
+def serve_files(app: FastAPI) -> None:
+    # Windows takes these from its registry, where .js is often text/plain, and browsers then refuse the modules.
+    for suffix, media_type in MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
+    app.mount("/web", StaticFiles(directory=WEB))
+
+    @app.get("/", include_in_schema=False)
+    async def page() -> Response:
+        return FileResponse(WEB / "index.html")
+
+
+@router.get("/map")
+async def outline(job: Job) -> Response:
+    """Stations, sights, the pole and the target, in metres east and north of `origin`; and each layer's size."""
+    return await job.answer(lambda engine: map_layers.outline(engine.state))
+
+
+@router.get("/map/{layer}")
+async def layer_page(job: Job, layer: map_layers.Layer, after: Annotated[int, Query(ge=0, le=2**31)] = 0) -> Response:
+    """The next page of a layer, as columns."""
+    return await job.answer(lambda engine: map_layers.page(engine.state, layer, after))
+
+
+@router.get("/search/shots")
+async def search_shots(job: Job, text: str = "", limit: Limit = 50) -> Response:
+    """The latest shots with the text in their name or code, or with that number."""
+    return await job.answer(lambda engine: searching.shots(engine.state, text, limit))
+
+
+@router.get("/search/points")
+async def search_points(job: Job, text: str = "", limit: Limit = 50) -> Response:
+    """Unlike `/points`, it places only what it finds, so it is quick in any job."""
+    return await job.answer(lambda engine: searching.points(engine.state, text, limit))
+
+
+@router.get("/search/names")
+async def search_names(job: Job, text: str = "", limit: Limit = 50) -> Response:
+    """Names to choose from, without the cost of placing them."""
+    return await job.answer(lambda engine: searching.names(engine.state, text, limit))
+
+
+@router.get("/formats")
+async def export_formats() -> Response:
+    return as_json([{"name": name, "title": f.title, "endings": f.endings} for name, f in FORMATS.items()])
+
+
+@router.get("/crs")
+async def crs(job: Job) -> Response:
+    """Its `title`, and with a map grid the `metres_per_unit` of `east` and `north`. Empty in a site job."""
+
+    def describe(engine: Engine) -> Json:
+        grid = engine.state.survey.control.grid
+        if not isinstance(grid, MapGrid):
+            return {}
+        title = grid.name if grid.crs.name == "unknown" else grid.crs.name
+        return {"title": title} | ({"metres_per_unit": grid.metres_per_unit} if grid.has_plane else {})
+
+    return await job.answer(describe)

@@ -1,0 +1,126 @@
+"""Routes of a stakeout: choosing a target, guidance to it, and storing the stake."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+
+from fastapi import APIRouter, Response
+
+from collector.daemon.routes.access import Job
+from collector.engine.corrections import Json
+from collector.engine.engine import Engine
+from collector.engine.stakeout import staking
+from collector.engine.views import rows
+from collector.engine.views import status as reports
+from collector.errors import Conflict
+from collector.fields import Count, Height, Name, Spec, Text
+from collector.survey.stakeout.request import StakeoutSpec
+
+router = APIRouter()
+
+
+class AtTarget(Spec):
+    """A request that is refused if the target is no longer the one that the user saw."""
+
+    target: Text | None = None  # as in the guidance
+
+    @property
+    def seen(self) -> staking.Seen:
+        return staking.Seen(self.target)
+
+
+class DesignHeight(AtTarget):
+    h: Height | None = None
+    elevation: Height | None = None
+    plan_only: bool | None = None
+
+    @property
+    def height(self) -> dict[str, float] | None:
+        """Give the typed height, which is empty to clear it, or None to leave it as it is."""
+        if self.plan_only is not None and not self.model_fields_set & {"h", "elevation"}:
+            return None
+        if self.h is not None:
+            return {"h": self.h}
+        return {} if self.elevation is None else {"elevation": self.elevation}
+
+
+class Stepping(AtTarget):
+    to: staking.Step = "next"
+
+
+class Keeping(AtTarget):
+    name: Name | None = None
+    shot: Count | None = None  # as in the guidance
+
+    @property
+    def seen(self) -> staking.Seen:
+        return staking.Seen(self.target, self.shot)
+
+
+class Storing(Keeping):
+    force: bool = False  # even if the reading is out of tolerance, or old
+
+
+async def _guided(job: Job, work: Callable[[Engine], object]) -> Response:
+    def guide(engine: Engine) -> Json:
+        work(engine)
+        return job.service.guidance()
+
+    return await job.answer(guide)
+
+
+@router.get("/stakeout")
+async def guidance(job: Job) -> Response:
+    return await job.answer(lambda engine: job.service.guidance())
+
+
+@router.put("/stakeout")
+async def start(job: Job, body: StakeoutSpec, force: bool = False) -> Response:
+    """`force` takes a chainage that is off the ends of the line."""
+    return await _guided(job, lambda engine: staking.start(engine, body, force=force))
+
+
+@router.patch("/stakeout")
+async def set_height(job: Job, body: DesignHeight) -> Response:
+    return await _guided(job, lambda engine: staking.amend(engine, body.height, body.plan_only, body.seen))
+
+
+@router.delete("/stakeout")
+async def stop(job: Job) -> Response:
+    """A reading that was asked for as a trial is waited for, so that it does not arrive as a shot."""
+
+    def stop_tracking(engine: Engine) -> "Future[int | None] | None":
+        job.service.tracking = False
+        return job.service.instrument.awaited if engine.state.staking.design else None
+
+    if awaited := await job.run(stop_tracking):
+        with suppress(Conflict):
+            await asyncio.wrap_future(awaited)
+    return await _guided(job, staking.stop)
+
+
+@router.post("/stakeout/step")
+async def step(job: Job, body: Stepping | None = None) -> Response:
+    choice = body or Stepping()
+    return await _guided(job, lambda engine: staking.step(engine, choice.to, choice.seen))
+
+
+@router.post("/stakeout/store")
+async def store(job: Job, body: Storing | None = None) -> Response:
+    """Answers with the as-staked point's row."""
+    choice = body or Storing()
+    return await job.answer(
+        lambda engine: rows.shot_row(engine, staking.store(engine, choice.name, force=choice.force, seen=choice.seen))
+    )
+
+
+@router.post("/stakeout/keep")
+async def keep(job: Job, body: Keeping | None = None) -> Response:
+    choice = body or Keeping()
+    return await job.answer(lambda engine: rows.shot_row(engine, staking.keep(engine, choice.name, choice.seen)))
+
+
+@router.get("/staked")
+async def staked(job: Job) -> Response:
+    return await job.answer(lambda engine: reports.staked(engine.state))

@@ -1,0 +1,181 @@
+"""The stakes of one stakeout, along a list or a line: their labels, their order, and which of them are set."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from collector.errors import UserError
+from collector.geodesy.ellipsoid import Array
+from collector.job.state.job_state import JobState
+from collector.notation import METRES_PER
+from collector.survey import plane
+from collector.survey.observations.readings import Role
+from collector.survey.points.fix import Fix, height_difference, horizontal_miss
+from collector.survey.points.point_table import Fixes, locate
+from collector.survey.setups.chain import Survey
+from collector.survey.setups.solved_setup import SolvedSetup
+from collector.survey.stakeout.guidance import Design, is_within
+from collector.survey.stakeout.request import StakeoutSpec
+
+WHOLE_LIST = 200  # the guidance goes out with every reading, so it holds only a window of a longer list
+WINDOW = 20  # names on each side of the target
+
+Stop = str | float | None  # a point's name, a chainage, or None in a stakeout that has neither
+
+
+def label(state: JobState, spec: StakeoutSpec, unit: str) -> str:
+    """Name a stake for people: P7, TREE#12 for shot 12, A-B+20.000R1.500, or A-B(r40.000ft)+25.000ft on an arc."""
+
+    def length(metres: float, sign: str = "") -> str:
+        return f"{metres / METRES_PER[unit]:{sign}z.3f}{'' if unit == 'metres' else 'ft'}"
+
+    if spec.target:
+        return spec.target
+    if spec.shot:
+        return f"{state.readings.names[state.readings.index_of(spec.shot)]}#{spec.shot}"
+    place = "" if spec.chainage is None else length(spec.chainage, "+")
+    place += f"{'R' if spec.offset > 0 else 'L'}{length(abs(spec.offset))}" if spec.offset else ""
+    radius = f"(r{length(spec.radius)})" if place and spec.radius is not None else ""
+    return "-".join(spec.line or spec.arc or ()) + radius + place
+
+
+def is_staked(state: JobState, shot: int) -> bool:
+    """Say whether a shot that was stored as a stake still counts as one."""
+    return bool(state.readings.role[shot] == Role.STAKED and not state.readings.left_out[shot])
+
+
+class StakeList:
+    """The stakes that go with one target, as the job now stands. It must not be kept while the job changes."""
+
+    def __init__(self, state: JobState, target: StakeoutSpec, names: tuple[str, ...]) -> None:
+        self._survey, self._stakings, self._names = state.survey, state.stakings, names
+        self._target = target.at_height({})
+        self._level = state.stakings.level if target.interval else {}
+        self._design: Design | None = None
+        with suppress(UserError):  # the guidance says why
+            self._design = Design(self._survey, target)
+        self._stored = [(shot, spec) for shot, spec in self._belonging() if is_staked(state, shot)]
+
+    def _belonging(self) -> list[tuple[int, StakeoutSpec]]:
+        """Give the stored stakes that were set for this list, this shot, or this line at this offset."""
+        stored, names, key = self._stakings.stored.items(), set(self._names), self._target.key
+        if key.target:
+            return [(shot, spec) for shot, spec in stored if spec.target in names]
+        return [(shot, spec) for shot, spec in stored if spec.key._replace(chainage=key.chainage) == key]
+
+    def stop_of(self, spec: StakeoutSpec) -> Stop:
+        return spec.target or spec.chainage
+
+    def stops(self) -> Sequence[Stop]:
+        """List every stop in order."""
+        if self._target.target:
+            return self._names
+        interval = self._target.interval
+        if interval and (path := Design(self._survey, self._target).path):
+            return list(plane.chainages(path.length, interval).tolist())
+        return [self.stop_of(self._target)]
+
+    def around(self, target: StakeoutSpec) -> tuple[list[Stop], Stop, list[Stop]]:
+        """Give the stops before a target, its own, and those after it."""
+        stops, here = list(self.stops()), self.stop_of(target)
+        if isinstance(here, str):
+            place = stops.index(here)
+            return stops[:place], here, stops[place + 1 :]
+        others = [stop for stop in stops if isinstance(stop, float) and self._same(stop) != self._same(here)]
+        chainage = here or 0.0
+        return [stop for stop in others if stop < chainage], here, [stop for stop in others if stop > chainage]
+
+    def _same(self, stop: Stop) -> Stop:
+        """Reduce a stop to what identifies it. A line's end stays its end when a correction stretches the line."""
+        if not isinstance(stop, float):
+            return stop
+        path, margin = self._design and self._design.path, self._survey.settings.tolerances.horizontal
+        return np.inf if path and abs(stop - path.length) <= margin else round(stop, 3)
+
+    def stake_at(self, stop: Stop) -> StakeoutSpec:
+        """Give the design of one stop, with the height that was typed for it, or else for the whole line."""
+        spec = self._target.model_copy(update={"target" if isinstance(stop, str) else "chainage": stop})
+        height = self._stakings.own_height(spec) or self._level
+        return spec.at_height(height) if height else spec
+
+    def _misses(self, stops: Sequence[Stop], poles: Fixes, stored: Sequence[StakeoutSpec] = ()) -> tuple[Array, Array]:
+        """Give how far each stop is from its pole, in plan and in height. NaN where that is unknown."""
+        designs = Fixes.unknown(len(stops))
+        for row, stop in enumerate(stops):
+            with suppress(UserError):
+                spec = self.stake_at(stop)
+                if stored and stored[row].height and not spec.height:  # typed in an earlier stakeout
+                    spec = spec.at_height(stored[row].height)
+                design = self._design.for_stake(spec) if self._design else Design(self._survey, spec)
+                designs.put(row, design.position(poles.position(row) if stop is None else None), with_sigmas=False)
+        ellipsoid = self._survey.control.ellipsoid
+        east, north = horizontal_miss(ellipsoid, designs.lat, designs.lon, poles.lat, poles.lon, poles.height)
+        return np.hypot(east, north), height_difference(designs.height, designs.kind, poles.height, poles.kind)
+
+    def nearest(self, stops: Sequence[Stop], pole: Fix) -> Stop:
+        poles = Fixes.unknown(len(stops))
+        poles.put(slice(None), pole, with_sigmas=False)
+        return stops[int(np.argmin(np.nan_to_num(self._misses(stops, poles)[0], nan=np.inf)))]
+
+    @cached_property
+    def _verdicts(self) -> dict[Stop, bool]:
+        """Say of each stop with a stored stake whether one of them is within tolerance of its design."""
+        if not self._stored:
+            return {}
+        shots, specs = zip(*self._stored, strict=True)
+        stops = [self.stop_of(spec) for spec in specs]
+        poles = locate(self._survey, np.array(shots, np.intp), mean_faces=False, sigmas=False)
+        plan_only = np.array([spec.plan_only for spec in specs])
+        within = is_within(self._survey.settings.tolerances, *self._misses(stops, poles, specs), plan_only)
+        verdicts: dict[Stop, bool] = {}
+        for stop, is_good in zip(map(self._same, stops), within.tolist(), strict=True):
+            verdicts[stop] = is_good or verdicts.get(stop, False)
+        return verdicts
+
+    def is_set(self, stop: Stop) -> bool:
+        return self._verdicts.get(self._same(stop), False)
+
+    def _ticks(self, stop: Stop) -> dict[str, bool]:
+        verdict = self._verdicts.get(self._same(stop))
+        return {"staked": verdict is True, "missed": verdict is False}
+
+    def report(self, target: StakeoutSpec) -> dict[str, Any]:
+        """Give the guidance's keys for how the target and its list stand."""
+        names, shown, staked = self._names, self._names, sum(self._verdicts.values())
+        report: dict[str, Any] = {"list_size": len(names), "list_staked": 0, "list_missed": 0}
+        if target.target:
+            place, first = names.index(target.target), 0
+            if len(names) > WHOLE_LIST:
+                first = min(max(0, place - WINDOW), len(names) - 2 * WINDOW - 1)
+                shown = names[first : first + 2 * WINDOW + 1]
+            report |= {"list_staked": staked, "list_missed": len(self._verdicts) - staked}
+            report |= {"list_place": place + 1, "list_from": first + 1}
+        listed = [{"name": name, **self._ticks(name)} for name in shown]
+        return report | {"list": listed} | self._ticks(self.stop_of(target))
+
+
+class _Judged(NamedTuple):
+    survey: Survey
+    last_setup: SolvedSetup
+    revision: int
+    stakes: StakeList
+
+
+# No value refers to its JobState, so an entry goes when the state is replaced.
+_judged: WeakKeyDictionary[JobState, _Judged] = WeakKeyDictionary()
+
+
+def progress(state: JobState) -> StakeList:
+    """Give the list of the stakeout under way. Its stakes are judged again only when a verdict may have changed."""
+    stakings, survey, kept = state.stakings, state.survey, _judged.get(state)
+    assert stakings.current.design
+    # Whatever moves a point makes a new survey, or solves its last setup again. A trial or a step does neither.
+    last = survey.setups[-1]
+    if not (kept and kept.survey is survey and kept.last_setup is last and kept.revision == stakings.revision):
+        stakes = StakeList(state, stakings.current.design, stakings.listed)
+        kept = _judged[state] = _Judged(survey, last, stakings.revision, stakes)
+    return kept.stakes

@@ -1,0 +1,1 @@
+"""A job as its clients see it: the status, the lists and the map."""

@@ -1,0 +1,147 @@
+"""A job in plan, for drawing: metres east and north in the level plane of one of its points."""
+
+import math
+from contextlib import suppress
+from itertools import chain, islice
+from typing import Literal
+
+import numpy as np
+
+from collector.engine.corrections import Json
+from collector.engine.stakeout.staking import LOOK_BACK
+from collector.engine.views.rows import without_unknowns
+from collector.errors import UserError
+from collector.geodesy.ellipsoid import Array
+from collector.job.actions import kinds as actions
+from collector.job.state.job_state import JobState
+from collector.survey.observations.readings import Role
+from collector.survey.points.fix import Fix
+from collector.survey.points.named_points import GroundPlane, find_point
+from collector.survey.points.point_table import Fixes, locate
+from collector.survey.setups.declaration import GridPoint
+from collector.survey.stakeout.guidance import Design
+from drivers.records import Point
+
+Layer = Literal["given", "sent", "shots"]
+
+# Pages are short enough for capture to go on in between. Sent points are placed one by one.
+PAGE: dict[Layer, int] = {"given": 5000, "sent": 500, "shots": 5000}
+PATH_STEPS = 32
+
+
+def outline(state: JobState) -> Json:
+    """A layer's pages hold while `origin` and its `edition` do. Which shots have moved, the `revised` event tells."""
+    origin, survey = _origin(state), state.survey
+    of_shots = actions.EditShots | actions.StoreStaked
+    edition = next((done.position for done in reversed(state.history) if not isinstance(done.action, of_shots)), 0)
+    has_constructed = len(survey.control.places) < len(state.points)  # they may rest on any shot
+    rests_on = [len(state.history), len(state.readings)] if has_constructed else []
+    report: Json = {
+        "layers": {
+            "given": {"size": len(state.points), "edition": [edition, len(survey.design), *rests_on]},
+            "sent": {"size": len(state.sent_points), "edition": [edition]},
+            "shots": {"size": len(state.readings), "edition": []},
+        },
+        "stations": [],
+    }
+    if origin is None:
+        return report
+    ground = GroundPlane(survey, origin)
+
+    def flat(position: Fix) -> list[float | None]:
+        return _rounded(ground.flatten(position))
+
+    report["stations"] = [
+        {
+            "name": setup.declaration.station,
+            "at": flat(setup.mark),
+            "sights": [flat(sight.point) for sight in setup.backsights if sight.point and sight.used],
+            "current": setup is survey.current,
+        }
+        for setup in survey.setups
+        if setup.mark
+    ]
+    pole = _pole(state)
+    report |= without_unknowns({"origin": [origin.lat, origin.lon, origin.height], "pole": pole and flat(pole)})
+    if spec := state.staking.design:
+        with suppress(UserError):  # the guidance says why
+            design = Design(survey, spec)
+            report["target"] = flat(design.position(pole))
+            if design.path:
+                own_plane = GroundPlane(survey, find_point(survey, (spec.line or spec.arc or ("",))[0]))
+                along = design.path.point_at(np.linspace(0, design.path.length, PATH_STEPS + 1))
+                report["path"] = [flat(own_plane.position(point)) for point in along]
+    return report
+
+
+def page(state: JobState, layer: Layer, after: int) -> Json:
+    """`x` and `y` are null for what is not placed or does not count."""
+    span = slice(after, after + PAGE[layer])
+    names, roles, fixes = {"given": _given, "sent": _sent, "shots": _shots}[layer](state, span)
+    x, y = np.full((2, len(names)), np.nan)
+    if origin := _origin(state):
+        control = state.survey.control
+        x, y, _ = control.frame_at(origin).to_local(control.ellipsoid.to_geocentric(*fixes[:2], origin.height)).T
+    return {"name": names, "role": roles, "x": _rounded(x), "y": _rounded(y)}
+
+
+def _given(state: JobState, span: slice) -> tuple[list[str], list[str], Fixes]:
+    survey, names = state.survey, list(islice(state.points, span.start, span.stop))
+    fixes = Fixes.unknown(len(names))
+    for row, name in enumerate(names):
+        if place := survey.control.places.get(name):
+            fixes.lat[row], fixes.lon[row], _ = place
+        else:
+            with suppress(UserError):  # constructed from a point that is not shot yet
+                fixes.put(row, find_point(survey, name), with_sigmas=False)
+    return names, ["design" if name in survey.design else "control" for name in names], fixes
+
+
+def _sent(state: JobState, span: slice) -> tuple[list[str], list[str], Fixes]:
+    points = [point for _, point in state.sent_points[span]]
+    fixes = Fixes.unknown(len(points))
+    for row, point in enumerate(points):
+        if position := _sent_position(state, point):
+            fixes.put(row, position, with_sigmas=False)
+    return [point.name for point in points], ["instrument"] * len(points), fixes
+
+
+def _sent_position(state: JobState, point: Point) -> Fix | None:
+    if point.east is not None and point.north is not None:
+        with suppress(UserError):  # outside the crs
+            return state.survey.control.from_grid(GridPoint(point.east, point.north, None))
+    return None
+
+
+def _shots(state: JobState, span: slice) -> tuple[list[str], list[str], Fixes]:
+    readings = state.readings
+    shots = readings.numbered(span.start + 1, span.stop)
+    fixes = locate(state.survey, shots, mean_faces=False, sigmas=False)
+    fixes.lat[~readings.counted(shots)] = np.nan
+    names = [readings.names[shot] for shot in shots.tolist()]
+    return names, np.where(readings.role[shots] == Role.STAKED, "staked", "shot").tolist(), fixes
+
+
+def _origin(state: JobState) -> Fix | None:
+    """Not the local system's: the map is wanted before there is a station."""
+    survey = state.survey
+    candidates = chain(
+        map(survey.control.position, state.points),
+        (setup.mark for setup in survey.setups),
+        (_sent_position(state, point) for _, point in state.sent_points[: PAGE["sent"]]),
+    )
+    return next(filter(None, candidates), None)
+
+
+def _pole(state: JobState) -> Fix | None:
+    """Where the current setup last measured a distance."""
+    readings = state.readings
+    shots = np.arange(max(state.survey.current.declaration.first, len(readings) - LOOK_BACK), len(readings))
+    shots = shots[np.isfinite(readings.slope_distance[shots]) & ~readings.left_out[shots] & ~readings.joined[shots]][
+        -1:
+    ]
+    return locate(state.survey, shots, mean_faces=False, sigmas=False).position(0) if len(shots) else None
+
+
+def _rounded(metres: Array) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in metres.round(3).tolist()]

@@ -1,0 +1,111 @@
+"""DXF: each point on its code's layer, with its name, height and flags on layers beside it."""
+
+import io
+import re
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from collector.exchange.delivery import Delivery, with_none
+from collector.exchange.dxf.label_places import label_offset
+from collector.geodesy.ellipsoid import Array
+from collector.notation import printable, round_length
+
+if TYPE_CHECKING:
+    from ezdxf.document import Drawing
+
+ENCODING = "cp1252"  # that of DXF 2004; many readers miss that later versions are UTF-8
+
+_UNIT_CODES = {"metres": 6, "feet": 2, "us-feet": 21}
+_COLOURS = (7, 92, 150, 6, 30, 132, 191, 52, 231, 33)  # legible on a black screen and on paper
+_RED = 1
+_CROSS = 3
+_NOT_IN_A_LAYER = re.compile(r'[<>/\\":;?*|=,`^]')
+_BEYOND_TEXT = re.compile(r"[\\^]|%[%<]")  # what a one-line TEXT would take for a code
+_MTEXT_ESCAPES = str.maketrans({"\\": "\\\\", "{": r"\{", "}": r"\}", "^": "^ ", "%": "{%}"})
+
+Place = tuple[float, float, float]
+
+
+def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
+    listed = delivery.on_grid()
+    unit = delivery.metres_per_unit
+    heights, scale = delivery.heights(listed) / unit, delivery.grid.metres_per_unit / unit
+    delivery.tell_units(unit, unit)
+    has_height = np.isfinite(heights)
+    if flat or not has_height.any():
+        flat = True
+        delivery.tell("The drawing is flat: Z is not a height.")
+    else:  # a DXF point cannot be without a Z, and leaving it out could lose a boundary's corner
+        delivery.tell_of(listed.names(~has_height), "with no height, drawn at Z = 0 on layers that end in -2D")
+    east, north = listed.table.numbers["east"] * scale, listed.table.numbers["north"] * scale
+    sheet = _Sheet(east, north, _UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
+    for values, height in zip(listed.attributes(rounded=False), with_none(heights), strict=True):
+        layer, role = values["code"] or values["role"].upper(), values["role"]
+        layer = f"DESIGN-{layer}" if role == "design" and values["code"] else layer
+        layer = sheet.layer(f"{layer}-2D" if height is None and not flat else layer)
+        x, y, z = values["east"] * scale, values["north"] * scale, 0.0 if flat or height is None else round(height, 4)
+        sheet.space.add_point((x, y, z), dxfattribs={"layer": layer})
+        labels = {"NAME": values["name"], "HEIGHT": height if height is None else f"{height:z.3f}"}
+        for kind, text in (labels | {"FLAGS": values["flags"]}).items():
+            if text:
+                offset = label_offset(kind, role == "design") * sheet.size
+                place = x + offset.real, y + offset.imag, z
+                sheet.write(
+                    text, place, sheet.layer(f"{layer}-{kind}", _RED if kind == "FLAGS" else sheet.colour(layer))
+                )
+    for row, note in enumerate(delivery.description(), 5):
+        place = east.min(), north.min() - 1.6 * row * sheet.size, 0.0 if flat else np.nanmin(heights)
+        sheet.write(note, place, sheet.layer("NOTES", 7))
+    text = io.StringIO()
+    sheet.drawing.write(text)
+    yield text.getvalue().encode(ENCODING)
+
+
+class _Sheet:
+    def __init__(self, east: Array, north: Array, unit: int) -> None:
+        from ezdxf.filemanagement import new
+
+        self.drawing: Drawing = new("R2004", units=unit)
+        self.space = self.drawing.modelspace()
+        # Lettering suits the bulk of the points, however far off a backsight is.
+        bulk = max(*(np.ptp(np.percentile(axis, [10, 90])) for axis in (east, north)), 10)
+        self.size = round_length(bulk / max(120, 12 * len(east) ** 0.5))
+        self.drawing.header["$PDMODE"], self.drawing.header["$PDSIZE"] = _CROSS, self.size / 2
+        centre = (east.min() + east.max()) / 2, (north.min() + north.max()) / 2
+        self.drawing.set_modelspace_vport(1.2 * max(np.ptp(east), np.ptp(north), 10), centre)
+        self._layers: dict[str, str] = {}
+
+    def layer(self, wanted: str, colour: int | None = None) -> str:
+        """The nearest name that DXF allows. It does not tell capitals from small letters."""
+        if wanted not in self._layers:
+            layers = self.drawing.layers
+            name = _encodable(_NOT_IN_A_LAYER.sub("_", printable(wanted))[-200:].strip() or "_", layer=True)
+            if name not in layers:
+                layers.add(name, color=colour or _COLOURS[len(layers) // 3 % len(_COLOURS)])
+            self._layers[wanted] = layers.get(name).dxf.name
+        return self._layers[wanted]
+
+    def colour(self, layer: str) -> int:
+        return self.drawing.layers.get(layer).color
+
+    def write(self, text: str, place: Place, layer: str) -> None:
+        """As TEXT where that shows it as typed. MTEXT has an escape for everything."""
+        text = printable(text)
+        if len(text) < 250 and not _BEYOND_TEXT.search(text) and _encodable(text) == text:
+            self.space.add_text(text, height=self.size, dxfattribs={"insert": place, "layer": layer})
+        else:
+            style = {"insert": place, "layer": layer, "char_height": self.size, "attachment_point": 7}
+            self.space.add_mtext(_encodable(text.translate(_MTEXT_ESCAPES)), style)
+
+
+def _encodable(text: str, *, layer: bool = False) -> str:
+    """With DXF's escape for each letter that the encoding lacks. One beyond that escape's reach is spelled out."""
+
+    def escape(letter: str) -> str:
+        if letter.encode(ENCODING, "ignore"):
+            return letter
+        return f"U+{ord(letter):04X}" if layer or ord(letter) > 0xFFFF else rf"\U+{ord(letter):04X}"
+
+    return text if text.isascii() else "".join(map(escape, text))

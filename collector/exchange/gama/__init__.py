@@ -1,0 +1,1 @@
+"""Networks in GNU Gama's format."""

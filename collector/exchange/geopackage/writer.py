@@ -1,0 +1,64 @@
+"""GeoPackage: one layer of points in the job's own coordinate system."""
+
+import io
+import struct
+from collections.abc import Iterator
+
+import numpy as np
+
+from collector.errors import UserError
+from collector.exchange.delivery import Delivery, Listed
+from collector.geodesy.ellipsoid import Array
+from collector.geodesy.grids import Grid, MapGrid
+from collector.geodesy.wgs84 import on_its_datum
+
+_SITE = 'LOCAL_CS["Site coordinates",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
+_WKB_POINT = {2: 1, 3: 1001}  # by the number of coordinates
+
+
+def geopackage(delivery: Delivery) -> Iterator[bytes]:
+    try:
+        from pyogrio.raw import write
+    except ImportError as error:
+        remedy = "in collector's own folder, run `pip install '.[gis]'`; or write GeoJSON or DXF"
+        raise UserError(f"GeoPackage needs the extra `gis` (pyogrio), which is not installed: {remedy}") from error
+    listed, grid = delivery.placed(), delivery.grid
+    axes, heights = _x_and_y(grid, listed), delivery.heights(listed)
+    delivery.tell_units(grid.metres_per_unit, grid.metres_per_unit)
+    if grid.metres_per_unit != 1:
+        delivery.tell("In the fields, heights and sigmas are in metres.")
+    # A layer has heights throughout or not at all: programs would read a missing one as zero.
+    if np.isfinite(heights).all():
+        axes.append(heights / grid.metres_per_unit)
+    else:
+        delivery.tell_of(listed.names(np.isnan(heights)), "with no height, so heights are in the fields alone")
+    shapes = [struct.pack(f"<BI{len(axes)}d", 1, _WKB_POINT[len(axes)], *place) for place in zip(*axes, strict=True)]
+    # GDAL would end a text at its first NUL.
+    texts = {
+        key: np.array([t.replace("\0", r"\x00") or None for t in ts], object) for key, ts in listed.texts().items()
+    }
+    fields, file = texts | listed.numbers(), io.BytesIO()
+    write(
+        file,
+        np.array(shapes, object),
+        list(fields.values()),
+        list(fields),
+        layer="points",
+        driver="GPKG",
+        geometry_type="Point Z" if len(axes) == 3 else "Point",
+        crs=grid.crs.to_wkt() if isinstance(grid, MapGrid) else _SITE,
+        dataset_options={"VERSION": "1.2"},  # older programs warn of anything later
+        layer_options={"DESCRIPTION": " ".join(delivery.description())},
+    )
+    yield file.getvalue()
+
+
+def _x_and_y(grid: Grid, listed: Listed) -> list[Array]:
+    """In the order and unit that GIS programs use for the system, which may be geographic or have odd axes."""
+    from pyproj import Transformer
+
+    numbers = listed.table.numbers
+    if not isinstance(grid, MapGrid):
+        return [numbers["east"], numbers["north"]]
+    project = Transformer.from_crs(grid.crs.geodetic_crs, grid.crs, always_xy=True)
+    return list(np.array(project.transform(*on_its_datum(grid.crs, numbers["lat"], numbers["lon"]))))

@@ -1,0 +1,1 @@
+"""Coordinates to load into an instrument."""

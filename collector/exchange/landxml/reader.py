@@ -1,0 +1,145 @@
+"""LandXML: its CgPoints, and the lines and curves of its parcels, alignments and plan features."""
+
+import cmath
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from collector.exchange.lists.batch import ListReading, RowBatch
+from collector.exchange.lists.carried_doubts import read_flags
+from collector.exchange.lists.datum import check_words, from_own_grid
+from collector.exchange.lists.figures import DrawnShape, Vertex, lines_along, note_passed_over, number_shapes
+from collector.exchange.lists.list_options import AXES, UNITS
+from collector.exchange.xml_tree import Element, read_xml
+from collector.notation import parse_number
+
+_UNITS = {"meter": "m", "centimeter": "cm", "millimeter": "mm", "foot": "ft", "USSurveyFoot": "us-ft", "inch": "in"}
+_KEPT = ("CgPoint", "Line", "Curve", "IrregularLine", "Metric", "Imperial", "CoordinateSystem", "Project", "Feature")
+
+
+def read_landxml(reading: ListReading) -> Iterator[RowBatch]:
+    owned = _parse(reading)
+    elements = [element for element, _ in owned]
+    by_tag = {element.tag: element.attributes for element in reversed(elements)}
+    units = by_tag.get("Metric") or by_tag.get("Imperial") or {}
+    unit = reading.options.units or _UNITS.get(units.get("linearUnit", ""))
+    if unit is None:
+        raise reading.question(None, "it states no unit of length that is known here. Which is it?", "units", UNITS)
+    named = {e.attributes.get("name"): e for e in elements if e.tag == "CgPoint" and "".join(e.text).strip()}
+    if not reading.options.units:
+        reading.note_unit("as it states, its lengths are", UNITS[unit])
+    shapes: list[DrawnShape] = []
+    flags = _flags_by_feature(reading, elements)
+    for element, owner in owned:
+        try:
+            found = _shapes(element, owner, named)
+        except ValueError as error:
+            raise reading.error(element.line, f"{element.tag}: {error}") from error
+        bits = flags.get(element.attributes.get("featureRef", ""))
+        shapes += [shape._replace(flags=bits) for shape in found] if bits else found
+        reading.holds_measured |= element.attributes.get("pntSurv") in ("sideshot", "traverse")
+    batch = number_shapes(reading, shapes, AXES["east-north"], 0.0005 / UNITS[unit])
+    height_unit = reading.options.units or _UNITS.get(units.get("elevationUnit", ""), unit)
+    scales = {"east": UNITS[unit], "north": UNITS[unit], "z": UNITS[height_unit]}
+    batch.numbers, batch.in_metres = {key: batch.numbers[key] * scale for key, scale in scales.items()}, True
+    # LandXML has only elevations. A file that holds other heights can say so only in words, as collector's do.
+    remark = by_tag.get("Project", {}).get("desc", "")
+    if not reading.options.height and np.nansum(np.abs(batch.numbers["z"])):
+        if "Heights are ellipsoidal" in remark:
+            batch.numbers["h"] = batch.numbers.pop("z")
+        elif not re.search("(?i)ell?ipsoidal", remark):
+            batch.numbers["elevation"] = batch.numbers.pop("z")
+    # Earlier releases named the flagged points in the remark, and wrote no flags.
+    if not flags and (flagged := re.search(r"with flags, which `collector show points` lists: (.*?)\.( |$)", remark)):
+        reading.note(f"these had flags in their own job, which it does not hold: {flagged[1][:500]}", always=True)
+    system = by_tag.get("CoordinateSystem", {})
+    code = re.search("[1-9][0-9]*", system.get("epsgCode", ""))
+    if crs := f"EPSG:{code[0]}" if code else system.get("ogcWktCode"):
+        from_own_grid(reading, batch, crs)
+    else:
+        check_words(reading, " ".join(system.values()), on_grid=True)
+    yield batch
+
+
+def _flags_by_feature(reading: ListReading, elements: Sequence[Element]) -> dict[str, int]:
+    """Read the flags that collector writes: a Feature for each set of them, which points name in `featureRef`."""
+    return {
+        feature.attributes["name"]: read_flags(reading, child.attributes.get("value", ""))
+        for feature in elements
+        if feature.tag == "Feature" and feature.attributes.get("source") == "collector" and "name" in feature.attributes
+        for child in feature.children
+        if child.attributes.get("label") == "flags"
+    }
+
+
+def _parse(reading: ListReading) -> list[tuple[Element, str]]:
+    """Only the elements that are read, since a surface may have millions of others. Each with its owner's name."""
+    kept: list[tuple[Element, str]] = []
+    passed_over = Counter[str]()
+
+    def keep(path: Sequence[Element]) -> bool:
+        tag = path[-1].tag
+        if len(path) == 1 and tag != "LandXML":
+            raise reading.error(None, f"it is XML of the kind `{tag[:60]}`: save it as LandXML, GeoJSON or CSV")
+        if tag == "Feature" and path[-1].attributes.get("source") != "collector":
+            return False
+        if tag in _KEPT:
+            names = (outer.attributes["name"] for outer in reversed(path[:-1]) if "name" in outer.attributes)
+            kept.append((path[-1], next(names, "")))
+        elif tag in ("Spiral", "Surface"):
+            passed_over[tag] += 1
+        return any(element.tag in _KEPT for element in path[-2:])
+
+    read_xml(reading.source.name, reading.source.whole(), keep)
+    note_passed_over(reading, passed_over)
+    return kept
+
+
+def _shapes(element: Element, owner: str, named: dict[str | None, Element]) -> list[DrawnShape]:
+    children = {child.tag: child for child in element.children}
+
+    def vertices(holder: Element, size: int = 0) -> list[Vertex]:
+        text = (
+            "".join(holder.text).split() or "".join(named.get(holder.attributes.get("pntRef", ""), holder).text).split()
+        )
+        numbers = [parse_number(word) for word in text]
+        size = size or len(numbers)
+        if size not in (2, 3) or len(numbers) % size:
+            raise ValueError("give the northing, the easting and any elevation, with blanks between them")
+        rows = [[*numbers[start : start + size], math.nan] for start in range(0, len(numbers), size)]
+        return [(row[1], row[0], row[2]) for row in rows]
+
+    def part(tag: str) -> Vertex:
+        if tag not in children:
+            raise ValueError(f"it has no {tag}: export the file again")
+        return vertices(children[tag])[0]
+
+    line, attributes = element.line, element.attributes
+    if element.tag == "CgPoint":
+        if "pntRef" in attributes and attributes["pntRef"] in named and "name" not in attributes:
+            return []  # a group that lists a point defined elsewhere
+        name = attributes.get("name") or attributes.get("oID", "")
+        code = attributes.get("code") or attributes.get("desc", "")
+        role = "design" if attributes.get("state") == "proposed" else ""
+        return [DrawnShape(line, code, vertices(element), name, role)]
+    if element.tag == "Line":
+        return [DrawnShape(line, owner, [part("Start"), part("End")])]
+    if element.tag == "Curve":
+        return [DrawnShape(line, owner, _arc(part("Start"), part("Center"), part("End"), attributes.get("rot")))]
+    if element.tag == "IrregularLine":
+        lists = [vertices(children[tag], int(tag[-2])) for tag in ("PntList2D", "PntList3D") if tag in children]
+        return lines_along(line, owner, [part("Start"), *(lists[0] if lists else ()), part("End")])
+    return []
+
+
+def _arc(start: Vertex, centre: Vertex, end: Vertex, turn: str | None) -> list[Vertex]:
+    hub = complex(*centre[:2])
+    first, last = complex(*start[:2]) - hub, complex(*end[:2]) - hub
+    if turn not in ("cw", "ccw") or not first:
+        raise ValueError("it needs a radius, and a `rot` of cw or ccw: export the file again")
+    sweep = cmath.phase(last / first) % math.tau - (math.tau if turn == "cw" else 0.0)
+    middle = hub + first * cmath.rect(1, sweep / 2)
+    return [start, (middle.real, middle.imag, (start[2] + end[2]) / 2), end]

@@ -1,0 +1,18 @@
+"""Text within XML, HTML and SVG. Plain strings are always text; only `Markup` is markup."""
+
+import html
+
+from collector.notation import printable
+
+
+class Markup(str):
+    """HTML or SVG that is written as it stands."""
+
+
+def escaped(text: str) -> str:
+    """For HTML and XML, in an element or an attribute. A control character is spelled out."""
+    return text if isinstance(text, Markup) else html.escape(printable(text))
+
+
+def element(tag: str, *contents: str) -> Markup:
+    return Markup(f"<{tag}>{''.join(map(escaped, contents))}</{tag}>")

@@ -1,0 +1,1 @@
+"""The files of SIGEF, Brazil's rural land register."""

@@ -1,0 +1,58 @@
+"""Rows to paste into the perimeter sheet of SIGEF's spreadsheet (template 1.4), columns A to L."""
+
+import math
+from collections.abc import Iterator
+
+from collector.errors import UserError
+from collector.exchange.tables.csv_rows import text_cell
+from collector.survey.parcels import incra
+from collector.survey.parcels.parcel import Parcel
+from collector.survey.parcels.vertex import Vertex
+from collector.survey.points.fix import HeightKind
+from drivers.units import split_dms
+
+
+def for_sigef(parcel: Parcel) -> Parcel:
+    """In SIGEF's order, if it is a parcel that SIGEF could take."""
+    if not incra.is_sirgas(parcel.grid):
+        raise UserError(
+            "SIGEF's rows and the memorial need coordinates in SIRGAS2000: name such a `crs`, like EPSG:4674 or "
+            "EPSG:31982, if the coordinates are on that datum; georeference a site job first"
+        )
+    if not parcel.closed:
+        raise UserError("SIGEF's rows and the memorial describe a closed ring: leave out --open")
+    return parcel.clockwise_from_north()
+
+
+def sigef_rows(parcel: Parcel) -> Iterator[str]:
+    """Lines with tabs. What is unknown is an empty cell; an empty line comes before each inner ring."""
+    parcel = for_sigef(parcel)
+    yield from map(_row, parcel.vertices)
+    for hole in parcel.holes:
+        yield "\n"
+        yield from map(_row, hole.vertices)
+
+
+def _row(vertex: Vertex) -> str:
+    position, said = vertex.position, vertex.particulars
+    # At least 0,01, since a sigma of 0,00 would claim a perfect vertex.
+    east, north, up = (in_portuguese(max(sigma, 0.01)) if math.isfinite(sigma) else "" for sigma in vertex.sigmas)
+    place = [_angle(position.lon, "EW"), east, _angle(position.lat, "NS"), north]
+    height = [height_of(vertex), up] if height_of(vertex) else ["", ""]
+    texts = (vertex.code, said.method, said.boundary, said.cns, said.registration, said.neighbour)
+    code, *rest = (text_cell(text, "\t") for text in texts)
+    return "\t".join([code, *place, *height, *rest]) + "\n"
+
+
+def _angle(radians: float, hemispheres: str) -> str:
+    degrees, minutes, seconds = split_dms(radians, 3)
+    return f"{degrees} {minutes:02d} {seconds:06.3f} {hemispheres[radians < 0]}".replace(".", ",")
+
+
+def height_of(vertex: Vertex) -> str:
+    """Empty unless it is the vertex's own, and ellipsoidal."""
+    return in_portuguese(vertex.position.height) if vertex.position.kind == HeightKind.ELLIPSOIDAL else ""
+
+
+def in_portuguese(number: float, places: int = 2, *, grouped: bool = False) -> str:
+    return f"{number:z{',' * grouped}.{places}f}".translate(str.maketrans(",.", ".,"))

@@ -1,0 +1,1 @@
+"""Point lists as tables: text with any separator, CSV and workbooks."""

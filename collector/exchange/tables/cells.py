@@ -1,0 +1,130 @@
+"""Columns of cells as numbers and names, however a spreadsheet or a person wrote them."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from collector.exchange.lists.batch import ListReading
+from collector.exchange.tables.csv_rows import text_cell
+from collector.geodesy.ellipsoid import Array
+from collector.notation import parse_degrees, parse_number
+
+HEMISPHERES = {"lat": "NS", "lon": "EWLO"}
+MAX_NUMBER_LENGTH = 60
+
+_BLANK = frozenset(("", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none"))
+_MARKS = {"point": ".", "comma": ","}
+_SIMPLE = re.compile(r"[-0-9.,\n]*")
+_GROUPED = re.compile(r"([+\-−]?[0-9]{1,3})(?P<by>[.,'’\s])([0-9]{3}(?:(?P=by)[0-9]{3})*)((?!(?P=by))[.,][0-9]*)?")
+_EITHER_WAY = re.compile(r"[+\-−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1.234 and 1,234
+# Cells, one to a line, in which the mark can only be a decimal one, and those in which it can only part thousands.
+_DECIMAL = {m: re.compile(rf"(?m)^(?![+\-−]?[1-9]\d{{0,2}}[{m}]\d{{3}}$)[^{m}\n]*[{m}]\d+$") for m in ".,"}
+_THOUSANDS = {m: re.compile(rf"[{m}]\d{{3}}[.,]\d") for m in ".,"}
+_NO_HEIGHT_IN_THOUSANDS = re.compile(r"(?m)^-?[1-9]\d\d?\.\d{3}$")  # 10.000 m or more is above any ground
+_IN_METRES = re.compile(r"-?[0-9][0-9.,]* ?m")
+_TEXT_FORMULA = re.compile(r'="(.*)"')
+
+
+def is_blank(cell: str) -> bool:
+    return cell.lower() in _BLANK
+
+
+def is_coordinate(cell: str) -> bool:
+    """Whether it reads as a number or an angle in some way, for telling a point from a title."""
+    if not 0 < len(cell) <= MAX_NUMBER_LENGTH:
+        return False
+    try:
+        parse_degrees(cell, "NSEWLO")
+    except ValueError:
+        return _GROUPED.fullmatch(cell) is not None or _IN_METRES.fullmatch(cell) is not None
+    return not cell[0].isalpha() or not cell[1:].isdecimal()  # E1 is a name
+
+
+def texts(cells: Sequence[str]) -> list[str]:
+    """Without the marks that keep text from a spreadsheet's arithmetic, and with blanks that can be typed."""
+    cells = [cell.replace("\xa0", " ") if "\xa0" in cell else cell for cell in cells]
+    return [cell if cell[:1] not in ("'", "=") else _unguarded(cell) for cell in cells]
+
+
+def _unguarded(cell: str) -> str:
+    if formula := _TEXT_FORMULA.fullmatch(cell):
+        return formula[1]
+    rest = cell[1:]
+    return rest if cell[0] == "'" != rest[:1] and text_cell(rest).lstrip('"').startswith("'") else cell
+
+
+class Numbers:
+    """Reads a list's columns, and learns from them which mark is the decimal one."""
+
+    def __init__(self, reading: ListReading, decimal_mark: str, metres_per: Mapping[str, float]) -> None:
+        self._reading, self._implied = reading, {decimal_mark}  # the decimal marks where no cell proves one
+        self._metres_per = {"east": reading.grid_unit, "north": reading.grid_unit, **metres_per}
+        self._decimal_in: dict[str, set[str]] = {".": set(), ",": set()}  # the keys of the columns that prove it
+        self._thousands: set[str] = set()
+
+    def read(self, columns: dict[str, Sequence[str]], places: Sequence[int]) -> dict[str, Array]:
+        joined = {key: "\n".join(cells) for key, cells in columns.items()}
+        for key, text in joined.items():
+            for mark in (mark for mark in ".," if mark in text):
+                if key not in self._decimal_in[mark] and (key in HEMISPHERES or _DECIMAL[mark].search(text)):
+                    self._decimal_in[mark].add(key)
+                if _THOUSANDS[mark].search(text):
+                    self._thousands.add(mark)
+            is_height = key in ("z", "h", "elevation") and self._metres_per.get(key, 1) == 1
+            if is_height and _NO_HEIGHT_IN_THOUSANDS.search(text):
+                self._implied.add(".")
+        numbers = {key: self._column(key, cells, joined[key], places) for key, cells in columns.items()}
+        for key, column in numbers.items():
+            if (huge := np.abs(column) > 1e15).any():
+                raise self._reading.error(places[int(huge.argmax())], f"{key} is far too large: check its digits")
+        return numbers
+
+    def _column(self, key: str, cells: Sequence[str], joined: str, places: Sequence[int]) -> Array:
+        if _SIMPLE.fullmatch(joined) and all(self._is_decimal(mark, key) for mark in ".," if mark in joined):
+            with suppress(ValueError):
+                plain = joined.replace(",", ".").split("\n")
+                return np.array([float(cell or "nan") for cell in plain]).reshape(len(cells))
+        numbers = np.empty(len(cells))
+        for row, cell in enumerate(cells):
+            try:
+                numbers[row] = self._cell(key, cell.removeprefix("'"), places[row])
+            except ValueError as error:
+                raise self._reading.error(places[row], f"{key}: {error}") from error
+        return numbers
+
+    def _cell(self, key: str, cell: str, place: int) -> float:
+        if is_blank(cell):
+            return np.nan
+        if len(cell) > MAX_NUMBER_LENGTH:
+            raise ValueError(f"{cell[:40]!r}… is not a number: check the separators and quotes")
+        cell = _unguarded(cell).replace("–", "-")
+        if cell.startswith("="):
+            raise ValueError(f"{cell} is a formula with no result: open the list in a spreadsheet, and save it again")
+        if key in HEMISPHERES:
+            return parse_degrees(cell, HEMISPHERES[key])
+        if self._metres_per.get(key, 1) == 1:
+            cell = cell.removesuffix("m").rstrip()
+        if either := _EITHER_WAY.fullmatch(cell):
+            is_decimal = self._is_decimal(either[1], key)
+            if is_decimal is None:
+                message = f"{key} {cell} may have decimals or thousands. Which is this list's decimal mark?"
+                raise self._reading.question(place, message, "decimal", _MARKS)
+            return parse_number(cell if is_decimal else cell.replace(either[1], ""))
+        if (grouped := _GROUPED.fullmatch(cell)) and (grouped[4] or grouped["by"] not in ".," or len(grouped[3]) > 3):
+            cell = cell.replace(grouped["by"], "")
+        return parse_number(cell)
+
+    def _is_decimal(self, mark: str, key: str) -> bool | None:
+        """In such a cell as 1.234. None if the list does not tell."""
+        if key in HEMISPHERES:
+            return True
+        if self._reading.options.decimal:
+            return _MARKS[self._reading.options.decimal] == mark
+        own, other = self._decimal_in[mark], self._decimal_in["," if mark == "." else "."]
+        if mark in self._thousands:
+            return None if own else False
+        if other:
+            return True if key in own - other else None
+        return True if own or mark in self._implied else None

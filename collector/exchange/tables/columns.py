@@ -1,0 +1,144 @@
+"""What each column of a table holds, and in what unit, from its heading and its first cells."""
+
+import re
+from collections.abc import Sequence
+
+from collector.exchange.lists.batch import ListReading
+from collector.exchange.lists.list_options import AXES, SYSTEMS, UNITS
+from collector.exchange.tables.cells import HEMISPHERES
+from collector.exchange.tables.headings import Heading, read_heading
+
+Row = tuple[int, list[str]]  # its line, and its cells without blanks round them
+
+TEXTS = ("name", "code", "role", "shot", "flags", "zone")
+PAIRS = (*SYSTEMS.values(), ("x", "y"), ("across", "along"))
+
+
+def read_header(reading: ListReading, line: int, header: list[str]) -> list[Heading]:
+    headings = [read_heading(cell) for cell in header]
+    letters = {cell[0]: column for column, cell in enumerate(header) if re.match(r"[hH]\b", cell)}
+    if "H" in letters and headings[column := letters["H"]].key == "h":
+        # Geodesists write H for the height above the geoid. Among capitals it tells nothing.
+        if any(heading.key == "h" for other, heading in enumerate(headings) if other != column):
+            headings[column] = headings[column]._replace(key="elevation")
+        elif any(heading.key == "elevation" for heading in headings):
+            return headings
+        elif reading.is_site_job or any(cell.islower() for cell in header):
+            headings[column] = headings[column]._replace(key="z")
+        elif not reading.options.height:
+            reading.note("H is taken as the height above the ellipsoid; if it is not, set `height` to elevation", line)
+    return headings
+
+
+def choose_columns(
+    reading: ListReading, line: int | None, header: list[str], headings: list[Heading]
+) -> dict[str, int]:
+    columns: dict[str, int] = {}
+    for column, (key, _, _) in sorted(enumerate(headings), key=lambda pair: pair[1].rank):
+        if key in columns and key not in TEXTS:
+            both = " and ".join(header[c] for c in sorted((columns[key], column)))
+            every = [heading.key for heading in headings]
+            choices = [",".join(_firsts(every)), ",".join(_firsts(every[::-1])[::-1])]
+            if "name" not in every and choices[1].startswith("-"):
+                choices[1] = f"name{choices[1][1:]}"  # as under N, for number
+            raise reading.question(line, f"two columns, {both}, give {key}. Which columns count?", "order", choices)
+        if key:
+            columns.setdefault(key, column)
+    if "z" in columns and "x" not in columns and columns.keys() & {"h", "elevation"}:
+        del columns["z"]
+    # SIGEF and its users call a vertex's name its code.
+    if "name" not in columns and "code" in columns and re.match("(?i)c[oó]d(?!e)", "".join(header[columns["code"] :])):
+        columns["name"] = columns.pop("code")
+    for keys in PAIRS:
+        if not columns.keys() >= set(keys):
+            columns = {key: column for key, column in columns.items() if key not in keys}
+    return columns
+
+
+def _firsts(keys: list[str]) -> list[str]:
+    return [key if key and keys.index(key) == column else "-" for column, key in enumerate(keys)]
+
+
+def settle_axes(reading: ListReading, columns: dict[str, int], first: Row) -> dict[str, int]:
+    line, cells = first
+    cell = {key: cells[column] if column < len(cells) else "" for key, column in columns.items()}
+    renamed: dict[str, str] = {}
+    if "across" in columns:
+        in_metres = re.match(r"[0-9]{4}|[0-9]+[.,][0-9]{3}[.,]", cell["across"])
+        renamed = dict(zip(("across", "along"), AXES["east-north" if in_metres else "lon-lat"], strict=False))
+    if "x" in columns and any(columns.keys() >= set(pair) for pair in PAIRS if "x" not in pair):
+        # Beside named coordinates X and Y are not needed, and a Z after them may be the third of theirs.
+        spare = {"x", "y", "z"} if columns.keys() & {"h", "elevation"} else {"x", "y"}
+        columns = {key: column for key, column in columns.items() if key not in spare}
+    elif "x" in columns:
+        axes = reading.options.xy or _axes_by_letter(cell["x"], cell["y"])
+        if axes is None:
+            choices = ["east-north", "north-east", "local"] if reading.is_site_job else list(AXES)
+            raise reading.question(line, f"X is {cell['x']} and Y is {cell['y']}. What are they?", "xy", choices)
+        renamed = dict(zip("xyz", AXES[axes], strict=True))
+    return {renamed.get(key, key): column for key, column in columns.items()}
+
+
+def _axes_by_letter(x: str, y: str) -> str | None:
+    letters = x[-1:].upper(), y[-1:].upper()
+    for axes, (lon, lat) in (("lon-lat", letters), ("lat-lon", letters[::-1])):
+        if lon in ("E", "W", "L", "O") and lat in ("N", "S"):
+            return axes
+    return None
+
+
+def angles_in_parts(columns: dict[str, int], sample: Sequence[Sequence[str]]) -> dict[str, range]:
+    """Minutes, seconds or a hemisphere in columns of their own. Without them an angle would still look like one."""
+
+    def holds(column: int, pattern: str) -> bool:
+        return column < len(sample) and all(re.fullmatch(pattern, cell) for cell in sample[column])
+
+    def goes_on(column: int) -> bool:
+        is_whole = holds(column, r"[-+]?\d+[°º'′]?")
+        return is_whole and column + 1 not in columns.values() and holds(column + 1, r"\d\d?([.,]\d*)?['′\"″]*")
+
+    starts = {key: columns[key] for key in HEMISPHERES if key in columns}
+    is_split, parts = all(map(goes_on, starts.values())), {}
+    for key, start in starts.items():
+        end = start + 1 + goes_on(start + 1) if is_split else start
+        end += end + 1 not in columns.values() and holds(end + 1, f"(?i)[{HEMISPHERES[key]}]")
+        parts[key] = range(start, end + 1)
+    return {key: part for key, part in parts.items() if len(part) > 1}
+
+
+def metres_per(reading: ListReading, units: dict[str, str | None]) -> dict[str, float]:
+    given, scales = reading.options.units, {}
+    for key, unit in units.items():
+        if (unit == "not degrees" and key in ("lat", "lon")) or unit == "km":
+            raise reading.error(
+                None, f"the heading of {key} names a unit that lists do not use: give degrees or metres"
+            )
+        if key in ("lat", "lon"):
+            continue
+        if unit == "feet" and given not in ("ft", "us-ft"):
+            if reading.grid_unit == 1:
+                raise reading.question(None, f"{key} is in feet. Which foot?", "units", ("us-ft", "ft"))
+            scales[key] = reading.grid_unit
+        elif unit in UNITS or given:
+            scales[key] = UNITS[unit if unit in UNITS else given or "m"]
+    for key, other in (("east", "north"), ("north", "east")):
+        if other in scales:
+            scales.setdefault(key, scales[other])
+    # Beside coordinates in feet, a height is as likely to be in feet as in the metres of a job file.
+    heights = [key for key in ("z", "elevation", "h") if key in units and key not in scales]
+    if "east" in scales:
+        scales.update(dict.fromkeys(heights, scales["east"]))
+    elif "east" in units and heights == ["z"] and reading.grid_unit != 1 and reading.options.height != "none":
+        message = "the job's grid is not in metres. In what unit are this list's coordinates and heights?"
+        raise reading.question(None, message, "units", ("us-ft", "ft", "m"))
+    _tell_assumed(reading, [key for key in units if key not in (*scales, "lat", "lon")])
+    return scales
+
+
+def _tell_assumed(reading: ListReading, keys: list[str]) -> None:
+    """Tell the unit that is taken for the lengths whose unit the list does not state."""
+    on_grid = [key for key in keys if key in ("east", "north") and reading.grid_unit != 1]
+    if on_grid:
+        reading.note_unit("east and north are", reading.grid_unit)
+    if others := [key for key in keys if key not in on_grid]:
+        reading.note_unit(f"{', '.join(others)} {'is' if len(others) == 1 else 'are'}", 1.0)

@@ -1,1 +1,0 @@
-"""Files that a surveyor delivers: lists, drawings and printable pages."""

@@ -1,0 +1,275 @@
+"""What an operator can do to a job. Each action is one journal entry, stored as the keys that were given."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from collector.fields import Count, Degrees, Many, Name, Number, Offset, PoleHeight, Positive, Spec, Text, Zenith
+from collector.job.actions.base import Action as Action
+from collector.job.actions.stake_kinds import Stake as Stake
+from collector.job.actions.stake_kinds import StoreStaked as StoreStaked
+from collector.job.schema import Connection, JobFile, SolutionName
+from collector.survey.adjustment.stored import Adjustment
+from collector.survey.flags import FlagName
+from collector.survey.georeference.placement import Placement
+from collector.survey.parcels.request import DivisionSpec
+from collector.survey.spec import GeoidSource, PointSpec, SetupSpec
+
+
+class LoadJobFile(Action):
+    kind = "job_file"
+    file: JobFile
+
+
+class ChangeSettings(Action):
+    kind = "settings"
+    values: dict[str, Any]
+
+
+class ChooseConnection(Action):
+    """Replaces the job file's, until that is edited."""
+
+    kind = "connection"
+    is_correction = False
+    connection: Connection
+
+
+class PutPoints(Action):
+    """Adds or replaces whole points, or corrects some of the values of others."""
+
+    kind = "points"
+    points: Many[PointSpec] = ()
+    keeps_labels: bool = False  # a point that gives no code or role keeps the job's
+    changes: dict[str, dict[str, Any]] = Field(default_factory=dict)  # by name
+
+
+class AddSetup(Action):
+    kind = "setup"
+    setup: SetupSpec
+
+
+class EditSetup(Action):
+    kind = "edit_setup"
+    id: str
+    changes: dict[str, Any] = Field(default_factory=dict)
+    remove: bool = False
+
+
+class Reorient(Action):
+    """A new orientation on the same station, from a shot of a known point."""
+
+    kind = "reorient"
+    shot: Count
+    first_shot: Count | None = None  # the first to take it; by default that shot
+
+
+class Confirm(Action):
+    """Settles what is in doubt about a setup."""
+
+    kind = "confirm"
+    id: str
+    use: Literal["job", "instrument"] = "job"
+
+
+class Air(Spec):
+    temperature_c: Annotated[Number, Field(ge=-60, le=70)]
+    pressure_hpa: Annotated[Number, Field(ge=400, le=1100)]
+    humidity_percent: Annotated[Number, Field(ge=0, le=100)] = 60.0
+
+
+class WrongWeather(Spec):
+    set: Air
+    actual: Air
+
+
+class WrongPrism(Spec):
+    set_mm: Annotated[Number, Field(ge=-200, le=200)]
+    actual_mm: Annotated[Number, Field(ge=-200, le=200)]
+
+
+class Offsets(Spec):
+    """From the prism to the point, as seen from the instrument."""
+
+    offset_out: Offset = 0.0
+    offset_right: Offset = 0.0
+    offset_up: Offset = 0.0
+
+
+class ShotChanges(Offsets):
+    """A height, weather or prism of null gives back the instrument's."""
+
+    name: Name = "?"
+    code: Text = ""
+    target_height: PoleHeight | None = None
+    instrument_height: PoleHeight | None = None
+    left_out: bool = False
+    role: Literal["shot", "backsight", "check", "trial"] = "shot"
+    weather: WrongWeather | None = None
+    prism: WrongPrism | None = None
+    hz: Degrees = 0.0
+    zenith: Zenith = 0.0
+    slope_distance: Positive | None = None
+    accept: Many[FlagName] = ()  # doubts of the reading that the operator has looked into
+
+
+class EditShots(Action):
+    kind = "edit_shots"
+    first: Count
+    last: Count
+    changes: ShotChanges
+    names: Many[Name] = ()  # one for each shot, where a new name is numbered on through the range
+
+
+class NextShotValues(Offsets):
+    """What the coming readings are. Null hands a value back to the instrument."""
+
+    target_height: PoleHeight | None = None  # holds until handed back
+    code: Text | None = None  # likewise
+    name: Name | None = None  # for one reading
+    count_from: Name | None = None  # names the readings in sequence
+    role: Literal["backsight", "check"] | None = None  # for one reading
+
+
+class SetNext(Action):
+    kind = "next"
+    is_correction = False
+    next: NextShotValues
+    names_mark: bool = False  # the name is that of a backsight or a check, and goes when that is cancelled
+    lapses_with_link: bool = False  # it was said to a connected instrument, whose reading a lost link may swallow
+    lapsed: bool = False  # the collector dropped it, not the operator
+
+
+class UseSolution(Action):
+    kind = "solution"
+    solution: SolutionName
+    entry: Count | None = None  # of the adjustment
+
+
+class ApplyAdjustment(Action):
+    """Keeps a least squares adjustment, and puts it in force."""
+
+    kind = "adjustment"
+    adjustment: Adjustment
+
+
+class Georeference(Action):
+    """Puts a site job on the Earth."""
+
+    kind = "georeference"
+    crs: Annotated[str, Field(min_length=1, max_length=10_000)]
+    geoid: GeoidSource = None
+    placement: Placement
+    ties: Many[PointSpec] = ()  # where that put the job's own points of the fit
+    adjustment: Adjustment | None = None  # the one in force, worked out again on the Earth
+
+
+class Divide(Action):
+    """A parcel's division, as it was worked out."""
+
+    kind = "division"
+    spec: DivisionSpec
+    solution: SolutionName  # that was in force
+    points: Many[PointSpec]  # to stake
+    rests_on: Many[PointSpec]  # where every old and new vertex was
+    vertices: Many[PointSpec] = ()  # old ones that the job lacked
+
+
+class BeginDump(Action):
+    kind = "begin_dump"
+    is_correction = False
+    from_file: bool = False  # so the cable goes on bringing live shots
+    reopens: bool = False  # a discarded one; to discard it once more is to mean it
+
+
+class JoinDump(Action):
+    """The shots from here to the PlaceDump, or in format 1 to the EndDump, are a dump's."""
+
+    kind = "join_dump"
+    is_correction = False
+
+
+class Run(Spec):
+    """In format 1, shots of a dump that share a setup: that of a shot in the job, or else the dump's own."""
+
+    first_shot: Count
+    beside: Count | None = None
+    in_doubt: bool = False
+    station: dict[str, Any] | None = None
+    backsight: dict[str, Any] | None = None
+
+
+class EndDump(Action):
+    kind = "end_dump"
+    is_correction = False
+    runs: tuple[Run, ...] = ()
+    left_out: int = 0  # readings that came down the cable, and that the job lacks
+
+
+class MissedRun(Spec):
+    """Shots of a dump that were taken one after another, and are numbered so."""
+
+    first_shot: Count
+    count: Count
+    after: (
+        int | None
+    )  # the shot taken just before them; 0 for none; null if the dump has no shot in common with the job
+    # They may belong to a neighbouring setup if `open`, and if `last`, to one that the job was never told of.
+    order: Literal["settled", "open", "last"] = "settled"
+    inherits: tuple[int, ...] = ()  # entries that correct the shots on both sides of them
+    are_trials: bool = False
+    is_timed: bool = False  # they were recovered from the job's own bytes, so what was typed for them is known
+
+    @property
+    def numbers(self) -> range:
+        return range(self.first_shot, self.first_shot + self.count)
+
+
+class DumpedStation(Spec):
+    """A station record of a dump, with the backsight record that orients it."""
+
+    first_shot: Count
+    station: dict[str, Any]
+    backsight: dict[str, Any] | None = None
+
+
+class RestatedShot(Spec):
+    """A shot that the job has, as a dump gives it with none of the records before it missing."""
+
+    shot: Count
+    values: dict[str, float] = Field(default_factory=dict)  # heights and offsets
+    doubts: int = 0  # those that remain
+
+
+class PlaceDump(Action):
+    """Says where each shot that has just joined was taken, and what else the broken link had cost the job."""
+
+    kind = "place_dump"
+    is_correction = False
+    runs: tuple[MissedRun, ...] = ()
+    setup_starts: dict[str, int] = Field(default_factory=dict)  # by id: setups that began among the missed shots
+    names: dict[int, str] = Field(default_factory=dict)  # by number: of shots that the job was naming
+    stations: tuple[DumpedStation, ...] = ()
+    restated: tuple[RestatedShot, ...] = ()
+    states_target_height: tuple[int, ...] = ()  # shots that the job had, before which it missed a height record
+    lasting_heights: dict[str, float] = Field(default_factory=dict)  # that the instrument now has, from such records
+    settles_doubts: int = 0  # of the decoder's, which it goes on giving to live shots for lines that it missed
+    restores_discarded: bool = False  # it holds every reading of the dump that was last discarded
+
+
+class Redecode(Action):
+    """What the stored bytes mean when decoded again. The journal takes it up, as collector.job.amendments says."""
+
+    kind = "redecode"
+    summary: str
+    withdrawn: list[Any]  # the first byte and the kind of records that no longer stand
+    shots: list[Any]
+    entries: list[Any]
+    inserted: list[Any]  # the position and the first byte of those shots that replace none
+
+
+class Undo(Action):
+    kind = "undo"
+    entry: Count
+
+
+ACTIONS: dict[str, type[Action]] = {action.kind: action for action in Action.__subclasses__()}

@@ -1,0 +1,1 @@
+"""What a journal amounts to, as small components that each apply their own actions."""

@@ -1,0 +1,105 @@
+"""The corrections of shots that stand, and what they mean for shots that a dump brings in among them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from collector.job.actions.kinds import EditShots, ShotChanges
+from collector.job.state.shot_columns import edit_shots
+from collector.job.store.stored_forms import from_stored
+from collector.survey.flags import NO_FLAGS, Flag
+from collector.survey.observations.readings import Indices, Readings
+
+# What stays wrong from one reading to the next, with the column that holds it and the flag for not knowing it.
+LASTING = {
+    "target_height": ("typed_target_height", Flag.TARGET_HEIGHT_IN_DOUBT),
+    "instrument_height": ("typed_instrument_height", Flag.CORRECTION_IN_DOUBT),
+    "weather": ("added_ppm", Flag.CORRECTION_IN_DOUBT),
+    "prism": ("added_distance", Flag.CORRECTION_IN_DOUBT),
+}
+_OF_ONE_SHOT = {"name", "hz", "zenith", "slope_distance", "accept"}
+
+
+@dataclass
+class ShotCorrection:
+    entry: int
+    action: EditShots
+    heirs: set[int] = field(default_factory=set)  # the numbers of joined shots that inherited it
+
+    def covers(self, number: int | None) -> bool:
+        return number is not None and (self.action.first <= number <= self.action.last or number in self.heirs)
+
+    @property
+    def is_range(self) -> bool:
+        return self.action.first < self.action.last
+
+
+class ShotCorrections:
+    """Shots go by their numbers here, except where an argument is an array of indices."""
+
+    def __init__(self, readings: Readings) -> None:
+        self._readings = readings
+        self._standing: dict[int, ShotCorrection] = {}
+
+    def apply(self, entry: int, action: EditShots) -> Indices:
+        """Correct the shots. Return those that were taken among them, lie outside the range, and are now in doubt."""
+        readings = self._readings
+        shots = readings.numbered(action.first, action.last)
+        edit_shots(readings, shots, action.changes, names=action.names)
+        self._standing[entry] = ShotCorrection(entry, action)
+        among, doubted = taken_among(readings, action.first, action.last), np.empty(0, np.intp)
+        for key in action.changes.model_fields_set & LASTING.keys() if len(among) else ():
+            column, flag = getattr(readings, LASTING[key][0]), LASTING[key][1]
+            differing = among[~np.isclose(column[among], column[int(shots[0])], rtol=0, equal_nan=True)]
+            readings.raised[differing] |= int(flag)
+            readings.accepted[differing] &= ~int(flag)
+            doubted = np.union1d(doubted, differing)
+        return doubted
+
+    def spanning(self, before: int | None, after: int | None) -> list[int]:
+        """List the entries that a shot taken between these two would have had, if it had been in the job."""
+        entries = {entry for entry, made in self._standing.items() if made.covers(before) and made.covers(after)}
+        for key in LASTING:
+            one, other = (self._latest(key, number, is_range=True) for number in (before, after))
+            if one and other and _value(one, key) == _value(other, key):
+                entries.add(min(one.entry, other.entry))
+        return sorted(entry for entry in entries if self._standing[entry].action.changes.given().keys() - _OF_ONE_SHOT)
+
+    def doubts_between(self, before: int | None, after: int | None) -> Flag:
+        """Flag what is corrected up to one neighbour and not beyond: nothing tells where between them it changed."""
+        doubts = NO_FLAGS
+        for key, (_, flag) in LASTING.items():
+            ranges = [self._latest(key, number, is_range=True) for number in (before, after)]
+            singles = [self._latest(key, number, is_range=False) for number in (before, after)]
+            if _value(ranges[0], key) != _value(ranges[1], key) or all(singles):
+                doubts |= flag
+        return doubts
+
+    def hand_down(self, entries: Iterable[int], shots: Indices) -> None:
+        """Correct joined shots as those entries corrected their neighbours, except where one has been undone."""
+        for made in filter(None, map(self._standing.get, entries)):
+            values = {key: value for key, value in made.action.changes.given().items() if key not in _OF_ONE_SHOT}
+            edit_shots(self._readings, shots, from_stored(ShotChanges, values))
+            made.heirs.update(self._readings.number_of(shots).tolist())
+
+    def _latest(self, key: str, number: int | None, *, is_range: bool) -> ShotCorrection | None:
+        found = (made for made in reversed(self._standing.values()) if made.is_range == is_range)
+        return next(
+            (made for made in found if key in made.action.changes.model_fields_set and made.covers(number)), None
+        )
+
+
+def _value(made: ShotCorrection | None, key: str) -> object:
+    return made and getattr(made.action.changes, key)
+
+
+def taken_among(readings: Readings, first: int, last: int) -> Indices:
+    """Find the joined shots that were taken between two neighbouring numbers of a range, and lie outside it."""
+    shots, found = readings.numbered(first, last), [np.empty(0, np.intp)]
+    for place in np.flatnonzero(np.diff(shots) > 1).tolist():
+        between = np.arange(shots[place] + 1, shots[place + 1])
+        numbers = readings.number_of(between)
+        if (numbers > first + place).all():
+            found.append(between[numbers > last])
+    return np.concatenate(found)

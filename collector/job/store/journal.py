@@ -1,0 +1,271 @@
+"""The job on disk: one SQLite file that is only ever added to.
+
+Touch an open job through SQLite alone: closing any other descriptor of the file drops SQLite's locks.
+"""
+
+import json
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from collector.errors import StorageError
+from collector.job.store import tables
+from collector.job.store.amendments import Amendment
+from collector.job.store.database import Database
+from collector.job.store.rescue import Rescue, Spare, fuller_rescue, save_elsewhere, write_copy
+from collector.job.store.stray_logs import MARK
+from collector.job.store.tables import APPLICATION_ID, FORMAT_VERSION
+from drivers.records import Shot
+
+__all__ = ["APPLICATION_ID", "END", "FORMAT_VERSION", "NO_SPAN", "SIDE_FILES", "Bytes", "Entry", "Journal", "is_job"]
+
+SIDE_FILES = ("-wal", "-shm", "-journal", MARK, ".lock", ".daemon", ".token")  # endings added to a job's name
+END = 2**62  # beyond any position
+
+_SHOT_COLUMNS = ", ".join(Shot._fields)
+
+Rows = Sequence[tuple[Any, ...]]
+Span = tuple[int | None, int | None, int | None]  # line, start and end in the bytes that came in
+NO_SPAN: Span = (None, None, None)
+
+
+class Bytes(NamedTuple):
+    position: int
+    time: float
+    direction: str
+    data: bytes
+    decoder: dict[str, Any] | None
+
+
+class Entry(NamedTuple):
+    position: int
+    time: float
+    shots_before: int
+    span: Span
+    kind: str
+    body: dict[str, Any]
+
+
+def is_job(path: Path) -> bool:
+    """Never call this on a job that the process has open."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(16) == b"SQLite format 3\0"
+
+
+class Journal:
+    def __init__(self, path: Path, *, write: bool = False, create: bool = False, crew: str | None = None) -> None:
+        """An existing job's file is not changed until something is added. `crew` serves only a job that has none."""
+        self.path, self.writable = path, write or create
+        self.folder = path.parent  # what the job's relative paths start from, also after a rescue
+        self.rescues: list[Rescue] = []
+        self._database = Database(path, write=self.writable, create=create, crew=crew)
+        self._opened = ExitStack()
+        self._opened.callback(self._database.close)
+        self._spare: Spare | None = None
+        self._is_behind = self.writable  # the file itself lacks something that its log holds
+        self._shots_behind = 0
+
+    @property
+    def id(self) -> str:
+        """The same in every copy of the job, and before and after its migration."""
+        return self._database.identity.id
+
+    @property
+    def crew(self) -> str:
+        return self._database.identity.crew
+
+    @property
+    def format_1_until(self) -> int:
+        """The last position that was written under format 1, whose entries some rules still read differently."""
+        return self._database.identity.format_1_until
+
+    @property
+    def stray_log(self) -> Path | None:
+        """Where a log that belonged to an earlier file of this name was put, when writing began."""
+        return self._database.stray_log
+
+    @property
+    def _db(self) -> sqlite3.Connection:
+        return self._database.db
+
+    def _explained(self, verb: str, path: Path | None = None) -> AbstractContextManager[None]:
+        return self._database.explained(verb, path)
+
+    def start_writing(self) -> None:
+        """What the first `append` would do. A daemon does it at once, so that a shot never waits or fails for it."""
+        self.watch()
+        self._database.start_writing()
+
+    def guard(self) -> None:
+        """From now on, if another program takes the job's file away or spoils it, carry on in a new one."""
+        self._spare = Spare(self._db)
+        self._opened.callback(self._spare.close)
+
+    def watch(self) -> None:
+        """See that the file is still the job. If not, rescue a guarded job, and raise StorageError for any other."""
+        if not self.writable or not (mishap := self._database.mishap()):
+            return
+        lost, cause = self._database, f"{self.path} was {mishap} by another program"
+        if not self._spare:
+            raise StorageError(f"{cause} just now. Check that it is the right job, and try again.")
+        source = self._spare.catch_up() or (None if mishap == "overwritten" else lost.db)
+        if source is None:
+            raise StorageError(f"{cause}, and what it held cannot be saved. Fetch the instrument's memory.")
+        try:
+            self._database = save_elsewhere(source, self.rescues[0].lost if self.rescues else self.path.resolve())
+        except StorageError as error:
+            raise StorageError(f"{cause}, and {error}") from error
+        self._opened.callback(self._database.close)
+        self.path = self._database.path
+        self.rescues.append(Rescue(lost.file, mishap, self.path))
+        lost.leave()
+
+    def fuller_rescue(self) -> Path | None:
+        """A file that this job was once rescued to, and that holds work which this one lacks."""
+        return fuller_rescue(self._database)
+
+    def append(
+        self, data: Sequence[Bytes] = (), shots: Sequence[tuple[Any, ...]] = (), entries: Sequence[Entry] = ()
+    ) -> None:
+        """All or nothing, and on the disk when it returns. A shot is position, time, number, span and fields."""
+        if not self.writable:
+            raise StorageError(f"cannot write {self.path}: it is open for reading only.")
+        self.start_writing()
+        insert = partial(
+            _insert,
+            data=[(*row[:4], row.decoder and json.dumps(row.decoder)) for row in data],
+            shots=shots,
+            entries=[(*row[:3], *row.span, row.kind, json.dumps(row.body)) for row in entries],
+        )
+        try:
+            with self._explained("write"):
+                insert(self._db)
+        finally:
+            self._database.note_own_write()
+        self._database.last_position = max(row[0] for row in (*data, *shots, *entries, [self._database.last_position]))
+        if self._spare:
+            self._spare.add(insert)
+        if any(entry.kind == Amendment.kind for entry in entries):
+            vars(self).pop("amendments", None)
+        self._is_behind, self._shots_behind = True, self._shots_behind + len(shots)
+        if shots and self._shots_behind > 1:  # a single shot is shown first; the file never lacks more than that
+            self._move_into_file()
+
+    def checkpoint(self) -> None:
+        """Move what is committed into the job file itself, so that a copy of that file alone holds it.
+
+        A reader's snapshot or a full disk can prevent it, so call it again from time to time.
+        """
+        self._move_into_file()
+        if self._spare:
+            self._spare.catch_up()
+
+    def _move_into_file(self) -> None:
+        if self._is_behind and self._database.checkpoint():
+            self._is_behind, self._shots_behind = False, 0
+
+    def close(self) -> None:
+        try:
+            if self._spare:
+                self.watch()
+        finally:
+            self._spare = None
+            self._opened.close()
+
+    def copy_to(self, path: Path, named: Path) -> None:
+        """The snapshot, as one plain file. An error calls it `named`."""
+        with self._explained("write", named):
+            write_copy(self._db, path)
+
+    def query(self, text: str, *values: Any) -> Iterator[tuple[Any, ...]]:
+        """The rows as they are stored, without amendments."""
+        with self._explained("read"):
+            yield from self._db.execute(text, values)
+
+    def row_at(self, position: int) -> list[tuple[Any, ...]]:
+        with self._explained("read"):
+            return tables.rows_at(self._db, position)
+
+    @cached_property
+    def amendments(self) -> list[Amendment]:
+        rows = self.query("SELECT position, body FROM entries WHERE kind = ? ORDER BY position", Amendment.kind)
+        return [Amendment(position, json.loads(body)) for position, body in rows]
+
+    def shot_count(self) -> int:
+        ((stored,),) = self.query("SELECT count(*) FROM shots")
+        return int(stored) + sum(len(amendment.inserted) for amendment in self.amendments)
+
+    def last_position(self) -> int:
+        with self._explained("read"):
+            return tables.last_position(self._db)
+
+    def decoder_state(self) -> dict[str, Any] | None:
+        with self._explained("read"):
+            text = tables.decoder_state(self._db)
+        return json.loads(text) if text else None
+
+    def received(self) -> Iterator[bytes]:
+        with self._explained("read"):
+            for (data,) in self._db.execute("SELECT data FROM bytes WHERE direction = 'in' ORDER BY position"):
+                yield data
+
+    def stream(self) -> Iterator[tuple[int, float, bytes | str]]:
+        """Position and time of the bytes that came in, and of each break between them, which is the link's state."""
+        yield from self.query(
+            "SELECT position, time, data FROM bytes WHERE direction = 'in' UNION ALL "
+            "SELECT position, time, json_extract(body, '$.state') FROM entries WHERE kind = 'link' ORDER BY position"
+        )
+
+    def dumped(self, since: int) -> Iterator[bytes]:
+        """The bytes of the dump that began there. An empty piece marks a lost link."""
+        query = "SELECT data FROM bytes WHERE direction = 'dump' AND position > ? ORDER BY position"
+        with self._explained("read"):
+            for (data,) in self._db.execute(query, (since,)):
+                yield data
+
+    def shots(self, after: int, before: int, limit: int) -> list[tuple[Any, ...]]:
+        """Position, time and the fields of each shot between two positions. Amendments may add to the limit."""
+        if self.amendments:
+            ends = self.query("SELECT position FROM shots WHERE position > ? LIMIT 1 OFFSET ?", after, limit)
+            return [row[:2] + row[5:] for row in self.spanned_shots(after, min([before, *(end for (end,) in ends)]))]
+        query = f"SELECT position, time, {_SHOT_COLUMNS} FROM shots WHERE position > ? AND position < ? LIMIT ?"
+        with self._explained("read"):
+            return self._db.execute(query, (after, before, limit)).fetchall()
+
+    def spanned_shots(self, after: int = 0, before: int = END) -> Iterator[tuple[Any, ...]]:
+        """Position, time, span and the fields of each shot."""
+        columns = f"position, time, line, start_byte, end_byte, {_SHOT_COLUMNS}"
+        rows = self.query(f"SELECT {columns} FROM shots WHERE position > ? AND position < ?", after, before)
+        for amendment in self.amendments:
+            rows = amendment.shots(rows, after, before)
+        return rows
+
+    def decoded_shots(self) -> Iterator[tuple[Any, ...]]:
+        """Position, span and the fields of each shot that came from the instrument."""
+        return ((row[0], *row[2:]) for row in self.spanned_shots() if row[2] is not None)
+
+    def entries(self, kinds: Sequence[str]) -> Iterator[Entry]:
+        query = f"SELECT * FROM entries WHERE kind IN ({', '.join('?' * len(kinds))}) ORDER BY position"
+        rows: Iterator[tuple[Any, ...]] = (
+            (*row[:3], row[3:6], row[6], json.loads(row[7])) for row in self.query(query, *kinds)
+        )
+        for amendment in self.amendments:
+            rows = amendment.entries(rows, kinds)
+        return map(Entry._make, rows)
+
+
+def _insert(db: sqlite3.Connection, data: Rows, shots: Rows, entries: Rows) -> None:
+    try:
+        db.execute("BEGIN IMMEDIATE")
+        db.executemany("INSERT INTO bytes VALUES (?, ?, ?, ?, ?)", data)
+        db.executemany(f"INSERT INTO shots VALUES (?, ?, ?, ?, ?, ?{', ?' * len(Shot._fields)})", shots)
+        db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?)", entries)
+        db.execute("COMMIT")
+    finally:
+        if db.in_transaction:
+            db.execute("ROLLBACK")

@@ -1,0 +1,89 @@
+"""Between the journal's rows and the state: stores what happens, and replays what was stored."""
+
+import heapq
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+
+from pydantic import ValidationError
+
+from collector.job.actions.kinds import ACTIONS, Action, Undo
+from collector.job.state.job_state import ActionEntry, JobState, RecordEntry
+from collector.job.state.shot_columns import ShotBatch
+from collector.job.store.database import WrittenByNewer
+from collector.job.store.journal import END, Journal
+from collector.job.store.stored_forms import KIND_OF, RECORDS, Unknown, from_stored, record_from_stored
+from drivers.records import Located, Shot
+
+__all__ = ["CHUNK", "KIND_OF", "load", "stored_records"]
+
+CHUNK = 2_000  # more would be no quicker, and their rows would leave holes in memory among the names that stay
+
+_RECORDS = [kind for kind in RECORDS if kind not in ("shot", "note", "reply")]  # those that change the state
+
+
+def load(journal: Journal, also_undone: Collection[int] = ()) -> JobState:
+    """The job's state. What opening the journal could not know to be a newer collector's is refused here."""
+    with _refusing_newer(journal):
+        return _replay(journal, also_undone)
+
+
+@contextmanager
+def _refusing_newer(journal: Journal) -> Iterator[None]:
+    try:
+        yield
+    except Unknown as unknown:
+        raise WrittenByNewer(journal.path, str(unknown)) from None
+    except ValidationError as error:  # from the changes that an action holds as plain keys, once they are applied
+        first = error.errors()[0]
+        if first["type"] != "unknown_key":
+            raise
+        raise WrittenByNewer(journal.path, f"the key `{first['ctx']['key']}`") from None
+
+
+def _replay(journal: Journal, also_undone: Collection[int]) -> JobState:
+    state = JobState(journal.folder, journal.format_1_until)
+    state.undone = {entry.body["entry"]: entry.position for entry in journal.entries([Undo.kind])}
+    state.undone |= dict.fromkeys(also_undone, END)
+    heard: list[RecordEntry] = []
+    reached = 0
+    for entry in journal.entries([*_RECORDS, *ACTIONS]):
+        if entry.kind in _RECORDS:
+            record = record_from_stored(entry.kind, entry.body)
+            heard.append(RecordEntry(entry.position, entry.shots_before, entry.span[0], record))
+            continue
+        _catch_up(state, journal, reached, entry.position, heard, entry.shots_before)
+        heard, reached = [], entry.position
+        action: Action = from_stored(ACTIONS[entry.kind], entry.body)
+        done = ActionEntry(entry.position, entry.time, action)
+        if entry.position in state.undone:
+            state.pass_over(done)
+        else:
+            state.apply(done)
+    _catch_up(state, journal, reached, END, heard, END)
+    return state
+
+
+def _catch_up(
+    state: JobState, journal: Journal, after: int, before: int, heard: Sequence[RecordEntry], shots: int
+) -> None:
+    """Adds what lies between two positions, up to that many shots in all, a chunk at a time."""
+    while len(state.readings) < shots and (rows := journal.shots(after, before, CHUNK)):
+        after = rows[-1][0]
+        among = sum(1 for record in heard if record.position < after)
+        state.add(
+            ShotBatch([row[0] for row in rows], [row[1] for row in rows], [row[2:] for row in rows]),
+            heard[:among],
+        )
+        heard = heard[among:]
+    if heard:
+        state.add(ShotBatch(), heard)
+
+
+def stored_records(journal: Journal) -> Iterator[Located]:
+    """What was decoded from the instrument's bytes, in order."""
+    entries = journal.entries(list(RECORDS))
+    others = ((e.position, Located(record_from_stored(e.kind, e.body), *e.span)) for e in entries)  # type: ignore[arg-type]
+    shots = ((row[0], Located(Shot(*row[4:]), *row[1:4])) for row in journal.decoded_shots())
+    with _refusing_newer(journal):
+        for _, located in heapq.merge(others, shots):
+            yield located

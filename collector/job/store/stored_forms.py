@@ -1,0 +1,147 @@
+"""Turns a journal's JSON back into actions and records, and refuses what a newer collector wrote.
+
+Limits are for what a person types. What a job has stored was accepted once, so here only its form is checked.
+"""
+
+from dataclasses import fields
+from types import UnionType
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
+
+from pydantic import BaseModel, TypeAdapter, ValidationError
+
+from collector.job.actions.kinds import ACTIONS, ChangeSettings
+from collector.survey.spec import Settings
+from drivers.catalog import PARSERS
+from drivers.parser import Conventions
+from drivers.records import Record
+from drivers.stream import StreamDecoder
+
+Model = TypeVar("Model", bound=BaseModel)
+
+# The kinds are stored in jobs.
+KIND_OF: dict[type, str] = {record: record.__name__.lower() for record in get_args(Record)}
+RECORDS: dict[str, Any] = {kind: record for record, kind in KIND_OF.items()}
+# The keys of each kind of entry that is not an action.
+FLAT_KEYS: dict[str, tuple[str, ...]] = {kind: record._fields for kind, record in RECORDS.items()} | {
+    "link": ("state",)
+}
+
+
+class Unknown(ValueError):
+    """A stored kind, key or choice that this collector does not have. The message names it."""
+
+
+def from_stored(model: type[Model], values: dict[str, Any]) -> Model:
+    """As `model_validate`, but a value beyond today's limits stands. Raises Unknown, or ValueError for damage."""
+    try:
+        return model.model_validate(values)
+    except ValidationError:
+        _check_keys(model, values)
+    if missing := [key for key, field in model.model_fields.items() if field.is_required() and key not in values]:
+        raise ValueError(f"`{missing[0]}` is missing")
+    return model.model_construct(
+        None, **{key: _value(model.model_fields[key].annotation, value) for key, value in values.items()}
+    )
+
+
+def record_from_stored(kind: str, body: dict[str, Any]) -> Any:
+    try:
+        return RECORDS[kind](**body)
+    except (KeyError, TypeError):
+        check_entry(kind, body)
+        raise
+
+
+def check_entry(kind: str, body: dict[str, Any]) -> None:
+    """Raises Unknown unless this collector has the entry's kind, and its keys at every depth."""
+    if kind in ACTIONS:
+        _check_keys(ACTIONS[kind], body)
+        if kind == ChangeSettings.kind:
+            _check_keys(Settings, body.get("values"))
+    elif kind in FLAT_KEYS:
+        _check_among(body, FLAT_KEYS[kind])
+    else:
+        raise Unknown(f"an entry of the kind `{kind}`")
+
+
+def check_decoder(saved: dict[str, Any]) -> None:
+    """Raises Unknown unless this collector can carry on from a decoder's stored state."""
+    _check_among(saved, StreamDecoder(Conventions()).save())
+    for name, memory in saved.get("memory", {}).items():
+        if name not in PARSERS:
+            raise Unknown(f"records in the format `{name}`")
+        _check_among(memory, [field.name for field in fields(PARSERS[name].memory_type)])
+
+
+def _check_among(given: Any, known: Any) -> None:
+    for key in given:
+        if key not in known:
+            raise Unknown(f"the key `{key}`")
+
+
+def _check_keys(annotation: Any, value: Any) -> None:
+    if not isinstance(value, dict | list):
+        return
+    form = _form_of(annotation, value)
+    if isinstance(value, list):
+        for item in zip(_item_types(form, value), value, strict=True) if form else ():
+            _check_keys(*item)
+    elif _is_model(form):
+        known = form.model_fields
+        _check_among(value, known)
+        for key, item in value.items():
+            _check_keys(known[key].annotation, item)
+    elif get_origin(form) is dict:
+        for item in value.values():
+            _check_keys(get_args(form)[1], item)
+
+
+def _value(annotation: Any, value: Any) -> Any:
+    """The value as its field holds it. Only its type is checked."""
+    form = _form_of(annotation, value)
+    origin = get_origin(form)
+    if form is None:
+        if isinstance(value, str) and any(get_origin(each) is Literal for each in _alternatives(annotation)):
+            raise Unknown(f"the choice `{value}`")
+        raise ValueError(f"{value!r:.40} is not what its key holds")
+    if _is_model(form):
+        return from_stored(form, value)
+    if origin in (tuple, list):
+        return origin(map(_value, _item_types(form, value), value))
+    if origin is dict:
+        keys, items = get_args(form)
+        read_key = TypeAdapter(_alternatives(keys)[0]).validate_python  # JSON writes every key as text
+        return {read_key(key): _value(items, item) for key, item in value.items()}
+    return float(value) if form is float else value
+
+
+def _form_of(annotation: Any, value: Any) -> Any:
+    """Of the types that the annotation allows, the one that this JSON value is written from. None if none is."""
+    for form in _alternatives(annotation):
+        origin = get_origin(form)
+        if form is Any or (origin is Literal and value in get_args(form)) or type(value) in (form, origin):
+            return form
+        if (type(value), origin or form) in ((list, tuple), (int, float)):
+            return form
+        if isinstance(value, dict) and _is_model(form):
+            return form
+    return None
+
+
+def _alternatives(annotation: Any) -> list[Any]:
+    """The members of a union, or the one type, without the limits that `Annotated` adds."""
+    origin = get_origin(annotation)
+    if origin is Annotated:
+        return _alternatives(get_args(annotation)[0])
+    if origin in (Union, UnionType):
+        return [form for member in get_args(annotation) for form in _alternatives(member)]
+    return [annotation]
+
+
+def _item_types(form: Any, items: list[Any]) -> list[Any]:
+    types = list(get_args(form)) or [Any]
+    return types if len(types) == len(items) and ... not in types else types[:1] * len(items)
+
+
+def _is_model(form: Any) -> bool:
+    return isinstance(form, type) and issubclass(form, BaseModel)

@@ -1,0 +1,175 @@
+"""Where a parcel's vertices come from. A point list becomes a job in memory, so that one path serves both."""
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from collector.engine.corrections import load_job_file
+from collector.engine.divisions import names_in_use
+from collector.engine.engine import Engine
+from collector.engine.importing import site_of
+from collector.errors import Conflict, NotFound, UserError
+from collector.exchange.job_file import read_job_file
+from collector.exchange.lists import ListFile, ListOptions, ListReading, read_list
+from collector.exchange.sigef import download
+from collector.job.actions import kinds as actions
+from collector.job.state.job_state import JobState
+from collector.job.store.journal import Journal
+from collector.notation import expand_names, listed
+from collector.survey.flags import flag_names
+from collector.survey.parcels import incra
+from collector.survey.parcels.division import Division, divide
+from collector.survey.parcels.parcel import Parcel, measure
+from collector.survey.parcels.request import DivisionSpec
+from collector.survey.parcels.vertex import Particulars, Vertex
+from collector.survey.points.fix import horizontal_miss
+from collector.survey.points.named_points import find_point
+from collector.survey.points.pins import as_point
+from collector.survey.points.point_table import SIGMAS
+from collector.survey.spec import PointSpec
+
+AGREE = 0.001  # between a list's point and the job's of that name
+
+
+@dataclass
+class JobCopy:
+    engine: Engine  # with no journal, so nothing done to it is stored
+    is_stored: bool
+    added: dict[str, PointSpec] = field(default_factory=dict)  # a list's points that the job lacked
+    notes: list[str] = field(default_factory=list)  # on how lists were read
+    _rings: list[list[str]] = field(default_factory=list)  # a list's: the outer one, then any inner ones
+    _methods: dict[str, str] = field(default_factory=dict)
+    _unordered: str = ""  # why a list's order cannot be taken for its ring
+
+    @property
+    def state(self) -> JobState:
+        return self.engine.state
+
+    @property
+    def solution(self) -> str:
+        return self.state.solution if self.is_stored else "given"
+
+    def read(self, source: ListFile, options: ListOptions) -> None:
+        """Add a point list."""
+        is_sigef = download.is_download(source)
+        if is_sigef and not self.is_stored and not self.state.settings.crs:
+            self.engine.apply(actions.ChangeSettings(values={"crs": download.CRS}))
+        found = read_list(ListReading(source, options, site_of(self.state.survey)))
+        found.check_names()
+        self.add(found.points)
+        if is_sigef:
+            self._rings, self._methods = download.read_rings(source)
+        elif any(point.code == "INTERNO" for point in found.points):
+            self._unordered = f"{source.name} has an inner ring: save it as CSV, or "
+        elif drawn := {frozenset(figure.names) for figure in found.reading.figures}:
+            names = list(dict.fromkeys(self._rings[0]))
+            if not set(map(frozenset, pairwise(names))) <= drawn <= set(map(frozenset, pairwise(names + names[:1]))):
+                self._unordered = f"{source.name} holds more than one outline of straight sides: "
+        self.notes += (f"{note}." for note in found.reading.notes)
+
+    def add(self, points: Sequence[PointSpec]) -> None:
+        """As one ring. A stored job's own points stand, and these must agree with them."""
+        known = names_in_use(self.state) if self.is_stored else ()
+        if differing := [point.name for point in points if point.name in known and not self._agrees(point)]:
+            raise Conflict(f"the job has {listed(differing)} elsewhere: rename them, or use the job's own points")
+        self._rings = [[point.name for point in points]]
+        self.added = {point.name: point for point in points if point.name not in known}
+        if twice := [point.name for point in points if self.added.get(point.name, point) != point]:
+            raise UserError(f"{twice[0]} is given twice with different values: keep one, or rename one")
+        self.engine.apply(actions.PutPoints(points=tuple(self.added.values())))
+
+    def _agrees(self, point: PointSpec) -> bool:
+        control = self.state.survey.control
+        own, given = find_point(self.state.survey, point.name), control.locate(point)
+        miss = horizontal_miss(control.ellipsoid, own.lat, own.lon, given.lat, given.lon, own.height)
+        return math.hypot(*miss) <= AGREE
+
+    def ring_vertices(self, names: str | None) -> list[list[Vertex]]:
+        """Of the names, as in `3-10,15`, or else the list's own rings."""
+        if names is None and (self._unordered or not self._rings):
+            raise UserError(f"{self._unordered}name the parcel's vertices in their order, such as --points 1-12,15")
+        try:
+            rings = self._rings if names is None else [expand_names(names, names_in_use(self.state))]
+        except ValueError as error:
+            raise UserError(str(error)) from error
+        return [self.vertices(ring) for ring in rings]
+
+    def parcel(self, names: str | None, mean_height: float | None) -> Parcel:
+        ring, *holes = self.ring_vertices(names)
+        return measure(self.state.survey.control.grid, ring, holes, height=mean_height)
+
+    def vertices(self, names: Iterable[str]) -> list[Vertex]:
+        survey, table = self.state.survey, self.state.all_points().table
+        rows: dict[str, list[int]] = {}
+        for row, name in enumerate(table.name):
+            rows.setdefault(name, []).append(row)
+        vertices = []
+        for name in names:
+            if name not in rows and not self.is_stored:
+                raise NotFound(f"the list has no point {name}: check the name, or add the point")
+            position, own = find_point(survey, name), rows[name]
+            row, particulars = own[-1], Particulars(method=self._methods.get(name, ""))
+            shot = survey.readings.index_of(int(table.shot[row]))
+            if table.shot[row] and (station := survey.setups[survey.setup_index_of(shot)].station):
+                position = replace(position, rests_on_fixed=station.rests_on_fixed)
+            if incra.CODE.fullmatch(table.code[row]) and not incra.CODE.fullmatch(name):
+                particulars = particulars.model_copy(update={"code": table.code[row]})
+            # A sigma of zero says only that nobody knew it.
+            east, north, up = (float(table.numbers[key][row]) or math.nan for key in SIGMAS)
+            flags = flag_names(int(np.bitwise_or.reduce(table.flags[own])))
+            vertices.append(Vertex(name, position, (east, north, up), particulars, flags))
+        return vertices
+
+    def divide(self, parcel: Parcel, spec: DivisionSpec) -> Division:
+        pivot = self.vertices([spec.through])[0] if spec.through else None
+        return divide(parcel, spec, pivot, names_in_use(self.state))
+
+    def as_action(self, division: Division, reason: str = "") -> actions.Divide:
+        """The new vertices get no height: the ground does not follow the straight line between two marks."""
+        control = self.state.survey.control
+        given = {vertex.name: vertex for vertex in (*division.parcel.vertices, *filter(None, [division.pivot]))}
+        old = [as_point(control, name, vertex.position, with_height=True) for name, vertex in given.items()]
+        new = [as_point(control, v.name, v.position, with_height=False) for v, _, _ in division.points]
+        return actions.Divide(
+            spec=division.spec,
+            solution=self.state.solution,
+            points=tuple(PointSpec.model_validate(point.given() | {"role": "design"}) for point in new),
+            rests_on=(*old, *new),
+            vertices=tuple(self.added[name] for name in given if name in self.added),
+            reason=reason,
+        )
+
+
+def open_job(job: Path | None, config: Path | None = None, crs: str | None = None) -> JobCopy:
+    """A stored job, or else an empty one. A job file given with a stored job changes only the copy."""
+    if job and crs:
+        raise UserError("a job has its own `crs`: leave out --crs")
+    engine = Engine()
+    if job:
+        with closing(Journal(job)) as journal:
+            engine = Engine(journal)
+        engine.journal = None
+    if config:
+        load_job_file(engine, read_job_file(config).file)
+    if crs:
+        engine.apply(actions.ChangeSettings(values={"crs": crs}))
+    return JobCopy(engine, is_stored=job is not None)
+
+
+def with_sides(path: Path, rings: Sequence[Sequence[Vertex]]) -> list[list[Vertex]]:
+    """The kinds of boundary and the neighbours, from SIGEF's download of the sides."""
+    sides = download.read_sides(ListFile(str(path), path))
+
+    def described(start: Vertex, end: Vertex) -> Vertex:
+        said = sides.get((start.code, end.code)) or sides.get((end.code, start.code)) or {}
+        return replace(start, particulars=start.particulars.model_copy(update=said))
+
+    found = [list(map(described, ring, [*ring[1:], *ring[:1]])) for ring in rings]
+    if found == [list(ring) for ring in rings]:
+        raise UserError(f"{path} describes none of this parcel's sides: give SIGEF's download of its sides")
+    return found

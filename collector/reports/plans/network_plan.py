@@ -1,0 +1,81 @@
+"""Plans of an adjusted network with its error ellipses, and of a fit with its residuals, from their JSON."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from collector.exchange.markup import Markup
+from collector.geodesy.ellipsoid import GRS80
+from collector.geodesy.placed_grid import PlacedGrid
+from collector.notation import round_length
+from collector.reports.plans.svg_plan import PlanLine, PlanMark, draw_plan
+
+Json = Mapping[str, Any]
+
+_SHARE = 0.05  # of the plan's extent, that the largest ellipse or residual may reach
+
+
+def network_plan(report: Json, metres_per_unit: float = 1.0) -> Markup:
+    """Empty for a network of heights alone."""
+    points = [point for point in report["points"] if point["role"] != "side shot"]
+    places = _places(points)
+    if not places:
+        return Markup("")
+    ends = ((row["from"], row.get(key)) for row in report["observations"] for key in ("to", "backsight"))
+    pairs = dict.fromkeys(tuple(sorted(pair)) for pair in ends if pair[1] in places and pair[0] in places)
+    lines = [PlanLine([places[one], places[other]], "sight") for one, other in pairs]
+    ellipses = [point for point in points if point.get("semi_major_95")]
+    times = _enlargement(places, [point["semi_major_95"] / metres_per_unit for point in ellipses])
+    lines += [_ellipse(point, places[point["name"]], times / metres_per_unit) for point in ellipses]
+    roles = {point["name"]: point["role"] for point in points}
+    marks = [
+        PlanMark(name, *place, "point" if roles[name] == "adjusted" else "control") for name, place in places.items()
+    ]
+    words = f"adjusted, with its 95 % ellipse × {times:,g}" if ellipses else "adjusted"
+    return draw_plan(marks, lines, unit=_unit(metres_per_unit), legend={"control": "control", "point": words}).svg
+
+
+def fit_plan(report: Json, metres_per_unit: float = 1.0) -> Markup:
+    """A stroke from each known point shows which way the survey misses it."""
+    places = _places(report.get("points", ()))
+    if not places:
+        return Markup("")
+    residuals = {residual["name"]: residual for residual in report["residuals"] if residual["name"] in places}
+    times = _enlargement(places, [max(r["distance"], 0.001) / metres_per_unit for r in residuals.values()])
+    lines = []
+    for name, residual in residuals.items():
+        (east, north), stretch = places[name], times / metres_per_unit
+        tip = east + residual["east"] * stretch, north + residual["north"] * stretch
+        lines.append(PlanLine([(east, north), tip], "traverse"))
+    marks = [PlanMark(name, *place, "control" if name in residuals else "point") for name, place in places.items()]
+    legend: Any = {"control": f"known, with its residual × {times:,g}", "point": "survey"}
+    return draw_plan(marks, lines, unit=_unit(metres_per_unit), legend=legend).svg
+
+
+def _unit(metres_per_unit: float) -> str:
+    return "m" if metres_per_unit == 1 else "ft" if abs(metres_per_unit - 0.3048) < 1e-4 else "units"
+
+
+def _places(points: Sequence[Json]) -> dict[str, tuple[float, float]]:
+    """On the grid; or, for a crs without one, in metres from the first point."""
+    on_earth = [point for point in points if "lat" in point]
+    if any("east" in point for point in points) or not on_earth:
+        return {point["name"]: (point["east"], point["north"]) for point in points if "east" in point}
+    lat, lon = np.radians([(point["lat"], point["lon"]) for point in on_earth]).T
+    east, north = PlacedGrid(GRS80, (lat[0], lon[0], 0.0)).project(lat, lon)
+    return {point["name"]: (x, y) for point, x, y in zip(on_earth, east.tolist(), north.tolist(), strict=True)}
+
+
+def _enlargement(places: Mapping[str, tuple[float, float]], sizes: Sequence[float]) -> float:
+    extent = max(float(np.ptp(list(places.values()), axis=0).max()), 1.0)
+    room = extent * min(_SHARE, 0.4 / math.sqrt(len(places)))
+    return round_length(room / max([*sizes, 1e-6]))
+
+
+def _ellipse(point: Json, centre: tuple[float, float], times: float) -> PlanLine:
+    turns = np.linspace(0, math.tau, 37)
+    outline = point["semi_major_95"] * np.cos(turns) + 1j * point["semi_minor_95"] * np.sin(turns)
+    outline *= times * np.exp(1j * math.radians(point["ellipse_azimuth"]))
+    return PlanLine(list(zip(centre[0] + outline.imag, centre[1] + outline.real, strict=True)), "traverse")

@@ -1,0 +1,1 @@
+"""Readings as the instrument took them: their columns, their reduction, and their errors."""

@@ -1,0 +1,227 @@
+"""A job's readings as columns, with the index of their names and their pairs of faces."""
+
+import math
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from collector.geodesy.polar import signed, to_face_one
+from collector.survey.observations.name_index import NameIndex
+
+Indices = NDArray[np.intp]
+Shots = TypeVar("Shots", int, Indices)
+
+ROUND_LENGTH = 40  # the most shots from one face of a target to the other
+SAME_TARGET = math.radians(0.5)  # two faces further apart than this were not aimed at one prism
+INDEX_CHUNK = 5_000
+NEVER = np.iinfo(np.int32).max
+
+
+class Role(IntEnum):
+    SHOT = 0
+    BACKSIGHT = 1
+    CHECK = 2
+    TRIAL = 3
+    STAKED = 4
+    FREE_STATION_SIGHT = 5  # taken on an unoriented circle, for the instrument's own resection
+
+
+class Column:
+    """A growing array that takes no memory while it holds only its default."""
+
+    def __init__(self, dtype: DTypeLike, default: float) -> None:
+        self._default = np.array(default, dtype)
+        self._room: NDArray[Any] = np.broadcast_to(self._default, NEVER)  # a view, of one value
+        self._values = self._room[:0]
+        self.is_unused = True
+
+    def grow(self, length: int) -> None:
+        if length > len(self._room):
+            self._allocate(length)
+        self._values = self._room[:length]
+
+    def _allocate(self, length: int) -> None:
+        self._room = np.full(length + length // 8 + 64, self._default)
+        self._room[: len(self._values)] = self._values
+        self._values, self.is_unused = self._room[:length], False
+
+    def __getitem__(self, where: int | slice | Indices) -> Any:
+        return self._values[where]
+
+    def __setitem__(self, where: int | slice | Indices, values: Any) -> None:
+        values = np.asarray(values, self._default.dtype)
+        if self.is_unused:
+            if values.tobytes() == self._default.tobytes() * values.size:
+                return
+            self._allocate(len(self._values))
+        self._values[where] = values
+
+    def rearrange(self, order: Indices) -> None:
+        if not self.is_unused:
+            self._values[:] = self._values[order]
+
+
+class Readings:
+    """Every reading of a job, as columns in the order in which they were taken. NaN is unknown.
+
+    A shot's *index* is its place in that order, from 0. Its *number*, which users see, counts from 1 in the order of
+    arrival and never changes. The two part company when a dump brings shots that were missed.
+    """
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self.codes: list[str] = []
+        self.scale = 1.0  # of every distance, where a georeference was asked to apply one
+        self.common_flags = 0  # of every shot, as when the georeference is out of date
+        self.instrument_names: dict[int, str] = {}  # where the operator's name replaced the instrument's
+        self.instrument_codes: dict[int, str] = {}  # likewise, of codes
+        self.position = Column(np.int64, 0)  # in the journal
+        self.time = Column(np.float64, math.nan)
+        self.hz = Column(np.float64, math.nan)
+        self.zenith = Column(np.float64, math.nan)
+        self.slope_distance = Column(np.float64, math.nan)
+        self.added_ppm = Column(np.float64, 0)
+        self.added_distance = Column(np.float64, 0)
+        self.offset_out = Column(np.float64, 0)
+        self.offset_right = Column(np.float64, 0)
+        self.offset_up = Column(np.float64, 0)
+        self.doubts = Column(np.uint32, 0)  # the decoder's, as drivers.records.Doubt
+        self.raised = Column(np.int64, 0)  # flags that the job gave the reading as it arrived
+        self.accepted = Column(np.int64, 0)  # flags that the operator has looked into and dismissed
+        self.joined = Column(np.bool_, False)  # it came in a dump
+        self.role = Column(np.int8, Role.SHOT)
+        self.left_out = Column(np.bool_, False)
+        # What the stream said, and what the operator said instead.
+        self.target_height = Column(np.float64, math.nan)
+        self.height_stated_at = Column(np.int32, -1)  # the shot from which the stream last gave one
+        self.instrument_height = Column(np.float64, math.nan)
+        self.east = Column(np.float64, math.nan)
+        self.north = Column(np.float64, math.nan)
+        self.elevation = Column(np.float64, math.nan)
+        self.typed_target_height = Column(np.float64, math.nan)
+        self.typed_is_settled = Column(np.bool_, False)  # the operator knows that the stream differs
+        self.height_is_corrected = Column(np.bool_, False)  # for this shot, so it follows no setup's height
+        self.typed_instrument_height = Column(np.float64, math.nan)
+        # Derived by index().
+        self.name_id = Column(np.int32, -1)  # the first shot that bore the name
+        self.first_fix = Column(np.int32, NEVER)  # by name_id: its first counted shot with a distance
+        self.other_face = Column(np.int32, -1)
+        self.ids = NameIndex(self.names)
+        self._to_number = Column(np.int32, 0)  # a shot's number, less its index and 1
+        self._columns = [value for value in vars(self).values() if isinstance(value, Column)]
+        self._to_index = Column(np.int32, 0)  # the reverse, in the order of the numbers
+        self._indexed = 0
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def add(self, names: Sequence[str], codes: Sequence[str]) -> slice:
+        """Make room for more shots, whose columns the caller then fills."""
+        start = len(self)
+        self.names += names
+        shared: dict[str, str] = {}
+        self.codes += [shared.setdefault(code, code) for code in codes]
+        stop = len(self)
+        for column in (*self._columns, self._to_index):
+            column.grow(stop)
+        return slice(start, stop)
+
+    def number_of(self, shots: Shots) -> Shots:
+        """Give the numbers of the shots with these indices. A shot that is still to come has the next number."""
+        return self._shifted(shots, self._to_number) + 1
+
+    def index_of(self, numbers: Shots) -> Shots:
+        """Give the indices of the shots with these numbers."""
+        return self._shifted(numbers - 1, self._to_index)
+
+    def _shifted(self, places: Shots, shifts: Column) -> Shots:
+        if not isinstance(places, np.ndarray):
+            return int(places + (shifts[places] if 0 <= places < len(self) else 0))
+        if shifts.is_unused:
+            return places
+        is_taken = (places >= 0) & (places < len(self))
+        return np.asarray(places + np.where(is_taken, shifts[places.clip(0, len(self) - 1)], 0), np.intp)
+
+    def numbered(self, first: int, last: int) -> Indices:
+        """Give the indices of the shots from one number to another, as far as the job has them."""
+        return self.index_of(np.arange(first, min(last, len(self)) + 1))
+
+    def rearrange(self, order: Indices) -> None:
+        """Put the shots in a new order, given as their present indices. Each keeps its number."""
+        numbers, places, moved = self.number_of(order), np.arange(len(self)), np.argsort(order)
+        for column in self._columns:
+            column.rearrange(order)
+        self._to_number[:] = numbers - 1 - places
+        self._to_index[numbers - 1] = places - (numbers - 1)
+        for texts in (self.names, self.codes):
+            texts[:] = [texts[shot] for shot in order.tolist()]
+        self.instrument_names = {int(moved[shot]): name for shot, name in self.instrument_names.items()}
+        self.instrument_codes = {int(moved[shot]): code for shot, code in self.instrument_codes.items()}
+        self.forget_index()
+
+    def counted(self, where: slice | Indices) -> NDArray[np.bool_]:
+        """Which shots take part in the survey."""
+        if self.role.is_unused:
+            return np.asarray(~self.left_out[where])
+        role = self.role[where]
+        return np.asarray(~self.left_out[where] & (role != Role.TRIAL) & (role != Role.FREE_STATION_SIGHT))
+
+    def named(self, name: str, span: slice) -> Indices:
+        """The counted shots of that name."""
+        self.index()
+        found: Indices = np.flatnonzero(self.name_id[span] == self.ids.get(name, -2)) + span.start
+        return found[self.counted(found)]
+
+    def first_fix_of(self, name: str) -> int | None:
+        self.index()
+        first = int(self.first_fix[self.ids[name]]) if name in self.ids else NEVER
+        return None if first == NEVER else first
+
+    def forget_index(self) -> None:
+        """After a change to names, roles or angles."""
+        self.ids.clear()
+        self.first_fix[:] = NEVER
+        self.other_face[:] = -1
+        self._indexed = 0
+
+    def index(self, stop: int | None = None) -> None:
+        stop = len(self) if stop is None else stop
+        while self._indexed < stop:
+            start, self._indexed = self._indexed, min(stop, self._indexed + INDEX_CHUNK)
+            self._index(start, self._indexed)
+
+    def _index(self, start: int, stop: int) -> None:
+        new = np.arange(start, stop)
+        ids = np.array(self.ids.add(start, stop))
+        self.name_id[new] = ids
+        fixes = new[self.counted(new) & np.isfinite(self.slope_distance[new])][::-1]
+        # Of several values written to one place the last stays: here, the earliest shot.
+        self.first_fix[self.name_id[fixes]] = np.minimum(fixes, self.first_fix[self.name_id[fixes]])
+        if (ids != new).any():
+            self._pair_faces(max(0, start - ROUND_LENGTH), stop)
+
+    def _pair_faces(self, start: int, stop: int) -> None:
+        """Each shot pairs with the next of its name, if that is the same sight in the other face."""
+        shots = np.arange(start, stop)
+        shots = shots[self.counted(shots)]
+        shots = shots[np.argsort(self.name_id[shots], kind="stable")]
+        free = self.other_face[shots] < 0
+        hz, _ = to_face_one(self.hz[shots], self.zenith[shots])
+        can_pair = (
+            (np.diff(self.name_id[shots]) == 0)
+            & (np.diff(shots) <= ROUND_LENGTH)
+            & np.diff(self.zenith[shots] > math.pi)
+            & (np.abs(signed(np.diff(hz))) < SAME_TARGET)
+            & (np.diff((self.role[shots] == Role.CHECK).astype(np.int8)) <= 0)  # a check moves nothing before it
+            & free[1:]
+            & free[:-1]
+        )
+        # In a run of alternating faces, the first pairs with the second and the third with the fourth.
+        places = np.arange(len(can_pair))
+        run_start = np.maximum.accumulate(np.where(can_pair, 0, places + 1))
+        pairs = places[can_pair & ((places - run_start) % 2 == 0)]
+        self.other_face[shots[pairs]] = shots[pairs + 1]
+        self.other_face[shots[pairs + 1]] = shots[pairs]

@@ -1,0 +1,184 @@
+"""The job's coordinate system, and the given points in it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from itertools import compress
+from pathlib import Path
+
+import numpy as np
+
+from collector.errors import UserError
+from collector.geodesy.ellipsoid import Array, Values
+from collector.geodesy.frame import LocalFrame
+from collector.geodesy.geoid import Geoid
+from collector.geodesy.grids import Grid, SiteGrid, map_grid
+from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, named_flags
+from collector.survey.georeference.placement import PlacedSite
+from collector.survey.observations.uncertainty import Errors, ErrorSource
+from collector.survey.points.fix import Fix, HeightKind
+from collector.survey.setups.declaration import GridPoint, SetupDeclaration
+from collector.survey.spec import PointSpec, PointValues, Settings
+
+MAX_HEIGHT = 12_000.0
+
+_frame_at = lru_cache(maxsize=8)(LocalFrame.at)  # every live shot needs the origin's
+
+
+class Control:
+    def __init__(
+        self,
+        settings: Settings,
+        points: Mapping[str, PointSpec],
+        origin: str | None = None,
+        anchor: GridPoint | None = None,
+        folder: Path | None = None,
+        site: PlacedSite | None = None,
+    ) -> None:
+        """`anchor` is where a site's grid is true to scale; `folder` holds the job; `site` georeferences it."""
+        self.site = site
+        self.points = points
+        self.origin = origin
+        heights = [h for p in points.values() if (h := p.elevation if p.h is None else p.h) is not None]
+        east, north, elevation = anchor or (0.0, 0.0, None)
+        # What stands in for a height that nobody gave. Distances are reduced from it, so on a site it is the grid's.
+        if heights and (settings.crs or elevation is None):
+            self.usual_height = float(np.median(heights))
+        else:
+            self.usual_height = site.placement.height if site else elevation or 0.0
+        self.grid: Grid
+        if settings.crs:
+            self.grid = map_grid(settings.crs)
+        else:
+            self.grid = SiteGrid(east, north, self.usual_height) if anchor else SiteGrid()
+        if settings.geoid is not None and not settings.crs:
+            raise UserError("`geoid` needs a `crs`: a site job has only elevations, so leave `geoid` out")
+        self.geoid = None if settings.geoid is None else Geoid(settings.geoid, folder)
+        self.ellipsoid = self.grid.ellipsoid
+        self._numbers = {name: number for number, name in enumerate(points)}
+        self._positions: dict[str, Fix] = {}
+
+    def position(self, name: str) -> Fix | None:
+        """Of a point that has coordinates of its own."""
+        point = self.points.get(name)
+        if point is None or point.constructed:
+            return None
+        if name not in self._positions:
+            self._positions[name] = self.locate(point)
+        return self._positions[name]
+
+    def doubts(self, name: str) -> Flag:
+        """Give the doubts that a given point came with. Any other name has none."""
+        point = self.points.get(name)
+        return named_flags(point.flags) & DOUBTS if point and point.flags else NO_FLAGS
+
+    @cached_property
+    def places(self) -> dict[str, tuple[float, float, float]]:
+        """Latitude, longitude and height, or NaN for none, of every point. Raises if one cannot be placed."""
+        found = ((name, self.position(name)) for name in self.points)
+        return {name: (p.lat, p.lon, p.height if p.kind else math.nan) for name, p in found if p}
+
+    def locate(self, point: PointSpec) -> Fix:
+        try:
+            position = self._locate(point)
+        except UserError as error:
+            raise UserError(f"point {point.name}: {error}") from error
+        if point.flags:
+            position = replace(position, flags=named_flags(point.flags) & DOUBTS)
+        sigmas = [point.sigma if s is None else s for s in (point.sigma_east, point.sigma_north, point.sigma_up)]
+        if not any(sigmas):
+            return position
+        errors = Errors.of(ErrorSource.CONTROL, self._numbers.get(point.name, 0), tuple(s or 0.0 for s in sigmas))
+        return replace(position, errors=errors, rests_on_fixed=False)
+
+    def from_grid(self, point: GridPoint) -> Fix:
+        """Of coordinates that an instrument sent, which may still be the site's in a georeferenced job."""
+        if self.site and self.site.holds(point.east, point.north):
+            lat, lon = self.site.grid.locate(point.east, point.north)
+            return self.with_height(lat, lon, **self.site.heights(point.elevation))
+        return self.with_height(*self.grid.locate(point.east, point.north), None, point.elevation)
+
+    def grid_of(self, declaration: SetupDeclaration) -> Grid:
+        """The one that a setup's bearings are on."""
+        return self.site.grid if self.site and declaration.site_bearing else self.grid
+
+    def benchmark(self, declaration: SetupDeclaration, lat: float, lon: float) -> Fix:
+        if self.site and declaration.site_benchmark:
+            return self.with_height(lat, lon, **self.site.heights(declaration.benchmark_elevation))
+        return self.with_height(lat, lon, None, declaration.benchmark_elevation)
+
+    def with_height(self, lat: float, lon: float, h: float | None, elevation: float | None) -> Fix:
+        if h is not None:
+            if not self.grid.on_earth:
+                raise UserError("a site job has no ellipsoidal heights: give `elevation`, or name a `crs`")
+            return Fix(lat, lon, h, HeightKind.ELLIPSOIDAL)
+        if elevation is None:
+            return Fix(lat, lon, self.usual_height, HeightKind.NONE)
+        if self.geoid is None:
+            return Fix(lat, lon, elevation, HeightKind.ELEVATION)
+        undulation = float(self.geoid.undulation(lat, lon))
+        if math.isnan(undulation):
+            raise UserError(f"it lies outside the geoid grid {self.geoid.source}: name a grid that covers it")
+        return Fix(lat, lon, elevation + undulation, HeightKind.ELLIPSOIDAL)
+
+    def frame_at(self, position: Fix) -> LocalFrame:
+        return _frame_at(self.ellipsoid, position.lat, position.lon, position.height)
+
+    @cached_property
+    def _unprojected(self) -> dict[tuple[float, float], tuple[float, float]]:
+        """The given points that lie on the grid, all at once: one by one, a long list takes seconds."""
+        given = [(p.east, p.north) for p in self.points.values() if p.east is not None and p.north is not None]
+        if not (given and self.grid.has_plane):
+            return {}
+        lat, lon = self.grid.unproject(*np.array(given).T.copy() * self.grid.metres_per_unit)
+        pairs = zip(given, zip(lat.tolist(), lon.tolist(), strict=True), strict=True)
+        return dict(compress(pairs, self.grid.covers(lat, lon).tolist()))
+
+    def _locate(self, point: PointValues) -> Fix:
+        if point.east is not None and point.north is not None:
+            unit = self.grid.metres_per_unit
+            known = self._unprojected.get((point.east, point.north))
+            lat, lon = known or self.grid.locate(point.east * unit, point.north * unit)
+            return self.with_height(lat, lon, point.h, point.elevation)
+        if point.local_x is not None and point.local_y is not None:
+            return self._locate_local(point)
+        if not self.grid.on_earth:
+            raise UserError("a position on the Earth needs a datum: name one, such as `crs: EPSG:31982`")
+        if point.lat is not None and point.lon is not None:
+            lat, lon, h = math.radians(point.lat), math.radians(point.lon), point.h
+        else:
+            with np.errstate(invalid="ignore"):
+                found = self.ellipsoid.to_geodetic(np.array([point.ecef_x, point.ecef_y, point.ecef_z], float))
+            lat, lon, h = map(float, found)
+            if not abs(h) < MAX_HEIGHT:
+                raise UserError("ecef_x, ecef_y and ecef_z are far from the ground: check digits and signs")
+        self.grid.check(lat, lon)
+        return self.with_height(lat, math.remainder(lon, math.tau), h, point.elevation)
+
+    def _locate_local(self, point: PointValues) -> Fix:
+        local = np.array([point.local_x, point.local_y, point.local_z or 0.0])
+        lat, lon, height = map(float, self.from_local(local))
+        if not self.grid.covers(lat, lon):
+            raise UserError("local_x and local_y lead outside the area of the `crs`: are they east and north?")
+        if point.local_z is not None:
+            return Fix(lat, lon, height, self.local_origin.kind)
+        given = self.with_height(lat, lon, point.h, point.elevation)
+        if given.kind == HeightKind.NONE:
+            return replace(given, height=height)
+        lat, lon, _ = map(float, self.from_local(local, given.height - height))
+        return replace(given, lat=lat, lon=lon)
+
+    def from_local(self, local: Array, rise: Values = 0.0) -> tuple[Array, Array, Array]:
+        """Plumb lines spread, so x and y that come with a height are raised to it before they are placed."""
+        raised = local + np.multiply.outer(rise, [0.0, 0.0, 1.0])
+        return self.ellipsoid.to_geodetic(self.frame_at(self.local_origin).to_geocentric(raised))
+
+    @cached_property
+    def local_origin(self) -> Fix:
+        mark = self.points.get(self.origin or "")
+        if mark and mark.local_x is None and (origin := self.position(mark.name)):
+            return origin
+        if self.grid.on_earth:
+            raise UserError("local coordinates need `origin` to name a point given in another system")
+        return Fix(0.0, 0.0, self.usual_height if mark is None else 0.0, HeightKind.ELEVATION)

@@ -1,0 +1,31 @@
+"""The level plane at one point, for constructions and lengths on the ground."""
+
+from typing import Protocol
+
+import numpy as np
+
+from collector.geodesy.ellipsoid import Array
+from collector.survey.points.control import Control
+from collector.survey.points.fix import Fix, HeightKind
+
+
+class _HasControl(Protocol):
+    control: Control
+
+
+class GroundPlane:
+    """The level plane at one point, where lines are straight and lengths are those on the ground."""
+
+    def __init__(self, survey: _HasControl, origin: Fix) -> None:
+        self._ellipsoid, self._origin = survey.control.ellipsoid, origin
+        self._frame = survey.control.frame_at(origin)
+
+    def flatten(self, position: Fix) -> Array:
+        xyz = self._ellipsoid.to_geocentric(position.lat, position.lon, self._origin.height)
+        return self._frame.to_local(xyz)[:2]
+
+    def position(self, point: Array) -> Fix:
+        """Put a point of the plane back on the Earth, with no height of its own."""
+        drop = (point @ point) / (2 * float(self._ellipsoid.mean_radius(self._origin.lat)))
+        lat, lon, _ = self._ellipsoid.to_geodetic(self._frame.to_geocentric(np.append(point, -drop)))
+        return Fix(float(lat), float(lon), self._origin.height, HeightKind.NONE)

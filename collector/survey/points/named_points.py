@@ -1,0 +1,272 @@
+"""A job's points: one position a name, whether it was given, stood on, shot or sent by the instrument."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import reduce
+from operator import or_
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from collector.errors import NotFound, UserError
+from collector.fields import nearest
+from collector.geodesy.polar import signed
+from collector.survey import plane
+from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, named_flags
+from collector.survey.observations.readings import Indices, Role
+from collector.survey.points.control import Control
+from collector.survey.points.fix import Fix, HeightKind
+from collector.survey.points.ground_plane import GroundPlane as GroundPlane
+from collector.survey.points.point_table import (
+    Fixes,
+    Table,
+    against_first,
+    first_placed,
+    locate,
+    position_flags,
+    shot_table,
+    views,
+)
+from collector.survey.setups.chain import Survey
+from collector.survey.setups.declaration import GridPoint
+from collector.survey.spec import PointSpec
+from drivers.records import Point
+
+
+class Points(NamedTuple):
+    table: Table
+    role: list[str]  # control, design, station, instrument or shot
+    sightings: NDArray[np.int64]  # how many shots each is the mean of
+    merged: Indices  # those shots
+
+    def __add__(self, other: "Points") -> "Points":  # type: ignore[override]
+        sightings, merged = (np.concatenate(pair) for pair in zip(self[2:], other[2:], strict=True))
+        return Points(self.table + other.table, self.role + other.role, sightings, merged)
+
+
+class _Constructed(NamedTuple):
+    position: Fix
+    bases: dict[str, tuple[float, float, float, Flag]]  # the unconstructed points under it, as they were
+
+
+# A job's given points never change within one Control, and an entry is used only while its bases stand as they did.
+_constructed: WeakKeyDictionary[Control, dict[str, _Constructed]] = WeakKeyDictionary()
+
+
+def find_point(survey: Survey, name: str) -> Fix:
+    """Find a point as the job now stands. Its flags are its doubts, and those of all that it is built on."""
+    return PointFinder(survey).find(name)
+
+
+class PointFinder:
+    """Finds many points of a job, each once. It must not be kept while the job changes."""
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey = survey
+        self._found: dict[str, Fix] = {}
+        self._constructed = _constructed.setdefault(survey.control, {})
+
+    def find(self, name: str) -> Fix:
+        path = {name: None}  # each is waiting for the next; a chain of corners may be too long for recursion
+        while path:
+            current = next(reversed(path))
+            spec = self._survey.control.points.get(current)
+            if current in self._found:
+                del path[current]
+            elif spec is None or not spec.constructed:
+                self._found[current] = _unconstructed_point(self._survey, current)
+            elif (kept := self._constructed.get(current)) and self._still_stands(kept):
+                self._found[current] = kept.position
+            elif (missing := next((part for part in built_on(spec) if part not in self._found), None)) is None:
+                self._found[current] = self._construct(spec)
+            elif missing in path:
+                raise UserError(f"point {missing} is constructed from itself: build it from other points")
+            else:
+                path[missing] = None
+        return self._found[name]
+
+    def _as_base(self, name: str) -> tuple[float, float, float, Flag]:
+        position = self._found.get(name) or self.find(name)
+        return position.lat, position.lon, position.height, position.flags
+
+    def _still_stands(self, kept: _Constructed) -> bool:
+        return all(self._as_base(name) == was for name, was in kept.bases.items())
+
+    def _construct(self, spec: PointSpec) -> Fix:
+        position = _construct(self._survey, spec, [self._found[name] for name in built_on(spec)])
+        bases = {}
+        for name in built_on(spec):
+            bases.update(self._constructed[name].bases if name in self._constructed else {name: self._as_base(name)})
+        self._constructed[spec.name] = _Constructed(position, bases)
+        return position
+
+
+def built_on(spec: PointSpec) -> tuple[str, ...]:
+    """Name the points from which a corner or a crossing is constructed."""
+    return spec.crossing or ((spec.corner.at, spec.corner.towards) if spec.corner else ())
+
+
+def _unconstructed_point(survey: Survey, name: str) -> Fix:
+    position = survey.given(name, len(survey.setups)) or survey.mark_of(name, len(survey.setups))
+    if position is not None:  # later shots of the name do not move it
+        doubts = survey.control.doubts(name)
+        return replace(position, flags=position.flags | doubts) if doubts else position
+    means = _average(survey, survey.readings.named(name, slice(0, len(survey.readings))))
+    if len(means.firsts) and (position := means.fixes.position(0)):
+        return replace(position, flags=Flag(int(_mean_table(survey, means).flags[0])) & DOUBTS)
+    if name in survey.sent_points:
+        sent = [point for _, point in survey.sent_points[name]]
+        return replace(survey.control.from_grid(sent[-1]), flags=Flag.REPEAT_DIFFERS if len({*sent}) > 1 else NO_FLAGS)
+    if name in survey.readings.ids:
+        raise UserError(f"{name} has been shot but has no position yet: see its flags")
+    close = nearest(name, list(survey.control.points)[:5000])
+    remedy = f"did you mean {close}?" if close else "add it to the job, or shoot it"
+    raise NotFound(f"the job has no point {name}: {remedy}")
+
+
+def _construct(survey: Survey, spec: PointSpec, given: Sequence[Fix]) -> Fix:
+    ground = GroundPlane(survey, given[0])
+    flat = [ground.flatten(position) for position in given]
+    if spec.corner:
+        found = ground.position(plane.from_corner(flat[0], flat[1], spec.corner.along, spec.corner.right))
+    else:
+        found = ground.position(plane.intersect(plane.Line(flat[0], flat[1]), plane.Line(flat[2], flat[3])))
+    if spec.h is not None or spec.elevation is not None:
+        found = survey.control.with_height(found.lat, found.lon, spec.h, spec.elevation)
+    return replace(found, flags=reduce(or_, (position.flags for position in given), survey.control.doubts(spec.name)))
+
+
+class Means(NamedTuple):
+    """For each name, of its first sighting and those that agree with it."""
+
+    fixes: Fixes
+    firsts: Indices
+    counts: NDArray[np.int64]
+    contested: NDArray[np.bool_]  # another shot of the name lies elsewhere
+    merged: Indices  # every shot in a mean
+
+
+def _average(survey: Survey, shots: Indices) -> Means:
+    readings = survey.readings
+    shots = shots[readings.counted(shots) & np.isfinite(readings.slope_distance[shots])]
+    fixes, repeats = locate(survey, shots, mean_faces=True), against_first(survey, shots)
+    is_check = (readings.role[shots] == Role.CHECK) & np.isfinite(repeats.east)  # which moves nothing
+    used = np.isfinite(fixes.lat) & ~repeats.differ & ~is_check
+    contested = readings.name_id[shots[repeats.differ & ~is_check]]
+    shots, fixes = shots[used], fixes.take(used)
+    _, firsts, group, counts = np.unique(
+        readings.name_id[shots], return_index=True, return_inverse=True, return_counts=True
+    )
+    mean = fixes.take(firsts)
+    mean.lat[:] += np.bincount(group, fixes.lat - mean.lat[group]) / counts
+    mean.lon[:] = signed(mean.lon + np.bincount(group, signed(fixes.lon - mean.lon[group])) / counts)
+    np.maximum.at(mean.kind, group, fixes.kind)
+    same_kind = fixes.kind == mean.kind[group]
+    mean.height[:] = np.bincount(group, fixes.height * same_kind) / np.bincount(group, same_kind)
+    order = np.argsort(shots[firsts])
+    firsts = shots[firsts][order]
+    return Means(mean.take(order), firsts, counts[order], np.isin(readings.name_id[firsts], contested), shots)
+
+
+def shot_points(survey: Survey, only: Collection[str] | None = None) -> Points:
+    """List the points that are only shot, each as the mean of its sightings."""
+    readings = survey.readings
+    taken = [readings.ids[name] for name in _standing_names(survey) if name in readings.ids]
+    wanted = ~np.isin(readings.name_id[:], taken)
+    if only is not None:
+        wanted &= np.isin(readings.name_id[:], [readings.ids[name] for name in only if name in readings.ids])
+    means = _average(survey, np.flatnonzero(wanted))
+    return Points(_mean_table(survey, means), ["shot"] * len(means.firsts), means.counts, means.merged)
+
+
+def _mean_table(survey: Survey, means: Means) -> Table:
+    """Tabulate means. Each keeps the sigmas of its first sighting, since repeats share most of their errors."""
+    fixes, firsts, counts, contested, merged = means
+    table = shot_table(survey, firsts)
+    table.numbers = views(survey, fixes)
+    table.flags = table.flags & ~int(Flag.SIGMA_OVER_LIMIT) | position_flags(survey, table.numbers)
+    table.flags[contested] |= int(Flag.REPEAT_DIFFERS)
+    if (counts > 1).any():
+        # What is doubtful about any shot in a mean is doubtful about the mean.
+        again = np.setdiff1d(merged, firsts)
+        rows = np.searchsorted(firsts, first_placed(survey, again)).clip(max=len(firsts) - 1)
+        own = ~int(Flag.SIGMA_OVER_LIMIT | Flag.NO_TARGET_HEIGHT | Flag.NO_INSTRUMENT_HEIGHT)
+        np.bitwise_or.at(table.flags, rows, shot_table(survey, again).flags & own)
+    return table
+
+
+def _standing_names(survey: Survey) -> dict[str, str]:
+    """With their roles."""
+    roles = {name: "design" if name in survey.design else "control" for name in survey.control.points}
+    for setup in survey.setups:
+        if setup.mark and setup.declaration.station:
+            roles.setdefault(setup.declaration.station, "station")
+    for name in survey.solution.positions:
+        roles.setdefault(name, "shot")
+    return roles
+
+
+def standing_points(survey: Survey, only: Collection[str] | None = None) -> Points:
+    """Given points and stations."""
+    roles = {name: role for name, role in _standing_names(survey).items() if only is None or name in only}
+    fixes, flags, codes = Fixes.unknown(len(roles)), np.zeros(len(roles), np.int64), []
+    finder = PointFinder(survey)
+    for row, name in enumerate(roles):
+        spec, shot = survey.control.points.get(name), survey.readings.first_fix_of(name)
+        codes.append(spec.code if spec else "" if shot is None else survey.readings.codes[shot])
+        try:
+            position = finder.find(name)
+        except UserError:
+            flags[row] = Flag.UNKNOWN_POINT
+        else:
+            fixes.put(row, position, with_sigmas=bool(spec or survey.stated_accuracy))
+            flags[row] = position.flags | named_flags(spec.flags) if spec and spec.flags else position.flags
+    table = _unshot_table(survey, list(roles), codes, fixes, flags)
+    for row, spec in enumerate(map(survey.control.points.get, roles)):
+        if spec and spec.h is not None and spec.elevation is not None and not survey.control.geoid:
+            table.numbers["elevation"][row] = spec.elevation
+    return Points(table, list(roles.values()), np.zeros(len(roles), np.int64), np.empty(0, np.intp))
+
+
+def sent_table(survey: Survey, points: Sequence[Point]) -> Table:
+    """Coordinate-only records. Their own figures stand, even where they cannot be put on the Earth."""
+    control = survey.control
+    east, north, elevation = np.array([point[2:5] for point in points], float).reshape(-1, 3).T
+    fixes = Fixes.unknown(len(points))
+    if control.grid.has_plane:
+        lat, lon = control.grid.unproject(east, north)
+        inside = control.grid.covers(lat, lon)
+        height = elevation + (control.geoid.undulation(lat, lon) if control.geoid else 0.0)
+        kind = np.isfinite(height) * inside * (HeightKind.ELLIPSOIDAL if control.geoid else HeightKind.ELEVATION)
+        fixes.lat[inside], fixes.lon[inside], fixes.kind[:] = lat[inside], lon[inside], kind
+        fixes.height[:] = np.where(kind != 0, height, control.usual_height)
+    on_site = control.site.holds(east, north) if control.site else np.zeros(len(points), np.bool_)
+    for row in np.flatnonzero(on_site).tolist():
+        fixes.put(row, control.from_grid(GridPoint(east[row], north[row], points[row].elevation)))
+    flags = np.where(np.isnan(fixes.lat) & np.isfinite(east + north), np.int64(Flag.OUTSIDE_CRS), 0)
+    table = _unshot_table(survey, [point.name for point in points], [point.code for point in points], fixes, flags)
+    unit = control.grid.metres_per_unit
+    own = {"east": east / unit, "north": north / unit, "elevation": elevation}
+    return replace(table, numbers=table.numbers | {k: np.where(on_site, table.numbers[k], v) for k, v in own.items()})
+
+
+def _unshot_table(survey: Survey, names: list[str], codes: list[str], fixes: Fixes, flags: NDArray[np.int64]) -> Table:
+    numbers = views(survey, fixes)
+    flags = flags | position_flags(survey, numbers)
+    return Table(np.zeros(len(names), np.int64), names, codes, [""] * len(names), numbers, flags)
+
+
+def all_points(survey: Survey, sent: Sequence[Point], only: Collection[str] | None = None) -> Points:
+    """A point that the instrument sent twice with different coordinates is listed twice, and flagged."""
+    standing, shot = standing_points(survey, only), shot_points(survey, only)
+    taken = {*standing.table.name, *shot.table.name}
+    distinct = [point for point in dict.fromkeys(sent) if point.name not in taken]
+    table = sent_table(survey, distinct)
+    seen: dict[str, int] = {}
+    for row, point in enumerate(distinct):
+        if seen.setdefault(point.name, row) != row:
+            table.flags[row] |= int(Flag.REPEAT_DIFFERS)
+    none = np.zeros(len(table), np.int64)
+    return standing + Points(table, ["instrument"] * len(table), none, np.empty(0, np.intp)) + shot

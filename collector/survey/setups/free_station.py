@@ -1,0 +1,113 @@
+"""An instrument fixed by its own sights: its place by resection, or its height from a benchmark."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from collector.errors import UserError
+from collector.survey.flags import Flag
+from collector.survey.observations.reduction import Sightings
+from collector.survey.observations.uncertainty import Errors, ErrorSource, mark_sigmas, or_zero, reading_sigmas
+from collector.survey.points.fix import Fix, HeightKind
+from collector.survey.setups.oriented_instrument import OrientedInstrument
+from collector.survey.setups.resection import ResectionSight, resect
+from collector.survey.setups.stationing import POSITION_ROWS, UP_ROW, Stationing, Unsolved
+
+BLUNDER_VARIANCE_FACTOR = 16.0
+
+
+def free_station(work: Stationing) -> OrientedInstrument:
+    declaration, setup = work.declaration, work.setup
+    if len(setup.backsights) < 2:
+        message = f"Station {work.around.why_unknown(declaration.station, declaration)}"
+        if declaration.resection:
+            message = f"A resection of {declaration.station} needs two or more backsights."
+        raise Unsolved(Flag.NO_STATION | Flag.UNKNOWN_POINT, message)
+    setup.method = "resection"
+    usable = [(b.shot, b.name, point) for b, point in work.usable_backsights() if b.shot is not None]
+    sightings = [work.sighting(shot) for shot, _, _ in usable]
+    enough = len(usable) >= 3 or (len(usable) == 2 and all(np.isfinite(s.slope[0]) for s in sightings))
+    if not enough:
+        message = f"The resection of {declaration.station} needs two points with distances, or three by angles alone. "
+        raise work.what_is_missing(Flag.NO_STATION, message)
+    kind = max(point.kind for _, _, point in usable)
+    sights = [_sight(work, name, p, s, kind) for (_, name, p), s in zip(usable, sightings, strict=True)]
+    try:
+        found = resect(sights, work.control.ellipsoid, work.around.settings.refraction, work.deflection)
+    except UserError as error:
+        raise Unsolved(Flag.NO_STATION, f"Resection of {declaration.station}: {error}") from error
+    if found.weakness:
+        work.flag(Flag.WEAK_GEOMETRY, f"Resection of {declaration.station}: {found.weakness}")
+    setup.variance_factor = found.variance_factor
+    if (found.variance_factor or 0.0) > BLUNDER_VARIANCE_FACTOR:
+        message = f"The sights of {declaration.station} fit far worse than the instrument's accuracy allows"
+        work.flag(Flag.BACKSIGHT_DISAGREES, f"{message}: check the marks and target heights, or leave one out.")
+    errors = Errors.none(4)
+    for (shot, _, point), sighting, reading_gain, target_gain in zip(
+        usable, sightings, found.reading_gain, found.target_gain, strict=True
+    ):
+        sigmas = reading_sigmas(work.accuracy, sighting.slope, sighting.faces)[0]
+        errors += Errors.of(ErrorSource.READING, shot, sigmas).through(reading_gain)
+        errors += (point.errors + Errors.of(ErrorSource.POLE, shot, mark_sigmas(work.accuracy))).through(target_gain)
+    lat, lon, height = map(float, work.control.ellipsoid.to_geodetic(found.centre))
+    fixed = any(point.rests_on_fixed for _, _, point in usable)
+    centre = Fix(lat, lon, height, kind if found.has_height else HeightKind.NONE, rests_on_fixed=fixed)
+    return _hang_mark(work, work.station(centre, found.orientation, errors, fixed), centre, sightings[0])
+
+
+def _sight(work: Stationing, name: str, point: Fix, sighting: Sightings, kind: HeightKind) -> ResectionSight:
+    if sighting.offsets[0, :2].any():
+        raise Unsolved(Flag.NO_STATION, f"The sight to {name} has an offset: a resection needs the mark itself.")
+    pole = float(sighting.target_height[0] - sighting.offsets[0, 2])
+    slope = float(sighting.slope[0])
+    variances = np.diag(point.errors.covariance) + mark_sigmas(work.accuracy) ** 2
+    sigma_hz, sigma_zenith, sigma_slope = reading_sigmas(work.accuracy, sighting.slope, sighting.faces)[0]
+    return ResectionSight(
+        name,
+        work.control.ellipsoid.to_geocentric(point.lat, point.lon, point.height + or_zero(pole)),
+        float(sighting.hz[0]),
+        float(sighting.zenith[0]),
+        None if math.isnan(slope) else slope,
+        point.kind == kind != HeightKind.NONE and not math.isnan(pole),
+        sigma_hz,
+        sigma_zenith,
+        sigma_slope,
+        math.sqrt(variances[:2].mean()),
+        math.sqrt(variances[2]),
+    )
+
+
+def level(work: Stationing, station: OrientedInstrument, name: str) -> OrientedInstrument:
+    """The station's height from the first sighting of a benchmark."""
+    shots = work.setup.named(work.readings, name)
+    shots = shots[np.isfinite(work.readings.slope_distance[shots])]
+    sighting = work.sighting(int(shots[0])) if len(shots) else None
+    benchmark = work.around.known(name, work.declaration)
+    if sighting and work.declaration.benchmark_elevation is not None:
+        seen = station.position(int(shots[0]), sighting)
+        benchmark = work.control.benchmark(work.declaration, seen.lat, seen.lon)
+    if not sighting or math.isnan(sighting.target_height[0]) or not benchmark or not benchmark.kind:
+        wanted = "a distance and a target height; if it is not a point with a height, give benchmark_elevation"
+        work.flag(Flag.NO_STATION_HEIGHT, f"Shoot the benchmark {name}, with {wanted}.")
+        return replace(station, mark=replace(station.mark, kind=HeightKind.NONE), centre_kind=None)
+    shot = work.setup.benchmark_shot = int(shots[0])
+    seen = station.position(shot, sighting)
+    centre = station.mark.height + float(or_zero(station.lift(sighting.instrument_height[0])))
+    shift = (benchmark.errors + seen.errors.through(-np.eye(3))).through(UP_ROW @ np.eye(3)[2:])
+    return _hang_mark(
+        work,
+        replace(station, errors=station.errors + shift),
+        replace(station.mark, height=centre + benchmark.height - seen.height, kind=benchmark.kind),
+        sighting,
+    )
+
+
+def _hang_mark(work: Stationing, station: OrientedInstrument, centre: Fix, sighting: Sightings) -> OrientedInstrument:
+    """Sights fixed the instrument's centre: its mark is the instrument height below, if that is known."""
+    lift = float(sighting.instrument_height[0])
+    errors = station.errors.through(POSITION_ROWS.T)
+    errors += Errors.of(ErrorSource.CENTRING, work.declaration.first, -mark_sigmas(work.accuracy))
+    if math.isnan(lift):
+        return replace(station, mark=replace(centre, errors=errors, kind=HeightKind.NONE), centre_kind=centre.kind)
+    return replace(station, mark=replace(centre, errors=errors, height=centre.height - lift), centre_kind=None)

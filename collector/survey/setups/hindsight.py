@@ -1,0 +1,151 @@
+"""What a setup's sightings show about earlier setups: a traverse's closure, and a backsight that disagrees.
+
+These findings rest on positions alone and change only flags, so one more solving of the setups settles them.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from collector.survey.flags import Flag
+from collector.survey.observations.reduction import other_faces
+from collector.survey.setups.checks import Closing
+from collector.survey.setups.declaration import Concern, SetupDeclaration
+from collector.survey.setups.residuals import disagreement
+from collector.survey.setups.solved_setup import SolvedSetup
+from collector.survey.setups.traverse import Traverse, closing_shot, measure
+
+if TYPE_CHECKING:
+    from collector.survey.setups.chain import Survey
+
+_MISFIT = Flag.BACKSIGHT_DISAGREES | Flag.BACKSIGHT_HEIGHT_DISAGREES
+
+
+class LaterFinding(NamedTuple):
+    closing: Closing | None = None
+    doubts: tuple[tuple[int, Concern], ...] = ()  # on the shots that placed its stations, with their setups' places
+
+
+class Hindsight:
+    """The findings of one survey's setups, by their places."""
+
+    def __init__(self) -> None:
+        self._findings: dict[int, LaterFinding] = {}
+        self._doubts: dict[int, list[Concern]] = {}
+        self._declarations: list[SetupDeclaration] = []
+
+    def closing(self, place: int) -> Closing | None:
+        return self._findings.get(place, LaterFinding()).closing
+
+    def closes_traverse(self, survey: Survey, shot: int) -> bool:
+        """Tell whether a check is a sighting of the mark on which its setup closes a traverse."""
+        closing, names = self.closing(survey.setup_index_of(shot)), survey.readings.names
+        return closing is not None and names[shot] == names[closing.shot]
+
+    def doubts(self, place: int) -> list[Concern]:
+        """List what later setups hold against this one's shots."""
+        return self._doubts.get(place, [])
+
+    def revise(self, survey: Survey, measured: Survey, start: int) -> int | None:
+        """Take in the setups solved from `start` on, and give the first place that must be solved again, if any.
+
+        Every solution has the findings of the measured one, since an adjusted traverse closes by construction.
+        """
+        before = self._findings
+        if survey is measured:
+            self._findings = self._find(survey, start)
+        else:
+            _ = measured.setups
+            self._findings = measured.hindsight._findings
+        stale: list[int] = []
+        for place in before.keys() | self._findings.keys():
+            old, new = before.get(place, LaterFinding()), self._findings.get(place, LaterFinding())
+            if old.doubts != new.doubts:
+                stale += [source for source, _ in (*old.doubts, *new.doubts)]
+            if old.closing != new.closing and place < len(survey.declarations):
+                checks, passes = survey.setups[place].checks, new.closing and new.closing.passed
+                if not (old.closing is None and passes and checks and checks.passed.all()):
+                    stale.append(place)
+        self._doubts = {}
+        for finding in self._findings.values():
+            for source, concern in finding.doubts:
+                self._doubts.setdefault(source, []).append(concern)
+        return min(stale, default=None)
+
+    def _find(self, survey: Survey, start: int) -> dict[int, LaterFinding]:
+        """A setup on a traverse's far end closes its angles, so that traverse is judged again with it."""
+        findings = {place: finding for place, finding in self._findings.items() if place < start}
+        stood_on = {declaration.station for declaration in survey.declarations[start:]}
+        is_redeclared, self._declarations = self._declarations is not survey.declarations, survey.declarations
+        again = [
+            place
+            for place, (closing, _) in findings.items()
+            if closing and (is_redeclared or survey.readings.names[closing.shot] in stood_on)
+        ]
+        for place in (*again, *range(start, len(survey.declarations))):
+            findings.pop(place, None)
+            if any(finding := _finding(survey, survey.setups[place], findings)):
+                findings[place] = finding
+        return findings
+
+
+def _finding(survey: Survey, setup: SolvedSetup, earlier: dict[int, LaterFinding]) -> LaterFinding:
+    placed_by = setup.mark.shot if setup.mark and setup.station else None
+    if placed_by is None:
+        return LaterFinding()
+    doubts: list[tuple[int, Concern]] = []
+    if any(c.flag & _MISFIT for c in setup.concerns) and any(disagreement(survey, setup, b) for b in setup.backsights):
+        message = (
+            f"The backsight from {setup.declaration.station} disagrees, so shot {survey.readings.number_of(placed_by)}, which "
+            "placed that station, may be wrong: check the marks and the heights at both ends."
+        )
+        doubts += _on_sighting(survey, placed_by, message)
+    chain = _chain(survey, setup) if setup.checks else []
+    shot = closing_shot(survey, chain) if len(chain) > 1 else None
+    traverse = None if shot is None else measure(survey, chain, shot)
+    if shot is None or traverse is None or traverse.misclosure is None:
+        return LaterFinding(None, tuple(doubts))
+    if traverse.misclosure.passed or _is_confirmed(survey, setup, shot, traverse):
+        return LaterFinding(Closing(shot, traverse.misclosure.passed), tuple(doubts))
+    message = (
+        f"The traverse from {traverse.names[0]} does not close on {traverse.names[-1]} (shot "
+        f"{survey.readings.number_of(shot)}), so its stations are in doubt: correct its shots or its control, "
+        "leave the closing shot out and take it again, or confirm."
+    )
+    # Each station inherits from the one before, so the first that no earlier closure vouches for is enough.
+    for link in reversed(chain[1:]):
+        assert link.mark and link.mark.shot is not None
+        placed_by = link.mark.shot
+        closing = earlier.get(survey.setup_index_of(placed_by), LaterFinding()).closing
+        if closing and closing.passed:
+            break
+    return LaterFinding(Closing(shot, False, message), (*doubts, *_on_sighting(survey, placed_by, message)))
+
+
+def _on_sighting(survey: Survey, shot: int, message: str) -> list[tuple[int, Concern]]:
+    """Doubt a shot, and its other face with it."""
+    place = survey.setup_index_of(shot)
+    other = int(other_faces(survey.readings, np.array([shot]), survey.setups[place].span)[0])
+    return [(place, Concern(Flag.UNVERIFIED, message, face, face + 1)) for face in sorted({shot, other})]
+
+
+def _chain(survey: Survey, last: SolvedSetup) -> list[SolvedSetup]:
+    """List the setups that each placed the next one's station, from the one on a known mark to this one."""
+    chain = [last]
+    while (mark := chain[-1].mark) and mark.shot is not None:
+        source = survey.setups[survey.setup_index_of(mark.shot)]
+        if not (source.station and source.mark) or source.declaration.first >= chain[-1].declaration.first:
+            break
+        chain.append(source)
+    return chain[::-1]
+
+
+def _is_confirmed(survey: Survey, setup: SolvedSetup, shot: int, traverse: Traverse) -> bool:
+    """The operator confirms at the station where the failure showed: the last one, or the far end."""
+    if traverse.angle_shot is not None:
+        declaration = survey.declarations[survey.setup_index_of(traverse.angle_shot)]
+        if survey.readings.number_of(traverse.angle_shot) in declaration.confirmed:
+            return True
+    return survey.readings.number_of(shot) in setup.declaration.confirmed

@@ -1,0 +1,186 @@
+"""Finds where an instrument stands and which way it faces, from control and earlier setups alone."""
+
+from dataclasses import replace
+from functools import reduce
+from operator import or_
+
+import numpy as np
+
+from collector.errors import UserError
+from collector.notation import listed
+from collector.survey.flags import INHERITED, NO_FLAGS, Flag
+from collector.survey.observations.readings import Role
+from collector.survey.observations.uncertainty import Errors, ErrorSource, mark_sigmas
+from collector.survey.points.fix import Fix, is_same_mark
+from collector.survey.setups.checks import sighted_mark
+from collector.survey.setups.declaration import Concern, SetupDeclaration
+from collector.survey.setups.free_station import free_station, level
+from collector.survey.setups.orientation import orient
+from collector.survey.setups.oriented_instrument import OrientedInstrument
+from collector.survey.setups.reading_doubts import sighting_doubts
+from collector.survey.setups.residuals import judge
+from collector.survey.setups.solved_setup import AdjustedSetup, BacksightSighting, SolvedSetup, Surroundings
+from collector.survey.setups.stationing import POSITION_ROWS, Stationing, Unsolved
+
+# The doubts of a reading that reach a setup which takes a direction from it, or a position.
+_OF_A_DIRECTION = Flag.OFFSET_IN_DOUBT | Flag.INSTRUMENT_WARNING
+_OF_A_POSITION = (
+    _OF_A_DIRECTION
+    | Flag.TARGET_HEIGHT_IN_DOUBT
+    | Flag.TARGET_HEIGHT_CONFLICT
+    | Flag.UNLIKELY_HEIGHT
+    | Flag.CORRECTION_IN_DOUBT
+)
+
+
+def solve(
+    around: Surroundings, declaration: SetupDeclaration, span: slice, previous: SolvedSetup | None
+) -> SolvedSetup:
+    setup = SolvedSetup(declaration, span, list(declaration.concerns))
+    if declaration.source == "none" and not around.may_assume(declaration):
+        message = "No setup: give the station with `collector setup`, or under `setups:` in the job file."
+        setup.concerns.append(Concern(Flag.NO_SETUP, message))
+        return setup
+    try:
+        _run(Stationing(around, setup), previous)
+    except Unsolved as unsolved:
+        setup.station = None
+        setup.concerns.append(unsolved.concern)
+    return setup
+
+
+def _run(work: Stationing, previous: SolvedSetup | None) -> None:
+    setup, declaration = work.setup, work.declaration
+    adjusted = work.around.solution.setups.get((declaration.id, declaration.station))
+    station = setup.station = _as_adjusted(work, adjusted, previous) if adjusted else _as_measured(work, previous)
+    setup.mark = adjusted.mark if adjusted else station.mark
+    judge(work.around, setup, station)
+    _inherit_doubts(work, station)
+    doubts = reduce(or_, (concern.flag for concern in setup.concerns if concern.start == 0), NO_FLAGS) & INHERITED
+    if setup.method != "resection":  # the mark was known before, and only a benchmark's height is this setup's work
+        doubts &= Flag.STATION_IN_DOUBT if declaration.benchmark and not station.mark.flags else NO_FLAGS
+    if doubts and not adjusted:
+        setup.mark = replace(station.mark, flags=doubts)
+        setup.station = replace(station, mark=setup.mark)
+
+
+def _inherit_doubts(work: Stationing, station: OrientedInstrument) -> None:
+    """Flag a setup that rests on a doubted point, or on a doubted sighting of a sound one."""
+    setup, declaration, readings = work.setup, work.declaration, work.readings
+    marks = {b.name: b.point for b in setup.backsights if b.used and b.point}
+    if (
+        declaration.benchmark
+        and declaration.benchmark_elevation is None
+        and (benchmark := work.around.known(declaration.benchmark, declaration))
+    ):
+        marks[declaration.benchmark] = benchmark
+    rests_on = [station.mark, *marks.values()]
+    names = list(marks) if setup.method == "resection" else [declaration.station, *marks]
+    if given := [name for name in names if work.control.doubts(name)]:
+        message = (
+            f"{declaration.station} rests on {listed(given)}, given with flags: correct that point, or clear its flags."
+        )
+        work.flag(Flag.STATION_IN_DOUBT, message)
+    elif any(point.flags & ~Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
+        work.flag(
+            Flag.STATION_IN_DOUBT, f"{declaration.station} rests on a flagged shot, or on a traverse that failed."
+        )
+    if any(point.flags & Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
+        work.flag(Flag.ADJUSTMENT_OUT_OF_DATE, "It rests on an adjustment that is out of date.")
+    relevant = _OF_A_POSITION if setup.method == "resection" else _OF_A_DIRECTION
+    sighted = {b.shot: relevant for b in setup.backsights if b.used and b.shot is not None}
+    if setup.benchmark_shot is not None:
+        sighted[setup.benchmark_shot] = _OF_A_POSITION
+    if sighted:
+        shots = np.array(list(sighted), np.intp)
+        doubted = shots[sighting_doubts(work.around, setup, shots) & np.array(list(map(int, sighted.values()))) != 0]
+        for shot in doubted.tolist():
+            message = f"{declaration.station} rests on a flagged sighting of {readings.names[shot]}"
+            work.flag(Flag.STATION_IN_DOUBT, f"{message} (shot {readings.number_of(shot)}): correct it, or accept it.")
+
+
+def _as_adjusted(work: Stationing, adjusted: AdjustedSetup, previous: SolvedSetup | None) -> OrientedInstrument:
+    setup, foot = work.setup, adjusted.foot
+    setup.method, setup.is_adjusted = adjusted.method, True
+    setup.concerns += adjusted.concerns
+    setup.backsights = _find_backsights(work, previous, all_known=adjusted.method == "resection")
+    station = work.station(foot, adjusted.orientation, adjusted.errors, foot.rests_on_fixed)
+    return replace(station, centre_kind=foot.kind) if adjusted.is_centre else station
+
+
+def _as_measured(work: Stationing, previous: SolvedSetup | None) -> OrientedInstrument:
+    setup, declaration = work.setup, work.declaration
+    standing = previous.station if declaration.reorient_on is not None and previous else None
+    setup.mark = standing.mark if standing else _find_mark(work)
+    setup.backsights = _find_backsights(work, previous, all_known=setup.mark is None)
+    station = free_station(work) if setup.mark is None else orient(work, standing or _stand_on(work, setup.mark))
+    if (far := work.control.grid.beyond_reach(station.mark.lat, station.mark.lon)) is not None:
+        setup.mark = None
+        raise Unsolved(
+            Flag.NO_STATION | Flag.OUTSIDE_CRS,
+            f"Station {declaration.station} is {far / 1000:,.0f} km from the first, too far for one site: "
+            "name the `crs` of its coordinates, or put it in a job of its own.",
+        )
+    return level(work, station, declaration.benchmark) if declaration.benchmark else station
+
+
+def _find_mark(work: Stationing) -> Fix | None:
+    declaration = work.declaration
+    if declaration.resection:
+        return None
+    mark = work.around.known(declaration.station, declaration)
+    is_given = declaration.station in work.control.points
+    if declaration.coordinates and (mark is None or (declaration.source == "instrument" and not is_given)):
+        try:
+            sent = work.control.from_grid(declaration.coordinates)
+        except UserError as error:
+            raise Unsolved(Flag.NO_STATION | Flag.OUTSIDE_CRS, f"Station {declaration.station}: {error}.") from error
+        # An instrument knows nothing of an adjustment, but it may also use a name again for another place.
+        is_moved = declaration.station in work.around.solution.positions
+        return mark if mark and is_moved and is_same_mark(work.control.ellipsoid, mark, sent) else sent
+    if mark is None and work.around.may_assume(declaration):
+        if not work.control.site:
+            work.flag(Flag.ASSUMED_STATION, "No station has coordinates, so one is assumed at 0, 0, 0.")
+        return work.around.assumed_station()
+    return mark
+
+
+def _find_backsights(work: Stationing, previous: SolvedSetup | None, all_known: bool) -> list[BacksightSighting]:
+    declaration, readings, setup, span = work.declaration, work.readings, work.setup, work.setup.span
+    if declaration.reorient_on is not None:
+        name = readings.names[declaration.reorient_on]
+        point = work.around.known(name, declaration)
+        if previous:
+            point = sighted_mark(point, previous, readings, name, declaration.reorient_on)
+        return [BacksightSighting(name, point, declaration.reorient_on, True)]
+    marked = setup.own(np.flatnonzero((readings.role[span] == Role.BACKSIGHT) & ~readings.left_out[span]) + span.start)
+    names = list(dict.fromkeys([*declaration.backsights, *(readings.names[shot] for shot in marked)]))
+    if not names and declaration.source == "instrument" and declaration.grid_azimuth is None:
+        names = _infer_backsights(work, all_known)
+    if declaration.backsight_reading is not None:
+        names = names[:1]  # the reading is that one's, and other marks are checks
+    backsights = []
+    for name in names:
+        shots = setup.named(readings, name)
+        shots = np.concatenate([shots[readings.role[shots] == Role.BACKSIGHT], shots])
+        shot = int(shots[0]) if len(shots) and declaration.backsight_reading is None else None
+        backsights.append(
+            BacksightSighting(name, work.around.known(name, declaration), shot, name not in declaration.leave_out)
+        )
+    return backsights
+
+
+def _infer_backsights(work: Stationing, all_known: bool) -> list[str]:
+    """Some formats name a station and no backsight: the known points that it sights must serve."""
+    seen = dict.fromkeys(work.readings.names[shot] for shot in work.setup.shots(work.readings).tolist())
+    names = [n for n in seen if n != work.declaration.station and work.around.known(n, work.declaration)]
+    names = names if all_known else names[:1]
+    if names:
+        message = f"The instrument names no backsight for {work.declaration.station}: oriented on {', '.join(names)}."
+        work.flag(Flag.INFERRED_BACKSIGHT, message)
+    return names
+
+
+def _stand_on(work: Stationing, mark: Fix) -> OrientedInstrument:
+    errors = mark.errors + Errors.of(ErrorSource.CENTRING, work.declaration.first, mark_sigmas(work.accuracy))
+    return work.station(mark, 0.0, errors.through(POSITION_ROWS), mark.rests_on_fixed)

@@ -1,0 +1,85 @@
+"""A setup while it is worked out: what `solving`, `orientation` and `free_station` share."""
+
+import numpy as np
+
+from collector.geodesy.frame import PLUMB, Deflection
+from collector.survey.flags import Flag
+from collector.survey.observations.reduction import Sightings, meaned
+from collector.survey.observations.uncertainty import ARCSECOND, Errors
+from collector.survey.points.control import Control
+from collector.survey.points.fix import Fix
+from collector.survey.setups.declaration import Concern, SetupDeclaration
+from collector.survey.setups.oriented_instrument import OrientedInstrument
+from collector.survey.setups.solved_setup import BacksightSighting, SolvedSetup, Surroundings
+from collector.survey.spec import Settings
+
+POSITION_ROWS = np.eye(4, 3)
+UP_ROW, ORIENTATION_ROW = np.eye(4)[:, 2:3], np.eye(4)[:, 3:4]
+
+
+class Unsolved(Exception):
+    def __init__(self, flag: Flag, message: str) -> None:
+        self.concern = Concern(flag, message)
+
+
+def deflection_of(declaration: SetupDeclaration, settings: Settings) -> Deflection:
+    given = declaration.deflection or settings.deflection
+    return Deflection(given.xi_arcsec * ARCSECOND, given.eta_arcsec * ARCSECOND) if given else PLUMB
+
+
+def given_azimuth(declaration: SetupDeclaration, control: Control, mark: Fix) -> float | None:
+    """Geodetic. On a site, either kind of azimuth is a bearing on its grid."""
+    grid = control.grid_of(declaration)
+    is_site = declaration.site_bearing or not grid.on_earth
+    bearing = declaration.azimuth if is_site and declaration.azimuth is not None else declaration.grid_azimuth
+    if bearing is None:
+        return declaration.azimuth
+    if not grid.has_plane:
+        raise Unsolved(Flag.NO_ORIENTATION, "A grid azimuth needs a map grid in `crs`: give `azimuth`.")
+    return grid.azimuth_of(bearing, mark.lat, mark.lon)
+
+
+class Stationing:
+    def __init__(self, around: Surroundings, setup: SolvedSetup) -> None:
+        self.around, self.setup, self.declaration = around, setup, setup.declaration
+        self.readings, self.control, self.accuracy = around.readings, around.control, around.accuracy
+        self.deflection = deflection_of(self.declaration, around.settings)
+
+    def flag(self, flag: Flag, message: str) -> None:
+        self.setup.concerns.append(Concern(flag, message))
+
+    def sighting(self, shot: int) -> Sightings:
+        return meaned(self.readings, np.array([shot]), self.declaration, self.setup.span)
+
+    def station(self, mark: Fix, orientation: float, errors: Errors, rests_on_fixed: bool) -> OrientedInstrument:
+        refraction = self.around.settings.refraction
+        return OrientedInstrument(
+            self.control.ellipsoid,
+            mark,
+            self.deflection,
+            refraction,
+            self.accuracy,
+            orientation,
+            errors,
+            rests_on_fixed,
+        )
+
+    def usable_backsights(self) -> list[tuple[BacksightSighting, Fix]]:
+        has_circle = self.declaration.backsight_reading is not None
+        return [
+            (b, b.point) for b in self.setup.backsights if b.point and b.used and (has_circle or b.shot is not None)
+        ]
+
+    def what_is_missing(self, flag: Flag, first: str = "") -> Unsolved:
+        wanted = [backsight for backsight in self.setup.backsights if backsight.used]
+        for backsight in wanted:
+            if backsight.point is None:
+                why = self.around.why_unknown(backsight.name, self.declaration)
+                return Unsolved(flag | Flag.UNKNOWN_POINT, f"{first}Backsight {why}")
+        if not wanted:
+            return Unsolved(
+                flag, f"Station {self.declaration.station} has no orientation: give it a backsight or an azimuth."
+            )
+        waiting = [backsight.name for backsight in wanted if backsight.shot is None]
+        shoot = f"Shoot the backsight{'s' if len(waiting) > 1 else ''} {', '.join(waiting)}." if waiting else ""
+        return Unsolved(flag, f"{first}{shoot}".strip())

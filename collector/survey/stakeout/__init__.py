@@ -1,0 +1,1 @@
+"""What is to be staked, and the guidance that leads the pole to it."""
