@@ -1,24 +1,30 @@
 """Mistakes that a user can mend. Each is shown as one message, never as a traceback."""
 
-LONGEST_MESSAGE = 10_000
+from collector.messages import Message, message, remedy, verbatim
 
 
 class UserError(Exception):
     """Its message names the place, the cause and the remedy."""
 
+    def __init__(self, said: Message) -> None:
+        super().__init__(said)
+        self.message = verbatim(said)
+
     def __str__(self) -> str:
-        """A message may quote a value of any size. The place is before that, and the remedy after it."""
-        message = super().__str__()
-        return message if len(message) <= LONGEST_MESSAGE else f"{message[:500]} … {message[-500:]}"
+        return str.__str__(self.message)
 
 
 class Question(UserError):
     """A file can be read in more than one way. The option of that name answers it."""
 
-    def __init__(self, asked: str, option: str, choices: list[str]) -> None:
+    def __init__(self, asked: Message, option: str, choices: list[str]) -> None:
         answers = " | ".join(choice[:200] for choice in choices[:40])
-        super().__init__(f"{asked} Answer with --{option}: {answers}")
+        how = remedy("general.answer", "", terminal="Answer with --{option}: {answers}", option=option, answers=answers)
+        super().__init__(message("general.question", "{asked}", asked=asked, remedy=how))
         self.asked, self.option, self.choices, self.answers = asked, option, choices, answers
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Question, (self.asked, self.option, self.choices)
 
 
 class NotFound(UserError):

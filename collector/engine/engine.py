@@ -12,6 +12,7 @@ from collector.job.state.job_state import ActionEntry, JobState, RecordEntry
 from collector.job.state.shot_columns import ShotBatch
 from collector.job.store.journal import NO_SPAN, Bytes, Entry, Journal
 from collector.job.store.loading import KIND_OF, load
+from collector.job.store.stored_forms import record_to_stored
 from collector.notation import counted
 from drivers.dialogue import Dialogue, DialogueOptions
 from drivers.records import Located, Note, Record, Rejected, Shot
@@ -134,7 +135,9 @@ class Engine:
                 shots.append((position, now, count, *fields))
             else:
                 kind, body = (
-                    (item.kind, item.given()) if isinstance(item, Action) else (KIND_OF[type(item)], item._asdict())
+                    (item.kind, item.given())
+                    if isinstance(item, Action)
+                    else (KIND_OF[type(item)], record_to_stored(item))
                 )
                 entries.append(Entry(position, now, count, NO_SPAN, kind, body))
         last = self.position + len(items) + 1
@@ -224,7 +227,7 @@ class Engine:
 
 def _entry(heard: RecordEntry, at: Located, when: float) -> Entry:
     span = at.line, at.start, at.end
-    return Entry(heard.position, when, heard.shots_before, span, KIND_OF[type(at.record)], at.record._asdict())
+    return Entry(heard.position, when, heard.shots_before, span, KIND_OF[type(at.record)], record_to_stored(at.record))
 
 
 def _deserves_notice(record: Record) -> bool:

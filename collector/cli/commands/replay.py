@@ -94,12 +94,12 @@ def _read_job(path: Path, loaded: "LoadedJobFile | None", damage: Damage) -> "En
     from collector.engine.corrections import load_job_file
     from collector.engine.engine import Engine
     from collector.job.store.journal import Journal
-    from drivers.records import Rejected
+    from collector.job.store.stored_forms import record_from_stored
 
     engine = Engine(Journal(path))
     assert engine.journal
     for entry in engine.journal.entries(["rejected"]):
-        damage.see(path, entry.span[0], Rejected(**entry.body))
+        damage.see(path, entry.span[0], record_from_stored(entry.kind, entry.body))
     engine.journal.close()
     engine.journal = None
     if loaded:

@@ -20,7 +20,7 @@ from collector.job.actions.kinds import ACTIONS, Action, EditShots, Redecode, Sh
 from collector.job.schema import JobFile
 from collector.job.state.next_shot import ONCE
 from collector.job.store.loading import KIND_OF
-from collector.job.store.stored_forms import from_stored
+from collector.job.store.stored_forms import from_stored, record_to_stored
 from collector.notation import counted
 from drivers.records import Shot
 
@@ -86,7 +86,7 @@ def _amendment(found: Redecoding) -> Redecode:
         withdrawn=list(found.replacements),
         shots=[(p.position, p.time, *p.at[1:], *p.at.record) for p in records if isinstance(p.at.record, Shot)],
         entries=[
-            (p.position, p.time, p.shots_before, p.at[1:], KIND_OF[type(p.at.record)], p.at.record._asdict())
+            (p.position, p.time, p.shots_before, p.at[1:], KIND_OF[type(p.at.record)], record_to_stored(p.at.record))
             for p in records
             if not isinstance(p.at.record, Shot)
         ],

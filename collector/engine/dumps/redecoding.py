@@ -18,6 +18,7 @@ from collector.engine.engine import END_OF_FILE, Engine
 from collector.job.schema import JobFile
 from collector.job.store.journal import Journal
 from collector.job.store.loading import KIND_OF
+from collector.job.store.stored_forms import record_from_stored
 from drivers.records import Computed, Doubt, Located, Note, Record, Rejected, Reply, Shot
 from drivers.stream import StreamDecoder
 
@@ -112,7 +113,7 @@ class _Comparison:
             self._order.append((position, start or 0))
             stored.append(JournalRecord(Located(Shot(*fields), line, start, end), position, time, shot))
         for entry in journal.entries(list(_OTHERS)):
-            at = Located(_OTHERS[entry.kind](**entry.body), *entry.span)  # type: ignore[arg-type]
+            at = Located(record_from_stored(entry.kind, entry.body), *entry.span)  # type: ignore[arg-type]
             stored.append(JournalRecord(at, entry.position, entry.time))
         for placed in stored:
             if placed.at.start is not None:

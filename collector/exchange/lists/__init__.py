@@ -34,11 +34,11 @@ __all__ = [
 
 # Each is imported when a file needs it: their libraries are slow to load.
 _READERS = {
-    "text": ("text", "read_text_list"),
-    "workbook": ("workbook", "read_workbook"),
-    "geojson": ("geojson", "read_geojson"),
-    "landxml": ("landxml", "read_landxml"),
-    "dxf": ("drawing", "read_drawing"),
+    "text": ("tables.text_table", "read_text_list"),
+    "workbook": ("tables.workbook", "read_workbook"),
+    "geojson": ("geojson.reader", "read_geojson"),
+    "landxml": ("landxml.reader", "read_landxml"),
+    "dxf": ("drawing.reader", "read_drawing"),
 }
 
 
@@ -114,7 +114,7 @@ def batches(reading: ListReading) -> Iterator[RowBatch]:
 
 def _unsettled(reading: ListReading) -> Iterator[RowBatch]:
     module, function = _READERS[reading.source.kind]
-    found: Iterator[RowBatch] = getattr(import_module(f"{__name__}.{module}"), function)(reading)
+    found: Iterator[RowBatch] = getattr(import_module(f"collector.exchange.{module}"), function)(reading)
     return found
 
 

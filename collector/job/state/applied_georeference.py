@@ -95,8 +95,8 @@ class AppliedGeoreference:
             and not declaration.station_is_settled
         ):
             message = (
-                f"The instrument's coordinates for {declaration.station} are taken as the site's, not as {self.action.crs}, "
-                "which they resemble. Say `collector confirm`, or give the station as a point with a backsight."
+                f"The instrument's coordinates for {declaration.station} are taken as the site's, not as "
+                f"{self.action.crs}, which they resemble. Say `collector confirm`, or give the station as a point with a backsight."
             )
             concerns += (Concern(Flag.STATION_CONFLICT, message),)
         return replace(

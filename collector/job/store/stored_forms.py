@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from collector.job.actions.kinds import ACTIONS, ChangeSettings
+from collector.messages.message import VERBATIM, Message, verbatim
 from collector.survey.spec import Settings
 from drivers.catalog import PARSERS
 from drivers.parser import Conventions
@@ -18,11 +19,12 @@ from drivers.stream import StreamDecoder
 
 Model = TypeVar("Model", bound=BaseModel)
 
+MESSAGES = "messages"
 # The kinds are stored in jobs.
 KIND_OF: dict[type, str] = {record: record.__name__.lower() for record in get_args(Record)}
 RECORDS: dict[str, Any] = {kind: record for record, kind in KIND_OF.items()}
 # The keys of each kind of entry that is not an action.
-FLAT_KEYS: dict[str, tuple[str, ...]] = {kind: record._fields for kind, record in RECORDS.items()} | {
+FLAT_KEYS: dict[str, tuple[str, ...]] = {kind: (*record._fields, MESSAGES) for kind, record in RECORDS.items()} | {
     "link": ("state",)
 }
 
@@ -44,9 +46,21 @@ def from_stored(model: type[Model], values: dict[str, Any]) -> Model:
     )
 
 
+def record_to_stored(record: Record) -> dict[str, Any]:
+    """Give a record as the body of an entry. A message in it is kept in English, and beside that with its id."""
+    body = record._asdict()
+    messages = {
+        key: value.frozen() for key, value in body.items() if isinstance(value, Message) and value.code != VERBATIM
+    }
+    return body | {MESSAGES: messages} if messages else body
+
+
 def record_from_stored(kind: str, body: dict[str, Any]) -> Any:
+    """Make a record again from an entry's body. A reason that format 1 stored has no id, and shows as it is."""
     try:
-        return RECORDS[kind](**body)
+        values = {key: value for key, value in body.items() if key != MESSAGES}
+        values |= {key: Message.thawed(kept) for key, kept in body.get(MESSAGES, {}).items()}
+        return RECORDS[kind](**values | ({"reason": verbatim(values["reason"])} if "reason" in values else {}))
     except (KeyError, TypeError):
         check_entry(kind, body)
         raise
