@@ -2,6 +2,7 @@
 
 import html
 
+from collector.messages import words
 from collector.notation import printable
 
 
@@ -10,8 +11,8 @@ class Markup(str):
 
 
 def escaped(text: str) -> str:
-    """For HTML and XML, in an element or an attribute. A control character is spelled out."""
-    return text if isinstance(text, Markup) else html.escape(printable(text))
+    """Make text safe in an element or an attribute. A message becomes words, and a control character is spelled out."""
+    return text if isinstance(text, Markup) else html.escape(printable(words(text)))
 
 
 def element(tag: str, *contents: str) -> Markup:

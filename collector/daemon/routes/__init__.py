@@ -22,6 +22,7 @@ from collector.daemon.service import Service
 from collector.daemon.streams import Streams
 from collector.errors import Changed, Conflict, NeedsForce, NotFound, StorageError, UserError
 from collector.fields import explain
+from collector.messages import told
 
 _STATUS = {NotFound: 404, Conflict: 409, Changed: 409, NeedsForce: 409, StorageError: 507}
 _MARKS: dict[type, dict[str, bool]] = {NeedsForce: {"can_force": True}, Changed: {"changed": True}}
@@ -40,7 +41,7 @@ def make_app(service: Service) -> FastAPI:
     @app.exception_handler(UserError)
     async def refuse(request: Request, error: UserError) -> Response:
         more = _MARKS.get(type(error), {})
-        return as_json({"message": str(error), **more}, _STATUS.get(type(error), 422))
+        return as_json({**told(error.message), **more}, _STATUS.get(type(error), 422))
 
     @app.exception_handler(RequestValidationError)
     async def refuse_invalid(request: Request, error: RequestValidationError) -> Response:

@@ -1,7 +1,6 @@
 """Shots and points as JSON: full precision, with what is unknown left out."""
 
-import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from collector.engine.effects import Json
 from collector.engine.engine import Engine
 from collector.engine.stakeout.staking import as_staked, is_staked
 from collector.job.state.job_state import JobState
+from collector.reports.results.unknowns import without_unknowns as without_unknowns
 from collector.survey.flags import ACCEPTABLE, Flag, flag_names
 from collector.survey.observations.readings import Indices, Role
 from collector.survey.observations.reduction import (
@@ -27,10 +27,6 @@ from drivers.records import Doubt
 
 _NEEDING_NO_REMEDY = frozenset(flag_names(int(Flag.TRIAL | Flag.LEFT_OUT | Flag.DERIVED | Flag.NO_DISTANCE)))
 _ACCEPTABLE = frozenset(flag_names(int(ACCEPTABLE)))
-
-
-def without_unknowns(values: Mapping[str, Any]) -> Json:
-    return {k: v for k, v in values.items() if v is not None and not (isinstance(v, float) and math.isnan(v))}
 
 
 def table_rows(table: Table) -> list[Json]:
