@@ -38,7 +38,7 @@ _READERS = {
     "workbook": ("tables.workbook", "read_workbook"),
     "geojson": ("geojson.reader", "read_geojson"),
     "landxml": ("landxml.reader", "read_landxml"),
-    "dxf": ("drawing.reader", "read_drawing"),
+    "dxf": ("lists.drawn_points", "read_drawing"),
 }
 
 
