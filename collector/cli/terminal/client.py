@@ -9,8 +9,10 @@ from urllib.parse import parse_qs, urlencode, urlsplit
 
 import click
 
+from collector.cli.terminal.speaking import use_units
 from collector.contact import DEFAULT_ADDRESS, SUFFIX, Contact, read_contact
 from collector.errors import Conflict, NeedsForce, Question, UserError
+from collector.messages import Message, audience, message, verbatim
 
 if TYPE_CHECKING:
     from http.client import HTTPResponse
@@ -21,18 +23,51 @@ DEFAULT_CONFIG = Path("job.yaml")
 
 
 class Unreachable(UserError):
-    pass
+    """No collector answers at the address."""
+
+
+class ApiRefusal(UserError):
+    """The API refused a request. Its words are passed on as they came, since it chose them for this audience."""
+
+    def __init__(self, answer: dict[str, Any], status: int) -> None:
+        bare = message("terminal.http_error", "error {status}", status=status)
+        super().__init__(verbatim(answer.get("message", bare)))
+        self.code: str | None = answer.get("code")
+        self.params: dict[str, Any] = answer.get("params", {})
+
+
+class ForceableApiRefusal(ApiRefusal, NeedsForce):
+    """The API refused a request on which the operator may insist."""
+
+
+def _audience_headers() -> dict[str, str]:
+    return {"Accept-Language": audience().language, "Collector-Surface": "terminal"}
+
+
+def _not_a_collector(contact: Contact | None) -> Message:
+    url = contact and contact.url
+    return message("terminal.not_a_collector", "{url} gave no answer that a collector would", url=url)
 
 
 class Client:
+    """Calls a job's API: over HTTP if there is a `contact`, and otherwise by opening the job in this process."""
+
     def __init__(self, contact: Contact | None, job: Path | None = None) -> None:
         self.contact, self.job = contact, job
         self._direct: DirectApi | None = None
 
+    def status(self) -> Any:
+        """Return the job's status, and speak in the job's units from now on."""
+        status = self.get("status")
+        use_units(status["units"])
+        return status
+
     def get(self, path: str, **query: Any) -> Any:
+        """Return the answer of a GET request to a path under /api."""
         return self.call("GET", path, None, **query)
 
     def call(self, method: str, path: str, body: Any = None, **query: Any) -> Any:
+        """Return the answer of a request to a path under /api, or raise its refusal. The body is bytes or JSON."""
         given = {key: value for key, value in query.items() if value is not None}
         target = f"/api/{path}?{urlencode(given, doseq=True)}"
         data = body if isinstance(body, bytes) else b"" if body is None else json.dumps(body).encode()
@@ -44,14 +79,15 @@ class Client:
         try:
             answer = json.loads(text)
         except ValueError:
-            raise Unreachable(f"{self.contact and self.contact.url} gave no answer that a collector would") from None
+            raise Unreachable(_not_a_collector(self.contact)) from None
         if status >= 400 and "question" in answer:
-            raise Question(answer["message"], answer["question"], answer["choices"])
+            raise Question(verbatim(answer["message"]), answer["question"], answer["choices"])
         if status >= 400:
-            raise (NeedsForce if answer.get("can_force") else UserError)(answer.get("message", f"error {status}"))
+            raise (ForceableApiRefusal if answer.get("can_force") else ApiRefusal)(answer, status)
         return answer
 
     def events(self) -> Iterator[tuple[str, Any]]:
+        """Yield the name and the data of each event that the daemon sends, until it stops."""
         name = ""
         with self._open("GET", "/api/events", b"") as response:
             for line in response:
@@ -62,8 +98,15 @@ class Client:
                     yield name, json.loads(value)
 
     def need_daemon(self) -> None:
+        """Refuse to go on unless a daemon runs on the job."""
         if self.contact is None:
-            raise Conflict(f"no collector is running on {self.job}: start it with `collector run`")
+            raise Conflict(
+                message(
+                    "terminal.no_daemon",
+                    "no collector is running on {job}: start it with `collector run`",
+                    job=self.job,
+                )
+            )
 
     def _open(self, method: str, target: str, data: bytes) -> "HTTPResponse":
         import http.client
@@ -76,12 +119,17 @@ class Client:
                 method,
                 target,
                 data,
-                {"Connection": "close"} | ({"Authorization": f"Bearer {token}"} if token else {}),
+                {"Connection": "close"} | _audience_headers() | ({"Authorization": f"Bearer {token}"} if token else {}),
             )
             return connection.getresponse()
         except (OSError, http.client.HTTPException) as error:
             raise Unreachable(
-                f"no collector answers at {url}: start it with `collector run`, or name its job with --config or --job"
+                message(
+                    "terminal.no_answer",
+                    "no collector answers at {url}: start it with `collector run`, "
+                    "or name its job with --config or --job",
+                    url=url,
+                )
             ) from error
 
     def _hold_job(self, *, write: bool) -> "DirectApi":
@@ -95,13 +143,17 @@ class Client:
         return self._direct
 
     def close(self) -> None:
+        """Let go of the job, if this process holds it."""
         direct, self._direct = self._direct, None
         if direct:
             direct.close()
 
 
 def for_job(job: Path) -> Client:
-    """The daemon that answers must be this job's own: the port may have passed to another since."""
+    """Return a client for a job's store.
+
+    A daemon is used only if it says that it has this job, since its port may have passed to another.
+    """
     client = Client(read_contact(job), job)
     try:
         status = client.get("status") if client.contact else {}
@@ -113,6 +165,7 @@ def for_job(job: Path) -> Client:
 
 
 def find_job(config: Path | None, job: Path | None, url: str | None) -> Client:
+    """Return a client for the job that the options name, or else for the job in this folder."""
     if url:
         parts = urlsplit(url if "//" in url else f"http://{url}")
         return Client(Contact(f"http://{parts.netloc}", parse_qs(parts.query).get("token", [None])[0]))
@@ -120,7 +173,9 @@ def find_job(config: Path | None, job: Path | None, url: str | None) -> Client:
         here = [for_job(note.with_suffix("")) for note in sorted(Path().glob(f"*{SUFFIX}"))]
         running = list({client.contact: client for client in here if client.contact}.values())  # a rescue leaves two
         if len(running) > 1:
-            raise UserError("several collectors run in this folder: say which with --job")
+            raise UserError(
+                message("terminal.several_daemons", "several collectors run in this folder: say which with --job")
+            )
         if running:
             return running[0]
         if not DEFAULT_CONFIG.is_file():
@@ -133,7 +188,7 @@ def find_job(config: Path | None, job: Path | None, url: str | None) -> Client:
 
 
 def with_client(function: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the options that name a job, and a `client` for it."""
+    """Give a command the options that name a job, and a `client` for it."""
 
     @click.option("--config", type=click.Path(path_type=Path), help="The job file. Default: the job in this folder.")
     @click.option("--job", type=click.Path(path_type=Path), help="The job's store.")

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import click
 
+from collector.cli.terminal.speaking import warn as warn
 from collector.errors import UserError
 from collector.notation import counted, printable
 from collector.text_files import file_errors
@@ -61,10 +62,6 @@ def whole(path: Path) -> bytes:
 
 def title(path: Path) -> str:
     return "standard input" if str(path) == "-" else str(path)
-
-
-def warn(message: str) -> None:
-    click.secho(printable(message), err=True, fg="yellow")
 
 
 class Damage:
