@@ -87,8 +87,8 @@ class Daemon:
     def log(self):
         return self._log.read_text("utf-8")
 
-    def call(self, method, route, body=None, status=200, **query):
-        response = self.http.request(method, f"/api/{route}", json=body, params=query)
+    def call(self, method, route, body=None, status=200, headers=None, **query):
+        response = self.http.request(method, f"/api/{route}", json=body, params=query, headers=headers)
         assert response.status_code == status, response.text
         return response.json()
 

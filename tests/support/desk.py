@@ -89,9 +89,11 @@ class Desk:
         values = {key: value for key, value in file.items() if value is not None}
         return self.do(lambda engine: load_job_file(engine, JobFile.model_validate(values)))
 
-    def call(self, method, route, body=None, status=200, **query):
+    def call(self, method, route, body=None, status=200, headers=None, **query):
+        """Call a route. With `language="pt"` it answers as it does the page."""
         data = b"" if body is None else json.dumps(body).encode()
-        found, text = self.api.request(method, f"/api/{route}?{urlencode(query)}", data)
+        more = {"headers": headers} if headers else {}
+        found, text = self.api.request(method, f"/api/{route}?{urlencode(query)}", data, **more)
         assert found == status, text
         return json.loads(text)
 

@@ -3,6 +3,7 @@
 import asyncio
 import json
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request, Response
@@ -11,6 +12,8 @@ from pydantic import Field
 from collector.daemon.service import Service
 from collector.engine.engine import Engine
 from collector.fields import Spec, Text
+from collector.messages import audience, in_words
+from collector.messages.audience import PROGRAMS
 
 Result = TypeVar("Result")
 
@@ -22,22 +25,32 @@ class Seen(Spec):
     setup_id: Text | None = None
 
     def without_seen(self) -> dict[str, Any]:
+        """Return the request's other values."""
         return {key: value for key, value in self.given().items() if key not in Seen.model_fields}
 
 
 class Access:
+    """A route's way to the job, which only the engine's thread may touch."""
+
     def __init__(self, service: Service) -> None:
         self.service = service
 
     async def run(self, work: Callable[[Engine], Result], *, changes: bool = False) -> Result:
-        return await asyncio.wrap_future(self.service.post(lambda: work(self.service.engine), changes=changes))
+        """Do some work on the engine's thread, for the request's audience. `changes` tells clients afterwards."""
+        context = copy_context()
+        posted = self.service.post(lambda: context.run(work, self.service.engine), changes=changes)
+        return await asyncio.wrap_future(posted)
 
     async def answer(self, work: Callable[[Engine], Any], *, changes: bool = False) -> Response:
+        """Do some work on the engine's thread, and answer with its result as JSON."""
         return as_json(await self.run(work, changes=changes))
 
 
 def as_json(value: Any, status: int = 200) -> Response:
-    return Response(json.dumps(value, allow_nan=False), status, media_type="application/json")
+    """Make a JSON answer, with its messages in words for the request's audience."""
+    listeners = audience()
+    worded = value if listeners == PROGRAMS else in_words(value, listeners)  # a message is its own English already
+    return Response(json.dumps(worded, allow_nan=False), status, media_type="application/json")
 
 
 async def _access(request: Request) -> Access:

@@ -12,6 +12,7 @@ from collector.engine.stakeout.staking import as_staked, heights_in_force, is_st
 from collector.engine.views.rows import differences_report, without_unknowns
 from collector.engine.views.setup_list import current_setup
 from collector.engine.views.setup_list import setups as setups
+from collector.engine.views.units import units as units
 from collector.job.actions import kinds as actions
 from collector.job.state.job_state import JobState
 from collector.notation import listed
@@ -60,21 +61,6 @@ def status(engine: Engine) -> Json:
             "advice": joining.link_advice(state) + joining.advice(state) + divisions.advice(state) + advice(state),
         }
     )
-
-
-def units(engine: Engine) -> Json:
-    """The job's choice, or else the instrument's own."""
-    chosen, instrument, shown = (
-        engine.state.settings.units,
-        engine.state.file.instrument,
-        engine.decoder.shown_units(),
-    )
-    in_feet = (shown.length or instrument.length_unit) == "feet"
-    length = "metres" if not in_feet else "us-feet" if instrument.foot == "us" else "feet"
-    return {
-        "angle": chosen.angle or shown.angle or instrument.angle_unit or "dms",
-        "length": chosen.length or length,
-    }
 
 
 def advice(state: JobState) -> list[str]:

@@ -1,0 +1,60 @@
+"""Turns every error of a request into one kind of answer: a status, and a message with its id and values."""
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+
+from collector.daemon.routes.access import as_json
+from collector.errors import Changed, Conflict, NeedsForce, NotFound, Question, StorageError, UserError
+from collector.fields import explain
+from collector.messages import Message, message, told, verbatim
+from collector.reports.results.refusal import Refusal
+
+_STATUS = {NotFound: 404, Conflict: 409, StorageError: 507}
+_NOT_JSON = message("requests.not_json", "the body is not JSON: check its quotes and brackets")
+_TOO_DEEP = message("requests.too_deep", "the body is nested too deeply: check its brackets")
+_OF_ROUTING = {
+    404: message("requests.no_route", "Not Found"),
+    405: message("requests.wrong_method", "Method Not Allowed"),
+}
+
+
+def refusal_of(error: UserError) -> Refusal:
+    """Describe a refusal as clients get it. A question's `message` leaves out how a command would answer it."""
+    refusal = Refusal(**told(verbatim(error.asked) if isinstance(error, Question) else error.message))
+    if isinstance(error, Question):
+        refusal["question"], refusal["choices"] = error.option, error.choices
+    if isinstance(error, NeedsForce):
+        refusal["can_force"] = True
+    if isinstance(error, Changed):
+        refusal["changed"] = True
+    return refusal
+
+
+def handle_refusals(app: FastAPI) -> None:
+    """Make the app answer users' mistakes, invalid requests and unknown routes with a `Refusal`."""
+
+    @app.exception_handler(UserError)
+    async def refuse(request: Request, error: UserError) -> Response:
+        return as_json(
+            refusal_of(error), next((code for kind, code in _STATUS.items() if isinstance(error, kind)), 422)
+        )
+
+    @app.exception_handler(RequestValidationError)
+    async def refuse_invalid(request: Request, error: RequestValidationError) -> Response:
+        first = error.errors()[0]
+        return _answer(_NOT_JSON if first["type"] == "json_invalid" else verbatim(explain(first)), 422)
+
+    @app.exception_handler(HTTPException)
+    async def refuse_route(request: Request, error: HTTPException) -> Response:
+        if isinstance(error.__cause__, RecursionError):
+            return _answer(_TOO_DEEP, 422)
+        if isinstance(error.__cause__, ValueError):  # bytes that are no text, or a number of thousands of digits
+            return _answer(_NOT_JSON, 422)
+        response = _answer(_OF_ROUTING.get(error.status_code) or verbatim(error.detail), error.status_code)
+        response.headers.update(error.headers or {})
+        return response
+
+
+def _answer(said: Message, status: int) -> Response:
+    return as_json(told(said), status)
