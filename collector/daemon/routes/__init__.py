@@ -16,21 +16,28 @@ from collector.daemon.routes import (
     stakeout,
 )
 from collector.daemon.routes.audiences import AudienceMiddleware
-from collector.daemon.routes.refusals import handle_refusals
+from collector.daemon.routes.openapi import CollectorApi
+from collector.daemon.routes.refusals import REFUSALS, handle_refusals
 from collector.daemon.service import Service
 from collector.daemon.streams import Streams
 from collector.engine.views.units import units
 
 
-def make_app(service: Service) -> FastAPI:
-    """Build the API and the page for one job's service."""
+def make_api() -> FastAPI:
+    """Build the routes and the page, with no job behind them. That is enough for their schema."""
     # The interactive docs pages load from the internet.
-    app = FastAPI(title="collector", version="1", docs_url=None, redoc_url=None, openapi_url="/api/openapi.json")
-    app.state.service = service
-    app.state.streams = Streams(service)
+    app = CollectorApi(title="collector", version="1", docs_url=None, redoc_url=None, openapi_url="/api/openapi.json")
     for routes in (live, dump, job, field, stakeout, exporting, importing, divisions, solutions, connection, page):
-        app.include_router(routes.router, prefix="/api")
+        app.include_router(routes.router, prefix="/api", responses=REFUSALS)
     page.serve_files(app)
     handle_refusals(app)
+    return app
+
+
+def make_app(service: Service) -> FastAPI:
+    """Build the API and the page for one job's service."""
+    app = make_api()
+    app.state.service = service
+    app.state.streams = Streams(service)
     app.add_middleware(AudienceMiddleware, units=lambda: units(service.engine))
     return app

@@ -11,6 +11,8 @@ from collector.engine.engine import Engine
 from collector.engine.views.rows import without_unknowns
 from collector.job.actions.kinds import ChooseConnection
 from collector.job.schema import Connection
+from collector.reports.results.instrument import ConnectionChoices, InstrumentConnection
+from collector.reports.results.status import Status
 from drivers.catalog import MODELS
 from drivers.diagnosis import show_bytes
 from drivers.links import list_ports
@@ -18,14 +20,14 @@ from drivers.links import list_ports
 router = APIRouter()
 
 
-@router.get("/ports")
+@router.get("/ports", response_model=ConnectionChoices)
 async def ports() -> Response:
     """This computer's serial ports, none of which is opened, and the models."""
     models = [{"name": m.name, "title": m.title, "line": m.line._asdict()} for m in MODELS.values()]
     return as_json({"ports": [port._asdict() for port in await asyncio.to_thread(list_ports)], "models": models})
 
 
-@router.get("/instrument")
+@router.get("/instrument", response_model=InstrumentConnection)
 async def instrument(job: Job) -> Response:
     """The connection as it was `chosen`, the `line` settings in force, and the `recent` bytes, a line each."""
 
@@ -40,7 +42,7 @@ async def instrument(job: Job) -> Response:
     return await job.answer(report)
 
 
-@router.put("/instrument")
+@router.put("/instrument", response_model=Status)
 async def connect(job: Job, body: Connection) -> Response:
     """Lasts in the job, until the job file's connection is edited. Answers with the status."""
     live = job.service.instrument

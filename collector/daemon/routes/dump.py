@@ -9,13 +9,14 @@ from collector.engine.corrections import Json
 from collector.engine.dumps import joining
 from collector.engine.engine import Engine
 from collector.errors import UserError
+from collector.reports.results.dump import DiscardedDump, DumpPreview
 
 router = APIRouter()
 
 MAX_LINES = 250_000  # capture waits while they are decoded
 
 
-@router.post("/dump")
+@router.post("/dump", response_model=DumpPreview)
 async def begin(job: Job, request: Request, again: bool = False) -> Response:
     """Take what the instrument sends from now on as a dump; or take the body, an instrument's file, as one.
 
@@ -37,17 +38,17 @@ async def begin(job: Job, request: Request, again: bool = False) -> Response:
     return await job.answer(start)
 
 
-@router.get("/dump")
+@router.get("/dump", response_model=DumpPreview)
 async def preview(job: Job) -> Response:
     return await job.answer(joining.preview)
 
 
-@router.post("/dump/accept")
+@router.post("/dump/accept", response_model=DumpPreview)
 async def accept(job: Job, new: Annotated[int | None, Query(ge=0, le=2**31)] = None) -> Response:
     """`new` is the number of new shots that the preview showed."""
     return await job.answer(lambda engine: joining.accept(engine, new))
 
 
-@router.delete("/dump")
+@router.delete("/dump", response_model=DiscardedDump)
 async def discard(job: Job) -> Response:
     return await job.answer(lambda engine: {"left_out": joining.discard(engine)})

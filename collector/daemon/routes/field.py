@@ -7,6 +7,7 @@ from collector.engine import next_reading
 from collector.engine.corrections import Json
 from collector.engine.engine import Engine
 from collector.job.actions.kinds import NextShotValues
+from collector.reports.results.status import Status
 
 router = APIRouter()
 
@@ -15,7 +16,7 @@ class NextReading(Seen, NextShotValues):
     pass
 
 
-@router.patch("/next")
+@router.patch("/next", response_model=Status)
 async def set_next(job: Job, body: NextReading) -> Response:
     """Answers with the status."""
 

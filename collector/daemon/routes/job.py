@@ -13,6 +13,13 @@ from collector.engine.views import rows, setup_list
 from collector.engine.views import status as reports
 from collector.fields import Count, Name, Spec, Text
 from collector.job.actions import kinds as actions
+from collector.reports.results.checks import CheckRow, TraverseRow
+from collector.reports.results.effect import Corrected
+from collector.reports.results.history import HistoryEntry
+from collector.reports.results.points import PointRow
+from collector.reports.results.settings import SettingsInForce
+from collector.reports.results.setups import AddedSetup, SetupRow
+from collector.reports.results.shots import CorrectedShot, ShotRow
 from collector.survey.spec import PointSpec, PointValues, Settings, SetupSpec, SetupValues
 
 router = APIRouter()
@@ -64,7 +71,7 @@ class Undoing(Reasoned):
     entry: Count | None = None
 
 
-@router.get("/shots")
+@router.get("/shots", response_model=list[ShotRow])
 async def shots(
     job: Job, after: Annotated[int, Query(ge=0)] = 0, limit: Annotated[int, Query(ge=0)] = 1000
 ) -> Response:
@@ -79,7 +86,7 @@ async def shots(
     return as_json(found)
 
 
-@router.post("/shots")
+@router.post("/shots", response_model=ShotRow)
 async def add_shot(job: Job, reading: NewReading) -> Response:
     def add(engine: Engine) -> Json:
         next_reading.check_unchanged(engine, reading.after_shot, reading.setup_id)
@@ -88,7 +95,7 @@ async def add_shot(job: Job, reading: NewReading) -> Response:
     return await job.answer(add)
 
 
-@router.patch("/shots/{shot}")
+@router.patch("/shots/{shot}", response_model=CorrectedShot)
 async def edit_shots(
     job: Job,
     shot: Annotated[str, Path(pattern=r"^[0-9]{1,9}(-[0-9]{1,9})?$", description="12, or 12-30")],
@@ -104,7 +111,7 @@ async def edit_shots(
     return await job.answer(edit)
 
 
-@router.get("/points")
+@router.get("/points", response_model=list[PointRow])
 async def points(job: Job, search: str = "", limit: Annotated[int | None, Query(ge=0, le=2**31)] = None) -> Response:
     return await job.answer(lambda engine: rows.point_rows(engine.state, search, limit))
 
@@ -113,7 +120,7 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, dict) else value
 
 
-@router.post("/points")
+@router.post("/points", response_model=Corrected)
 async def add_points(
     job: Job,
     body: Annotated[list[PointSpec], FailFast(), BeforeValidator(_as_list)],
@@ -124,19 +131,19 @@ async def add_points(
     return await job.answer(lambda engine: {"effect": importing.add_points(engine, body, update=update, reason=reason)})
 
 
-@router.patch("/points/{name:path}")
+@router.patch("/points/{name:path}", response_model=Corrected)
 async def edit_point(job: Job, name: str, body: PointPatch) -> Response:
     return await job.answer(
         lambda engine: {"effect": corrections.edit_point(engine, name, body.changes(), body.reason)}
     )
 
 
-@router.get("/setups")
+@router.get("/setups", response_model=list[SetupRow])
 async def setups(job: Job) -> Response:
     return await job.answer(lambda engine: reports.setups(engine.state))
 
 
-@router.post("/setups")
+@router.post("/setups", response_model=AddedSetup)
 async def add_setup(job: Job, body: NewSetup, force: bool = False) -> Response:
     def add(engine: Engine) -> Json:
         effect = corrections.add_setup(engine, SetupSpec(**body.changes()), body.reason, force=force)
@@ -149,24 +156,24 @@ async def add_setup(job: Job, body: NewSetup, force: bool = False) -> Response:
     return await job.answer(add)
 
 
-@router.patch("/setups/{number}")
+@router.patch("/setups/{number}", response_model=Corrected)
 async def edit_setup(job: Job, number: Number, body: SetupPatch, seen_id: SeenId = None) -> Response:
     return await job.answer(
         lambda engine: {"effect": corrections.edit_setup(engine, number, body.changes(), body.reason, seen_id)}
     )
 
 
-@router.delete("/setups/{number}")
+@router.delete("/setups/{number}", response_model=Corrected)
 async def remove_setup(job: Job, number: Number, reason: Text = "", seen_id: SeenId = None) -> Response:
     return await job.answer(lambda engine: {"effect": corrections.remove_setup(engine, number, reason, seen_id)})
 
 
-@router.post("/reorient")
+@router.post("/reorient", response_model=Corrected)
 async def reorient(job: Job, body: actions.Reorient) -> Response:
     return await job.answer(lambda engine: {"effect": corrections.reorient(engine, body)})
 
 
-@router.post("/confirm")
+@router.post("/confirm", response_model=Corrected)
 async def confirm(job: Job, body: ConfirmRequest | None = None) -> Response:
     choice = body or ConfirmRequest()
     return await job.answer(
@@ -174,33 +181,33 @@ async def confirm(job: Job, body: ConfirmRequest | None = None) -> Response:
     )
 
 
-@router.get("/settings")
+@router.get("/settings", response_model=SettingsInForce)
 async def settings(job: Job) -> Response:
     return await job.answer(lambda engine: engine.state.settings.model_dump(mode="json", exclude_none=True))
 
 
-@router.patch("/settings")
+@router.patch("/settings", response_model=Corrected)
 async def change_settings(job: Job, body: SettingsPatch) -> Response:
     values = Settings(**body.changes())
     return await job.answer(lambda engine: {"effect": corrections.change_settings(engine, values, body.reason)})
 
 
-@router.post("/undo")
+@router.post("/undo", response_model=Corrected)
 async def undo(job: Job, body: Undoing | None = None) -> Response:
     choice = body or Undoing()
     return await job.answer(lambda engine: {"effect": corrections.undo(engine, choice.entry, choice.reason)})
 
 
-@router.get("/checks")
+@router.get("/checks", response_model=list[CheckRow])
 async def checks(job: Job) -> Response:
     return await job.answer(lambda engine: reports.checks(engine.state))
 
 
-@router.get("/traverses")
+@router.get("/traverses", response_model=list[TraverseRow])
 async def traverses(job: Job) -> Response:
     return await job.answer(lambda engine: reports.traverses(engine.state))
 
 
-@router.get("/history")
+@router.get("/history", response_model=list[HistoryEntry])
 async def history(job: Job) -> Response:
     return await job.answer(lambda engine: reports.history(engine.state))

@@ -18,6 +18,9 @@ from collector.errors import Conflict, UserError
 from collector.fields import Spec
 from collector.job.actions.kinds import NextShotValues
 from collector.job.state.next_shot import ONCE
+from collector.reports.results.events import EventData
+from collector.reports.results.shots import NoShot, ShotRow, StillMeasuring
+from collector.reports.results.status import Status, TrackingSwitch
 from drivers import dialogue
 
 router = APIRouter()
@@ -25,24 +28,30 @@ router = APIRouter()
 Wait = Annotated[float, Query(ge=0, le=300, description="Seconds to wait for the instrument before answering 202")]
 
 
-@router.get("/status")
+class EventStream(StreamingResponse):
+    """An answer of server-sent events."""
+
+    media_type = "text/event-stream"
+
+
+@router.get("/status", response_model=Status)
 async def status(job: Job) -> Response:
     return await job.answer(lambda engine: job.service.status())
 
 
-@router.get("/events")
+@router.get("/events", response_class=EventStream, responses={200: {"model": EventData}})
 async def events(request: Request, last_event_id: Annotated[int | None, Header(ge=0, le=2**62)] = None) -> Response:
     streams: Streams = request.app.state.streams
     if streams.full:
         raise Conflict(f"{MAX_STREAMS} clients are following the events already: close one")
-    return StreamingResponse(streams.follow(last_event_id), media_type="text/event-stream")
+    return EventStream(streams.follow(last_event_id))
 
 
 class Measure(Seen, NextShotValues):
     distance: bool = True
 
 
-@router.post("/measure")
+@router.post("/measure", response_model=ShotRow | NoShot, responses={202: {"model": StillMeasuring}})
 async def measure(job: Job, body: Measure | None = None, wait: Wait = 2) -> Response:
     """Ask the instrument for a shot. Answers with its row, or with 202 while it is still measuring."""
     body = body or Measure()
@@ -78,7 +87,7 @@ async def _outcome(job: Job, asked: "Future[int | None]", wait: float) -> Respon
     return await job.answer(lambda engine: rows.shot_row(engine, shot) if shot else {})
 
 
-@router.post("/stakeout/turn")
+@router.post("/stakeout/turn", response_model=ShotRow | NoShot, responses={202: {"model": StillMeasuring}})
 async def turn(job: Job, wait: Wait = 2) -> Response:
     """Turn a motorised instrument to the target. Nothing else ever moves it."""
 
@@ -93,7 +102,7 @@ class Tracking(Spec):
     on: bool
 
 
-@router.put("/stakeout/tracking")
+@router.put("/stakeout/tracking", response_model=TrackingSwitch)
 async def track(job: Job, body: Tracking) -> Response:
     """Measure again and again, until told to stop or the stakeout ends."""
 

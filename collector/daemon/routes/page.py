@@ -14,6 +14,10 @@ from collector.engine.engine import Engine
 from collector.engine.exporting import FORMATS
 from collector.engine.views import map_layers, searching
 from collector.geodesy.grids import MapGrid
+from collector.reports.results.map import MapLayerPage, MapOutline
+from collector.reports.results.points import FoundName, PointRow
+from collector.reports.results.settings import CrsSummary, FormatChoice
+from collector.reports.results.shots import ShotRow
 
 WEB = Path(__file__).parents[2] / "web"
 MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
@@ -34,42 +38,42 @@ def serve_files(app: FastAPI) -> None:
         return FileResponse(WEB / "index.html")
 
 
-@router.get("/map")
+@router.get("/map", response_model=MapOutline)
 async def outline(job: Job) -> Response:
     """Stations, sights, the pole and the target, in metres east and north of `origin`; and each layer's size."""
     return await job.answer(lambda engine: map_layers.outline(engine.state))
 
 
-@router.get("/map/{layer}")
+@router.get("/map/{layer}", response_model=MapLayerPage)
 async def layer_page(job: Job, layer: map_layers.Layer, after: Annotated[int, Query(ge=0, le=2**31)] = 0) -> Response:
     """The next page of a layer, as columns."""
     return await job.answer(lambda engine: map_layers.page(engine.state, layer, after))
 
 
-@router.get("/search/shots")
+@router.get("/search/shots", response_model=list[ShotRow])
 async def search_shots(job: Job, text: str = "", limit: Limit = 50) -> Response:
     """The latest shots with the text in their name or code, or with that number."""
     return await job.answer(lambda engine: searching.shots(engine.state, text, limit))
 
 
-@router.get("/search/points")
+@router.get("/search/points", response_model=list[PointRow])
 async def search_points(job: Job, text: str = "", limit: Limit = 50) -> Response:
     """Unlike `/points`, it places only what it finds, so it is quick in any job."""
     return await job.answer(lambda engine: searching.points(engine.state, text, limit))
 
 
-@router.get("/search/names")
+@router.get("/search/names", response_model=list[FoundName])
 async def search_names(job: Job, text: str = "", limit: Limit = 50) -> Response:
     """Names to choose from, without the cost of placing them."""
     return await job.answer(lambda engine: searching.names(engine.state, text, limit))
 
 
-@router.get("/formats")
+@router.get("/formats", response_model=list[FormatChoice])
 async def export_formats() -> Response:
     return as_json([{"name": name, "title": f.title, "endings": f.endings} for name, f in FORMATS.items()])
 
 
-@router.get("/crs")
+@router.get("/crs", response_model=CrsSummary)
 async def crs(job: Job) -> Response:
     """Its `title`, and with a map grid the `metres_per_unit` of `east` and `north`. Empty in a site job."""
 

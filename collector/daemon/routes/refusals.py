@@ -1,5 +1,7 @@
 """Turns every error of a request into one kind of answer: a status, and a message with its id and values."""
 
+from typing import Any
+
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
@@ -9,6 +11,11 @@ from collector.errors import Changed, Conflict, NeedsForce, NotFound, Question, 
 from collector.fields import explain
 from collector.messages import Message, message, told, verbatim
 from collector.reports.results.refusal import Refusal
+
+REFUSALS: dict[int | str, dict[str, Any]] = {
+    "4XX": {"model": Refusal, "description": "Refused. Nothing has changed"},
+    507: {"model": Refusal, "description": "The job's file cannot be written"},
+}
 
 _STATUS = {NotFound: 404, Conflict: 409, StorageError: 507}
 _NOT_JSON = message("requests.not_json", "the body is not JSON: check its quotes and brackets")
@@ -36,9 +43,8 @@ def handle_refusals(app: FastAPI) -> None:
 
     @app.exception_handler(UserError)
     async def refuse(request: Request, error: UserError) -> Response:
-        return as_json(
-            refusal_of(error), next((code for kind, code in _STATUS.items() if isinstance(error, kind)), 422)
-        )
+        status = next((status for kind, status in _STATUS.items() if isinstance(error, kind)), 422)
+        return as_json(refusal_of(error), status)
 
     @app.exception_handler(RequestValidationError)
     async def refuse_invalid(request: Request, error: RequestValidationError) -> Response:

@@ -1,0 +1,17 @@
+"""The server-sent events."""
+
+from typing import Any
+
+from typing_extensions import TypedDict
+
+from collector.reports.results.shots import RevisedShots, ShotRow
+from collector.reports.results.status import Status
+
+
+class EventData(TypedDict):
+    """The data of each event, under the event's name."""
+
+    shot: ShotRow
+    revised: RevisedShots
+    status: Status
+    guidance: dict[str, Any]
