@@ -128,7 +128,7 @@ def rewrite(found: Mapping[str, Source], subject: str, given: Mapping[str, str |
     own = sorted(source for source in found.values() if subject_of(source.code) == subject)
     for locale in LOCALES.values():
         path, have = FOLDER / locale / f"{subject}.po", translated(locale, subject)
-        catalogue = Catalog(locale, fuzzy=False)
+        catalogue = Catalog(fuzzy=False)  # with its locale it would have a third plural, for millions
         for source in own:
             english, texts = have.get(source.code, ((), ()))
             texts = _forms(given.get(source.code) or (texts if english == source.texts else [""] * len(source.texts)))
