@@ -1,17 +1,22 @@
 """The kinds of value that the job file and the API share, and their errors in a user's words."""
 
 import difflib
-from collections.abc import Callable, Collection, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationInfo, model_validator
 from pydantic_core import PydanticCustomError
 
+from collector.messages import Key, Length, Listed, Message, message, plural, remedy, verbatim
+from collector.messages.terms import LENGTH_KEYS
 from collector.notation import parse_degrees, parse_number, printable
 
 TYPED = object()  # pydantic's context for a file, in which a key with no value is as good as left out
 
+_UNION_LABEL = re.compile(r"\[|^(constrained-)?(float|int|str|bool)$")  # says which type of a union was tried
+_CHOICE = re.compile(r"'([^']*)'|(-?[0-9]+)")  # in pydantic's "'a', 'b' or 3"
 _SPELLINGS = {
     **{"n": "none", "e": "even", "o": "odd", "x": "X", "y": "Y", "xon/xoff": "xonxoff", "rts/cts": "rtscts"},
     **{"nez": "NEZ", "enz": "ENZ", "ft": "feet", "foot": "feet", "deg": "degrees", "degree": "degrees"},
@@ -24,7 +29,7 @@ AnySpelling = BeforeValidator(lambda v: _SPELLINGS.get(v.lower(), v.lower()) if 
 def _typed(parse: Callable[[str], float]) -> BeforeValidator:
     def read(value: Any) -> Any:
         if isinstance(value, bool):
-            raise ValueError("must be a number, not true or false")
+            raise ValueError(message("requests.boolean_for_number", "must be a number, not true or false"))
         return parse(value) if isinstance(value, str) else value
 
     return BeforeValidator(read)
@@ -56,23 +61,37 @@ Names = Annotated[
 ]
 
 
-def nearest(word: str, known: Any) -> str | None:
+def nearest(word: str, known: Iterable[str]) -> str | None:
+    """Return the known name that a word is probably a misspelling of, if there is one."""
     by_lower_case = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
     return by_lower_case[close[0]] if close else None
 
 
-def _remedy(key: str, known: Collection[str]) -> str:
+def _unknown_key(key: str, known: Collection[str]) -> Message:
+    advice = _advice_on_key(key, known)
+    return message("requests.unknown_key", "unknown key {key}: {advice}", key=Key(printable(key)), advice=advice)
+
+
+def _advice_on_key(key: str, known: Collection[str]) -> Message:
     word = key.lower()
     if (key[:1].isdigit() and not key.isalnum()) or key.isdigit():
-        return "inside { }, write decimals with a point: a comma starts another key"
+        return message(
+            "requests.comma_in_braces", "inside {{ }}, write decimals with a point: a comma starts another key"
+        )
     if ":" in key:
-        return "put a space after the colon"
+        return message("requests.space_after_colon", "put a space after the colon")
     if "elevation" in known and word in ("z", "height", "alt", "altitude", "altura", "cota"):
-        return "did you mean `elevation`, or `h` for a height above the ellipsoid?"
+        return message(
+            "requests.which_height",
+            "did you mean {elevation}, or {h} for a height above the ellipsoid?",
+            elevation=Key("elevation"),
+            h=Key("h"),
+        )
     longer_or_shorter = (name for name in known if word in name or (len(name) > 2 and word.startswith(name)))
-    close = nearest(key, known) or next(longer_or_shorter, None)
-    return f"did you mean `{close}`?" if close else f"the keys here are {', '.join(known)}"
+    if close := nearest(key, known) or next(longer_or_shorter, None):
+        return message("requests.did_you_mean", "did you mean {key}?", key=Key(close))
+    return message("requests.known_keys", "the keys here are {keys}", keys=Listed(map(Key, known), len(known)))
 
 
 class Spec(BaseModel):
@@ -88,28 +107,169 @@ class Spec(BaseModel):
         known = cls.model_fields
         for key in values:
             if key not in known:
-                context = {"key": printable(str(key)), "remedy": _remedy(str(key), known)}
-                raise PydanticCustomError("unknown_key", "unknown key `{key}`: {remedy}", context)
+                context = {"key": printable(str(key)), "error": _unknown_key(str(key), known)}
+                raise PydanticCustomError("unknown_key", "{error}", context)
         return {key: value for key, value in values.items() if value is not None} if info.context is TYPED else values
 
     def given(self) -> dict[str, Any]:
-        """Only the values that were set, as JSON."""
+        """Return the values that were set, as JSON, without the defaults of the others."""
         return self.model_dump(mode="json", exclude_unset=True)
 
 
-def explain(error: Mapping[str, Any]) -> str:
-    """One of pydantic's errors, as `key: cause`."""
-    key = ".".join(str(part) for part in error["loc"] if isinstance(part, str) and part != "body")
-    cause: str = error["msg"].removeprefix("Value error, ")
-    if error["type"] == "missing":
-        return f"`{key}` is missing: add it" if key else "the request needs a JSON body"
-    if error["type"] in ("model_type", "dict_type", "model_attributes_type"):
-        cause = "expected keys with values, such as `name: M26`"
-    elif error["type"] in ("tuple_type", "list_type"):
-        cause = "expected a list: put `- ` before each item, even if there is only one, or [ ] round them"
-    elif error["type"] in ("int_parsing", "int_from_float"):
-        cause = f"{error['input']!r} should be a whole number"
-    elif cause.startswith("Input should"):
-        given = error.get("input")
-        cause = (f"{given!r} " if isinstance(given, str | int | float) else "") + cause.removeprefix("Input ")
-    return f"{key}: {cause}" if key else cause
+def explain(error: Mapping[str, Any]) -> Message:
+    """Turn one of pydantic's errors into a message that names the key and the cause. Its English is never shown."""
+    kind, context, path = error["type"], error.get("ctx") or {}, _keys_of(error["loc"])
+    key = Key(".".join(path)) if path else message("requests.the_input", "the input")
+    if "error" in context:  # one of our validators raised it
+        raised = context["error"]
+        cause = verbatim(raised if isinstance(raised, str) else _first_text(raised))
+        return message("requests.wrong_value", "{key}: {cause}", key=key, cause=cause) if path else cause
+    if kind == "missing" and not path:
+        return message("requests.no_body", "the request needs a JSON body")
+    if kind == "missing" and isinstance(error["loc"][-1], int):
+        return message("requests.item_missing", "{key}: an item is missing from the list", key=key)
+    if kind == "missing":
+        return message("requests.missing", "{key} is missing: add it", key=key)
+    name = path[-1] if path else ""
+    given = _quoted(name, error.get("input"))
+    return (
+        _beyond_limit(kind, key, given, {limit: _quoted(name, value) for limit, value in context.items()})
+        or _wrong_size(kind, key, context)
+        or _wrong_kind(kind, key, given, context)
+    )
+
+
+def _first_text(error: Exception) -> str:
+    return error.args[0] if error.args and isinstance(error.args[0], str) else str(error)
+
+
+def _keys_of(location: Sequence[str | int]) -> list[str]:
+    """Return the keys that lead to a value, without the part of the request, list indices or pydantic's own labels."""
+    is_of_request = location and (
+        location[0] in ("body", "query", "path") or (location[0] == "header" and location[1:])
+    )
+    parts = location[1:] if is_of_request else location
+    return [part.replace("-", "_") for part in parts if isinstance(part, str) and not _UNION_LABEL.search(part)]
+
+
+def _quoted(key: str, value: object) -> object:
+    """Return a value as a message should hold it. A length is then shown in the units that the user typed it in."""
+    if key in LENGTH_KEYS and isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e12:
+        return Length(value)
+    return value if isinstance(value, str | int | float) else message("requests.the_value", "the value")
+
+
+def _beyond_limit(kind: str, key: object, given: object, limits: Mapping[str, object]) -> Message | None:
+    limit = next(iter(limits.values()), None)
+    limit = int(limit) if isinstance(limit, float) and limit.is_integer() else limit
+    match kind:
+        case "greater_than":
+            return message(
+                "requests.not_above",
+                "{key}: {given!r} should be greater than {limit}",
+                key=key,
+                given=given,
+                limit=limit,
+            )
+        case "greater_than_equal":
+            return message(
+                "requests.too_small",
+                "{key}: {given!r} should be greater than or equal to {limit}",
+                key=key,
+                given=given,
+                limit=limit,
+            )
+        case "less_than":
+            return message(
+                "requests.not_below", "{key}: {given!r} should be less than {limit}", key=key, given=given, limit=limit
+            )
+        case "less_than_equal":
+            return message(
+                "requests.too_large",
+                "{key}: {given!r} should be less than or equal to {limit}",
+                key=key,
+                given=given,
+                limit=limit,
+            )
+    return None
+
+
+def _wrong_size(kind: str, key: object, context: Mapping[str, Any]) -> Message | None:
+    count = context.get("min_length", context.get("max_length", 0))
+    match kind:
+        case "string_too_short":
+            return plural(
+                "requests.text_too_short",
+                "{key}: it should not be empty",
+                "{key}: it should have at least {count:,} characters",
+                key=key,
+                count=count,
+            )
+        case "string_too_long":
+            return plural(
+                "requests.text_too_long",
+                "{key}: it should have at most {count} character",
+                "{key}: it should have at most {count:,} characters",
+                key=key,
+                count=count,
+            )
+        case "too_short":
+            return plural(
+                "requests.list_too_short",
+                "{key}: it should have at least {count} item",
+                "{key}: it should have at least {count:,} items",
+                key=key,
+                count=count,
+            )
+        case "too_long":
+            return plural(
+                "requests.list_too_long",
+                "{key}: it should have at most {count} item",
+                "{key}: it should have at most {count:,} items",
+                key=key,
+                count=count,
+            )
+    return None
+
+
+def _wrong_kind(kind: str, key: object, given: object, context: Mapping[str, Any]) -> Message:
+    match kind:
+        case "model_type" | "dict_type" | "model_attributes_type":
+            example = remedy("requests.like_a_key", "", terminal="(such as `name: M26`)")
+            return message("requests.not_keys", "{key}: expected keys with values", key=key, remedy=example)
+        case "tuple_type" | "list_type" | "set_type" | "frozen_set_type":
+            how = remedy(
+                "requests.like_a_list",
+                "",
+                terminal="(put `- ` before each item, even if there is only one, or [ ] round them)",
+            )
+            return message("requests.not_list", "{key}: expected a list", key=key, remedy=how)
+        case "int_type" | "int_parsing" | "int_from_float":
+            return message("requests.not_whole", "{key}: {given!r} should be a whole number", key=key, given=given)
+        case "float_type" | "float_parsing" | "finite_number":
+            return message("requests.not_number", "{key}: {given!r} should be a finite number", key=key, given=given)
+        case "bool_type" | "bool_parsing":
+            return message("requests.not_boolean", "{key}: {given!r} should be true or false", key=key, given=given)
+        case "string_type" | "string_unicode":
+            return message("requests.not_text", "{key}: {given!r} should be text", key=key, given=given)
+        case "literal_error" | "enum":
+            choices = Listed((quoted or number for quoted, number in _CHOICE.findall(context["expected"])), 40)
+            return message(
+                "requests.not_a_choice",
+                "{key}: {given!r} should be one of {choices}",
+                key=key,
+                given=given,
+                choices=choices,
+            )
+        case "string_pattern_mismatch":
+            form = remedy(
+                "requests.pattern", "", terminal="(it should match the pattern {pattern})", pattern=context["pattern"]
+            )
+            return message(
+                "requests.wrong_form",
+                "{key}: {given!r} is not in a form that can be used here",
+                key=key,
+                given=given,
+                remedy=form,
+            )
+    return message("requests.invalid", "{key}: {given!r} is not valid here", key=key, given=given)

@@ -7,11 +7,17 @@ from bisect import bisect_left
 from collections.abc import Callable, Container, Sequence
 from itertools import chain, count
 
-from drivers.parser import AngleUnit
-from drivers.units import METRES_PER_FOOT, RADIANS_PER, split_dms
+from collector.messages import Audience, Length, Listed, Message, message
+from collector.messages.values import METRES_PER as METRES_PER
+from collector.messages.values import format_angle as format_angle
+from collector.messages.values import format_dms as format_dms
+from drivers.units import RADIANS_PER
 
-METRES_PER = {"metres": 1.0, "us-feet": METRES_PER_FOOT["us"], "feet": METRES_PER_FOOT["international"]}
-UNIT_NAMES = {"metres": "metres", "feet": "international feet", "us-feet": "US survey feet"}
+UNIT_NAMES = {
+    "metres": message("notation.metres", "metres"),
+    "feet": message("notation.feet", "international feet"),
+    "us-feet": message("notation.us_feet", "US survey feet"),
+}
 MAX_NAMES = 10_000
 TALLEST_POLE = 8.0  # metres; a taller pole or instrument is more often a slip of the finger
 
@@ -39,15 +45,24 @@ _COUNTED = re.compile(r"(.*?)([0-9]{1,18})", re.DOTALL)
 
 
 def parse_number(text: str) -> float:
-    """With a decimal point or a decimal comma."""
+    """Read a number that has a decimal point or a decimal comma."""
     cleaned = text.strip().replace("−", "-").replace("–", "-")
     if not _PLAIN.fullmatch(cleaned):
-        raise ValueError(f"{text!r} is not a number: write it like 1.520, with no unit or thousands mark")
+        raise ValueError(
+            message(
+                "notation.not_number",
+                "{text!r} is not a number: write it like 1.520, with no unit or thousands mark",
+                text=text,
+            )
+        )
     return float(cleaned.replace(",", "."))
 
 
 def parse_degrees(text: str, hemispheres: str = "") -> float:
-    """Decimal degrees, 29°43'01.5"S, -29 43 01,5 or 123.4560gon. `hemispheres` are the letters allowed."""
+    """Read an angle such as 29.7171, 29°43'01.5"S, -29 43 01,5 or 123.4560gon, in degrees.
+
+    `hemispheres` are the letters allowed.
+    """
     cleaned = text.strip().translate(_LOOK_ALIKE)
     if _PLAIN.fullmatch(cleaned):
         return parse_number(cleaned)
@@ -55,18 +70,53 @@ def parse_degrees(text: str, hemispheres: str = "") -> float:
         return math.degrees(parse_number(in_unit[1]) * RADIANS_PER["mil" if in_unit[2] == "mil" else "gon"])
     match = _DMS.fullmatch(cleaned.upper()) or _DMS.fullmatch(_respelled(cleaned).upper())
     if not match:
-        raise ValueError(f"{text!r} is not an angle: write it like 29.7171, 29°43'01.5\" or 33.0190gon")
+        raise ValueError(
+            message(
+                "notation.not_angle",
+                "{text!r} is not an angle: write it like 29.7171, 29°43'01.5\" or 33.0190gon",
+                text=text,
+            )
+        )
     parts = [parse_number(part) for part in match.group("degrees", "minutes", "seconds") if part]
     if any(part >= 60 for part in parts[1:]) or not all(part.is_integer() for part in parts[:-1]):
-        raise ValueError(f"{text!r}: minutes and seconds must be under 60, and only the last may have decimals")
+        raise ValueError(
+            message(
+                "notation.not_sexagesimal",
+                "{text!r}: minutes and seconds must be under 60, and only the last may have decimals",
+                text=text,
+            )
+        )
     letters = (match["before"] or "") + (match["after"] or "")
     if letters and (len(letters) > 1 or letters not in hemispheres):
-        allowed = f"use one of {', '.join(hemispheres)}" if hemispheres else "leave the letter out"
-        raise ValueError(f"{text!r}: {letters} does not belong here; {allowed}")
+        raise ValueError(_misplaced_letters(text, letters, hemispheres))
     sign = _SIGN_OF.get(letters, -1 if match["sign"] == "-" else 1)
     if match["sign"] == "-" and sign > 0:
-        raise ValueError(f"{text!r} has both a minus sign and {letters}: keep the one that is right")
-    return sign * sum(part / 60**place for place, part in enumerate(parts))
+        raise ValueError(
+            message(
+                "notation.two_signs",
+                "{text!r} has both a minus sign and {letters}: keep the one that is right",
+                text=text,
+                letters=letters,
+            )
+        )
+    return sign * sum(part / 60**power for power, part in enumerate(parts))
+
+
+def _misplaced_letters(text: str, letters: str, hemispheres: str) -> Message:
+    if not hemispheres:
+        return message(
+            "notation.no_hemisphere",
+            "{text!r}: {letters} does not belong here; leave the letter out",
+            text=text,
+            letters=letters,
+        )
+    return message(
+        "notation.wrong_hemisphere",
+        "{text!r}: {letters} does not belong here; use one of {allowed}",
+        text=text,
+        letters=letters,
+        allowed=Listed(hemispheres),
+    )
 
 
 def _respelled(angle: str) -> str:
@@ -78,7 +128,7 @@ def _respelled(angle: str) -> str:
 def unpacked_dms(text: str) -> str | None:
     """Spell a plain number as the angle that it would be in packed D.MMSS: 123.4530 gives 123-45-30.
 
-    None if it cannot be packed, or if it is whole degrees either way.
+    Return None if it cannot be packed, or if it is whole degrees either way.
     """
     match = _PACKED.fullmatch(text.strip().translate(_LOOK_ALIKE))
     if not match or not match[2].strip("0"):
@@ -90,73 +140,65 @@ def unpacked_dms(text: str) -> str | None:
     return f"{match[1]}-{minutes}-{seconds}" + (f".{decimals}" if decimals else "")
 
 
-def unit_name(metres_per_unit: float) -> str:
+def unit_name(metres_per_unit: float) -> Message:
     """Name a unit of length in words, such as `US survey feet`."""
     known = (UNIT_NAMES[unit] for unit, metres in METRES_PER.items() if abs(metres - metres_per_unit) < 1e-10)
-    return next(known, f"units of {metres_per_unit:.7g} m")
-
-
-def format_dms(degrees: float, decimals: int = 0) -> str:
-    whole, minutes, seconds = split_dms(math.radians(degrees), decimals)
-    sign = "-" if degrees < 0 and (whole or minutes or seconds) else ""
-    return f"{sign}{whole}°{minutes:02d}'{seconds:0{3 + decimals if decimals else 2}.{decimals}f}\""
-
-
-def format_angle(degrees: float, unit: AngleUnit) -> str:
-    if unit == "dms":
-        return format_dms(degrees).replace("360°", "0°")
-    value = math.radians(degrees) / RADIANS_PER[unit]
-    return {"gon": f"{value:z.4f} gon", "degrees": f"{value:z.4f}°", "mil": f"{value:z.2f} mil"}[unit]
+    return next(known, None) or message("notation.other_unit", "units of {metres:.7g} m", metres=metres_per_unit)
 
 
 def format_latitude(degrees: float) -> str:
+    """Write a latitude in degrees, minutes and seconds, with N or S."""
     return format_dms(abs(degrees), 5) + ("S" if degrees < 0 else "N")
 
 
 def format_longitude(degrees: float) -> str:
+    """Write a longitude in degrees, minutes and seconds, with E or W."""
     return format_dms(abs(degrees), 5) + ("W" if degrees < 0 else "E")
 
 
 def format_length(metres: float, unit: str = "metres") -> str:
-    return f"{metres / METRES_PER[unit]:z.3f} {'m' if unit == 'metres' else 'ft'}"
+    """Write a length with its unit and a decimal point. A message takes a `Length` instead."""
+    return Length(metres).shown(Audience(length_unit=unit), "")
 
 
 def round_length(most: float) -> float:
-    """The longest of 1, 2 or 5 times a power of ten that is no longer than `most`."""
+    """Return the longest of 1, 2 or 5 times a power of ten that is no longer than `most`."""
     power = 10.0 ** math.floor(math.log10(most))
     return max((step * power for step in (2, 5) if step * power <= most), default=power)
 
 
 def printable(text: str) -> str:
-    """Text that cannot steer a terminal."""
+    """Spell out the control characters of a text, so that it cannot steer a terminal."""
     if text.isprintable():
         return text
     return "".join(c.encode("unicode_escape").decode() if _is_control(c) else c for c in text)
 
 
 def _is_control(letter: str) -> bool:
-    """Joiners are a part of words and emoji. XML forbids U+FFFE and U+FFFF."""
+    # Joiners are a part of words and emoji. XML forbids U+FFFE and U+FFFF.
     is_invisible = unicodedata.category(letter) in ("Cc", "Cf", "Cs", "Zl", "Zp") or letter in "\ufffe\uffff"
     return is_invisible and letter not in "\u200c\u200d"
 
 
 def counted(number: int, noun: str) -> str:
+    """Write a count with its English noun, for logs. A message uses `plural` instead."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:
+    """Write the first names of a list in English, for logs. A message takes a `Listed` instead."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(name[:250] for name in names[:most]) + more
 
 
 def following_name(name: str, steps: int = 1) -> str:
-    """M-0009 is followed by M-0010, and WELL by WELL1."""
+    """Return the next name of a sequence: M-0009 is followed by M-0010, and WELL by WELL1."""
     match = _COUNTED.fullmatch(name)
     return f"{match[1]}{int(match[2]) + steps:0{len(match[2])}d}" if match else f"{name}{steps}"
 
 
 def free_name(name: str, is_taken: Callable[[str], bool]) -> str:
-    """This one, or the first free one after it. The end of a long run of taken names is found by halving."""
+    """Return this name if it is free, or else a free one after it. A long run of taken names is passed by halving."""
     if not is_taken(name):
         return name
 
@@ -170,14 +212,21 @@ def free_name(name: str, is_taken: Callable[[str], bool]) -> str:
 
 
 def expand_names(text: str, known: Container[str] = ()) -> list[str]:
-    """`3-10,15` or `P3-P10` as a list. A known name is taken whole, whatever it holds."""
+    """List the names of `3-10,15` or `P3-P10`. A known name is taken whole, whatever it holds."""
     if text in known:
         return [text]
     names: list[str] = []
     for part in filter(None, (part.strip() for part in text.split(","))):
         names += [part] if part in known else _expand_range(part)
         if len(names) > MAX_NAMES:
-            raise ValueError(f"{text!r} names more than {MAX_NAMES:,} points: give a shorter list")
+            raise ValueError(
+                message(
+                    "notation.too_many_names",
+                    "{text!r} names more than {most:,} points: give a shorter list",
+                    text=text,
+                    most=MAX_NAMES,
+                )
+            )
     return names
 
 

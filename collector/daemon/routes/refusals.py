@@ -28,7 +28,7 @@ _OF_ROUTING = {
 
 def refusal_of(error: UserError) -> Refusal:
     """Describe a refusal as clients get it. A question's `message` leaves out how a command would answer it."""
-    refusal = Refusal(**told(verbatim(error.asked) if isinstance(error, Question) else error.message))
+    refusal = Refusal(**told(error.asked if isinstance(error, Question) else error.message))
     if isinstance(error, Question):
         refusal["question"], refusal["choices"] = error.option, error.choices
     if isinstance(error, NeedsForce):
@@ -49,7 +49,7 @@ def handle_refusals(app: FastAPI) -> None:
     @app.exception_handler(RequestValidationError)
     async def refuse_invalid(request: Request, error: RequestValidationError) -> Response:
         first = error.errors()[0]
-        return _answer(_NOT_JSON if first["type"] == "json_invalid" else verbatim(explain(first)), 422)
+        return _answer(_NOT_JSON if first["type"] == "json_invalid" else explain(first), 422)
 
     @app.exception_handler(HTTPException)
     async def refuse_route(request: Request, error: HTTPException) -> Response:
