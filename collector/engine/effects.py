@@ -1,6 +1,6 @@
 """Applies a correction, and measures its effect."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,55 +8,136 @@ import numpy as np
 from collector.engine.engine import Engine
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import Grid
+from collector.job.actions import kinds
 from collector.job.actions.kinds import Action
 from collector.job.state.job_state import JobState
-from collector.survey.points.point_table import locate
+from collector.messages import message
+from collector.reports.results.effect import Effect
+from collector.survey.observations.readings import Indices, Readings, Role
+from collector.survey.observations.reduction import as_read
+from collector.survey.setups.solved_setup import SolvedSetup
 
 Json = dict[str, Any]
 MOVED = 0.00005  # less than this does not show in any column
 
 
-def correct(engine: Engine, action: Action, check: Callable[[JobState], object] = lambda state: None) -> Json:
-    """Apply, and say how far the shots and the given points moved."""
+def correct(engine: Engine, action: Action, check: Callable[[JobState], object] = lambda state: None) -> Effect:
+    """Apply a correction, and say how far the shots and the given points moved.
+
+    Only shots whose readings it may change, or whose setups come out otherwise, are placed to find that out.
+    """
     engine.store()
-    old, shots_before = engine.state.survey.control, _shot_places(engine.state)
-    done = engine.apply(action, check)
-    new = engine.state.survey.control
+    was, count = engine.state, len(engine.state.readings)
+    old, old_setups = was.survey.control, list(was.survey.setups)
+    touched = _touched(was, action)
+    touched_before = _places(old_setups, was.readings, touched)
+    entry = engine.apply(action, check)
+    now = engine.state
+    new, new_setups = now.survey.control, now.survey.setups
+    others = np.setdiff1d(_resolved_otherwise(old_setups, new_setups, now.readings, count), touched)
+    shots_before = np.vstack([touched_before, _places(old_setups, was.readings, others)])
+    shots_after = np.vstack([_places(new_setups, now.readings, shots) for shots in (touched, others)])
     names = [] if new is old else list(old.places.keys() & new.places.keys())
     before, after = (
         _comparable(control.grid, np.vstack([shots, np.reshape([control.places[name] for name in names], (-1, 3))]))
-        for control, shots in ((old, shots_before), (new, _shot_places(engine.state)))
+        for control, shots in ((old, shots_before), (new, shots_after))
     )
-    was_site, is_site = not old.grid.on_earth, not new.grid.on_earth
-    # There is no distance between a place on a site and one on the Earth.
-    change = after - (before if is_site == was_site else after)
-    level, rise = np.linalg.norm(change[:, :3], axis=1), np.abs(change[:, 3])
-    moved = (level > MOVED) | (rise > MOVED)
-    count = len(engine.state.readings)
-    was_placed, is_placed = np.isfinite(before[:count, 0]), np.isfinite(after[:count, 0])
-    is_compared = np.isfinite(before[:, 0] + after[:, 0]) & (is_site == was_site)
-    had_height, has_height = is_compared & np.isfinite(before[:, 3]), is_compared & np.isfinite(after[:, 3])
-    return {
-        "entry": done.position,
-        "shots_moved": int(moved[:count].sum()),
-        "points_moved": int(moved[count:].sum()),
-        "largest_horizontal": float(np.nanmax(level, initial=0.0)),
-        "largest_vertical": float(np.nanmax(rise, initial=0.0)),
-        "shots_placed": int((is_placed & ~was_placed).sum()),
-        "shots_unplaced": int((was_placed & ~is_placed).sum()),
-        "heights_gained": int((has_height & ~had_height).sum()),
-        "heights_lost": int((had_height & ~has_height).sum()),
-    } | ({} if is_site == was_site else {"system": engine.state.settings.crs or "site coordinates"})
+    is_same_world = old.grid.on_earth == new.grid.on_earth
+    effect = _compared(before, after, len(shots_before), is_same_world)
+    effect["entry"] = entry.position
+    if not is_same_world:
+        effect["system"] = now.settings.crs or message("corrections.site_coordinates", "site coordinates")
+    return effect
 
 
-def _shot_places(state: JobState) -> Array:
-    fixes = locate(state.survey, np.arange(len(state.readings)), mean_faces=False, sigmas=False)
-    return np.column_stack([fixes.lat, fixes.lon, np.where(fixes.kind != 0, fixes.height, np.nan)])
+def _touched(state: JobState, action: Action) -> Indices:
+    """List in order the shots whose own values, such as a height or an offset, an action may change."""
+    readings, count = state.readings, len(state.readings)
+    match action:
+        case kinds.Undo(entry=undone):
+            inherited = np.flatnonzero(readings.joined[:])
+            earlier = next(entry.action for entry in reversed(state.history) if entry.position == undone)
+            return np.union1d(_touched(state, earlier), inherited)
+        case kinds.EditShots() if action.changes.model_fields_set - {"code", "name"}:
+            return np.sort(readings.numbered(action.first, action.last))
+        case kinds.AddSetup(setup=setup):  # a typed height holds from its first shot on
+            return np.arange(
+                readings.index_of(setup.first_shot or 1) if setup.target_height is not None else count, count
+            )
+        case kinds.EditSetup() if action.remove or action.changes.keys() & {"target_height", "first_shot"}:
+            return np.arange(count)
+        case kinds.Confirm(use="instrument") | kinds.Georeference():
+            return np.arange(count)
+    return np.empty(0, np.intp)
+
+
+def _resolved_otherwise(
+    old: Sequence[SolvedSetup], new: Sequence[SolvedSetup], readings: Readings, count: int
+) -> Indices:
+    """List the shots, of the first `count`, whose setups are not what they were."""
+    earlier = {setup.declaration.first: setup for setup in old}
+    changed = [setup for setup in new if not _is_alike(earlier.get(setup.declaration.first), setup, count)]
+    shots = np.concatenate([np.empty(0, np.intp), *(setup.shots(readings) for setup in changed)])
+    return shots[shots < count]
+
+
+def _is_alike(old: SolvedSetup | None, new: SolvedSetup, count: int) -> bool:
+    return old is new or (old is not None and _as_it_places(old, count) == _as_it_places(new, count))
+
+
+def _as_it_places(setup: SolvedSetup, count: int) -> tuple[object, ...]:
+    """Give all that decides where a setup puts those of the first `count` shots that are its own."""
+    declared, station = setup.declaration, setup.station
+    values = (
+        min(declared.stop, count),
+        declared.gaps,
+        declared.began,
+        declared.instrument_height,
+        declared.target_height,
+    )
+    if station is None:
+        return values
+    mark, frame = station.mark, (station.ellipsoid, station.deflection, station.refraction, station.centre_kind)
+    return *values, *frame, station.orientation, mark.lat, mark.lon, mark.height, mark.kind
+
+
+def _places(setups: Sequence[SolvedSetup], readings: Readings, shots: Indices) -> Array:
+    """Give the latitude, longitude and height at which those setups put some shots, which must be in order."""
+    places = np.full((len(shots), 3), np.nan)
+    for setup in setups if len(shots) else ():
+        start, stop = np.searchsorted(shots, [setup.span.start, min(setup.span.stop, len(readings))])
+        if start < stop and setup.station:
+            own = setup.own(shots[start:stop])
+            own = own[readings.role[own] != Role.FREE_STATION_SIGHT]
+            lat, lon, height, kind, _ = setup.station.place(as_read(readings, own, setup.declaration))
+            places[np.searchsorted(shots, own)] = np.column_stack([lat, lon, np.where(kind != 0, height, np.nan)])
+    return places
 
 
 def _comparable(grid: Grid, places: Array) -> Array:
-    """Three horizontal coordinates in metres, and the height."""
+    """Turn places into three horizontal coordinates in metres, and the height."""
     lat, lon, height = places.T
     if grid.on_earth:
         return np.column_stack([grid.ellipsoid.to_geocentric(lat, lon, 0.0), height])
     return np.column_stack([*grid.project(lat, lon), np.zeros(len(lat)), height])
+
+
+def _compared(before: Array, after: Array, shots: int, is_same_world: bool) -> Effect:
+    """Count what has moved. The first rows are shots, and the rest given points."""
+    # There is no distance between a place on a site and one on the Earth.
+    change = after - (before if is_same_world else after)
+    level, rise = np.linalg.norm(change[:, :3], axis=1), np.abs(change[:, 3])
+    moved = (level > MOVED) | (rise > MOVED)
+    was_placed, is_placed = np.isfinite(before[:shots, 0]), np.isfinite(after[:shots, 0])
+    is_compared = np.isfinite(before[:, 0] + after[:, 0]) & is_same_world
+    had_height, has_height = is_compared & np.isfinite(before[:, 3]), is_compared & np.isfinite(after[:, 3])
+    return Effect(
+        shots_moved=int(moved[:shots].sum()),
+        points_moved=int(moved[shots:].sum()),
+        largest_horizontal=float(np.nanmax(level, initial=0.0)),
+        largest_vertical=float(np.nanmax(rise, initial=0.0)),
+        shots_placed=int((is_placed & ~was_placed).sum()),
+        shots_unplaced=int((was_placed & ~is_placed).sum()),
+        heights_gained=int((has_height & ~had_height).sum()),
+        heights_lost=int((had_height & ~has_height).sum()),
+    )

@@ -13,8 +13,8 @@ from collector.errors import Conflict
 from collector.exchange.lists import ListReading, PointList, Site, batches
 from collector.exchange.lists.settle import locate
 from collector.job.schema import JobFile
-from collector.job.state.given_points import with_labels_of
 from collector.job.state.job_state import JobState
+from collector.job.state.point_changes import with_labels_of
 from collector.notation import listed
 from collector.survey.flags import Flag, flag_names, named_flags
 from collector.survey.points.fix import height_difference, horizontal_miss

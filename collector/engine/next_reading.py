@@ -8,6 +8,7 @@ from collector.errors import Changed, UserError
 from collector.fields import Degrees, Name, PoleHeight, Positive, Text, Zenith
 from collector.job.actions.kinds import NextShotValues, Offsets, SetNext
 from collector.job.state.next_shot import ONCE
+from collector.messages import message
 from collector.survey.setups.solved_setup import SolvedSetup
 from drivers.records import Doubt, Shot
 
@@ -15,6 +16,8 @@ NOTHING_ARMED = NextShotValues(**{key: NextShotValues.model_fields[key].default 
 
 
 class TypedReading(Offsets):
+    """A reading as the operator types it from the instrument's display."""
+
     name: Name | None = None
     code: Text = ""
     hz: Degrees
@@ -29,9 +32,17 @@ def check_unchanged(engine: Engine, after_shot: int | None, setup_id: str | None
     engine.store()
     state = engine.state
     if after_shot not in (None, len(state.readings)):
-        raise Changed(f"shot {len(state.readings)} has arrived meanwhile, so nothing was done: look, and try again")
+        raise Changed(
+            message(
+                "next.shot_arrived",
+                "shot {shot} has arrived meanwhile, so nothing was done: look, and try again",
+                shot=len(state.readings),
+            )
+        )
     if setup_id not in (None, state.survey.current.declaration.id):
-        raise Changed("the setup has changed meanwhile, so nothing was done: look, and try again")
+        raise Changed(
+            message("next.setup_changed", "the setup has changed meanwhile, so nothing was done: look, and try again")
+        )
 
 
 def check_mark(setup: SolvedSetup) -> str | None:
@@ -58,7 +69,9 @@ def set_next(engine: Engine, coming: NextShotValues, *, is_linked: bool = False)
         setup = state.survey.current
         name = coming.name or (wanted_backsight(setup) if coming.role == "backsight" else None) or check_mark(setup)
         if name is None:
-            raise UserError(f"the setup names no backsight: give the name of the point that the {coming.role} is on")
+            raise UserError(
+                message("next.no_backsight", "the setup names no backsight: give the name of the point that is sighted")
+            )
         values["name"] = name
         if coming.role == "backsight" and any(b.name == name and b.shot is not None for b in setup.backsights):
             # Its first sighting orients. The name alone makes this one the other face, or else a check,

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field
 
 from collector.fields import AnySpelling, Many, Name, Positive, Spec, Text, nearest
+from collector.messages import Listed, message
 from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec
 from drivers.catalog import MODELS
 from drivers.dialogue import Dialogue, DialogueOptions, Task
@@ -16,8 +17,19 @@ from drivers.parser import AngleUnit, Conventions, CoordinateOrder, Foot, Length
 def _known_model(name: str) -> str:
     if name.lower() not in MODELS:
         close = nearest(name, MODELS)
+        if close:
+            raise ValueError(
+                message(
+                    "schema.misspelt_model", "unknown model {name!r}: did you mean {close}?", name=name, close=close
+                )
+            )
         raise ValueError(
-            f"unknown model {name!r}: " + (f"did you mean {close}?" if close else f"choose from {', '.join(MODELS)}")
+            message(
+                "schema.unknown_model",
+                "unknown model {name!r}: choose from {models}",
+                name=name,
+                models=Listed(MODELS, 50),
+            )
         )
     return name.lower()
 
@@ -25,7 +37,7 @@ def _known_model(name: str) -> str:
 def _file_name(path: str) -> str:
     # The job's side files add their endings to its name, and file systems stop at 255 bytes.
     if "\0" in path or any(len(part.encode()) > 240 for part in path.replace("\\", "/").split("/")):
-        raise ValueError("no file can have this name: choose a short and plain one")
+        raise ValueError(message("schema.bad_job_name", "no file can have this name: choose a short and plain one"))
     return path
 
 
@@ -33,6 +45,8 @@ Command = Annotated[str, Field(pattern=r"^[ -~]{1,100}$")]
 
 
 class Connection(Spec):
+    """Which instrument is on which port, and the line settings where they are not its usual ones."""
+
     model: Annotated[str, AfterValidator(_known_model)] | None = None
     port: Text | None = None
     baud: Annotated[int, Field(ge=50, le=4_000_000)] | None = None
@@ -42,11 +56,13 @@ class Connection(Spec):
     flow: Annotated[Flow, AnySpelling] | None = None
 
     def connection(self) -> dict[str, Any]:
-        """These keys alone, also of a whole `instrument:` block."""
+        """Give the connection's own keys, even of a whole `instrument:` block."""
         return self.model_dump(include=set(Connection.model_fields))
 
 
 class InstrumentSpec(Connection):
+    """The job file's `instrument:` block."""
+
     angle_unit: Annotated[AngleUnit, AnySpelling] | None = None
     length_unit: Annotated[LengthUnit, AnySpelling] = "metres"
     foot: Annotated[Foot, AnySpelling] | None = None
@@ -73,12 +89,14 @@ class InstrumentSpec(Connection):
         return Accuracy(**sheet._asdict()) if sheet else None
 
     def dialogue(self) -> Dialogue:
-        """Nothing is sent to a port unless the job names the instrument."""
+        """Make the dialogue with the instrument. Unless the job names its model, that only listens."""
         options = DialogueOptions(**{field.name: getattr(self, field.name) for field in fields(DialogueOptions)})
         return MODELS[self.model].dialogue(options) if self.model else Dialogue(options)
 
 
 class JobFile(Settings):
+    """A whole job file."""
+
     job: Annotated[Text, AfterValidator(_file_name)] | None = None
     crew: Name | None = Field(None, exclude=True)  # fixed when the job is made, so it is never part of an entry
     instrument: InstrumentSpec = Field(default_factory=InstrumentSpec)

@@ -33,8 +33,8 @@ def print_json(result: object, **layout: Any) -> None:
 def agrees(question: str, *, default: bool = False) -> bool:
     """Ask a question on standard error until the answer is yes or no, in English or in the user's language."""
     yes, no = words(message("terminal.yes", "yes")), words(message("terminal.no", "no"))
-    answers = {"": default} | {word: False for word in ("n", "no", "nao", no[0], no)}
-    answers |= {word: True for word in ("y", "yes", yes[0], yes)}
+    answers = {"": default} | dict.fromkeys(("n", "no", "nao", no[0], no), False)
+    answers |= dict.fromkeys(("y", "yes", yes[0], yes), True)
     hint = f"[{yes[0].upper()}/{no[0]}]" if default else f"[{yes[0]}/{no[0].upper()}]"
     while True:
         typed = click.prompt(f"{shown(question)} {hint}", default="", show_default=False, err=True).strip().lower()

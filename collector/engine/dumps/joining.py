@@ -13,15 +13,20 @@ from collector.errors import Changed, Conflict, UserError
 from collector.job.actions.kinds import Action, BeginDump, EndDump, JoinDump
 from collector.job.state.instrument_stream import HEIGHTS
 from collector.job.state.job_state import JobState
-from collector.notation import counted, listed
+from collector.messages import Listed, Message, message, plural, remedies, remedy
 from drivers.dump import decode_dump
 from drivers.records import Backsight, Computed, Doubt, Located, Point, Record, Rejected, Setting, Shot, Station
 
 SHOWN = 20
 TELLING_RUN = 4  # so many points in a row, each read again to the last digit, were not measured again
 LOOK_BACK = 2000
+_ALREADY_OPEN = message("dumps.already_open", "a dump is open already.", remedy=remedies.END_DUMP)
 # Files that hold an instrument's lines among other things, by how they open.
-_NOT_STREAMS = {b"SQLite format 3\0": "a job", b"PK\3\4": "an archive or a workbook", b"%PDF-": "a PDF"}
+_NOT_STREAMS = {
+    b"SQLite format 3\0": message("dumps.a_job", "a job"),
+    b"PK\3\4": message("dumps.an_archive", "an archive or a workbook"),
+    b"%PDF-": message("dumps.a_pdf", "a PDF"),
+}
 
 
 def begin(engine: Engine) -> None:
@@ -30,15 +35,21 @@ def begin(engine: Engine) -> None:
     if dumps.since is None:
         engine.apply(BeginDump())
     elif dumps.is_from_file:
-        raise Conflict("a dump from a file is open: join or discard it first")
+        raise Conflict(_ALREADY_OPEN)
 
 
 def add_file(engine: Engine, data: bytes) -> None:
     """Open a dump with an instrument's file. The cable goes on bringing live shots meanwhile."""
     if engine.state.dumps.since is not None:
-        raise Conflict("a dump is open already: join or discard it first")
+        raise Conflict(_ALREADY_OPEN)
     if kind := next((kind for opening, kind in _NOT_STREAMS.items() if data.startswith(opening)), None):
-        raise UserError(f"this file is {kind}, not what an instrument sent: choose the instrument's own file")
+        raise UserError(
+            message(
+                "dumps.not_a_stream",
+                "this file is {kind}, not what an instrument sent: choose the instrument's own file",
+                kind=kind,
+            )
+        )
     engine.apply(BeginDump(from_file=True))
     engine.add_to_dump(data + b"\r\n")
 
@@ -47,9 +58,9 @@ def reopen(engine: Engine) -> None:
     """Open again the dump that was discarded with readings that the job lacks."""
     discarded = engine.state.dumps.discarded
     if discarded is None:
-        raise Conflict("no discarded dump holds readings that the job lacks")
+        raise Conflict(message("dumps.none_discarded", "no discarded dump holds readings that the job lacks"))
     if engine.state.dumps.since is not None:
-        raise Conflict("a dump is open already: join or discard it first")
+        raise Conflict(_ALREADY_OPEN)
     pieces = _pieces(engine, discarded.since, discarded.until)
     engine.apply(BeginDump(from_file=True, reopens=True))
     for piece in pieces:
@@ -79,23 +90,32 @@ def missed_before(state: JobState) -> list[int]:
     return sorted(readings.number_of(shots[~readings.joined[shots]]).tolist())[-SHOWN:]
 
 
-def link_advice(state: JobState) -> list[str]:
+def link_advice(state: JobState) -> list[Message]:
     """Tell of readings that the instrument took, and that the job lacks."""
     notes = []
     if numbers := missed_before(state):
         notes.append(
-            f"The instrument's addresses jump before shot {listed(list(map(str, numbers)))}, so it holds records that "
-            "never arrived: fetch its memory with `collector dump`."
+            message(
+                "dumps.addresses_jump",
+                "The instrument's addresses jump before shot {shots}, so it holds records that never arrived.",
+                shots=Listed(numbers),
+                remedy=remedies.FETCH_MEMORY,
+            )
         )
     if state.dumps.discarded:
         notes.append(
-            f"A discarded dump holds {counted(state.dumps.discarded.readings, 'reading')} that the job lacks: "
-            "`collector dump --again` opens it again."
+            plural(
+                "dumps.discarded_readings",
+                "A discarded dump holds {count} reading that the job lacks.",
+                "A discarded dump holds {count:,} readings that the job lacks.",
+                count=state.dumps.discarded.readings,
+                remedy=remedies.REOPEN_DUMP,
+            )
         )
     return notes
 
 
-def advice(state: JobState) -> list[str]:
+def advice(state: JobState) -> list[Message]:
     """Tell of a dump that was sent with none open, and so taken for new shots."""
     readings, count = state.readings, len(state.readings)
     shots = np.arange(max(0, count - LOOK_BACK), count)
@@ -108,8 +128,16 @@ def advice(state: JobState) -> list[str]:
         return []
     first = readings.number_of(int(shots[runs[0]]))
     return [
-        f"From shot {first} on, readings repeat earlier ones exactly, as a memory dump does. "
-        "Leave out all that it sent with `collector edit shot`, and use `collector dump` next time."
+        message(
+            "dumps.sent_unannounced",
+            "From shot {shot} on, readings repeat earlier ones exactly, as a memory dump does.",
+            shot=first,
+            remedy=remedy(
+                "dumps.leave_out",
+                "Leave out all that it sent, and next time open a dump before sending.",
+                terminal="Leave out all that it sent with `collector edit shot`, and use `collector dump` next time.",
+            ),
+        )
     ]
 
 
@@ -117,7 +145,13 @@ def _records(engine: Engine) -> list[Located]:
     engine.store()
     since = engine.state.dumps.since
     if since is None or engine.journal is None:
-        raise Conflict("no dump is open: start one with `collector dump`")
+        raise Conflict(
+            message(
+                "dumps.none_open",
+                "no dump is open.",
+                remedy=remedy("dumps.start_one", "", terminal="Start one with `collector dump`."),
+            )
+        )
     return decode_dump(engine.journal.dumped(since), engine.state.instrument.conventions)
 
 
@@ -155,7 +189,10 @@ def shots_of(records: Sequence[Record]) -> list[Dumped]:
 
 
 def repeats_the_job(engine: Engine, records: Sequence[Record]) -> bool:
-    """A new day's backsight can read just as yesterday's did, so a few alike among many do not make a dump."""
+    """Say whether a file repeats the job's readings, as a dump does.
+
+    A new day's backsight can read just as yesterday's did, so a few alike among many are not enough.
+    """
     matches = match(engine, [record for record in records if isinstance(record, Shot)])
     in_a_row = any(
         a is not None and (b, c) == (a + 1, a + 2) for a, b, c in zip(matches, matches[1:], matches[2:], strict=False)
@@ -169,6 +206,7 @@ def _new_points(state: JobState, records: Sequence[Record]) -> list[Point]:
 
 
 def preview(engine: Engine, *, then_join: bool = False, new_seen: int | None = None) -> Json:
+    """Say what the open dump holds, and how much of it is new to the job."""
     located = _records(engine)
     records = [at.record for at in located]
     shots = shots_of(records)
@@ -186,7 +224,15 @@ def preview(engine: Engine, *, then_join: bool = False, new_seen: int | None = N
         "first_rejected": rejected[:SHOWN],
     }
     if new_seen not in (None, len(new)):
-        raise Changed(f"the dump now has {counted(len(new), 'new shot')}, not {new_seen}: look at it again")
+        raise Changed(
+            plural(
+                "dumps.changed",
+                "the dump now has {count} new shot, not {seen}: look at it again",
+                "the dump now has {count:,} new shots, not {seen}: look at it again",
+                count=len(new),
+                seen=new_seen,
+            )
+        )
     if then_join:
         join(engine, records, shots, matches)
     return report

@@ -21,20 +21,10 @@ from collector.job.schema import JobFile
 from collector.job.state.next_shot import ONCE
 from collector.job.store.loading import KIND_OF
 from collector.job.store.stored_forms import from_stored, record_to_stored
-from collector.notation import counted
+from collector.messages import Listed, Message, message, plural, remedies, remedy
 from drivers.records import Shot
 
 REASON = "as the operator had said when it was taken"
-
-_COUNTED = {
-    "changed": ("shot", "changed"),
-    "left out": ("shot", "left out"),
-    "recovered": ("shot", "recovered"),
-    "joined": ("shot", "recovered out of order"),
-    "record": ("other record", "changed"),
-    "accepted": ("line", "no longer rejected"),
-    "rejected": ("line", "now rejected"),
-}
 
 
 class _Moment(NamedTuple):
@@ -45,15 +35,43 @@ class _Moment(NamedTuple):
     said: dict[str, Any]  # keys of ShotChanges
 
 
-def summary(found: Redecoding) -> str:
+def summary(found: Redecoding) -> Message:
+    """Count the differences that decoding again has found, by their kind."""
     counts = Counter(str(difference.change) for difference in found.differences)
-    return ", ".join(f"{counted(counts[key], noun)} {verb}" for key, (noun, verb) in _COUNTED.items() if counts[key])
+    parts = [
+        plural("dumps.shots_changed", "{count} shot changed", "{count:,} shots changed", count=counts["changed"]),
+        plural("dumps.left_out", "{count} shot left out", "{count:,} shots left out", count=counts["left out"]),
+        plural("dumps.recovered", "{count} shot recovered", "{count:,} shots recovered", count=counts["recovered"]),
+        plural(
+            "dumps.recovered_late",
+            "{count} shot recovered out of order",
+            "{count:,} shots recovered out of order",
+            count=counts["joined"],
+        ),
+        plural(
+            "dumps.records_changed",
+            "{count} other record changed",
+            "{count:,} other records changed",
+            count=counts["record"],
+        ),
+        plural(
+            "dumps.accepted",
+            "{count} line no longer rejected",
+            "{count:,} lines no longer rejected",
+            count=counts["accepted"],
+        ),
+        plural("dumps.rejected", "{count} line now rejected", "{count:,} lines now rejected", count=counts["rejected"]),
+    ]
+    return message("dumps.differences", "{parts}", parts=Listed(part for part in parts if part.values["count"]))
 
 
 def take_up(engine: Engine, file: JobFile, lines: Container[int] | None = None) -> Redecoding:
-    """The job follows that job file from here on. Each step is one transaction, and a second try does the rest."""
+    """Decode the job's bytes again by that job file, and put the differences into the job.
+
+    Each step is one transaction, and a second try does the rest.
+    """
     if engine.state.dumps.since is not None:
-        raise Conflict("the job has a dump open: end it with `collector dump --accept` or `--discard`")
+        raise Conflict(message("dumps.open_during_recovery", "the job has a dump open.", remedy=remedies.END_DUMP))
     found = compare(engine, file, lines)
     _check_file_setups(engine, file, found)
     load_job_file(engine, file)
@@ -70,9 +88,19 @@ def _check_file_setups(engine: Engine, file: JobFile, found: Redecoding) -> None
     for setup in file.setups if joining else ():
         if stored < (setup.first_shot or 1) <= stored + len(found.inserted) + joining:
             raise Conflict(
-                f"the job file begins setup {setup.station} at shot {setup.first_shot}, but the recovered shots cannot "
-                "take their numbers in order. Nothing was changed. Make a new job: save the bytes with "
-                "`collector capture JOB --to day.raw`, then `collector replay day.raw --config FILE --job NEW.job`."
+                message(
+                    "dumps.cannot_recover_in_order",
+                    "the job file begins setup {station} at shot {shot}, but the recovered shots cannot take "
+                    "their numbers in order. Nothing was changed.",
+                    station=setup.station,
+                    shot=setup.first_shot,
+                    remedy=remedy(
+                        "dumps.make_new_job",
+                        "Make a new job from its raw bytes.",
+                        terminal="Make a new job: save the bytes with `collector capture JOB --to day.raw`, then "
+                        "`collector replay day.raw --config FILE --job NEW.job`.",
+                    ),
+                )
             )
 
 
@@ -82,7 +110,8 @@ def _amendment(found: Redecoding) -> Redecode:
         key=lambda placed: (placed.position, placed.at.start),
     )
     return Redecode(
-        summary=summary(found),
+        summary=str(summary(found)),
+        message=summary(found).frozen(),
         withdrawn=list(found.replacements),
         shots=[(p.position, p.time, *p.at[1:], *p.at.record) for p in records if isinstance(p.at.record, Shot)],
         entries=[

@@ -17,17 +17,21 @@ from collector.survey.spec import GeoidSource, PointSpec, SetupSpec
 
 
 class LoadJobFile(Action):
+    """Reads the job file, at the start and whenever it has been edited."""
+
     kind = "job_file"
     file: JobFile
 
 
 class ChangeSettings(Action):
+    """Changes some of the job's settings."""
+
     kind = "settings"
     values: dict[str, Any]
 
 
 class ChooseConnection(Action):
-    """Replaces the job file's, until that is edited."""
+    """Chooses the instrument and its port, in place of the job file's until that is edited."""
 
     kind = "connection"
     is_correction = False
@@ -44,11 +48,15 @@ class PutPoints(Action):
 
 
 class AddSetup(Action):
+    """Makes a setup, at the tripod or among shots already taken."""
+
     kind = "setup"
     setup: SetupSpec
 
 
 class EditSetup(Action):
+    """Corrects the values of a setup that it names, or removes the setup."""
+
     kind = "edit_setup"
     id: str
     changes: dict[str, Any] = Field(default_factory=dict)
@@ -72,23 +80,29 @@ class Confirm(Action):
 
 
 class Air(Spec):
+    """The weather that a distance is corrected for."""
+
     temperature_c: Annotated[Number, Field(ge=-60, le=70)]
     pressure_hpa: Annotated[Number, Field(ge=400, le=1100)]
     humidity_percent: Annotated[Number, Field(ge=0, le=100)] = 60.0
 
 
 class WrongWeather(Spec):
+    """The weather that the instrument was set to, and the true weather."""
+
     set: Air
     actual: Air
 
 
 class WrongPrism(Spec):
+    """The prism constant that the instrument was set to, and the true one."""
+
     set_mm: Annotated[Number, Field(ge=-200, le=200)]
     actual_mm: Annotated[Number, Field(ge=-200, le=200)]
 
 
 class Offsets(Spec):
-    """From the prism to the point, as seen from the instrument."""
+    """The offsets from the prism to the point, as seen from the instrument."""
 
     offset_out: Offset = 0.0
     offset_right: Offset = 0.0
@@ -96,7 +110,7 @@ class Offsets(Spec):
 
 
 class ShotChanges(Offsets):
-    """A height, weather or prism of null gives back the instrument's."""
+    """What a correction may change in a shot. A height, weather or prism of null gives back the instrument's."""
 
     name: Name = "?"
     code: Text = ""
@@ -113,6 +127,8 @@ class ShotChanges(Offsets):
 
 
 class EditShots(Action):
+    """Corrects the shots from one number to another."""
+
     kind = "edit_shots"
     first: Count
     last: Count
@@ -131,6 +147,8 @@ class NextShotValues(Offsets):
 
 
 class SetNext(Action):
+    """Says what the coming readings are."""
+
     kind = "next"
     is_correction = False
     next: NextShotValues
@@ -140,6 +158,8 @@ class SetNext(Action):
 
 
 class UseSolution(Action):
+    """Chooses the solution in force."""
+
     kind = "solution"
     solution: SolutionName
     entry: Count | None = None  # of the adjustment
@@ -175,6 +195,8 @@ class Divide(Action):
 
 
 class BeginDump(Action):
+    """Opens a memory dump."""
+
     kind = "begin_dump"
     is_correction = False
     from_file: bool = False  # so the cable goes on bringing live shots
@@ -199,6 +221,8 @@ class Run(Spec):
 
 
 class EndDump(Action):
+    """Closes a memory dump with nothing to put in order: it was discarded, or the job had no shots."""
+
     kind = "end_dump"
     is_correction = False
     runs: tuple[Run, ...] = ()
@@ -257,10 +281,11 @@ class PlaceDump(Action):
 
 
 class Redecode(Action):
-    """What the stored bytes mean when decoded again. The journal takes it up, as collector.job.amendments says."""
+    """What the stored bytes mean when decoded again. The journal takes it up, as `store.amendments` says."""
 
     kind = "redecode"
     summary: str
+    message: dict[str, Any] | None = None  # the same, as `Message.frozen` gives it
     withdrawn: list[Any]  # the first byte and the kind of records that no longer stand
     shots: list[Any]
     entries: list[Any]
@@ -268,6 +293,8 @@ class Redecode(Action):
 
 
 class Undo(Action):
+    """Takes back an earlier entry, as if it had never been made."""
+
     kind = "undo"
     entry: Count
 

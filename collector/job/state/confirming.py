@@ -7,7 +7,6 @@ import numpy as np
 from collector.job.actions.kinds import Confirm, NextShotValues
 from collector.job.state.next_shot import NextShot
 from collector.job.state.setup_book import Confirmation, SetupBook
-from collector.job.state.setup_order import holder_of, ordered_setups
 from collector.survey.flags import Flag
 from collector.survey.observations.readings import Indices
 from collector.survey.observations.reduction import SAME_HEIGHT
@@ -26,21 +25,21 @@ def settles(concern: Concern) -> bool:
 
 
 def confirm(
-    book: SetupBook, coming: NextShot, action: Confirm, position: int, *, format_1_height: float | None
-) -> bool:
-    """Settle a setup, and say whether it is the current one.
+    book: SetupBook,
+    next_shot: NextShot,
+    declaration: SetupDeclaration,
+    action: Confirm,
+    position: int,
+    *,
+    format_1_height: float | None,
+) -> None:
+    """Settle what is in doubt about a setup.
 
     Format 1 also settled conflicts still to come. For its entries, `format_1_height` is the target height that the
     instrument then had, or NaN, and that one stays settled.
     """
-    readings, declarations = book.readings, ordered_setups(book)
+    readings = book.readings
     former = next((setup for setup in book.former if setup.id == action.id), None)
-    if former:
-        declaration: SetupDeclaration | None = holder_of(declarations, readings.index_of(former.first_number))
-    else:
-        declaration = next((declaration for declaration in declarations if declaration.id == action.id), None)
-    if declaration is None or (action.use == "instrument" and book.adopt_sent(declaration)):
-        return False
     shots = declaration.own(np.arange(declaration.first, min(declaration.stop, len(readings))))
     if format_1_height is None:
         firsts = set(readings.number_of(shots).tolist()) if book.open_orders else set()
@@ -57,24 +56,23 @@ def confirm(
     if action.use == "instrument":
         _take_the_instruments(book, declaration, shots)
         if is_current:
-            has_conflict = len(shots) and readings.codes[shots[-1]] != coming.values.code
-            coming.change(
+            has_conflict = len(shots) and readings.codes[shots[-1]] != next_shot.values.code
+            next_shot.change(
                 NextShotValues(target_height=None, code=None) if has_conflict else NextShotValues(target_height=None)
             )
-        return is_current
+        return
     differing = shots[np.abs(readings.typed_target_height[shots] - readings.target_height[shots]) > SAME_HEIGHT]
     readings.typed_is_settled[differing] = True
     recoded = shots[readings.raised[shots] & int(Flag.CODE_CONFLICT) != 0]
     readings.raised[recoded] &= ~int(Flag.CODE_CONFLICT)
     if is_current:
-        held = differing[readings.typed_target_height[differing] == (coming.values.target_height or math.nan)]
+        held = differing[readings.typed_target_height[differing] == (next_shot.values.target_height or math.nan)]
         if format_1_height is not None:
-            coming.keep_own_height(format_1_height, position)
+            next_shot.keep_own_height(format_1_height, position)
         elif len(held):
-            coming.keep_own_height(float(readings.target_height[held[-1]]))
+            next_shot.keep_own_height(float(readings.target_height[held[-1]]))
         if len(recoded):
-            coming.keep_own_code()
-    return is_current
+            next_shot.keep_own_code()
 
 
 def _take_the_instruments(book: SetupBook, declaration: SetupDeclaration, shots: Indices) -> None:

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collector.job.actions.kinds import BeginDump, EndDump, MissedRun, PlaceDump
+from collector.job.actions.kinds import BeginDump, EndDump, JoinDump, MissedRun, PlaceDump
+from collector.job.state.format_1 import Format1
 from collector.job.state.instrument_stream import Stream
 from collector.job.state.next_shot import NextShot
+from collector.job.state.registry import EVERYTHING, ActionEntry, Stale, applies
 from collector.job.state.setup_book import ApartDump, OpenOrder, SetupBook
+from collector.job.state.setup_order import ordered_setups
 from collector.job.state.setup_sources import Sent
 from collector.job.state.shot_columns import ShotBatch, add_shots
 from collector.job.state.shot_corrections import ShotCorrections
@@ -28,6 +31,8 @@ class Discarded(NamedTuple):
 
 
 class Dumps:
+    """Follows the opening and closing of dumps, and puts the shots that join in their places."""
+
     def __init__(
         self,
         readings: Readings,
@@ -36,9 +41,11 @@ class Dumps:
         coming: NextShot,
         corrections: ShotCorrections,
         stakings: Stakings,
+        format_1: Format1,
     ) -> None:
         self._readings, self._stream, self._setups = readings, stream, setups
         self._next_shot, self._corrections, self._stakings = coming, corrections, stakings
+        self._format_1 = format_1
         self.since: int | None = None  # the journal position at which the open dump began
         self.is_from_file = False
         self.discarded: Discarded | None = None
@@ -50,29 +57,44 @@ class Dumps:
         """Whether the instrument's bytes go to the open dump, and not to the job."""
         return self.since is not None and not self.is_from_file
 
-    def begin(self, action: BeginDump, position: int) -> None:
-        self.since, self.is_from_file = position, action.from_file
+    @applies(BeginDump)
+    def _begin(self, action: BeginDump, entry: ActionEntry) -> None:
+        self.since, self.is_from_file = entry.position, action.from_file
         self.discarded = None if action.reopens else self.discarded
 
-    def begin_joining(self) -> None:
+    @applies(JoinDump)
+    def _begin_joining(self, action: JoinDump, entry: ActionEntry) -> None:
         self.joining_from = len(self._readings)
 
     def add(self, batch: ShotBatch) -> None:
-        """Take a dump's shots. They wait at the end of the columns until `place` says where each belongs."""
+        """Take a dump's shots. They wait at the end of the columns until a PlaceDump says where each belongs."""
         self._readings.joined[add_shots(self._readings, batch, [-1])] = True
 
-    def end(self, action: EndDump, position: int) -> None:
+    @applies(EndDump)
+    def _end(self, action: EndDump, entry: ActionEntry) -> Stale:
+        position, start = entry.position, self.joining_from
+        if action.runs and start is not None:  # only format 1 wrote these
+            placed = self._format_1.as_placed(action, position, start, ordered_setups(self._setups), self._corrections)
+            self._join(placed, position, is_format_1=True)
+            self._format_1.compare_dump(placed, position)
         if action.left_out and self.since is not None:
             earlier = self.discarded or Discarded(self.since, position, 0)
             self.discarded = Discarded(earlier.since, position, max(earlier.readings, action.left_out))
         self.since = self.joining_from = None
+        return Stale(everything=bool(action.runs))
 
-    def place(self, action: PlaceDump, position: int, *, is_format_1: bool = False) -> None:
+    @applies(PlaceDump)
+    def _place(self, action: PlaceDump, entry: ActionEntry) -> Stale:
+        self._join(action, entry.position, is_format_1=False)
+        return EVERYTHING
+
+    def _join(self, action: PlaceDump, position: int, *, is_format_1: bool) -> None:
         """Put the shots that have just come where they were taken, and give them what held there."""
         readings, old = self._readings, self.joining_from
         assert old is not None
         self.since = self.joining_from = None
         self.joins += 1
+        self._setups.plainly_current = None
         self.discarded = None if action.restores_discarded else self.discarded
         is_stating = is_format_1 | (readings.height_stated_at[old:] == np.arange(old, len(readings)))
         stated = [*(np.flatnonzero(is_stating) + old + 1).tolist(), *action.states_target_height]

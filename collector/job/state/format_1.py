@@ -5,18 +5,18 @@ their own, and let a confirmation settle conflicts still to come. Each of these 
 """
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from collector.job.actions.kinds import DumpedStation, EndDump, MissedRun, PlaceDump, PutPoints
-from collector.job.state import given_points
+from collector.job.state import point_changes
 from collector.job.state.setup_book import FormerSetup, SetupBook
 from collector.job.state.setup_order import holder_of
 from collector.job.state.shot_corrections import ShotCorrections
 from collector.survey.flags import DOUBTS, Flag
-from collector.survey.observations.readings import Readings
+from collector.survey.observations.readings import Indices, Readings
 from collector.survey.observations.reduction import value_doubts
 from collector.survey.points.point_table import shot_table
 from collector.survey.setups.chain import Survey
@@ -25,6 +25,8 @@ from collector.survey.spec import PointSpec
 
 
 class Reinterpreted(NamedTuple):
+    """The entries whose meaning has changed, and the names of the points that rest on them."""
+
     entries: list[int]
     points: list[str]
 
@@ -34,6 +36,9 @@ class Format1:
 
     def __init__(self, until: int, readings: Readings, setups: SetupBook) -> None:
         self.until, self._readings, self._setups = until, readings, setups
+        self.is_open = until > 0  # until the journal passes beyond format 1
+        self.conclusion: Reinterpreted | None = None
+        self.undone: dict[int, int] = {}
         self._statements: list[tuple[int, Mapping[str, PointSpec]]] = []  # whole points by entry, undone ones too
         self._released: dict[str, tuple[int, PointSpec]] = {}  # points as that release had them, and by which entry
         self._homes: dict[str, tuple[int, str]] = {}  # for each former setup: its dump's entry, and the setup it was of
@@ -41,6 +46,15 @@ class Format1:
         self._shots: set[int] = set()  # by number
         self._names: set[str] = set()
         self._blocks: set[str] = set()
+
+    def holds(self, position: int) -> bool:
+        """Say whether format 1 wrote the entry at that position."""
+        return self.is_open and 0 < position <= self.until
+
+    def note_shots(self, entry: int, shots: Indices) -> None:
+        """Remember that an entry, if format 1 wrote it, now leaves these shots in doubt."""
+        if len(shots) and self.holds(entry):
+            self.note([entry], shots=shots)
 
     def note(self, entries: Iterable[int], *, shots: Iterable[int] = (), names: Iterable[str] = ()) -> None:
         """Remember entries whose meaning has changed, with the shots (by index) and the points that they affect."""
@@ -55,26 +69,25 @@ class Format1:
             self._blocks |= blocks
 
     def state_points(self, entry: int, points: Mapping[str, PointSpec], *, stands: bool = True) -> None:
+        """Remember the whole points that an entry stated, which the next correction of each was made against."""
         self._statements.append((entry, points))
         if stands:
             self._released.update((name, (entry, point)) for name, point in points.items())
 
-    def put_points(
-        self, points: dict[str, PointSpec], action: PutPoints, entry: int, undone: Mapping[int, int]
-    ) -> None:
+    def put_points(self, points: dict[str, PointSpec], action: PutPoints, entry: int) -> None:
         """Apply whole points as the change that each made to what the user then saw."""
         is_import = len(action.points) > 1 or action.reason.startswith("from ")
         for now in action.points:
-            earlier = (said for at, said in reversed(self._statements) if undone.get(at, entry) >= entry)
+            earlier = (said for at, said in reversed(self._statements) if self.undone.get(at, entry) >= entry)
             was = next((said[now.name] for said in earlier if now.name in said), None)
             point = points.get(now.name)
             if was is None or point is None or point == was:
                 points[now.name] = now
             elif is_import:
-                same = {key for key in given_points.LABELS if getattr(was, key) == getattr(now, key)}
+                same = {key for key in point_changes.LABELS if getattr(was, key) == getattr(now, key)}
                 points[now.name] = now.model_copy(update={key: getattr(point, key) for key in same})
             else:
-                points[now.name] = given_points.with_difference(point, was, now)
+                points[now.name] = point_changes.with_difference(point, was, now)
         self.state_points(entry, {point.name: point for point in action.points})
 
     def compare_points(self, points: Mapping[str, PointSpec]) -> None:
@@ -138,12 +151,18 @@ class Format1:
                 if differs.any():
                     self.note([entry], shots=shots[differs])
 
-    @property
-    def may_differ(self) -> bool:
-        return bool(self._entries or self._homes or self._setups.height_settled_to)
+    def close(
+        self, points: Mapping[str, PointSpec], flagged: Iterable[tuple[int, Indices]], survey: Callable[[], Survey]
+    ) -> None:
+        """Sum up, once the last old entry has been applied. `flagged` is NextShot's `newly_flagged`."""
+        self.is_open, self._statements = False, []
+        self.compare_points(points)
+        for entry, numbers in flagged:
+            self.note([entry], shots=self._readings.index_of(numbers))
+        if self._entries or self._homes or self._setups.height_settled_to:
+            self.conclusion = self._conclude(survey())
 
-    def conclude(self, survey: Survey) -> Reinterpreted | None:
-        """Name the entries and the points, once the last old entry has been applied."""
+    def _conclude(self, survey: Survey) -> Reinterpreted | None:
         self._compare_setups(survey)
         if self._blocks:  # a deflection moves every shot; tolerances and accuracy change only which are flagged
             every = np.arange(len(self._readings))

@@ -16,7 +16,7 @@ HEIGHTS = ("target_height", "instrument_height")
 
 
 class RecordEntry(NamedTuple):
-    """A record that is not a shot."""
+    """A record that is not a shot, with its place in the journal."""
 
     position: int
     shots_before: int
@@ -25,6 +25,8 @@ class RecordEntry(NamedTuple):
 
 
 class Stream:
+    """Follows the heights that are in force on the instrument, and keeps the points that it sends."""
+
     def __init__(self, readings: Readings) -> None:
         self._readings = readings
         self.points: list[tuple[int, Point]] = []  # each with the number of shots that arrived before it

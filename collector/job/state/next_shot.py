@@ -9,6 +9,7 @@ import numpy as np
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import signed, to_face_one
 from collector.job.actions.kinds import NextShotValues, SetNext, ShotChanges
+from collector.job.state.registry import ActionEntry, applies
 from collector.job.state.shot_columns import edit_shots, is_typed
 from collector.job.store.stored_forms import from_stored
 from collector.notation import following_name, free_name
@@ -23,6 +24,8 @@ SAME_ANGLE, SAME_DISTANCE = math.radians(0.05), 0.03
 
 
 class TypedHeight(NamedTuple):
+    """A target height that the operator typed. None hands the height back to the instrument."""
+
     since: int  # the first shot to take it
     height: float | None
     setup: str | None = None  # the id of the setup that it was typed with
@@ -45,6 +48,8 @@ def _text_at(typed: Sequence[Typed], shot: int) -> str | None:
 
 
 class NextShot:
+    """Holds what is armed for the next reading and what lasts beyond it, and labels readings as they arrive."""
+
     def __init__(self, readings: Readings, given_names: Container[str], format_1_until: int = 0) -> None:
         self._readings, self._given_names, self._format_1_until = readings, given_names, format_1_until
         self.values = NextShotValues()
@@ -70,9 +75,10 @@ class NextShot:
         """What holds for the next reading alone."""
         return {key: value for key in ONCE if (value := getattr(self.values, key))}
 
-    def follow(self, action: SetNext, position: int) -> None:
+    @applies(SetNext)
+    def _follow(self, action: SetNext, entry: ActionEntry) -> None:
         said = action.next.model_fields_set
-        self._code_entry = position if "code" in said else self._code_entry
+        self._code_entry = entry.position if "code" in said else self._code_entry
         self.dropped = {key: value for key, value in self.armed.items() if key in said} if action.lapsed else {}
         if "name" in said:
             self.name_is_of_mark = action.names_mark
@@ -81,6 +87,7 @@ class NextShot:
         self.change(action.next)
 
     def change(self, changes: NextShotValues) -> None:
+        """Take the values that are named, from the next reading on."""
         said, shot = changes.model_fields_set, len(self._readings)
         if "target_height" in said:
             self._heights.append(TypedHeight(shot, changes.target_height))

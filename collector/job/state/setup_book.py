@@ -3,6 +3,7 @@
 `setup_order` turns it into one list of setups. Shots go by their indices, unless a name says that it is a number.
 """
 
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,6 +21,8 @@ SAME_COORDINATE = 0.0011  # a dump may be rounded otherwise than the live lines
 
 
 class Confirmation(NamedTuple):
+    """The operator's word that a setup is right."""
+
     position: int = -1  # in the journal
     numbers: range = range(0)  # of the shots that it vouches for
 
@@ -50,6 +53,8 @@ class FormerSetup(NamedTuple):
 
 @dataclass
 class SetupBook:
+    """Holds each source's setups, the operator's corrections of them, and where the link or the day had breaks."""
+
     readings: Readings
     declared: dict[str, Declared] = field(default_factory=dict)
     sent: list[Sent] = field(default_factory=list)
@@ -65,10 +70,21 @@ class SetupBook:
     height_settled_to: dict[str, int] = field(default_factory=dict)  # by id; see Plan
     pauses: list[int] = field(default_factory=list)
     rejections: list[int] = field(default_factory=list)  # the shot that followed each rejected line
+    last_active: float = math.nan  # when the setup was last known to be in use
+    plainly_current: str | None = None  # the id of the last setup made at the tripod, unless another may follow it
+    has_later_file_setups: bool = False  # the job file has more than its first
+
+    def note_pauses(self, times: Sequence[float], start: int, longest: float) -> bool:
+        """Note which new shots came after a pause of more than `longest` seconds, and say whether any did."""
+        pauses = (np.flatnonzero(np.diff([self.last_active, *times]) > longest) + start).tolist()
+        self.pauses += pauses
+        self.last_active = times[-1]
+        return bool(pauses)
 
     def load_file(self, position: int, setups: Sequence[SetupSpec]) -> None:
         """Follow the job file. A setup of an edited file is the same one if it keeps its station or its first shot."""
         old = {key: entry.spec for key, entry in self.declared.items() if entry.source == "file"}
+        self.plainly_current, self.has_later_file_setups = None, any((spec.first_shot or 1) > 1 for spec in setups)
         ids: dict[int, str] = {}
         for keys in (("station", "first_shot"), ("station",), ("first_shot",)):
             for number, spec in enumerate(setups):
@@ -91,11 +107,15 @@ class SetupBook:
                 del edits[name]
 
     def declare(self, key: str, setup: Declared) -> None:
+        """Add a setup of the operator's."""
         self.declared[key] = setup
+        self.plainly_current = key if setup.is_live and not (self.has_later_file_setups or self.apart) else None
         if not setup.is_live and setup.reorient_on is None:
             self._settle_order_at(self.first_of(key))
 
     def edit(self, key: str, values: Mapping[str, Any]) -> None:
+        """Correct some of the values of a setup, from whichever source."""
+        self.plainly_current = None
         self.edits.setdefault(key, {}).update(values)
         if "instrument_height" in values:
             self.height_settled_to[key] = len(self.readings)
@@ -134,6 +154,7 @@ class SetupBook:
         return list(map(self.edited, declarations))
 
     def edited(self, declaration: SetupDeclaration) -> SetupDeclaration:
+        """Lay the operator's corrections over a setup."""
         if declaration.id in self.first_numbers:
             declaration = replace(declaration, first=self.readings.index_of(self.first_numbers[declaration.id]))
         edits = self.edits.get(declaration.id)
@@ -175,6 +196,7 @@ class SetupBook:
         return then < now < shot and stations.get(then, name) == name != stations[now]
 
     def hear_backsight(self, position: int, shot: int, backsight: Backsight) -> None:
+        """Take a backsight record, which orients the last station or begins a new orientation on it."""
         last = self.sent[-1] if self.sent else None
         if last is None or last.backsight == backsight:
             return
@@ -207,6 +229,7 @@ class SetupBook:
             self.sent.insert(place, sent)
 
     def set_apart(self, dump: ApartDump) -> None:
+        """Note shots that keep their own stations."""
         if self.apart and self.apart[-1].position == dump.position and self.apart[-1].shots.stop == dump.shots.start:
             self.apart[-1] = self.apart[-1]._replace(shots=range(self.apart[-1].shots.start, dump.shots.stop))
         else:
@@ -253,6 +276,7 @@ class SetupBook:
         """Take the instrument's station in place of the job's: the one in question, not one already turned down."""
         sent, since = self.conflicting(declaration), self.confirmed.get(declaration.id, Confirmation()).position
         if sent:
+            self.plainly_current = None
             self.adopted.add(next((s for s in sent if s.position > since), sent[-1]).id)
         return bool(sent)
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from collector.job.state.setup_book import Confirmation, SetupBook
+from collector.messages import message, remedies, remedy
 from collector.survey.flags import Flag
 from collector.survey.setups.declaration import OPEN_END, Concern, FormerPart, SetupDeclaration
 
@@ -53,11 +54,19 @@ def _own_setups(book: SetupBook) -> list[SetupDeclaration]:
         held = next(other for other in reversed(declarations) if other.reorient_on is None)
         is_chosen = held.id in book.confirmed or declarations[-1].id in book.confirmed
         if held.station != declaration.station and not is_chosen and declaration.first not in taken:
-            message = (
-                f"The job file has a setup on {declaration.station} from shot {book.readings.number_of(declaration.first)}, but "
-                f"yours holds. `collector confirm` keeps it; or say `collector setup {declaration.station}` yourself."
+            said = message(
+                "order.file_setup_overruled",
+                "The job file has a setup on {station} from shot {shot}, but yours holds.",
+                station=declaration.station,
+                shot=book.readings.number_of(declaration.first),
+                remedy=remedy(
+                    "order.keep_or_set_up",
+                    "Accept yours, or make the setup on {station} yourself.",
+                    terminal="`collector confirm` keeps it; or say `collector setup {station}` yourself.",
+                    station=declaration.station,
+                ),
             )
-            concern = Concern(Flag.STATION_CONFLICT, message, declaration.first)
+            concern = Concern(Flag.STATION_CONFLICT, said, declaration.first)
             declarations[-1] = replace(declarations[-1], concerns=declarations[-1].concerns or (concern,))
     return declarations
 
@@ -144,12 +153,24 @@ def _meet(
         return before, replace(declaration, first=sighted[0])
     if declaration.id in book.confirmed:
         return before, declaration
-    cause = "Shots were missed" if missed else "A damaged line was rejected"
-    message = (
-        f"{cause}, so setup {declaration.station} may begin before shot {readings.number_of(declaration.first)}: "
-        "check, and give its first shot with `collector edit setup`."
-    )
-    return replace(before, concerns=(*before.concerns, Concern(Flag.SETUP_BOUNDARY, message, earliest))), declaration
+    station, shot = declaration.station, readings.number_of(declaration.first)
+    if missed:
+        said = message(
+            "order.begins_earlier_after_gap",
+            "Shots were missed, so setup {station} may begin before shot {shot}.",
+            station=station,
+            shot=shot,
+            remedy=remedies.GIVE_FIRST_SHOT,
+        )
+    else:
+        said = message(
+            "order.begins_earlier_after_damage",
+            "A damaged line was rejected, so setup {station} may begin before shot {shot}.",
+            station=station,
+            shot=shot,
+            remedy=remedies.GIVE_FIRST_SHOT,
+        )
+    return replace(before, concerns=(*before.concerns, Concern(Flag.SETUP_BOUNDARY, said, earliest))), declaration
 
 
 def _with_ends(book: SetupBook, declarations: Sequence[SetupDeclaration]) -> list[SetupDeclaration]:
@@ -209,11 +230,14 @@ def _with_doubts(book: SetupBook, declaration: SetupDeclaration) -> SetupDeclara
     readings, (position, numbers) = book.readings, book.confirmed.get(declaration.id, Confirmation())
     concerns = [*declaration.concerns, *_open_orders(book, declaration)]
     for sent in [sent for sent in book.conflicting(declaration) if sent.position > position][:1]:
-        message = (
-            f"The instrument sent station {sent.station.name}, but the job's setup on {declaration.station} holds. "
-            "Choose: `collector confirm` keeps it, `collector confirm --use instrument` takes the instrument's."
+        said = message(
+            "order.instrument_station",
+            "The instrument sent station {sent}, but the job's setup on {station} holds.",
+            sent=sent.station.name,
+            station=declaration.station,
+            remedy=remedies.CHOOSE_SOURCE,
         )
-        concerns.append(Concern(Flag.STATION_CONFLICT, message, sent.first))
+        concerns.append(Concern(Flag.STATION_CONFLICT, said, sent.first))
     # A file or a stream may well begin a setup the next morning; an operator's was made before the pause.
     start = declaration.first + (declaration.source != "operator")
     pauses = book.pauses[bisect_left(book.pauses, start) : bisect_left(book.pauses, declaration.stop)]
@@ -237,17 +261,24 @@ def _open_orders(book: SetupBook, declaration: SetupDeclaration) -> Iterator[Con
         start, stop = readings.index_of(numbers[0]), readings.index_of(numbers[-1]) + 1
         if declaration.first <= start < declaration.stop and not declaration.is_apart and declaration.source != "none":
             last = readings.number_of(min(stop, declaration.stop) - 1)
-            message = (
-                f"Shots {numbers[0]} to {last} come from a dump that does not show their setup: check it, and confirm."
+            said = message(
+                "order.dump_shows_no_setup",
+                "Shots {first} to {last} come from a dump that does not show their setup: check it.",
+                first=numbers[0],
+                last=last,
+                remedy=remedies.CONFIRM,
             )
-            yield Concern(Flag.SETUP_BOUNDARY, message, start, stop, yields_to_check)
+            yield Concern(Flag.SETUP_BOUNDARY, said, start, stop, yields_to_check)
     for dump in book.apart if declaration.source == "operator" and declaration.id not in book.confirmed else ():
         if declaration.first in dump.shots and declaration.stop > dump.shots.stop:
-            message = (
-                f"This setup was inserted among a dump's shots, and holds for later ones too. If the instrument is "
-                f"not on {declaration.station}, make a new setup; if it is, confirm."
+            said = message(
+                "order.inserted_in_dump",
+                "This setup was inserted among a dump's shots, and holds for later ones too. If the "
+                "instrument is not on {station}, make a new setup.",
+                station=declaration.station,
+                remedy=remedies.CONFIRM,
             )
-            yield Concern(Flag.SETUP_BOUNDARY, message, dump.shots.stop, yields_to_check=True)
+            yield Concern(Flag.SETUP_BOUNDARY, said, dump.shots.stop, yields_to_check=True)
 
 
 def _next_loss(book: SetupBook, shot: int) -> int:

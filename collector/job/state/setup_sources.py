@@ -25,6 +25,7 @@ class Declared:
     foreseen: bool = False  # the job file gave its first shot before that was taken, by counting the instrument's
 
     def declaration(self, key: str, first: int) -> SetupDeclaration:
+        """Give the setup as it was stated, from the shot of that index."""
         values = {name: getattr(self.spec, name) for name in self.spec.model_fields_set}
         return with_values(SetupDeclaration(key, self.source, "", first, reorient_on=self.reorient_on), values)
 
@@ -45,6 +46,7 @@ class Sent:
         return None if east is None or north is None else GridPoint(east, north, elevation)
 
     def declaration(self) -> SetupDeclaration:
+        """Give the setup that the records amount to."""
         declaration = SetupDeclaration(self.id, "instrument", self.station.name, self.first, self.coordinates)
         declaration = replace(declaration, sent_instrument_height=self.station.instrument_height)
         if self.backsight:
@@ -55,6 +57,7 @@ class Sent:
         return replace(declaration, grid_azimuth=0.0, backsight_reading=0.0) if self.station.oriented else declaration
 
     def is_of(self, declaration: SetupDeclaration) -> bool:
+        """Say whether a setup of the job's is this very one."""
         return (self.first, self.station.name) == (declaration.first, declaration.station)
 
     def fill_in(self, declaration: SetupDeclaration) -> SetupDeclaration:
@@ -72,14 +75,14 @@ class Sent:
 
 
 def with_values(declaration: SetupDeclaration, values: Mapping[str, Any]) -> SetupDeclaration:
-    """Put a SetupSpec's values, other than its first shot, into a plan."""
+    """Put a SetupSpec's values, other than its first shot, into a setup."""
     changes = {_PLAN_FIELDS.get(key, key): value for key, value in values.items() if key != "first_shot"}
     changes.update({key: math.radians(values[key]) for key in _ANGLES if values.get(key) is not None})
     return replace(declaration, **changes)
 
 
 def as_spec(declaration: SetupDeclaration) -> dict[str, Any]:
-    """Give a plan in the job file's keys."""
+    """Give a setup in the job file's keys."""
     values: dict[str, Any] = {
         key: getattr(declaration, _PLAN_FIELDS.get(key, key), None) for key in SetupSpec.model_fields
     }

@@ -26,13 +26,15 @@ _ANSWERS = {
 
 
 class ShotBatch(NamedTuple):
+    """Shots that arrived together, with their positions in the journal and their times."""
+
     positions: Sequence[int] = ()
     times: Sequence[float] = ()
     shots: Sequence[Sequence[Any]] = ()  # each with the fields of a Shot
 
 
 def add_shots(readings: Readings, batch: ShotBatch, heights_stated_at: Sequence[int]) -> slice:
-    """`heights_stated_at` are the shots before which a record of its own gave a target height."""
+    """Add shots to the columns. `heights_stated_at` are those before which a record gave a target height."""
     columns = dict(zip(Shot._fields, zip(*batch.shots, strict=True), strict=True))
     new = readings.add(columns["name"], columns["code"])
     readings.position[new], readings.time[new] = batch.positions, batch.times
@@ -53,11 +55,12 @@ def add_shots(readings: Readings, batch: ShotBatch, heights_stated_at: Sequence[
 
 
 def is_typed(readings: Readings, shots: slice) -> NDArray[np.bool_]:
+    """Tell which readings were typed by hand."""
     return np.asarray(readings.doubts[shots] & int(Doubt.BY_HAND) != 0)
 
 
 def amend_shots(readings: Readings, amendments: Sequence[tuple[int, Computed]]) -> None:
-    """Each is a shot's index, and the record that followed it."""
+    """Add to shots, given by index, the coordinates and the doubts of the records that followed them."""
     rows = np.array([(shot, *record[1:]) for shot, record in amendments if shot >= 0], float).reshape(-1, 5)
     if len(rows):
         doubted, placed = rows[rows[:, 4] != 0], rows[np.isfinite(rows[:, 1:4]).any(axis=1)]

@@ -1,11 +1,12 @@
 """The corrections of shots that stand, and what they mean for shots that a dump brings in among them."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from collector.job.actions.kinds import EditShots, ShotChanges
+from collector.job.state.registry import ActionEntry, Stale, applies
 from collector.job.state.shot_columns import edit_shots
 from collector.job.store.stored_forms import from_stored
 from collector.survey.flags import NO_FLAGS, Flag
@@ -23,11 +24,14 @@ _OF_ONE_SHOT = {"name", "hz", "zenith", "slope_distance", "accept"}
 
 @dataclass
 class ShotCorrection:
+    """One entry that corrects shots."""
+
     entry: int
     action: EditShots
     heirs: set[int] = field(default_factory=set)  # the numbers of joined shots that inherited it
 
     def covers(self, number: int | None) -> bool:
+        """Say whether it corrects the shot of that number."""
         return number is not None and (self.action.first <= number <= self.action.last or number in self.heirs)
 
     @property
@@ -36,18 +40,20 @@ class ShotCorrection:
 
 
 class ShotCorrections:
-    """Shots go by their numbers here, except where an argument is an array of indices."""
+    """Applies corrections of shots, and remembers them. Shots go by their numbers, but in an array by their indices."""
 
-    def __init__(self, readings: Readings) -> None:
-        self._readings = readings
+    def __init__(self, readings: Readings, on_doubted: Callable[[int, Indices], None]) -> None:
+        """`on_doubted` is told an entry, and the shots taken within its range that it leaves in doubt."""
+        self._readings, self._on_doubted = readings, on_doubted
         self._standing: dict[int, ShotCorrection] = {}
 
-    def apply(self, entry: int, action: EditShots) -> Indices:
-        """Correct the shots. Return those that were taken among them, lie outside the range, and are now in doubt."""
-        readings = self._readings
+    @applies(EditShots)
+    def _correct(self, action: EditShots, entry: ActionEntry) -> Stale:
+        readings, named = self._readings, action.changes.model_fields_set
         shots = readings.numbered(action.first, action.last)
+        old_names = tuple(readings.names[shot] for shot in shots.tolist()) if "name" in named else ()
         edit_shots(readings, shots, action.changes, names=action.names)
-        self._standing[entry] = ShotCorrection(entry, action)
+        self._standing[entry.position] = ShotCorrection(entry.position, action)
         among, doubted = taken_among(readings, action.first, action.last), np.empty(0, np.intp)
         for key in action.changes.model_fields_set & LASTING.keys() if len(among) else ():
             column, flag = getattr(readings, LASTING[key][0]), LASTING[key][1]
@@ -55,7 +61,8 @@ class ShotCorrections:
             readings.raised[differing] |= int(flag)
             readings.accepted[differing] &= ~int(flag)
             doubted = np.union1d(doubted, differing)
-        return doubted
+        self._on_doubted(entry.position, doubted)
+        return Stale(shots=np.union1d(shots, doubted), old_names=old_names) if named - {"code"} else Stale()
 
     def spanning(self, before: int | None, after: int | None) -> list[int]:
         """List the entries that a shot taken between these two would have had, if it had been in the job."""

@@ -1,15 +1,17 @@
 """The targets of stakeouts, and which given points that makes design points."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from collector.job.actions.kinds import ShotChanges
+from collector.job.actions.kinds import Georeference, ShotChanges
 from collector.job.actions.stake_kinds import Stake, StoreStaked
+from collector.job.state.applied_georeference import Georeferencing
+from collector.job.state.registry import ActionEntry, Stale, applies
 from collector.job.state.shot_columns import edit_shots
 from collector.survey.observations.readings import Indices, Readings, Role
-from collector.survey.setups.declaration import SetupDeclaration
+from collector.survey.setups.declaration import OPEN_END, SetupDeclaration
 from collector.survey.spec import PointSpec
 from collector.survey.stakeout.request import StakeKey, StakeoutSpec
 
@@ -25,8 +27,8 @@ class Staking(NamedTuple):
 class Stakings:
     """Every stakeout of a job, in order, and the stakes that were stored. Shots go by their indices."""
 
-    def __init__(self, readings: Readings) -> None:
-        self._readings = readings
+    def __init__(self, readings: Readings, georeferencing: Georeferencing) -> None:
+        self._readings, self._georeferencing = readings, georeferencing
         self.all = [Staking(None, (), 0)]
         self.stored: dict[int, StakeoutSpec] = {}  # the design of each stored stake, by its shot
         self.length_units: dict[int, str] = {}  # in which each was shown, by its shot's number
@@ -50,8 +52,9 @@ class Stakings:
         typed = self._heights.get(stake.key)
         return typed.height if typed else {}
 
-    def follow(self, action: Stake) -> bool:
-        """Take up a new target, or the end of a stakeout. Say whether other points may now be design points."""
+    @applies(Stake)
+    def _follow(self, action: Stake, entry: ActionEntry) -> Stale:
+        """Take up a new target, or the end of a stakeout. A new list may make other points design points."""
         before, design = self.current, action.design
         names = () if design is None or action.same_list else tuple(dict.fromkeys(action.names))
         since = before.since if action.keep_reading else len(self._readings)
@@ -60,7 +63,7 @@ class Stakings:
             self._amend(before.design, design)
         elif design and not action.same_list:
             self._begin(design, names)
-        return bool(self.current.names)
+        return Stale(setups_from=OPEN_END if self.current.names else None)
 
     def _begin(self, design: StakeoutSpec, names: tuple[str, ...]) -> None:
         self.listed, self._began = names, len(self.all) - 1
@@ -78,17 +81,24 @@ class Stakings:
             for shot in [shot for shot in self.stored if shot >= self.all[self._began].since]:
                 self.stored[shot] = self.stored[shot].changed(plan_only=design.plan_only)
 
+    def judge_again(self) -> None:
+        """Let the ticks be judged again, after a correction."""
+        self.revision += 1
+
     def end(self) -> None:
+        """End the stakeout, as a new setup does."""
         self.all.append(Staking(None, (), len(self._readings)))
 
-    def store(self, action: StoreStaked) -> None:
+    @applies(StoreStaked)
+    def _store(self, action: StoreStaked, entry: ActionEntry) -> Stale:
         shot = self._readings.index_of(action.shot)
         design = next((s.design for s in reversed(self.all) if s.since <= shot and s.design), None)
+        old_name = self._readings.names[shot]
         if design:
             edit_shots(self._readings, np.array([shot]), ShotChanges(name=action.name))
             self._readings.role[shot] = Role.STAKED
             self.stored[shot], self.length_units[action.shot] = design, action.length_unit
-            self.revision += 1
+        return Stale(shots=np.array([shot]), old_names=(old_name,))
 
     def was_on_throughout(self, start: int, stop: int) -> bool:
         """Say whether something was being staked all the time from before shot `start` until shot `stop`."""
@@ -102,8 +112,10 @@ class Stakings:
         self.stored = {int(moved[shot]): design for shot, design in self.stored.items()}
         self.revision += 1
 
-    def convert(self, converted: Callable[[StakeoutSpec], StakeoutSpec]) -> None:
-        """Restate every design, as when a site job is georeferenced."""
+    @applies(Georeference)
+    def _georeference(self, action: Georeference, entry: ActionEntry) -> None:
+        """Restate every design's height."""
+        converted = self._georeferencing.in_force.with_height
         self.stored = {shot: converted(design) for shot, design in self.stored.items()}
         self._heights = {key: converted(typed) for key, typed in self._heights.items()}
         self.all = [s._replace(design=s.design and converted(s.design)) for s in self.all]

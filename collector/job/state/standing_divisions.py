@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from collector.errors import UserError
-from collector.job.actions.kinds import Divide
+from collector.job.actions.kinds import Divide, Georeference
+from collector.job.state.applied_georeference import Georeferencing
+from collector.job.state.registry import ActionEntry, applies
 from collector.survey.flags import NO_FLAGS, Flag
 from collector.survey.points.named_points import built_on, find_point
 from collector.survey.points.pins import has_moved
@@ -17,6 +19,8 @@ from collector.survey.setups.solved_setup import SolvedSetup
 
 
 class Standing(NamedTuple):
+    """How a division stands."""
+
     entry: int
     action: Divide
     moved: tuple[str, ...]  # the points that are further than the job's tolerance from where the division had them
@@ -30,11 +34,27 @@ class _Judged(NamedTuple):
 
 
 class Divisions:
-    def __init__(self) -> None:
+    """Holds the divisions that were made, and judges whether their vertices are still where they were."""
+
+    def __init__(self, georeferencing: Georeferencing) -> None:
+        self._georeferencing = georeferencing
         self.made: dict[int, Divide] = {}  # by journal entry
         self._judged: _Judged | None = None
 
+    @applies(Divide)
+    def _divide(self, action: Divide, entry: ActionEntry) -> None:
+        self.made[entry.position] = action
+
+    @applies(Georeference)
+    def _georeference(self, action: Georeference, entry: ActionEntry) -> None:
+        self.made = {position: self._georeferencing.in_force.division(made) for position, made in self.made.items()}
+
+    def judge_again(self) -> None:
+        """Forget the verdicts, after a correction."""
+        self._judged = None
+
     def standing(self, survey: Survey) -> list[Standing]:
+        """Say of each division which of its points have moved."""
         return self._judge(survey).standing if self.made else []
 
     def doubts(self, survey: Survey) -> Mapping[str, Flag]:
@@ -49,6 +69,7 @@ class Divisions:
         return {name for name, flags in self.doubts(survey).items() if Flag.DIVISION_OUT_OF_DATE in flags}
 
     def flag(self, survey: Survey, points: Table) -> None:
+        """Add to a table of points the doubts that they have from divisions."""
         if doubts := self.doubts(survey):
             points.flags |= np.array([doubts.get(name, 0) for name in points.name], np.int64)
 

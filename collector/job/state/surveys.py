@@ -1,12 +1,15 @@
 """The surveys that a job's state amounts to, each kept until something that it rests on changes."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from collector.job.state.setup_order import ordered_setups
 from collector.job.state.stakings import design_names
+from collector.survey.observations.readings import Indices
 from collector.survey.points.control import Control
 from collector.survey.setups.anchoring import Anchoring, find_anchoring
 from collector.survey.setups.chain import Survey
+from collector.survey.spec import PointSpec
 
 if TYPE_CHECKING:
     from collector.job.state.job_state import JobState
@@ -55,6 +58,14 @@ class Surveys:
 
     def forget(self) -> None:
         self._measured = None
+
+    def shots_edited(self, shots: Indices, old_names: Sequence[str]) -> None:
+        """Forget what rests on corrected shots. `old_names` is empty unless they were renamed."""
+        self.forget()
+
+    def relabel(self, point: PointSpec) -> None:
+        """Take a given point's new code."""
+        self.forget()
 
     def forget_declarations(self) -> None:
         self._declarations_are_stale = True

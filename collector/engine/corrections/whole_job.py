@@ -1,0 +1,66 @@
+"""Corrections of a job as a whole: its job file, its settings, and undoing."""
+
+from collector.engine.effects import correct
+from collector.engine.engine import Engine
+from collector.errors import Conflict, NotFound
+from collector.job.actions import kinds as actions
+from collector.job.schema import JobFile
+from collector.job.state.job_state import JobState
+from collector.messages import message, remedy
+from collector.reports.results.effect import Effect
+from collector.survey.points.named_points import find_point
+from collector.survey.spec import Settings
+
+
+def load_job_file(engine: Engine, file: JobFile) -> Effect | None:
+    """Start a new job from its job file. On a later start, make what the file has changed a correction."""
+    file = JobFile.model_validate({key: value for key, value in file.given().items() if key != "job"})
+    if file == engine.state.file:
+        return None
+    if engine.position == 0:
+        engine.apply(actions.LoadJobFile(file=file))
+        return None
+    return correct(engine, actions.LoadJobFile(file=file))
+
+
+def change_settings(engine: Engine, values: Settings, reason: str = "") -> Effect:
+    """Change the settings that are named, over the job file's."""
+
+    def check(state: JobState) -> None:
+        if values.origin:
+            find_point(state.survey, values.origin)
+
+    return correct(engine, actions.ChangeSettings(values=values.given(), reason=reason), check)
+
+
+def undo(engine: Engine, entry: int | None = None, reason: str = "") -> Effect:
+    """Take back one entry of the history: by default, the latest correction that stands."""
+    state = engine.state
+    standing = [
+        done.position
+        for done in state.history
+        if done.position not in state.undone
+        and done.action.is_correction
+        and not isinstance(done.action, actions.Undo | actions.LoadJobFile | actions.Redecode)
+    ]
+    if not standing and entry is None:
+        raise Conflict(
+            message(
+                "corrections.nothing_to_undo", "there is no correction to undo; the job file is corrected by editing it"
+            )
+        )
+    if entry is not None and entry not in standing:
+        raise NotFound(
+            message(
+                "corrections.not_standing",
+                "entry {entry} is not a correction that stands.",
+                entry=entry,
+                remedy=remedy(
+                    "corrections.list_history",
+                    "Choose one in the history.",
+                    terminal="`collector show history` lists them.",
+                ),
+            )
+        )
+    target = entry or standing[-1]
+    return correct(engine, actions.Undo(entry=target, reason=reason)) | {"undone": target}
