@@ -89,7 +89,7 @@ def test_reading_an_old_job_or_being_refused_changes_no_byte(old_job, tmp_path):
 KILLED_AT_A_STATEMENT = """
 import itertools, os, signal, sqlite3, sys
 from pathlib import Path
-from collector.job.journal import Journal
+from collector.job.store.journal import Journal
 
 def migrate(job, fatal):
     connect, count = sqlite3.connect, itertools.count()
