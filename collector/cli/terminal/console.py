@@ -12,10 +12,16 @@ from typing import Any
 import click
 import structlog
 
-from collector.cli.commands.dump import DUMP_IS_OPEN
+from collector.cli.terminal.speaking import shown
+from collector.cli.terminal.vocabulary import DUMP_IS_OPEN
 from collector.cli.terminal.wording import TerminalUnits, flag_words, setup_lines, shot_lines
 from collector.daemon.service import Update
 from collector.exchange.tables.csv_rows import csv_header, csv_lines
+from collector.messages import (
+    addressing,
+    audience,
+    words,
+)
 from collector.notation import printable
 from drivers.records import Rejected
 
@@ -25,10 +31,11 @@ BACKLOG = 10_000  # beyond this, what a terminal has not taken is dropped; it is
 
 
 class Console:
-    """Shots go to standard output, in words on a terminal and as CSV in a pipe; the log goes to standard error."""
+    """Prints shots on standard output, in words on a terminal and as CSV in a pipe, and the log on standard error."""
 
     def __init__(self, *, in_words: bool) -> None:
         self._in_words = in_words
+        self._audience = audience()  # updates come on the engine's thread, which does not share the command's
         self.tells_of_revisions = True
         self._setup: list[str] = []
         self._alarm = None
@@ -40,15 +47,23 @@ class Console:
         self._start_logging()
 
     def say(self, text: str, *, error: bool = False) -> None:
-        self._queues[error].put(lambda: click.echo(text, err=error))
+        """Queue text or a message for printing, without waiting for the terminal."""
+        worded = words(text, self._audience)
+        self._queues[error].put(lambda: click.echo(worded, err=error))
 
     def show(self, update: Update) -> None:
+        """Print what an update brings: rejected lines, shots, what is new about the setup, and an alarm."""
+        units = TerminalUnits.of(update.status)
+        self._audience = self._audience._replace(length_unit=units.length_unit, angle_unit=units.angle_unit)
+        with addressing(self._audience):
+            self._show(update, units)
+
+    def _show(self, update: Update, units: TerminalUnits) -> None:
         for line, record in update.notices:
             if isinstance(record, Rejected):
                 log.warning("record rejected", line=line, reason=record.reason, text=record.text)
             else:
                 log.warning(record.text, line=line)
-        units = TerminalUnits.of(update.status)
         if update.table and not self._in_words:
             self.say(csv_lines(update.table).rstrip("\n"))
         for row in update.rows if self._in_words else ():
@@ -61,8 +76,8 @@ class Console:
             self.say("\n".join([click.style(heading, bold=True), *lines, *flags]))
         if update.revised and self.tells_of_revisions:
             log.info("earlier shots are computed again", from_shot=update.revised)
-        setup = setup_lines(update.status["setup"], units) + update.status["advice"]
-        setup += [f"  ! {DUMP_IS_OPEN}"] if update.status["dumping"] else []
+        setup = setup_lines(update.status["setup"], units) + [shown(advice) for advice in update.status["advice"]]
+        setup += [f"  ! {shown(DUMP_IS_OPEN)}"] if update.status["dumping"] else []
         for line in setup:
             if line not in self._setup:
                 self.say(click.style(line, fg="yellow" if line.startswith("  !") else "cyan"), error=True)
@@ -70,9 +85,10 @@ class Console:
         if (alarm := update.status.get("alarm")) != self._alarm:
             self._alarm = alarm
             if alarm:
-                self.say("\a" + click.style(f" {printable(alarm)} ", fg="white", bg="red", bold=True), error=True)
+                self.say("\a" + click.style(f" {shown(alarm)} ", fg="white", bg="red", bold=True), error=True)
 
     def close(self) -> None:
+        """Print what is queued, unless the terminal is blocked."""
         for printer in set(self._queues.values()):
             printer.finish()
 

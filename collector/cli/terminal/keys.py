@@ -13,7 +13,10 @@ _ENDS_A_SEQUENCE = re.compile(r"[A-Za-z~]|$")
 
 @contextmanager
 def single_keys() -> Iterator[None]:
-    """click.getchar would do, but its raw mode spoils what other threads print while it waits."""
+    """Let the terminal hand over each key as it is pressed, for as long as the block lasts.
+
+    click.getchar would do, but its raw mode spoils what other threads print while it waits.
+    """
     if sys.platform == "win32" or not sys.stdin.isatty():
         yield
         return
@@ -29,7 +32,10 @@ def single_keys() -> Iterator[None]:
 
 
 def read_key() -> str:
-    """Empty at the end of input. Arrows and function keys are skipped: their codes end in letters that act."""
+    """Wait for a key and return it, or an empty string at the end of input.
+
+    Arrows and function keys are skipped, because their codes end in letters that would act as commands.
+    """
     if sys.platform == "win32" and sys.stdin.isatty():
         import msvcrt
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
-from collector.cli.terminal.inputs import warn
-from collector.notation import TALLEST_POLE, format_dms, parse_degrees, parse_number, printable, unpacked_dms
+from collector.cli.terminal.speaking import say, warn
+from collector.messages import audience, message
+from collector.notation import TALLEST_POLE, format_dms, parse_degrees, parse_number, unpacked_dms
 
 # The options that hold an angle, each with the hemisphere letters that it may have.
 ANGLES = dict.fromkeys(("hz", "zenith", "backsight_reading", "azimuth", "grid_azimuth"), "")
@@ -17,6 +18,8 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
 def together(*options: Decorator) -> Decorator:
+    """Make one decorator of several options."""
+
     def apply(function: Callable[..., Any]) -> Callable[..., Any]:
         for option in reversed(options):
             function = option(function)
@@ -26,7 +29,7 @@ def together(*options: Decorator) -> Decorator:
 
 
 def values(**options: Any) -> dict[str, Any]:
-    """The options that were used. The word `none` clears a value, except a name."""
+    """Return the options that were used. The word `none` clears a value, except a name."""
     used = {key: value for key, value in options.items() if value is not None and value != ()}
     return {key: None if value == "none" and key not in ("name", "station") else value for key, value in used.items()}
 
@@ -43,12 +46,25 @@ def echo_angles(options: Mapping[str, Any]) -> None:
     for key, text in typed.items():
         with suppress(ValueError, OverflowError):
             option, decimals = f"--{key.replace('_', '-')}", 5 if ANGLES[key] else 1
-            read = format_dms(parse_degrees(text, ANGLES[key]), decimals)
+            read = audience().figures(format_dms(parse_degrees(text, ANGLES[key]), decimals))
             if (packed := unpacked_dms(text)) and key not in is_decimal:
-                meant = format_dms(parse_degrees(packed), decimals)
-                warn(f"{option} {text} is read as decimal degrees: {read}. For {meant}, write {option} {packed}.")
+                meant = audience().figures(format_dms(parse_degrees(packed), decimals))
+                warn(
+                    message(
+                        "terminal.maybe_packed",
+                        "{option} {text} is read as decimal degrees: {read}. For {meant}, write {option} {packed}.",
+                        option=option,
+                        text=text,
+                        read=read,
+                        meant=meant,
+                        packed=packed,
+                    )
+                )
             else:
-                click.echo(printable(f"{option} {text} is {read}."), err=True)
+                say(
+                    message("terminal.angle_read", "{option} {text} is {read}.", option=option, text=text, read=read),
+                    err=True,
+                )
 
 
 def warn_of_heights(options: Mapping[str, Any]) -> None:
@@ -56,9 +72,16 @@ def warn_of_heights(options: Mapping[str, Any]) -> None:
     for key in ("instrument_height", "target_height"):
         with suppress(ValueError):
             if isinstance(options.get(key), str) and abs(height := parse_number(options[key])) > TALLEST_POLE:
+                # In metres whatever the job shows, since that is how it was typed.
                 warn(
-                    f"--{key.replace('_', '-')} is read as {height:.3f} m, which is over {TALLEST_POLE:g} m. "
-                    "If that is a slip, correct it: heights are typed in metres."
+                    message(
+                        "terminal.tall_pole",
+                        "{option} is read as {metres:.3f} m, which is over {most:g} m. "
+                        "If that is a slip, correct it: heights are typed in metres.",
+                        option=f"--{key.replace('_', '-')}",
+                        metres=height,
+                        most=TALLEST_POLE,
+                    )
                 )
 
 

@@ -1,12 +1,12 @@
 """Where a command's messages become words: in the user's language, in the job's units, and safe for a terminal."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import IO, Any
 
 import click
 
-from collector.messages import Audience, addressing, audience, in_words, language_of, message, words
+from collector.messages import Audience, Message, addressing, audience, in_words, language_of, message, verbatim, words
 from collector.notation import printable
 
 
@@ -23,6 +23,12 @@ def warn(said: str) -> None:
 def shown(said: str) -> str:
     """Put a message into words that cannot steer a terminal, for a part of a line such as a table's cell."""
     return printable(words(said))
+
+
+def joined(parts: Iterable[str], separator: str = " ") -> Message:
+    """Make one message of several that each stand alone, such as sentences, lines or the items of a list."""
+    values = {f"part{index}": verbatim(part) for index, part in enumerate(parts)}
+    return Message("terminal.joined", (separator.join(f"{{{name}}}" for name in values),), values)
 
 
 def print_json(result: object, **layout: Any) -> None:

@@ -1,153 +1,260 @@
-"""The API's answers in words, in the units that the user reads."""
+"""The API's answers as lines for a terminal, in the language of the present audience."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from collector.notation import (
-    counted,
-    format_angle,
-    format_latitude,
-    format_length,
-    format_longitude,
-    listed,
-    printable,
-)
+from collector.cli.terminal.speaking import joined, shown
+from collector.cli.terminal.vocabulary import METHODS, NOT_GIVEN, counted_shots, term
+from collector.messages import Length, Listed, Message, audience, message, plural, verbatim, words
+from collector.notation import format_angle, format_latitude, format_length, format_longitude, printable
 from drivers.parser import AngleUnit
 
 Json = Mapping[str, Any]
 
-METHODS = {
-    "backsight": "oriented on its backsight",
-    "azimuth": "oriented by an azimuth",
-    "resection": "found by resection",
-    "instrument": "oriented on the instrument",
-    "assumed": "orientation assumed",
-}
-
 
 class TerminalUnits(NamedTuple):
+    """Writes values in a job's units, with the language's decimal mark. What is unknown is written as nothing."""
+
     angle_unit: AngleUnit = "dms"
     length_unit: str = "metres"
 
     @classmethod
     def of(cls, status: Json) -> "TerminalUnits":
+        """Return the units that a job's status names."""
         return cls(status["units"]["angle"], status["units"]["length"])
 
     def angle(self, degrees: float | None) -> str:
-        return "" if degrees is None else format_angle(degrees, self.angle_unit)
+        """Write an angle with its unit."""
+        return "" if degrees is None else audience().figures(format_angle(degrees, self.angle_unit))
 
     def length(self, metres: float | None) -> str:
-        return "" if metres is None else format_length(metres, self.length_unit)
+        """Write a length with its unit."""
+        return "" if metres is None else audience().figures(format_length(metres, self.length_unit))
 
     def difference(self, metres: float | None) -> str:
+        """Write a length with its sign and its unit."""
         text = self.length(metres)
         return f"+{text}" if text and not text.startswith("-") else text
 
 
+def figure(number: float, form: str = ".3f") -> str:
+    """Write a number with the language's decimal and thousands marks."""
+    return audience().figures(format(number, form))
+
+
+def latitude(degrees: float) -> str:
+    """Write a latitude in degrees, minutes and seconds."""
+    return audience().figures(format_latitude(degrees))
+
+
+def longitude(degrees: float) -> str:
+    """Write a longitude in degrees, minutes and seconds."""
+    return audience().figures(format_longitude(degrees))
+
+
 def flag_words(row: Json) -> str:
-    return ", ".join(flag.replace("_", " ") for flag in row["flags"])
+    """List a row's flags in plain words."""
+    return ", ".join(map(term, row["flags"]))
 
 
 def shot_lines(row: Json, units: TerminalUnits) -> list[str]:
-    """A heading, a line for each system, and how the shot compares."""
-    role = f"[{row['role']}]" if "role" in row else ""
+    """Describe a shot: a heading, the reading, a line for each coordinate system, and how the shot compares."""
+    role = f"[{term(row['role'], row['role'])}]" if "role" in row else ""
     heading = f"{row.get('shot', ''):>4}  " + "  ".join(filter(None, (row["name"], row.get("code"), role)))
-    reading = f"Hz {units.angle(row['hz'])}  V {units.angle(row['zenith'])}"
-    reading += f"  SD {units.length(row['slope_distance'])}" if "slope_distance" in row else ""
+    reading = [f"Hz {units.angle(row['hz'])}", f"V {units.angle(row['zenith'])}"]
+    if "slope_distance" in row:
+        reading.append(message("terminal.slope_distance", "SD {length}", length=units.length(row["slope_distance"])))
     if "target_height" in row:
-        reading += f"  th {units.length(row['target_height'])} ({row['target_height_from']})"
-    lines = [reading]
+        height, source = units.length(row["target_height"]), term(row["target_height_from"])
+        reading.append(message("terminal.pole", "th {height} ({source})", height=height, source=source))
+    lines: list[str] = [joined(reading, "  ")]
     if "lat" in row:
         height = f"  h {units.length(row['h'])}" if "h" in row else ""
-        lines.append(f"{format_latitude(row['lat'])}  {format_longitude(row['lon'])}{height}")
+        lines.append(f"{latitude(row['lat'])}  {longitude(row['lon'])}{height}")
     if "ecef_x" in row:
-        lines.append(f"X {row['ecef_x']:.3f}  Y {row['ecef_y']:.3f}  Z {row['ecef_z']:.3f}")
-    grid = [f"E {row['east']:.3f}  N {row['north']:.3f}"] if "east" in row else []
-    grid += [f"elevation {units.length(row['elevation'])}"] if "elevation" in row else []
+        lines.append(f"X {figure(row['ecef_x'])}  Y {figure(row['ecef_y'])}  Z {figure(row['ecef_z'])}")
+    grid = [f"E {figure(row['east'])}  N {figure(row['north'])}"] if "east" in row else []
+    grid += [f"{term('elevation')} {units.length(row['elevation'])}"] if "elevation" in row else []
     grid += sigma_text(row, 0)
     lines += ["  ".join(grid)] if grid else []
     if "check" in row:
         lines.append(check_text(row, units))
     if "repeat" in row:
-        lines.append(f"Against its first shot: {differences(row['repeat'], units)}")
+        lines.append(
+            message("terminal.repeat", "Against its first shot: {misses}", misses=differences(row["repeat"], units))
+        )
     if faces := row.get("faces"):
-        errors = f'collimation {faces["collimation_arcsec"]:+z.1f}", index {faces["index_arcsec"]:+z.1f}"'
-        lines.append(f"Other face of shot {faces['with']}: {errors}")
-    return [printable(heading), *(f"      {line}" for line in lines)]
+        lines.append(
+            message(
+                "terminal.other_face",
+                'Other face of shot {shot}: collimation {collimation:+z.1f}", index {index:+z.1f}"',
+                shot=faces["with"],
+                collimation=faces["collimation_arcsec"],
+                index=faces["index_arcsec"],
+            )
+        )
+    return [printable(heading), *(f"      {words(line)}" for line in lines)]
 
 
 def check_text(row: Json, units: TerminalUnits) -> str:
-    return f"Check {'passed' if row['check']['passed'] else 'FAILED'}: {differences(row['check'], units)}"
+    """Say whether a check shot passed, and by how much it missed."""
+    misses = differences(row["check"], units)
+    if row["check"]["passed"]:
+        return words(message("terminal.check_passed", "Check passed: {misses}", misses=misses))
+    return words(message("terminal.check_failed", "Check FAILED: {misses}", misses=misses))
 
 
 def sigma_text(row: Json, places: int) -> list[str]:
-    """Empty without sigmas."""
-    sigmas = [f"{row[key] * 1000:.{places}f}" for key in ("sigma_east", "sigma_north", "sigma_up") if key in row]
+    """Return a row's sigmas in millimetres as a list of one text, or an empty list if it has none."""
+    sigmas = [figure(row[key] * 1000, f".{places}f") for key in ("sigma_east", "sigma_north", "sigma_up") if key in row]
     return [f"σ {'/'.join(sigmas)} mm"] if sigmas else []
 
 
 def differences(values: Json, units: TerminalUnits) -> str:
+    """List differences along the sight if they are given so, and otherwise as east, north and up."""
     keys = ("out", "right", "up") if "right" in values else ("east", "north", "up")
-    parts = [f"{key} {units.difference(values[key])}" for key in keys if key in values]
+    parts = [f"{term(key)} {units.difference(values[key])}" for key in keys if key in values]
     return ", ".join(parts + ([f'{values["angle_arcsec"]:+z.0f}"'] if "angle_arcsec" in values else []))
 
 
 def setup_lines(setup: Json, units: TerminalUnits) -> list[str]:
-    lines = []
-    if "station" in setup:
-        height = units.length(setup.get("instrument_height")) or "not given"
-        state = METHODS[setup["method"]] if setup["ready"] else "not ready"
-        state += ", then adjusted" if setup.get("adjusted") else ""
-        title = f"Setup {setup['number']} on {setup['station']} from shot {setup['first_shot']}"
-        lines.append(f"{title}: {state}, instrument height {height}")
+    """Describe a setup: a heading, its backsights' residuals, and its problems, which begin with "  !"."""
+    lines = [shown(_setup_heading(setup, units))] if "station" in setup else []
     for backsight in setup.get("backsights", ()):
         if "residual" in backsight:
-            left_out = "" if backsight["used"] else " (left out)"
-            lines.append(f"  Backsight {backsight['name']}{left_out}: {differences(backsight['residual'], units)}")
-    return [printable(line) for line in (*lines, *(f"  ! {problem['message']}" for problem in setup["problems"]))]
+            name, misses = backsight["name"], differences(backsight["residual"], units)
+            if backsight["used"]:
+                said = message("terminal.backsight", "Backsight {name}: {misses}", name=name, misses=misses)
+            else:
+                said = message(
+                    "terminal.backsight_left_out", "Backsight {name} (left out): {misses}", name=name, misses=misses
+                )
+            lines.append(f"  {shown(said)}")
+    return [*lines, *(f"  ! {shown(problem['message'])}" for problem in setup["problems"])]
 
 
-def effect_text(effect: Json) -> str:
-    parts = [f"The job is now in {printable(effect['system'])}."] if "system" in effect else []
-    moved = [counted(effect[f"{what}s_moved"], what) for what in ("shot", "point") if effect.get(f"{what}s_moved")]
-    if moved:
-        largest = f"{effect['largest_horizontal']:.3f} m horizontally and {effect['largest_vertical']:.3f} m in height"
-        parts.append(f"{' and '.join(moved)} moved, by up to {largest}.")
-    if effect.get("shots_placed"):
-        parts.append(f"{counted(effect['shots_placed'], 'shot')} placed.")
-    if effect.get("shots_unplaced"):
-        parts.append(f"{counted(effect['shots_unplaced'], 'shot')} no longer placed.")
-    for change in ("gained", "lost"):
-        if effect.get(f"heights_{change}"):
-            parts.append(f"{counted(effect[f'heights_{change}'], 'height')} {change}.")
-    parts = parts or ["Nothing moved."]
+def _setup_heading(setup: Json, units: TerminalUnits) -> Message:
+    state = METHODS[setup["method"]] if setup["ready"] else message("terminal.not_ready", "not ready")
+    if setup.get("adjusted"):
+        state = message("terminal.then_adjusted", "{state}, then adjusted", state=state)
+    return message(
+        "terminal.setup",
+        "Setup {number} on {station} from shot {shot}: {state}, instrument height {height}",
+        number=setup["number"],
+        station=setup["station"],
+        shot=setup["first_shot"],
+        state=state,
+        height=units.length(setup.get("instrument_height")) or NOT_GIVEN,
+    )
+
+
+def effect_text(effect: Json) -> Message:
+    """Say what a correction did to the job."""
+    parts = list(_changes(effect)) or [message("terminal.nothing_moved", "Nothing moved.")]
     if names := effect.get("names"):
-        parts.append(printable(f"The points are numbered on from {names[0]} to {list(dict.fromkeys(names))[-1]}."))
+        first, last = names[0], list(dict.fromkeys(names))[-1]
+        parts.append(
+            message(
+                "terminal.numbered_on",
+                "The points are numbered on from {first} to {last}.",
+                first=printable(first),
+                last=printable(last),
+            )
+        )
     if among := effect.get("taken_among"):
-        numbers = listed(list(map(str, among)))
-        parts.append(f"Taken among them, but outside the range and so not corrected: shot {numbers}.")
-    return " ".join(parts)
+        parts.append(
+            message(
+                "terminal.taken_among",
+                "Taken among them, but outside the range and so not corrected: shot {shots}.",
+                shots=Listed(among),
+            )
+        )
+    return joined(parts)
+
+
+def _changes(effect: Json) -> Iterable[Message]:
+    if "system" in effect:
+        yield message("terminal.new_system", "The job is now in {system}.", system=printable(effect["system"]))
+    if effect.get("shots_moved") or effect.get("points_moved"):
+        shots, points = effect.get("shots_moved", 0), effect.get("points_moved", 0)
+        moved = (
+            plural("terminal.points", "{count:,} point", "{count:,} points", count=points)
+            if points
+            else counted_shots(shots)
+        )
+        if shots and points:
+            moved = message("terminal.both", "{first} and {second}", first=counted_shots(shots), second=moved)
+        yield plural(
+            "terminal.moved",
+            "{moved} moved, by up to {across} horizontally and {up} in height.",
+            "{moved} moved, by up to {across} horizontally and {up} in height.",
+            count=shots + points,
+            moved=moved,
+            across=Length(effect["largest_horizontal"]),
+            up=Length(effect["largest_vertical"]),
+        )
+    if count := effect.get("shots_placed"):
+        yield plural("terminal.placed", "{count:,} shot placed.", "{count:,} shots placed.", count=count)
+    if count := effect.get("shots_unplaced"):
+        yield plural(
+            "terminal.unplaced", "{count:,} shot no longer placed.", "{count:,} shots no longer placed.", count=count
+        )
+    if count := effect.get("heights_gained"):
+        yield plural("terminal.heights_gained", "{count:,} height gained.", "{count:,} heights gained.", count=count)
+    if count := effect.get("heights_lost"):
+        yield plural("terminal.heights_lost", "{count:,} height lost.", "{count:,} heights lost.", count=count)
 
 
 def dump_lines(preview: Json) -> list[str]:
-    names = f": {', '.join(preview['new_names'])}{'…' * (preview['new'] > len(preview['new_names']))}"
+    """Describe what a dump would add to the job. The first two lines count its shots and name the new ones."""
+    new = plural("terminal.new_shots", "{count:,} new shot", "{count:,} new shots", count=preview["new"])
+    names = ", ".join(preview["new_names"]) + "…" * (preview["new"] > len(preview["new_names"]))
     lines = [
-        f"{counted(preview['shots'], 'shot')}, of which {preview['already_in_job']:,} in the job already.",
-        f"{counted(preview['new'], 'new shot')}{names * bool(preview['new'])}",
-        *([counted(preview["points"], "new point")] if preview["points"] else []),
-        *([f"Stations: {', '.join(preview['stations'])}"] if preview["stations"] else []),
-        *([f"{counted(preview['rejected'], 'record')} rejected:"] if preview["rejected"] else []),
-        *(f"  Line {rejected['line']}: {rejected['reason']}" for rejected in preview["first_rejected"]),
+        message(
+            "terminal.dump_shots",
+            "{shots}, of which {known:,} in the job already.",
+            shots=counted_shots(preview["shots"]),
+            known=preview["already_in_job"],
+        ),
+        joined([new, names], ": ") if preview["new"] else new,
     ]
-    return [printable(line) for line in lines]
+    if count := preview["points"]:
+        lines.append(plural("terminal.new_points", "{count:,} new point", "{count:,} new points", count=count))
+    if stations := preview["stations"]:
+        lines.append(message("terminal.dump_stations", "Stations: {names}", names=Listed(stations, len(stations))))
+    if count := preview["rejected"]:
+        lines.append(
+            plural("terminal.dump_rejected", "{count:,} record rejected:", "{count:,} records rejected:", count=count)
+        )
+    rejected = (at_line(rejected["line"], rejected["reason"]) for rejected in preview["first_rejected"])
+    return [*map(shown, lines), *(f"  {shown(line)}" for line in rejected)]
+
+
+def at_line(line: int | None, said: str) -> Message:
+    """Say something of a stream's line."""
+    return message("terminal.at_line", "Line {line}: {said}", line=line, said=verbatim(said))
 
 
 def coming_line(status: Json) -> str:
+    """Describe what is set for the next reading, and what no longer is."""
     coming, units = status["next"], TerminalUnits.of(status)
-    height = units.length(status.get("target_height")) or "not given"
-    parts = [f"target height {height}{' (typed)' if 'target_height' in coming else ''}"]
-    parts += [f"name {status['next_name']}"] if coming.keys() & {"name", "count_from"} else []
-    parts += [f"{key} {coming[key]}" for key in ("code", "role") if key in coming]
-    parts += [f"{key.replace('_', ' ')} {units.difference(v)}" for key, v in coming.items() if key.startswith("offset")]
-    dropped = ", ".join(f"{key.replace('_', ' ')} {value}" for key, value in status.get("next_dropped", {}).items())
-    return printable(f"Next reading: {', '.join(parts)}" + (f". No longer armed: {dropped}" if dropped else ""))
+    height = units.length(status.get("target_height")) or words(NOT_GIVEN)
+    if "target_height" in coming:
+        height = words(message("terminal.typed_height", "{height} (typed)", height=height))
+    parts = [f"{term('target_height')} {height}"]
+    parts += [f"{term('name')} {status['next_name']}"] if coming.keys() & {"name", "count_from"} else []
+    parts += [f"{term('code')} {coming['code']}"] if "code" in coming else []
+    parts += [f"{term('role')} {term(coming['role'])}"] if "role" in coming else []
+    parts += [f"{term(key)} {units.difference(value)}" for key, value in coming.items() if key.startswith("offset")]
+    said = message("terminal.next_reading", "Next reading: {values}", values=", ".join(parts))
+    if dropped := [
+        f"{term(key)} {_dropped(key, value, units)}" for key, value in status.get("next_dropped", {}).items()
+    ]:
+        said = message("terminal.dropped", "{next}. No longer armed: {values}", next=said, values=", ".join(dropped))
+    return shown(said)
+
+
+def _dropped(key: str, value: object, units: TerminalUnits) -> str:
+    if isinstance(value, int | float):
+        return units.length(value)
+    return term(str(value)) if key == "role" else str(value)
