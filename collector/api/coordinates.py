@@ -11,37 +11,38 @@ from collector.geodesy import puissant
 from collector.geodesy.ellipsoid import GRS80, Array, Ellipsoid
 from collector.geodesy.frame import LocalFrame
 from collector.geodesy.grids import map_grid
+from collector.messages import message
 
 _Triple = tuple[Any, Any, Any]  # of floats, or of arrays if any input is one
 
 
 def to_geocentric(lat: ArrayLike, lon: ArrayLike, h: ArrayLike, *, crs: str | None = None) -> _Triple:
-    """X, Y and Z, on the ellipsoid of `crs`, or else GRS80."""
+    """Return the geocentric X, Y and Z of a position on the ellipsoid of `crs`, or else on GRS80."""
     return _triple(np.moveaxis(_ellipsoid(crs).to_geocentric(*_radians(lat, lon), np.asarray(h, float)), -1, 0))
 
 
 def to_geodetic(x: ArrayLike, y: ArrayLike, z: ArrayLike, *, crs: str | None = None) -> _Triple:
-    """Latitude, longitude and ellipsoidal height."""
+    """Return the latitude, longitude and ellipsoidal height of a geocentric position."""
     lat, lon, h = _ellipsoid(crs).to_geodetic(_vectors(x, y, z))
     return _triple((np.degrees(lat), np.degrees(lon), h))
 
 
 def to_local(x: ArrayLike, y: ArrayLike, z: ArrayLike, *, origin: Sequence[float], crs: str | None = None) -> _Triple:
-    """Geocentric to east, north and up at `origin`, which is a latitude, a longitude and a height."""
+    """Return a geocentric position as east, north and up at `origin`, which is a latitude, a longitude and a height."""
     return _triple(np.moveaxis(_frame(origin, crs).to_local(_vectors(x, y, z)), -1, 0))
 
 
 def from_local(
     east: ArrayLike, north: ArrayLike, up: ArrayLike, *, origin: Sequence[float], crs: str | None = None
 ) -> _Triple:
-    """The orthogonal transform: east, north and up at `origin` to geocentric X, Y and Z."""
+    """Return the geocentric X, Y and Z of east, north and up at `origin`. This is the orthogonal transform."""
     return _triple(np.moveaxis(_frame(origin, crs).to_geocentric(_vectors(east, north, up)), -1, 0))
 
 
 def puissant_direct(
     lat: ArrayLike, lon: ArrayLike, azimuth: ArrayLike, distance: ArrayLike, *, crs: str | None = None
 ) -> _Triple:
-    """The latitude and longitude at which a line on the ellipsoid ends, and the azimuth back."""
+    """Return the latitude and longitude at which a line on the ellipsoid ends, and the azimuth back."""
     end = puissant.direct(_ellipsoid(crs), *_radians(lat, lon), np.radians(azimuth), np.asarray(distance, float))
     return _triple(map(np.degrees, end))
 
@@ -49,7 +50,7 @@ def puissant_direct(
 def puissant_inverse(
     lat1: ArrayLike, lon1: ArrayLike, lat2: ArrayLike, lon2: ArrayLike, *, crs: str | None = None
 ) -> _Triple:
-    """The distance on the ellipsoid, the azimuth, and the azimuth back."""
+    """Return the distance between two positions on the ellipsoid, the azimuth, and the azimuth back."""
     distance, azimuth, back = puissant.inverse(_ellipsoid(crs), *_radians(lat1, lon1), *_radians(lat2, lon2))
     return _triple((distance, np.degrees(azimuth), np.degrees(back)))
 
@@ -60,7 +61,7 @@ def _ellipsoid(crs: str | None) -> Ellipsoid:
 
 def _radians(lat: ArrayLike, lon: ArrayLike) -> tuple[Array, Array]:
     if (np.abs(lat) > 90).any():
-        raise UserError("a latitude is beyond 90°: give the latitude first, in degrees")
+        raise UserError(message("python.latitude", "a latitude is beyond 90°: give the latitude first, in degrees"))
     return np.radians(np.asarray(lat, float)), np.radians(np.asarray(lon, float))
 
 

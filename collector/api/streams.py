@@ -1,47 +1,33 @@
 """Replaying a stream or a job."""
 
-from contextlib import closing
 from pathlib import Path
 
-from collector.api.arguments import File, Result, as_path, job_file_of
-from collector.engine.engine import Notice
-from collector.engine.views.listing import stream_order
-from collector.engine.views.rows import replayed_rows
-from collector.engine.views.status import advice
+from collector.api.arguments import File, job_file_of
+from collector.engine import replaying
+from collector.engine.corrections import load_job_file
+from collector.engine.engine import Engine
 from collector.errors import UserError
-from collector.job.store.journal import Journal
-from collector.job.store.stored_forms import record_from_stored
-from collector.office.parcel_source import open_job
+from collector.exchange.job_file import read_job_file
+from collector.messages import Audience, in_words, message
+from collector.reports.results.replay import Replayed
 from collector.text_files import file_errors
-from drivers.records import Rejected
 
 
-def replay(stream: File | bytes, *, config: File | None = None) -> Result:
-    """A recorded stream, an instrument's file or a job: its `shots`, what was `rejected`, and `warnings`."""
-    engine = open_job(job := job_file_of(stream), as_path(config)).engine
-    if job is None:
-        engine.feed(stream if isinstance(stream, bytes) else _read(Path(stream)))
-        engine.end_file()
-        engine.store()
-        notices = engine.notices
+def replay(stream: File | bytes, *, config: File | None = None) -> Replayed:
+    """Compute a recorded stream, an instrument's file or a job. Return its `shots`, `rejected` and `warnings`."""
+    job, file = job_file_of(stream), None if config is None else read_job_file(Path(config)).file
+    if job:
+        engine, notices = replaying.read_job(job, file)
     else:
-        with closing(Journal(job)) as journal:
-            notices = [
-                Notice(entry.span[0], record_from_stored(entry.kind, entry.body))
-                for entry in journal.entries(["rejected"])
-            ]
-    state, rejected, warnings = engine.state, [], []
-    for line, record in notices:
-        if isinstance(record, Rejected):
-            rejected.append({"line": line, "reason": record.reason})
-        else:
-            warnings.append(f"line {line}: {record.text}")
-    shots = [row for table in stream_order(state) for row in replayed_rows(state, table)]
-    if not shots and job is None:
-        raise UserError(f"the stream has no usable record: {rejected[0]['reason'] if rejected else 'it is empty'}")
-    used = [setup for setup in state.survey.setups if setup.span.start < len(state.readings)]
-    warnings += [*dict.fromkeys(concern.message for setup in used for concern in setup.concerns), *advice(state)]
-    return {"shots": shots, "rejected": rejected, "warnings": warnings}
+        engine = Engine()
+        if file:
+            load_job_file(engine, file)
+        notices = list(replaying.feed_file(engine, [stream if isinstance(stream, bytes) else _read(Path(stream))]))
+    result = replaying.report(engine.state, notices)
+    if not result["shots"] and job is None:
+        why = result["rejected"][0]["reason"] if result["rejected"] else message("python.empty", "it is empty")
+        raise UserError(message("python.unusable", "the stream has no usable record: {why}", why=why))
+    return in_words(result, Audience())
 
 
 def _read(path: Path) -> bytes:

@@ -4,7 +4,7 @@ import subprocess
 import pytest
 import yaml
 
-from collector.cli.terminal.capturing import CUT_SHORT
+from collector.engine.captures import CUT_SHORT
 from collector.simulator import santa_maria
 from collector.simulator.instrument import SimulatedInstrument
 from drivers.catalog import MODELS

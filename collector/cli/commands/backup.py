@@ -5,7 +5,9 @@ from pathlib import Path
 
 import click
 
-from collector.notation import counted, printable
+from collector.cli.terminal.speaking import say
+from collector.cli.terminal.vocabulary import counted_shots
+from collector.messages import message
 
 
 @click.command("backup")
@@ -24,4 +26,4 @@ def command(job: Path, to: Path | None) -> None:
 
     if to is None or to.is_dir():
         to = (to or job.parent) / f"{job.stem}-{time.strftime('%Y%m%d-%H%M%S')}.job"
-    click.echo(printable(f"Copied {counted(back_up(job, to), 'shot')} to {to}"))
+    say(message("commands.copied", "Copied {shots} to {file}", shots=counted_shots(back_up(job, to)), file=to))

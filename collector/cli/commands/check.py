@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from collector.cli.commands.decode import ANGLES
-from collector.cli.terminal.inputs import warn
+from collector.cli.terminal.speaking import joined, say, use_units, warn
+from collector.cli.terminal.vocabulary import counted_shots, term
+from collector.cli.terminal.wording import at_line, figure
 from collector.errors import Conflict, UserError
-from collector.notation import counted, printable
-from drivers.records import Doubt, Record, Rejected
+from collector.messages import Message, message, words
+from drivers.records import Record, Rejected
 
 if TYPE_CHECKING:
     from collector.engine.dumps.redecoding import Difference, Redecoding
@@ -30,7 +31,9 @@ def _line_range(context: click.Context, option: click.Parameter, text: str | Non
     found = re.fullmatch(r"\s*([0-9]{1,12})\s*(-\s*([0-9]{1,12})?)?\s*", text)
     lines = found and range(int(found[1]), int(found[3] or (10**12 if found[2] else found[1])) + 1)
     if not lines:
-        raise click.BadParameter("write it as 120-340, or as 120- for all from there")
+        raise click.BadParameter(
+            words(message("check.bad_lines", "write it as 120-340, or as 120- for all from there"))
+        )
     return lines
 
 
@@ -59,15 +62,21 @@ def command(job: Path, config: Path | None, lines: range | None, show_all: bool,
         file = loaded.file if loaded else engine.state.file
         found = (take_up if apply else compare)(engine, file, lines)
         for line in _listing(found, show_all):
-            click.echo(printable(line))
+            say(line)
         if not found.differences:
-            click.echo("Its bytes decode to the records that it holds.")
+            say(message("check.same", "Its bytes decode to the records that it holds."))
         elif not apply:
-            raise UserError(f"Decoding again differs: {summary(found)}. Add --apply to take that up.")
+            raise UserError(
+                message(
+                    "check.differs",
+                    "Decoding again differs: {summary}. Add --apply to take that up.",
+                    summary=summary(found),
+                )
+            )
         else:
-            click.echo(f"Applied: {summary(found)}.")
-            for message, _ in setup_problems(engine.state, loaded)[:SHOWN]:
-                warn(message)
+            say(message("check.applied", "Applied: {summary}.", summary=summary(found)))
+            for problem, _ in setup_problems(engine.state, loaded)[:SHOWN]:
+                warn(problem)
 
 
 def _open(job: Path, *, write: bool) -> "Journal":
@@ -76,57 +85,87 @@ def _open(job: Path, *, write: bool) -> "Journal":
     try:
         return Journal(job, write=write)
     except Conflict as error:
-        raise Conflict(f"{job} is in use. Stop its collector first, or leave out --apply to look only.") from error
+        raise Conflict(
+            message(
+                "check.in_use", "{job} is in use. Stop its collector first, or leave out --apply to look only.", job=job
+            )
+        ) from error
 
 
 def _sound_engine(journal: "Journal") -> "Engine":
     from collector.engine.engine import Engine
+    from collector.engine.views.units import units
     from collector.job.store.soundness import find_damage
 
     if damage := find_damage(journal):
-        remedy = "Keep it with every file of its name, and restore a copy. `collector capture` may still save its bytes"
-        raise UserError("\n".join([f"{journal.path} is damaged:", *(f"  {line}" for line in damage), f"{remedy}."]))
+        raise UserError(
+            message(
+                "check.damaged",
+                "{job} is damaged:\n  {damage}\n"
+                "Keep it with every file of its name, and restore a copy. `collector capture` may still save its bytes.",
+                job=journal.path,
+                damage=joined(damage, "\n  "),
+            )
+        )
     engine = Engine(journal)
-    click.echo(printable(f"{journal.path} is sound, with {counted(len(engine.state.readings), 'shot')}."))
+    use_units(units(engine))
+    say(
+        message(
+            "check.sound",
+            "{job} is sound, with {shots}.",
+            job=journal.path,
+            shots=counted_shots(len(engine.state.readings)),
+        )
+    )
     return engine
 
 
-def _listing(found: "Redecoding", show_all: bool) -> Iterator[str]:
+def _listing(found: "Redecoding", show_all: bool) -> Iterator[Message]:
     told = {difference.line for difference in found.differences if difference.change != "accepted"}
     listed = [d for d in found.differences if d.change != "accepted" or d.line not in told]
     for difference in listed if show_all else listed[:SHOWN]:
-        yield f"Line {difference.line}: {_described(difference)}"
+        yield at_line(difference.line, _described(difference))
     if len(listed) > SHOWN and not show_all:
-        yield f"... and {len(listed) - SHOWN:,} more, which --all lists."
+        yield message("check.more", "... and {more:,} more, which --all lists.", more=len(listed) - SHOWN)
 
 
-def _described(difference: "Difference") -> str:
+def _described(difference: "Difference") -> Message:
     from collector.engine.dumps.redecoding import differing_fields
 
     change, _, shot, old, new = difference
     if change == "accepted":
-        return "no longer rejected"
+        return message("check.accepted", "no longer rejected")
     if change == "left out":
-        return f"shot {shot} is left out: {new.reason if isinstance(new, Rejected) else 'it is no longer a reading'}"
+        reason = new.reason if isinstance(new, Rejected) else message("check.no_reading", "it is no longer a reading")
+        return message("check.left_out", "shot {shot} is left out: {reason}", shot=shot, reason=reason)
     if isinstance(new, Rejected):
-        return f"now rejected: {new.reason}"
-    title = f"shot {shot}" if shot else type(old or new).__name__.lower()
+        return message("check.now_rejected", "now rejected: {reason}", reason=new.reason)
+    title = message("check.shot", "shot {shot}", shot=shot) if shot else term(type(old or new).__name__.lower())
     if old and new:
-        changes = (f"{key} {_value(old, key)} -> {_value(new, key)}" for key in differing_fields(old, new))
-        return f"{title} changes: {', '.join(changes)}"
+        changes = (f"{term(key, key)} {_value(old, key)} -> {_value(new, key)}" for key in differing_fields(old, new))
+        return message("check.changes", "{record} changes: {values}", record=title, values=", ".join(changes))
     record = old or new
     assert record
     keys = [key for key in (_SHOT_FIELDS if shot else record._fields) if getattr(record, key) not in (None, "", 0)]
-    verb = "is withdrawn" if old else "is recovered, out of order" if change == "joined" else "is recovered"
-    return f"{title} {verb}: {', '.join(f'{key} {_value(record, key)}' for key in keys)}"
+    values = ", ".join(f"{term(key, key)} {_value(record, key)}" for key in keys)
+    if old:
+        return message("check.withdrawn", "{record} is withdrawn: {values}", record=title, values=values)
+    if change == "joined":
+        return message("check.joined", "{record} is recovered, out of order: {values}", record=title, values=values)
+    return message("check.recovered", "{record} is recovered: {values}", record=title, values=values)
 
 
 def _value(record: Record, key: str) -> str:
+    """Write a record's field as it is stored, in degrees and metres, so that a wrong unit shows."""
+    from collector.engine.decoding import ANGLES, doubt_names
+
     value: Any = getattr(record, key)
-    if value is None or value == "":
-        return "none"
     if key == "doubts":
-        return "+".join(str(doubt.name).lower() for doubt in Doubt(value)) or "none"
+        value = "+".join(doubt_names(value))
+    if value is None or value == "":
+        return words(message("check.none", "none"))
     if key in ANGLES:
-        return f"{math.degrees(value):.5f}°"
-    return f"{value:.4f} m" if isinstance(value, float) and key != "ppm" else str(value)
+        return f"{figure(math.degrees(value), '.5f')}°"
+    if isinstance(value, float):
+        return figure(value, "") if key == "ppm" else f"{figure(value, '.4f')} m"
+    return words(value) if isinstance(value, str) else str(value)

@@ -6,8 +6,10 @@ import click
 
 from collector.cli.terminal.client import Client, with_client
 from collector.cli.terminal.options import reason_option, values
+from collector.cli.terminal.speaking import joined, say
+from collector.cli.terminal.vocabulary import counted_shots
 from collector.cli.terminal.wording import TerminalUnits, effect_text, flag_words, setup_lines
-from collector.notation import counted
+from collector.messages import message
 
 
 @click.command("confirm")
@@ -24,10 +26,19 @@ from collector.notation import counted
 def command(client: Client, **options: Any) -> None:
     """Say that a setup is right, which clears its flags of doubt."""
     effect = client.call("POST", "confirm", values(**options))["effect"]
-    flags = flag_words({"flags": effect["cleared"]})
-    cleared = f"That clears {flags} from {counted(effect['shots_cleared'], 'shot')}. " if flags else ""
-    click.echo(f"Confirmed. {cleared}{effect_text(effect)}")
-    status, number = client.get("status"), options["setup"]
+    status, number = client.status(), options["setup"]
+    told = [message("commands.confirmed", "Confirmed.")]
+    if flags := flag_words({"flags": effect["cleared"]}):
+        told.append(
+            message(
+                "commands.cleared",
+                "That clears {flags} from {shots}.",
+                flags=flags,
+                shots=counted_shots(effect["shots_cleared"]),
+            )
+        )
+    say(joined([*told, effect_text(effect)]))
     setup = client.get("setups")[number - 1] if number else status["setup"]
     if setup["problems"]:
-        click.echo("\n".join(["Still to be mended:", *setup_lines(setup, TerminalUnits.of(status))]))
+        say(message("commands.still_to_mend", "Still to be mended:"))
+        click.echo("\n".join(setup_lines(setup, TerminalUnits.of(status))))

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from collector.contact import DEFAULT_ADDRESS
+from collector.messages import message
 
 
 @click.command("demo")
@@ -27,7 +28,7 @@ def command(then_exit: bool, listen: str | None, job: Path | None) -> None:
         from collector.simulator.instrument import SimulatedInstrument
 
         if job and job.exists():
-            raise UserError(f"{job} exists already: the demo needs a new job")
+            raise UserError(message("demo.job_exists", "{job} exists already: the demo needs a new job", job=job))
         sensor = santa_maria.make_sensor(santa_maria.DATA_SHEET, seed=3305)
         with SimulatedInstrument("trimble-3305", sensor) as instrument:
             config = Path(folder) / "demo.yaml"

@@ -7,13 +7,11 @@ import click
 
 from collector.cli.terminal.client import Client, with_client
 from collector.cli.terminal.inputs import whole
+from collector.cli.terminal.speaking import agrees, say
+from collector.cli.terminal.vocabulary import DUMP_IS_OPEN, FILE_IS_OPEN
 from collector.cli.terminal.wording import dump_lines
 from collector.errors import UserError
-from collector.notation import counted, printable
-
-_END_IT = "End it with `collector dump --accept` or `--discard`."
-DUMP_IS_OPEN = f"A dump is open, and takes all that arrives. {_END_IT}"
-FILE_IS_OPEN = f"A dump from a file is open. {_END_IT}"
+from collector.messages import Message, message, plural, remedy, verbatim, words
 
 
 @click.command("dump")
@@ -28,21 +26,28 @@ def command(client: Client, file: Path | None, accept: bool, discard: bool, agai
     It comes down the cable, or from FILE. Shots that were captured live count once.
     """
     if discard:
-        _discard(client, "Discarded. Readings are shots again.")
+        _discard(client, message("commands.discarded", "Discarded. Readings are shots again."))
         return
     try:
         _preview_and_join(client, file, accept, again)
     except click.Abort:  # hours of transfer are not thrown away unasked
-        click.echo(f"\n{FILE_IS_OPEN if file or again else DUMP_IS_OPEN}", err=True)
+        click.echo(err=True)
+        say(FILE_IS_OPEN if file or again else DUMP_IS_OPEN, err=True)
         raise
 
 
-def _discard(client: Client, words: str) -> None:
+def _discard(client: Client, outcome: Message) -> None:
     left_out = client.call("DELETE", "dump")["left_out"]
-    click.echo(words)
+    say(outcome)
     if left_out:
-        lacking = f"{counted(left_out, 'reading')} that came down the cable stayed out of the job"
-        click.secho(f"! {lacking}. `collector dump --again` opens the dump again.", fg="yellow", bold=True)
+        lacking = plural(
+            "commands.stayed_out",
+            "{count:,} reading that came down the cable stayed out of the job.",
+            "{count:,} readings that came down the cable stayed out of the job.",
+            count=left_out,
+            remedy=remedy("commands.reopen", "`collector dump --again` opens the dump again."),
+        )
+        say(f"! {words(lacking)}", fg="yellow", bold=True)
 
 
 def _preview_and_join(client: Client, file: Path | None, accept: bool, again: bool) -> None:
@@ -51,30 +56,44 @@ def _preview_and_join(client: Client, file: Path | None, accept: bool, again: bo
         client.call("POST", "dump", again=True)
     elif file:
         if not (data := whole(file)):
-            raise UserError(f"{file} is empty")
+            raise UserError(message("commands.empty_file", "{file} is empty", file=file))
         client.call("POST", "dump", data)
     elif not accept:
         if not client.get("status")["dumping"]:
             client.need_daemon()
             client.call("POST", "dump")
         if can_ask:
-            click.prompt(
-                "Send the memory from the instrument, and press Enter when it has finished", "", show_default=False
+            send = message(
+                "commands.send_memory", "Send the memory from the instrument, and press Enter when it has finished"
             )
+            click.prompt(words(send), "", show_default=False)
     preview, is_final = client.get("dump"), file or again or accept or can_ask
     click.echo("\n".join(dump_lines(preview)))
     if is_final and not (preview["shots"] or preview["points"] or preview["stations"]):
         client.call("DELETE", "dump")
-        remedy = "`collector decode` says more of a file" if file else "Check the line settings, and send it again"
-        raise UserError(f"the dump holds no usable record, so it is closed. {remedy}.")
-    if accept or (can_ask and click.confirm("Join it to the job?")):
+        if file:
+            advice = remedy("commands.decode_it", "`collector decode` says more of a file.")
+        else:
+            advice = remedy("commands.send_again", "Check the line settings, and send it again.")
+        raise UserError(
+            message("commands.useless_dump", "the dump holds no usable record, so it is closed.", remedy=advice)
+        )
+    if accept or (can_ask and agrees(message("commands.join_it", "Join it to the job?"), err=False)):
         client.call("POST", "dump/accept", new=None if accept else preview["new"])
-        click.echo("Joined. Each new shot has its place in the order taken.")
+        say(message("commands.joined", "Joined. Each new shot has its place in the order taken."))
         for setup in client.get("setups"):
             for problem in setup["problems"]:
                 if "setup_boundary" in problem["flags"]:
-                    click.echo(printable(f"  ! Setup {setup['number']}: {problem['message']}"))
+                    said = message(
+                        "commands.setup_problem",
+                        "Setup {number}: {problem}",
+                        number=setup["number"],
+                        problem=verbatim(problem["message"]),
+                    )
+                    say(f"  ! {words(said)}")
+    elif can_ask:
+        _discard(client, message("commands.not_joined", "Not joined."))
     elif is_final:
-        _discard(client, "Not joined." if can_ask else "Not joined: add --accept.")
+        _discard(client, message("commands.not_accepted", "Not joined: add --accept."))
     else:
-        click.echo(DUMP_IS_OPEN)
+        say(DUMP_IS_OPEN)

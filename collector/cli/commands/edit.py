@@ -1,12 +1,11 @@
 """`collector edit`: corrections. Each is one more journal entry, and the original stays."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 import click
 
 from collector.cli.terminal.client import Client, with_client
-from collector.cli.terminal.inputs import warn
 from collector.cli.terminal.options import (
     echo_angles,
     offset_options,
@@ -17,8 +16,12 @@ from collector.cli.terminal.options import (
     values,
     warn_of_heights,
 )
+from collector.cli.terminal.speaking import misuse, say, warn
 from collector.cli.terminal.wording import effect_text
-from collector.notation import printable
+from collector.messages import message, verbatim
+
+if TYPE_CHECKING:
+    from collector.reports.results.effect import Effect
 
 AIR = ("temperature_c", "pressure_hpa")
 
@@ -30,16 +33,18 @@ def command() -> None:
 
 def _correct(client: Client, method: str, path: str, body: dict[str, Any]) -> None:
     if method == "PATCH" and not body.keys() - {"reason"}:
-        raise click.UsageError("Nothing to change: give an option. --help lists them.")
+        raise misuse(message("commands.nothing_to_change", "Nothing to change: give an option. --help lists them."))
     echo_angles(body)
     warn_of_heights(body)
-    _tell(client.call(method, path, body)["effect"])
+    _tell(client, client.call(method, path, body)["effect"])
 
 
-def _tell(effect: dict[str, Any]) -> None:
-    click.echo(
-        f"Entry {effect['entry']}. {effect_text(effect)}" if "entry" in effect else "It has those values already."
-    )
+def _tell(client: Client, effect: "Effect") -> None:
+    if "entry" in effect:
+        client.status()  # for the job's units
+        say(message("commands.entry", "Entry {entry}. {effect}", entry=effect["entry"], effect=effect_text(effect)))
+    else:
+        say(message("commands.unchanged", "It has those values already."))
     for warning in effect.get("warnings", ()):
         warn(warning)
 
@@ -64,7 +69,9 @@ def shot(
 ) -> None:
     """Correct one shot, or a range such as 12-30."""
     if not all(part.isdecimal() for part in shots.split("-", 1)):
-        raise click.UsageError(f"{shots!r} is not a shot's number, or a range such as 12-30.")
+        raise misuse(
+            message("commands.not_shots", "{typed!r} is not a shot's number, or a range such as 12-30.", typed=shots)
+        )
     body = values(**options)
     if options["code"] == "none":
         body["code"] = ""
@@ -91,7 +98,7 @@ def setup(client: Client, number: int, remove: bool, **options: Any) -> None:
     A forgotten one is inserted with `collector setup --first-shot`.
     """
     if remove:
-        _tell(client.call("DELETE", f"setups/{number}", reason=options["reason"])["effect"])
+        _tell(client, client.call("DELETE", f"setups/{number}", reason=options["reason"])["effect"])
         return
     body: dict[str, Any] = {key: [] if value == ("none",) else value for key, value in values(**options).items()}
     _correct(client, "PATCH", f"setups/{number}", body)
@@ -129,10 +136,22 @@ def settings(client: Client, changes: tuple[str, ...], reason: str | None) -> No
     for change in changes:
         key, equals, value = change.partition("=")
         if not equals:
-            raise click.UsageError(f"Write {change!r} as KEY=VALUE, such as tolerances.horizontal=0.01.")
+            raise misuse(
+                message(
+                    "commands.not_key_value",
+                    "Write {typed!r} as KEY=VALUE, such as tolerances.horizontal=0.01.",
+                    typed=change,
+                )
+            )
         block, _, inner = key.partition(".")
         if inner and isinstance(body.get(block), str):
-            raise click.UsageError(f"{block} is given both a value and keys of its own: keep one.")
+            raise misuse(
+                message(
+                    "commands.value_and_keys",
+                    "{block} is given both a value and keys of its own: keep one.",
+                    block=block,
+                )
+            )
         body[block] = (body.get(block) or {}) | values(**{inner: value}) if inner else values(value=value)["value"]
     _correct(client, "PATCH", "settings", body)
 
@@ -155,4 +174,13 @@ def undo(client: Client, **options: Any) -> None:
     """Undo the latest correction, or an ENTRY of `show history`."""
     effect = client.call("POST", "undo", values(**options))["effect"]
     (summary,) = (entry["summary"] for entry in client.get("history") if entry["entry"] == effect["undone"])
-    click.echo(f"Entry {effect['undone']} is undone ({printable(summary)}). {effect_text(effect)}")
+    client.status()  # for the job's units
+    say(
+        message(
+            "commands.undone",
+            "Entry {entry} is undone ({summary}). {effect}",
+            entry=effect["undone"],
+            summary=verbatim(summary),
+            effect=effect_text(effect),
+        )
+    )

@@ -3,6 +3,7 @@
 import click
 
 from collector.errors import UserError
+from collector.messages import message, verbatim
 
 
 @click.command("listen")
@@ -28,6 +29,6 @@ def command(port: str, baud: int | None, timeout: float) -> None:
     try:
         click.echo(Listener(port, baud, timeout).find_block(), nl=False)
     except LinkError as error:
-        raise UserError(str(error)) from error
+        raise UserError(verbatim(error.args[0])) from error
     except KeyboardInterrupt:
-        raise UserError("Stopped before any record was decoded.") from None
+        raise UserError(message("listen.stopped", "Stopped before any record was decoded.")) from None

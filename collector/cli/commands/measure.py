@@ -6,7 +6,9 @@ import click
 
 from collector.cli.terminal.client import Client, with_client
 from collector.cli.terminal.options import coming_options, echo_angles, reading_options, values, warn_of_heights
+from collector.cli.terminal.speaking import say
 from collector.cli.terminal.wording import TerminalUnits, flag_words, setup_lines, shot_lines
+from collector.messages import message
 
 WAIT_SECONDS = 300  # the daemon gives up on the instrument first
 
@@ -31,9 +33,12 @@ def command(client: Client, angles_only: bool, role: str | None, **options: Any)
     else:
         client.need_daemon()
         row = client.call("POST", "measure", body | values(role=role, distance=not angles_only), wait=WAIT_SECONDS)
-    status = client.get("status")
+    status = client.status()
     units = TerminalUnits.of(status)
-    click.echo("\n".join(shot_lines(row, units)) if "shot" in row else "The instrument sent no reading.")
+    if "shot" in row:
+        click.echo("\n".join(shot_lines(row, units)))
+    else:
+        say(message("commands.no_reading", "The instrument sent no reading."))
     if row.get("flags"):
         click.secho(f"      ! {flag_words(row)}", fg="yellow", bold=True)
     if row.get("role") == "backsight" or status["setup"]["problems"]:

@@ -20,4 +20,4 @@ def command(client: Client, cancel: bool, **options: Any) -> None:
     """Give the next reading's name, code, target height or offsets."""
     warn_of_heights(options)
     body = (NOTHING_SAID if cancel else {}) | values(**options)
-    click.echo(coming_line(client.call("PATCH", "next", body) if body else client.get("status")))
+    click.echo(coming_line(client.call("PATCH", "next", body) if body else client.status()))

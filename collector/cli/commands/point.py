@@ -5,10 +5,11 @@ from typing import Any
 import click
 
 from collector.cli.terminal.client import Client, with_client
-from collector.cli.terminal.inputs import warn
 from collector.cli.terminal.options import echo_angles, point_options, reason_option, values
 from collector.cli.terminal.printed_tables import POSITION_COLUMNS, TextTable
+from collector.cli.terminal.speaking import misuse, say, warn
 from collector.cli.terminal.wording import effect_text
+from collector.messages import message
 
 
 @click.command("point")
@@ -35,16 +36,28 @@ def command(
     if corner:
         body["corner"] = values(at=corner[0], towards=corner[1], along=along, right=right)
     elif along or right:
-        raise click.UsageError("--along and --right go with --corner.")
+        raise misuse(message("commands.needs_corner", "--along and --right go with --corner."))
     effect = client.call("POST", "points", body, update=update, reason=reason)["effect"]
+    status = client.status()
     if any(effect.get(key) for key in ("shots_moved", "shots_placed", "shots_unplaced", "points_moved")):
-        click.echo(effect_text(effect))
+        say(effect_text(effect))
     found = client.get("points", search=body["name"].strip())
     TextTable(POSITION_COLUMNS).print([row for row in found if row["name"] == body["name"].strip()])
     echo_angles(options)
-    if client.get("status")["units"]["length"] != "metres":
-        grid = "east and north are in the unit of the job's crs, and other lengths"
-        lengths = grid if client.get("settings").get("crs") else "all lengths are"
-        warn(f"The job shows feet, but as typed and listed here {lengths} in metres.")
+    if status["units"]["length"] != "metres" and "crs" in status:
+        warn(
+            message(
+                "commands.typed_in_grid_units",
+                "The job shows feet, but as typed and listed here east and north are in the unit of the job's crs, "
+                "and other lengths in metres.",
+            )
+        )
+    elif status["units"]["length"] != "metres":
+        warn(
+            message(
+                "commands.typed_in_metres",
+                "The job shows feet, but as typed and listed here all lengths are in metres.",
+            )
+        )
     for warning in effect.get("warnings", ()):
         warn(warning)

@@ -4,7 +4,16 @@ import sys
 
 import click
 
-COLUMNS = ("port", "description", "usb_id", "serial_number")
+from collector.cli.terminal.speaking import say
+from collector.messages import message, words
+
+# The headings of CSV, each with its heading on a terminal.
+COLUMNS = {
+    "port": message("commands.port", "port"),
+    "description": message("commands.description", "description"),
+    "usb_id": message("commands.usb_id", "usb_id"),
+    "serial_number": message("commands.serial_number", "serial_number"),
+}
 
 
 @click.command("ports")
@@ -17,18 +26,21 @@ def command() -> None:
     if not sys.stdout.isatty():
         import csv
 
-        csv.writer(sys.stdout, lineterminator="\n").writerows([COLUMNS, *rows])
+        csv.writer(sys.stdout, lineterminator="\n").writerows([list(COLUMNS), *rows])
     elif rows:
         from rich.console import Console
         from rich.table import Column, Table
 
-        table = Table(*(Column(name, overflow="fold") for name in COLUMNS), box=None, pad_edge=False)
+        table = Table(*(Column(words(name), overflow="fold") for name in COLUMNS.values()), box=None, pad_edge=False)
         for row in rows:
             table.add_row(*row)
         Console(markup=False, emoji=False).print(table)
     if not rows:
-        click.echo(
-            "No serial port was found. Plug the adapter in, and install its driver if it needs one. "
-            "A bluetooth:// or tcp:// address works without being listed here.",
+        say(
+            message(
+                "commands.no_ports",
+                "No serial port was found. Plug the adapter in, and install its driver if it needs one. "
+                "A bluetooth:// or tcp:// address works without being listed here.",
+            ),
             err=True,
         )

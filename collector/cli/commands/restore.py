@@ -4,7 +4,9 @@ from pathlib import Path
 
 import click
 
-from collector.notation import counted, printable
+from collector.cli.terminal.speaking import say
+from collector.cli.terminal.vocabulary import counted_shots
+from collector.messages import message
 
 
 @click.command("restore")
@@ -19,7 +21,15 @@ def command(job: Path, backup: Path, force: bool) -> None:
     from collector.job.store.restore import restore
 
     shots, kept, kept_shots = restore(job, backup, force=force)
-    click.echo(printable(f"Restored {counted(shots, 'shot')} to {job}"))
-    if kept:
-        holding = "" if kept_shots is None else f", with {counted(kept_shots, 'shot')},"
-        click.echo(printable(f"What was there{holding} is now {kept}"))
+    say(message("commands.restored", "Restored {shots} to {job}", shots=counted_shots(shots), job=job))
+    if kept and kept_shots is None:
+        say(message("commands.kept", "What was there is now {file}", file=kept))
+    elif kept and kept_shots is not None:
+        say(
+            message(
+                "commands.kept_with_shots",
+                "What was there, with {shots}, is now {file}",
+                shots=counted_shots(kept_shots),
+                file=kept,
+            )
+        )

@@ -6,8 +6,10 @@ import click
 
 from collector.cli.terminal.client import Client, with_client
 from collector.cli.terminal.options import echo_angles, reason_option, setup_options, values, warn_of_heights
+from collector.cli.terminal.speaking import joined, say
 from collector.cli.terminal.wording import TerminalUnits, effect_text, setup_lines
 from collector.errors import NeedsForce, UserError
+from collector.messages import message
 
 
 @click.command("setup")
@@ -24,9 +26,11 @@ def command(client: Client, force: bool, **options: Any) -> None:
     try:
         setup = client.call("POST", "setups", values(**options), force=force)
     except NeedsForce as error:
-        raise UserError(f"{error} To make it all the same, add --force.") from error
-    click.echo("\n".join(setup_lines(setup, TerminalUnits.of(client.get("status")))))
+        raise UserError(
+            joined([error.message, message("commands.force_setup", "To make it all the same, add --force.")])
+        ) from error
+    click.echo("\n".join(setup_lines(setup, TerminalUnits.of(client.status()))))
     if options["first_shot"]:
-        click.echo(effect_text(setup["effect"]))
+        say(effect_text(setup["effect"]))
     echo_angles(options)
     warn_of_heights(options)

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from collector.cli.terminal.speaking import misuse, say
 from collector.errors import UserError
+from collector.messages import message
 from collector.simulator.faults import Fault
 
 if TYPE_CHECKING:
@@ -76,16 +78,19 @@ def command(
         sensor = santa_maria.make_sensor(santa_maria.DATA_SHEET if noise else None, seed)
         instrument = SimulatedInstrument(model, sensor, format=format_name, tcp=tcp, seed=seed)
         if "baud" in faults and instrument.tcp:
-            raise click.UsageError("--fault baud needs a pseudo-terminal: TCP has no baud rate.")
+            raise misuse(message("commands.no_baud", "--fault baud needs a pseudo-terminal: TCP has no baud rate."))
         instrument.line = _wrong_line(instrument.model.line, faults)
         with instrument:
             if write_config:
                 named = instrument.emulator.sends_unasked and instrument.emulator.sends_names
                 _write_config(write_config, santa_maria.job_file(instrument.job_block(), named_shots=named))
             click.echo(instrument.port)
-            click.echo(f"Simulating a {instrument.model.title}. Ctrl-C stops it.", err=True)
+            say(
+                message("commands.simulating", "Simulating a {model}. Ctrl-C stops it.", model=instrument.model.title),
+                err=True,
+            )
             spoilers = [Fault(fault) for fault in faults if fault not in LINE_FAULTS]
-            Rounds(instrument, interval, shots, spoilers, partial(click.echo, err=True)).work()
+            Rounds(instrument, interval, shots, spoilers, partial(say, err=True)).work()
 
 
 def _wrong_line(usual: "LineSettings", faults: tuple[str, ...]) -> "LineSettings | None":
@@ -103,8 +108,21 @@ def _write_config(path: Path, job: dict[str, Any]) -> None:
     try:
         earlier = path.read_text("utf-8", "replace") if path.is_file() else ""
         if earlier and not earlier.startswith(CONFIG_HEADER):
-            raise UserError(f"{path} exists, and the simulator did not write it. Give another name.")
+            raise UserError(
+                message(
+                    "commands.not_simulators",
+                    "{file} exists, and the simulator did not write it. Give another name.",
+                    file=path,
+                )
+            )
         text = yaml.safe_dump(job, sort_keys=False, default_flow_style=None, width=110)
         path.write_text(CONFIG_HEADER + text, "utf-8")
     except OSError as error:
-        raise UserError(f"Cannot write {path}: {error.strerror}. Give another place.") from error
+        raise UserError(
+            message(
+                "commands.cannot_write",
+                "Cannot write {file}: {cause}. Give another place.",
+                file=path,
+                cause=error.strerror,
+            )
+        ) from error

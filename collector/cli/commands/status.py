@@ -1,15 +1,25 @@
 """`collector status`: the link, the shots and the current setup."""
 
-import json
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import click
 
-from collector.cli.commands.dump import DUMP_IS_OPEN, FILE_IS_OPEN
 from collector.cli.terminal.client import Client, with_client
 from collector.cli.terminal.options import json_option
-from collector.cli.terminal.wording import Json, TerminalUnits, coming_line, setup_lines
-from collector.notation import counted, printable
+from collector.cli.terminal.speaking import joined, print_json, say
+from collector.cli.terminal.vocabulary import DUMP_IS_OPEN, FILE_IS_OPEN, counted_rejections, counted_shots, term
+from collector.cli.terminal.wording import TerminalUnits, at_line, coming_line, setup_lines
+from collector.messages import message, words
+
+if TYPE_CHECKING:
+    from collector.reports.results.status import Status
+
+_LINK_STATES = {
+    "waiting": message("commands.link_waiting", "waiting"),
+    "connected": message("commands.link_connected", "connected"),
+    "lost": message("commands.link_lost", "lost"),
+}
 
 
 @click.command("status")
@@ -17,34 +27,50 @@ from collector.notation import counted, printable
 @with_client
 def command(client: Client, output: str) -> None:
     """Show the link, the count of shots and the current setup."""
-    status = client.get("status")
+    status = client.status()
     if output == "json":
-        click.echo(json.dumps(status))
+        print_json(status)
         return
-    if "alarm" in status:
-        click.secho(f" {printable(status['alarm'])} ", fg="white", bg="red", bold=True)
+    if alarm := status.get("alarm"):
+        say(f" {alarm} ", fg="white", bg="red", bold=True)
     for line in _lines(status, is_running=client.contact is not None):
-        click.echo(printable(line))
+        say(line)
 
 
-def _lines(status: Json, is_running: bool) -> Iterator[str]:
+def _lines(status: "Status", is_running: bool) -> Iterator[str]:
     units = TerminalUnits.of(status)
-    yield f"Job {status['job']} ({status.get('crs', 'site coordinates')}, {status['solution']} positions)"
-    if "georeference" in status:
-        yield f"Georeferenced by entry {status['georeference']['entry']}: the instrument may keep its site coordinates."
+    system = status.get("crs") or message("commands.site_coordinates", "site coordinates")
+    yield message(
+        "commands.job",
+        "Job {job} ({system}, {solution} positions)",
+        job=status.get("job"),
+        system=system,
+        solution=term(status["solution"]),
+    )
+    if georeference := status.get("georeference"):
+        yield message(
+            "commands.georeferenced",
+            "Georeferenced by entry {entry}: the instrument may keep its site coordinates.",
+            entry=georeference["entry"],
+        )
     if is_running:
-        yield f"Link {status['link']}: {status.get('link_message') or status.get('port')}"
+        yield message(
+            "commands.link",
+            "Link {state}: {detail}",
+            state=_LINK_STATES[status["link"]],
+            detail=status.get("link_message") or status.get("port"),
+        )
     else:
-        yield "No collector is running on this job: start it with `collector run`."
+        yield message("commands.not_running", "No collector is running on this job: start it with `collector run`.")
     if "diagnosis" in status:
         yield from (f"  ! {status['diagnosis']}", f"    {status['undecoded']}")
-    yield f"{counted(status['shots'], 'shot')}, {counted(status['rejected'], 'rejected record')}"
+    yield joined([counted_shots(status["shots"]), counted_rejections(status["rejected"])], ", ")
     for rejected in status["last_rejected"]:
-        yield f"  Line {rejected.get('line')}: {rejected['reason']}"
+        yield f"  {words(at_line(rejected.get('line'), rejected['reason']))}"
     yield from setup_lines(status["setup"], units)
     yield coming_line(status)
     if status["dumping"]:
         yield FILE_IS_OPEN if status["dump_from"] == "file" else DUMP_IS_OPEN
     if status["staking"]:
-        yield "Staking: every reading is a trial, until `collector stake --stop`."
+        yield message("commands.staking", "Staking: every reading is a trial, until `collector stake --stop`.")
     yield from status["advice"]

@@ -14,9 +14,10 @@ import click
 from collector.cli.commands.run import Running
 from collector.cli.terminal.client import Client
 from collector.cli.terminal.stake_screen import figures
-from collector.cli.terminal.wording import Json, TerminalUnits
+from collector.cli.terminal.wording import Json, TerminalUnits, figure
 from collector.engine.engine import Engine
 from collector.errors import UserError
+from collector.messages import audience, message, words
 from collector.simulator import santa_maria
 from collector.simulator.crew import Assistants, Crew
 from collector.simulator.instrument import SimulatedInstrument
@@ -26,6 +27,13 @@ from collector.survey.parcels.comparison import puissant_misses
 # Azimuth and distance from the station.
 LOT = {"L1": (181.0, 120.0), "L2": (193.0, 205.0), "L3": (226.0, 215.0), "L4": (236.0, 130.0)}
 FENCE_POSTS = 5  # shot before each corner
+HEADINGS = [
+    (message("demo.mark", "Mark"), "6"),
+    (message("demo.distance", "Distance"), ">11"),
+    (message("demo.to_puissant", "to Puissant"), ">14"),
+    (message("demo.to_truth", "to the truth"), ">14"),
+    (message("demo.sigma", "its sigma"), ">12"),
+]
 
 
 class Stopped(Exception):
@@ -37,6 +45,8 @@ class TakenOver(Exception):
 
 
 class DemoDay:
+    """Plays the crew of the demo through the daemon's API, and gives way to anyone who starts to work it."""
+
     def __init__(self, instrument: SimulatedInstrument, daemon: Running, stop: threading.Event, pause: float) -> None:
         self._instrument, self._daemon, self._stop, self._pause = instrument, daemon, stop, pause
         self._client = Client(daemon.contact)
@@ -47,7 +57,7 @@ class DemoDay:
         self._is_taken_over = False
 
     def _doings(self) -> object:
-        """Changes with whatever an operator does, short of measuring."""
+        """Return a value that changes with whatever an operator does, short of measuring."""
         service = self._daemon.service
 
         def of(engine: Engine = service.engine) -> object:
@@ -77,7 +87,9 @@ class DemoDay:
                 raise
         except TakenOver:
             self._is_taken_over = True
-            self._say("The instrument is yours. The pole holder follows your guidance.", bold=True)
+            self._say(
+                message("demo.taken_over", "The instrument is yours. The pole holder follows your guidance."), bold=True
+            )
 
     @property
     def _page(self) -> str:
@@ -85,13 +97,21 @@ class DemoDay:
         return f"{url}/?token={token}" if token else f"{url}/"
 
     def _say(self, text: str, *, bold: bool = False) -> None:
-        self._daemon.console.say(click.style(text, bold=bold))
+        self._daemon.console.say(click.style(words(text), bold=bold))
+
+    def _skip_line(self) -> None:
+        self._daemon.console.say("")
 
     def work(self) -> None:
+        """Survey the marks, compare them with the truth, and stake a point."""
         self._daemon.console.tells_of_revisions = False  # the crew's own additions move no shot
-        self._say('\nA simulated Trimble 3305 (5", 2 mm + 2 ppm) at Santa Maria, Brazil.', bold=True)
-        self._say("The field is made up, but for the distances of Saatkamp and Farret (2008).")
-        self._say(f"Watch it on the field page: {self._page}\n", bold=True)
+        self._skip_line()
+        self._say(
+            message("demo.title", 'A simulated Trimble 3305 (5", 2 mm + 2 ppm) at Santa Maria, Brazil.'), bold=True
+        )
+        self._say(message("demo.source", "The field is made up, but for the distances of Saatkamp and Farret (2008)."))
+        self._say(message("demo.watch", "Watch it on the field page: {link}", link=self._page), bold=True)
+        self._skip_line()
         self._instrument.wait_until_open()
         with self._until_taken_over():
             self._survey()
@@ -113,18 +133,26 @@ class DemoDay:
         def against_puissant(engine: Engine = service.engine) -> list[float]:
             return puissant_misses(engine.state.survey, [row["shot"] - 1 for row in rows])
 
-        self._say("\nThe orthogonal transform, against Puissant's formulas and against the truth", bold=True)
-        self._say(f"{'Mark':6}{'Distance':>11}{'to Puissant':>14}{'to the truth':>14}{'its sigma':>12}")
+        self._skip_line()
+        self._say(
+            message("demo.comparison", "The orthogonal transform, against Puissant's formulas and against the truth"),
+            bold=True,
+        )
+        self._say("".join(format(words(heading), form) for heading, form in HEADINGS))
         for row, to_puissant in zip(rows, service.post(against_puissant).result(), strict=True):
             length = self._world.distance(santa_maria.STATION, row["name"])
             miss = self._world.distance(row["name"], Position(row["lat"], row["lon"], row["h"]))
             sigma = math.hypot(row["sigma_east"], row["sigma_north"])
             millimetres = f"{to_puissant * 1000:11.2f} mm{miss * 1000:11.1f} mm{sigma * 1000:9.1f} mm"
-            self._say(f"{row['name']:6}{length:9.0f} m{millimetres}")
+            self._say(f"{row['name']:6}{figure(length, '9.0f')} m{audience().figures(millimetres)}")
 
     def _stake(self) -> None:
         guidance, units = self._client.get("stakeout"), TerminalUnits.of(self._client.get("status"))
-        self._say(f"\nStaking {guidance['target']}. Left and right are the operator's.", bold=True)
+        self._skip_line()
+        self._say(
+            message("demo.staking", "Staking {target}. Left and right are the operator's.", target=guidance["target"]),
+            bold=True,
+        )
         self._guide(guidance, units)
         for guidance in self._crew.stake(readings=6):
             self._guide(guidance, units)
@@ -134,19 +162,33 @@ class DemoDay:
         row = self._do("POST", "stakeout/store", {"force": True})
         assert self._crew.pole
         miss = self._world.distance(santa_maria.DESIGN_POINT, self._crew.pole)
-        self._say(f"Stored as {row['name']}. The pole stands {miss * 1000:.1f} mm from the true point.\n", bold=True)
+        self._say(
+            message(
+                "demo.stored",
+                "Stored as {name}. The pole stands {millimetres:.1f} mm from the true point.",
+                name=row["name"],
+                millimetres=miss * 1000,
+            ),
+            bold=True,
+        )
+        self._skip_line()
 
     def _guide(self, guidance: Json, units: TerminalUnits) -> None:
-        verdict = "   within tolerance" if guidance.get("move", {}).get("within_tolerance") else ""
-        self._say("   => " + "   ".join(" ".join(figure) for figure in figures(guidance, units)) + verdict, bold=True)
+        parts = [" ".join(map(words, guide)) for guide in figures(guidance, units)]
+        if guidance.get("move", {}).get("within_tolerance"):
+            parts.append(words(message("demo.within", "within tolerance")))
+        self._say("   => " + "   ".join(parts), bold=True)
 
     def stand_by(self) -> None:
+        """Work on once the page is opened, and return when the demo is ended."""
         service = self._daemon.service
         if not self._is_taken_over:
             with self._until_taken_over():
-                self._do("POST", "points", [self._corner(name, *place) for name, place in LOT.items()])
-                self._say(f"The crew is done. Open {self._page} and they work on.", bold=True)
-                self._say("Measure there to take over. Ctrl-C ends the demo.")
+                self._do("POST", "points", [self._corner(name, *polar) for name, polar in LOT.items()])
+                self._say(
+                    message("demo.done", "The crew is done. Open {link} and they work on.", link=self._page), bold=True
+                )
+                self._say(message("demo.take_over", "Measure there to take over. Ctrl-C ends the demo."))
                 while not service.has_been_followed:
                     self._wait(0.5)
                 self._work_on()
@@ -157,7 +199,7 @@ class DemoDay:
         return {"name": name, "code": "CORNER", "role": "design", **place._asdict()}
 
     def _work_on(self) -> None:
-        """The last corner is left for the visitor."""
+        """Shoot the fence and stake each corner but the last, which is left for the visitor."""
         for name in list(LOT)[:-1]:
             for _ in range(FENCE_POSTS):
                 self._measure()

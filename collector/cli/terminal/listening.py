@@ -3,11 +3,14 @@
 import math
 import time
 
-import click
 import yaml
 
+from collector.cli.terminal.inputs import rejection
+from collector.cli.terminal.speaking import joined, say, shown
+from collector.cli.terminal.vocabulary import term
+from collector.cli.terminal.wording import figure
 from collector.errors import UserError
-from collector.notation import counted, format_angle, format_length, printable
+from collector.messages import Angle, Length, Message, message, plural, verbatim, words
 from drivers.catalog import MODELS
 from drivers.diagnosis import name_cause, show_bytes
 from drivers.framing import describe
@@ -24,17 +27,19 @@ SHOWN_RECORDS = 8
 
 
 class Listener:
+    """Tries line settings on a port until a record decodes, and tells the operator what comes of each."""
+
     def __init__(self, port: str, first_baud: int | None, timeout: float) -> None:
         self._port = port
         self._serial = is_serial(port)
         self._search = LineSearch(first_baud)
         self._timeout = timeout
         self._deadline = time.monotonic() + timeout
-        self._trouble: str | None = None  # why the latest bytes did not decode
+        self._trouble: Message | None = None  # why the latest bytes did not decode
         self._advised = False
 
     def find_block(self) -> str:
-        """The `instrument:` block that works. Raises UserError when the time is up, and LinkError."""
+        """Return the job file's `instrument:` block that works. Raise UserError when the time is up, or LinkError."""
         while time.monotonic() < self._deadline:
             try:
                 link = open_link(self._port, self._search.line)
@@ -48,14 +53,42 @@ class Listener:
             if trial:
                 return self._block(trial)
         if self._trouble:
-            raise UserError(f"Nothing from {self._port} decoded in {self._timeout:g} s. {self._trouble}")
+            raise UserError(
+                message(
+                    "listen.nothing_decoded",
+                    "Nothing from {port} decoded in {seconds:g} s. {trouble}",
+                    port=self._port,
+                    seconds=self._timeout,
+                    trouble=verbatim(shown(self._trouble)),
+                )
+            )
         self._advise()
-        raise UserError(f"Nothing arrived on {self._port} in {self._timeout:g} s.")
+        raise UserError(
+            message(
+                "listen.nothing_arrived",
+                "Nothing arrived on {port} in {seconds:g} s.",
+                port=self._port,
+                seconds=self._timeout,
+            )
+        )
 
     def _try(self, link: Link) -> Trial | None:
         """Listen until a record decodes, the settings prove wrong, or the time is up."""
-        settings = f" at {describe(link.line)}" if self._serial else ""
-        _say(f"Listening on {self._port}{settings}. Record a measurement on the instrument.")
+        if self._serial:
+            _say(
+                message(
+                    "listen.listening_at",
+                    "Listening on {port} at {settings}. Record a measurement on the instrument.",
+                    port=self._port,
+                    settings=describe(link.line),
+                )
+            )
+        else:
+            _say(
+                message(
+                    "listen.listening", "Listening on {port}. Record a measurement on the instrument.", port=self._port
+                )
+            )
         sample = b""
         started = time.monotonic()
         while time.monotonic() < self._deadline:
@@ -69,12 +102,13 @@ class Listener:
             _show_arrival(burst if trial.garbled else trial.text[-len(burst) :])
             if trial.format:
                 for record in trial.records[-SHOWN_RECORDS:]:
-                    _say(f"  {printable(_describe_record(record))}")
+                    _say_under(_describe_record(record))
                 return trial
-            self._trouble = printable(trial.complaint or name_cause(trial.text, trial.line))
+            self._trouble = verbatim(trial.complaint or name_cause(trial.text, trial.line))
             if trial.garbled and not self._serial:
-                self._trouble += " Set the Bluetooth or network bridge to match the instrument."
-            _say(f"  {self._trouble}")
+                bridge = message("listen.set_bridge", "Set the Bluetooth or network bridge to match the instrument.")
+                self._trouble = joined([self._trouble, bridge])
+            _say_under(self._trouble)
             if trial.garbled:
                 if self._serial:
                     self._search.move_on(sample)
@@ -85,9 +119,14 @@ class Listener:
     def _advise(self) -> None:
         if not self._advised:
             self._advised = True
-            _say("Nothing has arrived. Check the cable, and that the instrument records to its port:")
+            _say(
+                message(
+                    "listen.silent",
+                    "Nothing has arrived. Check the cable, and that the instrument records to its port:",
+                )
+            )
             for model in MODELS.values():
-                _say(f"  {model.title}: {model.on_silence}")
+                _say_under(joined([model.title, model.on_silence], ": "))
 
     def _block(self, trial: Trial) -> str:
         block: dict[str, object] = {"model": trial.model} if trial.model else {}
@@ -95,10 +134,11 @@ class Listener:
         if self._serial:
             block["baud"] = trial.line.baud
         block |= {"bits": trial.line.bits, "parity": trial.line.parity, "stop": trial.line.stop}
-        _say("That works. Put this in the job file:")
+        _say(message("listen.works", "That works. Put this in the job file:"))
         text = yaml.safe_dump({"instrument": block}, sort_keys=False, allow_unicode=True)
         if trial.needs_units:
-            text += f"  # Still to add: {printable(trial.complaint or '')}\n"
+            lacking = message("listen.still_to_add", "Still to add: {what}", what=trial.complaint or "")
+            text += f"  # {shown(lacking)}\n"
         return text
 
 
@@ -121,23 +161,41 @@ def _read_burst(link: Link) -> bytes:
 def _show_arrival(data: bytes) -> None:
     text = show_bytes(data)
     more = " ..." if len(text) > SHOWN_CHARACTERS else ""
-    _say(f"  {counted(len(data), 'byte')}: {text[:SHOWN_CHARACTERS]}{more}")
+    _say_under(
+        plural(
+            "listen.arrival",
+            "{count:,} byte: {text}",
+            "{count:,} bytes: {text}",
+            count=len(data),
+            text=text[:SHOWN_CHARACTERS] + more,
+        )
+    )
 
 
 def _describe_record(record: Record) -> str:
     if isinstance(record, Rejected):
-        return f"rejected: {record.reason}"
+        return rejection(record)
     if isinstance(record, Shot):
-        hz, zenith = (format_angle(math.degrees(angle), "dms") for angle in (record.hz, record.zenith))
-        distance = "no distance" if record.slope_distance is None else format_length(record.slope_distance)
-        return f"shot {record.name or '(no name)'}: Hz {hz}, zenith {zenith}, {distance}"
+        distance = record.slope_distance
+        return message(
+            "listen.shot",
+            "shot {name}: Hz {hz}, zenith {zenith}, {distance}",
+            name=record.name or message("listen.no_name", "(no name)"),
+            hz=Angle(math.degrees(record.hz)),
+            zenith=Angle(math.degrees(record.zenith)),
+            distance=message("listen.no_distance", "no distance") if distance is None else Length(distance),
+        )
     parts = [
-        f"{key.replace('_', ' ')} {f'{value:.3f}' if isinstance(value, float) else value}"
+        f"{term(key)} {figure(value) if isinstance(value, float) else words(value)}"
         for key, value in record._asdict().items()
         if value != "" and isinstance(value, str | float) and key not in ("azimuth", "reading")
     ]
-    return f"{type(record).__name__.lower()}: {', '.join(parts)}"
+    return f"{term(type(record).__name__.lower())}: {', '.join(parts)}"
 
 
-def _say(text: str) -> None:
-    click.echo(text, err=True)
+def _say(said: str) -> None:
+    say(said, err=True)
+
+
+def _say_under(said: str) -> None:
+    _say(f"  {words(said)}")

@@ -36,14 +36,14 @@ def print_json(result: object, **layout: Any) -> None:
     click.echo(json.dumps(in_words(result), **layout))
 
 
-def agrees(question: str, *, default: bool = False) -> bool:
-    """Ask a question on standard error until the answer is yes or no, in English or in the user's language."""
+def agrees(question: str, *, default: bool = False, err: bool = True) -> bool:
+    """Ask a question until the answer is yes or no, in English or in the user's language."""
     yes, no = words(message("terminal.yes", "yes")), words(message("terminal.no", "no"))
     answers = {"": default} | dict.fromkeys(("n", "no", "nao", no[0], no), False)
     answers |= dict.fromkeys(("y", "yes", yes[0], yes), True)
     hint = f"[{yes[0].upper()}/{no[0]}]" if default else f"[{yes[0]}/{no[0].upper()}]"
     while True:
-        typed = click.prompt(f"{shown(question)} {hint}", default="", show_default=False, err=True).strip().lower()
+        typed = click.prompt(f"{shown(question)} {hint}", default="", show_default=False, err=err).strip().lower()
         if typed in answers:
             return answers[typed]
         warn(message("terminal.yes_or_no", "Answer yes or no."))
@@ -67,6 +67,11 @@ def use_language(name: str | None, given_by: str = "--language") -> None:
     if (language := language_of(name)) is None:
         raise click.BadParameter(f"{printable(name)!r} is not one of en, pt.", param_hint=given_by)
     _address(audience()._replace(language=language))
+
+
+def misuse(said: str) -> click.UsageError:
+    """Make the error for options that do not go together. It ends the command with status 2 and its usage."""
+    return click.UsageError(shown(said))
 
 
 class Failure(click.ClickException):

@@ -52,9 +52,6 @@ _WORDS = {
     "measured": message("terminal.word.measured", "measured"),
     "compass": message("terminal.word.compass", "compass"),
     "adjusted": message("terminal.word.adjusted", "adjusted"),
-    "connected": message("terminal.word.connected", "connected"),
-    "waiting": message("terminal.word.waiting", "waiting"),
-    "lost": message("terminal.word.lost", "lost"),
 }
 
 
