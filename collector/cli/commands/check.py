@@ -102,7 +102,8 @@ def _sound_engine(journal: "Journal") -> "Engine":
             message(
                 "check.damaged",
                 "{job} is damaged:\n  {damage}\n"
-                "Keep it with every file of its name, and restore a copy. `collector capture` may still save its bytes.",
+                "Keep it with every file of its name, and restore a copy. "
+                "`collector capture` may still save its bytes.",
                 job=journal.path,
                 damage=joined(damage, "\n  "),
             )
