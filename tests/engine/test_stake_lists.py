@@ -75,7 +75,9 @@ def test_an_old_reading_is_stored_only_by_force(desk):
     guidance = desk.get("stakeout")
     assert (desk.get("status")["now"] - guidance["time"], guidance["stale_after"]) == (82, 60)
     refusal = desk.call("POST", "stakeout/store", {"shot": guidance["shot"]}, status=409)
-    assert refusal["can_force"] and "82 s old" in refusal["message"]
+    assert refusal["can_force"] and refusal["params"]["faults"] == [
+        {"code": "stakeout.old_reading", "params": {"seconds": 82}}
+    ]
     assert desk.call("POST", "stakeout/store", {"force": True})["staked"]["within_tolerance"]
 
 
@@ -88,7 +90,7 @@ def test_the_second_of_two_shots_of_one_name_can_be_staked(desk):
     assert row["name"] == "TREE-staked" and row["staked"]["distance"] < 0.0005
     desk.reopen()
     assert desk.get("stakeout")["staked"] and not stake(desk, shot=2)["staked"]
-    assert "no shot 99" in desk.call("PUT", "stakeout", {"shot": 99}, status=404)["message"]
+    assert desk.call("PUT", "stakeout", {"shot": 99}, status=404)["code"] == "stakeout.no_such_shot"
 
 
 def test_a_height_typed_at_one_chainage_stays_there(desk):
@@ -172,7 +174,7 @@ def test_the_end_of_a_line_keeps_its_tick_when_the_line_is_stretched_a_little(de
     store(desk, "P2")
     desk.call("PATCH", "points/P2", WORLD.toward("P2", WORLD.azimuth("P1", "P2"), 0.004)._asdict())
     assert step(desk)["chainage"] == 0
-    assert "no other" in desk.call("POST", "stakeout/step", status=409)["message"]
+    assert desk.call("POST", "stakeout/step", status=409)["code"] == "stakeout.none_left"
 
 
 def test_a_grade_stake_can_be_judged_in_plan_alone(desk):
@@ -180,7 +182,7 @@ def test_a_grade_stake_can_be_judged_in_plan_alone(desk):
     store(desk, on_line(20, h=101.9 - 2.5 * 20 / LENGTH))
     assert desk.get("stakeout")["staked"] and step(desk)["plan_only"]
     desk.shoot(on_line(40, right=0.1))
-    assert "in height" not in desk.call("POST", "stakeout/store", status=409)["message"]
+    assert desk.call("POST", "stakeout/store", status=409)["params"]["faults"][0]["code"] == "stakeout.misses"
     desk.reopen()
     (row,) = desk.get("staked")
     assert row["plan_only"] and row["within_tolerance"] and row["up"] == pytest.approx(-0.9, abs=0.0005)
@@ -219,7 +221,7 @@ def test_a_stake_is_named_in_the_units_shown_and_keeps_its_tick_in_others(desk):
     desk.call("PATCH", "settings", {"units": {"length": "feet"}})
     stake(desk, line=["P1", "P2"], chainage=7.62, offset=1.524)
     desk.shoot(on_line(7.62, 1.524 + 0.3048))
-    assert "by 1.000 ft" in desk.call("POST", "stakeout/store", status=409)["message"]
+    assert "por 1,000 ft" in desk.call("POST", "stakeout/store", status=409, language="pt")["message"]
     assert store(desk, on_line(7.62, 1.524))["name"] == "P1-P2+25.000ftR5.000ft-staked"
     assert desk.get("staked")[0]["target"] == "P1-P2+25.000ftR5.000ft"
     desk.call("PATCH", "settings", {"units": {"length": "metres"}})

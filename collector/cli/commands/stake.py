@@ -11,13 +11,19 @@ import click
 from collector.cli.terminal.client import Client, Unreachable, with_client
 from collector.cli.terminal.keys import ESCAPE, read_key, single_keys
 from collector.cli.terminal.options import values
+from collector.cli.terminal.speaking import say, shown
 from collector.cli.terminal.stake_screen import link_is_down, screen
 from collector.cli.terminal.wording import Json, TerminalUnits, check_text
 from collector.errors import NeedsForce, UserError
+from collector.messages import Length, message
+from collector.reports.results.stakeout import Guidance
 
 STEPS = {"n": "next", "p": "previous", "r": "nearest"}
 REDRAW_SECONDS = 2.0  # a reading grows stale with no event to say so
-QUESTIONS = {"h": "Design height in metres (h 99.5, or an elevation): ", "t": "Pole height in metres: "}
+QUESTIONS = {
+    "h": message("stake_screen.ask_design_height", "Design height in metres (h 99.5, or an elevation): "),
+    "t": message("stake_screen.ask_pole_height", "Pole height in metres: "),
+}
 
 
 @click.command("stake")
@@ -33,7 +39,7 @@ QUESTIONS = {"h": "Design height in metres (h 99.5, or an elevation): ", "t": "P
 @click.option("--h", metavar="M", help="An ellipsoidal design height.")
 @click.option("--elevation", metavar="M", help="A design elevation.")
 @click.option("--plan-only", is_flag=True, default=None, help="Show cut and fill, but judge stakes in plan alone.")
-@click.option("--force", is_flag=True, help="Take a chainage that is off the ends of the line.")
+@click.option("--force", is_flag=True, help="Take a chainage that is far off the ends of the line.")
 @click.option("--stop", is_flag=True, help="End the stakeout, so that readings are shots again.")
 @with_client
 def command(client: Client, stop: bool, force: bool, through: str | None, **options: Any) -> None:
@@ -43,55 +49,68 @@ def command(client: Client, stop: bool, force: bool, through: str | None, **opti
     """
     if stop:
         client.call("DELETE", "stakeout")
-        click.echo("The stakeout is ended.")
+        say(message("stake_screen.ended", "The stakeout is ended."))
         return
     client.need_daemon()
     body = values(**options) | ({"target": options["target"]} if options["target"] else {})
     if through and "arc" in body:
         body["arc"] = [body["arc"][0], through, body["arc"][1]]
-    try:
-        if body.keys() == {"plan_only"}:
-            guidance = client.call("PATCH", "stakeout", body)
-        else:
-            guidance = client.call("PUT", "stakeout", body, force=force or None) if body else client.get("stakeout")
-    except NeedsForce as error:
-        raise UserError(f"{error} with --force") from error
+    if body.keys() == {"plan_only"}:
+        guidance = client.call("PATCH", "stakeout", body)
+    else:
+        guidance = client.call("PUT", "stakeout", body, force=force or None) if body else client.get("stakeout")
     if not guidance:
-        raise click.UsageError("Name a point to stake, or give --shot, --line or --arc.")
+        raise click.UsageError(
+            shown(message("stake_screen.name_a_target", "Name a point to stake, or give --shot, --line or --arc."))
+        )
     with single_keys():
         Session(client).run()
 
 
 class Session:
+    """The stakeout screen and its keys, for as long as the stakeout lasts."""
+
     def __init__(self, client: Client) -> None:
         self._client = client
         self._inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         self._on_screen = sys.stdout.isatty()
-        self._message = ""
+        self._note: str = ""
         self._asking: str | None = None  # the key whose question is being answered
         self._shown: list[str] = []
         self._failure = None
         self._units = TerminalUnits()
         self._status: Json = {}
-        self._guidance: Json = {}  # as last drawn, or as it was when the open question was asked
+        self._guidance = Guidance()  # as last drawn, or as it was when the open question was asked
 
     def run(self) -> None:
+        """Follow the daemon and the keyboard until the operator ends the stakeout."""
         threading.Thread(target=self._follow, daemon=True).start()
         threading.Thread(target=self._listen, daemon=True).start()
         with suppress(KeyboardInterrupt):
             while self._draw():
                 kind, key = self._wait()
                 if kind == "lost":
-                    raise Unreachable("the collector has stopped: start it again, and `collector stake` carries on")
+                    raise Unreachable(
+                        message(
+                            "stake_screen.daemon_stopped",
+                            "the collector has stopped: start it again, and `collector stake` carries on",
+                        )
+                    )
                 if kind == "check" and not self._asking:
-                    self._message = check_text(key, self._units)
+                    self._note = check_text(key, self._units)
                 if kind == "key" and not key:
-                    click.echo("Still staking: readings are trials until `collector stake --stop`.", err=True)
+                    say(
+                        message(
+                            "stake_screen.still_staking",
+                            "Still staking: readings are trials until `collector stake --stop`.",
+                        ),
+                        err=True,
+                    )
                     return
                 if kind == "key" and not self._press(key):
                     break
         self._client.call("DELETE", "stakeout")
-        click.echo("The stakeout is ended: readings are shots again.")
+        say(message("stake_screen.ended_shots_again", "The stakeout is ended: readings are shots again."))
 
     def _wait(self) -> tuple[str, Any]:
         try:
@@ -101,7 +120,7 @@ class Session:
 
     def _seen(self, *keys: str) -> dict[str, Any]:
         """Give what the operator was shown, so that the daemon refuses to act on anything else."""
-        return {key: self._guidance[key] for key in keys if key in self._guidance}
+        return {key: value for key, value in self._guidance.items() if key in keys}
 
     def _follow(self) -> None:
         with suppress(UserError, OSError):
@@ -118,15 +137,15 @@ class Session:
         self._inbox.put(("key", ""))
 
     def _draw(self) -> bool:
-        """Whether the stakeout is still on."""
-        guidance, status = self._client.get("stakeout"), self._client.get("status")
+        """Draw the screen if it has changed, and say whether the stakeout is still on."""
+        guidance, status = self._client.get("stakeout"), self._client.status()
         self._units, self._status = TerminalUnits.of(status), status
         if not self._asking:
             self._guidance = guidance
         if status.get("failure") != self._failure and not self._asking:
             self._failure = status.get("failure")
-            self._message = self._failure or self._message
-        lines = screen(guidance, status, self._message, large=self._on_screen) if guidance else self._shown
+            self._note = self._failure or self._note
+        lines = screen(guidance, status, self._note, large=self._on_screen) if guidance else self._shown
         if lines != self._shown:
             self._shown = lines
             if self._on_screen:
@@ -135,13 +154,13 @@ class Session:
         return bool(guidance)
 
     def _press(self, key: str) -> bool:
-        """Whether to go on."""
+        """Act on a key, and say whether to go on."""
         if self._asking in QUESTIONS and key != "\n":
             self._type(key)
             return True
         asking, self._asking = self._asking, None
-        typed = self._message.removeprefix(QUESTIONS.get(asking or "", "")).strip()
-        self._message = ""
+        typed = self._note.removeprefix(shown(QUESTIONS.get(asking or "", ""))).strip()
+        self._note = ""
         try:
             if asking:
                 self._answer(asking, typed if asking in QUESTIONS else key.lower())
@@ -154,21 +173,29 @@ class Session:
         except Unreachable:
             raise
         except UserError as error:
-            self._message = str(error)
+            self._note = error.message
         return True
 
     def _ask_to_store(self, why: str) -> None:
         if self._status["tracking"]:  # or a newer reading would always overtake the answer
             self._client.call("PUT", "stakeout/tracking", {"on": False})
-        self._asking, self._message = "s", f"Shot {self._guidance.get('shot')}: {why}. Store anyway? y/n"
+        self._asking, self._note = (
+            "s",
+            message(
+                "stake_screen.store_anyway",
+                "Shot {shot}: {why}. Store anyway? y/n",
+                shot=self._guidance.get("shot"),
+                why=why,
+            ),
+        )
 
     def _type(self, key: str) -> None:
         if key == ESCAPE:
-            self._asking, self._message = None, ""
+            self._asking, self._note = None, ""
         elif key in "\x7f\b":
-            self._message = self._message[: max(len(QUESTIONS[self._asking or ""]), len(self._message) - 1)]
+            self._note = self._note[: max(len(shown(QUESTIONS[self._asking or ""])), len(self._note) - 1)]
         elif key.isprintable():
-            self._message += key
+            self._note += key
 
     def _answer(self, asking: str, answer: str) -> None:
         if asking == "s" and answer in ("y", "s"):
@@ -184,14 +211,16 @@ class Session:
         if key in ("\n", " "):
             call("POST", "measure", wait=0 if self._on_screen else 300)
         elif key in ("s", "k") and "shot" not in self._guidance:
-            self._message = self._guidance.get("problem", "There is no new reading to store: measure first.")
+            self._note = self._guidance.get(
+                "problem", message("stake_screen.measure_first", "There is no new reading to store: measure first.")
+            )
         elif key == "s" and link_is_down(self._status) and self._guidance["move"].get("within_tolerance"):
-            self._ask_to_store("the link is down, so the pole may have moved")
+            self._ask_to_store(message("stake_screen.link_down", "the link is down, so the pole may have moved"))
         elif key == "s":
             self._store(force=False)
         elif key == "k":
             row = call("POST", "stakeout/keep", self._seen("target", "shot"))
-            self._message = f"Kept as shot {row['name']}."
+            self._note = message("stake_screen.kept", "Kept as shot {name}.", name=row["name"])
         elif key == "v":
             call("PATCH", "stakeout", {"plan_only": not self._guidance["plan_only"]} | self._seen("target"))
         elif key == "c":
@@ -203,14 +232,21 @@ class Session:
         elif key == "f":
             call("PUT", "stakeout/tracking", {"on": not self._client.get("status")["tracking"]})
         elif key in QUESTIONS:
-            self._asking, self._message = key, QUESTIONS[key]
+            self._asking, self._note = key, shown(QUESTIONS[key])
 
     def _store(self, force: bool) -> None:
         row = self._client.call("POST", "stakeout/store", {"force": force} | self._seen("target", "shot"))
-        self._message = f"Stored as {row['name']}, {self._units.length(row['staked']['distance'])} from its design."
+        self._note = message(
+            "stake_screen.stored",
+            "Stored as {name}, {distance} from its design.",
+            name=row["name"],
+            distance=Length(row["staked"]["distance"]),
+        )
         with suppress(UserError):
             self._client.call("POST", "stakeout/step", self._seen("target"))
 
     def _check(self) -> None:
         status = self._client.call("PATCH", "next", {"role": "check"})
-        self._message = f"The next reading is a check on {status['next_name']}."
+        self._note = message(
+            "stake_screen.check_armed", "The next reading is a check on {mark}.", mark=status["next_name"]
+        )

@@ -8,13 +8,13 @@ from contextlib import suppress
 from fastapi import APIRouter, Response
 
 from collector.daemon.routes.access import Job
-from collector.engine.corrections import Json
 from collector.engine.engine import Engine
 from collector.engine.stakeout import staking
 from collector.engine.views import rows
-from collector.engine.views import status as reports
 from collector.errors import Conflict
 from collector.fields import Count, Height, Name, Spec, Text
+from collector.reports.results.shots import ShotRow
+from collector.reports.results.stakeout import Guidance, StakedRow
 from collector.survey.stakeout.request import StakeoutSpec
 
 router = APIRouter()
@@ -31,6 +31,8 @@ class AtTarget(Spec):
 
 
 class DesignHeight(AtTarget):
+    """A height for the stake, or the choice to judge in plan alone."""
+
     h: Height | None = None
     elevation: Height | None = None
     plan_only: bool | None = None
@@ -46,10 +48,14 @@ class DesignHeight(AtTarget):
 
 
 class Stepping(AtTarget):
+    """Which stake to go to."""
+
     to: staking.Step = "next"
 
 
 class Keeping(AtTarget):
+    """The reading to keep, and its name."""
+
     name: Name | None = None
     shot: Count | None = None  # as in the guidance
 
@@ -59,36 +65,40 @@ class Keeping(AtTarget):
 
 
 class Storing(Keeping):
+    """The reading to store, and its name."""
+
     force: bool = False  # even if the reading is out of tolerance, or old
 
 
 async def _guided(job: Job, work: Callable[[Engine], object]) -> Response:
-    def guide(engine: Engine) -> Json:
+    def guide(engine: Engine) -> object:
         work(engine)
         return job.service.guidance()
 
     return await job.answer(guide)
 
 
-@router.get("/stakeout")
+@router.get("/stakeout", response_model=Guidance)
 async def guidance(job: Job) -> Response:
+    """Give the way to the target, or `{}` while nothing is being staked."""
     return await job.answer(lambda engine: job.service.guidance())
 
 
-@router.put("/stakeout")
+@router.put("/stakeout", response_model=Guidance)
 async def start(job: Job, body: StakeoutSpec, force: bool = False) -> Response:
-    """`force` takes a chainage that is off the ends of the line."""
+    """Begin a stakeout. `force` takes a chainage that is far off the ends of the line."""
     return await _guided(job, lambda engine: staking.start(engine, body, force=force))
 
 
-@router.patch("/stakeout")
+@router.patch("/stakeout", response_model=Guidance)
 async def set_height(job: Job, body: DesignHeight) -> Response:
+    """Give this stake a design height, or change how the stakeout is judged."""
     return await _guided(job, lambda engine: staking.amend(engine, body.height, body.plan_only, body.seen))
 
 
-@router.delete("/stakeout")
+@router.delete("/stakeout", response_model=Guidance)
 async def stop(job: Job) -> Response:
-    """A reading that was asked for as a trial is waited for, so that it does not arrive as a shot."""
+    """End the stakeout. A reading that was asked for as a trial is waited for, so that it does not arrive as a shot."""
 
     def stop_tracking(engine: Engine) -> "Future[int | None] | None":
         job.service.tracking = False
@@ -100,27 +110,30 @@ async def stop(job: Job) -> Response:
     return await _guided(job, staking.stop)
 
 
-@router.post("/stakeout/step")
+@router.post("/stakeout/step", response_model=Guidance)
 async def step(job: Job, body: Stepping | None = None) -> Response:
+    """Go to the next, the previous or the nearest stake."""
     choice = body or Stepping()
     return await _guided(job, lambda engine: staking.step(engine, choice.to, choice.seen))
 
 
-@router.post("/stakeout/store")
+@router.post("/stakeout/store", response_model=ShotRow)
 async def store(job: Job, body: Storing | None = None) -> Response:
-    """Answers with the as-staked point's row."""
+    """Store the last reading as the as-staked point, and give its row."""
     choice = body or Storing()
     return await job.answer(
         lambda engine: rows.shot_row(engine, staking.store(engine, choice.name, force=choice.force, seen=choice.seen))
     )
 
 
-@router.post("/stakeout/keep")
+@router.post("/stakeout/keep", response_model=ShotRow)
 async def keep(job: Job, body: Keeping | None = None) -> Response:
+    """Keep the last reading as an ordinary shot, and give its row."""
     choice = body or Keeping()
     return await job.answer(lambda engine: rows.shot_row(engine, staking.keep(engine, choice.name, choice.seen)))
 
 
-@router.get("/staked")
+@router.get("/staked", response_model=list[StakedRow])
 async def staked(job: Job) -> Response:
-    return await job.answer(lambda engine: reports.staked(engine.state))
+    """List the stored stakes."""
+    return await job.answer(lambda engine: staking.staked_rows(engine.state))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -12,6 +12,7 @@ from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.job.state.job_state import JobState
 from collector.notation import METRES_PER
+from collector.reports.results.stakeout import ListedStake, StakeProgress
 from collector.survey import plane
 from collector.survey.observations.readings import Role
 from collector.survey.points.fix import Fix, height_difference, horizontal_miss
@@ -68,6 +69,7 @@ class StakeList:
         return [(shot, spec) for shot, spec in stored if spec.key._replace(chainage=key.chainage) == key]
 
     def stop_of(self, spec: StakeoutSpec) -> Stop:
+        """Give the stop that a design is of."""
         return spec.target or spec.chainage
 
     def stops(self) -> Sequence[Stop]:
@@ -75,8 +77,8 @@ class StakeList:
         if self._target.target:
             return self._names
         interval = self._target.interval
-        if interval and (path := Design(self._survey, self._target).path):
-            return list(plane.chainages(path.length, interval).tolist())
+        if interval and (length := Design(self._survey, self._target).length):
+            return list(plane.chainages(length, interval).tolist())
         return [self.stop_of(self._target)]
 
     def around(self, target: StakeoutSpec) -> tuple[list[Stop], Stop, list[Stop]]:
@@ -93,8 +95,8 @@ class StakeList:
         """Reduce a stop to what identifies it. A line's end stays its end when a correction stretches the line."""
         if not isinstance(stop, float):
             return stop
-        path, margin = self._design and self._design.path, self._survey.settings.tolerances.horizontal
-        return np.inf if path and abs(stop - path.length) <= margin else round(stop, 3)
+        length, margin = self._design and self._design.length, self._survey.settings.tolerances.horizontal
+        return np.inf if length and abs(stop - length) <= margin else round(stop, 3)
 
     def stake_at(self, stop: Stop) -> StakeoutSpec:
         """Give the design of one stop, with the height that was typed for it, or else for the whole line."""
@@ -117,6 +119,7 @@ class StakeList:
         return np.hypot(east, north), height_difference(designs.height, designs.kind, poles.height, poles.kind)
 
     def nearest(self, stops: Sequence[Stop], pole: Fix) -> Stop:
+        """Choose the stop that is nearest to the pole."""
         poles = Fixes.unknown(len(stops))
         poles.put(slice(None), pole, with_sigmas=False)
         return stops[int(np.argmin(np.nan_to_num(self._misses(stops, poles)[0], nan=np.inf)))]
@@ -137,25 +140,28 @@ class StakeList:
         return verdicts
 
     def is_set(self, stop: Stop) -> bool:
+        """Say whether a stop has a stored stake that is within tolerance."""
         return self._verdicts.get(self._same(stop), False)
 
-    def _ticks(self, stop: Stop) -> dict[str, bool]:
+    def _listed(self, stop: Stop) -> ListedStake:
         verdict = self._verdicts.get(self._same(stop))
-        return {"staked": verdict is True, "missed": verdict is False}
+        return ListedStake(name=str(stop), staked=verdict is True, missed=verdict is False)
 
-    def report(self, target: StakeoutSpec) -> dict[str, Any]:
+    def report(self, target: StakeoutSpec) -> StakeProgress:
         """Give the guidance's keys for how the target and its list stand."""
-        names, shown, staked = self._names, self._names, sum(self._verdicts.values())
-        report: dict[str, Any] = {"list_size": len(names), "list_staked": 0, "list_missed": 0}
+        names, shown, own = self._names, self._names, self._listed(self.stop_of(target))
+        report = StakeProgress(
+            staked=own["staked"], missed=own["missed"], list_size=len(names), list_staked=0, list_missed=0
+        )
         if target.target:
-            place, first = names.index(target.target), 0
+            index, first, staked = names.index(target.target), 0, sum(self._verdicts.values())
             if len(names) > WHOLE_LIST:
-                first = min(max(0, place - WINDOW), len(names) - 2 * WINDOW - 1)
+                first = min(max(0, index - WINDOW), len(names) - 2 * WINDOW - 1)
                 shown = names[first : first + 2 * WINDOW + 1]
             report |= {"list_staked": staked, "list_missed": len(self._verdicts) - staked}
-            report |= {"list_place": place + 1, "list_from": first + 1}
-        listed = [{"name": name, **self._ticks(name)} for name in shown]
-        return report | {"list": listed} | self._ticks(self.stop_of(target))
+            report |= {"list_place": index + 1, "list_from": first + 1}
+        report["list"] = [self._listed(name) for name in shown]
+        return report
 
 
 class _Judged(NamedTuple):

@@ -67,10 +67,8 @@ def outline(state: JobState) -> Json:
         with suppress(UserError):  # the guidance says why
             design = Design(survey, spec)
             report["target"] = flat(design.position(pole))
-            if design.path:
-                own_plane = GroundPlane(survey, find_point(survey, (spec.line or spec.arc or ("",))[0]))
-                along = design.path.point_at(np.linspace(0, design.path.length, PATH_STEPS + 1))
-                report["path"] = [flat(own_plane.position(point)) for point in along]
+            if outline := design.outline(PATH_STEPS):
+                report["path"] = list(map(flat, outline))
     return report
 
 

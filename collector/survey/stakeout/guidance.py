@@ -1,28 +1,25 @@
 """Guidance to a design point, a line or an arc."""
 
 import math
-from copy import copy
-from dataclasses import replace
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from collector.errors import NotFound, UserError
 from collector.geodesy.ellipsoid import Values
 from collector.geodesy.polar import signed, to_face_one
-from collector.survey import plane
-from collector.survey.flags import DOUBTS, NO_FLAGS, Flag
+from collector.survey.flags import DOUBTS, Flag
 from collector.survey.points.fix import Fix, HeightKind, height_difference, horizontal_miss
-from collector.survey.points.named_points import GroundPlane, find_point
-from collector.survey.points.point_table import locate, shot_table
 from collector.survey.setups.chain import Survey
 from collector.survey.setups.oriented_instrument import OrientedInstrument
 from collector.survey.spec import Tolerances
 from collector.survey.stakeout.request import StakeoutSpec
+from collector.survey.stakeout.targets import OnLine, StakeTarget, target_of
 
 
 class Aim(NamedTuple):
+    """What the instrument reads with the prism on the design point."""
+
     azimuth: float
     hz: float
     zenith: float
@@ -31,7 +28,7 @@ class Aim(NamedTuple):
 
 
 class Move(NamedTuple):
-    """From the pole to the design point. `right` is the operator's."""
+    """The move from the pole to the design point. `right` is the operator's."""
 
     east: float
     north: float
@@ -42,79 +39,46 @@ class Move(NamedTuple):
     within_tolerance: bool
 
 
-class OnLine(NamedTuple):
-    """Where the pole is."""
-
-    chainage: float
-    offset: float
-    along_sight: float | None  # to the line, away from the instrument, without turning it
-
-
 class Design:
-    """What is being staked, as the job now stands."""
+    """One stake of a target, with any height that was typed for it."""
 
-    def __init__(self, survey: Survey, spec: StakeoutSpec) -> None:
+    def __init__(self, survey: Survey, spec: StakeoutSpec, target: StakeTarget | None = None) -> None:
         self.survey, self.spec = survey, spec
-        names = spec.line or spec.arc or (spec.target or "",)
-        self._points = [_shot_position(survey, spec.shot)] if spec.shot else [find_point(survey, n) for n in names]
-        self.path: plane.Line | plane.Arc | None = None
-        if len(names) > 1:
-            self._ground = GroundPlane(survey, self._points[0])
-            flat = [self._ground.flatten(point) for point in self._points]
-            try:
-                if spec.line:
-                    self.path = plane.Line(*flat)
-                elif spec.radius is None:
-                    self.path = plane.Arc.through(*flat)
-                else:
-                    self.path = plane.Arc.with_radius(flat[0], flat[1], spec.radius)
-            except UserError as error:
-                raise UserError(f"{'-'.join(names)}: {error}") from error
+        self.target = target_of(survey, spec) if target is None else target
 
     @property
     def doubts(self) -> Flag:
         """Give the doubts of the points that the design rests on."""
-        flags = NO_FLAGS
-        for point in self._points:
-            flags |= point.flags
-        return flags & DOUBTS
+        return self.target.flags & DOUBTS
 
-    def for_stake(self, spec: StakeoutSpec) -> Self:
+    @property
+    def length(self) -> float | None:
+        return self.target.length
+
+    def for_stake(self, spec: StakeoutSpec) -> "Design":
         """Give the design of another stake, without laying the line or arc out again if it is the same."""
-        if self.path is None or spec.key.path != self.spec.key.path:
-            return type(self)(self.survey, spec)
-        design = copy(self)
-        design.spec = spec
-        return design
+        is_same = self.length is not None and spec.key.path == self.spec.key.path
+        return Design(self.survey, spec, self.target if is_same else None)
 
     def position(self, pole: Fix | None = None) -> Fix:
-        """On a line with no chainage given, the place nearest to the pole."""
-        spec, position = self.spec, self._points[0]
-        if self.path:
-            chainage = spec.chainage
-            if chainage is None:
-                chainage = self.path.locate(self._ground.flatten(pole))[0] if pole else 0.0
-            start, end = self._points[0], self._points[-1]
-            position = self._ground.position(self.path.point_at(chainage, spec.offset))
-            if start.kind == end.kind != HeightKind.NONE:
-                height = start.height + (end.height - start.height) * chainage / self.path.length
-                position = replace(position, height=height, kind=start.kind)
-        if spec.h is not None or spec.elevation is not None:
+        """Give the stake's place. On a line with no chainage given, that is the place nearest to the pole."""
+        spec = self.spec
+        position = self.target.position(spec.chainage, spec.offset, pole)
+        if spec.height:
             return self.survey.control.with_height(position.lat, position.lon, spec.h, spec.elevation)
         return position
 
+    def outline(self, steps: int) -> list[Fix]:
+        """Give places along the target from end to end, for drawing it. A point has none."""
+        chainages = [] if self.length is None else np.linspace(0, self.length, steps + 1).tolist()
+        return [self.target.position(chainage, 0.0, None) for chainage in chainages]
+
     def on_line(self, station: OrientedInstrument, pole: Fix) -> OnLine | None:
-        if self.path is None:
-            return None
-        flat = self._ground.flatten(pole)
-        try:
-            along = self.path.along_sight(self._ground.flatten(station.mark), flat, self.spec.offset)
-        except UserError:  # the pole is on the station, so there is no line of sight
-            along = None
-        chainage, offset = self.path.locate(flat)
-        return OnLine(float(chainage), float(offset), None if along is None else float(along))
+        """Say where the pole stands along the target, if that has chainages."""
+        return self.target.locate(pole, station.mark, self.spec.offset)
 
     def move(self, station: OrientedInstrument, pole: Fix) -> Move:
+        """Work out the move from the pole to the stake, and judge it."""
         design, ellipsoid = self.position(pole), station.ellipsoid
         east, north = map(float, horizontal_miss(ellipsoid, design.lat, design.lon, pole.lat, pole.lon, pole.height))
         frame = self.survey.control.frame_at(design)
@@ -136,23 +100,10 @@ def is_within(
     return np.asarray((distance <= limits.horizontal) & (plan_only | ~(np.abs(up) > limits.vertical)))
 
 
-def _shot_position(survey: Survey, number: int) -> Fix:
-    readings = survey.readings
-    if number > len(readings):
-        raise NotFound(f"the job has no shot {number}, only {len(readings)}: choose one of those")
-    shots = readings.numbered(number, number)
-    if readings.left_out[shots].any():
-        raise UserError(f"shot {number} is left out: restore it, or stake another")
-    position = locate(survey, shots, mean_faces=True, sigmas=False).position(0)
-    if position is None:
-        raise UserError(f"shot {number} has no position yet: see its flags")
-    return replace(position, flags=Flag(int(shot_table(survey, shots).flags[0])))
-
-
 def aim_at(
     station: OrientedInstrument, design: Fix, pole: Fix | None, instrument_height: float, target_height: float
 ) -> Aim:
-    """For the prism on the design point. One without a usable height takes the pole's, or the station's."""
+    """Aim at the prism on a design point. One without a usable height takes the pole's, or the station's."""
     height = design.height
     if design.kind == HeightKind.NONE or design.kind != station.height_kind:
         height = (pole or station.mark).height
@@ -165,5 +116,5 @@ def aim_at(
 
 
 def turn_to(aim: Aim, hz: float, zenith: float) -> float:
-    """Clockwise, from a reading in either face."""
+    """Give the clockwise turn from a reading, in either face, to the aim."""
     return float(signed(aim.hz - to_face_one(hz, zenith)[0]))

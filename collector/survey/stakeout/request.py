@@ -6,6 +6,7 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from collector.fields import Count, Height, Name, Number, Offset, Positive, Spec
+from collector.messages import Key, Listed, message
 
 
 class StakeKey(NamedTuple):
@@ -35,13 +36,26 @@ class StakeoutSpec(Spec):
     @model_validator(mode="after")
     def _one_target(self) -> Self:
         if sum(value is not None for value in (self.target, self.shot, self.line, self.arc)) != 1:
-            raise ValueError("give one of target, shot, line and arc")
+            raise ValueError(
+                message(
+                    "stakeout.one_target",
+                    "give one of {keys}",
+                    keys=Listed(map(Key, ("target", "shot", "line", "arc"))),
+                )
+            )
         if (self.arc is not None and len(self.arc) == 2) != (self.radius is not None):
-            raise ValueError("an arc is three points, or its two ends and a radius")
+            raise ValueError(message("stakeout.arc_form", "an arc is three points, or its two ends and a radius"))
         if (self.target or self.shot) and (self.chainage is not None or self.interval or self.offset):
-            raise ValueError("chainage, interval and offset go with a line or an arc, not with a point")
+            raise ValueError(
+                message(
+                    "stakeout.chainage_on_point",
+                    "chainage, interval and offset go with a line or an arc, not with a point",
+                )
+            )
         if self.h is not None and self.elevation is not None:
-            raise ValueError("give h or elevation, not both")
+            raise ValueError(
+                message("stakeout.two_heights", "give {one} or {other}, not both", one=Key("h"), other=Key("elevation"))
+            )
         return self
 
     @property
