@@ -1,50 +1,66 @@
 """Routes that choose the instrument's port, and show what comes from it."""
 
 import asyncio
+from typing import cast
 
 from fastapi import APIRouter, Response
 
 from collector.daemon.instrument import check_port
 from collector.daemon.routes.access import Job, as_json
-from collector.engine.corrections import Json
 from collector.engine.engine import Engine
-from collector.engine.views.rows import without_unknowns
 from collector.job.actions.kinds import ChooseConnection
 from collector.job.schema import Connection
-from collector.reports.results.instrument import ConnectionChoices, InstrumentConnection
+from collector.reports.results.instrument import (
+    ChosenConnection,
+    ConnectionChoices,
+    InstrumentConnection,
+    LineValues,
+    ModelChoice,
+    PortChoice,
+)
 from collector.reports.results.status import Status
+from collector.reports.results.unknowns import without_unknowns
 from drivers.catalog import MODELS
 from drivers.diagnosis import show_bytes
 from drivers.links import list_ports
+from drivers.model import LineSettings
 
 router = APIRouter()
 
 
 @router.get("/ports", response_model=ConnectionChoices)
 async def ports() -> Response:
-    """This computer's serial ports, none of which is opened, and the models."""
-    models = [{"name": m.name, "title": m.title, "line": m.line._asdict()} for m in MODELS.values()]
-    return as_json({"ports": [port._asdict() for port in await asyncio.to_thread(list_ports)], "models": models})
+    """List this computer's serial ports, without opening any, and the models of instrument."""
+    found = [cast(PortChoice, port._asdict()) for port in await asyncio.to_thread(list_ports)]
+    models = [ModelChoice(name=m.name, title=m.title, line=_line_values(m.line)) for m in MODELS.values()]
+    return as_json(ConnectionChoices(ports=found, models=models))
+
+
+def _line_values(line: LineSettings) -> LineValues:
+    return LineValues(baud=line.baud, bits=line.bits, parity=line.parity, stop=line.stop, flow=line.flow)
 
 
 @router.get("/instrument", response_model=InstrumentConnection)
 async def instrument(job: Job) -> Response:
-    """The connection as it was `chosen`, the `line` settings in force, and the `recent` bytes, a line each."""
+    """Give the connection as it was `chosen`, the `line` settings in force, and the `recent` bytes, a line each."""
 
-    def report(engine: Engine) -> Json:
+    def report(engine: Engine) -> InstrumentConnection:
         live = job.service.instrument
-        return {
-            "chosen": without_unknowns(live.spec.connection()),
-            "line": live.spec.line._asdict(),
-            "recent": [show_bytes(line) for line in live.recent.splitlines(keepends=True)],
-        } | ({"on_silence": MODELS[live.spec.model].on_silence} if live.spec.model else {})
+        connection = InstrumentConnection(
+            chosen=without_unknowns(cast(ChosenConnection, live.spec.connection())),
+            line=_line_values(live.spec.line),
+            recent=[show_bytes(line) for line in live.recent.splitlines(keepends=True)],
+        )
+        if live.spec.model:
+            connection["on_silence"] = MODELS[live.spec.model].on_silence
+        return connection
 
     return await job.answer(report)
 
 
 @router.put("/instrument", response_model=Status)
 async def connect(job: Job, body: Connection) -> Response:
-    """Lasts in the job, until the job file's connection is edited. Answers with the status."""
+    """Connect to an instrument, and give the status. The choice lasts until the job file's connection is edited."""
     live = job.service.instrument
 
     def leave(engine: Engine) -> None:
@@ -52,7 +68,7 @@ async def connect(job: Job, body: Connection) -> Response:
         engine.apply(ChooseConnection(connection=body))
         live.disconnect()
 
-    def join(engine: Engine) -> Json:
+    def join(engine: Engine) -> Status:
         live.connect(engine.state.instrument)
         return job.service.status()
 

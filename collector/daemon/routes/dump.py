@@ -5,10 +5,10 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 
 from collector.daemon.routes.access import Job
-from collector.engine.corrections import Json
 from collector.engine.dumps import joining
 from collector.engine.engine import Engine
 from collector.errors import UserError
+from collector.messages import message, remedy
 from collector.reports.results.dump import DiscardedDump, DumpPreview
 
 router = APIRouter()
@@ -24,9 +24,16 @@ async def begin(job: Job, request: Request, again: bool = False) -> Response:
     """
     data = await request.body()
     if max(map(data.count, b"\r\n\x03")) > MAX_LINES:
-        raise UserError(f"the file has more than {MAX_LINES:,} lines, the limit for a dump: use `collector replay`")
+        raise UserError(
+            message(
+                "requests.dump_too_long",
+                "the file has more than {most:,} lines, the limit for a dump.",
+                most=MAX_LINES,
+                remedy=remedy("requests.shorter_dump", "Send it in parts.", terminal="Use `collector replay`."),
+            )
+        )
 
-    def start(engine: Engine) -> Json:
+    def start(engine: Engine) -> DumpPreview:
         if again:
             joining.reopen(engine)
         elif data:
@@ -40,15 +47,17 @@ async def begin(job: Job, request: Request, again: bool = False) -> Response:
 
 @router.get("/dump", response_model=DumpPreview)
 async def preview(job: Job) -> Response:
+    """Say what the open dump holds, and how much of it the job lacks."""
     return await job.answer(joining.preview)
 
 
 @router.post("/dump/accept", response_model=DumpPreview)
 async def accept(job: Job, new: Annotated[int | None, Query(ge=0, le=2**31)] = None) -> Response:
-    """`new` is the number of new shots that the preview showed."""
+    """Join the open dump to the job. `new` is the number of new shots that the preview showed."""
     return await job.answer(lambda engine: joining.accept(engine, new))
 
 
 @router.delete("/dump", response_model=DiscardedDump)
 async def discard(job: Job) -> Response:
-    return await job.answer(lambda engine: {"left_out": joining.discard(engine)})
+    """Close the open dump without joining it."""
+    return await job.answer(lambda engine: DiscardedDump(left_out=joining.discard(engine)))

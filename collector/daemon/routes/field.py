@@ -4,7 +4,6 @@ from fastapi import APIRouter, Response
 
 from collector.daemon.routes.access import Job, Seen
 from collector.engine import next_reading
-from collector.engine.corrections import Json
 from collector.engine.engine import Engine
 from collector.job.actions.kinds import NextShotValues
 from collector.reports.results.status import Status
@@ -13,14 +12,14 @@ router = APIRouter()
 
 
 class NextReading(Seen, NextShotValues):
-    pass
+    """What the coming readings are, and what the user saw of the job."""
 
 
 @router.patch("/next", response_model=Status)
 async def set_next(job: Job, body: NextReading) -> Response:
-    """Answers with the status."""
+    """Say what the coming readings are, and give the status."""
 
-    def change(engine: Engine) -> Json:
+    def change(engine: Engine) -> Status:
         next_reading.check_unchanged(engine, body.after_shot, body.setup_id)
         is_linked = job.service.instrument.link == "connected"
         next_reading.set_next(engine, NextShotValues.model_validate(body.without_seen()), is_linked=is_linked)

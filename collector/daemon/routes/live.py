@@ -18,6 +18,7 @@ from collector.errors import Conflict, UserError
 from collector.fields import Spec
 from collector.job.actions.kinds import NextShotValues
 from collector.job.state.next_shot import ONCE
+from collector.messages import message
 from collector.reports.results.events import EventData
 from collector.reports.results.shots import NoShot, ShotRow, StillMeasuring
 from collector.reports.results.status import Status, TrackingSwitch
@@ -36,18 +37,28 @@ class EventStream(StreamingResponse):
 
 @router.get("/status", response_model=Status)
 async def status(job: Job) -> Response:
+    """Give the status of the link, the job and its storing."""
     return await job.answer(lambda engine: job.service.status())
 
 
 @router.get("/events", response_class=EventStream, responses={200: {"model": EventData}})
 async def events(request: Request, last_event_id: Annotated[int | None, Header(ge=0, le=2**62)] = None) -> Response:
+    """Send events as they happen. With `Last-Event-ID`, first send every shot after that one."""
     streams: Streams = request.app.state.streams
     if streams.full:
-        raise Conflict(f"{MAX_STREAMS} clients are following the events already: close one")
+        raise Conflict(
+            message(
+                "requests.too_many_streams",
+                "{most} clients are following the events already: close one",
+                most=MAX_STREAMS,
+            )
+        )
     return EventStream(streams.follow(last_event_id))
 
 
 class Measure(Seen, NextShotValues):
+    """A request for a shot, with what that reading is."""
+
     distance: bool = True
 
 
@@ -72,7 +83,7 @@ async def measure(job: Job, body: Measure | None = None, wait: Wait = 2) -> Resp
 
 
 def _forget_once(engine: Engine) -> None:
-    """What was said of a reading that never came must not land on another."""
+    """Drop what was said of a reading that never came, so that it does not land on another."""
     with suppress(UserError):
         next_reading.drop_armed(engine)
 
@@ -82,9 +93,9 @@ async def _outcome(job: Job, asked: "Future[int | None]", wait: float) -> Respon
     waiting.add_done_callback(lambda done: done.exception())  # a late failure is shown in the status
     await asyncio.wait([waiting], timeout=wait)
     if not waiting.done():
-        return as_json({"busy": True}, 202)
+        return as_json(StillMeasuring(busy=True), 202)
     shot = waiting.result()
-    return await job.answer(lambda engine: rows.shot_row(engine, shot) if shot else {})
+    return await job.answer(lambda engine: rows.shot_row(engine, shot) if shot else NoShot())
 
 
 @router.post("/stakeout/turn", response_model=ShotRow | NoShot, responses={202: {"model": StillMeasuring}})
@@ -99,6 +110,8 @@ async def turn(job: Job, wait: Wait = 2) -> Response:
 
 
 class Tracking(Spec):
+    """Whether to measure again and again."""
+
     on: bool
 
 
@@ -106,7 +119,7 @@ class Tracking(Spec):
 async def track(job: Job, body: Tracking) -> Response:
     """Measure again and again, until told to stop or the stakeout ends."""
 
-    def switch(engine: Engine) -> dict[str, bool]:
+    def switch(engine: Engine) -> TrackingSwitch:
         if body.on and not job.service.tracking:
             staking.aim(engine.state)
             job.service.instrument.check_ready(dialogue.Request("measure"))

@@ -9,7 +9,6 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from collector.daemon.routes.access import Job, as_json
-from collector.engine.corrections import Json
 from collector.engine.engine import Engine
 from collector.engine.exporting import FORMATS
 from collector.engine.views import map_layers, searching
@@ -28,6 +27,7 @@ Limit = Annotated[int, Query(ge=1, le=1000)]
 
 
 def serve_files(app: FastAPI) -> None:
+    """Serve the page at `/`, and its files under `/web`."""
     # Windows takes these from its registry, where .js is often text/plain, and browsers then refuse the modules.
     for suffix, media_type in MEDIA_TYPES.items():
         mimetypes.add_type(media_type, suffix)
@@ -40,48 +40,49 @@ def serve_files(app: FastAPI) -> None:
 
 @router.get("/map", response_model=MapOutline)
 async def outline(job: Job) -> Response:
-    """Stations, sights, the pole and the target, in metres east and north of `origin`; and each layer's size."""
+    """Give the stations, the pole and the target, in metres east and north of `origin`, and each layer's size."""
     return await job.answer(lambda engine: map_layers.outline(engine.state))
 
 
 @router.get("/map/{layer}", response_model=MapLayerPage)
 async def layer_page(job: Job, layer: map_layers.Layer, after: Annotated[int, Query(ge=0, le=2**31)] = 0) -> Response:
-    """The next page of a layer, as columns."""
+    """Give the next page of a layer, as columns."""
     return await job.answer(lambda engine: map_layers.page(engine.state, layer, after))
 
 
 @router.get("/search/shots", response_model=list[ShotRow])
 async def search_shots(job: Job, text: str = "", limit: Limit = 50) -> Response:
-    """The latest shots with the text in their name or code, or with that number."""
+    """Find the shot of that number, and the latest with the text in their name or code."""
     return await job.answer(lambda engine: searching.shots(engine.state, text, limit))
 
 
 @router.get("/search/points", response_model=list[PointRow])
 async def search_points(job: Job, text: str = "", limit: Limit = 50) -> Response:
-    """Unlike `/points`, it places only what it finds, so it is quick in any job."""
+    """Find points by name or code. Only those found are computed, so it is quick in any job."""
     return await job.answer(lambda engine: searching.points(engine.state, text, limit))
 
 
 @router.get("/search/names", response_model=list[FoundName])
 async def search_names(job: Job, text: str = "", limit: Limit = 50) -> Response:
-    """Names to choose from, without the cost of placing them."""
+    """Find names to choose from, without computing their positions."""
     return await job.answer(lambda engine: searching.names(engine.state, text, limit))
 
 
 @router.get("/formats", response_model=list[FormatChoice])
 async def export_formats() -> Response:
-    return as_json([{"name": name, "title": f.title, "endings": f.endings} for name, f in FORMATS.items()])
+    """List the formats to export in."""
+    return as_json([FormatChoice(name=name, title=f.title, endings=list(f.endings)) for name, f in FORMATS.items()])
 
 
 @router.get("/crs", response_model=CrsSummary)
 async def crs(job: Job) -> Response:
-    """Its `title`, and with a map grid the `metres_per_unit` of `east` and `north`. Empty in a site job."""
+    """Describe the job's coordinate system. The answer is empty in a site job."""
 
-    def describe(engine: Engine) -> Json:
+    def describe(engine: Engine) -> CrsSummary:
         grid = engine.state.survey.control.grid
         if not isinstance(grid, MapGrid):
             return {}
         title = grid.name if grid.crs.name == "unknown" else grid.crs.name
-        return {"title": title} | ({"metres_per_unit": grid.metres_per_unit} if grid.has_plane else {})
+        return {"title": title, "metres_per_unit": grid.metres_per_unit} if grid.has_plane else {"title": title}
 
     return await job.answer(describe)

@@ -4,16 +4,16 @@ import hashlib
 
 import numpy as np
 
-from collector.engine.effects import Json
 from collector.job.state import confirming
 from collector.job.state.job_state import JobState
+from collector.reports.results.setups import ConfirmOutlook
 from collector.survey.flags import Flag, flag_names
 from collector.survey.observations.readings import Indices, Readings
 from collector.survey.observations.reduction import value_doubts
 from collector.survey.setups.solved_setup import SolvedSetup
 
 
-def confirmation(state: JobState, setup: SolvedSetup) -> Json:
+def confirmation(state: JobState, setup: SolvedSetup) -> ConfirmOutlook:
     """Say which flags confirming a setup would clear, and from how many shots. `seen` changes when that does."""
     readings, declaration, shots = state.readings, setup.declaration, setup.shots(state.readings)
     concerns = [concern for concern in setup.concerns if confirming.settles(concern)]
@@ -33,7 +33,7 @@ def confirmation(state: JobState, setup: SolvedSetup) -> Json:
 
 
 def _may_conflict(readings: Readings, setup: SolvedSetup) -> bool:
-    """Most jobs have none of these values, and the status follows every shot."""
+    """Say whether the job has any value that could conflict. Most have none, which keeps the status quick."""
     columns = [readings.typed_target_height, readings.raised, readings.doubts]
     columns += [readings.instrument_height] * (setup.declaration.instrument_height is not None)
     return not all(column.is_unused for column in columns)

@@ -16,7 +16,7 @@ Rows = Literal["all", "points", "shots"]
 
 
 def stream_order(state: JobState, chunk: int = CHUNK) -> Iterator[Table]:
-    """Every shot and coordinate-only record, as they came."""
+    """Yield every shot and coordinate-only record, in the order in which they came."""
     survey, count = state.survey, len(state.readings)
     before = np.array([shots for shots, _ in state.sent_points], np.intp)
     for start in range(0, max(count, 1), chunk):
@@ -30,7 +30,7 @@ def stream_order(state: JobState, chunk: int = CHUNK) -> Iterator[Table]:
 
 
 def export_tables(state: JobState, rows: Rows) -> Iterator[Table]:
-    """`all` is the points, then every other shot that counts: backsights, checks, and what is flagged."""
+    """Yield the rows to export. `all` is the points and every other shot that counts, such as backsights and checks."""
     if rows == "shots":
         yield from stream_order(state)
         return

@@ -7,13 +7,12 @@ from typing import Literal
 
 import numpy as np
 
-from collector.engine.corrections import Json
-from collector.engine.stakeout.staking import LOOK_BACK
-from collector.engine.views.rows import without_unknowns
+from collector.engine.stakeout.staking import LOOK_BACK, as_staked, is_staked
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.job.actions import kinds as actions
 from collector.job.state.job_state import JobState
+from collector.reports.results.map import MapLayerPage, MapOutline, MapPosition, MapRole
 from collector.survey.observations.readings import Role
 from collector.survey.points.fix import Fix
 from collector.survey.points.named_points import GroundPlane, find_point
@@ -29,14 +28,17 @@ PAGE: dict[Layer, int] = {"given": 5000, "sent": 500, "shots": 5000}
 PATH_STEPS = 32
 
 
-def outline(state: JobState) -> Json:
-    """A layer's pages hold while `origin` and its `edition` do. Which shots have moved, the `revised` event tells."""
+def outline(state: JobState) -> MapOutline:
+    """Return the stations, the pole and the target in plan, and the size of each layer.
+
+    A layer's pages hold while `origin` and its `edition` do. The `revised` event tells which shots have moved.
+    """
     origin, survey = _origin(state), state.survey
     of_shots = actions.EditShots | actions.StoreStaked
     edition = next((done.position for done in reversed(state.history) if not isinstance(done.action, of_shots)), 0)
     has_constructed = len(survey.control.places) < len(state.points)  # they may rest on any shot
     rests_on = [len(state.history), len(state.readings)] if has_constructed else []
-    report: Json = {
+    report: MapOutline = {
         "layers": {
             "given": {"size": len(state.points), "edition": [edition, len(survey.design), *rests_on]},
             "sent": {"size": len(state.sent_points), "edition": [edition]},
@@ -48,8 +50,9 @@ def outline(state: JobState) -> Json:
         return report
     ground = GroundPlane(survey, origin)
 
-    def flat(position: Fix) -> list[float | None]:
-        return _rounded(ground.flatten(position))
+    def flat(position: Fix) -> MapPosition:
+        east, north = ground.flatten(position).round(3).tolist()
+        return east, north
 
     report["stations"] = [
         {
@@ -62,7 +65,9 @@ def outline(state: JobState) -> Json:
         if setup.mark
     ]
     pole = _pole(state)
-    report |= without_unknowns({"origin": [origin.lat, origin.lon, origin.height], "pole": pole and flat(pole)})
+    report["origin"] = [origin.lat, origin.lon, origin.height]
+    if pole:
+        report["pole"] = flat(pole)
     if spec := state.staking.design:
         with suppress(UserError):  # the guidance says why
             design = Design(survey, spec)
@@ -72,8 +77,8 @@ def outline(state: JobState) -> Json:
     return report
 
 
-def page(state: JobState, layer: Layer, after: int) -> Json:
-    """`x` and `y` are null for what is not placed or does not count."""
+def page(state: JobState, layer: Layer, after: int) -> MapLayerPage:
+    """Return the page of a layer that follows its first `after` points."""
     span = slice(after, after + PAGE[layer])
     names, roles, fixes = {"given": _given, "sent": _sent, "shots": _shots}[layer](state, span)
     x, y = np.full((2, len(names)), np.nan)
@@ -83,7 +88,7 @@ def page(state: JobState, layer: Layer, after: int) -> Json:
     return {"name": names, "role": roles, "x": _rounded(x), "y": _rounded(y)}
 
 
-def _given(state: JobState, span: slice) -> tuple[list[str], list[str], Fixes]:
+def _given(state: JobState, span: slice) -> tuple[list[str], list[MapRole], Fixes]:
     survey, names = state.survey, list(islice(state.points, span.start, span.stop))
     fixes = Fixes.unknown(len(names))
     for row, name in enumerate(names):
@@ -95,7 +100,7 @@ def _given(state: JobState, span: slice) -> tuple[list[str], list[str], Fixes]:
     return names, ["design" if name in survey.design else "control" for name in names], fixes
 
 
-def _sent(state: JobState, span: slice) -> tuple[list[str], list[str], Fixes]:
+def _sent(state: JobState, span: slice) -> tuple[list[str], list[MapRole], Fixes]:
     points = [point for _, point in state.sent_points[span]]
     fixes = Fixes.unknown(len(points))
     for row, point in enumerate(points):
@@ -111,17 +116,30 @@ def _sent_position(state: JobState, point: Point) -> Fix | None:
     return None
 
 
-def _shots(state: JobState, span: slice) -> tuple[list[str], list[str], Fixes]:
+def _shots(state: JobState, span: slice) -> tuple[list[str], list[MapRole], Fixes]:
     readings = state.readings
     shots = readings.numbered(span.start + 1, span.stop)
     fixes = locate(state.survey, shots, mean_faces=False, sigmas=False)
     fixes.lat[~readings.counted(shots)] = np.nan
     names = [readings.names[shot] for shot in shots.tolist()]
-    return names, np.where(readings.role[shots] == Role.STAKED, "staked", "shot").tolist(), fixes
+    roles: list[MapRole] = ["shot"] * len(shots)
+    for index in np.flatnonzero(readings.role[shots] == Role.STAKED).tolist():
+        if _is_good_stake(state, int(shots[index])):
+            roles[index] = "staked"
+    return names, roles, fixes
+
+
+def _is_good_stake(state: JobState, shot: int) -> bool:
+    """Say whether a stored stake is within tolerance of its design. One that missed must not look done on the map."""
+    return (
+        shot in state.stakings.stored
+        and is_staked(state, shot)
+        and bool(as_staked(state, shot).get("within_tolerance"))
+    )
 
 
 def _origin(state: JobState) -> Fix | None:
-    """Not the local system's: the map is wanted before there is a station."""
+    """Choose the map's origin. The local system's will not do, since the map is wanted before there is a station."""
     survey = state.survey
     candidates = chain(
         map(survey.control.position, state.points),
@@ -132,7 +150,7 @@ def _origin(state: JobState) -> Fix | None:
 
 
 def _pole(state: JobState) -> Fix | None:
-    """Where the current setup last measured a distance."""
+    """Return the position to which the current setup last measured a distance."""
     readings = state.readings
     shots = np.arange(max(state.survey.current.declaration.first, len(readings) - LOOK_BACK), len(readings))
     shots = shots[np.isfinite(readings.slope_distance[shots]) & ~readings.left_out[shots] & ~readings.joined[shots]][

@@ -1,7 +1,5 @@
 """Tells clients which of the rows that they hold have changed."""
 
-from typing import Any
-
 import numpy as np
 
 from collector.job.actions.kinds import EditShots, StoreStaked
@@ -11,7 +9,7 @@ from collector.survey.setups.solved_setup import SolvedSetup
 
 
 def _first_affected(readings: Readings, edit: EditShots) -> int:
-    """An earlier shot's row shows how it compares with its other face."""
+    """Return the index of the first shot whose row an edit can change, which may be an edited shot's other face."""
     shots = readings.numbered(edit.first, edit.last)
     first = int(shots.min())
     earliest = max(0, first - ROUND_LENGTH)
@@ -26,6 +24,8 @@ def _what_affects_all(state: JobState) -> tuple[int, int]:
 
 
 class Revisions:
+    """Remembers how a job stood, in order to say later which shots' rows have changed."""
+
     def __init__(self, state: JobState) -> None:
         self._remember(state)
 
@@ -34,7 +34,7 @@ class Revisions:
         self._corrections, self._of_all = len(state.history), _what_affects_all(state)
 
     def first_changed(self, state: JobState) -> int | None:
-        """Give the lowest number of a shot, among those there were when last asked, whose row may differ."""
+        """Return the lowest number of a shot, among those there were when last asked, whose row may differ."""
         readings = state.readings
         changed = [self._shots if _what_affects_all(state) == self._of_all else 0]
         for done in state.history[self._corrections :]:
@@ -56,17 +56,17 @@ class Revisions:
         self._remember(state)
         return int(readings.number_of(np.arange(first, count)).min()) if first < count else None
 
-    def _outcome(self, setup: SolvedSetup) -> Any:
+    def _outcome(self, setup: SolvedSetup) -> tuple[object, ...]:
         station, shots = setup.station, self._shots
         concerns = [(c.flag, c.start, min(c.stop, shots)) for c in setup.concerns if c.start < shots]
         checks = setup.checks
         judged = zip(checks.shots, checks.passed, checks.differences.horizontal.round(6), strict=True) if checks else ()
-        place = station and (station.orientation, station.mark.lat, station.mark.lon, station.mark.height)
+        position = station and (station.orientation, station.mark.lat, station.mark.lon, station.mark.height)
         return (
             setup.declaration.first,
             setup.declaration.number,
             setup.declaration.station,
-            place,
+            position,
             concerns,
             [check for check in judged if check[0] < shots],
         )

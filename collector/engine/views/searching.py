@@ -1,17 +1,19 @@
-"""Finding shots and names by a part of their text. Only what is found is placed."""
+"""Finding shots and names by a part of their text. Only what is found has its position computed."""
 
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
-from collector.engine.corrections import Json
-from collector.engine.views.rows import point_rows, shot_rows, without_unknowns
+from collector.engine.views.rows import point_rows, shot_rows
 from collector.job.state.job_state import JobState
+from collector.reports.results.points import FoundName, PointRole, PointRow
+from collector.reports.results.shots import ShotRow
+from collector.reports.results.unknowns import without_unknowns
 
 
-def shots(state: JobState, text: str, limit: int) -> list[Json]:
-    """The shot of that number, then the latest whose name or code holds the text."""
+def shots(state: JobState, text: str, limit: int) -> list[ShotRow]:
+    """Find the shot of that number, and then the latest whose name or code holds the text."""
     readings, wanted = state.readings, text.strip().casefold()
     is_number = wanted.isdecimal() and len(wanted) < 10 and 1 <= int(wanted) <= len(readings)
     latest = reversed(range(len(readings)))
@@ -23,25 +25,26 @@ def shots(state: JobState, text: str, limit: int) -> list[Json]:
     return [rows[shot] for shot in found]
 
 
-def points(state: JobState, text: str, limit: int) -> list[Json]:
-    """The point of that very name comes first."""
+def points(state: JobState, text: str, limit: int) -> list[PointRow]:
+    """Find the points whose name or code holds the text. The one of that very name comes first."""
     wanted = dict.fromkeys([text, *(found["name"] for found in names(state, text, limit))])
-    places = {name: place for place, name in enumerate(wanted)}
-    return sorted(point_rows(state, only=wanted), key=lambda row: places[row["name"]])[:limit]
+    order = {name: index for index, name in enumerate(wanted)}
+    return sorted(point_rows(state, only=wanted), key=lambda row: order[row["name"]])[:limit]
 
 
-def names(state: JobState, text: str, limit: int) -> list[Json]:
-    wanted, found = text.strip().casefold(), dict[str, Json]()
+def names(state: JobState, text: str, limit: int) -> list[FoundName]:
+    """Find the points whose name or code holds the text, without computing their positions."""
+    wanted, found = text.strip().casefold(), dict[str, FoundName]()
     for name, code, role in _named(state):
         if len(found) == limit:
             break
         if name and name not in found and (wanted in name.casefold() or wanted in code.casefold()):
-            found[name] = without_unknowns({"name": name, "code": code or None, "role": role})
+            found[name] = without_unknowns(FoundName(name=name, code=code or None, role=role))
     return list(found.values())
 
 
-def _named(state: JobState) -> Iterator[tuple[str, str, str]]:
-    """Given points, stations, the instrument's points, and shots from the latest back."""
+def _named(state: JobState) -> Iterator[tuple[str, str, PointRole]]:
+    """Yield the name, code and role of given points, stations, the instrument's points, and shots from the latest."""
     survey, readings = state.survey, state.readings
     for name, point in state.points.items():
         yield name, point.code, "design" if name in survey.design else "control"

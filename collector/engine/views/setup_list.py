@@ -1,99 +1,122 @@
 """The job's setups as JSON, with what is in doubt about each and what confirming it would clear."""
 
 import math
+from typing import cast
 
 import numpy as np
 
-from collector.engine.effects import Json
 from collector.engine.next_reading import check_mark, wanted_backsight
 from collector.engine.views.confirmation import confirmation
-from collector.engine.views.rows import differences_report, without_unknowns
+from collector.engine.views.rows import differences_report
 from collector.job.state.job_state import JobState
 from collector.job.state.setup_sources import as_spec
-from collector.survey.flags import Flag, flag_names
+from collector.messages import message, told, verbatim
+from collector.messages.remedies import CHECK_OR_CONFIRM
+from collector.reports.results.positions import PositionColumns
+from collector.reports.results.setups import (
+    BacksightRow,
+    CurrentSetup,
+    SetupProblem,
+    SetupRow,
+    SetupSummary,
+    StatedSetup,
+)
+from collector.reports.results.unknowns import without_unknowns
+from collector.survey.flags import flag_names
 from collector.survey.observations.readings import Indices, Readings
 from collector.survey.observations.uncertainty import ARCSECOND
 from collector.survey.points.point_table import Fixes, views
 from collector.survey.setups.declaration import OPEN_END, Concern, FormerPart
 from collector.survey.setups.solved_setup import SolvedSetup
 
-OVERDUE = "Hours have passed, and the tripod may have moved: check the backsight, or say `collector confirm`."
+OVERDUE = message("status.overdue", "Hours have passed, and the tripod may have moved.", remedy=CHECK_OR_CONFIRM)
+_UNCONFIRMED = "setup_unconfirmed"
 
 
-def current_setup(state: JobState, now: float) -> Json:
+def current_setup(state: JobState, now: float) -> CurrentSetup:
     """Describe the setup that the next reading will belong to."""
     setup = state.survey.current
-    is_overdue = bool(setup.station) and now - state.last_active > state.settings.tolerances.resume_hours * 3600
-    report = setup_summary(state, setup)
+    report: CurrentSetup = {
+        **setup_summary(state, setup),
+        "check_on": check_mark(setup),
+        "backsight_wanted": wanted_backsight(setup),
+    }
     if setup.declaration.former and (part := setup.declaration.former[-1]).numbers.stop == OPEN_END:
-        report |= _as_part(state, part)
-    if is_overdue:
-        report["problems"].append({"flags": list(flag_names(int(Flag.SETUP_UNCONFIRMED))), "message": OVERDUE})
-        if "confirm" in report:
-            report["confirm"]["clears"] = list(dict.fromkeys([*report["confirm"]["clears"], "setup_unconfirmed"]))
-    return report | without_unknowns({"check_on": check_mark(setup), "backsight_wanted": wanted_backsight(setup)})
+        _show_as_part(state, report, part)
+    if setup.station and now - state.last_active > state.settings.tolerances.resume_hours * 3600:
+        report["problems"].append({"flags": [_UNCONFIRMED], **told(OVERDUE)})
+        if "confirm" in report and _UNCONFIRMED not in report["confirm"]["clears"]:
+            report["confirm"]["clears"].append(_UNCONFIRMED)
+    return without_unknowns(report)
 
 
-def setup_summary(state: JobState, setup: SolvedSetup) -> Json:
-    declaration, readings = setup.declaration, state.readings
+def setup_summary(state: JobState, setup: SolvedSetup) -> SetupSummary:
+    """Describe a setup: what was stated of it, how it was oriented, and what is in doubt."""
+    declaration, readings, station = setup.declaration, state.readings, setup.station
     problems = [_problem(readings, setup, concern) for concern in setup.concerns]
-    report: Json = {"id": declaration.id, "ready": setup.station is not None, "problems": problems}
     if declaration.source == "none":
-        return report
+        return {"id": declaration.id, "ready": station is not None, "problems": problems}
     backsights = [
-        without_unknowns(
-            {"name": b.name, "shot": None if b.shot is None else readings.number_of(b.shot), "used": b.used}
+        BacksightRow(
+            name=sight.name,
+            shot=None if sight.shot is None else readings.number_of(sight.shot),
+            used=sight.used,
+            residual=differences_report(sight.residual, 0) if sight.residual else None,
         )
-        | ({"residual": differences_report(b.residual, 0)} if b.residual else {})
-        for b in setup.backsights
+        for sight in setup.backsights
     ]
-    values = {
+    summary: SetupSummary = {
         "number": declaration.number,
-        **as_spec(declaration),
+        **cast(StatedSetup, as_spec(declaration)),
         "source": declaration.source,
         "method": setup.method,
+        "orientation": math.degrees(station.orientation % math.tau) if station else None,
+        "adjusted": setup.is_adjusted or None,
+        "variance_factor": setup.variance_factor,
+        "confirmed": declaration.confirmed.start == 1,
+        "backsights": [without_unknowns(sight) for sight in backsights],
+        "confirm": confirmation(state, setup),
+        "id": declaration.id,
+        "ready": station is not None,
+        "problems": problems,
     }
-    values["orientation"] = setup.station and math.degrees(setup.station.orientation % math.tau)
-    values["adjusted"] = setup.is_adjusted or None
-    values["variance_factor"] = setup.variance_factor
-    values["confirmed"] = declaration.confirmed.start == 1
-    return without_unknowns(values) | {"backsights": backsights, "confirm": confirmation(state, setup)} | report
+    return without_unknowns(summary)
 
 
-def _problem(readings: Readings, setup: SolvedSetup, concern: Concern) -> Json:
-    first = readings.number_of(max(concern.start, setup.declaration.first))
-    problem = {"flags": list(flag_names(int(concern.flag))), "message": concern.message, "first_shot": first}
-    return problem | ({} if concern.stop == OPEN_END else {"last_shot": readings.number_of(concern.stop - 1)})
+def _problem(readings: Readings, setup: SolvedSetup, concern: Concern) -> SetupProblem:
+    problem: SetupProblem = {
+        "flags": list(flag_names(int(concern.flag))),
+        **told(verbatim(concern.message)),
+        "first_shot": readings.number_of(max(concern.start, setup.declaration.first)),
+    }
+    if concern.stop != OPEN_END:
+        problem["last_shot"] = readings.number_of(concern.stop - 1)
+    return problem
 
 
-def setups(state: JobState) -> list[Json]:
+def setups(state: JobState) -> list[SetupRow]:
     """List every setup, with its position and its count of shots."""
-    survey, readings, reports = state.survey, state.readings, list[Json]()
+    survey, readings, rows = state.survey, state.readings, list[SetupRow]()
     listed = [setup for setup in survey.setups if setup.declaration.source != "none"]
     marks = Fixes.unknown(len(listed))
-    for row, setup in enumerate(listed):
+    for index, setup in enumerate(listed):
         if setup.mark:
-            marks.put(row, setup.mark, with_sigmas=survey.stated_accuracy is not None)
+            marks.put(index, setup.mark, with_sigmas=survey.stated_accuracy is not None)
     numbers = views(survey, marks)
-    for row, setup in enumerate(listed):
-        shots = setup.shots(readings)
-        report = setup_summary(state, setup) | without_unknowns(
-            {key: float(column[row]) for key, column in numbers.items()}
-        )
-        if "instrument_height" not in report:
-            sent = (
-                float(readings.instrument_height[shots[0]]) if len(shots) else setup.declaration.sent_instrument_height
-            )
-            report |= without_unknowns({"instrument_height": sent})
+    for index, setup in enumerate(listed):
+        shots, declaration = setup.shots(readings), setup.declaration
+        position = cast(PositionColumns, {key: float(column[index]) for key, column in numbers.items()})
+        row: SetupRow = {**setup_summary(state, setup), **position, "shots": len(shots)}
+        sent = float(readings.instrument_height[shots[0]]) if len(shots) else declaration.sent_instrument_height
+        if declaration.instrument_height is None and sent is not None:
+            row["instrument_height"] = sent
         if setup.station and survey.stated_accuracy:
-            report["sigma_orientation_arcsec"] = math.sqrt(setup.station.covariance[3, 3]) / ARCSECOND
-        reports += (
-            _with_parts(state, setup, report, shots) if setup.declaration.former else [report | {"shots": len(shots)}]
-        )
-    return sorted(reports, key=lambda report: report["number"])
+            row["sigma_orientation_arcsec"] = math.sqrt(setup.station.covariance[3, 3]) / ARCSECOND
+        rows += _with_parts(state, setup, row, shots) if declaration.former else [row]
+    return sorted(map(without_unknowns, rows), key=lambda row: row["number"])
 
 
-def _with_parts(state: JobState, setup: SolvedSetup, report: Json, shots: Indices) -> list[Json]:
+def _with_parts(state: JobState, setup: SolvedSetup, whole: SetupRow, shots: Indices) -> list[SetupRow]:
     """List a setup as format 1 did, with a row for each part of it around a dump."""
     numbers, rows = state.readings.number_of(shots), []
     left = np.ones(len(shots), np.bool_)
@@ -102,13 +125,18 @@ def _with_parts(state: JobState, setup: SolvedSetup, report: Json, shots: Indice
         own, left = shots[is_own], left & ~is_own
         is_open = part is not None and part.numbers.stop == OPEN_END
         problems = [
-            problem
-            for problem, (_, _, start, stop, _) in zip(report["problems"], setup.concerns, strict=True)
-            if not start or (is_open and stop == OPEN_END) or ((own >= start) & (own < stop)).any()
+            _problem(state.readings, setup, concern)
+            for concern in setup.concerns
+            if not concern.start
+            or (is_open and concern.stop == OPEN_END)
+            or ((own >= concern.start) & (own < concern.stop)).any()
         ]
-        rows.append(report | (_as_part(state, part) if part else {}) | {"problems": problems, "shots": len(own)})
+        rows.append(row := whole | {"problems": problems, "shots": len(own)})
+        if part:
+            _show_as_part(state, row, part)
     return rows
 
 
-def _as_part(state: JobState, part: FormerPart) -> Json:
-    return {"number": part.number, "first_shot": part.numbers.start, "confirmed": part.id in state.setups.confirmed}
+def _show_as_part(state: JobState, report: SetupSummary, part: FormerPart) -> None:
+    report["number"], report["first_shot"] = part.number, part.numbers.start
+    report["confirmed"] = part.id in state.setups.confirmed

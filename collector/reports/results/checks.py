@@ -4,6 +4,8 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
+TraverseKind = Literal["open", "loop", "link"]
+
 
 class PlanDifference(TypedDict, total=False):
     """One position less another, in metres on the ground."""
@@ -55,5 +57,5 @@ class TraverseRow(TraverseClosure):
     """A traverse. An open one has no misclosures."""
 
     stations: list[str]
-    kind: Literal["open", "loop", "link"]
+    kind: TraverseKind
     length: float
