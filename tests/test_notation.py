@@ -24,10 +24,23 @@ def test_the_sign_covers_the_whole_angle_and_units_can_be_named():
     assert (parse_degrees("100gon"), parse_degrees("1600 mil")) == pytest.approx((90, 90), abs=1e-12)
 
 
-@pytest.mark.parametrize("text", ["", "nan", "29 60 00", "29.5 30", "-29 43 N", "29 43 E", "1.234,5"])
-def test_what_is_not_an_angle(text):
-    with pytest.raises(ValueError, match=r"angle|60|minus|belong"):
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("", "not_angle"),
+        ("nan", "not_angle"),
+        ("1.234,5", "not_angle"),
+        ("29 60 00", "not_sexagesimal"),
+        ("29.5 30", "not_sexagesimal"),
+        ("-29 43 N", "two_signs"),
+        ("29 43 E", "wrong_hemisphere"),
+    ],
+)
+def test_what_is_not_an_angle(text, code):
+    with pytest.raises(ValueError) as refusal:
         parse_degrees(text, "NS")
+    (said,) = refusal.value.args
+    assert (said.code, said.params["text"]) == (f"notation.{code}", text)
 
 
 def test_only_what_could_steer_a_terminal_is_spelled_out():
@@ -43,8 +56,9 @@ def test_names_in_sequence_and_in_lists():
     assert [following_name(name) for name in ("9", "M-0099", "WELL")] == ["10", "M-0100", "WELL1"]
     assert expand_names("3-5, 15,P09-P11") == ["3", "4", "5", "15", "P09", "P10", "P11"]
     assert expand_names("AB-M-0001-AB-M-0002,1-2", known={"1-2"}) == ["AB-M-0001", "AB-M-0002", "1-2"]
-    with pytest.raises(ValueError, match="shorter list"):
+    with pytest.raises(ValueError, match="1-999999999999") as refusal:
         expand_names("1-999999999999")
+    assert refusal.value.args[0].code == "notation.too_many_names"
 
 
 @pytest.mark.parametrize("last", [1, 2, 63, 64, 65, 66, 129, 100_000])

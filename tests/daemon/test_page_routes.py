@@ -104,3 +104,16 @@ def test_a_chosen_connection_lasts_until_the_job_files_is_edited(desk, tmp_path)
     assert chosen() == choice
     desk.load(desk.file | {"instrument": {"baud": 300}})
     assert chosen() == {"baud": 300}
+
+
+def test_only_a_stake_within_tolerance_is_staked_on_the_map(desk):
+    desk.set_up("A", "B")
+    desk.shoot("B")
+    desk.call("POST", "points", [point("P1", role="design"), point("P2", role="design")])
+    for target, pole in (("P1", "P1"), ("P2", "P3")):
+        desk.call("PUT", "stakeout", {"target": target})
+        desk.shoot(pole)
+        desk.call("POST", "stakeout/store", {"force": True})
+    assert desk.get("map/shots")["role"] == ["shot", "staked", "shot"]
+    desk.call("PATCH", "points/P2", WORLD.marks["P3"]._asdict())
+    assert desk.get("map/shots")["role"] == ["shot", "staked", "staked"]

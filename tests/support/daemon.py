@@ -16,6 +16,7 @@ from click.testing import CliRunner
 from collector.cli import collector
 from collector.simulator import santa_maria
 from collector.simulator.instrument import SimulatedInstrument
+from tests.support.declared import as_declared, event_as_declared
 from tests.support.ports import wait_for
 
 COMMAND = [sys.executable, "-m", "collector"]
@@ -90,7 +91,7 @@ class Daemon:
     def call(self, method, route, body=None, status=200, headers=None, **query):
         response = self.http.request(method, f"/api/{route}", json=body, params=query, headers=headers)
         assert response.status_code == status, response.text
-        return response.json()
+        return as_declared(method, f"/api/{route}", status, response.json())
 
     def get(self, route, **query):
         return self.call("GET", route, **query)
@@ -127,7 +128,7 @@ def _parse_events(lines):
             key, _, value = line.partition(": ")
             fields[key] = value
         elif "data" in fields:
-            yield fields["event"], fields.get("id"), json.loads(fields["data"])
+            yield fields["event"], fields.get("id"), event_as_declared(fields["event"], json.loads(fields["data"]))
             fields = {}
 
 

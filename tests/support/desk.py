@@ -12,6 +12,7 @@ from collector.job.schema import JobFile
 from collector.simulator.sensor import SimulatedSensor
 from collector.simulator.world import Position, Setup, World
 from drivers.catalog import MODELS
+from tests.support.declared import as_declared
 
 CRS = "EPSG:31982"
 # Azimuth, distance and height from A. A, B, C and D are control.
@@ -95,7 +96,7 @@ class Desk:
         more = {"headers": headers} if headers else {}
         found, text = self.api.request(method, f"/api/{route}?{urlencode(query)}", data, **more)
         assert found == status, text
-        return json.loads(text)
+        return as_declared(method, f"/api/{route}", found, json.loads(text))
 
     def get(self, route, **query):
         return self.call("GET", route, **query)

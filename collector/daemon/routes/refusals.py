@@ -11,6 +11,7 @@ from collector.errors import Changed, Conflict, NeedsForce, NotFound, Question, 
 from collector.fields import explain
 from collector.messages import Message, message, told, verbatim
 from collector.reports.results.refusal import Refusal
+from collector.reports.results.unknowns import without_unknowns
 
 REFUSALS: dict[int | str, dict[str, Any]] = {
     "4XX": {"model": Refusal, "description": "Refused. Nothing has changed"},
@@ -28,14 +29,15 @@ _OF_ROUTING = {
 
 def refusal_of(error: UserError) -> Refusal:
     """Describe a refusal as clients get it. A question's `message` leaves out how a command would answer it."""
-    refusal = Refusal(**told(error.asked if isinstance(error, Question) else error.message))
-    if isinstance(error, Question):
-        refusal["question"], refusal["choices"] = error.option, error.choices
-    if isinstance(error, NeedsForce):
-        refusal["can_force"] = True
-    if isinstance(error, Changed):
-        refusal["changed"] = True
-    return refusal
+    question = error if isinstance(error, Question) else None
+    refusal: Refusal = {
+        **told(verbatim(question.asked) if question else error.message),
+        "question": question.option if question else None,
+        "choices": question.choices if question else None,
+        "can_force": isinstance(error, NeedsForce) or None,
+        "changed": isinstance(error, Changed) or None,
+    }
+    return without_unknowns(refusal)
 
 
 def handle_refusals(app: FastAPI) -> None:

@@ -93,7 +93,8 @@ def _summary(action: actions.Action, stations: dict[str, str], *, on_site: bool)
         case actions.LoadJobFile():
             return message("history.job_file_read", "Job file read")
         case actions.Redecode():
-            return message("history.redecoded", "Decoded again: {outcome}", outcome=verbatim(action.summary))
+            outcome = Message.thawed(action.message) if action.message else verbatim(action.summary)
+            return message("history.redecoded", "Decoded again: {outcome}", outcome=outcome)
         case actions.Undo():
             return message("history.undone", "Entry {entry} undone", entry=action.entry)
     return _of_office(action)
@@ -154,14 +155,14 @@ def _of_office(action: actions.Action) -> Message:
                 names=Listed(point.name for point in points),
             )
         case actions.ApplyAdjustment(adjustment=stored):
-            points = plural("history.points", "{count:,} point", "{count:,} points", count=len(stored.marks))
+            marks = plural("history.points", "{count:,} point", "{count:,} points", count=len(stored.marks))
             setups = plural("history.setups", "{count:,} setup", "{count:,} setups", count=len(stored.setups))
             if stored.passed:
                 return message(
-                    "history.adjusted", "Adjustment of {points} and {setups}: passed", points=points, setups=setups
+                    "history.adjusted", "Adjustment of {points} and {setups}: passed", points=marks, setups=setups
                 )
             return message(
-                "history.adjustment_failed", "Adjustment of {points} and {setups}: FAILED", points=points, setups=setups
+                "history.adjustment_failed", "Adjustment of {points} and {setups}: FAILED", points=marks, setups=setups
             )
         case actions.Georeference(crs=crs, ties=ties):
             return message(

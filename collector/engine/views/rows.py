@@ -67,10 +67,13 @@ def differences_report(differences: Differences, row: int) -> SightDifference:
 
 def check_verdict(state: JobState, checks: Checks, index: int) -> CheckVerdict:
     """Say how far one of a setup's checks missed, and whether it passed."""
-    verdict: CheckVerdict = {**differences_report(checks.differences, index), "passed": bool(checks.passed[index])}
-    if state.survey.hindsight.closes_traverse(state.survey, int(checks.shots[index])):
-        verdict["closes_traverse"] = True
-    return verdict
+    closes = state.survey.hindsight.closes_traverse(state.survey, int(checks.shots[index]))
+    verdict: CheckVerdict = {
+        **differences_report(checks.differences, index),
+        "passed": bool(checks.passed[index]),
+        "closes_traverse": True if closes else None,
+    }
+    return without_unknowns(verdict)
 
 
 def shot_rows(state: JobState, shots: Indices) -> list[ShotRow]:

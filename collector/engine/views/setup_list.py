@@ -44,7 +44,8 @@ def current_setup(state: JobState, now: float) -> CurrentSetup:
     if setup.declaration.former and (part := setup.declaration.former[-1]).numbers.stop == OPEN_END:
         _show_as_part(state, report, part)
     if setup.station and now - state.last_active > state.settings.tolerances.resume_hours * 3600:
-        report["problems"].append({"flags": [_UNCONFIRMED], **told(OVERDUE)})
+        overdue: SetupProblem = {"flags": [_UNCONFIRMED], **told(OVERDUE), "first_shot": None, "last_shot": None}
+        report["problems"].append(without_unknowns(overdue))
         if "confirm" in report and _UNCONFIRMED not in report["confirm"]["clears"]:
             report["confirm"]["clears"].append(_UNCONFIRMED)
     return without_unknowns(report)
@@ -88,10 +89,9 @@ def _problem(readings: Readings, setup: SolvedSetup, concern: Concern) -> SetupP
         "flags": list(flag_names(int(concern.flag))),
         **told(verbatim(concern.message)),
         "first_shot": readings.number_of(max(concern.start, setup.declaration.first)),
+        "last_shot": None if concern.stop == OPEN_END else readings.number_of(concern.stop - 1),
     }
-    if concern.stop != OPEN_END:
-        problem["last_shot"] = readings.number_of(concern.stop - 1)
-    return problem
+    return without_unknowns(problem)
 
 
 def setups(state: JobState) -> list[SetupRow]:
@@ -106,12 +106,16 @@ def setups(state: JobState) -> list[SetupRow]:
     for index, setup in enumerate(listed):
         shots, declaration = setup.shots(readings), setup.declaration
         position = cast(PositionColumns, {key: float(column[index]) for key, column in numbers.items()})
-        row: SetupRow = {**setup_summary(state, setup), **position, "shots": len(shots)}
+        variance = setup.station.covariance[3, 3] if setup.station and survey.stated_accuracy else math.nan
+        row: SetupRow = {
+            **setup_summary(state, setup),
+            **position,
+            "sigma_orientation_arcsec": math.sqrt(variance) / ARCSECOND,
+            "shots": len(shots),
+        }
         sent = float(readings.instrument_height[shots[0]]) if len(shots) else declaration.sent_instrument_height
         if declaration.instrument_height is None and sent is not None:
             row["instrument_height"] = sent
-        if setup.station and survey.stated_accuracy:
-            row["sigma_orientation_arcsec"] = math.sqrt(setup.station.covariance[3, 3]) / ARCSECOND
         rows += _with_parts(state, setup, row, shots) if declaration.former else [row]
     return sorted(map(without_unknowns, rows), key=lambda row: row["number"])
 

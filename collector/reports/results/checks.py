@@ -27,7 +27,7 @@ class CheckVerdict(SightDifference):
     """How far a check missed its point, and whether that is acceptable."""
 
     passed: bool
-    closes_traverse: NotRequired[bool]
+    closes_traverse: NotRequired[bool | None]
 
 
 class CheckRow(CheckVerdict):

@@ -17,8 +17,8 @@ class SetupProblem(Told):
     """Why some of a setup's shots are flagged. Without a `last_shot`, the coming shots are too."""
 
     flags: list[KnownFlag]
-    first_shot: NotRequired[int]
-    last_shot: NotRequired[int]
+    first_shot: NotRequired[int | None]
+    last_shot: NotRequired[int | None]
 
 
 class BacksightRow(TypedDict):
@@ -84,7 +84,7 @@ class SetupRow(SetupSummary, PositionColumns):
     """A setup in the job's list, with its station's position."""
 
     shots: int
-    sigma_orientation_arcsec: NotRequired[float]
+    sigma_orientation_arcsec: NotRequired[float | None]
 
 
 class AddedSetup(SetupSummary, Corrected):
