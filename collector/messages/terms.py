@@ -15,6 +15,7 @@ LENGTH_KEYS = frozenset(
 TERMS: dict[str, Message] = {
     # Columns, and the keys of a point
     "shot": message("terms.shot", "shot"),
+    "shots": message("terms.shots", "shots"),
     "name": message("terms.name", "name"),
     "code": message("terms.code", "code"),
     "station": message("terms.station", "station"),
@@ -146,6 +147,7 @@ TERMS: dict[str, Message] = {
     "rows": message("terms.rows", "rows"),
     "columns": message("terms.columns", "columns"),
     "header": message("terms.header", "header"),
+    "order": message("terms.order", "order"),
     "xy": message("terms.xy", "order of X and Y"),
     "decimal": message("terms.decimal", "decimal mark"),
     "sheet": message("terms.sheet", "sheet"),

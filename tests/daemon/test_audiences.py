@@ -9,6 +9,7 @@ import pytest
 from collector.daemon.routes import make_app
 from collector.daemon.service import Service
 from collector.engine.engine import Engine
+from collector.messages import verbatim
 from tests.support.desk import Desk
 
 
@@ -72,7 +73,7 @@ def test_the_language_does_not_upset_a_route_that_refuses_unknown_keys(desk):
         ("GET", "nothing", None, 404, "no_route", None),
         ("PUT", "status", None, 405, "wrong_method", None),
         ("POST", "shots", None, 422, "no_body", None),
-        ("POST", "shots", [1], 422, "not_keys", None),
+        ("PATCH", "settings", {"units": [1]}, 422, "not_keys", "units"),
         ("POST", "shots", {"hz": 1}, 422, "missing", "zenith"),
         ("POST", "shots", {"hz": 1, "zenit": 90}, 422, "unknown_key", "zenit"),
         ("POST", "shots", {"hz": "north", "zenith": 90}, 422, "wrong_value", "hz"),
@@ -114,5 +115,5 @@ def test_a_problem_and_a_notice_come_with_their_ids(desk):
 def test_a_rejected_line_has_the_id_of_its_reason(desk):
     desk.send("*110001+0000000000000009 21.322+00000000123\r\n")
     (rejected,) = desk.get("status")["last_rejected"]
-    reason = desk.do(lambda engine: engine.state.stream.last_rejected[-1].record.reason)
+    reason = verbatim(desk.do(lambda engine: engine.state.stream.last_rejected[-1].record.reason))
     assert (rejected["code"], rejected["params"]) == (reason.code, reason.params)
