@@ -106,7 +106,7 @@ def test_a_chosen_connection_lasts_until_the_job_files_is_edited(desk, tmp_path)
     assert chosen() == {"baud": 300}
 
 
-def test_only_a_stake_within_tolerance_is_staked_on_the_map(desk):
+def test_only_a_stake_within_tolerance_is_staked_on_the_map(desk, monkeypatch):
     desk.set_up("A", "B")
     desk.shoot("B")
     desk.call("POST", "points", [point("P1", role="design"), point("P2", role="design")])
@@ -117,3 +117,5 @@ def test_only_a_stake_within_tolerance_is_staked_on_the_map(desk):
     assert desk.get("map/shots")["role"] == ["shot", "staked", "shot"]
     desk.call("PATCH", "points/P2", WORLD.marks["P3"]._asdict())
     assert desk.get("map/shots")["role"] == ["shot", "staked", "staked"]
+    monkeypatch.setattr(map_layers, "STAKES_IN_PAGE", 1)
+    assert [desk.get("map/shots", after=after)["role"] for after in (0, 2)] == [["shot", "staked"], ["staked"]]

@@ -12,7 +12,7 @@ from collector.daemon.routes.access import Job, Seen, as_json
 from collector.daemon.streams import MAX_STREAMS, Streams
 from collector.engine import next_reading
 from collector.engine.engine import Engine
-from collector.engine.stakeout import staking
+from collector.engine.stakeout import guiding
 from collector.engine.views import rows
 from collector.errors import Conflict, UserError
 from collector.fields import Spec
@@ -103,7 +103,7 @@ async def turn(job: Job, wait: Wait = 2) -> Response:
     """Turn a motorised instrument to the target. Nothing else ever moves it."""
 
     def ask(engine: Engine) -> "Future[int | None]":
-        aim = staking.aim(engine.state)
+        aim = guiding.aim(engine.state)
         return job.service.instrument.ask(dialogue.Request("turn", aim.hz, aim.zenith))
 
     return await _outcome(job, await job.run(ask, changes=True), wait)
@@ -121,7 +121,7 @@ async def track(job: Job, body: Tracking) -> Response:
 
     def switch(engine: Engine) -> TrackingSwitch:
         if body.on and not job.service.tracking:
-            staking.aim(engine.state)
+            guiding.aim(engine.state)
             job.service.instrument.check_ready(dialogue.Request("measure"))
         job.service.tracking = body.on
         return {"tracking": body.on}

@@ -1,17 +1,12 @@
-"""Lists of how the work compares with what is known: checks, traverses and staked points."""
+"""Lists of how the work compares with what is known: checks and traverses."""
 
-from typing import Any, cast
+from typing import cast
 
-import numpy as np
-
-from collector.engine.stakeout.staking import as_staked, is_staked
 from collector.engine.views.rows import check_verdict
 from collector.job.state.job_state import JobState
 from collector.reports.results.checks import CheckRow, TraverseClosure, TraverseKind, TraverseRow
 from collector.reports.results.unknowns import without_unknowns
-from collector.survey.flags import flag_names
 from collector.survey.observations.uncertainty import ARCSECOND
-from collector.survey.points.point_table import shot_table
 from collector.survey.setups.traverse import Traverse, find_traverses
 
 
@@ -62,12 +57,3 @@ def _closure(traverse: Traverse) -> TraverseClosure:
             passed=miss.passed,
         )
     )
-
-
-def staked(state: JobState) -> list[dict[str, Any]]:
-    """List the stored stakes, each with its miss from its design and its shot's flags."""
-    shots = [shot for shot in state.stakings.stored if is_staked(state, shot)]
-    flags = shot_table(state.survey, np.array(shots, np.intp)).flags.tolist()
-    return [
-        {**as_staked(state, shot), "flags": list(flag_names(bits))} for shot, bits in zip(shots, flags, strict=True)
-    ]

@@ -7,7 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from collector.engine.stakeout.staking import LOOK_BACK, as_staked, is_staked
+from collector.engine.stakeout.guiding import LOOK_BACK, as_staked
+from collector.engine.stakeout.stake_list import is_staked
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.job.actions import kinds as actions
@@ -25,6 +26,7 @@ Layer = Literal["given", "sent", "shots"]
 
 # Pages are short enough for capture to go on in between. Sent points are placed one by one.
 PAGE: dict[Layer, int] = {"given": 5000, "sent": 500, "shots": 5000}
+STAKES_IN_PAGE = 100  # each is held against its design, which takes as long as placing 600 shots
 PATH_STEPS = 32
 
 
@@ -119,11 +121,14 @@ def _sent_position(state: JobState, point: Point) -> Fix | None:
 def _shots(state: JobState, span: slice) -> tuple[list[str], list[MapRole], Fixes]:
     readings = state.readings
     shots = readings.numbered(span.start + 1, span.stop)
+    stakes = np.flatnonzero(readings.role[shots] == Role.STAKED).tolist()
+    if len(stakes) > STAKES_IN_PAGE:
+        shots, stakes = shots[: stakes[STAKES_IN_PAGE]], stakes[:STAKES_IN_PAGE]
     fixes = locate(state.survey, shots, mean_faces=False, sigmas=False)
     fixes.lat[~readings.counted(shots)] = np.nan
     names = [readings.names[shot] for shot in shots.tolist()]
     roles: list[MapRole] = ["shot"] * len(shots)
-    for index in np.flatnonzero(readings.role[shots] == Role.STAKED).tolist():
+    for index in stakes:
         if _is_good_stake(state, int(shots[index])):
             roles[index] = "staked"
     return names, roles, fixes

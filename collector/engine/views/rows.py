@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from collector.engine.engine import Engine
-from collector.engine.stakeout.staking import as_staked, is_staked
+from collector.engine.stakeout.guiding import as_staked
+from collector.engine.stakeout.stake_list import is_staked
 from collector.job.state.job_state import JobState
 from collector.reports.results.checks import CheckVerdict, PlanDifference, SightDifference
 from collector.reports.results.points import PointRole, PointRow

@@ -5,9 +5,8 @@ from typing import cast
 from collector.engine import divisions, solutions
 from collector.engine.dumps import joining
 from collector.engine.engine import Engine
-from collector.engine.stakeout.staking import heights_in_force
+from collector.engine.stakeout.guiding import heights_in_force, staked_rows
 from collector.engine.views.checks import checks as checks
-from collector.engine.views.checks import staked as staked
 from collector.engine.views.checks import traverses as traverses
 from collector.engine.views.history import history as history
 from collector.engine.views.setup_list import current_setup
@@ -24,6 +23,8 @@ from drivers.records import Rejected
 
 MOST_NAMED = 1000  # of the points that rest on reinterpreted entries
 REJECTED_SHOWN = 5
+
+staked = staked_rows
 
 
 def status(engine: Engine) -> JobStatus:

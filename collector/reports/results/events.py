@@ -1,10 +1,9 @@
 """The server-sent events."""
 
-from typing import Any
-
 from typing_extensions import TypedDict
 
 from collector.reports.results.shots import RevisedShots, ShotRow
+from collector.reports.results.stakeout import Guidance
 from collector.reports.results.status import Status
 
 
@@ -14,4 +13,4 @@ class EventData(TypedDict):
     shot: ShotRow
     revised: RevisedShots
     status: Status
-    guidance: dict[str, Any]
+    guidance: Guidance

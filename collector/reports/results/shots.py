@@ -1,12 +1,13 @@
 """A shot's row: its position, its reading, and how it compares with other measurements."""
 
-from typing import Any, Literal, NotRequired
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
 from collector.reports.results.checks import CheckVerdict, PlanDifference
 from collector.reports.results.effect import Corrected
 from collector.reports.results.positions import KnownFlag, NamedPosition
+from collector.reports.results.stakeout import AsStaked
 
 HeightSource = Literal["operator", "setup", "instrument"]
 ShotRole = Literal["backsight", "check", "trial", "staked", "free_station_sight"]
@@ -51,7 +52,7 @@ class ShotRow(NamedPosition, ReadingValues):
     faces: NotRequired[FacePair]
     check: NotRequired[CheckVerdict]
     repeat: NotRequired[PlanDifference]  # less the first sighting of its name
-    staked: NotRequired[dict[str, Any]]
+    staked: NotRequired[AsStaked]
     setup_id: NotRequired[str]  # of a flagged shot
     joined: NotRequired[bool]  # from a dump
     taken_after: NotRequired[int]
