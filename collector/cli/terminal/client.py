@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from http.client import HTTPResponse
 
     from collector.daemon.direct import DirectApi
+    from collector.reports.results.status import Status
 
 DEFAULT_CONFIG = Path("job.yaml")
 
@@ -56,9 +57,9 @@ class Client:
         self.contact, self.job = contact, job
         self._direct: DirectApi | None = None
 
-    def status(self) -> Any:
+    def status(self) -> "Status":
         """Return the job's status, and speak in the job's units from now on."""
-        status = self.get("status")
+        status: Status = self.get("status")
         use_units(status["units"])
         return status
 

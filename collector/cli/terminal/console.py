@@ -78,9 +78,9 @@ class Console:
             log.info("earlier shots are computed again", from_shot=update.revised)
         setup = setup_lines(update.status["setup"], units) + [shown(advice) for advice in update.status["advice"]]
         setup += [f"  ! {shown(DUMP_IS_OPEN)}"] if update.status["dumping"] else []
-        for line in setup:
-            if line not in self._setup:
-                self.say(click.style(line, fg="yellow" if line.startswith("  !") else "cyan"), error=True)
+        for text in setup:
+            if text not in self._setup:
+                self.say(click.style(text, fg="yellow" if text.startswith("  !") else "cyan"), error=True)
         self._setup = setup
         if (alarm := update.status.get("alarm")) != self._alarm:
             self._alarm = alarm

@@ -1,7 +1,7 @@
 """The API's answers as lines for a terminal, in the language of the present audience."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Final, NamedTuple
 
 from collector.cli.terminal.speaking import joined, shown
 from collector.cli.terminal.vocabulary import METHODS, NOT_GIVEN, counted_shots, term
@@ -9,7 +9,17 @@ from collector.messages import Length, Listed, Message, audience, message, plura
 from collector.notation import format_angle, format_latitude, format_length, format_longitude, printable
 from drivers.parser import AngleUnit
 
-Json = Mapping[str, Any]
+if TYPE_CHECKING:
+    from collector.reports.results.dump import DumpPreview
+    from collector.reports.results.effect import Effect
+    from collector.reports.results.positions import PositionColumns
+    from collector.reports.results.setups import SetupSummary
+    from collector.reports.results.shots import ShotRow
+    from collector.reports.results.status import JobStatus
+
+Json = Mapping[str, Any]  # any answer or row, for what reads only a key that several of them share
+
+_OFFSETS: Final = ("offset_out", "offset_right", "offset_up")
 
 
 class TerminalUnits(NamedTuple):
@@ -57,7 +67,7 @@ def flag_words(row: Json) -> str:
     return ", ".join(map(term, row["flags"]))
 
 
-def shot_lines(row: Json, units: TerminalUnits) -> list[str]:
+def shot_lines(row: "ShotRow", units: TerminalUnits) -> list[str]:
     """Describe a shot: a heading, the reading, a line for each coordinate system, and how the shot compares."""
     role = f"[{term(row['role'], row['role'])}]" if "role" in row else ""
     heading = f"{row.get('shot', ''):>4}  " + "  ".join(filter(None, (row["name"], row.get("code"), role)))
@@ -65,7 +75,7 @@ def shot_lines(row: Json, units: TerminalUnits) -> list[str]:
     if "slope_distance" in row:
         reading.append(message("terminal.slope_distance", "SD {length}", length=units.length(row["slope_distance"])))
     if "target_height" in row:
-        height, source = units.length(row["target_height"]), term(row["target_height_from"])
+        height, source = units.length(row["target_height"]), term(row.get("target_height_from") or "")
         reading.append(message("terminal.pole", "th {height} ({source})", height=height, source=source))
     lines: list[str] = [joined(reading, "  ")]
     if "lat" in row:
@@ -96,7 +106,7 @@ def shot_lines(row: Json, units: TerminalUnits) -> list[str]:
     return [printable(heading), *(f"      {words(line)}" for line in lines)]
 
 
-def check_text(row: Json, units: TerminalUnits) -> str:
+def check_text(row: "ShotRow", units: TerminalUnits) -> str:
     """Say whether a check shot passed, and by how much it missed."""
     misses = differences(row["check"], units)
     if row["check"]["passed"]:
@@ -104,9 +114,12 @@ def check_text(row: Json, units: TerminalUnits) -> str:
     return words(message("terminal.check_failed", "Check FAILED: {misses}", misses=misses))
 
 
-def sigma_text(row: Json, places: int) -> list[str]:
+def sigma_text(row: "PositionColumns", places: int) -> list[str]:
     """Return a row's sigmas in millimetres as a list of one text, or an empty list if it has none."""
-    sigmas = [figure(row[key] * 1000, f".{places}f") for key in ("sigma_east", "sigma_north", "sigma_up") if key in row]
+    known = (
+        sigma for sigma in (row.get("sigma_east"), row.get("sigma_north"), row.get("sigma_up")) if sigma is not None
+    )
+    sigmas = [figure(sigma * 1000, f".{places}f") for sigma in known]
     return [f"σ {'/'.join(sigmas)} mm"] if sigmas else []
 
 
@@ -117,12 +130,12 @@ def differences(values: Json, units: TerminalUnits) -> str:
     return ", ".join(parts + ([f'{values["angle_arcsec"]:+z.0f}"'] if "angle_arcsec" in values else []))
 
 
-def setup_lines(setup: Json, units: TerminalUnits) -> list[str]:
+def setup_lines(setup: "SetupSummary", units: TerminalUnits) -> list[str]:
     """Describe a setup: a heading, its backsights' residuals, and its problems, which begin with "  !"."""
     lines = [shown(_setup_heading(setup, units))] if "station" in setup else []
     for backsight in setup.get("backsights", ()):
-        if "residual" in backsight:
-            name, misses = backsight["name"], differences(backsight["residual"], units)
+        if (residual := backsight.get("residual")) is not None:
+            name, misses = backsight["name"], differences(residual, units)
             if backsight["used"]:
                 said = message("terminal.backsight", "Backsight {name}: {misses}", name=name, misses=misses)
             else:
@@ -133,8 +146,9 @@ def setup_lines(setup: Json, units: TerminalUnits) -> list[str]:
     return [*lines, *(f"  ! {shown(problem['message'])}" for problem in setup["problems"])]
 
 
-def _setup_heading(setup: Json, units: TerminalUnits) -> Message:
-    state = METHODS[setup["method"]] if setup["ready"] else message("terminal.not_ready", "not ready")
+def _setup_heading(setup: "SetupSummary", units: TerminalUnits) -> Message:
+    method = setup.get("method")
+    state = METHODS[method] if setup["ready"] and method else message("terminal.not_ready", "not ready")
     if setup.get("adjusted"):
         state = message("terminal.then_adjusted", "{state}, then adjusted", state=state)
     return message(
@@ -148,7 +162,7 @@ def _setup_heading(setup: Json, units: TerminalUnits) -> Message:
     )
 
 
-def effect_text(effect: Json) -> Message:
+def effect_text(effect: "Effect") -> Message:
     """Say what a correction did to the job."""
     parts = list(_changes(effect)) or [message("terminal.nothing_moved", "Nothing moved.")]
     if names := effect.get("names"):
@@ -172,7 +186,7 @@ def effect_text(effect: Json) -> Message:
     return joined(parts)
 
 
-def _changes(effect: Json) -> Iterable[Message]:
+def _changes(effect: "Effect") -> Iterable[Message]:
     if "system" in effect:
         yield message("terminal.new_system", "The job is now in {system}.", system=printable(effect["system"]))
     if effect.get("shots_moved") or effect.get("points_moved"):
@@ -205,7 +219,7 @@ def _changes(effect: Json) -> Iterable[Message]:
         yield plural("terminal.heights_lost", "{count:,} height lost.", "{count:,} heights lost.", count=count)
 
 
-def dump_lines(preview: Json) -> list[str]:
+def dump_lines(preview: "DumpPreview") -> list[str]:
     """Describe what a dump would add to the job. The first two lines count its shots and name the new ones."""
     new = plural("terminal.new_shots", "{count:,} new shot", "{count:,} new shots", count=preview["new"])
     names = ", ".join(preview["new_names"]) + "…" * (preview["new"] > len(preview["new_names"]))
@@ -226,7 +240,7 @@ def dump_lines(preview: Json) -> list[str]:
         lines.append(
             plural("terminal.dump_rejected", "{count:,} record rejected:", "{count:,} records rejected:", count=count)
         )
-    rejected = (at_line(rejected["line"], rejected["reason"]) for rejected in preview["first_rejected"])
+    rejected = (at_line(rejected.get("line"), rejected["reason"]) for rejected in preview["first_rejected"])
     return [*map(shown, lines), *(f"  {shown(line)}" for line in rejected)]
 
 
@@ -235,7 +249,7 @@ def at_line(line: int | None, said: str) -> Message:
     return message("terminal.at_line", "Line {line}: {said}", line=line, said=verbatim(said))
 
 
-def coming_line(status: Json) -> str:
+def coming_line(status: "JobStatus") -> str:
     """Describe what is set for the next reading, and what no longer is."""
     coming, units = status["next"], TerminalUnits.of(status)
     height = units.length(status.get("target_height")) or words(NOT_GIVEN)
@@ -245,10 +259,10 @@ def coming_line(status: Json) -> str:
     parts += [f"{term('name')} {status['next_name']}"] if coming.keys() & {"name", "count_from"} else []
     parts += [f"{term('code')} {coming['code']}"] if "code" in coming else []
     parts += [f"{term('role')} {term(coming['role'])}"] if "role" in coming else []
-    parts += [f"{term(key)} {units.difference(value)}" for key, value in coming.items() if key.startswith("offset")]
+    parts += [f"{term(key)} {units.difference(coming[key])}" for key in _OFFSETS if key in coming]
     said = message("terminal.next_reading", "Next reading: {values}", values=", ".join(parts))
     if dropped := [
-        f"{term(key)} {_dropped(key, value, units)}" for key, value in status.get("next_dropped", {}).items()
+        f"{term(key)} {_dropped(key, value, units)}" for key, value in (status.get("next_dropped") or {}).items()
     ]:
         said = message("terminal.dropped", "{next}. No longer armed: {values}", next=said, values=", ".join(dropped))
     return shown(said)
