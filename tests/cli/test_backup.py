@@ -7,6 +7,7 @@ import pytest
 
 from tests.support.daemon import COMMAND, field, replay, run
 from tests.support.data import SCENES
+from tests.support.printed import says
 
 
 @pytest.fixture
@@ -43,7 +44,7 @@ def test_copies_made_during_capture_are_single_sound_files_with_every_shot_shown
 def test_without_a_name_it_is_dated_beside_the_job_or_in_the_folder_given(job):
     (stick := job.parent / "stick").mkdir()
     for folder, options in ((job.parent, []), (stick, ["--to", stick])):
-        assert "Copied 14 shots" in run("backup", job, *options).stdout
+        assert says(run("backup", job, *options).stdout, "terminal.shots", count=14)
         (copy,) = folder.glob("day #1-2*-*.job")
         assert replay(copy) == replay(job)
 

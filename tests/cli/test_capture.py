@@ -14,6 +14,7 @@ from drivers.stream import StreamDecoder
 from tests.support.daemon import COMMAND, field, json_lines, run
 from tests.support.data import SCENES
 from tests.support.ports import wait_for
+from tests.support.printed import says
 
 
 @pytest.mark.parametrize("ending", ["Ctrl-C", "lost link"])
@@ -73,7 +74,7 @@ def test_a_line_that_is_marked_as_cut_short_never_gives_a_shot(model, format):
 def test_a_jobs_dumps_can_be_saved(tmp_path):
     job = tmp_path / "a.job"
     run("replay", SCENES / "andes.r5", "--job", job)
-    assert "holds no dump" in run("capture", job, "--dumps", "--to", tmp_path / "d.raw", status=1).stderr
+    assert says(run("capture", job, "--dumps", "--to", tmp_path / "d.raw", status=1).stderr, "capture.no_dump")
     run("dump", SCENES / "traverse.gsi", "--job", job)
     run("capture", job, "--dumps", "--to", tmp_path / "d.raw")
     assert json_lines("decode", tmp_path / "d.raw") == json_lines("decode", SCENES / "traverse.gsi")

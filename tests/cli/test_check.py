@@ -12,8 +12,8 @@ from drivers.parser import Damaged
 from tests.support.daemon import field, json_lines, replay, run, write_config
 from tests.support.data import CORPUS, SCENES, corpus
 from tests.support.desk import Desk, miss, point, station_record
+from tests.support.printed import says
 
-CLEAN = "Its bytes decode to the records that it holds"
 POINTS = [point(name) for name in ("A", "B", "P3")]
 
 
@@ -88,17 +88,17 @@ def test_a_day_with_the_wrong_job_file_becomes_the_day_with_the_right_one(
     day, sound = open_day(format, wrong, sent_in), open_day(format, right, sent_in)
     work(day)
     work(sound)
-    assert CLEAN in day.check()
+    assert says(day.check(), "check.same")
     before = day.get("shots")
     assert told in day.check(instrument=right, status=1) and day.get("shots") == before
 
     assert told in day.check("--apply", instrument=right)
-    assert CLEAN in day.check()
+    assert says(day.check(), "check.same")
     for desk in (day, sound):  # the height in force is the mended one
         desk.take("T3", says=1.6)
     assert day.get("shots") == sound.get("shots") and day.get("setups") == sound.get("setups")
     assert max(miss(row, row["name"]) for row in day.get("shots") if row["name"] != "CORNER") < 0.005
-    assert day.get("status")["rejected"] == 0 and CLEAN in day.check()
+    assert day.get("status")["rejected"] == 0 and says(day.check(), "check.same")
     last = day.get("history")[-1]
     assert told in last["summary"]
     day.call("POST", "undo", {"entry": last["entry"]}, status=404)
@@ -127,7 +127,7 @@ def test_shots_that_no_longer_decode_keep_their_numbers_and_can_come_back(open_d
     before = day.get("shots")
     assert "shot 2 is left out: lengths are in feet" in day.check("--apply", "--lines", "2-3", instrument={})
     assert ["left_out" in flags for flags in day.flags()] == [False, True, True, False, False, False, False]
-    assert CLEAN in day.check("--lines", "2-3")
+    assert says(day.check("--lines", "2-3"), "check.same")
     day.check("--apply", instrument=US)
     assert day.get("shots") == before
 
@@ -151,7 +151,7 @@ def test_shots_before_stored_ones_join_at_the_end_with_their_setups_and_what_was
     before = day.get("shots")
 
     assert "4 shots recovered out of order" in day.check("--apply")
-    assert CLEAN in day.check()
+    assert says(day.check(), "check.same")
     day.take("P2")
     rows = day.get("shots")
     assert rows[:2] == before
@@ -180,7 +180,7 @@ def test_however_the_rejected_shots_fall_each_comes_back_once_and_is_right_or_fl
     before = [row["name"] for row in day.get("shots")]
     day.check("--apply", instrument=US)
     rows = day.get("shots")
-    assert [row["name"] for row in rows[: len(before)]] == before and CLEAN in day.check()
+    assert [row["name"] for row in rows[: len(before)]] == before and says(day.check(), "check.same")
     assert sorted(row["name"] for row in rows) == sorted(name for name, _ in places.values())
     for row in rows:
         is_flagged = set(row["flags"]) - {"target_height_conflict"}
@@ -255,7 +255,8 @@ def test_a_mended_decoder_gives_a_line_back(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(PARSERS["zeiss"], "parse", faulty)
         before = replay(*stream, "--job", job)
-    assert "Line 4: shot 14 is recovered, out of order: name 102" in run("check", job, "--apply").stdout
+    told = run("check", job, "--apply").stdout
+    assert says(told, "terminal.at_line", line=4) and says(told, "check.joined", record="shot 14", values="name 102")
     *kept, recovered = replay(job)
     assert [row["name"] for row in kept] == [row["name"] for row in before]
     assert recovered == replay(*stream)[2] | {"shot": 14}
@@ -271,7 +272,7 @@ def test_a_real_file_read_with_other_conventions_becomes_the_file_read_with_its_
         desk.do(lambda engine: engine.end_file())
     right = write_config(tmp_path, {"instrument": US | GON})
     told = run("check", job, "--config", right, "--apply").stdout
-    assert CLEAN in run("check", job).stdout
+    assert says(run("check", job).stdout, "check.same")
     recovered, direct = replay(job), replay(file, "--config", right)
     if "out of order" in told:
         recovered, direct = (sorted((row["name"], row.get("hz", 0)) for row in rows) for rows in (recovered, direct))
@@ -281,8 +282,9 @@ def test_a_real_file_read_with_other_conventions_becomes_the_file_read_with_its_
 def test_it_looks_while_a_daemon_runs_and_keeps_shots_that_a_dialogue_made(tmp_path):
     with field(tmp_path, "leica-geocom") as (_, daemon):
         daemon.call("POST", "measure", wait=60)
-        assert f"sound, with 1 shot.\n{CLEAN}" in run("check", daemon.job).stdout
-        assert "Stop its collector first" in run("check", daemon.job, "--apply", status=1).stderr
+        told = run("check", daemon.job).stdout
+        assert says(told, "check.sound", shots="1 shot") and says(told, "check.same")
+        assert says(run("check", daemon.job, "--apply", status=1).stderr, "check.in_use")
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ import pytest
 from collector.simulator import santa_maria
 from tests.support.daemon import COMMAND, Daemon, field, run
 from tests.support.ports import wait_for
+from tests.support.printed import says
 
 WORLD = santa_maria.make_world()
 
@@ -47,14 +48,14 @@ def place(row):
 
 def test_init_writes_a_file_that_runs_and_never_overwrites_one(tmp_path):
     run("init", tmp_path, "--crs", "EPSG:31982", "--model", "trimble-3305")
-    assert "exists already" in run("init", tmp_path, status=1).stderr
+    assert says(run("init", tmp_path, status=1).stderr, "init.exists")
     with Daemon(tmp_path / "job.yaml") as daemon:
         status = run("status", "--url", daemon.url).stdout
-        assert "EPSG:31982" in status and "Link waiting" in status and "collector setup" in status
+        assert "EPSG:31982" in status and says(status, "commands.link", state="waiting") and "collector setup" in status
 
 
 def test_typed_readings_take_what_was_said_of_the_next_one(say):
-    assert "No collector is running" in say("status") and "oriented on its backsight" in say("status")
+    assert says(say("status"), "commands.not_running") and says(say("status"), "terminal.by_backsight")
     assert "name 010, code TREE" in say("next --name 010 --code TREE --offset-right 0.3 --target-height 2")
     say(EAST_50)
     say("next --check")
@@ -74,18 +75,21 @@ def test_a_code_and_a_height_given_with_a_typed_reading_hold(say):
 
 def test_corrections_say_their_effect_and_can_be_undone(say):
     say(f"{EAST_50} --name P")
-    assert "1 shot moved, by up to 0.030 m" in say("edit shot 2 --prism 0 -30 --reason 'mini prism'")
+    assert says(
+        say("edit shot 2 --prism 0 -30 --reason 'mini prism'"), "terminal.moved", moved="1 shot", across="0.030 m"
+    )
     say("edit point A --elevation 101")
     say("edit setup 1 --instrument-height 1.6")
     assert place(shown(say, "points")[-1]) == (1049.97, 5000, 101.1)
-    assert "is undone (setup on A: instrument_height 1.6)" in say("edit undo")
+    undone = say("edit undo")
+    assert says(undone, "commands.undone") and "1.6" in undone
     assert place(shown(say, "points")[-1]) == (1049.97, 5000, 101)
     assert "mini prism" in say("show history")
 
 
 def test_a_failed_check_is_shown_until_it_is_confirmed(say):
     say(EAST_50)
-    assert "Check FAILED" in say("measure --check --hz 0.1 --zenith 90 --slope-distance 100")
+    assert says(say("measure --check --hz 0.1 --zenith 90 --slope-distance 100"), "terminal.check_failed")
     assert "+0.175 m" in say("show checks") and "unverified" in say("show shots")
     say("confirm")
     assert "unverified" not in say("show shots")
@@ -95,7 +99,7 @@ def test_a_setup_waits_for_a_point_that_comes_later(say):
     assert "--force" in say("setup C --backsight A", status=1)
     say("setup C --backsight A --instrument-height 1.5 --force")
     assert "no station" in say("measure --backsight --hz 0 --zenith 90 --slope-distance 30")
-    assert "1 shot placed" in say("point C --east 1030 --north 5000 --elevation 100")
+    assert says(say("point C --east 1030 --north 5000 --elevation 100"), "terminal.placed", count=1)
     assert "1005.000  5010.000" in say("point K --corner A B --along 10 --right 5")
 
 
@@ -149,8 +153,8 @@ def test_measuring_and_staking_from_the_keyboard(tmp_path):
     with field(tmp_path) as (instrument, daemon):
         sensor = instrument.sensor
         sensor.aim("M11", name="1")
-        assert "Backsight M11: out" in daemon.run("measure", "--backsight").stdout
-        assert "Link connected" in daemon.run("status").stdout
+        assert says(daemon.run("measure", "--backsight").stdout, "terminal.backsight", name="M11")
+        assert says(daemon.run("status").stdout, "commands.link", state="connected")
 
         with on_terminal("stake", "P7", "--config", daemon.config) as (press, process):
             assert "Circle 56°18'0" in press("", "q quit")  # azimuth 97.6°, less the circle's 41.3°

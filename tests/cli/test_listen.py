@@ -14,6 +14,7 @@ from collector.simulator import santa_maria
 from collector.simulator.instrument import SimulatedInstrument
 from drivers.catalog import MODELS
 from drivers.model import LineSettings
+from tests.support.printed import says
 
 
 @pytest.fixture
@@ -77,7 +78,7 @@ def test_a_format_without_units_says_which_key_to_add(operated):
 
 def test_silence_names_each_models_menu(operated):
     result = listen(operated(act=lambda _: None).port, "--timeout", "0.1")
-    assert "Nothing arrived" in str(result.exception)
+    assert result.exception.message.code == "listen.nothing_arrived"
     assert all(model.on_silence in result.stderr for model in MODELS.values())
     assert result.stdout == ""
 
@@ -103,4 +104,4 @@ def test_ctrl_c(operated):
         process.send_signal(signal.SIGINT)
         _, errors = process.communicate(timeout=20)
     assert process.returncode == 1
-    assert "Stopped" in errors and "Traceback" not in errors
+    assert says(errors, "listen.stopped") and "Traceback" not in errors

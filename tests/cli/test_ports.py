@@ -2,6 +2,7 @@ from click.testing import CliRunner
 
 from collector.cli.commands.ports import command
 from drivers.links import PortInfo
+from tests.support.printed import says
 
 ADAPTER = PortInfo("/dev/ttyUSB0", "FT232R [bold], UART\x1b", "0403:6001", "A1")
 
@@ -25,4 +26,4 @@ def test_no_port_is_no_failure_but_gets_advice(mocker):
     mocker.patch("drivers.links.list_ports", return_value=[])
     result = CliRunner().invoke(command)
     assert result.exit_code == 0
-    assert "Plug the adapter in" in result.stderr
+    assert says(result.stderr, "commands.no_ports")

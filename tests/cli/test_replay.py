@@ -8,6 +8,7 @@ from pyproj import Transformer
 from tests.support.daemon import COMMAND, csv_rows, json_lines, replay, run, write_config
 from tests.support.data import CORPUS, ROOT, SCENES, cases, corpus
 from tests.support.gsi import READING, SHOT, STATION, stream
+from tests.support.printed import says
 from tests.support.scenes import SCENE_FILES, assert_matches_scene
 
 FORMATS = ("m5", "r4", "r5", "rec500", "gsi", "sdr", "nikon", "rw5", "gts6", "gts7")
@@ -103,7 +104,7 @@ def test_damage_costs_one_record_and_is_shown_at_its_files_line(tmp_path):
     other.write_bytes(stream(SHOT, SHOT.replace("48217", "4821"), SHOT))
     result = run("replay", saved(tmp_path, STATION, SHOT), other)
     assert len(csv_rows(result.stdout)) == 3
-    assert "other.gsi, line 2: rejected" in result.stderr and "1 record rejected" in result.stderr
+    assert "other.gsi, line 2: rejected" in result.stderr and says(result.stderr, "terminal.records_rejected", count=1)
     run("replay", other, "--strict", status=1)
     run("decode", other, "--strict", status=1)
 
@@ -111,7 +112,7 @@ def test_damage_costs_one_record_and_is_shown_at_its_files_line(tmp_path):
 @pytest.mark.parametrize("command", ["replay", "decode"])
 @pytest.mark.parametrize("content", [b"", b"Dear colleague,\r\n", bytes(range(256)) * 40])
 def test_input_with_no_usable_record_fails(command, content):
-    assert "standard input: no usable record" in run(command, "-", input=content, status=1).stderr
+    assert says(run(command, "-", input=content, status=1).stderr, "terminal.unusable", files="standard input")
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from drivers.records import Rejected, Shot
 from drivers.stream import StreamDecoder
 from tests.support.geocom import Client
 from tests.support.ports import read_bytes, read_until, wait_for
+from tests.support.printed import says
 
 SIMULATE = [sys.executable, "-c", "from collector.cli import main; main()", "simulate"]
 
@@ -110,5 +111,5 @@ def test_it_does_not_overwrite_a_real_job_file(simulate, tmp_path):
     (tmp_path / "job.yaml").write_text("crs: EPSG:31982\n")
     process, port = simulate("--write-config", tmp_path / "job.yaml")
     assert (port, process.wait(20)) == ("", 1)
-    assert "another name" in process.stderr.read()
+    assert says(process.stderr.read(), "commands.not_simulators")
     assert (tmp_path / "job.yaml").read_text() == "crs: EPSG:31982\n"

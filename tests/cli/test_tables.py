@@ -10,6 +10,7 @@ import pytest
 
 from tests.support.daemon import COMMAND, run
 from tests.support.data import SCENES
+from tests.support.printed import says
 
 
 @pytest.fixture(scope="module")
@@ -44,7 +45,7 @@ def on_terminal(folder, line):
 )
 def test_a_table_fits_and_names_the_columns_that_it_gave_up(folder, line, hidden):
     lines = on_terminal(folder, line)
-    assert lines[0] == f"A wider terminal also shows {hidden}."
+    assert says(lines[0], "terminal.wider", columns=hidden)
     assert "237300.000" in "".join(lines)
     assert max(map(len, lines)) <= 80
 

@@ -5,6 +5,7 @@ import pytest
 from collector.notation import parse_degrees, unpacked_dms
 from tests.support.daemon import run
 from tests.support.exports import grid_point, job_of
+from tests.support.printed import says
 
 
 @pytest.fixture
@@ -28,7 +29,9 @@ def test_other_angles_cannot_be_packed(typed):
 @pytest.mark.parametrize("option", ["--azimuth", "--grid-azimuth"])
 def test_an_azimuth_that_may_be_packed_is_warned_of(job, option):
     told = run("setup", "K", option, "123.4530", "--job", job).stderr
-    assert "decimal degrees: 123°27'10.8\"" in told and f"For 123°45'30.0\", write {option} 123-45-30" in told
+    assert says(
+        told, "terminal.maybe_packed", option=option, read="123°27'10.8\"", meant="123°45'30.0\"", packed="123-45-30"
+    )
 
 
 def test_any_other_angle_is_echoed(job):
@@ -48,7 +51,7 @@ def test_the_azimuth_of_a_division_is_echoed():
 
 def test_an_unlikely_height_is_warned_of(job):
     told = run("setup", "K", "--instrument-height", "15.2", "--target-height", "4.6", "--job", job).stderr
-    assert "--instrument-height is read as 15.200 m" in told and "target" not in told
+    assert says(told, "terminal.tall_pole", option="--instrument-height", metres="15.200") and "target" not in told
 
 
 def test_a_point_far_from_the_others_is_stored_with_a_warning(tmp_path):
@@ -65,4 +68,4 @@ def test_so_is_one_on_a_map_grid_and_a_near_one_is_not(job):
 
 def test_a_point_typed_in_a_job_that_shows_feet_is_told_its_unit(tmp_path):
     job = job_of(tmp_path, [], None, units={"length": "us-feet"})
-    assert "all lengths are in metres" in run("point", "P", "--east", "10", "--north", "20", "--job", job).stderr
+    assert says(run("point", "P", "--east", "10", "--north", "20", "--job", job).stderr, "commands.typed_in_metres")
