@@ -1,6 +1,7 @@
 """collector for Python programs. Only what `__all__` names is public; docs/python.md describes it.
 
-Degrees and metres. A result is its command's JSON, as a dict. Nothing here writes to a job.
+Values are in degrees and metres. A result is its command's JSON, as a dict, with its messages in English.
+Nothing here writes to a job.
 """
 
 from collector.api.coordinates import (

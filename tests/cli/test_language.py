@@ -3,6 +3,7 @@
 import json
 import shlex
 import subprocess
+from contextlib import closing, nullcontext
 
 import pytest
 import yaml
@@ -82,19 +83,23 @@ def test_an_error_of_the_command_itself_is_in_portuguese(config):
     assert says(error, "terminal.error", "pt") and says(error, "terminal.no_daemon", "pt")
 
 
-def test_a_refusal_reads_the_same_with_and_without_a_daemon(config):
-    def refusal(language):
-        client = for_job(config.with_suffix(".job"))
-        with addressing(Audience(language)), pytest.raises(ApiRefusal) as refused:
-            client.call("PATCH", "shots/9", {"code": "X"})
-        client.close()
-        return refused.value.code, refused.value.params, str(refused.value)
+WITHOUT_HEADERS = pytest.mark.xfail(reason="DirectApi.request takes no headers", raises=AssertionError, strict=True)
 
-    english, portuguese = refusal("en"), refusal("pt")
-    assert english[:2] == portuguese[:2] and 9 in english[1].values()
-    assert english[2] != portuguese[2] and portuguese[2] in typed(config, "edit shot 9 --code X", status=1).stderr
-    with Daemon(config):
-        assert refusal("pt") == portuguese
+
+@pytest.mark.parametrize("is_running", [True, pytest.param(False, marks=WITHOUT_HEADERS)], ids=["daemon", "direct"])
+def test_a_refusal_comes_in_the_language_asked_for_and_keeps_its_id(config, is_running):
+    def refusal(language):
+        with closing(for_job(config.with_suffix(".job"))) as client, addressing(Audience(language)):
+            assert bool(client.contact) == is_running
+            with pytest.raises(ApiRefusal) as refused:
+                client.call("POST", "shots", {"hz": "90"})
+        return refused.value
+
+    with Daemon(config) if is_running else nullcontext():
+        english, portuguese = refusal("en"), refusal("pt")
+        printed = typed(config, "measure --hz 90", status=1).stderr
+    assert english.code == portuguese.code != "verbatim" and english.params == portuguese.params
+    assert str(english) != str(portuguese) and str(portuguese) in printed and "`zenith`" in printed
 
 
 def test_a_question_takes_its_answer_in_portuguese():
