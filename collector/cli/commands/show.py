@@ -135,8 +135,8 @@ def _setup(setup: "SetupRow", units: TerminalUnits) -> Iterator[str]:
         yield f"  {'  '.join(position)}"
     if "orientation" in setup:
         angle = units.angle(setup["orientation"])
-        if "sigma_orientation_arcsec" in setup:
-            angle += f' ± {figure(setup["sigma_orientation_arcsec"], ".1f")}"'
+        if (sigma := setup.get("sigma_orientation_arcsec")) is not None:
+            angle += f' ± {figure(sigma, ".1f")}"'
         if "lat" in setup:
             zero = message("commands.zero_azimuth", "The circle's zero has geodetic azimuth {angle}", angle=angle)
         else:

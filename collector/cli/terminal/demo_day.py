@@ -7,7 +7,7 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -18,6 +18,8 @@ from collector.cli.terminal.wording import Json, TerminalUnits, figure
 from collector.engine.engine import Engine
 from collector.errors import UserError
 from collector.messages import audience, message, words
+from collector.reports.results.shots import ShotRow
+from collector.reports.results.stakeout import Guidance
 from collector.simulator import santa_maria
 from collector.simulator.crew import Assistants, Crew
 from collector.simulator.instrument import SimulatedInstrument
@@ -117,17 +119,17 @@ class DemoDay:
             self._survey()
 
     def _survey(self) -> None:
-        rows: list[Json] = []
+        rows: list[ShotRow] = []
         for mark in (santa_maria.BACKSIGHT, *santa_maria.MARKS):
             self._wait(self._pause)
-            rows.append(self._crew.shoot(mark))
+            rows.append(cast(ShotRow, self._crew.shoot(mark)))
         self._compare(rows[1:])
         self._wait(self._pause)
         self._do("PUT", "stakeout", {"target": santa_maria.DESIGN_POINT})
         self._stake()
         self._do("DELETE", "stakeout")
 
-    def _compare(self, rows: list[Json]) -> None:
+    def _compare(self, rows: list[ShotRow]) -> None:
         service = self._daemon.service
 
         def against_puissant(engine: Engine = service.engine) -> list[float]:
@@ -155,7 +157,7 @@ class DemoDay:
         )
         self._guide(guidance, units)
         for guidance in self._crew.stake(readings=6):
-            self._guide(guidance, units)
+            self._guide(cast(Guidance, guidance), units)
             self._wait(self._pause)
             if guidance["move"]["within_tolerance"]:
                 break
@@ -173,9 +175,9 @@ class DemoDay:
         )
         self._skip_line()
 
-    def _guide(self, guidance: Json, units: TerminalUnits) -> None:
+    def _guide(self, guidance: Guidance, units: TerminalUnits) -> None:
         parts = [" ".join(map(words, guide)) for guide in figures(guidance, units)]
-        if guidance.get("move", {}).get("within_tolerance"):
+        if (move := guidance.get("move")) and move.get("within_tolerance"):
             parts.append(words(message("demo.within", "within tolerance")))
         self._say("   => " + "   ".join(parts), bold=True)
 

@@ -3,6 +3,7 @@
 from typing_extensions import TypedDict
 
 from collector.messages import Message
+from collector.reports.results.positions import TableRow
 from collector.reports.results.shots import ShotRow
 
 
@@ -16,6 +17,6 @@ class ReplayRejection(TypedDict):
 class Replayed(TypedDict):
     """The shots of a stream or a job, in the stream's order, and what was amiss."""
 
-    shots: list[ShotRow]
+    shots: list[ShotRow | TableRow]  # a point that the stream states has a row too
     rejected: list[ReplayRejection]
     warnings: list[Message]
