@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from collector.exchange.markup import Markup, element, escaped
+from collector.messages import audience, words
 from collector.notation import printable
 
 _STYLE = """
@@ -35,26 +36,27 @@ strong { color: #a01010 }
 
 
 def facts(pairs: Iterable[tuple[str, str]]) -> Markup:
-    """Labels and their values. An empty value is left out."""
+    """Write labels and their values. An empty value is left out."""
     return element("dl", *(Markup(element("dt", label) + element("dd", value)) for label, value in pairs if value))
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Markup:
-    """A heading that starts with ">" is over numbers. A column with nothing in it is left out."""
-    cells = list(rows)
-    used = [place for place in range(len(headings)) if any(row[place] for row in cells)]
+    """Write a table. A heading that starts with ">" is over numbers, and an empty column is left out."""
+    headings, cells = [words(heading) for heading in headings], list(rows)
+    used = [index for index in range(len(headings)) if any(row[index] for row in cells)]
     classes = [' class="n"' if heading.startswith(">") else "" for heading in headings]
 
     def line(tag: str, row: Sequence[str]) -> str:
-        return f"<tr>{''.join(f'<{tag}{classes[place]}>{escaped(row[place])}</{tag}>' for place in used)}</tr>\n"
+        return f"<tr>{''.join(f'<{tag}{classes[index]}>{escaped(row[index])}</{tag}>' for index in used)}</tr>\n"
 
     head = line("th", [heading.removeprefix(">") for heading in headings])
     body = "".join(line("td", row) for row in cells)
     return Markup(f'<div class="rows"><table><thead>{head}</thead><tbody>\n{body}</tbody></table></div>')
 
 
-def page(title: str, body: Iterable[str], *, language: str = "en", landscape: bool = False) -> Iterator[str]:
-    """The whole document, a piece at a time, with the title as its first heading. Write it as UTF-8."""
+def page(title: str, body: Iterable[str], *, language: str | None = None, landscape: bool = False) -> Iterator[str]:
+    """Write a whole document, a piece at a time, to be saved as UTF-8. By default it is in the audience's language."""
+    title, language = words(title), language or {"en": "en", "pt": "pt-BR"}[audience().language]
     foot = "".join(f"\\{ord(letter):06x}" for letter in printable(title))  # so that a loose sheet says whose it is
     style = _STYLE % (("landscape", foot, 273) if landscape else ("portrait", foot, 186))
     yield (

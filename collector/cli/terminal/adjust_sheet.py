@@ -3,8 +3,11 @@
 from collections.abc import Callable
 
 from collector.cli.terminal.printed_tables import Column, Json, number, text
-from collector.cli.terminal.sheets import Section, Sheet, millimetres, place_groups, system_words
 from collector.notation import counted, listed
+from collector.reports.sheets.columns import position_groups as place_groups
+from collector.reports.sheets.columns import small_length as millimetres
+from collector.reports.sheets.columns import system_fact
+from collector.reports.sheets.sheet import Section, Sheet
 
 SHOWN_RESIDUALS = 10
 
@@ -70,7 +73,7 @@ def _facts(report: Json, points: int) -> list[tuple[str, str]]:
     observations = report["observations"]
     size = f"{counted(points, 'point')}, {counted(len(observations), 'observation')}"
     facts = [("Network", f"{size}, {report['degrees_of_freedom']:,} to spare")]
-    facts += [("System", system_words(report["crs"]))] if "crs" in report else []
+    facts += [system_fact(report["crs"])] if "crs" in report else []
     if test := report.get("test"):
         limits = f"95 % limits {test['lower']:.2f} to {test['upper']:.2f}"
         facts.append(("Variance factor", f"{report['variance_factor']:.3f} ({limits}): {_VERDICTS[test['result']]}"))

@@ -1,9 +1,12 @@
 """A georeference's report as facts and tables."""
 
 from collector.cli.terminal.printed_tables import Column, Json, text
-from collector.cli.terminal.sheets import Section, Sheet, millimetres, place_groups, system_words
 from collector.cli.terminal.wording import flag_words
 from collector.notation import format_dms, format_latitude, format_longitude
+from collector.reports.sheets.columns import position_groups as place_groups
+from collector.reports.sheets.columns import small_length as millimetres
+from collector.reports.sheets.columns import system_fact
+from collector.reports.sheets.sheet import Section, Sheet
 
 _RESIDUALS: list[Column] = [
     ("Name", text("name")),
@@ -17,7 +20,7 @@ def georeference_sheet(name: str, report: Json) -> Sheet:
     anchor = report["anchor"]
     place = f"{format_latitude(anchor['lat'])} {format_longitude(anchor['lon'])}"
     facts = [
-        ("System", system_words(report["crs"])),
+        system_fact(report["crs"]),
         ("Shift", f"east {anchor['east']:.3f}, north {anchor['north']:.3f} is at {place}"),
         ("Rotation", f"the survey's north has geodetic azimuth {format_dms(report['rotation'] % 360, 1)} there"),
         ("Lengths", f"true on the ground at a height of {anchor['height']:z.1f} m"),

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 
 from collector.cli.terminal.printed_tables import Column, number, text
-from collector.cli.terminal.sheets import Section, Sheet, place_groups, system_words
 from collector.cli.terminal.wording import Json, TerminalUnits
 from collector.notation import METRES_PER, format_latitude, format_longitude, listed
+from collector.reports.sheets.columns import position_groups as place_groups
+from collector.reports.sheets.columns import system_fact
+from collector.reports.sheets.sheet import Section, Sheet
 
 METHODS = {
     "orthogonal": "Orthogonal",
@@ -34,7 +36,7 @@ def _facts(report: Json, units: TerminalUnits) -> list[tuple[str, str]]:
     if origin := report.get("origin"):
         place = f"{format_latitude(origin['lat'])} {format_longitude(origin['lon'])}, {units.length(origin['height'])}"
         facts.append(("Local system at", place))
-    system = system_words(report["crs"]) if "crs" in report else "site"
+    system = system_fact(report["crs"])[1] if "crs" in report else "site"
     facts.append(("Coordinates", f"{system}, {report['solution']} positions"))
     if units.length_unit != "metres":
         grid = ", but east and north in the unit of the crs" * ("crs" in report)

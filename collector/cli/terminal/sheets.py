@@ -1,23 +1,25 @@
-"""A result as a few facts and tables, which read the same on a terminal and on a printable page."""
+"""Prints an office operation's sheet on a terminal, and writes its files."""
 
-import json
 import shutil
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from collector.cli.terminal.inputs import warn
 from collector.cli.terminal.options import Decorator
-from collector.cli.terminal.printed_tables import Column, Json, TextTable, number
+from collector.cli.terminal.printed_tables import TextTable
+from collector.cli.terminal.speaking import print_json, shown, use_units, warn
 from collector.errors import UserError
-from collector.notation import format_latitude, format_longitude, printable
+from collector.messages import message, words
 from collector.text_files import replacing
 
-PAGE_WIDTH = 96  # the letters of a table that fit across a printed page
+if TYPE_CHECKING:
+    from collector.office.outcome import Outcome
+    from collector.reports.sheets.sheet import Row, Sheet
+
 _FINE = ("lat", "lon", "azimuth", "covariance_east_north")  # CSV gives these ten decimals
 
 output_option = click.option(
@@ -29,92 +31,68 @@ output_option = click.option(
 )
 
 
-def file_option(name: str, words: str, *endings: str) -> Decorator:
-    """A file to write. Its ending is checked, so that a slip of the hand cannot write over a job."""
+def _either(endings: Sequence[str]) -> str:
+    first, *others = endings
+    return message("sheets.either", "{first} or {others}", first=first, others=_either(others)) if others else first
+
+
+def file_option(name: str, help: str, *endings: str) -> Decorator:
+    """Make an option that names a file to write. Its ending is checked, so that a slip of the hand cannot write over a job."""
 
     def check(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
         if path and path.suffix.lower() not in endings:
-            raise UserError(f"cannot write {path}: the name must end in {' or '.join(endings)}")
+            raise UserError(
+                message(
+                    "sheets.wrong_ending",
+                    "cannot write {path}: the name must end in {endings}",
+                    path=path,
+                    endings=_either(endings),
+                )
+            )
         return path
 
-    return click.option(name, type=click.Path(path_type=Path, dir_okay=False), callback=check, help=words)
+    return click.option(name, type=click.Path(path_type=Path, dir_okay=False), callback=check, help=help)
 
 
 report_option = file_option("--to", "A printable report (.html), or its figure alone (.svg).", ".html", ".htm", ".svg")
 
 
 def keep_inputs(target: Path | None, *inputs: Path | None) -> None:
+    """Refuse to write over one of the lists that a command reads."""
     if target and any(path and target.resolve() == path.resolve() for path in inputs):
-        raise UserError(f"cannot write {target}: it is one of the lists that are read. Choose another name.")
+        raise UserError(
+            message(
+                "sheets.writes_over_input",
+                "cannot write {path}: it is one of the lists that are read. Choose another name.",
+                path=target,
+            )
+        )
 
 
-class Section(NamedTuple):
-    title: str
-    groups: Sequence[Sequence[Column]]  # a group that has no room starts another table, with the first column again
-    rows: Sequence[Json]
-    notes: Sequence[str] = ()
+def deliver(outcome: "Outcome[object]", to: Path | None) -> None:
+    """Switch to the job's units, and write the file that `--to` names unless the outcome is a refusal."""
+    if outcome.units:
+        use_units(outcome.units)
+    if to and not outcome.refusal:
+        content = outcome.document(str(to))
+        with replacing(to) as scratch:
+            scratch.write_bytes(content)
 
 
-class Sheet(NamedTuple):
-    title: str
-    facts: Sequence[tuple[str, str]]
-    sections: Sequence[Section]  # those without rows are left out
-    warnings: Sequence[str] = ()
-
-
-def millimetres(key: str, sign: str = "") -> Callable[[Json], str]:
-    return lambda row: f"{row[key] * 1000:{sign}z.1f}" if key in row else ""
-
-
-def system_words(crs: str) -> str:
-    from collector.geodesy.grids import map_grid
-
-    unit = map_grid(crs).metres_per_unit
-    return crs if unit == 1 else f"{crs} (east and north in units of {unit:.7g} m, heights in metres)"
-
-
-def place_groups(places: int = 3, *, heights: bool = True) -> list[list[Column]]:
-    """Geodetic coordinates, and the grid's."""
-    geodetic: list[Column] = [
-        (">Latitude", lambda row: format_latitude(row["lat"]) if "lat" in row else ""),
-        (">Longitude", lambda row: format_longitude(row["lon"]) if "lon" in row else ""),
-    ]
-    h, *grid = ((f">{title}", number(title.lower(), places)) for title in ("h", "East", "North", "Elevation"))
-    return [[*geodetic, h], grid] if heights else [geodetic, grid[:2]]
-
-
-def _tables(section: Section, room: int) -> list[list[Column]]:
-    def width(columns: Sequence[Column]) -> int:
-        cells = {heading: max(len(cell(row)) for row in section.rows) for heading, cell in columns}
-        return sum(max(len(heading.lstrip(">")), size) + 2 for heading, size in cells.items() if size)
-
-    tables, used = list[list[Column]](), 0
-    for group in section.groups:
-        size = width(group)
-        if not tables:
-            tables, used = [[]], -2
-        elif size and used + size > room and len(tables[-1]) > 1:
-            tables.append(tables[0][:1])
-            used = width(tables[-1]) - 2
-        tables[-1] += group
-        used += size
-    return tables
-
-
-def show(sheet: Sheet, report: Json, main_rows: Sequence[Json], output: str) -> None:
-    """CSV has room for the main rows only, so its facts go to standard error."""
+def show(sheet: "Sheet", report: Mapping[str, Any], main_rows: Sequence["Row"], output: str) -> None:
+    """Print a result as `table`, `csv` or `json`. CSV holds only the main rows, so its facts go to standard error."""
     room = shutil.get_terminal_size().columns if sys.stdout.isatty() else 10_000
     if output == "json":
-        click.echo(json.dumps(report))
+        print_json(report)
     else:
-        width = max(len(label) for label, _ in sheet.facts) + 2
+        width = max(len(shown(label)) for label, _ in sheet.facts) + 2
         for label, value in sheet.facts:
-            click.echo(_wrapped(f"{label:{width}}{value}", room, width), err=output == "csv")
+            click.echo(_wrapped(f"{shown(label):{width}}{shown(value)}", room, width), err=output == "csv")
     if output == "csv" and main_rows:
         click.echo("".join(_csv(main_rows)), nl=False)
     for section in (section for section in sheet.sections if section.rows and output == "table"):
-        click.secho(f"\n{section.title}", bold=True, underline=True)
-        for count, columns in enumerate(_tables(section, room)):
+        click.secho(f"\n{shown(section.title)}", bold=True, underline=True)
+        for count, columns in enumerate(section.tables(room)):
             click.echo(nl=bool(count))
             TextTable(columns).print(section.rows)
         for note in section.notes:
@@ -124,16 +102,20 @@ def show(sheet: Sheet, report: Json, main_rows: Sequence[Json], output: str) -> 
 
 
 def _wrapped(text: str, room: int, indent: int) -> str:
-    return textwrap.fill(printable(text), max(room, 40), subsequent_indent=" " * indent, break_on_hyphens=False)
+    return textwrap.fill(shown(text), max(room, 40), subsequent_indent=" " * indent, break_on_hyphens=False)
 
 
-def _csv(rows: Sequence[Json]) -> Iterator[str]:
+def _csv(rows: Sequence["Row"]) -> Iterator[str]:
     from collector.exchange.tables.csv_rows import csv_header, text_cell
 
     def cell(key: str, value: object) -> str:
         if isinstance(value, float):
             return f"{value:z.{10 if key in _FINE else 4}f}"
-        return " ".join(cell(key, item) for item in value) if isinstance(value, list) else text_cell(str(value))
+        return (
+            " ".join(cell(key, item) for item in value)
+            if isinstance(value, list)
+            else text_cell(words(value) if isinstance(value, str) else str(value))
+        )
 
     keys = list(dict.fromkeys(key for row in rows for key in row))
     yield csv_header(keys)
@@ -141,23 +123,10 @@ def _csv(rows: Sequence[Json]) -> Iterator[str]:
         yield ",".join(cell(key, row.get(key, "")) for key in keys) + "\n"
 
 
-def save(path: Path, sheet: Sheet, figure: str) -> None:
-    """A page with the figure on it, or the figure alone."""
-    from collector.exchange.markup import element
-    from collector.reports.printable_page import facts, page, table
+def save(path: Path, sheet: "Sheet", figure: str) -> None:
+    from collector.reports.sheets.sheet import printable_sheet
 
-    def body() -> Iterator[str]:
-        yield facts(sheet.facts)
-        yield from (element("p", element("strong", warning)) for warning in sheet.warnings)
-        yield element("figure", figure)
-        for section in (section for section in sheet.sections if section.rows):
-            yield element("h2", section.title)
-            for columns in _tables(section, PAGE_WIDTH):
-                cells = ([cell(row) for _, cell in columns] for row in section.rows)
-                yield table([heading for heading, _ in columns], cells)
-            yield from (element("p", note) for note in section.notes)
-
-    write(path, [figure] if path.suffix.lower() == ".svg" else page(sheet.title, body()))
+    write(path, [figure] if path.suffix.lower() == ".svg" else printable_sheet(sheet, figure))
 
 
 def write(path: Path, pieces: Iterable[str], encoding: str = "utf-8") -> None:

@@ -1,0 +1,64 @@
+"""What every office operation gives back, for a command, a route or the Python API to pass on."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Generic, TypeVar
+
+from collector.errors import UserError
+from collector.job.actions.kinds import Action
+from collector.messages import Listed, message
+from collector.reports.results.units import DisplayUnits
+from collector.reports.sheets.sheet import Sheet, printable_sheet
+
+Report = TypeVar("Report", covariant=True)
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[Report]):
+    """An operation's report, and the action that would store it. The operation itself has changed nothing.
+
+    The sheet, the figure and the files are made only when asked for, in the words and units of the audience then.
+    """
+
+    report: Report  # the command's JSON
+    sheet: Callable[[], Sheet]
+    figure: Callable[[], str] = str  # SVG; empty if there is nothing to draw
+    action: Action | None = None
+    units: DisplayUnits | None = None  # the job's, if there is a job
+    files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # by ending; they replace the usual ones
+    refusal: UserError | None = None  # why there is nothing to store or to write, though there is a report
+
+    def document(self, name: str) -> bytes:
+        """Make the file of that name: the printable report (.html), its figure (.svg), or one of `files`."""
+        ending = PurePath(name).suffix.lower()
+        if self.refusal:
+            raise self.refusal
+        if ending in self.files:
+            return self.files[ending]()
+        if ending in (".html", ".htm"):
+            return encoded(printable_sheet(self.sheet(), self.figure()))
+        if ending != ".svg":
+            endings = Listed(dict.fromkeys([*self.files, ".html", ".svg"]))
+            raise UserError(
+                message(
+                    "office.wrong_ending",
+                    "cannot write {name}: the name must end in one of {endings}",
+                    name=name,
+                    endings=endings,
+                )
+            )
+        if not (figure := self.figure()):
+            raise UserError(
+                message(
+                    "office.no_plan",
+                    "cannot write {name}: a network of heights has no plan. Write a report (.html).",
+                    name=name,
+                )
+            )
+        return encoded([figure])
+
+
+def encoded(pieces: Iterable[str], encoding: str = "utf-8") -> bytes:
+    """Join the pieces of a text file into its bytes."""
+    return "".join(pieces).encode(encoding)
