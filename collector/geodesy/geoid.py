@@ -6,6 +6,7 @@ import numpy as np
 
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array, Values
+from collector.messages import Key, message
 from collector.text_files import is_file
 
 
@@ -25,8 +26,13 @@ class Geoid:
         # A bare name may be one of PROJ's own grids. To PROJ, "@" and "null" mean "carry on without".
         found = next((str(place.resolve()) for place in places if is_file(place)), name.lstrip("@"))
         problem = UserError(
-            f"cannot read the geoid grid {source}: put a GeoTIFF or GTX grid of that name beside the job, "
-            "or set `geoid` to a number"
+            message(
+                "geodesy.geoid_unreadable",
+                "cannot read the geoid grid {grid}: put a GeoTIFF or GTX grid of that name beside the job, "
+                "or set {geoid} to a number",
+                grid=source,
+                geoid=Key("geoid"),
+            )
         )
         if found == "null" or "," in found:
             raise problem

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array, Ellipsoid, Values
 from collector.geodesy.frame import LocalFrame
+from collector.messages import Key, message
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -92,8 +93,16 @@ def _refuse_a_guess(name: str, crs: "CRS") -> None:
     """PROJ takes the nearest name that it has, and so turns SIRGAS into SIRGAS 1995."""
     given, found = (re.sub(r"zone|[^a-z0-9]", "", text.lower()) for text in (name, crs.name))
     if given != found and not given.isdigit() and not re.search(r"[:=\[(]", name):
-        code = ":".join(crs.to_authority() or ("its code",))
-        raise UserError(f"{name!r} is not the whole name of a coordinate system. If you mean {crs.name}, give {code}")
+        code = ":".join(crs.to_authority() or ()) or message("geodesy.its_code", "its code")
+        raise UserError(
+            message(
+                "geodesy.partial_name",
+                "{name!r} is not the whole name of a coordinate system. If you mean {whole}, give {code}",
+                name=name,
+                whole=crs.name,
+                code=code,
+            )
+        )
 
 
 class MapGrid(Grid):
@@ -117,13 +126,24 @@ class MapGrid(Grid):
             self._transformer = Transformer.from_crs(base, crs, always_xy=True)
         except ProjError as error:
             raise UserError(
-                f"{name!r} is not a coordinate system that PROJ can use: give a code such as EPSG:31982, "
-                "or leave `crs` out for a site job in assumed coordinates"
+                message(
+                    "geodesy.unknown_crs",
+                    "{name!r} is not a coordinate system that PROJ can use: give a code such as EPSG:31982, or "
+                    "leave {crs} out for a site job in assumed coordinates",
+                    name=name,
+                    crs=Key("crs"),
+                )
             ) from error
         self.crs = crs
         flattening = 1 / shape.inverse_flattening if shape.inverse_flattening else 0.0
         if not 6.2e6 < shape.semi_minor_metre <= shape.semi_major_metre < 6.5e6:
-            raise UserError(f"{name!r} has an ellipsoid that is not the Earth's: give a code such as EPSG:31982")
+            raise UserError(
+                message(
+                    "geodesy.not_the_earth",
+                    "{name!r} has an ellipsoid that is not the Earth's: give a code such as EPSG:31982",
+                    name=name,
+                )
+            )
         self.ellipsoid = Ellipsoid(shape.semi_major_metre, flattening)
         self.has_plane = crs.is_projected
         if self.has_plane:
@@ -143,7 +163,14 @@ class MapGrid(Grid):
 
     def unproject(self, east: Values, north: Values) -> tuple[Array, Array]:
         if not self.has_plane:
-            raise UserError(f"{self.name} has no east and north: name a map grid in `crs`, or give lat and lon")
+            raise UserError(
+                message(
+                    "geodesy.no_plane",
+                    "{name} has no east and north: name a map grid in {crs}, or give lat and lon",
+                    name=self.name,
+                    crs=Key("crs"),
+                )
+            )
         x, y = (north, east) if self._swapped else (east, north)
         lon, lat = self._transform(x / self.metres_per_unit, y / self.metres_per_unit, "INVERSE")
         return lat * self._radians_per_unit, lon * self._radians_per_unit + self._meridian
@@ -170,29 +197,54 @@ class MapGrid(Grid):
         if self.covers(lat, lon):
             return lat, lon
         if self.covers(*self.unproject(north, east)):
-            cause = "east and north look swapped: exchange them, or set `north_axis` for an instrument"
+            cause = message(
+                "geodesy.axes_swapped",
+                "east and north look swapped: exchange them, or set {key} for an instrument",
+                key=Key("north_axis"),
+            )
         elif max(abs(east), abs(north)) < 100_000:
-            cause = "they look like assumed coordinates: leave `crs` out for a site job"
+            cause = message(
+                "geodesy.looks_assumed",
+                "they look like assumed coordinates: leave {crs} out for a site job",
+                crs=Key("crs"),
+            )
         else:
-            cause = "check the zone and hemisphere of `crs`"
+            cause = message(
+                "geodesy.check_zone_and_hemisphere", "check the zone and hemisphere of {crs}", crs=Key("crs")
+            )
         unit = self.metres_per_unit
-        raise UserError(f"east {east / unit:.3f}, north {north / unit:.3f} lie outside {self._title}; {cause}")
+        raise UserError(
+            message(
+                "geodesy.outside_grid",
+                "east {east:.3f}, north {north:.3f} lie outside the area of {name} ({title}); {cause}",
+                east=east / unit,
+                north=north / unit,
+                name=self.name,
+                title=self.crs.name,
+                cause=cause,
+            )
+        )
 
     def check(self, lat: float, lon: float) -> None:
         if self.covers(lat, lon):
             return
         if self.covers(lon, lat):
-            cause = "latitude and longitude look swapped"
+            cause = message("geodesy.angles_swapped", "latitude and longitude look swapped")
         elif any(self.covers(a, b) for a, b in ((-lat, lon), (lat, -lon), (-lat, -lon))):
-            cause = "a sign looks wrong: south and west are negative"
+            cause = message("geodesy.wrong_sign", "a sign looks wrong: south and west are negative")
         else:
-            cause = "check the zone of `crs`"
-        place = f"lat {math.degrees(lat):.6f}, lon {math.degrees(lon):.6f}"
-        raise UserError(f"{place} lie outside {self._title}; {cause}")
-
-    @property
-    def _title(self) -> str:
-        return f"the area of {self.name} ({self.crs.name})"
+            cause = message("geodesy.check_zone", "check the zone of {crs}", crs=Key("crs"))
+        raise UserError(
+            message(
+                "geodesy.outside_area",
+                "lat {lat:.6f}, lon {lon:.6f} lie outside the area of {name} ({title}); {cause}",
+                lat=math.degrees(lat),
+                lon=math.degrees(lon),
+                name=self.name,
+                title=self.crs.name,
+                cause=cause,
+            )
+        )
 
 
 @cache

@@ -9,6 +9,7 @@ import numpy as np
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import Grid, MapGrid, datum_angles
+from collector.messages import Key, message
 
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer
@@ -28,14 +29,22 @@ class ToWgs84:
     def __init__(self, grid: Grid, lat: float, lon: float) -> None:
         """Degrees. Refuses a datum that PROJ could only guess at."""
         if not isinstance(grid, MapGrid):
-            raise UserError("a site job has assumed coordinates, and no place on the Earth")
+            raise UserError(
+                message("geodesy.site_not_on_earth", "a site job has assumed coordinates, and no place on the Earth")
+            )
         assert grid.crs.geodetic_crs
         self._crs, datum = grid.crs, grid.crs.geodetic_crs.name
         self._transformer = _best_transformer(grid, lat, lon)
         if self._transformer is None:
             raise UserError(
-                f"PROJ knows no transformation from the job's datum ({datum}) to WGS 84 at this place, and a guess "
-                "could be hundreds of metres out. Name the `crs` by its EPSG code, or add +towgs84 to its definition"
+                message(
+                    "geodesy.no_transformation",
+                    "PROJ knows no transformation from the job's datum ({datum}) to WGS 84 at this place, and a"
+                    " guess could be hundreds of metres out. Name the {crs} by its EPSG code, or add +towgs84 "
+                    "to its definition",
+                    datum=datum,
+                    crs=Key("crs"),
+                )
             )
         (new_lat,), (new_lon,) = self(np.array([lat]), np.array([lon]))
         turn = math.remainder(new_lon - lon, 360) * math.cos(math.radians(lat))

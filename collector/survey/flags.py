@@ -7,6 +7,8 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
+from collector.messages import message
+
 
 class Flag(IntFlag):
     DERIVED = auto()
@@ -126,7 +128,7 @@ def named_flags(names: Iterable[str]) -> Flag:
 
 def _known_flag(name: str) -> str:
     if name.upper() not in Flag.__members__:
-        raise ValueError(f"{name!r} is not a flag")
+        raise ValueError(message("specs.not_a_flag", "{name!r} is not a flag", name=name))
     return name
 
 

@@ -14,10 +14,20 @@ from numpy.typing import ArrayLike
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array, Values
 from collector.geodesy.polar import signed
+from collector.messages import Key, Length, Message, message
 
 MOST_STAKES = 10_000
 
 # Coordinates are given to the millimetre, so nothing shorter has a direction.
+_POLE_AT_STATION = message(
+    "plane.pole_at_station", "The pole is at the station, so there is no line of sight. It takes two different points."
+)
+_LINE_OF_NO_LENGTH = message(
+    "plane.line_of_no_length", "The line starts and ends at the same place. It takes two different points."
+)
+_ARC_OF_NO_LENGTH = message(
+    "plane.arc_of_no_length", "The arc starts and ends at the same place. It takes two different points."
+)
 _RESOLUTION = 0.001
 # The sine of an angle too small to tell from parallel: 0.2″.
 _PARALLEL = 1e-6
@@ -54,7 +64,7 @@ class Alignment(ABC):
         The nearest crossing counts. None if there is none in front of the instrument.
         """
         _check_finite(offset=offset)
-        heading, reach = _heading(station, pole, "The pole is at the station, so there is no line of sight")
+        heading, reach = _heading(station, pole, _POLE_AT_STATION)
         ahead = [move for move in self._crossings(_point(pole), heading, offset) if move + reach > _RESOLUTION]
         return min(ahead, key=abs, default=None)
 
@@ -62,7 +72,7 @@ class Alignment(ABC):
 class Line(Alignment):
     def __init__(self, start: ArrayLike, end: ArrayLike) -> None:
         self.start, self.end = _point(start), _point(end)
-        self.heading, self._length = _heading(start, end, "The line starts and ends at the same place")
+        self.heading, self._length = _heading(start, end, _LINE_OF_NO_LENGTH)
 
     @property
     def length(self) -> float:
@@ -101,8 +111,11 @@ class Arc(Alignment):
         along, bulge = chord.locate(middle)
         if abs(bulge) < _RESOLUTION:
             raise UserError(
-                "The arc's three points are in a straight line, or two of them coincide. "
-                "Choose a middle point on the curve, or use a line."
+                message(
+                    "plane.arc_is_straight",
+                    "The arc's three points are in a straight line, or two of them coincide. Choose a middle "
+                    "point on the curve, or use a line.",
+                )
             )
         centre_offset = (along * (along - chord.length) + bulge**2) / (2 * bulge)
         # An arc that bulges to the left of its chord turns right.
@@ -117,8 +130,13 @@ class Arc(Alignment):
         # A half circle's radius may be a little short, from the rounding of its ends.
         if not radius or abs(radius) < half - _RESOLUTION:
             raise UserError(
-                f"An arc of radius {abs(radius):.3f} m cannot join points {chord.length:.3f} m apart. "
-                f"Give a radius of at least {half:.3f} m."
+                message(
+                    "plane.radius_too_small",
+                    "An arc of radius {radius} cannot join points {chord} apart. Give a radius of at least {least}.",
+                    radius=Length(abs(radius)),
+                    chord=Length(chord.length),
+                    least=Length(half),
+                )
             )
         return cls._on(chord, math.copysign(math.sqrt(max(radius**2 - half**2, 0)), radius), turn=radius)
 
@@ -158,22 +176,39 @@ class Arc(Alignment):
         reach = np.asarray(abs(self.radius) - math.copysign(1, self.radius) * offset)
         if (reach < -_RESOLUTION).any():
             raise UserError(
-                f"The offset goes past the centre of the arc, whose radius is {abs(self.radius):.3f} m. "
-                "Give a smaller one, or check its sign: positive is to the right."
+                message(
+                    "plane.offset_past_centre",
+                    "The offset goes past the centre of the arc, whose radius is {radius}. Give a smaller one, "
+                    "or check its sign: positive is to the right.",
+                    radius=Length(abs(self.radius)),
+                )
             )
         return reach
 
 
 def chainages(length: float, interval: float) -> Array:
     """Zero, each multiple of the interval, and the end."""
-    for name, value in (("length", length), ("interval", interval)):
+    for name, value in ((message("plane.length", "length"), length), (message("plane.interval", "interval"), interval)):
         if not _RESOLUTION <= value < math.inf:
-            raise UserError(f"The {name} is {value:g} m. Give one of at least {_RESOLUTION} m.")
+            raise UserError(
+                message(
+                    "plane.too_short",
+                    "The {what} is {value:g}. Give one of at least {least:g}.",
+                    what=name,
+                    value=Length(value),
+                    least=Length(_RESOLUTION),
+                )
+            )
     before_end = max(1, math.ceil((length - _RESOLUTION) / interval))
     if before_end >= MOST_STAKES:
         raise UserError(
-            f"An interval of {interval:g} m along {length:.3f} m makes more than {MOST_STAKES:,} stakes. "
-            "Give a longer interval."
+            message(
+                "plane.too_many_stakes",
+                "An interval of {interval:g} along {length} makes more than {most:,} stakes. Give a longer interval.",
+                interval=Length(interval),
+                length=Length(length),
+                most=MOST_STAKES,
+            )
         )
     return np.append(np.arange(before_end) * float(interval), length)
 
@@ -182,7 +217,11 @@ def intersect(one: Line, other: Line) -> Array:
     """Where the lines cross, within their ends or beyond."""
     closing = float(one.heading @ _right(other.heading))
     if abs(closing) < _PARALLEL:
-        raise UserError("The two lines are parallel, so they do not cross at one point. Choose another line.")
+        raise UserError(
+            message(
+                "plane.parallel", "The two lines are parallel, so they do not cross at one point. Choose another line."
+            )
+        )
     return one.point_at(-other.locate(one.start).offset / closing)
 
 
@@ -199,34 +238,45 @@ def compass_rule(legs: ArrayLike, misclosure: ArrayLike) -> Array:
     vectors, miss = np.atleast_2d(np.asarray(legs, dtype=float)), np.asarray(misclosure, dtype=float)
     lengths = np.linalg.norm(vectors[:, :2], axis=1)
     if not _RESOLUTION <= lengths.sum() < math.inf:
-        raise UserError("The compass rule needs a traverse with a distance on every leg. Measure those it lacks.")
+        raise UserError(
+            message(
+                "plane.leg_without_distance",
+                "The compass rule needs a traverse with a distance on every leg. Measure those it lacks.",
+            )
+        )
     return np.outer(lengths / lengths.sum(), -miss)
 
 
 def _point(point: ArrayLike) -> Array:
     values = np.array(point, dtype=float)
     if values.shape != (2,) or not np.isfinite(values).all():
-        raise UserError(f"A point needs an east and a north, but this one has {values.tolist()}.")
+        raise UserError(
+            message(
+                "plane.not_a_point",
+                "A point needs an east and a north, but this one has {values}.",
+                values=str(values.tolist()),
+            )
+        )
     return values
 
 
 def _check_finite(**numbers: Values) -> None:
     for name, value in numbers.items():
         if not np.isfinite(value).all():
-            raise UserError(f"The {name} must be a finite number of metres.")
+            raise UserError(message("plane.not_finite", "The {key} must be a finite number.", key=Key(name)))
 
 
-def _heading(start: ArrayLike, end: ArrayLike, if_together: str) -> tuple[Array, float]:
+def _heading(start: ArrayLike, end: ArrayLike, if_together: Message) -> tuple[Array, float]:
     """The unit vector from one point to another, and their distance."""
     step = _point(end) - _point(start)
     length = math.hypot(*step)
     if length < _RESOLUTION:
-        raise UserError(f"{if_together}. It takes two different points.")
+        raise UserError(if_together)
     return step / length, length
 
 
 def _chord(start: ArrayLike, end: ArrayLike) -> Line:
-    _heading(start, end, "The arc starts and ends at the same place")
+    _heading(start, end, _ARC_OF_NO_LENGTH)
     return Line(start, end)
 
 

@@ -21,6 +21,7 @@ from collector.fields import (
     Spec,
     Text,
 )
+from collector.messages import Key, Length, Listed, message
 from collector.notation import parse_number
 from collector.survey.flags import FlagName
 from collector.survey.stakeout.request import StakeoutSpec as StakeoutSpec
@@ -62,13 +63,21 @@ class Units(Spec):
 
 def _number_or_file(value: Any) -> Any:
     if isinstance(value, bool):
-        raise ValueError("give h less elevation in metres, or the name of a grid file")
+        raise ValueError(
+            message("specs.geoid_not_a_value", "give h less elevation in metres, or the name of a grid file")
+        )
     try:
         number = parse_number(value) if isinstance(value, str) else value
     except ValueError:
         return value
     if isinstance(number, int | float) and abs(number) > 200:
-        raise ValueError("the geoid is nowhere more than 200 m from an ellipsoid: give h less elevation")
+        raise ValueError(
+            message(
+                "specs.geoid_too_far",
+                "the geoid is nowhere more than {most:.0f} from an ellipsoid: give h less elevation",
+                most=Length(200),
+            )
+        )
     return number
 
 
@@ -142,17 +151,54 @@ class PointSpec(PointValues):
         """Refuse a point that has no position, a part of one, or two."""
         used = [keys for keys in SYSTEMS if any(getattr(self, key) is not None for key in keys)]
         if not used:
-            raise ValueError(f"point {self.name} has no position: give lat and lon, or east and north")
+            raise ValueError(
+                message(
+                    "specs.no_position",
+                    "point {name} has no position: give lat and lon, or east and north",
+                    name=self.name,
+                )
+            )
         if len(used) > 1:
-            raise ValueError(f"point {self.name} has both {used[0][0]} and {used[1][0]}: keep one system")
+            raise ValueError(
+                message(
+                    "specs.two_systems",
+                    "point {name} has both {one} and {other}: keep one system",
+                    name=self.name,
+                    one=Key(used[0][0]),
+                    other=Key(used[1][0]),
+                )
+            )
         for key in used[0]:
             if getattr(self, key) is None:
-                raise ValueError(f"point {self.name} lacks {key}: give {' and '.join(used[0])} together")
+                raise ValueError(
+                    message(
+                        "specs.part_of_position",
+                        "point {name} lacks {key}: give {keys} together",
+                        name=self.name,
+                        key=Key(key),
+                        keys=Listed(map(Key, used[0])),
+                    )
+                )
         if self.local_z is not None and self.local_x is None:
-            raise ValueError(f"point {self.name}: local_z is not a height; give h or elevation")
+            raise ValueError(
+                message(
+                    "specs.local_z_alone",
+                    "point {name}: {key} is not a height; give h or elevation",
+                    name=self.name,
+                    key=Key("local_z"),
+                )
+            )
         heights = [key for key in (*HEIGHTS, "ecef_z") if getattr(self, key) is not None]
         if len(heights) > 1 and heights != ["h", "elevation"]:
-            raise ValueError(f"point {self.name} has both {heights[0]} and {heights[-1]}: keep one")
+            raise ValueError(
+                message(
+                    "specs.two_heights",
+                    "point {name} has both {one} and {other}: keep one",
+                    name=self.name,
+                    one=Key(heights[0]),
+                    other=Key(heights[-1]),
+                )
+            )
 
     @property
     def constructed(self) -> bool:
@@ -180,20 +226,62 @@ class SetupSpec(SetupValues):
     @model_validator(mode="after")
     def _one_orientation(self) -> Self:
         if self.azimuth is not None and self.grid_azimuth is not None:
-            raise ValueError(f"setup on {self.station} has both azimuth and grid_azimuth: keep one")
+            raise ValueError(
+                message(
+                    "specs.two_azimuths",
+                    "setup on {station} has both {one} and {other}: keep one",
+                    station=self.station,
+                    one=Key("azimuth"),
+                    other=Key("grid_azimuth"),
+                )
+            )
         given = (self.backsight_reading, self.azimuth, self.grid_azimuth)
         if len(self.backsight) > 1 and any(value is not None for value in given):
             raise ValueError(
-                f"setup on {self.station}: backsight_reading and azimuth go with one backsight; "
-                "leave them out to orient on the shots of several"
+                message(
+                    "specs.needs_one_backsight",
+                    "setup on {station}: {reading} and {azimuth} go with one backsight; leave them out to "
+                    "orient on the shots of several",
+                    station=self.station,
+                    reading=Key("backsight_reading"),
+                    azimuth=Key("azimuth"),
+                )
             )
         if self.benchmark_elevation is not None and self.benchmark is None:
-            raise ValueError(f"setup on {self.station} has benchmark_elevation but no `benchmark`: name it")
+            raise ValueError(
+                message(
+                    "specs.no_benchmark",
+                    "setup on {station} has {elevation} but no {benchmark}: name it",
+                    station=self.station,
+                    elevation=Key("benchmark_elevation"),
+                    benchmark=Key("benchmark"),
+                )
+            )
         if self.station in self.backsight:
-            raise ValueError(f"setup on {self.station} has itself as a backsight: sight another point")
+            raise ValueError(
+                message(
+                    "specs.own_backsight",
+                    "setup on {station} has itself as a backsight: sight another point",
+                    station=self.station,
+                )
+            )
         if len(set(self.backsight)) < len(self.backsight):
-            raise ValueError(f"setup on {self.station} names a backsight twice: list each once")
+            raise ValueError(
+                message(
+                    "specs.backsight_twice",
+                    "setup on {station} names a backsight twice: list each once",
+                    station=self.station,
+                )
+            )
         for name in self.leave_out:
             if name not in self.backsight:
-                raise ValueError(f"setup on {self.station} leaves out {name}, which is not in `backsight`")
+                raise ValueError(
+                    message(
+                        "specs.leaves_out_no_backsight",
+                        "setup on {station} leaves out {name}, which is not in {backsight}",
+                        station=self.station,
+                        name=name,
+                        backsight=Key("backsight"),
+                    )
+                )
         return self

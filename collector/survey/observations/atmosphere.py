@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from collector.errors import UserError
+from collector.messages import Message, message
 
 # A red laser that needs no correction at 12 °C, 1013.25 hPa and 60 %, as Leica's do.
 WAVELENGTH_UM = 0.658
@@ -27,10 +28,10 @@ def weather_ppm(
     reference_refractivity: float = REFERENCE_REFRACTIVITY,
 ) -> float:
     """Parts per million to add to a distance that the instrument measured with no weather correction."""
-    _check("temperature", temperature_c, -70, 70, "°C")
-    _check("pressure", pressure_hpa, 300, 1200, "hPa")
-    _check("relative humidity", humidity_percent, 0, 100, "%")
-    _check("wavelength", wavelength_um, 0.3, 1.7, "µm")
+    _check(message("specs.temperature", "temperature"), temperature_c, -70, 70, "°C")
+    _check(message("specs.pressure", "pressure"), pressure_hpa, 300, 1200, "hPa")
+    _check(message("specs.relative_humidity", "relative humidity"), humidity_percent, 0, 100, "%")
+    _check(message("specs.wavelength", "wavelength"), wavelength_um, 0.3, 1.7, "µm")
     standard = 287.6155 + 4.88660 / wavelength_um**2 + 0.06800 / wavelength_um**4
     saturation_hpa = 6.1121 * math.exp(17.502 * temperature_c / (240.94 + temperature_c))
     vapour_hpa = humidity_percent / 100 * (1.0007 + 3.46e-6 * pressure_hpa) * saturation_hpa
@@ -50,9 +51,17 @@ def weather_difference_ppm(
     return (needed - applied) / (1 + applied / 1e6)
 
 
-def _check(quantity: str, value: float, least: float, most: float, unit: str) -> None:
+def _check(quantity: Message, value: float, least: float, most: float, unit: str) -> None:
     if not least <= value <= most:
         raise UserError(
-            f"A {quantity} of {value:g} {unit} is outside {least:g} to {most:g}. "
-            f"Check the number, and that it is in {unit}."
+            message(
+                "specs.weather_out_of_range",
+                "A {quantity} of {value:g} {unit} is outside {least:g} to {most:g}. Check the number, and "
+                "that it is in {unit}.",
+                quantity=quantity,
+                value=value,
+                unit=unit,
+                least=least,
+                most=most,
+            )
         )

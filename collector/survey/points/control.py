@@ -14,6 +14,7 @@ from collector.geodesy.ellipsoid import Array, Values
 from collector.geodesy.frame import LocalFrame
 from collector.geodesy.geoid import Geoid
 from collector.geodesy.grids import Grid, SiteGrid, map_grid
+from collector.messages import Key, message
 from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, named_flags
 from collector.survey.georeference.placement import PlacedSite
 from collector.survey.observations.uncertainty import Errors, ErrorSource
@@ -53,7 +54,14 @@ class Control:
         else:
             self.grid = SiteGrid(east, north, self.usual_height) if anchor else SiteGrid()
         if settings.geoid is not None and not settings.crs:
-            raise UserError("`geoid` needs a `crs`: a site job has only elevations, so leave `geoid` out")
+            raise UserError(
+                message(
+                    "points.geoid_needs_crs",
+                    "{geoid} needs a {crs}: a site job has only elevations, so leave {geoid} out",
+                    geoid=Key("geoid"),
+                    crs=Key("crs"),
+                )
+            )
         self.geoid = None if settings.geoid is None else Geoid(settings.geoid, folder)
         self.ellipsoid = self.grid.ellipsoid
         self._numbers = {name: number for number, name in enumerate(points)}
@@ -83,7 +91,9 @@ class Control:
         try:
             position = self._locate(point)
         except UserError as error:
-            raise UserError(f"point {point.name}: {error}") from error
+            raise UserError(
+                message("points.not_placed", "point {name}: {cause}", name=point.name, cause=error.message)
+            ) from error
         if point.flags:
             position = replace(position, flags=named_flags(point.flags) & DOUBTS)
         sigmas = [point.sigma if s is None else s for s in (point.sigma_east, point.sigma_north, point.sigma_up)]
@@ -111,7 +121,14 @@ class Control:
     def with_height(self, lat: float, lon: float, h: float | None, elevation: float | None) -> Fix:
         if h is not None:
             if not self.grid.on_earth:
-                raise UserError("a site job has no ellipsoidal heights: give `elevation`, or name a `crs`")
+                raise UserError(
+                    message(
+                        "points.site_has_no_h",
+                        "a site job has no ellipsoidal heights: give {elevation}, or name a {crs}",
+                        elevation=Key("elevation"),
+                        crs=Key("crs"),
+                    )
+                )
             return Fix(lat, lon, h, HeightKind.ELLIPSOIDAL)
         if elevation is None:
             return Fix(lat, lon, self.usual_height, HeightKind.NONE)
@@ -119,7 +136,13 @@ class Control:
             return Fix(lat, lon, elevation, HeightKind.ELEVATION)
         undulation = float(self.geoid.undulation(lat, lon))
         if math.isnan(undulation):
-            raise UserError(f"it lies outside the geoid grid {self.geoid.source}: name a grid that covers it")
+            raise UserError(
+                message(
+                    "points.outside_geoid",
+                    "it lies outside the geoid grid {grid}: name a grid that covers it",
+                    grid=self.geoid.source,
+                )
+            )
         return Fix(lat, lon, elevation + undulation, HeightKind.ELLIPSOIDAL)
 
     def frame_at(self, position: Fix) -> LocalFrame:
@@ -144,7 +167,13 @@ class Control:
         if point.local_x is not None and point.local_y is not None:
             return self._locate_local(point)
         if not self.grid.on_earth:
-            raise UserError("a position on the Earth needs a datum: name one, such as `crs: EPSG:31982`")
+            raise UserError(
+                message(
+                    "points.needs_datum",
+                    "a position on the Earth needs a datum: name one in {crs}, such as EPSG:31982",
+                    crs=Key("crs"),
+                )
+            )
         if point.lat is not None and point.lon is not None:
             lat, lon, h = math.radians(point.lat), math.radians(point.lon), point.h
         else:
@@ -152,7 +181,15 @@ class Control:
                 found = self.ellipsoid.to_geodetic(np.array([point.ecef_x, point.ecef_y, point.ecef_z], float))
             lat, lon, h = map(float, found)
             if not abs(h) < MAX_HEIGHT:
-                raise UserError("ecef_x, ecef_y and ecef_z are far from the ground: check digits and signs")
+                raise UserError(
+                    message(
+                        "points.far_from_ground",
+                        "{x}, {y} and {z} are far from the ground: check digits and signs",
+                        x=Key("ecef_x"),
+                        y=Key("ecef_y"),
+                        z=Key("ecef_z"),
+                    )
+                )
         self.grid.check(lat, lon)
         return self.with_height(lat, math.remainder(lon, math.tau), h, point.elevation)
 
@@ -160,7 +197,15 @@ class Control:
         local = np.array([point.local_x, point.local_y, point.local_z or 0.0])
         lat, lon, height = map(float, self.from_local(local))
         if not self.grid.covers(lat, lon):
-            raise UserError("local_x and local_y lead outside the area of the `crs`: are they east and north?")
+            raise UserError(
+                message(
+                    "points.local_outside_crs",
+                    "{x} and {y} lead outside the area of the {crs}: are they east and north?",
+                    x=Key("local_x"),
+                    y=Key("local_y"),
+                    crs=Key("crs"),
+                )
+            )
         if point.local_z is not None:
             return Fix(lat, lon, height, self.local_origin.kind)
         given = self.with_height(lat, lon, point.h, point.elevation)
@@ -180,5 +225,11 @@ class Control:
         if mark and mark.local_x is None and (origin := self.position(mark.name)):
             return origin
         if self.grid.on_earth:
-            raise UserError("local coordinates need `origin` to name a point given in another system")
+            raise UserError(
+                message(
+                    "points.needs_origin",
+                    "local coordinates need {origin} to name a point given in another system",
+                    origin=Key("origin"),
+                )
+            )
         return Fix(0.0, 0.0, self.usual_height if mark is None else 0.0, HeightKind.ELEVATION)

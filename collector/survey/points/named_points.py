@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from collector.errors import NotFound, UserError
 from collector.fields import nearest
 from collector.geodesy.polar import signed
+from collector.messages import message
 from collector.survey import plane
 from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, named_flags
 from collector.survey.observations.readings import Indices, Role
@@ -82,7 +83,13 @@ class PointFinder:
             elif (missing := next((part for part in built_on(spec) if part not in self._found), None)) is None:
                 self._found[current] = self._construct(spec)
             elif missing in path:
-                raise UserError(f"point {missing} is constructed from itself: build it from other points")
+                raise UserError(
+                    message(
+                        "points.built_on_itself",
+                        "point {name} is constructed from itself: build it from other points",
+                        name=missing,
+                    )
+                )
             else:
                 path[missing] = None
         return self._found[name]
@@ -120,10 +127,15 @@ def _unconstructed_point(survey: Survey, name: str) -> Fix:
         sent = [point for _, point in survey.sent_points[name]]
         return replace(survey.control.from_grid(sent[-1]), flags=Flag.REPEAT_DIFFERS if len({*sent}) > 1 else NO_FLAGS)
     if name in survey.readings.ids:
-        raise UserError(f"{name} has been shot but has no position yet: see its flags")
+        raise UserError(
+            message("points.no_position_yet", "{name} has been shot but has no position yet: see its flags", name=name)
+        )
     close = nearest(name, list(survey.control.points)[:5000])
-    remedy = f"did you mean {close}?" if close else "add it to the job, or shoot it"
-    raise NotFound(f"the job has no point {name}: {remedy}")
+    if close:
+        raise NotFound(
+            message("points.misspelt", "the job has no point {name}: did you mean {close}?", name=name, close=close)
+        )
+    raise NotFound(message("points.no_such", "the job has no point {name}: add it to the job, or shoot it", name=name))
 
 
 def _construct(survey: Survey, spec: PointSpec, given: Sequence[Fix]) -> Fix:

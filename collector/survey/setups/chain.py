@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from collector.errors import UserError
 from collector.fields import nearest
+from collector.messages import Message, message
 from collector.survey.flags import INHERITED, Flag
 from collector.survey.observations.readings import Indices, Readings, Role
 from collector.survey.observations.reduction import meaned
@@ -178,8 +179,10 @@ class Survey:
         }
         known: NDArray[np.bool_] = np.array([readings.names[shot] in wary_of for shot in shots], bool)
         for shot in shots[~known & (readings.role[shots] == Role.CHECK)].tolist():
-            message = f"Check {self.why_unknown(readings.names[shot], declaration)}"
-            setup.concerns.append(Concern(Flag.UNKNOWN_POINT, message, shot, shot + 1))
+            said = message(
+                "checks.unknown_point", "Check {cause}", cause=self.why_unknown(readings.names[shot], declaration)
+            )
+            setup.concerns.append(Concern(Flag.UNKNOWN_POINT, said, shot, shot + 1))
         closing = self.hindsight.closing(self._places[declaration.id])
         run_checks(setup, readings, shots[known], marks, self.design - asked, self.settings.tolerances, closing)
 
@@ -198,15 +201,11 @@ class Survey:
             shots = shots[np.isfinite(self.readings.slope_distance[shots])]
             seen = self.position_of(int(shots[-1])) if len(shots) else None
             if seen and setup.station and are_apart(setup.station, seen, mark, self.settings.tolerances):
-                source = "its design" if mark.shot is None else f"shot {self.readings.number_of(mark.shot)}"
                 other = self.readings.number_of(int(shots[-1]))
-                message = (
-                    f"{name} is taken from {source}, but shot {other} found it elsewhere: "
-                    "leave the wrong shot out, or rename the right one and use that name in the setup."
-                )
+                said = _contested(name, None if mark.shot is None else self.readings.number_of(mark.shot), other)
                 if mark is setup.mark:
                     setup.mark = replace(mark, flags=mark.flags | Flag.REPEAT_DIFFERS)
-                yield Concern(Flag.STATION_IN_DOUBT, message)
+                yield Concern(Flag.STATION_IN_DOUBT, said)
 
     def _is_mark(self, name: str, declaration: SetupDeclaration) -> bool:
         """An instrument's own stations share names with its shots too freely to be checked on unasked."""
@@ -263,22 +262,46 @@ class Survey:
         except UserError:
             return None
 
-    def why_unknown(self, name: str, declaration: SetupDeclaration) -> str:
+    def why_unknown(self, name: str, declaration: SetupDeclaration) -> Message:
+        """Say why a setup cannot use a name, and solve that setup again once the name is shot."""
         self._lacking.setdefault(name, self._places[declaration.id])
         shot = self.readings.first_fix_of(name)
         number = shot is not None and self.readings.number_of(shot)
         if shot is not None and shot < declaration.first:
-            return f"{name} comes from shot {number}, which is not placed: mend that setup first."
+            return message(
+                "setups.point_not_placed",
+                "{name} comes from shot {shot}, which is not placed: mend that setup first.",
+                name=name,
+                shot=number,
+            )
         if name in self.control.points:
-            return f"{name} is constructed from other points: stake it, and use the stored point."
+            return message(
+                "setups.point_constructed",
+                "{name} is constructed from other points: stake it, and use the stored point.",
+                name=name,
+            )
         if shot is not None:
-            return (
-                f"{name} is first shot as number {number}, from this setup or a later one, and a setup cannot "
-                "depend on itself: give the point's coordinates, or correct the setup's first shot."
+            return message(
+                "setups.point_shot_later",
+                "{name} is first shot as number {shot}, from this setup or a later one, and a setup cannot "
+                "depend on itself: give the point's coordinates, or correct the setup's first shot.",
+                name=name,
+                shot=number,
             )
         close = nearest(name, list(self.control.points)[:5000])
-        hint = f" (did you mean {close}?)" if close else ""
-        return f"{name} is not a known point{hint}: give its coordinates, or shoot it from an earlier setup."
+        if close:
+            return message(
+                "setups.point_misspelt",
+                "{name} is not a known point (did you mean {close}?): give its coordinates, or shoot it "
+                "from an earlier setup.",
+                name=name,
+                close=close,
+            )
+        return message(
+            "setups.point_unknown",
+            "{name} is not a known point: give its coordinates, or shoot it from an earlier setup.",
+            name=name,
+        )
 
     def may_assume(self, declaration: SetupDeclaration) -> bool:
         """Only a site job's first setup may make up its own place and north, and only for want of any other."""
@@ -307,3 +330,22 @@ def _vouch(setup: SolvedSetup) -> None:
     vouched = int(setup.checks.shots[setup.checks.passed].max(initial=-1)) + 1
     concerns = [c._replace(start=max(c.start, vouched)) if c.yields_to_check else c for c in setup.concerns]
     setup.concerns = [concern for concern in concerns if concern.start < concern.stop]
+
+
+def _contested(name: str, source: int | None, other: int) -> Message:
+    if source is None:
+        return message(
+            "setups.design_found_elsewhere",
+            "{name} is taken from its design, but shot {other} found it elsewhere: leave the wrong shot"
+            " out, or rename the right one and use that name in the setup.",
+            name=name,
+            other=other,
+        )
+    return message(
+        "setups.mark_found_elsewhere",
+        "{name} is taken from shot {shot}, but shot {other} found it elsewhere: leave the wrong "
+        "shot out, or rename the right one and use that name in the setup.",
+        name=name,
+        shot=source,
+        other=other,
+    )

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from collector.messages import Key, Message, message
+from collector.messages.remedies import CHECK_OR_CONFIRM, CONFIRM, INSERT_SETUP, reorient_on
 from collector.survey.flags import Flag
 from collector.survey.observations.noise import disagree
 from collector.survey.observations.readings import Indices, Readings
@@ -27,7 +29,7 @@ class Closing(NamedTuple):
 
     shot: int
     passed: bool
-    doubt: str = ""  # why the setup is in doubt, unless it passed or the operator has confirmed it
+    doubt: Message | None = None  # why the setup is in doubt, unless it passed or the operator has confirmed it
 
 
 def run_checks(
@@ -73,11 +75,13 @@ def run_checks(
         setup.concerns.append(Concern(Flag.UNVERIFIED, closing.doubt))
     for pause in setup.declaration.pauses:
         if not (good >= pause).any():
-            message = (
-                f"Hours passed before shot {readings.number_of(pause)}, and the tripod may have moved: "
-                "check the backsight, or say `collector confirm`."
+            said = message(
+                "checks.long_pause",
+                "Hours passed before shot {shot}, and the tripod may have moved.",
+                shot=readings.number_of(pause),
+                remedy=CHECK_OR_CONFIRM,
             )
-            setup.concerns.append(Concern(Flag.SETUP_UNCONFIRMED, message, pause))
+            setup.concerns.append(Concern(Flag.SETUP_UNCONFIRMED, said, pause))
 
 
 def sighted_mark(known: Fix | None, setup: SolvedSetup, readings: Readings, name: str, last: int) -> Fix | None:
@@ -138,27 +142,79 @@ def _doubt_around_failures(
             last_good = good[after - 1 : after]
             start = int(max(last_good[0], min(other_faces(readings, last_good, setup.span)[0], last_good[0] + 1))) + 1
         stop = int(good[after]) if after < len(good) else OPEN_END
-        cause, remedy = _failure(setup, readings, shot, limits)
-        if closing and readings.names[shot] == readings.names[closing.shot] and shot < setup.span.stop:
-            remedy = ": it differs from the traverse's closing shot; check the backsight, or confirm"
-        message = f"{cause}, so shots from {readings.number_of(start)} are in doubt{remedy}."
-        setup.concerns.append(Concern(Flag.UNVERIFIED, message, start, stop))
+        said = _failure(setup, readings, shot, readings.number_of(start), limits, closing)
+        setup.concerns.append(Concern(Flag.UNVERIFIED, said, start, stop))
 
 
-def _failure(setup: SolvedSetup, readings: Readings, shot: int, limits: Tolerances) -> tuple[str, str]:
-    """Word a failed sighting's cause and its remedy."""
+def _failure(
+    setup: SolvedSetup, readings: Readings, shot: int, first: int, limits: Tolerances, closing: Closing | None
+) -> Message:
+    """Say why a failed sighting puts the shots from number `first` in doubt, and what to do."""
     name, number = readings.names[shot], readings.number_of(shot)
     if name == setup.declaration.station or setup.checks is None:
-        remedy = ": if the tripod has moved, insert its setup with `collector setup NAME --first-shot N`; or confirm"
-        return f"Shot {number} is named {name}, like the station itself", remedy
-    cause = f"The check on {name} (shot {number}) failed"
+        return message(
+            "checks.named_like_station",
+            "Shot {shot} is named {name}, like the station itself, so shots from {first} are in doubt.",
+            name=name,
+            shot=number,
+            first=first,
+            remedy=INSERT_SETUP,
+        )
     if shot >= setup.span.stop:  # a re-orientation's own shot belongs to the next setup, and mends what follows it
-        return cause, ""
+        return message(
+            "checks.failed_before_reorienting",
+            "The check on {name} (shot {shot}) failed, so shots from {first} are in doubt.",
+            name=name,
+            shot=number,
+            first=first,
+        )
+    if closing and name == readings.names[closing.shot]:
+        return message(
+            "checks.differs_from_closing",
+            "The check on {name} (shot {shot}) failed, so shots from {first} are in doubt: it differs "
+            "from the traverse's closing shot.",
+            name=name,
+            shot=number,
+            first=first,
+            remedy=CHECK_OR_CONFIRM,
+        )
     misses, row = setup.checks.differences, int(np.searchsorted(setup.checks.shots, shot))
     if abs(misses.out[row]) > max(limits.horizontal, abs(misses.right[row])):
-        return f"{cause} in distance", ": check the mark, the prism and the station, or confirm"
+        return message(
+            "checks.failed_in_distance",
+            "The check on {name} (shot {shot}) failed in distance, so shots from {first} are in doubt: "
+            "check the mark, the prism and the station.",
+            name=name,
+            shot=number,
+            first=first,
+            remedy=CONFIRM,
+        )
     if misses.horizontal[row] <= limits.horizontal:
-        return f"{cause} in height", ": correct the target or instrument height, or confirm"
+        return message(
+            "checks.failed_in_height",
+            "The check on {name} (shot {shot}) failed in height, so shots from {first} are in doubt: "
+            "correct the target or instrument height.",
+            name=name,
+            shot=number,
+            first=first,
+            remedy=CONFIRM,
+        )
     if shot == setup.span.start and setup.declaration.backsight_reading is not None:
-        return cause, ": correct the setup's backsight_reading or take it out, or confirm"
-    return cause, f": re-orient with `collector edit reorient {number}`, or confirm"
+        return message(
+            "checks.failed_against_reading",
+            "The check on {name} (shot {shot}) failed, so shots from {first} are in doubt: correct the "
+            "setup's {key} or take it out.",
+            name=name,
+            shot=number,
+            first=first,
+            key=Key("backsight_reading"),
+            remedy=CONFIRM,
+        )
+    return message(
+        "checks.failed",
+        "The check on {name} (shot {shot}) failed, so shots from {first} are in doubt.",
+        name=name,
+        shot=number,
+        first=first,
+        remedy=reorient_on(number),
+    )

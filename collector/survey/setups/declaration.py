@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from collector.messages import Message
 from collector.survey.flags import Flag
 from collector.survey.observations.readings import Indices
 from collector.survey.spec import DeflectionSpec
@@ -30,7 +31,7 @@ class Concern(NamedTuple):
     """Why the shots from `start` to before `stop` are flagged."""
 
     flag: Flag
-    message: str
+    message: Message
     start: int = 0
     stop: int = OPEN_END
     yields_to_check: bool = False  # a check that passes vouches for the shots before it

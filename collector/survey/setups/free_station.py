@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from collector.errors import UserError
+from collector.messages import Key, Message, message
 from collector.survey.flags import Flag
 from collector.survey.observations.reduction import Sightings
 from collector.survey.observations.uncertainty import Errors, ErrorSource, mark_sigmas, or_zero, reading_sigmas
@@ -20,29 +21,46 @@ BLUNDER_VARIANCE_FACTOR = 16.0
 def free_station(work: Stationing) -> OrientedInstrument:
     declaration, setup = work.declaration, work.setup
     if len(setup.backsights) < 2:
-        message = f"Station {work.around.why_unknown(declaration.station, declaration)}"
+        said = message(
+            "setups.unknown_station", "Station {cause}", cause=work.around.why_unknown(declaration.station, declaration)
+        )
         if declaration.resection:
-            message = f"A resection of {declaration.station} needs two or more backsights."
-        raise Unsolved(Flag.NO_STATION | Flag.UNKNOWN_POINT, message)
+            said = message(
+                "setups.resection_needs_backsights",
+                "A resection of {station} needs two or more backsights.",
+                station=declaration.station,
+            )
+        raise Unsolved(Flag.NO_STATION | Flag.UNKNOWN_POINT, said)
     setup.method = "resection"
     usable = [(b.shot, b.name, point) for b, point in work.usable_backsights() if b.shot is not None]
     sightings = [work.sighting(shot) for shot, _, _ in usable]
     enough = len(usable) >= 3 or (len(usable) == 2 and all(np.isfinite(s.slope[0]) for s in sightings))
     if not enough:
-        message = f"The resection of {declaration.station} needs two points with distances, or three by angles alone. "
-        raise work.what_is_missing(Flag.NO_STATION, message)
+        said = message(
+            "setups.resection_needs_sights",
+            "The resection of {station} needs two points with distances, or three by angles alone.",
+            station=declaration.station,
+        )
+        raise work.what_is_missing(Flag.NO_STATION, said)
     kind = max(point.kind for _, _, point in usable)
     sights = [_sight(work, name, p, s, kind) for (_, name, p), s in zip(usable, sightings, strict=True)]
     try:
         found = resect(sights, work.control.ellipsoid, work.around.settings.refraction, work.deflection)
     except UserError as error:
-        raise Unsolved(Flag.NO_STATION, f"Resection of {declaration.station}: {error}") from error
+        raise Unsolved(Flag.NO_STATION, _of_resection(declaration.station, error.message)) from error
     if found.weakness:
-        work.flag(Flag.WEAK_GEOMETRY, f"Resection of {declaration.station}: {found.weakness}")
+        work.flag(Flag.WEAK_GEOMETRY, _of_resection(declaration.station, found.weakness))
     setup.variance_factor = found.variance_factor
     if (found.variance_factor or 0.0) > BLUNDER_VARIANCE_FACTOR:
-        message = f"The sights of {declaration.station} fit far worse than the instrument's accuracy allows"
-        work.flag(Flag.BACKSIGHT_DISAGREES, f"{message}: check the marks and target heights, or leave one out.")
+        work.flag(
+            Flag.BACKSIGHT_DISAGREES,
+            message(
+                "setups.resection_fits_badly",
+                "The sights of {station} fit far worse than the instrument's accuracy allows: check the "
+                "marks and target heights, or leave one out.",
+                station=declaration.station,
+            ),
+        )
     errors = Errors.none(4)
     for (shot, _, point), sighting, reading_gain, target_gain in zip(
         usable, sightings, found.reading_gain, found.target_gain, strict=True
@@ -56,9 +74,20 @@ def free_station(work: Stationing) -> OrientedInstrument:
     return _hang_mark(work, work.station(centre, found.orientation, errors, fixed), centre, sightings[0])
 
 
+def _of_resection(station: str, cause: Message) -> Message:
+    return message("setups.of_resection", "Resection of {station}: {cause}", station=station, cause=cause)
+
+
 def _sight(work: Stationing, name: str, point: Fix, sighting: Sightings, kind: HeightKind) -> ResectionSight:
     if sighting.offsets[0, :2].any():
-        raise Unsolved(Flag.NO_STATION, f"The sight to {name} has an offset: a resection needs the mark itself.")
+        raise Unsolved(
+            Flag.NO_STATION,
+            message(
+                "setups.resection_with_offset",
+                "The sight to {name} has an offset: a resection needs the mark itself.",
+                name=name,
+            ),
+        )
     pole = float(sighting.target_height[0] - sighting.offsets[0, 2])
     slope = float(sighting.slope[0])
     variances = np.diag(point.errors.covariance) + mark_sigmas(work.accuracy) ** 2
@@ -88,8 +117,16 @@ def level(work: Stationing, station: OrientedInstrument, name: str) -> OrientedI
         seen = station.position(int(shots[0]), sighting)
         benchmark = work.control.benchmark(work.declaration, seen.lat, seen.lon)
     if not sighting or math.isnan(sighting.target_height[0]) or not benchmark or not benchmark.kind:
-        wanted = "a distance and a target height; if it is not a point with a height, give benchmark_elevation"
-        work.flag(Flag.NO_STATION_HEIGHT, f"Shoot the benchmark {name}, with {wanted}.")
+        work.flag(
+            Flag.NO_STATION_HEIGHT,
+            message(
+                "setups.shoot_benchmark",
+                "Shoot the benchmark {name}, with a distance and a target height; if it is not a point with"
+                " a height, give {key}.",
+                name=name,
+                key=Key("benchmark_elevation"),
+            ),
+        )
         return replace(station, mark=replace(station.mark, kind=HeightKind.NONE), centre_kind=None)
     shot = work.setup.benchmark_shot = int(shots[0])
     seen = station.position(shot, sighting)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from collector.messages import Message, message
 from collector.survey.flags import Flag
 from collector.survey.observations.reduction import other_faces
 from collector.survey.setups.checks import Closing
@@ -97,11 +98,14 @@ def _finding(survey: Survey, setup: SolvedSetup, earlier: dict[int, LaterFinding
         return LaterFinding()
     doubts: list[tuple[int, Concern]] = []
     if any(c.flag & _MISFIT for c in setup.concerns) and any(disagreement(survey, setup, b) for b in setup.backsights):
-        message = (
-            f"The backsight from {setup.declaration.station} disagrees, so shot {survey.readings.number_of(placed_by)}, which "
-            "placed that station, may be wrong: check the marks and the heights at both ends."
+        said = message(
+            "checks.backsight_doubts_station",
+            "The backsight from {station} disagrees, so shot {shot}, which placed that station, may be "
+            "wrong: check the marks and the heights at both ends.",
+            station=setup.declaration.station,
+            shot=survey.readings.number_of(placed_by),
         )
-        doubts += _on_sighting(survey, placed_by, message)
+        doubts += _on_sighting(survey, placed_by, said)
     chain = _chain(survey, setup) if setup.checks else []
     shot = closing_shot(survey, chain) if len(chain) > 1 else None
     traverse = None if shot is None else measure(survey, chain, shot)
@@ -109,10 +113,14 @@ def _finding(survey: Survey, setup: SolvedSetup, earlier: dict[int, LaterFinding
         return LaterFinding(None, tuple(doubts))
     if traverse.misclosure.passed or _is_confirmed(survey, setup, shot, traverse):
         return LaterFinding(Closing(shot, traverse.misclosure.passed), tuple(doubts))
-    message = (
-        f"The traverse from {traverse.names[0]} does not close on {traverse.names[-1]} (shot "
-        f"{survey.readings.number_of(shot)}), so its stations are in doubt: correct its shots or its control, "
-        "leave the closing shot out and take it again, or confirm."
+    said = message(
+        "checks.traverse_fails",
+        "The traverse from {start} does not close on {end} (shot {shot}), so its stations are in "
+        "doubt: correct its shots or its control, leave the closing shot out and take it again, or "
+        "confirm.",
+        start=traverse.names[0],
+        end=traverse.names[-1],
+        shot=survey.readings.number_of(shot),
     )
     # Each station inherits from the one before, so the first that no earlier closure vouches for is enough.
     for link in reversed(chain[1:]):
@@ -121,14 +129,14 @@ def _finding(survey: Survey, setup: SolvedSetup, earlier: dict[int, LaterFinding
         closing = earlier.get(survey.setup_index_of(placed_by), LaterFinding()).closing
         if closing and closing.passed:
             break
-    return LaterFinding(Closing(shot, False, message), (*doubts, *_on_sighting(survey, placed_by, message)))
+    return LaterFinding(Closing(shot, False, said), (*doubts, *_on_sighting(survey, placed_by, said)))
 
 
-def _on_sighting(survey: Survey, shot: int, message: str) -> list[tuple[int, Concern]]:
+def _on_sighting(survey: Survey, shot: int, said: Message) -> list[tuple[int, Concern]]:
     """Doubt a shot, and its other face with it."""
     place = survey.setup_index_of(shot)
     other = int(other_faces(survey.readings, np.array([shot]), survey.setups[place].span)[0])
-    return [(place, Concern(Flag.UNVERIFIED, message, face, face + 1)) for face in sorted({shot, other})]
+    return [(place, Concern(Flag.UNVERIFIED, said, face, face + 1)) for face in sorted({shot, other})]
 
 
 def _chain(survey: Survey, last: SolvedSetup) -> list[SolvedSetup]:

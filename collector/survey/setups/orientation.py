@@ -6,12 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from collector.geodesy.polar import signed
+from collector.messages import Key, Length, Listed, message
 from collector.survey.flags import Flag
 from collector.survey.observations.uncertainty import ARCSECOND, Errors, ErrorSource, mark_sigmas, or_zero
 from collector.survey.points.fix import Fix
 from collector.survey.setups.oriented_instrument import OrientedInstrument
 from collector.survey.setups.solved_setup import BacksightSighting
-from collector.survey.setups.stationing import ORIENTATION_ROW, POSITION_ROWS, Stationing, Unsolved, given_azimuth
+from collector.survey.setups.stationing import (
+    ORIENTATION_ROW,
+    POSITION_ROWS,
+    Stationing,
+    Unsolved,
+    given_azimuth,
+    shoot_backsights,
+)
 
 SHORTEST_BACKSIGHT = 0.5
 
@@ -22,7 +30,10 @@ def orient(work: Stationing, station: OrientedInstrument) -> OrientedInstrument:
     if azimuth is None and not work.setup.backsights and work.around.may_assume(work.declaration):
         site, mark = work.control.site, station.mark
         if work.declaration.source != "none" and not site:
-            work.flag(Flag.ASSUMED_ORIENTATION, "No backsight or azimuth: the circle's zero is taken as north.")
+            work.flag(
+                Flag.ASSUMED_ORIENTATION,
+                message("setups.assumed_north", "No backsight or azimuth: the circle's zero is taken as north."),
+            )
         work.setup.method = "assumed"
         north = site.grid.azimuth_of(0.0, mark.lat, mark.lon) if site else 0.0
         return replace(station, orientation=north, errors=position_errors)
@@ -38,13 +49,18 @@ def orient(work: Stationing, station: OrientedInstrument) -> OrientedInstrument:
     usable = work.usable_backsights()
     if not usable:
         return _on_instruments_circle(work, replace(station, errors=position_errors))
-    named = ", ".join(work.declaration.backsights)
+    named = work.declaration.backsights
     if named and not any(b.shot is not None for b in work.setup.backsights if b.name in work.declaration.backsights):
         for backsight in (b for b, _ in usable if b.shot is not None):
             work.flag(
                 Flag.BACKSIGHT_DISAGREES,
-                f"The backsight is {named}, but the reading marked as such is named {backsight.name}, and orients "
-                "the setup: correct the shot's name or the setup's backsight.",
+                message(
+                    "setups.other_backsight_marked",
+                    "The backsight is {named}, but the reading marked as such is named {name}, and orients the "
+                    "setup: correct the shot's name or the setup's backsight.",
+                    named=Listed(named),
+                    name=backsight.name,
+                ),
             )
     angles, weights, errors_of = zip(*(_orientation_from(work, station, b, p) for b, p in usable), strict=True)
     shares = np.array(weights) / sum(weights)
@@ -62,8 +78,12 @@ def _on_instruments_circle(work: Stationing, station: OrientedInstrument) -> Ori
     work.setup.method = "instrument"
     work.flag(
         Flag.ASSUMED_ORIENTATION,
-        f"{missing.concern.message} Until then the instrument's own orientation is used: "
-        "to keep that, take `backsight` out of the setup.",
+        message(
+            "setups.on_instruments_circle",
+            "{missing} Until then the instrument's own orientation is used: to keep that, take {key} out of the setup.",
+            missing=missing.concern.message,
+            key=Key("backsight"),
+        ),
     )
     north = grid.azimuth_of(0.0, station.mark.lat, station.mark.lon)
     orientation = north + work.deflection.eta * math.tan(station.mark.lat)
@@ -79,12 +99,18 @@ def _astronomic_azimuth(work: Stationing, mark: Fix) -> float | None:
 
 def _circle_on_azimuth(work: Stationing, station: OrientedInstrument) -> tuple[float, Errors]:
     if work.declaration.backsight_reading is None and not work.setup.backsights:
-        message = "No backsight or backsight_reading: the circle is taken to read zero along the azimuth."
-        work.flag(Flag.ASSUMED_ORIENTATION, message)
+        work.flag(
+            Flag.ASSUMED_ORIENTATION,
+            message(
+                "setups.assumed_zero",
+                "No backsight or {key}: the circle is taken to read zero along the azimuth.",
+                key=Key("backsight_reading"),
+            ),
+        )
         return _circle(work, station, None)
     shot = work.setup.backsights[0].shot if work.setup.backsights else None
     if shot is None and work.declaration.backsight_reading is None:
-        raise Unsolved(Flag.NO_ORIENTATION, f"Shoot the backsight {work.setup.backsights[0].name}.")
+        raise Unsolved(Flag.NO_ORIENTATION, shoot_backsights([work.setup.backsights[0].name]))
     return _circle(work, station, shot)
 
 
@@ -110,8 +136,14 @@ def _line_to(work: Stationing, station: OrientedInstrument, name: str, point: Fi
     if length < SHORTEST_BACKSIGHT:
         raise Unsolved(
             Flag.NO_ORIENTATION | Flag.BACKSIGHT_TOO_CLOSE,
-            f"Backsight {name} is on top of station {work.declaration.station} ({length:.3f} m away): "
-            "check their coordinates, or sight another point.",
+            message(
+                "setups.backsight_too_close",
+                "Backsight {name} is on top of station {station} ({length} away): check their coordinates, "
+                "or sight another point.",
+                station=work.declaration.station,
+                name=name,
+                length=Length(length),
+            ),
         )
     return float(aim.azimuth), length
 

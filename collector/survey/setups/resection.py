@@ -14,6 +14,7 @@ import numpy as np
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array, Ellipsoid
 from collector.geodesy.frame import PLUMB, Deflection, LocalFrame
+from collector.messages import Angle, Length, Message, message
 from collector.survey.least_squares import dense
 from collector.survey.least_squares.earth import RoundEarth
 from collector.survey.least_squares.equations import Equations
@@ -53,7 +54,7 @@ class Resection(NamedTuple):
     reading_gain: Array  # (n, 4, 3): d(east, north, up, orientation) / d(hz, zenith, slope) of each sight
     target_gain: Array  # (n, 4, 3): the same / d(east, north, up) of each prism
     variance_factor: float | None  # None when no reading is to spare
-    weakness: str | None  # a sentence naming weak geometry and the remedy
+    weakness: Message | None  # a sentence naming weak geometry and the remedy
 
 
 def resect(
@@ -61,7 +62,7 @@ def resect(
 ) -> Resection:
     """Sights of the same name count as one point in the geometry, and as independent in the weights."""
     if not sights:
-        raise geometry.too_few("none")
+        raise geometry.too_few(message("setups.resection_has_none", "none"))
     sights = [_usable(sight) for sight in sights]
     declaration, figure = _in_plan(sights, ellipsoid)
     station = geometry.locate(figure)
@@ -111,20 +112,33 @@ def _usable(sight: ResectionSight) -> ResectionSight:
         sight = sight._replace(slope_distance=None)
 
     if not np.isfinite(sight.target).all():
-        fault = "the point has no coordinates"
+        fault = message("setups.sight_no_coordinates", "the point has no coordinates")
     elif not math.isfinite(sight.hz):
-        fault = "it has no circle reading"
+        fault = message("setups.sight_no_circle", "it has no circle reading")
     elif sight.zenith < _STEEPEST or sight.zenith > math.pi - _STEEPEST:
-        fault = f"its zenith angle, {math.degrees(sight.zenith):.4f}°, is plumb or not in face 1"
+        fault = message(
+            "setups.sight_plumb",
+            "its zenith angle, {zenith}, is plumb or not in face 1",
+            zenith=Angle(math.degrees(sight.zenith)),
+        )
     elif sight.slope_distance is not None and not 0 < sight.slope_distance < math.inf:
-        fault = f"its distance is {sight.slope_distance:g} m"
+        fault = message(
+            "setups.sight_bad_distance", "its distance is {distance:g}", distance=Length(sight.slope_distance)
+        )
     elif not all(0 < sigma < math.inf for _, _, sigma in _readings(sight)):
-        fault = "the accuracy of its readings must be above zero"
+        fault = message("setups.sight_no_accuracy", "the accuracy of its readings must be above zero")
     elif not (0 <= sight.sigma_across < math.inf and (0 <= sight.sigma_up < math.inf or not sight.has_height)):
-        fault = "the sigmas of the point must be zero or more"
+        fault = message("setups.sight_bad_sigmas", "the sigmas of the point must be zero or more")
     else:
         return sight
-    raise UserError(f"The resection cannot use the sight to {sight.name}: {fault}. Correct it or leave it out.")
+    raise UserError(
+        message(
+            "setups.sight_unusable",
+            "The resection cannot use the sight to {name}: {cause}. Correct it or leave it out.",
+            name=sight.name,
+            cause=fault,
+        )
+    )
 
 
 def _in_plan(sights: Sequence[ResectionSight], ellipsoid: Ellipsoid) -> tuple[LocalFrame, geometry.ResectionFigure]:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
+from collector.messages import Listed, Message, message
 
 Places = NDArray[np.complex128]
 
@@ -35,9 +36,9 @@ class ResectionFigure(NamedTuple):
     distances: Array  # horizontal; NaN where none was measured
 
     @property
-    def listed(self) -> str:
+    def listed(self) -> Message | str:
         *others, last = dict.fromkeys(self.names)
-        return f"{', '.join(others)} and {last}" if others else last
+        return message("setups.names_and", "{others} and {last}", others=Listed(others), last=last) if others else last
 
     @property
     def ranged(self) -> int:
@@ -53,15 +54,28 @@ def locate(figure: ResectionFigure) -> complex:
     return station
 
 
-def weakness(figure: ResectionFigure, station: complex) -> str | None:
+def weakness(figure: ResectionFigure, station: complex) -> Message | None:
     """A sentence on weak geometry, None for good, and UserError for one that fixes nothing."""
     dilution = _dilution(figure, station)
     if dilution <= _WEAK:
         return None
-    cause, remedy = _cause(figure, station)
+    cause, advice = _cause(figure, station)
     if dilution > _HOPELESS:
-        raise UserError(f"The resection cannot be solved: {cause}. {remedy}.")
-    return f"Weak resection: {cause}, which magnifies errors {dilution:.0f} times. {remedy}."
+        raise UserError(
+            message(
+                "setups.resection_hopeless",
+                "The resection cannot be solved: {cause}. {advice}.",
+                cause=cause,
+                advice=advice,
+            )
+        )
+    return message(
+        "setups.resection_weak",
+        "Weak resection: {cause}, which magnifies errors {times:.0f} times. {advice}.",
+        cause=cause,
+        times=dilution,
+        advice=advice,
+    )
 
 
 def _check_points(figure: ResectionFigure) -> None:
@@ -70,19 +84,32 @@ def _check_points(figure: ResectionFigure) -> None:
     for one, other in np.argwhere(together):
         if names[one] != names[other]:
             raise UserError(
-                f"{names[one]} and {names[other]} coincide in plan, so a resection cannot use both. "
-                "Check their coordinates, or leave one out."
+                message(
+                    "setups.resection_points_coincide",
+                    "{one} and {other} coincide in plan, so a resection cannot use both. Check their "
+                    "coordinates, or leave one out.",
+                    one=names[one],
+                    other=names[other],
+                )
             )
     points = len(set(names))
     if points < 2 or points + figure.ranged < 3:
-        has = f"only {figure.listed}" if points == 1 else f"{figure.listed}, without distances"
+        has = (
+            message("setups.resection_has_one", "only {names}", names=figure.listed)
+            if points == 1
+            else message("setups.resection_has_angles", "{names}, without distances", names=figure.listed)
+        )
         raise too_few(has)
 
 
-def too_few(has: str) -> UserError:
+def too_few(has: Message) -> UserError:
     return UserError(
-        "Too few points for a resection: it needs two with distances, or three by angles alone, "
-        f"and has {has}. Sight another known point."
+        message(
+            "setups.resection_too_few",
+            "Too few points for a resection: it needs two with distances, or three by angles alone, and"
+            " has {has}. Sight another known point.",
+            has=has,
+        )
     )
 
 
@@ -107,8 +134,11 @@ def _by_angles(figure: ResectionFigure) -> complex:
     a, b, c, d = np.linalg.svd(design)[2][-1]
     if math.hypot(a, b) < 1e-9:
         raise UserError(
-            f"The resection cannot be solved: the sights to {figure.listed} are all in line. "
-            "Add a point well to one side."
+            message(
+                "setups.resection_in_line",
+                "The resection cannot be solved: the sights to {names} are all in line. Add a point well to one side.",
+                names=figure.listed,
+            )
         )
     return complex(middle + size * complex(c, d) / complex(a, b))
 
@@ -131,16 +161,26 @@ def _by_one_distance(figure: ResectionFigure) -> complex:
         raise misfit(figure)
     if len(stations) == 2 and all(_worst_miss(figure, station) < _FITS for station in stations):
         raise UserError(
-            f"The resection has two answers: with a distance only to {name}, the sights to {figure.listed} "
-            f"fit two places. Measure the distance to {figure.names[other]} too."
+            message(
+                "setups.resection_two_answers",
+                "The resection has two answers: with a distance only to {name}, the sights to {names} fit "
+                "two places. Measure the distance to {other} too.",
+                names=figure.listed,
+                name=name,
+                other=figure.names[other],
+            )
         )
     return min(stations, key=lambda station: _worst_miss(figure, station))
 
 
 def misfit(figure: ResectionFigure) -> UserError:
     return UserError(
-        f"The resection does not converge: the readings to {figure.listed} do not fit their coordinates. "
-        "Look for a wrong name or a mistyped coordinate, or leave out one sight at a time."
+        message(
+            "setups.resection_misfit",
+            "The resection does not converge: the readings to {names} do not fit their coordinates. "
+            "Look for a wrong name or a mistyped coordinate, or leave out one sight at a time.",
+            names=figure.listed,
+        )
     )
 
 
@@ -160,23 +200,34 @@ def _dilution(figure: ResectionFigure, station: complex) -> float:
     return 1 / float(least) if least else math.inf
 
 
-def _cause(figure: ResectionFigure, station: complex) -> tuple[str, str]:
+def _cause(figure: ResectionFigure, station: complex) -> tuple[Message, Message]:
     bearings = np.sort(figure.hz % math.tau)
     fan = math.tau - np.diff(bearings, append=bearings[0] + math.tau).max()
-    narrow = f"{figure.listed} lie within {max(1, math.ceil(math.degrees(fan)))}° as seen from the station"
+    add_a_point = message("setups.add_point_aside", "Add a point well to one side")
     if fan < _NARROW:
-        return f"{narrow}, a thin triangle", "Add a point well to one side"
+        return message(
+            "setups.figure_narrow",
+            "{names} lie within {degrees}° as seen from the station, a thin triangle",
+            names=figure.listed,
+            degrees=max(1, math.ceil(math.degrees(fan))),
+        ), add_a_point
     if figure.ranged < 2 < len(set(figure.names)) and _near_circle(figure.places - station):
         return (
-            f"the station is on or near the danger circle, the circle or line through {figure.listed}",
-            "Measure distances, add a point off that circle, or move the station",
+            message(
+                "setups.figure_danger_circle",
+                "the station is on or near the danger circle, the circle or line through {names}",
+                names=figure.listed,
+            ),
+            message(
+                "setups.leave_danger_circle", "Measure distances, add a point off that circle, or move the station"
+            ),
         )
     if figure.ranged < 2:
         return (
-            f"the sights to {figure.listed} cross badly",
-            "Measure more distances, or add a point to one side",
+            message("setups.figure_crosses_badly", "the sights to {names} cross badly", names=figure.listed),
+            message("setups.measure_more", "Measure more distances, or add a point to one side"),
         )
-    return f"the sights to {figure.listed} make a thin triangle", "Add a point well to one side"
+    return message("setups.figure_thin", "the sights to {names} make a thin triangle", names=figure.listed), add_a_point
 
 
 def _near_circle(lines: Places) -> bool:

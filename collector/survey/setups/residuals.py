@@ -7,6 +7,8 @@ import numpy as np
 
 from collector.errors import UserError
 from collector.geodesy.polar import signed
+from collector.messages import Length, Message, message, remedy
+from collector.messages.remedies import CONFIRM
 from collector.survey.flags import Flag
 from collector.survey.observations.noise import exceeds
 from collector.survey.observations.reduction import meaned, other_faces
@@ -17,9 +19,14 @@ from collector.survey.setups.differences import compare, miss_covariances
 from collector.survey.setups.oriented_instrument import OrientedInstrument
 from collector.survey.setups.reading_doubts import faces_disagree
 from collector.survey.setups.solved_setup import BacksightSighting, SolvedSetup, Surroundings
-from collector.survey.setups.stationing import POSITION_ROWS
+from collector.survey.setups.stationing import POSITION_ROWS, unknown_backsight
 
 SAME_ORIENTATION = 60 * ARCSECOND
+_LEAVE_OUT_FACE = remedy(
+    "checks.leave_out_face",
+    "Correct the bad one, or leave it out.",
+    terminal="Correct the bad one, or leave it out with `collector edit shot N --leave-out`.",
+)
 
 
 def judge(around: Surroundings, setup: SolvedSetup, station: OrientedInstrument) -> None:
@@ -27,7 +34,7 @@ def judge(around: Surroundings, setup: SolvedSetup, station: OrientedInstrument)
     for place, backsight in enumerate(setup.backsights):
         name, point = backsight.name, backsight.point
         if point is None and backsight.used and setup.method in ("backsight", "resection"):
-            setup.concerns.append(Concern(Flag.UNKNOWN_POINT, f"Backsight {around.why_unknown(name, declaration)}"))
+            setup.concerns.append(Concern(Flag.UNKNOWN_POINT, unknown_backsight(around.why_unknown(name, declaration))))
         if point is not None and backsight.shot is not None and (around.with_checks or declaration.pauses):
             sighting = meaned(around.readings, np.array([backsight.shot]), declaration, setup.span)
             residual = compare(station, sighting, [point])
@@ -35,11 +42,8 @@ def judge(around: Surroundings, setup: SolvedSetup, station: OrientedInstrument)
             if concern := disagreement(around, setup, setup.backsights[place]):
                 setup.concerns.append(concern)
     setup.concerns += _bad_rounds(around, setup)
-    if not declaration.station_is_settled and (what := _against_instrument(around, setup, station)):
-        message = (
-            f"The instrument has {what} for {declaration.station}. The job's holds: check it, then `collector confirm`."
-        )
-        setup.concerns.append(Concern(Flag.STATION_CONFLICT, message))
+    if not declaration.station_is_settled and (said := _against_instrument(around, setup, station)):
+        setup.concerns.append(Concern(Flag.STATION_CONFLICT, said))
 
 
 def _bad_rounds(around: Surroundings, setup: SolvedSetup) -> list[Concern]:
@@ -51,8 +55,14 @@ def _bad_rounds(around: Surroundings, setup: SolvedSetup) -> list[Concern]:
     return [
         Concern(
             Flag.BACKSIGHT_DISAGREES,
-            f"The two faces on {readings.names[shot]} (shots {number(shot)} and {number(other)}) disagree, and the "
-            "setup rests on their mean: correct the bad one, or leave it out with `collector edit shot N --leave-out`.",
+            message(
+                "checks.faces_disagree",
+                "The two faces on {name} (shots {shot} and {other}) disagree, and the setup rests on their mean.",
+                name=readings.names[shot],
+                shot=number(shot),
+                other=number(other),
+                remedy=_LEAVE_OUT_FACE,
+            ),
         )
         for shot, other in zip(bad.tolist(), other_faces(readings, bad, setup.span).tolist(), strict=True)
     ]
@@ -83,19 +93,53 @@ def disagreement(around: Surroundings, setup: SolvedSetup, backsight: BacksightS
     if exceeds(out, aside, along):
         return Concern(
             Flag.BACKSIGHT_DISAGREES,
-            f"Backsight {name} measures {abs(out):.3f} m {'longer' if out > 0 else 'shorter'} than its coordinates "
-            "give: check that the station and the backsight are the right marks, and their coordinates.",
+            message(
+                "checks.backsight_longer",
+                "Backsight {name} measures {miss} longer than its coordinates give: check that the station "
+                "and the backsight are the right marks, and their coordinates.",
+                name=name,
+                miss=Length(abs(out)),
+            )
+            if out > 0
+            else message(
+                "checks.backsight_shorter",
+                "Backsight {name} measures {miss} shorter than its coordinates give: check that the station"
+                " and the backsight are the right marks, and their coordinates.",
+                name=name,
+                miss=Length(abs(out)),
+            ),
         )
     if exceeds(right, aside, across):
-        message = f"Backsight {name} is {abs(right):.3f} m off line: check the marks, or leave one backsight out."
-        return Concern(Flag.BACKSIGHT_DISAGREES, message)
+        return Concern(
+            Flag.BACKSIGHT_DISAGREES,
+            message(
+                "checks.backsight_off_line",
+                "Backsight {name} is {miss} off line: check the marks, or leave one backsight out.",
+                name=name,
+                miss=Length(abs(right)),
+            ),
+        )
     if exceeds(up, limits.vertical, vertical):
-        message = f"Backsight {name} measures {abs(up):.3f} m too {'high' if up > 0 else 'low'}"
-        return Concern(Flag.BACKSIGHT_HEIGHT_DISAGREES, f"{message}: check the instrument and target heights.")
+        return Concern(
+            Flag.BACKSIGHT_HEIGHT_DISAGREES,
+            message(
+                "checks.backsight_high",
+                "Backsight {name} measures {miss} too high: check the instrument and target heights.",
+                name=name,
+                miss=Length(abs(up)),
+            )
+            if up > 0
+            else message(
+                "checks.backsight_low",
+                "Backsight {name} measures {miss} too low: check the instrument and target heights.",
+                name=name,
+                miss=Length(abs(up)),
+            ),
+        )
     return None
 
 
-def _against_instrument(around: Surroundings, setup: SolvedSetup, station: OrientedInstrument) -> str | None:
+def _against_instrument(around: Surroundings, setup: SolvedSetup, station: OrientedInstrument) -> Message | None:
     declaration, mark, limits = setup.declaration, station.mark, around.settings.tolerances
     is_moved = declaration.station in around.solution.positions or (
         setup.is_adjusted and declaration.station not in around.control.points
@@ -104,16 +148,38 @@ def _against_instrument(around: Surroundings, setup: SolvedSetup, station: Orien
         try:
             sent = around.control.from_grid(declaration.coordinates)
         except UserError:
-            return "coordinates in another system"
+            return message(
+                "checks.instrument_other_system",
+                "The instrument has coordinates in another system for {station}. The job's holds: check it.",
+                station=declaration.station,
+                remedy=CONFIRM,
+            )
         miss = math.hypot(*horizontal_miss(station.ellipsoid, sent.lat, sent.lon, mark.lat, mark.lon, mark.height))
         rise = abs(float(height_difference(sent.height, sent.kind, mark.height, mark.kind)))
         if miss > limits.horizontal:
-            return f"coordinates {miss:.3f} m away"
+            return message(
+                "checks.instrument_elsewhere",
+                "The instrument has coordinates {miss} away for {station}. The job's holds: check it.",
+                station=declaration.station,
+                miss=Length(miss),
+                remedy=CONFIRM,
+            )
         if rise > limits.vertical:
-            return f"an elevation {rise:.3f} m different"
+            return message(
+                "checks.instrument_other_elevation",
+                "The instrument has an elevation {miss} different for {station}. The job's holds: check it.",
+                station=declaration.station,
+                miss=Length(rise),
+                remedy=CONFIRM,
+            )
     # A shot of the backsight orients whatever the circle reads; a reading that was only stated cannot.
     if declaration.sent_oriented and declaration.backsight_reading is not None and around.control.grid.has_plane:
         grid_north = around.control.grid_of(declaration).azimuth_of(0.0, mark.lat, mark.lon)
         if abs(signed(station.orientation - grid_north)) > SAME_ORIENTATION:
-            return "another orientation"
+            return message(
+                "checks.instrument_other_orientation",
+                "The instrument has another orientation for {station}. The job's holds: check it.",
+                station=declaration.station,
+                remedy=CONFIRM,
+            )
     return None

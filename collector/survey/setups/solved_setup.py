@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from collector.messages import Message
 from collector.survey.observations.readings import Indices, Readings
 from collector.survey.observations.uncertainty import Errors
 from collector.survey.points.control import Control
@@ -50,7 +51,7 @@ class Surroundings(Protocol):
 
     def known(self, name: str, declaration: SetupDeclaration) -> Fix | None: ...
 
-    def why_unknown(self, name: str, declaration: SetupDeclaration) -> str: ...
+    def why_unknown(self, name: str, declaration: SetupDeclaration) -> Message: ...
 
     def may_assume(self, declaration: SetupDeclaration) -> bool: ...
 

@@ -7,7 +7,8 @@ from operator import or_
 import numpy as np
 
 from collector.errors import UserError
-from collector.notation import listed
+from collector.messages import Key, Listed, message
+from collector.messages.remedies import NEW_SETUP
 from collector.survey.flags import INHERITED, NO_FLAGS, Flag
 from collector.survey.observations.readings import Role
 from collector.survey.observations.uncertainty import Errors, ErrorSource, mark_sigmas
@@ -38,8 +39,8 @@ def solve(
 ) -> SolvedSetup:
     setup = SolvedSetup(declaration, span, list(declaration.concerns))
     if declaration.source == "none" and not around.may_assume(declaration):
-        message = "No setup: give the station with `collector setup`, or under `setups:` in the job file."
-        setup.concerns.append(Concern(Flag.NO_SETUP, message))
+        said = message("setups.none", "No setup.", remedy=NEW_SETUP)
+        setup.concerns.append(Concern(Flag.NO_SETUP, said))
         return setup
     try:
         _run(Stationing(around, setup), previous)
@@ -77,16 +78,29 @@ def _inherit_doubts(work: Stationing, station: OrientedInstrument) -> None:
     rests_on = [station.mark, *marks.values()]
     names = list(marks) if setup.method == "resection" else [declaration.station, *marks]
     if given := [name for name in names if work.control.doubts(name)]:
-        message = (
-            f"{declaration.station} rests on {listed(given)}, given with flags: correct that point, or clear its flags."
+        work.flag(
+            Flag.STATION_IN_DOUBT,
+            message(
+                "setups.rests_on_flagged_point",
+                "{station} rests on {names}, given with flags: correct that point, or clear its flags.",
+                station=declaration.station,
+                names=Listed(given),
+            ),
         )
-        work.flag(Flag.STATION_IN_DOUBT, message)
     elif any(point.flags & ~Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
         work.flag(
-            Flag.STATION_IN_DOUBT, f"{declaration.station} rests on a flagged shot, or on a traverse that failed."
+            Flag.STATION_IN_DOUBT,
+            message(
+                "setups.rests_on_flagged_shot",
+                "{station} rests on a flagged shot, or on a traverse that failed.",
+                station=declaration.station,
+            ),
         )
     if any(point.flags & Flag.ADJUSTMENT_OUT_OF_DATE for point in rests_on):
-        work.flag(Flag.ADJUSTMENT_OUT_OF_DATE, "It rests on an adjustment that is out of date.")
+        work.flag(
+            Flag.ADJUSTMENT_OUT_OF_DATE,
+            message("setups.rests_on_old_adjustment", "It rests on an adjustment that is out of date."),
+        )
     relevant = _OF_A_POSITION if setup.method == "resection" else _OF_A_DIRECTION
     sighted = {b.shot: relevant for b in setup.backsights if b.used and b.shot is not None}
     if setup.benchmark_shot is not None:
@@ -95,8 +109,16 @@ def _inherit_doubts(work: Stationing, station: OrientedInstrument) -> None:
         shots = np.array(list(sighted), np.intp)
         doubted = shots[sighting_doubts(work.around, setup, shots) & np.array(list(map(int, sighted.values()))) != 0]
         for shot in doubted.tolist():
-            message = f"{declaration.station} rests on a flagged sighting of {readings.names[shot]}"
-            work.flag(Flag.STATION_IN_DOUBT, f"{message} (shot {readings.number_of(shot)}): correct it, or accept it.")
+            work.flag(
+                Flag.STATION_IN_DOUBT,
+                message(
+                    "setups.rests_on_flagged_sighting",
+                    "{station} rests on a flagged sighting of {name} (shot {shot}): correct it, or accept it.",
+                    station=declaration.station,
+                    name=readings.names[shot],
+                    shot=readings.number_of(shot),
+                ),
+            )
 
 
 def _as_adjusted(work: Stationing, adjusted: AdjustedSetup, previous: SolvedSetup | None) -> OrientedInstrument:
@@ -118,8 +140,14 @@ def _as_measured(work: Stationing, previous: SolvedSetup | None) -> OrientedInst
         setup.mark = None
         raise Unsolved(
             Flag.NO_STATION | Flag.OUTSIDE_CRS,
-            f"Station {declaration.station} is {far / 1000:,.0f} km from the first, too far for one site: "
-            "name the `crs` of its coordinates, or put it in a job of its own.",
+            message(
+                "setups.beyond_site",
+                "Station {station} is {kilometres:,.0f} km from the first, too far for one site: name the "
+                "{key} of its coordinates, or put it in a job of its own.",
+                station=declaration.station,
+                kilometres=far / 1000,
+                key=Key("crs"),
+            ),
         )
     return level(work, station, declaration.benchmark) if declaration.benchmark else station
 
@@ -134,13 +162,24 @@ def _find_mark(work: Stationing) -> Fix | None:
         try:
             sent = work.control.from_grid(declaration.coordinates)
         except UserError as error:
-            raise Unsolved(Flag.NO_STATION | Flag.OUTSIDE_CRS, f"Station {declaration.station}: {error}.") from error
+            raise Unsolved(
+                Flag.NO_STATION | Flag.OUTSIDE_CRS,
+                message(
+                    "setups.station_not_placed",
+                    "Station {station}: {cause}.",
+                    station=declaration.station,
+                    cause=error.message,
+                ),
+            ) from error
         # An instrument knows nothing of an adjustment, but it may also use a name again for another place.
         is_moved = declaration.station in work.around.solution.positions
         return mark if mark and is_moved and is_same_mark(work.control.ellipsoid, mark, sent) else sent
     if mark is None and work.around.may_assume(declaration):
         if not work.control.site:
-            work.flag(Flag.ASSUMED_STATION, "No station has coordinates, so one is assumed at 0, 0, 0.")
+            work.flag(
+                Flag.ASSUMED_STATION,
+                message("setups.assumed_station", "No station has coordinates, so one is assumed at 0, 0, 0."),
+            )
         return work.around.assumed_station()
     return mark
 
@@ -176,8 +215,15 @@ def _infer_backsights(work: Stationing, all_known: bool) -> list[str]:
     names = [n for n in seen if n != work.declaration.station and work.around.known(n, work.declaration)]
     names = names if all_known else names[:1]
     if names:
-        message = f"The instrument names no backsight for {work.declaration.station}: oriented on {', '.join(names)}."
-        work.flag(Flag.INFERRED_BACKSIGHT, message)
+        work.flag(
+            Flag.INFERRED_BACKSIGHT,
+            message(
+                "setups.inferred_backsight",
+                "The instrument names no backsight for {station}: oriented on {names}.",
+                station=work.declaration.station,
+                names=Listed(names),
+            ),
+        )
     return names
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from collector.geodesy.frame import PLUMB, Deflection
+from collector.messages import Key, Listed, Message, message, plural
 from collector.survey.flags import Flag
 from collector.survey.observations.reduction import Sightings, meaned
 from collector.survey.observations.uncertainty import ARCSECOND, Errors
@@ -18,8 +19,8 @@ UP_ROW, ORIENTATION_ROW = np.eye(4)[:, 2:3], np.eye(4)[:, 3:4]
 
 
 class Unsolved(Exception):
-    def __init__(self, flag: Flag, message: str) -> None:
-        self.concern = Concern(flag, message)
+    def __init__(self, flag: Flag, said: Message) -> None:
+        self.concern = Concern(flag, said)
 
 
 def deflection_of(declaration: SetupDeclaration, settings: Settings) -> Deflection:
@@ -35,7 +36,15 @@ def given_azimuth(declaration: SetupDeclaration, control: Control, mark: Fix) ->
     if bearing is None:
         return declaration.azimuth
     if not grid.has_plane:
-        raise Unsolved(Flag.NO_ORIENTATION, "A grid azimuth needs a map grid in `crs`: give `azimuth`.")
+        raise Unsolved(
+            Flag.NO_ORIENTATION,
+            message(
+                "setups.no_grid_for_azimuth",
+                "A grid azimuth needs a map grid in {crs}: give {azimuth}.",
+                crs=Key("crs"),
+                azimuth=Key("azimuth"),
+            ),
+        )
     return grid.azimuth_of(bearing, mark.lat, mark.lon)
 
 
@@ -45,8 +54,8 @@ class Stationing:
         self.readings, self.control, self.accuracy = around.readings, around.control, around.accuracy
         self.deflection = deflection_of(self.declaration, around.settings)
 
-    def flag(self, flag: Flag, message: str) -> None:
-        self.setup.concerns.append(Concern(flag, message))
+    def flag(self, flag: Flag, said: Message) -> None:
+        self.setup.concerns.append(Concern(flag, said))
 
     def sighting(self, shot: int) -> Sightings:
         return meaned(self.readings, np.array([shot]), self.declaration, self.setup.span)
@@ -70,16 +79,41 @@ class Stationing:
             (b, b.point) for b in self.setup.backsights if b.point and b.used and (has_circle or b.shot is not None)
         ]
 
-    def what_is_missing(self, flag: Flag, first: str = "") -> Unsolved:
+    def what_is_missing(self, flag: Flag, first: Message | None = None) -> Unsolved:
+        """Say which backsight the setup is waiting for, after the sentence `first`."""
         wanted = [backsight for backsight in self.setup.backsights if backsight.used]
         for backsight in wanted:
             if backsight.point is None:
                 why = self.around.why_unknown(backsight.name, self.declaration)
-                return Unsolved(flag | Flag.UNKNOWN_POINT, f"{first}Backsight {why}")
+                return Unsolved(flag | Flag.UNKNOWN_POINT, _after(first, unknown_backsight(why)))
         if not wanted:
             return Unsolved(
-                flag, f"Station {self.declaration.station} has no orientation: give it a backsight or an azimuth."
+                flag,
+                message(
+                    "setups.no_orientation",
+                    "Station {station} has no orientation: give it a backsight or an azimuth.",
+                    station=self.declaration.station,
+                ),
             )
         waiting = [backsight.name for backsight in wanted if backsight.shot is None]
-        shoot = f"Shoot the backsight{'s' if len(waiting) > 1 else ''} {', '.join(waiting)}." if waiting else ""
-        return Unsolved(flag, f"{first}{shoot}".strip())
+        return Unsolved(flag, first if first and not waiting else _after(first, shoot_backsights(waiting)))
+
+
+def shoot_backsights(names: list[str]) -> Message:
+    """Ask for the sightings that a setup still lacks."""
+    return plural(
+        "setups.shoot_backsight",
+        "Shoot the backsight {names}.",
+        "Shoot the backsights {names}.",
+        count=len(names),
+        names=Listed(names),
+    )
+
+
+def unknown_backsight(cause: Message) -> Message:
+    """Say that a backsight has no position, with the cause that `why_unknown` gave."""
+    return message("setups.unknown_backsight", "Backsight {cause}", cause=cause)
+
+
+def _after(first: Message | None, then: Message) -> Message:
+    return message("setups.still_needs", "{need} {next}", need=first, next=then) if first else then
