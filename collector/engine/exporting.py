@@ -10,8 +10,8 @@ import numpy as np
 
 from collector.engine.engine import Engine
 from collector.engine.views import status as reports
+from collector.engine.views.job_records import job_records
 from collector.engine.views.listing import export_tables
-from collector.engine.views.rows import shots_after
 from collector.errors import UserError
 from collector.exchange.delivery import Delivery
 from collector.exchange.dxf.writer import dxf
@@ -23,7 +23,7 @@ from collector.exchange.kml.writer import kml
 from collector.exchange.landxml.writer import landxml
 from collector.exchange.tables.writer import brazilian_csv, plain_csv
 from collector.job.store.journal import APPLICATION_ID, SIDE_FILES, Journal
-from collector.reports.field_book import Reports, field_book
+from collector.reports.field_book.book import field_book
 from collector.survey.points.point_table import Table
 from collector.text_files import file_errors, replacing
 from drivers.catalog import POINT_LISTS
@@ -59,9 +59,7 @@ def _of_rows(write: Callable[[Delivery, Iterable[Table]], Pieces]) -> Writer:
 
 
 def _field_book(delivery: Delivery, engine: Engine) -> Iterator[str]:
-    state = engine.state
-    lists = {name: getattr(reports, name)(state) for name in ("setups", "checks", "traverses", "staked", "history")}
-    return field_book(delivery, Reports(reports.status(engine), shots=partial(shots_after, state), **lists))
+    return field_book(delivery, job_records(engine))
 
 
 def _raw_bytes(delivery: Delivery, engine: Engine) -> Iterator[bytes]:

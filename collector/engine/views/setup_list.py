@@ -96,7 +96,12 @@ def _problem(readings: Readings, setup: SolvedSetup, concern: Concern) -> SetupP
 
 def setups(state: JobState) -> list[SetupRow]:
     """List every setup, with its position and its count of shots."""
-    survey, readings, rows = state.survey, state.readings, list[SetupRow]()
+    return [row for row, _ in setups_with_shots(state)]
+
+
+def setups_with_shots(state: JobState) -> list[tuple[SetupRow, Indices]]:
+    """List every setup with the indices of its shots."""
+    survey, readings, rows = state.survey, state.readings, list[tuple[SetupRow, Indices]]()
     listed = [setup for setup in survey.setups if setup.declaration.source != "none"]
     marks = Fixes.unknown(len(listed))
     for index, setup in enumerate(listed):
@@ -116,11 +121,11 @@ def setups(state: JobState) -> list[SetupRow]:
         sent = float(readings.instrument_height[shots[0]]) if len(shots) else declaration.sent_instrument_height
         if declaration.instrument_height is None and sent is not None:
             row["instrument_height"] = sent
-        rows += _with_parts(state, setup, row, shots) if declaration.former else [row]
-    return sorted(map(without_unknowns, rows), key=lambda row: row["number"])
+        rows += _with_parts(state, setup, row, shots) if declaration.former else [(row, shots)]
+    return sorted(((without_unknowns(row), shots) for row, shots in rows), key=lambda pair: pair[0]["number"])
 
 
-def _with_parts(state: JobState, setup: SolvedSetup, whole: SetupRow, shots: Indices) -> list[SetupRow]:
+def _with_parts(state: JobState, setup: SolvedSetup, whole: SetupRow, shots: Indices) -> list[tuple[SetupRow, Indices]]:
     """List a setup as format 1 did, with a row for each part of it around a dump."""
     numbers, rows = state.readings.number_of(shots), []
     left = np.ones(len(shots), np.bool_)
@@ -135,7 +140,8 @@ def _with_parts(state: JobState, setup: SolvedSetup, whole: SetupRow, shots: Ind
             or (is_open and concern.stop == OPEN_END)
             or ((own >= concern.start) & (own < concern.stop)).any()
         ]
-        rows.append(row := whole | {"problems": problems, "shots": len(own)})
+        row = whole | {"problems": problems, "shots": len(own)}
+        rows.append((row, own))
         if part:
             _show_as_part(state, row, part)
     return rows

@@ -64,7 +64,7 @@ def test_a_corrected_reading_shows_what_was_recorded(book):
         section(book, "Setups and readings"),
     )
     corrections = section(book, "Corrections")
-    assert "target_height 2.15" in corrections
+    assert "pole height 2.150 m" in corrections
     assert "&lt;i&gt;wrong pole" in corrections
     assert "code MISTAKE undone" in corrections
 
@@ -99,3 +99,26 @@ def test_any_job_makes_a_book(tmp_path, crs, points, drawn):
     assert drawn in book
     assert book.endswith("</html>\n")
     assert not re.search(r"\b(nan|None)\b(?!\.)", book)
+
+
+def test_a_shot_that_joined_from_a_dump_is_under_the_setup_that_took_it(desk):
+    backsight, missed, foresight = (desk.reading(place) for place in ("B", "P1", "T1"))
+    desk.set_up("A", "B")
+    desk.send(backsight + foresight)
+    desk.set_up("T1", "A")
+    desk.shoot("A", "P2")
+    assert desk.api.request("POST", "/api/dump", backsight + missed + foresight)[0] == 200
+    desk.call("POST", "dump/accept")
+    book = export(desk.job, "book.html")[0].read_text("utf-8")
+    first, second = section(book, "Setups and readings").split(" on T1 ")
+    assert re.findall(r"\b[PT]\d\b", first) == ["P1", "T1"]
+    assert re.findall(r"\b[PT]\d\b", second) == ["P2"]
+
+
+def test_the_book_in_portuguese_and_feet(job):
+
+    book = export(job, "livro.html", "--language", "pt", "--unit", "feet")[0].read_text("utf-8")
+    assert '<html lang="pt-BR">' in book
+    assert re.search(r"B A .* \+0,328 FORA DA TOLERÂNCIA", section(book, "Verificações"))
+    assert "7,054 ft" in section(book, "Correções")
+    assert not re.search(r"\b(the|of|and|shot|setup)\b|`|\d m\b", text_of(book.partition("<body>")[2]), re.IGNORECASE)
