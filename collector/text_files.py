@@ -9,10 +9,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from collector.errors import UserError
+from collector.messages import message
 
 
 def utf16_encoding(head: bytes) -> str | None:
-    """From a byte order mark, or from the zeros between plain letters."""
+    """Name the kind of UTF-16 that a file is in, if any, by its byte order mark or the zeros between letters."""
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
     even, odd = head[0:200:2], head[1:200:2]
@@ -23,7 +24,7 @@ def utf16_encoding(head: bytes) -> str | None:
 
 
 def decode_text(data: bytes) -> str:
-    """UTF-8 with or without a mark, UTF-16, or else Windows-1252."""
+    """Decode a text file: UTF-8 with or without a mark, UTF-16, or else Windows-1252."""
     if encoding := utf16_encoding(data):
         return data.decode(encoding, "replace").removesuffix("\x1a")
     try:
@@ -33,7 +34,7 @@ def decode_text(data: bytes) -> str:
 
 
 def decode_line(line: bytes) -> str:
-    """Each by itself, since files that were joined or pasted into may mix the two encodings."""
+    """Decode one line as UTF-8 or else Windows-1252. Files that were joined or pasted into may mix the two."""
     line = line.removeprefix(codecs.BOM_UTF8)
     try:
         return line.decode()
@@ -43,36 +44,61 @@ def decode_line(line: bytes) -> str:
 
 @contextmanager
 def file_errors(path: Path | str, verb: str) -> Iterator[None]:
+    """Turn the system's errors within the block into a refusal that names the file. `verb` is `read` or `write`."""
     try:
         yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        remedy = "Check the name and the folder" if verb == "read" else "Check the folder, and that its disk has room"
-        raise UserError(f"cannot {verb} {path}: {error.strerror or error}. {remedy}.") from error
+        named, cause = path if isinstance(path, str) else str(path), str(error.strerror or error)
+        if verb == "read":
+            raise UserError(
+                message(
+                    "files.cannot_read",
+                    "cannot read {path}: {cause}. Check the name and the folder.",
+                    cause=cause,
+                    path=named,
+                )
+            ) from error
+        raise UserError(
+            message(
+                "files.cannot_write",
+                "cannot write {path}: {cause}. Check the folder, and that its disk has room.",
+                cause=cause,
+                path=named,
+            )
+        ) from error
 
 
 def typed_path(folder: Path, name: str) -> Path:
-    """A `~` that names no user's home is only a character."""
+    """Resolve a path that a user typed, relative to a folder. A `~` that names no user's home is only a character."""
     return folder / os.path.expanduser(name)  # noqa: PTH111
 
 
 def is_file(path: Path) -> bool:
-    """Also false for a name that no file could have, at which pathlib raises."""
+    """Tell whether a path is a file. Unlike pathlib, this does not raise at a name that no file could have."""
     return os.path.isfile(path)  # noqa: PTH113
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
+    """Read a whole file, and refuse one that is larger than the limit."""
     with file_errors(path, "read"), path.open("rb") as file:
         data = file.read(max_bytes + 1)
     if len(data) > max_bytes:
-        raise UserError(f"{path} is larger than {max_bytes // 1_000_000} MB, the limit for this kind of file")
+        raise UserError(
+            message(
+                "files.too_large",
+                "{path} is larger than {megabytes} MB, the limit for this kind of file",
+                path=str(path),
+                megabytes=max_bytes // 1_000_000,
+            )
+        )
     return data
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch path of the same name, which takes the place of `path` only if the block succeeds."""
+    """Write a file whole or not at all: give a scratch path, which replaces `path` only if the block succeeds."""
     with (
         file_errors(path, "write"),
         tempfile.TemporaryDirectory(prefix=".collector-", dir=path.parent) as folder,

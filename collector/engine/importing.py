@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from collector.engine.corrections import Json, load_job_file, put_points
+from collector.engine.corrections import load_job_file, put_points
 from collector.engine.engine import Engine
 from collector.engine.strays import stray_warnings
 from collector.errors import Conflict
@@ -15,7 +15,10 @@ from collector.exchange.lists.settle import locate
 from collector.job.schema import JobFile
 from collector.job.state.job_state import JobState
 from collector.job.state.point_changes import with_labels_of
-from collector.notation import listed
+from collector.messages import Length, Listed, Message, message, remedy
+from collector.reports.results.effect import Effect
+from collector.reports.results.imported import Imported, ImportedFigure, PointMove
+from collector.reports.results.unknowns import without_unknowns
 from collector.survey.flags import Flag, flag_names, named_flags
 from collector.survey.points.fix import height_difference, horizontal_miss
 from collector.survey.points.given_positions import place
@@ -26,80 +29,123 @@ from collector.survey.spec import PointSpec
 
 SAME_PLACE = 0.00015  # what the rounding in collector's own CSV explains
 MAX_MOVES = 20  # that are listed
-_FIXED = (
-    "points that were measured in another job, checks and backsights too if it lists them, become fixed given "
-    "points here. Better control will not move them as it moves this job's own shots: correct their own job, "
-    "export it again, and import that with `update`"
-)
 
 
 def site_of(survey: Survey) -> Site:
+    """Describe a job to the readers of lists."""
     return Site(survey.control, partial(find_point, survey), survey.settings.units.length or "metres")
 
 
-def import_points(engine: Engine, found: PointList, *, update: bool = False, reason: str = "") -> Json:
-    """A point that the job has in the same place is left as it is, in whatever system the list gives it."""
+def import_points(engine: Engine, found: PointList, *, update: bool = False, reason: str = "") -> Imported:
+    """Put a list's points into the job, all or none.
+
+    A point that the job has in the same place is left as it is, in whatever system the list gives it.
+    """
     engine.store()
-    state = engine.state
+    state, reading = engine.state, found.reading
     points = {point.name: point for point in found.points}
     _settle_doubts(state, found.reading, points, update=update)
     moves, unchanged = _against_given(state, points)
-    clashes = [f"{name} ({_apart(*move)})" for name, move in moves.items()]
+    clashes = [
+        message("imports.clash", "{name} ({apart})", name=name, apart=_apart(*move)) for name, move in moves.items()
+    ]
     measured = _against_measured(state.survey, [point for name, point in points.items() if name not in state.points])
     clashes += _beyond_tolerance(state, measured)
     if clashes and not update:
         raise Conflict(
-            f"{found.reading.source.name}: nothing is imported, because the job has other points of these names: "
-            f"{listed(clashes)}. Rename them (numbered ones with `prefix`), or correct the job's with `update`."
+            message(
+                "imports.names_taken",
+                "{where}: nothing is imported, because the job has other points of these names: {points}.",
+                where=reading.at(),
+                points=Listed(clashes),
+                remedy=remedy(
+                    "imports.rename_or_update",
+                    "Rename them, or choose to replace the existing points.",
+                    terminal="Rename them (numbered ones with `prefix`), or correct the job's with `update`.",
+                ),
+            )
         )
     if measured:
-        found.reading.note(f"its coordinates take the place of the measured ones of {listed(list(measured))}")
+        reading.note(
+            message(
+                "imports.replace_measured",
+                "{where}: its coordinates take the place of the measured ones of {names}",
+                where=reading.at(),
+                names=Listed(measured),
+            )
+        )
     if found.reading.holds_measured and any(point.role != "design" for point in points.values()):
-        found.reading.note(_FIXED, always=True)
+        reading.note(
+            message(
+                "imports.measured_become_fixed",
+                "{where}: points that were measured in another job, checks and backsights too if it lists "
+                "them, become fixed given points here. Better control will not move them as it moves this "
+                "job's own shots:",
+                where=reading.at(),
+                remedy=remedy(
+                    "imports.correct_at_source",
+                    "correct their own job, export it again, and import that, replacing the existing points",
+                    terminal="correct their own job, export it again, and import that with `update`",
+                ),
+            ),
+            always=True,
+        )
     # What needs `update` has been refused above. A new doubt about a point that stays in its place needs none.
     effect = put_points(engine, list(points.values()), update=True, reason=reason, keeps_labels=True)
     largest = sorted((moves | measured).items(), key=lambda item: -math.hypot(*np.nan_to_num(item[1])))[:MAX_MOVES]
-    return {
-        "effect": effect | {"unchanged": effect["unchanged"] + unchanged},
-        "moves": [
-            {"name": name} | {k: v for k, v in zip(("horizontal", "up"), move, strict=True) if not math.isnan(v)}
-            for name, move in largest
+    effect["unchanged"] += unchanged
+    return Imported(
+        effect=effect,
+        moves=[without_unknowns(PointMove(name=name, horizontal=level, up=up)) for name, (level, up) in largest],
+        figures=[
+            ImportedFigure(code=code, line=list(names))
+            if len(names) == 2
+            else ImportedFigure(code=code, arc=list(names))
+            for code, names in reading.figures
         ],
-        "figures": [
-            {"code": figure.code, "line" if len(figure.names) == 2 else "arc": figure.names}
-            for figure in found.reading.figures
-        ],
-        "notes": found.reading.notes,
-    }
+        notes=reading.notes,
+    )
 
 
 Moves = dict[str, tuple[float, float]]  # by name: horizontally and up, or NaN
 
 
-def add_points(engine: Engine, points: Sequence[PointSpec], *, update: bool = False, reason: str = "") -> Json:
-    """Points typed by hand. One that would hide a measured point elsewhere needs `update`."""
+def add_points(engine: Engine, points: Sequence[PointSpec], *, update: bool = False, reason: str = "") -> Effect:
+    """Add points that were typed by hand. One that would hide a measured point elsewhere needs `update`."""
     engine.store()
     state = engine.state
     new = [point for point in points if point.name not in state.points]
     if not update and (clashes := _beyond_tolerance(state, _against_measured(state.survey, new))):
-        raise Conflict(f"the job has other points of these names: {listed(clashes)}. Rename, or ask to update.")
+        raise Conflict(
+            message(
+                "imports.typed_names_taken",
+                "the job has other points of these names: {points}. Rename, or ask to update.",
+                points=Listed(clashes),
+            )
+        )
     effect = put_points(engine, points, update=update, reason=reason)
     warnings = stray_warnings(engine.state, [point.name for point in points if not point.constructed])
-    return effect | ({"warnings": [*effect.get("warnings", ()), *warnings]} if warnings else {})
+    if warnings:
+        effect["warnings"] = [*effect.get("warnings", ()), *warnings]
+    return effect
 
 
-def _beyond_tolerance(state: JobState, measured: Moves) -> list[str]:
+def _beyond_tolerance(state: JobState, measured: Moves) -> list[Message]:
     limits = state.settings.tolerances
     return [
-        f"{name} (measured {_apart(level, up)})"
+        message("imports.clash_with_measured", "{name} (measured {apart})", name=name, apart=_apart(level, up))
         for name, (level, up) in measured.items()
         if level > limits.horizontal or abs(up) > limits.vertical
     ]
 
 
-def _apart(horizontal: float, up: float) -> str:
+def _apart(horizontal: float, up: float) -> Message:
     distance = math.hypot(*np.nan_to_num([horizontal, up]))
-    return f"{distance:,.3f} m away" if distance >= 0.0005 else "with other values"
+    return (
+        message("imports.away", "{distance:,.3f} away", distance=Length(distance))
+        if distance >= 0.0005
+        else message("imports.other_values", "with other values")
+    )
 
 
 def _fixes(survey: Survey, points: Sequence[PointSpec]) -> Fixes:
@@ -129,9 +175,30 @@ def _settle_doubts(state: JobState, reading: ListReading, points: dict[str, Poin
         values = {key: value for key, value in points[name].given().items() if key != "flags"}
         points[name] = PointSpec.model_validate(values | ({"flags": flag_names(flags)} if flags else {}))
     if cleared:
-        reading.note(f"flags that it does not have are cleared from {listed(cleared)}", always=True)
+        reading.note(
+            message(
+                "imports.flags_cleared",
+                "{where}: flags that it does not have are cleared from {names}",
+                where=reading.at(),
+                names=Listed(cleared),
+            ),
+            always=True,
+        )
     if kept:
-        reading.note(f"flags that it does not have stay on {listed(kept)}: `update` clears them", always=True)
+        reading.note(
+            message(
+                "imports.flags_kept",
+                "{where}: flags that it does not have stay on {names}:",
+                where=reading.at(),
+                names=Listed(kept),
+                remedy=remedy(
+                    "imports.update_clears",
+                    "replacing the existing points clears them",
+                    terminal="`update` clears them",
+                ),
+            ),
+            always=True,
+        )
 
 
 def _against_given(state: JobState, points: dict[str, PointSpec]) -> tuple[Moves, int]:
@@ -183,14 +250,14 @@ def _against_measured(survey: Survey, points: Sequence[PointSpec]) -> Moves:
 
 
 def survey_of(file: JobFile) -> Survey:
-    """Of a job file alone, for its coordinate system and its origin."""
+    """Make the survey of a job file alone, for its coordinate system and its origin."""
     engine = Engine()
     load_job_file(engine, file)
     return engine.state.survey
 
 
 def transformed(survey: Survey, reading: ListReading) -> Iterator[Table]:
-    """Every row of the list, with what can be known of it."""
+    """Yield every row of a list, with all the coordinates that can be known of it."""
     for batch in batches(reading):
         numbers = views(survey, locate(reading, survey.control, batch))
         if not survey.control.geoid:

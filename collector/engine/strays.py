@@ -6,13 +6,14 @@ import numpy as np
 
 from collector.geodesy.ellipsoid import Array
 from collector.job.state.job_state import JobState
+from collector.messages import Message, message
 
 FAR = 1000.0  # metres from the nearest other point; a job whose points are spread wider allows more
 MOST_TOLD = 8
 SAMPLE = 50  # given points that are tried before the whole job is placed
 
 
-def stray_warnings(state: JobState, names: Collection[str]) -> list[str]:
+def stray_warnings(state: JobState, names: Collection[str]) -> list[Message]:
     """Word a warning for each of these points that is far from every other point of the job."""
     # Most points lie near a station or near recent control, which spares placing every shot.
     near = {
@@ -23,8 +24,14 @@ def stray_warnings(state: JobState, names: Collection[str]) -> list[str]:
     if _strays(state, set(names), near, allow_for_spread=False) == []:
         return []
     return [
-        f"{name} lies {distance / 1000:,.1f} km from {nearest}, the nearest other point of the job. Check its "
-        "coordinates: a point or a comma in them is read as the decimal mark, never as thousands."
+        message(
+            "imports.stray",
+            "{name} lies {kilometres:,.1f} km from {nearest}, the nearest other point of the job. Check "
+            "its coordinates: a point or a comma in them is read as the decimal mark, never as thousands.",
+            name=name,
+            nearest=nearest,
+            kilometres=distance / 1000,
+        )
         for name, nearest, distance in _strays(state, set(names), None, allow_for_spread=True) or ()
     ]
 

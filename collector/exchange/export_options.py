@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator
 
 from collector.fields import Spec, nearest
+from collector.messages import Listed, message
 from collector.survey.points.point_table import COLUMNS
 
 HeightColumn = Literal["elevation", "h"]
@@ -25,12 +26,20 @@ def _columns(value: Any) -> Any:
     for name in names or [""]:
         if name not in COLUMNS:
             close = nearest(name, COLUMNS)
-            remedy = f"did you mean {close}?" if close else f"choose from {', '.join(COLUMNS)}"
-            raise ValueError(f"there is no column {name!r}: {remedy}")
+            advice = (
+                message("exports.nearest_column", "did you mean {close}?", close=close)
+                if close
+                else message("exports.columns", "choose from {columns}", columns=Listed(COLUMNS, len(COLUMNS)))
+            )
+            raise ValueError(
+                message("exports.no_such_column", "there is no column {name!r}:", name=name, remedy=advice)
+            )
     return names
 
 
 class ExportOptions(Spec):
+    """The choices of an export."""
+
     format: str | None = None  # in place of the one that the file's ending means
     points: str | None = None  # names, as in `3-10,15`
     height: HeightColumn | None = None

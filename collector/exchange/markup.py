@@ -16,4 +16,5 @@ def escaped(text: str) -> str:
 
 
 def element(tag: str, *contents: str) -> Markup:
+    """Make an element of these contents, escaping any that are not markup."""
     return Markup(f"<{tag}>{''.join(map(escaped, contents))}</{tag}>")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from collector.errors import UserError
+from collector.messages import Message, message
 from collector.text_files import decode_text
 
 MAX_DEPTH = 50
@@ -19,6 +20,8 @@ _DECLARATION = re.compile(r"\A(\s*)<\?xml\s[^>\n]*>")
 
 @dataclass(slots=True)
 class Element:
+    """An XML element, with the line that it begins on."""
+
     tag: str  # without its namespace
     attributes: dict[str, str]
     line: int
@@ -27,7 +30,10 @@ class Element:
 
 
 def read_xml(name: str, data: bytes, keep: Callable[[Sequence[Element]], bool] = lambda path: True) -> Element:
-    """`keep` sees each element as it opens, after those round it. One that it declines gets no text and no parent."""
+    """Parse XML, and return its root.
+
+    `keep` sees each element as it opens, after those round it. One that it declines gets no text and no parent.
+    """
     parser = expat.ParserCreate()
     parser.buffer_text = True
     path: list[Element] = []
@@ -35,19 +41,33 @@ def read_xml(name: str, data: bytes, keep: Callable[[Sequence[Element]], bool] =
     roots: list[Element] = []
     count = 0
 
-    def refuse(cause: str) -> UserError:
-        return UserError(f"{name}, line {parser.CurrentLineNumber + lines_before}: {cause}")
+    def here() -> Message:
+        return message("files.line", "{file}, line {line}", file=name, line=parser.CurrentLineNumber + lines_before)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal count
         if len(path) >= MAX_DEPTH:
-            raise refuse(f"elements are nested more than {MAX_DEPTH} deep: check for one that is never closed")
+            raise UserError(
+                message(
+                    "files.xml_too_deep",
+                    "{where}: elements are nested more than {limit} deep: check for one that is never closed",
+                    where=here(),
+                    limit=MAX_DEPTH,
+                )
+            )
         values = {key: value.strip() for key, value in attributes.items()}
         path.append(Element(tag.rpartition(":")[2], values, parser.CurrentLineNumber + lines_before))
         is_kept.append(keep(path))
         count += is_kept[-1]
         if count > MAX_ELEMENTS:
-            raise refuse(f"it has more than {MAX_ELEMENTS:,} elements, the limit: save only the part that you need")
+            raise UserError(
+                message(
+                    "files.xml_too_large",
+                    "{where}: it has more than {limit:,} elements, the limit: save only the part that you need",
+                    where=here(),
+                    limit=MAX_ELEMENTS,
+                )
+            )
         if len(path) == 1:
             roots.append(path[0])
         elif is_kept[-1]:
@@ -55,7 +75,13 @@ def read_xml(name: str, data: bytes, keep: Callable[[Sequence[Element]], bool] =
 
     def doctype(name: str, system: str | None, public: str | None, has_declarations: int) -> None:
         if has_declarations:
-            raise refuse("the file declares entities of its own, which are not read: remove its <!DOCTYPE [...]>")
+            raise UserError(
+                message(
+                    "files.xml_entities",
+                    "{where}: the file declares entities of its own, which are not read: remove its <!DOCTYPE [...]>",
+                    where=here(),
+                )
+            )
 
     parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, doctype
     parser.EndElementHandler = lambda tag: (path.pop(), is_kept.pop())
@@ -68,7 +94,14 @@ def read_xml(name: str, data: bytes, keep: Callable[[Sequence[Element]], bool] =
         parser.Parse(text, True)
     except expat.ExpatError as error:
         cause = expat.ErrorString(error.code)
-        raise refuse(f"this is not well-formed XML ({cause}): check the quotes and the closing tags") from error
+        raise UserError(
+            message(
+                "files.xml_syntax",
+                "{where}: this is not well-formed XML ({cause}): check the quotes and the closing tags",
+                where=here(),
+                cause=cause,
+            )
+        ) from error
     return roots[0]
 
 

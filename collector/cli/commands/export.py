@@ -6,6 +6,8 @@ from typing import Any
 
 import click
 
+from collector.messages import message
+
 
 @click.command("export")
 @click.argument("job", type=click.Path(path_type=Path))
@@ -44,7 +46,7 @@ def command(job: Path, to: Path | None, **given: Any) -> None:
     """
     from pydantic import ValidationError
 
-    from collector.cli.terminal.inputs import warn
+    from collector.cli.terminal.speaking import misuse, warn
     from collector.engine.exporting import export_to_file, export_to_stream
     from collector.exchange.export_options import ExportOptions
     from collector.fields import explain
@@ -53,9 +55,9 @@ def command(job: Path, to: Path | None, **given: Any) -> None:
     try:
         options = ExportOptions.model_validate({key: value for key, value in given.items() if value is not None})
     except ValidationError as error:
-        raise click.UsageError(explain(error.errors()[0])) from error
+        raise misuse(explain(error.errors()[0])) from error
     if to is None or str(to) == "-":
-        with file_errors("standard output", "write"):
+        with file_errors(message("exports.standard_output", "standard output"), "write"):
             notes = export_to_stream(job, sys.stdout.buffer, options)
             sys.stdout.buffer.flush()
     else:

@@ -1,6 +1,5 @@
 """`collector import`: a point list or a drawing into a job."""
 
-import json
 import shlex
 from contextlib import closing, suppress
 from pathlib import Path
@@ -9,13 +8,14 @@ from typing import Any
 import click
 
 from collector.cli.terminal.client import Client, for_job
-from collector.cli.terminal.inputs import config_option, title, warn
+from collector.cli.terminal.inputs import config_option, title
 from collector.cli.terminal.named_lists import Answers, asking, list_options, opened, tell_notes
 from collector.cli.terminal.options import json_option, reason_option
-from collector.cli.terminal.printed_tables import TextTable, number, text
+from collector.cli.terminal.printed_tables import Column, TextTable, number, right, text
+from collector.cli.terminal.speaking import joined, print_json, say, warn
 from collector.cli.terminal.wording import effect_text
 from collector.errors import UserError
-from collector.notation import counted
+from collector.messages import Listed, message, plural
 
 MAX_FIGURES = 500  # in the table
 
@@ -48,9 +48,15 @@ def command(job: Path, file: Path, config: Path | None, output: str, answers: An
                 made.unlink()
         raise
     if is_new and not config:
-        warn(f"{job} is new and has no `crs`: its coordinates are a site's own until a job file names one.")
+        warn(
+            message(
+                "imports.new_job",
+                "{job} is new and has no `crs`: its coordinates are a site's own until a job file names one.",
+                job=str(job),
+            )
+        )
     tell_notes(result["notes"])
-    click.echo(json.dumps(result)) if output == "json" else _tell(result)
+    print_json(result) if output == "json" else _tell(result)
 
 
 def _prepare(client: Client, job: Path, config: Path | None, size: int) -> None:
@@ -64,26 +70,56 @@ def _prepare(client: Client, job: Path, config: Path | None, size: int) -> None:
             open_engine(job, loaded).close()
     elif size > MAX_REQUEST_BYTES:
         raise UserError(
-            f"a running collector takes at most {MAX_REQUEST_BYTES // 1_000_000} MB: split the file, or stop it"
+            message(
+                "imports.upload_too_large",
+                "a running collector takes at most {megabytes} MB: split the file, or stop it",
+                megabytes=MAX_REQUEST_BYTES // 1_000_000,
+            )
         )
     elif loaded and loaded.file.crs != client.get("settings").get("crs"):
         raise UserError(
-            f"{config} names another `crs` than the running job has: leave --config out, or restart with it"
+            message(
+                "imports.other_crs",
+                "{config} names another `crs` than the running job has: leave --config out, or restart with it",
+                config=str(config),
+            )
         )
 
 
 def _tell(result: dict[str, Any]) -> None:
     effect, figures = result["effect"], result["figures"]
-    counts = [f"{counted(effect[what], 'point')} {what}" for what in ("added", "updated", "unchanged") if effect[what]]
+    counts = [
+        plural("imports.added", "{count:,} point added", "{count:,} points added", count=effect["added"]),
+        plural("imports.updated", "{count:,} point updated", "{count:,} points updated", count=effect["updated"]),
+        plural(
+            "imports.unchanged", "{count:,} point unchanged", "{count:,} points unchanged", count=effect["unchanged"]
+        ),
+    ]
+    summary = message("imports.summary", "{counts}.", counts=Listed(count for count in counts if count.values["count"]))
     has_effect = effect["updated"] or any(effect.get(key) for key in ("shots_moved", "shots_placed"))
-    click.echo(f"{', '.join(counts)}. {effect_text(effect) if has_effect else ''}".rstrip())
+    say(joined([summary, effect_text(effect)]) if has_effect else summary)
     if result["moves"]:
-        columns = [("Name", text("name")), (">Moved (m)", number("horizontal")), (">Up (m)", number("up"))]
+        columns: list[Column] = [
+            (message("imports.name", "Name"), text("name")),
+            (right(message("imports.moved", "Moved (m)")), number("horizontal")),
+            (right(message("imports.up", "Up (m)")), number("up")),
+        ]
         TextTable(columns).print(result["moves"])
     if figures:
-        TextTable([("Code", text("code")), ("To stake it", _stake_command)]).print(figures[:MAX_FIGURES])
+        TextTable(
+            [
+                (message("imports.code", "Code"), text("code")),
+                (message("imports.to_stake", "To stake it"), _stake_command),
+            ]
+        ).print(figures[:MAX_FIGURES])
     if len(figures) > MAX_FIGURES:
-        click.echo(f"And {len(figures) - MAX_FIGURES:,} more: run it again with --format json for all.")
+        say(
+            message(
+                "imports.more_figures",
+                "And {count:,} more: run it again with --format json for all.",
+                count=len(figures) - MAX_FIGURES,
+            )
+        )
 
 
 def _stake_command(figure: Any) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from collector.cli.terminal.inputs import config_option, warn
+from collector.cli.terminal.inputs import config_option
 from collector.cli.terminal.named_lists import Answers, asking, list_options, opened, tell_notes
 from collector.cli.terminal.printed_tables import (
     POSITION_COLUMNS,
@@ -16,6 +16,8 @@ from collector.cli.terminal.printed_tables import (
     number,
     print_positions,
 )
+from collector.cli.terminal.speaking import warn
+from collector.messages import Message, message
 from collector.notation import unit_name
 from collector.text_files import file_errors
 
@@ -43,7 +45,7 @@ def command(file: Path, config: Path | None, output: str, answers: Answers) -> N
     # Results wait on the disk, so that a mistake on the last line leaves no half of a list that looks whole.
     with opened(file) as source, tempfile.TemporaryFile() as results:
 
-        def compute(given: Answers) -> tuple[int, list[str]]:
+        def compute(given: Answers) -> tuple[int, list[Message]]:
             reading, count = ListReading(source, ListOptions.of(given), site_of(survey)), 0
             results.seek(0)
             for table in transformed(survey, reading):
@@ -65,6 +67,12 @@ def command(file: Path, config: Path | None, output: str, answers: Answers) -> N
     tell_notes(notes)
     grid_unit = survey.control.grid.metres_per_unit
     if grid_unit != 1:
-        warn(f"East and north are written in {unit_name(grid_unit)}, and other lengths in metres.")
+        warn(
+            message(
+                "imports.transformed_grid_unit",
+                "East and north are written in {unit}, and other lengths in metres.",
+                unit=unit_name(grid_unit),
+            )
+        )
     elif survey.settings.units.length not in (None, "metres"):
-        warn("Lengths are written in metres, though the job shows feet.")
+        warn(message("imports.transformed_in_metres", "Lengths are written in metres, though the job shows feet."))

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from collector.cli.terminal.inputs import chunks, title, warn
+from collector.cli.terminal.inputs import chunks, title
+from collector.cli.terminal.speaking import say, shown, warn
 from collector.errors import Question
 from collector.notation import printable
 from collector.text_files import file_errors
@@ -47,7 +48,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 
 def list_options(function: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the options of a point list, as one argument, `answers`."""
+    """Give a command the options of a point list, as one argument, `answers`."""
 
     @functools.wraps(function)
     def command(**options: Any) -> None:
@@ -60,7 +61,7 @@ def list_options(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def asking(answers: Answers, attempt: Callable[[Answers], Result]) -> Result:
-    """On a terminal, puts each question to the user and tries again."""
+    """Make an attempt to read a list. On a terminal, put each of its questions to the user and try again."""
     answers = dict(answers)
     while True:
         try:
@@ -68,7 +69,7 @@ def asking(answers: Answers, attempt: Callable[[Answers], Result]) -> Result:
         except Question as question:
             if not (sys.stdin.isatty() and sys.stderr.isatty()):
                 raise
-            click.echo(printable(question.asked), err=True)
+            say(question.asked, err=True)
             is_fixed = "type" in _OPTIONS[question.option]
             kind = click.Choice(question.choices, case_sensitive=False) if is_fixed else click.STRING
             label = f"--{question.option}" + ("" if is_fixed else printable(f" ({question.answers})"))
@@ -77,7 +78,7 @@ def asking(answers: Answers, attempt: Callable[[Answers], Result]) -> Result:
 
 @contextmanager
 def opened(path: Path) -> Iterator["ListFile"]:
-    """A list is read more than once, so standard input and pipes go to a scratch file first."""
+    """Open a list. It is read more than once, so standard input and pipes go to a scratch file first."""
     from collector.exchange.lists.source import MAX_DOCUMENT_BYTES, ListFile
 
     if str(path) != "-" and (path.is_file() or path.is_dir() or not path.exists()):
@@ -96,7 +97,7 @@ def opened(path: Path) -> Iterator["ListFile"]:
 
 
 def read_list(path: Path, answers: Answers, site: "Site | None" = None) -> list["PointSpec"]:
-    """In the file's order, with any repeats. `site` is the job's, for its units, its area and its datum."""
+    """Read a list's points, in its order and with any repeats. `site` is the job's, for its units, area and datum."""
     from collector.exchange import lists
 
     with opened(path) as source:
@@ -108,5 +109,6 @@ def read_list(path: Path, answers: Answers, site: "Site | None" = None) -> list[
 
 
 def tell_notes(notes: Iterable[str]) -> None:
+    """Print the notes on how a file was read."""
     for note in notes:
-        warn(f"{note}.")
+        warn(f"{shown(note)}.")

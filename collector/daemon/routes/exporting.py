@@ -17,6 +17,7 @@ from collector.daemon.apart import run_apart
 from collector.daemon.routes.access import Job
 from collector.engine.exporting import choose_format, export_to_file
 from collector.exchange.export_options import ExportOptions
+from collector.messages import Audience, addressing, audience, message, words
 from collector.text_files import file_errors
 
 router = APIRouter()
@@ -34,9 +35,18 @@ class _Download(FileResponse):
             await super().__call__(scope, receive, send)
 
 
-@router.get("/export/{filename}")
+def _export_for(readers: Audience, job: FilePath, path: FilePath, options: ExportOptions) -> list[str]:
+    """Export in another process, which does not inherit the request's audience, and put the notes into words."""
+    with addressing(readers):
+        return [words(note) for note in export_to_file(job, path, options)]
+
+
+@router.get("/export/{filename}", response_class=FileResponse)
 async def export(job: Job, request: Request, filename: FileName) -> Response:
-    """The query takes the options of `collector export`. `X-Export-Notes` is a JSON array of what it would tell."""
+    """Download the job as a file.
+
+    The query takes the options of `collector export`. `X-Export-Notes` is a JSON array of what it would tell.
+    """
     try:
         options = ExportOptions.model_validate({k: v for k, v in request.query_params.items() if k != "token"})
     except ValidationError as error:
@@ -48,9 +58,9 @@ async def export(job: Job, request: Request, filename: FileName) -> Response:
         return job.service.stopping or await request.is_disconnected()
 
     with ExitStack() as stack:
-        with file_errors("a scratch file", "write"):
+        with file_errors(message("exports.scratch_file", "a scratch file"), "write"):
             path = FilePath(stack.enter_context(tempfile.TemporaryDirectory(prefix="collector-"))) / filename
-        notes = await run_apart(partial(export_to_file, journal.path, path, options), is_abandoned)
+        notes = await run_apart(partial(_export_for, audience(), journal.path, path, options), is_abandoned)
         headers = {"X-Export-Notes": json.dumps([note[:300] for note in notes])}
         download = _Download(path, headers=headers, media_type=chosen.media_type, filename=filename)
         download.cleanup = stack.pop_all()

@@ -7,14 +7,15 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BeforeValidator
 
-from collector.daemon.routes.access import Job, as_json
-from collector.engine.corrections import Json
+from collector.daemon.routes.access import Job
 from collector.engine.engine import Engine
 from collector.engine.importing import import_points
-from collector.engine.views.status import units
-from collector.errors import Conflict, Question
+from collector.engine.views.units import units
+from collector.errors import Conflict
 from collector.exchange.lists import ListFile, ListOptions, ListReading, PointList, Site, read_list
 from collector.fields import Name, Text
+from collector.messages import Key, message
+from collector.reports.results.imported import Imported
 from collector.survey.points.fix import Fix
 from collector.survey.points.named_points import find_point
 
@@ -25,15 +26,20 @@ _FILE = {"requestBody": {"content": {"application/octet-stream": {"schema": {"ty
 
 
 class ImportQuery(ListOptions):
+    """The answers to a list's questions, its name, and whether it may correct the job's points."""
+
     name: Name = "the file"
     update: Annotated[bool, BeforeValidator(lambda value: value or False)] = False  # an empty field of a form is no
     reason: Text = ""
     token: Text = ""  # the guard's
 
 
-@router.post("/import", openapi_extra=_FILE)
+@router.post("/import", response_model=Imported, openapi_extra=_FILE)
 async def import_list(job: Job, request: Request, query: Annotated[ImportQuery, Query()]) -> Response:
-    """The body is the file. An ambiguous one gets a 422 with `question`, the parameter to add, and its `choices`."""
+    """Add the points of a list or a drawing, which is the body, to the job.
+
+    An ambiguous file gets a 422 with `question`, the parameter to add, and its `choices`.
+    """
     source, service = ListFile(query.name, await request.body()), job.service
     control, settings, unit = await job.run(
         lambda engine: (engine.state.survey.control, engine.state.settings, units(engine)["length"])
@@ -48,14 +54,17 @@ async def import_list(job: Job, request: Request, query: Annotated[ImportQuery, 
             found.check_names()
             return found
 
-    try:
-        found = await asyncio.to_thread(read)
-    except Question as error:
-        return as_json({"message": error.asked, "question": error.option, "choices": error.choices}, 422)
+    found = await asyncio.to_thread(read)
 
-    def put(engine: Engine) -> Json:
+    def put(engine: Engine) -> Imported:
         if engine.state.settings.crs != settings.crs:
-            raise Conflict("the job's `crs` changed while the list was read: import it again")
+            raise Conflict(
+                message(
+                    "imports.crs_changed",
+                    "the job's {key} changed while the list was read: import it again",
+                    key=Key("crs"),
+                )
+            )
         return import_points(engine, found, update=query.update, reason=query.reason or f"from {query.name}")
 
     return await job.answer(put)

@@ -1,4 +1,8 @@
-"""Where a point's labels stand in a drawing, which its writer and its reader must agree on."""
+"""A drawing's layers and labels, which its writer and its reader must agree on."""
+
+# Readers look for these words, so they never change and are never translated.
+CONTROL_LAYER, DESIGN_LAYER, NOTES_LAYER = "CONTROL", "DESIGN", "NOTES"
+EXPORT_MARK = "Solution: "  # begins one of the notes of a drawing that collector wrote
 
 LABELS = ("NAME", "HEIGHT", "FLAGS")  # from the top down; each is also the ending of its layer's name
 

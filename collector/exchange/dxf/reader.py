@@ -15,11 +15,13 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import OCS, Matrix44, Vec3
 
 from collector.errors import UserError
+from collector.exchange.dxf.label_places import EXPORT_MARK, NOTES_LAYER
 from collector.exchange.lists.batch import ListReading
 from collector.exchange.lists.carried_doubts import read_flags
 from collector.exchange.lists.figures import DrawnShape
 from collector.exchange.lists.text_labels import Label, flag_labels, name_points
 from collector.exchange.tables.headings import read_heading
+from collector.messages import message
 from collector.text_files import decode_text, utf16_encoding
 
 MAX_DEPTH = 20  # of blocks in blocks
@@ -29,6 +31,8 @@ _ANNOTATION = ("TEXT", "MTEXT", "ATTDEF", "DIMENSION", "LEADER", "MULTILEADER", 
 
 
 class Contents(NamedTuple):
+    """What a drawing's model space holds."""
+
     shapes: list[DrawnShape]  # each with its layer as its code
     passed_over: Counter[tuple[str, str]]  # by layer and kind
     hidden: set[str]  # layers that are off or frozen, in lower case
@@ -37,26 +41,40 @@ class Contents(NamedTuple):
 
 
 def read_contents(reading: ListReading) -> Contents:
+    """Read a drawing's model space, with its blocks expanded and its points named by their labels."""
     data = reading.source.whole()
     logging.getLogger("ezdxf").setLevel(logging.CRITICAL)
     try:
         document = _load(data)
         walk = _Walk(reading)
         if walk.size(document.modelspace(), 0) > MAX_ENTITIES:
-            message = f"with its blocks expanded it has over {MAX_ENTITIES:,} entities: save only the layers you need"
-            raise reading.error(None, message)
+            raise UserError(
+                message(
+                    "drawings.too_many_entities",
+                    "{where}: with its blocks expanded it has over {limit:,} entities: save only the layers you need",
+                    where=reading.at(),
+                    limit=MAX_ENTITIES,
+                )
+            )
         shapes = list(walk.shapes(document.modelspace(), Matrix44(), "0"))
         labels = list(_labels(document.modelspace()))
         name_points(shapes, labels)
         for row, text in flag_labels(shapes, labels):
             shapes[row] = shapes[row]._replace(flags=shapes[row].flags | read_flags(reading, text))
-        is_export = any(label.layer == "NOTES" and label.text.startswith("Solution: ") for label in labels)
+        is_export = any(label.layer == NOTES_LAYER and label.text.startswith(EXPORT_MARK) for label in labels)
         hidden = {layer.dxf.name.casefold() for layer in document.layers if layer.is_off() or layer.is_frozen()}
         return Contents(shapes, walk.passed_over, hidden, _UNITS.get(document.units), is_export)
     except UserError:
         raise
     except Exception as error:  # ezdxf has no one kind of error for a damaged file
-        raise reading.error(None, f"it is a damaged DXF file ({str(error)[:200]}): save it again") from error
+        raise UserError(
+            message(
+                "drawings.damaged",
+                "{where}: it is a damaged DXF file ({cause}): save it again",
+                where=reading.at(),
+                cause=str(error)[:200],
+            )
+        ) from error
 
 
 def _load(data: bytes) -> Drawing:
@@ -76,10 +94,15 @@ class _Walk:
         self.passed_over = Counter[tuple[str, str]]()
 
     def size(self, entities: Iterable[Any], depth: int) -> int:
-        """Counted before anything is expanded: ten blocks, each ten times in the next, make ten thousand million."""
+        """Count entities without expanding any: ten blocks, each ten times in the next, make ten thousand million."""
         if depth > MAX_DEPTH:
-            raise self._reading.error(
-                None, f"blocks are nested more than {MAX_DEPTH} deep, or in themselves: mend them"
+            raise UserError(
+                message(
+                    "drawings.nested_blocks",
+                    "{where}: blocks are nested more than {limit} deep, or in themselves: mend them",
+                    where=self._reading.at(),
+                    limit=MAX_DEPTH,
+                )
             )
         total = 0
         for entity in entities:
@@ -107,7 +130,7 @@ class _Walk:
                 self.passed_over[layer, kind] += 1
             for outline in outlines:
                 if len(outline) == 3 and not _keeps_circles(matrix):
-                    self.passed_over[layer, "arc in a stretched block"] += 1
+                    self.passed_over[layer, message("drawings.stretched_arc", "arc in a stretched block")] += 1
                 else:
                     yield DrawnShape(0, layer, [vertex.xyz for vertex in matrix.transform_vertices(outline)])
 
@@ -119,7 +142,7 @@ class _Walk:
         if name:
             yield DrawnShape(0, layer, [matrix.transform(insert.ocs().to_wcs(insert.dxf.insert)).xyz], name)
         elif block is None or block.block.is_xref:
-            self.passed_over[layer, "block from another file"] += 1
+            self.passed_over[layer, message("drawings.external_block", "block from another file")] += 1
         else:
             for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
                 yield from self.shapes(block, copy.matrix44() @ matrix, layer)
@@ -135,7 +158,7 @@ def _keeps_circles(matrix: Matrix44) -> bool:
 
 
 def _outlines(entity: Any) -> Iterator[list[Vec3]]:
-    """As for Shape: one vertex, two or three."""
+    """Yield an entity's points, lines and arcs, each as the vertices of a DrawnShape."""
     kind, dxf = entity.dxftype(), entity.dxf
     if kind == "POINT":
         yield [dxf.location]

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from collector.exchange.delivery import Delivery, with_none
-from collector.exchange.dxf.label_places import label_offset
+from collector.exchange.delivery import Delivery, some_names, with_none
+from collector.exchange.dxf.label_places import DESIGN_LAYER, EXPORT_MARK, NOTES_LAYER, label_offset
 from collector.geodesy.ellipsoid import Array
+from collector.messages import message, plural
 from collector.notation import printable, round_length
 
 if TYPE_CHECKING:
@@ -25,10 +26,11 @@ _NOT_IN_A_LAYER = re.compile(r'[<>/\\":;?*|=,`^]')
 _BEYOND_TEXT = re.compile(r"[\\^]|%[%<]")  # what a one-line TEXT would take for a code
 _MTEXT_ESCAPES = str.maketrans({"\\": "\\\\", "{": r"\{", "}": r"\}", "^": "^ ", "%": "{%}"})
 
-Place = tuple[float, float, float]
+Position = tuple[float, float, float]
 
 
 def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
+    """Write the points as a DXF drawing. In a `flat` one every Z is 0."""
     listed = delivery.on_grid()
     unit = delivery.metres_per_unit
     heights, scale = delivery.heights(listed) / unit, delivery.grid.metres_per_unit / unit
@@ -36,14 +38,23 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
     has_height = np.isfinite(heights)
     if flat or not has_height.any():
         flat = True
-        delivery.tell("The drawing is flat: Z is not a height.")
-    else:  # a DXF point cannot be without a Z, and leaving it out could lose a boundary's corner
-        delivery.tell_of(listed.names(~has_height), "with no height, drawn at Z = 0 on layers that end in -2D")
+        delivery.tell(message("exports.flat", "The drawing is flat: Z is not a height."))
+    # A DXF point cannot be without a Z, and leaving it out could lose a boundary's corner.
+    elif these := listed.names(~has_height):
+        delivery.tell(
+            plural(
+                "exports.drawn_at_zero",
+                "{count:,} point with no height, drawn at Z = 0 on layers that end in -2D: {names}.",
+                "{count:,} points with no height, drawn at Z = 0 on layers that end in -2D: {names}.",
+                count=len(these),
+                names=some_names(these),
+            )
+        )
     east, north = listed.table.numbers["east"] * scale, listed.table.numbers["north"] * scale
     sheet = _Sheet(east, north, _UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
     for values, height in zip(listed.attributes(rounded=False), with_none(heights), strict=True):
         layer, role = values["code"] or values["role"].upper(), values["role"]
-        layer = f"DESIGN-{layer}" if role == "design" and values["code"] else layer
+        layer = f"{DESIGN_LAYER}-{layer}" if role == "design" and values["code"] else layer
         layer = sheet.layer(f"{layer}-2D" if height is None and not flat else layer)
         x, y, z = values["east"] * scale, values["north"] * scale, 0.0 if flat or height is None else round(height, 4)
         sheet.space.add_point((x, y, z), dxfattribs={"layer": layer})
@@ -55,9 +66,12 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
                 sheet.write(
                     text, place, sheet.layer(f"{layer}-{kind}", _RED if kind == "FLAGS" else sheet.colour(layer))
                 )
-    for row, note in enumerate(delivery.description(), 5):
+    notes = delivery.description()
+    if not any(note.startswith(EXPORT_MARK) for note in notes):
+        notes.append(f"{EXPORT_MARK}{delivery.state.solution}")
+    for row, note in enumerate(notes, 5):
         place = east.min(), north.min() - 1.6 * row * sheet.size, 0.0 if flat else np.nanmin(heights)
-        sheet.write(note, place, sheet.layer("NOTES", 7))
+        sheet.write(note, place, sheet.layer(NOTES_LAYER, 7))
     text = io.StringIO()
     sheet.drawing.write(text)
     yield text.getvalue().encode(ENCODING)
@@ -78,7 +92,10 @@ class _Sheet:
         self._layers: dict[str, str] = {}
 
     def layer(self, wanted: str, colour: int | None = None) -> str:
-        """The nearest name that DXF allows. It does not tell capitals from small letters."""
+        """Make or find the layer with the nearest name that DXF allows.
+
+        DXF does not tell capitals from small letters.
+        """
         if wanted not in self._layers:
             layers = self.drawing.layers
             name = _encodable(_NOT_IN_A_LAYER.sub("_", printable(wanted))[-200:].strip() or "_", layer=True)
@@ -90,8 +107,8 @@ class _Sheet:
     def colour(self, layer: str) -> int:
         return self.drawing.layers.get(layer).color
 
-    def write(self, text: str, place: Place, layer: str) -> None:
-        """As TEXT where that shows it as typed. MTEXT has an escape for everything."""
+    def write(self, text: str, place: Position, layer: str) -> None:
+        """Write a label: as TEXT where that shows it as typed, or else as MTEXT, which has an escape for everything."""
         text = printable(text)
         if len(text) < 250 and not _BEYOND_TEXT.search(text) and _encodable(text) == text:
             self.space.add_text(text, height=self.size, dxfattribs={"insert": place, "layer": layer})

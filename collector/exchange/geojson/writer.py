@@ -7,6 +7,7 @@ from collector.exchange.delivery import Delivery
 
 
 def geojson(delivery: Delivery) -> Iterator[str]:
+    """Write the points as a FeatureCollection."""
     listed, lats, lons, is_moved = delivery.on_wgs84("h")
     about = {"name": delivery.title, "description": " ".join(delivery.description())}
     head = {"type": "FeatureCollection", **about, "solution": delivery.state.solution}

@@ -7,31 +7,51 @@ from collections.abc import Iterator
 import numpy as np
 
 from collector.errors import UserError
-from collector.exchange.delivery import Delivery, Listed
+from collector.exchange.delivery import Delivery, ExportedPoints, some_names
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import Grid, MapGrid
 from collector.geodesy.wgs84 import on_its_datum
+from collector.messages import Key, message, plural, remedy
 
 _SITE = 'LOCAL_CS["Site coordinates",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
 _WKB_POINT = {2: 1, 3: 1001}  # by the number of coordinates
 
 
 def geopackage(delivery: Delivery) -> Iterator[bytes]:
+    """Write the points as a GeoPackage's one layer."""
     try:
         from pyogrio.raw import write
     except ImportError as error:
-        remedy = "in collector's own folder, run `pip install '.[gis]'`; or write GeoJSON or DXF"
-        raise UserError(f"GeoPackage needs the extra `gis` (pyogrio), which is not installed: {remedy}") from error
+        raise UserError(
+            message(
+                "exports.no_gis",
+                "GeoPackage needs the extra {extra} (pyogrio), which is not installed:",
+                extra=Key("gis"),
+                remedy=remedy(
+                    "exports.install_gis",
+                    "write GeoJSON or DXF",
+                    terminal="in collector's own folder, run `pip install '.[gis]'`; or write GeoJSON or DXF",
+                ),
+            )
+        ) from error
     listed, grid = delivery.placed(), delivery.grid
     axes, heights = _x_and_y(grid, listed), delivery.heights(listed)
     delivery.tell_units(grid.metres_per_unit, grid.metres_per_unit)
     if grid.metres_per_unit != 1:
-        delivery.tell("In the fields, heights and sigmas are in metres.")
+        delivery.tell(message("exports.fields_in_metres", "In the fields, heights and sigmas are in metres."))
     # A layer has heights throughout or not at all: programs would read a missing one as zero.
     if np.isfinite(heights).all():
         axes.append(heights / grid.metres_per_unit)
-    else:
-        delivery.tell_of(listed.names(np.isnan(heights)), "with no height, so heights are in the fields alone")
+    elif these := listed.names(np.isnan(heights)):
+        delivery.tell(
+            plural(
+                "exports.heights_in_fields",
+                "{count:,} point with no height, so heights are in the fields alone: {names}.",
+                "{count:,} points with no height, so heights are in the fields alone: {names}.",
+                count=len(these),
+                names=some_names(these),
+            )
+        )
     shapes = [struct.pack(f"<BI{len(axes)}d", 1, _WKB_POINT[len(axes)], *place) for place in zip(*axes, strict=True)]
     # GDAL would end a text at its first NUL.
     texts = {
@@ -53,7 +73,7 @@ def geopackage(delivery: Delivery) -> Iterator[bytes]:
     yield file.getvalue()
 
 
-def _x_and_y(grid: Grid, listed: Listed) -> list[Array]:
+def _x_and_y(grid: Grid, listed: ExportedPoints) -> list[Array]:
     """In the order and unit that GIS programs use for the system, which may be geographic or have odd axes."""
     from pyproj import Transformer
 

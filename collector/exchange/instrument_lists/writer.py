@@ -6,39 +6,73 @@ import numpy as np
 
 from collector.errors import UserError
 from collector.exchange.delivery import Delivery, some_names, with_none
+from collector.messages import Message, message, plural, remedy, verbatim
 from drivers.point_lists import PointListWriter
 from drivers.records import Point
 
 
-def instrument_list(kind: type[PointListWriter], delivery: Delivery) -> Iterator[bytes]:
+def instrument_list(delivery: Delivery, kind: type[PointListWriter]) -> Iterator[bytes]:
+    """Write the points as a maker's list of coordinates. A point that does not fit is refused."""
     listed, writer = delivery.on_grid(holds_flags=False), kind(delivery.state.instrument.conventions)
     table, heights = listed.table, delivery.heights(listed)
     east, north = ((table.numbers[key] * delivery.grid.metres_per_unit).tolist() for key in ("east", "north"))
-    lines, uncoded, refused = list[bytes](), list[str](), dict[str, str]()
+    lines, uncoded, refused = list[bytes](), list[str](), dict[str, Message]()
     for point in map(Point, table.name, table.code, east, north, with_none(heights)):
         for attempt in (point, point._replace(code="")):
             try:
                 lines.append(writer.line(attempt))
             except ValueError as error:
                 if not attempt.code:
-                    refused[point.name] = str(error)
+                    refused[point.name] = verbatim(error.args[0])
             else:
                 uncoded += [point.name] * (attempt != point)
                 break
     if refused:
         (name, cause), *others = refused.items()
-        also = f" Nor can it hold {some_names([name for name, _ in others])}." if others else ""
-        raise UserError(f"point {name}: {cause}.{also} To leave points out, name the others with --points.")
+        advice = remedy(
+            "exports.leave_points_out",
+            "Rename or correct such points, or choose another format.",
+            terminal="To leave points out, name the others with --points.",
+        )
+        if others:
+            raise UserError(
+                message(
+                    "exports.points_do_not_fit",
+                    "point {name}: {cause}. Nor can it hold {others}.",
+                    name=name,
+                    cause=cause,
+                    others=some_names([name for name, _ in others]),
+                    remedy=advice,
+                )
+            )
+        raise UserError(
+            message("exports.point_does_not_fit", "point {name}: {cause}.", name=name, cause=cause, remedy=advice)
+        )
     _check_names(delivery, writer, table.name)
-    delivery.tell_of(listed.names(np.isnan(heights)), "written with no height")
-    delivery.tell_of(uncoded, f"written with no code, since {kind.title} cannot hold theirs")
+    delivery.tell_without_height(listed.names(np.isnan(heights)))
+    if these := uncoded:
+        delivery.tell(
+            plural(
+                "exports.without_code",
+                "{count:,} point written with no code, since {title} cannot hold theirs: {names}.",
+                "{count:,} points written with no code, since {title} cannot hold theirs: {names}.",
+                count=len(these),
+                names=some_names(these),
+                title=kind.title,
+            )
+        )
     if delivery.grid.metres_per_unit != 1:
-        delivery.tell("East and north are written in metres, not in the unit of the job's crs.")
+        delivery.tell(
+            message(
+                "exports.grid_in_metres",
+                "East and north are written in metres, not in the unit of the job's coordinate system.",
+            )
+        )
     elif delivery.shown_unit != "metres":
-        delivery.tell("Lengths are written in metres, though the job shows feet.")
-    if advice := writer.advice():
-        delivery.tell(advice)
-    delivery.tell(f"Solution: {delivery.solution}.")
+        delivery.tell(message("exports.metres_not_feet", "Lengths are written in metres, though the job shows feet."))
+    if setting := writer.advice():
+        delivery.tell(verbatim(setting))
+    delivery.tell_solution()
     yield b"".join([*lines, writer.end()])
 
 
@@ -46,6 +80,28 @@ def _check_names(delivery: Delivery, writer: PointListWriter, names: list[str]) 
     typed_as: dict[str, str] = {}
     for name in names:
         if (other := typed_as.setdefault(writer.name_as_read(name), name)) != name:
-            raise UserError(f"{other} and {name} are one name in {writer.title}: rename one, or choose with --points")
-    changed = [f"{name} as {read}" for read, name in typed_as.items() if read != name]
-    delivery.tell_of(changed, "that the instrument will name differently")
+            raise UserError(
+                message(
+                    "exports.same_name",
+                    "{other} and {name} are one name in {title}:",
+                    other=other,
+                    name=name,
+                    title=writer.title,
+                    remedy=remedy("exports.rename_one", "rename one", terminal="rename one, or choose with --points"),
+                )
+            )
+    changed = [
+        message("exports.read_as", "{name} as {read}", name=name, read=read)
+        for read, name in typed_as.items()
+        if read != name
+    ]
+    if these := changed:
+        delivery.tell(
+            plural(
+                "exports.named_differently",
+                "{count:,} point that the instrument will name differently: {names}.",
+                "{count:,} points that the instrument will name differently: {names}.",
+                count=len(these),
+                names=some_names(these),
+            )
+        )

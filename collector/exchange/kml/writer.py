@@ -12,6 +12,7 @@ _IN_BALLOON = ("name", "code", "east", "north", "elevation", "h", "flags")
 
 
 def kml(delivery: Delivery) -> Iterator[str]:
+    """Write the points as placemarks."""
     listed, lats, lons, _ = delivery.on_wgs84("elevation")
     schema = "".join(f'<SimpleField name="{key}" type="{kind}"/>' for key, kind in _FIELDS.items())
     yield (

@@ -8,60 +8,99 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from collector.exchange.lists.batch import ListReading, RowBatch
+from collector.errors import Question, UserError
+from collector.exchange.features import Features
+from collector.exchange.landxml.marks import ELLIPSOIDAL_MARK, OLD_FLAGS_MARK
+from collector.exchange.lists.batch import STATE_UNIT, ListReading
 from collector.exchange.lists.carried_doubts import read_flags
 from collector.exchange.lists.datum import check_words, from_own_grid
 from collector.exchange.lists.figures import DrawnShape, Vertex, lines_along, note_passed_over, number_shapes
 from collector.exchange.lists.list_options import AXES, UNITS
 from collector.exchange.xml_tree import Element, read_xml
+from collector.messages import Key, message, verbatim
 from collector.notation import parse_number
 
 _UNITS = {"meter": "m", "centimeter": "cm", "millimeter": "mm", "foot": "ft", "USSurveyFoot": "us-ft", "inch": "in"}
 _KEPT = ("CgPoint", "Line", "Curve", "IrregularLine", "Metric", "Imperial", "CoordinateSystem", "Project", "Feature")
 
 
-def read_landxml(reading: ListReading) -> Iterator[RowBatch]:
+def read_landxml(reading: ListReading) -> Iterator[Features]:
+    """Read a LandXML file's points, lines and curves."""
     owned = _parse(reading)
     elements = [element for element, _ in owned]
     by_tag = {element.tag: element.attributes for element in reversed(elements)}
     units = by_tag.get("Metric") or by_tag.get("Imperial") or {}
     unit = reading.options.units or _UNITS.get(units.get("linearUnit", ""))
     if unit is None:
-        raise reading.question(None, "it states no unit of length that is known here. Which is it?", "units", UNITS)
+        raise Question(
+            message(
+                "lists.which_stated_unit",
+                "{where}: it states no unit of length that is known here. Which is it?",
+                where=reading.at(),
+            ),
+            "units",
+            list(UNITS),
+        )
     named = {e.attributes.get("name"): e for e in elements if e.tag == "CgPoint" and "".join(e.text).strip()}
     if not reading.options.units:
-        reading.note_unit("as it states, its lengths are", UNITS[unit])
+        reading.note_unit(
+            lambda unit, shown: message(
+                "lists.stated_unit",
+                "{where}: as it states, its lengths are read in {unit}, though the job shows {shown};",
+                where=reading.at(),
+                unit=unit,
+                shown=shown,
+                remedy=STATE_UNIT,
+            ),
+            UNITS[unit],
+        )
     shapes: list[DrawnShape] = []
     flags = _flags_by_feature(reading, elements)
     for element, owner in owned:
         try:
             found = _shapes(element, owner, named)
         except ValueError as error:
-            raise reading.error(element.line, f"{element.tag}: {error}") from error
+            raise UserError(
+                message(
+                    "lists.wrong_element",
+                    "{where}: {tag}: {cause}",
+                    where=reading.at(element.line),
+                    tag=element.tag,
+                    cause=verbatim(error.args[0]),
+                )
+            ) from error
         bits = flags.get(element.attributes.get("featureRef", ""))
         shapes += [shape._replace(flags=bits) for shape in found] if bits else found
         reading.holds_measured |= element.attributes.get("pntSurv") in ("sideshot", "traverse")
-    batch = number_shapes(reading, shapes, AXES["east-north"], 0.0005 / UNITS[unit])
+    batch, lines = number_shapes(reading, shapes, AXES["east-north"], 0.0005 / UNITS[unit])
     height_unit = reading.options.units or _UNITS.get(units.get("elevationUnit", ""), unit)
     scales = {"east": UNITS[unit], "north": UNITS[unit], "z": UNITS[height_unit]}
     batch.numbers, batch.in_metres = {key: batch.numbers[key] * scale for key, scale in scales.items()}, True
     # LandXML has only elevations. A file that holds other heights can say so only in words, as collector's do.
     remark = by_tag.get("Project", {}).get("desc", "")
     if not reading.options.height and np.nansum(np.abs(batch.numbers["z"])):
-        if "Heights are ellipsoidal" in remark:
+        if ELLIPSOIDAL_MARK in remark:
             batch.numbers["h"] = batch.numbers.pop("z")
         elif not re.search("(?i)ell?ipsoidal", remark):
             batch.numbers["elevation"] = batch.numbers.pop("z")
     # Earlier releases named the flagged points in the remark, and wrote no flags.
-    if not flags and (flagged := re.search(r"with flags, which `collector show points` lists: (.*?)\.( |$)", remark)):
-        reading.note(f"these had flags in their own job, which it does not hold: {flagged[1][:500]}", always=True)
+    if not flags and (flagged := re.search(rf"{OLD_FLAGS_MARK}(.*?)\.( |$)", remark)):
+        reading.note(
+            message(
+                "lists.flags_lost",
+                "{where}: these had flags in their own job, which it does not hold: {names}",
+                where=reading.at(),
+                names=flagged[1][:500],
+            ),
+            always=True,
+        )
     system = by_tag.get("CoordinateSystem", {})
     code = re.search("[1-9][0-9]*", system.get("epsgCode", ""))
     if crs := f"EPSG:{code[0]}" if code else system.get("ogcWktCode"):
         from_own_grid(reading, batch, crs)
     else:
         check_words(reading, " ".join(system.values()), on_grid=True)
-    yield batch
+    yield Features(batch, lines)
 
 
 def _flags_by_feature(reading: ListReading, elements: Sequence[Element]) -> dict[str, int]:
@@ -83,7 +122,14 @@ def _parse(reading: ListReading) -> list[tuple[Element, str]]:
     def keep(path: Sequence[Element]) -> bool:
         tag = path[-1].tag
         if len(path) == 1 and tag != "LandXML":
-            raise reading.error(None, f"it is XML of the kind `{tag[:60]}`: save it as LandXML, GeoJSON or CSV")
+            raise UserError(
+                message(
+                    "lists.other_xml",
+                    "{where}: it is XML of the kind {tag}: save it as LandXML, GeoJSON or CSV",
+                    where=reading.at(),
+                    tag=Key(tag[:60]),
+                )
+            )
         if tag == "Feature" and path[-1].attributes.get("source") != "collector":
             return False
         if tag in _KEPT:
@@ -108,13 +154,18 @@ def _shapes(element: Element, owner: str, named: dict[str | None, Element]) -> l
         numbers = [parse_number(word) for word in text]
         size = size or len(numbers)
         if size not in (2, 3) or len(numbers) % size:
-            raise ValueError("give the northing, the easting and any elevation, with blanks between them")
+            raise ValueError(
+                message(
+                    "lists.landxml_numbers",
+                    "give the northing, the easting and any elevation, with blanks between them",
+                )
+            )
         rows = [[*numbers[start : start + size], math.nan] for start in range(0, len(numbers), size)]
         return [(row[1], row[0], row[2]) for row in rows]
 
     def part(tag: str) -> Vertex:
         if tag not in children:
-            raise ValueError(f"it has no {tag}: export the file again")
+            raise ValueError(message("lists.landxml_part", "it has no {tag}: export the file again", tag=tag))
         return vertices(children[tag])[0]
 
     line, attributes = element.line, element.attributes
@@ -139,7 +190,13 @@ def _arc(start: Vertex, centre: Vertex, end: Vertex, turn: str | None) -> list[V
     hub = complex(*centre[:2])
     first, last = complex(*start[:2]) - hub, complex(*end[:2]) - hub
     if turn not in ("cw", "ccw") or not first:
-        raise ValueError("it needs a radius, and a `rot` of cw or ccw: export the file again")
+        raise ValueError(
+            message(
+                "lists.landxml_curve",
+                "it needs a radius, and a {key} of cw or ccw: export the file again",
+                key=Key("rot"),
+            )
+        )
     sweep = cmath.phase(last / first) % math.tau - (math.tau if turn == "cw" else 0.0)
     middle = hub + first * cmath.rect(1, sweep / 2)
     return [start, (middle.real, middle.imag, (start[2] + end[2]) / 2), end]

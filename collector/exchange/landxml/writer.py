@@ -6,9 +6,11 @@ from datetime import datetime
 import numpy as np
 
 from collector.errors import UserError
-from collector.exchange.delivery import Delivery, with_none
+from collector.exchange.delivery import Delivery, some_names, with_none
+from collector.exchange.landxml.marks import ELLIPSOIDAL_MARK
 from collector.exchange.markup import escaped
 from collector.geodesy.grids import MapGrid
+from collector.messages import message, plural
 
 _IMPERIAL = (
     '<Imperial linearUnit="{}" areaUnit="squareFoot" volumeUnit="cubicYard" '
@@ -24,15 +26,31 @@ _SURVEYED_AS = {"shot": "sideshot", "station": "traverse"}
 
 
 def landxml(delivery: Delivery) -> Iterator[str]:
+    """Write the points as CgPoints, with their flags in Features."""
     listed, grid, now = delivery.on_grid(), delivery.grid, datetime.now()
     unit, metres = delivery.options.unit or delivery.grid_unit, delivery.metres_per_unit
     if unit is None:
-        raise UserError(f"LandXML has no name for the unit of {delivery.system}: write DXF or GeoPackage")
+        raise UserError(
+            message(
+                "exports.landxml_unit",
+                "LandXML has no name for the unit of {system}: write DXF or GeoPackage",
+                system=delivery.system,
+            )
+        )
     heights, names = delivery.heights(listed) / metres, _unique(listed.table.name)
     delivery.tell_units(metres, metres)
-    delivery.tell_of(listed.names(np.isnan(heights)), "written with no height")
+    delivery.tell_without_height(listed.names(np.isnan(heights)))
     renamed = [new for new, old in zip(names, listed.table.name, strict=True) if new != old]
-    delivery.tell_of(renamed, "renamed, since LandXML needs each name to differ")
+    if these := renamed:
+        delivery.tell(
+            plural(
+                "exports.renamed",
+                "{count:,} point renamed, since LandXML needs each name to differ: {names}.",
+                "{count:,} points renamed, since LandXML needs each name to differ: {names}.",
+                count=len(these),
+                names=some_names(these),
+            )
+        )
     yield (
         '<?xml version="1.0" encoding="UTF-8"?>\n<LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2" '
         f'version="1.2" date="{now:%Y-%m-%d}" time="{now:%H:%M:%S}">\n<Units>{_UNITS[unit]}</Units>\n'
@@ -41,12 +59,15 @@ def landxml(delivery: Delivery) -> Iterator[str]:
         epsg = grid.crs.to_epsg(min_confidence=100)
         definition = _attributes(epsgCode=str(epsg or ""), ogcWktCode=grid.crs.to_wkt("WKT1_GDAL") or "")
         yield f"<CoordinateSystem{_attributes(name=grid.crs.name)}{definition}/>\n"
-    yield f"<Project{_attributes(name=delivery.title, desc=' '.join(delivery.description()))}/>\n"
+    remark = " ".join(delivery.description())
+    if delivery.height_kind(listed) == "h" and ELLIPSOIDAL_MARK not in remark:
+        remark += f" {ELLIPSOIDAL_MARK}."
+    yield f"<Project{_attributes(name=delivery.title, desc=remark)}/>\n"
     yield '<Application name="collector"/>\n<CgPoints>\n'
     features: dict[str, str] = {}  # the name of the Feature that holds each set of flags
     for name, values, height in zip(names, listed.attributes(rounded=False), with_none(heights), strict=True):
-        declaration = (values[key] * grid.metres_per_unit / metres for key in ("north", "east"))
-        place = " ".join(f"{value:z.4f}" for value in (*declaration, height) if value is not None)
+        plan = (values[key] * grid.metres_per_unit / metres for key in ("north", "east"))
+        place = " ".join(f"{value:z.4f}" for value in (*plan, height) if value is not None)
         state = "proposed" if values["role"] == "design" else "existing"
         # Some programs take a point's description from `code`, and others from `desc`.
         code = values["code"] or ""

@@ -1,18 +1,20 @@
 """What every reader takes and gives: one reading of a list, and its rows as columns."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import ValidationError
 
-from collector.errors import Question, UserError
+from collector.errors import UserError
+from collector.exchange.features import DrawnFigure
 from collector.exchange.lists.list_options import ListOptions
 from collector.exchange.lists.source import ListFile
 from collector.fields import explain
 from collector.geodesy.ellipsoid import Array
+from collector.messages import Message, message, remedy, verbatim
 from collector.notation import METRES_PER, UNIT_NAMES, unit_name
 from collector.survey.flags import flag_names
 from collector.survey.points.control import Control
@@ -22,6 +24,11 @@ from collector.survey.spec import PointSpec
 BATCH_ROWS = 10_000
 MAX_POINTS = 200_000  # that are held at once; a table that is transformed has no limit
 MAX_NOTES = 20
+STATE_UNIT = remedy(
+    "lists.state_unit",
+    "if that is wrong, state the right unit in the file and import it again",
+    terminal="if that is wrong, read it again with `units`",
+)
 
 
 class Site(NamedTuple):
@@ -32,22 +39,17 @@ class Site(NamedTuple):
     shown_unit: str = "metres"  # of lengths on its screens, as a key of METRES_PER
 
 
-class DrawnFigure(NamedTuple):
-    """A line through two points, or an arc through three."""
-
-    code: str
-    names: tuple[str, ...]
-
-
 @dataclass
 class RowBatch:
-    places: list[int]  # each row's line, or whatever else the file counts in
+    """Some rows of a list, as columns."""
+
+    row_numbers: list[int]  # each row's line, or whatever else the file counts in
     names: list[str]
     codes: list[str]
     roles: list[str]
     numbers: dict[str, Array]  # by PointSpec's keys, and `z`; NaN where a row has none
     in_metres: bool = False  # east and north, which otherwise have the unit of the job's crs
-    sightings: frozenset[int] = frozenset()  # the places of the rows that are shots in collector's own table
+    sightings: frozenset[int] = frozenset()  # the numbers of the rows that are shots in collector's own table
     flags: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))  # each row's; none if left out
 
     def __post_init__(self) -> None:
@@ -55,27 +57,34 @@ class RowBatch:
             self.flags = np.zeros(len(self), np.int64)
 
     def __len__(self) -> int:
-        return len(self.places)
+        return len(self.row_numbers)
 
     def column(self, key: str) -> Array:
+        """Return a column of numbers, all NaN if the list lacks it."""
         return self.numbers[key] if key in self.numbers else np.full(len(self), np.nan)
 
     def take(self, wanted: NDArray[np.bool_]) -> Self:
+        """Return the rows that are marked."""
         rows = np.flatnonzero(wanted).tolist()
-        texts: dict[str, Any] = {k: [getattr(self, k)[r] for r in rows] for k in ("places", "names", "codes", "roles")}
+        texts: dict[str, Any] = {
+            k: [getattr(self, k)[r] for r in rows] for k in ("row_numbers", "names", "codes", "roles")
+        }
         numbers = {key: column[wanted] for key, column in self.numbers.items()}
         return replace(self, **texts, numbers=numbers, flags=self.flags[wanted])
 
 
 @dataclass
 class ListReading:
+    """One reading of a list: the file, the user's answers, the job, and what has been found on the way."""
+
     source: ListFile
     options: ListOptions
     site: Site | None = None
-    counts_in: str = "line"
+    counts_in: Literal["line", "feature", "point"] = "line"
+    sheet: str | None = None  # of a workbook, which counts in rows
     holds_shots: bool = False  # collector's own table, in which a row may lack a name or a position
     holds_measured: bool = False  # points that another job measured, and that would follow its control there
-    notes: list[str] = field(default_factory=list)  # what the user should know of how it was read
+    notes: list[Message] = field(default_factory=list)  # what the user should know of how it was read
     figures: list[DrawnFigure] = field(default_factory=list)
 
     @property
@@ -86,33 +95,68 @@ class ListReading:
     def grid_unit(self) -> float:
         return self.site.control.grid.metres_per_unit if self.site else 1.0
 
-    def at(self, place: int | None) -> str:
-        return self.source.name if place is None else f"{self.source.name}, {self.counts_in} {place}"
+    def at(self, row_number: int | None = None) -> Message:
+        """Name the file and any line, row, feature or point of it, for a message."""
+        file = self.source.name
+        if row_number is None:
+            return verbatim(file)
+        return message("lists.row_of_file", "{file}, {row}", file=file, row=self.row(row_number))
 
-    def error(self, place: int | None, message: str) -> UserError:
-        return UserError(f"{self.at(place)}: {message}")
+    def row(self, number: int) -> Message:
+        """Name a row by whatever the file counts in."""
+        if self.sheet is not None:
+            return message("lists.sheet_row", "sheet {sheet}, row {number}", number=number, sheet=self.sheet)
+        if self.counts_in == "feature":
+            return message("lists.feature", "feature {number}", number=number)
+        if self.counts_in == "point":
+            return message("lists.point", "point {number}", number=number)
+        return message("lists.line", "line {number}", number=number)
 
-    def question(self, place: int | None, message: str, option: str, choices: Iterable[str]) -> Question:
-        return Question(f"{self.at(place)}: {message}", option, list(choices))
+    def error(self, row_number: int | None, cause: Message) -> UserError:
+        """Make a refusal of a cause that was found elsewhere, at a row of the list."""
+        return UserError(message("files.mistake", "{where}: {cause}", where=self.at(row_number), cause=cause))
 
-    def note(self, message: str, place: int | None = None, *, always: bool = False) -> None:
+    def note(self, note: Message, *, always: bool = False) -> None:
         """Keep a note for the user. Past MAX_NOTES only those marked `always` are kept."""
-        note = f"{self.at(place)}: {message}"
         if (always or len(self.notes) < MAX_NOTES) and note not in self.notes:
             self.notes.append(note)
 
-    def note_unit(self, what: str, metres_per_unit: float, *, can_be_set: bool = True) -> None:
-        """Say in what unit some lengths are read, where the job's screens would make the user expect another."""
+    def note_unit(self, told: Callable[[Message, Message], Message], metres_per_unit: float) -> None:
+        """Note the unit that some lengths are read in, where the job's screens would make the user expect another.
+
+        `told` words the note from the names of those two units.
+        """
         shown = self.site.shown_unit if self.site else "metres"
         if abs(metres_per_unit - METRES_PER[shown]) > 1e-10:
-            message = f"{what} read in {unit_name(metres_per_unit)}, though the job shows {UNIT_NAMES[shown]}"
-            self.note(message + "; if that is wrong, read it again with `units`" * can_be_set, always=True)
+            self.note(told(unit_name(metres_per_unit), UNIT_NAMES[shown]), always=True)
+
+    def note_grid_unit(self) -> None:
+        """Note that east and north are read in the unit of the job's grid, if the job shows another."""
+        self.note_unit(
+            lambda unit, shown: message(
+                "lists.grid_unit",
+                "{where}: east and north are read in {unit}, though the job shows {shown};",
+                where=self.at(),
+                unit=unit,
+                shown=shown,
+                remedy=STATE_UNIT,
+            ),
+            self.grid_unit,
+        )
 
     def too_many(self) -> UserError:
-        return self.error(None, f"it has more than {MAX_POINTS:,} points, the limit: keep only those that you need")
+        """Make the refusal of a list that has too many points."""
+        return UserError(
+            message(
+                "lists.too_many",
+                "{where}: it has more than {limit:,} points, the limit: keep only those that you need",
+                where=self.at(),
+                limit=MAX_POINTS,
+            )
+        )
 
     def points(self, batch: RowBatch, rows: Sequence[int] | None = None) -> list[PointSpec]:
-        """This is where a row meets the rules that every point has to."""
+        """Make points of the rows, or of those with these indexes. A row that breaks a rule for points is refused."""
         chosen = np.arange(len(batch)) if rows is None else np.array(rows, np.intp)
         columns = [(key, column[chosen].tolist()) for key, column in batch.numbers.items()]
         points = []
@@ -125,5 +169,5 @@ class ListReading:
             try:
                 points.append(PointSpec.model_validate(values))
             except ValidationError as error:
-                raise self.error(batch.places[row], explain(error.errors()[0])) from error
+                raise self.error(batch.row_numbers[row], explain(error.errors()[0])) from error
         return points

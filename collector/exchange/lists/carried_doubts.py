@@ -2,9 +2,10 @@
 
 import re
 
+from collector.exchange.flag_words import flag_words
 from collector.exchange.lists.batch import ListReading, RowBatch
-from collector.notation import counted, listed
-from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, flag_names, named_flags
+from collector.messages import Listed, message, plural
+from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, named_flags
 
 NOT_POINTS = Flag.LEFT_OUT | Flag.TRIAL
 MEASURED_ROLES = frozenset(("shot", "station"))
@@ -18,7 +19,13 @@ def read_flags(reading: ListReading, text: str) -> Flag:
     if not text:
         return NO_FLAGS
     if any(letter.isalnum() for letter in _FLAG.sub("", text)):
-        reading.note("words among its flags that are not collector's are passed over")
+        reading.note(
+            message(
+                "lists.foreign_flags",
+                "{where}: words among its flags that are not collector's are passed over",
+                where=reading.at(),
+            )
+        )
     return named_flags(name.replace(" ", "_").lower() for name in _FLAG.findall(text))
 
 
@@ -26,7 +33,13 @@ def keep_points(reading: ListReading, batch: RowBatch) -> RowBatch:
     """Drop the rows that their own job does not count as points, and keep only the flags that travel."""
     void = batch.flags & int(NOT_POINTS) != 0
     if void.any():
-        reading.note("shots that were left out, and trial readings, are passed over")
+        reading.note(
+            message(
+                "lists.not_points",
+                "{where}: shots that were left out, and trial readings, are passed over",
+                where=reading.at(),
+            )
+        )
         batch = batch.take(~void)
     batch.flags = batch.flags & int(DOUBTS)
     return batch
@@ -35,6 +48,16 @@ def keep_points(reading: ListReading, batch: RowBatch) -> RowBatch:
 def tell_doubts(reading: ListReading, doubts: dict[str, int]) -> None:
     """Say which points, by name, come with which doubts."""
     if doubts:
-        kinds = sorted({name.replace("_", " ") for bits in set(doubts.values()) for name in flag_names(bits)})
-        message = f"{counted(len(doubts), 'point')} may be wrong, and the flags that say so are kept"
-        reading.note(f"{message} ({listed(kinds)}): {listed(list(doubts))}", always=True)
+        kinds, names = Listed(flag_words(doubts.values())), Listed(doubts)
+        reading.note(
+            plural(
+                "lists.doubts_kept",
+                "{where}: {count:,} point may be wrong, and the flags that say so are kept ({kinds}): {names}",
+                "{where}: {count:,} points may be wrong, and the flags that say so are kept ({kinds}): {names}",
+                where=reading.at(),
+                kinds=kinds,
+                names=names,
+                count=len(doubts),
+            ),
+            always=True,
+        )

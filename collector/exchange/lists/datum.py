@@ -5,9 +5,10 @@ import re
 
 import numpy as np
 
-from collector.errors import UserError
+from collector.errors import Question, UserError
 from collector.exchange.lists.batch import ListReading, RowBatch
 from collector.geodesy.grids import MapGrid, map_grid
+from collector.messages import message, remedy
 
 _DATUMS = {
     "EPSG:4674": r"sirgas",
@@ -24,28 +25,58 @@ NEAR_ZONES = 3  # a number further from the job's is some other kind of zone
 
 
 def named_grid(reading: ListReading, crs: str) -> MapGrid:
+    """Return the coordinate system that a file names, or ask what its coordinates are if it is unknown."""
     try:
         return map_grid(crs)
     except (UserError, ValueError) as error:
-        message = f"its coordinate system, {crs[:80]!r}, is unknown. If it is the job's own, what are its coordinates?"
-        raise reading.question(None, message, "xy", ("east-north", "lon-lat")) from error
+        raise Question(
+            message(
+                "lists.unknown_crs",
+                "{where}: its coordinate system, {crs!r}, is unknown. If it is the job's own, what are its "
+                "coordinates?",
+                where=reading.at(),
+                crs=crs[:80],
+            ),
+            "xy",
+            ["east-north", "lon-lat"],
+        ) from error
 
 
 def check_datum(reading: ListReading, crs: str) -> None:
-    """Another ellipsoid means a shift of tens of metres. Datums on the same one differ by a metre or two."""
+    """Refuse a file on another ellipsoid than the job's, and note one on another datum.
+
+    Another ellipsoid means a shift of tens of metres. Datums on the same one differ by a metre or two.
+    """
     job = reading.site.control.grid if reading.site else None
     if not isinstance(job, MapGrid) or reading.options.xy:
         return
     own = named_grid(reading, crs)
     theirs, ours = (str(grid.crs.geodetic_crs and grid.crs.geodetic_crs.name) for grid in (own, job))
     if not _share_an_ellipsoid(own, job):
-        raise reading.error(
-            None,
-            f"it is on {theirs} and the job on {ours}, and collector makes no datum shift: convert the file, "
-            "or set `xy` to take its figures as they are",
+        raise UserError(
+            message(
+                "lists.other_datum",
+                "{where}: it is on {theirs} and the job on {ours}, and collector makes no datum shift:",
+                where=reading.at(),
+                theirs=theirs,
+                ours=ours,
+                remedy=remedy(
+                    "lists.convert_datum",
+                    "convert the file first",
+                    terminal="convert the file, or set `xy` to take its figures as they are",
+                ),
+            )
         )
     if not theirs.startswith(ours):
-        reading.note(f"its coordinates on {theirs} are taken as {ours}, with no datum shift")
+        reading.note(
+            message(
+                "lists.same_ellipsoid",
+                "{where}: its coordinates on {theirs} are taken as {ours}, with no datum shift",
+                where=reading.at(),
+                theirs=theirs,
+                ours=ours,
+            )
+        )
 
 
 def _share_an_ellipsoid(*grids: MapGrid) -> bool:
@@ -54,27 +85,37 @@ def _share_an_ellipsoid(*grids: MapGrid) -> bool:
 
 
 def check_words(reading: ListReading, text: str, *, on_grid: bool) -> None:
-    """A title or a heading may name another datum or UTM zone, whose figures would look right in the job."""
+    """Refuse a title or a heading that names another datum or UTM zone, whose figures would look right in the job."""
     job = reading.site.control.grid if reading.site else None
     if not isinstance(job, MapGrid) or reading.options.xy:
         return
     text = text.lower().replace("_", " ")
-    named = [crs for crs, words in _DATUMS.items() if re.search(rf"\b{words}", text)]
+    named = [crs for crs, pattern in _DATUMS.items() if re.search(rf"\b{pattern}", text)]
     if named and not any(_share_an_ellipsoid(map_grid(crs), job) for crs in named):
         check_datum(reading, named[0])
     if not (on_grid and job.crs.utm_zone):
         return
     zones, ours = {int(zone) for zone in _ZONE.findall(text)}, int(job.crs.utm_zone[:-1])
     if ours not in zones and (near := [zone for zone in zones if abs(zone - ours) <= NEAR_ZONES]):
-        raise reading.error(
-            None,
-            f"it names UTM zone {near[0]} and the job is in zone {ours}: convert it with `collector transform` "
-            "and that zone's `crs`, or set `xy` to take its figures as they are",
+        raise UserError(
+            message(
+                "lists.other_zone",
+                "{where}: it names UTM zone {zone} and the job is in zone {ours}:",
+                where=reading.at(),
+                ours=ours,
+                zone=near[0],
+                remedy=remedy(
+                    "lists.convert_zone",
+                    "convert it to the job's zone, or to latitudes and longitudes",
+                    terminal="convert it with `collector transform` and that zone's `crs`, or set `xy` to take its figures"
+                    " as they are",
+                ),
+            )
         )
 
 
 def from_own_grid(reading: ListReading, batch: RowBatch, crs: str) -> None:
-    """East and north, in metres, on the grid that the file names. In another zone they become degrees."""
+    """Turn east and north, in metres on the file's own grid, into degrees unless that is the job's grid."""
     job = reading.site.control.grid if reading.site else None
     if reading.is_site_job or reading.options.xy:
         return
@@ -87,4 +128,11 @@ def from_own_grid(reading: ListReading, batch: RowBatch, crs: str) -> None:
     for key, angles in (("lat", lat), ("lon", lon)):
         batch.numbers[key] = np.where(stated, batch.column(key), np.degrees(angles))
     if (lost := np.isnan(batch.numbers["lat"])).any():
-        raise reading.error(batch.places[lost.argmax()], f"this lies far outside the file's own system, {own.crs.name}")
+        raise UserError(
+            message(
+                "lists.outside_own_crs",
+                "{where}: this lies far outside the file's own system, {crs}",
+                where=reading.at(batch.row_numbers[lost.argmax()]),
+                crs=own.crs.name,
+            )
+        )

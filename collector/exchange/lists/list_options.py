@@ -37,7 +37,7 @@ Texts = Annotated[
 
 
 class ListOptions(Spec):
-    """Each key is also a command's option, a query parameter, and a key under `points:` in a job file."""
+    """The answers to a list's questions. Each key is a command's option, a query parameter and a job file's key."""
 
     order: Text | None = None  # of the columns: PNEZD, or name,lat,lon,h
     xy: Annotated[Literal["east-north", "north-east", "lon-lat", "lat-lon", "ecef", "local"], _AnyCase] | None = None
@@ -53,6 +53,7 @@ class ListOptions(Spec):
 
     @classmethod
     def of(cls, answers: Mapping[str, Any]) -> Self:
+        """Check answers as they were typed, and refuse a wrong one."""
         try:
             return cls.model_validate(answers)
         except ValidationError as error:

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from collector.errors import UserError
+from collector.errors import Question, UserError
 from collector.exchange.lists.batch import ListReading, RowBatch
 from collector.exchange.lists.list_options import SYSTEMS
+from collector.messages import Length, message, remedy
 from collector.survey.points.control import Control
 from collector.survey.points.fix import horizontal_miss
 from collector.survey.points.given_positions import place
@@ -15,11 +16,18 @@ AGREE = 0.002  # between two systems in one row: what rounding explains
 ANOTHER_GRID = 10_000.0
 NO_DATA = (-999, -9999, -99999)  # what GIS programs and data collectors write for a missing height
 
+_SYSTEM_NAMES = {
+    "geodetic": message("lists.geodetic", "geodetic"),
+    "grid": message("lists.grid", "grid"),
+    "geocentric": message("lists.geocentric", "geocentric"),
+    "local": message("lists.local", "local"),
+}
+
 Rows = NDArray[np.bool_]
 
 
 def settle(reading: ListReading, batch: RowBatch, *, is_flat: bool) -> None:
-    """`is_flat` says that Z is 0 throughout the file."""
+    """Give each row one system and one kind of height, and check it. `is_flat` says that Z is 0 in the whole file."""
     if batch.in_metres and "east" in batch.numbers:
         batch.numbers.update({key: batch.numbers[key] / reading.grid_unit for key in ("east", "north")})
     if reading.options.role:
@@ -33,7 +41,9 @@ def _settle_height(reading: ListReading, batch: RowBatch, is_flat: bool) -> None
     numbers, kind = batch.numbers, reading.options.height
     for key in numbers.keys() & {"z", "h", "elevation"}:
         if (is_void := np.isin(numbers[key], NO_DATA)).any():
-            reading.note("heights such as -9999 are taken as no height")
+            reading.note(
+                message("lists.no_data", "{where}: heights such as -9999 are taken as no height", where=reading.at())
+            )
             numbers[key] = np.where(is_void, np.nan, numbers[key])
     z = numbers.pop("z", None)
     named = [key for key in ("h", "elevation") if key in numbers]
@@ -45,8 +55,13 @@ def _settle_height(reading: ListReading, batch: RowBatch, is_flat: bool) -> None
     elif z is not None and np.isfinite(z).any() and not is_flat:
         if kind is None and not reading.is_site_job:
             row = int(np.isfinite(z).argmax())
-            message = f"is the height {z[row]:.3f} above the ellipsoid (h), or above sea level (elevation)?"
-            raise reading.question(batch.places[row], message, "height", ("h", "elevation", "none"))
+            asked = message(
+                "lists.which_height",
+                "{where}: is the height {height:.3f} above the ellipsoid (h), or above sea level (elevation)?",
+                where=reading.at(batch.row_numbers[row]),
+                height=float(z[row]),
+            )
+            raise Question(asked, "height", ["h", "elevation", "none"])
         key = kind or "elevation"
         numbers[key] = np.where(np.isfinite(z), z, batch.column(key))
 
@@ -54,7 +69,15 @@ def _settle_height(reading: ListReading, batch: RowBatch, is_flat: bool) -> None
 def _keep_one_system(reading: ListReading, batch: RowBatch) -> None:
     wanted = reading.options.system
     if wanted and SYSTEMS[wanted][0] not in batch.numbers:
-        raise reading.error(None, f"it has no {wanted} coordinates: leave `system` out, or name another")
+        raise UserError(
+            message(
+                "lists.no_such_system",
+                "{where}: it has no {system} coordinates:",
+                where=reading.at(),
+                system=_SYSTEM_NAMES[wanted],
+                remedy=remedy("lists.other_system", "choose others", terminal="leave `system` out, or name another"),
+            )
+        )
     systems = [name for name, keys in SYSTEMS.items() if keys[0] in batch.numbers and wanted in (None, name)]
     control = reading.site.control if reading.site else None
     if control and not control.grid.on_earth:
@@ -89,12 +112,26 @@ def _compare_systems(reading: ListReading, control: Control, batch: RowBatch, fi
         both = np.isfinite(first.lat) & filled[name]
         apart = np.hypot(*horizontal_miss(control.ellipsoid, other.lat, other.lon, first.lat, first.lon, 0.0))
         if name == "grid" and both.any() and not (apart[both] < ANOTHER_GRID).any():
-            reading.note("its east and north are not on the job's grid, so its latitudes and longitudes are used")
+            reading.note(
+                message(
+                    "lists.other_grid",
+                    "{where}: its east and north are not on the job's grid, so its latitudes and longitudes are used",
+                    where=reading.at(),
+                )
+            )
         elif (differ := both & ~(apart <= AGREE)).any():
             row = int(differ.argmax())
-            distance = f"{apart[row]:,.3f} m" if np.isfinite(apart[row]) else "far"
-            message = f"the {names[0]} and {name} coordinates of {batch.names[row]} lie {distance} apart. Which count?"
-            raise reading.question(batch.places[row], message, "system", (names[0], name))
+            distance = Length(float(apart[row])) if np.isfinite(apart[row]) else message("lists.far", "far")
+            asked = message(
+                "lists.which_system",
+                "{where}: the {first} and {second} coordinates of {name} lie {distance:,.3f} apart. Which count?",
+                where=reading.at(batch.row_numbers[row]),
+                distance=distance,
+                first=_SYSTEM_NAMES[names[0]],
+                second=_SYSTEM_NAMES[name],
+                name=batch.names[row],
+            )
+            raise Question(asked, "system", [names[0], name])
 
 
 def _check_rules(reading: ListReading, batch: RowBatch) -> None:
@@ -111,11 +148,11 @@ def _check_rules(reading: ListReading, batch: RowBatch) -> None:
 
 
 def locate(reading: ListReading, control: Control, batch: RowBatch) -> Fixes:
-    """A point that cannot be placed is refused, with the likely cause."""
+    """Return the rows' positions. A point that cannot be placed is refused, with the likely cause."""
     fixes = place(control, batch.numbers)
     for row in np.flatnonzero(np.isnan(fixes.lat)).tolist():
         try:
             fixes.put(row, control.locate(reading.points(batch, [row])[0]))
         except UserError as error:
-            raise reading.error(batch.places[row], str(error)) from error
+            raise reading.error(batch.row_numbers[row], error.message) from error
     return fixes

@@ -1,4 +1,4 @@
-"""A list's bytes, which can be read more than once, and what kind of file they are."""
+"""A list's bytes, which can be read more than once."""
 
 import io
 import re
@@ -6,36 +6,29 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
-from typing import BinaryIO, Literal
+from typing import BinaryIO
 
 from collector.errors import UserError
-from collector.text_files import decode_line, decode_text, file_errors, utf16_encoding
+from collector.exchange.formats import CSV, FileFormat, recognise
+from collector.messages import message
+from collector.text_files import decode_line, file_errors, utf16_encoding
 
 MAX_LINE = 20_000
 MAX_DOCUMENT_BYTES = 50_000_000  # of the kinds that are read whole
 
-Kind = Literal["text", "workbook", "geojson", "landxml", "dxf"]
 
-_OTHER_KINDS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook: save it as plain xlsx, or as CSV",
-    rb"AC10\d\d\0": "a DWG drawing: save it as DXF",
-    b"%PDF": "a PDF: ask for the list as CSV",
-    b"SQLite format 3": "a job or a GeoPackage: export its points as CSV",
-    b"\0\0\x27\x0a": "a shapefile: save it as GeoJSON",
-    b"\x1f\x8b": "compressed: unpack it",
-    rb"\{\\rtf": "rich text: save it as plain text",
-}
-_DXF = re.compile(r"AutoCAD Binary DXF|(?:\s*999\s*?[\r\n][^\r\n]*+)*+\s*0\s+SECTION\s")
-_BINARY = re.compile(r"[\x01-\x08]|\0(?=[^\0,;\s\"])")
 _UNSEEN = re.compile("[\u200b\u200e\u200f\u202a-\u202e\ufeff]")  # left by pasting, and by joining files
 
 
 class ListFile:
+    """A named file or upload that holds a list."""
+
     def __init__(self, name: str, content: Path | bytes) -> None:
         self.name, self._content = name, content
 
     @contextmanager
     def open(self) -> Iterator[BinaryIO]:
+        """Open the list at its start."""
         if isinstance(self._content, bytes):
             yield io.BytesIO(self._content)
             return
@@ -48,33 +41,33 @@ class ListFile:
             return file.read(8192)
 
     @cached_property
-    def kind(self) -> Kind:
-        """By content: files are often misnamed."""
-        if self.head.startswith(b"PK\x03\x04"):
-            return "workbook"
-        text = decode_text(self.head)
-        if _DXF.match(text):
-            return "dxf"
-        for mark, what in _OTHER_KINDS.items():
-            if re.match(mark, self.head):
-                raise UserError(f"{self.name} is {what}")
-        if len(_BINARY.findall(text)) > 0.01 * len(text):
-            raise UserError(f"{self.name} is not a point list: give CSV, text, xlsx, GeoJSON, LandXML or DXF")
-        if re.match(r'\s*(\{\s*["}]|\[\s*[\[{])', text):
-            return "geojson"
-        return "landxml" if re.match(r"\s*<([?!]|[\w:]+(\s+[\w:]+\s*=|>\s*<))", text) else "text"
+    def format(self) -> FileFormat:
+        """The file's format, by its content."""
+        return recognise(self.name, self.head)
+
+    @property
+    def kind(self) -> str:
+        """The name of its format, or `text` for a table with any separator."""
+        return "text" if self.format is CSV else self.format.name
 
     def whole(self) -> bytes:
+        """Read all the bytes, for a format that cannot be read in pieces."""
         with self.open() as file:
             data = file.read(MAX_DOCUMENT_BYTES + 1)
         if len(data) > MAX_DOCUMENT_BYTES:
             raise UserError(
-                f"{self.name} is larger than {MAX_DOCUMENT_BYTES // 1_000_000} MB, the limit for this kind of file: "
-                "save only the part that you need"
+                message(
+                    "lists.too_large",
+                    "{name} is larger than {megabytes} MB, the limit for this kind of file: save only the part "
+                    "that you need",
+                    name=self.name,
+                    megabytes=MAX_DOCUMENT_BYTES // 1_000_000,
+                )
             )
         return data
 
     def lines(self) -> Iterator[str]:
+        """Yield the lines of a text file, decoded and without invisible characters."""
         wide = utf16_encoding(self.head)
         with self.open() as file, io.TextIOWrapper(file, wide or "latin-1", "replace") as text:
             number = 0
@@ -82,7 +75,13 @@ class ListFile:
                 number += 1
                 if len(line) > MAX_LINE:
                     raise UserError(
-                        f"{self.name}, line {number}: it has over {MAX_LINE:,} characters; give a point a line"
+                        message(
+                            "lists.long_line",
+                            "{name}, line {number}: it has over {limit:,} characters; give a point a line",
+                            number=number,
+                            name=self.name,
+                            limit=MAX_LINE,
+                        )
                     )
                 if not line.isascii():
                     line = _UNSEEN.sub("", line if wide else decode_line(line.encode("latin-1")))

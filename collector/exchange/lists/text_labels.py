@@ -16,6 +16,8 @@ MAX_LAYERS = 1000
 
 
 class Label(NamedTuple):
+    """A text of a drawing."""
+
     layer: str
     place: complex
     text: str
@@ -23,7 +25,7 @@ class Label(NamedTuple):
 
 
 def name_points(shapes: list[DrawnShape], labels: Iterable[Label]) -> None:
-    """By the one text that stands on a point, or by a layer of names whose texts all stand alike beside points."""
+    """Name each point by the one text that stands on it, or by a layer of names that all stand alike beside points."""
     on_layer: dict[str, dict[complex, int]] = {}
     for row, shape in enumerate(shapes):
         if len(shape.vertices) == 1:

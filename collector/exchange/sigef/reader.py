@@ -3,26 +3,29 @@
 import re
 from collections.abc import Iterable, Sequence
 
+from collector.errors import UserError
 from collector.exchange.lists.batch import MAX_POINTS, ListReading
 from collector.exchange.lists.datum import check_datum
 from collector.exchange.tables.columns import Row
+from collector.messages import message
 
 _HEADER = ["name", "code", "lon", "lat", "h", "sigma_east", "sigma_north", "sigma_up"]
 _POINT = re.compile(r"POINT\s*\(\s*(\S+)\s+([^\s)]+)\s*\)", re.IGNORECASE)
 
 
 def is_download(rows: Sequence[Row]) -> bool:
+    """Tell whether these rows are of a file that SIGEF gave."""
     return any(header_keys(cells) for _, cells in rows)
 
 
 def header_keys(cells: Iterable[str]) -> list[str]:
-    """Empty unless these are the headings of a download."""
+    """Return the headings of a download in their usual spelling, or none if these cells are not such headings."""
     keys = [re.sub("[ -]", "_", cell.upper()) for cell in cells]
     return keys if {"QRCODE", "GEOMETRIA_WKT"} <= set(keys) else []
 
 
 def vertices(reading: ListReading, rows: Iterable[Row]) -> list[Row]:
-    """As an ordinary table, ring by ring. A vertex's code is its ring's side: EXTERNO or INTERNO."""
+    """Turn a download into an ordinary table, ring by ring. A vertex's code is its ring's side: EXTERNO or INTERNO."""
     header: list[str] = []
     rings: dict[tuple[str, str], list[tuple[int, Row]]] = {}
     for count, (line, cells) in enumerate(rows):
@@ -31,11 +34,19 @@ def vertices(reading: ListReading, rows: Iterable[Row]) -> list[Row]:
         if keys := header_keys(cells):
             header = keys
             if "CODIGO" not in header:
-                raise reading.error(
-                    line, "this is SIGEF's file of sides or of the parcel: download that of the vertices"
+                raise UserError(
+                    message(
+                        "tables.sigef_not_vertices",
+                        "{where}: this is SIGEF's file of sides or of the parcel: download that of the vertices",
+                        where=reading.at(line),
+                    )
                 )
         elif header and sum(map(bool, cells)) == 1:
-            reading.note("this is no vertex, and is passed over", line)
+            reading.note(
+                message(
+                    "tables.sigef_no_vertex", "{where}: this is no vertex, and is passed over", where=reading.at(line)
+                )
+            )
         elif header:
             values = dict.fromkeys(("CODIGO", "LADO", "INDICE", "QRCODE"), "") | dict(zip(header, cells, strict=False))
             ring = rings.setdefault((values["QRCODE"], values["LADO"]), [])
@@ -52,11 +63,17 @@ def _vertex(reading: ListReading, line: int, values: dict[str, str]) -> list[str
     """X and Y are rounded to 3 cm, and are sometimes UTM, so the position comes from the geometry."""
     point = _POINT.fullmatch(values.get("GEOMETRIA_WKT", ""))
     if not point:
-        raise reading.error(line, "GEOMETRIA_WKT is not like POINT (-53.7 -29.7): download the file again")
+        raise UserError(
+            message(
+                "tables.sigef_geometry",
+                "{where}: GEOMETRIA_WKT is not like POINT (-53.7 -29.7): download the file again",
+                where=reading.at(line),
+            )
+        )
     # Decimal points and commas are mixed, and neither parts thousands.
     z, *sigmas = (values.get(key, "").replace(",", ".") for key in ("Z", "SIGMA_X", "SIGMA_Y", "SIGMA_Z"))
     unknown = [bool(re.fullmatch(r"[0.]+", sigma)) for sigma in sigmas]
     if any(unknown):
-        reading.note("sigmas of 0 are taken as not known")
+        reading.note(message("tables.zero_sigmas", "{where}: sigmas of 0 are taken as not known", where=reading.at()))
     sigmas = ["" if is_unknown else sigma for sigma, is_unknown in zip(sigmas, unknown, strict=True)]
     return [values["CODIGO"], values["LADO"], point[1], point[2], z, *sigmas]

@@ -4,11 +4,13 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
+from collector.errors import UserError
 from collector.exchange.lists.batch import ListReading
 from collector.exchange.tables.cells import HEMISPHERES, is_coordinate
 from collector.exchange.tables.columns import TEXTS, Row
 from collector.exchange.tables.headings import read_heading
 from collector.exchange.tables.table_layout import SAMPLE_ROWS, find_header, ordered
+from collector.messages import message
 
 Piece = re.Match[str]
 
@@ -27,6 +29,7 @@ _PHRASES = re.compile(r"\S+(?: \S+)*")  # between gaps of two blanks or more
 
 
 def split_at_blanks(reading: ListReading, lines: Iterable[str]) -> Iterator[Row]:
+    """Split lines into cells at their blanks, guided by the header or by how the columns line up."""
     keys = [heading.key for heading in ordered(reading)] if reading.options.order else []
     header: list[Piece] = []
     lines = map(str.expandtabs, lines)
@@ -87,12 +90,24 @@ def _split(reading: ListReading, number: int, line: str, keys: list[str], header
             return _cells(phrases)
     cells = _cells(words)
     if numeric[0] and keys[numeric[0]] not in _ANGLES and _is_pushed_along(words, numeric):
-        raise reading.error(number, "the name may have a blank in it: put quotes round the name, or the description")
+        raise UserError(
+            message(
+                "tables.blank_in_name",
+                "{where}: the name may have a blank in it: put quotes round the name, or the description",
+                where=reading.at(number),
+            )
+        )
     if len(cells) > len(keys) and keys[-1] in ("", *TEXTS):
         return [*cells[: len(keys) - 1], line[words[len(keys) - 1].start() :].strip()]
     # With a cell missing, a text column before the numbers may have taken the first of them.
     if 1 < numeric[0] <= len(cells) <= numeric[-1] and re.fullmatch(r"[-+\d.,]+", cells[numeric[0] - 1]):
-        raise reading.error(number, "a value is missing, and the columns do not show which: write - in its place")
+        raise UserError(
+            message(
+                "tables.value_missing",
+                "{where}: a value is missing, and the columns do not show which: write - in its place",
+                where=reading.at(number),
+            )
+        )
     return cells
 
 

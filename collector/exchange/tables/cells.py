@@ -6,9 +6,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from collector.errors import Question, UserError
 from collector.exchange.lists.batch import ListReading
 from collector.exchange.tables.csv_rows import text_cell
 from collector.geodesy.ellipsoid import Array
+from collector.messages import Key, message, verbatim
 from collector.notation import parse_degrees, parse_number
 
 HEMISPHERES = {"lat": "NS", "lon": "EWLO"}
@@ -28,11 +30,12 @@ _TEXT_FORMULA = re.compile(r'="(.*)"')
 
 
 def is_blank(cell: str) -> bool:
+    """Tell whether a cell is empty, or says in some way that it has no value."""
     return cell.lower() in _BLANK
 
 
 def is_coordinate(cell: str) -> bool:
-    """Whether it reads as a number or an angle in some way, for telling a point from a title."""
+    """Tell whether a cell reads as a number or an angle in some way, which sets a point apart from a title."""
     if not 0 < len(cell) <= MAX_NUMBER_LENGTH:
         return False
     try:
@@ -43,7 +46,7 @@ def is_coordinate(cell: str) -> bool:
 
 
 def texts(cells: Sequence[str]) -> list[str]:
-    """Without the marks that keep text from a spreadsheet's arithmetic, and with blanks that can be typed."""
+    """Return cells without the marks that keep text from a spreadsheet's arithmetic, and with ordinary blanks."""
     cells = [cell.replace("\xa0", " ") if "\xa0" in cell else cell for cell in cells]
     return [cell if cell[:1] not in ("'", "=") else _unguarded(cell) for cell in cells]
 
@@ -64,7 +67,8 @@ class Numbers:
         self._decimal_in: dict[str, set[str]] = {".": set(), ",": set()}  # the keys of the columns that prove it
         self._thousands: set[str] = set()
 
-    def read(self, columns: dict[str, Sequence[str]], places: Sequence[int]) -> dict[str, Array]:
+    def read(self, columns: dict[str, Sequence[str]], row_numbers: Sequence[int]) -> dict[str, Array]:
+        """Read columns of cells as numbers, with NaN for a blank cell."""
         joined = {key: "\n".join(cells) for key, cells in columns.items()}
         for key, text in joined.items():
             for mark in (mark for mark in ".," if mark in text):
@@ -75,13 +79,20 @@ class Numbers:
             is_height = key in ("z", "h", "elevation") and self._metres_per.get(key, 1) == 1
             if is_height and _NO_HEIGHT_IN_THOUSANDS.search(text):
                 self._implied.add(".")
-        numbers = {key: self._column(key, cells, joined[key], places) for key, cells in columns.items()}
+        numbers = {key: self._column(key, cells, joined[key], row_numbers) for key, cells in columns.items()}
         for key, column in numbers.items():
             if (huge := np.abs(column) > 1e15).any():
-                raise self._reading.error(places[int(huge.argmax())], f"{key} is far too large: check its digits")
+                raise UserError(
+                    message(
+                        "tables.too_large",
+                        "{where}: {key} is far too large: check its digits",
+                        where=self._reading.at(row_numbers[int(huge.argmax())]),
+                        key=Key(key),
+                    )
+                )
         return numbers
 
-    def _column(self, key: str, cells: Sequence[str], joined: str, places: Sequence[int]) -> Array:
+    def _column(self, key: str, cells: Sequence[str], joined: str, row_numbers: Sequence[int]) -> Array:
         if _SIMPLE.fullmatch(joined) and all(self._is_decimal(mark, key) for mark in ".," if mark in joined):
             with suppress(ValueError):
                 plain = joined.replace(",", ".").split("\n")
@@ -89,19 +100,37 @@ class Numbers:
         numbers = np.empty(len(cells))
         for row, cell in enumerate(cells):
             try:
-                numbers[row] = self._cell(key, cell.removeprefix("'"), places[row])
+                numbers[row] = self._cell(key, cell.removeprefix("'"), row_numbers[row])
             except ValueError as error:
-                raise self._reading.error(places[row], f"{key}: {error}") from error
+                raise UserError(
+                    message(
+                        "tables.wrong_cell",
+                        "{where}: {key}: {cause}",
+                        where=self._reading.at(row_numbers[row]),
+                        key=Key(key),
+                        cause=verbatim(error.args[0]),
+                    )
+                ) from error
         return numbers
 
-    def _cell(self, key: str, cell: str, place: int) -> float:
+    def _cell(self, key: str, cell: str, row_number: int) -> float:
         if is_blank(cell):
             return np.nan
         if len(cell) > MAX_NUMBER_LENGTH:
-            raise ValueError(f"{cell[:40]!r}… is not a number: check the separators and quotes")
+            raise ValueError(
+                message(
+                    "tables.long_cell", "{cell!r}… is not a number: check the separators and quotes", cell=cell[:40]
+                )
+            )
         cell = _unguarded(cell).replace("–", "-")
         if cell.startswith("="):
-            raise ValueError(f"{cell} is a formula with no result: open the list in a spreadsheet, and save it again")
+            raise ValueError(
+                message(
+                    "tables.formula",
+                    "{cell} is a formula with no result: open the list in a spreadsheet, and save it again",
+                    cell=cell,
+                )
+            )
         if key in HEMISPHERES:
             return parse_degrees(cell, HEMISPHERES[key])
         if self._metres_per.get(key, 1) == 1:
@@ -109,8 +138,14 @@ class Numbers:
         if either := _EITHER_WAY.fullmatch(cell):
             is_decimal = self._is_decimal(either[1], key)
             if is_decimal is None:
-                message = f"{key} {cell} may have decimals or thousands. Which is this list's decimal mark?"
-                raise self._reading.question(place, message, "decimal", _MARKS)
+                asked = message(
+                    "tables.which_decimal_mark",
+                    "{where}: {key} {cell} may have decimals or thousands. Which is this list's decimal mark?",
+                    where=self._reading.at(row_number),
+                    cell=cell,
+                    key=Key(key),
+                )
+                raise Question(asked, "decimal", list(_MARKS))
             return parse_number(cell if is_decimal else cell.replace(either[1], ""))
         if (grouped := _GROUPED.fullmatch(cell)) and (grouped[4] or grouped["by"] not in ".," or len(grouped[3]) > 3):
             cell = cell.replace(grouped["by"], "")

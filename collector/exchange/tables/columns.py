@@ -3,10 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from collector.exchange.lists.batch import ListReading
+from collector.errors import Question, UserError
+from collector.exchange.lists.batch import STATE_UNIT, ListReading
 from collector.exchange.lists.list_options import AXES, SYSTEMS, UNITS
 from collector.exchange.tables.cells import HEMISPHERES
 from collector.exchange.tables.headings import Heading, read_heading
+from collector.messages import Key, Listed, message, plural, remedy
 
 Row = tuple[int, list[str]]  # its line, and its cells without blanks round them
 
@@ -15,6 +17,7 @@ PAIRS = (*SYSTEMS.values(), ("x", "y"), ("across", "along"))
 
 
 def read_header(reading: ListReading, line: int, header: list[str]) -> list[Heading]:
+    """Read what each heading of a header means. A capital H is judged by the headings beside it."""
     headings = [read_heading(cell) for cell in header]
     letters = {cell[0]: column for column, cell in enumerate(header) if re.match(r"[hH]\b", cell)}
     if "H" in letters and headings[column := letters["H"]].key == "h":
@@ -26,22 +29,45 @@ def read_header(reading: ListReading, line: int, header: list[str]) -> list[Head
         elif reading.is_site_job or any(cell.islower() for cell in header):
             headings[column] = headings[column]._replace(key="z")
         elif not reading.options.height:
-            reading.note("H is taken as the height above the ellipsoid; if it is not, set `height` to elevation", line)
+            reading.note(
+                message(
+                    "tables.capital_h",
+                    "{where}: H is taken as the height above the ellipsoid;",
+                    where=reading.at(line),
+                    remedy=remedy(
+                        "tables.head_elevation",
+                        "if it is not, head that column elevation",
+                        terminal="if it is not, set `height` to elevation",
+                    ),
+                )
+            )
     return headings
 
 
 def choose_columns(
     reading: ListReading, line: int | None, header: list[str], headings: list[Heading]
 ) -> dict[str, int]:
+    """Map each key to the index of the column that gives it. If two give one coordinate, ask which counts."""
     columns: dict[str, int] = {}
     for column, (key, _, _) in sorted(enumerate(headings), key=lambda pair: pair[1].rank):
         if key in columns and key not in TEXTS:
-            both = " and ".join(header[c] for c in sorted((columns[key], column)))
+            first, second = (header[c] for c in sorted((columns[key], column)))
             every = [heading.key for heading in headings]
             choices = [",".join(_firsts(every)), ",".join(_firsts(every[::-1])[::-1])]
             if "name" not in every and choices[1].startswith("-"):
                 choices[1] = f"name{choices[1][1:]}"  # as under N, for number
-            raise reading.question(line, f"two columns, {both}, give {key}. Which columns count?", "order", choices)
+            raise Question(
+                message(
+                    "tables.which_columns",
+                    "{where}: two columns, {first} and {second}, give {key}. Which columns count?",
+                    where=reading.at(line),
+                    first=first,
+                    second=second,
+                    key=Key(key),
+                ),
+                "order",
+                choices,
+            )
         if key:
             columns.setdefault(key, column)
     if "z" in columns and "x" not in columns and columns.keys() & {"h", "elevation"}:
@@ -60,6 +86,7 @@ def _firsts(keys: list[str]) -> list[str]:
 
 
 def settle_axes(reading: ListReading, columns: dict[str, int], first: Row) -> dict[str, int]:
+    """Give the columns headed X, Y and Z the keys of what they hold, and ask where the table does not tell."""
     line, cells = first
     cell = {key: cells[column] if column < len(cells) else "" for key, column in columns.items()}
     renamed: dict[str, str] = {}
@@ -74,7 +101,17 @@ def settle_axes(reading: ListReading, columns: dict[str, int], first: Row) -> di
         axes = reading.options.xy or _axes_by_letter(cell["x"], cell["y"])
         if axes is None:
             choices = ["east-north", "north-east", "local"] if reading.is_site_job else list(AXES)
-            raise reading.question(line, f"X is {cell['x']} and Y is {cell['y']}. What are they?", "xy", choices)
+            raise Question(
+                message(
+                    "tables.which_axes",
+                    "{where}: X is {x} and Y is {y}. What are they?",
+                    where=reading.at(line),
+                    x=cell["x"],
+                    y=cell["y"],
+                ),
+                "xy",
+                choices,
+            )
         renamed = dict(zip("xyz", AXES[axes], strict=True))
     return {renamed.get(key, key): column for key, column in columns.items()}
 
@@ -88,7 +125,10 @@ def _axes_by_letter(x: str, y: str) -> str | None:
 
 
 def angles_in_parts(columns: dict[str, int], sample: Sequence[Sequence[str]]) -> dict[str, range]:
-    """Minutes, seconds or a hemisphere in columns of their own. Without them an angle would still look like one."""
+    """Find the angles whose minutes, seconds or hemisphere have columns of their own.
+
+    Without those columns such an angle would still look like one.
+    """
 
     def holds(column: int, pattern: str) -> bool:
         return column < len(sample) and all(re.fullmatch(pattern, cell) for cell in sample[column])
@@ -107,17 +147,29 @@ def angles_in_parts(columns: dict[str, int], sample: Sequence[Sequence[str]]) ->
 
 
 def metres_per(reading: ListReading, units: dict[str, str | None]) -> dict[str, float]:
+    """Map each column of lengths whose unit is stated to the metres in that unit."""
     given, scales = reading.options.units, {}
     for key, unit in units.items():
         if (unit == "not degrees" and key in ("lat", "lon")) or unit == "km":
-            raise reading.error(
-                None, f"the heading of {key} names a unit that lists do not use: give degrees or metres"
+            raise UserError(
+                message(
+                    "tables.odd_unit",
+                    "{where}: the heading of {key} names a unit that lists do not use: give degrees or metres",
+                    where=reading.at(),
+                    key=Key(key),
+                )
             )
         if key in ("lat", "lon"):
             continue
         if unit == "feet" and given not in ("ft", "us-ft"):
             if reading.grid_unit == 1:
-                raise reading.question(None, f"{key} is in feet. Which foot?", "units", ("us-ft", "ft"))
+                raise Question(
+                    message(
+                        "tables.which_foot", "{where}: {key} is in feet. Which foot?", where=reading.at(), key=Key(key)
+                    ),
+                    "units",
+                    ["us-ft", "ft"],
+                )
             scales[key] = reading.grid_unit
         elif unit in UNITS or given:
             scales[key] = UNITS[unit if unit in UNITS else given or "m"]
@@ -129,8 +181,15 @@ def metres_per(reading: ListReading, units: dict[str, str | None]) -> dict[str, 
     if "east" in scales:
         scales.update(dict.fromkeys(heights, scales["east"]))
     elif "east" in units and heights == ["z"] and reading.grid_unit != 1 and reading.options.height != "none":
-        message = "the job's grid is not in metres. In what unit are this list's coordinates and heights?"
-        raise reading.question(None, message, "units", ("us-ft", "ft", "m"))
+        raise Question(
+            message(
+                "tables.which_unit",
+                "{where}: the job's grid is not in metres. In what unit are this list's coordinates and heights?",
+                where=reading.at(),
+            ),
+            "units",
+            ["us-ft", "ft", "m"],
+        )
     _tell_assumed(reading, [key for key in units if key not in (*scales, "lat", "lon")])
     return scales
 
@@ -139,6 +198,19 @@ def _tell_assumed(reading: ListReading, keys: list[str]) -> None:
     """Tell the unit that is taken for the lengths whose unit the list does not state."""
     on_grid = [key for key in keys if key in ("east", "north") and reading.grid_unit != 1]
     if on_grid:
-        reading.note_unit("east and north are", reading.grid_unit)
+        reading.note_grid_unit()
     if others := [key for key in keys if key not in on_grid]:
-        reading.note_unit(f"{', '.join(others)} {'is' if len(others) == 1 else 'are'}", 1.0)
+        reading.note_unit(
+            lambda unit, shown: plural(
+                "tables.assumed_unit",
+                "{where}: {keys} is read in {unit}, though the job shows {shown};",
+                "{where}: {keys} are read in {unit}, though the job shows {shown};",
+                where=reading.at(),
+                unit=unit,
+                shown=shown,
+                count=len(others),
+                keys=Listed(map(Key, others), 20),
+                remedy=STATE_UNIT,
+            ),
+            1.0,
+        )

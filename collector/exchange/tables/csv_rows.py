@@ -15,7 +15,7 @@ _SPECIAL = re.compile(r"[^\w\x00./()#-]|\x00-")
 
 
 def text_cell(text: str, delimiter: str = ",") -> str:
-    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    """Write text as a cell. A leading apostrophe keeps a spreadsheet from running it as a formula."""
     text = printable(text)
     if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text):
         text = f"'{text}"
@@ -23,11 +23,12 @@ def text_cell(text: str, delimiter: str = ",") -> str:
 
 
 def csv_header(columns: Sequence[str] = COLUMNS, delimiter: str = ",") -> str:
+    """Write the line of headings. They are the columns' keys in every language, since readers look for them."""
     return delimiter.join(columns) + "\n"
 
 
 def csv_lines(table: Table, columns: Sequence[str] = COLUMNS, delimiter: str = ",", decimal: str = ".") -> str:
-    """One format string a table, applied to each row: several times quicker than a cell at a time."""
+    """Write a table's rows. One format string serves them all, which is several times quicker than cell by cell."""
     formats, cells = [], list[Sequence[object]]()
     for key in columns:
         values = table.numbers.get(key)

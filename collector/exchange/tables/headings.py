@@ -58,6 +58,8 @@ _SYMBOLS = str.maketrans({"°": "o", "σ": " sigma ", "φ": "lat", "ϕ": "lat", 
 
 
 class Heading(NamedTuple):
+    """What a column holds, how surely its heading says so, and in what unit."""
+
     key: str = ""  # empty for a column that means nothing here
     rank: int = 0
     unit: str | None = None
@@ -72,6 +74,7 @@ def _words(text: str) -> list[str]:
 
 @lru_cache(maxsize=1000)
 def read_heading(text: str) -> Heading:
+    """Find what a column's heading means."""
     if len(text) > 80:
         return Heading()
     words = _words(text)
@@ -100,7 +103,7 @@ def _height(phrase: str, whole: str) -> str:
 
 
 def is_unit(text: str) -> bool:
-    """As in a second row of headings."""
+    """Tell whether a cell only names a unit, as in a second row of headings."""
     return text.strip("()[] ") in ("°", "º", "-") or (
         bool(words := _words(text)) and all(w in _UNITS or (w.isalpha() and _SAYS_NOTHING.fullmatch(w)) for w in words)
     )

@@ -7,13 +7,15 @@ from contextlib import suppress
 from itertools import islice
 
 from collector.errors import UserError
-from collector.exchange.lists.batch import ListReading, RowBatch
+from collector.exchange.features import Features
+from collector.exchange.lists.batch import ListReading
 from collector.exchange.sigef import reader as sigef
 from collector.exchange.tables.blanks import split_at_blanks
 from collector.exchange.tables.cells import is_coordinate
 from collector.exchange.tables.columns import Row
 from collector.exchange.tables.reader import read_table
 from collector.exchange.tables.table_layout import MAX_COLUMNS, SAMPLE_ROWS, find_header
+from collector.messages import message, remedy
 from drivers.parser import Conventions
 from drivers.records import Point, Shot
 from drivers.stream import StreamDecoder
@@ -21,7 +23,8 @@ from drivers.stream import StreamDecoder
 SEPARATORS = "\t;,| "
 
 
-def read_text_list(reading: ListReading) -> Iterator[RowBatch]:
+def read_text_list(reading: ListReading) -> Iterator[Features]:
+    """Read the points of a table in a text file, whatever separates its cells."""
     lines = list(islice(reading.source.lines(), 10 * SAMPLE_ROWS))
     samples = {separator: _sample(reading, lines, separator) for separator in SEPARATORS}
     separator = _separator(samples)
@@ -84,8 +87,12 @@ def _rows(reading: ListReading, lines: Iterable[str], separator: str) -> Iterato
             yield line, [cell.strip() for cell in cells]
             line = reader.line_num + 1
     except csv.Error as error:
-        raise reading.error(
-            line, 'a quote is not closed: close it, and write a quote inside quotes twice ("")'
+        raise UserError(
+            message(
+                "tables.open_quote",
+                '{where}: a quote is not closed: close it, and write a quote inside quotes twice ("")',
+                where=reading.at(line),
+            )
         ) from error
 
 
@@ -97,4 +104,13 @@ def _csv_line(line: str) -> str:
 def _refuse_instrument_file(reading: ListReading) -> None:
     records = StreamDecoder(Conventions(angle_unit="dms")).feed(reading.source.head)
     if any(isinstance(at.record, Shot | Point) for at in records):
-        raise reading.error(None, "it is an instrument's file, not a point list: read it with `collector replay --job`")
+        raise UserError(
+            message(
+                "tables.instrument_file",
+                "{where}: it is an instrument's file, not a point list:",
+                where=reading.at(),
+                remedy=remedy(
+                    "tables.replay_it", "save its coordinates as CSV", terminal="read it with `collector replay --job`"
+                ),
+            )
+        )

@@ -12,11 +12,13 @@ from typing import Any
 
 import openpyxl
 
-from collector.errors import UserError
-from collector.exchange.lists.batch import ListReading, RowBatch
+from collector.errors import Question, UserError
+from collector.exchange.features import Features
+from collector.exchange.lists.batch import ListReading
 from collector.exchange.tables.columns import Row
 from collector.exchange.tables.reader import read_table
 from collector.exchange.tables.table_layout import MAX_COLUMNS, SAMPLE_ROWS, find_header
+from collector.messages import message
 
 MAX_UNPACKED_BYTES = 200_000_000
 MAX_SQUEEZE = 100  # real sheets pack to about a tenth
@@ -35,23 +37,30 @@ class NumberCell(str):
 
 
 class DateCell(str):
-    pass
+    """A cell that the sheet holds as a date or a time."""
 
 
 def exact(cells: Sequence[str]) -> list[str]:
-    """With an exponent, so that 1.234 cannot be read as thousands."""
+    """Write each number's exact value, with an exponent so that 1.234 cannot be read as thousands."""
     return [f"{cell.value:.17e}" if isinstance(cell, NumberCell) else cell for cell in cells]
 
 
-def check_names(reading: ListReading, names: Sequence[str], places: Sequence[int]) -> None:
-    for name, place in zip(names, places, strict=True):
+def check_names(reading: ListReading, names: Sequence[str], row_numbers: Sequence[int]) -> None:
+    """Refuse a name that Excel has turned into a date."""
+    for name, row_number in zip(names, row_numbers, strict=True):
         if isinstance(name, DateCell):
-            raise reading.error(
-                place, f"Excel has made the name a date, {name}: format the column as text and retype it"
+            raise UserError(
+                message(
+                    "tables.name_is_date",
+                    "{where}: Excel has made the name a date, {name}: format the column as text and retype it",
+                    where=reading.at(row_number),
+                    name=name,
+                )
             )
 
 
-def read_workbook(reading: ListReading) -> Iterator[RowBatch]:
+def read_workbook(reading: ListReading) -> Iterator[Features]:
+    """Read the points of a workbook's sheet. If several may hold them, ask which."""
     data = reading.source.whole()
     with _explained(reading):
         _check_archive(reading, data)
@@ -60,7 +69,7 @@ def read_workbook(reading: ListReading) -> Iterator[RowBatch]:
         sheets = {sheet.title: sheet for sheet in book.worksheets[:MAX_SHEETS]}
         samples = {title: _sample(reading, sheet) for title, sheet in sheets.items()}
         title = _choose(reading, samples, {t for t, sheet in sheets.items() if sheet.sheet_state != "visible"})
-        reading.counts_in = f"sheet {title}, row"
+        reading.sheet = title
         width = max(column for _, cells in samples[title] for column, cell in enumerate(cells, 1) if cell)
         yield from read_table(reading, _with_formulas(reading, data, title, _rows(reading, sheets[title], width + 1)))
 
@@ -90,7 +99,13 @@ def _explained(reading: ListReading) -> Iterator[None]:
     except UserError:
         raise
     except Exception as error:
-        raise reading.error(None, "it is not a readable xlsx workbook: save it again as xlsx, or as CSV") from error
+        raise UserError(
+            message(
+                "tables.damaged_workbook",
+                "{where}: it is not a readable xlsx workbook: save it again as xlsx, or as CSV",
+                where=reading.at(),
+            )
+        ) from error
 
 
 def _check_archive(reading: ListReading, data: bytes) -> None:
@@ -100,10 +115,21 @@ def _check_archive(reading: ListReading, data: bytes) -> None:
         # Part by part, or a photograph in the workbook would excuse a bomb beside it.
         squeezed = sum(e.file_size for e in archive.infolist() if e.file_size > MAX_SQUEEZE * e.compress_size)
         if "content.xml" in archive.namelist():
-            raise reading.error(None, "it is an OpenDocument file: save it as xlsx or CSV")
+            raise UserError(
+                message(
+                    "tables.open_document",
+                    "{where}: it is an OpenDocument file: save it as xlsx or CSV",
+                    where=reading.at(),
+                )
+            )
     if unpacked > MAX_UNPACKED_BYTES or squeezed > MAX_SQUEEZED_BYTES:
-        raise reading.error(
-            None, f"it unpacks to {unpacked // 1_000_000:,} MB, which is too much: save the list as CSV"
+        raise UserError(
+            message(
+                "tables.workbook_too_large",
+                "{where}: it unpacks to {megabytes:,} MB, which is too much: save the list as CSV",
+                where=reading.at(),
+                megabytes=unpacked // 1_000_000,
+            )
         )
 
 
@@ -116,20 +142,37 @@ def _sample(reading: ListReading, sheet: Any) -> list[Row]:
 def _choose(reading: ListReading, samples: dict[str, list[Row]], hidden: set[str]) -> str:
     filled = [title for title, rows in samples.items() if rows]
     if not filled:
-        raise reading.error(None, "it holds no points: its sheets are empty")
+        raise UserError(
+            message("tables.empty_sheets", "{where}: it holds no points: its sheets are empty", where=reading.at())
+        )
     if wanted := reading.options.sheet:
         named = [title for title in filled if title.strip().casefold() == wanted.strip().casefold()]
         if not named:
-            raise reading.question(
-                None, f"it has no sheet {wanted} with anything in it. Which is meant?", "sheet", filled
+            raise Question(
+                message(
+                    "tables.which_other_sheet",
+                    "{where}: it has no sheet {wanted} with anything in it. Which is meant?",
+                    where=reading.at(),
+                    wanted=wanted,
+                ),
+                "sheet",
+                filled,
             )
         return named[0]
     shown = [title for title in filled if title not in hidden] or filled
     lists = [title for title in shown if find_header(samples[title])] or shown
     if len(lists) > 1:
-        raise reading.question(None, "several sheets may hold points. Which is meant?", "sheet", lists)
+        raise Question(
+            message(
+                "tables.which_sheet", "{where}: several sheets may hold points. Which is meant?", where=reading.at()
+            ),
+            "sheet",
+            lists,
+        )
     if len(shown) > 1:
-        reading.note(f"only the sheet {lists[0]} is read")
+        reading.note(
+            message("tables.one_sheet", "{where}: only the sheet {sheet} is read", where=reading.at(), sheet=lists[0])
+        )
     return lists[0]
 
 
@@ -141,7 +184,14 @@ def _rows(reading: ListReading, sheet: Any, width: int) -> Iterator[Row]:
         if not chunk:
             return
         if chunk[-1][0] > MAX_ROWS:
-            raise reading.error(None, f"a sheet has more than {MAX_ROWS:,} rows: save the list as CSV")
+            raise UserError(
+                message(
+                    "tables.too_many_rows",
+                    "{where}: a sheet has more than {limit:,} rows: save the list as CSV",
+                    where=reading.at(),
+                    limit=MAX_ROWS,
+                )
+            )
         for number, cells in chunk:
             while cells and not cells[-1]:
                 cells.pop()

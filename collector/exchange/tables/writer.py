@@ -8,6 +8,7 @@ import numpy as np
 
 from collector.exchange.delivery import OTHER_KIND, Delivery, other_kind_only
 from collector.exchange.tables.csv_rows import csv_header, csv_lines, text_cell
+from collector.messages import Key, Listed, message, remedy
 from collector.notation import METRES_PER
 from collector.survey.flags import DOUBTS
 from collector.survey.points.point_table import COLUMNS, COORDINATES, SIGMAS, Table
@@ -24,17 +25,18 @@ _TAKEN_FOR_A_VALUE = re.compile(
 )
 
 
-def plain_csv(delivery: Delivery, tables: Iterable[Table]) -> Iterator[str]:
-    columns = _columns(delivery)
+def plain_csv(delivery: Delivery) -> Iterator[str]:
+    """Write CSV with commas and decimal points."""
+    columns, tables = _columns(delivery), delivery.tables()
     if delivery.options.header:
         yield csv_header(_headings(delivery))
     for table in _watched(delivery, tables):
         yield csv_lines(table, columns)
 
 
-def brazilian_csv(delivery: Delivery, tables: Iterable[Table]) -> Iterator[str]:
-    """Without the byte order mark, Excel would read the accents as Windows-1252."""
-    columns = _columns(delivery)
+def brazilian_csv(delivery: Delivery) -> Iterator[str]:
+    """Write CSV with semicolons and decimal commas. Without its byte order mark, Excel would misread the accents."""
+    columns, tables = _columns(delivery), delivery.tables()
     yield "\ufeff" + (f"{';'.join(_headings(delivery))}\r\n" if delivery.options.header else "")
     for table in _watched(delivery, tables):
         yield "".join(f"{';'.join(row)}\r\n" for row in zip(*(_cells(table, key) for key in columns), strict=True))
@@ -90,14 +92,24 @@ def _watched(delivery: Delivery, tables: Iterable[Table]) -> Iterator[Table]:
             of_other_kind += [table.name[row] for row in np.flatnonzero(other_kind_only(table.numbers, kind))]
         yield _in_unit(delivery, table)
     if empty:
-        delivery.tell(f"Empty in every row: {', '.join(empty)}.")
-    where = "in the column `flags`" if "flags" in columns else "which these columns do not show"
+        delivery.tell(
+            message("exports.empty_columns", "Empty in every row: {columns}.", columns=Listed(empty, len(empty)))
+        )
+    where = (
+        message("exports.flags_in_column", "in the column {key}", key=Key("flags"))
+        if "flags" in columns
+        else message("exports.flags_not_shown", "which these columns do not show")
+    )
     delivery.tell_flags(flagged, flags, where)
     for kind in kinds:
-        remedy = "add its column, choose it with `height`, or set `geoid`"
-        delivery.tell_other_kind(list(dict.fromkeys(of_other_kind)), kind, remedy)
+        advice = remedy(
+            "exports.add_height_column",
+            "add its column, or set a geoid",
+            terminal="add its column, choose it with `height`, or set `geoid`",
+        )
+        delivery.tell_other_kind(list(dict.fromkeys(of_other_kind)), kind, advice)
     if set(_LENGTHS) & set(columns):
         others = METRES_PER[delivery.options.unit or "metres"]
         delivery.tell_units(delivery.metres_per_unit if {"east", "north"} & set(columns) else others, others)
     if delivery.state.solution != "measured":
-        delivery.tell(f"Solution: {delivery.solution}.")
+        delivery.tell_solution()

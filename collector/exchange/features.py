@@ -1,0 +1,21 @@
+"""What a file holds, whatever its format."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from collector.exchange.lists.batch import RowBatch
+
+
+class DrawnFigure(NamedTuple):
+    """A straight line between two named points, or an arc through three."""
+
+    code: str
+    names: tuple[str, ...]  # of its vertices, in order
+
+
+class Features(NamedTuple):
+    """What a reader gives, with one field for each kind of feature. A long file gives several, one after another."""
+
+    points: "RowBatch"
+    lines: Sequence[DrawnFigure] = ()  # their vertices are among the points
