@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from collector.engine.engine import Engine
-from collector.engine.views import status as reports
 from collector.engine.views.job_records import job_records
 from collector.engine.views.listing import export_tables
+from collector.engine.views.units import units
 from collector.errors import UserError
 from collector.exchange.delivery import FLAGS_LOST, Delivery
 from collector.exchange.export_options import ExportOptions
@@ -104,7 +104,7 @@ def export_to_stream(job: Path, stream: BinaryIO, options: ExportOptions, name: 
     with closing(Journal(job)) as journal:
         engine = Engine(journal)
         delivery = Delivery(
-            job.stem, engine.state, options, reports.units(engine)["length"], partial(export_tables, engine.state)
+            job.stem, engine.state, options, units(engine)["length"], partial(export_tables, engine.state)
         )
         try:
             for piece in chosen.write(delivery) if chosen.write else _FROM_THE_ENGINE[chosen](delivery, engine):

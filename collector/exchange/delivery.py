@@ -393,23 +393,23 @@ class Delivery:
         return numbers[kind]
 
 
-def _out_of_date(state: JobState) -> dict[str, Message]:
+def _out_of_date(state: JobState) -> dict[Message, Message]:
     """Find what the job's positions rest on that no longer fits its readings, each with the cause and the remedy."""
     found = {}
     if state.georeference and (moved := state.georeference.moved(state.survey)):
-        found["georeference"] = message(
+        found[message("exports.georeference", "georeference")] = message(
             "exports.georeference_out_of_date",
             "The georeference is OUT OF DATE: {names} moved, so every point may be off. Georeference again.",
             names=Listed(moved, 4),
         )
     if changes := state.solutions.changes:
-        found["adjustment"] = message(
+        found[message("exports.adjustment", "adjustment")] = message(
             "exports.adjustment_out_of_date",
             "The adjustment is OUT OF DATE: {changes} changed. Adjust again.",
             changes=Listed(changes, 4),
         )
     if stale := sorted(state.divisions.out_of_date(state.survey)):
-        found["division"] = message(
+        found[message("exports.division", "division")] = message(
             "exports.division_out_of_date",
             "The division is OUT OF DATE: its parcel changed, and {names} did not follow. Divide again.",
             names=Listed(stale, 4),

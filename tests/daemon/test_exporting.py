@@ -55,8 +55,14 @@ def test_a_download_is_what_the_command_writes_and_capture_does_not_wait_for_it(
     assert json.loads(response.headers["x-export-notes"]) == command.stderr.splitlines() != []
 
 
+def test_a_download_and_its_notes_follow_the_language_of_the_request(daemon):
+    response = daemon.http.get("/api/export/a.xml", headers={"Accept-Language": "pt-BR"})
+    assert "As alturas são elipsoidais, não cotas." in json.loads(response.headers["x-export-notes"])
+    assert "Solução: " in response.text
+
+
 def test_refusals_have_a_message(daemon):
-    assert "end its name in" in daemon.get("export/a.shp", status=422)["message"]
+    assert daemon.get("export/a.shp", status=422)["code"] == "exports.unknown_ending"
     assert "did you mean `columns`" in daemon.get("export/a.csv", status=422, colums="name")["message"]
     assert "GSI-8" in daemon.get("export/a.gsi", status=422, format="gsi8")["message"]
     daemon.get("export/..%5Ca.csv", status=422, token="any")

@@ -64,7 +64,7 @@ def test_a_list_of_readings_gives_no_left_out_point_and_no_clean_contested_one(d
 def test_trials_are_passed_over_without_shot_numbers_too():
     found = read("name,e,n,flags\nA,1,2,trial\nB,3,4,check_failed no_target_height\nC,5,6,muddy\n", SITE)
     assert {point.name: point.flags for point in found.points} == {"B": ("check_failed",), "C": None}
-    assert "trial readings" in str(found.reading.notes) and "not collector's" in str(found.reading.notes)
+    assert {"lists.not_points", "lists.foreign_flags"} <= {note.code for note in found.reading.notes}
 
 
 def test_flags_are_known_as_the_terminal_spells_them():
@@ -159,7 +159,12 @@ def test_a_list_is_never_read_in_another_unit_than_the_job_shows_untold(in_feet,
     content = "name,e,n,z\nP,25,5,10\n"
     assert "read in metres, though the job shows US survey feet" in run("import", in_feet, "-", input=content).stderr
     assert read(content, IN_FEET, units="us-ft").reading.notes == read(content, SITE).reading.notes == []
-    assert "h is read in metres" in read("name,e,n,h\nA,3180532,1491958,7000\n", FEET | IN_FEET).reading.notes[0]
+    note = read("name,e,n,h\nA,3180532,1491958,7000\n", FEET | IN_FEET).reading.notes[0]
+    assert (note.code, note.params["keys"], note.params["unit"]["code"]) == (
+        "tables.assumed_unit",
+        ["h"],
+        "notation.metres",
+    )
     for name in ("a.dxf", "a.xml"):
         assert "read in metres" in read(export(in_feet, name)[0].read_bytes(), IN_FEET).reading.notes[0]
     (tmp_path / "list.csv").write_text(content)

@@ -2,6 +2,7 @@ import pytest
 
 from collector.errors import UserError
 from collector.exchange.job_file import read_job_file
+from tests.support.lists import codes
 
 CLEAN = """\
 crs: EPSG:31982
@@ -40,7 +41,7 @@ def test_a_choice_in_any_case_or_usual_spelling(tmp_path):
 
 
 def test_an_empty_file_is_remarked_on(tmp_path):
-    assert "day.yaml is empty" in read(tmp_path, "").notes[0]
+    assert [note.code for note in read(tmp_path, "").notes] == ["job_file.empty"]
 
 
 def test_a_key_with_no_value_is_left_out(tmp_path):
@@ -65,29 +66,31 @@ def test_names_are_text_as_typed(tmp_path, name):
         ("lat: -29.72,", "lat: 29.72,", 3, "south and west are negative"),
         ("lat: -29.72, lon: -53.7166", "lat: -53.7166, lon: -29.72", 3, "look swapped"),
         ("lat: -29.72, lon: -53.7166", "east: 6709120, north: 237410", 3, "look swapped"),
-        (", lon: -53.7166", "", 3, "lacks lon"),
+        (", lon: -53.7166", "", 3, "`lon`"),
         ("43'01.5\"S", "43'01.5\"W", 5, "use one of N, S"),
         ("43'01.5", "73'01.5", 5, "under 60"),
-        ("name: Açude", "name: M26", 4, "given twice"),
-        ("    lon: 53", "    lat: 53", 6, "given twice"),
-        ("    lon:", "\tlon:", 6, "indent with spaces"),
-        ("crs: ", "crs:", 1, "a space after the colon"),
+        ("name: Açude", "name: M26", 4, "job_file.point_twice"),
+        ("    lon: 53", "    lat: 53", 6, "yaml.key_twice"),
+        ("    lon:", "\tlon:", 6, "yaml.use_spaces"),
+        ("crs: ", "crs:", 1, "yaml.space_after_colon"),
         ("h: 100.5", "h:100.5", 3, "a space after the colon"),
         ("h: 100.5", "z: 100.5", 3, "`elevation`, or `h`"),
         ("h: 100.5", "elevaton: ", 3, "did you mean `elevation`?"),
-        ("h: 100.5}", "h: 100.5", 3, "close each bracket"),
+        ("h: 100.5}", "h: 100.5", 3, "yaml.syntax"),
         ("lat: -29.72", "latitude: -29.72", 3, "did you mean `lat`?"),
-        ("lat: 29°43'01.5\"S", 'lat: "29°43\'01.5"S"', 5, "no quotes round it"),
+        ("lat: 29°43'01.5\"S", 'lat: "29°43\'01.5"S"', 5, "yaml.quoted_angle"),
         ("  - {station", "  {station", 7, "put `- ` before each"),
-        ("setups:", "setups: \0", 7, "control character"),
+        ("setups:", "setups: \0", 7, "yaml.control_character"),
         ("1.52", "152", 8, "less than or equal to 50"),
         ("crs: EPSG:31982", "refraction: 0.13", 3, "needs a datum"),
         ("crs: EPSG:31982", "crs: EPSG:31982\ngeoid: missing.tif", 2, "cannot read the geoid grid"),
         ("crs: EPSG:31982", "instrument: {model: trimble3305}", 1, "did you mean trimble-3305?"),
-        ("Açude}\n", "Açude}\n  - {station: T1, backsight: M26}\n", 9, "needs `first_shot`"),
+        ("Açude}\n", "Açude}\n  - {station: T1, backsight: M26}\n", 9, "job_file.no_first_shot"),
     ],
 )
 def test_a_mistake_gets_its_line_and_a_remedy(tmp_path, old, new, line, words):
     with pytest.raises(UserError) as raised:
         read(tmp_path, CLEAN.replace(old, new, 1))
-    assert f"day.yaml, line {line}:" in str(raised.value) and words in str(raised.value)
+    said = raised.value.message
+    assert said.params["where"]["params"] == {"file": str(tmp_path / "day.yaml"), "line": line}
+    assert words in codes(said) or words in said.values["cause"]

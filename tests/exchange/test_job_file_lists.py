@@ -59,7 +59,7 @@ def test_a_local_origin_may_be_in_the_list(tmp_path):
         ("lists/marks.csv", "M26;237410;6709120;", "marks.csv, line 5: M26 is also at line 3"),
         ("[{name: M26, lat: -29, lon: -53}, lists/marks.csv]", "", "marks.csv, line 3: point M26 is given twice"),
         ("marks.csv", "", "day.yaml, line 2: there is no point list"),
-        ("{file: lists/marks.csv, heigth: h}", "", "day.yaml, line 2: points: unknown key `heigth`: did you mean"),
+        ("{file: lists/marks.csv, heigth: h}", "", "day.yaml, line 2: `points`: unknown key `heigth`"),
         ("{name: A, east: 1, north: 2}", "", "day.yaml, line 2: put `- ` before each point"),
     ],
 )

@@ -7,6 +7,7 @@ from collector.engine.importing import site_of, survey_of
 from collector.errors import Question, UserError
 from collector.exchange.lists import ListFile, ListOptions, ListReading, read_list
 from collector.job.schema import JobFile
+from collector.messages import Message
 
 UTM = {
     "crs": "EPSG:31982",
@@ -41,7 +42,18 @@ def refusal(content, job=UTM, **answers):
     with pytest.raises(UserError) as raised:
         read(content, job, **answers)
     assert not isinstance(raised.value, Question), raised.value
-    return str(raised.value)
+    return raised.value.message
+
+
+def codes(said):
+    """The id of a message, and those of its remedy and of the causes within it."""
+    inner = [value for value in (*said.values.values(), said.remedy) if isinstance(value, Message)]
+    return {said.code}.union(*map(codes, inner))
+
+
+def row_of(said):
+    """The number of the line, row or feature that a message is about."""
+    return said.params["where"]["params"]["row"]["params"]["number"]
 
 
 def to_grid(lat, lon, crs="EPSG:31982"):

@@ -107,8 +107,8 @@ def check_words(reading: ListReading, text: str, *, on_grid: bool) -> None:
                 remedy=remedy(
                     "lists.convert_zone",
                     "convert it to the job's zone, or to latitudes and longitudes",
-                    terminal="convert it with `collector transform` and that zone's `crs`, or set `xy` to take its figures"
-                    " as they are",
+                    terminal="convert it with `collector transform` and that zone's `crs`, or set `xy` to take"
+                    " its figures as they are",
                 ),
             )
         )

@@ -4,7 +4,7 @@ import pytest
 from pyproj import Geod
 
 from tests.support.drawings import drawing, house
-from tests.support.lists import SITE, UTM, points, question, read, refusal
+from tests.support.lists import SITE, UTM, codes, points, question, read, refusal
 
 HOUSE = drawing(house)
 AS_DRAWN = {"layers": "all", "units": "m", "fit": "none"}
@@ -18,9 +18,10 @@ def declaration(found):
 
 def test_layers_units_and_place_are_asked_in_turn():
     assert question(HOUSE).choices == ["COLUMNS", "FURNITURE", "Fundação", "all"]
-    assert "no points, lines or arcs on walls" in str(question(HOUSE, layers="walls"))
+    assert question(HOUSE, layers="walls").asked.params["lacking"] == ["walls"]
     units = question(HOUSE, layers="Fundação")
-    assert units.option == "units" and "in cm, 16.00 by 8.00 m" in str(units) and "header says mm" in str(units)
+    assert (units.option, units.asked.params["stated"]) == ("units", "mm")
+    assert units.asked.params["sizes"][1]["params"] == pytest.approx({"width": 16, "depth": 8, "unit": "cm"}, abs=1e-4)
     assert question(HOUSE, **CHOSEN).option == "fit"
 
 
@@ -42,7 +43,9 @@ def test_a_fit_turns_and_shifts_but_never_scales():
     assert declaration(found) == {
         name: (7_000_003 - y, pytest.approx(195.01 + x, abs=1e-6)) for name, (x, y) in PLAN.items()
     }
-    assert "turned 270°00'00\" clockwise" in found.reading.notes[0] and "by 0.010 m" in found.reading.notes[0]
+    fitted = found.reading.notes[0].params
+    assert fitted["rotation"] == pytest.approx(270, abs=1e-4)
+    assert fitted["misses"][0]["params"]["miss"] == pytest.approx(0.010, abs=0.0005)
 
 
 def test_a_fit_keeps_lengths_on_the_ground_not_on_the_grid():
@@ -57,19 +60,20 @@ def test_a_fit_keeps_lengths_on_the_ground_not_on_the_grid():
 
 
 @pytest.mark.parametrize(
-    ("pairs", "words"),
+    ("pairs", "code", "value"),
     [
-        (["V2=0,0"], "two or more pairs"),
-        (["V2=0,0", "V3=1.2,0"], "seems to be in mm, not cm"),
-        (["V2=0,0", "V3=12,0", "V6=0,-8"], "mirrored"),
-        (["V2=0,0", "V3=12,0", "V5=12,8", "V6=0,9"], "without V6=0,9"),
-        (["V2=0,0", "V3=M99"], "no point M99"),
-        (["V2=0,0", "V33=1,1"], "neither a point's name nor X,Y"),
-        (["V2"], "write a pair as"),
+        (["V2=0,0"], "drawings.too_few_pairs", ""),
+        (["V2=0,0", "V3=1.2,0"], "drawings.other_unit", "mm"),
+        (["V2=0,0", "V3=12,0", "V6=0,-8"], "drawings.mirrored", ""),
+        (["V2=0,0", "V3=12,0", "V5=12,8", "V6=0,9"], "drawings.odd_pair", "V6=0,9"),
+        (["V2=0,0", "V3=M99"], "drawings.wrong_pair", "M99"),
+        (["V2=0,0", "V33=1,1"], "drawings.not_a_position", "V33"),
+        (["V2"], "drawings.not_a_pair", "V2"),
     ],
 )
-def test_a_bad_fit_says_why(pairs, words):
-    assert words in refusal(HOUSE, SITE, fit=pairs, **CHOSEN)
+def test_a_bad_fit_says_why(pairs, code, value):
+    said = refusal(HOUSE, SITE, fit=pairs, **CHOSEN)
+    assert code in codes(said) and value in (said.remedy or said)
 
 
 def test_mirrored_nested_and_repeated_blocks():
@@ -84,7 +88,11 @@ def test_mirrored_nested_and_repeated_blocks():
     found = read(drawing(draw), SITE, **AS_DRAWN)
     arcs = [[declaration(found)[name] for name in names] for _, names in found.reading.figures]
     assert arcs == [[(78, 0), (80, 2), (82, 0)], [(68, 0), (70, 2), (72, 0)], [(-5, -1), (-6, 0), (-5, 1)]]
-    assert found.reading.notes == ["list: passed over: 1 arc in a stretched block, 1 SPLINE"]
+    (note,) = found.reading.notes
+    assert [count["params"] for count in note.params["counts"]] == [
+        {"count": 1, "kind": {"code": "drawings.stretched_arc", "params": {}}},
+        {"count": 1, "kind": "SPLINE"},
+    ]
 
 
 def test_old_polylines_circles_and_hidden_layers():
@@ -128,8 +136,8 @@ def test_block_bombs_and_damage():
                 block.add_blockref(inner.format(level), (0, 0))
         space.add_blockref("B10", (0, 0))
 
-    assert "over 500,000 entities" in refusal(drawing(bomb))
-    assert "in themselves" in refusal(drawing(lambda space: bomb(space, "B10")))
-    assert "damaged DXF" in refusal(HOUSE[: HOUSE.index(b"KITCHEN")])
-    assert "damaged DXF" in refusal(HOUSE.replace(b"1700.0", b"17x0.0"))
-    assert "no points, lines or arcs" in refusal(drawing(lambda space: None))
+    assert refusal(drawing(bomb)).code == "drawings.too_many_entities"
+    assert refusal(drawing(lambda space: bomb(space, "B10"))).code == "drawings.nested_blocks"
+    assert refusal(HOUSE[: HOUSE.index(b"KITCHEN")]).code == "drawings.damaged"
+    assert refusal(HOUSE.replace(b"1700.0", b"17x0.0")).code == "drawings.damaged"
+    assert refusal(drawing(lambda space: None)).code == "drawings.empty"

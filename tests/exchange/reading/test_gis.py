@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from tests.support.data import missing
-from tests.support.lists import FEET, SITE, US_FOOT, points, question, read, refusal, to_grid
+from tests.support.lists import FEET, SITE, US_FOOT, codes, points, question, read, refusal, row_of, to_grid
 
 
 def geojson(*features, crs=None):
@@ -61,26 +61,27 @@ def test_geojson_on_a_grid():
     assert points(on(31982, crs=31982))[0]["east"] == to_grid(-29.72, -53.71)[0]
     (point,) = points(on(31981, crs=31981))
     assert (point["lat"], point["lon"]) == pytest.approx((-29.72, -53.71), abs=1e-10)
-    assert "no datum shift" in refusal(on(29192, crs=29192))
+    assert refusal(on(29192, crs=29192)).code == "lists.other_datum"
     assert question(on(31982)).option == question(on(31982, crs=999999)).option == "xy"
     assert points(on(31982), xy="east-north") == points(on(31982, crs=31982))
 
 
 @pytest.mark.parametrize(
-    ("content", "words"),
+    ("content", "code", "row"),
     [
-        (geojson(("Point", [-29.72, -53.71], {})), "feature 1: point V1: lat -53.71"),
-        (geojson(("Point", [-53.71, -29.72], {}), ("Point", [1], {})), "feature 2: it is not a feature"),
-        (geojson(("LineString", [[1, 2], [float("nan"), 2]], {})), "feature 1: it is not a feature"),
-        (geojson(), "holds no points"),
-        ('{"type": "Point",\n"coordinates": [1, 2', "line 2: this is not JSON"),
-        ('{"points": []}', "not GeoJSON"),
-        ("[" * 100_000, "nested"),
+        (geojson(("Point", [-29.72, -53.71], {})), "files.mistake", 1),
+        (geojson(("Point", [-53.71, -29.72], {}), ("Point", [1], {})), "lists.wrong_feature", 2),
+        (geojson(("LineString", [[1, 2], [float("nan"), 2]], {})), "lists.wrong_feature", 1),
+        (geojson(), "lists.empty", None),
+        ('{"type": "Point",\n"coordinates": [1, 2', "lists.not_json", 2),
+        ('{"points": []}', "lists.not_geojson", None),
+        ("[" * 100_000, "lists.json_too_deep", None),
     ],
-    ids=lambda value: value[-20:],
+    ids=lambda value: str(value)[-20:],
 )
-def test_bad_geojson(content, words):
-    assert words in refusal(content)
+def test_bad_geojson(content, code, row):
+    said = refusal(content)
+    assert said.code == code and (row is None or row_of(said) == row)
 
 
 @pytest.mark.parametrize(
@@ -141,22 +142,23 @@ def test_landxml_lines_and_curves(turn, middle):
     found = read(landxml(body), SITE)
     assert found.reading.figures == [("Lot", ("A", "V1")), ("Lot", ("V1", "V2", "V3"))]
     assert (found.points[2].east, found.points[2].north) == pytest.approx(middle, abs=1e-12)
-    assert found.reading.notes == ["list: passed over: 1 Spiral"]
+    assert [note.params["counts"][0]["params"] for note in found.reading.notes] == [{"count": 1, "kind": "Spiral"}]
 
 
 @pytest.mark.parametrize(
-    ("content", "words"),
+    ("content", "code", "row"),
     [
-        (landxml(CG_POINTS.replace(" 237410.25 101.5", "")), "line 4: CgPoint: give the northing"),
-        (landxml(CG_POINTS)[:-5], "line 4: this is not well-formed"),
-        (landxml('<CoordinateSystem epsgCode="29192"/>' + CG_POINTS), "no datum shift"),
-        (landxml('<CoordinateSystem epsgCode="4618"/>' + CG_POINTS), "is on SAD69"),
-        (landxml('<CoordinateSystem horizontalDatum="SAD69"/>' + CG_POINTS), "it is on SAD69"),
-        (landxml("<a>" * 1000), "nested more than 50"),
-        ('<!DOCTYPE a [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><LandXML>&b;</LandXML>', "declares entities"),
-        ('<?xml version="1.0"?><kml></kml>', "of the kind `kml`"),
+        (landxml(CG_POINTS.replace(" 237410.25 101.5", "")), "lists.landxml_numbers", 4),
+        (landxml(CG_POINTS)[:-5], "files.xml_syntax", 4),
+        (landxml('<CoordinateSystem epsgCode="29192"/>' + CG_POINTS), "lists.other_datum", None),
+        (landxml('<CoordinateSystem epsgCode="4618"/>' + CG_POINTS), "lists.other_datum", None),
+        (landxml('<CoordinateSystem horizontalDatum="SAD69"/>' + CG_POINTS), "lists.other_datum", None),
+        (landxml("<a>" * 1000), "files.xml_too_deep", None),
+        ('<!DOCTYPE a [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><LandXML>&b;</LandXML>', "files.xml_entities", None),
+        ('<?xml version="1.0"?><kml></kml>', "lists.other_xml", None),
     ],
-    ids=lambda value: value[-20:],
+    ids=lambda value: str(value)[-20:],
 )
-def test_bad_landxml(content, words):
-    assert words in refusal(content)
+def test_bad_landxml(content, code, row):
+    said = refusal(content)
+    assert code in codes(said) and (row is None or f"line {row}:" in said)

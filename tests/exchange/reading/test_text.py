@@ -8,7 +8,7 @@ from collector.errors import UserError
 from collector.exchange.lists import read_points
 from collector.exchange.lists.batch import BATCH_ROWS
 from tests.support.data import SCENES
-from tests.support.lists import FEET, SITE, US_FOOT, points, question, read, refusal, to_grid
+from tests.support.lists import FEET, SITE, US_FOOT, codes, points, question, read, refusal, row_of, to_grid
 
 CLEAN = (
     "name,east,north,elevation,code\n007,237410.25,6709120.875,1101.234,cerca\nAçude 2,237455.125,6709180.5,,old wall\n"
@@ -203,7 +203,8 @@ def test_angles_tell_the_decimal_mark():
 
 
 def test_a_mistyped_first_row_is_no_title():
-    assert "line 1: north" in refusal("1,2OO.5,1OO.5,10\n2,200.5,100.5,10\n", SITE, order="PNEZ")
+    said = refusal("1,2OO.5,1OO.5,10\n2,200.5,100.5,10\n", SITE, order="PNEZ")
+    assert (row_of(said), said.params["key"]) == (1, "north")
     assert len(points("Fazenda lote 12\n2 200.5 100.5 10\n", SITE, order="PNEZ")) == 1
 
 
@@ -248,7 +249,8 @@ def test_systems_in_one_row_must_agree():
     assert points(content.format(east, north)) == [{"name": "A", "lat": -29.72, "lon": -53.71}]
     assert points(content.format(*to_grid(-29.72, -53.71, "EPSG:31981")))[0]["lat"] == -29.72
     edited = content.format(east + 0.05, north)
-    assert question(edited).option == "system" and "0.050 m apart" in str(question(edited))
+    assert question(edited).option == "system"
+    assert question(edited).asked.params["distance"] == pytest.approx(0.05, abs=0.0005)
     assert points(edited, system="grid")[0]["east"] == round(east + 0.05, 3)
 
 
@@ -260,55 +262,54 @@ def test_two_columns_for_one_coordinate():
 def test_what_is_passed_over_is_told():
     found = read("e,n,elevaton\n1,2,3\nChecked by: Ana\n", SITE, prefix="P-")
     assert found.points[0].given() == {"name": "P-1", "east": 1, "north": 2}
-    assert found.reading.notes == [
-        "list: columns passed over: elevaton",
-        "list, line 3: the text from here on is passed over",
-    ]
+    columns, footnote = found.reading.notes
+    assert (columns.code, columns.params["columns"]) == ("tables.unused_columns", ["elevaton"])
+    assert (footnote.code, row_of(footnote)) == ("tables.footnote", 3)
 
 
 @pytest.mark.parametrize(
     ("row", "words"),
     [
-        ("B,237410.25,,5,old wall", "lacks north"),
+        ("B,237410.25,,5,old wall", "`north`"),
         ("Marco 7,,,,not found in the field", "has no position"),
-        ("B,237410.25,67O9120,5,", "north: '67O9120' is not a number"),
-        ("B,237410.25,6709120,1e999,", "elevation is far too large"),
-        ("B,237410.25,inf,5,", "not a number"),
-        ("B,237410,25,6709120,875,5,", "7 values where 5 are expected"),
+        ("B,237410.25,67O9120,5,", "notation.not_number"),
+        ("B,237410.25,6709120,1e999,", "tables.too_large"),
+        ("B,237410.25,inf,5,", "notation.not_number"),
+        ("B,237410,25,6709120,875,5,", "tables.too_many_values"),
         ("B,6709120.875,237410.25,5,", "look swapped"),
         ("B,1000,2000,5,", "assumed coordinates"),
-        ("B,237410.25,6709120.875,101500,", "elevation: 101500.0 should be less"),
-        (",237410.25,6709120.875,5,", "`name` is missing"),
-        ('B,237410.25,6709120.875,5,"wall\nC,237410.25,6709120.875,5,', "quote is not closed"),
-        ("Second ring\nC,237410.25,6709120.875,5,", "not a point"),
-        ("x" * 30_000, "over 20,000 characters"),
+        ("B,237410.25,6709120.875,101500,", "requests.too_large"),
+        (",237410.25,6709120.875,5,", "requests.missing"),
+        ('B,237410.25,6709120.875,5,"wall\nC,237410.25,6709120.875,5,', "tables.open_quote"),
+        ("Second ring\nC,237410.25,6709120.875,5,", "tables.not_a_point"),
+        ("x" * 30_000, "lists.long_line"),
     ],
     ids=lambda value: value[:30],
 )
 def test_a_mistake_gets_its_line(row, words):
     message = refusal(CLEAN + row + "\n")
-    assert message.startswith("list, line 4: ") and words in message
+    assert message.startswith("list, line 4: ") and (words in codes(message) or words in message.values["cause"])
 
 
 def test_blanks_never_shift_a_column():
-    assert "which: write -" in refusal("name code e n h\nA x 1 2 3\nB 4 5 6\n", SITE)
-    assert "quotes round the name" in refusal("name e n cota code\nP 1 100.5 200.5 10.5 post\n", SITE)
+    assert refusal("name code e n h\nA x 1 2 3\nB 4 5 6\n", SITE).code == "tables.value_missing"
+    assert refusal("name e n cota code\nP 1 100.5 200.5 10.5 post\n", SITE).code == "tables.blank_in_name"
 
 
 @pytest.mark.parametrize(
-    ("content", "words"),
+    ("content", "code"),
     [
-        (b"", "holds no points"),
-        (b"name,e,n\n", "holds no points"),
-        (b"AC1032\0\0\0", "DWG"),
-        (b"\xd0\xcf\x11\xe0\xa1", "old or password-protected Excel"),
-        (bytes(range(256)), "not a point list"),
-        ((SCENES / "santa-maria.m5").read_bytes(), "collector replay"),
+        (b"", "tables.no_header"),
+        (b"name,e,n\n", "lists.empty"),
+        (b"AC1032\0\0\0", "files.dwg"),
+        (b"\xd0\xcf\x11\xe0\xa1", "files.old_excel"),
+        (bytes(range(256)), "files.not_a_list"),
+        ((SCENES / "santa-maria.m5").read_bytes(), "tables.instrument_file"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_other_kinds_of_file_are_named(content, words):
-    assert words in refusal(content)
+def test_other_kinds_of_file_are_named(content, code):
+    assert code in codes(refusal(content))
 
 
 SIGEF = """\
@@ -324,8 +325,8 @@ def test_sigef_vertices():
     sigmas = {"sigma_east": 0.01, "sigma_north": 0.02, "sigma_up": 1.03}
     assert first == dict(name="ABCD-M-0001", code="EXTERNO", lat=-29.7203074136, lon=-53.714512028, h=101.23, **sigmas)
     assert second.keys() == first.keys() - sigmas.keys()
-    assert "no datum shift" in refusal(SIGEF, {"crs": "EPSG:29192"})
-    assert "that of the vertices" in refusal("QRCODE;NOME;GEOMETRIA_WKT;\nq;Sítio;POLYGON ((1 2, 3 4));\n")
+    assert refusal(SIGEF, {"crs": "EPSG:29192"}).code == "lists.other_datum"
+    assert refusal("QRCODE;NOME;GEOMETRIA_WKT;\nq;Sítio;POLYGON ((1 2, 3 4));\n").code == "tables.sigef_not_vertices"
 
 
 def test_sigef_spreadsheet_headings():

@@ -5,7 +5,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from tests.support.lists import SITE, points, question, refusal
+from tests.support.lists import SITE, points, question, refusal, row_of
 
 ROWS = [["Fazenda"], [], [None, "Ponto", "E", "N", "Cota"], [None, 7, 1.234, 2000.123456789012, "12,5"]]
 
@@ -49,13 +49,14 @@ def test_the_sheet_is_asked_for_only_if_several_hold_points():
 
 def test_a_name_that_became_a_date():
     message = refusal(workbook(A=[*ROWS, [None, datetime.date(2024, 2, 1), 1, 2]]), SITE)
-    assert "sheet A, row 5: Excel has made the name a date" in message
+    assert (message.code, row_of(message)) == ("tables.name_is_date", 5)
 
 
 def test_a_formula_that_was_never_calculated_is_not_an_empty_cell():
     assert points(workbook(A=[*ROWS, [None, "=A1", 1, 2]]), SITE)[1]["name"] == "=A1"
     message = refusal(workbook(A=[*ROWS, [None, "=B4+1", "=C4+10", "=D4"]]), SITE)
-    assert "row 5: east: =C4+10 is a formula with no result" in message
+    assert (message.params["key"], row_of(message)) == ("east", 5)
+    assert message.params["cause"] == {"code": "tables.formula", "params": {"cell": "=C4+10"}}
 
 
 def test_a_wrong_stated_size_loses_no_rows():
@@ -64,12 +65,12 @@ def test_a_wrong_stated_size_loses_no_rows():
 
 
 @pytest.mark.parametrize(
-    ("change", "words"),
+    ("change", "code"),
     [
-        (lambda text: text + b" " * 30_000_000, "unpacks to 30 MB"),
-        (lambda text: b'<!DOCTYPE a [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>' + text, "not a readable xlsx"),
-        (lambda text: text[:-40], "not a readable xlsx"),
+        (lambda text: text + b" " * 30_000_000, "tables.workbook_too_large"),
+        (lambda text: b'<!DOCTYPE a [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>' + text, "tables.damaged_workbook"),
+        (lambda text: text[:-40], "tables.damaged_workbook"),
     ],
 )
-def test_bombs_and_damage(change, words):
-    assert words in refusal(with_sheet_text(workbook(A=ROWS), change), SITE)
+def test_bombs_and_damage(change, code):
+    assert refusal(with_sheet_text(workbook(A=ROWS), change), SITE).code == code
