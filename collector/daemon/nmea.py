@@ -15,6 +15,7 @@ from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import Grid
 from collector.geodesy.wgs84 import ToWgs84
+from collector.job.state.job_state import JobState
 from collector.survey.flags import Flag
 from collector.survey.points.point_table import Table
 
@@ -34,6 +35,7 @@ class Feed:
         self._told_of_heights = False
 
     def sentences(self, grid: Grid, table: Table, times: Array) -> bytes:
+        """Write the sentences for those shots of a table that are placed and not left out."""
         sent = np.isfinite(table.numbers["lat"]) & (table.flags & int(Flag.LEFT_OUT) == 0)
         lat, lon, h, elevation, *errors = (table.numbers[key][sent] for key in Fix._fields)
         if not sent.any() or not (to_wgs84 := self._transformation(grid, lat[0], lon[0])):
@@ -57,7 +59,7 @@ class Feed:
         return self._to_wgs84
 
     def _time(self, seconds: float) -> int:
-        """Later than the last unless the clock is set back: gpsd merges fixes that are 0.01 s apart or less."""
+        """Give a fix's time in hundredths. It is kept apart from the last, since gpsd merges fixes within 0.01 s."""
         now = round(seconds * 100)
         self._last_time = now if now < self._last_clock else max(now, self._last_time + 2)
         self._last_clock = now
@@ -90,10 +92,10 @@ class _Client(asyncio.Protocol):
 
 
 class NmeaServer:
-    """Make it before the service starts, and close it after the service has stopped."""
+    """Sends the shots of the services that it follows to its clients. Close it after they have stopped."""
 
-    def __init__(self, service: Service, listener: socket.socket) -> None:
-        self._engine, self._feed = service.engine, Feed()
+    def __init__(self, listener: socket.socket) -> None:
+        self._feed = Feed()
         self._clients: set[asyncio.Transport] = set()
         self._loop = asyncio.new_event_loop()
         accepting = self._loop.create_server(lambda: _Client(self._clients), sock=listener)
@@ -104,13 +106,15 @@ class NmeaServer:
         log.info("serving NMEA", host=host, port=port)
         if not is_loopback(host):
             log.warning("NMEA has no token: anyone on this network can read the positions")
-        if not self._engine.state.settings.crs:
-            log.warning("NMEA sends no position: a site job has no place on the Earth until it has a `crs`")
-        service.listeners.append(self._hear)
 
-    def _hear(self, update: Update) -> None:
+    def follow(self, service: Service) -> None:
+        """Send the shots of a service that has not started yet."""
+        if not service.engine.state.settings.crs:
+            log.warning("NMEA sends no position: a site job has no place on the Earth until it has a `crs`")
+        service.listeners.append(lambda update: self._hear(service.engine.state, update))
+
+    def _hear(self, state: JobState, update: Update) -> None:
         if update.table:
-            state = self._engine.state
             times = state.readings.time[state.readings.index_of(update.table.shot)]
             self._loop.call_soon_threadsafe(self._send, state.survey.control.grid, update.table, times)
 
@@ -125,6 +129,8 @@ class NmeaServer:
                 client.write(data)
 
     def close(self) -> None:
+        """Hang up on every client, and stop listening."""
+
         def hang_up() -> None:
             self._server.close()
             for client in list(self._clients):

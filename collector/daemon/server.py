@@ -1,56 +1,79 @@
-"""Puts the daemon together, and takes it apart in order: the link, the journal, then the clients."""
+"""The web server, and the addresses that the collector listens on."""
 
 import asyncio
 import errno
 import socket
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 import uvicorn
+from starlette.types import ASGIApp
 
-from collector.contact import Contact, contact_path, lasting_token, url_of, write_contact
-from collector.daemon.guard import Guard, is_loopback
-from collector.daemon.notify import notify
-from collector.daemon.routes import make_app
-from collector.daemon.service import Service
 from collector.errors import UserError
-from collector.job.schema import InstrumentSpec
-from collector.text_files import file_errors
+from collector.messages import Message, message
 
 MAX_CONNECTIONS = 256
 PARTING_SECONDS = 0.7  # for clients to take their last bytes
 
 
 class Address(NamedTuple):
+    """Where to listen, and the name of the option or the setting that said so."""
+
     host: str
     port: int
+    option: str
 
     @classmethod
     def parse(cls, text: str, option: str) -> "Address":
+        """Read HOST:PORT."""
         try:
             parts = urlsplit(f"//{text}")
             if parts.hostname and parts.hostname.encode("idna") and parts.port is not None and not parts.path:
-                return cls(parts.hostname, parts.port)
+                return cls(parts.hostname, parts.port, option)
         except ValueError:
             pass
-        raise UserError(f"{option} {text}: write it as HOST:PORT, such as 127.0.0.1:8305")
+        raise UserError(
+            message(
+                "daemon.bad_address",
+                "{option} {text}: write it as HOST:PORT, such as 127.0.0.1:8305",
+                option=option,
+                text=text,
+            )
+        )
 
-    def listen(self, option: str) -> socket.socket:
+    def listen(self) -> socket.socket:
+        """Open a socket that listens here."""
+        family = socket.AF_INET6 if ":" in self.host else socket.AF_INET
         try:
-            server = socket.create_server(self, family=socket.AF_INET6 if ":" in self.host else socket.AF_INET)
+            server = socket.create_server((self.host, self.port), family=family)
         except OSError as error:
-            remedy = {
-                errno.EADDRINUSE: f"Stop the program that has it, or choose another with {option}",
-                errno.EACCES: f"Give {option} a port above 1023",
-            }.get(error.errno or 0, f"Give {option} an address of this machine, or 0.0.0.0 for all of them")
-            cause = (error.strerror or "").partition(" (while")[0]
-            raise UserError(f"cannot listen on {self.host}:{self.port}: {cause}. {remedy}.") from error
+            raise UserError(
+                message(
+                    "daemon.cannot_listen",
+                    "cannot listen on {host}:{port}: {cause}. {advice}",
+                    host=self.host,
+                    port=self.port,
+                    cause=(error.strerror or "").partition(" (while")[0],
+                    advice=self._advice(error),
+                )
+            ) from error
         server.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return server
+
+    def _advice(self, error: OSError) -> Message:
+        option = self.option
+        if error.errno == errno.EADDRINUSE:
+            return message(
+                "daemon.port_taken", "Stop the program that has it, or choose another with {option}.", option=option
+            )
+        if error.errno == errno.EACCES:
+            return message("daemon.port_reserved", "Give {option} a port above 1023.", option=option)
+        return message(
+            "daemon.not_own_address",
+            "Give {option} an address of this machine, or 0.0.0.0 for all of them.",
+            option=option,
+        )
 
 
 class _Server(uvicorn.Server):
@@ -59,57 +82,30 @@ class _Server(uvicorn.Server):
         await super().shutdown(sockets)
 
     def _drop_clients(self) -> None:
-        """uvicorn would cancel the answer to one that has stopped reading, and log that as a failure."""
+        """Hang up, or uvicorn would cancel the answer to one that has stopped reading, and log that as a failure."""
         for connection in list(self.server_state.connections):
             connection.transport.abort()
 
 
-@contextmanager
-def serving(service: Service, instrument: InstrumentSpec, listener: socket.socket, host: str) -> Iterator[Contact]:
-    """The daemon runs, on threads of its own, for as long as the block does."""
-    journal = service.engine.journal
-    assert journal
-    job = journal.path
-    token = None if is_loopback(host) else lasting_token(job)
-    contact = Contact(url_of(*listener.getsockname()[:2]), token)
-    app = make_app(service)
-    config = uvicorn.Config(
-        Guard(app, host, token),
-        log_config=None,
-        access_log=False,
-        lifespan="off",
-        ws="none",
-        limit_concurrency=MAX_CONNECTIONS,
-        timeout_graceful_shutdown=3,
-        proxy_headers=False,
-    )
-    server = _Server(config)
-    http = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)
+class WebServer:
+    """Serves an app on a thread of its own, from when it is made."""
 
-    def close_clients() -> None:
-        app.state.streams.wake()
-        server.should_exit = True
-        http.join(timeout=5)
+    def __init__(self, app: ASGIApp, listener: socket.socket) -> None:
+        config = uvicorn.Config(
+            app,
+            log_config=None,
+            access_log=False,
+            lifespan="off",
+            ws="none",
+            limit_concurrency=MAX_CONNECTIONS,
+            timeout_graceful_shutdown=3,
+            proxy_headers=False,
+        )
+        self._server = _Server(config)
+        self._thread = threading.Thread(target=self._server.run, args=([listener],), name="http", daemon=True)
+        self._thread.start()
 
-    def announce(rescued: Path) -> None:
-        with suppress(OSError):  # commands still find the daemon by the job's first name
-            write_contact(rescued, contact)
-
-    def withdraw() -> None:
-        for path in (job, *(rescue.saved for rescue in journal.rescues)):
-            contact_path(path).unlink(missing_ok=True)
-
-    service.on_rescue = announce
-    with ExitStack() as stack:
-        with file_errors(contact_path(job), "write"):
-            write_contact(job, contact)
-        stack.callback(withdraw)
-        service.guard_job()
-        service.instrument.connect(instrument)
-        http.start()
-        stack.callback(close_clients)
-        service.start()
-        stack.callback(service.stop)
-        stack.callback(notify, "STOPPING=1")
-        notify("READY=1")
-        yield contact
+    def close(self) -> None:
+        """Give the clients a moment to take their last bytes, and stop."""
+        self._server.should_exit = True
+        self._thread.join(timeout=5)

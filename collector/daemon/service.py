@@ -1,27 +1,36 @@
-"""The engine's thread. It alone touches the decoder, the journal and the survey; others post work to it."""
+"""A job's two threads. The engine's does the work that others post to it, and publishes what has changed.
 
+It also decodes and stores what arrives, which is the quickest way for a shot. The recorder's thread does that in its
+place whenever bytes have been kept waiting, so that no operation is slow enough to keep a shot off the disk.
+"""
+
+import math
 import queue
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, InvalidStateError
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import structlog
 
-from collector.daemon.events import EventBatch, event
+from collector.daemon.alarms import Alarms
+from collector.daemon.events import EventBatch, StreamEvent
 from collector.daemon.instrument import Instrument
 from collector.daemon.notify import notify, watchdog_interval
-from collector.engine.corrections import Json
 from collector.engine.engine import Engine, Notice
 from collector.engine.stakeout import staking
 from collector.engine.views import status as reports
 from collector.engine.views.revisions import Revisions
-from collector.engine.views.rows import detailed_rows, without_unknowns
+from collector.engine.views.rows import detailed_rows
+from collector.engine.views.units import units
 from collector.errors import Conflict, StorageError, UserError
+from collector.messages import message
+from collector.reports.results.shots import RevisedShots, ShotRow
+from collector.reports.results.stakeout import Guidance
+from collector.reports.results.status import Status
 from collector.survey.points.point_table import Table, shot_table
 from drivers.dialogue import Request
 
@@ -29,79 +38,92 @@ log = structlog.get_logger()
 Result = TypeVar("Result")
 
 TICK_SECONDS = 0.25
+OVERTAKE_SECONDS = 0.05  # that bytes wait for the engine's thread. Overtaking an action costs a load of the job
 CATCH_UP = 500  # shots in one batch for a client that is behind
 TRACKING_SECONDS = 0.2  # at least, between requests
+
+STOPPING = message("daemon.stopping", "the collector is stopping, or has left this job")
+FAILED = message("daemon.failed", "the collector failed, as the log shows. What was shown is stored: start it again.")
 
 
 class Update(NamedTuple):
     """What has just been stored."""
 
     table: Table | None
-    rows: list[Json]
+    rows: list[ShotRow]
     notices: list[Notice]
     revised: int | None
-    status: Json
+    status: Status
 
 
 class Service:
+    """Runs one engine and its instrument."""
+
     def __init__(self, engine: Engine) -> None:
         self.engine = engine
-        self.instrument = Instrument(engine, self.post)
-        self.listeners: list[Callable[[Update], None]] = []  # called on this thread, so they must not wait
-        self.latest = EventBatch(0, engine.position, "")
+        self.instrument = Instrument(engine, self._on_arrival)
+        self.alarms = Alarms(engine.recorder)
+        self.listeners: list[Callable[[Update], None]] = []  # called on the engine's thread, so they must not wait
+        self.latest = EventBatch(0, engine.position, (), units(engine))
         self.send_latest: Callable[[], None] = lambda: None  # to the clients of the event stream
-        self.on_rescue: Callable[[Path], None] = lambda path: None  # told the file that capture goes on in
         self.stopping = False
-        self._crashed = False
+        self.has_failed = False
         self.tracking = False
         self.has_been_followed = False  # by a client of the event stream
-        self._alarm: str | None = None  # nothing can be stored
-        self._job_alarm: str | None = None  # all is stored, but not all in the file that the user takes for the job
-        self._rescues = 0
         self._work: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any], bool] | None] = queue.SimpleQueue()
         self._revisions = Revisions(engine.state)
         self._revised = [(engine.position, 1)]  # journal position, and first shot; before this run, any
         self._shots = len(engine.state.readings)
         self._was_staking = False
         self._last_tracked = 0.0
+        self._arrived, self._ended = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="engine", daemon=True)
-
-    def guard_job(self) -> None:
-        """Keep every shot if another program takes the job's file away, and say so if that happened in a past run."""
-        journal = self.engine.journal
-        assert journal
-        journal.guard()
-        if fuller := journal.fuller_rescue():
-            self._job_alarm = (
-                f"WRONG JOB FILE: {journal.path} lacks work that was rescued to {fuller}. Stop the collector, and "
-                f"{_restoring(journal.path, fuller)}. To go on without that work, give the rescued file another name."
-            )
-            log.critical(self._job_alarm)
+        self._recording = threading.Thread(target=self._record_while_busy, name="recorder", daemon=True)
 
     def start(self) -> None:
+        """Start the threads."""
         self._thread.start()
+        self._recording.start()
 
     def post(self, work: Callable[[], Result], *, changes: bool = False) -> "Future[Result]":
-        """`changes` tells clients afterwards, even if the journal has not grown."""
+        """Have the engine's thread do some work, as `Engine.operate` does.
+
+        `changes` tells clients afterwards, even if the journal has not grown.
+        """
         future: Future[Result] = Future()
         if self.stopping:
-            future.set_exception(Conflict("the collector is stopping"))
+            future.set_exception(Conflict(FAILED if self.has_failed else STOPPING))
+            return future
         self._work.put((work, future, changes))
-        if self._crashed:
+        if self.has_failed or self._ended.is_set():
             self._refuse_waiting_work()
         return future
 
     def wait(self, stop: threading.Event) -> None:
+        """Wait for the event. Raise an error if the engine fails first."""
         while not stop.wait(0.5):
-            if self._crashed:
-                raise UserError("the collector failed, as the log shows. What was shown is stored: start it again.")
+            if self.has_failed:
+                raise UserError(FAILED)
 
     def stop(self) -> None:
-        """Stop the link, and store all that it read."""
+        """Stop the link, and hand the recorder all that it read."""
         self.instrument.disconnect()
         self.stopping = True
         self._work.put(None)
         self._thread.join()
+        self._ended.set()
+        self._arrived.set()
+        self._recording.join()
+        self._refuse_waiting_work()
+        if self.has_failed:
+            with self.engine.overtaking():
+                self.instrument.take_meanwhile()
+        else:
+            self.instrument.take(math.inf)
+
+    def _on_arrival(self, number: float) -> None:
+        self.post(lambda: self.instrument.take(number))
+        self._arrived.set()
 
     def _run(self) -> None:
         ping, pinged, stored = watchdog_interval(), 0.0, time.monotonic()
@@ -120,96 +142,93 @@ class Service:
                 changed |= self.instrument.tick()
                 self._track(now)
                 # A part of a record can wait a moment for its end, which saves a sync for every few bytes.
-                is_due = now - stored > TICK_SECONDS
-                if is_due or ((changed or self._work.empty()) and self.engine.has_news and not self._alarm):
+                is_due, is_free = now - stored > TICK_SECONDS, changed or self._work.empty()
+                if is_due or (is_free and self.engine.has_news and not self.alarms.not_storing):
                     stored = now
                     changed |= self._store()
                 changed |= self._speak()
+                self.engine.catch_up()
+                changed |= self.instrument.settle_request()
                 if changed or self.engine.position != self.latest.stop:
                     self._publish()
                 if self.engine.journal:
                     self.engine.journal.checkpoint()
         except Exception:
             log.exception("the engine failed; what was shown is stored")
-            self.stopping = self._crashed = True
+            self.has_failed = self.stopping = True
             self._refuse_waiting_work()
 
+    def _record_while_busy(self) -> None:
+        while self._arrived.wait() and not self._ended.is_set():
+            self._arrived.clear()
+            while (since := self.instrument.waiting_since) is not None:
+                if self._ended.wait(TICK_SECONDS if self.alarms.not_storing else OVERTAKE_SECONDS):
+                    return
+                if self.instrument.waiting_since == since and self.engine.journal:
+                    self._overtake()
+            if self._ended.is_set():  # its call may just have been cleared
+                return
+
+    def _overtake(self) -> None:
+        with self.engine.overtaking() as recorder:
+            link = self.instrument.status()
+            self.instrument.take_meanwhile()
+            if self._store() | self._speak() or link != self.instrument.status():
+                self.post(lambda: None, changes=True)
+            if recorder.journal:
+                recorder.journal.checkpoint()
+
     def _refuse_waiting_work(self) -> None:
-        """Or a command that holds the job itself would wait for ever."""
+        """Answer work that will never be done, or its caller would wait for ever."""
         with suppress(queue.Empty):
             while True:
                 if item := self._work.get_nowait():
-                    with suppress(InvalidStateError):  # it was refused or given up already
-                        item[1].set_exception(Conflict("the collector failed, as the log shows"))
+                    with suppress(InvalidStateError):  # it was given up already
+                        item[1].set_exception(Conflict(FAILED if self.has_failed else STOPPING))
 
     def _do(self, work: Callable[[], Any], future: "Future[Any]", changes: bool) -> bool:
-        if future.done() or not future.set_running_or_notify_cancel():
+        if not future.set_running_or_notify_cancel():
             return False
         link = self.instrument.status()
         try:
-            future.set_result(work())
+            future.set_result(self.engine.operate(work))
         except Exception as error:
             future.set_exception(error)
         return changes or link != self.instrument.status()
 
     def _store(self) -> bool:
-        """Whether the alarm has changed."""
-        was = self._alarm
-        try:
-            if self.engine.journal:
-                self.engine.journal.watch()
-            self.engine.store()
-            self._alarm = None
-        except StorageError as error:
-            held = self.engine.unstored_shots
-            self._alarm = f"NOT STORING: {error} Shots held in memory until then: {held}. Do not stop the collector."
-        self.instrument.refusal = self._alarm
-        if self._alarm != was:
-            log.critical(self._alarm) if self._alarm else log.warning("storing again; nothing was lost")
-        return self._tell_of_rescue() or self._alarm != was
-
-    def _tell_of_rescue(self) -> bool:
-        """Whether there has been a new one."""
-        rescues = self.engine.journal.rescues if self.engine.journal else []
-        if len(rescues) == self._rescues:
-            return False
-        self._rescues, (lost, mishap, saved) = len(rescues), rescues[-1]
-        self._job_alarm = (
-            f"JOB MOVED: {lost} was {mishap} by another program. Every shot is now in {saved}, and capture goes on "
-            f"there. After stopping the collector, {_restoring(rescues[0].lost, saved)}. "
-            "Keep jobs out of folders that are synced."
-        )
-        log.critical(self._job_alarm)
-        self.on_rescue(saved)
-        return True
+        """Store what has arrived, and return whether an alarm has changed."""
+        with self.engine.recorder.lock:
+            has_changed = self.alarms.store()
+            self.instrument.refusal = self.alarms.not_storing
+        return has_changed
 
     def _speak(self) -> bool:
         try:
-            return self.instrument.speak()
+            self.instrument.speak()
         except StorageError:
             return self._store()  # what cannot be journalled is not sent; this raises the alarm
+        return False
 
     def _track(self, now: float) -> None:
-        self.tracking &= self.engine.state.staking.design is not None and not self._alarm
+        self.tracking &= self.engine.state.staking.design is not None and not self.alarms.not_storing
         instrument = self.instrument
-        is_free = instrument.link == "connected" and not instrument.busy
-        if self.tracking and is_free and now - self._last_tracked >= TRACKING_SECONDS:
+        if self.tracking and not instrument.busy and now - self._last_tracked >= TRACKING_SECONDS:
             self._last_tracked = now
-            instrument.ask(Request("measure"))
+            with suppress(Conflict):  # until the link is back
+                instrument.ask(Request("measure"))
 
-    def status(self) -> Json:
-        extra = without_unknowns({"alarm": self._alarm or self._job_alarm, "tracking": self.tracking})
-        if "alarm" in extra:
-            extra["alarm_kind"] = "not_storing" if self._alarm else "job_moved" if self._rescues else "wrong_job_file"
-        if journal := self.engine.journal:
-            extra |= {"job_id": journal.id, "crew": journal.crew}
-            if journal.rescues:
-                extra["rescued_from"] = [str(rescue.lost) for rescue in journal.rescues]
-        return self.instrument.status() | reports.status(self.engine) | extra
+    def status(self) -> Status:
+        """Return the status of the link, the job and its storing."""
+        link, storing = self.instrument.status(), self.alarms.status(tracking=self.tracking)
+        return Status(**link, **reports.status(self.engine), **storing)
 
-    def guidance(self) -> Json:
-        report = staking.guidance(self.engine)
-        return report and report | {"link": self.instrument.link}
+    def guidance(self) -> Guidance:
+        """Return the way to the point that is being staked, with the link's state. It is empty if there is none."""
+        guidance = staking.guidance(self.engine)
+        if guidance:
+            guidance["link"] = self.instrument.link
+        return guidance
 
     def _publish(self) -> None:
         engine, state = self.engine, self.engine.state
@@ -221,7 +240,7 @@ class Service:
         )
         rows = detailed_rows(state, table) if table else []
         if rows or revised:  # they do not wait for the status to be worked out
-            self._send(self._events(revised, rows))
+            self._send(self._shot_events(revised, rows))
         status = self.status()
         self._send(self._state_events(status, self._was_staking))
         self._was_staking = status["staking"]
@@ -229,32 +248,29 @@ class Service:
         for listener in self.listeners:
             listener(Update(table, rows, notices, revised, status))
 
-    def _send(self, text: str) -> None:
-        self.latest = EventBatch(self.latest.number + 1, self.engine.position, text)
+    def _send(self, events: list[StreamEvent]) -> None:
+        self.latest = EventBatch(self.latest.number + 1, self.engine.position, events, units(self.engine))
         self.send_latest()
 
     def events_after(self, position: int | None) -> EventBatch:
-        """For a client that is new, or has missed a batch."""
-        state, stop = self.engine.state, self.latest.stop
+        """Gather the events for a client that is new, or has missed a batch."""
+        state, number, stop = self.engine.state, self.latest.number, self.latest.stop
         start = stop if position is None else min(position, stop)
         by_number = state.readings.numbered(1, self._shots)
         first = int(np.searchsorted(state.readings.position[by_number], start, side="right"))
         shots = by_number[first : first + CATCH_UP]
         revised = min((shot for at, shot in self._revised if at > start and shot <= first), default=None)
-        text = self._events(revised, detailed_rows(state, shot_table(state.survey, shots)) if len(shots) else [])
+        events = self._shot_events(revised, detailed_rows(state, shot_table(state.survey, shots)) if len(shots) else [])
         if first + CATCH_UP < self._shots:
-            return EventBatch(self.latest.number, int(state.readings.position[shots[-1]]), text, complete=False)
-        return EventBatch(self.latest.number, stop, text + self._state_events(self.status(), position is not None))
+            return EventBatch(number, int(state.readings.position[shots[-1]]), events, units(self.engine), False)
+        events += self._state_events(self.status(), position is not None)
+        return EventBatch(number, stop, events, units(self.engine))
 
-    def _events(self, revised: int | None, rows: list[Json]) -> str:
+    def _shot_events(self, revised: int | None, rows: list[ShotRow]) -> list[StreamEvent]:
         readings = self.engine.state.readings
-        shots = "".join(event("shot", row, int(readings.position[readings.index_of(row["shot"])])) for row in rows)
-        return (event("revised", {"shot": revised}) if revised else "") + shots
+        shots = [StreamEvent("shot", row, int(readings.position[readings.index_of(row["shot"])])) for row in rows]
+        return [StreamEvent("revised", RevisedShots(shot=revised)), *shots] if revised else shots
 
-    def _state_events(self, status: Json, may_have_ended: bool) -> str:
-        guidance = event("guidance", self.guidance()) if status["staking"] or may_have_ended else ""
-        return guidance + event("status", status)
-
-
-def _restoring(job: Path, rescued: Path) -> str:
-    return f'run `collector restore "{job}" --from "{rescued}"`'
+    def _state_events(self, status: Status, may_have_ended: bool) -> list[StreamEvent]:
+        guidance = [StreamEvent("guidance", self.guidance())] if status["staking"] or may_have_ended else []
+        return [*guidance, StreamEvent("status", status)]

@@ -2,11 +2,13 @@
 
 import asyncio
 import threading
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from functools import partial
 
 from collector.daemon.service import Service
 from collector.errors import Conflict
+from collector.messages import Audience
+from collector.reports.results.units import DisplayUnits
 
 MAX_STREAMS = 64
 KEEP_ALIVE_SECONDS = 3  # the page takes a longer silence for a lost connection
@@ -27,7 +29,7 @@ class Streams:
         return len(self._waiting) >= MAX_STREAMS
 
     def wake(self) -> None:
-        """Stands back while the server writes, since Python runs one thread at a time. It waits for no client."""
+        """Wake the streams, and pause while they write, since Python runs one thread at a time."""
         if self._loop and self._waiting:
             written = threading.Event()
             self._loop.call_soon_threadsafe(self._wake_all, written)
@@ -38,7 +40,8 @@ class Streams:
             waiting.set()
         asyncio.get_running_loop().call_soon(written.set)  # after those just woken
 
-    async def follow(self, position: int | None) -> AsyncIterator[str]:
+    async def follow(self, position: int | None, audience_in: Callable[[DisplayUnits], Audience]) -> AsyncIterator[str]:
+        """Yield the text of the events after a position, in words for a client who is shown the job's units."""
         self._loop, service, woken = asyncio.get_running_loop(), self._service, asyncio.Event()
         self._waiting.add(woken)
         service.has_been_followed = True
@@ -58,7 +61,7 @@ class Streams:
                 if seen is None or batch.number != seen + 1:
                     batch = await asyncio.wrap_future(service.post(partial(service.events_after, position)))
                 position, seen = batch.stop, batch.number if batch.complete else None
-                yield batch.text
+                yield batch.text(audience_in(batch.units))
         except Conflict:  # the daemon is stopping
             return
         finally:

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Literal
 
+from collector.messages import Message, verbatim
 from drivers.links import Link, LinkError, open_link
 from drivers.model import LineSettings
 
@@ -16,12 +17,14 @@ RADIO_RETRY_SECONDS = 2.0  # a Bluetooth stack is busy for a while after each at
 
 
 class Supervisor:
+    """Reads one port on a thread of its own, and reports its bytes and each change of its state."""
+
     def __init__(
         self,
         port: str,
         line: LineSettings,
         on_bytes: Callable[[bytes], None],
-        on_state: Callable[[LinkState, str], None],
+        on_state: Callable[[LinkState, Message | None], None],
     ) -> None:
         self.port, self.line = port, line
         self._on_bytes, self._on_state = on_bytes, on_state
@@ -32,12 +35,13 @@ class Supervisor:
         self._reader.start()
 
     def write(self, data: bytes) -> None:
+        """Send bytes if the link is open, without waiting for them to go."""
         if link := self._link:
             with suppress(RuntimeError):  # stopped, while the last records are still being answered
                 self._writer.submit(_write, link, data)
 
     def stop(self) -> None:
-        """Every byte that was read has been handed on when this returns."""
+        """Close the link. Every byte that was read has been handed on when this returns."""
         self._stopping.set()
         self._reader.join(timeout=2 if self._link else 0)  # opening by radio can take many seconds
         self._writer.shutdown(wait=False, cancel_futures=True)
@@ -52,14 +56,15 @@ class Supervisor:
                     if self._stopping.is_set():
                         return
                     self._link, state, told = link, "lost", None
-                    self._on_state("connected", "")
+                    self._on_state("connected", None)
                     while not self._stopping.is_set():
                         if data := link.read():
                             self._on_bytes(data)
             except LinkError as error:
                 self._link = None
                 if str(error) != told and not self._stopping.is_set():
-                    self._on_state(state, told := str(error))
+                    told = str(error)
+                    self._on_state(state, verbatim(error.args[0]))
                 self._stopping.wait(RADIO_RETRY_SECONDS if by_radio else RETRY_SECONDS)
 
 

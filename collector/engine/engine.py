@@ -1,24 +1,44 @@
-"""The one path: bytes and actions go into the journal, and only then into the state that is shown."""
+"""The one path: bytes and actions go into the journal, and only then into the state that is shown.
+
+One thread computes, and it alone touches the state. While it is busy, another may go on recording (`overtaking`),
+so the journal can be ahead of the state. The operation under way keeps the state that it began with, and:
+
+- an action that means the same after more shots is journalled after them, and the state is loaded again;
+- any other action is never stored by an operation that was overtaken. That begins again, with the recorder held.
+"""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, nullcontext
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
-from collector.errors import StorageError, UserError
-from collector.job.actions.kinds import Action, BeginDump, LoadJobFile, Undo
-from collector.job.state.job_state import ActionEntry, JobState, RecordEntry
-from collector.job.state.shot_columns import ShotBatch
-from collector.job.store.journal import NO_SPAN, Bytes, Entry, Journal
-from collector.job.store.loading import KIND_OF, load
-from collector.job.store.stored_forms import record_to_stored
-from collector.notation import counted
-from drivers.dialogue import Dialogue, DialogueOptions
+from collector.engine.recorder import END_OF_FILE as END_OF_FILE
+from collector.engine.recorder import Recorded, Recorder
+from collector.errors import StorageError
+from collector.job.actions import kinds
+from collector.job.actions.kinds import Action
+from collector.job.state.job_state import ActionEntry, JobState
+from collector.job.store.journal import Journal
+from collector.job.store.loading import load
+from drivers.dialogue import Dialogue
 from drivers.records import Located, Note, Record, Rejected, Shot
 from drivers.stream import StreamDecoder
 
-END_OF_FILE = "end of file"  # among the states of the link that jobs store
+Result = TypeVar("Result")
+
+_FREE_OF_ORDER = (
+    kinds.ApplyAdjustment,
+    kinds.ChangeSettings,
+    kinds.ChooseConnection,
+    kinds.Divide,
+    kinds.EditSetup,
+    kinds.EditShots,
+    kinds.Georeference,
+    kinds.PutPoints,
+    kinds.Undo,
+    kinds.UseSolution,
+)
 
 
 class Notice(NamedTuple):
@@ -28,212 +48,248 @@ class Notice(NamedTuple):
     record: Rejected | Note
 
 
-@dataclass
-class Unstored:
-    """What has arrived and is not on the disk yet, in order."""
+class _Overtaken(BaseException):
+    """Ends an operation that must begin again. It is no Exception, so that the operation does not catch it."""
 
-    time: float
-    received: bytearray = field(default_factory=bytearray)
-    records: list[Located] = field(default_factory=list)
-    decoder: dict[str, Any] | None = None
-    link: str | None = None  # a change of the link that ends it
-    is_dump: bool = False
+
+@dataclass
+class _Operation:
+    holds: ExitStack = field(default_factory=ExitStack)  # of the recorder's lock
+    may_begin_again: bool = True
+    is_overtaken: bool = False
 
 
 class Engine:
+    """A job at work: its recorder, and the state that its journal amounts to."""
+
     def __init__(self, journal: Journal | None = None, clock: Callable[[], float] = time.time) -> None:
         """Without a journal nothing is stored. With one, the job carries on where it stopped."""
-        self.journal, self.clock = journal, clock
+        self.position = journal.last_position() if journal else 0  # the last that the state has taken
         self.state = load(journal) if journal else JobState()
-        self.position = journal.last_position() if journal else 0
-        self.decoder = StreamDecoder(
-            self.state.file.instrument.conventions, journal.decoder_state() if journal else None
-        )
-        self.dialogue = Dialogue(DialogueOptions())  # only listens; a daemon puts the model's in its place
+        self.recorder = Recorder(journal, clock, self.state, self.position)
         self.notices: list[Notice] = []
-        self._unstored: list[Unstored] = []
-        self._dump_decoder = StreamDecoder(self.state.instrument.conventions)  # only for what must be acknowledged
+        self._operation: _Operation | None = None
 
-    def feed(self, data: bytes, now: float = 0.0) -> Sequence[Located]:
-        """Decode bytes from the instrument. Nothing of them shows until `store`."""
-        records: list[Located] = []
-        try:
-            records = (self._dump_decoder if self.state.dumps.takes_the_cable else self.decoder).feed(data)
-            if type(self.dialogue) is not Dialogue:
-                records = [at._replace(record=kept) for at in records for kept in self.dialogue.hear(at.record, now)]
-        finally:  # whatever befalls a decoder, the bytes are kept for a mended one
-            self._hold(records).received.extend(data)
-        return records
+    @property
+    def journal(self) -> Journal | None:
+        return self.recorder.journal
 
-    def end_file(self) -> None:
-        self._hold(self.decoder.finish()).link = END_OF_FILE
+    @journal.setter
+    def journal(self, journal: Journal | None) -> None:
+        self.recorder.journal = journal
 
-    def link_changed(self, state: str) -> None:
-        self.dialogue.link_lost()
-        self._dump_decoder.interrupt()
-        self._hold(() if self.state.dumps.takes_the_cable else self.decoder.interrupt()).link = state
+    @property
+    def clock(self) -> Callable[[], float]:
+        return self.recorder.clock
 
-    def _hold(self, records: Sequence[Located]) -> Unstored:
-        if not self._unstored or self._unstored[-1].link:
-            self._unstored.append(Unstored(self.clock(), is_dump=self.state.dumps.takes_the_cable))
-        held = self._unstored[-1]
-        held.records += records
-        held.time, held.decoder = self.clock(), self.decoder.save()
-        return held
+    @clock.setter
+    def clock(self, clock: Callable[[], float]) -> None:
+        self.recorder.clock = clock
+
+    @property
+    def decoder(self) -> StreamDecoder:
+        return self.recorder.decoder
+
+    @decoder.setter
+    def decoder(self, decoder: StreamDecoder) -> None:
+        self.recorder.decoder = decoder
+
+    @property
+    def dialogue(self) -> Dialogue:
+        return self.recorder.dialogue
+
+    @dialogue.setter
+    def dialogue(self, dialogue: Dialogue) -> None:
+        self.recorder.dialogue = dialogue
 
     @property
     def has_news(self) -> bool:
         """Whether more than a part of a record waits to be stored."""
-        return any(held.records or held.link for held in self._unstored)
+        with self.recorder.lock:
+            return self.recorder.has_news
 
     @property
     def unstored_shots(self) -> int:
-        return sum(isinstance(at.record, Shot) for held in self._unstored for at in held.records)
+        with self.recorder.lock:
+            return self.recorder.unstored_shots
+
+    def feed(self, data: bytes, now: float = 0.0) -> Sequence[Located]:
+        """Decode bytes from the instrument. Nothing of them shows until `store`."""
+        with self.recorder.lock:
+            return self.recorder.feed(data, now)
+
+    def end_file(self) -> None:
+        """Decode a file's last line, which may have no line end."""
+        with self.recorder.lock:
+            self.recorder.end_file()
+
+    def link_changed(self, state: str) -> None:
+        """Note a change of the link, which ends any open request and any unfinished record."""
+        with self.recorder.lock:
+            self.recorder.link_changed(state)
+
+    def take_outgoing(self) -> bytes:
+        """Journal and return the bytes for the instrument. An acknowledgement never overtakes its record."""
+        with self.recorder.lock:
+            data = self.recorder.take_outgoing()
+        self.catch_up()
+        return data
 
     def store(self) -> None:
-        """If the disk fails, everything stays held for another try."""
-        while self._unstored:
-            with self._writing():
-                (self._store_dump if self._unstored[0].is_dump else self._store)(self._unstored[0])
-            del self._unstored[0]
+        """Put what has arrived on the disk, then in the state. If the disk fails, it stays held for another try."""
+        try:
+            with self.recorder.lock:
+                self.recorder.store()
+        finally:
+            self.catch_up()
+
+    def catch_up(self) -> None:
+        """Give the state what has been stored. An operation that was overtaken keeps the state that it has."""
+        with self.recorder.lock:
+            if self._operation and self._operation.is_overtaken:
+                return
+            recorded = self._take_recorded()
+        for shots, others in recorded:
+            self.state.add(shots, others)
+
+    def _take_recorded(self) -> list[Recorded]:
+        recorded, self.position = self.recorder.take_recorded(), self.recorder.position
+        for entry in (entry for each in recorded for entry in each.others):
+            if isinstance(entry.record, Rejected) or (isinstance(entry.record, Note) and entry.record.warning):
+                self.notices.append(Notice(entry.line, entry.record))
+        return recorded
+
+    def operate(self, work: Callable[[], Result]) -> Result:
+        """Do work that another thread may overtake. It may be begun twice, so it must do no harm before it stores."""
+        try:
+            try:
+                return self._attempt(work, _Operation())
+            except _Overtaken:
+                held = _Operation(may_begin_again=False)
+                held.holds.enter_context(self.recorder.lock)
+                return self._attempt(work, held)
+        finally:
+            self._operation = None
+
+    def _attempt(self, work: Callable[[], Result], operation: _Operation) -> Result:
+        with operation.holds:
+            with self.recorder.lock:
+                self._operation, recorded = operation, self._take_recorded()
+            for shots, others in recorded:
+                self.state.add(shots, others)
+            return work()
 
     @contextmanager
-    def _writing(self, unsent: bytes = b"") -> Iterator[None]:
-        try:
+    def overtaking(self) -> Iterator[Recorder]:
+        """Lend the recorder to a thread that does not compute."""
+        with self.recorder.lock:
+            if operation := self._operation:
+                operation.is_overtaken = True
+            yield self.recorder
+
+    @contextmanager
+    def in_order(self) -> Iterator[None]:
+        """Let nothing be recorded that the state lacks, for the block and for the rest of its operation."""
+        with self.recorder.lock:
+            if operation := self._operation:
+                if operation.is_overtaken and operation.may_begin_again:
+                    raise _Overtaken
+                operation.holds.enter_context(self.recorder.lock)
+                operation.is_overtaken = False
+            self.catch_up()
             yield
-        except StorageError as error:
-            if not self._unstored:
-                self._hold(())  # so that `store` fails too, for as long as the disk does
-            # A command that waited for room could turn the instrument long after it was asked for.
-            if (self.dialogue.take_outgoing() or unsent) and self.dialogue.deadline is not None:
-                self.dialogue.finish(f"The instrument was not asked: {error}")
-            raise
 
     def add_typed(self, shot: Shot) -> None:
-        self.store()
-        self._store(Unstored(self.clock(), records=[Located(shot, *NO_SPAN)]))  # type: ignore[arg-type]
+        """Store a reading that was typed by hand."""
+        with self.in_order():
+            self.store()
+            self.recorder.add_typed(shot)
+            self.catch_up()
 
     def add_to_dump(self, data: bytes) -> None:
         """Add bytes to the open dump. None at all mark a lost link."""
-        self._store_dump(Unstored(self.clock(), bytearray(data), link=None if data else "lost"))
-
-    def _store_dump(self, held: Unstored) -> None:
-        pieces = [bytes(held.received)] * bool(held.received) + [b""] * bool(held.link)
-        if self.journal:
-            self.journal.append([Bytes(self.position + n, held.time, "dump", p, None) for n, p in enumerate(pieces, 1)])
-        self.position += len(pieces)
+        with self.in_order():
+            self.recorder.add_to_dump(data)
+            self.catch_up()
 
     def store_together(self, items: Sequence[Located | Record | Action]) -> None:
-        """Records, actions and the decoder's state in one transaction. Of located records, only shots."""
-        assert self.journal
-        self.store()
-        now, count, shots, entries = self.clock(), len(self.state.readings), [], []
-        for position, item in enumerate(items, self.position + 1):
-            if isinstance(item, Located | Shot):
-                count += 1
-                fields = (*NO_SPAN, *item) if isinstance(item, Shot) else (*item[1:], *item.record)
-                shots.append((position, now, count, *fields))
-            else:
-                kind, body = (
-                    (item.kind, item.given())
-                    if isinstance(item, Action)
-                    else (KIND_OF[type(item)], record_to_stored(item))
-                )
-                entries.append(Entry(position, now, count, NO_SPAN, kind, body))
-        last = self.position + len(items) + 1
-        self.journal.append([Bytes(last, now, "in", b"", self.decoder.save())], shots, entries)
-        self.position = last
-        self.state = load(self.journal)
-
-    def _store(self, held: Unstored) -> None:
-        position, count = self.position + 1, len(self.state.readings)
-        received = Bytes(position, held.time, "in", bytes(held.received), held.decoder)
-        positions: list[int] = []
-        shots: list[Located] = []
-        others: list[tuple[RecordEntry, Located]] = []
-        for at in held.records:
-            position += 1
-            if type(at.record) is Shot:
-                positions.append(position)
-                shots.append(at)
-            else:
-                others.append((RecordEntry(position, count + len(shots), at.line, at.record), at))
-        position += bool(held.link)
-        if self.journal:
-            entries = [_entry(heard, at, held.time) for heard, at in others]
-            if held.link:
-                entries.append(Entry(position, held.time, count + len(shots), NO_SPAN, "link", {"state": held.link}))
-            numbered = enumerate(zip(positions, shots, strict=True), count + 1)
-            rows = [(place, held.time, number, *at[1:], *at.record) for number, (place, at) in numbered]
-            self.journal.append([received] if held.decoder else [], rows, entries)
-        self.position = position
-        batch = ShotBatch(positions, [held.time] * len(shots), [at.record for at in shots])
-        self.state.add(batch, [heard for heard, _ in others])
-        self.notices += [Notice(h.line, h.record) for h, _ in others if _deserves_notice(h.record)]  # type: ignore[arg-type]
-
-    def take_outgoing(self) -> bytes:
-        """Bytes for the instrument. An acknowledgement never overtakes the record that it is for."""
-        data = b"" if self.has_news else self.dialogue.take_outgoing()
-        if data and self.journal:
-            with self._writing(unsent=data):
-                self.journal.append([Bytes(self.position + 1, self.clock(), "out", data, None)])
-            self.position += 1
-        return data
+        """Store records, actions and the decoder's state in one transaction. Of located records, only shots."""
+        with self.in_order():
+            self.store()
+            self.recorder.add_together(items)
+            self._take_recorded()
+            if self._operation:  # loading is slow, and needs no hold
+                self._operation.may_begin_again = False
+                self._operation.holds.close()
+        self.state = self._loaded()
 
     def apply(self, action: Action, check: Callable[[JobState], object] = lambda state: None) -> ActionEntry:
         """Journal an action, unless it would leave a job that cannot be computed or `check` refuses the result."""
-        if isinstance(action, BeginDump) and not action.from_file and self.decoder.unfinished:
-            # Its other half goes to the dump.
-            self._hold(self.decoder.interrupt()).link = "dump"
-        self.store()
-        done = ActionEntry(self.position + 1, self.clock(), action)
-        entry = Entry(done.position, done.time, len(self.state.readings), NO_SPAN, action.kind, action.given())
-        try:
-            if isinstance(action, Undo) and self.journal:
-                self.state = load(self.journal, also_undone=[action.entry])
-            self.state.apply(done)
-            if action.is_correction:
-                _compute(self.state)
-            check(self.state)
-            if self.journal:
-                with self._writing():
-                    self.journal.append(entries=[entry])
-        except Exception:
-            if self.journal:
-                self.state = load(self.journal)
-            raise
-        self.position = done.position
-        if isinstance(action, BeginDump):
-            self._dump_decoder = StreamDecoder(self.state.instrument.conventions)
-        if isinstance(action, LoadJobFile):
-            self.decoder = StreamDecoder(action.file.instrument.conventions, self.decoder.save())
-        return done
+        with self.in_order() if _depends_on_order(action, len(self.state.readings)) else nullcontext():
+            if isinstance(action, kinds.BeginDump) and not action.from_file:
+                self.recorder.break_for_dump()
+            self.store()
+            entry, before = ActionEntry(self.position + 1, self.clock(), action), self.state
+            try:
+                self._try_out(entry, check)
+                position = self._journal(entry)
+            except Exception:
+                if self.journal:  # an undo is tried on a new state, and leaves the old one whole
+                    self.state = before if isinstance(action, kinds.Undo) else self._loaded()
+                raise
+            if position != entry.position:
+                self.state = self._loaded()
+            return entry._replace(position=position)
+
+    def _try_out(self, entry: ActionEntry, check: Callable[[JobState], object]) -> None:
+        if isinstance(entry.action, kinds.Undo) and self.journal:
+            self.state = self._loaded(also_undone=[entry.action.entry])
+        self.state.apply(entry)
+        if entry.action.is_correction:
+            survey = self.state.survey
+            _ = survey.control.places, survey.setups
+        check(self.state)
+
+    def _journal(self, entry: ActionEntry) -> int:
+        """Store an action that the state has taken, and return its position, which is later if it was overtaken."""
+        action, recorder = entry.action, self.recorder
+        body = action.given()
+        with recorder.lock:
+            recorder.add_action(action.kind, body, entry.time if recorder.position == self.position else self.clock())
+            self._take_recorded()
+            if self._operation:
+                self._operation.may_begin_again = False
+            recorder.is_dumping = self.state.dumps.takes_the_cable
+            if isinstance(action, kinds.BeginDump):
+                recorder.dump_decoder = StreamDecoder(self.state.instrument.conventions)
+            if isinstance(action, kinds.LoadJobFile):
+                recorder.decoder = StreamDecoder(action.file.instrument.conventions, recorder.decoder.save())
+            return recorder.position
+
+    def _loaded(self, also_undone: Collection[int] = ()) -> JobState:
+        """Load the state at this engine's position, whatever is recorded meanwhile."""
+        journal = self.journal
+        assert journal
+        while True:
+            rescues = len(journal.rescues)
+            try:
+                return load(journal, also_undone, until=self.position)
+            except StorageError:
+                if rescues == len(journal.rescues):  # or else the job has moved to another file while it was read
+                    raise
 
     def close(self) -> None:
-        try:
-            if self.journal and self.journal.writable:
-                self.store()
-        except StorageError as error:
-            if received := b"\n".join(held.received for held in self._unstored).strip():
-                lines = "\n".join(received.decode("latin-1").replace("\x03", "\n").splitlines())
-                raise UserError(
-                    f"{counted(self.unstored_shots, 'shot')} NOT stored: {error} "
-                    f"Save these lines in a file, and give it to `collector dump`:\n{lines}"
-                ) from error
-        finally:
-            if self.journal:
-                self.journal.close()
+        """Store what is held, and close the journal."""
+        with self.recorder.lock:
+            self.recorder.close()
+        self.catch_up()
 
 
-def _entry(heard: RecordEntry, at: Located, when: float) -> Entry:
-    span = at.line, at.start, at.end
-    return Entry(heard.position, when, heard.shots_before, span, KIND_OF[type(at.record)], record_to_stored(at.record))
-
-
-def _deserves_notice(record: Record) -> bool:
-    return isinstance(record, Rejected) or (isinstance(record, Note) and record.warning)
-
-
-def _compute(state: JobState) -> None:
-    survey = state.survey
-    _ = survey.control.places, survey.setups
+def _depends_on_order(action: Action, shots: int) -> bool:
+    """Say whether the action might mean something else if more than that many shots came before it."""
+    match action:
+        case kinds.AddSetup(setup=setup):
+            return setup.first_shot is None or setup.first_shot > shots
+        case kinds.Reorient():
+            return (action.first_shot or action.shot) > shots
+    return not isinstance(action, _FREE_OF_ORDER)

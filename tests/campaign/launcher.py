@@ -16,8 +16,7 @@ WARM = (
     "cli.commands.run",
     "cli.terminal.console",
     "cli.terminal.starting",
-    "daemon.server",
-    "daemon.nmea",
+    "daemon.workspace",
     "exchange.job_file",
 )
 

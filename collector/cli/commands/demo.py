@@ -45,7 +45,7 @@ def _free_address() -> str:
     from collector.errors import UserError
 
     try:
-        Address.parse(DEFAULT_ADDRESS, "--listen").listen("--listen").close()
+        Address.parse(DEFAULT_ADDRESS, "--listen").listen().close()
     except UserError:
         return "127.0.0.1:0"
     return DEFAULT_ADDRESS

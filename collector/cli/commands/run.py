@@ -13,18 +13,27 @@ import click
 from collector.cli.commands.pair import invitation
 from collector.cli.terminal.client import DEFAULT_CONFIG
 from collector.contact import DEFAULT_ADDRESS, Contact
-from collector.errors import UserError
+from collector.messages import message
 
 if TYPE_CHECKING:
     from collector.cli.terminal.console import Console
     from collector.daemon.service import Service
-    from collector.exchange.job_file import LoadedJobFile
+    from collector.daemon.workspace import Workspace
 
 
 class Running(NamedTuple):
-    service: "Service"
-    contact: Contact
+    """The daemon while it runs in a terminal."""
+
+    workspace: "Workspace"
     console: "Console"
+
+    @property
+    def service(self) -> "Service":
+        return self.workspace.job.service
+
+    @property
+    def contact(self) -> Contact:
+        return self.workspace.contact
 
 
 @click.command("run")
@@ -52,73 +61,53 @@ def command(config: Path | None, job: Path | None, port: str | None, listen: str
     from collector.daemon.signals import stop_signals
 
     with stop_signals() as stop, running(config, job, port, listen, in_words=sys.stdout.isatty(), nmea=nmea) as daemon:
-        daemon.service.wait(stop)
+        daemon.workspace.wait(stop)
 
 
 @contextmanager
 def running(
     config: Path | None, job: Path | None, port: str | None, listen: str, *, in_words: bool, nmea: str | None = None
 ) -> Iterator[Running]:
+    """Run the daemon, with its log and its shots in the terminal, for as long as the block lasts."""
     gc.disable()  # searching the libraries and the job for cycles would slow the start, and later hold a shot up
     click.get_current_context().call_on_close(gc.enable)
     import structlog
 
     from collector.cli.terminal.console import Console
-    from collector.cli.terminal.inputs import warn
-    from collector.cli.terminal.starting import open_engine, setup_problems
-    from collector.daemon.nmea import NmeaServer
-    from collector.daemon.server import Address, serving
-    from collector.daemon.service import Service
+    from collector.cli.terminal.named_lists import tell_notes
+    from collector.cli.terminal.starting import tell_of_opening
+    from collector.daemon.server import Address
+    from collector.daemon.workspace import Workspace
     from collector.exchange.job_file import read_job_file
 
     log = structlog.get_logger()
     address, loaded = Address.parse(listen, "--listen"), read_job_file(config) if config else None
-    nmea_address = None if nmea is None else Address.parse(nmea, "--nmea")
+    workspace = Workspace(address, None if nmea is None else Address.parse(nmea, "--nmea"))
     job = job or (loaded.job if loaded else None)
-    _check_port(port, loaded)
+    assert job
+    tell_notes(loaded.notes if loaded else ())
     with ExitStack() as stack:
-        engine = stack.enter_context(closing(open_engine(job, loaded)))
-        listener = stack.enter_context(address.listen("--listen"))
-        nmea_listener = stack.enter_context(nmea_address.listen("--nmea")) if nmea_address else None
-        assert engine.journal
-        engine.journal.start_writing()
-        if stray := engine.journal.stray_log:
-            warn(f"{job} has been replaced since a collector last had it. The log that one left is not used: {stray}")
-        for message, is_mistake in setup_problems(engine.state, loaded):
-            if is_mistake:
-                warn(message)
-        console = stack.enter_context(closing(Console(in_words=in_words)))
-        service, instrument = Service(engine), engine.state.instrument
-        service.listeners.append(console.show)
-        if nmea_listener:
-            stack.enter_context(closing(NmeaServer(service, nmea_listener)))
-        stack.callback(lambda: log.info("stopped", shots=len(engine.state.readings)))
-        instrument = instrument.model_copy(update={"port": port or instrument.port})
-        contact = stack.enter_context(serving(service, instrument, listener, address.host))
+        output = stack.enter_context(ExitStack())  # which outlasts the workspace, to show its last words
+        stack.callback(workspace.close)
+        tell_of_opening(workspace.open(job, loaded, port))
+        console = output.enter_context(closing(Console(in_words=in_words)))
+        output.callback(lambda: log.info("stopped", shots=len(workspace.job.engine.state.readings)))
+        workspace.listeners.append(console.show)
+        workspace.serve()
         gc.freeze()
         gc.enable()
-        log.info("ready", job=str(job), shots=len(engine.state.readings), url=contact.url)
-        if instrument.port is None:
+        log.info("ready", job=str(job), shots=len(workspace.job.engine.state.readings), url=workspace.contact.url)
+        if workspace.job.instrument.port is None:
             log.warning("no port is set, so readings can only be typed; give --port, or `port:` in the job file")
-        if contact.token:
-            console.say(_invitation(contact), error=True)
-        yield Running(service, contact, console)
-
-
-def _check_port(port: str | None, loaded: "LoadedJobFile | None") -> None:
-    """Before a job is made for a daemon that cannot start."""
-    from collector.daemon.instrument import check_port
-
-    if port or not loaded:
-        return check_port(port)
-    try:
-        check_port(loaded.file.instrument.port)
-    except UserError as error:
-        raise loaded.source.error(("instrument", "port"), str(error)) from error
+        if workspace.contact.token:
+            console.say(_invitation(workspace.contact), error=True)
+        yield Running(workspace, console)
 
 
 def _invitation(contact: Contact) -> str:
     on_screen = sys.stderr.isatty()
     if "JOURNAL_STREAM" in os.environ and not on_screen:  # others can read the system's log
-        return "Every request needs the token. `collector pair`, run as the job's owner, shows it."
+        return message(
+            "daemon.token_hidden", "Every request needs the token. `collector pair`, run as the job's owner, shows it."
+        )
     return invitation(contact, with_code=on_screen)

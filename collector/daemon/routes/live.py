@@ -3,12 +3,14 @@
 import asyncio
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from collector.daemon.routes.access import Job, Seen, as_json
+from collector.daemon.routes.audiences import audience_of
 from collector.daemon.streams import MAX_STREAMS, Streams
 from collector.engine import next_reading
 from collector.engine.engine import Engine
@@ -53,7 +55,7 @@ async def events(request: Request, last_event_id: Annotated[int | None, Header(g
                 most=MAX_STREAMS,
             )
         )
-    return EventStream(streams.follow(last_event_id))
+    return EventStream(streams.follow(last_event_id, partial(audience_of, request.scope)))
 
 
 class Measure(Seen, NextShotValues):

@@ -14,11 +14,21 @@ from collector.job.store.amendments import Amendment
 from collector.job.store.file_access import FileUse, file_id, lock_name
 from collector.job.store.stray_logs import MARK, beside
 from collector.job.store.tables import APPLICATION_ID, FORMAT_VERSION, Identity
+from collector.messages import Message, message
 
 Mishap = Literal["moved or deleted", "replaced", "overwritten"]
 
 RESTORE = "Restore it from a copy, with `collector restore`"
 _REMEDIES = {"CORRUPT": RESTORE, "BUSY": "Another program is reading it: close that, or let it finish"}
+
+
+def mishap_message(job: Path, mishap: Mishap) -> Message:
+    """Say what another program has done to a job's file."""
+    if mishap == "replaced":
+        return message("store.replaced", "{job} was replaced by another program", job=job)
+    if mishap == "overwritten":
+        return message("store.overwritten", "{job} was overwritten by another program", job=job)
+    return message("store.moved", "{job} was moved or deleted by another program", job=job)
 
 
 class WrittenByNewer(UserError):

@@ -5,8 +5,9 @@ Touch an open job through SQLite alone: closing any other descriptor of the file
 
 import json
 import sqlite3
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,10 +15,11 @@ from typing import Any, NamedTuple
 from collector.errors import StorageError
 from collector.job.store import tables
 from collector.job.store.amendments import Amendment
-from collector.job.store.database import Database
-from collector.job.store.rescue import Rescue, Spare, fuller_rescue, save_elsewhere, write_copy
+from collector.job.store.database import Database, Mishap, mishap_message
+from collector.job.store.rescue import Insertion, Rescue, Spare, fuller_rescue, save_elsewhere, write_copy
 from collector.job.store.stray_logs import MARK
 from collector.job.store.tables import APPLICATION_ID, FORMAT_VERSION
+from collector.messages import message
 from drivers.records import Shot
 
 __all__ = ["APPLICATION_ID", "END", "FORMAT_VERSION", "NO_SPAN", "SIDE_FILES", "Bytes", "Entry", "Journal", "is_job"]
@@ -25,6 +27,7 @@ __all__ = ["APPLICATION_ID", "END", "FORMAT_VERSION", "NO_SPAN", "SIDE_FILES", "
 SIDE_FILES = ("-wal", "-shm", "-journal", MARK, ".lock", ".daemon", ".token")  # endings added to a job's name
 END = 2**62  # beyond any position
 
+_ROWS_AT_ONCE = 500  # that a reader takes before it lets a writer in
 _SHOT_COLUMNS = ", ".join(Shot._fields)
 
 Rows = Sequence[tuple[Any, ...]]
@@ -58,11 +61,14 @@ def is_job(path: Path) -> bool:
 
 
 class Journal:
+    """A job's file, open to be read or added to. One thread may read it while another adds to it."""
+
     def __init__(self, path: Path, *, write: bool = False, create: bool = False, crew: str | None = None) -> None:
         """An existing job's file is not changed until something is added. `crew` serves only a job that has none."""
         self.path, self.writable = path, write or create
         self.folder = path.parent  # what the job's relative paths start from, also after a rescue
         self.rescues: list[Rescue] = []
+        self._lock = threading.RLock()  # for the connection, so that no reader sees half a transaction
         self._database = Database(path, write=self.writable, create=create, crew=crew)
         self._opened = ExitStack()
         self._opened.callback(self._database.close)
@@ -93,13 +99,16 @@ class Journal:
     def _db(self) -> sqlite3.Connection:
         return self._database.db
 
-    def _explained(self, verb: str, path: Path | None = None) -> AbstractContextManager[None]:
-        return self._database.explained(verb, path)
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        with self._lock, self._database.explained("read"):
+            yield
 
     def start_writing(self) -> None:
-        """What the first `append` would do. A daemon does it at once, so that a shot never waits or fails for it."""
-        self.watch()
-        self._database.start_writing()
+        """Make the file ready, as the first `append` would. A daemon does it at once, so that no shot waits for it."""
+        with self._lock:
+            self.watch()
+            self._database.start_writing()
 
     def guard(self) -> None:
         """From now on, if another program takes the job's file away or spoils it, carry on in a new one."""
@@ -108,18 +117,32 @@ class Journal:
 
     def watch(self) -> None:
         """See that the file is still the job. If not, rescue a guarded job, and raise StorageError for any other."""
-        if not self.writable or not (mishap := self._database.mishap()):
-            return
-        lost, cause = self._database, f"{self.path} was {mishap} by another program"
+        with self._lock:
+            if self.writable and (mishap := self._database.mishap()):
+                self._rescue(mishap)
+
+    def _rescue(self, mishap: Mishap) -> None:
+        lost, cause = self._database, mishap_message(self.path, mishap)
         if not self._spare:
-            raise StorageError(f"{cause} just now. Check that it is the right job, and try again.")
+            raise StorageError(
+                message(
+                    "store.taken_away", "{cause} just now. Check that it is the right job, and try again.", cause=cause
+                )
+            )
         source = self._spare.catch_up() or (None if mishap == "overwritten" else lost.db)
         if source is None:
-            raise StorageError(f"{cause}, and what it held cannot be saved. Fetch the instrument's memory.")
+            raise StorageError(
+                message(
+                    "store.beyond_rescue",
+                    "{cause}, and what it held cannot be saved. Fetch the instrument's memory.",
+                    cause=cause,
+                )
+            )
         try:
             self._database = save_elsewhere(source, self.rescues[0].lost if self.rescues else self.path.resolve())
         except StorageError as error:
-            raise StorageError(f"{cause}, and {error}") from error
+            failure = message("store.rescue_failed", "{cause}, and {failure}", cause=cause, failure=error.message)
+            raise StorageError(failure) from error
         self._opened.callback(self._database.close)
         self.path = self._database.path
         self.rescues.append(Rescue(lost.file, mishap, self.path))
@@ -134,36 +157,45 @@ class Journal:
     ) -> None:
         """All or nothing, and on the disk when it returns. A shot is position, time, number, span and fields."""
         if not self.writable:
-            raise StorageError(f"cannot write {self.path}: it is open for reading only.")
-        self.start_writing()
+            raise StorageError(
+                message("store.read_only", "cannot write {job}: it is open for reading only.", job=self.path)
+            )
         insert = partial(
             _insert,
             data=[(*row[:4], row.decoder and json.dumps(row.decoder)) for row in data],
             shots=shots,
             entries=[(*row[:3], *row.span, row.kind, json.dumps(row.body)) for row in entries],
         )
+        with self._lock:
+            self._commit(insert)
+            self._database.last_position = max(
+                row[0] for row in (*data, *shots, *entries, [self._database.last_position])
+            )
+            if any(entry.kind == Amendment.kind for entry in entries):
+                vars(self).pop("amendments", None)
+            self._is_behind, self._shots_behind = True, self._shots_behind + len(shots)
+            if shots and self._shots_behind > 1:  # a single shot is shown first; the file never lacks more than that
+                self._move_into_file()
+
+    def _commit(self, insert: Insertion) -> None:
+        self.start_writing()
         try:
-            with self._explained("write"):
+            with self._database.explained("write"):
                 insert(self._db)
         finally:
             self._database.note_own_write()
-        self._database.last_position = max(row[0] for row in (*data, *shots, *entries, [self._database.last_position]))
         if self._spare:
             self._spare.add(insert)
-        if any(entry.kind == Amendment.kind for entry in entries):
-            vars(self).pop("amendments", None)
-        self._is_behind, self._shots_behind = True, self._shots_behind + len(shots)
-        if shots and self._shots_behind > 1:  # a single shot is shown first; the file never lacks more than that
-            self._move_into_file()
 
     def checkpoint(self) -> None:
         """Move what is committed into the job file itself, so that a copy of that file alone holds it.
 
         A reader's snapshot or a full disk can prevent it, so call it again from time to time.
         """
-        self._move_into_file()
-        if self._spare:
-            self._spare.catch_up()
+        with self._lock:
+            self._move_into_file()
+            if self._spare:
+                self._spare.catch_up()
 
     def _move_into_file(self) -> None:
         if self._is_behind and self._database.checkpoint():
@@ -179,16 +211,22 @@ class Journal:
 
     def copy_to(self, path: Path, named: Path) -> None:
         """The snapshot, as one plain file. An error calls it `named`."""
-        with self._explained("write", named):
+        with self._lock, self._database.explained("write", named):
             write_copy(self._db, path)
 
     def query(self, text: str, *values: Any) -> Iterator[tuple[Any, ...]]:
         """The rows as they are stored, without amendments."""
-        with self._explained("read"):
-            yield from self._db.execute(text, values)
+        with self._reading():
+            cursor = self._db.execute(text, values)
+        while True:
+            with self._reading():
+                rows = cursor.fetchmany(_ROWS_AT_ONCE)
+            yield from rows
+            if len(rows) < _ROWS_AT_ONCE:
+                return
 
     def row_at(self, position: int) -> list[tuple[Any, ...]]:
-        with self._explained("read"):
+        with self._reading():
             return tables.rows_at(self._db, position)
 
     @cached_property
@@ -201,18 +239,18 @@ class Journal:
         return int(stored) + sum(len(amendment.inserted) for amendment in self.amendments)
 
     def last_position(self) -> int:
-        with self._explained("read"):
+        with self._reading():
             return tables.last_position(self._db)
 
     def decoder_state(self) -> dict[str, Any] | None:
-        with self._explained("read"):
+        with self._reading():
             text = tables.decoder_state(self._db)
         return json.loads(text) if text else None
 
     def received(self) -> Iterator[bytes]:
-        with self._explained("read"):
-            for (data,) in self._db.execute("SELECT data FROM bytes WHERE direction = 'in' ORDER BY position"):
-                yield data
+        """Yield the bytes that came from the instrument, but for dumps."""
+        for (data,) in self.query("SELECT data FROM bytes WHERE direction = 'in' ORDER BY position"):
+            yield data
 
     def stream(self) -> Iterator[tuple[int, float, bytes | str]]:
         """Position and time of the bytes that came in, and of each break between them, which is the link's state."""
@@ -224,9 +262,8 @@ class Journal:
     def dumped(self, since: int) -> Iterator[bytes]:
         """The bytes of the dump that began there. An empty piece marks a lost link."""
         query = "SELECT data FROM bytes WHERE direction = 'dump' AND position > ? ORDER BY position"
-        with self._explained("read"):
-            for (data,) in self._db.execute(query, (since,)):
-                yield data
+        for (data,) in self.query(query, since):
+            yield data
 
     def shots(self, after: int, before: int, limit: int) -> list[tuple[Any, ...]]:
         """Position, time and the fields of each shot between two positions. Amendments may add to the limit."""
@@ -234,7 +271,7 @@ class Journal:
             ends = self.query("SELECT position FROM shots WHERE position > ? LIMIT 1 OFFSET ?", after, limit)
             return [row[:2] + row[5:] for row in self.spanned_shots(after, min([before, *(end for (end,) in ends)]))]
         query = f"SELECT position, time, {_SHOT_COLUMNS} FROM shots WHERE position > ? AND position < ? LIMIT ?"
-        with self._explained("read"):
+        with self._reading():
             return self._db.execute(query, (after, before, limit)).fetchall()
 
     def spanned_shots(self, after: int = 0, before: int = END) -> Iterator[tuple[Any, ...]]:

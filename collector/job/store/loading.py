@@ -1,4 +1,4 @@
-"""Between the journal's rows and the state: stores what happens, and replays what was stored."""
+"""Replays a journal's rows into the state of its job."""
 
 import heapq
 from collections.abc import Collection, Iterator, Sequence
@@ -21,10 +21,14 @@ CHUNK = 2_000  # more would be no quicker, and their rows would leave holes in m
 _RECORDS = [kind for kind in RECORDS if kind not in ("shot", "note", "reply")]  # those that change the state
 
 
-def load(journal: Journal, also_undone: Collection[int] = ()) -> JobState:
-    """The job's state. What opening the journal could not know to be a newer collector's is refused here."""
+def load(journal: Journal, also_undone: Collection[int] = (), until: int = END) -> JobState:
+    """Replay a journal into the job's state, up to and including the position `until`.
+
+    What opening the journal could not know to be a newer collector's is refused here. A later re-decoding of the
+    bytes holds whatever `until` is.
+    """
     with _refusing_newer(journal):
-        return _replay(journal, also_undone)
+        return _replay(journal, also_undone, until)
 
 
 @contextmanager
@@ -40,13 +44,16 @@ def _refusing_newer(journal: Journal) -> Iterator[None]:
         raise WrittenByNewer(journal.path, f"the key `{first['ctx']['key']}`") from None
 
 
-def _replay(journal: Journal, also_undone: Collection[int]) -> JobState:
+def _replay(journal: Journal, also_undone: Collection[int], until: int) -> JobState:
     state = JobState(journal.folder, journal.format_1_until)
-    state.undone = {entry.body["entry"]: entry.position for entry in journal.entries([Undo.kind])}
+    undos = journal.entries([Undo.kind])
+    state.undone = {entry.body["entry"]: entry.position for entry in undos if entry.position <= until}
     state.undone |= dict.fromkeys(also_undone, END)
     heard: list[RecordEntry] = []
     reached = 0
     for entry in journal.entries([*_RECORDS, *ACTIONS]):
+        if entry.position > until:
+            continue
         if entry.kind in _RECORDS:
             record = record_from_stored(entry.kind, entry.body)
             heard.append(RecordEntry(entry.position, entry.shots_before, entry.span[0], record))
@@ -59,14 +66,14 @@ def _replay(journal: Journal, also_undone: Collection[int]) -> JobState:
             state.pass_over(done)
         else:
             state.apply(done)
-    _catch_up(state, journal, reached, END, heard, END)
+    _catch_up(state, journal, reached, until + 1, heard, END)
     return state
 
 
 def _catch_up(
     state: JobState, journal: Journal, after: int, before: int, heard: Sequence[RecordEntry], shots: int
 ) -> None:
-    """Adds what lies between two positions, up to that many shots in all, a chunk at a time."""
+    """Add what lies between two positions, up to that many shots in all, a chunk at a time."""
     while len(state.readings) < shots and (rows := journal.shots(after, before, CHUNK)):
         after = rows[-1][0]
         among = sum(1 for record in heard if record.position < after)
@@ -80,7 +87,7 @@ def _catch_up(
 
 
 def stored_records(journal: Journal) -> Iterator[Located]:
-    """What was decoded from the instrument's bytes, in order."""
+    """Yield what was decoded from the instrument's bytes, in order."""
     entries = journal.entries(list(RECORDS))
     others = ((e.position, Located(record_from_stored(e.kind, e.body), *e.span)) for e in entries)  # type: ignore[arg-type]
     shots = ((row[0], Located(Shot(*row[4:]), *row[1:4])) for row in journal.decoded_shots())

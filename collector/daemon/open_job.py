@@ -1,0 +1,91 @@
+"""A job that is open for work: its engine, the threads that run it, its instrument and its event streams."""
+
+import time
+
+from fastapi import FastAPI
+
+from collector.daemon.cable import Cable
+from collector.daemon.routes import make_api
+from collector.daemon.routes.audiences import AudienceMiddleware
+from collector.daemon.service import Service
+from collector.daemon.streams import Streams
+from collector.engine.engine import Engine
+from collector.engine.views.units import units
+from collector.errors import Conflict
+from collector.job.schema import InstrumentSpec
+from collector.messages import message
+
+LEAVING_SECONDS = 5.0  # to wait for the instrument to end a record or a measurement
+
+
+class OpenJob:
+    """Owns an engine from here on, and closes it."""
+
+    def __init__(self, engine: Engine, port: str | None = None) -> None:
+        """`port` is the instrument's, in place of the one that the job has."""
+        self.engine, self.service = engine, Service(engine)
+        self.streams = Streams(self.service)
+        spec = engine.state.instrument
+        self.instrument: InstrumentSpec = spec.model_copy(update={"port": port or spec.port})
+        self._is_running = False
+
+    def start(self) -> None:
+        """Begin to do the work that is posted, with no instrument."""
+        self.service.start()
+        self._is_running = True
+
+    def start_capture(self, cable: Cable | None = None) -> None:
+        """Connect to the instrument, or carry on with another job's open cable, and begin to work."""
+        self.service.instrument.connect(self.instrument, cable)
+        self.start()
+
+    def give_way(self, following: "OpenJob") -> Cable | None:
+        """Wait for a moment between records, and give up the cable if the following job can use it.
+
+        Refuse while this job holds anything that is not on the disk.
+        """
+        instrument = self.service.instrument
+
+        def leave() -> tuple[bool, Cable | None]:
+            self.service.tracking = False
+            with self.engine.in_order():
+                self.engine.store()
+                instrument.speak()
+                return (True, instrument.hand_over(following.instrument)) if instrument.is_at_rest else (False, None)
+
+        deadline = time.monotonic() + LEAVING_SECONDS
+        while time.monotonic() < deadline:
+            has_left, cable = self.service.post(leave).result()
+            if has_left:
+                return cable
+            time.sleep(0.02)
+        raise Conflict(
+            message("daemon.still_sending", "The instrument is still at work. Let it finish, then open the other job.")
+        )
+
+    def stop(self) -> None:
+        """Close the link, end the work, and end the event streams."""
+        if self._is_running:
+            self._is_running = False
+            self.service.stop()
+            self.streams.wake()
+
+    def close(self) -> None:
+        """Stop, store all that was read, and close the job's file."""
+        try:
+            self.stop()
+        finally:
+            self.engine.close()
+
+
+def app_for(job: OpenJob) -> FastAPI:
+    """Build the API and the page, with a job behind them that `put_behind` can replace."""
+    app = make_api()
+    app.add_middleware(AudienceMiddleware, units=lambda: units(app.state.service.engine))
+    put_behind(app, job)
+    return app
+
+
+def put_behind(app: FastAPI, job: OpenJob) -> None:
+    """Send new requests to this job. One that has begun stays with its own, which refuses it once it is closed."""
+    app.state.service, app.state.streams = job.service, job.streams
