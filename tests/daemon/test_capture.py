@@ -48,7 +48,7 @@ def test_scenes_live(tmp_path, scene):
             rows = daemon.wait_for_shots(count)
             assert_matches_scene(rows, scene)
             assert replay(daemon.job) == rows
-            assert "names no `model`" in daemon.call("POST", "measure", status=409)["message"]
+            assert daemon.call("POST", "measure", status=409)["code"] == "link.no_model"
         assert instrument.received == b""
     assert daemon.process.returncode == 0
     assert [row["shot"] for row in csv_rows(daemon.output)] == [str(n + 1) for n in range(count)]
