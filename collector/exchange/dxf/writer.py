@@ -51,7 +51,7 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
             )
         )
     east, north = listed.table.numbers["east"] * scale, listed.table.numbers["north"] * scale
-    sheet = _Sheet(east, north, _UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
+    sheet = _DrawingSheet(east, north, _UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
     for values, height in zip(listed.attributes(rounded=False), with_none(heights), strict=True):
         layer, role = values["code"] or values["role"].upper(), values["role"]
         layer = f"{DESIGN_LAYER}-{layer}" if role == "design" and values["code"] else layer
@@ -77,7 +77,7 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
     yield text.getvalue().encode(ENCODING)
 
 
-class _Sheet:
+class _DrawingSheet:
     def __init__(self, east: Array, north: Array, unit: int) -> None:
         from ezdxf.filemanagement import new
 
