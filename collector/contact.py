@@ -16,25 +16,30 @@ SUFFIX = ".daemon"
 
 
 class Contact(NamedTuple):
+    """Where a daemon answers, and the token that it wants."""
+
     url: str
     token: str | None = None
 
 
 def url_of(host: str, port: int) -> str:
+    """Return the address at which this machine reaches a server that listens there."""
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
 def contact_path(job: Path) -> Path:
+    """Return the path of the note that a daemon leaves beside a job."""
     return Path(f"{job.resolve()}{SUFFIX}")
 
 
 def write_contact(job: Path, contact: Contact) -> None:
+    """Leave the note by which commands find a job's daemon."""
     _write_private(contact_path(job), json.dumps(contact._asdict()))
 
 
 def lasting_token(job: Path) -> str:
-    """The same at each start, so that a phone reconnects by itself; but a new one if others could have read it."""
+    """Return the job's token. It lasts, so that a phone reconnects by itself, unless others could have read it."""
     path = Path(f"{job.resolve()}.token")
     with suppress(OSError, ValueError):
         token, about = path.read_text("ascii").strip(), path.lstat()
@@ -48,7 +53,7 @@ def lasting_token(job: Path) -> str:
 
 
 def _write_private(path: Path, text: str) -> None:
-    """Only its owner can read it, and it outlasts a power cut."""
+    """Write a file that only its owner can read, and that outlasts a power cut."""
     path.unlink(missing_ok=True)
     with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
         file.write(text)
@@ -57,7 +62,7 @@ def _write_private(path: Path, text: str) -> None:
 
 
 def read_contact(job: Path) -> Contact | None:
-    """A daemon that was killed leaves its note behind, so it may be out of date."""
+    """Read the note beside a job. A daemon that was killed leaves its note behind, so it may be out of date."""
     try:
         return Contact(**json.loads(contact_path(job).read_text()))
     except (OSError, ValueError, TypeError):

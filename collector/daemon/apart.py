@@ -12,6 +12,7 @@ from multiprocessing.connection import Connection
 from typing import TypeVar
 
 from collector.errors import Conflict, UserError
+from collector.messages import Audience, addressing, audience, message
 
 Result = TypeVar("Result")
 
@@ -20,12 +21,12 @@ _turn = threading.Lock()  # one at a time, so that capture keeps a core and the 
 
 
 async def run_apart(work: Callable[[], Result], is_abandoned: Callable[[], Awaitable[bool]]) -> Result:
-    """`work` and its result must pickle. The process is ended as soon as nobody waits for it."""
+    """Do work in another process, which ends as soon as nobody waits for it. The work and its result must pickle."""
 
     async def wait_until(condition: Callable[[], bool]) -> None:
         while not condition():
             if await is_abandoned():
-                raise Conflict("the request was given up, or the collector is stopping")
+                raise Conflict(message("daemon.given_up", "the request was given up, or the collector is stopping"))
             await asyncio.sleep(POLL_SECONDS)
 
     await wait_until(lambda: _turn.acquire(blocking=False))
@@ -33,7 +34,7 @@ async def run_apart(work: Callable[[], Result], is_abandoned: Callable[[], Await
         # A fork would share the journal's connection, and the locks that other threads hold.
         context = multiprocessing.get_context("spawn")
         answers, child_end = context.Pipe(duplex=False)
-        process = context.Process(target=_work_and_answer, args=(work, child_end), daemon=True)
+        process = context.Process(target=_work_and_answer, args=(work, audience(), child_end), daemon=True)
         with answers:
             with child_end:
                 process.start()
@@ -41,7 +42,11 @@ async def run_apart(work: Callable[[], Result], is_abandoned: Callable[[], Await
                 await wait_until(answers.poll)
                 outcome: Result | UserError = answers.recv()
             except EOFError:
-                raise Conflict("the work ended with no result, perhaps for want of memory: see the log") from None
+                raise Conflict(
+                    message(
+                        "daemon.no_result", "the work ended with no result, perhaps for want of memory: see the log"
+                    )
+                ) from None
             finally:
                 process.kill()
                 process.join()
@@ -52,12 +57,13 @@ async def run_apart(work: Callable[[], Result], is_abandoned: Callable[[], Await
     return outcome
 
 
-def _work_and_answer(work: Callable[[], object], answers: Connection) -> None:
+def _work_and_answer(work: Callable[[], object], listeners: Audience, answers: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the daemon, which then ends this process
     if sys.platform != "win32":
         os.nice(10)
     try:
-        outcome = work()
+        with addressing(listeners):
+            outcome = work()
     except UserError as error:
         outcome = error
     with suppress(BrokenPipeError):

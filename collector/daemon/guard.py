@@ -7,14 +7,32 @@ from urllib.parse import urlsplit
 
 from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import Message as AsgiMessage
 
+from collector.daemon.routes.audiences import audience_of
 from collector.errors import UserError
 from collector.json_text import check_json_size
+from collector.messages import Message, in_words, message, told
 
 MAX_REQUEST_BYTES = 20_000_000
 COOKIE = "collector_token"
-_TOO_LARGE = 413, f"a request may hold at most {MAX_REQUEST_BYTES // 1_000_000} MB"
+_TOO_LARGE = (
+    413,
+    message("daemon.too_large", "a request may hold at most {most} MB", most=MAX_REQUEST_BYTES // 1_000_000),
+)
+_FOREIGN_HOST = 403, message("daemon.foreign_host", "foreign Host: use the address that the collector printed")
+_FOREIGN_ORIGIN = (
+    403,
+    message("daemon.foreign_origin", "foreign Origin: only the collector's own page may call it from a browser"),
+)
+_NO_TOKEN = (
+    401,
+    message(
+        "daemon.no_token",
+        "the token is missing or wrong: scan the QR code, or use the address that the collector printed",
+    ),
+)
 _HEADERS = [
     (b"content-security-policy", b"default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"),
     (b"x-content-type-options", b"nosniff"),
@@ -24,6 +42,7 @@ _HEADERS = [
 
 
 def is_loopback(host: str) -> bool:
+    """Say whether a name or an address can only mean this machine."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -31,6 +50,8 @@ def is_loopback(host: str) -> bool:
 
 
 class Guard:
+    """Stands in front of the API, and refuses the requests that must not reach it."""
+
     def __init__(self, app: ASGIApp, host: str = "localhost", token: str | None = None) -> None:
         self._app, self._token = app, token
         own = socket.gethostname().lower()
@@ -44,33 +65,33 @@ class Guard:
             extra.append((b"set-cookie", f"{COOKIE}={self._token}; Path=/; HttpOnly; SameSite=Lax".encode()))
         refusal, body = self._refusal(request), bytearray()
         while not refusal:
-            message = await receive()
-            if message["type"] == "http.disconnect":  # half a point list would import, with its last figure cut
+            part = await receive()
+            if part["type"] == "http.disconnect":  # half a point list would import, with its last figure cut
                 return
-            body += message.get("body", b"")
+            body += part.get("body", b"")
             if len(body) > MAX_REQUEST_BYTES:
                 refusal = _TOO_LARGE
-            elif not message.get("more_body"):
+            elif not part.get("more_body"):
                 break
         if refusal := refusal or _too_many_values(bytes(body)):
-            await JSONResponse({"message": refusal[1]}, refusal[0])(scope, receive, send)
+            await JSONResponse(in_words(told(refusal[1]), audience_of(scope)), refusal[0])(scope, receive, send)
             return
         unread = [{"type": "http.request", "body": bytes(body)}]
 
-        async def receive_again() -> Message:
+        async def receive_again() -> AsgiMessage:
             return unread.pop() if unread else await receive()
 
-        async def send_with_headers(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                message["headers"] = [*message.get("headers", ()), *extra]
-            await send(message)
+        async def send_with_headers(part: AsgiMessage) -> None:
+            if part["type"] == "http.response.start":
+                part["headers"] = [*part.get("headers", ()), *extra]
+            await send(part)
 
         # curl calls any body a form. Origin, not the content type, is what keeps other sites out.
         headers = [header for header in scope["headers"] if header[0] != b"content-type"]
         scope = {**scope, "headers": [*headers, (b"content-type", b"application/json")]}
         await self._app(scope, receive_again, send_with_headers)
 
-    def _refusal(self, request: HTTPConnection) -> tuple[int, str] | None:
+    def _refusal(self, request: HTTPConnection) -> tuple[int, Message] | None:
         host, origin = request.headers.get("host", ""), request.headers.get("origin")
         try:
             name = urlsplit(f"//{host}").hostname or ""
@@ -78,25 +99,25 @@ class Guard:
             name = ""
         reached_at = (request.scope.get("server") or ("",))[0]
         if "@" in host or not (is_loopback(name) or name in self._names or (name and name == reached_at)):
-            return 403, "foreign Host: use the address that the collector printed"
+            return _FOREIGN_HOST
         # Another site's image or script sends no Origin. A link to the page is let through.
         is_embedded = request.headers.get("sec-fetch-site", "").endswith("-site") and request.scope["path"] != "/"
         if is_embedded or (origin is not None and origin.lower() != f"http://{host.lower()}"):
-            return 403, "foreign Origin: only the collector's own page may call it from a browser"
+            return _FOREIGN_ORIGIN
         offered = (
             request.headers.get("authorization", "").removeprefix("Bearer "),
             request.query_params.get("token", ""),
             request.cookies.get(COOKIE, ""),
         )
         if self._token and not any(hmac.compare_digest(token.encode(), self._token.encode()) for token in offered):
-            return 401, "the token is missing or wrong: scan the QR code, or use the address that the collector printed"
+            return _NO_TOKEN
         length = request.headers.get("content-length", "0")
         return _TOO_LARGE if length.isdecimal() and int(length[:20]) > MAX_REQUEST_BYTES else None
 
 
-def _too_many_values(body: bytes) -> tuple[int, str] | None:
+def _too_many_values(body: bytes) -> tuple[int, Message] | None:
     try:
-        check_json_size("the request", body)
+        check_json_size(message("daemon.the_request", "the request"), body)
     except UserError as error:
-        return 413, str(error)
+        return 413, error.message
     return None

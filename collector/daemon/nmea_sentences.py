@@ -12,7 +12,7 @@ NOMINAL_SATELLITES = "12"
 
 
 class Fix(NamedTuple):
-    """Degrees and metres. NaN is unknown."""
+    """A position and its errors, in degrees and metres. NaN is unknown."""
 
     lat: float
     lon: float
@@ -25,6 +25,7 @@ class Fix(NamedTuple):
 
 
 def sentence(*fields: str) -> bytes:
+    """Write one sentence, with its checksum."""
     body = ",".join(fields).encode("ascii")
     return b"$%s*%02X\r\n" % (body, reduce(xor, body))
 
@@ -33,7 +34,7 @@ NO_SATELLITES = sentence("GPGSV", "1", "1", "00")
 
 
 def sentences(fix: Fix, centiseconds: int) -> bytes:
-    """The time is counted from 1970, in UTC."""
+    """Write the sentences of one fix. The time is counted from 1970, in UTC."""
     when = datetime.fromtimestamp(centiseconds // 100, UTC)
     time = f"{when:%H%M%S}.{centiseconds % 100:02}"
     place = *_angle(fix.lat, 2, "NS"), *_angle(fix.lon, 3, "EW")
@@ -56,14 +57,14 @@ def _number(value: float, places: int = 3) -> str:
 
 
 def _heights(fix: Fix) -> tuple[float, float]:
-    """Altitude and geoid separation, whose sum is h. With h alone, as a receiver that has no geoid sends it."""
+    """Give the altitude and the geoid separation, whose sum is h. With h alone, do as a receiver with no geoid."""
     if math.isnan(fix.elevation) and not math.isnan(fix.h):
         return fix.h, 0.0
     return fix.elevation, fix.h - round(fix.elevation, 3)
 
 
 def _ellipse(fix: Fix) -> tuple[float, float, float]:
-    """The semi-axes at one sigma, and the azimuth of the longer."""
+    """Give the semi-axes at one sigma, and the azimuth of the longer."""
     east, north, both = fix.sigma_east**2, fix.sigma_north**2, fix.covariance_east_north
     mean, spread = (east + north) / 2, math.hypot((north - east) / 2, both)
     azimuth = math.degrees(math.atan2(2 * both, north - east) / 2) % 180

@@ -18,7 +18,7 @@ def notify(message: str) -> None:
 
 
 def watchdog_interval() -> float | None:
-    """Seconds between `WATCHDOG=1` messages: half of what systemd allows. None if it expects none."""
+    """Return the seconds between `WATCHDOG=1` messages, half of what systemd allows. None if it expects none."""
     try:
         allowed = int(os.environ["WATCHDOG_USEC"]) / 1e6
         watched = int(os.environ.get("WATCHDOG_PID", os.getpid()))

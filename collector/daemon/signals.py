@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 
 @contextmanager
 def stop_signals() -> Iterator[threading.Event]:
-    """Set by SIGTERM, Ctrl-C or a closed terminal, in place of their usual effect."""
+    """Give an event that SIGTERM, Ctrl-C or a closed terminal sets, in place of their usual effect."""
     stop = threading.Event()
     numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGINT", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:

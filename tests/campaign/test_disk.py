@@ -56,7 +56,7 @@ def test_the_alarm_is_loud_and_nothing_is_lost(open_rig, tally, model, lane, out
         wait_for(lambda held=held: held in rig.statuses[-1]["alarm"])
         wait_for(lambda seen=seen: "\a NOT STORING" in rig.screen.text[seen:])
         assert held in rig.call("GET", "status")["alarm"]
-        assert "room" in rig.call("PATCH", "shots/1", {"code": "REFUSED"}, status=[507])["message"]
+        assert rig.call("PATCH", "shots/1", {"code": "REFUSED"}, status=[507])["remedy"] == "store.check_disk"
         assert len(rig.fetch_shots()) == len(rig.audit()) == stored
 
         limit_files(rig)
@@ -79,7 +79,7 @@ def test_a_request_or_a_correction_raises_the_alarm_too_and_nothing_is_sent_late
         limit_files(rig, 0)
         assert "room" in rig.call(*request, status=[status])["message"]
         wait_for(lambda: "alarm" in rig.statuses[-1])
-        assert "NOT STORING" in rig.call("POST", "measure", status=[409])["message"]
+        assert rig.call("POST", "measure", status=[409])["code"] == "daemon.not_storing"
         limit_files(rig)
         wait_for(lambda: "alarm" not in rig.statuses[-1])
         rig.shoot_and_wait()

@@ -66,7 +66,7 @@ def test_every_model_captures_stakes_and_survives_a_lost_link(tmp_path, model):
         assert daemon.call("POST", "measure", {"name": "LOST"}, wait=60, status=409)["message"]
         instrument.unplug()
         daemon.wait_until(lambda status: status["link"] == "lost")
-        assert "not connected" in daemon.call("POST", "measure", status=409)["message"]
+        assert daemon.call("POST", "measure", status=409)["code"] == "link.not_connected"
         instrument.replug()
         daemon.wait_until(lambda status: status["link"] == "connected")
         instrument.wait_until_open()

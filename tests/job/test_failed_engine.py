@@ -14,6 +14,7 @@ def test_work_that_waits_when_the_engine_fails_is_refused_and_not_left_waiting()
     service.post(lambda: None, changes=True).result(20)
     waiting = service.post(lambda: None)
     is_posted.set()
-    with pytest.raises(Conflict, match="failed"):
+    with pytest.raises(Conflict) as refusal:
         waiting.result(20)
+    assert refusal.value.message.code == "daemon.failed"
     service.stop()

@@ -25,12 +25,13 @@ class Amendment:
         self.inserted = [(place, start) for place, start in body["inserted"]]
 
     def shots(self, rows: Iterable[Row], after: int, before: int) -> Iterator[Row]:
-        """`rows` are all those between the two positions."""
+        """Amend the rows of all the shots between two positions."""
         kept = (row for row in rows if row[0] > self.position or (row[3], "shot") not in self._withdrawn)
         own = self._shots[bisect_left(self._shot_positions, after + 1) : bisect_left(self._shot_positions, before)]
         return heapq.merge(kept, own, key=lambda row: (row[0], row[3] or 0))
 
     def entries(self, rows: Iterable[Row], kinds: Collection[str]) -> Iterator[Row]:
+        """Amend the rows of all the entries of those kinds."""
         kept = (
             row if row[0] > self.position else self._recounted(row)
             for row in rows

@@ -14,12 +14,19 @@ from collector.job.store.amendments import Amendment
 from collector.job.store.file_access import FileUse, file_id, lock_name
 from collector.job.store.stray_logs import MARK, beside
 from collector.job.store.tables import APPLICATION_ID, FORMAT_VERSION, Identity
-from collector.messages import Message, message
+from collector.messages import Key, Message, message, remedy, verbatim
 
+Use = Literal["open", "read", "write", "lock"]
 Mishap = Literal["moved or deleted", "replaced", "overwritten"]
 
-RESTORE = "Restore it from a copy, with `collector restore`"
-_REMEDIES = {"CORRUPT": RESTORE, "BUSY": "Another program is reading it: close that, or let it finish"}
+_RESTORE = remedy(
+    "store.restore", "Restore it from a copy.", terminal="Restore it from a copy, with `collector restore`."
+)
+_CHECK_DISK = remedy("store.check_disk", "Check that the disk has room and may be written.")
+_REMEDIES = {
+    "CORRUPT": _RESTORE,
+    "BUSY": remedy("store.close_reader", "Another program is reading it: close that, or let it finish."),
+}
 
 
 def mishap_message(job: Path, mishap: Mishap) -> Message:
@@ -34,14 +41,68 @@ def mishap_message(job: Path, mishap: Mishap) -> Message:
 class WrittenByNewer(UserError):
     """The job holds something that this collector would misread or pass over."""
 
-    def __init__(self, job: Path | str, what: str | None = None) -> None:
-        # With one argument it is the whole message, which is how an error comes back from another process.
-        remedy = "Install a newer collector; the job has not been touched."
-        super().__init__(f"{job} was written by a newer collector: it has {what}. {remedy}" if what else job)
+    @classmethod
+    def holding(cls, job: Path, what: Message) -> "WrittenByNewer":
+        """Make the error for a job that has `what`."""
+        return cls(
+            message(
+                "store.written_by_newer",
+                "{job} was written by a newer collector: it has {what}. "
+                "Install a newer collector; the job has not been touched.",
+                job=job,
+                what=what,
+            )
+        )
+
+
+def _not_a_job(path: Path) -> UserError:
+    return UserError(message("store.not_a_job", "{path} is not a collector job. Name a .job file.", path=path))
+
+
+def _cannot(use: Use, path: Path, cause: str, advice: Message) -> Message:
+    match use:
+        case "open":
+            return message("store.cannot_open", "cannot open {path}: {cause}.", path=path, cause=cause, remedy=advice)
+        case "read":
+            return message("store.cannot_read", "cannot read {path}: {cause}.", path=path, cause=cause, remedy=advice)
+        case "write":
+            return message("store.cannot_write", "cannot write {path}: {cause}.", path=path, cause=cause, remedy=advice)
+        case "lock":
+            return message("store.cannot_lock", "cannot lock {path}: {cause}.", path=path, cause=cause, remedy=advice)
+
+
+def _check_can_open(path: Path, create: bool) -> None:
+    if sqlite3.sqlite_version_info < (3, 37):  # an older one takes STRICT tables for a damaged file
+        raise UserError(
+            message(
+                "store.old_sqlite",
+                "jobs need SQLite 3.37, and this Python has {version}. Use a newer Python.",
+                version=sqlite3.sqlite_version,
+            )
+        )
+    if not path.exists() and not create:
+        start = remedy(
+            "store.start_one",
+            "Check the name, or start one.",
+            terminal="Check the name, or start one with `collector run`.",
+        )
+        raise UserError(message("store.no_such_job", "{path}: no such job.", path=path, remedy=start))
+    if not path.parent.is_dir():
+        raise UserError(
+            message(
+                "store.no_folder",
+                "{path}: the folder {folder} does not exist. Make it, or choose another place.",
+                path=path,
+                folder=path.parent,
+            )
+        )
 
 
 class Database:
-    """A writer holds the locks from the start, but changes no byte of an existing job until `start_writing`."""
+    """The connection to a job's file, with its locks.
+
+    A writer holds the locks from the start, but changes no byte of an existing job until `start_writing`.
+    """
 
     db: sqlite3.Connection
     last_position: int  # that a writer has stored
@@ -52,12 +113,7 @@ class Database:
         self.stray_log: Path | None = None  # where a log that was not this file's has been put
         self._has_stray_log = False
         self._locks = ExitStack()
-        if sqlite3.sqlite_version_info < (3, 37):  # an older one takes STRICT tables for a damaged file
-            raise UserError(f"jobs need SQLite 3.37, and this Python has {sqlite3.sqlite_version}. Use a newer Python.")
-        if not path.exists() and not create:
-            raise UserError(f"{path}: no such job. Check the name, or start one with `collector run`.")
-        if not path.parent.is_dir():
-            raise UserError(f"{path}: the folder {path.parent} does not exist. Make it, or choose another place.")
+        _check_can_open(path, create)
         try:
             if path.exists():  # before a lock file is made beside something that is no job
                 self._open_to_read(may_be_empty=create)
@@ -70,17 +126,16 @@ class Database:
             raise
 
     @contextmanager
-    def explained(self, verb: str, path: Path | None = None) -> Iterator[None]:
+    def explained(self, use: Use, path: Path | None = None) -> Iterator[None]:
+        """Turn SQLite's and the system's errors into ones that name the file and the remedy."""
         try:
             yield
         except (sqlite3.Error, OSError) as error:
             name = getattr(error, "sqlite_errorname", "")
             if name == "SQLITE_NOTADB":
-                raise UserError(f"{self.path} is not a collector job. Name a .job file.") from error
-            remedy = _REMEDIES.get(
-                name.split("_")[1] if name else "", "Check that the disk has room and may be written"
-            )
-            raise StorageError(f"cannot {verb} {path or self.path}: {error}. {remedy}.") from error
+                raise _not_a_job(self.path) from error
+            advice = _REMEDIES.get(name.split("_")[1] if name else "", _CHECK_DISK)
+            raise StorageError(_cannot(use, path or self.path, str(error), advice)) from error
 
     @cached_property
     def identity(self) -> Identity:
@@ -107,21 +162,27 @@ class Database:
             if may_be_empty and not version and not self.db.execute("SELECT 1 FROM sqlite_schema").fetchall():
                 return
         if application != APPLICATION_ID or version < 1:
-            raise UserError(f"{self.path} is not a collector job. Name a .job file.")
+            raise _not_a_job(self.path)
         if version > FORMAT_VERSION:
-            raise WrittenByNewer(self.path, f"format {version}, and this one reads up to {FORMAT_VERSION}")
+            newer = message(
+                "store.newer_format",
+                "format {format}, and this one reads up to {most}",
+                format=version,
+                most=FORMAT_VERSION,
+            )
+            raise WrittenByNewer.holding(self.path, newer)
 
     def _refuse_unknown_entries(self) -> None:
-        """Damage is left to whatever reads that part, so that the rest of a damaged job can still be saved."""
+        """Refuse a newer collector's entries. Damage is left to whatever reads it, so that the rest can be saved."""
         with suppress(sqlite3.Error, ValueError, TypeError, AttributeError):
             try:
                 if column := tables.unknown_column(self.db):
-                    raise stored_forms.Unknown(f"the column `{column}`")
+                    raise stored_forms.Unknown(message("store.unknown_column", "the column {name}", name=Key(column)))
                 for kind, body in self.db.execute("SELECT kind, body FROM entries"):
                     stored_forms.check_entry(kind, json.loads(body))
                 stored_forms.check_decoder(json.loads(tables.decoder_state(self.db) or "{}"))
             except stored_forms.Unknown as unknown:
-                raise WrittenByNewer(self.path, str(unknown)) from None
+                raise WrittenByNewer.holding(self.path, unknown.args[0]) from None
 
     def _become_writer(self, create: bool) -> None:
         self.close()  # another writer may have changed or replaced it since, so look again with the lock held
@@ -137,32 +198,45 @@ class Database:
             if not is_new:
                 self._refuse_unknown_entries()
                 if damage := self._damage():
-                    raise StorageError(f"{self.path} is damaged ({damage}), so nothing is written to it. {RESTORE}.")
+                    raise StorageError(
+                        message(
+                            "store.damaged",
+                            "{job} is damaged ({damage}), so nothing is written to it.",
+                            job=self.path,
+                            damage=damage,
+                            remedy=_RESTORE,
+                        )
+                    )
             self.last_position = 0 if is_new else tables.last_position(self.db)
             self.db.execute("COMMIT")
             self._stamp = self._stamp_now()
         if is_new:
             self.start_writing()
 
-    def _damage(self) -> str | None:
-        """What is quick to find even in a large job. `collector check` looks further."""
+    def _damage(self) -> Message | None:
+        """Find the damage that is quick to find even in a large job. `collector check` looks further."""
         try:
             ((found,),) = self.db.execute("PRAGMA integrity_check(1)")
         except sqlite3.DatabaseError as error:
             if not error.sqlite_errorname.startswith("SQLITE_CORRUPT"):
                 raise
-            return str(error)
+            return verbatim(str(error))
         if found != "ok":
-            return " ".join(found.split())
+            return verbatim(" ".join(found.split()))
         ((count,),) = self.db.execute("SELECT count(*) FROM shots")
         for (last,) in self.db.execute("SELECT shot FROM shots ORDER BY position DESC LIMIT 1").fetchall():
             is_amended = self.db.execute("SELECT 1 FROM entries WHERE kind = ? LIMIT 1", (Amendment.kind,)).fetchall()
             if last != count and not is_amended:
-                return f"its last shot is number {last:,}, but it holds {count:,}"
+                return message(
+                    "store.shots_missing",
+                    "its last shot is number {last:,}, but it holds {held:,}",
+                    last=last,
+                    held=count,
+                )
         return None
 
     def start_writing(self) -> None:
-        """From here on the file is in this collector's format, and has a write-ahead log."""
+        """Bring the file to this collector's format, and give it a write-ahead log."""
         if self.is_writing:
             return
         identity = self.identity
@@ -178,11 +252,11 @@ class Database:
         self.checkpoint()
 
     def note_own_write(self) -> None:
-        """Call it after each transaction, in which SQLite may have checkpointed by itself."""
+        """Note that the file's latest change is our own. Call it after each transaction, which may checkpoint."""
         self._stamp = self._stamp_now()
 
     def checkpoint(self) -> bool:
-        """Move what is committed into the file itself. Whether all of it is there now."""
+        """Move what is committed into the file itself. Return whether all of it is there now."""
         if not self.is_writing or self.mishap() == "overwritten":
             return False
         try:
@@ -203,7 +277,7 @@ class Database:
         return None
 
     def mishap(self) -> Mishap | None:
-        """What another program has done to a writer's file, if that is no longer the job under its name."""
+        """Say what another program has done to a writer's file, if that is no longer the job under its name."""
         try:
             found = file_id(self.file)
         except OSError:  # the next write will say what is wrong
@@ -249,5 +323,6 @@ class Database:
             self.db.close()
 
     def close(self) -> None:
+        """Close the file, and let other writers have it."""
         with self._locks:
             self.leave()

@@ -16,6 +16,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from collector.errors import Conflict
+from collector.messages import message
 
 if sys.platform == "linux":
     import fcntl
@@ -36,6 +37,7 @@ _guard = threading.RLock()
 
 
 def file_id(path: Path) -> FileId | None:
+    """Return what identifies a file under any of its names, or None if there is no such file."""
     try:
         about = path.stat()
     except (FileNotFoundError, NotADirectoryError):
@@ -44,11 +46,14 @@ def file_id(path: Path) -> FileId | None:
 
 
 def in_use(path: Path) -> Conflict:
-    return Conflict(f"{path} is in use by another collector. Stop that one, or use another job.")
+    """Make the refusal to write a job that another collector has."""
+    return Conflict(
+        message("store.in_use", "{job} is in use by another collector. Stop that one, or use another job.", job=path)
+    )
 
 
 def lock_name(path: Path) -> FileLock:
-    """The lock on a job's name and its side files, which holds whether or not a file has that name."""
+    """Take the lock on a job's name and its side files, which holds whether or not a file has that name."""
     lock = FileLock(f"{path.resolve()}.lock", thread_local=False)
     try:
         lock.acquire(timeout=0)
@@ -58,7 +63,7 @@ def lock_name(path: Path) -> FileLock:
 
 
 class FileUse:
-    """Begin it before SQLite opens the file, and close it after SQLite has closed it."""
+    """One use of a job's file. Begin it before SQLite opens the file, and close it after SQLite has closed it."""
 
     def __init__(self, path: Path) -> None:
         about = path.stat()
@@ -70,6 +75,7 @@ class FileUse:
             self._uses.count += 1
 
     def head(self, size: int) -> bytes:
+        """Read the file's first bytes."""
         with _guard:
             descriptor = self._descriptor(os.O_RDONLY)
             os.lseek(descriptor, 0, os.SEEK_SET)
@@ -107,6 +113,7 @@ class FileUse:
         return self._uses.descriptors[flags]
 
     def close(self) -> None:
+        """End this use, and close the descriptors if it was the last."""
         with _guard:
             if not self._is_open:
                 return
@@ -124,6 +131,6 @@ class FileUse:
 
 
 def _lock_byte(descriptor: int, kind: int) -> None:
-    """A lock that belongs to the descriptor, so that nothing SQLite does in this process can drop it."""
+    """Set a lock that belongs to the descriptor, so that nothing SQLite does in this process can drop it."""
     assert sys.platform == "linux"
     fcntl.fcntl(descriptor, fcntl.F_OFD_SETLK, struct.pack("hhqqi4x", kind, os.SEEK_SET, _WRITERS_BYTE, 1, 0))

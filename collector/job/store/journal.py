@@ -36,6 +36,8 @@ NO_SPAN: Span = (None, None, None)
 
 
 class Bytes(NamedTuple):
+    """A row of bytes that came in, went out, or belong to a dump."""
+
     position: int
     time: float
     direction: str
@@ -44,6 +46,8 @@ class Bytes(NamedTuple):
 
 
 class Entry(NamedTuple):
+    """A row that holds an action, a change of the link, or a record that is not a shot."""
+
     position: int
     time: float
     shots_before: int
@@ -53,7 +57,7 @@ class Entry(NamedTuple):
 
 
 def is_job(path: Path) -> bool:
-    """Never call this on a job that the process has open."""
+    """Say whether a file is an SQLite file. Never call this on a job that the process has open."""
     if not path.is_file():
         return False
     with path.open("rb") as file:
@@ -149,13 +153,13 @@ class Journal:
         lost.leave()
 
     def fuller_rescue(self) -> Path | None:
-        """A file that this job was once rescued to, and that holds work which this one lacks."""
+        """Find a file that this job was once rescued to, and that holds work which this one lacks."""
         return fuller_rescue(self._database)
 
     def append(
         self, data: Sequence[Bytes] = (), shots: Sequence[tuple[Any, ...]] = (), entries: Sequence[Entry] = ()
     ) -> None:
-        """All or nothing, and on the disk when it returns. A shot is position, time, number, span and fields."""
+        """Add rows, all or none, and sync them to the disk. A shot is its position, time, number, span and fields."""
         if not self.writable:
             raise StorageError(
                 message("store.read_only", "cannot write {job}: it is open for reading only.", job=self.path)
@@ -202,6 +206,7 @@ class Journal:
             self._is_behind, self._shots_behind = False, 0
 
     def close(self) -> None:
+        """Close the file, after rescuing a guarded job that has just been taken away."""
         try:
             if self._spare:
                 self.watch()
@@ -210,12 +215,12 @@ class Journal:
             self._opened.close()
 
     def copy_to(self, path: Path, named: Path) -> None:
-        """The snapshot, as one plain file. An error calls it `named`."""
+        """Copy the job as one plain file. An error calls it `named`."""
         with self._lock, self._database.explained("write", named):
             write_copy(self._db, path)
 
     def query(self, text: str, *values: Any) -> Iterator[tuple[Any, ...]]:
-        """The rows as they are stored, without amendments."""
+        """Yield the rows of an SQL query as they are stored, without amendments."""
         with self._reading():
             cursor = self._db.execute(text, values)
         while True:
@@ -226,6 +231,7 @@ class Journal:
                 return
 
     def row_at(self, position: int) -> list[tuple[Any, ...]]:
+        """Return the stored row at a position, as a list that is empty if there is none."""
         with self._reading():
             return tables.rows_at(self._db, position)
 
@@ -235,14 +241,17 @@ class Journal:
         return [Amendment(position, json.loads(body)) for position, body in rows]
 
     def shot_count(self) -> int:
+        """Count the shots, with those that re-decoding has added."""
         ((stored,),) = self.query("SELECT count(*) FROM shots")
         return int(stored) + sum(len(amendment.inserted) for amendment in self.amendments)
 
     def last_position(self) -> int:
+        """Return the position of the last row, or 0 if there is none."""
         with self._reading():
             return tables.last_position(self._db)
 
     def decoder_state(self) -> dict[str, Any] | None:
+        """Return the decoder's state after the last stored bytes."""
         with self._reading():
             text = tables.decoder_state(self._db)
         return json.loads(text) if text else None
@@ -253,20 +262,20 @@ class Journal:
             yield data
 
     def stream(self) -> Iterator[tuple[int, float, bytes | str]]:
-        """Position and time of the bytes that came in, and of each break between them, which is the link's state."""
+        """Yield the position and time of the bytes that came in, and of each change of the link between them."""
         yield from self.query(
             "SELECT position, time, data FROM bytes WHERE direction = 'in' UNION ALL "
             "SELECT position, time, json_extract(body, '$.state') FROM entries WHERE kind = 'link' ORDER BY position"
         )
 
     def dumped(self, since: int) -> Iterator[bytes]:
-        """The bytes of the dump that began there. An empty piece marks a lost link."""
+        """Yield the bytes of the dump that began at that position. An empty piece marks a lost link."""
         query = "SELECT data FROM bytes WHERE direction = 'dump' AND position > ? ORDER BY position"
         for (data,) in self.query(query, since):
             yield data
 
     def shots(self, after: int, before: int, limit: int) -> list[tuple[Any, ...]]:
-        """Position, time and the fields of each shot between two positions. Amendments may add to the limit."""
+        """Return the position, time and fields of the shots between two positions. Amendments may exceed the limit."""
         if self.amendments:
             ends = self.query("SELECT position FROM shots WHERE position > ? LIMIT 1 OFFSET ?", after, limit)
             return [row[:2] + row[5:] for row in self.spanned_shots(after, min([before, *(end for (end,) in ends)]))]
@@ -275,7 +284,7 @@ class Journal:
             return self._db.execute(query, (after, before, limit)).fetchall()
 
     def spanned_shots(self, after: int = 0, before: int = END) -> Iterator[tuple[Any, ...]]:
-        """Position, time, span and the fields of each shot."""
+        """Yield the position, time, span and fields of each shot between two positions."""
         columns = f"position, time, line, start_byte, end_byte, {_SHOT_COLUMNS}"
         rows = self.query(f"SELECT {columns} FROM shots WHERE position > ? AND position < ?", after, before)
         for amendment in self.amendments:
@@ -283,10 +292,11 @@ class Journal:
         return rows
 
     def decoded_shots(self) -> Iterator[tuple[Any, ...]]:
-        """Position, span and the fields of each shot that came from the instrument."""
+        """Yield the position, span and fields of each shot that came from the instrument."""
         return ((row[0], *row[2:]) for row in self.spanned_shots() if row[2] is not None)
 
     def entries(self, kinds: Sequence[str]) -> Iterator[Entry]:
+        """Yield the entries of those kinds in order, as amended."""
         query = f"SELECT * FROM entries WHERE kind IN ({', '.join('?' * len(kinds))}) ORDER BY position"
         rows: Iterator[tuple[Any, ...]] = (
             (*row[:3], row[3:6], row[6], json.loads(row[7])) for row in self.query(query, *kinds)

@@ -11,7 +11,7 @@ from collector.job.state.job_state import ActionEntry, JobState, RecordEntry
 from collector.job.state.shot_columns import ShotBatch
 from collector.job.store.database import WrittenByNewer
 from collector.job.store.journal import END, Journal
-from collector.job.store.stored_forms import KIND_OF, RECORDS, Unknown, from_stored, record_from_stored
+from collector.job.store.stored_forms import KIND_OF, RECORDS, Unknown, from_stored, record_from_stored, unknown_key
 from drivers.records import Located, Shot
 
 __all__ = ["CHUNK", "KIND_OF", "load", "stored_records"]
@@ -36,12 +36,12 @@ def _refusing_newer(journal: Journal) -> Iterator[None]:
     try:
         yield
     except Unknown as unknown:
-        raise WrittenByNewer(journal.path, str(unknown)) from None
+        raise WrittenByNewer.holding(journal.path, unknown.args[0]) from None
     except ValidationError as error:  # from the changes that an action holds as plain keys, once they are applied
         first = error.errors()[0]
         if first["type"] != "unknown_key":
             raise
-        raise WrittenByNewer(journal.path, f"the key `{first['ctx']['key']}`") from None
+        raise WrittenByNewer.holding(journal.path, unknown_key(first["ctx"]["key"])) from None
 
 
 def _replay(journal: Journal, also_undone: Collection[int], until: int) -> JobState:

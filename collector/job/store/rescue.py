@@ -14,6 +14,7 @@ from collector.errors import StorageError, UserError
 from collector.job.store import tables
 from collector.job.store.database import Database, Mishap
 from collector.job.store.stray_logs import unused_name
+from collector.messages import message
 from collector.text_files import replacing
 
 Insertion = Callable[[sqlite3.Connection], None]
@@ -22,6 +23,8 @@ ROOM_TO_LEAVE = 200_000_000  # bytes: the spare must never be what fills a disk
 
 
 class Rescue(NamedTuple):
+    """Which file was lost, how, and the file that took over from it."""
+
     lost: Path
     mishap: Mishap
     saved: Path
@@ -45,11 +48,12 @@ class Spare:
                 self._db = spare
 
     def add(self, insertion: Insertion) -> None:
+        """Queue a transaction that the job has committed."""
         if self._db:
             self._waiting.append(insertion)
 
     def catch_up(self) -> sqlite3.Connection | None:
-        """The copy, with all that was added. None if it has been given up."""
+        """Return the copy, with all that was added. None if it has been given up."""
         try:
             while self._db and self._waiting:
                 self._waiting.pop(0)(self._db)
@@ -58,13 +62,14 @@ class Spare:
         return self._db
 
     def close(self) -> None:
+        """Give the copy up."""
         if self._db:
             self._db.close()
         self._db, self._waiting = None, []
 
 
 def save_elsewhere(source: sqlite3.Connection, job: Path) -> Database:
-    """A new file with all of the job, ready to be written: beside the job, or else in the first folder that will do."""
+    """Copy the job to a new file, ready to be written: beside it, or else in the first folder that will do."""
     cause = None
     for folder in _folders(job):
         path = unused_name(folder / job.name, "rescued")
@@ -76,7 +81,14 @@ def save_elsewhere(source: sqlite3.Connection, job: Path) -> Database:
             cause = cause or error.__cause__ or error
             with suppress(OSError):  # the next try makes another
                 path.unlink()
-    raise StorageError(f"no copy of it can be written ({cause}). Make room in {Path.home()}.")
+    raise StorageError(
+        message(
+            "store.no_room_for_rescue",
+            "no copy of it can be written ({cause}). Make room in {folder}.",
+            cause=cause,
+            folder=Path.home(),
+        )
+    )
 
 
 def _opened(path: Path) -> Database:
@@ -90,14 +102,14 @@ def _opened(path: Path) -> Database:
 
 
 def write_copy(source: sqlite3.Connection, path: Path) -> None:
-    """As one plain file, with no log."""
+    """Copy a database as one plain file, with no log."""
     with closing(sqlite3.connect(path)) as copy:
         source.backup(copy)
         copy.execute("PRAGMA journal_mode = DELETE")
 
 
 def fuller_rescue(database: Database) -> Path | None:
-    """The latest file that a job of this name was rescued to, if it holds work that this one lacks."""
+    """Find the latest file that a job of this name was rescued to, if it holds work that this one lacks."""
     job = database.path.resolve()
     pattern = f"{glob.escape(job.stem[:100])}-rescued-*.job"
     found = [path for folder in _folders(job) for path in folder.glob(pattern)]

@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from collector.errors import NeedsForce, UserError
-from collector.job.store.backup import sync_folder
+from collector.job.store.backup import NOT_A_JOB, SIDE_FILE_NAME, sync_folder
 from collector.job.store.database import WrittenByNewer
 from collector.job.store.file_access import FileUse, lock_name
 from collector.job.store.journal import SIDE_FILES, Journal, is_job
 from collector.job.store.soundness import find_damage
 from collector.job.store.stray_logs import MARK, beside, unused_name
+from collector.messages import Message, message, remedy
 from collector.text_files import file_errors, replacing
 
 # What belongs to the file that is replaced goes with it. The file itself goes last, so no log is left without it.
@@ -18,15 +19,17 @@ _PARTS = ("-wal", "-journal", MARK, "")
 
 
 class Restored(NamedTuple):
+    """What a restored job holds, and where the file that it replaced has gone."""
+
     shots: int
     kept: Path | None  # what was replaced, under its new name
     kept_shots: int | None  # None if it cannot be read
 
 
 def restore(job: Path, backup: Path, *, force: bool = False) -> Restored:
-    """`force` allows a backup of another job. Until the copy is made and checked, the job is not touched."""
+    """Replace a job by its backup, once a copy of that is made and checked. `force` allows another job's."""
     with closing(Journal(backup)) as source, file_errors(job, "write"), ExitStack() as stack:
-        _refuse_wrong_place(job, backup)
+        _refuse_wrong_target(job, backup)
         stack.callback(lock_name(job).release)
         target = job.resolve()
         if target.exists():
@@ -36,32 +39,47 @@ def restore(job: Path, backup: Path, *, force: bool = False) -> Restored:
             source.copy_to(scratch, named=job)
             with closing(Journal(scratch)) as copy:
                 if damage := find_damage(copy):
-                    raise UserError(f"{backup} is damaged ({damage[0]}), so {job} stays as it is. Choose another copy.")
+                    raise UserError(
+                        message(
+                            "store.backup_damaged",
+                            "{backup} is damaged ({damage}), so {job} stays as it is. Choose another copy.",
+                            backup=backup,
+                            damage=damage[0],
+                            job=job,
+                        )
+                    )
                 shots = copy.shot_count()
-            kept_shots = _look_at_job(job, source, force)
+            kept_shots = _shots_in_job(job, source, force)
             kept = _put_aside(target)
     sync_folder(target.parent)
     return Restored(shots, kept, kept_shots)
 
 
-def _refuse_wrong_place(job: Path, backup: Path) -> None:
-    problem = None
+def _refuse_wrong_target(job: Path, backup: Path) -> None:
+    problem: Message | None = None
     if job.is_dir():
-        problem = "it is a folder"
+        problem = message("store.is_folder", "it is a folder")
     elif not job.parent.is_dir():
-        problem = f"the folder {job.parent} does not exist"
+        problem = message("store.folder_missing", "the folder {folder} does not exist", folder=job.parent)
     elif job.exists() and job.samefile(backup):
-        problem = "it is the backup itself"
+        problem = message("store.is_the_backup", "it is the backup itself")
     elif job.resolve().name.lower().endswith(SIDE_FILES):
-        problem = "such names are for the files beside a job"
+        problem = SIDE_FILE_NAME
     elif job.exists() and job.suffix.lower() != ".job" and not is_job(job):
-        problem = "it exists, and is not a job"
+        problem = NOT_A_JOB
     if problem:
-        raise UserError(f"cannot restore {job}: {problem}. Name the job's own file.")
+        raise UserError(
+            message(
+                "store.cannot_restore",
+                "cannot restore {job}: {problem}. Name the job's own file.",
+                job=job,
+                problem=problem,
+            )
+        )
 
 
-def _look_at_job(job: Path, backup: Journal, force: bool) -> int | None:
-    """How many shots it holds. A damaged or missing job is the usual reason for restoring, so that is no obstacle."""
+def _shots_in_job(job: Path, backup: Journal, force: bool) -> int | None:
+    """Count the job's shots, and refuse another job's backup. A damaged or missing job is no obstacle."""
     try:
         with closing(Journal(job)) as journal:
             job_id, shots = journal.id, journal.shot_count()
@@ -70,12 +88,21 @@ def _look_at_job(job: Path, backup: Journal, force: bool) -> int | None:
     except (UserError, ValueError, LookupError):
         return None
     if job_id != backup.id and not force:
-        raise NeedsForce(f"{backup.path} is a copy of another job than {job}. Check both names, or add --force.")
+        check = remedy("store.check_names", "Check both names.", terminal="Check both names, or add --force.")
+        raise NeedsForce(
+            message(
+                "store.other_job",
+                "{backup} is a copy of another job than {job}.",
+                backup=backup.path,
+                job=job,
+                remedy=check,
+            )
+        )
     return shots
 
 
 def _put_aside(job: Path) -> Path | None:
-    """All of its parts or none. Gives their new name, unless there was no job."""
+    """Rename all of a job's files or none. Return their new name, unless there was no job."""
     kept, moved = unused_name(job, "replaced"), []
     try:
         beside(job, "-shm").unlink(missing_ok=True)  # only an index of the log
@@ -86,5 +113,12 @@ def _put_aside(job: Path) -> Path | None:
     except OSError as error:
         for ending in moved:
             beside(kept, ending).rename(beside(job, ending))
-        raise UserError(f"cannot move {job} aside: {error.strerror}. Close any program that has it open.") from error
+        raise UserError(
+            message(
+                "store.cannot_move",
+                "cannot move {job} aside: {cause}. Close any program that has it open.",
+                job=job,
+                cause=error.strerror,
+            )
+        ) from error
     return kept if "" in moved else None

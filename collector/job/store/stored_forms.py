@@ -10,7 +10,8 @@ from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from collector.job.actions.kinds import ACTIONS, ChangeSettings
-from collector.messages.message import VERBATIM, Message, verbatim
+from collector.messages.message import VERBATIM, Message, message, verbatim
+from collector.messages.values import Key
 from collector.survey.spec import Settings
 from drivers.catalog import PARSERS
 from drivers.parser import Conventions
@@ -33,14 +34,19 @@ class Unknown(ValueError):
     """A stored kind, key or choice that this collector does not have. The message names it."""
 
 
+def unknown_key(key: str) -> Message:
+    """Name a stored key that this collector does not have."""
+    return message("store.unknown_key", "the key {name}", name=Key(key))
+
+
 def from_stored(model: type[Model], values: dict[str, Any]) -> Model:
-    """As `model_validate`, but a value beyond today's limits stands. Raises Unknown, or ValueError for damage."""
+    """Make a model from stored values, even if they are beyond today's limits. Raise Unknown, or ValueError."""
     try:
         return model.model_validate(values)
     except ValidationError:
         _check_keys(model, values)
     if missing := [key for key, field in model.model_fields.items() if field.is_required() and key not in values]:
-        raise ValueError(f"`{missing[0]}` is missing")
+        raise ValueError(message("store.key_missing", "{name} is missing", name=Key(missing[0])))
     return model.model_construct(
         None, **{key: _value(model.model_fields[key].annotation, value) for key, value in values.items()}
     )
@@ -67,7 +73,7 @@ def record_from_stored(kind: str, body: dict[str, Any]) -> Any:
 
 
 def check_entry(kind: str, body: dict[str, Any]) -> None:
-    """Raises Unknown unless this collector has the entry's kind, and its keys at every depth."""
+    """Raise Unknown unless this collector has the entry's kind, and its keys at every depth."""
     if kind in ACTIONS:
         _check_keys(ACTIONS[kind], body)
         if kind == ChangeSettings.kind:
@@ -75,22 +81,22 @@ def check_entry(kind: str, body: dict[str, Any]) -> None:
     elif kind in FLAT_KEYS:
         _check_among(body, FLAT_KEYS[kind])
     else:
-        raise Unknown(f"an entry of the kind `{kind}`")
+        raise Unknown(message("store.unknown_kind", "an entry of the kind {name}", name=Key(kind)))
 
 
 def check_decoder(saved: dict[str, Any]) -> None:
-    """Raises Unknown unless this collector can carry on from a decoder's stored state."""
+    """Raise Unknown unless this collector can carry on from a decoder's stored state."""
     _check_among(saved, StreamDecoder(Conventions()).save())
     for name, memory in saved.get("memory", {}).items():
         if name not in PARSERS:
-            raise Unknown(f"records in the format `{name}`")
+            raise Unknown(message("store.unknown_format", "records in the format {name}", name=Key(name)))
         _check_among(memory, [field.name for field in fields(PARSERS[name].memory_type)])
 
 
 def _check_among(given: Any, known: Any) -> None:
     for key in given:
         if key not in known:
-            raise Unknown(f"the key `{key}`")
+            raise Unknown(unknown_key(key))
 
 
 def _check_keys(annotation: Any, value: Any) -> None:
@@ -111,13 +117,13 @@ def _check_keys(annotation: Any, value: Any) -> None:
 
 
 def _value(annotation: Any, value: Any) -> Any:
-    """The value as its field holds it. Only its type is checked."""
+    """Return the value as its field holds it. Only its type is checked."""
     form = _form_of(annotation, value)
     origin = get_origin(form)
     if form is None:
         if isinstance(value, str) and any(get_origin(each) is Literal for each in _alternatives(annotation)):
-            raise Unknown(f"the choice `{value}`")
-        raise ValueError(f"{value!r:.40} is not what its key holds")
+            raise Unknown(message("store.unknown_choice", "the choice {name}", name=Key(value)))
+        raise ValueError(message("store.wrong_type", "{value} is not what its key holds", value=repr(value)[:40]))
     if _is_model(form):
         return from_stored(form, value)
     if origin in (tuple, list):
@@ -130,7 +136,7 @@ def _value(annotation: Any, value: Any) -> Any:
 
 
 def _form_of(annotation: Any, value: Any) -> Any:
-    """Of the types that the annotation allows, the one that this JSON value is written from. None if none is."""
+    """Find which of the types that the annotation allows this JSON value was written from, if any."""
     for form in _alternatives(annotation):
         origin = get_origin(form)
         if form is Any or (origin is Literal and value in get_args(form)) or type(value) in (form, origin):
@@ -143,7 +149,7 @@ def _form_of(annotation: Any, value: Any) -> Any:
 
 
 def _alternatives(annotation: Any) -> list[Any]:
-    """The members of a union, or the one type, without the limits that `Annotated` adds."""
+    """List the members of a union, or the one type, without the limits that `Annotated` adds."""
     origin = get_origin(annotation)
     if origin is Annotated:
         return _alternatives(get_args(annotation)[0])

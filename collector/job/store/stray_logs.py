@@ -19,11 +19,12 @@ _MOST_RESTARTS = 1000  # of the log since the mark; another log's salt is a rand
 
 
 def beside(job: Path, ending: str) -> Path:
+    """Return the path of a job's side file."""
     return Path(f"{job}{ending}")
 
 
 def leave_mark(job: Path, job_id: str, position: int) -> None:
-    """The file itself now holds that position. The mark is not synced: an old or a missing one only proves less."""
+    """Note that the file itself now holds that position. It is not synced: an old mark only proves less."""
     with suppress(OSError):
         text = f"{job_id} {position} {_salt(job)}".ljust(80).encode()
         descriptor = os.open(beside(job, MARK), os.O_WRONLY | os.O_CREAT, 0o666)
@@ -34,12 +35,12 @@ def leave_mark(job: Path, job_id: str, position: int) -> None:
 
 
 def is_in_wal_mode(use: FileUse) -> bool:
-    """A job that was closed is not, and neither is a backup. So no log can be theirs."""
+    """Say whether the file can have a log. A job that was closed cannot, and neither can a backup."""
     return use.head(20)[18:] == _IN_WAL_MODE
 
 
 def has_stray_log(job: Path, use: FileUse) -> bool:
-    """`job` is a resolved path. In doubt the log is the job's own, since it may hold the last shot."""
+    """Say whether the log beside a resolved path is another file's. In doubt it is not: it may hold the last shot."""
     if _salt(job) is None or not use.head(1):
         return False
     if not is_in_wal_mode(use):
@@ -58,7 +59,7 @@ def has_stray_log(job: Path, use: FileUse) -> bool:
 
 
 def set_aside(job: Path) -> Path:
-    """Take the stray log away from the job, and keep it. Gives its new name."""
+    """Take the stray log away from the job, and return the name under which it is kept."""
     kept = unused_name(job, "stray", ".wal")
     beside(job, "-wal").rename(kept)
     for ending in ("-shm", MARK):
@@ -67,7 +68,7 @@ def set_aside(job: Path) -> Path:
 
 
 def unused_name(job: Path, why: str, ending: str = ".job") -> Path:
-    """A dated name beside the job, such as `farm-rescued-20260114-093000.job`."""
+    """Make up a dated name beside the job, such as `farm-rescued-20260114-093000.job`."""
     stem, number = f"{job.stem[:100]}-{why}-{time.strftime('%Y%m%d-%H%M%S')}", 1
     path = job.with_name(f"{stem}{ending}")
     while path.exists() or beside(path, "-wal").exists():
@@ -77,7 +78,7 @@ def unused_name(job: Path, why: str, ending: str = ".job") -> Path:
 
 
 def _agrees_with_log(job: Path, position: int, rows: object) -> bool:
-    """A journal only grows, so its own log leaves the file's last row as it is."""
+    """Say whether the log leaves the file's last row as it is, as a journal's own log must."""
     try:
         with closing(tables.connect(job, "mode=ro")) as merged:
             return tables.rows_at(merged, position) == rows
@@ -86,7 +87,7 @@ def _agrees_with_log(job: Path, position: int, rows: object) -> bool:
 
 
 def _mark(job: Path) -> tuple[str, int] | None:
-    """The job's id and position, if the mark was made with this log."""
+    """Read the job's id and position, if the mark was made with this log."""
     with suppress(OSError, ValueError):
         job_id, position, salt = beside(job, MARK).read_text("ascii").split()
         if (now := _salt(job)) is not None and (now - int(salt)) % 2**32 < _MOST_RESTARTS:
@@ -95,7 +96,7 @@ def _mark(job: Path) -> tuple[str, int] | None:
 
 
 def _salt(job: Path) -> int | None:
-    """The number in a log's header that goes up by one whenever the log starts again. None if there is no log."""
+    """Read the number in a log's header that goes up by one whenever the log starts again. None without a log."""
     with suppress(OSError), beside(job, "-wal").open("rb", buffering=0) as log:  # SQLite has no locks on this file
         if len(header := log.read(20)) == 20:
             return int.from_bytes(header[16:])

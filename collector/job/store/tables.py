@@ -38,31 +38,36 @@ _WIDTHS = {"bytes": 5, "shots": 23, "entries": 8, "job": 3}
 
 
 class Identity(NamedTuple):
+    """What tells a job from every other, in all its copies."""
+
     id: str
     crew: str
     format_1_until: int  # the last position that was written under format 1
 
 
 def format_of(db: sqlite3.Connection) -> int:
-    """0 for a file with no job in it yet."""
+    """Return the file's format, which is 0 if it has no job in it yet."""
     return int(db.execute("PRAGMA user_version").fetchone()[0])
 
 
 def last_position(db: sqlite3.Connection) -> int:
+    """Return the position of the last row, or 0 if there is none."""
     return int(max(db.execute(f"SELECT max(position) FROM {table}").fetchone()[0] or 0 for table in TABLES))
 
 
 def rows_at(db: sqlite3.Connection, position: int) -> list[tuple[Any, ...]]:
+    """Return the rows at a position, of which a sound job has at most one."""
     return [row for table in TABLES for row in db.execute(f"SELECT * FROM {table} WHERE position = ?", (position,))]
 
 
 def decoder_state(db: sqlite3.Connection) -> str | None:
-    """The latest one, as JSON."""
+    """Return the decoder's latest state, as JSON."""
     row = db.execute("SELECT decoder FROM bytes WHERE decoder IS NOT NULL ORDER BY position DESC LIMIT 1").fetchone()
     return row[0] if row else None
 
 
 def unknown_column(db: sqlite3.Connection) -> str | None:
+    """Name a column that a newer collector has added, if there is one."""
     for table, width in _WIDTHS.items():
         for _, name, *_ in db.execute(f"PRAGMA table_info({table})").fetchall()[width:]:
             return str(name)
@@ -70,7 +75,7 @@ def unknown_column(db: sqlite3.Connection) -> str | None:
 
 
 def identity_of(db: sqlite3.Connection, path: Path, crew: str | None = None) -> Identity:
-    """The stored one, or the one that `bring_up_to_date` would store. `crew` serves only a job that has none."""
+    """Return the stored identity, or the one that migration would store. `crew` serves only a job that has none."""
     version = format_of(db)
     if version >= 2:
         if row := db.execute("SELECT id, crew, format_1_until FROM job").fetchone():
@@ -111,7 +116,7 @@ def _append_only(*tables: str) -> list[str]:
 
 
 def connect(path: Path, query: str) -> sqlite3.Connection:
-    """`query` is SQLite's, such as `mode=ro`."""
+    """Open an SQLite file. `query` is that of SQLite's URIs, such as `mode=ro`."""
     uri = f"{path.resolve().as_uri()}?{query}"
     if not uri.startswith("file:///"):  # SQLite takes a network drive's server only as part of the path
         uri = uri.replace("file://", "file:////", 1)
