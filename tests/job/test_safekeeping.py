@@ -134,8 +134,9 @@ def test_a_reader_that_comes_and_goes_leaves_sqlite_its_own_lock(old_job):
 def test_a_command_does_not_write_into_a_job_that_has_just_been_replaced(old_job, tmp_path):
     with closing(Journal(old_job, write=True)) as journal:
         Path(shutil.copy(OLD_SITE, tmp_path)).replace(old_job)
-        with pytest.raises(StorageError, match="was replaced"):
+        with pytest.raises(StorageError) as refusal:
             journal.append([Bytes(journal.last_position() + 1, 0, "out", b"?", None)])
+    assert refusal.value.message.params["cause"]["code"] == "store.replaced"
     assert old_job.read_bytes() == OLD_SITE.read_bytes()
 
 

@@ -38,10 +38,10 @@ class Bench:
     def wait_for_shots(self, count):
         wait_for(lambda: self.get("status")["shots"] == count)
 
-    def press(self):
+    def press(self, mark="M25"):
         """Take a shot, and wait until it is in the file."""
         ((count,),) = stored(self.job)
-        self.instrument.press(next(iter(santa_maria.make_world().marks.values())) if False else TARGET)
+        self.instrument.press(mark)
         wait_for(lambda: stored(self.job) == [(count + 1,)])
 
     @contextmanager
@@ -68,7 +68,9 @@ def bench(folder, model="trimble-3305", **link):
         with closing(made.workspace):
             made.open("first")
             made.workspace.serve()
-            with httpx.Client(base_url=made.workspace.contact.url, timeout=60, trust_env=False, verify=False) as made.http:
+            with httpx.Client(
+                base_url=made.workspace.contact.url, timeout=60, trust_env=False, verify=False
+            ) as made.http:
                 wait_for(lambda: made.get("status")["link"] == "connected")
                 instrument.wait_until_open()
                 yield made
