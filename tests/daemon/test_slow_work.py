@@ -1,10 +1,12 @@
 """Shots are stored and acknowledged while the engine computes, and the job comes out as its journal says."""
 
+import json
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 
 import pytest
 
+from collector.daemon.direct import DirectApi
 from collector.engine import corrections, next_reading
 from collector.engine.effects import correct
 from collector.errors import Changed, UserError
@@ -30,7 +32,9 @@ def site(tmp_path):
 
 
 def assert_live_is_stored(site):
-    assert site.get("shots") == replay(site.job)
+    with closing(DirectApi(site.job, write=False)) as loaded:
+        for route in ("shots", "setups", "history"):
+            assert site.get(route) == json.loads(loaded.request("GET", f"/api/{route}", b"")[1])
     with closing(Journal(site.job)) as journal:
         assert find_damage(journal) == []
 
