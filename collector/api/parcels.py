@@ -7,9 +7,13 @@ from typing import Any
 
 from collector.api.arguments import File, Points, Result, as_path, job_file_of, point_specs, validated
 from collector.exchange.lists import ListFile, ListOptions
-from collector.office import parcel_reports
+from collector.messages import Audience, in_words
+from collector.office.compare import compare_methods
+from collector.office.divide import divide_parcel
+from collector.office.outcome import Outcome
+from collector.office.parcel import measure_parcel
+from collector.office.parcel_requests import CutRequest, DivideRequest, ParcelRequest, cut_keys
 from collector.office.parcel_source import JobCopy, open_job
-from collector.survey.parcels.request import DivisionSpec
 
 
 def parcel(
@@ -20,9 +24,9 @@ def parcel(
     config: File | None = None,
     mean_height: float | None = None,
 ) -> Result:
-    """Area, perimeter and sides, as `collector parcel` gives them."""
-    job = _open(points, crs, config)
-    return parcel_reports.parcel_report(job, job.parcel(names, mean_height))
+    """Return a parcel's area, perimeter and sides, as `collector parcel` gives them."""
+    request = validated(ParcelRequest, {"points": names, "mean_height": mean_height})
+    return _in_english(measure_parcel(_open(points, crs, config), request))
 
 
 def divide(
@@ -34,10 +38,9 @@ def divide(
     config: File | None = None,
     mean_height: float | None = None,
 ) -> Result:
-    """`cut` has `areas` or `shares`, and `parallel_to`, `azimuth` or `through`."""
-    job = _open(points, crs, config)
-    division = job.divide(job.parcel(names, mean_height), validated(DivisionSpec, cut))
-    return parcel_reports.division_report(job, division)
+    """Divide a parcel, storing nothing. `cut` has `areas` or `shares`, and `parallel_to`, `azimuth` or `through`."""
+    request = validated(DivideRequest, {"points": names, "mean_height": mean_height, **cut_keys(cut)})
+    return _in_english(divide_parcel(_open(points, crs, config), request))
 
 
 def compare(
@@ -49,13 +52,14 @@ def compare(
     config: File | None = None,
     mean_height: float | None = None,
 ) -> Result:
-    """The orthogonal transform beside Puissant and UTM: for a job's shots, or for a parcel and its `cut`."""
-    job = _open(points, crs, config)
-    if job.is_stored and names is None and cut is None:
-        return parcel_reports.shot_comparison(job)
-    ring = job.parcel(names, mean_height)
-    division = None if cut is None else job.divide(ring, validated(DivisionSpec, cut))
-    return parcel_reports.parcel_comparison(job, ring, division)
+    """Set the orthogonal transform beside Puissant and UTM, on a job's shots or on a parcel and its `cut`."""
+    keys = {} if cut is None else cut_keys(cut)
+    request = validated(CutRequest, {"points": names, "mean_height": mean_height, **keys})
+    return _in_english(compare_methods(_open(points, crs, config), request))
+
+
+def _in_english(outcome: Outcome[Mapping[str, Any]]) -> Result:
+    return in_words(dict(outcome.report), Audience())
 
 
 def _open(points: Points, crs: str | None, config: File | None) -> JobCopy:

@@ -7,6 +7,7 @@ from typing import Any
 
 from collector.exchange.job_file import read_yaml
 from collector.fields import Many, Names, Spec, Text
+from collector.messages import Key, message, verbatim
 from collector.notation import expand_names
 from collector.survey.parcels.vertex import Particulars, Vertex
 
@@ -15,10 +16,14 @@ _DESCRIBED_BY = {"neighbour": ("registration", "cns"), "boundary": ("inaccessibl
 
 
 class VertexDetails(Particulars):
+    """One entry of a details file, which describes the vertices that it names."""
+
     names: Names = ()  # each a name, or a list such as 3-10; left out, every vertex
 
 
 class Details(Spec):
+    """The property, its owner and its surveyor, as the memorial names them."""
+
     property: Text = ""
     nature: Text = ""
     owner: Text = ""
@@ -34,7 +39,7 @@ class Details(Spec):
 
 
 def read_details(path: Path, rings: Sequence[Sequence[Vertex]]) -> tuple[Details, list[list[Vertex]]]:
-    """And the rings with what the file says of their vertices. A later entry overrules an earlier one."""
+    """Read a details file, and return it with the rings as it describes them. A later entry overrules an earlier."""
     details, source = read_yaml(path, Details)
     said = {vertex.name: vertex.particulars for ring in rings for vertex in ring}
     default_title: set[str] = set()  # the vertices whose `registration` comes from an entry for every vertex
@@ -43,10 +48,18 @@ def read_details(path: Path, rings: Sequence[Sequence[Vertex]]) -> tuple[Details
         try:
             names = [name for text in entry.names for name in expand_names(text, said)] or list(said)
         except ValueError as error:
-            raise source.error(("vertices", number), str(error)) from error
+            raise source.error(("vertices", number), verbatim(error.args[0])) from error
         for name in names:
             if name not in said:
-                raise source.error(("vertices", number), f"{name} is not a vertex of the parcel: correct `names`")
+                raise source.error(
+                    ("vertices", number),
+                    message(
+                        "parcels.details_unknown_vertex",
+                        "{name} is not a vertex of the parcel: correct {key}",
+                        name=name,
+                        key=Key("names"),
+                    ),
+                )
             if name in default_title and entry.neighbour and not said[name].neighbour:
                 said[name] = said[name].model_copy(update={"registration": ""})
             said[name] = _overruled(said[name], changes)

@@ -1,124 +1,183 @@
-"""Parcels, divisions and comparisons as JSON. Each names the solution that its coordinates come from."""
+"""Builds the reports of parcels, divisions and comparisons. Each names the solution that its coordinates come from."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import cast
 
 import numpy as np
 
 from collector.engine import divisions, solutions
-from collector.engine.corrections import Json
-from collector.engine.views.rows import without_unknowns
-from collector.errors import UserError
 from collector.geodesy.utm import Utm
+from collector.messages import Message, told
 from collector.office.parcel_source import JobCopy
+from collector.reports.results.parcels import (
+    ComparedShot,
+    CoordinateSource,
+    DivisionReport,
+    FindingRow,
+    LocalOrigin,
+    MethodMisses,
+    MethodRow,
+    NewVertexRow,
+    ParcelComparison,
+    ParcelHeading,
+    ParcelReport,
+    PartRow,
+    RingReport,
+    ShotComparison,
+    SideRow,
+    VertexRow,
+)
+from collector.reports.results.unknowns import without_unknowns
+from collector.survey.observations.readings import Indices
 from collector.survey.parcels import incra
-from collector.survey.parcels.comparison import compare_shots
+from collector.survey.parcels.comparison import Misses
 from collector.survey.parcels.division import Division
 from collector.survey.parcels.parcel import Parcel, Side
 from collector.survey.parcels.planes import compare_parcel
 from collector.survey.parcels.vertex import Vertex, geodetic
-from collector.survey.points.point_table import SIGMAS, Fixes, views
-
-_PLACE = ("lat", "lon", "h", "east", "north", "elevation")
+from collector.survey.points.point_table import Fixes, views
 
 
-def parcel_report(source: JobCopy, parcel: Parcel) -> Json:
-    report = _heading(source, parcel) | _ring(source, parcel)
-    if parcel.holes:
-        report["inner_rings"] = [_ring(source, hole) for hole in parcel.holes]
-    if incra.applies(parcel):
-        report["findings"] = [finding._asdict() for finding in incra.findings(parcel)]
-    return report
+def parcel_report(job: JobCopy, parcel: Parcel) -> ParcelReport:
+    """Report a parcel's area, sides and vertices, and INCRA's findings where its rules apply."""
+    inner_rings = [_ring(job, hole) for hole in parcel.holes] or None
+    findings = list(map(_finding, incra.findings(parcel))) if incra.applies(parcel) else None
+    report: ParcelReport = {
+        **_heading(job, parcel),
+        **_ring(job, parcel),
+        "inner_rings": inner_rings,
+        "findings": findings,
+    }
+    return without_unknowns(report)
 
 
-def _heading(source: JobCopy, parcel: Parcel | None = None) -> Json:
-    report = without_unknowns({"crs": source.state.settings.crs, "solution": source.solution})
-    warnings = [*source.notes, *solutions.advice(source.state), *(parcel.warnings if parcel else ())]
-    if parcel is None:
-        return report | {"warnings": warnings}
-    if parcel.grid.on_earth:
-        origin = parcel.origin
-        place = {"lat": math.degrees(origin.lat), "lon": math.degrees(origin.lon), "height": origin.height}
-        return report | {"system": "local_geodetic", "origin": place, "warnings": warnings}
-    return report | {"system": "site", "warnings": warnings}
+def _finding(finding: incra.IncraFinding) -> FindingRow:
+    return {"vertex": finding.vertex, "check": finding.check, **told(finding.message)}
 
 
-def _ring(source: JobCopy, ring: Parcel) -> Json:
-    vertices = _vertices(source, ring, ring.vertices)
+def _source(job: JobCopy, warnings: Iterable[Message] = ()) -> CoordinateSource:
+    every = [*job.notes, *solutions.advice(job.state), *warnings]
+    return without_unknowns(CoordinateSource(crs=job.state.settings.crs, solution=job.solution, warnings=every))
+
+
+def _heading(job: JobCopy, parcel: Parcel, warnings: Iterable[Message] = ()) -> ParcelHeading:
+    source, at, on_earth = _source(job, [*parcel.warnings, *warnings]), parcel.origin, parcel.grid.on_earth
+    origin = LocalOrigin(lat=math.degrees(at.lat), lon=math.degrees(at.lon), height=at.height) if on_earth else None
+    heading: ParcelHeading = {**source, "system": "local_geodetic" if on_earth else "site", "origin": origin}
+    return without_unknowns(heading)
+
+
+def _ring(job: JobCopy, ring: Parcel) -> RingReport:
+    vertices = _vertices(job, ring, ring.vertices)
     if incra.applies(ring):
         for row, limit in zip(vertices, incra.limits(ring), strict=True):
             row["precision_limit"] = limit
-    size = {"area": ring.area, "perimeter": ring.perimeter} if ring.closed else {"length": ring.perimeter}
-    return size | {"sides": list(map(_side, ring.sides)), "vertices": vertices}
+    sides = list(map(_side, ring.sides))
+    if ring.closed:
+        return RingReport(area=ring.area, perimeter=ring.perimeter, sides=sides, vertices=vertices)
+    return RingReport(length=ring.perimeter, sides=sides, vertices=vertices)
 
 
-def _side(side: Side) -> Json:
+def _side(side: Side) -> SideRow:
     return {"from": side.start.name, "to": side.end.name, "length": side.length, "azimuth": math.degrees(side.azimuth)}
 
 
-def _vertices(source: JobCopy, parcel: Parcel, vertices: Sequence[Vertex]) -> list[Json]:
+def _vertices(job: JobCopy, parcel: Parcel, vertices: Sequence[Vertex]) -> list[VertexRow]:
     if not vertices:
         return []
     fixes = Fixes.unknown(len(vertices))
-    for row, vertex in enumerate(vertices):
-        fixes.put(row, vertex.position, with_sigmas=False)
-    numbers, flat = views(source.state.survey, fixes), parcel.flatten(*geodetic(vertices)).tolist()
-    return [
-        without_unknowns(
-            {"name": vertex.name, **{key: float(numbers[key][row]) for key in _PLACE}}
-            | ({"parcel_east": flat[row][0], "parcel_north": flat[row][1]} if parcel.grid.on_earth else {})
-            | dict(zip(SIGMAS, vertex.sigmas, strict=True))
-            | {"precision": vertex.precision, **vertex.particulars.model_dump(exclude_defaults=True)}
+    for index, vertex in enumerate(vertices):
+        fixes.put(index, vertex.position, with_sigmas=False)
+    numbers, flat = views(job.state.survey, fixes), parcel.flatten(*geodetic(vertices)).tolist()
+    rows = []
+    for index, vertex in enumerate(vertices):
+        east, north = flat[index] if parcel.grid.on_earth else (None, None)
+        row = VertexRow(
+            name=vertex.name,
+            lat=float(numbers["lat"][index]),
+            lon=float(numbers["lon"][index]),
+            h=float(numbers["h"][index]),
+            east=float(numbers["east"][index]),
+            north=float(numbers["north"][index]),
+            elevation=float(numbers["elevation"][index]),
+            parcel_east=east,
+            parcel_north=north,
+            sigma_east=vertex.sigmas[0],
+            sigma_north=vertex.sigmas[1],
+            sigma_up=vertex.sigmas[2],
+            precision=vertex.precision,
         )
-        | ({"flags": list(vertex.flags)} if vertex.flags else {})
-        for row, vertex in enumerate(vertices)
-    ]
+        row.update(cast(VertexRow, vertex.particulars.model_dump(exclude_defaults=True)))
+        if vertex.flags:
+            row["flags"] = list(vertex.flags)
+        rows.append(without_unknowns(row))
+    return rows
 
 
-def division_report(source: JobCopy, division: Division) -> Json:
+def division_report(job: JobCopy, division: Division) -> DivisionReport:
+    """Report a division's parts, its lines and its new vertices."""
     parcel = division.parcel
-    points = _vertices(source, parcel, [point.vertex for point in division.points])
-    for row, (_, side, distance) in zip(points, division.points, strict=True):
-        row |= {"from": side.start.name, "to": side.end.name, "distance": distance, "remaining": side.length - distance}
+    rows = _vertices(job, parcel, [point.vertex for point in division.points])
+    points: list[NewVertexRow] = [
+        {**row, "from": side.start.name, "to": side.end.name, "distance": distance, "remaining": side.length - distance}
+        for row, (_, side, distance) in zip(rows, division.points, strict=True)
+    ]
     parts = [
-        {"part": number, "area": part.area, "own_area": sum(piece.area for piece in part.pieces)}
-        | {"perimeter": sum(piece.perimeter for piece in part.pieces), "rings": [piece.names for piece in part.pieces]}
+        PartRow(
+            part=number,
+            area=part.area,
+            own_area=sum(piece.area for piece in part.pieces),
+            perimeter=sum(piece.perimeter for piece in part.pieces),
+            rings=[piece.names for piece in part.pieces],
+        )
         for number, part in enumerate(division.parts, 1)
     ]
-    report: Json = _heading(source, parcel) | {"area": parcel.area, "perimeter": parcel.perimeter}
-    report["warnings"] += [*division.warnings, *divisions.rivals(source.state, parcel.names)]
-    return report | {"parts": parts, "lines": list(map(_side, division.lines)), "points": points}
+    heading = _heading(job, parcel, [*division.warnings, *divisions.rivals(job.state, parcel.names)])
+    return {
+        **heading,
+        "area": parcel.area,
+        "perimeter": parcel.perimeter,
+        "parts": parts,
+        "lines": list(map(_side, division.lines)),
+        "points": points,
+    }
 
 
-def parcel_comparison(source: JobCopy, parcel: Parcel, division: Division | None) -> Json:
-    results = compare_parcel(parcel, division)
+def parcel_comparison(job: JobCopy, parcel: Parcel, division: Division | None) -> ParcelComparison:
+    """Report a parcel, and its division if there is one, in each method's plane."""
     methods = [
-        without_unknowns(
-            result._asdict() | {"parts": list(result.parts) or None, "area_difference": result.area - parcel.area}
+        MethodRow(
+            method=found.method,
+            area=found.area,
+            perimeter=found.perimeter,
+            parts=list(found.parts) or None,
+            largest_shift=found.largest_shift,
+            problem=found.problem,
+            area_difference=found.area - parcel.area,
         )
-        for result in results
+        for found in compare_parcel(parcel, division)
     ]
     zone = Utm(parcel.grid, parcel.origin.lat, parcel.origin.lon).zone
-    return _heading(source, parcel) | {"utm_zone": zone, "methods": methods}
+    return {**_heading(job, parcel), "utm_zone": zone, "methods": list(map(without_unknowns, methods))}
 
 
-def shot_comparison(source: JobCopy) -> Json:
-    """Of every shot that is placed and not left out."""
-    survey, readings = source.state.survey, source.state.readings
-    shots = readings.numbered(1, len(readings))
-    shots = shots[~readings.left_out[shots]]
-    misses = compare_shots(survey, shots)
-    placed = np.isfinite(misses.distance)
-    if not placed.any():
-        raise UserError("the job has no placed shot to compare; for a parcel of its points, name them with --points")
-    columns = {key: column[placed].tolist() for key, column in misses._asdict().items()}
-    rows = [
-        without_unknowns(
-            {"shot": readings.number_of(shot), "name": readings.names[shot]}
-            | {"station": survey.declarations[survey.setup_index_of(shot)].station}
-            | {key: column[row] for key, column in columns.items()}
-        )
-        for row, shot in enumerate(shots[placed].tolist())
+def shot_comparison(job: JobCopy, shots: Indices, misses: Misses) -> ShotComparison:
+    """Report each method's miss for the shots, which must be placed, and the largest of each."""
+    survey, readings = job.state.survey, job.state.readings
+    rows: list[ComparedShot] = [
+        {
+            "shot": readings.number_of(shot),
+            "name": readings.names[shot],
+            "station": survey.declarations[survey.setup_index_of(shot)].station,
+            **_misses(*values),
+        }
+        for shot, values in zip(shots.tolist(), np.transpose(misses).tolist(), strict=True)
     ]
-    largest = without_unknowns({key: float(np.fmax.reduce(column)) for key, column in columns.items()})
-    return _heading(source) | {"largest": largest, "shots": rows}
+    return {**_source(job), "largest": _misses(*(float(np.fmax.reduce(column)) for column in misses)), "shots": rows}
+
+
+def _misses(distance: float, puissant: float, corrected: float, uncorrected: float) -> MethodMisses:
+    return without_unknowns(
+        MethodMisses(distance=distance, puissant=puissant, utm_corrected=corrected, utm_uncorrected=uncorrected)
+    )

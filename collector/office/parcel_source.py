@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
@@ -19,8 +18,10 @@ from collector.exchange.lists import ListFile, ListOptions, ListReading, read_li
 from collector.exchange.sigef import download
 from collector.job.actions import kinds as actions
 from collector.job.state.job_state import JobState
-from collector.job.store.journal import Journal
-from collector.notation import expand_names, listed
+from collector.messages import Key, Listed, Message, message, remedy
+from collector.notation import expand_names
+from collector.office.parcel_requests import RingRequest
+from collector.office.snapshot import snapshot_of
 from collector.survey.flags import flag_names
 from collector.survey.parcels import incra
 from collector.survey.parcels.division import Division, divide
@@ -35,16 +36,25 @@ from collector.survey.spec import PointSpec
 
 AGREE = 0.001  # between a list's point and the job's of that name
 
+_NAME_VERTICES = remedy(
+    "parcels.name_vertices",
+    "name the parcel's vertices in their order, such as 1-12,15",
+    terminal="name the parcel's vertices in their order, such as --points 1-12,15",
+)
+
 
 @dataclass
 class JobCopy:
+    """The snapshot that a parcel is worked out on. It is a job, a point list, or a list laid over a job."""
+
     engine: Engine  # with no journal, so nothing done to it is stored
     is_stored: bool
+    name: str = ""  # of the job's file or the list, for the titles of reports
     added: dict[str, PointSpec] = field(default_factory=dict)  # a list's points that the job lacked
-    notes: list[str] = field(default_factory=list)  # on how lists were read
+    notes: list[Message] = field(default_factory=list)  # on how lists were read
     _rings: list[list[str]] = field(default_factory=list)  # a list's: the outer one, then any inner ones
     _methods: dict[str, str] = field(default_factory=dict)
-    _unordered: str = ""  # why a list's order cannot be taken for its ring
+    _unordered: Message | None = None  # why a list's order cannot be taken for its ring
 
     @property
     def state(self) -> JobState:
@@ -54,8 +64,12 @@ class JobCopy:
     def solution(self) -> str:
         return self.state.solution if self.is_stored else "given"
 
+    @property
+    def has_list(self) -> bool:
+        return bool(self._rings)
+
     def read(self, source: ListFile, options: ListOptions) -> None:
-        """Add a point list."""
+        """Add a point list's points, and take its order for the ring."""
         is_sigef = download.is_download(source)
         if is_sigef and not self.is_stored and not self.state.settings.crs:
             self.engine.apply(actions.ChangeSettings(values={"crs": download.CRS}))
@@ -65,22 +79,44 @@ class JobCopy:
         if is_sigef:
             self._rings, self._methods = download.read_rings(source)
         elif any(point.code == "INTERNO" for point in found.points):
-            self._unordered = f"{source.name} has an inner ring: save it as CSV, or "
+            self._unordered = message(
+                "parcels.list_inner_ring",
+                "{file} has an inner ring: save it as CSV, or",
+                file=source.name,
+                remedy=_NAME_VERTICES,
+            )
         elif drawn := {frozenset(figure.names) for figure in found.reading.figures}:
             names = list(dict.fromkeys(self._rings[0]))
             if not set(map(frozenset, pairwise(names))) <= drawn <= set(map(frozenset, pairwise(names + names[:1]))):
-                self._unordered = f"{source.name} holds more than one outline of straight sides: "
-        self.notes += (f"{note}." for note in found.reading.notes)
+                self._unordered = message(
+                    "parcels.several_outlines",
+                    "{file} holds more than one outline of straight sides:",
+                    file=source.name,
+                    remedy=_NAME_VERTICES,
+                )
+        self.notes += (message("parcels.list_note", "{note}.", note=note) for note in found.reading.notes)
 
     def add(self, points: Sequence[PointSpec]) -> None:
-        """As one ring. A stored job's own points stand, and these must agree with them."""
+        """Add points as one ring. A stored job's own points stand, and these must agree with them."""
         known = names_in_use(self.state) if self.is_stored else ()
         if differing := [point.name for point in points if point.name in known and not self._agrees(point)]:
-            raise Conflict(f"the job has {listed(differing)} elsewhere: rename them, or use the job's own points")
+            raise Conflict(
+                message(
+                    "parcels.list_disagrees",
+                    "the job has {names} elsewhere: rename them, or use the job's own points",
+                    names=Listed(differing),
+                )
+            )
         self._rings = [[point.name for point in points]]
         self.added = {point.name: point for point in points if point.name not in known}
         if twice := [point.name for point in points if self.added.get(point.name, point) != point]:
-            raise UserError(f"{twice[0]} is given twice with different values: keep one, or rename one")
+            raise UserError(
+                message(
+                    "parcels.given_twice",
+                    "{name} is given twice with different values: keep one, or rename one",
+                    name=twice[0],
+                )
+            )
         self.engine.apply(actions.PutPoints(points=tuple(self.added.values())))
 
     def _agrees(self, point: PointSpec) -> bool:
@@ -90,20 +126,24 @@ class JobCopy:
         return math.hypot(*miss) <= AGREE
 
     def ring_vertices(self, names: str | None) -> list[list[Vertex]]:
-        """Of the names, as in `3-10,15`, or else the list's own rings."""
+        """Return the ring that `names` gives, as in `3-10,15`, or else the list's own rings."""
         if names is None and (self._unordered or not self._rings):
-            raise UserError(f"{self._unordered}name the parcel's vertices in their order, such as --points 1-12,15")
+            raise UserError(
+                self._unordered or message("parcels.no_vertices", "no ring is given:", remedy=_NAME_VERTICES)
+            )
         try:
             rings = self._rings if names is None else [expand_names(names, names_in_use(self.state))]
         except ValueError as error:
-            raise UserError(str(error)) from error
+            raise UserError(error.args[0]) from error
         return [self.vertices(ring) for ring in rings]
 
     def parcel(self, names: str | None, mean_height: float | None) -> Parcel:
+        """Measure the closed parcel that `names` gives, or else the list's own."""
         ring, *holes = self.ring_vertices(names)
         return measure(self.state.survey.control.grid, ring, holes, height=mean_height)
 
     def vertices(self, names: Iterable[str]) -> list[Vertex]:
+        """Return the named points as vertices, with their sigmas, codes and flags."""
         survey, table = self.state.survey, self.state.all_points().table
         rows: dict[str, list[int]] = {}
         for row, name in enumerate(table.name):
@@ -111,7 +151,13 @@ class JobCopy:
         vertices = []
         for name in names:
             if name not in rows and not self.is_stored:
-                raise NotFound(f"the list has no point {name}: check the name, or add the point")
+                raise NotFound(
+                    message(
+                        "parcels.not_in_list",
+                        "the list has no point {name}: check the name, or add the point",
+                        name=name,
+                    )
+                )
             position, own = find_point(survey, name), rows[name]
             row, particulars = own[-1], Particulars(method=self._methods.get(name, ""))
             shot = survey.readings.index_of(int(table.shot[row]))
@@ -126,11 +172,15 @@ class JobCopy:
         return vertices
 
     def divide(self, parcel: Parcel, spec: DivisionSpec) -> Division:
+        """Divide a parcel, giving its new vertices names that the job has not used."""
         pivot = self.vertices([spec.through])[0] if spec.through else None
         return divide(parcel, spec, pivot, names_in_use(self.state))
 
     def as_action(self, division: Division, reason: str = "") -> actions.Divide:
-        """The new vertices get no height: the ground does not follow the straight line between two marks."""
+        """Make the action that stores a division.
+
+        The new vertices get no height, since the ground does not follow the straight line between two marks.
+        """
         control = self.state.survey.control
         given = {vertex.name: vertex for vertex in (*division.parcel.vertices, *filter(None, [division.pivot]))}
         old = [as_point(control, name, vertex.position, with_height=True) for name, vertex in given.items()]
@@ -146,24 +196,36 @@ class JobCopy:
 
 
 def open_job(job: Path | None, config: Path | None = None, crs: str | None = None) -> JobCopy:
-    """A stored job, or else an empty one. A job file given with a stored job changes only the copy."""
+    """Take a snapshot of a stored job, or start an empty one. A job file changes only the copy."""
     if job and crs:
-        raise UserError("a job has its own `crs`: leave out --crs")
-    engine = Engine()
-    if job:
-        with closing(Journal(job)) as journal:
-            engine = Engine(journal)
-        engine.journal = None
+        raise UserError(
+            message(
+                "parcels.job_has_crs",
+                "a job has its own {crs}:",
+                crs=Key("crs"),
+                remedy=remedy("parcels.leave_out_crs", "do not name another", terminal="leave out --crs"),
+            )
+        )
+    engine = snapshot_of(job) if job else Engine()
     if config:
         load_job_file(engine, read_job_file(config).file)
     if crs:
         engine.apply(actions.ChangeSettings(values={"crs": crs}))
-    return JobCopy(engine, is_stored=job is not None)
+    return JobCopy(engine, is_stored=job is not None, name=job.name if job else "")
 
 
-def with_sides(path: Path, rings: Sequence[Sequence[Vertex]]) -> list[list[Vertex]]:
-    """The kinds of boundary and the neighbours, from SIGEF's download of the sides."""
-    sides = download.read_sides(ListFile(str(path), path))
+def with_upload(job: Path, request: RingRequest) -> JobCopy:
+    """Take a snapshot of a job, and lay the request's uploaded list over it. With a `crs` the list stands alone."""
+    copy = open_job(None if request.file and request.crs else job, crs=request.crs)
+    if request.file:
+        copy.read(request.file.as_list(), request)
+        copy.name = request.file.name
+    return copy
+
+
+def with_sides(source: ListFile, rings: Sequence[Sequence[Vertex]]) -> list[list[Vertex]]:
+    """Give the rings their kinds of boundary and their neighbours, from SIGEF's download of the sides."""
+    sides = download.read_sides(source)
 
     def described(start: Vertex, end: Vertex) -> Vertex:
         said = sides.get((start.code, end.code)) or sides.get((end.code, start.code)) or {}
@@ -171,5 +233,11 @@ def with_sides(path: Path, rings: Sequence[Sequence[Vertex]]) -> list[list[Verte
 
     found = [list(map(described, ring, [*ring[1:], *ring[:1]])) for ring in rings]
     if found == [list(ring) for ring in rings]:
-        raise UserError(f"{path} describes none of this parcel's sides: give SIGEF's download of its sides")
+        raise UserError(
+            message(
+                "sigef.other_sides",
+                "{file} describes none of this parcel's sides: give SIGEF's download of its sides",
+                file=source.name,
+            )
+        )
     return found

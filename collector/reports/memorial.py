@@ -7,6 +7,7 @@ from itertools import groupby
 from collector.exchange.markup import Markup, element, escaped
 from collector.exchange.parcel_details import Details
 from collector.exchange.sigef.writer import for_sigef, height_of, in_portuguese
+from collector.messages import Audience, addressing
 from collector.notation import format_dms
 from collector.reports.plans.parcel_plan import parcel_plan
 from collector.reports.printable_page import facts, page, table
@@ -48,6 +49,7 @@ _PENDING = {
 
 
 def memorial(parcel: Parcel, details: Details, solution: str) -> Iterator[str]:
+    """Write a draft memorial descritivo as HTML. It is in Portuguese and in metres for every user."""
     return page("Memorial descritivo (minuta)", _body(for_sigef(parcel), details, solution), language="pt-BR")
 
 
@@ -78,7 +80,8 @@ def _body(parcel: Parcel, details: Details, solution: str) -> Iterator[str]:
             yield table((">De", ">Até", ">Extensão (m)", "Limite", "Confrontante"), map(_stretch_row, _stretches(ring)))
     yield from _pending(parcel)
     yield element("h2", "Planta")
-    plan = parcel_plan(parcel, north="Norte geodésico", decimal=",")
+    with addressing(Audience()):  # the document is in metres, whatever units the job is shown in
+        plan = parcel_plan(parcel, north="Norte geodésico", decimal=",")
     omitted = " Por falta de espaço, nem todos os vértices estão identificados." * bool(plan.unlabelled)
     caption = f"Sistema Geodésico Local; coordenadas em metros a partir da origem.{omitted}"
     yield element("figure", plan.svg, element("figcaption", caption))
@@ -112,7 +115,7 @@ def _heading(parcel: Parcel, details: Details, solution: str) -> list[tuple[str,
 
 
 def _stretches(ring: Parcel) -> list[list[Side]]:
-    """Runs of sides with one kind of boundary and one neighbour."""
+    """Group the sides into runs with one kind of boundary and one neighbour."""
     return [list(sides) for _, sides in groupby(ring.sides, _along)]
 
 
@@ -183,7 +186,7 @@ def _angle(radians: float) -> str:
 
 
 def _azimuth(side: Side) -> str:
-    """Cut to the minute, as in SIGEF's memorials."""
+    """Write an azimuth cut to the minute, as in SIGEF's memorials."""
     degrees, minutes = divmod(int(math.degrees(side.azimuth) * 60 + 1e-6) % (360 * 60), 60)
     return f"{degrees}°{minutes:02d}'"
 

@@ -9,10 +9,10 @@ import click
 from collector.cli.terminal.client import for_job
 from collector.cli.terminal.named_lists import Answers
 from collector.cli.terminal.options import reason_option
-from collector.cli.terminal.parcel_options import cut_options, division_spec, open_file, parcel_options, units_of
-from collector.cli.terminal.parcel_sheets import division_sheet
-from collector.cli.terminal.sheets import output_option, report_option, save, show
-from collector.notation import listed, printable
+from collector.cli.terminal.parcel_options import check_cut, cut_options, open_file, parcel_options, request_of
+from collector.cli.terminal.sheets import deliver, output_option, report_option, show
+from collector.cli.terminal.speaking import say
+from collector.messages import Listed, Message, message
 
 
 @click.command("divide")
@@ -42,22 +42,39 @@ def command(
 
     FILE is a job with --points, a point list, or SIGEF's CSV download. What the areas leave is one more part.
     """
-    from collector.office.parcel_reports import division_report
-    from collector.reports.plans.parcel_plan import division_plan
+    from collector.office.divide import divide_parcel
+    from collector.office.parcel_requests import DivideRequest
 
-    source = open_file(file, config, crs, answers, job)
-    parcel = source.parcel(points, mean_height)
-    division = source.divide(parcel, division_spec(parcel.names, cut))
-    report = division_report(source, division)
-    sheet = division_sheet(file.name, report, units_of(source))
-    if to:
-        save(to, sheet, division_plan(division).svg)
-    outcome = "Nothing is stored" + ("." if dry_run else ": --job puts the new vertices into a job, to stake.")
-    if source.is_stored and not dry_run:
-        action = source.as_action(division, (reason or "")[:1000])
+    check_cut(cut)
+    request = request_of(
+        DivideRequest, points=points, mean_height=mean_height, apply=not dry_run, reason=(reason or "")[:1000], **cut
+    )
+    outcome = divide_parcel(open_file(file, config, crs, answers, job), request)
+    deliver(outcome, to)
+    report = outcome.report
+    if outcome.action:
         with closing(for_job(job or file)) as client:
-            report["entry"] = client.call("POST", "divisions", action.given())["effect"]["entry"]
-        names = printable(listed([point.name for point in action.points])) or "none, since the lines join old vertices"
-        outcome = f"Entry {report['entry']} of the job. Points to stake: {names}.\n`collector edit undo` takes it back."
-    show(sheet, report, report["points"], output)
-    click.echo(outcome, err=True)
+            report["entry"] = client.call("POST", "divisions", outcome.action.given())["effect"]["entry"]
+    show(outcome.sheet(), report, report["points"], output)
+    if outcome.action:
+        say(_stored(report["entry"], [point["name"] for point in report["points"]]), err=True)
+        say(message("divisions.how_to_undo", "`collector edit undo` takes it back."), err=True)
+    elif dry_run:
+        say(message("divisions.not_stored", "Nothing is stored."), err=True)
+    else:
+        say(
+            message("divisions.no_job", "Nothing is stored: --job puts the new vertices into a job, to stake."),
+            err=True,
+        )
+
+
+def _stored(entry: int, names: list[str]) -> Message:
+    if not names:
+        return message(
+            "divisions.stored_no_points",
+            "Entry {entry} of the job. Points to stake: none, since the lines join old vertices.",
+            entry=entry,
+        )
+    return message(
+        "divisions.stored", "Entry {entry} of the job. Points to stake: {names}.", entry=entry, names=Listed(names)
+    )

@@ -5,11 +5,9 @@ from pathlib import Path
 import click
 
 from collector.cli.terminal.named_lists import Answers
-from collector.cli.terminal.parcel_options import open_file, parcel_options, units_of
-from collector.cli.terminal.parcel_sheets import parcel_sheet
-from collector.cli.terminal.sheets import file_option, keep_inputs, output_option, report_option, save, show, write
-from collector.errors import UserError
-from collector.notation import counted
+from collector.cli.terminal.parcel_options import open_file, parcel_options, request_of
+from collector.cli.terminal.sheets import deliver, file_option, keep_inputs, output_option, report_option, show
+from collector.text_files import replacing
 
 FILE = click.Path(path_type=Path, dir_okay=False)
 
@@ -44,28 +42,19 @@ def command(
 
     FILE is a point list, SIGEF's CSV download of the vertices, or a job with --points. Nothing here certifies a parcel.
     """
-    from collector.exchange.parcel_details import Details, read_details
-    from collector.exchange.sigef import writer as rows
-    from collector.office.parcel_reports import parcel_report
-    from collector.office.parcel_source import with_sides
-    from collector.reports import memorial as memorials
-    from collector.reports.plans.parcel_plan import parcel_plan
-    from collector.survey.parcels.parcel import measure
+    from collector.office.parcel import MEMORIAL, measure_parcel
+    from collector.office.parcel_requests import ParcelRequest
 
     keep_inputs(sigef_rows, file, sides)
-    source = open_file(file, config, crs, answers)
-    rings = source.ring_vertices(points)
-    rings = with_sides(sides, rings) if sides else rings
-    said, rings = read_details(details, rings) if details else (Details(), rings)
-    parcel = measure(source.state.survey.control.grid, rings[0], rings[1:], height=mean_height, closed=not is_open)
-    report = parcel_report(source, parcel)
-    sheet = parcel_sheet(file.name, report, units_of(source))
-    if sigef_rows:
-        write(sigef_rows, rows.sigef_rows(parcel), "utf-8-sig")
-    if memorial:
-        write(memorial, memorials.memorial(parcel, said, source.solution))
-    if to:
-        save(to, sheet, parcel_plan(parcel).svg)
-    show(sheet, report, report["sides"], output)
-    if strict and report.get("findings"):
-        raise UserError(f"{counted(len(report['findings']), 'finding')} against INCRA's rules")
+    request = request_of(ParcelRequest, points=points, mean_height=mean_height, open=is_open, strict=strict)
+    outcome = measure_parcel(open_file(file, config, crs, answers), request, details=details, sides=sides)
+    deliver(outcome, None)
+    # The option says which document is meant, whatever the user calls its file.
+    for path, document in ((sigef_rows, "rows.tsv"), (memorial, MEMORIAL), (to, f"report{to.suffix}" if to else "")):
+        if path:
+            content = outcome.document(document)
+            with replacing(path) as scratch:
+                scratch.write_bytes(content)
+    show(outcome.sheet(), outcome.report, outcome.report["sides"], output)
+    if outcome.failure:
+        raise outcome.failure

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from collector.errors import UserError
 from collector.exchange.tables.csv_rows import text_cell
+from collector.messages import Key, message, remedy
 from collector.survey.parcels import incra
 from collector.survey.parcels.parcel import Parcel
 from collector.survey.parcels.vertex import Vertex
@@ -13,19 +14,29 @@ from drivers.units import split_dms
 
 
 def for_sigef(parcel: Parcel) -> Parcel:
-    """In SIGEF's order, if it is a parcel that SIGEF could take."""
+    """Return the parcel in SIGEF's order, or refuse one that SIGEF could not take."""
     if not incra.is_sirgas(parcel.grid):
         raise UserError(
-            "SIGEF's rows and the memorial need coordinates in SIRGAS2000: name such a `crs`, like EPSG:4674 or "
-            "EPSG:31982, if the coordinates are on that datum; georeference a site job first"
+            message(
+                "sigef.not_sirgas",
+                "SIGEF's rows and the memorial need coordinates in SIRGAS2000: name such a {crs}, like EPSG:4674 or "
+                "EPSG:31982, if the coordinates are on that datum; georeference a site job first",
+                crs=Key("crs"),
+            )
         )
     if not parcel.closed:
-        raise UserError("SIGEF's rows and the memorial describe a closed ring: leave out --open")
+        raise UserError(
+            message(
+                "sigef.not_closed",
+                "SIGEF's rows and the memorial describe a closed ring:",
+                remedy=remedy("sigef.close_ring", "measure it as one", terminal="leave out --open"),
+            )
+        )
     return parcel.clockwise_from_north()
 
 
 def sigef_rows(parcel: Parcel) -> Iterator[str]:
-    """Lines with tabs. What is unknown is an empty cell; an empty line comes before each inner ring."""
+    """Write the rows, with tabs. What is unknown is an empty cell, and an empty line comes before each inner ring."""
     parcel = for_sigef(parcel)
     yield from map(_row, parcel.vertices)
     for hole in parcel.holes:
@@ -50,9 +61,10 @@ def _angle(radians: float, hemispheres: str) -> str:
 
 
 def height_of(vertex: Vertex) -> str:
-    """Empty unless it is the vertex's own, and ellipsoidal."""
+    """Write a vertex's height, or nothing unless it is the vertex's own and ellipsoidal."""
     return in_portuguese(vertex.position.height) if vertex.position.kind == HeightKind.ELLIPSOIDAL else ""
 
 
 def in_portuguese(number: float, places: int = 2, *, grouped: bool = False) -> str:
+    """Write a number with a decimal comma, whatever the user's language."""
     return f"{number:z{',' * grouped}.{places}f}".translate(str.maketrans(",.", ".,"))

@@ -4,18 +4,22 @@ from collections.abc import Mapping, Sequence
 
 import shapely
 
+from collector.messages import audience, message, words
+from collector.messages.values import METRES_PER
 from collector.reports.plans.svg_plan import Plan, PlanLine, PlanMark, Symbol, draw_plan
 from collector.survey.parcels.division import Division
 from collector.survey.parcels.parcel import Parcel
 from collector.survey.parcels.vertex import Vertex, geodetic
 
 
-def parcel_plan(parcel: Parcel, *, north: str = "N", decimal: str = ".") -> Plan:
+def parcel_plan(parcel: Parcel, *, north: str = "N", decimal: str | None = None) -> Plan:
+    """Draw a parcel in the job's unit. `north` labels the arrow, and `decimal` replaces the language's mark."""
     marks, lines = _outline(parcel)
-    return draw_plan(marks, lines, north=north, decimal=decimal)
+    return draw_plan(marks, lines, north=north, decimal=decimal or audience().figures("."), unit=_unit())
 
 
 def division_plan(division: Division) -> Plan:
+    """Draw a parcel with its dividing lines, its new vertices and the numbers of its parts."""
     parcel = division.parcel
     marks, lines = _outline(parcel)
     marks += _marks(parcel, [point.vertex for point in division.points], "design")
@@ -25,9 +29,17 @@ def division_plan(division: Division) -> Plan:
     for number, part in enumerate(division.parts, 1):
         for piece in part.pieces:
             within = shapely.Polygon(_flat(parcel, piece.vertices)).point_on_surface()
-            marks.append(PlanMark(f"Part {number}", within.x, within.y, "text"))
-    legend: Mapping[Symbol, str] = {"point": "vertex", "design": "new vertex", "control": "given point"}
-    return draw_plan(marks, lines, legend=legend)
+            marks.append(
+                PlanMark(
+                    words(message("divisions.part_number", "Part {part}", part=number)), within.x, within.y, "text"
+                )
+            )
+    legend: Mapping[Symbol, str] = {
+        "point": words(message("divisions.legend_vertex", "vertex")),
+        "design": words(message("divisions.legend_new", "new vertex")),
+        "control": words(message("divisions.legend_given", "given point")),
+    }
+    return draw_plan(marks, lines, legend=legend, decimal=audience().figures("."), unit=_unit())
 
 
 def _outline(parcel: Parcel) -> tuple[list[PlanMark], list[PlanLine]]:
@@ -41,4 +53,9 @@ def _marks(parcel: Parcel, vertices: Sequence[Vertex], symbol: Symbol) -> list[P
 
 
 def _flat(parcel: Parcel, vertices: Sequence[Vertex]) -> list[tuple[float, float]]:
-    return [(east, north) for east, north in parcel.flatten(*geodetic(vertices)).tolist()] if vertices else []
+    flat = (parcel.flatten(*geodetic(vertices)) / METRES_PER[audience().length_unit]).tolist() if vertices else []
+    return [(east, north) for east, north in flat]
+
+
+def _unit() -> str:
+    return "m" if audience().length_unit == "metres" else "ft"

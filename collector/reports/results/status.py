@@ -6,6 +6,7 @@ from typing_extensions import TypedDict
 
 from collector.job.schema import SolutionName
 from collector.messages import Message, Told
+from collector.reports.results.parcels import StoredDivision
 from collector.reports.results.rejected import RejectedLine
 from collector.reports.results.settings import ToleranceValues
 from collector.reports.results.setups import CurrentSetup
@@ -58,7 +59,7 @@ class JobStatus(TypedDict):
     solution: SolutionName
     adjustment: NotRequired[dict[str, Any] | None]
     georeference: NotRequired[dict[str, Any] | None]
-    divisions: list[dict[str, Any]]
+    divisions: list[StoredDivision]
     advice: list[Message]
     notices: list[Told]  # the advice again, with its ids
 

@@ -11,6 +11,7 @@ from collector.geodesy.ellipsoid import Array
 from collector.geodesy.frame import rotation
 from collector.geodesy.grids import Grid
 from collector.geodesy.utm import Utm
+from collector.messages import Key, message
 from collector.survey.observations.readings import Indices, Role
 from collector.survey.observations.reduction import Sightings, as_read
 from collector.survey.points.fix import horizontal_miss
@@ -19,7 +20,7 @@ from collector.survey.setups.oriented_instrument import OrientedInstrument
 
 
 class Misses(NamedTuple):
-    """Each shot's horizontal distance, and how far from the transform's point each method puts it."""
+    """Holds each shot's horizontal distance, and how far from the transform's point each method puts it."""
 
     distance: Array
     puissant: Array
@@ -28,12 +29,19 @@ class Misses(NamedTuple):
 
 
 def need_earth(grid: Grid) -> None:
+    """Refuse site coordinates, which have no latitude to compare methods at."""
     if not grid.on_earth:
-        raise UserError("site coordinates have no latitude for Puissant and UTM: name a `crs`, or georeference first")
+        raise UserError(
+            message(
+                "compare.on_site",
+                "site coordinates have no latitude for Puissant and UTM: name a {crs}, or georeference first",
+                crs=Key("crs"),
+            )
+        )
 
 
 def compare_shots(survey: Survey, shots: Indices) -> Misses:
-    """NaN for a shot that is not placed."""
+    """Carry the shots from their stations by each method, and return the misses. An unplaced shot gets NaN."""
     need_earth(survey.control.grid)
     columns = np.full((len(Misses._fields), len(shots)), np.nan)
     for setup, where in survey.by_setup(shots):
@@ -45,6 +53,7 @@ def compare_shots(survey: Survey, shots: Indices) -> Misses:
 
 
 def puissant_misses(survey: Survey, shots: Sequence[int]) -> list[float]:
+    """Return how far Puissant's formulas put each shot from the orthogonal transform's point."""
     return list(compare_shots(survey, np.array(shots, np.intp)).puissant)
 
 

@@ -33,7 +33,7 @@ class NoCut(Exception):
 
 
 def signed_area(ring: Array) -> float:
-    """Positive for a ring that runs anticlockwise."""
+    """Return a ring's area, which is positive if the ring runs anticlockwise."""
     from_first = ring - ring[0]
     return float(_cross(from_first[:-1], from_first[1:]).sum() / 2)
 
@@ -43,54 +43,64 @@ def _cross(one: Array, other: Array) -> Array:
 
 
 def heading(azimuth: float) -> Array:
+    """Return the unit vector, east and north, of an azimuth in radians."""
     return np.array([math.sin(azimuth), math.cos(azimuth)])
 
 
 class CutLine(NamedTuple):
+    """A directed straight line along which a polygon may be cut."""
+
     point: Array
     direction: Array
 
     def left_of(self, points: Array) -> Array:
+        """Return how far each point lies to the left of the line."""
         return _cross(self.direction, points - self.point)
 
     def along(self, points: Array) -> Array:
+        """Return how far along the line each point lies."""
         return np.asarray((points - self.point) @ self.direction)
 
 
 @dataclass(frozen=True, eq=False)
 class Parallels:
-    """The parameter is the distance to the right of the first line."""
+    """A family of parallel lines. Its parameter is the distance to the right of the first line."""
 
     first: CutLine
 
     def line(self, offset: float) -> CutLine:
+        """Return the line at that offset."""
         east, north = self.first.direction
         return CutLine(self.first.point + offset * np.array([north, -east]), self.first.direction)
 
     def stops(self, points: Array) -> Array:
+        """Return the offsets, in order, at which a line meets one of the points."""
         return np.unique(-self.first.left_of(points))
 
     def allows(self, start: float, end: float) -> bool:
+        """Allow every chord, since parallel lines have no point to reach."""
         return True
 
 
 @dataclass(frozen=True, eq=False)
 class Fan:
-    """The parameter is the azimuth."""
+    """A family of lines through one point. Its parameter is the azimuth."""
 
     pivot: Array
     lies: Literal["inside", "on the boundary", "outside"]
 
     def line(self, azimuth: float) -> CutLine:
+        """Return the line at that azimuth."""
         return CutLine(self.pivot, heading(azimuth))
 
     def stops(self, points: Array) -> Array:
+        """Return the azimuths, in order, between which a chord's area only rises or only falls."""
         azimuths = np.arctan2(*(points - self.pivot).T)
         steps = np.linspace(0, math.tau, _TURN_STEPS + 1 if self.lies == "inside" else 2)
         return np.unique(np.concatenate([azimuths % math.tau, azimuths + math.pi, steps]))
 
     def allows(self, start: float, end: float) -> bool:
-        """A chord between these distances along a line must reach the pivot, if any can."""
+        """Tell whether a chord between these distances along a line reaches the pivot, or need not."""
         return self.lies == "outside" or (start < 1e-6 and end > -1e-6)
 
 
@@ -112,6 +122,8 @@ class _Split(NamedTuple):
 
 
 class Cutter:
+    """Cuts parts of given areas off a polygon, and keeps the points and chords that this makes."""
+
     def __init__(self, points: Array) -> None:
         self.points = points.copy()  # grows by the ends of every chord that is tried
         self.chords: list[Chord] = []  # those that were cut
@@ -119,14 +131,19 @@ class Cutter:
         self._near = min(1e-4, AREA_TOLERANCE / 2 / math.hypot(*np.ptp(points, axis=0)))
 
     def add(self, point: Array) -> int:
+        """Add a point, and return its index."""
         self.points = np.vstack([self.points, point])
         return len(self.points) - 1
 
     def area(self, face: Face) -> float:
+        """Return the area within a ring of point indices."""
         return abs(signed_area(self.points[face]))
 
     def cut(self, face: Face, family: Family, areas: Sequence[float], start: Sequence[int]) -> list[list[Face]]:
-        """The pieces of a part for each area, and of the rest. The first part holds the points `start` if it can."""
+        """Cut a part for each area, and return each part's pieces, with the rest as the last part.
+
+        The first part holds the points `start` if it can.
+        """
         land, parts = [face], list[list[Face]]()
         for area in areas:
             spans = list(self._spans(land[0], family)) if len(land) == 1 else []
@@ -152,7 +169,7 @@ class Cutter:
     def _best_split(
         self, face: Face, family: Family, spans: Sequence[_Span], area: float, start: set[int]
     ) -> _Split | None:
-        """One chord, leaving both sides whole: the part that adjoins `start`, and then the shortest chord."""
+        """Find one chord that leaves both sides whole. Prefer a part that adjoins `start`, then the shortest chord."""
         found = []
         for span in spans:
             # Parallels advance to the right, but may come to a part's far end by way of another arm.
@@ -170,13 +187,13 @@ class Cutter:
         return min(found, key=rank, default=None)
 
     def _splits(self, face: Face, family: Family, parameter: float) -> Iterator[_Split]:
-        """Each way in which a chord of that line splits the face."""
+        """Yield each way in which a chord of that line splits the face."""
         line = family.line(parameter)
         points = self.points[face]
         left = line.left_of(points)
         left[np.abs(left) <= self._near] = 0.0
-        # Each with its place in the ring: a crossing comes half a place after the start of its side.
-        meetings = [(float(place), face[place]) for place in np.flatnonzero(left == 0).tolist()]
+        # Each has its index in the ring: a crossing comes half a step after the start of its side.
+        meetings = [(float(index), face[index]) for index in np.flatnonzero(left == 0).tolist()]
         for side in np.flatnonzero(left * np.roll(left, -1) < 0).tolist():
             end = (side + 1) % len(face)
             crossing = points[side] + (points[end] - points[side]) * left[side] / (left[side] - left[end])
@@ -193,7 +210,7 @@ class Cutter:
                 yield _Split(*pieces, (first[1], second[1]))
 
     def _cut_across(self, land: Sequence[Face], family: Parallels, area: float) -> tuple[list[Face], list[Face]]:
-        """By the whole of one line, into as many pieces as that makes."""
+        """Cut along the whole of one line, into as many pieces as that makes."""
         line = family.first
         turned = np.column_stack([-line.left_of(self.points), line.along(self.points)])
         polygons = [shapely.Polygon(turned[face]) for face in land]
@@ -216,13 +233,13 @@ class Cutter:
 
 
 def _walk(face: Face, start: tuple[float, int], end: tuple[float, int]) -> Face:
-    """Along the ring, from one meeting with a line to another."""
+    """Follow the ring from one meeting with a line to another."""
     last = end[0] if end[0] > start[0] else end[0] + len(face)
-    return [start[1], *(face[place % len(face)] for place in range(int(start[0]) + 1, math.ceil(last))), end[1]]
+    return [start[1], *(face[index % len(face)] for index in range(int(start[0]) + 1, math.ceil(last))), end[1]]
 
 
 def _solve(span: _Span, area: float) -> float | None:
-    """The parameter that gives the area, if the span holds one."""
+    """Find the parameter that gives the area, if the span holds one."""
     low, high = span.low, span.high
     at_low, at_high = span.area(low) - area, span.area(high) - area
     if at_low * at_high >= 0:
@@ -246,7 +263,7 @@ class _Ring:
         )
 
     def crossed(self, parameter: float) -> Iterator[tuple[int, int]]:
-        """For each chord, the sides by which the line enters and leaves."""
+        """Yield, for each chord, the sides by which the line enters and leaves."""
         line = self._family.line(parameter)
         is_left = line.left_of(self.starts) > 0
         for pivot in self._pivots:  # always counts as a crossing, since chords end there

@@ -10,6 +10,7 @@ import shapely
 
 from collector.errors import NotFound, UserError
 from collector.geodesy.ellipsoid import Array
+from collector.messages import Area, Length, Listed, Message, message, remedy
 from collector.notation import following_name
 from collector.survey.parcels.cutting import CutLine, Cutter, Face, Family, Fan, NoCut, Parallels, heading, signed_area
 from collector.survey.parcels.parcel import Parcel, Plane, Side, side_lines
@@ -22,25 +23,31 @@ CLOSE = 0.02  # two marks this near are one on the ground
 
 
 class NewVertex(NamedTuple):
+    """A vertex that a division makes on one of the parcel's sides."""
+
     vertex: Vertex
     side: Side  # that it lies on
     distance: float  # from that side's start
 
 
 class Part(NamedTuple):
+    """One part of a divided parcel, which may be in several pieces."""
+
     area: float  # in the whole parcel's plane
     pieces: tuple[Parcel, ...]  # each as a parcel of its own, with its own origin
 
 
 @dataclass(frozen=True, eq=False)
 class Division:
+    """A parcel as it was divided, with its parts, its new vertices and the lines between them."""
+
     parcel: Parcel
     spec: DivisionSpec
     parts: tuple[Part, ...]
     points: tuple[NewVertex, ...]
     lines: tuple[Side, ...]
     pivot: Vertex | None  # the point that the lines were asked to pass through
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
 
 def divide(
@@ -50,12 +57,12 @@ def divide(
     taken: Container[str] = (),
     plane: Plane | None = None,
 ) -> Division:
-    """`pivot` is the point `through`, unless that is a vertex. No new vertex gets a name that is `taken`.
+    """Divide a parcel. `pivot` is the point `through`, unless that is a vertex; no new name is one of `taken`.
 
     Another `plane` than the parcel's own shows what dividing in that one would do.
     """
     if parcel.holes or not parcel.closed:
-        raise UserError("only a closed ring with no inner rings can be divided")
+        raise UserError(message("divisions.not_one_ring", "only a closed ring with no inner rings can be divided"))
     pivot, plane = _find_pivot(parcel, spec, pivot), plane or parcel.flatten
     flat = plane(*parcel.geodetic)
     centre = flat.mean(axis=0)
@@ -76,38 +83,69 @@ def divide(
 
 
 def _find_pivot(parcel: Parcel, spec: DivisionSpec, given: Vertex | None) -> Vertex | None:
-    """With a height to compute with."""
+    """Return the point that the lines pass through, with a height to compute with."""
     if spec.through is None:
         return None
     if spec.through in parcel.names:
         return parcel.vertices[parcel.names.index(spec.through)]
     if given is None:
-        raise NotFound(f"there is no point {spec.through} for the lines to pass through: name a vertex or a point")
+        raise NotFound(
+            message(
+                "divisions.no_pivot",
+                "there is no point {name} for the lines to pass through: name a vertex or a point",
+                name=spec.through,
+            )
+        )
     own = given.position
     return given if own.kind else replace(given, position=replace(own, height=parcel.origin.height))
 
 
 def _areas(spec: DivisionSpec, whole: float) -> list[float]:
-    """Of every part but the last, which is the rest."""
+    """Return the area of every part but the last, which is the rest."""
     if spec.shares:
         areas = [whole * share / sum(spec.shares) for share in spec.shares]
         if min(areas) < 0.1:
-            raise UserError(f"the smallest share is only {min(areas):.3f} m² of the parcel's {whole:,.2f} m²")
+            raise UserError(
+                message(
+                    "divisions.share_too_small",
+                    "the smallest share is only {share:.3f} of the parcel's {whole}",
+                    share=Area(min(areas)),
+                    whole=Area(whole),
+                )
+            )
         return areas[:-1]
     rest = whole - sum(spec.areas)
     if rest >= SMALLEST_REST:
         return list(spec.areas)
     if abs(rest) <= EXACT and len(spec.areas) > 1:
         return list(spec.areas[:-1])
-    remedy = "leave out the last, and that part takes the rest" if len(spec.areas) > 1 else "ask for less"
-    raise UserError(f"the areas come to {sum(spec.areas):,.2f} m², and the parcel has {whole:,.2f} m²: {remedy}")
+    advice = remedy("divisions.ask_for_less", "ask for less")
+    if len(spec.areas) > 1:
+        advice = remedy("divisions.leave_out_last", "leave out the last, and that part takes the rest")
+    raise UserError(
+        message(
+            "divisions.areas_too_large",
+            "the areas come to {asked}, and the parcel has {whole}:",
+            asked=Area(sum(spec.areas)),
+            whole=Area(whole),
+            remedy=advice,
+        )
+    )
 
 
-def _why_not(failure: NoCut, areas: Sequence[float], through: str | None) -> str:
-    nearest = " or ".join(f"{area:,.2f} m²" for area in failure.nearest)
-    return (
-        f"no straight line through {through} gives part {failure.part + 1} its {areas[failure.part]:,.2f} m² in one "
-        f"piece: the nearest is {nearest}. Change the areas or their order, or choose another point."
+def _why_not(failure: NoCut, areas: Sequence[float], through: str | None) -> Message:
+    areas_near = [Area(area) for area in failure.nearest]
+    nearest: Message | Listed = Listed(areas_near)
+    if len(areas_near) == 2:
+        nearest = message("divisions.either_area", "{smaller} or {larger}", smaller=areas_near[0], larger=areas_near[1])
+    return message(
+        "divisions.no_line",
+        "no straight line through {name} gives part {part} its {area} in one piece: the nearest is {nearest}. "
+        "Change the areas or their order, or choose another point.",
+        name=through,
+        part=failure.part + 1,
+        area=Area(areas[failure.part]),
+        nearest=nearest,
     )
 
 
@@ -118,37 +156,52 @@ def _fresh_names(name: str, *taken: Container[str]) -> Iterator[str]:
         name = following_name(name)
 
 
-def _doubts(parts: Sequence[Part], points: Sequence[NewVertex]) -> Iterator[str]:
+def _doubts(parts: Sequence[Part], points: Sequence[NewVertex]) -> Iterator[Message]:
     for number, part in enumerate(parts, 1):
         if len(part.pieces) > 1:
-            yield (
-                f"Part {number} is in {len(part.pieces)} separate pieces: no one line in this direction leaves "
-                "both sides whole. Another direction or order may."
+            yield message(
+                "divisions.in_pieces",
+                "Part {part} is in {pieces} separate pieces: no one line in this direction leaves "
+                "both sides whole. Another direction or order may.",
+                part=number,
+                pieces=len(part.pieces),
             )
     for vertex, side, distance in points:
         gap, end = min((distance, side.start.name), (side.length - distance, side.end.name))
         if gap < CLOSE:
-            yield f"{vertex.name} is only {gap * 1000:.1f} mm from {end}: one mark will serve for both."
+            yield message(
+                "divisions.close_to_vertex",
+                "{name} is only {gap:.4f} from {vertex}: one mark will serve for both.",
+                name=vertex.name,
+                gap=Length(gap),
+                vertex=end,
+            )
 
 
 class _Work:
     """The parcel in the plane, and which of the cutter's points is which vertex."""
 
     def __init__(self, parcel: Parcel, flat: Array) -> None:
-        self.parcel, self.cutter, self.warnings = parcel, Cutter(flat), list[str]()
+        self.parcel, self.cutter, self.warnings = parcel, Cutter(flat), list[Message]()
         self._flat, self._face = flat, list(range(len(flat)))
         self._sides = side_lines(flat)
         self._vertices = dict(enumerate(parcel.vertices))
 
     def parallels(self, spec: DivisionSpec) -> tuple[Face, Family, list[int]]:
-        """They advance to their right: from the side into the parcel, or from the left of the azimuth."""
+        """Lay out parallel lines. They advance to their right: from the side inwards, or from the azimuth's left."""
         flat, start = self._flat, []
         if spec.parallel_to is None:
             direction = heading(math.radians(spec.azimuth or 0.0))
         else:
-            first, second = ends = [self._number(name) for name in spec.parallel_to]
+            first, second = ends = [self._index_of(name) for name in spec.parallel_to]
             if first == second:
-                raise UserError(f"a side has two different ends, not {spec.parallel_to[0]} twice")
+                raise UserError(
+                    message(
+                        "divisions.same_ends",
+                        "a side has two different ends, not {name} twice",
+                        name=spec.parallel_to[0],
+                    )
+                )
             direction = (flat[second] - flat[first]) / math.dist(flat[first], flat[second])
             if (step := (second - first) % len(flat)) in (1, len(flat) - 1):
                 land_is_left, start = (signed_area(flat) > 0) == (step == 1), ends
@@ -158,13 +211,19 @@ class _Work:
         line = CutLine(np.zeros(2), direction)
         return self._face, Parallels(line), start or [int(line.left_of(flat).argmax())]
 
-    def _number(self, name: str) -> int:
+    def _index_of(self, name: str) -> int:
         if name not in self.parcel.names:
-            raise NotFound(f"{name} is not a vertex of the parcel: name the two ends of one of its sides")
+            raise NotFound(
+                message(
+                    "divisions.not_a_vertex",
+                    "{name} is not a vertex of the parcel: name the two ends of one of its sides",
+                    name=name,
+                )
+            )
         return self.parcel.names.index(name)
 
     def fan(self, pivot: Vertex, at: Array, cuts: int) -> tuple[Face, Family, list[int]]:
-        """From a point of the boundary, the parts follow the ring's order."""
+        """Lay out lines through a point. From a point of the boundary, the parts follow the ring's order."""
         face, polygon = self._face, shapely.Polygon(self._flat)
         distances = np.linalg.norm(self._flat - at, axis=1)
         side, foot = self._on_boundary(at)
@@ -178,7 +237,14 @@ class _Work:
         else:
             return face, Fan(at, "inside" if polygon.contains(shapely.Point(at)) else "outside"), [0]
         if (gap := math.dist(at, self.cutter.points[number])) > 0.0005:
-            self.warnings.append(f"{pivot.name} is {gap * 1000:.0f} mm from where the lines meet the boundary.")
+            self.warnings.append(
+                message(
+                    "divisions.pivot_off_boundary",
+                    "{name} is {gap} from where the lines meet the boundary.",
+                    name=pivot.name,
+                    gap=Length(gap),
+                )
+            )
         return face, Fan(self.cutter.points[number], "on the boundary"), [number, face[(side + 1) % len(face)]]
 
     def _wedges(self, pivot: Vertex, at: Array, polygon: shapely.Polygon) -> tuple[Face, Family, list[int]]:
@@ -192,7 +258,7 @@ class _Work:
         return ring, Fan(at, "on the boundary"), ring[:3]
 
     def _on_boundary(self, point: Array) -> tuple[int, Array]:
-        """The nearest side, and the nearest place on it."""
+        """Return the index of the nearest side, and the nearest place on it."""
         side = int(np.argmin(shapely.distance(self._sides, shapely.Point(point))))
         return side, np.array(shapely.shortest_line(self._sides[side], shapely.Point(point)).coords[0])
 
@@ -212,5 +278,5 @@ class _Work:
 
 
 def _nearly(start: Array, end: Array) -> shapely.LineString:
-    """Stopping just short of the end."""
+    """Return the line between two points, stopping just short of its end."""
     return shapely.LineString([start, end + (start - end) * 1e-6])

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from collector.geodesy.grids import Grid, MapGrid
+from collector.messages import Key, Length, Message, message
 from collector.survey.parcels.parcel import Parcel
 from collector.survey.parcels.vertex import Particulars, Vertex
 from collector.survey.points.fix import HeightKind
@@ -28,28 +29,32 @@ METHODS = {
 
 
 class IncraFinding(NamedTuple):
+    """One of INCRA's rules that a vertex does not meet."""
+
     vertex: str
     check: str  # code, method, boundary, precision or height
-    message: str
+    message: Message
 
 
 def is_sirgas(grid: Grid) -> bool:
+    """Tell whether a grid is on SIRGAS2000, Brazil's datum."""
     datum = grid.crs.datum if isinstance(grid, MapGrid) else None
     return datum is not None and bool(_SIRGAS_2000.search(datum.name))
 
 
 def applies(parcel: Parcel) -> bool:
-    """To a parcel on Brazil's datum, or with INCRA's codes."""
+    """Tell whether INCRA's rules apply, as they do to a parcel on Brazil's datum or with INCRA's codes."""
     return is_sirgas(parcel.grid) or (parcel.grid.on_earth and any(CODE.fullmatch(v.code) for v in parcel.vertices))
 
 
 def vertex_type(vertex: Vertex) -> str:
+    """Return the type in a vertex's INCRA code (M, P, V or O), or nothing if it has no such code."""
     match = CODE.fullmatch(vertex.code)
     return match["type"] if match else ""
 
 
 def limits(parcel: Parcel) -> list[float]:
-    """For each vertex, the stricter of its two sides'. A side of no stated kind counts as artificial."""
+    """Return each vertex's limit of precision, the stricter of its sides'. A side of no stated kind is artificial."""
     leaving = [_side_limit(side.start.particulars) for side in parcel.sides]
     around = [leaving[-1], *leaving] if parcel.closed else [leaving[0], *leaving, leaving[-1]]
     return [
@@ -63,33 +68,69 @@ def _side_limit(side: Particulars) -> float:
 
 
 def findings(parcel: Parcel) -> list[IncraFinding]:
+    """Check every vertex of every ring, and return the rules that are not met."""
     rings = (parcel, *parcel.holes)
     uses = Counter(code for code, _ in {(vertex.code, vertex.name) for ring in rings for vertex in ring.vertices})
     return [
-        IncraFinding(vertex.name, check, message)
+        IncraFinding(vertex.name, check, said)
         for ring in rings
         for vertex, limit in zip(ring.vertices, limits(ring), strict=True)
-        for check, message in _check(vertex, limit, uses[vertex.code])
+        for check, said in _check(vertex, limit, uses[vertex.code])
     ]
 
 
-def _check(vertex: Vertex, limit: float, uses: int) -> Iterator[tuple[str, str]]:
+def _check(vertex: Vertex, limit: float, uses: int) -> Iterator[tuple[str, Message]]:
     kind, method, boundary = vertex_type(vertex), vertex.particulars.method, vertex.particulars.boundary
     if not kind:
-        yield "code", "no vertex code like ABCD-M-0001 (credential, type M, P or V, serial number)"
+        yield (
+            "code",
+            message("incra.no_code", "no vertex code like ABCD-M-0001 (credential, type M, P or V, serial number)"),
+        )
     elif uses > 1:
-        yield "code", f"the code {vertex.code} is on more than one vertex"
+        yield (
+            "code",
+            message(
+                "incra.code_repeated", "the code {vertex_code} is on more than one vertex", vertex_code=vertex.code
+            ),
+        )
     if method and method not in METHODS:
-        yield "method", f"{method} is not one of INCRA's methods"
+        yield "method", message("incra.unknown_method", "{method} is not one of INCRA's methods", method=method)
     elif method and kind not in METHODS[method] and kind != "O":
-        yield "method", f"method {method} cannot give a vertex of type {kind}"
+        yield (
+            "method",
+            message(
+                "incra.wrong_method", "method {method} cannot give a vertex of type {kind}", method=method, kind=kind
+            ),
+        )
     if boundary and boundary not in BOUNDARIES:
-        yield "boundary", f"{boundary} is not a kind of boundary: use LA1 to LA7, or LN1 to LN6"
+        yield (
+            "boundary",
+            message(
+                "incra.unknown_boundary",
+                "{boundary} is not a kind of boundary: use LA1 to LA7, or LN1 to LN6",
+                boundary=boundary,
+            ),
+        )
     if math.isnan(vertex.precision):
-        yield "precision", "no sigmas, so the precision is not checked"
+        yield "precision", message("incra.no_sigmas", "no sigmas, so the precision is not checked")
     elif vertex.precision > limit + 1e-9:
-        yield "precision", f"precision {vertex.precision:.3f} m is over the limit of {limit:.2f} m"
+        yield (
+            "precision",
+            message(
+                "incra.over_limit",
+                "precision {precision} is over the limit of {limit:.2f}",
+                precision=Length(vertex.precision),
+                limit=Length(limit),
+            ),
+        )
     elif vertex.position.rests_on_fixed:
-        yield "precision", "the sigmas leave out the control's, which INCRA counts: give the control a `sigma`"
+        yield (
+            "precision",
+            message(
+                "incra.control_without_sigma",
+                "the sigmas leave out the control's, which INCRA counts: give the control a {sigma}",
+                sigma=Key("sigma"),
+            ),
+        )
     if vertex.position.kind != HeightKind.ELLIPSOIDAL:
-        yield "height", "no ellipsoidal height"
+        yield "height", message("incra.no_height", "no ellipsoidal height")

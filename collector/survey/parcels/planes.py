@@ -9,6 +9,7 @@ from collector.errors import UserError
 from collector.geodesy import puissant
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.utm import Utm
+from collector.messages import Message
 from collector.survey.parcels.comparison import need_earth
 from collector.survey.parcels.cutting import signed_area
 from collector.survey.parcels.division import Division, divide
@@ -17,16 +18,18 @@ from collector.survey.parcels.vertex import geodetic
 
 
 class InPlane(NamedTuple):
+    """A parcel's figures as one method's plane gives them."""
+
     method: str
     area: float
     perimeter: float
     parts: tuple[float, ...] = ()  # the true areas, in the local system, of the parts that this plane gives
     largest_shift: float | None = None  # of a new vertex, from where the local system puts it
-    problem: str | None = None  # why the division cannot be made in this plane
+    problem: Message | None = None  # why the division cannot be made in this plane
 
 
 def planes(parcel: Parcel) -> dict[str, Plane]:
-    """Each has geodetic north at the parcel's origin, so that an azimuth means the same line in all."""
+    """Return each method's plane. All have geodetic north at the origin, so an azimuth is the same line in each."""
     need_earth(parcel.grid)
     ellipsoid, origin = parcel.grid.ellipsoid, parcel.origin
     utm = Utm(parcel.grid, origin.lat, origin.lon)
@@ -50,6 +53,7 @@ def planes(parcel: Parcel) -> dict[str, Plane]:
 
 
 def compare_parcel(parcel: Parcel, division: Division | None = None) -> list[InPlane]:
+    """Measure the parcel in each method's plane, and repeat its division there if one is given."""
     results = []
     for method, plane in planes(parcel).items():
         flat = plane(*parcel.geodetic)
@@ -65,7 +69,7 @@ def _divided(result: InPlane, division: Division, plane: Plane) -> InPlane:
     try:
         other = divide(parcel, division.spec, division.pivot, plane=plane)
     except UserError as error:
-        return result._replace(problem=str(error))
+        return result._replace(problem=error.message)
     parts = tuple(sum(abs(signed_area(parcel.flatten(*p.geodetic))) for p in part.pieces) for part in other.parts)
     # A line through an old vertex in one plane makes a new one beside it in another.
     ours, theirs = (

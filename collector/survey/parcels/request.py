@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from collector.fields import Degrees, Name, Spec
+from collector.messages import message
 from collector.notation import METRES_PER, parse_number
 
 MAX_PARTS = 200
@@ -20,18 +21,28 @@ def _area(value: Any) -> Any:
         return value
     match = _AREA.fullmatch(value.strip().lower())
     if not match:
-        raise ValueError(f"{value!r} is not an area: write it like 25000, 2.5ha or 6ac")
+        raise ValueError(
+            message("divisions.not_an_area", "{given!r} is not an area: write it like 25000, 2.5ha or 6ac", given=value)
+        )
     if _SQUARE_METRES_PER[match[2]] == 1 and _IN_THOUSANDS.fullmatch(match[1]):
-        raise ValueError(f"{value!r} may or may not have a thousands mark: leave that out, or give two decimals")
+        raise ValueError(
+            message(
+                "divisions.ambiguous_area",
+                "{given!r} may or may not have a thousands mark: leave that out, or give two decimals",
+                given=value,
+            )
+        )
     return parse_number(match[1]) * _SQUARE_METRES_PER[match[2]]
 
 
-Area = Annotated[float, Field(ge=0.1, le=1e12), BeforeValidator(_area)]
+PartArea = Annotated[float, Field(ge=0.1, le=1e12), BeforeValidator(_area)]
 Share = Annotated[float, Field(gt=0, le=1e12), BeforeValidator(lambda v: parse_number(v) if isinstance(v, str) else v)]
 
 
 class DivisionSpec(Spec):
-    areas: Annotated[tuple[Area, ...], Field(max_length=MAX_PARTS)] = ()  # what is left is one more part
+    """The sizes of the parts, and how the dividing lines run."""
+
+    areas: Annotated[tuple[PartArea, ...], Field(max_length=MAX_PARTS)] = ()  # what is left is one more part
     shares: Annotated[tuple[Share, ...], Field(max_length=MAX_PARTS)] = ()
     parallel_to: tuple[Name, Name] | None = None
     azimuth: Degrees | None = None
@@ -41,9 +52,14 @@ class DivisionSpec(Spec):
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
         if bool(self.areas) == bool(self.shares):
-            raise ValueError("give either the areas or the shares")
+            raise ValueError(message("divisions.areas_or_shares", "give either the areas or the shares"))
         if len(self.shares) == 1:
-            raise ValueError("one share divides nothing: give two or more, like 1:2:1")
+            raise ValueError(message("divisions.one_share", "one share divides nothing: give two or more, like 1:2:1"))
         if sum(value is not None for value in (self.parallel_to, self.azimuth, self.through)) != 1:
-            raise ValueError("say how the lines run: parallel to a side, at an azimuth, or through a point; only one")
+            raise ValueError(
+                message(
+                    "divisions.one_direction",
+                    "say how the lines run: parallel to a side, at an azimuth, or through a point; only one",
+                )
+            )
         return self

@@ -24,6 +24,8 @@ Code = Annotated[Text, BeforeValidator(_capitals)]
 
 
 class Particulars(Spec):
+    """What a land registry asks about a vertex, and about the side that leaves it."""
+
     code: Code = ""  # INCRA's, where the vertex's name is not that
     method: Code = ""
     # These describe the side that leaves the vertex.
@@ -39,6 +41,8 @@ SIDE_KEYS = {"boundary", "inaccessible", "cns", "registration", "neighbour"}
 
 @dataclass(frozen=True)
 class Vertex:
+    """A named corner of a parcel, with its position and its sigmas."""
+
     name: str
     position: Fix
     sigmas: Sigmas = UNKNOWN
@@ -51,10 +55,10 @@ class Vertex:
 
     @property
     def precision(self) -> float:
-        """INCRA's horizontal precision; NaN if unknown."""
+        """Return INCRA's horizontal precision, or NaN if it is unknown."""
         return math.hypot(*self.sigmas[:2])
 
 
 def geodetic(vertices: Sequence[Vertex]) -> Array:
-    """Three rows: latitudes, longitudes and heights."""
+    """Return the vertices' latitudes, longitudes and heights as three rows."""
     return np.array([(v.position.lat, v.position.lon, v.position.height) for v in vertices]).T
