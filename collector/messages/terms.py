@@ -157,6 +157,13 @@ TERMS: dict[str, Message] = {
     "update": message("terms.update", "replace existing points"),
     # Divisions, adjustments and georeferences
     "spec": message("terms.spec", "division"),
+    "area": message("terms.area", "area"),
+    "parts": message("terms.parts", "number of parts"),
+    "mean_height": message("terms.mean_height", "mean height"),
+    "open": message("terms.open", "open boundary"),
+    "details": message("terms.details", "details of the parcel"),
+    "sides": message("terms.sides", "sides"),
+    "strict": message("terms.strict", "require INCRA's rules"),
     "areas": message("terms.areas", "areas"),
     "shares": message("terms.shares", "shares"),
     "parallel_to": message("terms.parallel_to", "parallel to"),
