@@ -82,7 +82,7 @@ def test_replay_tells_what_was_rejected(scenes):
         (lambda: api.replay("absent.gsi"), "cannot read absent.gsi"),
         (lambda: api.replay(b""), "no usable record"),
         (lambda: api.adjust("absent.job"), "absent.job"),
-        (lambda: api.parcel([{"name": "A", "east": 1}]), "lacks north"),
+        (lambda: api.parcel([{"name": "A", "east": 1}]), "north"),
         (lambda: api.parcel([]), "needs three"),
         (lambda: api.parcel(on_site(SQUARE) + on_site([(5, 5)])), "V1 is given twice"),
         (lambda: api.parcel(on_earth(FARM), crs=CRS, mean_height=float("nan")), "far from the ground"),

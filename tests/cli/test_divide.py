@@ -189,8 +189,10 @@ def test_a_name_that_was_staked_is_not_used_again(job):
 
 def test_a_division_of_other_coordinates_than_the_jobs_is_refused(job):
     body = {"spec": {"shares": [1, 1], "azimuth": 0}, "solution": "measured", "points": [], "rests_on": [point("F")]}
-    assert "F elsewhere" in job.call("POST", "divisions", body, status=409)["message"]
-    assert "used A already" in job.call("POST", "divisions", body | {"points": [point("A")]}, status=409)["message"]
+    refused = job.call("POST", "divisions", body, status=409)
+    assert (refused["code"], refused["params"]) == ("divisions.vertices_moved", {"names": ["F"]})
+    refused = job.call("POST", "divisions", body | {"points": [point("A")]}, status=409)
+    assert (refused["code"], refused["params"]) == ("divisions.names_used", {"names": ["A"]})
     assert len(job.get("divisions")) == 1
 
 

@@ -172,7 +172,7 @@ def test_a_download_with_a_row_lost_or_a_second_parcel_is_refused(tmp_path):
 
 
 def findings(*arguments):
-    return [(finding["vertex"], finding["message"]) for finding in report("parcel", *arguments)["findings"]]
+    return [(finding["vertex"], finding["code"]) for finding in report("parcel", *arguments)["findings"]]
 
 
 def test_codes_and_methods_are_checked(tmp_path):
@@ -183,7 +183,7 @@ def test_codes_and_methods_are_checked(tmp_path):
     file, details = write_list(tmp_path, ring), write_config(tmp_path, {"vertices": said}, "details.yaml")
     found = findings(file, *SIRGAS, "--details", details)
     assert [name for name, _ in found] == ["ABCD-M-0001", "ABCD-M-0001", "ABCD-V-0003", "fence", "5", "6"]
-    assert found[2][1] == "method PT5 cannot give a vertex of type V"
+    assert found[2][1] == "incra.wrong_method"
     assert "6 findings" in refusal("parcel", file, *SIRGAS, "--details", details, "--strict")
 
 
@@ -281,7 +281,7 @@ def test_a_jobs_points_bring_their_sigmas_and_flags(desk):
     assert found["area"] == pytest.approx(local_area([point(n) for n in ("A", "P1", "P2", "P3")]), rel=0, abs=0.1)
     assert found["solution"] == "measured"
     assert found["vertices"][1]["sigma_east"] == pytest.approx(job.point("P1")["sigma_east"])
-    assert any("leave out the control's" in finding["message"] for finding in found["findings"])
+    assert any(finding["code"] == "incra.control_without_sigma" for finding in found["findings"])
     job.call("PATCH", "points/B", {"lat": point("T1")["lat"], "lon": point("T1")["lon"]})
     assert "as backsight disagrees: P1, P2, P3" in run("parcel", job.job, "--points", "A,P1-P3").stderr
     assert "--points" in refusal("parcel", job.job)

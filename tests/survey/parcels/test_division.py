@@ -87,7 +87,9 @@ def test_three_parts_meet_at_an_inner_point():
 def test_a_point_just_off_a_side_is_brought_onto_it():
     division = cut(SQUARE, (40, 0.008), shares=[1, 1])
     assert_shape(shapes(division)[0], shapely.Polygon([(40, 0), (0, 0), (0, 100), (60, 100)]))
-    assert "W is 8 mm from" in division.warnings[0]
+    said = division.warnings[0]
+    assert said.code == "divisions.pivot_off_boundary"
+    assert said.params == pytest.approx({"name": "W", "gap": 0.008}, rel=0, abs=1e-6)
 
 
 def test_a_line_may_point_at_something_outside():
@@ -95,7 +97,9 @@ def test_a_line_may_point_at_something_outside():
 
 
 def test_a_new_vertex_beside_an_old_one_is_pointed_out():
-    assert "D1 is only 10.0 mm from V3" in cut(SQUARE, areas=[4999.5], through="V1").warnings[0]
+    said = cut(SQUARE, areas=[4999.5], through="V1").warnings[0]
+    assert said.code == "divisions.close_to_vertex"
+    assert said.params == pytest.approx({"name": "D1", "gap": 0.01, "vertex": "V3"}, rel=0, abs=5e-5)
 
 
 def test_areas_that_add_up_to_the_whole_leave_no_rest():
@@ -103,24 +107,28 @@ def test_areas_that_add_up_to_the_whole_leave_no_rest():
 
 
 @pytest.mark.parametrize(
-    ("corners", "spec", "why"),
+    ("corners", "spec", "cause", "values"),
     [
-        (SQUARE, {"areas": [10_001], "azimuth": 0}, "come to 10,001.00 m², and the parcel has 10,000.00"),
-        (SQUARE, {"areas": [10_000], "azimuth": 0}, "ask for less"),
-        (SQUARE, {"areas": [5000, 4999.6], "azimuth": 0}, "leave out the last"),
-        (SQUARE, {"shares": [1, 1e9], "azimuth": 0}, "smallest share"),
-        (SQUARE, {"areas": [3000], "pivot": (50, 50)}, "3,000.00 m² in one piece: the nearest is 5,000.00 m²"),
+        (SQUARE, {"areas": [10_001], "azimuth": 0}, "areas_too_large", {"asked": 10_001, "whole": 10_000}),
+        (SQUARE, {"areas": [10_000], "azimuth": 0}, "ask_for_less", {}),
+        (SQUARE, {"areas": [5000, 4999.6], "azimuth": 0}, "leave_out_last", {}),
+        (SQUARE, {"shares": [1, 1e9], "azimuth": 0}, "share_too_small", {"whole": 10_000}),
+        (SQUARE, {"areas": [3000], "pivot": (50, 50)}, "no_line", {"area": 3000, "nearest": [5000]}),
         # The least is the triangle whose base the point halves.
-        (SQUARE, {"areas": [1000], "pivot": (30, 30)}, r"the nearest is 1,800\.0"),
-        (HORSESHOE, {"areas": [35_000], "through": "V3"}, "no straight line through V3"),
-        (SQUARE, {"shares": [1, 1], "through": "X"}, "no point X"),
-        (SQUARE, {"shares": [1, 1], "parallel_to": ("V1", "X")}, "X is not a vertex"),
-        (SQUARE, {"shares": [1, 1], "parallel_to": ("V1", "V1")}, "two different ends"),
+        (SQUARE, {"areas": [1000], "pivot": (30, 30)}, "no_line", {"nearest": [1800]}),
+        (HORSESHOE, {"areas": [35_000], "through": "V3"}, "no_line", {"name": "V3"}),
+        (SQUARE, {"shares": [1, 1], "through": "X"}, "no_pivot", {"name": "X"}),
+        (SQUARE, {"shares": [1, 1], "parallel_to": ("V1", "X")}, "not_a_vertex", {"name": "X"}),
+        (SQUARE, {"shares": [1, 1], "parallel_to": ("V1", "V1")}, "same_ends", {"name": "V1"}),
     ],
 )
-def test_an_impossible_cut_says_why(corners, spec, why):
-    with pytest.raises(UserError, match=why):
+def test_an_impossible_cut_says_why(corners, spec, cause, values):
+    with pytest.raises(UserError) as error:
         cut(corners, **spec)
+    said = error.value.message
+    assert f"divisions.{cause}" in (said.code, said.remedy and said.remedy.code)
+    for key, value in values.items():
+        assert said.params[key] == pytest.approx(value, rel=0, abs=0.1)
 
 
 def random_outline(random, of_squares):
