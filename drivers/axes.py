@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import TypeVar
 
+from collector.messages import message, remedy
 from drivers.parser import CoordinateOrder
 from drivers.records import Note, Point
 
@@ -28,8 +29,15 @@ def swap_warning(
     )
     if swapped > AGREES or as_read <= 2 * AGREES or not (east or north):
         return ()
-    text = (
-        f"The azimuth to {backsight.name} fits its coordinates only with east and north exchanged: "
-        f"set `coordinate_order: {'NEZ' if order == 'ENZ' else 'ENZ'}` under `instrument:` in the job file."
+    text = message(
+        "records.axes_exchanged",
+        "The azimuth to {name} fits its coordinates only with east and north exchanged:",
+        name=backsight.name,
+        remedy=remedy(
+            "records.axes_exchanged_remedy",
+            "give the order of coordinates {order} for the instrument in the job file.",
+            terminal="set `coordinate_order: {order}` under `instrument:` in the job file.",
+            order="NEZ" if order == "ENZ" else "ENZ",
+        ),
     )
     return (Note(text, warning=True),)

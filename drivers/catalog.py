@@ -1,5 +1,6 @@
 """The one table of record formats and instrument models."""
 
+from collector.messages import message, remedy
 from drivers.carlson.parser import Rw5Parser
 from drivers.leica.geocom.dialogue import GeoComDialogue
 from drivers.leica.geocom.emulator import GeoComEmulator
@@ -51,8 +52,11 @@ TRIMBLE_3305 = Model(
     line=LineSettings(baud=9600, bits=7, parity="even", flow="xonxoff"),
     data_sheet=DataSheet(angle_arcsec=5, distance_mm=2, distance_ppm=2),
     on_silence=(
-        "In the interface menu, set recording to V24/1 instead of MEM, the format to M5 "
-        "and the protocol to XON/XOFF, then press MEAS."
+        message(
+            "models.trimble_silent",
+            "In the interface menu, set recording to V24/1 instead of MEM, the format to M5 and the "
+            "protocol to XON/XOFF, then press MEAS.",
+        )
     ),
     dialogue=ZeissDialogue,
     emulator=ZeissEmulator,
@@ -66,8 +70,11 @@ LEICA_GSI = Model(
     line=LineSettings(baud=19200),
     data_sheet=None,
     on_silence=(
-        "Set the data output to the serial interface (RS232) instead of the internal memory, "
-        "choose GSI-8 or GSI-16, and press the key that measures and records (ALL)."
+        message(
+            "models.gsi_silent",
+            "Set the data output to the serial interface (RS232) instead of the internal memory, "
+            "choose GSI-8 or GSI-16, and press the key that measures and records (ALL).",
+        )
     ),
     dialogue=GsiOnline,
     emulator=GsiEmulator,
@@ -81,8 +88,16 @@ LEICA_GEOCOM = Model(
     line=LineSettings(baud=19200),
     data_sheet=None,
     on_silence=(
-        "It sends nothing until it is asked. Set its interface to GeoCOM, put `model: leica-geocom` "
-        "and its baud rate in the job file, and use `collector measure`."
+        message(
+            "models.geocom_silent",
+            "It sends nothing until it is asked.",
+            remedy=remedy(
+                "models.geocom_silent_remedy",
+                "Set its interface to GeoCOM, choose this model and its baud rate here, and press Measure.",
+                terminal="Set its interface to GeoCOM, put `model: leica-geocom` and its baud rate in the job "
+                "file, and use `collector measure`.",
+            ),
+        )
     ),
     dialogue=GeoComDialogue,
     emulator=GeoComEmulator,
@@ -95,7 +110,9 @@ TOPCON_GTS = Model(
     angle_unit="dms",
     line=LineSettings(baud=1200, bits=7, parity="even"),
     data_sheet=None,
-    on_silence="Leave it on its measuring screen in slope distance (SD) mode, measure, and press REC.",
+    on_silence=message(
+        "models.topcon_silent", "Leave it on its measuring screen in slope distance (SD) mode, measure, and press REC."
+    ),
     dialogue=GtsDialogue,
     emulator=GtsEmulator,
 )
@@ -108,8 +125,12 @@ SOKKIA_SET = Model(
     line=LineSettings(baud=1200),
     data_sheet=None,
     on_silence=(
-        "Leave it on its measuring screen and press the key that outputs data, "
-        "or put `model: sokkia-set` in the job file and use `collector measure`."
+        remedy(
+            "models.sokkia_silent",
+            "Leave it on its measuring screen and press the key that outputs data, or press Measure here.",
+            terminal="Leave it on its measuring screen and press the key that outputs data, or put `model: "
+            "sokkia-set` in the job file and use `collector measure`.",
+        )
     ),
     dialogue=SetDialogue,
     emulator=SetEmulator,

@@ -6,10 +6,12 @@ With no widths to check, a number is judged by its alphabet, its range and its d
 import math
 import re
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NoReturn
 
+from collector.messages import Length, Message, message, remedy
+from drivers import quantities
 from drivers.parser import AngleUnit, Conventions, Damaged, Foot, LengthUnit, Parser, ShownUnits
 from drivers.records import Note, Record
 from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT, TALLEST_POLE
@@ -41,13 +43,18 @@ class DelimitedParser(Parser):
 
     def __init__(self, conventions: Conventions) -> None:
         super().__init__(conventions)
-        self._cautions: dict[str, str] = {}
+        self._cautions: dict[str, Message] = {}
 
     def parse(self, line: str) -> Sequence[Record]:
         if not line.isascii():
             line = as_typed(line)
         if _CONTROL.search(line):
-            raise Damaged("the line holds a control character, as a faulty cable or a wrong parity leaves")
+            raise Damaged(
+                message(
+                    "records.control_character",
+                    "the line holds a control character, as a faulty cable or a wrong parity leaves",
+                )
+            )
         self._cautions.clear()
         records = self.read(line.strip())
         if not self._cautions:
@@ -59,10 +66,10 @@ class DelimitedParser(Parser):
     def read(self, line: str) -> Sequence[Record]:
         """Decode a line of text. One that raises Damaged has changed nothing that a later line needs."""
 
-    def caution(self, topic: str, text: str) -> None:
+    def caution(self, topic: str, warning: Callable[[], Message]) -> None:
         """Warn once for each topic, in front of the first sound line that it concerns."""
         if topic not in self.memory.warned:
-            self._cautions[topic] = text
+            self._cautions[topic] = warning()
 
     def shown_units(self) -> ShownUnits:
         angle, length = self.memory.angle_unit, self.memory.length_unit or self.conventions.length_unit
@@ -71,66 +78,105 @@ class DelimitedParser(Parser):
             None if length == "unreadable" else "metres" if length == "metres" else "feet",
         )
 
-    def angle(self, text: str, what: str) -> float:
+    def angle(self, text: str, what: Message) -> float:
         unit = self.memory.angle_unit
         if unit is None or unit == "unreadable":
             unit = self.conventions.angle_unit
         if unit is None:
             raise Damaged(
-                "the file does not state its angle unit: "
-                "set `angle_unit` (dms, gon, degrees or mil) under `instrument:` in the job file"
+                message(
+                    "records.no_angle_unit",
+                    "the file does not state its angle unit:",
+                    remedy=remedy(
+                        "records.no_angle_unit_remedy",
+                        "give it (dms, gon, degrees or mil) for the instrument in the job file",
+                        terminal="set `angle_unit` (dms, gon, degrees or mil) under `instrument:` in the job file",
+                    ),
+                )
             )
         if not _NUMBER.fullmatch(text):
             _refuse(text, what)
         angle = parse_angle(text, unit)
         if abs(angle) > math.tau + 1e-9:
-            raise Damaged(f"the {what} {text} is more than a full circle")
+            raise Damaged(
+                message(
+                    "records.over_full_circle", "the {what} {text} is more than a full circle", what=what, text=text
+                )
+            )
         return angle
 
-    def distance(self, text: str, what: str = "distance") -> float | None:
+    def distance(self, text: str, what: Message = quantities.DISTANCE) -> float | None:
         """Blank or zero means that none was measured."""
         metres = self.length(text, what, LONGEST_SIGHT)
         if metres is not None and metres < 0:
-            raise Damaged(f"the {what} {text} is negative")
+            raise Damaged(message("records.negative", "the {what} {text} is negative", what=what, text=text))
         return metres or None
 
-    def height(self, text: str, what: str) -> float | None:
+    def height(self, text: str, what: Message) -> float | None:
         """A pole or instrument height. A huge one with no decimal point has more likely lost it than been typed."""
         return self.length(text, what, LARGEST_TYPED_HEIGHT if "." in text else TALLEST_POLE)
 
     def coordinates(self, east: str, north: str, elevation: str) -> Coordinates:
         if bool(east) != bool(north):
-            raise Damaged(f"the {'northing' if east else 'easting'} is missing")
+            raise Damaged(_missing(quantities.NORTHING if east else quantities.EASTING))
         return (
-            self.length(east, "easting", FARTHEST_COORDINATE, round_digits=5),
-            self.length(north, "northing", FARTHEST_COORDINATE, round_digits=5),
-            self.length(elevation, "elevation", HIGHEST_ELEVATION, round_digits=4),
+            self.length(east, quantities.EASTING, FARTHEST_COORDINATE, round_digits=5),
+            self.length(north, quantities.NORTHING, FARTHEST_COORDINATE, round_digits=5),
+            self.length(elevation, quantities.ELEVATION, HIGHEST_ELEVATION, round_digits=4),
         )
 
-    def length(self, text: str, what: str, limit: float, round_digits: int = 3) -> float | None:
+    def length(self, text: str, what: Message, limit: float, round_digits: int = 3) -> float | None:
         """Instruments always write a decimal point; a person leaves it out of up to `round_digits`."""
         if not text:
             return None
         if not _NUMBER.fullmatch(text):
             _refuse(text, what)
         if "." not in text and len(text.lstrip("+-")) > round_digits:
-            raise Damaged(f"the {what} {text} may have lost its decimal point: if not, write it as {text}.0")
+            raise Damaged(
+                message(
+                    "records.no_decimal_point",
+                    "the {what} {text} may have lost its decimal point: if not, write it as {text}.0",
+                    what=what,
+                    text=text,
+                )
+            )
         metres = float(text) * self._metres_per_unit()
         if abs(metres) > limit:
-            raise Damaged(f"the {what} {text} is beyond {limit:,} m")
+            raise Damaged(
+                message(
+                    "records.beyond_limit",
+                    "the {what} {text} is beyond {limit:,.0f}",
+                    what=what,
+                    text=text,
+                    limit=Length(limit),
+                )
+            )
         return metres
 
     def _metres_per_unit(self) -> float:
         unit = self.memory.length_unit
         if unit == "unreadable":
-            raise Damaged("the line that states the length unit was rejected: correct it in the file")
+            raise Damaged(
+                message(
+                    "records.length_unit_rejected",
+                    "the line that states the length unit was rejected: correct it in the file",
+                )
+            )
         if unit is None:
             unit = self.conventions.length_unit
             if unit == "metres":  # the default, so perhaps nobody chose it
                 self.caution(
                     "length unit",
-                    "The file does not state its length unit, so it is read in metres. "
-                    "For feet, set `length_unit` and `foot` under `instrument:` in the job file.",
+                    lambda: message(
+                        "records.metres_assumed",
+                        "The file does not state its length unit, so it is read in metres.",
+                        remedy=remedy(
+                            "records.metres_assumed_remedy",
+                            "For feet, give the unit of length and the kind of foot for the instrument in the job "
+                            "file.",
+                            terminal="For feet, set `length_unit` and `foot` under `instrument:` in the job file.",
+                        ),
+                    ),
                 )
         if unit == "metres":
             return 1.0
@@ -140,9 +186,14 @@ class DelimitedParser(Parser):
 def exactly(fields: list[str], fewest: int, most: int) -> list[str]:
     """A spreadsheet pads every row with empty fields, so those do not count."""
     if len(fields) < fewest:
-        raise Damaged("the record is cut short, or a comma is missing")
+        raise Damaged(message("records.too_few_fields", "the record is cut short, or a comma is missing"))
     if any(fields[most:]):
-        raise Damaged("the record has too many fields: a comma was gained, or two records ran together")
+        raise Damaged(
+            message(
+                "records.too_many_fields",
+                "the record has too many fields: a comma was gained, or two records ran together",
+            )
+        )
     return fields[:most] + [""] * (most - len(fields))
 
 
@@ -151,5 +202,11 @@ def decimals(text: str) -> int:
     return len(text.partition(".")[2])
 
 
-def _refuse(text: str, what: str) -> NoReturn:
-    raise Damaged(f"the {what} {text[:40]!r} is not a number" if text else f"the {what} is missing")
+def _refuse(text: str, what: Message) -> NoReturn:
+    if not text:
+        raise Damaged(_missing(what))
+    raise Damaged(message("records.not_a_number", "the {what} {text!r} is not a number", what=what, text=text[:40]))
+
+
+def _missing(what: Message) -> Message:
+    return message("records.value_missing", "the {what} is missing", what=what)

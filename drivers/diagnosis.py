@@ -1,5 +1,6 @@
 """Why bytes arrive and nothing decodes, as far as the bytes themselves can tell."""
 
+from collector.messages import Message, message, remedy
 from drivers.framing import as_eight_bits, describe
 from drivers.model import LineSettings, Parity
 
@@ -53,41 +54,84 @@ def is_garbled(sample: bytes) -> bool:
     return not is_text(sample) and len(sample.translate(None, _TEXT)) >= _STRAY
 
 
-def diagnose(sample: bytes, line: LineSettings) -> str:
+def diagnose(sample: bytes, line: LineSettings) -> Message:
     """The likely cause and its remedy, for what a link opened with `line` has read."""
     cause = name_cause(sample, line)
     if not sample or is_text(sample):
         return cause
     if framing := _other_framing(sample, line):
-        return (
-            f"{cause} Set `bits: {framing.bits}`, `parity: {framing.parity}` and `stop: {framing.stop}` "
-            "under `instrument:` in the job file."
+        return message(
+            "links.set_framing",
+            "{cause}",
+            cause=cause,
+            remedy=remedy(
+                "links.set_framing_remedy",
+                "Set the connection to match.",
+                terminal="Set `bits: {bits}`, `parity: {parity}` and `stop: {stop}` under `instrument:` in the job"
+                " file.",
+                bits=framing.bits,
+                parity=framing.parity,
+                stop=framing.stop,
+            ),
         )
-    return f"{cause} `collector listen` finds the settings."
+    return message(
+        "links.find_settings",
+        "{cause}",
+        cause=cause,
+        remedy=remedy(
+            "links.find_settings_remedy",
+            "Give the connection the settings that the instrument's menu shows.",
+            terminal="`collector listen` finds the settings.",
+        ),
+    )
 
 
-def name_cause(sample: bytes, line: LineSettings) -> str:
+def name_cause(sample: bytes, line: LineSettings) -> Message:
     """As `diagnose`, but with a remedy only where it lies on the instrument."""
     if not sample:
-        return "Nothing has arrived. Check the cable, and that the instrument records to its serial port."
+        return message(
+            "links.nothing_arrived",
+            "Nothing has arrived. Check the cable, and that the instrument records to its serial port.",
+        )
     if is_text(sample):
         return _diagnose_text(sample)
     if framing := _other_framing(sample, line):
-        return (
-            f"The parity or data bits are wrong: the instrument seems to send {describe(framing)}, "
-            f"and the port is set to {describe(line)}."
+        return message(
+            "links.wrong_framing",
+            "The parity or data bits are wrong: the instrument seems to send {sent}, and the port is "
+            "set to {settings}.",
+            sent=describe(framing),
+            settings=describe(line),
         )
     checked = line.parity != "none"
     passed = sample.replace(b"\0", b"")  # a port that checks parity gives NUL for each byte that fails
     if checked and not passed:
-        return f"Every byte fails the check at {describe(line)}: the parity or the baud rate is wrong."
+        return message(
+            "links.parity_fails",
+            "Every byte fails the check at {settings}: the parity or the baud rate is wrong.",
+            settings=describe(line),
+        )
     if _resembles_records(sample.translate(_SEVEN_BITS)) or (checked and _resembles_records(passed)):
-        return f"The parity or data bits are probably wrong: {describe(line)} spoils some characters."
+        return message(
+            "links.some_spoiled",
+            "The parity or data bits are probably wrong: {settings} spoils some characters.",
+            settings=describe(line),
+        )
     if len(sample) < ENOUGH:
-        return "Only a few stray bytes arrive: the baud rate is probably wrong, or a plug is loose."
+        return message(
+            "links.stray_bytes", "Only a few stray bytes arrive: the baud rate is probably wrong, or a plug is loose."
+        )
     if sender_is_slower(sample):
-        return f"The baud rate is probably wrong: the instrument seems to send slower than {line.baud} baud."
-    return f"This is not text at {describe(line)}: probably the baud rate is wrong, or else the data bits."
+        return message(
+            "links.sender_slower",
+            "The baud rate is probably wrong: the instrument seems to send slower than {baud} baud.",
+            baud=line.baud,
+        )
+    return message(
+        "links.not_text",
+        "This is not text at {settings}: probably the baud rate is wrong, or else the data bits.",
+        settings=describe(line),
+    )
 
 
 def _other_framing(sample: bytes, line: LineSettings) -> LineSettings | None:
@@ -102,12 +146,17 @@ def _resembles_records(sample: bytes) -> bool:
     return _share(sample, _TEXT) >= _MOSTLY and (figures or b"\r\n" in sample)
 
 
-def _diagnose_text(sample: bytes) -> str:
+def _diagnose_text(sample: bytes) -> Message:
     if not _share(sample, _LINE_ENDS):
-        return "Text arrives, but with no line ends. Set the instrument's end mark (terminator) to CR LF."
-    return (
-        "Text arrives, so the line settings are right, but it is no sound record of a known format. "
-        "If this recurs and no rejected record names a remedy, select another recording format on the instrument."
+        return message(
+            "links.no_line_ends",
+            "Text arrives, but with no line ends. Set the instrument's end mark (terminator) to CR LF.",
+        )
+    return message(
+        "links.unknown_text",
+        "Text arrives, so the line settings are right, but it is no sound record of a known "
+        "format. If this recurs and no rejected record names a remedy, select another recording "
+        "format on the instrument.",
     )
 
 

@@ -4,14 +4,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from collector.messages import Message, message, remedy
 from drivers.records import Record, Rejected
 
 Task = Literal["measure", "angles", "turn"]
 
-NO_DISTANCE = "The instrument got no distance. Aim at the prism, clear the line of sight, and measure again."
-WAITS_FOR_AN_ANSWER = (
-    "The instrument waits for an answer from the computer. Set its protocol to XON/XOFF or off, "
-    "or give its `model` and `acknowledge: true` under `instrument:` in the job file."
+NO_DISTANCE = message(
+    "links.no_distance", "The instrument got no distance. Aim at the prism, clear the line of sight, and measure again."
+)
+WAITS_FOR_AN_ANSWER = message(
+    "links.waits_for_answer",
+    "The instrument waits for an answer from the computer.",
+    remedy=remedy(
+        "links.waits_for_answer_remedy",
+        "Set its protocol to XON/XOFF or off, or give its model and switch acknowledgement on in the job file.",
+        terminal="Set its protocol to XON/XOFF or off, or give its `model` and `acknowledge: true` under "
+        "`instrument:` in the job file.",
+    ),
 )
 
 
@@ -24,7 +33,7 @@ class Request(NamedTuple):
 class Outcome(NamedTuple):
     """How a request ended. A failure is a sentence for the operator, with the remedy."""
 
-    failure: str | None = None
+    failure: Message | None = None
 
 
 @dataclass(frozen=True)
@@ -38,23 +47,24 @@ class DialogueOptions:
     line_end: bool = False  # add CR LF to commands that need none, where the instrument is set to expect it
 
 
-def unusable(answer: Rejected) -> str:
-    return f"The instrument's answer was rejected: {answer.reason}."
+def unusable(answer: Rejected) -> Message:
+    return message("links.answer_rejected", "The instrument's answer was rejected: {reason}.", reason=answer.reason)
 
 
 class Dialogue:
     """This base only listens. A maker's subclass adds the tasks that its instruments can do."""
 
     tasks: frozenset[Task] = frozenset()
-    silence = (
-        "The instrument did not answer. Check that it is on, aimed at the prism, "
-        "and set to the same line settings as the job."
+    silence = message(
+        "links.silence",
+        "The instrument did not answer. Check that it is on, aimed at the prism, and set to the "
+        "same line settings as the job.",
     )
 
     def __init__(self, options: DialogueOptions) -> None:
         self.options = options
         self.deadline: float | None = None  # set while a request is open
-        self.trouble: str | None = None  # why the answer may never come
+        self.trouble: Message | None = None  # why the answer may never come
         self._outgoing = bytearray()
         self._outcome: Outcome | None = None
 
@@ -69,7 +79,7 @@ class Dialogue:
         if self.deadline is not None and now >= self.deadline:
             self.finish(self.trouble or self.silence)
 
-    def suspect(self, trouble: str, until: float) -> None:
+    def suspect(self, trouble: Message, until: float) -> None:
         """What came may have been the answer, or only a stray before it: wait a little longer, and no more."""
         if self.deadline is not None:
             self.trouble, self.deadline = trouble, min(self.deadline, until)
@@ -77,12 +87,17 @@ class Dialogue:
     def link_lost(self) -> None:
         self._outgoing.clear()  # a turn must not start by itself once the link is back
         if self.deadline is not None:
-            self.finish("The link was lost before the instrument answered. Measure again once it is back.")
+            self.finish(
+                message(
+                    "links.lost_before_answer",
+                    "The link was lost before the instrument answered. Measure again once it is back.",
+                )
+            )
 
     def send(self, data: bytes) -> None:
         self._outgoing += data
 
-    def finish(self, failure: str | None = None) -> None:
+    def finish(self, failure: Message | None = None) -> None:
         self.deadline = self.trouble = None
         self._outcome = Outcome(failure)
 

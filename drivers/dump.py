@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
+from collector.messages import message
 from drivers.parser import Conventions
 from drivers.records import Located, Rejected, Shot
 from drivers.stream import StreamDecoder
 
-BROKEN = "the link was lost here, so records may be missing: send the dump again"
+BROKEN = message("records.dump_broken", "the link was lost here, so records may be missing: send the dump again")
 OPENING = 128  # bytes by which a new start is known
 MOST_SENDINGS = 10
 

@@ -6,6 +6,7 @@ as each byte's top bit; with no parity, a stop bit stands there.
 
 from functools import cache
 
+from collector.messages import Message, message
 from drivers.model import LineSettings, Parity
 
 
@@ -26,9 +27,14 @@ def strip_parity(data: bytes, line: LineSettings) -> bytes:
     return data.translate(_stripping_table(line)) if line.bits == 7 else data
 
 
-def describe(line: LineSettings) -> str:
+def describe(line: LineSettings) -> Message:
     """As instruments' menus have it: 9600 baud 7E1."""
-    return f"{line.baud} baud {line.bits}{line.parity[0].upper()}{line.stop}"
+    return message(
+        "links.settings",
+        "{baud} baud {framing}",
+        baud=line.baud,
+        framing=f"{line.bits}{line.parity[0].upper()}{line.stop}",
+    )
 
 
 @cache

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from collector.messages import Message
 from drivers.dialogue import Dialogue
 from drivers.emulator import Emulator
 from drivers.parser import AngleUnit
@@ -35,6 +36,6 @@ class Model:
     angle_unit: AngleUnit  # the simulator's default
     line: LineSettings
     data_sheet: DataSheet | None  # None for a family whose members differ
-    on_silence: str  # what to select on the instrument so that it sends
+    on_silence: Message  # what to select on the instrument so that it sends
     dialogue: type[Dialogue]
     emulator: type[Emulator]

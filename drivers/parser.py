@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Literal, NamedTuple
 
+from collector.messages import Message, message
 from drivers.records import Record
 
 AngleUnit = Literal["dms", "gon", "degrees", "mil"]
@@ -13,7 +14,7 @@ Foot = Literal["us", "international"]
 NorthAxis = Literal["X", "Y"]
 CoordinateOrder = Literal["NEZ", "ENZ"]
 
-LEVEL_DATA = "this is a digital level's record: only total stations are read"
+LEVEL_DATA = message("records.level_data", "this is a digital level's record: only total stations are read")
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,11 @@ class ShownUnits(NamedTuple):
 
 
 class Damaged(ValueError):
-    """The line is rejected. The message gives the cause and, where there is one, the remedy."""
+    """Raised to reject a line. Its reason gives the cause and, where there is one, the remedy."""
+
+    def __init__(self, reason: Message) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 class Parser(ABC):

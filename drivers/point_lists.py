@@ -3,8 +3,17 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+from collector.messages import Message
 from drivers.parser import Conventions
 from drivers.records import Point
+
+
+class DoesNotFit(ValueError):
+    """Raised for a value that a format cannot hold. Its message names the value, and what the format can hold."""
+
+    def __init__(self, said: Message) -> None:
+        super().__init__(said)
+        self.message = said
 
 
 class PointListWriter(ABC):
@@ -25,6 +34,6 @@ class PointListWriter(ABC):
         """What the instrument makes of a name."""
         return name
 
-    def advice(self) -> str | None:
+    def advice(self) -> Message | None:
         """What the instrument must be set to."""
         return None

@@ -6,6 +6,8 @@ Records are named tuples: frozen, and several times quicker to make than frozen 
 from enum import IntFlag
 from typing import NamedTuple
 
+from collector.messages import Message
+
 
 class Doubt(IntFlag):
     """What a decoder knows to be uncertain about a shot. The values are stored in jobs."""
@@ -94,7 +96,7 @@ class Setting(NamedTuple):
 class Note(NamedTuple):
     """A sound record that changes nothing in the survey."""
 
-    text: str
+    text: str  # the record's own words, or a Message where a decoder warns in ours
     warning: bool = False  # the user should see it
 
 
@@ -107,7 +109,7 @@ class Reply(NamedTuple):
 class Rejected(NamedTuple):
     """A line that cannot be trusted."""
 
-    reason: str  # the cause and, where there is one, the remedy
+    reason: Message  # the cause and, where there is one, the remedy
     text: str = ""  # the line, filled in by the stream decoder
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
+from collector.messages import Message
 from drivers.catalog import MODELS
 from drivers.diagnosis import ENOUGH, is_garbled, likeliest_framing, sender_is_slower
 from drivers.dialogue import WAITS_FOR_AN_ANSWER
@@ -37,7 +38,7 @@ class Trial(NamedTuple):
         return self.format is None and is_garbled(self.text)
 
     @property
-    def complaint(self) -> str | None:
+    def complaint(self) -> Message | None:
         """Why the last line of a known format was rejected, or why only a protocol's own lines came."""
         if self.records and all(isinstance(record, Reply) for record in self.records):
             return WAITS_FOR_AN_ANSWER

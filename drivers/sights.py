@@ -2,6 +2,7 @@
 
 import math
 
+from collector.messages import message
 from drivers.parser import Damaged
 
 # Metres, far beyond real use.
@@ -31,5 +32,9 @@ def recover(level: float, rise: float) -> tuple[float, float]:
 def slope_from_level(level: float, zenith: float) -> float:
     sine = abs(math.sin(zenith))
     if sine < _STEEPEST_SINE:
-        raise Damaged("the sight is too steep for a horizontal distance alone: record the slope distance")
+        raise Damaged(
+            message(
+                "records.too_steep", "the sight is too steep for a horizontal distance alone: record the slope distance"
+            )
+        )
     return level / sine

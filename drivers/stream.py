@@ -11,14 +11,16 @@ from copy import deepcopy
 from dataclasses import fields, replace
 from typing import Any
 
+from collector.messages import Message, message
 from drivers.catalog import PARSERS
 from drivers.parser import Conventions, Damaged, ShownUnits
 from drivers.records import Located, Record, Rejected, Reply
 
 MAX_LINE = 4096
 QUOTED = 200  # how much of a rejected line is kept beside its reason
-UNKNOWN_FORMAT = "not a record of any known format"
+UNKNOWN_FORMAT = message("records.unknown_format", "not a record of any known format")
 
+CUT_SHORT = message("records.cut_by_lost_link", "cut short when the link was lost: measure it again")
 _ETX = 0x03  # ends a record, but not a line of the file
 _LINE = re.compile(rb"[^\r\n\x03]*(?:\r\n|[\r\n\x03])")
 _PLAIN = bytes(range(0x20, 0x7F)) + b"\r\n"
@@ -90,8 +92,7 @@ class StreamDecoder:
     def interrupt(self, *, in_dump: bool = False) -> list[Located]:
         """The link broke. What was left unfinished is never joined to what follows."""
         cut = _clean(self._pending.decode("latin-1"))
-        reason = "cut short when the link was lost: measure it again"
-        found = self._end_line(self._reject(cut, reason) if cut.strip() else ())
+        found = self._end_line(self._reject(cut, CUT_SHORT) if cut.strip() else ())
         if self.format and (in_dump or not self._parsers[self.format].is_live):
             self._parsers[self.format].missed()
         return found
@@ -147,7 +148,9 @@ class StreamDecoder:
 
     def _endless(self, line: str, number: int, start: int) -> Located:
         head = line[: MAX_LINE + 1]
-        (rejected,) = self._reject(head, f"no line end within {MAX_LINE} bytes")
+        (rejected,) = self._reject(
+            head, message("records.endless_line", "no line end within {limit} bytes", limit=MAX_LINE)
+        )
         return Located(rejected, number, start, start + len(head))
 
     def _decode(self, line: str) -> Sequence[Record]:
@@ -158,9 +161,9 @@ class StreamDecoder:
         try:
             return self._parsers[self.format].parse(line)
         except Damaged as damage:
-            return self._decode_as_another_format(line, str(damage))
+            return self._decode_as_another_format(line, damage.reason)
 
-    def _decode_as_another_format(self, line: str, reason: str) -> Sequence[Record]:
+    def _decode_as_another_format(self, line: str, reason: Message) -> Sequence[Record]:
         """The first line, or the operator has chosen another format on the instrument."""
         for name, parser in self._parsers.items():
             if name == self.format or not parser.recognises(line):
@@ -172,14 +175,14 @@ class StreamDecoder:
                 if self.format:
                     parser.lost(line)
                 self.format = self.format or name
-                return self._reject(line, str(damage))
+                return self._reject(line, damage.reason)
             if not all(isinstance(record, Reply) for record in records):  # noise can look like one
                 records = (*self._end_format(), *records)
                 self.format = name
             return records
         return self._reject(line, reason)
 
-    def _reject(self, line: str, reason: str) -> Sequence[Record]:
+    def _reject(self, line: str, reason: Message) -> Sequence[Record]:
         if self.format:
             self._parsers[self.format].lost(line)
         return (Rejected(reason, line[:QUOTED]),)

@@ -4,6 +4,7 @@ import math
 import re
 from functools import lru_cache
 
+from collector.messages import message, remedy
 from drivers.parser import AngleUnit, Damaged, Foot
 
 RADIANS_PER: dict[AngleUnit, float] = {
@@ -20,8 +21,15 @@ _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?")
 def metres_per_foot(foot: Foot | None) -> float:
     if foot is None:
         raise Damaged(
-            "lengths are in feet, but the stream does not say which foot: "
-            "set `foot: us` or `foot: international` under `instrument:` in the job file"
+            message(
+                "records.which_foot",
+                "lengths are in feet, but the stream does not say which foot:",
+                remedy=remedy(
+                    "records.which_foot_remedy",
+                    "give the kind of foot (US or international) for the instrument in the job file",
+                    terminal="set `foot: us` or `foot: international` under `instrument:` in the job file",
+                ),
+            )
         )
     return METRES_PER_FOOT[foot]
 
@@ -29,7 +37,14 @@ def metres_per_foot(foot: Foot | None) -> float:
 def dms_to_radians(degrees: int, minutes: int, seconds: float) -> float:
     # Some writers round up to exactly 60 seconds without carrying.
     if minutes > 59 or seconds > 60:
-        raise Damaged(f"an angle ending {minutes}'{seconds:g}\" has more than 59 minutes or 60 seconds")
+        raise Damaged(
+            message(
+                "records.bad_dms",
+                "an angle ending {minutes}'{seconds:g}\" has more than 59 minutes or 60 seconds",
+                minutes=minutes,
+                seconds=seconds,
+            )
+        )
     return math.radians(degrees + minutes / 60 + seconds / 3600)
 
 
@@ -37,7 +52,7 @@ def parse_angle(text: str, unit: AngleUnit) -> float:
     """A decimal number in `unit`; for "dms", packed as ddd.mmss with any fraction of a second after."""
     match = _DECIMAL.fullmatch(text)
     if not match or not (match[2] or match[3]):
-        raise Damaged(f"{text!r} is not an angle")
+        raise Damaged(message("records.not_an_angle", "{text!r} is not an angle", text=text))
     if unit != "dms":
         return float(text) * RADIANS_PER[unit]
     return unpack_dms(text)
@@ -66,7 +81,14 @@ def unpack_digits(digits: str, unit: AngleUnit) -> float:
     """An angle written without its point, which belongs after the third digit: DDDMMSS, or ten-thousandths."""
     angle = parse_angle(f"{digits[:3]}.{digits[3:]}", unit)
     if angle > math.tau + 1e-9:
-        raise Damaged(f"the angle {digits} is more than a full circle in {unit}")
+        raise Damaged(
+            message(
+                "records.digits_over_full_circle",
+                "the angle {digits} is more than a full circle in {unit}",
+                digits=digits,
+                unit=unit,
+            )
+        )
     return angle
 
 

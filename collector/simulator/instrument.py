@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any, Self
 
 from collector.errors import UserError
+from collector.messages import Listed, message
 from collector.simulator.faults import Fault, spoil
 from collector.simulator.outlet import Outlet, TcpOutlet
 from collector.simulator.sensor import SimulatedSensor
@@ -43,12 +44,27 @@ class SimulatedInstrument:
         seed: int = 0,
     ) -> None:
         if model not in MODELS:
-            raise UserError(f"There is no model {model!r}. Choose from {', '.join(MODELS)}.")
+            raise UserError(
+                message(
+                    "simulator.no_such_model",
+                    "There is no model {model!r}. Choose from {models}.",
+                    model=model,
+                    models=Listed(MODELS, len(MODELS)),
+                )
+            )
         self.model = MODELS[model]
         formats = {name.lower(): name for name in self.model.formats}
         chosen = formats.get((format or self.model.formats[0]).lower())
         if chosen is None:
-            raise UserError(f"A {model} does not write {format!r}. Choose from {', '.join(formats.values())}.")
+            raise UserError(
+                message(
+                    "simulator.no_such_format",
+                    "A {model} does not write {format!r}. Choose from {formats}.",
+                    model=model,
+                    format=format,
+                    formats=Listed(formats.values()),
+                )
+            )
         self.sensor = sensor
         self.emulator = self.model.emulator(sensor, chosen, angle_unit or self.model.angle_unit)
         self.line = line

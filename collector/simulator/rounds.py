@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from collector.messages import Message, message
 from collector.simulator import santa_maria
 from collector.simulator.faults import Fault
 from collector.simulator.instrument import SimulatedInstrument
@@ -20,7 +21,7 @@ class Rounds:
     interval: float
     shots: int | None  # for each client
     faults: Sequence[Fault]
-    say: Callable[[str], object]
+    say: Callable[[Message], object]
 
     def __post_init__(self) -> None:
         self._faults = itertools.cycle(self.faults)
@@ -43,9 +44,9 @@ class Rounds:
                 continue
             mark = MARKS[count % len(MARKS)]
             count += 1
-            with_fault = self._prepare_fault(count)
+            fault = self._prepare_fault(count)
             self.instrument.press(mark)
-            self.say(f"Shot {mark}{with_fault}")
+            self.say(_with_fault(message("simulator.shot", "Shot {mark}", mark=mark), fault))
             due = time.monotonic() + self.interval
             cut_off = self._replug()
 
@@ -56,17 +57,17 @@ class Rounds:
             mark = santa_maria.DESIGN_POINT if sensor.turns else MARKS[(count - 1) % len(MARKS)]
             self.instrument.press(mark, distance=False)
             distances, turns = sensor.distances, sensor.turns
-            self.say(f"Aimed at {mark}{self._prepare_fault(count)}")
+            self.say(_with_fault(message("simulator.aimed", "Aimed at {mark}", mark=mark), self._prepare_fault(count)))
             is_last = self.shots is not None and count >= self.shots
             while sensor.turns == turns and (is_last or sensor.distances == distances):
                 self._replug()
                 time.sleep(POLL_INTERVAL)
 
-    def _prepare_fault(self, count: int) -> str:
+    def _prepare_fault(self, count: int) -> Fault | None:
         if not self.faults or count % FAULT_EVERY:
-            return ""
+            return None
         self.instrument.fail_next(fault := next(self._faults))
-        return f", with the fault {fault}"
+        return fault
 
     def _replug(self) -> bool:
         if self.instrument.plugged:
@@ -74,3 +75,9 @@ class Rounds:
         time.sleep(self.interval)
         self.instrument.replug()
         return True
+
+
+def _with_fault(done: Message, fault: Fault | None) -> Message:
+    if fault is None:
+        return done
+    return message("simulator.with_fault", "{done}, with the fault {fault}", done=done, fault=fault.value)

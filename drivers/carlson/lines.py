@@ -2,6 +2,7 @@
 
 import re
 
+from collector.messages import message
 from drivers.parser import Damaged
 
 Fields = dict[str, str]
@@ -63,16 +64,21 @@ def split(kind: str, line: str) -> tuple[Fields, str]:
         tag, value = part.lstrip()[:2].ljust(2), part.lstrip()[2:]
         if tag in known and tag not in fields:
             fields[tag] = value.strip()
+        elif tag in fields:
+            raise Damaged(message("records.rw5_repeated_field", "{field!r} is repeated", field=part[:40]))
         elif part.strip():
-            problem = "is repeated" if tag in fields else f"is no field of {kind}"
-            raise Damaged(f"{part[:40]!r} {problem}")
+            raise Damaged(
+                message("records.rw5_unknown_field", "{field!r} is no field of {kind}", field=part[:40], kind=kind)
+            )
     return fields, note.strip()
 
 
 def one_of(tags: tuple[str, ...], fields: Fields) -> str | None:
     found = [tag for tag in tags if tag in fields]
     if len(found) > 1:
-        raise Damaged(f"the record has both {found[0]} and {found[1]}")
+        raise Damaged(
+            message("records.rw5_both_fields", "the record has both {one} and {other}", one=found[0], other=found[1])
+        )
     return found[0] if found else None
 
 

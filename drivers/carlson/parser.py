@@ -4,8 +4,11 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Literal, TypeVar
 
+from collector.messages import Message, message, verbatim
+from drivers import quantities
 from drivers.carlson import lines, readings
 from drivers.carlson.lines import Fields
 from drivers.delimited import DelimitedParser, Stated, decimals
@@ -20,7 +23,6 @@ _LENGTH_UNITS: dict[str, LengthUnit | Foot] = {"0": "international", "1": "metre
 _ANGLE_UNITS: dict[str, AngleUnit] = {"0": "dms", "1": "gon"}
 _FROM_SOUTH = {"0": False, "1": True}
 _NEUTRAL = {"SF": re.compile(r"1(\.0*)?"), "EO": re.compile(r"-?0*\.?0*")}
-_NOT_APPLIED = {"SF": "a scale factor of {}", "EO": "an EDM offset of {} inches"}
 _EXPECTED_NOTES = frozenset({"JB", "OF"})  # the shot that follows an offset's parts is the point itself
 
 
@@ -55,7 +57,7 @@ class Rw5Parser(DelimitedParser):
         if line.startswith("--"):
             return self._comment(line[2:].strip())
         if lines.RECORD.search(line, 1):
-            raise Damaged("two records ran together")
+            raise Damaged(message("records.ran_together", "two records ran together"))
         kind = line.partition(",")[0].rstrip()
         if kind not in lines.TAGS:
             return self._unread(kind, line)
@@ -65,7 +67,7 @@ class Rw5Parser(DelimitedParser):
             return self._shot(kind, fields, note)
         if kind in lines.POINTS:
             if not fields.get("N "):
-                raise Damaged("the point has no coordinates")
+                raise Damaged(message("records.no_coordinates", "the point has no coordinates"))
             return (Point(_required(fields, "PN"), note, *self._place(fields)),)
         if kind == "RS":
             return (self._resection_sight(fields, note, line),)
@@ -87,25 +89,45 @@ class Rw5Parser(DelimitedParser):
     def _comment(self, text: str) -> Sequence[Record]:
         """Even one that looks like a record: those are averages, or were struck out."""
         if lines.RECORD.search(text, 1):
-            raise Damaged("a record ran into the comment before it")
+            raise Damaged(message("records.ran_into_comment", "a record ran into the comment before it"))
         if text.startswith("JB,"):
             self._begin_job(text)
         elif text.startswith("MO,") and not self.memory.has_mode:
             self._set_mode(lines.split("MO", text)[0])
-            self.caution("commented mode", f"The units are taken from a line that is commented out: {text}")
+            self.caution(
+                "commented mode",
+                lambda: message(
+                    "records.rw5_commented_mode",
+                    "The units are taken from a line that is commented out: {text}",
+                    text=text,
+                ),
+            )
         return (Note(text),)
 
     def _unread(self, kind: str, line: str) -> Sequence[Record]:
         if not line.strip(", "):  # a spreadsheet's empty row
             return ()
         if not lines.is_unread_record(line):
-            raise Damaged("not an RW5 record that can be read")
+            raise Damaged(message("records.not_rw5", "not an RW5 record that can be read"))
         if kind == "JB":
             self._begin_job(line)
         elif kind == "GPS":
-            self.caution(kind, "GNSS positions (GPS) are not read: export them as a point list and import that.")
+            self.caution(
+                kind,
+                lambda: message(
+                    "records.rw5_gnss",
+                    "GNSS positions (GPS) are not read: export them as a point list and import that.",
+                ),
+            )
         elif kind not in _EXPECTED_NOTES:
-            self.caution("unread", f"Records of types that are not read, such as {kind}, are kept as notes.")
+            self.caution(
+                "unread",
+                lambda: message(
+                    "records.rw5_unread",
+                    "Records of types that are not read, such as {kind}, are kept as notes.",
+                    kind=kind,
+                ),
+            )
         return (Note(line),)
 
     def _begin_job(self, line: str) -> None:
@@ -125,8 +147,7 @@ class Rw5Parser(DelimitedParser):
         self._restate("MO")
         for tag, neutral in _NEUTRAL.items():
             if tag in fields and not neutral.fullmatch(fields[tag]):
-                value = _NOT_APPLIED[tag].format(fields[tag][:20])
-                self.caution(tag, f"The file states {value}. Distances are used as recorded, without it.")
+                self.caution(tag, partial(_not_applied, tag, fields[tag][:20]))
 
     def _place(self, fields: Fields) -> tuple[float | None, float | None, float | None]:
         return self.coordinates(fields.get("E ", ""), fields.get("N ", ""), fields.get("EL", ""))
@@ -149,14 +170,20 @@ class Rw5Parser(DelimitedParser):
     def _backsight(self, fields: Fields) -> Sequence[Record]:
         memory = self.memory
         station, name = _required(fields, "OP"), fields.get("BP", "")
-        azimuth = self._from_north(self.angle(fields["BS"], "backsight azimuth")) if fields.get("BS") else None
+        azimuth = self._from_north(self.angle(fields["BS"], quantities.BACKSIGHT_AZIMUTH)) if fields.get("BS") else None
         if not name and azimuth is None:
-            raise Damaged("the backsight has neither a name nor an azimuth")
+            raise Damaged(message("records.empty_backsight", "the backsight has neither a name nor an azimuth"))
         if fields.get("BC"):
-            back_circle = self.angle(fields["BC"], "back circle") % math.tau
+            back_circle = self.angle(fields["BC"], quantities.BACK_CIRCLE) % math.tau
         else:
             back_circle = 0.0
-            self.caution("BC", "A backsight has no back circle (BC), so the circle is taken to read zero on it.")
+            self.caution(
+                "BC",
+                lambda: message(
+                    "records.rw5_no_back_circle",
+                    "A backsight has no back circle (BC), so the circle is taken to read zero on it.",
+                ),
+            )
         moved = self._move_to(station) if station != memory.station else ()
         memory.backsight, memory.azimuth, memory.back_circle = name, azimuth, back_circle
         self._restate("BK")
@@ -184,10 +211,10 @@ class Rw5Parser(DelimitedParser):
 
     def _heights(self, fields: Fields) -> Sequence[Record]:
         memory = self.memory
-        instrument = self.height(fields.get("HI", ""), "instrument height")
-        target = self.height(fields.get("HR", ""), "rod height")
+        instrument = self.height(fields.get("HI", ""), quantities.INSTRUMENT_HEIGHT)
+        target = self.height(fields.get("HR", ""), quantities.ROD_HEIGHT)
         if not fields or not all(fields.values()):
-            raise Damaged("a height is missing")
+            raise Damaged(message("records.height_missing", "a height is missing"))
         if instrument is not None:
             memory.instrument_height = instrument
             self._restate("HI")
@@ -202,14 +229,22 @@ class Rw5Parser(DelimitedParser):
         if text:
             usual, self.memory.distance_decimals = self.memory.distance_decimals, decimals(text)
             if decimals(text) < min(usual, FEWEST_DECIMALS) and line.endswith(f"D{text}"):
-                raise Damaged(f"the distance {text} seems cut short: if it is not, pad it with zeros")
+                raise Damaged(
+                    message(
+                        "records.distance_cut_short",
+                        "the distance {text} seems cut short: if it is not, pad it with zeros",
+                        text=text,
+                    )
+                )
 
     def _shot(self, kind: str, fields: Fields, note: str) -> Sequence[Record]:
         memory = self.memory
         tag, station = lines.one_of(lines.HORIZONTAL, fields), fields.get("OP") or memory.station
         name = fields.get("FP", fields.get("BP"))
-        if tag is None or name is None:
-            raise Damaged(f"the reading has no {'target (FP)' if tag else 'horizontal angle'}")
+        if tag is None:
+            raise Damaged(message("records.no_horizontal_angle", "the reading has no horizontal angle"))
+        if name is None:
+            raise Damaged(message("records.rw5_no_target", "the reading has no target (FP)"))
         moves = station != memory.station and (memory.station is None or station == memory.foresight)
         hz = readings.horizontal(self, tag, fields[tag], 0.0 if moves else memory.back_circle or 0.0)
         shot = self._reading(name, note, self._from_north(hz) if tag == "AZ" else hz, fields)
@@ -217,10 +252,26 @@ class Rw5Parser(DelimitedParser):
         before = [*self._move_to(station)] if station and moves else []
         if shot.zenith < 0:  # SurvCE shifts a record's values along when a name holds a comma
             shot = shot._replace(zenith=shot.zenith % math.tau, doubts=shot.doubts | Doubt.DELETED.value)
-            before.append(Note(f"Shot {name} is left out: its zenith angle is negative.", warning=True))
+            before.append(
+                Note(
+                    message(
+                        "records.rw5_left_out", "Shot {name} is left out: its zenith angle is negative.", name=name
+                    ),
+                    warning=True,
+                )
+            )
         if station != memory.station:
             shot = shot._replace(doubts=shot.doubts | Doubt.STATION.value)
-            self.caution("OP", f"Shot {name} is from {station}, but the setup is on {memory.station}.")
+            self.caution(
+                "OP",
+                lambda: message(
+                    "records.other_station",
+                    "Shot {name} is from {station}, but the setup is on {occupied}.",
+                    name=name,
+                    station=station,
+                    occupied=memory.station,
+                ),
+            )
         angles: Literal["circle", "azimuths"] = "azimuths" if tag in readings.AZIMUTHS else "circle"
         if angles != memory.oriented:
             before.append(self._orient(angles))
@@ -230,19 +281,19 @@ class Rw5Parser(DelimitedParser):
         return (*before, shot)
 
     def _resection_sight(self, fields: Fields, note: str, line: str) -> Record:
-        name, hz = _required(fields, "PN"), self.angle(fields.get("CR", ""), "circle reading")
+        name, hz = _required(fields, "PN"), self.angle(fields.get("CR", ""), quantities.CIRCLE_READING)
         if not lines.one_of(lines.VERTICAL, fields):
             return Note(line)
         shot = self._reading(name, note, hz % math.tau, fields)
         if shot.zenith < 0:
-            raise Damaged("the zenith angle is negative")
+            raise Damaged(message("records.rw5_negative_zenith", "the zenith angle is negative"))
         self.memory.sightings += 1
         return shot
 
     def _reading(self, name: str, note: str, hz: float, fields: Fields) -> Shot:
         memory = self.memory
         zenith, distance, is_derived = readings.vertical(self, fields)
-        own_height = self.height(fields.get("HR", ""), "rod height")
+        own_height = self.height(fields.get("HR", ""), quantities.ROD_HEIGHT)
         doubts = Doubt.DERIVED.value if is_derived else 0
         for lost in memory.doubted:
             if lost != "HR":
@@ -258,13 +309,39 @@ class Rw5Parser(DelimitedParser):
             self.memory.doubted.remove(name)
 
 
+def _not_applied(tag: str, value: str) -> Message:
+    if tag == "SF":
+        return message(
+            "records.rw5_scale",
+            "The file states a scale factor of {value}. Distances are used as recorded, without it.",
+            value=value,
+        )
+    return message(
+        "records.rw5_edm_offset",
+        "The file states an EDM offset of {value} inches. Distances are used as recorded, without it.",
+        value=value,
+    )
+
+
 def _required(fields: Fields, tag: str) -> str:
     if not fields.get(tag):
-        raise Damaged(f"the name ({tag}) is missing")
+        raise Damaged(message("records.rw5_no_name", "the name ({tag}) is missing", tag=tag))
     return fields[tag]
 
 
 def _chosen(fields: Fields, tag: str, choices: Mapping[str, Choice]) -> Choice:
     if fields.get(tag) not in choices:
-        raise Damaged(f"the mode record needs {' or '.join(tag + choice for choice in choices)}")
+        raise Damaged(
+            message(
+                "records.rw5_bad_mode",
+                "the mode record needs {choices}",
+                choices=_either(*(tag + choice for choice in choices)),
+            )
+        )
     return choices[fields[tag]]
+
+
+def _either(first: str, *others: str) -> Message:
+    if not others:
+        return verbatim(first)
+    return message("records.either", "{one} or {other}", one=first, other=_either(*others))

@@ -4,9 +4,8 @@ import re
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+from collector.messages import message, remedy
 from drivers.links.link import LinkError
-
-FORMS = "a serial port (/dev/ttyUSB0, COM3), bluetooth://00:11:22:33:44:55/1 or tcp://host:port"
 
 _MAC = r"(?:[0-9A-Fa-f]{2}[:-]){5}[0-9A-Fa-f]{2}"
 _BLUETOOTH = re.compile(rf"({_MAC})(?:/([0-9]{{1,9}})?)?")
@@ -44,13 +43,27 @@ def parse_address(address: str) -> SerialAddress | BluetoothAddress | TcpAddress
             return _bluetooth(address, rest)
         if scheme.lower() == "tcp":
             return _tcp(address)
-    raise LinkError(f"{address!r} is not a port. Give {FORMS}.")
+    raise LinkError(
+        message(
+            "links.not_a_port",
+            "{address!r} is not a port. Give a serial port (/dev/ttyUSB0, COM3), "
+            "bluetooth://00:11:22:33:44:55/1 or tcp://host:port.",
+            address=address,
+        )
+    )
 
 
 def _serial(address: str) -> SerialAddress:
     for pattern, scheme in ((_BLUETOOTH, "bluetooth"), (_HOST_AND_PORT, "tcp")):
         if pattern.fullmatch(address):
-            raise LinkError(f"{address} is not a serial port. Write it as {scheme}://{address}.")
+            raise LinkError(
+                message(
+                    "links.no_scheme",
+                    "{address} is not a serial port. Write it as {scheme}://{address}.",
+                    address=address,
+                    scheme=scheme,
+                )
+            )
     return SerialAddress(address)
 
 
@@ -58,17 +71,40 @@ def _bluetooth(address: str, rest: str) -> BluetoothAddress:
     match = _BLUETOOTH.fullmatch(rest)
     if not match:
         raise LinkError(
-            f"{address} is not a Bluetooth address. Write it as bluetooth://00:11:22:33:44:55/1: "
-            "the six pairs that `bluetoothctl devices` shows, then the channel."
+            message(
+                "links.not_bluetooth",
+                "{address} is not a Bluetooth address.",
+                address=address,
+                remedy=remedy(
+                    "links.not_bluetooth_remedy",
+                    "Write it as bluetooth://00:11:22:33:44:55/1: the six pairs of the device's address, then"
+                    " the channel.",
+                    terminal="Write it as bluetooth://00:11:22:33:44:55/1: the six pairs that `bluetoothctl devices` "
+                    "shows, then the channel.",
+                ),
+            )
         )
     channel = int(match[2] or 1)
     if channel not in _CHANNELS:
-        raise LinkError(f"{address} has channel {channel}, but channels run from 1 to 30. Try 1.")
+        raise LinkError(
+            message(
+                "links.bad_channel",
+                "{address} has channel {channel}, but channels run from 1 to 30. Try 1.",
+                address=address,
+                channel=channel,
+            )
+        )
     return BluetoothAddress(match[1].upper().replace("-", ":"), channel)
 
 
 def _tcp(address: str) -> TcpAddress:
-    wrong = LinkError(f"{address} is not a TCP address. Write it as tcp://host:port, with a port from 1 to 65535.")
+    wrong = LinkError(
+        message(
+            "links.not_tcp",
+            "{address} is not a TCP address. Write it as tcp://host:port, with a port from 1 to 65535.",
+            address=address,
+        )
+    )
     try:
         parts = urlsplit(address)
         host, port = parts.hostname or "", parts.port

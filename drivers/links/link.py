@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import Self
 
+from collector.messages import Message, message, remedy
 from drivers.framing import strip_parity
 from drivers.model import LineSettings
 
@@ -13,7 +14,14 @@ WRITE_TIMEOUT = 2.0
 
 
 class LinkError(Exception):
-    """The message gives the address, the cause and the remedy. To try again, open a new link."""
+    """Raised when a link cannot be opened or used. To try again, open a new link.
+
+    Its message gives the address, the cause and the remedy.
+    """
+
+    def __init__(self, said: Message) -> None:
+        super().__init__(said)
+        self.message = said
 
 
 class SettingsRefused(LinkError):
@@ -23,10 +31,10 @@ class SettingsRefused(LinkError):
 class Link(ABC):
     """An open connection to an instrument. Reading, writing and closing may each have their own thread."""
 
-    def __init__(self, address: str, line: LineSettings, remedy: str) -> None:
+    def __init__(self, address: str, line: LineSettings, if_lost: Message) -> None:
         self.address = address
         self.line = line
-        self._remedy = remedy  # for a lost link
+        self._if_lost = if_lost  # what to check then
         self._closed = False
         self._reading = threading.Lock()
         self._writing = threading.Lock()
@@ -47,8 +55,18 @@ class Link(ABC):
                 self._send(data)
             except TimeoutError as error:
                 raise LinkError(
-                    f"{self.address} takes no data. Check that the instrument is on, "
-                    "and that `flow:` in the job file matches its handshake."
+                    message(
+                        "links.takes_no_data",
+                        "{address} takes no data.",
+                        address=self.address,
+                        remedy=remedy(
+                            "links.takes_no_data_remedy",
+                            "Check that the instrument is on, and that the connection's flow control matches its "
+                            "handshake.",
+                            terminal="Check that the instrument is on, "
+                            "and that `flow:` in the job file matches its handshake.",
+                        ),
+                    )
                 ) from error
             except OSError as error:
                 raise self._lost() from error
@@ -67,10 +85,14 @@ class Link(ABC):
 
     def _check_open(self) -> None:
         if self._closed:
-            raise LinkError(f"The link to {self.address} is closed. Open it again.")
+            raise LinkError(
+                message("links.closed", "The link to {address} is closed. Open it again.", address=self.address)
+            )
 
     def _lost(self) -> LinkError:
-        return LinkError(f"The link to {self.address} was lost. {self._remedy}")
+        return LinkError(
+            message("links.lost", "The link to {address} was lost.", address=self.address, remedy=self._if_lost)
+        )
 
     @abstractmethod
     def _receive(self) -> bytes:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import serial
 from serial.tools.list_ports import comports
 
+from collector.messages import message, remedy
 from drivers.framing import describe
 from drivers.links.link import READ_TIMEOUT, WRITE_TIMEOUT, Link, LinkError, SettingsRefused
 from drivers.links.simulated_port import is_left_behind
@@ -30,10 +31,26 @@ _PSEUDO_TERMINAL = re.compile(r"/dev/(pts/|ttys)[0-9]+")
 _WINDOWS_ERROR = re.compile(r", None, ([0-9]+)\)$")
 _WINDOWS_ERRNO = {2: errno.ENOENT, 3: errno.ENOENT, 5: errno.EBUSY, 87: errno.EINVAL, 121: errno.EHOSTDOWN}
 
-_ABSENT = "there is no such port. Plug the adapter in; `collector ports` lists the ports that are there."
-_BUSY = "it is busy. Close the other program that has it open (another collector, a terminal, ModemManager)."
-_NOT_ALLOWED = (
-    "permission denied. Join the port's group, usually with `sudo usermod -aG dialout $USER`, and log in again."
+_ABSENT = message(
+    "links.absent",
+    "there is no such port.",
+    remedy=remedy(
+        "links.absent_remedy",
+        "Plug the adapter in, or choose another port.",
+        terminal="Plug the adapter in; `collector ports` lists the ports that are there.",
+    ),
+)
+_BUSY = message(
+    "links.busy", "it is busy. Close the other program that has it open (another collector, a terminal, ModemManager)."
+)
+_NOT_ALLOWED = message(
+    "links.not_allowed",
+    "permission denied.",
+    remedy=remedy(
+        "links.not_allowed_remedy",
+        "Have your user added to the port's group, usually dialout, and log in again.",
+        terminal="Join the port's group, usually with `sudo usermod -aG dialout $USER`, and log in again.",
+    ),
 )
 _CAUSES = {
     errno.ENOENT: _ABSENT,
@@ -43,7 +60,9 @@ _CAUSES = {
     errno.EAGAIN: _BUSY,
     errno.EACCES: _NOT_ALLOWED,
     errno.EPERM: _NOT_ALLOWED,
-    errno.EHOSTDOWN: "the Bluetooth device does not answer. Check that it is on and in range.",
+    errno.EHOSTDOWN: message(
+        "links.device_silent", "the Bluetooth device does not answer. Check that it is on and in range."
+    ),
 }
 
 
@@ -51,20 +70,27 @@ class PortInfo(NamedTuple):
     """What the system does not know is empty."""
 
     device: str
-    description: str
+    description: str  # the system's words, or a Message where we add to them
     usb_id: str  # vendor:product, as a udev rule needs them
     serial_number: str
 
 
 class SerialLink(Link):
     def __init__(self, device: str, line: LineSettings) -> None:
-        remedy = (
+        if_lost = message(
+            "links.check_cable",
             "Check the cable and the adapter (by Bluetooth: that the instrument is on and in range), "
-            "and that no other program reads the port."
+            "and that no other program reads the port.",
         )
-        super().__init__(device, line, remedy)
+        super().__init__(device, line, if_lost)
         if is_left_behind(device):
-            raise LinkError(f"Cannot open {device}: the demo or simulator that made it has ended. Choose another port.")
+            raise LinkError(
+                message(
+                    "links.simulator_ended",
+                    "Cannot open {device}: the demo or simulator that made it has ended. Choose another port.",
+                    device=device,
+                )
+            )
         # A pseudo-terminal has no framing, and refuses to be opened a second time with any but 8N1.
         framed = not _PSEUDO_TERMINAL.fullmatch(os.path.realpath(device))
         self._port = serial.Serial(timeout=READ_TIMEOUT, write_timeout=WRITE_TIMEOUT, exclusive=True)
@@ -115,9 +141,29 @@ def check_device(device: str) -> None:
     if sys.platform == "win32" and re.fullmatch(r"(\\\\\.\\)?COM[0-9]+", device, re.IGNORECASE):
         return
     if os.path.isfile(device):  # noqa: PTH113 (Path.is_file raises where it may not look)
-        raise LinkError(f"{device} is a file, not a port. To read a recorded stream, use `collector replay`.")
+        raise LinkError(
+            message(
+                "links.is_file",
+                "{device} is a file, not a port.",
+                device=device,
+                remedy=remedy(
+                    "links.is_file_remedy",
+                    "Choose a port.",
+                    terminal="To read a recorded stream, use `collector replay`.",
+                ),
+            )
+        )
     if os.path.isdir(device):  # noqa: PTH112
-        raise LinkError(f"{device} is a folder, not a port. `collector ports` lists the ports.")
+        raise LinkError(
+            message(
+                "links.is_folder",
+                "{device} is a folder, not a port.",
+                device=device,
+                remedy=remedy(
+                    "links.is_folder_remedy", "Choose a port.", terminal="`collector ports` lists the ports."
+                ),
+            )
+        )
 
 
 def list_ports() -> list[PortInfo]:
@@ -128,7 +174,11 @@ def list_ports() -> list[PortInfo]:
         if port.hwid.startswith("BTHENUM"):
             # Pairing on Windows makes two ports with one description.
             incoming = "000000000000" in port.hwid.rpartition("&")[2]
-            description += " (incoming: not this one)" if incoming else " (outgoing)"
+            description = (
+                message("links.incoming_port", "{description} (incoming: not this one)", description=description)
+                if incoming
+                else message("links.outgoing_port", "{description} (outgoing)", description=description)
+            )
         usb_id = "" if port.vid is None else f"{port.vid:04x}:{port.pid:04x}"
         found.append(PortInfo(port.device, description, usb_id, port.serial_number or ""))
     return found
@@ -140,7 +190,25 @@ def _explain(device: str, line: LineSettings, error: Exception) -> LinkError:
         number = _WINDOWS_ERRNO.get(int(windows[1]))
     if isinstance(error, ValueError | OverflowError) or number == errno.EINVAL:
         return SettingsRefused(
-            f"Cannot set {device} to {describe(line)}. Choose other settings, here and on the instrument."
+            message(
+                "links.settings_refused",
+                "Cannot set {device} to {settings}. Choose other settings, here and on the instrument.",
+                device=device,
+                settings=describe(line),
+            )
         )
-    other = f"it does not act as a serial port ({error}). `collector ports` lists the ports that are there."
-    return LinkError(f"Cannot open {device}: {_CAUSES.get(number or 0, other)}")
+    other = message(
+        "links.not_serial",
+        "it does not act as a serial port ({error}).",
+        error=str(error),
+        remedy=remedy(
+            "links.not_serial_remedy",
+            "Choose another port.",
+            terminal="`collector ports` lists the ports that are there.",
+        ),
+    )
+    return LinkError(
+        message(
+            "links.cannot_open", "Cannot open {device}: {cause}", device=device, cause=_CAUSES.get(number or 0, other)
+        )
+    )

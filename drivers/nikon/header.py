@@ -4,6 +4,7 @@ import re
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from collector.messages import Key, message
 from drivers.parser import Damaged
 
 
@@ -51,16 +52,34 @@ _BY_TITLE = {_letters(item.title): item for item in ITEMS}
 _BY_TITLE["va"] = _BY_TITLE["zerova"]  # Ruide
 
 
+def line_key(title: str) -> Key:
+    """Name a header line as the file has it, for a message."""
+    return Key(f"CO,{title}:")
+
+
 def stated(comment: str) -> tuple[str, str] | None:
     """The field and value that a comment sets, if it is a header item. Raises Damaged."""
     title, colon, value = comment.partition(":")
     item = _BY_TITLE.get(_letters(title)) if colon else None
     if item is None:
         if item := resembled(comment):
-            raise Damaged(f"this looks like a damaged `CO,{item.title}:` line: correct it in the file")
+            raise Damaged(
+                message(
+                    "records.nikon_damaged_header",
+                    "this looks like a damaged {line} line: correct it in the file",
+                    line=line_key(item.title),
+                )
+            )
         return None
     if _letters(value) not in item.values:
-        raise Damaged(f"{item.title} {value.strip()[:40]!r} is not understood, and is not guessed")
+        raise Damaged(
+            message(
+                "records.nikon_unknown_value",
+                "{title} {value!r} is not understood, and is not guessed",
+                title=item.title,
+                value=value.strip()[:40],
+            )
+        )
     return item.field, item.values[_letters(value)]
 
 

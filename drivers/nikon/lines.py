@@ -2,6 +2,7 @@
 
 import re
 
+from collector.messages import message
 from drivers.delimited import decimals, exactly
 from drivers.parser import Damaged
 
@@ -34,7 +35,11 @@ def point_fields(fields: list[str]) -> tuple[str, str, str, str, str]:
     """Name, two coordinates, elevation and code."""
     name, identifier, first, second, elevation, code = exactly(fields, 4, 6)
     if _DECIMAL.fullmatch(identifier):
-        raise Damaged("a comma is missing: a coordinate stands where the point's id belongs")
+        raise Damaged(
+            message(
+                "records.nikon_comma_missing", "a comma is missing: a coordinate stands where the point's id belongs"
+            )
+        )
     return name, first, second, elevation, code
 
 
@@ -43,12 +48,12 @@ def shot_fields(kind: str, fields: list[str]) -> list[str]:
     if kind in _WITH_SECOND_NAME:
         del fields[1:2]
     if len(fields) == 5 and decimals(fields[4]) < decimals(fields[3]):
-        raise Damaged("the record is cut short in its vertical angle")
+        raise Damaged(message("records.nikon_cut_short", "the record is cut short in its vertical angle"))
     if len(fields) > 5 and (_TIME.fullmatch(fields[5]) or not fields[5]):
         del fields[5]
     fields = exactly(fields, 5, 6)
     if fields[5].count(":") == 2 and fields[5][0].isdigit():
-        raise Damaged("the time and the code ran together")
+        raise Damaged(message("records.nikon_time_and_code", "the time and the code ran together"))
     return fields
 
 

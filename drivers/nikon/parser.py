@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from collector.messages import message, remedy
+from drivers import quantities
 from drivers.delimited import DelimitedParser, Stated
 from drivers.nikon import header, lines
 from drivers.parser import Damaged
@@ -66,11 +68,15 @@ class NikonParser(DelimitedParser):
             return self._comment(line)
         if kind[:1] == "*" and kind[1:] in {"ST", *lines.SHOTS, *lines.POINTS}:
             if lines.RECORD.search(line, 3):
-                raise Damaged("a record ran into the deleted one before it")
-            return (Note(f"Left out as deleted on the instrument: {line}", warning=True),)
+                raise Damaged(message("records.ran_into_deleted", "a record ran into the deleted one before it"))
+            return (
+                Note(
+                    message("records.deleted", "Left out as deleted on the instrument: {line}", line=line), warning=True
+                ),
+            )
         if not kind and not any(fields):  # a spreadsheet's empty row
             return ()
-        raise Damaged("not a Nikon RAW record")
+        raise Damaged(message("records.not_nikon", "not a Nikon RAW record"))
 
     def lost(self, line: str) -> None:
         memory = self.memory
@@ -89,9 +95,9 @@ class NikonParser(DelimitedParser):
         self, kind: str, name: str, height: str, distance: str, horizontal: str, vertical: str, code: str
     ) -> Sequence[Record]:
         memory = self.memory
-        hz = self.angle(horizontal, "horizontal angle") % math.tau
+        hz = self.angle(horizontal, quantities.HORIZONTAL_ANGLE) % math.tau
         zenith = self._zenith(vertical, kind)
-        slope_distance, target_height = self.distance(distance), self.height(height, "target height")
+        slope_distance, target_height = self.distance(distance), self.height(height, quantities.TARGET_HEIGHT)
         before: Sequence[Record] = ()
         if memory.setting_up and kind in lines.FACES and name in ("", memory.backsight):
             name = memory.backsight
@@ -106,16 +112,28 @@ class NikonParser(DelimitedParser):
         return (*before, Shot(name, code, hz, zenith, slope_distance, *heights, doubts=doubts))
 
     def _zenith(self, text: str, kind: str) -> float:
-        angle, zero = self.angle(text, "vertical angle"), self._stated("vertical_zero", "Zero VA")
+        angle, zero = self.angle(text, quantities.VERTICAL_ANGLE), self._stated("vertical_zero", "Zero VA")
         if zero == "level":
             zenith = (math.pi / 2 - angle) % math.tau
             if kind == "F2" and zenith < math.pi:
-                raise Damaged("face 2 of this vertical angle is not known: download with Zero VA at Zenith")
+                raise Damaged(
+                    message(
+                        "records.nikon_face_2",
+                        "face 2 of this vertical angle is not known: download with Zero VA at Zenith",
+                    )
+                )
             return zenith
         if zero is None:
-            self.caution("vertical", "The file has no `CO,Zero VA:` line, so it is read as zenith angles.")
+            self.caution(
+                "vertical",
+                lambda: message(
+                    "records.nikon_zenith_assumed",
+                    "The file has no {line} line, so it is read as zenith angles.",
+                    line=header.line_key("Zero VA"),
+                ),
+            )
         if angle < 0:
-            raise Damaged(f"the zenith angle {text} is negative")
+            raise Damaged(message("records.negative_zenith", "the zenith angle {angle} is negative", angle=text))
         return angle
 
     def _setup_sight(self, reading: float) -> Sequence[Record]:
@@ -139,22 +157,40 @@ class NikonParser(DelimitedParser):
         self, name: str, backsight: str, height: str, azimuth_text: str, reading_text: str
     ) -> Sequence[Record]:
         memory = self.memory
-        instrument_height = self.height(height, "instrument height")
-        azimuth = self.angle(azimuth_text, "backsight azimuth") % math.tau
-        reading = self.angle(reading_text, "backsight circle") % math.tau
+        instrument_height = self.height(height, quantities.INSTRUMENT_HEIGHT)
+        azimuth = self.angle(azimuth_text, quantities.BACKSIGHT_AZIMUTH) % math.tau
+        reading = self.angle(reading_text, quantities.BACKSIGHT_CIRCLE) % math.tau
         expected = {"azimuth": azimuth, "zeroed": 0.0}.get(memory.circle or "", reading)
         if self._stated("azimuth_zero", "Zero azimuth") == "south":
-            self.caution("south", "Azimuths count from the south, which no real file has confirmed: check.")
+            self.caution(
+                "south",
+                lambda: message(
+                    "records.azimuths_from_south",
+                    "Azimuths count from the south, which no real file has confirmed: check.",
+                ),
+            )
             azimuth = (azimuth + math.pi) % math.tau
 
         warnings = []
         memory.station_in_doubt = abs(math.remainder(reading - expected, math.tau)) > 1e-9
         if memory.station_in_doubt:
-            warnings.append(f"The backsight angles of station {name} contradict the file's header: check them.")
+            warnings.append(
+                message(
+                    "records.nikon_backsight_contradicts",
+                    "The backsight angles of station {name} contradict the file's header: check them.",
+                    name=name,
+                )
+            )
         # A Quick Station's zero is wherever the operator aimed. That serves only for a survey's first.
         is_arbitrary = memory.quick and memory.has_station and not float(azimuth_text)
         if is_arbitrary and not backsight:
-            warnings.append(f"Quick Station {name} has no backsight: give it one in the job file.")
+            warnings.append(
+                message(
+                    "records.nikon_quick_station",
+                    "Quick Station {name} has no backsight: give it one in the job file.",
+                    name=name,
+                )
+            )
         memory.backsight, memory.reading = backsight, reading
         memory.azimuth = None if is_arbitrary else azimuth
         station = Station(
@@ -182,8 +218,16 @@ class NikonParser(DelimitedParser):
             if self.conventions.coordinate_order is None:
                 self.caution(
                     "axes",
-                    "The file does not state its coordinate order, so the northing is read first. "
-                    "For the easting, set `coordinate_order: ENZ` under `instrument:` in the job file.",
+                    lambda: message(
+                        "records.northing_first",
+                        "The file does not state its coordinate order, so the northing is read first.",
+                        remedy=remedy(
+                            "records.northing_first_remedy",
+                            "For the easting, give the order of coordinates ENZ for the instrument in the job file.",
+                            terminal="For the easting, set `coordinate_order: ENZ` under "
+                            "`instrument:` in the job file.",
+                        ),
+                    ),
                 )
         east, north = (first, second) if axis == "east" else (second, first)
         coordinates = self.coordinates(east, north, elevation)
@@ -195,7 +239,7 @@ class NikonParser(DelimitedParser):
     def _comment(self, line: str) -> Sequence[Record]:
         memory, text = self.memory, line.partition(",")[2].strip(" \t,")
         if lines.RECORD.search(text) or "CO,TI " in text or f"CO,{QUICK_STATION}" in text:
-            raise Damaged("a record ran into the comment before it")
+            raise Damaged(message("records.ran_into_comment", "a record ran into the comment before it"))
         if _BANNER.match(line):  # another job's shots do not belong to this one's station
             self.memory = NikonMemory(has_station=memory.has_station, station_in_doubt=memory.has_station)
         elif text == QUICK_STATION:
@@ -208,7 +252,10 @@ class NikonParser(DelimitedParser):
             return (self._heights(text),)
         elif _CIRCLE_SET.match(text) and (memory.has_shots or memory.has_station):
             memory.station_in_doubt |= memory.has_station
-            warning = "The circle was set anew here: give the shots that follow a setup in the job file."
+            warning = message(
+                "records.circle_set_anew",
+                "The circle was set anew here: give the shots that follow a setup in the job file.",
+            )
             return (Note(warning, warning=True),)
         elif item := header.stated(text):
             setattr(memory, *item)
@@ -217,9 +264,9 @@ class NikonParser(DelimitedParser):
     def _heights(self, text: str) -> Setting:
         found = _HEIGHTS.fullmatch(text)
         if not found:
-            raise Damaged("the heights in this comment are damaged")
-        target = self.height(found[1] or "", "target height")
-        instrument = self.height(found[2] or "", "instrument height")
+            raise Damaged(message("records.nikon_damaged_heights", "the heights in this comment are damaged"))
+        target = self.height(found[1] or "", quantities.TARGET_HEIGHT)
+        instrument = self.height(found[2] or "", quantities.INSTRUMENT_HEIGHT)
         if instrument is not None:
             self.memory.instrument_height, self.memory.height_in_doubt = instrument, False
         return Setting(target, instrument)
@@ -227,7 +274,13 @@ class NikonParser(DelimitedParser):
     def _stated(self, field: str, title: str) -> str | None:
         value: str | None = getattr(self.memory, field)
         if value == "unreadable":
-            raise Damaged(f"the `CO,{title}:` line was rejected: correct it in the file")
+            raise Damaged(
+                message(
+                    "records.nikon_header_rejected",
+                    "the {line} line was rejected: correct it in the file",
+                    line=header.line_key(title),
+                )
+            )
         return value
 
 

@@ -9,6 +9,7 @@ from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
+from collector.messages import message
 from drivers.parser import Damaged
 from drivers.text import as_typed
 
@@ -24,7 +25,10 @@ _FORMS = {
     "c": re.compile(r"[^\0-\x1f]*"),
 }
 _ZERO_FILLED = re.compile("(?:[0-9]{4}){1,4}")
-_OUT_OF_PLACE = "a field is out of its columns, so a character was lost or gained: send the file again"
+_OUT_OF_PLACE = message(
+    "records.sdr_out_of_columns",
+    "a field is out of its columns, so a character was lost or gained: send the file again",
+)
 
 
 class WholeNumber(float):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
+from collector.messages import Message, message
 from drivers.dialogue import Dialogue, DialogueOptions, Request, Task, unusable
 from drivers.records import Note, Record, Rejected, Reply, Shot
 from drivers.sokkia.live import REFUSED, explain, is_settings
@@ -22,7 +23,9 @@ AFTER_TROUBLE = 3.0  # for a sound reading to follow a useless one
 
 _ONE_BYTE = re.compile("[0-9A-F]{2}H")
 _ERROR = re.compile("E[0-9]{3}")
-_REFUSAL = "The instrument refused a setting. Check on it that the horizontal angle counts clockwise."
+_REFUSAL = message(
+    "links.setting_refused", "The instrument refused a setting. Check on it that the horizontal angle counts clockwise."
+)
 
 
 class SetDialogue(Dialogue):
@@ -87,7 +90,7 @@ class SetDialogue(Dialogue):
             self._command(self.options.requests.get(self._task, REQUESTS[self._task]))
             self._awaited, self.deadline = "reading", now + (self.options.timeout or TIMEOUTS[self._task])
 
-    def _end(self, failure: str | None) -> None:
+    def _end(self, failure: Message | None) -> None:
         self._stop()
         self.finish(failure)
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from collector.messages import Length, message, remedy
 from drivers.axes import east_and_north, swap_warning
 from drivers.parser import AngleUnit, Conventions, CoordinateOrder, Damaged, Foot, LengthUnit
 from drivers.records import Backsight, Computed, Doubt, Note, Point, Record, Setting, Shot, Station
@@ -16,7 +17,26 @@ REMEMBERED_TARGETS = 100  # and a mean comes shortly after its set of readings
 SAME_PLACE = 0.003  # metres
 
 _NOT_MEASURED = ("KI", "AJ")  # keyed in, or adjusted
-_NO_HEADER = "the SDR header is missing or damaged: send the whole file again, or set {} under `instrument:`"
+_NO_ORDER = message(
+    "records.sdr_no_order",
+    "the SDR header is missing or damaged:",
+    remedy=remedy(
+        "records.sdr_no_order_remedy",
+        "send the whole file again, or give the order of coordinates and the unit of length in the job file",
+        terminal="send the whole file again, or set `coordinate_order` (NEZ or ENZ) and `length_unit` "
+        "under `instrument:`",
+    ),
+)
+_NO_UNITS = message(
+    "records.sdr_no_units",
+    "the SDR header is missing or damaged:",
+    remedy=remedy(
+        "records.sdr_no_units_remedy",
+        "send the whole file again, or give the units of angles and of length in the job file",
+        terminal="send the whole file again, or set `angle_unit` (degrees, gon or mil) and `length_unit` "
+        "under `instrument:`",
+    ),
+)
 
 
 @dataclass
@@ -87,7 +107,15 @@ class Fieldwork:
     def _occupy_unannounced(self, name: str) -> Sequence[Record]:
         station = self._occupy(Station(name, oriented=False))
         self.memory.station_in_doubt = True
-        return (Note(f"Station {name} has no station record, and so no height.", warning=True), station)
+        return (
+            Note(
+                message(
+                    "records.no_station_record", "Station {name} has no station record, and so no height.", name=name
+                ),
+                warning=True,
+            ),
+            station,
+        )
 
     def _target_height(self, number: float | None) -> Sequence[Record]:
         memory = self.memory
@@ -135,7 +163,7 @@ class Fieldwork:
         station, name, code = texts
         distance, vertical, horizontal = numbers
         if vertical is None or horizontal is None:
-            raise Damaged("the observation lacks an angle")
+            raise Damaged(message("records.sdr_lacks_angle", "the observation lacks an angle"))
         hz, zenith, slope = self._circle(horizontal), self._zenith(vertical), self._distance(distance)
         before = self._occupy_unannounced(station) if memory.station is None else ()
         if name not in memory.targets:
@@ -152,7 +180,12 @@ class Fieldwork:
             return (Note(f"reduced, from {station} to {name}: {values}"),)
         azimuth, zenith, slope = self._mark_to_mark(kind, numbers)
         if memory.has_backsight and memory.orientation is None:
-            raise Damaged("an azimuth cannot be turned back into a reading: send the file in OBS view")
+            raise Damaged(
+                message(
+                    "records.sdr_azimuth_only",
+                    "an azimuth cannot be turned back into a reading: send the file in OBS view",
+                )
+            )
         before = [*self._occupy_unannounced(station)] if memory.station is None else []
         if not memory.has_backsight:
             before += self._circle_reads_bearings()
@@ -170,7 +203,11 @@ class Fieldwork:
             if level and rise is not None:
                 slope, zenith = recover(level, rise)
                 return self._angle(first), zenith, slope
-        raise Damaged("the reduced observation is incomplete: send the file in OBS view")
+        raise Damaged(
+            message(
+                "records.sdr_reduced_incomplete", "the reduced observation is incomplete: send the file in OBS view"
+            )
+        )
 
     def _with_doubts(self, station: str, shot: Shot, doubts: int) -> Sequence[Record]:
         memory = self.memory
@@ -184,13 +221,13 @@ class Fieldwork:
         """The job overrides the header, whose flag some writers mean only for their screen."""
         order = self.conventions.coordinate_order or self.memory.order
         if order is None:
-            raise Damaged(_NO_HEADER.format("`coordinate_order` (NEZ or ENZ) and `length_unit`"))
+            raise Damaged(_NO_ORDER)
         return order
 
     def _coordinates(self, numbers: list[float | None]) -> tuple[float | None, float | None, float | None]:
         first, second, elevation = (self._length(number, math.inf) for number in numbers[:3])
         if (first is None) != (second is None):
-            raise Damaged("one of the two plane coordinates is missing")
+            raise Damaged(message("records.one_coordinate", "one of the two plane coordinates is missing"))
         return (*east_and_north(first, second, self._order()), elevation)
 
     def _circle(self, number: float) -> float:
@@ -201,21 +238,23 @@ class Fieldwork:
         if self.memory.from_horizon:
             return (math.pi / 2 - angle) % math.tau
         if number < 0:
-            raise Damaged(f"the zenith angle {number} is negative")
+            raise Damaged(message("records.negative_zenith", "the zenith angle {angle} is negative", angle=number))
         return angle
 
     def _angle(self, number: float) -> float:
         unit = self.memory.angle_unit or self.conventions.angle_unit
         if unit is None:
-            raise Damaged(_NO_HEADER.format("`angle_unit` (degrees, gon or mil) and `length_unit`"))
+            raise Damaged(_NO_UNITS)
         angle = number * RADIANS_PER[unit]
         if abs(angle) > math.tau + 1e-9:
-            raise Damaged(f"the angle {number} is more than a full circle")
+            raise Damaged(
+                message("records.sdr_over_full_circle", "the angle {angle} is more than a full circle", angle=number)
+            )
         return angle % math.tau
 
     def _distance(self, number: float | None) -> float | None:
         if number and number < 0:
-            raise Damaged(f"the distance {number} is negative")
+            raise Damaged(message("records.negative_distance", "the distance {distance} is negative", distance=number))
         return self._length(number, LONGEST_SIGHT) or None
 
     def _height(self, number: float | None) -> float | None:
@@ -228,5 +267,9 @@ class Fieldwork:
         if (memory.length_unit or given.length_unit) == "feet":
             number *= METRES_PER_FOOT[memory.foot or given.foot or "international"]
         if abs(number) > limit:
-            raise Damaged(f"{number:.3f} m is beyond any real height or sight")
+            raise Damaged(
+                message(
+                    "records.impossible_length", "{length} is beyond any real height or sight", length=Length(number)
+                )
+            )
         return float(number)

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from collector.messages import message
 from drivers.parser import AngleUnit, CoordinateOrder, Damaged, LengthUnit
 
 HEADER = re.compile("00[A-Z]{2}SDR *(33|2)")
@@ -26,7 +27,12 @@ def read_header(line: str) -> Header:
     version, flags = HEADER.match(line), _FLAGS.fullmatch(line[-6:])
     is_ruide = len(line) > HEADER_LENGTH + 1  # its records are wide whatever the version says
     if not version or not flags or not (len(line) == HEADER_LENGTH or is_ruide or not line[-7].isdigit()):
-        raise Damaged("the SDR header's version or its six unit flags are damaged: send the file again")
+        raise Damaged(
+            message(
+                "records.sdr_damaged_header",
+                "the SDR header's version or its six unit flags are damaged: send the file again",
+            )
+        )
     return Header(
         wide=version[1] == "33" or is_ruide,
         angle_unit=_ANGLE_UNITS[flags[1]],

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from collector.messages import Message, message, remedy
 from drivers.parser import AngleUnit, Damaged, LengthUnit, Parser, ShownUnits
 from drivers.records import Note, Record, Rejected, Reply, Shot
 from drivers.units import metres_per_foot, unpack_digits
@@ -37,10 +38,18 @@ def is_settings(record: Record) -> bool:
     return isinstance(record, Reply) and record.text.startswith("B ")
 
 
-def explain(error: str) -> str:
+def explain(error: str) -> Message:
     if error == NO_SIGNAL:
-        return f"The instrument got no distance ({error}). Aim at the prism, and measure again."
-    return f"The instrument reports error {error}. Check that it is level, and look it up in its manual."
+        return message(
+            "links.set_no_distance",
+            "The instrument got no distance ({error}). Aim at the prism, and measure again.",
+            error=error,
+        )
+    return message(
+        "links.set_error",
+        "The instrument reports error {error}. Check that it is level, and look it up in its manual.",
+        error=error,
+    )
 
 
 @dataclass
@@ -84,10 +93,14 @@ class SetParser(Parser):
         if _IDENTITY.fullmatch(text):
             return (Reply(text),)
         if start := _sound_tail(text):
-            noise = Rejected("the next reading began before this line had ended", text[:start])
+            noise = Rejected(
+                message("records.next_reading_began", "the next reading began before this line had ended"), text[:start]
+            )
             return (noise, *self._line(text[start:]))
         if text.strip():
-            raise Damaged("not a SET reading of three fields with seven digits each: measure it again")
+            raise Damaged(
+                message("records.not_set", "not a SET reading of three fields with seven digits each: measure it again")
+            )
         return ()
 
     def _reading(self, distance: str, vertical: str, horizontal: str) -> Sequence[Record]:
@@ -96,11 +109,23 @@ class SetParser(Parser):
         memory = self.memory
         angle_unit, length_unit = self.shown_units()
         if memory.angle_unit == "mil" or memory.vertical_zero == "signed":
-            raise Damaged("mils and ±90° are not read: choose degrees or gon, and zenith, on the instrument")
+            raise Damaged(
+                message(
+                    "records.set_unread_units",
+                    "mils and ±90° are not read: choose degrees or gon, and zenith, on the instrument",
+                )
+            )
         if angle_unit not in ("dms", "gon"):
             raise Damaged(
-                "a SET reading does not say its angle unit: "
-                "set `angle_unit: dms` or `angle_unit: gon` under `instrument:` in the job file"
+                message(
+                    "records.set_no_angle_unit",
+                    "a SET reading does not say its angle unit:",
+                    remedy=remedy(
+                        "records.set_no_angle_unit_remedy",
+                        "give it (dms or gon) for the instrument in the job file",
+                        terminal="set `angle_unit: dms` or `angle_unit: gon` under `instrument:` in the job file",
+                    ),
+                )
             )
         hz, zenith = unpack_digits(horizontal, angle_unit), unpack_digits(vertical, angle_unit)
         if memory.vertical_zero == "horizon":
@@ -119,7 +144,7 @@ def _is_sound(found: re.Match[str]) -> bool:
 
 def _verify(found: re.Match[str]) -> None:
     if not _is_sound(found):
-        raise Damaged("the line fails its checksum: measure it again")
+        raise Damaged(message("records.set_checksum", "the line fails its checksum: measure it again"))
 
 
 def _sound_tail(text: str) -> int:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from collector.messages import Key, message
 from drivers.parser import Damaged, Foot, Parser, ShownUnits
 from drivers.records import Note, Record, Rejected
 from drivers.sokkia import columns
@@ -26,6 +27,13 @@ _HARMLESS = re.compile(r"(?:0[145689]|[1-9][0-9])[A-Z]|.{1,3}F[12]|(?:.|[^0-9]{0
 _HEIGHT = re.compile("03[A-Z]")
 _SETUP = re.compile("0[27][A-Z]")
 _RUN_ON = re.compile("0[237][A-Z]{2}")
+
+_HORIZON_ASSUMED = message(
+    "records.sdr_horizon_assumed", "The instrument record gives no vertical zero: the horizon is assumed."
+)
+_ZENITH_ASSUMED = message(
+    "records.sdr_zenith_assumed", "The instrument record gives no vertical zero: the zenith is assumed."
+)
 
 
 class SdrParser(Parser):
@@ -55,7 +63,13 @@ class SdrParser(Parser):
         if start := _second_record(line):
             self.lost(line[:start])
             records = self._record(line[start:])
-            return (Rejected("the next record began before this line had ended", line[:start]), *records)
+            return (
+                Rejected(
+                    message("records.next_record_began", "the next record began before this line had ended"),
+                    line[:start],
+                ),
+                *records,
+            )
         return self._record(line)
 
     def lost(self, line: str) -> None:
@@ -77,7 +91,7 @@ class SdrParser(Parser):
 
     def _record(self, line: str) -> Sequence[Record]:
         if not _RECORD.match(line):
-            raise Damaged("not an SDR record")
+            raise Damaged(message("records.not_sdr", "not an SDR record"))
         if line.startswith("00"):
             records = self._header(line)
         elif line[:2] in columns.FIELDS:
@@ -105,9 +119,21 @@ class SdrParser(Parser):
         self.memory = SdrMemory(*header, total=0)
         warnings = []
         if header.anticlockwise:
-            warnings.append("The header says that the circle counts anticlockwise, so its readings are reversed.")
+            warnings.append(
+                message(
+                    "records.sdr_anticlockwise",
+                    "The header says that the circle counts anticlockwise, so its readings are reversed.",
+                )
+            )
         if self.conventions.coordinate_order not in (None, header.order):
-            warnings.append(f"The header says {header.order}, but the job's `coordinate_order` is followed instead.")
+            warnings.append(
+                message(
+                    "records.sdr_order_overridden",
+                    "The header says {order}, but the job's {key} is followed instead.",
+                    order=header.order,
+                    key=Key("coordinate_order"),
+                )
+            )
         title = " ".join(as_typed(line[columns.HEAD :].rstrip()[:-6]).split())
         return (Note(title), *(Note(text, warning=True) for text in warnings))
 
@@ -117,9 +143,7 @@ class SdrParser(Parser):
         if line.startswith("01"):
             from_horizon = counts_from_horizon(line)
             if from_horizon is None:
-                zero = "horizon" if memory.from_horizon else "zenith"
-                warning = f"The instrument record gives no vertical zero: the {zero} is assumed."
-                return (Note(warning, warning=True),)
+                return (Note(_HORIZON_ASSUMED if memory.from_horizon else _ZENITH_ASSUMED, warning=True),)
             memory.from_horizon = from_horizon
         elif found := _VERTICAL_ZERO.match(line):
             memory.from_horizon = found[1] != "Zenith"
@@ -128,7 +152,11 @@ class SdrParser(Parser):
         elif line[:5] in _FEET:
             memory.foot = _FEET[line[:5]]
         elif (found := _SCALE.fullmatch(line)) and float(found[1]) != 1:
-            warning = f"The file's scale factor {found[1]} is not applied: distances are taken as measured."
+            warning = message(
+                "records.sdr_scale",
+                "The file's scale factor {scale} is not applied: distances are taken as measured.",
+                scale=found[1],
+            )
             return (Note(warning, warning=True),)
         return (Note(text),) if text else ()
 
@@ -136,9 +164,12 @@ class SdrParser(Parser):
         total, self.memory.total = self.memory.total, None
         if not stated or total in (None, stated):
             return (Note("end of the transfer"),)
-        text = (
-            f"The file's checksum is {stated:05}, but its records add up to {total:05}. "
-            "Unless it has been edited, a record is damaged: send it again."
+        text = message(
+            "records.sdr_checksum",
+            "The file's checksum is {stated:05}, but its records add up to {total:05}. Unless it has "
+            "been edited, a record is damaged: send it again.",
+            stated=stated,
+            total=total,
         )
         return (Note(text, warning=True),)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from collector.messages import Message, message
 from drivers.dialogue import NO_DISTANCE, Dialogue, DialogueOptions, Request, Task, unusable
 from drivers.records import Record, Rejected, Reply, Shot
 from drivers.topcon.frames import ACK, NAK, body_of, frame
@@ -90,8 +91,12 @@ class GtsDialogue(Dialogue):
             self._send_command(now)
         elif reply == REFUSED:
             self.finish(
-                f"The instrument refused the command {self._commands[0]}. Return it to its measuring "
-                "screen, and check that its parity is the job's."
+                message(
+                    "links.command_refused",
+                    "The instrument refused the command {command}. Return it to its measuring screen, and "
+                    "check that its parity is the job's.",
+                    command=self._commands[0],
+                )
             )
         return reply
 
@@ -112,7 +117,7 @@ class GtsDialogue(Dialogue):
             self._send_frame(NAK)
         self._expect_better(unusable(rejected), now)
 
-    def _expect_better(self, trouble: str, now: float) -> None:
+    def _expect_better(self, trouble: Message, now: float) -> None:
         if self._awaits_reading:
             self.suspect(trouble, now + AFTER_TROUBLE)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from collector.messages import message
 from drivers.parser import Damaged, Parser, ShownUnits
 from drivers.records import Record, Rejected, Reply
 from drivers.topcon import blocks
@@ -10,7 +11,9 @@ from drivers.topcon.frames import EOT, STX, body_of
 from drivers.topcon.pieces import LONGEST_PIECE, STATION_PIECE, TEXT, Gts6Memory, Pieces
 
 BLOCK_RECEIVED = Reply("block")
-_BAD_BLOCK = "the block fails its check: unless the instrument repeats it, send the dump again"
+_BAD_BLOCK = message(
+    "records.gts6_bad_block", "the block fails its check: unless the instrument repeats it, send the dump again"
+)
 
 _PLAINLY_A_DUMP = re.compile(
     r"(?:^|_)'[^_]{0,32}_[()]|_\)[0-9]+\.[0-9]+_|_ [?(]\+[0-9]{8}|_ [<'][0-9]{7,8}[+-]|_ x[+-][0-9]{8}"
@@ -54,7 +57,13 @@ class Gts6Parser(Parser):
                 return [*self._end_of_dump(), *self._or_rejected(rest)]
         front, opened, block = line.rpartition(STX)
         if opened and blocks.is_block(block):
-            noise = self._pieces.reject(front, "the next block began before this had ended") if front.strip() else ()
+            noise = (
+                self._pieces.reject(
+                    front, message("records.next_block_began", "the next block began before this had ended")
+                )
+                if front.strip()
+                else ()
+            )
             return [*noise, *self._block(block)]
         if opened and (self.memory.last_block or len(block) >= blocks.DATA):
             raise Damaged(_BAD_BLOCK)
@@ -80,13 +89,19 @@ class Gts6Parser(Parser):
             return self.parse(line)
         except Damaged as damage:
             self.lost(line)
-            return (Rejected(str(damage), line),)
+            return (Rejected(damage.reason, line),)
 
     def _end_of_dump(self) -> Sequence[Record]:
         memory = self.memory
         records = self._pieces.break_off()
         if memory.last_block and memory.line:
-            records = [*records, *self._pieces.reject(memory.line, "the last block is cut short: send the dump again")]
+            records = [
+                *records,
+                *self._pieces.reject(
+                    memory.line,
+                    message("records.gts6_last_block_cut", "the last block is cut short: send the dump again"),
+                ),
+            ]
         if memory.remains:
             memory.station_in_doubt = True
         memory.last_block = memory.line = memory.remains = ""
@@ -111,7 +126,11 @@ class Gts6Parser(Parser):
         records = self._pieces.break_off()
         seen_whole = missed == 1 and abs(len(remains) - blocks.SIZE) <= 2
         memory.station_in_doubt |= not seen_whole or bool(STATION_PIECE.search(remains))
-        return records if remains else [*records, Rejected("a block is missing: send the dump again")]
+        return (
+            records
+            if remains
+            else [*records, Rejected(message("records.gts6_block_missing", "a block is missing: send the dump again"))]
+        )
 
     def _block_without_stx(self, text: str) -> Sequence[Record]:
         """As in a terminal's log. It comes cut at each record's end, and is put together again."""
@@ -135,7 +154,7 @@ class Gts6Parser(Parser):
             memory.line, memory.last_block = "", line
             return self._pieces.take(text[: -blocks.TRAILER])
         if not self._continues(text):
-            raise Damaged("not part of a GTS-6 dump")
+            raise Damaged(message("records.not_gts6", "not part of a GTS-6 dump"))
         memory.line = line if _ENDS_A_RECORD.search(text) else ""
         return self._pieces.take(text)
 

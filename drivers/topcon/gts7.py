@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from collector.messages import message, remedy
+from drivers import quantities
 from drivers.axes import east_and_north, swap_warning
 from drivers.delimited import DelimitedParser, Stated, exactly
 from drivers.parser import AngleUnit, Damaged, LengthUnit
@@ -65,7 +67,9 @@ class Gts7Parser(DelimitedParser):
             return ()
         keyword, rest = [*line.split(maxsplit=1), ""][:2]
         if _SECOND_RECORD.search(rest, int(keyword == "NOTE")):  # a note may be a record that was struck out
-            raise Damaged("two records ran together: put the second on a line of its own")
+            raise Damaged(
+                message("records.gts7_ran_together", "two records ran together: put the second on a line of its own")
+            )
         fields = [field.strip() for field in rest.split(",")]
         if keyword in _READINGS:
             return self._reading(keyword, exactly(fields, _READINGS[keyword], _READINGS[keyword]))
@@ -80,14 +84,21 @@ class Gts7Parser(DelimitedParser):
         if keyword == "UNITS":
             return self._units(*exactly(fields, 2, 2))
         if keyword == "OFFSET":
-            text = (
-                f"The offset {rest} of {self.memory.name} is not applied, as its signs are not known: "
-                "enter it with `collector edit shot`."
+            text = message(
+                "records.gts7_offset",
+                "The offset {offset} of {name} is not applied, as its signs are not known:",
+                offset=rest,
+                name=self.memory.name,
+                remedy=remedy(
+                    "records.gts7_offset_remedy",
+                    "enter it by correcting the shot.",
+                    terminal="enter it with `collector edit shot`.",
+                ),
             )
             return Note(text, warning=True), Computed(self.memory.name or "", doubts=Doubt.OFFSET.value)
         if keyword in _REMARKS or _BANNER.fullmatch(line):
             return (Note(" ".join(line.split())),)
-        raise Damaged("not a GTS-7 record")
+        raise Damaged(message("records.not_gts7", "not a GTS-7 record"))
 
     def lost(self, line: str) -> None:
         memory = self.memory
@@ -115,13 +126,20 @@ class Gts7Parser(DelimitedParser):
 
     def _units(self, length: str, angle: str) -> Sequence[Record]:
         if length not in _LENGTH_UNITS or angle not in _ANGLE_UNITS:
-            raise Damaged(f"the units {length},{angle} are not known: they must be M or F, then D or G")
+            raise Damaged(
+                message(
+                    "records.gts7_unknown_units",
+                    "the units {length},{angle} are not known: they must be M or F, then D or G",
+                    length=length,
+                    angle=angle,
+                )
+            )
         self.memory.length_unit, self.memory.angle_unit = _LENGTH_UNITS[length], _ANGLE_UNITS[angle]
         return (Note(f"units: {_LENGTH_UNITS[length]}, {_ANGLE_UNITS[angle]}"),)
 
     def _station(self, name: str, height: str) -> Sequence[Record]:
         memory = self.memory
-        memory.instrument_height = self.height(height, "instrument height")
+        memory.instrument_height = self.height(height, quantities.INSTRUMENT_HEIGHT)
         before = self._unmeasured()
         memory.station, memory.subject, memory.name = name, "station", name
         memory.claimed, memory.sightings = memory.sightings, 0
@@ -138,8 +156,8 @@ class Gts7Parser(DelimitedParser):
         memory = self.memory
         backsight = Backsight(
             name,
-            self.angle(azimuth, "azimuth") % math.tau if azimuth else None,
-            self.angle(reading, "circle reading") % math.tau if reading else None,
+            self.angle(azimuth, quantities.AZIMUTH) % math.tau if azimuth else None,
+            self.angle(reading, quantities.CIRCLE_READING) % math.tau if reading else None,
         )
         before = self._unmeasured()
         memory.subject, memory.name, memory.code = "backsight", name, ""
@@ -148,7 +166,7 @@ class Gts7Parser(DelimitedParser):
 
     def _target(self, keyword: str, name: str, height: str, code: str) -> Sequence[Record]:
         memory = self.memory
-        target_height = self.height(height, "target height")
+        target_height = self.height(height, quantities.TARGET_HEIGHT)
         records = [*self._unmeasured()]
         memory.subject, memory.keyword, memory.name, memory.code = "target", keyword, name, code
         memory.states_target_height = target_height is not None
@@ -163,22 +181,36 @@ class Gts7Parser(DelimitedParser):
         memory = self.memory
         if memory.subject != "target" or memory.keyword == "BS":
             return ()
-        return (Note(f"{memory.name} is named, but no reading of it follows.", warning=True),)
+        return (
+            Note(
+                message("records.gts7_unmeasured", "{name} is named, but no reading of it follows.", name=memory.name),
+                warning=True,
+            ),
+        )
 
     def _reading(self, keyword: str, fields: list[str]) -> Sequence[Record]:
         memory = self.memory
-        hz, doubts = self.angle(fields[0], "horizontal angle") % math.tau, Doubt(0)
+        hz, doubts = self.angle(fields[0], quantities.HORIZONTAL_ANGLE) % math.tau, Doubt(0)
         if keyword == "HD":
             slope, zenith = self._recovered(fields[1], fields[2])
             doubts |= Doubt.DERIVED
         else:
-            zenith = self.angle(fields[1], "zenith angle")
+            zenith = self.angle(fields[1], quantities.ZENITH_ANGLE)
             slope = self.distance(fields[2]) if keyword == "SD" else None
             if zenith < 0:
-                raise Damaged(f"the zenith angle {fields[1]} is negative")
+                raise Damaged(
+                    message("records.negative_zenith", "the zenith angle {angle} is negative", angle=fields[1])
+                )
         before: Sequence[Record] = ()
         if memory.subject != "target":
-            before = (Note("A reading has no line that names it, so its name is not known.", warning=True),)
+            before = (
+                Note(
+                    message(
+                        "records.gts7_unnamed_reading", "A reading has no line that names it, so its name is not known."
+                    ),
+                    warning=True,
+                ),
+            )
             memory.keyword = memory.name = memory.code = ""
             memory.states_target_height = False
             doubts |= Doubt.FIELD_DROPPED | Doubt.TARGET_HEIGHT
@@ -194,11 +226,20 @@ class Gts7Parser(DelimitedParser):
         return (*before, Shot(memory.name, memory.code, hz, zenith, slope, *heights, doubts=doubts.value))
 
     def _recovered(self, horizontal: str, vertical: str) -> tuple[float | None, float]:
-        level = self.distance(horizontal, "horizontal distance")
-        rise = self.length(vertical, "vertical distance", LONGEST_SIGHT)
+        level = self.distance(horizontal, quantities.HORIZONTAL_DISTANCE)
+        rise = self.length(vertical, quantities.VERTICAL_DISTANCE, LONGEST_SIGHT)
         if level is None or rise is None:
-            raise Damaged("an HD record needs both its horizontal and its vertical distance")
-        self.caution("HD", "HD records are read as giving the height of the prism above the telescope.")
+            raise Damaged(
+                message(
+                    "records.gts7_hd_incomplete", "an HD record needs both its horizontal and its vertical distance"
+                )
+            )
+        self.caution(
+            "HD",
+            lambda: message(
+                "records.gts7_hd_assumed", "HD records are read as giving the height of the prism above the telescope."
+            ),
+        )
         return recover(level, rise)
 
     def _coordinates(self, first: str, second: str, third: str) -> Sequence[Record]:
@@ -207,7 +248,9 @@ class Gts7Parser(DelimitedParser):
         east, north, elevation = self.coordinates(*east_and_north(first, second, order), third)
         subject = memory.subject
         if subject is None or (subject != "station" and not memory.name):
-            raise Damaged("these coordinates follow no line that names their point")
+            raise Damaged(
+                message("records.gts7_unnamed_coordinates", "these coordinates follow no line that names their point")
+            )
         if subject == "station":
             memory.subject = None
             return self._place_station(east, north, elevation)
@@ -226,10 +269,18 @@ class Gts7Parser(DelimitedParser):
         if east is None or north is None:
             return ()
         if memory.position == [east, north] and memory.position_of != memory.station:
-            text = (
-                f"Station {memory.station} has the very coordinates of {memory.position_of}, so they are "
-                f"taken to be left over, and not used. If they are right, give {memory.station} "
-                "under `points:` in the job file."
+            text = message(
+                "records.gts7_left_over",
+                "Station {station} has the very coordinates of {other}, so they are taken to be left "
+                "over, and not used.",
+                station=memory.station,
+                other=memory.position_of,
+                remedy=remedy(
+                    "records.gts7_left_over_remedy",
+                    "If they are right, enter {station} as a known point.",
+                    terminal="If they are right, give {station} under `points:` in the job file.",
+                    station=memory.station,
+                ),
             )
             return (Note(text, warning=True),)
         memory.position, memory.position_of = [east, north], memory.station or ""

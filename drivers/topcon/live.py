@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from collector.messages import message
 from drivers.parser import AngleUnit, Damaged, LengthUnit, Parser, ShownUnits
 from drivers.records import Record, Rejected, Reply
 from drivers.topcon import readings
@@ -47,11 +48,21 @@ class GtsParser(Parser):
         line = line.lstrip(EOT).strip(" \t")  # a dump ends in EOT, with no line end after it
         found = _last_frame(line) if "_ " not in line else None
         if not found:
-            raise Damaged("the frame fails its block check: unless the instrument repeats it, measure again")
+            raise Damaged(
+                message(
+                    "records.gts_bad_frame",
+                    "the frame fails its block check: unless the instrument repeats it, measure again",
+                )
+            )
         start, body = found
         records = self._frame(body)
         if start:
-            return (Rejected("the next frame began before this one had ended", line[:start]), *records)
+            return (
+                Rejected(
+                    message("records.next_frame_began", "the next frame began before this one had ended"), line[:start]
+                ),
+                *records,
+            )
         return records
 
     def _frame(self, body: str) -> Sequence[Record]:

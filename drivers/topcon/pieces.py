@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from collector.messages import Message, message
 from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit
 from drivers.records import Doubt, Note, Point, Record, Rejected, Station
 from drivers.text import as_typed
@@ -82,22 +83,30 @@ class Pieces:
             if found := _POINT.fullmatch(text):
                 return (self._point(*found.groups()),)
         except Damaged as damage:
-            return self.reject(text, str(damage))
+            return self.reject(text, damage.reason)
         if found := _CODE.fullmatch(text):  # a point has been given out before its code comes
             return (Note(f"code {_name(found[1])}"),) if found[1].strip() else ()
-        return self.reject(text.rstrip("\0"), "not a whole GTS-6 station, shot or point") if text else ()
+        return (
+            self.reject(
+                text.rstrip("\0"), message("records.gts6_not_whole", "not a whole GTS-6 station, shot or point")
+            )
+            if text
+            else ()
+        )
 
-    def reject(self, text: str, reason: str) -> Sequence[Record]:
+    def reject(self, text: str, reason: Message) -> Sequence[Record]:
         self.memory.station_in_doubt |= bool(STATION_PIECE.search(text))
         return (Rejected(reason, text[:LONGEST_PIECE]),)
 
     def _station(self, name: str, code: str | None, height: str) -> Station:
         memory = self.memory
         if code is None and "(" in name:
-            raise Damaged("the station's name and code ran together")
+            raise Damaged(message("records.gts6_name_and_code", "the station's name and code ran together"))
         value, odd = self._height(height)
         if value is None and height.strip():
-            raise Damaged(f"the instrument height {height!r} is not a number")
+            raise Damaged(
+                message("records.gts6_bad_height", "the instrument height {height!r} is not a number", height=height)
+            )
         memory.station, memory.instrument_height, memory.station_in_doubt = _name(name), value, odd
         return self._as_station(memory.length_unit or self.conventions.length_unit)
 
@@ -133,11 +142,18 @@ class Pieces:
             return readings.read(body, self.conventions.foot)
         if text.endswith(UNCHECKED) and len(text) == readings.USUAL_LENGTHS[text[0]] + CHECK_DIGITS:
             return readings.read(text[:-CHECK_DIGITS], self.conventions.foot, readings.USUAL_SCALE)
-        raise Damaged("the measurement fails its block check: send the dump again")
+        raise Damaged(
+            message("records.gts6_bad_measurement", "the measurement fails its block check: send the dump again")
+        )
 
     def _point(self, name: str, *millimetres: str) -> Point:
         if len(set(map(len, millimetres))) > 1:
-            raise Damaged("the coordinates differ in width, so one has lost or gained a digit")
+            raise Damaged(
+                message(
+                    "records.gts6_uneven_coordinates",
+                    "the coordinates differ in width, so one has lost or gained a digit",
+                )
+            )
         unit = self.memory.length_unit or self.conventions.length_unit
         x, y, z = (self._metres(int(text) / 1000, unit) for text in millimetres)
         east, north = (y, x) if self.conventions.north_axis == "X" else (x, y)

@@ -4,6 +4,8 @@ import math
 import re
 from typing import NamedTuple
 
+from collector.messages import message
+from drivers import quantities
 from drivers.parser import AngleUnit, Damaged, Foot, LengthUnit
 from drivers.records import Doubt, Note, Record, Shot
 from drivers.units import metres_per_foot, unpack_digits
@@ -41,12 +43,19 @@ LAYOUTS = {
     "'": _angles_only("'", 1),
 }
 USUAL_LENGTHS = {"?": 45, "(": 54, "<": 22, "'": 25}
-OTHER_MODES = {"D": "tracking", "R": "horizontal distance", "U": "coordinate", "/": "coordinate"}
-
+_COORDINATE_MODE = message("records.gts_coordinate_mode", "coordinate")
+OTHER_MODES = {
+    "D": message("records.gts_tracking_mode", "tracking"),
+    "R": quantities.HORIZONTAL_DISTANCE,
+    "U": _COORDINATE_MODE,
+    "/": _COORDINATE_MODE,
+}
 _ANGLE_UNITS: dict[str, AngleUnit] = {"d": "dms", "g": "gon"}
 _LENGTH_UNITS: dict[str, LengthUnit] = {"m": "metres", "f": "feet"}
 _SIGNED = re.compile("[+-][0-9]+")
-_TILTED = "The instrument was tilted beyond its compensator for this shot. Level it, and measure again."
+_TILTED = message(
+    "records.tilted", "The instrument was tilted beyond its compensator for this shot. Level it, and measure again."
+)
 
 
 class TopconReading(NamedTuple):
@@ -58,29 +67,60 @@ class TopconReading(NamedTuple):
 
 def read(body: str, foot: Foot | None, scale_error: float = ANY_SCALE) -> TopconReading:
     if mode := OTHER_MODES.get(body[0]):
-        raise Damaged(f"the instrument is in {mode} mode: choose slope distance (SD), and measure again")
+        raise Damaged(
+            message(
+                "records.gts_other_mode",
+                "the instrument is in {mode} mode: choose slope distance (SD), and measure again",
+                mode=mode,
+            )
+        )
     match = LAYOUTS[body[0]].fullmatch(body) if body[0] in LAYOUTS else None
     if not match:
-        raise Damaged("not a slope distance or angle reading: choose slope distance (SD) on the instrument")
+        raise Damaged(
+            message(
+                "records.gts_not_a_reading",
+                "not a slope distance or angle reading: choose slope distance (SD) on the instrument",
+            )
+        )
     angle_unit = _ANGLE_UNITS.get(match["angle_unit"])
     if angle_unit is None:
-        raise Damaged(f"the angle unit {match['angle_unit']!r} is not known: choose degrees or gon")
+        raise Damaged(
+            message(
+                "records.gts_angle_unit",
+                "the angle unit {unit!r} is not known: choose degrees or gon",
+                unit=match["angle_unit"],
+            )
+        )
     if match["sign"] == "-":
-        raise Damaged("the horizontal angle may count anticlockwise: choose HR, and measure again")
+        raise Damaged(
+            message(
+                "records.gts_anticlockwise",
+                "the horizontal angle may count anticlockwise: choose HR, and measure again",
+            )
+        )
     shot = Shot("", "", unpack_digits(match["hz"], angle_unit), unpack_digits(match["zenith"], angle_unit))
     if "slope" not in match.re.groupindex:
         return TopconReading(shot, angle_unit, None)
 
     length_unit = _LENGTH_UNITS.get(match["length_unit"])
     if length_unit is None:
-        raise Damaged(f"the length unit {match['length_unit']!r} is not read: choose metres or decimal feet")
+        raise Damaged(
+            message(
+                "records.gts_length_unit",
+                "the length unit {unit!r} is not read: choose metres or decimal feet",
+                unit=match["length_unit"],
+            )
+        )
     unit = metres_per_foot(foot) if length_unit == "feet" else 1.0
     finer = 10 if body[0] == "(" else 1
     slope, level = (int(match[key]) / (1000 * finer) * unit for key in ("slope", "level"))
     if abs(slope * abs(math.sin(shot.zenith)) - level) > ROUNDING + slope * scale_error:
         raise Damaged(
-            "the horizontal distance contradicts the slope distance and the vertical angle: "
-            "check that the instrument shows zenith angles, not percent or angles from the horizon"
+            message(
+                "records.gts_distances_disagree",
+                "the horizontal distance contradicts the slope distance and the vertical angle: check "
+                "that the instrument shows zenith angles, not percent or angles from the horizon",
+            )
         )
     shot = shot._replace(
         slope_distance=slope or None,

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from enum import Enum, auto
 
+from collector.messages import Message, message, remedy
 from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit, NorthAxis
 from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT, TALLEST_POLE
 from drivers.text import as_typed
@@ -98,17 +99,31 @@ class BlockForm:
         try:
             convert, scale = self._conversion(identifier, unit)
         except Damaged as damage:
-            return _refusal(str(damage))  # which matters only if the value is needed
+            return _refusal(damage.reason)  # which matters only if the value is needed
         group, columns = NUMBERS[block], self.layout.values[block]
         low, high = _RANGES.get(identifier, (-math.inf, math.inf))
 
         def read(line: Line) -> float:
             text = line[group]
             if text is None:
-                raise Damaged(f"{identifier} is {line.string[columns].strip()!r}, which is not a measurement")
+                raise Damaged(
+                    message(
+                        "records.zeiss_not_a_measurement",
+                        "{identifier} is {text!r}, which is not a measurement",
+                        identifier=identifier,
+                        text=line.string[columns].strip(),
+                    )
+                )
             value = convert(text) * scale
             if not low <= value <= high:
-                raise Damaged(f"{identifier} {text} is out of range: check the units, and send it again")
+                raise Damaged(
+                    message(
+                        "records.zeiss_out_of_range",
+                        "{identifier} {text} is out of range: check the units, and send it again",
+                        identifier=identifier,
+                        text=text,
+                    )
+                )
             return value
 
         if identifier == "V4":
@@ -129,8 +144,16 @@ class BlockForm:
                 return (unpack_dms, 1.0) if angle_unit == "dms" else (float, RADIANS_PER[angle_unit])
             if not stated:
                 raise Damaged(
-                    "Rec500 does not say its angle unit: set `angle_unit:` to dms, gon, degrees or mil "
-                    "under `instrument:` in the job file"
+                    message(
+                        "records.rec500_no_angle_unit",
+                        "Rec500 does not say its angle unit:",
+                        remedy=remedy(
+                            "records.rec500_no_angle_unit_remedy",
+                            "give it (dms, gon, degrees or mil) for the instrument in the job file",
+                            terminal="set `angle_unit:` to dms, gon, degrees or mil under "
+                            "`instrument:` in the job file",
+                        ),
+                    )
                 )
         elif lower == "ft" if stated else self._conventions.length_unit == "feet":
             self.length_unit = "feet"
@@ -138,14 +161,21 @@ class BlockForm:
         elif lower == "m" or not stated:
             self.length_unit = "metres"
             return float, 1.0
-        raise Damaged(f"{unit!r} is not a unit of {identifier}: send the record again")
+        raise Damaged(
+            message(
+                "records.zeiss_wrong_unit",
+                "{unit!r} is not a unit of {identifier}: send the record again",
+                unit=unit,
+                identifier=identifier,
+            )
+        )
 
 
 def listed(texts: dict[str, str]) -> str:
     return ", ".join(f"{identifier} {text}" for identifier, text in texts.items())
 
 
-def _refusal(reason: str) -> Reader:
+def _refusal(reason: Message) -> Reader:
     def refuse(line: Line) -> float:
         raise Damaged(reason)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from collector.messages import message
 from drivers.dialogue import WAITS_FOR_AN_ANSWER, Dialogue, DialogueOptions, Request, Task, unusable
 from drivers.records import Note, Record, Rejected, Reply, Shot
 
@@ -38,8 +39,12 @@ class ZeissDialogue(Dialogue):
             self.finish()
         elif isinstance(record, Reply) and record.text == "E":
             self.finish(
-                f"The instrument refused the request {self._command}. Check that it is aimed at the prism "
-                "and that the job's parity is its own, or measure with the key on the instrument."
+                message(
+                    "links.request_refused",
+                    "The instrument refused the request {command}. Check that it is aimed at the prism and "
+                    "that the job's parity is its own, or measure with the key on the instrument.",
+                    command=self._command,
+                )
             )
         elif isinstance(record, Rejected):
             self.suspect(unusable(record), now + AFTER_DAMAGE)

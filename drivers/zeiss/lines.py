@@ -3,6 +3,7 @@
 import re
 from itertools import pairwise
 
+from collector.messages import message
 from drivers.parser import LEVEL_DATA, Damaged
 from drivers.text import as_typed
 from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, LAYOUTS, M5, REC500, ZeissLayout
@@ -49,9 +50,21 @@ def misfit(line: str, layout: ZeissLayout) -> Damaged:
     if _LEVEL.search(line):
         return Damaged(LEVEL_DATA)
     if layout is M5 and line[M5.width - 2 :].rstrip() == "|e":
-        return Damaged("the instrument marked this record as an error: measure it again")
+        return Damaged(
+            message("records.zeiss_marked_error", "the instrument marked this record as an error: measure it again")
+        )
     if len(line) == layout.width:
-        cause = f"a character is out of place in this {layout.title} record"
+        cause = message(
+            "records.zeiss_out_of_place", "a character is out of place in this {format} record", format=layout.title
+        )
     else:
-        cause = f"{len(line)} characters, where a record in {layout.title} has {layout.width}"
-    return Damaged(f"{cause}: send it again, and check the cable if this recurs")
+        cause = message(
+            "records.zeiss_wrong_length",
+            "{found} characters, where a record in {format} has {expected}",
+            found=len(line),
+            format=layout.title,
+            expected=layout.width,
+        )
+    return Damaged(
+        message("records.zeiss_misfit", "{cause}: send it again, and check the cable if this recurs", cause=cause)
+    )

@@ -121,4 +121,4 @@ class ZeissParser(Parser):
         except Damaged as cause:
             if len(part) > 1:  # one byte before a whole record is only a stray
                 self.lost(part)
-            return (Rejected(str(cause), part),)
+            return (Rejected(cause.reason, part),)

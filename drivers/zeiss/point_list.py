@@ -1,5 +1,6 @@
 """Coordinates to load into a Trimble 3305 or an Elta: M5 lines, in metres."""
 
+from collector.messages import Message, message, remedy
 from drivers.parser import Conventions
 from drivers.point_lists import PointListWriter
 from drivers.records import Point
@@ -24,8 +25,15 @@ class M5List(PointListWriter):
     def end(self) -> bytes:
         return self._writer.end()
 
-    def advice(self) -> str:
-        return (
-            f"{self.conventions.north_axis} is north. The instrument's axes must agree: "
-            "if they do not, set `north_axis` under `instrument:` in the job file."
+    def advice(self) -> Message:
+        return message(
+            "models.north_axis",
+            "{axis} is north.",
+            axis=self.conventions.north_axis,
+            remedy=remedy(
+                "models.north_axis_remedy",
+                "The instrument's axes must agree: if they do not, give its north axis in the job file.",
+                terminal="The instrument's axes must agree: if they do not, set `north_axis` under `instrument:` "
+                "in the job file.",
+            ),
         )

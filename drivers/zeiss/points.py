@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from collector.messages import message
 from drivers.parser import Damaged
 from drivers.records import Computed, Note, Point, Record, Station
 from drivers.zeiss import programs
@@ -15,7 +16,13 @@ def coordinates(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Re
     east, north = form.plane(line, memory.north_axis)
     height = form.optional("Z", line)
     if form.unknown:
-        raise Damaged(f"{form.unknown[0]!r} is not a coordinate: send the record again")
+        raise Damaged(
+            message(
+                "records.zeiss_not_a_coordinate",
+                "{identifier!r} is not a coordinate: send the record again",
+                identifier=form.unknown[0],
+            )
+        )
     if programs.is_nominal(memory, mark):
         return programs.nominal(memory, form, line)
     follows_shot = name == memory.last_name

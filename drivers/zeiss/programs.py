@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from collector.messages import message
 from drivers.records import Note, Record
 from drivers.zeiss.blocks import BlockForm, Line, Meaning
 from drivers.zeiss.memory import Lost, Program, ZeissMemory
@@ -49,7 +50,16 @@ def scale_warning(form: BlockForm, line: Line) -> list[Note]:
     scale = form.texts(line).get("m", "1")
     if re.fullmatch(r"1(\.0*)?", scale):
         return []
-    return [Note(f"The instrument has a scale of {scale}, which may be in its distances.", warning=True)]
+    return [
+        Note(
+            message(
+                "records.instrument_scale",
+                "The instrument has a scale of {scale}, which may be in its distances.",
+                scale=scale,
+            ),
+            warning=True,
+        )
+    ]
 
 
 def hear_word(memory: ZeissMemory, word: str) -> list[Record]:
@@ -74,7 +84,16 @@ def begin(memory: ZeissMemory, program: Program) -> list[Record]:
     if not unfinished:
         return []
     names = ", ".join(unfinished.values())
-    return [Note(f"A stationing on {names} gave no station. Its sights are not shots.", warning=True)]
+    return [
+        Note(
+            message(
+                "records.stationing_unfinished",
+                "A stationing on {names} gave no station. Its sights are not shots.",
+                names=names,
+            ),
+            warning=True,
+        )
+    ]
 
 
 def leave_stationing(memory: ZeissMemory) -> list[Record]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from collector.messages import message
 from drivers.parser import Damaged, NorthAxis
 from drivers.records import Note, Record, Setting
 from drivers.zeiss import programs
@@ -19,7 +20,13 @@ def entered(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record
     others = {key: text for key, text in form.texts(line).items() if key not in ("th", "ih")}
     records: list[Record] = [Setting(target, instrument, listed(others))]
     records += programs.scale_warning(form, line)
-    records += [Note(f"The unknown setting {key} is not used.", warning=True) for key in form.unknown]
+    records += [
+        Note(
+            message("records.unknown_setting", "The unknown setting {identifier} is not used.", identifier=key),
+            warning=True,
+        )
+        for key in form.unknown
+    ]
     if target is not None:
         memory.target_height = target
         memory.lost &= ~Lost.TARGET_HEIGHT
@@ -31,7 +38,14 @@ def entered(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record
             memory.prism_constant = form.optional("PC", line)
         except Damaged as cause:
             memory.prism_constant = None
-            records.append(Note(f"The prism constant is left out: {cause}.", warning=True))
+            records.append(
+                Note(
+                    message(
+                        "records.prism_constant_dropped", "The prism constant is left out: {cause}.", cause=cause.reason
+                    ),
+                    warning=True,
+                )
+            )
     if station is not None and memory.station is not None:
         if station != memory.station_elevation:
             records.append(set_station_height(memory, station))
@@ -44,7 +58,13 @@ def header(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]
     items = form.texts(line)
     if _AXES in items:
         if items[_AXES] not in _NORTH_AXES:
-            raise Damaged(f"the header's coordinate system {items[_AXES]!r} is not 1, 2 or 3")
+            raise Damaged(
+                message(
+                    "records.zeiss_bad_axes",
+                    "the header's coordinate system {system!r} is not 1, 2 or 3",
+                    system=items[_AXES],
+                )
+            )
         memory.north_axis = _NORTH_AXES[items[_AXES]]
         memory.lost &= ~Lost.AXES
     if _NAME_POSITION in items:

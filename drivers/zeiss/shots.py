@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from collector.messages import Listed, message
 from drivers.parser import Damaged
 from drivers.records import Doubt, Note, Record, Shot
 from drivers.sights import recover, reduce, slope_from_level
@@ -12,7 +13,9 @@ from drivers.zeiss.memory import Lost, ZeissMemory
 from drivers.zeiss.names import identify
 
 _PLACES_STATION = Lost.INSTRUMENT_HEIGHT | Lost.STATION | Lost.STATION_HEIGHT | Lost.AXES
-_SLOPE_MODE = "set the instrument to record SD, Hz and V, and measure it again"
+_SLOPE_MODE = message(
+    "records.record_slope_distance", "set the instrument to record SD, Hz and V, and measure it again"
+)
 
 
 def reading(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
@@ -33,7 +36,11 @@ def reduced(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record
     if "HD" in read:
         hz, level = read["Hz"](line), read["HD"](line)
     elif memory.program == "other":  # these have axes of their own
-        text = f"{form.describe(line)} is a result of the instrument's program, and not a shot."
+        text = message(
+            "records.program_result",
+            "{values} is a result of the instrument's program, and not a shot.",
+            values=form.describe(line),
+        )
         return (Note(text, warning=name != memory.last_name),)
     else:
         east, north = form.plane(line, memory.north_axis)
@@ -67,7 +74,14 @@ def incomplete(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Rec
         return programs.nominal(memory, form, line)
     if not form.unknown and (memory.program == "other" or name == memory.last_name):
         return programs.result(memory, form, line)
-    raise Damaged(f"{', '.join(form.texts(line))} is neither a whole reading nor a position: {_SLOPE_MODE}")
+    raise Damaged(
+        message(
+            "records.zeiss_incomplete",
+            "{identifiers} is neither a whole reading nor a position: {advice}",
+            identifiers=Listed(form.texts(line)),
+            advice=_SLOPE_MODE,
+        )
+    )
 
 
 def _take(
@@ -108,15 +122,46 @@ def _qualify(memory: ZeissMemory, form: BlockForm, line: Line, mark: str, shot: 
     if memory.lost & Lost.WHOLE_LINES:
         doubts |= Doubt.AFTER_GAP
         memory.lost &= ~Lost.WHOLE_LINES
-    troubles = [f"{shot.name}: the unknown value {identifier} is left out." for identifier in form.unknown]
+    troubles = [
+        message(
+            "records.unknown_value",
+            "{name}: the unknown value {identifier} is left out.",
+            name=shot.name,
+            identifier=identifier,
+        )
+        for identifier in form.unknown
+    ]
     if memory.lost & Lost.OFFSET and doubts & Doubt.AFTER_GAP:
-        troubles.append(f"Lines before {shot.name} never arrived, as its address shows. Fetch the instrument's memory.")
+        troubles.append(
+            message(
+                "records.address_gap",
+                "Lines before {name} never arrived, as its address shows. Fetch the instrument's memory.",
+                name=shot.name,
+            )
+        )
     elif memory.lost & Lost.OFFSET:
-        troubles.append(f"A rejected line may have been a target offset of {shot.name}.")
+        troubles.append(
+            message(
+                "records.offset_maybe_lost", "A rejected line may have been a target offset of {name}.", name=shot.name
+            )
+        )
     if memory.offsets and memory.offsets_for != shot.name:
-        troubles.append(f"The target offset sent for {memory.offsets_for} is not applied to {shot.name}.")
+        troubles.append(
+            message(
+                "records.offset_for_another",
+                "The target offset sent for {other} is not applied to {name}.",
+                other=memory.offsets_for,
+                name=shot.name,
+            )
+        )
     elif memory.offsets and doubts & Doubt.DERIVED:
-        troubles.append(f"The target offset of {shot.name} is not applied: it may be in the reduced values.")
+        troubles.append(
+            message(
+                "records.offset_not_applied",
+                "The target offset of {name} is not applied: it may be in the reduced values.",
+                name=shot.name,
+            )
+        )
     elif memory.offsets:
         shot = _with_offsets(shot, memory.offsets)
         if memory.last_reading:
@@ -141,7 +186,13 @@ def _rise(memory: ZeissMemory, form: BlockForm, line: Line) -> float:
         return form.read["h"](line)
     station, instrument, target = memory.station_elevation, memory.instrument_height, memory.target_height
     if station is None or instrument is None or target is None:
-        raise Damaged(f"a height Z gives no reading without the instrument's station, ih and th: {_SLOPE_MODE}")
+        raise Damaged(
+            message(
+                "records.zeiss_height_alone",
+                "a height Z gives no reading without the instrument's station, ih and th: {advice}",
+                advice=_SLOPE_MODE,
+            )
+        )
     return form.read["Z"](line) + target - station - instrument
 
 

@@ -3,7 +3,9 @@
 import math
 from typing import NamedTuple
 
+from collector.messages import message
 from drivers.parser import AngleUnit
+from drivers.point_lists import DoesNotFit
 from drivers.units import RADIANS_PER, split_dms
 from drivers.zeiss.layouts import REC500, UNIT_WIDTH, ZeissLayout
 from drivers.zeiss.names import ELTA_R, SHORT, TEXT_WIDTH, TRIMBLE, Arrangement
@@ -12,8 +14,9 @@ _UNIT_TEXTS: dict[AngleUnit, str] = {"dms": "DMS", "gon": "grd", "degrees": "DEG
 _DECIMALS: dict[AngleUnit, int] = {"gon": 4, "degrees": 4, "mil": 2}
 
 
-class Unwritable(ValueError):
-    """The format cannot hold this. The message says what, and what it can hold."""
+_NAME = message("models.name_field", "name")
+_CODE = message("models.code_field", "code")
+_TEXT = message("models.text_field", "text")
 
 
 class Block(NamedTuple):
@@ -24,7 +27,7 @@ class Block(NamedTuple):
 
 def length(identifier: str, metres: float) -> Block:
     if not math.isfinite(metres):
-        raise Unwritable(f"{identifier} has no value")
+        raise DoesNotFit(message("models.no_value", "{identifier} has no value", identifier=identifier))
     return Block(identifier, f"{metres:z.3f}", "m")
 
 
@@ -56,13 +59,13 @@ class Writer:
 
     def point(self, name: str, code: str, *blocks: Block | None) -> bytes:
         information = [" "] * self.layout.information_width
-        information[self._arrangement.name] = self._fitted("name", name, self.name_width).rjust(self.name_width)
+        information[self._arrangement.name] = self._fitted(_NAME, name, self.name_width).rjust(self.name_width)
         # Left-aligned, a code A or S would look like the instrument's own mark.
-        information[self._arrangement.code] = self._fitted("code", code, self.code_width).rjust(self.code_width)
+        information[self._arrangement.code] = self._fitted(_CODE, code, self.code_width).rjust(self.code_width)
         return self._line(self.layout.point_kind, "".join(information), blocks)
 
     def text(self, word: str, *blocks: Block | None) -> bytes:
-        information = self._fitted("text", word, TEXT_WIDTH).ljust(self.layout.information_width)
+        information = self._fitted(_TEXT, word, TEXT_WIDTH).ljust(self.layout.information_width)
         return self._line(self.layout.text_kind, information, blocks)
 
     def end(self) -> bytes:
@@ -72,7 +75,14 @@ class Writer:
     def _line(self, kind: str, information: str, blocks: tuple[Block | None, ...]) -> bytes:
         layout = self.layout
         if self.is_full:
-            raise Unwritable(f"{layout.title} holds {self.address - 1} lines at most")
+            raise DoesNotFit(
+                message(
+                    "models.too_many_lines",
+                    "{format} holds {most} lines at most",
+                    format=layout.title,
+                    most=self.address - 1,
+                )
+            )
         line = layout.head(str(self.address).zfill(layout.address_width), kind) + information
         for block, width in zip((*blocks, *[None] * (3 - len(blocks))), layout.value_widths, strict=True):
             identifier, value, unit = block or ("", "", "")
@@ -83,9 +93,26 @@ class Writer:
 
     def _fitted(self, what: str, text: str, width: int) -> str:
         if len(text) > width:
-            raise Unwritable(f"{what} {text!r} has {len(text)} characters, and {self.layout.title} holds {width}")
+            raise DoesNotFit(
+                message(
+                    "models.too_long",
+                    "{what} {text!r} has {length} characters, and {format} holds {width}",
+                    what=what,
+                    text=text,
+                    length=len(text),
+                    format=self.layout.title,
+                    width=width,
+                )
+            )
         if writable(text) != text:
-            raise Unwritable(f"{what} {text!r} has a character that the instrument lacks: use plain ASCII, without |")
+            raise DoesNotFit(
+                message(
+                    "models.character_lacking",
+                    "{what} {text!r} has a character that the instrument lacks: use plain ASCII, without |",
+                    what=what,
+                    text=text,
+                )
+            )
         return text
 
 

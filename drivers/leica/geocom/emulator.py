@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from drivers.emulator import Emulator, Observation, Sensor
 from drivers.leica.geocom import codes, messages
-from drivers.leica.geocom.messages import Message, fixed
+from drivers.leica.geocom.messages import GeoComLine, fixed
 from drivers.parser import AngleUnit, Damaged
 
 Answer = tuple[int | str, ...]  # the return code, then the values
@@ -48,13 +48,13 @@ class GeoComEmulator(Emulator):
             request = messages.decode(command)
         except Damaged as damage:
             code = codes.BAD_CHECKSUM if isinstance(damage, messages.BadChecksum) else codes.UNDECODABLE
-            return Message(messages.REPLY, code, 0, ("0",)).encode()
+            return GeoComLine(messages.REPLY, code, 0, ("0",)).encode()
         answer = self._run(request)
         link_code = codes.OK if answer else codes.UNKNOWN_PROCEDURE
         values = tuple(map(str, answer or (codes.OK,)))
-        return Message(messages.REPLY, link_code, request.id, values, request.checked).encode()
+        return GeoComLine(messages.REPLY, link_code, request.id, values, request.checked).encode()
 
-    def _run(self, request: Message) -> Answer | None:
+    def _run(self, request: GeoComLine) -> Answer | None:
         if request.number in _IDENTITY:
             return (codes.OK, *_IDENTITY[request.number])
         if request.number not in self._procedures:

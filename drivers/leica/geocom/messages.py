@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from collector.messages import message
 from drivers.parser import Damaged
 
 REQUEST, REPLY = "%R1Q", "%R1P"
@@ -14,7 +15,7 @@ _LINE = re.compile(
 )
 
 
-class Message(NamedTuple):
+class GeoComLine(NamedTuple):
     kind: str  # REQUEST or REPLY
     number: int  # a request's procedure, or a reply's link code
     id: int  # echoed in the reply; 0 if there was none
@@ -31,15 +32,15 @@ class BadChecksum(Damaged):
     pass
 
 
-def decode(line: str) -> Message:
+def decode(line: str) -> GeoComLine:
     """Raises Damaged."""
     found = _LINE.fullmatch(line)
     values = tuple(_VALUE.findall(found[5] or "")) if found else ()
     if not found or (found[1] == REPLY and not (values and values[0].isdigit() and len(values[0]) <= 5)):
-        raise Damaged("not a sound GeoCOM message")
+        raise Damaged(message("records.geocom_unsound", "not a sound GeoCOM message"))
     if found[4] and int(found[4][1:]) != crc16(line[: found.start(4)] + line[found.end(4) :]):
-        raise BadChecksum("the GeoCOM message fails its checksum")
-    return Message(found[1], int(found[2]), int(found[3] or 0), values, bool(found[4]))
+        raise BadChecksum(message("records.geocom_checksum", "the GeoCOM message fails its checksum"))
+    return GeoComLine(found[1], int(found[2]), int(found[3] or 0), values, bool(found[4]))
 
 
 def fixed(number: float) -> str:

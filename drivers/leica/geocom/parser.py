@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from collector.messages import message
 from drivers.leica.geocom import messages
 from drivers.parser import Parser
 from drivers.records import Record, Rejected, Reply
@@ -24,8 +25,10 @@ class GeoComParser(Parser):
 
     def parse(self, line: str) -> Sequence[Record]:
         start = max(line.rfind(f"{messages.REPLY},"), 0)
-        before, message = line[:start].strip(), line[start:].strip()
-        messages.decode(message)
+        before, reply = line[:start].strip(), line[start:].strip()
+        messages.decode(reply)
         if before and not before.startswith(_SWITCHED_ON):
-            return Rejected("the next reply began before this line had ended", before), Reply(message)
-        return (Reply(message),)
+            return Rejected(
+                message("records.next_reply_began", "the next reply began before this line had ended"), before
+            ), Reply(reply)
+        return (Reply(reply),)

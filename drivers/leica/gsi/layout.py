@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from collector.messages import Length, message
 from drivers.leica.gsi import words as wi
 from drivers.leica.gsi.shape import Shape, Word, WordForm, data_pattern, describe_flaw
 from drivers.parser import Damaged, Foot
@@ -57,7 +58,11 @@ def layout_of(shape: Shape, foot: Foot | None) -> GsiLayout:
     readers: list[tuple[int, int, Reader]] = []
     for word in shape.words:
         if word.form is WordForm.BROKEN and not _can_be_dropped(word, shape):
-            raise Damaged(describe_flaw(word, shape.width))
+            raise Damaged(
+                message(
+                    "records.gsi_broken_word", "word {word} {flaw}", word=word.wi, flaw=describe_flaw(word, shape.width)
+                )
+            )
         numbered = word.wi == wi.NAME or (word.wi == wi.CODE_BLOCK and not patterns)
         head = f"{word.wi}[0-9.]{{4}}" if numbered else re.escape(word.head)
         form = WordForm.SOUND if word.form is WordForm.ODD else word.form
@@ -106,7 +111,13 @@ def _reader(word: Word, shape: Shape, foot: Foot | None) -> Reader | None:
 
 def _missing_unit(word: Word, shape: Shape) -> str:
     if {other.unit for other in shape.words if other.wi in wi.LENGTHS} - {"", wi.MILLIMETRES}:
-        raise Damaged(f"word {word.wi} has no unit digit: mend the instrument's export format")
+        raise Damaged(
+            message(
+                "records.gsi_no_unit_digit",
+                "word {word} has no unit digit: mend the instrument's export format",
+                word=word.wi,
+            )
+        )
     return wi.MILLIMETRES
 
 
@@ -120,8 +131,12 @@ def _angle_reader(index: int, digit: str) -> Reader:
         if least <= angle <= _FULL_CIRCLE:
             return angle
         if angle < 0 and index == wi.ZENITH:
-            raise Damaged("word 22 is negative: set the instrument's vertical angle to zenith")
-        raise Damaged(f"word {index} is more than a full circle")
+            raise Damaged(
+                message(
+                    "records.gsi_negative_zenith", "word 22 is negative: set the instrument's vertical angle to zenith"
+                )
+            )
+        raise Damaged(message("records.gsi_over_full_circle", "word {word} is more than a full circle", word=index))
 
     return read
 
@@ -140,7 +155,14 @@ def _length_reader(index: int, digit: str, foot: Foot | None) -> Reader:
         length = int(text) / steps
         if least <= length <= most:
             return length
-        raise Damaged(f"word {index} holds an impossible length, {length:.3f} m")
+        raise Damaged(
+            message(
+                "records.gsi_impossible_length",
+                "word {word} holds an impossible length, {length}",
+                word=index,
+                length=Length(length),
+            )
+        )
 
     return read
 

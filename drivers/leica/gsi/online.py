@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from collector.messages import Message, message, remedy
 from drivers.dialogue import NO_DISTANCE, WAITS_FOR_AN_ANSWER, Dialogue, DialogueOptions, Request, Task, unusable
 from drivers.records import Note, Record, Rejected, Reply, Shot
 
@@ -33,20 +34,45 @@ _COMMANDS: dict[Task, tuple[str, ...]] = {
 _BUSY = 100
 _NOT_UNDERSTOOD = (114, 127)
 _FAULTS = {
-    (_BUSY,): "The instrument is busy. Return it to its measuring screen, and measure again.",
+    (_BUSY,): message(
+        "links.gsi_busy", "The instrument is busy. Return it to its measuring screen, and measure again."
+    ),
     _NOT_UNDERSTOOD: (
-        "The instrument does not accept the command. Set its interface to GSI, "
-        "or give the command that its manual lists under `requests:` in the job file."
+        message(
+            "links.gsi_not_accepted",
+            "The instrument does not accept the command.",
+            remedy=remedy(
+                "links.gsi_not_accepted_remedy",
+                "Set its interface to GSI, or give the command that its manual lists among the job file's requests.",
+                terminal="Set its interface to GSI, or give the command that its manual lists under `requests:` in"
+                " the job file.",
+            ),
+        )
     ),
     (139, 155): NO_DISTANCE,
-    (151, 158): "The instrument is out of level or shaking. Level it, check the backsight, and measure again.",
-    (101, 103): "The instrument refused a value in the command. Check `requests:` in the job file.",
-    (112,): "The instrument's battery is low. Change it.",
-    (119,): "The instrument is too hot or too cold. Shade it or let it warm up.",
-    (121, 124): "The instrument received garbled bytes. Give it and the job the same baud rate and parity.",
+    (151, 158): message(
+        "links.gsi_out_of_level",
+        "The instrument is out of level or shaking. Level it, check the backsight, and measure again.",
+    ),
+    (101, 103): message(
+        "links.gsi_bad_value",
+        "The instrument refused a value in the command.",
+        remedy=remedy(
+            "links.gsi_bad_value_remedy",
+            "Check the job file's requests to the instrument.",
+            terminal="Check `requests:` in the job file.",
+        ),
+    ),
+    (112,): message("links.battery_low", "The instrument's battery is low. Change it."),
+    (119,): message("links.temperature", "The instrument is too hot or too cold. Shade it or let it warm up."),
+    (121, 124): message(
+        "links.gsi_garbled", "The instrument received garbled bytes. Give it and the job the same baud rate and parity."
+    ),
     (122,): WAITS_FOR_AN_ANSWER,
-    (144,): "The instrument reports a collimation error. Run its adjustment.",
-    (117, 156, 190, 197): "The instrument reports a fault. Restart it; if that stays, it needs service.",
+    (144,): message("links.collimation", "The instrument reports a collimation error. Run its adjustment."),
+    (117, 156, 190, 197): message(
+        "links.instrument_fault", "The instrument reports a fault. Restart it; if that stays, it needs service."
+    ),
 }
 
 
@@ -127,6 +153,11 @@ class GsiOnline(Dialogue):
         self._acknowledged = now
 
 
-def _explain(number: int, code: str) -> str:
-    unknown = "The instrument reports an error. Look it up in its manual."
-    return f"{next((text for numbers, text in _FAULTS.items() if number in numbers), unknown)} ({code})"
+def _explain(number: int, code: str) -> Message:
+    unknown = message("links.gsi_unknown_error", "The instrument reports an error. Look it up in its manual.")
+    return message(
+        "links.gsi_error",
+        "{meaning} ({code})",
+        meaning=next((text for numbers, text in _FAULTS.items() if number in numbers), unknown),
+        code=code,
+    )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from collector.messages import message
 from drivers.leica.gsi import words as wi
 from drivers.leica.gsi.layout import GsiLayout, Values
 from drivers.leica.gsi.losses import may_have_held
@@ -15,7 +16,7 @@ from drivers.sights import recover, slope_from_level
 
 SETUP_CODE = "21"  # the one code that no office scheme uses for anything else
 MOST_SIGHTINGS = 20  # a free station takes ten points, in two faces
-HEADLESS = "the start of this record is missing: measure it again"
+HEADLESS = message("records.gsi_headless", "the start of this record is missing: measure it again")
 
 _REPLY = re.compile(r"\?|@[WE][0-9]{1,5}|[0-9]{4}/[0-9]{4}")
 _WORD = re.compile(r"(?:^\*?| )[0-9]{2}[0-9.]{4}[+-](?:[^ ]{8}){1,2}(?: |$)")
@@ -86,7 +87,12 @@ class GsiParser(Parser):
             records = self._block(parts[2])
         except Damaged:
             return ()
-        return (Rejected("the next record began before this line had ended", parts[1]), *records)
+        return (
+            Rejected(
+                message("records.next_record_began", "the next record began before this line had ended"), parts[1]
+            ),
+            *records,
+        )
 
     def _block(self, line: str) -> Sequence[Record]:
         memory = self.memory
@@ -121,10 +127,19 @@ class GsiParser(Parser):
         if heights != (None, None) and words & _SURVEY_WORDS <= {*wi.HEIGHTS, *wi.REMARKS}:
             return self._setting(*heights)
         if words == {wi.NAME, wi.ELEVATION}:
-            raise Damaged("a height with no position, as a digital level writes: only total stations are read")
+            raise Damaged(
+                message(
+                    "records.gsi_height_only",
+                    "a height with no position, as a digital level writes: only total stations are read",
+                )
+            )
         if words.isdisjoint((*wi.ANGLES, wi.SLOPE_DISTANCE, wi.HORIZONTAL_DISTANCE)):
-            raise Damaged("the record is incomplete: it holds no reading, station or point")
-        raise Damaged("the reading lacks an angle: record words 21 and 22 with every shot")
+            raise Damaged(
+                message("records.gsi_incomplete", "the record is incomplete: it holds no reading, station or point")
+            )
+        raise Damaged(
+            message("records.gsi_lacks_angle", "the reading lacks an angle: record words 21 and 22 with every shot")
+        )
 
     def _is_answer(self, line: str, layout: GsiLayout) -> bool:
         """Whether a block that does not open with a name answers a request, or is a record's tail."""
@@ -225,9 +240,11 @@ class GsiParser(Parser):
             return (self._start_setup(station),)
         if memory.sightings <= MOST_SIGHTINGS and (memory.shots_have_coordinates or memory.station is None):
             return (self._start_setup(station._replace(sightings_before=memory.sightings)),)
-        warning = (
-            f"The sightings for free station {name} cannot be told from the shots of the setup before it. "
-            "Disregard their positions, and record words 81 to 83 with every shot."
+        warning = message(
+            "records.gsi_sightings_unclear",
+            "The sightings for free station {name} cannot be told from the shots of the setup before "
+            "it. Disregard their positions, and record words 81 to 83 with every shot.",
+            name=name,
         )
         return (Note(warning, warning=True), self._start_setup(station))
 
@@ -236,15 +253,24 @@ class GsiParser(Parser):
         if code.startswith("?"):
             raise Damaged(LEVEL_DATA)
         if wi.NAME in layout.indices or not wi.ANGLES.isdisjoint(layout.indices):
-            raise Damaged("a code block ran into the record after it")
+            raise Damaged(message("records.gsi_code_before_record", "a code block ran into the record after it"))
         information = [values.get(index, "") for index in wi.CODE_INFORMATION]
         if code != SETUP_CODE:
             return (Note(" ".join(filter(None, ["Code", code, *information]))),)
         if len(layout.indices) == 1 or not information[0]:
-            return (Note(f"Code {code} names no station, so it starts no setup.", warning=True),)
+            return (
+                Note(
+                    message(
+                        "records.gsi_no_station", "Code {code} names no station, so it starts no setup.", code=code
+                    ),
+                    warning=True,
+                ),
+            )
         sizes = [word.size for word in layout.shape.words if word.wi in wi.CODE_INFORMATION]
         if min(sizes) < layout.shape.width and (len(sizes) == 1 or min(sizes) != max(sizes)):
-            raise Damaged("a word of this setup is a character short")  # a wrong mask shortens them all
+            raise Damaged(
+                message("records.gsi_setup_short", "a word of this setup is a character short")
+            )  # a wrong mask shortens them all
         instrument_height, target_height = map(_typed_height, information[1:3])
         station = Station(information[0], instrument_height=instrument_height, oriented=False)
         return (self._start_setup(station), *self._setting(target_height))
@@ -287,5 +313,7 @@ def _typed_height(text: str) -> float | None:
     if not text:
         return None
     if not _HEIGHT_TEXT.fullmatch(text):
-        raise Damaged(f"{text!r} in this setup's code block is not a height")
+        raise Damaged(
+            message("records.gsi_not_a_height", "{text!r} in this setup's code block is not a height", text=text)
+        )
     return float(text) if "." in text else int(text) / 1000

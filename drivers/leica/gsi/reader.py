@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from collector.messages import Message, message
 from drivers.leica.gsi import words as wi
 from drivers.leica.gsi.layout import GsiLayout, Values, layout_of
 from drivers.leica.gsi.shape import Shape, Word, WordForm, describe_flaw, shape_of
@@ -60,21 +61,33 @@ def warnings_for(shape: Shape, history: WordHistory) -> list[Note]:
     for word in shape.words:
         if word.form in (WordForm.SOUND, WordForm.ABSENT):
             continue
-        text = f"{describe_flaw(word, shape.width).capitalize()}, and is {_treatment(word)}."
         if word.wi in history.whole:
-            notes.append(Note(text, warning=True))
+            notes.append(Note(_treatment(word, shape.width), warning=True))
         elif word.wi not in history.warned:
             history.warned.append(word.wi)
-            notes.append(Note(f"{text} Check it, and the instrument's export format.", warning=True))
+            warning = message(
+                "records.gsi_export_mask",
+                "{treatment} Check it, and the instrument's export format.",
+                treatment=_treatment(word, shape.width),
+            )
+            notes.append(Note(warning, warning=True))
     return notes
 
 
-def _treatment(word: Word) -> str:
+def _treatment(word: Word, width: int) -> Message:
+    """Say what is wrong with a word, and what is made of it."""
+    index, flaw = word.wi, describe_flaw(word, width)
     if word.form is WordForm.BROKEN:
-        return "left out"
-    if word.wi in wi.CODE_INFORMATION:
-        return "read as it stands"
-    return "read as zero" if word.unit else "read as millimetres"
+        return message("records.gsi_left_out", "Word {word} {flaw}, and is left out.", word=index, flaw=flaw)
+    if index in wi.CODE_INFORMATION:
+        return message(
+            "records.gsi_as_it_stands", "Word {word} {flaw}, and is read as it stands.", word=index, flaw=flaw
+        )
+    if word.unit:
+        return message("records.gsi_as_zero", "Word {word} {flaw}, and is read as zero.", word=index, flaw=flaw)
+    return message(
+        "records.gsi_as_millimetres", "Word {word} {flaw}, and is read as millimetres.", word=index, flaw=flaw
+    )
 
 
 def _without_excuses(shape: Shape, history: WordHistory) -> Shape:

@@ -5,6 +5,7 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
+from collector.messages import Message, message
 from drivers.leica.gsi import words as wi
 from drivers.parser import LEVEL_DATA, Damaged
 
@@ -72,34 +73,41 @@ def shape_of(line: str) -> Shape:
     while at < len(block) or not words:
         word, at = _word_at(block, at, width)
         if any(word.wi == earlier.wi for earlier in words):
-            raise Damaged(f"word {word.wi} occurs twice: two records ran together")
+            raise Damaged(
+                message("records.gsi_word_twice", "word {word} occurs twice: two records ran together", word=word.wi)
+            )
         if word.wi in wi.LEVELLING or word.source == wi.FROM_A_LEVEL:
             raise Damaged(LEVEL_DATA)
         words.append(word)
     if words[-1].form is WordForm.BROKEN and words[-1].size < width and not block.endswith(" "):
-        raise Damaged(f"the line is cut short in word {words[-1].wi}")
+        raise Damaged(message("records.gsi_cut_short", "the line is cut short in word {word}", word=words[-1].wi))
     return Shape(width, tuple(words))
 
 
-def describe_flaw(word: Word, width: int) -> str:
+def describe_flaw(word: Word, width: int) -> Message:
+    """Say what is wrong with a word, in a clause that follows its number."""
     if word.size != width:
-        return f"word {word.wi} has {word.size} characters of data instead of {width}"
+        return message(
+            "records.gsi_wrong_size", "has {size} characters of data instead of {width}", size=word.size, width=width
+        )
     if not _has_its_unit(word.wi, word.unit):
-        return f"word {word.wi} has no valid unit digit"
+        return message("records.gsi_bad_unit_digit", "has no valid unit digit")
     if len(word.head) != 6:
-        return f"word {word.wi} has a short head"
-    return f"word {word.wi} holds a character that does not belong in it"
+        return message("records.gsi_short_head", "has a short head")
+    return message("records.gsi_stray_character", "holds a character that does not belong in it")
 
 
 def _word_at(block: str, at: int, width: int) -> tuple[Word, int]:
     """The word that starts here, and where the next one does."""
     found = _HEAD.match(block, at)
     if not found:
-        raise Damaged(f"{block[at:].partition(' ')[0][:24]!r} is not a GSI word")
+        raise Damaged(
+            message("records.gsi_not_a_word", "{text!r} is not a GSI word", text=block[at:].partition(" ")[0][:24])
+        )
     head, start = found[1], found.end()
     index = word_index(head)
     if index == wi.CODE_BLOCK and at > 1 and head != "41....":  # a mask may hold word 41, but unnumbered
-        raise Damaged("a code block ran into the record before it")
+        raise Damaged(message("records.gsi_code_after_record", "a code block ran into the record before it"))
     if index in wi.NUMBERED and len(head) == 6:
         head = f"{index}...."
     if index not in wi.TEXTS and _data(index, width, WordForm.ABSENT).match(block, start):

@@ -3,16 +3,14 @@
 import math
 from dataclasses import dataclass
 
+from collector.messages import Message, message
 from drivers.leica.gsi import words as wi
 from drivers.parser import AngleUnit, Foot
+from drivers.point_lists import DoesNotFit
 from drivers.units import METRES_PER_FOOT, RADIANS_PER, split_dms
 
 _ANGLE_DIGITS = {unit: (digit, steps) for digit, (unit, steps) in wi.ANGLE_UNITS.items()}
 _ABSENT = "-----"
-
-
-class DoesNotFit(ValueError):
-    """The message names the value and the remedy."""
 
 
 @dataclass(frozen=True)
@@ -57,16 +55,37 @@ class BlockWriter:
             return self._text(head, _ABSENT)
         value = metres / METRES_PER_FOOT[self.foot] if self.foot else metres
         if not abs(value * steps) < 10**self.width - 0.5:
-            raise self._too_long(f"{value:.{self.decimals}f}", "digits", "use smaller numbers")
+            raise self._too_long(
+                message(
+                    "models.gsi_number_too_long",
+                    "{value} is longer than the {width} digits of GSI-{width}: use smaller numbers",
+                    value=f"{value:.{self.decimals}f}",
+                    width=self.width,
+                )
+            )
         return f"{head}{round(value * steps):+0{self.width + 1}}"
 
     def _text(self, head: str, text: str) -> str:
         if not (text.isascii() and text.isprintable()) or text != text.strip():
-            raise DoesNotFit(f"GSI cannot hold {text!r}: use plain letters, digits and signs, without accents")
+            raise DoesNotFit(
+                message(
+                    "models.gsi_not_plain",
+                    "GSI cannot hold {text!r}: use plain letters, digits and signs, without accents",
+                    text=text,
+                )
+            )
         if len(text) > self.width:
-            raise self._too_long(repr(text), "characters", "shorten it")
+            raise self._too_long(
+                message(
+                    "models.gsi_text_too_long",
+                    "{text!r} is longer than the {width} characters of GSI-{width}: shorten it",
+                    text=text,
+                    width=self.width,
+                )
+            )
         return f"{head}+{text:0>{self.width}}"
 
-    def _too_long(self, value: str, units: str, remedy: str) -> DoesNotFit:
-        remedy += ", or write GSI-16" if self.width == 8 else ""
-        return DoesNotFit(f"{value} is longer than the {self.width} {units} of GSI-{self.width}: {remedy}")
+    def _too_long(self, cause: Message) -> DoesNotFit:
+        if self.width == 8:
+            cause = message("models.or_gsi16", "{cause}, or write GSI-16", cause=cause)
+        return DoesNotFit(cause)

@@ -2,7 +2,8 @@ import math
 
 import pytest
 
-from drivers.leica.gsi.writer import BlockWriter, DoesNotFit
+from drivers.leica.gsi.writer import BlockWriter
+from drivers.point_lists import DoesNotFit
 
 NARROW, WIDE = BlockWriter(width=8), BlockWriter(width=16, decimals=4)
 

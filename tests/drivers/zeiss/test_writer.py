@@ -2,8 +2,9 @@ import math
 
 import pytest
 
+from drivers.point_lists import DoesNotFit
 from drivers.zeiss.layouts import LAYOUTS, M5, R5
-from drivers.zeiss.writer import Unwritable, Writer, angle, length
+from drivers.zeiss.writer import Writer, angle, length
 from tests.support.gsi import stream
 from tests.support.zeiss import FORMATS, point, text
 
@@ -48,7 +49,7 @@ def test_angles_round_and_carry(degrees, unit, value):
     ],
 )
 def test_what_does_not_fit_is_an_error(name, code, metres, cause):
-    with pytest.raises(Unwritable, match=cause):
+    with pytest.raises(DoesNotFit, match=cause):
         Writer(M5).point(name, code, length("Y", metres))
 
 
@@ -56,5 +57,5 @@ def test_addresses_run_out():
     writer = Writer(R5)
     writer.address = 9999
     writer.text("POLAR")
-    with pytest.raises(Unwritable, match="9999 lines"):
+    with pytest.raises(DoesNotFit, match="9999 lines"):
         writer.text("POLAR")
