@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from collector.errors import UserError
-from collector.exchange.lists import Site, read_points
+from collector.exchange.lists import ListFile, Site, read_points
 from collector.fields import Spec, explain
 from collector.job.store.journal import is_job
+from collector.messages import Audience, in_words
 from collector.survey.spec import PointSpec
 from collector.text_files import file_errors
 
@@ -21,10 +22,12 @@ _Model = TypeVar("_Model", bound=Spec)
 
 
 def as_path(file: File | None) -> Path | None:
+    """Return the path of an optional file."""
     return None if file is None else Path(file)
 
 
 def job_file_of(file: object) -> Path | None:
+    """Return an argument's path if it names a stored job, and otherwise None."""
     if not isinstance(file, str | os.PathLike):
         return None
     with file_errors(Path(file), "read"):
@@ -32,12 +35,24 @@ def job_file_of(file: object) -> Path | None:
 
 
 def point_specs(points: Points, site: Site | None = None) -> list[PointSpec]:
+    """Return the points of a list's file, or of mappings of their keys."""
     if isinstance(points, str | os.PathLike):
         return read_points(Path(points), site=site)
     return [validated(PointSpec, point) for point in points]
 
 
+def point_source(points: Points) -> ListFile | list[PointSpec]:
+    """Return points as the office takes them: a list that it will read, or the points themselves."""
+    return ListFile(str(points), Path(points)) if isinstance(points, str | os.PathLike) else point_specs(points)
+
+
+def in_english(report: Mapping[str, Any]) -> Result:
+    """Return a report as plain JSON values, with its messages in English and metres."""
+    return in_words(dict(report), Audience())
+
+
 def validated(model: type[_Model], values: Mapping[str, Any]) -> _Model:
+    """Make a model from a caller's values, or raise a UserError that names the wrong one."""
     try:
         return model.model_validate(dict(values))
     except ValidationError as error:

@@ -1,227 +1,229 @@
-"""Works out where a site job or a point list lies on the Earth, and gives the result as JSON."""
+"""Georeference: put a site job, or a list in assumed coordinates, on the Earth."""
 
-import math
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Sequence
+from contextlib import closing
+from functools import reduce
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
-import numpy as np
+from pydantic import ValidationError
 
-from collector.engine.corrections import Json
-from collector.engine.solutions import check_is_site
-from collector.engine.views.rows import table_rows, without_unknowns
-from collector.errors import NotFound, UserError
-from collector.fields import Degrees, Name, Spec, nearest
-from collector.geodesy.grids import SiteGrid
-from collector.job.actions.kinds import ApplyAdjustment, ChangeSettings, Georeference, PutPoints
-from collector.job.state.job_state import ActionEntry, JobState
-from collector.notation import listed
-from collector.survey.flags import flag_names
-from collector.survey.georeference.fit import Azimuth, Fit, Ties, fit
-from collector.survey.georeference.placement import PlacedSite
-from collector.survey.points.control import Control
-from collector.survey.points.fix import HeightKind
-from collector.survey.points.flag_notes import flag_notes
-from collector.survey.points.named_points import find_point
-from collector.survey.points.pins import as_point
-from collector.survey.setups.chain import Survey
-from collector.survey.setups.declaration import GridPoint
-from collector.survey.spec import PointSpec, Settings
+from collector.engine.engine import Engine
+from collector.engine.importing import site_of, survey_of
+from collector.engine.views.units import units
+from collector.errors import NeedsForce, Question, UserError
+from collector.exchange.job_file import read_job_file
+from collector.exchange.lists import ListFile, ListOptions, ListReading, Site, read_list
+from collector.exchange.tables.csv_rows import csv_header, csv_lines
+from collector.fields import Degrees, Many, Name, Number, Positive, Text, explain
+from collector.job.schema import JobFile
+from collector.job.store.journal import Journal
+from collector.job.store.loading import load
+from collector.messages import Message, message, remedy
+from collector.office.outcome import Misuse, Outcome, encoded
+from collector.office.site_placing import Georeferenced, GivenAzimuth, SiteTies, georeference_job, georeference_list
+from collector.office.uploads import Upload
+from collector.reports.plans.network_plan import fit_plan
+from collector.reports.results.georeference import GeoreferenceReport
+from collector.reports.results.units import DisplayUnits
+from collector.reports.sheets.georeference import georeference_sheet
+from collector.survey.georeference.diagnosis import ProblemKind
+from collector.survey.spec import GeoidSource, PointSpec, Settings
 
-MOST_SCALE = 0.002  # for a job: more is no error of an instrument's distances
-_REFITS = 2
+PointSource = ListFile | Sequence[PointSpec]
+
+_REMEDIES: dict[ProblemKind, Message] = {
+    "swapped_axes": remedy(
+        "georeference.check_axes",
+        "Check the known points' columns, and which axis the instrument calls north.",
+        terminal="For a list, use --swap-axes. For a job, check the known points' columns, and its `north_axis`.",
+    ),
+    "scale": remedy(
+        "georeference.apply_scale",
+        "If that is right, apply the scale.",
+        terminal="If that is right, use --scale; for a list in feet, --units ft.",
+    ),
+    "mistyped": remedy(
+        "georeference.correct_point",
+        "Correct the coordinates, or leave the point out.",
+        terminal="Correct the coordinates, or use --leave-out.",
+    ),
+    "mistyped_height": remedy(
+        "georeference.correct_height",
+        "Correct the height, or leave the point out.",
+        terminal="Correct the height, or use --leave-out.",
+    ),
+    "azimuth": message("georeference.check_azimuth", "Check the azimuth, and whether it is geodetic or grid."),
+    "misfit": remedy(
+        "georeference.widen_tolerance",
+        "Check the points, or give a wider tolerance.",
+        terminal="Check the points, or give a wider --tolerance.",
+    ),
+}
 
 
-class GivenAzimuth(Spec):
-    start: Name
-    end: Name
-    degrees: Degrees
-    is_grid: bool = False
+class GeoreferenceRequest(ListOptions):
+    """The options of a georeference. A list's options describe the survey, or the known points if that is a job."""
 
-
-class GeoreferenceRequest(NamedTuple):
-    settings: Settings  # with the `crs` to arrive in, any `geoid`, and the `tolerances` of the fit
-    known: Sequence[PointSpec]
-    azimuth: GivenAzimuth | None = None
-    leave_out: Sequence[str] = ()
-    with_scale: bool = False
+    crs: Text | None = None
+    geoid: GeoidSource = None
+    azimuth: tuple[Name, Name, Degrees] | None = None  # from, to, and the angle
+    grid_azimuth: tuple[Name, Name, Degrees] | None = None
+    leave_out: Many[Name] = ()
+    scale: bool = False
+    swap_axes: bool = False
+    origin: Name | None = None  # the point at whose height a list's lengths are true
+    tolerance: Positive | None = None
     force: bool = False  # place the survey even if the points do not fit
+    apply: bool = False
+    reason: Text = ""
 
 
-class Georeferenced(NamedTuple):
-    report: Json
-    state: JobState | None  # the points on the Earth. None if they do not fit
-    action: Georeference | None = None  # that does the same to the job
+class GeoreferenceUpload(GeoreferenceRequest):
+    """A georeference as a client asks for it. The known points come with it, and it can name no file."""
+
+    geoid: Number | None = None
+    known: Upload
 
 
-def georeference_list(
-    points: Sequence[PointSpec], request: GeoreferenceRequest, *, swap_axes: bool = False, origin: str | None = None
-) -> Georeferenced:
-    """Its lengths are taken as true on the ground at its points' mean height, or at that of `origin`."""
-    site = {name: _on_site(point, swap_axes) for name, point in _by_name(points, "the survey").items()}
-    ties, notes = _ties(request, site, None)
-    if origin is not None and origin not in site:
-        raise _absent(origin, site)
-    found = _fit_without_readings(site, ties, [site[origin]] if origin else list(site.values()))
-    state = None
-    if request.force or not found.problems:
-        placed = PlacedSite(found.placement, ties.control.ellipsoid)
-        specs = [
-            PointSpec.model_validate(
-                without_unknowns({"name": p.name, "code": p.code, "role": p.role} | placed.point(*site[p.name]))
-            )
-            for p in points
-        ]
-        state = JobState()
-        for action in (ChangeSettings(values=request.settings.given()), PutPoints(points=tuple(specs))):
-            state.apply(ActionEntry(0, 0.0, action))
-    return Georeferenced(_report(request, found, notes, state), state)
+def georeference(
+    survey: Path | PointSource, known: PointSource | None, request: GeoreferenceRequest, config: Path | None = None
+) -> Outcome[GeoreferenceReport]:
+    """Fit a stored job, or a list of points, to the points that are known on the Earth.
 
-
-def georeference_job(load: Callable[[], JobState], request: GeoreferenceRequest) -> Georeferenced:
-    """`load` gives the site job afresh each time, as of one moment.
-
-    A site job is computed on a sphere, which costs 2 mm of height at 3 km. So after the first fit its readings are
-    computed again on the ellipsoid, and it is those positions that are fitted.
+    The job file `config` gives any settings that the request lacks, and the known points if there are no others.
     """
-    state = load()
-    check_is_site(state)
-    survey = state.survey
-    state.readings.index()
-    names = {
-        *state.points,
-        *state.readings.ids,
-        *survey.sent_points,
-        *(declaration.station for declaration in survey.declarations),
-    }
-    ties, notes = _ties(request, names, state.folder)
-    wanted = dict.fromkeys([*ties.known, *(ties.azimuth[:2] if ties.azimuth else ())])
-    site = {name: _site_coordinates(survey, name) for name in wanted}
-    used = [name for name in wanted if name not in ties.left_out]
-    notes = [*notes, *flag_notes((name, flag_names(find_point(survey, name).flags)) for name in used)]
-    stations = [setup.station for setup in survey.setups if setup.station]
-    assert isinstance(survey.control.grid, SiteGrid)
-    anchor = GridPoint(*survey.control.grid.anchor)
-    if not any(station.height_kind for station in stations):
-        anchor = anchor._replace(elevation=None)
-    found = fit(site, anchor, ties) if stations else _fit_without_readings(site, ties, list(site.values()))
-    if request.with_scale and abs(found.placement.scale - 1) > MOST_SCALE:
-        raise UserError(f"a scale of {found.placement.scale:.6f} is no error of the distances: check the job's units")
-    if not request.force and any(math.hypot(r.east, r.north) > 1 for r in found.residuals if r.used):
-        return Georeferenced(_report(request, found, notes, None), None)
-    first_setup = next(
-        (
-            (declaration.id, declaration.station)
-            for declaration in survey.declarations
-            if survey.may_assume(declaration)
-        ),
-        None,
-    )
-    for _ in range(_REFITS if stations else 0):
-        placed, _ = _placed(load(), request, found, first_setup)
-        site = {name: _site_coordinates(placed.survey, name) for name in wanted}
-        found = fit(site, anchor, ties)
-    if found.problems and not request.force:
-        return Georeferenced(_report(request, found, notes, None), None)
-    placed, action = _placed(load(), request, found, first_setup)
-    survey = placed.survey
-    landed = tuple(as_point(survey.control, name, find_point(survey, name), with_height=True) for name in used)
-    report = _report(request, found, notes, placed) | {"solution": placed.solution}
-    return Georeferenced(report, placed, action.model_copy(update={"ties": landed}))
-
-
-def _placed(
-    state: JobState, request: GeoreferenceRequest, found: Fit, first_setup: tuple[str, str] | None
-) -> tuple[JobState, Georeference]:
-    placement = found.placement.model_copy(update={"first_setup": first_setup})
-    action = Georeference(crs=request.settings.crs or "", geoid=request.settings.geoid, placement=placement)
-    state.apply(ActionEntry(0, 0.0, action))
-    if state.solutions.chosen == "adjusted":
-        from collector.survey.adjustment.compute import JobAdjustment  # loads scipy
-
-        stored = JobAdjustment(state.measured).stored
-        state.apply(ActionEntry(0, 0.0, ApplyAdjustment(adjustment=stored)))
-        action = action.model_copy(update={"adjustment": stored})
-    return state, action
-
-
-def _site_coordinates(survey: Survey, name: str) -> GridPoint:
-    """Of a site job's point, before or after it is placed."""
-    position, control = find_point(survey, name), survey.control
-    east, north = map(float, (control.site.grid if control.site else control.grid).project(position.lat, position.lon))
-    undulation = float(control.geoid.undulation(position.lat, position.lon)) if control.geoid else 0.0
-    elevation = position.height - undulation - (control.site.placement.shift if control.site else 0.0)
-    return GridPoint(east, north, None if position.kind == HeightKind.NONE else elevation)
-
-
-def _fit_without_readings(site: Mapping[str, GridPoint], ties: Ties, around: Sequence[GridPoint]) -> Fit:
-    east, north = np.median([point[:2] for point in around], axis=0).tolist()
-    heights = [point.elevation for point in around if point.elevation is not None]
-    is_levelled = any(site[name].elevation is not None and ties.known[name].kind for name in ties.used)
-    has_known_height = any(ties.known[name].kind for name in ties.used)
-    elevation = float(np.mean(heights)) if heights and (is_levelled or not has_known_height) else None
-    return fit(site, GridPoint(east, north, elevation), ties)
-
-
-def _on_site(point: PointSpec, swap_axes: bool) -> GridPoint:
-    if point.east is None or point.north is None:
-        raise UserError(f"point {point.name} of the survey has no east and north: give its assumed coordinates so")
-    east, north = (point.north, point.east) if swap_axes else (point.east, point.north)
-    return GridPoint(east, north, point.h if point.elevation is None else point.elevation)
-
-
-def _by_name(points: Sequence[PointSpec], title: str) -> dict[str, PointSpec]:
-    named: dict[str, PointSpec] = {}
-    if twice := [point.name for point in points if named.setdefault(point.name, point) != point]:
-        raise UserError(f"{title} has {listed(twice)} twice, with different values: keep one of each")
-    return named
-
-
-def _absent(name: str, names: Collection[str]) -> NotFound:
-    close = nearest(name, list(names)[:5000])
-    return NotFound(f"the survey has no point {name}: " + (f"did you mean {close}?" if close else "check the name"))
-
-
-def _ties(request: GeoreferenceRequest, names: Collection[str], folder: Path | None) -> tuple[Ties, list[str]]:
-    if not request.settings.crs:
-        raise UserError("name the coordinate system of the known points, such as --crs EPSG:31982")
-    points = _by_name(request.known, "the list of known points")
-    control = Control(request.settings, points, request.settings.origin, folder=folder)
-    shared = {name: place for name in points if name in names and (place := control.position(name))}
-    if unknown := [name for name in request.leave_out if name not in shared]:
-        raise UserError(
-            f"{listed(unknown)} cannot be left out: the points in both are {listed(list(shared)) or 'none'}"
+    file = read_job_file(config).file if config else None
+    notes: list[Message] = []
+    if isinstance(survey, Path):
+        if request.swap_axes or request.origin:
+            advice = remedy("georeference.drop_list_options", "", terminal="Leave out --swap-axes and --origin.")
+            raise Misuse(
+                message(
+                    "georeference.list_options",
+                    "Swapped axes and an origin are for a list: a job's readings settle both.",
+                    remedy=advice,
+                )
+            )
+        with closing(Journal(survey)) as journal:
+            engine = Engine(journal)
+            ties = _ties(request, _settings(request, engine.state.settings, file), known, file, request, notes)
+            placed = georeference_job(lambda: load(journal), ties)
+        return _outcome(survey.name, placed, request, notes, units(engine))
+    if request.apply:
+        advice = remedy("georeference.write_list", "", terminal="Write a list's points with --to or --format csv.")
+        raise Misuse(
+            message("georeference.apply_needs_job", "Only a job's georeference can be applied.", remedy=advice)
         )
-    given = request.azimuth
-    for name in (given.start, given.end) if given else ():
-        if name not in names:
-            raise _absent(name, names)
-    azimuth = Azimuth(given.start, given.end, math.radians(given.degrees), given.is_grid) if given else None
-    ties = Ties(control, shared, frozenset(request.leave_out), azimuth, request.with_scale, request.settings.tolerances)
-    others = [name for name in points if name not in shared]
-    return ties, [f"Known, but not in the survey: {listed(others)}."] if others else []
+    settings = _settings(request, Settings(), file)
+    try:
+        ties = _ties(request, settings, known, file, ListOptions(), notes)
+    except Question as question:  # the request's answers are about the survey
+        raise UserError(
+            message(
+                "georeference.name_columns",
+                "{question} Name its columns in a header, such as name,lat,lon,h or name,east,north,elevation.",
+                question=question.asked,
+            )
+        ) from question
+    placed = georeference_list(
+        _points(survey, request, None, notes), ties, swap_axes=request.swap_axes, origin=request.origin
+    )
+    shown = DisplayUnits(length=settings.units.length or "metres", angle=settings.units.angle or "dms")
+    return _outcome(Path(survey.name).name if isinstance(survey, ListFile) else "", placed, request, notes, shown)
 
 
-def _report(request: GeoreferenceRequest, found: Fit, notes: list[str], state: JobState | None) -> Json:
-    residuals = [without_unknowns(r._asdict()) | {"distance": math.hypot(r.east, r.north)} for r in found.residuals]
-    misses = [residual["distance"] for residual in residuals if residual["used"]]
-    placement = found.placement
-    return without_unknowns(
-        {
-            "crs": request.settings.crs,
-            "anchor": placement.model_dump(include={"east", "north", "lat", "lon", "height"}),
-            "rotation": placement.rotation,
-            "height_shift": placement.shift if any("up" in residual for residual in residuals) else None,
-            "heights": placement.heights,
-            "scale": found.scale,
-            "scale_ppm": found.scale and (found.scale - 1) * 1e6,
-            "scale_applied": request.with_scale,
-            "rms": math.sqrt(float(np.mean(np.square(misses)))),
-            "residuals": residuals,
-            "checked": found.is_checked,
-            "passed": not found.problems,
-            "problems": [problem._asdict() | {"names": list(problem.names)} for problem in found.problems],
-            "notes": notes + found.notes,
-            "points": state and table_rows(state.all_points().table),
-        }
+def georeference_upload(job: Path, request: GeoreferenceUpload) -> Outcome[GeoreferenceReport]:
+    """Fit a stored job to the known points that came with the request."""
+    return georeference(job, request.known.as_list(), request)
+
+
+def _settings(request: GeoreferenceRequest, own: Settings, file: JobFile | None) -> Settings:
+    """Return the settings to arrive in: the request's, else the job file's, and else the job's own tolerances."""
+    values: dict[str, Any] = {"tolerances": own.tolerances.given()}
+    values |= file.model_dump(mode="json", exclude_unset=True, include=set(Settings.model_fields)) if file else {}
+    values |= request.model_dump(include={"crs", "geoid"}, exclude_none=True)
+    if isinstance(request.geoid, str) and Path(request.geoid).is_file():
+        values["geoid"] = str(Path(request.geoid).resolve())
+    if request.tolerance is not None:
+        values["tolerances"] = dict.fromkeys(("horizontal", "vertical"), request.tolerance)
+    try:
+        settings = Settings.model_validate(values)
+    except ValidationError as error:
+        raise Misuse(explain(error.errors()[0])) from error
+    if not settings.crs:
+        advice = remedy("georeference.give_crs", "", terminal="Use --crs EPSG:31982, or a job file with a `crs`.")
+        raise Misuse(message("georeference.no_crs", "Name the system of the known points.", remedy=advice))
+    return settings
+
+
+def _ties(
+    request: GeoreferenceRequest,
+    settings: Settings,
+    known: PointSource | None,
+    file: JobFile | None,
+    options: ListOptions,
+    notes: list[Message],
+) -> SiteTies:
+    if request.azimuth and request.grid_azimuth:
+        raise Misuse(message("georeference.two_azimuths", "Give an azimuth or a grid azimuth, not both."))
+    given = request.azimuth or request.grid_azimuth
+    azimuth = (
+        GivenAzimuth(start=given[0], end=given[1], degrees=given[2], is_grid=not request.azimuth) if given else None
+    )
+    if known is not None:
+        points = _points(known, options, site_of(survey_of(JobFile.model_validate(settings.given()))), notes)
+    elif file and file.points:
+        points = file.points
+    else:
+        advice = remedy("georeference.give_known", "", terminal="Use --known FILE.")
+        raise Misuse(message("georeference.no_known", "Give the points that are known on the Earth.", remedy=advice))
+    return SiteTies(settings, points, azimuth, request.leave_out, request.scale, request.force)
+
+
+def _points(source: PointSource, options: ListOptions, site: Site | None, notes: list[Message]) -> Sequence[PointSpec]:
+    """Read a list, and add to `notes` what there is to tell of how it was read."""
+    if not isinstance(source, ListFile):
+        return source
+    found = read_list(ListReading(source, options, site))
+    notes += found.reading.notes
+    return found.points
+
+
+def _outcome(
+    name: str, placed: Georeferenced, request: GeoreferenceRequest, notes: list[Message], shown: DisplayUnits
+) -> Outcome[GeoreferenceReport]:
+    report, state, action = placed
+    if notes:
+        report["list_notes"] = notes
+    if state is None:
+        # The refusal tells the problems, so the sheet does not repeat them.
+        return Outcome(
+            report,
+            sheet=lambda: georeference_sheet(name, report)._replace(warnings=report["notes"]),
+            units=shown,
+            refusal=_misfit(name, report),
+        )
+    return Outcome(
+        report,
+        sheet=lambda: georeference_sheet(name, report),
+        figure=lambda: fit_plan(report, state.survey.control.grid.metres_per_unit),
+        action=action.model_copy(update={"reason": request.reason}) if action else None,
+        units=shown,
+        files={".csv": lambda: encoded([csv_header(), csv_lines(state.all_points().table)])},
+    )
+
+
+def _misfit(name: str, report: GeoreferenceReport) -> NeedsForce:
+    causes = reduce(
+        lambda first, second: message("georeference.sentences", "{first} {second}", first=first, second=second),
+        (said for problem in report["problems"] for said in (problem["message"], _REMEDIES[problem["kind"]])),
+    )
+    return NeedsForce(
+        message(
+            "georeference.not_placed",
+            "{name}: the points do not fit, so nothing is placed. {causes}",
+            name=name,
+            causes=causes,
+        )
     )

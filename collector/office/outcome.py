@@ -5,13 +5,21 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Generic, TypeVar
 
+from pydantic import ValidationError
+
 from collector.errors import UserError
+from collector.fields import Spec, explain
 from collector.job.actions.kinds import Action
 from collector.messages import Listed, message
 from collector.reports.results.units import DisplayUnits
 from collector.reports.sheets.sheet import Sheet, printable_sheet
 
 Report = TypeVar("Report", covariant=True)
+Request = TypeVar("Request", bound=Spec)
+
+
+class Misuse(UserError):
+    """A request's options are wrong, or do not go together. A command then shows its usage."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,7 @@ class Outcome(Generic[Report]):
     units: DisplayUnits | None = None  # the job's, if there is a job
     files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)  # by ending; they replace the usual ones
     refusal: UserError | None = None  # why there is nothing to store or to write, though there is a report
+    on_paper: Callable[[], Sheet] | None = None  # where the printable report has more than the sheet
 
     def document(self, name: str) -> bytes:
         """Make the file of that name: the printable report (.html), its figure (.svg), or one of `files`."""
@@ -37,7 +46,7 @@ class Outcome(Generic[Report]):
         if ending in self.files:
             return self.files[ending]()
         if ending in (".html", ".htm"):
-            return encoded(printable_sheet(self.sheet(), self.figure()))
+            return encoded(printable_sheet((self.on_paper or self.sheet)(), self.figure()))
         if ending != ".svg":
             endings = Listed(dict.fromkeys([*self.files, ".html", ".svg"]))
             raise UserError(
@@ -62,3 +71,11 @@ class Outcome(Generic[Report]):
 def encoded(pieces: Iterable[str], encoding: str = "utf-8") -> bytes:
     """Join the pieces of a text file into its bytes."""
     return "".join(pieces).encode(encoding)
+
+
+def request_of(model: type[Request], /, **options: object) -> Request:
+    """Make an operation's request from a command's options or a function's arguments. None is left out."""
+    try:
+        return model.model_validate({key: value for key, value in options.items() if value is not None})
+    except ValidationError as error:
+        raise Misuse(explain(error.errors()[0])) from error

@@ -4,7 +4,14 @@ from contextlib import closing
 from pathlib import Path
 
 from collector.engine.engine import Engine
-from collector.job.store.journal import Journal
+from collector.job.store.journal import Journal, is_job
+from collector.text_files import file_errors
+
+
+def names_a_job(file: Path) -> bool:
+    """Tell a job's store from a list or a network. A name that ends in .job counts even if it is damaged."""
+    with file_errors(file, "read"):
+        return file.suffix.lower() == ".job" or is_job(file)
 
 
 def snapshot_of(job: Path) -> Engine:

@@ -83,7 +83,7 @@ def test_a_planted_blunder_of_five_centimetres_is_named(open_desk, change, kind)
     assert_within(abs(blunder["size"]), 0.05, 0.015)
     assert desk.call("POST", "adjustments", action.given(), status=409)["can_force"]
     desk.call("POST", "adjustments", action.given(), force=True)
-    assert "failed its tests" in desk.get("status")["advice"][0]
+    assert desk.get("status")["notices"][0]["code"] == "adjust.failed_in_force"
     desk.call("PATCH", f"shots/{row['shot']}", {"left_out": True})
     assert snapshot(desk).report["passed"]
 
@@ -153,8 +153,9 @@ def test_a_traverse_with_no_backsight_is_placed_by_its_far_end(open_desk):
     desk.stand("T2", orientation=2.0)
     desk.call("POST", "setups", {"station": "T2", "backsight": "A", "instrument_height": 1.5}, force=True)
     desk.shoot("A")
-    with pytest.raises(UserError, match=r"do not fix T2\. Mend the setups"):
+    with pytest.raises(UserError) as error:
         snapshot(desk)
+    assert (error.value.names, error.value.message.remedy.code) == (["T2"], "adjust.mend_setups")
     desk.shoot("C")
     apply(desk)
     assert_true(desk.get("shots"), 0.002)
@@ -260,10 +261,11 @@ def test_names_used_twice_and_design_points_stay_out(open_desk):
     desk.shoot(*[WORLD.toward("P3", 0, 0.2)] * 2, name="P3")
     report = apply(desk)
     assert {row.get("to") for row in report["observations"]} == {None, "B"}
-    assert "Sightings of TREE lie over 1 m apart" in report["notes"][0]
+    assert (report["notes"][0].code, report["notes"][0].params["names"]) == ("adjust.name_reused", ["TREE"])
     assert_true([desk.point("P3")], 1e-6)
 
 
 def test_a_job_without_a_setup_has_nothing_to_adjust(open_desk):
-    with pytest.raises(UserError, match="nothing to adjust"):
+    with pytest.raises(UserError) as error:
         snapshot(open_desk("AB"))
+    assert error.value.message.code == "adjust.nothing"

@@ -8,7 +8,7 @@ import pytest
 from collector.errors import UserError
 from collector.job.store.journal import Journal
 from collector.job.store.loading import load
-from collector.office.georeference import GeoreferenceRequest, GivenAzimuth, georeference_job
+from collector.office.site_placing import GivenAzimuth, SiteTies, georeference_job
 from collector.simulator.world import Setup, Target
 from collector.survey.spec import PointSpec, Settings
 from tests.support.desk import CRS, WORLD
@@ -53,9 +53,7 @@ def known(names):
 
 def worked_out(desk, points, settings=None, **options):
     with closing(Journal(desk.job)) as journal:
-        return georeference_job(
-            lambda: load(journal), GeoreferenceRequest(Settings(crs=CRS, **settings or {}), points, **options)
-        )
+        return georeference_job(lambda: load(journal), SiteTies(Settings(crs=CRS, **settings or {}), points, **options))
 
 
 def georeference(desk, points, **options):
@@ -158,7 +156,7 @@ def test_one_point_and_an_azimuth(open_desk, is_grid):
     report = georeference(desk, known("N3"), azimuth=azimuth)
     assert_true(desk.get("shots"))
     assert "scale" not in report
-    assert "Nothing checks" in report["notes"][0]
+    assert report["notes"][0].code == "georeference.unchecked"
 
 
 def test_known_elevations_with_a_geoid(open_desk):
@@ -228,19 +226,22 @@ def test_a_correction_that_moves_its_points_is_noticed(open_desk):
     desk = survey(open_desk(**SITE_FILE), target_height=1.6)
     early = worked_out(desk, known("A N2")).action
     desk.call("PATCH", "shots/5", {"target_height": 1.7})
-    assert "N2 moved" in desk.call("POST", "georeference", early.given(), status=409)["message"]
+    refusal = desk.call("POST", "georeference", early.given(), status=409)
+    assert (refusal["code"], refusal["params"]) == ("georeference.moved_since", {"names": ["N2"]})
     assert "crs" not in desk.get("status")
     desk.call("POST", "undo")
     desk.call("POST", "georeference", early.given())
     desk.call("POST", "georeference", early.given(), status=409)
     assert not desk.get("status")["georeference"]["out_of_date"]
     desk.call("PATCH", "shots/5", {"target_height": 1.7})
-    assert "The georeference is OUT OF DATE, because N2 moved" in desk.get("status")["advice"][0]
+    notice = desk.get("status")["notices"][0]
+    assert (notice["code"], notice["params"]["names"]) == ("georeference.out_of_date", ["N2"])
     assert all("georeference_out_of_date" in row["flags"] for row in desk.get("shots") + desk.get("points"))
     desk.call("POST", "undo")
     assert not any("georeference_out_of_date" in row["flags"] for row in desk.get("shots") + desk.get("points"))
 
 
 def test_a_job_with_a_crs_is_refused(open_desk):
-    with pytest.raises(UserError, match="on the Earth already"):
+    with pytest.raises(UserError) as error:
         worked_out(open_desk("AB"), known("A B"))
+    assert error.value.message.code == "georeference.not_a_site"

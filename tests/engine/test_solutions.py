@@ -45,7 +45,7 @@ def test_side_shots_stakeout_and_points_all_follow_the_adjustment(desk):
 
 
 def test_it_is_undone_and_switched_back_to(desk):
-    assert "has no adjustment" in desk.call("PUT", "solution", {"solution": "adjusted"}, status=409)["message"]
+    assert desk.call("PUT", "solution", {"solution": "adjusted"}, status=409)["code"] == "adjust.none_stored"
     measured = places(desk)
     apply(desk)
     adjusted, first = places(desk), desk.get("status")["adjustment"]["entry"]
@@ -87,7 +87,7 @@ def test_a_correction_to_what_it_used_puts_it_out_of_date_until_undone(desk, met
     desk.reopen()
     status = desk.get("status")
     assert (status["adjustment"]["out_of_date"], status["adjustment"]["changed"][0]) == (True, changed)
-    assert f"OUT OF DATE, because {changed}" in status["advice"][0]
+    assert status["notices"][0]["code"] == "adjust.out_of_date"
     assert all(STALE in flags for flags in (*desk.flags(), desk.point("T3")["flags"], desk.point("P2")["flags"]))
     assert changed in desk.call("POST", "adjustments", action.given(), status=409, force=True)["message"]
     desk.call("PUT", "solution", {"solution": "adjusted"}, status=409)

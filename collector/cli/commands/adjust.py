@@ -6,12 +6,12 @@ from pathlib import Path
 
 import click
 
-from collector.cli.terminal.adjust_sheet import adjustment_sheet
 from collector.cli.terminal.client import for_job
 from collector.cli.terminal.options import reason_option
-from collector.cli.terminal.sheets import output_option, report_option, save, show
+from collector.cli.terminal.sheets import deliver, misuse_shown, output_option, report_option, show
+from collector.cli.terminal.speaking import say
 from collector.cli.terminal.wording import effect_text
-from collector.errors import UserError
+from collector.messages import message
 
 
 @click.command("adjust")
@@ -31,39 +31,29 @@ def command(
     """
     gc.disable()  # a network's many small objects all live to the end, so looking for garbage only costs time
     click.get_current_context().call_on_close(gc.enable)
-    from collector.engine.engine import Engine
-    from collector.job.store.journal import Journal, is_job
-    from collector.office.adjust import adjust_gkf, adjust_job
-    from collector.reports.plans.network_plan import network_plan
-    from collector.survey.least_squares.network import Unsolvable
+    from collector.office.adjust import AdjustRequest, adjust
+    from collector.office.outcome import request_of
 
-    done, unit = None, 1.0
-    if file.suffix.lower() == ".job" or is_job(file):
-        with closing(Engine(Journal(file))) as engine:
-            state = engine.state
-        try:
-            done = adjust_job(state, side_shots=output != "table")
-        except Unsolvable as error:
-            raise UserError(f"{file}: {error}") from error
-        report, unit = done.report, state.survey.control.grid.metres_per_unit
-    elif apply:
-        raise click.UsageError("--apply is for a job: a .gkf network is only reported.")
-    elif file.suffix.lower() in (".yaml", ".yml"):
-        raise UserError(f"{file} is a job file, which holds no readings: name the job, such as {file.stem}.job")
-    else:
-        report = adjust_gkf(file)
-    if to:
-        plan = network_plan(report, unit)
-        if not plan and to.suffix.lower() == ".svg":
-            raise UserError(f"cannot write {to}: a network of heights has no plan. Write a report (.html).")
-        save(to, adjustment_sheet(file.name, report, all_residuals=True), plan)
-    outcome = "Nothing is changed: --apply puts this adjustment in force." if done else ""
+    with misuse_shown():
+        request = request_of(AdjustRequest, apply=apply, force=force, reason=reason, all_residuals=all_residuals)
+        outcome = adjust(file, request, side_shots=output != "table")
+    deliver(outcome, to)
+    report, said = (
+        outcome.report,
+        message("adjust.not_applied", "Nothing is changed: --apply puts this adjustment in force."),
+    )
     try:
-        if done and apply:
+        if outcome.action and apply:
             with closing(for_job(file)) as client:
-                effect = client.call("POST", "adjustments", done.action.given() | {"reason": reason or ""}, force=force)
-            report["entry"] = effect["effect"]["entry"]
-            outcome = f"Entry {report['entry']}: the adjustment is in force. {effect_text(effect['effect'])}"
+                effect = client.call("POST", "adjustments", outcome.action.given(), force=force)["effect"]
+            report["entry"] = effect["entry"]
+            said = message(
+                "adjust.applied",
+                "Entry {entry}: the adjustment is in force. {effect}",
+                entry=effect["entry"],
+                effect=effect_text(effect),
+            )
     finally:  # the reason for a refusal is in the report
-        show(adjustment_sheet(file.name, report, all_residuals=all_residuals), report, report["points"], output)
-    click.echo(outcome, err=True, nl=bool(outcome))
+        show(outcome.sheet(), report, report["points"], output)
+    if outcome.action:
+        say(said, err=True)

@@ -4,6 +4,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ import click
 
 from collector.cli.terminal.options import Decorator
 from collector.cli.terminal.printed_tables import TextTable
-from collector.cli.terminal.speaking import print_json, shown, use_units, warn
+from collector.cli.terminal.speaking import misuse, print_json, shown, use_units, warn
 from collector.errors import UserError
 from collector.messages import message, words
 from collector.text_files import replacing
@@ -37,7 +38,7 @@ def _either(endings: Sequence[str]) -> str:
 
 
 def file_option(name: str, help: str, *endings: str) -> Decorator:
-    """Make an option that names a file to write. Its ending is checked, so that a slip of the hand cannot write over a job."""
+    """Make an option that names a file to write. Its ending is checked, so that a slip cannot write over a job."""
 
     def check(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
         if path and path.suffix.lower() not in endings:
@@ -67,6 +68,17 @@ def keep_inputs(target: Path | None, *inputs: Path | None) -> None:
                 path=target,
             )
         )
+
+
+@contextmanager
+def misuse_shown() -> Iterator[None]:
+    """End the command with its usage and status 2 if the office finds that its options are wrong."""
+    from collector.office.outcome import Misuse
+
+    try:
+        yield
+    except Misuse as error:
+        raise misuse(error.message) from error
 
 
 def deliver(outcome: "Outcome[object]", to: Path | None) -> None:

@@ -37,7 +37,6 @@ def status(engine: Engine) -> JobStatus:
     setup = current_setup(state, now)
     if heights.instrument is not None:
         setup["instrument_height"] = heights.instrument
-    solved = solutions.reports(state)
     notes = [*joining.link_advice(state), *joining.advice(state), *divisions.advice(state), *advice(state)]
     notices = [verbatim(note) for note in notes]
     return without_unknowns(
@@ -66,8 +65,8 @@ def status(engine: Engine) -> JobStatus:
             units=units(engine),
             tolerances=cast(ToleranceValues, state.settings.tolerances.model_dump(exclude_none=True)),
             solution=state.solution,
-            adjustment=solved.get("adjustment"),
-            georeference=solved.get("georeference"),
+            adjustment=solutions.adjustment_status(state),
+            georeference=solutions.georeference_status(state),
             divisions=divisions.reports(state),
             advice=notices,
             notices=[told(notice) for notice in notices],
@@ -77,7 +76,7 @@ def status(engine: Engine) -> JobStatus:
 
 def advice(state: JobState) -> list[Message]:
     """Say what is amiss with the solution in force, and which settings would fill the columns that are empty."""
-    survey, notes = state.survey, [verbatim(note) for note in solutions.advice(state)]
+    survey, notes = state.survey, solutions.advice(state)
     if changed := state.reinterpreted:
         notes.append(_reinterpreted(Listed(changed.entries), Listed(changed.points, 20)))
     stations = [setup.station for setup in survey.setups if setup.station]

@@ -9,21 +9,26 @@ import numpy as np
 from collector.exchange.markup import Markup
 from collector.geodesy.ellipsoid import GRS80
 from collector.geodesy.placed_grid import PlacedGrid
+from collector.messages import message
 from collector.notation import round_length
-from collector.reports.plans.svg_plan import PlanLine, PlanMark, draw_plan
+from collector.reports.plans.svg_plan import PlanLine, PlanMark, Symbol, draw_plan
+from collector.reports.results.adjustment import AdjustmentReport
+from collector.reports.results.georeference import GeoreferenceReport
 
 Json = Mapping[str, Any]
 
 _SHARE = 0.05  # of the plan's extent, that the largest ellipse or residual may reach
 
 
-def network_plan(report: Json, metres_per_unit: float = 1.0) -> Markup:
-    """Empty for a network of heights alone."""
+def network_plan(report: AdjustmentReport, metres_per_unit: float = 1.0) -> Markup:
+    """Draw an adjusted network with its error ellipses. The result is empty for a network of heights alone."""
     points = [point for point in report["points"] if point["role"] != "side shot"]
     places = _places(points)
     if not places:
         return Markup("")
-    ends = ((row["from"], row.get(key)) for row in report["observations"] for key in ("to", "backsight"))
+    ends = (
+        (row["from"], end) for row in report["observations"] for end in (row.get("to"), row.get("backsight")) if end
+    )
     pairs = dict.fromkeys(tuple(sorted(pair)) for pair in ends if pair[1] in places and pair[0] in places)
     lines = [PlanLine([places[one], places[other]], "sight") for one, other in pairs]
     ellipses = [point for point in points if point.get("semi_major_95")]
@@ -33,12 +38,21 @@ def network_plan(report: Json, metres_per_unit: float = 1.0) -> Markup:
     marks = [
         PlanMark(name, *place, "point" if roles[name] == "adjusted" else "control") for name, place in places.items()
     ]
-    words = f"adjusted, with its 95 % ellipse × {times:,g}" if ellipses else "adjusted"
-    return draw_plan(marks, lines, unit=_unit(metres_per_unit), legend={"control": "control", "point": words}).svg
+    words = (
+        message("plans.with_ellipse", "adjusted, with its 95 % ellipse × {times:,g}", times=times)
+        if ellipses
+        else message("plans.adjusted", "adjusted")
+    )
+    return draw_plan(
+        marks,
+        lines,
+        unit=_unit(metres_per_unit),
+        legend={"control": message("plans.control", "control"), "point": words},
+    ).svg
 
 
-def fit_plan(report: Json, metres_per_unit: float = 1.0) -> Markup:
-    """A stroke from each known point shows which way the survey misses it."""
+def fit_plan(report: GeoreferenceReport, metres_per_unit: float = 1.0) -> Markup:
+    """Draw a georeferenced survey. A stroke from each known point shows which way the survey misses it."""
     places = _places(report.get("points", ()))
     if not places:
         return Markup("")
@@ -50,16 +64,25 @@ def fit_plan(report: Json, metres_per_unit: float = 1.0) -> Markup:
         tip = east + residual["east"] * stretch, north + residual["north"] * stretch
         lines.append(PlanLine([(east, north), tip], "traverse"))
     marks = [PlanMark(name, *place, "control" if name in residuals else "point") for name, place in places.items()]
-    legend: Any = {"control": f"known, with its residual × {times:,g}", "point": "survey"}
+    legend: dict[Symbol, str] = {
+        "control": message("plans.with_residual", "known, with its residual × {times:,g}", times=times),
+        "point": message("plans.survey", "survey"),
+    }
     return draw_plan(marks, lines, unit=_unit(metres_per_unit), legend=legend).svg
 
 
 def _unit(metres_per_unit: float) -> str:
-    return "m" if metres_per_unit == 1 else "ft" if abs(metres_per_unit - 0.3048) < 1e-4 else "units"
+    return (
+        "m"
+        if metres_per_unit == 1
+        else "ft"
+        if abs(metres_per_unit - 0.3048) < 1e-4
+        else message("plans.units", "units")
+    )
 
 
 def _places(points: Sequence[Json]) -> dict[str, tuple[float, float]]:
-    """On the grid; or, for a crs without one, in metres from the first point."""
+    """Map names to grid coordinates or, for a crs without a grid, to metres from the first point."""
     on_earth = [point for point in points if "lat" in point]
     if any("east" in point for point in points) or not on_earth:
         return {point["name"]: (point["east"], point["north"]) for point in points if "east" in point}

@@ -6,6 +6,7 @@ from itertools import pairwise, product
 from typing import Literal, NamedTuple
 
 from collector.exchange.markup import Markup, escaped
+from collector.messages import audience, words
 from collector.notation import printable, round_length
 
 Symbol = Literal["station", "control", "design", "point", "text"]
@@ -34,6 +35,8 @@ Box = tuple[float, float, float, float]  # left, top, right, bottom
 
 
 class PlanMark(NamedTuple):
+    """A point to draw, with its label."""
+
     name: str
     east: float
     north: float
@@ -41,13 +44,15 @@ class PlanMark(NamedTuple):
 
 
 class PlanLine(NamedTuple):
-    """Through each east and north. A boundary closes by itself, and is tinted."""
+    """A line to draw through each east and north. A boundary closes by itself, and is tinted."""
 
     points: Sequence[tuple[float, float]]
     stroke: Stroke = "boundary"
 
 
 class Plan(NamedTuple):
+    """A finished drawing."""
+
     svg: Markup
     unlabelled: int  # marks whose names found no room
 
@@ -62,11 +67,15 @@ def draw_plan(
     north: str = "N",
     north_angle: float = 0.0,
     legend: Mapping[Symbol, str] | None = None,
-    decimal: str = ".",
+    decimal: str | None = None,
 ) -> Plan:
-    """Of at least one place, all finite. `north` labels the arrow, which is turned clockwise by `north_angle`."""
+    """Draw marks and lines as SVG, for the present audience.
+
+    There must be at least one position, and all must be finite. `north` labels the arrow, which is turned clockwise by
+    `north_angle`.
+    """
     places = [(mark.east, mark.north) for mark in marks] + [point for line in lines for point in line.points]
-    sheet = _Sheet(places, width, height - FOOT, decimal)
+    sheet = _PlanFrame(places, width, height - FOOT, decimal or audience().figures("."))
     parts = [*sheet.grid(), *map(sheet.line, lines)]
     order = list(_SYMBOLS)
     ranked = sorted(marks, key=lambda mark: order.index(mark.symbol))
@@ -78,8 +87,8 @@ def draw_plan(
     parts += reversed(symbols)
     parts += [f'<g stroke="#fff" stroke-width="2.5" stroke-linejoin="round" paint-order="stroke">{"".join(labels)}</g>']
     shown = {mark.symbol for mark in marks}
-    key = {symbol: words for symbol, words in (legend or {}).items() if symbol in shown}
-    parts += [sheet.scale_bar(unit), *sheet.legend(key), sheet.north_arrow(north, north_angle)]
+    key = {symbol: words(text) for symbol, text in (legend or {}).items() if symbol in shown}
+    parts += [sheet.scale_bar(words(unit)), *sheet.legend(key), sheet.north_arrow(words(north), north_angle)]
     svg = (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" role="img" font-size="{FONT}" '
         f'font-family="Liberation Sans, Arial, sans-serif" fill="#111">{"".join(parts)}</svg>'
@@ -88,7 +97,7 @@ def draw_plan(
 
 
 def _text_width(text: str) -> float:
-    """On the wide side, since the reader's font is not known."""
+    """Estimate a label's width, on the wide side since the reader's font is not known."""
     return FONT * sum(1.05 if c in "MWmw@%" or c > "ſ" else 0.78 if c.isupper() else 0.6 for c in printable(text))
 
 
@@ -96,8 +105,8 @@ def _text(x: float, y: float, text: str, more: str = "") -> str:
     return f'<text x="{x:.1f}" y="{y:.1f}"{more}>{escaped(text)}</text>'
 
 
-class _Sheet:
-    """The frame, with y downwards."""
+class _PlanFrame:
+    """The frame of a plan, with y downwards. It remembers where there is ink."""
 
     def __init__(self, places: Sequence[tuple[float, float]], width: int, height: int, decimal: str) -> None:
         self.width, self.height, self._decimal = width, height, decimal
@@ -109,6 +118,7 @@ class _Sheet:
         self._drawn: set[tuple[int, int, Symbol]] = set()
 
     def place(self, east: float, north: float) -> tuple[float, float]:
+        """Turn east and north into the drawing's x and y."""
         x, y = (east - self._centre[0]) * self.scale, (north - self._centre[1]) * self.scale
         return round(self.width / 2 + x, 1), round(self.height / 2 - y, 1)
 
@@ -120,6 +130,7 @@ class _Sheet:
         return f"{value:z.2f}".rstrip("0").rstrip(".").replace(".", self._decimal)
 
     def grid(self) -> Iterator[str]:
+        """Draw the grid's lines with their coordinates, and the border."""
         step = round_length(220 / self.scale)
         small = ' font-size="8" fill="#666"'
         for axis, length in enumerate((self.width, self.height)):
@@ -136,6 +147,7 @@ class _Sheet:
         yield f'<rect x="1" y="1" width="{self.width - 2}" height="{self.height - 1}" fill="none" stroke="#111"/>'
 
     def line(self, line: PlanLine) -> str:
+        """Draw a line, and remember what it crosses."""
         places = [self.place(*point) for point in line.points]
         for (x, y), (to_x, to_y) in pairwise(places + places[:1] * (line.stroke == "boundary")):
             steps = int(math.hypot(to_x - x, to_y - y) / CELL) + 1
@@ -146,7 +158,7 @@ class _Sheet:
         return f'<{shape} points="{points}" stroke-linejoin="round" {_STROKES[line.stroke]}/>'
 
     def symbol(self, mark: PlanMark) -> str:
-        """Nothing where the same symbol already stands, which bounds the size of a crowded plan."""
+        """Draw a mark's symbol, unless the same already stands there. That bounds the size of a crowded plan."""
         x, y = self.place(mark.east, mark.north)
         spot = int(x // CELL), int(y // CELL), mark.symbol
         if spot in self._drawn or mark.symbol == "text":
@@ -157,7 +169,7 @@ class _Sheet:
         return _SYMBOLS[mark.symbol].format(x=x, y=y)
 
     def label(self, mark: PlanMark) -> str:
-        """In the first free place around its mark, off the lines if it can be; nothing if there is none."""
+        """Write a mark's name in the first free spot around it, off the lines if it can be."""
         x, y = self.place(mark.east, mark.north)
         width = _text_width(mark.name)
         # Each is an anchor, the share of the label that lies left of it, and the label's top.
@@ -180,6 +192,7 @@ class _Sheet:
         return _text(at, box[1] + 0.85 * FONT, mark.name, anchor)
 
     def scale_bar(self, unit: str) -> str:
+        """Draw a scale bar of a round length."""
         length = round_length(self.width / 4 / self.scale)
         half, y = length * self.scale / 2, self.height + 24
         return (
@@ -189,13 +202,15 @@ class _Sheet:
             + "</g>"
         )
 
-    def legend(self, words: Mapping[Symbol, str]) -> Iterator[str]:
+    def legend(self, texts: Mapping[Symbol, str]) -> Iterator[str]:
+        """Draw each symbol with its meaning."""
         x, y = self.width / 4 + 45, self.height + 24
-        for symbol, text in words.items():
+        for symbol, text in texts.items():
             yield _SYMBOLS[symbol].format(x=round(x, 1), y=y) + _text(x + 10, y + 4, text)
             x += _text_width(text) + 24
 
     def north_arrow(self, label: str, angle: float) -> str:
+        """Draw the north arrow, turned clockwise by an angle in radians."""
         x, y = self.width - 18, self.height + 24
         turned = f"translate({x} {y}) rotate({math.degrees(angle):z.1f})"
         arrow = '<path d="M0-17l7 32l-7-7z"/><path d="M0-17l-7 32l7-7z" fill="#fff"/>'

@@ -1,11 +1,13 @@
 """The status of a job, of its instrument and of the collector that serves them."""
 
-from typing import Any, Literal, NotRequired
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
 from collector.job.schema import SolutionName
 from collector.messages import Message, Told
+from collector.reports.results.adjustment import AdjustmentStatus
+from collector.reports.results.georeference import GeoreferenceStatus
 from collector.reports.results.parcels import StoredDivision
 from collector.reports.results.rejected import RejectedLine
 from collector.reports.results.settings import ToleranceValues
@@ -57,8 +59,8 @@ class JobStatus(TypedDict):
     units: DisplayUnits
     tolerances: ToleranceValues
     solution: SolutionName
-    adjustment: NotRequired[dict[str, Any] | None]
-    georeference: NotRequired[dict[str, Any] | None]
+    adjustment: NotRequired[AdjustmentStatus | None]
+    georeference: NotRequired[GeoreferenceStatus | None]
     divisions: list[StoredDivision]
     advice: list[Message]
     notices: list[Told]  # the advice again, with its ids

@@ -9,6 +9,7 @@ import numpy as np
 
 from collector.fields import Count, Spec, Text
 from collector.geodesy.grids import SiteGrid
+from collector.messages import Message, message
 from collector.survey.observations.readings import Indices
 from collector.survey.observations.reduction import as_read
 from collector.survey.setups.chain import Survey
@@ -21,7 +22,10 @@ _SETUP_KEYS = (
 
 
 class Basis(Spec):
-    """Jobs keep these, so a change in how one is made marks every stored adjustment out of date."""
+    """Digests of all that an adjustment was computed from.
+
+    Jobs keep these, so a change in how one is made marks every stored adjustment out of date.
+    """
 
     system: Text  # while this differs, the adjusted positions mean nothing
     settings: Text
@@ -42,10 +46,10 @@ def basis_of(
     geoid = PureWindowsPath(settings.geoid).name if isinstance(settings.geoid, str) else settings.geoid
     readings = survey.readings
     taken = readings.index_of(np.array(sorted(shot for shot in shots if shot <= len(readings)), np.intp))
-    places = np.array([survey.setup_index_of(shot) for shot in taken.tolist()], np.intp)
+    setup_indices = np.array([survey.setup_index_of(shot) for shot in taken.tolist()], np.intp)
     digests: dict[int, str] = {}
-    for place in np.unique(places).tolist():
-        digests |= _shot_digests(survey, survey.declarations[place], taken[places == place], former_ids)
+    for index in np.unique(setup_indices).tolist():
+        digests |= _shot_digests(survey, survey.declarations[index], taken[setup_indices == index], former_ids)
     return Basis(
         system=system_of(survey),
         settings=_digest(settings.refraction, geoid, settings.deflection, survey.accuracy, site and site.placement),
@@ -56,11 +60,12 @@ def basis_of(
 
 
 def system_of(survey: Survey) -> str:
+    """Digest a job's coordinate system: its crs, or a site's anchor."""
     grid = survey.control.grid
     return _digest(grid.anchor if isinstance(grid, SiteGrid) else survey.settings.crs)
 
 
-def changes_since(basis: Basis, survey: Survey) -> list[str]:
+def changes_since(basis: Basis, survey: Survey) -> list[Message]:
     """List in words what has changed. It is empty while the job would give the same adjustment of the same readings."""
     now = basis_of(survey, basis.points, basis.setups, basis.shots, _former_ids(basis, survey))
     former = {
@@ -70,16 +75,33 @@ def changes_since(basis: Basis, survey: Survey) -> list[str]:
         if p.id in basis.setups
     }
     now = now.model_copy(update={"setups": now.setups | former})
-    stations = {declaration.id: f"the setup on {declaration.station}" for declaration in survey.declarations}
-    changes = [f"point {name}" for name, digest in basis.points.items() if now.points[name] != digest]
-    changes += [stations.get(key, "a setup") for key, digest in basis.setups.items() if now.setups.get(key) != digest]
-    changes += [f"shot {shot}" for shot, digest in basis.shots.items() if now.shots.get(shot) != digest]
-    changes += ["the settings"] * (now.settings != basis.settings)
-    return list(dict.fromkeys(changes + ["the coordinate system"] * (now.system != basis.system)))
+    stations = {declaration.id: declaration.station for declaration in survey.declarations}
+    changes = [
+        message("adjust.changed_point", "point {name}", name=name)
+        for name, digest in basis.points.items()
+        if now.points[name] != digest
+    ]
+    changes += [
+        message("adjust.changed_setup", "the setup on {station}", station=stations[key])
+        if key in stations
+        else message("adjust.removed_setup", "a setup")
+        for key, digest in basis.setups.items()
+        if now.setups.get(key) != digest
+    ]
+    changes += [
+        message("adjust.changed_shot", "shot {shot}", shot=shot)
+        for shot, digest in basis.shots.items()
+        if now.shots.get(shot) != digest
+    ]
+    if now.settings != basis.settings:
+        changes.append(message("adjust.changed_settings", "the settings"))
+    if now.system != basis.system:
+        changes.append(message("adjust.changed_system", "the coordinate system"))
+    return list(dict.fromkeys(changes))
 
 
 def _former_ids(basis: Basis, survey: Survey) -> dict[int, str]:
-    """An adjustment of format 1 knew the shots around a dump by setups of their own. Map their numbers to those."""
+    """Map the numbers of the shots around a dump to the setups that an adjustment of format 1 knew them by."""
     parts = (part for declaration in survey.declarations for part in declaration.former if part.id in basis.setups)
     return {shot: part.id for part in parts for shot in basis.shots if shot in part.numbers}
 
@@ -114,7 +136,7 @@ def _digest(*values: Any) -> str:
 
 
 def _spelled(value: Any) -> str:
-    """Numbers are rounded, since another computer's last digit may differ."""
+    """Spell a value for its digest. Numbers are rounded, since another computer's last digit may differ."""
     if isinstance(value, float):
         return f"{value:z.12g}"
     if isinstance(value, Spec | tuple | list):

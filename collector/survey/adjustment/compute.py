@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from collector.errors import UserError
+from collector.messages import message, verbatim
 from collector.survey.adjustment.basis import Basis, basis_of
 from collector.survey.adjustment.marks import Mark
 from collector.survey.adjustment.network import JobNetwork
-from collector.survey.adjustment.stored import Adjustment, Place, StoredMark, StoredSetup, triangle
+from collector.survey.adjustment.stored import Adjustment, StoredMark, StoredPosition, StoredSetup, triangle
 from collector.survey.flags import Flag
 from collector.survey.least_squares.analysis import Analysis, analyse
 from collector.survey.least_squares.labels import Labels
@@ -20,6 +21,8 @@ from collector.survey.setups.chain import Survey
 
 
 class JobAdjustment:
+    """The least squares adjustment of a job's readings as measured."""
+
     def __init__(self, measured: Survey) -> None:
         self.measured = measured
         # Checks take half the time of a large network's setups, and the adjustment judges those sightings itself.
@@ -27,8 +30,10 @@ class JobAdjustment:
         self.start.redeclare(measured.declarations)
         self.job = job = JobNetwork(self.start)
         if not job.stands:
-            raise UserError("there is nothing to adjust: the job has no setup with an orientation")
-        self.labels = Labels(job.network, job.sources)
+            raise UserError(
+                message("adjust.nothing", "there is nothing to adjust: the job has no setup with an orientation")
+            )
+        self.labels = Labels(job.network, job.sources, job.ties)
         self.analysis = analyse(job.network, job.earth, "when too large", self.labels.describe)
         lat, lon, height = measured.control.ellipsoid.to_geodetic(self.analysis.solution.positions)
         kinds = np.array([job.heights[point].kind for point in job.points], np.int8)
@@ -36,9 +41,12 @@ class JobAdjustment:
 
     @cached_property
     def stored(self) -> Adjustment:
+        """Return the adjustment in the form that a job keeps."""
         job, analysis, fixes = self.job, self.analysis, self.fixes
         places = {
-            point: Place(lat=fixes.lat[n], lon=fixes.lon[n], height=fixes.height[n], kind=job.heights[point].kind)
+            point: StoredPosition(
+                lat=fixes.lat[n], lon=fixes.lon[n], height=fixes.height[n], kind=job.heights[point].kind
+            )
             for n, point in enumerate(job.points)
         }
         marks = tuple(
@@ -63,13 +71,16 @@ class JobAdjustment:
 
 
 def _replaces_name(job: JobNetwork, mark: Mark) -> bool:
-    """Control keeps its own figures, unless it has a sigma or gains a height."""
+    """Tell whether a mark's name takes its adjusted position.
+
+    Control keeps its own figures, unless it has a sigma or gains a height.
+    """
     east, north, up = job.network.sigmas[job.numbers[mark]] == HELD
     is_unchanged = east and north and (up or job.heights[mark].kind == HeightKind.NONE)
     return bool(mark.name) and job.named.get(mark.name) is mark and not is_unchanged
 
 
-def _setups(job: JobNetwork, analysis: Analysis, places: dict[Mark, Place]) -> tuple[StoredSetup, ...]:
+def _setups(job: JobNetwork, analysis: Analysis, places: dict[Mark, StoredPosition]) -> tuple[StoredSetup, ...]:
     shifts = 3 * np.array([job.numbers[stand.instrument] for stand in job.stands])[:, None] + np.arange(3)
     covariances = analysis.covariances(np.column_stack([shifts, 3 * len(job.points) + np.arange(len(shifts))]))
     setups = []
@@ -79,6 +90,7 @@ def _setups(job: JobNetwork, analysis: Analysis, places: dict[Mark, Place]) -> t
         kept = Flag.ASSUMED_STATION
         if stand in job.assumes_north or stand.setup.method != "assumed":
             kept |= Flag.ASSUMED_ORIENTATION
+        assumed = {str(c.flag.name).lower(): c.message for c in stand.setup.concerns if c.flag in kept}
         setups.append(
             StoredSetup(
                 id=stand.setup.declaration.id,
@@ -88,7 +100,8 @@ def _setups(job: JobNetwork, analysis: Analysis, places: dict[Mark, Place]) -> t
                 orientation=orientation,
                 method=stand.setup.method or "backsight",
                 covariance=triangle(covariance),
-                assumptions={str(c.flag.name).lower(): c.message for c in stand.setup.concerns if c.flag in kept},
+                assumptions={flag: str(said) for flag, said in assumed.items()},
+                messages={flag: verbatim(said).frozen() for flag, said in assumed.items()},
             )
         )
     return tuple(setups)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from collector.geodesy.polar import local_to_polar, polar_to_local
-from collector.notation import listed
+from collector.messages import Length, Listed, Message, message
 from collector.survey.flags import INHERITED, NO_FLAGS, Flag, flag_names
 from collector.survey.observations.readings import Indices
 from collector.survey.observations.reduction import Sightings, instrument_heights, meaned, other_faces
@@ -28,6 +28,8 @@ _PLUMB = math.radians(0.1)
 
 @dataclass(eq=False)
 class Mark:
+    """A point of the network, with the sightings onto it."""
+
     name: str
     place: Fix | None = None  # as measured, or as given
     is_given: bool = False  # in plan
@@ -37,6 +39,7 @@ class Mark:
     inherited: Flag = NO_FLAGS  # from the setup that first placed it
 
     def give(self, place: Fix) -> None:
+        """Make it a given point, at that position."""
         self.place, self.is_given = place, True
         self.level = place if place.kind else self.level
 
@@ -49,7 +52,10 @@ class Mark:
 
     @property
     def is_tied(self) -> bool:
-        """A mark with a single sighting is a side shot: it follows its station and tells it nothing."""
+        """Tell whether it belongs in the network.
+
+        A mark with a single sighting is a side shot: it follows its station and tells it nothing.
+        """
         if self.is_station or (self.sights and (self.is_given or self.level)):
             return True
         if all(math.isnan(sight.slope) for sight in self.sights):
@@ -58,9 +64,9 @@ class Mark:
 
 
 class NetworkSight(NamedTuple):
-    """The mean of both faces, where there are two. NaN is unknown."""
+    """One sighting of a mark: the mean of both faces, where there are two. NaN is unknown."""
 
-    stand: "Stand"
+    stand: "NetworkSetup"
     target: Mark
     shots: tuple[int, ...]  # none for a circle reading that was only stated
     hz: float
@@ -72,8 +78,8 @@ class NetworkSight(NamedTuple):
 
 
 @dataclass(eq=False)
-class Stand:
-    """A setup. Its instrument is a point of its own, which centring and its height tie to the mark."""
+class NetworkSetup:
+    """A setup in the network. Its instrument is a point of its own, which centring and its height tie to the mark."""
 
     setup: SolvedSetup
     mark: Mark
@@ -83,13 +89,16 @@ class Stand:
     looks_back: bool = False  # it sights a mark that was known before it
 
 
-class Gathered(NamedTuple):
-    stands: list[Stand]
+class GatheredSightings(NamedTuple):
+    """The setups and the marks of a job's network, with notes on what was left out."""
+
+    stands: list[NetworkSetup]
     named: dict[str, Mark]  # the mark that each name stands for in the end
-    notes: list[str]
+    notes: list[Message]
 
 
-def gather(survey: Survey) -> Gathered:
+def gather(survey: Survey) -> GatheredSightings:
+    """Find the sightings that tie a job's setups together, and the marks that they are of."""
     return _Gathering(survey).run()
 
 
@@ -99,7 +108,7 @@ class _Gathering:
         self._named: dict[str, Mark] = {}
         self._sent: dict[str, GridPoint] = {}  # each station's latest coordinates from the instrument
         self._reused: dict[str, None] = {}
-        self._unusable: list[str] = []
+        self._unusable: list[int] = []
         self._stations = {declaration.station for declaration in survey.declarations}
         self._relied_on = self._stations | {b.name for setup in survey.setups for b in setup.backsights}
         self._relied_on |= {declaration.benchmark for declaration in survey.declarations if declaration.benchmark}
@@ -111,8 +120,8 @@ class _Gathering:
                 self._named[name].give(place)
         self._control = set(self._named)
 
-    def run(self) -> Gathered:
-        stands: list[Stand] = []
+    def run(self) -> GatheredSightings:
+        stands: list[NetworkSetup] = []
         for setup, shots in self._candidates():
             is_again = (
                 setup.declaration.reorient_on is not None
@@ -122,23 +131,34 @@ class _Gathering:
             mark = stands[-1].mark if is_again else self._station_mark(setup)
             mark.is_station = True
             place = setup.station.mark if setup.station else mark.place
-            stands.append(Stand(setup, mark, Mark(mark.name, place), self._has_height(setup)))
+            stands.append(NetworkSetup(setup, mark, Mark(mark.name, place), self._has_height(setup)))
             self._add_sights(stands[-1], shots)
         dropped = self._reused.keys() - self._relied_on
         for stand in stands:
             stand.sights = [s for s in stand.sights if s.target.is_tied and s.target.name not in dropped]
-        return Gathered(stands, self._named, self._notes())
+        return GatheredSightings(stands, self._named, self._notes())
 
-    def _notes(self) -> list[str]:
+    def _notes(self) -> list[Message]:
         notes = []
         if self._reused:
             notes.append(
-                f"Sightings of {listed(list(self._reused))} lie over 1 m apart, so they are taken for different "
-                "points. If one is a mistake, correct it or leave it out."
+                message(
+                    "adjust.name_reused",
+                    "Sightings of {names} lie over {limit:.3g} apart, so they are taken for different points."
+                    " If one is a mistake, correct it or leave it out.",
+                    names=Listed(self._reused),
+                    limit=Length(1.0),
+                )
             )
         if self._unusable:
-            cause = "they are plumb, bear their own station's name, or have an offset and no distance"
-            notes.append(f"Shots {listed(self._unusable)} are not used: {cause}.")
+            notes.append(
+                message(
+                    "adjust.unusable_shots",
+                    "Shots {shots} are not used: they are plumb, bear their own station's name, or have an "
+                    "offset and no distance.",
+                    shots=Listed(self._unusable),
+                )
+            )
         return notes
 
     def _candidates(self) -> list[tuple[SolvedSetup, Indices]]:
@@ -213,7 +233,7 @@ class _Gathering:
             mark.place = place
         return mark
 
-    def _add_sights(self, stand: Stand, shots: Indices) -> None:
+    def _add_sights(self, stand: NetworkSetup, shots: Indices) -> None:
         setup, declaration, readings = stand.setup, stand.setup.declaration, self._readings
         for backsight in setup.backsights:
             if backsight.used:
@@ -233,7 +253,7 @@ class _Gathering:
             if name in declaration.leave_out:
                 continue
             if name == declaration.station or math.isnan(hz) or math.sin(zenith) < _PLUMB:
-                self._unusable.append(str(readings.number_of(shot)))
+                self._unusable.append(int(readings.number_of(shot)))
                 continue
             mark = self._sighted_mark(name, places[row], name in backsights)
             if shot == setup.benchmark_shot and declaration.benchmark_elevation is not None:
@@ -250,7 +270,7 @@ class _Gathering:
         stand.looks_back = any(sight.target in known for sight in stand.sights)
         self._pass_on_doubts(stand, known)
 
-    def _pass_on_doubts(self, stand: Stand, known: set[Mark]) -> None:
+    def _pass_on_doubts(self, stand: NetworkSetup, known: set[Mark]) -> None:
         """Doubt the marks that a setup is the first to place, if it rests on a doubted mark or sighting."""
         setup = stand.setup
         relied_on = {*(b.name for b in setup.backsights if b.used), setup.declaration.benchmark}
@@ -282,7 +302,7 @@ class _Gathering:
 
 
 def _places(setup: SolvedSetup, sightings: Sightings) -> list[Fix | None]:
-    """As measured, to start from."""
+    """Return the sighted points as measured, to start from."""
     if setup.station is None:
         return [None] * len(sightings.hz)
     rows, errors = np.array(setup.station.place(sightings)[:4]).T.tolist(), Errors.none()
@@ -290,7 +310,7 @@ def _places(setup: SolvedSetup, sightings: Sightings) -> list[Fix | None]:
 
 
 def _onto_marks(sightings: Sightings) -> tuple[np.ndarray, ...]:
-    """What would have been read had each prism stood over its point. NaN where an offset lacks a distance."""
+    """Compute what would have been read had each prism stood over its point. NaN where an offset lacks a distance."""
     hz, zenith, slope, target_height, instrument_height, offsets, _ = sightings
     if not offsets.any():
         return sightings[:5]

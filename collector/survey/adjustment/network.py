@@ -1,7 +1,6 @@
 """A job's sightings as a network on the round Earth."""
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -9,10 +8,11 @@ from scipy.sparse.csgraph import connected_components
 
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import refraction_angle
-from collector.notation import listed
+from collector.messages import Listed, message, remedy
 from collector.survey.adjustment.heights import carry_heights
-from collector.survey.adjustment.marks import Mark, NetworkSight, Stand, gather
+from collector.survey.adjustment.marks import Mark, NetworkSetup, NetworkSight, gather
 from collector.survey.least_squares.earth import RoundEarth
+from collector.survey.least_squares.labels import ObservationSource
 from collector.survey.least_squares.network import FREE, HELD, Kind, Network, NetworkObservation, NotFixed
 from collector.survey.least_squares.start import places_in_plan
 from collector.survey.observations.uncertainty import ARCSECOND, mark_sigmas, reading_sigmas
@@ -26,7 +26,10 @@ _ASSUMED_NORTH = 0.01 * ARCSECOND
 
 
 class JobNetwork:
-    """Its points are the marks, and then each setup's instrument, lowered by its height where that is known."""
+    """A job's sightings as the observations of a network.
+
+    Its points are the marks, and then each setup's instrument, lowered by its height where that is known.
+    """
 
     def __init__(self, survey: Survey) -> None:
         self._survey, self._ellipsoid = survey, survey.control.ellipsoid
@@ -40,8 +43,9 @@ class JobNetwork:
         self._radius = float(self._ellipsoid.mean_radius(_place(self.points[0]).lat)) if self.points else math.inf
         self._levels = {id(sight): self._level_length(sight) for stand in self.stands for sight in stand.sights}
         self.heights = carry_heights(self.points, self._height_links(), survey.control.usual_height)
-        self.sources: list[dict[str, Any]] = []  # of each observation: its setup, and its shot
-        self.assumes_north: set[Stand] = set()
+        self.sources: list[ObservationSource] = []  # of each observation
+        self.ties: dict[int, str] = {}  # the kinds of the observations that tie an instrument to its mark
+        self.assumes_north: set[NetworkSetup] = set()
         self._observations: list[NetworkObservation] = []
         for circle, stand in enumerate(self.stands):
             self._observe(circle, stand)
@@ -49,7 +53,7 @@ class JobNetwork:
             np.array([(_place(p).lat, _place(p).lon, self.heights[p].value) for p in self.points]).reshape(-1, 3).T
         )
         sigmas = np.array([self._control_sigmas(point) for point in self.points]).reshape(-1, 3)
-        names = [point.name or "the station" for point in self.points]
+        names = [point.name or message("adjust.unnamed_station", "the station") for point in self.points]
         self.network = Network(names, self._ellipsoid.to_geocentric(lat, lon, h), sigmas, self._observations)
         plumb_lines = {
             self.numbers[s.instrument]: deflection_of(s.setup.declaration, survey.settings) for s in self.stands
@@ -68,18 +72,34 @@ class JobNetwork:
                 mark.place = mark.place or (ground.position(place) if np.isfinite(place).all() else None)
         lost = [mark for mark in marks if mark.place is None]
         if any(mark.is_station for mark in lost):
-            remedy = "Mend the setups that `collector show setups` says are not ready, or leave their shots out."
-            raise NotFixed([mark.name for mark in lost], remedy)
+            advice = remedy(
+                "adjust.mend_setups",
+                "Mend the setups that are not ready, or leave their shots out.",
+                terminal="Mend the setups that `collector show setups` says are not ready, or leave their shots out.",
+            )
+            raise NotFixed([mark.name for mark in lost], advice)
         if lost:
-            self.notes.append(f"The readings do not fix {listed([mark.name for mark in lost])}, so they are not used.")
+            self.notes.append(
+                message(
+                    "adjust.marks_not_fixed",
+                    "The readings do not fix {names}, so they are not used.",
+                    names=Listed(mark.name for mark in lost),
+                )
+            )
         for stand in self.stands:
             stand.instrument.place = stand.instrument.place or stand.mark.place
             stand.sights = [sight for sight in stand.sights if sight.target.place]
 
-    def _oriented(self, stands: list[Stand]) -> list[Stand]:
+    def _oriented(self, stands: list[NetworkSetup]) -> list[NetworkSetup]:
         idle = [stand for stand in stands if not stand.sights and not _has_bearing(stand)]
         if idle:
-            self.notes.append(f"Nothing orients the setups on {listed([stand.mark.name for stand in idle])}.")
+            self.notes.append(
+                message(
+                    "adjust.not_oriented",
+                    "Nothing orients the setups on {names}.",
+                    names=Listed(stand.mark.name for stand in idle),
+                )
+            )
         return [stand for stand in stands if stand.sights or _has_bearing(stand)]
 
     def _rise(self, sight: NetworkSight) -> float:
@@ -112,29 +132,30 @@ class JobNetwork:
             sigmas[2] = HELD
         return sigmas
 
-    def _observe(self, circle: int, stand: Stand) -> None:
+    def _observe(self, circle: int, stand: NetworkSetup) -> None:
         survey, declaration = self._survey, stand.setup.declaration
-        setup = {"setup": declaration.number}
+        setup = ObservationSource(setup=declaration.number)
         mark, instrument = self.numbers[stand.mark], self.numbers[stand.instrument]
         ties = [(Kind.EAST, "centring_east"), (Kind.NORTH, "centring_north")]
         if _height_is_tied(stand) and self.heights[stand.mark].kind == self.heights[stand.instrument].kind:
             ties.append((Kind.UP, "instrument_height"))
         for (kind, label), sigma in zip(ties, self._pole_sigmas, strict=False):
-            self._add(
-                NetworkObservation(kind, mark, instrument, 0.0, max(sigma, _TIGHTEST_TIE)), setup | {"kind": label}
-            )
+            self.ties[len(self.sources)] = label
+            self._add(NetworkObservation(kind, mark, instrument, 0.0, max(sigma, _TIGHTEST_TIE)), setup)
         slopes, faces = np.array([(s.slope, max(1, len(s.shots))) for s in stand.sights]).reshape(-1, 2).T
         sigmas = reading_sigmas(survey.accuracy, slopes, faces).tolist()
         for sight, (angle, _, distance) in zip(stand.sights, sigmas, strict=True):
-            source = setup | dict(
-                zip(("shot", "other_face"), map(survey.readings.number_of, sight.shots), strict=False)
-            )
+            source = setup.copy()
+            if sight.shots:
+                source["shot"] = survey.readings.number_of(sight.shots[0])
+            if len(sight.shots) > 1:
+                source["other_face"] = survey.readings.number_of(sight.shots[1])
             for observation in self._readings_of(circle, sight, angle, distance):
                 self._add(observation, source)
         if bearing := self._bearing(circle, stand):
             self._add(bearing, setup)
 
-    def _add(self, observation: NetworkObservation, source: dict[str, Any]) -> None:
+    def _add(self, observation: NetworkObservation, source: ObservationSource) -> None:
         self._observations.append(observation)
         self.sources.append(source)
 
@@ -163,7 +184,7 @@ class JobNetwork:
             if not math.isnan(value)
         ]
 
-    def _bearing(self, circle: int, stand: Stand) -> NetworkObservation | None:
+    def _bearing(self, circle: int, stand: NetworkSetup) -> NetworkObservation | None:
         """A typed azimuth always counts. The instrument's or an assumed one only where nothing else orients."""
         setup, declaration, survey = stand.setup, stand.setup.declaration, self._survey
         if setup.station is None or not _has_bearing(stand):
@@ -191,7 +212,7 @@ class JobNetwork:
             Kind.CIRCLE_NORTH, instrument, instrument, -setup.station.orientation, sigma, circle=circle
         )
 
-    def _control_in_reach(self, stand: Stand) -> int:
+    def _control_in_reach(self, stand: NetworkSetup) -> int:
         """How many given marks its sightings are joined to, by way of any others."""
         lines = [(self.numbers[s.mark], self.numbers[sight.target]) for s in self.stands for sight in s.sights]
         graph = coo_array(
@@ -206,15 +227,15 @@ def _place(mark: Mark) -> Fix:
     return mark.place
 
 
-def _marks_of(stands: list[Stand]) -> list[Mark]:
+def _marks_of(stands: list[NetworkSetup]) -> list[Mark]:
     return list(dict.fromkeys(mark for stand in stands for mark in (stand.mark, *(s.target for s in stand.sights))))
 
 
-def _has_bearing(stand: Stand) -> bool:
+def _has_bearing(stand: NetworkSetup) -> bool:
     return stand.setup.station is not None and stand.setup.method in ("azimuth", "instrument", "assumed")
 
 
-def _in_plan(circle: int, stand: Stand, numbers: dict[Mark, int]) -> list[NetworkObservation]:
+def _in_plan(circle: int, stand: NetworkSetup, numbers: dict[Mark, int]) -> list[NetworkObservation]:
     station, observations = numbers[stand.mark], []
     for sight in stand.sights:
         observations.append(
@@ -236,7 +257,7 @@ def _lift(sight: NetworkSight) -> float:
     return sight.instrument_height if sight.stand.has_height else 0.0
 
 
-def _height_is_tied(stand: Stand) -> bool:
+def _height_is_tied(stand: NetworkSetup) -> bool:
     """A benchmark sets aside the height that the station's mark was given."""
     return stand.has_height and not (stand.setup.declaration.benchmark and stand.mark.level)
 

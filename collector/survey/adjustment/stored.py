@@ -1,13 +1,15 @@
 """An adjustment as a job keeps it, in radians and metres, and the survey that rests on it."""
 
+from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from collector.fields import Height, Many, Spec, Text
 from collector.geodesy.ellipsoid import Array
+from collector.messages import Message, verbatim
 from collector.survey.adjustment.basis import Basis
 from collector.survey.adjustment.standing_doubts import standing_doubts
 from collector.survey.flags import NO_FLAGS, Flag, FlagName, named_flags
@@ -21,36 +23,56 @@ Radians = Annotated[float, Field(ge=-7, le=7)]
 Variance = Annotated[float, Field(ge=-1e18, le=1e18)]
 
 
-class Place(Spec):
+class StoredPosition(Spec):
+    """An adjusted position as a job keeps it, in radians and metres."""
+
     lat: Annotated[float, Field(ge=-np.pi / 2, le=np.pi / 2)]
     lon: Radians
     height: Height
     kind: HeightKind
 
     def position(self) -> Fix:
+        """Return it as a fix, with no errors."""
         return Fix(self.lat, self.lon, self.height, self.kind)
 
 
 class StoredMark(Spec):
+    """An adjusted mark as a job keeps it."""
+
     name: Text
-    place: Place
+    place: StoredPosition
     covariance: Annotated[tuple[Variance, ...], Field(min_length=6, max_length=6)]  # its lower triangle
     replaces_name: bool  # false for held control, and for a mark whose name has since passed to another
     doubts: Many[FlagName] = ()
 
 
 class StoredSetup(Spec):
+    """An adjusted setup as a job keeps it: where its instrument stood, and how it was oriented."""
+
     id: Text
-    mark: Annotated[int, Field(ge=0)]  # its place among the marks
-    place: Place  # under the instrument, by its height; or its centre, if that height is not known
+    mark: Annotated[int, Field(ge=0)]  # its index among the marks
+    place: StoredPosition  # under the instrument, by its height; or its centre, if that height is not known
     is_centre: bool
     orientation: Radians
     method: Method
     covariance: Annotated[tuple[Variance, ...], Field(min_length=10, max_length=10)]  # with the orientation last
-    assumptions: dict[FlagName, Text] = Field(default_factory=dict)
+    assumptions: dict[FlagName, Text] = Field(default_factory=dict)  # in English
+    messages: dict[FlagName, dict[str, Any]] = Field(default_factory=dict)  # the same, frozen. Old jobs have none
+
+    def concerns(self) -> list[Concern]:
+        """Return what the setup assumed, in words that can be translated if the job kept their ids."""
+        return [Concern(named_flags([flag]), self._assumption(flag)) for flag in self.assumptions]
+
+    def _assumption(self, flag: str) -> Message:
+        # A client may have stored anything here, and that must not keep the job from opening.
+        with suppress(LookupError, TypeError, ValueError, AttributeError):
+            return Message.thawed(self.messages[flag])
+        return verbatim(self.assumptions[flag])
 
 
 class Adjustment(Spec):
+    """An adjustment as a job keeps it, with what it was computed from and the result of its tests."""
+
     basis: Basis
     marks: Many[StoredMark]
     setups: Many[StoredSetup]
@@ -61,18 +83,27 @@ class Adjustment(Spec):
 
 
 def triangle(covariance: Array) -> tuple[float, ...]:
+    """Return the lower triangle of a covariance matrix, row by row."""
     return tuple(covariance[np.tril_indices(len(covariance))].tolist())
 
 
-def adjusted_survey(measured: Survey, adjustment: Adjustment, *, out_of_date: bool = False) -> Survey:
-    """Setups that it does not include, such as later ones, are worked out from its marks in the usual way."""
-    stale = Flag.ADJUSTMENT_OUT_OF_DATE if out_of_date else NO_FLAGS
+def adjusted_survey(
+    measured: Survey, adjustment: Adjustment, *, out_of_date: bool = False, in_force: bool = True
+) -> Survey:
+    """Return the survey that rests on an adjustment.
+
+    Setups that it does not include, such as later ones, are worked out from its marks in the usual way. If it is in
+    force although it failed its tests, all that rests on it is in doubt.
+    """
+    doubts = Flag.ADJUSTMENT_OUT_OF_DATE if out_of_date else NO_FLAGS
+    if in_force and not adjustment.passed:
+        doubts |= Flag.STATION_IN_DOUBT
     places = [
         replace(
             mark.place.position(),
             errors=_errors(ErrorSource.ADJUSTED_MARK, number, mark.covariance, 3),
             rests_on_fixed=adjustment.rests_on_fixed,
-            flags=stale | standing_doubts(measured, mark.name, named_flags(mark.doubts)),
+            flags=doubts | standing_doubts(measured, mark.name, named_flags(mark.doubts)),
         )
         for number, mark in enumerate(adjustment.marks)
     ]
@@ -84,7 +115,7 @@ def adjusted_survey(measured: Survey, adjustment: Adjustment, *, out_of_date: bo
             setup.orientation,
             _errors(ErrorSource.ADJUSTED_SETUP, number, setup.covariance, 4),
             setup.method,
-            [Concern(named_flags([name]), message) for name, message in setup.assumptions.items()],
+            setup.concerns(),
         )
         for number, setup in enumerate(adjustment.setups)
         if setup.mark < len(places)
@@ -96,7 +127,10 @@ def adjusted_survey(measured: Survey, adjustment: Adjustment, *, out_of_date: bo
 
 
 def _errors(source: ErrorSource, number: int, lower: tuple[float, ...], size: int) -> Errors:
-    """As if no two marks shared an error, which overstates the error of the line between neighbours."""
+    """Rebuild errors from a stored covariance, as if no two marks shared one.
+
+    That overstates the error of the line between neighbours.
+    """
     if not any(lower):
         return Errors.none(size)
     covariance = np.zeros((size, size))

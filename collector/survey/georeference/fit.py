@@ -12,7 +12,8 @@ import numpy as np
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.placed_grid import PlacedGrid
-from collector.survey.georeference.diagnosis import Problem, diagnose_heights, diagnose_plan, mirror_fits, similarity
+from collector.messages import Key, Length, Message, message
+from collector.survey.georeference.diagnosis import FitProblem, diagnose_heights, diagnose_plan, mirror_fits, similarity
 from collector.survey.georeference.placement import PlacedSite, Placement
 from collector.survey.points.control import Control
 from collector.survey.points.fix import Fix, HeightKind, horizontal_miss
@@ -25,7 +26,9 @@ _GROSS = 10.0
 _PASSES = 4  # north turns a little as the anchor moves to its place; each pass leaves a thousandth of the last
 
 
-class Azimuth(NamedTuple):
+class TieAzimuth(NamedTuple):
+    """The known azimuth between two points of the site, in radians."""
+
     start: str
     end: str
     angle: float
@@ -34,27 +37,28 @@ class Azimuth(NamedTuple):
 
 @dataclass(frozen=True)
 class Ties:
-    """What holds a site to the Earth."""
+    """What holds a site to the Earth: its known points, and perhaps an azimuth."""
 
     control: Control  # the system to arrive in
     known: Mapping[str, Fix]
     left_out: frozenset[str] = frozenset()  # these get a residual and no weight
-    azimuth: Azimuth | None = None
+    azimuth: TieAzimuth | None = None
     with_scale: bool = False
     tolerances: Tolerances = field(default_factory=Tolerances)
 
     @property
     def used(self) -> list[str]:
+        """List the known points that carry weight."""
         return [name for name in self.known if name not in self.left_out]
 
     @property
     def are_checked(self) -> bool:
-        """Whether they give more than it takes to place the site."""
+        """Tell whether they give more than it takes to place the site."""
         return 2 * len(self.used) + bool(self.azimuth) > 3 + self.with_scale
 
 
-class Residual(NamedTuple):
-    """The placed survey less the known point, on the ground."""
+class TieResidual(NamedTuple):
+    """How far the placed survey misses a known point: its position less the known one, on the ground."""
 
     name: str
     east: float
@@ -64,16 +68,21 @@ class Residual(NamedTuple):
 
 
 class Fit(NamedTuple):
+    """A site's placement, with how well it fits."""
+
     placement: Placement
     scale: float | None  # that would fit best, whether or not it is applied. None from a single point
-    residuals: list[Residual]
+    residuals: list[TieResidual]
     is_checked: bool
-    problems: list[Problem]
-    notes: list[str]
+    problems: list[FitProblem]
+    notes: list[Message]
 
 
 def fit(site: Mapping[str, GridPoint], anchor: GridPoint, ties: Ties) -> Fit:
-    """`site` has every name that `ties` uses. Its grid is true to scale at the anchor and the anchor's elevation."""
+    """Find the placement that best puts a site on its ties.
+
+    `site` has every name that `ties` uses. Its grid is true to scale at the anchor and the anchor's elevation.
+    """
     names, control = ties.used, ties.control
     own = np.array([_place(site[name]) - _place(anchor) for name in names])
     _check(site, own, ties)
@@ -88,7 +97,12 @@ def fit(site: Mapping[str, GridPoint], anchor: GridPoint, ties: Ties) -> Fit:
         scale = abs(similarity(own, flat, with_scale=True)[1]) if _spread(own) >= SHORTEST_BASE else None
         applied = scale if ties.with_scale and scale is not None else 1.0
         if not (1e-3 < applied < 1e3 and abs(level) < 12_000):
-            raise UserError("the survey and the known points are nothing alike in size or height: check both lists")
+            raise UserError(
+                message(
+                    "georeference.nothing_alike",
+                    "the survey and the known points are nothing alike in size or height: check both lists",
+                )
+            )
         if ties.azimuth is None:
             rotation = cmath.phase(similarity(own, flat, with_scale=False)[1])
         elif placement:
@@ -131,20 +145,55 @@ def _spread(places: Places) -> float:
 
 def _check(site: Mapping[str, GridPoint], own: Places, ties: Ties) -> None:
     if len(own) < (1 if ties.azimuth else 2):
-        has = f"only {ties.used[0]} is" if len(own) else "no point is"
-        raise UserError(f"{has} in both the survey and the known points: it takes two, or one and an azimuth")
+        raise UserError(
+            message(
+                "georeference.one_shared",
+                "only {name} is in both the survey and the known points: it takes two, or one and an azimuth",
+                name=ties.used[0],
+            )
+            if len(own)
+            else message(
+                "georeference.none_shared",
+                "no point is in both the survey and the known points: it takes two, or one and an azimuth",
+            )
+        )
     if _spread(own) < SHORTEST_BASE and (ties.with_scale or not ties.azimuth):
-        wanted = "a scale" if ties.with_scale else "a rotation"
-        raise UserError(f"{wanted} needs known points that are over {SHORTEST_BASE:g} m apart: add one")
+        base = Length(SHORTEST_BASE)
+        raise UserError(
+            message(
+                "georeference.short_for_scale",
+                "a scale needs known points that are over {base:.3g} apart: add one",
+                base=base,
+            )
+            if ties.with_scale
+            else message(
+                "georeference.short_for_rotation",
+                "a rotation needs known points that are over {base:.3g} apart: add one",
+                base=base,
+            )
+        )
     if ties.azimuth and abs(_place(site[ties.azimuth.start]) - _place(site[ties.azimuth.end])) < SHORTEST_BASE:
-        raise UserError(f"{ties.azimuth.start} and {ties.azimuth.end} are too close to carry an azimuth: name others")
+        raise UserError(
+            message(
+                "georeference.short_azimuth",
+                "{start} and {end} are too close to carry an azimuth: name others",
+                start=ties.azimuth.start,
+                end=ties.azimuth.end,
+            )
+        )
 
 
-def _azimuth_miss(site: Mapping[str, GridPoint], azimuth: Azimuth, control: Control, placement: Placement) -> float:
+def _azimuth_miss(site: Mapping[str, GridPoint], azimuth: TieAzimuth, control: Control, placement: Placement) -> float:
     ends = np.array([site[azimuth.start][:2], site[azimuth.end][:2]])
     lat, lon = PlacedSite(placement, control.ellipsoid).grid.unproject(*ends.T)
     if azimuth.is_grid and not control.grid.has_plane:
-        raise UserError("a grid azimuth needs a map grid in `crs`: give a geodetic azimuth")
+        raise UserError(
+            message(
+                "georeference.no_grid",
+                "a grid azimuth needs a map grid in {key}: give a geodetic azimuth",
+                key=Key("crs"),
+            )
+        )
     plane = control.grid if azimuth.is_grid else PlacedGrid(control.ellipsoid, (lat[0], lon[0], placement.height))
     east, north = plane.project(lat, lon)
     return azimuth.angle - math.atan2(east[1] - east[0], north[1] - north[0])
@@ -170,7 +219,12 @@ class _Heights:
     def _undulation(self, lat: float, lon: float) -> float:
         undulation = float(self._geoid.undulation(lat, lon)) if self._geoid else 0.0
         if math.isnan(undulation):
-            raise UserError("a known point lies outside the geoid grid: name a grid that covers it")
+            raise UserError(
+                message(
+                    "georeference.outside_geoid",
+                    "a known point lies outside the geoid grid: name a grid that covers it",
+                )
+            )
         return undulation
 
     def level(self, anchor: GridPoint, lat: float, lon: float) -> float:
@@ -180,41 +234,69 @@ class _Heights:
         return (anchor.elevation or 0.0) + self.shift + self._undulation(lat, lon)
 
 
-def _residuals(site: Mapping[str, GridPoint], ties: Ties, placement: Placement, heights: _Heights) -> list[Residual]:
+def _residuals(site: Mapping[str, GridPoint], ties: Ties, placement: Placement, heights: _Heights) -> list[TieResidual]:
     ellipsoid, residuals = ties.control.ellipsoid, []
     grid = PlacedSite(placement, ellipsoid).grid
     for name, known in ties.known.items():
         lat, lon = grid.locate(site[name].east, site[name].north)
         east, north = horizontal_miss(ellipsoid, lat, lon, known.lat, known.lon, placement.height)
         up = heights.shift - heights.shifts[name] if name in heights.shifts and heights.names else None
-        residuals.append(Residual(name, float(east), float(north), up, name not in ties.left_out))
+        residuals.append(TieResidual(name, float(east), float(north), up, name not in ties.left_out))
     return residuals
 
 
-def _problems(own: Places, known: Places, ties: Ties, residuals: list[Residual], heights: _Heights) -> list[Problem]:
+def _problems(
+    own: Places, known: Places, ties: Ties, residuals: list[TieResidual], heights: _Heights
+) -> list[FitProblem]:
     limits = ties.tolerances
     in_plan = diagnose_plan(ties.used, own, known, limits.horizontal, ties.with_scale)
     worst = max(math.hypot(residual.east, residual.north) for residual in residuals if residual.used)
     if ties.azimuth and not in_plan and worst > limits.horizontal:
-        in_plan = Problem("azimuth", f"The known points fit each other, but miss by {worst:.3f} m with this azimuth.")
+        in_plan = FitProblem(
+            "azimuth",
+            message(
+                "georeference.wrong_azimuth",
+                "The known points fit each other, but miss by {miss} with this azimuth.",
+                miss=Length(worst),
+            ),
+        )
     shifts = np.array([heights.shifts[name] for name in heights.names])
     return [problem for problem in (in_plan, diagnose_heights(heights.names, shifts, limits.vertical)) if problem]
 
 
-def _notes(own: Places, known: Places, ties: Ties, heights: _Heights, level: float) -> list[str]:
+def _notes(own: Places, known: Places, ties: Ties, heights: _Heights, level: float) -> list[Message]:
     notes = []
     if not ties.are_checked:
-        notes.append("Nothing checks this fit: a mistyped coordinate would not show. Add a known point.")
+        notes.append(
+            message(
+                "georeference.unchecked",
+                "Nothing checks this fit: a mistyped coordinate would not show. Add a known point.",
+            )
+        )
     elif len(own) == 2 and not ties.azimuth:
         notes.append(
-            "Two known points check only the distance between them: a mistake across their line, "
-            "or swapped axes, would not show. Check a point to one side."
+            message(
+                "georeference.two_points",
+                "Two known points check only the distance between them: a mistake across their line, or "
+                "swapped axes, would not show. Check a point to one side.",
+            )
         )
     elif mirror_fits(own, known, ties.tolerances.horizontal, ties.with_scale):
-        notes.append("The known points are in line, so swapped axes would not show. Check a point to one side.")
+        notes.append(
+            message(
+                "georeference.in_line",
+                "The known points are in line, so swapped axes would not show. Check a point to one side.",
+            )
+        )
     if not heights.names:
         notes.append(
-            "No point has a height in both systems, so the survey's elevations are kept as they are, and lengths are "
-            f"taken as true at a height of {level:z.0f} m. Each 100 m of error in that is 16 mm in a kilometre."
+            message(
+                "georeference.no_heights",
+                "No point has a height in both systems, so the survey's elevations are kept as they are, "
+                "and lengths are taken as true at a height of {height:z.0f}. Each {error:.0f} of error in"
+                " that is 16 ppm.",
+                height=Length(level),
+                error=Length(100.0),
+            )
         )
     return notes

@@ -12,10 +12,11 @@ from collector.fields import Height, Number, Spec, Text
 from collector.geodesy.ellipsoid import Ellipsoid, Values
 from collector.geodesy.grids import SITE_REACH
 from collector.geodesy.placed_grid import PlacedGrid
+from collector.messages import Length, message
 
 
 class Placement(Spec):
-    """Degrees and metres. Jobs keep these keys."""
+    """Where a site lies on the Earth, in degrees and metres. Jobs keep these keys."""
 
     east: Number  # the anchor, where the site's grid is true to scale
     north: Number
@@ -30,6 +31,8 @@ class Placement(Spec):
 
 
 class PlacedSite:
+    """Turns a placed site's coordinates into positions on the Earth."""
+
     def __init__(self, placement: Placement, ellipsoid: Ellipsoid) -> None:
         self.placement = placement
         place = math.radians(placement.lat), math.radians(placement.lon), placement.height
@@ -37,17 +40,23 @@ class PlacedSite:
         self.grid = PlacedGrid(ellipsoid, place, anchor, math.radians(placement.rotation), placement.scale)
 
     def holds(self, east: Values, north: Values) -> NDArray[np.bool_]:
-        """Whether coordinates that an instrument sent can be the site's."""
+        """Tell whether coordinates that an instrument sent can be the site's."""
         return np.asarray(np.hypot(east - self.placement.east, north - self.placement.north) < 2 * SITE_REACH)
 
     def heights(self, elevation: float | None) -> dict[str, Any]:
-        """A site elevation, as a point's `h` and `elevation`."""
+        """Turn a site elevation into a point's `h` and `elevation`."""
         height = None if elevation is None else elevation + self.placement.shift
         return {"h": None, "elevation": None, self.placement.heights: height}
 
     def point(self, east: float, north: float, elevation: float | None) -> dict[str, Any]:
-        """Site coordinates, as a point's keys."""
+        """Turn site coordinates into a point's keys."""
         if elevation is not None and abs(elevation + self.placement.shift) > 12_000:
-            raise UserError(f"the survey's elevation {elevation:g} would end far from the ground: check the heights")
+            raise UserError(
+                message(
+                    "georeference.far_from_ground",
+                    "the survey's elevation {elevation:g} would end far from the ground: check the heights",
+                    elevation=Length(elevation),
+                )
+            )
         lat, lon = self.grid.locate(east, north)
         return {"lat": math.degrees(lat), "lon": math.degrees(lon), **self.heights(elevation)}

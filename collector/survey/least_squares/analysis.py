@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import chdtri, fdtri, ndtri
 
 from collector.geodesy.ellipsoid import Array
+from collector.messages import message
 from collector.survey.least_squares import sparse
 from collector.survey.least_squares.earth import Earth
 from collector.survey.least_squares.equations import linearise
@@ -26,7 +27,7 @@ Scaling = Literal["always", "never", "when too large"]
 
 
 class VarianceTest(NamedTuple):
-    """Two-sided, by chi-squared."""
+    """The two-sided chi-squared test of the variance factor, with its limits."""
 
     lower: float
     upper: float
@@ -34,18 +35,23 @@ class VarianceTest(NamedTuple):
 
 
 class Blunder(NamedTuple):
+    """The reading that most likely holds a gross error."""
+
     row: int
     size: float  # how much too large the reading is, in its own unit
     rivals: list[int]  # rows that would explain the misfit about as well
 
 
 class ErrorEllipse(NamedTuple):
+    """A point's standard error ellipse, in metres and radians."""
+
     semi_major: float
     semi_minor: float
     azimuth: float
 
     @classmethod
     def of(cls, covariance: Array) -> "ErrorEllipse":
+        """Compute the ellipse from a covariance matrix of east and north."""
         east, north, both = float(covariance[0, 0]), float(covariance[1, 1]), float(covariance[0, 1])
         mean, swing = (east + north) / 2, math.hypot((north - east) / 2, both)
         azimuth = math.atan2(2 * both, north - east) / 2 % math.pi
@@ -54,7 +60,10 @@ class ErrorEllipse(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """Its rows are the network's observations, and then the coordinates of its weighted control."""
+    """A solved network, with its precision and its tests.
+
+    Its rows are the network's observations, and then the coordinates of its weighted control.
+    """
 
     network: Network
     solution: NetworkSolution
@@ -68,6 +77,7 @@ class Analysis:
 
     @cached_property
     def test(self) -> VarianceTest | None:
+        """Test the variance factor. Return None if no reading is to spare."""
         factor, freedom = self.solution.variance_factor, self.degrees_of_freedom
         if factor is None:
             return None
@@ -78,24 +88,28 @@ class Analysis:
 
     @property
     def passed(self) -> bool:
-        """Readings that fit better than their stated accuracy are no fault."""
+        """Tell whether the network passes its tests.
+
+        Readings that fit better than their stated accuracy are no fault.
+        """
         return self.blunder is None and (self.test is None or self.test.result != "too large")
 
     @property
     def is_scaled(self) -> bool:
+        """Tell whether the covariances are multiplied by the variance factor."""
         if self.test is None or self.scaling == "never":
             return False
         return self.scaling == "always" or self.test.result == "too large"
 
     @property
     def to_confidence(self) -> float:
-        """From a standard ellipse to the one that holds the true point 95 times in 100."""
+        """Return the factor from a standard ellipse to one that holds the true point 95 times in 100."""
         if self.is_scaled:
             return math.sqrt(2 * fdtri(2, self.degrees_of_freedom, CONFIDENCE))
         return math.sqrt(chdtri(2, 1 - CONFIDENCE))
 
     def covariances(self, parameters: Indices) -> Array:
-        """A matrix for each row of parameters: a point's, or a station's with its circle."""
+        """Return a covariance matrix for each row of parameters: a point's, or a station's with its circle."""
         count, size = parameters.shape
         if not count:
             return np.empty((0, size, size))
@@ -109,23 +123,31 @@ class Analysis:
 
     @cached_property
     def point_covariances(self) -> Array:
+        """Return each point's covariance matrix of east, north and up."""
         return self.covariances(np.arange(self.network.sigmas.size).reshape(-1, 3))
 
     @cached_property
     def standardised(self) -> Array:
-        """Each residual over its own sigma, by the stated accuracy. NaN for a reading that nothing checks."""
+        """Return each residual over its own sigma, by the stated accuracy.
+
+        It is NaN for a reading that nothing checks.
+        """
         equations, redundancy = self.solution.equations, self.precision.redundancy
         checked = np.where(redundancy > _CHECKED, redundancy, np.nan)
         return np.asarray(equations.misclosures / equations.sigmas / np.sqrt(checked))
 
     @cached_property
     def limit(self) -> float:
-        """It grows with the network, so that at most one clean network in twenty has a residual beyond it."""
+        """Return the largest standardised residual that passes.
+
+        It grows with the network, so that at most one clean network in twenty has a residual beyond it.
+        """
         count = max(1, int(np.isfinite(self.standardised).sum()))
         return max(_LEAST_LIMIT, float(-ndtri((1 - CONFIDENCE) / 2 / count)))
 
     @cached_property
     def blunder(self) -> Blunder | None:
+        """Find the likeliest blunder, if a standardised residual is beyond the limit."""
         squares = np.nan_to_num(self.standardised) ** 2
         if not (squares > self.limit**2).any():
             return None
@@ -137,7 +159,10 @@ class Analysis:
 
 
 def analyse(network: Network, earth: Earth, scaling: Scaling, describe: Callable[[int], str]) -> Analysis:
-    """Every point needs starting coordinates. `describe` words a row, for the message if there is no solution."""
+    """Solve a network whose points all have starting coordinates, and work out its precision.
+
+    `describe` words a row, for the message if there is no solution.
+    """
     at_start = linearise(network, network.positions, earth.frames(network.positions))
     if len(loose := sparse.loose_parameters(at_start)):
         raise NotFixed.of(network, loose)
@@ -145,5 +170,12 @@ def analyse(network: Network, earth: Earth, scaling: Scaling, describe: Callable
         solution = solve(network, earth, sparse.step)
     except Diverges as error:
         worst = int(np.abs(at_start.misclosures / at_start.sigmas).argmax())
-        raise Diverges(f"{error} The worst fit at the start is {describe(worst)}.") from None
+        raise Diverges(
+            message(
+                "least_squares.worst_at_start",
+                "{cause} The worst fit at the start is {reading}.",
+                cause=error.message,
+                reading=describe(worst),
+            )
+        ) from None
     return Analysis(network, solution, sparse.precision(solution.equations), scaling)

@@ -26,7 +26,10 @@ _MOST_MOVES = 10
 def analyse_free(
     network: Network, datum: NDArray[np.bool_], scaling: Scaling, describe: Callable[[int], str]
 ) -> Analysis:
-    """On a flat Earth. `datum` marks the coordinates that define it; with enough held points they play no part."""
+    """Analyse a network that may be free, on a flat Earth.
+
+    `datum` marks the coordinates that define its position; with enough held points they play no part.
+    """
     earth, positions = FlatEarth(), network.positions
     if not datum.any():
         return analyse(network, earth, scaling, describe)
@@ -54,7 +57,10 @@ def analyse_free(
 
 
 def _free_motions(positions: Array, equations: Equations, start: Equations) -> Array:
-    """(parameters, motions): those of the whole that change no reading, and no coordinate that was held at `start`."""
+    """Find the motions of the whole that change no reading, and no coordinate that was held at `start`.
+
+    Each is a column, with a row for each parameter.
+    """
     design = sparse.matrix(equations, equations.derivatives.values)
     is_read = abs(design).sum(axis=0) > 0
     matters = is_read | start.unknown
@@ -66,7 +72,7 @@ def _free_motions(positions: Array, equations: Equations, start: Equations) -> A
 
 
 def _similarities(positions: Array, matters: NDArray[np.bool_]) -> Array:
-    """(parameters, 8): three shifts, three turns, and a change of scale in plan and in height."""
+    """Return eight columns of parameters: three shifts, three turns, and a change of scale in plan and in height."""
     used = matters[: positions.size].reshape(-1, 3)
     centred = (positions - (positions * used).sum(axis=0) / np.maximum(used.sum(axis=0), 1)) * used
     size, axes = max(float(np.abs(centred).max()), 1.0), np.eye(3)

@@ -19,7 +19,7 @@ class Singular(Exception):
 
 
 def derivatives(equations: Equations) -> Array:
-    """(rows, parameters), held parameters included."""
+    """Return the derivatives as a full matrix of rows by parameters, held parameters included."""
     rows, columns, values = equations.derivatives
     matrix = np.zeros((len(equations.misclosures), len(equations.unknown)))
     np.add.at(matrix, (rows, columns), values)
@@ -27,7 +27,7 @@ def derivatives(equations: Equations) -> Array:
 
 
 def gain(equations: Equations) -> Array:
-    """(parameters, rows): how far the solution moves for a unit change in each observed value."""
+    """Return how far each parameter moves for a unit change in each observed value, as parameters by rows."""
     design = derivatives(equations)[:, equations.unknown] / equations.sigmas[:, None]
     rows, count = design.shape
     sizes = np.linalg.norm(design, axis=0)
@@ -43,10 +43,11 @@ def gain(equations: Equations) -> Array:
 
 
 def step(equations: Equations) -> Array:
+    """Return the change in every parameter that best meets the equations."""
     return gain(equations) @ equations.misclosures
 
 
 def covariance(equations: Equations) -> Array:
-    """(parameters, parameters), from the readings' own sigmas: not scaled by the variance factor."""
+    """Return the parameters' covariance matrix, from the readings' own sigmas and not scaled by the variance factor."""
     spread = gain(equations) * equations.sigmas
     return spread @ spread.T

@@ -11,7 +11,7 @@ from collector.geodesy.frame import PLUMB, Deflection, levelled, rotation
 
 
 class Frames(NamedTuple):
-    """The surroundings of each point."""
+    """The local frame at each point of a network."""
 
     axes: Array  # (points, 3, 3): columns east, north and up
     instrument_axes: Array  # the same, for a levelled instrument
@@ -21,11 +21,13 @@ class Frames(NamedTuple):
 
 
 class Earth(Protocol):
+    """A model of the Earth on which a network is adjusted."""
+
     def frames(self, positions: Array) -> Frames: ...
 
 
 class FlatEarth:
-    """Positions are east, north and up. Verticals are parallel and light goes straight."""
+    """A flat Earth: positions are east, north and up, verticals are parallel, and light goes straight."""
 
     def frames(self, positions: Array) -> Frames:
         count = len(positions)
@@ -35,7 +37,7 @@ class FlatEarth:
 
 @dataclass(frozen=True)
 class RoundEarth:
-    """Positions are geocentric, and each station reads in its own frame."""
+    """The ellipsoid: positions are geocentric, and each station reads in its own frame."""
 
     ellipsoid: Ellipsoid
     refraction: float
@@ -55,7 +57,7 @@ class RoundEarth:
 
 
 def moved(positions: Array, frames: Frames, shifts: Array) -> Array:
-    """Each point shifted east, north and up. A level shift follows the curve, so a held height stays."""
+    """Shift each point east, north and up. A level shift follows the curve, so a held height stays."""
     local = shifts.copy()
     local[:, 2] -= (shifts[:, :2] ** 2 * frames.curvature).sum(axis=1) / 2
     return np.asarray(positions + np.einsum("nij,nj->ni", frames.axes, local))

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import local_to_polar, positive, signed
+from collector.messages import message
 from collector.survey.least_squares.earth import Frames
 from collector.survey.least_squares.network import (
     COMPONENTS,
@@ -30,7 +31,7 @@ _SHORTEST = 1e-6
 
 
 class Entries(NamedTuple):
-    """A sparse matrix. Values at the same place add up."""
+    """A sparse matrix. Values in the same row and column add up."""
 
     rows: Indices
     columns: Indices
@@ -39,7 +40,7 @@ class Entries(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Equations:
-    """A row for each observation, in order, then one for each weighted coordinate."""
+    """A network's linearised equations: a row for each observation, then one for each weighted coordinate."""
 
     derivatives: Entries  # of the computed values by every parameter, held ones too
     misclosures: Array  # observed less computed
@@ -59,6 +60,7 @@ class _Sights(NamedTuple):
 
 
 def linearise(network: Network, positions: Array, frames: Frames) -> Equations:
+    """Form a network's equations at these positions."""
     table = network.columns
     kind, rows = table["kind"], np.arange(len(table))
     computed, by_station, by_target = _sight(network, positions, frames, rows, "target")
@@ -112,8 +114,13 @@ def _sight(network: Network, positions: Array, frames: Frames, rows: Indices, en
     if (reach < _SHORTEST).any():
         row = reach.argmin()
         raise Unsolvable(
-            f"{network.names[station[row]]} and {network.names[target[row]]} are at the same place, so the "
-            "reading between them cannot be used. Check their names and coordinates."
+            message(
+                "least_squares.same_place",
+                "{station} and {target} are at the same place, so the reading between them cannot be "
+                "used. Check their names and coordinates.",
+                station=network.names[station[row]],
+                target=network.names[target[row]],
+            )
         )
 
     values, gradient = _measure(kind, local, frames.bending[station])

@@ -15,7 +15,10 @@ from collector.survey.least_squares.network import Indices
 
 
 def selected_inverse(lower: Any, pivots: Array, rows: Indices, columns: Indices) -> Array:
-    """Entries of (L·D·Lᵀ)⁻¹, where L has a unit diagonal. They must include all that the matrix itself has."""
+    """Compute some entries of (L·D·Lᵀ)⁻¹, where L has a unit diagonal.
+
+    They must include all that the matrix itself has.
+    """
     rows, columns = np.maximum(rows, columns), np.minimum(rows, columns)
     lower = csc_array(lower)
     lower.eliminate_zeros()

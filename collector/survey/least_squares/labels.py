@@ -1,54 +1,120 @@
 """Says which reading each row of a network's equations is, for JSON and in words."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import NotRequired
 
+from typing_extensions import TypedDict
+
+from collector.messages import Message, message
 from collector.survey.least_squares.network import LENGTHS, Kind, Network
 
 _NAMES = {Kind.UP: "height_difference", Kind.CIRCLE_NORTH: "orientation"}
 _CONTROL = ("control_east", "control_north", "control_height")
-_WORDS = {
-    "zenith": "zenith angle",
-    "centring_east": "centring east",
-    "centring_north": "centring north",
-    "control_east": "given east",
-    "control_north": "given north",
-    "control_height": "given height",
+KIND_WORDS = {
+    "direction": message("least_squares.kind.direction", "direction"),
+    "angle": message("least_squares.kind.angle", "angle"),
+    "azimuth": message("least_squares.kind.azimuth", "azimuth"),
+    "zenith": message("least_squares.kind.zenith", "zenith angle"),
+    "slope_distance": message("least_squares.kind.slope_distance", "slope distance"),
+    "horizontal_distance": message("least_squares.kind.horizontal_distance", "horizontal distance"),
+    "east": message("least_squares.kind.east", "east"),
+    "north": message("least_squares.kind.north", "north"),
+    "height_difference": message("least_squares.kind.height_difference", "height difference"),
+    "orientation": message("least_squares.kind.orientation", "orientation"),
+    "centring_east": message("least_squares.kind.centring_east", "centring east"),
+    "centring_north": message("least_squares.kind.centring_north", "centring north"),
+    "instrument_height": message("least_squares.kind.instrument_height", "instrument height"),
+    "control_east": message("least_squares.kind.control_east", "given east"),
+    "control_north": message("least_squares.kind.control_north", "given north"),
+    "control_height": message("least_squares.kind.control_height", "given height"),
 }
 
 
+class ObservationSource(TypedDict, total=False):
+    """Where an observation came from: a line of a file, or a job's setup and shot."""
+
+    line: int
+    setup: int
+    shot: int
+    other_face: int
+
+
+_Ends = TypedDict("_Ends", {"from": str, "to": NotRequired[str], "backsight": NotRequired[str]})
+
+
+class ObservationLabel(_Ends, ObservationSource):
+    """Which observation a row is: its kind, its points and its source."""
+
+    kind: str
+
+
 class Labels:
-    def __init__(self, network: Network, sources: Sequence[Mapping[str, Any]]) -> None:
-        """A source has the `line`, `shot` or `setup` of an observation, and may give it another `kind`."""
+    """Names the rows of a network's equations: its observations, and then the coordinates of weighted control."""
+
+    def __init__(
+        self, network: Network, sources: Sequence[ObservationSource], ties: dict[int, str] | None = None
+    ) -> None:
+        """`ties` gives the kinds of the rows that only tie an instrument to its mark."""
         self._network, self._sources, self._weighted = network, sources, network.weighted.tolist()
+        self._ties = ties or {}
 
     def is_length(self, row: int) -> bool:
+        """Tell whether a row is in metres, and not an angle."""
         return row >= len(self._sources) or self._network.observations[row].kind in LENGTHS
 
-    def label(self, row: int) -> dict[str, Any]:
+    def label(self, row: int) -> ObservationLabel:
+        """Return the keys that identify a row in JSON."""
         names = self._network.names
         if row >= len(self._sources):
             point, axis = divmod(self._weighted[row - len(self._sources)], 3)
             return {"kind": _CONTROL[axis], "from": names[point]}
-        observation, source = self._network.observations[row], self._sources[row]
-        label = {
-            "kind": _NAMES.get(observation.kind, observation.kind.name.lower()),
-            "from": names[observation.station],
-        }
+        observation = self._network.observations[row]
+        kind = self._ties.get(row) or _NAMES.get(observation.kind, observation.kind.name.lower())
+        label: ObservationLabel = {"kind": kind, "from": names[observation.station]}
         if observation.kind == Kind.ANGLE:
             label["backsight"] = names[observation.backsight]
-        if observation.kind != Kind.CIRCLE_NORTH and "kind" not in source:
+        if observation.kind != Kind.CIRCLE_NORTH and row not in self._ties:
             label["to"] = names[observation.target]
-        return label | dict(source)
+        return {**label, **self._sources[row]}
 
-    def describe(self, row: int) -> str:
+    def describe(self, row: int) -> Message:
+        """Name a row in words, such as "the direction from A to B (shot 4)"."""
         label = self.label(row)
-        what = _WORDS.get(label["kind"], label["kind"].replace("_", " "))
-        if "backsight" in label:
-            what += f" at {label['from']} from {label['backsight']} to {label['to']}"
-        else:
-            what += f" from {label['from']} to {label['to']}" if "to" in label else f" at {label['from']}"
+        reading = _reading(label)
         if "other_face" in label:
-            return f"the {what} (shots {label['shot']} and {label['other_face']})"
-        place = next((f" ({key} {label[key]})" for key in ("line", "shot", "setup") if key in label), "")
-        return f"the {what}{place}"
+            return message(
+                "least_squares.of_faces",
+                "{reading} (shots {shot} and {other})",
+                reading=reading,
+                shot=label["shot"],
+                other=label["other_face"],
+            )
+        if "line" in label:
+            return message("least_squares.of_line", "{reading} (line {line})", reading=reading, line=label["line"])
+        if "shot" in label:
+            return message("least_squares.of_shot", "{reading} (shot {shot})", reading=reading, shot=label["shot"])
+        if "setup" in label:
+            return message("least_squares.of_setup", "{reading} (setup {setup})", reading=reading, setup=label["setup"])
+        return reading
+
+
+def _reading(label: ObservationLabel) -> Message:
+    kind, station = KIND_WORDS[label["kind"]], label["from"]
+    if "backsight" in label:
+        return message(
+            "least_squares.angle_at",
+            "the {kind} at {station} from {backsight} to {target}",
+            kind=kind,
+            station=station,
+            backsight=label["backsight"],
+            target=label["to"],
+        )
+    if "to" in label:
+        return message(
+            "least_squares.reading_between",
+            "the {kind} from {station} to {target}",
+            kind=kind,
+            station=station,
+            target=label["to"],
+        )
+    return message("least_squares.reading_at", "the {kind} at {station}", kind=kind, station=station)

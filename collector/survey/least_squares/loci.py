@@ -14,11 +14,15 @@ _MOST_CROSSED = 8
 
 
 class LineLocus(NamedTuple):
+    """A straight line on which a point lies."""
+
     through: complex
     along: complex  # of length one
 
 
 class Circle(NamedTuple):
+    """A circle on which a point lies."""
+
     centre: complex
     radius: float
 
@@ -30,9 +34,11 @@ class Ray(NamedTuple):
     azimuth: float
 
     def shape(self) -> LineLocus | Circle:
+        """Return the line or the circle on which the point lies."""
         return LineLocus(self.origin, cmath.rect(1, self.azimuth))
 
     def miss(self, place: complex) -> float:
+        """Return how far a position is from agreeing with it."""
         return abs(self.origin + cmath.rect(abs(place - self.origin), self.azimuth) - place)
 
 
@@ -43,9 +49,11 @@ class Range(NamedTuple):
     length: float
 
     def shape(self) -> LineLocus | Circle:
+        """Return the line or the circle on which the point lies."""
         return Circle(self.origin, self.length)
 
     def miss(self, place: complex) -> float:
+        """Return how far a position is from agreeing with it."""
         return abs(abs(place - self.origin) - self.length)
 
 
@@ -57,6 +65,7 @@ class ArcLocus(NamedTuple):
     angle: float
 
     def shape(self) -> LineLocus | Circle:
+        """Return the line or the circle on which the point lies."""
         chord = self.other - self.origin
         if abs(math.sin(self.angle)) < 1e-6:
             return LineLocus(self.origin, chord / abs(chord))
@@ -64,6 +73,7 @@ class ArcLocus(NamedTuple):
         return Circle(centre, abs(centre - self.origin))
 
     def miss(self, place: complex) -> float:
+        """Return how far a position is from agreeing with it."""
         seen = cmath.phase(self.other - place) - cmath.phase(self.origin - place)
         return abs(math.remainder(seen - self.angle, math.tau)) * abs(self.other - self.origin)
 
@@ -72,7 +82,7 @@ Locus = Ray | Range | ArcLocus
 
 
 def crossing(loci: Sequence[Locus]) -> complex | None:
-    """The place that suits them all best. None if there is none, or if another place suits as well."""
+    """Find the position that suits all the loci best. Return None if there is none, or if another suits as well."""
     marks = [locus.origin for locus in loci] + [locus.other for locus in loci if isinstance(locus, ArcLocus)]
     shapes = [locus.shape() for locus in loci[:_MOST_CROSSED]]
     scored = []

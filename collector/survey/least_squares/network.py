@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
-from collector.notation import listed
+from collector.messages import Listed, Message, message, remedy
 
 Indices = NDArray[np.intp]
 
@@ -22,6 +22,8 @@ FREE = math.inf
 
 
 class Kind(IntEnum):
+    """What an observation measures."""
+
     DIRECTION = 0  # a circle reading; its circle's orientation is an unknown
     ANGLE = 1  # clockwise from the backsight to the target
     AZIMUTH = 2  # geodetic, so free of the deflection
@@ -40,7 +42,7 @@ ON_CIRCLE = (Kind.DIRECTION, Kind.CIRCLE_NORTH)
 
 
 class NetworkObservation(NamedTuple):
-    """One reading, in radians or metres. Points are given by their place in the network's list."""
+    """One reading, in radians or metres. Points are given by their index in the network's list."""
 
     kind: Kind
     station: int
@@ -61,6 +63,8 @@ _COLUMNS = np.dtype(
 
 @dataclass(frozen=True, eq=False)
 class Network:
+    """The points and the observations that are solved together."""
+
     names: Sequence[str]
     positions: Array  # (points, 3): the marks in the earth model's coordinates, given or approximate
     sigmas: Array  # (points, 3): east, north and up. HELD, FREE, or the sigma of weighted control
@@ -68,12 +72,12 @@ class Network:
 
     @cached_property
     def columns(self) -> NDArray[np.void]:
-        """The observations as a table, with a column for each of their fields."""
+        """Return the observations as a table, with a column for each of their fields."""
         return np.array(list(self.observations), dtype=_COLUMNS)
 
     @property
     def weighted(self) -> Indices:
-        """The coordinates of weighted control: point i has 3i to 3i + 2."""
+        """Return the indices of the coordinates of weighted control. Point i has 3i to 3i + 2."""
         return np.flatnonzero((self.sigmas != HELD) & (self.sigmas != FREE))
 
 
@@ -82,18 +86,33 @@ class Unsolvable(UserError):
 
 
 class Diverges(Unsolvable):
-    pass
+    """The iteration does not settle, because readings contradict each other."""
+
+
+_ADD_READINGS = remedy("least_squares.add_readings", "Add readings, or hold more control.")
+_ADD_HEIGHTS = remedy("least_squares.add_heights", "Their heights are loose: add zenith angles, or hold a height.")
 
 
 class NotFixed(Unsolvable):
-    def __init__(self, names: Sequence[str], remedy: str = "Add readings, or hold more control.") -> None:
-        self.names = list(dict.fromkeys(names))
-        super().__init__(f"The readings do not fix {listed(self.names, 30)}. {remedy}")
+    """The readings leave the points in `names` free to move."""
+
+    def __init__(self, names: Sequence[str], advice: Message = _ADD_READINGS) -> None:
+        self.names, self._advice = list(dict.fromkeys(names)), advice
+        super().__init__(
+            message(
+                "least_squares.not_fixed",
+                "The readings do not fix {names}.",
+                names=Listed(self.names, 30),
+                remedy=advice,
+            )
+        )
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return NotFixed, (self.names, self._advice)
 
     @classmethod
     def of(cls, network: Network, parameters: Indices) -> "NotFixed":
+        """Make the error for the points to which these loose parameters belong."""
         loose = np.isin(np.arange(network.sigmas.size), parameters).reshape(-1, 3)
         names = [network.names[point] for point in np.flatnonzero(loose.any(axis=1)).tolist()]
-        if not loose[:, :2].any():
-            return cls(names, "Their heights are loose: add zenith angles, or hold a height.")
-        return cls(names)
+        return cls(names, _ADD_READINGS if loose[:, :2].any() else _ADD_HEIGHTS)

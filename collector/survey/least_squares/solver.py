@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from collector.geodesy.ellipsoid import Array
+from collector.messages import message
 from collector.survey.least_squares import dense
 from collector.survey.least_squares.earth import Earth, moved
 from collector.survey.least_squares.equations import Equations, linearise
@@ -19,19 +20,24 @@ _RUNAWAY = 1e6
 
 
 class NetworkSolution(NamedTuple):
+    """A network's adjusted positions, and its equations there."""
+
     positions: Array
     equations: Equations  # at the solution, so their misclosures are the residuals: observed less adjusted
 
     @property
     def variance_factor(self) -> float | None:
-        """None when no reading is to spare."""
+        """Return the weighted sum of squares over the degrees of freedom, or None if no reading is to spare."""
         freedom = self.equations.degrees_of_freedom
         squares = float(np.sum((self.equations.misclosures / self.equations.sigmas) ** 2))
         return squares / freedom if freedom else None
 
 
 def solve(network: Network, earth: Earth, step: Callable[[Equations], Array] = dense.step) -> NetworkSolution:
-    """`step` gives the change in every parameter that best meets the equations, or raises Singular."""
+    """Iterate from a network's start values to its least squares solution.
+
+    `step` gives the change in every parameter that best meets the equations, or raises Singular.
+    """
     positions = network.positions
     frames = earth.frames(positions)
     equations = linearise(network, positions, frames)
@@ -51,6 +57,9 @@ def solve(network: Network, earth: Earth, step: Callable[[Equations], Array] = d
         if longest < _SETTLED:
             return NetworkSolution(positions, equations)
     raise Diverges(
-        "The adjustment does not converge: some readings contradict the others or the coordinates. "
-        "Look for a wrong point name or a mistyped coordinate."
+        message(
+            "least_squares.diverges",
+            "The adjustment does not converge: some readings contradict the others or the "
+            "coordinates. Look for a wrong point name or a mistyped coordinate.",
+        )
     )

@@ -19,11 +19,14 @@ _LOOSE = 1e-6
 
 
 class Precision(NamedTuple):
+    """The covariances of a network's parameters, and the redundancy of its readings."""
+
     covariance: Any  # sparse, (parameters, parameters): of those that share an observation. Not scaled
     redundancy: Array  # of each row: the share of its own error that shows in its residual
 
 
 def matrix(equations: Equations, values: Array) -> Any:
+    """Build a sparse matrix with these values where the equations have derivatives."""
     rows, columns, _ = equations.derivatives
     shape = len(equations.misclosures), len(equations.unknown)
     return csr_array((values, (rows, columns)), shape=shape)
@@ -48,10 +51,10 @@ def _factor(normal: Any) -> Any:
 
 
 def loose_parameters(equations: Equations) -> Indices:
-    """Those that can change without changing any reading.
+    """Find the parameters that can change without changing any reading.
 
-    Random shifts are stripped of all that the readings can see, and what is left is loose. Weights play no
-    part, so a very tight reading beside a rough one is not taken for a defect.
+    Random shifts are stripped of all that the readings can see, and what is left is loose. Weights play no part, so a
+    very tight reading beside a rough one is not taken for a defect.
     """
     count = int(equations.unknown.sum())
     if not count:
@@ -72,7 +75,10 @@ def loose_parameters(equations: Equations) -> Indices:
 
 
 def step(equations: Equations) -> Array:
-    """Only an exact defect raises Singular here: ask `loose_parameters` first."""
+    """Return the change in every parameter that best meets the equations.
+
+    Only an exact defect raises Singular here: ask `loose_parameters` first.
+    """
     change = np.zeros(len(equations.unknown))
     if equations.unknown.any():
         design, sizes = _scaled_design(equations)
@@ -85,7 +91,7 @@ def step(equations: Equations) -> Array:
 
 
 def covariance_times(equations: Equations, columns: Array) -> Array:
-    """The product of the parameters' whole covariance matrix, which is never formed."""
+    """Multiply columns by the parameters' whole covariance matrix, which is never formed."""
     product = np.zeros(columns.shape)
     if equations.unknown.any():
         design, sizes = _scaled_design(equations)
@@ -95,6 +101,7 @@ def covariance_times(equations: Equations, columns: Array) -> Array:
 
 
 def precision(equations: Equations) -> Precision:
+    """Compute the covariances and the redundancies of solved equations."""
     shape = (len(equations.unknown),) * 2
     if not equations.unknown.any():
         return Precision(csr_array(shape), np.ones(len(equations.misclosures)))

@@ -15,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 
 from collector.geodesy.ellipsoid import Array
-from collector.notation import listed
+from collector.messages import Listed, message
 from collector.survey.least_squares import sparse
 from collector.survey.least_squares.earth import FlatEarth
 from collector.survey.least_squares.equations import linearise
@@ -28,7 +28,7 @@ Fan = dict[int, float]  # by target: readings of one station that share an orien
 
 
 def with_starts(network: Network) -> Network:
-    """The network with every NaN among its positions filled in, or an error that names the points."""
+    """Fill in every NaN among a network's positions, or raise an error that names the points."""
     positions = network.positions.copy()
     positions[:, :2] = places_in_plan(positions, network.observations)
     _carry_heights(positions, network.observations)
@@ -43,13 +43,17 @@ def with_starts(network: Network) -> Network:
         raise NotFixed.of(network, loose)
     names = [network.names[point] for point in np.flatnonzero(missing.any(axis=1)).tolist()]
     raise Unsolvable(
-        f"No starting coordinates can be found for {listed(names, 30)}: the readings may fit more than one place. "
-        "Give approximate coordinates, or add a reading."
+        message(
+            "least_squares.no_start",
+            "No starting coordinates can be found for {names}: the readings may fit more than one "
+            "place. Give approximate coordinates, or add a reading.",
+            names=Listed(names, 30),
+        )
     )
 
 
 def places_in_plan(positions: Array, observations: Sequence[NetworkObservation]) -> Array:
-    """East and north of every point. NaN where they were not given and cannot be found."""
+    """Find east and north of every point. They are NaN where they were not given and cannot be found."""
     places = {n: complex(north, east) for n, (east, north, _) in enumerate(positions) if not math.isnan(east + north)}
     if len(places) < len(positions):
         figure = _Figure(observations, positions[:, 2])

@@ -92,8 +92,9 @@ def test_a_network_that_does_not_converge_names_its_worst_reading():
     points, sigmas = np.array([[0.0, 0, 0], [100, 0, 0], [50, 20, 0]]), np.zeros((3, 3))
     sigmas[2, :2] = FREE
     readings = [NetworkObservation(Kind.HORIZONTAL_DISTANCE, n, 2, value, 0.01) for n, value in enumerate((53.9, 5.39))]
-    with pytest.raises(Diverges, match=r"worst fit at the start is 1\.$"):
+    with pytest.raises(Diverges) as error:
         analysed(Network("ABC", points, sigmas, readings))
+    assert (error.value.message.code, error.value.message.params["reading"]) == ("least_squares.worst_at_start", "1")
 
 
 def open_traverse(legs):

@@ -99,16 +99,19 @@ def test_the_points_that_are_not_fixed_are_named():
     points = {"A": ((0, 0, 0), KNOWN), "B": ((100, 0, 0), KNOWN), "C": ((50, 50, 0), NEW)}
     points |= {"hinged": ((0, 80, 0), NEW), "unseen": ((9, 9, 0), NEW)}
     network = flat(points, distance(0, 2, 70.7), distance(1, 2, 70.7), distance(2, 3, 58.3))
-    with pytest.raises(Unsolvable, match=r"do not fix hinged, unseen\."):
+    with pytest.raises(Unsolvable) as error:
         solve(network, FlatEarth())
+    assert error.value.names == ["hinged", "unseen"]
 
 
 def test_a_reading_between_coincident_points_is_named():
-    with pytest.raises(Unsolvable, match="A and B are at the same place"):
+    with pytest.raises(Unsolvable) as error:
         solve(flat({"A": ((0, 0, 0), KNOWN), "B": ((0, 0, 5), NEW)}, distance(0, 1, 10)), FlatEarth())
+    assert error.value.message.params == {"station": "A", "target": "B"}
 
 
 def test_distances_that_cannot_meet_do_not_converge():
     points = {"A": ((0, 0, 0), KNOWN), "B": ((100, 0, 0), KNOWN), "C": ((50, 20, 0), NEW)}
-    with pytest.raises(Unsolvable, match="does not converge"):
+    with pytest.raises(Unsolvable) as error:
         solve(flat(points, distance(0, 2, 30), distance(1, 2, 30)), FlatEarth())
+    assert error.value.message.code == "least_squares.diverges"
