@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.desk import desks
+from tests.support.memory import Memory
 
 
 @pytest.fixture
@@ -15,3 +16,12 @@ def desk(open_desk):
     desk.set_up("A", "B")
     desk.shoot("B")
     return desk
+
+
+@pytest.fixture
+def day(open_desk):
+    """Set up on A, with the backsight on B as shot 1."""
+    day = Memory(open_desk())
+    day.desk.set_up("A", "B")
+    day.live("B")
+    return day

@@ -8,39 +8,9 @@ from collector.simulator.world import Setup
 from drivers.catalog import MODELS
 from tests.support.daemon import run
 from tests.support.desk import grid_north, miss, point, station_record
+from tests.support.memory import Memory
 
 NEAR = 0.0005
-
-
-class Memory:
-    """Everything that the instrument recorded, of which the job has only what was sent while the link was up."""
-
-    def __init__(self, desk):
-        self.desk, self.lines = desk, []
-
-    def live(self, *places, **options):
-        self.missed(*places, **options)
-        self.desk.send(b"".join(self.lines[-len(places) :]))
-
-    def missed(self, *places, **options):
-        self.lines += [self.desk.reading(place, **options) for place in places]
-
-    def open(self):
-        assert self.desk.api.request("POST", "/api/dump", b"".join(self.lines))[0] == 200
-
-    def join(self):
-        self.open()
-        self.desk.call("POST", "dump/accept")
-        return self.desk.get("shots")
-
-
-@pytest.fixture
-def day(open_desk):
-    """Set up on A, with the backsight on B as shot 1."""
-    day = Memory(open_desk())
-    day.desk.set_up("A", "B")
-    day.live("B")
-    return day
 
 
 def flagged(desk):

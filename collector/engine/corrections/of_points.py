@@ -82,9 +82,10 @@ def edit_point(engine: Engine, name: str, changes: Json, reason: str = "") -> Ef
                 name=name,
             )
         )
-    changes = _completed(state, name, changes)
+    typed, changes = changes, _completed(state, name, changes)
     is_new = point_changes.corrected(state.points[name], changes).model_dump() != state.points[name].model_dump()
     action = actions.PutPoints(changes={name: changes}, reason=reason)
+    action = action.model_copy(update={"is_converted": True}) if changes != typed else action
     effect = correct(engine, action, lambda state: find_point(state.survey, name)) if is_new else Effect()
     if any(key in changes for keys in SYSTEMS for key in keys) and (strays := stray_warnings(engine.state, [name])):
         effect["warnings"] = strays

@@ -63,4 +63,28 @@ def undo(engine: Engine, entry: int | None = None, reason: str = "") -> Effect:
             )
         )
     target = entry or standing[-1]
+    _refuse_if_carried_on(state, target)
     return correct(engine, actions.Undo(entry=target, reason=reason)) | {"undone": target}
+
+
+def _refuse_if_carried_on(state: JobState, target: int) -> None:
+    """Refuse to undo a point's position that a later correction has copied into another system."""
+    made = {done.position: done.action for done in state.history if done.position not in state.undone}
+    undone = made[target]
+    if not isinstance(undone, actions.PutPoints):
+        return
+    moved = {point.name for point in undone.points}
+    moved |= {name for name, changes in undone.changes.items() if changes.keys() - {"code", "role"}}
+    for position, later in made.items():
+        if position <= target or not isinstance(later, actions.PutPoints) or not later.is_converted:
+            continue
+        if names := sorted(moved & later.changes.keys()):
+            raise Conflict(
+                message(
+                    "corrections.carried_on",
+                    "entry {later} took part of the position of {name} from entry {entry}: undo entry {later} first",
+                    later=position,
+                    name=names[0],
+                    entry=target,
+                )
+            )

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from collector.engine.corrections import Json
 from collector.engine.dumps.matching import match
 from collector.engine.dumps.ordering import Dumped as Dumped
 from collector.engine.dumps.ordering import place_dump
@@ -14,6 +13,8 @@ from collector.job.actions.kinds import Action, BeginDump, EndDump, JoinDump
 from collector.job.state.instrument_stream import HEIGHTS
 from collector.job.state.job_state import JobState
 from collector.messages import Listed, Message, message, plural, remedies, remedy
+from collector.reports.results.dump import DumpPreview
+from collector.reports.results.rejected import rejected_line
 from drivers.dump import decode_dump
 from drivers.records import Backsight, Computed, Doubt, Located, Point, Record, Rejected, Setting, Shot, Station
 
@@ -102,13 +103,13 @@ def link_advice(state: JobState) -> list[Message]:
                 remedy=remedies.FETCH_MEMORY,
             )
         )
-    if state.dumps.discarded:
+    if count := state.dumps.readings_at_risk:
         notes.append(
             plural(
                 "dumps.discarded_readings",
                 "A discarded dump holds {count} reading that the job lacks.",
                 "A discarded dump holds {count:,} readings that the job lacks.",
-                count=state.dumps.discarded.readings,
+                count=count,
                 remedy=remedies.REOPEN_DUMP,
             )
         )
@@ -205,15 +206,15 @@ def _new_points(state: JobState, records: Sequence[Record]) -> list[Point]:
     return [record for record in dict.fromkeys(records) if isinstance(record, Point) and record not in sent]
 
 
-def preview(engine: Engine, *, then_join: bool = False, new_seen: int | None = None) -> Json:
+def preview(engine: Engine, *, then_join: bool = False, new_seen: int | None = None) -> DumpPreview:
     """Say what the open dump holds, and how much of it is new to the job."""
     located = _records(engine)
     records = [at.record for at in located]
     shots = shots_of(records)
     matches = match(engine, [dumped.shot for dumped in shots])
     new = [dumped.shot for dumped, same in zip(shots, matches, strict=True) if same is None]
-    rejected = [{"line": at.line, "reason": at.record.reason} for at in located if isinstance(at.record, Rejected)]
-    report = {
+    rejected = [rejected_line(at.line, at.record.reason) for at in located if isinstance(at.record, Rejected)]
+    report: DumpPreview = {
         "shots": len(shots),
         "already_in_job": len(shots) - len(new),
         "new": len(new),
@@ -238,7 +239,7 @@ def preview(engine: Engine, *, then_join: bool = False, new_seen: int | None = N
     return report
 
 
-def accept(engine: Engine, new_seen: int | None = None) -> Json:
+def accept(engine: Engine, new_seen: int | None = None) -> DumpPreview:
     """Join the open dump, unless it no longer has the number of new shots that the user saw."""
     return preview(engine, then_join=True, new_seen=new_seen)
 

@@ -55,7 +55,7 @@ def status(engine: Engine) -> JobStatus:
             staking=state.staking.design is not None,
             dumping=dumps.since is not None,
             dump_from=None if dumps.since is None else "file" if dumps.is_from_file else "cable",
-            discarded_readings=dumps.discarded.readings if dumps.discarded else None,
+            discarded_readings=dumps.readings_at_risk,
             missed_before=joining.missed_before(state) or None,
             reinterpreted=(
                 ReinterpretedEntries(entries=list(changed.entries), points=list(changed.points[:MOST_NAMED]))

@@ -45,6 +45,7 @@ class PutPoints(Action):
     points: Many[PointSpec] = ()
     keeps_labels: bool = False  # a point that gives no code or role keeps the job's
     changes: dict[str, dict[str, Any]] = Field(default_factory=dict)  # by name
+    is_converted: bool = False  # the changes hold the rest of the position as it then stood, in their own system
 
 
 class AddSetup(Action):
@@ -200,7 +201,7 @@ class BeginDump(Action):
     kind = "begin_dump"
     is_correction = False
     from_file: bool = False  # so the cable goes on bringing live shots
-    reopens: bool = False  # a discarded one; to discard it once more is to mean it
+    reopens: bool = False  # a discarded one; to discard it once more ends the status's alarm
 
 
 class JoinDump(Action):

@@ -8,7 +8,7 @@ from collector.job.actions.kinds import Confirm, NextShotValues
 from collector.job.state.next_shot import NextShot
 from collector.job.state.setup_book import Confirmation, SetupBook
 from collector.survey.flags import Flag
-from collector.survey.observations.readings import Indices
+from collector.survey.observations.readings import Indices, Readings
 from collector.survey.observations.reduction import SAME_HEIGHT
 from collector.survey.setups.declaration import OPEN_END, Concern, SetupDeclaration
 
@@ -54,12 +54,13 @@ def confirm(
     book.height_settled_to[declaration.id] = len(readings) + (format_1_height is not None and not len(shots))
     is_current = declaration.stop == OPEN_END
     if action.use == "instrument":
+        # A typed pole height that is not in question stays, when the conflict is about something else.
+        keeps_height = format_1_height is None and _has_only_other_conflicts(readings, declaration, shots)
         _take_the_instruments(book, declaration, shots)
-        if is_current:
-            has_conflict = len(shots) and readings.codes[shots[-1]] != next_shot.values.code
-            next_shot.change(
-                NextShotValues(target_height=None, code=None) if has_conflict else NextShotValues(target_height=None)
-            )
+        if is_current and not keeps_height:
+            next_shot.change(NextShotValues(target_height=None))
+        if is_current and len(shots) and readings.codes[shots[-1]] != next_shot.values.code:
+            next_shot.change(NextShotValues(code=None))
         return
     differing = shots[np.abs(readings.typed_target_height[shots] - readings.target_height[shots]) > SAME_HEIGHT]
     readings.typed_is_settled[differing] = True
@@ -73,6 +74,15 @@ def confirm(
             next_shot.keep_own_height(float(readings.target_height[held[-1]]))
         if len(recoded):
             next_shot.keep_own_code()
+
+
+def _has_only_other_conflicts(readings: Readings, declaration: SetupDeclaration, shots: Indices) -> bool:
+    differs = np.abs(readings.typed_target_height[shots] - readings.target_height[shots]) > SAME_HEIGHT
+    if (differs & ~readings.typed_is_settled[shots]).any():
+        return False
+    typed = math.nan if declaration.instrument_height is None else declaration.instrument_height
+    stands_otherwise = np.abs(readings.instrument_height[shots] - typed) > SAME_HEIGHT
+    return bool(stands_otherwise.any() or (readings.raised[shots] & int(Flag.CODE_CONFLICT)).any())
 
 
 def _take_the_instruments(book: SetupBook, declaration: SetupDeclaration, shots: Indices) -> None:

@@ -1,6 +1,8 @@
 """Shots that join a job from an instrument's memory: each takes a new number, and its place in the order taken."""
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,7 @@ from collector.job.state.setup_sources import Sent
 from collector.job.state.shot_columns import ShotBatch, add_shots
 from collector.job.state.shot_corrections import ShotCorrections
 from collector.job.state.stakings import Stakings
+from collector.survey.flags import Flag
 from collector.survey.observations.readings import Indices, Readings, Role
 from drivers.records import Backsight, Doubt, Station
 
@@ -28,6 +31,7 @@ class Discarded(NamedTuple):
     since: int  # positions in the journal
     until: int
     readings: int
+    is_declined: bool = False  # it was opened again, and not joined; so the status no longer tells of it
 
 
 class Dumps:
@@ -49,6 +53,7 @@ class Dumps:
         self.since: int | None = None  # the journal position at which the open dump began
         self.is_from_file = False
         self.discarded: Discarded | None = None
+        self._is_reopened = False
         self.joins = 0  # how many dumps have been joined
         self.joining_from: int | None = None  # set while the shots that arrive are a dump's
 
@@ -57,10 +62,18 @@ class Dumps:
         """Whether the instrument's bytes go to the open dump, and not to the job."""
         return self.since is not None and not self.is_from_file
 
+    @property
+    def readings_at_risk(self) -> int | None:
+        """The number of readings in a discarded dump that the operator has not yet looked at."""
+        is_told = (
+            self.discarded and not self.discarded.is_declined and not (self._is_reopened and self.since is not None)
+        )
+        return self.discarded.readings if self.discarded and is_told else None
+
     @applies(BeginDump)
     def _begin(self, action: BeginDump, entry: ActionEntry) -> None:
         self.since, self.is_from_file = entry.position, action.from_file
-        self.discarded = None if action.reopens else self.discarded
+        self._is_reopened = action.reopens
 
     @applies(JoinDump)
     def _begin_joining(self, action: JoinDump, entry: ActionEntry) -> None:
@@ -80,6 +93,8 @@ class Dumps:
         if action.left_out and self.since is not None:
             earlier = self.discarded or Discarded(self.since, position, 0)
             self.discarded = Discarded(earlier.since, position, max(earlier.readings, action.left_out))
+        elif self._is_reopened and self.discarded:
+            self.discarded = self.discarded._replace(is_declined=True)
         self.since = self.joining_from = None
         return Stale(everything=bool(action.runs))
 
@@ -160,17 +175,31 @@ class Dumps:
     def _label(self, run: MissedRun, shots: Indices, moved: Indices, position: int, is_format_1: bool) -> None:
         readings = self._readings
         following = int(moved[np.searchsorted(moved, shots[-1])])
-        self._next_shot.give_heights(shots, following)
+        is_open = not (run.is_timed or is_format_1)  # when they were taken, among the operator's entries
+        # The instrument knows nothing of typed readings, so the missed shots may have come after those too.
+        latest = following
+        while is_open and latest < len(readings) and readings.doubts[latest] & int(Doubt.BY_HAND):
+            latest += 1
+        self._next_shot.give_heights(shots, latest)
         if run.is_timed:
             readings.raised[shots] = 0
-        elif not is_format_1:
-            self._next_shot.give_code(shots, following)
+        if is_open:
+            self._next_shot.give_code(shots, latest)
+            self._next_shot.doubt_what_was_armed(shots, latest)
         if run.are_trials:
             readings.role[shots] = Role.TRIAL
-        after = readings.number_of(following) if following < len(readings) else None
-        doubts = self._corrections.doubts_between(run.after or None, after)
-        self._corrections.hand_down(run.inherits, shots)
+        elif is_open and self._may_be_trials(shots, latest):
+            readings.raised[shots] |= int(Flag.CORRECTION_IN_DOUBT)
+        before = run.after or None
+        afters = [readings.number_of(shot) if shot < len(readings) else None for shot in range(following, latest + 1)]
+        doubts = reduce(or_, (self._corrections.doubts_between(before, after) for after in afters))
+        self._corrections.hand_down(run.inherits, shots, None if is_format_1 else (before, afters[0]))
         readings.raised[shots] |= int(doubts)
         if run.order != "settled":
             key = f"dump:{position}:{run.first_shot}"
             self._setups.open_orders.append(OpenOrder(key, run.numbers, yields_to_check=run.order == "last"))
+
+    def _may_be_trials(self, shots: Indices, following: int) -> bool:
+        """Say whether a stakeout was on for part of the time in which these shots were missed."""
+        has_own_setup = any(shots[0] <= setup.first <= shots[-1] for setup in self._setups.standing())
+        return self._stakings.was_on_at_all(following, only_begun=has_own_setup)

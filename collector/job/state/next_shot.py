@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Container, Sequence
+from functools import reduce
+from operator import or_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +15,7 @@ from collector.job.state.registry import ActionEntry, applies
 from collector.job.state.shot_columns import edit_shots, is_typed
 from collector.job.store.stored_forms import from_stored
 from collector.notation import following_name, free_name
-from collector.survey.flags import Flag
+from collector.survey.flags import NO_FLAGS, Flag
 from collector.survey.observations.readings import ROUND_LENGTH, Indices, Readings, Role
 from collector.survey.observations.reduction import SAME_HEIGHT
 
@@ -59,6 +61,9 @@ class NextShot:
         self._heights: list[TypedHeight] = []
         self._codes: list[Typed] = []
         self._counts: list[Typed] = []
+        self._armed_for: dict[
+            int, Flag
+        ] = {}  # shots that had a name or an offset armed, and the doubt if it was another's
         self._count_is_typed = False  # its first name is in use, and was typed all the same
         # What the instrument says, where the operator has seen that and keeps their own.
         self._overruled_height: float | None = None
@@ -85,6 +90,11 @@ class NextShot:
         if said.intersection(ONCE):
             self.lapses_with_link = action.lapses_with_link
         self.change(action.next)
+        if not action.lapsed:  # what lapsed with the link may well have been meant for a shot that was missed
+            armed = {} if "role" in self.armed else self.armed  # a sighting of the wrong mark shows by itself
+            doubts = (Flag.CORRECTION_IN_DOUBT if key == "name" else Flag.OFFSET_IN_DOUBT for key in armed)
+            if said.intersection(ONCE):
+                self._armed_for[len(self._readings)] = reduce(or_, doubts, NO_FLAGS)
 
     def change(self, changes: NextShotValues) -> None:
         """Take the values that are named, from the next reading on."""
@@ -235,6 +245,7 @@ class NextShot:
             latest = min(latest, setup_starts.get(typed.setup or "", int(moved[min(typed.since, len(moved) - 1)])))
             heights.append(typed._replace(since=latest))
         self._heights = heights[::-1]
+        self._armed_for = {int(moved[shot]): doubt for shot, doubt in self._armed_for.items()}
         self._codes, self._counts = (
             [Typed(int(moved[since]), text) for since, text in texts] for texts in (self._codes, self._counts)
         )
@@ -260,6 +271,16 @@ class NextShot:
             other = sent if typed.height is None else np.full(len(shots), typed.height)
             differs = (np.abs(other - in_force) > SAME_HEIGHT) | (np.isnan(other) != np.isnan(in_force))
             readings.raised[shots[differs]] |= int(Flag.TARGET_HEIGHT_IN_DOUBT)
+
+    def doubt_what_was_armed(self, shots: Indices, following: int) -> None:
+        """Flag joined shots if a name or an offset was armed while they were missed, and the shot that took it."""
+        readings, doubt = self._readings, self._armed_for.get(following, NO_FLAGS)
+        readings.raised[shots] |= int(doubt)
+        if doubt and following < len(readings):
+            has_offset = any(getattr(readings, key)[following] for key in ONCE if key.startswith("offset"))
+            took = Flag.OFFSET_IN_DOUBT if has_offset else NO_FLAGS
+            took |= Flag.CORRECTION_IN_DOUBT if following in readings.instrument_names else NO_FLAGS
+            readings.raised[following] |= int(doubt & took)
 
     def give_code(self, shots: Indices, following: int) -> None:
         """Give joined shots the typed code that held, and flag them if another was typed while they were missed."""

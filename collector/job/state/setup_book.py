@@ -96,12 +96,13 @@ class SetupBook:
         for number, spec in enumerate(setups):
             key = ids.get(number, f"file:{position}:{number}")
             if key in old and old[key].first_shot == spec.first_shot:
-                foreseen = self.declared[key].foreseen
+                foreseen, from_the_start = self.declared[key].foreseen, self.declared[key].from_the_start
             else:
                 foreseen = (spec.first_shot or 1) > len(self.readings) or (spec.first_shot or 1) == 1
+                from_the_start = not len(self.readings)
                 self.first_numbers.pop(key, None)
             if old.get(key) != spec:
-                self.declared[key] = Declared("file", position, spec, foreseen=foreseen)
+                self.declared[key] = Declared("file", position, spec, foreseen=foreseen, from_the_start=from_the_start)
             edits = self.edits.get(key, {})
             for name in [name for name in edits if getattr(old[key], name) != getattr(spec, name)]:
                 del edits[name]
@@ -136,7 +137,9 @@ class SetupBook:
         number = self.first_numbers.get(key) or entry.spec.first_shot or 1
         shot = readings.index_of(number)
         # The file counted the instrument's shots, and did not mean whichever missed shot has taken that number.
-        if self.is_counted(key) and (number == 1 or (number <= len(readings) and readings.joined[shot])):
+        if self.is_counted(key) and (
+            number == 1 or entry.from_the_start or (number <= len(readings) and readings.joined[shot])
+        ):
             return number - 1
         return shot
 

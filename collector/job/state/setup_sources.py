@@ -23,6 +23,7 @@ class Declared:
     reorient_on: int | None = None
     is_live: bool = False  # made at the tripod, not inserted afterwards
     foreseen: bool = False  # the job file gave its first shot before that was taken, by counting the instrument's
+    from_the_start: bool = False  # and before any shot, so that its count takes in every missed one
 
     def declaration(self, key: str, first: int) -> SetupDeclaration:
         """Give the setup as it was stated, from the shot of that index."""

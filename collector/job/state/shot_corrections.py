@@ -55,6 +55,8 @@ class ShotCorrections:
         edit_shots(readings, shots, action.changes, names=action.names)
         self._standing[entry.position] = ShotCorrection(entry.position, action)
         among, doubted = taken_among(readings, action.first, action.last), np.empty(0, np.intp)
+        if action.first < action.last and named & LASTING.keys():
+            among = np.union1d(among, _joined_beside(readings, shots))
         for key in action.changes.model_fields_set & LASTING.keys() if len(among) else ():
             column, flag = getattr(readings, LASTING[key][0]), LASTING[key][1]
             differing = among[~np.isclose(column[among], column[int(shots[0])], rtol=0, equal_nan=True)]
@@ -83,12 +85,21 @@ class ShotCorrections:
                 doubts |= flag
         return doubts
 
-    def hand_down(self, entries: Iterable[int], shots: Indices) -> None:
-        """Correct joined shots as those entries corrected their neighbours, except where one has been undone."""
+    def hand_down(self, entries: Iterable[int], shots: Indices, between: tuple[int | None, int | None] | None) -> None:
+        """Correct joined shots as those entries corrected their neighbours, except where one has been undone.
+
+        An entry that covers only one of the neighbours, `between`, hands down only what the other has too.
+        """
         for made in filter(None, map(self._standing.get, entries)):
             values = {key: value for key, value in made.action.changes.given().items() if key not in _OF_ONE_SHOT}
+            if between and not all(map(made.covers, between)):
+                values = {key: value for key, value in values.items() if self._agree(key, *between)}
             edit_shots(self._readings, shots, from_stored(ShotChanges, values))
             made.heirs.update(self._readings.number_of(shots).tolist())
+
+    def _agree(self, key: str, before: int | None, after: int | None) -> bool:
+        one, other = (self._latest(key, number, is_range=True) for number in (before, after))
+        return key in LASTING and bool(one and other) and _value(one, key) == _value(other, key)
 
     def _latest(self, key: str, number: int | None, *, is_range: bool) -> ShotCorrection | None:
         found = (made for made in reversed(self._standing.values()) if made.is_range == is_range)
@@ -99,6 +110,17 @@ class ShotCorrections:
 
 def _value(made: ShotCorrection | None, key: str) -> object:
     return made and getattr(made.action.changes, key)
+
+
+def _joined_beside(readings: Readings, shots: Indices) -> Indices:
+    """Find the joined shots that were taken just before or just after a range that ends in live shots."""
+    found = []
+    for edge, step in ((int(shots.min()), -1), (int(shots.max()), 1)):
+        shot = edge + step
+        while not readings.joined[edge] and 0 <= shot < len(readings) and readings.joined[shot]:
+            found.append(shot)
+            shot += step
+    return np.array(found, np.intp)
 
 
 def taken_among(readings: Readings, first: int, last: int) -> Indices:

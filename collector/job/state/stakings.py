@@ -106,6 +106,11 @@ class Stakings:
         during = [staking for staking in self.all if start <= staking.since <= stop]
         return bool(before) and all(staking.design for staking in before + during)
 
+    def was_on_at_all(self, shot: int, *, only_begun: bool) -> bool:
+        """Say whether something was staked just before this shot. With `only_begun`, it must have begun there."""
+        before = [] if only_begun else [staking for staking in self.all if staking.since < shot][-1:]
+        return any(staking.design for staking in (*before, *(s for s in self.all if s.since == shot)))
+
     def shots_moved(self, moved: Indices) -> None:
         """Follow a dump's joining. `moved` gives the new index for each old one, and for the next shot's."""
         self.all = [staking._replace(since=int(moved[staking.since])) for staking in self.all]

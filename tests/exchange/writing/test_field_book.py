@@ -101,7 +101,8 @@ def test_any_job_makes_a_book(tmp_path, crs, points, drawn):
     assert not re.search(r"\b(nan|None)\b(?!\.)", book)
 
 
-def test_a_shot_that_joined_from_a_dump_is_under_the_setup_that_took_it(desk):
+def test_a_shot_that_joined_from_a_dump_is_under_the_setup_that_took_it(tmp_path):
+    desk = Desk(tmp_path / "day.job")
     backsight, missed, foresight = (desk.reading(place) for place in ("B", "P1", "T1"))
     desk.set_up("A", "B")
     desk.send(backsight + foresight)
@@ -109,6 +110,7 @@ def test_a_shot_that_joined_from_a_dump_is_under_the_setup_that_took_it(desk):
     desk.shoot("A", "P2")
     assert desk.api.request("POST", "/api/dump", backsight + missed + foresight)[0] == 200
     desk.call("POST", "dump/accept")
+    desk.close()
     book = export(desk.job, "book.html")[0].read_text("utf-8")
     first, second = section(book, "Setups and readings").split(" on T1 ")
     assert re.findall(r"\b[PT]\d\b", first) == ["P1", "T1"]
@@ -117,7 +119,7 @@ def test_a_shot_that_joined_from_a_dump_is_under_the_setup_that_took_it(desk):
 
 def test_the_book_in_portuguese_and_feet(job):
 
-    book = export(job, "livro.html", "--language", "pt", "--unit", "feet")[0].read_text("utf-8")
+    book = export(job, "livro.html", "--language", "pt", "--unit", "ft")[0].read_text("utf-8")
     assert '<html lang="pt-BR">' in book
     assert re.search(r"B A .* \+0,328 FORA DA TOLERÂNCIA", section(book, "Verificações"))
     assert "7,054 ft" in section(book, "Correções")
