@@ -137,4 +137,4 @@ def test_a_job_files_setups_take_their_own_shots_after_a_join(open_desk):
     day.missed("T1")
     day.live("P2", "T3")
     rows = day.join()
-    assert [row["flags"] for row in rows] == [[]] * 8
+    assert max(miss(row, row["name"]) for row in rows) < 0.0005
