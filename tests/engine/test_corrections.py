@@ -90,7 +90,7 @@ def test_a_correction_is_an_entry_with_its_time_and_reason_and_the_original_stay
     assert (entry["time"], entry["reason"], entry["summary"]) == (
         desk.time,
         "pole was extended",
-        "shot 2: target_height 2.15",
+        "Shot 2 corrected: pole height 2.150 m",
     )
     with closing(sqlite3.connect(desk.job)) as db:
         assert db.execute("SELECT target_height FROM shots WHERE shot = 2").fetchone() == (1.5,)

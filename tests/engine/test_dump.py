@@ -36,6 +36,8 @@ def test_live_shots_count_once_and_the_setup_and_guidance_stay(open_desk):
     assert (preview["shots"], preview["already_in_job"], preview["new_names"]) == (6, 4, ["P1", "P2"])
     assert desk.get("shots") == shots
     desk.call("POST", "dump/accept")
+    assert desk.get("shots")[-1]["flags"] == ["correction_in_doubt"]  # it may have been the stakeout's first trial
+    desk.call("PATCH", "shots/6", {"accept": ["correction_in_doubt"]})
 
     rows = desk.get("shots")
     assert rows[:4] == shots and desk.get("stakeout") == guidance

@@ -2,6 +2,8 @@
 
 import math
 
+from collector.engine.next_reading import NOTHING_ARMED
+from collector.job.actions.kinds import SetNext
 from tests.support.desk import WORLD, miss, point
 from tests.support.memory import Memory
 
@@ -138,3 +140,22 @@ def test_a_job_files_setups_take_their_own_shots_after_a_join(open_desk):
     day.live("P2", "T3")
     rows = day.join()
     assert max(miss(row, row["name"]) for row in rows) < 0.0005
+
+
+def test_an_offset_that_lapsed_with_the_link_flags_the_missed_shot(day):
+    day.desk.call("PATCH", "next", {"offset_out": 0.4})
+    day.desk.do(lambda engine: engine.apply(SetNext(next=NOTHING_ARMED, lapsed=True)))
+    day.missed("P1")
+    day.live("P2")
+    assert {row["name"]: row["flags"] for row in day.join()} == {"B": [], "P1": ["offset_in_doubt"], "P2": []}
+    day.desk.call("PATCH", "shots/3", {"offset_out": 0.4})
+    assert not day.desk.get("shots")[-1]["flags"]
+
+
+def test_counting_does_not_rename_a_check_that_the_instrument_names(day):
+    day.desk.call("PATCH", "next", {"count_from": "TREE1"})
+    day.desk.stand("A", orientation=day.desk.sensor.setup.orientation + math.radians(0.2))
+    day.live("P1", "B", "P2")
+    rows = day.desk.get("shots")
+    assert [row["name"] for row in rows] == ["B", "TREE1", "B", "TREE2"]
+    assert rows[1]["flags"] == ["unverified"]

@@ -91,6 +91,8 @@ def detailed_rows(state: JobState, table: Table) -> list[ShotRow]:
             declaration = survey.declarations[survey.setup_index_of(shot)]
             if declaration.source != "none":
                 row["setup_id"] = declaration.id  # where most remedies lie
+        if flags & int(Flag.TARGET_HEIGHT_CONFLICT) and np.isfinite(sent := float(readings.target_height[shot])):
+            row["instrument_target_height"] = sent
         if readings.joined[shot]:
             row["joined"] = True
             if shot:

@@ -20,6 +20,7 @@ from collector.survey.observations.readings import ROUND_LENGTH, Indices, Readin
 from collector.survey.observations.reduction import SAME_HEIGHT
 
 ONCE = ("name", "role", "offset_out", "offset_right", "offset_up")  # these hold for one reading only
+LONGEST_SETUP = 5000  # shots searched for an earlier sighting of a mark
 LOOK_BACK = 200  # shots searched for the last ordinary name
 # With no name to go by, the two faces of one target must agree this well.
 SAME_ANGLE, SAME_DISTANCE = math.radians(0.05), 0.03
@@ -214,11 +215,14 @@ class NextShot:
                 self._count_is_typed &= not is_format_1
                 may_pair = has_two_faces and not (is_format_1 or self._count_is_typed)
                 name = name_in_other_face(readings, shot) if may_pair else None
+                if not is_format_1 and is_sighted_again(readings, shot, start):
+                    name = readings.names[shot]  # a check, which must not pass for a new point
                 if name is None:
                     name, self._count_is_typed = self.name_for(shot, recent), False
                     if self.values.count_from:
                         self._say({"count_from": following_name(name)})
-                readings.instrument_names[shot], readings.names[shot] = readings.names[shot], name
+                if name != readings.names[shot] or is_format_1:
+                    readings.instrument_names[shot], readings.names[shot] = readings.names[shot], name
             recent.add(readings.names[shot])
 
     def name_for(self, shot: int, also_taken: Container[str] = ()) -> str:
@@ -290,6 +294,16 @@ class NextShot:
             self._put_code(shots, code, readings.instrument_codes.get(first - 1))
         if any(first < since <= following and text != code for since, text in self._codes):
             readings.raised[shots] |= int(Flag.CODE_CONFLICT)
+
+
+def is_sighted_again(readings: Readings, shot: int, before: int) -> bool:
+    """Say whether the instrument named a shot as the job names one `before` it that was at the same distance."""
+    first = readings.ids.get(readings.names[shot]) if readings.names[shot] else None
+    if first is None:
+        return False
+    start = max(first, before - LONGEST_SETUP)
+    earlier = np.flatnonzero(readings.name_id[start:before] == first) + start
+    return bool((np.abs(readings.slope_distance[earlier] - readings.slope_distance[shot]) < SAME_DISTANCE).any())
 
 
 def name_in_other_face(readings: Readings, shot: int) -> str | None:

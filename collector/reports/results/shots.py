@@ -47,6 +47,7 @@ class ShotRow(NamedPosition, ReadingValues):
     typed: NotRequired[bool]
     instrument_name: NotRequired[str]  # where the operator's replaced it
     instrument_code: NotRequired[str]
+    instrument_target_height: NotRequired[float]  # where it is in conflict with the job's
     sigmas_leave_out_control: NotRequired[bool]
     can_accept: NotRequired[list[KnownFlag]]
     faces: NotRequired[FacePair]
