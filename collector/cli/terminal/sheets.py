@@ -3,7 +3,7 @@
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -133,14 +133,3 @@ def _csv(rows: Sequence["Row"]) -> Iterator[str]:
     yield csv_header(keys)
     for row in rows:
         yield ",".join(cell(key, row.get(key, "")) for key in keys) + "\n"
-
-
-def save(path: Path, sheet: "Sheet", figure: str) -> None:
-    from collector.reports.sheets.sheet import printable_sheet
-
-    write(path, [figure] if path.suffix.lower() == ".svg" else printable_sheet(sheet, figure))
-
-
-def write(path: Path, pieces: Iterable[str], encoding: str = "utf-8") -> None:
-    with replacing(path) as scratch, scratch.open("w", encoding=encoding) as file:
-        file.writelines(pieces)
