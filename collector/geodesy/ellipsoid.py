@@ -14,13 +14,15 @@ _BLOCK = 8192
 
 
 def vectors(x: Values, y: Values, z: Values) -> Array:
-    """Along the last axis. For a few points this is five times quicker than numpy's stack."""
+    """Stack three components along the last axis. For a few points this is five times quicker than numpy's stack."""
     result = np.empty((*np.broadcast(x, y, z).shape, 3))
     result[..., 0], result[..., 1], result[..., 2] = x, y, z
     return result
 
 
 class Geodetic(NamedTuple):
+    """Latitude and longitude in radians, and height above the ellipsoid."""
+
     lat: Array
     lon: Array
     h: Array
@@ -28,6 +30,8 @@ class Geodetic(NamedTuple):
 
 @dataclass(frozen=True)
 class Ellipsoid:
+    """The figure of the Earth in one datum."""
+
     a: float
     flattening: float
 
@@ -36,26 +40,29 @@ class Ellipsoid:
         return self.flattening * (2 - self.flattening)
 
     def normal_radius(self, lat: Values) -> Array:
-        """N, the radius of curvature across the meridian."""
+        """Give N, the radius of curvature across the meridian."""
         return np.asarray(self.a / np.sqrt(1 - self.e2 * np.sin(lat) ** 2))
 
     def meridian_radius(self, lat: Values) -> Array:
-        """M, the radius of curvature along the meridian."""
+        """Give M, the radius of curvature along the meridian."""
         return np.asarray(self.a * (1 - self.e2) / (1 - self.e2 * np.sin(lat) ** 2) ** 1.5)
 
     def mean_radius(self, lat: Values) -> Array:
+        """Give the geometric mean of the two radii of curvature."""
         return np.asarray(np.sqrt(self.meridian_radius(lat) * self.normal_radius(lat)))
 
     def to_geocentric(self, lat: Values, lon: Values, h: Values) -> Array:
-        """X, Y, Z along the last axis."""
+        """Give X, Y and Z along the last axis."""
         normal = self.normal_radius(lat)
         from_axis = (normal + h) * np.cos(lat)
         z = (normal * (1 - self.e2) + h) * np.sin(lat)
         return vectors(from_axis * np.cos(lon), from_axis * np.sin(lon), z)
 
     def to_geodetic(self, xyz: Array) -> Geodetic:
-        """One step of Bowring's (1976) method: within 0.001 mm up to 10 km from the ellipsoid, and
-        0.1 mm up to 100 km."""
+        """Turn X, Y and Z into latitude, longitude and height.
+
+        One step of Bowring's (1976) method: within 0.001 mm up to 10 km from the ellipsoid, and 0.1 mm up to 100 km.
+        """
         if xyz.size <= 3 * _BLOCK:
             return self._bowring(xyz)
         points = xyz.reshape(-1, 3)

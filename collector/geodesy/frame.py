@@ -19,7 +19,7 @@ PLUMB = Deflection()
 
 
 def rotation(lat: Values, lon: Values) -> Array:
-    """Rz(270° - λ) · Rx(270° + φ), multiplied out. Its columns are east, north and up.
+    """Give Rz(270° - λ) · Rx(270° + φ), multiplied out. Its columns are east, north and up.
 
     Arrays of places give a stack of matrices.
     """
@@ -32,7 +32,7 @@ def rotation(lat: Values, lon: Values) -> Array:
 
 
 def levelled(axes: Array, deflection: Deflection) -> Array:
-    """The astronomic axes, which a levelled instrument has, from the geodetic ones of the same place."""
+    """Derive the astronomic axes, which a levelled instrument has, from the geodetic ones of the same place."""
     if deflection == PLUMB:
         return axes
     # By way of the plumb line's direction, because λ + η / cos φ fails near a pole.
@@ -43,19 +43,23 @@ def levelled(axes: Array, deflection: Deflection) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class LocalFrame:
+    """The axes east, north and up at one point."""
+
     origin: Array
     axes: Array
 
     @classmethod
     def at(cls, ellipsoid: Ellipsoid, lat: float, lon: float, h: float, deflection: Deflection = PLUMB) -> Self:
-        """With a deflection, the frame is the one that a levelled instrument has: the astronomic one."""
+        """Make the frame at a point. With a deflection it is the astronomic one, which a levelled instrument has."""
         return cls(ellipsoid.to_geocentric(lat, lon, h), levelled(rotation(lat, lon), deflection))
 
     def to_geocentric(self, local: Array) -> Array:
+        """Turn east, north and up into X, Y and Z."""
         # Stored column by column, which is faster both to shift and to convert to latitude and longitude.
         xyz: Array = np.matmul(local, self.axes.T, order="F")
         xyz += self.origin
         return xyz
 
     def to_local(self, xyz: Array) -> Array:
+        """Turn X, Y and Z into east, north and up."""
         return (xyz - self.origin) @ self.axes

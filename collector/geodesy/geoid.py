@@ -11,6 +11,8 @@ from collector.text_files import is_file
 
 
 class Geoid:
+    """The model that relates ellipsoidal heights to elevations."""
+
     def __init__(self, source: float | str, folder: Path | None = None) -> None:
         """A grid that has moved with its job is also looked for in `folder`."""
         self.source = source
@@ -43,7 +45,7 @@ class Geoid:
             raise problem from error
 
     def undulation(self, lat: Values, lon: Values) -> Array:
-        """h less elevation; NaN where the grid has no value."""
+        """Give h less elevation; NaN where the grid has no value."""
         if not isinstance(self.source, str):
             return np.full(np.shape(lat), self.source)
         lats, lons = np.degrees(np.ravel(lat)).tolist(), np.degrees(np.ravel(lon)).tolist()

@@ -22,6 +22,8 @@ SITE_REACH = 50_000.0  # the scale of a site's plane is 15 ppm off there
 
 
 class Grid(ABC):
+    """A plane on which positions have an east and a north."""
+
     ellipsoid: Ellipsoid
     on_earth: bool
     has_plane: bool = True
@@ -34,10 +36,11 @@ class Grid(ABC):
     def unproject(self, east: Values, north: Values) -> tuple[Array, Array]: ...
 
     def covers(self, lat: Values, lon: Values) -> NDArray[np.bool_]:
+        """Tell which positions lie within the grid's area."""
         return np.asarray(np.isfinite(lat))
 
     def locate(self, east: float, north: float) -> tuple[float, float]:
-        """Latitude and longitude of coordinates that someone gave, which must be plausible."""
+        """Give the latitude and longitude of coordinates that someone gave, which must be plausible."""
         lat, lon = self.unproject(east, north)
         return float(lat), float(lon)
 
@@ -45,11 +48,11 @@ class Grid(ABC):
         """Refuse a latitude and longitude that someone gave, if they are not plausible."""
 
     def beyond_reach(self, lat: float, lon: float) -> float | None:
-        """How far a station is from where the grid is true to scale, if that is too far to work."""
+        """Say how far a station is from where the grid is true to scale, if that is too far to work."""
         return None
 
     def azimuth_of(self, bearing: float, lat: float, lon: float) -> float:
-        """The geodetic azimuth of a grid bearing at a place."""
+        """Give the geodetic azimuth of a grid bearing at a place."""
         east, north = self.project(lat, lon)
         steps = np.array([-50.0, 50.0])
         ends = self.unproject(east + steps * math.sin(bearing), north + steps * math.cos(bearing))
@@ -82,7 +85,7 @@ class SiteGrid(Grid):
 
 
 def datum_angles(crs: "CRS") -> tuple[float, float]:
-    """The unit of its latitudes and its prime meridian, in radians: some datums count grads from Paris."""
+    """Give a datum's unit of latitude and its prime meridian, in radians: some count grads from Paris."""
     base = crs.geodetic_crs
     assert base and base.prime_meridian
     meridian = base.prime_meridian.longitude * float(base.prime_meridian.unit_conversion_factor)
@@ -249,4 +252,5 @@ class MapGrid(Grid):
 
 @cache
 def map_grid(name: str) -> MapGrid:
+    """Return the grid of that name, which is made only once."""
     return MapGrid(name)

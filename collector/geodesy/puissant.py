@@ -22,19 +22,23 @@ from collector.geodesy.polar import positive, signed
 
 
 class Destination(NamedTuple):
+    """The end of a line, and the azimuth back along it."""
+
     lat: Array
     lon: Array
     back_azimuth: Array
 
 
 class Course(NamedTuple):
+    """The length and the azimuths of a line."""
+
     distance: Array
     azimuth: Array
     back_azimuth: Array
 
 
 def direct(ellipsoid: Ellipsoid, lat: Values, lon: Values, azimuth: Values, distance: Values) -> Destination:
-    """Where a line ends, and the azimuth from there back to its start."""
+    """Find where a line ends, and the azimuth from there back to its start."""
     north, east = distance * np.cos(azimuth), distance * np.sin(azimuth)
     meridian, normal = ellipsoid.meridian_radius(lat), ellipsoid.normal_radius(lat)
     sin_lat, tan_lat = np.sin(lat), np.tan(lat)
@@ -54,7 +58,7 @@ def direct(ellipsoid: Ellipsoid, lat: Values, lon: Values, azimuth: Values, dist
 
 
 def inverse(ellipsoid: Ellipsoid, lat1: Values, lon1: Values, lat2: Values, lon2: Values) -> Course:
-    """The line from the first point to the second."""
+    """Measure the line from the first point to the second."""
     dlon, middle = signed(lon2 - lon1), (lat1 + lat2) / 2
     east = dlon * ellipsoid.normal_radius(middle) * np.cos(middle)
     north = (lat2 - lat1) * ellipsoid.meridian_radius(middle) * np.cos(dlon / 2)

@@ -24,13 +24,13 @@ class Utm:
         self._radius = CENTRAL_SCALE * float(shape.mean_radius(lat))
 
     def scale(self, further_east: Values = 0.0) -> Array:
-        """The point scale factor, so far east of the place."""
+        """Give the point scale factor, so far east of the place."""
         return np.asarray(CENTRAL_SCALE * np.cosh((self.east + further_east - FALSE_EAST) / self._radius))
 
     def line_scale(self, east: Values) -> Array:
-        """Of a line from the place that runs so far east, by Simpson's rule."""
+        """Give the scale of a line from the place that runs so far east, by Simpson's rule."""
         return (self.scale() + 4 * self.scale(east / 2) + self.scale(east)) / 6
 
     def arc_to_chord(self, east: Values, north: Values) -> Array:
-        """t − T: what to add to the grid azimuth of a line from the place, to get its chord's bearing."""
+        """Give t − T: what to add to the grid azimuth of a line from the place, to get its chord's bearing."""
         return np.asarray(-north * (3 * (self.east - FALSE_EAST) + east) / (6 * self._radius**2))

@@ -18,7 +18,7 @@ SAME_PLACE = 0.001  # metres
 
 
 def on_its_datum(crs: "CRS", lat: Array, lon: Array) -> tuple[list[float], list[float]]:
-    """Degrees from Greenwich as the longitudes and latitudes that PROJ takes."""
+    """Restate degrees from Greenwich as the longitudes and latitudes that PROJ takes."""
     unit, meridian = datum_angles(crs)
     return ((np.radians(lon) - meridian) / unit).tolist(), (np.radians(lat) / unit).tolist()
 

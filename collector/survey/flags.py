@@ -11,6 +11,8 @@ from collector.messages import message
 
 
 class Flag(IntFlag):
+    """The reasons why a shot or a point may not be what it seems."""
+
     DERIVED = auto()
     TARGET_HEIGHT_IN_DOUBT = auto()
     SETUP_RECORD_LOST = auto()
@@ -118,6 +120,7 @@ ACCEPTABLE = (
 
 @cache
 def flag_names(bits: int) -> tuple[str, ...]:
+    """Name the flags that are set, as users see them."""
     return tuple(str(flag.name).lower() for flag in Flag(bits))
 
 

@@ -36,6 +36,8 @@ _ALONG = 1e-3
 
 
 class Location(NamedTuple):
+    """Where a point lies along a line or an arc, and how far beside it."""
+
     chainage: float
     offset: float
 
@@ -49,7 +51,7 @@ class Alignment(ABC):
 
     @abstractmethod
     def point_at(self, chainage: Values, offset: Values = 0.0) -> Array:
-        """One point, or an array of them."""
+        """Give the point at a chainage and an offset, or an array of such points."""
 
     @abstractmethod
     def locate(self, point: ArrayLike) -> Location: ...
@@ -59,7 +61,7 @@ class Alignment(ABC):
         """The distances from the pole, along a unit heading, at which the offset alignment is met."""
 
     def along_sight(self, station: ArrayLike, pole: ArrayLike, offset: float = 0.0) -> float | None:
-        """How far the pole must go along the line of sight, away from the instrument, to reach the offset.
+        """Say how far the pole must go along the line of sight, away from the instrument, to reach the offset.
 
         The nearest crossing counts. None if there is none in front of the instrument.
         """
@@ -70,6 +72,8 @@ class Alignment(ABC):
 
 
 class Line(Alignment):
+    """A straight line from one point to another."""
+
     def __init__(self, start: ArrayLike, end: ArrayLike) -> None:
         self.start, self.end = _point(start), _point(end)
         self.heading, self._length = _heading(start, end, _LINE_OF_NO_LENGTH)
@@ -99,6 +103,8 @@ class Line(Alignment):
 
 @dataclass(frozen=True, eq=False)
 class Arc(Alignment):
+    """A circular arc from one point to another."""
+
     centre: Array
     radius: float  # positive turns right
     start_azimuth: float  # from the centre
@@ -106,7 +112,7 @@ class Arc(Alignment):
 
     @classmethod
     def through(cls, start: ArrayLike, middle: ArrayLike, end: ArrayLike) -> Self:
-        """From start to end by way of any point between them, which may be the long way round."""
+        """Make the arc from start to end by way of any point between them, which may be the long way round."""
         chord = _chord(start, end)
         along, bulge = chord.locate(middle)
         if abs(bulge) < _RESOLUTION:
@@ -123,7 +129,7 @@ class Arc(Alignment):
 
     @classmethod
     def with_radius(cls, start: ArrayLike, end: ArrayLike, radius: float) -> Self:
-        """The shorter way round. A positive radius turns right."""
+        """Make the arc that goes the shorter way round. A positive radius turns right."""
         _check_finite(radius=radius)
         chord = _chord(start, end)
         half = chord.length / 2
@@ -157,7 +163,7 @@ class Arc(Alignment):
         return np.asarray(self.centre + np.stack([reach * np.sin(azimuth), reach * np.cos(azimuth)], axis=-1))
 
     def locate(self, point: ArrayLike) -> Location:
-        """A point beyond the ends belongs to the nearer one."""
+        """Give a point's chainage and offset. A point beyond the ends belongs to the nearer one."""
         east, north = _point(point) - self.centre
         side = math.copysign(1, self.radius)
         past_middle = signed(side * (math.atan2(east, north) - self.start_azimuth) - self.sweep / 2)
@@ -187,7 +193,7 @@ class Arc(Alignment):
 
 
 def chainages(length: float, interval: float) -> Array:
-    """Zero, each multiple of the interval, and the end."""
+    """List zero, each multiple of the interval, and the end."""
     for name, value in ((message("plane.length", "length"), length), (message("plane.interval", "interval"), interval)):
         if not _RESOLUTION <= value < math.inf:
             raise UserError(
@@ -214,7 +220,7 @@ def chainages(length: float, interval: float) -> Array:
 
 
 def intersect(one: Line, other: Line) -> Array:
-    """Where the lines cross, within their ends or beyond."""
+    """Find where the lines cross, within their ends or beyond."""
     closing = float(one.heading @ _right(other.heading))
     if abs(closing) < _PARALLEL:
         raise UserError(
@@ -226,12 +232,12 @@ def intersect(one: Line, other: Line) -> Array:
 
 
 def from_corner(corner: ArrayLike, towards: ArrayLike, along: float, right: float) -> Array:
-    """From a corner, along the side towards another, and then square to the right."""
+    """Find the point reached from a corner, along the side towards another, and then square to the right."""
     return Line(corner, towards).point_at(along, right)
 
 
 def compass_rule(legs: ArrayLike, misclosure: ArrayLike) -> Array:
-    """What to add to each leg (east, north and perhaps up), in proportion to its horizontal length.
+    """Give what to add to each leg (east, north and perhaps up), in proportion to its horizontal length.
 
     The misclosure is the computed end less the known one. A station moves by the corrections up to it.
     """

@@ -4,28 +4,38 @@ from collector.job.schema import SolutionName
 from collector.survey.adjustment.basis import changes_since, system_of
 from collector.survey.adjustment.stored import Adjustment, adjusted_survey
 from collector.survey.setups.chain import Survey
-from collector.survey.setups.traverse import by_compass_rule
+from collector.survey.setups.compass import CompassRule
 
 
 class Solutions:
+    """Remembers which solution the operator chose, and computes the survey under it."""
+
     def __init__(self) -> None:
         self.chosen: SolutionName = "measured"
         self.adjustments: dict[int, Adjustment] = {}  # by journal entry
         self.entry: int | None = None  # of the chosen adjustment
         self.changes: list[str] = []  # in what it was computed from, when `survey` last looked
+        self._compass: CompassRule | None = None
 
     def keep(self, entry: int, adjustment: Adjustment) -> None:
+        """Store an adjustment, and put it in force."""
         self.adjustments[entry] = adjustment
         self.choose("adjusted", entry)
 
     def choose(self, name: SolutionName, entry: int | None = None) -> None:
-        """An adjustment that has been undone cannot be gone back to, so what was in force stays."""
+        """Put a solution in force. An adjustment that has been undone cannot be chosen, so nothing changes."""
         if name != "adjusted" or entry in self.adjustments:
             self.chosen, self.entry, self.changes = name, entry if name == "adjusted" else None, []
 
     def survey(self, measured: Survey) -> Survey:
+        """Return the survey with the chosen solution applied."""
+        if self.chosen == "compass":
+            if not (self._compass and self._compass.is_of(measured)):
+                self._compass = CompassRule(measured)
+            return self._compass.adjusted()
+        self._compass = None
         if self.entry is None:
-            return by_compass_rule(measured) if self.chosen == "compass" else measured
+            return measured
         adjustment = self.adjustments[self.entry]
         self.changes = changes_since(adjustment.basis, measured)
         if adjustment.basis.system != system_of(measured):

@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 
 class Surveys:
-    """It is handed the state and keeps no hold on it, so that a replaced state is freed at once."""
+    """Keeps a job's measured and adjusted surveys, and forgets only the part that a change has made stale.
+
+    It is handed the state and keeps no hold on it, so that a replaced state is freed at once.
+    """
 
     def __init__(self) -> None:
         self._control: tuple[object, Control] | None = None
@@ -26,6 +29,7 @@ class Surveys:
         self._declarations_are_stale = True
 
     def measured(self, state: "JobState") -> Survey:
+        """Return the survey before any adjustment."""
         if self._declarations_are_stale or self._measured is None:
             declarations, readings, sent = ordered_setups(state.setups), state.readings, state.stream.points_by_name
             if state.georeference:
@@ -42,7 +46,7 @@ class Surveys:
         return self._measured
 
     def _control_for(self, state: "JobState", anchoring: Anchoring) -> Control:
-        """It outlasts corrections that leave it alone: a job may hold 100,000 given points."""
+        """Return the control, which outlasts corrections that leave it alone: a job may hold 100,000 given points."""
         site, settings = state.georeference.site if state.georeference else None, state.settings
         basis = (settings.crs, settings.geoid, anchoring, site, dict(state.points))
         if self._control is None or basis != self._control[0]:
@@ -50,27 +54,50 @@ class Surveys:
         return self._control[1]
 
     def in_force(self, state: "JobState") -> Survey:
+        """Return the survey with the chosen solution applied."""
         measured = self.measured(state)
         if state.solutions.chosen == "measured":
             return measured
         self._adjusted = self._adjusted or state.solutions.survey(measured)
         return self._adjusted
 
+    def adopt(self, state: "JobState", old: "Surveys") -> None:
+        """Keep what an earlier state of the job had solved, wherever that rests on the same values.
+
+        The old state is left as it is. It must be whole: not one on which an action failed halfway.
+        """
+        self._control, self._measured, self._adjusted, was = old._control, None, None, old._measured
+        survey = self.measured(state)
+        if was is None or survey.control is not was.control or _basis(survey) != _basis(was):
+            return
+        if (shots := survey.readings.differing(was.readings)) is not None:
+            declarations = survey.declarations
+            survey.take_solved(was)
+            survey.shots_edited(shots, [was.readings.names[shot] for shot in shots.tolist()])
+            survey.redeclare(declarations)
+
     def forget(self) -> None:
+        """Forget every setup, after a change to the control or the settings."""
         self._measured = None
 
     def shots_edited(self, shots: Indices, old_names: Sequence[str]) -> None:
         """Forget what rests on corrected shots. `old_names` is empty unless they were renamed."""
-        self.forget()
+        # Where a setup begins, and whether a given point is a design, may both depend on shots.
+        self._declarations_are_stale = True
+        if self._measured:
+            self._measured.shots_edited(shots, old_names)
 
     def relabel(self, point: PointSpec) -> None:
-        """Take a given point's new code."""
-        self.forget()
+        """Take a given point's new code, and keep all that is solved."""
+        if not (self._control and self._control[1].relabel(point)):
+            self.forget()
 
     def forget_declarations(self) -> None:
+        """List the setups again when they are next wanted. Those that come out the same stay solved."""
         self._declarations_are_stale = True
 
     def forget_from(self, shot: int) -> None:
+        """Forget the setup of a shot, and all later ones."""
         self._adjusted = None
         if self._measured:
             self._measured.forget_from(shot)
@@ -83,9 +110,17 @@ class Surveys:
             self._adjusted = None
 
     def point_sent(self, shot: int) -> None:
+        """Take note of coordinates that the instrument sent before that shot."""
         self.forget_from(shot)
         self._declarations_are_stale |= self._anchoring.anchor is None
 
     def line_rejected(self, shot: int) -> None:
+        """Take note of a line that was lost before that shot, since it may have been a station record."""
         if self._measured and self._measured.declarations[self._measured.setup_index_of(shot)].unmoved_to > shot:
             self._declarations_are_stale = True
+
+
+def _basis(survey: Survey) -> tuple[object, ...]:
+    """Give what every setup rests on, besides the control and the readings. A stated limit differs from a default."""
+    stated = survey.settings.tolerances.model_fields_set
+    return survey.settings, stated, survey.stated_accuracy, survey.design, survey.sent_points

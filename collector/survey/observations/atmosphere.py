@@ -14,6 +14,8 @@ _FREEZING_K = 273.15
 
 
 class Weather(NamedTuple):
+    """The air through which a distance was measured."""
+
     temperature_c: float
     pressure_hpa: float  # at the instrument, not reduced to sea level as forecasts give it
     humidity_percent: float = 60.0
@@ -27,7 +29,7 @@ def weather_ppm(
     wavelength_um: float = WAVELENGTH_UM,
     reference_refractivity: float = REFERENCE_REFRACTIVITY,
 ) -> float:
-    """Parts per million to add to a distance that the instrument measured with no weather correction."""
+    """Give the parts per million to add to a distance that the instrument measured with no weather correction."""
     _check(message("specs.temperature", "temperature"), temperature_c, -70, 70, "°C")
     _check(message("specs.pressure", "pressure"), pressure_hpa, 300, 1200, "hPa")
     _check(message("specs.relative_humidity", "relative humidity"), humidity_percent, 0, 100, "%")
@@ -42,7 +44,7 @@ def weather_ppm(
 def weather_difference_ppm(
     set_on_instrument: Weather, actual: Weather, *, wavelength_um: float = WAVELENGTH_UM
 ) -> float:
-    """Parts per million to add to distances measured with the wrong weather set.
+    """Give the parts per million to add to distances measured with the wrong weather set.
 
     The instrument's reference air cancels. Its wavelength hardly matters: infrared changes the result by 2 %.
     """

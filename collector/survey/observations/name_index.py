@@ -8,12 +8,15 @@ RECENT = 10_000  # names kept in a dict before they are packed
 
 
 class NameIndex(Mapping[str, int]):
+    """Maps each name to the index of the first shot that bore it."""
+
     def __init__(self, names: Sequence[str]) -> None:
         """`names` are the shots' own. Those already added must not change until `clear`."""
         self._names = names
         self.clear()
 
     def clear(self) -> None:
+        """Forget every name."""
         self._recent: dict[str, int] = {}
         self._hashes, self._shots = np.empty(0, np.int64), np.empty(0, np.int32)  # sorted by hash
 
@@ -35,7 +38,7 @@ class NameIndex(Mapping[str, int]):
         return len(self._shots) + len(self._recent)
 
     def add(self, start: int, stop: int) -> list[int]:
-        """Gives the first shot of each one's name. A shot with no name is its own first."""
+        """Index a range of shots, and give the first shot of each one's name. A shot with no name is its own first."""
         names, packed = self._names[start:stop], {}
         if len(self._hashes):
             hashes = _hashes(names)
@@ -51,6 +54,14 @@ class NameIndex(Mapping[str, int]):
         if len(self._recent) > RECENT:
             self._pack()
         return firsts
+
+    def move(self, name: str, shot: int | None) -> None:
+        """Give a name another first shot, or none. Call it while its old first shot still bears the name."""
+        if self._recent.pop(name, None) is None and name in self:
+            kept = self._shots != self[name]
+            self._hashes, self._shots = self._hashes[kept], self._shots[kept]
+        if shot is not None:
+            self._recent[name] = shot
 
     def _pack(self) -> None:
         hashes, shots = _hashes(list(self._recent)), np.array(list(self._recent.values()), np.int32)

@@ -5,7 +5,14 @@ from numpy.typing import NDArray
 
 from collector.geodesy.ellipsoid import Array, Values
 from collector.survey.observations.reduction import Sightings
-from collector.survey.observations.uncertainty import Errors, mark_sigmas, or_zero, reading_jacobian, reading_sigmas
+from collector.survey.observations.uncertainty import (
+    Errors,
+    mark_sigmas,
+    or_zero,
+    reading_jacobian,
+    reading_sigmas,
+    stacked,
+)
 from collector.survey.spec import Accuracy, Tolerances
 
 # Noise exceeds either once in 16,000 times. Three sigmas would be too few: a day has hundreds of comparisons, and
@@ -40,5 +47,4 @@ def sighting_covariances(accuracy: Accuracy, sightings: Sightings, sight: Array)
 
 def joint_covariance(one: Errors, other: Errors) -> Array:
     """Give the covariance of both sets of quantities together, so that what they share cancels in a difference."""
-    columns = np.eye(len(one.effects) + len(other.effects))
-    return (one.through(columns[:, : len(one.effects)]) + other.through(columns[:, len(one.effects) :])).covariance
+    return stacked(one, other).covariance

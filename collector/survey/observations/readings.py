@@ -1,9 +1,10 @@
 """A job's readings as columns, with the index of their names and their pairs of faces."""
 
 import math
+import operator
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import Any, TypeVar
+from typing import Any, NewType, TypeVar, overload
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -12,15 +13,20 @@ from collector.geodesy.polar import signed, to_face_one
 from collector.survey.observations.name_index import NameIndex
 
 Indices = NDArray[np.intp]
+ShotIndex = NewType("ShotIndex", int)  # from 0, in the order in which the shots were taken
+ShotNumber = NewType("ShotNumber", int)  # from 1, in the order of arrival, as users see it
 Shots = TypeVar("Shots", int, Indices)
 
 ROUND_LENGTH = 40  # the most shots from one face of a target to the other
 SAME_TARGET = math.radians(0.5)  # two faces further apart than this were not aimed at one prism
 INDEX_CHUNK = 5_000
+FEW_RENAMED = 200  # for more shots than this, it is quicker to index all the names again
 NEVER = np.iinfo(np.int32).max
 
 
 class Role(IntEnum):
+    """What a shot was taken for."""
+
     SHOT = 0
     BACKSIGHT = 1
     CHECK = 2
@@ -39,6 +45,7 @@ class Column:
         self.is_unused = True
 
     def grow(self, length: int) -> None:
+        """Lengthen the column, filling it with its default."""
         if length > len(self._room):
             self._allocate(length)
         self._values = self._room[:length]
@@ -60,6 +67,7 @@ class Column:
         self._values[where] = values
 
     def rearrange(self, order: Indices) -> None:
+        """Put the values in a new order, given as their present indices."""
         if not self.is_unused:
             self._values[:] = self._values[order]
 
@@ -129,11 +137,19 @@ class Readings:
             column.grow(stop)
         return slice(start, stop)
 
-    def number_of(self, shots: Shots) -> Shots:
+    @overload
+    def number_of(self, shots: int) -> ShotNumber: ...
+    @overload
+    def number_of(self, shots: Indices) -> Indices: ...
+    def number_of(self, shots: Any) -> Any:
         """Give the numbers of the shots with these indices. A shot that is still to come has the next number."""
         return self._shifted(shots, self._to_number) + 1
 
-    def index_of(self, numbers: Shots) -> Shots:
+    @overload
+    def index_of(self, numbers: int) -> ShotIndex: ...
+    @overload
+    def index_of(self, numbers: Indices) -> Indices: ...
+    def index_of(self, numbers: Any) -> Any:
         """Give the indices of the shots with these numbers."""
         return self._shifted(numbers - 1, self._to_index)
 
@@ -163,31 +179,67 @@ class Readings:
         self.forget_index()
 
     def counted(self, where: slice | Indices) -> NDArray[np.bool_]:
-        """Which shots take part in the survey."""
+        """Tell which shots take part in the survey."""
         if self.role.is_unused:
             return np.asarray(~self.left_out[where])
         role = self.role[where]
         return np.asarray(~self.left_out[where] & (role != Role.TRIAL) & (role != Role.FREE_STATION_SIGHT))
 
     def named(self, name: str, span: slice) -> Indices:
-        """The counted shots of that name."""
+        """List the counted shots of that name."""
         self.index()
         found: Indices = np.flatnonzero(self.name_id[span] == self.ids.get(name, -2)) + span.start
         return found[self.counted(found)]
 
     def first_fix_of(self, name: str) -> int | None:
+        """Find the first counted shot of a name that has a distance."""
         self.index()
         first = int(self.first_fix[self.ids[name]]) if name in self.ids else NEVER
         return None if first == NEVER else first
 
+    def rename(self, shots: Indices, names: Sequence[str]) -> None:
+        """Give shots new names. Only the old and the new names are indexed again."""
+        if np.count_nonzero(shots < self._indexed) > FEW_RENAMED:
+            self.forget_index()
+        for shot, name in zip(shots.tolist(), names, strict=True):
+            if shot >= self._indexed or name == self.names[shot]:
+                self.names[shot] = name
+                continue
+            ids = self.name_id[: self._indexed]
+            left = np.setdiff1d(np.flatnonzero(ids == ids[shot]), [shot])
+            joined = np.union1d(np.flatnonzero(ids == self.ids.get(name, -2)), [shot])
+            self._index_namesakes(self.names[shot], left)
+            self._index_namesakes(name, joined)
+            self.names[shot] = name
+
+    def _index_namesakes(self, name: str, shots: Indices) -> None:
+        if name:
+            self.ids.move(name, int(shots[0]) if len(shots) else None)
+        if len(shots):
+            self.name_id[shots], self.first_fix[shots], self.other_face[shots] = shots[0], NEVER, -1
+            fixes = shots[self.counted(shots) & np.isfinite(self.slope_distance[shots])]
+            self.first_fix[shots[:1]] = fixes.min(initial=NEVER)
+            self._pair_faces(shots)
+
+    def differing(self, other: "Readings") -> Indices | None:
+        """List the shots whose names or values differ in another copy of the job. None if it has other shots."""
+        if len(self) != len(other) or self.scale != other.scale or (self._to_number[:] != other._to_number[:]).any():
+            return None
+        differs = np.fromiter(map(operator.ne, self.names, other.names), np.bool_, len(self))
+        for one, two in zip(self._columns, other._columns, strict=True):
+            if one not in (self.name_id, self.first_fix, self.other_face) and not (one.is_unused and two.is_unused):
+                differs |= (one[:] != two[:]) & ~(np.isnan(one[:]) & np.isnan(two[:]))
+        return np.flatnonzero(differs)
+
     def forget_index(self) -> None:
-        """After a change to names, roles or angles."""
+        """Discard the index of names and faces, after a change to roles or angles."""
         self.ids.clear()
         self.first_fix[:] = NEVER
         self.other_face[:] = -1
         self._indexed = 0
 
     def index(self, stop: int | None = None) -> None:
+        """Bring `ids`, `name_id`, `first_fix` and `other_face` up to date, as far as `stop`."""
         stop = len(self) if stop is None else stop
         while self._indexed < stop:
             start, self._indexed = self._indexed, min(stop, self._indexed + INDEX_CHUNK)
@@ -201,11 +253,10 @@ class Readings:
         # Of several values written to one place the last stays: here, the earliest shot.
         self.first_fix[self.name_id[fixes]] = np.minimum(fixes, self.first_fix[self.name_id[fixes]])
         if (ids != new).any():
-            self._pair_faces(max(0, start - ROUND_LENGTH), stop)
+            self._pair_faces(np.arange(max(0, start - ROUND_LENGTH), stop))
 
-    def _pair_faces(self, start: int, stop: int) -> None:
+    def _pair_faces(self, shots: Indices) -> None:
         """Each shot pairs with the next of its name, if that is the same sight in the other face."""
-        shots = np.arange(start, stop)
         shots = shots[self.counted(shots)]
         shots = shots[np.argsort(self.name_id[shots], kind="stable")]
         free = self.other_face[shots] < 0

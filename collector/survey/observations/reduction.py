@@ -17,6 +17,8 @@ SAME_HEIGHT = 0.0005
 
 
 class Sightings(NamedTuple):
+    """Readings as arrays, reduced to face 1, with the heights and offsets that go with them."""
+
     hz: Array
     zenith: Array
     slope: Array
@@ -34,12 +36,14 @@ class HeightSources(NamedTuple):
     setup: float | None
 
     def held(self) -> Array:
+        """Give the height that counts for each shot."""
         heights = self.instrument
         if self.setup is not None:
             heights = np.where(np.isnan(heights), self.setup, heights)
         return np.where(np.isnan(self.operator), heights, self.operator)
 
     def sources(self) -> list[str | None]:
+        """Say where each shot's height comes from."""
         otherwise = None if self.setup is None else "setup"
         return [
             "operator" if math.isfinite(typed) else "instrument" if math.isfinite(sent) else otherwise
@@ -48,7 +52,11 @@ class HeightSources(NamedTuple):
 
 
 def target_heights(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> HeightSources:
-    """The operator's, else one that the stream gave during the setup, else the setup's, else the stream's."""
+    """Find each shot's target height.
+
+    The operator's counts first, then one that the stream gave during the setup, then the setup's, and last the stream's
+    older one.
+    """
     sent = readings.target_height[shots]
     if declaration.target_height is not None:
         sent = np.where(readings.height_stated_at[shots] >= declaration.began, sent, np.nan)
@@ -56,13 +64,16 @@ def target_heights(readings: Readings, shots: Indices, declaration: SetupDeclara
 
 
 def instrument_heights(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> HeightSources:
-    """The operator's for that shot, else the setup's, else the stream's."""
+    """Find each shot's instrument height: the operator's for that shot, else the setup's, else the stream's."""
     sent = readings.instrument_height[shots] if declaration.instrument_height is None else np.full(len(shots), np.nan)
     return HeightSources(readings.typed_instrument_height[shots], sent, declaration.instrument_height)
 
 
 def decoder_flags(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> NDArray[np.int64]:
-    """A lost height or station record is no concern where the job or the operator supplies the value."""
+    """Give the decoder's doubts as flags.
+
+    A lost height or station record is no concern where the job or the operator supplies the value.
+    """
     flags: NDArray[np.int64] = readings.doubts[shots].astype(np.int64) & int(FROM_DECODER)
     flags[np.isfinite(readings.typed_target_height[shots])] &= ~int(Flag.TARGET_HEIGHT_IN_DOUBT)
     self_sufficient = (
@@ -78,11 +89,13 @@ def decoder_flags(readings: Readings, shots: Indices, declaration: SetupDeclarat
 
 
 def corrected_distances(readings: Readings, shots: Indices) -> Array:
+    """Give slope distances with their corrections for scale, weather and prism."""
     slope = readings.slope_distance[shots] * (readings.scale + readings.added_ppm[shots] * 1e-6)
     return np.asarray(slope + readings.added_distance[shots])
 
 
 def as_read(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> Sightings:
+    """Reduce each reading by itself, without its other face."""
     hz, zenith = to_face_one(readings.hz[shots], readings.zenith[shots])
     offsets = (readings.offset_out[shots], readings.offset_right[shots], readings.offset_up[shots])
     return Sightings(
@@ -97,13 +110,14 @@ def as_read(readings: Readings, shots: Indices, declaration: SetupDeclaration) -
 
 
 def other_faces(readings: Readings, shots: Indices, span: slice) -> Indices:
-    """Each shot's other face within its setup, or the shot itself."""
+    """Give each shot's other face within its setup, or the shot itself."""
     readings.index()
     other = readings.other_face[shots]
     return np.where((other >= span.start) & (other < span.stop), other, shots)
 
 
 def meaned(readings: Readings, shots: Indices, declaration: SetupDeclaration, span: slice) -> Sightings:
+    """Reduce each reading to its mean with its other face, where it has one."""
     one = as_read(readings, shots, declaration)
     others = other_faces(readings, shots, span)
     if (others == shots).all():
@@ -135,6 +149,7 @@ class FaceErrors(NamedTuple):
 
 
 def face_errors(readings: Readings, shots: Indices, declaration: SetupDeclaration, span: slice) -> FaceErrors:
+    """Compare each reading with its other face, for collimation, vertical index and distance."""
     others = other_faces(readings, shots, span)
     one, two = as_read(readings, shots, declaration), as_read(readings, others, declaration)
     sign = np.where(others == shots, np.nan, np.where(readings.zenith[shots] > math.pi, -1.0, 1.0))

@@ -28,6 +28,8 @@ _frame_at = lru_cache(maxsize=8)(LocalFrame.at)  # every live shot needs the ori
 
 
 class Control:
+    """A job's coordinate system and given points. It turns coordinates of any kind into positions."""
+
     def __init__(
         self,
         settings: Settings,
@@ -68,13 +70,21 @@ class Control:
         self._positions: dict[str, Fix] = {}
 
     def position(self, name: str) -> Fix | None:
-        """Of a point that has coordinates of its own."""
+        """Find a given point that has coordinates of its own."""
         point = self.points.get(name)
         if point is None or point.constructed:
             return None
         if name not in self._positions:
             self._positions[name] = self.locate(point)
         return self._positions[name]
+
+    def relabel(self, point: PointSpec) -> bool:
+        """Take a point in place of the one of its name, if only their codes differ, and tell whether they do."""
+        old = self.points.get(point.name)
+        if old is None or dict(old) | {"code": point.code} != dict(point) or not isinstance(self.points, dict):
+            return False
+        self.points[point.name] = point
+        return True
 
     def doubts(self, name: str) -> Flag:
         """Give the doubts that a given point came with. Any other name has none."""
@@ -88,6 +98,7 @@ class Control:
         return {name: (p.lat, p.lon, p.height if p.kind else math.nan) for name, p in found if p}
 
     def locate(self, point: PointSpec) -> Fix:
+        """Place a point with its sigmas and its doubts, or refuse it by name."""
         try:
             position = self._locate(point)
         except UserError as error:
@@ -103,22 +114,24 @@ class Control:
         return replace(position, errors=errors, rests_on_fixed=False)
 
     def from_grid(self, point: GridPoint) -> Fix:
-        """Of coordinates that an instrument sent, which may still be the site's in a georeferenced job."""
+        """Place coordinates that an instrument sent, which may still be the site's in a georeferenced job."""
         if self.site and self.site.holds(point.east, point.north):
             lat, lon = self.site.grid.locate(point.east, point.north)
             return self.with_height(lat, lon, **self.site.heights(point.elevation))
         return self.with_height(*self.grid.locate(point.east, point.north), None, point.elevation)
 
     def grid_of(self, declaration: SetupDeclaration) -> Grid:
-        """The one that a setup's bearings are on."""
+        """Give the grid that a setup's bearings are on."""
         return self.site.grid if self.site and declaration.site_bearing else self.grid
 
     def benchmark(self, declaration: SetupDeclaration, lat: float, lon: float) -> Fix:
+        """Make a position with the elevation that a setup states for its benchmark."""
         if self.site and declaration.site_benchmark:
             return self.with_height(lat, lon, **self.site.heights(declaration.benchmark_elevation))
         return self.with_height(lat, lon, None, declaration.benchmark_elevation)
 
     def with_height(self, lat: float, lon: float, h: float | None, elevation: float | None) -> Fix:
+        """Make a position from whichever height is given: h, an elevation, or neither."""
         if h is not None:
             if not self.grid.on_earth:
                 raise UserError(
@@ -146,6 +159,7 @@ class Control:
         return Fix(lat, lon, elevation + undulation, HeightKind.ELLIPSOIDAL)
 
     def frame_at(self, position: Fix) -> LocalFrame:
+        """Give the frame of east, north and up at a position."""
         return _frame_at(self.ellipsoid, position.lat, position.lon, position.height)
 
     @cached_property
@@ -215,7 +229,7 @@ class Control:
         return replace(given, lat=lat, lon=lon)
 
     def from_local(self, local: Array, rise: Values = 0.0) -> tuple[Array, Array, Array]:
-        """Plumb lines spread, so x and y that come with a height are raised to it before they are placed."""
+        """Place local coordinates. Plumb lines spread, so x and y that come with a height are first raised to it."""
         raised = local + np.multiply.outer(rise, [0.0, 0.0, 1.0])
         return self.ellipsoid.to_geodetic(self.frame_at(self.local_origin).to_geocentric(raised))
 

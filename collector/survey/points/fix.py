@@ -14,6 +14,8 @@ SAME_MARK = 1.0  # metres: places of one name that are further apart are not one
 
 
 class HeightKind(IntEnum):
+    """What a position's height is measured from."""
+
     NONE = 0  # the height is a stand-in, good enough for the horizontal position
     ELEVATION = 1  # no geoid is named, so the elevation is computed with in place of h
     ELLIPSOIDAL = 2
@@ -21,6 +23,8 @@ class HeightKind(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Fix:
+    """A position with its kind of height, its errors and its doubts. Angles are in radians."""
+
     lat: float
     lon: float
     height: float
@@ -34,7 +38,7 @@ class Fix:
 def horizontal_miss(
     ellipsoid: Ellipsoid, lat: Values, lon: Values, from_lat: Values, from_lon: Values, height: Values
 ) -> tuple[Array, Array]:
-    """East and north on the ground from one plumb line to another, in the frame of the one arrived at."""
+    """Give east and north on the ground from one plumb line to another, in the frame of the one arrived at."""
     step = ellipsoid.to_geocentric(lat, lon, height) - ellipsoid.to_geocentric(from_lat, from_lon, height)
     x, y, z = np.moveaxis(step, -1, 0)
     outward = x * np.cos(lon) + y * np.sin(lon)
@@ -42,9 +46,10 @@ def horizontal_miss(
 
 
 def is_same_mark(ellipsoid: Ellipsoid, one: Fix, other: Fix) -> bool:
+    """Tell whether two positions are near enough to be one mark."""
     return bool(np.hypot(*horizontal_miss(ellipsoid, one.lat, one.lon, other.lat, other.lon, one.height)) < SAME_MARK)
 
 
 def height_difference(height: Values, kind: ArrayLike, other: Values, other_kind: ArrayLike) -> Array:
-    """NaN unless both heights are known, and of one kind."""
+    """Subtract one height from another. The result is NaN unless both are known, and of one kind."""
     return np.where(np.equal(kind, other_kind) & np.not_equal(kind, HeightKind.NONE), height - other, np.nan)

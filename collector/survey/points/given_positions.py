@@ -14,7 +14,7 @@ from collector.survey.points.point_table import SIGMAS, Fixes
 
 
 def place(control: Control, numbers: Mapping[str, Array]) -> Fixes:
-    """From columns with PointSpec's keys, one system a row. A row that `Control.locate` refuses is NaN."""
+    """Place columns with PointSpec's keys, one system a row. A row that `Control.locate` refuses is NaN."""
     count = len(next(iter(numbers.values())))
     blank = np.full(count, np.nan)
 

@@ -21,6 +21,7 @@ class GroundPlane:
         self._frame = survey.control.frame_at(origin)
 
     def flatten(self, position: Fix) -> Array:
+        """Give a position's east and north in the plane."""
         xyz = self._ellipsoid.to_geocentric(position.lat, position.lon, self._origin.height)
         return self._frame.to_local(xyz)[:2]
 

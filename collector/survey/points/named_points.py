@@ -32,11 +32,14 @@ from collector.survey.points.point_table import (
 )
 from collector.survey.setups.chain import Survey
 from collector.survey.setups.declaration import GridPoint
+from collector.survey.setups.resolver import ResolvedPoint, resolve
 from collector.survey.spec import PointSpec
 from drivers.records import Point
 
 
 class Points(NamedTuple):
+    """A table of points, with each one's role and the shots that it is the mean of."""
+
     table: Table
     role: list[str]  # control, design, station, instrument or shot
     sightings: NDArray[np.int64]  # how many shots each is the mean of
@@ -66,10 +69,16 @@ class PointFinder:
 
     def __init__(self, survey: Survey) -> None:
         self._survey = survey
-        self._found: dict[str, Fix] = {}
+        self._found: dict[str, ResolvedPoint] = {}
         self._constructed = _constructed.setdefault(survey.control, {})
 
     def find(self, name: str) -> Fix:
+        """Find a point's position, with its doubts as its flags."""
+        position, _, doubts = self.resolve(name)
+        return position if doubts == position.flags else replace(position, flags=doubts)
+
+    def resolve(self, name: str) -> ResolvedPoint:
+        """Find a point with its origin and its doubts, or refuse a name that has no position."""
         path = {name: None}  # each is waiting for the next; a chain of corners may be too long for recursion
         while path:
             current = next(reversed(path))
@@ -79,9 +88,10 @@ class PointFinder:
             elif spec is None or not spec.constructed:
                 self._found[current] = _unconstructed_point(self._survey, current)
             elif (kept := self._constructed.get(current)) and self._still_stands(kept):
-                self._found[current] = kept.position
+                self._found[current] = ResolvedPoint(kept.position, "constructed", kept.position.flags)
             elif (missing := next((part for part in built_on(spec) if part not in self._found), None)) is None:
-                self._found[current] = self._construct(spec)
+                built = self._construct(spec)
+                self._found[current] = ResolvedPoint(built, "constructed", built.flags)
             elif missing in path:
                 raise UserError(
                     message(
@@ -95,14 +105,14 @@ class PointFinder:
         return self._found[name]
 
     def _as_base(self, name: str) -> tuple[float, float, float, Flag]:
-        position = self._found.get(name) or self.find(name)
+        position = self.find(name)
         return position.lat, position.lon, position.height, position.flags
 
     def _still_stands(self, kept: _Constructed) -> bool:
         return all(self._as_base(name) == was for name, was in kept.bases.items())
 
     def _construct(self, spec: PointSpec) -> Fix:
-        position = _construct(self._survey, spec, [self._found[name] for name in built_on(spec)])
+        position = _construct(self._survey, spec, [self.find(name) for name in built_on(spec)])
         bases = {}
         for name in built_on(spec):
             bases.update(self._constructed[name].bases if name in self._constructed else {name: self._as_base(name)})
@@ -115,17 +125,30 @@ def built_on(spec: PointSpec) -> tuple[str, ...]:
     return spec.crossing or ((spec.corner.at, spec.corner.towards) if spec.corner else ())
 
 
-def _unconstructed_point(survey: Survey, name: str) -> Fix:
-    position = survey.given(name, len(survey.setups)) or survey.mark_of(name, len(survey.setups))
-    if position is not None:  # later shots of the name do not move it
-        doubts = survey.control.doubts(name)
-        return replace(position, flags=position.flags | doubts) if doubts else position
-    means = _average(survey, survey.readings.named(name, slice(0, len(survey.readings))))
-    if len(means.firsts) and (position := means.fixes.position(0)):
-        return replace(position, flags=Flag(int(_mean_table(survey, means).flags[0])) & DOUBTS)
-    if name in survey.sent_points:
-        sent = [point for _, point in survey.sent_points[name]]
-        return replace(survey.control.from_grid(sent[-1]), flags=Flag.REPEAT_DIFFERS if len({*sent}) > 1 else NO_FLAGS)
+class _WholeJob:
+    """The viewpoint from which every setup counts, and a point that is only shot is the mean of its sightings."""
+
+    trusts_instrument = False
+
+    def __init__(self, survey: Survey) -> None:
+        self._survey, self.setups_before = survey, len(survey.setups)
+
+    def from_shots(self, name: str) -> Fix | None:
+        survey = self._survey
+        means = _average(survey, survey.readings.named(name, slice(0, len(survey.readings))))
+        if len(means.firsts) and (position := means.fixes.position(0)):
+            return replace(position, flags=Flag(int(_mean_table(survey, means).flags[0])) & DOUBTS)
+        return None
+
+    def from_instrument(self, name: str) -> Fix | None:
+        sent = [point for _, point in self._survey.sent_points.get(name, ())]
+        flags = Flag.REPEAT_DIFFERS if len({*sent}) > 1 else NO_FLAGS
+        return replace(self._survey.control.from_grid(sent[-1]), flags=flags) if sent else None
+
+
+def _unconstructed_point(survey: Survey, name: str) -> ResolvedPoint:
+    if found := resolve(survey, name, _WholeJob(survey)):
+        return found
     if name in survey.readings.ids:
         raise UserError(
             message("points.no_position_yet", "{name} has been shot but has no position yet: see its flags", name=name)
@@ -221,7 +244,7 @@ def _standing_names(survey: Survey) -> dict[str, str]:
 
 
 def standing_points(survey: Survey, only: Collection[str] | None = None) -> Points:
-    """Given points and stations."""
+    """List the given points and the stations."""
     roles = {name: role for name, role in _standing_names(survey).items() if only is None or name in only}
     fixes, flags, codes = Fixes.unknown(len(roles)), np.zeros(len(roles), np.int64), []
     finder = PointFinder(survey)
@@ -243,7 +266,7 @@ def standing_points(survey: Survey, only: Collection[str] | None = None) -> Poin
 
 
 def sent_table(survey: Survey, points: Sequence[Point]) -> Table:
-    """Coordinate-only records. Their own figures stand, even where they cannot be put on the Earth."""
+    """Tabulate coordinate-only records. Their own figures stand, even where they cannot be put on the Earth."""
     control = survey.control
     east, north, elevation = np.array([point[2:5] for point in points], float).reshape(-1, 3).T
     fixes = Fixes.unknown(len(points))
@@ -271,7 +294,7 @@ def _unshot_table(survey: Survey, names: list[str], codes: list[str], fixes: Fix
 
 
 def all_points(survey: Survey, sent: Sequence[Point], only: Collection[str] | None = None) -> Points:
-    """A point that the instrument sent twice with different coordinates is listed twice, and flagged."""
+    """List the job's points. One that the instrument sent twice with different coordinates is listed twice, flagged."""
     standing, shot = standing_points(survey, only), shot_points(survey, only)
     taken = {*standing.table.name, *shot.table.name}
     distinct = [point for point in dict.fromkeys(sent) if point.name not in taken]

@@ -14,7 +14,7 @@ MOVED_ASIDE, MOVED_UP = 0.0001, 0.001
 
 
 def has_moved(survey: Survey, was: PointSpec, most_aside: float = MOVED_ASIDE, most_up: float = MOVED_UP) -> bool:
-    """A point that is gone has moved. A height counts only if `was` has one."""
+    """Tell whether a point has left its pinned position, or is gone. A height counts only if `was` has one."""
     try:
         now, then = find_point(survey, was.name), survey.control.locate(was)
     except UserError:
@@ -24,7 +24,7 @@ def has_moved(survey: Survey, was: PointSpec, most_aside: float = MOVED_ASIDE, m
 
 
 def as_point(control: Control, name: str, position: Fix, *, with_height: bool) -> PointSpec:
-    """A position as coordinates to store. On a site, heights play no part in an area."""
+    """Write a position as coordinates to store. On a site, heights play no part in an area."""
     if not control.grid.on_earth:
         east, north = map(float, control.grid.project(position.lat, position.lon))
         return PointSpec(name=name, east=east, north=north)

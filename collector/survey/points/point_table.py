@@ -36,18 +36,22 @@ class Fixes(NamedTuple):
 
     @classmethod
     def unknown(cls, count: int) -> "Fixes":
+        """Make so many rows with no position."""
         lat, lon, height = np.full((3, count), np.nan)
         return cls(lat, lon, height, np.zeros(count, np.int8), np.full((count, 3, 3), np.nan))
 
     def take(self, where: Any) -> "Fixes":
+        """Select rows."""
         return Fixes(*(column[where] for column in self))
 
     def put(self, where: Any, position: Fix, with_sigmas: bool = True) -> None:
+        """Write one position into a row."""
         self.lat[where], self.lon[where] = position.lat, position.lon
         self.height[where], self.kind[where] = position.height, position.kind
         self.covariance[where] = position.errors.covariance if with_sigmas and position.errors.sources.size else np.nan
 
     def position(self, row: int) -> Fix | None:
+        """Give a row's position, if it has one."""
         lat, lon, height = float(self.lat[row]), float(self.lon[row]), float(self.height[row])
         return None if np.isnan(lat) else Fix(lat, lon, height, HeightKind(self.kind[row]))
 
@@ -67,6 +71,7 @@ class Table:
         return len(self.name)
 
     def take(self, rows: Indices) -> "Table":
+        """Select rows."""
         name, code, station = ([texts[row] for row in rows.tolist()] for texts in (self.name, self.code, self.station))
         numbers = {key: column[rows] for key, column in self.numbers.items()}
         return Table(self.shot[rows], name, code, station, numbers, self.flags[rows])
@@ -83,7 +88,7 @@ class Table:
 
 
 def origin(survey: Survey) -> Fix | None:
-    """Of the local system."""
+    """Find the origin of the job's local system."""
     setups = survey.setups
     if survey.settings.origin:
         return survey.known(survey.settings.origin, survey.declarations[-1]) or survey.mark_of(
@@ -95,7 +100,7 @@ def origin(survey: Survey) -> Fix | None:
 
 
 def views(survey: Survey, fixes: Fixes) -> dict[str, Array]:
-    """Every system's coordinates of the same positions, and their sigmas."""
+    """Compute every system's coordinates of the same positions, and their sigmas."""
     control, (lat, lon, height, kind, covariance) = survey.control, fixes
     blank = np.full(len(lat), np.nan)
     ellipsoidal = kind == HeightKind.ELLIPSOIDAL
@@ -118,6 +123,7 @@ def views(survey: Survey, fixes: Fixes) -> dict[str, Array]:
 
 
 def locate(survey: Survey, shots: Indices, *, mean_faces: bool, sigmas: bool = True) -> Fixes:
+    """Place shots from their setups, each by itself or as the mean of its two faces."""
     fixes = Fixes.unknown(len(shots))
     readings = survey.readings
     for setup, where in survey.by_setup(shots):
@@ -147,7 +153,7 @@ class Repeats(NamedTuple):
 
 
 def first_placed(survey: Survey, shots: Indices) -> Indices:
-    """Of each one's name: the first shot that has a position, or else NEVER."""
+    """Find for each shot the first of its name that has a position, or else NEVER."""
     readings, names = survey.readings, survey.readings.name_id[shots]
     firsts: Indices = readings.first_fix[names].astype(np.intp)
     earlier = np.flatnonzero(firsts < shots)
@@ -169,6 +175,7 @@ def _has_station(survey: Survey, shots: Indices) -> NDArray[np.bool_]:
 
 
 def against_first(survey: Survey, shots: Indices) -> Repeats:
+    """Compare each shot with the first of its name."""
     readings, limits = survey.readings, survey.settings.tolerances
     readings.index()
     east, north, up = np.full((3, len(shots)), np.nan)
@@ -208,7 +215,7 @@ def _repeat_covariances(survey: Survey, shots: Indices, firsts: Indices) -> Arra
 
 
 def shot_table(survey: Survey, shots: Indices) -> Table:
-    """Each row gives its own reading's position."""
+    """Tabulate shots, with their flags. Each row gives its own reading's position."""
     readings = survey.readings
     fixes = locate(survey, shots, mean_faces=False)
     numbers = views(survey, fixes)
@@ -242,6 +249,7 @@ def _when(condition: Any, flag: Flag) -> NDArray[np.int64]:
 
 
 def position_flags(survey: Survey, numbers: dict[str, Array]) -> NDArray[np.int64]:
+    """Flag positions whose sigmas are over the limit, or that lie outside the geoid grid."""
     limit = survey.settings.tolerances.sigma or np.inf
     flags = _when(np.hypot(numbers["sigma_east"], numbers["sigma_north"]) > limit, Flag.SIGMA_OVER_LIMIT)
     if survey.control.geoid:

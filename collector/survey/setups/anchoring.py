@@ -9,6 +9,8 @@ from collector.survey.spec import PointSpec
 
 
 class Anchoring(NamedTuple):
+    """The name of a job's origin, and the point at which a site's grid is true to scale."""
+
     origin: str | None = None
     anchor: GridPoint | None = None
 
@@ -16,7 +18,7 @@ class Anchoring(NamedTuple):
 def find_anchoring(
     origin: str | None, declarations: Sequence[SetupDeclaration], points: Mapping[str, PointSpec], sent: SentPoints
 ) -> Anchoring:
-    """The anchor is the first station that has coordinates, at the height of the first that has one."""
+    """Choose the origin and the anchor: the first station with coordinates, at the height of the first with one."""
 
     def given(name: str) -> GridPoint | None:
         point = points.get(name)

@@ -2,7 +2,7 @@
 
 import weakref
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -14,12 +14,14 @@ from collector.messages import Message, message
 from collector.survey.flags import INHERITED, Flag
 from collector.survey.observations.readings import Indices, Readings, Role
 from collector.survey.observations.reduction import meaned
+from collector.survey.observations.uncertainty import MOST_SOURCES, condense
 from collector.survey.points.control import Control
 from collector.survey.points.fix import Fix
 from collector.survey.setups.checks import are_apart, run_checks, sighted_mark
 from collector.survey.setups.declaration import Concern, GridPoint, SentPoints, SetupDeclaration
 from collector.survey.setups.hindsight import Hindsight
 from collector.survey.setups.reading_doubts import sighting_doubts
+from collector.survey.setups.resolver import resolve
 from collector.survey.setups.solved_setup import Solution, SolvedSetup
 from collector.survey.setups.solving import solve
 from collector.survey.spec import Accuracy, Settings
@@ -29,6 +31,8 @@ WORTH_A_LOOK = 50  # for more new shots than this, solving their setup again is 
 
 @dataclass(eq=False)
 class Survey:
+    """A job's setups, solved in order when they are asked for, and kept until something that they rest on changes."""
+
     settings: Settings
     stated_accuracy: Accuracy | None
     control: Control
@@ -46,42 +50,89 @@ class Survey:
         self.accuracy: Accuracy = self.stated_accuracy or Accuracy()
         self.declarations: list[SetupDeclaration] = []
         self._firsts: list[int] = []
-        # Each unbroken run of shots from one setup: its first shot, and that setup's place.
+        # Each unbroken run of shots from one setup: its first shot, and that setup's index.
         self._starts: list[int] = []
         self._owners: list[int] = []
-        self._places: dict[str, int] = {}  # of each plan, by its id
+        self._indices: dict[str, int] = {}  # of each plan, by its id
         self._occupied: dict[str, list[int]] = {}
         self._solved: list[SolvedSetup] = []
-        self._lacking: dict[str, int] = {}  # names that a setup wanted and did not find, with its place
+        self._lacking: dict[str, int] = {}  # names that a setup wanted and did not find, with its index
+        # The first and the last setup that have looked each name up. A span may be too wide, but never too narrow.
+        self._first_user: dict[str, int] = {}
+        self._last_user: dict[str, int] = {}
+        self._is_mark_by_id: NDArray[np.bool_] | None = None
 
-    def redeclare(self, declarations: Sequence[SetupDeclaration]) -> None:
-        """Take the setups in order, the first from shot 0. What has not changed stays solved."""
+    def redeclare(self, declarations: Sequence[SetupDeclaration]) -> bool:
+        """Take the setups in order, the first from shot 0, and tell whether any changed. The others stay solved."""
         same = next((n for n, (a, b) in enumerate(zip(self.declarations, declarations, strict=False)) if a != b), None)
-        if same is not None or len(declarations) != len(self.declarations):
-            # The setup before a changed one is checked by the shot that re-orients it.
-            before = range((min(len(declarations), len(self.declarations)) if same is None else same) - 1, -1, -1)
-            del self._solved[next((place for place in before if not declarations[place].is_apart), 0) :]
+        if same is None and len(declarations) == len(self.declarations):
+            return False
+        self.forget_setups(self._before(min(len(declarations), len(self.declarations)) if same is None else same))
         self.declarations = list(declarations)
         self._firsts = [declaration.first for declaration in declarations]
-        self._places = {declaration.id: place for place, declaration in enumerate(declarations)}
-        starts = {gap.stop: place for place, declaration in enumerate(declarations) for gap in declaration.gaps}
-        starts |= {declaration.first: place for place, declaration in enumerate(declarations)}
+        self._indices = {declaration.id: index for index, declaration in enumerate(declarations)}
+        starts = {gap.stop: index for index, declaration in enumerate(declarations) for gap in declaration.gaps}
+        starts |= {declaration.first: index for index, declaration in enumerate(declarations)}
         self._starts = sorted(starts)
         self._owners = [starts[start] for start in self._starts]
         self._occupied = {}
-        for place, declaration in enumerate(declarations):
-            self._occupied.setdefault(declaration.station, []).append(place)
+        for index, declaration in enumerate(declarations):
+            self._occupied.setdefault(declaration.station, []).append(index)
+        return True
+
+    def _before(self, index: int) -> int:
+        """Find the setup before one. It is checked by the shot that re-orients it, so it must be solved with it."""
+        return next((other for other in reversed(range(index)) if not self.declarations[other].is_apart), 0)
+
+    def take_solved(self, old: "Survey") -> None:
+        """Start from another survey's setups. The caller must then say which shots and declarations differ."""
+        self.redeclare(old.declarations)
+        self._solved, self._lacking = list(old._solved), dict(old._lacking)
+        self._first_user, self._last_user = dict(old._first_user), dict(old._last_user)
+        self.hindsight.follow(old.hindsight)
+
+    def shots_edited(self, shots: Indices, old_names: Sequence[str]) -> None:
+        """Forget the setups that may rest on corrected shots. For a side shot there are none."""
+        readings = self.readings
+        names = {*old_names, *(readings.names[shot] for shot in shots.tolist())}
+        if not len(shots):
+            return
+        for name in names & self._lacking.keys():
+            self.forget_setups(self._lacking.pop(name))
+        is_used = any(
+            name in group for name in names for group in (self._first_user, self._occupied, self.control.points)
+        )
+        if is_used or np.isin(readings.role[shots], (Role.CHECK, Role.BACKSIGHT)).any():
+            index = int(self._owners_of(shots).min())
+            self.forget_setups(index if self.declarations[index].reorient_on is None else self._before(index))
+
+    def first_user_of(self, name: str) -> int:
+        """Give the index of the first setup that stands on a name or has looked it up, or else the count of setups."""
+        return min([self._first_user.get(name, len(self.declarations)), *self._occupied.get(name, [])[:1]])
+
+    def last_user_of(self, name: str) -> int:
+        """Give an index after which no solved setup has looked the name up."""
+        return min(self._last_user.get(name, 0), len(self.declarations) - 1)
+
+    def forget_users_of(self, names: Iterable[str]) -> None:
+        """Forget the setups from the first that uses any of these names."""
+        self.forget_setups(min(map(self.first_user_of, names), default=len(self.declarations)))
+
+    def forget_setups(self, start: int) -> None:
+        """Forget the setups from that index on."""
+        del self._solved[start:]
+        self._is_mark_by_id = None
 
     def shots_added(self, start: int) -> bool:
-        """Whether every setup still stands. For a side shot it does, so that costs the same in any job."""
-        place = self.setup_index_of(start)
+        """Take in new shots, and tell whether every setup still stands. A side shot leaves them all standing."""
+        index = self.setup_index_of(start)
         if self._lacking and (found := self._lacking.keys() & self.readings.names[start:]):
             # The reason why that setup cannot use the point has changed.
-            del self._solved[min(self._lacking.pop(name) for name in found) :]
-        if place >= len(self._solved) or len(self.readings) - start > WORTH_A_LOOK:
+            self.forget_setups(min(self._lacking.pop(name) for name in found))
+        if index >= len(self._solved) or len(self.readings) - start > WORTH_A_LOOK:
             self.forget_from(start)
             return False
-        readings, declaration = self.readings, self.declarations[place]
+        readings, declaration = self.readings, self.declarations[index]
         readings.index()
         named = (
             self.control.points,
@@ -93,35 +144,57 @@ class Survey:
         for shot in range(start, len(readings)):
             role, name = int(readings.role[shot]), readings.names[shot]
             matters = role != Role.SHOT or readings.name_id[shot] != shot or any(name in group for group in named)
-            if self.setup_index_of(shot) != place or (matters and role != Role.TRIAL):
+            if self.setup_index_of(shot) != index or (matters and role != Role.TRIAL):
                 self.forget_from(start)
                 return False
         return True
 
     def forget_from(self, shot: int) -> None:
-        del self._solved[self.setup_index_of(shot) :]
+        """Forget the setup of a shot, and all later ones."""
+        self.forget_setups(self.setup_index_of(shot))
 
     def setup_index_of(self, shot: int) -> int:
+        """Give the index of the setup from which a shot was taken."""
         return self._owners[bisect_right(self._starts, shot) - 1]
+
+    def _owners_of(self, shots: Indices) -> Indices:
+        return np.asarray(np.array(self._owners)[np.searchsorted(self._starts, shots, side="right") - 1])
 
     @property
     def setups(self) -> list[SolvedSetup]:
-        if len(self._solved) < len(self.declarations):
-            self.readings.index()
-            marks = [*self.control.points, *self._occupied]
-            is_mark = np.zeros(len(self.readings), np.bool_)  # by name_id
-            is_mark[[self.readings.ids[name] for name in marks if name in self.readings.ids]] = True
-            start = len(self._solved)
-            self._solve_from(start, is_mark)
+        """Every setup, solved, and with what later ones hold against it."""
+        if (start := len(self._solved)) < len(self.declarations):
+            self.solved(len(self.declarations) - 1)
             measured = (self.measured and self.measured()) or self
             if self.with_checks and (stale := self.hindsight.revise(self, measured, start)) is not None:
-                self._solve_from(stale, is_mark)
+                self.forget_setups(stale)
+                self.solved(len(self.declarations) - 1)
         return self._solved
 
-    def _solve_from(self, start: int, is_mark: NDArray[np.bool_]) -> None:
-        del self._solved[start:]
-        for place in range(start, len(self.declarations)):
-            self._solve(place, is_mark)
+    @property
+    def solved_count(self) -> int:
+        """How many setups are solved so far."""
+        return len(self._solved)
+
+    def solved(self, index: int) -> SolvedSetup:
+        """Return one setup, solving no further than to it. Unlike `setups`, this does not revise the hindsight."""
+        while len(self._solved) <= index:
+            self._solve(len(self._solved), self._marks())
+        return self._solved[index]
+
+    def solved_on(self, station: str) -> list[SolvedSetup]:
+        """List the setups on a station, of those that are solved so far."""
+        return [self._solved[index] for index in self._occupied.get(station, ()) if index < len(self._solved)]
+
+    def _marks(self) -> NDArray[np.bool_]:
+        """Tell, by `name_id`, which names are of given points or of stations."""
+        readings = self.readings
+        if self._is_mark_by_id is None or len(self._is_mark_by_id) != len(readings):
+            readings.index()
+            marks = [*self.control.points, *self._occupied]
+            self._is_mark_by_id = np.zeros(len(readings), np.bool_)
+            self._is_mark_by_id[[readings.ids[name] for name in marks if name in readings.ids]] = True
+        return self._is_mark_by_id
 
     @property
     def current(self) -> SolvedSetup:
@@ -129,17 +202,17 @@ class Survey:
         return self.setups[self.setup_index_of(len(self.readings))]
 
     def by_setup(self, shots: Indices) -> Iterator[tuple[SolvedSetup, Indices]]:
-        """Each setup that has some of the shots, and where those stand among them."""
+        """Yield each setup that has some of the shots, with the rows of `shots` that are its own."""
         if len(shots) and bisect_right(self._starts, shots.min()) == bisect_right(self._starts, shots.max()):
             yield self.setups[self.setup_index_of(shots[0])], np.arange(len(shots))
             return
-        places = np.array(self._owners)[np.searchsorted(self._starts, shots, side="right") - 1]
-        order = np.argsort(places, kind="stable")
-        for where in np.split(order, np.flatnonzero(np.diff(places[order])) + 1) if len(shots) else ():
-            yield self.setups[places[where[0]]], where
+        owners = self._owners_of(shots)
+        order = np.argsort(owners, kind="stable")
+        for where in np.split(order, np.flatnonzero(np.diff(owners[order])) + 1) if len(shots) else ():
+            yield self.setups[owners[where[0]]], where
 
-    def _solve(self, place: int, is_mark: NDArray[np.bool_]) -> None:
-        declaration = self.declarations[place]
+    def _solve(self, index: int, is_mark: NDArray[np.bool_]) -> None:
+        declaration = self.declarations[index]
         following = (
             self.declarations[self.setup_index_of(declaration.stop)] if declaration.stop <= self._starts[-1] else None
         )
@@ -147,11 +220,13 @@ class Survey:
             (setup for setup in reversed(self._solved) if setup.declaration.is_apart == declaration.is_apart), None
         )
         setup = solve(self, declaration, slice(declaration.first, declaration.stop), previous)
+        if self._occupied[declaration.station][0] == index:  # later setups on a station share its very mark
+            _condense(setup)
         if self.with_checks or declaration.pauses or any(concern.yields_to_check for concern in declaration.concerns):
             setup.concerns += self._contested_marks(setup)
             self._check(setup, is_mark, following)
             _vouch(setup)
-        setup.concerns += self.hindsight.doubts(place)
+        setup.concerns += self.hindsight.doubts(index)
         self._solved.append(setup)
 
     def _check(self, setup: SolvedSetup, is_mark: NDArray[np.bool_], following: SetupDeclaration | None) -> None:
@@ -183,7 +258,7 @@ class Survey:
                 "checks.unknown_point", "Check {cause}", cause=self.why_unknown(readings.names[shot], declaration)
             )
             setup.concerns.append(Concern(Flag.UNKNOWN_POINT, said, shot, shot + 1))
-        closing = self.hindsight.closing(self._places[declaration.id])
+        closing = self.hindsight.closing(self._indices[declaration.id])
         run_checks(setup, readings, shots[known], marks, self.design - asked, self.settings.tolerances, closing)
 
     def _contested_marks(self, setup: SolvedSetup) -> Iterator[Concern]:
@@ -194,7 +269,7 @@ class Survey:
             if mark is None or not (name in self.design or mark.shot is not None):
                 continue
             # Sightings from this station, or since the mark was stood on, are checks of their own setups.
-            stop = min([declaration.began, *(self._firsts[place] for place in self._occupied.get(name, ()))])
+            stop = min([declaration.began, *(self._firsts[index] for index in self._occupied.get(name, ()))])
             shots = self.readings.named(
                 name, slice(0, declaration.first) if mark.shot is None else slice(mark.shot + 1, stop)
             )
@@ -209,38 +284,25 @@ class Survey:
 
     def _is_mark(self, name: str, declaration: SetupDeclaration) -> bool:
         """An instrument's own stations share names with its shots too freely to be checked on unasked."""
-        earlier = [self.declarations[n] for n in self._occupied.get(name, ()) if n < self._places[declaration.id]]
+        earlier = [self.declarations[n] for n in self._occupied.get(name, ()) if n < self._indices[declaration.id]]
         return name in self.control.points or any(other.coordinates is None for other in earlier)
 
     def known(self, name: str, declaration: SetupDeclaration) -> Fix | None:
-        """A point as that setup may use it: from control, or from what came before it."""
-        place = self._places[declaration.id]
-        given = self.given(name, place)
-        if given or not name:
-            return given
-        if declaration.source == "instrument":
-            return self._sent(name, place) or self.mark_of(name, place) or self._shot(name, declaration.first)
-        return self.mark_of(name, place) or self._shot(name, declaration.first) or self._sent(name, place)
-
-    def given(self, name: str, before: int) -> Fix | None:
-        """By the solution or as control. A name that is not control goes with the latest setup on it."""
-        solved = self.solution.positions.get(name)
-        if solved and name not in self.control.points:
-            return self.mark_of(name, before) or solved
-        return solved or self.control.position(name)
+        """Find a point as that setup may use it: from control, or from what came before it."""
+        index = self._indices[declaration.id]
+        self._first_user[name] = min(index, self._first_user.get(name, index))
+        self._last_user[name] = max(index, self._last_user.get(name, index))
+        found = resolve(self, name, _FromSetup(self, index)) if name else None
+        return found.position if found else None
 
     def mark_of(self, name: str, before: int) -> Fix | None:
-        """Of the latest setup on that station."""
-        places = self._occupied.get(name, [])
-        marks = (self._solved[place].mark for place in reversed(places[: bisect_left(places, before)]))
+        """Find the mark of the latest setup on a station, of the setups before that index."""
+        indices = self._occupied.get(name, [])
+        marks = (self._solved[index].mark for index in reversed(indices[: bisect_left(indices, before)]))
         return next(filter(None, marks), None)
 
-    def _shot(self, name: str, before: int) -> Fix | None:
-        shot = self.readings.first_fix_of(name)
-        return None if shot is None or shot >= before else self.position_of(shot)
-
     def position_of(self, shot: int) -> Fix | None:
-        """The mean of a sighting, with its errors and the doubts that a station on it inherits."""
+        """Compute the mean of a sighting, with its errors and the doubts that a station on it inherits."""
         setup, shots = self._solved[self.setup_index_of(shot)], np.array([shot])
         if setup.station is None:
             return None
@@ -252,19 +314,9 @@ class Survey:
             inherited |= Flag.ASSUMED_ORIENTATION
         return replace(position, flags=Flag(int((setup.flags_of(shots) | doubts)[0])) & inherited)
 
-    def _sent(self, name: str, place: int) -> Fix | None:
-        stop = self.declarations[place].stop
-        sent = self.sent_points.get(name, ())
-        before = [point for shots, point in sent if shots <= self._firsts[place]]
-        points = before[-1:] or [point for shots, point in sent if shots < stop]
-        try:
-            return self.control.from_grid(points[0]) if points else None
-        except UserError:
-            return None
-
     def why_unknown(self, name: str, declaration: SetupDeclaration) -> Message:
         """Say why a setup cannot use a name, and solve that setup again once the name is shot."""
-        self._lacking.setdefault(name, self._places[declaration.id])
+        self._lacking.setdefault(name, self._indices[declaration.id])
         shot = self.readings.first_fix_of(name)
         number = shot is not None and self.readings.number_of(shot)
         if shot is not None and shot < declaration.first:
@@ -304,7 +356,7 @@ class Survey:
         )
 
     def may_assume(self, declaration: SetupDeclaration) -> bool:
-        """Only a site job's first setup may make up its own place and north, and only for want of any other."""
+        """Tell whether a setup may make up its own place and north: only a site's first, for want of any other."""
         if self.control.grid.on_earth:
             site = self.control.site
             return site is not None and site.placement.first_setup == (declaration.id, declaration.station)
@@ -315,12 +367,42 @@ class Survey:
         return is_first and (has_place or not (self.control.points or any(p.coordinates for p in self.declarations)))
 
     def assumed_station(self) -> Fix:
-        """It has no height once a benchmark gives the site's: two datums would mean two scales."""
+        """Make up a site's first station. It has no height if a benchmark gives one: two datums mean two scales."""
         in_site_terms = (
             declaration for declaration in self.declarations if declaration.site_benchmark or not self.control.site
         )
         has_datum = any(declaration.benchmark_elevation is not None for declaration in in_site_terms)
         return self.control.from_grid(GridPoint(0.0, 0.0, None if has_datum else 0.0))
+
+
+class _FromSetup:
+    """The viewpoint of one setup. It takes a name's first shot, so that later ones can be checked against that."""
+
+    def __init__(self, survey: Survey, index: int) -> None:
+        self._survey, self._declaration = survey, survey.declarations[index]
+        self.setups_before, self.trusts_instrument = index, self._declaration.source == "instrument"
+
+    def from_shots(self, name: str) -> Fix | None:
+        shot = self._survey.readings.first_fix_of(name)
+        return None if shot is None or shot >= self._declaration.first else self._survey.position_of(shot)
+
+    def from_instrument(self, name: str) -> Fix | None:
+        sent = self._survey.sent_points.get(name, ())
+        before = [point for shots, point in sent if shots <= self._declaration.first]
+        points = before[-1:] or [point for shots, point in sent if shots < self._declaration.stop]
+        try:
+            return self._survey.control.from_grid(points[0]) if points else None
+        except UserError:
+            return None
+
+
+def _condense(setup: SolvedSetup) -> None:
+    """Keep a long traverse's errors short. The mark goes with the station, since the next setup uses both."""
+    station, mark = setup.station, setup.mark
+    if station and mark and mark is station.mark and len(station.errors.sources) > MOST_SOURCES:
+        errors, mark_errors = condense(station.errors, mark.errors, setup.declaration.first)
+        setup.mark = replace(mark, errors=mark_errors)
+        setup.station = replace(station, mark=setup.mark, errors=errors)
 
 
 def _vouch(setup: SolvedSetup) -> None:

@@ -85,7 +85,7 @@ def run_checks(
 
 
 def sighted_mark(known: Fix | None, setup: SolvedSetup, readings: Readings, name: str, last: int) -> Fix | None:
-    """Where a mark must be seen from a setup. A fix from its own station may be of a circle that had moved."""
+    """Find where a setup must see a mark. A fix from its own station will not do: the circle may have moved."""
     if known and (known.shot is None or known.shot < setup.declaration.began):
         return known
     return _as_first_sighted(setup, readings, name, last) or known

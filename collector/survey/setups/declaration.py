@@ -47,6 +47,8 @@ class FormerPart(NamedTuple):
 
 @dataclass(frozen=True)
 class SetupDeclaration:
+    """What the operator, the job file or the instrument said of one setup, and which shots it has."""
+
     id: str  # lasts through corrections, unlike its number
     source: SetupSource
     station: str
@@ -84,7 +86,7 @@ class SetupDeclaration:
     concerns: tuple[Concern, ...] = ()
 
     def own(self, shots: Indices) -> Indices:
-        """Of shots within its span, keep those that were taken from it."""
+        """Keep those of the shots within its span that were taken from it."""
         for gap in self.gaps:
             shots = shots[(shots < gap.start) | (shots >= gap.stop)]
         return shots

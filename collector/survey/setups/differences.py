@@ -33,6 +33,7 @@ class Differences(NamedTuple):
 
 
 def compare(station: OrientedInstrument, sightings: Sightings, known: Sequence[Fix]) -> Differences:
+    """Measure how far each sighting misses its known point."""
     lat, lon, height, kind = np.array([(p.lat, p.lon, p.height, p.kind) for p in known]).reshape(-1, 4).T
     aim = station.aim(lat, lon, height)
     length = aim.distance * np.sin(aim.zenith)

@@ -19,6 +19,7 @@ BLUNDER_VARIANCE_FACTOR = 16.0
 
 
 def free_station(work: Stationing) -> OrientedInstrument:
+    """Fix an instrument by resection from its backsights."""
     declaration, setup = work.declaration, work.setup
     if len(setup.backsights) < 2:
         said = message(
@@ -108,7 +109,7 @@ def _sight(work: Stationing, name: str, point: Fix, sighting: Sightings, kind: H
 
 
 def level(work: Stationing, station: OrientedInstrument, name: str) -> OrientedInstrument:
-    """The station's height from the first sighting of a benchmark."""
+    """Set the station's height from the first sighting of a benchmark."""
     shots = work.setup.named(work.readings, name)
     shots = shots[np.isfinite(work.readings.slope_distance[shots])]
     sighting = work.sighting(int(shots[0])) if len(shots) else None

@@ -16,7 +16,7 @@ from collector.survey.setups.checks import Closing
 from collector.survey.setups.declaration import Concern, SetupDeclaration
 from collector.survey.setups.residuals import disagreement
 from collector.survey.setups.solved_setup import SolvedSetup
-from collector.survey.setups.traverse import Traverse, closing_shot, measure
+from collector.survey.setups.traverse import Traverse, chain_to, closing_shot, measure
 
 if TYPE_CHECKING:
     from collector.survey.setups.chain import Survey
@@ -25,32 +25,35 @@ _MISFIT = Flag.BACKSIGHT_DISAGREES | Flag.BACKSIGHT_HEIGHT_DISAGREES
 
 
 class LaterFinding(NamedTuple):
+    """What one setup shows about its traverse and about earlier setups."""
+
     closing: Closing | None = None
-    doubts: tuple[tuple[int, Concern], ...] = ()  # on the shots that placed its stations, with their setups' places
+    doubts: tuple[tuple[int, Concern], ...] = ()  # on the shots that placed its stations, with their setups' indices
 
 
 class Hindsight:
-    """The findings of one survey's setups, by their places."""
+    """The findings of one survey's setups, by their indices."""
 
     def __init__(self) -> None:
         self._findings: dict[int, LaterFinding] = {}
         self._doubts: dict[int, list[Concern]] = {}
         self._declarations: list[SetupDeclaration] = []
 
-    def closing(self, place: int) -> Closing | None:
-        return self._findings.get(place, LaterFinding()).closing
+    def closing(self, index: int) -> Closing | None:
+        """Give the check by which a setup closes a traverse, if it closes one."""
+        return self._findings.get(index, LaterFinding()).closing
 
     def closes_traverse(self, survey: Survey, shot: int) -> bool:
         """Tell whether a check is a sighting of the mark on which its setup closes a traverse."""
         closing, names = self.closing(survey.setup_index_of(shot)), survey.readings.names
         return closing is not None and names[shot] == names[closing.shot]
 
-    def doubts(self, place: int) -> list[Concern]:
+    def doubts(self, index: int) -> list[Concern]:
         """List what later setups hold against this one's shots."""
-        return self._doubts.get(place, [])
+        return self._doubts.get(index, [])
 
     def revise(self, survey: Survey, measured: Survey, start: int) -> int | None:
-        """Take in the setups solved from `start` on, and give the first place that must be solved again, if any.
+        """Take in the setups solved from `start` on, and give the first index that must be solved again, if any.
 
         Every solution has the findings of the measured one, since an adjusted traverse closes by construction.
         """
@@ -61,34 +64,47 @@ class Hindsight:
             _ = measured.setups
             self._findings = measured.hindsight._findings
         stale: list[int] = []
-        for place in before.keys() | self._findings.keys():
-            old, new = before.get(place, LaterFinding()), self._findings.get(place, LaterFinding())
+        for index in before.keys() | self._findings.keys():
+            old, new = before.get(index, LaterFinding()), self._findings.get(index, LaterFinding())
             if old.doubts != new.doubts:
                 stale += [source for source, _ in (*old.doubts, *new.doubts)]
-            if old.closing != new.closing and place < len(survey.declarations):
-                checks, passes = survey.setups[place].checks, new.closing and new.closing.passed
+            if old.closing != new.closing and index < len(survey.declarations):
+                checks, passes = survey.setups[index].checks, new.closing and new.closing.passed
                 if not (old.closing is None and passes and checks and checks.passed.all()):
-                    stale.append(place)
+                    stale.append(index)
+        self._gather_doubts()
+        return min(stale, default=None)
+
+    def follow(self, other: Hindsight) -> int | None:
+        """Take another survey's findings, and give the index of the first setup for which they differ, if any."""
+        before, self._findings = self._findings, other._findings
+        stale: list[int] = []
+        for index in before.keys() | self._findings.keys():
+            old, new = before.get(index, LaterFinding()), self._findings.get(index, LaterFinding())
+            if old != new:
+                stale += [index, *(source for source, _ in (*old.doubts, *new.doubts))]
+        self._gather_doubts()
+        return min(stale, default=None)
+
+    def _gather_doubts(self) -> None:
         self._doubts = {}
         for finding in self._findings.values():
             for source, concern in finding.doubts:
                 self._doubts.setdefault(source, []).append(concern)
-        return min(stale, default=None)
 
     def _find(self, survey: Survey, start: int) -> dict[int, LaterFinding]:
         """A setup on a traverse's far end closes its angles, so that traverse is judged again with it."""
-        findings = {place: finding for place, finding in self._findings.items() if place < start}
-        stood_on = {declaration.station for declaration in survey.declarations[start:]}
+        findings = {index: finding for index, finding in self._findings.items() if index < start}
         is_redeclared, self._declarations = self._declarations is not survey.declarations, survey.declarations
         again = [
-            place
-            for place, (closing, _) in findings.items()
-            if closing and (is_redeclared or survey.readings.names[closing.shot] in stood_on)
+            index
+            for index, (closing, _) in findings.items()
+            if closing and (is_redeclared or survey.last_user_of(survey.declarations[index].station) >= start)
         ]
-        for place in (*again, *range(start, len(survey.declarations))):
-            findings.pop(place, None)
-            if any(finding := _finding(survey, survey.setups[place], findings)):
-                findings[place] = finding
+        for index in (*again, *range(start, len(survey.declarations))):
+            findings.pop(index, None)
+            if any(finding := _finding(survey, survey.setups[index], findings)):
+                findings[index] = finding
         return findings
 
 
@@ -106,7 +122,7 @@ def _finding(survey: Survey, setup: SolvedSetup, earlier: dict[int, LaterFinding
             shot=survey.readings.number_of(placed_by),
         )
         doubts += _on_sighting(survey, placed_by, said)
-    chain = _chain(survey, setup) if setup.checks else []
+    chain = chain_to(survey, setup) if setup.checks else []
     shot = closing_shot(survey, chain) if len(chain) > 1 else None
     traverse = None if shot is None else measure(survey, chain, shot)
     if shot is None or traverse is None or traverse.misclosure is None:
@@ -129,25 +145,30 @@ def _finding(survey: Survey, setup: SolvedSetup, earlier: dict[int, LaterFinding
         closing = earlier.get(survey.setup_index_of(placed_by), LaterFinding()).closing
         if closing and closing.passed:
             break
-    return LaterFinding(Closing(shot, False, said), (*doubts, *_on_sighting(survey, placed_by, said)))
+    source = survey.setup_index_of(placed_by)
+    if _orientation_is_proven(survey, survey.setups[source], earlier.get(source, LaterFinding()).closing):
+        doubts += _on_sighting(survey, placed_by, said)
+    else:
+        doubts.append((source, Concern(Flag.UNVERIFIED, said)))
+    return LaterFinding(Closing(shot, False, said), tuple(doubts))
+
+
+def _orientation_is_proven(survey: Survey, setup: SolvedSetup, closing: Closing | None) -> bool:
+    """Tell whether a setup agrees with a second mark. With only one, a bad backsight turns all its shots unseen."""
+    if closing:
+        return closing.passed
+    marks = {backsight.name for backsight in setup.backsights if backsight.used and backsight.residual}
+    if setup.checks:
+        marks.update(survey.readings.names[shot] for shot in setup.checks.shots[setup.checks.passed].tolist())
+        marks -= survey.design
+    return len(marks | set(setup.declaration.backsights[:1])) > 1
 
 
 def _on_sighting(survey: Survey, shot: int, said: Message) -> list[tuple[int, Concern]]:
     """Doubt a shot, and its other face with it."""
-    place = survey.setup_index_of(shot)
-    other = int(other_faces(survey.readings, np.array([shot]), survey.setups[place].span)[0])
-    return [(place, Concern(Flag.UNVERIFIED, said, face, face + 1)) for face in sorted({shot, other})]
-
-
-def _chain(survey: Survey, last: SolvedSetup) -> list[SolvedSetup]:
-    """List the setups that each placed the next one's station, from the one on a known mark to this one."""
-    chain = [last]
-    while (mark := chain[-1].mark) and mark.shot is not None:
-        source = survey.setups[survey.setup_index_of(mark.shot)]
-        if not (source.station and source.mark) or source.declaration.first >= chain[-1].declaration.first:
-            break
-        chain.append(source)
-    return chain[::-1]
+    index = survey.setup_index_of(shot)
+    other = int(other_faces(survey.readings, np.array([shot]), survey.setups[index].span)[0])
+    return [(index, Concern(Flag.UNVERIFIED, said, face, face + 1)) for face in sorted({shot, other})]
 
 
 def _is_confirmed(survey: Survey, setup: SolvedSetup, shot: int, traverse: Traverse) -> bool:

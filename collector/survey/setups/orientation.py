@@ -25,6 +25,7 @@ SHORTEST_BACKSIGHT = 0.5
 
 
 def orient(work: Stationing, station: OrientedInstrument) -> OrientedInstrument:
+    """Turn an instrument on a known mark to its orientation, and add that orientation's errors."""
     position_errors = station.errors.through(POSITION_ROWS @ POSITION_ROWS.T)
     azimuth = _astronomic_azimuth(work, station.mark)
     if azimuth is None and not work.setup.backsights and work.around.may_assume(work.declaration):

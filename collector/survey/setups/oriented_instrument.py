@@ -36,6 +36,8 @@ class GroundPoints(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class OrientedInstrument:
+    """An instrument whose position and orientation are known, so that its readings can be placed."""
+
     ellipsoid: Ellipsoid
     mark: Fix
     deflection: Deflection
@@ -65,11 +67,11 @@ class OrientedInstrument:
         return self.mark.kind if self.centre_kind is None else self.centre_kind
 
     def lift(self, instrument_height: Values) -> Array:
-        """From `mark` to the instrument's centre."""
+        """Give the height from `mark` to the instrument's centre."""
         return np.asarray(instrument_height) if self.centre_kind is None else np.zeros(np.shape(instrument_height))
 
     def place(self, sightings: Sightings) -> GroundPoints:
-        """The one function that turns readings into points, for a new shot or for a whole job."""
+        """Turn readings into points. This is the only function that does, for a new shot or for a whole job."""
         azimuth = sightings.hz + self.orientation
         bend = refraction_angle(sightings.zenith, sightings.slope, self.refraction, self.radius)
         sight = polar_to_local(azimuth, sightings.zenith + bend, sightings.slope)
@@ -87,7 +89,7 @@ class OrientedInstrument:
         return GroundPoints(lat, lon, height, np.where(known, self.height_kind, HeightKind.NONE).astype(np.int8), sight)
 
     def aim(self, lat: Values, lon: Values, prism_height: Values, instrument_height: Values = 0.0) -> Polar:
-        """The azimuth in the instrument's frame, and the zenith angle and distance that it would show."""
+        """Give the azimuth in the instrument's frame, and the zenith angle and distance that it would show."""
         local = self.frame.to_local(self.ellipsoid.to_geocentric(lat, lon, prism_height))
         local[..., 2] -= or_zero(self.lift(instrument_height))
         chord = local_to_polar(local)
@@ -95,7 +97,7 @@ class OrientedInstrument:
         return Polar(chord.azimuth, chord.zenith - bend, chord.distance)
 
     def covariances(self, sightings: Sightings, placed: GroundPoints) -> Array:
-        """(n, 3, 3) in east, north and up."""
+        """Give the covariances of placed sightings, as (n, 3, 3) in east, north and up."""
         own = reading_jacobian(placed.sight) * reading_sigmas(self.accuracy, sightings.slope, sightings.faces)[:, None]
         # The same as setup_jacobian on either side of the setup's covariance, without its many small products.
         shared, turn = self.covariance, setup_jacobian(placed.sight)[:, :, 3]
@@ -104,10 +106,11 @@ class OrientedInstrument:
         return np.asarray(total + np.diag(mark_sigmas(self.accuracy) ** 2))
 
     def reading_errors(self, shot: int, sighting: Sightings) -> Errors:
+        """Give the errors of one sighting's two angles and distance."""
         return Errors.of(ErrorSource.READING, shot, reading_sigmas(self.accuracy, sighting.slope, sighting.faces)[0])
 
     def position(self, shot: int, sighting: Sightings) -> Fix:
-        """One sighting's point, with its errors kept apart so that more can be built on it."""
+        """Compute one sighting's point, with its errors kept apart so that more can be built on it."""
         placed = self.place(sighting)
         errors = (
             self.reading_errors(shot, sighting).through(reading_jacobian(placed.sight)[0])

@@ -28,6 +28,8 @@ _STEEPEST = math.radians(0.1)
 
 
 class ResectionSight(NamedTuple):
+    """One sight to a known point, with the sigmas of both."""
+
     name: str
     target: Array  # geocentric position of the prism: the mark raised by the target height
     hz: float  # face 1, meaned
@@ -60,7 +62,10 @@ class Resection(NamedTuple):
 def resect(
     sights: Sequence[ResectionSight], ellipsoid: Ellipsoid, refraction: float, deflection: Deflection = PLUMB
 ) -> Resection:
-    """Sights of the same name count as one point in the geometry, and as independent in the weights."""
+    """Find a free station by least squares.
+
+    Sights of the same name count as one point in the geometry, and as independent in the weights.
+    """
     if not sights:
         raise geometry.too_few(message("setups.resection_has_none", "none"))
     sights = [_usable(sight) for sight in sights]

@@ -30,6 +30,8 @@ _FITS = 1e-3
 
 
 class ResectionFigure(NamedTuple):
+    """A resection's known points and sights, in plan."""
+
     names: Sequence[str]
     places: Places
     hz: Array
@@ -47,7 +49,7 @@ class ResectionFigure(NamedTuple):
 
 
 def locate(figure: ResectionFigure) -> complex:
-    """The station, near enough to adjust from. Raises UserError unless the figure has one clear answer."""
+    """Find the station, near enough to adjust from. Raises UserError unless the figure has one clear answer."""
     _check_points(figure)
     station = (_by_angles, _by_one_distance, _by_distances)[min(figure.ranged, 2)](figure)
     weakness(figure, station)
@@ -55,7 +57,7 @@ def locate(figure: ResectionFigure) -> complex:
 
 
 def weakness(figure: ResectionFigure, station: complex) -> Message | None:
-    """A sentence on weak geometry, None for good, and UserError for one that fixes nothing."""
+    """Say why a figure is weak, or give None for a good one. One that fixes nothing is refused."""
     dilution = _dilution(figure, station)
     if dilution <= _WEAK:
         return None
@@ -103,6 +105,7 @@ def _check_points(figure: ResectionFigure) -> None:
 
 
 def too_few(has: Message) -> UserError:
+    """Make the refusal for a resection with too few points. `has` says what it does have."""
     return UserError(
         message(
             "setups.resection_too_few",
@@ -174,6 +177,7 @@ def _by_one_distance(figure: ResectionFigure) -> complex:
 
 
 def misfit(figure: ResectionFigure) -> UserError:
+    """Make the refusal for readings that fit no station."""
     return UserError(
         message(
             "setups.resection_misfit",

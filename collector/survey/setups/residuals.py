@@ -30,6 +30,7 @@ _LEAVE_OUT_FACE = remedy(
 
 
 def judge(around: Surroundings, setup: SolvedSetup, station: OrientedInstrument) -> None:
+    """Give a setup its backsights' residuals, and a concern for each thing that disagrees with it."""
     declaration = setup.declaration
     for place, backsight in enumerate(setup.backsights):
         name, point = backsight.name, backsight.point

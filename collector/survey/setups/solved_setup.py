@@ -21,6 +21,8 @@ Method = Literal["backsight", "azimuth", "resection", "instrument", "assumed"]
 
 
 class AdjustedSetup(NamedTuple):
+    """A setup as a stored adjustment left it."""
+
     mark: Fix
     foot: Fix  # under the instrument, by its height: the mark, but for the error of centring
     is_centre: bool  # `foot` is the instrument's centre, since its height is not known
@@ -59,6 +61,8 @@ class Surroundings(Protocol):
 
 
 class BacksightSighting(NamedTuple):
+    """A backsight of a solved setup: its point, its shot and its residual."""
+
     name: str
     point: Fix | None
     shot: int | None  # its first sighting
@@ -67,6 +71,8 @@ class BacksightSighting(NamedTuple):
 
 
 class Checks(NamedTuple):
+    """A setup's checks on known marks, and their verdicts."""
+
     shots: Indices
     differences: Differences
     passed: NDArray[np.bool_]
@@ -74,6 +80,8 @@ class Checks(NamedTuple):
 
 @dataclass(eq=False)
 class SolvedSetup:
+    """A setup with its position, its orientation and its checks, or the concerns that say why it has none."""
+
     declaration: SetupDeclaration
     span: slice
     concerns: list[Concern]
@@ -87,7 +95,7 @@ class SolvedSetup:
     checks: Checks | None = None
 
     def own(self, shots: Indices) -> Indices:
-        """Of shots within its span, keep those that were taken from it."""
+        """Keep those of the shots within its span that were taken from it."""
         return self.declaration.own(shots)
 
     def shots(self, readings: Readings) -> Indices:
@@ -99,6 +107,7 @@ class SolvedSetup:
         return self.own(readings.named(name, self.span))
 
     def flags_of(self, shots: Indices) -> NDArray[np.int64]:
+        """Give the flags that the setup's concerns put on each of these shots."""
         flags = np.zeros(len(shots), np.int64)
         for concern in self.concerns:
             flags[(shots >= concern.start) & (shots < concern.stop)] |= int(concern.flag)

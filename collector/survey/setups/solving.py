@@ -37,6 +37,7 @@ _OF_A_POSITION = (
 def solve(
     around: Surroundings, declaration: SetupDeclaration, span: slice, previous: SolvedSetup | None
 ) -> SolvedSetup:
+    """Find a setup's position and orientation. One that cannot be solved comes back with a concern that says why."""
     setup = SolvedSetup(declaration, span, list(declaration.concerns))
     if declaration.source == "none" and not around.may_assume(declaration):
         said = message("setups.none", "No setup.", remedy=NEW_SETUP)

@@ -19,17 +19,20 @@ UP_ROW, ORIENTATION_ROW = np.eye(4)[:, 2:3], np.eye(4)[:, 3:4]
 
 
 class Unsolved(Exception):
+    """Stops the solving of a setup, with the concern that says why."""
+
     def __init__(self, flag: Flag, said: Message) -> None:
         self.concern = Concern(flag, said)
 
 
 def deflection_of(declaration: SetupDeclaration, settings: Settings) -> Deflection:
+    """Give the deflection of the vertical at a setup: its own, else the job's."""
     given = declaration.deflection or settings.deflection
     return Deflection(given.xi_arcsec * ARCSECOND, given.eta_arcsec * ARCSECOND) if given else PLUMB
 
 
 def given_azimuth(declaration: SetupDeclaration, control: Control, mark: Fix) -> float | None:
-    """Geodetic. On a site, either kind of azimuth is a bearing on its grid."""
+    """Give a setup's stated azimuth as a geodetic one. On a site, either kind is a bearing on its grid."""
     grid = control.grid_of(declaration)
     is_site = declaration.site_bearing or not grid.on_earth
     bearing = declaration.azimuth if is_site and declaration.azimuth is not None else declaration.grid_azimuth
@@ -49,18 +52,23 @@ def given_azimuth(declaration: SetupDeclaration, control: Control, mark: Fix) ->
 
 
 class Stationing:
+    """One setup while it is being solved, with all that it may use."""
+
     def __init__(self, around: Surroundings, setup: SolvedSetup) -> None:
         self.around, self.setup, self.declaration = around, setup, setup.declaration
         self.readings, self.control, self.accuracy = around.readings, around.control, around.accuracy
         self.deflection = deflection_of(self.declaration, around.settings)
 
     def flag(self, flag: Flag, said: Message) -> None:
+        """Flag every shot of the setup."""
         self.setup.concerns.append(Concern(flag, said))
 
     def sighting(self, shot: int) -> Sightings:
+        """Give one shot, meaned with its other face."""
         return meaned(self.readings, np.array([shot]), self.declaration, self.setup.span)
 
     def station(self, mark: Fix, orientation: float, errors: Errors, rests_on_fixed: bool) -> OrientedInstrument:
+        """Make the instrument on a mark, with the job's ellipsoid, refraction and accuracy."""
         refraction = self.around.settings.refraction
         return OrientedInstrument(
             self.control.ellipsoid,
@@ -74,6 +82,7 @@ class Stationing:
         )
 
     def usable_backsights(self) -> list[tuple[BacksightSighting, Fix]]:
+        """List the backsights that have both a position and a circle reading."""
         has_circle = self.declaration.backsight_reading is not None
         return [
             (b, b.point) for b in self.setup.backsights if b.point and b.used and (has_circle or b.shot is not None)

@@ -17,7 +17,7 @@ from collector.survey.observations.uncertainty import ARCSECOND
 from collector.survey.plane import compass_rule
 from collector.survey.points.fix import Fix, height_difference
 from collector.survey.points.ground_plane import GroundPlane
-from collector.survey.setups.solved_setup import Solution, SolvedSetup
+from collector.survey.setups.solved_setup import SolvedSetup
 
 if TYPE_CHECKING:
     from collector.survey.setups.chain import Survey
@@ -48,6 +48,8 @@ class Misclosure(NamedTuple):
 
 @dataclass(frozen=True)
 class Traverse:
+    """A chain of stations, with its misclosure if it ends on a known mark."""
+
     names: list[str]
     length: float
     misclosure: Misclosure | None  # None for an open traverse
@@ -60,28 +62,49 @@ class Traverse:
 
 
 def find_traverses(survey: Survey) -> list[Traverse]:
-    chains: dict[int, list[SolvedSetup]] = {}
-    for place, setup in enumerate(survey.setups):
+    """List the job's traverses, closed and open, each with its misclosure."""
+    setups = survey.setups
+    sources: dict[int, int | None] = {}  # the setup that placed each one's station
+    starts: dict[int, int] = {}
+    for index, setup in enumerate(setups):
         if setup.station and setup.mark:
-            source = [] if setup.mark.shot is None else chains.get(survey.setup_index_of(setup.mark.shot), [])
-            chains[place] = [*source, setup]
-    closings = {place: closing_shot(survey, chain) for place, chain in chains.items() if len(chain) > 1}
+            source = None if setup.mark.shot is None else survey.setup_index_of(setup.mark.shot)
+            starts[index] = index if source is None else starts.get(source, index)
+            sources[index] = None if starts[index] == index else source
+    closings = {
+        index: closing_shot(survey, [setups[start], setups[index]]) for index, start in starts.items() if start != index
+    }
     # A chain that runs on is reported once, at its end; a closed one gives way only to a longer closed one.
-    passed_through: dict[bool, set[Fix | None]] = {True: set(), False: set()}
-    for place, shot in closings.items():
-        passed_through[shot is not None].update(setup.mark for setup in chains[place][:-1])
+    passed: dict[bool, set[int]] = {True: set(), False: set()}
+    for index, shot in closings.items():
+        source = sources[index]
+        while source is not None and source not in passed[shot is not None]:
+            passed[shot is not None].add(source)
+            source = sources[source]
+    passed_through = {closes: {setups[index].mark for index in indices} for closes, indices in passed.items()}
     found: dict[tuple[str, ...], Traverse] = {}
-    for place, shot in closings.items():
-        mark = chains[place][-1].mark
+    for index, shot in closings.items():
+        mark = setups[index].mark
         if mark not in passed_through[True] and (shot is not None or mark not in passed_through[False]):
-            traverse = measure(survey, chains[place], shot)
+            traverse = measure(survey, chain_to(survey, setups[index]), shot)
             found.setdefault(tuple(traverse.names), traverse)
     closed = {tuple(traverse.names[:-1]) for traverse in found.values() if traverse.misclosure}
     return [traverse for names, traverse in found.items() if traverse.misclosure or names not in closed]
 
 
+def chain_to(survey: Survey, last: SolvedSetup) -> list[SolvedSetup]:
+    """List the setups that each placed the next one's station, from the one on a known mark to this one."""
+    chain = [last]
+    while (mark := chain[-1].mark) and mark.shot is not None:
+        source = survey.solved(survey.setup_index_of(mark.shot))
+        if not (source.station and source.mark) or source.declaration.first >= chain[-1].declaration.first:
+            break
+        chain.append(source)
+    return chain[::-1]
+
+
 def closing_shot(survey: Survey, chain: list[SolvedSetup]) -> int | None:
-    """The last station's check on control or on the start; best, one on the mark that is stood on next."""
+    """Find the last station's check on control or on the start. Of several, one on a mark stood on later is best."""
     last, readings = chain[-1], survey.readings
     sighted = {backsight.name for backsight in last.backsights}
     start, given = chain[0].declaration.station, survey.control.points
@@ -100,6 +123,7 @@ def closing_shot(survey: Survey, chain: list[SolvedSetup]) -> int | None:
 
 
 def measure(survey: Survey, chain: list[SolvedSetup], closing: int | None) -> Traverse:
+    """Compute a chain's length and misclosure, and its stations by the compass rule."""
     names = [setup.declaration.station for setup in chain]
     marks = [setup.mark for setup in chain if setup.mark]
     reached = None if closing is None else survey.position_of(closing)
@@ -179,18 +203,16 @@ def _angular_misclosure(
         is_control = name in survey.control.points and name not in survey.design
         return name != names[-2] and (is_control or (names[0] == names[-1] and name == names[1]))
 
-    for setup in survey.setups:
-        if (
-            setup.declaration.station != names[-1]
-            or setup.declaration.first <= chain[-1].declaration.first
-            or not setup.station
-        ):
+    for setup in survey.solved_on(names[-1]):
+        if setup.declaration.first <= chain[-1].declaration.first or not setup.station:
             continue
         sighted = sorted(setup.orienting_shots + (setup.checks.shots.tolist() if setup.checks else []))
         back = [shot for shot in sighted if readings.names[shot] == names[-2]]
         fore = [shot for shot in sighted if is_reference(readings.names[shot])]
+        if not (back or setup.declaration.backsights == (names[-2],)):
+            continue
         reference = survey.known(readings.names[fore[0]], setup.declaration) if fore else None
-        if reference is None or not (back or setup.declaration.backsights == (names[-2],)):
+        if reference is None:
             continue
         circles = meaned(readings, np.array([*back[:1], fore[0]]), setup.declaration, setup.span).hz
         turned = circles[-1] - (circles[0] if back else setup.declaration.backsight_reading or 0.0)
@@ -198,13 +220,3 @@ def _angular_misclosure(
         known = setup.station.aim(reference.lat, reference.lon, reference.height).azimuth
         return float(signed(carried + turned - known)), fore[0]
     return None, None
-
-
-def by_compass_rule(measured: Survey) -> Survey:
-    """Each closed traverse in turn; one that branches off another starts from its adjusted station."""
-    survey = replace(measured, solution=Solution("compass"))
-    survey.redeclare(measured.declarations)
-    while traverse := next((found for found in find_traverses(survey) if found.adjusted), None):
-        survey = replace(survey, solution=Solution("compass", {**survey.solution.positions, **traverse.adjusted}))
-        survey.redeclare(measured.declarations)
-    return survey
