@@ -21,7 +21,7 @@ _START = """
 import sys, time
 from pathlib import Path
 from collector.daemon.direct import DirectApi
-api = DirectApi(Path(sys.argv[1]))
+api = DirectApi(Path(sys.argv[1]), write=True)
 assert api.request("GET", "/api/status", b"")[0] == 200
 peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
 print(f"{time.process_time():.2f} s, {int(peak.split()[1]) / 1024:.0f} MB")

@@ -17,14 +17,14 @@ def without_height(lines):
 
 
 def problems(desk):
-    return " ".join(problem["message"] for problem in desk.get("status")["setup"]["problems"])
+    return {problem["code"]: problem["params"] for problem in desk.get("status")["setup"]["problems"]}
 
 
 def test_a_bad_round_on_the_backsight_flags_the_whole_setup(desk):
     desk.stand("A", orientation=KNOCKED)
     desk.shoot("B", face=2)
     assert desk.shoot("T2")["flags"] == ["backsight_disagrees"]
-    assert "B (shots 1 and 2) disagree" in problems(desk)
+    assert problems(desk)["checks.faces_disagree"] == {"name": "B", "shot": 1, "other": 2}
     desk.call("PATCH", "shots/1", {"left_out": True})
     row = desk.get("shots")[-1]
     assert row["flags"] == [] and miss(row, "T2") < 0.0005
@@ -134,7 +134,7 @@ def test_a_corrected_backsight_is_not_silently_overruled_by_the_reading_marked_f
     desk.shoot("C", name="1", distance=False)
     desk.shoot("P1")
     desk.call("PATCH", "setups/1", {"backsight": "C"})
-    assert "The backsight is C, but the reading marked as such is named B" in problems(desk)
+    assert problems(desk)["setups.other_backsight_marked"] == {"named": ["C"], "name": "B"}
     desk.call("PATCH", "shots/1", {"name": "C"})
     assert desk.flags()[1] == [] and miss(desk.get("shots")[1], "P1") < 0.0002
 
@@ -208,7 +208,7 @@ def test_sighting_the_station_from_itself_betrays_a_forgotten_setup(desk):
     desk.shoot("T1")
     desk.stand("T1", orientation=2.0)
     assert desk.shoot("A", "P1")["flags"] == ["unverified"]
-    assert "Shot 3 is named A, like the station itself" in problems(desk)
+    assert problems(desk)["checks.named_like_station"]["shot"] == 3
     desk.call("POST", "setups", {"station": "T1", "instrument_height": 1.5, "backsight": "A", "first_shot": 3})
     assert desk.flags() == [[]] * 4 and miss(desk.point("P1"), "P1") < 0.0005
 
@@ -227,7 +227,7 @@ def test_a_backsight_with_only_an_azimuth_is_checked_and_can_orient_again(open_d
     assert ["unverified" in flags for flags in desk.flags()] == [False, False, False, True, True]
     desk.call("POST", "reorient", {"shot": 5, "first_shot": 4})
     assert desk.shoot("B", distance=distance)["check"]["passed"]
-    assert problems(desk) == "" and miss(desk.point("P2"), "P2") < 0.0005
+    assert not problems(desk) and miss(desk.point("P2"), "P2") < 0.0005
 
 
 @pytest.mark.parametrize("stated", [{}, {"backsight_reading": 300 - math.degrees(1.0)}])
@@ -275,7 +275,7 @@ def test_saying_backsight_while_staking_is_a_check_and_no_trial(desk):
 )
 def test_a_check_that_is_on_line_does_not_ask_for_a_new_orientation(desk, place, says, words):
     desk.shoot(place, name="B", says=says)
-    assert f"failed {words}" in problems(desk) and "orient" not in problems(desk)
+    assert list(problems(desk)) == [f"checks.failed_{words.replace(' ', '_')}"]
 
 
 def test_a_station_whose_name_was_shot_in_two_places_is_in_doubt(desk):

@@ -19,7 +19,7 @@ def test_a_shot_before_its_backsight_waits_and_is_then_placed(open_desk):
     desk.set_up("A", "B", first_shot=1)
     row = desk.get("shots")[0]
     assert row["flags"] == ["no_orientation"] and "lat" not in row
-    assert desk.get("status")["setup"]["problems"][0]["message"] == "Shoot the backsight B."
+    assert desk.get("status")["setup"]["problems"][0]["code"] == "setups.shoot_backsight"
     desk.shoot("B")
     assert miss(desk.get("shots")[0], "P1") < 0.0002
 
@@ -353,3 +353,14 @@ def test_elevations_follow_a_geoid_grid_beside_the_job(open_desk, tmp_path):
     desk.set_up("A", "B")
     row = desk.shoot("B", "D")
     assert miss(row, "D") < 0.0005 and row["elevation"] == pytest.approx(elevation("D"), abs=0.0005)
+
+
+def test_a_backsight_that_disagrees_is_told_in_portuguese_and_feet(open_desk):
+    far = WORLD.toward("A", 0.0, 100)
+    desk = open_desk(points=[point("A"), {"name": "B", **far._asdict()}], units={"length": "feet"})
+    desk.set_up("A", "B")
+    desk.shoot(WORLD.toward("A", 0.0, 103.048), name="B")
+    (problem,) = desk.get("status", language="pt")["setup"]["problems"]
+    assert problem["code"] == "checks.backsight_longer" and problem["params"]["miss"] == pytest.approx(3.048, abs=0.001)
+    assert "A ré B mede 10,00" in problem["message"] or "A ré B mede 9,99" in problem["message"]
+    assert " ft " in problem["message"]

@@ -97,3 +97,16 @@ def test_the_compass_rule_does_not_hide_a_failed_closure(open_desk):
     desk.call("PUT", "solution", {"solution": "compass"})
     assert all("station_in_doubt" in desk.point(name)["flags"] for name in LINK[1:-1])
     assert "station_in_doubt" in desk.flags()[-1]
+
+
+@pytest.mark.parametrize("second_mark", [False, True])
+def test_a_failed_traverse_doubts_its_first_setup_unless_that_agrees_with_a_second_mark(open_desk, second_mark):
+    desk = open_desk("ABCD")
+    desk.set_up("A", "B")
+    detail = desk.shoot("B", *["D"] * second_mark, "P1")["shot"]
+    desk.shoot("T1")
+    desk.set_up("T1", "A")
+    desk.shoot("A")
+    desk.stand("T1", orientation=1.01)
+    desk.shoot("C")
+    assert ("unverified" in desk.flags()[detail - 1]) != second_mark

@@ -28,7 +28,7 @@ def ending_off_by(open_desk, metres, **file):
 
 
 def problems(desk):
-    return " ".join(problem["message"] for setup in desk.get("setups") for problem in setup["problems"])
+    return {problem["code"] for setup in desk.get("setups") for problem in setup["problems"]}
 
 
 @pytest.mark.parametrize("solution", SOLUTIONS)
@@ -38,7 +38,7 @@ def test_the_closing_shot_of_a_traverse_within_its_limits_passes(open_desk, solu
     use(desk, solution)
     assert desk.get("traverses")[0]["passed"]
     assert [(check["passed"], check["closes_traverse"]) for check in desk.get("checks")] == [(True, True)] * 2
-    assert desk.get("shots")[-1]["check"]["passed"] and not any(desk.flags()) and problems(desk) == ""
+    assert desk.get("shots")[-1]["check"]["passed"] and not any(desk.flags()) and not problems(desk)
 
 
 @pytest.mark.parametrize("solution", SOLUTIONS)
@@ -47,7 +47,7 @@ def test_the_closing_shot_of_a_failed_traverse_fails_and_asks_for_no_new_orienta
     use(desk, solution)
     assert not desk.get("traverses")[0]["passed"] and not desk.get("checks")[0]["passed"]
     assert {"check_failed", "unverified"} <= set(desk.flags()[-1])
-    assert "does not close on C" in problems(desk) and "orient" not in problems(desk)
+    assert "checks.traverse_fails" in problems(desk) and "checks.failed" not in problems(desk)
 
 
 def test_a_failed_traverse_doubts_every_station_until_its_control_is_corrected(open_desk):

@@ -146,27 +146,28 @@ def test_the_compass_rule_shares_heights_by_horizontal_length_and_leaves_unknown
 @pytest.mark.parametrize(
     ("function", "arguments", "cause"),
     [
-        (Line, [(1, 2), (1, 2.0001)], "line starts and ends at the same place"),
-        (Line, [(1, 2), (math.nan, 5)], "needs an east and a north"),
-        (from_corner, [(1, 2), (1, 2), 5, 5], "same place"),
-        (Arc.through, [(0, 0), (5, 5), (0, 0)], "arc starts and ends at the same place"),
-        (Arc.through, [(0, 0), (5, 5), (9, 9)], "straight line"),
-        (Arc.through, [(0, 0), (0, 0), (9, 9)], "coincide"),
-        (Arc.with_radius, [(0, 0), (30, 40), -24], "at least 25.000 m"),
-        (Arc.with_radius, [(0, 0), (30, 40), 0], "at least 25.000 m"),
-        (Arc.with_radius, [(0, 0), (30, 40), math.inf], "radius must be a finite"),
-        (RIGHT_TURN.point_at, [0, 51], "past the centre"),
-        (LEFT_TURN.along_sight, [(0, 0), (5, 5), -51], "past the centre"),
-        (NORTHWARD.point_at, [math.nan], "chainage must be a finite"),
-        (NORTHWARD.along_sight, [(3, 3), (3, 3)], "no line of sight"),
+        (Line, [(1, 2), (1, 2.0001)], "line_of_no_length"),
+        (Line, [(1, 2), (math.nan, 5)], "not_a_point"),
+        (from_corner, [(1, 2), (1, 2), 5, 5], "line_of_no_length"),
+        (Arc.through, [(0, 0), (5, 5), (0, 0)], "arc_of_no_length"),
+        (Arc.through, [(0, 0), (5, 5), (9, 9)], "arc_is_straight"),
+        (Arc.through, [(0, 0), (0, 0), (9, 9)], "arc_is_straight"),
+        (Arc.with_radius, [(0, 0), (30, 40), -24], "radius_too_small"),
+        (Arc.with_radius, [(0, 0), (30, 40), 0], "radius_too_small"),
+        (Arc.with_radius, [(0, 0), (30, 40), math.inf], "not_finite"),
+        (RIGHT_TURN.point_at, [0, 51], "offset_past_centre"),
+        (LEFT_TURN.along_sight, [(0, 0), (5, 5), -51], "offset_past_centre"),
+        (NORTHWARD.point_at, [math.nan], "not_finite"),
+        (NORTHWARD.along_sight, [(3, 3), (3, 3)], "pole_at_station"),
         (intersect, [SLANTED, Line((0, 0), (-3, -4))], "parallel"),
-        (chainages, [100, 0], "interval is 0 m"),
-        (chainages, [100, -5], "interval is -5 m"),
-        (chainages, [math.nan, 5], "length"),
-        (compass_rule, [[], (0.1, 0.1)], "distance on every leg"),
-        (compass_rule, [[(10, 0), (math.nan, math.nan)], (0.1, 0.1)], "distance on every leg"),
+        (chainages, [100, 0], "too_short"),
+        (chainages, [100, -5], "too_short"),
+        (chainages, [math.nan, 5], "too_short"),
+        (compass_rule, [[], (0.1, 0.1)], "leg_without_distance"),
+        (compass_rule, [[(10, 0), (math.nan, math.nan)], (0.1, 0.1)], "leg_without_distance"),
     ],
 )
 def test_degenerate_input_is_refused_with_its_cause(function, arguments, cause):
-    with pytest.raises(UserError, match=cause):
+    with pytest.raises(UserError) as error:
         function(*arguments)
+    assert error.value.message.code == f"plane.{cause}"
