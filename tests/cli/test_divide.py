@@ -214,7 +214,7 @@ def test_a_list_is_divided_into_a_job_that_a_daemon_holds(tmp_path):
 def test_each_result_rests_on_the_solution_in_force(tmp_path):
     job, ring = tmp_path / "traverse.job", ("--points", "T1,T2,T3,F1")
     run("replay", SCENES / "traverse.gsi", "--config", SCENES / "traverse.yaml", "--job", job)
-    run("edit", "shot", "10-11", "--offset-out", "0.01", "--job", job)  # something for the adjustment to share out
+    run("edit", "shot", "10-11", "--offset-out", "0.05", "--job", job)  # adjusting moves T3 by over the tolerance
     measured = report("divide", job, *ring, "--parts", 2, "--azimuth", 0)
     run("adjust", job, "--apply", "--force")
     adjusted = report("parcel", job, *ring, "--memorial", tmp_path / "m.html")
