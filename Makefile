@@ -4,10 +4,14 @@ BIN = .venv/bin
 INSTALL = @echo "Installing into .venv, which takes a minute the first time"; $(BIN)/python -m pip install \
 	--quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo test lint bench campaign days faults fuzz clean
+.PHONY: demo quick test lint bench campaign days faults fuzz clean
 
 demo: .venv/.run
 	$(BIN)/collector demo $(if $(shell test -t 0 && echo terminal),,--exit)
+
+# The tests that need no daemon, browser or other process.
+quick: .venv/.dev
+	$(BIN)/pytest --numprocesses auto --dist worksteal -q tests/geodesy tests/survey tests/engine tests/messages
 
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal -q

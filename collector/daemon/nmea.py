@@ -9,7 +9,7 @@ import numpy as np
 import structlog
 
 from collector.daemon.guard import is_loopback
-from collector.daemon.nmea_sentences import NO_SATELLITES, Fix, sentences
+from collector.daemon.nmea_sentences import NO_SATELLITES, NmeaFix, sentences
 from collector.daemon.service import Service, Update
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
@@ -37,7 +37,7 @@ class Feed:
     def sentences(self, grid: Grid, table: Table, times: Array) -> bytes:
         """Write the sentences for those shots of a table that are placed and not left out."""
         sent = np.isfinite(table.numbers["lat"]) & (table.flags & int(Flag.LEFT_OUT) == 0)
-        lat, lon, h, elevation, *errors = (table.numbers[key][sent] for key in Fix._fields)
+        lat, lon, h, elevation, *errors = (table.numbers[key][sent] for key in NmeaFix._fields)
         if not sent.any() or not (to_wgs84 := self._transformation(grid, lat[0], lon[0])):
             return b""
         lat, lon = to_wgs84(lat, lon)
@@ -46,7 +46,7 @@ class Feed:
             self._told_of_heights = True
             log.warning("NMEA altitudes are ellipsoidal, with a separation of 0; set `geoid` to send elevations")
         rows = np.column_stack([times[sent], lat, lon, h, elevation, *errors])[np.isfinite(lat)]
-        return b"".join(sentences(Fix(*values), self._time(time)) for time, *values in rows.tolist())
+        return b"".join(sentences(NmeaFix(*values), self._time(time)) for time, *values in rows.tolist())
 
     def _transformation(self, grid: Grid, lat: float, lon: float) -> ToWgs84 | None:
         if grid is not self._grid:

@@ -11,7 +11,7 @@ TICKS_PER_MINUTE = 10**7  # 0.2 mm; one decimal more would pass the 82 character
 NOMINAL_SATELLITES = "12"
 
 
-class Fix(NamedTuple):
+class NmeaFix(NamedTuple):
     """A position and its errors, in degrees and metres. NaN is unknown."""
 
     lat: float
@@ -33,7 +33,7 @@ def sentence(*fields: str) -> bytes:
 NO_SATELLITES = sentence("GPGSV", "1", "1", "00")
 
 
-def sentences(fix: Fix, centiseconds: int) -> bytes:
+def sentences(fix: NmeaFix, centiseconds: int) -> bytes:
     """Write the sentences of one fix. The time is counted from 1970, in UTC."""
     when = datetime.fromtimestamp(centiseconds // 100, UTC)
     time = f"{when:%H%M%S}.{centiseconds % 100:02}"
@@ -56,14 +56,14 @@ def _number(value: float, places: int = 3) -> str:
     return "" if math.isnan(value) else f"{value:z.{places}f}"
 
 
-def _heights(fix: Fix) -> tuple[float, float]:
+def _heights(fix: NmeaFix) -> tuple[float, float]:
     """Give the altitude and the geoid separation, whose sum is h. With h alone, do as a receiver with no geoid."""
     if math.isnan(fix.elevation) and not math.isnan(fix.h):
         return fix.h, 0.0
     return fix.elevation, fix.h - round(fix.elevation, 3)
 
 
-def _ellipse(fix: Fix) -> tuple[float, float, float]:
+def _ellipse(fix: NmeaFix) -> tuple[float, float, float]:
     """Give the semi-axes at one sigma, and the azimuth of the longer."""
     east, north, both = fix.sigma_east**2, fix.sigma_north**2, fix.covariance_east_north
     mean, spread = (east + north) / 2, math.hypot((north - east) / 2, both)

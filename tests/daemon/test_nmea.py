@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 from pyproj import Transformer
 
 from collector.daemon.nmea import MAX_CLIENTS
-from collector.daemon.nmea_sentences import Fix, sentences
+from collector.daemon.nmea_sentences import NmeaFix, sentences
 from collector.simulator import santa_maria
 from drivers.leica.gsi.writer import BlockWriter
 from tests.support.daemon import Daemon, field, run, write_config
@@ -25,7 +25,7 @@ from tests.support.ports import wait_for
 
 NMEA = "--nmea", "127.0.0.1:0"
 MILLIMETRE = 9e-9  # in degrees
-FIX = Fix(-29.72, -53.7166, 100.0, 88.0, 0.003, 0.004, 0.005, 0.0)
+FIX = NmeaFix(-29.72, -53.7166, 100.0, 88.0, 0.003, 0.004, 0.005, 0.0)
 READING = {"hz": 0, "zenith": 90, "slope_distance": 50, "target_height": 1.5}
 
 
@@ -83,7 +83,7 @@ def test_the_error_ellipse_is_the_covariances_own():
 
 
 def test_unknown_sigmas_are_empty():
-    assert parsed(Fix(*FIX[:4], *[math.nan] * 4))[2].data[1:] == [""] * 7
+    assert parsed(NmeaFix(*FIX[:4], *[math.nan] * 4))[2].data[1:] == [""] * 7
 
 
 def test_each_placed_shot_arrives_at_its_true_place(tmp_path):

@@ -26,8 +26,8 @@ class AtTarget(Spec):
     target: Text | None = None  # as in the guidance
 
     @property
-    def seen(self) -> staking.Seen:
-        return staking.Seen(self.target)
+    def seen(self) -> staking.SeenStake:
+        return staking.SeenStake(self.target)
 
 
 class DesignHeight(AtTarget):
@@ -60,8 +60,8 @@ class Keeping(AtTarget):
     shot: Count | None = None  # as in the guidance
 
     @property
-    def seen(self) -> staking.Seen:
-        return staking.Seen(self.target, self.shot)
+    def seen(self) -> staking.SeenStake:
+        return staking.SeenStake(self.target, self.shot)
 
 
 class Storing(Keeping):

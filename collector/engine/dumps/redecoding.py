@@ -242,6 +242,7 @@ def _left_out(old: JournalRecord) -> JournalRecord:
 
 
 def differing_fields(old: Record, new: Record) -> list[str]:
+    """Name the fields in which two decodings of one record differ."""
     if isinstance(old, Shot) and isinstance(new, Shot):  # a jump in the addresses is no part of the reading
         new = new._replace(doubts=new.doubts & ~Doubt.AFTER_GAP | old.doubts & Doubt.AFTER_GAP)
     if old == new:

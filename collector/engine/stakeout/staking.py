@@ -33,7 +33,7 @@ from collector.survey.stakeout.request import StakeoutSpec
 
 __all__ = [
     "LOOK_BACK",
-    "Seen",
+    "SeenStake",
     "Step",
     "aim",
     "amend",
@@ -52,14 +52,14 @@ __all__ = [
 Step = Literal["next", "previous", "nearest"]
 
 
-class Seen(NamedTuple):
+class SeenStake(NamedTuple):
     """The guidance's `target` and `shot` as the user saw them. What is None is not compared."""
 
     target: str | None = None
     shot: int | None = None
 
 
-UNSEEN = Seen()
+UNSEEN = SeenStake()
 
 
 def _length_unit(engine: Engine) -> str:
@@ -131,7 +131,7 @@ def stop(engine: Engine) -> None:
         engine.apply(actions.Stake())
 
 
-def _target_as_seen(engine: Engine, seen: Seen) -> StakeoutSpec:
+def _target_as_seen(engine: Engine, seen: SeenStake) -> StakeoutSpec:
     """Give the target, unless it is no longer the one that the user saw."""
     engine.store()
     state = engine.state
@@ -155,7 +155,7 @@ def _target_as_seen(engine: Engine, seen: Seen) -> StakeoutSpec:
 
 
 def amend(
-    engine: Engine, height: Mapping[str, float | None] | None, plan_only: bool | None = None, seen: Seen = UNSEEN
+    engine: Engine, height: Mapping[str, float | None] | None, plan_only: bool | None = None, seen: SeenStake = UNSEEN
 ) -> None:
     """Type or clear this stake's design height, or change how the stakeout is judged. The last reading still counts."""
     spec = _target_as_seen(engine, seen)
@@ -167,7 +167,7 @@ def amend(
     engine.apply(actions.Stake(design=spec, same_list=True, keep_reading=True))
 
 
-def step(engine: Engine, to: Step, seen: Seen = UNSEEN) -> None:
+def step(engine: Engine, to: Step, seen: SeenStake = UNSEEN) -> None:
     """Go to another stake of the list or line. `next` and `nearest` pass over those that are set."""
     _target_as_seen(engine, seen)
     state = engine.state
@@ -188,7 +188,7 @@ def step(engine: Engine, to: Step, seen: Seen = UNSEEN) -> None:
     engine.apply(actions.Stake(design=stakes.stake_at(chosen), same_list=True))
 
 
-def _latest_trial(engine: Engine, seen: Seen) -> int:
+def _latest_trial(engine: Engine, seen: SeenStake) -> int:
     """Give the index of the reading to store or keep, unless it is no longer the one that the user saw."""
     _target_as_seen(engine, seen)
     readings = engine.state.readings
@@ -233,7 +233,7 @@ def _check_storable(move: Move, age: float, *, plan_only: bool) -> None:
         )
 
 
-def store(engine: Engine, name: str | None = None, *, force: bool = False, seen: Seen = UNSEEN) -> int:
+def store(engine: Engine, name: str | None = None, *, force: bool = False, seen: SeenStake = UNSEEN) -> int:
     """Make the latest reading the as-staked point, and give its number."""
     shot, state, unit = _latest_trial(engine, seen), engine.state, _length_unit(engine)
     readings, spec, (measured, pole) = state.readings, current_design(state), last_pole(state, state.staking.since)
@@ -262,7 +262,7 @@ def store(engine: Engine, name: str | None = None, *, force: bool = False, seen:
     return number
 
 
-def keep(engine: Engine, name: str | None = None, seen: Seen = UNSEEN) -> int:
+def keep(engine: Engine, name: str | None = None, seen: SeenStake = UNSEEN) -> int:
     """Make the latest reading an ordinary shot, and give its number."""
     shot, state = _latest_trial(engine, seen), engine.state
     state.readings.index()

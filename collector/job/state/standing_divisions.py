@@ -26,7 +26,7 @@ class Standing(NamedTuple):
     moved: tuple[str, ...]  # the points that are further than the job's tolerance from where the division had them
 
 
-class _Judged(NamedTuple):
+class _JudgedDivision(NamedTuple):
     survey: Survey
     last_setup: SolvedSetup
     standing: list[Standing]
@@ -39,7 +39,7 @@ class Divisions:
     def __init__(self, georeferencing: Georeferencing) -> None:
         self._georeferencing = georeferencing
         self.made: dict[int, Divide] = {}  # by journal entry
-        self._judged: _Judged | None = None
+        self._judged: _JudgedDivision | None = None
 
     @applies(Divide)
     def _divide(self, action: Divide, entry: ActionEntry) -> None:
@@ -73,11 +73,11 @@ class Divisions:
         if doubts := self.doubts(survey):
             points.flags |= np.array([doubts.get(name, 0) for name in points.name], np.int64)
 
-    def _judge(self, survey: Survey) -> _Judged:
+    def _judge(self, survey: Survey) -> _JudgedDivision:
         """Judge again only when a setup has been solved again, as any shot that moves or doubts a point causes."""
         last, limits = survey.setups[-1], survey.settings.tolerances
         if self._judged is None or self._judged.survey is not survey or self._judged.last_setup is not last:
-            self._judged = judged = _Judged(survey, last, [], {})
+            self._judged = judged = _JudgedDivision(survey, last, [], {})
             for entry, action in self.made.items():
                 moved = [p.name for p in action.rests_on if has_moved(survey, p, limits.horizontal, limits.vertical)]
                 judged.standing.append(Standing(entry, action, tuple(moved)))
