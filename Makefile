@@ -21,6 +21,7 @@ lint: .venv/.dev tests/web/node_modules
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m tools.openapi | npm --prefix tests/web run --silent types
 	npm --prefix tests/web run --silent check
 
 bench: .venv/.bench
@@ -41,7 +42,7 @@ faults: .venv/.dev
 	COLLECTOR_CAMPAIGN=$(or $(FAULTS),1000) $(BIN)/pytest tests/campaign --numprocesses 4 --dist worksteal -q
 
 clean:
-	rm -rf .venv build dist tests/web/node_modules
+	rm -rf .venv build dist tests/web/node_modules tests/web/generated
 
 tests/web/node_modules: tests/web/package.json
 	npm --prefix tests/web install --silent

@@ -37,7 +37,7 @@ def one_missed(tmp_path, running):
 def test_a_jump_in_the_addresses_offers_the_memory_and_the_joined_shot_says_so(one_missed, visit):
     instrument, daemon, memory = one_missed
     person = visit(daemon.url, PHONE)
-    person.sees("Readings may be missing before shot 3", ".banners")
+    assert "shot 3" in person.is_told("dumps.addresses_jump", ".banners")
     person.assert_fits()
     person.press("Fetch the memory")
     person.sees("A memory dump is open")
@@ -83,7 +83,7 @@ def test_readings_discarded_with_a_dump_raise_an_alarm_until_they_are_joined(ori
     person.is_asked("2 leituras novas ficam fora da obra")
     person.press("Descartar")
     person.go("map")
-    person.sees("2 leituras descartadas NÃO estão na obra", ".banners .alarm")
+    assert "2 leituras" in person.is_told("dumps.discarded_readings", ".banners .alarm")
     person.assert_fits()
     person.press("Reabrir")
     person.press("Incluir na obra")

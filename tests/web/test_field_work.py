@@ -240,7 +240,7 @@ def test_units_and_typed_values(tmp_path, running, visit):
     person.key("Enter")
     person.sees("Nenhum valor foi alterado", "dialog")
     person.submit(code="WALL")  # what is not touched is not rounded, nor sent
-    assert daemon.get("history")[-1]["summary"] == "shots 2-3: code WALL"
+    assert daemon.get("history")[-1]["summary"] == "Shots 2 to 3 corrected: code WALL"
     person.page.reload()
     person.sees("Medir", ".measure")
     expect(person.page.locator("html")).to_have_attribute("data-theme", "dark")

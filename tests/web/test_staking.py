@@ -187,7 +187,7 @@ def test_a_chainage_beyond_the_line_is_asked_about(oriented, visit):
     person.fill(kind="line")
     person.fill(**{"from": "M26"}, to="P7", chainage="3000")
     person.key("Enter")
-    person.is_asked("beyond the ends of the line")
+    person.is_told("stakeout.chainage_off_line", "dialog[open]")
     assert daemon.get("stakeout") == {}
     person.press("Stake it anyway")
     person.sees(re.compile(r"Chainage\s3000"))

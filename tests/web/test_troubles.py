@@ -80,7 +80,7 @@ def test_a_forgotten_tab_gives_up_its_connection(tmp_path, running, visit):
       document.dispatchEvent(new Event("visibilitychange"));
     }"""
     person.page.evaluate(hide, True)
-    with person.page.expect_event("requestfailed", lambda request: request.url.endswith("/api/events")):
+    with person.page.expect_event("requestfailed", lambda request: "/api/events" in request.url):
         person.context.new_page().goto(daemon.url)
     daemon.call("POST", "shots", {"hz": 10, "zenith": 90, "name": "A"})
     person.page.evaluate(hide, False)
@@ -91,7 +91,7 @@ def test_the_disk_alarm_is_on_every_screen(tmp_path, running, visit):
     _, daemon = running(field(tmp_path))
     person = visit(daemon.url, PHONE, "pt-BR")
     alarming = json.dumps(daemon.get("status") | {"alarm": "NOT STORING: the disk is full."})
-    person.page.route("**/api/events", lambda route: route.fulfill(body=f"event: status\ndata: {alarming}\n\n"))
+    person.page.route("**/api/events?*", lambda route: route.fulfill(body=f"event: status\ndata: {alarming}\n\n"))
     person.page.reload()
     for screen in ("live", "map"):
         person.go(screen)
@@ -104,7 +104,7 @@ def test_a_job_that_was_deleted_under_the_daemon_has_its_own_alarm(oriented, vis
     daemon.job.unlink()
     daemon.shoot(instrument, "M25")
     person = visit(daemon.url, PHONE, "pt-BR")
-    person.sees(re.compile("EM OUTRO ARQUIVO.*Nada se perdeu"), ".banners")
+    person.sees(re.compile(r"EM OUTRO ARQUIVO.*job-rescued-[-\d]+\.job"), ".banners")
     person.assert_fits()
 
 

@@ -76,6 +76,12 @@ class Visit:
     def sees(self, text, where="main"):
         expect(self.page.locator(where)).to_contain_text(text)
 
+    def is_told(self, code, where="main"):
+        """Wait for the daemon's message of that id, and return its words."""
+        said = self.page.locator(where).locator(f"[data-code='{code}']").first
+        expect(said).to_be_visible()
+        return said.inner_text()
+
     def sees_no(self, selector):
         expect(self.page.locator(selector)).to_have_count(0)
 

@@ -1,46 +1,51 @@
 /** Calls to the daemon. */
 
+import { t } from "./language.js";
 import { redraw } from "./state.js";
 
 const PATIENCE_MS = 60_000;
 
 /** The daemon said no, and changed nothing. */
 export class Refusal extends Error {
-  /** @param {Values} answer @param {number} status */
-  constructor(answer, status) {
+  /** @param {Schemas["Refusal"]} answer */
+  constructor(answer) {
     super(answer.message);
     this.answer = answer;
-    this.status = status;
   }
 }
 
 /** No answer came, so the request may or may not have been carried out. */
 export class Unreachable extends Error {}
 
+/** Gives a route's address. Stating the language gets the daemon's words in it, and in the job's units. @param {string} route @param {Values} [query] */
+export function address(route, query = {}) {
+  return `/api/${route}?${new URLSearchParams({ ...given(query), language: t.locale })}`;
+}
+
 /**
- * @param {string} method
- * @param {string} route below /api/
- * @param {Values | Blob} [body]
- * @param {Values} [query]
- * @returns {Promise<any>}
+ * Makes a request, and gives the JSON of its answer.
+ * @template {Method} M
+ * @template {Route<M>} R
+ * @param {M} method @param {R} route below /api/ @param {Sent<M, R>} [body] @param {Query<M, R>} [query]
+ * @returns {Promise<Answer<M, R>>}
  */
 export async function call(method, route, body, query) {
-  const response = await request(method, route, body, query);
+  const response = await request(method, route, body, query ?? {});
   return response.json().catch(unreachable);
 }
 
-/** @param {string} method @param {string} route @param {Values | Blob} [body] @param {Values} [query] */
-export async function request(method, route, body, query = {}) {
-  const response = await fetch(`/api/${route}?${new URLSearchParams(given(query))}`, {
+/** @param {Method} method @param {string} route @param {unknown} [body] @param {Values} [query] */
+export async function request(method, route, body, query) {
+  const response = await fetch(address(route, query), {
     method,
-    body: body instanceof Blob ? body : body && JSON.stringify(body),
+    body: body instanceof Blob ? body : JSON.stringify(body),
     signal: AbortSignal.timeout(PATIENCE_MS),
   }).catch(unreachable);
   if (response.ok) return response;
   // Only a refusal is known to have changed nothing.
   if (response.status === 500) unreachable();
-  const { status, statusText } = response;
-  throw new Refusal(await response.json().catch(() => ({ message: `${status} ${statusText}` })), status);
+  const bare = { message: `${response.status} ${response.statusText}`, code: "verbatim", params: {} };
+  throw new Refusal(await response.json().catch(() => bare));
 }
 
 /** @returns {never} */
@@ -48,7 +53,7 @@ function unreachable() {
   throw new Unreachable();
 }
 
-/** @param {string} route @param {Values} [query] */
+/** @template {Route<"GET">} R @param {R} route @param {Query<"GET", R>} [query] */
 export function get(route, query) {
   return call("GET", route, undefined, query);
 }

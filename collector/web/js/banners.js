@@ -5,9 +5,17 @@ import { h } from "./dom.js";
 import { listed } from "./format.js";
 import { icon } from "./icons.js";
 import { t } from "./language.js";
-import { receiveDump, reopenDump } from "./screens/dump.js";
+import { remedyButton } from "./screens/remedies.js";
 import { currentTab, prefer, preferences, show, stakeView, state } from "./state.js";
-import { button, detail, flagText, notice, pressable } from "./widgets.js";
+import { button, card, flagText, notice, pressable, spoken } from "./widgets.js";
+
+/** The ids of the status's notices that have a place of their own. */
+const DISCARDED = "dumps.discarded_readings";
+const MISSED = "dumps.addresses_jump";
+const REINTERPRETED = ["status.reinterpreted", "status.reinterpreted_points"];
+
+/** @param {string[]} codes */
+const noticeOf = (...codes) => state.status.notices.find(({ code }) => codes.includes(code));
 
 /** @returns {[string, string]} */
 export function daemonTrouble() {
@@ -21,31 +29,18 @@ export function standingProblem() {
 }
 
 export function banners() {
-  const { alarm, diagnosis, dumping, dump_from, discarded_readings, missed_before, staking, link } = state.status;
+  const { alarm, alarm_kind = "not_storing", diagnosis, dumping, dump_from, staking } = state.status;
   const [trouble, remedy] = daemonTrouble();
-  const [danger, advice] = t.alarms[state.status.alarm_kind ?? "not_storing"];
+  const [discarded, missed] = dumping ? [] : [noticeOf(DISCARDED), noticeOf(MISSED)];
   const problem = standingProblem();
   const lead = (/** @type {string} */ tab, /** @type {string} */ title) =>
     currentTab() !== tab &&
     pressable(() => show(tab === "stake" ? stakeView() : tab), notice("warn", title), icon("right"));
   return [
-    alarm && h(".alarm", { role: "alert" }, notice("bad", danger, h("p", advice), detail(alarm))),
+    alarm && h(".alarm", { role: "alert" }, notice("bad", t.alarms[alarm_kind], spoken(alarm))),
     state.daemon !== "open" && h(".alarm", { role: "alert" }, notice("bad", trouble, h("p", remedy))),
-    !dumping &&
-      !!discarded_readings &&
-      h(
-        ".alarm.offer",
-        { role: "alert" },
-        notice("bad", t.dump.discarded(discarded_readings)),
-        button(t.dump.reopen, reopenDump),
-      ),
-    !dumping &&
-      !!missed_before?.length &&
-      h(
-        ".offer",
-        notice("warn", t.dump.missed(listed(missed_before, 3))),
-        button(t.dump.fetch, receiveDump, { disabled: link !== "connected" }),
-      ),
+    discarded && h(".alarm.offer", { role: "alert" }, notice("bad", spoken(discarded)), remedyButton(discarded)),
+    missed && h(".offer", notice("warn", spoken(missed)), remedyButton(missed)),
     dumping && lead("instrument", dump_from === "file" ? t.dump.fileWaits : t.dump.isOpen),
     staking && lead("stake", t.stake.underWay),
     diagnosis && lead("instrument", t.instrument.nothingDecodes),
@@ -56,15 +51,24 @@ export function banners() {
   ];
 }
 
+/** Lists the status's notices that no banner tells of. */
+export function noticesCard() {
+  const others = state.status.notices.filter(({ code }) => ![DISCARDED, MISSED, ...REINTERPRETED].includes(code));
+  const line = (/** @type {Told} */ told) => {
+    const remedy = remedyButton(told);
+    return h("div", spoken(told), remedy && h(".actions", remedy));
+  };
+  return others.length > 0 && card(t.setup.notices, false, h(".notices", others.map(line)));
+}
+
 /** Tells which of an old job's results differ from those that an earlier release gave. */
 export function reinterpretedView() {
   const { reinterpreted } = state.status;
-  const words = t.reinterpreted;
+  // The notice names only the first few points.
   return (
     reinterpreted && [
-      h("p", words.why),
-      h("p", `${t.points.tabs.points}: ${listed(reinterpreted.points, 200)}`),
-      h("p", `${words.entries}: ${listed(reinterpreted.entries, 50)}`),
+      spoken(noticeOf(...REINTERPRETED)),
+      reinterpreted.points.length > 0 && h("p", `${t.points.tabs.points}: ${listed(reinterpreted.points, 200)}`),
     ]
   );
 }

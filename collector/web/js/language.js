@@ -9,7 +9,10 @@ export const CATALOGUES = { en, pt };
 
 export let t = en;
 
+/** Returns whether the language has changed. */
 export function chooseLanguage() {
+  const was = t;
   const wanted = [preferences.language, ...navigator.languages].map((tag) => CATALOGUES[tag.slice(0, 2)]);
   t = wanted.find(Boolean) ?? en;
+  return t !== was;
 }

@@ -17,7 +17,7 @@ import { checkTitle, differencesText, doubts } from "./screens/shot.js";
 import { stakeout } from "./screens/stakeout.js";
 import { shellView } from "./shell.js";
 import { currentScreen, drawWith, prefer, preferences, redraw, stakeView, state } from "./state.js";
-import { follow } from "./stream.js";
+import { follow, renewStream } from "./stream.js";
 import { flagText } from "./widgets.js";
 
 const RECENT = 30;
@@ -32,7 +32,6 @@ let isRecentStale = true;
 const refreshRecent = refresher(async () => {
   isRecentStale = false;
   try {
-    /** @type {Shot[]} */
     const shots = await get("shots", { after: Math.max(0, state.status.shots - RECENT), limit: RECENT });
     const last = shots.at(-1)?.shot ?? 0;
     state.recent = [...shots, ...state.recent.filter(({ shot }) => shot > last)];
@@ -61,28 +60,25 @@ function tellOf({ name, role, check, flags }) {
   }
 }
 
-/** @type {Record<string, (data: any) => void>} */
+/** @type {{[Name in keyof Events]?: (data: Events[Name]) => void}} */
 const HANDLERS = {
-  /** @param {Shot} row */
   shot(row) {
     state.recent = [...state.recent.filter(({ shot }) => shot < row.shot), row].slice(-RECENT);
     if (state.daemon === "open" && screen() !== live) tellOf(row);
   },
 
-  /** @param {{shot: number}} first */
   revised({ shot }) {
     isRecentStale = true;
     forgetShotsFrom(shot);
   },
 
-  /** @param {Guidance} guidance */
   guidance(guidance) {
     const isNew = state.daemon === "open" && guidance.shot !== state.guidance?.shot;
     state.guidance = guidance;
     if (isNew && guidance.move?.within_tolerance && preferences.tone) play(880, 1320);
   },
 
-  /** It ends every batch of events. @param {Status} status */
+  /** It ends every batch of events. */
   status(status) {
     /** @type {Status | undefined} */
     const was = state.status;
@@ -94,7 +90,8 @@ const HANDLERS = {
     const hasDiscarded = was && (status.discarded_readings ?? 0) > (was.discarded_readings ?? 0);
     if (hasDiscarded || (status.alarm && status.alarm !== was?.alarm)) play(440, 330, 440, 330);
     if (was && status.rejected > was.rejected) {
-      tell({ mood: "warn", title: t.instrument.lineRejected, message: status.last_rejected.at(-1)?.reason });
+      const said = status.last_rejected.slice(-1).map(({ reason, code }) => ({ message: reason, code }));
+      tell({ mood: "warn", title: t.instrument.lineRejected, said });
     }
     if (isRecentStale || (state.recent.at(-1)?.shot ?? 0) !== status.shots) refreshRecent();
     if (status.crs !== described) refreshCrs();
@@ -102,8 +99,15 @@ const HANDLERS = {
   },
 };
 
+/** Drops what the daemon said in the former language. The new stream's status has the screen ask again. */
+function hearAnew() {
+  described = undefined;
+  tell();
+  renewStream();
+}
+
 drawWith(() => {
-  chooseLanguage();
+  if (chooseLanguage()) hearAnew();
   // Setting either, even to what it is, restyles the whole page.
   const root = document.documentElement;
   if (root.lang !== t.locale) root.lang = t.locale;
@@ -115,6 +119,7 @@ addEventListener("hashchange", () => {
   prefer({ view: stakeView() });
 });
 addEventListener("resize", redraw);
+addEventListener("languagechange", redraw);
 chooseLanguage();
 listenToKeys();
 prefer({ view: stakeView() });

@@ -37,7 +37,7 @@ export function checkButton(options) {
   return button(name ? t.measure.checkOn(name) : t.measure.check, () => measure({ role: "check", name }), options);
 }
 
-/** A request that occupies the instrument. @param {string} route @param {Values} [body] @param {string} [refused] */
+/** A request that occupies the instrument. @param {"measure" | "stakeout/turn"} route @param {Schemas["Measure"]} [body] @param {string} [refused] */
 export async function ask(route, body, refused) {
   if (isAsking) return;
   isAsking = true;

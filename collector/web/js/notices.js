@@ -4,11 +4,12 @@ import { call, Refusal, Unreachable } from "./api.js";
 import { h } from "./dom.js";
 import { farLength, length, listed, Mistyped } from "./format.js";
 import { t } from "./language.js";
+import { remedyButton } from "./screens/remedies.js";
 import { redraw } from "./state.js";
-import { button, detail, notice } from "./widgets.js";
+import { button, notice, spoken } from "./widgets.js";
 
-/** @import { Mood } from "./widgets.js" */
-/** @typedef {{mood: Mood, title: string, text?: string, message?: string, undoes?: number}} Toast */
+/** @import { Mood, Said } from "./widgets.js" */
+/** @typedef {{mood: Mood, title: string, text?: string, said?: Said[], refusal?: Told, undoes?: number}} Toast */
 
 const BRIEF_MS = 7000;
 const LONG_MS = 20_000;
@@ -22,11 +23,17 @@ let timer = 0;
 export function tell(toast) {
   clearTimeout(timer);
   shown = toast;
-  if (toast) timer = setTimeout(() => tell(), toast.mood === "good" && !toast.message ? BRIEF_MS : LONG_MS);
+  if (toast) timer = setTimeout(() => tell(), toast.mood === "good" && !toast.said?.length ? BRIEF_MS : LONG_MS);
   redraw();
 }
 
+/** @param {Toast} toast @param {import("./dom.js").Child} [more] */
+export function toastNotice({ mood, title, text, said = [], refusal }, more) {
+  return notice(mood, title, text && h("p", text), said.map(spoken), spoken(refusal), more);
+}
+
 export function toastView() {
+  const remedy = shown?.refusal && remedyButton(shown.refusal);
   const undoes = shown?.undoes;
   return h(
     ".toasts",
@@ -34,7 +41,7 @@ export function toastView() {
     shown &&
       h(
         ".toast",
-        notice(shown.mood, shown.title, shown.text && h("p", shown.text), detail(shown.message)),
+        toastNotice(shown, remedy && h(".actions", { onclick: () => tell() }, remedy)),
         !!undoes && button(t.history.undo, () => attempt(() => undo(undoes)), { icon: "undo", kind: "bare-on-phone" }),
         button(t.close, () => tell(), { icon: "close", kind: "bare" }),
       ),
@@ -46,9 +53,7 @@ export function failure(error, refused) {
   if (error instanceof Unreachable) return { mood: "bad", title: t.unanswered };
   if (error instanceof Mistyped) return { mood: "bad", title: error.message };
   if (!(error instanceof Refusal)) throw error;
-  if (error.answer.changed) return { mood: "bad", title: t.changed[0], text: t.changed[1], message: error.message };
-  const kind = { 404: t.notFound, 422: t.notAccepted }[error.status];
-  return { mood: "bad", title: refused ?? kind ?? t.refused, message: error.message };
+  return { mood: "bad", title: error.answer.changed ? t.changed : (refused ?? t.refused), refusal: error.answer };
 }
 
 /** @param {() => Promise<unknown>} operation @param {string} [refused] */
@@ -60,23 +65,26 @@ export async function attempt(operation, refused) {
 /**
  * Sends a request, and sends it again with force if the daemon objects and the user insists. False if they do not.
  * @template T
- * @param {(force: boolean) => Promise<T>} send @param {(objection: string) => Promise<boolean>} insists
+ * @param {(force: boolean) => Promise<T>} send @param {(objection: Told) => Promise<boolean>} insists
  */
 export async function orForced(send, insists) {
   try {
     return await send(false);
   } catch (error) {
     if (!(error instanceof Refusal && error.answer.can_force)) throw error;
-    return (await insists(error.message)) && send(true);
+    return (await insists(error.answer)) && send(true);
   }
 }
 
 /**
  * Makes a correction, says how far things moved, and offers to undo it.
- * @param {Parameters<typeof call>} request
+ * @template {Method} M
+ * @template {CorrectingRoute<M>} R
+ * @param {M} method @param {R} route @param {Sent<M, R>} [body] @param {Query<M, R>} [query]
  */
-export async function correct(...request) {
-  tellEffect(t.effect.saved, (await call(...request)).effect);
+export async function correct(method, route, body, query) {
+  const { effect } = /** @type {Schemas["Corrected"]} */ (await call(method, route, body, query));
+  tellEffect(t.effect.saved, effect);
 }
 
 /** @param {number} entry */
@@ -84,10 +92,16 @@ export async function undo(entry) {
   tellEffect(t.effect.undone, (await call("POST", "undo", { entry })).effect);
 }
 
-/** @param {string} title @param {Effect} effect @param {string} [message] */
-export function tellEffect(title, effect, message) {
+/** @param {string} title @param {Effect} effect @param {string[]} [notes] */
+export function tellEffect(title, effect, notes = []) {
   const moved = (effect.shots_moved ?? 0) + (effect.points_moved ?? 0);
-  const { largest_horizontal: across = 0, largest_vertical: up = 0, names = [], taken_among = [] } = effect;
+  const {
+    largest_horizontal: across = 0,
+    largest_vertical: up = 0,
+    names = [],
+    taken_among = [],
+    warnings = [],
+  } = effect;
   const sized = (/** @type {number} */ metres) => (metres < FAR_METRES ? length(metres) : farLength(metres));
   const parts = [
     effect.added !== undefined && t.effect.points(effect.added, effect.updated ?? 0, effect.unchanged ?? 0),
@@ -104,9 +118,15 @@ export function tellEffect(title, effect, message) {
   ]
     .filter(Boolean)
     .join(" ");
-  const needsLook = effect.shots_unplaced || effect.heights_lost || taken_among.length;
+  const needsLook = effect.shots_unplaced || effect.heights_lost || taken_among.length || warnings.length;
   const mood = needsLook || Math.max(across, up) >= FAR_METRES ? "warn" : "good";
-  tell({ mood, title, text, message, undoes: effect.undone ? undefined : effect.entry });
+  tell({
+    mood,
+    title,
+    text,
+    said: [...new Set([...warnings, ...notes])],
+    undoes: effect.undone ? undefined : effect.entry,
+  });
 }
 
 /** @type {AudioContext | undefined} */

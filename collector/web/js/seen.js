@@ -11,10 +11,10 @@ export function seenNow() {
 
 /**
  * For a form, which may be left open. Once it has been told of a change, saving it again goes ahead.
- * @returns {(method: string, route: string, body: Values) => Promise<any>}
  */
 export function callerAsSeen() {
   let seen = seenNow();
+  /** @template {Method} M @template {Route<M>} R @param {M} method @param {R} route @param {Sent<M, R>} body */
   return (method, route, body) =>
     call(method, route, { ...body, ...seen }).catch((error) => {
       if (error instanceof Refusal && error.answer.changed) seen = seenNow();

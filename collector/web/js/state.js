@@ -7,7 +7,7 @@ export const state = {
   daemon: "opening",
   /** Set before any screen is drawn. */
   status: /** @type {Status} */ (/** @type {unknown} */ (undefined)),
-  /** @type {{title?: string, metres_per_unit?: number}} */
+  /** @type {Schemas["CrsSummary"]} */
   crs: {},
   /** @type {Guidance | undefined} */
   guidance: undefined,

@@ -3,6 +3,7 @@
  * has walked out of range would go on showing old guidance as live.
  */
 
+import { address } from "./api.js";
 import { redraw, state } from "./state.js";
 
 const SILENCE_MS = 8000;
@@ -23,18 +24,29 @@ function claim() {
   tabs.postMessage("looked at");
 }
 
-/** @param {(name: string, data: any) => void} handle */
+let isRenewing = false;
+
+/** Opens the stream anew, at once and with no alarm. A stream keeps the language that it was opened in. */
+export function renewStream() {
+  isRenewing = true;
+  giveUp.abort();
+}
+
+/** @param {(name: keyof Events, data: any) => void} handle */
 export async function follow(handle) {
   document.addEventListener("visibilitychange", claim);
   claim();
   for (;;) {
-    if (!hasMadeWay) state.daemon = await listen(handle);
+    isRenewing = false;
+    const ending = hasMadeWay ? state.daemon : await listen(handle);
+    if (isRenewing) continue;
+    state.daemon = ending;
     redraw();
     await new Promise((resume) => setTimeout(resume, RETRY_MS));
   }
 }
 
-/** @param {(name: string, data: any) => void} handle @returns {Promise<"lost" | "refused">} */
+/** @param {(name: keyof Events, data: any) => void} handle @returns {Promise<"lost" | "refused">} */
 async function listen(handle) {
   giveUp = new AbortController();
   /** @template T @param {Promise<T>} waiting */
@@ -43,7 +55,7 @@ async function listen(handle) {
     return waiting.catch(() => undefined).finally(() => clearTimeout(timer));
   };
   const headers = new Headers(lastId ? { "Last-Event-ID": lastId } : {});
-  const response = await orSilence(fetch("/api/events", { headers, signal: giveUp.signal, cache: "no-store" }));
+  const response = await orSilence(fetch(address("events"), { headers, signal: giveUp.signal, cache: "no-store" }));
   if (!response?.ok || !response.body) return response?.status === 401 ? "refused" : "lost";
   // With no place to resume from, nothing that the page holds is vouched for.
   if (!lastId) handle("revised", { shot: 1 });

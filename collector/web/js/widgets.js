@@ -60,19 +60,24 @@ export function badge(mood, text) {
   return h(`span.badge.${mood}`, mood !== "plain" && icon(MOOD_ICONS[mood]), h("span", text));
 }
 
-/** @param {Mood} mood @param {string} title @param {Child[]} more */
+/** @param {Mood} mood @param {Child} title @param {Child[]} more */
 export function notice(mood, title, ...more) {
   return h(`.notice.${mood}`, icon(MOOD_ICONS[mood]), h("div", h("strong", title), more));
 }
 
-/** The daemon's own words, which are English. @param {string | undefined} message */
-export function detail(message) {
-  return message && h("p.detail", { lang: "en" }, message);
+/** @typedef {string | Pick<Told, "message" | "code">} Said the daemon's words, with their id where it gives one */
+
+/** Shows the daemon's words as they came. They are in the page's language and the job's units. @param {Said} [said] */
+export function spoken(said) {
+  const { message, code } = typeof said === "object" ? said : { message: said, code: undefined };
+  return message && h("p.said", { "data-code": code }, message);
 }
 
-/** @param {FlagName} flag @returns {string[]} what it means, and what to do */
+/** @param {string} flag @returns {string[]} what it means, and what to do */
 export function flagText(flag) {
-  return t.flags[flag] ?? [flag.replaceAll("_", " "), ""];
+  /** @type {Record<FlagName, string[]>} so that the check finds a flag that has no words */
+  const texts = t.flags;
+  return texts[/** @type {FlagName} */ (flag)];
 }
 
 /** A label over a figure. @param {string} label @param {Child} value @param {string} [note] */

@@ -1,6 +1,6 @@
 /** Looking at a shot or a point, and correcting it. */
 
-import { call, get, given } from "../api.js";
+import { get, given } from "../api.js";
 import { h } from "../dom.js";
 import { Mistyped, ownUnit } from "../format.js";
 import { t } from "../language.js";
@@ -71,8 +71,7 @@ export async function showShot(shot) {
 
 /** @param {number} number */
 export async function fetchShot(number) {
-  /** @type {Shot[]} */
-  const [shot] = await call("GET", "shots", undefined, { after: number - 1, limit: 1 });
+  const [shot] = await get("shots", { after: number - 1, limit: 1 });
   return shot;
 }
 
@@ -176,7 +175,7 @@ export function editPoint(point) {
     ],
     async submit({ system, ...values }, { system: _, ...changed }) {
       if (!(await isPositionMeant(values, horizontal(system), point))) return false;
-      if (!point) return correct("POST", "points", given(values));
+      if (!point) return correct("POST", "points", [{ ...given(values), name: values.name }]);
       if (Object.keys(changed).some((key) => key !== "reason"))
         await correct("PATCH", `points/${encodeURIComponent(point.name)}`, withCleared(changed));
     },

@@ -1,11 +1,10 @@
 /** Points in from a file, and the job out to one. */
 
 import { call, get, given, Refusal, request } from "../api.js";
-import { h } from "../dom.js";
 import { t } from "../language.js";
 import { attempt, tell, tellEffect } from "../notices.js";
 import { state } from "../state.js";
-import { detail } from "../widgets.js";
+import { spoken } from "../widgets.js";
 import { openForm } from "./form.js";
 
 /** @param {(file: File) => unknown} take */
@@ -37,34 +36,37 @@ function askToImport(file) {
 async function send(file, options) {
   try {
     const { effect, notes } = await call("POST", "import", file, { name: file.name, ...options });
-    tellEffect(t.exchange.imported, effect, notes.join(" "));
+    tellEffect(t.exchange.imported, effect, notes);
   } catch (error) {
     if (!(error instanceof Refusal && error.answer.question)) throw error;
-    const { question, choices } = error.answer;
-    /** @type {Record<string, string | undefined>[]} */
-    const [questions, answers] = [t.exchange.questions, t.exchange.answers];
-    const labels = choices.map((/** @type {string} */ choice) => [choice, answers[choice] ?? choice]);
-    const label = questions[question] ?? question;
+    const { question, choices = [] } = error.answer;
     openForm({
       title: `${t.exchange.import}: ${file.name}`,
       action: t.exchange.import,
-      intro: [h("p", t.exchange.unsaid), detail(error.message)],
+      intro: spoken(error.answer),
       fields: [
-        { key: question, label, choices: { "": "", ...Object.fromEntries(labels) }, required: true, wide: true },
+        { key: question, label: t.exchange.answer, required: true, wide: true, ...answersTo(question, choices) },
       ],
       submit: (answer) => send(file, { ...options, ...answer }),
     });
   }
 }
 
+/** Says how a question's field is answered. @param {string} question @param {string[]} choices */
+function answersTo(question, choices) {
+  if (question === "fit") return { suggestions: choices }; // pairs of points are typed
+  const { answers } = t.exchange;
+  // A sheet or a layer keeps its name, even if that is also the id of an answer.
+  const labels = { sheet: {}, layers: { all: answers.all } }[question] ?? answers;
+  const labelled = choices.map((choice) => [choice, new Map(Object.entries(labels)).get(choice) ?? choice]);
+  return { choices: { "": "", ...Object.fromEntries(labelled) } };
+}
+
 export const exportFile = () =>
   attempt(async () => {
-    /** @type {{name: string, title: string, endings: string[]}[]} */
     const formats = await get("formats");
     const words = t.exchange;
-    /** @type {Record<string, string | undefined>} */
-    const titles = words.formats;
-    const choices = Object.fromEntries(formats.map(({ name, title }) => [name, titles[name] ?? title]));
+    const choices = Object.fromEntries(formats.map(({ name, title }) => [name, title]));
     const isWhole = (/** @type {string} */ format) => format === "html" || format === "raw";
     openForm({
       title: words.export,
@@ -95,6 +97,9 @@ async function download(name, options) {
   const href = URL.createObjectURL(await response.blob());
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  const message = JSON.parse(response.headers.get("x-export-notes") ?? "[]").join(" ");
-  tell({ mood: "good", title: t.exchange.exported(name), message });
+  tell({
+    mood: "good",
+    title: t.exchange.exported(name),
+    said: JSON.parse(response.headers.get("x-export-notes") ?? "[]"),
+  });
 }

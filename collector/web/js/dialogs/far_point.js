@@ -35,7 +35,6 @@ async function doubtAbout(typed, keys, point) {
     if (furthest >= FAR_MOVE) return words.movesFar(point.name, farLength(furthest));
     if (!Number.isNaN(moves[0])) return undefined;
   }
-  /** @type {Placed[]} */
   const sample = [...(await get("search/points", { limit: SAMPLED })), ...state.recent];
   const others = sample.filter((other) => other.name !== point?.name && apart(typed, other, keys) >= 0);
   const [nearest] = others.toSorted((a, b) => apart(typed, a, keys) - apart(typed, b, keys));

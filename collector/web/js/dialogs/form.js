@@ -5,9 +5,9 @@ import { get, refresher } from "../api.js";
 import { h } from "../dom.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
-import { failure, tell } from "../notices.js";
+import { failure, tell, toastNotice } from "../notices.js";
 import { state } from "../state.js";
-import { button, detail, notice } from "../widgets.js";
+import { button, notice } from "../widgets.js";
 import { confirmed, openDialog } from "./dialog.js";
 
 /** @import { Child } from "../dom.js" */
@@ -81,7 +81,7 @@ export function openForm(form) {
   let names = [];
   let sought = "";
   const suggest = refresher(async () => {
-    names = (await get("search/names", { text: sought, limit: 20 })).map((/** @type {Named} */ found) => found.name);
+    names = (await get("search/names", { text: sought, limit: 20 })).map((found) => found.name);
     dialog.redraw();
   });
 
@@ -206,11 +206,7 @@ export function openForm(form) {
       "form",
       { onsubmit, autocomplete: "off", "aria-busy": isBusy },
       h(".content", form.intro, h(".fields", ...form.fields.map((field) => asked(field) && fieldView(field)))),
-      h(
-        "div",
-        { role: "alert" },
-        refusal && notice("bad", refusal.title, refusal.text && h("p", refusal.text), detail(refusal.message)),
-      ),
+      h("div", { role: "alert" }, refusal && toastNotice(refusal)),
       h(
         "footer",
         other && button(other[0], () => finishWith(other[1])),

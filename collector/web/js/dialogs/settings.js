@@ -3,7 +3,7 @@
 import { h } from "../dom.js";
 import { CATALOGUES, t } from "../language.js";
 import { correct } from "../notices.js";
-import { prefer, preferences, state } from "../state.js";
+import { drawNow, prefer, preferences, state } from "../state.js";
 import { keyCap } from "../widgets.js";
 import { openDialog } from "./dialog.js";
 import { openForm } from "./form.js";
@@ -29,6 +29,7 @@ export function editSettings() {
     ],
     async submit({ language, theme }, { angle, length, horizontal, vertical }) {
       prefer({ language, theme });
+      drawNow(); // so that the answer to what follows is in the new language
       if (angle || length || horizontal !== undefined || vertical !== undefined) {
         await correct("PATCH", "settings", { units: { angle, length }, tolerances: { horizontal, vertical } });
       }

@@ -5,7 +5,7 @@ import { h } from "../dom.js";
 import { t } from "../language.js";
 import { correct, orForced } from "../notices.js";
 import { state } from "../state.js";
-import { detail } from "../widgets.js";
+import { spoken } from "../widgets.js";
 import { reasonField } from "./corrections.js";
 import { confirmed } from "./dialog.js";
 import { openForm } from "./form.js";
@@ -20,8 +20,8 @@ function methodOf({ resection, method, azimuth, grid_azimuth }) {
   return azimuth !== undefined ? "azimuth" : grid_azimuth !== undefined ? "grid_azimuth" : "backsight";
 }
 
-/** @param {Partial<Setup>} setup @returns {Field[]} */
-function fieldsOf(setup) {
+/** @param {Partial<Setup>} setup @param {boolean} [showsMore] @returns {Field[]} */
+function fieldsOf(setup, showsMore) {
   const { setup: words, reading } = t;
   const { azimuth: geodetic, ...anywhere } = words.ways;
   const isAzimuth = (/** @type {Values} */ texts) => texts.way.endsWith("azimuth");
@@ -56,7 +56,12 @@ function fieldsOf(setup) {
       required: true,
       when: isAzimuth,
     },
-    { key: "more", label: t.more, kind: "switch", value: setup.backsight_reading !== undefined || !!setup.benchmark },
+    {
+      key: "more",
+      label: t.more,
+      kind: "switch",
+      value: showsMore || setup.backsight_reading !== undefined || !!setup.benchmark,
+    },
     {
       key: "backsight_reading",
       label: words.circle,
@@ -94,37 +99,38 @@ function isHeightOfSetup() {
   return next.target_height === undefined && setup.target_height === target_height && !isSent;
 }
 
-export function newSetup() {
+/** @param {number} [first_shot] of a setup that is put in among the shots */
+export function newSetup(first_shot) {
   const mustCarryHeight = isHeightOfSetup();
   openForm({
     title: t.setup.new,
     action: t.setup.begin,
-    fields: fieldsOf({ target_height: state.status.target_height }),
+    fields: fieldsOf({ target_height: state.status.target_height, first_shot }, first_shot !== undefined),
     submit(values, changed) {
       // A height that was only shown stays the instrument's to change; sent from here, it would count as typed.
       const { target_height } = mustCarryHeight ? values : changed;
       const spec = given({ ...specOf(values), target_height, first_shot: values.first_shot });
       return orForced(
         (force) => correct("POST", "setups", spec, { force }),
-        (objection) => confirmed(t.refused, [h("p", t.setup.forceWhy), detail(objection)], t.setup.force),
+        (objection) => confirmed(t.refused, [spoken(objection), h("p", t.setup.forceWhy)], t.setup.force),
       );
     },
   });
 }
 
-/** Numbers shift as setups are put in and taken out, so the id goes too. @param {string} method @param {Setup} setup @param {Values} [changes] */
+/** Numbers shift as setups are put in and taken out, so the id goes too. @param {"PATCH" | "DELETE"} method @param {Setup} setup @param {Values} [changes] */
 export function changeSetup(method, { number, id }, changes) {
   return correct(method, `setups/${number}`, changes, { id });
 }
 
-/** @param {Setup} setup */
-export function correctSetup(setup) {
+/** @param {Setup} setup @param {boolean} [showsMore] opens it with the rarer fields in view */
+export function correctSetup(setup, showsMore) {
   const was = { backsight: [], ...setup, resection: methodOf(setup) === "resection" };
   const remove = async () =>
     (await confirmed(t.setup.remove, h("p", t.setup.removeWhy), t.setup.remove)) && changeSetup("DELETE", setup);
   openForm({
     title: t.setup.correct(setup.number ?? 0),
-    fields: [...fieldsOf(setup), reasonField()],
+    fields: [...fieldsOf(setup, showsMore), reasonField()],
     other: [t.setup.remove, remove],
     async submit(values, { first_shot, reason }) {
       const spec = specOf(values);

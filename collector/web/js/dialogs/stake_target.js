@@ -1,11 +1,10 @@
 /** Choosing what to stake: a point, a list, a line or an arc; and its design height. */
 
 import { call, given } from "../api.js";
-import { h } from "../dom.js";
 import { t } from "../language.js";
 import { orForced } from "../notices.js";
 import { show, stakeView, state } from "../state.js";
-import { detail } from "../widgets.js";
+import { spoken } from "../widgets.js";
 import { confirmed } from "./dialog.js";
 import { openForm } from "./form.js";
 
@@ -16,7 +15,7 @@ export async function stake(design) {
   const words = t.stake.form;
   const guidance = await orForced(
     (force) => call("PUT", "stakeout", design, { force }),
-    (objection) => confirmed(t.form.isItRight, [h("p", words.offEnds), detail(objection)], words.stakeAnyway),
+    (objection) => confirmed(t.form.isItRight, spoken(objection), words.stakeAnyway),
   );
   if (guidance) show(stakeView());
   return !!guidance;

@@ -35,7 +35,6 @@ export function progress() {
 }
 
 export const refreshLayers = refresher(async () => {
-  /** @type {Outline} */
   const outline = (plan.outline = await get("map"));
   let shownAt = -Infinity;
   for (const key of /** @type {const} */ (["given", "sent", "shots"])) {
@@ -44,7 +43,6 @@ export const refreshLayers = refresher(async () => {
     if (stamp !== layer.edition) Object.assign(layer, { sound: 0, edition: stamp });
     while (layer.sound < size) {
       const [after, before] = [layer.sound, revisions];
-      /** @type {Columns} */
       const page = await get(`map/${key}`, { after });
       if (!page.name.length || before !== revisions) return; // the status that ends those events asks again
       page.name.forEach((name, row) => {

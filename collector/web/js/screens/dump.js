@@ -8,7 +8,7 @@ import { count } from "../format.js";
 import { t } from "../language.js";
 import { attempt, tell } from "../notices.js";
 import { show, state } from "../state.js";
-import { button, card, detail, fact, notice } from "../widgets.js";
+import { button, card, fact, notice, spoken } from "../widgets.js";
 
 /** @type {DumpPreview | undefined} */
 let preview;
@@ -19,7 +19,7 @@ export async function refreshDump(hasGrown) {
   else if (hasGrown || !preview) preview = await get("dump");
 }
 
-/** @param {File} [file] none listens to the instrument @param {Values} [query] */
+/** @param {File} [file] none listens to the instrument @param {Query<"POST", "dump">} [query] */
 function begin(file, query) {
   return attempt(async () => {
     preview = await call("POST", "dump", file, query);
@@ -34,7 +34,6 @@ export const reopenDump = () => begin(undefined, { again: true });
 /** @param {DumpPreview} [shown] */
 function accept(shown) {
   return attempt(async () => {
-    /** @type {DumpPreview} */
     const joined = await call("POST", "dump/accept", undefined, { new: shown?.new }).finally(
       () => (preview = undefined),
     );
@@ -45,7 +44,6 @@ function accept(shown) {
 /** A file can be opened again, but what came down the cable may be nowhere else. */
 function discard() {
   return attempt(async () => {
-    /** @type {number} */
     const unsaved = state.status.dump_from === "file" ? 0 : (await get("dump")).new;
     if (unsaved && !(await confirmed(t.dump.title, h("p", t.dump.discardWhy(unsaved)), t.dump.discard))) return;
     await call("DELETE", "dump");
@@ -103,7 +101,12 @@ function previewView(preview) {
       notice(
         "warn",
         `${t.instrument.rejected}: ${count(rejected)}`,
-        first_rejected.slice(0, 3).map(({ line, reason }) => detail(`${line}: ${reason}`)),
+        first_rejected
+          .slice(0, 3)
+          .map(({ line, reason, code }) => [
+            line ? h("small", t.instrument.lineNumber(line)) : false,
+            spoken({ message: reason, code }),
+          ]),
       ),
   ];
 }

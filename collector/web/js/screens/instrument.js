@@ -8,14 +8,12 @@ import { t } from "../language.js";
 import { attempt } from "../notices.js";
 import { linkState } from "../shell.js";
 import { currentScreen, state } from "../state.js";
-import { button, card, detail, fact, notice } from "../widgets.js";
+import { button, card, fact, notice, spoken } from "../widgets.js";
 import { dumpCard, refreshDump } from "./dump.js";
-
-/** @typedef {{baud: number, bits: number, parity: "none" | "even" | "odd", stop: number, flow: "none" | "xonxoff" | "rtscts"}} Line */
 
 const BAUD_RATES = [300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200];
 
-/** @type {{chosen: Values, line: Line, recent: string[], on_silence?: string} | undefined} */
+/** @type {Schemas["InstrumentConnection"] | undefined} */
 let link;
 
 const refresh = refresher(async () => {
@@ -53,17 +51,16 @@ function linkCard() {
     h(
       ".notices",
       diagnosis
-        ? notice("warn", words.nothingDecodes, h("p", words.nothingDecodesAdvice), detail(diagnosis))
+        ? notice("warn", words.nothingDecodes, spoken(diagnosis))
         : notice(
             mood,
             title,
-            linked !== "connected" && [
-              h("p", port ? words.retrying : words.noPortAdvice),
-              port && detail(link_message),
-            ],
+            linked !== "connected" &&
+              (port ? [spoken(link_message), h("p", words.retrying)] : h("p", words.noPortAdvice)),
           ),
-      isSilent && notice("plain", words.silent, h("p", words.silentAdvice), detail(link?.on_silence)),
-      failure && notice("warn", words.lastFailure, detail(failure)),
+      isSilent &&
+        notice("plain", words.silent, link?.on_silence ? spoken(link.on_silence) : h("p", words.silentAdvice)),
+      failure && notice("warn", words.lastFailure, spoken(failure)),
     ),
     h(
       "dl.facts.texts",
@@ -91,11 +88,11 @@ function bytesCard() {
 
 function rejectedCard() {
   const { rejected, last_rejected } = state.status;
-  const line = (/** @type {Status["last_rejected"][0]} */ { line, reason, text }) =>
+  const line = (/** @type {Status["last_rejected"][0]} */ { line, reason, code, text = "" }) =>
     notice(
       "warn",
       line ? t.instrument.lineNumber(line) : t.instrument.lineRejected,
-      detail(reason),
+      spoken({ message: reason, code }),
       h("pre", text.replace(/\p{Cc}/gu, "·")),
     );
   return (
@@ -109,7 +106,6 @@ function rejectedCard() {
 }
 
 async function chooseConnection() {
-  /** @type {[{ports: {device: string, description: string}[], models: {name: string, title: string}[]}, Values]} */
   const [{ ports, models }, { chosen }] = await Promise.all([get("ports"), get("instrument")]);
   const words = t.instrument;
   const found = Object.fromEntries(ports.map(({ device, description }) => [device, `${device} ${description}`]));
@@ -117,7 +113,7 @@ async function chooseConnection() {
   // A leading space keeps these keys in the order given, after the empty one.
   const numbers = (/** @type {number[]} */ values) =>
     orUsual(Object.fromEntries(values.map((value) => [` ${value}`, String(value)])));
-  const number = (/** @type {string} */ key) => chosen[key] && ` ${chosen[key]}`;
+  const number = (/** @type {"baud" | "bits" | "stop"} */ key) => chosen[key] && ` ${chosen[key]}`;
   const more = (/** @type {Values} */ texts) => texts.more;
   openForm({
     title: words.connection,

@@ -3,14 +3,13 @@
 import { get, refresher } from "../api.js";
 import { reinterpretedView } from "../banners.js";
 import { editPoint, showPoint, showShot } from "../dialogs/corrections.js";
-import { confirmed } from "../dialogs/dialog.js";
 import { exportFile, importFile } from "../dialogs/exchange.js";
 import { h } from "../dom.js";
 import { coordinate } from "../format.js";
 import { t } from "../language.js";
-import { attempt, undo } from "../notices.js";
 import { redraw, state } from "../state.js";
-import { badge, button, detail, named, notice, pressable, searchBox, segments } from "../widgets.js";
+import { badge, button, named, notice, pressable, searchBox, segments, spoken } from "../widgets.js";
+import { askToUndo } from "./remedies.js";
 import { badges, columnsOf, SYSTEMS, systemsOf, systemSwitch } from "./shot.js";
 
 const LISTED = 100;
@@ -107,20 +106,16 @@ function table(rows) {
 
 /** @param {HistoryEntry[]} history */
 function historyView(history) {
-  /** @type {Record<string, string | undefined>} */
-  const kinds = t.history.kinds;
   const wanted = sought.toLowerCase();
   const found = history.filter(
     ({ kind, summary, reason }) => kind !== "undo" && `${summary} ${reason ?? ""}`.toLowerCase().includes(wanted),
   );
   /** @param {HistoryEntry} done */
-  const line = ({ entry, time, kind, undone, summary, reason }) => {
-    const what = h("div", h("strong", kinds[kind] ?? kind), reason && ` · ${reason}`, detail(summary));
+  const line = ({ entry, time, kind, undone, summary, code, reason }) => {
+    const what = h("div", spoken({ message: summary, code }), reason && h("small", reason));
     const hasChanged = state.status.reinterpreted?.entries.includes(entry);
     // A glove that scrolls this list can press any of its buttons.
-    const ask = async () => {
-      if (await confirmed(t.history.undo, [what, h("p", t.history.cannotRedo)], t.history.undo)) await undo(entry);
-    };
+    const ask = () => askToUndo(entry, what);
     return h(
       ".row.history",
       h("span.number", new Date(time * 1000).toLocaleString(t.locale, WHEN)),
@@ -128,7 +123,7 @@ function historyView(history) {
       hasChanged && badge("warn", `${entry}`),
       undone
         ? badge("plain", t.effect.undone)
-        : kind !== "job_file" && button(t.history.undo, () => attempt(ask), { icon: "undo", kind: "bare-on-phone" }),
+        : kind !== "job_file" && button(t.history.undo, ask, { icon: "undo", kind: "bare-on-phone" }),
     );
   };
   return found.length ? h(".list", found.slice(-LISTED).reverse().map(line)) : h("p.detail", t.points.noneFound);

@@ -1,14 +1,16 @@
-/** The operations that settle a flag, offered beside it. */
+/** The operations that settle a flag, a problem or a refusal, offered beside it. */
 
 import { correctShot } from "../dialogs/corrections.js";
 import { confirmed } from "../dialogs/dialog.js";
+import { correctSetup, newSetup } from "../dialogs/setup.js";
 import { h } from "../dom.js";
 import { count, length } from "../format.js";
 import { t } from "../language.js";
 import { checkButton } from "../measuring.js";
-import { attempt, correct } from "../notices.js";
-import { state } from "../state.js";
-import { button, flagText, notice } from "../widgets.js";
+import { attempt, correct, undo } from "../notices.js";
+import { show, state } from "../state.js";
+import { button, flagText, notice, spoken } from "../widgets.js";
+import { receiveDump, reopenDump } from "./dump.js";
 import { openSetup } from "./setup.js";
 
 /** @type {FlagName[]} */
@@ -76,14 +78,60 @@ export async function reorient(shot) {
   }
 }
 
+/** @param {number} entry of the history @param {import("../dom.js").Child} what is to be undone */
+export function askToUndo(entry, what) {
+  const { undo: title, cannotRedo } = t.history;
+  return attempt(async () => (await confirmed(title, [what, h("p", cannotRedo)], title)) && undo(entry));
+}
+
+/**
+ * Gives the button for the remedy that a message names, if the page has one. Those that confirm a setup go by its flags.
+ * @param {Told} told @param {Setup} [setup] that it is about
+ */
+export function remedyButton(told, setup) {
+  const { shot, entry } = told.params;
+  switch (told.remedy) {
+    case "remedy.new_setup":
+      return button(t.setup.new, newSetup);
+    case "remedy.insert_setup":
+      return button(t.remedies.insertSetup, () => newSetup(typeof shot === "number" ? shot : undefined));
+    case "remedy.give_first_shot":
+      return setup && button(t.setup.correct(setup.number ?? 0), () => correctSetup(setup, true));
+    case "remedy.reorient":
+      return typeof shot === "number" && button(t.remedies.reorient, () => reorient(shot));
+    case "remedy.undo":
+      return typeof entry === "number" && button(t.history.undo, () => askToUndo(entry, spoken(told)));
+    case "remedy.fetch_memory":
+      return button(t.dump.fetch, receiveDump, { disabled: state.status.link !== "connected" });
+    case "remedy.reopen_dump":
+      return button(t.dump.reopen, reopenDump);
+    case "remedy.end_dump":
+      return button(t.dump.title, () => show("instrument"));
+  }
+}
+
+/** Gives the buttons for a setup's problem. @param {Problem} problem @param {Setup} setup */
+export function problemRemedies(problem, setup) {
+  const ofFlag = problem.flags.map((flag) => flagButtons(flag, setup)).findLast((buttons) => buttons.some(Boolean));
+  return actions([remedyButton(problem, setup), ...(ofFlag ?? [])]);
+}
+
+/** @param {import("../dom.js").Children} buttons */
+const actions = (buttons) => buttons.some(Boolean) && h(".actions", buttons);
+
 /**
  * The buttons for one flag.
  * @param {FlagName} flag @param {Setup | undefined} setup the one that it arose under @param {Shot} [shot] that has it
  */
 export function remedies(flag, setup, shot) {
+  return actions(flagButtons(flag, setup, shot));
+}
+
+/** @param {FlagName} flag @param {Setup} [setup] @param {Shot} [shot] */
+function flagButtons(flag, setup, shot) {
   const words = t.remedies;
   const toMeasured = () => attempt(() => correct("PUT", "solution", { solution: "measured" }));
-  const buttons = [
+  return [
     ...(setup ? setupRemedies(flag, setup) : []),
     ...(shot ? shotRemedies(flag, shot) : []),
     shot?.check?.passed === false &&
@@ -93,7 +141,6 @@ export function remedies(flag, setup, shot) {
     shot && MENDED_IN_SETUP.includes(flag) && button(words.openSetup, () => openSetup(setup)),
     flag === "adjustment_out_of_date" && button(t.traverse.asMeasured, toMeasured),
   ];
-  return buttons.some(Boolean) && h(".actions", buttons);
 }
 
 /** @param {FlagName} flag @param {Setup} setup */

@@ -1,6 +1,7 @@
 /** The current setup with its residuals, the checks, the traverses and the setups before. */
 
 import { get, refresher } from "../api.js";
+import { noticesCard } from "../banners.js";
 import { fetchShot, showShot } from "../dialogs/corrections.js";
 import { changeSetup, correctSetup, newSetup } from "../dialogs/setup.js";
 import { h } from "../dom.js";
@@ -9,16 +10,16 @@ import { t } from "../language.js";
 import { checkButton, measure } from "../measuring.js";
 import { attempt } from "../notices.js";
 import { show, state } from "../state.js";
-import { badge, button, card, detail, emptyState, fact, flagText, named, notice, pressable } from "../widgets.js";
-import { clearsText, confirmSetup, CONFLICTS, remedies, reorient } from "./remedies.js";
+import { badge, button, card, emptyState, fact, flagText, named, notice, pressable, spoken } from "../widgets.js";
+import { clearsText, confirmSetup, CONFLICTS, problemRemedies, remedies, reorient } from "./remedies.js";
 import { checkTitle, differencesText, flagsView } from "./shot.js";
 import { traversesCard } from "./traverses.js";
 
 const CHECKS_LISTED = 6;
 
-/** @type {[Setup[], Check[], Traverse[]]} */
+/** @type {[Schemas["SetupRow"][], Check[], Traverse[]]} */
 let [setups, checks, traverses] = [[], [], []];
-/** @type {Setup["id"]} of an earlier setup that is being looked at */
+/** @type {string | undefined} of an earlier setup that is being looked at */
 let opened;
 
 addEventListener("hashchange", () => location.hash === "#setup" || (opened = undefined));
@@ -44,7 +45,7 @@ export const setup = {
     return h(
       ".columns",
       h(".side", setupCard(shown, start), traversesCard(traverses)),
-      h(".side", checksCard(), setupsCard(shown)),
+      h(".side", checksCard(), noticesCard(), setupsCard(shown)),
     );
   },
 };
@@ -119,14 +120,13 @@ function setupCard(setup, start) {
 }
 
 /** @param {Problem} problem @param {Setup} setup */
-function problemView({ flags, message }, setup) {
-  const texts = flags.map(flagText);
+function problemView(problem, setup) {
+  const title = problem.flags.map((flag) => flagText(flag)[0]).join(" · ");
   return notice(
     "warn",
-    texts.map(([title]) => title).join(" · "),
-    h("p", texts.at(-1)?.[1]),
-    detail(message),
-    flags.map((flag) => remedies(flag, setup)).findLast(Boolean),
+    title,
+    spoken(problem),
+    problemRemedies(problem, setups.find(({ id }) => id === setup.id) ?? setup),
   );
 }
 
@@ -190,11 +190,11 @@ function checksCard() {
 
 /** @param {Setup} shown */
 function setupsCard(shown) {
-  const line = (/** @type {Setup} */ setup) =>
+  const line = (/** @type {Schemas["SetupRow"]} */ setup) =>
     pressable(
       () => openSetup(setup),
       h("span.number", String(setup.number), setup.number === shown.number && " ▸"),
-      named(setup.station ?? "", t.shotCount(setup.shots ?? 0, format.count(setup.shots ?? 0))),
+      named(setup.station ?? "", t.shotCount(setup.shots, format.count(setup.shots))),
       h(
         "span.badges",
         setup.problems.slice(0, 1).map(({ flags }) => badge("warn", flagText(flags[0])[0])),

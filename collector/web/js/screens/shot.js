@@ -66,7 +66,7 @@ export function sigmasFact(row) {
 
 /** @param {Shot} shot */
 export function readingView(shot) {
-  const from = (/** @type {HeightSource | undefined} */ source) => source && t.shot.heightFrom[source];
+  const from = (/** @type {Shot["target_height_from"]} */ source) => source && t.shot.heightFrom[source];
   const offsets = { out: shot.offset_out, right: shot.offset_right, up: shot.offset_up };
   const words = t.reading;
   return h(
@@ -116,7 +116,7 @@ export function findingsView(row, remedies) {
     staked &&
       notice(
         isOnTarget ? "good" : "bad",
-        words.asStaked(staked.target, isOnTarget),
+        words.asStaked(staked.target ?? name, isOnTarget),
         h("p", `${t.stake.views[stakeView()]}: ${stepsText(staked)}`),
       ),
     repeat && compared("repeat_differs", words.againstFirst, differencesText(repeat)),

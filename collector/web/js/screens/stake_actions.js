@@ -9,7 +9,7 @@ import { t } from "../language.js";
 import { ask, isMeasuring } from "../measuring.js";
 import { attempt, orForced, play, tell } from "../notices.js";
 import { prefer, preferences, stakeView, state } from "../state.js";
-import { badge, button, detail, notice } from "../widgets.js";
+import { badge, button, notice, spoken } from "../widgets.js";
 import { staleness, stepsText, targetText } from "./guidance.js";
 
 const LISTED = 12;
@@ -43,7 +43,7 @@ async function store(guidance) {
   const { shot, target, move = { turn: 0, stale: true } } = guidance;
   const words = t.stake;
   const stale = staleness(guidance);
-  /** @param {string} [objection] the daemon's */
+  /** @param {Told} [objection] the daemon's */
   const insists = (objection) =>
     confirmed(
       move.within_tolerance ? words.oldReading : words.outOfTolerance,
@@ -51,12 +51,12 @@ async function store(guidance) {
         stale && notice("bad", `${words.stale.title}: ${stale}`, h("p", words.mayHaveMoved)),
         notice(move.within_tolerance ? "plain" : "bad", stepsText(move), h("p", words.views[stakeView()])),
         h("small", `${t.shot.heading(shot ?? 0)} → ${targetText(guidance).join(" · ")}`),
-        detail(objection),
+        spoken(objection),
       ],
       words.storeAnyway,
       "S",
     );
-  /** @param {boolean} force @returns {Promise<Shot>} */
+  /** @param {boolean} force */
   const send = (force) => call("POST", "stakeout/store", { force, shot, target });
   const stored = await (stale || !move.within_tolerance ? (await insists()) && send(true) : orForced(send, insists));
   if (!stored) return;
@@ -71,14 +71,11 @@ async function keep({ shot, target }) {
   tell({ mood: "good", title: t.stake.kept(name) });
 }
 
-/** @param {string} method @param {string} route @param {Values} [body] */
-const order = (method, route, body) => () => attempt(() => call(method, `stakeout${route}`, body));
-
 /** @param {"next" | "previous" | "nearest"} to @param {Guidance} from */
 const step =
   (to, { target }) =>
   () =>
-    attempt(() => call("POST", "stakeout/step", { to, target }), t.stake.noOther);
+    attempt(() => call("POST", "stakeout/step", { to, target }));
 
 /** @param {Guidance} guidance */
 export function mainActions(guidance) {
@@ -134,9 +131,12 @@ export function otherActions(guidance) {
       button(words.designHeight, editDesignHeight, { shortcut: "H" }),
       can.includes("turn") && [
         button(words.motor, () => ask("stakeout/turn"), { shortcut: "M" }),
-        button(words.track, order("PUT", "/tracking", { on: !tracking }), { shortcut: "F", pressed: tracking }),
+        button(words.track, () => attempt(() => call("PUT", "stakeout/tracking", { on: !tracking })), {
+          shortcut: "F",
+          pressed: tracking,
+        }),
       ],
-      button(words.stop, order("DELETE", ""), { shortcut: "Q" }),
+      button(words.stop, () => attempt(() => call("DELETE", "stakeout")), { shortcut: "Q" }),
     ),
     list.length > 1 && h("ul.ticks", ticks),
     h(

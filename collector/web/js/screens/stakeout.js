@@ -14,7 +14,6 @@ import {
   badge,
   button,
   card,
-  detail,
   emptyState,
   fact,
   flagText,
@@ -22,6 +21,7 @@ import {
   notice,
   pressable,
   segments,
+  spoken,
 } from "../widgets.js";
 import { circleDial, moveDial } from "./dial.js";
 import { ageOf, asFaced, isAtPole, staleness, steps, stepsText, targetText } from "./guidance.js";
@@ -144,9 +144,9 @@ function verdict(guidance, stale) {
   const seconds = Math.round(ageOf(guidance));
   const age =
     move && h("span.age", seconds < 100 ? words.secondsAgo(seconds) : words.minutesAgo(Math.round(seconds / 60)));
-  if (problem) return notice("bad", words.cannotGuide, detail(problem));
+  if (problem) return notice("bad", words.cannotGuide, spoken(problem));
   if (stale) return notice("bad", `${words.stale.title}: ${stale}`, age);
-  if (state.status.tracking && state.status.failure) return notice("bad", t.refused, detail(state.status.failure));
+  if (state.status.tracking && state.status.failure) return notice("bad", t.refused, spoken(state.status.failure));
   if (move?.within_tolerance) return notice("good", words.within, age);
   if (move?.distance === undefined) {
     return notice(

@@ -20,23 +20,15 @@ export const en = {
   code: "Code",
   reason: "Reason (optional)",
   refused: "That was not done",
-  notFound: "Not found in the job",
-  notAccepted: "Something in it was not accepted",
   unanswered: "The collector did not answer. See whether it was done before you try again.",
-  changed: ["Something changed meanwhile, so nothing was done", "Look at how things stand now, and try again."],
+  changed: "Something changed meanwhile, so nothing was done",
   shotCount: (/** @type {number} */ number, /** @type {string} */ written) =>
     `${written} shot${number === 1 ? "" : "s"}`,
   screens: { live: "Live", map: "Map", stake: "Stake", setup: "Setup", points: "Points", instrument: "Instrument" },
   alarms: {
-    not_storing: ["SHOTS ARE NOT BEING STORED", "Free some disk space now, and do not stop the collector."],
-    job_moved: [
-      "THE JOB IS NOW IN ANOTHER FILE",
-      "Another program touched the job's file. No shot is lost, and you can go on. Afterwards, restore the job from the file named here.",
-    ],
-    wrong_job_file: [
-      "THIS JOB FILE LACKS WORK",
-      "A rescued copy has more. Stop the collector, and restore the job from the file named here.",
-    ],
+    not_storing: "SHOTS ARE NOT BEING STORED",
+    job_moved: "THE JOB IS NOW IN ANOTHER FILE",
+    wrong_job_file: "THIS JOB FILE LACKS WORK",
   },
   daemon: {
     lost: ["No connection to the collector", "Reconnecting. What is shown may be old."],
@@ -139,8 +131,6 @@ export const en = {
   },
   reinterpreted: {
     title: "Some of this job's results have changed",
-    why: "An earlier version of the collector computed these points wrongly. They are right now: export them again if you have used them.",
-    entries: "History entries",
     read: "Understood",
   },
   live: {
@@ -185,6 +175,7 @@ export const en = {
     /** @type {OfText} */
     takenFrom: (station) => `It was taken from ${station}`,
     correctShot: "Correct the shot",
+    insertSetup: "Insert a setup",
     openSetup: "Open the setup",
     clears: (/** @type {string} */ flags, /** @type {string} */ shots) =>
       `This clears ${flags}${shots && ` from ${shots}`}.`,
@@ -275,7 +266,6 @@ export const en = {
     next: "Next",
     previous: "Previous",
     nearest: "Nearest",
-    noOther: "No other point to go to",
     designHeight: "Design height",
     stop: "End stakeout",
     motor: "Turn by motor",
@@ -301,7 +291,6 @@ export const en = {
       heightKind: "Kind of height",
       heightHint: "For this stake only. Empty: the design's",
       planOnly: "Judge in plan alone, whatever the cut or fill",
-      offEnds: "That chainage is beyond the ends of the line.",
       stakeAnyway: "Stake it anyway",
     },
   },
@@ -346,6 +335,7 @@ export const en = {
     forceWhy: "The setup cannot be computed as it is typed. If you go on, its shots wait until it is mended.",
     remove: "Remove setup",
     removeWhy: "Its shots pass to the setup before it, and move. This can be undone.",
+    notices: "About this job",
     checks: "Checks",
     noChecks: "Check the backsight before you lift the tripod.",
     /** @type {OfNumber} */
@@ -402,22 +392,6 @@ export const en = {
   history: {
     undo: "Undo",
     cannotRedo: "To get it back, you would have to enter it again.",
-    kinds: {
-      job_file: "Job file",
-      settings: "Settings",
-      points: "Points",
-      setup: "New setup",
-      edit_setup: "Setup corrected",
-      reorient: "Re-oriented",
-      confirm: "Setup confirmed",
-      edit_shots: "Shots corrected",
-      store: "Point staked",
-      solution: "Solution chosen",
-      division: "Parcel divided",
-      adjustment: "Adjustment",
-      georeference: "Georeferenced",
-      redecode: "Decoded again",
-    },
   },
   effect: {
     saved: "Saved",
@@ -446,18 +420,8 @@ export const en = {
     prefix: "Prefix for points with no name",
     asInFile: "As the file says",
     update: "Replace points that the job already has",
-    unsaid: "The file can be read in more than one way.",
     pointsHint: "Empty: all. Or a list such as 3-10,15",
-    questions: {
-      order: "Order of the columns",
-      xy: "X and Y are",
-      height: "The heights are",
-      system: "Coordinates that count",
-      decimal: "Decimal mark",
-      units: "Unit",
-      sheet: "Sheet",
-      layers: "Layer",
-    },
+    answer: "Answer",
     answers: {
       "east-north": "East, north",
       "north-east": "North, east",
@@ -477,12 +441,6 @@ export const en = {
       ft: "International feet",
       "us-ft": "US survey feet",
       in: "Inches",
-    },
-    formats: {
-      "csv-br": "CSV with decimal commas",
-      "dxf-flat": "DXF without heights",
-      html: "Field book",
-      raw: "Raw bytes",
     },
     /** @type {OfText} */
     exported: (name) => `Downloaded ${name}`,
@@ -511,8 +469,6 @@ export const en = {
     silent: "Nothing has arrived yet",
     silentAdvice: "Set the instrument to record to its serial port, and measure.",
     nothingDecodes: "Bytes arrive, but nothing decodes",
-    nothingDecodesAdvice:
-      "Match the baud rate, data bits and parity to the instrument's, and check its recording format.",
     lastFailure: "The last request failed",
     bytes: "Latest bytes",
     rejected: "Rejected lines",
@@ -538,12 +494,7 @@ export const en = {
       `${plural(number, "new reading")} will not be in the job. That includes any measured while the dump was open.`,
     fileWaits: "A file's shots wait to be added",
     fileAdvice: "Measuring goes on as usual meanwhile.",
-    /** @type {OfNumber} */
-    discarded: (number) =>
-      `${plural(number, "reading")} of a discarded dump ${number === 1 ? "is" : "are"} NOT in the job`,
     reopen: "Reopen",
-    /** @type {OfText} */
-    missed: (shots) => `Readings may be missing before shot ${shots}`,
     fetch: "Fetch the memory",
     joined: (/** @type {number} */ shots, /** @type {number} */ points) =>
       `${plural(shots, "shot")} and ${plural(points, "point")} added`,
