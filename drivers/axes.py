@@ -14,13 +14,14 @@ Value = TypeVar("Value")
 
 
 def east_and_north(first: Value, second: Value, order: CoordinateOrder) -> tuple[Value, Value]:
+    """Put two plane coordinates that were written in `order` into the order east, north."""
     return (first, second) if order == "ENZ" else (second, first)
 
 
 def swap_warning(
     station: Sequence[float] | None, backsight: Point, azimuth: float | None, order: CoordinateOrder
 ) -> Sequence[Note]:
-    """For an azimuth that fits only with east and north exchanged. `station` is east and north, as read."""
+    """Warn if a backsight's azimuth fits only with east and north exchanged. `station` is east and north, as read."""
     if station is None or backsight.east is None or backsight.north is None or azimuth is None:
         return ()
     east, north = backsight.east - station[0], backsight.north - station[1]

@@ -30,7 +30,7 @@ _CONTROL = re.compile("[\x00-\x08\x0a-\x1f\x7f]")
 
 @dataclass
 class Stated:
-    """What a file has said of itself. None is not said; "unreadable" is said, but not understood."""
+    """The units that a file has stated. None is not stated; "unreadable" is stated, but not understood."""
 
     angle_unit: AngleUnit | Literal["unreadable"] | None = None
     length_unit: LengthUnit | Foot | Literal["unreadable"] | None = None
@@ -38,6 +38,8 @@ class Stated:
 
 
 class DelimitedParser(Parser):
+    """The base of the comma-separated formats' parsers, which checks and converts their numbers."""
+
     memory: Stated
     is_live = False
 
@@ -67,7 +69,10 @@ class DelimitedParser(Parser):
         """Decode a line of text. One that raises Damaged has changed nothing that a later line needs."""
 
     def caution(self, topic: str, warning: Callable[[], Message]) -> None:
-        """Warn once for each topic, in front of the first sound line that it concerns."""
+        """Warn once for each topic, in front of the first sound line that it concerns.
+
+        `warning` is called only then, so that the lines after it cost no message.
+        """
         if topic not in self.memory.warned:
             self._cautions[topic] = warning()
 
@@ -79,6 +84,7 @@ class DelimitedParser(Parser):
         )
 
     def angle(self, text: str, what: Message) -> float:
+        """Read an angle in the file's unit, as radians. `what` names it if the line is rejected."""
         unit = self.memory.angle_unit
         if unit is None or unit == "unreadable":
             unit = self.conventions.angle_unit
@@ -106,17 +112,21 @@ class DelimitedParser(Parser):
         return angle
 
     def distance(self, text: str, what: Message = quantities.DISTANCE) -> float | None:
-        """Blank or zero means that none was measured."""
+        """Read a measured distance. Blank or zero means that none was measured, and gives None."""
         metres = self.length(text, what, LONGEST_SIGHT)
         if metres is not None and metres < 0:
             raise Damaged(message("records.negative", "the {what} {text} is negative", what=what, text=text))
         return metres or None
 
     def height(self, text: str, what: Message) -> float | None:
-        """A pole or instrument height. A huge one with no decimal point has more likely lost it than been typed."""
+        """Read a pole or instrument height.
+
+        A huge one with no decimal point has more likely lost it than been typed.
+        """
         return self.length(text, what, LARGEST_TYPED_HEIGHT if "." in text else TALLEST_POLE)
 
     def coordinates(self, east: str, north: str, elevation: str) -> Coordinates:
+        """Read a point's coordinates as metres. The easting and the northing must both be given, or neither."""
         if bool(east) != bool(north):
             raise Damaged(_missing(quantities.NORTHING if east else quantities.EASTING))
         return (
@@ -126,7 +136,10 @@ class DelimitedParser(Parser):
         )
 
     def length(self, text: str, what: Message, limit: float, round_digits: int = 3) -> float | None:
-        """Instruments always write a decimal point; a person leaves it out of up to `round_digits`."""
+        """Read a length as metres, or None if it is blank.
+
+        Instruments always write a decimal point; a person leaves it out of a number of up to `round_digits` digits.
+        """
         if not text:
             return None
         if not _NUMBER.fullmatch(text):
@@ -184,7 +197,7 @@ class DelimitedParser(Parser):
 
 
 def exactly(fields: list[str], fewest: int, most: int) -> list[str]:
-    """A spreadsheet pads every row with empty fields, so those do not count."""
+    """Check the number of fields, and pad them to `most`. The empty fields that a spreadsheet adds do not count."""
     if len(fields) < fewest:
         raise Damaged(message("records.too_few_fields", "the record is cut short, or a comma is missing"))
     if any(fields[most:]):
@@ -198,7 +211,7 @@ def exactly(fields: list[str], fewest: int, most: int) -> list[str]:
 
 
 def decimals(text: str) -> int:
-    """A line cut inside its last number leaves fewer than its neighbours have."""
+    """Count a number's decimals. A line cut inside its last number leaves fewer than its neighbours have."""
     return len(text.partition(".")[2])
 
 

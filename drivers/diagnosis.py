@@ -28,34 +28,34 @@ _ESCAPES |= {ord("\r"): "\\r", ord("\n"): "\\n", ord("\t"): "\\t", ord("\\"): "\
 
 
 def show_bytes(data: bytes) -> str:
-    """One line of printable ASCII: no byte can act on a terminal."""
+    """Write bytes as one line of printable ASCII, in which none can act on a terminal."""
     return data.decode("latin-1").translate(_ESCAPES)
 
 
 def sender_is_slower(sample: bytes) -> bool:
-    """Whether each bit sent seems to have been read as two or more."""
+    """Say whether each bit sent seems to have been read as two or more."""
     return _share(sample, _WITH_LONE_BIT) < 0.1
 
 
 def likeliest_framing(sample: bytes, line: LineSettings) -> LineSettings:
-    """`line`, with the framing under which most of the sample is text."""
+    """Return `line` with the framing under which most of the sample is text."""
     framings = [line._replace(bits=bits, parity=parity, stop=stop) for bits, parity, stop in _FRAMINGS]
     best = max(framings, key=lambda framing: _text_share(sample, framing))
     return line if best.bits == 8 else best  # plain text confirms whatever the port is set to
 
 
 def is_text(sample: bytes) -> bool:
-    """Whether the sample can have been sent as it reads."""
+    """Say whether the sample is text that can have been sent as it reads."""
     return _resembles_records(sample) or (len(sample) >= ENOUGH and _share(sample, _TEXT) == 1)
 
 
 def is_garbled(sample: bytes) -> bool:
-    """Whether it is plain already that the sample is not text."""
+    """Say whether it is plain already that the sample is not text."""
     return not is_text(sample) and len(sample.translate(None, _TEXT)) >= _STRAY
 
 
 def diagnose(sample: bytes, line: LineSettings) -> Message:
-    """The likely cause and its remedy, for what a link opened with `line` has read."""
+    """Say why what a link opened with `line` has read does not decode, and what to do about it."""
     cause = name_cause(sample, line)
     if not sample or is_text(sample):
         return cause
@@ -87,7 +87,7 @@ def diagnose(sample: bytes, line: LineSettings) -> Message:
 
 
 def name_cause(sample: bytes, line: LineSettings) -> Message:
-    """As `diagnose`, but with a remedy only where it lies on the instrument."""
+    """Say why a sample does not decode, with a remedy only where that lies on the instrument."""
     if not sample:
         return message(
             "links.nothing_arrived",

@@ -25,20 +25,22 @@ WAITS_FOR_AN_ANSWER = message(
 
 
 class Request(NamedTuple):
+    """Something that the instrument is asked to do."""
+
     task: Task
     hz: float = 0.0  # where to turn to
     zenith: float = 0.0
 
 
 class Outcome(NamedTuple):
-    """How a request ended. A failure is a sentence for the operator, with the remedy."""
+    """How a request ended. A failure is a message for the operator, with the remedy."""
 
     failure: Message | None = None
 
 
 @dataclass(frozen=True)
 class DialogueOptions:
-    """The names are keys of a job file's `instrument:` block."""
+    """The job's choices for a dialogue. The names are keys of a job file's `instrument:` block."""
 
     requests: Mapping[str, str] = field(default_factory=dict)  # task to command, replacing the model's
     timeout: float | None = None  # seconds to wait for a distance
@@ -48,11 +50,12 @@ class DialogueOptions:
 
 
 def unusable(answer: Rejected) -> Message:
+    """Say that a request failed because its answer was rejected."""
     return message("links.answer_rejected", "The instrument's answer was rejected: {reason}.", reason=answer.reason)
 
 
 class Dialogue:
-    """This base only listens. A maker's subclass adds the tasks that its instruments can do."""
+    """The computer's side of a protocol. This base only listens, and a maker's subclass adds its instruments' tasks."""
 
     tasks: frozenset[Task] = frozenset()
     silence = message(
@@ -76,15 +79,20 @@ class Dialogue:
         return (record,)
 
     def tick(self, now: float) -> None:
+        """Act on the time that has passed: a request that is overdue fails."""
         if self.deadline is not None and now >= self.deadline:
             self.finish(self.trouble or self.silence)
 
     def suspect(self, trouble: Message, until: float) -> None:
-        """What came may have been the answer, or only a stray before it: wait a little longer, and no more."""
+        """Wait only until `until`, and then fail with `trouble`.
+
+        Use it when what came may have been the answer, or only a stray line before it.
+        """
         if self.deadline is not None:
             self.trouble, self.deadline = trouble, min(self.deadline, until)
 
     def link_lost(self) -> None:
+        """Fail any open request, and drop what was still to be sent."""
         self._outgoing.clear()  # a turn must not start by itself once the link is back
         if self.deadline is not None:
             self.finish(
@@ -95,18 +103,21 @@ class Dialogue:
             )
 
     def send(self, data: bytes) -> None:
+        """Queue bytes for the port."""
         self._outgoing += data
 
     def finish(self, failure: Message | None = None) -> None:
+        """Close the open request, as a success unless a failure is given."""
         self.deadline = self.trouble = None
         self._outcome = Outcome(failure)
 
     def take_outgoing(self) -> bytes:
-        """Bytes for the port. They are sent only after the records heard so far are stored."""
+        """Take the bytes that are queued for the port. Send them only after the records heard so far are stored."""
         data = bytes(self._outgoing)
         self._outgoing.clear()
         return data
 
     def take_outcome(self) -> Outcome | None:
+        """Take the outcome of a request that has ended since the last call, if one has."""
         outcome, self._outcome = self._outcome, None
         return outcome

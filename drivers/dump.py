@@ -16,7 +16,10 @@ MOST_SENDINGS = 10
 
 
 def decode_dump(pieces: Iterable[bytes], conventions: Conventions) -> list[Located]:
-    """An empty piece is a lost link. Of several sendings, the last that holds every reading stands for all."""
+    """Decode a dump from the pieces that arrived, of which an empty one is a lost link.
+
+    If it was sent several times, the last sending that holds every reading stands for all.
+    """
     data, breaks = bytearray(), []
     for piece in pieces:
         data += piece

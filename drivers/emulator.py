@@ -19,13 +19,17 @@ class Observation(NamedTuple):
 
 
 class Sensor(Protocol):
-    def observe(self, *, distance: bool) -> Observation: ...
+    """What an emulator takes its readings from."""
 
-    def turn(self, hz: float, zenith: float) -> None: ...
+    def observe(self, *, distance: bool) -> Observation:
+        """Take a reading, with or without a distance."""
+
+    def turn(self, hz: float, zenith: float) -> None:
+        """Turn the telescope to those readings."""
 
 
 class Emulator(ABC):
-    """Writes readings in one format, rounded as the instrument rounds them."""
+    """Plays an instrument: it writes readings in one format, rounded as the instrument rounds them."""
 
     sends_unasked = True  # False for an instrument whose keys send nothing: it only answers
     sends_names = True  # False where a reading comes with no name, code or target height
@@ -38,12 +42,12 @@ class Emulator(ABC):
 
     @abstractmethod
     def record(self, observation: Observation) -> bytes:
-        """What the instrument sends when its key is pressed, with any height record that must precede it."""
+        """Return what the instrument sends when its key is pressed, with any height record that must precede it."""
 
     @abstractmethod
     def answer(self, command: str) -> bytes:
-        """What it sends in reply to one command from the computer, given without its `command_end`."""
+        """Return the reply to one command from the computer, which is given without its `command_end`."""
 
     def tick(self, now: float) -> bytes:
-        """What it sends because time has passed."""
+        """Return what the instrument sends because time has passed."""
         return b""

@@ -11,14 +11,14 @@ from drivers.model import LineSettings, Parity
 
 
 def parity_bit(character: int, parity: Parity) -> int:
-    """The bit that follows the data bits."""
+    """Return the bit that follows a character's data bits."""
     if parity == "none":
         return 1
     return (character.bit_count() + (parity == "odd")) % 2
 
 
 def as_eight_bits(character: int, line: LineSettings) -> int:
-    """What a receiver set to 8N1 reads for an ASCII character."""
+    """Return what a receiver set to 8N1 reads for an ASCII character."""
     return character | parity_bit(character, line.parity) << 7 if line.bits == 7 else character
 
 
@@ -28,7 +28,7 @@ def strip_parity(data: bytes, line: LineSettings) -> bytes:
 
 
 def describe(line: LineSettings) -> Message:
-    """As instruments' menus have it: 9600 baud 7E1."""
+    """Name line settings as instruments' menus do: 9600 baud 7E1."""
     return message(
         "links.settings",
         "{baud} baud {framing}",

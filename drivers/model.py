@@ -13,6 +13,8 @@ Flow = Literal["none", "xonxoff", "rtscts"]
 
 
 class LineSettings(NamedTuple):
+    """The settings of a serial line."""
+
     baud: int = 9600
     bits: int = 8
     parity: Parity = "none"
@@ -21,7 +23,7 @@ class LineSettings(NamedTuple):
 
 
 class DataSheet(NamedTuple):
-    """One standard deviation of one reading."""
+    """An instrument's stated accuracy, as one standard deviation of one reading."""
 
     angle_arcsec: float
     distance_mm: float
@@ -30,6 +32,8 @@ class DataSheet(NamedTuple):
 
 @dataclass(frozen=True)
 class Model:
+    """An instrument model: its usual settings, and the classes that speak its protocol."""
+
     name: str  # as written in a job file
     title: str
     formats: tuple[str, ...]  # what it can write; the first is the simulator's default

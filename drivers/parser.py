@@ -19,7 +19,10 @@ LEVEL_DATA = message("records.level_data", "this is a digital level's record: on
 
 @dataclass(frozen=True)
 class Conventions:
-    """What a stream may leave unsaid. The names are keys of a job file's `instrument:` block."""
+    """The job's units and axes, for a stream that does not state its own.
+
+    The names are keys of a job file's `instrument:` block.
+    """
 
     angle_unit: AngleUnit | None = None
     length_unit: LengthUnit = "metres"
@@ -29,7 +32,7 @@ class Conventions:
 
 
 class ShownUnits(NamedTuple):
-    """Those of the latest reading, for screens that should match the instrument's."""
+    """The units of the latest reading, for screens that should match the instrument's."""
 
     angle: AngleUnit | None = None
     length: LengthUnit | None = None
@@ -44,7 +47,7 @@ class Damaged(ValueError):
 
 
 class Parser(ABC):
-    """Judges each line by itself and those before it, never by waiting for the next."""
+    """Decodes one format. It judges each line by itself and those before it, never by waiting for the next."""
 
     # A dataclass of JSON values: everything that earlier lines left in force. The journal stores
     # it, so that capture resumes at any line. New fields need defaults.
@@ -56,19 +59,20 @@ class Parser(ABC):
         self.conventions, self.memory = conventions, self.memory_type()
 
     def shown_units(self) -> ShownUnits:
+        """Return the units that the instrument shows, as far as they are known."""
         return ShownUnits()
 
     @staticmethod
     @abstractmethod
     def recognises(line: str) -> bool:
-        """Whether the line is plainly of this format, and of no other."""
+        """Say whether the line is plainly of this format, and of no other."""
 
     @staticmethod
     def record_ends(data: bytes) -> Sequence[int]:
-        """For a format that needs no line ends: the offsets at which its records end, each cut off like a line.
+        """Return the offsets at which records end, for a format that needs no line ends. Each is cut off like a line.
 
-        It is asked of every stream, so an end must be plainly this format's, and found from the bytes before it
-        alone. `data` starts where a line or a record does.
+        It is asked of every stream, so an end must be plainly this format's, and found from the bytes before it alone.
+        `data` starts where a line or a record does.
         """
         return ()
 
@@ -83,5 +87,5 @@ class Parser(ABC):
         """Learn that any records may have gone by unseen, as when a link is lost during a dump."""
 
     def end(self) -> Sequence[Record]:
-        """The file, the link or this format has ended. Give up any record that was to go on in later lines."""
+        """Give up any record that was to go on in later lines, because the file, the link or this format has ended."""
         return ()

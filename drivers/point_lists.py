@@ -17,6 +17,8 @@ class DoesNotFit(ValueError):
 
 
 class PointListWriter(ABC):
+    """Writes points, one at a time, in a format that an instrument can load."""
+
     title: ClassVar[str]
     endings: ClassVar[tuple[str, ...]] = ()  # of the file names that mean this format
 
@@ -25,15 +27,16 @@ class PointListWriter(ABC):
 
     @abstractmethod
     def line(self, point: Point) -> bytes:
-        """Of a point that has east and north. Raises ValueError, and changes nothing, if it does not fit."""
+        """Return the line for a point that has east and north. Raises DoesNotFit, and then changes nothing."""
 
     def end(self) -> bytes:
+        """Return what follows the last point."""
         return b""
 
     def name_as_read(self, name: str) -> str:
-        """What the instrument makes of a name."""
+        """Return what the instrument makes of a name."""
         return name
 
     def advice(self) -> Message | None:
-        """What the instrument must be set to."""
+        """Say what the instrument must be set to, if anything."""
         return None

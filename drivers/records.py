@@ -46,7 +46,7 @@ class Shot(NamedTuple):
 
 
 class Station(NamedTuple):
-    """The instrument stands on a new mark, or has changed what it knows of this one."""
+    """A station record: the instrument stands on a new mark, or has changed what it knows of this one."""
 
     name: str
     east: float | None = None
@@ -58,7 +58,7 @@ class Station(NamedTuple):
 
 
 class Backsight(NamedTuple):
-    """Orients the latest station: bearing = circle + azimuth - reading."""
+    """The orientation of the latest station: bearing = circle + azimuth - reading."""
 
     name: str
     azimuth: float | None = None  # grid bearing; None leaves it to the named point's coordinates

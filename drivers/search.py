@@ -25,7 +25,7 @@ _ANY_UNITS = (Conventions(angle_unit="mil", foot="us"), Conventions(angle_unit="
 
 
 class Trial(NamedTuple):
-    """What a sample turns out to hold."""
+    """What a sample turns out to hold when it is decoded."""
 
     line: LineSettings  # with the framing that the sample shows
     text: bytes  # without parity bits
@@ -35,6 +35,7 @@ class Trial(NamedTuple):
 
     @property
     def garbled(self) -> bool:
+        """Whether the sample is plainly not text, so that the line settings must be wrong."""
         return self.format is None and is_garbled(self.text)
 
     @property
@@ -89,9 +90,10 @@ def _format_written_by(model: Model) -> str | None:
 
 
 class LineSearch:
-    """Each try costs the operator a key press, so what went wrong chooses the next.
+    """Chooses which line settings to try next.
 
-    No sample rules anything out: noise on the right settings only delays their turn.
+    Each try costs the operator a key press, so what went wrong chooses the next. No sample rules anything out: noise on
+    the right settings only delays their turn.
     """
 
     def __init__(self, first_baud: int | None = None) -> None:
@@ -102,7 +104,7 @@ class LineSearch:
         self.line = self._candidates[0]
 
     def move_on(self, sample: bytes) -> None:
-        """`line` gave this garbage. Choose the next."""
+        """Choose the next settings, after `line` gave this garbled sample."""
         self._tries[self.line] += 1
         if len(sample) >= ENOUGH:
             slower = sender_is_slower(sample)
@@ -110,7 +112,7 @@ class LineSearch:
         self.line = min(self._candidates, key=self._rank)
 
     def rule_out(self) -> None:
-        """The port cannot be set to `line`. Choose the next."""
+        """Choose the next settings, and never `line` again, because the port cannot be set to it."""
         if len(self._candidates) > 1:
             self._candidates.remove(self.line)
         self.line = min(self._candidates, key=self._rank)

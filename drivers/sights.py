@@ -18,18 +18,19 @@ _STEEPEST_SINE = 0.05  # nearer the vertical, a horizontal distance says little 
 
 
 def reduce(slope_distance: float, zenith: float) -> tuple[float, float]:
-    """The horizontal distance and the height difference, from the telescope to the prism."""
+    """Return the horizontal distance and the height difference, from the telescope to the prism."""
     level = abs(slope_distance * math.sin(zenith))
     return level, slope_distance * math.cos(zenith) + _RISE_PER_SQUARE_METRE * level**2
 
 
 def recover(level: float, rise: float) -> tuple[float, float]:
-    """The slope distance and the face 1 zenith angle that `reduce` turns into these."""
+    """Return the slope distance and the face 1 zenith angle that `reduce` turns into these."""
     up = rise - _RISE_PER_SQUARE_METRE * level**2
     return math.hypot(level, up), math.atan2(level, up)
 
 
 def slope_from_level(level: float, zenith: float) -> float:
+    """Return the slope distance for a horizontal one. Raises Damaged if the sight is too steep to tell it."""
     sine = abs(math.sin(zenith))
     if sine < _STEEPEST_SINE:
         raise Damaged(

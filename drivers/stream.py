@@ -33,6 +33,8 @@ _new = tuple.__new__  # makes a named tuple in half the time of its own construc
 
 
 class StreamDecoder:
+    """Decodes a stream of bytes in any known format, as they arrive."""
+
     def __init__(self, conventions: Conventions, saved: dict[str, Any] | None = None) -> None:
         """`saved` is an earlier decoder's `save()`: this one carries on where that stopped."""
         self._parsers = {name: parser(conventions) for name, parser in PARSERS.items()}
@@ -48,6 +50,7 @@ class StreamDecoder:
             self._parsers[name].memory = replace(self._parsers[name].memory, **memory)
 
     def save(self) -> dict[str, Any]:
+        """Return the decoder's state as JSON, from which another can carry on."""
         return {
             "format": self.format,
             "line": self._line,
@@ -59,6 +62,7 @@ class StreamDecoder:
         }
 
     def shown_units(self) -> ShownUnits:
+        """Return the units that the instrument shows, as far as they are known."""
         return self._parsers[self.format].shown_units() if self.format else ShownUnits()
 
     @property
@@ -67,6 +71,7 @@ class StreamDecoder:
         return self._pending
 
     def feed(self, data: bytes) -> list[Located]:
+        """Take more bytes, and return the records that they complete."""
         if not data:
             return []
         if self._after_cr and data.startswith(b"\n"):
@@ -86,11 +91,11 @@ class StreamDecoder:
         return found
 
     def finish(self) -> list[Located]:
-        """The end of a file: its last line may lack a line end."""
+        """Decode what is left at the end of a file, whose last line may lack a line end."""
         return self._end_line(self._decode(_clean(self._pending.decode("latin-1"))))
 
     def interrupt(self, *, in_dump: bool = False) -> list[Located]:
-        """The link broke. What was left unfinished is never joined to what follows."""
+        """Reject what a broken link has left unfinished, so that it is never joined to what follows."""
         cut = _clean(self._pending.decode("latin-1"))
         found = self._end_line(self._reject(cut, CUT_SHORT) if cut.strip() else ())
         if self.format and (in_dump or not self._parsers[self.format].is_live):

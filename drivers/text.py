@@ -4,7 +4,7 @@ import unicodedata
 
 
 def as_typed(text: str) -> str:
-    """Bytes that were read as Latin-1, as the characters that their writer meant: UTF-8, or else Windows-1252."""
+    """Decode text that was read as Latin-1 into what its writer meant: UTF-8, or else Windows-1252."""
     try:
         data = text.encode("latin-1")
     except UnicodeEncodeError:

@@ -19,6 +19,7 @@ _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?")
 
 
 def metres_per_foot(foot: Foot | None) -> float:
+    """Return the length of the job's foot. Raises Damaged if the job does not say which it is."""
     if foot is None:
         raise Damaged(
             message(
@@ -35,6 +36,7 @@ def metres_per_foot(foot: Foot | None) -> float:
 
 
 def dms_to_radians(degrees: int, minutes: int, seconds: float) -> float:
+    """Convert degrees, minutes and seconds to radians. Raises Damaged if the minutes or seconds are too many."""
     # Some writers round up to exactly 60 seconds without carrying.
     if minutes > 59 or seconds > 60:
         raise Damaged(
@@ -49,7 +51,10 @@ def dms_to_radians(degrees: int, minutes: int, seconds: float) -> float:
 
 
 def parse_angle(text: str, unit: AngleUnit) -> float:
-    """A decimal number in `unit`; for "dms", packed as ddd.mmss with any fraction of a second after."""
+    """Read a decimal number in `unit` as radians.
+
+    For "dms" it is packed as ddd.mmss, with any fraction of a second after.
+    """
     match = _DECIMAL.fullmatch(text)
     if not match or not (match[2] or match[3]):
         raise Damaged(message("records.not_an_angle", "{text!r} is not an angle", text=text))
@@ -59,7 +64,7 @@ def parse_angle(text: str, unit: AngleUnit) -> float:
 
 
 def unpack_dms(text: str) -> float:
-    """Packed ddd.mmss that is already known to be a decimal number."""
+    """Read packed ddd.mmss as radians. The text must already be known to be a decimal number."""
     whole, _, packed = text.partition(".")
     angle = _whole_degrees(whole) + _minutes_and_seconds(packed)
     return -angle if text[0] == "-" else angle
@@ -78,7 +83,7 @@ def _minutes_and_seconds(packed: str) -> float:
 
 
 def unpack_digits(digits: str, unit: AngleUnit) -> float:
-    """An angle written without its point, which belongs after the third digit: DDDMMSS, or ten-thousandths."""
+    """Read an angle written without its point, which belongs after the third digit: DDDMMSS, or ten-thousandths."""
     angle = parse_angle(f"{digits[:3]}.{digits[3:]}", unit)
     if angle > math.tau + 1e-9:
         raise Damaged(
@@ -93,7 +98,7 @@ def unpack_digits(digits: str, unit: AngleUnit) -> float:
 
 
 def pack_digits(radians: float, unit: AngleUnit, extra_digits: int = 0) -> str:
-    """The reverse of `unpack_digits`, in seven digits and any more that are asked for."""
+    """Write an angle as `unpack_digits` reads it, in seven digits and any more that are asked for."""
     finer = 10**extra_digits
     if unit == "dms":
         degrees, minutes, seconds = split_dms(radians % math.tau, extra_digits)
@@ -103,7 +108,7 @@ def pack_digits(radians: float, unit: AngleUnit, extra_digits: int = 0) -> str:
 
 
 def split_dms(radians: float, decimals: int = 0) -> tuple[int, int, float]:
-    """Degrees, minutes and seconds of the angle's size, with the rounding of the seconds carried."""
+    """Split an angle's size into degrees, minutes and seconds, with the rounding of the seconds carried."""
     scale = 10**decimals
     minutes, ticks = divmod(round(abs(math.degrees(radians)) * 3600 * scale), 60 * scale)
     return minutes // 60, minutes % 60, ticks / scale

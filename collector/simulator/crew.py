@@ -23,6 +23,8 @@ FREE_STATION = math.radians(120), 85.0  # azimuth and distance from the station 
 
 
 class Crew:
+    """A simulated crew that shoots and stakes points, working the collector through its API."""
+
     def __init__(self, instrument: SimulatedInstrument, api: Api, wait: Callable[[float], object]) -> None:
         """`wait` lets so many seconds pass, and may raise to stop the crew."""
         self._instrument, self._api, self._wait = instrument, api, wait
@@ -30,7 +32,7 @@ class Crew:
         self.pole: Position | None = None
 
     def shoot(self, place: Place | None, **aim: Any) -> Json:
-        """Press the instrument's key, on the place or as it is aimed. Gives the shot's row."""
+        """Press the instrument's key, on the place or as it is aimed, and return the shot's row."""
         count = self._api("GET", "status")["shots"]
         self._instrument.press(place, **aim)
         while self._api("GET", "status")["shots"] == count:
@@ -58,8 +60,10 @@ def _walked_out(sensor: SimulatedSensor, aim: Json) -> Position:
 
 
 class Assistants:
-    """For a person who works the collector. Before each reading that is asked for, they stand the tripod on the
-    job's station and take the pole where it is wanted: to the point named, by the guidance, or along a fence.
+    """Simulated assistants who move the tripod and the pole for a person who works the collector.
+
+    Before each reading that is asked for, they stand the tripod on the job's station and take the pole where it is
+    wanted: to the point named, by the guidance, or along a fence.
     """
 
     def __init__(self, instrument: SimulatedInstrument, api: Api) -> None:
@@ -72,15 +76,18 @@ class Assistants:
         instrument.emulator.sensor = self  # requests come here; the instrument's own key does not
 
     def observe(self, *, distance: bool) -> Observation:
+        """Get ready for the reading that was asked for, and take it."""
         self.was_asked = True
         with suppress(UserError):  # the collector is stopping
             self.get_ready()
         return self._sensor.observe(distance=distance)
 
     def turn(self, hz: float, zenith: float) -> None:
+        """Turn the instrument to those readings."""
         self._sensor.turn(hz, zenith)
 
     def get_ready(self) -> None:
+        """Stand the tripod and the pole where the job expects them, and aim."""
         status = self._api("GET", "status")
         self._set_up(status["setup"])
         self._sensor.target_height = status.get("target_height", self._sensor.target_height)

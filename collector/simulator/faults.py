@@ -6,6 +6,8 @@ from enum import StrEnum
 
 
 class Fault(StrEnum):
+    """A way to spoil one record."""
+
     DROP = "drop"  # a byte is lost
     INSERT = "insert"  # a stray digit is gained
     FLIP = "flip"  # a bit is inverted, which may leave a record that looks sound
@@ -15,7 +17,10 @@ class Fault(StrEnum):
 
 
 def spoil(message: bytes, fault: Fault, chance: random.Random) -> bytes:
-    """What is left of a message. Damage falls in its last line, since those before it only give heights."""
+    """Return what a fault leaves of a message.
+
+    Damage falls in its last line, since those before it only give heights.
+    """
     lines = list(re.finditer(rb"[^\r\n]*[^\r\n ]", message))  # a trailing blank would not be missed
     if fault is Fault.SILENCE:
         return b""

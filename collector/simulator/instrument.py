@@ -25,11 +25,13 @@ LONGEST_COMMAND = 1024
 
 
 class SimulatedInstrument:
-    """A context manager. Like a real instrument, it speaks whether or not anyone listens: what it sends
-    before `wait_until_open` has returned may be lost.
+    """A simulated instrument that a client can connect to, used as a context manager.
 
-    With `line`, it has line settings of its own, and a client set otherwise reads what a real port would.
-    Without, every setting works. Windows has no pseudo-terminals, so there it always uses TCP.
+    Like a real instrument, it speaks whether or not anyone listens: what it sends before `wait_until_open` has returned
+    may be lost.
+
+    With `line`, it has line settings of its own, and a client set otherwise reads what a real port would. Without,
+    every setting works. Windows has no pseudo-terminals, so there it always uses TCP.
     """
 
     def __init__(
@@ -101,13 +103,13 @@ class SimulatedInstrument:
 
     @property
     def opening(self) -> int | None:
-        """Counts from 1 with each client that opens the port. None while nobody has it open."""
+        """The number of the client that has the port open, counted from 1; None while nobody has."""
         with self._lock:
             self._attend()
             return self._outlet.openings if self._outlet.ready else None
 
     def job_block(self) -> dict[str, Any]:
-        """The `instrument:` block of a job file that reads it."""
+        """Return the `instrument:` block of a job file that reads this instrument."""
         return {"model": self.model.name, "port": self.port, "angle_unit": self.emulator.angle_unit}
 
     def wait_until_open(self, timeout: float = 30.0) -> None:
@@ -151,11 +153,13 @@ class SimulatedInstrument:
             self._fault = Fault(fault)
 
     def unplug(self) -> None:
+        """Break the link, and take the port away until `replug`."""
         with self._lock:
             self._outlet.unplug()
             self._command, self.plugged = b"", False
 
     def replug(self) -> None:
+        """Bring the port back, at the same address."""
         with self._lock:
             self._outlet.plug()
             self.plugged = True

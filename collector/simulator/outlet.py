@@ -8,30 +8,34 @@ PATIENCE = 5.0  # seconds to wait for a client that has stopped reading
 
 
 class Outlet(ABC):
+    """The simulated instrument's end of a link, to which one client at a time connects."""
+
     address: str  # stays the same through unplugging
     ready = False  # a client has it open, and would receive what is written now
     openings = 0  # how many times it has become ready
 
     @abstractmethod
     def poll(self) -> bytes:
-        """Without waiting, notice clients coming and going, and return what the present one has sent."""
+        """Return what the client has sent, without waiting, and notice clients coming and going."""
 
     @abstractmethod
     def write(self, data: bytes) -> None:
-        """Only while ready. What the client does not take is lost, as on a wire."""
+        """Send bytes to a client that is ready. What it does not take is lost, as on a wire."""
 
     @abstractmethod
-    def plug(self) -> None: ...
+    def plug(self) -> None:
+        """Make the port available to clients."""
 
     @abstractmethod
     def unplug(self) -> None:
-        """The client gets what was written before, and then finds the link lost and the port gone."""
+        """Take the port away. The client gets what was written before, and then finds the link lost."""
 
     @abstractmethod
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Take the port away for good, and free its address."""
 
     def client_baud(self) -> int | None:
-        """None where the client has no speed to set."""
+        """Return the baud rate that the client has set, or None where it has none to set."""
         return None
 
     def _opened(self) -> None:
@@ -40,7 +44,7 @@ class Outlet(ABC):
 
 
 class TcpOutlet(Outlet):
-    """On loopback, for one client at a time."""
+    """An outlet that is a TCP port on loopback."""
 
     def __init__(self) -> None:
         self._client: socket.socket | None = None

@@ -17,6 +17,8 @@ POLL_INTERVAL = 0.01
 
 @dataclass
 class Rounds:
+    """An operator who shoots the marks in turn, with a fault on every third if any are given."""
+
     instrument: SimulatedInstrument
     interval: float
     shots: int | None  # for each client
@@ -27,6 +29,7 @@ class Rounds:
         self._faults = itertools.cycle(self.faults)
 
     def work(self) -> None:
+        """Go round the marks until interrupted, reporting each to `say`."""
         if self.instrument.emulator.sends_unasked:
             self._shoot()
         else:

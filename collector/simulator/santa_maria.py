@@ -33,6 +33,7 @@ MARKS = tuple(name for name in _LAYOUT if name not in (BACKSIGHT, DESIGN_POINT))
 
 
 def make_world() -> World:
+    """Return the field, with the true position of every mark."""
     world = World(CRS, {STATION: Position(-29.72, -53.7166, 100.0)})
     for name, (azimuth, distance, h) in _LAYOUT.items():
         lat, lon, _ = world.toward(STATION, math.radians(azimuth), distance, h)
@@ -42,14 +43,14 @@ def make_world() -> World:
 
 
 def make_sensor(data_sheet: DataSheet | None = None, seed: int = 0) -> SimulatedSensor:
-    """Set up on the station and aimed at the backsight. Without a data sheet it has no noise."""
+    """Return a sensor on the station, aimed at the backsight. Without a data sheet it has no noise."""
     sensor = SimulatedSensor(make_world(), SETUP, data_sheet, seed=seed, target_height=TARGET_HEIGHT)
     sensor.aim(BACKSIGHT)
     return sensor
 
 
 def job_file(instrument: dict[str, Any] | None = None, *, named_shots: bool = True) -> dict[str, Any]:
-    """The job as a crew would bring it: control and the design point, but not the marks to be surveyed.
+    """Return the job file that a crew would bring: control and the design point, but not the marks to be surveyed.
 
     Where shots come without names, none can be known for the backsight, so the circle on it is given.
     """

@@ -15,10 +15,10 @@ Stand = TypeVar("Stand", Setup, Target)
 
 
 class SimulatedSensor:
-    """Errors are normal, with the standard deviations given; by default there are none.
+    """An instrument's sensors, which give readings of the world with random errors.
 
-    The data sheet's errors are drawn for each reading. Centring (for each axis) and height errors are
-    drawn once for each `set_up` and each `aim`.
+    Errors are normal, with the standard deviations given; by default there are none. The data sheet's errors are drawn
+    for each reading. Centring (for each axis) and height errors are drawn once for each `set_up` and each `aim`.
     """
 
     def __init__(
@@ -78,6 +78,7 @@ class SimulatedSensor:
                 self._range = true.slope_distance
 
     def observe(self, *, distance: bool = True) -> Observation:
+        """Take a reading as the telescope is aimed. It has a distance only if one is asked for and a prism answers."""
         sheet, gauss = self.data_sheet, self._random.gauss
         hz = gauss(self._hz, sheet.angle_arcsec * ARCSECOND) % math.tau
         zenith = gauss(self._zenith, sheet.angle_arcsec * ARCSECOND) % math.tau

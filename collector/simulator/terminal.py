@@ -22,7 +22,10 @@ _BAUD = {value: int(name[1:]) for name, value in vars(termios).items() if re.ful
 
 
 class TerminalOutlet(Outlet):
-    """Each plugging makes a new terminal, so clients are given a symbolic link to the current one."""
+    """An outlet that is a pseudo-terminal.
+
+    Each plugging makes a new one, so clients are given a symbolic link to it.
+    """
 
     def __init__(self) -> None:
         self._link, reservation = reserve_link()

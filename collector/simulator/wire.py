@@ -5,7 +5,7 @@ from drivers.model import LineSettings
 
 
 def transmit(data: bytes, sender: LineSettings, receiver: LineSettings) -> bytes:
-    """The characters are sent back to back, on a line that is idle before and after."""
+    """Return what the receiver reads of the data. It is sent back to back, on a line that is idle before and after."""
     levels = [level for character in data for level in _frame(character, sender)]
     bit_time = sender.baud / receiver.baud  # the receiver's, in the sender's bits
     checked = receiver.parity != "none"

@@ -9,7 +9,7 @@ from pyproj import CRS, Transformer
 
 
 class Position(NamedTuple):
-    """In degrees, like the job file and the results that it is compared with."""
+    """A true position. It is in degrees, like the job file and the results that it is compared with."""
 
     lat: float
     lon: float
@@ -20,7 +20,7 @@ Place = str | Position  # a mark's name, or anywhere
 
 
 class Setup(NamedTuple):
-    """The instrument as it really stands. The last four are errors that the crew does not know of."""
+    """The instrument as it really stands. The last four fields are errors that the crew does not know of."""
 
     station: Place
     instrument_height: float
@@ -41,12 +41,16 @@ class Target(NamedTuple):
 
 
 class Reading(NamedTuple):
+    """The two angles and the slope distance to a prism."""
+
     hz: float
     zenith: float
     slope_distance: float
 
 
 class World:
+    """A field of named marks with true positions, in one coordinate system."""
+
     def __init__(self, crs: str, marks: Mapping[str, Position], refraction: float = 0.13) -> None:
         self.crs = crs
         self.marks = dict(marks)
@@ -60,31 +64,37 @@ class World:
         self._cartesian = f"+proj=cart +a={geod.a!r} +b={geod.b!r}"
 
     def position(self, place: Place) -> Position:
+        """Return a mark's position, or the position given."""
         return self.marks[place] if isinstance(place, str) else place
 
     def geocentric(self, place: Place) -> tuple[float, float, float]:
+        """Return a place's geocentric X, Y and Z."""
         lat, lon, h = self.position(place)
         return _pipeline(self._cartesian).transform(lon, lat, h)
 
     def grid(self, place: Place) -> tuple[float, float]:
-        """East and north."""
+        """Return a place's easting and northing on the grid."""
         lat, lon, _ = self.position(place)
         return self._to_grid.transform(lon, lat)
 
     def local(self, origin: Place, place: Place) -> tuple[float, float, float]:
-        """East, north and up from `origin` to `place`, in the origin's frame."""
+        """Return east, north and up from `origin` to `place`, in the origin's frame."""
         lat, lon, h = self.position(place)
         return self._frame(origin).transform(lon, lat, h)
 
     def distance(self, origin: Place, place: Place) -> float:
-        """Horizontal, in the origin's plane."""
+        """Return the horizontal distance to a place, in the origin's plane."""
         return math.hypot(*self.local(origin, place)[:2])
 
     def azimuth(self, origin: Place, place: Place) -> float:
+        """Return the azimuth of a place from the origin, in radians from true north."""
         return math.atan2(*self.local(origin, place)[:2]) % math.tau
 
     def toward(self, origin: Place, azimuth: float, distance: float, h: float | None = None) -> Position:
-        """The place at that azimuth and horizontal distance; at the origin's height unless `h` is given."""
+        """Return the position at that azimuth and horizontal distance.
+
+        It has the origin's height unless `h` is given.
+        """
         h = self.position(origin).h if h is None else h
         east, north, up = distance * math.sin(azimuth), distance * math.cos(azimuth), 0.0
         for _ in range(3):  # the ground falls away from the origin's plane
@@ -93,17 +103,17 @@ class World:
         return Position(lat, lon, h)
 
     def on_line(self, setup: Setup, hz: float, distance: float, h: float | None = None) -> Position:
-        """Where a pole stands that is waved onto the line of a face 1 circle reading."""
+        """Return where a pole stands that is waved onto the line of a face 1 circle reading."""
         return self.toward(setup.station, hz + setup.orientation, distance, h)
 
     def moved(self, setup: Setup, pole: Place, out: float, right: float, up: float = 0.0) -> Position:
-        """The pole after a move away from the instrument, and to the operator's right."""
+        """Return where the pole stands after a move away from the instrument, and to the operator's right."""
         away = self.azimuth(pole, setup.station) + math.pi
         azimuth = away + math.atan2(right, out)
         return self.toward(pole, azimuth, math.hypot(out, right), self.position(pole).h + up)
 
     def reading(self, setup: Setup, target: Target, face: int = 1) -> Reading:
-        """What the instrument shows on the prism, with no noise and no rounding."""
+        """Return what the instrument shows on the prism, with no noise and no rounding."""
         if face not in (1, 2):
             raise ValueError(f"an instrument has faces 1 and 2, not {face}")
         ground = self.position(target.place)

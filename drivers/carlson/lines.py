@@ -49,15 +49,17 @@ _NOISE = re.compile(r"(?:[^ -~].{0,7}){8}")  # enough to have been any record
 
 
 def is_rw5(line: str) -> bool:
+    """Say whether a line is plainly an RW5 record, or the comment by which a data collector names itself."""
     return bool(RECORD.match(line.removeprefix("--")) or _WRITER.match(line))
 
 
 def is_unread_record(line: str) -> bool:
+    """Say whether a line is a sound record of a type that is not read, rather than a damaged one."""
     return bool(_OTHER_TYPE.match(line)) and not _GOVERNING_TAG.search(line.partition(",--")[0])
 
 
 def split(kind: str, line: str) -> tuple[Fields, str]:
-    """The fields by tag, and the note. That may hold commas and quotes, so this is not CSV."""
+    """Return a record's fields by tag, and its note. The note may hold commas and quotes, so this is not CSV."""
     data, _, note = line.partition(",--")
     known, fields = TAGS[kind], {}
     for part in data.split(",")[1:]:
@@ -74,6 +76,7 @@ def split(kind: str, line: str) -> tuple[Fields, str]:
 
 
 def one_of(tags: tuple[str, ...], fields: Fields) -> str | None:
+    """Return which of these alternative tags the record has, if any. Raises Damaged if it has several."""
     found = [tag for tag in tags if tag in fields]
     if len(found) > 1:
         raise Damaged(
@@ -83,7 +86,7 @@ def one_of(tags: tuple[str, ...], fields: Fields) -> str | None:
 
 
 def may_have_held(line: str) -> set[str]:
-    """Which of OC, BK, HI, HR and MO a rejected line may have given."""
+    """Return which of OC, BK, HI, HR and MO a rejected line may have given."""
     line = line.strip()
     found = {name for name, trace in _TRACES.items() if trace.search(line)}
     if not found and line[:2] not in TAGS and _NOISE.search(line):

@@ -1,33 +1,28 @@
 """What each RW5 record means, and what it leaves in force for the next."""
 
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Literal, TypeVar
+from typing import Literal
 
-from collector.messages import Message, message, verbatim
+from collector.messages import message
 from drivers import quantities
-from drivers.carlson import lines, readings
+from drivers.carlson import lines, mode, readings
 from drivers.carlson.lines import Fields
 from drivers.delimited import DelimitedParser, Stated, decimals
-from drivers.parser import AngleUnit, Damaged, Foot, LengthUnit
+from drivers.parser import Damaged
 from drivers.records import Backsight, Doubt, Note, Point, Record, Setting, Shot, Station
-
-Choice = TypeVar("Choice")
 
 FEWEST_DECIMALS = 2  # that a data collector gives a distance
 
-_LENGTH_UNITS: dict[str, LengthUnit | Foot] = {"0": "international", "1": "metres", "2": "us"}
-_ANGLE_UNITS: dict[str, AngleUnit] = {"0": "dms", "1": "gon"}
-_FROM_SOUTH = {"0": False, "1": True}
-_NEUTRAL = {"SF": re.compile(r"1(\.0*)?"), "EO": re.compile(r"-?0*\.?0*")}
 _EXPECTED_NOTES = frozenset({"JB", "OF"})  # the shot that follows an offset's parts is the point itself
 
 
 @dataclass
 class CarlsonMemory(Stated):
+    """What earlier RW5 records have left in force."""
+
     job: str | None = None
     has_mode: bool = False  # from a record, not from a comment
     from_south: bool = False
@@ -46,6 +41,8 @@ class CarlsonMemory(Stated):
 
 
 class Rw5Parser(DelimitedParser):
+    """Decodes the lines of an RW5 file."""
+
     memory: CarlsonMemory
     memory_type = CarlsonMemory
 
@@ -140,14 +137,14 @@ class Rw5Parser(DelimitedParser):
     def _set_mode(self, fields: Fields) -> None:
         memory = self.memory
         memory.length_unit, memory.angle_unit, memory.from_south = (
-            _chosen(fields, "UN", _LENGTH_UNITS),
-            _chosen(fields, "AU", _ANGLE_UNITS) if "AU" in fields else memory.angle_unit,
-            _chosen(fields, "AD", _FROM_SOUTH) if "AD" in fields else memory.from_south,
+            mode.chosen(fields, "UN", mode.LENGTH_UNITS),
+            mode.chosen(fields, "AU", mode.ANGLE_UNITS) if "AU" in fields else memory.angle_unit,
+            mode.chosen(fields, "AD", mode.FROM_SOUTH) if "AD" in fields else memory.from_south,
         )
         self._restate("MO")
-        for tag, neutral in _NEUTRAL.items():
+        for tag, neutral in mode.NEUTRAL.items():
             if tag in fields and not neutral.fullmatch(fields[tag]):
-                self.caution(tag, partial(_not_applied, tag, fields[tag][:20]))
+                self.caution(tag, partial(mode.not_applied, tag, fields[tag][:20]))
 
     def _place(self, fields: Fields) -> tuple[float | None, float | None, float | None]:
         return self.coordinates(fields.get("E ", ""), fields.get("N ", ""), fields.get("EL", ""))
@@ -309,39 +306,7 @@ class Rw5Parser(DelimitedParser):
             self.memory.doubted.remove(name)
 
 
-def _not_applied(tag: str, value: str) -> Message:
-    if tag == "SF":
-        return message(
-            "records.rw5_scale",
-            "The file states a scale factor of {value}. Distances are used as recorded, without it.",
-            value=value,
-        )
-    return message(
-        "records.rw5_edm_offset",
-        "The file states an EDM offset of {value} inches. Distances are used as recorded, without it.",
-        value=value,
-    )
-
-
 def _required(fields: Fields, tag: str) -> str:
     if not fields.get(tag):
         raise Damaged(message("records.rw5_no_name", "the name ({tag}) is missing", tag=tag))
     return fields[tag]
-
-
-def _chosen(fields: Fields, tag: str, choices: Mapping[str, Choice]) -> Choice:
-    if fields.get(tag) not in choices:
-        raise Damaged(
-            message(
-                "records.rw5_bad_mode",
-                "the mode record needs {choices}",
-                choices=_either(*(tag + choice for choice in choices)),
-            )
-        )
-    return choices[fields[tag]]
-
-
-def _either(first: str, *others: str) -> Message:
-    if not others:
-        return verbatim(first)
-    return message("records.either", "{one} or {other}", one=first, other=_either(*others))

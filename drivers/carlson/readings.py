@@ -34,6 +34,7 @@ _ASSUMED = {
 
 
 def horizontal(parser: DelimitedParser, tag: str, text: str, back_circle: float) -> float:
+    """Return the direction that a horizontal field gives: an azimuth for AZ and BR, and otherwise a circle reading."""
     if tag == "BR":
         return _bearing(parser, text)
     angle = parser.angle(text, quantities.HORIZONTAL_ANGLE)
@@ -45,7 +46,7 @@ def horizontal(parser: DelimitedParser, tag: str, text: str, back_circle: float)
 
 
 def vertical(parser: DelimitedParser, fields: Fields) -> tuple[float, float | None, bool]:
-    """The zenith angle, the slope distance, and whether either was worked back from reduced values."""
+    """Return the zenith angle, the slope distance, and whether either was worked back from reduced values."""
     tag, distance_tag = one_of(VERTICAL, fields), one_of(DISTANCE, fields)
     if tag is None:
         raise Damaged(message("records.rw5_no_vertical_angle", "the reading has no vertical angle (ZE, VA or CE)"))

@@ -28,13 +28,13 @@ def check_address(address: str) -> None:
 
 
 def is_serial(address: str) -> bool:
-    """Whether the address is a port whose baud rate this computer sets. A Bluetooth dongle has its own."""
+    """Say whether the address is a port whose baud rate this computer sets. A Bluetooth dongle has its own."""
     parsed = parse_address(address)
     return isinstance(parsed, SerialAddress) and not parsed.device.startswith("/dev/rfcomm")
 
 
 def open_link(address: str, line: LineSettings) -> Link:
-    """One attempt, which may take some seconds by radio. Nothing is sent."""
+    """Try once to open a link, which may take some seconds by radio. Nothing is sent. Raises LinkError."""
     check_address(address)
     match parse_address(address):
         case SerialAddress(device):

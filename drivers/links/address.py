@@ -14,10 +14,14 @@ _CHANNELS = range(1, 31)
 
 
 class SerialAddress(NamedTuple):
+    """A serial port of this computer."""
+
     device: str
 
 
 class BluetoothAddress(NamedTuple):
+    """A Bluetooth device, and the channel of its serial port service."""
+
     mac: str
     channel: int
 
@@ -26,6 +30,8 @@ class BluetoothAddress(NamedTuple):
 
 
 class TcpAddress(NamedTuple):
+    """A host and a port on the network."""
+
     host: str
     port: int
 
@@ -34,6 +40,7 @@ class TcpAddress(NamedTuple):
 
 
 def parse_address(address: str) -> SerialAddress | BluetoothAddress | TcpAddress:
+    """Read an address as the user gave it. Raises LinkError if it is none of the three forms."""
     address = address.strip()
     scheme, separator, rest = address.partition("://")
     if address and address.isprintable():

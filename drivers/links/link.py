@@ -25,7 +25,7 @@ class LinkError(Exception):
 
 
 class SettingsRefused(LinkError):
-    """The port is there, but cannot do those line settings."""
+    """Raised when the port is there, but cannot do those line settings."""
 
 
 class Link(ABC):
@@ -40,7 +40,7 @@ class Link(ABC):
         self._writing = threading.Lock()
 
     def read(self) -> bytes:
-        """Whatever has arrived, as soon as anything has; nothing after READ_TIMEOUT of silence."""
+        """Return whatever has arrived, as soon as anything has, or nothing after READ_TIMEOUT of silence."""
         with self._reading:
             self._check_open()
             try:
@@ -49,6 +49,7 @@ class Link(ABC):
                 raise self._lost() from error
 
     def write(self, data: bytes) -> None:
+        """Send bytes to the instrument. Raises LinkError if it takes none, or the link is lost."""
         with self._writing:
             self._check_open()
             try:
@@ -72,7 +73,7 @@ class Link(ABC):
                 raise self._lost() from error
 
     def close(self) -> None:
-        """Waits for a read or a write under way, so that neither meets a descriptor that has been reused."""
+        """Close the link. A read or a write under way is waited for, so that it never meets a reused descriptor."""
         self._closed = True
         with self._reading, self._writing, suppress(OSError):
             self._release()

@@ -67,7 +67,7 @@ _CAUSES = {
 
 
 class PortInfo(NamedTuple):
-    """What the system does not know is empty."""
+    """A serial port of this computer. What the system does not know of it is empty."""
 
     device: str
     description: str  # the system's words, or a Message where we add to them
@@ -76,6 +76,8 @@ class PortInfo(NamedTuple):
 
 
 class SerialLink(Link):
+    """A link over a serial port, which it holds exclusively."""
+
     def __init__(self, device: str, line: LineSettings) -> None:
         if_lost = message(
             "links.check_cable",
@@ -137,6 +139,7 @@ class SerialLink(Link):
 
 
 def check_device(device: str) -> None:
+    """Raise LinkError if the path is a file or a folder."""
     # Windows can take a COM port for a file, and asking would open it.
     if sys.platform == "win32" and re.fullmatch(r"(\\\\\.\\)?COM[0-9]+", device, re.IGNORECASE):
         return
@@ -167,7 +170,7 @@ def check_device(device: str) -> None:
 
 
 def list_ports() -> list[PortInfo]:
-    """The serial ports that the system knows, USB adapters first. None of them is opened."""
+    """List the serial ports that the system knows, USB adapters first. None of them is opened."""
     found = []
     for port in sorted(sorted(comports()), key=lambda port: port.vid is None):
         description = "" if port.description in ("n/a", port.name) else port.description

@@ -17,7 +17,7 @@ _LINK = re.compile(r".*/collector-[a-z0-9_]{8}/instrument")
 
 
 def reserve_link() -> tuple[Path, int]:
-    """A path for the link, in a new folder, and a descriptor to keep open for as long as the link is good."""
+    """Return a path for the link, in a new folder, and a descriptor to keep open for as long as the link is good."""
     assert sys.platform != "win32"
     folder = tempfile.mkdtemp(prefix="collector-")
     descriptor = os.open(folder, os.O_RDONLY)
@@ -26,7 +26,7 @@ def reserve_link() -> tuple[Path, int]:
 
 
 def is_left_behind(device: str) -> bool:
-    """Whether this is the link of a simulator that has ended."""
+    """Say whether this is the link of a simulator that has ended."""
     if sys.platform == "win32" or not _LINK.fullmatch(str(link := Path(device).absolute())):
         return False
     try:

@@ -45,6 +45,8 @@ _BLUETOOTH_CAUSES = {
 
 
 class SocketLink(Link):
+    """A link over a socket that is already connected."""
+
     def __init__(self, connection: socket.socket, address: str, line: LineSettings, if_lost: Message) -> None:
         super().__init__(address, line, if_lost)
         connection.settimeout(WRITE_TIMEOUT)
@@ -66,6 +68,7 @@ class SocketLink(Link):
 
 
 def connect_tcp(address: TcpAddress, line: LineSettings) -> Link:
+    """Open a link to an instrument, or to its bridge, on the network. Raises LinkError."""
     to_check = message("links.check_network", "Check that the instrument or its bridge is on, and on the same network.")
     try:
         connection = socket.create_connection(address, TCP_CONNECT_TIMEOUT)
@@ -101,6 +104,7 @@ def connect_tcp(address: TcpAddress, line: LineSettings) -> Link:
 
 
 def check_bluetooth(address: BluetoothAddress) -> None:
+    """Raise LinkError if this Python has no Bluetooth sockets."""
     if not hasattr(socket, "AF_BLUETOOTH"):
         raise LinkError(
             message(
@@ -121,6 +125,7 @@ def check_bluetooth(address: BluetoothAddress) -> None:
 
 
 def connect_bluetooth(address: BluetoothAddress, line: LineSettings) -> Link:
+    """Open a link to a paired Bluetooth device. Raises LinkError."""
     try:
         with ExitStack() as on_failure:
             connection = socket.socket(socket.AF_BLUETOOTH, socket.SOCK_STREAM, socket.BTPROTO_RFCOMM)

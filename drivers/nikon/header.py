@@ -9,6 +9,8 @@ from drivers.parser import Damaged
 
 
 class Item(NamedTuple):
+    """A header comment that says how numbers are to be read, with the values that it may have."""
+
     title: str  # as Nikon writes it
     field: str  # of the parser's memory
     values: dict[str, str]  # by spelling, in lower case and with letters alone
@@ -58,7 +60,7 @@ def line_key(title: str) -> Key:
 
 
 def stated(comment: str) -> tuple[str, str] | None:
-    """The field and value that a comment sets, if it is a header item. Raises Damaged."""
+    """Return the field and the value that a comment sets, if it is a header item. Raises Damaged."""
     title, colon, value = comment.partition(":")
     item = _BY_TITLE.get(_letters(title)) if colon else None
     if item is None:
@@ -84,7 +86,7 @@ def stated(comment: str) -> tuple[str, str] | None:
 
 
 def resembled(text: str) -> Item | None:
-    """The item that a damaged line was: by its title, or by a value that follows something like it."""
+    """Find the item that a damaged line was: by its title, or by a value that follows something like it."""
     for title in _TITLE.findall(text):
         if item := _BY_TITLE.get(_letters(title)):
             return item

@@ -26,13 +26,13 @@ _LIKE_A_STATION = re.compile(r"^\W*S?T?$|,|(?:[^ -~].{0,7}){8}")  # its start, i
 
 
 def station_fields(fields: list[str]) -> tuple[str, str, str, str, str]:
-    """Name, backsight, instrument height, backsight azimuth and backsight circle."""
+    """Return a station's name, backsight, instrument height, backsight azimuth and backsight circle."""
     name, _, backsight, _, height, azimuth, circle = exactly(fields, 7, 7)
     return name, backsight, height, azimuth, circle
 
 
 def point_fields(fields: list[str]) -> tuple[str, str, str, str, str]:
-    """Name, two coordinates, elevation and code."""
+    """Return a point's name, two coordinates, elevation and code."""
     name, identifier, first, second, elevation, code = exactly(fields, 4, 6)
     if _DECIMAL.fullmatch(identifier):
         raise Damaged(
@@ -44,7 +44,7 @@ def point_fields(fields: list[str]) -> tuple[str, str, str, str, str]:
 
 
 def shot_fields(kind: str, fields: list[str]) -> list[str]:
-    """Name, target height, slope distance, horizontal angle, vertical angle and code."""
+    """Return a shot's name, target height, slope distance, horizontal angle, vertical angle and code."""
     if kind in _WITH_SECOND_NAME:
         del fields[1:2]
     if len(fields) == 5 and decimals(fields[4]) < decimals(fields[3]):
@@ -58,4 +58,5 @@ def shot_fields(kind: str, fields: list[str]) -> list[str]:
 
 
 def may_have_been_a_station(line: str) -> bool:
+    """Say whether a rejected line may have been a station record."""
     return "ST," in line or (not _PLAINLY_OTHER.match(line) and bool(_LIKE_A_STATION.search(line)))

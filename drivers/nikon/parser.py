@@ -26,6 +26,8 @@ _CIRCLE_SET = re.compile(r"TI +(?:HOLD|Hz=0)\b")
 
 @dataclass
 class NikonMemory(Stated):
+    """What earlier Nikon RAW records have left in force."""
+
     azimuth_zero: str | None = None  # these four: see header.ITEMS
     vertical_zero: str | None = None
     first_axis: str | None = None
@@ -48,6 +50,8 @@ class NikonMemory(Stated):
 
 
 class NikonParser(DelimitedParser):
+    """Decodes the lines of a Nikon RAW file."""
+
     memory: NikonMemory
     memory_type = NikonMemory
 

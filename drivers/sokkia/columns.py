@@ -36,13 +36,18 @@ class WholeNumber(float):
 
 
 class Fields(NamedTuple):
+    """The values of one SDR record."""
+
     texts: list[str]  # names and the code
     numbers: list[float | None]
     padded: bool  # blanks fill the line to the end of a field
 
 
 def cut(line: str, *, wide: bool, padded: bool) -> Fields:
-    """`padded` says that the lines before were, so that this one cannot just have been trimmed."""
+    """Cut a record into its fields, or raise Damaged.
+
+    `padded` says that the lines before were padded, so that this one cannot just have been trimmed.
+    """
     try:
         return _cut(line, wide, padded, as_bytes=True)
     except Damaged:

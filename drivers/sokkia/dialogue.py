@@ -29,6 +29,8 @@ _REFUSAL = message(
 
 
 class SetDialogue(Dialogue):
+    """Asks a SET for readings, after its settings where it tells them."""
+
     tasks = frozenset(REQUESTS)
 
     def __init__(self, options: DialogueOptions) -> None:

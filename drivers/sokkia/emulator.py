@@ -11,6 +11,8 @@ _ANGLES, _DISTANCE = ("\x00", "\x13"), "\x11"
 
 
 class SetEmulator(Emulator):
+    """Plays a Sokkia SET."""
+
     sends_names = False
     command_end = re.compile(rb"[\r\n]|(?<=[\x00\x11\x12\x13])")
 

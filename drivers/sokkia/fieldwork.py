@@ -41,6 +41,8 @@ _NO_UNITS = message(
 
 @dataclass
 class SdrMemory:
+    """What earlier SDR records have left in force."""
+
     # From the header, in its order. None until there is one.
     wide: bool | None = None
     angle_unit: AngleUnit | None = None
@@ -70,12 +72,13 @@ class SdrMemory:
 
 
 class Fieldwork:
-    """A record that raises Damaged has changed nothing."""
+    """Interprets SDR's survey records. A record that raises Damaged has changed nothing."""
 
     def __init__(self, memory: SdrMemory, conventions: Conventions) -> None:
         self.memory, self.conventions = memory, conventions
 
     def read(self, kind: str, origin: str, fields: Fields) -> Sequence[Record]:
+        """Decode one record from its type, its origin and its fields."""
         texts, numbers, _ = fields
         if kind == "02":
             return self._station(texts[0], numbers)

@@ -15,6 +15,8 @@ _INSTRUMENT_FLAGS = re.compile(r".{48}(?:[0-9 ]*?[0-9]([0-9])(?: |$)|.[0-9]([0-9
 
 
 class Header(NamedTuple):
+    """The field widths, units and conventions that an SDR header states."""
+
     wide: bool
     angle_unit: AngleUnit
     length_unit: LengthUnit
@@ -23,6 +25,7 @@ class Header(NamedTuple):
 
 
 def read_header(line: str) -> Header:
+    """Read an SDR header record. Raises Damaged."""
     line = line.rstrip()
     version, flags = HEADER.match(line), _FLAGS.fullmatch(line[-6:])
     is_ruide = len(line) > HEADER_LENGTH + 1  # its records are wide whatever the version says
@@ -43,6 +46,6 @@ def read_header(line: str) -> Header:
 
 
 def counts_from_horizon(instrument_record: str) -> bool | None:
-    """None if the record does not say."""
+    """Say whether an instrument record has vertical angles count from the horizon, or None if it does not say."""
     found = _INSTRUMENT_FLAGS.match(instrument_record)
     return {"1": False, "2": True}.get(found[1] or found[2]) if found else None

@@ -31,14 +31,17 @@ _VERTICAL_ZEROS: tuple[Literal["zenith", "horizon", "signed"], ...] = ("zenith",
 
 
 def checksum(text: str) -> str:
+    """Return a line's checksum, as two hexadecimal digits."""
     return f"{sum(map(ord, text)) % 256:02X}"
 
 
 def is_settings(record: Record) -> bool:
+    """Say whether a record is the instrument's answer to B, which asks for its settings."""
     return isinstance(record, Reply) and record.text.startswith("B ")
 
 
 def explain(error: str) -> Message:
+    """Tell the operator what an error code means, and what to do."""
     if error == NO_SIGNAL:
         return message(
             "links.set_no_distance",
@@ -54,7 +57,7 @@ def explain(error: str) -> Message:
 
 @dataclass
 class SokkiaMemory:
-    """The instrument's latest answer to B."""
+    """The settings in the instrument's latest answer to B."""
 
     angle_unit: AngleUnit | None = None
     length_unit: LengthUnit | None = None
@@ -63,6 +66,8 @@ class SokkiaMemory:
 
 
 class SetParser(Parser):
+    """Decodes the lines of a live SET."""
+
     memory: SokkiaMemory
     memory_type = SokkiaMemory
 

@@ -37,6 +37,8 @@ _ZENITH_ASSUMED = message(
 
 
 class SdrParser(Parser):
+    """Decodes the lines of an SDR33 or SDR2x file."""
+
     memory: SdrMemory
     memory_type = SdrMemory
     is_live = False

@@ -27,6 +27,8 @@ SHORTEST_READING = 12  # characters; less is noise or a damaged acknowledgement
 
 
 class GtsDialogue(Dialogue):
+    """Asks a GTS for readings, and acknowledges or refuses each frame that it sends."""
+
     tasks = frozenset(MODES)
 
     def __init__(self, options: DialogueOptions) -> None:

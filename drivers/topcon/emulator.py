@@ -17,6 +17,8 @@ _SET_CIRCLE = re.compile(r"J\+([0-2][0-9]{2}|3[0-5][0-9])([0-5][0-9]){2}d")
 
 
 class GtsEmulator(Emulator):
+    """Plays a Topcon GTS."""
+
     sends_names = False
     command_end = re.compile(rb"[\r\n\x03]")
 

@@ -27,6 +27,8 @@ _ENDS_A_RECORD = re.compile(_RECORD_END.decode() + "$")
 
 
 class Gts6Parser(Parser):
+    """Decodes a GTS-6 memory dump."""
+
     memory: Gts6Memory
     memory_type = Gts6Memory
     is_live = False

@@ -34,6 +34,8 @@ _LIKE_A_SETUP = re.compile(r"STN|BKB")
 
 @dataclass
 class Gts7Memory(Stated):
+    """What earlier GTS-7 records have left in force."""
+
     station: str | None = None
     instrument_height: float | None = None
     position: list[float] | None = None  # east and north, as the latest XYZ of a station gave them
@@ -55,6 +57,8 @@ class Gts7Memory(Stated):
 
 
 class Gts7Parser(DelimitedParser):
+    """Decodes the lines of a GTS-7 file."""
+
     memory: Gts7Memory
     memory_type = Gts7Memory
 

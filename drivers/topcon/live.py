@@ -22,14 +22,18 @@ _LIKE_A_READING = re.compile(r"[?(]\+[0-9]{8,9}[a-z][0-9]{7,8}[+-][0-9]{7}")
 
 @dataclass
 class GtsMemory:
+    """The latest reading of a live GTS, by which a repeat is known, and its units."""
+
     last_reading: str = ""  # until the instrument takes a command
     angle_unit: AngleUnit | None = None
     length_unit: LengthUnit | None = None
 
 
 class GtsParser(Parser):
-    """An instrument repeats a reading until it is acknowledged, and acknowledges each request for a new
-    one. So the same frame again, with no acknowledgement between, is the same shot.
+    """Decodes the frames of a live GTS.
+
+    An instrument repeats a reading until it is acknowledged, and acknowledges each request for a new one. So the same
+    frame again, with no acknowledgement between, is the same shot.
     """
 
     memory: GtsMemory

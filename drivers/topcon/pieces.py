@@ -34,6 +34,8 @@ _HEIGHT = re.compile(r"[+-]?[0-9]{1,5}\.([0-9]{1,4})")
 
 @dataclass
 class Gts6Memory(blocks.BlockMemory):
+    """The GTS-6 record under way, and what earlier ones have left in force."""
+
     pieces: list[str] = field(default_factory=list)  # of the record under way
     unclosed: str = ""  # the piece under way
 
@@ -48,10 +50,13 @@ class Gts6Memory(blocks.BlockMemory):
 
 
 class Pieces:
+    """Gathers the pieces of a GTS-6 stream into stations, shots and points."""
+
     def __init__(self, memory: Gts6Memory, conventions: Conventions) -> None:
         self.memory, self.conventions = memory, conventions
 
     def take(self, text: str) -> list[Record]:
+        """Take more of the stream, and return the records that it completes."""
         memory = self.memory
         *closed, unclosed = (memory.unclosed + text).split("_")
         memory.unclosed = unclosed[-LONGEST_PIECE:]
@@ -66,7 +71,7 @@ class Pieces:
         return records
 
     def break_off(self) -> Sequence[Record]:
-        """Nothing that follows belongs to the record under way."""
+        """Judge the record under way as it stands, because nothing that follows belongs to it."""
         memory = self.memory
         unclosed, memory.unclosed = memory.unclosed, ""
         if unclosed.strip() and not _SHOT.fullmatch("_".join(memory.pieces)):
@@ -95,6 +100,7 @@ class Pieces:
         )
 
     def reject(self, text: str, reason: Message) -> Sequence[Record]:
+        """Reject a stretch of the stream, and doubt the station if it may have held one."""
         self.memory.station_in_doubt |= bool(STATION_PIECE.search(text))
         return (Rejected(reason, text[:LONGEST_PIECE]),)
 

@@ -59,6 +59,8 @@ _TILTED = message(
 
 
 class TopconReading(NamedTuple):
+    """A decoded measurement, with its units and any warning."""
+
     shot: Shot  # with no name or heights
     angle_unit: AngleUnit
     length_unit: LengthUnit | None
@@ -66,6 +68,7 @@ class TopconReading(NamedTuple):
 
 
 def read(body: str, foot: Foot | None, scale_error: float = ANY_SCALE) -> TopconReading:
+    """Decode a measurement's body, or raise Damaged. Its horizontal distance must fit the rest within `scale_error`."""
     if mode := OTHER_MODES.get(body[0]):
         raise Damaged(
             message(

@@ -37,6 +37,8 @@ _RANGES = {
 
 
 class Meaning(Enum):
+    """What kind of record a line's value blocks make."""
+
     READING = auto()  # both angles, with or without a slope distance
     REDUCED = auto()  # a reading that the instrument has turned into a level distance or local coordinates
     COORDINATES = auto()
@@ -51,7 +53,7 @@ class Meaning(Enum):
 
 
 class BlockForm:
-    """All that follows from a line's identifiers and units, so that it is worked out once for many lines."""
+    """Reads the value blocks of all lines that share their identifiers and units, which are worked out only once."""
 
     def __init__(self, conventions: Conventions, layout: ZeissLayout, labels: tuple[str | None, ...]) -> None:
         self.layout = layout
@@ -75,21 +77,23 @@ class BlockForm:
         self.meaning = _meaning(set(self.read)) if len(self.read) == len(self._blocks) else Meaning.OTHER
 
     def optional(self, identifier: str, line: Line) -> float | None:
+        """Read the value with that identifier, or return None if these lines have none."""
         return self.read[identifier](line) if identifier in self.read else None
 
     def texts(self, line: Line) -> dict[str, str]:
-        """Each value as written, with its unit."""
+        """Return each value as written, with its unit, by identifier."""
         return {
             identifier: f"{line.string[self.layout.values[block]].strip()} {unit}".rstrip()
             for block, identifier, unit in self._blocks
         }
 
     def describe(self, line: Line) -> str:
+        """Return the line's own words and values as one text, for a note."""
         words = " ".join(as_typed(line[INFORMATION]).split())
         return ": ".join(filter(None, (words, listed(self.texts(line)))))
 
     def plane(self, line: Line, header_axis: NorthAxis | None) -> tuple[float, float]:
-        """East and north."""
+        """Read a line's easting and northing, whichever letters it gives them."""
         x_is_north = (header_axis or self._conventions.north_axis) == "X"
         lettered = (("Y", "X"), ("y", "x")) if x_is_north else (("X", "Y"), ("x", "y"))
         east, north = next(pair for pair in (*lettered, ("E_", "N_"), ("e", "n")) if self.read.keys() >= {*pair})
@@ -172,6 +176,7 @@ class BlockForm:
 
 
 def listed(texts: dict[str, str]) -> str:
+    """Join values into one text, each after its identifier."""
     return ", ".join(f"{identifier} {text}" for identifier, text in texts.items())
 
 

@@ -25,6 +25,7 @@ _HARMLESS = re.compile(r"(?<![A-Za-z0-9])(?:T_|S[ZK]|Om|d[xyzlcqr]|[xyneO]|Fl) {
 
 
 def account_for(memory: ZeissMemory, line: str, layout: ZeissLayout) -> None:
+    """Note in the memory what a rejected line may have held, so that the shots that depend on it are doubted."""
     remains = _Remains(line, layout)
     if remains.is_noise:
         return

@@ -14,6 +14,8 @@ _GO_ON = b"B\r\n"
 
 
 class ZeissDialogue(Dialogue):
+    """Asks a Trimble 3300 for readings, and acknowledges its records where the job says so."""
+
     tasks: frozenset[Task] = frozenset({"measure", "angles"})
 
     def __init__(self, options: DialogueOptions) -> None:

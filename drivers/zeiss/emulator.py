@@ -13,6 +13,8 @@ _ERROR = b"E\r\n"
 
 
 class ZeissEmulator(Emulator):
+    """Plays a Trimble 3305."""
+
     def __init__(self, sensor: Sensor, format: str, angle_unit: AngleUnit) -> None:
         super().__init__(sensor, format, angle_unit)
         self._writer = Writer(LAYOUTS[format])

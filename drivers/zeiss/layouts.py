@@ -19,6 +19,8 @@ IDENTIFIERS, NUMBERS, UNITS = (3, 6, 9), (4, 7, 10), (5, 8, 11)
 
 @dataclass(frozen=True)
 class ZeissLayout:
+    """The columns of one of the four formats."""
+
     name: str
     tag: str  # empty in Rec500, which also has no bars, kinds or units
     address_width: int
@@ -33,23 +35,26 @@ class ZeissLayout:
         return self.name.capitalize()
 
     def head(self, address: str, kind: str) -> str:
-        """Everything before the information field."""
+        """Write all of a line that comes before its information field."""
         if not self.tag:
             return f"   {address} "
         return f"{self.tag}|Adr {address}|{kind} " if self.address_width else f"{self.tag}|{kind} "
 
     @cached_property
     def address(self) -> slice:
+        """The columns of the line's address."""
         start = len(f"{self.tag}|Adr ") if self.tag else 3
         return slice(start, start + self.address_width)
 
     @cached_property
     def information(self) -> slice:
+        """The columns of the information field."""
         start = len(self.head(" " * self.address_width, self.text_kind))
         return slice(start, start + self.information_width)
 
     @cached_property
     def values(self) -> "tuple[slice[int, int, None], ...]":
+        """The columns of the three values."""
         found, column = [], self.information.stop
         for width in self.value_widths:
             start = column + len("|SD " if self.tag else " SD")
@@ -59,6 +64,7 @@ class ZeissLayout:
 
     @cached_property
     def width(self) -> int:
+        """The length of a line, without its line end."""
         return self.values[-1].stop + self._after_value + len(self.ending)
 
     @property
@@ -67,6 +73,7 @@ class ZeissLayout:
 
     @cached_property
     def pattern(self) -> re.Pattern[str]:
+        """The pattern that a whole, sound line matches."""
         address = f"[ 0-9]{{{self.address_width}}}"
         if not self.tag:
             head, ending = f"() {{3}}{address} ", " *"

@@ -14,12 +14,13 @@ _WORD = re.compile(r" {0,4}[A-Z][ -~]{1,6} *")
 
 
 def tagged_layout(line: str) -> ZeissLayout | None:
+    """Return the layout that a line's tag names, if it has one. Rec500 has none."""
     tag = _TAG.search(line)
     return LAYOUTS[tag[1].lower()] if tag else None
 
 
 def fit(line: str, layout: ZeissLayout, *, may_be_trimmed: bool) -> re.Match[str] | None:
-    """`may_be_trimmed` admits a Rec500 line whose trailing blanks an editor has removed."""
+    """Match a line to a layout. `may_be_trimmed` admits a Rec500 line whose trailing blanks an editor has removed."""
     # A file saved again as UTF-8 keeps its columns in characters, not in bytes.
     for text in (line,) if line.isascii() else (line, as_typed(line)):
         if match := layout.pattern.fullmatch(text):
@@ -32,12 +33,12 @@ def fit(line: str, layout: ZeissLayout, *, may_be_trimmed: bool) -> re.Match[str
 
 
 def says_something(match: re.Match[str]) -> bool:
-    """Whether a line that fits Rec500's few fixed columns holds a value or one of the instrument's words."""
+    """Say whether a line that fits Rec500's few fixed columns holds a value or one of the instrument's words."""
     return any(match.group(*IDENTIFIERS)) or bool(_WORD.fullmatch(match[INFORMATION]))
 
 
 def separate(line: str) -> list[str]:
-    """The records of a line, which are several where a line end was lost, and any noise before them."""
+    """Split a line into its records, which are several where a line end was lost, and any noise before them."""
     starts = [tag.start() for tag in _TAG.finditer(line)]
     if not starts:
         starts = [len(line) - width for width in (REC500.width, REC500.width - 1) if len(line) == 2 * width]
@@ -47,6 +48,7 @@ def separate(line: str) -> list[str]:
 
 
 def misfit(line: str, layout: ZeissLayout) -> Damaged:
+    """Return the error that says why a line does not fit its layout."""
     if _LEVEL.search(line):
         return Damaged(LEVEL_DATA)
     if layout is M5 and line[M5.width - 2 :].rstrip() == "|e":

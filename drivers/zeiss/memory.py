@@ -9,7 +9,7 @@ Program = Literal["survey", "stationing", "setting-out", "other", "unknown"]
 
 
 class Lost:
-    """What a rejected line may have held. Plain integers, as they are stored in JSON."""
+    """The bits that say what a rejected line may have held. They are plain integers, as they are stored in JSON."""
 
     TARGET_HEIGHT: Final = 1
     INSTRUMENT_HEIGHT: Final = 2
@@ -22,6 +22,8 @@ class Lost:
 
 @dataclass(slots=True)
 class ZeissMemory:
+    """What earlier lines have left in force."""
+
     layout: str = "m5"
     padded: bool = False  # these Rec500 lines keep their trailing blanks, so a short one has been cut
 
@@ -63,5 +65,6 @@ class ZeissMemory:
     lost: int = 0  # Lost bits
 
     def spend_offsets(self) -> None:
+        """Forget the target offsets, and any doubt of them, once their reading has come."""
         self.offsets = None
         self.lost &= ~Lost.OFFSET

@@ -11,6 +11,8 @@ NAME_WIDTH, CODE_WIDTH, TEXT_WIDTH = 12, 5, 7
 
 
 class Arrangement(NamedTuple):
+    """The columns of the name and of the code within the information field."""
+
     name: slice
     code: slice
 
@@ -22,7 +24,7 @@ OLDER_ELTA = Arrangement(slice(0, 14), slice(14, 27))
 
 
 def identify(memory: ZeissMemory, form: BlockForm, line: Line) -> tuple[str, str]:
-    """The name, and the code with any blanks before it: the instrument's own marks have none."""
+    """Return a line's name, and its code with any blanks before it: the instrument's own marks have none."""
     information, layout = line[INFORMATION], form.layout
     if layout.information_width == TEXT_WIDTH:
         at_name, at_code = SHORT
@@ -43,7 +45,7 @@ def identify(memory: ZeissMemory, form: BlockForm, line: Line) -> tuple[str, str
 
 
 def header_starts(code_position: str, name_position: str) -> tuple[int, int] | None:
-    """Where a header puts the code and the name, from 0; None if they do not fit side by side."""
+    """Return where a header puts the code and the name, from 0, or None if they do not fit side by side."""
     if not (code_position.isdecimal() and name_position.isdecimal()):
         return None
     code, name = int(code_position) - 1, int(name_position) - 1

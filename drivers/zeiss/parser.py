@@ -43,6 +43,8 @@ def _planner(conventions: Conventions) -> Callable[[str, tuple[str | None, ...]]
 
 
 class ZeissParser(Parser):
+    """Decodes M5, R5, R4 and Rec500 lines."""
+
     memory: ZeissMemory
     memory_type = ZeissMemory
 

@@ -9,6 +9,8 @@ from drivers.zeiss.writer import Writer, length
 
 
 class M5List(PointListWriter):
+    """Writes points as M5."""
+
     title = "M5"
     endings = (".m5", ".dat")
 

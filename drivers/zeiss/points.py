@@ -12,6 +12,7 @@ from drivers.zeiss.names import identify
 
 
 def coordinates(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
+    """Decode a line of coordinates: a point, a station, or the instrument's result for the shot before."""
     name, mark = identify(memory, form, line)
     east, north = form.plane(line, memory.north_axis)
     height = form.optional("Z", line)
@@ -45,6 +46,7 @@ def coordinates(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Re
 
 
 def elevation(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
+    """Decode a line that has only Z: the station's height if it is marked S, and otherwise a program's result."""
     name, mark = identify(memory, form, line)
     if mark != "S":
         return programs.result(memory, form, line)
@@ -55,7 +57,7 @@ def elevation(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Reco
 
 
 def orientation(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
-    """Later readings are bearings already, so Om serves only to show that a station belongs here."""
+    """Decode a line with Om. Later readings are bearings already, so it only shows that a station belongs here."""
     notes = Note(form.describe(line)), *programs.scale_warning(form, line)
     name, memory.candidate, memory.last_name = memory.candidate, None, None
     if name is not None:
@@ -65,6 +67,7 @@ def orientation(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Re
 
 
 def set_station_height(memory: ZeissMemory, height: float | None) -> Station:
+    """Give the station a new height, which ends any stationing, and return its record."""
     memory.station_elevation = height
     memory.lost &= ~Lost.STATION_HEIGHT
     if memory.program == "stationing":

@@ -29,12 +29,14 @@ _PROGRAMS = {_key(word): program for word, program in OPENERS.items()}
 
 
 def text(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
+    """Decode a line of text alone, which may open a program."""
     word = form.describe(line)
     memory.last_name = None
     return *hear_word(memory, word), Note(word)
 
 
 def nominal(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
+    """Keep a design value of setting out as a note, since it was not measured."""
     if memory.program == "unknown":
         memory.program = "setting-out"
     memory.last_name = None
@@ -42,11 +44,15 @@ def nominal(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record
 
 
 def result(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
-    """Differences, distances between targets and the like; with a warning, whatever is not understood."""
+    """Keep a program's result, such as a distance between targets, as a note.
+
+    What is not understood draws a warning.
+    """
     return (Note(form.describe(line), warning=bool(form.unknown) or form.meaning not in _RESULTS),)
 
 
 def scale_warning(form: BlockForm, line: Line) -> list[Note]:
+    """Warn if the line gives a scale other than 1."""
     scale = form.texts(line).get("m", "1")
     if re.fullmatch(r"1(\.0*)?", scale):
         return []
@@ -63,12 +69,15 @@ def scale_warning(form: BlockForm, line: Line) -> list[Note]:
 
 
 def hear_word(memory: ZeissMemory, word: str) -> list[Record]:
-    """A line of text alone. The words differ between models, so one that is not known may open anything."""
+    """Follow the program that a line of text opens.
+
+    Words differ between models, so an unknown one may open anything.
+    """
     return [] if _CHANGES_NOTHING.fullmatch(word) else begin(memory, _PROGRAMS.get(_key(word), "unknown"))
 
 
 def hear_orientation(memory: ZeissMemory) -> None:
-    """Om stands just before or after its station's line."""
+    """Note that Om has come. It stands just before or after its station's line."""
     if memory.orientation == "awaited":
         memory.orientation = None
     else:
@@ -77,6 +86,7 @@ def hear_orientation(memory: ZeissMemory) -> None:
 
 
 def begin(memory: ZeissMemory, program: Program) -> list[Record]:
+    """Enter a program, and warn if a stationing was left unfinished."""
     unfinished = memory.marks
     memory.program, memory.marks, memory.candidate = program, None, None
     if program != "survey":
@@ -97,15 +107,15 @@ def begin(memory: ZeissMemory, program: Program) -> list[Record]:
 
 
 def leave_stationing(memory: ZeissMemory) -> list[Record]:
-    """An ordinary point has come, so any stationing was given up."""
+    """Take any stationing as given up, because an ordinary point has come."""
     return begin(memory, "survey") if memory.program in ("stationing", "unknown") else []
 
 
 def claims(memory: ZeissMemory, name: str, mark: str) -> bool:
-    """Whether this is a reference point of the stationing under way, which then holds the letter for it.
+    """Say whether this is a reference point of the stationing under way, which then holds the letter for it.
 
-    Letters are taken in order, and each names one point. So once a stationing is given up, the
-    user's own codes A and B are not mistaken for its marks.
+    Letters are taken in order, and each names one point. So once a stationing is given up, the user's own codes A and B
+    are not mistaken for its marks.
     """
     if memory.program != "stationing" or mark not in _REFERENCE_MARKS:
         return False
@@ -119,8 +129,10 @@ def claims(memory: ZeissMemory, name: str, mark: str) -> bool:
 
 
 def may_be_reference(memory: ZeissMemory, mark: str) -> bool:
+    """Say whether a point may be a reference point of a program that was not recognised."""
     return memory.program == "unknown" and mark in _REFERENCE_MARKS
 
 
 def is_nominal(memory: ZeissMemory, mark: str) -> bool:
+    """Say whether a line's mark makes it a design value, and not a measurement."""
     return mark in _NOMINAL_MARKS and memory.program != "survey"

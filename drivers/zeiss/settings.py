@@ -16,6 +16,7 @@ _NORTH_AXES: dict[str, NorthAxis] = {"1": "X", "2": "Y", "3": "X"}  # system 3 l
 
 
 def entered(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
+    """Decode a line of values entered on the instrument, and put its heights and prism constant in force."""
     target, instrument, station = (form.optional(identifier, line) for identifier in ("th", "ih", "Z"))
     others = {key: text for key, text in form.texts(line).items() if key not in ("th", "ih")}
     records: list[Record] = [Setting(target, instrument, listed(others))]
@@ -55,6 +56,7 @@ def entered(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record
 
 
 def header(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
+    """Decode a header line, which may give the axes, and the columns of names and codes."""
     items = form.texts(line)
     if _AXES in items:
         if items[_AXES] not in _NORTH_AXES:

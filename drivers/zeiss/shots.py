@@ -19,6 +19,7 @@ _SLOPE_MODE = message(
 
 
 def reading(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
+    """Decode a line with both angles into a shot."""
     read = form.read
     name, mark = identify(memory, form, line)
     slope = read["SD"](line) if "SD" in read else None
@@ -29,6 +30,7 @@ def reading(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record
 
 
 def reduced(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
+    """Work a shot back from reduced values, unless they only repeat the shot before or are a program's result."""
     read = form.read
     name, mark = identify(memory, form, line)
     if programs.is_nominal(memory, mark):
@@ -61,6 +63,7 @@ def reduced(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record
 
 
 def offset(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
+    """Keep a line's target offsets for the next shot."""
     name, _ = identify(memory, form, line)
     offsets = {identifier: read(line) for identifier, read in form.read.items() if identifier in OFFSETS}
     earlier = memory.offsets if memory.offsets and memory.offsets_for == name else {}
@@ -69,6 +72,7 @@ def offset(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]
 
 
 def incomplete(memory: ZeissMemory, form: BlockForm, line: Line) -> Sequence[Record]:
+    """Reject a line that is only part of a reading or a position, unless it is a program's result."""
     name, mark = identify(memory, form, line)
     if programs.is_nominal(memory, mark):
         return programs.nominal(memory, form, line)

@@ -20,19 +20,22 @@ _TEXT = message("models.text_field", "text")
 
 
 class Block(NamedTuple):
+    """One value of a line, as it is written."""
+
     identifier: str
     value: str
     unit: str = ""
 
 
 def length(identifier: str, metres: float) -> Block:
+    """Make the block for a length in metres."""
     if not math.isfinite(metres):
         raise DoesNotFit(message("models.no_value", "{identifier} has no value", identifier=identifier))
     return Block(identifier, f"{metres:z.3f}", "m")
 
 
 def angle(identifier: str, radians: float, unit: AngleUnit) -> Block:
-    """A circle reading, from zero to just under a full turn."""
+    """Make the block for a circle reading, from zero to just under a full turn."""
     radians %= math.tau
     if unit == "dms":
         degrees, minutes, seconds = split_dms(radians)
@@ -44,7 +47,7 @@ def angle(identifier: str, radians: float, unit: AngleUnit) -> Block:
 
 
 class Writer:
-    """Numbers its lines from 1, as the instrument's memory does."""
+    """Writes lines in one layout, and numbers them from 1 as the instrument's memory does."""
 
     def __init__(self, layout: ZeissLayout) -> None:
         self.layout = layout
@@ -55,9 +58,11 @@ class Writer:
 
     @property
     def is_full(self) -> bool:
+        """Whether the next address is too long for its columns."""
         return 0 < self.layout.address_width < len(str(self.address))
 
     def point(self, name: str, code: str, *blocks: Block | None) -> bytes:
+        """Write a point's line, with up to three values."""
         information = [" "] * self.layout.information_width
         information[self._arrangement.name] = self._fitted(_NAME, name, self.name_width).rjust(self.name_width)
         # Left-aligned, a code A or S would look like the instrument's own mark.
@@ -65,11 +70,12 @@ class Writer:
         return self._line(self.layout.point_kind, "".join(information), blocks)
 
     def text(self, word: str, *blocks: Block | None) -> bytes:
+        """Write a line of text, with up to three values."""
         information = self._fitted(_TEXT, word, TEXT_WIDTH).ljust(self.layout.information_width)
         return self._line(self.layout.text_kind, information, blocks)
 
     def end(self) -> bytes:
-        """The line that closes a transfer."""
+        """Write the line that closes a transfer."""
         return _encoded("END".ljust(self.layout.width))
 
     def _line(self, kind: str, information: str, blocks: tuple[Block | None, ...]) -> bytes:
@@ -117,7 +123,7 @@ class Writer:
 
 
 def writable(text: str) -> str:
-    """The text with a question mark for each character that a line cannot hold."""
+    """Return the text with a question mark for each character that a line cannot hold."""
     return "".join(letter if " " <= letter <= "~" and letter != "|" else "?" for letter in text)
 
 

@@ -10,7 +10,7 @@ GET_FULL_MEASUREMENT, GET_ANGLES_AND_TILT, QUICK_DISTANCE, MEASURE_AT_ONCE = 216
 
 
 class ReplyLayout(NamedTuple):
-    """Of a reply that holds a reading. The two angles always come first."""
+    """How many values a reply with a reading has, and which is the distance. The two angles always come first."""
 
     values: int
     distance_at: int | None
@@ -108,6 +108,7 @@ _BY_CODE = {code: text for group, text in _MEANINGS.items() for code in group}
 
 
 def explain(code: int) -> Message:
+    """Tell the operator what a return code means, and what to do."""
     unknown = message(
         "links.geocom_unknown_error", "The instrument reports an error. Look it up in the GeoCOM reference manual."
     )

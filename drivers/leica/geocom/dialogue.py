@@ -44,6 +44,8 @@ _SPEAKS_GSI = message(
 
 
 class GeoComDialogue(Dialogue):
+    """Measures and turns by GeoCOM calls, and makes shots of their replies."""
+
     tasks: frozenset[Task] = frozenset({"measure", "angles", "turn"})
     silence = message(
         "links.geocom_silence",

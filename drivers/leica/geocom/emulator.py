@@ -23,6 +23,8 @@ _ANGLES_ONLY, _WITH_DISTANCE = 1, 2  # modes of MEASURE_AT_ONCE
 
 
 class GeoComEmulator(Emulator):
+    """Plays a Leica that answers GeoCOM calls."""
+
     sends_unasked = False
 
     def __init__(self, sensor: Sensor, format: str, angle_unit: AngleUnit) -> None:

@@ -16,6 +16,8 @@ _LINE = re.compile(
 
 
 class GeoComLine(NamedTuple):
+    """One request or one reply."""
+
     kind: str  # REQUEST or REPLY
     number: int  # a request's procedure, or a reply's link code
     id: int  # echoed in the reply; 0 if there was none
@@ -23,17 +25,20 @@ class GeoComLine(NamedTuple):
     checked: bool = False  # it carries a checksum
 
     def encode(self) -> bytes:
+        """Return the line as it is sent, with its line end."""
         head, tail = f"{self.kind},{self.number},{self.id}", f":{','.join(self.values)}"
         checksum = f",{crc16(head + tail)}" if self.checked else ""
         return f"{head}{checksum}{tail}\r\n".encode("ascii")
 
 
 class BadChecksum(Damaged):
+    """Raised for a line that is well formed, but fails its checksum."""
+
     pass
 
 
 def decode(line: str) -> GeoComLine:
-    """Raises Damaged."""
+    """Read a request or a reply. Raises Damaged."""
     found = _LINE.fullmatch(line)
     values = tuple(_VALUE.findall(found[5] or "")) if found else ()
     if not found or (found[1] == REPLY and not (values and values[0].isdigit() and len(values[0]) <= 5)):
@@ -44,12 +49,12 @@ def decode(line: str) -> GeoComLine:
 
 
 def fixed(number: float) -> str:
-    """With no exponent, which not every instrument reads."""
+    """Write a number with no exponent, which not every instrument reads."""
     return f"{number:.12f}"
 
 
 def crc16(text: str) -> int:
-    """CRC-16/ARC."""
+    """Return the CRC-16/ARC of a text."""
     crc = 0
     for byte in text.encode("latin-1"):
         crc ^= byte

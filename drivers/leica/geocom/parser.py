@@ -13,10 +13,12 @@ _SWITCHED_ON = "%N1,"  # a TPS1000 or TPS1100 announces itself so, with a reply 
 
 @dataclass
 class GeoComMemory:
-    """No line leaves anything in force."""
+    """An empty memory, since no GeoCOM line leaves anything in force."""
 
 
 class GeoComParser(Parser):
+    """Checks GeoCOM lines, and gives each as a Reply."""
+
     memory_type = GeoComMemory
 
     @staticmethod

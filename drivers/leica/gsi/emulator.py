@@ -36,6 +36,8 @@ _SETTING = re.compile(r"CONF/([0-9]{1,4})|SET/([0-9]{1,4})/([0-9]{1,4})")
 
 
 class GsiEmulator(Emulator):
+    """Plays a Leica that sends GSI records and answers GSI Online."""
+
     def __init__(self, sensor: Sensor, format: str, angle_unit: AngleUnit) -> None:
         super().__init__(sensor, format, angle_unit)
         self._settings = dict.fromkeys(_CHOICES, 0) | {

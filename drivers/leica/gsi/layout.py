@@ -41,6 +41,8 @@ _REPEATING = frozenset(
 
 @dataclass(frozen=True, slots=True)
 class GsiLayout:
+    """A shape compiled for reading: one pattern for the line, and a reader for each word."""
+
     shape: Shape
     indices: list[int]  # of every word, in order
     flawless: bool
@@ -48,12 +50,13 @@ class GsiLayout:
     readers: tuple[tuple[int, int, Reader], ...]  # a word's index, its group in the match, its reader
 
     def word(self, index: int) -> Word:
+        """Return the word that has this word index."""
         return self.shape.words[self.indices.index(index)]
 
 
 @lru_cache(maxsize=64)
 def layout_of(shape: Shape, foot: Foot | None) -> GsiLayout:
-    """Raises Damaged if a word that the record needs is broken. Other broken words are skipped."""
+    """Compile a shape. Raises Damaged if a word that the record needs is broken; other broken words are skipped."""
     patterns: list[str] = []
     readers: list[tuple[int, int, Reader]] = []
     for word in shape.words:

@@ -21,7 +21,7 @@ _NOT_IN_A_STATION = frozenset(
 
 
 def may_have_held(line: str, shot_mask: Collection[int]) -> set[int]:
-    """Which of the two heights, and of STATION_EAST for a whole station, the line may have given.
+    """Return which of the two heights, and of STATION_EAST for a whole station, a rejected line may have given.
 
     `shot_mask` is the words of the latest shot, which a shot that was cut short would have had too.
     """

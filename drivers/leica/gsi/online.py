@@ -77,6 +77,8 @@ _FAULTS = {
 
 
 class GsiOnline(Dialogue):
+    """Asks for readings by GSI Online, falling back to simpler commands where a model refuses one."""
+
     tasks = frozenset(_COMMANDS)
 
     def __init__(self, options: DialogueOptions) -> None:

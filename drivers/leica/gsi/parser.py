@@ -30,6 +30,8 @@ _NO_CORRECTIONS = (None, None)
 
 @dataclass
 class GsiMemory(WordHistory):
+    """What earlier GSI blocks have left in force."""
+
     target_height: float | None = None
     instrument_height: float | None = None
     station: list[float | None] | None = None  # the latest one's coordinates
@@ -44,6 +46,8 @@ class GsiMemory(WordHistory):
 
 
 class GsiParser(Parser):
+    """Decodes GSI-8 and GSI-16 lines."""
+
     memory: GsiMemory
     memory_type = GsiMemory
 

@@ -10,6 +10,8 @@ from drivers.records import Point
 
 
 class Gsi16List(PointListWriter):
+    """Writes points as GSI-16."""
+
     title = "GSI-16"
     endings: ClassVar[tuple[str, ...]] = (".gsi",)
     width = 16
@@ -30,11 +32,13 @@ class Gsi16List(PointListWriter):
         return f"{writer.block(*words)}\r\n".encode("ascii")
 
     def name_as_read(self, name: str) -> str:
-        """Zeros at the start are the word's filling."""
+        """Drop the zeros at the start of a name, which the instrument takes for the word's filling."""
         return name.lstrip("0 ") or name[:1]
 
 
 class Gsi8List(Gsi16List):
+    """Writes points as GSI-8."""
+
     title = "GSI-8"
     endings = ()
     width = 8

@@ -23,13 +23,15 @@ class WordHistory:
 
 
 class BlockReader:
+    """Reads the words of GSI lines, trying the layouts of recent lines first."""
+
     def __init__(self, foot: Foot | None) -> None:
         self._foot = foot
         # Flawless layouts only: whether a flaw is excused depends on the lines before it.
         self._recent: list[GsiLayout] = []
 
     def read(self, line: str, history: WordHistory) -> tuple[GsiLayout, Values]:
-        """Raises Damaged."""
+        """Return a line's layout, and its values by word index. Raises Damaged."""
         if not line.isascii():
             line = _DATA.sub(_from_utf8, line)
         for layout in self._recent:
@@ -56,7 +58,7 @@ class BlockReader:
 
 
 def warnings_for(shape: Shape, history: WordHistory) -> list[Note]:
-    """A word that has never been whole is the export mask's fault, and is reported once."""
+    """Warn of a line's flawed words. One that has never been whole is the export mask's fault, and is reported once."""
     notes = []
     for word in shape.words:
         if word.form in (WordForm.SOUND, WordForm.ABSENT):

@@ -15,6 +15,8 @@ _GAP = re.compile(" *")
 
 
 class WordForm(Enum):
+    """How well formed a word is."""
+
     SOUND = auto()
     ABSENT = auto()  # dashes in place of the value
     ODD = auto()  # as a wrong export mask writes it on every line, but as damage could leave it too
@@ -22,6 +24,8 @@ class WordForm(Enum):
 
 
 class Word(NamedTuple):
+    """The form of one word of a line, without its value."""
+
     wi: int
     head: str  # with dots for a block number
     size: int  # of the data
@@ -44,12 +48,13 @@ class Shape(NamedTuple):
 
 
 def word_index(head: str) -> int:
+    """Return the word index, of two or three digits, that a head begins with."""
     two = int(head[:2])
     return two if two in wi.NUMBERED or head[2] == "." else int(head[:3])
 
 
 def data_pattern(index: int, size: int, form: WordForm = WordForm.SOUND) -> str:
-    """The regular expression for the data of a word in this form."""
+    """Return the regular expression for the data of a word in this form."""
     if form is WordForm.ABSENT:
         return rf"(?=0*-+(?![^ ]))[0-]{{{size}}}"
     if form is WordForm.BROKEN:
@@ -65,7 +70,7 @@ def data_pattern(index: int, size: int, form: WordForm = WordForm.SOUND) -> str:
 
 
 def shape_of(line: str) -> Shape:
-    """Raises Damaged unless every word can at least be identified."""
+    """Cut a line into words, and judge each. Raises Damaged unless every word can at least be identified."""
     block = line.lstrip(" ")
     width = 16 if _WIDE.match(block) else 8
     at = int(block.startswith("*"))

@@ -23,17 +23,19 @@ class BlockWriter:
     decimals: int = 3  # of a length: 3 or 4
 
     def block(self, *words: str) -> str:
-        """Without its line end."""
+        """Join words into a block, without its line end."""
         return "*" * (self.width == 16) + "".join(f"{word} " for word in words)
 
     def name(self, name: str, block_number: int) -> str:
-        """Word 11. A reader takes zeros at the start of a text for filling."""
+        """Write word 11, the point's name. A reader takes zeros at the start of a text for filling."""
         return self._text(f"{wi.NAME}{block_number % 10_000:04}", name or _ABSENT)
 
     def text(self, index: int, text: str) -> str:
+        """Write a word that holds text."""
         return self._text(f"{index:.<6}", text)
 
     def angle(self, index: int, radians: float) -> str:
+        """Write a word that holds an angle."""
         digit, steps = _ANGLE_DIGITS[self.angle_unit]
         if self.angle_unit == "dms":
             degrees, minutes, seconds = split_dms(radians % math.tau, decimals=1)
@@ -44,6 +46,7 @@ class BlockWriter:
         return f"{index}.32{digit}+{count:0{self.width}}"
 
     def length(self, index: int, metres: float | None, *, keyed_in: bool = False) -> str:
+        """Write a word that holds a length, marked as measured or as keyed in."""
         steps = 10**self.decimals
         digit = next(
             digit
