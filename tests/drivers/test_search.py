@@ -7,6 +7,7 @@ from collector.simulator.wire import transmit
 from drivers.model import LineSettings
 from drivers.search import LineSearch, try_sample
 from tests.support.data import SCENES
+from tests.support.message_ids import ids
 
 M5 = (SCENES / "santa-maria.m5").read_bytes().splitlines(keepends=True)[2]
 GSI = (SCENES / "santa-maria-gsi.gsi").read_bytes().splitlines(keepends=True)[1]
@@ -76,8 +77,8 @@ def test_joining_in_mid_record():
 def test_a_stream_without_units_proves_the_line_and_says_what_it_lacks():
     trial = try_sample(REC500, LineSettings())
     assert (trial.model, trial.needs_units) == ("trimble-3305", True)
-    assert "angle_unit" in trial.complaint
+    assert "records.rec500_no_angle_unit" in ids(trial.complaint)
 
 
 def test_an_instrument_that_opens_the_rec500_dialog_is_told_to_use_another_protocol():
-    assert "XON/XOFF" in try_sample(b"A\r\n", LineSettings()).complaint
+    assert "links.waits_for_answer" in ids(try_sample(b"A\r\n", LineSettings()).complaint)

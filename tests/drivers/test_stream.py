@@ -7,6 +7,7 @@ from drivers.records import Doubt, Rejected, Reply, Shot, Station
 from drivers.stream import MAX_LINE, QUOTED, UNKNOWN_FORMAT, StreamDecoder
 from tests.support.data import CORPUS, SCENES, corpus
 from tests.support.gsi import HEIGHT, READING, SHOT, STATION, decode, only, stream, widen
+from tests.support.message_ids import ids
 
 FEET = Conventions(foot="international")
 # Every kind of line end, and lines whose meaning depends on each thing that the decoder remembers.
@@ -83,7 +84,7 @@ def test_halves_from_either_side_of_a_lost_link_are_never_joined():
     found = decoder.feed(stream(SHOT) + STATION[:50].encode()) + decoder.interrupt()
     found += decoder.feed(stream(STATION[50:], SHOT))
     assert kinds(found) == [(Shot, 1), (Rejected, 2), (Rejected, 3), (Shot, 4)]
-    assert ("link was lost" in found[1].record.reason, found[1].record.text) == (True, STATION[:50])
+    assert ("records.cut_by_lost_link" in ids(found[1].record.reason), found[1].record.text) == (True, STATION[:50])
     assert found[1].end == found[2].start
     assert found[3].record.doubts & Doubt.STATION
 
@@ -148,4 +149,4 @@ def test_the_format_may_change_in_mid_stream():
 
 def test_a_rejected_line_of_a_new_format_gets_that_formats_reason():
     zeiss = (SCENES / "santa-maria.m5").read_bytes()
-    assert "which foot" in decode(zeiss + stream(SHOT.replace("31..00", "31..01")))[-1].reason
+    assert decode(zeiss + stream(SHOT.replace("31..00", "31..01")))[-1].reason.code == "records.which_foot"

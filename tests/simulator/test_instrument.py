@@ -20,6 +20,7 @@ from drivers.model import LineSettings
 from drivers.parser import Conventions
 from drivers.records import Rejected, Shot
 from drivers.stream import StreamDecoder
+from tests.support.message_ids import raises_with
 from tests.support.ports import read_bytes, read_until, wait_for
 
 SENDERS = [name for name, model in MODELS.items() if model.emulator.sends_unasked]
@@ -188,10 +189,10 @@ def test_unplugging_in_mid_record_delivers_half_and_replugging_keeps_the_address
     instrument.fail_next(Fault.UNPLUG)
     with ThreadPoolExecutor() as pool:
         pool.submit(instrument.press, "M03")
-        with pytest.raises(LinkError, match="lost"):
+        with raises_with(LinkError, "links.lost"):
             wait_for(lambda: bench.decoder.feed(link.read()))
     assert b"M03 21." in bench.decoder.unfinished
-    with pytest.raises(LinkError, match=r"no such port|refused"):
+    with raises_with(LinkError, "links.connection_refused" if tcp else "links.absent"):
         bench.connect()
 
     bench.decoder.interrupt()

@@ -12,6 +12,7 @@ from drivers.parser import Conventions
 from drivers.records import Backsight, Doubt, Point, Shot, Station
 from drivers.stream import StreamDecoder
 from tests.support.gsi import decode, only, stream
+from tests.support.message_ids import ids
 from tests.support.raw import assert_pauses_change_nothing, on_a_plane, reasons, spoiled, warnings
 
 JOB = "JB,NMDEMO,DT05-14-2024,TM09:10:00"
@@ -37,19 +38,19 @@ def file(*lines, mode=MODE):
         ("RB,OPS1,BPP1,AR55.1536,ZE88.3018,SD25.432,HR1.800", 0, None),
         ("SS,OPS1,FPP1,AZ75.1536,ZE88.3018,SD25.432", 0, None),
         ("SS,OPS1,FPP1,BRN75.1536E,ZE88.3018,SD25.432", 0, None),
-        ("SS,OPS1,FPP1,AL314.4424,ZE88.3018,SD25.432", 0, "AL"),
-        ("SS,OPS1,FPP1,DL134.4424,ZE88.3018,SD25.432", 0, "DL"),
-        ("SS,OPS1,FPP1,DR225.1536,ZE88.3018,SD25.432", 0, "DR"),
-        ("SS,OPS1,FPP1,AR55.1536,VA1.2942,SD25.432", 0, "VA"),
+        ("SS,OPS1,FPP1,AL314.4424,ZE88.3018,SD25.432", 0, "records.rw5_angles_left"),
+        ("SS,OPS1,FPP1,DL134.4424,ZE88.3018,SD25.432", 0, "records.rw5_deflections"),
+        ("SS,OPS1,FPP1,DR225.1536,ZE88.3018,SD25.432", 0, "records.rw5_deflections"),
+        ("SS,OPS1,FPP1,AR55.1536,VA1.2942,SD25.432", 0, "records.rw5_vertical_angles"),
         ("SS,OPS1,FPP1,AR55.1536,ZE88.3018,HD25.4233", Doubt.DERIVED, None),
-        ("SS,OPS1,FPP1,AR55.1536,CE0.6635,HD25.4233", Doubt.DERIVED, "CE"),
-        ("SS,OPS1,FPP1,AR55.1536,CE0.6635,SD25.432", Doubt.DERIVED, "CE"),
+        ("SS,OPS1,FPP1,AR55.1536,CE0.6635,HD25.4233", Doubt.DERIVED, "records.rw5_height_differences"),
+        ("SS,OPS1,FPP1,AR55.1536,CE0.6635,SD25.432", Doubt.DERIVED, "records.rw5_height_differences"),
     ],
 )
 def test_each_way_to_give_a_reading(line, doubts, unconfirmed):
     records = decode(file(*SETUP, line, line, SHOT))
     assert (on_a_plane(records), only(Shot, records)[0].doubts) == ([P1] * 3, doubts)
-    assert [f"({unconfirmed})" in text for text in warnings(records)] == [True] * bool(unconfirmed)
+    assert [text.values["assumption"].code for text in warnings(records)] == [unconfirmed] * bool(unconfirmed)
 
 
 @pytest.mark.parametrize(("bearing", "azimuth"), [("S20.3000E", 159.5), ("S20.3000W", 200.5), ("N0.3000W", 359.5)])
@@ -144,13 +145,13 @@ def test_a_commented_mode_serves_only_where_there_is_no_other():
     assert on_a_plane(decode(file(in_feet, *SETUP, SHOT))) == [P1]
     records = decode(file(SHOT, mode=in_feet))
     assert records[-1].slope_distance == approx(25.432 * 0.3048, abs=1e-9)
-    assert "commented out" in warnings(records)[0]
+    assert "records.rw5_commented_mode" in ids(warnings(records)[0])
 
 
 def test_without_a_mode_the_units_are_asked_for():
-    assert "`angle_unit`" in reasons(decode(stream(SHOT)))[0]
-    assert "`length_unit`" in warnings(decode(stream(SHOT), angle_unit="dms"))[0]
-    assert "`foot: us`" in reasons(decode(stream(SHOT), angle_unit="dms", length_unit="feet"))[0]
+    assert "records.no_angle_unit" in ids(reasons(decode(stream(SHOT)))[0])
+    assert "records.metres_assumed" in ids(warnings(decode(stream(SHOT), angle_unit="dms"))[0])
+    assert "records.which_foot" in ids(reasons(decode(stream(SHOT), angle_unit="dms", length_unit="feet"))[0])
 
 
 def test_another_job_inherits_nothing():
@@ -161,17 +162,17 @@ def test_another_job_inherits_nothing():
 @pytest.mark.parametrize(
     ("line", "warning"),
     [
-        (MODE.replace("SF1.00000000", "SF0.99960000"), "scale factor of 0.9996"),
-        (MODE.replace("EO0.0", "EO-1.2"), "offset of -1.2 inches"),
-        ("GPS,PN7,LA45.1234,LN-66.1234,EL20.0,--", "GNSS"),
-        ("AT,TE70.0,PR29.9", "such as AT"),
+        (MODE.replace("SF1.00000000", "SF0.99960000"), "records.rw5_scale"),
+        (MODE.replace("EO0.0", "EO-1.2"), "records.rw5_edm_offset"),
+        ("GPS,PN7,LA45.1234,LN-66.1234,EL20.0,--", "records.rw5_gnss"),
+        ("AT,TE70.0,PR29.9", "records.rw5_unread"),
         ("OF,AR90.3333,ZE90.0000,SD25.550000", None),
     ],
 )
 def test_what_is_not_used_draws_one_warning(line, warning):
     records = decode(file(*SETUP, line, line, SHOT))
     assert (on_a_plane(records), reasons(records)) == ([P1], [])
-    assert [warning in text for text in warnings(records)] == [True] * bool(warning)
+    assert [text.code for text in warnings(records)] == [warning] * bool(warning)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252"])
@@ -185,27 +186,28 @@ def test_chatter_marks_and_accents(encoding):
 @pytest.mark.parametrize(
     ("line", "reason"),
     [
-        (SHOT.replace("25.432", "25432"), "decimal point"),
-        (SHOT.replace("SD25", "S25"), "no field of SS"),
-        (SHOT.replace(",SD", "SD"), "not a number"),
-        (SHOT.replace("ZE88.3018", "AR88.3018"), "repeated"),
-        (SHOT.replace("ZE88.3018", "AZ88.3018"), "both AR and AZ"),
-        (SHOT.replace("ZE88.3018,", ""), "no vertical angle"),
-        (SHOT.replace("FPP1,", ""), "no target"),
-        (SHOT.replace("AR55.1536", "BRN95.0000E"), "not a bearing"),
-        (SHOT.replace("ZE88.3018", "CE26.000"), "no vertical angle"),
-        (SHOT.replace("ZE88.3018,SD", "ZE1.0000,HD"), "too steep"),
-        (SHOT[:12], "no horizontal angle"),
-        (SHOT[1:], "not an RW5 record"),
-        (SHOT + SHOT, "ran together"),
-        ("--DT05-14-2024" + SHOT, "ran into"),
-        ("SP,PN4,N 10.000", "easting is missing"),
+        (SHOT.replace("25.432", "25432"), "records.no_decimal_point"),
+        (SHOT.replace("SD25", "S25"), "records.rw5_unknown_field"),
+        (SHOT.replace(",SD", "SD"), "records.not_a_number"),
+        (SHOT.replace("ZE88.3018", "AR88.3018"), "records.rw5_repeated_field"),
+        (SHOT.replace("ZE88.3018", "AZ88.3018"), "records.rw5_both_fields"),
+        (SHOT.replace("ZE88.3018,", ""), "records.rw5_no_vertical_angle"),
+        (SHOT.replace("FPP1,", ""), "records.rw5_no_target"),
+        (SHOT.replace("AR55.1536", "BRN95.0000E"), "records.not_a_bearing"),
+        (SHOT.replace("ZE88.3018", "CE26.000"), "records.impossible_rise"),
+        (SHOT.replace("ZE88.3018,SD", "ZE1.0000,HD"), "records.too_steep"),
+        (SHOT[:12], "records.no_horizontal_angle"),
+        (SHOT[1:], "records.not_rw5"),
+        (SHOT + SHOT, "records.ran_together"),
+        ("--DT05-14-2024" + SHOT, "records.ran_into_comment"),
+        ("SP,PN4,N 10.000", "records.value_missing"),
+        ("SP,PN4,E 10.000", "records.no_coordinates"),
     ],
 )
 def test_damage_costs_one_record(line, reason):
     records = decode(file(*SETUP, line, SHOT))
     assert (on_a_plane(records), records[-1].doubts) == ([P1], 0)
-    assert [reason in text for text in reasons(records)] == [True]
+    assert [text.code for text in reasons(records)] == [reason]
 
 
 def test_a_file_that_ends_in_mid_record_misplaces_no_shot_by_over_a_centimetre():

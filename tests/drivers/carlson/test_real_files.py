@@ -7,6 +7,7 @@ from drivers.records import Doubt, Shot, Station
 from tests.support import raw
 from tests.support.data import cases, corpus
 from tests.support.gsi import decode, only
+from tests.support.message_ids import ids
 from tests.support.raw import content, real, replayed, warnings
 
 
@@ -46,4 +47,4 @@ def test_each_foresight_lands_where_the_collector_put_its_next_station(entry):
 def test_the_four_shots_that_the_collector_garbled_are_left_out(entry):
     records = decode(content(entry))
     assert [shot.doubts for shot in only(Shot, records) if shot.doubts] == [Doubt.DELETED] * 4
-    assert ["left out" in text for text in warnings(records)] == [False, True, True, True, True]
+    assert ["records.rw5_left_out" in ids(text) for text in warnings(records)] == [False, True, True, True, True]

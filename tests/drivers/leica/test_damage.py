@@ -11,6 +11,7 @@ from drivers.records import Doubt, Note, Rejected, Shot, Station
 from drivers.stream import StreamDecoder
 from tests.support.faults import single_faults
 from tests.support.gsi import HEIGHT, READING, SHOT, STATION, decode, only, stream, widen
+from tests.support.message_ids import ids
 
 TALL = "87..10+00002000 "  # less its 2, a short word of zeros
 FULL_SHOT = f"110411+00000K17 {READING}51....-0012+017 {TALL}71....+000FENCE 81..00+02540455 82..00+07326200 "
@@ -100,7 +101,7 @@ def test_a_lost_line_end_costs_the_record_that_it_ended(first, second, form):
 
 def test_a_first_line_with_a_code_and_no_name_is_a_tail():
     (record,) = decode(f"{READING}71....+000FENCE")
-    assert "start of this record is missing" in record.reason
+    assert "records.gsi_headless" in ids(record.reason)
 
 
 @pytest.mark.parametrize("form", [str, widen])
@@ -155,7 +156,8 @@ def test_a_record_lost_to_noise_may_have_been_anything():
 
 def test_a_broken_code_is_dropped_with_a_warning():
     note, shot = decode(stream(FULL_SHOT.replace("FENCE", "FENE")))
-    assert (note.warning, "Word 71" in note.text) == (True, True)
+    treatment = note.text.values["treatment"]
+    assert (note.warning, treatment.code, treatment.params["word"]) == (True, "records.gsi_left_out", 71)
     assert (shot.code, shot.slope_distance, shot.doubts) == ("", 48.217, Doubt.FIELD_DROPPED)
 
 
@@ -172,7 +174,7 @@ def test_a_broken_code_is_dropped_with_a_warning():
 )
 def test_a_wrong_export_mask_draws_one_warning(line, expected):
     note, *records = decode(stream(line, line, line))
-    assert (note.warning, "export format" in note.text) == (True, True)
+    assert (note.warning, "records.gsi_export_mask" in ids(note.text)) == (True, True)
     assert records[1:] == expected * 2
     assert [undoubted(records[0])] == expected
 

@@ -17,6 +17,7 @@ from drivers.stream import StreamDecoder
 from tests.support.data import CORPUS, corpus
 from tests.support.faults import flipped_bits, single_faults
 from tests.support.gsi import decode, only, stream
+from tests.support.message_ids import ids
 from tests.support.raw import assert_pauses_change_nothing, warnings
 
 ANGLES = "0.996084362321467,1.542592678747294"
@@ -97,62 +98,67 @@ def test_a_turn_is_sent_once_to_full_precision_and_makes_no_shot(talk):
 def test_no_turn_outlives_its_link_or_goes_nowhere(talk):
     talk.dialogue.ask(Request("turn", 1, 1), 0)
     talk.dialogue.link_lost()
-    assert "link was lost" in talk.wait(0).failure
-    assert "no direction" in talk.ask("turn", math.nan, 1).failure
+    assert "links.lost_before_answer" in ids(talk.wait(0).failure)
+    assert "links.no_direction" in ids(talk.ask("turn", math.nan, 1).failure)
     assert talk.sent == []
 
 
-@pytest.mark.parametrize(("code", "word"), [(1283, "compensator"), (1284, "accuracy")])
+@pytest.mark.parametrize(("code", "word"), [(1283, "links.not_corrected"), (1284, "links.not_guaranteed")])
 def test_a_warning_code_keeps_the_shot_and_says_so(talk, code, word):
     assert talk.measure(f"{code},{READING}") == Outcome()
     talk.ask("angles")
     talk.answer(f"{code + 5},{ANGLES}")
-    assert (len(talk.shots), [word in text for text in warnings(talk.kept)]) == (2, [True, True])
+    assert (len(talk.shots), [word in ids(text) for text in warnings(talk.kept)]) == (2, [True, True])
     assert [shot.doubts for shot in talk.shots] == [Doubt.ACCURACY] * 2
 
 
 @pytest.mark.parametrize(
     ("values", "said"),
     [
-        ("0", "0 values instead of 3"),
-        (f"0,{ANGLES}", "2 values"),
-        (f"0,{READING},1", "4 values"),
-        (f"0,{ANGLES},0", "no distance"),
-        (f"0,{ANGLES},-4.2", "out of range"),
-        (f"0,{ANGLES},1e999", "out of range"),
-        (f'0,{ANGLES},"48,2"', "out of range"),
-        ("0,0996084,1.5,48.217", "out of range"),
-        (f"1285,{READING}", "no distance"),
-        (f"1288,{READING}", "no distance"),
-        (f"1290,{READING}", "out of level"),
-        ("1293", "busy"),
-        ("4321", "code 4321"),
+        ("0", "links.geocom_value_count"),
+        (f"0,{ANGLES}", "links.geocom_value_count"),
+        (f"0,{READING},1", "links.geocom_value_count"),
+        (f"0,{ANGLES},0", "links.no_distance"),
+        (f"0,{ANGLES},-4.2", "links.geocom_out_of_range"),
+        (f"0,{ANGLES},1e999", "links.geocom_out_of_range"),
+        (f'0,{ANGLES},"48,2"', "links.geocom_out_of_range"),
+        ("0,0996084,1.5,48.217", "links.geocom_out_of_range"),
+        (f"1285,{READING}", "links.no_distance"),
+        (f"1288,{READING}", "links.no_distance"),
+        (f"1290,{READING}", "links.geocom_out_of_level"),
+        ("1293", "links.geocom_busy"),
+        ("4321", "links.geocom_unknown_error"),
     ],
 )
 def test_what_is_no_reading_costs_one_request(talk, values, said):
-    assert said in talk.measure(values).failure
+    assert said in ids(talk.measure(values).failure)
     assert (talk.measure(), talk.shots) == (Outcome(), [SHOT])
 
 
 @pytest.mark.parametrize(
     ("values", "link_code", "said"),
-    [("27", 0, "licence"), ("5", 0, "not offer"), ("0", 3081, "not offer"), ("8707", 0, "no motors")],
+    [
+        ("27", 0, "links.no_licence"),
+        ("5", 0, "links.not_offered"),
+        ("0", 3081, "links.not_offered"),
+        ("8707", 0, "links.no_motors"),
+    ],
 )
 def test_a_refused_turn_is_explained(talk, values, link_code, said):
     talk.ask("turn", 1, 1)
-    assert said in talk.answer(values, link_code).failure
+    assert said in ids(talk.answer(values, link_code).failure)
 
 
 def test_a_failed_step_ends_the_sequence(talk):
     talk.ask()
-    assert "busy" in talk.answer("13").failure
+    assert "links.geocom_busy" in ids(talk.answer("13").failure)
     assert len(talk.sent) == 1
 
 
 def test_a_silent_instrument_is_noticed_early_and_a_slow_distance_is_waited_for():
     talk = Talk(timeout=40)
     talk.ask()
-    assert "set to GeoCOM" in talk.wait(5).failure
+    assert "links.geocom_silence" in ids(talk.wait(5).failure)
     talk.prepare()
     assert (talk.sent[-1], talk.wait(44)) == ("%R1Q,2108,4:40000,1", None)
     assert talk.answer(f"0,{READING}") == Outcome()
@@ -188,12 +194,16 @@ def test_a_stray_line_costs_nothing(talk, stray):
 
 @pytest.mark.parametrize(
     ("line", "said"),
-    [("%R1P,0,3:0,0.9.6,1.5,48.2", "rejected"), ("%R1P,3080,0:0", "garbled"), ("@W127", "answers in GSI")],
+    [
+        ("%R1P,0,3:0,0.9.6,1.5,48.2", "links.answer_rejected"),
+        ("%R1P,3080,0:0", "links.geocom_garbled"),
+        ("@W127", "links.speaks_gsi"),
+    ],
 )
 def test_a_line_that_may_have_been_the_reply_shortens_the_wait(talk, line, said):
     talk.prepare()
     assert talk.hear(line) is None
-    assert said in talk.wait(2).failure
+    assert said in ids(talk.wait(2).failure)
     assert (talk.measure(), talk.shots) == (Outcome(), [SHOT])
 
 
@@ -218,7 +228,7 @@ def test_the_job_may_give_other_calls(call, values):
 )
 def test_calls_that_cannot_serve_are_not_sent(task, calls):
     talk = Talk(requests={task: calls})
-    assert "`requests:`" in talk.ask(task).failure
+    assert talk.ask(task).failure.code == ("links.turn_replaced" if task == "turn" else "links.geocom_bad_calls")
     assert talk.sent == []
 
 

@@ -14,6 +14,7 @@ from drivers.links import open_link
 from drivers.model import LineSettings
 from tests.support.daemon import field
 from tests.support.geocom import Client
+from tests.support.message_ids import ids
 from tests.support.raw import warnings
 
 
@@ -72,14 +73,14 @@ def test_it_turns_away_and_back_and_never_gives_an_old_distance(instrument, clie
     seen = instrument.press("M14")
     assert client.ask("measure") is None
     assert client.ask("turn", seen.hz + math.pi, seen.zenith) is None
-    assert "no distance" in client.ask("measure")
+    assert "links.no_distance" in ids(client.ask("measure"))
     assert [client.ask("turn", seen.hz, seen.zenith), client.ask("measure")] == [None, None]
     assert [shot[2:5] for shot in client.shots] == [approx(seen[2:5], abs=1e-9)] * 2
 
 
 def test_an_instrument_without_motors_or_a_compensator(instrument, client):
     instrument.emulator.motorised, instrument.emulator.quality = False, 1283
-    assert "by hand" in client.ask("turn", 1, 1)
+    assert "links.not_offered" in ids(client.ask("turn", 1, 1))
     assert [client.ask("measure"), client.ask("angles")] == [None, None]
     assert len(warnings(client.kept)) == len(client.shots) == 2
 
@@ -87,7 +88,7 @@ def test_an_instrument_without_motors_or_a_compensator(instrument, client):
 def test_a_hidden_prism_spoils_the_next_distance_and_no_other(instrument, client):
     instrument.fail_next("no-prism")
     instrument.press("M03")
-    assert "no distance" in client.ask("measure")
+    assert "links.no_distance" in ids(client.ask("measure"))
     assert (client.ask("measure"), len(client.shots)) == (None, 1)
 
 

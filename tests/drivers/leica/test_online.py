@@ -15,6 +15,7 @@ from drivers.parser import Conventions
 from drivers.records import Note, Shot
 from drivers.stream import StreamDecoder
 from tests.support.gsi import HEIGHT, SHOT, STATION, only, stream
+from tests.support.message_ids import ids
 
 MODEL = MODELS["leica-gsi"]
 GON = math.tau / 400
@@ -181,29 +182,29 @@ def test_a_busy_instrument_is_asked_once_more_after_a_pause():
     computer.dialogue.tick(101.5)
     assert (computer.dialogue.take_outgoing(), computer.dialogue.take_outcome()) == (MEASURE, None)
     assert computer.receive(stream("@W100"), now=102) == b""
-    assert "busy" in computer.dialogue.take_outcome().failure
+    assert "links.gsi_busy" in ids(computer.dialogue.take_outcome().failure)
 
 
 @pytest.mark.parametrize(
     ("answer", "advice"),
     [
-        ("@E139", "Aim at the prism"),
-        ("@W158", "Level it"),
-        ("@W127", "interface to GSI"),
-        ("@E999", "@E999"),
-        (SHOT.replace("48217", "00000"), "no distance"),
-        (SHOT.replace("48217", "4821"), "word 31"),
+        ("@E139", "links.no_distance"),
+        ("@W158", "links.gsi_out_of_level"),
+        ("@W127", "links.gsi_not_accepted"),
+        ("@E999", "links.gsi_unknown_error"),
+        (SHOT.replace("48217", "00000"), "links.no_distance"),
+        (SHOT.replace("48217", "4821"), "records.gsi_wrong_size"),
     ],
 )
 def test_failures_tell_the_operator_what_to_do(answer, advice):
     outcome, _ = Computer().converse(lambda _: stream(answer))
-    assert advice in outcome.failure
+    assert advice in ids(outcome.failure)
 
 
 def test_no_prism_fails_the_measurement_and_stores_no_shot():
     computer = Computer()
     outcome, _ = computer.converse(instrument(observation=K17._replace(slope_distance=None)).answer)
-    assert ("@E139" in outcome.failure, only(Shot, computer.records)) == (True, [])
+    assert (outcome.failure.params["code"], only(Shot, computer.records)) == ("@E139", [])
 
 
 def test_silence_times_out_and_a_late_answer_is_still_kept():
@@ -212,7 +213,7 @@ def test_silence_times_out_and_a_late_answer_is_still_kept():
     computer.dialogue.tick(102.9)
     assert computer.dialogue.take_outcome() is None
     computer.dialogue.tick(103)
-    assert "did not answer" in computer.dialogue.take_outcome().failure
+    assert "links.silence" in ids(computer.dialogue.take_outcome().failure)
     computer.receive(stream(SHOT))
     assert (len(only(Shot, computer.records)), computer.dialogue.take_outcome()) == (1, None)
 
@@ -221,7 +222,7 @@ def test_a_command_from_the_job_file_is_the_only_one_tried():
     sent = []
     computer = Computer(requests={"measure": "GET/M/WI21/WI22/WI32"})
     outcome, _ = computer.converse(lambda command: sent.append(command) or stream("@W127"))
-    assert (sent, "requests:" in outcome.failure) == (["GET/M/WI21/WI22/WI32"] * 2, True)
+    assert (sent, "links.gsi_not_accepted" in ids(outcome.failure)) == (["GET/M/WI21/WI22/WI32"] * 2, True)
 
 
 def test_each_sound_pushed_line_is_acknowledged_once():
@@ -238,4 +239,4 @@ def test_an_error_that_nobody_asked_for_is_shown():
     computer = Computer()
     computer.receive(stream("@E122"))
     (note,) = only(Note, computer.records)
-    assert (note.warning, "acknowledge: true" in note.text) == (True, True)
+    assert (note.warning, "links.waits_for_answer" in ids(note.text)) == (True, True)

@@ -8,6 +8,7 @@ from pytest import approx
 from drivers.leica.gsi.parser import GsiParser
 from drivers.records import Doubt, Note, Point, Rejected, Reply, Setting, Shot, Station
 from tests.support.gsi import HEIGHT, READING, SHOT, STATION, decode, only, stream, widen
+from tests.support.message_ids import ids
 
 COORDINATES = "81..00+02540455 82..00+07326200 83..00+00113693 "
 FREE_STATION = "110009+000000F1 84..40+02500000 85..40+07300000 86..40+00112400 88..10+00001583 "
@@ -55,36 +56,36 @@ def test_length_units(word, foot, metres, form):
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        (SHOT.replace("31..00", "31..01"), "foot: us"),
-        (SHOT.replace("21.322+06341270", "21.324+05760000"), "59 minutes"),
-        (SHOT.replace("21.322+06341270", "21.324+05704601"), "60 seconds"),
-        (SHOT.replace("21.322+0", "21.322+4"), "full circle"),
-        (SHOT.replace("22.322+", "22.322-"), "zenith"),
-        (SHOT.replace("21.322", "21.320"), "unit digit"),
-        (SHOT.replace("31..00", "31..02"), "unit digit"),
-        (SHOT.replace("31..00", "31...."), "unit digit"),
-        (SHOT.replace("31..00+", "31..00-"), "impossible length"),
-        (SHOT.replace("00048217", "0048.217"), "does not belong"),
-        (SHOT.replace("00048217", "90048217"), "impossible length"),
-        (SHOT + "31..00+00048218", "twice"),
-        (SHOT.replace("22.322+09820450 ", ""), "words 21 and 22"),
-        (SHOT.replace("06341270", "000-----"), "words 21 and 22"),
-        ("110002+00000K17 21.322+06341270 22.322+00100000 32..00+00000217", "too steep"),
-        ("110002+00000K17", "incomplete"),
-        ("011002+00000K17 " + READING, "not a GSI word"),
-        ("110001+000000S1 84..10+02500000 88..10+00001583", "incomplete"),
-        ("410004+00000021 42....+000000S1 43....+00000OAK", "not a height"),
-        ("410001+?......1", "digital level"),
-        (widen("410001+?......4"), "digital level"),
-        ("110002+00000BM1 83..08+10000000", "digital level"),
-        ("110002+00000BM1 83..58+10000000", "digital level"),
-        ("110003+00000BM1 32...8+02151730 331.08+00148112", "digital level"),
+        (SHOT.replace("31..00", "31..01"), "records.which_foot"),
+        (SHOT.replace("21.322+06341270", "21.324+05760000"), "records.bad_dms"),
+        (SHOT.replace("21.322+06341270", "21.324+05704601"), "records.bad_dms"),
+        (SHOT.replace("21.322+0", "21.322+4"), "records.gsi_over_full_circle"),
+        (SHOT.replace("22.322+", "22.322-"), "records.gsi_negative_zenith"),
+        (SHOT.replace("21.322", "21.320"), "records.gsi_bad_unit_digit"),
+        (SHOT.replace("31..00", "31..02"), "records.gsi_bad_unit_digit"),
+        (SHOT.replace("31..00", "31...."), "records.gsi_bad_unit_digit"),
+        (SHOT.replace("31..00+", "31..00-"), "records.gsi_impossible_length"),
+        (SHOT.replace("00048217", "0048.217"), "records.gsi_stray_character"),
+        (SHOT.replace("00048217", "90048217"), "records.gsi_impossible_length"),
+        (SHOT + "31..00+00048218", "records.gsi_word_twice"),
+        (SHOT.replace("22.322+09820450 ", ""), "records.gsi_lacks_angle"),
+        (SHOT.replace("06341270", "000-----"), "records.gsi_lacks_angle"),
+        ("110002+00000K17 21.322+06341270 22.322+00100000 32..00+00000217", "records.too_steep"),
+        ("110002+00000K17", "records.gsi_incomplete"),
+        ("011002+00000K17 " + READING, "records.gsi_not_a_word"),
+        ("110001+000000S1 84..10+02500000 88..10+00001583", "records.gsi_incomplete"),
+        ("410004+00000021 42....+000000S1 43....+00000OAK", "records.gsi_not_a_height"),
+        ("410001+?......1", "records.level_data"),
+        (widen("410001+?......4"), "records.level_data"),
+        ("110002+00000BM1 83..08+10000000", "records.gsi_height_only"),
+        ("110002+00000BM1 83..58+10000000", "records.level_data"),
+        ("110003+00000BM1 32...8+02151730 331.08+00148112", "records.level_data"),
     ],
 )
 def test_refusals_name_their_cause(line, cause):
     record = one(line)
     assert isinstance(record, Rejected)
-    assert cause in record.reason
+    assert cause in ids(record.reason)
 
 
 def test_words_are_found_by_index_whatever_their_order():
@@ -225,13 +226,13 @@ def test_code_21_is_a_setup_that_still_needs_orienting(height):
     ("line", "text", "warning"),
     [
         ("410004+00000002 42....+000000S1 43....-00001583", "Code 2 S1 -1583", False),
-        ("410004+00000021", "names no station", True),
+        ("410004+00000021", "records.gsi_no_station", True),
         ("12....+00123456 13....+00SIM100", "SIM100", False),
     ],
 )
 def test_notes(line, text, warning):
     note = one(line)
-    assert (type(note), text in note.text, note.warning) == (Note, True, warning)
+    assert (type(note), text in (ids(note.text) if warning else note.text), note.warning) == (Note, True, warning)
 
 
 @pytest.mark.parametrize("text", ["?", "@W127", "@E139", "0137/0001"])

@@ -4,6 +4,7 @@ import pytest
 
 from drivers.leica.gsi.writer import BlockWriter
 from drivers.point_lists import DoesNotFit
+from tests.support.message_ids import raises_with
 
 NARROW, WIDE = BlockWriter(width=8), BlockWriter(width=16, decimals=4)
 
@@ -51,15 +52,15 @@ def test_blocks():
 @pytest.mark.parametrize(
     ("write", "remedy"),
     [
-        (lambda: NARROW.name("CORNER-NE", 1), "'CORNER-NE' is longer.*GSI-16"),
-        (lambda: WIDE.text(71, "X" * 17), "shorten it$"),
-        (lambda: NARROW.length(82, 99999.9996), "GSI-16"),
-        (lambda: NARROW.length(82, -6709120.875), "6709120.875 is longer"),
-        (lambda: WIDE.length(82, math.inf), "smaller"),
-        (lambda: WIDE.name("São", 1), "accents"),
-        (lambda: WIDE.name("A\r\nB", 1), "plain letters"),
+        (lambda: NARROW.name("CORNER-NE", 1), "models.or_gsi16"),
+        (lambda: WIDE.text(71, "X" * 17), "models.gsi_text_too_long"),
+        (lambda: NARROW.length(82, 99999.9996), "models.or_gsi16"),
+        (lambda: NARROW.length(82, -6709120.875), "models.gsi_number_too_long"),
+        (lambda: WIDE.length(82, math.inf), "models.gsi_number_too_long"),
+        (lambda: WIDE.name("São", 1), "models.gsi_not_plain"),
+        (lambda: WIDE.name("A\r\nB", 1), "models.gsi_not_plain"),
     ],
 )
 def test_what_does_not_fit_is_an_error_and_is_never_cut(write, remedy):
-    with pytest.raises(DoesNotFit, match=remedy):
+    with raises_with(DoesNotFit, remedy):
         write()

@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from drivers.links import LinkError, check_address, is_serial
 from drivers.links.address import parse_address
+from tests.support.message_ids import raises_with
 
 
 @pytest.mark.parametrize(
@@ -27,16 +28,16 @@ def test_forms(address, parts):
 @pytest.mark.parametrize(
     ("address", "remedy"),
     [
-        ("", "COM3"),
-        ("/dev/tty\0", "COM3"),
-        ("socket://localhost:1", "tcp://host:port"),
-        ("00:11:22:33:44:55", "bluetooth://00:11:22:33:44:55"),
-        ("localhost:1212", "tcp://localhost:1212"),
-        ("bluetooth://00:11:22:33:44", "six pairs"),
-        ("bluetooth://00:11:22:33:44:55/31", "1 to 30"),
-        ("bluetooth://00:11:22:33:44:55/0", "1 to 30"),
+        ("", "links.not_a_port"),
+        ("/dev/tty\0", "links.not_a_port"),
+        ("socket://localhost:1", "links.not_a_port"),
+        ("00:11:22:33:44:55", "links.no_scheme"),
+        ("localhost:1212", "links.no_scheme"),
+        ("bluetooth://00:11:22:33:44", "links.not_bluetooth"),
+        ("bluetooth://00:11:22:33:44:55/31", "links.bad_channel"),
+        ("bluetooth://00:11:22:33:44:55/0", "links.bad_channel"),
         *[
-            (f"tcp://{rest}", "tcp://host:port")
+            (f"tcp://{rest}", "links.not_tcp")
             for rest in (
                 "host",
                 ":80",
@@ -52,16 +53,16 @@ def test_forms(address, parts):
     ],
 )
 def test_an_address_that_cannot_work_gets_a_remedy(address, remedy):
-    with pytest.raises(LinkError, match=remedy):
+    with raises_with(LinkError, remedy):
         check_address(address)
 
 
 def test_a_port_may_appear_later_but_a_file_or_folder_never_becomes_one(tmp_path):
     check_address(str(tmp_path / "day.gsi"))
     (tmp_path / "day.gsi").touch()
-    with pytest.raises(LinkError, match="collector replay"):
+    with raises_with(LinkError, "links.is_file"):
         check_address(str(tmp_path / "day.gsi"))
-    with pytest.raises(LinkError, match="folder"):
+    with raises_with(LinkError, "links.is_folder"):
         check_address(str(tmp_path))
 
 

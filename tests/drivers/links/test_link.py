@@ -7,6 +7,7 @@ import pytest
 
 from drivers.links import LinkError, open_link
 from drivers.model import LineSettings
+from tests.support.message_ids import raises_with
 from tests.support.ports import Terminal, read_bytes, wait_for
 
 
@@ -59,9 +60,9 @@ def test_a_lost_link_is_a_link_error_from_then_on(connect):
     link, peer = connect()
     peer.hang_up()
     for _ in range(2):
-        with pytest.raises(LinkError, match=r"was lost\. Check"):
+        with raises_with(LinkError, "links.lost"):
             wait_for(link.read)
-    with pytest.raises(LinkError, match="was lost"):
+    with raises_with(LinkError, "links.lost"):
         wait_for(lambda: link.write(b"c\r\n"))
 
 
@@ -73,7 +74,7 @@ def test_writing_and_closing_while_another_thread_reads(connect):
         assert peer.receive() == b"c\r\n"
         link.close()
         assert isinstance(reader.exception(), LinkError)
-    with pytest.raises(LinkError, match="closed"):
+    with raises_with(LinkError, "links.closed"):
         link.write(b"c\r\n")
 
 
@@ -81,5 +82,5 @@ def test_a_peer_that_takes_nothing_fails_the_write(connect, monkeypatch):
     monkeypatch.setattr("drivers.links.serial_port.WRITE_TIMEOUT", 0.05)
     monkeypatch.setattr("drivers.links.sockets.WRITE_TIMEOUT", 0.05)
     link, _ = connect()
-    with pytest.raises(LinkError, match="takes no data"):
+    with raises_with(LinkError, "links.takes_no_data"):
         wait_for(lambda: link.write(bytes(1_000_000)))

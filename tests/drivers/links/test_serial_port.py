@@ -7,6 +7,7 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from drivers.links import LinkError, SettingsRefused, list_ports, open_link
 from drivers.model import LineSettings
+from tests.support.message_ids import raises_with
 from tests.support.ports import Terminal, wait_for
 
 SEVEN_EVEN = LineSettings(2400, 7, "even", 2, "xonxoff")
@@ -45,45 +46,45 @@ def test_a_byte_read_just_before_the_drop_is_kept(terminal, mocker):
         mocker.patch.object(serial.Serial, "in_waiting", property(drop))
         terminal.send(b"\n")
         assert wait_for(link.read) == b"\n"
-        with pytest.raises(LinkError, match="lost"):
+        with raises_with(LinkError, "links.lost"):
             link.read()
 
 
 def test_a_port_in_use_is_busy(terminal):
-    with open_link(terminal.address, LineSettings()), pytest.raises(LinkError, match="busy"):
+    with open_link(terminal.address, LineSettings()), raises_with(LinkError, "links.busy"):
         open_link(terminal.address, LineSettings())
 
 
 def test_a_missing_port(tmp_path):
-    with pytest.raises(LinkError, match=r"no such port.*collector ports"):
+    with raises_with(LinkError, "links.absent"):
         open_link(str(tmp_path / "ttyUSB0"), LineSettings())
 
 
 def test_something_that_is_no_terminal(tmp_path):
     os.mkfifo(tmp_path / "pipe")
-    with pytest.raises(LinkError, match="does not act as a serial port"):
+    with raises_with(LinkError, "links.not_serial"):
         open_link(str(tmp_path / "pipe"), LineSettings())
 
 
 @pytest.mark.parametrize("line", [LineSettings(baud=-1), LineSettings(baud=10**12), LineSettings(stop=3)])
 def test_impossible_settings(terminal, line):
-    with pytest.raises(SettingsRefused, match="Cannot set"):
+    with raises_with(SettingsRefused, "links.settings_refused"):
         open_link(terminal.address, line)
 
 
 @pytest.mark.parametrize(
     ("error", "remedy"),
     [
-        (serial.SerialException(13, "could not open port"), "dialout"),
-        (termios.error(22, "Invalid argument"), "Choose other settings"),
-        (serial.SerialException("could not open port 'COM7': OSError(22, '...', None, 121)"), "in range"),
-        (serial.SerialException("could not open port 'COM7': PermissionError(13, '...', None, 5)"), "busy"),
-        (serial.SerialException("could not open port 'COM7': FileNotFoundError(2, '', None, 2)"), "no such"),
+        (serial.SerialException(13, "could not open port"), "links.not_allowed"),
+        (termios.error(22, "Invalid argument"), "links.settings_refused"),
+        (serial.SerialException("could not open port 'COM7': OSError(22, '...', None, 121)"), "links.device_silent"),
+        (serial.SerialException("could not open port 'COM7': PermissionError(13, '...', None, 5)"), "links.busy"),
+        (serial.SerialException("could not open port 'COM7': FileNotFoundError(2, '', None, 2)"), "links.absent"),
     ],
 )
 def test_errors_of_other_systems_and_users(mocker, error, remedy):
     mocker.patch("serial.Serial.open", side_effect=error)
-    with pytest.raises(LinkError, match=remedy):
+    with raises_with(LinkError, remedy):
         open_link("COM7", LineSettings())
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from drivers.links import LinkError, check_address, open_link
 from drivers.model import LineSettings
+from tests.support.message_ids import raises_with
 from tests.support.ports import read_bytes
 
 BLUETOOTH = "bluetooth://00:11:22:33:44:55/3"
@@ -29,29 +30,29 @@ def test_bytes_sent_before_the_peer_closes_all_arrive():
         with server.accept()[0] as peer:
             peer.sendall(b"110001+000")
         assert read_bytes(link, 10) == b"110001+000"
-        with pytest.raises(LinkError, match="lost"):
+        with raises_with(LinkError, "links.lost"):
             link.read()
 
 
 def test_a_refused_connection():
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
-        with pytest.raises(LinkError, match=r"refused\. Check the port number"):
+        with raises_with(LinkError, "links.connection_refused"):
             open_link(f"tcp://127.0.0.1:{unheard.getsockname()[1]}", LineSettings())
 
 
 @pytest.mark.parametrize(
-    ("error", "remedy"), [(socket.gaierror(-2, "unknown"), "IP address"), (TimeoutError(), "no answer")]
+    ("error", "remedy"), [(socket.gaierror(-2, "unknown"), "links.no_such_host"), (TimeoutError(), "links.timed_out")]
 )
 def test_other_network_failures(mocker, error, remedy):
     mocker.patch("socket.create_connection", side_effect=error)
-    with pytest.raises(LinkError, match=remedy):
+    with raises_with(LinkError, remedy):
         open_link("tcp://instrument.invalid:1212", LineSettings())
 
 
 def test_a_python_without_bluetooth_names_both_ways_round_it(monkeypatch):
     monkeypatch.delattr(socket, "AF_BLUETOOTH", raising=False)
-    with pytest.raises(LinkError, match=r"system's own Python.*rfcomm bind 0 00:11:22:33:44:55 3"):
+    with raises_with(LinkError, "links.no_bluetooth_support"):
         check_address(BLUETOOTH)
 
 
@@ -66,16 +67,20 @@ def test_bluetooth_connects_to_the_channel(radio):
 
 @pytest.mark.parametrize(
     ("number", "remedy"),
-    [(errno.EHOSTDOWN, "in range"), (errno.ECONNREFUSED, "channel"), (errno.EBUSY, "busy")],
+    [
+        (errno.EHOSTDOWN, "links.check_range"),
+        (errno.ECONNREFUSED, "links.channel_refused"),
+        (errno.EBUSY, "links.device_busy"),
+    ],
 )
 def test_a_failed_bluetooth_connection_closes_its_socket(radio, number, remedy):
     radio.return_value.connect.side_effect = OSError(number, os.strerror(number))
-    with pytest.raises(LinkError, match=remedy):
+    with raises_with(LinkError, remedy):
         open_link(BLUETOOTH, LineSettings())
     radio.return_value.close.assert_called_once()
 
 
 def test_a_kernel_without_bluetooth(radio):
     radio.side_effect = OSError(errno.EAFNOSUPPORT, "Address family not supported by protocol")
-    with pytest.raises(LinkError, match="off or missing"):
+    with raises_with(LinkError, "links.no_bluetooth_adapter"):
         open_link(BLUETOOTH, LineSettings())

@@ -12,6 +12,7 @@ from drivers.parser import Conventions
 from drivers.records import Backsight, Computed, Doubt, Point, Shot, Station
 from drivers.stream import StreamDecoder
 from tests.support.gsi import decode, only, stream
+from tests.support.message_ids import ids
 from tests.support.raw import assert_pauses_change_nothing, on_a_plane, reasons, spoiled, warnings
 
 HEADER = {
@@ -102,26 +103,27 @@ def test_the_file_settles_the_length_unit_and_the_job_the_rest(unit, conventions
 @pytest.mark.parametrize(
     ("header", "asked"),
     [
-        ({"Dist_Units": "Feet"}, "`foot: us`"),
-        ({"Angle_Units": None}, "`angle_unit`"),
-        ({"Angle_Units": "Radians"}, "`angle_unit`"),
-        ({"Dist_Units": "Chains"}, "length unit was rejected"),
-        ({"Zero_VA": "Nadir"}, "`CO,Zero VA:`"),
+        ({"Dist_Units": "Feet"}, "records.which_foot"),
+        ({"Angle_Units": None}, "records.no_angle_unit"),
+        ({"Angle_Units": "Radians"}, "records.no_angle_unit"),
+        ({"Dist_Units": "Chains"}, "records.length_unit_rejected"),
+        ({"Zero_VA": "Nadir"}, "records.nikon_header_rejected"),
     ],
 )
 def test_what_is_unsaid_or_not_understood_is_asked_for(header, asked):
     records = decode(file(SHOT, **header))
     assert only(Shot, records) == []
-    assert asked in reasons(records)[-1]
+    assert reasons(records)[-1].code == asked
 
 
 def test_without_a_header_each_default_draws_one_warning():
     records = decode(stream(MARK, MARK, STATION, SHOT, SHOT), angle_unit="dms")
     assert on_a_plane(records) == [P1, P1]
-    assert [
-        word in text
-        for word, text in zip(("`coordinate_order", "`length_unit`", "zenith"), warnings(records), strict=True)
-    ] == [True] * 3
+    assert [text.code for text in warnings(records)] == [
+        "records.northing_first",
+        "records.metres_assumed",
+        "records.nikon_zenith_assumed",
+    ]
     assert only(Point, decode(stream(MARK), coordinate_order="ENZ"))[0].east == 2000
 
 
@@ -156,7 +158,7 @@ def test_a_setup_sight_on_the_circle_as_set_orients_nothing():
 def test_station_angles_that_contradict_the_header_flag_the_setup():
     records = decode(file("ST,S1,,B1,,1.550,30.0000,3.0000", SHOT, STATION, SHOT))
     assert [shot.doubts for shot in only(Shot, records)] == [Doubt.STATION, 0]
-    assert "contradict" in warnings(records)[0]
+    assert "records.nikon_backsight_contradicts" in ids(warnings(records)[0])
 
 
 def test_only_the_first_quick_station_may_choose_its_own_north():
@@ -165,7 +167,7 @@ def test_only_the_first_quick_station_may_choose_its_own_north():
     records = decode(file(*lines))
     assert only(Backsight, records) == [("B1", 0, 0), ("S1", None, 0), ("", None, 0)]
     assert [station.oriented for station in only(Station, records)] == [True, False, False]
-    assert warnings(records) == ["Quick Station Q has no backsight: give it one in the job file."]
+    assert [(text.code, text.params) for text in warnings(records)] == [("records.nikon_quick_station", {"name": "Q"})]
 
 
 RESECTION = ["CO,Start of Resection from Pt: R1", SHOT, SHOT, "RE,R1,,10.000,20.000,3.000,"]
@@ -215,26 +217,26 @@ def test_free_text_is_not_taken_for_a_header_item(comment):
 @pytest.mark.parametrize(
     ("line", "reason"),
     [
-        (SHOT.replace("25.432", "25432"), "decimal point"),
-        (SHOT.replace("25.432", "-25.432"), "negative"),
-        (SHOT.replace("25.432", "1e3"), "not a number"),
-        (SHOT.replace("1.800", "180"), "beyond"),
-        (SHOT.replace("75.1536", "75.6536"), "59 minutes"),
-        (SHOT.replace("75.1536", "751536"), "full circle"),
-        (SHOT.replace("88.3018", "-8.3018"), "negative"),
-        (SHOT.replace("88.3018", ""), "missing"),
-        (SHOT.replace(",FENCE", "FENCE"), "ran together"),
-        (SHOT[:28], "cut short"),
-        (SHOT + SHOT, "too many"),
-        (f"*{SHOT}{SHOT}", "ran into"),
-        (MARK.replace(",,", ","), "comma"),
-        (MARK.replace("5000.000", ""), "easting is missing"),
+        (SHOT.replace("25.432", "25432"), "records.no_decimal_point"),
+        (SHOT.replace("25.432", "-25.432"), "records.negative"),
+        (SHOT.replace("25.432", "1e3"), "records.not_a_number"),
+        (SHOT.replace("1.800", "180"), "records.beyond_limit"),
+        (SHOT.replace("75.1536", "75.6536"), "records.bad_dms"),
+        (SHOT.replace("75.1536", "751536"), "records.over_full_circle"),
+        (SHOT.replace("88.3018", "-8.3018"), "records.negative_zenith"),
+        (SHOT.replace("88.3018", ""), "records.value_missing"),
+        (SHOT.replace(",FENCE", "FENCE"), "records.nikon_time_and_code"),
+        (SHOT[:28], "records.nikon_cut_short"),
+        (SHOT + SHOT, "records.too_many_fields"),
+        (f"*{SHOT}{SHOT}", "records.ran_into_deleted"),
+        (MARK.replace(",,", ","), "records.nikon_comma_missing"),
+        (MARK.replace("5000.000", ""), "records.easting"),
     ],
 )
 def test_damage_costs_one_record(line, reason):
     records = decode(file(MARK, STATION, line, SHOT))
     assert (on_a_plane(records), records[-1].doubts) == ([P1], 0)
-    assert [reason in text for text in reasons(records)] == [True]
+    assert [reason in ids(text) for text in reasons(records)] == [True]
 
 
 @pytest.mark.parametrize("line", ["ST,S2,,S1,,1.610,45.0000,45.0000", HEIGHTS])

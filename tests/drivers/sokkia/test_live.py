@@ -13,6 +13,7 @@ from drivers.stream import StreamDecoder
 from tests.support.faults import INSERTED, flipped_bits, single_faults
 from tests.support.gsi import decode, only, stream
 from tests.support.live import SEEN, Wire, assert_reads, assert_serves_a_day
+from tests.support.message_ids import ids
 from tests.support.raw import assert_pauses_change_nothing, reasons, warnings
 
 SLOPE, ANGLES, NO_SIGNAL = "0025432 0883018 0551536 95", "0000000 0883018 0551536 85", "E200 0883018 0551536 0C"
@@ -50,7 +51,7 @@ def test_a_reading_with_or_without_its_checksum(line):
 def test_a_distance_of_zero_is_none_and_an_error_is_no_shot():
     records = read("A SET500,204817,4100,2506,5A", SETTINGS, ANGLES, NO_SIGNAL)
     assert [(shot.slope_distance, shot.prism_constant) for shot in only(Shot, records)] == [(None, -0.03)]
-    assert ("Aim at the prism" in warnings(records)[0], reasons(records)) == (True, [])
+    assert ("links.set_no_distance" in ids(warnings(records)[0]), reasons(records)) == (True, [])
 
 
 def test_the_instruments_settings_override_the_jobs():
@@ -64,17 +65,17 @@ def test_the_instruments_settings_override_the_jobs():
 @pytest.mark.parametrize(
     ("lines", "remedy"),
     [
-        ([SLOPE], "`angle_unit: dms`"),
-        ([settings(length=1), SLOPE], "`foot: us`"),
-        ([settings(angle=2), SLOPE], "degrees or gon"),
-        ([settings(vertical=2), SLOPE], "zenith"),
-        ([SETTINGS, "00254320 08830180 05515360"], "seven digits"),
-        ([SETTINGS, "0025432 0983389 0614000"], "59 minutes"),
+        ([SLOPE], "records.set_no_angle_unit"),
+        ([settings(length=1), SLOPE], "records.which_foot"),
+        ([settings(angle=2), SLOPE], "records.set_unread_units"),
+        ([settings(vertical=2), SLOPE], "records.set_unread_units"),
+        ([SETTINGS, "00254320 08830180 05515360"], "records.not_set"),
+        ([SETTINGS, "0025432 0983389 0614000"], "records.bad_dms"),
     ],
 )
 def test_what_cannot_be_read_says_why(lines, remedy):
     (reason,) = reasons(read(*lines))
-    assert remedy in reason
+    assert reason.code == remedy
 
 
 def test_listening_finds_the_model_and_asks_for_the_unit():
@@ -128,7 +129,7 @@ def test_an_old_model_is_asked_for_its_settings_once():
     wire = old_model(angle_unit="dms")
     assert [wire.ask(), wire.ask()] == [None, None]
     assert wire.sent == b"B\r\n" + MEASURE * 2
-    assert "`angle_unit: dms`" in old_model().ask()
+    assert "records.set_no_angle_unit" in ids(old_model().ask())
 
 
 def test_the_job_may_choose_the_byte_and_the_line_end():
@@ -160,12 +161,12 @@ def test_a_stray_line_does_not_end_a_request(wire, marker, stray):
 
 def test_no_prism_fails_at_once_with_a_remedy(wire):
     wire.seen = SEEN._replace(slope_distance=None)
-    assert ("Aim at the prism" in wire.ask(), wire.shots, wire.now < 3) == (True, [], True)
+    assert ("links.set_no_distance" in ids(wire.ask()), wire.shots, wire.now < 3) == (True, [], True)
 
 
 def test_silence_stops_the_measurement_and_a_late_reading_is_kept(wire):
     wire.once(b"0025432", lambda data: b"")
-    assert ("did not answer" in wire.ask(), wire.sent[-2:]) == (True, MEASURE)
+    assert ("links.silence" in ids(wire.ask()), wire.sent[-2:]) == (True, MEASURE)
     wire.hear(stream(SLOPE))
     assert (len(wire.shots), wire.dialogue.take_outcome()) == (1, None)
 
@@ -173,14 +174,14 @@ def test_silence_stops_the_measurement_and_a_late_reading_is_kept(wire):
 def test_a_refused_setting_is_shown(wire):
     wire.once(b"\x06", lambda data: b"\x15")
     assert wire.ask() is None
-    assert "clockwise" in warnings(wire.kept)[0]
+    assert "links.setting_refused" in ids(warnings(wire.kept)[0])
 
 
 def test_after_a_lost_link_the_instrument_is_prepared_again(wire):
     wire.ask()
     wire.dialogue.ask(Request("measure"), wire.now)
     wire.dialogue.link_lost()
-    assert "link was lost" in wire.dialogue.take_outcome().failure
+    assert "links.lost_before_answer" in ids(wire.dialogue.take_outcome().failure)
     assert (wire.ask(), wire.sent.count(b"Xk")) == (None, 2)
 
 

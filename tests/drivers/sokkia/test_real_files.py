@@ -43,7 +43,8 @@ def test_shots_from_a_resected_station_land_on_its_control(entry):
 @pytest.mark.parametrize("entry", raw.real("sdr", "east-first"))
 def test_the_backsight_record_shows_a_wrong_coordinate_order(entry):
     overridden, swapped = raw.warnings(decode(raw.content(entry), coordinate_order="NEZ"))
-    assert ("header says ENZ" in overridden, "`coordinate_order: ENZ`" in swapped) == (True, True)
+    assert (overridden.code, overridden.params["order"]) == ("records.sdr_order_overridden", "ENZ")
+    assert (swapped.code, swapped.remedy.params) == ("records.axes_exchanged", {"order": "ENZ"})
 
 
 @pytest.mark.parametrize("case", cases("sdr"))

@@ -10,6 +10,7 @@ from drivers.stream import StreamDecoder
 from tests.support.daemon import replay
 from tests.support.faults import single_faults
 from tests.support.gsi import decode, only, stream
+from tests.support.message_ids import ids
 from tests.support.raw import assert_pauses_change_nothing, on_a_plane, reasons, warnings
 
 P1 = ("P1", "S1", 5024.587, 2006.469, 100.414)
@@ -70,7 +71,7 @@ def test_the_worked_example_in_its_envelope():
 
 def test_any_changed_character_shows_in_the_checksum():
     lines = [*EXAMPLE[:-1], SHOT.replace("25.432", "25.433")]
-    assert "16686" in warnings(read(*lines, "\x0316686"))[0]
+    assert warnings(read(*lines, "\x0316686"))[0].params["stated"] == 16686
     assert warnings(read(*lines, "\x0300000")) == []
 
 
@@ -139,7 +140,7 @@ def test_a_long_header_means_wide_records():
 @pytest.mark.parametrize("lines", [EXAMPLE, NARROW])
 def test_without_its_header_a_file_asks_for_what_that_would_say(lines):
     found = reasons(read(*lines[2:]))
-    assert ("`coordinate_order`" in found[0], "`angle_unit`" in found[1]) == (True, True)
+    assert ("records.sdr_no_order" in ids(found[0]), "records.sdr_no_units" in ids(found[1])) == (True, True)
     assert_places_p1(read(*lines[2:], angle_unit="degrees", coordinate_order="NEZ"))
 
 
@@ -179,7 +180,7 @@ def test_a_reduced_observation_is_a_shot_only_if_its_reading_is_not_there(setup,
 
 
 def test_a_scale_factor_is_not_ignored_silently():
-    assert "0.9996" in warnings(read(HEADER, "06NM0.9996"))[0]
+    assert warnings(read(HEADER, "06NM0.9996"))[0].params == {"scale": "0.9996"}
 
 
 def test_records_from_a_station_that_was_not_announced_are_flagged():

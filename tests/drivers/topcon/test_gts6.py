@@ -10,6 +10,7 @@ from drivers.stream import MAX_LINE, StreamDecoder
 from tests.support.faults import flipped_bits, single_faults
 from tests.support.gsi import decode, only
 from tests.support.live import Wire, assert_reads
+from tests.support.message_ids import ids
 from tests.support.raw import assert_pauses_change_nothing, reasons
 
 ACK, NAK = b"\x06006\x03", b"\x15021\x03"
@@ -190,7 +191,9 @@ def test_a_dump_cut_after_a_measurement_keeps_it_and_doubts_its_height():
 def test_an_unchecked_measurement_must_agree_with_its_horizontal_distance():
     unchecked = BODY.replace("t60", "***") + "000"
     assert_reads(decode("_" + shot(1, measurement=unchecked))[0])
-    assert "contradicts" in decode("_" + shot(1, measurement=unchecked.replace("25432", "25532")))[0].reason
+    assert "records.gts_distances_disagree" in ids(
+        decode("_" + shot(1, measurement=unchecked.replace("25432", "25532")))[0].reason
+    )
 
 
 def test_angles_alone_are_a_shot():
@@ -199,7 +202,7 @@ def test_angles_alone_are_a_shot():
 
 def test_heights_take_the_unit_of_the_measurements():
     text = "_" + station("S1", "5.000") + shot(1, "6.000", checked(BODY.replace("m", "f")))
-    assert "which foot" in reasons(decode(text))[0]
+    assert "records.which_foot" in ids(reasons(decode(text))[0])
     *_, at, found = decode(text, foot="international")
     heights = at.instrument_height, found.instrument_height, found.target_height
     assert heights == pytest.approx((1.524, 1.524, 1.8288), abs=1e-9)
@@ -209,7 +212,7 @@ def test_a_coordinate_list():
     text = "_+K1_ x+002000000_ y-005000250_ z+000100125_*PEG_+K2_ x+002000000_ y-00500025_ z+000100125_"
     assert only(Point, decode(text)) == [Point("K1", "", -5000.25, 2000.0, 100.125)]
     assert only(Point, decode(text, north_axis="Y"))[0][2:4] == (2000.0, -5000.25)
-    assert "digit" in reasons(decode(text))[0]
+    assert "records.gts6_uneven_coordinates" in ids(reasons(decode(text))[0])
 
 
 @given(st.lists(st.sampled_from([*"_'()+*, \x02\x03\x04\r\n", "1.5", "_ z+00000000", MEASUREMENT, *BLOCKS[:3]])))

@@ -4,6 +4,7 @@ import pytest
 
 from drivers.records import Backsight, Computed, Doubt, Point, Shot, Station
 from tests.support.gsi import decode, only, stream
+from tests.support.message_ids import ids
 from tests.support.raw import assert_pauses_change_nothing, on_a_plane, reasons, spoiled, warnings
 
 UNITS, STN, XYZ = "UNITS   M,D", "STN     S1,1.550,", "XYZ     5000.000,2000.000,100.000"
@@ -67,14 +68,14 @@ def test_without_bkb_the_first_backsight_orients():
 
 def test_a_file_with_the_northing_first_is_noticed_and_can_be_told():
     lines = [UNITS, STN, "XYZ     2000.000,5000.000,100.000", BKB, "XYZ     2086.603,5050.000,100.000", SS, SD]
-    assert "`coordinate_order: NEZ`" in warnings(read(*lines))[0]
+    assert warnings(read(*lines))[0].remedy.params == {"order": "NEZ"}
     records = read(*lines, coordinate_order="NEZ")
     assert (on_a_plane(records), warnings(records)) == ([pytest.approx(P1, abs=0.0005)], [])
 
 
 def test_what_the_file_does_not_say_is_asked_for():
-    assert "`angle_unit`" in reasons(read(STN, SS, SD))[0]
-    assert "`foot: us`" in reasons(read("UNITS   F,D", STN))[0]
+    assert "records.no_angle_unit" in ids(reasons(read(STN, SS, SD))[0])
+    assert "records.which_foot" in ids(reasons(read("UNITS   F,D", STN))[0])
     (shot,) = only(Shot, read("UNITS   F,G", SS, SD, foot="international"))
     assert (math.degrees(shot.hz), *shot[4:6]) == pytest.approx((49.63824, 7.7516736, 0.54864), abs=1e-7)
 
@@ -86,7 +87,7 @@ def test_a_reduced_reading_is_recovered_and_flagged():
 
 
 def test_an_offset_is_not_applied_silently():
-    assert "0.5,0.0,0.0 of P1" in warnings(read(*SETUP, SS, SD, "OFFSET  0.5,0.0,0.0"))[0]
+    assert warnings(read(*SETUP, SS, SD, "OFFSET  0.5,0.0,0.0"))[0].params == {"offset": "0.5,0.0,0.0", "name": "P1"}
     assert read(*SETUP, SS, SD, "OFFSET  0.5,0.0,0.0")[-1].doubts == Doubt.OFFSET
 
 

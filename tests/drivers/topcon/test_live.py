@@ -12,6 +12,7 @@ from drivers.topcon.frames import frame
 from tests.support.faults import INSERTED, flipped_bits, single_faults
 from tests.support.gsi import decode, only
 from tests.support.live import SEEN, Wire, assert_reads, assert_serves_a_day
+from tests.support.message_ids import ids
 from tests.support.raw import assert_pauses_change_nothing, reasons, warnings
 
 SLOPE = "?+00025432m0883018+0551536d+00025423t60+00+00100"
@@ -51,33 +52,33 @@ def test_units_and_corrections_come_from_the_frame():
 
 
 def test_feet_ask_which_foot():
-    assert "`foot: us`" in reasons(decode(changed("m", "f")))[0]
+    assert "records.which_foot" in ids(reasons(decode(changed("m", "f")))[0])
     assert decode(changed("m", "f"), foot="us")[0].slope_distance == pytest.approx(7.751689, abs=1e-6)
 
 
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (sent("D+00025432m000"), "tracking mode"),
-        (sent("U+00014487+00020892+00000664m+0551536d102"), "coordinate mode"),
-        (changed("?", "R"), "horizontal distance mode"),
-        (changed("m", "i"), "decimal feet"),
-        (changed("d", "x"), "degrees or gon"),
-        (changed("+055", "-055"), "anticlockwise"),
-        (changed("0883018", "0012942"), "zenith"),
-        (changed("0551536", "0557536"), "59 minutes"),
-        (changed("0551536", "3651536"), "full circle"),
+        (sent("D+00025432m000"), "records.gts_tracking_mode"),
+        (sent("U+00014487+00020892+00000664m+0551536d102"), "records.gts_coordinate_mode"),
+        (changed("?", "R"), "records.horizontal_distance"),
+        (changed("m", "i"), "records.gts_length_unit"),
+        (changed("d", "x"), "records.gts_angle_unit"),
+        (changed("+055", "-055"), "records.gts_anticlockwise"),
+        (changed("0883018", "0012942"), "records.gts_distances_disagree"),
+        (changed("0551536", "0557536"), "records.bad_dms"),
+        (changed("0551536", "3651536"), "records.digits_over_full_circle"),
     ],
 )
 def test_a_sound_frame_that_cannot_be_used_says_why(data, cause):
     (rejected,) = decode(data)
-    assert cause in rejected.reason
+    assert cause in ids(rejected.reason)
 
 
 def test_status_characters_of_motorised_models_and_a_tilt_out_of_range():
     assert decode(changed("+00+00", "+00+0041r0t")) == decode(sent(SLOPE))
     tilted = decode(changed("t", "?"))
-    assert ("Level it" in warnings(tilted)[0], tilted[-1].doubts) == (True, Doubt.ACCURACY)
+    assert ("records.tilted" in ids(warnings(tilted)[0]), tilted[-1].doubts) == (True, Doubt.ACCURACY)
 
 
 def test_only_an_accepted_command_makes_the_same_frame_a_new_shot():
@@ -173,19 +174,19 @@ def test_a_damaged_reading_is_refused_and_its_repeat_ends_the_request(wire):
 
 def test_a_reading_that_is_always_damaged_fails_the_request(wire):
     wire.to_computer = lambda data: data.replace(b"25432", b"25433")
-    assert "block check" in wire.ask()
+    assert "records.gts_bad_frame" in ids(wire.ask())
     assert wire.sent.count(NAK) <= 10
 
 
 def test_a_sound_reading_that_cannot_be_used_is_not_asked_for_again(wire):
     wire.once(b"?", lambda data: changed("m", "f"))
-    assert "which foot" in wire.ask()
+    assert "records.which_foot" in ids(wire.ask())
     assert (NAK in wire.sent, len(reasons(wire.kept))) == (False, 1)
 
 
 def test_no_prism_times_out_stops_the_measurement_and_costs_one_request(wire):
     wire.seen = SEEN._replace(slope_distance=None)
-    assert "aimed at the prism" in wire.ask()
+    assert "links.silence" in ids(wire.ask())
     assert wire.sent.endswith(SEND + CLOCKWISE)
     wire.seen = SEEN
     assert (wire.ask(), len(wire.shots)) == (None, 1)
@@ -207,7 +208,7 @@ def test_a_late_reading_is_kept_but_does_not_answer_the_next_request(wire):
 
 def test_a_command_that_is_refused_three_times_fails(wire):
     wire.emulator.answer = lambda command: NAK
-    assert "refused the command Z12" in wire.ask()
+    assert wire.ask().params == {"command": "Z12"}
     assert wire.sent == CLOCKWISE * 3
 
 
@@ -215,7 +216,7 @@ def test_after_a_lost_link_the_circle_is_made_clockwise_again(wire):
     wire.ask()
     wire.dialogue.ask(Request("measure"), wire.now)
     wire.dialogue.link_lost()
-    assert "link was lost" in wire.dialogue.take_outcome().failure
+    assert "links.lost_before_answer" in ids(wire.dialogue.take_outcome().failure)
     assert (wire.ask(), wire.sent.count(CLOCKWISE)) == (None, 2)
 
 

@@ -164,7 +164,9 @@ def test_a_line_that_may_have_been_anything_raises_every_doubt(line):
 def test_a_lost_offset_marks_the_next_shot_with_a_warning():
     records = decode(stream(cut(OFFSET, 60), point("1"), point("2")))
     assert [shot.doubts for shot in only(Shot, records)] == [Doubt.OFFSET, 0]
-    assert [note.warning and "offset of 1" in note.text for note in only(Note, records)] == [True]
+    assert [(note.warning, note.text.code, note.text.params) for note in only(Note, records)] == [
+        (True, "records.offset_maybe_lost", {"name": "1"})
+    ]
 
 
 def test_an_offset_is_spent_on_its_rejected_shot():

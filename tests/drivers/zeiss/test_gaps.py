@@ -9,6 +9,7 @@ from drivers.records import Doubt, Note, Shot
 from drivers.stream import StreamDecoder
 from tests.support.data import CORPUS, corpus
 from tests.support.gsi import decode, only, stream
+from tests.support.message_ids import ids
 from tests.support.zeiss import point, text
 
 LASTING = Doubt.TARGET_HEIGHT | Doubt.STATION
@@ -30,7 +31,7 @@ def test_only_the_first_shot_after_a_jump_is_marked_and_the_heights_stay_in_doub
 
 def test_the_warning_says_to_fetch_the_memory():
     (note,) = only(Note, decode(stream(at(17), at(19))))
-    assert note.warning and "Fetch the instrument's memory" in note.text
+    assert note.warning and "records.address_gap" in ids(note.text)
 
 
 def test_a_jump_before_another_record_marks_the_next_shot_and_a_height_given_there_is_trusted():

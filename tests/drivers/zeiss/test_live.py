@@ -9,6 +9,7 @@ from drivers.dialogue import DialogueOptions, Outcome, Request
 from drivers.emulator import Observation
 from drivers.records import Note, Rejected, Reply, Setting, Shot
 from tests.support.gsi import decode, only, stream
+from tests.support.message_ids import ids
 from tests.support.zeiss import point
 
 MODEL = MODELS["trimble-3305"]
@@ -105,7 +106,7 @@ def test_the_job_may_replace_one_request():
 def test_no_prism_is_a_failure_with_a_remedy():
     dialogue = asking()
     tell(dialogue, emulator(SEEN._replace(slope_distance=None)).answer("FMS"))
-    assert "aimed at the prism" in dialogue.take_outcome().failure
+    assert "links.request_refused" in ids(dialogue.take_outcome().failure)
 
 
 def test_other_records_are_kept_and_leave_a_request_open():
@@ -120,7 +121,7 @@ def test_silence_times_out_and_a_late_shot_is_still_kept(options, limit):
     dialogue.tick(limit - 0.1)
     assert dialogue.take_outcome() is None
     dialogue.tick(limit)
-    assert "did not answer" in dialogue.take_outcome().failure
+    assert "links.silence" in ids(dialogue.take_outcome().failure)
     assert only(Shot, tell(dialogue, stream(point("1")), limit + 1))
     assert dialogue.take_outcome() is None
 
@@ -130,7 +131,7 @@ def test_a_damaged_answer_fails_soon_unless_a_sound_one_follows():
     tell(failing, stream(point("1")[:-1] + "e"))
     tell(recovering, stream(point("1")[:-1] + "e", point("1")))
     failing.tick(104)
-    assert "marked this record" in failing.take_outcome().failure
+    assert "records.zeiss_marked_error" in ids(failing.take_outcome().failure)
     assert recovering.take_outcome() == Outcome()
 
 
@@ -153,4 +154,4 @@ def test_the_rec500_dialog_is_answered_only_when_the_job_asks(heard, answers):
 
 def test_an_unanswered_rec500_dialog_names_the_setting():
     _, note = tell(MODEL.dialogue(DialogueOptions()), stream("A"))
-    assert note.warning and "acknowledge: true" in note.text
+    assert note.warning and "links.waits_for_answer" in ids(note.text)

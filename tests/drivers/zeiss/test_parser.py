@@ -8,6 +8,7 @@ from drivers.parser import Conventions
 from drivers.records import Computed, Doubt, Note, Point, Rejected, Reply, Setting, Shot
 from drivers.zeiss.parser import ZeissParser
 from tests.support.gsi import SHOT, decode, only, stream
+from tests.support.message_ids import ids
 from tests.support.zeiss import FORMATS, assert_holds, day, point, station, stationing, text
 
 GRID = "Y 10.500 m, X 20.250 m, Z 3.125 m"
@@ -75,31 +76,31 @@ def test_a_stated_unit_outranks_the_jobs():
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
-        (point("1", format="rec500"), "angle_unit"),
-        (point("1", "", "SD 9.000 ft, Hz 1.0000 grd, V1 99.0000 grd"), "which foot"),
-        (point("1", "", "SD 9.000 grd, Hz 1.0000 grd, V1 99.0000 grd"), "not a unit"),
-        (point("1", "", "SD 9.000 m, Hz 1.0000, V1 99.0000 grd"), "not a unit"),
-        (point("1", "", "SD 9.000 m, Hz 1.0000 grd, V4 9.0000 grd"), "not a unit"),
-        (point("1", "", "SD -9.000 m, Hz 1.0000 grd, V1 99.0000 grd"), "range"),
-        (point("1", "", "SD 9.000 m, Hz 400.0001 grd, V1 99.0000 grd"), "range"),
-        (point("1", "", "SD 9.000 m, Hz 1.6000 DMS, V1 90.0000 DMS"), "59 minutes"),
+        (point("1", format="rec500"), "records.rec500_no_angle_unit"),
+        (point("1", "", "SD 9.000 ft, Hz 1.0000 grd, V1 99.0000 grd"), "records.which_foot"),
+        (point("1", "", "SD 9.000 grd, Hz 1.0000 grd, V1 99.0000 grd"), "records.zeiss_wrong_unit"),
+        (point("1", "", "SD 9.000 m, Hz 1.0000, V1 99.0000 grd"), "records.zeiss_wrong_unit"),
+        (point("1", "", "SD 9.000 m, Hz 1.0000 grd, V4 9.0000 grd"), "records.zeiss_wrong_unit"),
+        (point("1", "", "SD -9.000 m, Hz 1.0000 grd, V1 99.0000 grd"), "records.zeiss_out_of_range"),
+        (point("1", "", "SD 9.000 m, Hz 400.0001 grd, V1 99.0000 grd"), "records.zeiss_out_of_range"),
+        (point("1", "", "SD 9.000 m, Hz 1.6000 DMS, V1 90.0000 DMS"), "records.bad_dms"),
         *[
-            (point("1", "", f"SD {value} m, Hz 1.0000 grd, V1 99.0000 grd"), "not a measurement")
+            (point("1", "", f"SD {value} m, Hz 1.0000 grd, V1 99.0000 grd"), "records.zeiss_not_a_measurement")
             for value in ("9000", "nan", "1.0e3", "1_0.000", "9.0²0", "-----")
         ],
-        (point("1", "", "SD 9.000 m, Hx 1.0000 grd, V1 99.0000 grd"), "whole reading"),
-        (point("1", "", "Y 1.000 m, W 2.000 m, Z 3.000 m"), "nor a position"),
-        (point("1", "", "Y 1.000 m, X 2.000 m, J 3.000 m"), "not a coordinate"),
-        (point("1", "", "HD 9.000 m, Hz 1.0000 grd, Z 3.000 m"), "record SD"),
-        (point("1", "", "HD 0.100 m, Hz 1.0000 grd, V1 0.1000 grd"), "steep"),
-        (point("1")[:-1] + "e", "marked this record"),
-        (point("1\0"), "out of place"),
-        (text("", "05 7, 06 1"), "coordinate system"),
+        (point("1", "", "SD 9.000 m, Hx 1.0000 grd, V1 99.0000 grd"), "records.zeiss_incomplete"),
+        (point("1", "", "Y 1.000 m, W 2.000 m, Z 3.000 m"), "records.zeiss_incomplete"),
+        (point("1", "", "Y 1.000 m, X 2.000 m, J 3.000 m"), "records.zeiss_not_a_coordinate"),
+        (point("1", "", "HD 9.000 m, Hz 1.0000 grd, Z 3.000 m"), "records.zeiss_height_alone"),
+        (point("1", "", "HD 0.100 m, Hz 1.0000 grd, V1 0.1000 grd"), "records.too_steep"),
+        (point("1")[:-1] + "e", "records.zeiss_marked_error"),
+        (point("1\0"), "records.zeiss_out_of_place"),
+        (text("", "05 7, 06 1"), "records.zeiss_bad_axes"),
     ],
 )
 def test_rejections_name_their_cause(line, cause):
     (rejected,) = read(line)
-    assert cause in rejected.reason
+    assert cause in ids(rejected.reason)
 
 
 @pytest.mark.parametrize("first", ["", "SD 0.000 m"])

@@ -25,7 +25,7 @@ def test_file_decodes_as_its_index_says(entry):
     assert only(Rejected, records) == []
     assert (len(shots), len(points)) == (entry["shots"], entry["points"])
     assert not any(shot.doubts for shot in shots)
-    assert [note for note in only(Note, records) if note.warning and "scale" not in note.text] == []
+    assert [note for note in only(Note, records) if note.warning and note.text.code != "records.instrument_scale"] == []
     for probe in entry["probes"]:
         assert_holds(shots[probe["index"]], probe)
     for probe in entry["point_probes"]:

@@ -6,6 +6,7 @@ from drivers.point_lists import DoesNotFit
 from drivers.zeiss.layouts import LAYOUTS, M5, R5
 from drivers.zeiss.writer import Writer, angle, length
 from tests.support.gsi import stream
+from tests.support.message_ids import raises_with
 from tests.support.zeiss import FORMATS, point, text
 
 
@@ -39,17 +40,17 @@ def test_angles_round_and_carry(degrees, unit, value):
 @pytest.mark.parametrize(
     ("name", "code", "metres", "cause"),
     [
-        ("ABCD-M-000001", "", 1, "holds 12"),
-        ("1", "FENCES", 1, "holds 5"),
-        ("poço", "", 1, "ASCII"),
-        ("a|b", "", 1, "ASCII"),
-        ("a\r\n", "", 1, "ASCII"),
-        ("1", "", 1e10, "holds 14"),
-        ("1", "", math.nan, "no value"),
+        ("ABCD-M-000001", "", 1, "models.too_long"),
+        ("1", "FENCES", 1, "models.too_long"),
+        ("poço", "", 1, "models.character_lacking"),
+        ("a|b", "", 1, "models.character_lacking"),
+        ("a\r\n", "", 1, "models.character_lacking"),
+        ("1", "", 1e10, "models.too_long"),
+        ("1", "", math.nan, "models.no_value"),
     ],
 )
 def test_what_does_not_fit_is_an_error(name, code, metres, cause):
-    with pytest.raises(DoesNotFit, match=cause):
+    with raises_with(DoesNotFit, cause):
         Writer(M5).point(name, code, length("Y", metres))
 
 
@@ -57,5 +58,5 @@ def test_addresses_run_out():
     writer = Writer(R5)
     writer.address = 9999
     writer.text("POLAR")
-    with pytest.raises(DoesNotFit, match="9999 lines"):
+    with raises_with(DoesNotFit, "models.too_many_lines", most=9999):
         writer.text("POLAR")
