@@ -13,7 +13,7 @@ from collector.survey.setups.traverse import chain_to, closing_shot, measure
 class _Closure(NamedTuple):
     """A closed chain that the pass has met."""
 
-    index: int  # of its last setup
+    setup_index: int  # of its last setup
     chain: list[SolvedSetup]
     shot: int  # that closes it
     last_index: int  # of the last setup that has a say in it
@@ -72,7 +72,7 @@ class CompassRule:
                 else:
                     self._positions[name] = before
             survey.forget_users_of(closure.replaced)
-            resume = min(resume, closure.index)
+            resume = min(resume, closure.setup_index)
         return min(resume, survey.solved_count)
 
     def _adjust_at(self, index: int, reach: dict[str, int]) -> int:
@@ -88,7 +88,7 @@ class CompassRule:
         others = map(self._closed_chain, range(survey.first_user_of(last.declaration.station), last_index + 1))
         gives_way = any(end is not None and any(s.mark is last.mark for s in other[:-1]) for other, end in others)
         moved = {} if gives_way else measure(survey, chain, shot).adjusted
-        if moved or not any(closure.index == index for closure in self._closures):
+        if moved or not any(closure.setup_index == index for closure in self._closures):
             replaced = {name: self._positions.get(name) for name in moved}
             self._closures.append(_Closure(index, chain, shot, last_index, replaced))
         self._positions.update(moved)
