@@ -16,7 +16,7 @@ from collector.exchange.lists import ListFile, ListOptions, ListReading, read_li
 from collector.exchange.parcel_details import read_details
 from collector.exchange.sigef import download
 from collector.job.schema import JobFile
-from collector.office.adjust import adjust_gkf
+from collector.office.adjust import AdjustRequest, adjust
 from collector.office.parcel_source import JobCopy
 from collector.simulator import santa_maria
 from collector.survey.parcels.vertex import Vertex
@@ -112,7 +112,7 @@ def networks() -> list[bytes]:
 
 
 def network(data: bytes, folder: Path) -> None:
-    json.dumps(adjust_gkf(_saved(data, folder / "network.gkf")), allow_nan=False)
+    json.dumps(adjust(_saved(data, folder / "network.gkf"), AdjustRequest()).report, allow_nan=False)
 
 
 def sigef(data: bytes, folder: Path) -> None:

@@ -1,4 +1,8 @@
+import os
+
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+os.environ.pop("COLLECTOR_LANGUAGE", None)  # the tests name the language that they want

@@ -133,7 +133,8 @@ def rewrite(found: Mapping[str, Source], subject: str, given: Mapping[str, str |
             english, texts = have.get(source.code, ((), ()))
             texts = _forms(given.get(source.code) or (texts if english == source.texts else [""] * len(source.texts)))
             is_plural = len(source.texts) > 1
-            entry = catalogue.add(*((t if is_plural else t[0]) for t in (source.texts, texts)), context=source.code)
+            original, translation = ((forms if is_plural else forms[0]) for forms in (source.texts, texts))
+            entry = catalogue.add(original, translation, context=source.code)
             entry.flags.clear()
         if not own:
             path.unlink(missing_ok=True)

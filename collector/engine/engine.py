@@ -242,9 +242,12 @@ class Engine:
             return entry._replace(position=position)
 
     def _try_out(self, entry: ActionEntry, check: Callable[[JobState], object]) -> None:
+        before = self.state
         if isinstance(entry.action, kinds.Undo) and self.journal:
             self.state = self._loaded(also_undone=[entry.action.entry])
         self.state.apply(entry)
+        if self.state is not before:
+            self.state.adopt(before)
         if entry.action.is_correction:
             survey = self.state.survey
             _ = survey.control.places, survey.setups

@@ -134,7 +134,7 @@ def division_report(job: JobCopy, division: Division) -> DivisionReport:
         for number, part in enumerate(division.parts, 1)
     ]
     heading = _heading(job, parcel, [*division.warnings, *divisions.rivals(job.state, parcel.names)])
-    return {
+    return {  # type: ignore[typeddict-item]  # it has no `entry` until it is stored
         **heading,
         "area": parcel.area,
         "perimeter": parcel.perimeter,

@@ -83,10 +83,7 @@ def test_an_error_of_the_command_itself_is_in_portuguese(config):
     assert says(error, "terminal.error", "pt") and says(error, "terminal.no_daemon", "pt")
 
 
-WITHOUT_HEADERS = pytest.mark.xfail(reason="DirectApi.request takes no headers", raises=AssertionError, strict=True)
-
-
-@pytest.mark.parametrize("is_running", [True, pytest.param(False, marks=WITHOUT_HEADERS)], ids=["daemon", "direct"])
+@pytest.mark.parametrize("is_running", [True, False], ids=["daemon", "direct"])
 def test_a_refusal_comes_in_the_language_asked_for_and_keeps_its_id(config, is_running):
     def refusal(language):
         with closing(for_job(config.with_suffix(".job"))) as client, addressing(Audience(language)):

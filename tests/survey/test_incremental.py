@@ -63,11 +63,9 @@ def correct_something(desk, chance):
             {"offset_right": chance.choice([0.004, 0.3])},
         ]
     )
-    old = desk.do(lambda engine: engine.state)
     entry = desk.call("PATCH", f"shots/{chance.randint(1, count)}", changes, force=True).get("entry")
     if entry and chance.random() < 0.6:
         desk.call("POST", "undo", {"entry": entry}, force=True)
-        desk.do(lambda engine: engine.state._surveys.adopt(engine.state, old._surveys))
 
 
 @pytest.mark.parametrize("seed", range(6))

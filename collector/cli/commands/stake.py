@@ -77,7 +77,7 @@ class Session:
         self._note: str = ""
         self._asking: str | None = None  # the key whose question is being answered
         self._shown: list[str] = []
-        self._failure = None
+        self._failure: Message | None = None
         self._units = TerminalUnits()
         self._status: Json = {}
         self._guidance = Guidance()  # as last drawn, or as it was when the open question was asked

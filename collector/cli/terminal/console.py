@@ -38,7 +38,7 @@ class Console:
         self._audience = audience()  # updates come on the engine's thread, which does not share the command's
         self.tells_of_revisions = True
         self._setup: list[str] = []
-        self._alarm = None
+        self._alarm: str | None = None
         self._queues = {error: _Printer(error) for error in (False, True)}
         if sys.stdout.isatty() and sys.stderr.isatty():
             self._queues[True] = self._queues[False]  # one screen: keep the order

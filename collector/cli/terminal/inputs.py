@@ -8,8 +8,7 @@ from pathlib import Path
 
 import click
 
-from collector.cli.terminal.speaking import joined
-from collector.cli.terminal.speaking import warn as warn
+from collector.cli.terminal.speaking import joined, warn
 from collector.errors import UserError
 from collector.messages import Listed, Message, message, plural, verbatim
 from collector.notation import printable

@@ -72,8 +72,8 @@ async def measure(job: Job, body: Measure | None = None, wait: Wait = 2) -> Resp
     coming = {key: value for key, value in body.without_seen().items() if key != "distance"}
 
     def ask(engine: Engine) -> "Future[int | None]":
-        next_reading.check_unchanged(engine, body.after_shot, body.setup_id)
         job.service.instrument.check_ready(request)
+        next_reading.check_unchanged(engine, body.after_shot, body.setup_id)
         if coming:
             next_reading.set_next(engine, NextShotValues.model_validate(coming), is_linked=True)
         asked = job.service.instrument.ask(request)

@@ -21,7 +21,7 @@ def shots(state: JobState, text: str, limit: int) -> list[ShotRow]:
     found = list(dict.fromkeys([*([readings.index_of(int(wanted))] if is_number else []), *islice(matching, limit)]))[
         :limit
     ]
-    rows = {readings.index_of(row["shot"]): row for row in shot_rows(state, np.array(sorted(found), np.intp))}
+    rows = {int(readings.index_of(row["shot"])): row for row in shot_rows(state, np.array(sorted(found), np.intp))}
     return [rows[shot] for shot in found]
 
 

@@ -1,6 +1,7 @@
 """Which solution is in force, and the adjustments that the job keeps."""
 
 from collector.job.schema import SolutionName
+from collector.messages import Message
 from collector.survey.adjustment.basis import changes_since, system_of
 from collector.survey.adjustment.stored import Adjustment, adjusted_survey
 from collector.survey.setups.chain import Survey
@@ -14,7 +15,7 @@ class Solutions:
         self.chosen: SolutionName = "measured"
         self.adjustments: dict[int, Adjustment] = {}  # by journal entry
         self.entry: int | None = None  # of the chosen adjustment
-        self.changes: list[str] = []  # in what it was computed from, when `survey` last looked
+        self.changes: list[Message] = []  # in what it was computed from, when `survey` last looked
         self._compass: CompassRule | None = None
 
     def keep(self, entry: int, adjustment: Adjustment) -> None:

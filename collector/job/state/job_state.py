@@ -187,6 +187,10 @@ class JobState:
         self.readings.forget_index()
         self._surveys.forget_from(sightings.start)
 
+    def adopt(self, old: "JobState") -> None:
+        """Keep the setups that an earlier, whole state of this job had solved, where they rest on the same values."""
+        self._surveys.adopt(self, old._surveys)
+
     def apply(self, entry: ActionEntry) -> None:
         """Apply an action, and forget only what it has made stale."""
         self._reach(entry.position)

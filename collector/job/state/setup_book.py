@@ -259,7 +259,7 @@ class SetupBook:
         self.rejections = [places[shot] for shot in self.rejections]
         # Shots that were missed around a pause may have come after it.
         self.pauses = np.where(pauses := np.array(self.pauses, np.intp), moved[pauses - 1] + 1, 0).tolist()
-        return firsts
+        return {key: int(first) for key, first in firsts.items()}
 
     def conflicting(self, declaration: SetupDeclaration) -> list[Sent]:
         """List the stations that the instrument sent while a setup of the job's was in force, other than that one."""

@@ -80,9 +80,9 @@ def edit_shots(
         readings.accepted[shots] |= int(Flag.OFFSET_IN_DOUBT)
     readings.accepted[shots] |= int(named_flags(changes.accept))
     if "name" in given:
-        for shot, name in zip(shots.tolist(), names or [changes.name] * len(shots), strict=True):
+        for shot in shots.tolist():
             readings.instrument_names.setdefault(shot, readings.names[shot])
-            readings.names[shot] = name
+        readings.rename(shots, names or [changes.name] * len(shots))
     if "code" in given:
         for shot in shots.tolist():
             readings.codes[shot] = changes.code
@@ -102,5 +102,5 @@ def edit_shots(
         getattr(readings, key)[shots] = getattr(changes, key)
     for key in given & {"hz", "zenith"}:
         getattr(readings, key)[shots] = math.radians(getattr(changes, key))
-    if not is_new and given & {"name", "role", "left_out", "hz", "zenith", "slope_distance"}:
+    if not is_new and given & {"role", "left_out", "hz", "zenith", "slope_distance"}:
         readings.forget_index()

@@ -53,7 +53,7 @@ def network_plan(report: AdjustmentReport, metres_per_unit: float = 1.0) -> Mark
 
 def fit_plan(report: GeoreferenceReport, metres_per_unit: float = 1.0) -> Markup:
     """Draw a georeferenced survey. A stroke from each known point shows which way the survey misses it."""
-    places = _places(report.get("points", ()))
+    places = _places(report.get("points") or ())
     if not places:
         return Markup("")
     residuals = {residual["name"]: residual for residual in report["residuals"] if residual["name"] in places}

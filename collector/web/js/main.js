@@ -83,12 +83,16 @@ const HANDLERS = {
     /** @type {Status | undefined} */
     const was = state.status;
     // A job never loses a shot, so one with fewer is a new job under the old name.
-    if (was && (was.job !== status.job || was.shots > status.shots)) return location.reload();
+    if (was && (was.job !== status.job || (was.job_id ?? status.job_id) !== status.job_id || was.shots > status.shots))
+      return location.reload();
     [state.status, state.daemon] = [status, "open"];
     if (!status.staking) state.guidance = undefined;
     hearTime(status.now);
     const hasDiscarded = was && (status.discarded_readings ?? 0) > (was.discarded_readings ?? 0);
     if (hasDiscarded || (status.alarm && status.alarm !== was?.alarm)) play(440, 330, 440, 330);
+    if (was && was.link !== "connected" && status.link === "connected" && status.shots > 0) {
+      tell({ mood: "good", title: t.dump.linkIsBack, text: t.dump.keyedMeanwhile });
+    }
     if (was && status.rejected > was.rejected) {
       const said = status.last_rejected.slice(-1).map(({ reason, code }) => ({ message: reason, code }));
       tell({ mood: "warn", title: t.instrument.lineRejected, said });

@@ -5,7 +5,7 @@ import { h } from "../dom.js";
 import { Mistyped, ownUnit } from "../format.js";
 import { t } from "../language.js";
 import { attempt, correct } from "../notices.js";
-import { givenPointRemedy, remedies, setupOf } from "../screens/remedies.js";
+import { givenPointRemedy, laterOrientationRemedy, remedies, setupOf } from "../screens/remedies.js";
 import * as shotViews from "../screens/shot.js";
 import { state } from "../state.js";
 import { button } from "../widgets.js";
@@ -61,7 +61,10 @@ export async function showShot(shot) {
   const title = `${shot.name} · ${t.shot.heading(shot.shot, shot.station)}`;
   /** @type {Setup[]} */
   let setups = [];
-  const findings = () => shotViews.findingsView(shot, (flag) => remedies(flag, setupOf(shot, setups), shot));
+  const findings = () => [
+    shotViews.findingsView(shot, (flag) => remedies(flag, setupOf(shot, setups), shot)),
+    laterOrientationRemedy(shot, setups),
+  ];
   const dialog = showPlaced(title, shot, findings, shotViews.readingView(shot), () => correctShot(shot));
   if (!shotViews.doubts(shot.flags).length) return;
   // With the daemon out of reach the shot still shows, without the remedies that need its setup.
@@ -125,6 +128,9 @@ export function correctShot(shot) {
       const range = [shot.shot, last].sort((a, b) => a - b).join("-");
       // Closing in silence would pass for this shot's values having been copied to the others.
       if (!Object.keys(changed).some((key) => key !== "reason")) throw new Mistyped(t.corrections.nothingChanged);
+      const [then, now] = /** @type {Values[]} */ ([shot, await fetchShot(shot.shot)]);
+      if (Object.keys(changed).some((key) => then[key] !== now[key]))
+        throw new Mistyped(t.corrections.changedMeanwhile);
       await correct("PATCH", `shots/${range}`, withCleared(changed));
     },
   });

@@ -2,6 +2,7 @@
 
 import { given } from "../api.js";
 import { h } from "../dom.js";
+import { Mistyped } from "../format.js";
 import { t } from "../language.js";
 import { correct, orForced } from "../notices.js";
 import { state } from "../state.js";
@@ -102,11 +103,17 @@ function isHeightOfSetup() {
 /** @param {number} [first_shot] of a setup that is put in among the shots */
 export function newSetup(first_shot) {
   const mustCarryHeight = isHeightOfSetup();
+  let seen = state.status.setup.id;
   openForm({
     title: t.setup.new,
     action: t.setup.begin,
     fields: fieldsOf({ target_height: state.status.target_height, first_shot }, first_shot !== undefined),
     submit(values, changed) {
+      const { id, station, source } = state.status.setup;
+      if (first_shot === undefined && id !== seen && source === "operator") {
+        seen = id; // so that pressing again goes through
+        throw new Mistyped(t.setup.begunMeanwhile(station ?? ""));
+      }
       // A height that was only shown stays the instrument's to change; sent from here, it would count as typed.
       const { target_height } = mustCarryHeight ? values : changed;
       const spec = given({ ...specOf(values), target_height, first_shot: values.first_shot });

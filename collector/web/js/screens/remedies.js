@@ -2,7 +2,7 @@
 
 import { correctShot } from "../dialogs/corrections.js";
 import { confirmed } from "../dialogs/dialog.js";
-import { correctSetup, newSetup } from "../dialogs/setup.js";
+import { changeSetup, correctSetup, newSetup } from "../dialogs/setup.js";
 import { h } from "../dom.js";
 import { count, length } from "../format.js";
 import { t } from "../language.js";
@@ -124,13 +124,36 @@ const actions = (buttons) => buttons.some(Boolean) && h(".actions", buttons);
  * @param {FlagName} flag @param {Setup | undefined} setup the one that it arose under @param {Shot} [shot] that has it
  */
 export function remedies(flag, setup, shot) {
-  return actions(flagButtons(flag, setup, shot));
+  // This flag has several causes, each with another remedy, and the setup's problem says which it is.
+  const problem =
+    flag === "unverified" && shot && setup?.problems.find((p) => p.flags.includes(flag) && covers(p, shot));
+  if (!problem) return actions(flagButtons(flag, setup, shot));
+  return h("div", spoken(problem), actions([remedyButton(problem, setup), ...flagButtons(flag, setup, shot)]));
+}
+
+/** @param {Problem} problem @param {Shot} shot */
+const covers = ({ first_shot = 0, last_shot = Infinity }, { shot }) => first_shot <= shot && shot <= last_shot;
+
+/**
+ * Offers a doubted shot to the next setup, where that is a new orientation on the same station.
+ * @param {Shot} shot @param {Setup[]} setups
+ */
+export function laterOrientationRemedy(shot, setups) {
+  const index = setups.findIndex(({ id }) => id === shot.setup_id);
+  const next = index < 0 ? undefined : setups[index + 1];
+  if (!shot.flags.includes("unverified") || !next || next.station !== shot.station) return false;
+  const move = () => attempt(() => changeSetup("PATCH", next, { first_shot: shot.shot }));
+  return h(".actions", button(t.remedies.movedBefore, move));
 }
 
 /** @param {FlagName} flag @param {Setup} [setup] @param {Shot} [shot] */
 function flagButtons(flag, setup, shot) {
   const words = t.remedies;
   const toMeasured = () => attempt(() => correct("PUT", "solution", { solution: "measured" }));
+  // Confirming settles every shot of the setup, and what is true of this one may not be true of the others.
+  if (shot && setup && CONFLICTS.includes(flag) && (setup.confirm?.shots ?? 0) > 1 && flag in OWN_VALUES) {
+    return [...ownValueButtons(flag, shot), button(words.allAtOnce, () => openSetup(setup))];
+  }
   return [
     ...(setup ? setupRemedies(flag, setup) : []),
     ...(shot ? shotRemedies(flag, shot) : []),
@@ -141,6 +164,26 @@ function flagButtons(flag, setup, shot) {
     shot && MENDED_IN_SETUP.includes(flag) && button(words.openSetup, () => openSetup(setup)),
     flag === "adjustment_out_of_date" && button(t.traverse.asMeasured, toMeasured),
   ];
+}
+
+/** The conflicts that one shot can settle for itself: the job's value and the instrument's, and how to show them. */
+const OWN_VALUES = {
+  target_height_conflict: (/** @type {Shot} */ shot) =>
+    [shot.target_height, shot.instrument_target_height].map((target_height) => ({
+      changes: { target_height },
+      shown: target_height === undefined ? "" : length(target_height),
+    })),
+  code_conflict: (/** @type {Shot} */ shot) =>
+    [shot.code, shot.instrument_code].map((code) => ({ changes: { code }, shown: code ?? "" })),
+};
+
+/** @param {FlagName} flag @param {Shot} shot */
+function ownValueButtons(flag, shot) {
+  return OWN_VALUES[/** @type {keyof typeof OWN_VALUES} */ (flag)](shot).map(
+    ({ changes, shown }) =>
+      !!shown &&
+      button(t.remedies.rightForThisShot(shown), () => attempt(() => correct("PATCH", `shots/${shot.shot}`, changes))),
+  );
 }
 
 /** @param {FlagName} flag @param {Setup} setup */
@@ -168,7 +211,14 @@ function shotRemedies(flag, shot) {
       : flag === "target_height_in_doubt" &&
         target_height !== undefined &&
         button(t.remedies.heightIsRight(length(target_height)), edit({ target_height }));
-  return [vouch, MENDED_IN_SHOT.includes(flag) && button(t.remedies.correctShot, () => correctShot(shot))];
+  // A check or a backsight that was left armed has taken a detail shot.
+  const isMistaken =
+    (flag === "check_failed" || flag === "backsight_disagrees") &&
+    !!shot.role &&
+    !!shot.instrument_name &&
+    shot.instrument_name !== shot.name;
+  const ordinary = isMistaken && button(t.remedies.wasOrdinary, edit({ role: "shot", name: shot.instrument_name }));
+  return [vouch, ordinary, MENDED_IN_SHOT.includes(flag) && button(t.remedies.correctShot, () => correctShot(shot))];
 }
 
 /** The one that a shot was taken under. @param {Shot} shot @param {Setup[]} setups */

@@ -175,6 +175,11 @@ export const en = {
     /** @type {OfText} */
     takenFrom: (station) => `It was taken from ${station}`,
     correctShot: "Correct the shot",
+    movedBefore: "The circle moved before this shot",
+    allAtOnce: "All the setup's shots…",
+    /** @type {OfText} */
+    rightForThisShot: (value) => `${value} for this shot`,
+    wasOrdinary: "It was an ordinary shot",
     insertSetup: "Insert a setup",
     openSetup: "Open the setup",
     clears: (/** @type {string} */ flags, /** @type {string} */ shots) =>
@@ -332,6 +337,9 @@ export const en = {
     varianceFactor: "Variance factor",
     varianceHint: "near 1 is as expected",
     force: "Set up anyway",
+    /** @type {OfText} */
+    begunMeanwhile: (station) =>
+      `Another device has just begun a setup on ${station}. Press again to begin yours in its place.`,
     forceWhy: "The setup cannot be computed as it is typed. If you go on, its shots wait until it is mended.",
     remove: "Remove setup",
     removeWhy: "Its shots pass to the setup before it, and move. This can be undone.",
@@ -383,6 +391,7 @@ export const en = {
       `This is ${length} from the job's nearest point, ${name}`,
     farAdvice: "Check the digits and their order. A point or a comma is the decimal mark: type no thousands mark.",
     onlyChanged: "Only what you change is applied. The original is kept.",
+    changedMeanwhile: "Another device has corrected this shot meanwhile. Close this, and look at it again.",
     nothingChanged: "No value was changed. Begin from a shot that has the wrong one.",
     /** @type {OfNumber} */
     shot: (number) => `Correct shot ${number}`,
@@ -495,6 +504,8 @@ export const en = {
     fileWaits: "A file's shots wait to be added",
     fileAdvice: "Measuring goes on as usual meanwhile.",
     reopen: "Reopen",
+    linkIsBack: "The instrument is connected again",
+    keyedMeanwhile: "If you measured meanwhile, fetch its memory from the Instrument screen.",
     fetch: "Fetch the memory",
     joined: (/** @type {number} */ shots, /** @type {number} */ points) =>
       `${plural(shots, "shot")} and ${plural(points, "point")} added`,
@@ -603,7 +614,7 @@ export const en = {
     code_conflict: ["Codes differ", "The instrument sent a new code. The typed one holds: choose which is right."],
     correction_in_doubt: [
       "Correction in doubt",
-      "It was fetched from memory, and a shot beside it was corrected. Correct it too, or say that it is right.",
+      "It was fetched from memory, or follows shots that were, and a correction, a name or a stakeout beside it may apply to it. Correct it, or say that it is right.",
     ],
     georeference_out_of_date: [
       "Georeference out of date",

@@ -161,6 +161,10 @@ export const pt = {
     heightIsRight: (height) => `${height} está certo`,
     takenFrom: (station) => `Foi medida de ${station}`,
     correctShot: "Corrigir a leitura",
+    movedBefore: "O círculo se moveu antes desta leitura",
+    allAtOnce: "Todas as leituras da estação…",
+    rightForThisShot: (value) => `${value} nesta leitura`,
+    wasOrdinary: "Era uma irradiação",
     insertSetup: "Inserir estação",
     openSetup: "Abrir a estação",
     clears: (flags, shots) => `Isto retira o aviso ${flags}${shots && ` de ${shots}`}.`,
@@ -309,6 +313,8 @@ export const pt = {
     varianceFactor: "Fator de variância",
     varianceHint: "o esperado é perto de 1",
     force: "Estacionar assim mesmo",
+    begunMeanwhile: (station) =>
+      `Outro aparelho acabou de iniciar uma estação em ${station}. Toque de novo para iniciar a sua no lugar dela.`,
     forceWhy: "Não dá para calcular a estação como foi digitada. Se continuar, as leituras esperam pela correção.",
     remove: "Excluir estação",
     removeWhy: "As leituras dela passam para a estação anterior e mudam de posição. Dá para desfazer.",
@@ -355,6 +361,7 @@ export const pt = {
     landsFar: (length, name) => `Isto fica a ${length} do ponto mais próximo da obra, ${name}`,
     farAdvice: "Confira os dígitos e a ordem. Ponto e vírgula valem como separador decimal: não separe os milhares.",
     onlyChanged: "Só o que você alterar é aplicado. O original fica guardado.",
+    changedMeanwhile: "Outro aparelho corrigiu esta leitura nesse meio-tempo. Feche e veja-a de novo.",
     nothingChanged: "Nenhum valor foi alterado. Comece por uma leitura que tenha o valor errado.",
     shot: (number) => `Corrigir a leitura ${number}`,
     point: (name) => `Corrigir o ponto ${name}`,
@@ -458,6 +465,8 @@ export const pt = {
     fileWaits: "Leituras de um arquivo aguardam inclusão",
     fileAdvice: "Enquanto isso, dá para medir normalmente.",
     reopen: "Reabrir",
+    linkIsBack: "O instrumento está conectado de novo",
+    keyedMeanwhile: "Se mediu nesse meio-tempo, busque a memória dele na tela Conexão.",
     fetch: "Descarregar",
     joined: (shots, points) =>
       `Incluídos: ${plural(shots, "leitura", "leituras")} e ${plural(points, "ponto", "pontos")}`,
@@ -571,7 +580,7 @@ export const pt = {
     ],
     correction_in_doubt: [
       "Correção duvidosa",
-      "Veio da memória, e uma leitura vizinha foi corrigida. Corrija esta também ou confirme que está certa.",
+      "Veio da memória, ou segue leituras que vieram, e uma correção, um nome ou uma locação ao lado pode valer para ela. Corrija-a ou diga que está certa.",
     ],
     georeference_out_of_date: [
       "Georreferenciamento desatualizado",
