@@ -134,8 +134,8 @@ def division_report(job: JobCopy, division: Division) -> DivisionReport:
         for number, part in enumerate(division.parts, 1)
     ]
     heading = _heading(job, parcel, [*division.warnings, *divisions.rivals(job.state, parcel.names)])
-    return {  # type: ignore[typeddict-item]  # it has no `entry` until it is stored
-        **heading,
+    return {
+        **heading,  # type: ignore[typeddict-item]  # it has no `entry` until it is stored
         "area": parcel.area,
         "perimeter": parcel.perimeter,
         "parts": parts,

@@ -15,7 +15,7 @@ from collector.cli.terminal.speaking import say, shown
 from collector.cli.terminal.stake_screen import link_is_down, screen
 from collector.cli.terminal.wording import Json, TerminalUnits, check_text
 from collector.errors import NeedsForce, UserError
-from collector.messages import Length, message
+from collector.messages import Length, Message, message
 from collector.reports.results.stakeout import Guidance
 
 STEPS = {"n": "next", "p": "previous", "r": "nearest"}

@@ -141,7 +141,7 @@ const covers = ({ first_shot = 0, last_shot = Infinity }, { shot }) => first_sho
 export function laterOrientationRemedy(shot, setups) {
   const index = setups.findIndex(({ id }) => id === shot.setup_id);
   const next = index < 0 ? undefined : setups[index + 1];
-  if (!shot.flags.includes("unverified") || !next || next.station !== shot.station) return false;
+  if (!shot.flags.includes("unverified") || !next || next.station !== shot.station) return undefined;
   const move = () => attempt(() => changeSetup("PATCH", next, { first_shot: shot.shot }));
   return h(".actions", button(t.remedies.movedBefore, move));
 }
