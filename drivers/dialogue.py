@@ -32,7 +32,7 @@ class Request(NamedTuple):
     zenith: float = 0.0
 
 
-class Outcome(NamedTuple):
+class RequestEnd(NamedTuple):
     """How a request ended. A failure is a message for the operator, with the remedy."""
 
     failure: Message | None = None
@@ -69,7 +69,7 @@ class Dialogue:
         self.deadline: float | None = None  # set while a request is open
         self.trouble: Message | None = None  # why the answer may never come
         self._outgoing = bytearray()
-        self._outcome: Outcome | None = None
+        self._outcome: RequestEnd | None = None
 
     def ask(self, request: Request, now: float) -> None:
         """Open a request. The caller has checked `tasks`, and that no request is open."""
@@ -109,7 +109,7 @@ class Dialogue:
     def finish(self, failure: Message | None = None) -> None:
         """Close the open request, as a success unless a failure is given."""
         self.deadline = self.trouble = None
-        self._outcome = Outcome(failure)
+        self._outcome = RequestEnd(failure)
 
     def take_outgoing(self) -> bytes:
         """Take the bytes that are queued for the port. Send them only after the records heard so far are stored."""
@@ -117,7 +117,7 @@ class Dialogue:
         self._outgoing.clear()
         return data
 
-    def take_outcome(self) -> Outcome | None:
+    def take_outcome(self) -> RequestEnd | None:
         """Take the outcome of a request that has ended since the last call, if one has."""
         outcome, self._outcome = self._outcome, None
         return outcome

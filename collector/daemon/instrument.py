@@ -14,11 +14,11 @@ from collector.engine.engine import Engine
 from collector.engine.next_reading import drop_armed_with_link
 from collector.errors import Conflict, StorageError, UserError
 from collector.job.schema import InstrumentSpec
-from collector.messages import Message, message, remedy, verbatim
+from collector.messages import Message, message, remedy
 from collector.reports.results.status import LinkStatus
 from collector.reports.results.unknowns import without_unknowns
 from drivers.diagnosis import diagnose, is_text, show_bytes
-from drivers.dialogue import Outcome, Request
+from drivers.dialogue import Request, RequestEnd
 from drivers.links import LinkError, check_address
 from drivers.records import Rejected
 from drivers.stream import UNKNOWN_FORMAT
@@ -45,7 +45,7 @@ def check_port(port: str | None) -> None:
         try:
             check_address(port)
         except LinkError as error:
-            raise UserError(verbatim(error.args[0])) from error
+            raise UserError(error.message) from error
 
 
 def _cannot(request: Request, model: str) -> Message:
@@ -76,7 +76,7 @@ class Instrument:
         self._has_decoded = False
         self._diagnosis: Message | None = None
         self._request: tuple[Future[int | None], int] | None = None  # with the number of shots before it
-        self._answer: tuple[Outcome, int] | None = None  # with the number of shots after it
+        self._answer: tuple[RequestEnd, int] | None = None  # with the number of shots after it
         self._failure: Message | None = None
         self.refusal: Message | None = None  # why nothing may be asked now
 

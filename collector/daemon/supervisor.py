@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Literal
 
-from collector.messages import Message, verbatim
+from collector.messages import Message
 from drivers.links import Link, LinkError, open_link
 from drivers.model import LineSettings
 
@@ -64,7 +64,7 @@ class Supervisor:
                 self._link = None
                 if str(error) != told and not self._stopping.is_set():
                     told = str(error)
-                    self._on_state(state, verbatim(error.args[0]))
+                    self._on_state(state, error.message)
                 self._stopping.wait(RADIO_RETRY_SECONDS if by_radio else RETRY_SECONDS)
 
 

@@ -17,7 +17,7 @@ from collector.job.schema import InstrumentSpec
 from collector.job.state.job_state import ActionEntry, JobState
 from collector.job.store.journal import Journal
 from collector.job.store.stored_forms import from_stored
-from collector.messages import Message, message, remedy, verbatim
+from collector.messages import Message, message, remedy
 from collector.notation import printable
 from collector.text_files import file_errors
 from drivers.links import Link, LinkError
@@ -98,7 +98,7 @@ def arriving(link: Link, is_over: Callable[[], bool], warn: Warn) -> Iterator[Pi
             if data := link.read():
                 yield data
     except LinkError as error:
-        warn(verbatim(error.args[0]))
+        warn(error.message)
     yield "lost"
 
 

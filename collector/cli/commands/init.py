@@ -8,7 +8,7 @@ import click
 from collector.cli.terminal.client import DEFAULT_CONFIG
 from collector.cli.terminal.speaking import say
 from collector.errors import UserError
-from collector.messages import Listed, message, verbatim, words
+from collector.messages import Listed, message, words
 from collector.text_files import file_errors
 
 TEMPLATE = """\
@@ -85,7 +85,7 @@ def command(file: Path | None, config: Path | None, crs: str | None, model: str 
         try:
             parse_address(port)
         except LinkError as error:
-            raise UserError(verbatim(error.args[0])) from error
+            raise UserError(error.message) from error
     text = TEMPLATE.format(
         job=json.dumps(f"{path.stem}.job", ensure_ascii=False),
         crs=_key("crs", crs, "EPSG:31982"),

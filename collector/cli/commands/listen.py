@@ -3,7 +3,7 @@
 import click
 
 from collector.errors import UserError
-from collector.messages import message, verbatim
+from collector.messages import message
 
 
 @click.command("listen")
@@ -29,6 +29,6 @@ def command(port: str, baud: int | None, timeout: float) -> None:
     try:
         click.echo(Listener(port, baud, timeout).find_block(), nl=False)
     except LinkError as error:
-        raise UserError(verbatim(error.args[0])) from error
+        raise UserError(error.message) from error
     except KeyboardInterrupt:
         raise UserError(message("listen.stopped", "Stopped before any record was decoded.")) from None

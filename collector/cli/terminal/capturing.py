@@ -19,7 +19,7 @@ from collector.exchange.job_file import read_job_file
 from collector.fields import explain
 from collector.job.schema import InstrumentSpec
 from collector.job.store.journal import Journal
-from collector.messages import Message, message, plural, verbatim
+from collector.messages import Message, message, plural
 from drivers.diagnosis import show_bytes
 from drivers.framing import describe
 from drivers.links import LinkError, open_link
@@ -67,7 +67,7 @@ class Capture:
                 pieces = arriving(link, lambda: stop.is_set() or time.monotonic() > deadline, warn)
                 self._save(_echoed(pieces), spec, "a port", nothing)
         except LinkError as error:
-            raise UserError(verbatim(error.args[0])) from error
+            raise UserError(error.message) from error
 
     def from_job(self, job: Path, *, dumps: bool) -> None:
         """Save a job's live stream, or its dumps, and what it sent to the instrument."""

@@ -4,6 +4,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
+from collector.messages import Message
 from drivers.model import Flow, Parity
 
 
@@ -59,4 +60,4 @@ class InstrumentConnection(TypedDict):
     chosen: ChosenConnection
     line: LineValues
     recent: list[str]
-    on_silence: NotRequired[str]  # what to check on this model if nothing comes
+    on_silence: NotRequired[Message]  # what to check on this model if nothing comes

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drivers.catalog import MODELS
-from drivers.dialogue import DialogueOptions, Outcome, Request
+from drivers.dialogue import DialogueOptions, Request, RequestEnd
 from drivers.leica.geocom.messages import crc16
 from drivers.leica.geocom.parser import GeoComParser
 from drivers.parser import Conventions
@@ -71,7 +71,7 @@ def talk():
 
 
 def test_a_shot_clears_measures_and_reads(talk):
-    assert talk.measure() == Outcome()
+    assert talk.measure() == RequestEnd()
     assert talk.sent == ["%R1Q,2008,1:3,1", "%R1Q,2008,2:1,1", "%R1Q,2108,3:15000,1"]
     assert (talk.shots, warnings(talk.kept)) == ([SHOT], [])
 
@@ -85,13 +85,13 @@ def test_ids_go_round_from_one_to_seven(talk):
 @pytest.mark.parametrize("code", [0, 1285])
 def test_angles_alone(talk, code):
     talk.ask("angles")
-    assert talk.answer(f"{code},{ANGLES}") == Outcome()
+    assert talk.answer(f"{code},{ANGLES}") == RequestEnd()
     assert (talk.sent, talk.kept[1:]) == (["%R1Q,2107,1:1"], [SHOT._replace(slope_distance=None)])
 
 
 def test_a_turn_is_sent_once_to_full_precision_and_makes_no_shot(talk):
     talk.ask("turn", 1e-7 - math.tau, 1.5)
-    assert (talk.wait(29), talk.answer()) == (None, Outcome())
+    assert (talk.wait(29), talk.answer()) == (None, RequestEnd())
     assert (talk.sent, talk.shots) == (["%R1Q,9027,1:0.000000100000,1.500000000000,0,0,0"], [])
 
 
@@ -105,7 +105,7 @@ def test_no_turn_outlives_its_link_or_goes_nowhere(talk):
 
 @pytest.mark.parametrize(("code", "word"), [(1283, "links.not_corrected"), (1284, "links.not_guaranteed")])
 def test_a_warning_code_keeps_the_shot_and_says_so(talk, code, word):
-    assert talk.measure(f"{code},{READING}") == Outcome()
+    assert talk.measure(f"{code},{READING}") == RequestEnd()
     talk.ask("angles")
     talk.answer(f"{code + 5},{ANGLES}")
     assert (len(talk.shots), [word in ids(text) for text in warnings(talk.kept)]) == (2, [True, True])
@@ -132,7 +132,7 @@ def test_a_warning_code_keeps_the_shot_and_says_so(talk, code, word):
 )
 def test_what_is_no_reading_costs_one_request(talk, values, said):
     assert said in ids(talk.measure(values).failure)
-    assert (talk.measure(), talk.shots) == (Outcome(), [SHOT])
+    assert (talk.measure(), talk.shots) == (RequestEnd(), [SHOT])
 
 
 @pytest.mark.parametrize(
@@ -161,7 +161,7 @@ def test_a_silent_instrument_is_noticed_early_and_a_slow_distance_is_waited_for(
     assert "links.geocom_silence" in ids(talk.wait(5).failure)
     talk.prepare()
     assert (talk.sent[-1], talk.wait(44)) == ("%R1Q,2108,4:40000,1", None)
-    assert talk.answer(f"0,{READING}") == Outcome()
+    assert talk.answer(f"0,{READING}") == RequestEnd()
 
 
 @pytest.mark.parametrize("step", range(4))
@@ -172,7 +172,7 @@ def test_a_late_reply_is_never_taken_for_the_next_reading(talk, step):
     steps = [talk.ask, talk.answer, talk.answer]
     steps.insert(step, lambda: talk.hear(late))
     assert [do() for do in steps] == [None] * 4
-    assert (talk.answer(f"0,{READING}"), talk.shots) == (Outcome(), [SHOT])
+    assert (talk.answer(f"0,{READING}"), talk.shots) == (RequestEnd(), [SHOT])
 
 
 @pytest.mark.parametrize(
@@ -189,7 +189,7 @@ def test_a_late_reply_is_never_taken_for_the_next_reading(talk, step):
 def test_a_stray_line_costs_nothing(talk, stray):
     talk.prepare()
     assert (talk.hear(stray), talk.wait(10)) == (None, None)
-    assert (talk.answer(f"0,{READING}"), talk.answer(f"0,{READING}"), talk.shots) == (Outcome(), None, [SHOT])
+    assert (talk.answer(f"0,{READING}"), talk.answer(f"0,{READING}"), talk.shots) == (RequestEnd(), None, [SHOT])
 
 
 @pytest.mark.parametrize(
@@ -204,12 +204,12 @@ def test_a_line_that_may_have_been_the_reply_shortens_the_wait(talk, line, said)
     talk.prepare()
     assert talk.hear(line) is None
     assert said in ids(talk.wait(2).failure)
-    assert (talk.measure(), talk.shots) == (Outcome(), [SHOT])
+    assert (talk.measure(), talk.shots) == (RequestEnd(), [SHOT])
 
 
 def test_a_reply_behind_noise_is_read(talk):
     talk.prepare()
-    assert talk.hear(f"%R1P,0,3:0,0.5\x00%R1P,0,3:0,{READING}") == Outcome()
+    assert talk.hear(f"%R1P,0,3:0,0.5\x00%R1P,0,3:0,{READING}") == RequestEnd()
     assert (len(only(Rejected, talk.kept)), talk.shots) == (1, [SHOT])
 
 
@@ -219,7 +219,7 @@ def test_a_reply_behind_noise_is_read(talk):
 def test_the_job_may_give_other_calls(call, values):
     talk = Talk(requests={"measure": call})
     talk.ask()
-    assert (talk.wait(19), talk.answer(f"0,{values}"), talk.shots) == (None, Outcome(), [SHOT])
+    assert (talk.wait(19), talk.answer(f"0,{values}"), talk.shots) == (None, RequestEnd(), [SHOT])
 
 
 @pytest.mark.parametrize(
@@ -260,4 +260,4 @@ def test_no_reply_crashes_it(values):
     talk = Talk()
     talk.measure(",".join(values))
     talk.wait(20)
-    assert talk.measure() == Outcome()
+    assert talk.measure() == RequestEnd()

@@ -9,7 +9,7 @@ from geocompy.gsi.gsiformat import GsiHorizontalAngleWord, GsiSlopeDistanceWord,
 from pytest import approx
 
 from drivers.catalog import MODELS
-from drivers.dialogue import DialogueOptions, Outcome, Request
+from drivers.dialogue import DialogueOptions, Request, RequestEnd
 from drivers.emulator import Observation
 from drivers.parser import Conventions
 from drivers.records import Note, Shot
@@ -151,8 +151,8 @@ def test_asks_for_as_much_as_the_model_takes_and_remembers_it(format, refused, t
         return stream("@W127") if any(word in command for word in refused) else emulator.answer(command)
 
     computer.receive(emulator.record(K17))
-    assert computer.converse(answer, task)[0] == Outcome()
-    assert computer.converse(answer, task) == (Outcome(), 1)
+    assert computer.converse(answer, task)[0] == RequestEnd()
+    assert computer.converse(answer, task) == (RequestEnd(), 1)
     _, shot, again = only(Shot, computer.records)
     assert (shot.hz, shot.slope_distance) == (approx(63.4127 * GON, abs=1e-12), distance)
     assert (shot.name, shot.states_target_height) == (
@@ -232,7 +232,7 @@ def test_each_sound_pushed_line_is_acknowledged_once():
     assert computer.ask() == MEASURE
     assert computer.receive(stream("@W127")) == b""  # the refusal of the acknowledgement
     assert computer.receive(stream(SHOT)) == b""
-    assert computer.dialogue.take_outcome() == Outcome()
+    assert computer.dialogue.take_outcome() == RequestEnd()
 
 
 def test_an_error_that_nobody_asked_for_is_shown():

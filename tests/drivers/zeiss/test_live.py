@@ -5,7 +5,7 @@ import math
 import pytest
 
 from drivers.catalog import MODELS
-from drivers.dialogue import DialogueOptions, Outcome, Request
+from drivers.dialogue import DialogueOptions, Request, RequestEnd
 from drivers.emulator import Observation
 from drivers.records import Note, Rejected, Reply, Setting, Shot
 from tests.support.gsi import decode, only, stream
@@ -95,7 +95,7 @@ def test_a_request_ends_with_its_shot(task, command, distance):
     dialogue = asking(task)
     assert dialogue.take_outgoing() == stream(command)
     (shot,) = only(Shot, tell(dialogue, emulator().answer(command)))
-    assert (shot.slope_distance, dialogue.take_outcome(), dialogue.deadline) == (distance, Outcome(), None)
+    assert (shot.slope_distance, dialogue.take_outcome(), dialogue.deadline) == (distance, RequestEnd(), None)
 
 
 def test_the_job_may_replace_one_request():
@@ -132,7 +132,7 @@ def test_a_damaged_answer_fails_soon_unless_a_sound_one_follows():
     tell(recovering, stream(point("1")[:-1] + "e", point("1")))
     failing.tick(104)
     assert "records.zeiss_marked_error" in ids(failing.take_outcome().failure)
-    assert recovering.take_outcome() == Outcome()
+    assert recovering.take_outcome() == RequestEnd()
 
 
 @pytest.mark.parametrize(
