@@ -45,6 +45,7 @@ class BenchJob:
         return answer
 
     def timed(self, method: str, route: str, body: object = None) -> str:
+        self.call("GET", "history")  # a process's first request also builds the routes, whatever the job
         return cpu(lambda: self.call(method, route, body))
 
     def send(self, lines: Sequence[str]) -> None:
