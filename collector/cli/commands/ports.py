@@ -22,7 +22,7 @@ def command() -> None:
     from collector.notation import printable
     from drivers.links import list_ports
 
-    rows = [[printable(cell) for cell in port] for port in list_ports()]
+    rows = [[printable(words(cell)) for cell in port] for port in list_ports()]
     if not sys.stdout.isatty():
         import csv
 
