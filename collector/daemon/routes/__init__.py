@@ -12,23 +12,26 @@ from collector.daemon.routes import (
     job,
     live,
     page,
+    parcels,
     solutions,
     stakeout,
 )
 from collector.daemon.routes.audiences import AudienceMiddleware
 from collector.daemon.routes.openapi import CollectorApi
-from collector.daemon.routes.refusals import REFUSALS, handle_refusals
+from collector.daemon.routes.refusals import handle_refusals
 from collector.daemon.service import Service
 from collector.daemon.streams import Streams
 from collector.engine.views.units import units
+
+_GROUPS = (live, dump, job, field, stakeout, exporting, importing, parcels, divisions, solutions, connection, page)
 
 
 def make_api() -> FastAPI:
     """Build the routes and the page, with no job behind them. That is enough for their schema."""
     # The interactive docs pages load from the internet.
     app = CollectorApi(title="collector", version="1", docs_url=None, redoc_url=None, openapi_url="/api/openapi.json")
-    for routes in (live, dump, job, field, stakeout, exporting, importing, divisions, solutions, connection, page):
-        app.include_router(routes.router, prefix="/api", responses=REFUSALS)
+    for routes in _GROUPS:
+        app.serve(routes.router)
     page.serve_files(app)
     handle_refusals(app)
     return app

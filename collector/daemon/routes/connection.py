@@ -3,10 +3,11 @@
 import asyncio
 from typing import cast
 
-from fastapi import APIRouter, Response
+from fastapi import Response
 
 from collector.daemon.instrument import check_port
 from collector.daemon.routes.access import Job, as_json
+from collector.daemon.routes.router import Router
 from collector.engine.engine import Engine
 from collector.job.actions.kinds import ChooseConnection
 from collector.job.schema import Connection
@@ -25,7 +26,7 @@ from drivers.diagnosis import show_bytes
 from drivers.links import list_ports
 from drivers.model import LineSettings
 
-router = APIRouter()
+router = Router()
 
 
 @router.get("/ports", response_model=ConnectionChoices)

@@ -1,16 +1,15 @@
 """Routes of a job's divisions."""
 
-from fastapi import APIRouter, Response
+from fastapi import Response
 
-from collector.daemon.routes import parcels
 from collector.daemon.routes.access import Job
+from collector.daemon.routes.router import Router
 from collector.engine import divisions
 from collector.job.actions.kinds import Divide
 from collector.reports.results.effect import Corrected
 from collector.reports.results.parcels import StoredDivision
 
-router = APIRouter()
-router.include_router(parcels.router)
+router = Router()
 
 
 @router.get("/divisions", response_model=list[StoredDivision])

@@ -2,16 +2,17 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import Query, Request, Response
 
 from collector.daemon.routes.access import Job
+from collector.daemon.routes.router import Router
 from collector.engine.dumps import joining
 from collector.engine.engine import Engine
 from collector.errors import UserError
 from collector.messages import message, remedy
 from collector.reports.results.dump import DiscardedDump, DumpPreview
 
-router = APIRouter()
+router = Router()
 
 MAX_LINES = 250_000  # capture waits while they are decoded
 

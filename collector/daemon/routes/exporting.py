@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path as FilePath
 from typing import Annotated
 
-from fastapi import APIRouter, Path, Request, Response
+from fastapi import Path, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse
 from pydantic import ValidationError
@@ -15,12 +15,13 @@ from starlette.types import Receive, Scope, Send
 
 from collector.daemon.apart import run_apart
 from collector.daemon.routes.access import Job
+from collector.daemon.routes.router import Router
 from collector.engine.exporting import choose_format, export_to_file
 from collector.exchange.export_options import ExportOptions
 from collector.messages import Audience, addressing, audience, message, words
 from collector.text_files import file_errors
 
-router = APIRouter()
+router = Router()
 
 FileName = Annotated[str, Path(pattern=r"^[^\x00-\x1f/\\:]+$", max_length=100, description="Such as points.dxf")]
 

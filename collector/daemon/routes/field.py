@@ -1,14 +1,15 @@
 """Routes of the work under way: the coming readings."""
 
-from fastapi import APIRouter, Response
+from fastapi import Response
 
 from collector.daemon.routes.access import Job, Seen
+from collector.daemon.routes.router import Router
 from collector.engine import next_reading
 from collector.engine.engine import Engine
 from collector.job.actions.kinds import NextShotValues
 from collector.reports.results.status import Status
 
-router = APIRouter()
+router = Router()
 
 
 class NextReading(Seen, NextShotValues):

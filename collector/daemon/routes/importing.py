@@ -4,10 +4,11 @@ import asyncio
 import threading
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import Query, Request, Response
 from pydantic import BeforeValidator
 
 from collector.daemon.routes.access import Job
+from collector.daemon.routes.router import Router
 from collector.engine.engine import Engine
 from collector.engine.importing import import_points
 from collector.engine.views.units import units
@@ -19,7 +20,7 @@ from collector.reports.results.imported import Imported
 from collector.survey.points.fix import Fix
 from collector.survey.points.named_points import find_point
 
-router = APIRouter()
+router = Router()
 
 _one_at_a_time = threading.Lock()  # so that several large files cannot fill the memory together
 _FILE = {"requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}}

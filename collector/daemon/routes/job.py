@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import Path, Query, Response
 from pydantic import BeforeValidator, FailFast
 
 from collector.daemon.routes.access import Job, Seen, as_json
+from collector.daemon.routes.router import Router
 from collector.engine import corrections, importing, next_reading
 from collector.engine.engine import Engine
 from collector.engine.views import checks as check_lists
@@ -23,7 +24,7 @@ from collector.reports.results.setups import AddedSetup, SetupRow
 from collector.reports.results.shots import CorrectedShot, ShotRow
 from collector.survey.spec import PointSpec, PointValues, Settings, SetupSpec, SetupValues
 
-router = APIRouter()
+router = Router()
 
 PAGE = 1000  # shots fetched at a time, so that capture goes on in between
 

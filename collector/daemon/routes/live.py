@@ -6,11 +6,12 @@ from contextlib import suppress
 from functools import partial
 from typing import Annotated
 
-from fastapi import APIRouter, Header, Query, Request, Response
+from fastapi import Header, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from collector.daemon.routes.access import Job, Seen, as_json
 from collector.daemon.routes.audiences import audience_of
+from collector.daemon.routes.router import Router
 from collector.daemon.streams import MAX_STREAMS, Streams
 from collector.engine import next_reading
 from collector.engine.engine import Engine
@@ -26,7 +27,7 @@ from collector.reports.results.shots import NoShot, ShotRow, StillMeasuring
 from collector.reports.results.status import Status, TrackingSwitch
 from drivers import dialogue
 
-router = APIRouter()
+router = Router()
 
 Wait = Annotated[float, Query(ge=0, le=300, description="Seconds to wait for the instrument before answering 202")]
 

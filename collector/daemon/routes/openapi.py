@@ -5,6 +5,9 @@ from typing import Any
 
 from fastapi import FastAPI
 
+from collector.daemon.routes.refusals import REFUSALS
+from collector.daemon.routes.router import Router
+
 Schema = dict[str, Any]  # a JSON Schema, whose keys depend on what it describes
 
 _NULL = {"type": "null"}
@@ -13,12 +16,23 @@ _NULL = {"type": "null"}
 class CollectorApi(FastAPI):
     """An app whose schema has no null for the keys that an answer may leave out."""
 
+    _routers: tuple[Router, ...] = ()
+
+    def serve(self, router: Router) -> None:
+        """Add a group of routes under /api."""
+        self._routers += (router,)
+        self.include_router(router, prefix="/api")
+
     def openapi(self) -> Schema:
         if self.openapi_schema is None:
-            schema = super().openapi()
+            described = FastAPI(title=self.title, version=self.version)
+            for router in self._routers:
+                described.include_router(router.with_answers(), prefix="/api", responses=REFUSALS)
+            schema = described.openapi()
             _drop_nulls(schema)
             _mend_streams(schema)
-        return super().openapi()
+            self.openapi_schema = schema
+        return self.openapi_schema
 
 
 def _operations(schema: Schema) -> list[Schema]:

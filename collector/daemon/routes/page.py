@@ -4,11 +4,12 @@ import mimetypes
 from pathlib import Path
 from typing import Annotated
 
-from fastapi import APIRouter, FastAPI, Query, Response
+from fastapi import FastAPI, Query, Response
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from collector.daemon.routes.access import Job, as_json
+from collector.daemon.routes.router import Router
 from collector.engine.engine import Engine
 from collector.engine.exporting import FORMATS
 from collector.engine.views import map_layers, searching
@@ -21,7 +22,7 @@ from collector.reports.results.shots import ShotRow
 WEB = Path(__file__).parents[2] / "web"
 MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
-router = APIRouter()
+router = Router()
 
 Limit = Annotated[int, Query(ge=1, le=1000)]
 

@@ -3,9 +3,10 @@
 from functools import partial
 from pathlib import Path
 
-from fastapi import APIRouter, Response
+from fastapi import Response
 
 from collector.daemon.routes.office import Office
+from collector.daemon.routes.router import Router
 from collector.engine import divisions
 from collector.errors import UserError
 from collector.messages import Key, message
@@ -13,7 +14,7 @@ from collector.office.outcome import Outcome
 from collector.office.parcel_requests import CutRequest, DivideRequest, ParcelRequest
 from collector.reports.results.parcels import DivisionReport, ParcelComparison, ParcelReport, ShotComparison
 
-router = APIRouter()
+router = Router()
 
 
 @router.post("/office/parcel", response_model=ParcelReport)

@@ -2,10 +2,11 @@
 
 from functools import partial
 
-from fastapi import APIRouter, Response
+from fastapi import Response
 
 from collector.daemon.routes.access import Job
 from collector.daemon.routes.office import Office
+from collector.daemon.routes.router import Router
 from collector.engine import solutions
 from collector.job.actions.kinds import ApplyAdjustment, Georeference, UseSolution
 from collector.office.adjust import AdjustRequest, adjust
@@ -14,7 +15,7 @@ from collector.reports.results.adjustment import AdjustmentReport
 from collector.reports.results.effect import Corrected
 from collector.reports.results.georeference import GeoreferenceReport
 
-router = APIRouter()
+router = Router()
 
 
 @router.put("/solution", response_model=Corrected)

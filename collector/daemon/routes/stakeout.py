@@ -5,9 +5,10 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 
-from fastapi import APIRouter, Response
+from fastapi import Response
 
 from collector.daemon.routes.access import Job
+from collector.daemon.routes.router import Router
 from collector.engine.engine import Engine
 from collector.engine.stakeout import staking
 from collector.engine.views import rows
@@ -17,7 +18,7 @@ from collector.reports.results.shots import ShotRow
 from collector.reports.results.stakeout import Guidance, StakedRow
 from collector.survey.stakeout.request import StakeoutSpec
 
-router = APIRouter()
+router = Router()
 
 
 class AtTarget(Spec):
