@@ -39,6 +39,7 @@ def test_a_job_in_portuguese_and_feet_shows_no_english_and_no_metres(tmp_path, r
     person.expected_failures = "422"
 
     assert "M11" in person.is_told("checks.failed", ".setup")
+    person.is_told("status.sigmas_leave_out_control")
     assert_portuguese_and_feet(person, "body")
 
     person.key("e")

@@ -66,7 +66,10 @@ export const exportFile = () =>
   attempt(async () => {
     const formats = await get("formats");
     const words = t.exchange;
-    const choices = Object.fromEntries(formats.map(({ name, title }) => [name, title]));
+    // A title is worded to stand within a sentence.
+    const choices = Object.fromEntries(
+      formats.map(({ name, title }) => [name, title[0].toUpperCase() + title.slice(1)]),
+    );
     const isWhole = (/** @type {string} */ format) => format === "html" || format === "raw";
     openForm({
       title: words.export,

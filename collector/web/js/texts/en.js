@@ -432,6 +432,9 @@ export const en = {
     pointsHint: "Empty: all. Or a list such as 3-10,15",
     answer: "Answer",
     answers: {
+      PNEZD: "Point, north, east, height, code",
+      PENZD: "Point, east, north, height, code",
+      "name,lat,lon,h": "Point, latitude, longitude, ellipsoidal h",
       "east-north": "East, north",
       "north-east": "North, east",
       "lon-lat": "Longitude, latitude",

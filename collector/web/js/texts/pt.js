@@ -396,6 +396,9 @@ export const pt = {
     pointsHint: "Vazio: todos. Ou uma lista como 3-10,15",
     answer: "Resposta",
     answers: {
+      PNEZD: "Ponto, norte, este, altura, código",
+      PENZD: "Ponto, este, norte, altura, código",
+      "name,lat,lon,h": "Ponto, latitude, longitude, alt. elipsoidal",
       "east-north": "Este, norte",
       "north-east": "Norte, este",
       "lon-lat": "Longitude, latitude",
