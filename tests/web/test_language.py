@@ -73,7 +73,7 @@ def test_a_job_in_portuguese_and_feet_shows_no_english_and_no_metres(tmp_path, r
     code = daemon.wait_until(lambda status: status["rejected"])["last_rejected"][-1]["code"]
     person.is_told(code, ".toast")
     person.is_told(code)
-    assert_portuguese_and_feet(person, ".toast, main .notice, main dl")
+    assert_portuguese_and_feet(person, ".toast, main .notice, main h2")
 
 
 def test_choosing_a_language_renews_what_the_daemon_said_and_the_downloads(oriented, visit):

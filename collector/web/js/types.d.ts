@@ -65,4 +65,4 @@ type Query<M extends Method, R extends Route<M>> =
 type Sent<M extends Method, R extends Route<M>> =
   Operation<M, R> extends { requestBody?: infer Body } ? Partial<JsonIn<Body>> | Blob : never;
 type CorrectingRoute<M extends Method> = Route<M> &
-  keyof { [R in Route<M> as Answer<M, R> extends Schemas["Corrected"] ? R : R & "solution"]: true };
+  keyof { [R in Route<M> as Answer<M, R> extends Schemas["Corrected"] ? R : never]: true };
