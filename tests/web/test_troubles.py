@@ -104,7 +104,7 @@ def test_a_job_that_was_deleted_under_the_daemon_has_its_own_alarm(oriented, vis
     daemon.job.unlink()
     daemon.shoot(instrument, "M25")
     person = visit(daemon.url, PHONE, "pt-BR")
-    person.sees(re.compile(r"EM OUTRO ARQUIVO.*job-rescued-[-\d]+\.job"), ".banners")
+    person.sees(re.compile(r"EM OUTRO ARQUIVO.*job-rescued-[-\d]+\.job, e a coleta continua"), ".banners")
     person.assert_fits()
 
 

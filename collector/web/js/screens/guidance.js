@@ -42,7 +42,7 @@ export function stepsText(move) {
     .join(" · ");
 }
 
-/** The daemon's label for a stake on a line is in metres, whatever the job's unit. @param {Guidance} guidance */
+/** The daemon's label for a stake on a line is in metres, whatever the job's unit. @param {Guidance | Schemas["AsStaked"]} design */
 export function targetText({ target, line, arc, chainage, offset }) {
   const path = line ?? arc;
   const place = [

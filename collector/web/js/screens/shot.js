@@ -5,7 +5,7 @@ import * as format from "../format.js";
 import { t } from "../language.js";
 import { prefer, preferences, stakeView, state } from "../state.js";
 import { badge, fact, flagText, notice, segments } from "../widgets.js";
-import { stepsText } from "./guidance.js";
+import { stepsText, targetText } from "./guidance.js";
 
 /** @typedef {typeof preferences.system} System */
 /** @typedef {(flag: FlagName) => import("../dom.js").Child} Remedies */
@@ -116,7 +116,7 @@ export function findingsView(row, remedies) {
     staked &&
       notice(
         isOnTarget ? "good" : "bad",
-        words.asStaked(staked.target ?? name, isOnTarget),
+        words.asStaked(targetText(staked).join(" · "), isOnTarget),
         h("p", `${t.stake.views[stakeView()]}: ${stepsText(staked)}`),
       ),
     repeat && compared("repeat_differs", words.againstFirst, differencesText(repeat)),
