@@ -109,7 +109,7 @@ def test_the_remedy_of_a_problem_is_a_button_beside_it(oriented, visit):
 def test_a_stake_on_a_line_is_named_by_its_chainage_in_feet(tmp_path, running, visit):
     instrument, daemon = running(field(tmp_path, changes={"units": {"length": "feet"}}))
     daemon.shoot(instrument, "M11")
-    daemon.call("PUT", "stakeout", {"line": ["M26", "M25"], "chainage": 30.48})
+    daemon.call("PUT", "stakeout", {"line": ["M26", "M11"], "chainage": 30.48})
     daemon.shoot(instrument, "M25")
     daemon.call("POST", "stakeout/store", {"force": True})
-    visit(daemon.url, PHONE, "pt-BR").sees(re.compile(r"M26 → M25 · \w+\s100,000\sft"), ".last-shot .notices")
+    visit(daemon.url, PHONE, "pt-BR").sees(re.compile(r"M26 → M11 · \w+\s100,000\sft"), ".last-shot .notices")
