@@ -207,7 +207,7 @@ def test_precision_is_held_to_the_limit_of_the_boundary(tmp_path, kind, said, li
 
 
 def test_a_sigma_of_zero_is_not_a_perfect_vertex(tmp_path):
-    assert "no sigmas" in findings(download(tmp_path, sigef_lines(CODED, sigma="0,0")))[0][1]
+    assert findings(download(tmp_path, sigef_lines(CODED, sigma="0,0")))[0][1] == "incra.no_sigmas"
 
 
 def test_the_manuals_details_file_is_read(tmp_path):

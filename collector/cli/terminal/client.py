@@ -76,7 +76,9 @@ class Client:
             with self._open(method, target, data) as response:
                 status, text = response.status, response.read()
         else:
-            status, text = self._hold_job(write=method != "GET").request(method, target, data)
+            status, text = self._hold_job(write=method != "GET").request(
+                method, target, data, headers=_audience_headers()
+            )
         try:
             answer = json.loads(text)
         except ValueError:
