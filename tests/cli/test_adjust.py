@@ -11,6 +11,7 @@ from tests.support.data import CORPUS, missing
 from tests.support.desk import Desk
 from tests.support.earth import assert_within
 from tests.support.networks import by_name, plan_gkf, traverse
+from tests.support.printed import says
 
 
 @pytest.fixture
@@ -27,7 +28,7 @@ def test_a_job_is_changed_only_when_asked_and_says_when_it_is_out_of_date(job):
     assert "in force" in run("adjust", job, "--apply", "--reason", "closed on C").stderr
     exported, adjusted = by_name(csv_rows(run("export", job).stdout)), by_name(json.loads(result.stdout)["points"])
     assert_within(float(exported["P1"]["east"]), adjusted["P1"]["east"], 0.00005)
-    assert "adjusted positions" in run("status", "--job", job).stdout
+    assert says(run("status", "--job", job).stdout, "parcels.adjusted_positions")
     assert '6 setups: passed - "closed on C"' in run("show", "history", "--job", job).stdout
     run("edit", "shot", 2, "--target-height", 1.65, "--job", job)
     assert "OUT OF DATE, because shot 2 changed" in run("status", "--job", job).stdout
@@ -38,7 +39,7 @@ def test_a_job_is_changed_only_when_asked_and_says_when_it_is_out_of_date(job):
     run("edit", "undo", "--job", job)
     run("edit", "solution", "measured", "--job", job)
     run("edit", "solution", "adjusted", "--job", job)
-    assert "adjusted positions" in run("status", "--job", job).stdout
+    assert says(run("status", "--job", job).stdout, "parcels.adjusted_positions")
 
 
 def test_the_report_and_the_plan(job, tmp_path):
@@ -76,9 +77,9 @@ def test_names_stay_text(tmp_path):
 
 
 def test_what_is_not_a_job_or_a_network(tmp_path):
-    assert "no such job" in run("adjust", tmp_path / "a.job", status=1).stderr
+    assert says(run("adjust", tmp_path / "a.job", status=1).stderr, "store.no_such_job")
     assert "cannot read" in run("adjust", tmp_path / "a.gkf", status=1).stderr
-    assert "name the job" in run("adjust", tmp_path / "a.yaml", status=1).stderr
+    assert says(run("adjust", tmp_path / "a.yaml", status=1).stderr, "adjust.job_file")
     run("adjust", tmp_path / "a.gkf", "--apply", status=2)
 
 

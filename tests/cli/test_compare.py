@@ -8,6 +8,7 @@ from pyproj import Proj
 from tests.support.daemon import run
 from tests.support.desk import WORLD, desks
 from tests.support.parcels import CRS, FARM, SQUARE, local_area, on_earth, on_site, refusal, report, write_list
+from tests.support.printed import says
 
 UTM = Proj(CRS)
 
@@ -86,4 +87,4 @@ def test_a_division_that_fails_in_one_plane_only_says_so(tmp_path):
 
 def test_what_cannot_be_compared_says_why(tmp_path, desk):
     assert "georeference" in refusal("compare", write_list(tmp_path, on_site(SQUARE)))
-    assert "no placed shot" in refusal("compare", desk().job)
+    assert says(refusal("compare", desk().job), "compare.no_shots")

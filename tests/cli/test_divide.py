@@ -21,6 +21,7 @@ from tests.support.parcels import (
     report,
     write_list,
 )
+from tests.support.printed import says
 
 RING = on_earth(FARM)
 WELL = on_earth([(500, 400, 12)], prefix="W")
@@ -83,7 +84,9 @@ def test_the_table_and_the_report_show_the_division(tmp_path):
 def test_a_pipe_gets_csv_and_the_page_has_room_for_every_digit(tmp_path):
     file, page = write_list(tmp_path, on_earth(FARM, prefix="ABCD-M-000")), tmp_path / "division.html"
     result = run("divide", file, "--crs", CRS, "--parts", 2, "--azimuth", 0, "--to", page)
-    assert [row["name"] for row in csv_rows(result.stdout)] == ["D1", "D2"] and " ha)" in result.stderr
+    assert [row["name"] for row in csv_rows(result.stdout)] == ["D1", "D2"] and says(
+        result.stderr, "parcels.in_hectares"
+    )
     rows = [re.findall("<td.*?>(.*?)</td>", line) for line in page.read_text("utf-8").splitlines()]
     assert max(len(html.unescape("  ".join(row))) for row in rows) < 100  # 186 mm of 8-point figures
 

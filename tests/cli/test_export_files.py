@@ -6,6 +6,7 @@ import pytest
 from tests.support.daemon import run
 from tests.support.data import SCENES
 from tests.support.exports import export, grid_point, job_of, refusal, traverse_job
+from tests.support.printed import says
 
 
 @pytest.fixture
@@ -37,7 +38,7 @@ def test_no_job_is_ever_written_over(job, tmp_path):
     (tmp_path / "soft.csv").symlink_to(job)
     (tmp_path / "hard.csv").hardlink_to(job)
     for name in (job.name, f"{job.name}-wal", f"{job.name}.token", "soft.csv", "hard.csv", other.name):
-        assert "it is a job" in refusal(job, name, "--format", "csv")
+        assert says(refusal(job, name, "--format", "csv"), "exports.is_a_job")
     assert job.read_bytes() == before
 
 

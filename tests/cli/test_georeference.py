@@ -8,6 +8,7 @@ import pytest
 from tests.support.daemon import Daemon, csv_rows, run, write_config
 from tests.support.desk import CRS, WORLD, Desk, miss, point
 from tests.support.earth import assert_within
+from tests.support.printed import says
 
 NAMES = ["A", "B", "T1", "T3", "C", "D", "F"]
 
@@ -51,7 +52,7 @@ def test_a_list_lands_on_its_true_points(place):
     report, notes = place("B D", "--origin", "A")
     assert_true(report)
     assert_within([report["rotation"], report["height_shift"], report["scale"]], [30, 80, 1], 1e-6)
-    assert "or swapped axes, would not show" in notes
+    assert says(notes, "georeference.two_points")
     assert report["points"][0]["code"] == "NAIL"
 
 
@@ -69,7 +70,7 @@ def test_a_list_without_heights_is_laid_at_the_known_points(place):
 
 def test_one_point_and_an_azimuth(place):
     assert_true(place("F", "--origin", "A", "--azimuth", "C", "B", math.degrees(WORLD.azimuth("C", "B")))[0])
-    assert "NOT CHECKED" in place("F", "--azimuth", "C", "B", 10, output="table")[0]
+    assert says(place("F", "--azimuth", "C", "B", 10, output="table")[0], "georeference.not_checked")
     report, _ = place("F D", "--azimuth", "C", "B", math.degrees(WORLD.azimuth("C", "B")) + 0.1, status=1)
     assert report["problems"][0]["kind"] == "azimuth"
 
@@ -94,7 +95,7 @@ def test_two_mistyped_points_and_a_height_are_all_named(place):
 
 def test_of_two_points_neither_is_blamed(place):
     _, message = place("A D", change=mistyping("D", east=10.0), status=1)
-    assert "A third point would show which" in message
+    assert says(message, "georeference.two_points_differ")
     assert place("A D", "--force", change=mistyping("D", east=10.0))[0]["points"]
 
 
@@ -115,7 +116,7 @@ def test_swapped_axes_are_recognised(place):
     assert (report["problems"][0]["kind"], "--swap-axes" in message) == ("swapped_axes", True)
     assert_true(place("B D F", "--swap-axes", "--origin", "A", change=swapped)[0])
     _, message = place("B C D F", change=lambda row: swapped(row) if row["name"] == "C" else row, status=1)
-    assert "as if its east and north were swapped" in message
+    assert says(message, "georeference.point_swapped")
 
 
 def test_the_scale_is_a_check_until_it_is_asked_for(place):
@@ -144,11 +145,11 @@ def test_refusals(place, known, options, message):
 
 def test_the_table_the_list_and_the_report(place, tmp_path):
     table, _ = place("B D F", "--to", tmp_path / "new.csv", output="table")
-    assert "a check, not applied" in table
+    assert says(table, "georeference.scale_as_check")
     assert [row["name"] for row in csv_rows((tmp_path / "new.csv").read_text())] == NAMES
     place("B D F", "--to", tmp_path / "plan.svg")
     assert "T3" in "".join(ElementTree.parse(tmp_path / "plan.svg").getroot().itertext())
-    assert "one of the lists" in place("B D F", "--to", tmp_path / "old.csv", status=1)[1]
+    assert says(place("B D F", "--to", tmp_path / "old.csv", status=1)[1], "sheets.writes_over_input")
 
 
 def test_a_division_stays_up_to_date(tmp_path):
@@ -178,5 +179,5 @@ def test_a_running_site_job_is_placed_and_a_restart_with_its_old_file_keeps_it(t
         run("georeference", daemon.job, "--known", known, "--crs", CRS, "--apply")
     with daemon:
         assert max(miss(row, row["name"]) for row in daemon.get("shots")) < 0.001
-        assert "Georeferenced by entry" in daemon.run("status").stdout
+        assert says(daemon.run("status").stdout, "commands.georeferenced")
         assert "now in site coordinates" in daemon.run("edit", "undo").stdout

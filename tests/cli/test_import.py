@@ -6,6 +6,7 @@ from tests.support.daemon import Daemon, csv_rows, field, run, write_config
 from tests.support.data import SCENES
 from tests.support.drawings import drawing, house
 from tests.support.lists import UTM
+from tests.support.printed import says
 
 LIST = "name,east,north,h,code\nA,237410.25,6709120.875,101.5,peg\n=B1,237455.125,6709180.5,,\n"
 
@@ -48,7 +49,9 @@ def test_all_or_nothing(job, row, words):
 
 
 def test_a_failed_import_leaves_no_new_job(tmp_path):
-    assert "needs a datum" in run("import", tmp_path / "b.job", "-", input="name,lat,lon\nA,1,2\n", status=1).stderr
+    assert says(
+        run("import", tmp_path / "b.job", "-", input="name,lat,lon\nA,1,2\n", status=1).stderr, "points.needs_datum"
+    )
     assert list(tmp_path.iterdir()) == []
 
 
@@ -85,7 +88,7 @@ def test_a_measured_name_is_not_taken_over_unasked(surveyed):
     other = f"name,e,n\n{shot['name']},{float(shot['east']) + 3},{shot['north']}\n"
     assert f"{shot['name']} (measured " in run("import", surveyed, "-", input=other, status=1).stderr
     same = f"name,e,n\n{shot['name']},{shot['east']},{shot['north']}\n"
-    assert "take the place of the measured ones" in run("import", surveyed, "-", input=same).stderr
+    assert says(run("import", surveyed, "-", input=same).stderr, "imports.replace_measured")
 
 
 @pytest.mark.parametrize("ending", ["csv", "geojson", "xml", "dxf"])

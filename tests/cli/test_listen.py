@@ -93,7 +93,7 @@ def test_foreign_text_keeps_the_settings_and_cannot_steer_the_terminal(operated)
 
 def test_a_missing_port_is_a_users_error(tmp_path):
     error = listen(str(tmp_path / "ttyUSB0")).exception
-    assert isinstance(error, UserError) and "no such port" in str(error)
+    assert isinstance(error, UserError) and says(str(error), "links.absent")
 
 
 def test_ctrl_c(operated):

@@ -20,6 +20,7 @@ from tests.support.parcels import (
     report,
     write_list,
 )
+from tests.support.printed import says
 
 SIRGAS = ("--crs", "EPSG:4674")
 HEADER = "QRCODE;CODIGO;METODO_POSICIONAMENTO;TIPO_VERTICE;SIGMA_X;SIGMA_Y;SIGMA_Z;LADO;INDICE;X;Y;Z;GEOMETRIA_WKT;\n"
@@ -144,7 +145,7 @@ def test_a_drawing_is_a_parcel_only_if_it_has_one_outline(tmp_path):
     file.write_text(json.dumps({"type": "Polygon", "coordinates": [[*SQUARE, SQUARE[0]]]}))
     assert report("parcel", file, "--xy", "east-north")["area"] == pytest.approx(10_000, rel=0, abs=1e-6)
     file.write_text(json.dumps({"type": "Polygon", "coordinates": [[*SQUARE, SQUARE[0]], hole]}))
-    assert "more than one outline" in refusal("parcel", file, "--xy", "east-north")
+    assert says(refusal("parcel", file, "--xy", "east-north"), "parcels.several_outlines")
 
 
 def test_a_download_needs_no_job_file_and_loses_its_inner_rings(tmp_path):
@@ -160,9 +161,11 @@ def test_a_download_needs_no_job_file_and_loses_its_inner_rings(tmp_path):
     assert [vertex["name"] for vertex in found["vertices"]] == [vertex["name"] for vertex in outer]
     assert (tmp_path / "r.tsv").read_text("utf-8").count("\n\n") == 2
     assert "Perímetro interno 2, excluído da área (0,4000 ha)" in (tmp_path / "m.html").read_text("utf-8")
-    assert "no inner rings" in refusal("divide", file, "--parts", 2, "--azimuth", 0)
+    assert says(refusal("divide", file, "--parts", 2, "--azimuth", 0), "divisions.not_one_ring")
     outside = on_earth([(-500, 0, 0), (-500, 90, 0), (-400, 0, 0)], prefix="X")
-    assert "leaves the parcel" in refusal("parcel", download(tmp_path, lines + sigef_lines(outside, "INTERNO")))
+    assert says(
+        refusal("parcel", download(tmp_path, lines + sigef_lines(outside, "INTERNO"))), "parcels.inner_ring_outside"
+    )
 
 
 def test_a_download_with_a_row_lost_or_a_second_parcel_is_refused(tmp_path):
@@ -241,7 +244,7 @@ def test_rows_run_clockwise_from_the_north_and_keep_their_neighbours(tmp_path):
     place = ["35 16 44,689 W", "0,01", "7 49 13,173 S", "0,01", "3,30", "0,05"]
     assert cells[0] == ["ABCD-M-0001", *place, "PT5", "LA1", "", "", "João"]
     assert [(row[0][-1], row[8], row[11]) for row in cells[1:]] == [("2", "", ""), ("3", "", ""), ("4", "LN1", "'=1+1")]
-    assert "none of this parcel's sides" in refusal("parcel", file, "--sides", file)
+    assert says(refusal("parcel", file, "--sides", file), "sigef.other_sides")
 
 
 def test_the_memorial_is_a_draft_with_the_official_azimuths(tmp_path):
@@ -268,7 +271,7 @@ def test_a_report_is_never_written_over_a_list(tmp_path):
     for option in ("--to", "--memorial", "--sigef-rows"):
         assert "must end in" in refusal("parcel", file, *SIRGAS, option, file)
     tabs = write_list(tmp_path, CODED, "ring.tsv")
-    assert "lists that are read" in refusal("parcel", tabs, *SIRGAS, "--sigef-rows", tabs)
+    assert says(refusal("parcel", tabs, *SIRGAS, "--sigef-rows", tabs), "sheets.writes_over_input")
     run("parcel", file, *SIRGAS, "--to", tmp_path / "plan.svg")
     assert (tmp_path / "plan.svg").read_text("utf-8").startswith("<svg")
 

@@ -147,7 +147,7 @@ def test_with_no_station_one_is_assumed_and_said_so(tmp_path):
     level = 48.217 * math.sin(98.2045 / 200 * math.pi)
     assert row["east"] == pytest.approx(level * math.sin(63.4127 / 200 * math.pi), abs=0.0001)
     assert "assumed_station" in row["flags"] and "lat" not in row
-    assert "assumed at 0, 0, 0" in run("replay", path).stderr
+    assert says(run("replay", path).stderr, "setups.assumed_station")
 
 
 def test_a_sites_elevations_follow_the_level_surface(tmp_path):
@@ -165,7 +165,7 @@ def test_a_station_in_assumed_coordinates_is_refused_by_a_map_grid(tmp_path):
 def test_a_site_station_in_another_system_is_refused(tmp_path):
     far = "*110003+00000000000000S2 84..10+0000000500000000 85..10+0000006700000000 86..10+0000000000112400 "
     result = run("replay", saved(tmp_path, STATION, SHOT, far, SHOT), status=1)
-    assert "too far for one site" in result.stderr
+    assert says(result.stderr, "setups.beyond_site")
     assert [bool(row["east"]) for row in csv_rows(result.stdout)] == [True, False]
 
 

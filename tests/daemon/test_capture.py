@@ -19,6 +19,7 @@ from drivers.model import LineSettings
 from tests.support.daemon import COMMAND, Daemon, csv_rows, field, replay, write_config
 from tests.support.data import SCENES
 from tests.support.ports import wait_for
+from tests.support.printed import says
 from tests.support.scenes import SCENE_FILES, assert_matches_scene
 
 WORLD = santa_maria.make_world()
@@ -116,7 +117,7 @@ def test_a_second_daemon_on_the_job_is_refused(tmp_path):
     with field(tmp_path) as (instrument, daemon):
         command = [*COMMAND, "run", "--config", daemon.config, "--listen", "127.0.0.1:0"]
         second = subprocess.run(command, capture_output=True, text=True, timeout=60)
-        assert second.returncode == 1 and "in use by another collector" in second.stderr
+        assert second.returncode == 1 and says(second.stderr, "store.in_use")
         assert daemon.shoot(instrument, "M11")["shot"] == 1
         assert "Link connected" in daemon.run("status").stdout
         assert (tmp_path / "job.job.daemon").stat().st_mode & 0o077 == 0

@@ -13,6 +13,7 @@ from collector.daemon.apart import run_apart
 from collector.errors import Conflict
 from collector.simulator import santa_maria
 from tests.support.daemon import Daemon, run, write_config
+from tests.support.message_ids import raises_with
 from tests.support.ports import wait_for
 
 READING = {"name": "M11", "hz": 0, "zenith": 90, "slope_distance": 640}
@@ -83,6 +84,6 @@ def test_work_that_dies_or_is_abandoned_leaves_no_process():
 
     with pytest.raises(Conflict, match="no result"):
         asyncio.run(run_apart(partial(os._exit, 1), partial(answer, False)))
-    with pytest.raises(Conflict, match="given up"):
+    with raises_with(Conflict, "daemon.given_up"):
         asyncio.run(run_apart(signal.pause, partial(answer, True)))
     assert not multiprocessing.active_children()

@@ -13,6 +13,7 @@ from collector.cli.commands.pair import invitation, network_addresses, qr_code
 from collector.contact import Contact, lasting_token
 from tests.support.daemon import Daemon, write_config
 from tests.support.ports import wait_for
+from tests.support.printed import says
 
 EVERYWHERE = "--listen", "0.0.0.0:0"
 POINT = {"name": "P", "east": 1, "north": 2}
@@ -82,7 +83,7 @@ def test_a_phone_needs_no_new_code_after_a_crash(tmp_path):
 
 def test_on_loopback_there_is_no_token(tmp_path):
     with Daemon(write_config(tmp_path, {})) as daemon:
-        assert "--listen 0.0.0.0:8305" in daemon.run("pair", status=1).stderr
+        assert says(daemon.run("pair", status=1).stderr, "commands.not_shared")
     assert not list(tmp_path.glob("*.token"))
 
 

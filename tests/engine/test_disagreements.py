@@ -46,7 +46,7 @@ def test_a_station_from_the_stream_never_moves_control(open_desk):
     desk.send(station_record("A", WORLD.toward("A", 0.0, 0.4)))
     row = desk.shoot("P1")
     assert row["flags"] == ["station_conflict"] and miss(row, "P1") < 0.0003
-    assert "0.400 m away" in desk.get("status")["setup"]["problems"][0]["message"]
+    assert pytest.approx(0.4, abs=0.0005) in desk.get("status")["setup"]["problems"][0]["params"].values()
 
 
 def test_a_typed_target_height_holds_until_handed_back(desk):

@@ -8,6 +8,7 @@ import pytest
 
 from collector.engine.views.revisions import Revisions
 from tests.support.desk import WORLD, grid_north, miss, station_record
+from tests.support.printed import says
 
 KNOCKED = 1.002  # the circle's orientation, 7′ from what it was
 
@@ -188,7 +189,7 @@ def test_a_return_to_the_instruments_last_station_is_not_taken_for_a_repeat(open
 
 
 def test_a_geoid_of_true_is_not_one_metre(desk):
-    assert "grid file" in desk.call("PATCH", "settings", {"geoid": True}, status=422)["message"]
+    assert says(desk.call("PATCH", "settings", {"geoid": True}, status=422)["message"], "specs.geoid_not_a_value")
 
 
 def test_a_typed_reading_does_not_bring_back_the_streams_height_of_an_earlier_setup(open_desk):

@@ -14,6 +14,7 @@ from collector.survey.spec import PointSpec, Settings
 from tests.support.desk import CRS, WORLD
 from tests.support.earth import assert_within
 from tests.support.networks import apply
+from tests.support.printed import says
 
 # Due north, where a sphere is furthest from the ellipsoid, and up a hill.
 PLACES = WORLD.marks | {
@@ -144,7 +145,7 @@ def test_later_stations_are_flagged_where_the_site_resembles_the_crs(open_desk):
     georeference(desk, known("B C"))
     assert_true(desk.get("shots"))
     desk.send(sent("T1", *WORLD.grid("T1"), 100))
-    assert "taken as the site's" in desk.get("status")["setup"]["problems"][0]["message"]
+    assert says(desk.get("status")["setup"]["problems"][0]["message"], "order.site_or_crs")
 
 
 @pytest.mark.parametrize("is_grid", [False, True])

@@ -102,4 +102,5 @@ def test_a_long_ring_of_corners_is_an_error_that_names_one():
 def test_a_georeference_names_the_doubted_points_that_it_is_fitted_on(open_desk):
     desk = survey_site(open_desk(**SITE_FILE), azimuth=10, backsight="B")
     shoot(desk, "N1", 0.7, "N2", stretch=1.0005)
-    assert "Flagged in the job as repeat differs: N2." in worked_out(desk, known("A N2")).report["notes"]
+    told = [note.params for note in worked_out(desk, known("A N2")).report["notes"] if "flag" in note.params]
+    assert told == [{"flag": {"code": "terms.repeat_differs", "params": {}}, "names": ["N2"]}]

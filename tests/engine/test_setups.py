@@ -9,6 +9,7 @@ from collector.simulator.world import Position
 from tests.support.data import published
 from tests.support.desk import WORLD, miss, point
 from tests.support.networks import snapshot
+from tests.support.printed import says
 
 ARCSECOND = math.radians(1 / 3600)
 
@@ -77,7 +78,7 @@ def test_the_danger_circle_is_named(open_desk):
     desk.call("POST", "setups", {"station": "S", "instrument_height": 1.5, "backsight": list(ring)})
     for name, place in ring.items():
         desk.shoot(place, name=name, distance=False)
-    assert "danger circle" in desk.get("status")["setup"]["problems"][0]["message"]
+    assert says(desk.get("status")["setup"]["problems"][0]["message"], "setups.figure_danger_circle")
     assert {"weak_geometry", "no_station"} & set(desk.shoot("P1")["flags"])
 
 

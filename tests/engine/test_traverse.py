@@ -4,6 +4,7 @@ from itertools import pairwise
 import pytest
 
 from tests.support.desk import WORLD, miss, point
+from tests.support.printed import says
 
 LINK = ["A", "T1", "T2", "T3", "T4", "C"]
 
@@ -64,7 +65,7 @@ def test_the_compass_rule_spreads_the_misclosure_by_length_and_follows_correctio
 
 
 def test_the_compass_rule_needs_a_closed_traverse(desk):
-    assert "no traverse is closed" in desk.call("PUT", "solution", {"solution": "compass"}, status=409)["message"]
+    assert says(desk.call("PUT", "solution", {"solution": "compass"}, status=409)["message"], "adjust.no_traverse")
 
 
 def test_a_traverse_of_no_length_is_not_closed(open_desk):

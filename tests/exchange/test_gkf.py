@@ -7,6 +7,7 @@ from tests.support.daemon import run
 from tests.support.data import CORPUS, DATA, missing, published
 from tests.support.earth import assert_same_angle, assert_within
 from tests.support.networks import adjust_text, as_gkf, by_name, gkf
+from tests.support.printed import says
 
 NETWORKS = sorted(path.stem for path in (DATA / "published" / "networks").glob("*.json"))
 KEYS = {"e": "east", "n": "north", "u": "elevation", "sigma_e": "sigma_east", "sigma_n": "sigma_north"}
@@ -150,4 +151,4 @@ def test_a_mistake_is_named_with_its_line(tmp_path, old, new, message):
 
 @pytest.mark.parametrize("content", [b"", b"name,east,north\n", bytes(range(256))])
 def test_other_files_are_refused(tmp_path, content):
-    assert "this is not well-formed XML" in adjust_text(tmp_path, content, status=1)
+    assert says(adjust_text(tmp_path, content, status=1), "files.xml_syntax")

@@ -23,6 +23,7 @@ from tests.support.exports import (
     traverse_job,
 )
 from tests.support.lists import read
+from tests.support.printed import says
 
 TRUTH = {row["name"]: row for row in csv_rows((SCENES / "traverse.csv").read_text())}
 MILLIMETRE = 9e-9  # in degrees
@@ -160,7 +161,7 @@ def test_a_geopackage_lands_in_the_right_place_whatever_the_axes(tmp_path, crs, 
 def test_a_site_job_is_drawn_but_never_put_on_the_earth(tmp_path, ending):
     job = job_of(tmp_path, [{"name": "A", "east": 1000, "north": 5000, "elevation": 100}], None)
     if ending in ("geojson", "kml"):
-        assert "a site job has no place on the Earth" in refusal(job, f"a.{ending}")
+        assert says(refusal(job, f"a.{ending}"), "exports.site_job")
     else:
         assert places(export(job, f"a.{ending}")[0])["A"] == pytest.approx([1000, 5000, 100], abs=0.0001)
 
@@ -191,7 +192,7 @@ def test_a_datum_that_counts_grads_from_paris(tmp_path):
 
 def test_an_unknown_datum_is_not_guessed_at(tmp_path):
     job = job_of(tmp_path, [grid_point("A")], "+proj=utm +zone=22 +south +ellps=intl")
-    assert "knows no transformation" in refusal(job, "a.kml")
+    assert says(refusal(job, "a.kml"), "geodesy.no_transformation")
 
 
 def test_a_job_with_no_grid_or_no_points_is_explained(tmp_path):
@@ -208,4 +209,4 @@ def test_a_point_sent_twice_is_flagged_and_gets_two_names_in_landxml(tmp_path):
 
 def test_a_geopackage_without_its_extra_says_how_to_get_it(traverse, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio.raw", None)
-    assert "pip install '.[gis]'" in refusal(traverse, "absent.gpkg")
+    assert says(refusal(traverse, "absent.gpkg"), "exports.install_gis in terminal")

@@ -9,6 +9,7 @@ from collector.errors import UserError
 from collector.geodesy.geoid import Geoid
 from collector.geodesy.grids import MapGrid, SiteGrid
 from tests.support.data import published
+from tests.support.message_ids import raises_with
 
 
 @pytest.mark.parametrize("case", published("transforms")["utm"], ids=lambda case: case["name"])
@@ -59,7 +60,7 @@ def test_a_geoid_grid_is_interpolated_and_never_a_silent_zero(tmp_path):
     found = geoid.undulation(np.radians([-29.75, -20.0]), np.radians([-53.5, -53.5]))
     assert found[0] == pytest.approx(12.0, abs=1e-5) and np.isnan(found[1])
     for name in ("other.gtx", "@other.gtx", "null"):
-        with pytest.raises(UserError, match="cannot read the geoid grid"):
+        with raises_with(UserError, "geodesy.geoid_unreadable"):
             Geoid(name, folder)
 
 

@@ -18,6 +18,7 @@ from collector.job.store.stored_forms import from_stored
 from tests.fixtures.make import shown
 from tests.support.daemon import Daemon, replay, run, write_config
 from tests.support.data import SCENES
+from tests.support.printed import says
 
 TYPED_SHOT = ["measure", "--name", "LATER", "--hz", 10, "--zenith", 90, "--slope-distance", 20]
 
@@ -169,7 +170,7 @@ def test_what_a_newer_collector_wrote_is_refused_by_every_command_and_left_untou
         [*TYPED_SHOT, "--job", old_job],
     ]:
         message = run(*arguments, status=1).stderr
-        assert "written by a newer collector" in message and ("99" if what == "format" else "tilt") in message
+        assert says(message, "store.written_by_newer") and ("99" if what == "format" else "tilt") in message
         assert old_job.read_bytes() == before, arguments
 
 
@@ -183,7 +184,7 @@ def test_a_choice_or_a_change_that_shows_only_on_loading_is_refused_too(old_job,
     add_entry(old_job, kind, body | ({"id": edit.body["id"]} if kind == "edit_setup" else {}))
     before = old_job.read_bytes()
     for arguments in (["export", old_job], ["check", old_job], [*TYPED_SHOT, "--job", old_job]):
-        assert "written by a newer collector" in run(*arguments, status=1).stderr
+        assert says(run(*arguments, status=1).stderr, "store.written_by_newer")
     assert old_job.read_bytes() == before
 
 
@@ -197,7 +198,7 @@ def test_a_stored_value_beyond_the_limits_for_typing_still_loads(old_job):
     after = shot_2()
     assert after["code"] == "C" * 2000
     assert after["h"] == pytest.approx(before["h"] + before["target_height"] - 75, abs=0.01)
-    assert "is sound" in run("check", old_job, "--lines", 1).stdout
+    assert says(run("check", old_job, "--lines", 1).stdout, "check.sound")
     assert shown(old_job)["history"]
 
 

@@ -8,6 +8,7 @@ import pytest
 from collector.job.store.journal import FORMAT_VERSION
 from tests.support.daemon import run
 from tests.support.data import SCENES
+from tests.support.printed import says
 
 
 @pytest.fixture
@@ -22,7 +23,7 @@ def test_a_newer_format_is_refused_and_left_untouched(job):
         db.execute(f"PRAGMA user_version = {FORMAT_VERSION + 1}")
     before = job.read_bytes()
     for arguments in (["export", job], ["run", "--job", job], ["edit", "undo", "--job", job]):
-        assert "Install a newer collector" in run(*arguments, status=1).stderr
+        assert says(run(*arguments, status=1).stderr, "store.written_by_newer")
     assert job.read_bytes() == before
 
 
@@ -33,9 +34,9 @@ def test_other_files_are_never_taken_for_jobs(tmp_path):
     text = shutil.copy(SCENES / "andes.csv", tmp_path)
     for path in (other, tmp_path / text):
         before = path.read_bytes()
-        assert "not a collector job" in run("replay", SCENES / "andes.r5", "--job", path, status=1).stderr
+        assert says(run("replay", SCENES / "andes.r5", "--job", path, status=1).stderr, "store.not_a_job")
         assert path.read_bytes() == before
-    assert "no such job" in run("export", tmp_path / "none.job", status=1).stderr
+    assert says(run("export", tmp_path / "none.job", status=1).stderr, "store.no_such_job")
 
 
 def test_a_damaged_job_gets_a_message(job):
@@ -45,14 +46,14 @@ def test_a_damaged_job_gets_a_message(job):
 
 def test_an_old_sqlite_is_named_and_the_job_is_not_called_damaged(job, monkeypatch):
     monkeypatch.setattr(sqlite3, "sqlite_version_info", (3, 34, 1))
-    assert "need SQLite 3.37" in run("export", job, status=1).stderr
+    assert says(run("export", job, status=1).stderr, "store.old_sqlite")
 
 
 def test_a_program_that_holds_the_job_is_named_as_the_cause(job, monkeypatch):
     monkeypatch.setattr(sqlite3, "connect", partial(sqlite3.connect, timeout=0))
     with closing(sqlite3.connect(job)) as db:
         db.executescript("BEGIN; SELECT count(*) FROM shots;")
-        assert "Another program is reading it" in run("edit", "shot", 1, "--code", "X", "--job", job, status=1).stderr
+        assert says(run("edit", "shot", 1, "--code", "X", "--job", job, status=1).stderr, "store.close_reader")
 
 
 def test_a_change_that_a_crash_left_half_made_is_taken_back(job, tmp_path):

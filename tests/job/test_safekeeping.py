@@ -15,6 +15,7 @@ from collector.errors import StorageError
 from collector.job.store.journal import Bytes, Journal
 from tests.support.daemon import COMMAND, Daemon, field, replay, run
 from tests.support.data import SCENES
+from tests.support.printed import says
 
 OLD_SITE = Path(__file__).parents[1] / "fixtures" / "1-site.job"
 
@@ -118,7 +119,7 @@ def test_no_second_process_writes_under_another_name(old_job, tmp_path, give_nam
         Journal(other).close()
         assert "in use" in run("edit", "shot", 1, "--code", "X", "--job", other, status=1).stderr
         for arguments in (["edit", "shot", 1, "--code", "X", "--job", other], ["restore", other, "--from", OLD_SITE]):
-            assert "in use by another collector" in in_another_process(*arguments).stderr
+            assert says(in_another_process(*arguments).stderr, "store.in_use")
     run("edit", "shot", 1, "--code", "X", "--job", other)
 
 

@@ -7,6 +7,7 @@ from collector.errors import UserError
 from collector.survey.plane import MOST_STAKES, Arc, Line, chainages, compass_rule, from_corner, intersect
 from tests.support.data import published
 from tests.support.earth import assert_within
+from tests.support.message_ids import raises_with
 
 NORTHWARD = Line((10, 0), (10, 100))
 SLANTED = Line((100, 200), (130, 240))
@@ -114,7 +115,7 @@ def test_chainages_have_both_ends_and_no_stake_twice(length, interval, expected)
 
 def test_the_number_of_stakes_is_capped():
     assert len(chainages(MOST_STAKES - 1, 1)) == MOST_STAKES
-    with pytest.raises(UserError, match="longer interval"):
+    with raises_with(UserError, "plane.too_many_stakes"):
         chainages(MOST_STAKES, 1)
 
 

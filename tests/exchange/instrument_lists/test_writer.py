@@ -5,6 +5,7 @@ from geocompy.gsi.gsiformat import GsiBlock
 
 from tests.support.daemon import json_lines
 from tests.support.exports import export, grid_point, job_of, refusal
+from tests.support.printed import says
 
 POINTS = [grid_point("M26", elevation=-1.5, code="MARK"), grid_point("P7", 10)]
 
@@ -62,5 +63,5 @@ def test_a_code_that_does_not_fit_is_left_out_whole_and_lost_zeros_are_told(tmp_
     job = job_of(tmp_path, [grid_point("010", code="FENCE POST")])
     path, told = export(job, "a.m5")
     assert "FENCE" not in path.read_text()
-    assert "written with no code" in told
+    assert says(told, "exports.without_code")
     assert "010 as 10" in export(job, "a.gsi")[1]

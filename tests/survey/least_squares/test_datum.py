@@ -8,6 +8,7 @@ from scipy.linalg import null_space
 
 from tests.support.earth import assert_within
 from tests.support.networks import adjust_text, gkf
+from tests.support.printed import says
 
 TRUE = np.array([(0, 0, 10), (400, 30, 25), (380, 350, 5), (-20, 300, 60), (200, 160, 90)]) + np.array([5e3, 7e3, 0])
 LINES = [(one, other) for one in range(5) for other in range(5) if one != other]
@@ -79,7 +80,7 @@ def test_a_free_network_moves_its_datum_points_least(tmp_path, tags, roles):
         found = np.array([point.get(axis, 0) for point in report["points"] for axis in key.split()])[is_solved]
         assert_within(found, (np.linalg.norm(gain, axis=1) if expected is None else expected)[: len(found)], 1e-6)
     assert report["degrees_of_freedom"] == len(observed) - len(unknown) + free.shape[1]
-    assert "free network" in report["notes"][-1]
+    assert says(report["notes"][-1], "adjust.free_network")
 
 
 TRIANGLE = """<point id="A" x="0" y="0" adj="XY"/><point id="B" x="40" y="0" adj="XY"/>

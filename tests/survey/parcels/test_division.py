@@ -12,6 +12,7 @@ from collector.survey.parcels.vertex import Vertex
 from collector.survey.points.control import Control
 from collector.survey.spec import PointSpec, Settings
 from tests.support.parcels import ELL, HORSESHOE, SQUARE, on_site
+from tests.support.printed import says
 
 SITE = Control(Settings(), {})
 
@@ -157,7 +158,7 @@ def test_parts_have_their_areas_and_fill_the_parcel(lines):
         try:
             division = cut(corners.tolist(), shares=shares.tolist(), **{lines: how})
         except UserError as error:
-            assert lines in ("through", "pivot") and "no straight line" in str(error)
+            assert lines in ("through", "pivot") and says(str(error), "divisions.no_line")
             continue
         made, parts = made + 1, shapes(division)
         np.testing.assert_allclose(shapely.area(parts), outline.area * shares / shares.sum(), rtol=0, atol=0.005)
