@@ -207,6 +207,11 @@ class Delivery:
         return message("exports.named_solution", "{name} ({meaning})", name=name, meaning=_SOLUTIONS[name])
 
     @property
+    def solution_meaning(self) -> Message:
+        """What the solution is, for a reader who has no use for its name."""
+        return _SOLUTIONS[self.state.solution]
+
+    @property
     def system(self) -> Message:
         """The name of the job's coordinate system."""
         if isinstance(self.grid, MapGrid):

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from collector.errors import UserError
 from collector.fields import Spec, explain
 from collector.job.actions.kinds import Action
-from collector.messages import Listed, message
+from collector.messages import Listed, addressing, audience, message
 from collector.reports.results.units import DisplayUnits
 from collector.reports.sheets.sheet import Sheet, printable_sheet
 
@@ -46,7 +46,8 @@ class Outcome(Generic[Report]):
         if ending in self.files:
             return self.files[ending]()
         if ending in (".html", ".htm"):
-            return encoded(printable_sheet((self.on_paper or self.sheet)(), self.figure()))
+            with addressing(audience()._replace(surface="page")):  # on paper, nobody can type a command
+                return encoded(printable_sheet((self.on_paper or self.sheet)(), self.figure()))
         if ending != ".svg":
             endings = Listed(dict.fromkeys([*self.files, ".html", ".svg"]))
             raise UserError(

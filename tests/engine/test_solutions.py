@@ -7,6 +7,7 @@ import pytest
 from tests.support.desk import WORLD, miss, point
 from tests.support.earth import assert_within
 from tests.support.networks import apply, by_name, snapshot, traverse
+from tests.support.printed import says
 
 STALE = "adjustment_out_of_date"
 ROUGH = {"angle_arcsec": 20, "distance_mm": 20}
@@ -130,7 +131,7 @@ def test_faces_that_disagree_are_not_hidden_by_an_adjustment_that_nothing_checks
     desk.set_up("T1", "A")
     desk.shoot("A", "P1")
     report = apply(desk)
-    assert report["passed"] and "Flagged in the job as faces disagree: T1." in report["notes"]
+    assert report["passed"] and says(" ".join(report["notes"]), "points.flagged", names="T1")
     assert "station_in_doubt" in desk.point("P1")["flags"]
 
 

@@ -38,7 +38,11 @@ def test_the_closing_shot_of_a_traverse_within_its_limits_passes(open_desk, solu
     use(desk, solution)
     assert desk.get("traverses")[0]["passed"]
     assert [(check["passed"], check["closes_traverse"]) for check in desk.get("checks")] == [(True, True)] * 2
-    assert desk.get("shots")[-1]["check"]["passed"] and not any(desk.flags()) and not problems(desk)
+    assert desk.get("shots")[-1]["check"]["passed"]
+    if solution == "adjusted":  # the misclosure fails the adjustment's own test, and it was put in force all the same
+        assert {flag for flags in desk.flags() for flag in flags} == {"station_in_doubt"}
+    else:
+        assert not any(desk.flags()) and not problems(desk)
 
 
 @pytest.mark.parametrize("solution", SOLUTIONS)

@@ -314,5 +314,5 @@ def test_swapped_names_never_pass_for_a_good_station(ranged):
 
 
 def test_scipy_is_not_loaded():
-    code = "import sys; sys.modules['scipy'] = None; import collector.survey.resection"
+    code = "import sys; sys.modules['scipy'] = None; import collector.survey.setups.resection"
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)

@@ -76,7 +76,7 @@ def test_a_second_new_setup_asks_before_it_replaces_the_first(oriented, visit):
     person = visit(f"{daemon.url}/#setup")
     person.press("New setup")
     daemon.call("POST", "setups", {"station": "M11", "backsight": SETUP.station, "instrument_height": 1.6})
-    person.sees("M11", "header")
+    person.sees("M11", "header.bar")
     person.fill(station="M11", instrument_height="1.06")
     person.key("Enter")
     person.sees("Another device has just begun a setup on M11", "dialog")

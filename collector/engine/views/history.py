@@ -76,7 +76,14 @@ def _summary(action: actions.Action, stations: dict[str, str], *, on_site: bool)
                 "history.setup_added",
                 "New setup on {station}: {values}",
                 station=setup.station,
-                values=stated(setup.given(), but="station"),
+                values=stated(
+                    {
+                        key: value
+                        for key, value in setup.given().items()
+                        if value not in (None, [], ()) and value is not False
+                    },
+                    but="station",
+                ),
             )
         case actions.EditSetup() | actions.Confirm():
             return _of_setup(action, stations.get(action.id))

@@ -8,7 +8,7 @@ import numpy as np
 
 from collector.exchange.delivery import OTHER_KIND, Delivery, other_kind_only
 from collector.exchange.tables.csv_rows import csv_header, csv_lines, text_cell
-from collector.messages import Key, Listed, message, remedy
+from collector.messages import Listed, audience, message, remedy
 from collector.notation import METRES_PER
 from collector.survey.flags import DOUBTS
 from collector.survey.points.point_table import COLUMNS, COORDINATES, SIGMAS, Table
@@ -96,7 +96,11 @@ def _watched(delivery: Delivery, tables: Iterable[Table]) -> Iterator[Table]:
             message("exports.empty_columns", "Empty in every row: {columns}.", columns=Listed(empty, len(empty)))
         )
     where = (
-        message("exports.flags_in_column", "in the column {key}", key=Key("flags"))
+        message(
+            "exports.flags_in_column",
+            "in the column {heading}",
+            heading="`flags`" if audience().surface == "terminal" else "“flags”",
+        )
         if "flags" in columns
         else message("exports.flags_not_shown", "which these columns do not show")
     )

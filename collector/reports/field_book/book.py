@@ -101,7 +101,7 @@ def _about(delivery: Delivery, records: JobRecords, coordinates: Coordinates) ->
         (
             (message("book.coordinates", "Coordinates"), system),
             (message("book.geoid", "Geoid"), geoid or ""),
-            (message("book.solution", "Solution"), delivery.solution),
+            (message("book.solution", "Solution"), delivery.solution_meaning),
             (message("book.instrument", "Instrument"), ", ".join(instrument)),
             (message("book.tolerances", "Tolerances"), limits),
             (message("book.readings", "Readings"), "; ".join(map(words, _count_readings(delivery, records)))),

@@ -10,6 +10,7 @@ from collector.exchange.markup import element
 from collector.messages import audience, message, plural, words
 from collector.messages.values import METRES_PER
 from collector.reports.field_book.cells import POINT_ROLES
+from collector.reports.plans.network_plan import unit_symbol
 from collector.reports.plans.svg_plan import PlanLine, PlanMark, Symbol, draw_plan
 from collector.reports.results.checks import TraverseRow
 from collector.reports.results.setups import SetupRow
@@ -26,14 +27,15 @@ _SYMBOL_OF: dict[str, Symbol] = {"control": "control", "design": "design"}
 
 def plan_figure(delivery: Delivery, setups: Sequence[SetupRow], traverses: Sequence[TraverseRow]) -> Iterator[str]:
     """Draw the job's points, unless none has a position. A job with no map grid is drawn in its local system."""
-    unit = audience().length_unit
     grid, every = delivery.grid, delivery.points
     axes = ("east", "north") if grid.has_plane else ("local_x", "local_y")
     is_placed = np.isfinite(every.table.numbers[axes[0]]) & (every.table.flags & int(Flag.OUTSIDE_CRS) == 0)
     if not is_placed.any():
         return
     table, roles = every.where(is_placed)
-    scale = (grid.metres_per_unit if grid.has_plane else 1.0) / METRES_PER[unit]
+    # A map grid's coordinates in another unit would pass for those of another place.
+    per_unit = grid.metres_per_unit if grid.on_earth and grid.has_plane else METRES_PER[audience().length_unit]
+    scale = (grid.metres_per_unit if grid.has_plane else 1.0) / per_unit
     places = list(zip(*((table.numbers[axis] * scale).tolist() for axis in axes), strict=True))
     stations, at = {setup["station"] for setup in setups}, dict(zip(table.name, places, strict=True))
     marks = [
@@ -54,7 +56,7 @@ def plan_figure(delivery: Delivery, setups: Sequence[SetupRow], traverses: Seque
         lines,
         width=1030,
         height=440,
-        unit="m" if unit == "metres" else "ft",
+        unit=unit_symbol(per_unit),
         north=words(message("book.grid_north", "grid north") if is_grid else north),
         north_angle=turn,
         legend={symbol: words(title) for symbol, title in _LEGEND.items()},

@@ -46,7 +46,7 @@ def network_plan(report: AdjustmentReport, metres_per_unit: float = 1.0) -> Mark
     return draw_plan(
         marks,
         lines,
-        unit=_unit(metres_per_unit),
+        unit=unit_symbol(metres_per_unit),
         legend={"control": message("plans.control", "control"), "point": words},
     ).svg
 
@@ -68,10 +68,11 @@ def fit_plan(report: GeoreferenceReport, metres_per_unit: float = 1.0) -> Markup
         "control": message("plans.with_residual", "known, with its residual × {times:,g}", times=times),
         "point": message("plans.survey", "survey"),
     }
-    return draw_plan(marks, lines, unit=_unit(metres_per_unit), legend=legend).svg
+    return draw_plan(marks, lines, unit=unit_symbol(metres_per_unit), legend=legend).svg
 
 
-def _unit(metres_per_unit: float) -> str:
+def unit_symbol(metres_per_unit: float) -> str:
+    """Give the symbol for a plan's scale bar."""
     return (
         "m"
         if metres_per_unit == 1

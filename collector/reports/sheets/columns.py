@@ -104,6 +104,8 @@ def system_fact(crs: str) -> Fact:
     label, unit = message("sheets.system", "System"), map_grid(crs).metres_per_unit
     if unit == _metres_per_unit() == 1:
         return label, crs
+    if unit == 1:
+        return label, message("sheets.system_in_metres", "{crs} (east and north in metres, heights in feet)", crs=crs)
     if _metres_per_unit() == 1:
         return label, message(
             "sheets.system_metric_heights",

@@ -171,10 +171,11 @@ def test_a_list_is_never_read_in_another_unit_than_the_job_shows_untold(in_feet,
     assert "read in metres" in read_job_file(write_config(tmp_path, IN_FEET | {"points": "list.csv"})).notes[0]
 
 
-def test_a_parcel_in_feet_says_that_its_coordinates_are_metres(tmp_path):
+def test_a_parcel_in_feet_gives_its_coordinates_in_feet(tmp_path):
     corners = zip("ABC", (0, 90, 90), (0, 0, 90), strict=True)
     job = job_of(tmp_path, [{"name": name, "east": e, "north": n} for name, e, n in corners], None, **IN_FEET)
-    assert "name no unit are in metres" in run("parcel", job, "--points", "A,B,C", "--format", "table").stdout
+    table = run("parcel", job, "--points", "A,B,C", "--format", "table").stdout
+    assert "East (ft)" in table and f"{90 * 3937 / 1200:.3f}" in table
 
 
 def book_rows(job):

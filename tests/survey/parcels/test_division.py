@@ -90,7 +90,7 @@ def test_a_point_just_off_a_side_is_brought_onto_it():
     assert_shape(shapes(division)[0], shapely.Polygon([(40, 0), (0, 0), (0, 100), (60, 100)]))
     said = division.warnings[0]
     assert said.code == "divisions.pivot_off_boundary"
-    assert said.params == pytest.approx({"name": "W", "gap": 0.008}, rel=0, abs=1e-6)
+    assert said.params == {"name": "W", "gap": pytest.approx(0.008, rel=0, abs=1e-6)}
 
 
 def test_a_line_may_point_at_something_outside():
@@ -100,7 +100,7 @@ def test_a_line_may_point_at_something_outside():
 def test_a_new_vertex_beside_an_old_one_is_pointed_out():
     said = cut(SQUARE, areas=[4999.5], through="V1").warnings[0]
     assert said.code == "divisions.close_to_vertex"
-    assert said.params == pytest.approx({"name": "D1", "gap": 0.01, "vertex": "V3"}, rel=0, abs=5e-5)
+    assert said.params == {"name": "D1", "gap": pytest.approx(0.01, rel=0, abs=5e-5), "vertex": "V3"}
 
 
 def test_areas_that_add_up_to_the_whole_leave_no_rest():
@@ -129,7 +129,7 @@ def test_an_impossible_cut_says_why(corners, spec, cause, values):
     said = error.value.message
     assert f"divisions.{cause}" in (said.code, said.remedy and said.remedy.code)
     for key, value in values.items():
-        assert said.params[key] == pytest.approx(value, rel=0, abs=0.1)
+        assert said.params[key] == (value if isinstance(value, str) else pytest.approx(value, rel=0, abs=0.1))
 
 
 def random_outline(random, of_squares):

@@ -62,6 +62,8 @@ function answersTo(question, choices) {
   return { choices: { "": "", ...Object.fromEntries(labelled) } };
 }
 
+const WITH_A_UNIT = ["csv", "csv-br", "dxf", "dxf-flat", "landxml", "html"];
+
 export const exportFile = () =>
   attempt(async () => {
     const formats = await get("formats");
@@ -83,13 +85,22 @@ export const exportFile = () =>
           wide: true,
           when: ({ format }) => !isWhole(format),
         },
+        {
+          key: "unit",
+          label: words.unit,
+          choices: { "": words.usualUnit, ...words.units },
+          when: ({ format }) => state.status.units.length !== "metres" && WITH_A_UNIT.includes(format),
+        },
       ],
       submit(options) {
         // A variant, such as csv-br, has the ending of its plain format.
         const ending = formats.find(({ name, endings }) => options.format.startsWith(name) && endings.length)
           ?.endings[0];
         const job = state.status.job.replace(/^.*[\\/]|\.[^.\\/]*$/g, "").replaceAll(":", "-");
-        return download(`${job.slice(0, 80)}${ending ?? ".txt"}`, given(options));
+        return download(
+          `${job.slice(0, 80)}${ending ?? ".txt"}`,
+          given({ ...options, unit: options.unit || undefined }),
+        );
       },
     });
   });

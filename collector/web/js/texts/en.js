@@ -429,6 +429,9 @@ export const en = {
     prefix: "Prefix for points with no name",
     asInFile: "As the file says",
     update: "Replace points that the job already has",
+    unit: "Unit",
+    usualUnit: "The format's usual one",
+    units: { m: "Metres", ft: "International feet", "us-ft": "US survey feet" },
     pointsHint: "Empty: all. Or a list such as 3-10,15",
     answer: "Answer",
     answers: {

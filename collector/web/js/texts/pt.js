@@ -393,6 +393,9 @@ export const pt = {
     prefix: "Prefixo para pontos sem nome",
     asInFile: "O que o arquivo disser",
     update: "Substituir pontos que a obra já tem",
+    unit: "Unidade",
+    usualUnit: "A usual do formato",
+    units: { m: "Metros", ft: "Pés internacionais", "us-ft": "Pés americanos" },
     pointsHint: "Vazio: todos. Ou uma lista como 3-10,15",
     answer: "Resposta",
     answers: {

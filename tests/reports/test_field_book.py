@@ -54,7 +54,7 @@ def test_the_book_needs_no_other_file_and_runs_nothing(book):
 
 def test_the_first_page_names_the_solution_and_what_failed(book):
     first = text_of(book.partition("<figure>")[0])
-    assert "compass (traverses adjusted by the compass rule)" in first
+    assert "Solution traverses adjusted by the compass rule" in first
     assert "1 failed check" in first
 
 
@@ -122,5 +122,7 @@ def test_the_book_in_portuguese_and_feet(job):
     book = export(job, "livro.html", "--language", "pt", "--unit", "ft")[0].read_text("utf-8")
     assert '<html lang="pt-BR">' in book
     assert re.search(r"B A .* \+0,328 FORA DA TOLERÂNCIA", section(book, "Verificações"))
+    eastings = [int(label) for label in re.findall(r'text-anchor="middle">(\d{6})<', book)]
+    assert eastings and all(abs(east - WORLD.grid("A")[0]) < 5000 for east in eastings)  # the grid stays in metres
     assert "7,054 ft" in section(book, "Correções")
-    assert not re.search(r"\b(the|of|and|shot|setup)\b|`|\d m\b", text_of(book.partition("<body>")[2]), re.IGNORECASE)
+    assert not re.search(r"\b(the|of|and|shot|setup)\b|`|,\d+ m\b", text_of(book.partition("<body>")[2]), re.IGNORECASE)
