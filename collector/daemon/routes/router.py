@@ -15,7 +15,8 @@ class Router(APIRouter):
 
     def add_api_route(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
         self._declared.append((path, endpoint, options))
-        super().add_api_route(path, endpoint, **options | {"response_model": None, "responses": None})
+        served: dict[str, Any] = {**options, "response_model": None, "responses": None}
+        super().add_api_route(path, endpoint, **served)
 
     def with_answers(self) -> APIRouter:
         """Build the same routes with the types of their answers."""
