@@ -12,6 +12,7 @@ from tests.days.running import STEPS, Run, run_day
 
 DAYS = int(os.environ.get("COLLECTOR_DAYS", "24"))
 FIRST = int(os.environ.get("COLLECTOR_FIRST_DAY", "0"))
+RARE = (317, 324)  # later days that each showed a fault which the first ones do not
 
 
 @pytest.fixture
@@ -22,7 +23,7 @@ def tally(record_property):
     record_property("days", dict(counts))
 
 
-@pytest.mark.parametrize("number", range(FIRST, FIRST + DAYS))
+@pytest.mark.parametrize("number", sorted({*range(FIRST, FIRST + DAYS), *RARE}))
 def test_a_day_loses_no_shot_and_flags_what_is_wrong(number, tally):
     try:
         tally.update(run_day(number).tally)

@@ -15,7 +15,7 @@ from collector.survey.spec import Settings
 def load_job_file(engine: Engine, file: JobFile) -> Effect | None:
     """Start a new job from its job file. On a later start, make what the file has changed a correction."""
     file = JobFile.model_validate({key: value for key, value in file.given().items() if key != "job"})
-    if file == engine.state.file:
+    if not engine.state.is_changed_by(file):
         return None
     if engine.position == 0:
         engine.apply(actions.LoadJobFile(file=file))

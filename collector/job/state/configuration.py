@@ -34,6 +34,11 @@ class Configuration:
         sheet, given = self.instrument.data_sheet, self.settings.accuracy
         return sheet.model_copy(update=given.given()) if sheet and given else given or sheet
 
+    def is_changed_by(self, file: JobFile) -> bool:
+        """Say whether a job file changes anything. Stating a default does, if the operator has set another value."""
+        was = _stated_in(self.file)
+        return file != self.file or _untouched(self._changes, was, _merged(was, _stated_in(file))) != self._changes
+
     @applies(LoadJobFile)
     def _load_file(self, action: LoadJobFile, entry: ActionEntry) -> Stale:
         """Only what the file changes is changed, so the operator's other corrections stand."""

@@ -187,6 +187,10 @@ class JobState:
         self.readings.forget_index()
         self._surveys.forget_from(sightings.start)
 
+    def is_changed_by(self, file: JobFile) -> bool:
+        """Say whether reading this job file would change the job."""
+        return self._configuration.is_changed_by(file)
+
     def adopt(self, old: "JobState") -> None:
         """Keep the setups that an earlier, whole state of this job had solved, where they rest on the same values."""
         self._surveys.adopt(self, old._surveys)

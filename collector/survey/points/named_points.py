@@ -18,7 +18,7 @@ from collector.survey import plane
 from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, named_flags
 from collector.survey.observations.readings import Indices, Role
 from collector.survey.points.control import Control
-from collector.survey.points.fix import Fix, HeightKind
+from collector.survey.points.fix import SAME_MARK, Fix, HeightKind
 from collector.survey.points.ground_plane import GroundPlane as GroundPlane
 from collector.survey.points.point_table import (
     Fixes,
@@ -243,6 +243,17 @@ def _standing_names(survey: Survey) -> dict[str, str]:
     return roles
 
 
+def _shot_elsewhere(survey: Survey, names: Sequence[str]) -> set[str]:
+    """Find those of a solution's points whose name a later shot has taken for some other place."""
+    readings = survey.readings
+    ids = [readings.ids[name] for name in names if name in readings.ids]
+    shots = np.flatnonzero(np.isin(readings.name_id[:], ids)) if ids else np.empty(0, np.intp)
+    shots = shots[readings.counted(shots) & (readings.role[shots] != Role.CHECK)]
+    repeats = against_first(survey, shots)
+    is_elsewhere = repeats.differ & (np.hypot(repeats.east, repeats.north) >= SAME_MARK)
+    return {readings.names[shot] for shot in shots[is_elsewhere].tolist()}
+
+
 def standing_points(survey: Survey, only: Collection[str] | None = None) -> Points:
     """List the given points and the stations."""
     roles = {name: role for name, role in _standing_names(survey).items() if only is None or name in only}
@@ -258,6 +269,8 @@ def standing_points(survey: Survey, only: Collection[str] | None = None) -> Poin
         else:
             fixes.put(row, position, with_sigmas=bool(spec or survey.stated_accuracy))
             flags[row] = position.flags | named_flags(spec.flags) if spec and spec.flags else position.flags
+    if contested := _shot_elsewhere(survey, [name for name, role in roles.items() if role == "shot"]):
+        flags[[name in contested for name in roles]] |= int(Flag.REPEAT_DIFFERS)
     table = _unshot_table(survey, list(roles), codes, fixes, flags)
     for row, spec in enumerate(map(survey.control.points.get, roles)):
         if spec and spec.h is not None and spec.elevation is not None and not survey.control.geoid:
