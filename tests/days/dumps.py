@@ -1,5 +1,8 @@
 """Fetching the instrument's memory, down the cable or from a file."""
 
+import math
+from itertools import product
+
 from tests.days import crew, world
 from tests.days.day import operation, require
 
@@ -12,6 +15,7 @@ def accept(day, missed):
     preview = day.get("dump")
     require(preview["new"] == len(missed), "a dump's new readings are the missed ones", f"{preview}, not {len(missed)}")
     day.call("POST", "dump/accept")
+    missed = as_the_job_paired_them(day, missed)
     had = [reading for reading in day.readings if reading.number]
     for reading in missed:
         inherit(day, reading, had)
@@ -19,6 +23,23 @@ def accept(day, missed):
         day.say(f"  shot {reading.number} is {reading.purpose} {reading.called}, from {reading.stand.station}")
     day.has_questions |= bool(missed)
     day.tally["shots joined from dumps"] += len(missed)
+
+
+def as_the_job_paired_them(day, missed):
+    """Of two readings alike to the last digit, nothing may show which one arrived. The job may take it for either."""
+    joined = [row["hz"] for row in day.get("shots")[len(day.in_job) :]]
+
+    def fits(readings):
+        return all(abs(math.remainder(hz - r.read[0], 360)) < 0.0006 for hz, r in zip(joined, readings, strict=True))
+
+    for live, twin in () if fits(missed) else product(day.in_job, missed):
+        others = [
+            reading for reading in day.readings if reading is live or (reading is not twin and not reading.number)
+        ]
+        if live.stand is twin.stand and live.called == twin.called and fits(others):
+            day.in_job[live.number - 1], twin.number, live.number = twin, live.number, None
+            return others
+    return missed
 
 
 def inherit(day, reading, had):

@@ -159,3 +159,16 @@ def test_counting_does_not_rename_a_check_that_the_instrument_names(day):
     rows = day.desk.get("shots")
     assert [row["name"] for row in rows] == ["B", "TREE1", "B", "TREE2"]
     assert rows[1]["flags"] == ["unverified"]
+
+
+def test_a_check_that_reads_just_as_a_missed_one_is_taken_to_end_the_outage(day):
+    day.missed("P1", "T1", "P2")
+    day.live("T1")
+    assert [(row["name"], row.get("taken_after")) for row in day.join()[2:]] == [("P1", 1), ("T1", 3), ("P2", 4)]
+
+
+def test_shots_between_a_lone_reading_and_its_twin_are_flagged(day):
+    day.missed("P1", "T1", "P2")
+    day.live("T1")
+    day.missed("P3")
+    assert "setup_boundary" in next(row for row in day.join() if row["name"] == "P2")["flags"]

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress, groupby, pairwise
 
 import numpy as np
 
@@ -35,7 +36,23 @@ def match(engine: Engine, shots: Sequence[Shot]) -> list[int | None]:
     for place, near in alike.items():
         if found[place] is None:
             found[place] = stored.take(near)
+    _close_gaps(found, shots)
     return found
+
+
+def _close_gaps(found: list[int | None], shots: Sequence[Shot]) -> None:
+    """Take two gaps for one, where the live shots between them read just as the end of the second."""
+    runs = [list(run) for _, run in groupby(range(len(found)), key=lambda index: found[index] is None)]
+    is_live = [found[run[0]] is not None for run in runs[1:]]
+    for live, missed in compress(pairwise(runs[1:]), is_live):
+        later = missed[-len(live) :]
+        if [_read(shots[i]) for i in live] == [_read(shots[i]) for i in later]:
+            for one, other in zip(live, later, strict=True):
+                found[one], found[other] = None, found[one]
+
+
+def _read(shot: Shot) -> tuple[float, float, float | None]:
+    return shot.hz, shot.zenith, shot.slope_distance
 
 
 def _as_sent(engine: Engine) -> Array:

@@ -176,9 +176,18 @@ class _Placing:
             if not turn and gap.before is None and self._shots[first].station is None:
                 sure, order = first, "open"  # they may be of an earlier job
             sure = end if self._is_timed else sure
+            if not self._is_timed and first < self._last_twin(places):
+                sure, order = first, "open"
             index = declaration.first if turn and declaration else start
             self._add_run(range(first, sure), index, "settled", gap)
             self._add_run(range(sure, end), index, order, gap)
+
+    def _last_twin(self, places: range) -> int:
+        """Find the last missed shot that may be the very reading that arrived, alone, just before them. 0 for none."""
+        if places.start < 2 or self._matches[places.start - 1] is None or self._matches[places.start - 2] is not None:
+            return 0
+        read = self._shots[places.start - 1].shot[2:5]
+        return max((place for place in places if self._shots[place].shot[2:5] == read), default=0)
 
     def _setup_before(self, shot: int) -> SetupDeclaration | None:
         survey = self._state.survey
