@@ -27,19 +27,30 @@ def accept(day, missed):
 
 def as_the_job_paired_them(day, missed):
     """Of two readings alike to the last digit, nothing may show which one arrived. The job may take it for either."""
-    joined = [row["hz"] for row in day.get("shots")[len(day.in_job) :]]
+    rows = day.get("shots")[len(day.in_job) :]
 
     def fits(readings):
-        return all(abs(math.remainder(hz - r.read[0], 360)) < 0.0006 for hz, r in zip(joined, readings, strict=True))
+        pairs = zip(rows, readings, strict=True)
+        return all(abs(math.remainder(row["hz"] - reading.read[0], 360)) < 0.0006 for row, reading in pairs)
 
-    for live, twin in () if fits(missed) else product(day.in_job, missed):
-        others = [
-            reading for reading in day.readings if reading is live or (reading is not twin and not reading.number)
-        ]
-        if live.stand is twin.stand and live.called == twin.called and fits(others):
+    def is_on_the_other_side(twin, live):
+        """Twins in a row give the same numbers either way, and differ only in their order."""
+        before, after = rows[missed.index(twin)].get("taken_after"), day.readings.index(twin) - day.readings.index(live)
+        return abs(after) == 1 and (before == live.number) != (after == 1)
+
+    are_as_told = fits(missed)
+    for live, twin in product(day.in_job, missed):
+        if live.stand is not twin.stand or not all(map(_alike, live.read, twin.read)):
+            continue
+        others = [other for other in day.readings if other is live or (other is not twin and not other.number)]
+        if fits(others) and (not are_as_told or is_on_the_other_side(twin, live)):
             day.in_job[live.number - 1], twin.number, live.number = twin, live.number, None
             return others
     return missed
+
+
+def _alike(one, other):
+    return abs(one - other) < 0.0006
 
 
 def inherit(day, reading, had):

@@ -17,7 +17,7 @@ from collector.survey.observations.reduction import meaned
 from collector.survey.observations.uncertainty import MOST_SOURCES, condense
 from collector.survey.points.control import Control
 from collector.survey.points.fix import Fix
-from collector.survey.setups.checks import are_apart, run_checks, sighted_mark
+from collector.survey.setups.checks import are_apart, doubt_resected_height, run_checks, sighted_mark
 from collector.survey.setups.declaration import Concern, GridPoint, SentPoints, SetupDeclaration
 from collector.survey.setups.hindsight import Hindsight
 from collector.survey.setups.reading_doubts import sighting_doubts
@@ -226,6 +226,7 @@ class Survey:
             setup.concerns += self._contested_marks(setup)
             self._check(setup, is_mark, following)
             _vouch(setup)
+            doubt_resected_height(setup, self.settings.tolerances)
         setup.concerns += self.hindsight.doubts(index)
         self._solved.append(setup)
 

@@ -84,6 +84,17 @@ def run_checks(
             setup.concerns.append(Concern(Flag.SETUP_UNCONFIRMED, said, pause))
 
 
+def doubt_resected_height(setup: SolvedSetup, tolerances: Tolerances) -> None:
+    """Flag a free station's own mark while its first check fails in height: its sights may share a wrong pole."""
+    checks, mark = setup.checks, setup.mark
+    if not (checks and mark and setup.method == "resection") or checks.passed[0]:
+        return
+    shot = int(checks.shots[0])
+    is_open = any(c.flag & Flag.UNVERIFIED and c.start <= shot + 1 <= c.stop + 1 for c in setup.concerns)
+    if is_open and abs(checks.differences.up[0]) > tolerances.vertical:
+        setup.mark = replace(mark, flags=mark.flags | Flag.UNVERIFIED)
+
+
 def sighted_mark(known: Fix | None, setup: SolvedSetup, readings: Readings, name: str, last: int) -> Fix | None:
     """Find where a setup must see a mark. A fix from its own station will not do: the circle may have moved."""
     if known and (known.shot is None or known.shot < setup.declaration.began):
