@@ -9,9 +9,10 @@ INSTALL = @echo "Installing into .venv, which takes a minute the first time"; $(
 demo: .venv/.run
 	$(BIN)/collector demo $(if $(shell test -t 0 && echo terminal),,--exit)
 
-# The tests that need no daemon, browser or other process.
+# The pure and engine tests, less the long trials of sigmas and the office's, which run in other processes.
 quick: .venv/.dev
-	$(BIN)/pytest --numprocesses auto --dist worksteal -q tests/geodesy tests/survey tests/engine tests/messages
+	$(BIN)/pytest --numprocesses auto --dist worksteal -q tests/geodesy tests/survey tests/engine tests/messages \
+		--ignore tests/engine/test_sigmas.py --ignore tests/engine/test_office_networks.py
 
 test: .venv/.dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal -q
