@@ -85,13 +85,12 @@ def run_checks(
 
 
 def doubt_resected_height(setup: SolvedSetup, tolerances: Tolerances) -> None:
-    """Flag a free station's own mark while its first check fails in height: its sights may share a wrong pole."""
+    """Flag a free station's own mark while a check fails in height: all its sights may share one wrong pole."""
     checks, mark = setup.checks, setup.mark
-    if not (checks and mark and setup.method == "resection") or checks.passed[0]:
+    if not (checks and mark and setup.method == "resection"):
         return
-    shot = int(checks.shots[0])
-    is_open = any(c.flag & Flag.UNVERIFIED and c.start <= shot + 1 <= c.stop + 1 for c in setup.concerns)
-    if is_open and abs(checks.differences.up[0]) > tolerances.vertical:
+    failed = checks.shots[~checks.passed & (np.abs(checks.differences.up) > tolerances.vertical)].tolist()
+    if any(c.flag & Flag.UNVERIFIED and c.start <= shot < c.stop for c in setup.concerns for shot in failed):
         setup.mark = replace(mark, flags=mark.flags | Flag.UNVERIFIED)
 
 
