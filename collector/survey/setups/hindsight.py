@@ -5,6 +5,7 @@ These findings rest on positions alone and change only flags, so one more solvin
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -111,7 +112,7 @@ class Hindsight:
 def _finding(survey: Survey, setup: SolvedSetup, earlier: dict[int, LaterFinding]) -> LaterFinding:
     placed_by = setup.mark.shot if setup.mark and setup.station else None
     if placed_by is None:
-        return LaterFinding()
+        return LaterFinding(None, tuple(_on_backsights(survey, setup, earlier)))
     doubts: list[tuple[int, Concern]] = []
     if any(c.flag & _MISFIT for c in setup.concerns) and any(disagreement(survey, setup, b) for b in setup.backsights):
         said = message(
@@ -138,19 +139,41 @@ def _finding(survey: Survey, setup: SolvedSetup, earlier: dict[int, LaterFinding
         end=traverse.names[-1],
         shot=survey.readings.number_of(shot),
     )
-    # Each station inherits from the one before, so the first that no earlier closure vouches for is enough.
-    for link in reversed(chain[1:]):
-        assert link.mark and link.mark.shot is not None
-        placed_by = link.mark.shot
-        closing = earlier.get(survey.setup_index_of(placed_by), LaterFinding()).closing
+    doubts += _on_chain(survey, [link.mark.shot for link in chain[1:] if link.mark], earlier, said)
+    return LaterFinding(Closing(shot, False, said), tuple(doubts))
+
+
+def _on_backsights(survey: Survey, setup: SolvedSetup, earlier: dict[int, LaterFinding]) -> list[tuple[int, Concern]]:
+    """Doubt the traverse that placed a backsight, when a setup on a known mark finds it elsewhere."""
+    doubts: list[tuple[int, Concern]] = []
+    for sight in setup.backsights if any(concern.flag & _MISFIT for concern in setup.concerns) else ():
+        shot = sight.point.shot if sight.point else None
+        if shot is not None and shot < setup.declaration.began and disagreement(survey, setup, sight):
+            said = message(
+                "checks.backsight_doubts_traverse",
+                "The sight from {station} to {name} disagrees, so the shots that placed {name} may be "
+                "wrong: check the marks and the heights along the way.",
+                station=setup.declaration.station,
+                name=sight.name,
+            )
+            chain = chain_to(survey, survey.setups[survey.setup_index_of(shot)])
+            doubts += _on_chain(survey, [*(link.mark.shot for link in chain[1:] if link.mark), shot], earlier, said)
+    return doubts
+
+
+def _on_chain(
+    survey: Survey, foresights: Sequence[int | None], earlier: dict[int, LaterFinding], said: Message
+) -> list[tuple[int, Concern]]:
+    """Doubt the first foresight that no earlier closure vouches for. The stations after it inherit that."""
+    for shot in reversed(foresights):
+        assert shot is not None
+        placed_by, source = shot, survey.setup_index_of(shot)
+        closing = earlier.get(source, LaterFinding()).closing
         if closing and closing.passed:
             break
-    source = survey.setup_index_of(placed_by)
-    if _orientation_is_proven(survey, survey.setups[source], earlier.get(source, LaterFinding()).closing):
-        doubts += _on_sighting(survey, placed_by, said)
-    else:
-        doubts.append((source, Concern(Flag.UNVERIFIED, said)))
-    return LaterFinding(Closing(shot, False, said), tuple(doubts))
+    if _orientation_is_proven(survey, survey.setups[source], closing):
+        return _on_sighting(survey, placed_by, said)
+    return [(source, Concern(Flag.UNVERIFIED, said))]
 
 
 def _orientation_is_proven(survey: Survey, setup: SolvedSetup, closing: Closing | None) -> bool:
