@@ -231,7 +231,10 @@ class _Placing:
         for place in reversed(places):
             shot = self._shots[place].shot
             is_new = shot.name in declaration.backsights and not _is_same_sight(shot, earlier.get(shot.name))
-            if is_new and _is_same_sight(shot, own.setdefault(shot.name, shot)):
+            live = own.setdefault(shot.name, shot) if is_new else None
+            # The circle may have been knocked before the live sighting, so the same range is enough.
+            is_as_far = live and abs((shot.slope_distance or math.nan) - (live.slope_distance or math.nan)) < SAME_RANGE
+            if is_as_far or _is_same_sight(shot, live):
                 first = place
         return first
 
