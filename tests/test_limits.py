@@ -154,7 +154,8 @@ def test_one_event_client_too_many_is_refused_until_another_leaves(daemon):
     with ExitStack() as stack:
         followers = [follow(stack) for _ in range(64)]
         assert {response.status_code for response in followers} == {200}
-        assert "64 clients are following" in daemon.get("events", status=409)["message"]
+        refusal = daemon.get("events", status=409)
+        assert (refusal["code"], refusal["params"]) == ("requests.too_many_streams", {"most": 64})
         followers[0].close()
         wait_for(lambda: follow(stack).status_code == 200)
 

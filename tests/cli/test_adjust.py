@@ -11,7 +11,7 @@ from tests.support.data import CORPUS, missing
 from tests.support.desk import Desk
 from tests.support.earth import assert_within
 from tests.support.networks import by_name, plan_gkf, traverse
-from tests.support.printed import says
+from tests.support.printed import says, worded
 
 
 @pytest.fixture
@@ -24,17 +24,20 @@ def job(tmp_path):
 def test_a_job_is_changed_only_when_asked_and_says_when_it_is_out_of_date(job):
     before = job.read_bytes()
     result = run("adjust", job, "--format", "json")
-    assert (job.read_bytes(), "Nothing is changed" in result.stderr) == (before, True)
-    assert "in force" in run("adjust", job, "--apply", "--reason", "closed on C").stderr
+    assert job.read_bytes() == before and says(result.stderr, "adjust.not_applied")
+    assert says(run("adjust", job, "--apply", "--reason", "closed on C").stderr, "adjust.applied")
     exported, adjusted = by_name(csv_rows(run("export", job).stdout)), by_name(json.loads(result.stdout)["points"])
     assert_within(float(exported["P1"]["east"]), adjusted["P1"]["east"], 0.00005)
     assert says(run("status", "--job", job).stdout, "parcels.adjusted_positions")
     assert '6 setups: passed - "closed on C"' in run("show", "history", "--job", job).stdout
     run("edit", "shot", 2, "--target-height", 1.65, "--job", job)
-    assert "OUT OF DATE, because shot 2 changed" in run("status", "--job", job).stdout
-    assert "OUT OF DATE" in run("export", job).stderr
+    changes = worded("adjust.changed_shot", shot=2)
+    assert says(run("status", "--job", job).stdout, "adjust.out_of_date", changes=changes)
+    assert says(run("export", job).stderr, "exports.adjustment_out_of_date", changes=changes)
     refused = run("adjust", job, "--apply", status=1)
-    assert "Likeliest blunder  the zenith angle from A to T1 (shot 2)" in refused.stderr
+    zenith = worded("least_squares.reading_between", kind=worded("least_squares.kind.zenith"), station="A", target="T1")
+    blunder = worded("least_squares.of_shot", reading=zenith, shot=2)
+    assert f"{worded('adjust.likeliest_blunder')}  {blunder}" in refused.stderr
     assert "--force" in refused.stderr
     run("edit", "undo", "--job", job)
     run("edit", "solution", "measured", "--job", job)
@@ -51,8 +54,8 @@ def test_the_report_and_the_plan(job, tmp_path):
     assert len(outlines) == 4
     rows = csv_rows(run("adjust", job, "--to", tmp_path / "report.html", "--format", "csv").stdout)
     assert by_name(rows)["T2"]["role"] == "adjusted"
-    assert (tmp_path / "report.html").read_text().count("slope distance") == 15
-    assert "must end in" in run("adjust", job, "--to", job, status=1).stderr
+    assert (tmp_path / "report.html").read_text().count(worded("least_squares.kind.slope_distance")) == 15
+    assert says(run("adjust", job, "--to", job, status=1).stderr, "sheets.wrong_ending")
 
 
 def test_a_real_traverse_fits_the_default_accuracy_once_its_first_setup_is_left_out(tmp_path):
@@ -78,7 +81,7 @@ def test_names_stay_text(tmp_path):
 
 def test_what_is_not_a_job_or_a_network(tmp_path):
     assert says(run("adjust", tmp_path / "a.job", status=1).stderr, "store.no_such_job")
-    assert "cannot read" in run("adjust", tmp_path / "a.gkf", status=1).stderr
+    assert says(run("adjust", tmp_path / "a.gkf", status=1).stderr, "files.cannot_read")
     assert says(run("adjust", tmp_path / "a.yaml", status=1).stderr, "adjust.job_file")
     run("adjust", tmp_path / "a.gkf", "--apply", status=2)
 

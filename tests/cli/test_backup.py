@@ -58,7 +58,8 @@ def test_it_replaces_nothing_but_an_earlier_copy(job, tmp_path):
     run("point", "P", "--lat", -16, "--lon", -68, "--job", tmp_path / "later.job")
     for name in (job.name, f"{job.name}-wal", "link.job", "hard.job", "list.csv", "other.job", "later.job", "no/a.job"):
         before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-        assert "cannot write" in run("backup", job, "--to", tmp_path / name, status=1).stderr
+        refusal = run("backup", job, "--to", tmp_path / name, status=1).stderr
+        assert says(refusal, "store.bad_target") or says(refusal, "store.cannot_write")
         assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
@@ -66,7 +67,7 @@ def test_a_damaged_job_does_not_replace_its_good_copy(job, tmp_path):
     run("backup", job, "--to", tmp_path / "copy.job")
     rows, data = replay(job), job.read_bytes()
     job.write_bytes(data[:16384] + bytes(4096) + data[20480:])
-    assert "is damaged" in run("backup", job, "--to", tmp_path / "copy.job", status=1).stderr
+    assert says(run("backup", job, "--to", tmp_path / "copy.job", status=1).stderr, "store.not_copied")
     assert replay(tmp_path / "copy.job") == rows
 
 
@@ -75,5 +76,5 @@ def test_a_copy_that_does_not_fit_leaves_nothing(job, tmp_path):
     (stick := tmp_path / "stick").mkdir()
     limited = ["sh", "-c", 'ulimit -f 8 && exec "$@"', "sh", *COMMAND, "backup", job, "--to", stick / "a.job"]
     result = subprocess.run(limited, capture_output=True, text=True, timeout=60)
-    assert result.returncode == 1 and f"cannot write {stick / 'a.job'}" in result.stderr
+    assert result.returncode == 1 and says(result.stderr, "store.cannot_write", path=stick / "a.job")
     assert not list(stick.iterdir())

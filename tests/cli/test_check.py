@@ -12,7 +12,7 @@ from drivers.parser import Damaged
 from tests.support.daemon import field, json_lines, replay, run, write_config
 from tests.support.data import CORPUS, SCENES, corpus
 from tests.support.desk import Desk, miss, point, station_record
-from tests.support.printed import says
+from tests.support.printed import says, worded
 
 POINTS = [point(name) for name in ("A", "B", "P3")]
 
@@ -114,7 +114,8 @@ def test_a_second_day_follows_the_first_and_the_operators_corrections_stay_on_to
     day.set_up("T1", "A", orientation=2.0)
     day.take("A", "T2")
     day.mend(US)
-    assert "3 shots changed, 2 shots recovered" in day.check("--apply")
+    told = day.check("--apply")
+    assert says(told, "dumps.shots_changed", count=3) and says(told, "dumps.recovered", count=2)
     rows = day.get("shots")
     assert [row["name"] for row in rows] == ["B", "T1", "TAPED", "TYPED", "A", "T2"]
     assert [row["slope_distance"] for row in rows[2:4]] == [12.345, 50]
@@ -125,7 +126,8 @@ def test_shots_that_no_longer_decode_keep_their_numbers_and_can_come_back(open_d
     day = open_day("gsi16", US)
     work(day)
     before = day.get("shots")
-    assert "shot 2 is left out: lengths are in feet" in day.check("--apply", "--lines", "2-3", instrument={})
+    told = day.check("--apply", "--lines", "2-3", instrument={})
+    assert says(told, "check.left_out", shot=2, reason=worded("records.which_foot"))
     assert ["left_out" in flags for flags in day.flags()] == [False, True, True, False, False, False, False]
     assert says(day.check("--lines", "2-3"), "check.same")
     day.check("--apply", instrument=US)
@@ -150,7 +152,7 @@ def test_shots_before_stored_ones_join_at_the_end_with_their_setups_and_what_was
     day.take("T1")
     before = day.get("shots")
 
-    assert "4 shots recovered out of order" in day.check("--apply")
+    assert says(day.check("--apply"), "dumps.recovered_late", count=4)
     assert says(day.check(), "check.same")
     day.take("P2")
     rows = day.get("shots")
@@ -160,7 +162,7 @@ def test_shots_before_stored_ones_join_at_the_end_with_their_setups_and_what_was
     )
     assert max(miss(row, row["name"]) for row in rows) < 0.0005
     assert [row["flags"] for row in rows[2:]] == [[], [], [], ["trial"], []] and rows[4]["code"] == "TALL"
-    assert "7 shots changed" in day.check("--apply", instrument={"foot": "international"})
+    assert says(day.check("--apply", instrument={"foot": "international"}), "dumps.shots_changed", count=7)
     assert len(day.get("shots")) == 7
 
 
@@ -224,7 +226,7 @@ def test_a_job_file_that_counts_shots_is_not_given_them_out_of_order(open_day, t
     day.take("A")
     day.mend(US)
     day.take("T2")
-    assert "Make a new job" in day.check("--apply", instrument=US, status=1)
+    assert says(day.check("--apply", instrument=US, status=1), "dumps.make_new_job in terminal")
     assert len(day.get("shots")) == 1
     run("capture", day.job, "--to", tmp_path / "day.raw")
     rows = replay(tmp_path / "day.raw", "--config", tmp_path / "job.yaml")

@@ -78,7 +78,7 @@ def test_the_table_and_the_report_show_the_division(tmp_path):
     result = run("divide", file, *cut, "--to", page, "--format", "table")
     for text in (result.stdout, page.read_text("utf-8")):
         assert all(words in text for words in ("2,500.00 m² (0.2500 ha)", "ABCD-V-0100", "25.000 m from V2"))
-    assert "Nothing is stored" in result.stderr
+    assert says(result.stderr, "divisions.no_job")
 
 
 def test_a_pipe_gets_csv_and_the_page_has_room_for_every_digit(tmp_path):
@@ -93,9 +93,10 @@ def test_a_pipe_gets_csv_and_the_page_has_room_for_every_digit(tmp_path):
 
 def test_a_second_division_of_one_parcel_is_pointed_out(job):
     job.close()
-    assert f"Entry {job.entry} has divided" in report("divide", job.job, *HALVES, "--dry-run")["warnings"][-1]
+    warnings = report("divide", job.job, *HALVES, "--dry-run")["warnings"]
+    assert says(warnings[-1], "divisions.already_divided", entry=job.entry)
     part = report("divide", job.job, "--points", "P1,P2,D1", "--parts", 2, "--azimuth", 0, "--dry-run")
-    assert not any("has divided" in warning for warning in part["warnings"])
+    assert not any(says(warning, "divisions.already_divided") for warning in part["warnings"])
     job.reopen()
 
 
@@ -146,7 +147,7 @@ def test_a_division_goes_out_of_date_and_its_points_stay(job, route, change, mov
     ]
     assert job.point("D1") == before | {"flags": [FLAG]}
     assert FLAG in job.get("stakeout")["flags"]
-    assert f"undo entry {job.entry}" in run("status", "--job", job.job).stdout
+    assert says(run("status", "--job", job.job).stdout, "divisions.out_of_date", entry=job.entry)
     assert [row["name"] for row in csv_rows(run("export", job.job).stdout) if FLAG in row["flags"]] == ["D1", "D2"]
     job.call("POST", "undo")
     assert (job.get("divisions")[0]["out_of_date"], job.point("D1")) == (False, before)
@@ -184,7 +185,7 @@ def test_a_design_point_moved_by_hand_puts_it_out_of_date(job):
 def test_a_name_that_was_staked_is_not_used_again(job):
     job.call("PUT", "stakeout", {"target": "D1"})
     job.call("POST", "undo", {"entry": job.entry})
-    assert "no point D1" in job.get("stakeout")["problem"]
+    assert says(job.get("stakeout")["problem"], "points.no_such", name="D1")
     found = report("divide", job.job, *HALVES, "--dry-run")
     assert [new["name"] for new in found["points"]] == ["D2", "D3"]
     assert job.get("divisions") == []
@@ -205,7 +206,8 @@ def test_a_list_is_divided_into_a_job_that_a_daemon_holds(tmp_path):
     with Daemon(write_config(tmp_path, {"points": ring[:1]})) as daemon:
         shifted = write_list(tmp_path, [ring[0] | {"east": 999.9}, *ring[1:]])
         assert "has V1 elsewhere" in refusal("divide", shifted, "--job", daemon.job, *options)
-        assert "to stake: D1, D2" in run("divide", write_list(tmp_path, ring), "--job", daemon.job, *options).stderr
+        told = run("divide", write_list(tmp_path, ring), "--job", daemon.job, *options).stderr
+        assert says(told, "divisions.stored", names="D1, D2")
         stakes = [(row["east"], row["north"]) for row in daemon.get("points") if row["role"] == "design"]
         np.testing.assert_allclose(
             sorted(stakes, key=lambda at: at[1]), [(1020, 5000), (1020, 5100)], rtol=0, atol=1e-6
@@ -229,4 +231,4 @@ def test_each_result_rests_on_the_solution_in_force(tmp_path):
     assert "mínimos quadrados" in (tmp_path / "m.html").read_text("utf-8")
     assert report("status", "--job", job)["divisions"][0]["out_of_date"]
     run("edit", "shot", "10-11", "--offset-out", "0", "--job", job)
-    assert "out of date" in report("parcel", job, *ring)["warnings"][0].lower()
+    assert says(report("parcel", job, *ring)["warnings"][0], "adjust.out_of_date")

@@ -30,7 +30,7 @@ def test_a_division_that_is_out_of_date_is_flagged_in_a_drawing(tmp_path):
     run("divide", job, "--points", "A,B,C,D", "--parts", 2, "--parallel-to", "A,B")
     run("import", job, "-", "--update", input="name,e,n,cota\nC,90,95,5\n")
     path, told = export(job, "a.dxf")
-    assert "2 points with flags" in told and path.read_bytes().count(b"division_out_of_date") == 2
+    assert says(told, "exports.flagged", count=2) and path.read_bytes().count(b"division_out_of_date") == 2
 
 
 def test_no_job_is_ever_written_over(job, tmp_path):

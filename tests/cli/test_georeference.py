@@ -8,7 +8,7 @@ import pytest
 from tests.support.daemon import Daemon, csv_rows, run, write_config
 from tests.support.desk import CRS, WORLD, Desk, miss, point
 from tests.support.earth import assert_within
-from tests.support.printed import says
+from tests.support.printed import says, worded
 
 NAMES = ["A", "B", "T1", "T3", "C", "D", "F"]
 
@@ -64,7 +64,7 @@ def test_lengths_are_true_at_the_mean_height_unless_told(place):
 def test_a_list_without_heights_is_laid_at_the_known_points(place):
     report, _ = place("A B F", change=lambda row: {key: row[key] for key in ("name", "east", "north")})
     assert "h" not in report["points"][0]
-    assert "true at a height of 100 m" in report["notes"][-1]
+    assert says(report["notes"][-1], "georeference.no_heights", height="100 m")
     assert_within(report["scale_ppm"], 0, 0.05)
 
 
@@ -124,7 +124,7 @@ def test_the_scale_is_a_check_until_it_is_asked_for(place):
         return row | {key: row[key] / 0.3048 for key in ("east", "north")}
 
     report, message = place("B D F", change=in_feet, status=1)
-    assert (report["scale_applied"], "in feet" in message) == (False, True)
+    assert report["scale_applied"] is False and says(message, "georeference.looks_like_feet")
     assert_true(place("B D F", "--scale", change=in_feet)[0])
 
 
@@ -174,10 +174,12 @@ def test_a_running_site_job_is_placed_and_a_restart_with_its_old_file_keeps_it(t
     known = write_list(tmp_path / "known.csv", [point("B"), point("D")])
     daemon = Daemon(write_config(tmp_path, file))
     with daemon:
-        assert "Nothing is changed" in run("georeference", daemon.job, "--known", known, "--crs", CRS).stderr
+        assert says(run("georeference", daemon.job, "--known", known, "--crs", CRS).stderr, "georeference.not_applied")
         assert "lat" not in daemon.get("shots")[0]
         run("georeference", daemon.job, "--known", known, "--crs", CRS, "--apply")
     with daemon:
         assert max(miss(row, row["name"]) for row in daemon.get("shots")) < 0.001
         assert says(daemon.run("status").stdout, "commands.georeferenced")
-        assert "now in site coordinates" in daemon.run("edit", "undo").stdout
+        assert says(
+            daemon.run("edit", "undo").stdout, "terminal.new_system", system=worded("corrections.site_coordinates")
+        )

@@ -6,7 +6,7 @@ from tests.support.daemon import Daemon, csv_rows, field, run, write_config
 from tests.support.data import SCENES
 from tests.support.drawings import drawing, house
 from tests.support.lists import UTM
-from tests.support.printed import says
+from tests.support.printed import says, worded
 
 LIST = "name,east,north,h,code\nA,237410.25,6709120.875,101.5,peg\n=B1,237455.125,6709180.5,,\n"
 
@@ -18,7 +18,7 @@ def exported(job, *options):
 @pytest.fixture
 def job(tmp_path):
     result = run("import", tmp_path / "a.job", "-", "--config", write_config(tmp_path, UTM), input=LIST)
-    assert result.stdout == "2 points added.\n"
+    assert result.stdout == worded("imports.added", count=2) + ".\n"
     return tmp_path / "a.job"
 
 
@@ -74,7 +74,8 @@ def test_update_tells_how_far_and_can_be_undone(job):
 
 
 def test_update_changes_a_role(job):
-    assert run("import", job, "-", "--update", "--role", "design", input=LIST).stdout.startswith("2 points updated.")
+    told = run("import", job, "-", "--update", "--role", "design", input=LIST).stdout
+    assert told.startswith(worded("imports.updated", count=2) + ".")
 
 
 def test_better_control_moves_the_shots(surveyed):
@@ -86,7 +87,9 @@ def test_better_control_moves_the_shots(surveyed):
 def test_a_measured_name_is_not_taken_over_unasked(surveyed):
     shot = list(exported(surveyed).values())[-1]
     other = f"name,e,n\n{shot['name']},{float(shot['east']) + 3},{shot['north']}\n"
-    assert f"{shot['name']} (measured " in run("import", surveyed, "-", input=other, status=1).stderr
+    assert says(
+        run("import", surveyed, "-", input=other, status=1).stderr, "imports.clash_with_measured", name=shot["name"]
+    )
     same = f"name,e,n\n{shot['name']},{shot['east']},{shot['north']}\n"
     assert says(run("import", surveyed, "-", input=same).stderr, "imports.replace_measured")
 
@@ -105,7 +108,8 @@ def test_an_export_reads_back_to_the_same_points(tmp_path, surveyed, ending):
 
 
 def test_a_job_s_own_export_changes_nothing(job):
-    assert run("import", job, "-", input=run("export", job).stdout).stdout == "4 points unchanged.\n"
+    told = run("import", job, "-", input=run("export", job).stdout).stdout
+    assert told == worded("imports.unchanged", count=4) + ".\n"
 
 
 def test_a_drawing_is_staked_on_a_running_daemon(tmp_path):
@@ -138,8 +142,8 @@ def test_the_route(tmp_path):
         asked = post(vague, 422)
         assert (asked["question"], asked["choices"]) == ("height", ["h", "elevation", "none"])
         assert asked["message"].startswith("marks.csv, line 2: ")
-        assert "did you mean `height`" in post(vague, 422, heigth="h")["message"]
+        assert says(post(vague, 422, heigth="h")["message"], "requests.did_you_mean", key="`height`")
         assert post(vague, 200, height="h", update="")["effect"]["added"] == 2
         assert "A (" in post(vague, 409, height="elevation")["message"]
         assert post(vague, 200, height="elevation", update="true")["effect"]["updated"] == 1
-        assert "holds no points" in post("", 422)["message"]
+        assert post("", 422)["code"] == "tables.no_header"

@@ -1,3 +1,4 @@
+import re
 import signal
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from collector.simulator import santa_maria
 from collector.simulator.instrument import SimulatedInstrument
 from drivers.catalog import MODELS
 from drivers.model import LineSettings
-from tests.support.printed import says
+from tests.support.printed import pattern, says
 
 
 @pytest.fixture
@@ -86,9 +87,9 @@ def test_silence_names_each_models_menu(operated):
 def test_foreign_text_keeps_the_settings_and_cannot_steer_the_terminal(operated):
     instrument = operated(act=lambda instrument: instrument.send(b"$GPGGA,123519,4807.038,N,\x1b[2J\r\n"))
     result = listen(instrument.port, "--timeout", "1")
-    assert "known format" in str(result.exception)
+    assert says(str(result.exception), "links.unknown_text")
     assert r"N,\x1b[2J\r\n" in result.stderr
-    assert result.stderr.count("Listening on") == 1
+    assert len(re.findall(pattern("listen.listening_at"), result.stderr)) == 1
 
 
 def test_a_missing_port_is_a_users_error(tmp_path):

@@ -20,7 +20,7 @@ from tests.support.parcels import (
     report,
     write_list,
 )
-from tests.support.printed import says
+from tests.support.printed import says, worded
 
 SIRGAS = ("--crs", "EPSG:4674")
 HEADER = "QRCODE;CODIGO;METODO_POSICIONAMENTO;TIPO_VERTICE;SIGMA_X;SIGMA_Y;SIGMA_Z;LADO;INDICE;X;Y;Z;GEOMETRIA_WKT;\n"
@@ -90,7 +90,7 @@ def test_site_coordinates_give_plane_figures_and_need_no_heights(tmp_path):
 
 def test_map_coordinates_without_a_crs_are_pointed_out(tmp_path):
     file = write_list(tmp_path, on_site([(237_000 + east, 6_709_000 + north) for east, north in SQUARE]))
-    assert "no `crs` is named" in run("parcel", file).stderr
+    assert says(run("parcel", file).stderr, "parcels.like_a_map_grid", crs="`crs`")
 
 
 def test_no_height_is_made_up_silently(tmp_path):
@@ -120,7 +120,9 @@ def test_a_geoid_turns_elevations_into_heights(tmp_path):
 
 def test_a_height_far_from_its_neighbours_is_pointed_out(tmp_path):
     ring = on_earth([(east, north, 200 * (n == 2)) for n, (east, north) in enumerate(SQUARE)])
-    assert "V3 is 200 m above both its neighbours" in run("parcel", write_list(tmp_path, ring), *SIRGAS).stderr
+    assert says(
+        run("parcel", write_list(tmp_path, ring), *SIRGAS).stderr, "parcels.spike_above", name="V3", step="200 m"
+    )
 
 
 @pytest.mark.parametrize(
@@ -170,8 +172,8 @@ def test_a_download_needs_no_job_file_and_loses_its_inner_rings(tmp_path):
 
 def test_a_download_with_a_row_lost_or_a_second_parcel_is_refused(tmp_path):
     lines = sigef_lines(CODED)
-    assert "no vertex has INDICE 3" in refusal("parcel", download(tmp_path, lines[:2] + lines[3:]))
-    assert "line 6: another parcel" in refusal("parcel", download(tmp_path, lines + sigef_lines(on_earth(FARM))))
+    assert says(refusal("parcel", download(tmp_path, lines[:2] + lines[3:])), "sigef.missing_index", index=3)
+    assert says(refusal("parcel", download(tmp_path, lines + sigef_lines(on_earth(FARM)))), "sigef.two_parcels", line=6)
 
 
 def findings(*arguments):
@@ -187,7 +189,7 @@ def test_codes_and_methods_are_checked(tmp_path):
     found = findings(file, *SIRGAS, "--details", details)
     assert [name for name, _ in found] == ["ABCD-M-0001", "ABCD-M-0001", "ABCD-V-0003", "fence", "5", "6"]
     assert found[2][1] == "incra.wrong_method"
-    assert "6 findings" in refusal("parcel", file, *SIRGAS, "--details", details, "--strict")
+    assert says(refusal("parcel", file, *SIRGAS, "--details", details, "--strict"), "incra.findings", count=6)
 
 
 @pytest.mark.parametrize(
@@ -225,9 +227,10 @@ def test_the_manuals_details_file_is_read(tmp_path):
 def test_a_mistake_in_the_details_is_shown_at_its_line(tmp_path):
     file, details = write_list(tmp_path, CODED), tmp_path / "details.yaml"
     details.write_text("owner: Ana\nvertices:\n  - {names: V9, boundary: LA1}\n")
-    assert "line 3: V9 is not a vertex" in refusal("parcel", file, *SIRGAS, "--details", details)
+    told = refusal("parcel", file, *SIRGAS, "--details", details)
+    assert says(told, "files.line", line=3) and says(told, "parcels.details_unknown_vertex", name="V9")
     details.write_text("ownr: Ana\n")
-    assert "did you mean `owner`" in refusal("parcel", file, *SIRGAS, "--details", details)
+    assert says(refusal("parcel", file, *SIRGAS, "--details", details), "requests.did_you_mean", key="`owner`")
 
 
 def test_rows_run_clockwise_from_the_north_and_keep_their_neighbours(tmp_path):
@@ -269,7 +272,7 @@ def test_the_memorial_is_a_draft_with_the_official_azimuths(tmp_path):
 def test_a_report_is_never_written_over_a_list(tmp_path):
     file = write_list(tmp_path, CODED)
     for option in ("--to", "--memorial", "--sigef-rows"):
-        assert "must end in" in refusal("parcel", file, *SIRGAS, option, file)
+        assert says(refusal("parcel", file, *SIRGAS, option, file), "sheets.wrong_ending")
     tabs = write_list(tmp_path, CODED, "ring.tsv")
     assert says(refusal("parcel", tabs, *SIRGAS, "--sigef-rows", tabs), "sheets.writes_over_input")
     run("parcel", file, *SIRGAS, "--to", tmp_path / "plan.svg")
@@ -286,7 +289,7 @@ def test_a_jobs_points_bring_their_sigmas_and_flags(desk):
     assert found["vertices"][1]["sigma_east"] == pytest.approx(job.point("P1")["sigma_east"])
     assert any(finding["code"] == "incra.control_without_sigma" for finding in found["findings"])
     job.call("PATCH", "points/B", {"lat": point("T1")["lat"], "lon": point("T1")["lon"]})
-    assert "as backsight disagrees: P1, P2, P3" in run("parcel", job.job, "--points", "A,P1-P3").stderr
+    assert f"{worded('terms.backsight_disagrees')}: P1, P2, P3" in run("parcel", job.job, "--points", "A,P1-P3").stderr
     assert "--points" in refusal("parcel", job.job)
-    assert "no point P4" in refusal("parcel", job.job, "--points", "P1-P4")
-    assert "P1 more than once" in refusal("parcel", job.job, "--points", "A,P1,P2,P1,P3")
+    assert says(refusal("parcel", job.job, "--points", "P1-P4"), "points.no_such", name="P4")
+    assert says(refusal("parcel", job.job, "--points", "A,P1,P2,P1,P3"), "parcels.repeated_vertex", names="P1")

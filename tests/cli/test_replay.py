@@ -8,7 +8,7 @@ from pyproj import Transformer
 from tests.support.daemon import COMMAND, csv_rows, json_lines, replay, run, write_config
 from tests.support.data import CORPUS, ROOT, SCENES, cases, corpus
 from tests.support.gsi import READING, SHOT, STATION, stream
-from tests.support.printed import says
+from tests.support.printed import says, worded
 from tests.support.scenes import SCENE_FILES, assert_matches_scene
 
 FORMATS = ("m5", "r4", "r5", "rec500", "gsi", "sdr", "nikon", "rw5", "gts6", "gts7")
@@ -104,7 +104,10 @@ def test_damage_costs_one_record_and_is_shown_at_its_files_line(tmp_path):
     other.write_bytes(stream(SHOT, SHOT.replace("48217", "4821"), SHOT))
     result = run("replay", saved(tmp_path, STATION, SHOT), other)
     assert len(csv_rows(result.stdout)) == 3
-    assert "other.gsi, line 2: rejected" in result.stderr and says(result.stderr, "terminal.records_rejected", count=1)
+    assert says(
+        result.stderr, "terminal.in_file", file="other.gsi", line=2, said=worded("terminal.rejected", reason="")
+    )
+    assert says(result.stderr, "terminal.records_rejected", count=1)
     run("replay", other, "--strict", status=1)
     run("decode", other, "--strict", status=1)
 
@@ -159,7 +162,7 @@ def test_a_sites_elevations_follow_the_level_surface(tmp_path):
 
 def test_a_station_in_assumed_coordinates_is_refused_by_a_map_grid(tmp_path):
     result = run("replay", saved(tmp_path, STATION, SHOT), *config_options(tmp_path, {"crs": "EPSG:31982"}), status=1)
-    assert "assumed coordinates" in result.stderr and csv_rows(result.stdout)[0]["lat"] == ""
+    assert says(result.stderr, "geodesy.looks_assumed") and csv_rows(result.stdout)[0]["lat"] == ""
 
 
 def test_a_site_station_in_another_system_is_refused(tmp_path):

@@ -57,13 +57,15 @@ def test_an_unlikely_height_is_warned_of(job):
 def test_a_point_far_from_the_others_is_stored_with_a_warning(tmp_path):
     job = job_of(tmp_path, [{"name": "K", "east": 237_251, "north": 50}], None)
     result = run("point", "P", "--east", "237.251", "--north", "50", "--job", job)
-    assert "237.251" in result.stdout and "P lies 237.0 km from K" in result.stderr
+    assert "237.251" in result.stdout and says(
+        result.stderr, "imports.stray", name="P", kilometres="237.0", nearest="K"
+    )
 
 
 def test_so_is_one_on_a_map_grid_and_a_near_one_is_not(job):
     assert run("point", "P", "--east", "237500", "--north", "6709300", "--job", job).stderr == ""
     told = run("point", "P", "--east", "237080", "--north", "6790080", "--update", "--job", job).stderr
-    assert "P lies 81.0 km from L" in told
+    assert says(told, "imports.stray", name="P", kilometres="81.0", nearest="L")
 
 
 def test_a_point_typed_in_a_job_that_shows_feet_is_told_its_unit(tmp_path):

@@ -137,7 +137,7 @@ def test_it_waits_for_its_port_and_never_joins_two_halves(tmp_path):
                 instrument.unplug()
                 status = daemon.wait_until(lambda status: status["link"] == "lost")
                 assert (status["shots"], status["rejected"]) == (rejected, rejected)
-    assert "cut short when the link was lost" in daemon.log
+    assert says(daemon.log, "records.cut_by_lost_link")
 
 
 def test_bytes_that_do_not_decode_are_shown_with_their_cause(tmp_path):

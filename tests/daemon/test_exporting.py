@@ -15,6 +15,7 @@ from collector.simulator import santa_maria
 from tests.support.daemon import Daemon, run, write_config
 from tests.support.message_ids import raises_with
 from tests.support.ports import wait_for
+from tests.support.printed import says
 
 READING = {"name": "M11", "hz": 0, "zenith": 90, "slope_distance": 640}
 
@@ -64,7 +65,9 @@ def test_a_download_and_its_notes_follow_the_language_of_the_request(daemon):
 
 def test_refusals_have_a_message(daemon):
     assert daemon.get("export/a.shp", status=422)["code"] == "exports.unknown_ending"
-    assert "did you mean `columns`" in daemon.get("export/a.csv", status=422, colums="name")["message"]
+    assert says(
+        daemon.get("export/a.csv", status=422, colums="name")["message"], "requests.did_you_mean", key="`columns`"
+    )
     assert "GSI-8" in daemon.get("export/a.gsi", status=422, format="gsi8")["message"]
     daemon.get("export/..%5Ca.csv", status=422, token="any")
 
@@ -82,7 +85,7 @@ def test_work_that_dies_or_is_abandoned_leaves_no_process():
     async def answer(value):
         return value
 
-    with pytest.raises(Conflict, match="no result"):
+    with raises_with(Conflict, "daemon.no_result"):
         asyncio.run(run_apart(partial(os._exit, 1), partial(answer, False)))
     with raises_with(Conflict, "daemon.given_up"):
         asyncio.run(run_apart(signal.pause, partial(answer, True)))

@@ -14,6 +14,7 @@ from collector.simulator.santa_maria import DATA_SHEET
 from collector.simulator.sensor import ARCSECOND, SimulatedSensor
 from collector.simulator.world import Position, Setup, World
 from tests.support.daemon import Daemon, csv_rows, replay, run, write_config
+from tests.support.printed import says, worded
 
 CRS = "EPSG:31982"
 # Azimuth, distance and height from A. A to D are control, V1 to V4 a parcel, and K a corner to stake.
@@ -54,12 +55,11 @@ class Day:
             height = round(1.45 + number / 50, 3)
             errors = {"collimation": 12 * ARCSECOND, "index_error": -8 * ARCSECOND}
             self.instrument.sensor.set_up(Setup(station, height, number + 0.4, **errors))
-            assert f"Shoot the backsight {back}" in self.say(
-                f"setup {station} --instrument-height {height} --backsight {back}"
-            )
+            told = self.say(f"setup {station} --instrument-height {height} --backsight {back}")
+            assert says(told, "setups.shoot_backsight", names=back)
             for mark, face in ((back, 1), (fore, 1), (fore, 2), (back, 2)):
                 self.shoot(mark, face=face)
-            assert f"Backsight {back}: out" in self.say("status")
+            assert says(self.say("status"), "terminal.backsight", name=back, misses=worded("terminal.word.out"))
 
     def detail(self):
         for name in PARCEL:
@@ -69,7 +69,7 @@ class Day:
         assert is_near(self.shoot(WORLD.moved(setup, "TREE", -0.25, 0), name="TREE"), "TREE")
         hz, zenith, slope = WORLD.reading(setup, self.instrument.sensor.target._replace(place="V1"))
         typed = f"--hz {math.degrees(hz)} --zenith {math.degrees(zenith)} --slope-distance {slope}"
-        assert "Against its first shot" in self.say(f"measure --name V1 {typed}")
+        assert says(self.say(f"measure --name V1 {typed}"), "terminal.repeat")
 
     def fence_with_the_pole_raised(self):
         """The instrument goes on saying 1.8, so to it the ground seems higher. Gives the range of shots."""
@@ -99,7 +99,8 @@ def test_a_days_work(tmp_path):
             day = Day(instrument, daemon)
             day.connect()
             day.traverse(["B", "A", "T1", "T2", "C", "D"])
-            assert "A - T1 - T2 - C: " in day.say("show traverses") and "within tolerance" in day.say("show traverses")
+            traverses = day.say("show traverses")
+            assert "A - T1 - T2 - C: " in traverses and says(traverses, "commands.traverse_closes")
             day.detail()
             fence = day.fence_with_the_pole_raised()
 
@@ -111,7 +112,7 @@ def test_a_days_work(tmp_path):
             day.say("next --check")
             assert day.shoot("T2", name="9")["check"]["passed"]
             effect = day.say(f"edit shot {fence} --target-height 2.15 --reason 'pole was raised'")
-            assert "20 shots moved" in effect and "0.350 m in height" in effect
+            assert says(effect, "terminal.moved", moved=worded("terminal.shots", count=20), up="0.350 m")
 
             shots, found = daemon.get("shots"), {row["name"]: row for row in daemon.get("points")}
             assert {flag for row in shots for flag in row["flags"]} == {"trial"}

@@ -22,6 +22,7 @@ from drivers.leica.gsi.writer import BlockWriter
 from tests.support.daemon import Daemon, field, run, write_config
 from tests.support.data import missing
 from tests.support.ports import wait_for
+from tests.support.printed import says
 
 NMEA = "--nmea", "127.0.0.1:0"
 MILLIMETRE = 9e-9  # in degrees
@@ -147,9 +148,10 @@ def test_clients_are_limited_and_a_stalled_one_is_dropped_while_capture_goes_on(
 def test_a_bad_or_busy_address_is_explained(tmp_path):
     start = "run", "--config", typed_job(tmp_path, {"east": 0, "north": 0}), "--listen", "127.0.0.1:0", "--nmea"
     for wrong in ("10110", "é..:10110"):
-        assert f"--nmea {wrong}: write it as HOST:PORT" in run(*start, wrong, status=1).stderr
+        assert says(run(*start, wrong, status=1).stderr, "daemon.bad_address", option="--nmea", text=wrong)
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        assert "choose another with --nmea" in run(*start, f"127.0.0.1:{taken.getsockname()[1]}", status=1).stderr
+        refusal = run(*start, f"127.0.0.1:{taken.getsockname()[1]}", status=1).stderr
+        assert says(refusal, "daemon.port_taken", option="--nmea")
 
 
 @contextmanager

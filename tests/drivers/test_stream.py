@@ -8,6 +8,7 @@ from drivers.stream import MAX_LINE, QUOTED, UNKNOWN_FORMAT, StreamDecoder
 from tests.support.data import CORPUS, SCENES, corpus
 from tests.support.gsi import HEIGHT, READING, SHOT, STATION, decode, only, stream, widen
 from tests.support.message_ids import ids
+from tests.support.printed import worded
 
 FEET = Conventions(foot="international")
 # Every kind of line end, and lines whose meaning depends on each thing that the decoder remembers.
@@ -109,7 +110,7 @@ def test_an_endless_line_is_rejected_once_and_not_kept(size):
         found += decoder.feed(data[at : at + size])
         assert len(decoder.unfinished) <= MAX_LINE
     assert kinds(found) == [(Shot, 1), (Rejected, 2), (Shot, 3)]
-    assert found[1].record == Rejected(f"no line end within {MAX_LINE} bytes", "x" * QUOTED)
+    assert found[1].record == Rejected(worded("records.endless_line", limit=MAX_LINE), "x" * QUOTED)
     assert (found[1].end - found[1].start, found[2].end) == (MAX_LINE + 1, len(data) - 1)
 
 

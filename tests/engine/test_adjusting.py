@@ -12,6 +12,7 @@ from drivers.model import DataSheet
 from tests.support.desk import WORLD, grid_north, miss, point, station_record
 from tests.support.earth import assert_within
 from tests.support.networks import apply, by_name, snapshot, traverse
+from tests.support.printed import worded
 
 LINK = "B A T1 T2 T3 T4 C D"
 BRACES = {"A": "T2 F", "T1": "T3 F", "T2": "A T4 F", "T3": "T1 C", "T4": "T2 D", "C": "T3"}
@@ -92,7 +93,8 @@ def test_a_wrong_instrument_height_is_named_as_such(open_desk):
     desk = open_desk("ABCD", accuracy=ACCURACY)
     traverse(desk, LINK, BRACES)
     desk.call("PATCH", "setups/3", {"instrument_height": 1.55})
-    assert snapshot(desk).report["blunder"]["description"] == "the instrument height at T2 (setup 3)"
+    height = worded("least_squares.reading_at", kind=worded("least_squares.kind.instrument_height"), station="T2")
+    assert snapshot(desk).report["blunder"]["description"] == worded("least_squares.of_setup", reading=height, setup=3)
 
 
 def test_weighted_control_gives_way_and_a_wrong_one_is_named(open_desk):

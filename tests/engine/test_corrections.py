@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from tests.support.desk import WORLD, miss, point
+from tests.support.printed import worded
 
 # Each slip, and the correction that mends it.
 MENDS = {
@@ -87,11 +88,8 @@ def test_a_correction_is_an_entry_with_its_time_and_reason_and_the_original_stay
     row = desk.call("PATCH", "shots/2", {"target_height": 2.15, "reason": "pole was extended"})
     assert row["effect"]["largest_vertical"] == pytest.approx(0.65, abs=1e-6)
     entry = desk.get("history")[-1]
-    assert (entry["time"], entry["reason"], entry["summary"]) == (
-        desk.time,
-        "pole was extended",
-        "Shot 2 corrected: pole height 2.150 m",
-    )
+    summary = worded("history.shot_corrected", shot=2, changes=f"{worded('terms.target_height')} 2.150 m")
+    assert (entry["time"], entry["reason"], entry["summary"]) == (desk.time, "pole was extended", summary)
     with closing(sqlite3.connect(desk.job)) as db:
         assert db.execute("SELECT target_height FROM shots WHERE shot = 2").fetchone() == (1.5,)
         with pytest.raises(sqlite3.IntegrityError, match="append-only"):

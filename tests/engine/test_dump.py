@@ -3,6 +3,7 @@
 from tests.support.daemon import replay, run
 from tests.support.data import SCENES
 from tests.support.desk import grid_north, miss, point, station_record
+from tests.support.printed import says, worded
 
 
 def test_live_shots_count_once_and_the_setup_and_guidance_stay(open_desk):
@@ -92,7 +93,8 @@ def test_a_file_joins_once_by_either_command(tmp_path):
     config = ["--config", SCENES / "traverse.yaml"]
     part.write_bytes(b"".join(whole.read_bytes().splitlines(keepends=True)[:5]))
     run("replay", part, *config, "--job", job)
-    assert "28 shots, of which 5 in the job already" in run("dump", whole, "--job", job).stdout
+    told = run("dump", whole, "--job", job).stdout
+    assert says(told, "terminal.dump_shots", shots=worded("terminal.shots", count=28), known=5)
     assert len(replay(job)) == 5
     run("dump", whole, "--job", job, "--accept")
     assert [row["shot"] for row in replay(job) if row["flags"] == ["setup_boundary"]] == [6, 7]
@@ -103,7 +105,7 @@ def test_a_file_joins_once_by_either_command(tmp_path):
 def test_a_file_with_nothing_to_join_fails_and_leaves_no_dump_open(tmp_path):
     job = tmp_path / "a.job"
     run("replay", SCENES / "santa-maria-gsi.gsi", "--job", job)
-    assert "no usable record" in run("dump", SCENES / "andes.csv", "--job", job, "--accept", status=1).stderr
+    assert says(run("dump", SCENES / "andes.csv", "--job", job, "--accept", status=1).stderr, "commands.useless_dump")
     run("replay", SCENES / "andes.r5", "--job", job)
 
 
@@ -118,6 +120,6 @@ def test_one_that_is_sent_with_no_dump_open_is_told_until_it_is_left_out(open_de
     desk.shoot("P2", "P2", "P2", "P2", "B")
     assert told() == []
     desk.send(memory)
-    assert "From shot 11 on" in told()[0]
+    assert says(told()[0], "dumps.sent_unannounced", shot=11)
     desk.call("PATCH", "shots/11-15", {"left_out": True})
     assert told() == []

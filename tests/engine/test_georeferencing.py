@@ -14,7 +14,7 @@ from collector.survey.spec import PointSpec, Settings
 from tests.support.desk import CRS, WORLD
 from tests.support.earth import assert_within
 from tests.support.networks import apply
-from tests.support.printed import says
+from tests.support.printed import says, worded
 
 # Due north, where a sphere is furthest from the ellipsoid, and up a hill.
 PLACES = WORLD.marks | {
@@ -186,7 +186,7 @@ def test_an_adjustment_in_force_is_worked_out_again_on_the_earth(open_desk):
     assert (status["solution"], status["adjustment"]["out_of_date"]) == ("adjusted", False)
     assert_true(desk.get("shots"))
     effect = desk.call("POST", "undo")["effect"]
-    assert (effect["system"], effect["largest_horizontal"]) == ("site coordinates", 0)
+    assert (effect["system"], effect["largest_horizontal"]) == (worded("corrections.site_coordinates"), 0)
     assert desk.get("shots") == site
 
 
@@ -211,7 +211,7 @@ def test_what_is_typed_afterwards_is_on_the_earth(open_desk):
     shoot(desk, "C", 1.0, "D T4")
     assert_true(desk.get("shots"))
     refusal = desk.call("POST", "points", {"name": "X", "east": 5010, "north": 1020}, status=422)
-    assert "assumed coordinates" in refusal["message"]
+    assert says(refusal["message"], "geodesy.looks_assumed")
 
 
 def test_design_heights_move_with_the_site(open_desk):

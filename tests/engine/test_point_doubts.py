@@ -15,6 +15,7 @@ from collector.survey.spec import PointSpec, Settings
 from tests.engine.test_georeferencing import SITE_FILE, known, shoot, worked_out
 from tests.engine.test_georeferencing import survey as survey_site
 from tests.support.desk import WORLD, miss, point
+from tests.support.message_ids import raises_with
 
 
 def doubts(desk, name):
@@ -95,7 +96,7 @@ def test_a_thousand_chained_corners_are_found_within_a_second(work):
 
 def test_a_long_ring_of_corners_is_an_error_that_names_one():
     survey = site(staircase(200) | {"2": {"at": "201", "towards": "0"}})
-    with pytest.raises(UserError, match="point 100 is constructed from itself"):
+    with raises_with(UserError, "points.built_on_itself", name="100"):
         find_point(survey, "100")
 
 

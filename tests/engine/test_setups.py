@@ -282,7 +282,7 @@ def test_a_sites_grid_is_true_to_scale_wherever_the_stations_height_comes_from(o
 def test_control_with_no_height_says_what_that_costs(open_desk):
     desk = open_desk(points=[point(name, h=None) for name in "AB"])
     desk.set_up("A", "B", backsight_reading=0)
-    assert "reduced as if at height 0" in " ".join(desk.get("status")["advice"])
+    assert says(" ".join(desk.get("status")["advice"]), "status.no_station_height", height="0 m")
 
 
 def test_the_published_free_station_through_a_site_job(open_desk):

@@ -7,7 +7,7 @@ import pytest
 from tests.support.desk import WORLD, miss, point
 from tests.support.earth import assert_within
 from tests.support.networks import apply, by_name, snapshot, traverse
-from tests.support.printed import says
+from tests.support.printed import says, worded
 
 STALE = "adjustment_out_of_date"
 ROUGH = {"angle_arcsec": 20, "distance_mm": 20}
@@ -140,4 +140,4 @@ def test_in_another_coordinate_system_the_measured_positions_hold(desk):
     desk.call("PATCH", "settings", {"crs": "EPSG:29192"})
     status = desk.get("status")
     assert (status["solution"], status["adjustment"]["out_of_date"]) == ("measured", True)
-    assert "the measured positions are in use" in status["advice"][0]
+    assert says(status["advice"][0], "adjust.until_adjusted in terminal", meanwhile=worded("adjust.measured_positions"))

@@ -4,6 +4,7 @@ import pytest
 
 from collector.simulator.world import Target
 from tests.support.desk import WORLD, point
+from tests.support.printed import says
 
 
 @pytest.fixture
@@ -145,9 +146,10 @@ def test_design_points_in_any_system_or_constructed(desk):
 
 
 def test_what_cannot_be_staked_is_refused(desk):
-    assert "did you mean P1" in desk.call("PUT", "stakeout", {"target": "p1"}, status=404)["message"]
+    assert says(desk.call("PUT", "stakeout", {"target": "p1"}, status=404)["message"], "points.misspelt", close="P1")
     desk.set_up("P1", "A")
-    assert "Shoot the backsight A" in desk.call("PUT", "stakeout", {"target": "P2"}, status=409)["message"]
+    refusal = desk.call("PUT", "stakeout", {"target": "P2"}, status=409)
+    assert says(refusal["message"], "setups.shoot_backsight", names="A")
     assert desk.get("stakeout") == {}
 
 

@@ -110,7 +110,7 @@ def test_readings_to_a_point_that_is_switched_off_are_listed(tmp_path):
     text = SMALL.replace("</obs>", '<distance to="C" val="9" stdev="1"/></obs><point id="C" x="1" y="1"/>')
     report = adjust_text(tmp_path, text)
     assert [point["name"] for point in report["points"]] == ["A", "B", "Pé"]
-    assert "lines 12 are left out" in report["notes"][0]
+    assert says(report["notes"][0], "gama.left_out", lines=12)
 
 
 BOMB = '<!DOCTYPE a [<!ENTITY a "aaaaaaaaaa"><!ENTITY b "&a;&a;&a;&a;&a;&a;&a;&a;">]>'

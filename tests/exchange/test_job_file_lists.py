@@ -1,9 +1,12 @@
+import re
+
 import pytest
 
 from collector.errors import UserError
 from collector.exchange.job_file import read_job_file
 from tests.support.daemon import csv_rows, run
 from tests.support.drawings import drawing, house
+from tests.support.printed import says, worded
 
 MARKS = "Marcos\nPonto;E;N;{}\nM26;237410,25;6709120,875;100,5\n010;237455,125;6709180,5;\n"
 
@@ -48,7 +51,8 @@ def test_a_drawing_is_fitted_to_the_points_above_it(tmp_path):
 def test_a_local_origin_may_be_in_the_list(tmp_path):
     marks = "name,east,north,local_x,local_y\nB,,,5,5\nA,237410,6709120,,\n"
     assert len(read(tmp_path, "lists/marks.csv", marks, "crs: EPSG:31982\norigin: A").file.points) == 2
-    with pytest.raises(UserError, match=r"marks\.csv, line 2: point B: local coordinates need `origin`"):
+    mistake = worded("points.not_placed", name="B", cause=worded("points.needs_origin", origin="`origin`"))
+    with pytest.raises(UserError, match=re.escape(f"{worded('files.line', file='marks.csv', line=2)}: {mistake}")):
         read(tmp_path, "lists/marks.csv", marks)
 
 
@@ -73,5 +77,6 @@ def test_an_edited_list_corrects_the_job(tmp_path):
     for marks in (MARKS, MARKS.replace("100,5", "100,75")):
         read(tmp_path, "lists/marks.csv", marks.format("h"))
         result = run("import", tmp_path / "a.job", "-", "--config", tmp_path / "day.yaml", input="e,n\n237000,6709000")
-    assert "1 point moved, by up to 0.000 m horizontally and 0.250 m" in result.stderr
+    moved = worded("terminal.points", count=1)
+    assert says(result.stderr, "terminal.moved", moved=moved, across="0.000 m", up="0.250 m")
     assert csv_rows(run("export", tmp_path / "a.job").stdout)[0]["h"] == "100.7500"

@@ -23,7 +23,7 @@ from tests.support.exports import (
     traverse_job,
 )
 from tests.support.lists import read
-from tests.support.printed import says
+from tests.support.printed import says, worded
 
 TRUTH = {row["name"]: row for row in csv_rows((SCENES / "traverse.csv").read_text())}
 MILLIMETRE = 9e-9  # in degrees
@@ -84,7 +84,7 @@ def test_what_has_no_position_or_height_is_told(tmp_path, ending):
     unplaced = b"*110001+000000000000LOST 21.322+0000000010000000 22.322+0000000010000000 31..00+0000000000050000 \r\n"
     job = job_of(tmp_path, [grid_point("HIGH", h=100), grid_point("FLAT", 5)], stream=unplaced, geoid=12)
     path, told = export(job, f"a.{ending}")
-    assert "left out, shot but not placed: LOST" in told
+    assert says(told, "exports.not_placed", names="LOST")
     sizes = {name: len(place) for name, place in places(path).items()}
     assert sizes == {"dxf": {"HIGH": 3, "FLAT": 3}, "gpkg": {"HIGH": 2, "FLAT": 2}}.get(ending, {"HIGH": 3, "FLAT": 2})
     assert ending in ("geojson", "kml") or "FLAT" in told
@@ -96,7 +96,8 @@ def test_heights_of_two_kinds_are_never_mixed(tmp_path):
     assert [place[2:] for place in places(path).values()] == [[100], [101], []]
     assert "ellipsoidal" in told
     assert [place[2:] for place in places(export(job, "a.xml", "--height", "elevation")[0]).values()] == [[], [], [88]]
-    assert "set `geoid`" in refusal(job_of(tmp_path, [grid_point("A", h=1)]), "b.dxf", "--height", "elevation")
+    told = refusal(job_of(tmp_path, [grid_point("A", h=1)]), "b.dxf", "--height", "elevation")
+    assert says(told, "exports.no_such_height", key="`geoid`")
 
 
 def test_a_flat_drawing_has_every_point_on_its_codes_layer(tmp_path):
@@ -196,15 +197,17 @@ def test_an_unknown_datum_is_not_guessed_at(tmp_path):
 
 
 def test_a_job_with_no_grid_or_no_points_is_explained(tmp_path):
-    assert "name a map grid" in refusal(job_of(tmp_path, [{"name": "A", "lat": -29, "lon": -53}], "EPSG:4674"), "a.dxf")
-    assert "no point has a position" in refusal(job_of(tmp_path, []), "a.geojson")
+    assert says(
+        refusal(job_of(tmp_path, [{"name": "A", "lat": -29, "lon": -53}], "EPSG:4674"), "a.dxf"), "exports.no_grid"
+    )
+    assert says(refusal(job_of(tmp_path, []), "a.geojson"), "exports.nothing_placed", lack=worded("exports.position"))
 
 
 def test_a_point_sent_twice_is_flagged_and_gets_two_names_in_landxml(tmp_path):
     lines = (f"110001+000000P1 81..10+0000{east}000 82..10+00002000 \r\n" for east in (1, 2))
     path, told = export(job_of(tmp_path, [], None, "".join(lines).encode()), "a.xml")
     assert places(path) == {"P1": [1, 2], "P1 (2)": [2, 2]}
-    assert "1 point with flags" in told
+    assert says(told, "exports.flagged", count=1)
 
 
 def test_a_geopackage_without_its_extra_says_how_to_get_it(traverse, monkeypatch):

@@ -7,6 +7,7 @@ from collector.exchange.job_file import read_job_file
 from tests.support.daemon import run, write_config
 from tests.support.data import ROOT
 from tests.support.desk import desks
+from tests.support.printed import says
 
 LONG = "x" * 300
 
@@ -36,7 +37,7 @@ def test_a_sigef_download_with_an_endless_method_is_refused_at_its_line(tmp_path
     header, first, *rest = (ROOT / "fuzz/seeds/sigef.vertices").read_text("utf-8").splitlines()
     cells = first.split(";")
     (tmp_path / "a.csv").write_text("\n".join([header, ";".join([*cells[:2], LONG * 4, *cells[3:]]), *rest]), "utf-8")
-    assert "line 2: the method has over" in run("parcel", tmp_path / "a.csv", status=1).stderr
+    assert says(run("parcel", tmp_path / "a.csv", status=1).stderr, "sigef.method_too_long", line=2)
 
 
 @pytest.fixture
@@ -45,4 +46,6 @@ def open_desk(tmp_path):
 
 
 def test_a_geoid_of_an_impossible_name_is_refused_by_the_api(open_desk):
-    assert "cannot read" in open_desk().call("PATCH", "settings", {"geoid": LONG}, status=422)["message"]
+    assert says(
+        open_desk().call("PATCH", "settings", {"geoid": LONG}, status=422)["message"], "geodesy.geoid_unreadable"
+    )

@@ -68,5 +68,7 @@ def test_a_name_is_never_completed_by_guessing():
     for name in ("31982", "SIRGAS 2000 UTM 22S", "urn:ogc:def:crs:EPSG::31982", MapGrid("31982").crs.to_wkt()):
         assert MapGrid(name).crs.to_epsg() == 31982
     for name in ("SIRGAS", "Corrego Alegre"):
-        with pytest.raises(UserError, match=r"not the whole name.*give EPSG:"):
+        with pytest.raises(UserError) as refused:
             MapGrid(name)
+        said = refused.value.message
+        assert said.code == "geodesy.partial_name" and said.params["code"].startswith("EPSG:")

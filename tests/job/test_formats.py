@@ -49,7 +49,7 @@ def test_a_new_job_has_its_own_id_and_keeps_the_crew_that_it_was_made_with(tmp_p
         first = daemon.get("status")
     with Daemon(write_config(tmp_path, {"crew": "south"})) as daemon:
         later = daemon.get("status")
-        assert "crew stays north" in daemon.log and "job file has changed" not in daemon.log
+        assert says(daemon.log, "daemon.crew_stays", crew="north") and not says(daemon.log, "daemon.file_changed")
     assert (later["job_id"], later["crew"]) == (first["job_id"], "north")
     assert identity(daemon.job.rename(tmp_path / "renamed.job")) == (first["job_id"], "north", 0)
     run("replay", SCENES / "andes.r5", "--job", tmp_path / "farm.job")
@@ -212,6 +212,6 @@ def test_every_stored_action_is_the_same_whether_or_not_its_limits_are_checked(o
 
 def test_a_value_of_the_wrong_type_is_damage(old_job):
     add_entry(old_job, "undo", {"entry": "first"})
-    assert "is damaged" in run("check", old_job, status=1).stderr
+    assert says(run("check", old_job, status=1).stderr, "check.damaged")
     with closing(Journal(old_job)) as journal, pytest.raises(ValueError, match="first"):
         load(journal)

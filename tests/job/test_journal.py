@@ -41,7 +41,7 @@ def test_other_files_are_never_taken_for_jobs(tmp_path):
 
 def test_a_damaged_job_gets_a_message(job):
     job.write_bytes(job.read_bytes()[:9000])
-    assert "Restore it from a copy" in run("export", job, status=1).stderr
+    assert says(run("export", job, status=1).stderr, "store.restore in terminal")
 
 
 def test_an_old_sqlite_is_named_and_the_job_is_not_called_damaged(job, monkeypatch):

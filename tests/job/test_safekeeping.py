@@ -15,7 +15,7 @@ from collector.errors import StorageError
 from collector.job.store.journal import Bytes, Journal
 from tests.support.daemon import COMMAND, Daemon, field, replay, run
 from tests.support.data import SCENES
-from tests.support.printed import says
+from tests.support.printed import says, worded
 
 OLD_SITE = Path(__file__).parents[1] / "fixtures" / "1-site.job"
 
@@ -56,7 +56,7 @@ def test_a_job_taken_from_under_the_daemon_is_rescued_whole(tmp_path, mishap):
         shoot(instrument, daemon, 3)
         status = alarm_of(daemon)
         rescued = Path(status["job"])
-        assert rescued.parent == tmp_path and f"Every shot is now in {rescued}" in status["alarm"]
+        assert rescued.parent == tmp_path and says(status["alarm"], "daemon.job_moved", rescued=rescued)
         assert (status["job_id"], status["alarm_kind"]) == (job_id, "job_moved")
         daemon.run("measure")
         run("edit", "shot", 1, "--code", "KEPT", "--job", rescued)
@@ -81,7 +81,7 @@ def test_an_idle_daemon_notices_and_the_next_start_says_where_the_work_is(tmp_pa
         rescued = alarm_of(daemon)["job"]
     assert not list(tmp_path.glob("*.daemon"))
     with daemon:
-        assert f"lacks work that was rescued to {rescued}" in daemon.get("status")["alarm"]
+        assert says(daemon.get("status")["alarm"], "daemon.wrong_job_file", rescued=rescued)
     run("restore", daemon.job, "--from", rescued)
     with daemon:
         status = daemon.get("status")
@@ -117,7 +117,7 @@ def test_no_second_process_writes_under_another_name(old_job, tmp_path, give_nam
         give_name(old_job, other := tmp_path / "other.job")
         # Neither a reader nor a refused writer in this process may cost the first its locks.
         Journal(other).close()
-        assert "in use" in run("edit", "shot", 1, "--code", "X", "--job", other, status=1).stderr
+        assert says(run("edit", "shot", 1, "--code", "X", "--job", other, status=1).stderr, "store.in_use")
         for arguments in (["edit", "shot", 1, "--code", "X", "--job", other], ["restore", other, "--from", OLD_SITE]):
             assert says(in_another_process(*arguments).stderr, "store.in_use")
     run("edit", "shot", 1, "--code", "X", "--job", other)
@@ -175,7 +175,7 @@ def test_the_log_of_a_killed_daemon_is_not_applied_to_a_copy_put_over_its_job(ki
 def test_restoring_after_a_kill_keeps_what_it_replaces_with_its_log(killed, tmp_path):
     said = run("restore", killed.job, "--from", tmp_path / "backup.job").stdout
     (kept,) = tmp_path.glob("job-replaced-*.job")
-    assert f"with 40 shots, is now {kept}" in said
+    assert says(said, "commands.kept_with_shots", shots=worded("terminal.shots", count=40), file=kept)
     assert not list(tmp_path.glob("job.job-*"))
     assert (shots_in(killed.job), shots_in(kept), shots_in(tmp_path / "backup.job")) == (3, 40, 3)
 
@@ -196,8 +196,8 @@ def test_nothing_is_written_into_a_damaged_job_and_it_can_be_restored(old_job, t
     before = old_job.read_bytes()
     for arguments in (["run", "--listen", "127.0.0.1:0"], ["edit", "shot", 1, "--code", "X"]):
         message = run(*arguments, "--job", old_job, status=1).stderr
-        assert "is damaged" in message and "collector restore" in message
-    assert "is damaged" in run("restore", backup, "--from", old_job, "--force", status=1).stderr
+        assert says(message, "store.damaged") and "collector restore" in message
+    assert says(run("restore", backup, "--from", old_job, "--force", status=1).stderr, "store.backup_damaged")
     assert old_job.read_bytes() == before
     run("restore", old_job, "--from", backup)
     (kept,) = tmp_path.glob("old-replaced-*.job")
@@ -220,4 +220,4 @@ def test_restore_refuses_a_job_in_use_and_a_mistaken_name(old_job, tmp_path):
     assert replay(old_job) == replay(OLD_SITE)
     (config := tmp_path / "new.yaml").write_text("{}")
     with Daemon(config) as daemon:
-        assert "in use" in run("restore", daemon.job, "--from", backup, "--force", status=1).stderr
+        assert says(run("restore", daemon.job, "--from", backup, "--force", status=1).stderr, "store.in_use")

@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.desk import WORLD, Desk, point
 from tests.support.exports import export, job_of
+from tests.support.printed import pattern, says, worded
 
 
 def text_of(html):
@@ -54,26 +55,25 @@ def test_the_book_needs_no_other_file_and_runs_nothing(book):
 
 def test_the_first_page_names_the_solution_and_what_failed(book):
     first = text_of(book.partition("<figure>")[0])
-    assert "Solution traverses adjusted by the compass rule" in first
-    assert "1 failed check" in first
+    assert f"{worded('book.solution')} {worded('exports.by_compass_rule')}" in first
+    assert says(first, "book.failed_checks", count=1)
 
 
 def test_a_corrected_reading_shows_what_was_recorded(book):
-    assert re.search(
-        r"2 \S+ \S+ &lt;b&gt; .* 2\.150 sent as P1; target height recorded as 1\.600",
-        section(book, "Setups and readings"),
-    )
+    notes = f"{worded('book.sent_as', name='P1')}; {worded('book.height_recorded', height='1.600')}"
+    assert re.search(rf"2 \S+ \S+ &lt;b&gt; .* 2\.150 {re.escape(notes)}", section(book, worded("book.setups")))
     corrections = section(book, "Corrections")
-    assert "pole height 2.150 m" in corrections
+    assert f"{worded('terms.target_height')} 2.150 m" in corrections
     assert "&lt;i&gt;wrong pole" in corrections
     assert "code MISTAKE undone" in corrections
 
 
 def test_checks_closures_and_stakes(book):
-    assert re.search(r"B A .* \+0\.100 OUTSIDE TOLERANCE", section(book, "Checks"))
-    assert re.search(r"A – T1 – T3 – C .* within tolerance", section(book, "Traverse closures"))
-    assert re.search(r"P2-staked P2 \S+ \S+ \+0\.012 \S+ within tolerance", section(book, "As staked"))
-    assert "Not listed: 1 trial reading" in section(book, "Setups and readings")
+    outside, within = pattern("book.outside"), pattern("book.within")
+    assert re.search(rf"B A .* \+0\.100 {outside}", section(book, worded("book.checks")))
+    assert re.search(rf"A – T1 – T3 – C .* {within}", section(book, worded("book.closures")))
+    assert re.search(rf"P2-staked P2 \S+ \S+ \+0\.012 \S+ {within}", section(book, worded("book.as_staked")))
+    assert says(section(book, worded("book.setups")), "book.trials", count=1)
 
 
 @pytest.mark.parametrize("ending", ["geojson", "kml", "dxf", "xml", "gpkg", "gsi", "m5"])

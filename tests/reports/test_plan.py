@@ -7,6 +7,7 @@ import pytest
 from collector.exchange.markup import element
 from collector.reports.plans.svg_plan import PlanLine, PlanMark, draw_plan
 from collector.reports.printable_page import facts, page, table
+from tests.support.printed import worded
 
 
 def drawn(marks, *lines, **options):
@@ -35,7 +36,7 @@ def test_north_is_up_and_the_scale_bar_measures_the_drawing(size):
 
 def test_one_mark_makes_a_plan():
     svg, unlabelled = drawn([PlanMark("<b>&\x07", 0, 0)], north="grid north", north_angle=math.pi)
-    assert {"<b>&\\x07", "grid north"} <= set(texts(svg))
+    assert {"<b>&\\x07", worded("book.grid_north")} <= set(texts(svg))
     assert "rotate(180.0)" in svg.find("{*}g[@class='north']").get("transform")
     assert unlabelled == 0
 

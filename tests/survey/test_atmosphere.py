@@ -7,6 +7,7 @@ from collector.errors import UserError
 from collector.survey.observations.atmosphere import Weather, weather_difference_ppm, weather_ppm
 from tests.support.data import published
 from tests.support.earth import assert_within
+from tests.support.message_ids import raises_with
 
 CASES = published("atmosphere")
 MAKERS = {maker["name"]: maker for maker in CASES["makers"]}
@@ -74,5 +75,5 @@ def test_weather_in_other_units_is_refused(air, cause):
 
 
 def test_a_wavelength_in_nanometres_is_refused():
-    with pytest.raises(UserError, match="wavelength of 658 µm"):
+    with raises_with(UserError, "specs.weather_out_of_range", value=658, unit="µm"):
         weather_ppm(20, 1013, wavelength_um=658)

@@ -14,6 +14,8 @@ from collector.survey.setups.resection import ResectionSight, resect
 from tests.support import proj
 from tests.support.data import ROOT, published
 from tests.support.earth import PLACES, assert_same_angle, assert_within, at_every_place, on_every_ellipsoid
+from tests.support.message_ids import ids, raises_with
+from tests.support.printed import pattern, worded
 from tests.support.proj import ARCSEC
 
 HOME = PLACES["Santa Maria"]
@@ -164,7 +166,7 @@ def test_one_distance_is_enough_when_it_is_shorter_than_the_base():
 
 
 def test_one_distance_longer_than_the_base_has_two_answers():
-    with pytest.raises(UserError, match=r"two answers.*distance to A too"):
+    with raises_with(UserError, "setups.resection_two_answers", other="A"):
         solved(sights_to(fan((0, 100), (40, 300)), "B"))
 
 
@@ -244,59 +246,67 @@ def test_sound_geometry_is_not_called_weak(points, ranged):
 
 
 @pytest.mark.parametrize(
-    ("points", "ranged", "cause"),
+    ("points", "ranged", "causes"),
     [
-        (on_circle(0), "", "cannot be solved.*danger circle"),
-        (fan((30, 100), (30, 200), (210, 150)), "", "cannot be solved.*line"),
-        (fan((30, 100), (30, 200), (30, 350)), "", "cannot be solved.*(line|thin triangle)"),
-        (fan((30, 1000), (30.02, 1000)), "AB", "cannot be solved.*thin triangle"),
+        (on_circle(0), "", ["figure_danger_circle"]),
+        (fan((30, 100), (30, 200), (210, 150)), "", ["resection_in_line", "figure_danger_circle"]),
+        (
+            fan((30, 100), (30, 200), (30, 350)),
+            "",
+            ["resection_in_line", "figure_danger_circle", "figure_thin", "figure_narrow"],
+        ),
+        (fan((30, 1000), (30.02, 1000)), "AB", ["figure_thin", "figure_narrow"]),
     ],
 )
-def test_hopeless_geometry_is_refused_with_or_without_noise(points, ranged, cause):
+def test_hopeless_geometry_is_refused_with_or_without_noise(points, ranged, causes):
     rng, sights = np.random.default_rng(8), sights_to(points, ranged)
     for trial in [sights, *([noisy(sight, rng) for sight in sights] for _ in range(30))]:
-        with pytest.raises(UserError, match=cause):
+        with pytest.raises(UserError) as refused:
             solved(trial)
+        said = refused.value.message
+        assert said.code in ("setups.resection_hopeless", "setups.resection_in_line")
+        assert ids(said) & {f"setups.{cause}" for cause in causes}
 
 
 def test_too_few_points():
     a, b = sights_to(AROUND[:2], "A")
     for sights, has in [
-        ([], "none"),
-        ([a, a], "only A"),
-        ([a._replace(slope_distance=None), b, b], "A and B, without"),
+        ([], worded("setups.resection_has_none")),
+        ([a, a], worded("setups.resection_has_one", names="A")),
+        ([a._replace(slope_distance=None), b, b], worded("setups.resection_has_angles", names="A and B")),
     ]:
-        with pytest.raises(UserError, match=f"Too few points.*has {has}"):
+        with pytest.raises(UserError, match=pattern("setups.resection_too_few", has=has)):
             solved(sights)
 
 
 def test_coincident_points_are_named():
     a, b, c = sights_to(AROUND[:3])
-    with pytest.raises(UserError, match="A and C coincide"):
+    with raises_with(UserError, "setups.resection_points_coincide", one="A", other="C"):
         solved([a, b, c._replace(target=shifted(a, (0.002, 0, 3)).target)])
 
 
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"target": np.full(3, math.nan)}, "no coordinates"),
-        ({"hz": math.nan}, "no circle reading"),
-        ({"zenith": 0.0}, "plumb"),
-        ({"zenith": 4.7}, "not in face 1"),
-        ({"slope_distance": 0.0}, "distance is 0 m"),
-        ({"sigma_hz": 0.0}, "accuracy"),
-        ({"sigma_up": math.nan}, "sigmas of the point"),
+        ({"target": np.full(3, math.nan)}, pattern("setups.sight_no_coordinates")),
+        ({"hz": math.nan}, pattern("setups.sight_no_circle")),
+        ({"zenith": 0.0}, pattern("setups.sight_plumb")),
+        ({"zenith": 4.7}, pattern("setups.sight_plumb")),
+        ({"slope_distance": 0.0}, pattern("setups.sight_bad_distance", distance="0 m")),
+        ({"sigma_hz": 0.0}, pattern("setups.sight_no_accuracy")),
+        ({"sigma_up": math.nan}, pattern("setups.sight_bad_sigmas")),
     ],
 )
 def test_an_unusable_sight_is_named(change, cause):
     a, b, c = sights_to(AROUND[:3])
-    with pytest.raises(UserError, match=f"sight to B: .*{cause}"):
+    with pytest.raises(UserError, match=cause) as refused:
         solved([a, b._replace(**change), c])
+    assert (refused.value.message.code, refused.value.message.params["name"]) == ("setups.sight_unusable", "B")
 
 
 def test_angles_that_no_place_can_see_do_not_converge():
     a, b, c = sights_to(AROUND[:3], "")
-    with pytest.raises(UserError, match=r"does not converge.*A, B and C"):
+    with pytest.raises(UserError, match=pattern("setups.resection_misfit", names="A, B and C")):
         solved([a, b._replace(hz=b.hz + math.pi), c])
 
 
@@ -308,7 +318,7 @@ def test_swapped_names_never_pass_for_a_good_station(ranged):
         try:
             result = solved([s._replace(target=other.target) for s, other in zip(sights, order, strict=True)])
         except UserError as error:
-            assert "does not converge" in str(error)
+            assert error.message.code == "setups.resection_misfit"
         else:
             assert result.variance_factor > 1000
 

@@ -18,7 +18,7 @@ def test_an_instruments_list_decodes_to_the_same_points(tmp_path, ending):
         assert {key: value for key, value in point.items() if key not in ("kind", "line") and value} == pytest.approx(
             given, abs=1e-6
         )
-    assert "written with no height: P7" in told
+    assert says(told, "exports.without_height", names="P7")
 
 
 def test_geocompy_reads_the_gsi_list(tmp_path):
@@ -36,7 +36,7 @@ def test_m5_follows_the_instruments_axes(tmp_path, north_axis, y, x):
     first, _, end = path.read_text().splitlines()
     assert [block.split() for block in first.split("|")[3:5]] == [["Y", y, "m"], ["X", x, "m"]]
     assert end.strip() == "END"
-    assert f"{north_axis} is north" in told
+    assert says(told, "models.north_axis", axis=north_axis)
 
 
 def test_a_grid_in_feet_reaches_the_instrument_in_metres(tmp_path):

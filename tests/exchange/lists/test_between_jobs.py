@@ -13,6 +13,7 @@ from tests.release.scene import CRS, Crew, as_csv, geodetic, on_site
 from tests.support.daemon import csv_rows, run, write_config
 from tests.support.exports import export, grid_point, job_of
 from tests.support.lists import FEET, SITE, US_FOOT, points, question, read
+from tests.support.printed import says, worded
 
 CARRIERS = ["csv", "csv-br", "geojson", "landxml", "dxf", "dxf-flat"]
 TELLERS = ["kml", "gpkg", "gsi16", "m5", "raw"]
@@ -49,11 +50,11 @@ def doubtful(tmp_path):
 @pytest.mark.parametrize("format", CARRIERS)
 def test_doubts_come_with_the_points_which_are_said_to_be_fixed(doubtful, format):
     path, told = export(doubtful, "points", "--format", format)
-    assert re.search(r"1 point with flags.*repeat differs.*V1", told)
+    assert says(told, "exports.flagged", count=1, kinds="repeat differs", names="V1")
     other = job_of(doubtful.parent, [], CRS)
     told = run("import", other, path, "--height", "h").stderr
     assert flags(other) == {"V1": {"repeat_differs"}} and set(given(other)) == {"A", "B", "V1", "V3"}
-    assert "1 point may be wrong" in told and "Better control will not move them" in told
+    assert says(told, "lists.doubts_kept", count=1) and says(told, "imports.measured_become_fixed")
 
 
 def test_a_list_of_readings_gives_no_left_out_point_and_no_clean_contested_one(doubtful):
@@ -74,7 +75,8 @@ def test_flags_are_known_as_the_terminal_spells_them():
 
 @pytest.mark.parametrize("format", TELLERS)
 def test_other_formats_tell_the_flags(doubtful, format):
-    assert re.search(r"1 point with flags.*repeat differs.*V1", export(doubtful, "points", "--format", format)[1])
+    told = export(doubtful, "points", "--format", format)[1]
+    assert says(told, "exports.flagged", count=1, kinds="repeat differs", names="V1")
 
 
 def test_a_label_of_flags_that_was_moved_in_cad_still_counts(doubtful):
@@ -96,8 +98,10 @@ def test_a_doubt_is_added_freely_and_cleared_only_by_an_update(tmp_path):
     assert run("import", job, "-", input=clean).stderr == ""
     run("import", job, "-", input=clean.replace("20,", "20,unverified"))
     assert flags(job) == {"A": {"unverified"}}
-    assert "stay on A" in run("import", job, "-", input=clean).stderr and flags(job) == {"A": {"unverified"}}
-    assert "cleared from A" in run("import", job, "-", "--update", input=clean).stderr and flags(job) == {}
+    assert says(run("import", job, "-", input=clean).stderr, "imports.flags_kept", names="A")
+    assert flags(job) == {"A": {"unverified"}}
+    assert says(run("import", job, "-", "--update", input=clean).stderr, "imports.flags_cleared", names="A")
+    assert flags(job) == {}
 
 
 def test_transform_keeps_doubts():
@@ -107,18 +111,19 @@ def test_transform_keeps_doubts():
 
 
 def test_raw_bytes_are_said_to_lack_setups_and_corrections(doubtful):
-    assert re.search("setups, corrections and flags stay behind.*collector backup", export(doubtful, "a.raw")[1])
+    told = export(doubtful, "a.raw")[1]
+    assert says(told, "exports.only_bytes") and says(told, "exports.hand_on_job in terminal")
 
 
 def test_every_export_says_that_the_georeference_is_out_of_date(tmp_path):
     job = replayed(tmp_path, map(Crew().record, ("B", "T1", "C")), points=[on_site("A"), on_site("B")])
     (tmp_path / "known.csv").write_text(as_csv([geodetic(name) for name in ("A", "B", "T1", "C")]), "utf-8")
     run("georeference", job, "--known", tmp_path / "known.csv", "--crs", CRS, "--apply")
-    assert "OUT OF DATE" not in export(job, "a.csv")[1]
+    assert not says(export(job, "a.csv")[1], "exports.georeference_out_of_date")
     run("edit", "shot", 2, "--offset-out", 1, "--job", job)
     for format in (*CARRIERS, *TELLERS, "html"):
         path, told = export(job, "points", "--format", format)
-        assert told.startswith("The georeference is OUT OF DATE: T1 moved"), format
+        assert told.startswith(worded("exports.georeference_out_of_date", names="T1")), format
         if format in ("geojson", "landxml", "dxf", "kml", "gpkg", "html"):
             assert b"georeference is OUT OF DATE" in path.read_bytes(), format
 
@@ -129,8 +134,8 @@ def test_a_job_does_not_store_its_own_passing_flags_from_its_export(tmp_path):
     run("divide", job, "--points", "A,B,C,D", "--parts", 2, "--parallel-to", "A,B")
     run("import", job, "-", "--update", input="name,e,n\nC,90,95\n")
     path, told = export(job, "a.csv")
-    assert "The division is OUT OF DATE" in told and "division_out_of_date" in path.read_text()
-    assert run("import", job, path).stdout == "6 points unchanged.\n" and flags(job) == {}
+    assert says(told, "exports.division_out_of_date") and "division_out_of_date" in path.read_text()
+    assert run("import", job, path).stdout == worded("imports.unchanged", count=6) + ".\n" and flags(job) == {}
 
 
 @pytest.fixture
@@ -142,14 +147,16 @@ def in_feet(tmp_path):
 @pytest.mark.parametrize("format", ["csv", "csv-br", "landxml", "dxf", "gpkg", "gsi16", "m5"])
 def test_a_site_job_in_feet_says_that_it_writes_metres(in_feet, format):
     path, told = export(in_feet, "points", "--format", format)
-    assert "in metres, though the job shows" in told
+    in_metres = worded("exports.unit", unit=worded("notation.metres"))
+    assert says(told, "exports.units_unlike_job", units=in_metres) or says(told, "exports.metres_not_feet")
     assert format == "gpkg" or re.search(rb"304[.,]?80", path.read_bytes())
 
 
 @pytest.mark.parametrize("format", ["csv", "csv-br", "landxml", "dxf"])
 def test_a_file_in_feet_reads_back_without_a_question(in_feet, format):
     path, told = export(in_feet, "points", "--format", format, "--unit", "us-ft")
-    assert "Lengths are in US survey feet." in told and re.search(rb"(2000[.,]0|1999\.99999)", path.read_bytes())
+    assert worded("exports.unit", unit=worded("notation.us_feet")) + "." in told
+    assert re.search(rb"(2000[.,]0|1999\.99999)", path.read_bytes())
     (point,) = points(path.read_bytes(), IN_FEET)
     expected = {"east": 304.8006, "north": 609.6012, "elevation": 30.4801}
     assert {key: point[key] for key in expected} == pytest.approx(expected, rel=0, abs=1e-4)
@@ -157,7 +164,8 @@ def test_a_file_in_feet_reads_back_without_a_question(in_feet, format):
 
 def test_a_list_is_never_read_in_another_unit_than_the_job_shows_untold(in_feet, tmp_path):
     content = "name,e,n,z\nP,25,5,10\n"
-    assert "read in metres, though the job shows US survey feet" in run("import", in_feet, "-", input=content).stderr
+    units = {"unit": worded("notation.metres"), "shown": worded("notation.us_feet")}
+    assert says(run("import", in_feet, "-", input=content).stderr, "tables.assumed_unit", **units)
     assert read(content, IN_FEET, units="us-ft").reading.notes == read(content, SITE).reading.notes == []
     note = read("name,e,n,h\nA,3180532,1491958,7000\n", FEET | IN_FEET).reading.notes[0]
     assert (note.code, note.params["keys"], note.params["unit"]["code"]) == (
@@ -166,9 +174,11 @@ def test_a_list_is_never_read_in_another_unit_than_the_job_shows_untold(in_feet,
         "notation.metres",
     )
     for name in ("a.dxf", "a.xml"):
-        assert "read in metres" in read(export(in_feet, name)[0].read_bytes(), IN_FEET).reading.notes[0]
+        note = read(export(in_feet, name)[0].read_bytes(), IN_FEET).reading.notes[0]
+        assert says(note, "drawings.header_unit" if name == "a.dxf" else "lists.stated_unit", **units)
     (tmp_path / "list.csv").write_text(content)
-    assert "read in metres" in read_job_file(write_config(tmp_path, IN_FEET | {"points": "list.csv"})).notes[0]
+    note = read_job_file(write_config(tmp_path, IN_FEET | {"points": "list.csv"})).notes[0]
+    assert says(note, "tables.assumed_unit", **units)
 
 
 def test_a_parcel_in_feet_gives_its_coordinates_in_feet(tmp_path):
@@ -208,13 +218,14 @@ def mixed(tmp_path):
 
 @pytest.mark.parametrize("format", ["dxf", "dxf-flat", "landxml", "gpkg", "gsi16", "m5", "geojson"])
 def test_a_height_of_the_other_kind_is_never_dropped_untold(mixed, format):
-    assert re.search(r"1 point with only `elevation`.*: C\.", export(mixed, "points", "--format", format)[1])
+    told = export(mixed, "points", "--format", format)[1]
+    assert says(told, "exports.other_height", count=1, other="`elevation`", names="C")
 
 
 def test_nor_in_a_list_with_one_column_of_heights(mixed):
     result = run("export", mixed, "--columns", "PZ")
     assert result.stdout == "name,elevation\nA,\nB,\nC,90.0000\n"
-    assert re.search(r"2 points with only `h`.*: A, B\.", result.stderr)
+    assert says(result.stderr, "exports.other_height", count=2, other="`h`", names="A, B")
     assert run("export", mixed, "--columns", "PZ", "--height", "h").stdout == "name,h\nA,100.0000\nB,101.0000\nC,\n"
 
 

@@ -9,6 +9,7 @@ from collector.exchange.lists import read_points
 from collector.exchange.lists.batch import BATCH_ROWS
 from tests.support.data import SCENES
 from tests.support.lists import FEET, SITE, US_FOOT, codes, points, question, read, refusal, row_of, to_grid
+from tests.support.printed import says
 
 CLEAN = (
     "name,east,north,elevation,code\n007,237410.25,6709120.875,1101.234,cerca\nAçude 2,237455.125,6709180.5,,old wall\n"
@@ -117,7 +118,7 @@ def test_degrees(row):
 def test_x_and_y_are_asked_about_and_then_z():
     content = "id,X,Y,Z\n1,6709120.875,237410.25,101.5\n"
     assert question(content).option == "xy"
-    assert "look swapped" in refusal(content, xy="east-north", height="h")
+    assert says(refusal(content, xy="east-north", height="h"), "geodesy.axes_swapped")
     asked = question(content, xy="north-east")
     assert (asked.option, asked.choices) == ("height", ["h", "elevation", "none"]) and "--height" in str(asked)
     declaration = {"name": "1", "east": 237410.25, "north": 6709120.875}

@@ -5,6 +5,7 @@ import io
 
 from tests.support.daemon import csv_rows, run
 from tests.support.exports import CONTROL, CONTROL_SPELLED, export, grid_point, job_of, refusal
+from tests.support.printed import says, worded
 
 POINTS = [grid_point("M26", elevation=-1.5, code="MARK"), grid_point("P7", 10)]
 
@@ -18,9 +19,11 @@ def test_chosen_columns_in_their_order(tmp_path):
     written = run("export", job, "--columns", "PNEZD", "--no-header").stdout
     assert written == "M26,6709000.2500,237000.1250,-1.5000,MARK\nP7,6709010.2500,237010.1250,,\n"
     chosen = run("export", job, "--columns", "Name, h", "--points", "P7")
-    assert (chosen.stdout, chosen.stderr) == ("name,h\nP7,\n", "Empty in every row: h.\n")
-    assert "did you mean elevation?" in refusal(job, "a.csv", "--columns", "name,elevaton", status=2)
-    assert "no point P8" in refusal(job, "a.csv", "--points", "P7-8")
+    assert (chosen.stdout, chosen.stderr) == ("name,h\nP7,\n", worded("exports.empty_columns", columns="h") + "\n")
+    assert says(
+        refusal(job, "a.csv", "--columns", "name,elevaton", status=2), "exports.nearest_column", close="elevation"
+    )
+    assert says(refusal(job, "a.csv", "--points", "P7-8"), "exports.no_such_point", names="P8")
 
 
 def test_a_brazilian_excel_gets_its_mark_its_semicolons_and_its_commas(tmp_path):

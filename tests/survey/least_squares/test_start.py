@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.earth import assert_within
 from tests.support.networks import adjust_text, plan_gkf
+from tests.support.printed import says
 
 PLACES = {"A": (0, 0), "B": (900, 50), "C": (500, 800), "P": (300, 300), "Q": (620, 380), "R": (1400, -700)}
 
@@ -36,14 +37,14 @@ def test_figures(tmp_path, fixed, new, readings):
 
 def test_two_distances_fit_two_places_and_neither_is_guessed(tmp_path):
     message = adjust_text(tmp_path, figure("AB", "P", distances="AP BP"), status=1)
-    assert "No starting coordinates can be found for P:" in message
+    assert says(message, "least_squares.no_start", names="P")
 
 
 @pytest.mark.parametrize("aside", [-4, 0.5, 4])
 def test_a_mirror_image_is_not_guessed_where_a_point_is_nearly_in_line(tmp_path, aside):
     places = {"A": (0, 0), "B": (250, 0), "P": (110, aside), "Q": (150, 90)}
     message = adjust_text(tmp_path, plan_gkf(places, "AB", distances="AP BP AQ BQ PQ"), status=1)
-    assert "No starting coordinates can be found for P, Q:" in message
+    assert says(message, "least_squares.no_start", names="P, Q")
 
 
 @pytest.mark.parametrize(
@@ -56,9 +57,11 @@ def test_a_mirror_image_is_not_guessed_where_a_point_is_nearly_in_line(tmp_path,
     ],
 )
 def test_the_points_that_are_not_fixed_are_named_and_no_others(tmp_path, fixed, new, readings, loose):
-    assert f"do not fix {loose}. " in adjust_text(tmp_path, figure(fixed, new, **readings), status=1)
+    told = adjust_text(tmp_path, figure(fixed, new, **readings), status=1)
+    assert says(told, "least_squares.not_fixed", names=loose)
 
 
 def test_loose_heights_are_told_from_loose_places(tmp_path):
     text = figure("AB", "P", directions="AB AP BA BP").replace('adj="xy"', 'adj="xyz"')
-    assert "do not fix P. Their heights are loose" in adjust_text(tmp_path, text, status=1)
+    told = adjust_text(tmp_path, text, status=1)
+    assert says(told, "least_squares.not_fixed", names="P") and says(told, "least_squares.add_heights")

@@ -76,7 +76,7 @@ def test_a_line_that_keeps_both_parts_whole_is_preferred():
 def test_a_part_that_must_fall_into_pieces_is_pointed_out(area, level):
     division = cut(HORSESHOE, areas=[area], parallel_to=("V8", "V1"))
     assert_shape(shapes(division)[1], shapely.box(0, level, 100, 300), shapely.box(200, level, 300, 300))
-    assert "Part 2 is in 2 separate pieces" in division.warnings[0]
+    assert says(division.warnings[0], "divisions.in_pieces", part=2, pieces=2)
 
 
 def test_three_parts_meet_at_an_inner_point():
