@@ -12,6 +12,7 @@ from tests.support.daemon import replay, run
 from tests.support.data import ROOT, SCENES
 from tests.support.earth import ELLIPSOIDS, assert_within
 from tests.support.parcels import CRS, FARM, SQUARE, on_earth, on_site, report, write_list
+from tests.support.printed import pattern
 
 PAGE = (ROOT / "docs" / "python.md").read_text("utf-8")
 
@@ -77,16 +78,19 @@ def test_replay_tells_what_was_rejected(scenes):
 @pytest.mark.parametrize(
     ("call", "why"),
     [
-        (lambda: api.to_geocentric(-147.7, 64.8, 0), "latitude first"),
-        (lambda: api.to_geodetic(1, 2, 3, crs="EPSG:0"), "not a coordinate system"),
-        (lambda: api.replay("absent.gsi"), "cannot read absent.gsi"),
-        (lambda: api.replay(b""), "no usable record"),
+        (lambda: api.to_geocentric(-147.7, 64.8, 0), pattern("python.latitude")),
+        (lambda: api.to_geodetic(1, 2, 3, crs="EPSG:0"), pattern("geodesy.unknown_crs")),
+        (lambda: api.replay("absent.gsi"), pattern("files.cannot_read", path="absent.gsi")),
+        (lambda: api.replay(b""), pattern("python.unusable")),
         (lambda: api.adjust("absent.job"), "absent.job"),
         (lambda: api.parcel([{"name": "A", "east": 1}]), "north"),
-        (lambda: api.parcel([]), "needs three"),
-        (lambda: api.parcel(on_site(SQUARE) + on_site([(5, 5)])), "V1 is given twice"),
-        (lambda: api.parcel(on_earth(FARM), crs=CRS, mean_height=float("nan")), "far from the ground"),
-        (lambda: api.divide(on_site(SQUARE), {"share": [1, 1], "azimuth": 0}), "did you mean `shares`"),
+        (lambda: api.parcel([]), pattern("parcels.too_few")),
+        (lambda: api.parcel(on_site(SQUARE) + on_site([(5, 5)])), pattern("parcels.given_twice", name="V1")),
+        (lambda: api.parcel(on_earth(FARM), crs=CRS, mean_height=float("nan")), pattern("parcels.unlikely_height")),
+        (
+            lambda: api.divide(on_site(SQUARE), {"share": [1, 1], "azimuth": 0}),
+            pattern("requests.did_you_mean", key="`shares`"),
+        ),
     ],
 )
 def test_bad_input_is_a_user_error(call, why):

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 import sqlite3
 from contextlib import closing
 
@@ -12,7 +13,7 @@ from drivers.parser import Damaged
 from tests.support.daemon import field, json_lines, replay, run, write_config
 from tests.support.data import CORPUS, SCENES, corpus
 from tests.support.desk import Desk, miss, point, station_record
-from tests.support.printed import says, worded
+from tests.support.printed import pattern, says, worded
 
 POINTS = [point(name) for name in ("A", "B", "P3")]
 
@@ -292,13 +293,19 @@ def test_it_looks_while_a_daemon_runs_and_keeps_shots_that_a_dialogue_made(tmp_p
 @pytest.mark.parametrize(
     ("harm", "finding"),
     [
-        ("DELETE FROM shots WHERE shot = 3", "should follow 3 shots, but follows 2"),
-        ("UPDATE bytes SET data = substr(data, 1, 100) WHERE length(data)", "bytes that the job lacks"),
-        ("UPDATE entries SET position = (SELECT max(position) FROM shots) WHERE kind = 'job_file'", "used twice"),
-        ("UPDATE entries SET body = '{\"file\": 3}' WHERE kind = 'job_file'", "an entry cannot be read"),
-        ("UPDATE entries SET body = '{' WHERE kind = 'link'", "an entry cannot be read"),
-        ("UPDATE shots SET slope_distance = 392.788 WHERE shot = 1", "slope_distance 392.7880 m -> 392.1880 m"),
-        (None, "is damaged"),
+        ("DELETE FROM shots WHERE shot = 3", pattern("store.shots_miscounted", stated="3", found="2")),
+        ("UPDATE bytes SET data = substr(data, 1, 100) WHERE length(data)", pattern("store.bytes_missing")),
+        (
+            "UPDATE entries SET position = (SELECT max(position) FROM shots) WHERE kind = 'job_file'",
+            pattern("store.position_twice"),
+        ),
+        ("UPDATE entries SET body = '{\"file\": 3}' WHERE kind = 'job_file'", pattern("store.unreadable_entry")),
+        ("UPDATE entries SET body = '{' WHERE kind = 'link'", pattern("store.unreadable_entry")),
+        (
+            "UPDATE shots SET slope_distance = 392.788 WHERE shot = 1",
+            re.escape("slope_distance 392.7880 m -> 392.1880 m"),
+        ),
+        (None, pattern("check.damaged")),
     ],
 )
 def test_damage_is_found(tmp_path, harm, finding):
@@ -311,4 +318,4 @@ def test_damage_is_found(tmp_path, harm, finding):
     else:
         data = job.read_bytes()
         job.write_bytes(data[:8192] + bytes(4096) + data[12288:])
-    assert finding in run("check", job, status=1).output
+    assert re.search(finding, run("check", job, status=1).output)

@@ -21,7 +21,7 @@ from tests.support.parcels import (
     report,
     write_list,
 )
-from tests.support.printed import says
+from tests.support.printed import pattern, says
 
 RING = on_earth(FARM)
 WELL = on_earth([(500, 400, 12)], prefix="W")
@@ -103,20 +103,20 @@ def test_a_second_division_of_one_parcel_is_pointed_out(job):
 @pytest.mark.parametrize(
     ("options", "status", "why"),
     [
-        ("--azimuth 0", 2, "one of --area"),
-        ("--parts 2", 2, "one of --parallel-to"),
-        ("--parts 2 --azimuth 0 --through V1", 2, "one of --parallel-to"),
-        ("--shares 1,1 --azimuth 0", 1, "two or more"),
-        ("--shares 1:0 --azimuth 0", 1, "greater than 0"),
-        ("--area 2.500 --azimuth 0", 1, "thousands mark"),
-        ("--area 2alq --azimuth 0", 1, "not an area"),
-        ("--parts 2 --azimuth north", 1, "not an angle"),
-        ("--parts 2 --parallel-to V1", 1, "such as V1,V2"),
-        ("--parts 2 --through V9", 1, "no point V9"),
+        ("--azimuth 0", 2, pattern("divisions.size_option")),
+        ("--parts 2", 2, pattern("divisions.line_option")),
+        ("--parts 2 --azimuth 0 --through V1", 2, pattern("divisions.line_option")),
+        ("--shares 1,1 --azimuth 0", 1, pattern("divisions.one_share")),
+        ("--shares 1:0 --azimuth 0", 1, pattern("requests.not_above", limit="0")),
+        ("--area 2.500 --azimuth 0", 1, pattern("divisions.ambiguous_area")),
+        ("--area 2alq --azimuth 0", 1, pattern("divisions.not_an_area")),
+        ("--parts 2 --azimuth north", 1, pattern("notation.not_angle")),
+        ("--parts 2 --parallel-to V1", 1, pattern("divisions.not_two_ends", first="V1", second="V2")),
+        ("--parts 2 --through V9", 1, pattern("parcels.not_in_list", name="V9")),
     ],
 )
 def test_a_request_that_makes_no_sense_says_why(tmp_path, options, status, why):
-    assert why in refusal("divide", write_list(tmp_path, on_site(SQUARE)), *options.split(), status=status)
+    assert re.search(why, refusal("divide", write_list(tmp_path, on_site(SQUARE)), *options.split(), status=status))
 
 
 def test_the_new_vertices_are_one_entry_that_can_be_undone(job):

@@ -1,12 +1,13 @@
 import json
 import os
+import re
 
 import pytest
 
 from tests.support.daemon import run
 from tests.support.data import SCENES
 from tests.support.exports import export, grid_point, job_of, refusal, traverse_job
-from tests.support.printed import says
+from tests.support.printed import pattern, says
 
 
 @pytest.fixture
@@ -59,13 +60,13 @@ def test_an_earlier_export_is_replaced_even_through_a_link(job, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["a.shp"], "end its name in one of .csv"),
-        (["a.csv", "--format", "shp"], "choose from csv"),
-        (["a.kml", "--columns", "name"], "`columns` does not apply to KML"),
-        (["absent/a.csv"], "Check the folder"),
-        (["pipe.csv"], "a folder or a device"),
+        (["a.shp"], pattern("exports.unknown_ending", endings=".csv")),
+        (["a.csv", "--format", "shp"], pattern("exports.no_such_format", formats="csv")),
+        (["a.kml", "--columns", "name"], pattern("exports.idle_option", key="`columns`", title="KML")),
+        (["absent/a.csv"], pattern("files.cannot_write")),
+        (["pipe.csv"], pattern("exports.not_a_file")),
     ],
 )
 def test_mistakes_are_explained(job, tmp_path, arguments, message):
     os.mkfifo(tmp_path / "pipe.csv")
-    assert message in refusal(job, *arguments)
+    assert re.search(message, refusal(job, *arguments))

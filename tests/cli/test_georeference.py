@@ -8,7 +8,7 @@ import pytest
 from tests.support.daemon import Daemon, csv_rows, run, write_config
 from tests.support.desk import CRS, WORLD, Desk, miss, point
 from tests.support.earth import assert_within
-from tests.support.printed import says, worded
+from tests.support.printed import pattern, says, worded
 
 NAMES = ["A", "B", "T1", "T3", "C", "D", "F"]
 
@@ -131,16 +131,16 @@ def test_the_scale_is_a_check_until_it_is_asked_for(place):
 @pytest.mark.parametrize(
     ("known", "options", "message"),
     [
-        ("A P1", [], "only A is in both"),
-        ("A B", ["--leave-out", "Z"], "Z cannot be left out"),
-        ("A", ["--azimuth", "A", "T11", "10"], "did you mean T1?"),
-        ("A", ["--azimuth", "A", "A", "10"], "too close"),
-        ("A", ["--azimuth", "A", "B", "10", "--scale"], "a scale needs"),
-        ("A B", ["--crs", "EPSG:32633"], "outside the area"),
+        ("A P1", [], pattern("georeference.one_shared", name="A")),
+        ("A B", ["--leave-out", "Z"], pattern("georeference.cannot_leave_out", names="Z")),
+        ("A", ["--azimuth", "A", "T11", "10"], pattern("georeference.misspelt_point", close="T1")),
+        ("A", ["--azimuth", "A", "A", "10"], pattern("georeference.short_azimuth")),
+        ("A", ["--azimuth", "A", "B", "10", "--scale"], pattern("georeference.short_for_scale")),
+        ("A B", ["--crs", "EPSG:32633"], pattern("geodesy.outside_area")),
     ],
 )
 def test_refusals(place, known, options, message):
-    assert message in place(known, *options, status=1)[1]
+    assert re.search(message, place(known, *options, status=1)[1])
 
 
 def test_the_table_the_list_and_the_report(place, tmp_path):

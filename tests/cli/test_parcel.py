@@ -20,7 +20,7 @@ from tests.support.parcels import (
     report,
     write_list,
 )
-from tests.support.printed import says, worded
+from tests.support.printed import pattern, says, worded
 
 SIRGAS = ("--crs", "EPSG:4674")
 HEADER = "QRCODE;CODIGO;METODO_POSICIONAMENTO;TIPO_VERTICE;SIGMA_X;SIGMA_Y;SIGMA_Z;LADO;INDICE;X;Y;Z;GEOMETRIA_WKT;\n"
@@ -128,18 +128,21 @@ def test_a_height_far_from_its_neighbours_is_pointed_out(tmp_path):
 @pytest.mark.parametrize(
     ("corners", "why"),
     [
-        ([(0, 0), (100, 100), (0, 100), (100, 0)], "side V1–V2 crosses side V3–V4"),
-        ([(0, 0), (0, 100), (50, 0), (100, 100), (100, 0)], "V2–V3 and V3–V4 meet on side V5–V1"),
-        ([(0, 0), (0, 100), (0, 50), (100, 0)], "meet on side V1–V2"),
-        ([(0, 0), (10, 10), (30, 30)], "touches itself"),
-        ([(0, 0), (0, 100), (0, 100), (100, 0)], "V2 and V3 are at the same place"),
-        ([(0, 0), (0, 100)], "needs three"),
-        ([(0, 0), (0, 100), (0, 0)], "needs three"),
+        ([(0, 0), (100, 100), (0, 100), (100, 0)], pattern("parcels.side_crosses", one="V1–V2", other="V3–V4")),
+        (
+            [(0, 0), (0, 100), (50, 0), (100, 100), (100, 0)],
+            pattern("parcels.touches_itself", one="V2–V3", other="V3–V4", side="V5–V1"),
+        ),
+        ([(0, 0), (0, 100), (0, 50), (100, 0)], pattern("parcels.touches_itself", side="V1–V2")),
+        ([(0, 0), (10, 10), (30, 30)], pattern("parcels.touches_itself")),
+        ([(0, 0), (0, 100), (0, 100), (100, 0)], pattern("parcels.same_place", first="V2", second="V3")),
+        ([(0, 0), (0, 100)], pattern("parcels.too_few")),
+        ([(0, 0), (0, 100), (0, 0)], pattern("parcels.too_few")),
         ([(0, 0), (0, 100), (100, 1_000_000), (100, 0)], "V3 is"),
     ],
 )
 def test_what_is_no_ring_is_refused(tmp_path, corners, why):
-    assert why in refusal("parcel", write_list(tmp_path, on_site(corners)))
+    assert re.search(why, refusal("parcel", write_list(tmp_path, on_site(corners))))
 
 
 def test_a_drawing_is_a_parcel_only_if_it_has_one_outline(tmp_path):

@@ -1,3 +1,4 @@
+import re
 import sqlite3
 from contextlib import closing
 
@@ -6,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from tests.support.desk import WORLD, miss, point
-from tests.support.printed import worded
+from tests.support.printed import pattern, worded
 
 # Each slip, and the correction that mends it.
 MENDS = {
@@ -109,25 +110,43 @@ def test_an_earlier_correction_can_be_undone_alone(desk):
 @pytest.mark.parametrize(
     ("method", "route", "body", "status", "words"),
     [
-        ("PATCH", "shots/9", {"code": "X"}, 404, "there is no shot 9"),
-        ("PATCH", "shots/1", {"target_heigth": 2}, 422, "did you mean `target_height`"),
+        ("PATCH", "shots/9", {"code": "X"}, 404, pattern("corrections.no_such_shot", shot="9")),
+        ("PATCH", "shots/1", {"target_heigth": 2}, 422, pattern("requests.did_you_mean", key="`target_height`")),
         ("PATCH", "shots/1", {"target_height": 180}, 422, "target_height"),
-        ("PATCH", "shots/1", {"target_height": "nan"}, 422, "not a number"),
-        ("PATCH", "shots/1", {}, 422, "nothing to change"),
-        ("PATCH", "points/A", {"lat": 29.72}, 422, "south and west are negative"),
-        ("PATCH", "setups/1", {"backsight": "A"}, 422, "itself as a backsight"),
-        ("PATCH", "setups/2", {"instrument_height": 1}, 404, "no setup 2"),
-        ("PATCH", "settings", {"geoid": "no-such-grid.tif"}, 422, "cannot read the geoid grid"),
-        ("PATCH", "settings", {"crs": None}, 422, "needs a datum"),
-        ("POST", "points", {"name": "B", "east": 237000, "north": 6709000}, 409, "B is in the job already"),
-        ("POST", "points", [point("P1"), {"name": "Q", "east": 10, "north": 20}], 422, "assumed coordinates"),
-        ("POST", "setups", {"station": "A", "azimuth": 0, "first_shot": 7}, 422, "next shot is number 2"),
-        ("POST", "shots", {"hz": 10}, 422, "`zenith` is missing"),
+        ("PATCH", "shots/1", {"target_height": "nan"}, 422, pattern("notation.not_number")),
+        ("PATCH", "shots/1", {}, 422, pattern("corrections.nothing_to_change")),
+        ("PATCH", "points/A", {"lat": 29.72}, 422, pattern("geodesy.wrong_sign")),
+        ("PATCH", "setups/1", {"backsight": "A"}, 422, pattern("specs.own_backsight")),
+        ("PATCH", "setups/2", {"instrument_height": 1}, 404, pattern("corrections.no_such_setup", number="2")),
+        ("PATCH", "settings", {"geoid": "no-such-grid.tif"}, 422, pattern("geodesy.geoid_unreadable")),
+        ("PATCH", "settings", {"crs": None}, 422, pattern("points.needs_datum")),
+        (
+            "POST",
+            "points",
+            {"name": "B", "east": 237000, "north": 6709000},
+            409,
+            pattern("corrections.point_exists", names="B"),
+        ),
+        (
+            "POST",
+            "points",
+            [point("P1"), {"name": "Q", "east": 10, "north": 20}],
+            422,
+            pattern("geodesy.looks_assumed"),
+        ),
+        (
+            "POST",
+            "setups",
+            {"station": "A", "azimuth": 0, "first_shot": 7},
+            422,
+            pattern("corrections.first_shot_to_come", next="2"),
+        ),
+        ("POST", "shots", {"hz": 10}, 422, pattern("requests.missing", key="`zenith`")),
     ],
 )
 def test_a_refused_request_changes_nothing(desk, method, route, body, status, words):
     before = outcome(desk), desk.get("history"), desk.get("settings")
-    assert words in desk.call(method, route, body, status=status)["message"]
+    assert re.search(words, desk.call(method, route, body, status=status)["message"])
     assert (outcome(desk), desk.get("history"), desk.get("settings")) == before
 
 

@@ -1,4 +1,5 @@
 import math
+import re
 import struct
 
 import numpy as np
@@ -9,7 +10,7 @@ from collector.simulator.world import Position
 from tests.support.data import published
 from tests.support.desk import WORLD, miss, point
 from tests.support.networks import snapshot
-from tests.support.printed import says
+from tests.support.printed import pattern, says
 
 ARCSECOND = math.radians(1 / 3600)
 
@@ -225,17 +226,17 @@ def test_a_missing_height_leaves_the_position_without_one(open_desk):
 @pytest.mark.parametrize(
     ("setup", "words"),
     [
-        ({"station": "AA", "backsight": "B"}, "AA is not a known point (did you mean A?)"),
-        ({"station": "A", "backsight": "Z9"}, "Backsight Z9 is not a known point"),
-        ({"station": "A", "backsight": "A2"}, "Backsight A2 is on top of station A"),
-        ({"station": "P1", "backsight": "A", "first_shot": 2}, "cannot depend on itself"),
+        ({"station": "AA", "backsight": "B"}, pattern("setups.point_misspelt", name="AA", close="A")),
+        ({"station": "A", "backsight": "Z9"}, pattern("setups.point_unknown", name="Backsight Z9")),
+        ({"station": "A", "backsight": "A2"}, pattern("setups.backsight_too_close", name="A2", station="A")),
+        ({"station": "P1", "backsight": "A", "first_shot": 2}, pattern("setups.point_shot_later")),
     ],
 )
 def test_a_bad_setup_is_refused_by_name_and_changes_nothing(desk, setup, words):
     desk.call("POST", "points", point("A") | {"name": "A2"})
     desk.shoot("P1")
     before = desk.get("shots"), desk.get("history")
-    assert words in desk.call("POST", "setups", setup, status=409)["message"]
+    assert re.search(words, desk.call("POST", "setups", setup, status=409)["message"])
     assert (desk.get("shots"), desk.get("history")) == before
 
 

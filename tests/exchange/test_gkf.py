@@ -1,5 +1,6 @@
 import json
 import math
+import re
 
 import pytest
 
@@ -7,7 +8,7 @@ from tests.support.daemon import run
 from tests.support.data import CORPUS, DATA, missing, published
 from tests.support.earth import assert_same_angle, assert_within
 from tests.support.networks import adjust_text, as_gkf, by_name, gkf
-from tests.support.printed import says
+from tests.support.printed import pattern, says, worded
 
 NETWORKS = sorted(path.stem for path in (DATA / "published" / "networks").glob("*.json"))
 KEYS = {"e": "east", "n": "north", "u": "elevation", "sigma_e": "sigma_east", "sigma_n": "sigma_north"}
@@ -119,34 +120,45 @@ BOMB = '<!DOCTYPE a [<!ENTITY a "aaaaaaaaaa"><!ENTITY b "&a;&a;&a;&a;&a;&a;&a;&a
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("<gama-local>", f"{BOMB}<gama-local>", "line 2: the file declares entities"),
-        ("<obs ", "<obs>" * 99 + "<obs ", "line 9: elements are nested more than 50 deep"),
-        ("</obs>", "", "line 13: this is not well-formed XML (mismatched tag)"),
-        ("gama-local", "LandXML", "not a GNU Gama network"),
-        ("</obs>", '<cov-mat dim="2" band="1">1 0 1</cov-mat></obs>', "line 12: <cov-mat> is not supported"),
-        ("</obs>", "</obs><vectors/>", "<vectors> is not supported"),
-        ("</obs>", "</obs><coordinates/>", "<coordinates> is not supported"),
-        ("<distance", "<distanse", "line 11: <distanse> does not belong in <obs>: did you mean distance?"),
-        ('stdev="4"', 'stdv="4"', "did you mean stdev?"),
-        ('stdev="4"', "", "line 11: <distance> has no standard deviation"),
-        ('stdev="4"', 'stdev="0"', "give one above zero"),
-        ("50.000", "5O.0", "line 11: val: '5O.0' is not a number"),
-        ("50.000", "1e999", "beyond any survey"),
-        ("50.000", "-50", "not above zero"),
-        ('val="100"', 'val="90-61-00"', "must be under 60"),
-        ('to="Pé"', 'to="Q"', "line 11: there is no point Q"),
-        ('to="Pé"', 'to="A"', "names one point twice"),
-        ('<obs from="A">', "<obs>", "<angle> lacks `from`"),
-        (' x="0" y="100"', "", "line 7: point B is fixed in x but has no x"),
-        (' y="100"', "", "only one of x and y"),
-        ("</obs>", '</obs><point id="B" x="1" y="100"/>', "point B has another x on line 7"),
-        ('axes-xy="en"', 'axes-xy="ew"', "write one of ne, sw"),
-        ('fix="xy"', 'adj="xy"', "do not fix A, B, Pé"),
-        (READINGS, "", "has no reading"),
+        ("<gama-local>", f"{BOMB}<gama-local>", pattern("files.xml_entities", where="line 2")),
+        ("<obs ", "<obs>" * 99 + "<obs ", pattern("files.xml_too_deep", where="line 9", limit="50")),
+        ("</obs>", "", pattern("files.xml_syntax", where="line 13", cause="mismatched tag")),
+        ("gama-local", "LandXML", pattern("gama.not_a_network")),
+        (
+            "</obs>",
+            '<cov-mat dim="2" band="1">1 0 1</cov-mat></obs>',
+            "line 12: " + pattern("gama.not_supported", tag="cov-mat"),
+        ),
+        ("</obs>", "</obs><vectors/>", pattern("gama.not_supported", tag="vectors")),
+        ("</obs>", "</obs><coordinates/>", pattern("gama.not_supported", tag="coordinates")),
+        (
+            "<distance",
+            "<distanse",
+            "line 11: "
+            + pattern(
+                "gama.misplaced", tag="distanse", parent="obs", hint=worded("gama.did_you_mean", close="distance")
+            ),
+        ),
+        ('stdev="4"', 'stdv="4"', pattern("gama.did_you_mean", close="stdev")),
+        ('stdev="4"', "", "line 11: " + pattern("gama.no_deviation", tag="distance")),
+        ('stdev="4"', 'stdev="0"', pattern("gama.bad_deviation")),
+        ("50.000", "5O.0", "line 11: val: " + pattern("notation.not_number", text="'5O.0'")),
+        ("50.000", "1e999", pattern("gama.too_large")),
+        ("50.000", "-50", pattern("gama.not_positive")),
+        ('val="100"', 'val="90-61-00"', pattern("notation.not_sexagesimal")),
+        ('to="Pé"', 'to="Q"', "line 11: " + pattern("gama.no_point", name="Q")),
+        ('to="Pé"', 'to="A"', pattern("gama.same_point")),
+        ('<obs from="A">', "<obs>", pattern("gama.missing_attribute", tag="angle", key="`from`")),
+        (' x="0" y="100"', "", "line 7: " + pattern("gama.fixed_without_value", name="B", key="x")),
+        (' y="100"', "", pattern("gama.half_position")),
+        ("</obs>", '</obs><point id="B" x="1" y="100"/>', pattern("gama.point_twice", name="B", key="x", line="7")),
+        ('axes-xy="en"', 'axes-xy="ew"', pattern("gama.not_a_choice", choices="ne, sw")),
+        ('fix="xy"', 'adj="xy"', pattern("least_squares.not_fixed", names="A, B, Pé")),
+        (READINGS, "", pattern("gama.no_readings")),
     ],
 )
 def test_a_mistake_is_named_with_its_line(tmp_path, old, new, message):
-    assert message in adjust_text(tmp_path, SMALL.replace(old, new), status=1)
+    assert re.search(message, adjust_text(tmp_path, SMALL.replace(old, new), status=1))
 
 
 @pytest.mark.parametrize("content", [b"", b"name,east,north\n", bytes(range(256))])

@@ -1,8 +1,11 @@
+import re
+
 import pytest
 
 from collector.errors import UserError
 from collector.exchange.job_file import read_job_file
 from tests.support.lists import codes
+from tests.support.printed import pattern
 
 CLEAN = """\
 crs: EPSG:31982
@@ -58,33 +61,38 @@ def test_names_are_text_as_typed(tmp_path, name):
 @pytest.mark.parametrize(
     ("old", "new", "line", "words"),
     [
-        ("instrument_height", "instrument_heigth", 8, "did you mean `instrument_height`?"),
-        ("crs:", "CRS:", 1, "did you mean `crs`?"),
-        ("EPSG:31982", "EPSG:319820", 1, "not a coordinate system"),
-        ("h: 100.5", "h: 100,5", 3, "write decimals with a point"),
-        ("h: 100.5", "h: high", 3, "not a number"),
-        ("lat: -29.72,", "lat: 29.72,", 3, "south and west are negative"),
-        ("lat: -29.72, lon: -53.7166", "lat: -53.7166, lon: -29.72", 3, "look swapped"),
-        ("lat: -29.72, lon: -53.7166", "east: 6709120, north: 237410", 3, "look swapped"),
+        ("instrument_height", "instrument_heigth", 8, pattern("requests.did_you_mean", key="`instrument_height`")),
+        ("crs:", "CRS:", 1, pattern("requests.did_you_mean", key="`crs`")),
+        ("EPSG:31982", "EPSG:319820", 1, pattern("geodesy.unknown_crs")),
+        ("h: 100.5", "h: 100,5", 3, pattern("requests.comma_in_braces")),
+        ("h: 100.5", "h: high", 3, pattern("notation.not_number")),
+        ("lat: -29.72,", "lat: 29.72,", 3, pattern("geodesy.wrong_sign")),
+        ("lat: -29.72, lon: -53.7166", "lat: -53.7166, lon: -29.72", 3, "geodesy.angles_swapped"),
+        ("lat: -29.72, lon: -53.7166", "east: 6709120, north: 237410", 3, "geodesy.axes_swapped"),
         (", lon: -53.7166", "", 3, "`lon`"),
-        ("43'01.5\"S", "43'01.5\"W", 5, "use one of N, S"),
-        ("43'01.5", "73'01.5", 5, "under 60"),
+        ("43'01.5\"S", "43'01.5\"W", 5, pattern("notation.wrong_hemisphere", allowed="N, S")),
+        ("43'01.5", "73'01.5", 5, pattern("notation.not_sexagesimal")),
         ("name: Açude", "name: M26", 4, "job_file.point_twice"),
         ("    lon: 53", "    lat: 53", 6, "yaml.key_twice"),
         ("    lon:", "\tlon:", 6, "yaml.use_spaces"),
         ("crs: ", "crs:", 1, "yaml.space_after_colon"),
-        ("h: 100.5", "h:100.5", 3, "a space after the colon"),
-        ("h: 100.5", "z: 100.5", 3, "`elevation`, or `h`"),
-        ("h: 100.5", "elevaton: ", 3, "did you mean `elevation`?"),
+        ("h: 100.5", "h:100.5", 3, pattern("requests.space_after_colon")),
+        ("h: 100.5", "z: 100.5", 3, pattern("requests.which_height", elevation="`elevation`", h="`h`")),
+        ("h: 100.5", "elevaton: ", 3, pattern("requests.did_you_mean", key="`elevation`")),
         ("h: 100.5}", "h: 100.5", 3, "yaml.syntax"),
-        ("lat: -29.72", "latitude: -29.72", 3, "did you mean `lat`?"),
+        ("lat: -29.72", "latitude: -29.72", 3, pattern("requests.did_you_mean", key="`lat`")),
         ("lat: 29°43'01.5\"S", 'lat: "29°43\'01.5"S"', 5, "yaml.quoted_angle"),
-        ("  - {station", "  {station", 7, "put `- ` before each"),
+        ("  - {station", "  {station", 7, pattern("requests.like_a_list in terminal")),
         ("setups:", "setups: \0", 7, "yaml.control_character"),
-        ("1.52", "152", 8, "less than or equal to 50"),
-        ("crs: EPSG:31982", "refraction: 0.13", 3, "needs a datum"),
-        ("crs: EPSG:31982", "crs: EPSG:31982\ngeoid: missing.tif", 2, "cannot read the geoid grid"),
-        ("crs: EPSG:31982", "instrument: {model: trimble3305}", 1, "did you mean trimble-3305?"),
+        ("1.52", "152", 8, pattern("requests.too_large", limit="50")),
+        ("crs: EPSG:31982", "refraction: 0.13", 3, pattern("points.needs_datum")),
+        ("crs: EPSG:31982", "crs: EPSG:31982\ngeoid: missing.tif", 2, pattern("geodesy.geoid_unreadable")),
+        (
+            "crs: EPSG:31982",
+            "instrument: {model: trimble3305}",
+            1,
+            pattern("schema.misspelt_model", close="trimble-3305"),
+        ),
         ("Açude}\n", "Açude}\n  - {station: T1, backsight: M26}\n", 9, "job_file.no_first_shot"),
     ],
 )
@@ -93,4 +101,4 @@ def test_a_mistake_gets_its_line_and_a_remedy(tmp_path, old, new, line, words):
         read(tmp_path, CLEAN.replace(old, new, 1))
     said = raised.value.message
     assert said.params["where"]["params"] == {"file": str(tmp_path / "day.yaml"), "line": line}
-    assert words in codes(said) or words in said.values["cause"]
+    assert words in codes(said) or re.search(words, said.values["cause"])

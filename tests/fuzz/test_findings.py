@@ -7,7 +7,7 @@ from collector.exchange.job_file import read_job_file
 from tests.support.daemon import run, write_config
 from tests.support.data import ROOT
 from tests.support.desk import desks
-from tests.support.printed import says
+from tests.support.printed import pattern, says
 
 LONG = "x" * 300
 
@@ -15,13 +15,13 @@ LONG = "x" * 300
 @pytest.mark.parametrize(
     ("values", "words"),
     [
-        ({"points": "~no-such-user/pins.csv"}, "there is no point list"),
-        ({"points": LONG}, "there is no point list"),
-        ({"geoid": LONG}, "cannot read the geoid grid"),
-        ({"job": LONG}, "no file can have this name"),
-        ({"job": "a\0b"}, "no file can have this name"),
-        ({"crs": "+proj=tmerc +a=1e300 +f=0.99"}, "not the Earth's"),
-        ({"crs": "+proj=tmerc +R=1e-9"}, "not the Earth's"),
+        ({"points": "~no-such-user/pins.csv"}, pattern("job_file.no_list")),
+        ({"points": LONG}, pattern("job_file.no_list")),
+        ({"geoid": LONG}, pattern("geodesy.geoid_unreadable")),
+        ({"job": LONG}, pattern("schema.bad_job_name")),
+        ({"job": "a\0b"}, pattern("schema.bad_job_name")),
+        ({"crs": "+proj=tmerc +a=1e300 +f=0.99"}, pattern("geodesy.not_the_earth")),
+        ({"crs": "+proj=tmerc +R=1e-9"}, pattern("geodesy.not_the_earth")),
     ],
 )
 def test_a_job_file_is_refused_at_its_line(tmp_path, values, words):

@@ -1,3 +1,4 @@
+import re
 from contextlib import suppress
 
 import pytest
@@ -9,7 +10,7 @@ from collector.exchange.lists import read_points
 from collector.exchange.lists.batch import BATCH_ROWS
 from tests.support.data import SCENES
 from tests.support.lists import FEET, SITE, US_FOOT, codes, points, question, read, refusal, row_of, to_grid
-from tests.support.printed import says
+from tests.support.printed import pattern, says
 
 CLEAN = (
     "name,east,north,elevation,code\n007,237410.25,6709120.875,1101.234,cerca\nAçude 2,237455.125,6709180.5,,old wall\n"
@@ -169,15 +170,18 @@ def test_an_angle_in_several_columns(content):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("Datum: Córrego Alegre\n" + CLEAN, "no datum shift"),
-        (CLEAN.replace("east,north", "E_SAD69,N_SAD69"), "no datum shift"),
-        ("name,E,N,datum\n007,237410.25,6709120.875,SAD-69", "no datum shift"),
-        (CLEAN.replace("east", "E (UTM 21S)"), "zone 21 and the job is in zone 22"),
-        ("name,fuso,E,N\n007,22,237410.25,6709120.875\nB,23,237410.25,6709120.875", "zone 23"),
+        ("Datum: Córrego Alegre\n" + CLEAN, pattern("lists.other_datum")),
+        (CLEAN.replace("east,north", "E_SAD69,N_SAD69"), pattern("lists.other_datum")),
+        ("name,E,N,datum\n007,237410.25,6709120.875,SAD-69", pattern("lists.other_datum")),
+        (CLEAN.replace("east", "E (UTM 21S)"), pattern("lists.other_zone", zone="21", ours="22")),
+        (
+            "name,fuso,E,N\n007,22,237410.25,6709120.875\nB,23,237410.25,6709120.875",
+            pattern("lists.other_zone", zone="23"),
+        ),
     ],
 )
 def test_another_datum_or_zone_in_words(content, words):
-    assert words in refusal(content)
+    assert re.search(words, refusal(content))
     assert points(content, xy="east-north")[0]["east"] == 237410.25
 
 
@@ -272,13 +276,13 @@ def test_what_is_passed_over_is_told():
     ("row", "words"),
     [
         ("B,237410.25,,5,old wall", "`north`"),
-        ("Marco 7,,,,not found in the field", "has no position"),
+        ("Marco 7,,,,not found in the field", "specs.no_position"),
         ("B,237410.25,67O9120,5,", "notation.not_number"),
         ("B,237410.25,6709120,1e999,", "tables.too_large"),
         ("B,237410.25,inf,5,", "notation.not_number"),
         ("B,237410,25,6709120,875,5,", "tables.too_many_values"),
-        ("B,6709120.875,237410.25,5,", "look swapped"),
-        ("B,1000,2000,5,", "assumed coordinates"),
+        ("B,6709120.875,237410.25,5,", "geodesy.axes_swapped"),
+        ("B,1000,2000,5,", "geodesy.looks_assumed"),
         ("B,237410.25,6709120.875,101500,", "requests.too_large"),
         (",237410.25,6709120.875,5,", "requests.missing"),
         ('B,237410.25,6709120.875,5,"wall\nC,237410.25,6709120.875,5,', "tables.open_quote"),
