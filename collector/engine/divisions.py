@@ -16,7 +16,6 @@ from collector.survey.points.pins import has_moved
 
 def names_in_use(state: JobState) -> Container[str]:
     """Return the names that a new vertex cannot take. They include all that was ever staked, as the stake may stand."""
-    state.readings.index()
     staked = (name for staking in state.stakings.all for name in staking.names)
     stations = (declaration.station for declaration in state.survey.declarations)
     return {*state.points, *state.readings.ids, *state.survey.sent_points, *staked, *stations}

@@ -4,12 +4,13 @@ One thread computes, and it alone touches the state. While it is busy, another m
 so the journal can be ahead of the state. The operation under way keeps the state that it began with, and:
 
 - an action that means the same after more shots is journalled after them, and the state is loaded again;
-- any other action is never stored by an operation that was overtaken. That begins again, with the recorder held.
+- any other action is never stored by an operation that was overtaken. That begins again. The recorder is held from
+  the action to the operation's end, unless the action can be slow; only the last of `ATTEMPTS` holds it throughout.
 """
 
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeVar
 
@@ -39,6 +40,8 @@ _FREE_OF_ORDER = (
     kinds.Undo,
     kinds.UseSolution,
 )
+_MAY_BE_SLOW = (kinds.Confirm, kinds.LoadJobFile)  # of the others; each is the only action of its operation
+ATTEMPTS = 4
 
 
 class Notice(NamedTuple):
@@ -162,12 +165,12 @@ class Engine:
     def operate(self, work: Callable[[], Result]) -> Result:
         """Do work that another thread may overtake. It may be begun twice, so it must do no harm before it stores."""
         try:
-            try:
-                return self._attempt(work, _Operation())
-            except _Overtaken:
-                held = _Operation(may_begin_again=False)
-                held.holds.enter_context(self.recorder.lock)
-                return self._attempt(work, held)
+            for _ in range(ATTEMPTS - 1):
+                with suppress(_Overtaken):
+                    return self._attempt(work, _Operation())
+            held = _Operation(may_begin_again=False)
+            held.holds.enter_context(self.recorder.lock)
+            return self._attempt(work, held)
         finally:
             self._operation = None
 
@@ -225,15 +228,20 @@ class Engine:
 
     def apply(self, action: Action, check: Callable[[JobState], object] = lambda state: None) -> ActionEntry:
         """Journal an action, unless it would leave a job that cannot be computed or `check` refuses the result."""
-        with self.in_order() if _depends_on_order(action, len(self.state.readings)) else nullcontext():
+        is_tried_freely = isinstance(action, _MAY_BE_SLOW) and bool(self._operation and self._operation.may_begin_again)
+        is_held = not is_tried_freely and _depends_on_order(action, len(self.state.readings))
+        with self.in_order() if is_held else nullcontext():
             if isinstance(action, kinds.BeginDump) and not action.from_file:
                 self.recorder.break_for_dump()
             self.store()
             entry, before = ActionEntry(self.position + 1, self.clock(), action), self.state
             try:
                 self._try_out(entry, check)
-                position = self._journal(entry)
-            except Exception:
+                with self.recorder.lock if is_tried_freely else nullcontext():
+                    if is_tried_freely and self._operation and self._operation.is_overtaken:
+                        raise _Overtaken
+                    position = self._journal(entry)
+            except (Exception, _Overtaken):
                 if self.journal:  # an undo is tried on a new state, and leaves the old one whole
                     self.state = before if isinstance(action, kinds.Undo) else self._loaded()
                 raise

@@ -22,7 +22,7 @@ from collector.reports.results.unknowns import without_unknowns
 from collector.survey.flags import Flag, flag_names, named_flags
 from collector.survey.points.fix import height_difference, horizontal_miss
 from collector.survey.points.given_positions import place
-from collector.survey.points.named_points import find_point, shot_points
+from collector.survey.points.named_points import all_points, find_point
 from collector.survey.points.point_table import COORDINATES, SIGMAS, Fixes, Table, position_flags, views
 from collector.survey.setups.chain import Survey
 from collector.survey.spec import PointSpec
@@ -232,19 +232,15 @@ def _says_the_same(old: PointSpec, new: PointSpec) -> bool:
 
 def _against_measured(survey: Survey, points: Sequence[PointSpec]) -> Moves:
     """A given point takes the place of a measured one of its name, so they must agree."""
-    survey.readings.index()
-    stations = {setup.declaration.station: setup.mark for setup in survey.setups if setup.mark}
-    named = [point for point in points if point.name in survey.readings.ids or point.name in stations]
-    if not named or any(Flag.ASSUMED_STATION in c.flag for setup in survey.setups for c in setup.concerns):
+    if any(Flag.ASSUMED_STATION in c.flag for setup in survey.setups for c in setup.concerns):
         return {}  # what rests on an assumed station has no place to disagree with
-    table = shot_points(survey).table
+    table = all_points(survey, (), {point.name for point in points}).table
     rows = {name: row for row, name in enumerate(table.name)}
+    named = [point for point in points if point.name in rows]
+    if not named:
+        return {}
     keys = ("lat", "lon", "h", "elevation") if survey.control.grid.on_earth else ("east", "north", "elevation")
-    chosen = [rows.get(point.name, -1) for point in named]
-    old = place(survey.control, {key: np.append(table.numbers[key], np.nan)[chosen] for key in keys})
-    for row, point in enumerate(named):
-        if point.name in stations:
-            old.put(row, stations[point.name])
+    old = place(survey.control, {key: table.numbers[key][[rows[point.name] for point in named]] for key in keys})
     moves = zip(named, _moves(survey, old, _fixes(survey, named)), strict=True)
     return {point.name: move for point, move in moves if not math.isnan(move[0])}
 

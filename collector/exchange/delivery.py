@@ -306,7 +306,6 @@ class Delivery:
         listed = self._keep(self.points, is_placed, message("exports.position", "position"))
         if self.options.points is None:
             readings, named = survey.readings, set(table.name)
-            readings.index()
             shot = dict.fromkeys(readings.names[n] for n in np.flatnonzero(readings.counted(slice(0, len(readings)))))
             if these := [name for name in shot if name not in named]:
                 self.tell(

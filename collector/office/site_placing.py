@@ -99,7 +99,6 @@ def georeference_job(load: Callable[[], JobState], request: SiteTies) -> Georefe
     state = load()
     check_is_site(state)
     survey = state.survey
-    state.readings.index()
     names = {
         *state.points,
         *state.readings.ids,

@@ -144,3 +144,17 @@ def test_a_job_that_is_deleted_during_a_correction_is_rescued_with_the_shot_and_
     assert site.get("status")["alarm_kind"] == "job_moved"
     assert [row.get("code", "") for row in site.get("shots")] == ["WALL", ""]
     assert_live_is_stored(site)
+
+
+def test_shots_are_stored_while_a_setup_is_confirmed_and_it_covers_those_before_it(site):
+    paused = []
+
+    def confirm(engine, pause):
+        action = kinds.Confirm(id=engine.state.survey.current.declaration.id)
+        return correct(engine, action, lambda state: paused or paused.append(pause()))
+
+    with site.paused_in(confirm) as effect:
+        site.press()
+    entry = effect.result(20)["entry"]
+    assert stored(site.job, "SELECT position, shots_before FROM entries WHERE kind = 'confirm'") == [(entry, 2)]
+    assert_live_is_stored(site)

@@ -121,7 +121,6 @@ def test_renaming_leaves_the_index_that_indexing_afresh_gives(seed, monkeypatch)
     readings.slope_distance[new] = chance.choices([10, math.nan], k=30)
 
     def index():
-        readings.index()
         columns = readings.name_id[:], readings.first_fix[readings.name_id[:]], readings.other_face[:]
         return dict(readings.ids), [column.tolist() for column in columns]
 

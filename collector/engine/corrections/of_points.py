@@ -37,7 +37,6 @@ def put_points(
                 names=Listed(twice),
             )
         )
-    state.readings.index()
 
     def is_fresh(point: PointSpec) -> bool:
         old = state.points.get(point.name)

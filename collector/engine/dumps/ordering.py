@@ -62,7 +62,6 @@ class _Placing:
         self._names: dict[int, str] = {}
         self._apart: set[int] = set()
         self._is_timed = any(dumped.located for dumped in shots)  # the journal shows when each was taken
-        self._readings.index()
 
     def action(self) -> PlaceDump:
         for gap in self._gaps():

@@ -90,7 +90,6 @@ def start(engine: Engine, spec: StakeoutSpec, *, force: bool = False) -> None:
 
 def _listed_names(state: JobState, text: str) -> tuple[str, ...]:
     """Expand a list such as `3-10,15`. A point that it names twice is staked once."""
-    state.readings.index()
     try:
         known: list[Any] = [state.points, state.readings.ids, state.survey.sent_points]
         names = tuple(dict.fromkeys(expand_names(text, ChainMap(*known))))
@@ -247,7 +246,6 @@ def store(engine: Engine, name: str | None = None, *, force: bool = False, seen:
         # A released request, which names no shot, may store a reading of any age.
         age = engine.clock() - float(readings.time[shot]) if seen.shot else 0.0
         _check_storable(design.move(station, pole), age, plan_only=spec.plan_only)
-    readings.index()
     if name and (name in state.points or name in readings.ids):
         raise Conflict(
             message("stakeout.name_taken", "the job has a point {name} already: choose another name", name=name)
@@ -265,7 +263,6 @@ def store(engine: Engine, name: str | None = None, *, force: bool = False, seen:
 def keep(engine: Engine, name: str | None = None, seen: SeenStake = UNSEEN) -> int:
     """Make the latest reading an ordinary shot, and give its number."""
     shot, state = _latest_trial(engine, seen), engine.state
-    state.readings.index()
     own, number = state.readings.names[shot], state.readings.number_of(shot)
     if not name and (not own or own in state.points or state.readings.first_fix_of(own) is not None):
         name = state.next_shot.name_for(shot)

@@ -49,7 +49,6 @@ class Revisions:
                 break
         if len(setups) != len(self._setups):
             changed.append(max(setups, self._setups, key=len)[min(len(setups), len(self._setups))].declaration.first)
-        readings.index()
         partners = readings.other_face[self._shots :]
         changed += partners[partners >= 0][:1].tolist()
         first, count = max(0, min(changed)), self._shots

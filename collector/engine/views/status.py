@@ -33,7 +33,6 @@ def status(engine: Engine) -> JobStatus:
     heights, coming, dumps = heights_in_force(state), state.next_shot.values, state.dumps
     rejected = [(at.line, at.record) for at in state.stream.last_rejected if isinstance(at.record, Rejected)]
     changed = state.reinterpreted
-    state.readings.index()
     setup = current_setup(state, now)
     if heights.instrument is not None:
         setup["instrument_height"] = heights.instrument

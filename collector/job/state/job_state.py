@@ -147,11 +147,12 @@ class JobState:
             self.dumps.add(batch)
             return
         latest = self.stream.latest_shot
-        new = self.stream.add(batch, others)
-        if batch.shots:
-            if self.setups.note_pauses(batch.times, new.start, self.settings.tolerances.resume_hours * 3600):
-                self._surveys.forget_declarations()
-            self.next_shot.label(new, as_trials=self.staking.design is not None)
+        with self.readings.arriving():
+            new = self.stream.add(batch, others)
+            if batch.shots:
+                if self.setups.note_pauses(batch.times, new.start, self.settings.tolerances.resume_hours * 3600):
+                    self._surveys.forget_declarations()
+                self.next_shot.label(new, as_trials=self.staking.design is not None)
         # What a record adds to "the shot before" is of the last live one, whatever has joined since.
         computed = [(entry.shots_before - 1, entry.record) for entry in others if isinstance(entry.record, Computed)]
         amend_shots(self.readings, [(shot if shot >= new.start else latest, record) for shot, record in computed])

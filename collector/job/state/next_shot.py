@@ -107,7 +107,6 @@ class NextShot:
             self._overruled_code = self._instrument_code
         if "count_from" in said:
             self._counts.append(Typed(shot, changes.count_from))
-            self._readings.index()
             self._count_is_typed = changes.count_from is not None and self._is_taken(changes.count_from)
         self._say(changes.given())
 
@@ -206,7 +205,6 @@ class NextShot:
 
     def _name(self, start: int, keeps_name: list[bool]) -> None:
         readings, recent = self._readings, set[str]()
-        readings.index(start)
         has_two_faces = (readings.zenith[max(0, start - ROUND_LENGTH) :] > math.pi).any()
         for shot, keeps in enumerate(keeps_name, start):
             if not (keeps and readings.names[shot]):

@@ -2,7 +2,8 @@
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from enum import IntEnum
 from typing import Any, NewType, TypeVar, overload
 
@@ -113,18 +114,49 @@ class Readings:
         self.typed_is_settled = Column(np.bool_, False)  # the operator knows that the stream differs
         self.height_is_corrected = Column(np.bool_, False)  # for this shot, so it follows no setup's height
         self.typed_instrument_height = Column(np.float64, math.nan)
-        # Derived by index().
-        self.name_id = Column(np.int32, -1)  # the first shot that bore the name
-        self.first_fix = Column(np.int32, NEVER)  # by name_id: its first counted shot with a distance
-        self.other_face = Column(np.int32, -1)
-        self.ids = NameIndex(self.names)
+        self._name_id, self._first_fix = Column(np.int32, -1), Column(np.int32, NEVER)
+        self._other_face, self._ids = Column(np.int32, -1), NameIndex(self.names)
         self._to_number = Column(np.int32, 0)  # a shot's number, less its index and 1
         self._columns = [value for value in vars(self).values() if isinstance(value, Column)]
         self._to_index = Column(np.int32, 0)  # the reverse, in the order of the numbers
         self._indexed = 0
+        self._arriving_from: int | None = None
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @property
+    def ids(self) -> NameIndex:
+        """Each name's id, which is the index of the first shot that bore it."""
+        self._update_index()
+        return self._ids
+
+    @property
+    def name_id(self) -> Column:
+        """The id of each shot's name."""
+        self._update_index()
+        return self._name_id
+
+    @property
+    def first_fix(self) -> Column:
+        """By a name's id, its first counted shot with a distance."""
+        self._update_index()
+        return self._first_fix
+
+    @property
+    def other_face(self) -> Column:
+        """Each shot's partner in the other face, or -1."""
+        self._update_index()
+        return self._other_face
+
+    @contextmanager
+    def arriving(self) -> Iterator[None]:
+        """Keep the shots that the block adds out of the index until it ends, since they are still being named."""
+        self._arriving_from = len(self)
+        try:
+            yield
+        finally:
+            self._arriving_from = None
 
     def add(self, names: Sequence[str], codes: Sequence[str]) -> slice:
         """Make room for more shots, whose columns the caller then fills."""
@@ -187,13 +219,11 @@ class Readings:
 
     def named(self, name: str, span: slice) -> Indices:
         """List the counted shots of that name."""
-        self.index()
         found: Indices = np.flatnonzero(self.name_id[span] == self.ids.get(name, -2)) + span.start
         return found[self.counted(found)]
 
     def first_fix_of(self, name: str) -> int | None:
         """Find the first counted shot of a name that has a distance."""
-        self.index()
         first = int(self.first_fix[self.ids[name]]) if name in self.ids else NEVER
         return None if first == NEVER else first
 
@@ -205,20 +235,20 @@ class Readings:
             if shot >= self._indexed or name == self.names[shot]:
                 self.names[shot] = name
                 continue
-            ids = self.name_id[: self._indexed]
+            ids = self._name_id[: self._indexed]
             left = np.setdiff1d(np.flatnonzero(ids == ids[shot]), [shot])
-            joined = np.union1d(np.flatnonzero(ids == self.ids.get(name, -2)), [shot])
+            joined = np.union1d(np.flatnonzero(ids == self._ids.get(name, -2)), [shot])
             self._index_namesakes(self.names[shot], left)
             self._index_namesakes(name, joined)
             self.names[shot] = name
 
     def _index_namesakes(self, name: str, shots: Indices) -> None:
         if name:
-            self.ids.move(name, int(shots[0]) if len(shots) else None)
+            self._ids.move(name, int(shots[0]) if len(shots) else None)
         if len(shots):
-            self.name_id[shots], self.first_fix[shots], self.other_face[shots] = shots[0], NEVER, -1
+            self._name_id[shots], self._first_fix[shots], self._other_face[shots] = shots[0], NEVER, -1
             fixes = shots[self.counted(shots) & np.isfinite(self.slope_distance[shots])]
-            self.first_fix[shots[:1]] = fixes.min(initial=NEVER)
+            self._first_fix[shots[:1]] = fixes.min(initial=NEVER)
             self._pair_faces(shots)
 
     def differing(self, other: "Readings") -> Indices | None:
@@ -227,42 +257,41 @@ class Readings:
             return None
         differs = np.fromiter(map(operator.ne, self.names, other.names), np.bool_, len(self))
         for one, two in zip(self._columns, other._columns, strict=True):
-            if one not in (self.name_id, self.first_fix, self.other_face) and not (one.is_unused and two.is_unused):
+            if one not in (self._name_id, self._first_fix, self._other_face) and not (one.is_unused and two.is_unused):
                 differs |= (one[:] != two[:]) & ~(np.isnan(one[:]) & np.isnan(two[:]))
         return np.flatnonzero(differs)
 
     def forget_index(self) -> None:
         """Discard the index of names and faces, after a change to roles or angles."""
-        self.ids.clear()
-        self.first_fix[:] = NEVER
-        self.other_face[:] = -1
+        self._ids.clear()
+        self._first_fix[:] = NEVER
+        self._other_face[:] = -1
         self._indexed = 0
 
-    def index(self, stop: int | None = None) -> None:
-        """Bring `ids`, `name_id`, `first_fix` and `other_face` up to date, as far as `stop`."""
-        stop = len(self) if stop is None else stop
+    def _update_index(self) -> None:
+        stop = len(self.names) if self._arriving_from is None else self._arriving_from
         while self._indexed < stop:
             start, self._indexed = self._indexed, min(stop, self._indexed + INDEX_CHUNK)
             self._index(start, self._indexed)
 
     def _index(self, start: int, stop: int) -> None:
         new = np.arange(start, stop)
-        ids = np.array(self.ids.add(start, stop))
-        self.name_id[new] = ids
+        ids = np.array(self._ids.add(start, stop))
+        self._name_id[new] = ids
         fixes = new[self.counted(new) & np.isfinite(self.slope_distance[new])][::-1]
         # Of several values written to one place the last stays: here, the earliest shot.
-        self.first_fix[self.name_id[fixes]] = np.minimum(fixes, self.first_fix[self.name_id[fixes]])
+        self._first_fix[self._name_id[fixes]] = np.minimum(fixes, self._first_fix[self._name_id[fixes]])
         if (ids != new).any():
             self._pair_faces(np.arange(max(0, start - ROUND_LENGTH), stop))
 
     def _pair_faces(self, shots: Indices) -> None:
         """Each shot pairs with the next of its name, if that is the same sight in the other face."""
         shots = shots[self.counted(shots)]
-        shots = shots[np.argsort(self.name_id[shots], kind="stable")]
-        free = self.other_face[shots] < 0
+        shots = shots[np.argsort(self._name_id[shots], kind="stable")]
+        free = self._other_face[shots] < 0
         hz, _ = to_face_one(self.hz[shots], self.zenith[shots])
         can_pair = (
-            (np.diff(self.name_id[shots]) == 0)
+            (np.diff(self._name_id[shots]) == 0)
             & (np.diff(shots) <= ROUND_LENGTH)
             & np.diff(self.zenith[shots] > math.pi)
             & (np.abs(signed(np.diff(hz))) < SAME_TARGET)
@@ -274,5 +303,5 @@ class Readings:
         places = np.arange(len(can_pair))
         run_start = np.maximum.accumulate(np.where(can_pair, 0, places + 1))
         pairs = places[can_pair & ((places - run_start) % 2 == 0)]
-        self.other_face[shots[pairs]] = shots[pairs + 1]
-        self.other_face[shots[pairs + 1]] = shots[pairs]
+        self._other_face[shots[pairs]] = shots[pairs + 1]
+        self._other_face[shots[pairs + 1]] = shots[pairs]

@@ -111,7 +111,6 @@ def as_read(readings: Readings, shots: Indices, declaration: SetupDeclaration) -
 
 def other_faces(readings: Readings, shots: Indices, span: slice) -> Indices:
     """Give each shot's other face within its setup, or the shot itself."""
-    readings.index()
     other = readings.other_face[shots]
     return np.where((other >= span.start) & (other < span.stop), other, shots)
 

@@ -177,7 +177,6 @@ def _has_station(survey: Survey, shots: Indices) -> NDArray[np.bool_]:
 def against_first(survey: Survey, shots: Indices) -> Repeats:
     """Compare each shot with the first of its name."""
     readings, limits = survey.readings, survey.settings.tolerances
-    readings.index()
     east, north, up = np.full((3, len(shots)), np.nan)
     if (readings.name_id[shots] == shots).all():
         return Repeats(east, north, up, np.zeros(len(shots), np.bool_))

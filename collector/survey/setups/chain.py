@@ -133,7 +133,6 @@ class Survey:
             self.forget_from(start)
             return False
         readings, declaration = self.readings, self.declarations[index]
-        readings.index()
         named = (
             self.control.points,
             self.sent_points,
@@ -190,7 +189,6 @@ class Survey:
         """Tell, by `name_id`, which names are of given points or of stations."""
         readings = self.readings
         if self._is_mark_by_id is None or len(self._is_mark_by_id) != len(readings):
-            readings.index()
             marks = [*self.control.points, *self._occupied]
             self._is_mark_by_id = np.zeros(len(readings), np.bool_)
             self._is_mark_by_id[[readings.ids[name] for name in marks if name in readings.ids]] = True

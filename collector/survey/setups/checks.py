@@ -69,7 +69,8 @@ def run_checks(
         telling, passed = shots[on_control], checks.passed[on_control]
     good = np.sort(np.concatenate([telling[passed], orienting]))
     # A traverse that fails puts all its stations in doubt, which says more than any span of this setup's shots.
-    if len(failed := np.union1d(np.setdiff1d(telling[~passed], closing_shots), of_station)):
+    has_failures = len(of_station) or not passed.all()  # numpy's set operations are slow, even on nothing
+    if has_failures and len(failed := np.union1d(np.setdiff1d(telling[~passed], closing_shots), of_station)):
         _doubt_around_failures(setup, readings, failed, good, tolerances, closing)
     if closing and closing.doubt:
         setup.concerns.append(Concern(Flag.UNVERIFIED, closing.doubt))
