@@ -4,18 +4,22 @@ BIN = .venv/bin
 INSTALL = @echo "Installing into .venv, which takes a minute the first time"; $(BIN)/python -m pip install \
 	--quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo quick test lint bench campaign days faults fuzz clean
+.PHONY: demo quick test compiled lint bench campaign days faults fuzz clean
 
 demo: .venv/.run
 	$(BIN)/collector demo $(if $(shell test -t 0 && echo terminal),,--exit)
 
 # The pure and engine tests, less the long trials of sigmas and the office's, which run in other processes.
-quick: .venv/.dev
+quick: compiled
 	$(BIN)/pytest --numprocesses auto --dist worksteal -q tests/geodesy tests/survey tests/engine tests/messages \
 		--ignore tests/engine/test_sigmas.py --ignore tests/engine/test_office_networks.py
 
-test: .venv/.dev
+test: compiled
 	$(BIN)/pytest --numprocesses auto --dist worksteal -q
+
+# Where Python is told to write no bytecode, each command and daemon that a test starts would compile the source again.
+compiled: .venv/.dev
+	$(BIN)/python -m compileall -q collector drivers
 
 lint: .venv/.dev tests/web/node_modules
 	$(BIN)/ruff check .
@@ -39,7 +43,7 @@ days: .venv/.dev
 		$(BIN)/pytest tests/days --numprocesses auto --dist worksteal -q --tb=short --maxfail 10
 
 # Its tests mostly wait, so it runs more of them than there are cores.
-faults: .venv/.dev
+faults: compiled
 	COLLECTOR_CAMPAIGN=$(or $(FAULTS),1000) $(BIN)/pytest tests/campaign --numprocesses 4 --dist worksteal -q
 
 clean:
