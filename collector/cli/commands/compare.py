@@ -6,8 +6,7 @@ from typing import Any
 
 import click
 
-from collector.cli.terminal.named_lists import Answers
-from collector.cli.terminal.parcel_options import check_cut, cut_options, open_file, parcel_options, request_of
+from collector.cli.terminal.parcel_options import NamedParcel, check_cut, cut_options, parcel_options
 from collector.cli.terminal.sheets import deliver, output_option, report_option, show
 
 
@@ -17,12 +16,7 @@ from collector.cli.terminal.sheets import deliver, output_option, report_option,
 @output_option
 @report_option
 def command(
-    file: Path,
-    points: str | None,
-    config: Path | None,
-    crs: str | None,
-    mean_height: float | None,
-    answers: Answers,
+    parcel: NamedParcel,
     output: str,
     to: Path | None,
     **cut: Any,
@@ -37,8 +31,8 @@ def command(
 
     if any(cut.values()):
         check_cut(cut)
-    request = request_of(CutRequest, points=points, mean_height=mean_height, **cut)
-    outcome = compare_methods(open_file(file, config, crs, answers), request)
+    request = parcel.request(CutRequest, **cut)
+    outcome = compare_methods(parcel.read(), request)
     deliver(outcome, to)
     report: Mapping[str, Any] = outcome.report
     show(outcome.sheet(), report, report["shots" if "shots" in report else "methods"], output)

@@ -7,9 +7,8 @@ from typing import Any
 import click
 
 from collector.cli.terminal.client import for_job
-from collector.cli.terminal.named_lists import Answers
 from collector.cli.terminal.options import reason_option
-from collector.cli.terminal.parcel_options import check_cut, cut_options, open_file, parcel_options, request_of
+from collector.cli.terminal.parcel_options import NamedParcel, check_cut, cut_options, parcel_options
 from collector.cli.terminal.sheets import deliver, output_option, report_option, show
 from collector.cli.terminal.speaking import say
 from collector.messages import Listed, Message, message
@@ -25,12 +24,7 @@ from collector.messages import Listed, Message, message
 @output_option
 @report_option
 def command(
-    file: Path,
-    points: str | None,
-    config: Path | None,
-    crs: str | None,
-    mean_height: float | None,
-    answers: Answers,
+    parcel: NamedParcel,
     job: Path | None,
     dry_run: bool,
     reason: str | None,
@@ -46,14 +40,12 @@ def command(
     from collector.office.parcel_requests import DivideRequest
 
     check_cut(cut)
-    request = request_of(
-        DivideRequest, points=points, mean_height=mean_height, apply=not dry_run, reason=(reason or "")[:1000], **cut
-    )
-    outcome = divide_parcel(open_file(file, config, crs, answers, job), request)
+    request = parcel.request(DivideRequest, apply=not dry_run, reason=(reason or "")[:1000], **cut)
+    outcome = divide_parcel(parcel.read(job), request)
     deliver(outcome, to)
     report = outcome.report
     if outcome.action:
-        with closing(for_job(job or file)) as client:
+        with closing(for_job(job or parcel.file)) as client:
             report["entry"] = client.call("POST", "divisions", outcome.action.given())["effect"]["entry"]
     show(outcome.sheet(), report, report["points"], output)
     if outcome.action:

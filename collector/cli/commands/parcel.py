@@ -4,8 +4,7 @@ from pathlib import Path
 
 import click
 
-from collector.cli.terminal.named_lists import Answers
-from collector.cli.terminal.parcel_options import open_file, parcel_options, request_of
+from collector.cli.terminal.parcel_options import NamedParcel, parcel_options
 from collector.cli.terminal.sheets import deliver, file_option, keep_inputs, output_option, report_option, show
 from collector.text_files import replacing
 
@@ -23,12 +22,7 @@ FILE = click.Path(path_type=Path, dir_okay=False)
 @file_option("--memorial", "A draft memorial descritivo, in Portuguese (.html).", ".html", ".htm")
 @click.option("--strict", is_flag=True, help="Fail if a vertex does not meet INCRA's rules.")
 def command(
-    file: Path,
-    points: str | None,
-    config: Path | None,
-    crs: str | None,
-    mean_height: float | None,
-    answers: Answers,
+    parcel: NamedParcel,
     is_open: bool,
     details: Path | None,
     sides: Path | None,
@@ -45,9 +39,9 @@ def command(
     from collector.office.parcel import MEMORIAL, measure_parcel
     from collector.office.parcel_requests import ParcelRequest
 
-    keep_inputs(sigef_rows, file, sides)
-    request = request_of(ParcelRequest, points=points, mean_height=mean_height, open=is_open, strict=strict)
-    outcome = measure_parcel(open_file(file, config, crs, answers), request, details=details, sides=sides)
+    keep_inputs(sigef_rows, parcel.file, sides)
+    request = parcel.request(ParcelRequest, open=is_open, strict=strict)
+    outcome = measure_parcel(parcel.read(), request, details=details, sides=sides)
     deliver(outcome, None)
     # The option says which document is meant, whatever the user calls its file.
     for path, document in ((sigef_rows, "rows.tsv"), (memorial, MEMORIAL), (to, f"report{to.suffix}" if to else "")):

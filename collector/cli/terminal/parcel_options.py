@@ -1,5 +1,8 @@
 """What `parcel`, `divide` and `compare` share: naming a parcel, and saying how to cut it."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -28,7 +31,7 @@ def _height(context: click.Context, option: click.Parameter, text: str | None) -
         raise click.BadParameter(shown(error.args[0])) from error
 
 
-parcel_options = together(
+_naming_options = together(
     click.argument("file", type=click.Path(path_type=Path, allow_dash=True)),
     click.option("--points", metavar="NAMES", help="The vertices in order, as 1-12,15. Default: all of a list."),
     config_option,
@@ -46,33 +49,57 @@ cut_options = together(
 )
 
 
-def open_file(file: Path, config: Path | None, crs: str | None, answers: Answers, job: Path | None = None) -> "JobCopy":
-    """Take a snapshot of a job, or read a point list, which is laid over the `job` if one is named."""
-    from collector.exchange.lists import ListOptions
-    from collector.job.store.journal import is_job
-    from collector.office.parcel_source import open_job
+@dataclass(frozen=True)
+class NamedParcel:
+    """A parcel as a command line names it: its file, its vertices, and how to read them."""
 
-    with file_errors(file, "read"):
-        if is_job(file) and job:
-            raise UserError(message("divisions.job_twice", "{file} is a job itself: leave out --job", file=file))
-        copy = open_job(file if is_job(file) else job, config, crs)
-    if job or not copy.is_stored:
-        with opened(file) as points:
-            asking(answers, lambda given: copy.read(points, ListOptions.of(given)))
-    copy.name = file.name
-    return copy
+    file: Path
+    points: str | None
+    config: Path | None
+    crs: str | None
+    mean_height: float | None
+    answers: Answers
+
+    def read(self, job: Path | None = None) -> "JobCopy":
+        """Take a snapshot of a job, or read a point list, which is laid over the `job` if one is named."""
+        from collector.exchange.lists import ListOptions
+        from collector.job.store.journal import is_job
+        from collector.office.parcel_source import open_job
+
+        file = self.file
+        with file_errors(file, "read"):
+            if is_job(file) and job:
+                raise UserError(message("divisions.job_twice", "{file} is a job itself: leave out --job", file=file))
+            copy = open_job(file if is_job(file) else job, self.config, self.crs)
+        if job or not copy.is_stored:
+            with opened(file) as points:
+                asking(self.answers, lambda given: copy.read(points, ListOptions.of(given)))
+        copy.name = file.name
+        return copy
+
+    def request(self, model: type[Request], **options: Any) -> Request:
+        """Check a command's further options, and return them as the office's request about this parcel."""
+        from pydantic import ValidationError
+
+        from collector.fields import explain
+
+        options = {"points": self.points, "mean_height": self.mean_height, **options}
+        try:
+            return model.model_validate({key: value for key, value in options.items() if value not in (None, ())})
+        except ValidationError as error:
+            raise UserError(explain(error.errors()[0])) from error
 
 
-def request_of(model: type[Request], **options: Any) -> Request:
-    """Check a command's options, and return them as the office's request."""
-    from pydantic import ValidationError
+def parcel_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options that name a parcel, which it receives together as `parcel`."""
 
-    from collector.fields import explain
+    @wraps(command)
+    def with_parcel(**options: Any) -> None:
+        parcel = NamedParcel(**{field.name: options.pop(field.name) for field in fields(NamedParcel)})
+        command(parcel=parcel, **options)
 
-    try:
-        return model.model_validate({key: value for key, value in options.items() if value not in (None, ())})
-    except ValidationError as error:
-        raise UserError(explain(error.errors()[0])) from error
+    decorated: Callable[..., None] = _naming_options(with_parcel)
+    return decorated
 
 
 def check_cut(options: dict[str, Any]) -> None:
