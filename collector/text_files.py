@@ -83,7 +83,11 @@ def is_file(path: Path) -> bool:
 def read_bytes(path: Path, max_bytes: int) -> bytes:
     """Read a whole file, and refuse one that is larger than the limit."""
     with file_errors(path, "read"), path.open("rb") as file:
-        data = file.read(max_bytes + 1)
+        return within_limit(path, file.read(max_bytes + 1), max_bytes)
+
+
+def within_limit(path: Path, data: bytes, max_bytes: int) -> bytes:
+    """Return a file's content, or refuse it if it is larger than the limit."""
     if len(data) > max_bytes:
         raise UserError(
             message(

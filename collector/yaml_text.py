@@ -8,7 +8,7 @@ import yaml
 
 from collector.errors import UserError
 from collector.messages import Key, Message, message, remedy
-from collector.text_files import decode_text, read_bytes, typed_path
+from collector.text_files import decode_text, read_bytes, typed_path, within_limit
 
 MAX_BYTES = 20_000_000
 MAX_DEPTH = 20
@@ -33,15 +33,19 @@ KeyPath = tuple[str | int, ...]
 
 
 class YamlFile:
-    """A YAML file's values, each as the text that was typed, and the line that each stands on."""
+    """A YAML file's values, each as the text that was typed, and the line that each stands on.
 
-    def __init__(self, path: Path) -> None:
+    Given its `content`, the file is not opened, and `path` only names it in messages.
+    """
+
+    def __init__(self, path: Path, content: bytes | None = None) -> None:
         self.path = path
         self._lines: dict[KeyPath, int] = {}
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._count = 0
+        data = read_bytes(path, MAX_BYTES) if content is None else within_limit(path, content, MAX_BYTES)
         # Text pasted from a mail or a web page has blanks that YAML does not take for blanks.
-        text = decode_text(read_bytes(path, MAX_BYTES)).replace("\xa0", " ")
+        text = decode_text(data).replace("\xa0", " ")
         # Events, not a tree: nesting and aliases are then limited before they can grow.
         self._events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         try:

@@ -76,9 +76,9 @@ def read_job_file(path: Path) -> LoadedJobFile:
     return LoadedJobFile(file, job_path(path, values), source, notes)
 
 
-def read_yaml(path: Path, model: type[Model]) -> tuple[Model, YamlFile]:
-    """Read another file that people type, by the job file's rules."""
-    source = YamlFile(path)
+def read_yaml(path: Path, model: type[Model], content: bytes | None = None) -> tuple[Model, YamlFile]:
+    """Read another file that people type, by the job file's rules. Given its `content`, it is not opened."""
+    source = YamlFile(path, content)
     return _validated(source, (), model, {} if source.values is None else source.values), source
 
 

@@ -38,9 +38,14 @@ class Details(Spec):
     vertices: Many[VertexDetails] = ()
 
 
-def read_details(path: Path, rings: Sequence[Sequence[Vertex]]) -> tuple[Details, list[list[Vertex]]]:
-    """Read a details file, and return it with the rings as it describes them. A later entry overrules an earlier."""
-    details, source = read_yaml(path, Details)
+def read_details(
+    path: Path, rings: Sequence[Sequence[Vertex]], content: bytes | None = None
+) -> tuple[Details, list[list[Vertex]]]:
+    """Read a details file, and return it with the rings as it describes them. A later entry overrules an earlier.
+
+    Given its `content`, the file is not opened.
+    """
+    details, source = read_yaml(path, Details, content)
     said = {vertex.name: vertex.particulars for ring in rings for vertex in ring}
     default_title: set[str] = set()  # the vertices whose `registration` comes from an entry for every vertex
     for number, entry in enumerate(details.vertices):

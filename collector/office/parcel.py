@@ -1,7 +1,6 @@
 """Measures a parcel, checks it by INCRA's rules, and makes the papers for SIGEF."""
 
-import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,18 +9,16 @@ from collector.errors import UserError
 from collector.exchange.lists import ListFile
 from collector.exchange.parcel_details import Details, read_details
 from collector.exchange.sigef.writer import sigef_rows
-from collector.messages import Message, plural
+from collector.messages import plural
 from collector.office.outcome import Outcome, encoded
 from collector.office.parcel_reports import parcel_report
 from collector.office.parcel_requests import ParcelRequest
 from collector.office.parcel_source import JobCopy, with_sides
-from collector.office.uploads import Upload
 from collector.reports.memorial import memorial
 from collector.reports.plans.parcel_plan import parcel_plan
 from collector.reports.results.parcels import ParcelReport
 from collector.reports.sheets.parcels import parcel_sheet
 from collector.survey.parcels.parcel import measure
-from collector.survey.parcels.vertex import Vertex
 
 MEMORIAL = "memorial.html"
 
@@ -48,7 +45,7 @@ def measure_parcel(
     if details:
         said, rings = read_details(details, rings)
     elif request.details:
-        said, rings = _uploaded_details(request.details, rings)
+        said, rings = read_details(Path(request.details.name), rings, request.details.content())
     parcel = measure(
         job.state.survey.control.grid, rings[0], rings[1:], height=request.mean_height, closed=not request.open
     )
@@ -69,23 +66,3 @@ def measure_parcel(
         memorial=lambda: encoded(memorial(parcel, said, job.solution)),
         failure=UserError(unmet) if request.strict and count else None,
     )
-
-
-def _uploaded_details(upload: Upload, rings: Sequence[Sequence[Vertex]]) -> tuple[Details, list[list[Vertex]]]:
-    """Read uploaded details through a scratch file, since YAML is read from files. A mistake names the upload."""
-    with tempfile.TemporaryDirectory(prefix="collector-") as folder:
-        scratch = Path(folder) / "details.yaml"
-        scratch.write_bytes(upload.content())
-        try:
-            return read_details(scratch, rings)
-        except UserError as error:
-            raise UserError(_renamed(error.message, str(scratch), upload.name)) from error
-
-
-def _renamed(said: Message, old: str, new: str) -> Message:
-    def renamed(value: object) -> object:
-        if isinstance(value, Message):
-            return _renamed(value, old, new)
-        return str(value).replace(old, new) if isinstance(value, str | Path) else value
-
-    return Message(said.code, said.texts, {key: renamed(value) for key, value in said.values.items()}, said.remedy)
