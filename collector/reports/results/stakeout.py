@@ -5,6 +5,7 @@ from typing import NotRequired
 from typing_extensions import TypedDict
 
 from collector.messages import Message
+from collector.reports.results.positions import KnownFlag
 
 
 class AimValues(TypedDict):
@@ -58,7 +59,7 @@ class DesignValues(TypedDict, total=False):
     h: float
     elevation: float
     plan_only: bool
-    design_flags: list[str]
+    design_flags: list[KnownFlag]
     problem: Message  # why the design cannot be worked out
     problem_code: str
 
@@ -96,7 +97,7 @@ class Guidance(DesignValues, StakeProgress, total=False):
 
     tolerances: StakeTolerances
     stale_after: float  # seconds
-    flags: list[str]
+    flags: list[KnownFlag]
     aim: AimValues
     length: float
     needs_geoid: bool
@@ -117,4 +118,4 @@ class AsStaked(DesignValues, MoveValues):
 class StakedRow(AsStaked):
     """A stored stake in the job's list of them."""
 
-    flags: list[str]
+    flags: list[KnownFlag]
