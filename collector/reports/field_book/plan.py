@@ -10,7 +10,6 @@ from collector.exchange.markup import element
 from collector.messages import audience, message, plural, words
 from collector.messages.values import METRES_PER
 from collector.reports.field_book.cells import POINT_ROLES
-from collector.reports.plans.network_plan import unit_symbol
 from collector.reports.plans.svg_plan import PlanLine, PlanMark, Symbol, draw_plan
 from collector.reports.results.checks import TraverseRow
 from collector.reports.results.setups import SetupRow
@@ -56,7 +55,7 @@ def plan_figure(delivery: Delivery, setups: Sequence[SetupRow], traverses: Seque
         lines,
         width=1030,
         height=440,
-        unit=unit_symbol(per_unit),
+        metres_per_unit=per_unit,
         north=words(message("book.grid_north", "grid north") if is_grid else north),
         north_angle=turn,
         legend={symbol: words(title) for symbol, title in _LEGEND.items()},

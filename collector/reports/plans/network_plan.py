@@ -9,7 +9,8 @@ import numpy as np
 from collector.exchange.markup import Markup
 from collector.geodesy.ellipsoid import GRS80
 from collector.geodesy.placed_grid import PlacedGrid
-from collector.messages import message
+from collector.messages import audience, message
+from collector.messages.values import METRES_PER
 from collector.notation import round_length
 from collector.reports.plans.svg_plan import PlanLine, PlanMark, Symbol, draw_plan
 from collector.reports.results.adjustment import AdjustmentReport
@@ -20,10 +21,10 @@ Json = Mapping[str, Any]
 _SHARE = 0.05  # of the plan's extent, that the largest ellipse or residual may reach
 
 
-def network_plan(report: AdjustmentReport, metres_per_unit: float = 1.0) -> Markup:
+def network_plan(report: AdjustmentReport, grid_unit: float = 1.0) -> Markup:
     """Draw an adjusted network with its error ellipses. The result is empty for a network of heights alone."""
     points = [point for point in report["points"] if point["role"] != "side shot"]
-    places = _places(points)
+    places, metres_per_unit = _places(points, grid_unit)
     if not places:
         return Markup("")
     ends = (
@@ -46,14 +47,14 @@ def network_plan(report: AdjustmentReport, metres_per_unit: float = 1.0) -> Mark
     return draw_plan(
         marks,
         lines,
-        unit=unit_symbol(metres_per_unit),
+        metres_per_unit=metres_per_unit,
         legend={"control": message("plans.control", "control"), "point": words},
     ).svg
 
 
-def fit_plan(report: GeoreferenceReport, metres_per_unit: float = 1.0) -> Markup:
+def fit_plan(report: GeoreferenceReport, grid_unit: float = 1.0) -> Markup:
     """Draw a georeferenced survey. A stroke from each known point shows which way the survey misses it."""
-    places = _places(report.get("points") or ())
+    places, metres_per_unit = _places(report.get("points") or (), grid_unit)
     if not places:
         return Markup("")
     residuals = {residual["name"]: residual for residual in report["residuals"] if residual["name"] in places}
@@ -68,28 +69,24 @@ def fit_plan(report: GeoreferenceReport, metres_per_unit: float = 1.0) -> Markup
         "control": message("plans.with_residual", "known, with its residual × {times:,g}", times=times),
         "point": message("plans.survey", "survey"),
     }
-    return draw_plan(marks, lines, unit=unit_symbol(metres_per_unit), legend=legend).svg
+    return draw_plan(marks, lines, metres_per_unit=metres_per_unit, legend=legend).svg
 
 
-def unit_symbol(metres_per_unit: float) -> str:
-    """Give the symbol for a plan's scale bar."""
-    return (
-        "m"
-        if metres_per_unit == 1
-        else "ft"
-        if abs(metres_per_unit - 0.3048) < 1e-4
-        else message("plans.units", "units")
-    )
+def _places(points: Sequence[Json], grid_unit: float) -> tuple[dict[str, tuple[float, float]], float]:
+    """Map names to positions on the plan, and give the metres in their unit.
 
-
-def _places(points: Sequence[Json]) -> dict[str, tuple[float, float]]:
-    """Map names to grid coordinates or, for a crs without a grid, to metres from the first point."""
-    on_earth = [point for point in points if "lat" in point]
-    if any("east" in point for point in points) or not on_earth:
-        return {point["name"]: (point["east"], point["north"]) for point in points if "east" in point}
+    A map grid keeps its own unit. A site is in the job's, as is a crs without a grid, counted from its first point.
+    """
+    shown = METRES_PER[audience().length_unit]
+    on_earth, on_plane = ([point for point in points if key in point] for key in ("lat", "east"))
+    if on_plane or not on_earth:
+        unit = grid_unit if on_earth else shown
+        scale = grid_unit / unit
+        return {point["name"]: (point["east"] * scale, point["north"] * scale) for point in on_plane}, unit
     lat, lon = np.radians([(point["lat"], point["lon"]) for point in on_earth]).T
     east, north = PlacedGrid(GRS80, (lat[0], lon[0], 0.0)).project(lat, lon)
-    return {point["name"]: (x, y) for point, x, y in zip(on_earth, east.tolist(), north.tolist(), strict=True)}
+    places = zip(on_earth, east.tolist(), north.tolist(), strict=True)
+    return {point["name"]: (x / shown, y / shown) for point, x, y in places}, shown
 
 
 def _enlargement(places: Mapping[str, tuple[float, float]], sizes: Sequence[float]) -> float:

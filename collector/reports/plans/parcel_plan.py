@@ -15,7 +15,7 @@ from collector.survey.parcels.vertex import Vertex, geodetic
 def parcel_plan(parcel: Parcel, *, north: str = "N", decimal: str | None = None) -> Plan:
     """Draw a parcel in the job's unit. `north` labels the arrow, and `decimal` replaces the language's mark."""
     marks, lines = _outline(parcel)
-    return draw_plan(marks, lines, north=north, decimal=decimal or audience().figures("."), unit=_unit())
+    return draw_plan(marks, lines, north=north, decimal=decimal or audience().figures("."))
 
 
 def division_plan(division: Division) -> Plan:
@@ -39,7 +39,7 @@ def division_plan(division: Division) -> Plan:
         "design": words(message("divisions.legend_new", "new vertex")),
         "control": words(message("divisions.legend_given", "given point")),
     }
-    return draw_plan(marks, lines, legend=legend, decimal=audience().figures("."), unit=_unit())
+    return draw_plan(marks, lines, legend=legend, decimal=audience().figures("."))
 
 
 def _outline(parcel: Parcel) -> tuple[list[PlanMark], list[PlanLine]]:
@@ -55,7 +55,3 @@ def _marks(parcel: Parcel, vertices: Sequence[Vertex], symbol: Symbol) -> list[P
 def _flat(parcel: Parcel, vertices: Sequence[Vertex]) -> list[tuple[float, float]]:
     flat = (parcel.flatten(*geodetic(vertices)) / METRES_PER[audience().length_unit]).tolist() if vertices else []
     return [(east, north) for east, north in flat]
-
-
-def _unit() -> str:
-    return "m" if audience().length_unit == "metres" else "ft"

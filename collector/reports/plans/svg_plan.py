@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from collector.exchange.markup import Markup, escaped
 from collector.messages import audience, words
+from collector.messages.values import METRES_PER
 from collector.notation import printable, round_length
 
 Symbol = Literal["station", "control", "design", "point", "text"]
@@ -63,7 +64,7 @@ def draw_plan(
     *,
     width: int = 700,
     height: int = 560,
-    unit: str = "m",
+    metres_per_unit: float | None = None,
     north: str = "N",
     north_angle: float = 0.0,
     legend: Mapping[Symbol, str] | None = None,
@@ -72,7 +73,8 @@ def draw_plan(
     """Draw marks and lines as SVG, for the present audience.
 
     There must be at least one position, and all must be finite. `north` labels the arrow, which is turned clockwise by
-    `north_angle`.
+    `north_angle`. Positions are in the job's unit, unless `metres_per_unit` gives a map grid's own. The scale bar is
+    always in the job's.
     """
     places = [(mark.east, mark.north) for mark in marks] + [point for line in lines for point in line.points]
     sheet = _PlanFrame(places, width, height - FOOT, decimal or audience().figures("."))
@@ -88,7 +90,7 @@ def draw_plan(
     parts += [f'<g stroke="#fff" stroke-width="2.5" stroke-linejoin="round" paint-order="stroke">{"".join(labels)}</g>']
     shown = {mark.symbol for mark in marks}
     key = {symbol: words(text) for symbol, text in (legend or {}).items() if symbol in shown}
-    parts += [sheet.scale_bar(words(unit)), *sheet.legend(key), sheet.north_arrow(words(north), north_angle)]
+    parts += [sheet.scale_bar(metres_per_unit), *sheet.legend(key), sheet.north_arrow(words(north), north_angle)]
     svg = (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" role="img" font-size="{FONT}" '
         f'font-family="Liberation Sans, Arial, sans-serif" fill="#111">{"".join(parts)}</svg>'
@@ -191,10 +193,12 @@ class _PlanFrame:
         anchor = {0.0: "", 0.5: ' text-anchor="middle"', 1.0: ' text-anchor="end"'}[share]
         return _text(at, box[1] + 0.85 * FONT, mark.name, anchor)
 
-    def scale_bar(self, unit: str) -> str:
-        """Draw a scale bar of a round length."""
-        length = round_length(self.width / 4 / self.scale)
-        half, y = length * self.scale / 2, self.height + 24
+    def scale_bar(self, metres_per_unit: float | None) -> str:
+        """Draw a scale bar of a round length in the job's unit."""
+        shown = audience().length_unit
+        scale = self.scale * METRES_PER[shown] / (metres_per_unit or METRES_PER[shown])
+        length, unit = round_length(self.width / 4 / scale), "m" if shown == "metres" else "ft"
+        half, y = length * scale / 2, self.height + 24
         return (
             f'<g class="scale"><rect x="4" y="{y}" width="{2 * half:.1f}" height="5" fill="#fff" stroke="#111"/>'
             f'<rect x="4" y="{y}" width="{half:.1f}" height="5"/>{_text(1, y - 4, "0")}'
