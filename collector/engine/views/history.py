@@ -101,7 +101,7 @@ def _summary(action: actions.Action, stations: dict[str, str], *, on_site: bool)
             return message("history.job_file_read", "Job file read")
         case actions.Redecode():
             outcome = Message.thawed(action.message) if action.message else verbatim(action.summary)
-            return message("history.redecoded", "Decoded again: {outcome}", outcome=outcome)
+            return message("history.redecoded", "Raw data decoded again: {outcome}", outcome=outcome)
         case actions.Undo():
             return message("history.undone", "Entry {entry} undone", entry=action.entry)
     return _of_office(action)
@@ -133,7 +133,7 @@ def _of_points(action: actions.PutPoints, *, on_site: bool) -> Message:
 
 def _of_setup(action: actions.EditSetup | actions.Confirm, station: str | None) -> Message:
     setup = (
-        message("history.former_setup", "A former setup")
+        message("history.former_setup", "A setup")
         if station is None
         else message("history.setup_on", "Setup on {station}", station=station)
     )
@@ -152,7 +152,9 @@ def _of_office(action: actions.Action) -> Message:
     match action:
         case actions.Divide(spec=spec, points=()):
             return message(
-                "history.divided_at_vertices", "Parcel divided at old vertices: {values}", values=stated(spec.given())
+                "history.divided_at_vertices",
+                "Parcel divided at existing vertices: {values}",
+                values=stated(spec.given()),
             )
         case actions.Divide(spec=spec, points=points):
             return message(
@@ -174,7 +176,7 @@ def _of_office(action: actions.Action) -> Message:
         case actions.Georeference(crs=crs, ties=ties):
             return message(
                 "history.georeferenced",
-                "Georeferenced in {crs}, on {names}",
+                "Job georeferenced in {crs}, from points {names}",
                 crs=crs,
                 names=Listed(tie.name for tie in ties),
             )
@@ -183,7 +185,7 @@ def _of_office(action: actions.Action) -> Message:
         case actions.UseSolution(solution=solution, entry=entry):
             return message(
                 "history.adjustment_chosen",
-                "Solution chosen: {solution}, of entry {entry}",
+                "Solution chosen: {solution}, from entry {entry}",
                 solution=solution_name(solution),
                 entry=entry,
             )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from collector.job.schema import SolutionName
-from collector.messages import Angle, Area, Length, Listed, Message, message
+from collector.messages import Angle, Area, Length, Listed, Message, message, plural
 from collector.messages.terms import LENGTH_KEYS, TERMS
 from collector.notation import UNIT_NAMES
 
@@ -33,6 +33,21 @@ _SOLUTIONS: dict[SolutionName, Message] = {
     "compass": message("history.solution.compass", "compass rule"),
     "adjusted": message("history.solution.adjusted", "least squares"),
 }
+_EMPTIED = {
+    "leave_out": message("history.no_backsight_left_out", "all backsights used"),
+    "backsight": message("history.no_backsight", "no backsight"),
+    "benchmark": message("history.no_benchmark", "no benchmark"),
+    "code": message("history.no_code", "no code"),
+    "accept": message("history.no_flags_accepted", "no flags accepted"),
+    "flags": message("history.no_flags", "no flags"),
+    "weather": message("history.no_weather", "no correction for weather"),
+    "prism": message("history.no_prism", "no correction of the prism constant"),
+    "geoid": message("history.no_geoid", "no geoid"),
+}
+_SWITCHED_OFF = {
+    "left_out": message("history.brought_back", "brought back"),
+    "resection": message("history.no_resection", "not a resection"),
+}
 
 
 def solution_name(solution: SolutionName) -> Message:
@@ -53,22 +68,39 @@ def _stated(key: str, value: Any, on_site: bool) -> Message:
     if isinstance(value, bool):
         return _switched(key, what, is_on=value)
     if value is None or value in ("", [], (), {}):
-        return message("history.cleared", "no value for {what}", what=what)
+        return _EMPTIED.get(key) or message("history.cleared", "{what} left blank", what=what)
     if isinstance(value, dict):
         return message("history.values", "{what} ({values})", what=what, values=stated(value))
     items = [_typed(key, item, on_site) for item in (value if isinstance(value, list | tuple) else [value])]
-    if len(items) > 1:
-        return message("history.values", "{what} ({values})", what=what, values=Listed(items, MOST_VALUES))
+    listed = Listed(items, MOST_VALUES)
+    if key == "leave_out":
+        return plural(
+            "history.backsights_left_out",
+            "backsight {names} left out",
+            "backsights {names} left out",
+            count=len(items),
+            names=listed,
+        )
+    if key == "backsight" and len(items) > 1:
+        return message("history.backsights", "backsights ({names})", names=listed)
+    if len(items) > 1 or key in ("accept", "flags"):
+        return message("history.values", "{what} ({values})", what=what, values=listed)
     return message("history.value", "{what} {value}", what=what, value=items[0])
 
 
 def _switched(key: str, what: str, *, is_on: bool) -> Message:
-    if key == "left_out":
-        return TERMS[key] if is_on else message("history.brought_back", "brought back")
-    return message("history.yes", "{what} yes", what=what) if is_on else message("history.no", "{what} no", what=what)
+    if key in _SWITCHED_OFF:
+        return TERMS[key] if is_on else _SWITCHED_OFF[key]
+    return (
+        message("history.yes", "{what} (yes)", what=what) if is_on else message("history.no", "{what} (no)", what=what)
+    )
 
 
 def _typed(key: str, value: Any, on_site: bool) -> object:
+    if isinstance(value, dict):
+        return message("history.group", "({values})", values=stated(value, on_site=on_site))
+    if isinstance(value, list | tuple):
+        return message("history.group", "({values})", values=Listed(_typed(key, item, on_site) for item in value))
     if not isinstance(value, int | float):
         return _CHOICES.get(key, {}).get(str(value), value)
     if key in LENGTH_KEYS or (on_site and key in ("east", "north")):
