@@ -26,9 +26,9 @@ def test_accepting_a_setup_says_what_it_clears_and_clears_no_more(oriented, visi
     fail_a_check(instrument, daemon)
     person = visit(f"{daemon.url}/#setup", PHONE)
     person.expected_failures = "409"
-    person.sees("This clears “In doubt after a failed check”", ".accept")
+    person.sees("This clears “In doubt until checked”", ".accept")
     person.press("Accept setup")
-    person.is_asked("This clears “In doubt after a failed check” from")
+    person.is_asked("This clears “In doubt until checked” from")
     daemon.shoot(instrument, "M11")  # it fails again
     person.press("Clear the doubt")
     person.sees(CHANGED, ".toast")

@@ -198,5 +198,5 @@ def test_the_guidance_tells_of_a_target_that_is_in_doubt(oriented, visit):
     daemon.call("POST", "points", design("Q", 150, 90) | {"flags": ["unverified"]})
     daemon.call("PUT", "stakeout", {"line": ["P7", "Q"]})
     person = visit(f"{daemon.url}/#pole", PHONE)
-    person.sees("Flagged target (In doubt after a failed check)", ".verdict")
+    person.sees("Flagged target (In doubt until checked)", ".verdict")
     person.assert_fits()

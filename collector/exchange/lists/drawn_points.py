@@ -14,7 +14,7 @@ from collector.exchange.lists.batch import STATE_UNIT, ListReading
 from collector.exchange.lists.drawing_fit import PAIR_EXAMPLE, fit_to_site
 from collector.exchange.lists.figures import DrawnShape, note_passed_over, number_shapes
 from collector.exchange.lists.list_options import AXES, UNITS
-from collector.messages import Length, Listed, Message, message
+from collector.messages import Length, Listed, Message, message, remedy
 from collector.notation import METRES_PER
 
 SAME_VERTEX = 0.0005
@@ -63,10 +63,14 @@ def read_drawing(reading: ListReading) -> Iterator[Features]:
         raise Question(
             message(
                 "drawings.where",
-                "{where}: where does it lie? Pair two or more of its points with the site's, as in {example},"
-                " or say none if it is drawn in the job's coordinates.",
+                "{where}: where does it lie? Pair two or more of its points with the site's, as in {example},",
                 where=reading.at(),
                 example=PAIR_EXAMPLE,
+                remedy=remedy(
+                    "drawings.already_placed",
+                    "or say that it is drawn in the job's coordinates.",
+                    terminal="or say none if it is drawn in the job's coordinates.",
+                ),
             ),
             "fit",
             ["none"],

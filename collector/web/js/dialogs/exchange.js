@@ -44,22 +44,26 @@ async function send(file, options) {
       title: `${t.exchange.import}: ${file.name}`,
       action: t.exchange.import,
       intro: spoken(error.answer),
-      fields: [
-        { key: question, label: t.exchange.answer, required: true, wide: true, ...answersTo(question, choices) },
-      ],
-      submit: (answer) => send(file, { ...options, ...answer }),
+      fields: fieldsFor(question, choices),
+      submit: ({ isPlaced, ...answer }) => send(file, { ...options, ...(isPlaced ? { fit: "none" } : answer) }),
     });
   }
 }
 
-/** Says how a question's field is answered. @param {string} question @param {string[]} choices */
-function answersTo(question, choices) {
-  if (question === "fit") return { suggestions: choices }; // pairs of points are typed
-  const { answers } = t.exchange;
+/** Makes the fields that answer a question. @param {string} question @param {string[]} choices @returns {import("./form.js").Field[]} */
+function fieldsFor(question, choices) {
+  const { answer, answers, isPlaced } = t.exchange;
+  const field = { key: question, label: answer, required: true, wide: true };
+  if (question === "fit") {
+    return [
+      { ...field, when: (values) => !values.isPlaced }, // pairs of points are typed
+      { key: "isPlaced", label: isPlaced, kind: "switch" },
+    ];
+  }
   // A sheet or a layer keeps its name, even if that is also the id of an answer.
   const labels = { sheet: {}, layers: { all: answers.all } }[question] ?? answers;
   const labelled = choices.map((choice) => [choice, new Map(Object.entries(labels)).get(choice) ?? choice]);
-  return { choices: { "": "", ...Object.fromEntries(labelled) } };
+  return [{ ...field, choices: { "": "", ...Object.fromEntries(labelled) } }];
 }
 
 const WITH_A_UNIT = ["csv", "csv-br", "dxf", "dxf-flat", "landxml", "html"];

@@ -434,6 +434,7 @@ export const en = {
     units: { m: "Metres", ft: "International feet", "us-ft": "US survey feet" },
     pointsHint: "Empty: all. Or a list such as 3-10,15",
     answer: "Answer",
+    isPlaced: "It is drawn in the job's coordinates",
     answers: {
       PNEZD: "Point, north, east, height, code",
       PENZD: "Point, east, north, height, code",
@@ -600,7 +601,7 @@ export const en = {
       "The collector did not hear whether the tripod had moved. Say that it had not, or correct the setup's first shot.",
     ],
     check_failed: ["Check failed", "Check the mark and the heights. If the circle has moved, re-orient."],
-    unverified: ["In doubt after a failed check", "Check again, re-orient, or say that nothing has moved."],
+    unverified: ["In doubt until checked", "Check again, re-orient, or say that nothing has moved."],
     unknown_point: ["Unknown point", "Check how the name is spelt, or add the point to the job."],
     faces_disagree: ["The two faces disagree", "Measure the pair again, and leave the bad shot out."],
     repeat_differs: [

@@ -398,6 +398,7 @@ export const pt = {
     units: { m: "Metros", ft: "Pés internacionais", "us-ft": "Pés americanos" },
     pointsHint: "Vazio: todos. Ou uma lista como 3-10,15",
     answer: "Resposta",
+    isPlaced: "Já está nas coordenadas da obra",
     answers: {
       PNEZD: "Ponto, norte, este, altura, código",
       PENZD: "Ponto, este, norte, altura, código",
@@ -563,7 +564,7 @@ export const pt = {
       "O coletor não soube se o tripé mudou de lugar. Confirme que não, ou corrija a primeira leitura da estação.",
     ],
     check_failed: ["Verificação reprovada", "Confira o marco e as alturas. Se a orientação se perdeu, reoriente."],
-    unverified: ["Em dúvida: verificação reprovada", "Verifique de novo, reoriente ou confirme que nada se moveu."],
+    unverified: ["Em dúvida até verificar", "Verifique de novo, reoriente ou confirme que nada se moveu."],
     unknown_point: ["Ponto desconhecido", "Confira o nome ou cadastre o ponto na obra."],
     faces_disagree: ["PD e PI não conferem", "Meça o par de novo e desconsidere a leitura ruim."],
     repeat_differs: ["Difere da primeira deste nome", "Não entra na média. Renomeie ou desconsidere a errada."],
