@@ -256,7 +256,7 @@ TERMS: dict[str, Message] = {
     "setup_unconfirmed": message("terms.setup_unconfirmed", "setup not confirmed"),
     "setup_boundary": message("terms.setup_boundary", "may belong to another setup"),
     "check_failed": message("terms.check_failed", "check failed"),
-    "unverified": message("terms.unverified", "in doubt after a failed check"),
+    "unverified": message("terms.unverified", "in doubt until checked"),
     "unknown_point": message("terms.unknown_point", "unknown point"),
     "faces_disagree": message("terms.faces_disagree", "the two faces disagree"),
     "repeat_differs": message("terms.repeat_differs", "differs from the first of this name"),
