@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import select
 import shlex
 import subprocess
@@ -13,7 +14,7 @@ import pytest
 from collector.simulator import santa_maria
 from tests.support.daemon import COMMAND, Daemon, field, run
 from tests.support.ports import wait_for
-from tests.support.printed import says
+from tests.support.printed import pattern, says, worded
 
 WORLD = santa_maria.make_world()
 
@@ -56,7 +57,9 @@ def test_init_writes_a_file_that_runs_and_never_overwrites_one(tmp_path):
 
 def test_typed_readings_take_what_was_said_of_the_next_one(say):
     assert says(say("status"), "commands.not_running") and says(say("status"), "terminal.by_backsight")
-    assert "name 010, code TREE" in say("next --name 010 --code TREE --offset-right 0.3 --target-height 2")
+    assert f"{worded('terminal.word.name')} 010, {worded('terminal.word.code')} TREE" in say(
+        "next --name 010 --code TREE --offset-right 0.3 --target-height 2"
+    )
     say(EAST_50)
     say("next --check")
     assert "check" not in say("next --cancel --target-height none")
@@ -105,35 +108,35 @@ def test_a_setup_waits_for_a_point_that_comes_later(say):
 
 def test_mistakes_are_named_and_change_nothing(say):
     before = shown(say, "history"), shown(say, "shots")
-    for line, status, words in [
-        ("setup A --backsight b", 1, "did you mean B?"),
-        ("setup A --backsight B --benchmark-elevation 5", 1, "no `benchmark`"),
-        ("measure", 1, "collector run"),
-        ("measure --hz 90", 1, "`zenith` is missing"),
-        ("stake B", 1, "collector run"),
-        ("point L --lat -29 --lon -53", 1, "needs a datum"),
-        ("edit shot 9 --code X", 1, "no shot 9"),
-        ("edit shot 1", 2, "Nothing to change"),
-        ("edit settings origin=Z", 1, "no point Z"),
-        ("edit settings tolerances=1 tolerances.vertical=2", 2, "keep one"),
+    for line, status, why in [
+        ("setup A --backsight b", 1, pattern("setups.point_misspelt", close="B")),
+        ("setup A --backsight B --benchmark-elevation 5", 1, pattern("specs.no_benchmark", benchmark="`benchmark`")),
+        ("measure", 1, pattern("terminal.no_daemon")),
+        ("measure --hz 90", 1, pattern("requests.missing", key="`zenith`")),
+        ("stake B", 1, pattern("terminal.no_daemon")),
+        ("point L --lat -29 --lon -53", 1, pattern("points.needs_datum")),
+        ("edit shot 9 --code X", 1, pattern("corrections.no_such_shot", shot=9)),
+        ("edit shot 1", 2, pattern("commands.nothing_to_change")),
+        ("edit settings origin=Z", 1, pattern("points.no_such", name="Z")),
+        ("edit settings tolerances=1 tolerances.vertical=2", 2, pattern("commands.value_and_keys")),
     ]:
-        assert words in say(line, status), line
+        assert re.search(why, say(line, status)), line
     assert (shown(say, "history"), shown(say, "shots")) == before
 
 
 @contextmanager
 def on_terminal(*arguments):
-    """Gives a function that types keys and waits for words, and the process."""
+    """Gives a function that types keys and waits for a message, and the process."""
     master, slave = os.openpty()
     process = subprocess.Popen([*COMMAND, *map(str, arguments)], stdin=slave, stdout=slave, stderr=slave)
 
-    def press(keys, words):
+    def press(keys, code, **values):
         screen = bytearray()
 
         def shows():
             while select.select([master], [], [], 0)[0]:
                 screen.extend(os.read(master, 65536))
-            return words.encode() in screen
+            return says(screen.decode(errors="replace"), code, **values)
 
         os.write(master, keys.encode())
         wait_for(shows, timeout=60)
@@ -157,23 +160,25 @@ def test_measuring_and_staking_from_the_keyboard(tmp_path):
         assert says(daemon.run("status").stdout, "commands.link", state="connected")
 
         with on_terminal("stake", "P7", "--config", daemon.config) as (press, process):
-            assert "Circle 56°18'0" in press("", "q quit")  # azimuth 97.6°, less the circle's 41.3°
-            press("s", "measure first")
+            circle = pattern("stake_screen.aim", hz="HZ").replace("HZ", r"56°18'0\S+")  # azimuth 97.6°, less 41.3°
+            assert re.search(circle, press("", "stake_screen.keys"))
+            press("s", "stake_screen.measure_first")
             sensor.aim(WORLD.moved(sensor.setup, "P7", -2.0, 0.0), name="T")
-            assert "OUT" in press("\r", " m to go")
-            press("s", "Store anyway? y/n")
-            press("nk", "Kept as shot T")
+            assert says(press("\r", "stake_screen.to_go"), "stake_screen.out")
+            press("s", "stake_screen.store_anyway")
+            press("nk", "stake_screen.kept", name="T")
             sensor.aim("P7", name="T")
-            press("\r", "WITHIN TOLERANCE")
-            press("hh 99.75\r", "FILL")
+            press("\r", "stake_screen.within")
+            press("hh 99.75\r", "stake_screen.fill")
             wait_for(lambda: daemon.get("stakeout").get("h") == 99.75)
-            press("h\r", "WITHIN TOLERANCE")
-            press("s", "Stored as P7-staked")
-            press("c", "a check on M11")
+            press("h\r", "stake_screen.within")
+            press("s", "stake_screen.stored", name="P7-staked")
+            press("c", "stake_screen.check_armed", mark="M11")
             sensor.aim("M11", name="T")
-            press("\r", "Check passed")
-            press("\x1bOQ\x1b[1;5Ht2.15\r", "pole 2.150 m")  # F2 and Ctrl-Home end in the letters of other keys
-            press("q", "readings are shots again")
+            press("\r", "terminal.check_passed")
+            # F2 and Ctrl-Home end in the letters of other keys.
+            press("\x1bOQ\x1b[1;5Ht2.15\r", "stake_screen.pole_height", height="2.150 m")
+            press("q", "stake_screen.ended_shots_again")
             assert process.wait(timeout=30) == 0
 
         roles = [(row["name"], row.get("role")) for row in daemon.wait_for_shots(4)]

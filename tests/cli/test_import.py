@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 
@@ -6,7 +7,7 @@ from tests.support.daemon import Daemon, csv_rows, field, run, write_config
 from tests.support.data import SCENES
 from tests.support.drawings import drawing, house
 from tests.support.lists import UTM
-from tests.support.printed import says, worded
+from tests.support.printed import pattern, says, worded
 
 LIST = "name,east,north,h,code\nA,237410.25,6709120.875,101.5,peg\n=B1,237455.125,6709180.5,,\n"
 
@@ -34,17 +35,24 @@ def test_a_new_job_takes_the_crs_and_the_points(job):
     assert (rows["A"]["east"], rows["A"]["h"], rows["'=B1"]["h"]) == ("237410.2500", "101.5000", "")
 
 
+LINE_2, LINE_3 = (worded("lists.line", number=number) for number in (2, 3))
+
+
 @pytest.mark.parametrize(
-    ("row", "words"),
+    ("row", "why"),
     [
-        ("A,237410.28,6709120.915,101.5", "A (0.050 m away)"),
-        ("D,6709120,237410,5", "line 3: point D: east 6709120.000"),
-        ("C,237401,6709100,5", "line 3: C is also at line 2"),
+        ("A,237410.28,6709120.915,101.5", re.escape(f"A ({worded('imports.away', distance='0.050 m')})")),
+        (
+            "D,6709120,237410,5",
+            re.escape(worded("files.mistake", where=LINE_3, cause=worded("points.not_placed", name="D", cause="")))
+            + pattern("geodesy.outside_grid", east="6709120.000"),
+        ),
+        ("C,237401,6709100,5", pattern("lists.name_twice", where=LINE_3, name="C", other=LINE_2)),
     ],
 )
-def test_all_or_nothing(job, row, words):
+def test_all_or_nothing(job, row, why):
     before = exported(job)
-    assert words in run("import", job, "-", input=f"name,e,n,h\nC,237400,6709100,5\n{row}\n", status=1).stderr
+    assert re.search(why, run("import", job, "-", input=f"name,e,n,h\nC,237400,6709100,5\n{row}\n", status=1).stderr)
     assert exported(job) == before
 
 
@@ -81,7 +89,10 @@ def test_update_changes_a_role(job):
 def test_better_control_moves_the_shots(surveyed):
     station = next(iter(exported(surveyed).values()))
     raised = f"name,lat,lon,h\n{station['name']},{station['lat']},{station['lon']},{float(station['h']) + 0.1}\n"
-    assert "shots and 1 point moved, by up to 0.00" in run("import", surveyed, "-", "--update", input=raised).stdout
+    moved = worded("terminal.both", first=worded("terminal.shots", count=""), second=worded("terminal.points", count=1))
+    said = re.escape(worded("terminal.moved", moved=moved, across="ACROSS", up="UP"))
+    said = said.replace("ACROSS", r"0\.00\d m").replace("UP", ".+")
+    assert re.search(said, run("import", surveyed, "-", "--update", input=raised).stdout)
 
 
 def test_a_measured_name_is_not_taken_over_unasked(surveyed):

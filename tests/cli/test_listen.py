@@ -60,7 +60,7 @@ def test_it_finds_the_settings_and_sends_nothing(operated, model, line):
     expected = {"model": model, "port": instrument.port, **line._asdict()}
     del expected["flow"]
     assert yaml.safe_load(result.stdout) == {"instrument": expected}, result.stderr
-    assert "shot M11: Hz 31°06'00\"" in result.stderr
+    assert says(result.stderr, "listen.shot", name="M11", hz="31°06'00\"")
     assert ("baud rate" in result.stderr) == (line.baud != 9600)
     assert (result.exit_code, instrument.received) == (0, b"")
 

@@ -115,26 +115,31 @@ def test_damage_costs_one_record_and_is_shown_at_its_files_line(tmp_path):
 @pytest.mark.parametrize("command", ["replay", "decode"])
 @pytest.mark.parametrize("content", [b"", b"Dear colleague,\r\n", bytes(range(256)) * 40])
 def test_input_with_no_usable_record_fails(command, content):
-    assert says(run(command, "-", input=content, status=1).stderr, "terminal.unusable", files="standard input")
+    assert says(
+        run(command, "-", input=content, status=1).stderr, "terminal.unusable", files=worded("terminal.standard_input")
+    )
 
 
 @pytest.mark.parametrize(
     ("content", "named"),
     [
-        (b"name;east;north\n" + b"P1;612345,678;7795210,432\n" * 200, "a point list"),
-        (b"PK\x03\x04\x14\x00", "a workbook"),
-        (b"%PDF-1.7\n", "a document"),
-        (b"  0\r\nSECTION\r\n  2\r\nHEADER\r\n", "DXF"),
-        (b'<?xml version="1.0"?>\n<gama-local>\n', "collector adjust"),
-        (b"# Monday\ncrs: EPSG:31982\n", "--config"),
-        (b"Job 7\r\n410001+?......1 \r\n110002+0000A110 32...8+02505387 331.08+00125972 ", "digital level"),
-        (f"For M5|Adr     3|KD1 {'100':>8}{'':19}|Rb {1.23456:14} m   |HD {20.123:14} m   |{'':22}| ", "digital level"),
+        (b"name;east;north\n" + b"P1;612345,678;7795210,432\n" * 200, "terminal.like_list"),
+        (b"PK\x03\x04\x14\x00", "terminal.like_workbook"),
+        (b"%PDF-1.7\n", "terminal.like_document"),
+        (b"  0\r\nSECTION\r\n  2\r\nHEADER\r\n", "terminal.like_drawing"),
+        (b'<?xml version="1.0"?>\n<gama-local>\n', "terminal.like_network"),
+        (b"# Monday\ncrs: EPSG:31982\n", "terminal.like_job_file"),
+        (b"Job 7\r\n410001+?......1 \r\n110002+0000A110 32...8+02505387 331.08+00125972 ", "records.level_data"),
+        (
+            f"For M5|Adr     3|KD1 {'100':>8}{'':19}|Rb {1.23456:14} m   |HD {20.123:14} m   |{'':22}| ",
+            "records.level_data",
+        ),
     ],
-    ids=lambda value: value if len(value) < 20 and isinstance(value, str) else "",
+    ids=lambda value: value if len(value) < 30 and isinstance(value, str) else "",
 )
 def test_a_file_of_another_kind_is_named_and_refused_in_a_few_lines(content, named):
     lines = run("replay", "-", input=content, status=1).stderr.splitlines()
-    assert named in lines[-1] and len(lines) < 8
+    assert says(lines[-1], named) and len(lines) < 8
 
 
 def test_coordinate_records_are_rows_without_a_number(tmp_path):

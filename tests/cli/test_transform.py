@@ -8,7 +8,7 @@ import yaml
 from tests.support.daemon import COMMAND, csv_rows, json_lines, run, write_config
 from tests.support.data import SCENES, cases
 from tests.support.lists import UTM
-from tests.support.printed import worded
+from tests.support.printed import says, worded
 
 
 def transform(folder, text, *options, job=UTM):
@@ -67,7 +67,7 @@ def test_its_own_csv_reads_back(tmp_path):
 def test_a_late_mistake_prints_nothing(tmp_path):
     result = run("transform", "-", input="name,e,n\n" + "A,1,2\n" * 12_000 + "B,1,x\n", status=1)
     where = worded("files.line", file=worded("terminal.standard_input"), line=12002)
-    assert result.stdout == "" and f"{where}: `north`" in result.stderr
+    assert result.stdout == "" and says(result.stderr, "tables.wrong_cell", where=where, key="`north`")
 
 
 def test_a_question_names_its_option_when_no_one_can_be_asked(tmp_path):

@@ -271,12 +271,15 @@ def test_saying_backsight_while_staking_is_a_check_and_no_trial(desk):
 
 
 @pytest.mark.parametrize(
-    ("place", "says", "words"),
-    [(WORLD.toward("A", math.radians(300), 480.3, 95.9), None, "in distance"), ("B", 1.8, "in height")],
+    ("place", "says", "code"),
+    [
+        (WORLD.toward("A", math.radians(300), 480.3, 95.9), None, "checks.failed_in_distance"),
+        ("B", 1.8, "checks.failed_in_height"),
+    ],
 )
-def test_a_check_that_is_on_line_does_not_ask_for_a_new_orientation(desk, place, says, words):
+def test_a_check_that_is_on_line_does_not_ask_for_a_new_orientation(desk, place, says, code):
     desk.shoot(place, name="B", says=says)
-    assert list(problems(desk)) == [f"checks.failed_{words.replace(' ', '_')}"]
+    assert list(problems(desk)) == [code]
 
 
 def test_a_station_whose_name_was_shot_in_two_places_is_in_doubt(desk):

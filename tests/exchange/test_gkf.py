@@ -114,42 +114,52 @@ def test_readings_to_a_point_that_is_switched_off_are_listed(tmp_path):
     assert says(report["notes"][0], "gama.left_out", lines=12)
 
 
+def line(number):
+    """Return how a line is named, without the name of its file."""
+    return worded("files.line", file="", line=number)
+
+
+def at(number):
+    """Return the pattern of what comes before a mistake on that line."""
+    return re.escape(worded("gama.at_line", file="", line=number, cause=""))
+
+
 BOMB = '<!DOCTYPE a [<!ENTITY a "aaaaaaaaaa"><!ENTITY b "&a;&a;&a;&a;&a;&a;&a;&a;">]>'
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("<gama-local>", f"{BOMB}<gama-local>", pattern("files.xml_entities", where="line 2")),
-        ("<obs ", "<obs>" * 99 + "<obs ", pattern("files.xml_too_deep", where="line 9", limit="50")),
-        ("</obs>", "", pattern("files.xml_syntax", where="line 13", cause="mismatched tag")),
+        ("<gama-local>", f"{BOMB}<gama-local>", pattern("files.xml_entities", where=line(2))),
+        ("<obs ", "<obs>" * 99 + "<obs ", pattern("files.xml_too_deep", where=line(9), limit="50")),
+        ("</obs>", "", pattern("files.xml_syntax", where=line(13), cause="mismatched tag")),
         ("gama-local", "LandXML", pattern("gama.not_a_network")),
         (
             "</obs>",
             '<cov-mat dim="2" band="1">1 0 1</cov-mat></obs>',
-            "line 12: " + pattern("gama.not_supported", tag="cov-mat"),
+            at(12) + pattern("gama.not_supported", tag="cov-mat"),
         ),
         ("</obs>", "</obs><vectors/>", pattern("gama.not_supported", tag="vectors")),
         ("</obs>", "</obs><coordinates/>", pattern("gama.not_supported", tag="coordinates")),
         (
             "<distance",
             "<distanse",
-            "line 11: "
+            at(11)
             + pattern(
                 "gama.misplaced", tag="distanse", parent="obs", hint=worded("gama.did_you_mean", close="distance")
             ),
         ),
         ('stdev="4"', 'stdv="4"', pattern("gama.did_you_mean", close="stdev")),
-        ('stdev="4"', "", "line 11: " + pattern("gama.no_deviation", tag="distance")),
+        ('stdev="4"', "", at(11) + pattern("gama.no_deviation", tag="distance")),
         ('stdev="4"', 'stdev="0"', pattern("gama.bad_deviation")),
-        ("50.000", "5O.0", "line 11: val: " + pattern("notation.not_number", text="'5O.0'")),
+        ("50.000", "5O.0", at(11) + "val: " + pattern("notation.not_number", text="'5O.0'")),
         ("50.000", "1e999", pattern("gama.too_large")),
         ("50.000", "-50", pattern("gama.not_positive")),
         ('val="100"', 'val="90-61-00"', pattern("notation.not_sexagesimal")),
-        ('to="Pé"', 'to="Q"', "line 11: " + pattern("gama.no_point", name="Q")),
+        ('to="Pé"', 'to="Q"', at(11) + pattern("gama.no_point", name="Q")),
         ('to="Pé"', 'to="A"', pattern("gama.same_point")),
         ('<obs from="A">', "<obs>", pattern("gama.missing_attribute", tag="angle", key="`from`")),
-        (' x="0" y="100"', "", "line 7: " + pattern("gama.fixed_without_value", name="B", key="x")),
+        (' x="0" y="100"', "", at(7) + pattern("gama.fixed_without_value", name="B", key="x")),
         (' y="100"', "", pattern("gama.half_position")),
         ("</obs>", '</obs><point id="B" x="1" y="100"/>', pattern("gama.point_twice", name="B", key="x", line="7")),
         ('axes-xy="en"', 'axes-xy="ew"', pattern("gama.not_a_choice", choices="ne, sw")),

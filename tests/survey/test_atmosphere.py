@@ -60,17 +60,17 @@ def test_the_difference_takes_a_wavelength():
 
 
 @pytest.mark.parametrize(
-    ("air", "cause"),
+    ("air", "quantity", "shown"),
     [
-        ((86, 1013), "temperature of 86 °C"),
-        ((math.nan, 1013), "temperature"),
-        ((20, 29.92), "pressure of 29.92 hPa"),
-        ((20, 101325), "pressure"),
-        ((20, 1013, 140), "humidity"),
+        ((86, 1013), "specs.temperature", {"value": 86, "unit": "°C"}),
+        ((math.nan, 1013), "specs.temperature", {}),
+        ((20, 29.92), "specs.pressure", {"value": 29.92, "unit": "hPa"}),
+        ((20, 101325), "specs.pressure", {}),
+        ((20, 1013, 140), "specs.relative_humidity", {}),
     ],
 )
-def test_weather_in_other_units_is_refused(air, cause):
-    with pytest.raises(UserError, match=cause):
+def test_weather_in_other_units_is_refused(air, quantity, shown):
+    with raises_with(UserError, quantity, **shown):
         weather_ppm(*air)
 
 

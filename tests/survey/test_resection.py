@@ -20,6 +20,8 @@ from tests.support.proj import ARCSEC
 
 HOME = PLACES["Santa Maria"]
 ZERO = 4.1  # the azimuth of the circle's zero
+AB = worded("setups.names_and", others="A", last="B")
+ABC = worded("setups.names_and", others="A, B", last="C")
 AROUND = [(120, 310, 14), (420, -150, -25), (-260, -90, 40), (-80, 190, -6)]
 SIGMAS = (5 * ARCSEC, 5 * ARCSEC, 0.003, 0.002, 0.004)
 AXES = proj.from_local(GRS80, HOME, np.eye(3)) - proj.geocentric(GRS80, *HOME)
@@ -221,19 +223,27 @@ def test_poor_control_counts_for_little():
 
 
 @pytest.mark.parametrize(
-    ("points", "ranged", "cause"),
+    ("points", "ranged", "said"),
     [
-        (on_circle(20), "", "danger circle.*A, B and C.*Measure distances"),
-        (on_circle(-20), "", "danger circle"),
-        (fan((10, 500), (17.5, 510)), "AB", "A and B lie within 8°.*thin triangle.*Add a point"),
-        (fan((355, 300), (0, 420), (5, 310)), "", "thin triangle"),
-        (fan((0, 300), (25, 300), (50, 300)), "", "cross badly.*distances"),
+        (on_circle(20), "", [pattern("setups.figure_danger_circle", names=ABC), pattern("setups.leave_danger_circle")]),
+        (on_circle(-20), "", [pattern("setups.figure_danger_circle")]),
+        (
+            fan((10, 500), (17.5, 510)),
+            "AB",
+            [pattern("setups.figure_narrow", names=AB, degrees=8), pattern("setups.add_point_aside")],
+        ),
+        (fan((355, 300), (0, 420), (5, 310)), "", [pattern("setups.figure_narrow")]),
+        (
+            fan((0, 300), (25, 300), (50, 300)),
+            "",
+            [pattern("setups.figure_crosses_badly"), pattern("setups.measure_more")],
+        ),
     ],
 )
-def test_weak_geometry_is_solved_and_named(points, ranged, cause):
+def test_weak_geometry_is_solved_and_named(points, ranged, said):
     result = solved(sights_to(points, ranged))
     assert_within(miss(result), 0, 1e-4)
-    assert re.search(cause, result.weakness)
+    assert re.search(".*".join(said), result.weakness)
 
 
 @pytest.mark.parametrize(
@@ -306,7 +316,7 @@ def test_an_unusable_sight_is_named(change, cause):
 
 def test_angles_that_no_place_can_see_do_not_converge():
     a, b, c = sights_to(AROUND[:3], "")
-    with pytest.raises(UserError, match=pattern("setups.resection_misfit", names="A, B and C")):
+    with pytest.raises(UserError, match=pattern("setups.resection_misfit", names=ABC)):
         solved([a, b._replace(hz=b.hz + math.pi), c])
 
 

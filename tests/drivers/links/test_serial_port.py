@@ -9,6 +9,7 @@ from drivers.links import LinkError, SettingsRefused, list_ports, open_link
 from drivers.model import LineSettings
 from tests.support.message_ids import raises_with
 from tests.support.ports import Terminal, wait_for
+from tests.support.printed import worded
 
 SEVEN_EVEN = LineSettings(2400, 7, "even", 2, "xonxoff")
 
@@ -105,6 +106,6 @@ def test_listing_puts_adapters_first_and_tells_bluetooth_ports_apart(mocker):
     assert list_ports() == [
         ("COM12", "FT232R", "0403:6001", "A1"),
         ("COM1", "", "", ""),
-        ("COM9", "Link (incoming: not this one)", "", ""),
-        ("COM10", "Link (outgoing)", "", ""),
+        ("COM9", worded("links.incoming_port", description="Link"), "", ""),
+        ("COM10", worded("links.outgoing_port", description="Link"), "", ""),
     ]

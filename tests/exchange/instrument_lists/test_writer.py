@@ -1,11 +1,13 @@
 """Coordinates to load into an instrument."""
 
+import re
+
 import pytest
 from geocompy.gsi.gsiformat import GsiBlock
 
 from tests.support.daemon import json_lines
 from tests.support.exports import export, grid_point, job_of, refusal
-from tests.support.printed import says
+from tests.support.printed import pattern, says
 
 POINTS = [grid_point("M26", elevation=-1.5, code="MARK"), grid_point("P7", 10)]
 
@@ -47,16 +49,16 @@ def test_a_grid_in_feet_reaches_the_instrument_in_metres(tmp_path):
 @pytest.mark.parametrize(
     ("form", "name", "cause"),
     [
-        ("gsi8", "A", "longer than the 8 digits"),
-        ("gsi16", "A" * 17, "longer than the 16 characters"),
-        ("m5", "A" * 13, "M5 holds 12"),
-        ("m5", "A|B", "plain ASCII"),
-        ("gsi16", "Estação", "without accents"),
-        ("gsi16", "0P7", "P7 and 0P7 are one name"),
+        ("gsi8", "A", pattern("models.gsi_number_too_long", width=8)),
+        ("gsi16", "A" * 17, pattern("models.gsi_text_too_long", width=16)),
+        ("m5", "A" * 13, pattern("models.too_long", format="M5", width=12)),
+        ("m5", "A|B", pattern("models.character_lacking")),
+        ("gsi16", "Estação", pattern("models.gsi_not_plain")),
+        ("gsi16", "0P7", pattern("exports.same_name", other="P7", name="0P7")),
     ],
 )
 def test_what_does_not_fit_is_an_error(tmp_path, form, name, cause):
-    assert cause in refusal(job_of(tmp_path, [*POINTS, grid_point(name)]), "a.txt", "--format", form)
+    assert re.search(cause, refusal(job_of(tmp_path, [*POINTS, grid_point(name)]), "a.txt", "--format", form))
 
 
 def test_a_code_that_does_not_fit_is_left_out_whole_and_lost_zeros_are_told(tmp_path):
@@ -64,4 +66,4 @@ def test_a_code_that_does_not_fit_is_left_out_whole_and_lost_zeros_are_told(tmp_
     path, told = export(job, "a.m5")
     assert "FENCE" not in path.read_text()
     assert says(told, "exports.without_code")
-    assert "010 as 10" in export(job, "a.gsi")[1]
+    assert says(export(job, "a.gsi")[1], "exports.read_as", name="010", read="10")
