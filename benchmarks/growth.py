@@ -99,6 +99,8 @@ def compass_loops(job: BenchJob, setups: int) -> Figures:
     job.call("PUT", "solution", {"solution": "compass"})
     yield "a second face", cpu(lambda: job.send([job.sight(legs[-1][1], "A", face=2)]))
     yield "edit a code", job.timed("PATCH", "shots/2", {"code": "PEG"})
+    job.send(list(gsi_lines(1)))
+    yield "rename a side shot", job.timed("PATCH", f"shots/{2 * len(legs) + 2}", {"name": "WELL"})
 
 
 def open_traverse(job: BenchJob, setups: int) -> Figures:

@@ -158,12 +158,15 @@ class JobState:
         amend_shots(self.readings, [(shot if shot >= new.start else latest, record) for shot, record in computed])
         for entry in others:
             self._take_record(entry)
-        # With lines lost, the names of new shots can settle where a setup of the file's begins.
-        has_losses = self.setups.rejections or not self.readings.joined.is_unused
-        if has_losses and any(new.start <= (setup.first_shot or 0) for setup in self.file.setups[1:]):
+        if self._has_losses and any(new.start <= (setup.first_shot or 0) for setup in self.file.setups[1:]):
             self._surveys.forget_declarations()
         if batch.shots:
             self._surveys.shots_added(new.start, adjustment_is_stored=self.solutions.entry is not None)
+
+    @property
+    def _has_losses(self) -> bool:
+        """Whether lines were lost, so that the names of shots can settle where a setup of the file's begins."""
+        return bool(self.setups.rejections) or not self.readings.joined.is_unused
 
     def _take_record(self, entry: RecordEntry) -> None:
         position, shots, _, record = entry
@@ -216,6 +219,8 @@ class JobState:
             self._surveys.forget_from(stale.setups_from)
         if len(stale.shots):
             self._surveys.shots_edited(stale.shots, stale.old_names)
+            if self._has_losses and self.file.setups:
+                self._surveys.forget_declarations()
         for point in stale.labels:
             self._surveys.relabel(point)
 

@@ -82,10 +82,12 @@ class Surveys:
 
     def shots_edited(self, shots: Indices, old_names: Sequence[str]) -> None:
         """Forget what rests on corrected shots. `old_names` is empty unless they were renamed."""
-        # Where a setup begins, and whether a given point is a design, may both depend on shots.
-        self._declarations_are_stale = True
-        if self._measured:
-            self._measured.shots_edited(shots, old_names)
+        if survey := self._measured:
+            # Whether a given point is a design depends on its shots.
+            names = (*old_names, *(survey.readings.names[shot] for shot in shots.tolist()))
+            self._declarations_are_stale |= any(name in survey.control.points for name in names)
+            survey.shots_edited(shots, old_names)
+        self._adjusted = None
 
     def relabel(self, point: PointSpec) -> None:
         """Take a given point's new code, and keep all that is solved."""
