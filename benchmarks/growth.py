@@ -13,7 +13,9 @@ from typing import Any
 from benchmarks.streams import gsi_lines
 from collector.daemon.direct import DirectApi
 from collector.engine.corrections import load_job_file
+from collector.job.actions.kinds import Confirm
 from collector.job.schema import JobFile
+from collector.notation import MAX_NAMES
 
 Figures = Iterator[tuple[str, str]]
 
@@ -77,6 +79,12 @@ class BenchJob:
         service.post(lambda: load_job_file(service.engine, file)).result()
         self.send([self.sight(station, name) for back, station, fore in legs for name in (back, fore)])
 
+    def confirm_all(self) -> None:
+        """Confirm every setup in one transaction, since thousands of requests would take minutes."""
+        engine = self._api.service.engine
+        confirmations = [Confirm(id=setup.id) for setup in engine.state.survey.declarations]
+        self._api.service.post(lambda: engine.store_together(confirmations)).result()
+
     def traverse(self, setups: int) -> None:
         names = ["B", "A", *(f"T{n}" for n in range(setups))]
         self.places |= {name: complex(3 * (n % 2), 4 * n + 4) for n, name in enumerate(names[2:])}
@@ -122,11 +130,8 @@ def many_shots(job: BenchJob, shots: int) -> Figures:
 
 
 def confirmed_setups(job: BenchJob, setups: int) -> Figures:
-    job.traverse(1)
-    for _ in range(setups):
-        job.call("POST", "setups", {"station": "A", "backsight": "B", "instrument_height": 1.5})
-        job.send([job.sight("A", "B")])
-        job.call("POST", "confirm", {})
+    job.traverse(setups)
+    job.confirm_all()
     job.call("PATCH", "shots/2", {"code": "PEG"})
     yield "undo", job.timed("POST", "undo")
 
@@ -145,7 +150,7 @@ def stake_list(job: BenchJob, count: int) -> Figures:
     job.traverse(1)
     points = [{"name": f"S{n}", "east": n % 300, "north": 5 + n // 300, "role": "design"} for n in range(count)]
     job.call("POST", "points", points)
-    job.call("PUT", "stakeout", {"target": ",".join(str(point["name"]) for point in points)})
+    job.call("PUT", "stakeout", {"target": f"S0-S{min(count, MAX_NAMES) - 1}"})
     yield "a step", job.timed("POST", "stakeout/step", {"to": "next"})
     yield "the guidance", f"{len(job.call('GET', 'stakeout')) / 1000:.1f} kB"
 
@@ -156,7 +161,7 @@ CASES = (
     ("shots", many_shots, 100_000),
     ("confirmed setups", confirmed_setups, 200),
     ("corners, each from the two before", corners, 22),
-    ("points in a list to stake", stake_list, 10_000),
+    ("design points, 10,000 in a list", stake_list, 10_000),
 )
 
 

@@ -99,8 +99,9 @@ class SetupActions:
         if action.id == book.plainly_current:
             return book.edited(book.declared[action.id].declaration(action.id, book.first_of(action.id)))
         ordered = self._ordered[1] if self._ordered[0] == position - 1 else ordered_setups(book)
-        # Only a job file's setups, or a station taken from the instrument, begin elsewhere once they are confirmed.
-        keeps_order = action.use == "job" and not action.id.startswith("file:") and not book.has_later_file_setups
+        # A confirmation moves only a station taken from the instrument, or a job file's setup after rejected lines.
+        is_of_file = action.id.startswith("file:") or book.has_later_file_setups
+        keeps_order = action.use == "job" and not (is_of_file and book.rejections)
         self._ordered = (position, ordered) if keeps_order else (-1, [])
         if former := next((setup for setup in book.former if setup.id == action.id), None):
             return holder_of(ordered, self._readings.index_of(former.first_number))
