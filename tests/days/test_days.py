@@ -13,7 +13,7 @@ from tests.days.running import STEPS, Run, run_day
 DAYS = int(os.environ.get("COLLECTOR_DAYS", "24"))
 FIRST = int(os.environ.get("COLLECTOR_FIRST_DAY", "0"))
 # Later days that each showed a fault which the first ones do not.
-RARE = (62, 317, 324, 523, 660, 665, 924, 1323, 1601, 1735)
+RARE = (62, 317, 324, 523, 660, 665, 924, 938, 1323, 1601, 1735)
 
 
 @pytest.fixture

@@ -206,9 +206,7 @@ class _Placing:
             if found is None:
                 found = self._station_record(declaration, range(places.start, stop))
             if found is None and not self._is_timed:
-                earlier = [self._setup_before(setups[0].first), *setups[:turn]]
-                is_return = any(other and other.station == declaration.station for other in earlier)
-                found = self._backsight(declaration, before, range(places.start, stop), by_range=not is_return)
+                found = self._backsight(declaration, before, range(places.start, stop))
             is_certain = found is not None
             if found is None and is_first and not self._is_timed and not turn and not self._live_sightings(declaration):
                 found = places.start  # there is no earlier setup to give them to
@@ -225,23 +223,21 @@ class _Placing:
                 return place
         return None
 
-    def _backsight(
-        self, declaration: SetupDeclaration, before: SetupDeclaration | None, places: range, *, by_range: bool
-    ) -> int | None:
-        """Find the first missed sighting of a setup's backsight that was not taken from the setup before it.
-
-        The circle may have been knocked before the live sighting, so `by_range` lets the same range be enough.
-        That tells nothing where an earlier setup stood on the same station.
-        """
+    def _backsight(self, declaration: SetupDeclaration, before: SetupDeclaration | None, places: range) -> int | None:
+        """Find the first missed sighting of a setup's backsight that was not taken from the setup before it."""
         own, earlier = self._live_sightings(declaration), self._live_sightings(before) if before else {}
+        # The circle may have been knocked before a live sighting, so its range is enough. That tells nothing once
+        # the station itself is sighted: an earlier stand on it has the same ranges.
+        ranges = {name: live.slope_distance or math.nan for name, live in own.items()}
         first = None
         for place in reversed(places):
             shot = self._shots[place].shot
-            is_new = shot.name in declaration.backsights and not _is_same_sight(shot, earlier.get(shot.name))
-            live = own.setdefault(shot.name, shot) if is_new else None
-            is_as_far = live and abs((shot.slope_distance or math.nan) - (live.slope_distance or math.nan)) < SAME_RANGE
-            if (by_range and is_as_far) or _is_same_sight(shot, live):
-                first = place
+            if shot.name == declaration.station or (before and before.station == declaration.station):
+                ranges = {}
+            if shot.name in declaration.backsights and not _is_same_sight(shot, earlier.get(shot.name)):
+                is_as_far = abs((shot.slope_distance or math.nan) - ranges.get(shot.name, math.nan)) < SAME_RANGE
+                if is_as_far or _is_same_sight(shot, own.setdefault(shot.name, shot)):
+                    first = place
         return first
 
     def _live_sightings(self, declaration: SetupDeclaration) -> dict[str, Shot]:
