@@ -226,14 +226,14 @@ class _Placing:
     def _backsight(self, declaration: SetupDeclaration, before: SetupDeclaration | None, places: range) -> int | None:
         """Find the first missed sighting of a setup's backsight that was not taken from the setup before it."""
         own, earlier = self._live_sightings(declaration), self._live_sightings(before) if before else {}
-        # The circle may have been knocked before a live sighting, so its range is enough. That tells nothing once
-        # the station itself is sighted: an earlier stand on it has the same ranges.
-        ranges = {name: live.slope_distance or math.nan for name, live in own.items()}
+        # The circle may have been knocked before a live sighting, so from another station its range is enough.
+        has_moved = not before or before.station != declaration.station
+        ranges = {name: live.slope_distance or math.nan for name, live in own.items() if has_moved}
         first = None
         for place in reversed(places):
             shot = self._shots[place].shot
-            if shot.name == declaration.station or (before and before.station == declaration.station):
-                ranges = {}
+            if own and shot.name == declaration.station:
+                break  # the tripod stood elsewhere, so what looks alike before this is of an earlier stand
             if shot.name in declaration.backsights and not _is_same_sight(shot, earlier.get(shot.name)):
                 is_as_far = abs((shot.slope_distance or math.nan) - ranges.get(shot.name, math.nan)) < SAME_RANGE
                 if is_as_far or _is_same_sight(shot, own.setdefault(shot.name, shot)):
