@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from collector.engine.corrections import load_job_file, put_points
+from collector.engine.corrections.of_designs import fresh_designs
 from collector.engine.engine import Engine
 from collector.engine.strays import stray_warnings
 from collector.errors import Conflict
@@ -17,7 +18,7 @@ from collector.job.state.job_state import JobState
 from collector.job.state.point_changes import with_labels_of
 from collector.messages import Length, Listed, Message, message, remedy
 from collector.reports.results.effect import Effect
-from collector.reports.results.imported import Imported, ImportedFigure, PointMove
+from collector.reports.results.imported import Imported, ImportedDesign, ImportedFigure, PointMove
 from collector.reports.results.unknowns import without_unknowns
 from collector.survey.flags import Flag, flag_names, named_flags
 from collector.survey.points.fix import height_difference, horizontal_miss
@@ -45,6 +46,7 @@ def import_points(engine: Engine, found: PointList, *, update: bool = False, rea
     state, reading = engine.state, found.reading
     points = {point.name: point for point in found.points}
     _settle_doubts(state, found.reading, points, update=update)
+    designs = fresh_designs(state, reading.designs, update=update)
     moves, unchanged = _against_given(state, points)
     clashes = [
         message("imports.clash", "{name} ({apart})", name=name, apart=_apart(*move)) for name, move in moves.items()
@@ -91,7 +93,7 @@ def import_points(engine: Engine, found: PointList, *, update: bool = False, rea
             always=True,
         )
     # What needs `update` has been refused above. A new doubt about a point that stays in its place needs none.
-    effect = put_points(engine, list(points.values()), update=True, reason=reason, keeps_labels=True)
+    effect = put_points(engine, list(points.values()), update=True, reason=reason, keeps_labels=True, designs=designs)
     largest = sorted((moves | measured).items(), key=lambda item: -math.hypot(*np.nan_to_num(item[1])))[:MAX_MOVES]
     effect["unchanged"] += unchanged
     return Imported(
@@ -103,6 +105,7 @@ def import_points(engine: Engine, found: PointList, *, update: bool = False, rea
             else ImportedFigure(code=code, arc=list(names))
             for code, names in reading.figures
         ],
+        designs=[ImportedDesign(kind=kind, name=spec.name) for kind, spec in designs.each()],
         notes=reading.notes,
     )
 

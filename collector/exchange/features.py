@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from collector.design.designs import NO_DESIGNS, Designs
+
 if TYPE_CHECKING:
     from collector.exchange.lists.batch import RowBatch
 
@@ -19,3 +21,4 @@ class Features(NamedTuple):
 
     points: "RowBatch"
     lines: Sequence[DrawnFigure] = ()  # their vertices are among the points
+    designs: Designs = NO_DESIGNS  # in metres, on the job's grid

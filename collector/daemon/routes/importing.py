@@ -51,7 +51,7 @@ async def import_list(job: Job, request: Request, query: Annotated[ImportQuery, 
 
     def read() -> PointList:
         with _one_at_a_time:
-            found = read_list(ListReading(source, query, Site(control, find, unit)))
+            found = read_list(ListReading(source, query, Site(control, find, unit), takes_designs=True))
             found.check_names()
             return found
 

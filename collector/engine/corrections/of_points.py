@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from collector.design.designs import NO_DESIGNS, Designs
 from collector.engine.effects import Json, correct
 from collector.engine.engine import Engine
 from collector.engine.strays import stray_warnings
@@ -19,11 +20,17 @@ from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec
 
 
 def put_points(
-    engine: Engine, points: Sequence[PointSpec], *, update: bool = False, reason: str = "", keeps_labels: bool = False
+    engine: Engine,
+    points: Sequence[PointSpec],
+    *,
+    update: bool = False,
+    reason: str = "",
+    keeps_labels: bool = False,
+    designs: Designs = NO_DESIGNS,
 ) -> Effect:
     """Add given points, all or none. A name that the job has with other values is replaced only with `update`.
 
-    With `keeps_labels`, a point that gives no code or role keeps the job's.
+    With `keeps_labels`, a point that gives no code or role keeps the job's. `designs` go into the same entry.
     """
     state, seen = engine.state, dict[str, PointSpec]()
     twice = [point.name for point in points if seen.setdefault(point.name, point) != point]
@@ -61,7 +68,8 @@ def put_points(
 
     action = actions.PutPoints(points=tuple(fresh), reason=reason)
     action = action.model_copy(update={"keeps_labels": True}) if keeps_labels else action
-    effect = correct(engine, action, check) if fresh else Effect()
+    action = action.model_copy(update={"designs": designs}) if designs else action
+    effect = correct(engine, action, check) if fresh or designs else Effect()
     return effect | {
         "added": len(fresh) - len(clashes),
         "updated": len(clashes),

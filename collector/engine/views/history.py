@@ -2,6 +2,8 @@
 
 import re
 
+from collector.design.designs import Designs
+from collector.engine.corrections.of_designs import design_title
 from collector.engine.views.stated_values import solution_name, stated
 from collector.geodesy.grids import MapGrid
 from collector.job.actions import kinds as actions
@@ -69,6 +71,16 @@ def _summary(action: actions.Action, stations: dict[str, str], *, on_site: bool)
                 last=last,
                 changes=stated(action.changes.given()),
             )
+        case actions.PutPoints(points=points, designs=designs) if designs and points:
+            given = _of_points(action, on_site=on_site)
+            return message(
+                "designs.history_with_points", "{points}; and {designs}", points=given, designs=_titles(designs)
+            )
+        case actions.PutPoints(designs=designs) | actions.PutDesigns(designs=designs) if designs:
+            return message("designs.history_given", "Given: {designs}", designs=_titles(designs))
+        case actions.PutDesigns(remove=removed):
+            titles = Listed(design_title(kind, name) for kind, names in removed.items() for name in names)
+            return message("designs.history_removed", "Removed: {designs}", designs=titles)
         case actions.PutPoints():
             return _of_points(action, on_site=on_site)
         case actions.AddSetup(setup=setup):
@@ -105,6 +117,10 @@ def _summary(action: actions.Action, stations: dict[str, str], *, on_site: bool)
         case actions.Undo():
             return message("history.undone", "Entry {entry} undone", entry=action.entry)
     return _of_office(action)
+
+
+def _titles(designs: Designs) -> Listed:
+    return Listed((design_title(kind, spec.name) for kind, spec in designs.each()), 5)
 
 
 def _of_points(action: actions.PutPoints, *, on_site: bool) -> Message:

@@ -116,7 +116,7 @@ def batches(reading: ListReading) -> Iterator[RowBatch]:
                 )
         settle(reading, batch, is_flat=is_flat)
         yield batch
-    if is_flat is None:
+    if is_flat is None and not (reading.takes_designs and reading.designs):
         raise UserError(message("lists.empty", "{where}: it holds no points", where=reading.at()))
 
 
@@ -125,6 +125,7 @@ def _unsettled(reading: ListReading) -> Iterator[RowBatch]:
     assert read, "a format that is recognised has a reader"
     for features in read(reading):
         reading.figures += features.lines
+        reading.designs += features.designs
         yield features.points
 
 

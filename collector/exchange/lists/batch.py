@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ValidationError
 
+from collector.design.designs import NO_DESIGNS, Designs
 from collector.errors import UserError
 from collector.exchange.features import DrawnFigure
 from collector.exchange.lists.list_options import ListOptions
@@ -86,6 +87,8 @@ class ListReading:
     holds_measured: bool = False  # points that another job measured, and that would follow its control there
     notes: list[Message] = field(default_factory=list)  # what the user should know of how it was read
     figures: list[DrawnFigure] = field(default_factory=list)
+    designs: Designs = NO_DESIGNS
+    takes_designs: bool = False  # it is for an import, so a file may hold designs and no points
 
     @property
     def is_site_job(self) -> bool:

@@ -4,8 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from collector.design.designs import NO_DESIGNS, Designs
 from collector.fields import Count, Degrees, Many, Name, Number, Offset, PoleHeight, Positive, Spec, Text, Zenith
 from collector.job.actions.base import Action as Action
+from collector.job.actions.design_kinds import PutDesigns as PutDesigns
 from collector.job.actions.stake_kinds import Stake as Stake
 from collector.job.actions.stake_kinds import StoreStaked as StoreStaked
 from collector.job.schema import Connection, JobFile, SolutionName
@@ -46,6 +48,7 @@ class PutPoints(Action):
     keeps_labels: bool = False  # a point that gives no code or role keeps the job's
     changes: dict[str, dict[str, Any]] = Field(default_factory=dict)  # by name
     is_converted: bool = False  # the changes hold the rest of the position as it then stood, in their own system
+    designs: Designs = NO_DESIGNS  # that came in the same file
 
 
 class AddSetup(Action):

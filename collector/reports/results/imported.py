@@ -4,6 +4,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
+from collector.design.designs import DesignKind
 from collector.messages import Message
 from collector.reports.results.effect import Effect
 
@@ -24,10 +25,18 @@ class ImportedFigure(TypedDict):
     arc: NotRequired[list[str]]
 
 
+class ImportedDesign(TypedDict):
+    """A line, an alignment or a surface that an import added or replaced."""
+
+    kind: DesignKind
+    name: str
+
+
 class Imported(TypedDict):
     """The answer to an import, with the largest moves and the notes on how the file was read."""
 
     effect: Effect
     moves: list[PointMove]
     figures: list[ImportedFigure]
+    designs: list[ImportedDesign]
     notes: list[Message]

@@ -1,0 +1,1 @@
+"""Lines, alignments and surfaces: what a job holds beside its points. Pure."""

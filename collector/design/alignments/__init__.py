@@ -1,0 +1,1 @@
+"""Roads: their plan, chainages, profile and cross-section."""

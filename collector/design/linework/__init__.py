@@ -1,0 +1,1 @@
+"""Codes, and the lines that they or a drawing give."""

@@ -1,0 +1,1 @@
+"""Triangulated surfaces, their contours and their volumes."""
