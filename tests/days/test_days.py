@@ -8,11 +8,11 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
+from tests.days.day import OPERATIONS
 from tests.days.running import STEPS, Run, run_day
 
 DAYS = int(os.environ.get("COLLECTOR_DAYS", "24"))
 FIRST = int(os.environ.get("COLLECTOR_FIRST_DAY", "0"))
-# Later days that each showed a fault which the first ones do not.
 RARE = (62, 317, 324, 523, 660, 665, 924, 938, 1323, 1601, 1735)
 
 
@@ -24,7 +24,14 @@ def tally(record_property):
     record_property("days", dict(counts))
 
 
-@pytest.mark.parametrize("number", sorted({*range(FIRST, FIRST + DAYS), *RARE}))
+@pytest.mark.parametrize(("number", "steps"), [*((number, None) for number in RARE), (0, (0, 563, 249, 1, 84, 249))])
+def test_a_day_that_once_showed_a_fault(number, steps):
+    """Other operations would deal these days anew, and lose the steps that showed it."""
+    first = {f"tests.days.{name}" for name in ("crew", "dumps", "mistakes", "office", "remedies", "world")}
+    run_day(number, steps, without={name for name, known in OPERATIONS.items() if known.run.__module__ not in first})
+
+
+@pytest.mark.parametrize("number", range(FIRST, FIRST + DAYS))
 def test_a_day_loses_no_shot_and_flags_what_is_wrong(number, tally):
     try:
         tally.update(run_day(number).tally)

@@ -83,11 +83,17 @@ def page(state: JobState, layer: Layer, after: int) -> MapLayerPage:
     """Return the page of a layer that follows its first `after` points."""
     span = slice(after, after + PAGE[layer])
     names, roles, fixes = {"given": _given, "sent": _sent, "shots": _shots}[layer](state, span)
-    x, y = np.full((2, len(names)), np.nan)
+    x, y = to_map(state, fixes.lat, fixes.lon)
+    return {"name": names, "role": roles, "x": _rounded(x), "y": _rounded(y)}
+
+
+def to_map(state: JobState, lat: Array, lon: Array) -> tuple[Array, Array]:
+    """Give the map's x and y of some positions. They are NaN while the map has no origin."""
+    x, y = np.full((2, len(lat)), np.nan)
     if origin := _origin(state):
         control = state.survey.control
-        x, y, _ = control.frame_at(origin).to_local(control.ellipsoid.to_geocentric(*fixes[:2], origin.height)).T
-    return {"name": names, "role": roles, "x": _rounded(x), "y": _rounded(y)}
+        x, y, _ = control.frame_at(origin).to_local(control.ellipsoid.to_geocentric(lat, lon, origin.height)).T
+    return x, y
 
 
 def _given(state: JobState, span: slice) -> tuple[list[str], list[MapRole], Fixes]:
