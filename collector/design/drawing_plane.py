@@ -25,7 +25,8 @@ class DrawingPlane(NamedTuple):
 
     def position(self, east: float, north: float, height: float | None, kind: HeightName = "elevation") -> Fix:
         """Put a design's coordinates on the ground, or refuse those that are outside the job's area."""
-        heights = self.site.heights(height) if self.site else {"h": None, "elevation": None, kind: height}
+        own = {"h": height if kind == "h" else None, "elevation": height if kind == "elevation" else None}
+        heights = self.site.heights(height) if self.site else own
         return self.control.with_height(*self.grid.locate(east, north), **heights)
 
     def heights(self, lat: Values, lon: Values, height: Values, kinds: Values, kind: HeightName = "elevation") -> Array:

@@ -57,7 +57,7 @@ def read_geojson(reading: ListReading) -> Iterator[Features]:
     crs = _crs(document)
     axes = reading.options.xy or _axes(reading, crs, shapes)
     in_degrees = "lat" in AXES[axes]
-    batch, lines = number_shapes(reading, shapes, AXES[axes], 1e-9 if in_degrees else 0.0001)
+    batch, lines, _ = number_shapes(reading, shapes, AXES[axes], 1e-9 if in_degrees else 0.0001)
     _settle_height(reading, batch, is_standard=in_degrees and not crs)
     if in_degrees:
         check_datum(reading, crs or "EPSG:4326")

@@ -72,7 +72,7 @@ def read_landxml(reading: ListReading) -> Iterator[Features]:
         bits = flags.get(element.attributes.get("featureRef", ""))
         shapes += [shape._replace(flags=bits) for shape in found] if bits else found
         reading.holds_measured |= element.attributes.get("pntSurv") in ("sideshot", "traverse")
-    batch, lines = number_shapes(reading, shapes, AXES["east-north"], 0.0005 / UNITS[unit])
+    batch, lines, _ = number_shapes(reading, shapes, AXES["east-north"], 0.0005 / UNITS[unit])
     height_unit = reading.options.units or _UNITS.get(units.get("elevationUnit", ""), unit)
     scales = {"east": UNITS[unit], "north": UNITS[unit], "z": UNITS[height_unit]}
     batch.numbers, batch.in_metres = {key: batch.numbers[key] * scale for key, scale in scales.items()}, True

@@ -55,7 +55,7 @@ def read_drawing(reading: ListReading) -> Iterator[Features]:
         shapes = [s._replace(role="design") if s.code.partition("-")[0] == DESIGN_LAYER else s for s in shapes]
         reading.holds_measured = any(s.code.partition("-")[0] not in (CONTROL_LAYER, DESIGN_LAYER) for s in shapes)
     shapes = [_in_metres(shape, UNITS[unit], flat=options.height == "none") for shape in shapes]
-    batch, lines = number_shapes(reading, shapes, AXES["east-north"], SAME_VERTEX)
+    batch, lines, _ = number_shapes(reading, shapes, AXES["east-north"], SAME_VERTEX)
     batch.in_metres = True
     if not is_survey:
         batch.roles = [options.role or "design"] * len(batch)
