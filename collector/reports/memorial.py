@@ -134,7 +134,7 @@ def _narrative(ring: Parcel) -> Iterator[str]:
 
 
 def _code(vertex: Vertex) -> Markup:
-    return Markup(f'<b style="white-space: nowrap">{escaped(vertex.code)}</b>')
+    return Markup(f'<b class="whole">{escaped(vertex.code)}</b>')
 
 
 def _along(side: Side) -> str:

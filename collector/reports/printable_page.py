@@ -26,7 +26,7 @@ th { border-bottom-color: #111; vertical-align: bottom }
 td { max-width: 110mm }
 .n + :not(.n) { padding-left: 5mm }
 .n { text-align: right }
-td.n { white-space: nowrap }
+td.n, .whole { white-space: nowrap }
 dl, tr, figure { break-inside: avoid }
 figure { margin: 2mm 0 }
 figcaption { font-size: 8pt; color: #555 }

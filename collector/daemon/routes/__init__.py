@@ -11,6 +11,7 @@ from collector.daemon.routes import (
     importing,
     job,
     live,
+    map_places,
     page,
     parcels,
     solutions,
@@ -23,7 +24,21 @@ from collector.daemon.service import Service
 from collector.daemon.streams import Streams
 from collector.engine.views.units import units
 
-_GROUPS = (live, dump, job, field, stakeout, exporting, importing, parcels, divisions, solutions, connection, page)
+_GROUPS = (
+    live,
+    dump,
+    job,
+    field,
+    stakeout,
+    exporting,
+    importing,
+    parcels,
+    divisions,
+    solutions,
+    connection,
+    map_places,
+    page,
+)
 
 
 def make_api() -> FastAPI:

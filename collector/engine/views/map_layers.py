@@ -68,6 +68,9 @@ def outline(state: JobState) -> MapOutline:
     ]
     pole = _pole(state)
     report["origin"] = [origin.lat, origin.lon, origin.height]
+    if (grid := survey.control.grid).on_earth and grid.has_plane:
+        turn = math.degrees(grid.azimuth_of(0.0, origin.lat, origin.lon))
+        report["grid_north"] = turn if math.isfinite(turn) else 0.0
     if pole:
         report["pole"] = flat(pole)
     if spec := state.staking.design:

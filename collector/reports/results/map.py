@@ -38,6 +38,7 @@ class MapOutline(TypedDict):
     layers: MapLayerSizes
     stations: list[MapStation]
     origin: NotRequired[list[float]]  # its latitude, longitude and height, only to tell when it changes
+    grid_north: NotRequired[float]  # its azimuth at the origin, in a job on a map grid
     pole: NotRequired[MapPosition]
     target: NotRequired[MapPosition]
     path: NotRequired[list[MapPosition]]  # of the line or arc that is being staked

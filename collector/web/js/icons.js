@@ -33,6 +33,14 @@ const PATHS = {
   export: "M12 15V3M7 8l5-5 5 5M4 17v4h16v-4",
   sound: "M3 9h4l6-5v16l-6-5H3zM17 8a6 6 0 0 1 0 8",
   silent: "M3 9h4l6-5v16l-6-5H3zM17 9l5 6M22 9l-5 6",
+  office: "M3 4h18v12H3zM8 21h8M12 16v5",
+  grid: "M3 9h18M3 15h18M9 3v18M15 3v18",
+  report: "M6 2h9l4 4v16H6zM10 11h5M10 16h5",
+  adjust: `M12 8L7 16h10z${ring(3, 12, 5)}${ring(3, 5, 18)}${ring(3, 19, 18)}`,
+  globe: `${ring(9)}M3 12h18M12 3c-5 5-5 13 0 18c5-5 5-13 0-18`,
+  parcel: "M4 8l9-5 8 6-3 12-13-3z",
+  divide: "M4 8l9-5 8 6-3 12-13-3zM13 3l-2 16",
+  compare: "M5 21V11M12 21V3M19 21V7",
   swap: "M4 8h16M16 4l4 4-4 4M20 16H4M8 12l-4 4 4 4",
 };
 

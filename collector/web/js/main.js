@@ -8,6 +8,7 @@ import { listenToKeys } from "./keys.js";
 import { chooseLanguage, t } from "./language.js";
 import { forgetShotsFrom } from "./map/layers.js";
 import { play, tell } from "./notices.js";
+import { office } from "./office/office.js";
 import { instrument } from "./screens/instrument.js";
 import { live } from "./screens/live.js";
 import { map } from "./screens/map.js";
@@ -16,16 +17,16 @@ import { setup } from "./screens/setup.js";
 import { checkTitle, differencesText, doubts } from "./screens/shot.js";
 import { stakeout } from "./screens/stakeout.js";
 import { shellView } from "./shell.js";
-import { currentScreen, drawWith, prefer, preferences, redraw, stakeView, state } from "./state.js";
+import { currentTab, drawWith, prefer, preferences, redraw, stakeView, state } from "./state.js";
 import { follow, renewStream } from "./stream.js";
 import { flagText } from "./widgets.js";
 
 const RECENT = 30;
 
 /** @type {Record<string, import("./shell.js").Screen>} */
-const SCREENS = { live, map, stake: stakeout, pole: stakeout, setup, points, instrument };
+const SCREENS = { live, map, stake: stakeout, setup, points, instrument, office };
 
-const screen = () => (Object.hasOwn(SCREENS, currentScreen()) ? SCREENS[currentScreen()] : live);
+const screen = () => (Object.hasOwn(SCREENS, currentTab()) ? SCREENS[currentTab()] : live);
 
 let isRecentStale = true;
 

@@ -24,7 +24,7 @@ import { button, emptyState, keyCap, MOOD_ICONS } from "./widgets.js";
  * @property {() => string | undefined} [backsight] the one that Measure is to shoot
  */
 
-const NAVIGATION = /** @type {const} */ (["live", "map", "stake", "setup", "points", "instrument"]);
+const NAVIGATION = /** @type {const} */ (["live", "map", "stake", "setup", "points", "instrument", "office"]);
 
 /** @param {Screen} screen */
 export function shellView(screen) {
@@ -33,9 +33,9 @@ export function shellView(screen) {
     bar(),
     h(".banners", banners()),
     navigation(),
-    h("main", { key: currentScreen(), class: `on-${currentScreen()}` }, screen.view()),
-    armedStrip(),
-    dock(screen.backsight?.()),
+    h("main", { key: currentScreen(), class: `on-${currentScreen().split("/")[0]}` }, screen.view()),
+    // In the office, Enter must not take a shot.
+    currentTab() !== "office" && [armedStrip(), dock(screen.backsight?.())],
     toastView(),
   ];
 }

@@ -22,6 +22,7 @@ export const preferences = {
   /** @type {"geodetic" | "geocentric" | "local" | "grid"} */
   system: "grid",
   tone: false,
+  gridNorth: false,
   /** @type {"stake" | "pole"} whose left and right the guidance gives */
   view: "stake",
   /** @type {string[]} the jobs whose notice of changed results has been read */
@@ -67,9 +68,9 @@ export function currentScreen() {
   return location.hash.slice(1) || "live";
 }
 
-/** Both views of the stakeout are under one tab. */
+/** Both views of the stakeout are under one tab, and so are all the office's tools. */
 export function currentTab() {
-  return currentScreen() === "pole" ? "stake" : currentScreen();
+  return currentScreen() === "pole" ? "stake" : currentScreen().split("/")[0];
 }
 
 /** The view of the stakeout that is open, or else the one that this device last had open. */

@@ -2,6 +2,7 @@
 
 import { get, refresher } from "../api.js";
 import { redraw } from "../state.js";
+import { OVERLAYS } from "./overlays.js";
 
 /** @typedef {{name: string[], role: string[], x: number[], y: number[]}} Columns */
 
@@ -19,7 +20,8 @@ export const plan = {
 
 const SHOW_EVERY_MS = 500; // while a large job is loading
 
-let revisions = 0;
+/** How often shots have been corrected. */
+export let revisions = 0;
 
 /** @param {number} shot */
 export function forgetShotsFrom(shot) {
@@ -62,4 +64,6 @@ export const refreshLayers = refresher(async () => {
       column.length = layer.sound = Math.min(layer.sound, size);
   }
   plan.version += 1;
+  redraw();
+  await Promise.all(OVERLAYS.map((overlay) => overlay.refresh())).finally(() => (plan.version += 1));
 });

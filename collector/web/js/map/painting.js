@@ -1,6 +1,8 @@
 /** Paints the plan. Of points that would cover each other only one is drawn, so a frame's cost has a ceiling. */
 
+import { brushFor } from "./brush.js";
 import { layers, plan } from "./layers.js";
+import { OVERLAYS } from "./overlays.js";
 import { toScreen, viewport } from "./viewport.js";
 
 /** Outlines about the origin, in pixels. The legend draws the same ones. @type {Record<string, string>} */
@@ -30,15 +32,15 @@ export let marks = [];
  * @param {import("./layers.js").Columns} layer @param {string} [only] a role
  */
 function thinned({ x, y, role }, only) {
-  const { scale, width, height } = viewport;
+  const { scale, width, height, sin, cos } = viewport;
   const [left, top] = toScreen([0, 0]);
   const across = Math.ceil(width / CELL);
   const taken = new Uint8Array(across * Math.ceil(height / CELL));
   const rows = [];
   for (let row = x.length - 1; row >= 0; row--) {
     if (only && role[row] !== only) continue;
-    const right = left + x[row] * scale;
-    const down = top - y[row] * scale;
+    const right = left + (x[row] * cos - y[row] * sin) * scale;
+    const down = top - (x[row] * sin + y[row] * cos) * scale;
     if (!(right >= 0 && right < width && down >= 0 && down < height)) continue;
     const cell = Math.floor(down / CELL) * across + Math.floor(right / CELL);
     if (!taken[cell]) rows.push(row);
@@ -47,24 +49,15 @@ function thinned({ x, y, role }, only) {
   return rows;
 }
 
-/** @param {HTMLCanvasElement} canvas */
-export function paint(canvas) {
-  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  const style = getComputedStyle(canvas);
-  const colour = (/** @type {string} */ name) => style.getPropertyValue(`--${name}`);
+/** @param {HTMLCanvasElement} canvas @param {(brush: import("./brush.js").Brush) => void} [more] under the points */
+export function paint(canvas, more) {
+  const brush = brushFor(canvas);
+  const { pen, colour, line } = brush;
   const { stations = [], pole, target, path } = plan.outline ?? {};
   pen.reset();
   pen.scale(devicePixelRatio, devicePixelRatio);
   pen.lineJoin = pen.lineCap = "round";
 
-  /** @param {XY[]} places @param {string} ink @param {number} width @param {number[]} dashes */
-  const line = (places, ink, width, dashes = []) => {
-    pen.beginPath();
-    for (const place of places) pen.lineTo(...toScreen(place));
-    Object.assign(pen, { strokeStyle: colour(ink), lineWidth: width }).setLineDash(dashes);
-    pen.stroke();
-    pen.setLineDash([]);
-  };
   /** @param {string} role @param {XY} at */
   const symbol = (role, [x, y]) => {
     const isHollow = ["staked", "pole", "target"].includes(role);
@@ -100,6 +93,11 @@ export function paint(canvas) {
   }
 
   if (crowd) pen.putImageData(crowd, 0, 0);
+  for (const painter of [...OVERLAYS.map((overlay) => overlay.paint), more]) {
+    pen.save();
+    painter?.(brush);
+    pen.restore();
+  }
   for (const { at, sights, current } of stations) {
     for (const sight of sights) line([at, sight], "map-station", current ? 2 : 1);
     if (current && pole) line([at, pole], "map-pole", 2);
@@ -109,7 +107,7 @@ export function paint(canvas) {
   for (const { role, at } of [...marks.toReversed(), ...ticks]) symbol(role, at);
   if (target) symbol("target", toScreen(target));
   if (pole) symbol("pole", toScreen(pole));
-  pen.font = `600 15px ${style.fontFamily}`;
+  pen.font = `600 15px ${brush.font}`;
   label(
     Object.assign(pen, { fillStyle: colour("ink"), strokeStyle: inks.paper, lineWidth: 4, textBaseline: "middle" }),
   );
@@ -125,11 +123,11 @@ function dots({ data, width }, { x, y }, rows, ink) {
     Uint8Array.from(`${ink.slice(1)}ff`.match(/../g) ?? [], (hex) => parseInt(hex, 16)).buffer,
   );
   const [left, top] = toScreen([0, 0]);
-  const [ratio, { scale }] = [devicePixelRatio, viewport];
+  const [ratio, { scale, sin, cos }] = [devicePixelRatio, viewport];
   const size = Math.round(3 * ratio);
   for (const row of rows) {
-    const right = Math.max(0, Math.min(width - size, (left + x[row] * scale - 1) * ratio)) | 0;
-    const corner = (((top - y[row] * scale - 1) * ratio) | 0) * width + right;
+    const right = Math.max(0, Math.min(width - size, (left + (x[row] * cos - y[row] * sin) * scale - 1) * ratio)) | 0;
+    const corner = (((top - (x[row] * sin + y[row] * cos) * scale - 1) * ratio) | 0) * width + right;
     for (let down = 0; down < size; down++)
       for (let across = 0; across < size; across++) pixels[corner + down * width + across] = pixel;
   }

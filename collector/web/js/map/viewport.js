@@ -7,25 +7,43 @@ const MARGIN = 64;
 const LEAST_EXTENT = 20;
 const TAP_PIXELS = 8;
 
-export const viewport = { x: 0, y: 0, scale: 1, width: 0, height: 0, showsAll: true };
+export const viewport = { x: 0, y: 0, scale: 1, width: 0, height: 0, showsAll: true, sin: 0, cos: 1 };
+
+/** Puts that azimuth at the top of the screen, and keeps the same place in its middle. @param {number} degrees */
+export function turnTo(degrees) {
+  const [sin, cos] = [Math.sin((degrees * Math.PI) / 180), Math.cos((degrees * Math.PI) / 180)];
+  if (sin === viewport.sin) return;
+  const was = { ...viewport };
+  Object.assign(viewport, { sin, cos });
+  [viewport.x, viewport.y] = turned([was.x * was.cos + was.y * was.sin, was.y * was.cos - was.x * was.sin]);
+}
+
+/** Gives a place's metres to the right and upwards, which the viewport's own `x` and `y` are. @param {XY} place @returns {XY} */
+export function turned([x, y]) {
+  return [x * viewport.cos - y * viewport.sin, x * viewport.sin + y * viewport.cos];
+}
 
 /** @param {XY} place @returns {XY} */
-export function toScreen([x, y]) {
+export function toScreen(place) {
+  const [x, y] = turned(place);
   const { scale, width, height } = viewport;
   return [(x - viewport.x) * scale + width / 2, (viewport.y - y) * scale + height / 2];
 }
 
-export function fitAll() {
+/** @param {XY[]} [more] places to show besides the job's points */
+export function fitAll(more = []) {
   let [west, east, south, north] = [Infinity, -Infinity, Infinity, -Infinity];
-  const stations = plan.outline?.stations ?? [];
-  const ofStations = { x: stations.map(({ at }) => at[0]), y: stations.map(({ at }) => at[1]) };
-  for (const { x, y } of [...Object.values(layers), ofStations]) {
+  const others = [...(plan.outline?.stations ?? []).map(({ at }) => at), ...more];
+  const { sin, cos } = viewport;
+  for (const { x, y } of [...Object.values(layers), { x: others.map(([x]) => x), y: others.map(([, y]) => y) }]) {
     for (let row = 0; row < x.length; row++) {
       // What is not placed is NaN, and fails every comparison.
-      if (x[row] < west) west = x[row];
-      if (x[row] > east) east = x[row];
-      if (y[row] < south) south = y[row];
-      if (y[row] > north) north = y[row];
+      const right = x[row] * cos - y[row] * sin;
+      const up = x[row] * sin + y[row] * cos;
+      if (right < west) west = right;
+      if (right > east) east = right;
+      if (up < south) south = up;
+      if (up > north) north = up;
     }
   }
   if (west > east) return;

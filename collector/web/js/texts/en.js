@@ -1,5 +1,7 @@
 /** English. Every other catalogue has this one's keys, which the type check enforces. */
 
+import { office } from "./en/office.js";
+
 /** @typedef {(text: string) => string} OfText */
 /** @typedef {(number: number) => string} OfNumber */
 
@@ -24,7 +26,16 @@ export const en = {
   changed: "Something changed meanwhile, so nothing was done",
   shotCount: (/** @type {number} */ number, /** @type {string} */ written) =>
     `${written} shot${number === 1 ? "" : "s"}`,
-  screens: { live: "Live", map: "Map", stake: "Stake", setup: "Setup", points: "Points", instrument: "Instrument" },
+  screens: {
+    live: "Live",
+    map: "Map",
+    stake: "Stake",
+    setup: "Setup",
+    points: "Points",
+    instrument: "Instrument",
+    office: "Office",
+  },
+  office,
   alarms: {
     not_storing: "SHOTS ARE NOT BEING STORED",
     job_moved: "THE JOB IS NOW IN ANOTHER FILE",

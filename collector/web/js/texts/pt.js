@@ -1,5 +1,7 @@
 /** Português do Brasil. */
 
+import { office } from "./pt/office.js";
+
 const plural = (/** @type {number} */ number, /** @type {string} */ one, /** @type {string} */ many) =>
   `${number} ${number === 1 ? one : many}`;
 
@@ -21,7 +23,16 @@ export const pt = {
   unanswered: "O coletor não respondeu. Veja se a operação foi feita antes de repetir.",
   changed: "Algo mudou nesse meio-tempo, e nada foi feito",
   shotCount: (number, written) => `${written} leitura${number === 1 ? "" : "s"}`,
-  screens: { live: "Coleta", map: "Mapa", stake: "Locação", setup: "Estação", points: "Pontos", instrument: "Conexão" },
+  screens: {
+    live: "Coleta",
+    map: "Mapa",
+    stake: "Locação",
+    setup: "Estação",
+    points: "Pontos",
+    instrument: "Conexão",
+    office: "Escritório",
+  },
+  office,
   alarms: {
     not_storing: "AS LEITURAS NÃO ESTÃO SENDO GRAVADAS",
     job_moved: "A OBRA AGORA ESTÁ EM OUTRO ARQUIVO",
