@@ -1,0 +1,1 @@
+"""The code library, as a job's settings hold it."""
