@@ -36,6 +36,7 @@ _FREE_OF_ORDER = (
     kinds.EditSetup,
     kinds.EditShots,
     kinds.Georeference,
+    kinds.MendLine,
     kinds.PutDesigns,
     kinds.PutPoints,
     kinds.Undo,

@@ -6,12 +6,14 @@ from functools import partial
 
 import numpy as np
 
+from collector.design.designs import Designs
 from collector.engine.corrections import load_job_file, put_points
 from collector.engine.corrections.of_designs import fresh_designs
 from collector.engine.engine import Engine
 from collector.engine.strays import stray_warnings
 from collector.errors import Conflict
 from collector.exchange.lists import ListReading, PointList, Site, batches
+from collector.exchange.lists.drawn_lines import chained
 from collector.exchange.lists.settle import locate
 from collector.job.schema import JobFile
 from collector.job.state.job_state import JobState
@@ -47,6 +49,7 @@ def import_points(engine: Engine, found: PointList, *, update: bool = False, rea
     points = {point.name: point for point in found.points}
     _settle_doubts(state, found.reading, points, update=update)
     designs = fresh_designs(state, reading.designs, update=update)
+    designs += Designs(lines=chained(reading.figures, state.designs.lines))
     moves, unchanged = _against_given(state, points)
     clashes = [
         message("imports.clash", "{name} ({apart})", name=name, apart=_apart(*move)) for name, move in moves.items()

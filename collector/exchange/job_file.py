@@ -8,6 +8,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 from pydantic import Field, ValidationError
 
 from collector.errors import Question, UserError
+from collector.exchange.code_library.reader import put_in_library
 from collector.exchange.lists import ListFile, ListOptions, ListReading, Site, read_list
 from collector.fields import TYPED, Spec, explain, nearest
 from collector.job.schema import JobFile
@@ -55,6 +56,7 @@ def read_job_file(path: Path) -> LoadedJobFile:
     geoid = values.get("geoid")
     if isinstance(geoid, str) and is_file(path.parent / geoid):
         values["geoid"] = str((path.parent / geoid).resolve())
+    put_in_library(source, values)
     file = _validated(source, (), JobFile, {key: value for key, value in values.items() if key != "points"})
     notes = (
         [

@@ -13,6 +13,33 @@ LENGTH_KEYS = frozenset(
 )
 
 TERMS: dict[str, Message] = {
+    # Codes and lines
+    "codes": message("terms.codes", "codes"),
+    "commands": message("terms.commands", "commands for lines"),
+    "code_width": message("terms.code_width", "digits in a code"),
+    "colour": message("terms.colour", "colour"),
+    "line_type": message("terms.line_type", "line type"),
+    "symbol": message("terms.symbol", "symbol"),
+    "surface": message("terms.surface", "surface"),
+    "attributes": message("terms.attributes", "attributes"),
+    "aliases": message("terms.aliases", "aliases"),
+    "begin": message("terms.begin", "begin"),
+    "end": message("terms.end", "end"),
+    "close": message("terms.close", "close"),
+    "arc_start": message("terms.arc_start", "start of a curve"),
+    "arc_end": message("terms.arc_end", "end of a curve"),
+    "rectangle": message("terms.rectangle", "rectangle"),
+    "circle": message("terms.circle", "circle"),
+    "closed": message("terms.closed", "closed"),
+    "how": message("terms.how", "change"),
+    "point": message("terms.point", "point"),
+    "replace": message("terms.replace", "replace"),
+    "edition": message("terms.edition", "edition"),
+    "mend": message("terms.mend", "mend"),
+    "string": message("terms.string", "string"),
+    "is_start": message("terms.is_start", "at its start"),
+    "arcs": message("terms.arcs", "arcs"),
+    "imported": message("terms.imported", "imported"),
     # Columns, and the keys of a point
     "shot": message("terms.shot", "shot"),
     "shots": message("terms.shots", "shots"),

@@ -23,6 +23,7 @@ from collector.fields import (
 )
 from collector.messages import Key, Length, Listed, message
 from collector.notation import parse_number
+from collector.survey.codes.spec import Coding
 from collector.survey.flags import FlagName
 from collector.survey.stakeout.request import StakeoutSpec as StakeoutSpec
 from drivers.parser import AngleUnit
@@ -84,7 +85,7 @@ def _number_or_file(value: Any) -> Any:
 GeoidSource = Annotated[float | Text | None, BeforeValidator(_number_or_file)]
 
 
-class Settings(Spec):
+class Settings(Coding):
     crs: Annotated[str, Field(max_length=10_000)] | None = None
     origin: Name | None = None
     refraction: Annotated[Number, Field(ge=-5, le=5)] = 0.13

@@ -2,12 +2,13 @@
 
 from collector.engine.effects import correct
 from collector.engine.engine import Engine
-from collector.errors import Conflict, NotFound
+from collector.errors import Conflict, NotFound, UserError
 from collector.job.actions import kinds as actions
 from collector.job.schema import JobFile
 from collector.job.state.job_state import JobState
 from collector.messages import message, remedy
 from collector.reports.results.effect import Effect
+from collector.survey.codes.spec import first_clash
 from collector.survey.points.named_points import find_point
 from collector.survey.spec import Settings
 
@@ -29,6 +30,10 @@ def change_settings(engine: Engine, values: Settings, reason: str = "") -> Effec
     def check(state: JobState) -> None:
         if values.origin:
             find_point(state.survey, values.origin)
+        if (values.codes or values.commands) and (
+            clash := first_clash(state.settings.codes or {}, state.settings.commands)
+        ):
+            raise UserError(clash[1])
 
     return correct(engine, actions.ChangeSettings(values=values.given(), reason=reason), check)
 

@@ -4,6 +4,7 @@ import re
 
 from collector.design.designs import Designs
 from collector.engine.corrections.of_designs import design_title
+from collector.engine.views.lines import mend_summary
 from collector.engine.views.stated_values import solution_name, stated
 from collector.geodesy.grids import MapGrid
 from collector.job.actions import kinds as actions
@@ -107,6 +108,14 @@ def _summary(action: actions.Action, stations: dict[str, str], *, on_site: bool)
             )
         case actions.StoreStaked():
             return message("history.staked", "Shot {shot} stored as {name}", shot=action.shot, name=action.name)
+        case actions.MendLine(mend=mend):
+            return mend_summary(mend)
+        case actions.ChangeSettings(values={"codes": dict(codes), **others}):
+            return message(
+                "history.settings_changed",
+                "Settings changed: {changes}",
+                changes=stated({"codes": list(codes)} | others),
+            )
         case actions.ChangeSettings():
             return message("history.settings_changed", "Settings changed: {changes}", changes=stated(action.values))
         case actions.LoadJobFile():

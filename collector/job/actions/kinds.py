@@ -8,6 +8,7 @@ from collector.design.designs import NO_DESIGNS, Designs
 from collector.fields import Count, Degrees, Many, Name, Number, Offset, PoleHeight, Positive, Spec, Text, Zenith
 from collector.job.actions.base import Action as Action
 from collector.job.actions.design_kinds import PutDesigns as PutDesigns
+from collector.job.actions.line_kinds import MendLine as MendLine
 from collector.job.actions.stake_kinds import Stake as Stake
 from collector.job.actions.stake_kinds import StoreStaked as StoreStaked
 from collector.job.schema import Connection, JobFile, SolutionName

@@ -69,6 +69,8 @@ class Configuration:
     def _merge(self) -> Stale:
         values = _merged(_stated_in(self.file), self._changes)
         values |= {key: value for key, value in self._georeferenced.items() if values.get(key) is None}
+        if values.get("codes"):  # null removes a code
+            values["codes"] = {code: spec for code, spec in values["codes"].items() if spec is not None}
         self.settings = from_stored(Settings, values)
         return EVERYTHING
 

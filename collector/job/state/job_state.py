@@ -15,6 +15,7 @@ from collector.job.state.given_points import GivenPoints
 from collector.job.state.instrument_stream import RecordEntry as RecordEntry
 from collector.job.state.instrument_stream import Stream
 from collector.job.state.job_designs import JobDesigns
+from collector.job.state.line_mends import LineMends
 from collector.job.state.next_shot import NextShot
 from collector.job.state.registry import EVERYTHING, Stale, applies, handlers_of
 from collector.job.state.registry import ActionEntry as ActionEntry
@@ -51,11 +52,11 @@ class JobState:
         joining = self.stream, self.setups, self.next_shot, self.corrections, self.stakings
         self.dumps = Dumps(readings, *joining, format_1)
         self.solutions, self._surveys = Solutions(), Surveys()
-        self.designs = JobDesigns()
+        self.designs, self.line_mends = JobDesigns(), LineMends()
         setups = SetupActions(self.setups, self.next_shot, self.stakings, self.stream, georeferencing, format_1)
         components = [georeferencing, self._configuration, given, setups, self.next_shot, self.corrections]
         components += [self.stakings, self.divisions, self.dumps, _SolutionActions(self.solutions), _JournalActions()]
-        components += [self.designs]
+        components += [self.line_mends, self.designs]
         self._handlers = handlers_of(components)
 
     @property

@@ -4,6 +4,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
+from collector.reports.results.lines import CodeValues, CommandWords
 from collector.reports.results.units import LengthUnit
 from drivers.parser import AngleUnit
 
@@ -56,6 +57,9 @@ class SettingsInForce(TypedDict):
     accuracy: NotRequired[AccuracyValues]
     tolerances: ToleranceValues
     units: ChosenUnits
+    codes: NotRequired[dict[str, CodeValues]]
+    commands: NotRequired[CommandWords]
+    code_width: NotRequired[int]
 
 
 class CrsSummary(TypedDict, total=False):
