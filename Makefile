@@ -4,7 +4,7 @@ BIN = .venv/bin
 INSTALL = @echo "Installing into .venv, which takes a minute the first time"; $(BIN)/python -m pip install \
 	--quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo quick test compiled lint bench campaign days faults fuzz clean
+.PHONY: demo quick test compiled lint bench campaign days faults fuzz windows windows-test clean
 
 demo: .venv/.run
 	$(BIN)/collector demo $(if $(shell test -t 0 && echo terminal),,--exit)
@@ -45,6 +45,13 @@ days: .venv/.dev
 # Its tests mostly wait, so it runs more of them than there are cores.
 faults: compiled
 	COLLECTOR_CAMPAIGN=$(or $(FAULTS),1000) $(BIN)/pytest tests/campaign --numprocesses 4 --dist worksteal -q
+
+windows: .venv/.windows
+	$(BIN)/python -m installer.build
+
+# Pytest collects this file only by its name, so `make test` needs no Wine.
+windows-test: .venv/.dev windows
+	$(BIN)/pytest tests/windows/under_wine.py --exitfirst --verbose --tb=short
 
 clean:
 	rm -rf .venv build dist tests/web/node_modules tests/web/generated

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from collector.errors import UserError
 from collector.messages import message
+from collector.windows.held_files import held_open
 
 
 def utf16_encoding(head: bytes) -> str | None:
@@ -51,6 +52,8 @@ def file_errors(path: Path | str, verb: str) -> Iterator[None]:
         raise
     except OSError as error:
         named, cause = path if isinstance(path, str) else str(path), str(error.strerror or error)
+        if held := held_open(path, error, verb):
+            raise UserError(held) from error
         if verb == "read":
             raise UserError(
                 message(

@@ -10,9 +10,10 @@ import click
 
 from collector.cli.terminal.speaking import Failure, use_language
 from collector.errors import UserError
+from collector.windows.command_line import enable_colours, expand_file_names
 
 SECTIONS = {
-    "Start": ("demo", "init", "ports", "listen", "run", "pair", "simulate"),
+    "Start": ("demo", "init", "ports", "listen", "run", "pair", "simulate", "desktop"),
     "In the field": ("status", "setup", "measure", "next", "point", "stake", "confirm", "edit", "show"),
     "Files": ("replay", "dump", "decode", "import", "transform", "export"),
     "In the office": ("adjust", "georeference", "parcel", "divide", "compare"),
@@ -51,6 +52,7 @@ class Commands(click.Group):
         module = f"{cmd_name}_" if cmd_name == "import" else cmd_name
         command: click.Command = importlib.import_module(f"collector.cli.commands.{module}").command
         _accept_language(command)
+        expand_file_names(command)
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -84,4 +86,4 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
-    collector(prog_name="collector")
+    collector(prog_name="collector", windows_expand_args=False, color=None if enable_colours() else False)

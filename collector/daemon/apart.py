@@ -36,20 +36,21 @@ async def run_apart(work: Callable[[], Result], is_abandoned: Callable[[], Await
         answers, child_end = context.Pipe(duplex=False)
         process = context.Process(target=_work_and_answer, args=(work, audience(), child_end), daemon=True)
         with answers:
-            with child_end:
-                process.start()
             try:
+                with child_end:
+                    process.start()
                 await wait_until(answers.poll)
                 outcome: Result | UserError = answers.recv()
-            except EOFError:
+            except (EOFError, OSError):  # Windows reports a broken pipe, and so does an answer that is cut short
                 raise Conflict(
                     message(
                         "daemon.no_result", "the work ended with no result, perhaps for want of memory: see the log"
                     )
                 ) from None
             finally:
-                process.kill()
-                process.join()
+                if process.pid is not None:
+                    process.kill()
+                    process.join()
     finally:
         _turn.release()
     if isinstance(outcome, UserError):

@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 import structlog
 
+from collector.daemon.event_loop import new_event_loop
 from collector.daemon.guard import is_loopback
 from collector.daemon.nmea_sentences import NO_SATELLITES, NmeaFix, sentences
 from collector.daemon.service import Service, Update
@@ -97,7 +98,7 @@ class NmeaServer:
     def __init__(self, listener: socket.socket) -> None:
         self._feed = Feed()
         self._clients: set[asyncio.Transport] = set()
-        self._loop = asyncio.new_event_loop()
+        self._loop = new_event_loop()
         accepting = self._loop.create_server(lambda: _Client(self._clients), sock=listener)
         self._server = self._loop.run_until_complete(accepting)
         self._thread = threading.Thread(target=self._loop.run_forever, name="nmea", daemon=True)

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 import uvicorn
 from starlette.types import ASGIApp
 
+from collector.daemon.event_loop import new_event_loop
 from collector.errors import UserError
 from collector.messages import Message, message
 
@@ -77,6 +78,10 @@ class Address(NamedTuple):
 
 
 class _Server(uvicorn.Server):
+    def run(self, sockets: list[socket.socket] | None = None) -> None:
+        with asyncio.Runner(loop_factory=new_event_loop) as runner:
+            runner.run(self.serve(sockets))
+
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         asyncio.get_running_loop().call_later(PARTING_SECONDS, self._drop_clients)
         await super().shutdown(sockets)

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from collector.cli.terminal.inputs import Damage, chunks, config_option, strict_option
+from collector.cli.terminal.output_file import output_option
 from collector.messages import (
     in_words,
 )
@@ -23,6 +24,7 @@ from drivers.records import (
 @click.argument("file", type=click.Path(path_type=Path, allow_dash=True))
 @config_option
 @strict_option
+@output_option
 def command(file: Path, config: Path | None, strict: bool) -> None:
     """Print the records of a stream or a job as JSON Lines."""
     from collector.engine.decoding import record_fields

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from collector.cli.terminal.inputs import Damage, chunks, config_option, strict_option, title, whole
+from collector.cli.terminal.output_file import output_option
 from collector.cli.terminal.printed_tables import format_option, print_positions
 from collector.cli.terminal.speaking import joined, use_units, warn
 from collector.cli.terminal.wording import dump_lines
@@ -36,6 +37,7 @@ MOST_MISTAKES = 10
 )
 @format_option
 @strict_option
+@output_option
 def command(
     files: tuple[Path, ...],
     config: Path | None,

@@ -8,6 +8,7 @@ import click
 
 from collector.cli.terminal.inputs import config_option
 from collector.cli.terminal.named_lists import Answers, asking, list_options, opened, tell_notes
+from collector.cli.terminal.output_file import output_option
 from collector.cli.terminal.printed_tables import (
     POSITION_COLUMNS,
     SPARE,
@@ -29,6 +30,7 @@ LOCAL_COLUMNS = [(f">Local {axis}", number(f"local_{axis}")) for axis in "xyz"]
 @config_option
 @format_option
 @list_options
+@output_option
 def command(file: Path, config: Path | None, output: str, answers: Answers) -> None:
     """Give a point list in every coordinate system.
 

@@ -36,6 +36,7 @@ class Console:
     def __init__(self, *, in_words: bool) -> None:
         self._in_words = in_words
         self._audience = audience()  # updates come on the engine's thread, which does not share the command's
+        self._colour = click.globals.resolve_color_default()  # nor do the printers' threads
         self.tells_of_revisions = True
         self._setup: list[str] = []
         self._alarm: str | None = None
@@ -49,7 +50,7 @@ class Console:
     def say(self, text: str, *, error: bool = False) -> None:
         """Queue text or a message for printing, without waiting for the terminal."""
         worded = words(text, self._audience)
-        self._queues[error].put(lambda: click.echo(worded, err=error))
+        self._queues[error].put(lambda: click.echo(worded, err=error, color=self._colour))
 
     def show(self, update: Update) -> None:
         """Print what an update brings: rejected lines, shots, what is new about the setup, and an alarm."""
