@@ -1,0 +1,12 @@
+/** What is painted on the map under the points, in this order. */
+
+/**
+ * @typedef {object} Overlay
+ * @property {() => Promise<unknown>} refresh fetches what it paints, whenever the job changes while a map is open
+ * @property {(brush: import("./brush.js").Brush) => void} paint
+ * @property {(at: XY) => unknown} [tapped] with the pixel of a tap that hit no point; true if the tap was for it
+ * @property {() => XY[]} [extent] places that "Show everything" must take in
+ */
+
+/** @type {Overlay[]} */
+export const OVERLAYS = [];
