@@ -1,0 +1,106 @@
+"""What one job takes over from another: control and settings, or the instrument that is connected."""
+
+import math
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from collector.engine.corrections import load_job_file
+from collector.engine.engine import Engine
+from collector.engine.views.rows import point_rows
+from collector.errors import UserError
+from collector.geodesy.grids import MapGrid, map_grid
+from collector.job.actions.kinds import ChooseConnection
+from collector.job.schema import Connection, InstrumentSpec, JobFile
+from collector.job.state.job_state import JobState
+from collector.job.store.journal import Journal
+from collector.job.store.loading import load
+from collector.job.store.stored_forms import from_stored
+from collector.messages import message
+from collector.survey.flags import DOUBTS, named_flags
+from collector.survey.points.fix import HeightKind
+from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec
+
+Values = dict[str, Any]
+
+_COORDINATES = {*HEIGHTS, *(key for keys in SYSTEMS for key in keys)}
+
+
+def with_control_of(source: Path, wanted: JobFile) -> JobFile:
+    """Lay what is wanted of a new job over the settings and the control that are in force in another."""
+    with closing(Journal(source)) as journal:
+        state = load(journal)
+    theirs, own = state.settings.given(), wanted.given()
+    blocks = {k: theirs[k] | v for k, v in own.items() if isinstance(v, dict) and isinstance(theirs.get(k), dict)}
+    values = theirs | own | blocks
+    changes_grid = values.get("crs") != state.settings.crs
+    if changes_grid:
+        _check_same_datum(source.stem, state.settings.crs, values.get("crs"))
+    points = _control(state, changes_grid) | {point.name: point.given() for point in wanted.points}
+    if "origin" not in own and values.get("origin") not in points:
+        values.pop("origin", None)
+    return from_stored(JobFile, values | {"points": list(points.values())})
+
+
+def _check_same_datum(name: str, theirs: str | None, own: str | None) -> None:
+    if not (theirs and own and map_grid(theirs).crs.datum == map_grid(own).crs.datum):
+        raise UserError(
+            message(
+                "jobs.other_datum",
+                "The control of “{name}” is on another datum, and no datum shift is ever made. "
+                "Keep that job's coordinate system, or start without its control.",
+                name=name,
+            )
+        )
+
+
+def _control(state: JobState, changes_grid: bool) -> dict[str, Values]:
+    """Give the control points by name, each with the doubts that the job has of it."""
+    taken = {}
+    for row in point_rows(state, "", None) if state.points else ():
+        point = state.points.get(row["name"])
+        if point is None or point.constructed or row["role"] == "design":
+            continue
+        # Local coordinates count from a station of that job, and east and north hold on its grid alone.
+        is_bound = point.local_x is not None or (changes_grid and point.east is not None)
+        values = _restated(state, point) if is_bound else point.given()
+        if doubts := [flag for flag in row["flags"] if named_flags([flag]) & DOUBTS]:
+            values["flags"] = doubts
+        taken[point.name] = values
+    return taken
+
+
+def _restated(state: JobState, point: PointSpec) -> Values:
+    control = state.survey.control
+    position = control.position(point.name)
+    assert position
+    values = {key: value for key, value in point.given().items() if key not in _COORDINATES}
+    if isinstance(control.grid, MapGrid):
+        values |= {"lat": math.degrees(position.lat), "lon": math.degrees(position.lon)}
+    else:
+        values |= dict(
+            zip(("east", "north"), map(float, control.grid.project(position.lat, position.lon)), strict=True)
+        )
+    if point.local_z is None:
+        return values | point.model_dump(include={"h", "elevation"}, exclude_none=True)
+    is_elevation = position.kind == HeightKind.ELEVATION or not control.grid.on_earth
+    return values | {"elevation" if is_elevation else "h": position.height} if position.kind else values
+
+
+def take_instrument(engine: Engine, instrument: InstrumentSpec) -> None:
+    """Have a job read the instrument that another job was reading. Nothing is stored unless something differs."""
+    own = engine.state.instrument
+    keys = set(InstrumentSpec.model_fields) - set(Connection.model_fields)
+    if own.model_dump(include=keys) != (habits := instrument.model_dump(mode="json", include=keys)):
+        change_instrument(engine, habits)
+    # The model's data sheet gives the sigmas of the shots that the job has, so merely opening it must not change that.
+    keeps_model = len(engine.state.readings) and own.model != instrument.model
+    if not keeps_model and own.connection() != instrument.connection():
+        engine.apply(ChooseConnection(connection=Connection(**instrument.connection())))
+
+
+def change_instrument(engine: Engine, changes: Values) -> None:
+    """Change keys of the `instrument:` block, as editing a job file would. They hold for the records to come."""
+    file = engine.state.file
+    instrument = InstrumentSpec.model_validate(file.instrument.given() | changes)
+    load_job_file(engine, file.model_copy(update={"instrument": instrument}))
