@@ -47,9 +47,9 @@ def _listed() -> list[ListedCrs]:
     found = []
     for each in query_crs_info("EPSG", PJType.PROJECTED_CRS):
         if area := each.area_of_use:
-            code = f"EPSG:{each.code}"
-            words = frozenset(_words(f"{code} {each.name}")), frozenset(_words(area.name))
-            found.append(ListedCrs(code, each.name, area.name, area.bounds, *words))
+            code, where = f"EPSG:{each.code}", area.name or ""
+            words = frozenset(_words(f"{code} {each.name}")), frozenset(_words(where))
+            found.append(ListedCrs(code, each.name, where, area.bounds, *words))
     return found
 
 
