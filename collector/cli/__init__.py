@@ -13,7 +13,7 @@ from collector.errors import UserError
 from collector.windows.command_line import enable_colours, expand_file_names
 
 SECTIONS = {
-    "Start": ("demo", "init", "ports", "listen", "run", "pair", "simulate", "desktop"),
+    "Start": ("app", "demo", "init", "ports", "listen", "run", "pair", "simulate", "desktop"),
     "In the field": ("status", "setup", "measure", "next", "point", "stake", "confirm", "edit", "show"),
     "Files": ("replay", "dump", "decode", "import", "transform", "export"),
     "In the office": ("adjust", "georeference", "parcel", "divide", "compare"),

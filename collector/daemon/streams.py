@@ -3,6 +3,7 @@
 import asyncio
 import threading
 from collections.abc import AsyncIterator, Callable
+from contextlib import suppress
 from functools import partial
 
 from collector.daemon.service import Service
@@ -20,8 +21,8 @@ class Streams:
 
     def __init__(self, service: Service) -> None:
         self._service = service
-        self._waiting: set[asyncio.Event] = set()
-        self._loop: asyncio.AbstractEventLoop | None = None
+        self._waiting: dict[asyncio.Event, asyncio.AbstractEventLoop] = {}  # paired devices have a server of their own
+        self.last_words: str | None = None  # for each client, when the job is left for another
         service.send_latest = self.wake
 
     @property
@@ -30,20 +31,22 @@ class Streams:
 
     def wake(self) -> None:
         """Wake the streams, and pause while they write, since Python runs one thread at a time."""
-        if self._loop and self._waiting:
+        for loop in set(self._waiting.copy().values()):
             written = threading.Event()
-            self._loop.call_soon_threadsafe(self._wake_all, written)
-            written.wait(HANDOVER_SECONDS)
+            with suppress(RuntimeError):  # that server has just stopped
+                loop.call_soon_threadsafe(self._wake_all, written)
+                written.wait(HANDOVER_SECONDS)
 
     def _wake_all(self, written: threading.Event) -> None:
-        for waiting in self._waiting:
-            waiting.set()
+        for waiting, loop in self._waiting.copy().items():
+            if loop is asyncio.get_running_loop():
+                waiting.set()
         asyncio.get_running_loop().call_soon(written.set)  # after those just woken
 
     async def follow(self, position: int | None, audience_in: Callable[[DisplayUnits], Audience]) -> AsyncIterator[str]:
         """Yield the text of the events after a position, in words for a client who is shown the job's units."""
-        self._loop, service, woken = asyncio.get_running_loop(), self._service, asyncio.Event()
-        self._waiting.add(woken)
+        service, woken = self._service, asyncio.Event()
+        self._waiting[woken] = asyncio.get_running_loop()
         service.has_been_followed = True
         seen = None  # the number of the last batch that this client has in full
         try:
@@ -63,6 +66,8 @@ class Streams:
                 position, seen = batch.stop, batch.number if batch.complete else None
                 yield batch.text(audience_in(batch.units))
         except Conflict:  # the daemon is stopping
-            return
+            pass
         finally:
-            self._waiting.discard(woken)
+            del self._waiting[woken]
+        if self.last_words:
+            yield self.last_words

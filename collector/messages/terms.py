@@ -107,6 +107,9 @@ TERMS: dict[str, Message] = {
     "use": message("terms.use", "values to use"),
     # Settings
     "job": message("terms.job", "job"),
+    "control_from": message("jobs.term_control_from", "job to take the control from"),
+    "archived": message("jobs.term_archived", "archived"),
+    "backup": message("jobs.term_backup", "backup"),
     "crew": message("terms.crew", "crew"),
     "points": message("terms.points", "points"),
     "settings": message("terms.settings", "settings"),

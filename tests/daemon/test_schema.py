@@ -60,7 +60,7 @@ def test_the_desks_refuse_an_answer_that_is_not_as_declared(answer):
 def test_the_tool_prints_the_schema_with_the_events():
     printed = subprocess.run([sys.executable, "-m", "tools.openapi"], capture_output=True, check=True).stdout
     events = json.loads(printed)["components"]["schemas"]["EventData"]["properties"]
-    assert list(events) == ["shot", "revised", "status", "guidance"]
+    assert list(events) == ["shot", "revised", "status", "guidance", "job"]
 
 
 def test_every_key_column_and_flag_has_plain_words():

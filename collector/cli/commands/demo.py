@@ -33,14 +33,15 @@ def command(then_exit: bool, listen: str | None, job: Path | None) -> None:
         with SimulatedInstrument("trimble-3305", sensor) as instrument:
             config = Path(folder) / "demo.yaml"
             config.write_text(yaml.safe_dump(santa_maria.job_file(instrument.job_block())), "utf-8")
-            with running(config, job, None, listen or _free_address(), in_words=True) as daemon, suppress(Stopped):
+            with running(config, job, None, listen or free_address(), in_words=True) as daemon, suppress(Stopped):
                 day = DemoDay(instrument, daemon, stop, pause=0.1 if then_exit else 1.5)
                 day.work()
                 if not then_exit:
                     day.stand_by()
 
 
-def _free_address() -> str:
+def free_address() -> str:
+    """Give the usual address, or any free port if another program has that."""
     from collector.daemon.server import Address
     from collector.errors import UserError
 

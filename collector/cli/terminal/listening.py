@@ -9,19 +9,17 @@ from collector.cli.terminal.inputs import rejection
 from collector.cli.terminal.speaking import joined, say, shown
 from collector.cli.terminal.vocabulary import term
 from collector.cli.terminal.wording import figure
+from collector.daemon.application.line_search import KEPT_BYTES, SET_BRIDGE, read_burst
 from collector.errors import UserError
 from collector.messages import Angle, Length, Message, message, plural, verbatim, words
 from drivers.catalog import MODELS
 from drivers.diagnosis import name_cause, show_bytes
 from drivers.framing import describe
-from drivers.links import Link, LinkError, SettingsRefused, is_serial, open_link
+from drivers.links import Link, SettingsRefused, is_serial, open_link
 from drivers.records import Record, Rejected, Shot
 from drivers.search import LineSearch, Trial, try_sample
 
 SILENCE = 4.0  # seconds before saying what to select on the instrument
-BURST_SECONDS = 3.0  # a stream that never pauses is judged after this long,
-BURST_BYTES = 512  # or this much
-KEPT_BYTES = 8192
 SHOWN_CHARACTERS = 160  # a whole record of any usual length
 SHOWN_RECORDS = 8
 
@@ -92,7 +90,7 @@ class Listener:
         sample = b""
         started = time.monotonic()
         while time.monotonic() < self._deadline:
-            burst = _read_burst(link)
+            burst = read_burst(link)
             if not burst:
                 if self._trouble is None and time.monotonic() > started + SILENCE:
                     self._advise()
@@ -106,8 +104,7 @@ class Listener:
                 return trial
             self._trouble = verbatim(trial.complaint or name_cause(trial.text, trial.line))
             if trial.garbled and not self._serial:
-                bridge = message("listen.set_bridge", "Set the Bluetooth or network bridge to match the instrument.")
-                self._trouble = joined([self._trouble, bridge])
+                self._trouble = joined([self._trouble, SET_BRIDGE])
             _say_under(self._trouble)
             if trial.garbled:
                 if self._serial:
@@ -140,22 +137,6 @@ class Listener:
             lacking = message("listen.still_to_add", "Still to add: {what}", what=trial.complaint or "")
             text += f"  # {shown(lacking)}\n"
         return text
-
-
-def _read_burst(link: Link) -> bytes:
-    burst = b""
-    limit = time.monotonic() + BURST_SECONDS
-    while len(burst) < BURST_BYTES and time.monotonic() < limit:
-        try:
-            data = link.read()
-        except LinkError:
-            if not burst:
-                raise
-            break  # judge what did arrive; the next read fails again
-        if not data:
-            break
-        burst += data
-    return burst
 
 
 def _show_arrival(data: bytes) -> None:

@@ -3,6 +3,7 @@
 from fastapi import FastAPI
 
 from collector.daemon.routes import (
+    application,
     connection,
     divisions,
     dump,
@@ -10,6 +11,7 @@ from collector.daemon.routes import (
     field,
     importing,
     job,
+    jobs,
     lines,
     live,
     map_places,
@@ -41,13 +43,14 @@ _GROUPS = (
     map_places,
     page,
 )
+_GROUPS_OF_APPLICATION = (application, jobs)
 
 
 def make_api() -> FastAPI:
     """Build the routes and the page, with no job behind them. That is enough for their schema."""
     # The interactive docs pages load from the internet.
     app = CollectorApi(title="collector", version="1", docs_url=None, redoc_url=None, openapi_url="/api/openapi.json")
-    for routes in _GROUPS:
+    for routes in (*_GROUPS, *_GROUPS_OF_APPLICATION):
         app.serve(routes.router)
     page.serve_files(app)
     handle_refusals(app)

@@ -9,6 +9,7 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Depends, Request, Response
 from pydantic import Field
 
+from collector.daemon.routes.open_service import needed_service
 from collector.daemon.service import Service
 from collector.engine.engine import Engine
 from collector.fields import Spec, Text
@@ -54,7 +55,7 @@ def as_json(value: Any, status: int = 200) -> Response:
 
 
 async def _access(request: Request) -> Access:
-    return Access(request.app.state.service)
+    return Access(await needed_service(request))
 
 
 Job = Annotated[Access, Depends(_access)]

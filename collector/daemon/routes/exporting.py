@@ -26,8 +26,8 @@ router = Router()
 FileName = Annotated[str, Path(pattern=r"^[^\x00-\x1f/\\:]+$", max_length=100, description="Such as points.dxf")]
 
 
-class _Download(FileResponse):
-    """Its scratch folder goes however the sending ends."""
+class Download(FileResponse):
+    """A file to send, whose scratch folder goes however the sending ends."""
 
     cleanup: ExitStack
 
@@ -63,6 +63,6 @@ async def export(job: Job, request: Request, filename: FileName) -> Response:
             path = FilePath(stack.enter_context(tempfile.TemporaryDirectory(prefix="collector-"))) / filename
         notes = await run_apart(partial(_export_for, audience(), journal.path, path, options), is_abandoned)
         headers = {"X-Export-Notes": json.dumps([note[:300] for note in notes])}
-        download = _Download(path, headers=headers, media_type=chosen.media_type, filename=filename)
+        download = Download(path, headers=headers, media_type=chosen.media_type, filename=filename)
         download.cleanup = stack.pop_all()
         return download

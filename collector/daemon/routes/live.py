@@ -9,8 +9,10 @@ from typing import Annotated
 from fastapi import Header, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
-from collector.daemon.routes.access import Job, Seen, as_json
+from collector.daemon.no_job import no_job_status
+from collector.daemon.routes.access import Access, Job, Seen, as_json
 from collector.daemon.routes.audiences import audience_of
+from collector.daemon.routes.open_service import open_service
 from collector.daemon.routes.router import Router
 from collector.daemon.streams import MAX_STREAMS, Streams
 from collector.engine import next_reading
@@ -23,6 +25,7 @@ from collector.job.actions.kinds import NextShotValues
 from collector.job.state.next_shot import ONCE
 from collector.messages import message
 from collector.reports.results.events import EventData
+from collector.reports.results.jobs import NoJobStatus
 from collector.reports.results.shots import NoShot, ShotRow, StillMeasuring
 from collector.reports.results.status import Status, TrackingSwitch
 from drivers import dialogue
@@ -38,15 +41,22 @@ class EventStream(StreamingResponse):
     media_type = "text/event-stream"
 
 
-@router.get("/status", response_model=Status)
-async def status(job: Job) -> Response:
-    """Give the status of the link, the job and its storing."""
-    return await job.answer(lambda engine: job.service.status())
+@router.get("/status", response_model=Status | NoJobStatus)
+async def status(request: Request) -> Response:
+    """Give the status of the link, the job and its storing. It has no `job` while none is open."""
+    while service := await open_service(request):
+        try:
+            return await Access(service).answer(lambda engine: service.status())
+        except Conflict:
+            if service is await open_service(request):  # or else the job was left just then
+                raise
+    return as_json(no_job_status())
 
 
 @router.get("/events", response_class=EventStream, responses={200: {"model": EventData}})
 async def events(request: Request, last_event_id: Annotated[int | None, Header(ge=0, le=2**62)] = None) -> Response:
     """Send events as they happen. With `Last-Event-ID`, first send every shot after that one."""
+    await open_service(request)
     streams: Streams = request.app.state.streams
     if streams.full:
         raise Conflict(

@@ -2,6 +2,7 @@
 
 from typing_extensions import TypedDict
 
+from collector.reports.results.jobs import ChangedJob, NoJobStatus
 from collector.reports.results.shots import RevisedShots, ShotRow
 from collector.reports.results.stakeout import Guidance
 from collector.reports.results.status import Status
@@ -12,5 +13,6 @@ class EventData(TypedDict):
 
     shot: ShotRow
     revised: RevisedShots
-    status: Status
+    status: Status | NoJobStatus
     guidance: Guidance
+    job: ChangedJob
