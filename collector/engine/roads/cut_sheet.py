@@ -1,0 +1,107 @@
+"""The cut sheet: each stake that was stored on a road, held against the design as both now stand."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from collector.design.alignments.target import RoadTarget
+from collector.engine.stakeout.job_targets import design_of
+from collector.engine.stakeout.road_guidance import level_source, slope_figures
+from collector.engine.stakeout.stake_list import is_staked
+from collector.errors import UserError
+from collector.job.state.job_roads import find_road
+from collector.job.state.job_state import JobState
+from collector.messages import message
+from collector.reports.results.roads import CutRow
+from collector.survey.flags import flag_names
+from collector.survey.points.fix import Fix, horizontal_miss
+from collector.survey.points.point_table import locate, shot_table
+from collector.survey.stakeout.request import StakeoutSpec
+
+REMARK = 0.005  # metres: cuts are written to the centimetre, so a greater change alters what a stake says
+
+
+def cut_rows(state: JobState, name: str | None = None) -> list[CutRow]:
+    """List the stakes of one road, or of all, in order of chainage."""
+    stored = state.stakings.stored
+    shots = [
+        s for s, spec in stored.items() if spec.alignment and name in (None, spec.alignment) and is_staked(state, s)
+    ]
+    if name and not shots:
+        find_road(state, name)  # refuses a name that is none of the job's
+    indices = np.array(shots, np.intp)
+    poles, flags = (
+        locate(state.survey, indices, mean_faces=False, sigmas=False),
+        shot_table(state.survey, indices).flags,
+    )
+    latest = {stored[shot].key: shot for shot in sorted(shots)}
+    rows = []
+    for index, shot in enumerate(shots):
+        spec, number = stored[shot], state.readings.number_of(shot)
+        row, along, doubts = _as_given(spec) | {"shot": number, "name": state.readings.names[shot]}, math.inf, 0
+        try:
+            along, doubts, figures = _against_design(state, spec, poles.position(index))
+            row |= figures
+        except UserError as error:
+            row["problem"] = error.message
+        if (marked := state.stakings.marked.get(number)) is not None and row["kind"] != "catch":
+            row["marked_up"] = marked
+        is_replaced = spec.chainage is not None and latest[spec.key] != shot
+        row["status"] = "replaced" if is_replaced else _status(state, row)
+        row["flags"] = list(flag_names(int(flags[index]) | doubts))
+        rows.append(((spec.alignment, round(along, 3), row.get("staked_offset", 0.0), number), row))
+    return [row for _, row in sorted(rows, key=lambda pair: pair[0])]
+
+
+def _as_given(spec: StakeoutSpec) -> CutRow:
+    row = CutRow(
+        alignment=spec.alignment or "", kind="offset" if spec.catch_shot else "catch" if spec.slope else "grade"
+    )
+    if spec.chainage is not None:
+        row["chainage"] = spec.chainage
+    if spec.region:
+        row["region"] = spec.region
+    if not spec.slope:
+        row["offset"] = spec.offset
+    if spec.construction_offset and row["kind"] != "catch":
+        row["construction_offset"] = spec.construction_offset
+    if spec.construction_height:
+        row["construction_height"] = spec.construction_height
+    return row
+
+
+def _against_design(state: JobState, spec: StakeoutSpec, pole: Fix | None) -> tuple[float, int, CutRow]:
+    """Give a stake's distance along its road, its design's doubts, and its figures."""
+    design = design_of(state, spec)
+    target = design.target
+    assert isinstance(target, RoadTarget)
+    if pole is None:
+        raise UserError(message("roads.stake_unplaced", "its shot has no position: see its flags"))
+    road, stake, here, position = target.road, target.place(spec, pole), target.place_of(pole), design.position(pole)
+    miss = horizontal_miss(state.survey.control.ellipsoid, position.lat, position.lon, pole.lat, pole.lon, pole.height)
+    chainages = road.geometry.chainages
+    row = CutRow(staked_chainage=chainages.at(here.along), staked_offset=here.offset, miss=math.hypot(*miss))
+    row["chainage"] = chainages.at(stake.along) if spec.chainage is None else spec.chainage
+    if kind := road.geometry.key_point_at(stake.along):
+        row["curve_point"] = kind
+    if here.level is not None:
+        row["stake_level"] = here.level + road.datum_shift
+    if (level := road.level_of(position)) is not None:
+        row["design_level"] = level + road.datum_shift
+        if here.level is not None:
+            row["up"] = level - here.level
+        if not (spec.slope or spec.height) and (source := level_source(road, stake.along, spec.offset)):
+            row["level_from"] = source
+    if spec.slope:
+        row["slope"] = slope_figures(target, spec, target.catch_point(spec, stake.along, target.catch or pole))
+        row["offset"] = row["slope"]["catch_offset"]
+    return stake.along, int(design.doubts), row
+
+
+def _status(state: JobState, row: CutRow) -> Literal["holds", "misses", "remark", "no_design"]:
+    if "miss" not in row:
+        return "no_design"
+    if row["miss"] > state.settings.tolerances.horizontal:
+        return "misses"
+    return "remark" if "marked_up" in row and abs(row.get("up", math.inf) - row["marked_up"]) > REMARK else "holds"
