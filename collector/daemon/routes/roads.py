@@ -143,5 +143,6 @@ async def cut_sheet_as_csv(job: Job, name: str | None = None) -> Response:
 async def cut_sheet_to_print(job: Job, name: str | None = None) -> Response:
     """Give the cut sheet as a page to print."""
     rows, shown = await job.run(lambda engine: (cut_rows(engine.state, name), _in_job_units(engine)))
+    journal = job.service.engine.journal
     with addressing(shown._replace(surface="page")):
-        return Response("".join(cut_sheet_page(job.service.name, rows)), media_type="text/html")
+        return Response("".join(cut_sheet_page(journal.path.stem if journal else "", rows)), media_type="text/html")

@@ -71,6 +71,18 @@ class AlignmentElements:
             self._passed_over[tag] += 1
         return is_read
 
+    def passes_over(self, reading: ListReading, element: Element, error: ValueError) -> bool:
+        """Say whether a broken line or curve is only told of, as it is where refusing it would cost an alignment."""
+        if not (self.found and reading.takes_designs) or element.tag == "CgPoint":
+            return False
+        where, tag, cause = reading.at(element.line), element.tag, _cause(error)
+        reading.note(
+            message(
+                "roads.shape_passed_over", "{where}: a {tag} is passed over: {cause}", where=where, tag=tag, cause=cause
+            )
+        )
+        return True
+
     def designs(self, reading: ListReading, frame: FileFrame) -> Designs:
         """Give the alignments that can be read, and tell of the others and of all that is passed over."""
         if not reading.takes_designs:
