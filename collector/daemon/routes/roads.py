@@ -17,7 +17,7 @@ from collector.fields import ChainageValue, Count, Name, Number, Offset, Spec, T
 from collector.job.state.job_roads import find_road
 from collector.messages import Audience, addressing, audience
 from collector.reports.cut_sheet import cut_sheet_csv, cut_sheet_page
-from collector.reports.results.effect import Effect
+from collector.reports.results.effect import Corrected
 from collector.reports.results.roads import (
     AlignmentDetail,
     AlignmentLocation,
@@ -70,16 +70,18 @@ async def alignments(job: Job) -> Response:
     return await job.answer(lambda engine: road_views.alignment_rows(engine.state))
 
 
-@router.post("/alignments", response_model=Effect)
+@router.post("/alignments", response_model=Corrected)
 async def add_alignment(job: Job, body: AlignmentRequest) -> Response:
     """Make an alignment from a table of intersection points, or from a line of the job."""
-    return await job.answer(lambda engine: editing.put_alignment(engine, body), changes=True)
+    return await job.answer(lambda engine: Corrected(effect=editing.put_alignment(engine, body)), changes=True)
 
 
-@router.delete("/alignments", response_model=Effect)
+@router.delete("/alignments", response_model=Corrected)
 async def remove_alignment(job: Job, name: str, reason: Text = "") -> Response:
     """Take an alignment out of the job. Its stakes stay."""
-    return await job.answer(lambda engine: remove_design(engine, "alignments", name, reason), changes=True)
+    return await job.answer(
+        lambda engine: Corrected(effect=remove_design(engine, "alignments", name, reason)), changes=True
+    )
 
 
 @router.post("/alignments/preview", response_model=AlignmentDetail)
@@ -100,10 +102,10 @@ async def alignment_detail(job: Job, name: str) -> Response:
     return await job.answer(lambda engine: road_views.detail(engine.state, find_road(engine.state, name)))
 
 
-@router.put("/alignments/sections", response_model=Effect)
+@router.put("/alignments/sections", response_model=Corrected)
 async def put_sections(job: Job, body: SectionsRequest) -> Response:
     """Give a road its cross-sections."""
-    return await job.answer(lambda engine: editing.put_sections(engine, body), changes=True)
+    return await job.answer(lambda engine: Corrected(effect=editing.put_sections(engine, body)), changes=True)
 
 
 @router.get("/alignments/point", response_model=AlignmentPoint)

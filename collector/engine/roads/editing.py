@@ -16,19 +16,22 @@ from collector.messages import Chainage, message
 from collector.reports.results.effect import Effect
 
 
-def proposed_road(state: JobState, request: AlignmentRequest) -> Road:
-    """Work out the road that a request describes, or refuse it. Nothing is stored."""
-    control = state.survey.control
-    unit = control.grid.metres_per_unit
+def _spec_of(state: JobState, request: AlignmentRequest) -> AlignmentSpec:
+    unit = state.survey.control.grid.metres_per_unit
     rows = [
         row.model_copy(update={"east": row.east * unit, "north": row.north * unit}) for row in request.intersections
     ]
     values = {key: getattr(request, key) for key in ("name", "start_chainage", "line", "profile", "height")}
-    spec = AlignmentSpec.model_validate(
+    return AlignmentSpec.model_validate(
         {key: value for key, value in (values | {"intersections": rows}).items() if value}
     )
+
+
+def proposed_road(state: JobState, request: AlignmentRequest) -> Road:
+    """Work out the road that a request describes, or refuse it. Nothing is stored."""
+    control, spec = state.survey.control, _spec_of(state, request)
     try:
-        for row in rows:
+        for row in spec.intersections:
             control.with_height(*control.grid.locate(row.east, row.north), 0.0 if spec.height == "h" else None, None)
         return road_from(state, spec, DrawingPlane(control))
     except UserError as error:
@@ -39,8 +42,8 @@ def proposed_road(state: JobState, request: AlignmentRequest) -> Road:
 def put_alignment(engine: Engine, request: AlignmentRequest) -> Effect:
     """Add a road to the job, and warn of what is wrong with its design."""
     engine.store()
-    geometry = proposed_road(engine.state, request).geometry
-    effect = put_designs(engine, Designs(alignments=(geometry.spec,)), update=request.update, reason=request.reason)
+    geometry, spec = proposed_road(engine.state, request).geometry, _spec_of(engine.state, request)
+    effect = put_designs(engine, Designs(alignments=(spec,)), update=request.update, reason=request.reason)
     if problems := list(geometry.problems()):
         effect["warnings"] = [*effect.get("warnings", ()), *problems]
     return effect

@@ -80,7 +80,8 @@ def detail(state: JobState, road: Road) -> AlignmentDetail:
             )
             for row in spec.intersections
         ]
-    if not spec.elements:
+    given = state.designs.alignments.get(road.name, spec)  # a line's own heights are no typed profile
+    if not spec.elements and given.profile:
         found["profile"] = [
             cast(
                 GradeRow,

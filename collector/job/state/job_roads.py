@@ -1,24 +1,32 @@
 """Finds a job's roads as they now stand, and keeps their geometry while their definitions hold."""
 
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
+from collector.design.alignments.from_line import road_along
 from collector.design.alignments.geometry import RoadGeometry
 from collector.design.alignments.road import OnGrid, Road
 from collector.design.alignments.spec import AlignmentSpec
 from collector.design.drawing_plane import DrawingPlane
+from collector.design.linework.line import JobLine
 from collector.errors import NotFound
 from collector.geodesy.grids import map_grid
+from collector.job.state.job_state import JobState
+from collector.job.state.linework import linework_of
 from collector.messages import Listed, message
 
-if TYPE_CHECKING:
-    from collector.job.state.job_state import JobState
+
+class _Kept(NamedTuple):
+    spec: AlignmentSpec
+    line: JobLine | None
+    road: Road
+
 
 # No value refers to its JobState, so an entry goes when the state is replaced.
-_geometries: "WeakKeyDictionary[JobState, dict[str, RoadGeometry]]" = WeakKeyDictionary()
+_roads: WeakKeyDictionary[JobState, dict[str, _Kept]] = WeakKeyDictionary()
 
 
-def find_road(state: "JobState", name: str) -> Road:
+def find_road(state: JobState, name: str) -> Road:
     """Give the road of that name, or refuse with the names that there are."""
     spec = state.designs.alignments.get(name)
     if spec is None:
@@ -28,18 +36,34 @@ def find_road(state: "JobState", name: str) -> Road:
             if names.items
             else message("roads.none", "The job has no alignments: import a LandXML file, or make one.")
         )
-    kept = _geometries.setdefault(state, {})
     drawing = state.designs.plane_of(state.survey.control, "alignments", name)
-    geometry = kept[name] if name in kept and kept[name].spec is spec else None
-    road = road_from(state, spec, drawing, geometry)
-    kept[name] = road.geometry
-    return road
+    kept, line = _roads.setdefault(state, {}).get(name), _line_of(state, spec)
+    is_same = kept and kept.spec is spec and kept.line is line and kept.road.drawing.control is drawing.control
+    if not (kept and is_same and kept.road.given_sections is state.road_sections.by_name.get(name, ())):
+        kept = _roads[state][name] = _Kept(spec, line, road_from(state, spec, drawing))
+    return kept.road
 
 
-def road_from(
-    state: "JobState", spec: AlignmentSpec, drawing: DrawingPlane, geometry: RoadGeometry | None = None
-) -> Road:
+def road_from(state: JobState, spec: AlignmentSpec, drawing: DrawingPlane) -> Road:
     """Work out a road from its definition, which need not be the job's yet."""
     sections = state.road_sections.by_name.get(spec.name, ())
-    grid = map_grid(spec.crs) if spec.crs else drawing.grid
-    return Road(geometry or RoadGeometry(spec), sections, OnGrid(grid, drawing), drawing)
+    if line := _line_of(state, spec):
+        return road_along(line, spec, sections, drawing)
+    return Road(
+        RoadGeometry(spec), sections, OnGrid(map_grid(spec.crs) if spec.crs else drawing.grid, drawing), drawing
+    )
+
+
+def _line_of(state: JobState, spec: AlignmentSpec) -> JobLine | None:
+    if spec.line is None:
+        return None
+    if line := linework_of(state).lines.get(spec.line):
+        return line
+    raise NotFound(
+        message(
+            "roads.no_line",
+            "The job has no line {line} for {road} to follow: choose another.",
+            line=spec.line,
+            road=spec.name,
+        )
+    )
