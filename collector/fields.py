@@ -44,6 +44,7 @@ Height = Annotated[float, Field(ge=-12_000, le=12_000), _NUMBER]
 # A pole can hang from a roof. The limit catches centimetres and millimetres typed as metres.
 PoleHeight = Annotated[float, Field(ge=-50, le=50), _NUMBER]
 Offset = Annotated[float, Field(ge=-100_000, le=100_000), _NUMBER]
+ChainageValue = Annotated[float, Field(ge=-1e7, le=1e7), _NUMBER]
 Degrees = Annotated[float, Field(ge=-360, le=360), _typed(parse_degrees)]
 Zenith = Annotated[float, Field(ge=0, le=360), _typed(parse_degrees)]
 Latitude = Annotated[float, Field(ge=-90, le=90), _typed(partial(parse_degrees, hemispheres="NS"))]

@@ -39,6 +39,7 @@ _FREE_OF_ORDER = (
     kinds.MendLine,
     kinds.PutDesigns,
     kinds.PutPoints,
+    kinds.PutSections,
     kinds.Undo,
     kinds.UseSolution,
 )

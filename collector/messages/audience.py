@@ -21,6 +21,7 @@ class Audience(NamedTuple):
     surface: Surface = "terminal"
     length_unit: str = "metres"
     angle_unit: str = "dms"
+    chainage: str | None = None  # the notation, if the job chooses one
 
     def figures(self, text: str) -> str:
         """Give formatted numbers this language's decimal and thousands marks."""

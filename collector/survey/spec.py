@@ -22,6 +22,7 @@ from collector.fields import (
     Text,
 )
 from collector.messages import Key, Length, Listed, message
+from collector.messages.chainage import ChainageNotation
 from collector.notation import parse_number
 from collector.survey.codes.spec import Coding
 from collector.survey.flags import FlagName
@@ -60,6 +61,7 @@ class Units(Spec):
 
     angle: Annotated[AngleUnit, AnySpelling] | None = None
     length: Annotated[Literal["metres", "feet", "us-feet"], AnySpelling] | None = None
+    chainage: Annotated[ChainageNotation, AnySpelling] | None = None
 
 
 def _number_or_file(value: Any) -> Any:

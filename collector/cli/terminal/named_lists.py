@@ -43,6 +43,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "A point of the drawing, and the same on the site. Give two or more; or `none`.",
     },
     "prefix": {"metavar": "TEXT", "help": "Of the numbers that nameless points get. Default: V."},
+    "vertices": _choice("all none", "Whether an alignment's vertices also become points. Default: all."),
     "role": _choice("control design", "Of every point."),
 }
 

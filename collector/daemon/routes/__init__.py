@@ -17,6 +17,7 @@ from collector.daemon.routes import (
     map_places,
     page,
     parcels,
+    roads,
     solutions,
     stakeout,
 )
@@ -34,6 +35,7 @@ _GROUPS = (
     lines,
     field,
     stakeout,
+    roads,
     exporting,
     importing,
     parcels,

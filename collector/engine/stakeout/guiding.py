@@ -5,7 +5,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from collector.design.alignments.target import RoadTarget
 from collector.engine.engine import Engine
+from collector.engine.stakeout.job_targets import design_of
+from collector.engine.stakeout.road_guidance import road_guidance
 from collector.engine.stakeout.stake_list import is_staked, label, progress
 from collector.engine.views.units import units
 from collector.errors import Conflict, UserError
@@ -32,6 +35,7 @@ from collector.survey.stakeout.guidance import Aim, Design, Move, aim_at, turn_t
 from collector.survey.stakeout.request import StakeoutSpec
 
 LOOK_BACK = 1000  # shots searched for the pole's last place
+GROUND_READINGS = 8  # of the pole on its way to a catch point, which tell how the ground slopes
 STALE_AFTER = 60.0  # seconds, after which the pole may no longer be where a reading found it
 BOTH_KINDS = {HeightKind.ELEVATION, HeightKind.ELLIPSOIDAL}
 
@@ -87,10 +91,20 @@ def heights_in_force(state: JobState) -> HeightsInForce:
     return HeightsInForce(*(next((h for h in heights if h is not None), math.nan) for heights in (instrument, target)))
 
 
+def guided_design(state: JobState, spec: StakeoutSpec) -> Design:
+    """Give the design of the stake under way. A catch point's depends on where the pole has found the ground."""
+    if not spec.slope or spec.catch_shot:
+        return design_of(state, spec)
+    shots = trials_since(state, state.staking.since)
+    shots = shots[np.isfinite(state.readings.slope_distance[shots])][-GROUND_READINGS:-1]
+    fixes = locate(state.survey, shots, mean_faces=False, sigmas=False)
+    return design_of(state, spec, [fix for row in range(len(shots)) if (fix := fixes.position(row))])
+
+
 def aim(state: JobState) -> Aim:
     """Work out what the instrument must read for the prism on the target."""
     station, pole = oriented_station(state), last_pole(state, state.staking.since)[1]
-    design = Design(state.survey, current_design(state)).position(pole)
+    design = guided_design(state, current_design(state)).position(pole)
     return aim_at(station, design, pole, *heights_in_force(state))
 
 
@@ -100,14 +114,24 @@ def guidance(engine: Engine) -> Guidance:
     spec, survey = state.staking.design, state.survey
     if spec is None:
         return Guidance()
-    limits, setup = survey.settings.tolerances, survey.current
+    limits = survey.settings.tolerances
     report = cast(Guidance, {**_design_values(state, spec, units(engine)["length"]), **progress(state).report(spec)})
     report["tolerances"] = StakeTolerances(horizontal=limits.horizontal, vertical=limits.vertical)
     report["stale_after"] = STALE_AFTER
     try:
-        design, station, to = Design(survey, spec), oriented_station(state), aim(state)
+        return report | _way_to(engine, guided_design(state, spec))
     except UserError as error:
         return report | {"problem": error.message, "problem_code": error.message.code, "flags": [], "design_flags": []}
+
+
+def _way_to(engine: Engine, design: Design) -> Guidance:
+    state, report = engine.state, Guidance()
+    survey, limits, setup = state.survey, state.settings.tolerances, state.survey.current
+    station, (measured, pole) = oriented_station(state), last_pole(state, state.staking.since)
+    position = design.position(pole)
+    to = aim_at(station, position, pole, *heights_in_force(state))
+    if isinstance(design.target, RoadTarget):
+        report["road"] = road_guidance(design, design.target, pole)
     azimuth, hz, zenith = map(math.degrees, to[:3])
     report["aim"] = AimValues(
         azimuth=azimuth,
@@ -118,25 +142,34 @@ def guidance(engine: Engine) -> Guidance:
     )
     if design.length is not None:
         report["length"] = design.length
-    if {design.position().kind, station.height_kind} == BOTH_KINDS:
+    if {position.kind, station.height_kind} == BOTH_KINDS:
         report["needs_geoid"] = True
     doubts = _design_doubts(state, design)
     flags = doubts | int(setup.flags_of(np.array([len(state.readings)]))[0])
     if engine.clock() - state.last_active > limits.resume_hours * 3600:
         flags |= Flag.SETUP_UNCONFIRMED
     if len(trials := trials_since(state, state.staking.since)):
-        report |= _after_reading(state, design, station, to, int(trials[-1]))
+        report |= _after_reading(state, design, station, to, int(trials[-1]), (measured, pole))
         flags |= int(shot_table(survey, trials[-1:]).flags[0]) & ~Flag.TRIAL
     return report | {"flags": list(flag_names(int(flags))), "design_flags": list(flag_names(doubts))}
 
 
-def _after_reading(state: JobState, design: Design, station: OrientedInstrument, to: Aim, latest: int) -> Guidance:
-    readings, (measured, pole) = state.readings, last_pole(state, state.staking.since)
+def _after_reading(
+    state: JobState,
+    design: Design,
+    station: OrientedInstrument,
+    to: Aim,
+    latest: int,
+    last: tuple[int | None, Fix | None],
+) -> Guidance:
+    readings, (measured, pole) = state.readings, last
     turn = math.degrees(turn_to(to, readings.hz[latest], readings.zenith[latest]))
     values = _move_values(design.move(station, pole)) if pole else MoveValues()
     move: GuidedMove = {**values, "turn": turn, "stale": measured != latest}
     if measured != latest:
         move["within_tolerance"] = False
+    elif pole and design.spec.slope:  # once stored, a catch point is judged without the readings that led to it
+        move["within_tolerance"] &= design_of(state, design.spec).move(station, pole).within_tolerance
     report = Guidance(move=move, shot=readings.number_of(latest), time=float(readings.time[latest]))
     if pole and (on_line := design.on_line(station, pole)):
         report["pole"] = without_unknowns(
@@ -177,7 +210,7 @@ def as_staked(state: JobState, shot: int) -> AsStaked:
     values = _design_values(state, spec.changed(h=None, elevation=None, interval=None), unit)
     move = MoveValues()
     try:
-        design = Design(survey, spec)
+        design = design_of(state, spec)
         values["design_flags"] = list(flag_names(_design_doubts(state, design)))
         move = _move_values(design.move(station, pole)) if station and pole else move
     except UserError as error:

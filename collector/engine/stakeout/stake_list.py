@@ -8,6 +8,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from collector.design.alignments.target import RoadTarget
+from collector.engine.stakeout.job_targets import design_of
+from collector.engine.stakeout.road_stakes import RoadStops, road_label
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.job.state.job_state import JobState
@@ -36,6 +39,8 @@ def label(state: JobState, spec: StakeoutSpec, unit: str) -> str:
 
     if spec.target:
         return spec.target
+    if spec.alignment:
+        return road_label(state, spec, unit)
     if spec.shot:
         return f"{state.readings.names[state.readings.index_of(spec.shot)]}#{spec.shot}"
     place = "" if spec.chainage is None else length(spec.chainage, "+")
@@ -54,11 +59,16 @@ class StakeList:
 
     def __init__(self, state: JobState, target: StakeoutSpec, names: tuple[str, ...]) -> None:
         self._survey, self._stakings, self._names = state.survey, state.stakings, names
-        self._target = target.at_height({})
+        self._target = target.at_height({}).changed(catch_shot=None)
         self._level = state.stakings.level if target.interval else {}
         self._design: Design | None = None
         with suppress(UserError):  # the guidance says why
-            self._design = Design(self._survey, target)
+            self._design = design_of(state, self._target)
+        found = self._design and self._design.target
+        self.road = RoadStops(found.road.geometry) if isinstance(found, RoadTarget) else None
+        self._offset_stakes = {
+            spec.key for shot, spec in state.stakings.stored.items() if spec.catch_shot and is_staked(state, shot)
+        }
         self._stored = [(shot, spec) for shot, spec in self._belonging() if is_staked(state, shot)]
 
     def _belonging(self) -> list[tuple[int, StakeoutSpec]]:
@@ -66,18 +76,22 @@ class StakeList:
         stored, names, key = self._stakings.stored.items(), set(self._names), self._target.key
         if key.target:
             return [(shot, spec) for shot, spec in stored if spec.target in names]
-        return [(shot, spec) for shot, spec in stored if spec.key._replace(chainage=key.chainage) == key]
+        return [
+            (shot, spec) for shot, spec in stored if spec.key._replace(chainage=key.chainage, region=key.region) == key
+        ]
 
     def stop_of(self, spec: StakeoutSpec) -> Stop:
         """Give the stop that a design is of."""
-        return spec.target or spec.chainage
+        return self.road.stop_of(spec) if self.road else spec.target or spec.chainage
 
     def stops(self) -> Sequence[Stop]:
         """List every stop in order."""
         if self._target.target:
             return self._names
         interval = self._target.interval
-        if interval and (length := Design(self._survey, self._target).length):
+        if interval and self.road:
+            return self.road.geometry.stops(interval, curve_points=self._target.curve_points)
+        if interval and self._design and (length := self._design.length):
             return list(plane.chainages(length, interval).tolist())
         return [self.stop_of(self._target)]
 
@@ -101,6 +115,8 @@ class StakeList:
     def stake_at(self, stop: Stop) -> StakeoutSpec:
         """Give the design of one stop, with the height that was typed for it, or else for the whole line."""
         spec = self._target.model_copy(update={"target" if isinstance(stop, str) else "chainage": stop})
+        if self.road and isinstance(stop, float):
+            spec = self.road.stake_at(spec, stop)
         height = self._stakings.own_height(spec) or self._level
         return spec.at_height(height) if height else spec
 
@@ -120,6 +136,9 @@ class StakeList:
 
     def nearest(self, stops: Sequence[Stop], pole: Fix) -> Stop:
         """Choose the stop that is nearest to the pole."""
+        if self.road and self._design and isinstance(target := self._design.target, RoadTarget):
+            along = target.place_of(pole).along  # a road may have tens of thousands of stops
+            return min(stops, key=lambda stop: abs(stop - along) if isinstance(stop, float) else 0.0)
         poles = Fixes.unknown(len(stops))
         poles.put(slice(None), pole, with_sigmas=False)
         return stops[int(np.argmin(np.nan_to_num(self._misses(stops, poles)[0], nan=np.inf)))]
@@ -150,6 +169,8 @@ class StakeList:
     def report(self, target: StakeoutSpec) -> StakeProgress:
         """Give the guidance's keys for how the target and its list stand."""
         names, shown, own = self._names, self._names, self._listed(self.stop_of(target))
+        if target.catch_shot:  # an offset stake is no stop of the list: its figures hold wherever it was set
+            own = ListedStake(name=own["name"], staked=target.key in self._offset_stakes, missed=False)
         report = StakeProgress(
             staked=own["staked"], missed=own["missed"], list_size=len(names), list_staked=0, list_missed=0
         )

@@ -19,6 +19,7 @@ from collector.engine.stakeout.guiding import (
     staked_rows,
     trials_since,
 )
+from collector.engine.stakeout.job_targets import design_of
 from collector.engine.stakeout.stake_list import StakeList, is_staked, label, progress
 from collector.engine.views.units import units
 from collector.errors import Changed, Conflict, NeedsForce, UserError
@@ -49,7 +50,7 @@ __all__ = [
     "store",
 ]
 
-Step = Literal["next", "previous", "nearest"]
+Step = Literal["next", "previous", "nearest", "offset"]
 
 
 class SeenStake(NamedTuple):
@@ -70,20 +71,23 @@ def start(engine: Engine, spec: StakeoutSpec, *, force: bool = False) -> None:
     """Begin a stakeout. A list begins at its first point that is not staked yet."""
     engine.store()
     state = engine.state
+    if spec.alignment and "plan_only" not in spec.model_fields_set:
+        spec = spec.changed(plan_only=True)  # a grade stake stands on the ground, marked with its cut or fill
     names = _listed_names(state, spec.target) if spec.target else ()
     if names:
         spec = spec.changed(target=names[0])
         stakes = StakeList(state, spec, names)
         spec = spec.changed(target=next((name for name in names if not stakes.is_set(name)), names[0]))
     elif spec.interval and spec.chainage is None:
-        spec = spec.changed(chainage=0.0)
-    design = Design(state.survey, spec)
+        stakes = StakeList(state, spec, names)
+        spec = stakes.road.stake_at(spec, 0.0) if stakes.road else spec.changed(chainage=0.0)
+    design = design_of(state, spec)
     StakeList(state, spec, names).stops()  # refuses an interval that makes too many
     design.position()
     setup = state.survey.current
     if setup.station is None:
         raise Conflict(message("stakeout.not_ready", "cannot stake yet. {problem}", problem=setup.concerns[-1].message))
-    if not force:
+    if not force and not spec.alignment:
         _check_chainage(design)
     engine.apply(actions.Stake(design=spec, names=names))
 
@@ -162,7 +166,7 @@ def amend(
         spec = spec.at_height(height or engine.state.stakings.level)
     if plan_only is not None:
         spec = spec.changed(plan_only=plan_only)
-    Design(engine.state.survey, spec).position()
+    design_of(engine.state, spec).position()
     engine.apply(actions.Stake(design=spec, same_list=True, keep_reading=True))
 
 
@@ -170,6 +174,9 @@ def step(engine: Engine, to: Step, seen: SeenStake = UNSEEN) -> None:
     """Go to another stake of the list or line. `next` and `nearest` pass over those that are set."""
     _target_as_seen(engine, seen)
     state = engine.state
+    if to == "offset":
+        engine.apply(actions.Stake(design=_offset_stake(state), same_list=True))
+        return
     stakes = progress(state)
     before, here, after = stakes.around(current_design(state))
     if to == "previous":
@@ -185,6 +192,19 @@ def step(engine: Engine, to: Step, seen: SeenStake = UNSEEN) -> None:
     pole = last_pole(state, 0)[1] or state.survey.current.mark if to == "nearest" else None
     chosen = stakes.nearest(choices, pole) if pole else choices[0]
     engine.apply(actions.Stake(design=stakes.stake_at(chosen), same_list=True))
+
+
+def _offset_stake(state: JobState) -> StakeoutSpec:
+    """Give the offset stake of the catch point that has just been stored."""
+    spec, stored = current_design(state), state.stakings.stored
+    shots = [shot for shot in stored if stored[shot].key == spec.key and is_staked(state, shot)]
+    if not (spec.slope and spec.construction_offset and shots) or spec.catch_shot:
+        raise Conflict(
+            message("roads.no_catch_point", "stake a slope with a construction offset, and store its catch point first")
+        )
+    spec = spec.changed(catch_shot=state.readings.number_of(shots[-1]))
+    design_of(state, spec).position()
+    return spec
 
 
 def _latest_trial(engine: Engine, seen: SeenStake) -> int:
@@ -237,7 +257,7 @@ def store(engine: Engine, name: str | None = None, *, force: bool = False, seen:
     shot, state, unit = _latest_trial(engine, seen), engine.state, _length_unit(engine)
     readings, spec, (measured, pole) = state.readings, current_design(state), last_pole(state, state.staking.since)
     try:
-        station, design = oriented_station(state), Design(state.survey, spec)
+        station, design = oriented_station(state), design_of(state, spec)
     except UserError as error:
         raise Conflict(error.message) from error
     if pole is None or measured != shot:
@@ -256,6 +276,8 @@ def store(engine: Engine, name: str | None = None, *, force: bool = False, seen:
         name = following_name(name if name[-1].isdigit() else f"{name}1")
     number = readings.number_of(shot)
     values = {"shot": number, "name": name} | ({} if unit == "metres" else {"length_unit": unit})
+    if spec.alignment and (up := design.move(station, pole).up) is not None:
+        values["marked_up"] = round(up, 4)
     correct(engine, actions.StoreStaked.model_validate(values))
     return number
 

@@ -82,6 +82,8 @@ def _summary(action: actions.Action, stations: dict[str, str], *, on_site: bool)
         case actions.PutDesigns(remove=removed):
             titles = Listed(design_title(kind, name) for kind, names in removed.items() for name in names)
             return message("designs.history_removed", "Removed: {designs}", designs=titles)
+        case actions.PutSections(alignment=name):
+            return message("roads.history_sections", "Cross-section of {name} changed", name=name)
         case actions.PutPoints():
             return _of_points(action, on_site=on_site)
         case actions.AddSetup(setup=setup):

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from collector.engine.stakeout.guiding import LOOK_BACK, as_staked
+from collector.engine.stakeout.guiding import LOOK_BACK, as_staked, guided_design
 from collector.engine.stakeout.stake_list import is_staked
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
@@ -19,7 +19,6 @@ from collector.survey.points.fix import Fix
 from collector.survey.points.named_points import GroundPlane, find_point
 from collector.survey.points.point_table import Fixes, locate
 from collector.survey.setups.declaration import GridPoint
-from collector.survey.stakeout.guidance import Design
 from drivers.records import Point
 
 Layer = Literal["given", "sent", "shots"]
@@ -75,7 +74,7 @@ def outline(state: JobState) -> MapOutline:
         report["pole"] = flat(pole)
     if spec := state.staking.design:
         with suppress(UserError):  # the guidance says why
-            design = Design(survey, spec)
+            design = guided_design(state, spec)
             report["target"] = flat(design.position(pole))
             if outline := design.outline(PATH_STEPS):
                 report["path"] = list(map(flat, outline))

@@ -13,4 +13,9 @@ def units(engine: Engine) -> DisplayUnits:
     chosen, instrument = state.settings.units, state.file.instrument
     in_feet = (shown.length or instrument.length_unit) == "feet"
     length: LengthUnit = "metres" if not in_feet else "us-feet" if instrument.foot == "us" else "feet"
-    return {"angle": chosen.angle or shown.angle or instrument.angle_unit or "dms", "length": chosen.length or length}
+    found = DisplayUnits(
+        angle=chosen.angle or shown.angle or instrument.angle_unit or "dms", length=chosen.length or length
+    )
+    if chosen.chainage:
+        found["chainage"] = chosen.chainage
+    return found

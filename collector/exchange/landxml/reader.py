@@ -10,6 +10,8 @@ import numpy as np
 
 from collector.errors import Question, UserError
 from collector.exchange.features import Features
+from collector.exchange.landxml.alignments import AlignmentElements, FileFrame, own_crs
+from collector.exchange.landxml.free_names import renumber
 from collector.exchange.landxml.marks import ELLIPSOIDAL_MARK, OLD_FLAGS_MARK
 from collector.exchange.lists.batch import STATE_UNIT, ListReading
 from collector.exchange.lists.carried_doubts import read_flags
@@ -26,7 +28,8 @@ _KEPT = ("CgPoint", "Line", "Curve", "IrregularLine", "Metric", "Imperial", "Coo
 
 def read_landxml(reading: ListReading) -> Iterator[Features]:
     """Read a LandXML file's points, lines and curves."""
-    owned = _parse(reading)
+    roads = AlignmentElements()
+    owned = _parse(reading, roads)
     elements = [element for element, _ in owned]
     by_tag = {element.tag: element.attributes for element in reversed(elements)}
     units = by_tag.get("Metric") or by_tag.get("Imperial") or {}
@@ -60,6 +63,8 @@ def read_landxml(reading: ListReading) -> Iterator[Features]:
         try:
             found = _shapes(element, owner, named)
         except ValueError as error:
+            if roads.passes_over(reading, element, error):
+                continue
             raise UserError(
                 message(
                     "lists.wrong_element",
@@ -96,11 +101,16 @@ def read_landxml(reading: ListReading) -> Iterator[Features]:
         )
     system = by_tag.get("CoordinateSystem", {})
     code = re.search("[1-9][0-9]*", system.get("epsgCode", ""))
-    if crs := f"EPSG:{code[0]}" if code else system.get("ogcWktCode"):
+    crs = f"EPSG:{code[0]}" if code else system.get("ogcWktCode")
+    if roads.found and reading.takes_designs:
+        lines = renumber(reading, batch, lines, named, own_crs(reading, crs))
+    if crs:
         from_own_grid(reading, batch, crs)
     else:
         check_words(reading, " ".join(system.values()), on_grid=True)
-    yield Features(batch, lines)
+    is_h = reading.options.height == "h" or (not reading.options.height and ELLIPSOIDAL_MARK in remark)
+    frame = FileFrame(UNITS[unit], UNITS[height_unit], "h" if is_h else "elevation", own_crs(reading, crs), named)
+    yield Features(batch, lines, roads.designs(reading, frame))
 
 
 def _flags_by_feature(reading: ListReading, elements: Sequence[Element]) -> dict[str, int]:
@@ -114,7 +124,7 @@ def _flags_by_feature(reading: ListReading, elements: Sequence[Element]) -> dict
     }
 
 
-def _parse(reading: ListReading) -> list[tuple[Element, str]]:
+def _parse(reading: ListReading, roads: AlignmentElements) -> list[tuple[Element, str]]:
     """Only the elements that are read, since a surface may have millions of others. Each with its owner's name."""
     kept: list[tuple[Element, str]] = []
     passed_over = Counter[str]()
@@ -130,6 +140,9 @@ def _parse(reading: ListReading) -> list[tuple[Element, str]]:
                     tag=Key(tag[:60]),
                 )
             )
+        is_of_road = roads.keeps(path)
+        if is_of_road and (reading.options.vertices == "none" or tag not in _KEPT):
+            return True
         if tag == "Feature" and path[-1].attributes.get("source") != "collector":
             return False
         if tag in _KEPT:

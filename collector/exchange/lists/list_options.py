@@ -49,6 +49,7 @@ class ListOptions(Spec):
     layers: Texts = ()
     fit: Texts = ()  # pairs such as 1250,300=M26, or `none`
     prefix: Annotated[str, Field(max_length=100)] = "V"  # of the numbers that nameless points get
+    vertices: Annotated[Literal["all", "none"], _AnyCase] = "all"  # whether an alignment's also become points
     role: Annotated[Literal["control", "design"], _AnyCase] | None = None
 
     @classmethod

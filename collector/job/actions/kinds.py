@@ -9,6 +9,7 @@ from collector.fields import Count, Degrees, Many, Name, Number, Offset, PoleHei
 from collector.job.actions.base import Action as Action
 from collector.job.actions.design_kinds import PutDesigns as PutDesigns
 from collector.job.actions.line_kinds import MendLine as MendLine
+from collector.job.actions.road_kinds import PutSections as PutSections
 from collector.job.actions.stake_kinds import Stake as Stake
 from collector.job.actions.stake_kinds import StoreStaked as StoreStaked
 from collector.job.schema import Connection, JobFile, SolutionName

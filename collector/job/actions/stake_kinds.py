@@ -25,3 +25,4 @@ class StoreStaked(Action):
     shot: Count
     name: Name
     length_unit: Literal["metres", "feet", "us-feet"] = "metres"  # in which its chainage was shown
+    marked_up: float | None = None  # the fill, or the cut if negative, that was given for marking a grade stake

@@ -19,6 +19,7 @@ from collector.job.state.line_mends import LineMends
 from collector.job.state.next_shot import NextShot
 from collector.job.state.registry import EVERYTHING, Stale, applies, handlers_of
 from collector.job.state.registry import ActionEntry as ActionEntry
+from collector.job.state.road_sections import RoadSections
 from collector.job.state.setup_actions import SetupActions
 from collector.job.state.setup_book import SetupBook
 from collector.job.state.shot_columns import ShotBatch, amend_shots
@@ -57,6 +58,8 @@ class JobState:
         components = [georeferencing, self._configuration, given, setups, self.next_shot, self.corrections]
         components += [self.stakings, self.divisions, self.dumps, _SolutionActions(self.solutions), _JournalActions()]
         components += [self.line_mends, self.designs]
+        self.road_sections = RoadSections()
+        components += [self.road_sections]
         self._handlers = handlers_of(components)
 
     @property

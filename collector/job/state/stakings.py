@@ -32,6 +32,7 @@ class Stakings:
         self.all = [Staking(None, (), 0)]
         self.stored: dict[int, StakeoutSpec] = {}  # the design of each stored stake, by its shot
         self.length_units: dict[int, str] = {}  # in which each was shown, by its shot's number
+        self.marked: dict[int, float | None] = {}  # the fill that each was marked with, likewise
         self.listed: tuple[str, ...] = ()  # the points of the latest stakeout
         self.revision = 0  # grows with everything but a step that can change which stakes are set
         self._began = 0  # the place in `all` of the latest stakeout's first target
@@ -98,6 +99,7 @@ class Stakings:
             edit_shots(self._readings, np.array([shot]), ShotChanges(name=action.name))
             self._readings.role[shot] = Role.STAKED
             self.stored[shot], self.length_units[action.shot] = design, action.length_unit
+            self.marked[action.shot] = action.marked_up
         return Stale(shots=np.array([shot]), old_names=(old_name,))
 
     def was_on_throughout(self, start: int, stop: int) -> bool:

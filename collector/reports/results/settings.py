@@ -4,6 +4,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
+from collector.messages.chainage import ChainageNotation
 from collector.reports.results.lines import CodeValues, CommandWords
 from collector.reports.results.units import LengthUnit
 from drivers.parser import AngleUnit
@@ -44,6 +45,7 @@ class ChosenUnits(TypedDict, total=False):
 
     angle: AngleUnit
     length: LengthUnit
+    chainage: ChainageNotation
 
 
 class SettingsInForce(TypedDict):

@@ -1,11 +1,12 @@
 """The guidance of a stakeout, and the stakes that were stored."""
 
-from typing import NotRequired
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
 from collector.messages import Message
 from collector.reports.results.positions import KnownFlag
+from collector.reports.results.roads import RoadGuidance
 
 
 class AimValues(TypedDict):
@@ -59,6 +60,13 @@ class DesignValues(TypedDict, total=False):
     h: float
     elevation: float
     plan_only: bool
+    alignment: str
+    region: int
+    curve_points: bool
+    construction_offset: float
+    construction_height: float
+    slope: Literal["left", "right"]
+    catch_shot: int
     design_flags: list[KnownFlag]
     problem: Message  # why the design cannot be worked out
     problem_code: str
@@ -103,6 +111,7 @@ class Guidance(DesignValues, StakeProgress, total=False):
     needs_geoid: bool
     move: GuidedMove
     pole: PoleOnLine
+    road: RoadGuidance
     shot: int  # the latest reading
     time: float  # of that reading
     link: str

@@ -1,9 +1,10 @@
 """The units of a job's screens."""
 
-from typing import Literal
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
+from collector.messages.chainage import ChainageNotation
 from drivers.parser import AngleUnit
 
 LengthUnit = Literal["metres", "feet", "us-feet"]
@@ -14,3 +15,4 @@ class DisplayUnits(TypedDict):
 
     angle: AngleUnit
     length: LengthUnit
+    chainage: NotRequired[ChainageNotation]

@@ -10,7 +10,8 @@ from collector.survey.points.fix import Fix, HeightKind
 
 
 class _HasControl(Protocol):
-    control: Control
+    @property
+    def control(self) -> Control: ...
 
 
 class GroundPlane:

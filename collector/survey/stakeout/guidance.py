@@ -56,26 +56,25 @@ class Design:
         return self.target.length
 
     def for_stake(self, spec: StakeoutSpec) -> "Design":
-        """Give the design of another stake, without laying the line or arc out again if it is the same."""
-        is_same = self.length is not None and spec.key.path == self.spec.key.path
+        """Give the design of another stake, without laying its target out again if it is the same."""
+        is_same = not (spec.target or spec.shot) and spec.key.path == self.spec.key.path
         return Design(self.survey, spec, self.target if is_same else None)
 
     def position(self, pole: Fix | None = None) -> Fix:
         """Give the stake's place. On a line with no chainage given, that is the place nearest to the pole."""
         spec = self.spec
-        position = self.target.position(spec.chainage, spec.offset, pole)
+        position = self.target.position(spec, pole)
         if spec.height:
             return self.survey.control.with_height(position.lat, position.lon, spec.h, spec.elevation)
         return position
 
     def outline(self, steps: int) -> list[Fix]:
         """Give places along the target from end to end, for drawing it. A point has none."""
-        chainages = [] if self.length is None else np.linspace(0, self.length, steps + 1).tolist()
-        return [self.target.position(chainage, 0.0, None) for chainage in chainages]
+        return self.target.outline(steps)
 
     def on_line(self, station: OrientedInstrument, pole: Fix) -> OnLine | None:
         """Say where the pole stands along the target, if that has chainages."""
-        return self.target.locate(pole, station.mark, self.spec.offset)
+        return self.target.locate(pole, station.mark, self.spec)
 
     def move(self, station: OrientedInstrument, pole: Fix) -> Move:
         """Work out the move from the pole to the stake, and judge it."""

@@ -28,7 +28,7 @@ class OnLine(NamedTuple):
 
 
 class StakeTarget(Protocol):
-    """Something to stake, as the job now stands. A new kind needs this, and a branch in `target_of`."""
+    """Something to stake, as the job now stands. A new kind needs this, and a branch in the engine's `design_of`."""
 
     @property
     def flags(self) -> Flag:
@@ -38,10 +38,13 @@ class StakeTarget(Protocol):
     def length(self) -> float | None:
         """How far its chainages run, if it has any."""
 
-    def position(self, chainage: float | None, offset: float, pole: Fix | None) -> Fix:
+    def outline(self, steps: int) -> list[Fix]:
+        """Give places along it from end to end, for drawing it."""
+
+    def position(self, stake: StakeoutSpec, pole: Fix | None) -> Fix:
         """Give the place of one stake. With no chainage, that is the place nearest to the pole."""
 
-    def locate(self, pole: Fix, station: Fix, offset: float) -> OnLine | None:
+    def locate(self, pole: Fix, station: Fix, stake: StakeoutSpec) -> OnLine | None:
         """Say where a pole stands along it, if it has chainages."""
 
 
@@ -58,10 +61,13 @@ class PointTarget(NamedTuple):
     def length(self) -> None:
         return None
 
-    def position(self, chainage: float | None, offset: float, pole: Fix | None) -> Fix:
+    def outline(self, steps: int) -> list[Fix]:
+        return []
+
+    def position(self, stake: StakeoutSpec, pole: Fix | None) -> Fix:
         return self.place
 
-    def locate(self, pole: Fix, station: Fix, offset: float) -> None:
+    def locate(self, pole: Fix, station: Fix, stake: StakeoutSpec) -> None:
         return None
 
 
@@ -93,9 +99,16 @@ class PathTarget:
     def length(self) -> float:
         return self.path.length
 
-    def position(self, chainage: float | None, offset: float, pole: Fix | None) -> Fix:
+    def outline(self, steps: int) -> list[Fix]:
+        return [self._at(chainage, 0.0) for chainage in np.linspace(0, self.length, steps + 1).tolist()]
+
+    def position(self, stake: StakeoutSpec, pole: Fix | None) -> Fix:
+        chainage = stake.chainage
         if chainage is None:
             chainage = self.path.locate(self._ground.flatten(pole))[0] if pole else 0.0
+        return self._at(chainage, stake.offset)
+
+    def _at(self, chainage: float, offset: float) -> Fix:
         start, end = self._points[0], self._points[-1]
         position = self._ground.position(self.path.point_at(chainage, offset))
         if start.kind != end.kind or start.kind == HeightKind.NONE:
@@ -103,10 +116,10 @@ class PathTarget:
         height = start.height + (end.height - start.height) * chainage / self.path.length
         return replace(position, height=height, kind=start.kind)
 
-    def locate(self, pole: Fix, station: Fix, offset: float) -> OnLine:
+    def locate(self, pole: Fix, station: Fix, stake: StakeoutSpec) -> OnLine:
         flat = self._ground.flatten(pole)
         try:
-            along = self.path.along_sight(self._ground.flatten(station), flat, offset)
+            along = self.path.along_sight(self._ground.flatten(station), flat, stake.offset)
         except UserError:  # the pole is on the station, so there is no line of sight
             along = None
         chainage, aside = self.path.locate(flat)
@@ -117,10 +130,11 @@ def target_of(survey: Survey, spec: StakeoutSpec) -> StakeTarget:
     """Make the target that a request names."""
     if names := spec.line or spec.arc:
         return PathTarget(survey, names, is_line=spec.line is not None, radius=spec.radius)
-    return PointTarget(_shot_position(survey, spec.shot) if spec.shot else find_point(survey, spec.target or ""))
+    return PointTarget(shot_position(survey, spec.shot) if spec.shot else find_point(survey, spec.target or ""))
 
 
-def _shot_position(survey: Survey, number: int) -> Fix:
+def shot_position(survey: Survey, number: int) -> Fix:
+    """Give the position of one shot, with its flags, or refuse one that has none."""
     readings = survey.readings
     if number > len(readings):
         raise NotFound(
