@@ -78,16 +78,18 @@ def build_surface(ground: Ground) -> Surface:
 
 
 def _too_few(ground: Ground) -> UserError:
-    refusal = message(
-        "surfaces.too_few",
-        "surface {name} needs three ground points with heights that are not in a row, and has {count:,}: shoot or "
-        "name more.",
-        name=ground.name,
-        count=len(ground.points),
-    )
+    advice = message("surfaces.shoot_more", "Shoot or name more.")
     for problem in ground.problems:
-        refusal = message("surfaces.and_why", "{refusal} {why}", refusal=refusal, why=problem.said)
-    return TooFewPoints(refusal)
+        advice = message("surfaces.and_why", "{refusal} {why}", refusal=advice, why=problem.said)
+    return TooFewPoints(
+        message(
+            "surfaces.too_few",
+            "surface {name} needs three ground points with heights that are not in a row, and has {count:,}.",
+            name=ground.name,
+            count=len(ground.points),
+            remedy=advice,
+        )
+    )
 
 
 def _coinciding(places: Array) -> tuple[Indices, Indices]:
