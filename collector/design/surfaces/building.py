@@ -6,6 +6,7 @@ from operator import or_
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from collector.design.surfaces.ground import Ground, GroundLine
@@ -136,7 +137,7 @@ def _within_edges(ground: Ground, tin: Tin) -> Tin:
     return clipped(tin, shapely.difference(inside, shapely.union_all([area_within(ring) for ring in ground.holes])))
 
 
-def _shaping(whole: Tin, cut: Tin) -> Array:
+def _shaping(whole: Tin, cut: Tin) -> NDArray[np.bool_]:
     """Mark the vertices of the whole triangulation on which what is left of it depends."""
     shaping = cut.used[: len(whole.vertices)].copy()
     new_faces = cut.faces[(cut.faces >= len(whole.vertices)).any(axis=1)]
@@ -196,7 +197,7 @@ def _two_heights(ground: Ground, every: Array, labels: Sequence[str], pairs: Ind
         yield SurfaceProblem("two_heights", said, [labels[row] for row in rest], every[rest, :2])
 
 
-def _spikes(tin: Tin, shaping: Array, labels: Sequence[str]) -> Iterator[SurfaceProblem]:
+def _spikes(tin: Tin, shaping: NDArray[np.bool_], labels: Sequence[str]) -> Iterator[SurfaceProblem]:
     found = [(int(v), float(rise)) for v, rise in zip(*spikes(tin), strict=True) if v < len(labels) and shaping[v]]
     found.sort(key=lambda spike: -abs(spike[1]))
     for vertex, rise in found[:MOST_OF_A_KIND]:

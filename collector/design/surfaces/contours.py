@@ -67,7 +67,7 @@ def contours(tin: Tin, interval: float) -> list[Contour]:
         level = round(step * interval, 9)
         segments = _segments(tin.vertices[tin.faces[(below < step) & (step <= top)]], level)
         if len(segments):
-            lines = shapely.line_merge(shapely.multilinestrings(shapely.linestrings(segments)), directed=True)
+            lines = shapely.line_merge(shapely.multilinestrings(segments), directed=True)
             is_index = step % INDEX_EVERY == 0
             found += [Contour(level, is_index, shapely.get_coordinates(line)) for line in shapely.get_parts(lines)]
     return found

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pythoncdt as cdt
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from collector.design.surfaces.tin import Tin, corner_weights, plan_areas
 from collector.geodesy.ellipsoid import Array
@@ -29,10 +30,10 @@ def triangulate(vertices: Array, segments: Indices = NO_SEGMENTS) -> tuple[Tin, 
         return Tin(vertices, np.empty((0, 3), np.intp)), []
     origin = vertices[:, :2].mean(axis=0).round()
     mesh = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 1e-7)
-    mesh.insert_vertices(np.ascontiguousarray(vertices[:, :2] - origin))
+    mesh.insert_vertices(np.ascontiguousarray(vertices[:, :2] - origin).data)
     # The library's outer triangle is finite, so it leaves out thin faces along the hull unless that is held too.
     hull = _hull(vertices)
-    mesh.insert_edges(np.unique(np.sort(np.concatenate([segments, hull])), axis=0).astype(np.uint32))
+    mesh.insert_edges(np.unique(np.sort(np.concatenate([segments, hull])), axis=0).astype(np.uint32, order="C").data)
     mesh.erase_super_triangle()
     triangles, added = mesh.triangles_array(), mesh.vertices_array()[len(vertices) :]
     places = np.stack([added["x"], added["y"]], axis=1) + origin
@@ -97,7 +98,7 @@ def side_lengths(tin: Tin) -> Array:
     return np.asarray(np.hypot(x - x[:, [1, 2, 0]], y - y[:, [1, 2, 0]]))
 
 
-def clipped(tin: Tin, region: shapely.Geometry) -> Tin:
+def clipped(tin: Tin, region: BaseGeometry) -> Tin:
     """Cut a surface to a region without changing its shape. The vertices that this adds come after its own."""
     if region.is_empty or not len(tin.faces):
         return Tin(tin.vertices, tin.faces[:0])
@@ -121,7 +122,7 @@ def clipped(tin: Tin, region: shapely.Geometry) -> Tin:
     return Tin(vertices, np.concatenate([tin.faces[keep], faces]))
 
 
-def _near(tin: Tin, region: shapely.Geometry) -> Indices:
+def _near(tin: Tin, region: BaseGeometry) -> Indices:
     """Find the faces whose boxes come close to a region's edge."""
     west, south, east, north = region.bounds
     rings = shapely.get_parts(shapely.segmentize(region.boundary, max(east - west, north - south) / 500))

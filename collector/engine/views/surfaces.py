@@ -134,7 +134,7 @@ def surface_map(spec: SurfaceSpec, built: Built, place: SurfacePlace | None, int
         return drawn
 
     def flat(places: Array) -> list[float]:
-        return cast(list[float], place.on_map(places).round(3).ravel().tolist())
+        return place.on_map(places).round(3).ravel().tolist()
 
     tin = built.tin
     drawn["interval"] = interval = interval or usual_interval(tin, METRES_PER[audience().length_unit])

@@ -19,7 +19,7 @@ _INDEX_WEIGHT = 35  # hundredths of a millimetre
 def draw_surface(sheet: "DrawingSheet", delivery: Delivery, surface: Surface, *, flat: bool) -> None:
     """Draw the faces of a surface that is named, and any contours that are asked for."""
     unit, options = delivery.metres_per_unit, delivery.options
-    if options.surface:
+    if options.surface and options.faces:
         style = {"layer": sheet.layer(f"SURFACE-{surface.name}", _GREY)}
         vertices = (surface.tin.vertices / unit * (1, 1, not flat)).round(6)
         for corners in vertices[surface.tin.faces].tolist():

@@ -93,9 +93,9 @@ class VolumeReport(TypedDict):
 
     surface: str
     method: Literal["level", "against", "base"]
-    level: NotRequired[float]
-    against: NotRequired[str]
-    boundary: NotRequired[str]
+    level: NotRequired[float | None]
+    against: NotRequired[str | None]
+    boundary: NotRequired[str | None]
     height: Literal["elevation", "h"]
     cut: float
     fill: float
@@ -104,7 +104,7 @@ class VolumeReport(TypedDict):
     cut_area: float
     fill_area: float
     grid_area: float
-    boundary_area: NotRequired[float]
+    boundary_area: NotRequired[float | None]
     uncovered_area: float  # of the boundary, or else of `surface`, where a surface is lacking
     deepest_cut: float
     deepest_fill: float

@@ -17,8 +17,8 @@ _SOLUTIONS = {
 
 def _method(report: VolumeReport) -> Message:
     name = report["surface"]
-    if "level" in report:
-        return message("volumes.to_level", "{name} against the level {level}", name=name, level=Length(report["level"]))
+    if (level := report.get("level")) is not None:
+        return message("volumes.to_level", "{name} against the level {level}", name=name, level=Length(level))
     if "against" in report:
         return message("volumes.to_surface", "{name} against surface {other}", name=name, other=report["against"])
     return message("volumes.to_base", "{name} against the surface through its own outline", name=name)
@@ -50,7 +50,7 @@ def volume_sheet(job: str, report: VolumeReport, surfaces: Sequence[Surface]) ->
             "volumes.within",
             "{name}, of {area}; not covered: {uncovered}",
             name=report["boundary"],
-            area=Area(report["boundary_area"]),
+            area=Area(report["area"] + report["uncovered_area"]),
             uncovered=Area(report["uncovered_area"]),
         )
         facts.append((message("volumes.boundary", "Boundary"), within))
