@@ -16,7 +16,7 @@ SECTIONS = {
     "Start": ("app", "demo", "init", "ports", "listen", "run", "pair", "simulate", "desktop"),
     "In the field": ("status", "setup", "measure", "next", "point", "stake", "confirm", "edit", "show"),
     "Files": ("replay", "dump", "decode", "import", "transform", "export"),
-    "In the office": ("adjust", "georeference", "parcel", "divide", "compare"),
+    "In the office": ("adjust", "georeference", "parcel", "divide", "compare", "surface", "volume"),
     "Safekeeping": ("backup", "restore", "check", "capture"),
 }
 COMMANDS = [name for names in SECTIONS.values() for name in names]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from collector.fields import Spec, nearest
+from collector.fields import Name, Positive, Spec, nearest
 from collector.messages import Listed, message
 from collector.survey.points.point_table import COLUMNS
 
@@ -47,3 +47,6 @@ class ExportOptions(Spec):
     rows: Literal["all", "points", "shots"] | None = None
     columns: Annotated[tuple[str, ...], BeforeValidator(_columns)] = COLUMNS
     header: bool = True
+    surface: Name | None = None
+    faces: bool = True  # of that surface, in a drawing
+    contours: Positive | None = None  # their interval, in metres

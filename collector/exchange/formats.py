@@ -85,13 +85,13 @@ FILE_FORMATS = (
         mark=r"AutoCAD Binary DXF|(?:\s*999\s*?[\r\n][^\r\n]*+)*+\s*0\s+SECTION\s",
         read=_on_demand("lists.drawn_points.read_drawing"),
         write=_on_demand("dxf.writer.dxf"),
-        options=_IN_ANY_UNIT,
+        options=(*_IN_ANY_UNIT, "surface", "faces", "contours"),
     ),
     FileFormat(
         "dxf-flat",
         message("files.dxf_flat", "flat DXF"),
         write=_on_demand("dxf.writer.dxf", flat=True),
-        options=_IN_ANY_UNIT,
+        options=(*_IN_ANY_UNIT, "surface", "faces", "contours"),
     ),
     FileFormat(
         "landxml",
@@ -100,7 +100,7 @@ FILE_FORMATS = (
         mark=r"\s*<([?!]|[\w:]+(\s+[\w:]+\s*=|>\s*<))",
         read=_on_demand("landxml.reader.read_landxml"),
         write=_on_demand("landxml.writer.landxml"),
-        options=_IN_ANY_UNIT,
+        options=(*_IN_ANY_UNIT, "surface"),
         media_type="application/xml",
     ),
     FileFormat(

@@ -29,7 +29,9 @@ class Element:
     text: list[str] = field(default_factory=list)
 
 
-def read_xml(name: str, data: bytes, keep: Callable[[Sequence[Element]], bool] = lambda path: True) -> Element:
+def read_xml(
+    name: str, data: bytes, keep: Callable[[Sequence[Element]], bool] = lambda path: True, most: int = MAX_ELEMENTS
+) -> Element:
     """Parse XML, and return its root.
 
     `keep` sees each element as it opens, after those round it. One that it declines gets no text and no parent.
@@ -59,13 +61,13 @@ def read_xml(name: str, data: bytes, keep: Callable[[Sequence[Element]], bool] =
         path.append(Element(tag.rpartition(":")[2], values, parser.CurrentLineNumber + lines_before))
         is_kept.append(keep(path))
         count += is_kept[-1]
-        if count > MAX_ELEMENTS:
+        if count > most:
             raise UserError(
                 message(
                     "files.xml_too_large",
                     "{where}: it has more than {limit:,} elements, the limit: save only the part that you need",
                     where=here(),
-                    limit=MAX_ELEMENTS,
+                    limit=most,
                 )
             )
         if len(path) == 1:

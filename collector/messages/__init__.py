@@ -11,7 +11,7 @@ units, and with a remedy that fits the page or the terminal. `python -m tools.me
 from collector.messages.audience import Audience, addressing, audience, language_of
 from collector.messages.chainage import Chainage
 from collector.messages.message import Message, Told, in_words, message, plural, remedy, told, verbatim, words
-from collector.messages.values import Angle, Area, Key, Length, Listed
+from collector.messages.values import Angle, Area, Key, Length, Listed, Volume
 
 __all__ = [
     "Angle",
@@ -23,6 +23,7 @@ __all__ = [
     "Listed",
     "Message",
     "Told",
+    "Volume",
     "addressing",
     "audience",
     "in_words",

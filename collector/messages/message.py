@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from collector.messages.audience import PROGRAMS, Audience, audience
 from collector.messages.catalogue import translation
-from collector.messages.values import Angle, Area, Key, Length, Listed
+from collector.messages.values import Angle, Area, Key, Length, Listed, Volume
 
 Result = TypeVar("Result")
 
@@ -167,7 +167,7 @@ class _Shown:
         value, to = self._value, self._to
         if isinstance(value, Message):
             return words(value, to)
-        if isinstance(value, Length | Area | Angle):
+        if isinstance(value, Length | Area | Volume | Angle):
             return value.shown(to, form)
         if isinstance(value, Key):
             return _key(value.name, to)
@@ -192,12 +192,12 @@ def _clipped(text: str) -> str:
     return text if len(text) <= LONGEST_VALUE else f"{text[: LONGEST_VALUE // 2]} … {text[-50:]}"
 
 
-_TAGS: dict[str, Any] = {"length": Length, "area": Area, "angle": Angle, "key": Key}
+_TAGS: dict[str, Any] = {"length": Length, "area": Area, "volume": Volume, "angle": Angle, "key": Key}
 
 
 def _plain(value: object) -> Any:
     """Give the number or the text within a value, or None for a number that JSON cannot hold."""
-    if isinstance(value, Length | Area | Angle | Key):
+    if isinstance(value, Length | Area | Volume | Angle | Key):
         (value,) = vars(value).values()
     if hasattr(value, "dtype"):
         value = value.item()  # type: ignore[attr-defined]

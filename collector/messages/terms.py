@@ -10,6 +10,7 @@ LENGTH_KEYS = frozenset(
         *("slope_distance", "target_height", "instrument_height", "offset_out", "offset_right", "offset_up"),
         *("radius", "chainage", "interval", "offset", "geoid"),
         *("construction_offset", "construction_height", "start_chainage", "spiral_in", "spiral_out"),
+        *("contours", "max_edge", "level"),
     }
 )
 
@@ -62,6 +63,15 @@ TERMS: dict[str, Message] = {
     "crossfall": message("roads.term_crossfall", "crossfall"),
     "cut_slope": message("roads.term_cut_slope", "cut slope"),
     "fill_slope": message("roads.term_fill_slope", "fill slope"),
+    "contours": message("terms.contours", "contour interval"),
+    "boundary": message("terms.boundary", "boundary"),
+    "faces": message("terms.faces", "faces"),
+    "holes": message("terms.holes", "holes"),
+    "max_edge": message("terms.max_edge", "longest edge"),
+    "level": message("terms.level", "level"),
+    "against": message("terms.against", "other surface"),
+    "base": message("terms.base", "own base"),
+    "ahead": message("terms.ahead", "before its points"),
     "station": message("terms.station", "station"),
     "lat": message("terms.lat", "latitude"),
     "lon": message("terms.lon", "longitude"),

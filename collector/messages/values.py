@@ -33,6 +33,17 @@ class Area:
 
 
 @dataclass(frozen=True)
+class Volume:
+    """Cubic metres, shown as such, or as cubic yards in a job that is shown in feet."""
+
+    cubic_metres: float
+
+    def shown(self, to: Audience, form: str) -> str:
+        side, unit = (1.0, "m³") if to.length_unit == "metres" else (3 * METRES_PER[to.length_unit], "yd³")
+        return f"{to.figures(format(self.cubic_metres / side**3, form or 'z,.2f'))} {unit}"
+
+
+@dataclass(frozen=True)
 class Angle:
     """Degrees, shown in the job's unit of angles."""
 

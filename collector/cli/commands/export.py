@@ -32,6 +32,9 @@ from collector.messages import message
 )
 @click.option("--columns", metavar="NAMES", help="For CSV, such as name,east,north or PNEZD.")
 @click.option("--header/--no-header", default=None, help="For CSV. Default: with one.")
+@click.option("--surface", metavar="NAME", help="For DXF, its faces. For LandXML, only this one. Default: all there.")
+@click.option("--faces/--no-faces", default=None, help="For DXF with --surface. Default: with them.")
+@click.option("--contours", metavar="INTERVAL", help="For DXF: contours at this interval, in metres.")
 def command(job: Path, to: Path | None, **given: Any) -> None:
     """Write a job as CSV, a drawing or a field book. Capture may go on.
 

@@ -20,6 +20,7 @@ from collector.daemon.routes import (
     roads,
     solutions,
     stakeout,
+    surfaces,
 )
 from collector.daemon.routes.audiences import AudienceMiddleware
 from collector.daemon.routes.openapi import CollectorApi
@@ -39,6 +40,7 @@ _GROUPS = (
     exporting,
     importing,
     parcels,
+    surfaces,
     divisions,
     solutions,
     connection,

@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from collector.design.surfaces.surface import Surface
+from collector.exchange.delivered_surfaces import drawn_surface, has_points, tell_other_kind
 from collector.exchange.delivery import Delivery, some_names, with_none
 from collector.exchange.dxf.label_places import DESIGN_LAYER, EXPORT_MARK, NOTES_LAYER, label_offset
+from collector.exchange.dxf.surfaces import draw_surface
 from collector.geodesy.ellipsoid import Array
 from collector.messages import message, plural
 from collector.notation import printable, round_length
@@ -31,12 +34,16 @@ Position = tuple[float, float, float]
 
 def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
     """Write the points as a DXF drawing. In a `flat` one every Z is 0."""
+    surface = drawn_surface(delivery)
+    if surface and not has_points(delivery):
+        yield _surface_alone(delivery, surface, flat=flat)
+        return
     listed = delivery.on_grid()
     unit = delivery.metres_per_unit
     heights, scale = delivery.heights(listed) / unit, delivery.grid.metres_per_unit / unit
     delivery.tell_units(unit, unit)
     has_height = np.isfinite(heights)
-    if flat or not has_height.any():
+    if flat or not (has_height.any() or surface):
         flat = True
         delivery.tell(message("exports.flat", "The drawing is flat: Z is not a height."))
     # A DXF point cannot be without a Z, and leaving it out could lose a boundary's corner.
@@ -51,7 +58,7 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
             )
         )
     east, north = listed.table.numbers["east"] * scale, listed.table.numbers["north"] * scale
-    sheet = _DrawingSheet(east, north, _UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
+    sheet = DrawingSheet(east, north, _UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
     for values, height in zip(listed.attributes(rounded=False), with_none(heights), strict=True):
         layer, role = values["code"] or values["role"].upper(), values["role"]
         layer = f"{DESIGN_LAYER}-{layer}" if role == "design" and values["code"] else layer
@@ -66,18 +73,41 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
                 sheet.write(
                     text, place, sheet.layer(f"{layer}-{kind}", _RED if kind == "FLAGS" else sheet.colour(layer))
                 )
+    if surface:
+        tell_other_kind(delivery, surface, delivery.height_kind(listed))
+        draw_surface(sheet, delivery, surface, flat=flat)
     notes = delivery.description()
     if not any(note.startswith(EXPORT_MARK) for note in notes):
         notes.append(f"{EXPORT_MARK}{delivery.state.solution}")
     for row, note in enumerate(notes, 5):
-        place = east.min(), north.min() - 1.6 * row * sheet.size, 0.0 if flat else np.nanmin(heights)
+        place = (
+            east.min(),
+            north.min() - 1.6 * row * sheet.size,
+            np.nanmin(heights) if has_height.any() and not flat else 0.0,
+        )
         sheet.write(note, place, sheet.layer(NOTES_LAYER, 7))
     text = io.StringIO()
     sheet.drawing.write(text)
     yield text.getvalue().encode(ENCODING)
 
 
-class _DrawingSheet:
+def _surface_alone(delivery: Delivery, surface: Surface, *, flat: bool) -> bytes:
+    unit = delivery.metres_per_unit
+    east, north, _ = surface.tin.vertices[surface.tin.used].T / unit
+    sheet = DrawingSheet(east, north, _UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
+    delivery.tell_units(unit, unit)
+    draw_surface(sheet, delivery, surface, flat=flat)
+    for row, note in enumerate(delivery.description(), 5):
+        z = 0.0 if flat else surface.tin.height_range[0] / unit
+        sheet.write(note, (east.min(), north.min() - 1.6 * row * sheet.size, z), sheet.layer(NOTES_LAYER, 7))
+    text = io.StringIO()
+    sheet.drawing.write(text)
+    return text.getvalue().encode(ENCODING)
+
+
+class DrawingSheet:
+    """A drawing that is being made, with its layers and its size of lettering."""
+
     def __init__(self, east: Array, north: Array, unit: int) -> None:
         from ezdxf.filemanagement import new
 

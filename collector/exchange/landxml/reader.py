@@ -13,6 +13,7 @@ from collector.exchange.features import Features
 from collector.exchange.landxml.alignments import AlignmentElements, FileFrame, own_crs
 from collector.exchange.landxml.free_names import renumber
 from collector.exchange.landxml.marks import ELLIPSOIDAL_MARK, OLD_FLAGS_MARK
+from collector.exchange.landxml.surface_reader import FileCoordinates, read_surfaces, surface_points
 from collector.exchange.lists.batch import STATE_UNIT, ListReading
 from collector.exchange.lists.carried_doubts import read_flags
 from collector.exchange.lists.datum import check_words, from_own_grid
@@ -77,9 +78,13 @@ def read_landxml(reading: ListReading) -> Iterator[Features]:
         bits = flags.get(element.attributes.get("featureRef", ""))
         shapes += [shape._replace(flags=bits) for shape in found] if bits else found
         reading.holds_measured |= element.attributes.get("pntSurv") in ("sideshot", "traverse")
+    if "Surface" in by_tag and not (reading.takes_designs or shapes):
+        shapes = surface_points(reading)
+    elif "Surface" in by_tag and not reading.takes_designs:
+        note_passed_over(reading, Counter(element.tag for element in elements if element.tag == "Surface"))
     batch, lines, _ = number_shapes(reading, shapes, AXES["east-north"], 0.0005 / UNITS[unit])
-    height_unit = reading.options.units or _UNITS.get(units.get("elevationUnit", ""), unit)
-    scales = {"east": UNITS[unit], "north": UNITS[unit], "z": UNITS[height_unit]}
+    height_unit = UNITS[unit] if reading.options.units else _elevation_unit(units.get("elevationUnit", ""), unit)
+    scales = {"east": UNITS[unit], "north": UNITS[unit], "z": height_unit}
     batch.numbers, batch.in_metres = {key: batch.numbers[key] * scale for key, scale in scales.items()}, True
     # LandXML has only elevations. A file that holds other heights can say so only in words, as collector's do.
     remark = by_tag.get("Project", {}).get("desc", "")
@@ -109,8 +114,18 @@ def read_landxml(reading: ListReading) -> Iterator[Features]:
     else:
         check_words(reading, " ".join(system.values()), on_grid=True)
     is_h = reading.options.height == "h" or (not reading.options.height and ELLIPSOIDAL_MARK in remark)
-    frame = FileFrame(UNITS[unit], UNITS[height_unit], "h" if is_h else "elevation", own_crs(reading, crs), named)
-    yield Features(batch, lines, roads.designs(reading, frame))
+    frame = FileFrame(UNITS[unit], height_unit, "h" if is_h else "elevation", own_crs(reading, crs), named)
+    designs = roads.designs(reading, frame)
+    if "Surface" in by_tag and reading.takes_designs:
+        stated = FileCoordinates(UNITS[unit], height_unit, remark, crs)
+        designs += read_surfaces(reading, stated, is_all=not (shapes or designs))
+    yield Features(batch, lines, designs)
+
+
+def _elevation_unit(stated: str, linear: str) -> float:
+    """Give the metres in `elevationUnit`. The schema's `feet` does not say which foot, so that is the file's own."""
+    foot = UNITS["us-ft" if linear == "us-ft" else "ft"]
+    return {"feet": foot, "kilometer": 1000.0, "miles": 5280 * foot}.get(stated) or UNITS[_UNITS.get(stated, linear)]
 
 
 def _flags_by_feature(reading: ListReading, elements: Sequence[Element]) -> dict[str, int]:
@@ -148,7 +163,9 @@ def _parse(reading: ListReading, roads: AlignmentElements) -> list[tuple[Element
         if tag in _KEPT:
             names = (outer.attributes["name"] for outer in reversed(path[:-1]) if "name" in outer.attributes)
             kept.append((path[-1], next(names, "")))
-        elif tag in ("Spiral", "Surface"):
+        elif tag == "Surface":  # only that it is there: its points and faces are read apart
+            kept.append((path[-1], ""))
+        elif tag == "Spiral":
             passed_over[tag] += 1
         return any(element.tag in _KEPT for element in path[-2:])
 
@@ -164,8 +181,12 @@ def _shapes(element: Element, owner: str, named: dict[str | None, Element]) -> l
         text = (
             "".join(holder.text).split() or "".join(named.get(holder.attributes.get("pntRef", ""), holder).text).split()
         )
-        numbers = [parse_number(word) for word in text]
-        size = size or len(numbers)
+        size = size or len(text)
+        # The schema's numbers include NaN, which some programs write for a point with no height.
+        numbers = [
+            math.nan if size == 3 and at % 3 == 2 and word.lower() == "nan" else parse_number(word)
+            for at, word in enumerate(text)
+        ]
         if size not in (2, 3) or len(numbers) % size:
             raise ValueError(
                 message(

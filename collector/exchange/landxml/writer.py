@@ -6,15 +6,17 @@ from datetime import datetime
 import numpy as np
 
 from collector.errors import UserError
+from collector.exchange.delivered_surfaces import has_points, listed_surfaces, tell_other_kind
 from collector.exchange.delivery import Delivery, some_names, with_none
 from collector.exchange.landxml.marks import ELLIPSOIDAL_MARK
+from collector.exchange.landxml.surface_writer import surface_elements
 from collector.exchange.markup import escaped
 from collector.geodesy.grids import MapGrid
 from collector.messages import message, plural
 
 _IMPERIAL = (
     '<Imperial linearUnit="{}" areaUnit="squareFoot" volumeUnit="cubicYard" '
-    'temperatureUnit="fahrenheit" pressureUnit="inHG"/>'
+    'temperatureUnit="fahrenheit" pressureUnit="inHG" elevationUnit="feet"/>'
 )
 _UNITS = {
     "metres": '<Metric linearUnit="meter" areaUnit="squareMeter" volumeUnit="cubicMeter" '
@@ -27,7 +29,8 @@ _SURVEYED_AS = {"shot": "sideshot", "station": "traverse"}
 
 def landxml(delivery: Delivery) -> Iterator[str]:
     """Write the points as CgPoints, with their flags in Features."""
-    listed, grid, now = delivery.on_grid(), delivery.grid, datetime.now()
+    surfaces, grid, now = listed_surfaces(delivery), delivery.grid, datetime.now()
+    listed = delivery.on_grid() if has_points(delivery) or not surfaces else delivery.points.where(np.zeros(0, bool))
     unit, metres = delivery.options.unit or delivery.grid_unit, delivery.metres_per_unit
     if unit is None:
         raise UserError(
@@ -40,6 +43,8 @@ def landxml(delivery: Delivery) -> Iterator[str]:
     heights, names = delivery.heights(listed) / metres, _unique(listed.table.name)
     delivery.tell_units(metres, metres)
     delivery.tell_without_height(listed.names(np.isnan(heights)))
+    for surface in surfaces if names else ():
+        tell_other_kind(delivery, surface, delivery.height_kind(listed))
     renamed = [new for new, old in zip(names, listed.table.name, strict=True) if new != old]
     if these := renamed:
         delivery.tell(
@@ -76,7 +81,9 @@ def landxml(delivery: Delivery) -> Iterator[str]:
         yield f"<CgPoint{_attributes(name=name, code=code, desc=code, state=state)}{origin}>{place}</CgPoint>\n"
     for flags, feature in features.items():
         yield f'<Feature name="{feature}" source="collector"><Property label="flags" value="{flags}"/></Feature>\n'
-    yield "</CgPoints>\n</LandXML>\n"
+    yield "</CgPoints>\n"
+    yield from surface_elements(surfaces, metres)
+    yield "</LandXML>\n"
 
 
 def _attributes(**values: str) -> str:

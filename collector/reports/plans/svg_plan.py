@@ -6,6 +6,7 @@ from itertools import pairwise, product
 from typing import Literal, NamedTuple
 
 from collector.exchange.markup import Markup, escaped
+from collector.geodesy.ellipsoid import Array
 from collector.messages import audience, words
 from collector.messages.values import METRES_PER
 from collector.notation import printable, round_length
@@ -77,7 +78,7 @@ def draw_plan(
     always in the job's.
     """
     places = [(mark.east, mark.north) for mark in marks] + [point for line in lines for point in line.points]
-    sheet = _PlanFrame(places, width, height - FOOT, decimal or audience().figures("."))
+    sheet = PlanFrame(places, width, height - FOOT, decimal or audience().figures("."))
     parts = [*sheet.grid(), *map(sheet.line, lines)]
     order = list(_SYMBOLS)
     ranked = sorted(marks, key=lambda mark: order.index(mark.symbol))
@@ -107,7 +108,7 @@ def _text(x: float, y: float, text: str, more: str = "") -> str:
     return f'<text x="{x:.1f}" y="{y:.1f}"{more}>{escaped(text)}</text>'
 
 
-class _PlanFrame:
+class PlanFrame:
     """The frame of a plan, with y downwards. It remembers where there is ink."""
 
     def __init__(self, places: Sequence[tuple[float, float]], width: int, height: int, decimal: str) -> None:
@@ -123,6 +124,10 @@ class _PlanFrame:
         """Turn east and north into the drawing's x and y."""
         x, y = (east - self._centre[0]) * self.scale, (north - self._centre[1]) * self.scale
         return round(self.width / 2 + x, 1), round(self.height / 2 - y, 1)
+
+    def position(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Turn the drawing's x and y into east and north."""
+        return self._centre[0] + (x - self.width / 2) / self.scale, self._centre[1] - (y - self.height / 2) / self.scale
 
     def _cells(self, box: Box) -> Iterator[tuple[int, int]]:
         left, top, right, bottom = (int(edge // CELL) for edge in box)
