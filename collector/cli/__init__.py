@@ -15,6 +15,7 @@ from collector.windows.command_line import enable_colours, expand_file_names
 SECTIONS = {
     "Start": ("app", "demo", "init", "ports", "listen", "run", "pair", "simulate", "desktop"),
     "In the field": ("status", "setup", "measure", "next", "point", "stake", "confirm", "edit", "show"),
+    "Geometry": ("inverse", "cogo"),
     "Files": ("replay", "dump", "decode", "import", "transform", "export"),
     "In the office": ("adjust", "georeference", "parcel", "divide", "compare", "surface", "volume"),
     "Safekeeping": ("backup", "restore", "check", "capture"),

@@ -57,6 +57,7 @@ class Flag(IntFlag):
     UNLIKELY_HEIGHT = auto()
     CODE_CONFLICT = auto()
     CORRECTION_IN_DOUBT = auto()
+    THIN_INTERSECTION = auto()
 
 
 NO_FLAGS = Flag(0)
@@ -105,6 +106,7 @@ DOUBTS = (
     | Flag.SIGMA_OVER_LIMIT
     | Flag.DIVISION_OUT_OF_DATE
     | Flag.GEOREFERENCE_OUT_OF_DATE
+    | Flag.THIN_INTERSECTION
 )
 
 # These concern one reading alone, so the operator who has looked at it may accept it as it is.

@@ -15,7 +15,6 @@ from collector.fields import (
     Names,
     NotNegative,
     Number,
-    Offset,
     PoleHeight,
     Positive,
     Spec,
@@ -25,6 +24,8 @@ from collector.messages import Key, Length, Listed, message
 from collector.messages.chainage import ChainageNotation
 from collector.notation import parse_number
 from collector.survey.codes.spec import Coding
+from collector.survey.cogo.spec import Corner as Corner
+from collector.survey.cogo.spec import Intersection, PolarStep
 from collector.survey.flags import FlagName
 from collector.survey.stakeout.request import StakeoutSpec as StakeoutSpec
 from drivers.parser import AngleUnit
@@ -98,15 +99,6 @@ class Settings(Coding):
     units: Units = Field(default_factory=Units)
 
 
-class Corner(Spec):
-    """From `at`, so far towards another point and so far to the right."""
-
-    at: Name
-    towards: Name
-    along: Offset = 0.0
-    right: Offset = 0.0
-
-
 SYSTEMS = (
     ("lat", "lon"),
     ("east", "north"),
@@ -114,6 +106,8 @@ SYSTEMS = (
     ("local_x", "local_y"),
     ("crossing",),
     ("corner",),
+    ("polar",),
+    ("intersection",),
 )
 HEIGHTS = ("h", "elevation", "local_z")
 
@@ -135,6 +129,8 @@ class PointValues(Spec):
     local_z: Number | None = None
     crossing: tuple[Name, Name, Name, Name] | None = None  # of the line through the first two and the last two
     corner: Corner | None = None
+    polar: PolarStep | None = None
+    intersection: Intersection | None = None
     sigma: NotNegative | None = None
     sigma_east: NotNegative | None = None
     sigma_north: NotNegative | None = None
@@ -205,7 +201,7 @@ class PointSpec(PointValues):
 
     @property
     def constructed(self) -> bool:
-        return self.crossing is not None or self.corner is not None
+        return bool(self.crossing or self.corner or self.polar or self.intersection)
 
 
 class SetupValues(Spec):

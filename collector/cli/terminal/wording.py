@@ -87,6 +87,20 @@ def shot_lines(row: "ShotRow", units: TerminalUnits) -> list[str]:
     grid += [f"{term('elevation')} {units.length(row['elevation'])}"] if "elevation" in row else []
     grid += sigma_text(row, 0)
     lines += ["  ".join(grid)] if grid else []
+    if sighted := row.get("sighted"):
+        if "east" in sighted:
+            place = f"E {figure(sighted['east'])}  N {figure(sighted['north'])}"
+        else:
+            place = f"{latitude(sighted['lat'])}  {longitude(sighted['lon'])}"
+        lines.append(
+            message(
+                "cogo.sighted",
+                "Its sights cross at {angle}, in {place}  {flags}",
+                angle=units.angle(sighted["angle"]),
+                place=place,
+                flags=flag_words(sighted),
+            )
+        )
     if "check" in row:
         lines.append(check_text(row, units))
     if "repeat" in row:

@@ -4,6 +4,7 @@ from fastapi import FastAPI
 
 from collector.daemon.routes import (
     application,
+    cogo,
     connection,
     divisions,
     dump,
@@ -43,6 +44,7 @@ _GROUPS = (
     surfaces,
     divisions,
     solutions,
+    cogo,
     connection,
     map_places,
     page,

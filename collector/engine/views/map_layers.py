@@ -18,6 +18,7 @@ from collector.survey.observations.readings import Role
 from collector.survey.points.fix import Fix
 from collector.survey.points.named_points import GroundPlane, find_point
 from collector.survey.points.point_table import Fixes, locate
+from collector.survey.points.sighted_points import point_of_sight
 from collector.survey.setups.declaration import GridPoint
 from drivers.records import Point
 
@@ -134,6 +135,9 @@ def _shots(state: JobState, span: slice) -> tuple[list[str], list[MapRole], Fixe
         shots, stakes = shots[: stakes[STAKES_IN_PAGE]], stakes[:STAKES_IN_PAGE]
     fixes = locate(state.survey, shots, mean_faces=False, sigmas=False)
     fixes.lat[~readings.counted(shots)] = np.nan
+    for index in np.flatnonzero(np.isnan(readings.slope_distance[shots]))[-STAKES_IN_PAGE:].tolist():
+        if point := point_of_sight(state.survey, int(shots[index])):
+            fixes.put(index, point.position, with_sigmas=False)
     names = [readings.names[shot] for shot in shots.tolist()]
     roles: list[MapRole] = ["shot"] * len(shots)
     for index in stakes:

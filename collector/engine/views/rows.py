@@ -1,5 +1,6 @@
 """Shots and points as JSON: full precision, with what is unknown left out."""
 
+import math
 from collections.abc import Collection
 from typing import cast
 
@@ -11,6 +12,7 @@ from collector.engine.stakeout.guiding import as_staked
 from collector.engine.stakeout.stake_list import is_staked
 from collector.job.state.job_state import JobState
 from collector.reports.results.checks import CheckVerdict, PlanDifference, SightDifference
+from collector.reports.results.cogo import SightedRow
 from collector.reports.results.points import PointRole, PointRow
 from collector.reports.results.positions import TableRow
 from collector.reports.results.shots import FacePair, HeightSource, ReadingValues, ShotRole, ShotRow
@@ -26,12 +28,14 @@ from collector.survey.observations.reduction import (
 )
 from collector.survey.observations.uncertainty import ARCSECOND
 from collector.survey.points.point_table import Table, against_first, shot_table
+from collector.survey.points.sighted_points import point_of_sight, sighted_table
 from collector.survey.setups.declaration import SetupDeclaration
 from collector.survey.setups.differences import Differences
 from collector.survey.setups.solved_setup import Checks, SolvedSetup
 from drivers.records import Doubt
 
 _NEEDING_NO_REMEDY = int(Flag.TRIAL | Flag.LEFT_OUT | Flag.DERIVED | Flag.NO_DISTANCE)
+_NO_DISTANCE = int(Flag.NO_DISTANCE)
 _ACCEPTABLE = int(ACCEPTABLE)
 
 
@@ -124,6 +128,9 @@ def replayed_rows(state: JobState, table: Table) -> list[ShotRow | TableRow]:
             row["can_accept"] = list(flag_names(flags & _ACCEPTABLE))
         if shot in state.stakings.stored and is_staked(state, shot):
             row["staked"] = as_staked(state, shot)
+        if flags & _NO_DISTANCE and (point := point_of_sight(survey, shot)):
+            sighted = table_rows(sighted_table(survey, [point]))[0]
+            row["sighted"] = cast(SightedRow, sighted | {"angle": math.degrees(point.angle)})
     return cast(list[ShotRow | TableRow], every_row)
 
 

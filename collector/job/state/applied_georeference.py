@@ -60,7 +60,7 @@ class AppliedGeoreference:
         for name, point in points.items():
             position = site.position(name)
             if position is None:
-                placed[name] = self.with_height(point)
+                placed[name] = self.with_height(_from_site_north(point))
                 continue
             east, north = map(float, site.grid.project(position.lat, position.lon))
             elevation = None if position.kind == HeightKind.NONE else position.height
@@ -135,6 +135,12 @@ class AppliedGeoreference:
             names = [tie.name for tie in ties if has_moved(survey, tie, limits.horizontal / 4, limits.vertical / 4)]
             self.judged = survey, last, [] if is_superseded else names
         return self.judged[2]
+
+
+def _from_site_north(point: PointSpec) -> PointSpec:
+    """Keep the azimuths of a construction counted from the site's north."""
+    own = {"polar": point.polar, "intersection": point.intersection}
+    return point.model_copy(update={key: v.model_copy(update={"north": "site"}) for key, v in own.items() if v})
 
 
 def _given(values: Mapping[str, object]) -> dict[str, object]:

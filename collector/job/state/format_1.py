@@ -15,6 +15,7 @@ from collector.job.state import point_changes
 from collector.job.state.setup_book import FormerSetup, SetupBook
 from collector.job.state.setup_order import holder_of
 from collector.job.state.shot_corrections import ShotCorrections
+from collector.survey.cogo.constructions import built_on
 from collector.survey.flags import DOUBTS, Flag
 from collector.survey.observations.readings import Indices, Readings
 from collector.survey.observations.reduction import value_doubts
@@ -216,6 +217,6 @@ class Format1:
                     [declaration.station, *(readings.names[shot] for shot in setup.shots(readings).tolist())]
                 )
         for name, point in survey.control.points.items():
-            if names.keys() & set(point.crossing or ((point.corner.at, point.corner.towards) if point.corner else ())):
+            if names.keys() & set(built_on(point)):
                 names[name] = None
         return (name for name in names if name and name not in unmoved)

@@ -5,6 +5,7 @@ from typing import Literal, NotRequired
 from typing_extensions import TypedDict
 
 from collector.reports.results.checks import CheckVerdict, PlanDifference
+from collector.reports.results.cogo import SightedRow
 from collector.reports.results.effect import Corrected
 from collector.reports.results.positions import KnownFlag, NamedPosition
 from collector.reports.results.stakeout import AsStaked
@@ -53,6 +54,7 @@ class ShotRow(NamedPosition, ReadingValues):
     faces: NotRequired[FacePair]
     check: NotRequired[CheckVerdict]
     repeat: NotRequired[PlanDifference]  # less the first sighting of its name
+    sighted: NotRequired[SightedRow]  # if it has no distance, and its name was sighted from elsewhere before
     staked: NotRequired[AsStaked]
     setup_id: NotRequired[str]  # of a flagged shot
     joined: NotRequired[bool]  # from a dump

@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import reduce
-from operator import or_
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -14,7 +12,8 @@ from collector.errors import NotFound, UserError
 from collector.fields import nearest
 from collector.geodesy.polar import signed
 from collector.messages import message
-from collector.survey import plane
+from collector.survey.cogo.constructions import built_on as built_on
+from collector.survey.cogo.constructions import construct
 from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, named_flags
 from collector.survey.observations.readings import Indices, Role
 from collector.survey.points.control import Control
@@ -30,6 +29,7 @@ from collector.survey.points.point_table import (
     shot_table,
     views,
 )
+from collector.survey.points.sighted_points import sighted_point, sighted_points, sighted_table
 from collector.survey.setups.chain import Survey
 from collector.survey.setups.declaration import GridPoint
 from collector.survey.setups.resolver import ResolvedPoint, resolve
@@ -67,10 +67,12 @@ def find_point(survey: Survey, name: str) -> Fix:
 class PointFinder:
     """Finds many points of a job, each once. It must not be kept while the job changes."""
 
-    def __init__(self, survey: Survey) -> None:
-        self._survey = survey
+    def __init__(self, survey: Survey, proposed: Sequence[PointSpec] = ()) -> None:
+        """It also finds `proposed` points, which are constructed and not in the job."""
+        self._survey, self._proposed = survey, {point.name: point for point in proposed}
         self._found: dict[str, ResolvedPoint] = {}
-        self._constructed = _constructed.setdefault(survey.control, {})
+        kept = _constructed.setdefault(survey.control, {})
+        self._constructed = dict(kept) if proposed else kept
 
     def find(self, name: str) -> Fix:
         """Find a point's position, with its doubts as its flags."""
@@ -82,7 +84,7 @@ class PointFinder:
         path = {name: None}  # each is waiting for the next; a chain of corners may be too long for recursion
         while path:
             current = next(reversed(path))
-            spec = self._survey.control.points.get(current)
+            spec = self._proposed.get(current) or self._survey.control.points.get(current)
             if current in self._found:
                 del path[current]
             elif spec is None or not spec.constructed:
@@ -112,17 +114,12 @@ class PointFinder:
         return all(self._as_base(name) == was for name, was in kept.bases.items())
 
     def _construct(self, spec: PointSpec) -> Fix:
-        position = _construct(self._survey, spec, [self.find(name) for name in built_on(spec)])
+        position = construct(self._survey, spec, {name: self.find(name) for name in built_on(spec)})
         bases = {}
         for name in built_on(spec):
             bases.update(self._constructed[name].bases if name in self._constructed else {name: self._as_base(name)})
         self._constructed[spec.name] = _Constructed(position, bases)
         return position
-
-
-def built_on(spec: PointSpec) -> tuple[str, ...]:
-    """Name the points from which a corner or a crossing is constructed."""
-    return spec.crossing or ((spec.corner.at, spec.corner.towards) if spec.corner else ())
 
 
 class _WholeJob:
@@ -138,7 +135,8 @@ class _WholeJob:
         means = _average(survey, survey.readings.named(name, slice(0, len(survey.readings))))
         if len(means.firsts) and (position := means.fixes.position(0)):
             return replace(position, flags=Flag(int(_mean_table(survey, means).flags[0])) & DOUBTS)
-        return None
+        sighted = sighted_point(survey, name)
+        return sighted.position if sighted else None
 
     def from_instrument(self, name: str) -> Fix | None:
         sent = [point for _, point in self._survey.sent_points.get(name, ())]
@@ -159,18 +157,6 @@ def _unconstructed_point(survey: Survey, name: str) -> ResolvedPoint:
             message("points.misspelt", "the job has no point {name}: did you mean {close}?", name=name, close=close)
         )
     raise NotFound(message("points.no_such", "the job has no point {name}: add it to the job, or shoot it", name=name))
-
-
-def _construct(survey: Survey, spec: PointSpec, given: Sequence[Fix]) -> Fix:
-    ground = GroundPlane(survey, given[0])
-    flat = [ground.flatten(position) for position in given]
-    if spec.corner:
-        found = ground.position(plane.from_corner(flat[0], flat[1], spec.corner.along, spec.corner.right))
-    else:
-        found = ground.position(plane.intersect(plane.Line(flat[0], flat[1]), plane.Line(flat[2], flat[3])))
-    if spec.h is not None or spec.elevation is not None:
-        found = survey.control.with_height(found.lat, found.lon, spec.h, spec.elevation)
-    return replace(found, flags=reduce(or_, (position.flags for position in given), survey.control.doubts(spec.name)))
 
 
 class Means(NamedTuple):
@@ -213,7 +199,11 @@ def shot_points(survey: Survey, only: Collection[str] | None = None) -> Points:
     if only is not None:
         wanted &= np.isin(readings.name_id[:], [readings.ids[name] for name in only if name in readings.ids])
     means = _average(survey, np.flatnonzero(wanted))
-    return Points(_mean_table(survey, means), ["shot"] * len(means.firsts), means.counts, means.merged)
+    points = Points(_mean_table(survey, means), ["shot"] * len(means.firsts), means.counts, means.merged)
+    if sighted := sighted_points(survey, np.flatnonzero(wanted)):
+        counts, shots = np.array([len(one.shots) for one in sighted]), np.concatenate([one.shots for one in sighted])
+        return points + Points(sighted_table(survey, sighted), ["shot"] * len(sighted), counts, shots)
+    return points
 
 
 def _mean_table(survey: Survey, means: Means) -> Table:
@@ -233,7 +223,7 @@ def _mean_table(survey: Survey, means: Means) -> Table:
 
 
 def _standing_names(survey: Survey) -> dict[str, str]:
-    """With their roles."""
+    """Map each given, occupied or adjusted point's name to its role."""
     roles = {name: "design" if name in survey.design else "control" for name in survey.control.points}
     for setup in survey.setups:
         if setup.mark and setup.declaration.station:
@@ -271,7 +261,7 @@ def standing_points(survey: Survey, only: Collection[str] | None = None) -> Poin
             flags[row] = position.flags | named_flags(spec.flags) if spec and spec.flags else position.flags
     if contested := _shot_elsewhere(survey, [name for name, role in roles.items() if role == "shot"]):
         flags[[name in contested for name in roles]] |= int(Flag.REPEAT_DIFFERS)
-    table = _unshot_table(survey, list(roles), codes, fixes, flags)
+    table = unshot_table(survey, list(roles), codes, fixes, flags)
     for row, spec in enumerate(map(survey.control.points.get, roles)):
         if spec and spec.h is not None and spec.elevation is not None and not survey.control.geoid:
             table.numbers["elevation"][row] = spec.elevation
@@ -294,13 +284,14 @@ def sent_table(survey: Survey, points: Sequence[Point]) -> Table:
     for row in np.flatnonzero(on_site).tolist():
         fixes.put(row, control.from_grid(GridPoint(east[row], north[row], points[row].elevation)))
     flags = np.where(np.isnan(fixes.lat) & np.isfinite(east + north), np.int64(Flag.OUTSIDE_CRS), 0)
-    table = _unshot_table(survey, [point.name for point in points], [point.code for point in points], fixes, flags)
+    table = unshot_table(survey, [point.name for point in points], [point.code for point in points], fixes, flags)
     unit = control.grid.metres_per_unit
     own = {"east": east / unit, "north": north / unit, "elevation": elevation}
     return replace(table, numbers=table.numbers | {k: np.where(on_site, table.numbers[k], v) for k, v in own.items()})
 
 
-def _unshot_table(survey: Survey, names: list[str], codes: list[str], fixes: Fixes, flags: NDArray[np.int64]) -> Table:
+def unshot_table(survey: Survey, names: list[str], codes: list[str], fixes: Fixes, flags: NDArray[np.int64]) -> Table:
+    """Tabulate points that are no shots."""
     numbers = views(survey, fixes)
     flags = flags | position_flags(survey, numbers)
     return Table(np.zeros(len(names), np.int64), names, codes, [""] * len(names), numbers, flags)

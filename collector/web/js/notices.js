@@ -83,7 +83,9 @@ export async function orForced(send, insists) {
  * @param {M} method @param {R} route @param {Sent<M, R>} [body] @param {Query<M, R>} [query]
  */
 export async function correct(method, route, body, query) {
-  const { effect } = /** @type {Schemas["Corrected"]} */ (await call(method, route, body, query));
+  // The types of all correcting routes together are too many for the type check.
+  const send = /** @type {(...request: unknown[]) => Promise<Schemas["Corrected"]>} */ (call);
+  const { effect } = await send(method, route, body, query);
   tellEffect(t.effect.saved, effect);
 }
 

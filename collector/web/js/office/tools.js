@@ -1,11 +1,6 @@
 /** The office's tools, in the order of its menu. Each is a screen at `#office/KEY`. */
 
-import { adjust } from "./adjust.js";
-import { importing } from "./bring_in.js";
-import { compare } from "./compare.js";
-import { divide } from "./divide.js";
-import { georeference } from "./georeference.js";
-import { parcel } from "./parcel.js";
+import { cogo } from "./cogo.js";
 
 /**
  * @typedef {import("../shell.js").Screen & {
@@ -14,4 +9,4 @@ import { parcel } from "./parcel.js";
  */
 
 /** @type {Tool[]} */
-export const TOOLS = [importing, adjust, georeference, parcel, divide, compare, ];
+export const TOOLS = [cogo];

@@ -43,8 +43,9 @@ export function systemSwitch(rows, then) {
   return offered.length > 1 && segments(labels, system, choose, "X");
 }
 
-/** @param {Placed} row @param {() => unknown} [then] after another system is chosen */
-export function coordinatesView(row, then) {
+/** @param {Placed} shown @param {() => unknown} [then] after another system is chosen */
+export function coordinatesView(shown, then) {
+  const row = "sighted" in shown && shown.sighted ? /** @type {Point} */ ({ ...shown.sighted, role: "shot" }) : shown;
   if (!systemsOf([row]).offered.length) return h("p.unplaced", t.shot.unplaced);
   const keys = columnsOf(row, systemsOf([row]).system);
   const figures = keys.map((key) => format.coordinate(row, key));
@@ -98,7 +99,7 @@ export function differencesText(values) {
 
 /** How it compares, and its flags. A comparison that fails stands for its flag. @param {Shot} row @param {Remedies} remedies */
 export function findingsView(row, remedies) {
-  const { name, check, staked, repeat, faces } = row;
+  const { name, check, staked, repeat, faces, sighted } = row;
   const [words, untold] = [t.shot, new Set(row.flags)];
   /** @param {FlagName} flag @param {string} title @param {string} figures */
   const compared = (flag, title, figures, hasFailed = row.flags.includes(flag)) => {
@@ -110,6 +111,7 @@ export function findingsView(row, remedies) {
       hasFailed && [h("p", flagText(flag)[1]), remedies(flag)],
     );
   };
+  if (sighted) untold.delete("no_distance");
   const isOnTarget = !!staked?.within_tolerance;
   return [
     check && compared("check_failed", checkTitle(name, check), differencesText(check), !check.passed),
@@ -119,6 +121,7 @@ export function findingsView(row, remedies) {
         words.asStaked(targetText(staked).join(" · "), isOnTarget),
         h("p", `${t.stake.views[stakeView()]}: ${stepsText(staked)}`),
       ),
+    sighted && sightedView(sighted),
     repeat && compared("repeat_differs", words.againstFirst, differencesText(repeat)),
     faces &&
       compared(
@@ -128,6 +131,13 @@ export function findingsView(row, remedies) {
       ),
     flagsView([...untold], remedies),
   ];
+}
+
+/** The point that a shot with no distance gives, with the earlier ones of its name. @param {Schemas["SightedRow"]} sighted */
+function sightedView(sighted) {
+  const point = /** @type {Point} */ ({ ...sighted, role: "shot" });
+  const title = t.cogo.sighted(point.name, `${format.fixed(sighted.angle, 0)}°`);
+  return [notice(point.flags.length ? "warn" : "good", title, sigmasFact(point)), flagsView(point.flags)];
 }
 
 /** @param {string} name @param {{passed: boolean}} check */

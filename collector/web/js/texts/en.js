@@ -1,5 +1,6 @@
 /** English. Every other catalogue has this one's keys, which the type check enforces. */
 
+import { cogo } from "./en/cogo.js";
 import { office } from "./en/office.js";
 
 /** @typedef {(text: string) => string} OfText */
@@ -35,6 +36,7 @@ export const en = {
     instrument: "Instrument",
     office: "Office",
   },
+  cogo,
   office,
   alarms: {
     not_storing: "SHOTS ARE NOT BEING STORED",
@@ -628,6 +630,10 @@ export const en = {
     unlikely_height: [
       "Unlikely height",
       "The instrument sent an unusually tall target or instrument height. Correct it, or say that it is right.",
+    ],
+    thin_intersection: [
+      "Thin angle of intersection",
+      "Its lines cross at under 20°, so it is weak along them. Add a sight from elsewhere, or choose other points.",
     ],
     code_conflict: ["Codes differ", "The instrument sent a new code. The typed one holds: choose which is right."],
     correction_in_doubt: [

@@ -1,5 +1,6 @@
 /** Português do Brasil. */
 
+import { cogo } from "./pt/cogo.js";
 import { office } from "./pt/office.js";
 
 const plural = (/** @type {number} */ number, /** @type {string} */ one, /** @type {string} */ many) =>
@@ -32,6 +33,7 @@ export const pt = {
     instrument: "Conexão",
     office: "Escritório",
   },
+  cogo,
   office,
   alarms: {
     not_storing: "AS LEITURAS NÃO ESTÃO SENDO GRAVADAS",
@@ -591,6 +593,10 @@ export const pt = {
     unlikely_height: [
       "Altura improvável",
       "O instrumento enviou uma altura de prisma ou de instrumento fora do comum. Corrija ou confirme que está certa.",
+    ],
+    thin_intersection: [
+      "Ângulo de interseção muito agudo",
+      "As linhas se cruzam a menos de 20°, e o ponto fica fraco ao longo delas. Vise de outro lugar, ou escolha outros pontos.",
     ],
     code_conflict: [
       "Códigos diferentes",
