@@ -30,10 +30,11 @@ def triangulate(vertices: Array, segments: Indices = NO_SEGMENTS) -> tuple[Tin, 
         return Tin(vertices, np.empty((0, 3), np.intp)), []
     origin = vertices[:, :2].mean(axis=0).round()
     mesh = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 1e-7)
-    mesh.insert_vertices(np.ascontiguousarray(vertices[:, :2] - origin).data)
+    mesh.insert_vertices(np.ascontiguousarray(vertices[:, :2] - origin))  # type: ignore[call-overload]
     # The library's outer triangle is finite, so it leaves out thin faces along the hull unless that is held too.
     hull = _hull(vertices)
-    mesh.insert_edges(np.unique(np.sort(np.concatenate([segments, hull])), axis=0).astype(np.uint32, order="C").data)
+    edges = np.unique(np.sort(np.concatenate([segments, hull])), axis=0).astype(np.uint32)
+    mesh.insert_edges(edges)  # type: ignore[call-overload]
     mesh.erase_super_triangle()
     triangles, added = mesh.triangles_array(), mesh.vertices_array()[len(vertices) :]
     places = np.stack([added["x"], added["y"]], axis=1) + origin
