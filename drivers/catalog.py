@@ -1,5 +1,7 @@
 """The one table of record formats and instrument models."""
 
+import re
+
 from collector.messages import message, remedy
 from drivers.carlson.parser import Rw5Parser
 from drivers.leica.geocom.dialogue import GeoComDialogue
@@ -22,10 +24,11 @@ from drivers.topcon.emulator import GtsEmulator
 from drivers.topcon.gts6 import Gts6Parser
 from drivers.topcon.gts7 import Gts7Parser
 from drivers.topcon.live import GtsParser
+from drivers.trimble.dc import DcParser
 from drivers.zeiss.dialogue import ZeissDialogue
 from drivers.zeiss.emulator import ZeissEmulator
 from drivers.zeiss.parser import ZeissParser
-from drivers.zeiss.point_list import M5List
+from drivers.zeiss.point_list import EltaM5List, M5List
 
 # The keys are stored in jobs, with each parser's memory.
 PARSERS: dict[str, type[Parser]] = {
@@ -38,11 +41,27 @@ PARSERS: dict[str, type[Parser]] = {
     "gts6": Gts6Parser,
     "gts7": Gts7Parser,
     "set": SetParser,
+    "dc": DcParser,
     "sdr": SdrParser,
 }
 
+# What shows that a rejected line was a reading, in the formats whose files also hold stations and points.
+LIKE_A_READING = re.compile(
+    r" 2[12][0-9.]{4}[+-]"  # GSI
+    r"|[| ](?:Hz|V[1-4]) +[-+0-9]"  # Zeiss
+    r"|^\s*(?:SS|F[12]|CP|SO|TR|OB|SK|[BF][DR]|R[BFS]) *,"  # Nikon RAW and RW5
+    r"|^(?:09|11|79|D9)[A-Z]"  # SDR and DC
+    r"|^(?:SD|HD|HV)\s|[?R<][+-]?[0-9]{7}"  # GTS-7 and GTS-6
+    r"|^<Circle>"  # JobXML
+)
+
 # The keys are formats of `collector export`.
-POINT_LISTS: dict[str, type[PointListWriter]] = {"gsi16": Gsi16List, "gsi8": Gsi8List, "m5": M5List}
+POINT_LISTS: dict[str, type[PointListWriter]] = {
+    "gsi16": Gsi16List,
+    "gsi8": Gsi8List,
+    "m5": M5List,
+    "m5-elta": EltaM5List,
+}
 
 TRIMBLE_3305 = Model(
     name="trimble-3305",

@@ -8,6 +8,7 @@ from collector.messages import Message, message, remedy
 from drivers.records import Record, Rejected
 
 Task = Literal["measure", "angles", "turn"]
+Acknowledgement = Literal["B", "Q"]
 
 NO_DISTANCE = message(
     "links.no_distance", "The instrument got no distance. Aim at the prism, clear the line of sight, and measure again."
@@ -45,6 +46,7 @@ class DialogueOptions:
     requests: Mapping[str, str] = field(default_factory=dict)  # task to command, replacing the model's
     timeout: float | None = None  # seconds to wait for a distance
     acknowledge: bool = False  # answer each record, where the instrument can be set to expect it
+    acknowledge_with: Acknowledgement | None = None  # the letter that does so for a Zeiss record
     checksum: bool = False  # ask for one on each reply, where the protocol has them as an option
     line_end: bool = False  # add CR LF to commands that need none, where the instrument is set to expect it
 

@@ -21,6 +21,7 @@ class Doubt(IntFlag):
     OFFSET = 64  # a target offset may have been lost, or could not be applied
     ACCURACY = 128  # the instrument warned of it, as when its compensator is out of range
     AFTER_GAP = 256  # the instrument's addresses jump before it, so records there never arrived
+    RAW_DISTANCE = 512  # no doubt: the distance still lacks its ppm and prism constant, which the job adds
 
 
 class Shot(NamedTuple):
@@ -40,7 +41,7 @@ class Shot(NamedTuple):
     offset_out: float = 0.0  # from the prism to the point, as seen from the instrument
     offset_right: float = 0.0
     offset_up: float = 0.0
-    ppm: float | None = None  # the corrections that the distance already holds
+    ppm: float | None = None  # the corrections that the distance already holds, unless it is a RAW_DISTANCE
     prism_constant: float | None = None
     doubts: int = 0  # Doubt bits
 
@@ -63,6 +64,7 @@ class Backsight(NamedTuple):
     name: str
     azimuth: float | None = None  # grid bearing; None leaves it to the named point's coordinates
     reading: float | None = None  # None leaves it to the first shot of that name
+    collimation: float = 0.0  # by how much face 1 read more than `reading` on it, and face 2 less
 
 
 class Point(NamedTuple):
@@ -73,6 +75,9 @@ class Point(NamedTuple):
     east: float | None = None
     north: float | None = None
     elevation: float | None = None
+    lat: float | None = None  # from GNSS. These three serve where there is no east and north
+    lon: float | None = None
+    h: float | None = None
 
 
 class Computed(NamedTuple):

@@ -2,6 +2,9 @@
 
 How the bytes are divided among calls changes nothing, not even a span: so that a record need not wait
 for the LF after its CR, its span stops after the first byte of its line end.
+
+A JobXML document is no run of lines: its records all come at its closing tag. An unfinished one is not in the saved
+state, which would then grow with every piece; after a restart the rest of it is rejected.
 """
 
 import json
@@ -15,6 +18,8 @@ from collector.messages import Message, message
 from drivers.catalog import PARSERS
 from drivers.parser import Conventions, Damaged, ShownUnits
 from drivers.records import Located, Record, Rejected, Reply
+from drivers.trimble.document import PROLOG, ArrivingDocument, find_opening
+from drivers.trimble.jobxml import decode_document
 
 MAX_LINE = 4096
 QUOTED = 200  # how much of a rejected line is kept beside its reason
@@ -45,6 +50,7 @@ class StreamDecoder:
         self._pending: bytes = saved.get("pending", "").encode("latin-1")
         self._skipping: bool = saved.get("skipping", False)  # inside a line already rejected as endless
         self._after_cr: bool = saved.get("after_cr", False)
+        self._document: ArrivingDocument | None = None
         self._used: set[str] = set(saved.get("memory", ()))
         for name, memory in saved.get("memory", {}).items():
             self._parsers[name].memory = replace(self._parsers[name].memory, **memory)
@@ -72,6 +78,34 @@ class StreamDecoder:
 
     def feed(self, data: bytes) -> list[Located]:
         """Take more bytes, and return the records that they complete."""
+        found: list[Located] = []
+        while data:
+            if self._document:
+                data = self._gather(self._document, data)
+                found += self._end_document() if self._document.is_closed else ()
+            elif opening := find_opening(self._pending + data):
+                cut = opening[1] - len(self._pending)
+                found += self._feed_lines(data[: max(0, cut)])
+                data = (self._pending[cut:] if cut < 0 else b"") + data[max(0, cut) :]
+                self._start += len(self._pending) + min(0, cut)
+                self._pending = b""
+                found += self._end_line(())
+                self._document = ArrivingDocument(self._line, self._start)
+            else:
+                lines = self._feed_lines(data)
+                return found + lines if found else lines
+        return found
+
+    def _gather(self, document: ArrivingDocument, data: bytes) -> bytes:
+        rest = document.take(data)
+        self._line, self._start = document.line + document.line_ends, document.start + document.size
+        return rest
+
+    def _end_document(self) -> list[Located]:
+        document, self._document = self._document, None
+        return decode_document(document) if document else []
+
+    def _feed_lines(self, data: bytes) -> list[Located]:
         if not data:
             return []
         if self._after_cr and data.startswith(b"\n"):
@@ -92,12 +126,12 @@ class StreamDecoder:
 
     def finish(self) -> list[Located]:
         """Decode what is left at the end of a file, whose last line may lack a line end."""
-        return self._end_line(self._decode(_clean(self._pending.decode("latin-1"))))
+        return self._end_document() + self._end_line(self._decode(_clean(self._pending.decode("latin-1"))))
 
     def interrupt(self, *, in_dump: bool = False) -> list[Located]:
         """Reject what a broken link has left unfinished, so that it is never joined to what follows."""
         cut = _clean(self._pending.decode("latin-1"))
-        found = self._end_line(self._reject(cut, CUT_SHORT) if cut.strip() else ())
+        found = self._end_document() + self._end_line(self._reject(cut, CUT_SHORT) if cut.strip() else ())
         if self.format and (in_dump or not self._parsers[self.format].is_live):
             self._parsers[self.format].missed()
         return found
@@ -170,6 +204,8 @@ class StreamDecoder:
 
     def _decode_as_another_format(self, line: str, reason: Message) -> Sequence[Record]:
         """The first line, or the operator has chosen another format on the instrument."""
+        if line.lstrip()[:1] == "<" and PROLOG.fullmatch(line):  # as before a JobXML document
+            return ()
         for name, parser in self._parsers.items():
             if name == self.format or not parser.recognises(line):
                 continue

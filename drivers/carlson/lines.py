@@ -18,6 +18,7 @@ _PLACE = ("N ", "E ", "EL")
 TAGS = {
     **dict.fromkeys(SHOTS, frozenset({"OP", "FP", "BP", "HR", *_READING})),
     **dict.fromkeys(POINTS, frozenset({"PN", *_PLACE})),
+    "GPS": frozenset({"PN", "LA", "LN", "EL"}),
     "RS": frozenset({"PN", "CR", *VERTICAL, *DISTANCE}),
     "OC": frozenset({"OP", *_PLACE}),
     "BK": frozenset({"OP", "BP", "BS", "BC"}),
@@ -26,13 +27,14 @@ TAGS = {
 }
 
 _HEAD = (
-    r"JB,NM|MO,(?:AD|UN)[0-9]|LS,H[IR] *-?[0-9.]|OC,OP[^,]*,N |BK,OP[^,]*,BP"
+    r"JB,NM|MO,(?:AD|UN)[0-9]|LS,H[IR] *-?[0-9.]|OC,OP[^,]*,N |BK,OP[^,]*,BP|GPS,PN[^,]*,LA"
     rf"|(?:{'|'.join(sorted(POINTS))}),PN[^,]*,N |(?:{'|'.join(sorted(SHOTS))}),OP[^,]*,[FB]P"
 )
 RECORD = re.compile(_HEAD)
 _WRITER = re.compile(r"--.{0,40}\b(?:RW5|SurvCE|SurvPC|Survey Pro|FieldGenius)\b")
 # Any other type is kept as a note, unless its tags show it to be one of these with a damaged type.
 _OTHER_TYPE = re.compile(r"[A-Z][A-Z0-9]{1,2},[A-Z][A-Z0-9 ]")
+_VECTOR_HEADER = re.compile(r"G0,")  # a date and free text, with no tags
 _GOVERNING_TAG = re.compile(r",(?:OP|HI|HR|UN)")
 
 # What each record leaves in force, and the traces of it that outlast one damaged byte.
@@ -55,6 +57,8 @@ def is_rw5(line: str) -> bool:
 
 def is_unread_record(line: str) -> bool:
     """Say whether a line is a sound record of a type that is not read, rather than a damaged one."""
+    if _VECTOR_HEADER.match(line):
+        return True
     return bool(_OTHER_TYPE.match(line)) and not _GOVERNING_TAG.search(line.partition(",--")[0])
 
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 from collector.messages import message
 from drivers import quantities
-from drivers.carlson import lines, mode, readings
+from drivers.carlson import gnss, lines, mode, readings
 from drivers.carlson.lines import Fields
 from drivers.delimited import DelimitedParser, Stated, decimals
 from drivers.parser import Damaged
@@ -16,7 +16,7 @@ from drivers.records import Backsight, Doubt, Note, Point, Record, Setting, Shot
 
 FEWEST_DECIMALS = 2  # that a data collector gives a distance
 
-_EXPECTED_NOTES = frozenset({"JB", "OF"})  # the shot that follows an offset's parts is the point itself
+_EXPECTED_NOTES = frozenset({"JB", "OF", *gnss.NOTES})  # the shot that follows an offset's parts is the point itself
 
 
 @dataclass
@@ -38,6 +38,7 @@ class CarlsonMemory(Stated):
     distance_decimals: int = 0  # of the latest shot
     sightings: int = 0  # of a resection, since the last other shot
     doubted: list[str] = field(default_factory=list)  # see lines.may_have_held
+    gnss_point: list[Any] | None = None  # the fields of one whose grid coordinates may still follow
 
 
 class Rw5Parser(DelimitedParser):
@@ -51,6 +52,28 @@ class Rw5Parser(DelimitedParser):
         return lines.is_rw5(line.lstrip())
 
     def read(self, line: str) -> Sequence[Record]:
+        held = self.memory.gnss_point
+        if held is None:
+            return self._record(line)
+        point, record = Point(*held), line.removeprefix("--")
+        if record.startswith("GS,") and not lines.RECORD.search(record, 1):
+            fields, note = lines.split("GS", record)
+            if fields.get("PN") == point.name:
+                on_grid = Point(point.name, point.code or note, *self._place(fields), point.lat, point.lon, point.h)
+                self.memory.gnss_point = None
+                return (on_grid,)
+        records = self._record(line)
+        if self.memory.gnss_point is held:
+            if all(isinstance(record, Note) for record in records):
+                return records
+            self.memory.gnss_point = None
+        return (point, *records)
+
+    def end(self) -> Sequence[Record]:
+        held, self.memory.gnss_point = self.memory.gnss_point, None
+        return (Point(*held),) if held else ()
+
+    def _record(self, line: str) -> Sequence[Record]:
         if line.startswith("--"):
             return self._comment(line[2:].strip())
         if lines.RECORD.search(line, 1):
@@ -66,6 +89,8 @@ class Rw5Parser(DelimitedParser):
             if not fields.get("N "):
                 raise Damaged(message("records.no_coordinates", "the point has no coordinates"))
             return (Point(_required(fields, "PN"), note, *self._place(fields)),)
+        if kind == "GPS":
+            return self._gnss_position(fields, note)
         if kind == "RS":
             return (self._resection_sight(fields, note, line),)
         if kind == "MO":
@@ -108,14 +133,6 @@ class Rw5Parser(DelimitedParser):
             raise Damaged(message("records.not_rw5", "not an RW5 record that can be read"))
         if kind == "JB":
             self._begin_job(line)
-        elif kind == "GPS":
-            self.caution(
-                kind,
-                lambda: message(
-                    "records.rw5_gnss",
-                    "GNSS positions (GPS) are not read: export them as a point list and import that.",
-                ),
-            )
         elif kind not in _EXPECTED_NOTES:
             self.caution(
                 "unread",
@@ -126,6 +143,15 @@ class Rw5Parser(DelimitedParser):
                 ),
             )
         return (Note(line),)
+
+    def _gnss_position(self, fields: Fields, note: str) -> Sequence[Record]:
+        memory = self.memory
+        _required(fields, "PN")
+        point = gnss.position(fields, note, memory.target_height or 0.0)
+        if memory.target_height is None:
+            self.caution("antenna", lambda: gnss.NO_ANTENNA_HEIGHT)
+        memory.gnss_point = list(point._replace(h=None) if "HR" in memory.doubted else point)
+        return ()
 
     def _begin_job(self, line: str) -> None:
         """Another job's units, heights and station say nothing of this one's."""

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from collector.messages import message, remedy
 from drivers import quantities
@@ -13,6 +13,7 @@ from drivers.parser import Damaged
 from drivers.records import Backsight, Computed, Doubt, Note, Point, Record, Setting, Shot, Station
 
 SAME_CIRCLE = math.radians(2 / 60)  # two sights of one mark, in either face, agree better than this
+REMEMBERED_MARKS = 1000
 QUICK_STATION = "HA set in Quick Station"
 
 _BANNER = re.compile(r"CO, *\w{3,} RAW data(?: format\b|,|$)", re.IGNORECASE)
@@ -43,6 +44,8 @@ class NikonMemory(Stated):
     earlier_reading: float | None = None  # on it before that, while the shots are on that circle
     setting_up: bool = False  # no shot but the setup's own sights has followed the station
     quick: bool = False  # the next station is a Quick Station
+    only_setups: bool = False  # every station so far was abandoned after its own sights
+    marks: list[str] = field(default_factory=list)  # the latest stored points and stations
     resection: str | None = None  # the station that the latest `sightings` shots are to fix
     sightings: int = 0
     has_shots: bool = False
@@ -107,7 +110,7 @@ class NikonParser(DelimitedParser):
             name = memory.backsight
             before = self._setup_sight(hz - math.pi * (zenith > math.pi))
         elif memory.setting_up or memory.earlier_reading is not None:
-            memory.setting_up = False
+            memory.setting_up = memory.only_setups = False
             before = self._use_circle(None)
         memory.has_shots, memory.last_shot = True, name
         memory.sightings += memory.resection is not None
@@ -185,8 +188,11 @@ class NikonParser(DelimitedParser):
                     name=name,
                 )
             )
-        # A Quick Station's zero is wherever the operator aimed. That serves only for a survey's first.
-        is_arbitrary = memory.quick and memory.has_station and not float(azimuth_text)
+        # A Quick Station's zero is wherever the operator aimed. That serves only where nothing else gives a north.
+        memory.only_setups |= not memory.has_station
+        has_north = not memory.only_setups or backsight in memory.marks
+        is_arbitrary = memory.quick and has_north and not float(azimuth_text)
+        self._remember(name)
         if is_arbitrary and not backsight:
             warnings.append(
                 message(
@@ -207,6 +213,10 @@ class NikonParser(DelimitedParser):
         memory.setting_up = True
         notes = (Note(text, warning=True) for text in warnings)
         return (*notes, station, Backsight(backsight, memory.azimuth, reading))
+
+    def _remember(self, mark: str) -> None:
+        self.memory.marks += [mark] * bool(mark)
+        del self.memory.marks[:-REMEMBERED_MARKS]
 
     def _stand(self, instrument_height: float | None, resection: str | None = None) -> None:
         memory = self.memory
@@ -238,6 +248,8 @@ class NikonParser(DelimitedParser):
         last_shot, memory.last_shot = memory.last_shot, None
         if kind == "MC" and name == last_shot:
             return Computed(name, *coordinates)
+        if coordinates[0] is not None:
+            self._remember(name)
         return Point(name, code, *coordinates)
 
     def _comment(self, line: str) -> Sequence[Record]:
@@ -250,7 +262,7 @@ class NikonParser(DelimitedParser):
             memory.quick = True
         elif found := _RESECTION.fullmatch(text):
             self._stand(None, resection=found[1])
-            memory.station_in_doubt = False
+            memory.station_in_doubt = memory.only_setups = False
             return (Station(found[1], oriented=False),)
         elif _LIKE_HEIGHTS.search(text):
             return (self._heights(text),)
@@ -275,8 +287,8 @@ class NikonParser(DelimitedParser):
             self.memory.instrument_height, self.memory.height_in_doubt = instrument, False
         return Setting(target, instrument)
 
-    def _stated(self, field: str, title: str) -> str | None:
-        value: str | None = getattr(self.memory, field)
+    def _stated(self, key: str, title: str) -> str | None:
+        value: str | None = getattr(self.memory, key)
         if value == "unreadable":
             raise Damaged(
                 message(

@@ -43,21 +43,22 @@ class Fields(NamedTuple):
     padded: bool  # blanks fill the line to the end of a field
 
 
-def cut(line: str, *, wide: bool, padded: bool) -> Fields:
+def cut(line: str, *, wide: bool, padded: bool, usual_length: int | None = None) -> Fields:
     """Cut a record into its fields, or raise Damaged.
 
     `padded` says that the lines before were padded, so that this one cannot just have been trimmed.
+    `usual_length` is that of the last padded record of its type.
     """
     try:
-        return _cut(line, wide, padded, as_bytes=True)
+        return _cut(line, wide, padded, usual_length, as_bytes=True)
     except Damaged:
         text = as_typed(line)
         if len(text) == len(line):
             raise
-        return _cut(text, wide, padded, as_bytes=False)  # an editor has saved it again, as UTF-8
+        return _cut(text, wide, padded, usual_length, as_bytes=False)  # an editor has saved it again, as UTF-8
 
 
-def _cut(line: str, wide: bool, padded: bool, *, as_bytes: bool) -> Fields:
+def _cut(line: str, wide: bool, padded: bool, usual_length: int | None, *, as_bytes: bool) -> Fields:
     kinds = FIELDS[line[:2]]
     edges = _edges(kinds, wide)
     full = line.ljust(edges[-1])
@@ -73,9 +74,16 @@ def _cut(line: str, wide: bool, padded: bool, *, as_bytes: bool) -> Fields:
             text = (as_typed(field) if as_bytes else field).strip()
             texts.append(str(int(text)) if kind == "n" and _ZERO_FILLED.fullmatch(text) else text)
     code = full[edges[-2] : edges[-1]] if kinds[-1] == "c" else ""
-    if full[edges[-1] :].strip() or not _ends_soundly(line, code, edges, padded):
+    is_whole = numbers[-1] is not None and not code.strip() and _has_lost_only_blanks(line, edges, usual_length)
+    if full[edges[-1] :].strip() or not (is_whole or _ends_soundly(line, code, edges, padded)):
         raise Damaged(_OUT_OF_PLACE)
     return Fields(texts, numbers, line.endswith("  ") and len(line) in edges)
+
+
+def _has_lost_only_blanks(line: str, edges: tuple[int, ...], usual_length: int | None) -> bool:
+    """A blank shows that the last number was not cut, unless the length is what one lost or gained digit leaves."""
+    lengths = edges if usual_length is None else (usual_length, edges[-1])
+    return line.endswith(" ") and all(abs(len(line) - length) != 1 for length in lengths)
 
 
 def _ends_soundly(line: str, code: str, edges: tuple[int, ...], padded: bool) -> bool:

@@ -39,9 +39,12 @@ class SetDialogue(Dialogue):
         self._awaited: Literal["settings", "preparation", "reading"] = "reading"
         self._tells_settings: bool | None = None  # older models do not
         self._preparations = list(PREPARATIONS)
+        # Whether CR LF follows a one-byte command. Instruments differ, so both ways are tried until one is answered.
+        self._ends_lines = options.line_end
+        self._is_answered = self._tried_both = False
 
     def ask(self, request: Request, now: float) -> None:
-        self._task = request.task
+        self._task, self._tried_both = request.task, False
         if self._tells_settings is False:
             self._go_on(now)
         else:  # each time, since a reading does not show that the operator has changed them
@@ -73,6 +76,13 @@ class SetDialogue(Dialogue):
             return
         if self._awaited == "reading":
             self._stop()
+            if not (self._is_answered or self.trouble):
+                self._ends_lines = not self._ends_lines
+                self._tried_both = not self._tried_both
+                if self._tried_both:
+                    self.send(b"\r\n" * self._ends_lines)  # ends what it has gathered of the bare commands
+                    self._go_on(now)
+                    return
             super().tick(now)
         elif self._awaited == "settings" and self.trouble and self._tells_settings:
             self.finish(self.trouble)  # the units may have changed
@@ -81,6 +91,7 @@ class SetDialogue(Dialogue):
 
     def link_lost(self) -> None:
         self._tells_settings, self._preparations = None, list(PREPARATIONS)
+        self._is_answered = False
         super().link_lost()
 
     def _go_on(self, now: float) -> None:
@@ -93,6 +104,7 @@ class SetDialogue(Dialogue):
             self._awaited, self.deadline = "reading", now + (self.options.timeout or TIMEOUTS[self._task])
 
     def _end(self, failure: Message | None) -> None:
+        self._is_answered = True
         self._stop()
         self.finish(failure)
 
@@ -103,6 +115,6 @@ class SetDialogue(Dialogue):
 
     def _command(self, text: str) -> None:
         if _ONE_BYTE.fullmatch(text):
-            self.send(bytes.fromhex(text[:2]) + (b"\r\n" if self.options.line_end else b""))
+            self.send(bytes.fromhex(text[:2]) + (b"\r\n" if self._ends_lines else b""))
         else:
             self.send(text.encode("ascii", "replace") + b"\r\n")

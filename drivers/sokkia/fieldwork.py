@@ -54,6 +54,7 @@ class SdrMemory:
     from_horizon: bool = False
     total: int | None = None  # the checksum so far, while no line has been missed
     padded_lines: int = 0
+    padded_lengths: dict[str, int] = field(default_factory=dict)  # the latest, by type of record
 
     station: str | None = None
     position: list[float] | None = None  # east and north

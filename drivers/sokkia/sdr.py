@@ -14,6 +14,11 @@ from drivers.text import as_typed
 STX = "\x02"
 SETTLED = 2  # padded lines in a row, after which a short one has been cut
 
+# How terminals and editors show the control characters around a transfer, and then save them.
+_SPELLED = r"[<\[{](?:%s|(?:0x)?0%d)[>\]}]|\^%s|\\x0%d|%s"
+_SPELLED_STX = re.compile(_SPELLED % ("STX", 2, "B", 2, "[\u2402\u263b]"))
+_SPELLED_ETX = re.compile(_SPELLED % ("ETX", 3, "C", 3, "[\u2403\u2665]"))
+_SPELLED_END = re.compile(r"(?:<(?:CR|LF|EOF|SUB)>|\[(?:CR|LF)\]|\^[MZ]){1,3}$")
 _RECORD = re.compile("[0-9]{2}(?:[A-Z]{2}|F[12])")
 _DATA_RECORD = re.compile("(?=0[23789](?:[A-Z]{2}|F[12]).*[0-9][.][0-9])")
 _CHECKSUM = re.compile("[0-9]{4,5} *")
@@ -45,6 +50,7 @@ class SdrParser(Parser):
 
     @staticmethod
     def recognises(line: str) -> bool:
+        line = _as_sent(line)
         return line.strip() == STX or bool(HEADER.match(line.lstrip(STX)) or _is_data_record(line))
 
     def shown_units(self) -> ShownUnits:
@@ -55,7 +61,7 @@ class SdrParser(Parser):
         return ShownUnits(shown, memory.length_unit or given.length_unit)
 
     def parse(self, line: str) -> Sequence[Record]:
-        line = line.lstrip(STX)
+        line = _as_sent(line).lstrip(STX)
         if not line.strip():
             return ()
         if _CHECKSUM.fullmatch(line):
@@ -75,7 +81,7 @@ class SdrParser(Parser):
         return self._record(line)
 
     def lost(self, line: str) -> None:
-        memory = self.memory
+        memory, line = self.memory, _as_sent(line)
         memory.total, memory.last_shot, memory.padded_lines = None, None, 0
         if _LIKE_A_HEADER.match(line):  # the units of the file before it no longer hold
             self.memory = SdrMemory()
@@ -109,8 +115,10 @@ class SdrParser(Parser):
         wide = memory.wide
         if wide is None:  # no header has said. A narrow record's first name is four digits
             wide = not (line[columns.HEAD :][:4].isdigit() and _fits(line, wide=False))
-        fields = columns.cut(line, wide=wide, padded=memory.padded_lines >= SETTLED)
+        usual = memory.padded_lengths.get(line[:2])
+        fields = columns.cut(line, wide=wide, padded=memory.padded_lines >= SETTLED, usual_length=usual)
         if fields.padded:
+            memory.padded_lengths[line[:2]] = len(line)
             memory.padded_lines = min(memory.padded_lines + 1, SETTLED)
         elif memory.padded_lines < SETTLED:
             memory.padded_lines = 0
@@ -174,6 +182,19 @@ class SdrParser(Parser):
             total=total,
         )
         return (Note(text, warning=True),)
+
+
+def _as_sent(line: str) -> str:
+    """Put back the start mark that a terminal has spelled out, and take off its spelling of the end marks."""
+    if line.endswith((">", "]", "^M", "^Z")):
+        line = _SPELLED_END.sub("", line)
+    if line[:1].isdigit():
+        return line
+    text = as_typed(line)
+    for spelled, mark in ((_SPELLED_STX, STX), (_SPELLED_ETX, "")):
+        if found := spelled.match(text):
+            return mark + line[len(found[0].encode()) :]
+    return line
 
 
 def _fits(line: str, *, wide: bool) -> bool:

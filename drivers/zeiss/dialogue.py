@@ -10,7 +10,7 @@ REQUESTS = {"measure": "FMS", "angles": "FMW"}
 DISTANCE_TIMEOUT = 35.0
 ANGLES_TIMEOUT = 5.0
 AFTER_DAMAGE = 2.0  # a damaged line may have been the answer, or only the height record before it
-_GO_ON = b"B\r\n"
+_GO_ON, _RECEIVED = b"B\r\n", b"Q\r\n"
 
 
 class ZeissDialogue(Dialogue):
@@ -31,7 +31,9 @@ class ZeissDialogue(Dialogue):
         self.send(f"{self._command}\r\n".encode("latin-1", errors="replace"))
 
     def hear(self, record: Record, now: float) -> Sequence[Record]:
-        if self.options.acknowledge:
+        if self.options.acknowledge_with == "Q":
+            self._acknowledge_each(record)
+        elif self.options.acknowledge or self.options.acknowledge_with:
             self._acknowledge(record)
         elif isinstance(record, Reply) and record.text == "A":
             return (record, Note(WAITS_FOR_AN_ANSWER, warning=True))
@@ -55,6 +57,12 @@ class ZeissDialogue(Dialogue):
     def link_lost(self) -> None:
         self._record_announced = False
         super().link_lost()
+
+    def _acknowledge_each(self, record: Record) -> None:
+        """Q answers every sound line, announced or not. A line that gives several records gets one."""
+        is_awaited = record.text == "A" if isinstance(record, Reply) else not isinstance(record, Rejected)
+        if is_awaited and not self._outgoing.endswith(_RECEIVED):
+            self.send(_RECEIVED)
 
     def _acknowledge(self, record: Record) -> None:
         """B answers the instrument's A, and then its record. A damaged record gets none."""

@@ -49,11 +49,12 @@ def angle(identifier: str, radians: float, unit: AngleUnit) -> Block:
 class Writer:
     """Writes lines in one layout, and numbers them from 1 as the instrument's memory does."""
 
-    def __init__(self, layout: ZeissLayout) -> None:
+    def __init__(self, layout: ZeissLayout, arrangement: Arrangement | None = None) -> None:
+        """`arrangement` replaces the layout's usual columns for the name and the code."""
         self.layout = layout
         self.address = 1
         short = layout.information_width == TEXT_WIDTH
-        self._arrangement: Arrangement = SHORT if short else ELTA_R if layout is REC500 else TRIMBLE
+        self._arrangement = arrangement or (SHORT if short else ELTA_R if layout is REC500 else TRIMBLE)
         self.name_width, self.code_width = (field.stop - field.start for field in self._arrangement)
 
     @property

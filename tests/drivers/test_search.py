@@ -80,5 +80,10 @@ def test_a_stream_without_units_proves_the_line_and_says_what_it_lacks():
     assert "records.rec500_no_angle_unit" in ids(trial.complaint)
 
 
+def test_an_older_eltas_rec500_is_found_at_1200_baud_7o1():
+    line = LineSettings(1200, 7, "odd")
+    assert find(instrument(REC500, line))[0].line == line
+
+
 def test_an_instrument_that_opens_the_rec500_dialog_is_told_to_use_another_protocol():
     assert "links.waits_for_answer" in ids(try_sample(b"A\r\n", LineSettings()).complaint)

@@ -6,8 +6,9 @@ import unicodedata
 
 from drivers.emulator import Emulator, Observation, Sensor
 from drivers.leica.gsi import words as wi
+from drivers.leica.gsi.dialect import WordHistory
 from drivers.leica.gsi.layout import Values
-from drivers.leica.gsi.reader import BlockReader, WordHistory
+from drivers.leica.gsi.reader import BlockReader
 from drivers.leica.gsi.writer import BlockWriter
 from drivers.parser import AngleUnit, Damaged, Foot
 from drivers.point_lists import DoesNotFit

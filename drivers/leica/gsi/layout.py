@@ -7,10 +7,11 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from collector.messages import Length, message
+from drivers.leica.gsi import dialect
 from drivers.leica.gsi import words as wi
 from drivers.leica.gsi.shape import Shape, Word, WordForm, data_pattern, describe_flaw
 from drivers.parser import Damaged, Foot
@@ -60,7 +61,7 @@ def layout_of(shape: Shape, foot: Foot | None) -> GsiLayout:
     patterns: list[str] = []
     readers: list[tuple[int, int, Reader]] = []
     for word in shape.words:
-        if word.form is WordForm.BROKEN and not _can_be_dropped(word, shape):
+        if word.form in (WordForm.BROKEN, WordForm.STRANGE) and not _can_be_dropped(word, shape):
             raise Damaged(
                 message(
                     "records.gsi_broken_word", "word {word} {flaw}", word=word.wi, flaw=describe_flaw(word, shape.width)
@@ -70,7 +71,7 @@ def layout_of(shape: Shape, foot: Foot | None) -> GsiLayout:
         head = f"{word.wi}[0-9.]{{4}}" if numbered else re.escape(word.head)
         form = WordForm.SOUND if word.form is WordForm.ODD else word.form
         data = "[+-]" + data_pattern(word.wi, word.size, form)
-        if form is WordForm.SOUND and (reader := _reader(word, shape, foot)):
+        if form in (WordForm.SOUND, WordForm.DIALECT) and (reader := _reader(word, shape, foot)):
             if word.wi in _REPEATING:
                 reader = lru_cache(maxsize=64)(reader)
             readers.append((word.wi, len(readers), reader))
@@ -84,22 +85,26 @@ def layout_of(shape: Shape, foot: Foot | None) -> GsiLayout:
 
 
 def _can_be_dropped(word: Word, shape: Shape) -> bool:
-    # More than a character out, and the word may have swallowed others.
-    if abs(word.size - shape.width) > 1 or word.wi in _NEEDED:
-        return False
     present = {other.wi for other in shape.words}
+    if word.form is WordForm.STRANGE and word.wi == wi.TARGET_HEIGHT:
+        return present >= wi.ANGLES
+    # More than a character out, and a broken word may have swallowed others.
+    if (word.form is WordForm.BROKEN and abs(word.size - shape.width) > 1) or word.wi in _NEEDED:
+        return False
     if word.wi == wi.HORIZONTAL_DISTANCE:
         return wi.SLOPE_DISTANCE in present
     return word.wi not in wi.COORDINATES or present >= wi.ANGLES
 
 
 def _reader(word: Word, shape: Shape, foot: Foot | None) -> Reader | None:
+    is_standard = word.form is not WordForm.DIALECT
     if word.wi in wi.ANGLES:
-        return _angle_reader(word.wi, word.unit)
+        return _angle_reader(word.wi, word.unit, is_standard)
     if word.wi == wi.HEIGHT_DIFFERENCE and any(other.wi == wi.ZENITH for other in shape.words):
         return None
     if word.wi in wi.LENGTHS:
-        return _length_reader(word.wi, word.unit or _missing_unit(word, shape), foot)
+        number = int if is_standard else partial(dialect.length_steps, word)
+        return _length_reader(word.wi, word.unit or _missing_unit(word, shape), foot, number)
     if word.wi == wi.PPM:
         steps = wi.LENGTH_STEPS[word.unit]
         return lambda text: int(text) / steps
@@ -124,13 +129,14 @@ def _missing_unit(word: Word, shape: Shape) -> str:
     return wi.MILLIMETRES
 
 
-def _angle_reader(index: int, digit: str) -> Reader:
+def _angle_reader(index: int, digit: str, is_standard: bool) -> Reader:
     unit, steps = wi.ANGLE_UNITS[digit]
     step, packed = RADIANS_PER[unit] / steps, unit == "dms"
     least = -_FULL_CIRCLE if index == wi.HZ else 0.0
+    unpack, number = (_dms, int) if is_standard else (dialect.dms, partial(dialect.angle_steps, digit))
 
     def read(text: str) -> float:
-        angle = _dms(text) if packed else int(text) * step
+        angle = unpack(text) if packed else number(text) * step
         if least <= angle <= _FULL_CIRCLE:
             return angle
         if angle < 0 and index == wi.ZENITH:
@@ -149,13 +155,13 @@ def _dms(text: str) -> float:
     return -angle if text[0] == "-" else angle
 
 
-def _length_reader(index: int, digit: str, foot: Foot | None) -> Reader:
+def _length_reader(index: int, digit: str, foot: Foot | None, number: Callable[[str], float]) -> Reader:
     steps = wi.LENGTH_STEPS[digit] / (metres_per_foot(foot) if digit in wi.FEET else 1)
     most = _LONGEST.get(index, math.inf)
     least = 0 if index in (wi.SLOPE_DISTANCE, wi.HORIZONTAL_DISTANCE) else -most
 
     def read(text: str) -> float:
-        length = int(text) / steps
+        length = number(text) / steps
         if least <= length <= most:
             return length
         raise Damaged(

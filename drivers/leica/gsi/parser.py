@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 from collector.messages import message
 from drivers.leica.gsi import words as wi
+from drivers.leica.gsi.dialect import WordHistory
 from drivers.leica.gsi.layout import GsiLayout, Values
 from drivers.leica.gsi.losses import may_have_held
-from drivers.leica.gsi.reader import BlockReader, WordHistory, warnings_for
+from drivers.leica.gsi.reader import BlockReader, warnings_for
 from drivers.leica.gsi.shape import WordForm
 from drivers.parser import LEVEL_DATA, AngleUnit, Conventions, Damaged, LengthUnit, Parser, ShownUnits
 from drivers.records import Doubt, Note, Point, Record, Rejected, Reply, Setting, Shot, Station
@@ -20,6 +21,7 @@ HEADLESS = message("records.gsi_headless", "the start of this record is missing:
 
 _REPLY = re.compile(r"\?|@[WE][0-9]{1,5}|[0-9]{4}/[0-9]{4}")
 _WORD = re.compile(r"(?:^\*?| )[0-9]{2}[0-9.]{4}[+-](?:[^ ]{8}){1,2}(?: |$)")
+_OF_ANY_WIDTH = re.compile(r"\*?11[0-9.]{4}\+[^ ]++(?: ++[0-9]{2}[0-9.]{4}[+-][0-9][^ ]*+){2}")
 _LAST_BLOCK = re.compile(r"(.*[^*])(\*[14]1[0-9.]{4}\+.*|[14]1[0-9]{4}\+.*)")
 _HEIGHT_TEXT = re.compile(r"-?(?:[0-9]{1,8}|[0-9]{0,5}\.[0-9]+)")
 _BARE_ANSWERS = ([wi.HZ, wi.ZENITH], [wi.HZ, wi.ZENITH, wi.SLOPE_DISTANCE])
@@ -61,7 +63,7 @@ class GsiParser(Parser):
 
     @staticmethod
     def recognises(line: str) -> bool:
-        return bool(_WORD.search(line) or _REPLY.fullmatch(line.strip()))
+        return bool(_WORD.search(line) or _OF_ANY_WIDTH.match(line) or _REPLY.fullmatch(line.strip()))
 
     def parse(self, line: str) -> Sequence[Record]:
         try:
@@ -220,10 +222,15 @@ class GsiParser(Parser):
         if wi.STATION_EAST in memory.doubted or wi.INSTRUMENT_HEIGHT in memory.doubted:
             doubts |= Doubt.STATION
         for word in layout.shape.words:
-            if word.form is WordForm.BROKEN and word.wi in _EXTRAS:
+            if word.form in (WordForm.BROKEN, WordForm.STRANGE) and word.wi in _EXTRAS:
                 doubts |= Doubt.FIELD_DROPPED
+            if word.wi != wi.TARGET_HEIGHT:
+                continue
+            if word.form is WordForm.STRANGE:
+                memory.doubted = sorted({*memory.doubted, word.wi})
+                doubts |= Doubt.TARGET_HEIGHT
             # Until it comes again, a short run of zeros may as well be 2.000 m less its 2.
-            if word.wi == wi.TARGET_HEIGHT and word.size < layout.shape.width and word.wi not in memory.warned:
+            if word.form is WordForm.ODD and word.size < layout.shape.width and word.wi not in memory.warned:
                 doubts |= Doubt.TARGET_HEIGHT
         return doubts.value
 

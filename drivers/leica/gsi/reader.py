@@ -1,25 +1,17 @@
 """From a line to its words' values: finds the layout, and tells a wrong export mask from damage."""
 
 import re
-from dataclasses import dataclass, field
 
 from collector.messages import Message, message
 from drivers.leica.gsi import words as wi
+from drivers.leica.gsi.dialect import WordHistory, in_dialect, learn
 from drivers.leica.gsi.layout import GsiLayout, Values, layout_of
 from drivers.leica.gsi.shape import Shape, Word, WordForm, describe_flaw, shape_of
-from drivers.parser import Foot
+from drivers.parser import Damaged, Foot
 from drivers.records import Note
 
 _RECENT = 6  # layouts tried before a line is cut into words
 _DATA = re.compile(r"(?<=[0-9.]{4}[+-])[^ ]+")
-
-
-@dataclass
-class WordHistory:
-    """Which words, by index, earlier lines had in full, and which have been warned of."""
-
-    whole: list[int] = field(default_factory=list)
-    warned: list[int] = field(default_factory=list)
 
 
 class BlockReader:
@@ -34,7 +26,7 @@ class BlockReader:
         """Return a line's layout, and its values by word index. Raises Damaged."""
         if not line.isascii():
             line = _DATA.sub(_from_utf8, line)
-        for layout in self._recent:
+        for layout in () if history.dialect or history.suspected else self._recent:
             if match := layout.match(line):
                 break
         else:
@@ -47,11 +39,15 @@ class BlockReader:
     def _lay_out(self, line: str, history: WordHistory) -> tuple[GsiLayout, re.Match[str]]:
         if line.endswith((" ", "\t")):
             line = line.rstrip(" \t") + " "
-        shape = _without_excuses(shape_of(line), history)
+        shape, texts = shape_of(line)
+        shape = _without_excuses(in_dialect(shape, texts, history, is_ended=line.endswith(" ")), history)
+        last = shape.words[-1]
+        if last.form is WordForm.BROKEN and last.size < shape.width and not line.endswith(" "):
+            raise Damaged(message("records.gsi_cut_short", "the line is cut short in word {word}", word=last.wi))
         layout = layout_of(shape, self._foot)
         match = layout.match(line)
         assert match, "a layout is made of the patterns that cut the line"
-        history.whole += [w.wi for w in shape.words if w.form is WordForm.SOUND and w.wi not in history.whole]
+        learn(shape, texts, history)
         if layout.flawless:
             self._recent = [layout, *self._recent[: _RECENT - 1]]
         return layout, match
@@ -63,7 +59,7 @@ def warnings_for(shape: Shape, history: WordHistory) -> list[Note]:
     for word in shape.words:
         if word.form in (WordForm.SOUND, WordForm.ABSENT):
             continue
-        if word.wi in history.whole:
+        if word.wi in history.whole and word.form is not WordForm.DIALECT:
             notes.append(Note(_treatment(word, shape.width), warning=True))
         elif word.wi not in history.warned:
             history.warned.append(word.wi)
@@ -79,7 +75,11 @@ def warnings_for(shape: Shape, history: WordHistory) -> list[Note]:
 def _treatment(word: Word, width: int) -> Message:
     """Say what is wrong with a word, and what is made of it."""
     index, flaw = word.wi, describe_flaw(word, width)
-    if word.form is WordForm.BROKEN:
+    if word.form is WordForm.DIALECT:
+        return message(
+            "gsi_masks.own_form", "Word {word} is not in GSI's own form, and is read as written.", word=index
+        )
+    if word.form in (WordForm.BROKEN, WordForm.STRANGE):
         return message("records.gsi_left_out", "Word {word} {flaw}, and is left out.", word=index, flaw=flaw)
     if index in wi.CODE_INFORMATION:
         return message(

@@ -20,6 +20,8 @@ class WordForm(Enum):
     SOUND = auto()
     ABSENT = auto()  # dashes in place of the value
     ODD = auto()  # as a wrong export mask writes it on every line, but as damage could leave it too
+    DIALECT = auto()  # with a point, or of another width, as its export mask writes it
+    STRANGE = auto()  # illegible, but too far from the standard to be a damaged byte
     BROKEN = auto()
 
 
@@ -57,7 +59,7 @@ def data_pattern(index: int, size: int, form: WordForm = WordForm.SOUND) -> str:
     """Return the regular expression for the data of a word in this form."""
     if form is WordForm.ABSENT:
         return rf"(?=0*-+(?![^ ]))[0-]{{{size}}}"
-    if form is WordForm.BROKEN:
+    if form in (WordForm.BROKEN, WordForm.STRANGE, WordForm.DIALECT):
         return f".{{{size}}}"
     if index in wi.TEXTS:
         # A blank may stand inside a text but not at its end, where it would hide a lost character.
@@ -69,14 +71,15 @@ def data_pattern(index: int, size: int, form: WordForm = WordForm.SOUND) -> str:
     return f"[!-~]{{{size}}}"
 
 
-def shape_of(line: str) -> Shape:
-    """Cut a line into words, and judge each. Raises Damaged unless every word can at least be identified."""
+def shape_of(line: str) -> tuple[Shape, list[str]]:
+    """Cut a line into words, and judge each. Returns their data too. Raises Damaged unless each can be identified."""
     block = line.lstrip(" ")
     width = 16 if _WIDE.match(block) else 8
     at = int(block.startswith("*"))
     words: list[Word] = []
+    texts: list[str] = []
     while at < len(block) or not words:
-        word, at = _word_at(block, at, width)
+        word, text, at = _word_at(block, at, width)
         if any(word.wi == earlier.wi for earlier in words):
             raise Damaged(
                 message("records.gsi_word_twice", "word {word} occurs twice: two records ran together", word=word.wi)
@@ -84,9 +87,8 @@ def shape_of(line: str) -> Shape:
         if word.wi in wi.LEVELLING or word.source == wi.FROM_A_LEVEL:
             raise Damaged(LEVEL_DATA)
         words.append(word)
-    if words[-1].form is WordForm.BROKEN and words[-1].size < width and not block.endswith(" "):
-        raise Damaged(message("records.gsi_cut_short", "the line is cut short in word {word}", word=words[-1].wi))
-    return Shape(width, tuple(words))
+        texts.append(text)
+    return Shape(width, tuple(words)), texts
 
 
 def describe_flaw(word: Word, width: int) -> Message:
@@ -102,8 +104,8 @@ def describe_flaw(word: Word, width: int) -> Message:
     return message("records.gsi_stray_character", "holds a character that does not belong in it")
 
 
-def _word_at(block: str, at: int, width: int) -> tuple[Word, int]:
-    """The word that starts here, and where the next one does."""
+def _word_at(block: str, at: int, width: int) -> tuple[Word, str, int]:
+    """The word that starts here, its data, and where the next one does."""
     found = _HEAD.match(block, at)
     if not found:
         raise Damaged(
@@ -124,7 +126,7 @@ def _word_at(block: str, at: int, width: int) -> tuple[Word, int]:
         size, form = len(data), _form_of_short_data(index, head, data, width)
     gap = _GAP.match(block, start + size)
     assert gap
-    return Word(index, head, size, form), gap.end()
+    return Word(index, head, size, form), block[start : start + size], gap.end()
 
 
 @lru_cache(maxsize=256)

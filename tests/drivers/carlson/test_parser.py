@@ -164,7 +164,7 @@ def test_another_job_inherits_nothing():
     [
         (MODE.replace("SF1.00000000", "SF0.99960000"), "records.rw5_scale"),
         (MODE.replace("EO0.0", "EO-1.2"), "records.rw5_edm_offset"),
-        ("GPS,PN7,LA45.1234,LN-66.1234,EL20.0,--", "records.rw5_gnss"),
+        ("GPS,PN7,LA45.1234,LN-66.1234,EL20.0,--", None),
         ("AT,TE70.0,PR29.9", "records.rw5_unread"),
         ("OF,AR90.3333,ZE90.0000,SD25.550000", None),
     ],

@@ -163,9 +163,9 @@ def test_station_angles_that_contradict_the_header_flag_the_setup():
 
 def test_only_the_first_quick_station_may_choose_its_own_north():
     quick = ["CO,HA set in Quick Station", "ST,{},,{},,1.550,0.0000,0.0000"]
-    lines = [line.format(*names) for names in [("S1", "B1"), ("P1", "S1"), ("Q", "")] for line in quick]
+    lines = [line.format(*names) for names in [("S1", "B1"), ("P1", "S1"), ("Q", "")] for line in [*quick, SHOT]]
     records = decode(file(*lines))
-    assert only(Backsight, records) == [("B1", 0, 0), ("S1", None, 0), ("", None, 0)]
+    assert only(Backsight, records) == [Backsight("B1", 0, 0), Backsight("S1", None, 0), Backsight("", None, 0)]
     assert [station.oriented for station in only(Station, records)] == [True, False, False]
     assert [(text.code, text.params) for text in warnings(records)] == [("records.nikon_quick_station", {"name": "Q"})]
 

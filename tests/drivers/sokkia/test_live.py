@@ -4,11 +4,12 @@ import math
 
 import pytest
 
-from drivers.dialogue import Request
+from drivers.dialogue import DialogueOptions, Request
 from drivers.model import LineSettings
 from drivers.parser import Conventions
 from drivers.records import Rejected, Shot
 from drivers.search import try_sample
+from drivers.sokkia.dialogue import SetDialogue
 from drivers.stream import StreamDecoder
 from tests.support.faults import INSERTED, flipped_bits, single_faults
 from tests.support.gsi import decode, only, stream
@@ -165,10 +166,32 @@ def test_no_prism_fails_at_once_with_a_remedy(wire):
 
 
 def test_silence_stops_the_measurement_and_a_late_reading_is_kept(wire):
+    wire.ask()
     wire.once(b"0025432", lambda data: b"")
     assert ("links.silence" in ids(wire.ask()), wire.sent[-2:]) == (True, MEASURE)
     wire.hear(stream(SLOPE))
-    assert (len(wire.shots), wire.dialogue.take_outcome()) == (1, None)
+    assert (len(wire.shots), wire.dialogue.take_outcome()) == (2, None)
+
+
+@pytest.mark.parametrize("wants_line_end", [True, False])
+def test_the_other_form_of_a_command_is_tried_and_then_kept(wants_line_end):
+    dialogue = SetDialogue(DialogueOptions(line_end=not wants_line_end))
+    wanted = b"\x11\r\n" if wants_line_end else b"\x11"
+    for times_out in (2, 0):  # for the settings, and for the first form
+        dialogue.ask(Request("measure"), 0.0)
+        for _ in range(times_out):
+            assert not dialogue.take_outgoing().endswith(wanted)
+            dialogue.tick(dialogue.deadline)
+        assert dialogue.take_outgoing().endswith(wanted)
+        dialogue.hear(*read(SLOPE, angle_unit="dms"), 0.0)
+        assert dialogue.take_outcome().failure is None
+        dialogue.take_outgoing()
+
+
+def test_silence_in_both_forms_fails(wire):
+    wire.emulator.answer = lambda command: b""
+    assert "links.silence" in ids(wire.ask())
+    assert wire.sent == b"B\r\n" + MEASURE + b"\r\n\x11\r\n\x12\r\n"
 
 
 def test_a_refused_setting_is_shown(wire):

@@ -1,0 +1,1 @@
+"""The points of Trimble JobXML and DC files, read as a list."""

@@ -1,0 +1,1 @@
+"""Trimble Access and Survey Controller files: JobXML, and the points of a DC file."""
