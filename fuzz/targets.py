@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from collector.errors import UserError
-from fuzz import extremes, files, streams
+from fuzz import extremes, files, streams, trimble
 
 _MEMORY = Path("/dev/shm")  # a job syncs at every step, which on a disk would take most of the time
 
@@ -44,6 +44,9 @@ TARGETS = {
     "geojson": Target(files.point_list, files.geojson_lists),
     "landxml": Target(files.point_list, partial(files.kept, "list.xml")),
     "dxf": Target(files.point_list, files.drawings),
+    "jxl": Target(trimble.job_xml, partial(files.kept, "job.jxl"), may_refuse=False),
+    "jxl-list": Target(files.point_list, partial(files.kept, "job.jxl")),
+    "dc-list": Target(files.point_list, partial(files.kept, "stream.dc")),
     "gkf": Target(files.network, files.networks),
     "sigef": Target(files.sigef, partial(files.kept, "sigef.*")),
     "details": Target(files.details, partial(files.kept, "details.yaml")),

@@ -79,6 +79,7 @@ def office(tmp_path_factory):
     with chdir(folder := tmp_path_factory.mktemp("office")):
         for name, text in files.items():
             Path(name).write_text(text, "utf-8")
+        shutil.copy(ROOT / "fuzz" / "seeds" / "job.jxl", "site.jxl")
         for name, seed in {"site.raw": "nikon", "site.sdr": "sdr", "traverse.rw5": "rw5"}.items():
             shutil.copy(ROOT / "fuzz" / "seeds" / f"stream.{seed}", name)
         Path("house.dxf").write_bytes(drawing(house))

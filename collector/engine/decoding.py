@@ -7,11 +7,11 @@ from drivers.parser import Conventions
 from drivers.records import Backsight, Computed, Doubt, Located, Note, Point, Rejected, Reply, Setting, Shot, Station
 from drivers.stream import StreamDecoder
 
-ANGLES = ("hz", "zenith", "azimuth", "reading")  # the fields of records that hold radians
+ANGLES = ("hz", "zenith", "azimuth", "reading", "collimation", "lat", "lon")  # the fields of records that hold radians
 _KINDS = {Backsight: "setting", Computed: "note", Reply: "note"} | {
     kind: kind.__name__.lower() for kind in (Shot, Station, Point, Setting, Note, Rejected)
 }
-_ONLY_IF_SET = ("offset_out", "offset_right", "offset_up", "doubts", "sightings_before", "warning")
+_ONLY_IF_SET = ("offset_out", "offset_right", "offset_up", "doubts", "sightings_before", "collimation", "warning")
 
 
 def decoded(pieces: Iterable[bytes], conventions: Conventions) -> Iterator[Located]:
@@ -36,5 +36,9 @@ def record_fields(located: Located) -> dict[str, object]:
             continue
         values[key] = math.degrees(value) if key in ANGLES else value
     if isinstance(record, Shot) and record.doubts:
-        values["doubts"] = doubt_names(record.doubts)
+        del values["doubts"]
+        if record.doubts & Doubt.RAW_DISTANCE:
+            values["raw_distance"] = True
+        if doubts := record.doubts & ~Doubt.RAW_DISTANCE:
+            values["doubts"] = doubt_names(doubts)
     return values

@@ -94,6 +94,15 @@ FILE_FORMATS = (
         options=(*_IN_ANY_UNIT, "surface", "faces", "contours"),
     ),
     FileFormat(
+        "jxl",
+        verbatim("JobXML"),
+        mark=r"(?:\s*+<[?!][^>]*+>)*+\s*+<JOBFile",
+        read=_on_demand("trimble.reader.read_jobxml"),
+    ),
+    FileFormat(
+        "dc", verbatim("DC"), mark=r"\s*\x02?00[A-Z]{2}.{0,10}SC V10", read=_on_demand("trimble.reader.read_dc")
+    ),
+    FileFormat(
         "landxml",
         verbatim("LandXML"),
         (".xml", ".landxml"),

@@ -108,6 +108,17 @@ def _refuse_a_guess(name: str, crs: "CRS") -> None:
         )
 
 
+def _as_geographic(crs: "CRS") -> "CRS":
+    """A geocentric system names only a datum here: every point has geocentric coordinates anyway."""
+    from pyproj import CRS
+    from pyproj.crs import GeographicCRS
+    from pyproj.crs.coordinate_system import Ellipsoidal2DCS
+
+    plain = GeographicCRS(crs.name, crs.datum, Ellipsoidal2DCS("LATITUDE_LONGITUDE"))
+    code = plain.to_authority()
+    return CRS.from_authority(*code) if code else plain
+
+
 class MapGrid(Grid):
     """A `crs`, on its own datum: no datum shift is ever made. A geographic one has no east and north."""
 
@@ -123,6 +134,7 @@ class MapGrid(Grid):
             _refuse_a_guess(name, crs)
             crs = crs.sub_crs_list[0] if crs.is_compound else crs
             crs = crs.source_crs if crs.is_bound and crs.source_crs else crs
+            crs = _as_geographic(crs) if crs.is_geocentric else crs
             base, shape = crs.geodetic_crs, crs.ellipsoid
             if base is None or shape is None or base.prime_meridian is None:
                 raise ProjError("it has no ellipsoid")

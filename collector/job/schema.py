@@ -9,7 +9,7 @@ from collector.fields import AnySpelling, Many, Name, Positive, Spec, Text, near
 from collector.messages import Listed, message
 from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec
 from drivers.catalog import MODELS
-from drivers.dialogue import Dialogue, DialogueOptions, Task
+from drivers.dialogue import Acknowledgement, Dialogue, DialogueOptions, Task
 from drivers.model import Flow, LineSettings, Parity
 from drivers.parser import AngleUnit, Conventions, CoordinateOrder, Foot, LengthUnit, NorthAxis
 
@@ -71,6 +71,7 @@ class InstrumentSpec(Connection):
     requests: dict[Task, Command] = Field(default_factory=dict)
     timeout: Positive | None = None
     acknowledge: bool = False
+    acknowledge_with: Annotated[Acknowledgement, AnySpelling] | None = None
     checksum: bool = False
     line_end: bool = False
 

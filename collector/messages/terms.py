@@ -198,6 +198,7 @@ TERMS: dict[str, Message] = {
     "timeout": message("terms.timeout", "time to wait"),
     "acknowledge": message("terms.acknowledge", "acknowledgement"),
     "checksum": message("terms.checksum", "checksum"),
+    "acknowledge_with": message("terms.acknowledge_with", "letter of acknowledgement"),
     "line_end": message("terms.line_end", "line end"),
     # Stakeout
     "target": message("terms.target", "point to stake"),
@@ -252,6 +253,7 @@ TERMS: dict[str, Message] = {
     "kind": message("terms.kind", "kind"),
     "covariance": message("terms.covariance", "covariance"),
     "replaces_name": message("terms.replaces_name", "replaces the point of its name"),
+    "collimation": message("terms.collimation", "collimation"),
     "doubts": message("terms.doubts", "doubts"),
     "is_centre": message("terms.is_centre", "is the instrument's centre"),
     "orientation": message("terms.orientation", "orientation"),

@@ -170,9 +170,10 @@ def test_a_station_in_assumed_coordinates_is_refused_by_a_map_grid(tmp_path):
     assert says(result.stderr, "geodesy.looks_assumed") and csv_rows(result.stdout)[0]["lat"] == ""
 
 
-def test_a_site_station_in_another_system_is_refused(tmp_path):
-    far = "*110003+00000000000000S2 84..10+0000000500000000 85..10+0000006700000000 86..10+0000000000112400 "
-    result = run("replay", saved(tmp_path, STATION, SHOT, far, SHOT), status=1)
+def test_a_site_station_far_from_another_on_a_grid_is_refused(tmp_path):
+    first = "*110003+00000000000000S2 84..10+0000000500000250 85..10+0000006700000500 86..10+0000000000112400 "
+    far = first.replace("S2", "S3").replace("6700000500", "6800000500")
+    result = run("replay", saved(tmp_path, first, SHOT, far, SHOT), status=1)
     assert says(result.stderr, "setups.beyond_site")
     assert [bool(row["east"]) for row in csv_rows(result.stdout)] == [True, False]
 

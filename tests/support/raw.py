@@ -71,7 +71,7 @@ def assert_as_indexed(records, entry):
         assert found == pytest.approx(tuple(probe[key] for key in keys), abs=1e-6)
     for probe in entry["point_probes"]:
         place = probe["east"], probe["north"], probe["elevation"]
-        assert points[probe["name"]][2:] == pytest.approx(place, abs=1e-6)
+        assert points[probe["name"]][2:5] == pytest.approx(place, abs=1e-6)
 
 
 def assert_replays(case):

@@ -43,7 +43,7 @@ def command(job: Path, to: Path | None, **given: Any) -> None:
     .geojson  .kml    on WGS 84
     .dxf              3D; --format dxf-flat for a flat drawing
     .xml  .gpkg       LandXML; GeoPackage
-    .gsi  .m5         coordinates to load into an instrument
+    .gsi  .m5         coordinates to load into an instrument; for an Elta R, --format m5-elta
     .raw              the bytes as they were captured, without setups or corrections
     .html             the field book, to print
     """

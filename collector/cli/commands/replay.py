@@ -83,7 +83,7 @@ def command(
         engine = open_engine(job, loaded)
     with closing(engine):
         use_units(units(engine))
-        before = replaying.usable_records(engine.state)
+        before, shots_before = replaying.usable_records(engine.state), len(engine.state.readings)
         repeats = [_add(engine, file, damage, is_stored=job is not None) for file in (() if from_job else files)]
         use_units(units(engine))  # the stream may have stated them
         state = engine.state
@@ -92,6 +92,8 @@ def command(
             tables = replaying.paced(state, speed, has_times=from_job) if speed else stream_order(state)
             print_positions(tables, output, partial(replayed_rows, state))
         damage.conclude(files, usable, strict)
+        if not (from_job or any(repeats)) and len(state.readings) == shots_before:
+            damage.insist_on_readings(files)
         _tell_problems(state, loaded)
 
 

@@ -93,6 +93,7 @@ class Damage:
 
     def __init__(self) -> None:
         self.rejected = 0
+        self._lost_reading: Message | None = None  # why the first rejected reading was
         self._first_reason: Message | None = None  # of a line in a known format
         self._foreign: list[str] = []
         self._shown = 0
@@ -101,9 +102,12 @@ class Damage:
     def see(self, path: Path, line: int | None, record: Record) -> None:
         """Take note of a file's record, and show it if it was rejected or is a warning."""
         if isinstance(record, Rejected):
+            from drivers.catalog import LIKE_A_READING
             from drivers.stream import UNKNOWN_FORMAT
 
             self.rejected += 1
+            if not self._lost_reading and LIKE_A_READING.search(record.text):
+                self._lost_reading = verbatim(record.reason)
             if record.reason != UNKNOWN_FORMAT:
                 self._first_reason = self._first_reason or verbatim(record.reason)
             elif len(self._foreign) < MAX_FOREIGN:
@@ -139,6 +143,18 @@ class Damage:
         if self.rejected:
             warn(joined([count, "."], ""))
 
+    def insist_on_readings(self, paths: tuple[Path, ...]) -> None:
+        """Fail if the files held readings. It is for files that gave none, though they gave stations or points."""
+        if self._lost_reading:
+            raise UserError(
+                message(
+                    "lost_readings.all",
+                    "{files}: every reading was rejected, the first because: {reason}.",
+                    files=Listed(map(title, paths), len(paths)),
+                    reason=self._lost_reading,
+                )
+            )
+
     def _why_unusable(self) -> Message:
         if self._first_reason:
             return plural(
@@ -155,5 +171,5 @@ class Damage:
                 return likeness
         return message(
             "terminal.no_format",
-            "It is in none of the formats that are read: Zeiss, GSI, SDR, Nikon RAW, GTS-6, GTS-7 and RW5.",
+            "It is in none of the formats that are read: Zeiss, GSI, SDR, Nikon RAW, GTS-6, GTS-7, RW5, JobXML and DC.",
         )

@@ -133,6 +133,9 @@ class Listener:
         block |= {"bits": trial.line.bits, "parity": trial.line.parity, "stop": trial.line.stop}
         _say(message("listen.works", "That works. Put this in the job file:"))
         text = yaml.safe_dump({"instrument": block}, sort_keys=False, allow_unicode=True)
+        if trial.format == "zeiss" and trial.line.parity == "odd":
+            waits = message("listen.may_wait", "If the instrument waits after each record, add the next line.")
+            text += f"  # {shown(waits)}\n  # acknowledge_with: Q\n"
         if trial.needs_units:
             lacking = message("listen.still_to_add", "Still to add: {what}", what=trial.complaint or "")
             text += f"  # {shown(lacking)}\n"
@@ -169,7 +172,9 @@ def _describe_record(record: Record) -> str:
     parts = [
         f"{term(key)} {figure(value) if isinstance(value, float) else words(value)}"
         for key, value in record._asdict().items()
-        if value != "" and isinstance(value, str | float) and key not in ("azimuth", "reading")
+        if value != ""
+        and isinstance(value, str | float)
+        and key not in ("azimuth", "reading", "collimation", "lat", "lon")
     ]
     return f"{term(type(record).__name__.lower())}: {', '.join(parts)}"
 

@@ -12,6 +12,7 @@ from collector.engine.stakeout.stake_list import is_staked
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.job.actions import kinds as actions
+from collector.job.state.instrument_stream import sent_position
 from collector.job.state.job_state import JobState
 from collector.reports.results.map import MapLayerPage, MapOutline, MapPosition, MapRole
 from collector.survey.observations.readings import Role
@@ -19,7 +20,6 @@ from collector.survey.points.fix import Fix
 from collector.survey.points.named_points import GroundPlane, find_point
 from collector.survey.points.point_table import Fixes, locate
 from collector.survey.points.sighted_points import point_of_sight
-from collector.survey.setups.declaration import GridPoint
 from drivers.records import Point
 
 Layer = Literal["given", "sent", "shots"]
@@ -121,9 +121,9 @@ def _sent(state: JobState, span: slice) -> tuple[list[str], list[MapRole], Fixes
 
 
 def _sent_position(state: JobState, point: Point) -> Fix | None:
-    if point.east is not None and point.north is not None:
+    if sent := sent_position(point._replace(elevation=None)):
         with suppress(UserError):  # outside the crs
-            return state.survey.control.from_grid(GridPoint(point.east, point.north, None))
+            return state.survey.control.from_grid(sent)
     return None
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from collector.job.state.shot_columns import ShotBatch, add_shots, is_typed
 from collector.survey.observations.readings import Indices, Readings
-from collector.survey.setups.declaration import GridPoint
+from collector.survey.setups.declaration import GnssPoint, GridPoint
 from drivers.records import Doubt, Point, Record, Rejected, Setting, Shot
 
 HEIGHTS = ("target_height", "instrument_height")
@@ -24,13 +24,20 @@ class RecordEntry(NamedTuple):
     record: Record
 
 
+def sent_position(point: Point) -> GridPoint | GnssPoint | None:
+    """Give the coordinates of a point that the instrument sent: those on the grid, if it has both kinds."""
+    if point.east is not None and point.north is not None:
+        return GridPoint(point.east, point.north, point.elevation)
+    return None if point.lat is None or point.lon is None else GnssPoint(point.lat, point.lon, point.h)
+
+
 class Stream:
     """Follows the heights that are in force on the instrument, and keeps the points that it sends."""
 
     def __init__(self, readings: Readings) -> None:
         self._readings = readings
         self.points: list[tuple[int, Point]] = []  # each with the number of shots that arrived before it
-        self.points_by_name: dict[str, list[tuple[int, GridPoint]]] = {}  # each with the next shot's index
+        self.points_by_name: dict[str, list[tuple[int, GridPoint | GnssPoint]]] = {}  # with the next shot's index
         self.last_rejected: deque[RecordEntry] = deque(maxlen=20)
         self.heights = Setting()  # those in force on the instrument
         self.height_stated_at = -1  # the shot from which a target height was last given
@@ -83,9 +90,8 @@ class Stream:
     def hear_point(self, shot: int, point: Point) -> bool:
         """Keep a point that came as coordinates, and say whether it has a position."""
         self.points.append((shot, point))
-        if point.east is None or point.north is None:
+        if (sent := sent_position(point)) is None:
             return False
-        sent = GridPoint(point.east, point.north, point.elevation)
         self.points_by_name.setdefault(point.name, []).append((shot, sent))
         return True
 

@@ -51,7 +51,8 @@ class Sent:
         declaration = SetupDeclaration(self.id, "instrument", self.station.name, self.first, self.coordinates)
         declaration = replace(declaration, sent_instrument_height=self.station.instrument_height)
         if self.backsight:
-            name, azimuth, reading = self.backsight
+            name, azimuth, reading, collimation = self.backsight
+            declaration = replace(declaration, collimation=collimation)
             return replace(
                 declaration, backsights=(name,) if name else (), grid_azimuth=azimuth, backsight_reading=reading
             )

@@ -43,6 +43,9 @@ def add_shots(readings: Readings, batch: ShotBatch, heights_stated_at: Sequence[
         if values.count(None) < len(values):
             getattr(readings, key)[new] = values
     readings.left_out[new] = readings.doubts[new] & int(Doubt.DELETED)
+    if (is_raw := readings.doubts[new] & int(Doubt.RAW_DISTANCE) != 0).any():
+        for column, key in ((readings.own_ppm, "ppm"), (readings.own_prism_constant, "prism_constant")):
+            column[new] = np.nan_to_num(np.array(columns[key], float)) * is_raw
     shots = np.arange(new.start, new.stop)
     by_record = np.array(heights_stated_at)[np.searchsorted(heights_stated_at, shots, side="right") - 1]
     by_shot, by_hand = np.where(columns["states_target_height"], shots, -1), is_typed(readings, new)

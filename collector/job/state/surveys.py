@@ -50,7 +50,7 @@ class Surveys:
         site, settings = state.georeference.site if state.georeference else None, state.settings
         basis = (settings.crs, settings.geoid, anchoring, site, dict(state.points))
         if self._control is None or basis != self._control[0]:
-            self._control = basis, Control(settings, basis[-1], *anchoring, state.folder, site)
+            self._control = basis, Control(settings, basis[-1], *anchoring[:2], state.folder, site, anchoring.others)
         return self._control[1]
 
     def in_force(self, state: "JobState") -> Survey:

@@ -92,6 +92,8 @@ class Readings:
         self.hz = Column(np.float64, math.nan)
         self.zenith = Column(np.float64, math.nan)
         self.slope_distance = Column(np.float64, math.nan)
+        self.own_ppm = Column(np.float64, 0)  # these two came with a raw distance; the operator's add to them
+        self.own_prism_constant = Column(np.float64, 0)
         self.added_ppm = Column(np.float64, 0)
         self.added_distance = Column(np.float64, 0)
         self.offset_out = Column(np.float64, 0)

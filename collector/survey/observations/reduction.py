@@ -90,13 +90,18 @@ def decoder_flags(readings: Readings, shots: Indices, declaration: SetupDeclarat
 
 def corrected_distances(readings: Readings, shots: Indices) -> Array:
     """Give slope distances with their corrections for scale, weather and prism."""
-    slope = readings.slope_distance[shots] * (readings.scale + readings.added_ppm[shots] * 1e-6)
+    slope = readings.slope_distance[shots]
+    if not (readings.own_ppm.is_unused and readings.own_prism_constant.is_unused):
+        slope = (slope + readings.own_prism_constant[shots]) * (1 + readings.own_ppm[shots] * 1e-6)
+    slope = slope * (readings.scale + readings.added_ppm[shots] * 1e-6)
     return np.asarray(slope + readings.added_distance[shots])
 
 
 def as_read(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> Sightings:
     """Reduce each reading by itself, without its other face."""
     hz, zenith = to_face_one(readings.hz[shots], readings.zenith[shots])
+    if declaration.collimation:
+        hz = hz + np.where(readings.zenith[shots] > math.pi, declaration.collimation, -declaration.collimation)
     offsets = (readings.offset_out[shots], readings.offset_right[shots], readings.offset_up[shots])
     return Sightings(
         hz,
@@ -152,7 +157,7 @@ def face_errors(readings: Readings, shots: Indices, declaration: SetupDeclaratio
     others = other_faces(readings, shots, span)
     one, two = as_read(readings, shots, declaration), as_read(readings, others, declaration)
     sign = np.where(others == shots, np.nan, np.where(readings.zenith[shots] > math.pi, -1.0, 1.0))
-    collimation = signed(one.hz - two.hz) * np.sin(one.zenith) / 2
+    collimation = (signed(one.hz - two.hz) + 2 * sign * declaration.collimation) * np.sin(one.zenith) / 2
     return FaceErrors(sign * collimation, sign * (one.zenith - two.zenith) / 2, sign * (one.slope - two.slope))
 
 

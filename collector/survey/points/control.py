@@ -14,12 +14,13 @@ from collector.geodesy.ellipsoid import Array, Values
 from collector.geodesy.frame import LocalFrame
 from collector.geodesy.geoid import Geoid
 from collector.geodesy.grids import Grid, SiteGrid, map_grid
+from collector.geodesy.split_site import SplitSiteGrid
 from collector.messages import Key, message
 from collector.survey.flags import DOUBTS, NO_FLAGS, Flag, named_flags
 from collector.survey.georeference.placement import PlacedSite
 from collector.survey.observations.uncertainty import Errors, ErrorSource
 from collector.survey.points.fix import Fix, HeightKind
-from collector.survey.setups.declaration import GridPoint, SetupDeclaration
+from collector.survey.setups.declaration import GnssPoint, GridPoint, SetupDeclaration
 from collector.survey.spec import PointSpec, PointValues, Settings
 
 MAX_HEIGHT = 12_000.0
@@ -38,9 +39,11 @@ class Control:
         anchor: GridPoint | None = None,
         folder: Path | None = None,
         site: PlacedSite | None = None,
+        other_anchors: tuple[GridPoint, ...] = (),
     ) -> None:
         """`anchor` is where a site's grid is true to scale; `folder` holds the job; `site` georeferences it."""
         self.site = site
+        self.has_several_systems = bool(other_anchors)
         self.points = points
         self.origin = origin
         heights = [h for p in points.values() if (h := p.elevation if p.h is None else p.h) is not None]
@@ -53,6 +56,9 @@ class Control:
         self.grid: Grid
         if settings.crs:
             self.grid = map_grid(settings.crs)
+        elif other_anchors:
+            others = [(other.east, other.north, other.elevation or 0.0) for other in other_anchors]
+            self.grid = SplitSiteGrid([(east, north, self.usual_height), *others])
         else:
             self.grid = SiteGrid(east, north, self.usual_height) if anchor else SiteGrid()
         if settings.geoid is not None and not settings.crs:
@@ -113,8 +119,11 @@ class Control:
         errors = Errors.of(ErrorSource.CONTROL, self._numbers.get(point.name, 0), tuple(s or 0.0 for s in sigmas))
         return replace(position, errors=errors, rests_on_fixed=False)
 
-    def from_grid(self, point: GridPoint) -> Fix:
+    def from_grid(self, point: GridPoint | GnssPoint) -> Fix:
         """Place coordinates that an instrument sent, which may still be the site's in a georeferenced job."""
+        if isinstance(point, GnssPoint):
+            lat, lon = math.degrees(point.lat), math.degrees(math.remainder(point.lon, math.tau))
+            return self._locate(PointValues.model_construct(lat=lat, lon=lon, h=point.h))
         if self.site and self.site.holds(point.east, point.north):
             lat, lon = self.site.grid.locate(point.east, point.north)
             return self.with_height(lat, lon, **self.site.heights(point.elevation))

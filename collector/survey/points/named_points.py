@@ -1,6 +1,7 @@
 """A job's points: one position a name, whether it was given, stood on, shot or sent by the instrument."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -31,7 +32,7 @@ from collector.survey.points.point_table import (
 )
 from collector.survey.points.sighted_points import sighted_point, sighted_points, sighted_table
 from collector.survey.setups.chain import Survey
-from collector.survey.setups.declaration import GridPoint
+from collector.survey.setups.declaration import GnssPoint, GridPoint
 from collector.survey.setups.resolver import ResolvedPoint, resolve
 from collector.survey.spec import PointSpec
 from drivers.records import Point
@@ -283,11 +284,16 @@ def sent_table(survey: Survey, points: Sequence[Point]) -> Table:
     on_site = control.site.holds(east, north) if control.site else np.zeros(len(points), np.bool_)
     for row in np.flatnonzero(on_site).tolist():
         fixes.put(row, control.from_grid(GridPoint(east[row], north[row], points[row].elevation)))
-    flags = np.where(np.isnan(fixes.lat) & np.isfinite(east + north), np.int64(Flag.OUTSIDE_CRS), 0)
+    by_gnss = np.isnan(east) & np.array([point.lat is not None for point in points], np.bool_)
+    for row in np.flatnonzero(by_gnss).tolist():
+        with suppress(UserError):  # a site has no latitudes
+            fixes.put(row, control.from_grid(GnssPoint(*points[row][5:])))  # type: ignore[arg-type]
+    flags = np.where(np.isnan(fixes.lat) & (np.isfinite(east + north) | by_gnss), np.int64(Flag.OUTSIDE_CRS), 0)
     table = unshot_table(survey, [point.name for point in points], [point.code for point in points], fixes, flags)
     unit = control.grid.metres_per_unit
     own = {"east": east / unit, "north": north / unit, "elevation": elevation}
-    return replace(table, numbers=table.numbers | {k: np.where(on_site, table.numbers[k], v) for k, v in own.items()})
+    is_placed = on_site | by_gnss
+    return replace(table, numbers=table.numbers | {k: np.where(is_placed, table.numbers[k], v) for k, v in own.items()})
 
 
 def unshot_table(survey: Survey, names: list[str], codes: list[str], fixes: Fixes, flags: NDArray[np.int64]) -> Table:

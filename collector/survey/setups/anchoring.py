@@ -5,6 +5,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from collector.survey.setups.declaration import GridPoint, SentPoints, SetupDeclaration
+from collector.survey.setups.placeholders import other_systems
 from collector.survey.spec import PointSpec
 
 
@@ -13,6 +14,7 @@ class Anchoring(NamedTuple):
 
     origin: str | None = None
     anchor: GridPoint | None = None
+    others: tuple[GridPoint, ...] = ()  # likewise, of each other system that the instrument's stations are in
 
 
 def find_anchoring(
@@ -27,7 +29,8 @@ def find_anchoring(
         return GridPoint(point.east, point.north, point.elevation)
 
     def heard(name: str) -> GridPoint | None:
-        return sent[name][0][1] if name in sent else None
+        first = sent[name][0][1] if name in sent else None
+        return first if isinstance(first, GridPoint) else None
 
     def place(declaration: SetupDeclaration) -> GridPoint | None:
         return given(declaration.station) or declaration.coordinates or heard(declaration.station)
@@ -57,4 +60,6 @@ def find_anchoring(
         height = next((height for height in known if height is not None), None)
         return Anchoring(origin, None if height is None else GridPoint(0.0, 0.0, height))
     heights = (height for declaration in declarations if (height := elevation(declaration)) is not None)
-    return Anchoring(origin, anchor._replace(elevation=next(heights, anchor.elevation)))
+    stations = (place(d) for d in declarations if d.source == "instrument" and d.station not in points)
+    apart = other_systems(anchor, filter(None, stations))
+    return Anchoring(origin, anchor._replace(elevation=next(heights, anchor.elevation)), apart)

@@ -365,6 +365,15 @@ class Survey:
         has_place = declaration.coordinates is not None or declaration.station in self.control.points
         return is_first and (has_place or not (self.control.points or any(p.coordinates for p in self.declarations)))
 
+    def starts_afresh(self, declaration: SetupDeclaration) -> bool:
+        """Tell whether an instrument's setups before this one were all abandoned, after no more than a backsight."""
+        if self.control.grid.on_earth or self.control.points or declaration.source != "instrument":
+            return False
+        return not any(other.coordinates for other in self.declarations) and all(
+            other.source == "instrument" and {*self.readings.names[other.first : other.stop]} <= {*other.backsights}
+            for other in self.declarations[: self._indices[declaration.id]]
+        )
+
     def assumed_station(self) -> Fix:
         """Make up a site's first station. It has no height if a benchmark gives one: two datums mean two scales."""
         in_site_terms = (

@@ -23,8 +23,16 @@ class GridPoint(NamedTuple):
     elevation: float | None
 
 
+class GnssPoint(NamedTuple):
+    """A position that an instrument's file gives only as latitude and longitude, in radians."""
+
+    lat: float
+    lon: float
+    h: float | None
+
+
 # By name: each time that the instrument sent the point, with the number of shots before it.
-SentPoints = Mapping[str, Sequence[tuple[int, GridPoint]]]
+SentPoints = Mapping[str, Sequence[tuple[int, GridPoint | GnssPoint]]]
 
 
 class Concern(NamedTuple):
@@ -65,6 +73,7 @@ class SetupDeclaration:
     backsights: tuple[str, ...] = ()
     leave_out: tuple[str, ...] = ()
     backsight_reading: float | None = None
+    collimation: float = 0.0  # the instrument orients face 1 on that reading plus this, and face 2 less this
     azimuth: float | None = None
     grid_azimuth: float | None = None
     benchmark: str | None = None

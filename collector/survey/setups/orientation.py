@@ -28,7 +28,7 @@ def orient(work: Stationing, station: OrientedInstrument) -> OrientedInstrument:
     """Turn an instrument on a known mark to its orientation, and add that orientation's errors."""
     position_errors = station.errors.through(POSITION_ROWS @ POSITION_ROWS.T)
     azimuth = _astronomic_azimuth(work, station.mark)
-    if azimuth is None and not work.setup.backsights and work.around.may_assume(work.declaration):
+    if azimuth is None and not work.setup.backsights and (work.is_assumed or work.around.may_assume(work.declaration)):
         site, mark = work.control.site, station.mark
         if work.declaration.source != "none" and not site:
             work.flag(

@@ -13,8 +13,9 @@ from collector.survey.flags import INHERITED, NO_FLAGS, Flag
 from collector.survey.observations.readings import Role
 from collector.survey.observations.uncertainty import Errors, ErrorSource, mark_sigmas
 from collector.survey.points.fix import Fix, is_same_mark
+from collector.survey.setups import placeholders
 from collector.survey.setups.checks import sighted_mark
-from collector.survey.setups.declaration import Concern, SetupDeclaration
+from collector.survey.setups.declaration import Concern, GridPoint, SetupDeclaration
 from collector.survey.setups.free_station import free_station, level
 from collector.survey.setups.orientation import orient
 from collector.survey.setups.oriented_instrument import OrientedInstrument
@@ -135,7 +136,10 @@ def _as_measured(work: Stationing, previous: SolvedSetup | None) -> OrientedInst
     setup, declaration = work.setup, work.declaration
     standing = previous.station if declaration.reorient_on is not None and previous else None
     setup.mark = standing.mark if standing else _find_mark(work)
-    setup.backsights = _find_backsights(work, previous, all_known=setup.mark is None)
+    if work.is_assumed and declaration.source == "instrument":
+        setup.backsights = _sighted_from_nowhere(work, previous)
+    else:
+        setup.backsights = _find_backsights(work, previous, all_known=setup.mark is None)
     station = free_station(work) if setup.mark is None else orient(work, standing or _stand_on(work, setup.mark))
     if (far := work.control.grid.beyond_reach(station.mark.lat, station.mark.lon)) is not None:
         setup.mark = None
@@ -150,7 +154,20 @@ def _as_measured(work: Stationing, previous: SolvedSetup | None) -> OrientedInst
                 key=Key("crs"),
             ),
         )
+    if work.control.has_several_systems and not work.control.grid.on_earth:
+        east, north = map(float, work.control.grid.project(station.mark.lat, station.mark.lon))
+        if placeholders.looks_made_up(GridPoint(round(east, 4), round(north, 4), None)):
+            work.flag(Flag.ASSUMED_STATION, placeholders.stands_apart(declaration.station))
     return level(work, station, declaration.benchmark) if declaration.benchmark else station
+
+
+def _sighted_from_nowhere(work: Stationing, previous: SolvedSetup | None) -> list[BacksightSighting]:
+    """The direction from a made-up station to a stored point means nothing, so only an azimuth can orient it."""
+    declaration = work.declaration
+    if any(work.around.known(name, declaration) for name in declaration.backsights):
+        work.flag(Flag.ASSUMED_STATION, placeholders.beside_stored_points(declaration.station))
+    has_azimuth = declaration.azimuth is not None or declaration.grid_azimuth is not None
+    return _find_backsights(work, previous, all_known=False) if has_azimuth else []
 
 
 def _find_mark(work: Stationing) -> Fix | None:
@@ -163,6 +180,8 @@ def _find_mark(work: Stationing) -> Fix | None:
         try:
             sent = work.control.from_grid(declaration.coordinates)
         except UserError as error:
+            if work.control.has_several_systems and placeholders.looks_made_up(declaration.coordinates):
+                raise Unsolved(Flag.NO_STATION, placeholders.not_on_the_grid(declaration.station)) from error
             raise Unsolved(
                 Flag.NO_STATION | Flag.OUTSIDE_CRS,
                 message(
@@ -175,7 +194,8 @@ def _find_mark(work: Stationing) -> Fix | None:
         # An instrument knows nothing of an adjustment, but it may also use a name again for another place.
         is_moved = declaration.station in work.around.solution.positions
         return mark if mark and is_moved and is_same_mark(work.control.ellipsoid, mark, sent) else sent
-    if mark is None and work.around.may_assume(declaration):
+    if mark is None and (work.around.may_assume(declaration) or work.around.starts_afresh(declaration)):
+        work.is_assumed = True
         if not work.control.site:
             work.flag(
                 Flag.ASSUMED_STATION,

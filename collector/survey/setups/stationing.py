@@ -57,6 +57,7 @@ class Stationing:
     def __init__(self, around: Surroundings, setup: SolvedSetup) -> None:
         self.around, self.setup, self.declaration = around, setup, setup.declaration
         self.readings, self.control, self.accuracy = around.readings, around.control, around.accuracy
+        self.is_assumed = False  # the station's place is made up
         self.deflection = deflection_of(self.declaration, around.settings)
 
     def flag(self, flag: Flag, said: Message) -> None:
