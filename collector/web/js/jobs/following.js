@@ -1,0 +1,58 @@
+/** Keeps the page on the job that is open. What the page holds belongs to one job, so a change loads it anew. */
+
+import { get, refresher } from "../api.js";
+import { t } from "../language.js";
+import { tell } from "../notices.js";
+import { state } from "../state.js";
+
+const ARRIVAL = "collector.arrived";
+
+let isChangingHere = false;
+let hasChanged = false;
+let isLeaving = false;
+
+/** Learns what kind of collector this is, and after a change of job says which is open. */
+export const refreshApp = refresher(async () => {
+  state.app = await get("app");
+  const { name } = state.app;
+  if (!isLeaving && takeArrival() && name) tell({ mood: "good", title: t.jobs.nowOpen(name) });
+});
+
+function takeArrival() {
+  try {
+    const hasArrived = sessionStorage.getItem(ARRIVAL);
+    sessionStorage.removeItem(ARRIVAL);
+    return hasArrived;
+  } catch {
+    return false; // storage is blocked
+  }
+}
+
+/** Another job is open now, or none. */
+export function followJob() {
+  hasChanged = true;
+  if (isChangingHere || isLeaving) return;
+  isLeaving = true;
+  try {
+    sessionStorage.setItem(ARRIVAL, "yes");
+  } catch {
+    // The top bar names the job all the same.
+  }
+  location.reload();
+}
+
+/**
+ * Makes a request that changes the open job, and then shows that job.
+ * @param {() => Promise<unknown>} request @param {string} screen to arrive at
+ */
+export async function changeJob(request, screen) {
+  isChangingHere = true; // or the `job` event would cut the answer off
+  try {
+    await request();
+    history.replaceState(null, "", `#${screen}`);
+    hasChanged = true;
+  } finally {
+    isChangingHere = false;
+    if (hasChanged) followJob();
+  }
+}
