@@ -9,7 +9,8 @@ from collector.cli.terminal.client import Client
 from collector.contact import Contact
 
 MODEL = "trimble-3305"
-LOT = {"L1": (181.0, 120.0), "L2": (193.0, 205.0), "L3": (226.0, 215.0), "L4": (236.0, 130.0)}  # from the station
+# The corners of a lot to stake, by azimuth and distance from the station.
+LOT = {"L1": (181.0, 120.0), "L2": (193.0, 205.0), "L3": (226.0, 215.0), "L4": (236.0, 130.0)}
 
 
 def practice_job_file() -> dict[str, Any]:

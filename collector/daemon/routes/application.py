@@ -25,7 +25,9 @@ from collector.reports.results.jobs import (
     Quitting,
     StreamConventions,
 )
+from collector.reports.results.settings import AccuracyValues
 from collector.reports.results.unknowns import without_unknowns
+from collector.survey.spec import Accuracy
 from drivers.parser import AngleUnit, CoordinateOrder, Foot, LengthUnit, NorthAxis
 
 router = Router()
@@ -120,6 +122,12 @@ async def find_crs(
         raise UserError(message("jobs.half_a_position", "Give both the latitude and the longitude."))
     found = await asyncio.to_thread(search_crs, text, None if lat is None or lon is None else (lat, lon), limit)
     return as_json([CrsChoice(crs=crs.code, title=crs.title, area=crs.area) for crs in found])
+
+
+@router.get("/accuracy", response_model=AccuracyValues)
+async def accuracy(job: Job) -> Response:
+    """Give the accuracy that weights the readings: the job's own, the model's data sheet, or the defaults."""
+    return await job.answer(lambda engine: (engine.state.accuracy or Accuracy()).model_dump())
 
 
 @router.put("/instrument/search", response_model=LineSearchState)

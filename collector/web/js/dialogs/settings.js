@@ -3,13 +3,14 @@
 import { h } from "../dom.js";
 import { CATALOGUES, t } from "../language.js";
 import { correct } from "../notices.js";
-import { drawNow, prefer, preferences, state } from "../state.js";
+import { drawNow, prefer, preferences, show, state } from "../state.js";
 import { keyCap } from "../widgets.js";
 import { openDialog } from "./dialog.js";
 import { openForm } from "./form.js";
 
 export function editSettings() {
-  const { units, tolerances } = state.status;
+  /** @type {Status | undefined} no job may be open */
+  const job = state.status;
   const words = t.settings;
   const languages = Object.fromEntries(Object.entries(CATALOGUES).map(([key, { language }]) => [key, language]));
   openForm({
@@ -22,11 +23,9 @@ export function editSettings() {
         value: preferences.language,
       },
       { key: "theme", label: words.theme, choices: words.themes, value: preferences.theme },
-      { key: "angle", label: words.angle, choices: words.angles, value: units.angle },
-      { key: "length", label: words.length, choices: words.lengths, value: units.length },
-      { key: "horizontal", label: words.horizontal, kind: "distance", value: tolerances.horizontal, required: true },
-      { key: "vertical", label: words.vertical, kind: "distance", value: tolerances.vertical, required: true },
+      ...(job ? jobFields(job) : []),
     ],
+    other: !!job && [t.jobs.settings.title, async () => show("jobs")],
     async submit({ language, theme }, { angle, length, horizontal, vertical }) {
       prefer({ language, theme });
       drawNow(); // so that the answer to what follows is in the new language
@@ -35,6 +34,17 @@ export function editSettings() {
       }
     },
   });
+}
+
+/** @param {Status} job @returns {import("./form.js").Field[]} */
+function jobFields({ units, tolerances }) {
+  const words = t.settings;
+  return [
+    { key: "angle", label: words.angle, choices: words.angles, value: units.angle },
+    { key: "length", label: words.length, choices: words.lengths, value: units.length },
+    { key: "horizontal", label: words.horizontal, kind: "distance", value: tolerances.horizontal, required: true },
+    { key: "vertical", label: words.vertical, kind: "distance", value: tolerances.vertical, required: true },
+  ];
 }
 
 export function showKeys() {
@@ -54,7 +64,7 @@ export function showKeys() {
     ["T", t.reading.targetHeight],
     ["A", t.coming.title],
     ["E", t.coming.typeReading],
-    ["1–6", t.keys.screens],
+    ["1–7", t.keys.screens],
     ["X", t.keys.system],
     ["/", t.search],
   ];

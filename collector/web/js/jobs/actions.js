@@ -66,7 +66,10 @@ async function archive(job) {
 /** @param {Job} job @param {Schemas["BackupSummary"]} copy */
 async function restore(job, { backup, time, shots }) {
   const words = t.jobs;
-  const explanation = [h("p", words.restoreWhat(when(time), shotsText(shots), shotsText(job.shots))), h("p", words.restoreKeeps)];
+  const explanation = [
+    h("p", words.restoreWhat(when(time), shotsText(shots), shotsText(job.shots))),
+    h("p", words.restoreKeeps),
+  ];
   if (!(await confirmed(`${words.restore}: ${job.name}`, explanation, words.restore))) return;
   await changeFile(job, () => request("POST", `${routeOf(job)}/restore`, { backup }), words.restored(job.name));
 }

@@ -22,10 +22,20 @@ export async function findInstrument() {
   openForm({
     title: t.jobs.link.find,
     action: t.jobs.link.listen,
-    intro: [h("p", t.jobs.link.about), !ports.length && notice("warn", t.jobs.link.noPorts, h("p", t.jobs.link.plugIn))],
+    intro: [
+      h("p", t.jobs.link.about),
+      !ports.length && notice("warn", t.jobs.link.noPorts, h("p", t.jobs.link.plugIn)),
+    ],
     fields: [
       { key: "port", label: words.port, choices: { ...listed, "": words.otherPort }, wide: true },
-      { key: "address", label: words.address, hint: words.addressHint, wide: true, required: true, when: ({ port }) => !port },
+      {
+        key: "address",
+        label: words.address,
+        hint: words.addressHint,
+        wide: true,
+        required: true,
+        when: ({ port }) => !port,
+      },
     ],
     async submit({ port, address }) {
       const search = await call("PUT", "instrument/search", { port: port ?? address });

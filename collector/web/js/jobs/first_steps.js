@@ -27,7 +27,8 @@ export function isBeginning() {
 }
 
 export const refreshSteps = refresher(async () => {
-  if (state.status.shots <= MOST_BACKSIGHTS) hasPoints = (await get("search/names", { limit: 1 })).length > 0;
+  if (state.app.folder && state.status.shots <= MOST_BACKSIGHTS)
+    hasPoints = (await get("search/names", { limit: 1 })).length > 0;
 });
 
 /** The backsight that the first setup still waits for. */
@@ -80,7 +81,12 @@ export function stepsView() {
       actions: (kind) =>
         backsight && button(words.shoot(backsight), () => measure({ role: "backsight", name: backsight }), { kind }),
     },
-    { title: words.measure, isDone: false, advice: practice ? words.practiceShot : words.measureHow[way], actions: () => false },
+    {
+      title: words.measure,
+      isDone: false,
+      advice: practice ? words.practiceShot : words.measureHow[way],
+      actions: () => false,
+    },
   ];
   // Readings can be typed, so a crew that has gone on without an instrument is not sent back to it.
   const current = steps.findLastIndex(({ isDone }, place) => isDone && place > 0) + 1 || (steps[0].isDone ? 1 : 0);

@@ -32,11 +32,7 @@ export function settingRows() {
   const { geoid, accuracy, tolerances } = now;
   /** @param {string} label @param {string} value @param {(now: Settings) => unknown} edit */
   const row = (label, value, edit) =>
-    pressable(
-      () => attempt(async () => edit(now)),
-      h(".title", h("strong", label), h("small", value)),
-      icon("right"),
-    );
+    pressable(() => attempt(async () => edit(now)), h(".title", h("strong", label), h("small", value)), icon("right"));
   const geoidText = typeof geoid === "number" ? length(geoid) : geoid?.split(/[\\/]/).at(-1);
   const accuracyText =
     accuracy &&
@@ -137,7 +133,13 @@ function editTolerances({ tolerances }) {
   openForm({
     title: words.tolerances,
     fields: [
-      { key: "horizontal", label: t.settings.horizontal, kind: "distance", value: tolerances.horizontal, required: true },
+      {
+        key: "horizontal",
+        label: t.settings.horizontal,
+        kind: "distance",
+        value: tolerances.horizontal,
+        required: true,
+      },
       { key: "vertical", label: t.settings.vertical, kind: "distance", value: tolerances.vertical, required: true },
       ...keys.map((key) => number(key, labels[key], units[key], tolerances[key])),
       { key: "sigma", label: labels.sigma, kind: "distance", value: tolerances.sigma },

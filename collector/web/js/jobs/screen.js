@@ -74,10 +74,7 @@ function listCard() {
   };
   return card(
     words.title,
-    [
-      button(words.bringIn, bringIn, { icon: "import" }),
-      button(words.new, newJob, { icon: "plus", kind: "primary" }),
-    ],
+    [button(words.bringIn, bringIn, { icon: "import" }), button(words.new, newJob, { icon: "plus", kind: "primary" })],
     !!folder.archived?.length && segments(words.shelves, shelf, turnTo),
     canSearch && searchBox(sought, search),
     h(".list.folder", listed.map(row)),
