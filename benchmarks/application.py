@@ -27,7 +27,10 @@ def main(folder: Path) -> None:
             while not (contact := read_contact(folder / ".collector")):
                 assert process.poll() is None
                 time.sleep(0.01)
-            for what, route in (("From its start to the status", "status"), (f"  and to the list of {JOBS} jobs", "jobs")):
+            for what, route in (
+                ("From its start to the status", "status"),
+                (f"  and to the list of {JOBS} jobs", "jobs"),
+            ):
                 Client(contact).get(route)
                 seconds, cpu = time.perf_counter() - start, sum(psutil.Process(process.pid).cpu_times()[:2])
                 report(what, f"{seconds:.2f} s, {cpu:.2f} s of CPU", "2 s", seconds < 2)

@@ -2,7 +2,6 @@
 
 import csv
 import math
-import os
 import re
 import struct
 
@@ -22,10 +21,9 @@ CORNERS = ("M14", "M18", "M23", "M25")
 
 
 def looks_right(person, *allowed):
-    assert_portuguese(person, "FENCE", *allowed)  # the simulated instrument's own code
+    # The simulated instrument's own code, and the register's name for the coordinate system.
+    assert_portuguese(person, "FENCE", "SIRGAS 2000 / UTM zone 22S", *allowed)
     person.assert_fits()
-    if d := os.environ.get("SHOTS"):  # TEMP
-        person.page.screenshot(path=f"{d}/{len(os.listdir(d)):02}.png")  # TEMP
 
 
 def arrives_in(person, name):
@@ -123,7 +121,9 @@ def test_from_an_empty_folder_to_an_exported_adjusted_survey_and_a_divided_parce
     at = {name: (float(row["east"]), float(row["north"])) for name, row in rows.items()}
     assert max(math.dist(at[name], WORLD.grid(name)) for name in CORNERS) < 0.08  # 5" at a kilometre is 25 mm
     to_degrees = Transformer.from_crs(santa_maria.CRS, "EPSG:4674", always_xy=True)
-    rings = ([to_degrees.transform(*at[name]) for name in ("M18", "M23", *ends)] for ends in (("D1", "D2"), ("D2", "D1")))
+    rings = (
+        [to_degrees.transform(*at[name]) for name in ("M18", "M23", *ends)] for ends in (("D1", "D2"), ("D2", "D1"))
+    )
     area = max(abs(Geod(ellps="GRS80").polygon_area_perimeter(*zip(*ring, strict=True))[0]) for ring in rings)
     assert area == pytest.approx(200_000, abs=10)  # the ground, 100 m up, has 6 m² more than the ellipsoid
     assert app.get("status")["solution"] == "adjusted"
@@ -177,12 +177,12 @@ def test_practice_settings_and_the_folder_with_a_phone_that_follows(tmp_path, ru
     person.sees("sul.gtx", ".settings")
     settings = app.get("settings")
     assert (settings["accuracy"]["angle_arcsec"], settings["tolerances"]["sigma"]) == (2.5, 0.5)
-    looks_right(person, "zone")
+    looks_right(person)
 
     person.press("Parear um celular")
     person.press("Liberar celulares")
     link = person.page.locator("pre.address").inner_text()
-    looks_right(person, "zone")
+    looks_right(person)
     person.press("Fechar")
     phone = visit(link.replace("#pole", "#live"), PHONE, "pt-BR")
     phone.expected_failures = "ERR_"  # once the collector has quit
@@ -193,6 +193,7 @@ def test_practice_settings_and_the_folder_with_a_phone_that_follows(tmp_path, ru
     person.press("Continuar")
     arrives_in(person, "Lote 7")
     arrives_in(phone, "Lote 7")
+    phone.press("Configurações")
     phone.press("Obras")
     press_row(phone, "Treino")
     looks_right(phone)

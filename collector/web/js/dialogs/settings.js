@@ -25,7 +25,7 @@ export function editSettings() {
       { key: "theme", label: words.theme, choices: words.themes, value: preferences.theme },
       ...(job ? jobFields(job) : []),
     ],
-    other: !!job && [t.jobs.settings.title, async () => show("jobs")],
+    other: !!job && [state.app.folder ? t.jobs.title : t.jobs.settings.title, async () => show("jobs")],
     async submit({ language, theme }, { angle, length, horizontal, vertical }) {
       prefer({ language, theme });
       drawNow(); // so that the answer to what follows is in the new language
