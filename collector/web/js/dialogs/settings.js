@@ -9,8 +9,7 @@ import { openDialog } from "./dialog.js";
 import { openForm } from "./form.js";
 
 export function editSettings() {
-  /** @type {Status | undefined} no job may be open */
-  const job = state.status;
+  const job = state.status.job ? state.status : undefined;
   const words = t.settings;
   const languages = Object.fromEntries(Object.entries(CATALOGUES).map(([key, { language }]) => [key, language]));
   openForm({

@@ -21,7 +21,7 @@ import { chooseCrs } from "./crs.js";
 let settings;
 
 export const refreshSettings = refresher(async () => {
-  if (state.status) settings = await get("settings");
+  if (state.status.job) settings = await get("settings");
 });
 
 const figure = (/** @type {number} */ value) => String(value).replace(".", t.decimalMark);
