@@ -73,11 +73,14 @@ class Assistants:
         self._followed: int | None = None  # the shot whose guidance has been acted on
         self._details = 0
         self.was_asked = False
+        self.on_first_request: Callable[[], None] = lambda: None  # called before that reading is taken
         instrument.emulator.sensor = self  # requests come here; the instrument's own key does not
 
     def observe(self, *, distance: bool) -> Observation:
         """Get ready for the reading that was asked for, and take it."""
-        self.was_asked = True
+        if not self.was_asked:
+            self.was_asked = True
+            self.on_first_request()
         with suppress(UserError):  # the collector is stopping
             self.get_ready()
         return self._sensor.observe(distance=distance)

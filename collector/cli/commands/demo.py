@@ -33,7 +33,14 @@ def command(then_exit: bool, listen: str | None, job: Path | None) -> None:
         with SimulatedInstrument("trimble-3305", sensor) as instrument:
             config = Path(folder) / "demo.yaml"
             config.write_text(yaml.safe_dump(santa_maria.job_file(instrument.job_block())), "utf-8")
-            with running(config, job, None, listen or free_address(), in_words=True) as daemon, suppress(Stopped):
+            with (
+                running(config, job, None, listen or free_address(), in_words=True, is_temporary=not job) as daemon,
+                suppress(Stopped),
+            ):
+                if not job:
+                    daemon.console.say(
+                        message("demo.discarded", "This job is discarded when the demo ends. --job keeps it.")
+                    )
                 day = DemoDay(instrument, daemon, stop, pause=0.1 if then_exit else 1.5)
                 day.work()
                 if not then_exit:

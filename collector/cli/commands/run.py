@@ -66,7 +66,14 @@ def command(config: Path | None, job: Path | None, port: str | None, listen: str
 
 @contextmanager
 def running(
-    config: Path | None, job: Path | None, port: str | None, listen: str, *, in_words: bool, nmea: str | None = None
+    config: Path | None,
+    job: Path | None,
+    port: str | None,
+    listen: str,
+    *,
+    in_words: bool,
+    nmea: str | None = None,
+    is_temporary: bool = False,
 ) -> Iterator[Running]:
     """Run the daemon, with its log and its shots in the terminal, for as long as the block lasts."""
     gc.disable()  # searching the libraries and the job for cycles would slow the start, and later hold a shot up
@@ -93,7 +100,7 @@ def running(
         console = output.enter_context(closing(Console(in_words=in_words)))
         output.callback(lambda: log.info("stopped", shots=len(workspace.job.engine.state.readings)))
         workspace.listeners.append(console.show)
-        workspace.serve()
+        workspace.serve(is_temporary=is_temporary)
         gc.freeze()
         gc.enable()
         log.info("ready", job=str(job), shots=len(workspace.job.engine.state.readings), url=workspace.contact.url)

@@ -6,13 +6,14 @@ The crew then works on for whoever opens the page, until that person takes over.
 import math
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, cast
 
 import click
 
 from collector.cli.commands.run import Running
 from collector.cli.terminal.client import Client
+from collector.cli.terminal.practice import LOT
 from collector.cli.terminal.stake_screen import figures
 from collector.cli.terminal.wording import Json, TerminalUnits, figure
 from collector.engine.engine import Engine
@@ -26,8 +27,6 @@ from collector.simulator.instrument import SimulatedInstrument
 from collector.simulator.world import Position
 from collector.survey.parcels.comparison import puissant_misses
 
-# Azimuth and distance from the station.
-LOT = {"L1": (181.0, 120.0), "L2": (193.0, 205.0), "L3": (226.0, 215.0), "L4": (236.0, 130.0)}
 FENCE_POSTS = 5  # shot before each corner
 HEADINGS = [
     (message("demo.mark", "Mark"), "6"),
@@ -54,6 +53,8 @@ class DemoDay:
         self._client = Client(daemon.contact)
         self._crew = Crew(instrument, self._client.call, self._wait)
         self._assistants = Assistants(instrument, self._client.call)
+        self._assistants.on_first_request = self._end_own_stakeout
+        self._own_stakeout: str | None = None
         self._world = instrument.sensor.world
         self._own_doing = self._doings()
         self._is_taken_over = False
@@ -71,7 +72,16 @@ class DemoDay:
         self._wait(0)
         answer = self._client.call(method, route, body)
         self._own_doing = self._doings()
+        if route == "stakeout":
+            self._own_stakeout = body and body["target"]
         return answer
+
+    def _end_own_stakeout(self) -> None:
+        """Let a newcomer begin with ordinary shots. A stakeout that they have started themselves goes on."""
+        target, self._own_stakeout = self._own_stakeout, None
+        with suppress(UserError):
+            if target and self._client.get("stakeout").get("target") == target:
+                self._client.call("DELETE", "stakeout")
 
     def _wait(self, seconds: float) -> None:
         if self._stop.wait(seconds):
@@ -89,6 +99,7 @@ class DemoDay:
                 raise
         except TakenOver:
             self._is_taken_over = True
+            self._end_own_stakeout()
             self._say(
                 message("demo.taken_over", "The instrument is yours. The pole holder follows your guidance."), bold=True
             )

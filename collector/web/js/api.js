@@ -1,7 +1,7 @@
 /** Calls to the daemon. */
 
 import { t } from "./language.js";
-import { redraw } from "./state.js";
+import { redraw, state } from "./state.js";
 
 const PATIENCE_MS = 60_000;
 
@@ -38,6 +38,7 @@ export async function call(method, route, body, query) {
 export async function request(method, route, body, query) {
   const response = await fetch(address(route, query), {
     method,
+    headers: given({ "Collector-Job": state.status?.job_id }), // so that nothing goes into a job that was opened meanwhile
     body: body instanceof Blob ? body : JSON.stringify(body),
     signal: AbortSignal.timeout(PATIENCE_MS),
   }).catch(unreachable);

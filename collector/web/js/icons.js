@@ -41,6 +41,11 @@ const PATHS = {
   parcel: "M4 8l9-5 8 6-3 12-13-3z",
   divide: "M4 8l9-5 8 6-3 12-13-3zM13 3l-2 16",
   compare: "M5 21V11M12 21V3M19 21V7",
+  folder: "M3 5h7l2 3h9v12H3z",
+  archive: "M3 4h18v5H3zM5 9v11h14V9M10 13h4",
+  copy: "M8 8h13v13H8zM4 16V3h12",
+  power: "M12 3v9M7 6.5a8 8 0 1 0 10 0",
+  phone: "M7 2h10v20H7zM11 18h2",
   swap: "M4 8h16M16 4l4 4-4 4M20 16H4M8 12l-4 4 4 4",
 };
 

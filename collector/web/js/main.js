@@ -4,6 +4,9 @@ import { get, refresher } from "./api.js";
 import { standingProblem } from "./banners.js";
 import { hearTime } from "./clock.js";
 import { draw } from "./dom.js";
+import { followJob, refreshApp } from "./jobs/following.js";
+import { refreshJobs } from "./jobs/actions.js";
+import { jobs } from "./jobs/screen.js";
 import { listenToKeys } from "./keys.js";
 import { chooseLanguage, t } from "./language.js";
 import { forgetShotsFrom } from "./map/layers.js";
@@ -22,13 +25,15 @@ import { follow, renewStream } from "./stream.js";
 import { flagText } from "./widgets.js";
 
 const RECENT = 30;
+const NO_JOB_UNITS = /** @type {const} */ ({ angle: "dms", length: "metres" });
 
 /** @type {Record<string, import("./shell.js").Screen>} */
-const SCREENS = { live, map, stake: stakeout, setup, points, instrument, office };
+const SCREENS = { live, map, stake: stakeout, setup, points, instrument, jobs, office };
 
 const screen = () => (Object.hasOwn(SCREENS, currentTab()) ? SCREENS[currentTab()] : live);
 
 let isRecentStale = true;
+let isAppStale = true;
 
 const refreshRecent = refresher(async () => {
   isRecentStale = false;
@@ -79,13 +84,21 @@ const HANDLERS = {
     if (isNew && guidance.move?.within_tolerance && preferences.tone) play(880, 1320);
   },
 
+  job: followJob,
+
   /** It ends every batch of events. */
   status(status) {
     /** @type {Status | undefined} */
     const was = state.status;
     // A job never loses a shot, so one with fewer is a new job under the old name.
     if (was && (was.job !== status.job || (was.job_id ?? status.job_id) !== status.job_id || was.shots > status.shots))
-      return location.reload();
+      return followJob();
+    if (state.daemon !== "open" || isAppStale)
+      refreshApp().then(() => (status.job ? screen().refresh?.() : refreshJobs()));
+    isAppStale = false;
+    state.hasQuit &&= state.daemon === "open"; // or else it has been started again
+    // With no job open, only forms read the status, for their units.
+    if (!status.job) return void ([state.status, state.daemon] = [{ ...status, units: NO_JOB_UNITS }, "open"]);
     [state.status, state.daemon] = [status, "open"];
     if (!status.staking) state.guidance = undefined;
     hearTime(status.now);
@@ -106,7 +119,7 @@ const HANDLERS = {
 
 /** Drops what the daemon said in the former language. The new stream's status has the screen ask again. */
 function hearAnew() {
-  described = undefined;
+  [described, isAppStale] = [undefined, true];
   tell();
   renewStream();
 }
@@ -120,7 +133,7 @@ drawWith(() => {
   draw(/** @type {Element} */ (document.getElementById("page")), shellView(screen()));
 });
 addEventListener("hashchange", () => {
-  if (state.status) screen().refresh?.();
+  if (state.status?.job) screen().refresh?.();
   prefer({ view: stakeView() });
 });
 addEventListener("resize", redraw);

@@ -7,11 +7,13 @@ import { editSettings, showKeys } from "./dialogs/settings.js";
 import { h } from "./dom.js";
 import { count, figure, length, lengthUnit } from "./format.js";
 import { icon } from "./icons.js";
+import { jobBanners } from "./jobs/first_steps.js";
+import { homeView, quitView } from "./jobs/screen.js";
 import { t } from "./language.js";
 import { checkButton, howReadingsCome, isMeasuring, measure } from "./measuring.js";
 import { toastView } from "./notices.js";
 import { isPausing } from "./pause.js";
-import { currentScreen, currentTab, stakeView, state } from "./state.js";
+import { currentScreen, currentTab, show, stakeView, state } from "./state.js";
 import { button, emptyState, keyCap, MOOD_ICONS } from "./widgets.js";
 
 /** @import { Child } from "./dom.js" */
@@ -28,14 +30,17 @@ const NAVIGATION = /** @type {const} */ (["live", "map", "stake", "setup", "poin
 
 /** @param {Screen} screen */
 export function shellView(screen) {
-  if (!state.status) return state.daemon !== "opening" && emptyState("warning", ...daemonTrouble());
+  if (state.hasQuit) return quitView();
+  if (!state.status?.job && state.app.folder) return homeView();
+  if (!state.status?.job)
+    return state.daemon !== "opening" && state.daemon !== "open" && emptyState("warning", ...daemonTrouble());
   return [
     bar(),
-    h(".banners", banners()),
+    h(".banners", banners(), jobBanners()),
     navigation(),
     h("main", { key: currentScreen(), class: `on-${currentScreen().split("/")[0]}` }, screen.view()),
     // In the office, Enter must not take a shot.
-    currentTab() !== "office" && [armedStrip(), dock(screen.backsight?.())],
+    !["office", "jobs"].includes(currentTab()) && [armedStrip(), dock(screen.backsight?.())],
     toastView(),
   ];
 }
@@ -63,7 +68,8 @@ function bar() {
       h("strong", setup.station ? [setup.station, backsights && ` → ${backsights}`] : t.setup.none),
       setup.station && h("span", `${t.reading.instrumentHeightShort} ${length(setup.instrument_height)}`),
     ),
-    h("span.job", job.split(/[\\/]/).at(-1), " · ", t.shotCount(shots, count(shots))),
+    h("span.job", state.app.name ?? job.split(/[\\/]/).at(-1), " · ", t.shotCount(shots, count(shots))),
+    !!state.app.folder && button(t.jobs.title, () => show("jobs"), { icon: "folder", kind: "bare-on-phone to-jobs" }),
     button(t.keys.title, showKeys, { shortcut: "?", kind: "for-keyboard" }),
     button(t.settings.title, editSettings, { icon: "settings", kind: "bare" }),
   );

@@ -5,8 +5,11 @@ const STORAGE_KEY = "collector";
 export const state = {
   /** @type {"opening" | "open" | "lost" | "refused"} */
   daemon: "opening",
-  /** Set before any screen is drawn. */
+  /** Set before any screen is drawn. It has no `job`, and little else, while none is open. */
   status: /** @type {Status} */ (/** @type {unknown} */ (undefined)),
+  /** @type {Schemas["ApplicationState"]} it has a `folder` only under the application */
+  app: { practice: false, temporary: false, notices: [] },
+  hasQuit: false,
   /** @type {Schemas["CrsSummary"]} */
   crs: {},
   /** @type {Guidance | undefined} */

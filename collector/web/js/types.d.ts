@@ -25,7 +25,7 @@ type Having<Result, Keys extends keyof Result> = Result & Required<Pick<Result, 
 type Status = Having<Schemas["Status"], "job">;
 /** While something is being staked. */
 type Guidance = Having<Schemas["Guidance"], "target" | "list" | "tolerances" | "stale_after" | "flags">;
-type Events = Schemas["EventData"] & { status: Status; guidance: Guidance };
+type Events = Omit<Schemas["EventData"], "status"> & { status: Status; guidance: Guidance };
 
 type Placed = Shot | Point;
 type Coordinate = keyof Pick<

@@ -1,9 +1,11 @@
 /** The link: choosing it, what arrives on it, and why nothing decodes. */
 
 import { call, get, given, refresher } from "../api.js";
+import { confirmed } from "../dialogs/dialog.js";
 import { openForm } from "../dialogs/form.js";
 import { h } from "../dom.js";
 import { count, UNKNOWN } from "../format.js";
+import { findInstrument } from "../jobs/connecting.js";
 import { t } from "../language.js";
 import { attempt } from "../notices.js";
 import { linkState } from "../shell.js";
@@ -44,10 +46,14 @@ function linkCard() {
   const isSilent = linked === "connected" && link?.recent.length === 0;
   return card(
     words.connection,
-    button(words.choose, () => attempt(chooseConnection), {
-      icon: "instrument",
-      kind: linked === "connected" ? "" : "primary",
-    }),
+    // A practice job keeps its simulated instrument.
+    !state.app.practice && [
+      !!state.app.folder && button(t.jobs.link.find, () => attempt(findInstrument)),
+      button(words.choose, () => attempt(chooseConnection), {
+        icon: "instrument",
+        kind: linked === "connected" ? "" : "primary",
+      }),
+    ],
     h(
       ".notices",
       diagnosis
@@ -149,7 +155,11 @@ async function chooseConnection() {
       { key: "stop", label: words.stop, choices: numbers([1, 2]), value: number("stop"), when: more },
       { key: "flow", label: words.flow, choices: orUsual(words.flows), value: chosen.flow, when: more },
     ],
-    submit: ({ port, address, more: _, ...line }) =>
-      call("PUT", "instrument", given({ port: port ?? address, ...line })),
+    async submit({ port, address, more: _, ...line }) {
+      const { disconnect, disconnectWhy } = t.jobs.link;
+      const disconnects = !port && !address && state.status.link === "connected";
+      if (disconnects && !(await confirmed(disconnect, h("p", disconnectWhy), disconnect))) return false;
+      await call("PUT", "instrument", given({ port: port ?? address, ...line }));
+    },
   });
 }

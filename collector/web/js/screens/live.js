@@ -4,6 +4,7 @@ import { typeReading } from "../dialogs/coming.js";
 import { correctShot, showShot } from "../dialogs/corrections.js";
 import { h } from "../dom.js";
 import { length } from "../format.js";
+import { awaitedBacksight, isBeginning, refreshSteps, stepsView } from "../jobs/first_steps.js";
 import { t } from "../language.js";
 import { checkButton } from "../measuring.js";
 import { show, state } from "../state.js";
@@ -13,7 +14,10 @@ import { badges, coordinatesView, findingsView, readingView } from "./shot.js";
 
 /** @type {import("../shell.js").Screen} */
 export const live = {
+  refresh: refreshSteps,
+  backsight: awaitedBacksight,
   view() {
+    if (isBeginning()) return stepsView();
     const shot = state.recent.at(-1);
     return shot ? h(".columns", lastShot(shot), recentShots()) : !state.status.shots && firstSteps();
   },

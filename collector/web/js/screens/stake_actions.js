@@ -30,7 +30,8 @@ function withReading(guidance, act) {
     if (!state.status.tracking) return act(guidance);
     await call("PUT", "stakeout/tracking", { on: false });
     try {
-      while ((await get("status")).busy) await new Promise((resume) => setTimeout(resume, POLL_MS));
+      while (/** @type {Status} */ (await get("status")).busy)
+        await new Promise((resume) => setTimeout(resume, POLL_MS));
       await act({ ...guidance, ...(await get("stakeout")), target: guidance.target });
     } finally {
       await call("PUT", "stakeout/tracking", { on: true });

@@ -1,6 +1,7 @@
 /** English. Every other catalogue has this one's keys, which the type check enforces. */
 
 import { cogo } from "./en/cogo.js";
+import { jobs } from "./en/jobs.js";
 import { office } from "./en/office.js";
 
 /** @typedef {(text: string) => string} OfText */
@@ -37,6 +38,7 @@ export const en = {
     office: "Office",
   },
   cogo,
+  jobs,
   office,
   alarms: {
     not_storing: "SHOTS ARE NOT BEING STORED",

@@ -1,6 +1,7 @@
 /** Português do Brasil. */
 
 import { cogo } from "./pt/cogo.js";
+import { jobs } from "./pt/jobs.js";
 import { office } from "./pt/office.js";
 
 const plural = (/** @type {number} */ number, /** @type {string} */ one, /** @type {string} */ many) =>
@@ -34,6 +35,7 @@ export const pt = {
     office: "Escritório",
   },
   cogo,
+  jobs,
   office,
   alarms: {
     not_storing: "AS LEITURAS NÃO ESTÃO SENDO GRAVADAS",
