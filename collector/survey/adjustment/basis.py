@@ -32,6 +32,7 @@ class Basis(Spec):
     points: dict[Text, Text]  # also of names that are not given points, since one may become so
     setups: dict[Text, Text]
     shots: dict[Count, Text]
+    baselines: Text = ""  # of them all, so that one more is a change too
 
 
 def basis_of(
@@ -50,13 +51,17 @@ def basis_of(
     digests: dict[int, str] = {}
     for index in np.unique(setup_indices).tolist():
         digests |= _shot_digests(survey, survey.declarations[index], taken[setup_indices == index], former_ids)
-    return Basis(
+    basis = Basis(
         system=system_of(survey),
         settings=_digest(settings.refraction, geoid, settings.deflection, survey.accuracy, site and site.placement),
         points={name: _point_digest(survey, name) for name in names},
         setups={p.id: _setup_digest(survey, p) for p in survey.declarations if p.id in setups},
         shots=digests,
     )
+    if not survey.baselines:
+        return basis
+    stated = sorted((str(b.name), b.base, b.rover, b.vector.tolist(), b.covariance.tolist()) for b in survey.baselines)
+    return basis.model_copy(update={"baselines": _digest(stated)})
 
 
 def system_of(survey: Survey) -> str:
@@ -93,6 +98,8 @@ def changes_since(basis: Basis, survey: Survey) -> list[Message]:
         for shot, digest in basis.shots.items()
         if now.shots.get(shot) != digest
     ]
+    if now.baselines != basis.baselines:
+        changes.append(message("baselines.changed", "the baselines"))
     if now.settings != basis.settings:
         changes.append(message("adjust.changed_settings", "the settings"))
     if now.system != basis.system:

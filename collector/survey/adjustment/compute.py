@@ -29,7 +29,7 @@ class JobAdjustment:
         self.start = replace(measured, with_checks=False)
         self.start.redeclare(measured.declarations)
         self.job = job = JobNetwork(self.start)
-        if not job.stands:
+        if not (job.stands or job.baselines):
             raise UserError(
                 message("adjust.nothing", "there is nothing to adjust: the job has no setup with an orientation")
             )
@@ -81,7 +81,7 @@ def _replaces_name(job: JobNetwork, mark: Mark) -> bool:
 
 
 def _setups(job: JobNetwork, analysis: Analysis, places: dict[Mark, StoredPosition]) -> tuple[StoredSetup, ...]:
-    shifts = 3 * np.array([job.numbers[stand.instrument] for stand in job.stands])[:, None] + np.arange(3)
+    shifts = 3 * np.array([job.numbers[stand.instrument] for stand in job.stands], np.intp)[:, None] + np.arange(3)
     covariances = analysis.covariances(np.column_stack([shifts, 3 * len(job.points) + np.arange(len(shifts))]))
     setups = []
     for stand, orientation, covariance in zip(

@@ -35,6 +35,7 @@ class Mark:
     is_given: bool = False  # in plan
     level: Fix | None = None  # gives its height
     is_station: bool = False
+    has_baseline: bool = False
     sights: list["NetworkSight"] = field(default_factory=list)  # onto it
     inherited: Flag = NO_FLAGS  # from the setup that first placed it
 
@@ -56,7 +57,7 @@ class Mark:
 
         A mark with a single sighting is a side shot: it follows its station and tells it nothing.
         """
-        if self.is_station or (self.sights and (self.is_given or self.level)):
+        if self.is_station or (self.sights and (self.is_given or self.level or self.has_baseline)):
             return True
         if all(math.isnan(sight.slope) for sight in self.sights):
             return len({sight.stand.mark for sight in self.sights}) > 1
@@ -119,6 +120,7 @@ class _Gathering:
                 self._named[name] = Mark(name)
                 self._named[name].give(place)
         self._control = set(self._named)
+        self._on_baselines = {name for spec in survey.baselines for name in (spec.base, spec.rover)} - survey.design
 
     def run(self) -> GatheredSightings:
         stands: list[NetworkSetup] = []
@@ -133,7 +135,9 @@ class _Gathering:
             place = setup.station.mark if setup.station else mark.place
             stands.append(NetworkSetup(setup, mark, Mark(mark.name, place), self._has_height(setup)))
             self._add_sights(stands[-1], shots)
-        dropped = self._reused.keys() - self._relied_on
+        for name in self._on_baselines & self._named.keys():
+            self._named[name].has_baseline = True
+        dropped = self._reused.keys() - self._relied_on - self._on_baselines
         for stand in stands:
             stand.sights = [s for s in stand.sights if s.target.is_tied and s.target.name not in dropped]
         return GatheredSightings(stands, self._named, self._notes())
@@ -172,7 +176,13 @@ class _Gathering:
         sightings = np.concatenate([np.empty(0, np.intp), *firsts.values()])
         wanted = np.bincount(readings.name_id[sightings], minlength=len(readings)) > 1
         wanted[[readings.ids[name] for name in survey.design if name in readings.ids]] = False
-        wanted[[readings.ids[name] for name in self._control | self._relied_on if name in readings.ids]] = True
+        wanted[
+            [
+                readings.ids[name]
+                for name in self._control | self._relied_on | self._on_baselines
+                if name in readings.ids
+            ]
+        ] = True
         return [
             (setup, (shots := firsts.get(setup, counted[:0]))[wanted[readings.name_id[shots]]])
             for setup in survey.setups

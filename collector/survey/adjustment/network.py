@@ -1,6 +1,7 @@
 """A job's sightings as a network on the round Earth."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -9,14 +10,22 @@ from scipy.sparse.csgraph import connected_components
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import refraction_angle
 from collector.messages import Listed, message, remedy
+from collector.survey.adjustment.baselines import (
+    NetworkBaseline,
+    baseline_notes,
+    control_correlations,
+    join_baselines,
+    place_by_baselines,
+)
 from collector.survey.adjustment.heights import carry_heights
 from collector.survey.adjustment.marks import Mark, NetworkSetup, NetworkSight, gather
+from collector.survey.least_squares.correlation import Correlation
 from collector.survey.least_squares.earth import RoundEarth
 from collector.survey.least_squares.labels import ObservationSource
 from collector.survey.least_squares.network import FREE, HELD, Kind, Network, NetworkObservation, NotFixed
 from collector.survey.least_squares.start import places_in_plan
 from collector.survey.observations.uncertainty import ARCSECOND, mark_sigmas, reading_sigmas
-from collector.survey.points.fix import Fix
+from collector.survey.points.fix import Fix, HeightKind
 from collector.survey.points.named_points import GroundPlane
 from collector.survey.setups.chain import Survey
 from collector.survey.setups.stationing import deflection_of, given_azimuth
@@ -26,7 +35,7 @@ _ASSUMED_NORTH = 0.01 * ARCSECOND
 
 
 class JobNetwork:
-    """A job's sightings as the observations of a network.
+    """A job's sightings and baselines as the observations of a network.
 
     Its points are the marks, and then each setup's instrument, lowered by its height where that is known.
     """
@@ -34,27 +43,34 @@ class JobNetwork:
     def __init__(self, survey: Survey) -> None:
         self._survey, self._ellipsoid = survey, survey.control.ellipsoid
         self.stands, self.named, self.notes = gather(survey)
+        self.baselines = join_baselines(survey, self.named)
+        place_by_baselines(self.baselines, self._ellipsoid)
         self._find_places()
+        self.baselines = [baseline for baseline in self.baselines if baseline.base.place]
         self.stands = self._oriented(self.stands)
-        self.marks = _marks_of(self.stands)
+        ends = (mark for baseline in self.baselines for mark in (baseline.base, baseline.rover))
+        self.marks = list(dict.fromkeys([*_marks_of(self.stands), *ends]))
         self.points = [*self.marks, *(stand.instrument for stand in self.stands)]
         self.numbers = {point: number for number, point in enumerate(self.points)}
         self._pole_sigmas = mark_sigmas(survey.accuracy).tolist()
         self._radius = float(self._ellipsoid.mean_radius(_place(self.points[0]).lat)) if self.points else math.inf
         self._levels = {id(sight): self._level_length(sight) for stand in self.stands for sight in stand.sights}
         self.heights = carry_heights(self.points, self._height_links(), survey.control.usual_height)
+        levelled = self._carry_along_baselines()
         self.sources: list[ObservationSource] = []  # of each observation
         self.ties: dict[int, str] = {}  # the kinds of the observations that tie an instrument to its mark
         self.assumes_north: set[NetworkSetup] = set()
         self._observations: list[NetworkObservation] = []
         for circle, stand in enumerate(self.stands):
             self._observe(circle, stand)
+        correlations = self._observe_baselines(levelled)
         lat, lon, h = (
             np.array([(_place(p).lat, _place(p).lon, self.heights[p].value) for p in self.points]).reshape(-1, 3).T
         )
         sigmas = np.array([self._control_sigmas(point) for point in self.points]).reshape(-1, 3)
         names = [point.name or message("adjust.unnamed_station", "the station") for point in self.points]
-        self.network = Network(names, self._ellipsoid.to_geocentric(lat, lon, h), sigmas, self._observations)
+        network = Network(names, self._ellipsoid.to_geocentric(lat, lon, h), sigmas, self._observations)
+        self.network = replace(network, correlations=correlations + control_correlations(survey, self.marks, network))
         plumb_lines = {
             self.numbers[s.instrument]: deflection_of(s.setup.declaration, survey.settings) for s in self.stands
         }
@@ -70,6 +86,7 @@ class JobNetwork:
             found = places_in_plan(flat, [o for n, s in enumerate(self.stands) for o in _in_plan(n, s, numbers)])
             for mark, place in zip(marks, found, strict=True):
                 mark.place = mark.place or (ground.position(place) if np.isfinite(place).all() else None)
+            place_by_baselines(self.baselines, self._ellipsoid)
         lost = [mark for mark in marks if mark.place is None]
         if any(mark.is_station for mark in lost):
             advice = remedy(
@@ -121,6 +138,31 @@ class JobNetwork:
             for sight in filter(_tells_height, stand.sights):
                 links.append((stand.instrument, sight.target, _lift(sight) + self._rise(sight) - sight.target_height))
         return links
+
+    def _carry_along_baselines(self) -> set[str | None]:
+        """Name the baselines whose heights count. Between elevations a rise would be wrong by the geoid's slope."""
+        levelled = [b for b in self.baselines if HeightKind.ELEVATION not in self._kinds(b)]
+        if levelled:
+            links = self._height_links() + [baseline.height_link(self._ellipsoid) for baseline in levelled]
+            self.heights = carry_heights(self.points, links, self._survey.control.usual_height)
+        return {baseline.spec.name for baseline in levelled if len(self._kinds(baseline)) == 1}
+
+    def _kinds(self, baseline: NetworkBaseline) -> set[HeightKind]:
+        return {self.heights[baseline.base].kind, self.heights[baseline.rover].kind}
+
+    def _observe_baselines(self, levelled: set[str | None]) -> list[Correlation]:
+        correlations = []
+        for baseline in self.baselines:
+            name = baseline.spec.name
+            observations, correlation = baseline.observations(
+                self.numbers, len(self.sources), with_height=name in levelled
+            )
+            correlations.append(correlation)
+            for observation in observations:
+                self._add(observation, ObservationSource(baseline=name or ""))
+        in_plan = [baseline for baseline in self.baselines if baseline.spec.name not in levelled]
+        self.notes += baseline_notes(self._survey, self.baselines, in_plan)
+        return correlations
 
     def _control_sigmas(self, mark: Mark) -> Array:
         sigmas = np.full(3, FREE)
@@ -191,7 +233,7 @@ class JobNetwork:
             return None
         sigma = survey.accuracy.angle_arcsec * ARCSECOND
         if setup.method == "assumed":
-            if self._control_in_reach(stand) > 1:
+            if self._is_oriented_otherwise(stand):
                 return None
             self.assumes_north.add(stand)
             sigma = _ASSUMED_NORTH
@@ -212,14 +254,15 @@ class JobNetwork:
             Kind.CIRCLE_NORTH, instrument, instrument, -setup.station.orientation, sigma, circle=circle
         )
 
-    def _control_in_reach(self, stand: NetworkSetup) -> int:
-        """How many given marks its sightings are joined to, by way of any others."""
+    def _is_oriented_otherwise(self, stand: NetworkSetup) -> bool:
+        """Whether its sightings are joined, by way of any others, to two marks that are given or on baselines."""
         lines = [(self.numbers[s.mark], self.numbers[sight.target]) for s in self.stands for sight in s.sights]
         graph = coo_array(
             (np.ones(len(lines)), np.array(lines, np.intp).reshape(-1, 2).T), shape=(len(self.marks),) * 2
         )
         _, parts = connected_components(graph, directed=False)
-        return sum(mark.is_given for mark in self.marks if parts[self.numbers[mark]] == parts[self.numbers[stand.mark]])
+        reached = {mark for mark in self.marks if parts[self.numbers[mark]] == parts[self.numbers[stand.mark]]}
+        return sum(mark.is_given or mark.has_baseline for mark in reached) > 1
 
 
 def _place(mark: Mark) -> Fix:

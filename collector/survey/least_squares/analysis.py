@@ -132,9 +132,8 @@ class Analysis:
 
         It is NaN for a reading that nothing checks.
         """
-        equations, redundancy = self.solution.equations, self.precision.redundancy
-        checked = np.where(redundancy > _CHECKED, redundancy, np.nan)
-        return np.asarray(equations.misclosures / equations.sigmas / np.sqrt(checked))
+        variances = self.precision.misfit_variances
+        return np.asarray(self.precision.misfits / np.sqrt(np.where(variances > _CHECKED, variances, np.nan)))
 
     @cached_property
     def limit(self) -> float:
@@ -154,7 +153,7 @@ class Analysis:
         row, *others = np.argsort(-squares, kind="stable").tolist()
         # Linearising is not exact for a gross blunder, so the margin grows with it.
         least = squares[row] - max(_AS_LIKELY, squares[row] / 1000)
-        size = self.solution.equations.misclosures[row] / self.precision.redundancy[row]
+        size = self.solution.equations.sigmas[row] * self.precision.misfits[row] / self.precision.misfit_variances[row]
         return Blunder(row, float(size), [other for other in others if squares[other] > least])
 
 

@@ -28,6 +28,7 @@ def derivatives(equations: Equations) -> Array:
 
 def gain(equations: Equations) -> Array:
     """Return how far each parameter moves for a unit change in each observed value, as parameters by rows."""
+    assert equations.decorrelation is None, "correlated readings are solved by `sparse`"
     design = derivatives(equations)[:, equations.unknown] / equations.sigmas[:, None]
     rows, count = design.shape
     sizes = np.linalg.norm(design, axis=0)

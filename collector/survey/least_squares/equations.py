@@ -14,9 +14,12 @@ from numpy.typing import NDArray
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import local_to_polar, positive, signed
 from collector.messages import message
+from collector.survey.least_squares.correlation import Entries as Entries
 from collector.survey.least_squares.earth import Frames
 from collector.survey.least_squares.network import (
+    BASELINE,
     COMPONENTS,
+    GIVEN,
     HELD,
     LENGTHS,
     ON_CIRCLE,
@@ -30,14 +33,6 @@ from collector.survey.least_squares.network import (
 _SHORTEST = 1e-6
 
 
-class Entries(NamedTuple):
-    """A sparse matrix. Values in the same row and column add up."""
-
-    rows: Indices
-    columns: Indices
-    values: Array
-
-
 @dataclass(frozen=True, eq=False)
 class Equations:
     """A network's linearised equations: a row for each observation, then one for each weighted coordinate."""
@@ -47,6 +42,16 @@ class Equations:
     sigmas: Array
     unknown: NDArray[np.bool_]  # which parameters are solved for
     orientations: Array  # the best for these positions, in the order of the circles' numbers
+    decorrelation: Entries | None = None
+
+    @property
+    def independent_misclosures(self) -> Array:
+        """Return the misclosures made independent, each with a sigma of one."""
+        scaled = self.misclosures / self.sigmas
+        if self.decorrelation is None:
+            return scaled
+        rows, columns, values = self.decorrelation
+        return np.asarray(np.bincount(rows, values * scaled[columns], len(scaled)), float)
 
     @property
     def degrees_of_freedom(self) -> int:
@@ -93,6 +98,7 @@ def linearise(network: Network, positions: Array, frames: Frames) -> Equations:
         sigmas=np.concatenate([table["sigma"], control[weighted]]),
         unknown=np.concatenate([control != HELD, np.ones(len(orientations), dtype=bool)]),
         orientations=orientations,
+        decorrelation=network.decorrelation,
     )
 
 
@@ -110,7 +116,8 @@ def _sight(network: Network, positions: Array, frames: Frames, rows: Indices, en
 
     east, north, up = local.T
     reach = np.where(kind == Kind.SLOPE_DISTANCE, np.linalg.norm(local, axis=1), np.hypot(east, north))
-    reach[is_north | is_component] = np.inf
+    is_on_axis = kind >= BASELINE[0]
+    reach[is_north | is_component | is_on_axis] = np.inf
     if (reach < _SHORTEST).any():
         row = reach.argmin()
         raise Unsolvable(
@@ -132,6 +139,13 @@ def _sight(network: Network, positions: Array, frames: Frames, rows: Indices, en
     by_station[:, :2] += lean * frames.curvature[station]
     by_station[is_azimuth, 0] += frames.convergence[station[is_azimuth]]
     by_station[is_north, 0] -= frames.convergence[station[is_north]]
+    if is_on_axis.any():
+        is_given = np.isin(kind, GIVEN)
+        line[is_given] = positions[target[is_given]]
+        axes = np.column_stack([table["axis_x"], table["axis_y"], table["axis_z"]])[is_on_axis]
+        values[is_on_axis], by_line[is_on_axis] = (axes * line[is_on_axis]).sum(axis=1), axes
+        by_station[is_on_axis] = -_into(station_axes[is_on_axis], axes)
+        by_station[is_given] = 0.0
     return _Sights(values, by_station, _into(target_axes, by_line))
 
 

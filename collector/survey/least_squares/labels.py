@@ -6,10 +6,10 @@ from typing import NotRequired
 from typing_extensions import TypedDict
 
 from collector.messages import Message, message
-from collector.survey.least_squares.network import LENGTHS, Kind, Network
+from collector.survey.least_squares.network import GIVEN, LENGTHS, Kind, Network
 
-_NAMES = {Kind.UP: "height_difference", Kind.CIRCLE_NORTH: "orientation"}
 _CONTROL = ("control_east", "control_north", "control_height")
+_NAMES = {Kind.UP: "height_difference", Kind.CIRCLE_NORTH: "orientation", **dict(zip(GIVEN, _CONTROL, strict=True))}
 KIND_WORDS = {
     "direction": message("least_squares.kind.direction", "direction"),
     "angle": message("least_squares.kind.angle", "angle"),
@@ -24,6 +24,9 @@ KIND_WORDS = {
     "centring_east": message("least_squares.kind.centring_east", "centring east"),
     "centring_north": message("least_squares.kind.centring_north", "centring north"),
     "instrument_height": message("least_squares.kind.instrument_height", "instrument height"),
+    "baseline_east": message("baselines.kind.east", "baseline's east"),
+    "baseline_north": message("baselines.kind.north", "baseline's north"),
+    "baseline_up": message("baselines.kind.up", "baseline's height"),
     "control_east": message("least_squares.kind.control_east", "given east"),
     "control_north": message("least_squares.kind.control_north", "given north"),
     "control_height": message("least_squares.kind.control_height", "given height"),
@@ -31,12 +34,13 @@ KIND_WORDS = {
 
 
 class ObservationSource(TypedDict, total=False):
-    """Where an observation came from: a line of a file, or a job's setup and shot."""
+    """Where an observation came from: a line of a file, or a job's setup and shot, or its baseline."""
 
     line: int
     setup: int
     shot: int
     other_face: int
+    baseline: str
 
 
 _Ends = TypedDict("_Ends", {"from": str, "to": NotRequired[str], "backsight": NotRequired[str]})
@@ -73,7 +77,7 @@ class Labels:
         label: ObservationLabel = {"kind": kind, "from": names[observation.station]}
         if observation.kind == Kind.ANGLE:
             label["backsight"] = names[observation.backsight]
-        if observation.kind != Kind.CIRCLE_NORTH and row not in self._ties:
+        if observation.kind not in (Kind.CIRCLE_NORTH, *GIVEN) and row not in self._ties:
             label["to"] = names[observation.target]
         return {**label, **self._sources[row]}
 
@@ -88,6 +92,10 @@ class Labels:
                 reading=reading,
                 shot=label["shot"],
                 other=label["other_face"],
+            )
+        if "baseline" in label:
+            return message(
+                "baselines.of_reading", "{reading} (baseline {name})", reading=reading, name=label["baseline"]
             )
         if "line" in label:
             return message("least_squares.of_line", "{reading} (line {line})", reading=reading, line=label["line"])

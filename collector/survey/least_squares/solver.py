@@ -29,7 +29,7 @@ class NetworkSolution(NamedTuple):
     def variance_factor(self) -> float | None:
         """Return the weighted sum of squares over the degrees of freedom, or None if no reading is to spare."""
         freedom = self.equations.degrees_of_freedom
-        squares = float(np.sum((self.equations.misclosures / self.equations.sigmas) ** 2))
+        squares = float(np.sum(self.equations.independent_misclosures**2))
         return squares / freedom if freedom else None
 
 

@@ -23,6 +23,9 @@ class Precision(NamedTuple):
 
     covariance: Any  # sparse, (parameters, parameters): of those that share an observation. Not scaled
     redundancy: Array  # of each row: the share of its own error that shows in its residual
+    # Baarda's test of one row. For independent rows these are the residual over its sigma, and the redundancy.
+    misfits: Array
+    misfit_variances: Array
 
 
 def matrix(equations: Equations, values: Array) -> Any:
@@ -34,10 +37,24 @@ def matrix(equations: Equations, values: Array) -> Any:
 
 def _scaled_design(equations: Equations) -> tuple[Any, Array]:
     """Weighted, with the unknowns' columns scaled to one; and the sizes that they had."""
-    rows, _, values = equations.derivatives
-    design = matrix(equations, values / equations.sigmas[rows])[:, equations.unknown]
+    design = _over_sigmas(equations)
+    if equations.decorrelation is not None:
+        design = _decorrelation(equations) @ design
     sizes = _norms(design, axis=0)
     return design @ diags_array(1 / sizes), sizes
+
+
+def _over_sigmas(equations: Equations) -> Any:
+    rows, _, values = equations.derivatives
+    return matrix(equations, values / equations.sigmas[rows])[:, equations.unknown]
+
+
+def _decorrelation(equations: Equations, *, as_ones: bool = False) -> Any:
+    count = len(equations.misclosures)
+    if equations.decorrelation is None:
+        return eye_array(count, format="csr")
+    rows, columns, values = equations.decorrelation
+    return csr_array((np.ones(len(values)) if as_ones else values, (rows, columns)), shape=(count, count))
 
 
 def _norms(design: Any, axis: int) -> Array:
@@ -86,7 +103,7 @@ def step(equations: Equations) -> Array:
             factor = _factor(design.T @ design)
         except RuntimeError:
             raise Singular(loose_parameters(equations)) from None
-        change[equations.unknown] = factor.solve(design.T @ (equations.misclosures / equations.sigmas)) / sizes
+        change[equations.unknown] = factor.solve(design.T @ equations.independent_misclosures) / sizes
     return change
 
 
@@ -103,11 +120,14 @@ def covariance_times(equations: Equations, columns: Array) -> Array:
 def precision(equations: Equations) -> Precision:
     """Compute the covariances and the redundancies of solved equations."""
     shape = (len(equations.unknown),) * 2
+    apart = _decorrelation(equations)
+    misfits, weights = apart.T @ equations.independent_misclosures, apart.power(2).sum(axis=0)
     if not equations.unknown.any():
-        return Precision(csr_array(shape), np.ones(len(equations.misclosures)))
+        return Precision(csr_array(shape), np.ones(len(equations.misclosures)), misfits, weights)
     design, sizes = _scaled_design(equations)
     # By where the derivatives stand, not by their values: one that happens to be zero still couples.
     pattern = matrix(equations, np.ones(len(equations.derivatives.values)))[:, equations.unknown]
+    pattern = _decorrelation(equations, as_ones=True) @ pattern
     coupled = pattern.T @ pattern
     rows, columns = coupled.nonzero()
     # The order must allow for every entry that is wanted, or working those out fills the whole matrix.
@@ -115,7 +135,10 @@ def precision(equations: Equations) -> Precision:
     order = factor.perm_c
     values = selected_inverse(factor.L, factor.U.diagonal(), order[rows], order[columns])
     inverse = csr_array((values, (rows, columns)), shape=(len(sizes),) * 2)
-    redundancy = 1 - (design @ inverse).multiply(design).sum(axis=1)
+    weighted = apart.T @ design
+    spread = weighted @ inverse
+    redundancy = 1 - spread.multiply(_over_sigmas(equations) @ diags_array(1 / sizes)).sum(axis=1)
+    variances = weights - spread.multiply(weighted).sum(axis=1)
     unknown = np.flatnonzero(equations.unknown)
     covariance = csr_array((values / sizes[rows] / sizes[columns], (unknown[rows], unknown[columns])), shape=shape)
-    return Precision(covariance, redundancy.clip(0, 1))
+    return Precision(covariance, redundancy.clip(0, 1), misfits, variances.clip(0, weights))

@@ -20,18 +20,35 @@ from collector.survey.least_squares import sparse
 from collector.survey.least_squares.earth import FlatEarth
 from collector.survey.least_squares.equations import linearise
 from collector.survey.least_squares.loci import ArcLocus, Locus, Range, Ray, crossing
-from collector.survey.least_squares.network import ON_CIRCLE, Kind, Network, NetworkObservation, NotFixed, Unsolvable
+from collector.survey.least_squares.network import (
+    GIVEN,
+    ON_CIRCLE,
+    Kind,
+    Network,
+    NetworkObservation,
+    NotFixed,
+    Unsolvable,
+)
 
 _NORTH = -1  # a target that every station can have
 
 Fan = dict[int, float]  # by target: readings of one station that share an orientation
 
 
-def with_starts(network: Network) -> Network:
-    """Fill in every NaN among a network's positions, or raise an error that names the points."""
+def found_starts(network: Network) -> Array:
+    """Return a network's positions with the starting coordinates that can be found. The others stay NaN."""
     positions = network.positions.copy()
+    for o in network.observations:
+        if o.kind in GIVEN and math.isnan(positions[o.station, axis := GIVEN.index(o.kind)]):
+            positions[o.station, axis] = o.value
     positions[:, :2] = places_in_plan(positions, network.observations)
     _carry_heights(positions, network.observations)
+    return positions
+
+
+def with_starts(network: Network) -> Network:
+    """Fill in every NaN among a network's positions, or raise an error that names the points."""
+    positions = found_starts(network)
     missing = np.isnan(positions)
     if not missing.any():
         return replace(network, positions=positions)
@@ -88,6 +105,10 @@ class _Figure:
             elif o.kind == Kind.SLOPE_DISTANCE:
                 rise = np.nan_to_num(heights[o.target] + o.target_height - heights[o.station] - o.instrument_height)
                 self._add_length(o, math.sqrt(max(o.value**2 - rise**2, 0.0)))
+        for east, north in pairwise(observations):
+            if (east.kind, north.kind) == (Kind.BASELINE_EAST, Kind.BASELINE_NORTH):
+                self._add_fan(east.station, {_NORTH: 0.0, east.target: math.atan2(east.value, north.value)})
+                self._add_length(east, math.hypot(east.value, north.value))
         for (station, _), fan in circles.items():
             self._add_fan(station, fan)
 
@@ -216,7 +237,7 @@ def _carry_heights(positions: Array, observations: Sequence[NetworkObservation])
         return
     rises: dict[int, list[tuple[int, float]]] = defaultdict(list)
     for o in observations:
-        if o.kind == Kind.UP:
+        if o.kind in (Kind.UP, Kind.BASELINE_UP):
             rise = o.value
         elif o.kind == Kind.ZENITH and math.sin(o.value):
             rise = math.dist(positions[o.station, :2], positions[o.target, :2]) / math.tan(o.value)
