@@ -1,4 +1,4 @@
-"""The geoid's height above the ellipsoid: a constant, or a grid file that PROJ reads."""
+"""The geoid's height above the ellipsoid: a constant, a grid file that PROJ reads, or a grid in text."""
 
 from pathlib import Path
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array, Values
+from collector.geodesy.text_geoid import TextGeoid, is_text, read_text_geoid
 from collector.messages import Key, message
 from collector.text_files import is_file
 
@@ -16,6 +17,7 @@ class Geoid:
     def __init__(self, source: float | str, folder: Path | None = None) -> None:
         """A grid that has moved with its job is also looked for in `folder`."""
         self.source = source
+        self._text: TextGeoid | None = None
         if isinstance(source, str):
             self._open(source, folder)
 
@@ -25,12 +27,16 @@ class Geoid:
 
         name = source.replace("\\", "/").rpartition("/")[2]
         places = [Path(source), *([folder / name] if folder else [])]
+        file = next(filter(is_file, places), None)
+        if file and is_text(file):
+            self._text = read_text_geoid(file)
+            return
         # A bare name may be one of PROJ's own grids. To PROJ, "@" and "null" mean "carry on without".
         found = next((str(place.resolve()) for place in places if is_file(place)), name.lstrip("@"))
         problem = UserError(
             message(
                 "geodesy.geoid_unreadable",
-                "cannot read the geoid grid {grid}: put a GeoTIFF or GTX grid of that name beside the job, "
+                "cannot read the geoid grid {grid}: put a GeoTIFF, GTX or text grid of that name beside the job, "
                 "or set {geoid} to a number",
                 grid=source,
                 geoid=Key("geoid"),
@@ -48,6 +54,8 @@ class Geoid:
         """Give h less elevation; NaN where the grid has no value."""
         if not isinstance(self.source, str):
             return np.full(np.shape(lat), self.source)
+        if self._text:
+            return self._text.undulation(np.degrees(lat), np.degrees(lon))
         lats, lons = np.degrees(np.ravel(lat)).tolist(), np.degrees(np.ravel(lon)).tolist()
         heights = np.array(self._shift.transform(lons, lats, [0.0] * len(lats))[2]).reshape(np.shape(lat))
         return np.where(np.isfinite(heights), heights, np.nan)

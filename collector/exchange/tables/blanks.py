@@ -24,6 +24,12 @@ _ANGLES = {
     key: re.compile(rf"(?:[{letters}] {_ANGLE}|(?!-){_ANGLE} [{letters}]|{_ANGLE}[{letters}]?)(?!\S)|{_WORD}")
     for key, letters in {**HEMISPHERES, "along": "NS", "across": "EWLO", "any": "NSEWLO"}.items()
 }
+# East and north with their letters set apart. Only a line that has both is read so, or a code N would be taken along.
+_LETTERED = re.compile(rf"(?:[ELN] ?[=:]? -?[\d.,]+|-?[\d.,]+ (?:m ?[ELNS]|[ELN]))(?!\S)|{_WORD}")
+_BOTH_LETTERS = re.compile(
+    r"(?<!\S)(?:[EL] ?[=:]? \S+ +N ?[=:]? \S|N ?[=:]? \S+ +[EL] ?[=:]? \S)|\d m? ?[ELNS] +\S+ m? ?[ELNS](?!\S)"
+)
+_TWO_NUMBERS = re.compile(r"\d[.,]\d+ -?\d+[.,]\d")
 _HEADINGS = re.compile(r'"[^"]*"(?!\S)|[^\s(\[]+(?: ?[(\[][^)\]]{0,40}[)\]])?|\S+')
 _PHRASES = re.compile(r"\S+(?: \S+)*")  # between gaps of two blanks or more
 
@@ -63,9 +69,9 @@ def _ruler(lines: list[str], width: int) -> list[Piece]:
 
 def _words(line: str, keys: list[str]) -> Iterator[Piece]:
     """Blanks join the parts of an angle only in an angle's column, or a name such as 12 would pass for its degrees."""
-    at = 0
+    at, lengths = 0, _LETTERED if _BOTH_LETTERS.search(line) else _WORDS
     for key in keys:
-        if not (piece := _ANGLES.get(key, _WORDS).search(line, at)):
+        if not (piece := _ANGLES.get(key, lengths if key in ("east", "north") else _WORDS).search(line, at)):
             return
         at = piece.end()
         yield piece
@@ -81,6 +87,10 @@ def _split(reading: ListReading, number: int, line: str, keys: list[str], header
     if len(phrases) == len(words) == len(keys):
         return _cells(words)
     numeric = [column for column, key in enumerate(keys) if key not in ("", *TEXTS)]
+    # Where one blank parts two numbers, the row is not in columns, whatever it happens to stand under.
+    is_whole = len(words) == len(keys) and all(is_coordinate(words[n][0]) for n in numeric)
+    if is_whole and _TWO_NUMBERS.search(line, words[numeric[0]].start(), words[numeric[-1]].end()):
+        return _cells(words)
     if len(phrases) > 1:
         for pieces in (phrases, words):
             if len(header) == len(keys) and (cells := _under(header, pieces)):

@@ -16,7 +16,17 @@ from collector.notation import parse_degrees, parse_number
 HEMISPHERES = {"lat": "NS", "lon": "EWLO"}
 MAX_NUMBER_LENGTH = 60
 
-_BLANK = frozenset(("", "-", "--", "---", "–", "—", "na", "n/a", "#n/a", "#n/d", "nan", "null", "none"))
+_BLANK = frozenset(
+    (
+        *("", "–", "—", "?", "na", "n/a", "#n/a", "#n/d", "null", "<null>", "none"),
+        *("-" * dashes for dashes in range(1, 13)),
+        *(sign + nan for sign in ("", "+", "-") for nan in ("nan", "nan(ind)", "1.#qnan", "1.#ind")),  # as C prints it
+    )
+)
+# A length with its axis, as in 0507100E, N=5549600 and 6709120 m S. Only after an m is S the hemisphere, not a sign.
+_FIGURES = r"-?[0-9](?:[0-9.,' ]{0,30}[0-9])?"
+_ON_AXIS = re.compile(rf"(?i)([ELN]) ?[=:]? ?({_FIGURES})(?: ?m)?|({_FIGURES}) ?(?:m ?([ELNS])|([ELN]))")
+_AXIS_OF = {"E": "east", "L": "east", "N": "north", "S": "north"}
 _MARKS = {"point": ".", "comma": ","}
 _SIMPLE = re.compile(r"[-0-9.,\n]*")
 _GROUPED = re.compile(r"([+\-−]?[0-9]{1,3})(?P<by>[.,'’\s])([0-9]{3}(?:(?P=by)[0-9]{3})*)((?!(?P=by))[.,][0-9]*)?")
@@ -38,11 +48,19 @@ def is_coordinate(cell: str) -> bool:
     """Tell whether a cell reads as a number or an angle in some way, which sets a point apart from a title."""
     if not 0 < len(cell) <= MAX_NUMBER_LENGTH:
         return False
+    if (lettered := _ON_AXIS.fullmatch(cell)) and re.search(r"[.,]|\d{5}", lettered[0]):
+        return True
     try:
         parse_degrees(cell, "NSEWLO")
     except ValueError:
         return _GROUPED.fullmatch(cell) is not None or _IN_METRES.fullmatch(cell) is not None
     return not cell[0].isalpha() or not cell[1:].isdecimal()  # E1 is a name
+
+
+def axis_of(cell: str) -> str | None:
+    """Name the axis whose letter a length carries, if it has one: `east` or `north`."""
+    lettered = _ON_AXIS.fullmatch(cell)
+    return _AXIS_OF[(lettered[1] or lettered[4] or lettered[5]).upper()] if lettered else None
 
 
 def texts(cells: Sequence[str]) -> list[str]:
@@ -70,6 +88,10 @@ class Numbers:
     def read(self, columns: dict[str, Sequence[str]], row_numbers: Sequence[int]) -> dict[str, Array]:
         """Read columns of cells as numbers, with NaN for a blank cell."""
         joined = {key: "\n".join(cells) for key, cells in columns.items()}
+        for key in ("east", "north"):
+            if key in joined and not _SIMPLE.fullmatch(joined[key]):
+                columns = columns | {key: self._without_letters(key, columns[key], row_numbers)}
+                joined[key] = "\n".join(columns[key])
         for key, text in joined.items():
             for mark in (mark for mark in ".," if mark in text):
                 if key not in self._decimal_in[mark] and (key in HEMISPHERES or _DECIMAL[mark].search(text)):
@@ -91,6 +113,24 @@ class Numbers:
                     )
                 )
         return numbers
+
+    def _without_letters(self, key: str, cells: Sequence[str], row_numbers: Sequence[int]) -> list[str]:
+        bare = []
+        for cell, row_number in zip(cells, row_numbers, strict=True):
+            lettered = _ON_AXIS.fullmatch(cell)
+            if lettered and axis_of(cell) != key:
+                raise UserError(
+                    message(
+                        "tables.other_axis",
+                        "{where}: {cell} has the letter of the other axis, in the column of {key}: exchange the "
+                        "headings, or the values",
+                        where=self._reading.at(row_number),
+                        cell=cell,
+                        key=Key(key),
+                    )
+                )
+            bare.append(lettered[2] or lettered[3] if lettered else cell)
+        return bare
 
     def _column(self, key: str, cells: Sequence[str], joined: str, row_numbers: Sequence[int]) -> Array:
         if _SIMPLE.fullmatch(joined) and all(self._is_decimal(mark, key) for mark in ".," if mark in joined):

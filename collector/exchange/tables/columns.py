@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from collector.errors import Question, UserError
 from collector.exchange.lists.batch import STATE_UNIT, ListReading
 from collector.exchange.lists.list_options import AXES, SYSTEMS, UNITS
-from collector.exchange.tables.cells import HEMISPHERES
+from collector.exchange.tables.cells import HEMISPHERES, axis_of
 from collector.exchange.tables.headings import Heading, read_heading
 from collector.messages import Key, Listed, message, plural, remedy
 
@@ -75,6 +75,8 @@ def choose_columns(
     # SIGEF and its users call a vertex's name its code.
     if "name" not in columns and "code" in columns and re.match("(?i)c[oó]d(?!e)", "".join(header[columns["code"] :])):
         columns["name"] = columns.pop("code")
+    if "semi_major" in header:  # an adjustment's own table, whose covariances are rounded past use
+        columns.pop("covariance_east_north", None)
     for keys in PAIRS:
         if not columns.keys() >= set(keys):
             columns = {key: column for key, column in columns.items() if key not in keys}
@@ -117,6 +119,8 @@ def settle_axes(reading: ListReading, columns: dict[str, int], first: Row) -> di
 
 
 def _axes_by_letter(x: str, y: str) -> str | None:
+    if axis_of(x) and axis_of(y) and any(re.search(r"^\D*0*[1-9]\d{3}|\d{3}[.,]\d{3}[.,]|m", cell) for cell in (x, y)):
+        return "east-north" if axis_of(x) == "east" else "north-east"
     letters = x[-1:].upper(), y[-1:].upper()
     for axes, (lon, lat) in (("lon-lat", letters), ("lat-lon", letters[::-1])):
         if lon in ("E", "W", "L", "O") and lat in ("N", "S"):

@@ -34,6 +34,15 @@ _WORDS = {
     "sigma_east": "sigma east, sigma e, sigma este, sigma leste, sigma lon, sigma long, sigma longitude",
     "sigma_north": "sigma north, sigma n, sigma norte, sigma lat, sigma latitude",
     "sigma_up": "sigma up, sigma u, sigma h, sigma altitude, sigma cota",
+    **{
+        f"covariance_{a}_{b}": f"covariance {a} {b}, cov {a} {b}, covariancia {a[0]}{b[0]}, covariance {a[0]}{b[0]}, "
+        f"cov {a[0]}{b[0]}, cov {b[0]}{a[0]}, cov {a[0]} {b[0]}, cov {b[0]} {a[0]}"
+        for a, b in (("east", "north"), ("east", "up"), ("north", "up"))
+    },
+    **{
+        f"covariance_{pair}": f"covariance {pair}, covariancia {pair}, cov {pair}, c{pair}"
+        for pair in ("xx", "xy", "xz", "yy", "yz", "zz")
+    },
     "shot": "shot",
     "flags": "flags",
 }
@@ -43,7 +52,7 @@ _UNITS = {
     **dict.fromkeys(("ft", "feet", "pes"), "feet"),  # which foot is still to be asked
     **dict.fromkeys(("usft", "ftus", "sft"), "us-ft"),
     **dict.fromkeys(("gon", "grad", "grads", "rad", "radians"), "not degrees"),
-    **{"ift": "ft", "cm": "cm", "mm": "mm", "km": "km"},
+    **{"ift": "ft", "cm": "cm", "mm": "mm", "km": "km", "m2": "m", "cm2": "cm", "mm2": "mm"},
 }
 _SAYS_NOTHING = re.compile(
     r"coord(enadas?|inates?)?|d[aeo]|of|in|em|utm|grid|deg(rees)?|graus?|decima(l|is)|dd|dms|gms|"

@@ -10,11 +10,13 @@ from collector.errors import UserError
 from collector.exchange.features import Features
 from collector.exchange.lists.batch import ListReading
 from collector.exchange.sigef import reader as sigef
+from collector.exchange.tables.baselines import baseline_header
 from collector.exchange.tables.blanks import split_at_blanks
 from collector.exchange.tables.cells import is_coordinate
 from collector.exchange.tables.columns import Row
 from collector.exchange.tables.reader import read_table
 from collector.exchange.tables.table_layout import MAX_COLUMNS, SAMPLE_ROWS, find_header
+from collector.exchange.tables.wkt import wkt_column
 from collector.messages import message, remedy
 from drivers.parser import Conventions
 from drivers.records import Point, Shot
@@ -27,13 +29,45 @@ def read_text_list(reading: ListReading) -> Iterator[Features]:
     """Read the points of a table in a text file, whatever separates its cells."""
     lines = list(islice(reading.source.lines(), 10 * SAMPLE_ROWS))
     samples = {separator: _sample(reading, lines, separator) for separator in SEPARATORS}
-    separator = _separator(samples)
+    separator, text = _separator(samples), reading.source.lines()
+    if other := _spaced_otherwise(samples, separator):
+        separator, at, header = other
+        lines[at - 1] = header
+        samples[separator] = _sample(reading, lines, separator)
+        text = (header if number == at else line for number, line in enumerate(text, 1))
     if not find_header(samples[separator]) and not reading.options.order:
         _refuse_instrument_file(reading)
-    rows = _rows(reading, reading.source.lines(), separator)
+    rows = _rows(reading, text, separator)
     if separator == "\t" and (width := _aligned_width(samples[separator])):
         rows = ((line, filled if len(filled := [*filter(None, cells)]) == width else cells) for line, cells in rows)
     return read_table(reading, rows, decimal_mark={";": ",", ",": "."}.get(separator, ""))
+
+
+def _spaced_otherwise(samples: dict[str, list[Row]], separator: str) -> tuple[str, int, str] | None:
+    """If the rows have another separator than their header: that one, the header's line, and the header with it."""
+    line, header = find_header(samples[separator]) or (0, [])
+    points = {
+        mark: [cells for at, cells in rows if at > line and _is_point(mark, cells)] for mark, rows in samples.items()
+    }
+    if not header or (separator != " " and points[separator]):
+        return None
+    for mark, rows in points.items():
+        fits = any(len(header) in (len(cells), sum(map(bool, cells))) for cells in rows)
+        if mark != separator and fits and len(rows) >= len(points[separator]):
+            if mark == "," and points[separator] and not _has_decimal_points(rows):
+                continue  # they may be decimal commas
+            # Between blanks the header is set far to the right, since where it stands says nothing of these rows.
+            quoted = mark.join('"' + cell.replace('"', "") + '"' for cell in header)
+            return mark, line, " " * 1000 + quoted if mark == " " else quoted
+    return None
+
+
+def _has_decimal_points(rows: list[list[str]]) -> bool:
+    return any(re.fullmatch(r"-?\d+\.\d+", cell) for cells in rows for cell in cells)
+
+
+def _is_point(separator: str, cells: list[str]) -> bool:
+    return _holds_numbers(cells) and not (separator == "," and _is_torn(cells))
 
 
 def _aligned_width(rows: list[Row]) -> int:
@@ -58,10 +92,10 @@ def _separator(samples: dict[str, list[Row]]) -> str:
     """
     headed = [mark for mark, rows in samples.items() if sigef.is_download(rows)]
     headed = headed or [mark for mark, rows in samples.items() if find_header(rows)]
-    counts = {
-        mark: sum(_holds_numbers(cells) and not (mark == "," and _is_torn(cells)) for _, cells in samples[mark])
-        for mark in headed or samples
-    }
+    headed = headed or [mark for mark, rows in samples.items() if baseline_header(rows)]
+    if not headed and (with_wkt := [mark for mark, rows in samples.items() if mark != " " and wkt_column(rows)]):
+        return max(with_wkt, key=lambda mark: min(len(cells) for _, cells in samples[mark][-2:]))
+    counts = {mark: sum(_is_point(mark, cells) for _, cells in samples[mark]) for mark in headed or samples}
     return next(mark for mark, count in counts.items() if 3 * count >= max(counts.values()))
 
 
