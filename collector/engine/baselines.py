@@ -50,7 +50,8 @@ def put_baselines(
         raise Conflict(
             message(
                 "baselines.need_crs",
-                "Baselines are geocentric, and the job is on a site of its own: give it a {crs}, or georeference it first.",
+                "Baselines are geocentric, and the job is on a site of its own: give it a {crs}, or "
+                "georeference it first.",
                 crs=Key("crs"),
             )
         )

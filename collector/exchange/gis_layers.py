@@ -12,7 +12,7 @@ Numbered = tuple[int, dict[str, Any]]  # a feature in GeoJSON's form, after the 
 
 
 def read_layer(reading: ListReading, features: Iterable[Numbered], crs: str) -> Features:
-    """Read a layer's points and lines. With no `crs` they are the job's: in degrees if they can be, else on its grid."""
+    """Read a layer's features. With no `crs` they are the job's: in degrees if they can be, else on its grid."""
     features = ((number, feature | {"geometry": _as_json(feature["geometry"])}) for number, feature in features)
     if not crs and not reading.options.xy:
         ahead: list[Numbered] = []

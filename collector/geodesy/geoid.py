@@ -6,6 +6,7 @@ import numpy as np
 
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array, Values
+from collector.geodesy.grid_paths import path_for_proj
 from collector.geodesy.text_geoid import TextGeoid, is_text, read_text_geoid
 from collector.messages import Key, message
 from collector.text_files import is_file
@@ -32,7 +33,7 @@ class Geoid:
             self._text = read_text_geoid(file)
             return
         # A bare name may be one of PROJ's own grids. To PROJ, "@" and "null" mean "carry on without".
-        found = next((str(place.resolve()) for place in places if is_file(place)), name.lstrip("@"))
+        found = path_for_proj(file) if file else name.lstrip("@")
         problem = UserError(
             message(
                 "geodesy.geoid_unreadable",

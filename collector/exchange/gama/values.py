@@ -123,7 +123,8 @@ class GamaValues(GamaElements):
             element,
             message(
                 "gama.not_a_covariance",
-                "<cov-mat> is not a covariance matrix, since it is not positive definite: check its numbers and its band",
+                "<cov-mat> is not a covariance matrix, since it is not positive definite: check its "
+                "numbers and its band",
             ),
         )
         if not (variances > 1e-18).all():
@@ -136,7 +137,8 @@ class GamaValues(GamaElements):
                 element,
                 message(
                     "gama.too_correlated",
-                    "the correlated readings have over {limit:,} covariances, the limit: split them into smaller groups",
+                    "the correlated readings have over {limit:,} covariances, the limit: split them into "
+                    "smaller groups",
                     limit=MAX_COVARIANCES,
                 ),
             )

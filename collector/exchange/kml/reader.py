@@ -46,7 +46,8 @@ def read_kml_documents(reading: ListReading, documents: Iterable[bytes]) -> Iter
         reading.note(
             message(
                 "gis.kml_heights",
-                "{where}: heights are taken as above sea level, as KML defines them, and may be only a viewer's terrain;",
+                "{where}: heights are taken as above sea level, as KML defines them, and may be only a "
+                "viewer's terrain;",
                 where=reading.at(),
                 remedy=remedy("gis.check_heights", "check them before use", terminal="if they are not, set `height`"),
             )
@@ -116,7 +117,8 @@ def _positions(reading: ListReading, geometry: Element, mode: str) -> list[list[
             raise UserError(
                 message(
                     "gis.not_a_position",
-                    "{where}: {text!r} is not longitude,latitude,height with decimal points: mend it, or export the file again",
+                    "{where}: {text!r} is not longitude,latitude,height with decimal points: mend it, or "
+                    "export the file again",
                     where=reading.at(geometry.line),
                     text=word[:80],
                 )

@@ -30,7 +30,8 @@ def turn_covariances(reading: ListReading, batch: RowBatch) -> None:
     if (wrong := stated & (np.isnan(upper).any(axis=1) | (np.linalg.eigvalsh(matrices)[:, 0] <= 0))).any():
         cause = message(
             "baselines.not_a_matrix",
-            "these are not a covariance matrix: give all six, from {first} to {last}, in square metres with all their digits",
+            "these are not a covariance matrix: give all six, from {first} to {last}, in square metres "
+            "with all their digits",
             first=Key(_GEOCENTRIC[0]),
             last=Key(_GEOCENTRIC[-1]),
         )

@@ -21,7 +21,8 @@ def read_old_workbook(reading: ListReading) -> Iterator[Features]:
     """Read the points of an xls workbook's sheet. Only one sheet is in memory at a time."""
     unreadable = message(
         "tables.damaged_xls",
-        "{where}: it is damaged, has a password, or is another program's document: save the list as plain xlsx, or as CSV",
+        "{where}: it is damaged, has a password, or is another program's document: save the list as "
+        "plain xlsx, or as CSV",
         where=reading.at(),
     )
     data, samples, hidden = reading.source.whole(), dict[str, list[Row]](), set[str]()
