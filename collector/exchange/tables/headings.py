@@ -63,7 +63,7 @@ _KINDS_OF_HEIGHT = {
     "elevation": re.compile(r"\b(orth|orth?o\w*|a?msl|sea level|navd\d*|imbituba|normal)\b"),
 }
 _HEMISPHERE = re.compile(r"(lat|lon)\w* (?:(s|sul|south|w|o|west|oeste)|n|norte|north|l|leste|este|e|east)")
-_SYMBOLS = str.maketrans({"°": "o", "σ": " sigma ", "φ": "lat", "ϕ": "lat", "λ": "lon"})
+_SYMBOLS = str.maketrans({"°": "o", "δ": "delta", "∆": "delta", "σ": " sigma ", "φ": "lat", "ϕ": "lat", "λ": "lon"})
 
 
 class Heading(NamedTuple):
