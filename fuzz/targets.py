@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from collector.errors import UserError
-from fuzz import extremes, files, streams, trimble
+from fuzz import extremes, files, layers, streams, trimble
 
 _MEMORY = Path("/dev/shm")  # a job syncs at every step, which on a disk would take most of the time
 
@@ -49,5 +49,13 @@ TARGETS = {
     "dc-list": Target(files.point_list, partial(files.kept, "stream.dc")),
     "gkf": Target(files.network, files.networks),
     "sigef": Target(files.sigef, partial(files.kept, "sigef.*")),
+    "wkt": Target(files.point_list, layers.wkt_lists),
+    "kml": Target(files.point_list, layers.kml_files),
+    "shapefile": Target(files.workbook, layers.shapefiles),
+    "xls": Target(files.point_list, layers.old_workbooks),
+    "ods": Target(files.workbook, layers.open_documents),
+    "baselines": Target(layers.baseline_list, layers.baseline_lists),
+    "geoid": Target(layers.geoid_grid, layers.geoid_grids),
+    "gkf-gnss": Target(files.network, layers.gnss_networks),
     "details": Target(files.details, partial(files.kept, "details.yaml")),
 }

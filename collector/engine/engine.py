@@ -37,6 +37,7 @@ _FREE_OF_ORDER = (
     kinds.EditShots,
     kinds.Georeference,
     kinds.MendLine,
+    kinds.PutBaselines,
     kinds.PutDesigns,
     kinds.PutPoints,
     kinds.PutSections,

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from collector.design.designs import Designs
+from collector.engine.baselines import import_baselines
 from collector.engine.corrections import load_job_file, put_points
 from collector.engine.corrections.of_designs import fresh_designs
 from collector.engine.engine import Engine
@@ -46,6 +47,9 @@ def import_points(engine: Engine, found: PointList, *, update: bool = False, rea
     """
     engine.store()
     state, reading = engine.state, found.reading
+    if reading.baselines:
+        effect = import_baselines(engine, reading, update=update, reason=reason)
+        return Imported(effect=effect, moves=[], figures=[], designs=[], notes=reading.notes)
     points = {point.name: point for point in found.points}
     _settle_doubts(state, found.reading, points, update=update)
     designs = fresh_designs(state, reading.designs, update=update)
@@ -232,6 +236,9 @@ def _against_given(state: JobState, points: dict[str, PointSpec]) -> tuple[Moves
 def _says_the_same(old: PointSpec, new: PointSpec) -> bool:
     """Apart from the position. An elevation given beside h is not a part of that."""
     if old.elevation is not None and new.elevation is not None and abs(new.elevation - old.elevation) > SAME_PLACE:
+        return False
+    stated, held = new.full_covariance, old.full_covariance
+    if stated is not None and (held is None or not np.allclose(stated, held, rtol=0.001, atol=1e-10)):
         return False
     return new.code == old.code and (new.role or "control") == (old.role or "control")
 

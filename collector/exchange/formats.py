@@ -59,7 +59,9 @@ FILE_FORMATS = (
         options=_OF_TABLES,
         media_type="text/csv",
     ),
-    FileFormat("xlsx", verbatim("xlsx"), mark="PK\x03\x04", read=_on_demand("tables.workbook.read_workbook")),
+    FileFormat("xlsx", verbatim("xlsx"), mark="PK\x03\x04", read=_on_demand("archives.read_archive")),  # or any zip
+    FileFormat("xls", verbatim("xls"), mark="ÐÏ\x11à", read=_on_demand("tables.old_workbook.read_old_workbook")),
+    FileFormat("shp", verbatim("Shapefile"), mark="\0\0'\n", read=_on_demand("shapefile.reader.read_shapefile")),
     FileFormat(
         "geojson",
         verbatim("GeoJSON"),
@@ -74,6 +76,8 @@ FILE_FORMATS = (
         "kml",
         verbatim("KML"),
         (".kml",),
+        mark=r"(?s)(?>\s*<\?.*?\?>|\s*<!--.*?-->)*+\s*<(\w+:)?kml\b",
+        read=_on_demand("kml.reader.read_kml"),
         write=_on_demand("kml.writer.kml"),
         options=("points",),
         media_type="application/vnd.google-earth.kml+xml",
@@ -132,13 +136,9 @@ FILE_FORMATS = (
 )
 
 _NOT_READ = {
-    b"\xd0\xcf\x11\xe0": message(
-        "files.old_excel", "an old or password-protected Excel workbook: save it as plain xlsx, or as CSV"
-    ),
     rb"AC10\d\d\0": message("files.dwg", "a DWG drawing: save it as DXF"),
     b"%PDF": message("files.pdf", "a PDF: ask for the list as CSV"),
     b"SQLite format 3": message("files.sqlite", "a job or a GeoPackage: export its points as CSV"),
-    b"\0\0\x27\x0a": message("files.shapefile", "a shapefile: save it as GeoJSON"),
     b"\x1f\x8b": message("files.compressed", "compressed: unpack it"),
     rb"\{\\rtf": message("files.rich_text", "rich text: save it as plain text"),
 }

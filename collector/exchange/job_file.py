@@ -57,6 +57,9 @@ def read_job_file(path: Path) -> LoadedJobFile:
     if isinstance(geoid, str) and is_file(path.parent / geoid):
         values["geoid"] = str((path.parent / geoid).resolve())
     put_in_library(source, values)
+    told: list[Message] = []
+    if isinstance(listed := values.get("baselines"), str):
+        values["baselines"] = _read_baselines(source, listed, told)
     file = _validated(source, (), JobFile, {key: value for key, value in values.items() if key != "points"})
     notes = (
         [
@@ -75,6 +78,7 @@ def read_job_file(path: Path) -> LoadedJobFile:
         file = file.model_copy(update={"points": tuple(point for point, _ in given)})
     _check_points(source, file, given)
     _check_setups(source, file)
+    notes += told
     return LoadedJobFile(file, job_path(path, values), source, notes)
 
 
@@ -114,6 +118,18 @@ def _read_points(source: YamlFile, file: JobFile, entries: Any, notes: list[Mess
         else:
             given.append((_validated(source, keys, PointSpec, entry), partial(source.error, keys)))
     return given
+
+
+def _read_baselines(source: YamlFile, name: str, notes: list[Message]) -> list[dict[str, Any]]:
+    entry = _validated(source, ("baselines",), ListEntry, {"file": name})
+    path = typed_path(source.path.parent, entry.file.replace("\\", "/"))
+    reading = ListReading(ListFile(str(path), path), entry, notes=notes, takes_designs=True)
+    if not read_list(reading).reading.baselines:
+        cause = message(
+            "baselines.none_listed", "it holds no baselines: head its columns base, rover, dx, dy, dz, sigma"
+        )
+        raise reading.error(None, cause)
+    return [baseline.given() for baseline in reading.baselines]
 
 
 def shown_unit(file: JobFile) -> str:

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 
 from collector.fields import AnySpelling, Many, Name, Positive, Spec, Text, nearest
 from collector.messages import Listed, message
+from collector.survey.gnss import MAX_BASELINES, BaselineSpec
 from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec
 from drivers.catalog import MODELS
 from drivers.dialogue import Acknowledgement, Dialogue, DialogueOptions, Task
@@ -103,6 +104,7 @@ class JobFile(Settings):
     instrument: InstrumentSpec = Field(default_factory=InstrumentSpec)
     points: Many[PointSpec] = ()
     setups: Many[SetupSpec] = ()
+    baselines: Annotated[Many[BaselineSpec], Field(max_length=MAX_BASELINES)] = ()
 
 
 SolutionName = Literal["measured", "compass", "adjusted"]

@@ -11,6 +11,7 @@ from collector.exchange.gama.reader import read_gkf
 from collector.geodesy.ellipsoid import Array
 from collector.job.state.job_state import JobState
 from collector.messages import Key, Listed, Message, message
+from collector.office.unsolved import unsolved_notes, unsolved_points
 from collector.reports.results.adjustment import (
     AdjustedPoint,
     AdjustmentReport,
@@ -24,11 +25,10 @@ from collector.reports.results.adjustment import (
 from collector.reports.results.unknowns import without_unknowns
 from collector.survey.adjustment.compute import JobAdjustment
 from collector.survey.adjustment.stored import Adjustment, adjusted_survey
-from collector.survey.least_squares.analysis import CONFIDENCE, Analysis, Blunder, ErrorEllipse
-from collector.survey.least_squares.datum import analyse_free
+from collector.survey.least_squares.analysis import CONFIDENCE, Analysis, Blunder, ErrorEllipse, Scaling
 from collector.survey.least_squares.labels import Labels
 from collector.survey.least_squares.network import FREE, HELD, ON_CIRCLE
-from collector.survey.least_squares.start import with_starts
+from collector.survey.least_squares.solvable import solve_part
 from collector.survey.observations.uncertainty import ARCSECOND
 from collector.survey.points.fix import height_difference, horizontal_miss
 from collector.survey.points.flag_notes import flag_notes
@@ -43,12 +43,18 @@ _SIDE_SHOT = (*_COORDINATES, *SIGMAS, "covariance_east_north")
 def gkf_report(path: Path) -> AdjustmentReport:
     """Adjust the network of a .gkf file."""
     file = read_gkf(path)
-    labels = Labels(file.network, [{"line": line} for line in file.lines])
-    network = with_starts(file.network)
-    analysis = analyse_free(network, file.datum, "always" if file.scales_sigmas else "never", labels.describe)
-    notes = list(file.notes)
+    whole = Labels(file.network, [{"line": line} for line in file.lines])
+    scaling: Scaling = "always" if file.scales_sigmas else "never"
+    analysis, rows, unsolved = solve_part(file.network, file.datum, scaling, whole.describe)
+    network, solved = analysis.network, file.used & ~unsolved
+    labels = Labels(network, [{"line": file.lines[row]} for row in rows.tolist()])
+    lacking = unsolved_points(network.names, unsolved)
+    notes = [
+        *file.notes,
+        *unsolved_notes(lacking, [file.lines[row] for row in np.delete(np.arange(len(file.lines)), rows)]),
+    ]
     if analysis.datum:
-        names = Listed(network.names[point] for point in np.flatnonzero(file.datum.any(axis=1)).tolist())
+        names = Listed(network.names[point] for point in np.flatnonzero((file.datum & solved).any(axis=1)).tolist())
         notes.append(
             message(
                 "adjust.free_network",
@@ -57,13 +63,16 @@ def gkf_report(path: Path) -> AdjustmentReport:
             )
         )
     points = []
-    for point in np.flatnonzero(file.used.any(axis=1)).tolist():
-        used = file.used[point]
+    for point in np.flatnonzero(solved.any(axis=1)).tolist():
+        used = solved[point]
         position = np.where(used, analysis.solution.positions[point], np.nan).tolist()
         numbers = dict(zip(("east", "north", "elevation"), position, strict=True)) | _precision(analysis, point, used)
-        is_free = (file.network.sigmas[point] == FREE).any()
+        is_free = (file.network.sigmas[point] == FREE)[used].any()
         points.append(_point(file.network.names[point], "adjusted" if is_free else "fixed", numbers))
-    return _report(analysis, labels, points, notes, description=file.description or None)
+    report = _report(analysis, labels, points, notes, description=file.description or None)
+    if lacking:
+        report["unsolved"] = lacking
+    return report
 
 
 def job_report(state: JobState, *, side_shots: bool) -> tuple[AdjustmentReport, Adjustment]:

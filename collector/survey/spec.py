@@ -20,6 +20,7 @@ from collector.fields import (
     Spec,
     Text,
 )
+from collector.geodesy.ellipsoid import Array
 from collector.messages import Key, Length, Listed, message
 from collector.messages.chainage import ChainageNotation
 from collector.notation import parse_number
@@ -27,6 +28,7 @@ from collector.survey.codes.spec import Coding
 from collector.survey.cogo.spec import Corner as Corner
 from collector.survey.cogo.spec import Intersection, PolarStep
 from collector.survey.flags import FlagName
+from collector.survey.gnss import check_covariance, covariance_matrix
 from collector.survey.stakeout.request import StakeoutSpec as StakeoutSpec
 from drivers.parser import AngleUnit
 
@@ -135,6 +137,9 @@ class PointValues(Spec):
     sigma_east: NotNegative | None = None
     sigma_north: NotNegative | None = None
     sigma_up: NotNegative | None = None
+    covariance_east_north: Number | None = None
+    covariance_east_up: Number | None = None
+    covariance_north_up: Number | None = None
     flags: tuple[FlagName, ...] | None = None  # the doubts that it came with, from the job that measured it
 
 
@@ -147,7 +152,9 @@ class PointSpec(PointValues):
         return self
 
     def check_one_system(self) -> None:
-        """Refuse a point that has no position, a part of one, or two."""
+        """Refuse a point that has no position, a part of one, or two; or covariances that cannot be."""
+        if (covariance := self.full_covariance) is not None:
+            check_covariance(self.name, covariance)
         used = [keys for keys in SYSTEMS if any(getattr(self, key) is not None for key in keys)]
         if not used:
             raise ValueError(
@@ -198,6 +205,15 @@ class PointSpec(PointValues):
                     other=Key(heights[-1]),
                 )
             )
+
+    @property
+    def full_covariance(self) -> Array | None:
+        """The covariance matrix of east, north and up, if the point states more of it than its sigmas."""
+        between = self.covariance_east_north, self.covariance_east_up, self.covariance_north_up
+        if not any(between):
+            return None
+        sigmas = self.sigma_east, self.sigma_north, self.sigma_up
+        return covariance_matrix([self.sigma if sigma is None else sigma for sigma in sigmas], between)
 
     @property
     def constructed(self) -> bool:

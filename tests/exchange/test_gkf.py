@@ -136,11 +136,11 @@ BOMB = '<!DOCTYPE a [<!ENTITY a "aaaaaaaaaa"><!ENTITY b "&a;&a;&a;&a;&a;&a;&a;&a
         ("gama-local", "LandXML", pattern("gama.not_a_network")),
         (
             "</obs>",
-            '<cov-mat dim="2" band="1">1 0 1</cov-mat></obs>',
-            at(12) + pattern("gama.not_supported", tag="cov-mat"),
+            '<cov-mat dim="2" band="1">1 2 1</cov-mat></obs>',
+            at(12) + pattern("gama.not_a_covariance"),
         ),
-        ("</obs>", "</obs><vectors/>", pattern("gama.not_supported", tag="vectors")),
-        ("</obs>", "</obs><coordinates/>", pattern("gama.not_supported", tag="coordinates")),
+        ("</obs>", '<cov-mat dim="2" band="1">1 1</cov-mat></obs>', pattern("gama.wrong_band")),
+        ("</obs>", '<cov-mat dim="1" band="0">1</cov-mat></obs>', pattern("gama.wrong_dimension")),
         (
             "<distance",
             "<distanse",

@@ -34,8 +34,10 @@ def command(job: Path, file: Path, config: Path | None, output: str, answers: An
     FILE is CSV, text, xlsx, GeoJSON, LandXML or DXF; `-` is standard input. A JOB that does not exist is made,
     with the `crs` of --config. Capture may go on meanwhile.
     """
+    from collector.exchange.shapefile.side_files import with_side_files
+
     with opened(file) as source:
-        data = source.whole()
+        data = with_side_files(source)
     client, is_new = for_job(job), not job.exists()
     _prepare(client, job, config, len(data))
     name = title(file)[-200:]

@@ -4,6 +4,7 @@ from fastapi import FastAPI
 
 from collector.daemon.routes import (
     application,
+    baselines,
     cogo,
     connection,
     divisions,
@@ -45,6 +46,7 @@ _GROUPS = (
     divisions,
     solutions,
     cogo,
+    baselines,
     connection,
     map_places,
     page,

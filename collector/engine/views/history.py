@@ -3,6 +3,7 @@
 import re
 
 from collector.design.designs import Designs
+from collector.engine.baselines import baselines_summary
 from collector.engine.corrections.of_designs import design_title
 from collector.engine.views.lines import mend_summary
 from collector.engine.views.stated_values import solution_name, stated
@@ -50,7 +51,7 @@ def history(state: JobState) -> list[HistoryEntry]:
 
 
 def _reason(action: actions.Action) -> str:
-    if isinstance(action, actions.PutPoints) and (source := _FROM_FILE.fullmatch(action.reason)):
+    if isinstance(action, actions.PutPoints | actions.PutBaselines) and (source := _FROM_FILE.fullmatch(action.reason)):
         return message("history.from_file", "from {file}", file=source[1])
     return _OWN_REASONS.get(action.reason, action.reason)
 
@@ -84,6 +85,8 @@ def _summary(action: actions.Action, stations: dict[str, str], *, on_site: bool)
             return message("designs.history_removed", "Removed: {designs}", designs=titles)
         case actions.PutSections(alignment=name):
             return message("roads.history_sections", "Cross-section of {name} changed", name=name)
+        case actions.PutBaselines():
+            return baselines_summary(action)
         case actions.PutPoints():
             return _of_points(action, on_site=on_site)
         case actions.AddSetup(setup=setup):

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
@@ -40,8 +40,15 @@ def read_geojson(reading: ListReading) -> Iterator[Features]:
                 where=reading.at(),
             )
         )
+    yield read_features(reading, enumerate(features, 1), _crs(document))
+
+
+def read_features(
+    reading: ListReading, features: Iterable[tuple[int, Any]], crs: str, *, is_geojson: bool = True
+) -> Features:
+    """Read numbered features in GeoJSON's form. Other formats do not define a third coordinate as `h`."""
     shapes: list[DrawnShape] = []
-    for row_number, feature in enumerate(features, 1):
+    for row_number, feature in features:
         try:
             shapes += islice(_feature(reading, row_number, feature), 2 * MAX_POINTS + 1)
         except (ValueError, TypeError, KeyError, AttributeError) as error:
@@ -54,11 +61,10 @@ def read_geojson(reading: ListReading) -> Iterator[Features]:
             ) from error
         if len(shapes) > 2 * MAX_POINTS:
             raise reading.too_many()
-    crs = _crs(document)
     axes = reading.options.xy or _axes(reading, crs, shapes)
     in_degrees = "lat" in AXES[axes]
     batch, lines, _ = number_shapes(reading, shapes, AXES[axes], 1e-9 if in_degrees else 0.0001)
-    _settle_height(reading, batch, is_standard=in_degrees and not crs)
+    _settle_height(reading, batch, is_standard=is_geojson and in_degrees and not crs)
     if in_degrees:
         check_datum(reading, crs or "EPSG:4326")
     elif "east" in batch.numbers and (reading.options.units or not reading.options.xy):
@@ -91,7 +97,7 @@ def read_geojson(reading: ListReading) -> Iterator[Features]:
             ),
             1.0,
         )
-    yield Features(batch, lines)
+    return Features(batch, lines)
 
 
 def _load(reading: ListReading) -> dict[str, Any]:
@@ -262,4 +268,4 @@ def _vertex(position: Any) -> Vertex:
     if not isinstance(position, list):
         raise TypeError
     x, y, z, *_ = (*position, None)
-    return parse_number(x), parse_number(y), math.nan if z is None else parse_number(z)
+    return parse_number(x), parse_number(y), math.nan if z is None or is_blank(z) else parse_number(z)

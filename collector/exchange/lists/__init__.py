@@ -116,7 +116,7 @@ def batches(reading: ListReading) -> Iterator[RowBatch]:
                 )
         settle(reading, batch, is_flat=is_flat)
         yield batch
-    if is_flat is None and not (reading.takes_designs and reading.designs):
+    if is_flat is None and not (reading.takes_designs and (reading.designs or reading.baselines)):
         raise UserError(message("lists.empty", "{where}: it holds no points", where=reading.at()))
 
 

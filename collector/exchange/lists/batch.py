@@ -18,6 +18,7 @@ from collector.geodesy.ellipsoid import Array
 from collector.messages import Message, message, remedy, verbatim
 from collector.notation import METRES_PER, UNIT_NAMES, unit_name
 from collector.survey.flags import flag_names
+from collector.survey.gnss import BaselineSpec
 from collector.survey.points.control import Control
 from collector.survey.points.fix import Fix
 from collector.survey.spec import PointSpec
@@ -88,6 +89,7 @@ class ListReading:
     notes: list[Message] = field(default_factory=list)  # what the user should know of how it was read
     figures: list[DrawnFigure] = field(default_factory=list)
     designs: Designs = NO_DESIGNS
+    baselines: list[BaselineSpec] = field(default_factory=list)  # of a table that holds those, and no points
     takes_designs: bool = False  # it is for an import, so a file may hold designs and no points
 
     @property

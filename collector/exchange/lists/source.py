@@ -26,6 +26,11 @@ class ListFile:
     def __init__(self, name: str, content: Path | bytes) -> None:
         self.name, self._content = name, content
 
+    @property
+    def path(self) -> Path | None:
+        """Where it is on disk. An upload is nowhere, whatever its name."""
+        return self._content if isinstance(self._content, Path) else None
+
     @contextmanager
     def open(self) -> Iterator[BinaryIO]:
         """Open the list at its start."""

@@ -7,6 +7,7 @@ from pydantic import Field
 from collector.design.designs import NO_DESIGNS, Designs
 from collector.fields import Count, Degrees, Many, Name, Number, Offset, PoleHeight, Positive, Spec, Text, Zenith
 from collector.job.actions.base import Action as Action
+from collector.job.actions.baseline_kinds import PutBaselines as PutBaselines
 from collector.job.actions.design_kinds import PutDesigns as PutDesigns
 from collector.job.actions.line_kinds import MendLine as MendLine
 from collector.job.actions.road_kinds import PutSections as PutSections

@@ -14,6 +14,7 @@ from collector.job.state.format_1 import Format1, Reinterpreted
 from collector.job.state.given_points import GivenPoints
 from collector.job.state.instrument_stream import RecordEntry as RecordEntry
 from collector.job.state.instrument_stream import Stream
+from collector.job.state.job_baselines import JobBaselines
 from collector.job.state.job_designs import JobDesigns
 from collector.job.state.line_mends import LineMends
 from collector.job.state.next_shot import NextShot
@@ -60,7 +61,8 @@ class JobState:
         components += [self.line_mends, self.designs]
         self.road_sections = RoadSections()
         components += [self.road_sections]
-        self._handlers = handlers_of(components)
+        self.baselines = JobBaselines()
+        self._handlers = handlers_of([*components, self.baselines])
 
     @property
     def file(self) -> JobFile:

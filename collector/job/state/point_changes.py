@@ -5,11 +5,12 @@ from typing import Any
 
 from collector.errors import UserError
 from collector.job.store.stored_forms import from_stored
+from collector.survey.gnss import CONTROL_COVARIANCES
 from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec
 
 LABELS = ("code", "role")
 _POSITION = tuple(key for keys in SYSTEMS for key in keys)
-_SIGMAS = ("sigma", "sigma_east", "sigma_north", "sigma_up")
+_SIGMAS = ("sigma", "sigma_east", "sigma_north", "sigma_up", *CONTROL_COVARIANCES)
 
 
 def with_labels_of(old: PointSpec, new: PointSpec) -> PointSpec:

@@ -41,6 +41,7 @@ class Surveys:
             if self._measured is None or (anchoring, design) != (self._anchoring, self._measured.design):
                 control = self._control_for(state, anchoring)
                 self._measured = Survey(state.settings, state.accuracy, control, readings, sent, design)
+                self._measured.baselines = tuple(state.baselines.by_name.values())
             self._measured.redeclare(declarations)
             self._anchoring, self._declarations_are_stale, self._adjusted = anchoring, False, None
         return self._measured

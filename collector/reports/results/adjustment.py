@@ -73,6 +73,14 @@ class VarianceVerdict(TypedDict):
     confidence: float
 
 
+class UnsolvedPoint(TypedDict):
+    """A point that the readings do not fix, and whether it is its position or its height that has no answer."""
+
+    name: str
+    position: bool
+    height: bool
+
+
 class AdjustmentReport(TypedDict):
     """A network's adjusted points, its residuals and its tests."""
 
@@ -89,6 +97,7 @@ class AdjustmentReport(TypedDict):
     orientations: list[OrientationRow]
     observations: list[ObservationRow]
     notes: list[Message]
+    unsolved: NotRequired[list[UnsolvedPoint]]
     entry: NotRequired[int]  # once it is applied
 
 

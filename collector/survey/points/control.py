@@ -117,6 +117,10 @@ class Control:
         if not any(sigmas):
             return position
         errors = Errors.of(ErrorSource.CONTROL, self._numbers.get(point.name, 0), tuple(s or 0.0 for s in sigmas))
+        if (covariance := point.full_covariance) is not None:
+            variances, axes = np.linalg.eigh(covariance)
+            effects = axes * np.sqrt(variances.clip(0)) * (covariance.diagonal() > 0)[:, None]
+            errors = replace(errors, effects=effects)
         return replace(position, errors=errors, rests_on_fixed=False)
 
     def from_grid(self, point: GridPoint | GnssPoint) -> Fix:

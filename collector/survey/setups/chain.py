@@ -12,6 +12,7 @@ from collector.errors import UserError
 from collector.fields import nearest
 from collector.messages import Message, message
 from collector.survey.flags import INHERITED, Flag
+from collector.survey.gnss import BaselineSpec
 from collector.survey.observations.readings import Indices, Readings, Role
 from collector.survey.observations.reduction import meaned
 from collector.survey.observations.uncertainty import MOST_SOURCES, condense
@@ -43,6 +44,7 @@ class Survey:
     with_checks: bool = True  # without, only a setup that a pause has put in doubt is checked
     # A copy with another solution keeps this, and so takes its closures from the survey as measured.
     measured: "weakref.ref[Survey] | None" = None
+    baselines: tuple[BaselineSpec, ...] = ()  # only an adjustment uses them
 
     def __post_init__(self) -> None:
         self.measured = self.measured or weakref.ref(self)

@@ -96,5 +96,5 @@ def test_capitals_change_nothing_where_the_control_is_enough(tmp_path):
 
 def test_a_datum_does_not_hide_a_loose_point(tmp_path):
     loose = '<point id="D" x="90" y="0" adj="XY"/><obs><distance from="B" to="D" val="50"/></obs>'
-    told = adjust_text(tmp_path, gkf(TRIANGLE + loose, defaults='distance-stdev="3"'), status=1)
-    assert says(told, "least_squares.not_fixed", names="D")
+    report = adjust_text(tmp_path, gkf(TRIANGLE + loose, defaults='distance-stdev="3"'))
+    assert report["unsolved"] == [{"name": "D", "position": True, "height": False}]

@@ -57,11 +57,14 @@ def test_a_mirror_image_is_not_guessed_where_a_point_is_nearly_in_line(tmp_path,
     ],
 )
 def test_the_points_that_are_not_fixed_are_named_and_no_others(tmp_path, fixed, new, readings, loose):
+    if "P" in new and "P" not in loose:
+        report = adjust_text(tmp_path, figure(fixed, new, **readings))
+        assert ", ".join(point["name"] for point in report["unsolved"]) == loose
+        return
     told = adjust_text(tmp_path, figure(fixed, new, **readings), status=1)
     assert says(told, "least_squares.not_fixed", names=loose)
 
 
 def test_loose_heights_are_told_from_loose_places(tmp_path):
     text = figure("AB", "P", directions="AB AP BA BP").replace('adj="xy"', 'adj="xyz"')
-    told = adjust_text(tmp_path, text, status=1)
-    assert says(told, "least_squares.not_fixed", names="P") and says(told, "least_squares.add_heights")
+    assert adjust_text(tmp_path, text)["unsolved"] == [{"name": "P", "position": False, "height": True}]
