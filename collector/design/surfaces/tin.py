@@ -55,6 +55,12 @@ class Tin:
         return float(heights.min()), float(heights.max())
 
     @cached_property
+    def middle(self) -> Array:
+        """The vertex nearest to the middle, which is on the surface whatever its shape."""
+        vertices = self.vertices[self.used]
+        return np.asarray(vertices[np.hypot(*(vertices - vertices.mean(axis=0))[:, :2].T).argmin()])
+
+    @cached_property
     def boxes(self) -> Array:
         """The west, south, east and north of each face, shaped (4, n). A face that stands on edge has NaN."""
         x, y = (self.vertices[:, axis][self.faces.T] for axis in (0, 1))

@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 
 from collector.design.alignments.target import RoadTarget
+from collector.design.surfaces.target import SurfaceDesign, SurfaceTarget
 from collector.job.state.job_roads import find_road
 from collector.job.state.job_state import JobState
+from collector.job.state.job_surfaces import surface_of
+from collector.job.state.surface_ground import surface_grid
 from collector.survey.points.fix import Fix
 from collector.survey.stakeout.guidance import Design
 from collector.survey.stakeout.request import StakeoutSpec
@@ -17,4 +20,6 @@ def design_of(state: JobState, spec: StakeoutSpec, earlier: Sequence[Fix] = ()) 
     if spec.alignment:
         catch = shot_position(survey, spec.catch_shot) if spec.catch_shot else None
         return Design(survey, spec, RoadTarget(find_road(state, spec.alignment), earlier, catch))
+    if spec.surface:
+        return SurfaceDesign(survey, spec, SurfaceTarget(survey, surface_of(state, spec.surface), surface_grid(state)))
     return Design(survey, spec)

@@ -66,6 +66,7 @@ export const surfaces = {
     kind: "Surface: cut and fill",
     raise: "Raise the surface by",
     raiseHint: "Negative: lower it",
+    offGrade: "Not on the surface's level",
     first: "Stand the pole anywhere on the surface, and measure",
   },
 };

@@ -66,6 +66,7 @@ export const surfaces = {
     kind: "Superfície: corte e aterro",
     raise: "Elevar a superfície em",
     raiseHint: "Negativo: rebaixar",
+    offGrade: "Fora do nível da superfície",
     first: "Ponha o bastão em qualquer lugar da superfície, e meça",
   },
 };
