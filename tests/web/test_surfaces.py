@@ -49,6 +49,10 @@ def test_a_surface_from_its_definition_to_its_volume_and_its_stakes(oriented, vi
 
     person.go("map")
     expect(page.locator(".map-surface")).to_contain_text("(1)")
+    person.press("Superfície (1)")
+    look(person, "problems")
+    person.press("Mostrar")
+    person.sees_no("dialog")
     look(person, "map")
     daemon.call("POST", "points", {"name": "G50", **on_site(55, 45, 101)._asdict()}, update=True)
     expect(page.locator(".map-surface")).not_to_contain_text("(1)")
