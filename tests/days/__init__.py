@@ -10,6 +10,7 @@ point must be true and clean.
 | `day` | One day's state, its diary, and the `operation` decorator |
 | `crew`, `mistakes`, `world` | Operations: honest work, people's mistakes, and interference |
 | `remedies`, `dumps`, `office` | Operations: corrections, undo and confirm; the memory; control, solutions and files |
+| `surfaces` | Operations: a surface of the day's details, and its volume against the truth |
 | `evidence` | Which mistakes the readings could reveal, and so which wrong points must be flagged |
 | `invariants`, `exports` | What must hold after every step |
 | `running` | The loop over a day's steps |

@@ -18,6 +18,9 @@ from collector.exchange.export_options import ExportOptions
 from collector.job.schema import JobFile
 from collector.job.store.journal import Journal
 from collector.office.adjust import adjust_job
+from collector.office.snapshot import snapshot_of
+from collector.office.volume import measure_volume
+from collector.office.volume_request import VolumeRequest
 from collector.simulator.sensor import SimulatedSensor
 from collector.simulator.world import Position, Setup, World
 from collector.survey.least_squares.network import Unsolvable
@@ -129,6 +132,10 @@ class Daemon:
         stream = io.BytesIO()
         export_to_stream(self.path, stream, ExportOptions.model_validate(options))
         return stream.getvalue()
+
+    def volume(self, **request):
+        """Run what the volume route runs in its other process."""
+        return measure_volume(snapshot_of(self.path), "day", VolumeRequest(**request)).report
 
     def adjustment(self):
         """Work out the body that `collector adjust --apply` posts, or None if the network cannot be solved."""

@@ -36,6 +36,7 @@ QUESTIONS = {
 @click.option("--chainage", metavar="M", help="Default: the nearest place on the line.")
 @click.option("--interval", metavar="M", help="A stake every so far.")
 @click.option("--offset", metavar="M", help="To the right of the line.")
+@click.option("--surface", metavar="NAME", help="Cut and fill to it, wherever the pole stands.")
 @click.option("--h", metavar="M", help="An ellipsoidal design height.")
 @click.option("--elevation", metavar="M", help="A design elevation.")
 @click.option("--plan-only", is_flag=True, default=None, help="Show cut and fill, but judge stakes in plan alone.")

@@ -46,6 +46,9 @@ def figures(guidance: Guidance, units: TerminalUnits) -> list[Figure]:
     aim, move = guidance.get("aim"), guidance.get("move")
     if aim is None:
         return []
+    if "surface" in guidance:  # the pole is always in place, so there is only the cut or the fill
+        up = move.get("up") if move and not move["stale"] else None
+        return [] if up is None else [(shown(_WORDS["up"][up < 0]), units.length(abs(up)))]
     if not move or "distance" not in move or move["stale"] or abs(move["right"]) > WAVING_RANGE:
         turn = [(shown(_WORDS["turn"][move["turn"] < 0]), units.angle(abs(move["turn"])))] if move else []
         circle = shown(message("stake_screen.circle", "CIRCLE")), units.angle(aim["hz"])
@@ -142,6 +145,8 @@ def verdict(guidance: Guidance, status: Json) -> str:
         )
     if status["busy"]:
         return shown(message("stake_screen.measuring", "Measuring..."))
+    if not move and "surface" in guidance:
+        return shown(message("surfaces.measure_anywhere", "Stand the pole anywhere on the surface, and measure."))
     if not move:
         return shown(message("stake_screen.first", "Turn to the circle reading, wave the pole on line, and measure."))
     if status["now"] - guidance["time"] > guidance["stale_after"]:
@@ -151,6 +156,8 @@ def verdict(guidance: Guidance, status: Json) -> str:
         return style(f" {within} ", fg="black", bg="green", bold=True)
     if move["stale"]:
         return shown(message("stake_screen.angles_only", "Angles only: measure a distance."))
+    if "surface" in guidance:
+        return shown(message("surfaces.off_grade", "Not on the surface's level."))
     return shown(message("stake_screen.to_go", "{distance} to go.", distance=Length(move["distance"])))
 
 

@@ -9,6 +9,7 @@ from fastapi import Response
 
 from collector.daemon.routes.access import Job
 from collector.daemon.routes.router import Router
+from collector.daemon.routes.surfaces import Surfaces
 from collector.engine.engine import Engine
 from collector.engine.stakeout import staking
 from collector.engine.views import rows
@@ -86,8 +87,10 @@ async def guidance(job: Job) -> Response:
 
 
 @router.put("/stakeout", response_model=Guidance)
-async def start(job: Job, body: StakeoutSpec, force: bool = False) -> Response:
+async def start(job: Job, surfaces: Surfaces, body: StakeoutSpec, force: bool = False) -> Response:
     """Begin a stakeout. `force` takes a chainage that is far off the ends of the line."""
+    if body.surface:
+        await surfaces.named(body.surface)  # built here, so that the engine's thread finds it ready
     return await _guided(job, lambda engine: staking.start(engine, body, force=force))
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from collector.design.alignments.target import RoadTarget
+from collector.design.surfaces.target import SurfaceTarget
 from collector.engine.engine import Engine
 from collector.engine.stakeout.job_targets import design_of
 from collector.engine.stakeout.road_guidance import road_guidance
@@ -132,6 +133,8 @@ def _way_to(engine: Engine, design: Design) -> Guidance:
     to = aim_at(station, position, pole, *heights_in_force(state))
     if isinstance(design.target, RoadTarget):
         report["road"] = road_guidance(design, design.target, pole)
+    if pole and isinstance(design.target, SurfaceTarget) and (problem := design.target.problem_at(pole)):
+        report |= {"problem": problem, "problem_code": problem.code}
     azimuth, hz, zenith = map(math.degrees, to[:3])
     report["aim"] = AimValues(
         azimuth=azimuth,

@@ -39,6 +39,8 @@ def label(state: JobState, spec: StakeoutSpec, unit: str) -> str:
 
     if spec.target:
         return spec.target
+    if spec.surface:
+        return spec.surface + (length(spec.construction_height, "+") if spec.construction_height else "")
     if spec.alignment:
         return road_label(state, spec, unit)
     if spec.shot:
@@ -74,6 +76,8 @@ class StakeList:
     def _belonging(self) -> list[tuple[int, StakeoutSpec]]:
         """Give the stored stakes that were set for this list, this shot, or this line at this offset."""
         stored, names, key = self._stakings.stored.items(), set(self._names), self._target.key
+        if self._target.surface:  # it is never done with, however many stakes stand on it
+            return []
         if key.target:
             return [(shot, spec) for shot, spec in stored if spec.target in names]
         return [

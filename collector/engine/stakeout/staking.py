@@ -4,6 +4,7 @@ from collections import ChainMap
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
+from collector.design.surfaces.target import SurfaceTarget
 from collector.engine.corrections import correct, edit_shots
 from collector.engine.engine import Engine
 from collector.engine.stakeout.guiding import (
@@ -262,10 +263,15 @@ def store(engine: Engine, name: str | None = None, *, force: bool = False, seen:
         raise Conflict(error.message) from error
     if pole is None or measured != shot:
         raise Conflict(message("stakeout.no_distance", "the last reading has no distance: measure again"))
+    if isinstance(design.target, SurfaceTarget) and (problem := design.target.problem_at(pole)):
+        raise Conflict(problem)
     if not force:
         # A released request, which names no shot, may store a reading of any age.
         age = engine.clock() - float(readings.time[shot]) if seen.shot else 0.0
-        _check_storable(design.move(station, pole), age, plan_only=spec.plan_only)
+        move = design.move(station, pole)
+        if spec.surface:  # a grade stake stands on the ground, and is marked with its cut or fill
+            move = move._replace(within_tolerance=True)
+        _check_storable(move, age, plan_only=spec.plan_only)
     if name and (name in state.points or name in readings.ids):
         raise Conflict(
             message("stakeout.name_taken", "the job has a point {name} already: choose another name", name=name)
@@ -276,7 +282,7 @@ def store(engine: Engine, name: str | None = None, *, force: bool = False, seen:
         name = following_name(name if name[-1].isdigit() else f"{name}1")
     number = readings.number_of(shot)
     values = {"shot": number, "name": name} | ({} if unit == "metres" else {"length_unit": unit})
-    if spec.alignment and (up := design.move(station, pole).up) is not None:
+    if (spec.alignment or spec.surface) and (up := design.move(station, pole).up) is not None:
         values["marked_up"] = round(up, 4)
     correct(engine, actions.StoreStaked.model_validate(values))
     return number

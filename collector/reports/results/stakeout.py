@@ -67,6 +67,7 @@ class DesignValues(TypedDict, total=False):
     construction_height: float
     slope: Literal["left", "right"]
     catch_shot: int
+    surface: str
     design_flags: list[KnownFlag]
     problem: Message  # why the design cannot be worked out
     problem_code: str

@@ -20,13 +20,13 @@ class StakeKey(NamedTuple):
     catch_shot: int | None = None
 
 
-_TARGETS = ("target", "shot", "line", "arc", "alignment")
+_TARGETS = ("target", "shot", "line", "arc", "alignment", "surface")
 _OF_ROADS = ("region", "curve_points", "construction_offset", "construction_height", "slope", "catch_shot")
 _FARTHEST_ON_LINE = 100_000.0  # metres of chainage
 
 
 class StakeoutSpec(Spec):
-    """A point, a list of points, a shot, a line, an arc or a road."""
+    """A point, a list of points, a shot, a line, an arc, a road or a surface."""
 
     target: Annotated[str, Field(min_length=1, max_length=100_000)] | None = None  # a name, or `3-10,15`
     shot: Count | None = None  # the number of one shot, whatever others share its name
@@ -46,6 +46,7 @@ class StakeoutSpec(Spec):
     construction_height: Height = 0.0  # added to the design level
     slope: Literal["left", "right"] | None = None  # leads to the catch point on that side
     catch_shot: Count | None = None  # a stored catch point, for staking its offset stake
+    surface: Name | None = None  # cut and fill to it, wherever the pole stands
 
     @model_validator(mode="after")
     def _one_target(self) -> Self:
@@ -75,7 +76,12 @@ class StakeoutSpec(Spec):
     @model_validator(mode="after")
     def _fits_road(self) -> Self:
         fields = type(self).model_fields
-        if not self.alignment and (idle := [key for key in _OF_ROADS if getattr(self, key) != fields[key].default]):
+        if self.surface and (self.chainage is not None or self.interval or self.offset or self.height):
+            raise ValueError(
+                message("surfaces.stake_alone", "a surface takes no chainage, interval, offset or typed height")
+            )
+        of_roads = [key for key in _OF_ROADS if not (self.surface and key == "construction_height")]
+        if not self.alignment and (idle := [key for key in of_roads if getattr(self, key) != fields[key].default]):
             raise ValueError(message("roads.needs_alignment", "{key} goes only with an alignment", key=Key(idle[0])))
         if not self.alignment and abs(self.chainage or 0.0) > _FARTHEST_ON_LINE:
             raise ValueError(
@@ -96,7 +102,7 @@ class StakeoutSpec(Spec):
         """Identify the stake, to the millimetre, whatever its height and however it is labelled."""
         radius, chainage = (None if value is None else round(value, 3) for value in (self.radius, self.chainage))
         road = self.alignment, self.slope, round(self.construction_offset, 3), round(self.construction_height, 3)
-        path = (self.line, self.arc, radius, round(self.offset, 3), road)
+        path = (self.line, self.arc, radius, round(self.offset, 3), road, self.surface)
         return StakeKey(self.target, self.shot, path, chainage, self.region, self.catch_shot)
 
     @property

@@ -46,6 +46,8 @@ const PATHS = {
   copy: "M8 8h13v13H8zM4 16V3h12",
   power: "M12 3v9M7 6.5a8 8 0 1 0 10 0",
   phone: "M7 2h10v20H7zM11 18h2",
+  surface: "M3 19L8 6l8-2 5 9-7 7zM8 6l4 7 4-9M3 19l9-6h9M12 13l2 7",
+  volume: "M2 20L9 6l4 6 3-3 6 11zM5.5 13h5",
   swap: "M4 8h16M16 4l4 4-4 4M20 16H4M8 12l-4 4 4 4",
 };
 

@@ -26,6 +26,8 @@ export const preferences = {
   system: "grid",
   tone: false,
   gridNorth: false,
+  /** The map's surface and its contour interval, as chosen in that job. */
+  surface: { job: "", name: "", interval: 0 },
   /** @type {"stake" | "pole"} whose left and right the guidance gives */
   view: "stake",
   /** @type {string[]} the jobs whose notice of changed results has been read */

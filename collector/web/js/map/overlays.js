@@ -1,5 +1,7 @@
 /** What is painted on the map under the points, in this order. */
 
+import { surfaceOverlay } from "../surfaces/overlay.js";
+
 /**
  * @typedef {object} Overlay
  * @property {() => Promise<unknown>} refresh fetches what it paints, whenever the job changes while a map is open
@@ -9,4 +11,4 @@
  */
 
 /** @type {Overlay[]} */
-export const OVERLAYS = [];
+export const OVERLAYS = [surfaceOverlay];

@@ -1,6 +1,8 @@
 /** The office's tools, in the order of its menu. Each is a screen at `#office/KEY`. */
 
 import { cogo } from "./cogo.js";
+import { surface } from "./surface.js";
+import { volume } from "./volume.js";
 
 /**
  * @typedef {import("../shell.js").Screen & {
@@ -9,4 +11,4 @@ import { cogo } from "./cogo.js";
  */
 
 /** @type {Tool[]} */
-export const TOOLS = [cogo];
+export const TOOLS = [cogo, surface, volume];

@@ -43,7 +43,8 @@ export function stepsText(move) {
 }
 
 /** The daemon's label for a stake on a line is in metres, whatever the job's unit. @param {Guidance | Schemas["AsStaked"]} design */
-export function targetText({ target, line, arc, chainage, offset }) {
+export function targetText({ target, line, arc, chainage, offset, surface, construction_height: raised }) {
+  if (surface) return [surface, raised ? format.signedLength(raised) : ""];
   const path = line ?? arc;
   const place = [
     chainage !== undefined && format.phrase(t.stake.chainage, format.length(chainage)),

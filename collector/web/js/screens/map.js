@@ -10,6 +10,7 @@ import { SYMBOLS } from "../map/painting.js";
 import { centreOn, mapView, markAt } from "../map/view.js";
 import { attempt, tell } from "../notices.js";
 import { redraw } from "../state.js";
+import { surfaceButton } from "../surfaces/dialogs.js";
 import { named, pressable, searchBox } from "../widgets.js";
 
 const LEGEND = /** @type {const} */ (["station", "control", "design", "shot", "staked", "pole"]);
@@ -32,6 +33,7 @@ export const map = {
     mapView(
       { tapped: openNearest, paint: (brush) => found && brush.ring(found, "map-pole", 20), edition: found },
       h("ul.legend", LEGEND.map(legendEntry)),
+      surfaceButton(),
       searchView(),
     ),
 };

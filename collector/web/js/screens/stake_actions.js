@@ -59,9 +59,12 @@ async function store(guidance) {
     );
   /** @param {boolean} force */
   const send = (force) => call("POST", "stakeout/store", { force, shot, target });
-  const stored = await (stale || !move.within_tolerance ? (await insists()) && send(true) : orForced(send, insists));
+  const misses = !move.within_tolerance && !guidance.surface; // a grade stake is stored with its cut or fill
+  const stored = await (stale || misses ? (await insists()) && send(true) : orForced(send, insists));
   if (!stored) return;
   const { name, staked } = stored;
+  if (guidance.surface)
+    return tell({ mood: "good", title: words.stored(name, true), text: stepsText({ up: staked?.up }) });
   const isGood = !!staked?.within_tolerance;
   tell({ mood: isGood ? "good" : "warn", title: words.stored(name, isGood), text: staked && stepsText(staked) });
 }
@@ -129,7 +132,7 @@ export function otherActions(guidance) {
         button(words.another, chooseTarget, { shortcut: "G" }),
       ],
       button(words.keep, () => withReading(guidance, keep), { shortcut: "K", disabled: !hasTrial(guidance) }),
-      button(words.designHeight, editDesignHeight, { shortcut: "H" }),
+      !guidance.surface && button(words.designHeight, editDesignHeight, { shortcut: "H" }),
       can.includes("turn") && [
         button(words.motor, () => ask("stakeout/turn"), { shortcut: "M" }),
         button(words.track, () => attempt(() => call("PUT", "stakeout/tracking", { on: !tracking })), {

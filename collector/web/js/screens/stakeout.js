@@ -10,6 +10,7 @@ import { t } from "../language.js";
 import { howReadingsCome } from "../measuring.js";
 import { attempt } from "../notices.js";
 import { currentTab, redraw, show, stakeView, state } from "../state.js";
+import { refreshSurfaceTargets, surfaceTargets } from "../surfaces/staking.js";
 import {
   badge,
   button,
@@ -39,6 +40,7 @@ setInterval(() => state.guidance?.time && currentTab() === "stake" && redraw(), 
 export const stakeout = {
   refresh: refresher(async () => {
     if (!state.guidance) candidates = await get("search/names", { limit: 60 });
+    if (!state.guidance) await refreshSurfaceTargets();
   }),
   view() {
     if (state.guidance) return guidanceView(state.guidance);
@@ -63,14 +65,16 @@ function chooser() {
   return card(
     t.stake.idle,
     button(t.stake.chooseOther, chooseTarget, { icon: "stake", kind: "primary", shortcut: "G" }),
+    surfaceTargets(),
     designFirst.length ? h(".tiles", designFirst.map(choice)) : h("p.detail", t.stake.noPoints),
   );
 }
 
 /** @param {Guidance} guidance */
 function guidanceView(guidance) {
-  const { aim, move = { turn: 0, stale: false }, list, tolerances, design_flags = [] } = guidance;
-  const { out, right } = move;
+  const { move = { turn: 0, stale: false }, list, tolerances, design_flags = [], surface } = guidance;
+  // On a surface the pole is always in place, so there is only the cut or the fill.
+  const { aim, out, right } = surface ? /** @type {Guidance & typeof move} */ ({}) : { ...guidance, ...move };
   const hasMoved = out !== undefined && right !== undefined;
   const [stale, [name, place], words] = [staleness(guidance), targetText(guidance), t.stake];
   // The banner, the verdict and the design's own badge tell of these already.
@@ -101,9 +105,11 @@ function guidanceView(guidance) {
       hasMoved && h("small", isAtPole() ? words.facingInstrument : words.facingPole),
     ),
     figuresView(
-      hasMoved ? steps(move).map(({ word, arrow, metres }) => lengthFigure(word, metres, arrow)) : aimFigures(aim),
+      hasMoved || surface
+        ? steps({ out, right, up: move.up }).map(({ word, arrow, metres }) => lengthFigure(word, metres, arrow))
+        : aimFigures(aim),
     ),
-    aimFacts(guidance, hasMoved),
+    !surface && aimFacts(guidance, hasMoved),
     mainActions(guidance),
     otherActions(guidance),
   );
@@ -148,6 +154,7 @@ function verdict(guidance, stale) {
   if (stale) return notice("bad", `${words.stale.title}: ${stale}`, age);
   if (state.status.tracking && state.status.failure) return notice("bad", t.refused, spoken(state.status.failure));
   if (move?.within_tolerance) return notice("good", words.within, age);
+  if (guidance.surface) return notice("plain", move ? t.surfaces.stake.offGrade : t.surfaces.stake.first, age);
   if (move?.distance === undefined) {
     return notice(
       "plain",

@@ -3,6 +3,7 @@
 import { cogo } from "./en/cogo.js";
 import { jobs } from "./en/jobs.js";
 import { office } from "./en/office.js";
+import { surfaces } from "./en/surfaces.js";
 
 /** @typedef {(text: string) => string} OfText */
 /** @typedef {(number: number) => string} OfNumber */
@@ -40,6 +41,7 @@ export const en = {
   cogo,
   jobs,
   office,
+  surfaces,
   alarms: {
     not_storing: "SHOTS ARE NOT BEING STORED",
     job_moved: "THE JOB IS NOW IN ANOTHER FILE",

@@ -3,6 +3,7 @@
 import { cogo } from "./pt/cogo.js";
 import { jobs } from "./pt/jobs.js";
 import { office } from "./pt/office.js";
+import { surfaces } from "./pt/surfaces.js";
 
 const plural = (/** @type {number} */ number, /** @type {string} */ one, /** @type {string} */ many) =>
   `${number} ${number === 1 ? one : many}`;
@@ -37,6 +38,7 @@ export const pt = {
   cogo,
   jobs,
   office,
+  surfaces,
   alarms: {
     not_storing: "AS LEITURAS NÃO ESTÃO SENDO GRAVADAS",
     job_moved: "A OBRA AGORA ESTÁ EM OUTRO ARQUIVO",
