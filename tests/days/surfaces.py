@@ -30,7 +30,7 @@ def true_net(day, names, level):
 
 @operation(weight=0.7, when=lambda day: len(ground(day)) >= LEAST)
 def measure_a_volume(day):
-    if not day.get("surfaces/names") or day.dice.random() < 0.3:
+    if not day.get("surfaces/names")["names"] or day.dice.random() < 0.3:
         day.call("POST", "surfaces", {"name": "GROUND", "points": ",".join(ground(day))}, ahead=True)
     (surface,) = day.get("surfaces")
     names = surface["definition"]["points"].split(",")

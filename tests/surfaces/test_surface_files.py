@@ -107,7 +107,7 @@ def test_a_broken_surface_is_told_and_costs_nothing_else(open_desk, broken):
     desk = open_desk(**SITE)
     assert bring(desk, landxml(broken), 422)["code"] == "surfaces.passed_over"
     answer = bring(desk, landxml(broken, RAMP, '<CgPoints><CgPoint name="1">5 5 NaN</CgPoint></CgPoints>'))
-    assert (answer["effect"]["added"], desk.get("surfaces/names")) == (1, ["RAMP"])
+    assert (answer["effect"]["added"], desk.get("surfaces/names")["names"]) == (1, ["RAMP"])
     assert any("BAD" in note for note in answer["notes"])
 
 

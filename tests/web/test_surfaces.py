@@ -16,7 +16,7 @@ def on_site(east, north, h):
 
 
 def pile():
-    """A pyramid of 60 m by 60 m and 6 m high, so 7,200 m³, with one point that has no height."""
+    """A pile of 60 m by 60 m and 6 m high, with one point that has no height."""
     spots = [(x, y, 106 - max(abs(x), abs(y)) / 5) for x in range(-30, 31, 10) for y in range(-30, 31, 10)]
     places = [on_site(x + 50, y + 20, h) for x, y, h in spots]
     rows = [f"G{number},{at.lat:.11f},{at.lon:.11f},{at.h}" for number, at in enumerate(places, 1)]

@@ -26,7 +26,14 @@ from collector.office.outcome import Outcome
 from collector.office.snapshot import snapshot_of
 from collector.office.volume_request import VolumeRequest
 from collector.reports.results.effect import Corrected, Effect
-from collector.reports.results.surfaces import DefinedSurface, SurfaceHeight, SurfaceMap, SurfaceRow, VolumeReport
+from collector.reports.results.surfaces import (
+    DefinedSurface,
+    SurfaceHeight,
+    SurfaceMap,
+    SurfaceNames,
+    SurfaceRow,
+    VolumeReport,
+)
 
 router = Router()
 
@@ -96,10 +103,10 @@ async def every_surface(surfaces: Surfaces) -> Response:
     return as_json([await asyncio.to_thread(surface_row, *await surfaces.of(spec)) for spec in specs])
 
 
-@router.get("/surfaces/names", response_model=list[str])
+@router.get("/surfaces/names", response_model=SurfaceNames)
 async def surface_names(job: Job) -> Response:
     """List the surfaces' names, without building any."""
-    return await job.answer(lambda engine: list(engine.state.designs.surfaces))
+    return await job.answer(lambda engine: SurfaceNames(names=list(engine.state.designs.surfaces)))
 
 
 @router.post("/surfaces", response_model=DefinedSurface)

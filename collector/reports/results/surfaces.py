@@ -48,6 +48,12 @@ class SurfaceRow(TypedDict):
     problem_code: NotRequired[str]
 
 
+class SurfaceNames(TypedDict):
+    """The names of a job's surfaces."""
+
+    names: list[str]
+
+
 class DefinedSurface(TypedDict):
     """A surface that has just been stored."""
 

@@ -30,7 +30,7 @@ export function shownInterval() {
 }
 
 export const refreshSurface = refresher(async () => {
-  shown.names = await get("surfaces/names");
+  shown.names = (await get("surfaces/names")).names;
   const [name, interval, { outline }] = [shownName(), shownInterval(), plan];
   const { job, shots, units } = state.status;
   const now = JSON.stringify([job, name, interval, shots, revisions, outline?.origin, outline?.layers, units, t.locale]);

@@ -11,7 +11,7 @@ import { badge, named, pressable } from "../widgets.js";
 let names = [];
 
 export async function refreshSurfaceTargets() {
-  names = await get("surfaces/names");
+  names = (await get("surfaces/names")).names;
 }
 
 export function surfaceTargets() {
