@@ -1,10 +1,11 @@
 /** Points in from a file, and the job out to one. */
 
-import { call, get, given, Refusal, request } from "../api.js";
+import { get, given, request } from "../api.js";
+import { Mistyped } from "../format.js";
 import { t } from "../language.js";
-import { attempt, tell, tellEffect } from "../notices.js";
+import { attempt, tell } from "../notices.js";
+import { jobStem, saveFile } from "../office/documents.js";
 import { state } from "../state.js";
-import { spoken } from "../widgets.js";
 import { openForm } from "./form.js";
 
 /** @param {(file: File) => unknown} take */
@@ -14,69 +15,67 @@ export function pickFile(take) {
   picker.click();
 }
 
-export const importFile = () => pickFile(askToImport);
+// Loaded when asked for, since the office's tools are made of dialogs such as this one.
+export const importFile = () => pickFile(async (file) => (await import("../office/bring_in.js")).bringIn(file));
 
-/** @param {File} file */
-function askToImport(file) {
-  const words = t.exchange;
-  const roles = { "": words.asInFile, control: t.roles.control, design: t.roles.design };
-  openForm({
-    title: `${words.import}: ${file.name}`,
-    action: words.import,
-    fields: [
-      { key: "role", label: t.corrections.role, choices: roles, wide: true },
-      { key: "prefix", label: words.prefix, value: "V", wide: true },
-      { key: "update", label: words.update, kind: "switch" },
-    ],
-    submit: (options) => send(file, options),
-  });
+/** The columns of a table, in its order, under the words that choose them. @returns {Record<string, string>} */
+const columnChoices = () => ({
+  shot: t.roles.shot,
+  name: t.name,
+  code: t.code,
+  station: t.setup.station,
+  ...t.coordinates,
+  "sigma_east,sigma_north,sigma_up": t.desk.csv.sigmas,
+  flags: t.desk.csv.flags,
+});
+
+/** @param {(option: string) => (texts: Values) => unknown} takes whether the chosen format does @returns {import("./form.js").Field[]} */
+function tableFields(takes) {
+  const words = t.desk.csv;
+  const { PENZD, PNEZD, "name,lat,lon,h": geodetic } = t.exchange.answers;
+  const columns = { "": words.all, PENZD, PNEZD, "name,lat,lon,h": geodetic, chosen: words.chosen };
+  const heights = { "": words.usualHeight, elevation: t.coordinates.elevation, h: t.coordinates.h };
+  return [
+    { key: "columns", label: words.columns, choices: columns, wide: true, when: takes("columns") },
+    ...Object.entries(columnChoices()).map(([column, label]) => ({
+      key: `has_${column}`,
+      label,
+      kind: /** @type {const} */ ("switch"),
+      value: ["name", "east", "north", "elevation", "code", "flags"].includes(column),
+      when: (/** @type {Values} */ texts) => takes("columns")(texts) && texts.columns === "chosen",
+    })),
+    { key: "rows", label: words.rows, choices: words.rowKinds, when: takes("rows") },
+    {
+      key: "height",
+      label: t.stake.form.heightKind,
+      choices: heights,
+      when: (texts) => state.status.crs && takes("height")(texts),
+    },
+    { key: "header", label: words.header, kind: "switch", value: true, when: takes("header") },
+  ];
 }
 
-/** What the file leaves unsaid is asked, never guessed. @param {File} file @param {Values} options */
-async function send(file, options) {
-  try {
-    const { effect, notes } = await call("POST", "import", file, { name: file.name, ...options });
-    tellEffect(t.exchange.imported, effect, notes);
-  } catch (error) {
-    if (!(error instanceof Refusal && error.answer.question)) throw error;
-    const { question, choices = [] } = error.answer;
-    openForm({
-      title: `${t.exchange.import}: ${file.name}`,
-      action: t.exchange.import,
-      intro: spoken(error.answer),
-      fields: fieldsFor(question, choices),
-      submit: ({ isPlaced, ...answer }) => send(file, { ...options, ...(isPlaced ? { fit: "none" } : answer) }),
-    });
-  }
-}
-
-/** Makes the fields that answer a question. @param {string} question @param {string[]} choices @returns {import("./form.js").Field[]} */
-function fieldsFor(question, choices) {
-  const { answer, answers, isPlaced } = t.exchange;
-  const field = { key: question, label: answer, required: true, wide: true };
-  if (question === "fit") {
-    return [
-      { ...field, when: (values) => !values.isPlaced }, // pairs of points are typed
-      { key: "isPlaced", label: isPlaced, kind: "switch" },
-    ];
-  }
-  // A sheet or a layer keeps its name, even if that is also the id of an answer.
-  const labels = { sheet: {}, layers: { all: answers.all } }[question] ?? answers;
-  const labelled = choices.map((choice) => [choice, new Map(Object.entries(labels)).get(choice) ?? choice]);
-  return [{ ...field, choices: { "": "", ...Object.fromEntries(labelled) } }];
+/** Turns the form's values into an export's options. @param {Values} values */
+function optionsOf({ format, points, unit, rows, height, columns, header, ...ticks }) {
+  const ticked = Object.keys(columnChoices()).filter((column) => ticks[`has_${column}`]);
+  if (columns === "chosen" && !ticked.length) throw new Mistyped(t.desk.csv.noColumns);
+  const chosen = columns === "chosen" ? ticked.join(",") : columns;
+  return given({ format, points, unit, rows, height, columns: chosen, header: header === false ? false : null });
 }
 
 const WITH_A_UNIT = ["csv", "csv-br", "dxf", "dxf-flat", "landxml", "html"];
 
 export const exportFile = () =>
   attempt(async () => {
-    const formats = await get("formats");
+    const formats = (await get("formats")).filter(({ installed }) => installed);
     const words = t.exchange;
     // A title is worded to stand within a sentence.
     const choices = Object.fromEntries(
       formats.map(({ name, title }) => [name, title[0].toUpperCase() + title.slice(1)]),
     );
     const isWhole = (/** @type {string} */ format) => format === "html" || format === "raw";
+    const takes = (/** @type {string} */ option) => (/** @type {Values} */ texts) =>
+      formats.find(({ name }) => name === texts.format)?.options.includes(option);
     openForm({
       title: words.export,
       action: words.download,
@@ -95,16 +94,13 @@ export const exportFile = () =>
           choices: { "": words.usualUnit, ...words.units },
           when: ({ format }) => state.status.units.length !== "metres" && WITH_A_UNIT.includes(format),
         },
+        ...tableFields(takes),
       ],
       submit(options) {
         // A variant, such as csv-br, has the ending of its plain format.
         const ending = formats.find(({ name, endings }) => options.format.startsWith(name) && endings.length)
           ?.endings[0];
-        const job = state.status.job.replace(/^.*[\\/]|\.[^.\\/]*$/g, "").replaceAll(":", "-");
-        return download(
-          `${job.slice(0, 80)}${ending ?? ".txt"}`,
-          given({ ...options, unit: options.unit || undefined }),
-        );
+        return download(`${jobStem()}${ending ?? ".txt"}`, optionsOf(options));
       },
     });
   });
@@ -112,9 +108,7 @@ export const exportFile = () =>
 /** Fetched, not linked to, so that a refusal is read and not saved. @param {string} name @param {Values} options */
 async function download(name, options) {
   const response = await request("GET", `export/${encodeURIComponent(name)}`, undefined, options);
-  const href = URL.createObjectURL(await response.blob());
-  Object.assign(document.createElement("a"), { href, download: name }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  saveFile(await response.blob(), name);
   tell({
     mood: "good",
     title: t.exchange.exported(name),

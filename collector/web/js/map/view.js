@@ -19,6 +19,7 @@ import { apart, fitAll, gestures, pan, toScreen, turned, turnTo, viewport, zoom 
  * @property {(brush: import("./brush.js").Brush) => void} [paint] over the overlays and under the points
  * @property {unknown} [edition] any JSON that changes whenever `paint` would paint something else
  * @property {XY[]} [extent] more places to show
+ * @property {boolean} [isApart] it shows only what `paint` paints, in a plane that is not the job's
  */
 
 const SCALE_BAR_PIXELS = 130;
@@ -40,7 +41,7 @@ export function mapView(options, ...more) {
   if (!outline.origin && !options.extent?.length && !OVERLAYS.some((overlay) => overlay.extent?.().length))
     return emptyState("map", t.map.empty, t.map.emptyAdvice);
   const [loaded, all] = progress();
-  const { pole, grid_north } = outline;
+  const { pole, grid_north } = options.isApart ? { pole: undefined, grid_north: undefined } : outline;
   const isGrid = preferences.gridNorth && grid_north !== undefined;
   turnTo(isGrid ? grid_north : 0);
   const north = isGrid || !state.status.crs ? t.map.siteNorth : t.map.north;
@@ -56,13 +57,14 @@ export function mapView(options, ...more) {
       grid_north !== undefined &&
         button(t.map.siteNorth, () => prefer({ gridNorth: !isGrid }), { icon: "grid", kind: "bare", pressed: isGrid }),
     ),
-    h(
-      "svg.north",
-      { viewBox: "-16 -30 32 56", role: "img", "aria-label": north },
-      h("text", { y: -15 }, isGrid ? t.office.gridNorthLetters : "N"),
-      h("path", { d: "M0-10L10 22 0 14-10 22z" }),
-    ),
-    scaleBar(),
+    !options.isApart &&
+      h(
+        "svg.north",
+        { viewBox: "-16 -30 32 56", role: "img", "aria-label": north },
+        h("text", { y: -15 }, isGrid ? t.office.gridNorthLetters : "N"),
+        h("path", { d: "M0-10L10 22 0 14-10 22z" }),
+      ),
+    !options.isApart && scaleBar(),
     all - loaded > 100 && h("span.loading", `${count(loaded)} / ${count(all)}`),
     more,
   );
@@ -88,15 +90,18 @@ export function centreOn(place) {
 function repaint(canvas) {
   const scale = viewport.scale;
   Object.assign(viewport, { width: canvas.clientWidth, height: canvas.clientHeight });
-  if (viewport.showsAll) fitAll([...(shown.extent ?? []), ...OVERLAYS.flatMap((overlay) => overlay.extent?.() ?? [])]);
+  if (viewport.showsAll) {
+    const ofOverlays = shown.isApart ? [] : OVERLAYS.flatMap((overlay) => overlay.extent?.() ?? []);
+    fitAll([...(shown.extent ?? []), ...ofOverlays], shown.isApart);
+  }
   if (viewport.scale !== scale) redraw(); // for the scale bar
   const { color } = getComputedStyle(canvas);
-  const picture = JSON.stringify([viewport, plan.version, devicePixelRatio, color, shown.edition]);
+  const picture = JSON.stringify([viewport, plan.version, devicePixelRatio, color, shown.edition, shown.isApart]);
   if (painted.get(canvas) === picture) return;
   painted.set(canvas, picture);
   const [width, height] = [viewport.width, viewport.height].map((pixels) => Math.round(pixels * devicePixelRatio));
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  if (width && height) paint(canvas, shown.paint);
+  if (width && height) paint(canvas, shown.paint, shown.isApart);
 }
 
 function scaleBar() {

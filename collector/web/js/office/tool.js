@@ -5,7 +5,7 @@ import { fieldSet } from "../dialogs/fields.js";
 import { h } from "../dom.js";
 import { listed } from "../format.js";
 import { t } from "../language.js";
-import { plan, refreshLayers, revisions } from "../map/layers.js";
+import { plan, refreshLayers } from "../map/layers.js";
 import { mapView } from "../map/view.js";
 import { failure, tell, toastNotice } from "../notices.js";
 import { redraw, state } from "../state.js";
@@ -45,7 +45,7 @@ import { picker } from "./picking.js";
  */
 
 /** Changes whenever a result may have. */
-const jobEdition = () => JSON.stringify([state.status.shots, revisions, plan.outline?.layers.given, t.locale]);
+const jobEdition = () => JSON.stringify([plan.outline?.layers, plan.outline?.revision, t.locale]);
 
 /** @template Result @param {ToolSpec<Result>} spec @returns {import("./tools.js").Tool & {open: (texts: Values) => void}} */
 export function officeTool(spec) {

@@ -1,0 +1,1 @@
+"""What a file or an undo would do to a job, worked out without storing anything."""
