@@ -2,13 +2,13 @@
 
 import csv
 import math
-import os
 import re
 
 import ezdxf
 import pytest
 from pyproj import Proj
 
+from collector.simulator.santa_maria import SETUP
 from tests.support.daemon import Daemon
 from tests.web.bringing_in import bring_in, choose_file, fill, finish_import, pixel_of, tap, tap_point
 from tests.web.portuguese import assert_portuguese, english_in
@@ -18,8 +18,6 @@ from tests.web.visiting import PHONE, WORLD, crewed_field, expect, near
 def looks_right(person, *allowed):
     assert_portuguese(person, *allowed)
     person.assert_fits()
-    if d := os.environ.get("SHOTS"):  # TEMP
-        person.page.screenshot(path=f"{d}/{len(os.listdir(d)):02}.png")  # TEMP
 
 
 def open_tool(person, key):
@@ -58,6 +56,7 @@ def test_from_a_list_of_control_to_a_divided_parcel(tmp_path, running, visit):
     for mark in ("M11", "M14", "M23", "M25"):
         daemon.shoot(instrument, mark)
     daemon.call("POST", "setups", {"station": "M25", "backsight": "M26", "instrument_height": 1.4})
+    instrument.sensor.set_up(SETUP._replace(station="M25", instrument_height=1.4))
     for mark in ("M26", "M23", "M14", "M11"):
         daemon.shoot(instrument, mark)
     daemon.call("PATCH", "shots/7", {"offset_out": 0.2})

@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from collector.design.alignments.centreline import tangent_on
 from collector.design.designs import DesignKind, Designs
+from collector.design.surfaces.tin import Tin
 from collector.geodesy.ellipsoid import Array
 from collector.survey.points.control import Control
 
@@ -16,15 +18,11 @@ def design_outlines(control: Control, designs: Designs) -> Iterator[tuple[Design
     if not control.grid.has_plane:
         return
     for alignment in designs.alignments:
-        from collector.design.alignments.centreline import tangent_on
-
-        for element in alignment.elements:
+        for element in (element for element in alignment.elements if not element.unusable):
             alongs = np.linspace(0, element.length, ELEMENT_STEPS + 1).tolist()
             plan = np.array([tangent_on(element, along).place for along in alongs])
             yield "alignments", *control.grid.unproject(plan.imag.copy(), plan.real.copy())  # north is the real part
     for surface in designs.surfaces:
-        from collector.design.surfaces.tin import Tin
-
         if surface.mesh:
             vertices, faces = surface.mesh.arrays()
             lat, lon = control.grid.unproject(vertices[:, 0].copy(), vertices[:, 1].copy())

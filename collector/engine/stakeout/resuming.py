@@ -2,13 +2,13 @@
 
 from collector.engine.engine import Engine
 from collector.engine.stakeout.guiding import design_values
+from collector.engine.stakeout.job_targets import design_of
 from collector.engine.views.units import units
 from collector.errors import Conflict
 from collector.job.actions.kinds import Stake
 from collector.job.state.job_state import JobState
 from collector.messages import message
 from collector.reports.results.stakeout import DesignValues
-from collector.survey.stakeout.guidance import Design
 from collector.survey.stakeout.request import StakeoutSpec
 
 
@@ -30,5 +30,5 @@ def resume(engine: Engine) -> None:
     if spec is None:
         raise Conflict(message("previews.nothing_to_resume", "nothing has been staked in this job: choose a target"))
     if state.staking.design is None:
-        Design(state.survey, spec)  # which refuses a target that the job no longer has
+        design_of(state, spec)  # which refuses a target that the job no longer has
         engine.apply(Stake(design=spec, same_list=True))

@@ -84,7 +84,7 @@ function resultView({ report, points }, tool) {
     blunder && blunderView(blunder, tool),
     h(
       "dl.facts",
-      fact(t.setup.varianceFactor, fixed(variance_factor ?? undefined, 2), limits),
+      fact(t.setup.varianceFactor, fixed(variance_factor ?? undefined, (variance_factor ?? 0) < 1000 ? 2 : 0), limits),
       fact(words.redundancy, count(degrees_of_freedom)),
       fact(words.largestEllipse, fineLength(largestEllipse(points)), words.enlarged),
     ),

@@ -130,7 +130,7 @@ function incoming(file, from) {
       role: texts.role || undefined,
       prefix: texts.prefix?.trim() || undefined,
       update: !!texts.update,
-      // vertices: "none",
+      vertices: "none",
     };
   }
   /** @returns {Values} */
@@ -237,11 +237,11 @@ function incoming(file, from) {
     const hasNothing = shown?.dump && !shown.dump.new && !shown.dump.points;
     const isReady = shown && isCurrent && !refusal && !shown.question && !shown.problem && !awaitsPairs && !hasNothing;
     const panel = [
-      h(".actions", h("strong", file.name), shown && badge("plain", t.desk.bring.kinds[shown.kind])),
+      h(".actions", h("strong", file.name), shown && badge("plain", t.desk.bring.kinds[shown.kind]), !!shown?.count && !shown.dump && badge("plain", `${t.points.tabs.points}: ${count(shown.count)}`)),
       h(
         "div",
         shown?.question &&
-          h(".notice.plain", h("div", h("p.said", { "data-code": shown.question.code }, shown.question.message))),
+          h(".notice.plain", h("div", h("p.said", { "data-code": shown.question.code }, shown.question.option === "fit" ? t.desk.bring.fitAdvice : shown.question.message))),
       ),
       h("div", form.view()),
       h(

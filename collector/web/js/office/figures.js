@@ -1,6 +1,6 @@
 /** Areas and small lengths, as the job's units want them. */
 
-import { fixed, lengthUnit, metresPerUnit } from "../format.js";
+import { fixed, length, lengthUnit, metresPerUnit } from "../format.js";
 import { t } from "../language.js";
 
 const SQUARE_FEET_PER_ACRE = 43_560;
@@ -18,7 +18,7 @@ export function landArea(squareMetres) {
 
 /** A length that may be less than a millimetre. @param {number | null | undefined} metres */
 export function fineLength(metres) {
-  if (metres == null) return fixed(undefined, 0);
+  if (metres == null || Math.abs(metres) >= 1) return length(metres ?? undefined);
   return metresPerUnit() === 1
     ? `${fixed(metres * 1000, 1)} mm`
     : `${fixed(metres / metresPerUnit(), 4)} ${lengthUnit()}`;

@@ -35,6 +35,7 @@ export function contentsView({
     problem && notice("bad", words.cannot, spoken(problem)),
     kind === "job" && notice("plain", words.kinds.job, h("p", words.jobAdvice)),
     dump && previewView(dump),
+    points.some(({ at }) => !at) && notice("warn", words.unplaced),
     !dump &&
       h(
         "dl.facts",

@@ -79,7 +79,7 @@ export function drawingView({ layers, bounds: [west, south, east, north] }, form
     if (!corner) return;
     form.set(
       `here${pair}`,
-      corner.map((value) => String(Number(value.toFixed(6))).replace(".", t.decimalMark)).join("; "),
+      corner.map((value) => String(Number(value.toFixed(6))).replace(".", t.decimalMark)).join(";"),
     );
     form.focus.key = `there${pair}`;
     showSide("job");

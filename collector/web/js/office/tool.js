@@ -143,7 +143,7 @@ export function officeTool(spec) {
         edition: [spec.key, current && previews, picking.edition(), state.status.units],
         extent: current && spec.extent?.(current.result),
       },
-      taking && h("span.map-hint", t.office.tapFor(taking.label)),
+      taking && !current && h("span.map-hint", t.office.tapFor(taking.label)),
     );
     const canApply = !!(current && spec.apply);
     return toolLayout(spec.title(), panel, map, [
