@@ -237,11 +237,26 @@ function incoming(file, from) {
     const hasNothing = shown?.dump && !shown.dump.new && !shown.dump.points;
     const isReady = shown && isCurrent && !refusal && !shown.question && !shown.problem && !awaitsPairs && !hasNothing;
     const panel = [
-      h(".actions", h("strong", file.name), shown && badge("plain", t.desk.bring.kinds[shown.kind]), !!shown?.count && !shown.dump && badge("plain", `${t.points.tabs.points}: ${count(shown.count)}`)),
+      h(
+        ".actions",
+        h("strong", file.name),
+        shown && badge("plain", t.desk.bring.kinds[shown.kind]),
+        !!shown?.count && !shown.dump && badge("plain", `${t.points.tabs.points}: ${count(shown.count)}`),
+      ),
       h(
         "div",
         shown?.question &&
-          h(".notice.plain", h("div", h("p.said", { "data-code": shown.question.code }, shown.question.option === "fit" ? t.desk.bring.fitAdvice : shown.question.message))),
+          h(
+            ".notice.plain",
+            h(
+              "div",
+              h(
+                "p.said",
+                { "data-code": shown.question.code },
+                shown.question.option === "fit" ? t.desk.bring.fitAdvice : shown.question.message,
+              ),
+            ),
+          ),
       ),
       h("div", form.view()),
       h(
@@ -267,5 +282,6 @@ function incoming(file, from) {
 
 /** @param {File} file */
 async function bringJob(file) {
-  throw new Refusal({ message: file.name, code: "verbatim", params: {} });
+  const { name } = await call("POST", "jobs/file", file, { name: file.name });
+  tell({ mood: "good", title: `${t.exchange.imported}: ${name}` });
 }

@@ -206,7 +206,8 @@ export const desk = {
       elevation: "Elevation",
       code: "Code",
     },
-    fitAdvice: "Where does it lie? Tap a corner of the drawing, and then the same point of the job. Do two pairs, or three to check.",
+    fitAdvice:
+      "Where does it lie? Tap a corner of the drawing, and then the same point of the job. Do two pairs, or three to check.",
     place: "Where it lies",
     places: { pairs: "Fit it by pairs of points", none: "It is drawn in the job's coordinates" },
     sides: { drawing: "Drawing", job: "Job" },

@@ -193,7 +193,8 @@ export const desk = {
       elevation: "Cota",
       code: "Código",
     },
-    fitAdvice: "Onde ele fica? Toque em um canto do desenho, e depois no mesmo ponto da obra. Faça dois pares, ou três para conferir.",
+    fitAdvice:
+      "Onde ele fica? Toque em um canto do desenho, e depois no mesmo ponto da obra. Faça dois pares, ou três para conferir.",
     place: "Onde ele fica",
     places: { pairs: "Encaixar por pares de pontos", none: "Está desenhado nas coordenadas da obra" },
     sides: { drawing: "Desenho", job: "Obra" },
