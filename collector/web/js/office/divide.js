@@ -24,6 +24,7 @@ export const divide = officeTool({
   title: () => t.desk.divide.title,
   about: () => t.desk.divide.about,
   intro: storedView,
+  zoomsTo: "points",
   fields: () => [
     verticesField(true),
     ...cutFields(() => true),

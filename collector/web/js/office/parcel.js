@@ -38,6 +38,7 @@ export const parcel = officeTool({
       when: (/** @type {Values} */ { more }) => more && state.status.crs,
     })),
   ],
+  zoomsTo: "points",
   preview: (values) => call("POST", "office/parcel", requestOf(values)),
 
   result(report, { form }) {
@@ -60,7 +61,12 @@ export const parcel = officeTool({
       rest && h("p.detail", rest),
       report.findings &&
         (findings.length
-          ? notice("warn", words.findings, findings.map(spoken), otherFindings && h("p.detail", otherFindings))
+          ? notice(
+              "warn",
+              words.findings,
+              findings.map(({ vertex, message, code }) => spoken({ message: `${vertex}: ${message}`, code })),
+              otherFindings && h("p.detail", otherFindings),
+            )
           : notice("good", words.noFindings)),
       report.area != null &&
         h(

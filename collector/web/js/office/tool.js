@@ -7,12 +7,13 @@ import { listed } from "../format.js";
 import { t } from "../language.js";
 import { plan, refreshLayers } from "../map/layers.js";
 import { mapView } from "../map/view.js";
+import { fitAll, viewport } from "../map/viewport.js";
 import { failure, tell, toastNotice } from "../notices.js";
 import { redraw, state } from "../state.js";
 import { button, notice } from "../widgets.js";
 import { openPaper } from "./documents.js";
 import { toolLayout } from "./layout.js";
-import { picker } from "./picking.js";
+import { picker, placed } from "./picking.js";
 
 /** @import { Child } from "../dom.js" */
 /** @import { Field, FieldSet } from "../dialogs/fields.js" */
@@ -36,6 +37,7 @@ import { picker } from "./picking.js";
  * @property {(tool: ToolControls) => Child} [intro] above the form
  * @property {() => Child} [unavailable] why the tool does not apply to this job, if it does not
  * @property {() => unknown} [refresh]
+ * @property {string} [zoomsTo] the key of the field whose points fill the map once there is a preview
  * @property {(values: Values) => Promise<Result>} preview stores nothing; an empty field is null
  * @property {(result: Result, tool: ToolControls) => Child} result
  * @property {(brush: import("../map/brush.js").Brush, result: Result, tool: ToolControls) => void} [paint]
@@ -87,6 +89,11 @@ export function officeTool(spec) {
     if (edits !== before) return; // it answers a form that has since been changed
     [preview, isUnseen] = [{ values: read.values, result, edition }, true];
     previews += 1;
+    const subject = placed(picking.places[spec.zoomsTo ?? ""] ?? []);
+    if (subject.length > 1) {
+      fitAll(subject, true);
+      viewport.showsAll = false;
+    }
   }
 
   /** @type {ToolControls} */
