@@ -5,6 +5,7 @@ import { pickFile } from "../dialogs/exchange.js";
 import { fieldSet } from "../dialogs/fields.js";
 import { h } from "../dom.js";
 import { count } from "../format.js";
+import { bringJob } from "../jobs/actions.js";
 import { t } from "../language.js";
 import { refreshLayers } from "../map/layers.js";
 import { mapView } from "../map/view.js";
@@ -190,7 +191,7 @@ function incoming(file, from) {
     redraw();
     try {
       await store(shown);
-      leave();
+      leave(shown.kind === "job" ? "jobs" : from);
     } catch (error) {
       tell(failure(error));
       previewed = ""; // the job may have changed since the preview
@@ -200,10 +201,11 @@ function incoming(file, from) {
     redraw();
   }
 
-  function leave() {
+  /** @param {string} [to] a screen */
+  function leave(to = from) {
     current = undefined;
     fitting.forgetSides();
-    show(from);
+    show(to);
   }
 
   /** @param {XY} at */
@@ -278,10 +280,4 @@ function incoming(file, from) {
 
   look();
   return { view, from };
-}
-
-/** @param {File} file */
-async function bringJob(file) {
-  const { name } = await call("POST", "jobs/file", file, { name: file.name });
-  tell({ mood: "good", title: `${t.exchange.imported}: ${name}` });
 }

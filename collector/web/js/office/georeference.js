@@ -4,6 +4,7 @@ import { call, get, given, Refusal } from "../api.js";
 import { pickFile } from "../dialogs/exchange.js";
 import { h } from "../dom.js";
 import { angle, difference, fixed, length, lengthUnit, Mistyped } from "../format.js";
+import { chooseCrs } from "../jobs/crs.js";
 import { t } from "../language.js";
 import { askToUndo } from "../screens/remedies.js";
 import { redraw, state } from "../state.js";
@@ -160,7 +161,16 @@ function listView({ form }) {
     reader.readAsDataURL(file);
   };
   const choose = button(t.desk.bring.choose, () => pickFile(take), { icon: "import" });
-  return form.texts.given === "list" && h(".actions", choose, list && h("strong", list.name));
+  const findSystem = async () => {
+    const chosen = await chooseCrs();
+    if (chosen) form.set("crs", chosen.crs);
+    redraw();
+  };
+  return h(
+    ".actions",
+    button(t.desk.georeference.findSystem, findSystem, { icon: "globe" }),
+    form.texts.given === "list" && [choose, list && h("strong", list.name)],
+  );
 }
 
 /** @param {Schemas["GeoreferenceReport"]} report @param {ToolControls} tool */

@@ -69,6 +69,7 @@ export const desk = {
     title: "Georeference",
     about: "Put a job in assumed coordinates on the Earth, by points that are known there",
     crs: "Coordinate system",
+    findSystem: "Find the coordinate system",
     crsHint: "Its name or its code, such as EPSG:31982",
     given: "Known points",
     givens: { grid: "East, north", geodetic: "Latitude, longitude", list: "From a file" },

@@ -60,6 +60,7 @@ export const desk = {
     title: "Georreferenciar",
     about: "Leve uma obra em coordenadas arbitrárias a um sistema oficial, por pontos conhecidos",
     crs: "Sistema de coordenadas",
+    findSystem: "Procurar o sistema de coordenadas",
     crsHint: "O nome ou o código, como EPSG:31982",
     given: "Pontos conhecidos",
     givens: { grid: "Este, norte", geodetic: "Latitude, longitude", list: "De um arquivo" },
