@@ -4,7 +4,7 @@ BIN = .venv/bin
 INSTALL = @echo "Installing into .venv, which takes a minute the first time"; $(BIN)/python -m pip install \
 	--quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: demo quick test compiled lint bench campaign days faults fuzz windows windows-test clean
+.PHONY: firefox-test demo quick test compiled lint bench campaign days faults fuzz windows windows-test clean
 
 demo: .venv/.run
 	$(BIN)/collector demo $(if $(shell test -t 0 && echo terminal),,--exit)
@@ -16,6 +16,9 @@ quick: compiled
 
 test: compiled
 	$(BIN)/pytest --numprocesses auto --dist worksteal -q
+
+firefox-test: compiled
+	$(BIN)/pytest -q tests/firefox/walk.py
 
 # Where Python is told to write no bytecode, each command and daemon that a test starts would compile the source again.
 compiled: .venv/.dev

@@ -40,10 +40,13 @@ def site_of(survey: Survey) -> Site:
     return Site(survey.control, partial(find_point, survey), survey.settings.units.length or "metres")
 
 
-def import_points(engine: Engine, found: PointList, *, update: bool = False, reason: str = "") -> Imported:
+def import_points(
+    engine: Engine, found: PointList, *, update: bool = False, reason: str = "", is_trial: bool = False
+) -> Imported:
     """Put a list's points into the job, all or none.
 
     A point that the job has in the same place is left as it is, in whatever system the list gives it.
+    A trial makes the same checks, and stores nothing.
     """
     engine.store()
     state, reading = engine.state, found.reading
@@ -100,7 +103,11 @@ def import_points(engine: Engine, found: PointList, *, update: bool = False, rea
             always=True,
         )
     # What needs `update` has been refused above. A new doubt about a point that stays in its place needs none.
-    effect = put_points(engine, list(points.values()), update=True, reason=reason, keeps_labels=True, designs=designs)
+    effect = Effect(unchanged=0)
+    if not is_trial:
+        effect = put_points(
+            engine, list(points.values()), update=True, reason=reason, keeps_labels=True, designs=designs
+        )
     largest = sorted((moves | measured).items(), key=lambda item: -math.hypot(*np.nan_to_num(item[1])))[:MAX_MOVES]
     effect["unchanged"] += unchanged
     return Imported(
@@ -158,7 +165,8 @@ def _apart(horizontal: float, up: float) -> Message:
     )
 
 
-def _fixes(survey: Survey, points: Sequence[PointSpec]) -> Fixes:
+def fixes_of(survey: Survey, points: Sequence[PointSpec]) -> Fixes:
+    """Place points that need not be in the job."""
     keys = (*COORDINATES, "sigma", *SIGMAS)
     return place(survey.control, {key: np.array([getattr(point, key) for point in points], float) for key in keys})
 
@@ -215,7 +223,7 @@ def _against_given(state: JobState, points: dict[str, PointSpec]) -> tuple[Moves
     """Takes those that change nothing out of `points`, and counts them. A list that says no code or role keeps them."""
     names = [name for name in points if name in state.points]
     olds = [state.points[name] for name in names]
-    before, after = _fixes(state.survey, olds), _fixes(state.survey, [points[name] for name in names])
+    before, after = fixes_of(state.survey, olds), fixes_of(state.survey, [points[name] for name in names])
     sigmas = [np.nan_to_num(np.sqrt(np.diagonal(f.covariance, axis1=1, axis2=2))) for f in (before, after)]
     alike = (before.kind == after.kind) & (np.abs(sigmas[0] - sigmas[1]) < SAME_PLACE).all(axis=1)
     moves, unchanged = {}, 0
@@ -254,7 +262,7 @@ def _against_measured(survey: Survey, points: Sequence[PointSpec]) -> Moves:
         return {}
     keys = ("lat", "lon", "h", "elevation") if survey.control.grid.on_earth else ("east", "north", "elevation")
     old = place(survey.control, {key: table.numbers[key][[rows[point.name] for point in named]] for key in keys})
-    moves = zip(named, _moves(survey, old, _fixes(survey, named)), strict=True)
+    moves = zip(named, _moves(survey, old, fixes_of(survey, named)), strict=True)
     return {point.name: move for point, move in moves if not math.isnan(move[0])}
 
 

@@ -306,6 +306,8 @@ TERMS: dict[str, Message] = {
     "new": message("terms.new", "new shots seen"),
     "again": message("terms.again", "open again"),
     "after": message("terms.after", "start of the list"),
+    "skip": message("terms.skip", "rows to pass over"),
+    "sketch": message("terms.sketch", "sketch of the drawing"),
     "limit": message("terms.limit", "length of the list"),
     "search": message("terms.search", "search"),
     "text": message("terms.text", "text"),

@@ -7,6 +7,7 @@ import ezdxf
 import pytest
 
 from tests.support.daemon import Daemon, field
+from tests.web.bringing_in import choose_file, fill, finish_import
 from tests.web.test_language import FOREIGN
 from tests.web.visiting import PHONE, WORLD, expect
 
@@ -22,34 +23,30 @@ def import_drawing(tmp_path, person):
     drawing.modelspace().add_line((0, 0), (10, 0))
     drawing.modelspace().add_ellipse((0, 0), (2, 0), 0.5)
     drawing.saveas(tmp_path / "casa.dxf")
-    person.expected_failures = "422"
-    with person.page.expect_file_chooser() as chooser:
-        person.press("Importar")
-    chooser.value.set_files(tmp_path / "casa.dxf")
-    person.is_asked("casa.dxf")
-    person.press("Importar")
-    assert "`" not in person.is_told("drawings.which_unit", "dialog")
-    person.fill(units="m")
-    person.press("Importar")
-    assert "none" not in person.is_told("drawings.where", "dialog")
+    choose_file(person, tmp_path / "casa.dxf")
+    assert "`" not in person.is_told("drawings.which_unit")
+    fill(person, units="m")
+    assert "none" not in person.is_told("drawings.where")
 
 
 def test_a_fitted_drawings_notes_name_no_command_or_key(tmp_path, in_feet, visit):
     person = visit(f"{in_feet.url}/#points", PHONE, "pt-BR")
     import_drawing(tmp_path, person)
     east, north = WORLD.grid("M26")
-    person.submit(fit=f"V1=M26 V2={east + 10:.3f},{north:.3f}")
+    fill(person, here1="V1", there1="M26", here2="V2", there2=f"{east + 10:.3f},{north:.3f}")
+    finish_import(person)
     person.sees("ELLIPSE", ".toast")
     text = person.page.locator(".toast").inner_text()
     assert [kind for kind in ("a backtick", "a command", "a raw key") if re.search(FOREIGN[kind], text)] == []
 
 
-def test_a_switch_says_that_a_drawing_is_in_the_jobs_coordinates(tmp_path, running, visit):
+def test_a_choice_says_that_a_drawing_is_in_the_jobs_coordinates(tmp_path, running, visit):
     (tmp_path / "site.yaml").write_text("points: [{name: A, east: 5, north: 5}]")
     daemon = running(Daemon(tmp_path / "site.yaml"))
     person = visit(f"{daemon.url}/#points", PHONE, "pt-BR")
     import_drawing(tmp_path, person)
-    person.submit(isPlaced=True)
+    fill(person, place="none")
+    finish_import(person)
     person.sees("Importado", ".toast")
     end = next(point for point in daemon.get("points") if point["name"] == "V2")
     assert [end["east"], end["north"]] == pytest.approx([10, 0], abs=1e-4)

@@ -8,6 +8,7 @@ import pytest
 from collector.simulator import santa_maria
 from tests.support.daemon import COMMAND, csv_rows, field
 from tests.support.ports import wait_for
+from tests.web.bringing_in import bring_in
 from tests.web.visiting import LAPTOP, MILLIMETRES, PHONE, WORLD, crewed_field, design, expect
 
 ENGLISH = {"new": "New setup", "accept": "Accept setup", "correct": "Correct", "store": "Store", "within": "Within"}
@@ -252,13 +253,7 @@ def test_import_search_correct_undo_and_export(tmp_path, running, visit):
     listed.write_text(f"name;east;north;z;code\nÁ/1;{east:.3f};{north:.3f};101.601;X\n".replace(".", ","), "utf-8")
     _, daemon = running(field(tmp_path))
     person = visit(f"{daemon.url}/#points", PHONE)
-    person.expected_failures = "422"
-    with person.page.expect_file_chooser() as chooser:
-        person.press("Import")
-    chooser.value.set_files(listed)
-    person.sees("marks.csv", "dialog")
-    person.press("Import")
-    person.submit(height="h")
+    bring_in(person, listed, height="h")
     person.sees("1 added", ".toast")
     person.press("Close")
 

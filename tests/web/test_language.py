@@ -5,6 +5,7 @@ import re
 
 from collector.simulator.santa_maria import SETUP
 from tests.support.daemon import field
+from tests.web.bringing_in import choose_file, fill, finish_import
 from tests.web.visiting import PHONE, expect
 
 FOREIGN = {
@@ -52,14 +53,11 @@ def test_a_job_in_portuguese_and_feet_shows_no_english_and_no_metres(tmp_path, r
     person.go("points")
     listed = tmp_path / "marcos.csv"
     listed.write_text("nome;lat;lon;z\nQ;-29,721;-53,7166;330,5\n", "utf-8")
-    with person.page.expect_file_chooser() as chooser:
-        person.press("Importar")
-    chooser.value.set_files(listed)
-    person.is_asked("marcos.csv")
-    person.press("Importar")
-    expect(person.page.locator("dialog [name=height]")).to_be_visible()
-    assert_portuguese_and_feet(person, "dialog")
-    person.submit(height="h")
+    choose_file(person, listed)
+    expect(person.page.locator("main [name=height]")).to_be_visible()
+    assert_portuguese_and_feet(person, ".panel")
+    fill(person, height="h")
+    finish_import(person)
     person.sees("Importado", ".toast")
     assert_portuguese_and_feet(person, ".toast")
     person.press("Fechar")

@@ -14,7 +14,7 @@ WORLD = santa_maria.make_world()
 MILLIMETRES = 0.003  # the instrument rounds to 1" and 1 mm, and the page to 1 mm
 
 # Controls too small for a glove, text that spills out of its place, and what pokes out of the side of the screen.
-_CRAMPED = """() => {
+CRAMPED = """() => {
   const root = document.querySelector("dialog[open]") ?? document.body;
   const all = (selector) => [...root.querySelectorAll(selector)].filter((e) => e.checkVisibility());
   const box = (e) => e.getBoundingClientRect();
@@ -71,7 +71,7 @@ class Visit:
         assert {urlsplit(url).netloc for url in self._requests} == {self._host}
 
     def assert_fits(self):
-        assert self.page.evaluate(_CRAMPED) == []
+        assert self.page.evaluate(CRAMPED) == []
 
     def sees(self, text, where="main"):
         expect(self.page.locator(where)).to_contain_text(text)

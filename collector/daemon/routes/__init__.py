@@ -19,6 +19,8 @@ from collector.daemon.routes import (
     map_places,
     page,
     parcels,
+    previews,
+    resuming,
     roads,
     solutions,
     stakeout,
@@ -49,6 +51,8 @@ _GROUPS = (
     baselines,
     connection,
     map_places,
+    previews,
+    resuming,
     page,
 )
 _GROUPS_OF_APPLICATION = (application, jobs)

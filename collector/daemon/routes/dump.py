@@ -17,13 +17,8 @@ router = Router()
 MAX_LINES = 250_000  # capture waits while they are decoded
 
 
-@router.post("/dump", response_model=DumpPreview)
-async def begin(job: Job, request: Request, again: bool = False) -> Response:
-    """Take what the instrument sends from now on as a dump; or take the body, an instrument's file, as one.
-
-    `again` reopens a dump that was discarded with readings that the job lacks.
-    """
-    data = await request.body()
+def check_length(data: bytes) -> None:
+    """Refuse a file that is too long to be taken as a dump."""
     if max(map(data.count, b"\r\n\x03")) > MAX_LINES:
         raise UserError(
             message(
@@ -33,6 +28,16 @@ async def begin(job: Job, request: Request, again: bool = False) -> Response:
                 remedy=remedy("requests.shorter_dump", "Send it in parts.", terminal="Use `collector replay`."),
             )
         )
+
+
+@router.post("/dump", response_model=DumpPreview)
+async def begin(job: Job, request: Request, again: bool = False) -> Response:
+    """Take what the instrument sends from now on as a dump; or take the body, an instrument's file, as one.
+
+    `again` reopens a dump that was discarded with readings that the job lacks.
+    """
+    data = await request.body()
+    check_length(data)
 
     def start(engine: Engine) -> DumpPreview:
         if again:

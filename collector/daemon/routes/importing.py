@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import Query, Request, Response
 from pydantic import BeforeValidator
 
-from collector.daemon.routes.access import Job
+from collector.daemon.routes.access import Access, Job
 from collector.daemon.routes.router import Router
 from collector.engine.engine import Engine
 from collector.engine.importing import import_points
@@ -22,8 +22,10 @@ from collector.survey.points.named_points import find_point
 
 router = Router()
 
-_one_at_a_time = threading.Lock()  # so that several large files cannot fill the memory together
-_FILE = {"requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}}
+one_at_a_time = threading.Lock()  # so that several large files cannot fill the memory together
+FILE_BODY = {
+    "requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
+}
 
 
 class ImportQuery(ListOptions):
@@ -35,27 +37,31 @@ class ImportQuery(ListOptions):
     token: Text = ""  # the guard's
 
 
-@router.post("/import", response_model=Imported, openapi_extra=_FILE)
-async def import_list(job: Job, request: Request, query: Annotated[ImportQuery, Query()]) -> Response:
-    """Add the points of a list or a drawing, which is the body, to the job.
-
-    An ambiguous file gets a 422 with `question`, the parameter to add, and its `choices`.
-    """
-    source, service = ListFile(query.name, await request.body()), job.service
-    control, settings, unit = await job.run(
-        lambda engine: (engine.state.survey.control, engine.state.settings, units(engine)["length"])
-    )
+async def read_for_job(job: Access, source: ListFile, query: ListOptions) -> PointList:
+    """Read a whole list for the open job, off the engine's thread."""
+    service = job.service
+    control, unit = await job.run(lambda engine: (engine.state.survey.control, units(engine)["length"]))
 
     def find(name: str) -> Fix:
         return service.post(lambda: find_point(service.engine.state.survey, name)).result()
 
     def read() -> PointList:
-        with _one_at_a_time:
+        with one_at_a_time:
             found = read_list(ListReading(source, query, Site(control, find, unit), takes_designs=True))
             found.check_names()
             return found
 
-    found = await asyncio.to_thread(read)
+    return await asyncio.to_thread(read)
+
+
+@router.post("/import", response_model=Imported, openapi_extra=FILE_BODY)
+async def import_list(job: Job, request: Request, query: Annotated[ImportQuery, Query()]) -> Response:
+    """Add the points of a list or a drawing, which is the body, to the job.
+
+    An ambiguous file gets a 422 with `question`, the parameter to add, and its `choices`.
+    """
+    settings = await job.run(lambda engine: engine.state.settings)
+    found = await read_for_job(job, ListFile(query.name, await request.body()), query)
 
     def put(engine: Engine) -> Imported:
         if engine.state.settings.crs != settings.crs:

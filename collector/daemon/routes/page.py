@@ -1,6 +1,7 @@
 """The field page: its files, and the routes that fill its map and its lists."""
 
 import mimetypes
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
@@ -25,6 +26,7 @@ MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript
 router = Router()
 
 Limit = Annotated[int, Query(ge=1, le=1000)]
+Skip = Annotated[int, Query(ge=0, le=2**31)]  # so many of those found, for the next page
 
 
 def serve_files(app: FastAPI) -> None:
@@ -52,27 +54,38 @@ async def layer_page(job: Job, layer: map_layers.Layer, after: Annotated[int, Qu
 
 
 @router.get("/search/shots", response_model=list[ShotRow])
-async def search_shots(job: Job, text: str = "", limit: Limit = 50) -> Response:
+async def search_shots(job: Job, text: str = "", limit: Limit = 50, skip: Skip = 0) -> Response:
     """Find the shot of that number, and the latest with the text in their name or code."""
-    return await job.answer(lambda engine: searching.shots(engine.state, text, limit))
+    return await job.answer(lambda engine: searching.shots(engine.state, text, limit, skip))
 
 
 @router.get("/search/points", response_model=list[PointRow])
-async def search_points(job: Job, text: str = "", limit: Limit = 50) -> Response:
+async def search_points(job: Job, text: str = "", limit: Limit = 50, skip: Skip = 0) -> Response:
     """Find points by name or code. Only those found are computed, so it is quick in any job."""
-    return await job.answer(lambda engine: searching.points(engine.state, text, limit))
+    return await job.answer(lambda engine: searching.points(engine.state, text, limit, skip))
 
 
 @router.get("/search/names", response_model=list[FoundName])
-async def search_names(job: Job, text: str = "", limit: Limit = 50) -> Response:
+async def search_names(job: Job, text: str = "", limit: Limit = 50, skip: Skip = 0) -> Response:
     """Find names to choose from, without computing their positions."""
-    return await job.answer(lambda engine: searching.names(engine.state, text, limit))
+    return await job.answer(lambda engine: searching.names(engine.state, text, limit, skip))
 
 
 @router.get("/formats", response_model=list[FormatChoice])
 async def export_formats() -> Response:
     """List the formats to export in."""
-    return as_json([FormatChoice(name=name, title=f.title, endings=list(f.endings)) for name, f in FORMATS.items()])
+    return as_json(
+        [
+            FormatChoice(
+                name=name,
+                title=f.title,
+                endings=list(f.endings),
+                options=list(f.options),
+                installed=name != "gpkg" or find_spec("pyogrio") is not None,
+            )
+            for name, f in FORMATS.items()
+        ]
+    )
 
 
 @router.get("/crs", response_model=CrsSummary)

@@ -116,7 +116,7 @@ def guidance(engine: Engine) -> Guidance:
     if spec is None:
         return Guidance()
     limits = survey.settings.tolerances
-    report = cast(Guidance, {**_design_values(state, spec, units(engine)["length"]), **progress(state).report(spec)})
+    report = cast(Guidance, {**design_values(state, spec, units(engine)["length"]), **progress(state).report(spec)})
     report["tolerances"] = StakeTolerances(horizontal=limits.horizontal, vertical=limits.vertical)
     report["stale_after"] = STALE_AFTER
     try:
@@ -181,7 +181,7 @@ def _after_reading(
     return report
 
 
-def _design_values(state: JobState, spec: StakeoutSpec, unit: str) -> DesignValues:
+def design_values(state: JobState, spec: StakeoutSpec, unit: str) -> DesignValues:
     """Give a design's own keys. Its shot goes under another, since `shot` is the reading of the pole."""
     given = {"design_shot" if key == "shot" else key: value for key, value in spec.given().items() if value is not None}
     return cast(DesignValues, given) | {"plan_only": spec.plan_only, "target": label(state, spec, unit)}
@@ -210,7 +210,7 @@ def as_staked(state: JobState, shot: int) -> AsStaked:
     number = state.readings.number_of(shot)
     unit = state.settings.units.length or state.stakings.length_units[number]
     # The design's height is left out: beside a shot's number and name, it would be taken for the shot's.
-    values = _design_values(state, spec.changed(h=None, elevation=None, interval=None), unit)
+    values = design_values(state, spec.changed(h=None, elevation=None, interval=None), unit)
     move = MoveValues()
     try:
         design = design_of(state, spec)

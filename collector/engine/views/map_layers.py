@@ -47,6 +47,7 @@ def outline(state: JobState) -> MapOutline:
             "shots": {"size": len(state.readings), "edition": []},
         },
         "stations": [],
+        "revision": len(state.history),
     }
     if origin is None:
         return report

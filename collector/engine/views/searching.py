@@ -1,6 +1,8 @@
 """Finding shots and names by a part of their text. Only what is found has its position computed."""
 
+import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import islice
 
 import numpy as np
@@ -12,35 +14,46 @@ from collector.reports.results.shots import ShotRow
 from collector.reports.results.unknowns import without_unknowns
 
 
-def shots(state: JobState, text: str, limit: int) -> list[ShotRow]:
+@lru_cache(maxsize=4096)
+def _without_accents(text: str) -> str:
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+
+
+def _plain(text: str) -> str:
+    """Fold case and accents, so that `acude` finds `Açude`."""
+    return (text if text.isascii() else _without_accents(text)).casefold()
+
+
+def shots(state: JobState, text: str, limit: int, skip: int = 0) -> list[ShotRow]:
     """Find the shot of that number, and then the latest whose name or code holds the text."""
-    readings, wanted = state.readings, text.strip().casefold()
+    readings, wanted = state.readings, _plain(text.strip())
     is_number = wanted.isdecimal() and len(wanted) < 10 and 1 <= int(wanted) <= len(readings)
     latest = reversed(range(len(readings)))
-    matching = (i for i in latest if wanted in readings.names[i].casefold() or wanted in readings.codes[i].casefold())
-    found = list(dict.fromkeys([*([readings.index_of(int(wanted))] if is_number else []), *islice(matching, limit)]))[
-        :limit
-    ]
+    matching = (i for i in latest if wanted in _plain(readings.names[i]) or wanted in _plain(readings.codes[i]))
+    numbered = [readings.index_of(int(wanted))] if is_number else []
+    found = list(dict.fromkeys([*numbered, *islice(matching, skip + limit)]))[skip : skip + limit]
     rows = {int(readings.index_of(row["shot"])): row for row in shot_rows(state, np.array(sorted(found), np.intp))}
     return [rows[shot] for shot in found]
 
 
-def points(state: JobState, text: str, limit: int) -> list[PointRow]:
+def points(state: JobState, text: str, limit: int, skip: int = 0) -> list[PointRow]:
     """Find the points whose name or code holds the text. The one of that very name comes first."""
-    wanted = dict.fromkeys([text, *(found["name"] for found in names(state, text, limit))])
+    very = [text] if text and any(name == text for name, _, _ in _named(state)) else []
+    listed = dict.fromkeys([*very, *(found["name"] for found in names(state, text, skip + limit))])
+    wanted = list(listed)[skip : skip + limit]
     order = {name: index for index, name in enumerate(wanted)}
-    return sorted(point_rows(state, only=wanted), key=lambda row: order[row["name"]])[:limit]
+    return sorted(point_rows(state, only=order), key=lambda row: order[row["name"]])[:limit]
 
 
-def names(state: JobState, text: str, limit: int) -> list[FoundName]:
+def names(state: JobState, text: str, limit: int, skip: int = 0) -> list[FoundName]:
     """Find the points whose name or code holds the text, without computing their positions."""
-    wanted, found = text.strip().casefold(), dict[str, FoundName]()
+    wanted, found = _plain(text.strip()), dict[str, FoundName]()
     for name, code, role in _named(state):
-        if len(found) == limit:
+        if len(found) == skip + limit:
             break
-        if name and name not in found and (wanted in name.casefold() or wanted in code.casefold()):
+        if name and name not in found and (wanted in _plain(name) or wanted in _plain(code)):
             found[name] = without_unknowns(FoundName(name=name, code=code or None, role=role))
-    return list(found.values())
+    return list(found.values())[skip:]
 
 
 def _named(state: JobState) -> Iterator[tuple[str, str, PointRole]]:

@@ -37,6 +37,7 @@ class MapOutline(TypedDict):
 
     layers: MapLayerSizes
     stations: list[MapStation]
+    revision: int  # grows with every action
     origin: NotRequired[list[float]]  # its latitude, longitude and height, only to tell when it changes
     grid_north: NotRequired[float]  # its azimuth at the origin, in a job on a map grid
     pole: NotRequired[MapPosition]

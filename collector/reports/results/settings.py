@@ -77,3 +77,5 @@ class FormatChoice(TypedDict):
     name: str
     title: str
     endings: list[str]
+    options: list[str]  # those of an export that apply to it
+    installed: bool  # whether the library that writes it is

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from collector.survey.flags import Flag
 from collector.survey.observations.reduction import Sightings
 from collector.survey.observations.uncertainty import Errors, ErrorSource, mark_sigmas, or_zero, reading_sigmas
 from collector.survey.points.fix import Fix, HeightKind
+from collector.survey.setups.odd_mark import odd_mark
 from collector.survey.setups.oriented_instrument import OrientedInstrument
 from collector.survey.setups.resection import ResectionSight, resect
 from collector.survey.setups.stationing import POSITION_ROWS, UP_ROW, Stationing, Unsolved
@@ -45,14 +47,19 @@ def free_station(work: Stationing) -> OrientedInstrument:
         raise work.what_is_missing(Flag.NO_STATION, said)
     kind = max(point.kind for _, _, point in usable)
     sights = [_sight(work, name, p, s, kind) for (_, name, p), s in zip(usable, sightings, strict=True)]
+    solve = partial(
+        resect, ellipsoid=work.control.ellipsoid, refraction=work.around.settings.refraction, deflection=work.deflection
+    )
     try:
-        found = resect(sights, work.control.ellipsoid, work.around.settings.refraction, work.deflection)
+        found = solve(sights)
     except UserError as error:
         raise Unsolved(Flag.NO_STATION, _of_resection(declaration.station, error.message)) from error
     if found.weakness:
         work.flag(Flag.WEAK_GEOMETRY, _of_resection(declaration.station, found.weakness))
     setup.variance_factor = found.variance_factor
     if (found.variance_factor or 0.0) > BLUNDER_VARIANCE_FACTOR:
+        odd = odd_mark(sights, solve, BLUNDER_VARIANCE_FACTOR)
+        blame = message("setups.resection_odd_mark", "The others fit without {name}: check that one first.", name=odd)
         work.flag(
             Flag.BACKSIGHT_DISAGREES,
             message(
@@ -60,6 +67,7 @@ def free_station(work: Stationing) -> OrientedInstrument:
                 "The sights of {station} fit far worse than the instrument's accuracy allows: check the "
                 "marks and target heights, or leave one out.",
                 station=declaration.station,
+                remedy=blame if odd else None,
             ),
         )
     errors = Errors.none(4)

@@ -19,7 +19,10 @@ export class Unreachable extends Error {}
 
 /** Gives a route's address. Stating the language gets the daemon's words in it, and in the job's units. @param {string} route @param {Values} [query] */
 export function address(route, query = {}) {
-  return `/api/${route}?${new URLSearchParams({ ...given(query), language: t.locale })}`;
+  const pairs = Object.entries({ ...given(query), language: t.locale }).flatMap(([key, value]) =>
+    [value].flat().map((each) => [key, each]),
+  );
+  return `/api/${route}?${new URLSearchParams(pairs)}`;
 }
 
 /**

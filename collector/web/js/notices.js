@@ -1,10 +1,10 @@
 /** Says how an operation went: one short message at a time, and tones. */
 
-import { call, Refusal, Unreachable } from "./api.js";
+import { call, get, Refusal, Unreachable } from "./api.js";
 import { h } from "./dom.js";
 import { farLength, length, listed, Mistyped } from "./format.js";
 import { t } from "./language.js";
-import { remedyButton } from "./screens/remedies.js";
+import { askToUndo, remedyButton } from "./screens/remedies.js";
 import { redraw } from "./state.js";
 import { button, notice, spoken } from "./widgets.js";
 
@@ -42,7 +42,8 @@ export function toastView() {
       h(
         ".toast",
         toastNotice(shown, remedy && h(".actions", { onclick: () => tell() }, remedy)),
-        !!undoes && button(t.history.undo, () => attempt(() => undo(undoes)), { icon: "undo", kind: "bare-on-phone" }),
+        !!undoes &&
+          button(t.history.undo, () => attempt(() => undoOrAsk(undoes)), { icon: "undo", kind: "bare-on-phone" }),
         button(t.close, () => tell(), { icon: "close", kind: "bare" }),
       ),
   );
@@ -87,6 +88,11 @@ export async function correct(method, route, body, query) {
   const send = /** @type {(...request: unknown[]) => Promise<Schemas["Corrected"]>} */ (call);
   const { effect } = await send(method, route, body, query);
   tellEffect(t.effect.saved, effect);
+}
+
+/** What was just done is undone with no question, unless a setup stands on it. @param {number} entry */
+async function undoOrAsk(entry) {
+  return (await get("undo", { entry })).warnings.length ? askToUndo(entry, false) : undo(entry);
 }
 
 /** @param {number} entry */

@@ -39,8 +39,9 @@ export function shellView(screen) {
     h(".banners", banners(), jobBanners()),
     navigation(),
     h("main", { key: currentScreen(), class: `on-${currentScreen().split("/")[0]}` }, screen.view()),
+    armedStrip(),
     // In the office, Enter must not take a shot.
-    !["office", "jobs"].includes(currentTab()) && [armedStrip(), dock(screen.backsight?.())],
+    !["office", "jobs"].includes(currentTab()) && dock(screen.backsight?.()),
     toastView(),
   ];
 }

@@ -19,16 +19,21 @@ import { fieldSet } from "./fields.js";
  * @property {(values: Values, changed: Values) => Promise<unknown>} submit an empty field is null; false keeps it open
  * @property {string} [action] the label of the button that submits
  * @property {Child} [intro]
+ * @property {string} [remembered] a name, under which it reopens with what it last submitted
  * @property {[string, () => Promise<unknown>] | false} [other] a second way out
  */
 
 /** In metres. No pole or tripod in ordinary use is taller. */
 const LIKELY_HEIGHT = 8;
 
+/** @type {Record<string, Values>} */
+const submitted = {};
+
 /** @param {Form} form */
 export function openForm(form) {
+  const last = submitted[form.remembered ?? ""] ?? {};
   const typed = fieldSet(
-    () => form.fields,
+    () => form.fields.map((field) => (field.key in last ? { ...field, value: last[field.key] } : field)),
     () => dialog.redraw(),
   );
   /** @type {import("../notices.js").Toast | undefined} */
@@ -53,6 +58,7 @@ export function openForm(form) {
   async function submit() {
     const read = typed.read();
     if (!read) focusOn(`[name="${typed.firstMistake()}"]`);
+    else if (form.remembered) submitted[form.remembered] = read.values;
     return !!read && (await areHeightsMeant(read.changed)) && form.submit(read.values, read.changed);
   }
 

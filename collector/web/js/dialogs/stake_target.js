@@ -32,6 +32,7 @@ export function chooseTarget() {
   openForm({
     title: t.stake.choose,
     action: t.stake.start,
+    remembered: "target",
     fields: [
       {
         ...point,

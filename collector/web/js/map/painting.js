@@ -49,14 +49,15 @@ function thinned({ x, y, role }, only) {
   return rows;
 }
 
-/** @param {HTMLCanvasElement} canvas @param {(brush: import("./brush.js").Brush) => void} [more] under the points */
-export function paint(canvas, more) {
+/** @param {HTMLCanvasElement} canvas @param {(brush: import("./brush.js").Brush) => void} [more] under the points, or `alone` */
+export function paint(canvas, more, alone = false) {
   const brush = brushFor(canvas);
   const { pen, colour, line } = brush;
   const { stations = [], pole, target, path } = plan.outline ?? {};
   pen.reset();
   pen.scale(devicePixelRatio, devicePixelRatio);
   pen.lineJoin = pen.lineCap = "round";
+  if (alone) return more?.(brush);
 
   /** @param {string} role @param {XY} at */
   const symbol = (role, [x, y]) => {

@@ -30,12 +30,17 @@ export function toScreen(place) {
   return [(x - viewport.x) * scale + width / 2, (viewport.y - y) * scale + height / 2];
 }
 
-/** @param {XY[]} [more] places to show besides the job's points */
-export function fitAll(more = []) {
+/** @param {XY[]} [more] places to show besides the job's points, or `alone` */
+export function fitAll(more = [], alone = false) {
   let [west, east, south, north] = [Infinity, -Infinity, Infinity, -Infinity];
-  const others = [...(plan.outline?.stations ?? []).map(({ at }) => at), ...more];
+  // A job with no setup has a nameless station at 0, 0, which may be far from all its points.
+  const stations = plan.outline?.stations.filter(({ name }) => name || layers.shots.x.length || !layers.given.x.length);
+  const others = [...((!alone && stations) || []).map(({ at }) => at), ...more];
   const { sin, cos } = viewport;
-  for (const { x, y } of [...Object.values(layers), { x: others.map(([x]) => x), y: others.map(([, y]) => y) }]) {
+  for (const { x, y } of [
+    ...(alone ? [] : Object.values(layers)),
+    { x: others.map(([x]) => x), y: others.map(([, y]) => y) },
+  ]) {
     for (let row = 0; row < x.length; row++) {
       // What is not placed is NaN, and fails every comparison.
       const right = x[row] * cos - y[row] * sin;

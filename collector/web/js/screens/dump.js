@@ -85,7 +85,7 @@ export function dumpCard() {
 }
 
 /** @param {DumpPreview} preview */
-function previewView(preview) {
+export function previewView(preview) {
   const { new_names, stations, rejected, first_rejected } = preview;
   const words = t.dump;
   const names = new_names.join(", ") + (preview.new > new_names.length ? "…" : "");

@@ -42,7 +42,7 @@ export function stepsText(move) {
     .join(" · ");
 }
 
-/** The daemon's label for a stake on a line is in metres, whatever the job's unit. @param {Guidance | Schemas["AsStaked"]} design */
+/** The daemon's label for a stake on a line is in metres, whatever the job's unit. @param {Schemas["DesignValues"]} design */
 export function targetText({ target, line, arc, chainage, offset, surface, construction_height: raised }) {
   if (surface) return [surface, raised ? format.signedLength(raised) : ""];
   const path = line ?? arc;

@@ -7,26 +7,31 @@ import { exportFile, importFile } from "../dialogs/exchange.js";
 import { h } from "../dom.js";
 import { coordinate } from "../format.js";
 import { t } from "../language.js";
+import { pager, plain } from "../paging.js";
 import { redraw, state } from "../state.js";
 import { badge, button, named, notice, pressable, searchBox, segments, spoken } from "../widgets.js";
 import { askToUndo } from "./remedies.js";
 import { badges, columnsOf, SYSTEMS, systemsOf, systemSwitch } from "./shot.js";
+import { stakedView } from "./staked.js";
 
 const LISTED = 100;
 /** @type {Intl.DateTimeFormatOptions} */
 const WHEN = { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", hourCycle: "h23" };
 
-/** @type {"shots" | "points" | "history"} */
+/** @type {"shots" | "points" | "history" | "staked"} */
 let tab = "shots";
 let sought = "";
-/** @type {{shots?: Shot[], points?: Point[], history?: HistoryEntry[]}} */
+/** @type {{shots?: Shot[], points?: Point[], history?: HistoryEntry[], staked?: Schemas["StakedRow"][]}} */
 const lists = {};
 
 const refresh = refresher(async () => {
-  if (tab === "shots") lists.shots = await get("search/shots", { text: sought, limit: LISTED });
-  else if (tab === "points") lists.points = await get("search/points", { text: sought, limit: LISTED });
+  const query = { text: sought, ...pages.query() };
+  if (tab === "shots") lists.shots = pages.keep(await get("search/shots", query));
+  else if (tab === "points") lists.points = pages.keep(await get("search/points", query));
+  else if (tab === "staked") lists.staked = await get("staked");
   else lists.history = await get("history");
 });
+const pages = pager(LISTED, refresh);
 
 /** @type {import("../shell.js").Screen} */
 export const points = {
@@ -34,6 +39,7 @@ export const points = {
   view() {
     const open = (/** @type {typeof tab} */ chosen) => {
       tab = chosen;
+      pages.reset();
       refresh();
       redraw();
     };
@@ -44,13 +50,14 @@ export const points = {
     };
     const search = (/** @type {string} */ text) => {
       sought = text;
+      pages.reset();
       refresh();
     };
     return h(
       "section.card.records",
       h(
         "header",
-        segments(t.points.tabs, tab, open, "V"),
+        segments({ ...t.points.tabs, staked: t.desk.staked.tab }, tab, open, "V"),
         searchBox(sought, search),
         h(
           ".tools",
@@ -60,7 +67,11 @@ export const points = {
         ),
       ),
       tab === "history" && state.status.reinterpreted && notice("warn", t.reinterpreted.title, reinterpretedView()),
-      tab === "history" ? lists.history && historyView(lists.history) : table(lists[tab]),
+      tab === "history"
+        ? lists.history && historyView(lists.history)
+        : tab === "staked"
+          ? stakes(lists.staked)
+          : table(lists[tab]),
     );
   },
 };
@@ -100,15 +111,22 @@ function table(rows) {
       ),
     ),
     h(".list", rows.map(line)),
-    rows.length === LISTED && h("p.detail", t.points.narrow(LISTED)),
+    pages.view(rows.length),
   ];
+}
+
+/** @param {Schemas["StakedRow"][]} [all] */
+function stakes(all) {
+  const rows =
+    all && pages.of(all.filter(({ name, target }) => plain(`${name} ${target}`).includes(plain(sought))).reverse());
+  return rows?.length ? [stakedView(rows), pages.view(rows.length)] : table(rows && []);
 }
 
 /** @param {HistoryEntry[]} history */
 function historyView(history) {
-  const wanted = sought.toLowerCase();
+  const wanted = plain(sought);
   const found = history.filter(
-    ({ kind, summary, reason }) => kind !== "undo" && `${summary} ${reason ?? ""}`.toLowerCase().includes(wanted),
+    ({ kind, summary, reason }) => kind !== "undo" && plain(`${summary} ${reason ?? ""}`).includes(wanted),
   );
   /** @param {HistoryEntry} done */
   const line = ({ entry, time, kind, undone, summary, code, reason }) => {
@@ -126,5 +144,6 @@ function historyView(history) {
         : kind !== "job_file" && button(t.history.undo, ask, { icon: "undo", kind: "bare-on-phone" }),
     );
   };
-  return found.length ? h(".list", found.slice(-LISTED).reverse().map(line)) : h("p.detail", t.points.noneFound);
+  const rows = pages.of(found.reverse());
+  return found.length ? [h(".list", rows.map(line)), pages.view(rows.length)] : h("p.detail", t.points.noneFound);
 }

@@ -1,5 +1,6 @@
 /** The operations that settle a flag, a problem or a refusal, offered beside it. */
 
+import { get } from "../api.js";
 import { correctShot } from "../dialogs/corrections.js";
 import { confirmed } from "../dialogs/dialog.js";
 import { changeSetup, correctSetup, newSetup } from "../dialogs/setup.js";
@@ -81,7 +82,11 @@ export async function reorient(shot) {
 /** @param {number} entry of the history @param {import("../dom.js").Child} what is to be undone */
 export function askToUndo(entry, what) {
   const { undo: title, cannotRedo } = t.history;
-  return attempt(async () => (await confirmed(title, [what, h("p", cannotRedo)], title)) && undo(entry));
+  return attempt(async () => {
+    const { warnings } = await get("undo", { entry });
+    const doubts = warnings.map((warning) => notice("warn", warning));
+    return (await confirmed(title, [what, doubts, h("p", cannotRedo)], title)) && undo(entry);
+  });
 }
 
 /**

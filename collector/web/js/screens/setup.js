@@ -12,7 +12,7 @@ import { attempt } from "../notices.js";
 import { show, state } from "../state.js";
 import { badge, button, card, emptyState, fact, flagText, named, notice, pressable, spoken } from "../widgets.js";
 import { clearsText, confirmSetup, CONFLICTS, problemRemedies, remedies, reorient } from "./remedies.js";
-import { checkTitle, differencesText, flagsView } from "./shot.js";
+import { checkTitle, columnsOf, differencesText, flagsView, systemsOf } from "./shot.js";
 import { traversesCard } from "./traverses.js";
 
 const CHECKS_LISTED = 6;
@@ -101,6 +101,7 @@ function setupCard(setup, start) {
       variance_factor !== undefined && fact(words.varianceFactor, format.fixed(variance_factor, 2), words.varianceHint),
       setup.backsight_reading !== undefined && fact(words.circle, format.angle(setup.backsight_reading)),
     ),
+    method === "resection" && stationView(setups.find(({ id }) => id === setup.id)),
     h(
       ".sights",
       backsights.map((sight) => sightRow(setup, sight)),
@@ -117,6 +118,16 @@ function setupCard(setup, start) {
         ready && (clears ? h("small.clears", clears) : h("small", words.acceptHint)),
       ),
   );
+}
+
+/** The coordinates that a resection has given. @param {Schemas["SetupRow"]} [station] */
+function stationView(station) {
+  const row = /** @type {Placed} */ (/** @type {unknown} */ (station));
+  if (!station || !systemsOf([row]).offered.length) return false;
+  const figures = columnsOf(row, systemsOf([row]).system).map((key) =>
+    fact(t.coordinates[key], format.coordinate(row, key).join(" ")),
+  );
+  return h("dl.facts.free-station", { "aria-label": t.desk.freeStation }, figures);
 }
 
 /** @param {Problem} problem @param {Setup} setup */

@@ -1,6 +1,6 @@
 /** Guidance to the target: `#stake` as the operator sees it, and `#pole` as the pole holder does. */
 
-import { get, refresher } from "../api.js";
+import { call, get, refresher } from "../api.js";
 import { standingProblem } from "../banners.js";
 import { chooseTarget, stake } from "../dialogs/stake_target.js";
 import { h } from "../dom.js";
@@ -9,6 +9,7 @@ import { icon } from "../icons.js";
 import { t } from "../language.js";
 import { howReadingsCome } from "../measuring.js";
 import { attempt } from "../notices.js";
+import { pager } from "../paging.js";
 import { currentTab, redraw, show, stakeView, state } from "../state.js";
 import { refreshSurfaceTargets, surfaceTargets } from "../surfaces/staking.js";
 import {
@@ -21,6 +22,7 @@ import {
   named,
   notice,
   pressable,
+  searchBox,
   segments,
   spoken,
 } from "../widgets.js";
@@ -32,6 +34,10 @@ import { mainActions, otherActions } from "./stake_actions.js";
 
 /** @type {Named[]} */
 let candidates = [];
+/** @type {Schemas["DesignValues"]} of the stakeout that was last ended */
+let last = {};
+let sought = "";
+const pages = pager(60, () => stakeout.refresh?.());
 
 // The age of the guidance is on the screen.
 setInterval(() => state.guidance?.time && currentTab() === "stake" && redraw(), 1000);
@@ -39,8 +45,10 @@ setInterval(() => state.guidance?.time && currentTab() === "stake" && redraw(), 
 /** @type {import("../shell.js").Screen} */
 export const stakeout = {
   refresh: refresher(async () => {
-    if (!state.guidance) candidates = await get("search/names", { limit: 60 });
-    if (!state.guidance) await refreshSurfaceTargets();
+    if (state.guidance) return;
+    candidates = pages.keep(await get("search/names", { text: sought, ...pages.query() }));
+    last = await get("stakeout/last");
+    await refreshSurfaceTargets();
   }),
   view() {
     if (state.guidance) return guidanceView(state.guidance);
@@ -60,13 +68,31 @@ function chooser() {
       h("span.badges", badge("plain", t.roles[role])),
     );
   const designFirst = candidates
-    .filter(({ role }) => role !== "shot")
+    .filter(({ role }) => role !== "shot" || sought)
     .sort((a, b) => Number(b.role === "design") - Number(a.role === "design"));
+  const search = (/** @type {string} */ text) => {
+    sought = text;
+    pages.reset();
+    stakeout.refresh?.();
+  };
+  // Shots come last in a search, so the pages of given points end where they begin.
+  const paging =
+    (sought || candidates.at(-1)?.role !== "shot" || pages.query().skip > 0) && pages.view(designFirst.length);
+  const resume = () => attempt(() => call("POST", "stakeout/resume"));
   return card(
     t.stake.idle,
     button(t.stake.chooseOther, chooseTarget, { icon: "stake", kind: "primary", shortcut: "G" }),
     surfaceTargets(),
-    designFirst.length ? h(".tiles", designFirst.map(choice)) : h("p.detail", t.stake.noPoints),
+    last.target &&
+      h(
+        ".actions.resume",
+        button(t.desk.resume(targetText(last).filter(Boolean).join(" · ")), resume, { icon: "right" }),
+      ),
+    (sought || paging) && h(".actions", searchBox(sought, search)),
+    designFirst.length
+      ? h(".tiles", designFirst.map(choice))
+      : h("p.detail", sought ? t.points.noneFound : t.stake.noPoints),
+    paging,
   );
 }
 
@@ -84,9 +110,16 @@ function guidanceView(guidance) {
     { class: [stale ? "stale" : move.within_tolerance && "within", !hasMoved && "aiming"].filter(Boolean).join(" ") },
     h(
       "header",
-      h("h1", name, guidance.staked && badge("good", words.staked), guidance.missed && badge("bad", words.missed)),
+      h(
+        "h1",
+        h("span.target", { title: name }, name),
+        guidance.staked && badge("good", words.staked),
+        guidance.missed && badge("bad", words.missed),
+      ),
       place && h("span.progress", place),
-      list.length > 1 && h("span.progress", words.progress(list.filter(({ staked }) => staked).length, list.length)),
+      guidance.length !== undefined && h("span.progress", lineProgress(guidance, guidance.length)),
+      list.length > 1 &&
+        h("span.progress", words.progress(guidance.list_staked ?? 0, guidance.list_size ?? list.length)),
       viewSwitch(),
     ),
     h(
@@ -113,6 +146,14 @@ function guidanceView(guidance) {
     mainActions(guidance),
     otherActions(guidance),
   );
+}
+
+/** A line's length, and how far along it the stake is. @param {Guidance} guidance @param {number} length */
+function lineProgress({ line, arc, chainage, pole }, length) {
+  // A road's chainages need not begin at zero.
+  const along = line || arc ? (chainage ?? pole?.chainage) : undefined;
+  const share = along === undefined ? "" : ` · ${format.fixed((100 * along) / length, 0)} %`;
+  return t.desk.lineLength(format.length(length)) + share;
 }
 
 /** @typedef {{word: string, amount: string, unit?: string, arrow?: IconName}} Figure */

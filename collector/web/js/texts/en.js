@@ -2,6 +2,7 @@
 
 import { cogo } from "./en/cogo.js";
 import { jobs } from "./en/jobs.js";
+import { desk } from "./en/desk.js";
 import { office } from "./en/office.js";
 import { surfaces } from "./en/surfaces.js";
 
@@ -42,6 +43,7 @@ export const en = {
   jobs,
   office,
   surfaces,
+  desk,
   alarms: {
     not_storing: "SHOTS ARE NOT BEING STORED",
     job_moved: "THE JOB IS NOW IN ANOTHER FILE",
@@ -393,8 +395,6 @@ export const en = {
     heightKinds: { h: "ellips.", elevation: "elev." },
     noneYet: "There are none yet.",
     noneFound: "Nothing found.",
-    /** @type {OfNumber} */
-    narrow: (number) => `Only ${number} are listed. Search to find the others.`,
   },
   corrections: {
     upTo: "Through to shot",
@@ -451,7 +451,6 @@ export const en = {
     units: { m: "Metres", ft: "International feet", "us-ft": "US survey feet" },
     pointsHint: "Empty: all. Or a list such as 3-10,15",
     answer: "Answer",
-    isPlaced: "It is drawn in the job's coordinates",
     answers: {
       PNEZD: "Point, north, east, height, code",
       PENZD: "Point, east, north, height, code",

@@ -2,6 +2,7 @@
 
 import { cogo } from "./pt/cogo.js";
 import { jobs } from "./pt/jobs.js";
+import { desk } from "./pt/desk.js";
 import { office } from "./pt/office.js";
 import { surfaces } from "./pt/surfaces.js";
 
@@ -39,6 +40,7 @@ export const pt = {
   jobs,
   office,
   surfaces,
+  desk,
   alarms: {
     not_storing: "AS LEITURAS NÃO ESTÃO SENDO GRAVADAS",
     job_moved: "A OBRA AGORA ESTÁ EM OUTRO ARQUIVO",
@@ -365,7 +367,6 @@ export const pt = {
     heightKinds: { h: "elips.", elevation: "cota" },
     noneYet: "Ainda não há nada aqui.",
     noneFound: "Nada encontrado.",
-    narrow: (number) => `Só ${number} aparecem na lista. Use a busca para achar o resto.`,
   },
   corrections: {
     upTo: "Desta até a leitura",
@@ -415,7 +416,6 @@ export const pt = {
     units: { m: "Metros", ft: "Pés internacionais", "us-ft": "Pés americanos" },
     pointsHint: "Vazio: todos. Ou uma lista como 3-10,15",
     answer: "Resposta",
-    isPlaced: "Já está nas coordenadas da obra",
     answers: {
       PNEZD: "Ponto, norte, este, altura, código",
       PENZD: "Ponto, este, norte, altura, código",
