@@ -136,3 +136,23 @@ def test_given_points_join_in_their_order_but_a_design_does_not(open_desk):
     points = [{"name": n, "east": 1000 + e, "north": 2000 + no, "code": "LM"} | more for n, (e, no, more) in corners]
     (line,) = open_desk(crs=None, points=points, codes="starter-en").get("lines")
     assert (line["points"], line["length"], line["area"]) == (["0", "1", "3"], pytest.approx(120), pytest.approx(600))
+
+
+def test_a_command_is_armed_for_one_reading_and_the_code_stays(site):
+    site.shoot(("MF", 0, 10), ("MF", 0, 20))
+    site.desk.call("PATCH", "next", {"code": "MF", "code_once": "MF B"})
+    site.shoot(("", 9, 10), ("", 9, 20))
+    site.desk.reopen()
+    assert site.points() == {"MF": "2 3", "MF-2": "4 5"}
+    assert site.desk.flags()[3:] == [[], []]
+
+
+def test_shots_from_a_dump_take_their_place_in_the_line(site):
+    desk = site.desk
+    memory = [site.line("MF", step, 10 * step) for step in range(1, 6)]
+    desk.send(b"".join(memory[:2] + memory[4:]))
+    assert site.points() == {"MF": "2 3 6"}
+    desk.call("POST", "dump")
+    desk.send(b"".join(memory))
+    desk.call("POST", "dump/accept")
+    assert site.points() == {"MF": "2 3 4 5 6"}

@@ -1,6 +1,6 @@
 """A job's lines and the use of its codes, as results."""
 
-from typing import get_args
+from typing import cast, get_args
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from collector.job.state.linework import linework_of
 from collector.messages import Message, message
 from collector.reports.results.lines import (
     CodesInUse,
+    CommandWords,
     LineDetails,
     LineRow,
     LineSide,
@@ -103,6 +104,7 @@ def codes_in_use(state: JobState) -> CodesInUse:
     return {
         "codes": codes,
         "commands": {command: word for command in get_args(Command) if (word := library.word_for(command))},
+        "command_words": cast(CommandWords, library.commands.model_dump(mode="json")),
         "open": [
             {"string": own.string, "code": own.code.key, "points": len(own.vertices), "last": own.vertices[-1].name}
             for own in found.open_strings[::-1][:MOST_LISTED]

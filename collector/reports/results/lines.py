@@ -106,6 +106,7 @@ class CodesInUse(TypedDict):
 
     codes: list[QuickCode]
     commands: dict[Command, str]  # one word for each
+    command_words: CommandWords  # all of them
     open: list[OpenString]  # the latest first
     unknown: list[UnknownCode]
     problems: list[LineProblemRow]

@@ -74,8 +74,8 @@ class Commands(Spec):
     close: Names = ("CLS", "CLO")
     arc_start: Names = ("PC",)
     arc_end: Names = ("PT",)
-    rectangle: Names = ("RECT", "RET")
-    circle: Names = ("CIR",)
+    rectangle: Names = ("RECT", "RC")
+    circle: Names = ("CIR", "CI")
 
 
 def _starter_or_codes(value: Any) -> Any:
