@@ -1,7 +1,6 @@
 """A crew takes up a library, shoots with the quick codes, and mends and stakes lines on the map."""
 
 import math
-import os
 
 from tests.web.portuguese import assert_portuguese
 from tests.web.visiting import LAPTOP, PHONE, WORLD, expect
@@ -24,13 +23,10 @@ def test_codes_draw_lines_that_are_mended_and_staked_by_a_tap(oriented, visit):
     person = visit(f"{daemon.url}/#office/codes", locale="pt-BR")
     page, shots = person.page, [1]
 
-    def look(name):
+    def look():
         for size in (PHONE, LAPTOP):
             page.set_viewport_size({"width": size[0], "height": size[1]})
             person.assert_fits()
-            if os.environ.get("SHOTS"):
-                page.wait_for_timeout(400)
-                page.screenshot(path=f"/tmp/lines_{name}_{size[0]}.png")
 
     def aim(east, north, code=""):
         shots.append(len(shots) + 1)
@@ -69,7 +65,7 @@ def test_codes_draw_lines_that_are_mended_and_staked_by_a_tap(oriented, visit):
     tap("MF1")
     person.is_asked("151,3")
     assert_portuguese(person, *OWN)
-    look("dialog")
+    look()
     person.press("Unir a outra")
     person.sees("MF1", ".line-joining")
     tap("MF1-2")
@@ -80,23 +76,23 @@ def test_codes_draw_lines_that_are_mended_and_staked_by_a_tap(oriented, visit):
     aim(300, 20, "XYZ1")
     instrument.press(None)
     person.sees("XYZ1", ".code-doubts")
-    look("map")
+    look()
     person.go("live")
-    look("live")
+    look()
     person.press("Mais")
-    look("all")
+    look()
     person.press("Editar os códigos")
     page.locator(".panel .row", has_text="XYZ1").click()
-    look("code")
+    look()
     person.submit(kind="line", colour="blue", aliases="99, XZ")
     person.sees_no(".panel .notice")
     assert daemon.call("GET", "settings")["codes"]["XYZ"]["aliases"] == ["99", "XZ"]
-    look("library")
+    look()
 
     person.go("map")
     person.press("Desenhar linha")
     page.locator("[name=points]").fill("6, 3")
-    look("draw")
+    look()
     person.press("Desenhar")
     person.sees("Linha desenhada", ".toast")
     person.go("map")

@@ -8,8 +8,8 @@ import { length } from "../format.js";
 import { t } from "../language.js";
 import { plan } from "../map/layers.js";
 import { attempt, tell } from "../notices.js";
-import { area } from "../office/figures.js";
 import { redraw, show } from "../state.js";
+import { areaText } from "../surfaces/figures.js";
 import { badge, button, fact, flagText } from "../widgets.js";
 import { chosen, fetchLines, lineAt, paintLines } from "./drawn.js";
 
@@ -78,7 +78,7 @@ async function showLine(line, at) {
         fact(words.layer, line.layer),
         fact(words.points, String(line.points.length)),
         fact(words.length, length(line.length)),
-        line.area !== undefined && fact(words.area, area(line.area)),
+        line.area !== undefined && fact(words.area, areaText(line.area)),
       ),
       line.flags.length > 0 && h(".actions", ...line.flags.map((flag) => badge("warn", flagText(flag)[0]))),
       h(
