@@ -7,7 +7,19 @@ import sys
 import tempfile
 from pathlib import Path
 
-NAMES = ("replay", "daemon", "application", "recompute", "growth", "geodesy", "adjust", "lists", "surfaces", "page")
+NAMES = (
+    "replay",
+    "daemon",
+    "application",
+    "recompute",
+    "growth",
+    "geodesy",
+    "adjust",
+    "lists",
+    "linework",
+    "surfaces",
+    "page",
+)
 
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 for name in sys.argv[1:] or NAMES:

@@ -18,6 +18,7 @@ TERMS: dict[str, Message] = {
     # Codes and lines
     "codes": message("terms.codes", "codes"),
     "commands": message("terms.commands", "commands for lines"),
+    "code_once": message("terms.code_once", "code for one reading"),
     "code_width": message("terms.code_width", "digits in a code"),
     "colour": message("terms.colour", "colour"),
     "line_type": message("terms.line_type", "line type"),

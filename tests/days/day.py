@@ -71,6 +71,7 @@ class Day:
         self.has_questions = False  # something has happened that the job may fairly ask about
         self.solution = "measured"
         self.fixes = []
+        self.has_library = False
         self.names = map(str, count(101))
         self._heights = self.dice.sample(range(1300, 1750), 450), self.dice.sample(range(1610, 2600, 5), 198)
 

@@ -22,13 +22,13 @@ def from_csv(data, delimiter=","):
 
 
 def from_geojson(data):
-    for feature in json.loads(data)["features"]:
+    for feature in filter(lambda each: each["geometry"]["type"] == "Point", json.loads(data)["features"]):
         place = dict(zip(("lon", "lat", "h"), feature["geometry"]["coordinates"], strict=False))
         yield place | {key: feature["properties"][key] or "" for key in ("name", "code", "flags")}
 
 
 def from_kml(data):
-    for mark in ElementTree.fromstring(data).iterfind(".//{*}Placemark"):
+    for mark in ElementTree.fromstring(data).iterfind(".//{*}Placemark[{*}Point]"):
         lon, lat = map(float, mark.findtext(".//{*}coordinates").split(",")[:2])
         flags = mark.findtext(".//{*}SimpleData[@name='flags']", "")
         yield {"name": mark.findtext("{*}name"), "lat": lat, "lon": lon, "flags": flags}

@@ -5,7 +5,7 @@ import math
 import re
 from itertools import combinations
 
-from tests.days import exports
+from tests.days import exports, linework
 from tests.days.day import require
 from tests.days.evidence import RIGHT, WIDE, Evidence, doubts, free_stand, orienting, stands_under
 from tests.days.field import FREE, apart
@@ -18,6 +18,7 @@ def check(day):
     follow_events(day, shots)
     same_rows(shots, day.client_rows, "a client that follows the events has the job's rows")
     exports.check_one(day, shots, points)
+    linework.lines_are_as_coded(day)
     if not day.honest:
         wrong_positions_are_flagged(day, shots, points)
         if not (day.mistakes() or day.missed() or day.has_questions or day.solution == "adjusted"):

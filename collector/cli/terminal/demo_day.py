@@ -18,10 +18,10 @@ from collector.cli.terminal.stake_screen import figures
 from collector.cli.terminal.wording import Json, TerminalUnits, figure
 from collector.engine.engine import Engine
 from collector.errors import UserError
-from collector.messages import audience, message, words
+from collector.messages import Listed, audience, message, words
 from collector.reports.results.shots import ShotRow
 from collector.reports.results.stakeout import Guidance
-from collector.simulator import santa_maria
+from collector.simulator import santa_maria, small_site
 from collector.simulator.crew import Assistants, Crew
 from collector.simulator.instrument import SimulatedInstrument
 from collector.simulator.world import Position
@@ -116,7 +116,7 @@ class DemoDay:
         self._daemon.console.say("")
 
     def work(self) -> None:
-        """Survey the marks, compare them with the truth, and stake a point."""
+        """Survey the marks, compare them with the truth, stake a point and draw a street corner."""
         self._daemon.console.tells_of_revisions = False  # the crew's own additions move no shot
         self._skip_line()
         self._say(
@@ -128,6 +128,7 @@ class DemoDay:
         self._instrument.wait_until_open()
         with self._until_taken_over():
             self._survey()
+            self._draw_site()
 
     def _survey(self) -> None:
         rows: list[ShotRow] = []
@@ -139,6 +140,15 @@ class DemoDay:
         self._do("PUT", "stakeout", {"target": santa_maria.DESIGN_POINT})
         self._stake()
         self._do("DELETE", "stakeout")
+
+    def _draw_site(self) -> None:
+        """Shoot a street corner under codes, which draw it on the map."""
+        self._do("PATCH", "settings", {"codes": small_site.LIBRARY})
+        for name, code, place in small_site.site_shots(self._world):
+            self._wait(self._pause / 2)
+            self._crew.shoot(place, name=name, code=code)
+        names = Listed(line["name"] for line in self._client.get("lines"))
+        self._say(message("lines.demo_drawn", "The codes have drawn these lines: {names}.", names=names), bold=True)
 
     def _compare(self, rows: list[ShotRow]) -> None:
         service = self._daemon.service

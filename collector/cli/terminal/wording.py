@@ -271,7 +271,7 @@ def coming_line(status: "JobStatus") -> str:
         height = words(message("terminal.typed_height", "{height} (typed)", height=height))
     parts = [f"{term('target_height')} {height}"]
     parts += [f"{term('name')} {status['next_name']}"] if coming.keys() & {"name", "count_from"} else []
-    parts += [f"{term('code')} {coming['code']}"] if "code" in coming else []
+    parts += [f"{term(key)} {coming.get(key)}" for key in ("code", "code_once") if key in coming]
     parts += [f"{term('role')} {term(coming['role'])}"] if "role" in coming else []
     parts += [f"{term(key)} {units.difference(coming[key])}" for key in _OFFSETS if key in coming]
     said = message("terminal.next_reading", "Next reading: {values}", values=", ".join(parts))

@@ -146,6 +146,8 @@ def _moments(engine: Engine, found: Redecoding) -> Iterator[_Moment]:
                 case actions.Confirm(use="instrument"):
                     said["target_height"] = None
         in_force = {key: value for key, value in said.items() if value is not None and key != "count_from"}
+        if "code_once" in in_force:
+            in_force["code"] = in_force.pop("code_once")
         yield _Moment(streamed, setup, in_force | ({"role": "trial"} if is_staking else {}))
         said = {key: value for key, value in said.items() if key not in ONCE}
 

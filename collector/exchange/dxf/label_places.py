@@ -3,6 +3,7 @@
 # Readers look for these words, so they never change and are never translated.
 CONTROL_LAYER, DESIGN_LAYER, NOTES_LAYER = "CONTROL", "DESIGN", "NOTES"
 EXPORT_MARK = "Solution: "  # begins one of the notes of a drawing that collector wrote
+SYMBOL_BLOCK = "COLLECTOR_"  # begins the name of a block that is only a point's symbol
 
 LABELS = ("NAME", "HEIGHT", "FLAGS")  # from the top down; each is also the ending of its layer's name
 

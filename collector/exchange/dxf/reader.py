@@ -15,7 +15,7 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from ezdxf.math import OCS, Matrix44, Vec3
 
 from collector.errors import UserError
-from collector.exchange.dxf.label_places import EXPORT_MARK, NOTES_LAYER
+from collector.exchange.dxf.label_places import EXPORT_MARK, NOTES_LAYER, SYMBOL_BLOCK
 from collector.exchange.lists.batch import ListReading
 from collector.exchange.lists.carried_doubts import read_flags
 from collector.exchange.lists.figures import DrawnShape
@@ -143,7 +143,7 @@ class _Walk:
             yield DrawnShape(0, layer, [matrix.transform(insert.ocs().to_wcs(insert.dxf.insert)).xyz], name)
         elif block is None or block.block.is_xref:
             self.passed_over[layer, message("drawings.external_block", "block from another file")] += 1
-        else:
+        elif not block.name.startswith(SYMBOL_BLOCK):
             for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
                 yield from self.shapes(block, copy.matrix44() @ matrix, layer)
 

@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from collector.design.linework.library import Meaning
 from collector.design.surfaces.surface import Surface
 from collector.exchange.delivered_surfaces import drawn_surface, has_points, tell_other_kind
 from collector.exchange.delivery import Delivery, some_names, with_none
 from collector.exchange.dxf.label_places import DESIGN_LAYER, EXPORT_MARK, NOTES_LAYER, label_offset
+from collector.exchange.dxf.linework import add_lines, add_symbols, code_layer
 from collector.exchange.dxf.surfaces import draw_surface
 from collector.geodesy.ellipsoid import Array
+from collector.job.state.linework import library_of
 from collector.messages import message, plural
 from collector.notation import printable, round_length
 
@@ -59,10 +62,13 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
         )
     east, north = listed.table.numbers["east"] * scale, listed.table.numbers["north"] * scale
     sheet = DrawingSheet(east, north, _UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
+    library = library_of(delivery.state)
     for values, height in zip(listed.attributes(rounded=False), with_none(heights), strict=True):
         layer, role = values["code"] or values["role"].upper(), values["role"]
         layer = f"{DESIGN_LAYER}-{layer}" if role == "design" and values["code"] else layer
-        layer = sheet.layer(f"{layer}-2D" if height is None and not flat else layer)
+        ending = "-2D" if height is None and not flat else ""
+        meaning = Meaning() if role == "design" else library.read(values["code"] or "")
+        layer = code_layer(sheet, meaning.uses[0].code, ending) if meaning.uses else sheet.layer(layer + ending)
         x, y, z = values["east"] * scale, values["north"] * scale, 0.0 if flat or height is None else round(height, 4)
         sheet.space.add_point((x, y, z), dxfattribs={"layer": layer})
         labels = {"NAME": values["name"], "HEIGHT": height if height is None else f"{height:z.3f}"}
@@ -73,6 +79,8 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
                 sheet.write(
                     text, place, sheet.layer(f"{layer}-{kind}", _RED if kind == "FLAGS" else sheet.colour(layer))
                 )
+        add_symbols(sheet, meaning, (x, y, z), ending)
+    add_lines(sheet, delivery, None if flat else delivery.height_kind(listed))
     if surface:
         tell_other_kind(delivery, surface, delivery.height_kind(listed))
         draw_surface(sheet, delivery, surface, flat=flat)
@@ -135,6 +143,7 @@ class DrawingSheet:
         return self._layers[wanted]
 
     def colour(self, layer: str) -> int:
+        """Give the numbered colour of a layer that has been made."""
         return self.drawing.layers.get(layer).color
 
     def write(self, text: str, place: Position, layer: str) -> None:

@@ -1,4 +1,4 @@
-"""GeoPackage: one layer of points in the job's own coordinate system."""
+"""GeoPackage: layers of points, lines and areas in the job's own coordinate system."""
 
 import io
 import struct
@@ -7,7 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from collector.errors import UserError
+from collector.exchange.delivered_lines import attribute_columns, delivered_lines
 from collector.exchange.delivery import Delivery, ExportedPoints, some_names
+from collector.exchange.geopackage.linework import with_lines
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import Grid, MapGrid
 from collector.geodesy.wgs84 import on_its_datum
@@ -18,7 +20,7 @@ _WKB_POINT = {2: 1, 3: 1001}  # by the number of coordinates
 
 
 def geopackage(delivery: Delivery) -> Iterator[bytes]:
-    """Write the points as a GeoPackage's one layer."""
+    """Write the points, the lines and the areas as a GeoPackage's layers."""
     try:
         from pyogrio.raw import write
     except ImportError as error:
@@ -57,7 +59,9 @@ def geopackage(delivery: Delivery) -> Iterator[bytes]:
     texts = {
         key: np.array([t.replace("\0", r"\x00") or None for t in ts], object) for key, ts in listed.texts().items()
     }
-    fields, file = texts | listed.numbers(), io.BytesIO()
+    attributes = {key: np.array(column, object) for key, column in attribute_columns(delivery, listed).items()}
+    fields, file = texts | listed.numbers() | attributes, io.BytesIO()
+    lines, crs = delivered_lines(delivery), grid.crs.to_wkt() if isinstance(grid, MapGrid) else _SITE
     write(
         file,
         np.array(shapes, object),
@@ -66,11 +70,11 @@ def geopackage(delivery: Delivery) -> Iterator[bytes]:
         layer="points",
         driver="GPKG",
         geometry_type="Point Z" if len(axes) == 3 else "Point",
-        crs=grid.crs.to_wkt() if isinstance(grid, MapGrid) else _SITE,
+        crs=crs,
         dataset_options={"VERSION": "1.2"},  # older programs warn of anything later
         layer_options={"DESCRIPTION": " ".join(delivery.description())},
     )
-    yield file.getvalue()
+    yield with_lines(file.getvalue(), delivery, lines, crs, delivery.height_kind(listed))
 
 
 def _x_and_y(grid: Grid, listed: ExportedPoints) -> list[Array]:

@@ -6,8 +6,10 @@ from datetime import datetime
 import numpy as np
 
 from collector.errors import UserError
+from collector.exchange.delivered_lines import delivered_lines
 from collector.exchange.delivered_surfaces import has_points, listed_surfaces, tell_other_kind
 from collector.exchange.delivery import Delivery, some_names, with_none
+from collector.exchange.landxml.linework import plan_features
 from collector.exchange.landxml.marks import ELLIPSOIDAL_MARK
 from collector.exchange.landxml.surface_writer import surface_elements
 from collector.exchange.markup import escaped
@@ -64,6 +66,7 @@ def landxml(delivery: Delivery) -> Iterator[str]:
         epsg = grid.crs.to_epsg(min_confidence=100)
         definition = _attributes(epsgCode=str(epsg or ""), ogcWktCode=grid.crs.to_wkt("WKT1_GDAL") or "")
         yield f"<CoordinateSystem{_attributes(name=grid.crs.name)}{definition}/>\n"
+    lines = delivered_lines(delivery)
     remark = " ".join(delivery.description())
     if delivery.height_kind(listed) == "h" and ELLIPSOIDAL_MARK not in remark:
         remark += f" {ELLIPSOIDAL_MARK}."
@@ -82,6 +85,7 @@ def landxml(delivery: Delivery) -> Iterator[str]:
     for flags, feature in features.items():
         yield f'<Feature name="{feature}" source="collector"><Property label="flags" value="{flags}"/></Feature>\n'
     yield "</CgPoints>\n"
+    yield from plan_features(delivery, lines, delivery.height_kind(listed))
     yield from surface_elements(surfaces, metres)
     yield "</LandXML>\n"
 

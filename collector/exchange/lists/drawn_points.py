@@ -31,7 +31,7 @@ def read_drawing(reading: ListReading) -> Iterator[Features]:
     own_units = [reading.grid_unit]
     if contents.is_export and reading.site and reading.is_site_job:
         own_units.append(METRES_PER[reading.site.shown_unit])
-    is_survey = all(len(shape.vertices) == 1 for shape in shapes) and any(
+    is_survey = (contents.is_export or all(len(shape.vertices) == 1 for shape in shapes)) and any(
         math.isclose(UNITS.get(contents.unit or "", 0), own) for own in own_units
     )
     unit = options.units or contents.unit
@@ -121,7 +121,7 @@ def _on_chosen_layers(reading: ListReading, contents: Contents) -> list[DrawnSha
     known = {layer.casefold() for layer in counts}
     wanted = {name.strip().casefold() for names in reading.options.layers for name in names.split(",")} - {""}
     if (wanted == {"all"} and "all" not in known) or (
-        not wanted and all(len(s.vertices) == 1 for s in contents.shapes)
+        not wanted and (contents.is_export or all(len(s.vertices) == 1 for s in contents.shapes))
     ):
         wanted = known - contents.hidden
         if known & contents.hidden:

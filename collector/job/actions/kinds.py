@@ -148,6 +148,7 @@ class NextShotValues(Offsets):
 
     target_height: PoleHeight | None = None  # holds until handed back
     code: Text | None = None  # likewise
+    code_once: Text | None = None  # for one reading, such as the code with a command for its line
     name: Name | None = None  # for one reading
     count_from: Name | None = None  # names the readings in sequence
     role: Literal["backsight", "check"] | None = None  # for one reading

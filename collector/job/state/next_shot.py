@@ -19,7 +19,7 @@ from collector.survey.flags import NO_FLAGS, Flag
 from collector.survey.observations.readings import ROUND_LENGTH, Indices, Readings, Role
 from collector.survey.observations.reduction import SAME_HEIGHT
 
-ONCE = ("name", "role", "offset_out", "offset_right", "offset_up")  # these hold for one reading only
+ONCE = ("name", "role", "code_once", "offset_out", "offset_right", "offset_up")  # these hold for one reading only
 LONGEST_SETUP = 5000  # shots searched for an earlier sighting of a mark
 LOOK_BACK = 200  # shots searched for the last ordinary name
 # With no name to go by, the two faces of one target must agree this well.
@@ -93,7 +93,7 @@ class NextShot:
         self.change(action.next)
         if not action.lapsed:  # what lapsed with the link may well have been meant for a shot that was missed
             armed = {} if "role" in self.armed else self.armed  # a sighting of the wrong mark shows by itself
-            doubts = (Flag.CORRECTION_IN_DOUBT if key == "name" else Flag.OFFSET_IN_DOUBT for key in armed)
+            doubts = (Flag.OFFSET_IN_DOUBT if "offset" in key else Flag.CORRECTION_IN_DOUBT for key in armed)
             if said.intersection(ONCE):
                 self._armed_for[len(self._readings)] = reduce(or_, doubts, NO_FLAGS)
 
@@ -165,6 +165,8 @@ class NextShot:
         once, self.dropped = self.armed, {}
         if by_hand[0] and readings.names[new.start] and "name" in once:
             once["name"] = readings.names[new.start]
+        if "code_once" in once:
+            once["code"] = once.pop("code_once")
         if once:
             edit_shots(readings, shots[:1], from_stored(ShotChanges, once), is_new=True)
             self.values = from_stored(

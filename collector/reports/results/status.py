@@ -24,6 +24,7 @@ class NextValues(TypedDict, total=False):
     offset_up: float
     target_height: float
     code: str
+    code_once: str
     name: str
     count_from: str
     role: Literal["backsight", "check"]

@@ -14,7 +14,7 @@ import { button, notice, pressable } from "./widgets.js";
 /** @typedef {{label: string, value: string, cancel: Values, isOnce?: boolean}} Armed */
 
 /** @param {Status["next"]} next @returns {Armed[]} what holds for one reading comes first */
-function armedIn({ role, name = "", offset_out, offset_right, offset_up, count_from, code, target_height }) {
+function armedIn({ role, name = "", offset_out, offset_right, offset_up, count_from, code, code_once, target_height }) {
   const words = t.armed;
   const [out, right, up] = [offset_out, offset_right, offset_up].map((offset) => offset || undefined);
   const offsets = differencesText({ out, right, up });
@@ -23,6 +23,7 @@ function armedIn({ role, name = "", offset_out, offset_right, offset_up, count_f
     role && { label: t.roles[role], value: name, cancel: { role: null, name: null }, isOnce: true },
     !role && name && { label: t.name, value: name, cancel: { name: null }, isOnce: true },
     offsets && { label: t.coming.withOffset, value: offsets, cancel: noOffsets, isOnce: true },
+    code_once && { label: t.code, value: code_once, cancel: { code_once: null }, isOnce: true },
     count_from && { label: words.counting, value: count_from, cancel: { count_from: null } },
     code !== undefined && { label: t.code, value: code || "—", cancel: { code: null } },
     target_height !== undefined && { label: words.pole, value: length(target_height), cancel: { target_height: null } },

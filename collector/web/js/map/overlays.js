@@ -1,5 +1,6 @@
 /** What is painted on the map under the points, in this order. */
 
+import { linesOverlay } from "../linework/mending.js";
 import { surfaceOverlay } from "../surfaces/overlay.js";
 
 /**
@@ -11,4 +12,4 @@ import { surfaceOverlay } from "../surfaces/overlay.js";
  */
 
 /** @type {Overlay[]} */
-export const OVERLAYS = [surfaceOverlay];
+export const OVERLAYS = [surfaceOverlay, linesOverlay];

@@ -1,5 +1,7 @@
 /** The office's tools, in the order of its menu. Each is a screen at `#office/KEY`. */
 
+import { drawingTool } from "../linework/drawing_tool.js";
+import { libraryTool } from "../linework/library_tool.js";
 import { cogo } from "./cogo.js";
 import { surface } from "./surface.js";
 import { volume } from "./volume.js";
@@ -11,4 +13,4 @@ import { volume } from "./volume.js";
  */
 
 /** @type {Tool[]} */
-export const TOOLS = [cogo, surface, volume];
+export const TOOLS = [cogo, libraryTool, drawingTool, surface, volume];

@@ -6,6 +6,7 @@ import { h } from "../dom.js";
 import { length } from "../format.js";
 import { awaitedBacksight, isBeginning, refreshSteps, stepsView } from "../jobs/first_steps.js";
 import { t } from "../language.js";
+import { quickCodes, refreshCodes } from "../linework/quick_codes.js";
 import { checkButton } from "../measuring.js";
 import { show, state } from "../state.js";
 import { badge, button, card, emptyState, named, pressable } from "../widgets.js";
@@ -14,12 +15,12 @@ import { badges, coordinatesView, findingsView, readingView } from "./shot.js";
 
 /** @type {import("../shell.js").Screen} */
 export const live = {
-  refresh: refreshSteps,
+  refresh: () => Promise.all([refreshSteps(), refreshCodes()]),
   backsight: awaitedBacksight,
   view() {
     if (isBeginning()) return stepsView();
     const shot = state.recent.at(-1);
-    return shot ? h(".columns", lastShot(shot), recentShots()) : !state.status.shots && firstSteps();
+    return [shot ? h(".columns", lastShot(shot), recentShots()) : !state.status.shots && firstSteps(), quickCodes()];
   },
 };
 

@@ -4,6 +4,8 @@ import { get, refresher } from "../api.js";
 import { fetchShot, showPoint, showShot } from "../dialogs/corrections.js";
 import { h } from "../dom.js";
 import { t } from "../language.js";
+import { lineTools } from "../linework/mending.js";
+import { quickCodes, refreshCodes } from "../linework/quick_codes.js";
 import { refreshLayers } from "../map/layers.js";
 import { OVERLAYS } from "../map/overlays.js";
 import { SYMBOLS } from "../map/painting.js";
@@ -28,14 +30,17 @@ const offer = refresher(async () => {
 
 /** @type {import("../shell.js").Screen} */
 export const map = {
-  refresh: refreshLayers,
-  view: () =>
+  refresh: () => Promise.all([refreshLayers(), refreshCodes()]),
+  view: () => [
     mapView(
       { tapped: openNearest, paint: (brush) => found && brush.ring(found, "map-pole", 20), edition: found },
       h("ul.legend", LEGEND.map(legendEntry)),
       surfaceButton(),
       searchView(),
+      lineTools(),
     ),
+    quickCodes(),
+  ],
 };
 
 function searchView() {

@@ -3,6 +3,7 @@
 import { cogo } from "./en/cogo.js";
 import { jobs } from "./en/jobs.js";
 import { desk } from "./en/desk.js";
+import { lines } from "./en/lines.js";
 import { office } from "./en/office.js";
 import { surfaces } from "./en/surfaces.js";
 
@@ -41,6 +42,7 @@ export const en = {
   },
   cogo,
   jobs,
+  lines,
   office,
   surfaces,
   desk,

@@ -3,6 +3,7 @@
 import { cogo } from "./pt/cogo.js";
 import { jobs } from "./pt/jobs.js";
 import { desk } from "./pt/desk.js";
+import { lines } from "./pt/lines.js";
 import { office } from "./pt/office.js";
 import { surfaces } from "./pt/surfaces.js";
 
@@ -38,6 +39,7 @@ export const pt = {
   },
   cogo,
   jobs,
+  lines,
   office,
   surfaces,
   desk,
