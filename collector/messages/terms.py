@@ -94,7 +94,6 @@ TERMS: dict[str, Message] = {
     "covariance_east_up": message("baselines.term.covariance_east_up", "covariance of east and height"),
     "covariance_north_up": message("baselines.term.covariance_north_up", "covariance of north and height"),
     "baselines": message("baselines.term.baselines", "baselines"),
-    "base": message("baselines.term.base", "base"),
     "rover": message("baselines.term.rover", "rover"),
     "dx": message("baselines.term.dx", "ΔX"),
     "sigma_x": message("baselines.term.sigma_x", "sigma of X"),
