@@ -1,8 +1,16 @@
 import os
+import secrets
 
+import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
 os.environ.pop("COLLECTOR_LANGUAGE", None)  # the tests name the language that they want
+
+
+@pytest.fixture(autouse=True)
+def own_configuration(tmp_path_factory, monkeypatch):
+    """No test reads or writes the details that the user keeps across jobs."""
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.getbasetemp() / "configuration" / secrets.token_hex(8)))

@@ -18,6 +18,9 @@ from collector.exchange.export_options import ExportOptions
 from collector.job.schema import JobFile
 from collector.job.store.journal import Journal
 from collector.office.adjust import adjust_job
+from collector.office.parcel_source import open_job
+from collector.office.plan import draw_job_plan
+from collector.office.plan_request import PlanRequest
 from collector.office.snapshot import snapshot_of
 from collector.office.volume import measure_volume
 from collector.office.volume_request import VolumeRequest
@@ -44,6 +47,9 @@ class Daemon:
         self._following, self._heard = None, []
         self._answers = {}  # to the GETs since anything was done, which a day's remedies would repeat many times
         self._service.start()
+
+    def plan_warnings(self):
+        return draw_job_plan(open_job(self.path), PlanRequest()).report["warnings"]
 
     def close(self):
         if self._following:

@@ -12,6 +12,7 @@ from collector.design.surfaces.surface import Surface
 from collector.exchange.delivered_surfaces import drawn_surface, has_points, tell_other_kind
 from collector.exchange.delivery import Delivery, some_names, with_none
 from collector.exchange.dxf.label_places import DESIGN_LAYER, EXPORT_MARK, NOTES_LAYER, label_offset
+from collector.exchange.dxf.lettering import ENCODING, as_mtext, encodable, is_plain_text
 from collector.exchange.dxf.linework import add_lines, add_symbols, code_layer
 from collector.exchange.dxf.surfaces import draw_surface
 from collector.geodesy.ellipsoid import Array
@@ -22,15 +23,11 @@ from collector.notation import printable, round_length
 if TYPE_CHECKING:
     from ezdxf.document import Drawing
 
-ENCODING = "cp1252"  # that of DXF 2004; many readers miss that later versions are UTF-8
-
-_UNIT_CODES = {"metres": 6, "feet": 2, "us-feet": 21}
+UNIT_CODES = {"metres": 6, "feet": 2, "us-feet": 21}
 _COLOURS = (7, 92, 150, 6, 30, 132, 191, 52, 231, 33)  # legible on a black screen and on paper
 _RED = 1
 _CROSS = 3
 _NOT_IN_A_LAYER = re.compile(r'[<>/\\":;?*|=,`^]')
-_BEYOND_TEXT = re.compile(r"[\\^]|%[%<]")  # what a one-line TEXT would take for a code
-_MTEXT_ESCAPES = str.maketrans({"\\": "\\\\", "{": r"\{", "}": r"\}", "^": "^ ", "%": "{%}"})
 
 Position = tuple[float, float, float]
 
@@ -61,7 +58,7 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
             )
         )
     east, north = listed.table.numbers["east"] * scale, listed.table.numbers["north"] * scale
-    sheet = DrawingSheet(east, north, _UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
+    sheet = DrawingSheet(east, north, UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
     library = library_of(delivery.state)
     for values, height in zip(listed.attributes(rounded=False), with_none(heights), strict=True):
         layer, role = values["code"] or values["role"].upper(), values["role"]
@@ -102,7 +99,7 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
 def _surface_alone(delivery: Delivery, surface: Surface, *, flat: bool) -> bytes:
     unit = delivery.metres_per_unit
     east, north, _ = surface.tin.vertices[surface.tin.used].T / unit
-    sheet = DrawingSheet(east, north, _UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
+    sheet = DrawingSheet(east, north, UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
     delivery.tell_units(unit, unit)
     draw_surface(sheet, delivery, surface, flat=flat)
     for row, note in enumerate(delivery.description(), 5):
@@ -136,7 +133,7 @@ class DrawingSheet:
         """
         if wanted not in self._layers:
             layers = self.drawing.layers
-            name = _encodable(_NOT_IN_A_LAYER.sub("_", printable(wanted))[-200:].strip() or "_", layer=True)
+            name = encodable(_NOT_IN_A_LAYER.sub("_", printable(wanted))[-200:].strip() or "_", layer=True)
             if name not in layers:
                 layers.add(name, color=colour or _COLOURS[len(layers) // 3 % len(_COLOURS)])
             self._layers[wanted] = layers.get(name).dxf.name
@@ -149,19 +146,8 @@ class DrawingSheet:
     def write(self, text: str, place: Position, layer: str) -> None:
         """Write a label: as TEXT where that shows it as typed, or else as MTEXT, which has an escape for everything."""
         text = printable(text)
-        if len(text) < 250 and not _BEYOND_TEXT.search(text) and _encodable(text) == text:
+        if is_plain_text(text):
             self.space.add_text(text, height=self.size, dxfattribs={"insert": place, "layer": layer})
         else:
             style = {"insert": place, "layer": layer, "char_height": self.size, "attachment_point": 7}
-            self.space.add_mtext(_encodable(text.translate(_MTEXT_ESCAPES)), style)
-
-
-def _encodable(text: str, *, layer: bool = False) -> str:
-    """With DXF's escape for each letter that the encoding lacks. One beyond that escape's reach is spelled out."""
-
-    def escape(letter: str) -> str:
-        if letter.encode(ENCODING, "ignore"):
-            return letter
-        return f"U+{ord(letter):04X}" if layer or ord(letter) > 0xFFFF else rf"\U+{ord(letter):04X}"
-
-    return text if text.isascii() else "".join(map(escape, text))
+            self.space.add_mtext(as_mtext(text), style)

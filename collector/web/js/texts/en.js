@@ -1,5 +1,6 @@
 /** English. Every other catalogue has this one's keys, which the type check enforces. */
 
+import { plan } from "./en/plan.js";
 import { cogo } from "./en/cogo.js";
 import { jobs } from "./en/jobs.js";
 import { desk } from "./en/desk.js";
@@ -41,6 +42,7 @@ export const en = {
     office: "Office",
   },
   cogo,
+  plan,
   jobs,
   lines,
   office,

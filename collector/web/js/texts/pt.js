@@ -1,5 +1,6 @@
 /** Português do Brasil. */
 
+import { plan } from "./pt/plan.js";
 import { cogo } from "./pt/cogo.js";
 import { jobs } from "./pt/jobs.js";
 import { desk } from "./pt/desk.js";
@@ -38,6 +39,7 @@ export const pt = {
     office: "Escritório",
   },
   cogo,
+  plan,
   jobs,
   lines,
   office,
