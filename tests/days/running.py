@@ -6,7 +6,20 @@ import tempfile
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.days import constructions, crew, dumps, invariants, linework, mistakes, office, plans, previews, remedies, surfaces, world  # noqa: F401
+from tests.days import (  # noqa: F401
+    constructions,
+    crew,
+    dumps,
+    invariants,
+    linework,
+    mistakes,
+    office,
+    plans,
+    previews,
+    remedies,
+    surfaces,
+    world,
+)
 from tests.days.day import OPERATIONS, Day, require
 from tests.days.evidence import doubts
 from tests.days.field import apart

@@ -14,7 +14,6 @@ import pytest
 import shapely
 from PIL import Image
 from pyproj import Proj
-from tests.support.daemon import run
 
 from collector.messages import Audience, addressing
 from collector.office.parcel_source import open_job
@@ -22,6 +21,7 @@ from collector.office.plan import draw_job_plan
 from collector.office.plan_request import PlanRequest
 from tests.linework.site import place
 from tests.plans.sites import LOT, urban_lot
+from tests.support.daemon import run
 from tests.support.desk import CRS, WORLD, point
 
 

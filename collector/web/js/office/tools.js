@@ -2,7 +2,14 @@
 
 import { drawingTool } from "../linework/drawing_tool.js";
 import { libraryTool } from "../linework/library_tool.js";
+import { adjust } from "./adjust.js";
+import { importing } from "./bring_in.js";
 import { cogo } from "./cogo.js";
+import { compare } from "./compare.js";
+import { divide } from "./divide.js";
+import { georeference } from "./georeference.js";
+import { parcel } from "./parcel.js";
+import { plan } from "./plan.js";
 import { surface } from "./surface.js";
 import { volume } from "./volume.js";
 
@@ -13,4 +20,17 @@ import { volume } from "./volume.js";
  */
 
 /** @type {Tool[]} */
-export const TOOLS = [cogo, libraryTool, drawingTool, surface, volume];
+export const TOOLS = [
+  importing,
+  cogo,
+  adjust,
+  georeference,
+  libraryTool,
+  drawingTool,
+  surface,
+  volume,
+  parcel,
+  divide,
+  compare,
+  plan,
+];
