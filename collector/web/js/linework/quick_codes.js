@@ -69,13 +69,15 @@ async function press({ string, code }) {
   const said = { code: string, code_once: extra.length ? [string, ...extra].join(" ") : null, ...seenNow() };
   putOnButton(string, code);
   const [way, before] = [howReadingsCome(), state.status.shots];
+  // They are spent at once, so that what is armed while the instrument measures holds for the next press.
+  const spent = [...armed];
+  armed.clear();
+  asksValues = false;
   if (way === "asked") await ask("measure", said, t.measure.failed);
   else await attempt(() => call("PATCH", "next", said).then(() => way === "typed" && typeReading()));
   // After a reading that failed, the same press takes it again.
-  if (way !== "asked" || (await get("status").catch(() => state.status)).shots > before) {
-    armed.clear();
-    asksValues = false;
-  }
+  if (way === "asked" && (await get("status").catch(() => state.status)).shots === before)
+    for (const command of spent) armed.add(command);
   redraw();
 }
 
