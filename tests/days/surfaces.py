@@ -1,4 +1,4 @@
-"""A surface of the day's details. It must follow whatever has been done to the job, and be true if the job is."""
+"""A surface of the marks and details. It must follow whatever is done to the job, and be true if the job is."""
 
 import numpy as np
 from pyproj import CRS, Proj
@@ -6,15 +6,14 @@ from scipy.spatial import Delaunay
 
 from tests.days.day import operation, require
 from tests.days.evidence import RIGHT, doubts
-from tests.days.field import apart
-
-LEAST = 4
+from tests.days.field import CONTROL, apart
 
 
 def ground(day):
-    """The names of the details that were shot once, under their own name."""
+    """List the control marks, and the details that were shot once under their own name."""
     called = [reading.called for reading in day.in_job]
-    return [one.name for one in day.details() if one.called == one.name and called.count(one.name) == 1]
+    details = [one.name for one in day.details() if one.called == one.name and called.count(one.name) == 1]
+    return [*CONTROL, *details]
 
 
 def true_net(day, names, level):
@@ -28,7 +27,7 @@ def true_net(day, names, level):
     return areas @ (corners[..., 2].mean(axis=1) + middle[2] - level), areas.sum()
 
 
-@operation(weight=0.7, when=lambda day: len(ground(day)) >= LEAST)
+@operation(weight=0.7)
 def measure_a_volume(day):
     if not day.get("surfaces/names")["names"] or day.dice.random() < 0.3:
         day.call("POST", "surfaces", {"name": "GROUND", "points": ",".join(ground(day))}, ahead=True)
