@@ -31,7 +31,7 @@ def true_net(day, names, level):
 def measure_a_volume(day):
     if not day.get("surfaces/names")["names"] or day.dice.random() < 0.3:
         day.call("POST", "surfaces", {"name": "GROUND", "points": ",".join(ground(day))}, ahead=True)
-    (surface,) = day.get("surfaces")
+    surface = next(row for row in day.get("surfaces") if row["name"] == "GROUND")
     names = surface["definition"]["points"].split(",")
     rows = [row for row in day.get("points") if row["name"] in names and "h" in row]
     if not surface["faces"] or not set(names) <= set(ground(day)):
@@ -43,9 +43,11 @@ def measure_a_volume(day):
     report = day.daemon.volume(name="GROUND", level=level)
     flags = {flag for row in rows for flag in doubts(row)}
     require(flags <= set(report["flags"]), "a volume has its points' flags", f"{report['flags']} lacks {flags}")
-    if len(rows) == len(names) and all(apart(row, day.true(row["name"])) <= RIGHT for row in rows):
-        net, area = true_net(day, names, level)
+    right = [row["name"] for row in rows if apart(row, day.true(row["name"])) <= RIGHT]
+    if len(right) >= 3:
+        day.call("POST", "surfaces", {"name": "RIGHT", "points": ",".join(right)})
+        found, (net, area) = day.daemon.volume(name="RIGHT", level=level)["net"], true_net(day, right, level)
         # Each point may be out by RIGHT, in height and along the outline.
         allowed = RIGHT * (area + 4 * np.sqrt(area) * 40)
-        require(abs(report["net"] - net) < allowed, "a volume of true points is true", f"{report['net']}, not {net}")
+        require(abs(found - net) < allowed, "a volume of true points is true", f"{found}, not {net}")
         day.tally["volumes held against the truth"] += 1
