@@ -12,6 +12,26 @@ from installer.programs import BuildError
 
 _LICENCE_FILE = re.compile(r"(licen[cs]e|copying|notice|copyright)", re.IGNORECASE)
 _NOT_TEXT = {".py", ".pyc", ".rtf", ".docx"}
+_SHARED = Path("/usr/share")
+# Wheels hold these DLLs without their licences. Debian's gdal-bin brings the same libraries, with theirs.
+_HELD_WITHOUT_LICENCE = {
+    "geotiff": ("libgeotiff", "doc/libgeotiff*/copyright"),
+    "iconv": ("GNU libiconv", "common-licenses/LGPL-2.1"),
+    "jpeg62": ("libjpeg-turbo", "doc/libjpeg*turbo*/copyright"),
+    "json": ("json-c", "doc/libjson-c*/copyright"),
+    "lerc": ("LERC", "doc/liblerc*/copyright"),
+    "libcurl": ("libcurl", "doc/libcurl*/copyright"),
+    "libpng16": ("libpng", "doc/libpng16*/copyright"),
+    "libxml2": ("libxml2", "doc/libxml2*/copyright"),
+    "qhull_r": ("Qhull", "doc/libqhull*/copyright"),
+    "spatialite": ("SpatiaLite", "doc/libspatialite*/copyright"),
+    "tiff": ("libtiff", "doc/libtiff*/copyright"),
+}
+# The licences of these come with a wheel, or with Python.
+_HELD_WITH_LICENCE = re.compile(
+    r"gdal|geos(_c)?|proj_\d+|libscipy_openblas\w*|libcrypto|libssl|libexpat|liblzma|sqlite3|z|zlib1|minizip"
+    r"|(msvcp|vcruntime|vcomp)140\w*"
+)
 _OPENING = """\
 collector includes the programs and libraries below, unchanged but for files that were left out. Each is under its
 own licence. A library is a separate file in the folder "runtime", where you may replace it.
@@ -52,14 +72,27 @@ def of_conda_package(prefix: Path, name: str) -> Licence:
     return Licence(f"{name} {record['version']}", record["license"], _texts([*folder.rglob("*"), *_kept_here(name)]))
 
 
+def of_held_dlls(site: Path) -> list[Licence]:
+    """Read the licences of the DLLs that libraries hold and say nothing of."""
+    stems = {path.stem.partition("-")[0].lower() for path in site.glob("*.libs/*.dll")}
+    stems = {stem for stem in stems if not _HELD_WITH_LICENCE.fullmatch(stem)}
+    if unknown := sorted(stems - set(_HELD_WITHOUT_LICENCE)):
+        raise BuildError(f"Say in installer/licences.py where the licence of each of these is: {', '.join(unknown)}.")
+    return [of_debian(*_HELD_WITHOUT_LICENCE[stem]) for stem in sorted(stems)]
+
+
 def of_file(name: str, path: Path) -> Licence:
     """Read a licence that is one file."""
     return Licence(name, "", _texts([path]))
 
 
-def of_nsis() -> list[Licence]:
-    """Read the licence of the installer's own code, where Debian keeps it."""
-    return [of_file("NSIS (the installer)", Path("/usr/share/doc/nsis/copyright"))]
+def of_debian(name: str, pattern: str) -> Licence:
+    """Read a licence where Debian keeps it, with the common licences that it refers to."""
+    texts = _texts(sorted(_SHARED.glob(pattern))[:1])
+    if not texts:
+        raise BuildError(f"The licence of {name} is not at {_SHARED / pattern}. Install Debian's gdal-bin and nsis.")
+    referred = re.findall(r"common-licenses/[\w.-]*\w", texts[0])
+    return Licence(name, "", texts + _texts(_SHARED / path for path in referred))
 
 
 def notice(licences: list[Licence]) -> str:

@@ -64,3 +64,14 @@ def unless_cached(folder: Path, *inputs: str) -> Iterator[bool]:
     emptied(folder)
     yield True
     stamp.write_text(digest)
+
+
+def conda_environment(prefix: Path, *wanted: str) -> Path:
+    """Put conda-forge's packages for Windows in a folder, unless they are there already, and return it."""
+    with unless_cached(prefix, *wanted) as is_due:
+        if is_due:
+            prefix.rmdir()  # micromamba refuses a folder that it did not make
+            source = ["--platform", "win-64", "--override-channels", "--channel", "conda-forge"]
+            # A cache of our own keeps each package's licence, which is not put in the environment.
+            run("micromamba", "create", "--yes", "--root-prefix", BUILD / "mamba", "--prefix", prefix, *source, *wanted)
+    return prefix

@@ -11,7 +11,17 @@ from py_compile import PycInvalidationMode
 
 from collector.windows.stopping import INSTALLED_MARK
 from installer import licences, wheels
-from installer.programs import BUILD, PYTHON_VERSION, ROOT, SOURCE, emptied, project, run, unless_cached
+from installer.programs import (
+    BUILD,
+    PYTHON_VERSION,
+    ROOT,
+    SOURCE,
+    conda_environment,
+    emptied,
+    project,
+    run,
+    unless_cached,
+)
 
 CONDA = BUILD / "conda"
 SITE = Path("Lib", "site-packages")
@@ -61,8 +71,11 @@ def assemble() -> Path:
         compile_in(runtime / SITE / package, runtime)
     (tree / "collector.exe").write_bytes(_launcher())
     others = [licences.of_conda_package(CONDA, name) for name in _CONDA_PACKAGES]
-    others += [licences.of_file("distlib's launcher (collector.exe)", _DISTLIB / "LICENSE.txt"), *licences.of_nsis()]
-    notice = licences.notice([*licences.of_libraries(runtime / SITE), *others])
+    others += [
+        licences.of_file("distlib's launcher (collector.exe)", _DISTLIB / "LICENSE.txt"),
+        licences.of_debian("NSIS (the installer)", "doc/nsis/copyright"),
+    ]
+    notice = licences.notice([*licences.of_libraries(runtime / SITE), *licences.of_held_dlls(runtime / SITE), *others])
     (tree / "licences.txt").write_text(notice, "utf-8-sig", newline="\r\n")
     return tree
 
@@ -87,14 +100,7 @@ def prune(site: Path, languages: set[str]) -> None:
 
 
 def _python_and_libraries() -> Path:
-    with unless_cached(CONDA, PYTHON_VERSION) as is_due:
-        if is_due:
-            print("Fetching Python for Windows")
-            CONDA.rmdir()
-            where = ["--prefix", str(CONDA), "--platform", "win-64", "--override-channels", "--channel", "conda-forge"]
-            # A cache of our own keeps each package's licence, which is not put in the environment.
-            cache = ["--root-prefix", str(BUILD / "mamba")]
-            run("micromamba", "create", "--yes", *cache, *where, f"python={PYTHON_VERSION}", "pip")
+    conda_environment(CONDA, f"python={PYTHON_VERSION}", "pip")
     needed, folder = wheels.wheels_for(requirements()), BUILD / "libraries"
     languages = {path.name.partition("_")[0] for path in (ROOT / "collector" / "messages" / "catalogues").iterdir()}
     packages = sorted(path.name for path in [*needed, *(CONDA / "conda-meta").glob("*.json")])

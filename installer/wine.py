@@ -37,9 +37,8 @@ class Wine:
             self.close()
         emptied(self.prefix)
         # Left to Wine, the server and its services would inherit the first program's pipes, and hold them open.
-        for words in (["wineserver", "--persistent"], ["wine", "wineboot", "--init"]):
-            quiet = subprocess.DEVNULL
-            subprocess.run(words, env=self.environment, stdin=quiet, stdout=quiet, stderr=quiet, check=True)
+        subprocess.run(["wineserver", "--persistent"], env=self.environment, stderr=subprocess.DEVNULL, check=True)
+        self.launch("wineboot", "--init")
         self.run("winecfg", "-v", "win10")
         system = self.drive / "windows" / "system32"
         (system / "ucrtbase.dll").unlink()
@@ -70,6 +69,11 @@ class Wine:
         assert process.returncode == status, f"{words} ended with {process.returncode}:\n{output}"
         return output
 
+    def launch(self, *words: str | Path) -> None:
+        """Run a Windows program that leaves another running, which would hold a pipe open."""
+        quiet = subprocess.DEVNULL
+        subprocess.run(["wine", *words], env=self.environment, stdin=quiet, stdout=quiet, stderr=quiet, check=True)
+
     def named(self, path: Path) -> str:
         """Return the name by which Windows programs know a file."""
         inside = path.is_relative_to(self.drive)
@@ -89,7 +93,7 @@ def add_stand_ins(installed: Path) -> None:
     paths.write_text(paths.read_text() + "import site\n")
 
 
-def tests_for_windows() -> tuple[Path, Path]:
+def copied_tests() -> tuple[Path, Path]:
     """Return the tests' libraries, and a copy of the tests with no collector beside it, so the installed one is run."""
     libraries, needed = BUILD / "test-libraries", wheels.wheels_for(TEST_LIBRARIES)
     with unless_cached(libraries, *(wheel.name for wheel in needed)) as is_due:
