@@ -150,7 +150,7 @@ def test_capture_survives_a_kill(laptop, instrument):
         laptop.collector("next", "--code", "*")
         shoot(instrument, http, "M18", "M23", "M25")
         assert http.get("shots").json()[3]["code"] == "*"
-        assert_true_positions(http.get("export", params={"format": "csv"}).text, santa_maria.MARKS)
+        assert_true_positions(http.get("export/points.csv").text, santa_maria.MARKS)
     laptop.collector("check", "job.job")
 
 
@@ -199,7 +199,7 @@ def test_an_upgrade_stops_the_application_cleanly_and_leaves_its_jobs(laptop, in
     wait_for(lambda: instrument.opening is None)
     with laptop.application() as (http, _):
         shoot(instrument, http, "M14")
-        assert_true_positions(http.get("export", params={"format": "csv"}).text, ["M03", "M14"])
+        assert_true_positions(http.get("export/points.csv").text, ["M03", "M14"])
     for python in laptop.pythons():
         python.kill()
     for note in folder.glob(".*.daemon"):
@@ -208,7 +208,7 @@ def test_an_upgrade_stops_the_application_cleanly_and_leaves_its_jobs(laptop, in
 
 def test_the_tests_that_need_no_pseudo_terminal_pass(laptop):
     libraries, copy = copied_tests()
-    chosen = [line for line in SELECTION.read_text("utf-8").splitlines() if line and not line.startswith("#")]
+    chosen = [line for line in SELECTION.read_text("utf-8").splitlines() if line and line[0] != "#"]
     runner = f"import sys; sys.path.append({laptop.named(libraries)!r}); import pytest; sys.exit(pytest.main())"
     output = laptop.run(laptop.python, "-c", runner, "-q", "--tb=short", *chosen, cwd=copy, seconds=3600)
     print(output.strip().splitlines()[-1])
