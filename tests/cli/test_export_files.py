@@ -68,5 +68,5 @@ def test_an_earlier_export_is_replaced_even_through_a_link(job, tmp_path):
     ],
 )
 def test_mistakes_are_explained(job, tmp_path, arguments, message):
-    os.mkfifo(tmp_path / "pipe.csv")
+    getattr(os, "mkfifo", os.mkdir)(tmp_path / "pipe.csv")
     assert re.search(message, refusal(job, *arguments))

@@ -1,5 +1,6 @@
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 from functools import partial
 
@@ -13,7 +14,7 @@ from tests.support.printed import says
 
 @pytest.fixture
 def job(tmp_path):
-    path = tmp_path / "day #1?.job"
+    path = tmp_path / ("day #1%20.job" if sys.platform == "win32" else "day #1?.job")
     run("replay", SCENES / "andes.r5", "--config", SCENES / "andes.yaml", "--job", path)
     return path
 
