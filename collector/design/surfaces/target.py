@@ -34,7 +34,8 @@ class SurfaceTarget:
         """Give the surface at the pole. Before there is a reading, give a place in its middle to walk to."""
         if pole is None:
             east, north, level = self._surface.tin.middle.tolist()
-            return self._fix(*map(float, self._grid.unproject(east, north)), level + stake.construction_height)
+            lat, lon = map(float, self._grid.unproject(east, north))
+            return self._fix(lat, lon, level + stake.construction_height)
         if (height := self._height_at(pole)) is None:
             return Fix(pole.lat, pole.lon, pole.height, HeightKind.NONE)
         return self._fix(pole.lat, pole.lon, height + stake.construction_height)

@@ -30,7 +30,7 @@ Flatten = Callable[[Array, Array], tuple[Array, Array]]
 
 def question_of(question: Question) -> FileQuestion:
     """Describe a question for the page. That of a table's order comes with the cells of its first row."""
-    asked = FileQuestion(**told(question.asked), option=question.option, choices=question.choices)
+    asked = cast(FileQuestion, {**told(question.asked), "option": question.option, "choices": question.choices})
     if isinstance(cells := question.asked.values.get("cells"), Listed):
         asked["cells"] = [*map(str, cells.items), *[""] * cells.more][:MAX_COLUMNS]
     return asked

@@ -215,7 +215,7 @@ class _GamaReader(GamaValues):
             (self._lines if is_used else self._passed_over).append(element.line)
             if is_used:
                 self._observations.append(observation._replace(sigma=float(sigmas[row])))
-        self._correlations += [own for c in correlations if len((own := c.among(kept, numbers)).rows) > 1]
+        self._correlations += [part for c in correlations if len((part := c.among(kept, numbers)).rows) > 1]
 
     def _stated(self, group: Element, element: Element, circle: int) -> list[_Stated]:
         """What an element observes, in the order of its group's covariance matrix."""

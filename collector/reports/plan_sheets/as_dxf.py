@@ -4,7 +4,7 @@ A plan of one sheet has its frame and its margin in model space too, so that pro
 """
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -44,15 +44,13 @@ def as_dxf(sheets: Sequence[PaperSheet], metres_per_unit: float, unit_code: int)
         is_whole = sheet.window is not None and len(windows) == 1
         if window := sheet.window:
             size = window.scale / 1000 / metres_per_unit
-            on_grid = _Drafter(
-                file, file.space, lambda places, window=window: window.to_grid(places) / metres_per_unit, size
-            )  # type: ignore[misc]
+            on_grid = _Drafter(file, file.space, window.to_grid(np.zeros(2)) / metres_per_unit, size)
             on_grid.draw([*sheet.on_map, *(sheet.around if is_whole else ())])
             seen = PaperBox(0, 0, sheet.width, sheet.height) if is_whole else window.box
             centre = window.to_grid(seen.middle) / metres_per_unit
             layout.add_viewport(tuple(seen.middle), (seen.width, seen.height), tuple(centre), seen.height * size)
         if not is_whole:
-            _Drafter(file, layout, lambda places: places, 1.0).draw(sheet.around)
+            _Drafter(file, layout, np.zeros(2), 1.0).draw(sheet.around)
     file.drawing.layouts.delete("Layout1")
     text = io.StringIO()
     file.drawing.write(text)
@@ -60,10 +58,13 @@ def as_dxf(sheets: Sequence[PaperSheet], metres_per_unit: float, unit_code: int)
 
 
 class _Drafter:
-    """Draws into one space of a DXF, in which a millimetre of paper is `size` long."""
+    """Draws into one space of a DXF, where the paper's `corner` is, and a millimetre of it is `size` long."""
 
-    def __init__(self, file: DrawingSheet, space: BaseLayout, placed: Callable[[Array], Array], size: float) -> None:
-        self._file, self._space, self._placed, self._size = file, space, placed, size
+    def __init__(self, file: DrawingSheet, space: BaseLayout, corner: Array, size: float) -> None:
+        self._file, self._space, self._corner, self._size = file, space, corner, size
+
+    def _placed(self, places: Array) -> Array:
+        return self._corner + places * self._size
 
     def draw(self, items: Sequence[Drawn]) -> None:
         for item in items:

@@ -15,7 +15,7 @@ from collector.reports.plan_sheets.typeface import CAPITALS, DESCENT, font, text
 def as_pdf(sheets: Sequence[PaperSheet], title: str) -> bytes:
     """Write one page for each sheet."""
     file = io.BytesIO()
-    canvas = Canvas(file, initialFontName=font().fontName)
+    canvas = Canvas(file, initialFontName=font().fontName)  # type: ignore[arg-type]  # the stubs have it as a number
     canvas.setTitle(title)
     canvas.setCreator("collector")
     canvas.setViewerPreference("PrintScaling", "None")  # a printer's "fit to page" would spoil the scale
@@ -44,8 +44,8 @@ class _Pen:
         canvas = self._canvas
         if isinstance(item, PenStroke):
             self._take(item.ink, item.fill)
-            steps = " l ".join(f"{x:.3f} {y:.3f}" for x, y in item.places[1:].tolist())
-            canvas.addLiteral("{:.3f} {:.3f} m {} l {}".format(*item.places[0], steps, "B" if item.fill else "S"))
+            start, *rest = (f"{x:.3f} {y:.3f}" for x, y in item.places.tolist())
+            canvas.addLiteral(f"{start} m {' l '.join(rest)} l {'B' if item.fill else 'S'}")
         elif isinstance(item, PenCircle):
             self._take(item.ink, item.fill)
             canvas.circle(item.x, item.y, item.radius, fill=bool(item.fill))

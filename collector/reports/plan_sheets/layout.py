@@ -59,7 +59,9 @@ def largest_scale(content: PlanContent, layout: SheetLayout) -> float:
     room = layout.map.inset(2 * AIR if content.parcels else AIR)
     needed = max(np.ptp(content.extent, axis=0) * 1000 / (room.width, room.height))
     steps = _METRIC_STEPS if content.length_unit == 1 else tuple(1.2 * feet for feet in _FEET_TO_THE_INCH)
-    return next(scale for power in range(2, 12) for step in steps if (scale := round(step * 10**power)) >= needed)
+    return float(
+        next(scale for power in range(2, 12) for step in steps if (scale := round(step * 10**power)) >= needed)
+    )
 
 
 def tiles_of(content: PlanContent, layout: SheetLayout, scale: float) -> list[Tile]:
@@ -82,7 +84,7 @@ def tiles_of(content: PlanContent, layout: SheetLayout, scale: float) -> list[Ti
 def _things(content: PlanContent) -> list[shapely.Geometry]:
     paths: list[Array] = [line.places for line in content.lines] + [contour.places for contour in content.contours]
     paths += [ring for parcel in content.parcels for ring in parcel.rings]
-    return [*np.atleast_1d(shapely.points(content.extent)), *map(shapely.LineString, paths)]
+    return [*map(shapely.Point, content.extent.tolist()), *map(shapely.LineString, paths)]
 
 
 def _too_many(scale: float) -> UserError:

@@ -146,7 +146,7 @@ class MapFace:
         outer, *holes = map(self._window.to_paper, parcel.rings)
         seen = shapely.make_valid(shapely.Polygon(outer, holes)).intersection(shapely.box(*self._window.box))
         if seen.area:
-            x, y = shapely.maximum_inscribed_circle(seen, 0.5).coords[0]
+            x, y = seen.representative_point().coords[0]
             x, y = seen.centroid.coords[0] if seen.convex_hull.area < 1.05 * seen.area else (x, y)
             ink = Ink("PARCEL-NAME")
             self.drawn += self._room.place(

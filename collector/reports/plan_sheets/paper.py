@@ -83,7 +83,7 @@ class PaperBox(NamedTuple):
 
     @property
     def middle(self) -> Array:
-        return np.array([self.left + self.right, self.bottom + self.top]) / 2
+        return np.array([(self.left + self.right) / 2, (self.bottom + self.top) / 2])
 
     def inset(self, by: float) -> "PaperBox":
         """Give the box that lies so far within this one."""

@@ -80,8 +80,8 @@ export async function orForced(send, insists) {
 /**
  * Makes a correction, says how far things moved, and offers to undo it.
  * @template {Method} M
- * @template {CorrectingRoute<M>} R
- * @param {M} method @param {R} route @param {Sent<M, R>} [body] @param {Query<M, R>} [query]
+ * @template {Route<M>} R
+ * @param {M} method @param {R & Correcting<M, R>} route @param {Sent<M, R>} [body] @param {Query<M, R>} [query]
  */
 export async function correct(method, route, body, query) {
   // The types of all correcting routes together are too many for the type check.

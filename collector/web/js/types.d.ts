@@ -64,5 +64,5 @@ type Query<M extends Method, R extends Route<M>> =
 /** Partial, since a form's values are checked only by the daemon. */
 type Sent<M extends Method, R extends Route<M>> =
   Operation<M, R> extends { requestBody?: infer Body } ? Partial<JsonIn<Body>> | Blob : never;
-type CorrectingRoute<M extends Method> = Route<M> &
-  keyof { [R in Route<M> as Answer<M, R> extends Schemas["Corrected"] ? R : never]: true };
+/** Rules out a route that does not answer with the effect of a correction. */
+type Correcting<M extends Method, R extends Route<M>> = Answer<M, R> extends Schemas["Corrected"] ? unknown : never;

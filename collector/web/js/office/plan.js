@@ -90,7 +90,7 @@ export const plan = officeTool({
   about: () => t.plan.about,
   fields,
   async refresh() {
-    [firm, surfaces] = await Promise.all([get("firm"), get("surfaces/names")]);
+    [firm, { names: surfaces }] = await Promise.all([get("firm"), get("surfaces/names")]);
     redraw();
   },
   intro: () =>
