@@ -100,4 +100,4 @@ def test_codes_draw_lines_that_are_mended_and_staked_by_a_tap(oriented, visit):
     tap("L1")
     person.press("Locar 6 – 3")
     expect(page.locator("main.on-stake")).to_be_visible()
-    assert daemon.call("GET", "stakeout")["design"]["line"] == ["6", "3"]
+    assert daemon.call("GET", "stakeout")["line"] == ["6", "3"]
