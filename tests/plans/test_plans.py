@@ -72,7 +72,7 @@ def test_lengths_on_paper_are_the_grids_and_those_written_are_the_grounds(lot):
 
     text = " ".join(map(text_of, pages(outcome)))
     assert all(f"{math.dist(*pair):.2f} m" in text for pair in pairwise([*LOT, LOT[0]]))
-    area = float(re.search(r"([\d.]+) m²", text)[1])
+    area = float(re.search(r"([\d.,]+) m²", text)[1].replace(",", ""))
     assert area == pytest.approx(shapely.Polygon(LOT).area, abs=0.02)  # on the grid it is 0.9 m² more
     middle = WORLD.position(place(*np.mean(LOT, axis=0)))
     factors = Proj(CRS).get_factors(middle.lon, middle.lat)
@@ -135,7 +135,7 @@ def test_doubts_are_told_and_printed_and_names_stay_text(open_desk):
 
 def test_chosen_points_bring_only_their_stretch_of_a_line(lot):
     space = drawing(drawn(lot, points="2-4,6")).modelspace()
-    layer = next(line["layer"] for line in lot.get("lines") if line["code"] == "MURO")
+    layer = next(line["layer"] for line in lot.get("lines") if line["points"][0] == "2")
     assert sorted(len(line) for line in space.query(f'LWPOLYLINE[layer=="{layer}"]')) == [2, 3]
 
 

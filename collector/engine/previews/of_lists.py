@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from itertools import count
+from typing import cast
 
 import numpy as np
 
