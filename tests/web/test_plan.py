@@ -19,7 +19,6 @@ def test_a_parcels_plan_is_seen_and_saved(oriented, visit):
     assert_portuguese(person, "M26", "M11", "M25")
     person.press("Ver a folha")
     expect(person.page.frame_locator("dialog iframe").locator("svg")).to_contain_text("Topografia Exemplo")
-    person.page.screenshot(path="/tmp/shots/planpage.png")
     person.press("Fechar")
     with person.page.expect_download() as saved:
         person.press("PDF")
