@@ -11,8 +11,8 @@ from collector.engine.engine import Engine
 from collector.engine.roads import editing, road_views
 from collector.engine.roads.cut_sheet import cut_rows
 from collector.engine.roads.requests import AlignmentRequest, SectionsRequest
+from collector.engine.roads.tables import read_road_table
 from collector.engine.views.units import units
-from collector.exchange.road_tables import read_road_table
 from collector.fields import ChainageValue, Count, Name, Number, Offset, Spec, Text
 from collector.job.state.job_roads import find_road
 from collector.messages import Audience, addressing, audience

@@ -47,7 +47,7 @@ def alignment_rows(state: JobState) -> list[AlignmentRow]:
 
 def _row(road: Road) -> AlignmentRow:
     geometry, section = road.geometry, road.sections.at(0.0)
-    return AlignmentRow(
+    row = AlignmentRow(
         name=road.name,
         start_chainage=geometry.chainages.at(0.0),
         end_chainage=geometry.chainages.at(geometry.length),
@@ -58,20 +58,21 @@ def _row(road: Road) -> AlignmentRow:
         problems=list(geometry.problems()),
         flags=list(flag_names(int(road.flags))),
     )
+    if geometry.spec.line:
+        row["line"] = geometry.spec.line
+    return row
 
 
 def detail(state: JobState, road: Road) -> AlignmentDetail:
     """Describe a road, with its tables if it was made from them and they are still in the job's coordinates."""
     spec, unit = road.geometry.spec, state.survey.control.grid.metres_per_unit
     sections = [cast(SectionValues, one.model_dump(mode="json", exclude_none=True)) for one in road.given_sections]
-    found: AlignmentDetail = {
-        **_row(road),
+    found = cast(AlignmentDetail, _row(road))
+    found |= {
         "height": road.height_name,
         "sections": sections,
         "remarks": list(road.geometry.remarks()),
     }
-    if spec.line:
-        found["line"] = spec.line
     if spec.intersections and road.is_on_job_grid:
         found["intersections"] = [
             cast(

@@ -17,6 +17,7 @@ class AlignmentRow(TypedDict):
     start_chainage: float
     end_chainage: NotRequired[float]
     length: NotRequired[float]
+    line: NotRequired[str]  # of the job, that it follows
     regions: int  # more than one if it has station equations
     has_profile: bool
     has_slopes: bool
@@ -105,7 +106,6 @@ class SectionValues(TypedDict, total=False):
 class AlignmentDetail(AlignmentRow, RoadTable):
     """An alignment with what can be edited of it. An imported one has neither `line` nor `intersections`."""
 
-    line: NotRequired[str]
     height: Literal["elevation", "h"]
     sections: list[SectionValues]
     remarks: list[Message]
