@@ -1,9 +1,12 @@
 """A crew that follows only the guidance sets a road's stakes, with its truth from PROJ and published figures."""
 
+import io
 import math
 
 import pytest
 
+from collector.engine.exporting import export_to_stream
+from collector.exchange.export_options import ExportOptions
 from collector.simulator.world import Position
 from tests.support.desk import WORLD, desks
 
@@ -88,3 +91,15 @@ def test_the_catch_point_is_found_in_five_readings_and_then_its_offset_stake(des
     desk.call("POST", "stakeout/store")
     catch, beside = desk.get("cut-sheet")
     assert (catch["slope"]["to_hinge"], beside["up"]) == pytest.approx((out, -2 * grade), abs=0.02)
+
+
+def test_a_road_goes_out_in_landxml_and_dxf_and_comes_back_the_same(desk):
+    written = {kind: io.BytesIO() for kind in ("landxml", "dxf")}
+    for kind, stream in written.items():
+        export_to_stream(desk.job, stream, ExportOptions(format=kind))
+    assert b"ROAD-MAIN-CHAINAGE" in written["dxf"].getvalue()
+    desk.call("DELETE", "alignments", name="MAIN")
+    status, text = desk.api.request("POST", "/api/import?vertices=none&update=true", written["landxml"].getvalue())
+    assert status == 200, text
+    true = {"east": EAST + 99.991320, "north": NORTH + 0.694358, "h": 103.1}
+    assert desk.get("alignments/point", name="MAIN", chainage=100) == pytest.approx(true, abs=0.0001)

@@ -1,5 +1,6 @@
 /** Chainages in the job's notation: 1+050.000, 10+50.000, or estacas of 20 m, 52+10,000. */
 
+import { Refusal } from "../api.js";
 import { fixed, figure, metresPerUnit, Mistyped, readLength, readNumber, UNKNOWN } from "../format.js";
 import { t } from "../language.js";
 import { state } from "../state.js";
@@ -28,7 +29,7 @@ export function chainageText(metres, units = state.status.units) {
 export const chainageExample = (units = state.status.units) => chainageText(1050 * chainageUnit(units), units);
 
 /** A text that does not fit the job's notation is refused, since it means another place in each. @param {string} text @param {Units} units */
-export function readChainage(text, units) {
+function readChainage(text, units) {
   const found = STATIONED.exec(text);
   if (!found) return readLength(text, units);
   const [, sign, whole, rest, decimals = ""] = found;
@@ -36,4 +37,17 @@ export function readChainage(text, units) {
   const fits = notation(units) === "estacas" ? rest.length <= digits : rest.length === digits;
   if (!fits || Number(rest) >= station) throw new Mistyped(t.roads.otherNotation(chainageExample(units)));
   return (sign ? -1 : 1) * (Number(whole) * station + readNumber(rest + decimals)) * chainageUnit(units);
+}
+
+/** The text that a form's field begins with. @param {number | undefined} metres */
+export const chainageValue = (metres) => (metres === undefined ? undefined : chainageText(metres));
+
+/** Reads a form's field as it is submitted, so that a mistake keeps the form open. @param {string | null} [text] */
+export function typedChainage(text) {
+  try {
+    return text ? readChainage(text, state.status.units) : null;
+  } catch (error) {
+    if (!(error instanceof Mistyped)) throw error;
+    throw new Refusal({ message: t.roads.otherNotation(chainageExample()), code: "roads.other_notation", params: {} });
+  }
 }

@@ -8,7 +8,7 @@ import { t } from "../language.js";
 import { attempt } from "../notices.js";
 import { redraw } from "../state.js";
 import { button, pressable } from "../widgets.js";
-import { chainageText } from "./chainage.js";
+import { chainageText, chainageValue, typedChainage } from "./chainage.js";
 
 /** @import { Field } from "../dialogs/fields.js" */
 
@@ -64,7 +64,7 @@ export function gradeRows() {
     title: words.profile,
     add: words.addGradePoint,
     fields: (row) => [
-      { key: "chainage", label: words.chainage, kind: "chainage", value: row.chainage, required: true },
+      { key: "chainage", label: words.chainage, value: chainageValue(row.chainage), required: true },
       { key: "elevation", label: words.designLevel, kind: "length", value: row.elevation, required: true },
       { key: "length", label: words.parabola, kind: "distance", value: row.length },
       { key: "radius", label: words.circle, kind: "distance", value: row.radius },
@@ -110,8 +110,7 @@ export function sectionRows(hasRegions) {
       {
         key: "chainage",
         label: words.chainage,
-        kind: "chainage",
-        value: row.chainage,
+        value: chainageValue(row.chainage),
         hint: words.sectionAt,
         wide: true,
       },
@@ -149,7 +148,7 @@ export function rowList(kind, rows, change, { draft = {}, tools } = {}) {
     openForm({
       title: isNew ? kind.add : `${kind.title}: ${place + 1}`,
       fields: kind.fields(row),
-      submit: (values) => put(given(kind.read?.(values, row) ?? values)),
+      submit: async (values) => put(given({ ...(kind.read?.(values, row) ?? values), chainage: typedChainage(values.chainage) })),
       other: !isNew && [t.roads.remove, () => put()],
     });
   }

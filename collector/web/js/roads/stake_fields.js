@@ -3,7 +3,7 @@
 import { get, given } from "../api.js";
 import { t } from "../language.js";
 import { state } from "../state.js";
-import { chainageExample } from "./chainage.js";
+import { chainageExample, typedChainage } from "./chainage.js";
 
 /** @import { Field } from "../dialogs/fields.js" */
 
@@ -31,7 +31,6 @@ export function roadFields(name) {
     {
       key: "road_chainage",
       label: words.chainage,
-      kind: "chainage",
       hint: words.chainageHint(chainageExample()),
       when: isRoad,
     },
@@ -88,7 +87,7 @@ export function roadStake(values) {
     construction_offset,
     construction_height,
     slope: slope === "none" ? null : slope,
-    chainage: values.road_chainage,
+    chainage: typedChainage(values.road_chainage),
     interval: values.road_interval,
     offset: values.road_offset,
     curve_points: values.only_round ? false : null,

@@ -14,7 +14,7 @@ import { paperButton } from "../office/documents.js";
 import { figuresTable, toolLayout } from "../office/layout.js";
 import { redraw, state } from "../state.js";
 import { badge, button, fact, flagText, named, notice, pressable, segments, spoken } from "../widgets.js";
-import { chainageText, notation } from "./chainage.js";
+import { chainageText, notation, chainageValue, typedChainage } from "./chainage.js";
 import { gradeRows, intersectionRows, lineChoices, previewRoad, rowList, sectionRows, tableButton } from "./editing.js";
 import { curvePointName } from "./guidance.js";
 import { paintRoad } from "./overlay.js";
@@ -66,7 +66,7 @@ function newDraft(lines, old) {
   const form = fieldSet(
     () => [
       { key: "name", label: t.name, required: true, value: old?.name, when: () => !old },
-      { key: "start_chainage", label: words.startChainage, kind: "chainage", value: old?.start_chainage },
+      { key: "start_chainage", label: words.startChainage, value: chainageValue(old?.start_chainage) },
       { key: "source", label: words.madeFrom, choices: sources, value: old?.line && "line", wide: true },
       {
         key: "line",
@@ -103,7 +103,7 @@ function draftView(made) {
   const withBody = (act) => async () => {
     const { source, ...values } = made.form.read()?.values ?? {};
     const tables = { intersections: source === "table" ? made.intersections : null, profile: made.profile };
-    if (source) await attempt(() => act(given({ name: made.old?.name, ...values, ...tables, update: !!made.old })));
+    if (source) await attempt(() => act(given({ name: made.old?.name, ...values, start_chainage: typedChainage(values.start_chainage), ...tables, update: !!made.old })));
     redraw();
   };
   const save = withBody(async (body) => {
