@@ -148,7 +148,8 @@ export function rowList(kind, rows, change, { draft = {}, tools } = {}) {
     openForm({
       title: isNew ? kind.add : `${kind.title}: ${place + 1}`,
       fields: kind.fields(row),
-      submit: async (values) => put(given({ ...(kind.read?.(values, row) ?? values), chainage: typedChainage(values.chainage) })),
+      submit: async (values) =>
+        put(given({ ...(kind.read?.(values, row) ?? values), chainage: typedChainage(values.chainage) })),
       other: !isNew && [t.roads.remove, () => put()],
     });
   }

@@ -14,10 +14,10 @@ export const cutOrFill = (up) => phrase(up < 0 ? t.stake.cut : t.stake.fill, len
 /** @param {string} kind */
 export const curvePointName = (kind) => /** @type {Record<string, string>} */ (t.roads.curvePoints)[kind] ?? kind;
 
-/** Says which stake of its road a design is. @param {Guidance | Schemas["AsStaked"]} design */
+/** Says which stake of its road a design is. @param {Schemas["DesignValues"] & Pick<Guidance, "road">} design */
 export function roadPlaceText(design) {
   const { chainage, region, offset, slope, catch_shot, construction_offset, construction_height } = design;
-  const [words, point] = [t.roads, "road" in design && design.road?.curve_point];
+  const [words, point] = [t.roads, design.road?.curve_point];
   return [
     chainage !== undefined && chainageText(chainage) + (point ? ` ${curvePointName(point)}` : ""),
     region && phrase(words.region, String(region)),

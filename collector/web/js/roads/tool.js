@@ -103,7 +103,18 @@ function draftView(made) {
   const withBody = (act) => async () => {
     const { source, ...values } = made.form.read()?.values ?? {};
     const tables = { intersections: source === "table" ? made.intersections : null, profile: made.profile };
-    if (source) await attempt(() => act(given({ name: made.old?.name, ...values, start_chainage: typedChainage(values.start_chainage), ...tables, update: !!made.old })));
+    if (source)
+      await attempt(() =>
+        act(
+          given({
+            name: made.old?.name,
+            ...values,
+            start_chainage: typedChainage(values.start_chainage),
+            ...tables,
+            update: !!made.old,
+          }),
+        ),
+      );
     redraw();
   };
   const save = withBody(async (body) => {
