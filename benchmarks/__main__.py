@@ -18,6 +18,7 @@ NAMES = (
     "lists",
     "linework",
     "surfaces",
+    "roads",
     "plans",
     "page",
 )

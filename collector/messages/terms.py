@@ -61,6 +61,8 @@ TERMS: dict[str, Message] = {
     "spiral_out": message("roads.term_spiral_out", "spiral out"),
     "profile": message("roads.term_profile", "profile"),
     "sections": message("roads.term_sections", "cross-sections"),
+    "left": message("roads.term_left", "left"),
+    "width": message("roads.term_width", "width"),
     "crossfall": message("roads.term_crossfall", "crossfall"),
     "cut_slope": message("roads.term_cut_slope", "cut slope"),
     "fill_slope": message("roads.term_fill_slope", "fill slope"),

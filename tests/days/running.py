@@ -17,6 +17,7 @@ from tests.days import (  # noqa: F401
     plans,
     previews,
     remedies,
+    roads,
     surfaces,
     world,
 )

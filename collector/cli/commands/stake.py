@@ -11,6 +11,7 @@ import click
 from collector.cli.terminal.client import Client, Unreachable, with_client
 from collector.cli.terminal.keys import ESCAPE, read_key, single_keys
 from collector.cli.terminal.options import values
+from collector.cli.terminal.road_words import typed_chainage
 from collector.cli.terminal.speaking import say, shown
 from collector.cli.terminal.stake_screen import link_is_down, screen
 from collector.cli.terminal.wording import Json, TerminalUnits, check_text
@@ -18,7 +19,7 @@ from collector.errors import NeedsForce, UserError
 from collector.messages import Length, Message, message
 from collector.reports.results.stakeout import Guidance
 
-STEPS = {"n": "next", "p": "previous", "r": "nearest"}
+STEPS = {"n": "next", "p": "previous", "r": "nearest", "o": "offset"}
 REDRAW_SECONDS = 2.0  # a reading grows stale with no event to say so
 QUESTIONS = {
     "h": message("stake_screen.ask_design_height", "Design height in metres (h 99.5, or an elevation): "),
@@ -33,7 +34,13 @@ QUESTIONS = {
 @click.option("--arc", nargs=2, metavar="FROM TO", help="With --through or --radius.")
 @click.option("--through", metavar="NAME", help="A third point on the arc.")
 @click.option("--radius", metavar="M", help="Positive turns right.")
-@click.option("--chainage", metavar="M", help="Default: the nearest place on the line.")
+@click.option("--alignment", metavar="NAME", help="A road.")
+@click.option("--chainage", metavar="M", help="Metres, or in the job's notation: 1+050. Default: the nearest place.")
+@click.option("--region", metavar="N", help="Between station equations, for a chainage that occurs twice.")
+@click.option("--curve-points/--no-curve-points", default=None, help="Whether an interval also stops at a road's.")
+@click.option("--construction-offset", metavar="M", help="Further from a road's centreline, or from a catch point.")
+@click.option("--construction-height", metavar="M", help="Added to a road's design level.")
+@click.option("--slope", type=click.Choice(["left", "right"]), help="Lead to the catch point on that side of a road.")
 @click.option("--interval", metavar="M", help="A stake every so far.")
 @click.option("--offset", metavar="M", help="To the right of the line.")
 @click.option("--surface", metavar="NAME", help="Cut and fill to it, wherever the pole stands.")
@@ -44,7 +51,7 @@ QUESTIONS = {
 @click.option("--stop", is_flag=True, help="End the stakeout, so that readings are shots again.")
 @with_client
 def command(client: Client, stop: bool, force: bool, through: str | None, **options: Any) -> None:
-    """Guide the pole to a point, a list like 3-10,15, a line or an arc.
+    """Guide the pole to a point, a list like 3-10,15, a line, an arc or a road.
 
     Enter measures, s stores, q ends. Meanwhile every reading is a trial.
     """
@@ -54,6 +61,8 @@ def command(client: Client, stop: bool, force: bool, through: str | None, **opti
         return
     client.need_daemon()
     body = values(**options) | ({"target": options["target"]} if options["target"] else {})
+    if "+" in (body.get("chainage") or "")[1:]:
+        body["chainage"] = typed_chainage(body["chainage"], client.status())
     if through and "arc" in body:
         body["arc"] = [body["arc"][0], through, body["arc"][1]]
     if body.keys() == {"plan_only"}:
@@ -243,8 +252,12 @@ class Session:
             name=row["name"],
             distance=Length(row["staked"]["distance"]),
         )
+        guidance = self._guidance
+        has_offset_stake = "slope" in guidance and guidance.get("construction_offset") and "catch_shot" not in guidance
         with suppress(UserError):
-            self._client.call("POST", "stakeout/step", self._seen("target"))
+            self._client.call(
+                "POST", "stakeout/step", {"to": "offset" if has_offset_stake else "next"} | self._seen("target")
+            )
 
     def _check(self) -> None:
         status = self._client.call("PATCH", "next", {"role": "check"})

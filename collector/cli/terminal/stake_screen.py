@@ -5,6 +5,7 @@ import shutil
 
 from click import style, unstyle
 
+from collector.cli.terminal.road_words import road_details
 from collector.cli.terminal.speaking import shown
 from collector.cli.terminal.wording import Json, TerminalUnits, flag_words
 from collector.messages import Angle, Length, Message, message
@@ -100,7 +101,9 @@ def details(guidance: Guidance, status: Json) -> list[Message]:
                 shot=guidance["shot"],
             )
         )
-    if pole := guidance.get("pole"):
+    if "road" in guidance:
+        lines += road_details(guidance)
+    elif pole := guidance.get("pole"):
         lines.append(
             message(
                 "stake_screen.pole",

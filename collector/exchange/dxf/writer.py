@@ -9,11 +9,13 @@ import numpy as np
 
 from collector.design.linework.library import Meaning
 from collector.design.surfaces.surface import Surface
+from collector.exchange.delivered_roads import delivered_roads
 from collector.exchange.delivered_surfaces import drawn_surface, has_points, tell_other_kind
 from collector.exchange.delivery import Delivery, some_names, with_none
 from collector.exchange.dxf.label_places import DESIGN_LAYER, EXPORT_MARK, NOTES_LAYER, label_offset
 from collector.exchange.dxf.lettering import ENCODING, as_mtext, encodable, is_plain_text
 from collector.exchange.dxf.linework import add_lines, add_symbols, code_layer
+from collector.exchange.dxf.road_layers import draw_road
 from collector.exchange.dxf.surfaces import draw_surface
 from collector.geodesy.ellipsoid import Array
 from collector.job.state.linework import library_of
@@ -81,6 +83,8 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
     if surface:
         tell_other_kind(delivery, surface, delivery.height_kind(listed))
         draw_surface(sheet, delivery, surface, flat=flat)
+    for road in delivered_roads(delivery):
+        draw_road(sheet, delivery, road)
     notes = delivery.description()
     if not any(note.startswith(EXPORT_MARK) for note in notes):
         notes.append(f"{EXPORT_MARK}{delivery.state.solution}")

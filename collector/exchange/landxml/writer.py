@@ -7,8 +7,10 @@ import numpy as np
 
 from collector.errors import UserError
 from collector.exchange.delivered_lines import delivered_lines
+from collector.exchange.delivered_roads import delivered_roads
 from collector.exchange.delivered_surfaces import has_points, listed_surfaces, tell_other_kind
 from collector.exchange.delivery import Delivery, some_names, with_none
+from collector.exchange.landxml.alignment_writer import alignment_elements
 from collector.exchange.landxml.linework import plan_features
 from collector.exchange.landxml.marks import ELLIPSOIDAL_MARK
 from collector.exchange.landxml.surface_writer import surface_elements
@@ -32,7 +34,12 @@ _SURVEYED_AS = {"shot": "sideshot", "station": "traverse"}
 def landxml(delivery: Delivery) -> Iterator[str]:
     """Write the points as CgPoints, with their flags in Features."""
     surfaces, grid, now = listed_surfaces(delivery), delivery.grid, datetime.now()
-    listed = delivery.on_grid() if has_points(delivery) or not surfaces else delivery.points.where(np.zeros(0, bool))
+    roads = delivered_roads(delivery)
+    listed = (
+        delivery.on_grid()
+        if has_points(delivery) or not (surfaces or roads)
+        else delivery.points.where(np.zeros(0, bool))
+    )
     unit, metres = delivery.options.unit or delivery.grid_unit, delivery.metres_per_unit
     if unit is None:
         raise UserError(
@@ -86,6 +93,7 @@ def landxml(delivery: Delivery) -> Iterator[str]:
         yield f'<Feature name="{feature}" source="collector"><Property label="flags" value="{flags}"/></Feature>\n'
     yield "</CgPoints>\n"
     yield from plan_features(delivery, lines, delivery.height_kind(listed))
+    yield from alignment_elements(delivery, roads, "h" if ELLIPSOIDAL_MARK in remark else "elevation")
     yield from surface_elements(surfaces, metres)
     yield "</LandXML>\n"
 

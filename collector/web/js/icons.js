@@ -40,6 +40,7 @@ const PATHS = {
   globe: `${ring(9)}M3 12h18M12 3c-5 5-5 13 0 18c5-5 5-13 0-18`,
   polyline: `M6 16l3-7M12 8l5 5${ring(2.5, 5, 19)}${ring(2.5, 10, 6)}${ring(2.5, 19, 15)}`,
   tag: "M3 3h9l9 9-9 9-9-9zM8 8v.01",
+  road: "M8 3L4 21M16 3l4 18M12 4v3M12 11v3M12 18v3",
   parcel: "M4 8l9-5 8 6-3 12-13-3z",
   divide: "M4 8l9-5 8 6-3 12-13-3zM13 3l-2 16",
   compare: "M5 21V11M12 21V3M19 21V7",

@@ -3,6 +3,7 @@
 import { call, given } from "../api.js";
 import { t } from "../language.js";
 import { orForced } from "../notices.js";
+import { roadFields, roads, roadStake } from "../roads/stake_fields.js";
 import { show, stakeView, state } from "../state.js";
 import { spoken } from "../widgets.js";
 import { confirmed } from "./dialog.js";
@@ -24,9 +25,10 @@ export async function stake(design) {
 /** @param {boolean} [value] @returns {Field} */
 const planOnlyField = (value) => ({ key: "plan_only", label: t.stake.form.planOnly, kind: "switch", value });
 
-export function chooseTarget() {
+/** @param {string} [road] to begin with */
+export function chooseTarget(road) {
   const words = t.stake.form;
-  const isPath = (/** @type {Values} */ texts) => texts.kind !== "points";
+  const isPath = (/** @type {Values} */ texts) => texts.kind !== "points" && texts.kind !== "road";
   /** @type {Field} */
   const point = { key: "", label: "", kind: "point", required: true };
   openForm({
@@ -40,9 +42,16 @@ export function chooseTarget() {
         label: words.points,
         hint: words.pointsHint,
         wide: true,
-        when: (texts) => !isPath(texts),
+        when: ({ kind }) => kind === "points",
       },
-      { key: "kind", label: words.kind, choices: words.kinds, wide: true },
+      {
+        key: "kind",
+        label: words.kind,
+        choices: { ...words.kinds, ...(roads.all.length > 0 && { road: t.roads.road }) },
+        value: roads.all.length && (road || state.guidance?.alignment) ? "road" : undefined,
+        wide: true,
+      },
+      ...roadFields(road),
       { ...point, key: "from", label: words.from, when: isPath },
       { ...point, key: "to", label: words.to, when: isPath },
       { ...point, key: "through", label: words.through, when: ({ kind }) => kind === "arc" },
@@ -57,9 +66,10 @@ export function chooseTarget() {
       { key: "chainage", label: t.stake.chainage, kind: "length", hint: words.chainageHint, when: isPath },
       { key: "interval", label: words.interval, kind: "distance", when: isPath },
       { key: "offset", label: t.stake.offset, kind: "length", hint: words.toRight, when: isPath },
-      planOnlyField(),
+      { ...planOnlyField(), when: ({ kind }) => kind !== "road" },
     ],
     submit({ kind, from, through, to, plan_only, ...values }) {
+      if (kind === "road") return stake(roadStake(values));
       const path = kind === "points" ? {} : { [kind === "line" ? "line" : "arc"]: [from, through, to].filter(Boolean) };
       return stake(given({ ...values, ...path, plan_only: plan_only || null }));
     },

@@ -1,6 +1,7 @@
 /** What is painted on the map under the points, in this order. */
 
 import { linesOverlay } from "../linework/mending.js";
+import { roadsOverlay } from "../roads/overlay.js";
 import { surfaceOverlay } from "../surfaces/overlay.js";
 
 /**
@@ -12,4 +13,4 @@ import { surfaceOverlay } from "../surfaces/overlay.js";
  */
 
 /** @type {Overlay[]} */
-export const OVERLAYS = [surfaceOverlay, linesOverlay];
+export const OVERLAYS = [surfaceOverlay, roadsOverlay, linesOverlay];

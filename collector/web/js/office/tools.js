@@ -2,6 +2,7 @@
 
 import { drawingTool } from "../linework/drawing_tool.js";
 import { libraryTool } from "../linework/library_tool.js";
+import { roadsTool } from "../roads/tool.js";
 import { adjust } from "./adjust.js";
 import { importing } from "./bring_in.js";
 import { cogo } from "./cogo.js";
@@ -29,6 +30,7 @@ export const TOOLS = [
   drawingTool,
   surface,
   volume,
+  roadsTool,
   parcel,
   divide,
   compare,

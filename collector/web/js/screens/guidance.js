@@ -3,6 +3,7 @@
 import { daemonTime } from "../clock.js";
 import * as format from "../format.js";
 import { t } from "../language.js";
+import { roadPlaceText } from "../roads/guidance.js";
 import { stakeView, state } from "../state.js";
 
 /** @import { IconName } from "../icons.js" */
@@ -43,7 +44,9 @@ export function stepsText(move) {
 }
 
 /** The daemon's label for a stake on a line is in metres, whatever the job's unit. @param {Schemas["DesignValues"]} design */
-export function targetText({ target, line, arc, chainage, offset, surface, construction_height: raised }) {
+export function targetText(design) {
+  if (design.alignment) return [design.alignment, roadPlaceText(design)];
+  const { target, line, arc, chainage, offset, surface, construction_height: raised } = design;
   if (surface) return [surface, raised ? format.signedLength(raised) : ""];
   const path = line ?? arc;
   const place = [

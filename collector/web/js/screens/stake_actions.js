@@ -75,7 +75,7 @@ async function keep({ shot, target }) {
   tell({ mood: "good", title: t.stake.kept(name) });
 }
 
-/** @param {"next" | "previous" | "nearest"} to @param {Guidance} from */
+/** @param {"next" | "previous" | "nearest" | "offset"} to @param {Guidance} from */
 const step =
   (to, { target }) =>
   () =>
@@ -95,9 +95,11 @@ export function mainActions(guidance) {
       kind: isFresh && move?.within_tolerance ? "primary" : "",
       disabled: !isFresh || move?.stale || (isMeasuring() && !state.status.tracking),
     }),
-    hasOthers
-      ? button(t.stake.next, step("next", guidance), { icon: "right", shortcut: "N", kind: goOn })
-      : button(t.stake.another, chooseTarget, { icon: "stake", shortcut: "G", kind: goOn }),
+    staked && guidance.slope && guidance.construction_offset && !guidance.catch_shot
+      ? button(t.roads.offsetStake, step("offset", guidance), { icon: "right", shortcut: "O", kind: goOn })
+      : hasOthers
+        ? button(t.stake.next, step("next", guidance), { icon: "right", shortcut: "N", kind: goOn })
+        : button(t.stake.another, chooseTarget, { icon: "stake", shortcut: "G", kind: goOn }),
     button(t.stake.tone, switchTone, {
       icon: preferences.tone ? "sound" : "silent",
       pressed: preferences.tone,
@@ -114,7 +116,7 @@ function switchTone() {
 /** @param {Guidance} guidance */
 export function otherActions(guidance) {
   const { can, tracking } = state.status;
-  const { list, interval, target, tolerances } = guidance;
+  const { list, interval, target, tolerances, staked } = guidance;
   const words = t.stake;
   const first = Math.max(0, list.findIndex(({ name }) => name === target) - LISTED / 3);
   const ticks = list
@@ -127,6 +129,11 @@ export function otherActions(guidance) {
     h(
       ".actions",
       (list.length > 1 || !!interval) && [
+        guidance.slope &&
+          staked &&
+          !!guidance.construction_offset &&
+          !guidance.catch_shot &&
+          button(words.next, step("next", guidance), { shortcut: "N" }),
         button(words.previous, step("previous", guidance), { shortcut: "P" }),
         button(words.nearest, step("nearest", guidance), { shortcut: "R" }),
         button(words.another, chooseTarget, { shortcut: "G" }),

@@ -10,6 +10,8 @@ import { t } from "../language.js";
 import { howReadingsCome } from "../measuring.js";
 import { attempt } from "../notices.js";
 import { pager } from "../paging.js";
+import { roadDrawings, roadFacts } from "../roads/guidance.js";
+import { refreshRoads, roads } from "../roads/stake_fields.js";
 import { currentTab, redraw, show, stakeView, state } from "../state.js";
 import { refreshSurfaceTargets, surfaceTargets } from "../surfaces/staking.js";
 import {
@@ -45,6 +47,7 @@ setInterval(() => state.guidance?.time && currentTab() === "stake" && redraw(), 
 /** @type {import("../shell.js").Screen} */
 export const stakeout = {
   refresh: refresher(async () => {
+    if (!state.guidance?.move || !roads.all.length) await refreshRoads();
     if (state.guidance) return;
     candidates = pages.keep(await get("search/names", { text: sought, ...pages.query() }));
     last = await get("stakeout/last");
@@ -88,6 +91,11 @@ function chooser() {
         ".actions.resume",
         button(t.desk.resume(targetText(last).filter(Boolean).join(" · ")), resume, { icon: "right" }),
       ),
+    roads.all.length > 0 &&
+      h(
+        ".tiles",
+        roads.all.map(({ name }) => pressable(() => chooseTarget(name), named(name, t.roads.road))),
+      ),
     (sought || paging) && h(".actions", searchBox(sought, search)),
     designFirst.length
       ? h(".tiles", designFirst.map(choice))
@@ -107,7 +115,11 @@ function guidanceView(guidance) {
   const told = [...(standingProblem()?.flags ?? []), "no_distance", ...design_flags];
   return h(
     ".stakeout",
-    { class: [stale ? "stale" : move.within_tolerance && "within", !hasMoved && "aiming"].filter(Boolean).join(" ") },
+    {
+      class: [stale ? "stale" : move.within_tolerance && "within", !hasMoved && "aiming", guidance.road && "on-road"]
+        .filter(Boolean)
+        .join(" "),
+    },
     h(
       "header",
       h(
@@ -143,6 +155,7 @@ function guidanceView(guidance) {
         : aimFigures(aim),
     ),
     !surface && aimFacts(guidance, hasMoved),
+    roadDrawings(guidance),
     mainActions(guidance),
     otherActions(guidance),
   );
@@ -204,13 +217,16 @@ function verdict(guidance, stale) {
   }
   return notice(
     "plain",
-    move.distance > tolerances.horizontal ? words.toGo(format.length(move.distance)) : words.heightOnly,
+    move.distance > tolerances.horizontal || guidance.slope
+      ? words.toGo(format.length(move.distance))
+      : words.heightOnly,
     age,
   );
 }
 
 /** @param {Guidance} guidance @param {boolean} hasMoved the circle reading is no longer the large figure */
-function aimFacts({ aim, move, pole, h: ellipsoidal, elevation = ellipsoidal }, hasMoved) {
+function aimFacts(guidance, hasMoved) {
+  const { aim, move, pole, h: ellipsoidal, elevation = ellipsoidal } = guidance;
   const words = t.stake;
   const atInstrument = !isAtPole() && aim;
   const along = pole?.along_sight;
@@ -218,13 +234,14 @@ function aimFacts({ aim, move, pole, h: ellipsoidal, elevation = ellipsoidal }, 
     "dl.facts",
     atInstrument && hasMoved && fact(words.turnTo, format.angle(aim.hz)),
     atInstrument && move && fact(move.turn < 0 ? words.turnLeft : words.turnRight, format.angle(Math.abs(move.turn))),
-    h(
-      ".of-pole",
-      pole && fact(words.poleChainage, format.length(pole.chainage)),
-      pole && fact(words.poleOffset, format.signedLength(pole.offset)),
-      along !== undefined && h(".double", fact(words.alongSight, stepsText({ out: along }))),
-    ),
-    elevation !== undefined && fact(words.designHeight, format.length(elevation)),
+    roadFacts(guidance) ||
+      h(
+        ".of-pole",
+        pole && fact(words.poleChainage, format.length(pole.chainage)),
+        pole && fact(words.poleOffset, format.signedLength(pole.offset)),
+        along !== undefined && h(".double", fact(words.alongSight, stepsText({ out: along }))),
+      ),
+    elevation !== undefined && !guidance.road && fact(words.designHeight, format.length(elevation)),
     atInstrument && !hasMoved && fact(t.reading.zenith, format.angle(aim.zenith)),
     aim && !hasMoved && fact(state.status.crs ? t.setup.azimuth : t.setup.bearing, format.angle(aim.azimuth)),
   );

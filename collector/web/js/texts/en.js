@@ -6,6 +6,7 @@ import { jobs } from "./en/jobs.js";
 import { desk } from "./en/desk.js";
 import { lines } from "./en/lines.js";
 import { office } from "./en/office.js";
+import { roads } from "./en/roads.js";
 import { surfaces } from "./en/surfaces.js";
 
 /** @typedef {(text: string) => string} OfText */
@@ -46,6 +47,7 @@ export const en = {
   jobs,
   lines,
   office,
+  roads,
   surfaces,
   desk,
   alarms: {

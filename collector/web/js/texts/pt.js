@@ -6,6 +6,7 @@ import { jobs } from "./pt/jobs.js";
 import { desk } from "./pt/desk.js";
 import { lines } from "./pt/lines.js";
 import { office } from "./pt/office.js";
+import { roads } from "./pt/roads.js";
 import { surfaces } from "./pt/surfaces.js";
 
 const plural = (/** @type {number} */ number, /** @type {string} */ one, /** @type {string} */ many) =>
@@ -43,6 +44,7 @@ export const pt = {
   jobs,
   lines,
   office,
+  roads,
   surfaces,
   desk,
   alarms: {
