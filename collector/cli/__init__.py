@@ -41,7 +41,7 @@ def _accept_language(command: click.Command) -> None:
         _accept_language(inner)
 
 
-class Commands(click.Group):
+class CommandGroup(click.Group):
     """Loads a subcommand when it is named, runs it in the user's language, and shows a `UserError` as one message."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -73,7 +73,7 @@ class Commands(click.Group):
             raise Failure(error.message) from error
 
 
-@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(cls=CommandGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(package_name="collector")
 @click.option("--language", metavar="en|pt", help=_LANGUAGE_HELP)
 def collector(language: str | None) -> None:

@@ -16,7 +16,7 @@ from collector.job.state.linework import library_of, linework_of
 from collector.messages import Length, message, words
 from collector.office.plan_parcels import NamedLand, on_grid
 from collector.office.plan_request import PlanRequest
-from collector.reports.plan_sheets.content import PlanLine, PlanPoints, PlanStyle
+from collector.reports.plan_sheets.content import PlanPoints, PlanStyle, StyledLine
 from collector.reports.plan_sheets.paper import BLACK, GREY, RED, Ink
 from collector.reports.plan_sheets.typeface import as_printed
 from collector.reports.sheets.columns import figures
@@ -103,20 +103,20 @@ def _point_style(role: str, code: Code | None) -> PlanStyle:
     return PlanStyle(words(message("plotting.point", "Surveyed point")), Ink("POINTS"), _DOT, 0.22)
 
 
-def plan_lines(state: JobState, names: Collection[str] | None) -> list[PlanLine]:
+def plan_lines(state: JobState, names: Collection[str] | None) -> list[StyledLine]:
     """Give the job's lines. With `names`, give only their stretches between those points."""
     grid, found = state.survey.control.grid, []
     for line in linework_of(state).lines.values():
         trace = line.densified()
         places = np.column_stack(grid.project(trace.lat, trace.lon))
         if names is None:
-            found.append(PlanLine(places, _line_style(line)))
+            found.append(StyledLine(places, _line_style(line)))
             continue
         counts = line.chord_counts() if any(line.bulges) else np.ones(len(line.path) - 1, np.intp)
         rows = np.concatenate([[0], counts.cumsum()])
         is_chosen = np.array([vertex.name in names or not vertex.name for vertex in line.path])
         edges = np.flatnonzero(np.diff(np.concatenate([[False], is_chosen, [False]]))).reshape(-1, 2)
-        found += [PlanLine(places[rows[a] : rows[b - 1] + 1], _line_style(line)) for a, b in edges if b - a > 1]
+        found += [StyledLine(places[rows[a] : rows[b - 1] + 1], _line_style(line)) for a, b in edges if b - a > 1]
     return found
 
 

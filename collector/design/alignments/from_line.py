@@ -11,7 +11,7 @@ from collector.design.alignments.geometry import RoadGeometry
 from collector.design.alignments.road import OnGround, Road
 from collector.design.alignments.spec import AlignmentSpec, GradePointSpec, SectionSpec
 from collector.design.drawing_plane import DrawingPlane
-from collector.design.linework.line import JobLine, Vertex
+from collector.design.linework.line import JobLine, LineVertex
 from collector.errors import UserError
 from collector.messages import message
 from collector.survey.flags import DOUBTS, Flag
@@ -41,7 +41,7 @@ def road_along(line: JobLine, spec: AlignmentSpec, sections: Sequence[SectionSpe
     return Road(RoadGeometry(spec, elements), sections, plane, drawing, Flag(line.flags) & DOUBTS)
 
 
-def _with_own_heights(spec: AlignmentSpec, reached: Sequence[tuple[float, Vertex]]) -> AlignmentSpec:
+def _with_own_heights(spec: AlignmentSpec, reached: Sequence[tuple[float, LineVertex]]) -> AlignmentSpec:
     """Take the kind of height that every vertex has. With one lacking, a grade across it would be a guess."""
     for kind in ("elevation", "h"):
         if all(math.isfinite(getattr(vertex, kind)) for _, vertex in reached):

@@ -50,7 +50,7 @@ class CodeUse:
         return self.code.key + self.number
 
 
-class Meaning(NamedTuple):
+class CodeMeaning(NamedTuple):
     """All that the text of a code says."""
 
     uses: tuple[CodeUse, ...] = ()
@@ -82,7 +82,7 @@ class Library:
             for word in getattr(self.commands, command)
             if folded(word) not in self._by_word
         }
-        self._meanings: dict[str, Meaning] = {}
+        self._meanings: dict[str, CodeMeaning] = {}
 
     def __bool__(self) -> bool:
         return bool(self.codes)
@@ -95,16 +95,16 @@ class Library:
         """Give the first word that stands for a command, if any does."""
         return next((word for word, meant in self._commands.items() if meant == command), None)
 
-    def read(self, text: str) -> Meaning:
+    def read(self, text: str) -> CodeMeaning:
         """Say what a point's code means. The answer is shared, and must not be changed."""
         meaning = self._meanings.get(text)
         if meaning is None:
-            meaning = self._meanings[text] = self._read(text) if self else Meaning()
+            meaning = self._meanings[text] = self._read(text) if self else CodeMeaning()
         return meaning
 
-    def _read(self, text: str) -> Meaning:
+    def _read(self, text: str) -> CodeMeaning:
         if whole := self.code(text):
-            return Meaning((CodeUse(whole),))
+            return CodeMeaning((CodeUse(whole),))
         coded, _, note = text.partition("/")
         words, uses, unknown = coded.split(), list[CodeUse](), list[list[str]]()
         last: CodeUse | None = None  # what the next word may add to
@@ -134,7 +134,7 @@ class Library:
             del words[:length]
         if early and not uses and not unknown:
             unknown.append([folded(coded)])
-        return Meaning(tuple(uses), tuple(" ".join(phrase) for phrase in unknown), note.strip())
+        return CodeMeaning(tuple(uses), tuple(" ".join(phrase) for phrase in unknown), note.strip())
 
     def _leading_code(self, words: list[str]) -> tuple[CodeUse | None, int]:
         """Find the code that some words begin with, and how many of them it takes."""

@@ -24,7 +24,7 @@ MOST_CHORDS = 256  # of one arc
 _serials = count(1)
 
 
-class Vertex(NamedTuple):
+class LineVertex(NamedTuple):
     """A place that a line passes through. Angles are in radians, and a height that is not known is NaN."""
 
     name: str  # empty for the computed corner of a rectangle
@@ -57,7 +57,7 @@ class Trace(NamedTuple):
 class LevelPlane:
     """The level plane at the mean height of some vertices, where lengths are those on the ground."""
 
-    def __init__(self, ellipsoid: Ellipsoid, vertices: tuple[Vertex, ...]) -> None:
+    def __init__(self, ellipsoid: Ellipsoid, vertices: tuple[LineVertex, ...]) -> None:
         lat, lon, level = np.array([(vertex.lat, vertex.lon, vertex.level) for vertex in vertices]).T
         self._ellipsoid, self._lat, self._level = ellipsoid, lat[0], float(level.mean())
         self._frame = LocalFrame.at(ellipsoid, lat[0], lon[0], self._level)
@@ -81,7 +81,7 @@ class JobLine:
     code: str
     definition: Code | None  # None if the library lacks the code
     source: LineSource
-    vertices: tuple[Vertex, ...]  # a closed line does not repeat its first
+    vertices: tuple[LineVertex, ...]  # a closed line does not repeat its first
     # One for each side, as in DXF: the tangent of a quarter of its turn, positive to the left, and 0 if straight.
     bulges: tuple[float, ...]
     closed: bool
@@ -112,7 +112,7 @@ class JobLine:
         return reduce(or_, (vertex.flags for vertex in self.vertices))
 
     @property
-    def path(self) -> tuple[Vertex, ...]:
+    def path(self) -> tuple[LineVertex, ...]:
         """Its vertices, with the first one again if it is closed, so that each side lies between two."""
         return self.vertices + self.vertices[:1] if self.closed else self.vertices
 

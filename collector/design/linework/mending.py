@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from collector.design.linework.library import Code
-from collector.design.linework.line import LineProblem, LineSource, Vertex
-from collector.design.linework.shapes import Shape
+from collector.design.linework.line import LineProblem, LineSource, LineVertex
+from collector.design.linework.shapes import LineShape
 from collector.design.linework.spec import Anchor, Mend
 from collector.messages import message
 
@@ -16,10 +16,10 @@ class Draft(NamedTuple):
     code: str
     definition: Code | None
     source: LineSource
-    shape: Shape
+    shape: LineShape
 
 
-def anchor_at(string: str, vertex: Vertex, *, is_start: bool = False) -> Anchor:
+def anchor_at(string: str, vertex: LineVertex, *, is_start: bool = False) -> Anchor:
     """Describe a vertex so that it can be found again."""
     values = {"string": string, "point": vertex.name, "shot": vertex.shot, "is_start": is_start}
     return Anchor.model_validate({key: value for key, value in values.items() if value or key == "point"})
@@ -64,7 +64,7 @@ class Mender:
             self._replace(draft, _closed(_part(shape, 0, at)), _part(shape, at + 1, len(shape.vertices)))
         elif mend.how == "break" and shape.closed:
             vertices = shape.vertices[at + 1 :] + shape.vertices[: at + 1]
-            self._replace(draft, Shape(vertices, shape.bulges[at + 1 :] + shape.bulges[:at], False))
+            self._replace(draft, LineShape(vertices, shape.bulges[at + 1 :] + shape.bulges[:at], False))
         elif mend.how == "break":
             self._replace(draft, _part(shape, 0, at), _part(shape, at + 1, len(shape.vertices)))
 
@@ -80,7 +80,7 @@ class Mender:
         assert found
         return found
 
-    def _replace(self, draft: Draft, *shapes: Shape) -> None:
+    def _replace(self, draft: Draft, *shapes: LineShape) -> None:
         drafts = self._by_string[draft.string]
         at = next(at for at, other in enumerate(drafts) if other is draft)
         drafts[at : at + 1] = [draft._replace(shape=shape) for shape in shapes if shape.vertices]
@@ -102,29 +102,29 @@ class Mender:
         added = _reversed(other.shape) if here.is_start == there.is_start else other.shape
         head, tail = (added, own.shape) if here.is_start else (own.shape, added)
         if head.vertices[-1][2:4] == tail.vertices[0][2:4]:
-            joined = Shape(head.vertices + tail.vertices[1:], head.bulges + tail.bulges, False)
+            joined = LineShape(head.vertices + tail.vertices[1:], head.bulges + tail.bulges, False)
         else:
-            joined = Shape(head.vertices + tail.vertices, (*head.bulges, 0.0, *tail.bulges), False)
+            joined = LineShape(head.vertices + tail.vertices, (*head.bulges, 0.0, *tail.bulges), False)
         self._replace(other)
         self._replace(own, joined)
 
 
-def _part(shape: Shape, first: int, last: int) -> Shape:
-    return Shape(shape.vertices[first : last + 1], shape.bulges[first : max(last, 0)], False)
+def _part(shape: LineShape, first: int, last: int) -> LineShape:
+    return LineShape(shape.vertices[first : last + 1], shape.bulges[first : max(last, 0)], False)
 
 
-def _opened(shape: Shape) -> Shape:
-    return Shape(shape.vertices, shape.bulges[:-1], False) if shape.closed else shape
+def _opened(shape: LineShape) -> LineShape:
+    return LineShape(shape.vertices, shape.bulges[:-1], False) if shape.closed else shape
 
 
-def _closed(shape: Shape) -> Shape:
+def _closed(shape: LineShape) -> LineShape:
     vertices = shape.vertices
     if len(vertices) > 3 and vertices[0][2:4] == vertices[-1][2:4]:
-        return Shape(vertices[:-1], shape.bulges, True)
-    return Shape(vertices, (*shape.bulges, 0.0), True) if len(vertices) > 2 else shape
+        return LineShape(vertices[:-1], shape.bulges, True)
+    return LineShape(vertices, (*shape.bulges, 0.0), True) if len(vertices) > 2 else shape
 
 
-def _reversed(shape: Shape) -> Shape:
+def _reversed(shape: LineShape) -> LineShape:
     sides = len(shape.vertices) - 1
     bulges = (*shape.bulges[:sides][::-1], *shape.bulges[sides:])
-    return Shape(shape.vertices[::-1], tuple(0.0 - bulge for bulge in bulges), shape.closed)
+    return LineShape(shape.vertices[::-1], tuple(0.0 - bulge for bulge in bulges), shape.closed)

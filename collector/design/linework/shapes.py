@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collector.design.linework.line import LevelPlane, LineProblem, Vertex
+from collector.design.linework.line import LevelPlane, LineProblem, LineVertex
 from collector.geodesy.ellipsoid import Ellipsoid
 from collector.messages import Angle, Message, message
 from collector.survey.codes.spec import Command
@@ -16,10 +16,10 @@ STRAIGHT = 0.001  # metres: a middle point that is nearer than this to the chord
 OUT_OF_SQUARE = math.radians(5)
 
 
-class Shape(NamedTuple):
+class LineShape(NamedTuple):
     """The geometry of a line, as `JobLine` holds it."""
 
-    vertices: tuple[Vertex, ...]
+    vertices: tuple[LineVertex, ...]
     bulges: tuple[float, ...]
     closed: bool
     problems: tuple[LineProblem, ...] = ()
@@ -36,7 +36,7 @@ def _bulges(start: complex, middle: complex, end: complex) -> tuple[float, float
     return first, second, third
 
 
-def _in_line(string: str, vertex: Vertex) -> LineProblem:
+def _in_line(string: str, vertex: LineVertex) -> LineProblem:
     said = message(
         "lines.arc_in_line",
         "{string}: the curve through {point} is drawn straight, since its three points are in line",
@@ -47,8 +47,8 @@ def _in_line(string: str, vertex: Vertex) -> LineProblem:
 
 
 def with_arcs(
-    ellipsoid: Ellipsoid, string: str, vertices: tuple[Vertex, ...], middles: Sequence[int], *, closed: bool
-) -> Shape:
+    ellipsoid: Ellipsoid, string: str, vertices: tuple[LineVertex, ...], middles: Sequence[int], *, closed: bool
+) -> LineShape:
     """Draw an arc through each of the `middles` and its two neighbours. Where two share a side, the first has it."""
     count, problems = len(vertices), []
     bulges = [0.0] * (count - (not closed))
@@ -58,25 +58,25 @@ def with_arcs(
             bulges[middle - 1 : middle + 1] = found[:2]
         else:
             problems.append(_in_line(string, vertices[middle]))
-    return Shape(vertices, tuple(bulges), closed, tuple(reversed(problems)))
+    return LineShape(vertices, tuple(bulges), closed, tuple(reversed(problems)))
 
 
 def as_commanded(
     ellipsoid: Ellipsoid,
     string: str,
-    vertices: tuple[Vertex, ...],
+    vertices: tuple[LineVertex, ...],
     commands: Sequence[Set[Command]],
     *,
     closed: bool,
     is_finished: bool,
-) -> Shape:
+) -> LineShape:
     """Shape a string by the commands of its shots. One that is not finished may yet get the points that it lacks."""
     given = set[Command]().union(*commands)
     if len(vertices) == 3 and "rectangle" in given:
         return _rectangle(ellipsoid, string, vertices)
     if len(vertices) == 3 and "circle" in given:
         found = _bulges(*LevelPlane(ellipsoid, vertices).plan.tolist())
-        return Shape(vertices, found or (0.0, 0.0), bool(found), () if found else (_in_line(string, vertices[1]),))
+        return LineShape(vertices, found or (0.0, 0.0), bool(found), () if found else (_in_line(string, vertices[1]),))
     closed = closed and len(vertices) > 2
     middles, short = _arc_middles(commands, len(vertices) - (not closed)) if "arc_start" in given else ([], [])
     short += [0] if given & {"rectangle", "circle"} else []
@@ -110,14 +110,14 @@ def _arc_middles(commands: Sequence[Set[Command]], last: int) -> tuple[list[int]
     return middles, short
 
 
-def _rectangle(ellipsoid: Ellipsoid, string: str, vertices: tuple[Vertex, ...]) -> Shape:
+def _rectangle(ellipsoid: Ellipsoid, string: str, vertices: tuple[LineVertex, ...]) -> LineShape:
     """Add the fourth corner, opposite the second. The three that were shot stay where they are."""
     plane, (one, two, three) = LevelPlane(ellipsoid, vertices), vertices
     first, second, third = plane.plan.tolist()
     lat, lon = plane.on_earth(np.array([first + third - second]))
     h, elevation = one.h + three.h - two.h, one.elevation + three.elevation - two.elevation
     level = one.level + three.level - two.level
-    corner = Vertex("", 0, float(lat[0]), float(lon[0]), h, elevation, level, one.flags | two.flags | three.flags)
+    corner = LineVertex("", 0, float(lat[0]), float(lon[0]), h, elevation, level, one.flags | two.flags | three.flags)
     angle = abs(cmath.phase((third - second) * (first - second).conjugate()))
     said = message(
         "lines.out_of_square",
@@ -127,4 +127,4 @@ def _rectangle(ellipsoid: Ellipsoid, string: str, vertices: tuple[Vertex, ...]) 
         angle=Angle(math.degrees(angle)),
     )
     problems = (LineProblem(string, two.name, said),) if abs(angle - math.pi / 2) > OUT_OF_SQUARE else ()
-    return Shape((*vertices, corner), (0.0,) * 4, True, problems)
+    return LineShape((*vertices, corner), (0.0,) * 4, True, problems)

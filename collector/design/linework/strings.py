@@ -4,8 +4,8 @@ from collections.abc import Set
 from dataclasses import dataclass, field
 
 from collector.design.linework.library import Code, CodeUse
-from collector.design.linework.line import Vertex
-from collector.design.linework.shapes import Shape, as_commanded
+from collector.design.linework.line import LineVertex
+from collector.design.linework.shapes import LineShape, as_commanded
 from collector.geodesy.ellipsoid import Ellipsoid
 from collector.survey.codes.spec import Command
 
@@ -19,15 +19,15 @@ class CodedString:
 
     string: str
     code: Code
-    vertices: list[Vertex] = field(default_factory=list)
+    vertices: list[LineVertex] = field(default_factory=list)
     commands: list[Set[Command]] = field(default_factory=list)
     is_closed: bool = False
     is_finished: bool = False
     is_figure: bool = False  # a rectangle or a circle, which its third point finishes
     was_ended: bool = False  # by a shot that is now left out, and that the next one may take again
-    shaped: Shape | None = None  # kept until it changes
+    shaped: LineShape | None = None  # kept until it changes
 
-    def shape(self, ellipsoid: Ellipsoid) -> Shape:
+    def shape(self, ellipsoid: Ellipsoid) -> LineShape:
         """Give its geometry."""
         if self.shaped is None:
             closed = self.is_closed or self.code.spec.kind == "area"
@@ -46,7 +46,7 @@ class Stringer:
         self._last: dict[str, CodedString] = {}
         self._owed: dict[str, Set[Command]] = {}  # by points that were passed over, to the next one
 
-    def add(self, use: CodeUse, vertex: Vertex) -> None:
+    def add(self, use: CodeUse, vertex: LineVertex) -> None:
         """Join a point to its string."""
         name = use.string
         commands = use.commands | self._owed.pop(name) if name in self._owed else use.commands

@@ -8,7 +8,7 @@ from typing import Annotated
 from pydantic import Field
 
 from collector.design.designs import Designs
-from collector.design.linework.line import JobLine, Vertex
+from collector.design.linework.line import JobLine, LineVertex
 from collector.design.linework.mending import anchor_at
 from collector.design.linework.spec import MAX_VERTICES, LineSpec, Mend, MendKind
 from collector.engine.corrections.of_designs import put_designs, remove_design
@@ -117,7 +117,7 @@ def mend_line(engine: Engine, asked: MendRequest) -> Effect:
     return correct(engine, MendLine(mend=mend, reason=asked.reason))
 
 
-def _vertex(line: JobLine, among: Sequence[Vertex], name: str | None) -> Vertex:
+def _vertex(line: JobLine, among: Sequence[LineVertex], name: str | None) -> LineVertex:
     if vertex := next((vertex for vertex in among if vertex.name == name), None):
         return vertex
     raise UserError(message("lines.which_point", "name the point of {line} at which to mend it", line=line.name))

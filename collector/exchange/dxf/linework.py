@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from collector.design.linework.library import Code, Meaning
+from collector.design.linework.library import Code, CodeMeaning
 from collector.design.linework.line import JobLine
 from collector.design.linework.symbols import DASHES, SYMBOLS
 from collector.exchange.delivered_lines import delivered_lines, on_plan
@@ -52,7 +52,7 @@ def _line_type(sheet: "DrawingSheet", code: Code) -> str:
     return name
 
 
-def add_symbols(sheet: "DrawingSheet", meaning: Meaning, place: "Position", ending: str) -> None:
+def add_symbols(sheet: "DrawingSheet", meaning: CodeMeaning, place: "Position", ending: str) -> None:
     """Draw a point's symbols as blocks, and write its attributes under its other labels."""
     for use in meaning.uses:
         if use.code.spec.symbol:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from collector.design.linework.library import Meaning
+from collector.design.linework.library import CodeMeaning
 from collector.design.surfaces.surface import Surface
 from collector.exchange.delivered_roads import delivered_roads
 from collector.exchange.delivered_surfaces import drawn_surface, has_points, tell_other_kind
@@ -66,7 +66,7 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
         layer, role = values["code"] or values["role"].upper(), values["role"]
         layer = f"{DESIGN_LAYER}-{layer}" if role == "design" and values["code"] else layer
         ending = "-2D" if height is None and not flat else ""
-        meaning = Meaning() if role == "design" else library.read(values["code"] or "")
+        meaning = CodeMeaning() if role == "design" else library.read(values["code"] or "")
         layer = code_layer(sheet, meaning.uses[0].code, ending) if meaning.uses else sheet.layer(layer + ending)
         x, y, z = values["east"] * scale, values["north"] * scale, 0.0 if flat or height is None else round(height, 4)
         sheet.space.add_point((x, y, z), dxfattribs={"layer": layer})

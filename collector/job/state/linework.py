@@ -13,9 +13,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from collector.design.linework.library import CodeUse, Library
-from collector.design.linework.line import JobLine, LineProblem, Vertex
+from collector.design.linework.line import JobLine, LineProblem, LineVertex
 from collector.design.linework.mending import Draft, Mender
-from collector.design.linework.shapes import Shape, with_arcs
+from collector.design.linework.shapes import LineShape, with_arcs
 from collector.design.linework.spec import LineSpec
 from collector.design.linework.strings import CodedString, Stringer
 from collector.job.state.job_state import JobState
@@ -53,7 +53,7 @@ def linework_of(state: JobState) -> Linework:
     return derivation.up_to_date(state)
 
 
-def vertices_of(control: Control, table: Table) -> list[Vertex | None]:
+def vertices_of(control: Control, table: Table) -> list[LineVertex | None]:
     """Turn a table's rows into vertices, with None for those that have no position."""
     numbers, grid = table.numbers, control.grid
     if grid.on_earth:
@@ -63,7 +63,7 @@ def vertices_of(control: Control, table: Table) -> list[Vertex | None]:
     h, elevation = numbers["h"], numbers["elevation"]
     level = np.nan_to_num(np.where(np.isfinite(h), h, elevation), nan=control.usual_height)
     columns = (column.tolist() for column in (table.shot, lat, lon, h, elevation, level, table.flags))
-    rows = zip(map(Vertex._make, zip(table.name, *columns, strict=True)), np.isfinite(lat).tolist(), strict=True)
+    rows = zip(map(LineVertex._make, zip(table.name, *columns, strict=True)), np.isfinite(lat).tolist(), strict=True)
     return [vertex if is_placed else None for vertex, is_placed in rows]
 
 
@@ -168,7 +168,7 @@ class _Derivation:
             elif not (0 <= other_face < shot and readings.codes[other_face] == code):
                 self._join(uses[code], name, number, elsewhere[shot] if shot in elsewhere else places.get(name))
 
-    def _join(self, uses: list[CodeUse], name: str, shot: int, vertex: Vertex | None) -> None:
+    def _join(self, uses: list[CodeUse], name: str, shot: int, vertex: LineVertex | None) -> None:
         if vertex and vertex.shot != shot:
             vertex = vertex._replace(shot=shot)
         for use in uses:
@@ -188,7 +188,7 @@ class _Derivation:
         )
         self._problems.append(LineProblem(string, names[0], said))
 
-    def _drawn_line(self, spec: LineSpec, places: dict[str, Vertex]) -> Draft:
+    def _drawn_line(self, spec: LineSpec, places: dict[str, LineVertex]) -> Draft:
         if lacking := [name for name in spec.points if name not in places]:
             self._awaited.update(lacking)
             self._tell_unplaced(spec.name, lacking)
@@ -234,12 +234,12 @@ class _Derivation:
         return Linework(self._library, lines, still_open, self._unknown, problems, edition)
 
 
-def _has_shape(line: JobLine, shape: Shape) -> bool:
+def _has_shape(line: JobLine, shape: LineShape) -> bool:
     is_same = line.vertices is shape.vertices or line.vertices == shape.vertices
     return is_same and (line.bulges is shape.bulges or line.bulges == shape.bulges) and line.closed == shape.closed
 
 
-def _places(state: JobState, names: set[str]) -> dict[str, Vertex]:
+def _places(state: JobState, names: set[str]) -> dict[str, LineVertex]:
     """Find the named points that have a position, just as they are listed and exported."""
     vertices = vertices_of(state.survey.control, state.all_points(names).table) if names else []
     return {vertex.name: vertex for vertex in reversed(vertices) if vertex}

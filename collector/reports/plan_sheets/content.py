@@ -30,7 +30,7 @@ class PlanPoints(NamedTuple):
     flagged: Sequence[bool]
 
 
-class PlanLine(NamedTuple):
+class StyledLine(NamedTuple):
     """A line, with any arcs as short chords."""
 
     places: Array
@@ -80,7 +80,7 @@ class PlanContent:
 
     extent: Array  # the places that must be on them
     points: PlanPoints
-    lines: Sequence[PlanLine]
+    lines: Sequence[StyledLine]
     contours: Sequence[Contour]
     contour_styles: tuple[PlanStyle, PlanStyle]  # ordinary, and index
     parcels: Sequence[PlanParcel]

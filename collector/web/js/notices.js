@@ -81,7 +81,7 @@ export async function orForced(send, insists) {
  * Makes a correction, says how far things moved, and offers to undo it.
  * @template {Method} M
  * @template {Route<M>} R
- * @param {M} method @param {R & Correcting<M, R>} route @param {Sent<M, R>} [body] @param {Query<M, R>} [query]
+ * @param {M & Correcting<M, R>} method @param {R} route @param {Sent<M, R>} [body] @param {Query<M, R>} [query]
  */
 export async function correct(method, route, body, query) {
   // The types of all correcting routes together are too many for the type check.
