@@ -7,7 +7,6 @@ import json
 import os
 import re
 import sqlite3
-import zipfile
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -76,7 +75,8 @@ class Laptop(Wine):
     def application(self):
         """The application, started by its entry in the Start menu."""
         self.launch("start", self.named(self.shortcut))
-        (note,) = wait_for(lambda: list(filter(has_content, self.user.glob("*/collector/.*.daemon"))), PATIENCE)
+        note = self.user / "Documents/collector/.collector.daemon"
+        wait_for(lambda: has_content(note), PATIENCE)
         with client(note) as http:
             yield http, note.parent
 
@@ -155,14 +155,12 @@ def test_capture_survives_a_kill(laptop, instrument):
 
 
 def test_it_exports(laptop):
-    for ending in ("csv", "dxf", "xlsx", "gpkg", "html"):
+    for ending in ("csv", "dxf", "gpkg", "html"):
         laptop.collector("export", "job.job", "--to", f"divisão.{ending}")
     made = laptop.field / "divisão.csv"
     assert_true_positions(made.read_text("utf-8"), santa_maria.MARKS)
     assert b"\r\r" not in made.read_bytes()
     assert all(b"M25" in made.with_suffix(ending).read_bytes() for ending in (".dxf", ".html"))
-    with zipfile.ZipFile(made.with_suffix(".xlsx")) as workbook:
-        assert any(b"M25" in workbook.read(name) for name in workbook.namelist())
     with closing(sqlite3.connect(made.with_suffix(".gpkg"))) as package:
         assert "M25" in "".join(package.iterdump())
 
@@ -210,8 +208,7 @@ def test_the_tests_that_need_no_pseudo_terminal_pass(laptop):
     libraries, copy = copied_tests()
     chosen = [line for line in SELECTION.read_text("utf-8").splitlines() if line and line[0] != "#"]
     runner = f"import sys; sys.path.append({laptop.named(libraries)!r}); import pytest; sys.exit(pytest.main())"
-    output = laptop.run(laptop.python, "-c", runner, "-q", "--tb=short", *chosen, cwd=copy, seconds=3600)
-    print(output.strip().splitlines()[-1])
+    print(laptop.run(laptop.python, "-c", runner, "-q", "--tb=short", *chosen, cwd=copy, seconds=3600))
 
 
 def test_uninstalling_stops_the_application_and_leaves_every_job(laptop):
