@@ -56,7 +56,7 @@ def test_landxml_lines_and_curves(turn, middle):
         (landxml('<CoordinateSystem horizontalDatum="SAD69"/>' + CG_POINTS), "lists.other_datum", None),
         (landxml("<a>" * 1000), "files.xml_too_deep", None),
         ('<!DOCTYPE a [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]><LandXML>&b;</LandXML>', "files.xml_entities", None),
-        ('<?xml version="1.0"?><kml></kml>', "lists.other_xml", None),
+        ('<?xml version="1.0"?><gpx></gpx>', "lists.other_xml", None),
     ],
     ids=lambda value: str(value)[-20:],
 )
