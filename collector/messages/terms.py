@@ -135,6 +135,7 @@ TERMS: dict[str, Message] = {
     "surveyor": message("plotting.term_surveyor", "surveyor"),
     "credential": message("plotting.term_credential", "credential"),
     "logo": message("plotting.term_logo", "logo"),
+    "length_in": message("roads.term_length_in", "length before the intersection"),
     "crossing": message("terms.crossing", "crossing"),
     "corner": message("terms.corner", "corner"),
     "at": message("terms.at", "from point"),
