@@ -28,7 +28,7 @@ _line = together(click.argument("at", metavar="A"), click.argument("towards", me
 
 @click.group("cogo")
 def command() -> None:
-    """Construct points: runs, intersections, offsets, divided lines and grids."""
+    """Construct points from others, such as a run or an intersection."""
 
 
 @command.command()

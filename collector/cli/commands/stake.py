@@ -51,7 +51,7 @@ QUESTIONS = {
 @click.option("--stop", is_flag=True, help="End the stakeout, so that readings are shots again.")
 @with_client
 def command(client: Client, stop: bool, force: bool, through: str | None, **options: Any) -> None:
-    """Guide the pole to a point, a list like 3-10,15, a line, an arc or a road.
+    """Guide the pole to a point, a list, a line, an arc or a road.
 
     Enter measures, s stores, q ends. Meanwhile every reading is a trial.
     """
