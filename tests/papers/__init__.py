@@ -1,0 +1,1 @@
+"""Kept parcels and their papers."""
