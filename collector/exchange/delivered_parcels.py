@@ -1,10 +1,10 @@
 """A job's kept parcels on their way into a drawing, as closed areas among its lines."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from collector.design.linework.library import Code
-from collector.design.linework.line import JobLine
-from collector.design.linework.line import Vertex as LineVertex
+from collector.design.linework.line import JobLine, LineVertex
 from collector.errors import UserError
 from collector.exchange.delivery import Delivery, some_names
 from collector.messages import message
@@ -12,6 +12,9 @@ from collector.survey.codes.spec import CodeSpec
 from collector.survey.parcels.record import KeptParcel
 from collector.survey.parcels.vertex import Vertex
 from collector.survey.points.named_points import PointFinder
+
+if TYPE_CHECKING:
+    from collector.survey.parcels.parcel import Parcel
 
 PARCEL = Code("PARCEL", CodeSpec(kind="area", layer="PARCELS"))
 
@@ -47,19 +50,27 @@ def delivered_parcels(delivery: Delivery) -> list[JobLine]:
     return outlines
 
 
-def _outline(delivery: Delivery, kept: KeptParcel) -> ParcelOutline:
+def _measured(delivery: Delivery, kept: KeptParcel) -> "Parcel":
     from collector.survey.parcels.parcel import measure
+    from collector.survey.parcels.parts import measure_part
 
     state, grid = delivery.state, delivery.grid
     names, finder = state.parcels.placed_by(kept), PointFinder(state.survey)
     ring = [Vertex(name, finder.find(name)) for name in names]
+    if whole := state.parcels.heights_from(kept):
+        return measure_part(_measured(delivery, whole), ring)
     has_height = kept.mean_height is not None or any(vertex.position.kind for vertex in ring)
     parcel = measure(grid, ring, height=kept.mean_height if has_height else 0.0)
     if grid.on_earth and not has_height:
         delivery.tell(
             message("holdings.no_height", "Parcel {name} has no heights: its area is on the ellipsoid.", name=kept.name)
         )
-    table = state.all_points(set(names)).table
+    return parcel
+
+
+def _outline(delivery: Delivery, kept: KeptParcel) -> ParcelOutline:
+    parcel, grid = _measured(delivery, kept), delivery.grid
+    table = delivery.state.all_points(set(parcel.names)).table
     rows = {name: row for row, name in enumerate(table.name)}
     vertices = tuple(
         LineVertex(

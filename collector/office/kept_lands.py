@@ -8,6 +8,7 @@ from collector.engine.kept_parcels import find_parcel
 from collector.messages import Length, Listed, Message, message
 from collector.office.parcel_source import JobCopy
 from collector.survey.parcels.parcel import Parcel, measure
+from collector.survey.parcels.parts import measure_part
 from collector.survey.parcels.record import KeptParcel
 from collector.survey.parcels.vertex import Particulars, Vertex
 from collector.survey.points.fix import horizontal_miss
@@ -54,7 +55,10 @@ def kept_land(job: JobCopy, name: str) -> KeptLand:
         warnings.append(
             message("papers.designed", "As designed, and not as set in the ground: {names}.", names=Listed(unset))
         )
-    parcel = measure(state.survey.control.grid, vertices, height=kept.mean_height)
+    if whole := state.parcels.heights_from(kept):
+        parcel = measure_part(kept_land(job, whole.name).parcel, vertices)
+    else:
+        parcel = measure(state.survey.control.grid, vertices, height=kept.mean_height)
     return KeptLand(kept, parcel, [*parcel.warnings, *warnings], notes)
 
 

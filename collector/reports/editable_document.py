@@ -1,6 +1,7 @@
 """Turns the body of a printable page into OpenDocument text, which LibreOffice and Word can edit."""
 
 import io
+import re
 import zipfile
 from collections.abc import Iterable, Iterator
 from xml.etree.ElementTree import Element, fromstring
@@ -17,6 +18,7 @@ _MANIFEST = (
     '<manifest:file-entry manifest:full-path="content.xml" manifest:media-type="text/xml"/>'
     '<manifest:file-entry manifest:full-path="styles.xml" manifest:media-type="text/xml"/></manifest:manifest>'
 )
+_HYPHEN_OF_ANGLE = re.compile(r"(?<= )-(?=\d+°)")  # a line may break after a hyphen, but not after a minus sign
 _BOLD, _WITH_NEXT = 'fo:font-weight="bold"', 'fo:keep-with-next="always"'
 _PARAGRAPHS = {  # each style's layout and lettering
     "Title": ('fo:text-align="center" fo:margin-bottom="4mm"', f'fo:font-size="15pt" {_BOLD}'),
@@ -116,7 +118,7 @@ def _cell(cell: Element) -> str:
 
 
 def _paragraph(block: Element, style: str) -> str:
-    return f'<text:p text:style-name="{style}">{_inline(block)}</text:p>'
+    return f'<text:p text:style-name="{style}">{_HYPHEN_OF_ANGLE.sub("−", _inline(block))}</text:p>'
 
 
 def _inline(node: Element) -> str:

@@ -130,3 +130,16 @@ def test_a_parcel_is_a_polygon_in_each_drawing(farm):
     assert "<Polygon>" in export(farm.job, "a.kml")[0].read_text("utf-8")
     assert f'name="{NAME}"' in export(farm.job, "a.xml")[0].read_text("utf-8")
     assert b"areas" in export(farm.job, "a.gpkg")[0].read_bytes()
+
+
+def test_parts_agree_on_their_common_side_and_add_up(farm):
+    divide(farm, NAME, parts=2, parallel_to="V6,V1")
+    one, other = (kept_land(open_job(farm.job), f"{NAME} {number}").parcel for number in (1, 2))
+    lengths = [s.length for part in (one, other) for s in part.sides if {s.start.name, s.end.name} == {"D1", "D2"}]
+    assert lengths[0] == pytest.approx(lengths[1], rel=0, abs=1e-5)
+    assert one.perimeter + other.perimeter - sum(lengths) == pytest.approx(
+        kept_land(open_job(farm.job), NAME).parcel.perimeter, rel=0, abs=0.005
+    )
+    features = json.loads(export(farm.job, "a.geojson")[0].read_text("utf-8"))["features"]
+    areas = [feature["properties"]["area"] for feature in features if feature["geometry"]["type"] == "Polygon"]
+    assert areas[1:] == pytest.approx([one.area, other.area], rel=0, abs=0.001)

@@ -1,6 +1,5 @@
 """From a ring of points to each heir's papers, on the page and in Portuguese."""
 
-
 from tests.papers.farm import CORNERS, model, text_of, unpacked
 from tests.web.bringing_in import fill
 from tests.web.portuguese import assert_portuguese

@@ -6,8 +6,17 @@ from xml.dom import minidom
 from collector.notation import printable
 
 _ROWS, _COLUMNS = "table:number-rows-repeated", "table:number-columns-repeated"
-_VALUES = ("table:formula", "office:value", "office:string-value", "office:date-value", "office:boolean-value")
-_VALUES += ("office:time-value", "office:currency", "office:value-type", "calcext:value-type")  # type: ignore[assignment]
+_VALUES = (
+    "table:formula",
+    "office:value",
+    "office:string-value",
+    "office:date-value",
+    "office:boolean-value",
+    "office:time-value",
+    "office:currency",
+    "office:value-type",
+    "calcext:value-type",
+)
 
 
 def _children(parent: minidom.Element, *tags: str) -> list[minidom.Element]:
@@ -37,7 +46,7 @@ def _singly(nodes: list[minidom.Element], repeats: str) -> Iterator[minidom.Elem
             assert one is not None and node.parentNode is not None
             one.removeAttribute(repeats)
             node.setAttribute(repeats, str(left))
-            node.parentNode.insertBefore(one, node)  # type: ignore[arg-type]
+            node.parentNode.insertBefore(one, node)
             yield one
         yield node
 

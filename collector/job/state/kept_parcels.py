@@ -67,6 +67,11 @@ class KeptParcels:
         earlier = (p for p in self.by_name.values() if (p.division or 0) < part.division)
         return next((parcel for parcel in earlier if is_same_ring(parcel.ring, ring)), None)
 
+    def heights_from(self, part: KeptParcel) -> KeptParcel | None:
+        """Give the whole whose boundary gives the heights that a part lacks, unless that has a mean of its own."""
+        whole = self.whole_of(part)
+        return whole if whole and part.mean_height in (None, whole.mean_height) else None
+
     def parts_of(self, whole: KeptParcel) -> list[KeptParcel]:
         """Give the parts of a parcel's latest division, if they are kept."""
         entry = self.division_of(whole)
@@ -92,7 +97,7 @@ class KeptParcels:
         outline = self._divisions.made[part.division].outline if part.division else None
         if not (whole and outline):
             return {}
-        old, stated, found = set(whole.ring), whole.stated(), {}
+        old, stated, found = set(whole.ring), whole.stated(), dict[frozenset[str], KeptSide]()
         first = next(place for place, name in enumerate(outline.boundary) if name in old)
         run: list[tuple[str, str]] = []
         for ends in ends_of_sides(outline.boundary[first:] + outline.boundary[:first]):

@@ -20,6 +20,8 @@ import { officeTool } from "./tool.js";
 
 /** @typedef {Schemas["KeptParcelRow"]} Kept */
 
+const MOST_BUTTONS = 8; // more parcels are chosen from the list
+
 /** @type {Kept[]} */
 let kept = [];
 let hasModel = false;
@@ -60,7 +62,9 @@ async function takeModel(file) {
 
 /** @param {Kept} parcel */
 function sidesView(parcel) {
-  const labels = parcel.sides.map((side) => [side.neighbour, side.owner].filter(Boolean).join(" – ") || side.registration);
+  const labels = parcel.sides.map(
+    (side) => [side.neighbour, side.owner].filter(Boolean).join(" – ") || side.registration,
+  );
   const line = (/** @type {Schemas["KeptSideRow"]} */ side, /** @type {number} */ place) =>
     pressable(
       () => editSide(parcel, place, show),
@@ -68,7 +72,11 @@ function sidesView(parcel) {
       labels[place] ? h("span", labels[place]) : h("span.detail", t.papers.noNeighbour),
       h("span.detail", Object(t.papers.boundaries)[side.boundary] ?? side.boundary),
     );
-  return h("details.kept-list", h("summary", t.papers.sides(labels.filter(Boolean).length, labels.length)), parcel.sides.map(line));
+  return h(
+    "details.kept-list",
+    h("summary", t.papers.sides(labels.filter(Boolean).length, labels.length)),
+    parcel.sides.map(line),
+  );
 }
 
 /** @param {Kept} parcel */
@@ -91,9 +99,11 @@ function parcelView(tool) {
   const [words, parcel] = [t.papers, chosen(tool.form.texts.parcel)];
   if (!parcel) return null;
   const { name } = parcel;
+  const choice = (/** @type {Kept} */ other) => button(other.name, () => show(other.name), { pressed: other === parcel });
   const keepParts = () => correct("POST", "parcels/parts", undefined, { name }).then(refresh);
   return h(
     ".kept-parcel",
+    kept.length > 1 && kept.length <= MOST_BUTTONS && h(".actions", kept.map(choice)),
     h("h3", name),
     h("p.detail", [parcel.owner, parcel.registration, parcel.municipality].filter(Boolean).join(" · ")),
     parcel.whole && h("p.detail", words.partOf(parcel.whole)),
@@ -101,8 +111,11 @@ function parcelView(tool) {
       ".actions",
       button(words.holderAndTitle, () => editFacts(parcel, show), { icon: "edit" }),
       button(t.plan.firm, editFirm, { icon: "edit" }),
-      !parcel.is_divided && button(t.desk.divide.title, () => divide.open({ points: pointsOf(parcel) }), { icon: "divide" }),
-      parcel.is_divided && !parcel.parts.length && button(words.keepParts, () => attempt(keepParts), { icon: "divide" }),
+      !parcel.is_divided &&
+        button(t.desk.divide.title, () => divide.open({ points: pointsOf(parcel) }), { icon: "divide" }),
+      parcel.is_divided &&
+        !parcel.parts.length &&
+        button(words.keepParts, () => attempt(keepParts), { icon: "divide" }),
       parcel.incra &&
         button(hasModel ? words.modelKept : words.giveModel, () => pickFile((file) => attempt(() => takeModel(file))), {
           icon: hasModel ? "good" : "import",
@@ -119,11 +132,17 @@ const requestOf = ({ parcel, ...others }) => given({ ...others, parcel: parcel.s
 /** @param {Schemas["ParcelPapers"]} row @param {boolean} isNamed */
 function doubtsView({ name, warnings, findings, notes }, isNamed) {
   const paragraphs = (/** @type {string[]} */ texts) => texts.map((text) => h("p", text));
-  const [first, rest] = firstRows((findings ?? []).map(({ vertex, message }) => `${vertex}: ${message}`), 8);
+  const [first, rest] = firstRows(
+    (findings ?? []).map(({ vertex, message }) => `${vertex}: ${message}`),
+    8,
+  );
   return [
     isNamed && h("h3", name),
     warnings.length > 0 && notice("bad", t.papers.inDoubt, paragraphs(warnings)),
-    findings && (first.length ? notice("warn", t.desk.parcel.findings, paragraphs([...first, rest])) : notice("good", t.desk.parcel.noFindings)),
+    findings &&
+      (first.length
+        ? notice("warn", t.desk.parcel.findings, paragraphs([...first, rest]))
+        : notice("good", t.desk.parcel.noFindings)),
     h(".detail", paragraphs(notes)),
   ];
 }
@@ -136,19 +155,40 @@ export const papers = officeTool({
   refresh,
   unavailable: () =>
     !kept.length &&
-    emptyState("parcel", t.papers.none, t.papers.noneAdvice, button(t.desk.parcel.title, () => (location.hash = "office/parcel"), { kind: "primary" })),
+    emptyState(
+      "parcel",
+      t.papers.none,
+      t.papers.noneAdvice,
+      button(t.desk.parcel.title, () => (location.hash = "office/parcel"), { kind: "primary" }),
+    ),
   intro: parcelView,
   fields: () => [
-    { key: "parcel", label: t.papers.parcel, choices: Object.fromEntries(kept.map(({ name }) => [`=${name}`, name])), wide: true },
+    {
+      key: "parcel",
+      label: t.papers.parcel,
+      choices: Object.fromEntries(kept.map(({ name }) => [`=${name}`, name])),
+      wide: true,
+    },
     { key: "paper", label: t.plan.paper, choices: PAPERS },
     { key: "scale", label: t.plan.scale, hint: t.plan.scaleHint },
-    { key: "with_parts", label: t.papers.withParts, kind: "switch", wide: true, when: ({ parcel }) => chosen(parcel)?.parts.length },
+    {
+      key: "with_parts",
+      label: t.papers.withParts,
+      kind: "switch",
+      wide: true,
+      when: ({ parcel }) => chosen(parcel)?.parts.length,
+    },
   ],
 
   async preview(values) {
     const report = await call("POST", "office/papers", requestOf(values));
-    const shown = report.parcels.slice(report.parcels.length > 1 ? 1 : 0).flatMap(({ name }) => chosen(`=${name}`) ?? []);
-    const ringOf = async (/** @type {Kept} */ parcel) => ({ name: parcel.name, at: placed(await get("places", { names: pointsOf(parcel) })) });
+    const shown = report.parcels
+      .slice(report.parcels.length > 1 ? 1 : 0)
+      .flatMap(({ name }) => chosen(`=${name}`) ?? []);
+    const ringOf = async (/** @type {Kept} */ parcel) => ({
+      name: parcel.name,
+      at: placed(await get("places", { names: pointsOf(parcel) })),
+    });
     return { report, rings: await Promise.all(shown.map(ringOf)) };
   },
   result: ({ report }) => [
@@ -157,7 +197,11 @@ export const papers = officeTool({
       report.parcels.map(({ name, area, perimeter }) => [name, landArea(area), length(perimeter)]),
     ),
     report.parcels.map((row) => doubtsView(row, report.parcels.length > 1)),
-    h("details.kept-list", h("summary", t.papers.files), report.files.map((file) => h("p.detail", file))),
+    h(
+      "details.kept-list",
+      h("summary", t.papers.files),
+      report.files.map((file) => h("p.detail", file)),
+    ),
     h("p.detail", t.papers.drafts),
   ],
   extent: ({ rings }) => rings.flatMap(({ at }) => at),
@@ -166,6 +210,11 @@ export const papers = officeTool({
   },
   papers: (values) => [
     officePaper(t.papers.readMemorial, "preview.html", "office/papers", requestOf(values)),
-    officePaper(t.papers.download, `${values.parcel.slice(1, 60).replace(/[^\p{L}\p{N}]+/gu, "-")}.zip`, "office/papers", requestOf(values)),
+    officePaper(
+      t.papers.download,
+      `${values.parcel.slice(1, 60).replace(/[^\p{L}\p{N}]+/gu, "-")}.zip`,
+      "office/papers",
+      requestOf(values),
+    ),
   ],
 });

@@ -12,7 +12,9 @@ import { NATURES, SITUATIONS } from "./sigef_choices.js";
 
 /** An emptied text is sent as empty. @param {Values} values @returns {any} */
 const asTexts = (values) =>
-  Object.fromEntries(Object.entries(values).map(([key, value]) => [key, key === "mean_height" ? value : (value ?? "")]));
+  Object.fromEntries(
+    Object.entries(values).map(([key, value]) => [key, key === "mean_height" ? value : (value ?? "")]),
+  );
 
 /** @param {string[]} texts @param {string} [own] which may be none of them */
 const choicesOf = (texts, own) => Object.fromEntries(["", ...texts, own ?? ""].map((text) => [text, text || "—"]));
@@ -39,7 +41,13 @@ function factFields(values) {
     { key: "municipality", label: words.municipality, value: values.municipality },
     { key: "responsibility", label: words.responsibility, value: values.responsibility },
     { key: "incra", label: words.incra, kind: "switch", value: values.incra, wide: true, when: onEarth },
-    { key: "situation", label: words.situation, choices: choicesOf(SITUATIONS, situation), value: situation, when: isRural },
+    {
+      key: "situation",
+      label: words.situation,
+      choices: choicesOf(SITUATIONS, situation),
+      value: situation,
+      when: isRural,
+    },
     { key: "nature", label: words.nature, choices: choicesOf(NATURES, nature), value: nature, when: isRural },
     { key: "points", label: t.desk.parcel.vertices, value: values.points, required: true },
     { key: "mean_height", label: t.desk.parcel.meanHeight, kind: "length", value: values.mean_height, when: onEarth },
@@ -80,9 +88,20 @@ export function editSide(kept, place, done) {
     fields: [
       { key: "neighbour", label: words.neighbour, value: side.neighbour, wide: true },
       { key: "end", label: words.until, choices: ends },
-      { key: "boundary", label: words.boundary, choices: { "": "—", ...Object.fromEntries(kinds) }, value: side.boundary },
+      {
+        key: "boundary",
+        label: words.boundary,
+        choices: { "": "—", ...Object.fromEntries(kinds) },
+        value: side.boundary,
+      },
       ...holdingFields(side),
-      { key: "inaccessible", label: words.inaccessible, kind: "switch", value: side.inaccessible, when: () => kept.incra },
+      {
+        key: "inaccessible",
+        label: words.inaccessible,
+        kind: "switch",
+        value: side.inaccessible,
+        when: () => kept.incra,
+      },
     ],
     submit({ end, ...values }, changed) {
       // A part goes on inheriting its neighbour if only the kind of this one side is changed.
@@ -101,7 +120,14 @@ export function editCorner(kept, { name, code, method, stake, staked }, done) {
     fields: [
       { key: "code", label: words.code, value: code },
       { key: "method", label: words.method, hint: words.methodHint, value: method, when: () => kept.incra },
-      { key: "staked", label: words.useStake(stake ?? ""), kind: "switch", value: staked, wide: true, when: () => stake || staked },
+      {
+        key: "staked",
+        label: words.useStake(stake ?? ""),
+        kind: "switch",
+        value: staked,
+        wide: true,
+        when: () => stake || staked,
+      },
     ],
     submit: (_, changed) => change(kept, { corners: [{ ...asTexts(changed), name }] }, done),
   });
@@ -119,7 +145,11 @@ export function editAllCorners(kept, done) {
       { key: "staked", label: words.useStakes, kind: "switch", wide: true, when: () => hasStakes },
     ],
     submit({ first_code, method, staked }) {
-      const corners = kept.corners.map(({ name, stake }) => ({ name, ...(method && { method }), ...(staked && stake && { staked }) }));
+      const corners = kept.corners.map(({ name, stake }) => ({
+        name,
+        ...(method && { method }),
+        ...(staked && stake && { staked }),
+      }));
       return change(kept, { first_code, corners }, done);
     },
   });
