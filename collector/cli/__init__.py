@@ -17,7 +17,7 @@ SECTIONS = {
     "In the field": ("status", "setup", "measure", "next", "point", "stake", "confirm", "edit", "show"),
     "Geometry": ("inverse", "cogo"),
     "Files": ("replay", "dump", "decode", "import", "transform", "export"),
-    "In the office": ("adjust", "georeference", "parcel", "divide", "compare", "plan", "surface", "volume"),
+    "In the office": ("adjust", "georeference", "parcel", "divide", "compare", "plan", "papers", "surface", "volume"),
     "Safekeeping": ("backup", "restore", "check", "capture"),
 }
 COMMANDS = [name for names in SECTIONS.values() for name in names]

@@ -39,6 +39,7 @@ _FREE_OF_ORDER = (
     kinds.MendLine,
     kinds.PutBaselines,
     kinds.PutDesigns,
+    kinds.PutParcels,
     kinds.PutPoints,
     kinds.PutSections,
     kinds.Undo,

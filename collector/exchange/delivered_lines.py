@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from collector.design.linework.line import JobLine, Trace
+from collector.exchange.delivered_parcels import delivered_parcels
 from collector.exchange.delivery import Delivery, ExportedPoints, some_names
 from collector.exchange.flag_words import flag_words
 from collector.geodesy.ellipsoid import Array
@@ -20,10 +21,12 @@ LINE_NUMBERS = ("length", "area")
 
 
 def delivered_lines(delivery: Delivery) -> list[JobLine]:
-    """Choose the lines to write, and tell what is amiss with them. Call it once, before `description`.
+    """Choose the lines and parcels to write, and tell what is amiss with them. Call it once, before `description`."""
+    return [*_linework(delivery), *delivered_parcels(delivery)]
 
-    A job with no library gives only the lines that were drawn in it, since nothing says what a drawing's lines are.
-    """
+
+def _linework(delivery: Delivery) -> list[JobLine]:
+    """A job with no library gives only the lines that were drawn in it: nothing says what a drawing's lines are."""
     state = delivery.state
     if not (library_of(state) or any(not spec.imported for spec in state.designs.lines.values())):
         return []

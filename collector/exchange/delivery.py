@@ -23,7 +23,7 @@ from collector.survey.points.point_table import SIGMAS, Table
 MOST_NAMED = 20
 NUMBERS = ("lat", "lon", "h", "east", "north", "elevation", *SIGMAS)
 OTHER_KIND: dict[HeightColumn, HeightColumn] = {"h": "elevation", "elevation": "h"}
-_SOLUTIONS = {
+SOLUTION_MEANINGS = {
     "measured": message("exports.as_measured", "as measured, not adjusted"),
     "compass": message("exports.by_compass_rule", "traverses adjusted by the compass rule"),
     "adjusted": message("exports.by_least_squares", "by least squares"),
@@ -202,14 +202,14 @@ class Delivery:
                 "exports.stale_solution",
                 "{name} ({meaning}; the adjustment is OUT OF DATE)",
                 name=name,
-                meaning=_SOLUTIONS[name],
+                meaning=SOLUTION_MEANINGS[name],
             )
-        return message("exports.named_solution", "{name} ({meaning})", name=name, meaning=_SOLUTIONS[name])
+        return message("exports.named_solution", "{name} ({meaning})", name=name, meaning=SOLUTION_MEANINGS[name])
 
     @property
     def solution_meaning(self) -> Message:
         """What the solution is, for a reader who has no use for its name."""
-        return _SOLUTIONS[self.state.solution]
+        return SOLUTION_MEANINGS[self.state.solution]
 
     @property
     def system(self) -> Message:

@@ -15,6 +15,25 @@ LENGTH_KEYS = frozenset(
 )
 
 TERMS: dict[str, Message] = {
+    # Kept parcels
+    "owner": message("terms.owner", "holder"),
+    "tax_number": message("terms.tax_number", "tax number"),
+    "registration": message("terms.registration", "title number"),
+    "cns": message("terms.cns", "registry office"),
+    "sncr": message("terms.sncr", "rural register"),
+    "municipality": message("terms.municipality", "municipality"),
+    "nature": message("terms.nature", "kind of land"),
+    "situation": message("terms.situation", "standing of the title"),
+    "responsibility": message("terms.responsibility", "record of responsibility"),
+    "incra": message("terms.incra", "INCRA's checks"),
+    "neighbour": message("terms.neighbour", "neighbour"),
+    "inaccessible": message("terms.inaccessible", "inaccessible"),
+    "corners": message("terms.corners", "vertices"),
+    "first_code": message("terms.first_code", "first code"),
+    "staked": message("terms.staked", "as staked"),
+    "parcel": message("terms.parcel", "parcel"),
+    "with_parts": message("terms.with_parts", "with its parts"),
+    "outline": message("terms.outline", "outline"),
     # Codes and lines
     "codes": message("terms.codes", "codes"),
     "commands": message("terms.commands", "commands for lines"),

@@ -26,6 +26,7 @@ from collector.survey.flags import flag_names
 from collector.survey.parcels import incra
 from collector.survey.parcels.division import Division, divide
 from collector.survey.parcels.parcel import Parcel, measure
+from collector.survey.parcels.record import DividedOutline
 from collector.survey.parcels.request import DivisionSpec
 from collector.survey.parcels.vertex import Particulars, Vertex
 from collector.survey.points.fix import horizontal_miss
@@ -185,7 +186,13 @@ class JobCopy:
         given = {vertex.name: vertex for vertex in (*division.parcel.vertices, *filter(None, [division.pivot]))}
         old = [as_point(control, name, vertex.position, with_height=True) for name, vertex in given.items()]
         new = [as_point(control, v.name, v.position, with_height=False) for v, _, _ in division.points]
+        boundary = []
+        for vertex in division.parcel.vertices:
+            on_side = sorted((p.distance, p.vertex.name) for p in division.points if p.side.start.name == vertex.name)
+            boundary += [vertex.name, *(name for _, name in on_side)]
+        parts = tuple(tuple(tuple(piece.names) for piece in part.pieces) for part in division.parts)
         return actions.Divide(
+            outline=DividedOutline(boundary=tuple(boundary), parts=parts),
             spec=division.spec,
             solution=self.state.solution,
             points=tuple(PointSpec.model_validate(point.given() | {"role": "design"}) for point in new),

@@ -20,6 +20,7 @@ from collector.messages import Listed, Message, addressing, audience, message, p
 from collector.notation import METRES_PER, unit_name
 from collector.office import plan_features as features
 from collector.office.firm import read_firm
+from collector.office.kept_lands import kept_land
 from collector.office.outcome import Outcome, encoded
 from collector.office.parcel_source import JobCopy
 from collector.office.plan_parcels import NamedLand, drawn_parcel, grid_facts, parcel_tables
@@ -71,6 +72,9 @@ def draw_job_plan(
     # On paper nobody can type a command, and all is in the job's units.
     readers = audience()._replace(surface="page", length_unit=shown["length"], angle_unit=shown["angle"])
     with addressing(readers):
+        if request.parcel:
+            kept = kept_land(job, request.parcel)
+            lands, doubts = [*lands, NamedLand(request.parcel, kept.parcel)], [*doubts, *kept.warnings]
         if request.ring:
             lands = [*lands, NamedLand("", job.parcel(request.ring, None))]
         plan = _Plan(job.engine, PurePath(job.name).stem, request, lands, list(doubts))

@@ -63,8 +63,10 @@ def plan_points(
         uses = [use.code for use in library.read(code).uses] if library else []
         return _point_style(role, next((own for own in uses if own.spec.symbol), None))
 
-    others = listed.where(np.array([name not in vertices for name in listed.table.name], np.bool_))
-    heights, table = heights[[name not in vertices for name in listed.table.name]], others.table
+    stakes = {stake for name, stake in state.parcels.stakes().items() if name in vertices}
+    is_other = np.array([name not in vertices and name not in stakes for name in listed.table.name], np.bool_)
+    others = listed.where(is_other)
+    heights, table = heights[is_other], others.table
     places = np.column_stack([table.numbers["east"], table.numbers["north"]]) * grid.metres_per_unit
     styles = list(map(style_of, others.roles, table.code))
     flags = [*(int(named_flags(own.flags)) for own, _ in vertices.values()), *table.flags.tolist()]

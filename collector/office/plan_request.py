@@ -17,13 +17,18 @@ def _after_the_colon(value: Any) -> Any:
     return "".join(groups) if all(len(group) == 3 for group in groups[1:]) else number
 
 
+PaperSize = Annotated[Literal["A4", "A3", "A2", "A1", "A0"], BeforeValidator(lambda value: str(value).upper())]
+PlanScale = Annotated[int, Field(ge=1, le=10**7), BeforeValidator(_after_the_colon)]
+
+
 class PlanRequest(Spec):
     """A plan's paper, its scale, and what it shows."""
 
-    paper: Annotated[Literal["A4", "A3", "A2", "A1", "A0"], BeforeValidator(lambda value: str(value).upper())] = "A3"
-    scale: Annotated[int, Field(ge=1, le=10**7), BeforeValidator(_after_the_colon)] | None = None
+    paper: PaperSize = "A3"
+    scale: PlanScale | None = None
     points: Annotated[str, Field(max_length=100_000)] | None = None  # only these, and their lines
     ring: Annotated[str, Field(max_length=100_000)] | None = None  # the vertices of a parcel to show, in order
+    parcel: Name | None = None  # or one that the job keeps
     far_control: bool = True  # the sheet takes in control and stations too, however far off
     names: bool = True
     heights: bool = True

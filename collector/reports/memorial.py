@@ -16,6 +16,7 @@ from collector.survey.parcels.parcel import Parcel, Side
 from collector.survey.parcels.vertex import Particulars, Vertex
 
 BLANK = "_" * 40  # to be filled in by hand
+SIDE_HEADINGS = (">Vértice", ">Longitude", ">Latitude", ">Altitude (m)", ">Vante", ">Azimute", ">Distância (m)")
 
 _BOUNDARIES = {
     "LA1": "cerca",
@@ -50,10 +51,11 @@ _PENDING = {
 
 def memorial(parcel: Parcel, details: Details, solution: str) -> Iterator[str]:
     """Write a draft memorial descritivo as HTML. It is in Portuguese and in metres for every user."""
-    return page("Memorial descritivo (minuta)", _body(for_sigef(parcel), details, solution), language="pt-BR")
+    return page("Memorial descritivo (minuta)", memorial_body(for_sigef(parcel), details, solution), language="pt-BR")
 
 
-def _body(parcel: Parcel, details: Details, solution: str) -> Iterator[str]:
+def memorial_body(parcel: Parcel, details: Details, solution: str, *, with_plan: bool = True) -> Iterator[str]:
+    """Write all but the title, for a parcel that is in SIGEF's order."""
     yield element(
         "p",
         element("strong", "Minuta sem valor de certificação."),
@@ -73,18 +75,13 @@ def _body(parcel: Parcel, details: Details, solution: str) -> Iterator[str]:
         "obtidos das coordenadas geocêntricas.",
     )
     yield element("h2", "Vértices e confrontações")
-    headings = (">Vértice", ">Longitude", ">Latitude", ">Altitude (m)", ">Vante", ">Azimute", ">Distância (m)")
     for ring in (parcel, *parcel.holes):
-        yield table(headings, map(_row, ring.sides))
+        yield table(SIDE_HEADINGS, map(side_row, ring.sides))
         if any(_along(side) for side in ring.sides):
             yield table((">De", ">Até", ">Extensão (m)", "Limite", "Confrontante"), map(_stretch_row, _stretches(ring)))
     yield from _pending(parcel)
-    yield element("h2", "Planta")
-    with addressing(Audience()):  # the document is in metres, whatever units the job is shown in
-        plan = parcel_plan(parcel, north="Norte geodésico", decimal=",")
-    omitted = " Por falta de espaço, nem todos os vértices estão identificados." * bool(plan.unlabelled)
-    caption = f"Sistema Geodésico Local; coordenadas em metros a partir da origem.{omitted}"
-    yield element("figure", plan.svg, element("figcaption", caption))
+    if with_plan:
+        yield from _plan(parcel)
     yield element("h2", "Responsável técnico")
     yield facts(
         [
@@ -95,6 +92,15 @@ def _body(parcel: Parcel, details: Details, solution: str) -> Iterator[str]:
             ("Assinatura", BLANK),
         ]
     )
+
+
+def _plan(parcel: Parcel) -> Iterator[str]:
+    yield element("h2", "Planta")
+    with addressing(Audience()):  # the document is in metres, whatever units the job is shown in
+        plan = parcel_plan(parcel, north="Norte geodésico", decimal=",")
+    omitted = " Por falta de espaço, nem todos os vértices estão identificados." * bool(plan.unlabelled)
+    caption = f"Sistema Geodésico Local; coordenadas em metros a partir da origem.{omitted}"
+    yield element("figure", plan.svg, element("figcaption", caption))
 
 
 def _heading(parcel: Parcel, details: Details, solution: str) -> list[tuple[str, str]]:
@@ -158,7 +164,8 @@ def _coordinates(vertex: Vertex) -> str:
     return f", de longitude {lon}" + (f", latitude {lat} e altitude {height} m" if height else f" e latitude {lat}")
 
 
-def _row(side: Side) -> list[str]:
+def side_row(side: Side) -> list[str]:
+    """Give a side and the vertex that it leaves, under `SIDE_HEADINGS`."""
     start = side.start
     place = [_angle(start.position.lon), _angle(start.position.lat), height_of(start) or "—"]
     return [start.code, *place, side.end.code, _azimuth(side), in_portuguese(side.length, grouped=True)]

@@ -3,6 +3,7 @@
 import asyncio
 import io
 import json
+import math
 import shutil
 from contextlib import closing
 from functools import cache
@@ -14,10 +15,12 @@ from collector.daemon.streams import Streams
 from collector.engine.corrections import load_job_file
 from collector.engine.engine import Engine
 from collector.engine.exporting import export_to_stream
+from collector.errors import UserError
 from collector.exchange.export_options import ExportOptions
 from collector.job.schema import JobFile
 from collector.job.store.journal import Journal
 from collector.office.adjust import adjust_job
+from collector.office.kept_lands import kept_land
 from collector.office.parcel_source import open_job
 from collector.office.plan import draw_job_plan
 from collector.office.plan_request import PlanRequest
@@ -138,6 +141,14 @@ class Daemon:
         stream = io.BytesIO()
         export_to_stream(self.path, stream, ExportOptions.model_validate(options))
         return stream.getvalue()
+
+    def parcel_vertices(self, name):
+        """Give a kept parcel's vertices as its papers have them, or none if mistakes have spoilt its shape."""
+        try:
+            vertices = kept_land(open_job(self.path), name).parcel.vertices
+        except UserError:
+            return {}
+        return {v.name: (math.degrees(v.position.lat), math.degrees(v.position.lon), v.flags) for v in vertices}
 
     def volume(self, **request):
         """Run what the volume route runs in its other process."""

@@ -14,6 +14,7 @@ from tests.days import (  # noqa: F401
     linework,
     mistakes,
     office,
+    parcels,
     plans,
     previews,
     remedies,

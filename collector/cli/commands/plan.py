@@ -22,6 +22,7 @@ _OF_FIRM = {"firm": "name", "firm_details": "details", "surveyor": "surveyor", "
 @click.option("--paper", metavar="A4..A0", help="Default: A3.")
 @click.option("--points", metavar="NAMES", help="Only these, such as 3-10,15, and their lines.")
 @click.option("--ring", metavar="NAMES", help="The vertices of a parcel, in order. The plan is then that parcel's.")
+@click.option("--parcel", metavar="NAME", help="Or a parcel that the job keeps, with its neighbours.")
 @click.option("--far-control/--no-far-control", default=None, help="Whether the sheet must take in all control.")
 @click.option("--names/--no-names", default=None, help="Of ordinary points.")
 @click.option("--heights/--no-heights", default=None)

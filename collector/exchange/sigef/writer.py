@@ -45,14 +45,18 @@ def sigef_rows(parcel: Parcel) -> Iterator[str]:
 
 
 def _row(vertex: Vertex) -> str:
+    cells = sigef_cells(vertex)
+    return "\t".join(text if 1 <= column <= 6 else text_cell(text, "\t") for column, text in enumerate(cells)) + "\n"
+
+
+def sigef_cells(vertex: Vertex) -> list[str]:
+    """Give the texts of a vertex's row. Columns B to G hold figures, and the others what the user typed."""
     position, said = vertex.position, vertex.particulars
     # At least 0,01, since a sigma of 0,00 would claim a perfect vertex.
     east, north, up = (in_portuguese(max(sigma, 0.01)) if math.isfinite(sigma) else "" for sigma in vertex.sigmas)
     place = [_angle(position.lon, "EW"), east, _angle(position.lat, "NS"), north]
     height = [height_of(vertex), up] if height_of(vertex) else ["", ""]
-    texts = (vertex.code, said.method, said.boundary, said.cns, said.registration, said.neighbour)
-    code, *rest = (text_cell(text, "\t") for text in texts)
-    return "\t".join([code, *place, *height, *rest]) + "\n"
+    return [vertex.code, *place, *height, said.method, said.boundary, said.cns, said.registration, said.neighbour]
 
 
 def _angle(radians: float, hemispheres: str) -> str:

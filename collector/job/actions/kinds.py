@@ -10,6 +10,7 @@ from collector.job.actions.base import Action as Action
 from collector.job.actions.baseline_kinds import PutBaselines as PutBaselines
 from collector.job.actions.design_kinds import PutDesigns as PutDesigns
 from collector.job.actions.line_kinds import MendLine as MendLine
+from collector.job.actions.parcel_kinds import PutParcels as PutParcels
 from collector.job.actions.road_kinds import PutSections as PutSections
 from collector.job.actions.stake_kinds import Stake as Stake
 from collector.job.actions.stake_kinds import StoreStaked as StoreStaked
@@ -17,6 +18,7 @@ from collector.job.schema import Connection, JobFile, SolutionName
 from collector.survey.adjustment.stored import Adjustment
 from collector.survey.flags import FlagName
 from collector.survey.georeference.placement import Placement
+from collector.survey.parcels.record import DividedOutline
 from collector.survey.parcels.request import DivisionSpec
 from collector.survey.spec import GeoidSource, PointSpec, SetupSpec
 
@@ -200,6 +202,7 @@ class Divide(Action):
     points: Many[PointSpec]  # to stake
     rests_on: Many[PointSpec]  # where every old and new vertex was
     vertices: Many[PointSpec] = ()  # old ones that the job lacked
+    outline: DividedOutline | None = None  # for keeping its parts as parcels
 
 
 class BeginDump(Action):

@@ -16,6 +16,7 @@ from collector.job.state.instrument_stream import RecordEntry as RecordEntry
 from collector.job.state.instrument_stream import Stream
 from collector.job.state.job_baselines import JobBaselines
 from collector.job.state.job_designs import JobDesigns
+from collector.job.state.kept_parcels import KeptParcels
 from collector.job.state.line_mends import LineMends
 from collector.job.state.next_shot import NextShot
 from collector.job.state.registry import EVERYTHING, Stale, applies, handlers_of
@@ -60,7 +61,8 @@ class JobState:
         components += [self.stakings, self.divisions, self.dumps, _SolutionActions(self.solutions), _JournalActions()]
         components += [self.line_mends, self.designs]
         self.road_sections = RoadSections()
-        components += [self.road_sections]
+        self.parcels = KeptParcels(readings, self.divisions, self.stakings)
+        components += [self.road_sections, self.parcels]
         self.baselines = JobBaselines()
         self._handlers = handlers_of([*components, self.baselines])
 

@@ -98,6 +98,7 @@ function storedView({ run }) {
         ".actions",
         points.length > 0 &&
           button(t.stake.start, () => run(() => stake({ target: points.join(",") })), { icon: "stake" }),
+        button(t.papers.title, () => (location.hash = "office/papers"), { icon: "archive" }),
         button(t.history.undo, () => askToUndo(entry, h("p", title)), { icon: "undo" }),
       ),
     );

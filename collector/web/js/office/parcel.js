@@ -11,6 +11,7 @@ import { divide } from "./divide.js";
 import { officePaper } from "./documents.js";
 import { area, firstRows, landArea } from "./figures.js";
 import { figuresTable } from "./layout.js";
+import { keepAndShow } from "./papers.js";
 import { meanHeightFields, paintRing, verticesField, warningsView } from "./parcel_parts.js";
 import { placed } from "./picking.js";
 import { officeTool } from "./tool.js";
@@ -30,6 +31,7 @@ export const parcel = officeTool({
   about: () => t.desk.parcel.about,
   fields: () => [
     verticesField(true),
+    { key: "incra", label: t.papers.incra, kind: "switch", wide: true, when: () => state.status.crs },
     ...meanHeightFields(),
     { key: "open", label: t.desk.parcel.open, kind: "switch", when: ({ more }) => more },
     ...Object.entries(t.desk.parcel.details).map(([key, label]) => ({
@@ -59,7 +61,8 @@ export const parcel = officeTool({
         sides.map((side) => [`${side.from} → ${side.to}`, length(side.length), angle(side.azimuth)]),
       ),
       rest && h("p.detail", rest),
-      report.findings &&
+      !!form.texts.incra &&
+        report.findings &&
         (findings.length
           ? notice(
               "warn",
@@ -71,6 +74,7 @@ export const parcel = officeTool({
       report.area != null &&
         h(
           ".actions",
+          button(t.papers.keep, () => keepAndShow(form.read()?.values ?? { points }), { icon: "archive" }),
           button(t.desk.divide.title, () => divide.open({ points }), { icon: "divide" }),
           !!state.status.crs && button(t.desk.compare.title, () => compare.open({ points }), { icon: "compare" }),
         ),
@@ -90,7 +94,7 @@ export const parcel = officeTool({
     return [
       paper(t.office.report, "report.html"),
       paper(t.office.plan, "plan.svg"),
-      ...(report.findings ? forSigef : []),
+      ...(values.incra && report.findings ? forSigef : []),
     ];
   },
 });

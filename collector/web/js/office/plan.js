@@ -13,7 +13,7 @@ import { officePaper } from "./documents.js";
 import { placed, placesOf } from "./picking.js";
 import { officeTool } from "./tool.js";
 
-const PAPERS = Object.fromEntries(["A3", "A4", "A2", "A1", "A0"].map((paper) => [paper, paper]));
+export const PAPERS = Object.fromEntries(["A3", "A4", "A2", "A1", "A0"].map((paper) => [paper, paper]));
 const [NONE, GROUND] = ["-", "*"]; // a surface's choice is its name after =
 
 /** @type {Schemas["FirmValues"] | undefined} */
@@ -27,9 +27,19 @@ async function changeFirm(changes) {
   redraw();
 }
 
-function editFirm() {
+/** Fetches the details that `editFirm` opens with. */
+export async function refreshFirm() {
+  firm = await get("firm");
+}
+
+export function editFirm() {
   const words = t.plan;
-  const labels = { name: words.firmName, details: words.firmDetails, surveyor: words.surveyor, credential: words.credential };
+  const labels = {
+    name: words.firmName,
+    details: words.firmDetails,
+    surveyor: words.surveyor,
+    credential: words.credential,
+  };
   openForm({
     title: words.firm,
     intro: h("p", words.firmIsKept),
@@ -64,7 +74,13 @@ function fields() {
     { key: "paper", label: words.paper, choices: PAPERS },
     { key: "scale", label: words.scale, hint: words.scaleHint },
     { key: "of", label: words.contours, choices },
-    { key: "interval", label: words.interval, kind: "distance", required: !surfaces.length, when: ({ of }) => of !== NONE },
+    {
+      key: "interval",
+      label: words.interval,
+      kind: "distance",
+      required: !surfaces.length,
+      when: ({ of }) => of !== NONE,
+    },
     { key: "names", label: words.names, kind: "switch", value: true },
     { key: "heights", label: words.heights, kind: "switch", value: true },
     { key: "far_control", label: words.farControl, kind: "switch", when: shows("all") },
@@ -78,7 +94,12 @@ function fields() {
 async function preview(values) {
   const report = await call("POST", "office/plan", requestOf(values));
   const corners = report.maps.flatMap(({ west, south, east, north }) =>
-    [[west, south], [east, south], [east, north], [west, north]].map(([east, north]) => ({ name: "", east, north })),
+    [
+      [west, south],
+      [east, south],
+      [east, north],
+      [west, north],
+    ].map(([east, north]) => ({ name: "", east, north })),
   );
   return { report, corners: placed(await placesOf(corners)) };
 }
@@ -97,7 +118,9 @@ export const plan = officeTool({
     h(
       ".actions",
       button(firm?.name || t.plan.firm, editFirm, { icon: "edit" }),
-      button(t.plan.logo, () => pickFile((file) => attempt(() => takeLogo(file))), { icon: firm?.logo ? "good" : "import" }),
+      button(t.plan.logo, () => pickFile((file) => attempt(() => takeLogo(file))), {
+        icon: firm?.logo ? "good" : "import",
+      }),
     ),
   preview,
   result({ report }) {

@@ -9,6 +9,7 @@ import { cogo } from "./cogo.js";
 import { compare } from "./compare.js";
 import { divide } from "./divide.js";
 import { georeference } from "./georeference.js";
+import { papers } from "./papers.js";
 import { parcel } from "./parcel.js";
 import { plan } from "./plan.js";
 import { surface } from "./surface.js";
@@ -33,6 +34,7 @@ export const TOOLS = [
   roadsTool,
   parcel,
   divide,
+  papers,
   compare,
   plan,
 ];

@@ -1,6 +1,7 @@
 /** English. Every other catalogue has this one's keys, which the type check enforces. */
 
 import { plan } from "./en/plan.js";
+import { papers } from "./en/papers.js";
 import { cogo } from "./en/cogo.js";
 import { jobs } from "./en/jobs.js";
 import { desk } from "./en/desk.js";
@@ -43,6 +44,7 @@ export const en = {
     office: "Office",
   },
   cogo,
+  papers,
   plan,
   jobs,
   lines,

@@ -1,6 +1,7 @@
 /** Português do Brasil. */
 
 import { plan } from "./pt/plan.js";
+import { papers } from "./pt/papers.js";
 import { cogo } from "./pt/cogo.js";
 import { jobs } from "./pt/jobs.js";
 import { desk } from "./pt/desk.js";
@@ -40,6 +41,7 @@ export const pt = {
     office: "Escritório",
   },
   cogo,
+  papers,
   plan,
   jobs,
   lines,
