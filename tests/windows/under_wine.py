@@ -115,7 +115,7 @@ def laptop():
         made.run("reg", "add", r"HKCU\Environment", "/v", "Path", "/t", "REG_EXPAND_SZ", "/d", OLD_PATH, "/f")
         # Nothing is to open a real browser: this one only notes its address.
         (made.drive / "browser.bat").write_text("@echo %1 > C:\\opened.txt\r\n")
-        made.environment["BROWSER"] = "C:/windows/system32/cmd.exe /c C:/browser.bat %s"
+        made.environment["BROWSER"] = r"C:\browser.bat"
         made.install()
         yield made
 
