@@ -30,10 +30,12 @@ def wkt_lists() -> list[bytes]:
 
 
 def kml_files() -> list[bytes]:
-    return [
+    """In three lengths, since the length chooses the job, and a job on a site of its own refuses KML."""
+    text = (
         b"<kml><Placemark><name>A</name><Point><coordinates>-53.71,-29.72,95</coordinates></Point></Placemark>"
         b"<Placemark><LineString><coordinates>-53.71,-29.72 -53.7,-29.7</coordinates></LineString></Placemark></kml>"
-    ]
+    )
+    return [text + b"\n" * ends for ends in (40, 41, 42)]
 
 
 def shapefiles() -> list[bytes]:

@@ -41,7 +41,7 @@ def baseline_rows(state: JobState) -> list[BaselineRow]:
 
 
 def put_baselines(
-    engine: Engine, baselines: Sequence[BaselineSpec], *, update: bool = False, reason: str = ""
+    engine: Engine, baselines: Sequence[BaselineSpec], *, update: bool = False, reason: str = "", is_trial: bool = False
 ) -> Effect:
     """Add baselines, all or none. One that the job has is passed over, and another of its name needs `update`."""
     engine.store()
@@ -77,17 +77,18 @@ def put_baselines(
                 "baselines.job_is_full", "A job holds at most {limit:,} baselines: remove some.", limit=MAX_BASELINES
             )
         )
-    effect = correct(engine, PutBaselines(baselines=tuple(fresh.values()), reason=reason)) if fresh else Effect()
+    action = PutBaselines(baselines=tuple(fresh.values()), reason=reason) if fresh and not is_trial else None
+    effect = correct(engine, action) if action else Effect()
     return effect | {"added": len(fresh) - len(clashes), "updated": len(clashes), "unchanged": len(named) - len(fresh)}
 
 
-def import_baselines(engine: Engine, reading: ListReading, *, update: bool, reason: str) -> Effect:
+def import_baselines(engine: Engine, reading: ListReading, *, update: bool, reason: str, is_trial: bool) -> Effect:
     """Put a list's baselines into the job. An import's counts are of points, so a note tells of these."""
-    effect = put_baselines(engine, reading.baselines, update=update, reason=reason)
+    effect = put_baselines(engine, reading.baselines, update=update, reason=reason, is_trial=is_trial)
     told = plural(
         "baselines.imported",
-        "{where}: {count:,} GNSS baseline is in the job. It moves no point until the job is adjusted.",
-        "{where}: {count:,} GNSS baselines are in the job. They move no point until the job is adjusted.",
+        "{where}: {count:,} GNSS baseline. It moves no point until the job is adjusted.",
+        "{where}: {count:,} GNSS baselines. They move no point until the job is adjusted.",
         where=reading.at(),
         count=len(reading.baselines),
     )

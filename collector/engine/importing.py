@@ -51,7 +51,7 @@ def import_points(
     engine.store()
     state, reading = engine.state, found.reading
     if reading.baselines:
-        effect = import_baselines(engine, reading, update=update, reason=reason)
+        effect = import_baselines(engine, reading, update=update, reason=reason, is_trial=is_trial)
         return Imported(effect=effect, moves=[], figures=[], designs=[], notes=reading.notes)
     points = {point.name: point for point in found.points}
     _settle_doubts(state, found.reading, points, update=update)

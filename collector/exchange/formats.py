@@ -158,7 +158,8 @@ def recognise(name: str, head: bytes) -> FileFormat:
         raise UserError(
             message(
                 "files.not_a_list",
-                "{name} is not a point list: give CSV, text, xlsx, GeoJSON, LandXML or DXF",
+                "{name} is not a point list: give CSV, text, a spreadsheet, GeoJSON, KML, a zipped shapefile, "
+                "LandXML, DXF, JobXML or DC",
                 name=name,
             )
         )

@@ -15,7 +15,7 @@ STX = "\x02"
 SETTLED = 2  # padded lines in a row, after which a short one has been cut
 
 # How terminals and editors show the control characters around a transfer, and then save them.
-_SPELLED = r"[<\[{](?:%s|(?:0x)?0%d)[>\]}]|\^%s|\\x0%d|%s"
+_SPELLED = r"(?i:[<\[{](?:%s|(?:0x)?0%d)[>\]}])|\^%s|\\x0%d|%s"
 _SPELLED_STX = re.compile(_SPELLED % ("STX", 2, "B", 2, "[\u2402\u263b]"))
 _SPELLED_ETX = re.compile(_SPELLED % ("ETX", 3, "C", 3, "[\u2403\u2665]"))
 _SPELLED_END = re.compile(r"(?:<(?:CR|LF|EOF|SUB)>|\[(?:CR|LF)\]|\^[MZ]){1,3}$")

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from tests.days import (  # noqa: F401
+    baselines,
     constructions,
     crew,
     dumps,

@@ -60,3 +60,9 @@ def test_geocentric_covariances_of_a_list_are_turned_to_the_point(open_desk):
     text = "name,lat,lon,h,cxx,cxy,cxz,cyy,cyz,czz\nC," + ",".join(map(str, [mark.lat, mark.lon, mark.h, *upper]))
     assert desk.api.request("POST", "/api/import", text.encode())[0] == 200
     assert [desk.point("C")[key] for key in ("sigma_east", "sigma_up")] == pytest.approx([0.01, 0.03], abs=1e-6)
+
+
+def test_a_preview_of_baselines_stores_nothing(desk):
+    text = b"base,rover,dx,dy,dz,sigma\nA,B,10,20,30,0.003\n"
+    assert desk.api.request("POST", "/api/import/preview?name=a.csv", text)[0] == 200
+    assert desk.get("baselines") == []

@@ -31,8 +31,9 @@ MAX_FIGURES = 500  # in the table
 def command(job: Path, file: Path, config: Path | None, output: str, answers: Answers, **query: Any) -> None:
     """Add a point list or a drawing to a job, whole or not at all.
 
-    FILE is CSV, text, xlsx, GeoJSON, LandXML or DXF; `-` is standard input. A JOB that does not exist is made,
-    with the `crs` of --config. Capture may go on meanwhile.
+    FILE is CSV, text, xlsx, xls, ods, GeoJSON, KML, KMZ, a shapefile, LandXML, DXF, JobXML or DC, or a table of
+    GNSS baselines; `-` is standard input. A JOB that does not exist is made, with the `crs` of --config.
+    Capture may go on meanwhile.
     """
     from collector.exchange.shapefile.side_files import with_side_files
 

@@ -34,8 +34,8 @@ LOCAL_COLUMNS = [(f">Local {axis}", number(f"local_{axis}")) for axis in "xyz"]
 def command(file: Path, config: Path | None, output: str, answers: Answers) -> None:
     """Give a point list in every coordinate system.
 
-    FILE is CSV, text, xlsx, GeoJSON, LandXML or DXF; `-` is standard input. The job file gives the `crs`, any
-    `geoid`, and the `origin` of local coordinates.
+    FILE is CSV, text, xlsx, xls, ods, GeoJSON, KML, KMZ, a shapefile, LandXML, DXF, JobXML or DC; `-` is standard
+    input. The job file gives the `crs`, any `geoid`, and the `origin` of local coordinates.
     """
     from collector.engine.importing import site_of, survey_of, transformed
     from collector.engine.views.rows import table_rows

@@ -31,7 +31,7 @@ _OTHER_KINDS = {
     "<gama-local": message("terminal.like_network", "It looks like a network, which `collector adjust` reads."),
     r"\A\s*[<{]|^SECTION$": message(
         "terminal.like_drawing",
-        "It looks like a drawing or a GIS file: `collector import` reads LandXML, GeoJSON and DXF.",
+        "It looks like a drawing or a GIS file: `collector import` reads LandXML, GeoJSON, KML and DXF.",
     ),
     r"^(?:job|crs|instrument|points|setups):": message(
         "terminal.like_job_file", "It looks like a job file: give it with --config."

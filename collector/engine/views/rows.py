@@ -142,6 +142,9 @@ def _add_readings(readings: Readings, setup: SolvedSetup, shots: Indices, rows: 
             row["sigmas_leave_out_control"] = True
     for index in np.flatnonzero(readings.doubts[shots] & int(Doubt.BY_HAND)):
         rows[index]["typed"] = True
+    for index in np.flatnonzero(readings.doubts[shots] & int(Doubt.RAW_DISTANCE)):
+        rows[index]["file_prism_constant"] = float(readings.own_prism_constant[shots[index]])
+        rows[index]["file_ppm"] = float(readings.own_ppm[shots[index]])
 
 
 def _reading_values(readings: Readings, declaration: SetupDeclaration, shots: Indices) -> list[ReadingValues]:

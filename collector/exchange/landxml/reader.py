@@ -19,12 +19,14 @@ from collector.exchange.lists.carried_doubts import read_flags
 from collector.exchange.lists.datum import check_words, from_own_grid
 from collector.exchange.lists.figures import DrawnShape, Vertex, lines_along, note_passed_over, number_shapes
 from collector.exchange.lists.list_options import AXES, UNITS
+from collector.exchange.tables.cells import NOT_A_NUMBER
 from collector.exchange.xml_tree import Element, read_xml
-from collector.messages import Key, message, verbatim
+from collector.messages import Key, Listed, message, verbatim
 from collector.notation import parse_number
 
 _UNITS = {"meter": "m", "centimeter": "cm", "millimeter": "mm", "foot": "ft", "USSurveyFoot": "us-ft", "inch": "in"}
 _KEPT = ("CgPoint", "Line", "Curve", "IrregularLine", "Metric", "Imperial", "CoordinateSystem", "Project", "Feature")
+_NO_VALUE = NOT_A_NUMBER | {"inf", "-inf"}  # the schema's doubles include both
 
 
 def read_landxml(reading: ListReading) -> Iterator[Features]:
@@ -60,7 +62,11 @@ def read_landxml(reading: ListReading) -> Iterator[Features]:
         )
     shapes: list[DrawnShape] = []
     flags = _flags_by_feature(reading, elements)
+    unplaced: list[str] = []
     for element, owner in owned:
+        if _has_no_position(element):
+            unplaced.append(element.attributes["name"])
+            continue
         try:
             found = _shapes(element, owner, named)
         except ValueError as error:
@@ -78,6 +84,16 @@ def read_landxml(reading: ListReading) -> Iterator[Features]:
         bits = flags.get(element.attributes.get("featureRef", ""))
         shapes += [shape._replace(flags=bits) for shape in found] if bits else found
         reading.holds_measured |= element.attributes.get("pntSurv") in ("sideshot", "traverse")
+    if unplaced:
+        reading.note(
+            message(
+                "trimble.no_position",
+                "{where}: these have no position, and are passed over: {names}",
+                where=reading.at(),
+                names=Listed(unplaced),
+            ),
+            always=True,
+        )
     if "Surface" in by_tag and not (reading.takes_designs or shapes):
         shapes = surface_points(reading)
     elif "Surface" in by_tag and not reading.takes_designs:
@@ -174,6 +190,13 @@ def _parse(reading: ListReading, roads: AlignmentElements) -> list[tuple[Element
     return kept
 
 
+def _has_no_position(element: Element) -> bool:
+    """Whether it is a point with only a name, as is exported for a sight with no distance."""
+    if element.tag != "CgPoint" or "name" not in element.attributes or "pntRef" in element.attributes:
+        return False
+    return all(word.lower() in _NO_VALUE for word in "".join(element.text).split()[:2])
+
+
 def _shapes(element: Element, owner: str, named: dict[str | None, Element]) -> list[DrawnShape]:
     children = {child.tag: child for child in element.children}
 
@@ -184,7 +207,7 @@ def _shapes(element: Element, owner: str, named: dict[str | None, Element]) -> l
         size = size or len(text)
         # The schema's numbers include NaN, which some programs write for a point with no height.
         numbers = [
-            math.nan if size == 3 and at % 3 == 2 and word.lower() == "nan" else parse_number(word)
+            math.nan if size == 3 and at % 3 == 2 and word.lower() in _NO_VALUE else parse_number(word)
             for at, word in enumerate(text)
         ]
         if size not in (2, 3) or len(numbers) % size:

@@ -16,11 +16,13 @@ from collector.notation import parse_degrees, parse_number
 HEMISPHERES = {"lat": "NS", "lon": "EWLO"}
 MAX_NUMBER_LENGTH = 60
 
+# As C prints it.
+NOT_A_NUMBER = frozenset(sign + nan for sign in ("", "+", "-") for nan in ("nan", "nan(ind)", "1.#qnan", "1.#ind"))
 _BLANK = frozenset(
     (
         *("", "–", "—", "?", "na", "n/a", "#n/a", "#n/d", "null", "<null>", "none"),
         *("-" * dashes for dashes in range(1, 13)),
-        *(sign + nan for sign in ("", "+", "-") for nan in ("nan", "nan(ind)", "1.#qnan", "1.#ind")),  # as C prints it
+        *NOT_A_NUMBER,
     )
 )
 # A length with its axis, as in 0507100E, N=5549600 and 6709120 m S. Only after an m is S the hemisphere, not a sign.

@@ -48,6 +48,8 @@ class ShotRow(NamedPosition, ReadingValues):
     typed: NotRequired[bool]
     instrument_name: NotRequired[str]  # where the operator's replaced it
     instrument_code: NotRequired[str]
+    file_prism_constant: NotRequired[float]  # these two came with a raw distance, and are in its correction
+    file_ppm: NotRequired[float]
     instrument_target_height: NotRequired[float]  # where it is in conflict with the job's
     sigmas_leave_out_control: NotRequired[bool]
     can_accept: NotRequired[list[KnownFlag]]

@@ -8,6 +8,7 @@ import { correct, tellEffect } from "../notices.js";
 import { state } from "../state.js";
 import { badge, button, fact, flagText, notice, spoken } from "../widgets.js";
 import { applyResult } from "./applying.js";
+import { baselinesView, refreshBaselines, removeBaseline } from "./baselines.js";
 import { officePaper } from "./documents.js";
 import { fineLength, firstRows } from "./figures.js";
 import { figuresTable } from "./layout.js";
@@ -25,7 +26,8 @@ export const adjust = officeTool({
   icon: "adjust",
   title: () => t.desk.adjust.title,
   about: () => t.desk.adjust.about,
-  intro: solutionView,
+  intro: (tool) => h(".stack", solutionView(tool), baselinesView(tool)),
+  refresh: refreshBaselines,
 
   /** @returns {Promise<Adjusted>} */
   async preview() {
@@ -38,6 +40,7 @@ export const adjust = officeTool({
 
   result: resultView,
   paint,
+  extent: ({ at }) => [...at.values()].filter((place) => !!place), // baselines may reach points that the map lacks
   apply: () => applyResult(t.desk.adjust.applied, (force) => call("POST", "office/adjust", { apply: true, force })),
   papers: () => [
     officePaper(t.office.report, "report.html", "office/adjust", {}),
@@ -102,7 +105,7 @@ function resultView({ report, points }, tool) {
 }
 
 /** @param {Schemas["BlunderRow"]} blunder @param {ToolControls} tool */
-function blunderView({ description, size, shot, other_face, rivals }, { run, calculate }) {
+function blunderView({ description, size, shot, other_face, baseline, rivals }, { run, calculate }) {
   const words = t.desk.adjust;
   const shots = [shot, other_face].flatMap((number) => number ?? []);
   const leaveOut = () =>
@@ -114,13 +117,17 @@ function blunderView({ description, size, shot, other_face, rivals }, { run, cal
       }
       await calculate();
     });
+  const remove = (/** @type {string} */ name) => run(() => removeBaseline(name, words.blunder).then(calculate));
+  const remedy = baseline
+    ? button(t.gnss.remove(baseline), () => remove(baseline))
+    : shots.length > 0 && button(words.leaveOut(shots.join(", ")), leaveOut);
   return notice(
     "warn",
     words.blunder,
     spoken(description),
     size != null && h("p", words.offBy(fineLength(Math.abs(size)))),
     rivals.length > 0 && [h("p.detail", words.rivals), rivals.slice(0, 5).map((rival) => spoken(rival.description))],
-    shots.length ? h(".actions", button(words.leaveOut(shots.join(", ")), leaveOut)) : h("p.detail", words.notAShot),
+    remedy ? h(".actions", remedy) : h("p.detail", words.notAShot),
   );
 }
 

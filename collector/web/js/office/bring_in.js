@@ -123,10 +123,11 @@ function incoming(file, from) {
   function options() {
     const { texts } = form;
     const pairs = isFitted(texts) ? fitting.pairsOf(texts) : [];
+    const answers = answersTo(questions, texts);
     return {
       name: file.name,
-      ...answersTo(questions, texts),
-      layers: layers().length > 1 ? layers().flatMap(({ name }) => (isChosen(name) ? name : [])) : [],
+      ...answers,
+      layers: layers().length > 1 ? layers().flatMap(({ name }) => (isChosen(name) ? name : [])) : answers.layers,
       fit: texts.place === "none" ? ["none"] : pairs.length > 1 ? pairs : [],
       role: texts.role || undefined,
       prefix: texts.prefix?.trim() || undefined,
@@ -162,7 +163,8 @@ function incoming(file, from) {
     if (question?.option === "fit" && !isFitAsked) {
       isFitAsked = true;
       form.set("place", "pairs");
-    } else if (question && !["fit", "layers"].includes(question.option)) {
+    } else if (question && question.option !== "fit" && !(sketch && question.option === "layers")) {
+      // A drawing's layers have switches of their own; those of a zip of shapefiles are a question like any other.
       if (!questions.some(({ option }) => option === question.option)) questions.push(question);
     }
     const wantsDrawing = question && sketch && !form.texts[`here${fitting.openPair(form)}`];

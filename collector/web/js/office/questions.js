@@ -10,8 +10,11 @@ const OTHER = "other";
 /** @param {FileQuestion} question @returns {Field[]} */
 export function questionFields({ option, choices, cells = [] }) {
   const words = t.desk.bring;
-  // A sheet keeps its name, even if that is also the id of an answer.
-  const labels = new Map(option === "sheet" ? [] : Object.entries({ ...t.exchange.answers, ...words.units }));
+  // A sheet or a layer keeps its name, even if that is also the id of an answer.
+  const labels = new Map(
+    ["sheet", "layers"].includes(option) ? [] : Object.entries({ ...t.exchange.answers, ...words.units }),
+  );
+  if (option === "layers") labels.set("all", words.allLayers);
   const columns = new Map(Object.entries(words.columns));
   const spelt = (/** @type {string} */ choice) =>
     option === "order"

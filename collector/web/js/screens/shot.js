@@ -70,11 +70,15 @@ export function readingView(shot) {
   const from = (/** @type {Shot["target_height_from"]} */ source) => source && t.shot.heightFrom[source];
   const offsets = { out: shot.offset_out, right: shot.offset_right, up: shot.offset_up };
   const words = t.reading;
+  const { distance_correction: correction, file_prism_constant: constant, file_ppm: ppm } = shot;
+  const corrected = correction ? t.shot.correctedBy(format.signedLength(correction)) : undefined;
   return h(
     "dl.facts",
     fact(words.hz, format.angle(shot.hz)),
     fact(words.zenith, format.angle(shot.zenith)),
-    fact(words.slopeDistance, format.length(shot.slope_distance)),
+    fact(words.slopeDistance, format.length(shot.slope_distance), corrected),
+    constant !== undefined && fact(t.shot.filesPrism, `${format.fixed(constant * 1000, 1)} mm`),
+    ppm !== undefined && fact(t.shot.filesPpm, `${format.fixed(ppm, 1)} ppm`),
     fact(words.targetHeight, format.length(shot.target_height), from(shot.target_height_from)),
     fact(words.instrumentHeight, format.length(shot.instrument_height), from(shot.instrument_height_from)),
     sigmasFact(shot),

@@ -8,6 +8,7 @@ import { desk } from "./en/desk.js";
 import { lines } from "./en/lines.js";
 import { office } from "./en/office.js";
 import { roads } from "./en/roads.js";
+import { gnss } from "./en/gnss.js";
 import { surfaces } from "./en/surfaces.js";
 
 /** @typedef {(text: string) => string} OfText */
@@ -50,6 +51,7 @@ export const en = {
   lines,
   office,
   roads,
+  gnss,
   surfaces,
   desk,
   alarms: {
@@ -176,6 +178,9 @@ export const en = {
     heightFrom: { setup: "from the setup", instrument: "from the instrument", operator: "typed" },
     instrumentsName: "Name on the instrument",
     instrumentsCode: "Code on the instrument",
+    correctedBy: (/** @type {string} */ length) => `corrected by ${length}`,
+    filesPrism: "Prism constant, in the file",
+    filesPpm: "Weather, in the file",
     joined: "From memory",
     takenFirst: "Taken first",
     /** @type {OfNumber} */

@@ -8,6 +8,7 @@ import { desk } from "./pt/desk.js";
 import { lines } from "./pt/lines.js";
 import { office } from "./pt/office.js";
 import { roads } from "./pt/roads.js";
+import { gnss } from "./pt/gnss.js";
 import { surfaces } from "./pt/surfaces.js";
 
 const plural = (/** @type {number} */ number, /** @type {string} */ one, /** @type {string} */ many) =>
@@ -47,6 +48,7 @@ export const pt = {
   lines,
   office,
   roads,
+  gnss,
   surfaces,
   desk,
   alarms: {
@@ -170,6 +172,9 @@ export const pt = {
     heightFrom: { setup: "da estação", instrument: "do instrumento", operator: "digitada" },
     instrumentsName: "Nome no instrumento",
     instrumentsCode: "Código no instrumento",
+    correctedBy: (length) => `corrigida em ${length}`,
+    filesPrism: "Constante do prisma, no arquivo",
+    filesPpm: "Correção atmosférica, no arquivo",
     joined: "Da memória",
     takenFirst: "Medida primeiro",
     takenAfter: (shot) => `Medida após a leitura ${shot}`,

@@ -172,7 +172,7 @@ export const desk = {
     about: "A point list, a drawing, an instrument's file or a job, seen before it is stored",
     choose: "Choose a file",
     kindsAdvice:
-      "A point list, a workbook, DXF, LandXML, an instrument's file or a job. You can also drop it on the page.",
+      "A point list, a workbook, DXF, LandXML, KML, a zipped shapefile, GNSS baselines, an instrument's file or a job. You can also drop it on the page.",
     kinds: { list: "Point list", drawing: "Drawing", instrument: "Instrument's file", job: "A job" },
     kind: "Read it as",
     byContent: "What its content says",
@@ -191,7 +191,9 @@ export const desk = {
       decimal: "Decimal mark",
       units: "Unit",
       sheet: "Sheet",
+      layers: "Layer",
     },
+    allLayers: "All of them",
     units: { m: "Metres", cm: "Centimetres", mm: "Millimetres" },
     otherOrder: "Another order: say what each column is",
     column: (/** @type {number} */ number, /** @type {string} */ cell) => `Column ${number}: ${cell}`,

@@ -159,7 +159,7 @@ export const desk = {
     about: "Lista de pontos, desenho, arquivo do instrumento ou obra, vistos antes de gravar",
     choose: "Escolher um arquivo",
     kindsAdvice:
-      "Lista de pontos, planilha, DXF, LandXML, arquivo do instrumento ou obra. Você também pode arrastá-lo para a página.",
+      "Lista de pontos, planilha, DXF, LandXML, KML, shapefile em zip, linhas de base GNSS, arquivo do instrumento ou obra. Você também pode arrastá-lo para a página.",
     kinds: { list: "Lista de pontos", drawing: "Desenho", instrument: "Arquivo do instrumento", job: "Uma obra" },
     kind: "Ler como",
     byContent: "O que o conteúdo indicar",
@@ -178,7 +178,9 @@ export const desk = {
       decimal: "Separador decimal",
       units: "Unidade",
       sheet: "Planilha",
+      layers: "Camada",
     },
+    allLayers: "Todas",
     units: { m: "Metros", cm: "Centímetros", mm: "Milímetros" },
     otherOrder: "Outra ordem: diga o que é cada coluna",
     column: (number, cell) => `Coluna ${number}: ${cell}`,
