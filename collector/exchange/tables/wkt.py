@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from collector.errors import UserError
 from collector.exchange.features import Features
 from collector.exchange.gis_layers import read_layer
@@ -71,7 +73,8 @@ def _geometry(reading: ListReading, line: int, text: str, srid: int) -> dict[str
     import shapely
 
     found = _WKT.match(text)
-    shape = shapely.from_wkt(found[2], on_invalid="ignore") if found and text.count("(") < 10_000 else None
+    with np.errstate(over="ignore"):  # a number that is too large is refused with the other infinite ones
+        shape = shapely.from_wkt(found[2], on_invalid="ignore") if found and text.count("(") < 10_000 else None
     if shape is None:
         raise _not_wkt(reading, line, text)
     if _srid(text) != srid:
