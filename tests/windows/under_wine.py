@@ -7,7 +7,7 @@ import json
 import os
 import re
 import sqlite3
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import httpx
@@ -51,9 +51,13 @@ class Laptop(Wine):
 
     def pythons(self):
         """The Python processes of this prefix."""
-        named = [each for each in psutil.process_iter(["name"]) if each.info["name"] in ("python.exe", "pythonw.exe")]
-        living = [each for each in named if each.status() != psutil.STATUS_ZOMBIE]
-        return [each for each in living if each.environ().get("WINEPREFIX") == str(self.prefix)]
+        found = []
+        for each in psutil.process_iter():
+            with suppress(psutil.Error):  # one that has just ended
+                is_python = each.name() in ("python.exe", "pythonw.exe")
+                if is_python and each.environ().get("WINEPREFIX") == str(self.prefix):
+                    found.append(each)
+        return found
 
     @contextmanager
     def capturing(self):
