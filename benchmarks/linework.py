@@ -12,10 +12,14 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.measuring import report
 from benchmarks.page import _FRAMES
+from collector.design.designs import Designs
+from collector.design.surfaces.spec import SurfaceSpec
 from collector.engine import corrections
+from collector.engine.corrections.of_designs import put_designs, remove_design
 from collector.engine.engine import Engine
 from collector.engine.views import lines, rows
 from collector.job.schema import JobFile
+from collector.job.state.job_surfaces import surface_of
 from collector.job.store.journal import Journal
 from collector.simulator import santa_maria
 from collector.survey.spec import Settings
@@ -72,6 +76,11 @@ def main(folder: Path) -> None:
         )
         report("a live shot to its row, with no library and with one", f"{plain * 1000:.2f}, {coded * 1000:.2f} ms")
         report("then its line for the map", f"{following * 1000:.1f} ms")
+        put_designs(engine, Designs(surfaces=(SurfaceSpec(name="GROUND"),)))
+        report("a surface of them, every side a breakline", f"{_cpu(lambda: surface_of(engine.state, 'GROUND')):.1f} s")
+        surfaced = statistics.median(_cpu(capture) for _ in range(LIVE))
+        report("a live shot to its row, with that surface too", f"{surfaced * 1000:.2f} ms")
+        remove_design(engine, "surfaces", "GROUND")
     with Daemon(write_config(folder, file | {"job": "a.job"})) as daemon, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1366, "height": 768})

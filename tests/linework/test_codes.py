@@ -120,3 +120,9 @@ def test_the_library_is_changed_code_by_code_and_a_clash_changes_nothing(site):
     assert desk.get("settings")["codes"].keys() == {"MURO", *CODES} - {"MF"}
     desk.call("POST", "undo")
     assert site.points() == {"MF": "4 5"}
+
+
+def test_a_library_sheet_may_have_titles_and_remarks():
+    sheet = "Códigos, revisão 2\r\n\r\nCódigo;Tipo;Observações\r\nMF;line;só a face\r\n"
+    read = read_library(Path("a.csv"), sheet.encode("cp1252"))
+    assert read == read_library(Path("a.csv"), b"code,kind\nMF,line\n")

@@ -156,3 +156,14 @@ def test_shots_from_a_dump_take_their_place_in_the_line(site):
     desk.send(b"".join(memory))
     desk.call("POST", "dump/accept")
     assert site.points() == {"MF": "2 3 4 5 6"}
+
+
+def test_the_map_has_the_symbols_of_codes_and_follows_the_library(site):
+    desk = site.desk
+    site.shoot(("ARV 0.4", 5, 5), ("MF", 7, 7), ("MF ARV", 9, 9))
+    assert [symbol["rows"] for symbol in desk.get("map/shots")["symbols"]] == [[1, 3]]
+    assert [symbol["rows"] for symbol in desk.get("map/shots", after=2)["symbols"]] == [[1]]
+    edition = desk.get("map")["layers"]["shots"]["edition"]
+    desk.call("PATCH", "settings", {"codes": {"ARV": None}})
+    assert desk.get("map")["layers"]["shots"]["edition"] != edition
+    assert "symbols" not in desk.get("map/shots")

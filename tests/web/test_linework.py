@@ -10,10 +10,11 @@ _PIXEL = """async ([name, share]) => {
   const { path } = (await (await fetch("/api/lines/map")).json()).lines.find((line) => line.name === name);
   return toScreen([0, 1].map((axis) => path[axis] + share * (path[axis + 2] - path[axis])));
 }"""
-_HAS_KERB_INK = """() => {
+KERB_INK, TREE_INK = 0xFF0000D0, 0xFF008000
+_HAS_INK = """(ink) => {
   const canvas = document.querySelector("canvas");
   const image = canvas?.width && canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-  return image && new Uint32Array(image.data.buffer).includes(0xff0000d0);
+  return image && new Uint32Array(image.data.buffer).includes(ink);
 }"""
 OWN = "MF", "CE", "POSTE", "XYZ", "Meio", "ED", "MU", "BD", "EX", "CC", "TN", "ARV", "CERCA", "MEIO-FIO"
 
@@ -60,7 +61,10 @@ def test_codes_draw_lines_that_are_mended_and_staked_by_a_tap(oriented, visit):
     shoot("Enter", 450, 320)
     assert lines() == {"MF1": ["2", "3"], "MF1-2": ["4", "5"]}
     person.sees("2 · até 5", ".code-pad")
-    page.wait_for_function(_HAS_KERB_INK)
+    page.wait_for_function(_HAS_INK, arg=KERB_INK)
+    person.key("?")
+    person.is_asked("F1–F8")
+    person.key("Escape")
 
     tap("MF1")
     person.is_asked("151,3")
@@ -96,8 +100,10 @@ def test_codes_draw_lines_that_are_mended_and_staked_by_a_tap(oriented, visit):
     person.press("Desenhar")
     person.sees("Linha desenhada", ".toast")
     person.go("map")
-    page.wait_for_function(_HAS_KERB_INK)
-    tap("L1")
+    aim(262, 67, "ARV")  # within a finger of the line, and not on it
+    instrument.press(None)
+    page.wait_for_function(_HAS_INK, arg=TREE_INK)
+    tap("L1", 0.3)
     person.press("Locar 6 – 3")
     expect(page.locator("main.on-stake")).to_be_visible()
     assert daemon.call("GET", "stakeout")["line"] == ["6", "3"]

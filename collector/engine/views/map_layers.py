@@ -1,6 +1,7 @@
 """A job in plan, for drawing: metres east and north in the level plane of one of its points."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 from typing import Literal
@@ -9,6 +10,7 @@ import numpy as np
 
 from collector.engine.stakeout.guiding import LOOK_BACK, as_staked, guided_design
 from collector.engine.stakeout.stake_list import is_staked
+from collector.engine.views.map_symbols import map_symbols, symbols_edition
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.job.actions import kinds as actions
@@ -44,7 +46,7 @@ def outline(state: JobState) -> MapOutline:
         "layers": {
             "given": {"size": len(state.points), "edition": [edition, len(survey.design), *rests_on]},
             "sent": {"size": len(state.sent_points), "edition": [edition]},
-            "shots": {"size": len(state.readings), "edition": []},
+            "shots": {"size": len(state.readings), "edition": symbols_edition(state)},
         },
         "stations": [],
         "revision": len(state.history),
@@ -88,7 +90,24 @@ def page(state: JobState, layer: Layer, after: int) -> MapLayerPage:
     span = slice(after, after + PAGE[layer])
     names, roles, fixes = {"given": _given, "sent": _sent, "shots": _shots}[layer](state, span)
     x, y = to_map(state, fixes.lat, fixes.lon)
-    return {"name": names, "role": roles, "x": _rounded(x), "y": _rounded(y)}
+    columns = MapLayerPage(name=names, role=roles, x=_rounded(x), y=_rounded(y))
+    if symbols := map_symbols(state, _codes(state, layer, slice(after, after + len(names)))):
+        columns["symbols"] = symbols
+    return columns
+
+
+def _codes(state: JobState, layer: Layer, span: slice) -> Iterator[str]:
+    """Yield the code of each row. A design, a check and a stake keep their own marks, so theirs are empty."""
+    if layer == "given":
+        for point in islice(state.points.values(), span.start, span.stop):
+            yield "" if point.role == "design" else point.code
+    elif layer == "sent":
+        yield from (point.code for _, point in state.sent_points[span])
+    else:
+        readings = state.readings
+        shots = readings.numbered(span.start + 1, span.stop)
+        for shot, is_detail in zip(shots.tolist(), (readings.role[shots] == Role.SHOT).tolist(), strict=True):
+            yield readings.codes[shot] if is_detail else ""
 
 
 def to_map(state: JobState, lat: Array, lon: Array) -> tuple[Array, Array]:

@@ -26,6 +26,9 @@ _HEADINGS = {
     **{"simbolo": "symbol", "superficie": "surface", "atributos": "attributes", "attribute": "attributes"},
     **{"apelidos": "aliases", "alias": "aliases"},
 }
+_REMARKS = {"remarks", "remark", "notes", "note", "comments", "comment", "obs", "observacao", "observacoes", "notas"}
+_HEADINGS |= dict.fromkeys(_REMARKS, "remarks")
+MOST_TITLE_ROWS = 10
 
 ErrorAt = Callable[[KeyPath, Message], UserError]
 
@@ -91,12 +94,22 @@ def _heading(text: str) -> str:
     return _HEADINGS.get(word, word) if word in _HEADINGS or word in COLUMNS else text.strip()
 
 
+def _header(text: str) -> tuple[int, str] | None:
+    """Find the line that names the columns, and how many lines of titles stand above it."""
+    for above, line in enumerate(text.splitlines()[: MOST_TITLE_ROWS + 1]):
+        if not line.startswith("# ") and any(_heading(cell.strip('" ')) == "code" for cell in re.split("[,;\t]", line)):
+            return above, line
+    return None
+
+
 def _table(path: Path, text: str, first: str) -> tuple[dict[str, Any], ErrorAt]:
     def error(line: int, cause: Message) -> UserError:
         where = message("files.line", "{file}, line {line}", file=str(path), line=line)
         return UserError(message("files.mistake", "{where}: {cause}", where=where, cause=cause))
 
-    separator = first[4] if re.fullmatch("sep=.", first.strip()) else max(",;\t", key=first.count)
+    title_rows, first = _header(text) or (0, first)
+    stated = re.match("sep=(.)[\r\n]", text.lstrip())
+    separator = stated[1] if stated else max(",;\t", key=first.count)
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=True)
     headings: list[str] = []
     codes: dict[str, Any] = {}
@@ -104,7 +117,7 @@ def _table(path: Path, text: str, first: str) -> tuple[dict[str, Any], ErrorAt]:
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if not any(cells) or cells[0].startswith(("# ", "sep=")):
+            if reader.line_num <= title_rows or not any(cells) or cells[0].startswith(("# ", "sep=")):
                 continue
             if not headings:
                 headings = [_heading(cell) for cell in cells]
@@ -118,6 +131,7 @@ def _table(path: Path, text: str, first: str) -> tuple[dict[str, Any], ErrorAt]:
                     raise error(reader.line_num, cause)
                 continue
             values: dict[str, Any] = {key: _text(cell) for key, cell in zip(headings, cells, strict=False) if cell}
+            values.pop("remarks", None)
             code = values.pop("code", "")
             if cause_or_none := _wrong_row(code, code in codes, any(cells[len(headings) :]) or "" in values):
                 raise error(reader.line_num, cause_or_none)

@@ -45,6 +45,14 @@ class MapOutline(TypedDict):
     path: NotRequired[list[MapPosition]]  # of the line or arc that is being staked
 
 
+class MapSymbol(TypedDict):
+    """The symbol of a code, and the rows of a page that have it."""
+
+    outline: str  # an SVG path about the origin, within a radius of 1
+    colour: NotRequired[str]
+    rows: list[int]
+
+
 class MapLayerPage(TypedDict):
     """A page of a layer, as columns. `x` and `y` are null for what has no position or does not count."""
 
@@ -52,3 +60,4 @@ class MapLayerPage(TypedDict):
     role: list[MapRole]
     x: list[float | None]
     y: list[float | None]
+    symbols: NotRequired[list[MapSymbol]]

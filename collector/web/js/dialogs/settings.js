@@ -2,6 +2,7 @@
 
 import { h } from "../dom.js";
 import { CATALOGUES, t } from "../language.js";
+import { quickCodeKeys } from "../linework/quick_codes.js";
 import { correct } from "../notices.js";
 import { drawNow, prefer, preferences, show, state } from "../state.js";
 import { keyCap } from "../widgets.js";
@@ -77,5 +78,13 @@ export function showKeys() {
     ["M F", [stake.motor, stake.track].join(", ")],
     ["Q", stake.stop],
   ];
-  openDialog(t.keys.title, () => h(".content.pair", group(t.keys.anywhere, anywhere), group(t.screens.stake, staking)));
+  const codes = quickCodeKeys();
+  openDialog(t.keys.title, () =>
+    h(
+      ".content.pair",
+      group(t.keys.anywhere, anywhere),
+      group(t.screens.stake, staking),
+      codes.length > 0 && group(t.lines.codes, codes),
+    ),
+  );
 }

@@ -113,7 +113,7 @@ function places({ path, sides }, side) {
 
 /** Finds the line under a tap, and which of its sides. @param {XY} pixel */
 export function lineAt(pixel) {
-  /** @type {{name: string, side: number} | undefined} */
+  /** @type {{name: string, side: number, remoteness: number} | undefined} */
   let nearest;
   let least = TAP_REACH;
   for (const line of near(pixel, TAP_REACH)) {
@@ -122,7 +122,7 @@ export function lineAt(pixel) {
       const remoteness = fromChord(pixel, pixels[chord], pixels[chord + 1]);
       if (remoteness >= least) continue;
       const side = line.sides?.findLastIndex((first) => first <= chord) ?? chord;
-      [nearest, least] = [{ name: line.name, side }, remoteness];
+      [nearest, least] = [{ name: line.name, side, remoteness }, remoteness];
     }
   }
   return nearest;

@@ -7,11 +7,14 @@ import { h } from "../dom.js";
 import { length } from "../format.js";
 import { t } from "../language.js";
 import { plan } from "../map/layers.js";
+import { apart } from "../map/viewport.js";
 import { attempt, tell } from "../notices.js";
 import { redraw, show } from "../state.js";
 import { areaText } from "../surfaces/figures.js";
 import { badge, button, fact, flagText } from "../widgets.js";
 import { chosen, fetchLines, lineAt, paintLines } from "./drawn.js";
+
+const ON_POINT = 8; // pixels within which a tap is the point's, whatever passes by
 
 /** The line that waits for a tap on the one that it is to join. @type {string | undefined} */
 let joining;
@@ -38,6 +41,17 @@ export function tellDone(title, { effect }) {
 
 /** @param {Schemas["MendRequest"]} body */
 const mend = async (body) => tellDone(t.lines.mended(body.line), await call("POST", "lines/mend", body));
+
+/**
+ * Says whether a tap within reach of a point was meant for a line. A point of the line itself keeps its whole reach.
+ * @param {XY} pixel @param {XY} point its pixel
+ */
+export function isMeantForLine(pixel, point) {
+  const [found, through] = [lineAt(pixel), lineAt(point)];
+  if (!found || joining) return !!found;
+  const isOwn = through?.name === found.name && through.remoteness < 1;
+  return !isOwn && 2 * found.remoteness + ON_POINT < apart(pixel, point);
+}
 
 /** @param {XY} pixel */
 async function tapped(pixel) {

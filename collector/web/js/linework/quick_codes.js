@@ -166,6 +166,17 @@ function showAll() {
   ]);
 }
 
+/** The pad's keys with their meanings, for the list of keys. A job with no library has none. */
+export function quickCodeKeys() {
+  if (!inUse.now.codes.length) return [];
+  return [
+    [`F1–F${SLOTS}`, t.lines.keys],
+    ...COMMANDS.filter((each) => inUse.now.commands[each]).map((each) => [COMMAND_KEYS[each], t.lines.commands[each]]),
+    ["I", t.lines.values],
+    ["Z", t.lines.openStrings],
+  ];
+}
+
 /** The pad, under the Live and Map screens. A job with no library has none, and nor has a reading that is no detail. */
 export function quickCodes() {
   const { next, staking } = state.status;

@@ -4,10 +4,11 @@ import { get, refresher } from "../api.js";
 import { redraw } from "../state.js";
 import { OVERLAYS } from "./overlays.js";
 
-/** @typedef {{name: string[], role: string[], x: number[], y: number[]}} Columns */
+/** @typedef {{path: Path2D, colour?: string}} CodeSymbol within a radius of 1 */
+/** @typedef {{name: string[], role: string[], x: number[], y: number[], symbol: (CodeSymbol | undefined)[]}} Columns */
 
 /** @returns {Columns & {sound: number, edition: string}} `sound` rows from the start are up to date */
-const emptyLayer = () => ({ name: [], role: [], x: [], y: [], sound: 0, edition: "" });
+const emptyLayer = () => ({ name: [], role: [], x: [], y: [], symbol: [], sound: 0, edition: "" });
 
 export const layers = { given: emptyLayer(), sent: emptyLayer(), shots: emptyLayer() };
 
@@ -52,7 +53,12 @@ export const refreshLayers = refresher(async () => {
         layer.role[after + row] = page.role[row];
         layer.x[after + row] = page.x[row] ?? NaN;
         layer.y[after + row] = page.y[row] ?? NaN;
+        layer.symbol[after + row] = undefined;
       });
+      for (const { outline, colour, rows } of page.symbols ?? []) {
+        const symbol = { path: new Path2D(outline), colour };
+        for (const row of rows) layer.symbol[after + row] = symbol;
+      }
       layer.sound = after + page.name.length;
       if (performance.now() - shownAt > SHOW_EVERY_MS) {
         shownAt = performance.now();
@@ -60,7 +66,7 @@ export const refreshLayers = refresher(async () => {
         redraw();
       }
     }
-    for (const column of [layer.name, layer.role, layer.x, layer.y])
+    for (const column of [layer.name, layer.role, layer.x, layer.y, layer.symbol])
       column.length = layer.sound = Math.min(layer.sound, size);
   }
   plan.version += 1;

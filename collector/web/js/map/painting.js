@@ -19,10 +19,11 @@ const PATHS = Object.fromEntries(Object.entries(SYMBOLS).map(([role, outline]) =
 
 const CELL = 5; // pixels within which points count as one
 const CROWD = 800; // more than this in view are plain dots
+const SYMBOL_RADIUS = 10; // pixels, of the symbol of a code
 const LABELS_TRIED = 250;
 const LONGEST_LABEL = 24;
 
-/** @typedef {{at: XY, name: string, role: string, shot?: number}} Mark */
+/** @typedef {{at: XY, name: string, role: string, shot?: number, coded?: import("./layers.js").CodeSymbol}} Mark */
 
 /** What the last frame showed one by one, most important first. @type {Mark[]} */
 export let marks = [];
@@ -89,7 +90,8 @@ export function paint(canvas, more, alone = false) {
     for (const row of rows) {
       const role = layer.role[row] in SYMBOLS ? layer.role[row] : "shot";
       const shot = layer === layers.shots ? row + 1 : undefined;
-      marks.push({ name: layer.name[row], role, shot, at: toScreen([layer.x[row], layer.y[row]]) });
+      const at = toScreen([layer.x[row], layer.y[row]]);
+      marks.push({ name: layer.name[row], role, shot, at, coded: layer.symbol[row] });
     }
   }
 
@@ -105,13 +107,24 @@ export function paint(canvas, more, alone = false) {
   }
   if (path) line(path, "map-target", 4);
   const ticks = marks.filter(({ role }) => role === "staked"); // over their design points
-  for (const { role, at } of [...marks.toReversed(), ...ticks]) symbol(role, at);
+  for (const { role, at, coded } of [...marks.toReversed(), ...ticks]) {
+    if (coded) codeSymbol(pen, coded, at, inks.shot);
+    if (!coded || role !== "shot") symbol(role, at);
+  }
   if (target) symbol("target", toScreen(target));
   if (pole) symbol("pole", toScreen(pole));
   pen.font = `600 15px ${brush.font}`;
   label(
     Object.assign(pen, { fillStyle: colour("ink"), strokeStyle: inks.paper, lineWidth: 4, textBaseline: "middle" }),
   );
+}
+
+/** @param {CanvasRenderingContext2D} pen @param {import("./layers.js").CodeSymbol} symbol @param {XY} at @param {string} usualInk */
+function codeSymbol(pen, { path, colour }, [x, y], usualInk) {
+  pen.save();
+  pen.transform(SYMBOL_RADIUS, 0, 0, SYMBOL_RADIUS, x, y);
+  Object.assign(pen, { strokeStyle: colour ?? usualInk, lineWidth: 2 / SYMBOL_RADIUS }).stroke(path);
+  pen.restore();
 }
 
 /**
@@ -159,15 +172,15 @@ function label(pen) {
     }
     return cells;
   };
-  for (const { at, role } of marks) {
-    const half = role === "shot" ? 3 : 6;
+  for (const { at, role, coded } of marks) {
+    const half = role === "shot" && !coded ? 3 : 6;
     for (const cell of cellsOf(at[0] - half, at[1] - half, 2 * half, 2 * half)) taken[cell] = POINT;
   }
   const written = new Set();
-  for (const { name, role, at } of marks.slice(0, LABELS_TRIED)) {
+  for (const { name, role, at, coded } of marks.slice(0, LABELS_TRIED)) {
     if (written.has(name)) continue;
     const text = name.length > LONGEST_LABEL ? `${name.slice(0, LONGEST_LABEL)}…` : name;
-    const [[x, y], { width }, gap] = [at, pen.measureText(text), role === "shot" ? 9 : 15];
+    const [[x, y], { width }, gap] = [at, pen.measureText(text), role === "shot" && !coded ? 9 : 15];
     const corners = [
       [x + gap, y - 8],
       [x - gap - width, y - 8],

@@ -105,6 +105,7 @@ export const surface = officeTool({
 
   paint: paintSurface,
   extent: (drawn) => pairs(drawn.outline),
+  subject: (drawn) => pairs(drawn.outline),
 
   async apply(values) {
     const { name } = (await call("POST", "surfaces", definitionOf(values), { ahead: true })).surface;

@@ -38,6 +38,7 @@ import { picker, placed } from "./picking.js";
  * @property {() => Child} [unavailable] why the tool does not apply to this job, if it does not
  * @property {() => unknown} [refresh]
  * @property {string} [zoomsTo] the key of the field whose points fill the map once there is a preview
+ * @property {(result: Result) => XY[]} [subject] places that do so instead
  * @property {(values: Values) => Promise<Result>} preview stores nothing; an empty field is null
  * @property {(result: Result, tool: ToolControls) => Child} result
  * @property {(brush: import("../map/brush.js").Brush, result: Result, tool: ToolControls) => void} [paint]
@@ -89,7 +90,7 @@ export function officeTool(spec) {
     if (edits !== before) return; // it answers a form that has since been changed
     [preview, isUnseen] = [{ values: read.values, result, edition }, true];
     previews += 1;
-    const subject = placed(picking.places[spec.zoomsTo ?? ""] ?? []);
+    const subject = spec.subject?.(result) ?? placed(picking.places[spec.zoomsTo ?? ""] ?? []);
     if (subject.length > 1) {
       fitAll(subject, true);
       viewport.showsAll = false;

@@ -6,7 +6,8 @@ import { t } from "../language.js";
 import { show } from "../state.js";
 import { byName } from "../surfaces/dialogs.js";
 import { areaText, volumeText } from "../surfaces/figures.js";
-import { shown, shownName } from "../surfaces/overlay.js";
+import { shown, shownInterval, shownName, showSurface } from "../surfaces/overlay.js";
+import { pairs } from "../surfaces/painting.js";
 import { button, emptyState, fact, notice, spoken } from "../widgets.js";
 import { officePaper } from "./documents.js";
 import { closedLines, refreshClosedLines } from "./surface.js";
@@ -35,7 +36,12 @@ export const volume = officeTool({
   fields() {
     const [words, choices] = [t.surfaces.volume, byName(shown.names)];
     return [
-      { key: "name", label: t.surfaces.title, choices: { ...byName([shownName()].filter(Boolean)), ...choices }, wide: true },
+      {
+        key: "name",
+        label: t.surfaces.title,
+        choices: { ...byName([shownName()].filter(Boolean)), ...choices },
+        wide: true,
+      },
       { key: "method", label: words.method, choices: words.methods, wide: true },
       { key: "level", label: words.level, kind: "length", required: true, when: ({ method }) => method === "level" },
       {
@@ -57,8 +63,11 @@ export const volume = officeTool({
   async preview(values) {
     const report = await call("POST", "office/volume", requestOf(values));
     const map = await request("POST", "office/volume", requestOf(values), { download: "map.svg" });
+    if (values.name !== shownName()) await showSurface(values.name, shownInterval());
     return { report, picture: pictureOf(await map.text()) };
   },
+
+  subject: () => pairs(shown.drawn?.outline ?? []),
 
   result({ report, picture }) {
     const words = t.surfaces.volume;

@@ -4,7 +4,7 @@ import { get, refresher } from "../api.js";
 import { fetchShot, showPoint, showShot } from "../dialogs/corrections.js";
 import { h } from "../dom.js";
 import { t } from "../language.js";
-import { lineTools } from "../linework/mending.js";
+import { isMeantForLine, lineTools } from "../linework/mending.js";
 import { quickCodes, refreshCodes } from "../linework/quick_codes.js";
 import { refreshLayers } from "../map/layers.js";
 import { OVERLAYS } from "../map/overlays.js";
@@ -77,7 +77,8 @@ function legendEntry(role) {
 
 /** @param {XY} at */
 async function openNearest(at) {
-  const mark = markAt(at);
+  const nearest = markAt(at);
+  const mark = nearest && !isMeantForLine(at, nearest.at) ? nearest : undefined;
   if (mark?.shot) return showShot(await fetchShot(mark.shot));
   if (mark) {
     const [point] = await get("search/points", { text: mark.name, limit: 1 });
