@@ -15,7 +15,10 @@ PINNED = Path(__file__).with_name("stored_forms.txt")
 def facts_of(model, path):
     """An action is stored as the keys that were given, so a default is as much a part of its form as a key is."""
     for key, field in model.model_fields.items():
-        default = None if field.is_required() else to_jsonable_python(field.get_default(call_default_factory=True))
+        default = None if field.is_required() else field.get_default(call_default_factory=True)
+        # The defaults within a model have lines of their own, so that it can gain a key.
+        default = default.model_dump(exclude_defaults=True) if isinstance(default, BaseModel) else default
+        default = to_jsonable_python(default)
         yield f"{path}.{key}" + ("" if field.is_required() else f" = {json.dumps(default, sort_keys=True)}")
         yield from facts_within(field.annotation, f"{path}.{key}")
 
