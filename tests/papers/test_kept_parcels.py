@@ -114,7 +114,7 @@ def test_a_stake_takes_its_designs_place_with_its_sigmas(open_desk):
     assert (vertex.name, land.warnings, codes(land.notes)) == ("P1", [], ["papers.stake_used"])
     assert math.degrees(vertex.position.lat) == pytest.approx(stake.lat, rel=0, abs=5e-9)  # half a millimetre
     assert vertex.sigmas == pytest.approx([row[f"sigma_{axis}"] for axis in ("east", "north", "up")], abs=1e-4)
-    desk.call("PATCH", f"shots/{row['shot']}", {"deleted": True})
+    desk.call("PATCH", f"shots/{row['shot']}", {"left_out": True})
     assert codes(kept_land(open_job(desk.job), "Lot").warnings) == ["papers.designed"]
 
 

@@ -35,7 +35,7 @@ class KeptParcels:
         return self.corners.get(name) or KeptCorner()
 
     def stakes(self) -> dict[str, str]:
-        """Name the point that was last stored on staking each design point, unless its shot was deleted."""
+        """Name the point that was last stored on staking each design point, unless its shot is left out."""
         readings = self._readings
         return {
             design.target: readings.names[shot]
