@@ -86,6 +86,8 @@ def test_the_catch_point_is_found_in_five_readings_and_then_its_offset_stake(des
     place = follow(desk, WORLD.marks["P1"], ground, 5)
     assert WORLD.grid(place) == pytest.approx((EAST + 20, NORTH - 4 - out), abs=0.02)
     desk.call("POST", "stakeout/store")
+    guidance = desk.get("stakeout")
+    assert (guidance["staked"], guidance["missed"]) == (True, False)
     desk.call("POST", "stakeout/step", {"to": "offset"})
     follow(desk, place, ground, 2)
     desk.call("POST", "stakeout/store")

@@ -28,3 +28,12 @@ def test_a_road_is_staked_in_estacas_and_reaches_its_cut_sheet(oriented, visit, 
     person.sees("1 estaca não vale mais")
     person.page.screenshot(path=tmp_path / "office.png")
     person.assert_fits()
+
+    # The form is for the road that was chosen, whatever was staked before; and a whole number is that estaca.
+    daemon.call("POST", "alignments", {"name": "RAMAL", "intersections": ends[::-1]})
+    person.press("Todos os eixos")
+    person.page.locator(".panel .row", has_text="RAMAL").click()
+    person.page.locator(".office-tool footer .primary").click()
+    person.submit(road_chainage="3")
+    guidance = daemon.get("stakeout")
+    assert (guidance["alignment"], guidance["chainage"]) == ("RAMAL", 60)

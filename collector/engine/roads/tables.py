@@ -14,7 +14,7 @@ from collector.text_files import decode_text
 
 MOST_BYTES = 1_000_000
 _HEADINGS = {
-    "name": "name point pi pvi id no nome ponto piv",
+    "name": "name point pi pvi id no nome ponto piv code codigo description descricao notes remarks obs observacoes",
     "east": "east easting e este leste",
     "north": "north northing n norte",
     "radius": "radius r raio",
@@ -28,6 +28,9 @@ _HEADINGS = {
 _KEY_OF = {word: key for key, spellings in _HEADINGS.items() for word in spellings.split()}
 _PLAN = {"name", "east", "north", "radius", "spiral", "spiral_in", "spiral_out"}
 _PROFILE = {"name", "chainage", "elevation", "length", "radius"}
+_TOTALS = {"total", "totais", "soma", "sum"}
+_UNIT_IN_HEADING = re.compile(r"\(\s*(?:(m|metr[eo]s|meters)|ft|us-?ft|feet|p[eé]s)\s*\)", re.IGNORECASE)
+_TITLE_LINES = 10
 
 
 def read_road_table(name: str, data: bytes, units: Audience) -> RoadTable:
@@ -44,21 +47,55 @@ def read_road_table(name: str, data: bytes, units: Audience) -> RoadTable:
         for number, line in enumerate(decode_text(data).splitlines(), 1)
         if line.strip(" \t;,\x1a\xa0") and not line.lstrip().lower().startswith(("#", "sep="))
     ]
-    (first, heading), *rows = lines or [(1, "")]
-    delimiter = next((mark for mark in "\t;," if mark in heading.strip()), None)
+    titles = next((place for place, (_, line) in enumerate(lines[:_TITLE_LINES]) if _is_heading(line)), 0)
+    (first, heading), *rows = lines[titles:] or [(1, "")]
+    delimiter = _delimiter(heading)
+    has_commas = delimiter != "," and any(re.search(r"\d,\d", line) for _, line in rows)
     try:
-        keys = _keys(_cells(heading, delimiter))
+        headings = _cells(heading, delimiter)
+        keys = _keys(headings)
+        stated = _stated_units(keys, headings, units)
     except (ValueError, csv.Error) as error:
         raise refusal(first, verbatim(error.args[0])) from error
     table = []
     for number, line in rows:
         try:
-            table.append(_row(keys, _cells(line, delimiter), units))
+            cells = _cells(line, delimiter)
+            if not any(key == "name" and cell.lower() in _TOTALS for key, cell in zip(keys, cells, strict=False)):
+                table.append(_row(keys, cells, units, stated, has_commas=has_commas))
         except (ValueError, csv.Error) as error:
             raise refusal(number, verbatim(error.args[0])) from error
     if len(table) < 2:
         raise refusal(first, message("roads.short_table", "it needs at least two rows below its headings"))
     return cast(RoadTable, {"intersections" if "east" in keys else "profile": table})
+
+
+def _delimiter(heading: str) -> str | None:
+    return next((mark for mark in "\t;," if mark in heading.strip()), None)
+
+
+def _is_heading(line: str) -> bool:
+    try:
+        keys = set(map(_key_of, _cells(line, _delimiter(line))))
+    except csv.Error:
+        return False
+    return {"east", "north"} <= keys or {"chainage", "elevation"} <= keys
+
+
+def _key_of(heading: str) -> str:
+    plain = unicodedata.normalize("NFKD", re.sub(r"\(.*\)", "", heading)).lower()
+    return _KEY_OF.get(re.sub("[^a-z0-9]", "", plain), "")
+
+
+def _stated_units(keys: list[str], headings: list[str], units: Audience) -> dict[str, float]:
+    """Give the metres in the unit of each column whose heading names one. Plain feet are the job's own kind."""
+    foot = METRES_PER["feet" if units.length_unit == "metres" else units.length_unit]
+    found = ((key, _UNIT_IN_HEADING.search(heading)) for key, heading in zip(keys, headings, strict=True))
+    return {
+        key: 1.0 if unit[1] else METRES_PER["us-feet"] if "us" in unit[0].lower() else foot
+        for key, unit in found
+        if unit
+    }
 
 
 def _cells(line: str, delimiter: str | None) -> list[str]:
@@ -69,8 +106,7 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
 
 
 def _keys(headings: list[str]) -> list[str]:
-    plain = (unicodedata.normalize("NFKD", re.sub(r"\(.*\)", "", heading)).lower() for heading in headings)
-    keys = [_KEY_OF.get(re.sub("[^a-z0-9]", "", word), "") for word in plain]
+    keys = [_key_of(heading) for heading in headings]
     known = _PLAN if {"east", "north"} <= set(keys) else _PROFILE if {"chainage", "elevation"} <= set(keys) else None
     if known is None:
         raise ValueError(
@@ -93,7 +129,9 @@ def _keys(headings: list[str]) -> list[str]:
     return keys
 
 
-def _row(keys: list[str], cells: list[str], units: Audience) -> dict[str, Any]:
+def _row(
+    keys: list[str], cells: list[str], units: Audience, stated: dict[str, float], *, has_commas: bool
+) -> dict[str, Any]:
     if len(cells) > len(keys):
         raise ValueError(
             message(
@@ -104,14 +142,35 @@ def _row(keys: list[str], cells: list[str], units: Audience) -> dict[str, Any]:
     for key in ("east", "north") if "east" in keys else ("chainage", "elevation"):
         if key not in texts:
             raise ValueError(message("requests.missing", "{key} is missing: add it", key=Key(key)))
+    for key, text in texts.items():
+        _refuse_ambiguous(text, key == "chainage" and units.chainage == "estacas" and key not in stated, has_commas)
     unit = METRES_PER[units.length_unit]
     row = {
-        key: parse_chainage(text, units, unit)
+        key: parse_chainage(text, units, stated.get(key, unit))
         if key == "chainage"
-        else parse_number(text) * (1.0 if key in ("east", "north") else unit)
+        else parse_number(text) * (1.0 if key in ("east", "north") else stated.get(key, unit))
         for key, text in texts.items()
     }
     if not all(abs(value) < 1e9 for value in row.values()):
         raise ValueError(message("roads.table_number", "a number is too large: correct it"))
     both = row.pop("spiral", None)
     return ({"spiral_in": both, "spiral_out": both} if both else {}) | row
+
+
+def _refuse_ambiguous(text: str, is_in_estacas: bool, has_commas: bool) -> None:
+    if is_in_estacas and re.fullmatch(r"-?[\d.,]+", text) and text.strip("-0.,"):
+        raise ValueError(
+            message(
+                "roads.estaca_or_metres",
+                "{text!r} could be an estaca or metres: write an estaca like 52+00, or end the heading with (m)",
+                text=text,
+            )
+        )
+    if has_commas and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text):
+        raise ValueError(
+            message(
+                "roads.table_thousands",
+                "{text!r} may have a thousands mark, since other cells have decimal commas: write it without the point",
+                text=text,
+            )
+        )

@@ -133,7 +133,9 @@ class StakeList:
                 if stored and stored[row].height and not spec.height:  # typed in an earlier stakeout
                     spec = spec.at_height(stored[row].height)
                 design = self._design.for_stake(spec) if self._design else Design(self._survey, spec)
-                designs.put(row, design.position(poles.position(row) if stop is None else None), with_sigmas=False)
+                # A catch point has a chainage, but its offset depends on the ground's height at the pole.
+                pole = poles.position(row) if stop is None or spec.slope else None
+                designs.put(row, design.position(pole), with_sigmas=False)
         ellipsoid = self._survey.control.ellipsoid
         east, north = horizontal_miss(ellipsoid, designs.lat, designs.lon, poles.lat, poles.lon, poles.height)
         return np.hypot(east, north), height_difference(designs.height, designs.kind, poles.height, poles.kind)

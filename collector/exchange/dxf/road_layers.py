@@ -18,11 +18,15 @@ def road_place(delivery: Delivery, road: Road, along: float) -> complex:
     return road.to_job_grid(road.geometry.centreline.tangent(along).place) / delivery.metres_per_unit
 
 
+def road_runs(delivery: Delivery, road: Road, sag: float = SAG) -> list[list[complex]]:
+    """Give each unbroken run of the centreline as places in the drawing's unit."""
+    return [[road.to_job_grid(at.place) / delivery.metres_per_unit for _, at in run] for run in trace(road, sag)]
+
+
 def draw_road(sheet: "DrawingSheet", delivery: Delivery, road: Road) -> None:
     """Add one road to the drawing, on layers of its own."""
     layer, labels = (sheet.layer(f"ROAD-{road.name}{end}") for end in ("", "-CHAINAGE"))
-    for run in trace(road, SAG):
-        places = (road.to_job_grid(tangent.place) / delivery.metres_per_unit for _, tangent in run)
+    for places in road_runs(delivery, road):
         sheet.space.add_lwpolyline([(at.imag, at.real) for at in places], dxfattribs={"layer": layer})
     notation = Audience(length_unit=delivery.shown_unit, chainage=delivery.state.settings.units.chainage)
     for along, kind in road.geometry.key_points:

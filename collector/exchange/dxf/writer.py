@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from collector.design.alignments.road import Road
 from collector.design.linework.library import CodeMeaning
 from collector.design.surfaces.surface import Surface
 from collector.exchange.delivered_roads import delivered_roads
@@ -15,7 +16,7 @@ from collector.exchange.delivery import Delivery, some_names, with_none
 from collector.exchange.dxf.label_places import DESIGN_LAYER, EXPORT_MARK, NOTES_LAYER, label_offset
 from collector.exchange.dxf.lettering import ENCODING, as_mtext, encodable, is_plain_text
 from collector.exchange.dxf.linework import add_lines, add_symbols, code_layer
-from collector.exchange.dxf.road_layers import draw_road
+from collector.exchange.dxf.road_layers import draw_road, road_runs
 from collector.exchange.dxf.surfaces import draw_surface
 from collector.geodesy.ellipsoid import Array
 from collector.job.state.linework import library_of
@@ -29,6 +30,7 @@ UNIT_CODES = {"metres": 6, "feet": 2, "us-feet": 21}
 _COLOURS = (7, 92, 150, 6, 30, 132, 191, 52, 231, 33)  # legible on a black screen and on paper
 _RED = 1
 _CROSS = 3
+_OUTLINE_SAG = 1.0  # metres, which is near enough to size the view and the lettering
 _NOT_IN_A_LAYER = re.compile(r'[<>/\\":;?*|=,`^]')
 
 Position = tuple[float, float, float]
@@ -36,9 +38,9 @@ Position = tuple[float, float, float]
 
 def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
     """Write the points as a DXF drawing. In a `flat` one every Z is 0."""
-    surface = drawn_surface(delivery)
-    if surface and not has_points(delivery):
-        yield _surface_alone(delivery, surface, flat=flat)
+    surface, roads = drawn_surface(delivery), delivered_roads(delivery)
+    if (surface or roads) and not has_points(delivery):
+        yield _designs_alone(delivery, surface, roads, flat=flat)
         return
     listed = delivery.on_grid()
     unit = delivery.metres_per_unit
@@ -83,7 +85,7 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
     if surface:
         tell_other_kind(delivery, surface, delivery.height_kind(listed))
         draw_surface(sheet, delivery, surface, flat=flat)
-    for road in delivered_roads(delivery):
+    for road in roads:
         draw_road(sheet, delivery, road)
     notes = delivery.description()
     if not any(note.startswith(EXPORT_MARK) for note in notes):
@@ -100,14 +102,19 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
     yield text.getvalue().encode(ENCODING)
 
 
-def _surface_alone(delivery: Delivery, surface: Surface, *, flat: bool) -> bytes:
+def _designs_alone(delivery: Delivery, surface: Surface | None, roads: list[Road], *, flat: bool) -> bytes:
     unit = delivery.metres_per_unit
-    east, north, _ = surface.tin.vertices[surface.tin.used].T / unit
+    places = [(at.imag, at.real) for road in roads for run in road_runs(delivery, road, _OUTLINE_SAG) for at in run]
+    corners = surface.tin.vertices[surface.tin.used, :2] / unit if surface else np.zeros((0, 2))
+    east, north = np.vstack([corners, np.reshape(places, (-1, 2))]).T
     sheet = DrawingSheet(east, north, UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
     delivery.tell_units(unit, unit)
-    draw_surface(sheet, delivery, surface, flat=flat)
+    if surface:
+        draw_surface(sheet, delivery, surface, flat=flat)
+    for road in roads:
+        draw_road(sheet, delivery, road)
+    z = surface.tin.height_range[0] / unit if surface and not flat else 0.0
     for row, note in enumerate(delivery.description(), 5):
-        z = 0.0 if flat else surface.tin.height_range[0] / unit
         sheet.write(note, (east.min(), north.min() - 1.6 * row * sheet.size, z), sheet.layer(NOTES_LAYER, 7))
     text = io.StringIO()
     sheet.drawing.write(text)

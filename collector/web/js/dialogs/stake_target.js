@@ -34,7 +34,8 @@ export function chooseTarget(road) {
   openForm({
     title: t.stake.choose,
     action: t.stake.start,
-    remembered: "target",
+    // What was last typed must not take the place of the road that was chosen, or that is being staked.
+    remembered: road || state.guidance?.alignment ? undefined : "target",
     fields: [
       {
         ...point,

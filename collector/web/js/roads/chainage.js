@@ -8,6 +8,7 @@ import { state } from "../state.js";
 /** The length of a whole station, and the digits before the decimals of the rest. */
 const STATIONS = { thousands: [1000, 3], hundreds: [100, 2], estacas: [20, 2], plain: [0, 0] };
 const STATIONED = /^(?:E|EST\.?|KM)?\s*([-−]?)\s*(\d+)\s*[+/]\s*(\d+)([.,]\d*)?$/i;
+const BARE = /^(?:E|EST\.?)?\s*[-−]?[\d.,\s]+$/i;
 
 export function notation(units = state.status.units) {
   return units.chainage ?? (units.length === "metres" ? "thousands" : "hundreds");
@@ -30,7 +31,10 @@ export const chainageExample = (units = state.status.units) => chainageText(1050
 
 /** A text that does not fit the job's notation is refused, since it means another place in each. @param {string} text @param {Units} units */
 function readChainage(text, units) {
-  const found = STATIONED.exec(text);
+  // "Estaca 10" is 200 m along. A fraction with no unit could be of an estaca or of a metre.
+  const isBare = notation(units) === "estacas" && BARE.test(text);
+  const found = STATIONED.exec(isBare ? `${text}+0` : text);
+  if (!found && isBare) throw new Mistyped(t.roads.otherNotation(chainageExample(units)));
   if (!found) return readLength(text, units);
   const [, sign, whole, rest, decimals = ""] = found;
   const [station, digits] = STATIONS[notation(units)];

@@ -47,7 +47,7 @@ setInterval(() => state.guidance?.time && currentTab() === "stake" && redraw(), 
 /** @type {import("../shell.js").Screen} */
 export const stakeout = {
   refresh: refresher(async () => {
-    if (!state.guidance?.move || !roads.all.length) await refreshRoads();
+    if (!state.guidance?.move || !roads.all.length || state.guidance.staked) await refreshRoads();
     if (state.guidance) return;
     candidates = pages.keep(await get("search/names", { text: sought, ...pages.query() }));
     last = await get("stakeout/last");
@@ -110,6 +110,8 @@ function guidanceView(guidance) {
   // On a surface the pole is always in place, so there is only the cut or the fill.
   const { aim, out, right } = surface ? /** @type {Guidance & typeof move} */ ({}) : { ...guidance, ...move };
   const hasMoved = out !== undefined && right !== undefined;
+  // A catch point is on the ground wherever it is, so a cut or fill to it would only mislead.
+  const up = guidance.slope && !guidance.catch_shot ? undefined : move.up;
   const [stale, [name, place], words] = [staleness(guidance), targetText(guidance), t.stake];
   // The banner, the verdict and the design's own badge tell of these already.
   const told = [...(standingProblem()?.flags ?? []), "no_distance", ...design_flags];
@@ -128,8 +130,10 @@ function guidanceView(guidance) {
         guidance.staked && badge("good", words.staked),
         guidance.missed && badge("bad", words.missed),
       ),
-      place && h("span.progress", place),
-      guidance.length !== undefined && h("span.progress", lineProgress(guidance, guidance.length)),
+      place && h("span.progress", { class: guidance.alignment ? "road-place" : "" }, place),
+      guidance.length !== undefined &&
+        !guidance.alignment &&
+        h("span.progress", lineProgress(guidance, guidance.length)),
       list.length > 1 &&
         h("span.progress", words.progress(guidance.list_staked ?? 0, guidance.list_size ?? list.length)),
       viewSwitch(),
@@ -151,7 +155,7 @@ function guidanceView(guidance) {
     ),
     figuresView(
       hasMoved || surface
-        ? steps({ out, right, up: move.up }).map(({ word, arrow, metres }) => lengthFigure(word, metres, arrow))
+        ? steps({ out, right, up }).map(({ word, arrow, metres }) => lengthFigure(word, metres, arrow))
         : aimFigures(aim),
     ),
     !surface && aimFacts(guidance, hasMoved),
