@@ -28,6 +28,11 @@ SOLUTION_MEANINGS = {
     "compass": message("exports.by_compass_rule", "traverses adjusted by the compass rule"),
     "adjusted": message("exports.by_least_squares", "by least squares"),
 }
+_SOLUTION_NAMES = {
+    "measured": message("exports.solution_measured", "measured"),
+    "compass": message("exports.solution_compass", "compass"),
+    "adjusted": message("exports.solution_adjusted", "adjusted"),
+}
 FLAGS_BESIDE = message("exports.flags_beside", "written beside them")
 FLAGS_LOST = message("exports.flags_lost", "which this format cannot hold")
 _NO_NAME = message("exports.no_name", "(no name)")
@@ -196,15 +201,15 @@ class Delivery:
     @property
     def solution(self) -> Message:
         """The solution's name, and what it means."""
-        name = self.state.solution
+        name, meaning = _SOLUTION_NAMES[self.state.solution], self.solution_meaning
         if self.state.solutions.changes:
             return message(
                 "exports.stale_solution",
                 "{name} ({meaning}; the adjustment is OUT OF DATE)",
                 name=name,
-                meaning=SOLUTION_MEANINGS[name],
+                meaning=meaning,
             )
-        return message("exports.named_solution", "{name} ({meaning})", name=name, meaning=SOLUTION_MEANINGS[name])
+        return message("exports.named_solution", "{name} ({meaning})", name=name, meaning=meaning)
 
     @property
     def solution_meaning(self) -> Message:

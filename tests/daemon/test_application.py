@@ -83,6 +83,12 @@ def test_a_name_is_never_a_path(name):
     assert checked_name(free_name(name, []))
 
 
+def test_a_long_name_is_cut_only_as_far_as_its_number_needs():
+    assert free_name("a" * 80 + ".job", []) == "a" * 80
+    assert free_name("a" * 76 + ".job", ["A" * 76]) == "a" * 76 + " (2)"
+    assert checked_name(free_name("a" * 80 + ".job", ["a" * 80])).endswith("a (2)")
+
+
 def test_a_refused_job_leaves_nothing_and_the_open_one_goes_on(app, folder):
     app.call("POST", "jobs", {"name": " Ac\u0327ude 1.2 "})
     before = sorted(folder.parent.rglob("*"))

@@ -56,7 +56,7 @@ def firefox(profile):
     with subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         try:
             port = profile / "MarionetteActivePort"
-            wait_for(lambda: port.exists() and port.read_text())
+            wait_for(lambda: port.exists() and port.read_text(), 180)  # a new profile is slow to make
             with socket.create_connection(("127.0.0.1", int(port.read_text())), timeout=120) as connection:
                 yield Firefox(connection)
         finally:

@@ -11,12 +11,6 @@ _WATCH = """() => {
   addEventListener("unhandledrejection", (event) => faults.push(String(event.reason)));
   addEventListener("securitypolicyviolation", (event) => faults.push(event.violatedDirective));
 }"""
-_PIXEL = """async (place) => {
-  const { toScreen, viewport } = await import("/web/js/map/viewport.js");
-  const [x, y] = toScreen(place);
-  const box = document.querySelector("canvas").getBoundingClientRect();
-  return viewport.width && [Math.round(box.x + x), Math.round(box.y + y)];
-}"""
 _REPORT_STYLE = """() => {
   const table = document.querySelector("iframe").contentDocument.querySelector("table");
   return table && getComputedStyle(table).borderCollapse;
@@ -39,15 +33,15 @@ def test_the_page_works_in_firefox(tmp_path):
             browser.find(f"//main[@class='on-{screen}']/*")
             assert browser.evaluate(CRAMPED) == []
 
+        # Marionette's scripts cannot reach the page's modules, so the search puts K4 in the middle, where a click goes.
+        browser.click("//nav/a[@href='#map']")
+        browser.command("ElementSendKeys", id=browser.find("//*[@class='map-search']//input"), text="K4")
+        browser.click("//*[@class='map-search']//button[1][contains(., 'K4')]")
+        browser.find("//*[@class='scale'][normalize-space() = '10 m']")
+        browser.click("//nav/a[@href='#office']")
         browser.click("//a[@href='#office/parcel']")
         browser.type("points", "K1-K3")
-        browser.find("//canvas[@width]")
-        x, y = browser.evaluate(_PIXEL, daemon.get("places", names="K4")[0]["at"])
-        tap = [
-            {"type": "pointerMove", "x": x, "y": y},
-            *({"type": f"pointer{way}", "button": 0} for way in ("Down", "Up")),
-        ]
-        browser.command("PerformActions", actions=[{"type": "pointer", "id": "mouse", "actions": tap}])
+        browser.click("//canvas[@width]")
         browser.find("//input[@value='K1-K3, K4']")
         browser.click("//button[@aria-label='Calcular']")
         browser.find("//dd[contains(., '2,0000 ha')]")

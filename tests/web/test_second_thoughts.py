@@ -3,6 +3,7 @@
 import math
 
 from collector.simulator.santa_maria import SETUP
+from tests.support.daemon import field
 from tests.web.visiting import PHONE, expect, near
 
 
@@ -57,6 +58,15 @@ def test_a_forgotten_setup_is_offered_on_the_shot_that_shows_it(oriented, visit)
     person = visit(daemon.url, PHONE)
     person.press("Insert a setup")
     expect(person.page.locator("dialog [name=first_shot]")).to_have_value("2")
+
+
+def test_the_first_setup_offers_to_take_the_shots_that_wait_for_it(tmp_path, visit):
+    with field(tmp_path, changes={"setups": []}) as (instrument, daemon):
+        daemon.shoot(instrument, "M11")
+        person = visit(daemon.url + "#setup", PHONE)
+        person.press("New setup")
+        person.submit(station="M26", backsight0="M11", instrument_height="1.52", target_height="1.8", first_shot="1")
+        assert daemon.get("shots")[0]["flags"] == []
 
 
 def test_a_form_does_not_overwrite_what_another_device_did_meanwhile(oriented, visit):

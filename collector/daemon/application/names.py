@@ -51,8 +51,15 @@ def folded(name: str) -> str:
 def free_name(filename: str, taken: Iterable[str]) -> str:
     """Make a job's name from that of a file which is brought in. One that is taken gets a number."""
     stem = re.sub(r"(?is)^.*[\\/]|\.job$", "", unicodedata.normalize("NFC", filename))
-    stem = "".join("-" if _is_forbidden(character) else character for character in stem)[: MAX_CHARACTERS - 10]
-    stem = stem.encode()[: MAX_BYTES - 10].decode(errors="ignore").strip().strip(". ")
-    stem, used = f"_{stem}" if _problem(stem) else stem, set(map(folded, taken))
-    numbered = (stem if number == 1 else f"{stem} ({number})" for number in count(1))
+    stem = "".join("-" if _is_forbidden(character) else character for character in stem).strip()
+
+    def ending_in(number: str) -> str:
+        if not _problem(stem) and not _problem(stem + number):
+            return stem + number
+        room = len(number) + 1  # and for the underscore
+        cut = stem[: MAX_CHARACTERS - room].encode()[: MAX_BYTES - room].decode(errors="ignore").strip().strip(". ")
+        return f"_{cut}{number}" if _problem(cut) else f"{cut}{number}"
+
+    used = set(map(folded, taken))
+    numbered = (ending_in("" if number == 1 else f" ({number})") for number in count(1))
     return next(name for name in numbered if folded(name) not in used)

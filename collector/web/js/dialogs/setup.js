@@ -38,6 +38,7 @@ function fieldsOf(setup, showsMore) {
   const isSingle = (/** @type {Values} */ texts) =>
     texts.way !== "resection" && (isAzimuth(texts) || !texts.backsight1);
   const more = (/** @type {Values} */ texts) => texts.more;
+  const waiting = state.status.setup.number ? 0 : state.status.shots; // taken before any setup was stated
   return [
     { key: "station", label: words.station, kind: "point", value: setup.station, required: true },
     {
@@ -72,7 +73,15 @@ function fieldsOf(setup, showsMore) {
       when: (texts) => (more(texts) || isAzimuth(texts)) && isSingle(texts),
     },
     { key: "benchmark", label: words.benchmark, kind: "point", value: setup.benchmark, when: more },
-    { key: "first_shot", label: words.firstShot, kind: "shot", value: setup.first_shot, when: more },
+    {
+      key: "first_shot",
+      label: words.firstShot,
+      kind: "shot",
+      value: setup.first_shot,
+      hint: waiting ? words.shotsWaiting(waiting) : undefined,
+      wide: waiting > 0,
+      when: (texts) => waiting || more(texts),
+    },
   ];
 }
 

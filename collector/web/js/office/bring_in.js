@@ -221,7 +221,7 @@ function incoming(file, from) {
   }
 
   function map() {
-    if (sketch && fitting.isDrawingShown()) return fitting.drawingView(sketch, form, isChosen);
+    if (sketch && fitting.isDrawingShown()) return fitting.drawingView(sketch, form, isChosen, isFitted(form.texts));
     const pair = fitting.openPair(form);
     const paint = (/** @type {import("../map/brush.js").Brush} */ brush) => {
       if (preview) paintContents(brush, preview);

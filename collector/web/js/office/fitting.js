@@ -62,8 +62,11 @@ export const isDrawingShown = () => side === "drawing";
 
 export const sideSwitch = () => h(".map-sides", segments(t.desk.bring.sides, side, showSide));
 
-/** @param {Sketch} sketch @param {FieldSet} form @param {(layer: string) => boolean} isChosen */
-export function drawingView({ layers, bounds: [west, south, east, north] }, form, isChosen) {
+/**
+ * @param {Sketch} sketch @param {FieldSet} form @param {(layer: string) => boolean} isChosen
+ * @param {boolean} wantsPairs false while the layers or the unit are asked, when no field would show a tap
+ */
+export function drawingView({ layers, bounds: [west, south, east, north] }, form, isChosen, wantsPairs) {
   const scale = SPAN / (Math.max(east - west, north - south) || 1);
   /** @param {XY} place @returns {XY} */
   const shown = ([x, y]) => [(x - west) * scale, (y - south) * scale];
@@ -76,7 +79,7 @@ export function drawingView({ layers, bounds: [west, south, east, north] }, form
       const distance = apart(toScreen(shown(place)), at);
       if (distance < least) [corner, least] = [place, distance];
     }
-    if (!corner) return;
+    if (!corner || !wantsPairs) return;
     form.set(
       `here${pair}`,
       corner.map((value) => String(Number(value.toFixed(6))).replace(".", t.decimalMark)).join(";"),
@@ -105,7 +108,7 @@ export function drawingView({ layers, bounds: [west, south, east, north] }, form
   const extent = [shown([west, south]), shown([east, north])];
   return mapView(
     { isApart: true, tapped, paint, extent, edition: form.texts },
-    h("span.map-hint", t.desk.bring.tapDrawing(pair)),
+    wantsPairs && h("span.map-hint", t.desk.bring.tapDrawing(pair)),
     sideSwitch(),
   );
 }

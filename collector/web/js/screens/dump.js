@@ -88,7 +88,7 @@ export function dumpCard() {
 export function previewView(preview) {
   const { new_names, stations, rejected, first_rejected } = preview;
   const words = t.dump;
-  const names = new_names.join(", ") + (preview.new > new_names.length ? "…" : "");
+  const names = [...new Set(new_names)].join(", ") + (preview.new > new_names.length ? "…" : "");
   return [
     h(
       "dl.facts",

@@ -359,6 +359,8 @@ export const en = {
     circleHint: "Empty: from its shot",
     benchmark: "Benchmark's name",
     firstShot: "From shot number",
+    shotsWaiting: (/** @type {number} */ last) =>
+      `Up to shot ${last}, there is no setup. Type 1 if all was measured from here. Empty: from the next shot.`,
     ready: "Oriented",
     notReady: "Not ready",
     inDoubt: "In doubt",

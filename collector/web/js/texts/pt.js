@@ -335,6 +335,8 @@ export const pt = {
     circleHint: "Vazio: o da leitura",
     benchmark: "Nome da RN",
     firstShot: "A partir da leitura",
+    shotsWaiting: (last) =>
+      `Até a leitura ${last}, não há estação. Digite 1 se tudo foi medido daqui. Vazio: a partir da próxima.`,
     ready: "Orientada",
     notReady: "Pendente",
     inDoubt: "Em dúvida",
