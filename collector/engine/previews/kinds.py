@@ -26,10 +26,12 @@ def kind_of(name: str, content: bytes, conventions: Conventions) -> FileKind:
         format_name = "text"
     if format_name == "dxf" or (format_name == "landxml" and b"LandXML" in source.head.replace(b"\0", b"")):
         return "drawing"
-    if format_name not in ("text", "landxml"):
+    if format_name not in ("text", "landxml", "jxl"):
         return "list"
     sample = content[:SAMPLE_BYTES] if format_name == "text" else content
     records = {type(at.record) for at in decode_dump([sample + b"\r\n"], conventions)}
+    if format_name == "jxl":  # as a list, a controller's job would come in without its readings
+        return "instrument" if Shot in records else "list"
     if records & {Shot, Station}:
         return "instrument"
     # Some instruments write coordinates as plain tables. As a list, such a file is asked its order of columns.
