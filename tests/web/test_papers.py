@@ -12,6 +12,7 @@ def test_a_farm_is_kept_divided_and_given_its_papers(oriented, visit):
         daemon.call("POST", "points", corner)
     person = visit(daemon.url + "#office/parcel", locale="pt-BR")
     page = person.page
+    page.set_default_timeout(90_000)  # four plans and three spreadsheets are made, twice
 
     fill(person, points="V1-V6")
     person.press("Calcular")
