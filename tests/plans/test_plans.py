@@ -20,6 +20,7 @@ from collector.office.parcel_source import open_job
 from collector.office.plan import draw_job_plan
 from collector.office.plan_request import PlanRequest
 from tests.linework.site import place
+from tests.papers.farm import NAME, keep_farm
 from tests.plans.sites import LOT, urban_lot
 from tests.support.daemon import run
 from tests.support.desk import CRS, WORLD, point
@@ -131,6 +132,13 @@ def test_doubts_are_told_and_printed_and_names_stay_text(open_desk):
     assert b"&lt;b&gt;" in outcome.document("preview.html") and b"<b>" not in outcome.document("preview.html")
     written = [entity.plain_text() for entity in drawing(outcome).modelspace().query("TEXT MTEXT")]
     assert {*names} <= {ezdxf.decode_dxf_unicode(text) for text in written}
+
+
+def test_a_kept_parcel_is_drawn_with_its_codes_and_neighbours(open_desk):
+    desk = open_desk()
+    keep_farm(desk)
+    text = text_of(pages(drawn(desk, "pt", parcel=NAME))[0])
+    assert all(words in text for words in (NAME, "ABCD-M-0001", "Arroio Cadena"))
 
 
 def test_chosen_points_bring_only_their_stretch_of_a_line(lot):

@@ -20,6 +20,8 @@ const [NONE, GROUND] = ["-", "*"]; // a surface's choice is its name after =
 let firm;
 /** @type {string[]} */
 let surfaces = [];
+/** @type {string[]} */
+let parcels = [];
 
 /** @param {Values} changes */
 async function changeFirm(changes) {
@@ -65,10 +67,18 @@ function requestOf({ shows: _, of, interval, scale, ...others }) {
 function fields() {
   const words = t.plan;
   const shows = (/** @type {string} */ kind) => (/** @type {Values} */ texts) => texts.shows === kind;
+  const kinds = { ...words.kinds, ...(parcels.length > 0 && { parcel: words.keptParcel }) };
   const ofSurfaces = Object.fromEntries(surfaces.map((name) => [`=${name}`, name]));
   const choices = { ...ofSurfaces, [NONE]: words.noContours, ...(!surfaces.length && { [GROUND]: words.allGround }) };
   return [
-    { key: "shows", label: words.shows, choices: words.kinds, wide: true },
+    { key: "shows", label: words.shows, choices: kinds, wide: true },
+    {
+      key: "parcel",
+      label: words.parcel,
+      choices: Object.fromEntries(parcels.map((name) => [name, name])),
+      wide: true,
+      when: shows("parcel"),
+    },
     { key: "points", label: words.points, kind: "points", required: true, wide: true, when: shows("points") },
     { key: "ring", label: words.ring, kind: "points", required: true, wide: true, when: shows("ring") },
     { key: "paper", label: words.paper, choices: PAPERS },
@@ -111,7 +121,8 @@ export const plan = officeTool({
   about: () => t.plan.about,
   fields,
   async refresh() {
-    [firm, { names: surfaces }] = await Promise.all([get("firm"), get("surfaces/names")]);
+    const found = await Promise.all([get("firm"), get("surfaces/names"), get("parcels")]);
+    [firm, surfaces, parcels] = [found[0], found[1].names, found[2].map(({ name }) => name)];
     redraw();
   },
   intro: () =>

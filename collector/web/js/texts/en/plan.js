@@ -8,6 +8,8 @@ export const plan = {
   scaleHint: "Empty for the largest that fits",
   shows: "Draw",
   kinds: { all: "The whole survey", points: "Some points, and their lines", ring: "A parcel, by its vertices" },
+  keptParcel: "A parcel that the job keeps",
+  parcel: "Parcel",
   points: "Points",
   ring: "Vertices, in order",
   farControl: "Take in distant control too",
