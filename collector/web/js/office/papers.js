@@ -99,7 +99,8 @@ function parcelView(tool) {
   const [words, parcel] = [t.papers, chosen(tool.form.texts.parcel)];
   if (!parcel) return null;
   const { name } = parcel;
-  const choice = (/** @type {Kept} */ other) => button(other.name, () => show(other.name), { pressed: other === parcel });
+  const choice = (/** @type {Kept} */ other) =>
+    button(other.name, () => show(other.name), { pressed: other === parcel });
   const keepParts = () => correct("POST", "parcels/parts", undefined, { name }).then(refresh);
   return h(
     ".kept-parcel",

@@ -33,7 +33,17 @@ export const refreshSurface = refresher(async () => {
   shown.names = (await get("surfaces/names")).names;
   const [name, interval, { outline }] = [shownName(), shownInterval(), plan];
   const { job, shots, units } = state.status;
-  const now = JSON.stringify([job, name, interval, shots, revisions, outline?.origin, outline?.layers, units, t.locale]);
+  const now = JSON.stringify([
+    job,
+    name,
+    interval,
+    shots,
+    revisions,
+    outline?.origin,
+    outline?.layers,
+    units,
+    t.locale,
+  ]);
   if (now === edition) return;
   const withUsualInterval = (/** @type {unknown} */ error) => {
     if (!(error instanceof Refusal && interval)) throw error;
