@@ -12,10 +12,10 @@ from tests.support.parcels import FARM, on_earth
 
 NAME = "Fazenda Boa Vista"
 CORNERS = on_earth(FARM)
-HOLDER = {"owner": "Maria da Conceição", "tax_number": "12345678909", "registration": "4.321", "cns": "097311"}
+HOLDER = {"owner": "Proprietária Exemplo", "tax_number": "12345678909", "registration": "4.321", "cns": "097311"}
 FACTS = {"municipality": "santa maria/RS", "nature": "Particular", "situation": "Imóvel Registrado", "incra": True}
 SIDES = [
-    {"start": "V1", "end": "V3", "neighbour": "Sítio do Açude", "owner": "João Pires", "registration": "77"},
+    {"start": "V1", "end": "V3", "neighbour": "Sítio do Açude", "owner": "Confrontante Exemplo", "registration": "77"},
     {"start": "V3", "end": "V5", "neighbour": "=A1", "owner": "<b>", "cns": "123456"},
     {"start": "V5", "end": "V1", "neighbour": "Arroio Cadena"},
     {"start": "V1", "end": "V1", "boundary": "LA1"},
