@@ -4,7 +4,7 @@ BIN = .venv/bin
 INSTALL = @echo "Installing into .venv, which takes a minute the first time"; $(BIN)/python -m pip install \
 	--quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: firefox-test demo quick test compiled lint bench campaign days faults fuzz windows windows-test clean
+.PHONY: firefox-test demo quick test test-all compiled lint bench campaign days faults fuzz windows windows-test clean
 
 demo: .venv/.run
 	$(BIN)/collector demo $(if $(shell test -t 0 && echo terminal),,--exit)
@@ -15,6 +15,9 @@ quick: compiled
 		--ignore tests/engine/test_sigmas.py --ignore tests/engine/test_office_networks.py
 
 test: compiled
+	$(BIN)/pytest --numprocesses auto --dist worksteal -q -m "not slow"
+
+test-all: compiled
 	$(BIN)/pytest --numprocesses auto --dist worksteal -q
 
 firefox-test: compiled

@@ -1,5 +1,6 @@
 import os
 import secrets
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -14,3 +15,12 @@ os.environ.pop("COLLECTOR_LANGUAGE", None)  # the tests name the language that t
 def own_configuration(tmp_path_factory, monkeypatch):
     """No test reads or writes the details that the user keeps across jobs."""
     monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.getbasetemp() / "configuration" / secrets.token_hex(8)))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    lines = Path(__file__).with_name("slow.txt").read_text("utf-8").splitlines()
+    slow = tuple(line for line in lines if line.startswith("tests/"))
+    for item in items:
+        if item.nodeid.startswith(slow):
+            item.add_marker(pytest.mark.slow)

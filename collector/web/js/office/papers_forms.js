@@ -145,9 +145,9 @@ export function editAllCorners(kept, done) {
       { key: "staked", label: words.useStakes, kind: "switch", wide: true, when: () => hasStakes },
     ],
     submit({ first_code, method, staked }) {
-      const corners = kept.corners.map(({ name, stake }) => ({
+      const corners = kept.corners.map(({ name, stake, method: own }) => ({
         name,
-        ...(method && { method }),
+        ...(method && !own && { method }), // a vertex may belong to other parcels too
         ...(staked && stake && { staked }),
       }));
       return change(kept, { first_code, corners }, done);
