@@ -4,7 +4,6 @@ import { layers, plan } from "./layers.js";
 
 const SCALES = [1e-5, 2000]; // pixels a metre
 const MARGIN = 64;
-const TOOLS_WIDTH = 40; // pixels more on the right, where the map's buttons stand
 const LEAST_EXTENT = 20;
 const TAP_PIXELS = 8;
 
@@ -55,8 +54,8 @@ export function fitAll(more = [], alone = false) {
   if (west > east) return;
   const fitting = (/** @type {number} */ pixels, /** @type {number} */ metres) =>
     Math.max(pixels - 2 * MARGIN, MARGIN) / Math.max(metres, LEAST_EXTENT);
-  const scale = Math.min(fitting(viewport.width - TOOLS_WIDTH, east - west), fitting(viewport.height, north - south));
-  Object.assign(viewport, { x: (west + east + TOOLS_WIDTH / scale) / 2, y: (south + north) / 2, scale });
+  const scale = Math.min(fitting(viewport.width, east - west), fitting(viewport.height, north - south));
+  Object.assign(viewport, { x: (west + east) / 2, y: (south + north) / 2, scale });
 }
 
 /** @param {number} right @param {number} down in pixels */
