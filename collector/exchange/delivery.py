@@ -16,6 +16,7 @@ from collector.geodesy.grids import MapGrid
 from collector.geodesy.wgs84 import ToWgs84
 from collector.job.state.job_state import JobState
 from collector.messages import Audience, Key, Listed, Message, audience, message, plural, remedy, verbatim, words
+from collector.messages.crs_names import crs_name
 from collector.notation import METRES_PER, UNIT_NAMES, expand_names, unit_name
 from collector.survey.flags import Flag, flag_names
 from collector.survey.points.point_table import SIGMAS, Table
@@ -220,7 +221,7 @@ class Delivery:
     def system(self) -> Message:
         """The name of the job's coordinate system."""
         if isinstance(self.grid, MapGrid):
-            return verbatim(f"{self.grid.name} ({self.grid.crs.name})")
+            return message("systems.with_code", "{crs} ({name})", crs=self.grid.name, name=crs_name(self.grid.crs.name))
         return message("exports.site_coordinates", "site coordinates")
 
     @property

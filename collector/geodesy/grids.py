@@ -13,6 +13,7 @@ from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array, Ellipsoid, Values
 from collector.geodesy.frame import LocalFrame
 from collector.messages import Key, message
+from collector.messages.crs_names import crs_name
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -235,7 +236,7 @@ class MapGrid(Grid):
                 east=east / unit,
                 north=north / unit,
                 name=self.name,
-                title=self.crs.name,
+                title=crs_name(self.crs.name),
                 cause=cause,
             )
         )
@@ -256,7 +257,7 @@ class MapGrid(Grid):
                 lat=math.degrees(lat),
                 lon=math.degrees(lon),
                 name=self.name,
-                title=self.crs.name,
+                title=crs_name(self.crs.name),
                 cause=cause,
             )
         )

@@ -22,7 +22,7 @@ CORNERS = ("M14", "M18", "M23", "M25")
 
 def looks_right(person, *allowed):
     # The simulated instrument's own code, and the register's name for the coordinate system.
-    assert_portuguese(person, "FENCE", "SIRGAS 2000 / UTM zone 22S", *allowed)
+    assert_portuguese(person, "FENCE", *allowed)
     person.assert_fits()
 
 
@@ -72,7 +72,7 @@ def test_from_an_empty_folder_to_an_exported_adjusted_survey_and_a_divided_parce
     person.press("Continuar")
     person.press("Pela posição")
     person.fill(lat="29 43 S", lon="53 43 O")
-    person.sees("SIRGAS 2000 / UTM zone 22S", ".crs .row >> nth=0")
+    person.sees("SIRGAS 2000 / UTM fuso 22S", ".crs .row >> nth=0")
     looks_right(person, *person.page.locator(".crs .row").all_inner_texts())  # the register's own names
     press_row(person, "EPSG:31982")
     arrives_in(person, "Sítio São João")

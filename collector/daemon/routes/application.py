@@ -17,6 +17,7 @@ from collector.errors import Conflict, UserError
 from collector.fields import MAX_TEXT, Latitude, Longitude, Spec, Text
 from collector.geodesy.crs_search import search_crs
 from collector.messages import message, remedy, told
+from collector.messages.crs_names import crs_name
 from collector.reports.results.jobs import (
     ApplicationState,
     CrsChoice,
@@ -121,7 +122,7 @@ async def find_crs(
     if (lat is None) != (lon is None):
         raise UserError(message("jobs.half_a_position", "Give both the latitude and the longitude."))
     found = await asyncio.to_thread(search_crs, text, None if lat is None or lon is None else (lat, lon), limit)
-    return as_json([CrsChoice(crs=crs.code, title=crs.title, area=crs.area) for crs in found])
+    return as_json([CrsChoice(crs=crs.code, title=crs_name(crs.title), area=crs.area) for crs in found])
 
 
 @router.get("/accuracy", response_model=AccuracyValues)

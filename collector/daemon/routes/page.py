@@ -15,6 +15,7 @@ from collector.engine.engine import Engine
 from collector.engine.exporting import FORMATS
 from collector.engine.views import map_layers, searching
 from collector.geodesy.grids import MapGrid
+from collector.messages.crs_names import crs_name
 from collector.reports.results.map import MapLayerPage, MapOutline
 from collector.reports.results.points import FoundName, PointRow
 from collector.reports.results.settings import CrsSummary, FormatChoice
@@ -96,7 +97,7 @@ async def crs(job: Job) -> Response:
         grid = engine.state.survey.control.grid
         if not isinstance(grid, MapGrid):
             return {}
-        title = grid.name if grid.crs.name == "unknown" else grid.crs.name
+        title = grid.name if grid.crs.name == "unknown" else crs_name(grid.crs.name)
         return {"title": title, "metres_per_unit": grid.metres_per_unit} if grid.has_plane else {"title": title}
 
     return await job.answer(describe)

@@ -9,6 +9,7 @@ from collector.errors import Question, UserError
 from collector.exchange.lists.batch import ListReading, RowBatch
 from collector.geodesy.grids import MapGrid, map_grid
 from collector.messages import message, remedy
+from collector.messages.crs_names import crs_name
 
 _DATUMS = {
     "EPSG:4674": r"sirgas",
@@ -133,6 +134,6 @@ def from_own_grid(reading: ListReading, batch: RowBatch, crs: str) -> None:
                 "lists.outside_own_crs",
                 "{where}: this lies far outside the file's own system, {crs}",
                 where=reading.at(batch.row_numbers[lost.argmax()]),
-                crs=own.crs.name,
+                crs=crs_name(own.crs.name),
             )
         )
