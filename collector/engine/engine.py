@@ -36,12 +36,14 @@ _FREE_OF_ORDER = (
     kinds.EditSetup,
     kinds.EditShots,
     kinds.Georeference,
+    kinds.KeepOwn,
     kinds.MendLine,
     kinds.PutBaselines,
     kinds.PutDesigns,
     kinds.PutParcels,
     kinds.PutPoints,
     kinds.PutSections,
+    kinds.TakeFromOffice,
     kinds.Undo,
     kinds.UseSolution,
 )
@@ -281,6 +283,14 @@ class Engine:
             if isinstance(action, kinds.LoadJobFile):
                 recorder.decoder = StreamDecoder(action.file.instrument.conventions, recorder.decoder.save())
             return recorder.position
+
+    def scratch_copy(self) -> "Engine":
+        """Give an engine with this job's state and no journal, on which a correction can be tried."""
+        copy = Engine(clock=self.clock)
+        copy.state = self._loaded()
+        copy.state.adopt(self.state)
+        copy.position = copy.recorder.position = self.position
+        return copy
 
     def _loaded(self, also_undone: Collection[int] = ()) -> JobState:
         """Load the state at this engine's position, whatever is recorded meanwhile."""

@@ -34,6 +34,9 @@ TERMS: dict[str, Message] = {
     "parcel": message("terms.parcel", "parcel"),
     "with_parts": message("terms.with_parts", "with its parts"),
     "outline": message("terms.outline", "outline"),
+    # From the office
+    "things": message("terms.things", "items"),
+    "revision": message("terms.revision", "revision"),
     # Codes and lines
     "codes": message("terms.codes", "codes"),
     "commands": message("terms.commands", "commands for lines"),

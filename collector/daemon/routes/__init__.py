@@ -18,6 +18,7 @@ from collector.daemon.routes import (
     lines,
     live,
     map_places,
+    office_feed,
     page,
     parcels,
     plans,
@@ -56,6 +57,7 @@ _GROUPS = (
     connection,
     map_places,
     previews,
+    office_feed,
     resuming,
     page,
 )

@@ -1,6 +1,6 @@
 """What stands on an entry of the history, and would fall with it."""
 
-from collector.job.actions.kinds import Divide, PutPoints
+from collector.job.actions.kinds import Divide, PutPoints, TakeFromOffice
 from collector.job.state.job_state import JobState
 from collector.messages import Listed, Message, plural
 
@@ -8,9 +8,10 @@ from collector.messages import Listed, Message, plural
 def undo_warnings(state: JobState, entry: int) -> list[Message]:
     """Warn of the setups that stand on, or are oriented by, the points that an entry added."""
     action = next((done.action for done in state.history if done.position == entry), None)
-    if not isinstance(action, PutPoints | Divide):
+    if not isinstance(action, PutPoints | Divide | TakeFromOffice):
         return []
-    added, marks, stations = {point.name for point in action.points}, dict[str, None](), []
+    points = action.things.points if isinstance(action, TakeFromOffice) else action.points
+    added, marks, stations = {point.name for point in points}, dict[str, None](), []
     for setup in state.survey.setups:
         rests_on = (setup.declaration.station, *(sight.name for sight in setup.backsights if sight.used))
         if used := [name for name in rests_on if name in added]:

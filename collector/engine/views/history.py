@@ -5,6 +5,7 @@ import re
 from collector.design.designs import Designs
 from collector.engine.baselines import baselines_summary
 from collector.engine.corrections.of_designs import design_title
+from collector.engine.crews.feed_words import office_summary
 from collector.engine.kept_parcels import parcels_summary
 from collector.engine.views.lines import mend_summary
 from collector.engine.views.stated_values import solution_name, stated
@@ -86,6 +87,8 @@ def _summary(action: actions.Action, stations: dict[str, str], *, on_site: bool)
             return message("designs.history_removed", "Removed: {designs}", designs=titles)
         case actions.PutSections(alignment=name):
             return message("roads.history_sections", "Cross-section of {name} changed", name=name)
+        case actions.TakeFromOffice() | actions.KeepOwn():
+            return office_summary(action)
         case actions.PutParcels():
             return parcels_summary(action)
         case actions.PutBaselines():

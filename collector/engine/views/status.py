@@ -3,6 +3,7 @@
 from typing import cast
 
 from collector.engine import divisions, solutions
+from collector.engine.crews.feed_changes import office_advice, office_status
 from collector.engine.dumps import joining
 from collector.engine.engine import Engine
 from collector.engine.stakeout.guiding import heights_in_force, staked_rows
@@ -37,7 +38,7 @@ def status(engine: Engine) -> JobStatus:
     if heights.instrument is not None:
         setup["instrument_height"] = heights.instrument
     notes = [*joining.link_advice(state), *joining.advice(state), *divisions.advice(state), *advice(state)]
-    notices = [verbatim(note) for note in notes]
+    notices = [verbatim(note) for note in (*notes, *office_advice(state))]
     return without_unknowns(
         JobStatus(
             job=str(engine.journal.path.resolve()) if engine.journal else None,
@@ -67,6 +68,7 @@ def status(engine: Engine) -> JobStatus:
             adjustment=solutions.adjustment_status(state),
             georeference=solutions.georeference_status(state),
             divisions=divisions.reports(state),
+            office=office_status(state),
             advice=notices,
             notices=[told(notice) for notice in notices],
         )

@@ -10,6 +10,8 @@ from collector.job.actions.base import Action as Action
 from collector.job.actions.baseline_kinds import PutBaselines as PutBaselines
 from collector.job.actions.design_kinds import PutDesigns as PutDesigns
 from collector.job.actions.line_kinds import MendLine as MendLine
+from collector.job.actions.office_kinds import KeepOwn as KeepOwn
+from collector.job.actions.office_kinds import TakeFromOffice as TakeFromOffice
 from collector.job.actions.parcel_kinds import PutParcels as PutParcels
 from collector.job.actions.road_kinds import PutSections as PutSections
 from collector.job.actions.stake_kinds import Stake as Stake

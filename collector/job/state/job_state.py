@@ -11,6 +11,7 @@ from collector.job.state.chosen_solution import Solutions
 from collector.job.state.configuration import Configuration
 from collector.job.state.dumps import Dumps
 from collector.job.state.format_1 import Format1, Reinterpreted
+from collector.job.state.from_office import OfficePoints, parts_of
 from collector.job.state.given_points import GivenPoints
 from collector.job.state.instrument_stream import RecordEntry as RecordEntry
 from collector.job.state.instrument_stream import Stream
@@ -29,6 +30,7 @@ from collector.job.state.shot_corrections import ShotCorrections
 from collector.job.state.stakings import Staking, Stakings
 from collector.job.state.standing_divisions import Divisions
 from collector.job.state.surveys import Surveys
+from collector.job.store.inbox import Inbox
 from collector.survey.flags import Flag
 from collector.survey.observations.readings import Readings, Role
 from collector.survey.points.named_points import Points, all_points
@@ -62,7 +64,8 @@ class JobState:
         components += [self.line_mends, self.designs]
         self.road_sections = RoadSections()
         self.parcels = KeptParcels(readings, self.divisions, self.stakings)
-        components += [self.road_sections, self.parcels]
+        components += [self.road_sections, self.parcels, OfficePoints(self.points)]
+        self.inbox = Inbox()
         self.baselines = JobBaselines()
         self._handlers = handlers_of([*components, self.baselines])
 
@@ -215,7 +218,8 @@ class JobState:
         self._reach(entry.position)
         if isinstance(entry.action, Georeference):
             self._georeferencing.site = self.measured
-        for stale in [handle(entry.action, entry) for handle in self._handlers[type(entry.action)]]:
+        actions = (*parts_of(entry.action), entry.action)
+        for stale in [handle(action, entry) for action in actions for handle in self._handlers[type(action)]]:
             self._forget(stale or Stale())
         if entry.action.is_correction:
             self.history.append(entry)

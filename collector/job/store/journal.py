@@ -24,7 +24,8 @@ from drivers.records import Shot
 
 __all__ = ["APPLICATION_ID", "END", "FORMAT_VERSION", "NO_SPAN", "SIDE_FILES", "Bytes", "Entry", "Journal", "is_job"]
 
-SIDE_FILES = ("-wal", "-shm", "-journal", MARK, ".lock", ".daemon", ".token")  # endings added to a job's name
+# The endings that are added to a job's name.
+SIDE_FILES = ("-wal", "-shm", "-journal", MARK, ".lock", ".daemon", ".token", ".feed", ".staked")
 END = 2**62  # beyond any position
 
 _ROWS_AT_ONCE = 500  # that a reader takes before it lets a writer in

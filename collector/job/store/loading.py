@@ -10,6 +10,7 @@ from collector.job.actions.kinds import ACTIONS, Action, Undo
 from collector.job.state.job_state import ActionEntry, JobState, RecordEntry
 from collector.job.state.shot_columns import ShotBatch
 from collector.job.store.database import WrittenByNewer
+from collector.job.store.inbox import inbox_of
 from collector.job.store.journal import END, Journal
 from collector.job.store.stored_forms import KIND_OF, RECORDS, Unknown, from_stored, record_from_stored, unknown_key
 from drivers.records import Located, Shot
@@ -28,7 +29,9 @@ def load(journal: Journal, also_undone: Collection[int] = (), until: int = END) 
     bytes holds whatever `until` is.
     """
     with _refusing_newer(journal):
-        return _replay(journal, also_undone, until)
+        state = _replay(journal, also_undone, until)
+    state.inbox = inbox_of(journal)
+    return state
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from collector.job.schema import SolutionName
 from collector.messages import Message, Told
 from collector.reports.results.adjustment import AdjustmentStatus
 from collector.reports.results.georeference import GeoreferenceStatus
+from collector.reports.results.office_changes import OfficeStatus
 from collector.reports.results.parcels import StoredDivision
 from collector.reports.results.rejected import RejectedLine
 from collector.reports.results.settings import ToleranceValues
@@ -63,6 +64,7 @@ class JobStatus(TypedDict):
     adjustment: NotRequired[AdjustmentStatus | None]
     georeference: NotRequired[GeoreferenceStatus | None]
     divisions: list[StoredDivision]
+    office: NotRequired[OfficeStatus | None]  # once an office has sent this job anything
     advice: list[Message]
     notices: list[Told]  # the advice again, with its ids
 
