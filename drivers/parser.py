@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 from collector.messages import Message, message
 from drivers.records import Record
@@ -85,6 +85,9 @@ class Parser(ABC):
 
     def missed(self) -> None:  # noqa: B027
         """Learn that any records may have gone by unseen, as when a link is lost during a dump."""
+
+    def skip_past(self, other: Self) -> None:  # noqa: B027
+        """Learn that the lines up to where another parser stands went to another job, and so are not missing."""
 
     def end(self) -> Sequence[Record]:
         """Give up any record that was to go on in later lines, because the file, the link or this format has ended."""

@@ -67,6 +67,11 @@ class StreamDecoder:
             "memory": {name: _copy_of(self._parsers[name].memory) for name in sorted(self._used)},
         }
 
+    def skip_past(self, other: "StreamDecoder") -> None:
+        """Carry on after another job's decoder, which has been reading the same instrument."""
+        if self.format and self.format == other.format:
+            self._parsers[self.format].skip_past(other._parsers[self.format])
+
     def shown_units(self) -> ShownUnits:
         """Return the units that the instrument shows, as far as they are known."""
         return self._parsers[self.format].shown_units() if self.format else ShownUnits()

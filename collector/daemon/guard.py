@@ -13,14 +13,12 @@ from starlette.types import Message as AsgiMessage
 from collector.daemon.routes.audiences import audience_of
 from collector.errors import UserError
 from collector.json_text import check_json_size
-from collector.messages import Message, in_words, message, told
+from collector.messages import Message, in_words, message, remedy, told
 
 MAX_REQUEST_BYTES = 20_000_000
+MAX_KEPT_FILE_BYTES = 500_000_000  # a job or a geoid grid, which goes to the disk as it is
+_KEEPING_ROUTES = ("/api/jobs/file", "/api/geoids")
 COOKIE = "collector_token"
-_TOO_LARGE = (
-    413,
-    message("daemon.too_large", "a request may hold at most {most} MB", most=MAX_REQUEST_BYTES // 1_000_000),
-)
 _FOREIGN_HOST = 403, message("daemon.foreign_host", "foreign Host: use the address that the collector printed")
 _FOREIGN_ORIGIN = (
     403,
@@ -72,14 +70,14 @@ class Guard:
             if part["type"] == "http.disconnect":  # half a point list would import, with its last figure cut
                 return
             body += part.get("body", b"")
-            if len(body) > MAX_REQUEST_BYTES:
-                refusal = _TOO_LARGE
-            elif not part.get("more_body"):
+            refusal = _too_large(scope, len(body))
+            if not part.get("more_body"):
                 break
-        if refusal := refusal or _too_many_values(bytes(body)):
+        unread = [{"type": "http.request", "body": (whole := bytes(body))}]
+        del body
+        if refusal := refusal or _too_many_values(whole):
             await JSONResponse(in_words(told(refusal[1]), audience_of(scope)), refusal[0])(scope, receive, send)
             return
-        unread = [{"type": "http.request", "body": bytes(body)}]
 
         async def receive_again() -> AsgiMessage:
             return unread.pop() if unread else await receive()
@@ -115,7 +113,18 @@ class Guard:
         if self._token and not any(hmac.compare_digest(token.encode(), self._token.encode()) for token in offered):
             return _NO_TOKEN
         length = request.headers.get("content-length", "0")
-        return _TOO_LARGE if length.isdecimal() and int(length[:20]) > MAX_REQUEST_BYTES else None
+        return _too_large(request.scope, int(length[:20])) if length.isdecimal() else None
+
+
+def _too_large(scope: Scope, size: int) -> tuple[int, Message] | None:
+    is_kept = scope["method"] == "POST" and scope["path"] in _KEEPING_ROUTES
+    most = MAX_KEPT_FILE_BYTES if is_kept else MAX_REQUEST_BYTES
+    if size <= most:
+        return None
+    by_hand = remedy("daemon.copy_large_file", "Copy the file into the folder of jobs instead.") if is_kept else None
+    return 413, message(
+        "daemon.too_large", "a request may hold at most {most} MB", most=most // 1_000_000, remedy=by_hand
+    )
 
 
 def _too_many_values(body: bytes) -> tuple[int, Message] | None:

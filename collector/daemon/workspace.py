@@ -137,6 +137,8 @@ class Workspace:
         if cable and (cable.port, cable.line) != (job.instrument.port, job.instrument.line):
             cable.close()
             cable = None
+        if cable and self.held:
+            job.engine.recorder.decoder.skip_past(self.held.engine.recorder.decoder)
         job.start_capture(cable)
         put_behind(self._app, job)
 

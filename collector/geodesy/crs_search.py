@@ -8,7 +8,17 @@ from typing import NamedTuple
 Bounds = tuple[float, float, float, float]  # west, south, east and north, in degrees
 
 # How people write what the register writes otherwise.
-_SPELLINGS = {"brasil": "brazil", "fuso": "zone", "zona": "zone", "sul": "s", "norte": "n", "policonica": "polyconic"}
+_SPELLINGS = {
+    "brasil": "brazil",
+    "fuso": "zone",
+    "zona": "zone",
+    "sul": "s",
+    "norte": "n",
+    "policonica": "polyconic",
+    "quadricula": "grid",
+    "portuguesa": "portuguese",
+}
+_WIDEST = 50  # degrees. Wider grids are for maps of continents, and a position alone does not offer them
 # Datums that are in use today come before those that they replaced, and a country's before the world's.
 _CURRENT = ("SIRGAS 2000", "SIRGAS-", "MAGNA-SIRGAS", "POSGAR 2007", "ETRS89", "NAD83", "GDA2020", "NZGD2000")
 
@@ -65,12 +75,13 @@ def search_crs(text: str, position: tuple[float, float] | None, limit: int) -> l
         return []
     ranked = []
     for crs in _listed():
-        if position and not crs.holds(*position):
+        if position and not (crs.holds(*position) and (sought or crs.width <= _WIDEST)):
             continue
         elsewhere = [word for word in sought if not _has(crs.title_words, word)]
         # An area's text is full of degrees, which are no zones.
         if all(word.isalpha() and len(word) > 1 and _has(crs.area_words, word) for word in elsewhere):
             age = 0 if crs.title.startswith(_CURRENT) else 1 if crs.title.startswith("WGS 84 / UTM") else 2
             size = crs.width * (crs.bounds[3] - crs.bounds[1]) if position else 0
-            ranked.append(((len(elsewhere), crs.width > 15, age, size, crs.title), crs))
+            place = next((place for place, datum in enumerate(_CURRENT) if crs.title.startswith(datum)), 0)
+            ranked.append(((len(elsewhere), crs.width > 15, age, size, place, crs.title), crs))
     return [crs for _, crs in sorted(ranked, key=lambda pair: pair[0])[:limit]]

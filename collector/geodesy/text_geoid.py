@@ -50,6 +50,16 @@ def is_text(path: Path) -> bool:
     return bool(head) and (b"\0" not in head or utf16_encoding(head) is not None)
 
 
+def opens_with_nodes(path: Path) -> bool:
+    """Tell a grid in text from a point list or a note, by its first lines alone."""
+    try:
+        with path.open("rb") as file:
+            lines = file.read(4096).replace(b"\0", b"").decode("latin-1").splitlines()
+    except OSError:
+        return False
+    return sum(len(words) == 3 and all(map(_NUMBER.match, words)) for words in map(_words, lines)) > 1
+
+
 def read_text_geoid(path: Path) -> TextGeoid:
     """Read a grid, or refuse it by its line. A job asks for it again at each change of its control, so it is kept."""
     with file_errors(path, "read"):

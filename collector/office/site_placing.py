@@ -110,7 +110,9 @@ def georeference_job(load: Callable[[], JobState], request: SiteTies) -> Georefe
     site = {name: _site_coordinates(survey, name) for name in wanted}
     used = [name for name in wanted if name not in ties.left_out]
     notes = [*notes, *flag_notes((name, flag_names(find_point(survey, name).flags)) for name in used)]
-    stations = [setup.station for setup in survey.setups if setup.station]
+    # A job with neither a setup nor a shot has only a stand-in at 0, 0, which may be far from all its points.
+    is_unused = not len(state.readings) and all(declaration.source == "none" for declaration in survey.declarations)
+    stations = [setup.station for setup in survey.setups if setup.station and not is_unused]
     assert isinstance(survey.control.grid, SiteGrid)
     anchor = GridPoint(*survey.control.grid.anchor)
     if not any(station.height_kind for station in stations):
@@ -130,7 +132,7 @@ def georeference_job(load: Callable[[], JobState], request: SiteTies) -> Georefe
         (
             (declaration.id, declaration.station)
             for declaration in survey.declarations
-            if survey.may_assume(declaration)
+            if survey.may_assume(declaration) and not is_unused
         ),
         None,
     )

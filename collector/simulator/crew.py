@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from collector.errors import UserError
+from collector.messages import message, words
 from collector.simulator.instrument import SimulatedInstrument
 from collector.simulator.sensor import SimulatedSensor
 from collector.simulator.world import Place, Position, Setup
@@ -72,6 +73,7 @@ class Assistants:
         self._pole: Position | None = None
         self._followed: int | None = None  # the shot whose guidance has been acted on
         self._details = 0
+        self._fence = words(message("simulator.fence_code", "FENCE"))  # requests come on a thread with no audience
         self.was_asked = False
         self.on_first_request: Callable[[], None] = lambda: None  # called before that reading is taken
         instrument.emulator.sensor = self  # requests come here; the instrument's own key does not
@@ -100,7 +102,7 @@ class Assistants:
         elif "aim" in guidance:
             self._sensor.aim(self._follow(guidance), name="T")
         else:
-            self._sensor.aim(self._along_fence(), name=str(FIRST_DETAIL + self._details), code="FENCE")
+            self._sensor.aim(self._along_fence(), name=str(FIRST_DETAIL + self._details), code=self._fence)
             self._details += 1
 
     def _find(self, name: str) -> Place | None:

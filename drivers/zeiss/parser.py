@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from typing import Self
 
 from drivers.parser import Conventions, Damaged, Parser, ShownUnits
 from drivers.records import Note, Record, Rejected, Reply
@@ -94,6 +95,12 @@ class ZeissParser(Parser):
     def missed(self) -> None:
         self.memory.lost |= Lost.TARGET_HEIGHT | Lost.INSTRUMENT_HEIGHT | Lost.STATION | Lost.OFFSET
         self.memory.last_name = None
+
+    def skip_past(self, other: Self) -> None:
+        own, theirs = self.memory, other.memory
+        if own.address is not None and theirs.address is not None and own.address != theirs.address:
+            own.address = theirs.address
+            self.missed()  # they may have changed the heights or the station
 
     def _likely_layout(self, line: str) -> ZeissLayout:
         return lines.tagged_layout(line) or LAYOUTS[self.memory.layout]

@@ -230,12 +230,68 @@ def test_an_uploaded_geoid_is_kept_with_the_jobs_and_never_replaced(app, folder)
     assert app.get("points")[0]["elevation"] == pytest.approx(88.5, rel=0, abs=1e-6)
 
 
+def test_a_grid_in_text_is_kept_and_a_point_list_is_not_taken_for_one(app, folder):
+    nodes = "-30 -54 10\n-30 -53 10\n-29 -54 12\n-29 -53 12\n"
+    (folder / "apoio.csv").write_text("A;237207,390;6709150,206\nB;237812,975;6709358,105\n")
+    assert app.refusal("POST", "geoids", (folder / "apoio.csv").read_bytes(), name="marcos.txt") == "jobs.not_a_grid"
+    spoilt = app.call("POST", "geoids", (nodes + "-29 -53 1o\n").encode(), 422, name="sul.txt")
+    assert spoilt["params"]["where"]["params"] == {"file": "sul.txt", "line": 5}
+    app.call("POST", "geoids", nodes.encode(), name="sul.txt")
+    assert app.get("geoids") == [{"name": "sul.txt"}]
+    points = [{"name": "A", "lat": -29.75, "lon": -53.7, "h": 100}, {"name": "FAR", "lat": -28, "lon": -53.7, "h": 100}]
+    app.call("POST", "jobs", {"name": "farm", "crs": UTM, "points": points})
+    (warning,) = app.call("PATCH", "settings", {"geoid": "sul.txt"})["effect"]["warnings"]
+    assert "does not cover FAR," in warning
+    assert app.get("points")[0]["elevation"] == pytest.approx(89.5, rel=0, abs=1e-6)
+
+
+def test_a_job_and_a_grid_may_be_larger_than_other_requests(app, folder):
+    grid = struct.pack(">4d2i", -35, -75, 0.02, 0.02, 2300, 2300) + struct.pack(">f", 11.5) * 2300**2
+    assert len(grid) > 21_000_000
+    assert app.call("POST", "geoids", grid, name="brasil.gtx") == {"name": "brasil.gtx"}
+    assert app.refusal("POST", "jobs/file", grid, name="x.job") == "jobs.not_a_job_file"  # so it was read
+    app.call("POST", "jobs", {"name": "farm"})
+    assert app.http.post("/api/import", content=grid).status_code == 413
+
+
+def test_a_job_that_is_come_back_to_is_warned_and_is_not_sent_for_the_other_jobs_shots(app):
+    def shoot(mark, shots):
+        instrument.press(mark)
+        app.wait_until(shots=shots)
+
+    with SimulatedInstrument("trimble-3305", santa_maria.make_sensor()) as instrument:
+        app.call("POST", "jobs", santa_maria.job_file() | {"name": "A", "instrument": instrument.job_block()})
+        app.wait_until(link="connected")
+        instrument.wait_until_open()
+        shoot("M11", 1)
+        app.call("POST", "jobs", {"name": "only looked at"})
+        app.call("PUT", "jobs/open", {"name": "A"})
+        assert app.get("app")["notices"] == []
+        app.call("POST", "jobs", {"name": "B"})
+        shoot("M14", 1)
+        shoot("M18", 2)
+        app.call("PUT", "jobs/open", {"name": "A"})
+        (notice,) = app.get("app")["notices"]
+        assert (notice["code"], notice["params"]) == ("jobs.worked_elsewhere", {"other": "B", "station": "M26"})
+        app.call("DELETE", "app/notices")
+        assert app.get("app")["notices"] == []
+        shoot("M25", 2)
+        assert not app.get("status").get("missed_before")
+
+
+def test_a_position_offers_no_maps_of_the_world():
+    titles = [crs.title for crs in search_crs("", (-29.72, -53.72), 200)]
+    assert "SIRGAS 2000 / Brazil Polyconic" in titles
+    assert all("UTM zone 22S" in title or "Brazil" in title for title in titles)
+
+
 @pytest.mark.parametrize(
     ("text", "position", "code"),
     [
         ("sirgas2000 utm 22s", None, UTM),
         ("SIRGAS 2000 fuso 23 sul", None, "EPSG:31983"),
         ("31982", None, UTM),
+        ("sirgas 23s", None, "EPSG:31983"),
         ("Córrego Alegre 1961 22S", None, "EPSG:5537"),
         ("", (-29.72, -53.72), UTM),
         ("", (-15.8, -47.9), "EPSG:31983"),

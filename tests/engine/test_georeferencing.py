@@ -72,6 +72,23 @@ def assert_true(rows, tolerance=0.0001):
         assert row["flags"] == []
 
 
+def test_a_job_of_points_alone_is_fitted_among_them_and_gains_no_station(open_desk):
+    """Far from 0, 0, where north is 2' another, and where nothing ever stood."""
+
+    def on_site(name):
+        east, north, _ = WORLD.local("A", PLACES[name])
+        turned = complex(north, east) * complex(math.cos(TURN), -math.sin(TURN))
+        return {"name": name, "east": 5000 + turned.imag, "north": 5000 + turned.real, "elevation": PLACES[name].h - 50}
+
+    desk = open_desk(crs=None, points=[on_site(name) for name in "ABC"])
+    report = georeference(desk, known("A B C"))
+    assert report["rotation"] == pytest.approx(math.degrees(TURN), rel=0, abs=5 / 3600)
+    assert report["rms"] < 0.001
+    shoot(desk, "A", TURN, "N1")
+    (shot,) = desk.call("GET", "shots")
+    assert "lat" not in shot and shot["flags"] == ["no_setup"]
+
+
 def sent(name, east, north, elevation, height=True):
     words = {84: east, 85: north, 86: elevation, 88: 1.5} if height else {81: east, 82: north, 83: elevation}
     return f"*110001+{name:0>16} " + "".join(f"{wi}..16{round(v * 1e4):+017d} " for wi, v in words.items()) + "\r\n"

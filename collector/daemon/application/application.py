@@ -18,6 +18,7 @@ from collector.engine.engine import Engine
 from collector.engine.inheriting import take_instrument, with_control_of
 from collector.errors import Conflict, UserError
 from collector.job.schema import InstrumentSpec, JobFile
+from collector.job.state.job_state import JobState
 from collector.job.store.glance import Glance
 from collector.job.store.journal import Journal
 from collector.messages import Message, message
@@ -41,6 +42,13 @@ class Simulation(NamedTuple):
     instrument: Callable[[Contact], AbstractContextManager[dict[str, Any]]]  # runs one, and gives its `instrument:`
 
 
+class LastUse(NamedTuple):
+    """The real job whose tripod was last known to be in use, and when."""
+
+    job: str
+    time: float
+
+
 class Application:
     """A folder of jobs behind one workspace. Its operations may be slow, and take turns."""
 
@@ -52,6 +60,7 @@ class Application:
         self._turn, self._simulator = threading.RLock(), ExitStack()
         self._instrument: InstrumentSpec | None = None  # the real one that was in use last
         self._remembered: dict[str, Any] = {}
+        self._last_use: LastUse | None = None
 
     @property
     def open_path(self) -> Path | None:
@@ -171,11 +180,27 @@ class Application:
             except BaseException:
                 journal.close()
                 raise
-            self.notices = self.workspace.hold(engine, instrument)
+            moved = [] if is_practice else self._moved_since(engine.state, journal.path.stem)
+            self.notices = [*self.workspace.hold(engine, instrument), *moved]
             left, self._simulator = self._simulator, simulator.pop_all()
         self.remember()
         left.close()
         log.info("job opened", job=str(journal.path))
+
+    def _moved_since(self, state: JobState, name: str) -> list[Message]:
+        """Warn a job that is come back to, since its shots would be placed from where its tripod last stood."""
+        used, station = self._last_use, state.survey.current.declaration.station
+        if not (used and station and used.job != name and used.time > state.last_active):
+            return []
+        return [
+            message(
+                "jobs.worked_elsewhere",
+                "The instrument has since been used in “{other}”. New shots are still placed from {station}: "
+                "check the backsight, or make a new setup if the tripod has moved.",
+                other=used.job,
+                station=station,
+            )
+        ]
 
     def change(self, name: str, new_name: str | None, archived: bool | None) -> JobSummary:
         """Rename a job, or move it into the archive or out of it. An open job stays open unless it is archived."""
@@ -229,6 +254,9 @@ class Application:
         if ends_search:
             self.stop_search()
         job = self.workspace.held
+        since = self._last_use.time if self._last_use else 0.0
+        if job and not self.is_practising and (time := job.engine.state.last_active) >= since:
+            self._last_use = LastUse(job.path.stem, time)
         if job and not self.is_practising and not (self.search and self.search.is_running):
             spec = job.service.instrument.spec if job.is_running else job.instrument
             self._instrument = spec if spec.port else None

@@ -9,6 +9,7 @@ from pathlib import Path
 from collector.daemon.application.names import checked_name, folded, free_name
 from collector.errors import Conflict, NotFound, UserError
 from collector.geodesy.geoid import Geoid
+from collector.geodesy.text_geoid import opens_with_nodes
 from collector.job.store.backup import back_up, sync_folder
 from collector.job.store.file_access import lock_name
 from collector.job.store.glance import Glance, glance_at
@@ -23,6 +24,7 @@ from collector.text_files import file_errors, replacing
 
 ENDING = ".job"
 GRID_ENDINGS = (".tif", ".tiff", ".gtx", ".byn", ".isg")
+TEXT_GRID_ENDINGS = (".txt", ".xyz", ".dat", ".csv")
 _SPOILT = ("store.not_a_job", "store.backup_damaged", "store.cannot_read", "store.cannot_open")
 _PARTS = ("-wal", "-journal", MARK, "")  # of a job that was not closed. The file goes last, as in a restore
 
@@ -172,17 +174,24 @@ class JobFolder:
 
     def grids(self) -> list[str]:
         """Name the geoid grids that are beside the jobs."""
-        return sorted(grid.name for grid in _files_in(self.path, *GRID_ENDINGS))
+        texts = filter(opens_with_nodes, _files_in(self.path, *TEXT_GRID_ENDINGS))
+        return sorted(grid.name for grid in (*_files_in(self.path, *GRID_ENDINGS), *texts))
 
     def add_grid(self, filename: str, content: bytes) -> str:
         """Keep a geoid grid beside the jobs, and return its name. None is replaced, since heights rest on it."""
         name = checked_name(re.sub(r"[,;#@+]", "-", filename))  # these mean something to PROJ
         unreadable = UserError(
-            message("jobs.not_a_grid", "{file} is not a geoid grid. Choose a GeoTIFF or GTX file.", file=name)
+            message(
+                "jobs.not_a_grid",
+                "{file} is not a geoid grid. Choose a GeoTIFF or GTX file, or a text with the latitude, the longitude "
+                "and the undulation on each line.",
+                file=name,
+            )
         )
-        if not name.lower().endswith(GRID_ENDINGS):
+        if not name.lower().endswith(GRID_ENDINGS + TEXT_GRID_ENDINGS):
             raise unreadable
-        if kept := next((grid for grid in self.grids() if folded(grid) == folded(name)), None):
+        there = _files_in(self.path, *GRID_ENDINGS, *TEXT_GRID_ENDINGS)
+        if kept := next((file.name for file in there if folded(file.name) == folded(name)), None):
             with file_errors(self.path / kept, "read"):
                 if (self.path / kept).read_bytes() == content:
                     return kept
@@ -198,7 +207,9 @@ class JobFolder:
             try:
                 Geoid(str(scratch)).undulation(0.0, 0.0)
             except UserError as error:
-                raise unreadable from error
+                if not opens_with_nodes(scratch):
+                    raise unreadable from error
+                raise  # it names the line
         return name
 
 

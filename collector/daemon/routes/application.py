@@ -78,6 +78,14 @@ async def application_state(request: Request) -> Response:
     return as_json(without_unknowns(state))
 
 
+@router.delete("/app/notices", response_model=ApplicationState)
+async def dismiss_notices(app: App, request: Request) -> Response:
+    """Put away what was said on opening the job, once someone has read it."""
+    if app.open_path:  # with none open, they say why, and keep the last job remembered
+        app.notices = []
+    return await application_state(request)
+
+
 @router.post("/app/quit", response_model=Quitting)
 async def quit_application(app: App) -> Response:
     """Close the job and stop."""

@@ -1,14 +1,19 @@
 """Corrections of a job as a whole: its job file, its settings, and undoing."""
 
+from itertools import compress
+
+import numpy as np
+
 from collector.engine.effects import correct
 from collector.engine.engine import Engine
 from collector.errors import Conflict, NotFound, UserError
 from collector.job.actions import kinds as actions
 from collector.job.schema import JobFile
 from collector.job.state.job_state import JobState
-from collector.messages import message, remedy
+from collector.messages import Listed, message, remedy
 from collector.reports.results.effect import Effect
 from collector.survey.codes.spec import first_clash
+from collector.survey.points.control import Control
 from collector.survey.points.named_points import find_point
 from collector.survey.spec import Settings
 
@@ -35,7 +40,22 @@ def change_settings(engine: Engine, values: Settings, reason: str = "") -> Effec
         ):
             raise UserError(clash[1])
 
-    return correct(engine, actions.ChangeSettings(values=values.given(), reason=reason), check)
+    effect = correct(engine, actions.ChangeSettings(values=values.given(), reason=reason), check)
+    if isinstance(values.geoid, str) and (names := _outside_geoid(engine.state.survey.control)):
+        said = message(
+            "corrections.outside_geoid",
+            "This geoid grid does not cover {names}, so no elevation is given there. Choose a grid of your region.",
+            names=Listed(names),
+        )
+        effect["warnings"] = [*effect.get("warnings", ()), said]
+    return effect
+
+
+def _outside_geoid(control: Control) -> list[str]:
+    if not (control.geoid and control.places):
+        return []
+    lat, lon, _ = np.array(list(control.places.values())).T
+    return list(compress(control.places, np.isnan(control.geoid.undulation(lat, lon))))
 
 
 def undo(engine: Engine, entry: int | None = None, reason: str = "") -> Effect:

@@ -4,6 +4,7 @@ import { t } from "./language.js";
 import { redraw, state } from "./state.js";
 
 const PATIENCE_MS = 60_000;
+const SLOWEST_BYTES_A_MS = 500; // of a file that is sent from a phone
 
 /** The daemon said no, and changed nothing. */
 export class Refusal extends Error {
@@ -43,7 +44,7 @@ export async function request(method, route, body, query) {
     method,
     headers: given({ "Collector-Job": state.status?.job_id }), // so that nothing goes into a job that was opened meanwhile
     body: body instanceof Blob ? body : JSON.stringify(body),
-    signal: AbortSignal.timeout(PATIENCE_MS),
+    signal: AbortSignal.timeout(PATIENCE_MS + (body instanceof Blob ? Math.round(body.size / SLOWEST_BYTES_A_MS) : 0)),
   }).catch(unreachable);
   if (response.ok) return response;
   // Only a refusal is known to have changed nothing.

@@ -25,7 +25,10 @@ export function daemonTrouble() {
 
 /** The one that the banner tells of. */
 export function standingProblem() {
-  return state.status.setup.problems.findLast(({ last_shot }) => last_shot === undefined);
+  const { setup, shots } = state.status;
+  // What a site job would assume for its shots is no matter while it has none.
+  if (setup.ready && !setup.station && !shots) return undefined;
+  return setup.problems.findLast(({ last_shot }) => last_shot === undefined);
 }
 
 export function banners() {

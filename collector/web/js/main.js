@@ -10,7 +10,7 @@ import { jobs } from "./jobs/screen.js";
 import { listenToKeys } from "./keys.js";
 import { chooseLanguage, t } from "./language.js";
 import { forgetShotsFrom } from "./map/layers.js";
-import { play, tell } from "./notices.js";
+import { play, tell, tellNews } from "./notices.js";
 import { office } from "./office/office.js";
 import { instrument } from "./screens/instrument.js";
 import { live } from "./screens/live.js";
@@ -34,6 +34,7 @@ const screen = () => (Object.hasOwn(SCREENS, currentTab()) ? SCREENS[currentTab(
 
 let isRecentStale = true;
 let isAppStale = true;
+let knowsApp = false;
 
 const refreshRecent = refresher(async () => {
   isRecentStale = false;
@@ -59,10 +60,10 @@ const refreshCrs = refresher(async () => {
 function tellOf({ name, role, check, flags }) {
   const [doubt] = doubts(flags).filter((flag) => !standingProblem()?.flags.includes(flag));
   if (check) {
-    tell({ mood: check.passed ? "good" : "bad", title: checkTitle(name, check), text: differencesText(check) });
+    tellNews({ mood: check.passed ? "good" : "bad", title: checkTitle(name, check), text: differencesText(check) });
   } else if (doubt && !role) {
     const [meaning, remedy] = flagText(doubt);
-    tell({ mood: "warn", title: `${name}: ${meaning}`, text: remedy });
+    tellNews({ mood: "warn", title: `${name}: ${meaning}`, text: remedy });
   }
 }
 
@@ -94,7 +95,11 @@ const HANDLERS = {
     if (was && (was.job !== status.job || (was.job_id ?? status.job_id) !== status.job_id || was.shots > status.shots))
       return followJob();
     if (state.daemon !== "open" || isAppStale)
-      refreshApp().then(() => (status.job ? screen().refresh?.() : refreshJobs()));
+      refreshApp().then(() => {
+        knowsApp = true;
+        redraw();
+        return status.job ? screen().refresh?.() : refreshJobs();
+      });
     isAppStale = false;
     state.hasQuit &&= state.daemon === "open"; // or else it has been started again
     // With no job open, only forms read the status, for their units.
@@ -105,11 +110,11 @@ const HANDLERS = {
     const hasDiscarded = was && (status.discarded_readings ?? 0) > (was.discarded_readings ?? 0);
     if (hasDiscarded || (status.alarm && status.alarm !== was?.alarm)) play(440, 330, 440, 330);
     if (was && was.link !== "connected" && status.link === "connected" && status.shots > 0) {
-      tell({ mood: "good", title: t.dump.linkIsBack, text: t.dump.keyedMeanwhile });
+      tellNews({ mood: "good", title: t.dump.linkIsBack, text: t.dump.keyedMeanwhile });
     }
     if (was && status.rejected > was.rejected) {
       const said = status.last_rejected.slice(-1).map(({ reason, code }) => ({ message: reason, code }));
-      tell({ mood: "warn", title: t.instrument.lineRejected, said });
+      tellNews({ mood: "warn", title: t.instrument.lineRejected, said });
     }
     if (isRecentStale || (state.recent.at(-1)?.shot ?? 0) !== status.shots) refreshRecent();
     if (status.crs !== described) refreshCrs();
@@ -130,6 +135,8 @@ drawWith(() => {
   const root = document.documentElement;
   if (root.lang !== t.locale) root.lang = t.locale;
   if (root.dataset.theme !== preferences.theme) root.dataset.theme = preferences.theme;
+  // The application's page is not that of `collector run`, and must not flash it.
+  if (state.status && !knowsApp) return;
   draw(/** @type {Element} */ (document.getElementById("page")), shellView(screen()));
 });
 addEventListener("hashchange", () => {

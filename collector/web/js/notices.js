@@ -17,11 +17,21 @@ const FAR_METRES = 1000;
 
 /** @type {Toast | undefined} */
 let shown;
+/** News that came while a refusal was being read. @type {Toast | undefined} */
+let waiting;
 let timer = 0;
 
-/** @param {Toast} [toast] none clears it */
-export function tell(toast) {
+/** Tells what happened unasked. Unless it is bad, it waits for a refusal to be read. @param {Toast} toast */
+export function tellNews(toast) {
+  if (shown?.refusal && toast.mood !== "bad")
+    waiting = waiting?.mood === "warn" && toast.mood === "good" ? waiting : toast;
+  else tell(toast);
+}
+
+/** @param {Toast} [toast] none clears it, and shows any news that has waited */
+export function tell(toast = waiting) {
   clearTimeout(timer);
+  if (toast === waiting || toast?.mood === "bad") waiting = undefined;
   shown = toast;
   if (toast) timer = setTimeout(() => tell(), toast.mood === "good" && !toast.said?.length ? BRIEF_MS : LONG_MS);
   redraw();
@@ -100,8 +110,8 @@ export async function undo(entry) {
   tellEffect(t.effect.undone, (await call("POST", "undo", { entry })).effect);
 }
 
-/** @param {string} title @param {Effect} effect @param {string[]} [notes] */
-export function tellEffect(title, effect, notes = []) {
+/** @param {string} title @param {Effect} effect @param {string[]} [notes] @param {string} [unmoved] if no point moved */
+export function tellEffect(title, effect, notes = [], unmoved = t.effect.nothingMoved) {
   const moved = (effect.shots_moved ?? 0) + (effect.points_moved ?? 0);
   const {
     largest_horizontal: across = 0,
@@ -121,7 +131,7 @@ export function tellEffect(title, effect, notes = []) {
   ];
   const text = [
     names.length > 1 && t.effect.named(names[0], names[names.length - 1]),
-    parts.filter(Boolean).join(" ") || t.effect.nothingMoved,
+    parts.filter(Boolean).join(" ") || unmoved,
     taken_among.length && t.effect.takenAmong(listed(taken_among, 10)),
   ]
     .filter(Boolean)

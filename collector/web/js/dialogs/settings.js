@@ -4,6 +4,7 @@ import { h } from "../dom.js";
 import { CATALOGUES, t } from "../language.js";
 import { quickCodeKeys } from "../linework/quick_codes.js";
 import { correct } from "../notices.js";
+import { notation } from "../roads/chainage.js";
 import { drawNow, prefer, preferences, show, state } from "../state.js";
 import { keyCap } from "../widgets.js";
 import { openDialog } from "./dialog.js";
@@ -26,11 +27,14 @@ export function editSettings() {
       ...(job ? jobFields(job) : []),
     ],
     other: !!job && [state.app.folder ? t.jobs.title : t.jobs.settings.title, async () => show("jobs")],
-    async submit({ language, theme }, { angle, length, horizontal, vertical }) {
+    async submit({ language, theme }, { angle, length, chainage, horizontal, vertical }) {
       prefer({ language, theme });
       drawNow(); // so that the answer to what follows is in the new language
-      if (angle || length || horizontal !== undefined || vertical !== undefined) {
-        await correct("PATCH", "settings", { units: { angle, length }, tolerances: { horizontal, vertical } });
+      if (angle || length || chainage || horizontal !== undefined || vertical !== undefined) {
+        await correct("PATCH", "settings", {
+          units: { angle, length, chainage },
+          tolerances: { horizontal, vertical },
+        });
       }
     },
   });
@@ -44,6 +48,7 @@ function jobFields({ units, tolerances }) {
     { key: "length", label: words.length, choices: words.lengths, value: units.length },
     { key: "horizontal", label: words.horizontal, kind: "distance", value: tolerances.horizontal, required: true },
     { key: "vertical", label: words.vertical, kind: "distance", value: tolerances.vertical, required: true },
+    { key: "chainage", label: t.roads.notation, choices: t.roads.notations, value: notation(units), wide: true },
   ];
 }
 

@@ -14,7 +14,7 @@ import { changeJob } from "./following.js";
 
 /** @typedef {Schemas["JobSummary"]} Job */
 
-export const GRID_FILE = /\.(tiff?|gtx|byn|isg)$/i;
+export const GRID_FILE = /\.(tiff?|gtx|byn|isg|txt|xyz)$/i;
 
 /** The folder's jobs, and those of its archive. @type {{jobs?: Job[], archived?: Job[]}} */
 export const folder = {};

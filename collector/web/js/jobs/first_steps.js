@@ -3,7 +3,7 @@
 import { editPoint } from "../dialogs/corrections.js";
 import { importFile } from "../dialogs/exchange.js";
 import { newSetup } from "../dialogs/setup.js";
-import { get, refresher } from "../api.js";
+import { call, get, refresher } from "../api.js";
 import { h } from "../dom.js";
 import { icon } from "../icons.js";
 import { t } from "../language.js";
@@ -15,26 +15,30 @@ import { findInstrument } from "./connecting.js";
 
 /** @import { Child } from "../dom.js" */
 
-const MOST_BACKSIGHTS = 8;
+const MOST_SHOTS = 30; // the page holds as many, and whoever has taken more has gone another way
 
 let hasPoints = false;
 
-/** Whether the application's open job has no shots yet but backsights. */
+/** Whether the application's open job has yet to place a point from a setup. */
 export function isBeginning() {
   const { shots } = state.status;
-  const backsights = state.recent.filter(({ role, flags }) => role === "backsight" && !flags.length);
-  return !!state.app.folder && shots <= MOST_BACKSIGHTS && backsights.length === shots;
+  const isPlaced = (/** @type {Shot} */ shot) => !shot.role && shot.station && (shot.east ?? shot.lat) !== undefined;
+  return !!state.app.folder && shots <= MOST_SHOTS && state.recent.length === shots && !state.recent.some(isPlaced);
 }
 
+/** Whether the steps are all that there is to show. Any shot but a sound backsight needs its own card. */
+export const hasOnlySteps = () =>
+  isBeginning() && state.recent.every(({ role, flags }) => role === "backsight" && !flags.length);
+
 export const refreshSteps = refresher(async () => {
-  if (state.app.folder && state.status.shots <= MOST_BACKSIGHTS)
+  if (state.app.folder && state.status.shots <= MOST_SHOTS)
     hasPoints = (await get("search/names", { limit: 1 })).length > 0;
 });
 
 /** The backsight that the first setup still waits for. */
 export function awaitedBacksight() {
   const { setup } = state.status;
-  const isSighted = (/** @type {string} */ name) => state.recent.some((shot) => shot.name === name);
+  const isSighted = (/** @type {string} */ name) => state.recent.some((shot) => shot.name === name && shot.role);
   return isBeginning() && !setup.ready ? setup.backsight?.find((name) => !isSighted(name)) : undefined;
 }
 
@@ -90,19 +94,22 @@ export function stepsView() {
   ];
   // Readings can be typed, so a crew that has gone on without an instrument is not sent back to it.
   const current = steps.findLastIndex(({ isDone }, place) => isDone && place > 0) + 1 || (steps[0].isDone ? 1 : 0);
+  const showsAll = hasOnlySteps();
   return card(
     words.title,
     false,
     h(
       "ol.steps",
-      steps.map(({ title, isDone, advice, actions }, place) =>
-        h(
-          "li",
-          { class: isDone && "done", "aria-current": place === current ? "step" : undefined },
-          h("span.mark", isDone ? icon("good") : String(place + 1)),
-          h(".title", h("strong", title), (!isDone || (practice && place < 2)) && h("p", advice)),
-          h(".actions", (!isDone || place === 1) && actions(place === current ? "primary" : undefined)),
-        ),
+      steps.map(
+        ({ title, isDone, advice, actions }, place) =>
+          (showsAll || place === current) &&
+          h(
+            "li",
+            { class: isDone && "done", "aria-current": place === current ? "step" : undefined },
+            h("span.mark", isDone ? icon("good") : String(place + 1)),
+            h(".title", h("strong", title), (!isDone || (practice && place < 2)) && h("p", advice)),
+            h(".actions", (!isDone || place === 1) && actions(place === current ? "primary" : undefined)),
+          ),
       ),
     ),
   );
@@ -111,7 +118,7 @@ export function stepsView() {
 /** What every screen says of the open job. */
 export function jobBanners() {
   const { practice, temporary, notices } = state.app;
-  const dismiss = () => attempt(async () => (state.app.notices = []));
+  const dismiss = () => attempt(async () => (state.app = await call("DELETE", "app/notices")));
   return [
     practice && h("p.unreal", t.jobs.practiceBanner),
     temporary && h("p.unreal", t.jobs.demoBanner),

@@ -176,6 +176,8 @@ function label(pen) {
     const half = role === "shot" && !coded ? 3 : 6;
     for (const cell of cellsOf(at[0] - half, at[1] - half, 2 * half, 2 * half)) taken[cell] = POINT;
   }
+  for (const { left, top, width, height } of viewport.covered)
+    for (const cell of cellsOf(left, top, width, height)) if (cell >= 0) taken[cell] = LABEL;
   const written = new Set();
   for (const { name, role, at, coded } of marks.slice(0, LABELS_TRIED)) {
     if (written.has(name)) continue;

@@ -23,6 +23,8 @@ import { apart, fitAll, gestures, pan, toScreen, turned, turnTo, viewport, zoom 
  */
 
 const SCALE_BAR_PIXELS = 130;
+/** What always lies over the map. A hint or a list that comes and goes must not make it jump. */
+const STANDING = ".map-tools, .legend, .search, .line-drawing, .map-surface, .segments";
 export const TAP_REACH = 28;
 const CLOSE_SCALE = 8; // pixels a metre, at least, when going to a point
 
@@ -47,7 +49,8 @@ export function mapView(options, ...more) {
   const north = isGrid || !state.status.crs ? t.map.siteNorth : t.map.north;
   return h(
     ".map",
-    h("canvas", { ...handlers, drawn: repaint, role: "img", "aria-label": t.screens.map }),
+    { drawn: repaint },
+    h("canvas", { ...handlers, role: "img", "aria-label": t.screens.map }),
     h(
       ".map-tools",
       tool(t.map.zoomIn, "plus", "+", () => zoom(2)),
@@ -86,10 +89,15 @@ export function centreOn(place) {
   Object.assign(viewport, { x, y, scale: Math.max(viewport.scale, CLOSE_SCALE) });
 }
 
-/** @param {HTMLCanvasElement} canvas */
-function repaint(canvas) {
-  const scale = viewport.scale;
-  Object.assign(viewport, { width: canvas.clientWidth, height: canvas.clientHeight });
+/** @param {HTMLElement} map */
+function repaint(map) {
+  const [canvas, scale] = [/** @type {HTMLCanvasElement} */ (map.firstElementChild), viewport.scale];
+  const origin = canvas.getBoundingClientRect();
+  const covered = [...map.querySelectorAll(STANDING)]
+    .map((element) => element.getBoundingClientRect())
+    .filter(({ width }) => width)
+    .map(({ x, y, width, height }) => ({ left: x - origin.x, top: y - origin.y, width, height }));
+  Object.assign(viewport, { width: canvas.clientWidth, height: canvas.clientHeight, covered });
   if (viewport.showsAll) {
     const ofOverlays = shown.isApart ? [] : OVERLAYS.flatMap((overlay) => overlay.extent?.() ?? []);
     fitAll([...(shown.extent ?? []), ...ofOverlays], shown.isApart);

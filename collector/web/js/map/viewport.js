@@ -4,10 +4,36 @@ import { layers, plan } from "./layers.js";
 
 const SCALES = [1e-5, 2000]; // pixels a metre
 const MARGIN = 64;
+const CLEARANCE = 22; // from a point to a button: its symbol, and a little more
 const LEAST_EXTENT = 20;
 const TAP_PIXELS = 8;
 
-export const viewport = { x: 0, y: 0, scale: 1, width: 0, height: 0, showsAll: true, sin: 0, cos: 1 };
+/** @typedef {{left: number, top: number, width: number, height: number}} Box */
+
+export const viewport = {
+  x: 0,
+  y: 0,
+  scale: 1,
+  width: 0,
+  height: 0,
+  showsAll: true,
+  sin: 0,
+  cos: 1,
+  /** What buttons and the legend hide. @type {Box[]} */
+  covered: [],
+};
+
+/** Gives the margins across and down that clear all that is covered. Each is the same on both sides. @returns {XY} */
+function margins() {
+  let [across, down] = [MARGIN, MARGIN];
+  for (const { left, top, width, height } of viewport.covered) {
+    const fromSide = Math.min(left + width, viewport.width - left) + CLEARANCE;
+    const fromEnd = Math.min(top + height, viewport.height - top) + CLEARANCE;
+    if (fromSide <= fromEnd) across = Math.max(across, fromSide);
+    else down = Math.max(down, fromEnd);
+  }
+  return [across, down];
+}
 
 /** Puts that azimuth at the top of the screen, and keeps the same place in its middle. @param {number} degrees */
 export function turnTo(degrees) {
@@ -53,8 +79,12 @@ export function fitAll(more = [], alone = false) {
   }
   if (west > east) return;
   const fitting = (/** @type {number} */ pixels, /** @type {number} */ metres) =>
-    Math.max(pixels - 2 * MARGIN, MARGIN) / Math.max(metres, LEAST_EXTENT);
-  const scale = Math.min(fitting(viewport.width, east - west), fitting(viewport.height, north - south));
+    Math.max(pixels, MARGIN) / Math.max(metres, LEAST_EXTENT);
+  const [across, down] = margins();
+  const scale = Math.min(
+    fitting(viewport.width - 2 * across, east - west),
+    fitting(viewport.height - 2 * down, north - south),
+  );
   Object.assign(viewport, { x: (west + east) / 2, y: (south + north) / 2, scale });
 }
 

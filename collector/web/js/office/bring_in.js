@@ -264,7 +264,7 @@ function incoming(file, from) {
       ),
       h("div", form.view()),
       h(
-        ".outcome",
+        ".outcome.of-file",
         { role: "status", "aria-busy": !isCurrent },
         refusal ? toastNotice(refusal) : shown && contentsView(shown),
       ),

@@ -144,7 +144,11 @@ function unavailable() {
     applied.out_of_date
       ? notice("warn", flagText("georeference_out_of_date")[0], h("p", flagText("georeference_out_of_date")[1]))
       : notice("good", words.applied, h("p", state.crs.title)),
-    h("dl.facts", fact(words.rotation, angle(applied.rotation)), fact(words.scaleFactor, fixed(applied.scale, 6))),
+    h(
+      "dl.facts",
+      fact(words.rotation, angle(applied.rotation), words.rotationIs),
+      fact(words.scaleFactor, fixed(applied.scale, 6)),
+    ),
     h(".actions", undo),
   ];
 }
@@ -192,7 +196,7 @@ function resultView(report, { form, run, calculate }) {
     h(
       "dl.facts",
       fact(words.rms, length(report.rms)),
-      fact(words.rotation, angle(report.rotation)),
+      fact(words.rotation, angle(report.rotation), words.rotationIs),
       report.scale != null &&
         fact(words.scaleFactor, fixed(report.scale, 6), report.scale_applied ? "" : words.notApplied),
     ),

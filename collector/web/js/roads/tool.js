@@ -1,6 +1,6 @@
 /** The Office's tool for roads: their list, one road with its cross-sections and cut sheet, and the making of one. */
 
-import { get, given, refresher, request } from "../api.js";
+import { call, get, given, refresher, request } from "../api.js";
 import { confirmed } from "../dialogs/dialog.js";
 import { fieldSet } from "../dialogs/fields.js";
 import { chooseTarget } from "../dialogs/stake_target.js";
@@ -9,7 +9,7 @@ import { difference, figure, length } from "../format.js";
 import { t } from "../language.js";
 import { plan, refreshLayers } from "../map/layers.js";
 import { mapView } from "../map/view.js";
-import { attempt, correct } from "../notices.js";
+import { attempt, correct, tellEffect } from "../notices.js";
 import { paperButton } from "../office/documents.js";
 import { figuresTable, toolLayout } from "../office/layout.js";
 import { redraw, state } from "../state.js";
@@ -94,6 +94,15 @@ function newDraft(lines, old) {
 /** @param {Schemas["AlignmentDetail"]} [old] */
 const begin = (old) => attempt(async () => (draft = newDraft(await lineChoices(), old))).then(redraw);
 
+/**
+ * A road's stakes are no points of the job, so "no coordinate has changed" would mislead.
+ * @param {string} title @param {Effect} effect
+ */
+function tellRoadChange(title, effect, isRevision = false) {
+  if (effect.entry === undefined) return tellEffect(t.effect.saved, effect);
+  tellEffect(title, effect, [], isRevision ? t.roads.checkStakes : "");
+}
+
 /** @param {NonNullable<typeof draft>} made */
 function draftView(made) {
   const words = t.roads;
@@ -118,7 +127,8 @@ function draftView(made) {
     redraw();
   };
   const save = withBody(async (body) => {
-    await correct("POST", "alignments", body);
+    const { effect } = await call("POST", "alignments", body);
+    tellRoadChange(made.old ? words.revised(body.name) : words.added(body.name), effect, !!made.old);
     await choose(body.name);
   });
   const panel = [
@@ -209,12 +219,14 @@ function cutSheet() {
 function roadView(row) {
   const [words, { name }, shown] = [t.roads, row, road];
   const putSections = async (/** @type {any[]} */ sections) => {
-    await correct("PUT", "alignments/sections", { name, sections });
+    tellRoadChange(words.revised(name), (await call("PUT", "alignments/sections", { name, sections })).effect, true);
     await refresh();
   };
   async function remove() {
     if (!(await confirmed(words.removeRoad(name), h("p", words.stakesStay), words.remove))) return;
-    await attempt(() => correct("DELETE", "alignments", undefined, { name }));
+    await attempt(async () =>
+      tellRoadChange(words.removed(name), (await call("DELETE", "alignments", undefined, { name })).effect),
+    );
     await choose("");
   }
   const { chainage, region, ...last } = shown?.sections.at(-1) ?? {};

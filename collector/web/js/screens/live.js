@@ -4,7 +4,7 @@ import { typeReading } from "../dialogs/coming.js";
 import { correctShot, showShot } from "../dialogs/corrections.js";
 import { h } from "../dom.js";
 import { length } from "../format.js";
-import { awaitedBacksight, isBeginning, refreshSteps, stepsView } from "../jobs/first_steps.js";
+import { awaitedBacksight, hasOnlySteps, isBeginning, refreshSteps, stepsView } from "../jobs/first_steps.js";
 import { t } from "../language.js";
 import { quickCodes, refreshCodes } from "../linework/quick_codes.js";
 import { checkButton } from "../measuring.js";
@@ -18,9 +18,13 @@ export const live = {
   refresh: () => Promise.all([refreshSteps(), refreshCodes()]),
   backsight: awaitedBacksight,
   view() {
-    if (isBeginning()) return stepsView();
+    if (hasOnlySteps()) return stepsView();
     const shot = state.recent.at(-1);
-    return [shot ? h(".columns", lastShot(shot), recentShots()) : !state.status.shots && firstSteps(), quickCodes()];
+    return [
+      isBeginning() && stepsView(),
+      shot ? h(".columns", lastShot(shot), recentShots()) : !state.status.shots && firstSteps(),
+      quickCodes(),
+    ];
   },
 };
 

@@ -93,6 +93,7 @@ export const desk = {
     without: (name) => `Leave out ${name}`,
     rms: "Mean miss",
     rotation: "Rotation",
+    rotationIs: "geodetic azimuth of the site's north",
     scaleFactor: "Scale",
     notApplied: "not applied",
   },

@@ -92,7 +92,8 @@ export const jobs = {
       none: "None",
       number: "One value for the whole job",
     },
-    geoidAbout: "It turns ellipsoidal heights into elevations, and back. A grid is a GeoTIFF or GTX file.",
+    geoidAbout:
+      "It turns ellipsoidal heights into elevations, and back. A grid is a GeoTIFF or GTX file, or a text with the latitude, the longitude and the undulation on each line.",
     undulation: "Undulation: ellipsoidal height less elevation",
     gridFile: "Grid file…",
     accuracy: "Accuracy",

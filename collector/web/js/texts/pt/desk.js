@@ -81,6 +81,7 @@ export const desk = {
     without: (name) => `Desconsiderar ${name}`,
     rms: "Resíduo médio",
     rotation: "Rotação",
+    rotationIs: "azimute geodésico do norte local",
     scaleFactor: "Escala",
     notApplied: "não aplicada",
   },

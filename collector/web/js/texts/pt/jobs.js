@@ -91,7 +91,8 @@ export const jobs = {
       none: "Nenhum",
       number: "Um valor para toda a obra",
     },
-    geoidAbout: "Converte altitudes elipsoidais em ortométricas, e vice-versa. A grade é um arquivo GeoTIFF ou GTX.",
+    geoidAbout:
+      "Converte altitudes elipsoidais em ortométricas, e vice-versa. A grade é um arquivo GeoTIFF ou GTX, ou um texto com latitude, longitude e ondulação em cada linha.",
     undulation: "Ondulação: altitude elipsoidal menos a ortométrica",
     gridFile: "Arquivo de grade…",
     accuracy: "Precisão",
