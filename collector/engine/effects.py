@@ -19,6 +19,7 @@ from collector.survey.setups.solved_setup import SolvedSetup
 
 Json = dict[str, Any]
 MOVED = 0.00005  # less than this does not show in any column
+_NONE = np.empty(0, np.intp)
 
 
 def correct(engine: Engine, action: Action, check: Callable[[JobState], object] = lambda state: None) -> Effect:
@@ -27,16 +28,14 @@ def correct(engine: Engine, action: Action, check: Callable[[JobState], object] 
     Only shots whose readings it may change, or whose setups come out otherwise, are placed to find that out.
     """
     engine.store()
-    was, count = engine.state, len(engine.state.readings)
-    old, old_setups = was.survey.control, list(was.survey.setups)
-    touched = _touched(was, action)
-    touched_before = _places(old_setups, was.readings, touched)
+    was = engine.state
+    old, own = was.survey.control, _Before(was, _touched(was, action))
+    crews = {crew.key: _Before(crew.state) for crew in was.crews}
     entry = engine.apply(action, check)
     now = engine.state
-    new, new_setups = now.survey.control, now.survey.setups
-    others = np.setdiff1d(_resolved_otherwise(old_setups, new_setups, now.readings, count), touched)
-    shots_before = np.vstack([touched_before, _places(old_setups, was.readings, others)])
-    shots_after = np.vstack([_places(new_setups, now.readings, shots) for shots in (touched, others)])
+    new = now.survey.control
+    pairs = [own.compared(now), *(crews[crew.key].compared(crew.state) for crew in now.crews if crew.key in crews)]
+    shots_before, shots_after = (np.vstack(side) for side in zip(*pairs, strict=True))
     names = [] if new is old else list(old.places.keys() & new.places.keys())
     before, after = (
         _comparable(control.grid, np.vstack([shots, np.reshape([control.places[name] for name in names], (-1, 3))]))
@@ -48,6 +47,26 @@ def correct(engine: Engine, action: Action, check: Callable[[JobState], object] 
     if not is_same_world:
         effect["system"] = now.settings.crs or message("corrections.site_coordinates", "site coordinates")
     return effect
+
+
+class _Before:
+    """Where one crew's shots were before a correction."""
+
+    def __init__(self, state: JobState, touched: Indices | None = None) -> None:
+        """Without `touched`, the state is another crew's, whose readings change only if it is read again."""
+        self._readings, self._count, self._setups = state.readings, len(state.readings), list(state.survey.setups)
+        self._touched = touched
+        self._places = _places(self._setups, self._readings, _NONE if touched is None else touched)
+
+    def compared(self, now: JobState) -> tuple[Array, Array]:
+        """Give the old and the new places of the shots that may have moved."""
+        setups, count = now.survey.setups, min(self._count, len(now.readings))
+        touched = _NONE if self._touched is None else self._touched
+        others = np.setdiff1d(_resolved_otherwise(self._setups, setups, now.readings, count), touched)
+        if self._touched is None and now.readings is not self._readings:
+            others = np.arange(count)
+        before = np.vstack([self._places, _places(self._setups, self._readings, others)])
+        return before, np.vstack([_places(setups, now.readings, shots) for shots in (touched, others)])
 
 
 def _touched(state: JobState, action: Action) -> Indices:
@@ -68,7 +87,9 @@ def _touched(state: JobState, action: Action) -> Indices:
             return np.arange(count)
         case kinds.Confirm(use="instrument") | kinds.Georeference():
             return np.arange(count)
-    return np.empty(0, np.intp)
+        case kinds.MergeCrews() if action.carried:
+            return np.arange(count)
+    return _NONE
 
 
 def _resolved_otherwise(

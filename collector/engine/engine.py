@@ -20,6 +20,7 @@ from collector.errors import StorageError
 from collector.job.actions import kinds
 from collector.job.actions.kinds import Action
 from collector.job.state.job_state import ActionEntry, JobState
+from collector.job.store.crew_loading import load_crews
 from collector.job.store.journal import Journal
 from collector.job.store.loading import load
 from drivers.dialogue import Dialogue
@@ -32,12 +33,14 @@ _FREE_OF_ORDER = (
     kinds.ApplyAdjustment,
     kinds.ChangeSettings,
     kinds.ChooseConnection,
+    kinds.CorrectCrew,
     kinds.Divide,
     kinds.EditSetup,
     kinds.EditShots,
     kinds.Georeference,
     kinds.KeepOwn,
     kinds.MendLine,
+    kinds.MergeCrews,
     kinds.PutBaselines,
     kinds.PutDesigns,
     kinds.PutParcels,
@@ -261,6 +264,8 @@ class Engine:
         if isinstance(entry.action, kinds.Undo) and self.journal:
             self.state = self._loaded(also_undone=[entry.action.entry])
         self.state.apply(entry)
+        if self.journal and entry.action.is_correction:
+            load_crews(self.state, self.journal, only=None if isinstance(entry.action, kinds.MergeCrews) else ())
         if self.state is not before:
             self.state.adopt(before)
         if entry.action.is_correction:

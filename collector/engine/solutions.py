@@ -14,7 +14,6 @@ from collector.reports.results.adjustment import AdjustmentStatus
 from collector.reports.results.effect import Effect
 from collector.reports.results.georeference import GeoreferenceStatus
 from collector.reports.results.unknowns import without_unknowns
-from collector.survey.adjustment.basis import changes_since
 from collector.survey.adjustment.stored import Adjustment
 from collector.survey.points.pins import has_moved
 from collector.survey.setups.traverse import find_traverses
@@ -24,7 +23,8 @@ def use_solution(engine: Engine, solution: SolutionName, reason: str = "", entry
     """Put a solution in force. `adjusted` is the latest stored adjustment, unless `entry` names another."""
     engine.store()
     state, stored = engine.state, engine.state.solutions.adjustments
-    if solution == "compass" and not any(traverse.adjusted for traverse in find_traverses(state.measured)):
+    traverses = (traverse for crew in state.crews.namings() for traverse in find_traverses(crew.survey))
+    if solution == "compass" and not any(traverse.adjusted for traverse in traverses):
         raise Conflict(
             message("adjust.no_traverse", "no traverse is closed: shoot a control point from its last station first")
         )
@@ -81,7 +81,7 @@ def apply_adjustment(engine: Engine, action: ApplyAdjustment, *, force: bool = F
 
 
 def _check_up_to_date(state: JobState, adjustment: Adjustment) -> None:
-    if changes := changes_since(adjustment.basis, state.measured):
+    if changes := adjustment.changes_in(state.crews.namings()):
         raise Conflict(
             message(
                 "adjust.changed_since",

@@ -1,6 +1,7 @@
 """Solves a job's network or a GNU Gama network, and builds its report. Importing this loads scipy."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import cast
 
@@ -25,6 +26,7 @@ from collector.reports.results.adjustment import (
 from collector.reports.results.unknowns import without_unknowns
 from collector.survey.adjustment.compute import JobAdjustment
 from collector.survey.adjustment.stored import Adjustment, adjusted_survey
+from collector.survey.crews.naming import Naming
 from collector.survey.least_squares.analysis import CONFIDENCE, Analysis, Blunder, ErrorEllipse, Scaling
 from collector.survey.least_squares.labels import Labels
 from collector.survey.least_squares.network import FREE, HELD, ON_CIRCLE
@@ -78,14 +80,13 @@ def gkf_report(path: Path) -> AdjustmentReport:
 def job_report(state: JobState, *, side_shots: bool) -> tuple[AdjustmentReport, Adjustment]:
     """Adjust a job's readings as measured. Return the report, and the adjustment as the job would keep it."""
     measured = state.measured
-    done = JobAdjustment(measured)
+    done = JobAdjustment(measured, state.crews.namings())
     points = _marks(done)
-    if side_shots and state.readings.ids.keys() - {point["name"] for point in points}:
-        for row in table_rows(shot_points(adjusted_survey(measured, done.stored, in_force=False)).table):
-            numbers = {key: value for key in _SIDE_SHOT if isinstance(value := row.get(key), float)}
-            points.append({**_point(row["name"], "side shot", numbers), "flags": row["flags"]})
+    if side_shots:
+        marks = {point["name"] for point in points}
+        points += [point for crew in state.crews.namings() for point in _side_shots(crew, done.stored, marks)]
     notes = [*done.job.notes, *flag_notes((mark.name, mark.doubts) for mark in done.job.marks)]
-    if measured.stated_accuracy is None:
+    if any(survey.stated_accuracy is None for survey in [s.naming.survey for s in done.job.stands] or [measured]):
         notes.append(
             message(
                 "adjust.default_accuracy",
@@ -94,6 +95,15 @@ def job_report(state: JobState, *, side_shots: bool) -> tuple[AdjustmentReport, 
             )
         )
     return _report(done.analysis, done.labels, points, notes, crs=state.settings.crs), done.stored
+
+
+def _side_shots(crew: Naming, adjustment: Adjustment, marks: set[str]) -> Iterator[AdjustedPoint]:
+    if all(crew.of(name) in marks for name in crew.survey.readings.names):
+        return
+    for row in table_rows(shot_points(adjusted_survey(crew.survey, adjustment, in_force=False, naming=crew)).table):
+        if crew.lists(row["name"]):
+            numbers = {key: value for key in _SIDE_SHOT if isinstance(value := row.get(key), float)}
+            yield {**_point(crew.of(row["name"]), "side shot", numbers), "flags": row["flags"]}
 
 
 def _point(name: str, role: NetworkRole, numbers: dict[str, float]) -> AdjustedPoint:
@@ -213,6 +223,7 @@ def _orientations(analysis: Analysis, labels: Labels) -> list[OrientationRow]:
             OrientationRow(
                 station=label["from"],
                 setup=label.get("setup"),
+                crew=label.get("crew"),
                 line=label.get("line"),
                 orientation=math.degrees(angle),
                 sigma_arcsec=math.sqrt(max(variance, 0.0)) / ARCSECOND,

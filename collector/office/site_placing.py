@@ -159,7 +159,7 @@ def _placed(
     if state.solutions.chosen == "adjusted":
         from collector.survey.adjustment.compute import JobAdjustment  # loads scipy
 
-        stored = JobAdjustment(state.measured).stored
+        stored = JobAdjustment(state.measured, state.crews.namings()).stored
         state.apply(ActionEntry(0, 0.0, ApplyAdjustment(adjustment=stored)))
         action = action.model_copy(update={"adjustment": stored})
     return state, action

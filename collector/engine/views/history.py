@@ -36,7 +36,10 @@ def history(state: JobState) -> list[HistoryEntry]:
     grid_since = state.georeference.entry if state.georeference else 0
     entries = []
     for position, time, action in state.history:
-        said = _summary(action, stations, on_site=not on_grid or position < grid_since)
+        if isinstance(action, actions.CorrectCrew):
+            said = _of_crew(state, action)
+        else:
+            said = _summary(action, stations, on_site=not on_grid or position < grid_since)
         entry = HistoryEntry(
             entry=position,
             time=time,
@@ -50,6 +53,27 @@ def history(state: JobState) -> list[HistoryEntry]:
             entry["reason"] = _reason(action)
         entries.append(entry)
     return entries
+
+
+def _of_crew(state: JobState, action: actions.CorrectCrew) -> Message:
+    crew = next((crew for crew in state.crews if crew.key == action.replica), None)
+    stations = {declaration.id: declaration.station for declaration in crew.naming.survey.declarations} if crew else {}
+    what = _summary(action.correction.action, stations, on_site=False)
+    if crew is None:
+        return message("crews.history_former", "A crew that is not merged: {what}", what=what)
+    return message("crews.history_corrected", "Crew {crew}: {what}", crew=crew.name, what=what)
+
+
+def _of_merge(action: actions.MergeCrews) -> Message:
+    tied, untied = ([tie.name for tie in action.ties if bool(tie.crews) == is_tied] for is_tied in (True, False))
+    crews, points = ([each.name for each in named] for named in (action.crews, action.points))
+    parts = [
+        crews and message("crews.history_merged", "work of {names} merged", names=Listed(crews, 5)),
+        points and message("crews.history_taken", "{names} taken as the project's", names=Listed(points, 5)),
+        tied and message("crews.history_tied", "{names} tied as one mark", names=Listed(tied, 5)),
+        untied and message("crews.history_untied", "{names} set apart again", names=Listed(untied, 5)),
+    ]
+    return message("crews.history", "Crews: {what}", what=Listed(part for part in parts if isinstance(part, Message)))
 
 
 def _reason(action: actions.Action) -> str:
@@ -89,6 +113,8 @@ def _summary(action: actions.Action, stations: dict[str, str], *, on_site: bool)
             return message("roads.history_sections", "Cross-section of {name} changed", name=name)
         case actions.TakeFromOffice() | actions.KeepOwn():
             return office_summary(action)
+        case actions.MergeCrews():
+            return _of_merge(action)
         case actions.PutParcels():
             return parcels_summary(action)
         case actions.PutBaselines():

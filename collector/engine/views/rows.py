@@ -49,6 +49,7 @@ def table_rows(table: Table) -> list[TableRow]:
             "name": table.name[index],
             "code": table.code[index] or None,
             "station": table.station[index] or None,
+            "crew": (table.crew and table.crew[index]) or None,
             **{key: column[index] for key, column in columns.items()},
             "flags": list(flag_names(flags)),
         }

@@ -10,5 +10,4 @@ class Action(Spec):
 
     kind: ClassVar[str]  # stored in jobs
     is_correction: ClassVar[bool] = True  # listed in the history, and can be undone
-    is_shared: ClassVar[bool] = True  # applied in another job's replica of this journal
     reason: Text = ""

@@ -1,6 +1,6 @@
 """What an operator can do to a job. Each action is one journal entry, stored as the keys that were given."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field
 
@@ -8,6 +8,7 @@ from collector.design.designs import NO_DESIGNS, Designs
 from collector.fields import Count, Degrees, Many, Name, Number, Offset, PoleHeight, Positive, Spec, Text, Zenith
 from collector.job.actions.base import Action as Action
 from collector.job.actions.baseline_kinds import PutBaselines as PutBaselines
+from collector.job.actions.crew_parts import CrewSystem, MergedCrew, TiedMark
 from collector.job.actions.design_kinds import PutDesigns as PutDesigns
 from collector.job.actions.line_kinds import MendLine as MendLine
 from collector.job.actions.office_kinds import KeepOwn as KeepOwn
@@ -303,6 +304,49 @@ class Redecode(Action):
     shots: list[Any]
     entries: list[Any]
     inserted: list[Any]  # the position and the first byte of those shots that replace none
+
+
+class CrewCorrection(Spec):
+    """One correction of a crew's work, of whichever kind."""
+
+    shots: EditShots | None = None
+    setup: EditSetup | None = None
+    new_setup: AddSetup | None = None
+    reorientation: Reorient | None = None
+    confirmation: Confirm | None = None
+    mend: MendLine | None = None
+
+    @property
+    def action(self) -> Action:
+        action: Action = next(value for _, value in self if value is not None)
+        return action
+
+    @classmethod
+    def of(cls, action: Action) -> "CrewCorrection | None":
+        """Wrap an action, if it is of a kind that one job may make on another's work."""
+        fields = cls.model_fields.items()
+        values: dict[str, Any] = {key: action for key, field in fields if type(action) in get_args(field.annotation)}
+        return cls.model_construct(None, **values) if values else None
+
+
+class CorrectCrew(Action):
+    """Corrects another crew's work. It is laid over all that the crew itself has done, before or since."""
+
+    kind = "correct_crew"
+    replica: Text
+    correction: CrewCorrection
+    shots_at: int | None = None  # where the first corrected shot lies in that journal, since decoding again renumbers
+
+
+class MergeCrews(Action):
+    """Brings in other crews' journals, with what was decided about their control and their marks."""
+
+    kind = "merge"
+    crews: Many[MergedCrew] = ()
+    ties: Many[TiedMark] = ()
+    points: Many[PointSpec] = ()  # of theirs, that become the project's
+    system: CrewSystem | None = None  # theirs, taken by a project that had nothing in any system
+    carried: Many[CrewCorrection] = ()  # that a copy of this job has made to the work that both have
 
 
 class Undo(Action):

@@ -79,7 +79,6 @@ class TakeFromOffice(Action):
     """Takes things from the office's feed. They are the project's, so they are no proposal of this crew."""
 
     kind = "from_office"
-    is_shared = False
     things: OfficeThings = OfficeThings()
     remove: Many[tuple[ThingKind, Name]] = ()
     accepted: bool = False  # by the crew, after review; otherwise they were new, and joined by themselves
@@ -89,5 +88,4 @@ class KeepOwn(Action):
     """Declines changes from the office. Each is a thing's kind and name, and a digest of the office's version."""
 
     kind = "keep_own"
-    is_shared = False
     declined: Many[tuple[ThingKind, Name, Text]]

@@ -1,9 +1,12 @@
 """Which solution is in force, and the adjustments that the job keeps."""
 
+from collections.abc import Sequence
+
 from collector.job.schema import SolutionName
 from collector.messages import Message
-from collector.survey.adjustment.basis import changes_since, system_of
+from collector.survey.adjustment.basis import system_of
 from collector.survey.adjustment.stored import Adjustment, adjusted_survey
+from collector.survey.crews.naming import Naming
 from collector.survey.setups.chain import Survey
 from collector.survey.setups.compass import CompassRule
 
@@ -28,8 +31,8 @@ class Solutions:
         if name != "adjusted" or entry in self.adjustments:
             self.chosen, self.entry, self.changes = name, entry if name == "adjusted" else None, []
 
-    def survey(self, measured: Survey) -> Survey:
-        """Return the survey with the chosen solution applied."""
+    def survey(self, measured: Survey, crews: Sequence[Naming]) -> Survey:
+        """Return the survey with the chosen solution applied. The first of the `crews` is the job's own."""
         if self.chosen == "compass":
             if not (self._compass and self._compass.is_of(measured)):
                 self._compass = CompassRule(measured)
@@ -38,7 +41,7 @@ class Solutions:
         if self.entry is None:
             return measured
         adjustment = self.adjustments[self.entry]
-        self.changes = changes_since(adjustment.basis, measured)
+        self.changes = adjustment.changes_in(crews)
         if adjustment.basis.system != system_of(measured):
             return measured
-        return adjusted_survey(measured, adjustment, out_of_date=bool(self.changes))
+        return adjusted_survey(measured, adjustment, out_of_date=bool(self.changes), naming=crews[0])

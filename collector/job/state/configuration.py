@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from collector.job.actions.kinds import ChangeSettings, ChooseConnection, Georeference, LoadJobFile
+from collector.job.actions.kinds import ChangeSettings, ChooseConnection, Georeference, LoadJobFile, MergeCrews
 from collector.job.schema import InstrumentSpec, JobFile
 from collector.job.state.format_1 import Format1
 from collector.job.state.registry import EVERYTHING, ActionEntry, Stale, applies
@@ -64,6 +64,13 @@ class Configuration:
     @applies(Georeference)
     def _georeference(self, action: Georeference, entry: ActionEntry) -> Stale:
         self._georeferenced = action.model_dump(include={"crs", "geoid"}, exclude_none=True)
+        return self._merge()
+
+    @applies(MergeCrews)
+    def _take_system(self, action: MergeCrews, entry: ActionEntry) -> Stale:
+        if action.system is None:
+            return Stale()
+        self._changes = _merged(self._changes, action.system.given())
         return self._merge()
 
     def _merge(self) -> Stale:

@@ -41,11 +41,13 @@ class OfficePoints:
 
     def __init__(self, given: dict[str, PointSpec]) -> None:
         self._given = given
+        self.taken: dict[str, PointSpec] = {}  # as the office gave them, whatever the crew has since made of them
 
     @applies(TakeFromOffice)
     def _take(self, action: TakeFromOffice, entry: ActionEntry) -> Stale | None:
         removed = [self._given.pop(name, None) for kind, name in action.remove if kind == "point"]
         self._given.update((point.name, point) for point in action.things.points)
+        self.taken.update((point.name, point) for point in action.things.points)
         return EVERYTHING if removed or action.things.points else None
 
     @applies(KeepOwn)

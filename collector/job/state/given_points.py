@@ -1,7 +1,7 @@
 """The points that a job is given: by its job file, by imports, by hand and by divisions."""
 
 from collector.errors import Conflict, UserError
-from collector.job.actions.kinds import Divide, Georeference, LoadJobFile, PutPoints
+from collector.job.actions.kinds import Divide, Georeference, LoadJobFile, MergeCrews, PutPoints
 from collector.job.schema import JobFile
 from collector.job.state import point_changes
 from collector.job.state.applied_georeference import Georeferencing
@@ -47,6 +47,11 @@ class GivenPoints:
     @applies(Divide)
     def _divide(self, action: Divide, entry: ActionEntry) -> Stale:
         self.by_name.update({point.name: point for point in (*action.vertices, *action.points)})
+        return EVERYTHING
+
+    @applies(MergeCrews)
+    def _take_from_crews(self, action: MergeCrews, entry: ActionEntry) -> Stale:
+        self.by_name.update({point.name: point for point in action.points})
         return EVERYTHING
 
     @applies(LoadJobFile)

@@ -3,12 +3,24 @@
 import math
 from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import cast
 
-from collector.job.actions.kinds import ApplyAdjustment, Georeference, PutPoints, Redecode, Undo, UseSolution
+from collector.job.actions.kinds import (
+    ApplyAdjustment,
+    Georeference,
+    MergeCrews,
+    PutPoints,
+    Redecode,
+    Undo,
+    UseSolution,
+)
 from collector.job.schema import InstrumentSpec, JobFile, SolutionName
 from collector.job.state.applied_georeference import AppliedGeoreference, Georeferencing
 from collector.job.state.chosen_solution import Solutions
 from collector.job.state.configuration import Configuration
+from collector.job.state.crew_points import with_crews
+from collector.job.state.crew_surveys import CrewSurveys
+from collector.job.state.crews import Crews
 from collector.job.state.dumps import Dumps
 from collector.job.state.format_1 import Format1, Reinterpreted
 from collector.job.state.from_office import OfficePoints, parts_of
@@ -31,7 +43,6 @@ from collector.job.state.stakings import Staking, Stakings
 from collector.job.state.standing_divisions import Divisions
 from collector.job.state.surveys import Surveys
 from collector.job.store.inbox import Inbox
-from collector.survey.flags import Flag
 from collector.survey.observations.readings import Readings, Role
 from collector.survey.points.named_points import Points, all_points
 from collector.survey.setups.chain import Survey
@@ -42,7 +53,11 @@ from drivers.records import Backsight, Computed, Point, Rejected, Setting, Stati
 class JobState:
     """Joins the components of a job, hands each action to those that apply it, and keeps the surveys up to date."""
 
-    def __init__(self, folder: Path | None = None, format_1_until: int = 0) -> None:
+    def __init__(
+        self, folder: Path | None = None, format_1_until: int = 0, crew: str = "", surveys: CrewSurveys | None = None
+    ) -> None:
+        """With `surveys`, it is a replica of another crew's job, computed against a project's control."""
+        self.is_replica = surveys is not None
         self.folder = folder
         self.history: list[ActionEntry] = []
         readings = self.readings = Readings()
@@ -56,15 +71,17 @@ class JobState:
         self.stakings, self.divisions = Stakings(readings, georeferencing), Divisions(georeferencing)
         joining = self.stream, self.setups, self.next_shot, self.corrections, self.stakings
         self.dumps = Dumps(readings, *joining, format_1)
-        self.solutions, self._surveys = Solutions(), Surveys()
+        self.solutions, self.surveys = Solutions(), surveys or Surveys()
+        self.crews = Crews(self, crew)
         self.designs, self.line_mends = JobDesigns(), LineMends()
         setups = SetupActions(self.setups, self.next_shot, self.stakings, self.stream, georeferencing, format_1)
         components = [georeferencing, self._configuration, given, setups, self.next_shot, self.corrections]
         components += [self.stakings, self.divisions, self.dumps, _SolutionActions(self.solutions), _JournalActions()]
-        components += [self.line_mends, self.designs]
+        components += [self.line_mends, self.designs, self.crews]
         self.road_sections = RoadSections()
         self.parcels = KeptParcels(readings, self.divisions, self.stakings)
-        components += [self.road_sections, self.parcels, OfficePoints(self.points)]
+        self.office_points = OfficePoints(self.points)
+        components += [self.road_sections, self.parcels, self.office_points]
         self.inbox = Inbox()
         self.baselines = JobBaselines()
         self._handlers = handlers_of([*components, self.baselines])
@@ -75,6 +92,11 @@ class JobState:
 
     @property
     def settings(self) -> Settings:
+        return self.surveys.settings(self._configuration.settings)
+
+    @property
+    def stated_settings(self) -> Settings:
+        """The job's own, which for a replica are only proposals."""
         return self._configuration.settings
 
     @property
@@ -131,29 +153,28 @@ class JobState:
     @property
     def measured(self) -> Survey:
         """The survey before any adjustment."""
-        return self._surveys.measured(self)
+        return self.surveys.measured(self)
 
     @property
     def survey(self) -> Survey:
         """The survey with the solution that is in force."""
-        survey = self._surveys.in_force(self)
-        if self.georeference:
-            self.readings.common_flags = int(Flag.GEOREFERENCE_OUT_OF_DATE) if self.georeference.moved(survey) else 0
+        survey = self.surveys.in_force(self)
+        self.surveys.judge_georeference(self, survey)
         return survey
 
     @property
     def solution(self) -> SolutionName:
         """The solution in force. An adjustment that was made in another coordinate system cannot be."""
-        return "measured" if self.survey is self.measured else self.solutions.chosen
+        return cast(SolutionName, self.survey.solution.name)
 
     def all_points(self, only: Collection[str] | None = None) -> Points:
-        """Return the job's points. With `only`, compute just those names."""
+        """Return the points of the job and of its crews. With `only`, compute just those names."""
         sent = [point for _, point in self.sent_points if only is None or point.name in only]
-        points = all_points(self.survey, sent, only)
+        points = all_points(self.survey, sent if self.survey.sent_points or not self.is_replica else [], only)
         self.divisions.flag(self.survey, points.table)
-        if self.georeference and self.readings.common_flags:
+        if self.georeference and self.readings.common_flags and not self.is_replica:
             self.georeference.flag(self.points, points.table)
-        return points
+        return with_crews(points, self.crews, only) if self.crews else points
 
     def add(self, batch: ShotBatch, others: Sequence[RecordEntry] = ()) -> None:
         """Take shots, and the records that came among them."""
@@ -164,8 +185,8 @@ class JobState:
         with self.readings.arriving():
             new = self.stream.add(batch, others)
             if batch.shots:
-                if self.setups.note_pauses(batch.times, new.start, self.settings.tolerances.resume_hours * 3600):
-                    self._surveys.forget_declarations()
+                if self.setups.note_pauses(batch.times, new.start, self.stated_settings.tolerances.resume_hours * 3600):
+                    self.surveys.forget_declarations()
                 self.next_shot.label(new, as_trials=self.staking.design is not None)
         # What a record adds to "the shot before" is of the last live one, whatever has joined since.
         computed = [(entry.shots_before - 1, entry.record) for entry in others if isinstance(entry.record, Computed)]
@@ -173,9 +194,12 @@ class JobState:
         for entry in others:
             self._take_record(entry)
         if self._has_losses and any(new.start <= (setup.first_shot or 0) for setup in self.file.setups[1:]):
-            self._surveys.forget_declarations()
+            self.surveys.forget_declarations()
         if batch.shots:
-            self._surveys.shots_added(new.start, adjustment_is_stored=self.solutions.entry is not None)
+            self.surveys.shots_added(new.start, adjustment_is_stored=self.solutions.entry is not None)
+            if self.crews and new.start == 0:  # the job's own crew now leads
+                self.crews.rearranged()
+        self.crews.changed("")
 
     @property
     def _has_losses(self) -> bool:
@@ -187,23 +211,23 @@ class JobState:
         if isinstance(record, Rejected):
             self.setups.rejections.append(shots)
             self.stream.last_rejected.append(entry)
-            self._surveys.line_rejected(shots)
+            self.surveys.line_rejected(shots)
         elif isinstance(record, Point):
             if self.stream.hear_point(shots, record):
-                self._surveys.point_sent(shots)
+                self.surveys.point_sent(shots)
         elif isinstance(record, Station) and self.setups.hear_station(position, shots, record):
-            self._surveys.forget_declarations()
+            self.surveys.forget_declarations()
             if record.sightings_before:
                 self._set_aside(slice(max(0, shots - record.sightings_before), shots))
         elif isinstance(record, Backsight):
             self.setups.hear_backsight(position, shots, record)
-            self._surveys.forget_declarations()
+            self.surveys.forget_declarations()
 
     def _set_aside(self, sightings: slice) -> None:
         """A free station's own sightings were not taken from the setup before it."""
         self.readings.role[sightings] = Role.FREE_STATION_SIGHT
         self.readings.forget_index()
-        self._surveys.forget_from(sightings.start)
+        self.surveys.forget_from(sightings.start)
 
     def is_changed_by(self, file: JobFile) -> bool:
         """Say whether reading this job file would change the job."""
@@ -211,33 +235,35 @@ class JobState:
 
     def adopt(self, old: "JobState") -> None:
         """Keep the setups that an earlier, whole state of this job had solved, where they rest on the same values."""
-        self._surveys.adopt(self, old._surveys)
+        self.surveys.adopt(self, old.surveys)
 
     def apply(self, entry: ActionEntry) -> None:
         """Apply an action, and forget only what it has made stale."""
         self._reach(entry.position)
         if isinstance(entry.action, Georeference):
             self._georeferencing.site = self.measured
-        actions = (*parts_of(entry.action), entry.action)
+        carried = entry.action.carried if isinstance(entry.action, MergeCrews) else ()
+        actions = (*parts_of(entry.action), entry.action, *(correction.action for correction in carried))
         for stale in [handle(action, entry) for action in actions for handle in self._handlers[type(action)]]:
             self._forget(stale or Stale())
         if entry.action.is_correction:
+            self.crews.corrected()
             self.history.append(entry)
             for verdicts in (self.divisions, self.stakings, self._georeferencing):
                 verdicts.judge_again()
 
     def _forget(self, stale: Stale) -> None:
         if stale.everything:
-            self._surveys.forget()
+            self.surveys.forget()
         if stale.setups_from is not None:
-            self._surveys.forget_declarations()
-            self._surveys.forget_from(stale.setups_from)
+            self.surveys.forget_declarations()
+            self.surveys.forget_from(stale.setups_from)
         if len(stale.shots):
-            self._surveys.shots_edited(stale.shots, stale.old_names)
+            self.surveys.shots_edited(stale.shots, stale.old_names)
             if self._has_losses and self.file.setups:
-                self._surveys.forget_declarations()
+                self.surveys.forget_declarations()
         for point in stale.labels:
-            self._surveys.relabel(point)
+            self.surveys.relabel(point)
 
     def pass_over(self, entry: ActionEntry) -> None:
         """Note an entry that was undone later, without applying it."""

@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from collector.job.state.proposals import system_match
 from collector.job.state.setup_order import ordered_setups
 from collector.job.state.stakings import design_names
+from collector.survey.flags import Flag
 from collector.survey.observations.readings import Indices
 from collector.survey.points.control import Control
 from collector.survey.setups.anchoring import Anchoring, find_anchoring
 from collector.survey.setups.chain import Survey
-from collector.survey.spec import PointSpec
+from collector.survey.setups.declaration import GridPoint
+from collector.survey.spec import PointSpec, Settings
 
 if TYPE_CHECKING:
     from collector.job.state.job_state import JobState
@@ -27,6 +30,11 @@ class Surveys:
         self._adjusted: Survey | None = None
         self._anchoring = Anchoring()
         self._declarations_are_stale = True
+        self._anchors_on_crews = False
+
+    def settings(self, stated: Settings) -> Settings:
+        """Give the settings that the surveys are computed with."""
+        return stated
 
     def measured(self, state: "JobState") -> Survey:
         """Return the survey before any adjustment."""
@@ -37,10 +45,14 @@ class Surveys:
                     state.georeference.declaration(declaration, state.setups) for declaration in declarations
                 ]
             anchoring = find_anchoring(state.settings.origin, declarations, state.points, sent)
+            self._anchors_on_crews = bool(state.crews) and not (anchoring.anchor or state.settings.crs or len(readings))
+            if self._anchors_on_crews:
+                anchoring = anchoring._replace(anchor=_anchor_of_crews(state))
             design = design_names(state.points, state.stakings, declarations, readings)
             if self._measured is None or (anchoring, design) != (self._anchoring, self._measured.design):
                 control = self._control_for(state, anchoring)
                 self._measured = Survey(state.settings, state.accuracy, control, readings, sent, design)
+                self._measured.others = state.crews.others
                 self._measured.baselines = tuple(state.baselines.by_name.values())
             self._measured.redeclare(declarations)
             self._anchoring, self._declarations_are_stale, self._adjusted = anchoring, False, None
@@ -59,8 +71,13 @@ class Surveys:
         measured = self.measured(state)
         if state.solutions.chosen == "measured":
             return measured
-        self._adjusted = self._adjusted or state.solutions.survey(measured)
+        self._adjusted = self._adjusted or state.solutions.survey(measured, state.crews.namings())
         return self._adjusted
+
+    def judge_georeference(self, state: "JobState", survey: Survey) -> None:
+        """Flag every shot while the points that a georeference was fitted to have moved."""
+        if state.georeference:
+            state.readings.common_flags = int(Flag.GEOREFERENCE_OUT_OF_DATE) if state.georeference.moved(survey) else 0
 
     def adopt(self, state: "JobState", old: "Surveys") -> None:
         """Keep what an earlier state of the job had solved, wherever that rests on the same values.
@@ -69,7 +86,13 @@ class Surveys:
         """
         self._control, self._measured, self._adjusted, was = old._control, None, None, old._measured
         survey = self.measured(state)
-        if was is None or survey.control is not was.control or _basis(survey) != _basis(was):
+        if (
+            was is None
+            or was.others
+            or survey.others
+            or survey.control is not was.control
+            or _basis(survey) != _basis(was)
+        ):
             return
         if (shots := survey.readings.differing(was.readings)) is not None:
             declarations = survey.declarations
@@ -80,6 +103,11 @@ class Surveys:
     def forget(self) -> None:
         """Forget every setup, after a change to the control or the settings."""
         self._measured = None
+
+    def crews_changed(self) -> None:
+        """Take note that another crew's work has changed, on which a site's grid and an adjustment may rest."""
+        self._declarations_are_stale |= self._anchors_on_crews
+        self._adjusted = None
 
     def shots_edited(self, shots: Indices, old_names: Sequence[str]) -> None:
         """Forget what rests on corrected shots. `old_names` is empty unless they were renamed."""
@@ -121,6 +149,16 @@ class Surveys:
         """Take note of a line that was lost before that shot, since it may have been a station record."""
         if self._measured and self._measured.declarations[self._measured.setup_index_of(shot)].unmoved_to > shot:
             self._declarations_are_stale = True
+
+
+def _anchor_of_crews(state: "JobState") -> GridPoint | None:
+    """A site's grid is true to scale at its first station, which in an office's job is a crew's."""
+    for crew in state.crews:
+        if system_match(crew.state, state) == "same":
+            points, sent = crew.state.points | state.points, crew.state.stream.points_by_name
+            if anchor := find_anchoring(None, ordered_setups(crew.state.setups), points, sent).anchor:
+                return anchor
+    return None
 
 
 def _basis(survey: Survey) -> tuple[object, ...]:

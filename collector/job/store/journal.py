@@ -8,14 +8,15 @@ import sqlite3
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from collector.errors import StorageError
 from collector.job.store import tables
-from collector.job.store.amendments import Amendment
+from collector.job.store.amendments import Amendment, Row
 from collector.job.store.database import Database, Mishap, mishap_message
+from collector.job.store.journal_reader import END, NO_SPAN, Entry, JournalReader
 from collector.job.store.rescue import Insertion, Rescue, Spare, fuller_rescue, save_elsewhere, write_copy
 from collector.job.store.stray_logs import MARK
 from collector.job.store.tables import APPLICATION_ID, FORMAT_VERSION
@@ -26,14 +27,8 @@ __all__ = ["APPLICATION_ID", "END", "FORMAT_VERSION", "NO_SPAN", "SIDE_FILES", "
 
 # The endings that are added to a job's name.
 SIDE_FILES = ("-wal", "-shm", "-journal", MARK, ".lock", ".daemon", ".token", ".feed", ".staked")
-END = 2**62  # beyond any position
 
 _ROWS_AT_ONCE = 500  # that a reader takes before it lets a writer in
-_SHOT_COLUMNS = ", ".join(Shot._fields)
-
-Rows = Sequence[tuple[Any, ...]]
-Span = tuple[int | None, int | None, int | None]  # line, start and end in the bytes that came in
-NO_SPAN: Span = (None, None, None)
 
 
 class Bytes(NamedTuple):
@@ -46,17 +41,6 @@ class Bytes(NamedTuple):
     decoder: dict[str, Any] | None
 
 
-class Entry(NamedTuple):
-    """A row that holds an action, a change of the link, or a record that is not a shot."""
-
-    position: int
-    time: float
-    shots_before: int
-    span: Span
-    kind: str
-    body: dict[str, Any]
-
-
 def is_job(path: Path) -> bool:
     """Say whether a file is an SQLite file. Never call this on a job that the process has open."""
     if not path.is_file():
@@ -65,7 +49,7 @@ def is_job(path: Path) -> bool:
         return file.read(16) == b"SQLite format 3\0"
 
 
-class Journal:
+class Journal(JournalReader):
     """A job's file, open to be read or added to. One thread may read it while another adds to it."""
 
     def __init__(self, path: Path, *, write: bool = False, create: bool = False, crew: str | None = None) -> None:
@@ -82,18 +66,8 @@ class Journal:
         self._shots_behind = 0
 
     @property
-    def id(self) -> str:
-        """The same in every copy of the job, and before and after its migration."""
-        return self._database.identity.id
-
-    @property
-    def crew(self) -> str:
-        return self._database.identity.crew
-
-    @property
-    def format_1_until(self) -> int:
-        """The last position that was written under format 1, whose entries some rules still read differently."""
-        return self._database.identity.format_1_until
+    def identity(self) -> tables.Identity:
+        return self._database.identity
 
     @property
     def stray_log(self) -> Path | None:
@@ -161,10 +135,6 @@ class Journal:
         self, data: Sequence[Bytes] = (), shots: Sequence[tuple[Any, ...]] = (), entries: Sequence[Entry] = ()
     ) -> None:
         """Add rows, all or none, and sync them to the disk. A shot is its position, time, number, span and fields."""
-        if not self.writable:
-            raise StorageError(
-                message("store.read_only", "cannot write {job}: it is open for reading only.", job=self.path)
-            )
         insert = partial(
             _insert,
             data=[(*row[:4], row.decoder and json.dumps(row.decoder)) for row in data],
@@ -182,7 +152,17 @@ class Journal:
             if shots and self._shots_behind > 1:  # a single shot is shown first; the file never lacks more than that
                 self._move_into_file()
 
+    def add_beside(self, insert: Insertion) -> None:
+        """Commit rows that the file keeps outside its journal, such as another crew's."""
+        with self._lock:
+            self._commit(insert)
+            self._is_behind = True
+
     def _commit(self, insert: Insertion) -> None:
+        if not self.writable:
+            raise StorageError(
+                message("store.read_only", "cannot write {job}: it is open for reading only.", job=self.path)
+            )
         self.start_writing()
         try:
             with self._database.explained("write"):
@@ -236,16 +216,6 @@ class Journal:
         with self._reading():
             return tables.rows_at(self._db, position)
 
-    @cached_property
-    def amendments(self) -> list[Amendment]:
-        rows = self.query("SELECT position, body FROM entries WHERE kind = ? ORDER BY position", Amendment.kind)
-        return [Amendment(position, json.loads(body)) for position, body in rows]
-
-    def shot_count(self) -> int:
-        """Count the shots, with those that re-decoding has added."""
-        ((stored,),) = self.query("SELECT count(*) FROM shots")
-        return int(stored) + sum(len(amendment.inserted) for amendment in self.amendments)
-
     def last_position(self) -> int:
         """Return the position of the last row, or 0 if there is none."""
         with self._reading():
@@ -257,57 +227,8 @@ class Journal:
             text = tables.decoder_state(self._db)
         return json.loads(text) if text else None
 
-    def received(self) -> Iterator[bytes]:
-        """Yield the bytes that came from the instrument, but for dumps."""
-        for (data,) in self.query("SELECT data FROM bytes WHERE direction = 'in' ORDER BY position"):
-            yield data
 
-    def stream(self) -> Iterator[tuple[int, float, bytes | str]]:
-        """Yield the position and time of the bytes that came in, and of each change of the link between them."""
-        yield from self.query(
-            "SELECT position, time, data FROM bytes WHERE direction = 'in' UNION ALL "
-            "SELECT position, time, json_extract(body, '$.state') FROM entries WHERE kind = 'link' ORDER BY position"
-        )
-
-    def dumped(self, since: int) -> Iterator[bytes]:
-        """Yield the bytes of the dump that began at that position. An empty piece marks a lost link."""
-        query = "SELECT data FROM bytes WHERE direction = 'dump' AND position > ? ORDER BY position"
-        for (data,) in self.query(query, since):
-            yield data
-
-    def shots(self, after: int, before: int, limit: int) -> list[tuple[Any, ...]]:
-        """Return the position, time and fields of the shots between two positions. Amendments may exceed the limit."""
-        if self.amendments:
-            ends = self.query("SELECT position FROM shots WHERE position > ? LIMIT 1 OFFSET ?", after, limit)
-            return [row[:2] + row[5:] for row in self.spanned_shots(after, min([before, *(end for (end,) in ends)]))]
-        query = f"SELECT position, time, {_SHOT_COLUMNS} FROM shots WHERE position > ? AND position < ? LIMIT ?"
-        with self._reading():
-            return self._db.execute(query, (after, before, limit)).fetchall()
-
-    def spanned_shots(self, after: int = 0, before: int = END) -> Iterator[tuple[Any, ...]]:
-        """Yield the position, time, span and fields of each shot between two positions."""
-        columns = f"position, time, line, start_byte, end_byte, {_SHOT_COLUMNS}"
-        rows = self.query(f"SELECT {columns} FROM shots WHERE position > ? AND position < ?", after, before)
-        for amendment in self.amendments:
-            rows = amendment.shots(rows, after, before)
-        return rows
-
-    def decoded_shots(self) -> Iterator[tuple[Any, ...]]:
-        """Yield the position, span and fields of each shot that came from the instrument."""
-        return ((row[0], *row[2:]) for row in self.spanned_shots() if row[2] is not None)
-
-    def entries(self, kinds: Sequence[str]) -> Iterator[Entry]:
-        """Yield the entries of those kinds in order, as amended."""
-        query = f"SELECT * FROM entries WHERE kind IN ({', '.join('?' * len(kinds))}) ORDER BY position"
-        rows: Iterator[tuple[Any, ...]] = (
-            (*row[:3], row[3:6], row[6], json.loads(row[7])) for row in self.query(query, *kinds)
-        )
-        for amendment in self.amendments:
-            rows = amendment.entries(rows, kinds)
-        return map(Entry._make, rows)
-
-
-def _insert(db: sqlite3.Connection, data: Rows, shots: Rows, entries: Rows) -> None:
+def _insert(db: sqlite3.Connection, data: Sequence[Row], shots: Sequence[Row], entries: Sequence[Row]) -> None:
     try:
         db.execute("BEGIN IMMEDIATE")
         db.executemany("INSERT INTO bytes VALUES (?, ?, ?, ?, ?)", data)

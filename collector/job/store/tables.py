@@ -3,6 +3,8 @@
 import hashlib
 import sqlite3
 import uuid
+from contextlib import closing
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +37,12 @@ _FORMAT_1 = (
 _ADDED_IN_2 = "CREATE TABLE job (id TEXT NOT NULL, crew TEXT NOT NULL, format_1_until INTEGER NOT NULL) STRICT"
 TABLES = ("bytes", "shots", "entries")
 _WIDTHS = {"bytes": 5, "shots": 23, "entries": 8, "job": 3}
+_WIDTHS |= {"replicas": 7, **{f"crew_{table}": _WIDTHS[table] + 1 for table in TABLES}}
+_REPLICAS = """CREATE TABLE replicas (
+    number INTEGER PRIMARY KEY, key TEXT NOT NULL UNIQUE,
+    id TEXT NOT NULL, crew TEXT NOT NULL, format_1_until INTEGER NOT NULL,
+    forked_from TEXT, forked_after INTEGER NOT NULL  -- the key of a copy of the same job, or '' for this one
+) STRICT"""
 
 
 class Identity(NamedTuple):
@@ -104,6 +112,28 @@ def bring_up_to_date(db: sqlite3.Connection, identity: Identity) -> None:
         for statement in ("BEGIN IMMEDIATE", *statements):
             db.execute(statement)
         db.execute("INSERT INTO job VALUES (?, ?, ?)", identity)
+
+
+def add_replica_tables(db: sqlite3.Connection) -> None:
+    """Make the tables for other crews' journals, within a transaction. A job has none until it needs them."""
+    if db.execute("SELECT 1 FROM sqlite_schema WHERE name = 'replicas'").fetchone():
+        return
+    statements = [_REPLICAS]
+    for table in TABLES:
+        columns = ", ".join(f"{name} {kind}" for name, kind, _ in columns_of(table))
+        columns = f"replica INTEGER, {columns}, PRIMARY KEY (replica, position)"
+        statements.append(f"CREATE TABLE crew_{table} ({columns}) STRICT, WITHOUT ROWID")
+    statements.append("CREATE INDEX crew_entries_by_kind ON crew_entries (replica, kind)")
+    for statement in (*statements, *_append_only("replicas", *(f"crew_{table}" for table in TABLES))):
+        db.execute(statement)
+
+
+@cache
+def columns_of(table: str) -> list[tuple[str, str, bool]]:
+    """List the columns of one of a journal's tables: each one's name, its type, and whether it must have a value."""
+    with closing(sqlite3.connect(":memory:")) as db:
+        db.execute(_FORMAT_1[TABLES.index(table)])
+        return [(row[1], row[2], bool(row[3] or row[5])) for row in db.execute(f"PRAGMA table_info({table})")]
 
 
 def _append_only(*tables: str) -> list[str]:

@@ -59,6 +59,7 @@ class OrientationRow(TypedDict):
 
     station: str
     setup: NotRequired[int | None]
+    crew: NotRequired[str | None]
     line: NotRequired[int | None]
     orientation: float
     sigma_arcsec: float

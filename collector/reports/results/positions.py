@@ -46,3 +46,4 @@ class TableRow(NamedPosition):
     """A row of a table. It has a `shot` unless it was given, or sent as coordinates."""
 
     shot: NotRequired[int]
+    crew: NotRequired[str]  # that measured it, unless that is the job's own. The shot's number is then that crew's

@@ -1,7 +1,7 @@
 """What an adjustment was computed from, as short digests: enough to say later what has changed."""
 
 import hashlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -9,7 +9,8 @@ import numpy as np
 
 from collector.fields import Count, Spec, Text
 from collector.geodesy.grids import SiteGrid
-from collector.messages import Message, message
+from collector.messages import Listed, Message, message
+from collector.survey.crews.naming import Naming
 from collector.survey.observations.readings import Indices
 from collector.survey.observations.reduction import as_read
 from collector.survey.setups.chain import Survey
@@ -105,6 +106,25 @@ def changes_since(basis: Basis, survey: Survey) -> list[Message]:
     if now.system != basis.system:
         changes.append(message("adjust.changed_system", "the coordinate system"))
     return list(dict.fromkeys(changes))
+
+
+def ties_of(crews: Sequence[Naming]) -> str:
+    """Digest which crews' marks are one. It is empty if none are."""
+    ties = sorted((name, crew.crew) for crew in crews for name in crew.tied)
+    return _digest(ties) if ties else ""
+
+
+def crew_changes_since(bases: Mapping[str, Basis], ties: str, crews: Sequence[Naming]) -> list[Message]:
+    """List what has changed in the other crews' work that an adjustment took in."""
+    surveys, changes = {crew.crew: crew.survey for crew in crews}, []
+    for name, basis in bases.items():
+        if name not in surveys:
+            changes.append(message("crews.changed_merge", "the merge of {crew}", crew=name))
+        elif theirs := changes_since(basis, surveys[name]):
+            changes.append(message("crews.changed_work", "{changes} of {crew}", changes=Listed(theirs, 5), crew=name))
+    if bases and ties != ties_of(crews):
+        changes.append(message("crews.changed_ties", "the marks that the crews share"))
+    return changes
 
 
 def _former_ids(basis: Basis, survey: Survey) -> dict[int, str]:

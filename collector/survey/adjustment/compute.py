@@ -1,5 +1,6 @@
 """Adjusts a job's network, and puts the result in the form that the job keeps."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -7,10 +8,11 @@ import numpy as np
 
 from collector.errors import UserError
 from collector.messages import message, verbatim
-from collector.survey.adjustment.basis import Basis, basis_of
+from collector.survey.adjustment.basis import Basis, basis_of, ties_of
 from collector.survey.adjustment.marks import Mark
 from collector.survey.adjustment.network import JobNetwork
 from collector.survey.adjustment.stored import Adjustment, StoredMark, StoredPosition, StoredSetup, triangle
+from collector.survey.crews.naming import Naming
 from collector.survey.flags import Flag
 from collector.survey.least_squares.analysis import Analysis, analyse
 from collector.survey.least_squares.labels import Labels
@@ -23,12 +25,13 @@ from collector.survey.setups.chain import Survey
 class JobAdjustment:
     """The least squares adjustment of a job's readings as measured."""
 
-    def __init__(self, measured: Survey) -> None:
-        self.measured = measured
+    def __init__(self, measured: Survey, crews: Sequence[Naming] = ()) -> None:
+        """`crews` begin with the job's own, and are adjusted as one network."""
+        self.measured, self._crews = measured, list(crews) or [Naming(measured)]
         # Checks take half the time of a large network's setups, and the adjustment judges those sightings itself.
         self.start = replace(measured, with_checks=False)
         self.start.redeclare(measured.declarations)
-        self.job = job = JobNetwork(self.start)
+        self.job = job = JobNetwork([replace(self._crews[0], survey=self.start), *self._crews[1:]])
         if not (job.stands or job.baselines):
             raise UserError(
                 message("adjust.nothing", "there is nothing to adjust: the job has no setup with an orientation")
@@ -59,8 +62,9 @@ class JobAdjustment:
             )
             for mark, covariance in zip(job.marks, fixes.covariance, strict=False)
         )
-        return Adjustment(
-            basis=_basis(self.measured, job),
+        own, *others = self._crews
+        adjustment = Adjustment(
+            basis=_basis(own, job),
             marks=marks,
             setups=_setups(job, analysis, places),
             rests_on_fixed=bool((job.network.sigmas[:, :2] == HELD).any()),
@@ -68,6 +72,10 @@ class JobAdjustment:
             variance_factor=analysis.solution.variance_factor,
             passed=analysis.passed,
         )
+        if not others:
+            return adjustment
+        crews = {crew.crew: basis for crew in others if (basis := _basis(crew, job)).setups or basis.shots}
+        return adjustment.model_copy(update={"crews": crews, "ties": ties_of(self._crews)})
 
 
 def _replaces_name(job: JobNetwork, mark: Mark) -> bool:
@@ -93,7 +101,7 @@ def _setups(job: JobNetwork, analysis: Analysis, places: dict[Mark, StoredPositi
         assumed = {str(c.flag.name).lower(): c.message for c in stand.setup.concerns if c.flag in kept}
         setups.append(
             StoredSetup(
-                id=stand.setup.declaration.id,
+                id=stand.naming.setup(stand.setup.declaration.id),
                 mark=job.numbers[stand.mark],
                 place=places[stand.instrument],
                 is_centre=not stand.has_height and places[stand.instrument].kind != HeightKind.NONE,
@@ -107,12 +115,14 @@ def _setups(job: JobNetwork, analysis: Analysis, places: dict[Mark, StoredPositi
     return tuple(setups)
 
 
-def _basis(survey: Survey, job: JobNetwork) -> Basis:
-    shots = {shot for stand in job.stands for sight in stand.sights for shot in sight.shots}
-    shots.update(shot for stand in job.stands for shot in stand.setup.orienting_shots)
+def _basis(crew: Naming, job: JobNetwork) -> Basis:
+    """Digest what one crew has given to the network."""
+    survey, stands = crew.survey, [stand for stand in job.stands if stand.naming.crew == crew.crew]
+    sights = (sight for stand in job.stands for sight in stand.sights)
+    shots = {shot for sight in sights if (sight.naming or sight.stand.naming).crew == crew.crew for shot in sight.shots}
+    shots.update(shot for stand in stands for shot in stand.setup.orienting_shots)
     # The other face of a sighting that only turns the circle onto a given azimuth.
     shots.update(other for other in survey.readings.other_face[np.array(list(shots), np.intp)].tolist() if other >= 0)
-    setups = {stand.setup.declaration.id for stand in job.stands}
-    return basis_of(
-        survey, dict.fromkeys(mark.name for mark in job.marks), setups, set(map(survey.readings.number_of, shots))
-    )
+    names = dict.fromkeys(own for mark in job.marks if (own := crew.own(mark.name)) is not None)
+    setups = {stand.setup.declaration.id for stand in stands}
+    return basis_of(survey, names, setups, set(map(survey.readings.number_of, shots)))

@@ -1,6 +1,7 @@
 """Which of a job's sightings belong in its network, and which of them are of one and the same mark."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import reduce
 from operator import or_
@@ -10,12 +11,12 @@ import numpy as np
 
 from collector.geodesy.polar import local_to_polar, polar_to_local
 from collector.messages import Length, Listed, Message, message
+from collector.survey.crews.naming import Naming, prefixed
 from collector.survey.flags import INHERITED, NO_FLAGS, Flag, flag_names
 from collector.survey.observations.readings import Indices
 from collector.survey.observations.reduction import Sightings, instrument_heights, meaned, other_faces
 from collector.survey.observations.uncertainty import Errors
 from collector.survey.points.fix import Fix, HeightKind, is_same_mark
-from collector.survey.setups.chain import Survey
 from collector.survey.setups.declaration import GridPoint, SetupDeclaration
 from collector.survey.setups.reading_doubts import sighting_doubts
 from collector.survey.setups.solved_setup import SolvedSetup
@@ -76,12 +77,14 @@ class NetworkSight(NamedTuple):
     target_height: float = math.nan
     instrument_height: float = math.nan
     doubts: int = 0
+    naming: Naming | None = None  # of the crew whose shots they are, if that is not the setup's
 
 
 @dataclass(eq=False)
 class NetworkSetup:
     """A setup in the network. Its instrument is a point of its own, which centring and its height tie to the mark."""
 
+    naming: Naming  # of the crew that made it
     setup: SolvedSetup
     mark: Mark
     instrument: Mark
@@ -98,13 +101,14 @@ class GatheredSightings(NamedTuple):
     notes: list[Message]
 
 
-def gather(survey: Survey) -> GatheredSightings:
-    """Find the sightings that tie a job's setups together, and the marks that they are of."""
-    return _Gathering(survey).run()
+def gather(naming: Naming, shared: Collection[str]) -> GatheredSightings:
+    """Find the sightings that may tie one crew's setups together, or to the marks that it shares with other crews."""
+    return _Gathering(naming, shared).run()
 
 
 class _Gathering:
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, naming: Naming, shared: Collection[str]) -> None:
+        self._naming, survey = naming, naming.survey
         self._survey, self._readings = survey, survey.readings
         self._named: dict[str, Mark] = {}
         self._sent: dict[str, GridPoint] = {}  # each station's latest coordinates from the instrument
@@ -113,6 +117,7 @@ class _Gathering:
         self._stations = {declaration.station for declaration in survey.declarations}
         self._relied_on = self._stations | {b.name for setup in survey.setups for b in setup.backsights}
         self._relied_on |= {declaration.benchmark for declaration in survey.declarations if declaration.benchmark}
+        self._relied_on.update(shared)
         # An instrument's own stations share names with its shots too freely to be trusted by name alone.
         self._firm = {p.station for p in survey.declarations if not p.resection and not p.coordinates}
         for name in survey.control.points:
@@ -133,13 +138,13 @@ class _Gathering:
             mark = stands[-1].mark if is_again else self._station_mark(setup)
             mark.is_station = True
             place = setup.station.mark if setup.station else mark.place
-            stands.append(NetworkSetup(setup, mark, Mark(mark.name, place), self._has_height(setup)))
+            stands.append(NetworkSetup(self._naming, setup, mark, Mark(mark.name, place), self._has_height(setup)))
             self._add_sights(stands[-1], shots)
         for name in self._on_baselines & self._named.keys():
             self._named[name].has_baseline = True
         dropped = self._reused.keys() - self._relied_on - self._on_baselines
         for stand in stands:
-            stand.sights = [s for s in stand.sights if s.target.is_tied and s.target.name not in dropped]
+            stand.sights = [s for s in stand.sights if s.target.name not in dropped]
         return GatheredSightings(stands, self._named, self._notes())
 
     def _notes(self) -> list[Message]:
@@ -150,7 +155,7 @@ class _Gathering:
                     "adjust.name_reused",
                     "Sightings of {names} lie over {limit:.3g} apart, so they are taken for different points."
                     " If one is a mistake, correct it or leave it out.",
-                    names=Listed(self._reused),
+                    names=Listed(map(self._naming.of, self._reused)),
                     limit=Length(1.0),
                 )
             )
@@ -160,7 +165,7 @@ class _Gathering:
                     "adjust.unusable_shots",
                     "Shots {shots} are not used: they are plumb, bear their own station's name, or have an "
                     "offset and no distance.",
-                    shots=Listed(self._unusable),
+                    shots=Listed(prefixed(self._naming.crew, str(shot)) for shot in self._unusable),
                 )
             )
         return notes

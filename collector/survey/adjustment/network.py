@@ -1,6 +1,7 @@
 """A job's sightings as a network on the round Earth."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +19,9 @@ from collector.survey.adjustment.baselines import (
     place_by_baselines,
 )
 from collector.survey.adjustment.heights import carry_heights
-from collector.survey.adjustment.marks import Mark, NetworkSetup, NetworkSight, gather
+from collector.survey.adjustment.joining import joined_sightings
+from collector.survey.adjustment.marks import Mark, NetworkSetup, NetworkSight
+from collector.survey.crews.naming import Naming
 from collector.survey.least_squares.correlation import Correlation
 from collector.survey.least_squares.earth import RoundEarth
 from collector.survey.least_squares.labels import ObservationSource
@@ -27,7 +30,6 @@ from collector.survey.least_squares.start import places_in_plan
 from collector.survey.observations.uncertainty import ARCSECOND, mark_sigmas, reading_sigmas
 from collector.survey.points.fix import Fix, HeightKind
 from collector.survey.points.named_points import GroundPlane
-from collector.survey.setups.chain import Survey
 from collector.survey.setups.stationing import deflection_of, given_azimuth
 
 _TIGHTEST_TIE = 0.0001  # metres: no centring is perfect, and a sigma of zero cannot be a weight
@@ -40,9 +42,11 @@ class JobNetwork:
     Its points are the marks, and then each setup's instrument, lowered by its height where that is known.
     """
 
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, crews: Sequence[Naming]) -> None:
+        """The first of the `crews` is the job's own."""
+        survey = crews[0].survey
         self._survey, self._ellipsoid = survey, survey.control.ellipsoid
-        self.stands, self.named, self.notes = gather(survey)
+        self.stands, self.named, self.notes = joined_sightings(crews)
         self.baselines = join_baselines(survey, self.named)
         place_by_baselines(self.baselines, self._ellipsoid)
         self._find_places()
@@ -52,7 +56,7 @@ class JobNetwork:
         self.marks = list(dict.fromkeys([*_marks_of(self.stands), *ends]))
         self.points = [*self.marks, *(stand.instrument for stand in self.stands)]
         self.numbers = {point: number for number, point in enumerate(self.points)}
-        self._pole_sigmas = mark_sigmas(survey.accuracy).tolist()
+        self._pole_sigmas = {crew.crew: mark_sigmas(crew.survey.accuracy).tolist() for crew in crews}
         self._radius = float(self._ellipsoid.mean_radius(_place(self.points[0]).lat)) if self.points else math.inf
         self._levels = {id(sight): self._level_length(sight) for stand in self.stands for sight in stand.sights}
         self.heights = carry_heights(self.points, self._height_links(), survey.control.usual_height)
@@ -72,7 +76,8 @@ class JobNetwork:
         network = Network(names, self._ellipsoid.to_geocentric(lat, lon, h), sigmas, self._observations)
         self.network = replace(network, correlations=correlations + control_correlations(survey, self.marks, network))
         plumb_lines = {
-            self.numbers[s.instrument]: deflection_of(s.setup.declaration, survey.settings) for s in self.stands
+            self.numbers[s.instrument]: deflection_of(s.setup.declaration, s.naming.survey.settings)
+            for s in self.stands
         }
         self.earth = RoundEarth(self._ellipsoid, survey.settings.refraction, own_deflections=plumb_lines)
 
@@ -175,23 +180,24 @@ class JobNetwork:
         return sigmas
 
     def _observe(self, circle: int, stand: NetworkSetup) -> None:
-        survey, declaration = self._survey, stand.setup.declaration
-        setup = ObservationSource(setup=declaration.number)
+        survey, declaration = stand.naming.survey, stand.setup.declaration
+        setup = ObservationSource(setup=declaration.number) | _of_crew(stand.naming)
         mark, instrument = self.numbers[stand.mark], self.numbers[stand.instrument]
         ties = [(Kind.EAST, "centring_east"), (Kind.NORTH, "centring_north")]
         if _height_is_tied(stand) and self.heights[stand.mark].kind == self.heights[stand.instrument].kind:
             ties.append((Kind.UP, "instrument_height"))
-        for (kind, label), sigma in zip(ties, self._pole_sigmas, strict=False):
+        for (kind, label), sigma in zip(ties, self._pole_sigmas[stand.naming.crew], strict=False):
             self.ties[len(self.sources)] = label
             self._add(NetworkObservation(kind, mark, instrument, 0.0, max(sigma, _TIGHTEST_TIE)), setup)
         slopes, faces = np.array([(s.slope, max(1, len(s.shots))) for s in stand.sights]).reshape(-1, 2).T
         sigmas = reading_sigmas(survey.accuracy, slopes, faces).tolist()
         for sight, (angle, _, distance) in zip(stand.sights, sigmas, strict=True):
-            source = setup.copy()
+            naming = sight.naming or stand.naming
+            source = setup | _of_crew(naming)
             if sight.shots:
-                source["shot"] = survey.readings.number_of(sight.shots[0])
+                source["shot"] = naming.survey.readings.number_of(sight.shots[0])
             if len(sight.shots) > 1:
-                source["other_face"] = survey.readings.number_of(sight.shots[1])
+                source["other_face"] = naming.survey.readings.number_of(sight.shots[1])
             for observation in self._readings_of(circle, sight, angle, distance):
                 self._add(observation, source)
         if bearing := self._bearing(circle, stand):
@@ -205,7 +211,7 @@ class JobNetwork:
         """The pole's centring and height add to the instrument's own sigmas of an `angle` and a `distance`."""
         instrument, target = self.heights[sight.stand.instrument], self.heights[sight.target]
         ends = self.numbers[sight.stand.instrument], self.numbers[sight.target]
-        across, _, up = self._pole_sigmas
+        across, _, up = self._pole_sigmas[sight.stand.naming.crew]
         level, sin, cos = max(self._levels[id(sight)], 0.01), math.sin(sight.zenith), math.cos(sight.zenith)
         lift, pole = _lift(sight), sight.target_height
         readings = [(Kind.DIRECTION, sight.hz, math.hypot(angle, across / level))]
@@ -228,7 +234,7 @@ class JobNetwork:
 
     def _bearing(self, circle: int, stand: NetworkSetup) -> NetworkObservation | None:
         """A typed azimuth always counts. The instrument's or an assumed one only where nothing else orients."""
-        setup, declaration, survey = stand.setup, stand.setup.declaration, self._survey
+        setup, declaration, survey = stand.setup, stand.setup.declaration, stand.naming.survey
         if setup.station is None or not _has_bearing(stand):
             return None
         sigma = survey.accuracy.angle_arcsec * ARCSECOND
@@ -243,9 +249,9 @@ class JobNetwork:
             # It was presumably oriented back along the line that placed it, with a centring error at each end.
             if stand.mark.sights and not stand.mark.is_given:
                 leg = max(self._level_length(stand.mark.sights[0]), 0.01)
-                sigma = math.hypot(sigma, math.sqrt(2) * self._pole_sigmas[0] / leg)
+                sigma = math.hypot(sigma, math.sqrt(2) * self._pole_sigmas[stand.naming.crew][0] / leg)
         named = declaration.backsights or [b.name for b in setup.backsights if b.shot is not None]
-        line = next((sight for sight in stand.sights if sight.target.name in named[:1]), None)
+        line = next((sight for sight in stand.sights if sight.target.name in map(stand.naming.of, named[:1])), None)
         azimuth = given_azimuth(declaration, survey.control, setup.station.mark)
         if line and azimuth is not None:
             return NetworkObservation(Kind.AZIMUTH, self.numbers[stand.mark], self.numbers[line.target], azimuth, sigma)
@@ -263,6 +269,10 @@ class JobNetwork:
         _, parts = connected_components(graph, directed=False)
         reached = {mark for mark in self.marks if parts[self.numbers[mark]] == parts[self.numbers[stand.mark]]}
         return sum(mark.is_given or mark.has_baseline for mark in reached) > 1
+
+
+def _of_crew(naming: Naming) -> ObservationSource:
+    return {"crew": naming.crew} if naming.crew else {}
 
 
 def _place(mark: Mark) -> Fix:

@@ -1,7 +1,9 @@
 """An adjustment as a job keeps it, in radians and metres, and the survey that rests on it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,8 +12,9 @@ from pydantic import Field
 from collector.fields import Height, Many, Spec, Text
 from collector.geodesy.ellipsoid import Array
 from collector.messages import Message, verbatim
-from collector.survey.adjustment.basis import Basis
+from collector.survey.adjustment.basis import Basis, changes_since, crew_changes_since
 from collector.survey.adjustment.standing_doubts import standing_doubts
+from collector.survey.crews.naming import Naming
 from collector.survey.flags import NO_FLAGS, Flag, FlagName, named_flags
 from collector.survey.observations.uncertainty import Errors, ErrorSource
 from collector.survey.points.fix import Fix, HeightKind
@@ -80,6 +83,12 @@ class Adjustment(Spec):
     degrees_of_freedom: Annotated[int, Field(ge=0)]
     variance_factor: Annotated[float, Field(ge=0)] | None
     passed: bool
+    crews: dict[Text, Basis] = Field(default_factory=dict)  # what each other crew gave to it
+    ties: Text = ""  # a digest of the marks that they shared
+
+    def changes_in(self, crews: Sequence[Naming]) -> list[Message]:
+        """List in words what has changed since. The first of the `crews` is the job's own."""
+        return [*changes_since(self.basis, crews[0].survey), *crew_changes_since(self.crews, self.ties, crews)]
 
 
 def triangle(covariance: Array) -> tuple[float, ...]:
@@ -88,29 +97,41 @@ def triangle(covariance: Array) -> tuple[float, ...]:
 
 
 def adjusted_survey(
-    measured: Survey, adjustment: Adjustment, *, out_of_date: bool = False, in_force: bool = True
+    measured: Survey,
+    adjustment: Adjustment,
+    *,
+    out_of_date: bool = False,
+    in_force: bool = True,
+    naming: Naming | None = None,
 ) -> Survey:
     """Return the survey that rests on an adjustment.
 
     Setups that it does not include, such as later ones, are worked out from its marks in the usual way. If it is in
-    force although it failed its tests, all that rests on it is in doubt.
+    force although it failed its tests, all that rests on it is in doubt. `naming` is that of the crew whose
+    survey it is.
     """
+    naming = naming or Naming(measured)
     doubts = Flag.ADJUSTMENT_OUT_OF_DATE if out_of_date else NO_FLAGS
     if in_force and not adjustment.passed:
         doubts |= Flag.STATION_IN_DOUBT
-    places = [
-        replace(
+    own_names = (naming.own(mark.name) for mark in adjustment.marks)
+    names = {number: name for number, name in enumerate(own_names) if name is not None}
+    declared = {(naming.setup(each.id), naming.of(each.station)): each for each in measured.declarations}
+
+    @cache
+    def place(number: int) -> Fix:
+        mark = adjustment.marks[number]
+        return replace(
             mark.place.position(),
             errors=_errors(ErrorSource.ADJUSTED_MARK, number, mark.covariance, 3),
             rests_on_fixed=adjustment.rests_on_fixed,
-            flags=doubts | standing_doubts(measured, mark.name, named_flags(mark.doubts)),
+            flags=doubts | standing_doubts(measured, names.get(number, mark.name), named_flags(mark.doubts)),
         )
-        for number, mark in enumerate(adjustment.marks)
-    ]
+
     setups = {
-        (setup.id, adjustment.marks[setup.mark].name): AdjustedSetup(
-            places[setup.mark],
-            replace(places[setup.mark], **dict(setup.place)),
+        (own.id, own.station): AdjustedSetup(
+            place(setup.mark),
+            replace(place(setup.mark), **dict(setup.place)),
             setup.is_centre,
             setup.orientation,
             _errors(ErrorSource.ADJUSTED_SETUP, number, setup.covariance, 4),
@@ -118,9 +139,9 @@ def adjusted_survey(
             setup.concerns(),
         )
         for number, setup in enumerate(adjustment.setups)
-        if setup.mark < len(places)
+        if setup.mark < len(adjustment.marks) and (own := declared.get((setup.id, adjustment.marks[setup.mark].name)))
     }
-    positions = {mark.name: place for mark, place in zip(adjustment.marks, places, strict=True) if mark.replaces_name}
+    positions = {own: place(number) for number, own in names.items() if adjustment.marks[number].replaces_name}
     survey = replace(measured, solution=Solution("adjusted", positions, setups))
     survey.redeclare(measured.declarations)
     return survey

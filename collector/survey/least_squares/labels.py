@@ -41,6 +41,7 @@ class ObservationSource(TypedDict, total=False):
     shot: int
     other_face: int
     baseline: str
+    crew: str  # whose setup and shot they are, unless they are the job's own
 
 
 _Ends = TypedDict("_Ends", {"from": str, "to": NotRequired[str], "backsight": NotRequired[str]})
@@ -85,6 +86,8 @@ class Labels:
         """Name a row in words, such as "the direction from A to B (shot 4)"."""
         label = self.label(row)
         reading = _reading(label)
+        if "crew" in label:
+            reading = message("crews.of_reading", "{reading}, by {crew}", reading=reading, crew=label["crew"])
         if "other_face" in label:
             return message(
                 "least_squares.of_faces",

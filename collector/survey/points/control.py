@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import compress
@@ -83,6 +84,15 @@ class Control:
         if name not in self._positions:
             self._positions[name] = self.locate(point)
         return self._positions[name]
+
+    def with_points(self, points: Mapping[str, PointSpec]) -> "Control":
+        """Give other points in exactly this coordinate system."""
+        other = copy(self)
+        for name in ("places", "_unprojected"):
+            vars(other).pop(name, None)
+        other.points, other._positions = points, {}
+        other._numbers = {name: number for number, name in enumerate(points)}
+        return other
 
     def relabel(self, point: PointSpec) -> bool:
         """Take a point in place of the one of its name, if only their codes differ, and tell whether they do."""

@@ -82,13 +82,14 @@ class PointFinder:
 
     def resolve(self, name: str) -> ResolvedPoint:
         """Find a point with its origin and its doubts, or refuse a name that has no position."""
+        others = self._survey.others
         path = {name: None}  # each is waiting for the next; a chain of corners may be too long for recursion
         while path:
             current = next(reversed(path))
             spec = self._proposed.get(current) or self._survey.control.points.get(current)
             if current in self._found:
                 del path[current]
-            elif spec is None or not spec.constructed:
+            elif spec is None or not spec.constructed or (others and others.owns(current)):
                 self._found[current] = _unconstructed_point(self._survey, current)
             elif (kept := self._constructed.get(current)) and self._still_stands(kept):
                 self._found[current] = ResolvedPoint(kept.position, "constructed", kept.position.flags)

@@ -1,6 +1,8 @@
 """Shots as the columns that every row, screen and file shows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,6 +68,7 @@ class Table:
     station: list[str]
     numbers: dict[str, Array]  # COORDINATES, SIGMAS and covariance_east_north
     flags: NDArray[np.int64]
+    crew: list[str] | None = None  # that measured each row, whose shot has that crew's number; "" is the job's own
 
     def __len__(self) -> int:
         return len(self.name)
@@ -74,21 +77,34 @@ class Table:
         """Select rows."""
         name, code, station = ([texts[row] for row in rows.tolist()] for texts in (self.name, self.code, self.station))
         numbers = {key: column[rows] for key, column in self.numbers.items()}
-        return Table(self.shot[rows], name, code, station, numbers, self.flags[rows])
+        crew = self.crew and [self.crew[row] for row in rows.tolist()]
+        return Table(self.shot[rows], name, code, station, numbers, self.flags[rows], crew)
 
     def __add__(self, other: "Table") -> "Table":
+        return Table.joined([self, other])
+
+    @staticmethod
+    def joined(tables: Sequence["Table"]) -> "Table":
+        """Put the rows of several tables into one."""
+        has_crews = any(table.crew for table in tables)
         return Table(
-            np.concatenate([self.shot, other.shot]),
-            self.name + other.name,
-            self.code + other.code,
-            self.station + other.station,
-            {key: np.concatenate([column, other.numbers[key]]) for key, column in self.numbers.items()},
-            np.concatenate([self.flags, other.flags]),
+            np.concatenate([table.shot for table in tables]),
+            list(chain.from_iterable(table.name for table in tables)),
+            list(chain.from_iterable(table.code for table in tables)),
+            list(chain.from_iterable(table.station for table in tables)),
+            {key: np.concatenate([table.numbers[key] for table in tables]) for key in tables[0].numbers},
+            np.concatenate([table.flags for table in tables]),
+            list(chain.from_iterable(table.crew or [""] * len(table) for table in tables)) if has_crews else None,
         )
 
 
 def origin(survey: Survey) -> Fix | None:
-    """Find the origin of the job's local system."""
+    """Find the origin of the job's local system, which all its crews share."""
+    return survey.others.origin(survey) if survey.others else own_origin(survey)
+
+
+def own_origin(survey: Survey) -> Fix | None:
+    """Find the origin that one crew's settings and setups give."""
     setups = survey.setups
     if survey.settings.origin:
         return survey.known(survey.settings.origin, survey.declarations[-1]) or survey.mark_of(

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from collector.errors import UserError
-from collector.fields import nearest
 from collector.messages import Message, message
+from collector.survey.crews.other_crews import OtherCrews
 from collector.survey.flags import INHERITED, Flag
 from collector.survey.gnss import BaselineSpec
 from collector.survey.observations.readings import Indices, Readings, Role
@@ -25,6 +25,7 @@ from collector.survey.setups.reading_doubts import sighting_doubts
 from collector.survey.setups.resolver import resolve
 from collector.survey.setups.solved_setup import Solution, SolvedSetup
 from collector.survey.setups.solving import solve
+from collector.survey.setups.unknown_points import why_not_known
 from collector.survey.spec import Accuracy, Settings
 
 WORTH_A_LOOK = 50  # for more new shots than this, solving their setup again is quicker than looking at each
@@ -45,6 +46,7 @@ class Survey:
     # A copy with another solution keeps this, and so takes its closures from the survey as measured.
     measured: "weakref.ref[Survey] | None" = None
     baselines: tuple[BaselineSpec, ...] = ()  # only an adjustment uses them
+    others: OtherCrews | None = None  # in a job that has merged any
 
     def __post_init__(self) -> None:
         self.measured = self.measured or weakref.ref(self)
@@ -318,46 +320,12 @@ class Survey:
     def why_unknown(self, name: str, declaration: SetupDeclaration) -> Message:
         """Say why a setup cannot use a name, and solve that setup again once the name is shot."""
         self._lacking.setdefault(name, self._indices[declaration.id])
-        shot = self.readings.first_fix_of(name)
-        number = shot is not None and self.readings.number_of(shot)
-        if shot is not None and shot < declaration.first:
-            return message(
-                "setups.point_not_placed",
-                "{name} comes from shot {shot}, which is not placed: mend that setup first.",
-                name=name,
-                shot=number,
-            )
-        if name in self.control.points:
-            return message(
-                "setups.point_constructed",
-                "{name} is constructed from other points: stake it, and use the stored point.",
-                name=name,
-            )
-        if shot is not None:
-            return message(
-                "setups.point_shot_later",
-                "{name} is first shot as number {shot}, from this setup or a later one, and a setup cannot "
-                "depend on itself: give the point's coordinates, or correct the setup's first shot.",
-                name=name,
-                shot=number,
-            )
-        close = nearest(name, list(self.control.points)[:5000])
-        if close:
-            return message(
-                "setups.point_misspelt",
-                "{name} is not a known point (did you mean {close}?): give its coordinates, or shoot it "
-                "from an earlier setup.",
-                name=name,
-                close=close,
-            )
-        return message(
-            "setups.point_unknown",
-            "{name} is not a known point: give its coordinates, or shoot it from an earlier setup.",
-            name=name,
-        )
+        return why_not_known(name, declaration, self.readings, self.control)
 
     def may_assume(self, declaration: SetupDeclaration) -> bool:
         """Tell whether a setup may make up its own place and north: only a site's first, for want of any other."""
+        if self.others and not self.others.is_leading:
+            return False
         if self.control.grid.on_earth:
             site = self.control.site
             return site is not None and site.placement.first_setup == (declaration.id, declaration.station)
@@ -370,6 +338,8 @@ class Survey:
     def starts_afresh(self, declaration: SetupDeclaration) -> bool:
         """Tell whether an instrument's setups before this one were all abandoned, after no more than a backsight."""
         if self.control.grid.on_earth or self.control.points or declaration.source != "instrument":
+            return False
+        if self.others and not self.others.is_leading:
             return False
         return not any(other.coordinates for other in self.declarations) and all(
             other.source == "instrument" and {*self.readings.names[other.first : other.stop]} <= {*other.backsights}

@@ -8,6 +8,8 @@ The first of these that has the name gives its position:
 4. its shots;
 5. coordinates that the instrument sent. A setup that the instrument itself declared takes these before 3 and 4.
 
+A name that is another crew's, such as `north:101`, is looked up in that crew's survey in place of 3 to 5.
+
 Who asks decides how much of the job counts, through a `Viewpoint`: a setup may use only what came before it.
 """
 
@@ -56,6 +58,8 @@ def resolve(survey: Survey, name: str, viewpoint: Viewpoint) -> ResolvedPoint | 
         return found(stood_on or solved, "solution")
     if given := survey.control.position(name):
         return found(given, "given")
+    if survey.others and survey.others.owns(name):
+        return survey.others.point(name, survey, for_setup=viewpoint.setups_before < len(survey.declarations))
     if viewpoint.trusts_instrument and (sent := viewpoint.from_instrument(name)):
         return found(sent, "instrument")
     if mark := survey.mark_of(name, viewpoint.setups_before):
