@@ -1,5 +1,6 @@
 """Keeping, changing and listing a job's parcels. Their geometry is the office's work."""
 
+import re
 from collections import Counter
 from typing import Annotated, cast
 
@@ -11,7 +12,7 @@ from collector.errors import Conflict, NotFound, UserError
 from collector.fields import Many, Name
 from collector.job.actions.kinds import PutParcels
 from collector.job.state.job_state import JobState
-from collector.messages import Listed, Message, message
+from collector.messages import Listed, Message, message, words
 from collector.notation import expand_names, following_name
 from collector.reports.results.effect import Effect
 from collector.reports.results.kept_parcels import KeptParcelRow
@@ -28,6 +29,7 @@ from collector.survey.parcels.vertex import Code
 from collector.survey.points.named_points import PointFinder
 
 NameList = Annotated[str, Field(max_length=100_000)]
+_NEW_INCRA_CODE = re.compile(r"[A-Z0-9]{3,4}-[MPV]-[0-9]+")
 
 
 class CornerChanges(KeptCorner):
@@ -78,6 +80,8 @@ def keep(engine: Engine, changes: ParcelChanges, name: str | None = None) -> Eff
         values["ring"] = _ring(state, changes.points)
     parcel = KeptParcel.model_validate(values)
     parcel = parcel.model_copy(update={"sides": _sides(parcel, changes)})
+    if parcel.incra:
+        _check_for_incra(changes)
     corners, renamed = _corners(state, parcel, changes), [old.name] if old and old.name != parcel.name else []
     if parcel == old and not corners:
         return Effect()
@@ -91,6 +95,30 @@ def _check_free(state: JobState, names: list[str]) -> None:
                 "holdings.name_taken",
                 "The job has a parcel {names} already: rename it, or use another name.",
                 names=Listed(taken),
+            )
+        )
+
+
+def _check_for_incra(changes: ParcelChanges) -> None:
+    """Refuse a slip that would go to many vertices at once."""
+    from collector.survey.parcels.incra import METHODS
+
+    if changes.first_code and not _NEW_INCRA_CODE.fullmatch(changes.first_code):
+        raise UserError(
+            message(
+                "holdings.not_a_first_code",
+                "{text} is not a vertex code of INCRA's: give your own code, the type M, P or V, and a number, "
+                "as in ABCD-M-0001.",
+                text=changes.first_code,
+            )
+        )
+    if unknown := [corner.method for corner in changes.corners if corner.method and corner.method not in METHODS]:
+        raise UserError(
+            message(
+                "holdings.not_a_method",
+                "{text} is not one of INCRA's methods: give one of PT1 to PT9, PG1 to PG9, PA1 to PA3, PS1 to PS4, "
+                "PB1 or PB2.",
+                text=unknown[0],
             )
         )
 
@@ -197,7 +225,8 @@ def keep_parts(engine: Engine, name: str) -> Effect:
     kept, parts = {parcel.ring for parcel in state.parcels.parts_of(whole)}, []
     for number, pieces in enumerate(outline.parts, 1):
         for piece, ring in enumerate(pieces, 1):
-            title = f"{name[:180]} {number}" + f".{piece}" * (len(pieces) > 1)
+            place = f"{number}.{piece}" if len(pieces) > 1 else str(number)
+            title = words(message("holdings.part_name", "{name} (part {place})", name=name[:180], place=place))
             # The part of a division that was undone hands its holder on to the one that replaces it.
             facts = state.parcels.stored.get(title, ParcelFacts()).model_dump(include={"owner", "tax_number"})
             facts |= whole.model_dump(include={"incra", "mean_height"})

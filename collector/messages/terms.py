@@ -156,6 +156,7 @@ TERMS: dict[str, Message] = {
     "location": message("plotting.term_location", "location"),
     "surveyor": message("plotting.term_surveyor", "surveyor"),
     "credential": message("plotting.term_credential", "credential"),
+    "incra_code": message("plotting.term_incra_code", "code at INCRA"),
     "logo": message("plotting.term_logo", "logo"),
     "length_in": message("roads.term_length_in", "length before the intersection"),
     "crossing": message("terms.crossing", "crossing"),

@@ -24,7 +24,8 @@ class Firm(Spec):
     name: Text = ""
     details: Text = ""  # such as an address and a telephone
     surveyor: Text = ""
-    credential: Text = ""
+    credential: Text = ""  # with the professional council
+    incra_code: Text = ""  # with INCRA, which begins the surveyor's vertex codes
     logo: str | None = None  # a PNG, in base64
 
     @property
@@ -39,6 +40,7 @@ class FirmChanges(Spec):
     details: Text = ""
     surveyor: Text = ""
     credential: Text = ""
+    incra_code: Text = ""
     logo: Upload | None = None
 
 

@@ -49,15 +49,7 @@ class Outcome(Generic[Report]):
             with addressing(audience()._replace(surface="page")):  # on paper, nobody can type a command
                 return encoded(printable_sheet((self.on_paper or self.sheet)(), self.figure()))
         if ending != ".svg":
-            endings = Listed(dict.fromkeys([*self.files, ".html", ".svg"]))
-            raise UserError(
-                message(
-                    "office.wrong_ending",
-                    "cannot write {name}: the name must end in one of {endings}",
-                    name=name,
-                    endings=endings,
-                )
-            )
+            raise _wrong_ending(name, [*self.files, ".html", ".svg"])
         if not (figure := self.figure()):
             raise UserError(
                 message(
@@ -67,6 +59,27 @@ class Outcome(Generic[Report]):
                 )
             )
         return encoded([figure])
+
+
+@dataclass(frozen=True, kw_only=True)
+class FilesOutcome(Outcome[Report]):
+    """An outcome whose only documents are its `files`."""
+
+    def document(self, name: str) -> bytes:
+        if PurePath(name).suffix.lower() not in self.files:
+            raise _wrong_ending(name, self.files)
+        return super().document(name)
+
+
+def _wrong_ending(name: str, endings: Iterable[str]) -> UserError:
+    return UserError(
+        message(
+            "office.wrong_ending",
+            "cannot write {name}: the name must end in one of {endings}",
+            name=name,
+            endings=Listed(dict.fromkeys(endings)),
+        )
+    )
 
 
 def encoded(pieces: Iterable[str], encoding: str = "utf-8") -> bytes:

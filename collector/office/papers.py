@@ -3,32 +3,27 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
 from functools import partial
-from pathlib import PurePath
 
-from collector.engine import solutions
-from collector.engine.kept_parcels import find_parcel
 from collector.engine.views.units import units
-from collector.errors import UserError
 from collector.exchange.delivery import SOLUTION_MEANINGS
 from collector.exchange.sigef.writer import for_sigef, sigef_rows
-from collector.messages import Audience, Listed, Message, addressing, audience, message, told, words
+from collector.messages import Audience, Listed, Message, addressing, message, told, words
 from collector.notation import printable
 from collector.office.firm import read_firm
-from collector.office.kept_lands import KeptLand, kept_land
-from collector.office.outcome import Outcome, encoded
+from collector.office.kept_lands import KeptLand, doubts_of, kept_land, part_lands
+from collector.office.outcome import FilesOutcome, encoded
 from collector.office.papers_request import PapersRequest
 from collector.office.parcel_source import JobCopy
-from collector.office.plan import PlanOutcome, draw_job_plan
-from collector.office.plan_parcels import NamedLand
+from collector.office.plan import draw_job_plan, on_paper
 from collector.office.plan_request import PlanRequest
 from collector.office.sigef_model import open_model
 from collector.reports.boundary_papers import DECLARATION, MEMORIAL, BoundaryPapers
 from collector.reports.editable_document import editable_document
 from collector.reports.printable_page import page
 from collector.reports.results.kept_parcels import PapersReport, ParcelPapers
+from collector.reports.results.plans import PlanReport
 from collector.reports.sheets.parcels import land_area
 from collector.reports.sheets.sheet import Sheet
 from collector.survey.parcels import incra
@@ -40,39 +35,18 @@ _PLAN = message("papers.file_plan", "plan")
 _DIVISION = message("papers.file_division", "division")
 
 
-@dataclass(frozen=True, kw_only=True)
-class PapersOutcome(Outcome[PapersReport]):
-    """A parcel's papers. Its documents are all of them as .zip, and a preview of the memorial as .html."""
-
-    def document(self, name: str) -> bytes:
-        if PurePath(name).suffix.lower() not in self.files:
-            raise UserError(
-                message(
-                    "office.wrong_ending",
-                    "cannot write {name}: the name must end in one of {endings}",
-                    name=name,
-                    endings=Listed(self.files),
-                )
-            )
-        return super().document(name)
-
-
-def make_papers(job: JobCopy, request: PapersRequest) -> PapersOutcome:
-    """Make a parcel's papers. With its parts, each of those has a folder of its own."""
-    kept = job.state.parcels.parts_of(find_parcel(job.state, request.parcel)) if request.with_parts else []
-    if request.with_parts and not kept:
-        raise UserError(
-            message("papers.no_parts", "{name} has no parts: divide it, and keep the parts first.", name=request.parcel)
-        )
-    whole, *parts = (_Dossier(job, request, name) for name in (request.parcel, *(part.name for part in kept)))
+def make_papers(job: JobCopy, request: PapersRequest) -> FilesOutcome[PapersReport]:
+    """Make a parcel's papers: all of them as .zip, and its memorial to read as .html. Each part has its own folder."""
+    lands = [kept_land(job, request.parcel), *(part_lands(job, request.parcel) if request.with_parts else ())]
+    whole, *parts = (_Dossier(job, request, land) for land in lands)
     if parts:
-        whole.add_division([part.land for part in parts])
+        whole.add_plan(with_parts=True)
     files = dict(whole.files)
     for number, part in enumerate(parts, 1):
         folder = f"{number:02d} {_file_name(part.land.kept.name)}"
         files |= {f"{folder}/{name}": make for name, make in part.files.items()}
     report = PapersReport(parcels=[dossier.report for dossier in (whole, *parts)], files=list(files))
-    return PapersOutcome(
+    return FilesOutcome(
         report,
         sheet=lambda: Sheet(request.parcel, [(row["name"], land_area(row["area"])) for row in report["parcels"]], []),
         units=units(job.engine),
@@ -83,10 +57,6 @@ def make_papers(job: JobCopy, request: PapersRequest) -> PapersOutcome:
 def _file_name(text: str) -> str:
     """Make a name that Windows takes, and that leads into no other folder. It goes after a number."""
     return _NOT_IN_A_FILE_NAME.sub("_", printable(text))[:50].strip(" .") or "_"
-
-
-def _is_staleness(warning: Message) -> bool:
-    return warning.code.endswith("out_of_date")
 
 
 def _zipped(files: Files) -> bytes:
@@ -100,49 +70,31 @@ def _zipped(files: Files) -> bytes:
 class _Dossier:
     """One parcel's files, by name, and its report."""
 
-    def __init__(self, job: JobCopy, request: PapersRequest, name: str) -> None:
-        self._job, self._request, self.land = job, request, kept_land(job, name)
-        kept, parcel, firm, shown = self.land.kept, self.land.parcel, read_firm(), units(job.engine)
+    def __init__(self, job: JobCopy, request: PapersRequest, land: KeptLand) -> None:
+        self._job, self._request, self.land = job, request, land
+        kept, parcel, firm = land.kept, land.parcel, read_firm()
         ordered = for_sigef(parcel) if kept.incra else parcel.clockwise_from_north()
-        # INCRA reads Portuguese. On paper nobody can type a command.
-        self._readers = audience()._replace(surface="page", length_unit=shown["length"], angle_unit=shown["angle"])
-        if kept.incra:
-            self._readers = Audience("pt")._replace(surface="page")
+        self._readers = Audience("pt")._replace(surface="page") if kept.incra else on_paper(job)  # as INCRA reads
         self.files: Files = {}
-        self._notes = [*self.land.notes, *self._blanks()]
-        self._warnings = [*self.land.warnings, *self._of_job()]
+        self._warnings, self._notes = doubts_of(job, [land])
+        self._notes += self._blanks()
         self.report = ParcelPapers(
-            name=name, area=parcel.area, perimeter=parcel.perimeter, warnings=self._warnings, notes=self._notes
+            name=kept.name, area=parcel.area, perimeter=parcel.perimeter, warnings=self._warnings, notes=self._notes
         )
-        self._add_plan(_PLAN, [self.land], self._warnings)
-        self._papers = papers = BoundaryPapers(
-            kept, ordered, job.solution, SOLUTION_MEANINGS[job.solution], firm.surveyor, firm.credential, self._warnings
+        self.add_plan(with_parts=False)
+        surveyor = " · ".join(filter(None, (firm.surveyor, firm.credential)))
+        self._papers = BoundaryPapers(
+            kept, ordered, job.solution, SOLUTION_MEANINGS[job.solution], surveyor, firm.incra_code, self._warnings
         )
-        self._add_text(message("papers.file_memorial", "description"), MEMORIAL, papers.memorial)
-        for number, (who, sides) in enumerate(papers.neighbours().items(), 1):
-            title = _file_name(who.owner or who.neighbour or who.registration)
-            stem = message("papers.file_declaration", "declaration {number} {who}", number=f"{number:02d}", who=title)
-            self._add_text(stem, DECLARATION, partial(papers.declaration, who, sides))
+        self._add_text(message("papers.file_memorial", "description"), MEMORIAL, self._papers.memorial)
+        self._add_declarations()
         if kept.incra:
             self._add_sigef()
 
-    def _of_job(self) -> list[Message]:
-        """Tell what the parcel rests on that no longer holds. Its stakes do not make an old division right."""
-        state, ring = self._job.state, set(self.land.kept.ring)
-        stale = [
-            message(
-                "papers.division_out_of_date",
-                "The division is OUT OF DATE, because {moved} moved: the parts may not have the areas that were asked.",
-                moved=Listed(moved),
-            )
-            for entry, action, moved in state.divisions.standing(state.survey)
-            if moved and (entry == self.land.kept.division or ring & {point.name for point in action.points})
-        ]
-        return [*solutions.advice(state), *stale]
-
     def _blanks(self) -> list[Message]:
         kept, notes = self.land.kept, []
-        if sides := [f"{side.start}–{side.end}" for side in kept.sides if not side.adjoiner]:
+        codes = {vertex.name: vertex.code for vertex in self.land.parcel.vertices}
+        if sides := [f"{codes.get(s.start, s.start)}–{codes.get(s.end, s.end)}" for s in kept.sides if not s.adjoiner]:
             notes.append(
                 message("papers.no_neighbour", "No neighbour, and so no declaration: {sides}.", sides=Listed(sides))
             )
@@ -161,46 +113,39 @@ class _Dossier:
             )
         return notes
 
-    def _add_plan(self, stem: Message, lands: Sequence[KeptLand], doubts: Sequence[Message]) -> None:
-        kept, asked = self.land.kept, self._request
-        request = PlanRequest(paper=asked.paper, scale=asked.scale, client=kept.owner, location=kept.municipality)
-        facts = [
-            (message("papers.property", "Property"), kept.name),
-            (message("papers.registration", "Title number"), kept.registration),
-            (message("papers.responsibility", "Record of responsibility"), kept.responsibility),
-        ]
+    def add_plan(self, *, with_parts: bool) -> None:
+        """Add the parcel's plan, or that of its division. Of the survey round it, it has only lines and symbols."""
+        asked = self._request.model_dump(include={"paper", "scale"})
+        request = PlanRequest(parcel=self.land.kept.name, with_parts=with_parts, names=False, heights=False, **asked)
         with addressing(self._readers):
-            named = [NamedLand(land.kept.name, land.parcel) for land in lands]
-            # A plan tells by itself what is out of date.
-            plan = draw_job_plan(self._job, request, named, facts, [d for d in doubts if not _is_staleness(d)])
-            for ending in (".pdf", ".dxf"):
-                self.files[words(stem) + ending] = partial(self._drawn, plan, words(stem) + ending)
-        # The plan also tells of points round the parcel, which are no doubt about its memorial.
-        is_stale = any(map(_is_staleness, self._warnings))
-        own = [w for w in plan.report["warnings"] if w not in doubts and not (is_stale and _is_staleness(w))]
-        self._notes += [
-            note
-            for note in (*own, *plan.report["notes"])
-            if note not in self._notes and note.code != "plotting.beyond_sheet"
-        ]
+            plan, stem = draw_job_plan(self._job, request), words(_DIVISION if with_parts else _PLAN)
+        self.files |= {stem + ending: partial(self._drawn, plan, stem + ending) for ending in (".pdf", ".dxf")}
+        # A point round the parcel is no doubt about its memorial. The parts tell their own doubts.
+        of_plan = (said for said in (*plan.report["warnings"], *plan.report["notes"]) if said not in self._notes)
+        self._notes += [said for said in of_plan if said.code.startswith("plotting.")]
 
-    def _drawn(self, plan: PlanOutcome, name: str) -> bytes:
+    def _drawn(self, plan: FilesOutcome[PlanReport], name: str) -> bytes:
         with addressing(self._readers):
             return plan.document(name)
 
-    def add_division(self, parts: Sequence[KeptLand]) -> None:
-        """Add the plan that shows all the parts. They are named within their outlines, so not along their sides."""
-        names, lands = {part.kept.name for part in parts}, []
-        for part in parts:
-            vertices = (
-                replace(vertex, particulars=vertex.particulars.model_copy(update={"neighbour": side.neighbour}))
-                if side.neighbour in names
-                else vertex
-                for vertex, side in zip(part.parcel.vertices, part.kept.sides, strict=False)
+    def _add_declarations(self) -> None:
+        neighbours = self._papers.neighbours()
+        public = [
+            who for who, sides in neighbours.items() if who.is_public(s.start.particulars.boundary for s in sides)
+        ]
+        for number, who in enumerate((who for who in neighbours if who not in public), 1):
+            title = _file_name(who.owner or who.neighbour or who.registration)
+            stem = message("papers.file_declaration", "declaration {number} {who}", number=f"{number:02d}", who=title)
+            self._add_text(stem, DECLARATION, partial(self._papers.declaration, who, neighbours[who]))
+        if public:
+            self._notes.append(
+                message(
+                    "papers.nobody_signs",
+                    "A road or water gets no declaration: {names}. "
+                    "If somebody must sign there, give them as its holder.",
+                    names=Listed(who.neighbour for who in public),
+                )
             )
-            lands.append(part._replace(parcel=replace(part.parcel, vertices=tuple(vertices))))
-        doubts = [*self._warnings, *(warning for part in parts for warning in part.warnings)]
-        self._add_plan(_DIVISION, lands, list(dict.fromkeys(doubts)))
 
     def _add_text(self, stem: Message, title: Message, body: Callable[[], Iterable[str]]) -> None:
         def make() -> bytes:
@@ -213,8 +158,8 @@ class _Dossier:
 
     def _add_sigef(self) -> None:
         kept, parcel = self.land.kept, self.land.parcel
-        findings = incra.findings(parcel)
-        self.report["findings"] = [{"vertex": f.vertex, "check": f.check, **told(f.message)} for f in findings]
+        findings, codes = incra.findings(parcel), {vertex.name: vertex.code for vertex in parcel.vertices}
+        self.report["findings"] = [{"vertex": codes[f.vertex], "check": f.check, **told(f.message)} for f in findings]
         # The model has no cell for a warning, so the file's name carries it.
         stem = "sigef-COM-PENDENCIAS" if findings or self._warnings else "sigef"
         if model := open_model():

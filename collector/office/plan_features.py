@@ -3,8 +3,10 @@
 import math
 from collections.abc import Collection, Sequence
 from functools import cache
+from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from collector.design.linework.library import Code
 from collector.design.linework.line import JobLine
@@ -14,7 +16,8 @@ from collector.geodesy.ellipsoid import Array
 from collector.job.state.job_state import JobState
 from collector.job.state.linework import library_of, linework_of
 from collector.messages import Length, message, words
-from collector.office.plan_parcels import NamedLand, on_grid
+from collector.office.kept_lands import KeptLand
+from collector.office.plan_parcels import on_grid
 from collector.office.plan_request import PlanRequest
 from collector.reports.plan_sheets.content import PlanPoints, PlanStyle, StyledLine
 from collector.reports.plan_sheets.paper import BLACK, GREY, RED, Ink
@@ -27,6 +30,7 @@ IN_DOUBT = int(DOUBTS | Flag.NO_ORIENTATION)
 IN_DOUBT_ON_EARTH = IN_DOUBT | int(Flag.ASSUMED_STATION | Flag.ASSUMED_ORIENTATION)
 LIGHTEST = 0.5  # a lighter colour, such as a screen's yellow, is darkened to be read on paper
 LONGEST_NAME = 40
+MOST_CONTROL = 100  # more given points than this are a survey that was brought in, and not its control
 _DOT, _RING = SymbolShape(), SymbolShape(circles=(1.0,))
 
 
@@ -48,32 +52,44 @@ def contour_styles(interval: float) -> tuple[PlanStyle, PlanStyle]:
 
 
 def plan_points(
-    state: JobState, listed: ExportedPoints, heights: Array, lands: Sequence[NamedLand], request: PlanRequest
-) -> tuple[PlanPoints, list[int]]:
-    """Give the points to draw, with a parcel's vertices first, and their flags. `heights` are in the job's unit."""
+    state: JobState, listed: ExportedPoints, heights: Array, lands: Sequence[KeptLand], request: PlanRequest
+) -> tuple[PlanPoints, list[tuple[str, int]]]:
+    """Give the points to draw, with a parcel's vertices first. `heights` are in the job's unit.
+
+    With them goes each one's name, and the flags that are still to be told: a parcel tells of its own vertices.
+    """
     grid, library = state.survey.control.grid, library_of(state)
-    rings = [ring for land in lands for ring in (land.parcel, *land.parcel.holes)]
-    vertices = {v.name: (v, place) for ring in rings for v, place in zip(ring.vertices, on_grid(ring), strict=True)}
+    vertices = {
+        own.name: (own, place)
+        for land in lands
+        for own, place in zip(land.parcel.vertices, on_grid(land.parcel), strict=True)
+    }
     vertex = PlanStyle(
         words(message("plotting.vertex", "Vertex")), Ink("VERTICES", BLACK, 0.3), _RING, 0.8, is_prominent=True
     )
+    in_use = {*state.readings.ids, *(setup.declaration.station for setup in state.survey.setups)}
+    is_survey = listed.roles.count("control") > MOST_CONTROL
 
     @cache
-    def style_of(role: str, code: str) -> PlanStyle:
+    def style_of(role: str, code: str, is_used: bool) -> PlanStyle:
         uses = [use.code for use in library.read(code).uses] if library else []
-        return _point_style(role, next((own for own in uses if own.spec.symbol), None))
+        own = next((own for own in uses if own.spec.symbol), None)
+        # A list of points comes in as control, also where they are trees and ground shots.
+        is_detail = (uses or is_survey) and not is_used and not (own and own.spec.symbol == "mark")
+        return _point_style("shot" if role == "control" and is_detail else role, own)
 
-    stakes = {stake for name, stake in state.parcels.stakes().items() if name in vertices}
-    is_other = np.array([name not in vertices and name not in stakes for name in listed.table.name], np.bool_)
-    others = listed.where(is_other)
-    heights, table = heights[is_other], others.table
+    styles = list(map(style_of, listed.roles, listed.table.code, (name in in_use for name in listed.table.name)))
+    is_other = np.array([name not in vertices for name in listed.table.name], np.bool_)
+    if lands and not request.points:
+        is_other &= _bear_on_a_boundary(state, listed, styles, request)
+    heights, table, styles = heights[is_other], listed.where(is_other).table, list(compress(styles, is_other))
     places = np.column_stack([table.numbers["east"], table.numbers["north"]]) * grid.metres_per_unit
-    styles = list(map(style_of, others.roles, table.code))
-    flags = [*(int(named_flags(own.flags)) for own, _ in vertices.values()), *table.flags.tolist()]
-    flags = [bits & (IN_DOUBT_ON_EARTH if grid.on_earth else IN_DOUBT) for bits in flags]
+    in_doubt = IN_DOUBT_ON_EARTH if grid.on_earth else IN_DOUBT
+    flags = (table.flags & in_doubt).tolist()
     names = [own.code for own, _ in vertices.values()]
     names += [
-        name if request.names or style.is_prominent else "" for name, style in zip(table.name, styles, strict=True)
+        name if request.names or style.is_prominent or bits else ""
+        for name, style, bits in zip(table.name, styles, flags, strict=True)
     ]
     written = [figures(z, "z.2f") if request.heights and math.isfinite(z) else "" for z in heights.tolist()]
     points = PlanPoints(
@@ -81,9 +97,25 @@ def plan_points(
         [as_printed(name)[:LONGEST_NAME] for name in names],
         [""] * len(vertices) + written,
         [vertex] * len(vertices) + styles,
-        list(map(bool, flags)),
+        [*(bool(named_flags(own.flags) & in_doubt) for own, _ in vertices.values()), *map(bool, flags)],
     )
-    return points, flags
+    return points, [*((name, 0) for name in vertices), *zip(table.name, flags, strict=True)]
+
+
+def _bear_on_a_boundary(
+    state: JobState, listed: ExportedPoints, styles: Sequence[PlanStyle], request: PlanRequest
+) -> NDArray[np.bool_]:
+    """Mark the points that belong round a parcel: no designs or stakes, and no bare dots unless they are in doubt."""
+    stakes, is_labelled = state.parcels.every_stake(), request.names or request.heights
+    return np.array(
+        [
+            role != "design" and name not in stakes and bool(is_labelled or style.symbol != _DOT or bits & IN_DOUBT)
+            for name, role, style, bits in zip(
+                listed.table.name, listed.roles, styles, listed.table.flags.tolist(), strict=True
+            )
+        ],
+        np.bool_,
+    )
 
 
 def _point_style(role: str, code: Code | None) -> PlanStyle:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,18 +9,17 @@ from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import MapGrid
 from collector.messages import Angle, Area, Length, Message, audience, message, words
 from collector.notation import format_dms, format_longitude
+from collector.office.kept_lands import KeptLand
 from collector.reports.plan_sheets.content import PlanParcel, PlanSide, PlanTable
 from collector.reports.plan_sheets.typeface import as_printed
 from collector.reports.sheets.columns import figures
 from collector.reports.sheets.parcels import land_area
-from collector.survey.parcels.parcel import Parcel
+from collector.survey.parcels.parcel import Parcel, Side, stretches
 
-
-class NamedLand(NamedTuple):
-    """A parcel to show on a plan."""
-
-    name: str  # may be empty
-    parcel: Parcel
+HECTARE = 10_000.0
+LONGEST_TEXT = 80
+_AREA, _PERIMETER = message("plotting.area", "Area"), message("plotting.perimeter", "Perimeter")
+_PARCEL = message("plotting.parcel", "Parcel")
 
 
 def on_grid(parcel: Parcel) -> Array:
@@ -29,27 +27,47 @@ def on_grid(parcel: Parcel) -> Array:
     return np.column_stack(parcel.grid.project(*parcel.geodetic[:2]))
 
 
-def drawn_parcel(land: NamedLand, among: Sequence[NamedLand]) -> PlanParcel:
+def drawn_parcel(land: KeptLand, among: Sequence[KeptLand]) -> PlanParcel:
     """Give a parcel as the map shows it. A neighbour that is on the plan itself is not named along its side."""
-    parcel, shown = land.parcel.clockwise_from_north(), {other.name for other in among}
-    places = on_grid(parcel)
+    parcel, shown, stated = land.parcel.clockwise_from_north(), {other.kept.name for other in among}, land.kept.stated()
+    places = dict(zip(parcel.names, on_grid(parcel), strict=True))
+
+    def beyond(side: Side) -> str:
+        said = stated[frozenset((side.start.name, side.end.name))]
+        return "" if said.neighbour and said.neighbour in shown else _cut(said.label)
+
     sides = [
-        PlanSide(start, end, _angle(side.azimuth), _length(side.length), "" if who in shown else as_printed(who)[:70])
-        for side, start, end in zip(parcel.sides, places, np.roll(places, -1, axis=0), strict=False)
-        for who in [side.start.particulars.neighbour]
+        PlanSide(
+            places[side.start.name], places[side.end.name], _angle(side.azimuth), _length(side.length), beyond(side)
+        )
+        for stretch in stretches(parcel.sides, beyond)
+        for side in stretch
     ]
-    rings = [np.vstack([ring, ring[:1]]) for ring in (places, *map(on_grid, parcel.holes))]
-    caption = [as_printed(land.name)[:60], Area(parcel.area).shown(audience(), ",.2f")]
-    return PlanParcel(rings, sides, [line for line in caption if line])
+    caption = [_cut(land.kept.name), _cut(land.kept.owner) if len(among) > 1 else "", _size(parcel.area)]
+    return PlanParcel(
+        [np.vstack([*places.values(), places[parcel.names[0]]])], sides, [line for line in caption if line]
+    )
 
 
-def parcel_tables(land: NamedLand) -> list[PlanTable]:
-    """Give a parcel's size, and its vertices with the side that leaves each."""
+def parcel_tables(land: KeptLand) -> list[PlanTable]:
+    """Give a parcel's size, its vertices with the side that leaves each, and its neighbours."""
+    size = [(words(_AREA), words(land_area(land.parcel.area))), (words(_PERIMETER), _length(land.parcel.perimeter))]
+    return [PlanTable(_title(land), ("", ""), size), _vertices(land), *_neighbours(land)]
+
+
+def division_tables(whole: KeptLand, parts: Sequence[KeptLand]) -> list[PlanTable]:
+    """Give the sizes of the parts and of the whole, each part's vertices, and the neighbours of the whole."""
+    headings = [words(heading) for heading in (_PARCEL, message("papers.owner", "Holder"), _AREA, _PERIMETER)]
+    rows = [
+        (_title(land), _cut(land.kept.owner), _size(land.parcel.area), _length(land.parcel.perimeter))
+        for land in (*parts, whole)
+    ]
+    sizes = PlanTable(words(message("plotting.parts", "The parts and the whole")), headings, rows, 2)
+    return [sizes, *map(_vertices, parts), *_neighbours(whole)]
+
+
+def _vertices(land: KeptLand) -> PlanTable:
     parcel = land.parcel.clockwise_from_north()
-    size = [
-        (words(message("plotting.area", "Area")), words(land_area(parcel.area))),
-        (words(message("plotting.perimeter", "Perimeter")), _length(parcel.perimeter)),
-    ]
     headings = (
         message("plotting.vertex", "Vertex"),
         message("plotting.to", "To"),
@@ -66,29 +84,26 @@ def parcel_tables(land: NamedLand) -> list[PlanTable]:
             _angle(side.azimuth),
             _length(side.length),
         )
-        for ring in (parcel, *parcel.holes)
-        for side, place in zip(ring.sides, (on_grid(ring) / parcel.grid.metres_per_unit).tolist(), strict=True)
+        for side, place in zip(parcel.sides, (on_grid(parcel) / parcel.grid.metres_per_unit).tolist(), strict=True)
     ]
-    title = land.name or words(message("plotting.parcel", "Parcel"))
-    vertices = message("plotting.vertices_of", "Vertices and sides: {name}", name=title)
-    tables = [PlanTable(title, ("", ""), size), PlanTable(words(vertices), list(map(words, headings)), rows, 2)]
-    if stretches := _neighbours(parcel):
-        heading = [words(message("plotting.stretch", "Stretch")), words(message("plotting.neighbour", "Neighbour"))]
-        tables.append(
-            PlanTable(words(message("plotting.neighbours_of", "Neighbours: {name}", name=title)), heading, stretches, 2)
-        )
-    return tables
+    title = message("plotting.vertices_of", "Vertices and sides: {name}", name=_title(land))
+    return PlanTable(words(title), list(map(words, headings)), rows, 2)
 
 
-def _neighbours(parcel: Parcel) -> list[tuple[str, str]]:
-    stretches: list[list[str]] = []
-    for side in parcel.sides:
-        who = side.start.particulars.neighbour
-        if stretches and stretches[-1][2] == who:
-            stretches[-1][1] = side.end.code
-        else:
-            stretches.append([side.start.code, side.end.code, who])
-    return [(f"{start} – {end}", who[:70]) for start, end, who in stretches if who]
+def _neighbours(land: KeptLand) -> list[PlanTable]:
+    def beyond(side: Side) -> tuple[str, str]:
+        return _cut(side.start.particulars.neighbour), _cut(side.start.particulars.registration)
+
+    runs = stretches(land.parcel.clockwise_from_north().sides, beyond)
+    rows = [(f"{run[0].start.code} – {run[-1].end.code}", *beyond(run[0])) for run in runs if any(beyond(run[0]))]
+    headings = (
+        message("plotting.stretch", "Stretch"),
+        message("plotting.neighbour", "Neighbour"),
+        message("papers.registration", "Title number"),
+    )
+    count = 3 if any(row[2] for row in rows) else 2
+    title = words(message("plotting.neighbours_of", "Neighbours: {name}", name=_title(land)))
+    return [PlanTable(title, list(map(words, headings[:count])), [row[:count] for row in rows], 3)] if rows else []
 
 
 def grid_facts(parcel: Parcel) -> list[tuple[Message, str]]:
@@ -109,6 +124,22 @@ def grid_facts(parcel: Parcel) -> list[tuple[Message, str]]:
         text = audience().figures(format_longitude(degrees).replace(".00000", ""))
         facts.insert(0, (message("plotting.central_meridian", "Central meridian"), text))
     return facts
+
+
+def _title(land: KeptLand) -> str:
+    return _cut(land.kept.name) or words(_PARCEL)
+
+
+def _cut(text: str) -> str:
+    """Shorten a text that would not fit, so that it shows. The memorial has it in full."""
+    text = as_printed(text)
+    return text if len(text) <= LONGEST_TEXT else text[: LONGEST_TEXT - 1] + "…"
+
+
+def _size(area: float) -> str:
+    if area >= HECTARE and audience().length_unit == "metres":
+        return f"{figures(area / HECTARE, ',.4f')} ha"
+    return Area(area).shown(audience(), ",.2f")
 
 
 def _length(metres: float) -> str:

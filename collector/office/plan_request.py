@@ -29,6 +29,7 @@ class PlanRequest(Spec):
     points: Annotated[str, Field(max_length=100_000)] | None = None  # only these, and their lines
     ring: Annotated[str, Field(max_length=100_000)] | None = None  # the vertices of a parcel to show, in order
     parcel: Name | None = None  # or one that the job keeps
+    with_parts: bool = False  # the plan of that parcel's division
     far_control: bool = True  # the sheet takes in control and stations too, however far off
     names: bool = True
     heights: bool = True

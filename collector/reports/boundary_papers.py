@@ -3,19 +3,21 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 from collector.exchange.markup import Markup, element, escaped
 from collector.exchange.parcel_details import Details
 from collector.geodesy.grids import MapGrid
 from collector.messages import Angle, Length, Message, audience, message
+from collector.messages.crs_names import crs_name
 from collector.notation import format_dms, unit_name
 from collector.reports.memorial import BLANK, SIDE_HEADINGS, memorial_body, side_row
 from collector.reports.printable_page import facts, table
 from collector.reports.sheets.columns import figures
 from collector.reports.sheets.parcels import land_area
-from collector.survey.parcels.parcel import Parcel, Side
-from collector.survey.parcels.record import Adjoiner, Holding, KeptParcel
+from collector.survey.parcels.parcel import Parcel, Side, stretches
+from collector.survey.parcels.record import Adjoiner, Holding, KeptParcel, KeptSide
 from collector.survey.parcels.vertex import Vertex
 
 MEMORIAL = message("papers.memorial", "Boundary description (draft)")
@@ -25,6 +27,21 @@ _SURVEYOR = message("papers.surveyor", "Surveyor in charge")
 _OWNER = message("papers.owner", "Holder")
 _NEIGHBOUR = message("papers.neighbour", "Neighbour")
 _MUNICIPALITY = message("papers.municipality", "Municipality")
+_BOUNDARIES = {
+    "LA1": message("papers.by_fence", "a fence"),
+    "LA2": message("papers.by_wall", "a wall"),
+    "LA3": message("papers.by_road", "a road"),
+    "LA4": message("papers.by_ditch", "a ditch"),
+    "LA5": message("papers.by_canal", "a canal"),
+    "LA6": message("papers.by_ideal_line", "an unmarked line"),
+    "LA7": message("papers.by_artificial", "an artificial boundary"),
+    "LN1": message("papers.by_water", "water"),
+    "LN2": message("papers.by_ridge", "a ridge"),
+    "LN3": message("papers.by_gully", "a gully"),
+    "LN4": message("papers.by_top", "the top of a slope"),
+    "LN5": message("papers.by_foot", "the foot of a slope"),
+    "LN6": message("papers.by_natural", "a natural boundary"),
+}
 
 
 @dataclass(frozen=True)
@@ -35,16 +52,23 @@ class BoundaryPapers:
     parcel: Parcel  # clockwise from the north
     solution: str
     solution_meaning: Message
-    surveyor: str
-    credential: str
+    surveyor: str  # with the professional credential
+    incra_code: str
     warnings: Sequence[Message]
+
+    @cached_property
+    def _stated(self) -> dict[frozenset[str], KeptSide]:
+        return self.kept.stated()
+
+    def _said_of(self, side: Side) -> KeptSide:
+        return self._stated[frozenset((side.start.name, side.end.name))]
 
     def neighbours(self) -> dict[Adjoiner, list[Side]]:
         """Give each neighbour's sides, which need not follow one another."""
-        stated, found = self.kept.stated(), dict[Adjoiner, list[Side]]()
-        for side in self.parcel.sides:
-            if who := stated[frozenset((side.start.name, side.end.name))].adjoiner:
-                found.setdefault(who, []).append(side)
+        found = dict[Adjoiner, list[Side]]()
+        for run in stretches(self.parcel.sides, lambda side: self._said_of(side).adjoiner):
+            if who := self._said_of(run[0]).adjoiner:
+                found.setdefault(who, []).extend(run)
         return found
 
     def memorial(self) -> Iterator[str]:
@@ -53,8 +77,10 @@ class BoundaryPapers:
         yield from self._doubts()
         if kept.incra:
             said = kept.model_dump(include=set(Details.model_fields))
-            details = Details(property=kept.name, surveyor=self.surveyor, credential=self.credential, **said)
-            yield from memorial_body(parcel, details, self.solution, with_plan=False)
+            details = Details.model_construct(
+                property=kept.name, surveyor=self.surveyor, credential=self.incra_code, **said
+            )
+            yield from memorial_body(parcel, details, self.solution, is_kept=True)
             return
         yield element("p", element("strong", _DRAFT))
         size = [
@@ -111,17 +137,17 @@ class BoundaryPapers:
     def _narrative(self) -> Iterator[Message]:
         first = self.parcel.vertices[0]
         yield message("papers.begins", "The boundary begins at {vertex} ({at}).", vertex=first.code, at=self._at(first))
-        stated = self.kept.stated()
-        for who, sides in groupby(self.parcel.sides, lambda s: stated[frozenset((s.start.name, s.end.name))].adjoiner):
+        runs = groupby(self.parcel.sides, lambda side: (self._said_of(side).adjoiner, self._said_of(side).boundary))
+        for (who, boundary), sides in runs:
+            named = (who and who.label) or BLANK
             if who and who.registration:
+                named = message("papers.with_title", "{who} (title {title})", who=named, title=who.registration)
+            if kind := _BOUNDARIES.get(boundary):
                 yield message(
-                    "papers.adjoins_title",
-                    "From there it adjoins {who} (title {title}).",
-                    who=who.label or BLANK,
-                    title=who.registration,
+                    "papers.adjoins_along", "From there it adjoins {who}, along {kind}.", who=named, kind=kind
                 )
             else:
-                yield message("papers.adjoins", "From there it adjoins {who}.", who=(who and who.label) or BLANK)
+                yield message("papers.adjoins", "From there it adjoins {who}.", who=named)
             for side in sides:
                 yield message(
                     "papers.runs",
@@ -178,7 +204,7 @@ class BoundaryPapers:
                 unit=unit_name(grid.metres_per_unit),
                 solution=self.solution_meaning,
             )
-        system: str = grid.crs.name
+        system: str = crs_name(grid.crs.name)
         if self.kept.incra:
             system = "SIRGAS2000"
         elif grid.has_plane:
@@ -194,8 +220,8 @@ class BoundaryPapers:
         )
 
     def _signatures(self, parties: Sequence[tuple[Message, str]]) -> Iterator[str]:
-        yield element("p", message("papers.place_and_date", "Place and date: {blank}", blank=BLANK))
-        surveyor = " · ".join(filter(None, (self.surveyor, self.credential, self.kept.responsibility)))
+        yield element("address", message("papers.place_and_date", "Place and date: {blank}", blank=BLANK))
+        surveyor = " · ".join(filter(None, (self.surveyor, self.kept.responsibility)))
         for role, name in (*parties, (_SURVEYOR, surveyor)):
             yield element("address", Markup(f"{BLANK}<br/>{escaped(role)}"), f": {name}" if name else "")
 

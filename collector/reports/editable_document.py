@@ -28,7 +28,7 @@ _PARAGRAPHS = {  # each style's layout and lettering
     "Value": ("", ""),
     "Cell": ("", 'fo:font-size="8pt"'),
     "Figure": ('fo:text-align="end"', 'fo:font-size="8pt"'),
-    "Signature": ('fo:text-align="center" fo:margin-top="11mm" fo:keep-together="always"', ""),
+    "Signature": (f'fo:text-align="center" fo:margin-top="10mm" fo:keep-together="always" {_WITH_NEXT}', ""),
     "Footer": ('fo:text-align="center"', 'fo:font-size="8pt" fo:color="#555555"'),
 }
 _STYLE_OF = {"h1": "Title", "h2": "Heading", "h3": "Heading", "p": "Body", "address": "Signature"}
@@ -36,7 +36,8 @@ _INLINE = (
     f'<style:style style:name="b" style:family="text"><style:text-properties {_BOLD}/></style:style>'
     f'<style:style style:name="strong" style:family="text"><style:text-properties {_BOLD} fo:color="#a01010"/>'
     '</style:style><style:style style:name="ruled" style:family="table-cell"><style:table-cell-properties '
-    'fo:padding="0.7mm" fo:border="0.5pt solid #999999"/></style:style><style:style style:name="open" '
+    'fo:padding-top="0.7mm" fo:padding-bottom="0.7mm" fo:padding-left="1.3mm" fo:padding-right="1.3mm" '
+    'fo:border="0.5pt solid #999999"/></style:style><style:style style:name="open" '
     'style:family="table-cell"><style:table-cell-properties fo:padding="0.5mm"/></style:style>'
     '<style:style style:name="table" style:family="table"><style:table-properties '
     f'style:width="{WIDTH}mm" table:align="left" fo:margin-bottom="3mm"/></style:style>'
@@ -93,7 +94,7 @@ def _block(block: Element, columns: list[float]) -> Iterator[str]:
     if block.tag in _STYLE_OF:
         yield _paragraph(block, _STYLE_OF[block.tag])
     elif block.tag == "dl" and len(block):
-        yield from _table([block[at : at + 2] for at in range(0, len(block), 2)], [7, 13], columns)
+        yield from _table([block[at : at + 2] for at in range(0, len(block), 2)], [8, 12], columns)
     elif rows := [list(row) for row in block.iter("tr") if len(row)]:
         longest = (max(len("".join(cell.itertext())) for cell in column) for column in zip(*rows, strict=True))
         yield from _table(rows, [min(letters, 40) + 3 for letters in longest], columns)

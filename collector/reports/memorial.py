@@ -12,7 +12,7 @@ from collector.notation import format_dms
 from collector.reports.plans.parcel_plan import parcel_plan
 from collector.reports.printable_page import facts, page, table
 from collector.survey.parcels import incra
-from collector.survey.parcels.parcel import Parcel, Side
+from collector.survey.parcels.parcel import Parcel, Side, stretches
 from collector.survey.parcels.vertex import Particulars, Vertex
 
 BLANK = "_" * 40  # to be filled in by hand
@@ -54,8 +54,11 @@ def memorial(parcel: Parcel, details: Details, solution: str) -> Iterator[str]:
     return page("Memorial descritivo (minuta)", memorial_body(for_sigef(parcel), details, solution), language="pt-BR")
 
 
-def memorial_body(parcel: Parcel, details: Details, solution: str, *, with_plan: bool = True) -> Iterator[str]:
-    """Write all but the title, for a parcel that is in SIGEF's order."""
+def memorial_body(parcel: Parcel, details: Details, solution: str, *, is_kept: bool = False) -> Iterator[str]:
+    """Write all but the title, for a parcel that is in SIGEF's order.
+
+    One that the job keeps has its plan on a sheet of its own, and a table of neighbours that agrees with that plan's.
+    """
     yield element(
         "p",
         element("strong", "Minuta sem valor de certificação."),
@@ -78,9 +81,10 @@ def memorial_body(parcel: Parcel, details: Details, solution: str, *, with_plan:
     for ring in (parcel, *parcel.holes):
         yield table(SIDE_HEADINGS, map(side_row, ring.sides))
         if any(_along(side) for side in ring.sides):
-            yield table((">De", ">Até", ">Extensão (m)", "Limite", "Confrontante"), map(_stretch_row, _stretches(ring)))
+            runs = stretches(ring.sides, _along) if is_kept else _stretches(ring)
+            yield table((">De", ">Até", ">Extensão (m)", "Limite", "Confrontante"), map(_stretch_row, runs))
     yield from _pending(parcel)
-    if with_plan:
+    if not is_kept:
         yield from _plan(parcel)
     yield element("h2", "Responsável técnico")
     yield facts(

@@ -4,6 +4,7 @@ import io
 import zipfile
 from xml.etree.ElementTree import fromstring
 
+from collector.office.kept_lands import doubts_of, kept_land
 from collector.office.papers import make_papers
 from collector.office.papers_request import PapersRequest
 from collector.office.parcel_source import open_job
@@ -45,6 +46,11 @@ def divide(desk, name, **cut):
 
 def parcels(desk):
     return {row["name"]: row for row in desk.get("parcels")}
+
+
+def doubts(desk, name=NAME):
+    job = open_job(desk.job)
+    return doubts_of(job, [kept_land(job, name)])
 
 
 def papers(desk, name=NAME, **request):

@@ -91,10 +91,10 @@ def test_another_model_is_refused_by_name(old, new, code, values):
 def test_incras_checks_are_only_for_a_parcel_that_asks(farm):
     farm.call("PATCH", "parcels", {"corners": [{"name": "V2", "code": "X"}]}, name=NAME)
     report = papers(farm).report
-    assert [(row["vertex"], row["check"]) for row in report["parcels"][0]["findings"]] == [("V2", "code")]
+    assert [(row["vertex"], row["check"]) for row in report["parcels"][0]["findings"]] == [("X", "code")]
     assert "sigef-COM-PENDENCIAS.tsv" in report["files"]
     farm.call("PATCH", "parcels", {"incra": False}, name=NAME)
     outcome = papers(farm)
-    assert "findings" not in outcome.report["parcels"][0] and len(outcome.report["files"]) == 6
+    assert "findings" not in outcome.report["parcels"][0] and len(outcome.report["files"]) == 5
     text = text_of(unpacked(outcome.document("papers.zip"))["description.odt"])
     assert "INCRA" not in text and f"{local_area(CORNERS):,.2f}" in text

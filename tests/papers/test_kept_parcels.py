@@ -9,7 +9,7 @@ import shapely
 
 from collector.office.kept_lands import kept_land
 from collector.office.parcel_source import open_job
-from tests.papers.farm import CORNERS, NAME, divide, papers, parcels, text_of, unpacked
+from tests.papers.farm import CORNERS, NAME, divide, doubts, papers, parcels, text_of, unpacked
 from tests.support.desk import WORLD, point
 from tests.support.exports import export
 from tests.support.parcels import SQUARE, local_area, on_site
@@ -67,13 +67,13 @@ def test_parts_inherit_the_outer_neighbours_and_name_each_other(open_desk):
     sides = [{"start": f"V{a}", "end": f"V{b}", "neighbour": name} for name, (a, b) in ends.items()]
     desk.call("POST", "parcels", {"name": "Lot", "points": "V1-V4", "sides": sides, "registration": "9"})
     entry = divide(desk, "Lot", parts=3, parallel_to="V1,V2")
-    desk.call("PATCH", "parcels", {"owner": "Ana"}, name="Lot 1")
+    desk.call("PATCH", "parcels", {"owner": "Ana"}, name="Lot (part 1)")
     desk.call("PATCH", "parcels", {"sides": [sides[1] | {"neighbour": "river"}]}, name="Lot")
-    divide(desk, "Lot 3", parts=2, azimuth=90)
+    divide(desk, "Lot (part 3)", parts=2, azimuth=90)
     found = {name: sorted(beyond(row).values()) for name, row in parcels(desk).items()}
-    assert found["Lot 1"] == ["Lot 2", "river", "south", "west"]
-    assert found["Lot 2"] == ["Lot 1", "Lot 3", "river", "south"]
-    assert found["Lot 3 1"] == ["Lot 2", "Lot 3 2", "east", "river"]
+    assert found["Lot (part 1)"] == ["Lot (part 2)", "river", "south", "west"]
+    assert found["Lot (part 2)"] == ["Lot (part 1)", "Lot (part 3)", "river", "south"]
+    assert found["Lot (part 3) (part 1)"] == ["Lot (part 2)", "Lot (part 3) (part 2)", "east", "river"]
 
     outcome = papers(desk, "Lot", with_parts=True)
     areas = [row["area"] for row in outcome.report["parcels"]]
@@ -82,10 +82,10 @@ def test_parts_inherit_the_outer_neighbours_and_name_each_other(open_desk):
     files = unpacked(outcome.document("papers.zip"))
     assert list(files) == outcome.report["files"] and files["division.pdf"].startswith(b"%PDF")
     (declaration,) = [text_of(files[name]) for name in files if name.startswith("02") and "Ana" in name]
-    assert "Lot 1" in declaration and "100.00 m" in declaration and "INCRA" not in declaration
+    assert "Lot (part 1)" in declaration and "100.00 m" in declaration and "INCRA" not in declaration
 
     desk.call("PATCH", "points/V3", {"east": 101})
-    outcome = papers(desk, "Lot 1")
+    outcome = papers(desk, "Lot (part 1)")
     warnings = outcome.report["parcels"][0]["warnings"]
     assert "papers.division_out_of_date" in codes(warnings)
     texts = [text_of(file) for name, file in unpacked(outcome.document("a.zip")).items() if name.endswith(".odt")]
@@ -93,7 +93,7 @@ def test_parts_inherit_the_outer_neighbours_and_name_each_other(open_desk):
 
     assert desk.call("DELETE", "parcels", status=409, name="Lot")["code"] == "holdings.has_parts"
     desk.call("POST", "undo", {"entry": entry})
-    assert not {"Lot 1", "Lot 2", "Lot 3"} & parcels(desk).keys()
+    assert not {"Lot (part 1)", "Lot (part 2)", "Lot (part 3)"} & parcels(desk).keys()
 
 
 def test_a_stake_takes_its_designs_place_with_its_sigmas(open_desk):
@@ -102,7 +102,7 @@ def test_a_stake_takes_its_designs_place_with_its_sigmas(open_desk):
     desk.shoot("B", "P2", "P3")
     desk.call("POST", "points", point("P1", role="design"))
     desk.call("POST", "parcels", {"name": "Lot", "points": "A,P1,P2,P3"})
-    assert codes(kept_land(open_job(desk.job), "Lot").warnings) == ["papers.designed"]
+    assert codes(doubts(desk, "Lot").warnings) == ["papers.designed"]
     desk.call("PUT", "stakeout", {"target": "P1"})
     stake = WORLD.toward("P1", 0.0, 0.008)
     desk.shoot(stake)
@@ -111,11 +111,11 @@ def test_a_stake_takes_its_designs_place_with_its_sigmas(open_desk):
 
     land, row = kept_land(open_job(desk.job), "Lot"), desk.point("P1-staked")
     vertex = land.parcel.vertices[1]
-    assert (vertex.name, land.warnings, codes(land.notes)) == ("P1", [], ["papers.stake_used"])
+    assert (vertex.name, *map(codes, doubts(desk, "Lot"))) == ("P1", [], ["papers.stake_used"])
     assert math.degrees(vertex.position.lat) == pytest.approx(stake.lat, rel=0, abs=5e-9)  # half a millimetre
     assert vertex.sigmas == pytest.approx([row[f"sigma_{axis}"] for axis in ("east", "north", "up")], abs=1e-4)
     desk.call("PATCH", f"shots/{row['shot']}", {"left_out": True})
-    assert codes(kept_land(open_job(desk.job), "Lot").warnings) == ["papers.designed"]
+    assert codes(doubts(desk, "Lot").warnings) == ["papers.designed"]
 
 
 def test_a_parcel_is_a_polygon_in_each_drawing(farm):
@@ -134,7 +134,7 @@ def test_a_parcel_is_a_polygon_in_each_drawing(farm):
 
 def test_parts_agree_on_their_common_side_and_add_up(farm):
     divide(farm, NAME, parts=2, parallel_to="V6,V1")
-    one, other = (kept_land(open_job(farm.job), f"{NAME} {number}").parcel for number in (1, 2))
+    one, other = (kept_land(open_job(farm.job), f"{NAME} (part {number})").parcel for number in (1, 2))
     lengths = [s.length for part in (one, other) for s in part.sides if {s.start.name, s.end.name} == {"D1", "D2"}]
     assert lengths[0] == pytest.approx(lengths[1], rel=0, abs=1e-5)
     assert one.perimeter + other.perimeter - sum(lengths) == pytest.approx(

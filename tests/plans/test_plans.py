@@ -157,3 +157,32 @@ def test_the_firm_is_kept_for_other_jobs(open_desk, tmp_path):
     page = pypdf.PdfReader(tmp_path / "plan.pdf").pages[0]
     assert "Example Surveys" in text_of(page) and "LS 123" in text_of(page)
     assert page.images[0].image.size == (700, 175)
+
+
+def layers(outcome, kind="*"):
+    return {entity.dxf.layer for entity in drawing(outcome).modelspace().query(kind)}
+
+
+def test_a_list_that_was_brought_in_is_drawn_by_its_codes(open_desk):
+    given = [("ARV", 0, 0), ("TN", 0, 20), ("MARCO", 20, 20), ("", 20, 0)]
+    points = [{"name": f"P{n}", "code": code, "east": x, "north": y} for n, (code, x, y) in enumerate(given)]
+    space = drawing(drawn(open_desk("", crs=None, codes="starter-pt", points=points))).modelspace()
+    named = {text.dxf.text: text.dxf.layer for text in space.query("TEXT")}
+    assert [named[f"P{n}"] for n in range(4)] == ["ARVORE-NAME", "POINTS-NAME", "CONTROL-NAME", "CONTROL-NAME"]
+
+
+def test_a_boundary_plan_has_no_designs_and_no_doubts_from_beyond_its_sheet(lot):
+    lot.call("POST", "points", {"name": "TO-STAKE", "role": "design", **place(0, 20)._asdict()})
+    lot.call("POST", "points", {"name": "FAR", "flags": ["unverified"], **place(900, 20)._asdict()})
+    whole, parcel, bare = drawn(lot), drawn(lot, ring="2-6"), drawn(lot, ring="2-6", names=False, heights=False)
+    assert "DESIGN" in layers(whole) and whole.report["warnings"][0].params["names"] == ["FAR"]
+    assert "DESIGN" not in layers(parcel) and "POINTS" in layers(parcel) and not parcel.report["warnings"]
+    assert "POINTS" not in layers(bare) and "ARVORE" in layers(bare)
+
+
+@pytest.mark.parametrize("paper", ["A4", "A2", "A0"])
+def test_the_scale_bar_is_true_however_large_the_lettering(lot, paper):
+    space = drawing(drawn(lot, ring="2-6", paper=paper)).modelspace()
+    texts = list(space.query('TEXT[layer=="SHEET"]'))
+    zero, end = next(pair for pair in pairwise(texts) if pair[0].dxf.text == "0")
+    assert end.dxf.insert.x - zero.dxf.insert.x == pytest.approx(float(end.dxf.text.split()[0]), rel=0, abs=1e-4)

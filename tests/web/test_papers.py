@@ -25,6 +25,10 @@ def test_a_farm_is_kept_divided_and_given_its_papers(oriented, visit):
     person.sees("Confrontantes: 3 de 6 lados")
     page.locator("summary", has_text="Vértices").click()
     person.press("Todos os vértices")
+    person.expected_failures = "422"
+    person.fill(first_code="ABCD-M-1x")
+    page.locator("dialog [type=submit]").click()
+    person.is_told("holdings.not_a_first_code", "dialog")
     person.submit(first_code="ABCD-M-0001", method="PG2")
     person.sees("ABCD-M-0006 PG2")
     with page.expect_file_chooser() as chooser:
@@ -41,7 +45,9 @@ def test_a_farm_is_kept_divided_and_given_its_papers(oriented, visit):
     with page.expect_download() as download:
         person.press("Todas as peças (.zip)")
     person.sees("Posição de projeto")
+    for once in ("Valide a planilha", "ABCD-M-0004, ABCD-M-0005, ABCD-M-0006: sem sigmas"):
+        expect(page.locator(".outcome p", has_text=once)).to_have_count(1)
     assert_portuguese(person)
     files = unpacked(download.value.path().read_bytes())
-    assert "02 Boa Vista 2/sigef-COM-PENDENCIAS.ods" in files
-    assert "Sítio do Açude – João" in text_of(files["02 Boa Vista 2/memorial.odt"])
+    assert "02 Boa Vista (parte 2)/sigef-COM-PENDENCIAS.ods" in files
+    assert "Sítio do Açude – João" in text_of(files["02 Boa Vista (parte 2)/memorial.odt"])

@@ -12,7 +12,7 @@ from collector.cli.terminal.speaking import print_json, say, use_units, warn
 from collector.messages import plural
 from collector.text_files import read_bytes
 
-_OF_FIRM = {"firm": "name", "firm_details": "details", "surveyor": "surveyor", "credential": "credential"}
+_OF_FIRM = {"firm": "name", "firm_details": "details"} | {key: key for key in ("surveyor", "credential", "incra_code")}
 
 
 @click.command("plan")
@@ -23,6 +23,7 @@ _OF_FIRM = {"firm": "name", "firm_details": "details", "surveyor": "surveyor", "
 @click.option("--points", metavar="NAMES", help="Only these, such as 3-10,15, and their lines.")
 @click.option("--ring", metavar="NAMES", help="The vertices of a parcel, in order. The plan is then that parcel's.")
 @click.option("--parcel", metavar="NAME", help="Or a parcel that the job keeps, with its neighbours.")
+@click.option("--with-parts", is_flag=True, help="The plan of that parcel's division.")
 @click.option("--far-control/--no-far-control", default=None, help="Whether the sheet must take in all control.")
 @click.option("--names/--no-names", default=None, help="Of ordinary points.")
 @click.option("--heights/--no-heights", default=None)
@@ -32,10 +33,11 @@ _OF_FIRM = {"firm": "name", "firm_details": "details", "surveyor": "surveyor", "
 @click.option("--title")
 @click.option("--client")
 @click.option("--location")
-@click.option("--firm", metavar="NAME", help="This and the next four are kept for every later plan.")
+@click.option("--firm", metavar="NAME", help="This and the next five are kept for every later plan.")
 @click.option("--firm-details", metavar="TEXT", help="Such as an address and a telephone.")
 @click.option("--surveyor", metavar="NAME")
 @click.option("--credential", metavar="TEXT")
+@click.option("--incra-code", metavar="ABCD", help="The surveyor's code at INCRA, for memorials.")
 @click.option("--logo", type=click.Path(path_type=Path), help="A picture, or `none`.")
 @json_option
 def command(job: Path, to: Path, logo: Path | None, output: str, **given: Any) -> None:

@@ -20,6 +20,9 @@ class KeptParcels:
 
     @applies(PutParcels)
     def _put(self, action: PutParcels, entry: ActionEntry) -> None:
+        if len(action.remove) == len(action.parcels) == 1:  # a parcel that is renamed keeps its place among the others
+            old, new = action.remove[0], action.parcels[0].name
+            self.stored = {new if name == old else name: parcel for name, parcel in self.stored.items()}
         for name in action.remove:
             self.stored.pop(name, None)
         self.stored |= {parcel.name: parcel for parcel in action.parcels}
@@ -42,6 +45,10 @@ class KeptParcels:
             for shot, design in sorted(self._stakings.stored.items())
             if design.target and readings.counted(slice(shot, shot + 1))[0]
         }
+
+    def every_stake(self) -> set[str]:
+        """Name every point that was stored on staking."""
+        return {self._readings.names[shot] for shot in self._stakings.stored}
 
     def placed_by(self, parcel: KeptParcel) -> list[str]:
         """Name the point that gives each vertex its position: its stake if that is asked for, or else itself."""

@@ -2,7 +2,9 @@
 
 import io
 from collections.abc import Sequence
+from functools import cache
 
+from reportlab import rl_config
 from reportlab.lib.colors import HexColor
 from reportlab.lib.units import mm
 from reportlab.lib.utils import ImageReader
@@ -10,6 +12,9 @@ from reportlab.pdfgen.canvas import Canvas
 
 from collector.reports.plan_sheets.paper import WHITE, Drawn, Ink, Lettering, PaperSheet, PenCircle, PenStroke, left_of
 from collector.reports.plan_sheets.typeface import CAPITALS, DESCENT, font, text_width
+
+rl_config.useA85 = 0  # spelling the streams in ASCII takes seconds on a large plan, and makes the file larger
+_BEND = 0.5523  # of a radius: how far a quarter circle's control points lie from its ends
 
 
 def as_pdf(sheets: Sequence[PaperSheet], title: str) -> bytes:
@@ -32,6 +37,14 @@ def as_pdf(sheets: Sequence[PaperSheet], title: str) -> bytes:
     return file.getvalue()
 
 
+@cache
+def _circle(radius: float) -> str:
+    """Give the path of a circle about the origin."""
+    quarters = ([radius * 1j**turn * at for at in (1 + _BEND * 1j, _BEND + 1j, 1j)] for turn in range(4))
+    curves = (" ".join(f"{at.real:.4f} {at.imag:.4f}" for at in quarter) for quarter in quarters)
+    return f"{radius:.4f} 0 m {' c '.join(curves)} c"
+
+
 class _Pen:
     """Draws on a page, and states an ink or a fill only when it changes."""
 
@@ -48,7 +61,9 @@ class _Pen:
             canvas.addLiteral(f"{start} m {' l '.join(rest)} l {'B' if item.fill else 'S'}")
         elif isinstance(item, PenCircle):
             self._take(item.ink, item.fill)
-            canvas.circle(item.x, item.y, item.radius, fill=bool(item.fill))
+            canvas.addLiteral(
+                f"q 1 0 0 1 {item.x:.3f} {item.y:.3f} cm {_circle(item.radius)} {'B' if item.fill else 'S'} Q"
+            )
         elif isinstance(item, Lettering):
             self._write(item)
         else:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
@@ -12,13 +13,13 @@ from collector.messages import message
 from collector.reports.plan_sheets.content import PlanContent
 from collector.reports.plan_sheets.paper import MapWindow, PaperBox
 
-# Width, height, and the width of the column that holds the title block.
+# Width, height, the width of the column that holds the title block, and how much larger the lettering is than on A4.
 PAPERS = {
-    "A4": (297, 210, 88),
-    "A3": (420, 297, 110),
-    "A2": (594, 420, 130),
-    "A1": (841, 594, 178),
-    "A0": (1189, 841, 178),
+    "A4": (297, 210, 88, 1.0),
+    "A3": (420, 297, 110, 1.0),
+    "A2": (594, 420, 130, 1.2),
+    "A1": (841, 594, 178, 1.5),
+    "A0": (1189, 841, 178, 1.5),
 }
 BINDING, EDGE = 20.0, 7.0  # margins, at the left and elsewhere
 BORDER = 5.0  # round the map, for the grid's figures
@@ -36,6 +37,7 @@ class SheetLayout(NamedTuple):
     frame: PaperBox
     map: PaperBox
     column: PaperBox
+    lettering: float  # of the margin and of parcels; a survey's many small labels keep their size
 
 
 class Tile(NamedTuple):
@@ -48,15 +50,17 @@ class Tile(NamedTuple):
 
 def layout_of(paper: str) -> SheetLayout:
     """Divide a sheet of that size, which lies on its long side."""
-    width, height, column = PAPERS[paper]
+    width, height, column, lettering = PAPERS[paper]
     frame = PaperBox(BINDING, EDGE, width - EDGE, height - EDGE)
     split = frame.right - column
-    return SheetLayout(width, height, frame, frame._replace(right=split).inset(BORDER), frame._replace(left=split))
+    return SheetLayout(
+        width, height, frame, frame._replace(right=split).inset(BORDER), frame._replace(left=split), lettering
+    )
 
 
 def largest_scale(content: PlanContent, layout: SheetLayout) -> float:
     """Choose the largest usual scale at which all fits on one sheet. In feet, that has round feet to the inch."""
-    room = layout.map.inset(2 * AIR if content.parcels else AIR)
+    room = layout.map.inset(2 * AIR * layout.lettering if content.parcels else AIR)
     needed = max(np.ptp(content.extent, axis=0) * 1000 / (room.width, room.height))
     steps = _METRIC_STEPS if content.length_unit == 1 else tuple(1.2 * feet for feet in _FEET_TO_THE_INCH)
     return float(
@@ -79,6 +83,13 @@ def tiles_of(content: PlanContent, layout: SheetLayout, scale: float) -> list[Ti
     if len(tiles) > MOST_SHEETS:
         raise _too_many(scale)
     return tiles
+
+
+def is_on_paper(content: PlanContent, paper: str, scale: float | None) -> NDArray[np.bool_]:
+    """Tell which of a plan's points lie on one of its sheets."""
+    layout = layout_of(paper)
+    windows = [tile.window for tile in tiles_of(content, layout, scale or largest_scale(content, layout))]
+    return np.asarray(np.any([window.box.holds(window.to_paper(content.points.places)) for window in windows], axis=0))
 
 
 def _things(content: PlanContent) -> list[shapely.Geometry]:

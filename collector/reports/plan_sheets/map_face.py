@@ -16,7 +16,6 @@ from collector.reports.plan_sheets.labels import LabelRoom
 from collector.reports.plan_sheets.paper import (
     GREY,
     WHITE,
-    Anchor,
     Drawn,
     Ink,
     Lettering,
@@ -30,9 +29,6 @@ from collector.reports.plan_sheets.typeface import text_width
 NAME, HEIGHT, VERTEX, SIDE, NEIGHBOUR, CAPTION = 1.4, 1.2, 1.9, 1.5, 1.9, 2.3  # heights of lettering
 GRID_SPACING = 95.0  # millimetres, at most
 GRID_INK, GRID_FIGURES = Ink("GRID", "#b4b4b4", 0.1), Ink("GRID", GREY)
-# The ways to put a label beside its point, in order of preference: to the right or left, and above or below.
-_AROUND = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
-_ANCHORS: dict[int, Anchor] = {1: "left", 0: "centre", -1: "right"}
 
 
 def symbol(style: PlanStyle, x: float, y: float) -> Iterator[Drawn]:
@@ -49,7 +45,8 @@ def symbol(style: PlanStyle, x: float, y: float) -> Iterator[Drawn]:
 class MapFace:
     """The map of one sheet: what is drawn, the styles that are used, and the names that are left out."""
 
-    def __init__(self, content: PlanContent, window: MapWindow) -> None:
+    def __init__(self, content: PlanContent, window: MapWindow, lettering: float) -> None:
+        self._lettering = lettering
         self._content, self._window, self._room = content, window, LabelRoom(window.box)
         self.drawn: list[Drawn] = []
         self.border: list[Drawn] = []
@@ -118,14 +115,14 @@ class MapFace:
         for row, (x, y) in rows.items():
             style, name, height = points.styles[row], points.names[row], points.heights[row]
             ink = flagged.ink if points.flagged[row] else Ink(f"{style.ink.layer}-NAME")
-            size = VERTEX if style.is_prominent else NAME
+            size = VERTEX * self._lettering if style.is_prominent else NAME
             lines = [Lettering(x, y, name, size, ink, bold=style.is_prominent)] if name else []
             lines += [Lettering(x, y, height, HEIGHT, Ink(f"{style.ink.layer}-HEIGHT", GREY))] if height else []
             reach = max(style.radius, flagged.radius * points.flagged[row]) + 0.45
             reaches = (reach, reach + 1.5, reach + 3) if style.is_prominent else (reach,)
-            written = self._room.place(_beside(lines, reaches)) if lines else []
+            written = self._room.place_beside(lines, reaches) if lines else []
             if not written and len(lines) > 1:
-                written = self._room.place(_beside(lines[:1], reaches))
+                written = self._room.place_beside(lines[:1], reaches)
             self.drawn += written
             self.unnamed += [name] if name and not written else []
 
@@ -153,7 +150,7 @@ class MapFace:
                 [
                     Lettering(
                         x,
-                        y + shift - 1.7 * size * (row - (len(parcel.caption) - 2) / 2),
+                        y + shift * self._lettering - 1.7 * size * (row - (len(parcel.caption) - 2) / 2),
                         text,
                         size,
                         ink,
@@ -163,7 +160,7 @@ class MapFace:
                     )
                     for row, text in enumerate(parcel.caption)
                 ]
-                for size in (CAPTION, SIDE)
+                for size in (CAPTION * self._lettering, SIDE)
                 for shift in (0, 5, -5, 10, -10, 15, -15)
             )
 
@@ -177,9 +174,10 @@ class MapFace:
             [(side.length, -1.0)],
         )
         self.drawn += self._room.place(
-            [_along(start, end, share, left, text, SIDE, ink) for text, left in way]
+            [_along(start, end, share, left, text, size, ink) for text, left in way]
             for way in ways
-            if all(text_width(text, SIDE) + 3 < length for text, _ in way)
+            for size in (SIDE * self._lettering, SIDE)
+            if all(text_width(text, size) + 3 < length for text, _ in way)
             for share in (0.5, 0.35, 0.65)
         )
 
@@ -187,7 +185,7 @@ class MapFace:
         seen = sorted((ends for ends in map(self._seen, sides) if math.dist(*ends)), key=lambda ends: -math.dist(*ends))
         self.drawn += self._room.place(
             [_along(start, end, share, left, name, size, Ink("NEIGHBOURS"))]
-            for size in (NEIGHBOUR, SIDE)
+            for size in (NEIGHBOUR * self._lettering, SIDE)
             for start, end in seen[:3]
             for left in (5.0, 8.5)
             for share in (0.5, 0.3, 0.7)
@@ -211,21 +209,6 @@ class MapFace:
                 self.drawn += self._room.place(
                     [[Lettering(x, y, text, SIDE, ink, "centre", math.degrees(angle), masks=True)]]
                 )
-
-
-def _beside(lines: list[Lettering], reaches: tuple[float, ...]) -> Iterator[list[Lettering]]:
-    """Yield the ways to stack some lines of text beside the point that they are placed on."""
-    tall = sum(1.5 * line.size for line in lines)
-    for reach in reaches:
-        for right, up in _AROUND:
-            top = {1: tall + (0.0 if right else reach), 0: tall / 2, -1: 0.0 if right else -reach}[up]
-            stack = []
-            for line in lines:
-                top -= 1.5 * line.size
-                stack.append(
-                    line._replace(x=line.x + right * reach, y=line.y + top + 0.4 * line.size, anchor=_ANCHORS[right])
-                )
-            yield stack
 
 
 def _along(start: Array, end: Array, share: float, left: float, text: str, size: float, ink: Ink) -> Lettering:

@@ -48,6 +48,21 @@ class Panel(NamedTuple):
             for item in self.drawn
         ]
 
+    def enlarged(self, factor: float) -> "Panel":
+        """Give the same panel so many times as large."""
+        return Panel(self.height * factor, [_enlarged(item, factor) for item in self.drawn])
+
+
+def _enlarged(item: Drawn, factor: float) -> Drawn:
+    if isinstance(item, PenStroke):
+        return item._replace(places=item.places * factor)
+    item = item._replace(x=item.x * factor, y=item.y * factor)
+    if isinstance(item, Lettering):
+        return item._replace(size=item.size * factor)
+    if isinstance(item, Picture):
+        return item._replace(width=item.width * factor, height=item.height * factor)
+    return item._replace(radius=item.radius * factor)
+
 
 def paragraph(
     text: str, width: float, size: float = TEXT, ink: Ink = PEN, *, bold: bool = False, left: float = PAD
@@ -74,8 +89,8 @@ def _section(heading: Panel, panels: Sequence[Panel]) -> list[Panel]:
     return [_stacked([heading, panels[0]]), *panels[1:], Panel(1.5, [])] if panels else []
 
 
-def bearings(content: PlanContent, width: float, tile: Tile, tiles: Sequence[Tile]) -> Panel:
-    """Draw north, the scale with its bar, and where this sheet lies among the others."""
+def bearings(content: PlanContent, width: float, tile: Tile, tiles: Sequence[Tile], lettering: float) -> Panel:
+    """Draw north, the scale, and where this sheet lies among others. The bar is true once enlarged by `lettering`."""
     drawn: list[Drawn] = [
         PenStroke(np.array([(10, -8.0), (7, -21), (10, -18.5), (10, -8)]), PEN, BLACK),
         PenStroke(np.array([(10, -8.0), (13, -21), (10, -18.5), (10, -8)]), PEN, WHITE),
@@ -84,8 +99,8 @@ def bearings(content: PlanContent, width: float, tile: Tile, tiles: Sequence[Til
     scale, left = tile.window.scale, 22.0
     right = width - (26 if len(tiles) > 1 else PAD + 4)
     drawn.append(Lettering(left, -7, scale_text(scale), 2.6, PEN, bold=True))
-    units = round_length(min(100, right - left) * scale / 1000 / content.length_unit)
-    bar = units * content.length_unit * 1000 / scale
+    units = round_length(min(100, right - left) * lettering * scale / 1000 / content.length_unit)
+    bar = units * content.length_unit * 1000 / scale / lettering
     parts = 4 if f"{units:e}"[0] == "2" else 5
     for part in range(parts):
         box = PaperBox(left + bar * part / parts, -12, left + bar * (part + 1) / parts, -10.5)
@@ -140,7 +155,7 @@ def legend(styles: Sequence[PlanStyle], width: float) -> list[Panel]:
                 if is_line
                 else symbol(shown, left + PAD + 4, -2)
             )
-            title = paragraph(style.title[:80], cell + PAD, left=PAD + 10)
+            title = paragraph(style.title[:80], cell + PAD - 1, left=PAD + 10)
             drawn, height = [*drawn, *title.at(left, -0.7)], max(height, title.height + 0.9)
         rows.append(Panel(height, drawn))
     return _section(_heading(words(message("plotting.legend", "Legend")), width), rows)

@@ -34,16 +34,16 @@ def draw_sheets(content: PlanContent, paper: str, scale: float | None) -> DrawnP
     layout = layout_of(paper)
     scale = scale or largest_scale(content, layout)
     tiles, width = tiles_of(content, layout, scale), layout.column.width
-    faces = [MapFace(content, tile.window) for tile in tiles]
+    faces = [MapFace(content, tile.window, layout.lettering) for tile in tiles]
     sheets = [
         PaperSheet(layout.width, layout.height, t.window, f.drawn, f.border) for t, f in zip(tiles, faces, strict=True)
     ]
-    floor = layout.column.bottom + _title_block(content, paper, width, 100, 100).height
+    floor = layout.column.bottom + _title_block(content, paper, 100, 100).height
 
     # The tables are on the first sheet, and go on after the last map. All else is on every sheet.
     rest = deque[_Entry]()
     for sheet, tile, face in zip(sheets, tiles, faces, strict=True):
-        entries = _entries(content, width, face, tile, tiles)
+        entries = _entries(content, layout, face, tile, tiles)
         sheet.around += _fill(entries, layout.column.left, layout.column.top, floor, width, len(tiles) + 1)
         sheet.around += [
             layout.map.outline(FRAME),
@@ -53,7 +53,7 @@ def draw_sheets(content: PlanContent, paper: str, scale: float | None) -> DrawnP
     while rest:
         sheets.append(_further_sheet(rest, layout, floor))
     for number, sheet in enumerate(sheets, 1):
-        block = _title_block(content, paper, width, number, len(sheets))
+        block = _title_block(content, paper, number, len(sheets))
         sheet.around += [
             *block.at(layout.column.left, layout.column.bottom + block.height),
             layout.frame.outline(FRAME),
@@ -61,8 +61,8 @@ def draw_sheets(content: PlanContent, paper: str, scale: float | None) -> DrawnP
     return DrawnPlan(sheets, scale, [name for face in faces for name in face.unnamed])
 
 
-def _title_block(content: PlanContent, paper: str, width: float, number: int, count: int) -> Panel:
-    today = date.today()
+def _title_block(content: PlanContent, paper: str, number: int, count: int) -> Panel:
+    today, layout = date.today(), layout_of(paper)
     facts = (
         (
             message("plotting.date", "Date"),
@@ -75,11 +75,15 @@ def _title_block(content: PlanContent, paper: str, width: float, number: int, co
             message("plotting.sheet_of", "{number} of {count}, on {paper}", number=number, count=count, paper=paper),
         ),
     )
-    return margin.title_block(content.block, width, [(words(label), words(value)) for label, value in facts])
+    more = [(words(label), words(value)) for label, value in facts]
+    return margin.title_block(content.block, layout.column.width / layout.lettering, more).enlarged(layout.lettering)
 
 
-def _entries(content: PlanContent, width: float, face: MapFace, tile: Tile, tiles: Sequence[Tile]) -> deque[_Entry]:
-    notes = list(content.notes)
+def _entries(
+    content: PlanContent, layout: SheetLayout, face: MapFace, tile: Tile, tiles: Sequence[Tile]
+) -> deque[_Entry]:
+    notes, factor = list(content.notes), layout.lettering
+    width = layout.column.width / factor
     if face.unnamed:
         notes.append(
             words(
@@ -92,12 +96,13 @@ def _entries(content: PlanContent, width: float, face: MapFace, tile: Tile, tile
             )
         )
     styles = sorted(face.styles, key=lambda style: style.symbol is None)
-    panels = [margin.bearings(content, width, tile, tiles), *margin.warnings(content.warnings, width)]
+    panels = [margin.bearings(content, width, tile, tiles, factor), *margin.warnings(content.warnings, width)]
     panels += [*margin.legend(styles, width), *margin.notes(notes, width)]
-    entries = deque(map(_Entry, panels))
+    entries = deque(_Entry(panel.enlarged(factor)) for panel in panels)
     for table in content.tables if tile is tiles[0] else ():
         heading, rows = margin.table(table, width)
-        entries += [*(_Entry(row, heading) for row in rows), _Entry(Panel(2, []))]
+        heading = heading.enlarged(factor)
+        entries += [*(_Entry(row.enlarged(factor), heading) for row in rows), _Entry(Panel(2 * factor, []))]
     return entries
 
 

@@ -3,7 +3,7 @@
 import io
 import unicodedata
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 
 import pymupdf_fonts
 from reportlab.pdfbase import pdfmetrics
@@ -28,6 +28,7 @@ def as_printed(text: str) -> str:
     return unicodedata.normalize("NFC", printable(" ".join(text.split())))
 
 
+@lru_cache(1024)  # a label is measured for each place that is tried
 def text_width(text: str, size: float, *, bold: bool = False) -> float:
     """Measure a text whose capitals are so high."""
     return float(font(bold=bold).stringWidth(text, size / CAPITALS))

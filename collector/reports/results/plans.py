@@ -34,4 +34,5 @@ class FirmValues(TypedDict):
     details: str
     surveyor: str
     credential: str
+    incra_code: str
     logo: NotRequired[str]  # a PNG, in base64

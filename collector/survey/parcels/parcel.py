@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -127,6 +128,14 @@ class Parcel:
 
 def _steps(values: Array) -> Array:
     return np.asarray(np.roll(values, -1, axis=0) - values)
+
+
+def stretches(sides: Sequence[Side], key: Callable[[Side], object]) -> list[list[Side]]:
+    """Group a ring's sides into runs that are alike. One that passes the first vertex is whole, and comes first."""
+    runs = [list(run) for _, run in groupby(sides, key)]
+    if len(runs) > 1 and key(sides[0]) == key(sides[-1]):
+        return [runs[-1] + runs[0], *runs[1:-1]]
+    return runs
 
 
 def side_lines(ring: Array) -> NDArray[Any]:

@@ -1,6 +1,6 @@
 """A parcel as a job keeps it: the names of its vertices, its holder and title, and who lies beyond each side."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Annotated
 
 from pydantic import Field
@@ -9,6 +9,7 @@ from collector.fields import Height, Many, Name, Spec, Text
 from collector.survey.parcels.vertex import Code
 
 MAX_VERTICES = 5000
+ROADS_AND_WATERS = {"LA3", "LA5", "LN1"}  # of INCRA's kinds of boundary
 Ring = Annotated[tuple[Name, ...], Field(min_length=3)]
 
 
@@ -31,6 +32,10 @@ class Adjoiner(Holding):
     def label(self) -> str:
         """Its name and its holder's, as a plan or a memorial gives them."""
         return " – ".join(filter(None, (self.neighbour, self.owner)))
+
+    def is_public(self, boundaries: Iterable[str]) -> bool:
+        """Tell whether it is itself the road or the water that these sides run along, with no holder or title."""
+        return set(boundaries) <= ROADS_AND_WATERS and not any(getattr(self, key) for key in Holding.model_fields)
 
 
 class KeptSide(Adjoiner):

@@ -3,7 +3,7 @@
 import { call, get, given } from "../api.js";
 import { pickFile } from "../dialogs/exchange.js";
 import { h } from "../dom.js";
-import { length } from "../format.js";
+import { length, listed } from "../format.js";
 import { t } from "../language.js";
 import { attempt, correct } from "../notices.js";
 import { redraw } from "../state.js";
@@ -21,6 +21,7 @@ import { officeTool } from "./tool.js";
 /** @typedef {Schemas["KeptParcelRow"]} Kept */
 
 const MOST_BUTTONS = 8; // more parcels are chosen from the list
+const MOST_NAMES = 40; // of the vertices that share a finding
 
 /** @type {Kept[]} */
 let kept = [];
@@ -130,22 +131,34 @@ function parcelView(tool) {
 /** @param {Values} values */
 const requestOf = ({ parcel, ...others }) => given({ ...others, parcel: parcel.slice(1) });
 
-/** @param {Schemas["ParcelPapers"]} row @param {boolean} isNamed */
-function doubtsView({ name, warnings, findings, notes }, isNamed) {
+/** @typedef {Pick<Schemas["ParcelPapers"], "name" | "warnings" | "notes"> & {findings?: string[]}} Doubts */
+
+/** Each of INCRA's findings once, after the vertices that have it. @param {Schemas["ParcelPapers"]} row @returns {Doubts} */
+function doubtsOf({ name, warnings, notes, findings }) {
+  const verticesWith = (/** @type {string} */ said) =>
+    (findings ?? []).filter(({ message }) => message === said).map(({ vertex }) => vertex);
+  const messages = [...new Set(findings?.map(({ message }) => message))];
+  const grouped = messages.map((said) => `${listed(verticesWith(said), MOST_NAMES)}: ${said}`);
+  return { name, warnings, notes, findings: findings && grouped };
+}
+
+/** What holds for the whole and for every part is said under the whole alone. @param {Schemas["ParcelPapers"][]} rows */
+function doubtsView(rows) {
   const paragraphs = (/** @type {string[]} */ texts) => texts.map((text) => h("p", text));
-  const [first, rest] = firstRows(
-    (findings ?? []).map(({ vertex, message }) => `${vertex}: ${message}`),
-    8,
-  );
-  return [
-    isNamed && h("h3", name),
-    warnings.length > 0 && notice("bad", t.papers.inDoubt, paragraphs(warnings)),
-    findings &&
-      (first.length
-        ? notice("warn", t.desk.parcel.findings, paragraphs([...first, rest]))
-        : notice("good", t.desk.parcel.noFindings)),
-    h(".detail", paragraphs(notes)),
-  ];
+  const isCommon = (/** @type {string} */ text) => rows.every((row) => [...row.warnings, ...row.notes].includes(text));
+  return rows.map(doubtsOf).map(({ name, warnings, notes, findings }, place) => {
+    const own = (/** @type {string[]} */ texts) => texts.filter((text) => !place || !isCommon(text));
+    const [first, rest] = firstRows(findings ?? [], 8);
+    return [
+      rows.length > 1 && h("h3", name),
+      own(warnings).length > 0 && notice("bad", t.papers.inDoubt, paragraphs(own(warnings))),
+      findings &&
+        (first.length
+          ? notice("warn", t.desk.parcel.findings, paragraphs([...first, rest]))
+          : notice("good", t.desk.parcel.noFindings)),
+      h(".detail", paragraphs(own(notes))),
+    ];
+  });
 }
 
 export const papers = officeTool({
@@ -197,7 +210,7 @@ export const papers = officeTool({
       [t.papers.parcel, t.desk.parcel.area, t.desk.parcel.perimeter],
       report.parcels.map(({ name, area, perimeter }) => [name, landArea(area), length(perimeter)]),
     ),
-    report.parcels.map((row) => doubtsView(row, report.parcels.length > 1)),
+    doubtsView(report.parcels),
     h(
       "details.kept-list",
       h("summary", t.papers.files),

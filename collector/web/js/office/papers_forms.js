@@ -141,7 +141,7 @@ export function editAllCorners(kept, done) {
     title: words.allCorners,
     fields: [
       { key: "first_code", label: words.firstCode, hint: words.firstCodeHint, wide: true },
-      { key: "method", label: words.method, hint: words.methodHint, wide: true, when: () => kept.incra },
+      { key: "method", label: words.lackingMethod, hint: words.methodHint, wide: true, when: () => kept.incra },
       { key: "staked", label: words.useStakes, kind: "switch", wide: true, when: () => hasStakes },
     ],
     submit({ first_code, method, staked }) {

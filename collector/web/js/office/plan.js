@@ -20,7 +20,7 @@ const [NONE, GROUND] = ["-", "*"]; // a surface's choice is its name after =
 let firm;
 /** @type {string[]} */
 let surfaces = [];
-/** @type {string[]} */
+/** @type {Schemas["KeptParcelRow"][]} */
 let parcels = [];
 
 /** @param {Values} changes */
@@ -41,6 +41,7 @@ export function editFirm() {
     details: words.firmDetails,
     surveyor: words.surveyor,
     credential: words.credential,
+    incra_code: words.incraCode,
   };
   openForm({
     title: words.firm,
@@ -75,9 +76,17 @@ function fields() {
     {
       key: "parcel",
       label: words.parcel,
-      choices: Object.fromEntries(parcels.map((name) => [name, name])),
+      choices: Object.fromEntries(parcels.map(({ name }) => [name, name])),
       wide: true,
       when: shows("parcel"),
+    },
+    {
+      key: "with_parts",
+      label: words.withParts,
+      kind: "switch",
+      wide: true,
+      when: (texts) =>
+        shows("parcel")(texts) && parcels.some(({ name, parts }) => name === texts.parcel && parts.length),
     },
     { key: "points", label: words.points, kind: "points", required: true, wide: true, when: shows("points") },
     { key: "ring", label: words.ring, kind: "points", required: true, wide: true, when: shows("ring") },
@@ -122,7 +131,7 @@ export const plan = officeTool({
   fields,
   async refresh() {
     const found = await Promise.all([get("firm"), get("surfaces/names"), get("parcels")]);
-    [firm, surfaces, parcels] = [found[0], found[1].names, found[2].map(({ name }) => name)];
+    [firm, surfaces, parcels] = [found[0], found[1].names, found[2]];
     redraw();
   },
   intro: () =>
@@ -149,7 +158,7 @@ export const plan = officeTool({
   },
   papers: (values) => [
     officePaper(t.plan.preview, "preview.html", "office/plan", requestOf(values)),
-    officePaper("PDF", "plan.pdf", "office/plan", requestOf(values)),
-    officePaper("DXF", "plan.dxf", "office/plan", requestOf(values)),
+    officePaper("PDF", `${values.paper}.pdf`, "office/plan", requestOf(values)),
+    officePaper("DXF", `${values.paper}.dxf`, "office/plan", requestOf(values)),
   ],
 });

@@ -52,6 +52,7 @@ export const papers = {
   firstCode: "Number those that have no code, from",
   firstCodeHint: "Such as ABCD-M-0001. Use numbers that no other job of yours has.",
   method: "Method of positioning",
+  lackingMethod: "Method of those that have none",
   methodHint: "Such as PT5 or PG2",
   useStake: (/** @type {string} */ stake) => `Use the staked point ${stake}`,
   useStakes: "Use the staked points",

@@ -53,6 +53,7 @@ export const papers = {
   firstCode: "Numerar os que não têm código, a partir de",
   firstCodeHint: "Como ABCD-M-0001. Use números que nenhuma outra obra sua tenha.",
   method: "Método de posicionamento",
+  lackingMethod: "Método dos que não têm",
   methodHint: "Como PT5 ou PG2",
   useStake: (stake) => `Usar o ponto locado ${stake}`,
   useStakes: "Usar os pontos locados",
