@@ -8,7 +8,7 @@ from pathlib import Path
 from installer import runtime, wheels
 from installer.programs import BUILD, ROOT, emptied, require, run, unless_cached
 
-TEST_LIBRARIES = ("geocompy", "httpx", "hypothesis", "jsonschema-rs", "pynmea2", "pytest", "pytest-mock")
+TEST_LIBRARIES = ("geocompy", "httpx", "hypothesis", "jsonschema-rs", "pynmea2", "pypdf", "pytest", "pytest-mock")
 
 # Each is a DLL that only forwards its functions to another.
 _FORWARDERS = {"bcryptprimitives": ["ProcessPrng = advapi32.SystemFunction036"]}  # for libraries written in Rust
@@ -22,9 +22,9 @@ ctypes.CDLL.__getitem__ = lambda dll, name: _find(dll, "CM_Get_Version" if name 
 
 
 class Wine:
-    """A new prefix. Closing it ends its server and its programs, and no other prefix's."""
+    """A new prefix with one user. Closing it ends its server and its programs, and no other prefix's."""
 
-    def __init__(self) -> None:
+    def __init__(self, user: str) -> None:
         require("wine", "x86_64-w64-mingw32-ld")
         self.prefix = BUILD / "wine"
         self.drive = self.prefix / "drive_c"
@@ -32,7 +32,7 @@ class Wine:
         # numpy needs Microsoft's C runtime. The rest keeps Wine from fetching Mono and Gecko, and out of the menus.
         overrides = "ucrtbase=n,b;mscoree=;mshtml=;winemenubuilder.exe="
         self.environment = kept | {"WINEPREFIX": str(self.prefix), "WINEDEBUG": "-all", "LC_ALL": "C.UTF-8"}
-        self.environment |= {"WINEDLLOVERRIDES": overrides, "HOME": str(emptied(BUILD / "home"))}
+        self.environment |= {"WINEDLLOVERRIDES": overrides, "HOME": str(emptied(BUILD / "home")), "USER": user}
         if self.prefix.exists():
             self.close()
         emptied(self.prefix)

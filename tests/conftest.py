@@ -14,7 +14,9 @@ os.environ.pop("COLLECTOR_LANGUAGE", None)  # the tests name the language that t
 @pytest.fixture(autouse=True)
 def own_configuration(tmp_path_factory, monkeypatch):
     """No test reads or writes the details that the user keeps across jobs."""
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path_factory.getbasetemp() / "configuration" / secrets.token_hex(8)))
+    folder = tmp_path_factory.getbasetemp() / "configuration" / secrets.token_hex(8)
+    for name in ("XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_APPDATA"):  # platformdirs reads the second on Windows
+        monkeypatch.setenv(name, str(folder))
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -2,7 +2,8 @@ import asyncio
 import json
 import multiprocessing
 import os
-import signal
+import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
@@ -17,6 +18,7 @@ from tests.support.message_ids import raises_with
 from tests.support.ports import wait_for
 from tests.support.printed import says
 
+ON_WINDOWS = sys.platform == "win32"
 READING = {"name": "M11", "hz": 0, "zenith": 90, "slope_distance": 640}
 
 
@@ -27,7 +29,9 @@ def daemon(tmp_path):
         write_config(tmp_path, santa_maria.job_file()), env=os.environ | {"TMPDIR": f"{tmp_path}/scratch"}
     ) as daemon:
         yield daemon
-    assert not list((tmp_path / "scratch").iterdir())
+        if ON_WINDOWS:  # where it can only be killed, which leaves the job's lock here
+            wait_for(lambda: all(path.suffix == ".lock" for path in (tmp_path / "scratch").iterdir()))
+    assert ON_WINDOWS or not list((tmp_path / "scratch").iterdir())
 
 
 def held_export(daemon):
@@ -72,6 +76,7 @@ def test_refusals_have_a_message(daemon):
     daemon.get("export/..%5Ca.csv", status=422, token="any")
 
 
+@pytest.mark.skipif(ON_WINDOWS, reason="needs SIGTERM")
 def test_the_daemon_stops_without_waiting_for_an_export(daemon):
     with ThreadPoolExecutor() as pool:
         pool.submit(daemon.http.get, "/api/export/a.html")
@@ -88,5 +93,5 @@ def test_work_that_dies_or_is_abandoned_leaves_no_process():
     with raises_with(Conflict, "daemon.no_result"):
         asyncio.run(run_apart(partial(os._exit, 1), partial(answer, False)))
     with raises_with(Conflict, "daemon.given_up"):
-        asyncio.run(run_apart(signal.pause, partial(answer, True)))
+        asyncio.run(run_apart(partial(time.sleep, 3600), partial(answer, True)))
     assert not multiprocessing.active_children()

@@ -58,7 +58,7 @@ def exported(desk, name, **options):
 def test_every_surface_of_the_corpus_has_its_faces_area_and_heights(open_desk):
     if not (index := CORPUS / "landxml" / "index.json").exists():
         missing(f"no LandXML files at {index.parent}; point COLLECTOR_CORPUS to them")
-    entries = [entry for entry in json.loads(index.read_text()) if entry["surfaces"]]
+    entries = [entry for entry in json.loads(index.read_text("utf-8")) if entry["surfaces"]]
     assert len(entries) >= 5
     for entry in entries:
         desk, unit = open_desk(**SITE), entry["unit"]

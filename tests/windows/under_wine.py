@@ -3,95 +3,35 @@
 The tests share one installation, and run in order. COLLECTOR_INSTALLER names another installer than that in `dist`.
 """
 
+import io
 import json
-import os
 import re
 import sqlite3
-from contextlib import closing, contextmanager, suppress
+import struct
+from contextlib import closing
 from pathlib import Path
 
-import httpx
-import psutil
+import pypdf
 import pytest
 
 from collector.simulator import santa_maria
 from collector.simulator.instrument import SimulatedInstrument
-from installer.build import installer_path
 from installer.programs import project
-from installer.wine import Wine, add_stand_ins, copied_tests
+from installer.wine import copied_tests
+from tests.papers import farm
 from tests.support.daemon import csv_rows, write_config
+from tests.support.parcels import local_area, on_earth
 from tests.support.ports import wait_for
+from tests.web.conftest import browser, running, visit  # noqa: F401 - fixtures
+from tests.web.portuguese import assert_portuguese
+from tests.windows.laptop import PATIENCE, Laptop
 
-INSTALLER = Path(os.environ.get("COLLECTOR_INSTALLER") or installer_path()).resolve()
 SELECTION = Path(__file__).with_name("selection.txt")
 LISTING = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\collector"
 OLD_PATH = ";".join(rf"%USERPROFILE%\another program {number}" for number in range(60))  # longer than NSIS's texts
-PATIENCE = 180
-
-
-class Laptop(Wine):
-    def __init__(self):
-        super().__init__()
-        self.user = next(path for path in (self.drive / "users").iterdir() if path.name != "Public")
-        self.installed = self.user / "AppData/Local/Programs/collector"
-        self.shortcut = self.user / "AppData/Roaming/Microsoft/Windows/Start Menu/Programs/collector.lnk"
-        self.python, self.command = self.installed / "runtime/python.exe", self.installed / "bin/collector.exe"
-        self.field = self.user / "Silva, João #1"
-        self.field.mkdir()
-
-    def install(self):
-        self.run(INSTALLER, "/S")
-        add_stand_ins(self.installed)
-
-    def collector(self, *words, **options):
-        return self.run(self.command, *words, cwd=self.field, **options)
-
-    def user_path(self):
-        return re.search(r"REG_EXPAND_SZ +(.*)", self.run("reg", "query", r"HKCU\Environment", "/v", "Path"))[1]
-
-    def pythons(self):
-        """The Python processes of this prefix."""
-        found = []
-        for each in psutil.process_iter():
-            with suppress(psutil.Error):  # one that has just ended
-                is_python = each.name() in ("python.exe", "pythonw.exe")
-                if is_python and each.environ().get("WINEPREFIX") == str(self.prefix):
-                    found.append(each)
-        return found
-
-    @contextmanager
-    def capturing(self):
-        """`collector run` in the field's folder, once its instrument is connected."""
-        note = self.field / "job.job.daemon"
-        note.unlink(missing_ok=True)
-        with self.start(self.command, "run", "--listen", "127.0.0.1:0", cwd=self.field) as process:
-            try:
-                wait_for(lambda: process.poll() is not None or has_content(note), PATIENCE)
-                assert process.poll() is None, process.stdout.read()
-                with client(note) as http:
-                    wait_for(lambda: http.get("status").json()["link"] == "connected", PATIENCE)
-                    yield http
-            finally:
-                for python in self.pythons():
-                    python.kill()
-
-    @contextmanager
-    def application(self):
-        """The application, started by its entry in the Start menu."""
-        self.launch("start", self.named(self.shortcut))
-        note = self.user / "Documents/collector/.collector.daemon"
-        wait_for(lambda: has_content(note), PATIENCE)
-        with client(note) as http:
-            yield http, note.parent
-
-
-def has_content(note):
-    return note.exists() and note.read_text().endswith("}")
-
-
-def client(note):
-    url = json.loads(note.read_text())["url"]
-    return httpx.Client(base_url=f"{url}/api/", timeout=PATIENCE, trust_env=False, verify=False)
+HECTARES = f"{local_area(farm.CORNERS) / 10_000:.4f} ha".replace(".", ",")
+# East, north and up: 60 m by 40 m and 9 m high, so 7,200 m³.
+PYRAMID = [(20, 20, 0), (80, 20, 0), (80, 60, 0), (20, 60, 0), (50, 40, 9)]
 
 
 def shoot(instrument, http, *marks):
@@ -109,6 +49,24 @@ def assert_true_positions(text, marks):
         assert float(rows[mark]["h"]) == pytest.approx(truth[mark].h, abs=0.01)
 
 
+def answer(response):
+    assert response.is_success, response.text
+    return response
+
+
+def assert_the_farms_plan(content):
+    text = " ".join(pypdf.PdfReader(io.BytesIO(content)).pages[0].extract_text().split())
+    for words in (farm.NAME, "ABCD-M-0001", "Sítio do Açude", "Escala", HECTARES):
+        assert words in text
+
+
+def assert_the_farms_papers(content):
+    files = farm.unpacked(content)
+    assert HECTARES in farm.text_of(files["memorial.odt"])
+    assert "Proprietária Exemplo" in farm.text_of(files["declaração 01 _b_.odt"])
+    assert_the_farms_plan(files["planta.pdf"])
+
+
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*.job")}
 
@@ -117,9 +75,7 @@ def contents(folder):
 def laptop():
     with closing(Laptop()) as made:
         made.run("reg", "add", r"HKCU\Environment", "/v", "Path", "/t", "REG_EXPAND_SZ", "/d", OLD_PATH, "/f")
-        # Nothing is to open a real browser: this one only notes its address.
-        (made.drive / "browser.bat").write_text("@echo %1 > C:\\opened.txt\r\n")
-        made.environment["BROWSER"] = r"C:\browser.bat"
+        made.opened = made.set_default_browser()
         made.install()
         yield made
 
@@ -138,6 +94,8 @@ def test_it_installs_a_menu_entry_the_command_and_the_licences(laptop):
     licences = (laptop.installed / "licences.txt").read_text("utf-8-sig")
     for words in ("PYTHON SOFTWARE FOUNDATION LICENSE", "GNU LESSER GENERAL PUBLIC LICENSE", "OpenBLAS", "libtiff"):
         assert words in licences
+    for name in ("nats-py", "pythoncdt", "reportlab", "pymupdf.fonts"):
+        assert re.search(rf"^=+\n{name} [\d.]+\n=+\n\n.", licences, re.MULTILINE | re.IGNORECASE), name
     # As a GIS program leaves them, for its own Python and its own PROJ.
     line = r"set PYTHONHOME=C:\gis&& set PYTHONPATH=C:\gis&& set PROJ_DATA=C:\gis&& collector demo --exit"
     assert "Stored as P7-staked" in laptop.run("cmd", "/c", f"set PATH={laptop.named(laptop.command.parent)}&& {line}")
@@ -178,18 +136,72 @@ def test_a_job_is_backed_up_to_a_network_drive_and_read_there(laptop):
     assert_true_positions((laptop.field / "from-office.csv").read_text("utf-8"), santa_maria.MARKS)
 
 
+def test_the_start_menu_opens_the_page_with_no_console_and_the_page_quits_it(laptop, visit):  # noqa: F811
+    with laptop.application() as (http, folder):
+        assert [python.name() for python in laptop.pythons()] == ["pythonw.exe"]
+        page = str(http.base_url.join("/"))
+        wait_for(lambda: laptop.opened.read_text().split() == [page], PATIENCE)
+        laptop.launch("start", laptop.named(laptop.shortcut))  # which only shows the one that is running
+        wait_for(lambda: laptop.opened.read_text().split() == [page, page], PATIENCE)
+        wait_for(lambda: len(laptop.pythons()) == 1, PATIENCE)
+        person = visit(page, locale="pt-BR")
+        person.sees("Começar uma obra real")
+        assert_portuguese(person)
+        person.page.close()
+        answer(http.post("app/quit"))
+        wait_for(lambda: not laptop.pythons(), PATIENCE)
+    assert "Traceback" not in (folder / "collector.log").read_text("utf-8")
+
+
+def test_the_application_makes_a_volume_a_plan_and_papers_in_portuguese(laptop):
+    """Each is made in a second process, which has no console either."""
+    with laptop.application() as (http, _):
+        http.headers["Accept-Language"] = "pt-BR"
+        geoid = struct.pack(">4d2i4f", -31, -55, 2, 2, 2, 2, *[9.5] * 4)
+        answer(http.post("geoids", params={"name": "região.gtx"}, content=geoid))
+        points = [point | {"sigma": 0.03} for point in (*farm.CORNERS, *on_earth(PYRAMID, prefix="T"))]
+        answer(
+            http.post("jobs", json={"name": "Divisão", "crs": "EPSG:31982", "geoid": "região.gtx", "points": points})
+        )
+        assert answer(http.get("points")).json()[0]["elevation"] == pytest.approx(790.5, abs=0.001)
+
+        answer(http.post("surfaces", json={"name": "Pilha", "points": "T1-T5"}))
+        volume = answer(http.post("office/volume", json={"name": "Pilha", "base": True})).json()
+        assert volume["cut"] == pytest.approx(7200, abs=0.7)
+
+        corners = [{"name": corner["name"], "method": "PG2"} for corner in farm.CORNERS]
+        parcel = {"name": farm.NAME, "points": "V1-V6", "sides": farm.SIDES, "corners": corners}
+        answer(http.post("parcels", json=parcel | {"first_code": "abcd-m-0001"} | farm.HOLDER | farm.FACTS))
+        plan = answer(http.post("office/plan?download=plan.pdf", json={"parcel": farm.NAME}))
+        assert_the_farms_plan(plan.content)
+        papers = answer(http.post("office/papers?download=papers.zip", json={"parcel": farm.NAME}))
+        assert_the_farms_papers(papers.content)
+        assert "Não existe a obra" in http.put("jobs/open", json={"name": "outra"}).json()["message"]
+        answer(http.post("app/quit"))
+        wait_for(lambda: not laptop.pythons(), PATIENCE)
+
+
+def test_commands_make_them_too(laptop):
+    job = laptop.named(laptop.user / "Documents/collector/Divisão.job")
+    volume = json.loads(laptop.collector("volume", job, "Pilha", "--base", "--format", "json"))
+    assert volume["cut"] == pytest.approx(7200, abs=0.7)
+    for command, name, check in (
+        ("plan", "planta.pdf", assert_the_farms_plan),
+        ("papers", "peças.zip", assert_the_farms_papers),
+    ):
+        laptop.collector(command, job, "--parcel", farm.NAME, "--to", name, "--language", "pt")
+        check((laptop.field / name).read_bytes())
+    assert "não" in laptop.collector("export", "ausente.job", "--language", "pt", status=1).lower()
+
+
 def test_an_upgrade_stops_the_application_cleanly_and_leaves_its_jobs(laptop, instrument):
     with laptop.application() as (http, folder):
-        assert "<html" in http.get(http.base_url.join("/")).text
-        assert [python.name() for python in laptop.pythons()] == ["pythonw.exe"]
-        wait_for((laptop.drive / "opened.txt").exists, PATIENCE)
-        made = http.post("jobs", json={"name": "Sítio São João", **santa_maria.job_file(instrument.job_block())})
-        assert made.is_success, made.text
+        answer(http.post("jobs", json={"name": "Sítio São João", **santa_maria.job_file(instrument.job_block())}))
         shoot(instrument, http, "M11", "M03")
         outdated = laptop.installed / "runtime/Lib/site-packages/outdated.py"
         outdated.touch()
         laptop.install()
-    assert not laptop.pythons() and not outdated.exists()
+        assert not laptop.pythons() and not outdated.exists()
     assert contents(folder) and not list(folder.rglob("*-wal"))
     assert sorted(path.name for path in laptop.installed.iterdir()) == [
         "bin",
@@ -202,10 +214,6 @@ def test_an_upgrade_stops_the_application_cleanly_and_leaves_its_jobs(laptop, in
     with laptop.application() as (http, _):
         shoot(instrument, http, "M14")
         assert_true_positions(http.get("export/points.csv").text, ["M03", "M14"])
-    for python in laptop.pythons():
-        python.kill()
-    for note in folder.glob(".*.daemon"):
-        note.unlink()
 
 
 def test_the_tests_that_need_no_pseudo_terminal_pass(laptop):
@@ -223,10 +231,10 @@ def test_uninstalling_stops_the_application_and_leaves_every_job(laptop):
         assert http.get("status").json()["shots"] == 3
         laptop.launch(laptop.installed / "uninstall.exe", "/S")  # which carries on in a copy of itself
         wait_for(lambda: list(laptop.installed.iterdir()) == [misplaced], PATIENCE)
-    assert not laptop.pythons() and not laptop.shortcut.exists()
+        assert not laptop.pythons() and not laptop.shortcut.exists()
     assert contents(laptop.field) | contents(laptop.installed) == before
-    (job,) = contents(folder)
-    with closing(sqlite3.connect(job)) as db:
+    assert sorted(job.stem for job in contents(folder)) == ["Divisão", "Sítio São João"]
+    with closing(sqlite3.connect(folder / "Sítio São João.job")) as db:
         assert db.execute("SELECT count(*) FROM shots").fetchone() == (3,)
     assert laptop.user_path() == OLD_PATH
     laptop.run("reg", "query", LISTING, status=1)

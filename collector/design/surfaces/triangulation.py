@@ -33,7 +33,8 @@ def triangulate(vertices: Array, segments: Indices = NO_SEGMENTS) -> tuple[Tin, 
     mesh.insert_vertices(np.ascontiguousarray(vertices[:, :2] - origin))  # type: ignore[call-overload]
     # The library's outer triangle is finite, so it leaves out thin faces along the hull unless that is held too.
     hull = _hull(vertices)
-    edges = np.unique(np.sort(np.concatenate([segments, hull])), axis=0).astype(np.uint32)
+    # It takes only C's `unsigned int`. On Windows `np.uint32` is `unsigned long`, which it refuses.
+    edges = np.unique(np.sort(np.concatenate([segments, hull])), axis=0).astype(np.uintc)
     mesh.insert_edges(edges)  # type: ignore[call-overload]
     mesh.erase_super_triangle()
     triangles, added = mesh.triangles_array(), mesh.vertices_array()[len(vertices) :]
