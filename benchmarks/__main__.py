@@ -20,6 +20,7 @@ NAMES = (
     "surfaces",
     "roads",
     "plans",
+    "crews",
     "page",
 )
 

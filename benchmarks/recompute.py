@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measuring import report, seconds
-from benchmarks.streams import gsi_lines
+from benchmarks.streams import gsi_lines, gsi_sight
 from collector.engine import corrections
 from collector.engine.engine import Engine
 from collector.job.schema import JobFile
@@ -18,17 +18,12 @@ from collector.survey.points.point_table import shot_table
 SETUPS, SHOTS_EACH = 200, 500
 
 
-def _sight(name: str, gon: int) -> str:
-    words = {"21.322": gon * 100_000, "22.322": 10_000_000, "31..00": 100_000, "87..10": 1500}
-    return f"*110001+{name:0>16} " + "".join(f"{head}+{value:016d} " for head, value in words.items()) + "\r\n"
-
-
 def main(folder: Path) -> None:
     stations = ["M11", "M26", *(f"T{n}" for n in range(SETUPS))]
     setups, lines = [], list[str]()
     for back, station, fore in zip(stations, stations[1:], stations[2:], strict=False):
         setups.append({"station": station, "backsight": back, "instrument_height": 1.5, "first_shot": len(lines) + 1})
-        lines += [_sight(back, 0), *gsi_lines(SHOTS_EACH - 2, len(lines) + 1), _sight(fore, 199)]
+        lines += [gsi_sight(back, 0), *gsi_lines(SHOTS_EACH - 2, len(lines) + 1), gsi_sight(fore, 199)]
     with closing(Engine(Journal(folder / "a.job", create=True))) as engine:
         corrections.load_job_file(engine, JobFile.model_validate(santa_maria.job_file() | {"setups": setups}))
         engine.feed("".join(lines).encode())

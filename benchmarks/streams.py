@@ -24,6 +24,12 @@ def gsi_lines(count: int, first: int = 1) -> Iterator[str]:
         )
 
 
+def gsi_sight(name: str, gon: int) -> str:
+    """A level sight of 100 m to a named point."""
+    words = {"21.322": gon * 100_000, "22.322": 10_000_000, "31..00": 100_000, "87..10": 1500}
+    return f"*110001+{name:0>16} " + "".join(f"{head}+{value:016d} " for head, value in words.items()) + "\r\n"
+
+
 def m5_lines(count: int) -> Iterator[str]:
     chance = random.Random(1)
     for n in range(1, count + 1):
