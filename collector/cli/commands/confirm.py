@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from collector.cli.terminal.client import Client, with_client
+from collector.cli.terminal.client import Client, with_crew_client
 from collector.cli.terminal.options import reason_option, values
 from collector.cli.terminal.speaking import joined, say
 from collector.cli.terminal.vocabulary import counted_shots
@@ -22,7 +22,7 @@ from collector.messages import message
     help="Whose station and heights hold, where they differ.",
 )
 @reason_option
-@with_client
+@with_crew_client
 def command(client: Client, **options: Any) -> None:
     """Say that a setup is right, which clears its flags of doubt."""
     effect = client.call("POST", "confirm", values(**options))["effect"]
@@ -38,7 +38,7 @@ def command(client: Client, **options: Any) -> None:
             )
         )
     say(joined([*told, effect_text(effect)]))
-    setup = client.get("setups")[number - 1] if number else status["setup"]
+    setup = client.get("setups")[number - 1] if number else client.get("setups")[-1] if client.crew else status["setup"]
     if setup["problems"]:
         say(message("commands.still_to_mend", "Still to be mended:"))
         click.echo("\n".join(setup_lines(setup, TerminalUnits.of(status))))

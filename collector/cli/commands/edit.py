@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 import click
 
-from collector.cli.terminal.client import Client, with_client
+from collector.cli.terminal.client import Client, with_client, with_crew_client
 from collector.cli.terminal.options import (
     echo_angles,
     offset_options,
@@ -63,7 +63,7 @@ def _tell(client: Client, effect: "Effect") -> None:
 @reading_options
 @click.option("--accept", metavar="FLAG", multiple=True, help="A doubt of the reading that you have looked into.")
 @reason_option
-@with_client
+@with_crew_client
 def shot(
     client: Client, shots: str, weather: tuple[str, ...] | None, prism: tuple[str, ...] | None, **options: Any
 ) -> None:
@@ -91,7 +91,7 @@ def shot(
 @setup_options
 @click.option("--remove", is_flag=True, help="Its shots go to the setup before it.")
 @reason_option
-@with_client
+@with_crew_client
 def setup(client: Client, number: int, remove: bool, **options: Any) -> None:
     """Correct a setup, by its number in `collector show setups`.
 
@@ -120,7 +120,7 @@ def point(client: Client, name: str, clear_flags: bool, **options: Any) -> None:
 @click.argument("shot", type=click.IntRange(min=1))
 @click.option("--first-shot", metavar="N", help="The first to take the new orientation. Default: that shot.")
 @reason_option
-@with_client
+@with_crew_client
 def reorient(client: Client, **options: Any) -> None:
     """Orient the same station anew, on a SHOT of a known point."""
     _correct(client, "POST", "reorient", values(**options))

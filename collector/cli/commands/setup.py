@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from collector.cli.terminal.client import Client, with_client
+from collector.cli.terminal.client import Client, with_crew_client
 from collector.cli.terminal.options import echo_angles, reason_option, setup_options, values, warn_of_heights
 from collector.cli.terminal.speaking import joined, say
 from collector.cli.terminal.wording import TerminalUnits, effect_text, setup_lines
@@ -17,7 +17,7 @@ from collector.messages import message
 @setup_options
 @click.option("--force", is_flag=True, help="Even on points that the job lacks. The shots wait for them.")
 @reason_option
-@with_client
+@with_crew_client
 def command(client: Client, force: bool, **options: Any) -> None:
     """Set up on STATION, from the next shot on.
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from collector.cli.terminal.client import Client, with_client
+from collector.cli.terminal.client import Client, with_crew_client
 from collector.cli.terminal.options import json_option
 from collector.cli.terminal.printed_tables import POSITION_COLUMNS, SPARE, Column, TextTable, number, right, text
-from collector.cli.terminal.speaking import print_json, say, shown
+from collector.cli.terminal.speaking import misuse, print_json, say, shown
 from collector.cli.terminal.vocabulary import term
 from collector.cli.terminal.wording import Json, TerminalUnits, differences, figure, setup_lines, sigma_text
 from collector.messages import Length, Message, message, words
@@ -44,9 +44,13 @@ _VERDICTS = {
 @click.command("show")
 @click.argument("what", type=click.Choice(list(LISTS)))
 @json_option
-@with_client
+@with_crew_client
 def command(client: Client, what: str, output: str) -> None:
     """List shots, points, setups, checks, closures or corrections."""
+    if client.crew and what in ("points", "staked", "history"):
+        raise misuse(
+            message("commands.whole_job_list", "`show {what}` is of the whole job: leave --crew out.", what=what)
+        )
     rows = client.get("shots", limit=ALL) if what in ("shots", "rounds") else client.get(what)
     if what == "rounds":
         rows = [row for row in rows if row.get("faces", {}).get("with", 0) > row["shot"]]

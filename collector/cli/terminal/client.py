@@ -55,6 +55,7 @@ class Client:
 
     def __init__(self, contact: Contact | None, job: Path | None = None) -> None:
         self.contact, self.job = contact, job
+        self.crew: str | None = None  # a merged crew, whose shots and setups are meant
         self._direct: DirectApi | None = None
 
     def status(self) -> "Status":
@@ -69,7 +70,7 @@ class Client:
 
     def call(self, method: str, path: str, body: Any = None, **query: Any) -> Any:
         """Return the answer of a request to a path under /api, or raise its refusal. The body is bytes or JSON."""
-        given = {key: value for key, value in query.items() if value is not None}
+        given = {key: value for key, value in {"crew": self.crew, **query}.items() if value is not None}
         target = f"/api/{path}?{urlencode(given, doseq=True)}"
         data = body if isinstance(body, bytes) else b"" if body is None else json.dumps(body).encode()
         if self.contact:
@@ -203,5 +204,18 @@ def with_client(function: Callable[..., None]) -> Callable[..., None]:
             function(client=client, **options)
         finally:
             client.close()
+
+    return command
+
+
+def with_crew_client(function: Callable[..., None]) -> Callable[..., None]:
+    """Do as `with_client`, for a command that may be about another crew's shots and setups."""
+
+    @click.option("--crew", metavar="NAME", help="A merged crew, whose numbers are meant. Default: the job's own.")
+    @with_client
+    @functools.wraps(function)
+    def command(client: Client, crew: str | None, **options: Any) -> None:
+        client.crew = crew
+        function(client=client, **options)
 
     return command

@@ -6,11 +6,12 @@ from collections.abc import Callable
 from contextvars import copy_context
 from typing import Annotated, Any, TypeVar
 
-from fastapi import Depends, Request, Response
+from fastapi import Depends, Query, Request, Response
 from pydantic import Field
 
 from collector.daemon.routes.open_service import needed_service
 from collector.daemon.service import Service
+from collector.engine.crews.crew_engine import engine_of
 from collector.engine.engine import Engine
 from collector.fields import Spec, Text
 from collector.messages import audience, in_words
@@ -33,13 +34,16 @@ class Seen(Spec):
 class Access:
     """A route's way to the job, which only the engine's thread may touch."""
 
-    def __init__(self, service: Service) -> None:
-        self.service = service
+    def __init__(self, service: Service, crew: str | None = None) -> None:
+        """With a `crew`, the work is given that crew's shots and setups in place of the job's own."""
+        self.service, self._crew = service, crew
 
     async def run(self, work: Callable[[Engine], Result], *, changes: bool = False) -> Result:
         """Do some work on the engine's thread, for the request's audience. `changes` tells clients afterwards."""
         context = copy_context()
-        posted = self.service.post(lambda: context.run(work, self.service.engine), changes=changes)
+        posted = self.service.post(
+            lambda: context.run(work, engine_of(self.service.engine, self._crew)), changes=changes
+        )
         return await asyncio.wrap_future(posted)
 
     async def answer(self, work: Callable[[Engine], Any], *, changes: bool = False) -> Response:
@@ -58,4 +62,12 @@ async def _access(request: Request) -> Access:
     return Access(await needed_service(request))
 
 
+async def _crew_access(
+    request: Request,
+    crew: Annotated[str | None, Query(max_length=200, description="A merged crew, whose numbers are meant")] = None,
+) -> Access:
+    return Access(await needed_service(request), crew)
+
+
 Job = Annotated[Access, Depends(_access)]
+CrewJob = Annotated[Access, Depends(_crew_access)]

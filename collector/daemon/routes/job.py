@@ -6,9 +6,10 @@ from typing import Annotated, Any, Literal
 from fastapi import Path, Query, Response
 from pydantic import BeforeValidator, FailFast
 
-from collector.daemon.routes.access import Job, Seen, as_json
+from collector.daemon.routes.access import CrewJob, Job, Seen, as_json
 from collector.daemon.routes.router import Router
 from collector.engine import corrections, importing, next_reading
+from collector.engine.crews.crew_engine import with_crew
 from collector.engine.engine import Engine
 from collector.engine.views import checks as check_lists
 from collector.engine.views import rows, setup_list
@@ -88,13 +89,13 @@ async def _corrected(job: Job, correct: Callable[[Engine], Effect]) -> Response:
 
 @router.get("/shots", response_model=list[ShotRow])
 async def shots(
-    job: Job, after: Annotated[int, Query(ge=0)] = 0, limit: Annotated[int, Query(ge=0)] = 1000
+    job: CrewJob, after: Annotated[int, Query(ge=0)] = 0, limit: Annotated[int, Query(ge=0)] = 1000
 ) -> Response:
     """List the shots that follow the number `after`."""
     found: list[ShotRow] = []
 
     def next_page(engine: Engine) -> list[ShotRow]:
-        return rows.shots_after(engine.state, after + len(found), min(PAGE, limit - len(found)))
+        return with_crew(engine, rows.shots_after(engine.state, after + len(found), min(PAGE, limit - len(found))))
 
     while len(page := await job.run(next_page)) == PAGE:
         found += page
@@ -115,7 +116,7 @@ async def add_shot(job: Job, reading: NewReading) -> Response:
 
 @router.patch("/shots/{shot}", response_model=CorrectedShot)
 async def edit_shots(
-    job: Job,
+    job: CrewJob,
     shot: Annotated[str, Path(pattern=r"^[0-9]{1,9}(-[0-9]{1,9})?$", description="12, or 12-30")],
     body: ShotPatch,
 ) -> Response:
@@ -124,7 +125,7 @@ async def edit_shots(
 
     def edit(engine: Engine) -> CorrectedShot:
         effect = corrections.edit_shots(engine, first, last, actions.ShotChanges(**body.changes()), body.reason)
-        return {**rows.shot_row(engine, first), "effect": effect}
+        return {**with_crew(engine, [rows.shot_row(engine, first)])[0], "effect": effect}
 
     return await job.answer(edit)
 
@@ -157,13 +158,13 @@ async def edit_point(job: Job, name: str, body: PointPatch) -> Response:
 
 
 @router.get("/setups", response_model=list[SetupRow])
-async def setups(job: Job) -> Response:
+async def setups(job: CrewJob) -> Response:
     """List the setups, with their positions and problems."""
     return await job.answer(lambda engine: setup_list.setups(engine.state))
 
 
 @router.post("/setups", response_model=AddedSetup)
-async def add_setup(job: Job, body: NewSetup, force: bool = False) -> Response:
+async def add_setup(job: CrewJob, body: NewSetup, force: bool = False) -> Response:
     """Add a setup. One that names unknown points needs `force`."""
 
     def add(engine: Engine) -> AddedSetup:
@@ -178,7 +179,7 @@ async def add_setup(job: Job, body: NewSetup, force: bool = False) -> Response:
 
 
 @router.patch("/setups/{number}", response_model=Corrected)
-async def edit_setup(job: Job, number: Number, body: SetupPatch, seen_id: SeenId = None) -> Response:
+async def edit_setup(job: CrewJob, number: Number, body: SetupPatch, seen_id: SeenId = None) -> Response:
     """Correct a setup."""
     return await _corrected(
         job, lambda engine: corrections.edit_setup(engine, number, body.changes(), body.reason, seen_id)
@@ -186,19 +187,19 @@ async def edit_setup(job: Job, number: Number, body: SetupPatch, seen_id: SeenId
 
 
 @router.delete("/setups/{number}", response_model=Corrected)
-async def remove_setup(job: Job, number: Number, reason: Text = "", seen_id: SeenId = None) -> Response:
+async def remove_setup(job: CrewJob, number: Number, reason: Text = "", seen_id: SeenId = None) -> Response:
     """Remove a setup."""
     return await _corrected(job, lambda engine: corrections.remove_setup(engine, number, reason, seen_id))
 
 
 @router.post("/reorient", response_model=Corrected)
-async def reorient(job: Job, body: actions.Reorient) -> Response:
+async def reorient(job: CrewJob, body: actions.Reorient) -> Response:
     """Orient the station anew, on a shot of a known point."""
     return await _corrected(job, lambda engine: corrections.reorient(engine, body))
 
 
 @router.post("/confirm", response_model=Corrected)
-async def confirm(job: Job, body: ConfirmRequest | None = None) -> Response:
+async def confirm(job: CrewJob, body: ConfirmRequest | None = None) -> Response:
     """Settle what is in doubt about a setup."""
     choice = body or ConfirmRequest()
     return await _corrected(
@@ -227,13 +228,13 @@ async def undo(job: Job, body: Undoing | None = None) -> Response:
 
 
 @router.get("/checks", response_model=list[CheckRow])
-async def checks(job: Job) -> Response:
+async def checks(job: CrewJob) -> Response:
     """List the checks, each with how far it missed."""
     return await job.answer(lambda engine: check_lists.checks(engine.state))
 
 
 @router.get("/traverses", response_model=list[TraverseRow])
-async def traverses(job: Job) -> Response:
+async def traverses(job: CrewJob) -> Response:
     """List the traverses, with their misclosures as measured."""
     return await job.answer(lambda engine: check_lists.traverses(engine.state))
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 
-from collector.daemon.routes.access import Job, as_json
+from collector.daemon.routes.access import CrewJob, Job, as_json
 from collector.daemon.routes.router import Router
 from collector.engine.corrections import of_lines
 from collector.engine.views import lines as views
@@ -51,7 +51,7 @@ async def draw(job: Job, body: of_lines.NewLine) -> Response:
 
 
 @router.post("/lines/mend", response_model=Corrected)
-async def mend(job: Job, body: of_lines.MendRequest) -> Response:
+async def mend(job: CrewJob, body: of_lines.MendRequest) -> Response:
     """Join, break, reverse, close or open a line, or leave a point out of it."""
     return await job.answer(lambda engine: Corrected(effect=of_lines.mend_line(engine, body)))
 

@@ -9,8 +9,9 @@ from fastapi import FastAPI, Query, Response
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
-from collector.daemon.routes.access import Job, as_json
+from collector.daemon.routes.access import CrewJob, Job, as_json
 from collector.daemon.routes.router import Router
+from collector.engine.crews.crew_engine import with_crew
 from collector.engine.engine import Engine
 from collector.engine.exporting import FORMATS
 from collector.engine.views import map_layers, searching
@@ -55,9 +56,9 @@ async def layer_page(job: Job, layer: map_layers.Layer, after: Annotated[int, Qu
 
 
 @router.get("/search/shots", response_model=list[ShotRow])
-async def search_shots(job: Job, text: str = "", limit: Limit = 50, skip: Skip = 0) -> Response:
+async def search_shots(job: CrewJob, text: str = "", limit: Limit = 50, skip: Skip = 0) -> Response:
     """Find the shot of that number, and the latest with the text in their name or code."""
-    return await job.answer(lambda engine: searching.shots(engine.state, text, limit, skip))
+    return await job.answer(lambda engine: with_crew(engine, searching.shots(engine.state, text, limit, skip)))
 
 
 @router.get("/search/points", response_model=list[PointRow])

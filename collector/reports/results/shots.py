@@ -61,6 +61,7 @@ class ShotRow(NamedPosition, ReadingValues):
     setup_id: NotRequired[str]  # of a flagged shot
     joined: NotRequired[bool]  # from a dump
     taken_after: NotRequired[int]
+    crew: NotRequired[str]  # whose number it has, unless that is the job's own
 
 
 class CorrectedShot(ShotRow, Corrected):
