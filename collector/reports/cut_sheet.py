@@ -116,7 +116,7 @@ COLUMNS: list[tuple[Message, bool, Callable[[CutRow], str]]] = [
     ),
     (message("roads.miss", "Miss in plan"), True, lambda row: _figure(row.get("miss"))),
     (message("roads.side_slope", "Side slope"), False, _slope),
-    (message("roads.shot", "Shot"), True, lambda row: str(row["shot"])),
+    (message("roads.shot", "Shot"), True, lambda row: ":".join(filter(None, (row.get("crew"), str(row["shot"]))))),
     (message("roads.status", "Status"), False, _status),
     (message("roads.remarks", "Remarks"), False, _remarks),
 ]

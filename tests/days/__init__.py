@@ -11,6 +11,7 @@ point must be true and clean.
 | `crew`, `mistakes`, `world` | Operations: honest work, people's mistakes, and interference |
 | `remedies`, `dumps`, `office` | Operations: corrections, undo and confirm; the memory; control, solutions and files |
 | `surfaces` | Operations: a surface of the day's details, and its volume against the truth |
+| `feed` | Operations: new points and changed control from an office |
 | `evidence` | Which mistakes the readings could reveal, and so which wrong points must be flagged |
 | `invariants`, `exports` | What must hold after every step |
 | `running` | The loop over a day's steps |

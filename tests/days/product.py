@@ -13,6 +13,7 @@ from collector.daemon.routes import make_app
 from collector.daemon.service import Service
 from collector.daemon.streams import Streams
 from collector.engine.corrections import load_job_file
+from collector.engine.crews.feed import OfficeFeed, take_feed
 from collector.engine.engine import Engine
 from collector.engine.exporting import export_to_stream
 from collector.errors import UserError
@@ -131,6 +132,12 @@ class Daemon:
 
     def load_job_file(self, file):
         self._on_engine(lambda engine: load_job_file(engine, JobFile.model_validate(file)))
+
+    def send_feed(self, crew):
+        """As an office, give a crew's daemon the whole feed."""
+        parts = {}
+        self._on_engine(lambda engine: parts.update(OfficeFeed().news(engine)))
+        crew._on_engine(lambda engine: [take_feed(engine, part, data) for part, data in parts.items()])
 
     def copy_files(self, path):
         """Copy the job as it lies on the disk, which is all that a kill leaves."""

@@ -11,6 +11,7 @@ from tests.days import (  # noqa: F401
     constructions,
     crew,
     dumps,
+    feed,
     invariants,
     linework,
     mistakes,

@@ -262,3 +262,8 @@ def test_only_the_part_that_changed_is_news_and_shots_do_not_flood_it(office):
     assert set(office.do(feed.news)) == {"things"}
     office.call("POST", "points", [point("D", role="design")])
     assert set(office.do(feed.news)) == {"things"}
+    office.call("PUT", "stakeout", {"target": "D"})
+    office.shoot("D", name="TRY")
+    office.call("POST", "stakeout/store")
+    now[0] += FOLLOW_SECONDS
+    assert set(office.do(feed.news)) == {"stakes"}

@@ -1,4 +1,4 @@
-"""Routes with which a crew reviews what its office has sent."""
+"""Routes with which a crew reviews what its office has sent, and sees the other crews' stakes."""
 
 from fastapi import Response
 
@@ -6,10 +6,12 @@ from collector.daemon.routes.access import Job
 from collector.daemon.routes.router import Router
 from collector.engine.crews import feed_answers
 from collector.engine.crews.feed_changes import office_changes
+from collector.engine.crews.feed_stakes import others_on_map
+from collector.engine.views.units import units
 from collector.fields import Many, Name, Spec, Text
 from collector.job.actions.office_kinds import ThingKey, ThingKind
 from collector.reports.results.effect import Corrected
-from collector.reports.results.office_changes import OfficeChanges
+from collector.reports.results.office_changes import OfficeChanges, OthersStake
 
 router = Router()
 
@@ -57,3 +59,9 @@ async def accept_office_changes(job: Job, body: ChosenChanges = ALL) -> Response
 async def decline_office_changes(job: Job, body: ChosenChanges = ALL) -> Response:
     """Keep this job's own versions, until the office changes those things again."""
     return await job.answer(lambda engine: Corrected(effect=feed_answers.keep_own(engine, body.named, body.revision)))
+
+
+@router.get("/staked/others", response_model=list[OthersStake])
+async def list_others_stakes(job: Job) -> Response:
+    """Give the map's places of the stakes that other crews have set within tolerance."""
+    return await job.answer(lambda engine: others_on_map(engine.state, units(engine)["length"]))

@@ -44,22 +44,18 @@ class OfficeFeed:
         """Give the parts that differ from those that were last given."""
         state, parts = engine.state, {}
         corrections = (done.position for done in reversed(state.history) if not isinstance(done.action, StoreStaked))
-        stated, measured = next(corrections, 0), (engine.position, _crews_revision(state))
+        stated, measured = next(corrections, 0), (engine.position, state.crews.revision)
         if stated != self._stated or (measured != self._measured and self._clock() >= self._due):
             began = self._clock()
             parts["things"] = things_part(state)
             self._stated, self._measured = stated, measured
             self._due = began + max(FOLLOW_SECONDS, IDLE_SHARE * (self._clock() - began))
         if measured != self._staked:
-            parts["stakes"], self._staked = stakes_part(engine), measured
+            parts["stakes"], self._staked = stakes_part(state), measured
         digests = {part: digest(data) for part, data in parts.items()}
         changed = {part: data for part, data in parts.items() if self._sent.get(part) != digests[part]}
         self._sent |= digests
         return changed
-
-
-def _crews_revision(state: JobState) -> object:
-    return getattr(getattr(state, "crews", None), "revision", 0)
 
 
 def things_part(state: JobState) -> bytes:
@@ -70,10 +66,9 @@ def things_part(state: JobState) -> bytes:
     return written(ThingsPart(version=VERSION, crs=portable_crs(state.settings.crs), geoid_grid=grid, things=things))
 
 
-def stakes_part(engine: Engine) -> bytes:
+def stakes_part(state: JobState) -> bytes:
     """Write the stakes that the office and its crews have set."""
-    state = engine.state
-    stakes = project_stakes(state, engine.journal.crew if engine.journal else "office")
+    stakes = project_stakes(state)
     return written(StakesPart(version=VERSION, crs=portable_crs(state.settings.crs), stakes=stakes))
 
 

@@ -33,11 +33,13 @@ def office_status(state: JobState) -> OfficeStatus | None:
     """Count what waits, if an office has sent anything."""
     if (review := review_of(state)) is None:
         return None
+    design = state.staking.design
     return OfficeStatus(
         revision=review.offer.revision,
         waiting=len(review.waiting),
         kept=len(review.kept),
         other_system=_other_system(state, review) is not None,
+        target_changed=bool(design and any(key in review.waiting for key in _things_under(design))),
     )
 
 
@@ -151,7 +153,7 @@ def _compare_roads(state: JobState, change: OfficeChange, own: SentRoad, theirs:
     if own.sections != theirs.sections:
         change["notes"].append(message("feed.sections_differ", "Its cross-sections change."))
     control = state.survey.control
-    plane = DrawingPlane(control, theirs.site and PlacedSite(theirs.site, control.ellipsoid))
+    plane = DrawingPlane(control, PlacedSite(theirs.site, control.ellipsoid) if theirs.site else None)
     was, now = find_road(state, own.alignment.name), road_from(state, theirs.alignment, plane)
     if abs(now.geometry.length - was.geometry.length) > state.settings.tolerances.horizontal:
         change["notes"].append(message("feed.length_differs", "Its length changes."))
@@ -186,7 +188,7 @@ def _uses(state: JobState, key: ThingKey) -> list[Message]:
         declarations = state.survey.declarations
         if stations := [each.station for each in declarations if key[1] in (each.station, *each.backsights)]:
             notes.append(message("feed.setups_rest", "Setups rest on it: {stations}.", stations=Listed(stations)))
-    if count := sum(_is_for(design, key) for design in state.stakings.stored.values()):
+    if count := sum(key in _things_under(design) for design in state.stakings.stored.values()):
         notes.append(
             plural(
                 "feed.stakes_set",
@@ -195,11 +197,12 @@ def _uses(state: JobState, key: ThingKey) -> list[Message]:
                 count=count,
             )
         )
-    if state.staking.design and _is_for(state.staking.design, key):
+    if state.staking.design and key in _things_under(state.staking.design):
         notes.append(message("feed.being_staked", "It is being staked now."))
     return notes
 
 
-def _is_for(design: StakeoutSpec, key: ThingKey) -> bool:
-    points = (design.target, *(design.line or design.arc or ()))
-    return key in (("alignment", design.alignment), ("surface", design.surface), *(("point", name) for name in points))
+def _things_under(design: StakeoutSpec) -> list[ThingKey]:
+    if design.alignment or design.surface:
+        return [("alignment", design.alignment) if design.alignment else ("surface", design.surface or "")]
+    return [("point", name) for name in (design.target, *(design.line or design.arc or ())) if name]

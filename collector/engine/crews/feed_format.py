@@ -44,6 +44,7 @@ class SetStake(Spec):
 
     crew: Name
     job: Text  # its id
+    time: float  # of its shot, which tells apart the stakes of two copies of one job
     design: StakeoutSpec
     at: PointSpec
 

@@ -130,9 +130,9 @@ def _pinned_line(state: JobState, line: JobLine) -> tuple[LineSpec, list[PointSp
         if bulge:
             middle = (plan[side] + plan[side + 1]) / 2 - 0.5j * bulge * (plan[side + 1] - plan[side])
             lat, lon = (float(angle[0]) for angle in plane.on_earth(np.array([middle])))
-            heights = ((one + other) / 2 for one, other in zip(start[4:7], end[4:7], strict=True))
+            h, elevation, level = ((one + other) / 2 for one, other in zip(start[4:7], end[4:7], strict=True))
             arcs.append(len(vertices))
-            vertices.append(LineVertex("", 0, lat, lon, *heights, start.flags | end.flags))  # type: ignore[call-arg]
+            vertices.append(LineVertex("", 0, lat, lon, h, elevation, level, start.flags | end.flags))
         vertices.append(end)
     vertices = vertices[:-1] if line.closed else vertices
     shot = state.all_points({vertex.name for vertex in vertices}).table

@@ -1,15 +1,17 @@
 """The cut sheet: each stake that was stored on a road, held against the design as both now stand."""
 
 import math
-from typing import Literal
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from collector.design.alignments.target import RoadTarget
 from collector.engine.stakeout.job_targets import design_of
+from collector.engine.stakeout.others_stakes import standing_stakes
 from collector.engine.stakeout.road_guidance import level_source, slope_figures
-from collector.engine.stakeout.stake_list import is_staked
 from collector.errors import UserError
+from collector.job.state.crews import Crew
 from collector.job.state.job_roads import find_road
 from collector.job.state.job_state import JobState
 from collector.messages import message
@@ -17,29 +19,51 @@ from collector.reports.results.roads import CutRow
 from collector.survey.flags import flag_names
 from collector.survey.points.fix import Fix, horizontal_miss
 from collector.survey.points.point_table import locate, shot_table
-from collector.survey.stakeout.request import StakeoutSpec
+from collector.survey.stakeout.request import StakeKey, StakeoutSpec
 
 REMARK = 0.005  # metres: cuts are written to the centimetre, so a greater change alters what a stake says
 
 
+class _Stake(NamedTuple):
+    row: CutRow
+    along: float
+    key: tuple[StakeKey, str]  # with its crew, if it goes by a shot of that crew's
+    time: float
+
+
 def cut_rows(state: JobState, name: str | None = None) -> list[CutRow]:
-    """List the stakes of one road, or of all, in order of chainage."""
-    stored = state.stakings.stored
-    shots = [
-        s for s, spec in stored.items() if spec.alignment and name in (None, spec.alignment) and is_staked(state, s)
-    ]
-    if name and not shots:
+    """List every crew's stakes of one road, or of all, in order of chainage."""
+    crews: list[Crew | None] = [None, *state.crews]
+    stakes = [stake for crew in crews for stake in _stakes(state, crew, name)]
+    if name and not stakes:
         find_road(state, name)  # refuses a name that is none of the job's
+    # Within a crew the order of its shots decides, since clocks jump. Between crews there is only the time.
+    latest: dict[tuple[StakeKey, str], _Stake] = {}
+    for stake in {(stake.key, stake.row.get("crew")): stake for stake in stakes}.values():
+        latest[stake.key] = max(stake, latest.get(stake.key, stake), key=lambda each: each.time)
+    for stake in stakes:
+        is_replaced = stake.key[0].chainage is not None and latest[stake.key] is not stake
+        stake.row["status"] = "replaced" if is_replaced else _status(state, stake.row)
+    return [stake.row for stake in sorted(stakes, key=_order)]
+
+
+def _order(stake: _Stake) -> tuple[str, float, float, int]:
+    return stake.row["alignment"], round(stake.along, 3), stake.row.get("staked_offset", 0.0), stake.row["shot"]
+
+
+def _stakes(project: JobState, crew: Crew | None, name: str | None) -> Iterator[_Stake]:
+    state = crew.state if crew else project
+    stored, readings = state.stakings.stored, state.readings
+    shots = sorted(standing_stakes(project, crew).tolist())
+    shots = [shot for shot in shots if stored[shot].alignment and name in (None, stored[shot].alignment)]
     indices = np.array(shots, np.intp)
-    poles, flags = (
-        locate(state.survey, indices, mean_faces=False, sigmas=False),
-        shot_table(state.survey, indices).flags,
-    )
-    latest = {stored[shot].key: shot for shot in sorted(shots)}
-    rows = []
+    poles = locate(state.survey, indices, mean_faces=False, sigmas=False)
+    flags = shot_table(state.survey, indices).flags
     for index, shot in enumerate(shots):
-        spec, number = stored[shot], state.readings.number_of(shot)
-        row, along, doubts = _as_given(spec) | {"shot": number, "name": state.readings.names[shot]}, math.inf, 0
+        spec, number = stored[shot], readings.number_of(shot)
+        row, along, doubts = _as_given(spec) | {"shot": number, "name": readings.names[shot]}, math.inf, 0
+        if crew:
+            row |= {"crew": crew.name, "name": crew.project_name(row["name"])}
         try:
             along, doubts, figures = _against_design(state, spec, poles.position(index))
             row |= figures
@@ -47,11 +71,8 @@ def cut_rows(state: JobState, name: str | None = None) -> list[CutRow]:
             row["problem"] = error.message
         if (marked := state.stakings.marked.get(number)) is not None and row["kind"] != "catch":
             row["marked_up"] = marked
-        is_replaced = spec.chainage is not None and latest[spec.key] != shot
-        row["status"] = "replaced" if is_replaced else _status(state, row)
         row["flags"] = list(flag_names(int(flags[index]) | doubts))
-        rows.append(((spec.alignment, round(along, 3), row.get("staked_offset", 0.0), number), row))
-    return [row for _, row in sorted(rows, key=lambda pair: pair[0])]
+        yield _Stake(row, along, (spec.key, crew.name if crew and spec.catch_shot else ""), float(readings.time[shot]))
 
 
 def _as_given(spec: StakeoutSpec) -> CutRow:

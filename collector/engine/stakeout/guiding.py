@@ -9,8 +9,9 @@ from collector.design.alignments.target import RoadTarget
 from collector.design.surfaces.target import SurfaceTarget
 from collector.engine.engine import Engine
 from collector.engine.stakeout.job_targets import design_of
+from collector.engine.stakeout.others_stakes import in_project, standing_stakes
 from collector.engine.stakeout.road_guidance import road_guidance
-from collector.engine.stakeout.stake_list import is_staked, label, progress
+from collector.engine.stakeout.stake_list import label, progress
 from collector.engine.views.units import units
 from collector.errors import Conflict, UserError
 from collector.job.state.job_state import JobState
@@ -38,6 +39,7 @@ from collector.survey.stakeout.request import StakeoutSpec
 LOOK_BACK = 1000  # shots searched for the pole's last place
 GROUND_READINGS = 8  # of the pole on its way to a catch point, which tell how the ground slopes
 STALE_AFTER = 60.0  # seconds, after which the pole may no longer be where a reading found it
+_NAMES = ("target", "line", "arc")  # the keys of a design that name points
 BOTH_KINDS = {HeightKind.ELEVATION, HeightKind.ELLIPSOIDAL}
 
 
@@ -222,9 +224,18 @@ def as_staked(state: JobState, shot: int) -> AsStaked:
 
 
 def staked_rows(state: JobState) -> list[StakedRow]:
-    """List the stored stakes, each with its shot's flags."""
-    shots = [shot for shot in state.stakings.stored if is_staked(state, shot)]
-    flags = shot_table(state.survey, np.array(shots, np.intp)).flags.tolist()
-    return [
-        {**as_staked(state, shot), "flags": list(flag_names(bits))} for shot, bits in zip(shots, flags, strict=True)
-    ]
+    """List the stored stakes, each with its shot's flags: the job's own, and then every crew's."""
+    rows = _staked_rows(state, standing_stakes(state))
+    for crew in state.crews:
+        shots, own = standing_stakes(state, crew), crew.state
+        for shot, row in zip(shots.tolist(), _staked_rows(own, shots), strict=True):
+            design = in_project(crew, own.stakings.stored[shot])
+            unit = state.settings.units.length or own.stakings.length_units[row["shot"]]
+            named = {key: value for key, value in design_values(own, design, unit).items() if key in _NAMES}
+            rows.append(cast(StakedRow, {**row, **named, "name": crew.project_name(row["name"]), "crew": crew.name}))
+    return rows
+
+
+def _staked_rows(state: JobState, shots: Indices) -> list[StakedRow]:
+    flags = zip(shots.tolist(), shot_table(state.survey, shots).flags.tolist(), strict=True)
+    return [cast(StakedRow, {**as_staked(state, shot), "flags": list(flag_names(bits))}) for shot, bits in flags]

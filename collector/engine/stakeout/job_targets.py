@@ -16,7 +16,10 @@ from collector.survey.stakeout.targets import shot_position
 
 def design_of(state: JobState, spec: StakeoutSpec, earlier: Sequence[Fix] = ()) -> Design:
     """Give a stake's design as the job now stands. `earlier` are the pole's former places on the way to it."""
-    survey = state.survey
+    survey, project = state.survey, state.project
+    # A crew's stakes are held against the project's design, as its shots are against the project's control.
+    if spec.alignment in project.designs.alignments or spec.surface in project.designs.surfaces:
+        state = project
     if spec.alignment:
         catch = shot_position(survey, spec.catch_shot) if spec.catch_shot else None
         return Design(survey, spec, RoadTarget(find_road(state, spec.alignment), earlier, catch))

@@ -1,6 +1,6 @@
 """The stakes of one stakeout, along a list or a line: their labels, their order, and which of them are set."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from collector.design.alignments.target import RoadTarget
 from collector.engine.stakeout.job_targets import design_of
+from collector.engine.stakeout.others_stakes import CrewStake, others_stakes
 from collector.engine.stakeout.road_stakes import RoadStops, road_label
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
@@ -71,18 +72,18 @@ class StakeList:
         self._offset_stakes = {
             spec.key for shot, spec in state.stakings.stored.items() if spec.catch_shot and is_staked(state, shot)
         }
-        self._stored = [(shot, spec) for shot, spec in self._belonging() if is_staked(state, shot)]
+        belongs, stored = self._belonging(), state.stakings.stored.items()
+        self._stored = [(shot, spec) for shot, spec in stored if belongs(spec) and is_staked(state, shot)]
+        self._others = [stake for stake in others_stakes(state) if belongs(stake.design)]
 
-    def _belonging(self) -> list[tuple[int, StakeoutSpec]]:
-        """Give the stored stakes that were set for this list, this shot, or this line at this offset."""
-        stored, names, key = self._stakings.stored.items(), set(self._names), self._target.key
+    def _belonging(self) -> Callable[[StakeoutSpec], bool]:
+        """Give the test of whether a stake was set for this list, this shot, or this line at this offset."""
+        names, key = set(self._names), self._target.key
         if self._target.surface:  # it is never done with, however many stakes stand on it
-            return []
+            return lambda spec: False
         if key.target:
-            return [(shot, spec) for shot, spec in stored if spec.target in names]
-        return [
-            (shot, spec) for shot, spec in stored if spec.key._replace(chainage=key.chainage, region=key.region) == key
-        ]
+            return lambda spec: spec.target in names
+        return lambda spec: spec.key._replace(chainage=key.chainage, region=key.region) == key
 
     def stop_of(self, spec: StakeoutSpec) -> Stop:
         """Give the stop that a design is of."""
@@ -149,20 +150,38 @@ class StakeList:
         poles.put(slice(None), pole, with_sigmas=False)
         return stops[int(np.argmin(np.nan_to_num(self._misses(stops, poles)[0], nan=np.inf)))]
 
+    def _judge(self, specs: Sequence[StakeoutSpec], poles: Fixes) -> Iterator[tuple[Stop, bool]]:
+        """Yield each stake's stop, and whether it is within tolerance of this job's design."""
+        stops, plan_only = [self.stop_of(spec) for spec in specs], np.array([spec.plan_only for spec in specs])
+        within = is_within(self._survey.settings.tolerances, *self._misses(stops, poles, specs), plan_only)
+        return zip(map(self._same, stops), within.tolist(), strict=True)
+
     @cached_property
-    def _verdicts(self) -> dict[Stop, bool]:
+    def _own_verdicts(self) -> dict[Stop, bool]:
         """Say of each stop with a stored stake whether one of them is within tolerance of its design."""
         if not self._stored:
             return {}
         shots, specs = zip(*self._stored, strict=True)
-        stops = [self.stop_of(spec) for spec in specs]
         poles = locate(self._survey, np.array(shots, np.intp), mean_faces=False, sigmas=False)
-        plan_only = np.array([spec.plan_only for spec in specs])
-        within = is_within(self._survey.settings.tolerances, *self._misses(stops, poles, specs), plan_only)
         verdicts: dict[Stop, bool] = {}
-        for stop, is_good in zip(map(self._same, stops), within.tolist(), strict=True):
+        for stop, is_good in self._judge(specs, poles):
             verdicts[stop] = is_good or verdicts.get(stop, False)
         return verdicts
+
+    @cached_property
+    def _set_by_others(self) -> dict[Stop, str]:
+        """Name the crew of each stop that only another has set. Its miss leaves the stop to be staked."""
+        if not self._others:
+            return {}
+        poles = Fixes.unknown(len(self._others))
+        for row, stake in enumerate(self._others):
+            poles.put(row, stake.pole, with_sigmas=False)
+        judged = zip(self._judge([stake.design for stake in self._others], poles), self._others, strict=True)
+        return {stop: stake.crew for (stop, is_good), stake in judged if is_good and not self._own_verdicts.get(stop)}
+
+    @cached_property
+    def _verdicts(self) -> dict[Stop, bool]:
+        return self._own_verdicts | dict.fromkeys(self._set_by_others, True)
 
     def is_set(self, stop: Stop) -> bool:
         """Say whether a stop has a stored stake that is within tolerance."""
@@ -170,7 +189,10 @@ class StakeList:
 
     def _listed(self, stop: Stop) -> ListedStake:
         verdict = self._verdicts.get(self._same(stop))
-        return ListedStake(name=str(stop), staked=verdict is True, missed=verdict is False)
+        listed = ListedStake(name=str(stop), staked=verdict is True, missed=verdict is False)
+        if crew := self._set_by_others.get(self._same(stop)):
+            listed["staked_by"] = crew
+        return listed
 
     def report(self, target: StakeoutSpec) -> StakeProgress:
         """Give the guidance's keys for how the target and its list stand."""
@@ -180,6 +202,8 @@ class StakeList:
         report = StakeProgress(
             staked=own["staked"], missed=own["missed"], list_size=len(names), list_staked=0, list_missed=0
         )
+        if "staked_by" in own:
+            report["staked_by"] = own["staked_by"]
         if target.target:
             index, first, staked = names.index(target.target), 0, sum(self._verdicts.values())
             if len(names) > WHOLE_LIST:
@@ -195,6 +219,7 @@ class _Judged(NamedTuple):
     survey: Survey
     last_setup: SolvedSetup
     revision: int
+    others: tuple[CrewStake, ...]
     stakes: StakeList
 
 
@@ -207,8 +232,9 @@ def progress(state: JobState) -> StakeList:
     stakings, survey, kept = state.stakings, state.survey, _judged.get(state)
     assert stakings.current.design
     # Whatever moves a point makes a new survey, or solves its last setup again. A trial or a step does neither.
-    last = survey.setups[-1]
-    if not (kept and kept.survey is survey and kept.last_setup is last and kept.revision == stakings.revision):
+    last, others = survey.setups[-1], others_stakes(state)
+    is_same = kept and kept.survey is survey and kept.last_setup is last and kept.others is others
+    if not (kept and is_same and kept.revision == stakings.revision):
         stakes = StakeList(state, stakings.current.design, stakings.listed)
-        kept = _judged[state] = _Judged(survey, last, stakings.revision, stakes)
+        kept = _judged[state] = _Judged(survey, last, stakings.revision, others, stakes)
     return kept.stakes

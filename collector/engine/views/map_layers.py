@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from collector.engine.stakeout.guiding import LOOK_BACK, as_staked, guided_design
+from collector.engine.stakeout.others_stakes import others_edition
 from collector.engine.stakeout.stake_list import is_staked
 from collector.engine.views.map_symbols import map_symbols, symbols_edition
 from collector.errors import UserError
@@ -51,6 +52,8 @@ def outline(state: JobState) -> MapOutline:
         "stations": [],
         "revision": len(state.history),
     }
+    if others := others_edition(state):
+        report["others_stakes"] = others
     if origin is None:
         return report
     ground = GroundPlane(survey, origin)

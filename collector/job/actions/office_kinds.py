@@ -1,7 +1,7 @@
 """What a crew takes from its office, or declines, as the journal stores it."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -63,7 +63,7 @@ class OfficeThings(Spec):
         return things | {("code", code): spec for code, spec in self.codes.items()}
 
     @classmethod
-    def of(cls, things: Mapping[ThingKey, Any]) -> Self:
+    def of(cls, things: Mapping[ThingKey, Any]) -> "OfficeThings":
         """Gather things that are listed by kind and name."""
 
         def named(kind: ThingKind) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from collector.job.state.proposals import (
     placeable,
     proposed_points,
     restated_setup,
+    sent_design_points,
     system_match,
 )
 from collector.job.state.setup_order import ordered_setups
@@ -103,6 +104,8 @@ class CrewSurveys(Surveys):
     def _control_under(self, state: "JobState", project: Survey) -> Control:
         given = project.control.points
         own = {name: point for name, point in self.proposals.items() if name not in given}
+        if self.crew and self.match == "same":  # for its stakes to be held against
+            own |= placeable(sent_design_points(state, self.crew.project), project.control)
         if not own and not self.namesakes:
             return project.control
         return project.control.with_points({name: given[name] for name in given if name not in self.namesakes} | own)

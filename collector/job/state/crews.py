@@ -30,6 +30,7 @@ class Crew:
     def __init__(self, crews: "Crews", merged: MergedCrew, state: "JobState", surveys: CrewSurveys) -> None:
         self.name, self.key, self.state, self.surveys = merged.name, merged.replica, state, surveys
         self.others = _Others(crews, self.name)
+        self.job_id = ""  # which its copies share
         self.reached = 0  # the last position of its journal that the state has
         self.overlaid: list[ActionEntry] = []  # other jobs' corrections, which the state has after those
         self.fault: Message | None = None  # why its journal is read no further

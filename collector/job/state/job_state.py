@@ -100,6 +100,15 @@ class JobState:
         return self._configuration.settings
 
     @property
+    def project(self) -> "JobState":
+        """The job that holds this replica, or else this job itself."""
+        return self.surveys.crew.project if isinstance(self.surveys, CrewSurveys) and self.surveys.crew else self
+
+    def is_from_office(self, name: str) -> bool:
+        """Tell whether a given point is as the office sent it."""
+        return name in self.points and self.points[name] is self.office_points.taken.get(name)
+
+    @property
     def instrument(self) -> InstrumentSpec:
         return self._configuration.instrument
 

@@ -77,7 +77,7 @@ def crew_settings(crew: Settings, project: Settings) -> Settings:
 
 def proposed_points(crew: "JobState", project: "JobState", match: SystemMatch) -> dict[str, PointSpec]:
     """Restate a crew's given points for the project. Those that cannot be, and the office's, are left out."""
-    points = {name: point for name, point in crew.points.items() if point is not crew.office_points.taken.get(name)}
+    points = {name: point for name, point in crew.points.items() if not crew.is_from_office(name)}
     origin = crew.stated_settings.origin
     if origin is None or origin != project.settings.origin:  # local coordinates count from another mark
         points = {name: point for name, point in points.items() if point.local_x is None}
@@ -87,6 +87,12 @@ def proposed_points(crew: "JobState", project: "JobState", match: SystemMatch) -
     if match == "same_datum":
         return _off_the_grid(points, Control(Settings(crs=listed_crs(crew.stated_settings.crs)), {}))
     return dict(points) if match == "same" else {}
+
+
+def sent_design_points(crew: "JobState", project: "JobState") -> dict[str, PointSpec]:
+    """Give a crew's design points from the office that the project does not list, such as a line's vertices."""
+    names = [name for name in crew.office_points.taken if name not in project.points and crew.is_from_office(name)]
+    return {name: crew.points[name] for name in names if crew.points[name].role == "design"}
 
 
 def _off_the_grid(points: Mapping[str, PointSpec], theirs: Control) -> dict[str, PointSpec]:

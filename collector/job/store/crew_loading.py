@@ -93,7 +93,7 @@ def _afresh(crews: Crews, merged: MergedCrew, replica: Replica, until: int) -> C
     state = JobState(None, replica.format_1_until, crew=merged.name, surveys=surveys)
     replay(state, replica.up_to(until))
     crew = surveys.crew = Crew(crews, merged, state, surveys)
-    crew.reached = until
+    crew.reached, crew.job_id = until, replica.identity.id
     surveys.forget()
     return crew
 

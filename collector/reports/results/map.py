@@ -40,6 +40,7 @@ class MapOutline(TypedDict):
     revision: int  # grows with every action
     origin: NotRequired[list[float]]  # its latitude, longitude and height, only to tell when it changes
     grid_north: NotRequired[float]  # its azimuth at the origin, in a job on a map grid
+    others_stakes: NotRequired[int]  # changes with the stakes of other crews, if they have any
     pole: NotRequired[MapPosition]
     target: NotRequired[MapPosition]
     path: NotRequired[list[MapPosition]]  # of the line or arc that is being staked

@@ -38,6 +38,7 @@ class OfficeStatus(TypedDict):
     waiting: int
     kept: int
     other_system: bool
+    target_changed: bool  # a change of what is being staked is among those that wait
 
 
 class OthersStake(TypedDict):

@@ -150,6 +150,7 @@ class RoadGuidance(TypedDict, total=False):
 class CutRow(TypedDict, total=False):
     """One stored stake of a cut sheet, as the job now stands. `up` is fill, and negative for cut."""
 
+    crew: str  # if it is another's; `shot` is then that crew's number
     shot: int
     name: str
     alignment: str

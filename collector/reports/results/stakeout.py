@@ -79,6 +79,7 @@ class ListedStake(TypedDict):
     name: str
     staked: bool
     missed: bool
+    staked_by: NotRequired[str]  # the crew, if only another has set it
 
 
 class StakeProgress(TypedDict, total=False):
@@ -86,6 +87,7 @@ class StakeProgress(TypedDict, total=False):
 
     staked: bool
     missed: bool
+    staked_by: str
     list: list[ListedStake]
     list_size: int
     list_staked: int
@@ -126,6 +128,7 @@ class AsStaked(DesignValues, MoveValues):
 
 
 class StakedRow(AsStaked):
-    """A stored stake in the job's list of them."""
+    """A stored stake in the job's list of them. Another crew's has that `crew`, and its number of the shot."""
 
+    crew: NotRequired[str]
     flags: list[KnownFlag]

@@ -6,7 +6,7 @@ import { listed } from "./format.js";
 import { icon } from "./icons.js";
 import { t } from "./language.js";
 import { remedyButton } from "./screens/remedies.js";
-import { currentTab, prefer, preferences, show, stakeView, state } from "./state.js";
+import { currentScreen, currentTab, prefer, preferences, show, stakeView, state } from "./state.js";
 import { button, card, flagText, notice, pressable, spoken } from "./widgets.js";
 
 /** The ids of the status's notices that have a place of their own. */
@@ -48,10 +48,19 @@ export function banners() {
     staking && lead("stake", t.stake.underWay),
     diagnosis && lead("instrument", t.instrument.nothingDecodes),
     problem && lead("setup", problem.flags.map((flag) => flagText(flag)[0]).join(" · ")),
+    officeBanner(),
     !!state.status.reinterpreted &&
       !preferences.readReinterpreted.includes(state.status.job) &&
       pressable(showReinterpreted, notice("warn", t.reinterpreted.title), icon("right")),
   ];
+}
+
+/** The stakeout needs its whole screen, and tells with a badge of a change that concerns it. */
+function officeBanner() {
+  const { waiting = 0, other_system = false } = state.status.office ?? {};
+  if (!(waiting || other_system) || currentTab() === "stake" || currentScreen() === "office/feed") return false;
+  const title = other_system ? t.feed.otherSystem : t.feed.waiting(waiting);
+  return pressable(() => show("office/feed"), notice("warn", title), icon("right"));
 }
 
 /** Lists the status's notices that no banner tells of. */

@@ -3,6 +3,7 @@
 import { linesOverlay } from "../linework/mending.js";
 import { roadsOverlay } from "../roads/overlay.js";
 import { surfaceOverlay } from "../surfaces/overlay.js";
+import { othersStakesOverlay } from "./others_stakes.js";
 
 /**
  * @typedef {object} Overlay
@@ -13,4 +14,4 @@ import { surfaceOverlay } from "../surfaces/overlay.js";
  */
 
 /** @type {Overlay[]} */
-export const OVERLAYS = [surfaceOverlay, roadsOverlay, linesOverlay];
+export const OVERLAYS = [surfaceOverlay, roadsOverlay, linesOverlay, othersStakesOverlay];

@@ -25,7 +25,7 @@ function menu() {
       h("div", h("h2", tool.title()), h("p.detail", tool.about())),
     );
   return [
-    h(".office-menu", TOOLS.map(entry)),
+    h(".office-menu", TOOLS.filter((tool) => tool.isOffered?.() ?? true).map(entry)),
     notices.length > 0 && notice("warn", t.setup.notices, notices.map(spoken)),
   ];
 }

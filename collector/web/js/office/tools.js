@@ -8,6 +8,7 @@ import { importing } from "./bring_in.js";
 import { cogo } from "./cogo.js";
 import { compare } from "./compare.js";
 import { divide } from "./divide.js";
+import { feed } from "./feed.js";
 import { georeference } from "./georeference.js";
 import { papers } from "./papers.js";
 import { parcel } from "./parcel.js";
@@ -17,12 +18,14 @@ import { volume } from "./volume.js";
 
 /**
  * @typedef {import("../shell.js").Screen & {
- *   key: string, icon: import("../icons.js").IconName, title: () => string, about: () => string
+ *   key: string, icon: import("../icons.js").IconName, title: () => string, about: () => string,
+ *   isOffered?: () => boolean
  * }} Tool
  */
 
 /** @type {Tool[]} */
 export const TOOLS = [
+  feed,
   importing,
   cogo,
   adjust,

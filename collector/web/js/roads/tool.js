@@ -190,6 +190,7 @@ function cutSheet() {
     [
       h("strong", chainageText(chainage), curve_point && ` ${curvePointName(curve_point)}`),
       row.kind !== "grade" && h("small", row.kind === "catch" ? words.catchPoint : words.offsetStake),
+      row.crew && h("small", t.feed.stakedBy(row.crew)),
       status !== "holds" && badge(MOODS[status], words.statuses[status]),
       flags.map((flag) => badge("warn", flagText(flag)[0])),
     ],

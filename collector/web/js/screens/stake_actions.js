@@ -121,8 +121,12 @@ export function otherActions(guidance) {
   const first = Math.max(0, list.findIndex(({ name }) => name === target) - LISTED / 3);
   const ticks = list
     .slice(first, first + LISTED)
-    .map(({ name, staked, missed }) =>
-      h("li", { "aria-current": name === target }, badge(staked ? "good" : missed ? "bad" : "plain", name)),
+    .map(({ name, staked, missed, staked_by }) =>
+      h(
+        "li",
+        { "aria-current": name === target },
+        badge(staked ? "good" : missed ? "bad" : "plain", staked_by ? `${name} · ${staked_by}` : name),
+      ),
     );
   return h(
     ".others",

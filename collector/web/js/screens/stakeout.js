@@ -127,7 +127,7 @@ function guidanceView(guidance) {
       h(
         "h1",
         h("span.target", { title: name }, name),
-        guidance.staked && badge("good", words.staked),
+        guidance.staked && badge("good", guidance.staked_by ? t.feed.stakedBy(guidance.staked_by) : words.staked),
         guidance.missed && badge("bad", words.missed),
       ),
       place && h("span.progress", { class: guidance.alignment ? "road-place" : "" }, place),
@@ -144,6 +144,7 @@ function guidanceView(guidance) {
       design_flags.length > 0 &&
         badge("warn", `${words.designInDoubt} (${design_flags.map((flag) => flagText(flag)[0]).join(" · ")})`),
       guidance.flags.filter((flag) => !told.includes(flag)).map((flag) => badge("warn", flagText(flag)[0])),
+      state.status.office?.target_changed && badge("warn", t.feed.targetChanged),
       guidance.needs_geoid && badge("warn", words.needsGeoid),
     ),
     h(

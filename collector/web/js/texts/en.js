@@ -8,6 +8,7 @@ import { desk } from "./en/desk.js";
 import { lines } from "./en/lines.js";
 import { office } from "./en/office.js";
 import { roads } from "./en/roads.js";
+import { feed } from "./en/feed.js";
 import { gnss } from "./en/gnss.js";
 import { surfaces } from "./en/surfaces.js";
 
@@ -51,6 +52,7 @@ export const en = {
   lines,
   office,
   roads,
+  feed,
   gnss,
   surfaces,
   desk,

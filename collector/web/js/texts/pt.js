@@ -8,6 +8,7 @@ import { desk } from "./pt/desk.js";
 import { lines } from "./pt/lines.js";
 import { office } from "./pt/office.js";
 import { roads } from "./pt/roads.js";
+import { feed } from "./pt/feed.js";
 import { gnss } from "./pt/gnss.js";
 import { surfaces } from "./pt/surfaces.js";
 
@@ -48,6 +49,7 @@ export const pt = {
   lines,
   office,
   roads,
+  feed,
   gnss,
   surfaces,
   desk,
