@@ -19,12 +19,14 @@ from collector.reports.results.kept_parcels import KeptParcelRow
 from collector.survey.parcels.record import (
     MAX_VERTICES,
     Adjoiner,
+    Holding,
     KeptCorner,
     KeptParcel,
     KeptSide,
     ParcelFacts,
     ends_of_sides,
 )
+from collector.survey.parcels.registry_numbers import is_mistyped_cns, is_mistyped_tax_number
 from collector.survey.parcels.vertex import Code
 from collector.survey.points.named_points import PointFinder
 
@@ -82,6 +84,7 @@ def keep(engine: Engine, changes: ParcelChanges, name: str | None = None) -> Eff
     parcel = parcel.model_copy(update={"sides": _sides(parcel, changes)})
     if parcel.incra:
         _check_for_incra(changes)
+        _check_numbers([changes, *changes.sides] if old and old.incra else [parcel, *parcel.sides])
     corners, renamed = _corners(state, parcel, changes), [old.name] if old and old.name != parcel.name else []
     if parcel == old and not corners:
         return Effect()
@@ -121,6 +124,26 @@ def _check_for_incra(changes: ParcelChanges) -> None:
                 text=unknown[0],
             )
         )
+
+
+def _check_numbers(holdings: list[Holding]) -> None:
+    for holding in holdings:
+        if is_mistyped_tax_number(holding.tax_number):
+            raise UserError(
+                message(
+                    "holdings.not_a_tax_number",
+                    "{text} is not a CPF or a CNPJ: a digit is wrong, missing or extra. Check it, or leave it empty.",
+                    text=holding.tax_number,
+                )
+            )
+        if is_mistyped_cns(holding.cns):
+            raise UserError(
+                message(
+                    "holdings.not_a_cns",
+                    "{text} is not a registry office's CNS, which has six digits. Check it, or leave it empty.",
+                    text=holding.cns,
+                )
+            )
 
 
 def _ring(state: JobState, text: str) -> list[str]:

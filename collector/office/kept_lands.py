@@ -130,6 +130,15 @@ def doubts_of(job: JobCopy, lands: Sequence[KeptLand]) -> LandDoubts:
         warnings.append(
             message("papers.designed", "As designed, and not as set in the ground: {names}.", names=Listed(unset))
         )
+    stored = state.parcels.stakes()
+    if unused := [vertex.code for name, vertex in vertices.items() if name in stored and vertex.code in unset]:
+        notes.append(
+            message(
+                "papers.stake_unused",
+                "Staked already: {names}. For the papers to take the stake's position, choose it under Vertices.",
+                names=Listed(unused),
+            )
+        )
     return LandDoubts(list(dict.fromkeys(warnings)), list(dict.fromkeys(notes)))
 
 

@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from collector.engine.views.units import units
@@ -27,6 +27,7 @@ from collector.reports.results.plans import PlanReport
 from collector.reports.sheets.parcels import land_area
 from collector.reports.sheets.sheet import Sheet
 from collector.survey.parcels import incra
+from collector.survey.parcels.parcel import Parcel
 
 Files = dict[str, Callable[[], bytes]]
 
@@ -67,6 +68,19 @@ def _zipped(files: Files) -> bytes:
     return file.getvalue()
 
 
+def _unsaid(parcel: Parcel) -> Iterator[incra.IncraFinding]:
+    """Find the cells that SIGEF's sheet needs and that would be empty."""
+    for vertex in parcel.vertices:
+        if not vertex.particulars.method:
+            said = message("papers.lacks_method", "no method of positioning: give it under Vertices")
+            yield incra.IncraFinding(vertex.name, "method", said)
+        if not vertex.particulars.boundary:
+            said = message(
+                "papers.lacks_boundary", "the side from there has no kind of boundary: give it under Neighbours"
+            )
+            yield incra.IncraFinding(vertex.name, "boundary", said)
+
+
 class _Dossier:
     """One parcel's files, by name, and its report."""
 
@@ -102,15 +116,6 @@ class _Dossier:
             notes.append(message("papers.no_owner", "No holder is named, so the papers leave a blank."))
         if not read_firm().surveyor:
             notes.append(message("papers.no_surveyor", "The firm's details name no surveyor to sign."))
-        unsaid = [v.code for v in self.land.parcel.vertices if not (v.particulars.method and v.particulars.boundary)]
-        if kept.incra and unsaid:
-            notes.append(
-                message(
-                    "papers.no_method",
-                    "SIGEF needs a method and a kind of boundary, and one or both are missing at {names}.",
-                    names=Listed(unsaid),
-                )
-            )
         return notes
 
     def add_plan(self, *, with_parts: bool) -> None:
@@ -158,7 +163,8 @@ class _Dossier:
 
     def _add_sigef(self) -> None:
         kept, parcel = self.land.kept, self.land.parcel
-        findings, codes = incra.findings(parcel), {vertex.name: vertex.code for vertex in parcel.vertices}
+        findings = [*incra.findings(parcel), *_unsaid(parcel)]
+        codes = {vertex.name: vertex.code for vertex in parcel.vertices}
         self.report["findings"] = [{"vertex": codes[f.vertex], "check": f.check, **told(f.message)} for f in findings]
         # The model has no cell for a warning, so the file's name carries it.
         stem = "sigef-COM-PENDENCIAS" if findings or self._warnings else "sigef"

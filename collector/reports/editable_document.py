@@ -18,6 +18,7 @@ _MANIFEST = (
     '<manifest:file-entry manifest:full-path="content.xml" manifest:media-type="text/xml"/>'
     '<manifest:file-entry manifest:full-path="styles.xml" manifest:media-type="text/xml"/></manifest:manifest>'
 )
+LETTERS_ACROSS = 90  # of a table, if they are capitals
 _HYPHEN_OF_ANGLE = re.compile(r"(?<= )-(?=\d+°)")  # a line may break after a hyphen, but not after a minus sign
 _BOLD, _WITH_NEXT = 'fo:font-weight="bold"', 'fo:keep-with-next="always"'
 _PARAGRAPHS = {  # each style's layout and lettering
@@ -39,7 +40,8 @@ _INLINE = (
     'fo:padding-top="0.7mm" fo:padding-bottom="0.7mm" fo:padding-left="1.3mm" fo:padding-right="1.3mm" '
     'fo:border="0.5pt solid #999999"/></style:style><style:style style:name="open" '
     'style:family="table-cell"><style:table-cell-properties fo:padding="0.5mm"/></style:style>'
-    '<style:style style:name="table" style:family="table"><style:table-properties '
+    '<style:style style:name="row" style:family="table-row"><style:table-row-properties fo:keep-together="always"/>'
+    '</style:style><style:style style:name="table" style:family="table"><style:table-properties '
     f'style:width="{WIDTH}mm" table:align="left" fo:margin-bottom="3mm"/></style:style>'
 )
 
@@ -97,7 +99,16 @@ def _block(block: Element, columns: list[float]) -> Iterator[str]:
         yield from _table([block[at : at + 2] for at in range(0, len(block), 2)], [8, 12], columns)
     elif rows := [list(row) for row in block.iter("tr") if len(row)]:
         longest = (max(len("".join(cell.itertext())) for cell in column) for column in zip(*rows, strict=True))
-        yield from _table(rows, [min(letters, 40) + 3 for letters in longest], columns)
+        yield from _table(rows, _shares(list(longest)), columns)
+
+
+def _shares(longest: list[int]) -> list[int]:
+    """Share a table's width out. Columns of prose give way first, so that a code or a figure stays on one line."""
+    for most in range(40, 14, -1):
+        shares = [min(letters, most) + 3 for letters in longest]
+        if sum(shares) <= LETTERS_ACROSS:
+            break
+    return shares
 
 
 def _table(rows: list[list[Element]], shares: list[int], columns: list[float]) -> Iterator[str]:
@@ -106,7 +117,7 @@ def _table(rows: list[list[Element]], shares: list[int], columns: list[float]) -
         yield f'<table:table-column table:style-name="c{len(columns)}"/>'
         columns.append(WIDTH * share / sum(shares))
     for row in rows:
-        line = f"<table:table-row>{''.join(map(_cell, row))}</table:table-row>"
+        line = f'<table:table-row table:style-name="row">{"".join(map(_cell, row))}</table:table-row>'
         yield f"<table:table-header-rows>{line}</table:table-header-rows>" if row[0].tag == "th" else line
     yield "</table:table>"
 

@@ -107,6 +107,7 @@ def test_a_stake_takes_its_designs_place_with_its_sigmas(open_desk):
     stake = WORLD.toward("P1", 0.0, 0.008)
     desk.shoot(stake)
     desk.call("POST", "stakeout/store", {"force": True})
+    assert codes(doubts(desk, "Lot").notes) == ["papers.stake_unused"]
     desk.call("PATCH", "parcels", {"corners": [{"name": "P1", "staked": True}]}, name="Lot")
 
     land, row = kept_land(open_job(desk.job), "Lot"), desk.point("P1-staked")

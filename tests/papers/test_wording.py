@@ -71,10 +71,36 @@ def test_the_memorial_keeps_incras_code_apart_from_the_councils(farm):
     [
         ({"first_code": "ABCD-M-1x"}, "not_a_first_code"),
         ({"corners": [{"name": "V1", "method": "PT55"}]}, "not_a_method"),
+        ({"tax_number": "123.456.798-09"}, "not_a_tax_number"),
+        ({"tax_number": "1234567890"}, "not_a_tax_number"),
+        ({"sides": [{"start": "V1", "end": "V2", "tax_number": "11.222.333/0001-82"}]}, "not_a_tax_number"),
+        ({"cns": "09731"}, "not_a_cns"),
     ],
 )
 def test_a_slip_that_incra_would_refuse_goes_to_no_vertex(farm, changes, code):
     assert farm.call("PATCH", "parcels", changes, 422, name=NAME)["code"] == f"holdings.{code}"
+
+
+def test_numbers_are_judged_once_incras_checks_are_asked_for_and_a_remark_never(farm):
+    farm.call("PATCH", "parcels", {"tax_number": "123.456.789-09 e 111.444.777-35", "cns": "a informar"}, name=NAME)
+    farm.call("PATCH", "parcels", {"incra": False, "tax_number": "123"}, name=NAME)
+    assert farm.call("PATCH", "parcels", {"incra": True}, 422, name=NAME)["code"] == "holdings.not_a_tax_number"
+
+
+def test_a_dividing_line_has_the_wholes_title_beyond_it_and_is_pending_until_it_has_a_kind(farm):
+    divide(farm, NAME, parts=2, parallel_to="V6,V1")
+    first, second = parcels(farm)[NAME]["parts"]
+    (line,) = [side for side in parcels(farm)[first]["sides"] if side["neighbour"] == second]
+    assert (line["registration"], line["cns"]) == ("4.321", "097311")
+
+    def lacking(check):
+        return [row["vertex"] for row in papers(farm, second).report["parcels"][0]["findings"] if row["check"] == check]
+
+    assert sorted(lacking("method")) == ["D1", "D2"] and len(lacking("boundary")) == 1
+    farm.call(
+        "PATCH", "parcels", {"sides": [{key: line[key] for key in ("start", "end")} | {"boundary": "LA6"}]}, name=first
+    )
+    assert not lacking("boundary")
 
 
 def test_another_crews_names_go_everywhere(open_desk):

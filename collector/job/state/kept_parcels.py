@@ -89,7 +89,7 @@ class KeptParcels:
         whole = self.whole_of(parcel)
         whole = whole and self.in_full(whole)
         facts = {key: getattr(parcel, key) or getattr(whole, key) for key in INHERITED} if whole else {}
-        own, inherited = parcel.stated(), self._between_parts(parcel) | self._along_whole(parcel, whole)
+        own, inherited = parcel.stated(), self._between_parts(parcel, whole) | self._along_whole(parcel, whole)
         sides = []
         for start, end in ends_of_sides(parcel.ring):
             blank, ends = KeptSide(start=start, end=end), frozenset((start, end))
@@ -114,12 +114,14 @@ class KeptParcels:
                 run = []
         return found
 
-    def _between_parts(self, part: KeptParcel) -> dict[frozenset[str], KeptSide]:
+    def _between_parts(self, part: KeptParcel, whole: KeptParcel | None) -> dict[frozenset[str], KeptSide]:
         """Give the sides of the other parts, each naming its own part as the neighbour."""
         found, wanted = {}, set(map(frozenset, ends_of_sides(part.ring)))
         for other in self.stored.values() if part.division else ():
             if other.division == part.division and other.name != part.name:
                 holder = other.model_dump(include=set(Adjoiner.model_fields)) | {"neighbour": other.name}
+                if whole:
+                    holder |= {key: holder[key] or getattr(whole, key) for key in INHERITED if key in holder}
                 for start, end in ends_of_sides(other.ring):
                     if (ends := frozenset((start, end))) in wanted:
                         side = other.stated().get(ends) or KeptSide(start=start, end=end)

@@ -1,6 +1,6 @@
 /** The parcels that the job keeps, and all of a parcel's papers at once. */
 
-import { call, get, given } from "../api.js";
+import { call, get, given, refresher } from "../api.js";
 import { pickFile } from "../dialogs/exchange.js";
 import { h } from "../dom.js";
 import { length, listed } from "../format.js";
@@ -33,6 +33,17 @@ let controls;
 const chosen = (choice) => kept.find(({ name }) => `=${name}` === choice) ?? kept.at(0);
 const pointsOf = (/** @type {Kept} */ { corners }) => corners.map(({ name }) => name).join(",");
 
+/** @param {Kept} parcel */
+const ringOf = async (parcel) => ({ name: parcel.name, at: placed(await get("places", { names: pointsOf(parcel) })) });
+
+/** The chosen parcel, which the map shows while its sides and vertices are filled in. */
+let outline = { name: "", at: /** @type {XY[]} */ ([]) };
+let outlined = "";
+const refreshOutline = refresher(async () => {
+  const parcel = chosen(controls?.form.texts.parcel);
+  if (parcel) outline = await ringOf(parcel);
+});
+
 /** A preview is of the parcels, and the model, as they were. */
 async function refresh() {
   const [parcels, model] = await Promise.all([get("parcels"), get("sigef-model"), refreshFirm()]);
@@ -41,6 +52,7 @@ async function refresh() {
     for (const text of ["", form.texts.parcel]) form.set("parcel", text);
   }
   [kept, hasModel] = [parcels, model.is_kept];
+  outlined = ""; // its points may have moved
   redraw();
 }
 
@@ -100,6 +112,8 @@ function parcelView(tool) {
   const [words, parcel] = [t.papers, chosen(tool.form.texts.parcel)];
   if (!parcel) return null;
   const { name } = parcel;
+  if (outlined !== name) refreshOutline();
+  outlined = name;
   const choice = (/** @type {Kept} */ other) =>
     button(other.name, () => show(other.name), { pressed: other === parcel });
   const keepParts = () => correct("POST", "parcels/parts", undefined, { name }).then(refresh);
@@ -199,10 +213,6 @@ export const papers = officeTool({
     const shown = report.parcels
       .slice(report.parcels.length > 1 ? 1 : 0)
       .flatMap(({ name }) => chosen(`=${name}`) ?? []);
-    const ringOf = async (/** @type {Kept} */ parcel) => ({
-      name: parcel.name,
-      at: placed(await get("places", { names: pointsOf(parcel) })),
-    });
     return { report, rings: await Promise.all(shown.map(ringOf)) };
   },
   result: ({ report }) => [
@@ -218,6 +228,7 @@ export const papers = officeTool({
     ),
     h("p.detail", t.papers.drafts),
   ],
+  backdrop: { paint: (brush) => paintRing(brush, outline.at, "accent", outline.name), edition: () => outline },
   extent: ({ rings }) => rings.flatMap(({ at }) => at),
   paint(brush, { rings }) {
     for (const { name, at } of rings) paintRing(brush, at, "accent", name);

@@ -42,6 +42,8 @@ import { picker, placed } from "./picking.js";
  * @property {(values: Values) => Promise<Result>} preview stores nothing; an empty field is null
  * @property {(result: Result, tool: ToolControls) => Child} result
  * @property {(brush: import("../map/brush.js").Brush, result: Result, tool: ToolControls) => void} [paint]
+ * @property {{paint: (brush: import("../map/brush.js").Brush) => void, edition: () => unknown}} [backdrop] shown until
+ * there is a preview
  * @property {(result: Result) => XY[]} [extent]
  * @property {(values: Values, result: Result) => Promise<unknown>} [apply] stores it; false keeps the preview
  * @property {(values: Values, result: Result) => import("./documents.js").Paper[]} [papers]
@@ -146,9 +148,10 @@ export function officeTool(spec) {
         tapped: picking.tapped,
         paint(brush) {
           if (current) spec.paint?.(brush, current.result, controls);
+          else spec.backdrop?.paint(brush);
           picking.paint(brush, !!current);
         },
-        edition: [spec.key, current && previews, picking.edition(), state.status.units],
+        edition: [spec.key, current ? previews : spec.backdrop?.edition(), picking.edition(), state.status.units],
         extent: current && spec.extent?.(current.result),
       },
       taking && !current && h("span.map-hint", t.office.tapFor(taking.label)),
