@@ -72,6 +72,11 @@ class StreamDecoder:
         if self.format and self.format == other.format:
             self._parsers[self.format].skip_past(other._parsers[self.format])
 
+    def missed(self) -> None:
+        """Learn that the instrument has sent records which this decoder never saw."""
+        if self.format:
+            self._parsers[self.format].missed()
+
     def shown_units(self) -> ShownUnits:
         """Return the units that the instrument shows, as far as they are known."""
         return self._parsers[self.format].shown_units() if self.format else ShownUnits()

@@ -7,6 +7,7 @@ import numpy as np
 
 from collector.engine.engine import Engine
 from collector.geodesy.ellipsoid import Array
+from collector.geodesy.geoid import Geoid
 from collector.geodesy.grids import Grid
 from collector.job.actions import kinds
 from collector.job.actions.kinds import Action
@@ -34,13 +35,19 @@ def correct(engine: Engine, action: Action, check: Callable[[JobState], object] 
     entry = engine.apply(action, check)
     now = engine.state
     new = now.survey.control
-    pairs = [own.compared(now), *(crews[crew.key].compared(crew.state) for crew in now.crews if crew.key in crews)]
+    has_other_geoid = (old.geoid and old.geoid.source) != (new.geoid and new.geoid.source)
+    states = [(own, now), *((crews[crew.key], crew.state) for crew in now.crews if crew.key in crews)]
+    pairs = [earlier.compared(state, every_shot=has_other_geoid) for earlier, state in states]
     shots_before, shots_after = (np.vstack(side) for side in zip(*pairs, strict=True))
     names = [] if new is old else list(old.places.keys() & new.places.keys())
-    before, after = (
-        _comparable(control.grid, np.vstack([shots, np.reshape([control.places[name] for name in names], (-1, 3))]))
+    stood, stand = (
+        np.vstack([shots, np.reshape([control.places[name] for name in names], (-1, 3))])
         for control, shots in ((old, shots_before), (new, shots_after))
     )
+    before, after = _comparable(old.grid, stood), _comparable(new.grid, stand)
+    if has_other_geoid:
+        before = np.column_stack([before[:, :3], _both_heights(stood, old.geoid, stand, new.geoid)])
+        after = np.column_stack([after[:, :3], _both_heights(stand, new.geoid, stood, old.geoid)])
     is_same_world = old.grid.on_earth == new.grid.on_earth
     effect = _compared(before, after, len(shots_before), is_same_world)
     effect["entry"] = entry.position
@@ -58,13 +65,13 @@ class _Before:
         self._touched = touched
         self._places = _places(self._setups, self._readings, _NONE if touched is None else touched)
 
-    def compared(self, now: JobState) -> tuple[Array, Array]:
+    def compared(self, now: JobState, *, every_shot: bool) -> tuple[Array, Array]:
         """Give the old and the new places of the shots that may have moved."""
         setups, count = now.survey.setups, min(self._count, len(now.readings))
         touched = _NONE if self._touched is None else self._touched
         others = np.setdiff1d(_resolved_otherwise(self._setups, setups, now.readings, count), touched)
-        if self._touched is None and now.readings is not self._readings:
-            others = np.arange(count)
+        if every_shot or (self._touched is None and now.readings is not self._readings):
+            others = np.setdiff1d(np.arange(count), touched)
         before = np.vstack([self._places, _places(self._setups, self._readings, others)])
         return before, np.vstack([_places(setups, now.readings, shots) for shots in (touched, others)])
 
@@ -143,15 +150,28 @@ def _comparable(grid: Grid, places: Array) -> Array:
     return np.column_stack([*grid.project(lat, lon), np.zeros(len(lat)), height])
 
 
+def _both_heights(places: Array, geoid: Geoid | None, others: Array, other_geoid: Geoid | None) -> Array:
+    """Give each place's h and elevation. With no geoid it has one, taken for whichever of the other's is nearer."""
+    lat, lon, height = places.T
+    if geoid:
+        is_placed, undulation = np.isfinite(lat), np.full(len(lat), np.nan)
+        undulation[is_placed] = geoid.undulation(lat[is_placed], lon[is_placed])
+        return np.column_stack([height, height - undulation])
+    assert other_geoid
+    h, elevation = _both_heights(others, other_geoid, places, None).T
+    is_elevation = np.abs(elevation - height) < np.abs(h - height)
+    return np.column_stack([np.where(is_elevation, np.nan, height), np.where(is_elevation, height, np.nan)])
+
+
 def _compared(before: Array, after: Array, shots: int, is_same_world: bool) -> Effect:
-    """Count what has moved. The first rows are shots, and the rest given points."""
+    """Count what has moved. The first rows are shots, and the rest given points; the last columns are heights."""
     # There is no distance between a place on a site and one on the Earth.
     change = after - (before if is_same_world else after)
-    level, rise = np.linalg.norm(change[:, :3], axis=1), np.abs(change[:, 3])
+    level, rise = np.linalg.norm(change[:, :3], axis=1), np.fmax.reduce(np.abs(change[:, 3:]), axis=1)
     moved = (level > MOVED) | (rise > MOVED)
     was_placed, is_placed = np.isfinite(before[:shots, 0]), np.isfinite(after[:shots, 0])
     is_compared = np.isfinite(before[:, 0] + after[:, 0]) & is_same_world
-    had_height, has_height = is_compared & np.isfinite(before[:, 3]), is_compared & np.isfinite(after[:, 3])
+    had_height, has_height = (is_compared[:, None] & np.isfinite(rows[:, 3:]) for rows in (before, after))
     return Effect(
         shots_moved=int(moved[:shots].sum()),
         points_moved=int(moved[shots:].sum()),
@@ -159,6 +179,6 @@ def _compared(before: Array, after: Array, shots: int, is_same_world: bool) -> E
         largest_vertical=float(np.nanmax(rise, initial=0.0)),
         shots_placed=int((is_placed & ~was_placed).sum()),
         shots_unplaced=int((was_placed & ~is_placed).sum()),
-        heights_gained=int((has_height & ~had_height).sum()),
-        heights_lost=int((had_height & ~has_height).sum()),
+        heights_gained=int((has_height & ~had_height).any(axis=1).sum()),
+        heights_lost=int((had_height & ~has_height).any(axis=1).sum()),
     )

@@ -101,6 +101,8 @@ class ZeissParser(Parser):
         if own.address is not None and theirs.address is not None and own.address != theirs.address:
             own.address = theirs.address
             self.missed()  # they may have changed the heights or the station
+            if not (theirs.offsets or theirs.lost & Lost.OFFSET):  # every offset among them has had its reading
+                own.spend_offsets()
 
     def _likely_layout(self, line: str) -> ZeissLayout:
         return lines.tagged_layout(line) or LAYOUTS[self.memory.layout]

@@ -157,3 +157,21 @@ def test_a_height_that_is_lost_or_gained_is_part_of_the_effect(open_desk):
     effect = desk.call("PATCH", "points/B", {"h": None})["effect"]
     assert (effect["heights_lost"], effect["heights_gained"]) == (1, 0)
     assert desk.call("POST", "undo")["effect"]["heights_gained"] == 1
+
+
+def test_a_change_of_geoid_tells_how_far_the_elevations_moved(desk):
+    def change(method, route, body=None):
+        effect = desk.call(method, route, body)["effect"]
+        return tuple(effect[key] for key in ("shots_moved", "largest_vertical", "heights_gained", "heights_lost"))
+
+    desk.shoot("P1")
+    assert change("PATCH", "settings", {"geoid": 11.0}) == (0, 0, 4, 0)  # two shots and two marks
+    assert change("PATCH", "settings", {"geoid": 5.0}) == pytest.approx((2, 6, 0, 0), abs=1e-6)
+    assert change("POST", "undo", {}) == pytest.approx((2, 6, 0, 0), abs=1e-6)
+    assert change("PATCH", "settings", {"geoid": None}) == (0, 0, 0, 4)
+
+
+def test_a_geoid_does_not_move_control_that_is_given_by_its_elevation(open_desk):
+    desk = open_desk("", points=[{"name": "A", "lat": -29.72, "lon": -53.7166, "elevation": 89.0}])
+    effect = desk.call("PATCH", "settings", {"geoid": 11.0})["effect"]
+    assert (effect["points_moved"], effect["heights_gained"]) == (0, 1)

@@ -18,11 +18,15 @@ from tests.web.portuguese import assert_portuguese
 from tests.web.visiting import PHONE, WORLD, expect
 
 CORNERS = ("M14", "M18", "M23", "M25")
+PASTE = """(input, text) => {
+  const clipboardData = new DataTransfer();
+  clipboardData.setData("text", text);
+  input.dispatchEvent(new ClipboardEvent("paste", { clipboardData, cancelable: true }));
+}"""
 
 
 def looks_right(person, *allowed):
-    # The simulated instrument's own code, and the register's name for the coordinate system.
-    assert_portuguese(person, "FENCE", *allowed)
+    assert_portuguese(person, *allowed)
     person.assert_fits()
 
 
@@ -34,6 +38,12 @@ def arrives_in(person, name):
 
 def press_row(person, text):
     person.page.locator("button.row", has_text=text).first.click()
+
+
+def bring(person, path):
+    with person.page.expect_file_chooser() as chooser:
+        person.press("Trazer")
+    chooser.value.set_files(path)
 
 
 def set_up(person, station, backsight):
@@ -71,6 +81,12 @@ def test_from_an_empty_folder_to_an_exported_adjusted_survey_and_a_divided_parce
     looks_right(person)
     person.press("Continuar")
     person.press("Pela posição")
+    person.fill(lat="6709000", lon="237000")
+    person.is_asked("Informe graus")
+    person.page.locator("[name=lat]").evaluate(PASTE, "-29.7201, -53.7166")
+    expect(person.page.locator("[name=lon]")).to_have_value("-53.7166")
+    expect(person.page.locator("[name=lat]")).to_have_value("-29.7201")
+    person.is_asked("29°43′12″ sul")
     person.fill(lat="29 43 S", lon="53 43 O")
     person.sees("SIRGAS 2000 / UTM fuso 22S", ".crs .row >> nth=0")
     looks_right(person, *person.page.locator(".crs .row").all_inner_texts())  # the register's own names
@@ -149,7 +165,7 @@ def test_practice_settings_and_the_folder_with_a_phone_that_follows(tmp_path, ru
     person.measure(2)
     person.sees("TREINO", ".banners")
     before = app.get("shots")[1]
-    assert "east" in before
+    assert "east" in before and before["code"] == "CERCA"
 
     person.press("Obras")
     press_row(person, "Correção do prisma")
@@ -221,7 +237,8 @@ def test_practice_settings_and_the_folder_with_a_phone_that_follows(tmp_path, ru
     person.is_told("jobs.bad_name", "dialog")
     person.fill(name="Lote 8")
     person.press("Salvar")
-    arrives_in(person, "Lote 8")
+    person.sees("Renomeada para Lote 8", ".toast")
+    person.sees("Lote 8", ".job")
     press_row(person, "Lote 8")
     person.press("Arquivar")
     person.is_asked("será fechada")
@@ -230,13 +247,17 @@ def test_practice_settings_and_the_folder_with_a_phone_that_follows(tmp_path, ru
         each.sees("Nenhuma obra aberta")
         each.sees("Treino", ".folder")
         looks_right(each)
-    with person.page.expect_file_chooser() as chooser:
-        person.press("Trazer")
-    chooser.value.set_files(tmp_path / "Treino.job")
+    (tmp_path / "apoio.txt").write_text("ponto;este;norte\nG1;237100,5;6709100,5\n")
+    bring(person, tmp_path / "apoio.txt")
+    person.sees("abra ou comece uma obra", ".toast")
+    bring(person, tmp_path / "Treino.job")
     person.is_asked(re.compile(r"Treino \(2\) \(2 leituras\)"))
     person.press("Abrir")
     arrives_in(person, "Treino (2)")
     person.press("Obras")
+    bring(person, tmp_path / "apoio.txt")
+    person.sees("G1", ".outcome")
+    person.press("Cancelar")
     person.press("Sair")
     person.press("Sair")
     person.sees("O coletor foi encerrado", "#page")

@@ -39,7 +39,7 @@ export const openJob = ({ name }) => changeJob(() => call("PUT", "jobs/open", { 
 
 /** A change of the open job's file loads the page anew. @param {Job} job @param {() => Promise<unknown>} change @param {string} done */
 async function changeFile(job, change, done) {
-  if (job.open) return changeJob(change, "jobs");
+  if (job.open) return changeJob(change, "jobs", done);
   await change();
   tell({ mood: "good", title: done });
   await refreshJobs();

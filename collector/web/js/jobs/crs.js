@@ -8,6 +8,9 @@ import { dms } from "../format.js";
 import { t } from "../language.js";
 import { pressable, segments } from "../widgets.js";
 
+const LIMITS = { lat: 90, lon: 180 }; // degrees
+const COPIED_PAIR = /^\s*(-?\d+\.\d+)\s*,\s*(-?\d+\.\d+)\s*$/; // as maps and phones give a position
+
 /** @returns {Promise<Schemas["CrsChoice"] | undefined>} nothing if it is closed */
 export async function chooseCrs() {
   const words = t.jobs.crs;
@@ -21,8 +24,13 @@ export async function chooseCrs() {
 
   function query() {
     if (way === "name") return typed.text.trim() && { text: typed.text.slice(0, 200) };
-    const [lat, lon] = [degreesOf(typed.lat), degreesOf(typed.lon)];
-    return lat !== undefined && lon !== undefined && Math.abs(lat) <= 90 && Math.abs(lon) <= 180 && { lat, lon };
+    const [lat, lon] = [degreesIn("lat"), degreesIn("lon")];
+    return lat !== undefined && lon !== undefined && { lat, lon };
+  }
+  /** @param {"lat" | "lon"} key */
+  function degreesIn(key) {
+    const degrees = degreesOf(typed[key]);
+    return degrees !== undefined && Math.abs(degrees) <= LIMITS[key] ? degrees : undefined;
   }
   const search = refresher(async () => {
     const sought = query();
@@ -32,8 +40,9 @@ export async function chooseCrs() {
 
   /** A missing minus finds the wrong hemisphere's zones, so the position is read back. @param {"lat" | "lon"} key */
   function echo(key) {
-    const degrees = degreesOf(typed[key]);
-    return degrees !== undefined && `${dms(Math.abs(degrees), 0)} ${words.sides[key][degrees < 0 ? 1 : 0]}`;
+    const degrees = degreesIn(key);
+    if (degrees === undefined) return degreesOf(typed[key]) !== undefined && words.notDegrees;
+    return `${dms(Math.abs(degrees), 0)} ${words.sides[key][degrees < 0 ? 1 : 0]}`;
   }
   /** @param {keyof typeof typed} key @param {string} label */
   const field = (key, label) =>
@@ -50,6 +59,14 @@ export async function chooseCrs() {
         spellcheck: "false",
         oninput(/** @type {{target: HTMLInputElement}} */ { target }) {
           typed[key] = target.value;
+          search();
+        },
+        onpaste(/** @type {ClipboardEvent} */ event) {
+          const pair = COPIED_PAIR.exec(event.clipboardData?.getData("text") ?? "");
+          if (!pair || key === "text") return;
+          event.preventDefault();
+          [, typed.lat, typed.lon] = pair;
+          dialog.element.querySelectorAll("input").forEach((input, place) => (input.value = pair[place + 1]));
           search();
         },
       }),

@@ -10,21 +10,25 @@ const ARRIVAL = "collector.arrived";
 let isChangingHere = false;
 let hasChanged = false;
 let isLeaving = false;
+let doneHere = "";
 
 /** Learns what kind of collector this is, and after a change of job says which is open. */
 export const refreshApp = refresher(async () => {
   state.app = await get("app");
   const { name } = state.app;
-  if (!isLeaving && takeArrival() && name) tell({ mood: "good", title: t.jobs.nowOpen(name) });
+  const done = isLeaving ? null : takeArrival();
+  const title = done !== null && (done || (name && t.jobs.nowOpen(name)));
+  if (title) tell({ mood: "good", title });
 });
 
+/** Gives null unless the page was loaded for a change of job, and then what this device did, if it has words. */
 function takeArrival() {
   try {
-    const hasArrived = sessionStorage.getItem(ARRIVAL);
+    const done = sessionStorage.getItem(ARRIVAL);
     sessionStorage.removeItem(ARRIVAL);
-    return hasArrived;
+    return done;
   } catch {
-    return false; // storage is blocked
+    return null; // storage is blocked
   }
 }
 
@@ -34,7 +38,7 @@ export function followJob() {
   if (isChangingHere || isLeaving) return;
   isLeaving = true;
   try {
-    sessionStorage.setItem(ARRIVAL, "yes");
+    sessionStorage.setItem(ARRIVAL, doneHere);
   } catch {
     // The top bar names the job all the same.
   }
@@ -44,13 +48,14 @@ export function followJob() {
 /**
  * Makes a request that changes the open job, and then shows that job.
  * @param {() => Promise<unknown>} request @param {string} screen to arrive at
+ * @param {string} [done] is said on arrival, in place of the job's name
  */
-export async function changeJob(request, screen) {
+export async function changeJob(request, screen, done = "") {
   isChangingHere = true; // or the `job` event would cut the answer off
   try {
     await request();
     history.replaceState(null, "", `#${screen}`);
-    hasChanged = true;
+    [hasChanged, doneHere] = [true, done];
   } finally {
     isChangingHere = false;
     if (hasChanged) followJob();

@@ -1,12 +1,13 @@
 /** The open job's settings and the folder's jobs; and the whole page while no job is open. */
 
+import { Refusal } from "../api.js";
 import { daemonTrouble } from "../banners.js";
 import { pickFile } from "../dialogs/exchange.js";
 import { editSettings } from "../dialogs/settings.js";
 import { h } from "../dom.js";
 import { icon } from "../icons.js";
 import { t } from "../language.js";
-import { attempt, toastView } from "../notices.js";
+import { attempt, tell, toastView } from "../notices.js";
 import { redraw, state } from "../state.js";
 import { badge, button, card, emptyState, notice, pressable, searchBox, segments, spoken } from "../widgets.js";
 import { bringJob, folder, quit, refreshJobs, shotsText, showJob, when } from "./actions.js";
@@ -15,14 +16,27 @@ import { newJob, practise } from "./new_job.js";
 import { pairPhone } from "./pairing.js";
 
 const SEARCHED_FROM = 7; // jobs
+const OF_ANOTHER_KIND = ["jobs.not_a_job_file", "jobs.not_a_grid"];
 
 /** @type {"jobs" | "archived"} */
 let shelf = "jobs";
 let sought = "";
 
 const plain = (/** @type {string} */ text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
-const bringIn = () => pickFile((file) => attempt(() => bringJob(file)));
+const bringIn = () => pickFile((file) => attempt(() => bring(file)));
 const quitButton = () => button(t.jobs.quit, () => attempt(quit), { icon: "power" });
+
+/** A file that is neither a job nor a geoid grid goes to the open job's preview. @param {File} file */
+async function bring(file) {
+  if (/\.job$/i.test(file.name)) return bringJob(file);
+  try {
+    await bringJob(file);
+  } catch (error) {
+    if (!(error instanceof Refusal && OF_ANOTHER_KIND.includes(error.answer.code))) throw error;
+    if (state.status.job) (await import("../office/bring_in.js")).bringIn(file);
+    else tell({ mood: "warn", title: t.jobs.notAJob(file.name), text: t.jobs.openFirst });
+  }
+}
 
 /** @type {import("../shell.js").Screen} */
 export const jobs = {

@@ -69,6 +69,7 @@ function incoming(file, from) {
   /** @type {import("../notices.js").Toast | undefined} */
   let refusal;
   let [previewed, editions, timer, isStoring, isFitAsked] = ["", 0, 0, false, false];
+  let editionShown = 0;
 
   const isList = () => preview?.kind === "list" || preview?.kind === "drawing";
   const isFitted = (/** @type {Values} */ { place }) => !!sketch && place === "pairs";
@@ -230,8 +231,16 @@ function incoming(file, from) {
     return mapView(
       { tapped, paint, extent: preview && extentOf(preview), edition: [file.name, editions, picking.edition()] },
       isFitted(form.texts) && form.texts[`here${pair}`] && h("span.map-hint", t.desk.bring.tapJob(pair)),
-      sketch && fitting.sideSwitch(),
+      sketch && fitting.sideSwitch(form),
     );
+  }
+
+  /** The misses of tapped pairs come below the form, where Import could be pressed without seeing them. @param {Element} outcome */
+  function showMisses(outcome) {
+    if (editionShown === editions) return;
+    editionShown = editions;
+    const isTyping = document.activeElement instanceof HTMLInputElement;
+    if (isFitted(form.texts) && !isTyping) outcome.querySelector(".notice.warn")?.scrollIntoView({ block: "nearest" });
   }
 
   function view() {
@@ -265,7 +274,7 @@ function incoming(file, from) {
       h("div", form.view()),
       h(
         ".outcome.of-file",
-        { role: "status", "aria-busy": !isCurrent },
+        { role: "status", "aria-busy": !isCurrent, drawn: showMisses },
         refusal ? toastNotice(refusal) : shown && contentsView(shown),
       ),
     ];

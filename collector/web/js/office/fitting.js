@@ -5,7 +5,7 @@ import { t } from "../language.js";
 import { mapView, TAP_REACH } from "../map/view.js";
 import { apart, toScreen, viewport } from "../map/viewport.js";
 import { redraw } from "../state.js";
-import { segments } from "../widgets.js";
+import { button, segments } from "../widgets.js";
 
 /** @import { Field, FieldSet } from "../dialogs/fields.js" */
 /** @typedef {Schemas["DrawingSketch"]} Sketch */
@@ -60,7 +60,22 @@ export const openPair = ({ texts }) => PAIRS.find((pair) => !texts[`here${pair}`
 
 export const isDrawingShown = () => side === "drawing";
 
-export const sideSwitch = () => h(".map-sides", segments(t.desk.bring.sides, side, showSide));
+/** The switch between the drawing and the job, and a way to take a wrong tap back. @param {FieldSet} form */
+export function sideSwitch(form) {
+  const last = PAIRS.findLast((pair) => form.texts[`here${pair}`] || form.texts[`there${pair}`]);
+  function takeBack() {
+    for (const end of ["here", "there"]) form.set(`${end}${last}`, "");
+    showSide("drawing");
+    redraw();
+  }
+  return h(
+    ".map-sides",
+    !!last &&
+      form.texts.place === "pairs" &&
+      button(t.desk.bring.dropPair(last), takeBack, { icon: "undo", kind: "bare" }),
+    segments(t.desk.bring.sides, side, showSide),
+  );
+}
 
 /**
  * @param {Sketch} sketch @param {FieldSet} form @param {(layer: string) => boolean} isChosen
@@ -109,6 +124,6 @@ export function drawingView({ layers, bounds: [west, south, east, north] }, form
   return mapView(
     { isApart: true, tapped, paint, extent, edition: form.texts },
     wantsPairs && h("span.map-hint", t.desk.bring.tapDrawing(pair)),
-    sideSwitch(),
+    sideSwitch(form),
   );
 }

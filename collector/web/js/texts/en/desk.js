@@ -220,6 +220,8 @@ export const desk = {
     /** @type {OfNumber} */
     there: (pair) => `${pair}. In the job`,
     /** @type {OfNumber} */
+    dropPair: (pair) => `Remove pair ${pair}`,
+    /** @type {OfNumber} */
     tapDrawing: (pair) => `Pair ${pair}: tap a corner of the drawing`,
     /** @type {OfNumber} */
     tapJob: (pair) => `Pair ${pair}: tap the same point of the job`,

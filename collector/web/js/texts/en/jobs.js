@@ -56,6 +56,8 @@ export const jobs = {
   bringInJob: "Bring in a job's file",
   broughtIn: (/** @type {string} */ name, /** @type {string} */ shots) =>
     `It is now among your jobs as ${name} (${shots}).`,
+  notAJob: (/** @type {string} */ name) => `${name} is not a job`,
+  openFirst: "To import points or a drawing, open or start a job first.",
   gridKept: (/** @type {string} */ name) => `The geoid grid ${name} is kept with the jobs`,
   keptIn: (/** @type {string} */ folder) => `Jobs are kept in ${folder}`,
   quit: "Quit",
@@ -78,6 +80,7 @@ export const jobs = {
       lat: ["north", "south"],
       lon: ["east", "west"],
     },
+    notDegrees: "Give degrees, not a northing or an easting.",
     none: "None was found. Try fewer words, or a position.",
   },
   settings: {

@@ -204,6 +204,7 @@ export const desk = {
     sides: { drawing: "Desenho", job: "Obra" },
     here: (pair) => `${pair}. No desenho (x; y)`,
     there: (pair) => `${pair}. Na obra`,
+    dropPair: (pair) => `Tirar o par ${pair}`,
     tapDrawing: (pair) => `Par ${pair}: toque em um canto do desenho`,
     tapJob: (pair) => `Par ${pair}: toque no mesmo ponto da obra`,
   },

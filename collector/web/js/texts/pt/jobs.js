@@ -55,6 +55,8 @@ export const jobs = {
   bringIn: "Trazer",
   bringInJob: "Trazer o arquivo de uma obra",
   broughtIn: (name, shots) => `Ela agora está entre as suas obras como ${name} (${shots}).`,
+  notAJob: (name) => `${name} não é uma obra`,
+  openFirst: "Para importar pontos ou um desenho, abra ou comece uma obra primeiro.",
   gridKept: (name) => `A grade geoidal ${name} foi guardada com as obras`,
   keptIn: (folder) => `As obras ficam em ${folder}`,
   quit: "Sair",
@@ -77,6 +79,7 @@ export const jobs = {
       lat: ["norte", "sul"],
       lon: ["leste", "oeste"],
     },
+    notDegrees: "Informe graus, e não N ou E em metros.",
     none: "Nenhum foi encontrado. Tente com menos palavras, ou pela posição.",
   },
   settings: {
