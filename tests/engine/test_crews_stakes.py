@@ -7,6 +7,8 @@ from contextlib import closing
 import pytest
 from pyproj import Proj
 
+from collector.engine.crews.deciding import CrewDecisions
+from collector.engine.crews.merging import OtherJob, merge_jobs
 from collector.errors import UserError
 from tests.support.desk import CRS, WORLD, Desk, miss, point
 from tests.support.offices import deliver, hand_in, send
@@ -254,3 +256,19 @@ def test_a_stake_of_a_design_that_this_job_cannot_place_counts_for_nothing(proje
     assert two.get("staked/others") == []
     for target in ({"alignment": "BR", "interval": 20}, {"line": ["P1", "P2"], "interval": 20}, {"target": "P1-P3"}):
         assert two.call("PUT", "stakeout", target)["list_staked"] == 0
+
+
+def test_stakes_that_are_merged_by_file_are_listed_and_go_out_once_the_office_has_their_road(project):
+    office, one, two = project
+    road(one)
+    stake(one, {"alignment": "BR", "chainage": 20}, on_road(20))
+    office.do(lambda engine: merge_jobs(engine, [OtherJob(one.job)], CrewDecisions()))
+    assert [(row["crew"], row["status"]) for row in office.get("cut-sheet")] == [("1", "holds")]
+    assert b"1:" in office.api.request("GET", "/api/cut-sheet.csv", b"")[1]
+    assert json.loads(send(office, two)["stakes"])["stakes"] == []
+    road(office)
+    send(office, two)
+    assert [row["crew"] for row in two.get("staked/others")] == ["1"]
+    road(office, 0.3, update=True)
+    assert [row["within_tolerance"] for row in office.get("staked")] == [False]
+    assert office.get("staked/others") == []

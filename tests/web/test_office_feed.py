@@ -1,4 +1,4 @@
-"""A crew reviews its office's changes on the page, in Portuguese, and sees another crew's stakes."""
+"""A crew reviews its office's changes on the page, in both languages, and sees another crew's stakes."""
 
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -78,3 +78,33 @@ def test_changes_are_reviewed_and_others_stakes_are_seen(running, visit, tmp_pat
     expect(person.page.locator(".office-change")).to_have_count(1)
     assert_portuguese(person, "first")
     assert crew.get("shots")[1]["h"] == pytest.approx(height + 0.12, abs=0.0005)
+
+
+def test_another_crews_stake_ticks_the_open_list_and_all_is_accepted_at_once(running, visit, tmp_path):
+    with ThreadPoolExecutor(1) as aside:
+        first, second = aside.submit(office_sendings, tmp_path / "north.job").result()
+    crew = running(bench(tmp_path))
+    service = crew.workspace.job.service
+    crew.press("M11")
+    deliver_to(service, "things", first["things"])
+    crew.http.put("/api/stakeout", json={"target": "E1-E3"}).raise_for_status()
+    person = visit(f"{crew.workspace.contact.url}/#stake")
+    person.sees("E1", "h1")
+    deliver_to(service, "stakes", first["stakes"])
+    person.sees("Staked by north", "h1")
+    person.assert_fits()
+    person.page.screenshot(path=tmp_path / "stakeout.png")
+
+    crew.http.delete("/api/stakeout").raise_for_status()
+    person.go("map")
+    deliver_to(service, "things", second["things"])
+    person.page.locator(".banners button", has_text="2 changes from the office").click()
+    person.sees("Accepting moves 1 shot")
+    person.assert_fits()
+    person.page.screenshot(path=tmp_path / "review.png")
+    person.press("Accept all")
+    person.sees("Nothing is waiting")
+    person.press("Undo")
+    person.is_asked("The setup on M26 rests on M26")
+    person.press("Undo")
+    person.sees("2 changes from the office are waiting")

@@ -23,7 +23,7 @@ from collector.survey.spec import PointSpec
 from collector.survey.stakeout.guidance import is_within
 from collector.survey.stakeout.request import StakeoutSpec
 
-_sent: WeakKeyDictionary[JobState, tuple[list[CrewStake], list[SetStake]]] = WeakKeyDictionary()
+_sent: WeakKeyDictionary[JobState, tuple[list[CrewStake], object, list[SetStake]]] = WeakKeyDictionary()
 
 
 def project_stakes(state: JobState) -> tuple[SetStake, ...]:
@@ -33,11 +33,12 @@ def project_stakes(state: JobState) -> tuple[SetStake, ...]:
 
 
 def _set_by(state: JobState, crew: Crew | None) -> list[SetStake]:
-    """One crew's stake must not cost the writing of every crew's."""
+    """Each crew's are kept as written, so that one crew's stake does not cost the writing of all."""
     own, stakes = crew.state if crew else state, stakes_of(state, crew)
-    if stakes and (own not in _sent or _sent[own][0] is not stakes):
-        _sent[own] = stakes, list(_written(state, crew, stakes))
-    return _sent[own][1] if stakes else []
+    designs = set(state.designs.alignments), set(state.designs.surfaces)
+    if stakes and (own not in _sent or _sent[own][0] is not stakes or _sent[own][1] != designs):
+        _sent[own] = stakes, designs, list(_written(state, crew, stakes))
+    return _sent[own][2] if stakes else []
 
 
 def _written(state: JobState, crew: Crew | None, stakes: list[CrewStake]) -> Iterator[SetStake]:
@@ -54,7 +55,7 @@ def _written(state: JobState, crew: Crew | None, stakes: list[CrewStake]) -> Ite
 
 
 def _is_the_projects(state: JobState, crew: Crew | None, design: StakeoutSpec) -> bool:
-    """One crew's own 101 is not another's."""
+    """Tell whether the design is shared, since one crew's own point 101 is not another's."""
     if design.alignment or design.surface:
         return design.alignment in state.designs.alignments or design.surface in state.designs.surfaces
     names = design.line or design.arc or (design.target or "",)

@@ -4,6 +4,7 @@ import { get } from "../api.js";
 import { plan } from "./layers.js";
 
 const MOST_LABELLED = 30; // in view
+const BELOW = 42; // pixels, which leave room for the point's own name
 
 /** @type {Schemas["OthersStake"][]} */
 let stakes = [];
@@ -25,7 +26,7 @@ export const othersStakesOverlay = {
     });
     for (const { at, crew } of inView) {
       brush.ring(at, "map-staked", 12, 2.5);
-      if (inView.length <= MOST_LABELLED) brush.text(at, `✓ ${crew}`, "map-staked", [0, 25]);
+      if (inView.length <= MOST_LABELLED) brush.text(at, `✓ ${crew}`, "map-staked", [0, BELOW]);
     }
   },
 };
