@@ -61,7 +61,7 @@ def test_a_setup_a_shot_a_correction_and_a_stakeout(tmp_path, running, visit, si
         person.assert_fits()
     person.sees(words["within"], ".verdict")
     person.press(words["store"])
-    person.sees("P7-staked", ".toast")
+    person.sees("P7-locado" if locale == "pt-BR" else "P7-staked", ".toast")
     assert WORLD.distance("P7", instrument.sensor.target.place) < 0.02
     assert [row["within_tolerance"] for row in daemon.get("staked")] == [True]
     for screen, shown in (("map", ".north"), ("points", ".list"), ("instrument", ".bytes")):

@@ -66,7 +66,7 @@ def test_storing_a_stale_reading_is_asked_about(oriented, visit):
     person.is_asked(re.compile("Gravar uma leitura antiga.*sem sinal"))
     assert daemon.get("staked") == []
     person.press("Gravar assim mesmo")
-    person.sees("Gravado como P7-staked", ".toast")
+    person.sees("Gravado como P7-locado", ".toast")
 
 
 def test_a_readings_age_is_by_the_daemons_clock(oriented, visit):

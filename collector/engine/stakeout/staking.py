@@ -26,7 +26,7 @@ from collector.engine.views.units import units
 from collector.errors import Changed, Conflict, NeedsForce, UserError
 from collector.job.actions import kinds as actions
 from collector.job.state.job_state import JobState
-from collector.messages import Length, Listed, Message, message, remedy
+from collector.messages import Length, Listed, Message, message, remedy, words
 from collector.notation import expand_names, following_name
 from collector.survey.observations.readings import Role
 from collector.survey.points.named_points import find_point
@@ -277,7 +277,7 @@ def store(engine: Engine, name: str | None = None, *, force: bool = False, seen:
             message("stakeout.name_taken", "the job has a point {name} already: choose another name", name=name)
         )
     stem = readings.names[readings.index_of(spec.shot)] if spec.shot else label(state, spec, unit)
-    name = name or f"{stem[:180]}-staked"
+    name = name or words(message("stakeout.staked_name", "{name}-staked", name=stem[:180]))
     while name in state.points or name in readings.ids:
         name = following_name(name if name[-1].isdigit() else f"{name}1")
     number = readings.number_of(shot)
