@@ -48,6 +48,7 @@ _UNUSED_OF_PYTHON = shutil.ignore_patterns(
     *("pydoc_data", "site-packages", "_test*", "_ctypes_test*", "_tkinter*", "_msi.*", "xx*", "*.ico", "*.pdb"),
 )
 _UNUSED_ENDINGS = {".pyi", ".pyx", ".pxd", ".h", ".c", ".cpp", ".lib", ".a"}
+_PLANS_FONTS = {"NotoSans_Regular", "NotoSans_Bold"}
 
 
 def requirements() -> list[str]:
@@ -72,6 +73,7 @@ def assemble() -> Path:
     (tree / "collector.exe").write_bytes(_launcher())
     others = [licences.of_conda_package(CONDA, name) for name in _CONDA_PACKAGES]
     others += [
+        licences.of_file("Noto Sans (the plans' font)", SOURCE / "licence_texts" / "noto-sans.txt"),
         licences.of_file("distlib's launcher (collector.exe)", _DISTLIB / "LICENSE.txt"),
         licences.of_debian("NSIS (the installer)", "doc/nsis/copyright"),
     ]
@@ -86,7 +88,7 @@ def compile_in(folder: Path, top: Path) -> None:
 
 
 def prune(site: Path, languages: set[str]) -> None:
-    """Delete the libraries' own tests, the files for building against them, and Babel's other languages."""
+    """Delete the libraries' tests, the files for building against them, Babel's other languages and unused fonts."""
     for folder in list(site.rglob("tests")):
         shutil.rmtree(folder, ignore_errors=True)
     for path in list(site.rglob("*")):
@@ -96,6 +98,11 @@ def prune(site: Path, languages: set[str]) -> None:
             path.unlink()
     for path in (site / "babel" / "locale-data").glob("*.dat"):
         if path.stem.partition("_")[0] not in {"root", "en", *languages}:
+            path.unlink()
+    # Several of these fonts come without their licences.
+    shutil.rmtree(site / "reportlab" / "fonts", ignore_errors=True)
+    for path in (site / "pymupdf_fonts").glob("[A-Z]*.py"):
+        if path.stem not in _PLANS_FONTS:
             path.unlink()
 
 

@@ -53,6 +53,8 @@ def test_pruning_keeps_what_runs_and_nothing_ships_without_its_licence(tmp_path)
     site = tmp_path / "site"
     kept = ["a/__init__.py", "a/LICENSE_GEOS", "babel/locale-data/pt_BR.dat", "babel/locale-data/root.dat"]
     dropped = ["a/tests/test_a.py", "a/api.h", "babel/locale-data/de.dat", "a-1.0.data/scripts/a"]
+    kept += ["pymupdf_fonts/__init__.py", "pymupdf_fonts/NotoSans_Bold.py"]
+    dropped += ["pymupdf_fonts/Ubuntu_Bold.py", "reportlab/fonts/sy______.pfb"]
     wheels.unpack(wheel(tmp_path, "a", files=[*kept, *dropped, "a-1.0.data/platlib/b.pyd"]), site)
     runtime.prune(site, {"pt"})
     left = {path.relative_to(site).as_posix() for path in site.rglob("*.*") if path.is_file()}

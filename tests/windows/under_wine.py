@@ -94,6 +94,7 @@ def test_it_installs_a_menu_entry_the_command_and_the_licences(laptop):
     licences = (laptop.installed / "licences.txt").read_text("utf-8-sig")
     for words in ("PYTHON SOFTWARE FOUNDATION LICENSE", "GNU LESSER GENERAL PUBLIC LICENSE", "OpenBLAS", "libtiff"):
         assert words in licences
+    assert "Noto is a trademark" in licences and "SIL OPEN FONT LICENSE" in licences
     for name in ("nats-py", "pythoncdt", "reportlab", "pymupdf.fonts"):
         assert re.search(rf"^=+\n{name} [\d.]+\n=+\n\n.", licences, re.MULTILINE | re.IGNORECASE), name
     # As a GIS program leaves them, for its own Python and its own PROJ.
