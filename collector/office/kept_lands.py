@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from collector.engine import solutions
 from collector.engine.kept_parcels import find_parcel
-from collector.errors import UserError
+from collector.errors import NotFound, UserError
 from collector.messages import Length, Listed, Message, message
 from collector.office.parcel_source import JobCopy
 from collector.survey.parcels.parcel import Parcel, measure
@@ -78,7 +78,7 @@ def part_lands(job: JobCopy, name: str) -> list[KeptLand]:
 def _measured(job: JobCopy, stored: KeptParcel) -> KeptLand:
     state = job.state
     kept, vertices, stakes = state.parcels.in_full(stored), [], {}
-    designs, placed = job.vertices(kept.ring), job.vertices(state.parcels.placed_by(kept))
+    designs, placed = _ring_vertices(job, kept), job.vertices(state.parcels.placed_by(kept))
     for design, stake, side in zip(designs, placed, kept.sides, strict=True):
         corner, who = state.parcels.corner(design.name), side.adjoiner
         said = Particulars(
@@ -93,6 +93,24 @@ def _measured(job: JobCopy, stored: KeptParcel) -> KeptLand:
     if whole := state.parcels.heights_from(kept):
         return KeptLand(kept, measure_part(_measured(job, whole).parcel, vertices), stakes)
     return KeptLand(kept, measure(state.survey.control.grid, vertices, height=kept.mean_height), stakes)
+
+
+def _ring_vertices(job: JobCopy, kept: KeptParcel) -> list[Vertex]:
+    try:
+        return job.vertices(kept.ring)
+    except UserError as error:  # its advice is for a name that has just been typed
+        known = set(job.state.all_points().table.name)
+        if not (lost := [name for name in kept.ring if name not in known]):
+            raise
+        raise NotFound(
+            message(
+                "papers.vertex_lost",
+                "{name} has lost {vertices}: the point was renamed, left out or removed. "
+                "Undo that, or give the parcel its vertices again.",
+                name=kept.name,
+                vertices=Listed(lost),
+            )
+        ) from error
 
 
 def _apart(job: JobCopy, design: Vertex, stake: Vertex) -> float:

@@ -7,6 +7,7 @@ import ezdxf
 import pytest
 import shapely
 
+from collector.errors import UserError
 from collector.office.kept_lands import kept_land
 from collector.office.parcel_source import open_job
 from tests.papers.farm import CORNERS, NAME, divide, doubts, papers, parcels, text_of, unpacked
@@ -117,6 +118,18 @@ def test_a_stake_takes_its_designs_place_with_its_sigmas(open_desk):
     assert vertex.sigmas == pytest.approx([row[f"sigma_{axis}"] for axis in ("east", "north", "up")], abs=1e-4)
     desk.call("PATCH", f"shots/{row['shot']}", {"left_out": True})
     assert codes(doubts(desk, "Lot").warnings) == ["papers.designed"]
+
+
+@pytest.mark.parametrize("change", [{"name": "P33"}, {"left_out": True}])
+def test_a_vertex_that_a_correction_took_away_is_named_with_its_parcel(open_desk, change):
+    desk = open_desk()
+    desk.set_up("A", "B")
+    desk.shoot("B", "P2", "P3")
+    desk.call("POST", "parcels", {"name": "Lot", "points": "A,P2,P3"})
+    desk.call("PATCH", "shots/3", change)
+    with pytest.raises(UserError) as refusal:
+        papers(desk, "Lot")
+    assert str(refusal.value).startswith("Lot has lost P3:")
 
 
 def test_a_parcel_is_a_polygon_in_each_drawing(farm):

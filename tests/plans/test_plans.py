@@ -186,3 +186,14 @@ def test_the_scale_bar_is_true_however_large_the_lettering(lot, paper):
     texts = list(space.query('TEXT[layer=="SHEET"]'))
     zero, end = next(pair for pair in pairwise(texts) if pair[0].dxf.text == "0")
     assert end.dxf.insert.x - zero.dxf.insert.x == pytest.approx(float(end.dxf.text.split()[0]), rel=0, abs=1e-4)
+
+
+def test_the_neighbour_of_a_short_side_is_named_outside_it(open_desk):
+    corners = [(0, 0), (0, 40), (1000, 600), (1000, 0)]
+    desk = open_desk(
+        "", crs=None, points=[{"name": f"V{n}", "east": x, "north": y} for n, (x, y) in enumerate(corners)]
+    )
+    sides = [{"start": "V0", "end": "V1", "neighbour": "A neighbour with a long name"}]
+    desk.call("POST", "parcels", {"name": "Lot", "points": "V0-V3", "sides": sides})
+    (label,) = drawing(drawn(desk, parcel="Lot", scale=7500)).modelspace().query('TEXT[layer=="NEIGHBOURS"]')
+    assert label.dxf.insert.x < 0 and -20 < label.dxf.insert.y < 60

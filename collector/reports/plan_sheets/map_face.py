@@ -16,6 +16,7 @@ from collector.reports.plan_sheets.labels import LabelRoom
 from collector.reports.plan_sheets.paper import (
     GREY,
     WHITE,
+    Anchor,
     Drawn,
     Ink,
     Lettering,
@@ -189,6 +190,11 @@ class MapFace:
             for start, end in seen[:3]
             for left in (5.0, 8.5)
             for share in (0.5, 0.3, 0.7)
+        ) or self._room.place(
+            [_level_beside(start, end, left, name, size)]
+            for size in (NEIGHBOUR * self._lettering, SIDE)
+            for start, end in seen[:3]
+            for left in (5.0, 8.5, 13.0)
         )
 
     def _seen(self, side: PlanSide) -> Array:
@@ -209,6 +215,14 @@ class MapFace:
                 self.drawn += self._room.place(
                     [[Lettering(x, y, text, SIDE, ink, "centre", math.degrees(angle), masks=True)]]
                 )
+
+
+def _level_beside(start: Array, end: Array, left: float, text: str, size: float) -> Lettering:
+    """Write a neighbour's name level, running away from a side that is too short to have it along."""
+    outward = 1j * complex(*(end - start)) / math.dist(start, end)
+    at = complex(*(start + end) / 2) + outward * left
+    anchor: Anchor = "centre" if abs(outward.real) < 0.3 else "left" if outward.real > 0 else "right"
+    return Lettering(at.real, at.imag - size / 2, text, size, Ink("NEIGHBOURS"), anchor)
 
 
 def _along(start: Array, end: Array, share: float, left: float, text: str, size: float, ink: Ink) -> Lettering:

@@ -169,7 +169,7 @@ function doubtsView(rows) {
       findings &&
         (first.length
           ? notice("warn", t.desk.parcel.findings, paragraphs([...first, rest]))
-          : notice("good", t.desk.parcel.noFindings)),
+          : !warnings.length && notice("good", t.desk.parcel.noFindings)),
       h(".detail", paragraphs(own(notes))),
     ];
   });
