@@ -117,7 +117,11 @@ export function stepsView() {
 
 /** What every screen says of the open job. */
 export function jobBanners() {
-  const { practice, temporary, notices } = state.app;
+  const { practice, temporary } = state.app;
+  // A warning that shots are placed from a station is spent once the job is set up on another.
+  const notices = state.app.notices.filter(
+    ({ params }) => !params?.station || params.station === state.status.setup.station,
+  );
   const dismiss = () => attempt(async () => (state.app = await call("DELETE", "app/notices")));
   return [
     practice && h("p.unreal", t.jobs.practiceBanner),
