@@ -78,9 +78,10 @@ def test_a_surface_of_the_offices_shots_is_staked_by_a_crew(open_desk, crs):
     send(office, crew)
     inside = between(between("P1", "P2", 0.5), "P3", 0.5)
     assert guided(crew, {"surface": "GROUND"}, inside._replace(h=inside.h - 0.4))["up"] == pytest.approx(0.4, abs=0.002)
-    office.call("PATCH", "shots/2", {"target_height": 1.3})
-    send(office, crew)
-    assert crew.get("feed")["waiting"][0]["vertical"] == pytest.approx(0.3, abs=0.001)
+    for height, rise in ((1.5, 0.1), (1.3, 0.3)):
+        office.call("PATCH", "shots/2", {"target_height": height})
+        send(office, crew)
+        assert crew.get("feed")["waiting"][0]["vertical"] == pytest.approx(rise, abs=0.001)
     assert crew.get("stakeout")["move"]["up"] == pytest.approx(0.4, abs=0.002)
     crew.call("POST", "feed/accept")
     assert crew.get("stakeout")["move"]["up"] == pytest.approx(0.475, abs=0.002)

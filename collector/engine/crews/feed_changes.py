@@ -4,14 +4,17 @@ import math
 from contextlib import suppress
 from itertools import islice
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from collector.design.drawing_plane import DrawingPlane
+from collector.design.surfaces.spec import PackedMesh
 from collector.design.surfaces.tin import Tin
 from collector.engine.crews.feed_review import SYSTEM, OfficeReview, review_of
 from collector.engine.crews.feed_words import thing_title
 from collector.errors import UserError
+from collector.geodesy.ellipsoid import Array
 from collector.job.actions.office_kinds import ByKey, SentRoad, SentSurface, ThingKey
 from collector.job.state.job_roads import find_road, road_from
 from collector.job.state.job_state import JobState
@@ -27,6 +30,8 @@ from collector.survey.stakeout.request import StakeoutSpec
 MOST_LISTED = 200
 ROAD_SAMPLES = 200
 SURFACE_SAMPLES = 2000
+
+_compared: WeakKeyDictionary[JobState, dict[str, tuple[tuple[PackedMesh, PackedMesh], Array]]] = WeakKeyDictionary()
 
 
 def office_status(state: JobState) -> OfficeStatus | None:
@@ -115,7 +120,7 @@ def _change(state: JobState, review: OfficeReview, key: ThingKey, theirs: Any) -
         elif kind == "alignment" and theirs and own:
             _compare_roads(state, change, own, theirs)
         elif kind == "surface" and theirs and own:
-            _compare_surfaces(change, own, theirs)
+            _compare_surfaces(state, change, own, theirs)
     change["notes"] += _uses(state, key)
     return change
 
@@ -164,21 +169,30 @@ def _compare_roads(state: JobState, change: OfficeChange, own: SentRoad, theirs:
             _move(state, change, before, now.position(there, 0.0, now.level(there, 0.0)))
 
 
-def _compare_surfaces(change: OfficeChange, own: SentSurface, theirs: SentSurface) -> None:
-    """Compare heights at the vertices of both, or at an even sample of them."""
+def _compare_surfaces(state: JobState, change: OfficeChange, own: SentSurface, theirs: SentSurface) -> None:
+    """The page asks after every shot, and a large surface takes a second to compare, so the answer is kept."""
     was, now = own.surface, theirs.surface
     if not (was.mesh and now.mesh) or (own.site, was.height or "elevation") != (theirs.site, now.height or "elevation"):
         return
-    tins = [Tin(*mesh.arrays()) for mesh in (was.mesh, now.mesh)]
-    known = {vertex.tobytes() for vertex in tins[0].vertices} & {vertex.tobytes() for vertex in tins[1].vertices}
-    fresh = [vertex for tin in tins for vertex in tin.vertices[tin.used] if vertex.tobytes() not in known]
-    places = np.array(fresh) if fresh else tins[1].vertices[tins[1].faces].mean(axis=1)
-    east, north, _ = places[:: -(-len(places) // SURFACE_SAMPLES)].T
-    rises = np.abs(tins[1].heights(east, north) - tins[0].heights(east, north))
+    compared, meshes = _compared.setdefault(state, {}), (was.mesh, now.mesh)
+    if was.name not in compared or compared[was.name][0] != meshes:
+        compared[was.name] = meshes, _rises(*meshes)
+    rises = compared[was.name][1]
     if np.isfinite(rises).any():
         change["vertical"] = float(np.nanmax(rises))
     if np.isnan(rises).any():
         change["notes"].append(message("feed.edge_differs", "Its edge changes."))
+
+
+def _rises(was: PackedMesh, now: PackedMesh) -> Array:
+    """Compare heights at the vertices that only one of them has, or at an even sample of those."""
+    old, new = Tin(*was.arrays()), Tin(*now.arrays())
+    vertices = [np.ascontiguousarray(tin.vertices[tin.used]) for tin in (old, new)]
+    rows = [each.view(f"V{3 * each.itemsize}").ravel() for each in vertices]
+    fresh = np.concatenate([vertices[side][~np.isin(rows[side], rows[1 - side])] for side in (0, 1)])
+    places = fresh if len(fresh) else new.vertices[new.faces].mean(axis=1)
+    east, north, _ = places[:: -(-len(places) // SURFACE_SAMPLES)].T
+    return np.asarray(np.abs(new.heights(east, north) - old.heights(east, north)))
 
 
 def _uses(state: JobState, key: ThingKey) -> list[Message]:
