@@ -4,10 +4,13 @@ BIN = .venv/bin
 INSTALL = @echo "Installing into .venv, which takes a minute the first time"; $(BIN)/python -m pip install \
 	--quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: firefox-test demo quick test test-all compiled lint bench campaign days faults fuzz windows windows-test clean
+.PHONY: firefox-test demo demo-crews quick test test-all compiled lint bench campaign days faults fuzz windows windows-test clean
 
 demo: .venv/.run
 	$(BIN)/collector demo $(if $(shell test -t 0 && echo terminal),,--exit)
+
+demo-crews: .venv/.run
+	$(BIN)/python -m tools.demo_crews $(if $(shell test -t 0 && echo terminal),,--exit)
 
 # The pure and engine tests, less the long trials of sigmas and the office's, which run in other processes.
 quick: compiled

@@ -21,6 +21,7 @@ NAMES = (
     "roads",
     "plans",
     "crews",
+    "sync",
     "page",
 )
 

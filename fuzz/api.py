@@ -14,8 +14,8 @@ from fuzz.streams import show
 from tests.support.daemon import field
 from tests.support.data import ROOT
 
-# The first would have the daemon open whatever device or address was made up. The second never ends.
-LEFT_OUT = ("/api/instrument", "/api/events")
+# The last never ends. The others would have the daemon open whatever device or address was made up.
+LEFT_OUT = ("/api/instrument", "/api/sync", "/api/sync/journals", "/api/sync/rebuild", "/api/events")
 HANG_SECONDS = 60
 
 

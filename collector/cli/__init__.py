@@ -18,7 +18,7 @@ SECTIONS = {
     "Geometry": ("inverse", "cogo"),
     "Files": ("replay", "dump", "decode", "import", "transform", "export"),
     "In the office": ("adjust", "georeference", "parcel", "divide", "compare", "plan", "papers", "surface", "volume"),
-    "Safekeeping": ("backup", "restore", "check", "capture"),
+    "Safekeeping": ("backup", "restore", "sync", "rebuild", "check", "capture"),
 }
 COMMANDS = [name for names in SECTIONS.values() for name in names]
 LANGUAGE_VARIABLE = "COLLECTOR_LANGUAGE"

@@ -1,4 +1,4 @@
-"""A job that is open for work: its engine, the threads that run it, its instrument and its event streams."""
+"""A job that is open for work: its engine, the threads that run it, its instrument, its event streams and its sync."""
 
 import time
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from fastapi import FastAPI
 
 from collector.daemon.cable import Cable
+from collector.daemon.job_sync import JobSync
 from collector.daemon.no_job import WaitingStreams
 from collector.daemon.routes import make_api
 from collector.daemon.routes.audiences import AudienceMiddleware
@@ -27,7 +28,7 @@ class OpenJob:
     def __init__(self, engine: Engine, instrument: InstrumentSpec | None = None) -> None:
         """`instrument` is connected in place of the one that the job has."""
         self.engine, self.service = engine, Service(engine)
-        self.streams = Streams(self.service)
+        self.streams, self.sync = Streams(self.service), JobSync(self.service)
         self.instrument = instrument or engine.state.instrument
         self.is_running = False
 
@@ -46,6 +47,7 @@ class OpenJob:
         """Connect to the instrument, or carry on with another job's open cable, and begin to work."""
         self.service.instrument.connect(self.instrument, cable)
         self.start()
+        self.sync.start()
 
     def give_way(self, following: InstrumentSpec) -> Cable | None:
         """Wait for a moment between records, and give up the cable if it suits the following job's instrument.
@@ -76,6 +78,7 @@ class OpenJob:
         if self.is_running:
             self.is_running = False
             self.service.stop()
+            self.sync.stop()
             self.streams.wake()
 
     def close(self) -> None:
@@ -102,3 +105,4 @@ def app_for(job: OpenJob | None) -> FastAPI:
 def put_behind(app: FastAPI, job: OpenJob | None) -> None:
     """Send new requests to this job. One that has begun stays with its own, which refuses it once it is closed."""
     app.state.service, app.state.streams = (job.service, job.streams) if job else (None, WaitingStreams())
+    app.state.sync = job.sync if job else None

@@ -69,6 +69,7 @@ class Service:
         self.stopping = False
         self.has_failed = False
         self.tracking = False
+        self.syncs = False
         self.has_been_followed = False  # by a client of the event stream
         self._work: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any], bool] | None] = queue.SimpleQueue()
         self._revisions = Revisions(engine.state)
@@ -221,6 +222,8 @@ class Service:
     def status(self) -> Status:
         """Return the status of the link, the job and its storing."""
         link, storing = self.instrument.status(), self.alarms.status(tracking=self.tracking)
+        if self.syncs:
+            storing["syncs"] = True
         return Status(**link, **reports.status(self.engine), **storing)
 
     def guidance(self) -> Guidance:

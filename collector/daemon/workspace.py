@@ -87,6 +87,8 @@ class Workspace:
             if not hasattr(self, "contact"):
                 self.listen(job.path)
             self._prepare(job, withdrawals)
+            if file:
+                job.sync.follow_job_file(file.file.sync)
             warnings = _warnings(job, file)
             try:
                 if self._is_serving:

@@ -99,6 +99,15 @@ def take_instrument(engine: Engine, instrument: InstrumentSpec) -> None:
         engine.apply(ChooseConnection(connection=Connection(**instrument.connection())))
 
 
+def forget_port(engine: Engine) -> None:
+    """Leave a job with no port, until one is chosen or its job file is read again."""
+    chosen = engine.state.instrument.connection() | {"port": None}
+    if engine.state.file.instrument.port:
+        change_instrument(engine, {"port": None})
+    if engine.state.instrument.connection() != chosen:
+        engine.apply(ChooseConnection(connection=Connection(**chosen)))
+
+
 def change_instrument(engine: Engine, changes: Values) -> None:
     """Change keys of the `instrument:` block, as editing a job file would. They hold for the records to come."""
     file = engine.state.file

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field
 
 from collector.fields import AnySpelling, Many, Name, Positive, Spec, Text, nearest
+from collector.job.sync_spec import SyncSpec
 from collector.messages import Listed, message
 from collector.survey.gnss import MAX_BASELINES, BaselineSpec
 from collector.survey.spec import Accuracy, PointSpec, Settings, SetupSpec
@@ -101,6 +102,7 @@ class JobFile(Settings):
 
     job: Annotated[Text, AfterValidator(_file_name)] | None = None
     crew: Name | None = Field(None, exclude=True)  # fixed when the job is made, so it is never part of an entry
+    sync: SyncSpec | None = Field(None, exclude=True)  # this computer's, so that no copy of the job publishes unasked
     instrument: InstrumentSpec = Field(default_factory=InstrumentSpec)
     points: Many[PointSpec] = ()
     setups: Many[SetupSpec] = ()

@@ -24,6 +24,7 @@ from collector.job.store.journal import Journal
 from collector.messages import Message, message
 from collector.reports.results.jobs import JobSummary
 from collector.reports.results.unknowns import without_unknowns
+from collector.sync.settings import move_choice
 from collector.text_files import replacing
 
 if TYPE_CHECKING:
@@ -214,6 +215,7 @@ class Application:
             if target != path or target.name != path.name:  # paths that differ in case are equal on Windows
                 with self._closed(path, None if is_archived else target):
                     self.folder.move(path, target)
+                    move_choice(path, target)
             return self.summary(target)
 
     def restore(self, name: str, backup: str) -> JobSummary:

@@ -28,6 +28,7 @@ from collector.daemon.routes import (
     solutions,
     stakeout,
     surfaces,
+    sync,
 )
 from collector.daemon.routes.audiences import AudienceMiddleware
 from collector.daemon.routes.openapi import CollectorApi
@@ -59,6 +60,7 @@ _GROUPS = (
     previews,
     office_feed,
     resuming,
+    sync,
     page,
 )
 _GROUPS_OF_APPLICATION = (application, jobs)

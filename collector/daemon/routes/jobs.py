@@ -64,7 +64,10 @@ async def new_job(app: App, body: NewJob) -> Response:
     if body.job is not None:
         raise UserError(message("jobs.no_path", "A job is kept under its name: leave {key} out.", key=Key("job")))
     file = JobFile.model_validate({key: value for key, value in body.given().items() if key in JobFile.model_fields})
-    return as_json(await asyncio.to_thread(app.create, body.name, file, body.crew, body.control_from))
+    made = await asyncio.to_thread(app.create, body.name, file, body.crew, body.control_from)
+    if body.sync:
+        await asyncio.to_thread(app.workspace.job.sync.change, body.sync)
+    return as_json(made)
 
 
 @router.post("/jobs/practice", response_model=JobSummary)

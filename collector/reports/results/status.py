@@ -91,6 +91,7 @@ class ServiceStatus(TypedDict):
     alarm_kind: NotRequired[Literal["not_storing", "job_moved", "wrong_job_file"] | None]
     job_id: NotRequired[str | None]
     crew: NotRequired[str | None]
+    syncs: NotRequired[bool]  # `GET /api/sync` then says more
     rescued_from: NotRequired[list[str] | None]
 
 

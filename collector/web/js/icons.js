@@ -6,6 +6,8 @@ import { h } from "./dom.js";
 const ring = (radius, x = 12, y = 12) =>
   `M${x - radius} ${y}a${radius} ${radius} 0 1 0 ${2 * radius} 0a${radius} ${radius} 0 1 0 ${-2 * radius} 0`;
 
+const CLOUD = "M6.5 20a5 5 0 0 1-1-9.9a6.6 6.6 0 0 1 13 0a5 5 0 0 1-1 9.9z";
+
 const PATHS = {
   live: `${ring(7)}M12 2v6M12 16v6M2 12h6M16 12h6`,
   map: "M3 6l6-2 6 2 6-2v14l-6 2-6-2-6 2zM9 4v14M15 6v14",
@@ -47,6 +49,9 @@ const PATHS = {
   folder: "M3 5h7l2 3h9v12H3z",
   archive: "M3 4h18v5H3zM5 9v11h14V9M10 13h4",
   copy: "M8 8h13v13H8zM4 16V3h12",
+  cloud: `${CLOUD}M12 16v-5M9.5 13l2.5-2.5 2.5 2.5`,
+  cloudDone: `${CLOUD}M9 13.5l2.5 2.5 4-4.5`,
+  cloudOff: `${CLOUD}M3 3l18 18`,
   power: "M12 3v9M7 6.5a8 8 0 1 0 10 0",
   phone: "M7 2h10v20H7zM11 18h2",
   surface: "M3 19L8 6l8-2 5 9-7 7zM8 6l4 7 4-9M3 19l9-6h9M12 13l2 7",

@@ -14,6 +14,7 @@ import { checkButton, howReadingsCome, isMeasuring, measure } from "./measuring.
 import { toastView } from "./notices.js";
 import { isPausing } from "./pause.js";
 import { currentScreen, currentTab, show, stakeView, state } from "./state.js";
+import { syncSign } from "./sync/watching.js";
 import { button, emptyState, keyCap, MOOD_ICONS } from "./widgets.js";
 
 /** @import { Child } from "./dom.js" */
@@ -70,6 +71,7 @@ function bar() {
       setup.station && h("span", `${t.reading.instrumentHeightShort} ${length(setup.instrument_height)}`),
     ),
     h("span.job", state.app.name ?? job.split(/[\\/]/).at(-1), " · ", t.shotCount(shots, count(shots))),
+    syncSign(),
     !!state.app.folder && button(t.jobs.title, () => show("jobs"), { icon: "folder", kind: "bare-on-phone to-jobs" }),
     button(t.keys.title, showKeys, { shortcut: "?", kind: "for-keyboard" }),
     button(t.settings.title, editSettings, { icon: "settings", kind: "bare" }),

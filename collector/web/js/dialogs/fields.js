@@ -11,7 +11,7 @@ import { state } from "../state.js";
  * @typedef {object} Field
  * @property {string} key
  * @property {string} label
- * @property {"text" | "point" | "points" | "height" | "distance" | "length" | "number" | "shot" | "angle" | "geographic" | "switch"} [kind]
+ * @property {"text" | "point" | "points" | "height" | "distance" | "length" | "number" | "shot" | "angle" | "geographic" | "switch" | "secret"} [kind]
  *   `point` suggests names; `points` is a list of them; `height` is a pole's or an instrument's; only a `length` is often negative
  * @property {any} [value] as the API has it
  * @property {(texts: Record<string, string>) => string | undefined} [follows] its text, until it is typed in
@@ -103,7 +103,7 @@ export function fieldSet(fields, redraw, edited) {
     const [values, changed] = [{}, {}];
     mistakes = {};
     for (const field of asked()) {
-      const [key, text] = [field.key, texts[field.key].trim()];
+      const [key, text] = [field.key, field.kind === "secret" ? texts[field.key] : texts[field.key].trim()];
       try {
         // An untouched value goes back exactly, not as it was rounded for the screen.
         const isTouched = text !== initial[key]?.trim();
@@ -142,7 +142,7 @@ export function fieldSet(fields, redraw, edited) {
     const unit = kind === "angle" ? format.angleUnit(units) : isLength(kind) ? format.lengthUnit(units) : field.unit;
     const input = h("input", {
       ...props,
-      value: texts[key],
+      ...(kind === "secret" ? { type: "password", autocomplete: "new-password" } : { value: texts[key] }),
       onfocus: kind === "point" || kind === "points" ? follow : undefined,
       // Once it has been typed in, an input no longer shows its attribute.
       drawn: (/** @type {HTMLInputElement} */ input) => input.value !== texts[key] && (input.value = texts[key]),

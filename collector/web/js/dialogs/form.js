@@ -19,6 +19,7 @@ import { fieldSet } from "./fields.js";
  * @property {(values: Values, changed: Values) => Promise<unknown>} submit an empty field is null; false keeps it open
  * @property {string} [action] the label of the button that submits
  * @property {Child} [intro]
+ * @property {(redraw: () => void) => Child} [below] what follows the fields
  * @property {string} [remembered] a name, under which it reopens with what it last submitted
  * @property {[string, () => Promise<unknown>] | false} [other] a second way out
  */
@@ -86,7 +87,12 @@ export function openForm(form) {
     h(
       "form",
       { onsubmit, autocomplete: "off", "aria-busy": isBusy },
-      h(".content", form.intro, typed.view()),
+      h(
+        ".content",
+        form.intro,
+        typed.view(),
+        form.below?.(() => dialog.redraw()),
+      ),
       h("div", { role: "alert" }, refusal && toastNotice(refusal)),
       h(
         "footer",

@@ -10,6 +10,7 @@ import { icon } from "../icons.js";
 import { t } from "../language.js";
 import { attempt, correct } from "../notices.js";
 import { state } from "../state.js";
+import { syncRow } from "../sync/watching.js";
 import { pressable } from "../widgets.js";
 import { editConventions } from "./connecting.js";
 import { chooseCrs } from "./crs.js";
@@ -46,6 +47,7 @@ export function settingRows() {
     row(words.weather, words.forShots, correctWeather),
     row(words.prism, words.forShots, correctPrism),
     !!state.app.folder && !state.app.practice && row(t.jobs.link.units, t.jobs.link.unitsWhen, () => editConventions()),
+    !state.app.practice && syncRow(),
   );
 }
 

@@ -22,6 +22,7 @@ export async function newJob() {
     action: words.proceed,
     fields: [
       { key: "name", label: words.name, required: true, wide: true },
+      { key: "crew", label: t.sync.crew, hint: t.sync.crewHint, wide: true },
       {
         key: "source",
         label: words.source,
@@ -38,10 +39,10 @@ export async function newJob() {
         when: ({ source }) => !source,
       },
     ],
-    async submit({ name, source, system }) {
+    async submit({ name, crew, source, system }) {
       if (system === "map" && !(crs ??= (await chooseCrs())?.crs)) return false;
       const body = source ? { name, control_from: source.slice(1) } : { name, crs: system === "map" ? crs : undefined };
-      await changeJob(() => call("POST", "jobs", body), "live");
+      await changeJob(() => call("POST", "jobs", { ...body, crew: crew ?? undefined }), "live");
     },
   });
 }

@@ -9,6 +9,7 @@ import { icon } from "../icons.js";
 import { t } from "../language.js";
 import { attempt, tell, toastView } from "../notices.js";
 import { redraw, state } from "../state.js";
+import { rebuildJob } from "../sync/forms.js";
 import { badge, button, card, emptyState, notice, pressable, searchBox, segments, spoken } from "../widgets.js";
 import { bringJob, folder, quit, refreshJobs, shotsText, showJob, when } from "./actions.js";
 import { refreshSettings, settingRows } from "./job_settings.js";
@@ -24,6 +25,7 @@ let sought = "";
 
 const plain = (/** @type {string} */ text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 const bringIn = () => pickFile((file) => attempt(() => bring(file)));
+const rebuildButton = () => button(t.sync.rebuild, rebuildJob, { icon: "cloud" });
 const quitButton = () => button(t.jobs.quit, () => attempt(quit), { icon: "power" });
 
 /** A file that is neither a job nor a geoid grid goes to the open job's preview. @param {File} file */
@@ -57,6 +59,7 @@ function openCard() {
           ".actions",
           button(t.jobs.pairing.title, () => attempt(pairPhone), { icon: "phone" }),
           button(t.jobs.practise, practise, { icon: "live" }),
+          rebuildButton(),
           quitButton(),
         ),
         h("p.detail", t.jobs.keptIn(path)),
@@ -128,7 +131,8 @@ export function homeView() {
         way("live", words.practise, words.practiseAbout, practise),
         way("setup", words.begin, words.beginAbout, newJob),
       ),
-      hasJobs ? listCard() : h(".actions", button(words.bringInJob, bringIn, { icon: "import" })),
+      hasJobs && listCard(),
+      h(".actions", !hasJobs && button(words.bringInJob, bringIn, { icon: "import" }), rebuildButton()),
       path && h("p.detail", words.keptIn(path)),
     ),
     toastView(),

@@ -11,6 +11,7 @@ import { roads } from "./en/roads.js";
 import { feed } from "./en/feed.js";
 import { gnss } from "./en/gnss.js";
 import { surfaces } from "./en/surfaces.js";
+import { sync } from "./en/sync.js";
 
 /** @typedef {(text: string) => string} OfText */
 /** @typedef {(number: number) => string} OfNumber */
@@ -55,6 +56,7 @@ export const en = {
   feed,
   gnss,
   surfaces,
+  sync,
   desk,
   alarms: {
     not_storing: "SHOTS ARE NOT BEING STORED",

@@ -11,6 +11,7 @@ import { roads } from "./pt/roads.js";
 import { feed } from "./pt/feed.js";
 import { gnss } from "./pt/gnss.js";
 import { surfaces } from "./pt/surfaces.js";
+import { sync } from "./pt/sync.js";
 
 const plural = (/** @type {number} */ number, /** @type {string} */ one, /** @type {string} */ many) =>
   `${number} ${number === 1 ? one : many}`;
@@ -52,6 +53,7 @@ export const pt = {
   feed,
   gnss,
   surfaces,
+  sync,
   desk,
   alarms: {
     not_storing: "AS LEITURAS NÃO ESTÃO SENDO GRAVADAS",

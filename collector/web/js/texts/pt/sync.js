@@ -1,0 +1,38 @@
+/** Português da sincronização. */
+
+/** @type {typeof import("../en/sync.js").sync} */
+export const sync = {
+  title: "Sincronização",
+  crew: "Equipe (opcional)",
+  crewHint: "Só quando várias equipes dividem o serviço. Não pode ser mudada depois.",
+  off: "Desligada",
+  offline: "Sem conexão",
+  allSent: "Tudo enviado",
+  shotsNotSent: (shots) => `Falta enviar: ${shots}`,
+  changesNotSent: "Falta enviar algumas alterações",
+  needsALook: "Algo não foi aceito",
+  theOffice: "Escritório",
+  nothingMissing: "O que veio depois foi aceito, e não falta nada.",
+  forked: "Outra cópia desta obra continuou em separado. O servidor guarda o trabalho das duas.",
+  settings: "Servidor e acesso",
+  about: (crew) =>
+    `O trabalho desta obra vai para o servidor do projeto, como equipe “${crew}”. O acesso fica neste computador, fora da obra.`,
+  server: "Servidor",
+  serverHint: "Como em nats://escritorio:4222",
+  project: "Projeto",
+  user: "Usuário",
+  password: "Senha",
+  kept: "Guardada para este servidor",
+  isOffice: "Esta obra é o escritório do projeto",
+  choose: { ca: "Certificado do servidor", creds: "Arquivo de credenciais" },
+  remove: { ca: "Remover o certificado", creds: "Remover as credenciais" },
+  switchOff: "Desligar",
+  rebuild: "Recuperar de um servidor",
+  rebuildAbout: "Uma obra sincronizada pode ser refeita a partir do servidor, até onde tinha sido enviada.",
+  wasOffice: "Era a obra do escritório",
+  look: "Listar as obras",
+  whichJob: "Qual obra?",
+  noJobs: "O servidor não tem nenhuma obra deste projeto.",
+  lastSent: (time, entries) => `Último envio em ${time} · lançamentos: ${entries}`,
+  rebuilding: "Buscando a obra…",
+};
