@@ -23,7 +23,7 @@ FIRST_DETAIL = 101
 FREE_STATION = math.radians(120), 85.0  # azimuth and distance from the station before
 
 
-class Crew:
+class SimulatedCrew:
     """A simulated crew that shoots and stakes points, working the collector through its API."""
 
     def __init__(self, instrument: SimulatedInstrument, api: Api, wait: Callable[[float], object]) -> None:

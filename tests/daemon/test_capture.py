@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 from collector.simulator import santa_maria
-from collector.simulator.crew import Crew
+from collector.simulator.crew import SimulatedCrew
 from collector.simulator.instrument import SimulatedInstrument
 from drivers.catalog import MODELS
 from drivers.model import LineSettings
@@ -25,7 +25,7 @@ from tests.support.scenes import SCENE_FILES, assert_matches_scene
 WORLD = santa_maria.make_world()
 
 
-class AskingCrew(Crew):
+class AskingCrew(SimulatedCrew):
     def shoot(self, place, **aim):
         self._sensor.aim(place, **aim)
         return self._api("POST", "measure", wait=60)
@@ -89,7 +89,7 @@ def test_a_crew_that_follows_the_guidance_with_an_instrument_that_only_sends(tmp
     with field(tmp_path, model, format=format, angle_unit="gon", tcp=format == "r5") as (instrument, daemon):
         daemon.shoot(instrument, "M11")
         daemon.call("PUT", "stakeout", {"target": "P7"})
-        crew = Crew(instrument, daemon.call, threading.Event().wait)
+        crew = SimulatedCrew(instrument, daemon.call, threading.Event().wait)
         list(crew.stake(readings=3))
         assert WORLD.distance("P7", crew.pole) < 0.005
         assert daemon.get("status")["units"] == {"angle": "gon", "length": "metres"}

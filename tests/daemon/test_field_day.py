@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import pytest
 
-from collector.simulator.crew import Crew
+from collector.simulator.crew import SimulatedCrew
 from collector.simulator.instrument import SimulatedInstrument
 from collector.simulator.santa_maria import DATA_SHEET
 from collector.simulator.sensor import ARCSECOND, SimulatedSensor
@@ -36,7 +36,7 @@ def is_near(row, place, limit=0.02):
 class Day:
     def __init__(self, instrument, daemon):
         self.instrument, self.daemon = instrument, daemon
-        self.crew = Crew(instrument, daemon.call, threading.Event().wait)
+        self.crew = SimulatedCrew(instrument, daemon.call, threading.Event().wait)
 
     def say(self, line):
         return self.daemon.run(*shlex.split(line)).stdout

@@ -22,7 +22,7 @@ from collector.messages import Listed, audience, message, words
 from collector.reports.results.shots import ShotRow
 from collector.reports.results.stakeout import Guidance
 from collector.simulator import santa_maria, small_site
-from collector.simulator.crew import Assistants, Crew
+from collector.simulator.crew import Assistants, SimulatedCrew
 from collector.simulator.instrument import SimulatedInstrument
 from collector.simulator.world import Position
 from collector.survey.parcels.comparison import puissant_misses
@@ -51,7 +51,7 @@ class DemoDay:
     def __init__(self, instrument: SimulatedInstrument, daemon: Running, stop: threading.Event, pause: float) -> None:
         self._instrument, self._daemon, self._stop, self._pause = instrument, daemon, stop, pause
         self._client = Client(daemon.contact)
-        self._crew = Crew(instrument, self._client.call, self._wait)
+        self._crew = SimulatedCrew(instrument, self._client.call, self._wait)
         self._assistants = Assistants(instrument, self._client.call)
         self._assistants.on_first_request = self._end_own_stakeout
         self._own_stakeout: str | None = None
