@@ -76,11 +76,14 @@ class Application:
     def resume(self) -> None:
         """Open the job that was open last. If that fails, the page says why, and offers the others."""
         name = None
-        with suppress(OSError, ValueError, AttributeError):
+        with suppress(OSError, ValueError, AttributeError, TypeError):
             self._remembered = dict(json.loads((self.folder.path / MEMORY).read_text("utf-8")).items())
             name = self._remembered.get("job")
             if stated := self._remembered.get("instrument"):
                 self._instrument = InstrumentSpec.model_validate(stated)
+            if used := self._remembered.get("last_use"):
+                job, time = used
+                self._last_use = LastUse(str(job), float(time))
         try:
             if isinstance(name, str):
                 self._open(self._unarchived(name), prefers_own=True)
@@ -181,27 +184,15 @@ class Application:
             except BaseException:
                 journal.close()
                 raise
-            moved = [] if is_practice else self._moved_since(engine.state, journal.path.stem)
+            moved = []
+            if not is_practice and (used := self._last_use) and used.time > engine.state.last_active:
+                engine.recorder.decoder.missed()  # a height that the instrument sends only once may have changed
+                moved = _may_have_moved(engine.state, journal.path.stem, used.job)
             self.notices = [*self.workspace.hold(engine, instrument), *moved]
             left, self._simulator = self._simulator, simulator.pop_all()
         self.remember()
         left.close()
         log.info("job opened", job=str(journal.path))
-
-    def _moved_since(self, state: JobState, name: str) -> list[Message]:
-        """Warn a job that is come back to, since its shots would be placed from where its tripod last stood."""
-        used, station = self._last_use, state.survey.current.declaration.station
-        if not (used and station and used.job != name and used.time > state.last_active):
-            return []
-        return [
-            message(
-                "jobs.worked_elsewhere",
-                "The instrument has since been used in “{other}”. New shots are still placed from {station}: "
-                "check the backsight, or make a new setup if the tripod has moved.",
-                other=used.job,
-                station=station,
-            )
-        ]
 
     def change(self, name: str, new_name: str | None, archived: bool | None) -> JobSummary:
         """Rename a job, or move it into the archive or out of it. An open job stays open unless it is archived."""
@@ -215,6 +206,8 @@ class Application:
             if target != path or target.name != path.name:  # paths that differ in case are equal on Windows
                 with self._closed(path, None if is_archived else target):
                     self.folder.move(path, target)
+                    if self._last_use and self._last_use.job == path.stem:
+                        self._last_use = self._last_use._replace(job=target.stem)
                     move_choice(path, target)
             return self.summary(target)
 
@@ -270,7 +263,14 @@ class Application:
             path, instrument = self.open_path, self._instrument
             if path is None and self.notices:  # the last job may open again once its disk or its grid is back
                 return
-            now = {"job": path and path.stem, "instrument": instrument and instrument.given()}
+            job, used = self.workspace.held, self._last_use
+            is_in_job = job and used and job.engine.state.last_active == used.time
+            now = {
+                "job": path and path.stem,
+                "instrument": instrument and instrument.given(),
+                # The open job's own use is in its file, and would have this one written at every shot.
+                "last_use": list(used) if used and not is_in_job else None,
+            }
             if now != self._remembered:
                 self._remembered = now
                 try:
@@ -322,3 +322,25 @@ class Application:
                 self.remember()
             finally:
                 self.workspace.close()
+
+
+def _may_have_moved(state: JobState, name: str, used_in: str) -> list[Message]:
+    """Warn a job that is behind the instrument, since its shots would be placed from where its tripod last stood."""
+    if not (station := state.survey.current.declaration.station):
+        return []
+    if used_in == name:
+        said = message(
+            "jobs.worked_after_backup",
+            "The instrument has been used since this backup was made. New shots are placed from {station}: "
+            "check the backsight, or make a new setup if the tripod has moved.",
+            station=station,
+        )
+    else:
+        said = message(
+            "jobs.worked_elsewhere",
+            "The instrument has since been used in “{other}”. New shots are still placed from {station}: "
+            "check the backsight, or make a new setup if the tripod has moved.",
+            other=used_in,
+            station=station,
+        )
+    return [said]

@@ -568,9 +568,12 @@ export const pt = {
       "Fora do sistema de coordenadas",
       "Confira o fuso, a ordem de este e norte, e se as coordenadas são arbitrárias.",
     ],
-    assumed_station: ["Estação arbitrada", "Ela está em 0, 0, 0. Informe as coordenadas, se houver."],
+    assumed_station: [
+      "Estação em coordenadas provisórias",
+      "Ela foi posta em 0, 0, 0. Informe as verdadeiras, se houver.",
+    ],
     assumed_orientation: [
-      "Orientação arbitrada",
+      "Orientação provisória",
       "O zero do limbo foi tomado como a direção de referência. Informe uma ré.",
     ],
     inferred_backsight: [
