@@ -7,6 +7,7 @@ from collector.engine.corrections import correct
 from collector.engine.engine import Engine
 from collector.errors import Conflict
 from collector.job.actions.kinds import Divide
+from collector.job.state.crew_work import point_names
 from collector.job.state.job_state import JobState
 from collector.messages import Listed, Message, message
 from collector.reports.results.effect import Effect
@@ -17,8 +18,7 @@ from collector.survey.points.pins import has_moved
 def names_in_use(state: JobState) -> Container[str]:
     """Return the names that a new vertex cannot take. They include all that was ever staked, as the stake may stand."""
     staked = (name for staking in state.stakings.all for name in staking.names)
-    stations = (declaration.station for declaration in state.survey.declarations)
-    return {*state.points, *state.readings.ids, *state.survey.sent_points, *staked, *stations}
+    return {*point_names(state), *staked}
 
 
 def add(engine: Engine, action: Divide) -> Effect:

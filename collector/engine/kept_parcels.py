@@ -11,6 +11,7 @@ from collector.engine.engine import Engine
 from collector.errors import Conflict, NotFound, UserError
 from collector.fields import Many, Name
 from collector.job.actions.kinds import PutParcels
+from collector.job.state.crew_work import point_names
 from collector.job.state.job_state import JobState
 from collector.messages import Listed, Message, message, words
 from collector.notation import expand_names, following_name
@@ -148,7 +149,7 @@ def _check_numbers(holdings: list[Holding]) -> None:
 
 def _ring(state: JobState, text: str) -> list[str]:
     try:
-        names = expand_names(text, {*state.points, *state.readings.ids, *state.survey.sent_points})
+        names = expand_names(text, point_names(state))
     except ValueError as error:
         raise UserError(error.args[0]) from error
     names = names[:-1] if names[-1:] == names[:1] else names

@@ -11,7 +11,7 @@ from collector.exchange.delivery import Delivery, ExportedPoints, some_names
 from collector.exchange.flag_words import flag_words
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.wgs84 import ToWgs84
-from collector.job.state.linework import library_of, linework_of
+from collector.job.state.linework import library_of, linework_of, meanings_of
 from collector.messages import Listed, message, plural
 from collector.survey.flags import flag_names
 
@@ -28,10 +28,14 @@ def delivered_lines(delivery: Delivery) -> list[JobLine]:
 def _linework(delivery: Delivery) -> list[JobLine]:
     """A job with no library gives only the lines that were drawn in it: nothing says what a drawing's lines are."""
     state = delivery.state
-    if not (library_of(state) or any(not spec.imported for spec in state.designs.lines.values())):
+    if not (state.crews or library_of(state) or any(not spec.imported for spec in state.designs.lines.values())):
         return []
     found = linework_of(state)
-    lines = [line for line in found.lines.values() if found.library or line.source != "imported"]
+    lines = [
+        line
+        for line in found.lines.values()
+        if line.source != "imported" or library_of(state.crews.state_of(line.crew))
+    ]
     if delivery.options.points is not None:
         chosen = set(delivery.points.table.name)
         if partly := [line.name for line in lines if 0 < len(chosen & {*line.points}) < len({*line.points})]:
@@ -108,9 +112,9 @@ def on_plan(delivery: Delivery, trace: Trace) -> list[complex]:
 
 def attribute_columns(delivery: Delivery, listed: ExportedPoints) -> dict[str, list[str | None]]:
     """Give a column for each attribute that any point has, named so as not to clash with the other fields."""
-    library, columns = library_of(delivery.state), dict[str, list[str | None]]()
-    for row, code in enumerate(listed.table.code if library else ()):
-        for name, value in library.read(code).attributes.items():
+    state, columns = delivery.state, dict[str, list[str | None]]()
+    for row, meaning in enumerate(meanings_of(state, listed.table) if state.crews or library_of(state) else ()):
+        for name, value in meaning.attributes.items():
             if (key := f"attr_{name.lower()}") not in columns:
                 columns[key] = [None] * len(listed.table)
             columns[key][row] = value

@@ -14,6 +14,7 @@ from collector.exchange.flag_words import flag_words
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import MapGrid
 from collector.geodesy.wgs84 import ToWgs84
+from collector.job.state.crew_work import all_work
 from collector.job.state.job_state import JobState
 from collector.messages import Audience, Key, Listed, Message, audience, message, plural, remedy, verbatim, words
 from collector.messages.crs_names import crs_name
@@ -73,7 +74,8 @@ class ExportedPoints(NamedTuple):
         """Return the columns of text, by their keys."""
         table = self.table
         flags = [" ".join(flag_names(bits)) for bits in table.flags.tolist()]
-        return {"name": table.name, "code": table.code, "role": self.roles, "station": table.station, "flags": flags}
+        texts = {"name": table.name, "code": table.code, "role": self.roles, "station": table.station, "flags": flags}
+        return texts if table.crew is None else texts | {"crew": table.crew}
 
     def numbers(self) -> dict[str, Array]:
         """Return the columns of numbers, rounded as in CSV."""
@@ -108,7 +110,7 @@ class Delivery:
         self.title, self.state, self.options, self.shown_unit = title, state, options, shown_unit
         self.grid = state.survey.control.grid
         self.out_of_date = _out_of_date(state)
-        self.notes = list(self.out_of_date.values())
+        self.notes = [*self.out_of_date.values(), *(crew.fault for crew in state.crews if crew.fault)]
 
     def tell(self, note: Message) -> None:
         """Keep a note for the user."""
@@ -306,13 +308,13 @@ class Delivery:
 
     def placed(self, *, holds_flags: bool = True) -> ExportedPoints:
         """Return the points that have a position in the job's system, and tell of the rest."""
-        table, survey = self.points.table, self.state.survey
+        table = self.points.table
         key = "lat" if self.grid.on_earth else "east"
         is_placed = np.isfinite(table.numbers[key]) & (table.flags & int(Flag.OUTSIDE_CRS) == 0)
         listed = self._keep(self.points, is_placed, message("exports.position", "position"))
         if self.options.points is None:
-            readings, named = survey.readings, set(table.name)
-            shot = dict.fromkeys(readings.names[n] for n in np.flatnonzero(readings.counted(slice(0, len(readings)))))
+            named = set(table.name)
+            shot = dict.fromkeys(name for work in all_work(self.state) for name in work.names(work.counted()))
             if these := [name for name in shot if name not in named]:
                 self.tell(
                     plural(

@@ -24,7 +24,7 @@ def _columns(value: Any) -> Any:
     if len(names) == 1 and re.fullmatch("[pnezd]{2,5}", names[0]):
         return [_LETTERS[letter] for letter in names[0].upper()]
     for name in names or [""]:
-        if name not in COLUMNS:
+        if name not in (*COLUMNS, "crew"):
             close = nearest(name, COLUMNS)
             advice = (
                 message("exports.nearest_column", "did you mean {close}?", close=close)

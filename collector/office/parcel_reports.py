@@ -8,6 +8,7 @@ import numpy as np
 
 from collector.engine import divisions, solutions
 from collector.geodesy.utm import Utm
+from collector.job.state.crew_work import CrewWork
 from collector.messages import Message, told
 from collector.office.parcel_source import JobCopy
 from collector.reports.results.parcels import (
@@ -162,19 +163,22 @@ def parcel_comparison(job: JobCopy, parcel: Parcel, division: Division | None) -
     return {**_heading(job, parcel), "utm_zone": zone, "methods": list(map(without_unknowns, methods))}
 
 
-def shot_comparison(job: JobCopy, shots: Indices, misses: Misses) -> ShotComparison:
+def shot_comparison(job: JobCopy, shots: Sequence[tuple[CrewWork, Indices]], misses: Misses) -> ShotComparison:
     """Report each method's miss for the shots, which must be placed, and the largest of each."""
-    survey, readings = job.state.survey, job.state.readings
-    rows: list[ComparedShot] = [
-        {
-            "shot": readings.number_of(shot),
-            "name": readings.names[shot],
-            "station": survey.declarations[survey.setup_index_of(shot)].station,
-            **_misses(*values),
-        }
-        for shot, values in zip(shots.tolist(), np.transpose(misses).tolist(), strict=True)
-    ]
+    every = ((work, shot) for work, own in shots for shot in own.tolist())
+    rows = [_compared(*shot, values) for shot, values in zip(every, np.transpose(misses).tolist(), strict=True)]
     return {**_source(job), "largest": _misses(*(float(np.fmax.reduce(column)) for column in misses)), "shots": rows}
+
+
+def _compared(work: CrewWork, shot: int, misses: Sequence[float]) -> ComparedShot:
+    survey = work.state.survey
+    row: ComparedShot = {
+        "shot": survey.readings.number_of(shot),
+        "name": work.naming.of(survey.readings.names[shot]),
+        "station": work.naming.of(survey.declarations[survey.setup_index_of(shot)].station),
+        **_misses(*misses),  # type: ignore[typeddict-item]
+    }
+    return row | {"crew": work.crew} if work.crew else row
 
 
 def _misses(distance: float, puissant: float, corrected: float, uncorrected: float) -> MethodMisses:

@@ -161,8 +161,9 @@ class JobCopy:
                 )
             position, own = find_point(survey, name), rows[name]
             row, particulars = own[-1], Particulars(method=self._methods.get(name, ""))
-            shot = survey.readings.index_of(int(table.shot[row]))
-            if table.shot[row] and (station := survey.setups[survey.setup_index_of(shot)].station):
+            measured = self.state.crews.state_of(table.crew[row]).survey if table.crew else survey
+            shot = measured.readings.index_of(int(table.shot[row]))
+            if table.shot[row] and (station := measured.setups[measured.setup_index_of(shot)].station):
                 position = replace(position, rests_on_fixed=station.rests_on_fixed)
             if incra.CODE.fullmatch(table.code[row]) and not incra.CODE.fullmatch(name):
                 particulars = particulars.model_copy(update={"code": table.code[row]})

@@ -14,6 +14,7 @@ from collector.exchange.dxf.writer import UNIT_CODES
 from collector.exchange.export_options import ExportOptions
 from collector.exchange.flag_words import flag_words
 from collector.geodesy.grids import MapGrid
+from collector.job.state.crew_work import shot_count
 from collector.messages import Audience, Listed, Message, addressing, audience, message, plural, words
 from collector.messages.crs_names import crs_name
 from collector.notation import METRES_PER, unit_name
@@ -220,7 +221,7 @@ class _Plan:
                     "Job {job}, at entry {entry:,}, with {count:,} shots",
                     job=delivery.title,
                     entry=self._engine.position,
-                    count=len(delivery.state.readings),
+                    count=shot_count(delivery.state),
                 ),
             ),
         ]

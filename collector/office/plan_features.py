@@ -13,6 +13,7 @@ from collector.design.linework.line import JobLine
 from collector.design.linework.symbols import DASHES, SYMBOLS, SymbolShape
 from collector.exchange.delivery import ExportedPoints
 from collector.geodesy.ellipsoid import Array
+from collector.job.state.crew_work import all_work
 from collector.job.state.job_state import JobState
 from collector.job.state.linework import library_of, linework_of
 from collector.messages import Length, message, words
@@ -58,7 +59,7 @@ def plan_points(
 
     With them goes each one's name, and the flags that are still to be told: a parcel tells of its own vertices.
     """
-    grid, library = state.survey.control.grid, library_of(state)
+    grid = state.survey.control.grid
     vertices = {
         own.name: (own, place)
         for land in lands
@@ -67,18 +68,24 @@ def plan_points(
     vertex = PlanStyle(
         words(message("plotting.vertex", "Vertex")), Ink("VERTICES", BLACK, 0.3), _RING, 0.8, is_prominent=True
     )
-    in_use = {*state.readings.ids, *(setup.declaration.station for setup in state.survey.setups)}
+    in_use = {
+        naming.of(name)
+        for own, naming in all_work(state)
+        for name in (*own.readings.ids, *(setup.declaration.station for setup in own.survey.setups))
+    }
     is_survey = listed.roles.count("control") > MOST_CONTROL
 
     @cache
-    def style_of(role: str, code: str, is_used: bool) -> PlanStyle:
+    def style_of(role: str, code: str, is_used: bool, crew: str) -> PlanStyle:
+        library = library_of(state.crews.state_of(crew))
         uses = [use.code for use in library.read(code).uses] if library else []
         own = next((own for own in uses if own.spec.symbol), None)
         # A list of points comes in as control, also where they are trees and ground shots.
         is_detail = (uses or is_survey) and not is_used and not (own and own.spec.symbol == "mark")
         return _point_style("shot" if role == "control" and is_detail else role, own)
 
-    styles = list(map(style_of, listed.roles, listed.table.code, (name in in_use for name in listed.table.name)))
+    are_used, crews = (name in in_use for name in listed.table.name), listed.table.crew or [""] * len(listed.table)
+    styles = list(map(style_of, listed.roles, listed.table.code, are_used, crews))
     is_other = np.array([name not in vertices for name in listed.table.name], np.bool_)
     if lands and not request.points:
         is_other &= _bear_on_a_boundary(state, listed, styles, request)

@@ -13,6 +13,7 @@ from collector.errors import NotFound, UserError
 from collector.fields import Degrees, Name, Spec, nearest
 from collector.geodesy.grids import SiteGrid
 from collector.job.actions.kinds import ApplyAdjustment, ChangeSettings, Georeference, PutPoints
+from collector.job.state.crew_work import all_work, point_names
 from collector.job.state.job_state import ActionEntry, JobState
 from collector.messages import Listed, Message, message, told
 from collector.reports.results.georeference import GeoreferenceReport, KnownPointResidual, SiteAnchor
@@ -99,20 +100,15 @@ def georeference_job(load: Callable[[], JobState], request: SiteTies) -> Georefe
     state = load()
     check_is_site(state)
     survey = state.survey
-    names = {
-        *state.points,
-        *state.readings.ids,
-        *survey.sent_points,
-        *(declaration.station for declaration in survey.declarations),
-    }
-    ties, notes = _ties(request, names, state.folder)
+    ties, notes = _ties(request, point_names(state), state.folder)
     wanted = dict.fromkeys([*ties.known, *(ties.azimuth[:2] if ties.azimuth else ())])
     site = {name: _site_coordinates(survey, name) for name in wanted}
     used = [name for name in wanted if name not in ties.left_out]
     notes = [*notes, *flag_notes((name, flag_names(find_point(survey, name).flags)) for name in used)]
     # A job with neither a setup nor a shot has only a stand-in at 0, 0, which may be far from all its points.
-    is_unused = not len(state.readings) and all(declaration.source == "none" for declaration in survey.declarations)
-    stations = [setup.station for setup in survey.setups if setup.station and not is_unused]
+    surveys = [work.state.survey for work in all_work(state)]
+    used_surveys = [own for own in surveys if len(own.readings) or any(d.source != "none" for d in own.declarations)]
+    stations = [setup.station for own in used_surveys for setup in own.setups if setup.station]
     assert isinstance(survey.control.grid, SiteGrid)
     anchor = GridPoint(*survey.control.grid.anchor)
     if not any(station.height_kind for station in stations):
@@ -131,8 +127,9 @@ def georeference_job(load: Callable[[], JobState], request: SiteTies) -> Georefe
     first_setup = next(
         (
             (declaration.id, declaration.station)
-            for declaration in survey.declarations
-            if survey.may_assume(declaration) and not is_unused
+            for own in used_surveys
+            for declaration in own.declarations
+            if own.may_assume(declaration)
         ),
         None,
     )

@@ -14,6 +14,7 @@ from collector.cli.terminal.vocabulary import term
 from collector.cli.terminal.wording import Json, TerminalUnits, differences, figure, setup_lines, sigma_text
 from collector.messages import Length, Message, message, words
 from collector.notation import printable
+from collector.reports.sheets.columns import crew_column
 
 if TYPE_CHECKING:
     from collector.reports.results.checks import TraverseRow
@@ -64,7 +65,8 @@ def command(client: Client, what: str, output: str) -> None:
         click.echo("\n\n".join("\n".join(lines) for lines in described))
     else:
         spare = (("Latitude", "Longitude"), ("Code",)) if what == "points" else SPARE
-        TextTable(_columns(what, units), spare).print(rows)
+        crews = crew_column(rows) if what == "checks" else []
+        TextTable([*crews, *_columns(what, units)], spare).print(rows)
 
 
 def _columns(what: str, units: TerminalUnits) -> Sequence[Column]:

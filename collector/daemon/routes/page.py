@@ -50,9 +50,14 @@ async def outline(job: Job) -> Response:
 
 
 @router.get("/map/{layer}", response_model=MapLayerPage)
-async def layer_page(job: Job, layer: map_layers.Layer, after: Annotated[int, Query(ge=0, le=2**31)] = 0) -> Response:
-    """Give the next page of a layer, as columns."""
-    return await job.answer(lambda engine: map_layers.page(engine.state, layer, after))
+async def layer_page(
+    job: Job,
+    layer: map_layers.Layer,
+    after: Annotated[int, Query(ge=0, le=2**31)] = 0,
+    crew: Annotated[str, Query(max_length=200)] = "",
+) -> Response:
+    """Give the next page of a layer, as columns. With `crew`, it is that merged crew's."""
+    return await job.answer(lambda engine: map_layers.page(engine.state, layer, after, crew))
 
 
 @router.get("/search/shots", response_model=list[ShotRow])

@@ -86,6 +86,7 @@ class JobLine:
     bulges: tuple[float, ...]
     closed: bool
     ellipsoid: Ellipsoid
+    crew: str = field(default="", kw_only=True)  # that measured or drew it, if it is not the job's own
     serial: int = field(init=False, default_factory=lambda: next(_serials))  # higher in whatever is made later
 
     @property

@@ -13,12 +13,14 @@ from collector.design.linework.mending import anchor_at
 from collector.design.linework.spec import MAX_VERTICES, LineSpec, Mend, MendKind
 from collector.engine.corrections.of_designs import put_designs, remove_design
 from collector.engine.corrections.whole_job import change_settings
+from collector.engine.crews.crew_engine import engine_of
 from collector.engine.effects import correct
 from collector.engine.engine import Engine
 from collector.engine.views.lines import find_line
 from collector.errors import Conflict, UserError
 from collector.fields import Many, Name, Spec, Text
 from collector.job.actions.kinds import MendLine
+from collector.job.state.job_state import JobState
 from collector.job.state.linework import linework_of
 from collector.messages import message
 from collector.reports.results.effect import Effect
@@ -64,7 +66,11 @@ def draw_line(engine: Engine, new: NewLine) -> Effect:
     inner = names[1 : None if closed else -1]
     if not set(new.through) <= set(inner):
         raise UserError(message("lines.arc_without_ends", "an arc needs a point of the line before and after it"))
-    taken = {*found.lines, *engine.state.designs.lines, *(line.string for line in found.lines.values())}
+    taken = {
+        *found.lines,
+        *engine.state.designs.lines,
+        *(line.string for line in found.lines.values() if not line.crew),
+    }
     if new.name in taken:
         raise Conflict(
             message("lines.name_taken", "the job already has a line {name}: use another name", name=new.name)
@@ -87,6 +93,15 @@ def remove_line(engine: Engine, name: str, reason: str = "") -> Effect:
                 name=name,
             )
         )
+    if line and line.crew:
+        raise Conflict(
+            message(
+                "lines.of_a_crew",
+                "{name} was drawn by {crew}, and only that crew can remove it: leave points out of it, or break it",
+                name=name,
+                crew=line.crew,
+            )
+        )
     return remove_design(engine, "lines", line.string if line else name, reason)
 
 
@@ -94,6 +109,17 @@ def mend_line(engine: Engine, asked: MendRequest) -> Effect:
     """Mend a line, or refuse a change that would do nothing."""
     engine.store()
     line = find_line(engine.state, asked.line)
+    if asked.to is not None and find_line(engine.state, asked.to).crew != line.crew:
+        raise Conflict(
+            message(
+                "lines.of_two_crews",
+                "{line} and {other} are of different crews, so they stay apart: draw a line between their ends",
+                line=line.name,
+                other=asked.to,
+            )
+        )
+    if line.crew:
+        return mend_line(engine_of(engine, line.crew), _in_crews_names(engine.state, asked))
     named = [vertex for vertex in line.vertices if vertex.name]
     if (asked.how == "join") != (asked.to is not None):
         raise UserError(message("lines.join_needs_two", "name a second line to join to, and only for a join"))
@@ -115,6 +141,14 @@ def mend_line(engine: Engine, asked: MendRequest) -> Effect:
             raise Conflict(message("lines.not_closed", "{line} is not closed", line=line.name))
         mend = Mend(how=asked.how, at=anchor_at(line.string, line.vertices[-1] if asked.how == "close" else named[0]))
     return correct(engine, MendLine(mend=mend, reason=asked.reason))
+
+
+def _in_crews_names(state: JobState, asked: MendRequest) -> MendRequest:
+    """A mend is kept in the crew's own names, which outlast ties and later merges."""
+    of_crews = linework_of(state).of_crews
+    crew, line = of_crews[asked.line]
+    point = next((name for name in line.points if state.crews[crew].project_name(name) == asked.point), asked.point)
+    return asked.model_copy(update={"line": line.name, "point": point, "to": asked.to and of_crews[asked.to].line.name})
 
 
 def _vertex(line: JobLine, among: Sequence[LineVertex], name: str | None) -> LineVertex:

@@ -51,6 +51,8 @@ def line_row(line: JobLine) -> LineRow:
     )
     if line.area is not None:
         row["area"] = line.area
+    if line.crew:
+        row["crew"] = line.crew
     return row
 
 

@@ -5,9 +5,10 @@ from typing import Literal
 
 import numpy as np
 
+from collector.job.state.crew_work import CrewWork, all_work
 from collector.job.state.job_state import JobState
 from collector.survey.observations.readings import Role
-from collector.survey.points.named_points import sent_table
+from collector.survey.points.named_points import Points, sent_table
 from collector.survey.points.point_table import Table, shot_table
 
 CHUNK = 10_000
@@ -32,13 +33,29 @@ def stream_order(state: JobState, chunk: int = CHUNK) -> Iterator[Table]:
 def export_tables(state: JobState, rows: Rows) -> Iterator[Table]:
     """Yield the rows to export. `all` is the points and every other shot that counts, such as backsights and checks."""
     if rows == "shots":
-        yield from stream_order(state)
+        for work in all_work(state):
+            yield from (_counted_once(work, table) for table in stream_order(work.state))
         return
-    readings, points = state.readings, state.all_points()
+    points = state.all_points()
     table = points.table
     if rows == "all":
-        others = np.flatnonzero(~readings.left_out[:] & (readings.role[:] != Role.TRIAL))
-        table += shot_table(state.survey, np.setdiff1d(others, points.merged))
-    order = np.argsort(table.shot, kind="stable")
+        table = Table.joined([table, *(_other_shots(work, points) for work in all_work(state))])
+    order = np.lexsort((table.shot, np.array(table.crew))) if table.crew else np.argsort(table.shot, kind="stable")
     for start in range(0, max(len(order), 1), CHUNK):
         yield table.take(order[start : start + CHUNK])
+
+
+def _other_shots(work: CrewWork, points: Points) -> Table:
+    readings = work.state.readings
+    others = work.own(np.flatnonzero(~readings.left_out[:] & (readings.role[:] != Role.TRIAL)))
+    return work.shot_table(np.setdiff1d(others, work.merged(points)))
+
+
+def _counted_once(work: CrewWork, table: Table) -> Table:
+    """Leave out what another copy of a crew's job lists, and coordinates that were sent in another system."""
+    if work.crew:
+        sent, naming, is_shot = work.state.survey.sent_points, work.naming, table.shot > 0
+        wanted = np.array([name in sent and not naming.is_shared(name) for name in table.name], np.bool_)
+        wanted[is_shot] = naming.are_own(work.state.readings.index_of(table.shot[is_shot]))
+        table = table.take(np.flatnonzero(wanted))
+    return work.named(table)

@@ -11,10 +11,12 @@ import numpy as np
 from collector.engine.stakeout.guiding import LOOK_BACK, as_staked, guided_design
 from collector.engine.stakeout.others_stakes import others_edition
 from collector.engine.stakeout.stake_list import is_staked
+from collector.engine.views.crews_on_map import as_the_project_has_it, crew_layers
 from collector.engine.views.map_symbols import map_symbols, symbols_edition
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.job.actions import kinds as actions
+from collector.job.state.crew_work import crews_work, work_of
 from collector.job.state.instrument_stream import sent_position
 from collector.job.state.job_state import JobState
 from collector.reports.results.map import MapLayerPage, MapOutline, MapPosition, MapRole
@@ -43,6 +45,7 @@ def outline(state: JobState) -> MapOutline:
     edition = next((done.position for done in reversed(state.history) if not isinstance(done.action, of_shots)), 0)
     has_constructed = len(survey.control.places) < len(state.points)  # they may rest on any shot
     rests_on = [len(state.history), len(state.readings)] if has_constructed else []
+    rests_on += [state.crews.revision] if has_constructed and state.crews else []
     report: MapOutline = {
         "layers": {
             "given": {"size": len(state.points), "edition": [edition, len(survey.design), *rests_on]},
@@ -54,6 +57,8 @@ def outline(state: JobState) -> MapOutline:
     }
     if others := others_edition(state):
         report["others_stakes"] = others
+    if state.crews:
+        report["crews"] = [{"name": work.crew, "layers": crew_layers(state, work)} for work in crews_work(state)]
     if origin is None:
         return report
     ground = GroundPlane(survey, origin)
@@ -64,12 +69,13 @@ def outline(state: JobState) -> MapOutline:
 
     report["stations"] = [
         {
-            "name": setup.declaration.station,
+            "name": naming.of(setup.declaration.station),
             "at": flat(setup.mark),
             "sights": [flat(sight.point) for sight in setup.backsights if sight.point and sight.used],
             "current": setup is survey.current,
         }
-        for setup in survey.setups
+        for own, naming in (*crews_work(state), work_of(state))  # the job's own come last, and so are drawn on top
+        for setup in own.survey.setups
         if setup.mark
     ]
     pole = _pole(state)
@@ -88,15 +94,16 @@ def outline(state: JobState) -> MapOutline:
     return report
 
 
-def page(state: JobState, layer: Layer, after: int) -> MapLayerPage:
-    """Return the page of a layer that follows its first `after` points."""
+def page(project: JobState, layer: Layer, after: int, crew: str = "") -> MapLayerPage:
+    """Return the page of a layer, the job's own or a crew's, that follows its first `after` points."""
+    state = project.crews.state_of(crew)
     span = slice(after, after + PAGE[layer])
     names, roles, fixes = {"given": _given, "sent": _sent, "shots": _shots}[layer](state, span)
-    x, y = to_map(state, fixes.lat, fixes.lon)
+    x, y = to_map(project, fixes.lat, fixes.lon)
     columns = MapLayerPage(name=names, role=roles, x=_rounded(x), y=_rounded(y))
     if symbols := map_symbols(state, _codes(state, layer, slice(after, after + len(names)))):
         columns["symbols"] = symbols
-    return columns
+    return as_the_project_has_it(work_of(project, crew), columns, after, of_shots=layer == "shots") if crew else columns
 
 
 def _codes(state: JobState, layer: Layer, span: slice) -> Iterator[str]:
@@ -180,6 +187,11 @@ def _is_good_stake(state: JobState, shot: int) -> bool:
 
 def _origin(state: JobState) -> Fix | None:
     """Choose the map's origin. The local system's will not do, since the map is wanted before there is a station."""
+    states = (state, *(crew.state for crew in state.crews))
+    return next(filter(None, map(_first_place, states)), None)
+
+
+def _first_place(state: JobState) -> Fix | None:
     survey = state.survey
     candidates = chain(
         map(survey.control.position, state.points),

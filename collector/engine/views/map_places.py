@@ -8,6 +8,7 @@ import numpy as np
 from collector.engine.views.map_layers import to_map
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
+from collector.job.state.crew_work import point_names
 from collector.job.state.job_state import JobState
 from collector.notation import expand_names
 from collector.reports.results.map import MapPosition
@@ -22,16 +23,15 @@ def named_places(state: JobState, text: str) -> list[MapPlace]:
 
     It is asked while the list is being typed, so a name that the job lacks only has no `at`.
     """
-    known = {*state.points, *state.readings.ids, *state.survey.sent_points}
+    known = point_names(state)
     try:
         names = expand_names(text, known)[:MAX_NAMED]
     except ValueError:
         names = [text]
     finder = PointFinder(state.survey)
     lat, lon = np.full((2, len(names)), np.nan)
-    stations = {setup.declaration.station for setup in state.survey.setups}
     for row, name in enumerate(names):
-        if name in known or name in stations:
+        if name in known:
             with suppress(UserError):  # it has no position yet
                 position = finder.find(name)
                 lat[row], lon[row] = position.lat, position.lon

@@ -8,6 +8,7 @@ from itertools import islice
 import numpy as np
 
 from collector.engine.views.rows import point_rows, shot_rows
+from collector.job.state.crew_work import all_work
 from collector.job.state.job_state import JobState
 from collector.reports.results.points import FoundName, PointRole, PointRow
 from collector.reports.results.shots import ShotRow
@@ -57,7 +58,16 @@ def names(state: JobState, text: str, limit: int, skip: int = 0) -> list[FoundNa
 
 
 def _named(state: JobState) -> Iterator[tuple[str, str, PointRole]]:
-    """Yield the name, code and role of given points, stations, the instrument's points, and shots from the latest."""
+    """Yield the name, code and role of the job's own points, and then of each crew's."""
+    if not state.crews:
+        yield from _own_named(state)
+        return
+    for own, naming in all_work(state):
+        yield from ((naming.of(name), code, role) for name, code, role in _own_named(own) if naming.lists(name))
+
+
+def _own_named(state: JobState) -> Iterator[tuple[str, str, PointRole]]:
+    """Yield given points, stations, the instrument's points, and shots from the latest."""
     survey, readings = state.survey, state.readings
     for name, point in state.points.items():
         yield name, point.code, "design" if name in survey.design else "control"

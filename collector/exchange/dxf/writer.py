@@ -19,7 +19,7 @@ from collector.exchange.dxf.linework import add_lines, add_symbols, code_layer
 from collector.exchange.dxf.road_layers import draw_road, road_runs
 from collector.exchange.dxf.surfaces import draw_surface
 from collector.geodesy.ellipsoid import Array
-from collector.job.state.linework import library_of
+from collector.job.state.linework import meanings_of
 from collector.messages import message, plural
 from collector.notation import printable, round_length
 
@@ -63,12 +63,12 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
         )
     east, north = listed.table.numbers["east"] * scale, listed.table.numbers["north"] * scale
     sheet = DrawingSheet(east, north, UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
-    library = library_of(delivery.state)
-    for values, height in zip(listed.attributes(rounded=False), with_none(heights), strict=True):
+    meanings = meanings_of(delivery.state, listed.table)
+    for values, height, coded in zip(listed.attributes(rounded=False), with_none(heights), meanings, strict=True):
         layer, role = values["code"] or values["role"].upper(), values["role"]
         layer = f"{DESIGN_LAYER}-{layer}" if role == "design" and values["code"] else layer
         ending = "-2D" if height is None and not flat else ""
-        meaning = CodeMeaning() if role == "design" else library.read(values["code"] or "")
+        meaning = CodeMeaning() if role == "design" else coded
         layer = code_layer(sheet, meaning.uses[0].code, ending) if meaning.uses else sheet.layer(layer + ending)
         x, y, z = values["east"] * scale, values["north"] * scale, 0.0 if flat or height is None else round(height, 4)
         sheet.space.add_point((x, y, z), dxfattribs={"layer": layer})

@@ -1,12 +1,16 @@
 """Coordinates to load into an instrument, in any maker's format. Nothing is ever cut to fit."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from collector.errors import UserError
 from collector.exchange.delivery import Delivery, some_names, with_none
+from collector.job.state.crew_work import point_names
 from collector.messages import Message, message, plural, remedy, verbatim
+from collector.survey.crews.naming import SEPARATOR
+from collector.survey.points.point_table import Table
 from drivers.point_lists import PointListWriter
 from drivers.records import Point
 
@@ -16,8 +20,9 @@ def instrument_list(delivery: Delivery, kind: type[PointListWriter]) -> Iterator
     listed, writer = delivery.on_grid(holds_flags=False), kind(delivery.state.instrument.conventions)
     table, heights = listed.table, delivery.heights(listed)
     east, north = ((table.numbers[key] * delivery.grid.metres_per_unit).tolist() for key in ("east", "north"))
+    names = _without_crews(delivery, writer, table)
     lines, uncoded, refused = list[bytes](), list[str](), dict[str, Message]()
-    for point in map(Point, table.name, table.code, east, north, with_none(heights)):
+    for point in map(Point, names, table.code, east, north, with_none(heights)):
         for attempt in (point, point._replace(code="")):
             try:
                 lines.append(writer.line(attempt))
@@ -48,7 +53,7 @@ def instrument_list(delivery: Delivery, kind: type[PointListWriter]) -> Iterator
         raise UserError(
             message("exports.point_does_not_fit", "point {name}: {cause}.", name=name, cause=cause, remedy=advice)
         )
-    _check_names(delivery, writer, table.name)
+    _check_names(delivery, writer, names)
     delivery.tell_without_height(listed.names(np.isnan(heights)))
     if these := uncoded:
         delivery.tell(
@@ -74,6 +79,32 @@ def instrument_list(delivery: Delivery, kind: type[PointListWriter]) -> Iterator
         delivery.tell(verbatim(setting))
     delivery.tell_solution()
     yield b"".join([*lines, writer.end()])
+
+
+def _without_crews(delivery: Delivery, writer: PointListWriter, table: Table) -> list[str]:
+    """Drop a crew's prefix where the rest is unique in the whole job, so that no two lists give one name two places."""
+    if not table.crew:
+        return table.name
+    crews = delivery.state.crews.loaded
+
+    def bare(name: str) -> str:
+        prefix, _, own = name.partition(SEPARATOR)
+        return own if own and prefix in crews else name
+
+    every = point_names(delivery.state)
+    uses = Counter(writer.name_as_read(form) for name in every for form in {name, bare(name)})
+    names = [bare(name) if uses[writer.name_as_read(bare(name))] == 1 else name for name in table.name]
+    if these := [whole for whole, name in zip(table.name, names, strict=True) if name != whole]:
+        delivery.tell(
+            plural(
+                "exports.without_crew",
+                "{count:,} point written without its crew, since no other has its name: {names}.",
+                "{count:,} points written without their crews, since no others have their names: {names}.",
+                count=len(these),
+                names=some_names(these),
+            )
+        )
+    return names
 
 
 def _check_names(delivery: Delivery, writer: PointListWriter, names: list[str]) -> None:

@@ -17,7 +17,8 @@ def kml(delivery: Delivery) -> Iterator[str]:
     """Write the points and the lines as placemarks."""
     listed, lats, lons, _ = delivery.on_wgs84("elevation")
     lines, attributes = delivered_lines(delivery), attribute_columns(delivery, listed)
-    schema = "".join(f'<SimpleField name="{key}" type="{kind}"/>' for key, kind in _FIELDS.items())
+    fields = _FIELDS | {"crew": "string"} if listed.table.crew else _FIELDS
+    schema = "".join(f'<SimpleField name="{key}" type="{kind}"/>' for key, kind in fields.items())
     yield (
         '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
         f"{element('name', delivery.title)}\n{_description(delivery.description())}\n{_STYLE}\n"
@@ -26,7 +27,7 @@ def kml(delivery: Delivery) -> Iterator[str]:
     for row, (values, lat, lon) in enumerate(zip(listed.attributes(), lats.tolist(), lons.tolist(), strict=True)):
         more = data_elements({key: column[row] for key, column in attributes.items()})
         known = {key: str(value) for key, value in values.items() if value is not None}
-        data = "".join(f'<SimpleData name="{k}">{escaped(known[k])}</SimpleData>' for k in _FIELDS if k in known)
+        data = "".join(f'<SimpleData name="{k}">{escaped(known[k])}</SimpleData>' for k in fields if k in known)
         altitude = f",{known['elevation']}" if "elevation" in known else ""  # KML's is above sea level
         yield (
             f"<Placemark>{element('name', known.get('name', ''))}"

@@ -55,7 +55,7 @@ def _texts(table: Table, key: str, delimiter: str) -> Sequence[object]:
     if key == "flags":
         spelled = {bits: " ".join(flag_names(bits)) for bits in np.unique(table.flags).tolist()}
         return [spelled[bits] for bits in table.flags.tolist()]
-    texts: list[str] = getattr(table, key)
+    texts: list[str] = getattr(table, key) or [""] * len(table)  # a job alone has no column of crews
     joined = "\0" + "\0".join(texts)
     if joined.count("\0") == len(texts) and not _SPECIAL.search(joined):
         return texts

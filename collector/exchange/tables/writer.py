@@ -45,6 +45,8 @@ def brazilian_csv(delivery: Delivery) -> Iterator[str]:
 def _columns(delivery: Delivery) -> tuple[str, ...]:
     """Give the chosen columns, in which a lone column of heights is of the kind that was asked for."""
     columns, kind = delivery.options.columns, delivery.options.height
+    if delivery.state.crews and "columns" not in delivery.options.model_fields_set:
+        columns = (*columns, "crew")
     if kind is None or kind in columns:
         return columns
     return tuple(kind if key == OTHER_KIND[kind] else key for key in columns)
@@ -65,8 +67,8 @@ def _in_unit(delivery: Delivery, table: Table) -> Table:
 
 
 def _cells(table: Table, key: str) -> Sequence[str]:
-    if key in ("name", "code", "station"):
-        return [_excel_text(text) for text in getattr(table, key)]
+    if key in ("name", "code", "station", "crew"):
+        return [_excel_text(text) for text in getattr(table, key) or [""] * len(table)]
     return csv_lines(table, [key], ";", ",").splitlines()
 
 
@@ -80,7 +82,7 @@ def _excel_text(text: str) -> str:
 def _watched(delivery: Delivery, tables: Iterable[Table]) -> Iterator[Table]:
     """CSV has no room for notes, so the user is told what its columns cannot show."""
     columns = _columns(delivery)
-    empty = [] if columns == COLUMNS else list(columns)
+    empty = [] if columns in (COLUMNS, (*COLUMNS, "crew")) else list(columns)
     kinds = [kind for kind in OTHER_KIND if kind in columns and OTHER_KIND[kind] not in columns]
     flagged, flags, of_other_kind = list[str](), list[int](), list[str]()
     for table in tables:

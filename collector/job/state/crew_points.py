@@ -17,10 +17,15 @@ def with_crews(own: Points, crews: "Crews", only: Collection[str] | None) -> Poi
     """Add the crews' points to a job's own. Its `merged` shots remain the job's own alone."""
     naming = crews.naming()
     parts = [_taken(own, [row for row, name in enumerate(own.table.name) if naming.lists(name)])]
-    parts += filter(None, (_points_of(crew, only) for crew in sorted(crews, key=lambda crew: crew.name)))
+    theirs = {name: points for name in sorted(crews.loaded) if (points := _points_of(crews[name], only))}
+    parts += theirs.values()
     roles = [role for part in parts for role in part.role]
     sightings = np.concatenate([part.sightings for part in parts])
-    return Points(Table.joined([part.table for part in parts]), roles, sightings, own.merged)
+    merged, readings = own.merged, naming.survey.readings
+    if len(parts[0].table) < len(own.table):  # a shot of another crew's point is in no mean
+        merged = merged[np.array([naming.lists(readings.names[shot]) for shot in merged.tolist()], np.bool_)]
+    of_crews = {name: points.merged for name, points in theirs.items()}
+    return Points(Table.joined([part.table for part in parts]), roles, sightings, merged, of_crews)
 
 
 def _points_of(crew: "Crew", only: Collection[str] | None) -> Points | None:

@@ -79,7 +79,7 @@ class JobState:
         components += [self.stakings, self.divisions, self.dumps, _SolutionActions(self.solutions), _JournalActions()]
         components += [self.line_mends, self.designs, self.crews]
         self.road_sections = RoadSections()
-        self.parcels = KeptParcels(readings, self.divisions, self.stakings)
+        self.parcels = KeptParcels(self.divisions, self.crews)
         self.office_points = OfficePoints(self.points)
         components += [self.road_sections, self.parcels, self.office_points]
         self.inbox = Inbox()

@@ -72,7 +72,7 @@ def revision_of(state: JobState, spec: SurfaceSpec) -> Revision:
     corrected = next((done.position for done in reversed(state.history) if not isinstance(done.action, StoreStaked)), 0)
     shots = int(np.count_nonzero((role != Role.TRIAL) & (role != Role.STAKED)))
     heard = len(state.sent_points), len(survey.declarations), len(state.setups.rejections)
-    return corrected, shots, state.dumps.joins, readings.common_flags, *heard
+    return corrected, shots, state.dumps.joins, readings.common_flags, state.crews.revision, *heard
 
 
 def kept_surface(state: JobState, spec: SurfaceSpec) -> Built | None:

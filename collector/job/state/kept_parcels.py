@@ -1,20 +1,29 @@
 """The parcels that a job keeps, and what the parts of a division take from the whole and from each other."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 from collector.job.actions.kinds import PutParcels
+from collector.job.state.crews import Crews
 from collector.job.state.registry import ActionEntry, applies
-from collector.job.state.stakings import Stakings
 from collector.job.state.standing_divisions import Divisions
-from collector.survey.observations.readings import Readings
 from collector.survey.parcels.record import Adjoiner, KeptCorner, KeptParcel, KeptSide, ends_of_sides, is_same_ring
 
 INHERITED = ("registration", "cns", "sncr", "municipality", "nature", "situation", "responsibility")
 
 
+class _StoredStake(NamedTuple):
+    time: float
+    target: str
+    name: str
+    counts: bool
+
+
 class KeptParcels:
     """Holds the parcels by name. A part is there only while its division is."""
 
-    def __init__(self, readings: Readings, divisions: Divisions, stakings: Stakings) -> None:
-        self._readings, self._divisions, self._stakings = readings, divisions, stakings
+    def __init__(self, divisions: Divisions, crews: Crews) -> None:
+        self._divisions, self._crews = divisions, crews
         self.stored: dict[str, KeptParcel] = {}
         self.corners: dict[str, KeptCorner] = {}
 
@@ -39,16 +48,19 @@ class KeptParcels:
 
     def stakes(self) -> dict[str, str]:
         """Name the point that was last stored on staking each design point, unless its shot is left out."""
-        readings = self._readings
-        return {
-            design.target: readings.names[shot]
-            for shot, design in sorted(self._stakings.stored.items())
-            if design.target and readings.counted(slice(shot, shot + 1))[0]
-        }
+        stored = sorted(self._stored(), key=lambda stake: stake.time) if self._crews else self._stored()
+        return {stake.target: stake.name for stake in stored if stake.target and stake.counts}
 
     def every_stake(self) -> set[str]:
         """Name every point that was stored on staking."""
-        return {self._readings.names[shot] for shot in self._stakings.stored}
+        return {stake.name for stake in self._stored()}
+
+    def _stored(self) -> Iterator[_StoredStake]:
+        for naming in self._crews.namings():
+            state = self._crews.state_of(naming.crew)
+            for shot, design in sorted(state.stakings.stored.items()):
+                name, counts = state.readings.names[shot], state.readings.counted(slice(shot, shot + 1))[0]
+                yield _StoredStake(state.readings.time[shot], naming.of(design.target or ""), naming.of(name), counts)
 
     def placed_by(self, parcel: KeptParcel) -> list[str]:
         """Name the point that gives each vertex its position: its stake if that is asked for, or else itself."""

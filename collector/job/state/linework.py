@@ -7,35 +7,29 @@ import operator
 import secrets
 from collections import Counter
 from collections.abc import Collection, Iterable
-from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from collector.design.linework.library import CodeUse, Library
+from collector.design.linework.library import CodeMeaning, CodeUse, Library
 from collector.design.linework.line import JobLine, LineProblem, LineVertex
+from collector.design.linework.linework import Linework
 from collector.design.linework.mending import Draft, Mender
 from collector.design.linework.shapes import LineShape, with_arcs
 from collector.design.linework.spec import LineSpec
-from collector.design.linework.strings import CodedString, Stringer
+from collector.design.linework.strings import Stringer
+from collector.job.actions.office_kinds import TakeFromOffice
+from collector.job.state.crew_lines import JoinedLines
+from collector.job.state.crew_surveys import CrewSurveys
+from collector.job.state.crew_work import crews_work
 from collector.job.state.job_state import JobState
 from collector.messages import Listed, message
+from collector.survey.crews.naming import Naming
 from collector.survey.flags import Flag
 from collector.survey.observations.readings import Indices, Role
 from collector.survey.points.control import Control
 from collector.survey.points.point_table import Table, shot_table
 from collector.survey.setups.chain import Survey
-
-
-class Linework(NamedTuple):
-    """A job's lines, and what its codes have left undone."""
-
-    library: Library
-    lines: dict[str, JobLine]  # by name
-    open_strings: list[CodedString]  # that the next shot of their code would join; the latest comes last
-    unknown: dict[str, list[str]]  # each code that the library lacks, with the names of its points
-    problems: list[LineProblem]
-    edition: int  # while it stays, lines only come, or are replaced by others of their names
 
 
 def library_of(state: JobState) -> Library:
@@ -45,8 +39,30 @@ def library_of(state: JobState) -> Library:
     return _libraries[state]
 
 
+def meanings_of(state: JobState, table: Table) -> list[CodeMeaning]:
+    """Read the code of each row. Where the project's library lacks a code, that of the row's crew serves."""
+    if not table.crew:
+        return list(map(library_of(state).read, table.code))
+    libraries = {crew: library_of(state.crews.state_of(crew)) for crew in set(table.crew)}
+    return [libraries[crew].read(code) for crew, code in zip(table.crew, table.code, strict=True)]
+
+
 def linework_of(state: JobState) -> Linework:
-    """Give a job's lines as it now stands. While nothing changes, the answer is the same object."""
+    """Give the lines of a job and of its crews. While nothing changes, the answer is the same object."""
+    if not state.crews:
+        return _own_linework(state)
+    crews = [(work, _own_linework(work.state)) for work in crews_work(state)]
+    return _joined.setdefault(state, JoinedLines()).of(_own_linework(state), crews)
+
+
+def _project_of(state: JobState) -> tuple[JobState, Naming] | None:
+    """Give the project that a state is a part of, with its names there, unless it stands alone."""
+    if isinstance(state.surveys, CrewSurveys) and (crew := state.surveys.crew):
+        return crew.project, crew.naming
+    return (state, state.crews.naming()) if state.crews else None
+
+
+def _own_linework(state: JobState) -> Linework:
     derivation = _derivations.get(state)
     if derivation is None or not derivation.holds_for(state):
         derivation = _derivations[state] = _Derivation(state)
@@ -67,8 +83,9 @@ def vertices_of(control: Control, table: Table) -> list[LineVertex | None]:
     return [vertex if is_placed else None for vertex, is_placed in rows]
 
 
-def _basis(state: JobState) -> tuple[int, ...]:
-    return len(state.history), state.dumps.joins, len(state.sent_points), state.survey.readings.common_flags
+def _basis(state: JobState) -> tuple[object, ...]:
+    ties = project[1].tied if (project := _project_of(state)) else None
+    return len(state.history), state.dumps.joins, len(state.sent_points), state.survey.readings.common_flags, ties
 
 
 def _sightings(survey: Survey) -> Indices:
@@ -93,9 +110,9 @@ class _Derivation:
         self._awaited: set[str] = set()  # names that a drawn line has, and the job lacks
         self._linework: Linework | None = None
         self._sightings = _sightings(state.survey)
-        specs = list(state.designs.lines.values())
+        self._others, specs = _OthersPlaces(), _drawn_by(state)
         listed = self._listed_points(state, {name for spec in specs if spec.imported for name in spec.points})
-        places = _places(state, {*listed, *(name for spec in specs for name in spec.points)})
+        places = self._places(state, {*listed, *(name for spec in specs for name in spec.points)})
         self._drawn = [self._drawn_line(spec, places) for spec in specs]
         for name, code in listed.items():
             self._join(self._uses(code), name, 0, places.get(name))
@@ -112,7 +129,16 @@ class _Derivation:
             all(map(operator.is_, survey.setups, self._setups))
             and bool((readings.name_id[new] == new).all())
             and self._awaited.isdisjoint(readings.names[self._shots :])
+            and self._others.stand(state)
         )
+
+    def _places(self, state: JobState, names: set[str]) -> dict[str, LineVertex]:
+        """Find points by this state's own names. Those that the project lists for another are where it has them."""
+        if (found := _project_of(state)) is None:
+            return _places(state, names)
+        project, naming = found
+        others = {name for name in names if not naming.lists(name) or name in project.points}
+        return _places(state, names - others) | self._others.find(project, naming, others)
 
     def up_to_date(self, state: JobState) -> Linework:
         if self._linework is None or self._shots < len(state.readings):
@@ -129,6 +155,8 @@ class _Derivation:
         for _, point in state.sent_points:
             if point.name not in state.points and point.name not in state.readings.ids:
                 codes.setdefault(point.name, point.code)
+        if state.is_replica and (found := _project_of(state)):  # the project's points draw the project's lines
+            codes = {name: code for name, code in codes.items() if found[1].lists(name)}
         read = self._library.read
         coded = {name: code for name, code in codes.items() if name not in in_drawings}
         for name, code in coded.items():
@@ -152,7 +180,7 @@ class _Derivation:
                 self._note_unknown(readings.names[shot], unknown)
         uses = {code: self._uses(code) for code in {readings.codes[shot] for shot in shots.tolist()}}
         shots = shots[np.array([bool(uses[readings.codes[shot]]) for shot in shots.tolist()], np.bool_)]
-        places = _places(state, {readings.names[shot] for shot in shots.tolist()})
+        places = self._places(state, {readings.names[shot] for shot in shots.tolist()})
         # A name that was used again for another place: the line goes where the shot went, with its flag.
         again, elsewhere = shots[readings.name_id[shots] != shots], {}
         if len(again):
@@ -234,6 +262,41 @@ class _Derivation:
         return Linework(self._library, lines, still_open, self._unknown, problems, edition)
 
 
+class _OthersPlaces:
+    """The vertices that one crew's lines take from the rest of the project, which may move without it."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, str] = {}  # as text, since an unknown height is NaN and equals nothing
+        self._revision: tuple[int, ...] = ()
+
+    def find(self, project: JobState, naming: Naming, names: Collection[str]) -> dict[str, LineVertex]:
+        listed = _places(project, set(map(naming.of, names)))
+        found = {name: listed.get(naming.of(name)) for name in names}
+        self._found |= {name: repr(vertex) for name, vertex in found.items()}
+        return {name: vertex._replace(name=name) for name, vertex in found.items() if vertex}
+
+    def stand(self, state: JobState) -> bool:
+        if not self._found or (found := _project_of(state)) is None:
+            return True
+        project, naming = found
+        revision = project.crews.revision, len(project.readings), len(project.sent_points)
+        if revision == self._revision:
+            return True
+        was, self._revision = dict(self._found), revision
+        self.find(project, naming, was)
+        return self._found == was
+
+
+def _drawn_by(state: JobState) -> list[LineSpec]:
+    """List the lines that were drawn or imported. Those that a crew has from its office are the office's."""
+    specs = list(state.designs.lines.values())
+    if not state.is_replica:
+        return specs
+    taken = (done.action for done in state.history if isinstance(done.action, TakeFromOffice))
+    of_office = {spec for action in taken for spec in action.things.lines}
+    return [spec for spec in specs if spec not in of_office]
+
+
 def _has_shape(line: JobLine, shape: LineShape) -> bool:
     is_same = line.vertices is shape.vertices or line.vertices == shape.vertices
     return is_same and (line.bulges is shape.bulges or line.bulges == shape.bulges) and line.closed == shape.closed
@@ -247,3 +310,4 @@ def _places(state: JobState, names: set[str]) -> dict[str, LineVertex]:
 
 _libraries: WeakKeyDictionary[JobState, Library] = WeakKeyDictionary()
 _derivations: WeakKeyDictionary[JobState, _Derivation] = WeakKeyDictionary()
+_joined: WeakKeyDictionary[JobState, JoinedLines] = WeakKeyDictionary()

@@ -13,6 +13,7 @@ from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import Grid
 from collector.geodesy.placed_grid import PlacedGrid
+from collector.job.state.crew_work import CrewWork, all_work, shot_count
 from collector.job.state.job_state import JobState
 from collector.job.state.surface_lines import code_verdicts, ground_lines
 from collector.messages import Key, Listed, Message, plural
@@ -20,7 +21,7 @@ from collector.notation import expand_names
 from collector.survey.flags import Flag
 from collector.survey.observations.readings import Indices, Role
 from collector.survey.points.named_points import Points
-from collector.survey.points.point_table import Table, shot_table
+from collector.survey.points.point_table import Table
 
 Marks = NDArray[np.bool_]
 
@@ -30,14 +31,16 @@ def surface_grid(state: JobState) -> Grid:
     control = state.survey.control
     if control.grid.has_plane:
         return control.grid
-    first = next(iter(control.places.values()), (0.0, 0.0))
+    places = (place for work in all_work(state) for place in work.state.survey.control.places.values())
+    first = next(places, (0.0, 0.0))
     return control.site.grid if control.site else PlacedGrid(control.ellipsoid, (first[0], first[1], 0.0))
 
 
 def ground_of(state: JobState, definition: SurfaceDefinition) -> Ground:
     """Copy what a surface is made from out of the job, as it now stands."""
-    shots = _ground_shots(state)
-    table, roles = _candidates(state, state.all_points(), shots)
+    shots = [(work, work.own(_ground_shots(work.state))) for work in all_work(state)]
+    shot_names = [name for work, own in shots for name in work.names(own)]
+    table, roles = _candidates(state, state.all_points(), shots, set(shot_names))
     plan = _in_plan(state, table)
     is_ground, problems = _choose(state, definition, table, roles, plan)
     is_placed = np.isfinite(plan[:, 0]) & (table.flags & int(Flag.OUTSIDE_CRS) == 0)
@@ -46,7 +49,7 @@ def ground_of(state: JobState, definition: SurfaceDefinition) -> Ground:
     kind = definition.height or usual
     other = known["h" if kind == "elevation" else "elevation"] & ~known[kind]
     listed = set(table.name)
-    unplaced = [name for shot in shots.tolist() if (name := state.readings.names[shot]) not in listed]
+    unplaced = [name for name in shot_names if name not in listed]
     if definition.points is None:
         problems += _no_position([*_names(table, is_ground & ~is_placed), *dict.fromkeys(unplaced)])
     else:
@@ -83,25 +86,25 @@ def _ground_shots(state: JobState) -> Indices:
     return np.flatnonzero(is_plain)
 
 
-def _candidates(state: JobState, points: Points, shots: Indices) -> tuple[Table, NDArray[np.str_]]:
+def _candidates(
+    state: JobState, points: Points, shots: Sequence[tuple[CrewWork, Indices]], shot_names: set[str]
+) -> tuple[Table, NDArray[np.str_]]:
     """Give every point, each as `measured`, `given`, `design` or `sighted`, which is only checked or staked."""
-    readings = state.readings
-    shot_names = {readings.names[shot] for shot in shots.tolist()}
+    of_crews = {crew.project_name(name): spec for crew in state.crews for name, spec in crew.surveys.proposals.items()}
 
     def origin(name: str, role: str) -> str:
-        if spec := state.points.get(name):
+        if spec := state.points.get(name) or of_crews.get(name):
             return "design" if spec.role == "design" or spec.constructed else "given"
         return "measured" if role == "instrument" or name in shot_names else "sighted"
 
-    roles = list(map(origin, points.table.name, points.role))
+    roles, tables = list(map(origin, points.table.name, points.role)), [points.table]
     # A name that was used again at another place has only its first shot among the points, but each is of the ground.
-    again = np.setdiff1d(shots, points.merged)
-    table = shot_table(state.survey, again)
-    is_elsewhere = table.flags & int(Flag.REPEAT_DIFFERS) != 0
-    if not is_elsewhere.any():
-        return points.table, np.array(roles, str)
-    table = table.take(np.flatnonzero(is_elsewhere))
-    return points.table + table, np.array(roles + ["measured"] * len(table), str)
+    for work, own in shots:
+        again = work.shot_table(np.setdiff1d(own, work.merged(points)))
+        if len(elsewhere := np.flatnonzero(again.flags & int(Flag.REPEAT_DIFFERS))):
+            tables.append(again.take(elsewhere))
+            roles += ["measured"] * len(elsewhere)
+    return Table.joined(tables) if tables[1:] else points.table, np.array(roles, str)
 
 
 def _in_plan(state: JobState, table: Table) -> Array:
@@ -114,7 +117,7 @@ def _in_plan(state: JobState, table: Table) -> Array:
 def _choose(
     state: JobState, definition: SurfaceDefinition, table: Table, roles: NDArray[np.str_], plan: Array
 ) -> tuple[Marks, list[SurfaceProblem]]:
-    is_in, is_out = code_verdicts(state, table.code)
+    is_in, is_out = code_verdicts(state, table)
     if definition.points is not None:
         try:
             asked = dict.fromkeys(expand_names(definition.points, listed := set(table.name)))
@@ -128,11 +131,15 @@ def _choose(
     is_ground = is_measured | (is_given & is_in)
     if not is_measured.any():
         # The job is a survey made elsewhere. Its lists are the ground, and its job file's points only as a last resort.
-        control = {point.name for point in state.file.points}
-        control |= {name for setup in state.survey.declarations for name in (setup.station, *setup.backsights)}
+        control = {work.naming.of(name) for work in all_work(state) for name in _control_names(work.state)}
         is_ground |= is_given & np.array([name not in control for name in table.name], bool)
-        is_ground |= is_given & (is_ground.sum() < 3 and not len(state.readings))
+        is_ground |= is_given & (is_ground.sum() < 3 and not shot_count(state))
     return is_ground, list(_told("not_ground", table, plan, is_given & ~is_ground, _given_left_out))
+
+
+def _control_names(state: JobState) -> Iterator[str]:
+    yield from (point.name for point in state.file.points)
+    yield from (name for setup in state.survey.declarations for name in (setup.station, *setup.backsights))
 
 
 def _names(table: Table, marked: Marks) -> list[str]:

@@ -1,6 +1,6 @@
 """What a job's codes and lines give to a surface: its breaklines, its boundary and its holes."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +15,10 @@ from collector.errors import NotFound, UserError
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import Grid
 from collector.job.state.job_state import JobState
-from collector.job.state.linework import library_of, linework_of
+from collector.job.state.linework import linework_of, meanings_of
 from collector.messages import Listed, message
 from collector.survey.flags import Flag
+from collector.survey.points.point_table import Table
 
 BOUNDARY_GAP = 0.0001  # metres between an arc and its chords: a round boundary of 2 m radius then loses under 0.01 %
 _OF_HEIGHT_ONLY = Flag.NO_TARGET_HEIGHT | Flag.NO_INSTRUMENT_HEIGHT | Flag.NO_STATION_HEIGHT
@@ -32,9 +33,9 @@ class SurfaceLines(NamedTuple):
     problems: list[SurfaceProblem]
 
 
-def code_verdicts(state: JobState, codes: Sequence[str]) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
-    """Mark the codes that the library makes ground, and those that it keeps out. An unknown code is neither."""
-    meanings = list(map(library_of(state).read, codes))
+def code_verdicts(state: JobState, table: Table) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Mark the rows whose codes make them ground, and those that they keep out. An unknown code is neither."""
+    meanings = meanings_of(state, table)
     is_ground = np.array([meaning.is_ground for meaning in meanings], bool)
     return is_ground & np.array([bool(meaning.uses) for meaning in meanings], bool), ~is_ground
 

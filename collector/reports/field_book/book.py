@@ -1,12 +1,13 @@
 """The field book's first page and its sections, in the audience's language and the job's units."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from collector.exchange.delivery import Delivery
 from collector.exchange.markup import Markup, element, escaped
+from collector.geodesy.ellipsoid import Array
 from collector.messages import Message, addressing, audience, message, plural, words
 from collector.messages.values import Length
 from collector.notation import UNIT_NAMES, unit_name
@@ -26,15 +27,21 @@ from collector.reports.field_book.cells import (
     when,
 )
 from collector.reports.field_book.plan import plan_figure
-from collector.reports.field_book.records import JobRecords
+from collector.reports.field_book.records import CrewRecords, JobRecords
 from collector.reports.field_book.setups import setups
 from collector.reports.printable_page import facts, page
-from collector.reports.sheets.columns import CODE, NAME, figures, right
+from collector.reports.sheets.columns import CODE, NAME, crew_column, figures, right
 from collector.reports.sheets.sheet import Column, Row
 from collector.survey.flags import flag_names
 from drivers.catalog import MODELS
 
 _IN_PLAN = message("book.in_plan_alone", "judged in plan alone")
+_OWN_ENTRIES = message("book.corrections_explained", "Every entry that the operator made, in order.")
+_CREW_ENTRIES = message(
+    "book.crew_corrections_explained",
+    "Every entry that this crew made, in order and with its own names. The project's control, settings and solution "
+    "stand in place of the crew's, and its corrections of the crew's work are applied last.",
+)
 
 
 def field_book(delivery: Delivery, records: JobRecords) -> Iterator[str]:
@@ -54,24 +61,55 @@ def field_book(delivery: Delivery, records: JobRecords) -> Iterator[str]:
 def _parts(delivery: Delivery, records: JobRecords) -> Iterator[str]:
     coordinates = Coordinates(delivery)
     yield _about(delivery, records, coordinates)
-    yield from plan_figure(delivery, [setup for setup, _ in records.setups], records.traverses)
+    stood = [setup for crew in (records.own, *records.crews) for setup, _ in crew.setups]
+    yield from plan_figure(delivery, stood, records.traverses)
     yield from (element("p", advice) for advice in records.status["advice"])
     sections = (
         (message("book.points", "Points"), _points(delivery, coordinates)),
-        (message("book.setups", "Setups and readings"), setups(records, delivery.state.readings, coordinates)),
+        *_setups_of_each(records, coordinates),
         (message("book.checks", "Checks"), _checks(records)),
         (message("book.closures", "Traverse closures"), _traverses(records)),
         (message("book.as_staked", "As staked"), _staked(records)),
-        (message("book.corrections", "Corrections"), _corrections(records)),
+        (message("book.corrections", "Corrections"), _corrections(records.own, _OWN_ENTRIES)),
+        *(
+            (
+                message("book.crew_corrections", "Corrections by {crew}", crew=crew.name),
+                _corrections(crew, _CREW_ENTRIES),
+            )
+            for crew in records.crews
+        ),
     )
     for title, parts in sections:
         yield element("h2", title)
         yield from parts
 
 
+def _setups_of_each(records: JobRecords, coordinates: Coordinates) -> Iterator[tuple[Message, Iterator[str]]]:
+    if not records.crews:
+        yield message("book.setups", "Setups and readings"), setups(records.own, coordinates)
+        return
+    crews = [crew for crew in (records.own, *records.crews) if len(crew.shots) or crew.setups]
+    yield message("book.crews", "Crews"), _crews(crews)
+    for crew in crews:
+        yield message("book.crew_setups", "Setups and readings of {crew}", crew=crew.name), setups(crew, coordinates)
+
+
+def _crews(crews: Sequence[CrewRecords]) -> Iterator[str]:
+    rows = [
+        {"crew": crew.name, "instrument": _instrument(crew), "readings": _stored(crew.readings.time[crew.shots])}
+        for crew in crews
+    ]
+    columns: list[Column] = [
+        *crew_column(rows),
+        (message("book.instrument", "Instrument"), cell("instrument")),
+        (message("book.readings", "Readings"), cell("readings")),
+    ]
+    yield rows_table(columns, rows)
+
+
 def _about(delivery: Delivery, records: JobRecords, coordinates: Coordinates) -> Markup:
     state, unit = delivery.state, UNIT_NAMES[audience().length_unit]
-    settings, accuracy = state.settings, state.accuracy
+    settings = state.settings
     system = message("book.system", "{system}; lengths in {unit}", system=delivery.system, unit=unit)
     if coordinates.is_grid_apart:
         grid_unit = unit_name(delivery.grid.metres_per_unit)
@@ -85,10 +123,6 @@ def _about(delivery: Delivery, records: JobRecords, coordinates: Coordinates) ->
     geoid = settings.geoid
     if geoid is not None and not isinstance(geoid, str):
         geoid = message("book.geoid_height", "{height} above the ellipsoid", height=Length(geoid))
-    instrument = [MODELS[state.instrument.model].title] if state.instrument.model else []
-    if accuracy:
-        stated = (accuracy.angle_arcsec, accuracy.distance_mm, accuracy.distance_ppm)
-        instrument.append('{}", {} mm + {} ppm'.format(*(figures(value, "g") for value in stated)))
     limits = message(
         "book.limits",
         "{horizontal} horizontal, {vertical} vertical; refraction coefficient {refraction:g}",
@@ -102,28 +136,39 @@ def _about(delivery: Delivery, records: JobRecords, coordinates: Coordinates) ->
             (message("book.coordinates", "Coordinates"), system),
             (message("book.geoid", "Geoid"), geoid or ""),
             (message("book.solution", "Solution"), delivery.solution_meaning),
-            (message("book.instrument", "Instrument"), ", ".join(instrument)),
+            (message("book.instrument", "Instrument"), _instrument(records.own)),
             (message("book.tolerances", "Tolerances"), limits),
-            (message("book.readings", "Readings"), "; ".join(map(words, _count_readings(delivery, records)))),
+            (message("book.readings", "Readings"), "; ".join(map(words, _count_readings(records)))),
             (message("book.needs_attention", "Needs attention"), attention and element("strong", attention)),
             (message("book.printed", "Printed"), when(time.time(), "%Y-%m-%d %H:%M (UTC%z)")),
         )
     )
 
 
-def _count_readings(delivery: Delivery, records: JobRecords) -> Iterator[str]:
-    times = delivery.state.readings.time[:]
-    if len(times):
-        yield message(
-            "book.stored_between",
-            "{count:,}, stored from {first} to {last}",
-            count=len(times),
-            first=when(times.min()),
-            last=when(times.max()),
-        )
-    else:
-        yield "0"
-    if count := records.status["rejected"]:
+def _instrument(crew: CrewRecords) -> str:
+    parts = [MODELS[crew.model].title] if crew.model else []
+    if accuracy := crew.accuracy:
+        stated = (accuracy.angle_arcsec, accuracy.distance_mm, accuracy.distance_ppm)
+        parts.append('{}", {} mm + {} ppm'.format(*(figures(value, "g") for value in stated)))
+    return ", ".join(parts)
+
+
+def _stored(times: Array) -> str:
+    if not len(times):
+        return "0"
+    return message(
+        "book.stored_between",
+        "{count:,}, stored from {first} to {last}",
+        count=len(times),
+        first=when(times.min()),
+        last=when(times.max()),
+    )
+
+
+def _count_readings(records: JobRecords) -> Iterator[str]:
+    crews = records.own, *records.crews
+    yield _stored(np.concatenate([crew.readings.time[crew.shots] for crew in crews]))
+    if count := sum(crew.rejected for crew in crews):
         yield plural(
             "book.rejected", "{count:,} damaged record rejected", "{count:,} damaged records rejected", count=count
         )
@@ -162,6 +207,7 @@ def _checks(records: JobRecords) -> Iterator[str]:
             "p", message("book.checks_explained", "Measured less known. Out and right are as seen from the instrument.")
         )
     columns: list[Column] = [
+        *crew_column(records.checks),
         (right(SHOT), cell("shot")),
         (message("book.check_on", "On"), cell("name")),
         (message("book.check_from", "From"), cell("station")),
@@ -184,6 +230,7 @@ def _traverses(records: JobRecords) -> Iterator[str]:
     limit = right(message("book.limit", "Limit"))
     is_open = message("book.open_traverse", "open, so nothing checks it")
     columns: list[Column] = [
+        *crew_column(records.traverses),
         (message("book.stations", "Stations"), cell("stations", " – ".join)),
         (right(message("book.length", "Length")), cell("length", length)),
         (right(message("book.angular", "Angular")), cell("angle_arcsec", arcseconds)),
@@ -212,6 +259,7 @@ def _staked(records: JobRecords) -> Iterator[str]:
             "p", message("book.staked_explained", "From the stored point to its design: design less measured.")
         )
     columns: list[Column] = [
+        *crew_column(records.staked),
         (right(SHOT), cell("shot")),
         (message("book.stored_as", "Stored as"), cell("name")),
         (message("book.design", "Design"), cell("target")),
@@ -223,8 +271,8 @@ def _staked(records: JobRecords) -> Iterator[str]:
     yield rows_table(columns, records.staked)
 
 
-def _corrections(records: JobRecords) -> Iterator[str]:
-    yield element("p", message("book.corrections_explained", "Every entry that the operator made, in order."))
+def _corrections(records: CrewRecords, explained: Message) -> Iterator[str]:
+    yield element("p", explained)
     undone = element("strong", message("book.undone", "undone"))
     columns: list[Column] = [
         (right(message("book.entry", "Entry")), cell("entry")),

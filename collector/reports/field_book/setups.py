@@ -20,7 +20,7 @@ from collector.reports.field_book.cells import (
     rows_table,
     when,
 )
-from collector.reports.field_book.records import JobRecords
+from collector.reports.field_book.records import CrewRecords
 from collector.reports.printable_page import facts
 from collector.reports.results.setups import SetupRow
 from collector.reports.results.shots import ShotRow
@@ -48,8 +48,9 @@ _ADDED = {
 }
 
 
-def setups(records: JobRecords, readings: Readings, coordinates: Coordinates) -> Iterator[str]:
+def setups(records: CrewRecords, coordinates: Coordinates) -> Iterator[str]:
     """Write each setup with its problems and its readings, after any readings that have no setup."""
+    readings = records.readings
     if (rows := records.without_setup()) or not records.setups:
         yield element("h3", message("book.without_setup", "With no setup"))
         yield from _readings(rows, readings)

@@ -36,6 +36,7 @@ class CheckRow(CheckVerdict):
     shot: int
     name: str
     station: str
+    crew: NotRequired[str]  # whose number the shot has, unless that is the job's own
 
 
 class TraverseClosure(TypedDict, total=False):
@@ -59,3 +60,4 @@ class TraverseRow(TraverseClosure):
     stations: list[str]
     kind: TraverseKind
     length: float
+    crew: NotRequired[str]

@@ -47,6 +47,7 @@ class LineRow(TypedDict):
     length: float
     area: NotRequired[float]
     flags: list[str]  # of all its points
+    crew: NotRequired[str]  # if it is another crew's
 
 
 class LineSide(TypedDict):

@@ -23,6 +23,13 @@ class MapLayerSizes(TypedDict):
     shots: MapLayerSize
 
 
+class MapCrew(TypedDict):
+    """Another crew's layers."""
+
+    name: str
+    layers: MapLayerSizes
+
+
 class MapStation(TypedDict):
     """A station, with the backsights that orient it."""
 
@@ -37,6 +44,7 @@ class MapOutline(TypedDict):
 
     layers: MapLayerSizes
     stations: list[MapStation]
+    crews: NotRequired[list[MapCrew]]
     revision: int  # grows with every action
     origin: NotRequired[list[float]]  # its latitude, longitude and height, only to tell when it changes
     grid_north: NotRequired[float]  # its azimuth at the origin, in a job on a map grid

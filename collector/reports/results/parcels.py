@@ -158,6 +158,7 @@ class ComparedShot(MethodMisses):
     shot: int
     name: str
     station: str
+    crew: NotRequired[str]  # whose number it has, unless that is the job's own
 
 
 class ShotComparison(CoordinateSource):

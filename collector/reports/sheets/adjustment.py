@@ -4,6 +4,7 @@ from collector.messages import Length, Listed, Message, message, plural, words
 from collector.reports.results.adjustment import AdjustmentReport, BlunderRow
 from collector.reports.sheets.columns import (
     NAME,
+    crew_column,
     figures,
     number,
     position_groups,
@@ -123,7 +124,7 @@ def adjustment_sheet(name: str, report: AdjustmentReport, *, all_residuals: bool
             moving,
             [scaling],
         ),
-        Section(title, [_RESIDUALS], residuals, [key]),
+        Section(title, [[*crew_column(residuals), *_RESIDUALS]], residuals, [key]),
     ]
     return Sheet(
         message("adjust.title", "Adjustment of {name}", name=name),

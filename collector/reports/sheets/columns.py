@@ -1,5 +1,7 @@
 """The columns and cells that sheets share. A cell is written for the audience at the time when it is shown."""
 
+from collections.abc import Iterable
+
 from collector.messages import Message, audience, message, verbatim, words
 from collector.messages.terms import TERMS
 from collector.messages.values import METRES_PER
@@ -119,3 +121,8 @@ def system_fact(crs: str) -> Fact:
         crs=crs,
         unit=unit,
     )
+
+
+def crew_column(rows: Iterable[Row]) -> list[Column]:
+    """Give a column that says whose numbers the rows have, unless all are the job's own."""
+    return [(message("crews.heading", "Crew"), text("crew"))] if any(row.get("crew") for row in rows) else []

@@ -2,7 +2,7 @@
 
 from collector.messages import Area, Length, Message, audience, message, verbatim, words
 from collector.reports.results.parcels import MethodRow, ParcelComparison, ShotComparison
-from collector.reports.sheets.columns import NAME, figures, right, text
+from collector.reports.sheets.columns import NAME, crew_column, figures, right, text
 from collector.reports.sheets.parcels import (
     AREA,
     METHOD,
@@ -47,6 +47,7 @@ def shots_sheet(name: str, report: ShotComparison) -> Sheet:
         for key, title in methods.items()
     ]
     columns: list[Column] = [
+        *crew_column(report["shots"]),
         (right(message("compare.shot", "Shot")), text("shot")),
         NAME,
         (message("compare.station", "Station"), text("station")),

@@ -1,6 +1,6 @@
 """A job's points: one position a name, whether it was given, stood on, shot or sent by the instrument."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -45,9 +45,10 @@ class Points(NamedTuple):
     role: list[str]  # control, design, station, instrument or shot
     sightings: NDArray[np.int64]  # how many shots each is the mean of
     merged: Indices  # those shots
+    merged_of_crews: Mapping[str, Indices] = {}  # and those of each other crew, by its own indices
 
     def __add__(self, other: "Points") -> "Points":  # type: ignore[override]
-        sightings, merged = (np.concatenate(pair) for pair in zip(self[2:], other[2:], strict=True))
+        sightings, merged = (np.concatenate(pair) for pair in zip(self[2:4], other[2:4], strict=True))
         return Points(self.table + other.table, self.role + other.role, sightings, merged)
 
 

@@ -49,7 +49,7 @@ function showPlaced(title, row, findings, more, edit) {
     ),
     h(
       "footer",
-      row.role !== "trial" && button(t.stake.start, leaveFor(stakeIt), { icon: "stake" }),
+      row.role !== "trial" && !("hz" in row && row.crew) && button(t.stake.start, leaveFor(stakeIt), { icon: "stake" }),
       edit && button(t.correct, leaveFor(edit), { icon: "edit", kind: "primary" }),
     ),
   ]);
@@ -58,7 +58,12 @@ function showPlaced(title, row, findings, more, edit) {
 
 /** @param {Shot} shot */
 export async function showShot(shot) {
-  const title = `${shot.name} · ${t.shot.heading(shot.shot, shot.station)}`;
+  const title = [shot.name, shot.crew, t.shot.heading(shot.shot, shot.station)].filter(Boolean).join(" · ");
+  if (shot.crew) {
+    // The remedies act on the job's own setups, so another crew's shot has none.
+    const flags = () => shotViews.findingsView(shot, () => []);
+    return void showPlaced(title, shot, flags, shotViews.readingView(shot), () => correctShot(shot));
+  }
   /** @type {Setup[]} */
   let setups = [];
   const findings = () => [
@@ -72,20 +77,21 @@ export async function showShot(shot) {
   dialog.redraw();
 }
 
-/** @param {number} number */
-export async function fetchShot(number) {
-  const [shot] = await get("shots", { after: number - 1, limit: 1 });
+/** @param {number} number @param {string | null} [crew] whose number it is, if not the job's own */
+export async function fetchShot(number, crew) {
+  const [shot] = await get("shots", { after: number - 1, limit: 1, crew: crew ?? undefined });
   return shot;
 }
 
 /** @param {Point} point */
 export function showPoint(point) {
-  const { shot, role } = point;
-  const isGiven = role === "control" || role === "design";
+  const { shot, role, crew } = point;
+  const isGiven = !crew && (role === "control" || role === "design");
   const edit = shot
-    ? () => attempt(async () => correctShot(await fetchShot(shot)))
+    ? () => attempt(async () => correctShot(await fetchShot(shot, crew)))
     : isGiven && (() => editPoint(point));
-  const openShot = shot && button(t.shot.heading(shot), () => attempt(async () => showShot(await fetchShot(shot))));
+  const openShot =
+    shot && button(t.shot.heading(shot), () => attempt(async () => showShot(await fetchShot(shot, crew))));
   const findings = () => [
     shotViews.flagsView(point.flags),
     isGiven ? givenPointRemedy(point) : openShot && point.flags.length > 0 ? h(".actions", openShot) : false,
@@ -101,7 +107,7 @@ export function correctShot(shot) {
   const roles = { shot: ordinary, backsight, check, trial };
   const role = shot.role ?? "shot";
   openForm({
-    title: t.corrections.shot(shot.shot),
+    title: [t.corrections.shot(shot.shot), shot.crew].filter(Boolean).join(" · "),
     fields: [
       { key: "target_height", label: words.targetHeight, kind: "height", value: shot.target_height },
       { key: "last", label: t.corrections.upTo, kind: "shot", value: shot.shot, required: true },
@@ -128,10 +134,10 @@ export function correctShot(shot) {
       const range = [shot.shot, last].sort((a, b) => a - b).join("-");
       // Closing in silence would pass for this shot's values having been copied to the others.
       if (!Object.keys(changed).some((key) => key !== "reason")) throw new Mistyped(t.corrections.nothingChanged);
-      const [then, now] = /** @type {Values[]} */ ([shot, await fetchShot(shot.shot)]);
+      const [then, now] = /** @type {Values[]} */ ([shot, await fetchShot(shot.shot, shot.crew)]);
       if (Object.keys(changed).some((key) => then[key] !== now[key]))
         throw new Mistyped(t.corrections.changedMeanwhile);
-      await correct("PATCH", `shots/${range}`, withCleared(changed));
+      await correct("PATCH", `shots/${range}`, withCleared(changed), { crew: shot.crew });
     },
   });
 }

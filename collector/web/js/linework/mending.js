@@ -102,7 +102,7 @@ async function showLine(line, at) {
         change(words.reverse, "reverse"),
         closed ? change(words.open, "open") : line.points.length > 2 && change(words.close, "close"),
         [side.start, side.end].map((point) => !!point && change(words.leaveOut(point), "leave_out", point)),
-        line.source !== "coded" && action(words.remove, remove),
+        line.source !== "coded" && !line.crew && action(words.remove, remove),
       ),
     ),
     path &&

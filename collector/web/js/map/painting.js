@@ -81,6 +81,7 @@ export function paint(canvas, more, alone = false) {
     [layers.given, "design"],
     [layers.sent],
     [layers.shots],
+    [layers.crews],
   ])) {
     const rows = thinned(layer, only);
     if (rows.length > CROWD) {

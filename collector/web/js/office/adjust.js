@@ -105,13 +105,13 @@ function resultView({ report, points }, tool) {
 }
 
 /** @param {Schemas["BlunderRow"]} blunder @param {ToolControls} tool */
-function blunderView({ description, size, shot, other_face, baseline, rivals }, { run, calculate }) {
+function blunderView({ description, size, shot, crew, other_face, baseline, rivals }, { run, calculate }) {
   const words = t.desk.adjust;
   const shots = [shot, other_face].flatMap((number) => number ?? []);
   const leaveOut = () =>
     run(async () => {
       for (const number of shots) {
-        const { effect } = await call("PATCH", `shots/${number}`, { left_out: true, reason: words.blunder });
+        const { effect } = await call("PATCH", `shots/${number}`, { left_out: true, reason: words.blunder }, { crew });
         // Only a lone correction can be offered for undoing as a whole.
         tellEffect(words.leftOut(shots.join(", ")), shots.length > 1 ? { ...effect, entry: undefined } : effect);
       }

@@ -82,7 +82,7 @@ async function openNearest(at) {
   if (mark?.shot) return showShot(await fetchShot(mark.shot));
   if (mark) {
     const [point] = await get("search/points", { text: mark.name, limit: 1 });
-    return point && showPoint(point);
+    return point?.name === mark.name && showPoint(point);
   }
   for (const overlay of OVERLAYS.toReversed()) if (await overlay.tapped?.(at)) return;
 }

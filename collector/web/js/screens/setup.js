@@ -35,6 +35,7 @@ export function openSetup(setup) {
 export const setup = {
   refresh: refresher(async () => {
     [setups, checks, traverses] = await Promise.all([get("setups"), get("checks"), get("traverses")]);
+    checks = checks.filter(({ crew }) => !crew); // another crew's says nothing of this setup
   }),
   backsight: () => state.status.setup.backsight_wanted,
   view() {

@@ -18,7 +18,7 @@ export function stakedView(rows) {
     const verdict = row.within_tolerance ? badge("good", t.stake.within) : badge("bad", t.stake.outOfTolerance);
     const moves = [figure(row.distance), difference(row.east), difference(row.north), difference(row.up ?? undefined)];
     return pressable(
-      () => attempt(async () => row.crew || showShot(await fetchShot(row.shot))), // its number is that crew's
+      () => attempt(async () => showShot(await fetchShot(row.shot, row.crew))),
       h("span.number", String(row.shot)),
       named(target, [place, row.crew].filter(Boolean).join(" · ")),
       h("span.values.four", ...moves.map((move) => h("span", move))),
