@@ -26,6 +26,7 @@ from collector.survey.parcels.record import (
     KeptSide,
     ParcelFacts,
     ends_of_sides,
+    is_same_ring,
 )
 from collector.survey.parcels.registry_numbers import is_mistyped_cns, is_mistyped_tax_number
 from collector.survey.parcels.vertex import Code
@@ -81,6 +82,8 @@ def keep(engine: Engine, changes: ParcelChanges, name: str | None = None) -> Eff
         _check_free(state, [values["name"]])
     if changes.points is not None:
         values["ring"] = _ring(state, changes.points)
+        if old and not is_same_ring(old.ring, values["ring"]):
+            _check_has_no_parts(state, old)
     parcel = KeptParcel.model_validate(values)
     parcel = parcel.model_copy(update={"sides": _sides(parcel, changes)})
     if parcel.incra:
@@ -261,16 +264,21 @@ def keep_parts(engine: Engine, name: str) -> Effect:
 
 def remove(engine: Engine, name: str) -> Effect:
     """Take a parcel out of the job. Its points stay."""
-    if parts := engine.state.parcels.parts_of(find_parcel(engine.state, name)):
+    _check_has_no_parts(engine.state, find_parcel(engine.state, name))
+    return correct(engine, PutParcels(remove=(name,)))
+
+
+def _check_has_no_parts(state: JobState, whole: KeptParcel) -> None:
+    """Refuse what would cut a parcel off from its parts, which know it by its ring."""
+    if parts := state.parcels.parts_of(whole):
         raise Conflict(
             message(
                 "holdings.has_parts",
                 "{parts} take their neighbours from {name}: remove them first.",
                 parts=Listed(part.name for part in parts),
-                name=name,
+                name=whole.name,
             )
         )
-    return correct(engine, PutParcels(remove=(name,)))
 
 
 def parcel_rows(state: JobState) -> list[KeptParcelRow]:

@@ -93,6 +93,8 @@ def test_parts_inherit_the_outer_neighbours_and_name_each_other(open_desk):
     assert len(texts) == 5 and all("OUT OF DATE" in text for text in texts)
 
     assert desk.call("DELETE", "parcels", status=409, name="Lot")["code"] == "holdings.has_parts"
+    assert desk.call("PATCH", "parcels", {"points": "V1-V3"}, 409, name="Lot")["code"] == "holdings.has_parts"
+    desk.call("PATCH", "parcels", {"points": "V3,V2,V1,V4"}, name="Lot")
     desk.call("POST", "undo", {"entry": entry})
     assert not {"Lot (part 1)", "Lot (part 2)", "Lot (part 3)"} & parcels(desk).keys()
 
