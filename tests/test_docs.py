@@ -84,6 +84,8 @@ def office(tmp_path_factory):
             shutil.copy(ROOT / "fuzz" / "seeds" / f"stream.{seed}", name)
         Path("house.dxf").write_bytes(drawing(house))
         run("replay", SCENES / "santa-maria.m5", "--config", "job.yaml", "--job", "job.job")
+        for job in ("north.job", "south.job"):
+            run("replay", SCENES / "santa-maria.m5", "--config", "job.yaml", "--job", job)
         shutil.copy("job.job", "farm.job")
         run("import", "farm.job", "ring.csv")
         run("import", "site.job", "old.csv")

@@ -16,7 +16,7 @@ SECTIONS = {
     "Start": ("app", "demo", "init", "ports", "listen", "run", "pair", "simulate", "desktop"),
     "In the field": ("status", "setup", "measure", "next", "point", "stake", "confirm", "edit", "show"),
     "Geometry": ("inverse", "cogo"),
-    "Files": ("replay", "dump", "decode", "import", "transform", "export"),
+    "Files": ("replay", "dump", "decode", "import", "merge", "transform", "export"),
     "In the office": ("adjust", "georeference", "parcel", "divide", "compare", "plan", "papers", "surface", "volume"),
     "Safekeeping": ("backup", "restore", "sync", "rebuild", "check", "capture"),
 }

@@ -17,7 +17,7 @@ from collector.messages import Message, in_words, message, remedy, told
 
 MAX_REQUEST_BYTES = 20_000_000
 MAX_KEPT_FILE_BYTES = 500_000_000  # a job or a geoid grid, which goes to the disk as it is
-_KEEPING_ROUTES = ("/api/jobs/file", "/api/geoids")
+_KEEPING_ROUTES = ("/api/jobs/file", "/api/merge/files", "/api/geoids")
 COOKIE = "collector_token"
 _FOREIGN_HOST = 403, message("daemon.foreign_host", "foreign Host: use the address that the collector printed")
 _FOREIGN_ORIGIN = (

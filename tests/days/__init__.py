@@ -12,6 +12,7 @@ point must be true and clean.
 | `remedies`, `dumps`, `office` | Operations: corrections, undo and confirm; the memory; control, solutions and files |
 | `surfaces` | Operations: a surface of the day's details, and its volume against the truth |
 | `feed` | Operations: new points and changed control from an office |
+| `merges` | Operations: another crew's job merged, corrected and taken back; the day's job merged into an office's |
 | `evidence` | Which mistakes the readings could reveal, and so which wrong points must be flagged |
 | `invariants`, `exports` | What must hold after every step |
 | `running` | The loop over a day's steps |

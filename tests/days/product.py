@@ -19,6 +19,7 @@ from collector.engine.exporting import export_to_stream
 from collector.errors import UserError
 from collector.exchange.export_options import ExportOptions
 from collector.job.schema import JobFile
+from collector.job.store.backup import back_up
 from collector.job.store.journal import Journal
 from collector.office.adjust import adjust_job
 from collector.office.kept_lands import kept_land
@@ -142,6 +143,11 @@ class Daemon:
     def copy_files(self, path):
         """Copy the job as it lies on the disk, which is all that a kill leaves."""
         self._on_engine(lambda engine: [shutil.copy(f"{self.path}{end}", f"{path}{end}") for end in ("", "-wal")])
+
+    def whole_file(self, scratch):
+        """Give the job's bytes as a download has them."""
+        back_up(self.path, scratch)
+        return scratch.read_bytes()
 
     def export(self, **options):
         """Run what the export route runs. The route would start a process for it, which takes a second."""

@@ -14,6 +14,7 @@ from tests.days import (  # noqa: F401
     feed,
     invariants,
     linework,
+    merges,
     mistakes,
     office,
     parcels,

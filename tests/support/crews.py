@@ -68,6 +68,14 @@ class Site:
         return copy
 
 
+def whole_copy(desk):
+    """The job as a crew would send it, under its own name."""
+    copy = desk.job.parent / "sent" / desk.job.name
+    copy.parent.mkdir(exist_ok=True)
+    back_up(desk.job, copy)
+    return copy
+
+
 def site_of(folder):
     """For a fixture."""
     site = Site(folder)

@@ -3,7 +3,8 @@
 import re
 import tempfile
 import time
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from collector.daemon.application.names import checked_name, folded, free_name
@@ -156,20 +157,13 @@ class JobFolder:
             brought = Path(scratch) / job.name
             brought.write_bytes(content)
             try:
-                with closing(Journal(brought)):
-                    pass
-                restore(job, brought)
-            except UserError as error:
+                with refusing_spoilt(printable(filename)):
+                    with closing(Journal(brought)):
+                        pass
+                    restore(job, brought)
+            except UserError:
                 _remove(job, (".lock",))
-                if error.message.code not in _SPOILT:
-                    raise
-                raise UserError(
-                    message(
-                        "jobs.not_a_job_file",
-                        "{file} is not a whole job of the collector. Download it again from the collector that has it.",
-                        file=printable(filename),
-                    )
-                ) from error
+                raise
         return job
 
     def grids(self) -> list[str]:
@@ -211,6 +205,23 @@ class JobFolder:
                     raise unreadable from error
                 raise  # it names the line
         return name
+
+
+@contextmanager
+def refusing_spoilt(filename: str) -> Iterator[None]:
+    """Say of a job that was sent, and cannot be read, what its sender can do. Its place here would mean nothing."""
+    try:
+        yield
+    except UserError as error:
+        if error.message.code not in _SPOILT:
+            raise
+        raise UserError(
+            message(
+                "jobs.not_a_job_file",
+                "{file} is not a whole job of the collector. Download it again from the collector that has it.",
+                file=filename,
+            )
+        ) from error
 
 
 def changed_at(job: Path) -> float:

@@ -36,14 +36,15 @@ router = Router()
 _NOT_SEARCHING = LineSearchState(state="off", tries=0, needs_units=False)
 
 
-async def _application(request: Request) -> Application:
+async def needed_application(request: Request) -> Application:
+    """Give the application, or refuse in a collector that serves one job."""
     if application := getattr(request.app.state, "application", None):
         return cast(Application, application)
     start = remedy("jobs.start_application", "Start the application for that.", terminal="Start `collector app`.")
     raise Conflict(message("jobs.one_job_only", "This collector serves one job only.", remedy=start))
 
 
-App = Annotated[Application, Depends(_application)]
+App = Annotated[Application, Depends(needed_application)]
 
 
 class SearchedPort(Spec):

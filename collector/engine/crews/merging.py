@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -52,6 +52,13 @@ class _Copied(NamedTuple):
 
 def preview_merge(job: Path, others: Sequence[OtherJob], decisions: CrewDecisions | None = None) -> MergeReport:
     """Merge into a scratch copy of a job, which may be open elsewhere, and tell what came of it."""
+    with scratch_engine(job) as engine:
+        return merge_jobs(engine, others, decisions)
+
+
+@contextmanager
+def scratch_engine(job: Path) -> Iterator[Engine]:
+    """Open a copy of a job that is thrown away afterwards."""
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder) / job.name
         with closing(Journal(job)) as journal:
@@ -59,7 +66,7 @@ def preview_merge(job: Path, others: Sequence[OtherJob], decisions: CrewDecision
             crew = journal.crew
         with closing(Journal(scratch, write=True, crew=crew)) as copy:
             copy.folder = job.parent
-            return merge_jobs(Engine(copy), others, decisions)
+            yield Engine(copy)
 
 
 def merge_jobs(engine: Engine, others: Sequence[OtherJob], decisions: CrewDecisions | None = None) -> MergeReport:

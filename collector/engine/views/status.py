@@ -68,6 +68,7 @@ def status(engine: Engine) -> JobStatus:
             adjustment=solutions.adjustment_status(state),
             georeference=solutions.georeference_status(state),
             divisions=divisions.reports(state),
+            crews=sorted(state.crews.loaded) or None,
             office=office_status(state),
             advice=notices,
             notices=[told(notice) for notice in notices],

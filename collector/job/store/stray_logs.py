@@ -36,7 +36,12 @@ def leave_mark(job: Path, job_id: str, position: int) -> None:
 
 def is_in_wal_mode(use: FileUse) -> bool:
     """Say whether the file can have a log. A job that was closed cannot, and neither can a backup."""
-    return use.head(20)[18:] == _IN_WAL_MODE
+    return has_wal_header(use.head(20))
+
+
+def has_wal_header(content: bytes) -> bool:
+    """Say the same of a file's bytes."""
+    return content[18:20] == _IN_WAL_MODE
 
 
 def has_stray_log(job: Path, use: FileUse) -> bool:

@@ -6,6 +6,7 @@ from typing_extensions import TypedDict
 
 from collector.messages import Message
 from collector.reports.results.effect import Effect
+from collector.reports.results.map_places import MapPlace
 
 
 class CrewRow(TypedDict):
@@ -75,3 +76,16 @@ class MergeReport(CrewsOverview):
     brought: list[BroughtWork]
     system: NotRequired[str | None]  # the crs that the project takes from them
     effect: NotRequired[Effect | None]
+
+
+class MergePreview(MergeReport):
+    """A merge that was only tried, with the points that it brings. Of very many, an even sample."""
+
+    points: list[MapPlace]
+
+
+class SentJobFile(TypedDict):
+    """A job's file that waits to be merged."""
+
+    upload: str  # its id
+    notes: list[Message]

@@ -64,6 +64,7 @@ class JobStatus(TypedDict):
     adjustment: NotRequired[AdjustmentStatus | None]
     georeference: NotRequired[GeoreferenceStatus | None]
     divisions: list[StoredDivision]
+    crews: NotRequired[list[str] | None]  # the others that are merged, if any
     office: NotRequired[OfficeStatus | None]  # once an office has sent this job anything
     advice: list[Message]
     notices: list[Told]  # the advice again, with its ids

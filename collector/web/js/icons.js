@@ -56,6 +56,7 @@ const PATHS = {
   phone: "M7 2h10v20H7zM11 18h2",
   surface: "M3 19L8 6l8-2 5 9-7 7zM8 6l4 7 4-9M3 19l9-6h9M12 13l2 7",
   volume: "M2 20L9 6l4 6 3-3 6 11zM5.5 13h5",
+  crews: `${ring(3, 8, 8)}${ring(3, 17, 8)}M2 20a6 6 0 0 1 12 0M16 14a6 6 0 0 1 6 6`,
   swap: "M4 8h16M16 4l4 4-4 4M20 16H4M8 12l-4 4 4 4",
 };
 

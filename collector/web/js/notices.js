@@ -110,16 +110,10 @@ export async function undo(entry) {
   tellEffect(t.effect.undone, (await call("POST", "undo", { entry })).effect);
 }
 
-/** @param {string} title @param {Effect} effect @param {string[]} [notes] @param {string} [unmoved] if no point moved */
-export function tellEffect(title, effect, notes = [], unmoved = t.effect.nothingMoved) {
+/** Says how far things moved. @param {Effect} effect @param {string} unmoved if no point did */
+export function effectText(effect, unmoved) {
   const moved = (effect.shots_moved ?? 0) + (effect.points_moved ?? 0);
-  const {
-    largest_horizontal: across = 0,
-    largest_vertical: up = 0,
-    names = [],
-    taken_among = [],
-    warnings = [],
-  } = effect;
+  const { largest_horizontal: across = 0, largest_vertical: up = 0, names = [], taken_among = [] } = effect;
   const sized = (/** @type {number} */ metres) => (metres < FAR_METRES ? length(metres) : farLength(metres));
   const parts = [
     effect.added !== undefined && t.effect.points(effect.added, effect.updated ?? 0, effect.unchanged ?? 0),
@@ -129,19 +123,24 @@ export function tellEffect(title, effect, notes = [], unmoved = t.effect.nothing
     effect.heights_gained && t.effect.heightsGained(effect.heights_gained),
     effect.heights_lost && t.effect.heightsLost(effect.heights_lost),
   ];
-  const text = [
+  return [
     names.length > 1 && t.effect.named(names[0], names[names.length - 1]),
     parts.filter(Boolean).join(" ") || unmoved,
     taken_among.length && t.effect.takenAmong(listed(taken_among, 10)),
   ]
     .filter(Boolean)
     .join(" ");
+}
+
+/** @param {string} title @param {Effect} effect @param {string[]} [notes] @param {string} [unmoved] if no point moved */
+export function tellEffect(title, effect, notes = [], unmoved = t.effect.nothingMoved) {
+  const { largest_horizontal: across = 0, largest_vertical: up = 0, taken_among = [], warnings = [] } = effect;
   const needsLook = effect.shots_unplaced || effect.heights_lost || taken_among.length || warnings.length;
   const mood = needsLook || Math.max(across, up) >= FAR_METRES ? "warn" : "good";
   tell({
     mood,
     title,
-    text,
+    text: effectText(effect, unmoved),
     said: [...new Set([...warnings, ...notes])],
     undoes: effect.undone ? undefined : effect.entry,
   });

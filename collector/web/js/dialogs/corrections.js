@@ -5,6 +5,7 @@ import { h } from "../dom.js";
 import { Mistyped, ownUnit } from "../format.js";
 import { t } from "../language.js";
 import { attempt, correct } from "../notices.js";
+import { showCrew } from "../screens/points.js";
 import { givenPointRemedy, laterOrientationRemedy, remedies, setupOf } from "../screens/remedies.js";
 import * as shotViews from "../screens/shot.js";
 import { state } from "../state.js";
@@ -36,6 +37,8 @@ function showPlaced(title, row, findings, more, edit) {
     dialog.close();
     action();
   };
+  const { crew } = row;
+  const itsShots = () => showCrew(crew, "shots", row.name.replace(`${crew}:`, ""));
   // Several shots may have one name.
   const stakeIt = () => attempt(() => stake("hz" in row ? { shot: row.shot } : { target: row.name }));
   // A remedy outdates what is shown here.
@@ -49,6 +52,7 @@ function showPlaced(title, row, findings, more, edit) {
     ),
     h(
       "footer",
+      crew && !("hz" in row) && button(t.crews.itsShots, leaveFor(itsShots)),
       row.role !== "trial" && !("hz" in row && row.crew) && button(t.stake.start, leaveFor(stakeIt), { icon: "stake" }),
       edit && button(t.correct, leaveFor(edit), { icon: "edit", kind: "primary" }),
     ),

@@ -38,7 +38,7 @@ function fieldsOf(setup, showsMore) {
   const isSingle = (/** @type {Values} */ texts) =>
     texts.way !== "resection" && (isAzimuth(texts) || !texts.backsight1);
   const more = (/** @type {Values} */ texts) => texts.more;
-  const waiting = state.status.setup.number ? 0 : state.status.shots; // taken before any setup was stated
+  const waiting = setup.number || state.status.setup.number ? 0 : state.status.shots; // taken before any setup was stated
   return [
     { key: "station", label: words.station, kind: "point", value: setup.station, required: true },
     {
@@ -134,18 +134,22 @@ export function newSetup(first_shot) {
   });
 }
 
-/** Numbers shift as setups are put in and taken out, so the id goes too. @param {"PATCH" | "DELETE"} method @param {Setup} setup @param {Values} [changes] */
-export function changeSetup(method, { number, id }, changes) {
-  return correct(method, `setups/${number}`, changes, { id });
+/**
+ * Numbers shift as setups are put in and taken out, so the id goes too.
+ * @param {"PATCH" | "DELETE"} method @param {Setup} setup @param {Values} [changes] @param {string} [crew]
+ */
+export function changeSetup(method, { number, id }, changes, crew) {
+  return correct(method, `setups/${number}`, changes, { id, crew });
 }
 
-/** @param {Setup} setup @param {boolean} [showsMore] opens it with the rarer fields in view */
-export function correctSetup(setup, showsMore) {
+/** @param {Setup} setup @param {boolean} [showsMore] opens it with the rarer fields in view @param {string} [crew] */
+export function correctSetup(setup, showsMore, crew) {
   const was = { backsight: [], ...setup, resection: methodOf(setup) === "resection" };
   const remove = async () =>
-    (await confirmed(t.setup.remove, h("p", t.setup.removeWhy), t.setup.remove)) && changeSetup("DELETE", setup);
+    (await confirmed(t.setup.remove, h("p", t.setup.removeWhy), t.setup.remove)) &&
+    changeSetup("DELETE", setup, undefined, crew);
   openForm({
-    title: t.setup.correct(setup.number ?? 0),
+    title: [t.setup.correct(setup.number ?? 0), crew].filter(Boolean).join(" · "),
     fields: [...fieldsOf(setup, showsMore), reasonField()],
     other: [t.setup.remove, remove],
     async submit(values, { first_shot, reason }) {
@@ -155,7 +159,7 @@ export function correctSetup(setup, showsMore) {
       const changes = { ...Object.fromEntries(Object.entries(spec).filter(differs)), ...given({ first_shot }) };
       if ("backsight" in changes)
         changes.leave_out = (setup.leave_out ?? []).filter((name) => spec.backsight.includes(name));
-      if (Object.keys(changes).length) await changeSetup("PATCH", setup, { ...changes, reason });
+      if (Object.keys(changes).length) await changeSetup("PATCH", setup, { ...changes, reason }, crew);
     },
   });
 }

@@ -27,6 +27,11 @@ export const refreshJobs = refresher(async () => {
 /** @param {Job} job @returns {`jobs/${string}`} */
 const routeOf = ({ name }) => `jobs/${encodeURIComponent(name)}`;
 
+const canMerge = (/** @type {Job} */ job) => !!state.status.job && !job.open && job.shots !== undefined;
+
+// Loaded when asked for, since the office's tools bring jobs in through this module.
+const merge = async (/** @type {Job} */ job) => (await import("../crews/tool.js")).mergeJob(job);
+
 /** @param {number} seconds since 1970 */
 export const when = (seconds) =>
   new Date(seconds * 1000).toLocaleString(t.locale, { dateStyle: "short", timeStyle: "short" });
@@ -119,6 +124,7 @@ export function showJob(job) {
         button(job.archived ? words.unarchive : words.archive, leaveFor(archive), { icon: "archive" }),
         button(words.backUp, leaveFor(backUp), { icon: "copy" }),
         button(words.download, leaveFor(download), { icon: "import" }),
+        canMerge(job) && button(t.crews.mergeInto(state.app.name ?? ""), leaveFor(merge), { icon: "crews" }),
       ),
       backups.length > 0 && h("section", h("h3", words.backups), h(".list.backups", backups.map(backupRow))),
     ),
@@ -137,7 +143,12 @@ export async function bringJob(file) {
   const job = await call("POST", "jobs/file", file, { name: file.name });
   refreshJobs();
   const explanation = h("p", words.broughtIn(job.name, shotsText(job.shots)));
-  if (await confirmed(words.openIt, explanation, words.open)) await openJob(job);
+  const mergeIt = () => {
+    document.querySelector("dialog")?.close();
+    attempt(() => merge(job));
+  };
+  const orMerge = canMerge(job) && button(t.crews.mergeInto(state.app.name ?? ""), mergeIt, { icon: "crews" });
+  if (await confirmed(words.openIt, [explanation, orMerge && h(".actions", orMerge)], words.open)) await openJob(job);
 }
 
 export async function quit() {

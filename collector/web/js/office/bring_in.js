@@ -1,6 +1,7 @@
 /** The one way in for any file. The daemon says what it is and what it holds, and nothing is stored before Import. */
 
 import { call, refresher, Refusal, Unreachable } from "../api.js";
+import { mergeFile } from "../crews/tool.js";
 import { pickFile } from "../dialogs/exchange.js";
 import { fieldSet } from "../dialogs/fields.js";
 import { h } from "../dom.js";
@@ -57,6 +58,13 @@ addEventListener("drop", (event) => {
   if (file) event.preventDefault();
   if (file && state.status && !document.querySelector("dialog[open]")) bringIn(file);
 });
+
+/** A job may be larger than a preview takes, and its head is enough to tell it by. @param {File} file */
+async function toPreview(file) {
+  const head = file.slice(0, 100);
+  const text = new TextDecoder("latin1").decode(await head.arrayBuffer());
+  return text.startsWith("SQLite format 3") && !text.startsWith("GP", 68) ? head : file;
+}
 
 /** @param {File} file @param {string} from the screen */
 function incoming(file, from) {
@@ -144,7 +152,7 @@ function incoming(file, from) {
     if (JSON.stringify(query) === previewed) return;
     refusal = undefined;
     try {
-      preview = await call("POST", "import/preview", file, { ...query, sketch: !sketch });
+      preview = await call("POST", "import/preview", await toPreview(file), { ...query, sketch: !sketch });
       take(preview);
     } catch (error) {
       if (!(error instanceof Refusal || error instanceof Unreachable)) throw error;
@@ -189,12 +197,12 @@ function incoming(file, from) {
   }
 
   /** @param {FilePreview} shown */
-  async function finish(shown) {
+  async function finish(shown, isMerged = false) {
     isStoring = true;
     redraw();
     try {
-      await store(shown);
-      leave(shown.kind === "job" ? "jobs" : from);
+      await (isMerged ? mergeFile(file) : store(shown));
+      leave(isMerged ? "office/crews" : shown.kind === "job" ? "jobs" : from);
     } catch (error) {
       tell(failure(error));
       previewed = ""; // the job may have changed since the preview
@@ -278,6 +286,13 @@ function incoming(file, from) {
         refusal ? toastNotice(refusal) : shown && contentsView(shown),
       ),
     ];
+    if (shown?.kind === "job") {
+      return toolLayout(t.desk.bring.title, panel, map(), [
+        button(t.cancel, leave, { disabled: isStoring }),
+        state.app.folder && button(t.crews.openAsJob, () => finish(shown), { disabled: isStoring }),
+        button(t.crews.mergeHere, () => finish(shown, true), { kind: "primary", disabled: isStoring }),
+      ]);
+    }
     const isWaiting = isStoring || !isCurrent;
     return toolLayout(t.desk.bring.title, panel, map(), [
       button(t.cancel, leave, { disabled: isStoring }),

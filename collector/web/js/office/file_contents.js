@@ -33,7 +33,7 @@ export function contentsView({
   const names = points.slice(0, 7).map(({ name }) => name);
   return [
     problem && notice("bad", words.cannot, spoken(problem)),
-    kind === "job" && notice("plain", words.kinds.job, h("p", words.jobAdvice)),
+    kind === "job" && notice("plain", words.kinds.job, h("p", t.crews.jobAdvice)),
     dump && previewView(dump),
     points.some(({ at }) => !at) && notice("warn", words.unplaced),
     !dump &&
@@ -54,7 +54,7 @@ export function extentOf({ points = [], paths = [] }) {
   return [...placed(points), ...paths.flatMap(({ path }) => path)];
 }
 
-/** @param {import("../map/brush.js").Brush} brush @param {FilePreview} preview */
+/** @param {import("../map/brush.js").Brush} brush @param {Pick<FilePreview, "points" | "paths">} preview */
 export function paintContents(brush, { points = [], paths = [] }) {
   for (const { kind, path } of paths) brush.line(path, INKS[kind], kind === "alignments" ? 4 : 2);
   const inView = points.filter(({ at }) => {

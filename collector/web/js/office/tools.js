@@ -1,5 +1,6 @@
 /** The office's tools, in the order of its menu. Each is a screen at `#office/KEY`. */
 
+import { crewsTool } from "../crews/tool.js";
 import { drawingTool } from "../linework/drawing_tool.js";
 import { libraryTool } from "../linework/library_tool.js";
 import { roadsTool } from "../roads/tool.js";
@@ -27,6 +28,7 @@ import { volume } from "./volume.js";
 export const TOOLS = [
   feed,
   importing,
+  crewsTool,
   cogo,
   adjust,
   georeference,

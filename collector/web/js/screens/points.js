@@ -2,13 +2,14 @@
 
 import { get, refresher } from "../api.js";
 import { reinterpretedView } from "../banners.js";
+import { crewSetupsView } from "../crews/setups.js";
 import { editPoint, showPoint, showShot } from "../dialogs/corrections.js";
 import { exportFile, importFile } from "../dialogs/exchange.js";
 import { h } from "../dom.js";
 import { coordinate } from "../format.js";
 import { t } from "../language.js";
 import { pager, plain } from "../paging.js";
-import { redraw, state } from "../state.js";
+import { redraw, show, state } from "../state.js";
 import { badge, button, named, notice, pressable, searchBox, segments, spoken } from "../widgets.js";
 import { askToUndo } from "./remedies.js";
 import { badges, columnsOf, SYSTEMS, systemsOf, systemSwitch } from "./shot.js";
@@ -16,22 +17,60 @@ import { stakedView } from "./staked.js";
 
 const LISTED = 100;
 /** @type {Intl.DateTimeFormatOptions} */
-const WHEN = { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", hourCycle: "h23" };
+export const WHEN = { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit", hourCycle: "h23" };
 
-/** @type {"shots" | "points" | "history" | "staked"} */
+/** @typedef {"shots" | "points" | "history" | "staked" | "setups"} Tab */
+/** @type {Tab} */
 let tab = "shots";
 let sought = "";
-/** @type {{shots?: Shot[], points?: Point[], history?: HistoryEntry[], staked?: Schemas["StakedRow"][]}} */
+/** @type {string | undefined} the merged crew whose shots or setups are listed */
+let crew;
+/** @type {{shots?: Shot[], points?: Point[], history?: HistoryEntry[], staked?: Schemas["StakedRow"][], setups?: Schemas["SetupRow"][]}} */
 const lists = {};
 
 const refresh = refresher(async () => {
-  const query = { text: sought, ...pages.query() };
-  if (tab === "shots") lists.shots = pages.keep(await get("search/shots", query));
-  else if (tab === "points") lists.points = pages.keep(await get("search/points", query));
+  // Its merge may have been undone.
+  if (crew && !state.status.crews?.includes(crew)) choose(undefined, tab === "setups" ? "shots" : tab);
+  const [query, asked] = [{ text: sought, ...pages.query() }, crew];
+  if (tab === "shots") {
+    const found = await get("search/shots", { ...query, crew });
+    if (asked === crew) lists.shots = pages.keep(found);
+  } else if (tab === "setups") {
+    const found = await get("setups", { crew });
+    if (asked === crew) lists.setups = found.filter(({ station = "" }) => plain(station).includes(plain(sought)));
+  } else if (tab === "points") lists.points = pages.keep(await get("search/points", query));
   else if (tab === "staked") lists.staked = await get("staked");
   else lists.history = await get("history");
 });
 const pages = pager(LISTED, refresh);
+
+/** The rows of the crew before must not show under this one's name. @param {string | undefined} chosen @param {Tab} list */
+function choose(chosen, list) {
+  [crew, tab, lists.shots, lists.setups] = [chosen, list, undefined, undefined];
+  pages.reset();
+}
+
+/** Goes to a crew's list, or with no crew to the job's own. @param {typeof crew} chosen @param {"shots" | "setups"} list */
+export function showCrew(chosen, list, text = "") {
+  choose(chosen, list);
+  sought = text;
+  show("points");
+  refresh();
+}
+
+function crewChoice() {
+  const { crews, crew: own = "" } = state.status;
+  const onchange = (/** @type {{target: HTMLSelectElement}} */ { target }) =>
+    showCrew(target.value || undefined, target.value && tab === "setups" ? tab : "shots");
+  const drawn = (/** @type {HTMLSelectElement} */ select) => (select.value = crew ?? "");
+  const option = (/** @type {string} */ value) => h("option", { value }, value || t.crews.own(own));
+  if (!crews || (tab !== "shots" && tab !== "setups")) return false;
+  const isShots = tab === "shots";
+  return [
+    h("select", { name: "crew", "aria-label": t.crews.crew, onchange, drawn }, ["", ...crews].map(option)),
+    crew && button(t.crews.setups, () => showCrew(crew, isShots ? "setups" : "shots"), { pressed: !isShots }),
+  ];
+}
 
 /** @type {import("../shell.js").Screen} */
 export const points = {
@@ -57,7 +96,8 @@ export const points = {
       "section.card.records",
       h(
         "header",
-        segments({ ...t.points.tabs, staked: t.desk.staked.tab }, tab, open, "V"),
+        segments({ ...t.points.tabs, staked: t.desk.staked.tab }, tab === "setups" ? "shots" : tab, open, "V"),
+        h(".crew-choice", crewChoice()),
         searchBox(sought, search),
         h(
           ".tools",
@@ -71,7 +111,9 @@ export const points = {
         ? lists.history && historyView(lists.history)
         : tab === "staked"
           ? stakes(lists.staked)
-          : table(lists[tab]),
+          : tab === "setups"
+            ? crew && lists.setups && crewSetupsView(lists.setups, crew)
+            : table(lists[tab]),
     );
   },
 };

@@ -60,15 +60,15 @@ export function clearsText({ confirm }) {
 
 /**
  * Asks first if it would clear more than the user means to. Resolves to whether it was done.
- * @param {Setup} setup @param {FlagName[]} meant @param {"job" | "instrument"} [use]
+ * @param {Setup} setup @param {FlagName[]} meant @param {"job" | "instrument"} [use] @param {string} [crew]
  */
-export async function confirmSetup(setup, meant, use = "job") {
+export async function confirmSetup(setup, meant, use = "job", crew = undefined) {
   const { clears = [], seen } = setup.confirm ?? {};
   if (clears.some((flag) => !meant.includes(flag))) {
     const what = notice("warn", clearsText(setup) ?? "", h("p", t.remedies.clearsWhy));
     if (!(await confirmed(t.setup.accept, what, t.remedies.clear))) return false;
   }
-  await correct("POST", "confirm", { setup: setup.number, use, seen });
+  await correct("POST", "confirm", { setup: setup.number, use, seen }, { crew });
   return true;
 }
 

@@ -9,6 +9,7 @@ import { lines } from "./en/lines.js";
 import { office } from "./en/office.js";
 import { roads } from "./en/roads.js";
 import { feed } from "./en/feed.js";
+import { crews } from "./en/crews.js";
 import { gnss } from "./en/gnss.js";
 import { surfaces } from "./en/surfaces.js";
 import { sync } from "./en/sync.js";
@@ -55,6 +56,7 @@ export const en = {
   roads,
   feed,
   gnss,
+  crews,
   surfaces,
   sync,
   desk,

@@ -9,6 +9,7 @@ import { lines } from "./pt/lines.js";
 import { office } from "./pt/office.js";
 import { roads } from "./pt/roads.js";
 import { feed } from "./pt/feed.js";
+import { crews } from "./pt/crews.js";
 import { gnss } from "./pt/gnss.js";
 import { surfaces } from "./pt/surfaces.js";
 import { sync } from "./pt/sync.js";
@@ -52,6 +53,7 @@ export const pt = {
   roads,
   feed,
   gnss,
+  crews,
   surfaces,
   sync,
   desk,

@@ -181,7 +181,6 @@ export const desk = {
     cannot: "It cannot be imported like this",
     unplaced: "Some have no position yet, so the map does not show them",
     notStored: "Nothing is stored until you press Import.",
-    jobAdvice: "It comes in as a job of its own. The open one stays as it is.",
     role: "Its points are",
     designs: { lines: "Lines", alignments: "Alignments", surfaces: "Surfaces" },
     questions: {

@@ -168,7 +168,6 @@ export const desk = {
     cannot: "Assim não pode ser importado",
     unplaced: "Alguns ainda não têm posição, e por isso o mapa não os mostra",
     notStored: "Nada é gravado até você tocar em Importar.",
-    jobAdvice: "Ela entra como uma obra separada. A que está aberta fica como está.",
     role: "Os pontos são de",
     designs: { lines: "Linhas", alignments: "Eixos", surfaces: "Superfícies" },
     questions: {

@@ -1,0 +1,63 @@
+/** Another crew's setups, which the office can correct and accept. */
+
+import { openDialog } from "../dialogs/dialog.js";
+import { correctSetup } from "../dialogs/setup.js";
+import { h } from "../dom.js";
+import * as format from "../format.js";
+import { t } from "../language.js";
+import { attempt } from "../notices.js";
+import { confirmSetup, CONFLICTS } from "../screens/remedies.js";
+import { differencesText } from "../screens/shot.js";
+import { badge, button, fact, flagText, named, notice, pressable, spoken } from "../widgets.js";
+
+/** @param {Schemas["SetupRow"][]} setups @param {string} crew */
+export function crewSetupsView(setups, crew) {
+  const line = (/** @type {Schemas["SetupRow"]} */ setup) =>
+    pressable(
+      () => showSetup(setup, crew),
+      h("span.number", String(setup.number)),
+      named(setup.station ?? "", t.shotCount(setup.shots, format.count(setup.shots))),
+      h(
+        "span.badges",
+        setup.problems.slice(0, 1).map(({ flags }) => badge("warn", flagText(flags[0])[0])),
+      ),
+    );
+  return setups.length ? h(".list", setups.toReversed().map(line)) : h("p.detail", t.points.noneFound);
+}
+
+/** @param {Schemas["SetupRow"]} setup @param {string} crew */
+function showSetup(setup, crew) {
+  const { number = 0, first_shot = 1, station, method, backsights = [], problems } = setup;
+  const leaveFor = (/** @type {() => unknown} */ action) => () => {
+    dialog.close();
+    attempt(async () => action());
+  };
+  const accept = leaveFor(() => confirmSetup(setup, CONFLICTS, "job", crew));
+  const edit = leaveFor(() => correctSetup(setup, false, crew));
+  const dialog = openDialog(`${crew} · ${station} · ${t.setup.heading(number, first_shot)}`, () => [
+    h(
+      ".content",
+      h(
+        "dl.facts",
+        fact(t.setup.way, method && t.setup.methods[method]),
+        fact(t.reading.instrumentHeight, format.length(setup.instrument_height)),
+      ),
+      backsights.map(({ name, used, residual }) =>
+        h(
+          "p",
+          h("strong", `${used ? t.roles.backsight : flagText("left_out")[0]} ${name} `),
+          residual && differencesText(residual),
+        ),
+      ),
+      h(
+        ".notices",
+        problems.map((each) => notice("warn", each.flags.map((flag) => flagText(flag)[0]).join(" · "), spoken(each))),
+      ),
+    ),
+    h(
+      "footer",
+      !!setup.confirm?.clears.length && setup.ready && button(t.setup.accept, accept, { icon: "good" }),
+      button(t.correct, edit, { icon: "edit", kind: "primary" }),
+    ),
+  ]);
+}
