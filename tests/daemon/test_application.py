@@ -3,6 +3,7 @@
 import json
 import shutil
 import struct
+import sys
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from pathlib import Path
@@ -175,13 +176,22 @@ def test_the_next_start_resumes_the_job_with_its_instrument_or_says_why_not(fold
         assert app.shots_by_job() == {"old": None, "new": 0}
 
 
-def test_backups_the_archive_and_a_job_as_one_file_lose_nothing(app, folder):
+def test_a_name_may_change_only_in_its_case(app):
     app.call("POST", "jobs", {"name": "farm"})
     app.call("POST", "shots", READING)
-    backup = app.call("POST", "jobs/farm/backups")
-    app.call("POST", "shots", READING)
-    file = app.http.get("/api/jobs/farm/file").content
+    app.call("POST", "jobs/farm/backups")
     app.call("PATCH", "jobs/farm", {"name": "Farm"})
+    assert app.shots_by_job() == {"Farm": 1}
+    assert [each["shots"] for each in app.get("jobs/Farm/backups")] == [1]
+
+
+def test_backups_the_archive_and_a_job_as_one_file_lose_nothing(app, folder):
+    app.call("POST", "jobs", {"name": "plot"})
+    app.call("POST", "shots", READING)
+    backup = app.call("POST", "jobs/plot/backups")
+    app.call("POST", "shots", READING)
+    file = app.http.get("/api/jobs/plot/file").content
+    app.call("PATCH", "jobs/plot", {"name": "Farm"})
     assert app.refusal("POST", "jobs/Farm/restore", {"backup": "../../Farm"}, 404) == "jobs.no_backup"
     restored = app.call("POST", "jobs/Farm/restore", {"backup": backup["backup"]})
     assert (restored["open"], app.get("status")["shots"]) == (True, 1)
@@ -317,6 +327,7 @@ def test_a_practice_job_has_its_own_instrument_which_no_real_job_inherits(app):
     app.wait_until(link="connected", shots=2)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_line_settings_are_found_on_the_port_that_the_job_has(app):
     line = LineSettings(4800, 7, "even")
     with SimulatedInstrument("trimble-3305", santa_maria.make_sensor(), line=line) as instrument:

@@ -19,7 +19,7 @@ from tests.support.printed import says, worded
 
 OLD_SITE = Path(__file__).parents[1] / "fixtures" / "1-site.job"
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="Windows lets no program move an open file")
+moves_open_file = pytest.mark.skipif(sys.platform == "win32", reason="Windows lets no program move an open file")
 
 
 def shoot(instrument, daemon, count):
@@ -38,7 +38,14 @@ def in_another_process(*arguments):
     return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=120)
 
 
-@pytest.mark.parametrize("mishap", ["replaced", "deleted", "renamed", "overwritten", "emptied"])
+@pytest.mark.parametrize(
+    "mishap",
+    [
+        *(pytest.param(how, marks=moves_open_file) for how in ("replaced", "deleted", "renamed")),
+        "overwritten",
+        "emptied",
+    ],
+)
 def test_a_job_taken_from_under_the_daemon_is_rescued_whole(tmp_path, mishap):
     with field(tmp_path) as (instrument, daemon):
         job, earlier = daemon.job, tmp_path / "earlier.job"
@@ -73,6 +80,7 @@ def test_a_job_taken_from_under_the_daemon_is_rescued_whole(tmp_path, mishap):
     assert shots_in(job) == 9
 
 
+@moves_open_file
 def test_an_idle_daemon_notices_and_the_next_start_says_where_the_work_is(tmp_path):
     with field(tmp_path) as (instrument, daemon):
         run("backup", daemon.job, "--to", tmp_path / "earlier.job")
@@ -88,6 +96,7 @@ def test_an_idle_daemon_notices_and_the_next_start_says_where_the_work_is(tmp_pa
         assert (status["shots"], status.get("alarm")) == (2, None)
 
 
+@moves_open_file
 def test_a_job_whose_folder_is_deleted_is_rescued_to_the_home_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     (stick := tmp_path / "stick").mkdir()
@@ -111,6 +120,7 @@ def test_a_sync_client_that_only_reads_the_job_and_sets_its_time_raises_no_alarm
 
 
 @pytest.mark.parametrize("give_name", [os.rename, os.link, os.symlink])
+@moves_open_file
 def test_no_second_process_writes_under_another_name(old_job, tmp_path, give_name):
     with closing(Journal(old_job, write=True)) as journal:
         journal.start_writing()
@@ -132,6 +142,7 @@ def test_a_reader_that_comes_and_goes_leaves_sqlite_its_own_lock(old_job):
     assert "database is locked" in other.stderr
 
 
+@moves_open_file
 def test_a_command_does_not_write_into_a_job_that_has_just_been_replaced(old_job, tmp_path):
     with closing(Journal(old_job, write=True)) as journal:
         Path(shutil.copy(OLD_SITE, tmp_path)).replace(old_job)

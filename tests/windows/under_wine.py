@@ -19,6 +19,7 @@ from collector.simulator.instrument import SimulatedInstrument
 from installer.programs import project
 from installer.wine import copied_tests
 from tests.papers import farm
+from tests.support import syncing
 from tests.support.daemon import csv_rows, write_config
 from tests.support.parcels import local_area, on_earth
 from tests.support.ports import wait_for
@@ -32,6 +33,13 @@ OLD_PATH = ";".join(rf"%USERPROFILE%\another program {number}" for number in ran
 HECTARES = f"{local_area(farm.CORNERS) / 10_000:.4f} ha".replace(".", ",")
 # East, north and up: 60 m by 40 m and 9 m high, so 7,200 m³.
 PYRAMID = [(20, 20, 0), (80, 20, 0), (80, 60, 0), (20, 60, 0), (50, 40, 9)]
+IMPORT_ALL = """
+import pkgutil, nacl.signing, pyogrio, xlrd
+for top in ("collector", "drivers"):
+    for found in pkgutil.walk_packages(__import__(top).__path__, f"{top}."):
+        if found.name not in ("collector.__main__", "collector.simulator.terminal"):  # which is a pseudo-terminal
+            __import__(found.name)
+"""
 
 
 def shoot(instrument, http, *marks):
@@ -195,6 +203,30 @@ def test_commands_make_them_too(laptop):
     assert "não" in laptop.collector("export", "ausente.job", "--language", "pt", status=1).lower()
 
 
+def test_a_crew_syncs_with_an_office_on_linux_and_is_rebuilt_from_the_server(laptop, tmp_path):
+    with syncing.nats(tmp_path) as (server,), laptop.application() as (http, _):
+        values = syncing.job_values("office", server.url, office=True)
+        with closing(syncing.Laptop(tmp_path, "office", values)) as office:
+            answer(http.post("jobs", json={"name": "Norte", **syncing.job_values("Equipe São João", None)}))
+            answer(http.put("sync", json={"server": server.url, "project": "farm"}))
+            for name in ("M11", 101):
+                answer(http.post("shots", json=syncing.reading(name)))
+            office.wait_for_crews(**{"Equipe São João": 2})
+            point = next(point for point in office.get("points") if point["name"] == "Equipe São João:101")
+            assert (point["lat"], point["lon"]) == pytest.approx(syncing.place_of(101)[:2], abs=1e-8)
+        answer(http.post("app/quit"))
+        wait_for(lambda: not laptop.pythons(), PATIENCE)
+        laptop.collector(
+            "rebuild", "refeita.job", "--server", server.url, "--project", "farm", "--crew", "Equipe São João"
+        )
+    assert [row["name"] for row in csv_rows(laptop.collector("export", "refeita.job"))][-1] == "101"
+
+
+def test_every_module_and_library_can_be_imported(laptop):
+    """Many are imported only when they are first needed, which may be in the field."""
+    laptop.run(laptop.python, "-c", IMPORT_ALL)
+
+
 def test_an_upgrade_stops_the_application_cleanly_and_leaves_its_jobs(laptop, instrument):
     with laptop.application() as (http, folder):
         answer(http.post("jobs", json={"name": "Sítio São João", **santa_maria.job_file(instrument.job_block())}))
@@ -234,7 +266,7 @@ def test_uninstalling_stops_the_application_and_leaves_every_job(laptop):
         wait_for(lambda: list(laptop.installed.iterdir()) == [misplaced], PATIENCE)
         assert not laptop.pythons() and not laptop.shortcut.exists()
     assert contents(laptop.field) | contents(laptop.installed) == before
-    assert sorted(job.stem for job in contents(folder)) == ["Divisão", "Sítio São João"]
+    assert sorted(job.stem for job in contents(folder)) == ["Divisão", "Norte", "Sítio São João"]
     with closing(sqlite3.connect(folder / "Sítio São João.job")) as db:
         assert db.execute("SELECT count(*) FROM shots").fetchone() == (3,)
     assert laptop.user_path() == OLD_PATH
