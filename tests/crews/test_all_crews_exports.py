@@ -3,7 +3,9 @@
 import csv
 import io
 import json
+import math
 import re
+import zipfile
 from xml.etree import ElementTree
 
 import ezdxf
@@ -150,3 +152,30 @@ def test_a_plan_draws_all_crews(office):
     )
     assert status == 200
     assert all(text in str(drawing) for text in ("north:7", "south:1", "with 9 shots"))
+
+
+def test_a_parcel_of_crews_points_has_its_papers_and_its_plan(site):
+    north, south = site("n").from_a(_1=at(10, 30), _2=at(50, 30)), site("s").from_a(_1=at(10, 10), _2=at(50, 10))
+    office = site("papers")
+    office.merge(north, south)
+    office.call("POST", "parcels", {"name": "Lot", "points": "n:1-2,s:2,s:1"})
+    features = json.loads(exported(office, "a.geojson")[0])["features"]
+    assert [f["properties"]["area"] for f in features if f["geometry"]["type"] == "Polygon"] == [
+        pytest.approx(800, abs=0.05)
+    ]
+    status, packed = office.api.request("POST", "/api/office/papers?download=a.zip", b'{"parcel": "Lot"}')
+    assert status == 200, packed
+    papers = zipfile.ZipFile(io.BytesIO(packed))
+    assert not any(":" in name for name in papers.namelist())
+    documents = [zipfile.ZipFile(papers.open(name)) for name in papers.namelist() if name.endswith(".odt")]
+    assert any(b"s:2" in document.read("content.xml") for document in documents)
+
+
+def test_a_road_follows_a_crews_line(site, north):
+    office = site("roads", codes=CODES)
+    office.merge(north)
+    office.call("POST", "alignments", {"name": "north:MF", "line": "north:MF"})
+    (road,) = ElementTree.fromstring(exported(office, "a.xml")[0]).iterfind(".//{*}Alignment")
+    assert float(road.get("length")) == pytest.approx(math.dist(*map(WORLD.grid, (at(10, 30), at(50, 30)))), abs=0.001)
+    drawing = ezdxf.read(io.StringIO(exported(office, "a.dxf")[0].decode(errors="replace"), None))
+    assert not any(":" in layer.dxf.name for layer in drawing.layers)

@@ -226,6 +226,13 @@ def test_checks_closures_and_warnings_name_their_crews(site):
     ]
     assert [(row["crew"], row["stations"]) for row in office.get("traverses")] == [("north", ["A", "north:T1", "C"])]
 
+    def warned():
+        return {note["code"]: note["message"] for note in office.get("status")["notices"] if "crews." in note["code"]}
+
+    assert "south" in warned()["crews.some_failed"] and "west" in warned()["crews.some_unplaced"]
+    office.call("PATCH", "shots/2", {"left_out": True}, crew="south")
+    assert list(warned()) == ["crews.some_unplaced"]
+
 
 def test_the_methods_are_compared_on_all_crews_shots(office):
     rows = office.call("POST", "office/compare", {})["shots"]

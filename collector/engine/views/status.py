@@ -9,6 +9,7 @@ from collector.engine.engine import Engine
 from collector.engine.stakeout.guiding import heights_in_force, staked_rows
 from collector.engine.views.checks import checks as checks
 from collector.engine.views.checks import traverses as traverses
+from collector.engine.views.crew_advice import crews_advice
 from collector.engine.views.history import history as history
 from collector.engine.views.setup_list import current_setup
 from collector.engine.views.setup_list import setups as setups
@@ -38,7 +39,7 @@ def status(engine: Engine) -> JobStatus:
     if heights.instrument is not None:
         setup["instrument_height"] = heights.instrument
     notes = [*joining.link_advice(state), *joining.advice(state), *divisions.advice(state), *advice(state)]
-    notices = [verbatim(note) for note in (*notes, *office_advice(state))]
+    notices = [verbatim(note) for note in (*notes, *office_advice(state), *crews_advice(state))]
     return without_unknowns(
         JobStatus(
             job=str(engine.journal.path.resolve()) if engine.journal else None,
