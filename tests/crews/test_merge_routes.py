@@ -196,3 +196,21 @@ def test_on_a_terminal_it_shows_what_comes_and_asks(office, north, south, monkey
     else:
         assert points["south:101"]["h"] == pytest.approx(WORLD.position("P3").h + rise, abs=NEAR)
         assert ("south:T1" in points) == (rise == 0)
+
+
+def test_crews_that_disagree_on_control_which_the_project_lacks_are_asked_about(tmp_path, north, south, monkeypatch):
+    job = tmp_path / "all.job"
+    control = json.loads(run("merge", job, north.job, south.job, "--dry-run", "--format", "json").stdout)["control"]
+    assert [(row["name"], row.get("differs_from")) for row in control[:3]] == [
+        ("A", "south"),
+        ("A", "north"),
+        ("B", None),
+    ]
+    assert control[0]["vertical"] == pytest.approx(0.1, abs=NEAR)
+    monkeypatch.setattr(merge, "_can_ask", lambda: True)
+    said = run("merge", job, north.job, south.job, input="n\ny\ny\nn\ny\n").output
+    assert "north:A differs from that of south by 0.000 m, and 0.100 m in height" in said
+    with closing(for_job(job)) as client:
+        points = {row["name"]: row for row in client.get("points")}
+    assert {"A", "B", "C"} < points.keys()
+    assert miss(points["north:101"], "P1") < NEAR

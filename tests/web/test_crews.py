@@ -9,7 +9,7 @@ from tests.support.applications import application
 from tests.support.crews import Site, whole_copy
 from tests.support.desk import CRS, WORLD, miss, point
 from tests.support.ports import wait_for
-from tests.web.bringing_in import choose_file, fill
+from tests.web.bringing_in import choose_file, fill, tap_point
 from tests.web.portuguese import assert_portuguese
 from tests.web.visiting import PHONE, expect
 
@@ -156,6 +156,23 @@ def test_a_phone_goes_from_a_crews_point_to_its_shots_and_corrects_its_setup(off
     for _ in range(2):
         office.call("POST", "undo", {})
     person.sees_no("select[name=crew]")
+
+
+def test_control_that_crews_disagree_on_is_settled_in_an_empty_job(office, files, visit):
+    office.call("POST", "jobs", {"name": "Empty"})
+    merged(office, files["sul"])
+    person = visit(f"{office.url}/#office/crews")
+    choose_file(person, files["norte"], "Merge a file")
+    person.sees("Apart from that of sul by 0.000 m, and 0.100 m in height")
+    person.sees("each keeps its own: A.", ".of-crews")
+    switch(person, "Take A from sul")
+    store(person, "Merge", "Merged")
+    assert miss(points_of(office)["norte:101"], "P1") < NEAR
+    person.go("map")
+    tap_point(person, office, "sul:101")
+    person.is_asked("sul:101")
+    person.press("Its shots")
+    expect(person.page.locator("select[name=crew]")).to_have_value("sul")
 
 
 def test_a_new_job_is_given_its_crew(office, visit):

@@ -64,7 +64,8 @@ def _label(row: "ControlDifference") -> str:
 
 
 def _of_kind(report: "MergeReport", kind: str) -> "list[ControlDifference]":
-    return [row for row in report["control"] if row["kind"] == kind]
+    """`disputed` are those that the project lacks and the crews disagree on."""
+    return [row for row in report["control"] if kind == ("disputed" if "differs_from" in row else row["kind"])]
 
 
 def _untied(report: "MergeReport") -> "list[SharedMark]":
@@ -85,6 +86,14 @@ def _open_questions(report: "MergeReport") -> Iterator[Message]:
             "merge.control_differs",
             "{label} differs from the project's by {apart}. The project's stands, unless you --take it.",
             label=_label(row),
+            apart=_apart(row),
+        )
+    for row in _of_kind(report, "disputed"):
+        yield message(
+            "merge.control_disputed",
+            "{label} differs from that of {other} by {apart}. Each crew keeps its own, unless you --take one.",
+            label=_label(row),
+            other=row["differs_from"],
             apart=_apart(row),
         )
     for row in _of_kind(report, "namesake"):
@@ -115,14 +124,16 @@ def _open_questions(report: "MergeReport") -> Iterator[Message]:
 def ask_decisions(report: "MergeReport", given: Mapping[str, Any]) -> dict[str, Any]:
     """Ask about each open question. Enter leaves things as they are. Give the decisions that change."""
     take, answers = dict[str, str](), dict[str, Any]()
-    for row in _of_kind(report, "differs"):
-        asked = message("merge.ask_take", "Take {label} in place of the project's?", label=_label(row))
+    disputed = _of_kind(report, "disputed")
+    for row in (*_of_kind(report, "differs"), *disputed):
+        asked = message("merge.ask_take", "Take {label} as the project's?", label=_label(row))
         if row["name"] not in take and agrees(asked, err=False):
             take[row["name"]] = _label(row)
     if take:
         answers["take"] = (*given.get("take", ()), *take.values())
     asked = message("merge.ask_take_new", "Take the given points that the project lacks?")
-    if _of_kind(report, "theirs") and agrees(asked, err=False):
+    is_settled = all(row["name"] in take for row in disputed)  # or else taking them all is refused
+    if _of_kind(report, "theirs") and is_settled and agrees(asked, err=False):
         answers["take_new"] = True
     marks = [mark["name"] for mark in _untied(report) if mark["name"] not in given.get("untie", ())]
     if len(marks) > 1 and agrees(message("merge.ask_tie_all", "Tie all those marks?"), err=False):

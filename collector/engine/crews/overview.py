@@ -20,6 +20,7 @@ from collector.survey.points.fix import Fix, height_difference, horizontal_miss
 from collector.survey.points.named_points import find_point
 from collector.survey.points.pins import MOVED_ASIDE, MOVED_UP
 from collector.survey.points.point_table import shot_table
+from collector.survey.spec import PointSpec
 
 LISTED = 200
 ONE_MARK = 0.25  # metres: points of one name that are no further apart are offered as one mark
@@ -129,7 +130,26 @@ def differ(control: Control, one: Fix, other: Fix) -> bool:
 def control_differences(state: JobState) -> list[ControlDifference]:
     """List the crews' given points that the project lacks or has otherwise, with the conflicts first."""
     found = [without_unknowns(row) for crew in state.crews for row in _differences(state, crew)]
-    return sorted(found, key=lambda row: row["kind"] == "theirs")
+    _compare_among_crews(state, [row for row in found if row["kind"] == "theirs"])
+    return sorted(found, key=lambda row: row["kind"] == "theirs" and "differs_from" not in row)
+
+
+def _compare_among_crews(state: JobState, rows: list[ControlDifference]) -> None:
+    """Mark the points that the project lacks and that crews were given otherwise, since nothing else shows it."""
+    control, by_name = state.measured.control, defaultdict(list)
+    for row in rows:
+        by_name[row["name"]].append((row, state.crews[row["crew"]].surveys.proposals[row["name"]]))
+    for given in by_name.values():
+        versions: list[tuple[str, PointSpec]] = []  # each with the first crew that has it
+        for row, point in given:
+            if all(point != other for _, other in versions):
+                versions.append((row["crew"], point))
+        places = [(crew, control.locate(point)) for crew, point in versions] if len(versions) > 1 else []
+        for row, point in given if places else ():
+            own = control.locate(point)
+            if other := next(((crew, place) for crew, place in places if differ(control, own, place)), None):
+                aside, up = _apart(control, own, other[1])
+                row.update(without_unknowns(row | {"differs_from": other[0], "horizontal": aside, "vertical": up}))
 
 
 def _differences(state: JobState, crew: Crew) -> Iterator[ControlDifference]:

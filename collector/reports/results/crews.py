@@ -31,6 +31,7 @@ class ControlDifference(TypedDict):
     name: str
     # `differs`: the project's stands. `theirs`: it serves that crew alone. `namesake`: it measured another place.
     kind: Literal["differs", "theirs", "namesake"]
+    differs_from: NotRequired[str]  # of `theirs`: a crew that was given it otherwise, so far away
     horizontal: NotRequired[float | None]
     vertical: NotRequired[float | None]
 

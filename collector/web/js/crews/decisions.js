@@ -56,7 +56,8 @@ export function decisionSet(changed) {
     const [words, { name, crew, kind }] = [t.crews, row];
     if (kind === "namesake") return h(".field.wide", notice("warn", name, h("p", words.namesake(name, crew))));
     const flip = changing(() => (isTaken(row) ? taken.delete(name) : taken.set(name, labelOf(row))));
-    const hint = kind === "differs" ? words.differs(apart(row)) : words.lacks;
+    const theirs = row.differs_from ? words.disputed(row.differs_from, apart(row)) : words.lacks;
+    const hint = kind === "differs" ? words.differs(apart(row)) : theirs;
     return choice(`take ${labelOf(row)}`, words.take(name, crew), isTaken(row), flip, hint);
   }
 
@@ -97,8 +98,13 @@ export function decisionSet(changed) {
 
   /** Names the control that differs and is not taken, and the marks that are not tied. @param {Overview} overview */
   function open({ control, marks }) {
-    const differing = control.flatMap(({ kind, name }) => (kind === "differs" && !taken.has(name) ? name : []));
-    return { differing: [...new Set(differing)], apart: marks.flatMap((mark) => (isTied(mark) ? [] : mark.name)) };
+    const left = control.filter(({ name }) => !taken.has(name));
+    const namesOf = (/** @type {{name: string}[]} */ rows) => [...new Set(rows.map(({ name }) => name))];
+    return {
+      differing: namesOf(left.filter(({ kind }) => kind === "differs")),
+      disputed: namesOf(left.filter(({ differs_from }) => differs_from)),
+      apart: namesOf(marks.filter((mark) => !isTied(mark))),
+    };
   }
 
   function clear() {

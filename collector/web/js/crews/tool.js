@@ -148,11 +148,12 @@ async function refresh() {
 function effectView(shown) {
   const [words, { tie = [], untie = [] } = {}] = [t.crews, chosen()];
   // The questions may be out of view, and must not be passed unawares.
-  const { differing, apart } = standing && sources.length ? decisions.open(standing) : { differing: [], apart: [] };
+  const { differing = [], disputed = [], apart = [] } = standing && sources.length ? decisions.open(standing) : {};
   return notice(
-    shown.shots_unplaced || shown.heights_lost || differing.length ? "warn" : "plain",
+    shown.shots_unplaced || shown.heights_lost || differing.length || disputed.length ? "warn" : "plain",
     words.ifStored(effectText(shown, words.unmoved)),
     differing.length > 0 && h("p", words.projectStands(listed(differing, 5))),
+    disputed.length > 0 && h("p", words.eachKeeps(listed(disputed, 5))),
     apart.length > 0 && h("p", words.stayApart(listed(apart, 5))),
     tie.length > 0 && h("p", words.willTie(listed(tie, 8))),
     untie.length > 0 && h("p", words.willUntie(listed(untie, 8))),

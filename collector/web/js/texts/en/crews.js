@@ -39,6 +39,10 @@ export const crews = {
   /** @type {OfText} */
   differs: (apart) => `Apart from the project's by ${apart}`,
   lacks: "The project lacks it, so it serves that crew alone",
+  /** @type {OfTexts} */
+  disputed: (crew, apart) => `The project lacks it. Apart from that of ${crew} by ${apart}`,
+  /** @type {OfText} */
+  eachKeeps: (names) => `The crews' control differs, and each keeps its own: ${names}.`,
   takeNew: "Take all that the project lacks",
   /** @type {OfTexts} */
   namesake: (name, crew) => `${crew} measured its ${name} at another place than the project's. They stay two points.`,

@@ -32,6 +32,8 @@ export const crews = {
   take: (name, crew) => `Adotar ${name} de ${crew}`,
   differs: (apart) => `Difere do ponto do projeto em ${apart}`,
   lacks: "Falta ao projeto, e por isso serve só a essa equipe",
+  disputed: (crew, apart) => `Falta ao projeto. Difere do ponto de ${crew} em ${apart}`,
+  eachKeeps: (names) => `O apoio das equipes difere, e cada uma fica com o seu: ${names}.`,
   takeNew: "Adotar todos os que faltam ao projeto",
   namesake: (name, crew) => `${crew} mediu o seu ${name} em outro lugar que o do projeto. Continuam dois pontos.`,
   apart: (aside, up) => `${aside}, e ${up} em altura`,
