@@ -20,7 +20,7 @@ from collector.simulator import santa_maria
 CREWS, SETUPS, SHOTS_EACH = 50, 4, 500
 
 
-def _crew(job: Path, number: int) -> OtherJob:
+def crew_job(job: Path, number: int) -> OtherJob:
     """Each crew runs a traverse from the same control, and numbers its points from 1."""
     stations = ["M11", "M26", *(f"T{n}" for n in range(SETUPS))]
     setups, lines = [], list[str]()
@@ -35,7 +35,7 @@ def _crew(job: Path, number: int) -> OtherJob:
 
 
 def main(folder: Path) -> None:
-    crews, job = [_crew(folder / f"crew{n}.job", n) for n in range(CREWS)], folder / "office.job"
+    crews, job = [crew_job(folder / f"crew{n}.job", n) for n in range(CREWS)], folder / "office.job"
     work = f"{CREWS} crews of {SETUPS * SHOTS_EACH:,} shots"
     with closing(Engine(Journal(job, create=True))) as engine:
         corrections.load_job_file(engine, JobFile.model_validate(santa_maria.job_file() | {"setups": []}))

@@ -1,21 +1,30 @@
 """Sync through a server on loopback: a shot's way to the office, catching up, and what capture pays. Linux only."""
 
+import asyncio
 import os
 import statistics
 import time
 import tty
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import yaml
 
+from benchmarks.crews import CREWS, SETUPS, SHOTS_EACH, crew_job
 from benchmarks.daemon import latencies
 from benchmarks.measuring import COLLECTOR, process_cost, report
 from benchmarks.streams import gsi_lines, write_config, write_stream
 from collector.cli.terminal.client import Client
+from collector.job.store.journal import Journal
+from collector.job.sync_spec import SyncSpec
 from collector.simulator import santa_maria
+from collector.sync.progress import SyncProgress
+from collector.sync.sending import JournalSender
+from collector.sync.server import connected
+from collector.sync.settings import ServerLogin
+from collector.sync.subjects import crews_shelf
 from tools.demo_crews import collector_on, shots_at, wait_for
 from tools.nats_servers import HOW_TO_INSTALL, LocalServer, local_servers, nats_program
 
@@ -50,19 +59,55 @@ def figures(times: list[float]) -> tuple[str, float]:
     return f"{statistics.median(times) * 1000:.1f} ms median, {worst * 1000:.1f} ms at 99 %", worst
 
 
-def to_the_map(crew: FedCrew, office: Client) -> None:
-    """From the last byte at the crew's port until the office's page, woken by an event, has been given the point."""
-    events, times = office.events(), []
-    for number, line in enumerate(gsi_lines(SHOTS), 1):
-        time.sleep(0.05)
-        start = time.perf_counter()
-        os.write(crew.instrument, line.encode())
-        next(kind for kind, _ in events if kind == "status" and shots_at(office).get("north") == number)
-        assert office.get("points", search=f"north:{number}", limit=1)
-        times.append(time.perf_counter() - start)
-        next(kind for kind, _ in crew.events if kind == "shot")
+def drawn(office: Client, crew: str) -> int:
+    """Count a crew's shots by the outline of the office's map."""
+    crews = office.get("map").get("crews", [])
+    return next((int(each["layers"]["shots"]["size"]) for each in crews if each["name"] == crew), 0)
+
+
+def to_the_map(folder: Path, sync: dict[str, Any], office: Client, work: str) -> None:
+    """From the last byte at a crew's port until the office's client, woken by an event, has it for its map."""
+    with crew_on(folder, "north", sync) as crew:
+        wait_for(lambda: "north" in shots_at(office))
+        events, times = office.events(), []
+        for number, line in enumerate(gsi_lines(SHOTS), 1):
+            time.sleep(0.05)
+            start = time.perf_counter()
+            os.write(crew.instrument, line.encode())
+            next(kind for kind, _ in events if kind == "status" and drawn(office, "north") == number)
+            page = office.get("map/shots", crew="north", after=number - 1)
+            times.append(time.perf_counter() - start)
+            assert page["name"] == [f"north:{number}"]
+            assert page["x"] != [None]
+            next(kind for kind, _ in crew.events if kind == "shot")
     figure, worst = figures(times)
-    report("A shot, from a crew's port to a client of the office", figure, "0.5 s", worst < 0.5)
+    report(work, figure, "0.5 s", worst < 0.5)
+
+
+def large_office(folder: Path, project: dict[str, Any]) -> None:
+    """The other crews have sent their work and gone home."""
+    sync = project["sync"] | {"project": "large"}
+    folder.mkdir()
+    with collector_on(folder, "office", project | {"sync": sync}) as office:
+        wait_for(lambda: office.get("sync")["state"] == "connected")
+    for number in range(CREWS):
+        job = crew_job(folder / f"crew{number}.job", number).path
+        asyncio.run(send(job, SyncSpec(**sync)))
+    start = time.perf_counter()
+    with collector_on(folder, "office", project | {"sync": sync}) as office:
+        wait_for(lambda: sum(shots_at(office).values()) == CREWS * SETUPS * SHOTS_EACH)
+        work = f"An office starts and collects {CREWS} crews of {SETUPS * SHOTS_EACH:,} shots"
+        report(work, f"{time.perf_counter() - start:.1f} s")
+        to_the_map(folder, sync | {"office": False}, office, "  a shot to its map")
+
+
+async def send(job: Path, spec: SyncSpec) -> None:
+    with closing(Journal(job)) as journal:
+        progress = SyncProgress()
+        sender = JournalSender(journal, crews_shelf(spec.project), progress)
+        async with connected(spec, ServerLogin()) as server:
+            await sender.resume(server)
+            await sender.catch_up(server)
 
 
 def catching_up(folder: Path, sync: dict[str, Any], office: Client) -> None:
@@ -106,8 +151,7 @@ def main(folder: Path) -> None:
         sync = {"server": server.url, "project": "farm"}
         project = santa_maria.job_file() | {"geoid": 12.0, "setups": [], "sync": sync | {"office": True}}
         with collector_on(folder, "office", project) as office:
-            with crew_on(folder, "north", sync) as crew:
-                wait_for(lambda: "north" in shots_at(office))
-                to_the_map(crew, office)
+            to_the_map(folder, sync, office, "A shot, from a crew's port to the office's map")
             catching_up(folder, sync, office)
+        large_office(folder / "large", project)
         capture(folder, sync, server)

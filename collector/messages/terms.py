@@ -37,6 +37,16 @@ TERMS: dict[str, Message] = {
     # From the office
     "things": message("terms.things", "items"),
     "revision": message("terms.revision", "revision"),
+    # Sync
+    "sync": message("terms.sync", "sync"),
+    "server": message("terms.server", "server"),
+    "project": message("terms.project", "project"),
+    "office": message("terms.office", "office"),
+    "user": message("terms.user", "user"),
+    "password": message("terms.password", "password"),
+    "creds": message("terms.creds", "credentials file"),
+    "ca": message("terms.ca", "server's certificate"),
+    "journal": message("terms.journal", "job on the server"),
     # Codes and lines
     "codes": message("terms.codes", "codes"),
     "commands": message("terms.commands", "commands for lines"),
@@ -205,6 +215,7 @@ TERMS: dict[str, Message] = {
     "archived": message("jobs.term_archived", "archived"),
     "backup": message("jobs.term_backup", "backup"),
     "crew": message("terms.crew", "crew"),
+    "crews": message("terms.crews", "crews"),
     "jobs": message("merge.term_jobs", "jobs to merge"),
     "upload": message("merge.term_upload", "file that was sent"),
     "take": message("merge.term_take", "points to take"),

@@ -60,7 +60,7 @@ class SyncThread:
         change = partial(self._on_engine, changes=True)
         self._duties: list[Callable[[NatsServer], Coroutine[Any, Any, None]]] = [self._sender.run]
         if spec.office:
-            self._duties.append(JournalCollector(self._journal, crews, progress, change).run)
+            self._duties.append(partial(self._collect, JournalCollector(self._journal, crews, progress, change)))
             self._duties.append(FeedSender(self._journal.id, feed, progress, self._on_engine).run)
         else:
             self._duties.append(FeedTaker(feed, progress, change).run)
@@ -81,6 +81,10 @@ class SyncThread:
 
     async def _on_engine(self, work: Callable[[Engine], Any], *, changes: bool = False) -> Any:
         return await asyncio.wrap_future(self._post(partial(work, self._engine), changes=changes))
+
+    async def _collect(self, collector: JournalCollector, _: NatsServer) -> None:
+        async with connected(self._spec, self._login) as its_own:
+            await collector.run(its_own)
 
     def _run(self) -> None:
         with asyncio.Runner(loop_factory=lambda: self._loop) as runner:

@@ -74,8 +74,7 @@ class JournalSender:
         checked = time.monotonic()
         while True:
             try:
-                while self._progress.sent < self._journal.last_position():
-                    await self._send_batch(server)
+                await self.catch_up(server)
                 if time.monotonic() - checked > CHECK_SECONDS:
                     held, checked = await server.holdings(self._shelf, self._subject), time.monotonic()
                     if (held.created, held.counts.get(self._subject, 0)) != (self._created, self._count):
@@ -83,6 +82,11 @@ class JournalSender:
             except Overtaken:
                 await self.resume(server)
             await woken(self.grown, 0.5)
+
+    async def catch_up(self, server: NatsServer) -> None:
+        """Send the rows that follow those which the server had."""
+        while self._progress.sent < self._journal.last_position():
+            await self._send_batch(server)
 
     async def _send_batch(self, server: NatsServer) -> None:
         begun, self._unfinished, after = self._unfinished, None, self._progress.sent

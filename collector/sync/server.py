@@ -29,7 +29,7 @@ ANSWER_SECONDS = 4.0
 PIECE_BYTES = 128 * 1024  # far under the server's limit, so that a weak signal loses little at a time
 SLOWEST_BYTES_A_SECOND = 8000
 _LABEL_BYTES = 16 * 1024
-_PULL_SECONDS, _PULL_MESSAGES, _PULL_BYTES = 2, 1000, 8 * 1024 * 1024
+_PULL_SECONDS, _PULL_MESSAGES = 2, 1000
 _TIME_IS_UP, _CUT_SHORT = "408", "409"  # how a request for messages ends
 # JetStream's error codes.
 _NO_MESSAGE, _NO_STREAM, _WRONG_LAST_SEQUENCE, _NOT_A_CLUSTER = 10037, 10059, 10071, 10074
@@ -74,6 +74,7 @@ class NatsServer:
 
     def __init__(self) -> None:
         self._client = Client()
+        self._turn = asyncio.Lock()  # on a weak signal, a small request would run out of time behind a large one
         self._trouble: Exception | None = None
         self._ended: asyncio.Future[Message] = asyncio.get_running_loop().create_future()
 
@@ -141,7 +142,8 @@ class NatsServer:
     ) -> dict[str, Any]:
         """Give the answer to a request, or only `refused` with an error code that is among those expected."""
         seconds = ANSWER_SECONDS + (size + len(data)) / SLOWEST_BYTES_A_SECOND
-        reply = await self._unless_ended(self._client.request(subject, data, seconds, headers=headers))
+        async with self._turn:
+            reply = await self._unless_ended(self._client.request(subject, data, seconds, headers=headers))
         answer: dict[str, Any] = json.loads(reply.data)
         if not (error := answer.get("error")):
             return answer
@@ -207,13 +209,17 @@ class NatsServer:
         await self._client.subscribe(subject, cb=call)
 
     async def follow(self, shelf: Shelf, sequence: int) -> AsyncIterator[list[Stored]]:
-        """Yield a stream's messages from a sequence on, as many at a time as have come, with none left out."""
+        """Yield a stream's messages from a sequence on, as many at a time as have come, with none left out.
+
+        They come unasked, ahead of any answer, so make no other request on this connection meanwhile.
+        """
         reader = {"deliver_policy": "by_start_sequence", "opt_start_seq": sequence, "ack_policy": "none"}
         passing = {"mem_storage": True, "num_replicas": 1, "inactive_threshold": 120 * 10**9}
         request = {"stream_name": shelf.stream, "config": reader | passing}
         name = (await self._api(f"CONSUMER.CREATE.{shelf.stream}", request))["name"]
         inbox = await self._client.subscribe(self._client.new_inbox())
-        pull = json.dumps({"batch": _PULL_MESSAGES, "max_bytes": _PULL_BYTES, "expires": _PULL_SECONDS * 10**9})
+        most = self._client.max_payload + _LABEL_BYTES  # any one message fits, and no more waits on a slow link
+        pull = json.dumps({"batch": _PULL_MESSAGES, "max_bytes": most, "expires": _PULL_SECONDS * 10**9})
         delivered, due, is_behind = 0, 0, True
         while True:
             if not due:

@@ -5,9 +5,12 @@ from contextlib import closing
 import pytest
 
 from tests.support.applications import application
+from tests.support.ports import wait_for
 from tests.support.syncing import PROJECTS, Laptop, job_values, login, nats
 from tests.web.portuguese import assert_portuguese
 from tests.web.visiting import PHONE, expect
+
+ON_THE_MAP = "import('/web/js/map/layers.js').then(({layers}) => Object.values(layers).flatMap(({name}) => name))"
 
 
 @pytest.fixture
@@ -73,6 +76,9 @@ def test_a_crews_shot_comes_to_the_offices_open_list_and_map(site, visit):
     person.press("Points")
     north.shoot(101)
     person.sees("north:101")
+    person.go("map")
+    north.shoot(102)
+    wait_for(lambda: "north:102" in person.page.evaluate(ON_THE_MAP))
 
 
 def test_a_lost_job_is_rebuilt_on_an_empty_laptop(tmp_path, site, running, visit):
