@@ -1,1 +1,1 @@
-"""Builds the Windows installer on Linux, and tries it under Wine. docs/windows.md tells how."""
+"""Builds the Windows installer on Linux, and tries it under Wine. docs/development/windows.md tells how."""

@@ -14,7 +14,7 @@ from tests.support.earth import ELLIPSOIDS, assert_within
 from tests.support.parcels import CRS, FARM, SQUARE, on_earth, on_site, report, write_list
 from tests.support.printed import pattern
 
-PAGE = (ROOT / "docs" / "python.md").read_text("utf-8")
+PAGE = (ROOT / "docs" / "reference" / "python.md").read_text("utf-8")
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def scenes(tmp_path, monkeypatch):
 
 
 def test_every_example_on_the_page_runs(scenes):
-    examples = doctest.DocTestParser().get_doctest(PAGE, {}, "python.md", "docs/python.md", 0)
+    examples = doctest.DocTestParser().get_doctest(PAGE, {}, "python.md", "docs/reference/python.md", 0)
     failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
     assert (failed, tried) == (0, PAGE.count(">>> "))
     assert PAGE.count("```") == 2 * PAGE.count("```pycon")

@@ -32,6 +32,7 @@ from tests.support.networks import gkf
 from tests.support.ports import wait_for
 
 DOCS = ROOT / "docs"
+REFERENCE = DOCS / "reference"
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 PORT = "/dev/ttyUSB0"
 
@@ -69,7 +70,7 @@ def office(tmp_path_factory):
         "better.csv": point_list("h", [("P1", 237300.01, 6709200, 100)]),
         "old.csv": point_list("elevation", site),
         "gnss.csv": point_list("h", [("M26", 237207.2, 6709150.3, 100), ("GATE", 237307.243, 6709150.3, 100)]),
-        "farm.yaml": blocks(DOCS / "parcels.md", "yaml")[0],
+        "farm.yaml": blocks(REFERENCE / "parcels.md", "yaml")[0],
         "network.gkf": gkf(
             '<point id="A" x="0" y="0" fix="xy"/><point id="B" x="60" y="0" fix="xy"/>'
             '<point id="C" x="0" y="80" adj="xy"/><obs from="C"><distance to="A" val="80" stdev="2"/>'
@@ -225,12 +226,12 @@ SPECS = (JobFile, InstrumentSpec, Accuracy, Tolerances, PointSpec, SetupSpec)
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_the_reference_names_everything(page, names):
-    text = (DOCS / page).read_text("utf-8")
+    text = (REFERENCE / page).read_text("utf-8")
     assert [name for name in names if not re.search(rf"`{name}[` ]", text)] == []
 
 
 def test_the_api_page_lists_every_route():
-    text = (DOCS / "api.md").read_text("utf-8")
+    text = (REFERENCE / "api.md").read_text("utf-8")
     paths = make_app(Service(Engine())).openapi()["paths"]
     routes = [f"{method.upper()} {path}" for path, methods in paths.items() for method in methods]
     assert [route for route in routes if not re.search(rf"`{re.escape(route)}[`?]", text)] == []

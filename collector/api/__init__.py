@@ -1,4 +1,4 @@
-"""collector for Python programs. Only what `__all__` names is public; docs/python.md describes it.
+"""collector for Python programs. Only what `__all__` names is public; docs/reference/python.md describes it.
 
 Values are in degrees and metres. A result is its command's JSON, as a dict, with its messages in English.
 Nothing here writes to a job.

@@ -220,7 +220,8 @@ def test_a_sigma_of_zero_is_not_a_perfect_vertex(tmp_path):
 
 def test_the_manuals_details_file_is_read(tmp_path):
     details = tmp_path / "details.yaml"
-    details.write_text(re.search("```yaml\n(.*?)```", (ROOT / "docs/parcels.md").read_text("utf-8"), re.S)[1], "utf-8")
+    page = (ROOT / "docs/reference/parcels.md").read_text("utf-8")
+    details.write_text(re.search("```yaml\n(.*?)```", page, re.S)[1], "utf-8")
     ring = [vertex | {"name": str(number)} for number, vertex in enumerate(CODED, 101)]
     vertices = report("parcel", write_list(tmp_path, ring), *SIRGAS, "--details", details)["vertices"]
     assert [vertex["boundary"] for vertex in vertices] == ["LA1", "LN1", "LN1", "LA1"]
