@@ -11,12 +11,13 @@ import atheris
 
 
 def is_clean(name: str, seconds: int, folder: Path) -> bool:
-    from fuzz.api import fuzz_api
+    from fuzz.api import fuzz_api, fuzz_application
     from fuzz.guided import guide
     from fuzz.targets import TARGETS
 
-    if name == "api":
-        done = fuzz_api(f"--max-time={seconds * 5}", "--max-examples=25")  # it has some fifty routes
+    if name in ("api", "app"):
+        fuzz, share = (fuzz_api, 5) if name == "api" else (fuzz_application, 1)  # a job has over a hundred routes
+        done = fuzz(f"--max-time={seconds * share}", "--max-examples=25")
         (folder / "log").write_text(done.stdout, "utf-8")
         return done.returncode == 0
     # A fork, so that the code is instrumented only once.
@@ -29,7 +30,7 @@ def is_clean(name: str, seconds: int, folder: Path) -> bool:
 def main(seconds: str, *names: str) -> int:
     from fuzz.targets import TARGETS
 
-    known, failed = [*TARGETS, "api"], False
+    known, failed = [*TARGETS, "api", "app"], False
     if unknown := set(names) - set(known):
         sys.exit(f"there is no fuzzer {min(unknown)}: choose from {', '.join(known)}")
     for name in names or known:
@@ -40,7 +41,7 @@ def main(seconds: str, *names: str) -> int:
         passed = is_clean(name, int(seconds), folder)
         count = re.search(r"(?<=executed_units: )\d+|\d+(?= generated)", (folder / "log").read_text(errors="replace"))
         outcome = "no finding" if passed else f"FAILED: see {folder}"
-        print(f"{name:10}{int(count[0]) if count else 0:>10,} inputs  {outcome}", flush=True)
+        print(f"{name:12}{int(count[0]) if count else 0:>10,} inputs  {outcome}", flush=True)
         failed |= not passed
     return failed
 

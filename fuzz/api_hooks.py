@@ -8,8 +8,9 @@ import schemathesis
 from collector.simulator import santa_maria
 
 _NAMES = [santa_maria.STATION, santa_maria.BACKSIGHT, santa_maria.DESIGN_POINT, *santa_maria.MARKS]
+_CONNECTIONS = ("instrument", "sync")  # a new job would open the port or the server that was made up
 _KNOWN: dict[str, list[Any]] = {
-    **dict.fromkeys(("name", "station", "backsight", "target", "origin", "benchmark", "line", "arc"), _NAMES),
+    **dict.fromkeys(("name", "station", "backsight", "target", "origin", "benchmark", "line", "arc", "job"), _NAMES),
     **{key: [1, 2, 3, 5] for key in ("shot", "first_shot", "number", "setup")},
     "entry": list(range(1, 60)),
     "crs": [santa_maria.CRS, "EPSG:4674", "EPSG:2232"],
@@ -19,7 +20,7 @@ _KNOWN: dict[str, list[Any]] = {
 
 def _real(value: Any, key: str, random: Random) -> Any:
     if isinstance(value, dict):
-        return {name: _real(inner, name, random) for name, inner in value.items()}
+        return {name: _real(inner, name, random) for name, inner in value.items() if name not in _CONNECTIONS}
     if isinstance(value, list):
         return [_real(inner, key, random) for inner in value]
     return random.choice(_KNOWN[key]) if key in _KNOWN and value is not None and random.random() < 0.8 else value

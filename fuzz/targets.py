@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from collector.errors import UserError
-from fuzz import extremes, files, layers, streams, trimble
+from fuzz import designs, extremes, files, layers, streams, trimble
 
 _MEMORY = Path("/dev/shm")  # a job syncs at every step, which on a disk would take most of the time
 
@@ -58,4 +58,9 @@ TARGETS = {
     "geoid": Target(layers.geoid_grid, layers.geoid_grids),
     "gkf-gnss": Target(files.network, layers.gnss_networks),
     "details": Target(files.details, partial(files.kept, "details.yaml")),
+    "designs": Target(designs.landxml_design, designs.landxml_designs),
+    "road-table": Target(designs.road_table, designs.road_tables),
+    "codes": Target(designs.code_library, designs.code_libraries),
+    "feed": Target(designs.feed, designs.feeds),
+    "journal": Target(designs.journal, designs.journals),
 }

@@ -119,15 +119,23 @@ def read_message(data: bytes, kind: type[Kind]) -> tuple[Kind, bytes]:
         raise UserError(DAMAGED) from error
 
 
-def _read_rows(packed: bytes, label: BatchLabel) -> Rows:
+def rows_from(text: bytes) -> Rows:
+    """Read rows that have been expanded."""
     try:
-        tables: list[list[Any]] = json.loads(unpack(packed, label))
+        tables: list[list[Any]] = json.loads(text)
         data, shots, entries = tables
-        rows = Rows(
+        return Rows(
             [(*row[:3], b64decode(row[3], validate=True), *row[4:]) for row in data],
             list(map(tuple, shots)),
             list(map(tuple, entries)),
         )
+    except (ValueError, TypeError, LookupError, RecursionError) as error:
+        raise UserError(DAMAGED) from error
+
+
+def _read_rows(packed: bytes, label: BatchLabel) -> Rows:
+    rows = rows_from(unpack(packed, label))
+    try:
         *_, (until, digest) = chained(bytes.fromhex(label.digest_before), rows)
     except (ValueError, TypeError, LookupError, RecursionError) as error:
         raise UserError(DAMAGED) from error

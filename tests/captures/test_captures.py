@@ -1,6 +1,7 @@
 """Every capture in this folder decodes to the records beside it. docs/development/captures.md says how to add one."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -17,11 +18,25 @@ each_capture = pytest.mark.parametrize("capture", CAPTURES, ids=lambda path: pat
 
 
 @each_capture
-def test_it_decodes_as_expected(capture):
+def test_it_decodes_to_the_records_beside_it(capture):
     expected = [json.loads(line) for line in capture.with_suffix(".jsonl").read_text("utf-8").splitlines()]
     is_usable = any(record["kind"] not in ("rejected", "note") for record in expected)
     found = json_lines("decode", capture, "--config", capture.with_suffix(".yaml"), status=0 if is_usable else 1)
     assert found == [pytest.approx(record, abs=1e-8) for record in expected]
+
+
+@each_capture
+def test_its_shots_are_the_true_readings_in_its_note(capture):
+    """The coarsest format has whole seconds and millimetres, and may be out by half of that."""
+    note = capture.with_suffix(".yaml").read_text("utf-8")
+    true = re.findall(r"^# True (.+): hz (\S+)°, zenith (\S+)°, slope distance (\S+) m$", note, re.MULTILINE)
+    records = json_lines("decode", capture, "--config", capture.with_suffix(".yaml"))
+    shots = [record for record in records if record["kind"] == "shot"]
+    assert true, "give the readings that the display showed, as the other captures do"
+    for shot, (name, hz, zenith, distance) in zip(shots[: len(true)], true, strict=True):
+        assert shot.get("name", name) == name
+        assert (shot["hz"], shot["zenith"]) == pytest.approx((float(hz), float(zenith)), abs=0.52 / 3600)
+        assert shot["slope_distance"] == pytest.approx(float(distance), abs=0.00055)
 
 
 @each_capture
