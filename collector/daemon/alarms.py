@@ -3,16 +3,13 @@
 from collections.abc import Callable
 from pathlib import Path
 
-import structlog
-
+from collector import log
 from collector.engine.recorder import Recorder
 from collector.errors import StorageError
 from collector.job.store.database import mishap_message
 from collector.messages import Message, message, remedy
 from collector.reports.results.status import ServiceStatus
 from collector.reports.results.unknowns import without_unknowns
-
-log = structlog.get_logger()
 
 
 class Alarms:

@@ -6,8 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 
-import structlog
-
+from collector import log
 from collector.daemon.cable import Cable, LinkChange
 from collector.daemon.supervisor import LinkState
 from collector.engine.engine import Engine
@@ -22,8 +21,6 @@ from drivers.dialogue import Request, RequestEnd
 from drivers.links import LinkError, check_address
 from drivers.records import Rejected
 from drivers.stream import UNKNOWN_FORMAT
-
-log = structlog.get_logger()
 
 SAMPLE_BYTES = 600
 PATIENCE_SECONDS = 1.0  # before bytes that make no record are diagnosed, or given up for one

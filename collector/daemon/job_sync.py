@@ -3,8 +3,7 @@
 import threading
 from typing import TYPE_CHECKING
 
-import structlog
-
+from collector import log
 from collector.daemon.service import STOPPING, Service, Update
 from collector.errors import Conflict, UserError
 from collector.job.store.journal import Journal
@@ -18,7 +17,6 @@ from collector.sync.settings import ServerLogin, SyncChoice, keep_choice, keep_l
 if TYPE_CHECKING:
     from collector.sync.running import SyncThread
 
-log = structlog.get_logger()
 
 NOT_RUNNING = message(
     "sync.not_running",

@@ -5,9 +5,7 @@ import shutil
 import subprocess
 import sys
 
-import structlog
-
-log = structlog.get_logger()
+from collector import log
 
 _CONTINUOUS, _SYSTEM_REQUIRED = 0x8000_0000, 0x1  # of Windows' SetThreadExecutionState
 _REASON = "An instrument is connected"

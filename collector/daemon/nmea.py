@@ -6,8 +6,8 @@ import threading
 from contextlib import suppress
 
 import numpy as np
-import structlog
 
+from collector import log
 from collector.daemon.event_loop import new_event_loop
 from collector.daemon.guard import is_loopback
 from collector.daemon.nmea_sentences import NO_SATELLITES, NmeaFix, sentences
@@ -19,8 +19,6 @@ from collector.geodesy.wgs84 import ToWgs84
 from collector.job.state.job_state import JobState
 from collector.survey.flags import Flag
 from collector.survey.points.point_table import Table
-
-log = structlog.get_logger()
 
 MAX_CLIENTS = 16
 MAX_BACKLOG = 1_000_000  # bytes, some 5,000 shots, that a client may leave unread before it is dropped

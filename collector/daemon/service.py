@@ -14,8 +14,8 @@ from contextlib import suppress
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-import structlog
 
+from collector import log
 from collector.daemon.alarms import Alarms
 from collector.daemon.events import EventBatch, StreamEvent
 from collector.daemon.instrument import Instrument
@@ -34,7 +34,6 @@ from collector.reports.results.status import Status
 from collector.survey.points.point_table import Table, shot_table
 from drivers.dialogue import Request
 
-log = structlog.get_logger()
 Result = TypeVar("Result")
 
 TICK_SECONDS = 0.25

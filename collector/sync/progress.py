@@ -3,11 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import structlog
-
+from collector import log
 from collector.messages import Message
-
-log = structlog.get_logger()
 
 _MOST_REFUSALS = 100
 

@@ -10,8 +10,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, Protocol
 
-import structlog
-
+from collector import log
 from collector.engine.engine import Engine
 from collector.errors import UserError
 from collector.job.sync_spec import SyncSpec
@@ -23,8 +22,6 @@ from collector.sync.sending import JournalSender
 from collector.sync.server import NatsServer, NoProject, connected
 from collector.sync.settings import ServerLogin
 from collector.sync.subjects import crews_shelf, feed_shelf, office_shelf
-
-log = structlog.get_logger()
 
 RETRY_SECONDS = 0.25, 4.0  # at first, and at most
 PARTING_SECONDS = 1.0  # for the last rows to leave, when the job is closed

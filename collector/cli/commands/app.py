@@ -96,8 +96,7 @@ def _answers(contact: Contact) -> bool:
 def _serve(folder: Path, listen: str | None, stop: threading.Event, *, shows: bool) -> None:
     gc.disable()  # searching the libraries and the job for cycles would slow the start
     click.get_current_context().call_on_close(gc.enable)
-    import structlog
-
+    from collector import log
     from collector.cli.commands.demo import free_address
     from collector.cli.terminal.practice import practice_instrument, practice_job_file
     from collector.daemon.application.application import Application, Simulation
@@ -114,7 +113,7 @@ def _serve(folder: Path, listen: str | None, stop: threading.Event, *, shows: bo
         try:
             with file_errors(folder, "write"):
                 write_contact(own, workspace.contact)
-            structlog.get_logger().info("ready", folder=str(folder), url=workspace.contact.url)
+            log.info("ready", folder=str(folder), url=workspace.contact.url)
             say(message("jobs.serving", "The page is at {link}", link=_page(workspace.contact)))
             if shows:  # a browser that is started for it may not return until it is closed
                 threading.Thread(target=_show, args=(workspace.contact,), name="browser", daemon=True).start()

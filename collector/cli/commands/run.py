@@ -78,8 +78,7 @@ def running(
     """Run the daemon, with its log and its shots in the terminal, for as long as the block lasts."""
     gc.disable()  # searching the libraries and the job for cycles would slow the start, and later hold a shot up
     click.get_current_context().call_on_close(gc.enable)
-    import structlog
-
+    from collector import log
     from collector.cli.terminal.console import Console
     from collector.cli.terminal.named_lists import tell_notes
     from collector.cli.terminal.starting import tell_of_opening
@@ -87,7 +86,6 @@ def running(
     from collector.daemon.workspace import Workspace
     from collector.exchange.job_file import read_job_file
 
-    log = structlog.get_logger()
     address, loaded = Address.parse(listen, "--listen"), read_job_file(config) if config else None
     workspace = Workspace(address, None if nmea is None else Address.parse(nmea, "--nmea"))
     job = job or (loaded.job if loaded else None)

@@ -10,6 +10,7 @@ from logging.handlers import QueueHandler, QueueListener, RotatingFileHandler
 from pathlib import Path
 
 from collector.errors import UserError
+from collector.log import LOGGER
 from collector.messages import addressing, audience, language_of, words
 
 LOG_NAME = "collector.log"
@@ -39,26 +40,19 @@ def without_console() -> Iterator[None]:
 @contextmanager
 def logging_in(folder: Path) -> Iterator[None]:
     """Log to a file in the folder and to standard error, on a thread of its own so that neither holds up capture."""
-    import structlog
-
     outputs: list[logging.Handler] = [logging.StreamHandler()]
     with suppress(OSError):
         outputs.append(RotatingFileHandler(folder / LOG_NAME, maxBytes=LOG_BYTES, backupCount=1, encoding="utf-8"))
     lines: queue.SimpleQueue[logging.LogRecord] = queue.SimpleQueue()
     writer, handler = QueueListener(lines, *outputs), QueueHandler(lines)
     handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
-    own = logging.getLogger("collector")
-    own.setLevel(logging.INFO)
+    LOGGER.setLevel(logging.INFO)
     logging.root.addHandler(handler)
-    structlog.configure(
-        processors=[structlog.processors.format_exc_info, structlog.processors.LogfmtRenderer(key_order=["event"])],
-        logger_factory=lambda *_: own,
-    )
     writer.start()
     try:
         yield
     except Exception as error:
-        own.error("stopped: %s", error, exc_info=not isinstance(error, UserError))
+        LOGGER.error("stopped: %s", error, exc_info=not isinstance(error, UserError))
         raise
     finally:
         logging.root.removeHandler(handler)

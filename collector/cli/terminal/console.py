@@ -7,11 +7,12 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from datetime import UTC, datetime
+from functools import partial
 
 import click
-import structlog
 
+from collector import log
 from collector.cli.terminal.speaking import shown
 from collector.cli.terminal.vocabulary import DUMP_IS_OPEN
 from collector.cli.terminal.wording import TerminalUnits, flag_words, setup_lines, shot_lines
@@ -22,10 +23,7 @@ from collector.messages import (
     audience,
     words,
 )
-from collector.notation import printable
 from drivers.records import Rejected
-
-log = structlog.get_logger()
 
 BACKLOG = 10_000  # beyond this, what a terminal has not taken is dropped; it is all in the job
 
@@ -45,7 +43,9 @@ class Console:
             self._queues[True] = self._queues[False]  # one screen: keep the order
         if not in_words:
             self.say(csv_header().rstrip("\n"))
-        self._start_logging()
+        self._log_lines = _LogLines(partial(self.say, error=True))
+        logging.root.addHandler(self._log_lines)
+        log.LOGGER.setLevel(logging.INFO)
 
     def say(self, text: str, *, error: bool = False) -> None:
         """Queue text or a message for printing, without waiting for the terminal."""
@@ -90,43 +90,24 @@ class Console:
 
     def close(self) -> None:
         """Print what is queued, unless the terminal is blocked."""
+        logging.root.removeHandler(self._log_lines)
         for printer in set(self._queues.values()):
             printer.finish()
 
-    def _start_logging(self) -> None:
-        def escaped(logger: Any, level: str, values: Any) -> Any:
-            return {key: printable(v) if isinstance(v, str) and key != "exception" else v for key, v in values.items()}
 
-        say = self.say
+class _LogLines(logging.Handler):
+    """Hands the log to the console, with the libraries' warnings, or the web server would wait for the terminal."""
 
-        class Output:
-            def msg(self, message: str) -> None:
-                say(message, error=True)
+    def __init__(self, say: Callable[[str], None]) -> None:
+        super().__init__()
+        self._say, self._on_screen = say, sys.stderr.isatty()
 
-            debug = info = warning = error = critical = exception = msg
-
-        class Libraries(logging.Handler):
-            def emit(self, record: logging.LogRecord) -> None:
-                say(self.format(record), error=True)
-
-        logging.lastResort = Libraries(logging.WARNING)  # or the web server would wait for the terminal
-        on_screen = sys.stderr.isatty()
-        structlog.configure(
-            processors=[
-                structlog.processors.add_log_level,
-                structlog.processors.TimeStamper(fmt="%H:%M:%S" if on_screen else "iso", utc=not on_screen),
-                structlog.processors.format_exc_info,
-                escaped,
-                structlog.dev.ConsoleRenderer(
-                    colors=on_screen and sys.platform != "win32",
-                    pad_event_to=0,
-                    sort_keys=False,
-                    exception_formatter=structlog.dev.plain_traceback,
-                ),
-            ],
-            wrapper_class=structlog.make_filtering_bound_logger(logging.INFO),
-            logger_factory=lambda *names: Output(),
-        )
+    def emit(self, record: logging.LogRecord) -> None:
+        time = datetime.fromtimestamp(record.created, UTC)
+        stamp = f"{time.astimezone():%H:%M:%S}" if self._on_screen else f"{time:%Y-%m-%dT%H:%M:%S.%fZ}"
+        colour = {"INFO": "green", "WARNING": "yellow"}.get(record.levelname, "red")
+        level = click.style(f"{record.levelname.lower():9}", fg=colour, bold=True)
+        self._say(f"{click.style(stamp, dim=True)} [{level}] {self.format(record)}")
 
 
 class _Printer:

@@ -7,8 +7,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, suppre
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-import structlog
-
+from collector import log
 from collector.contact import Contact
 from collector.daemon.application.folder import JobFolder, changed_at
 from collector.daemon.application.line_search import PortSearch
@@ -30,7 +29,6 @@ from collector.text_files import replacing
 if TYPE_CHECKING:
     from collector.daemon.workspace import Workspace
 
-log = structlog.get_logger()
 
 PRACTICE_CREW = "<practice>"  # it goes with every copy of the job, and no job can have it by its name
 MEMORY = ".collector.json"

@@ -2,78 +2,49 @@
 
 from fastapi import FastAPI
 
-from collector.daemon.routes import (
-    application,
-    baselines,
-    cogo,
-    connection,
-    crews,
-    divisions,
-    dump,
-    exporting,
-    field,
-    importing,
-    job,
-    jobs,
-    kept_parcels,
-    lines,
-    live,
-    map_places,
-    office_feed,
-    page,
-    parcels,
-    plans,
-    previews,
-    resuming,
-    roads,
-    solutions,
-    stakeout,
-    surfaces,
-    sync,
-)
+from collector.daemon.routes import page
+from collector.daemon.routes.api import CollectorApi
 from collector.daemon.routes.audiences import AudienceMiddleware
-from collector.daemon.routes.openapi import CollectorApi
 from collector.daemon.routes.refusals import handle_refusals
 from collector.daemon.service import Service
 from collector.daemon.streams import Streams
 from collector.engine.views.units import units
 
+# The modules that hold routes. A request imports them in this order as far as its own, so the field's come first.
 _GROUPS = (
-    live,
-    dump,
-    job,
-    lines,
-    field,
-    stakeout,
-    roads,
-    exporting,
-    importing,
-    parcels,
-    plans,
-    surfaces,
-    divisions,
-    kept_parcels,
-    solutions,
-    cogo,
-    baselines,
-    connection,
-    map_places,
-    previews,
-    crews,
-    office_feed,
-    resuming,
-    sync,
-    page,
+    "live",
+    "job",
+    "application",
+    "connection",
+    "lines",
+    "surfaces",
+    "roads",  # before `page`, whose /map/{layer} would take its /map/alignments
+    "page",
+    "field",
+    "stakeout",
+    "resuming",
+    "map_places",
+    "cogo",
+    "jobs",
+    "dump",
+    "exporting",
+    "importing",
+    "previews",
+    "baselines",
+    "crews",
+    "office_feed",
+    "sync",
+    "solutions",
+    "parcels",
+    "divisions",
+    "kept_parcels",
+    "plans",
 )
-_GROUPS_OF_APPLICATION = (application, jobs)
 
 
 def make_api() -> FastAPI:
     """Build the routes and the page, with no job behind them. That is enough for their schema."""
-    # The interactive docs pages load from the internet.
-    app = CollectorApi(title="collector", version="1", docs_url=None, redoc_url=None, openapi_url="/api/openapi.json")
-    for routes in (*_GROUPS, *_GROUPS_OF_APPLICATION):
-        app.serve(routes.router)
+    app = CollectorApi([f"{__name__}.{group}" for group in _GROUPS])
     page.serve_files(app)
     handle_refusals(app)
     return app

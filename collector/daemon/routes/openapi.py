@@ -1,38 +1,27 @@
 """Makes the API's OpenAPI schema say that an answer leaves out what is unknown, and never gives it as null."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from fastapi import FastAPI
 
 from collector.daemon.routes.refusals import REFUSALS
-from collector.daemon.routes.router import Router
+from collector.daemon.routes.router import DeclaredRoute
 
 Schema = dict[str, Any]  # a JSON Schema, whose keys depend on what it describes
 
 _NULL = {"type": "null"}
 
 
-class CollectorApi(FastAPI):
-    """An app whose schema has no null for the keys that an answer may leave out."""
-
-    _routers: tuple[Router, ...] = ()
-
-    def serve(self, router: Router) -> None:
-        """Add a group of routes under /api."""
-        self._routers += (router,)
-        self.include_router(router, prefix="/api")
-
-    def openapi(self) -> Schema:
-        if self.openapi_schema is None:
-            described = FastAPI(title=self.title, version=self.version)
-            for router in self._routers:
-                described.include_router(router.with_answers(), prefix="/api", responses=REFUSALS)
-            schema = described.openapi()
-            _drop_nulls(schema)
-            _mend_streams(schema)
-            self.openapi_schema = schema
-        return self.openapi_schema
+def schema_of(routes: Iterable[DeclaredRoute], title: str, version: str) -> Schema:
+    """Describe the routes, with the types of their answers and refusals."""
+    described = FastAPI(title=title, version=version, responses=REFUSALS)
+    for route in routes:
+        described.router.add_api_route(route.path, route.endpoint, **route.options)
+    schema = described.openapi()
+    _drop_nulls(schema)
+    _mend_streams(schema)
+    return schema
 
 
 def _operations(schema: Schema) -> list[Schema]:

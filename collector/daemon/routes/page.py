@@ -13,7 +13,6 @@ from collector.daemon.routes.access import CrewJob, Job, as_json
 from collector.daemon.routes.router import Router
 from collector.engine.crews.crew_engine import with_crew
 from collector.engine.engine import Engine
-from collector.engine.exporting import FORMATS
 from collector.engine.views import map_layers, searching
 from collector.geodesy.grids import MapGrid
 from collector.messages.crs_names import crs_name
@@ -81,6 +80,8 @@ async def search_names(job: Job, text: str = "", limit: Limit = 50, skip: Skip =
 @router.get("/formats", response_model=list[FormatChoice])
 async def export_formats() -> Response:
     """List the formats to export in."""
+    from collector.engine.exporting import FORMATS
+
     return as_json(
         [
             FormatChoice(

@@ -1,26 +1,34 @@
-"""Routes whose answers' types are looked at only when the schema is asked for, since that would slow every start."""
+"""A group of routes, which are only declared here. The app builds each one when it is first needed."""
 
 from collections.abc import Callable
-from typing import Any
+from re import Pattern
+from typing import Any, NamedTuple
 
 from fastapi import APIRouter
+from starlette.routing import compile_path
+
+PREFIX = "/api"
+
+
+class DeclaredRoute(NamedTuple):
+    """A route as its decorator gave it."""
+
+    path: str  # with the prefix
+    pattern: Pattern[str]
+    endpoint: Callable[..., Any]
+    options: dict[str, Any]
+
+    def takes(self, method: str, path: str) -> bool:
+        """Say whether a request is for this route."""
+        return method in self.options["methods"] and self.pattern.match(path) is not None
 
 
 class Router(APIRouter):
-    """A group of routes. Each writes its own JSON, so it is served without its `response_model`."""
+    """Collects the routes of one module, which are served under `PREFIX`."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._declared: list[tuple[str, Callable[..., Any], dict[str, Any]]] = []
+        self.declared: list[DeclaredRoute] = []
 
     def add_api_route(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
-        self._declared.append((path, endpoint, options))
-        served: dict[str, Any] = {**options, "response_model": None, "responses": None}
-        super().add_api_route(path, endpoint, **served)
-
-    def with_answers(self) -> APIRouter:
-        """Build the same routes with the types of their answers."""
-        router = APIRouter()
-        for path, endpoint, options in self._declared:
-            router.add_api_route(path, endpoint, **options)
-        return router
+        self.declared.append(DeclaredRoute(PREFIX + path, compile_path(PREFIX + path)[0], endpoint, options))
