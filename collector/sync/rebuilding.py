@@ -1,14 +1,16 @@
 """Makes a job's file again from the journal that the server has of it."""
 
+import re
 import sqlite3
+import time
 from contextlib import closing
 from pathlib import Path
 
-from collector.engine.engine import Engine
-from collector.engine.inheriting import forget_port
 from collector.errors import NotFound, StorageError, UserError
+from collector.job.actions.kinds import Rebuilt
 from collector.job.store import tables
 from collector.job.store.journal import Journal
+from collector.job.store.journal_reader import NO_SPAN, Entry
 from collector.job.sync_spec import SyncSpec
 from collector.messages import message
 from collector.reports.results.sync import ServerJournal
@@ -19,6 +21,8 @@ from collector.sync.server import connected
 from collector.sync.settings import ServerLogin, SyncChoice, keep_choice, keep_login
 from collector.sync.subjects import Shelf, crews_shelf, office_shelf
 from collector.sync.wire import Assembly, RowBatch
+
+_CRS_WITH_A_PATH = re.compile(r"(?=.*(grids|init|file|model)\W)(?=.*[/\\])", re.IGNORECASE | re.DOTALL)
 
 
 def _shelf(spec: SyncSpec) -> Shelf:
@@ -67,9 +71,31 @@ async def rebuild(spec: SyncSpec, login: ServerLogin, journal: str, path: Path) 
         )
     if not identity:
         raise NotFound(message("sync.no_journal", "The server has no such job. Choose one of its list."))
-    with closing(Engine(Journal(path, write=True))) as engine:
-        forget_port(engine)  # which was the lost laptop's, and could name anything on this one
+    _disown_paths(path)
     return identity
+
+
+def _disown_paths(path: Path) -> None:
+    """See that the lost laptop's port and paths name nothing on this one, before any entry is applied."""
+    with closing(Journal(path, write=True)) as journal:
+        stated = set(
+            journal.query(
+                "SELECT key, atom FROM entries, json_tree(body) WHERE type = 'text' AND key IN ('port', 'geoid', 'crs')"
+            )
+        )
+        if crs := next((text for key, text in stated if key == "crs" and _CRS_WITH_A_PATH.match(text)), None):
+            raise UserError(
+                message(
+                    "sync.crs_names_a_file",
+                    "The job's coordinate system, {crs}, names a file of another computer, so no job was made. "
+                    "Its work is in the office's job.",
+                    crs=crs[:80],
+                )
+            )
+        if any(key != "crs" for key, _ in stated):
+            ((shots,),) = journal.query("SELECT count(*) FROM shots")
+            journal.start_writing()
+            journal.append(entries=[Entry(journal.last_position() + 1, time.time(), shots, NO_SPAN, Rebuilt.kind, {})])
 
 
 def sync_again(job: Path, identity: tables.Identity, spec: SyncSpec, login: ServerLogin) -> None:

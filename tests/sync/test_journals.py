@@ -3,6 +3,7 @@
 import json
 import random
 import shutil
+import struct
 import subprocess
 import sys
 
@@ -15,7 +16,8 @@ from collector.sync.server import NO_ANSWER, NatsServer, Unreachable
 from tests.support.applications import application
 from tests.support.daemon import run
 from tests.support.ports import wait_for
-from tests.support.syncing import PATIENCE, as_client, held, job_values, own_rows, place_of, replica_rows
+from tests.support.printed import says
+from tests.support.syncing import PATIENCE, as_client, held, job_values, own_rows, place_of, reading, replica_rows
 
 
 @pytest.fixture
@@ -276,6 +278,40 @@ def test_a_rebuilt_job_names_no_port(tmp_path, server, laptop, office, is_chosen
     run("rebuild", tmp_path / "again.job", "--server", server.url, "--project", "farm")
     status = laptop("again").get("status")
     assert (status["model"], status.get("port")) == ("leica-gsi", None)
+
+
+def test_a_rebuilt_job_looks_for_its_geoid_beside_itself_and_by_no_path(tmp_path, server, laptop, office):
+    def write_grid(path, height):
+        path.write_bytes(struct.pack(">4d2i4f", -40, -60, 20, 20, 2, 2, *[height] * 4))
+
+    (elsewhere := tmp_path / "elsewhere").mkdir()
+    write_grid(elsewhere / "geoid.gtx", 5.0)
+    north = laptop("north", job_values("north", server.url, geoid=str(elsewhere / "geoid.gtx")))
+    north.shoot(101)
+    north.wait_until_sent()
+    north.close()
+    run("rebuild", tmp_path / "again.job", "--server", server.url, "--project", "farm")
+    assert "geoid.gtx" in run("export", tmp_path / "again.job", status=1).stderr
+    write_grid(tmp_path / "geoid.gtx", 7.0)
+    mark = laptop("again").get("points")[0]
+    assert mark["h"] - mark["elevation"] == pytest.approx(7.0, abs=0.001)
+
+
+def test_a_job_whose_system_names_a_file_is_not_rebuilt(tmp_path, server, laptop, office):
+    crs = f"+proj=utm +zone=22 +south +ellps=GRS80 +nadgrids=@{tmp_path}/shift.gsb"
+    north = laptop("north", job_values("north", server.url, crs=crs))
+    north.wait_until_sent()
+    failed = run("rebuild", tmp_path / "again.job", "--server", server.url, "--project", "farm", status=1)
+    assert says(failed.stderr, "sync.crs_names_a_file")
+
+
+def test_leaving_a_job_tells_of_its_unsent_shots(tmp_path, server):
+    with application(tmp_path / "jobs") as app:
+        app.call("POST", "jobs", {"name": "lot"} | job_values("west", server.url))  # no office has made the project
+        app.call("POST", "shots", reading(101))
+        app.call("POST", "jobs", {"name": "other"})
+        (notice,) = app.get("app")["notices"]
+        assert (notice["code"], notice["params"]) == ("jobs.left_unsent", {"count": 1, "name": "lot"})
 
 
 def test_a_job_that_is_made_with_sync_syncs(tmp_path, server, office):

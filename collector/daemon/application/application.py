@@ -20,13 +20,14 @@ from collector.job.schema import InstrumentSpec, JobFile
 from collector.job.state.job_state import JobState
 from collector.job.store.glance import Glance
 from collector.job.store.journal import Journal
-from collector.messages import Message, message
+from collector.messages import Message, message, plural
 from collector.reports.results.jobs import JobSummary
 from collector.reports.results.unknowns import without_unknowns
 from collector.sync.settings import move_choice
 from collector.text_files import replacing
 
 if TYPE_CHECKING:
+    from collector.daemon.open_job import OpenJob
     from collector.daemon.workspace import Workspace
 
 
@@ -186,7 +187,8 @@ class Application:
             if not is_practice and (used := self._last_use) and used.time > engine.state.last_active:
                 engine.recorder.decoder.missed()  # a height that the instrument sends only once may have changed
                 moved = _may_have_moved(engine.state, journal.path.stem, used.job)
-            self.notices = [*self.workspace.hold(engine, instrument), *moved]
+            unsent = _left_unsent(self.workspace.held)
+            self.notices = [*self.workspace.hold(engine, instrument), *moved, *unsent]
             left, self._simulator = self._simulator, simulator.pop_all()
         self.remember()
         left.close()
@@ -342,3 +344,18 @@ def _may_have_moved(state: JobState, name: str, used_in: str) -> list[Message]:
             station=station,
         )
     return [said]
+
+
+def _left_unsent(job: "OpenJob | None") -> list[Message]:
+    """Tell of the shots that stay on this laptop alone, since only the open job syncs."""
+    if not (job and job.is_running and job.service.syncs):
+        return []
+    count = job.service.post(job.sync.status).result()["pending_shots"]
+    said = plural(
+        "jobs.left_unsent",
+        "{count:,} shot of “{name}” has not reached the server. Open that job again when there is a signal.",
+        "{count:,} shots of “{name}” have not reached the server. Open that job again when there is a signal.",
+        count=count,
+        name=job.path.stem,
+    )
+    return [said] if count else []

@@ -48,6 +48,13 @@ class ChooseConnection(Action):
     connection: Connection
 
 
+class Rebuilt(Action):
+    """Marks a job that came from a server, whose earlier entries name another machine's port or files."""
+
+    kind = "rebuilt"
+    is_correction = False
+
+
 class PutPoints(Action):
     """Adds or replaces whole points, or corrects some of the values of others."""
 

@@ -1,9 +1,10 @@
 """A job's settings and its instrument: what the job file states, with the operator's changes laid over it."""
 
 from collections.abc import Mapping
+from pathlib import PureWindowsPath
 from typing import Any
 
-from collector.job.actions.kinds import ChangeSettings, ChooseConnection, Georeference, LoadJobFile, MergeCrews
+from collector.job.actions.kinds import ChangeSettings, ChooseConnection, Georeference, LoadJobFile, MergeCrews, Rebuilt
 from collector.job.schema import InstrumentSpec, JobFile
 from collector.job.state.format_1 import Format1
 from collector.job.state.registry import EVERYTHING, ActionEntry, Stale, applies
@@ -20,6 +21,7 @@ class Configuration:
         self._format_1 = format_1
         self.file = JobFile()
         self.settings = Settings()
+        self.is_rebuilt = False  # then its geoid grid is looked for by name, and by no path
         self._connection: Values = {}  # the operator's choice
         self._changes: Values = {}
         self._georeferenced: Values = {}  # the crs and the geoid of a georeference, for a job that names none
@@ -56,6 +58,12 @@ class Configuration:
         self._connection = action.connection.connection()
         return EVERYTHING  # another model has another data sheet
 
+    @applies(Rebuilt)
+    def _forget_port(self, action: Rebuilt, entry: ActionEntry) -> None:
+        """The job has no port until one is chosen, or its job file is read again."""
+        self._connection = self.instrument.connection() | {"port": None}
+        self.file = self.file.model_copy(update={"instrument": self.file.instrument.model_copy(update={"port": None})})
+
     @applies(ChangeSettings)
     def _change(self, action: ChangeSettings, entry: ActionEntry) -> Stale:
         self._changes = _merged(self._changes, action.values)
@@ -78,6 +86,8 @@ class Configuration:
         values |= {key: value for key, value in self._georeferenced.items() if values.get(key) is None}
         if values.get("codes"):  # null removes a code
             values["codes"] = {code: spec for code, spec in values["codes"].items() if spec is not None}
+        if self.is_rebuilt and isinstance(values.get("geoid"), str):
+            values["geoid"] = PureWindowsPath(values["geoid"]).name
         self.settings = from_stored(Settings, values)
         return EVERYTHING
 

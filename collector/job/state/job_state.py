@@ -108,6 +108,10 @@ class JobState:
         """Tell whether a given point is as the office sent it."""
         return name in self.points and self.points[name] is self.office_points.taken.get(name)
 
+    def note_rebuilt(self) -> None:
+        """Take note, before any entry is applied, that the paths in the journal are another machine's."""
+        self._configuration.is_rebuilt = True
+
     @property
     def instrument(self) -> InstrumentSpec:
         return self._configuration.instrument

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from collector.job.actions.kinds import ACTIONS, Action, Undo
+from collector.job.actions.kinds import ACTIONS, Action, Rebuilt, Undo
 from collector.job.state.job_state import ActionEntry, JobState, RecordEntry
 from collector.job.state.shot_columns import ShotBatch
 from collector.job.store.journal_reader import END, JournalReader
@@ -18,6 +18,8 @@ def replay(state: JobState, journal: JournalReader, also_undone: Collection[int]
     undos = journal.entries([Undo.kind])
     state.undone = {entry.body["entry"]: entry.position for entry in undos if entry.position <= until}
     state.undone |= dict.fromkeys(also_undone, END)
+    if any(journal.entries([Rebuilt.kind])):
+        state.note_rebuilt()
     carry_on(state, journal, 0, until)
 
 

@@ -1,7 +1,6 @@
 """A run of a journal's rows, as they pass from one job to another."""
 
 import json
-import math
 from collections.abc import Iterator
 from heapq import merge
 from itertools import chain
@@ -16,6 +15,7 @@ from collector.job.store.tables import TABLES, columns_of
 from collector.messages import message
 
 _TYPES = {"INTEGER": int, "REAL": float, "TEXT": str, "BLOB": bytes}
+_FURTHEST = 1e50  # no reading comes near it, and its powers do not overflow
 _LARGEST = 2**40  # of a position or a count; the positions above it are for the holder's corrections
 
 
@@ -82,7 +82,7 @@ def _check_columns(table: str, rows: list[Row]) -> None:
         given = values if is_required else [value for value in values if value is not None]
         is_sound = set(map(type, given)) <= {_TYPES[kind]}
         if is_sound and kind == "REAL":
-            is_sound = all(map(math.isfinite, given))
+            is_sound = all(abs(value) < _FURTHEST for value in given)
         elif is_sound and kind == "INTEGER":
             is_sound = min(given, default=0) >= 0 and max(given, default=0) < _LARGEST
         elif is_sound and kind == "TEXT":
