@@ -7,6 +7,7 @@ from benchmarks.measuring import COLLECTOR, process_cost, report
 from benchmarks.streams import gsi_lines, m5_lines, write_config, write_stream
 
 RUNS = 5
+MOST_OF_PEER = 0.5
 # Its wheel has no commands, so this does what its own converter does.
 PEER = """
 import sys
@@ -36,8 +37,8 @@ def main(folder: Path) -> None:
         report(
             f"Replay of 100,000 {name} shots to CSV",
             f"{time:.2f} s, {time / peer:.2f} of the peer's",
-            "under 1",
-            time < peer,
+            f"at most {MOST_OF_PEER}",
+            time <= MOST_OF_PEER * peer,
         )
     write_stream(gsi, gsi_lines(1_000_000))
     time, megabytes = process_cost(commands["GSI-16"], out)

@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationInfo, model_validator
@@ -28,6 +28,8 @@ AnySpelling = BeforeValidator(lambda v: _SPELLINGS.get(v.lower(), v.lower()) if 
 
 def _typed(parse: Callable[[str], float]) -> BeforeValidator:
     def read(value: Any) -> Any:
+        if type(value) is float:  # as in every point of a stored list
+            return value
         if isinstance(value, bool):
             raise ValueError(message("requests.boolean_for_number", "must be a number, not true or false"))
         return parse(value) if isinstance(value, str) else value
@@ -95,6 +97,12 @@ def _advice_on_key(key: str, known: Collection[str]) -> Message:
     return message("requests.known_keys", "the keys here are {keys}", keys=Listed(map(Key, known), len(known)))
 
 
+@cache
+def _keys_of_model(model: type[BaseModel]) -> Collection[str]:
+    """Asking pydantic for them takes longer than checking a point against them."""
+    return model.model_fields
+
+
 class Spec(BaseModel):
     """Values that a person gives. An unknown key is an error that suggests the nearest known one."""
 
@@ -105,7 +113,7 @@ class Spec(BaseModel):
     def _refuse_unknown_keys(cls, values: Any, info: ValidationInfo) -> Any:
         if not isinstance(values, dict):
             return values
-        known = cls.model_fields
+        known = _keys_of_model(cls)
         for key in values:
             if key not in known:
                 context = {"key": printable(str(key)), "error": _unknown_key(str(key), known)}

@@ -63,6 +63,8 @@ class ExportedPoints(NamedTuple):
 
     def where(self, wanted: NDArray[np.bool_]) -> "ExportedPoints":
         """Return the points that are marked."""
+        if wanted.all():
+            return self
         rows = np.flatnonzero(wanted)
         return ExportedPoints(self.table.take(rows), [self.roles[row] for row in rows.tolist()])
 

@@ -1,5 +1,6 @@
 """What a surveyor states about a job. The job file and the API share these keys: metres and degrees."""
 
+from functools import lru_cache
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -114,6 +115,17 @@ SYSTEMS = (
 HEIGHTS = ("h", "elevation", "local_z")
 
 
+@lru_cache(maxsize=256)
+def _position_keys(given: tuple[str, ...]) -> tuple[list[tuple[str, ...]], list[str], list[str]]:
+    """Find the systems that a point's keys are of, the keys that those lack, and its heights.
+
+    The answer is kept, since the points of a long list all have the same keys.
+    """
+    used: list[tuple[str, ...]] = [keys for keys in SYSTEMS if any(key in given for key in keys)]
+    missing = [key for keys in used for key in keys if key not in given]
+    return used, missing, [key for key in (*HEIGHTS, "ecef_z") if key in given]
+
+
 class PointValues(Spec):
     code: Text = ""
     role: Annotated[Literal["control", "design"], AnySpelling] | None = None
@@ -155,7 +167,7 @@ class PointSpec(PointValues):
         """Refuse a point that has no position, a part of one, or two; or covariances that cannot be."""
         if (covariance := self.full_covariance) is not None:
             check_covariance(self.name, covariance)
-        used = [keys for keys in SYSTEMS if any(getattr(self, key) is not None for key in keys)]
+        used, missing, heights = _position_keys(tuple([key for key, value in vars(self).items() if value is not None]))
         if not used:
             raise ValueError(
                 message(
@@ -174,17 +186,16 @@ class PointSpec(PointValues):
                     other=Key(used[1][0]),
                 )
             )
-        for key in used[0]:
-            if getattr(self, key) is None:
-                raise ValueError(
-                    message(
-                        "specs.part_of_position",
-                        "point {name} lacks {key}: give {keys} together",
-                        name=self.name,
-                        key=Key(key),
-                        keys=Listed(map(Key, used[0])),
-                    )
+        if missing:
+            raise ValueError(
+                message(
+                    "specs.part_of_position",
+                    "point {name} lacks {key}: give {keys} together",
+                    name=self.name,
+                    key=Key(missing[0]),
+                    keys=Listed(map(Key, used[0])),
                 )
+            )
         if self.local_z is not None and self.local_x is None:
             raise ValueError(
                 message(
@@ -194,7 +205,6 @@ class PointSpec(PointValues):
                     key=Key("local_z"),
                 )
             )
-        heights = [key for key in (*HEIGHTS, "ecef_z") if getattr(self, key) is not None]
         if len(heights) > 1 and heights != ["h", "elevation"]:
             raise ValueError(
                 message(
@@ -214,6 +224,10 @@ class PointSpec(PointValues):
             return None
         sigmas = self.sigma_east, self.sigma_north, self.sigma_up
         return covariance_matrix([self.sigma if sigma is None else sigma for sigma in sigmas], between)
+
+    @property
+    def has_sigmas(self) -> bool:
+        return bool(self.sigma or self.sigma_east or self.sigma_north or self.sigma_up)
 
     @property
     def constructed(self) -> bool:

@@ -1,12 +1,12 @@
 """`collector adjust`: least squares of a job's readings, or of a GNU Gama network."""
 
-import gc
 from contextlib import closing
 from pathlib import Path
 
 import click
 
 from collector.cli.terminal.client import for_job
+from collector.cli.terminal.garbage import keep_garbage
 from collector.cli.terminal.options import reason_option
 from collector.cli.terminal.sheets import deliver, misuse_shown, output_option, report_option, show
 from collector.cli.terminal.speaking import say
@@ -29,8 +29,7 @@ def command(
 
     Gives coordinates, sigmas, error ellipses and residuals, and names the likeliest blunder. Capture may go on.
     """
-    gc.disable()  # a network's many small objects all live to the end, so looking for garbage only costs time
-    click.get_current_context().call_on_close(gc.enable)
+    keep_garbage()
     from collector.office.adjust import AdjustRequest, adjust
     from collector.office.outcome import request_of
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from collector.cli.terminal.garbage import keep_garbage
 from collector.messages import message
 
 
@@ -47,6 +48,7 @@ def command(job: Path, to: Path | None, **given: Any) -> None:
     .raw              the bytes as they were captured, without setups or corrections
     .html             the field book, to print
     """
+    keep_garbage()
     from pydantic import ValidationError
 
     from collector.cli.terminal.speaking import misuse, warn

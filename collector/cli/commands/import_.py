@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from collector.cli.terminal.client import Client, for_job
+from collector.cli.terminal.garbage import keep_garbage
 from collector.cli.terminal.inputs import config_option, title
 from collector.cli.terminal.named_lists import Answers, asking, list_options, opened, tell_notes
 from collector.cli.terminal.options import json_option, reason_option
@@ -35,6 +36,7 @@ def command(job: Path, file: Path, config: Path | None, output: str, answers: An
     GNSS baselines; `-` is standard input. A JOB that does not exist is made, with the `crs` of --config.
     Capture may go on meanwhile.
     """
+    keep_garbage()
     from collector.exchange.shapefile.side_files import with_side_files
 
     with opened(file) as source:

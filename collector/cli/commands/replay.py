@@ -1,6 +1,5 @@
 """`collector replay`: recorded streams or a job, through the live path."""
 
-import gc
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from collector.cli.terminal.garbage import keep_garbage
 from collector.cli.terminal.inputs import Damage, chunks, config_option, strict_option, title, whole
 from collector.cli.terminal.output_file import output_option
 from collector.cli.terminal.printed_tables import format_option, print_positions
@@ -50,6 +50,7 @@ def command(
 
     `-` is standard input. Several files are one stream, in the order given.
     """
+    keep_garbage()
     from collector.cli.terminal.starting import open_engine
     from collector.engine import replaying
     from collector.engine.views.listing import stream_order
@@ -58,8 +59,6 @@ def command(
     from collector.exchange.job_file import read_job_file
     from collector.job.store.journal import is_job
 
-    gc.disable()  # records hold no cycles, and looking for some costs a fifth of the time
-    click.get_current_context().call_on_close(gc.enable)
     loaded, damage = read_job_file(config) if config else None, Damage()
     from_job = any(is_job(file) for file in files)
     if from_job and (len(files) > 1 or job):

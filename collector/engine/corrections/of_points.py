@@ -33,7 +33,9 @@ def put_points(
     With `keeps_labels`, a point that gives no code or role keeps the job's. `designs` go into the same entry.
     """
     state, seen = engine.state, dict[str, PointSpec]()
-    twice = [point.name for point in points if seen.setdefault(point.name, point) != point]
+    twice = [
+        point.name for point in points if (first := seen.setdefault(point.name, point)) is not point and first != point
+    ]
     if twice:
         raise UserError(
             plural(
@@ -47,7 +49,7 @@ def put_points(
 
     def is_fresh(point: PointSpec) -> bool:
         old = state.points.get(point.name)
-        return old != (point_changes.with_labels_of(old, point) if old and keeps_labels else point)
+        return old is None or old != (point_changes.with_labels_of(old, point) if keeps_labels else point)
 
     fresh = list(filter(is_fresh, seen.values()))
     clashes = [point.name for point in fresh if point.name in state.points]
@@ -63,8 +65,10 @@ def put_points(
         )
 
     def check(state: JobState) -> None:
+        placed = state.survey.control.places
         for point in fresh:
-            find_point(state.survey, point.name)
+            if point.name not in placed:
+                find_point(state.survey, point.name)
 
     action = actions.PutPoints(points=tuple(fresh), reason=reason)
     action = action.model_copy(update={"keeps_labels": True}) if keeps_labels else action

@@ -10,6 +10,7 @@ from collector.design.linework.symbols import DASHES, SYMBOLS
 from collector.exchange.delivered_lines import delivered_lines, on_plan
 from collector.exchange.delivery import Delivery, some_names
 from collector.exchange.dxf.label_places import SYMBOL_BLOCK, label_offset
+from collector.exchange.dxf.marks import PointMarks
 from collector.exchange.export_options import HeightColumn
 from collector.messages import plural
 from collector.survey.codes.spec import SymbolName
@@ -52,19 +53,18 @@ def _line_type(sheet: "DrawingSheet", code: Code) -> str:
     return name
 
 
-def add_symbols(sheet: "DrawingSheet", meaning: CodeMeaning, place: "Position", ending: str) -> None:
+def add_symbols(sheet: "DrawingSheet", marks: PointMarks, meaning: CodeMeaning, place: "Position", ending: str) -> None:
     """Draw a point's symbols as blocks, and write its attributes under its other labels."""
     for use in meaning.uses:
         if use.code.spec.symbol:
-            size = dict.fromkeys(("xscale", "yscale", "zscale"), sheet.size * 0.8)
-            style = {"layer": code_layer(sheet, use.code, ending), **size}
-            sheet.space.add_blockref(_block(sheet, use.code.spec.symbol), place, dxfattribs=style)
+            layer = code_layer(sheet, use.code, ending)
+            marks.symbol(_block(sheet, use.code.spec.symbol), place, sheet.size * 0.8, layer)
     if attributes := meaning.attributes:
         layer = code_layer(sheet, meaning.uses[0].code, ending)
         offset = (label_offset("FLAGS", is_design=False) - 1.4j) * sheet.size
         text = ", ".join(f"{name} {value}" for name, value in attributes.items())
         at = place[0] + offset.real, place[1] + offset.imag, place[2]
-        sheet.write(text, at, sheet.layer(f"{layer}-ATTRIBUTES", sheet.colour(layer)))
+        marks.label(text, at, sheet.layer(f"{layer}-ATTRIBUTES", sheet.colour(layer)))
 
 
 def _block(sheet: "DrawingSheet", symbol: SymbolName) -> str:

@@ -2,7 +2,9 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cache
+from tempfile import SpooledTemporaryFile
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,10 +14,11 @@ from collector.design.linework.library import CodeMeaning
 from collector.design.surfaces.surface import Surface
 from collector.exchange.delivered_roads import delivered_roads
 from collector.exchange.delivered_surfaces import drawn_surface, has_points, tell_other_kind
-from collector.exchange.delivery import Delivery, some_names, with_none
+from collector.exchange.delivery import Delivery, ExportedPoints, some_names, with_none
 from collector.exchange.dxf.label_places import DESIGN_LAYER, EXPORT_MARK, NOTES_LAYER, label_offset
 from collector.exchange.dxf.lettering import ENCODING, as_mtext, encodable, is_plain_text
 from collector.exchange.dxf.linework import add_lines, add_symbols, code_layer
+from collector.exchange.dxf.marks import PointMarks
 from collector.exchange.dxf.road_layers import draw_road, road_runs
 from collector.exchange.dxf.surfaces import draw_surface
 from collector.geodesy.ellipsoid import Array
@@ -25,12 +28,14 @@ from collector.notation import printable, round_length
 
 if TYPE_CHECKING:
     from ezdxf.document import Drawing
+    from ezdxf.entities.dxfgfx import DXFGraphic
 
 UNIT_CODES = {"metres": 6, "feet": 2, "us-feet": 21}
 _COLOURS = (7, 92, 150, 6, 30, 132, 191, 52, 231, 33)  # legible on a black screen and on paper
 _RED = 1
 _CROSS = 3
 _OUTLINE_SAG = 1.0  # metres, which is near enough to size the view and the lettering
+_MARKS_IN_MEMORY = 8_000_000  # bytes, which some 20,000 points take
 _NOT_IN_A_LAYER = re.compile(r'[<>/\\":;?*|=,`^]')
 
 Position = tuple[float, float, float]
@@ -63,43 +68,64 @@ def dxf(delivery: Delivery, *, flat: bool = False) -> Iterator[bytes]:
         )
     east, north = listed.table.numbers["east"] * scale, listed.table.numbers["north"] * scale
     sheet = DrawingSheet(east, north, UNIT_CODES.get(delivery.options.unit or delivery.grid_unit or "", 0))
-    meanings = meanings_of(delivery.state, listed.table)
-    for values, height, coded in zip(listed.attributes(rounded=False), with_none(heights), meanings, strict=True):
-        layer, role = values["code"] or values["role"].upper(), values["role"]
-        layer = f"{DESIGN_LAYER}-{layer}" if role == "design" and values["code"] else layer
-        ending = "-2D" if height is None and not flat else ""
-        meaning = CodeMeaning() if role == "design" else coded
-        layer = code_layer(sheet, meaning.uses[0].code, ending) if meaning.uses else sheet.layer(layer + ending)
-        x, y, z = values["east"] * scale, values["north"] * scale, 0.0 if flat or height is None else round(height, 4)
-        sheet.space.add_point((x, y, z), dxfattribs={"layer": layer})
-        labels = {"NAME": values["name"], "HEIGHT": height if height is None else f"{height:z.3f}"}
-        for kind, text in (labels | {"FLAGS": values["flags"]}).items():
-            if text:
-                offset = label_offset(kind, role == "design") * sheet.size
-                place = x + offset.real, y + offset.imag, z
-                sheet.write(
-                    text, place, sheet.layer(f"{layer}-{kind}", _RED if kind == "FLAGS" else sheet.colour(layer))
-                )
-        add_symbols(sheet, meaning, (x, y, z), ending)
-    add_lines(sheet, delivery, None if flat else delivery.height_kind(listed))
-    if surface:
-        tell_other_kind(delivery, surface, delivery.height_kind(listed))
-        draw_surface(sheet, delivery, surface, flat=flat)
-    for road in roads:
-        draw_road(sheet, delivery, road)
-    notes = delivery.description()
-    if not any(note.startswith(EXPORT_MARK) for note in notes):
-        notes.append(f"{EXPORT_MARK}{delivery.state.solution}")
-    for row, note in enumerate(notes, 5):
-        place = (
-            east.min(),
-            north.min() - 1.6 * row * sheet.size,
-            np.nanmin(heights) if has_height.any() and not flat else 0.0,
+    with SpooledTemporaryFile(_MARKS_IN_MEMORY) as scratch:
+        marks, meanings = PointMarks(sheet, scratch), meanings_of(delivery.state, listed.table)
+        _draw_points(sheet, marks, listed, (east, north, heights), meanings, flat=flat)
+        add_lines(sheet, delivery, None if flat else delivery.height_kind(listed))
+        if surface:
+            tell_other_kind(delivery, surface, delivery.height_kind(listed))
+            draw_surface(sheet, delivery, surface, flat=flat)
+        for road in roads:
+            draw_road(sheet, delivery, road)
+        notes = delivery.description()
+        if not any(note.startswith(EXPORT_MARK) for note in notes):
+            notes.append(f"{EXPORT_MARK}{delivery.state.solution}")
+        _write_notes(
+            sheet, notes, (east.min(), north.min(), np.nanmin(heights) if has_height.any() and not flat else 0.0)
         )
-        sheet.write(note, place, sheet.layer(NOTES_LAYER, 7))
-    text = io.StringIO()
-    sheet.drawing.write(text)
-    yield text.getvalue().encode(ENCODING)
+        yield from marks.with_sheet()
+
+
+def _write_notes(sheet: "DrawingSheet", notes: Sequence[str], corner: Position) -> None:
+    """Write the notes under the drawing's south-west corner."""
+    east, north, z = corner
+    for row, note in enumerate(notes, 5):
+        sheet.write(note, (east, north - 1.6 * row * sheet.size, z), sheet.layer(NOTES_LAYER, 7))
+
+
+def _draw_points(
+    sheet: "DrawingSheet",
+    marks: PointMarks,
+    listed: ExportedPoints,
+    places: Sequence[Array],
+    meanings: list[CodeMeaning],
+    *,
+    flat: bool,
+) -> None:
+    """Draw each point with its labels and symbols. `places` has their east, north and height, in the drawing's unit."""
+    east, north, heights = places
+
+    @cache
+    def label_style(layer: str, kind: str, is_design: bool) -> tuple[complex, str]:
+        colour = _RED if kind == "FLAGS" else sheet.colour(layer)
+        return label_offset(kind, is_design) * sheet.size, sheet.layer(f"{layer}-{kind}", colour)
+
+    texts = listed.texts()
+    columns = [texts[key] for key in ("name", "code", "role", "flags")]
+    rows = zip(*columns, east.tolist(), north.tolist(), with_none(heights), meanings, strict=True)
+    for name, code, role, flags, x, y, height, coded in rows:
+        is_design = role == "design"
+        layer = f"{DESIGN_LAYER}-{code}" if is_design and code else code or role.upper()
+        ending = "-2D" if height is None and not flat else ""
+        meaning = CodeMeaning() if is_design else coded
+        layer = code_layer(sheet, meaning.uses[0].code, ending) if meaning.uses else sheet.layer(layer + ending)
+        z = 0.0 if flat or height is None else round(height, 4)
+        marks.point((x, y, z), layer)
+        for kind, text in (("NAME", name), ("HEIGHT", "" if height is None else f"{height:z.3f}"), ("FLAGS", flags)):
+            if text:
+                offset, beside = label_style(layer, kind, is_design)
+                marks.label(text, (x + offset.real, y + offset.imag, z), beside)
+        add_symbols(sheet, marks, meaning, (x, y, z), ending)
 
 
 def _designs_alone(delivery: Delivery, surface: Surface | None, roads: list[Road], *, flat: bool) -> bytes:
@@ -114,11 +140,8 @@ def _designs_alone(delivery: Delivery, surface: Surface | None, roads: list[Road
     for road in roads:
         draw_road(sheet, delivery, road)
     z = surface.tin.height_range[0] / unit if surface and not flat else 0.0
-    for row, note in enumerate(delivery.description(), 5):
-        sheet.write(note, (east.min(), north.min() - 1.6 * row * sheet.size, z), sheet.layer(NOTES_LAYER, 7))
-    text = io.StringIO()
-    sheet.drawing.write(text)
-    return text.getvalue().encode(ENCODING)
+    _write_notes(sheet, delivery.description(), (east.min(), north.min(), z))
+    return sheet.encoded()
 
 
 class DrawingSheet:
@@ -154,11 +177,16 @@ class DrawingSheet:
         """Give the numbered colour of a layer that has been made."""
         return self.drawing.layers.get(layer).color
 
-    def write(self, text: str, place: Position, layer: str) -> None:
+    def write(self, text: str, place: Position, layer: str) -> "DXFGraphic":
         """Write a label: as TEXT where that shows it as typed, or else as MTEXT, which has an escape for everything."""
         text = printable(text)
         if is_plain_text(text):
-            self.space.add_text(text, height=self.size, dxfattribs={"insert": place, "layer": layer})
-        else:
-            style = {"insert": place, "layer": layer, "char_height": self.size, "attachment_point": 7}
-            self.space.add_mtext(as_mtext(text), style)
+            return self.space.add_text(text, height=self.size, dxfattribs={"insert": place, "layer": layer})
+        style = {"insert": place, "layer": layer, "char_height": self.size, "attachment_point": 7}
+        return self.space.add_mtext(as_mtext(text), style)
+
+    def encoded(self) -> bytes:
+        """Give the drawing as a file."""
+        text = io.StringIO()
+        self.drawing.write(text)
+        return text.getvalue().encode(ENCODING)

@@ -1,5 +1,6 @@
 """What every reader takes and gives: one reading of a list, and its rows as columns."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, Self
@@ -164,13 +165,15 @@ class ListReading:
         """Make points of the rows, or of those with these indexes. A row that breaks a rule for points is refused."""
         chosen = np.arange(len(batch)) if rows is None else np.array(rows, np.intp)
         columns = [(key, column[chosen].tolist()) for key, column in batch.numbers.items()]
-        points = []
+        texts = [("name", batch.names), ("code", batch.codes), ("role", batch.roles)]
+        flags, points = batch.flags[chosen].tolist(), []
         for number, row in enumerate(chosen.tolist()):
-            texts = {"name": batch.names[row], "code": batch.codes[row], "role": batch.roles[row]}
-            values: dict[str, object] = {key: text for key, text in texts.items() if text}
-            if batch.flags[row]:
-                values["flags"] = flag_names(int(batch.flags[row]))
-            values.update((key, column[number]) for key, column in columns if column[number] == column[number])
+            values: dict[str, object] = {key: column[row] for key, column in texts if column[row]}
+            if flags[number]:
+                values["flags"] = flag_names(flags[number])
+            for key, numbers in columns:
+                if not math.isnan(numbers[number]):
+                    values[key] = numbers[number]
             try:
                 points.append(PointSpec.model_validate(values))
             except ValidationError as error:

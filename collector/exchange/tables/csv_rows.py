@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
+from itertools import groupby
 
 import numpy as np
 
+from collector.exchange.tables.decimals import decimal_rows
 from collector.notation import printable
 from collector.survey.flags import flag_names
 from collector.survey.points.point_table import COLUMNS, Table
@@ -28,33 +31,31 @@ def csv_header(columns: Sequence[str] = COLUMNS, delimiter: str = ",") -> str:
 
 
 def csv_lines(table: Table, columns: Sequence[str] = COLUMNS, delimiter: str = ",", decimal: str = ".") -> str:
-    """Write a table's rows. One format string serves them all, which is several times quicker than cell by cell."""
-    formats, cells = [], list[Sequence[object]]()
-    for key in columns:
-        values = table.numbers.get(key)
-        if values is None:
-            formats.append("%s")
-            cells.append(_texts(table, key, delimiter))
-            continue
-        places, missing = 10 if key in ("lat", "lon") else 4, np.isnan(values)
-        if missing.all():
-            formats.append("")
-            continue
-        numbers = np.where(np.abs(values) < 0.5 * 10.0**-places, 0.0, values).tolist()  # never "-0.0000"
-        if missing.any() or decimal != ".":
-            numbers = ["" if n != n else f"{n:.{places}f}".replace(".", decimal) for n in numbers]
-        formats.append(f"%.{places}f" if numbers and isinstance(numbers[0], float) else "%s")
-        cells.append(numbers)
-    line = delimiter.join(formats) + "\n"
-    return "".join([line % row for row in zip(*cells, strict=True)]) if cells else line * len(table)
+    """Write a table's rows. Neighbouring columns with as many decimals are written together, which is quickest."""
+    parts = list[Sequence[str]]()
+    for places, keys in groupby(columns, partial(_places, table)):
+        if places:
+            values = np.column_stack([table.numbers[key] for key in keys])
+            parts.append(decimal_rows(values, places, delimiter, decimal))
+        else:
+            parts += [_texts(table, key, delimiter) for key in keys]
+    return "\n".join([*map(delimiter.join, zip(*parts, strict=True)), ""])
 
 
-def _texts(table: Table, key: str, delimiter: str) -> Sequence[object]:
+def _places(table: Table, key: str) -> int | None:
+    """Give the decimals of a column of numbers."""
+    if key not in table.numbers:
+        return None
+    return 10 if key in ("lat", "lon") else 4
+
+
+def _texts(table: Table, key: str, delimiter: str) -> Sequence[str]:
     if key == "shot":
-        return [shot or "" for shot in table.shot.tolist()]
+        return [str(shot) if shot else "" for shot in table.shot.tolist()]
     if key == "flags":
-        spelled = {bits: " ".join(flag_names(bits)) for bits in np.unique(table.flags).tolist()}
-        return [spelled[bits] for bits in table.flags.tolist()]
+        flags = table.flags.tolist()
+        spelled = {bits: " ".join(flag_names(bits)) for bits in set(flags)}
+        return [spelled[bits] for bits in flags]
     texts: list[str] = getattr(table, key) or [""] * len(table)  # a job alone has no column of crews
     joined = "\0" + "\0".join(texts)
     if joined.count("\0") == len(texts) and not _SPECIAL.search(joined):

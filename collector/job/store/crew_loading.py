@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
-import structlog
 
 from collector.errors import StorageError
 from collector.job.actions import kinds
@@ -73,6 +72,8 @@ def _read(crews: Crews, merged: MergedCrew, replica: Replica, crew: Crew | None)
     except StorageError:
         raise
     except Exception:  # whatever another machine wrote, the job must open, and the other crews' work with it
+        import structlog  # which takes longer to load than most commands take to run
+
         structlog.get_logger().exception("a crew's journal cannot be read", crew=merged.name)
         crew = _as_far_as_sound(crews, merged, replica, last)
     crews.changed(crew.name)

@@ -4,6 +4,7 @@ Limits are for what a person types. What a job has stored was accepted once, so 
 """
 
 from dataclasses import fields
+from itertools import chain
 from types import UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
@@ -104,6 +105,8 @@ def _check_keys(annotation: Any, value: Any) -> None:
         return
     form = _form_of(annotation, value)
     if isinstance(value, list):
+        if form and get_args(form)[1:] == (...,) and _are_flat_and_known(get_args(form)[0], value):
+            return
         for item in zip(_item_types(form, value), value, strict=True) if form else ():
             _check_keys(*item)
     elif _is_model(form):
@@ -114,6 +117,17 @@ def _check_keys(annotation: Any, value: Any) -> None:
     elif get_origin(form) is dict:
         for item in value.values():
             _check_keys(get_args(form)[1], item)
+
+
+def _are_flat_and_known(annotation: Any, items: list[Any]) -> bool:
+    """Tell at once of a long list, such as an import's points, that it has only its model's keys, none nested."""
+    model = _form_of(annotation, {})
+    return (
+        _is_model(model)
+        and set(map(type, items)) == {dict}
+        and set(chain.from_iterable(items)) <= model.model_fields.keys()
+        and {dict, list}.isdisjoint(map(type, chain.from_iterable(map(dict.values, items))))
+    )
 
 
 def _value(annotation: Any, value: Any) -> Any:

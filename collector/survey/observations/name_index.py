@@ -30,6 +30,10 @@ class NameIndex(Mapping[str, int]):
             place += 1
         raise KeyError(name)
 
+    def __contains__(self, name: object) -> bool:
+        # Mapping's own way raises an exception for each absent name, and a job's given points are mostly absent.
+        return name in self._recent or (len(self._hashes) > 0 and super().__contains__(name))
+
     def __iter__(self) -> Iterator[str]:
         yield from (self._names[shot] for shot in np.sort(self._shots).tolist())
         yield from self._recent

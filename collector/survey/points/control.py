@@ -6,7 +6,9 @@ from copy import copy
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import compress
+from operator import attrgetter
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +29,17 @@ from collector.survey.spec import PointSpec, PointValues, Settings
 MAX_HEIGHT = 12_000.0
 
 _frame_at = lru_cache(maxsize=8)(LocalFrame.at)  # every live shot needs the origin's
+_ON_GRID = ("east", "north", "h", "elevation")
+_grid_values = attrgetter(*_ON_GRID)
+
+
+class GridPlaces(NamedTuple):
+    """A row for each given point. `lat` is NaN for one that is given in another system, or cannot be placed."""
+
+    lat: Array
+    lon: Array
+    height: Array
+    kind: np.ndarray
 
 
 class Control:
@@ -73,7 +86,7 @@ class Control:
             )
         self.geoid = None if settings.geoid is None else Geoid(settings.geoid, folder)
         self.ellipsoid = self.grid.ellipsoid
-        self._numbers = {name: number for number, name in enumerate(points)}
+        self.row_of = {name: number for number, name in enumerate(points)}
         self._positions: dict[str, Fix] = {}
 
     def position(self, name: str) -> Fix | None:
@@ -88,10 +101,10 @@ class Control:
     def with_points(self, points: Mapping[str, PointSpec]) -> "Control":
         """Give other points in exactly this coordinate system."""
         other = copy(self)
-        for name in ("places", "_unprojected"):
+        for name in ("places", "on_grid"):
             vars(other).pop(name, None)
         other.points, other._positions = points, {}
-        other._numbers = {name: number for number, name in enumerate(points)}
+        other.row_of = {name: number for number, name in enumerate(points)}
         return other
 
     def relabel(self, point: PointSpec) -> bool:
@@ -110,13 +123,42 @@ class Control:
     @cached_property
     def places(self) -> dict[str, tuple[float, float, float]]:
         """Latitude, longitude and height, or NaN for none, of every point. Raises if one cannot be placed."""
-        found = ((name, self.position(name)) for name in self.points)
-        return {name: (p.lat, p.lon, p.height if p.kind else math.nan) for name, p in found if p}
+        lat, lon, height, kind = self.on_grid
+        rows = zip(lat.tolist(), lon.tolist(), np.where(kind != 0, height, np.nan).tolist(), strict=True)
+        places = dict(zip(self.points, rows, strict=True))
+        for name in compress(self.points, np.isnan(lat).tolist()):
+            if found := self.position(name):
+                places[name] = found.lat, found.lon, found.height if found.kind else math.nan
+            else:
+                del places[name]
+        return places
+
+    @cached_property
+    def on_grid(self) -> GridPlaces:
+        """The points that are given by east and north, placed all at once: one by one, a long list takes seconds."""
+        east, north, h, elevation = (
+            np.array(list(map(attrgetter(key), self.points.values())), float) for key in _ON_GRID
+        )
+        lat, lon = np.full((2, len(self.points)), np.nan)
+        if self.grid.has_plane and (rows := np.isfinite(east + north)).any():
+            unit = self.grid.metres_per_unit
+            lat[rows], lon[rows] = self.grid.unproject(east[rows] * unit, north[rows] * unit)
+            lat[~self.grid.covers(lat, lon)] = np.nan
+        height, kind = self.with_heights(lat, lon, h, elevation)
+        return GridPlaces(np.where(np.isnan(height), np.nan, lat), lon, height, kind)
+
+    def _from_columns(self, point: PointSpec) -> Fix | None:
+        """Look a point up in `on_grid`, if the job has it with these coordinates."""
+        own = self.points.get(point.name)
+        if own is None or point.east is None or _grid_values(own) != _grid_values(point):
+            return None
+        lat, lon, height, kind = (column.item(self.row_of[point.name]) for column in self.on_grid)
+        return None if math.isnan(lat) else Fix(lat, lon, height, HeightKind(int(kind)))
 
     def locate(self, point: PointSpec) -> Fix:
         """Place a point with its sigmas and its doubts, or refuse it by name."""
         try:
-            position = self._locate(point)
+            position = self._from_columns(point) or self._locate(point)
         except UserError as error:
             raise UserError(
                 message("points.not_placed", "point {name}: {cause}", name=point.name, cause=error.message)
@@ -126,7 +168,7 @@ class Control:
         sigmas = [point.sigma if s is None else s for s in (point.sigma_east, point.sigma_north, point.sigma_up)]
         if not any(sigmas):
             return position
-        errors = Errors.of(ErrorSource.CONTROL, self._numbers.get(point.name, 0), tuple(s or 0.0 for s in sigmas))
+        errors = Errors.of(ErrorSource.CONTROL, self.row_of.get(point.name, 0), tuple(s or 0.0 for s in sigmas))
         if (covariance := point.full_covariance) is not None:
             variances, axes = np.linalg.eigh(covariance)
             effects = axes * np.sqrt(variances.clip(0)) * (covariance.diagonal() > 0)[:, None]
@@ -181,25 +223,22 @@ class Control:
             )
         return Fix(lat, lon, elevation + undulation, HeightKind.ELLIPSOIDAL)
 
+    def with_heights(self, lat: Array, lon: Array, h: Array, elevation: Array) -> tuple[Array, np.ndarray]:
+        """Give the heights and their kinds that `with_height` would, for columns. What it refuses is NaN."""
+        lifted = elevation + self.geoid.undulation(lat, lon) if self.geoid else elevation
+        cases = [np.isfinite(h), np.isfinite(elevation)]
+        height = np.select(cases, [h if self.grid.on_earth else np.nan, lifted], self.usual_height)
+        from_elevation = HeightKind.ELLIPSOIDAL if self.geoid else HeightKind.ELEVATION
+        return height, np.select(cases, [HeightKind.ELLIPSOIDAL, from_elevation], HeightKind.NONE)
+
     def frame_at(self, position: Fix) -> LocalFrame:
         """Give the frame of east, north and up at a position."""
         return _frame_at(self.ellipsoid, position.lat, position.lon, position.height)
 
-    @cached_property
-    def _unprojected(self) -> dict[tuple[float, float], tuple[float, float]]:
-        """The given points that lie on the grid, all at once: one by one, a long list takes seconds."""
-        given = [(p.east, p.north) for p in self.points.values() if p.east is not None and p.north is not None]
-        if not (given and self.grid.has_plane):
-            return {}
-        lat, lon = self.grid.unproject(*np.array(given).T.copy() * self.grid.metres_per_unit)
-        pairs = zip(given, zip(lat.tolist(), lon.tolist(), strict=True), strict=True)
-        return dict(compress(pairs, self.grid.covers(lat, lon).tolist()))
-
     def _locate(self, point: PointValues) -> Fix:
         if point.east is not None and point.north is not None:
             unit = self.grid.metres_per_unit
-            known = self._unprojected.get((point.east, point.north))
-            lat, lon = known or self.grid.locate(point.east * unit, point.north * unit)
+            lat, lon = self.grid.locate(point.east * unit, point.north * unit)
             return self.with_height(lat, lon, point.h, point.elevation)
         if point.local_x is not None and point.local_y is not None:
             return self._locate_local(point)

@@ -1,6 +1,6 @@
 """A place on or near the ground, with what is known of its height and its errors."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -11,6 +11,7 @@ from collector.survey.flags import NO_FLAGS, Flag
 from collector.survey.observations.uncertainty import Errors
 
 SAME_MARK = 1.0  # metres: places of one name that are further apart are not one mark badly measured
+_NO_ERRORS = Errors.none()
 
 
 class HeightKind(IntEnum):
@@ -29,7 +30,7 @@ class Fix:
     lon: float
     height: float
     kind: HeightKind
-    errors: Errors = field(default_factory=Errors.none)  # east, north, up
+    errors: Errors = _NO_ERRORS  # east, north, up
     rests_on_fixed: bool = True  # on some control that has no sigma, which its own sigmas leave out
     flags: Flag = NO_FLAGS
     shot: int | None = None  # the index of the sighting that it comes from

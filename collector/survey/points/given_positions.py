@@ -34,7 +34,7 @@ def place(control: Control, numbers: Mapping[str, Array]) -> Fixes:
             lat, lon, h[rows] = control.ellipsoid.to_geodetic(stacked("ecef_x", "ecef_y", "ecef_z")[rows])
         fixes.lat[rows], fixes.lon[rows] = np.where(np.abs(h[rows]) < MAX_HEIGHT, lat, np.nan), lon
     fixes.lat[~grid.covers(fixes.lat, fixes.lon)] = np.nan
-    fixes.height[:], fixes.kind[:] = _heights(control, fixes.lat, fixes.lon, h, elevation)
+    fixes.height[:], fixes.kind[:] = control.with_heights(fixes.lat, fixes.lon, h, elevation)
     if (rows := np.isfinite(numbers.get("local_x", blank))).any():
         with suppress(UserError):  # the job has no origin
             local = _from_local(control, stacked("local_x", "local_y", "local_z")[rows], h[rows], elevation[rows])
@@ -46,18 +46,10 @@ def place(control: Control, numbers: Mapping[str, Array]) -> Fixes:
     return fixes
 
 
-def _heights(control: Control, lat: Array, lon: Array, h: Array, elevation: Array) -> tuple[Array, np.ndarray]:
-    lifted = elevation + control.geoid.undulation(lat, lon) if control.geoid else elevation
-    cases = [np.isfinite(h), np.isfinite(elevation)]
-    height = np.select(cases, [h if control.grid.on_earth else np.nan, lifted], control.usual_height)
-    from_elevation = HeightKind.ELLIPSOIDAL if control.geoid else HeightKind.ELEVATION
-    return height, np.select(cases, [HeightKind.ELLIPSOIDAL, from_elevation], HeightKind.NONE)
-
-
 def _from_local(control: Control, local: Array, h: Array, elevation: Array) -> tuple[np.ndarray, ...]:
     has_z, local = np.isfinite(local[:, 2]), np.nan_to_num(local)
     lat, lon, reached = control.from_local(local)
-    given, kind = _heights(control, lat, lon, h, elevation)
+    given, kind = control.with_heights(lat, lon, h, elevation)
     height = np.where(kind == HeightKind.NONE, reached, given)
     lat, lon, _ = control.from_local(local, height - reached)
     return lat, lon, height, np.where(has_z, control.local_origin.kind, kind)

@@ -250,11 +250,12 @@ def _shot_elsewhere(survey: Survey, names: Sequence[str]) -> set[str]:
 def standing_points(survey: Survey, only: Collection[str] | None = None) -> Points:
     """List the given points and the stations."""
     roles = {name: role for name, role in _standing_names(survey).items() if only is None or name in only}
-    fixes, flags, codes = Fixes.unknown(len(roles)), np.zeros(len(roles), np.int64), []
+    fixes, flags = Fixes.unknown(len(roles)), np.zeros(len(roles), np.int64)
+    names, specs = list(roles), list(map(survey.control.points.get, roles))
+    codes = [spec.code if spec else _first_code(survey, name) for name, spec in zip(names, specs, strict=True)]
     finder = PointFinder(survey)
-    for row, name in enumerate(roles):
-        spec, shot = survey.control.points.get(name), survey.readings.first_fix_of(name)
-        codes.append(spec.code if spec else "" if shot is None else survey.readings.codes[shot])
+    for row in _put_plain_points(survey, specs, fixes):
+        name, spec = names[row], specs[row]
         try:
             position = finder.find(name)
         except UserError:
@@ -264,11 +265,31 @@ def standing_points(survey: Survey, only: Collection[str] | None = None) -> Poin
             flags[row] = position.flags | named_flags(spec.flags) if spec and spec.flags else position.flags
     if contested := _shot_elsewhere(survey, [name for name, role in roles.items() if role == "shot"]):
         flags[[name in contested for name in roles]] |= int(Flag.REPEAT_DIFFERS)
-    table = unshot_table(survey, list(roles), codes, fixes, flags)
-    for row, spec in enumerate(map(survey.control.points.get, roles)):
+    table = unshot_table(survey, names, codes, fixes, flags)
+    for row, spec in enumerate(specs):
         if spec and spec.h is not None and spec.elevation is not None and not survey.control.geoid:
             table.numbers["elevation"][row] = spec.elevation
     return Points(table, list(roles.values()), np.zeros(len(roles), np.int64), np.empty(0, np.intp))
+
+
+def _first_code(survey: Survey, name: str) -> str:
+    shot = survey.readings.first_fix_of(name)
+    return "" if shot is None else survey.readings.codes[shot]
+
+
+def _put_plain_points(survey: Survey, specs: Sequence[PointSpec | None], fixes: Fixes) -> list[int]:
+    """Fill the rows of the points that are bare grid coordinates, as a long list's are. Return the other rows."""
+    control, solved = survey.control, survey.solution.positions
+    given = np.array(
+        [control.row_of[p.name] if p and not (p.has_sigmas or p.flags or p.name in solved) else -1 for p in specs],
+        np.intp,
+    )
+    is_plain = given >= 0
+    is_plain[is_plain] = np.isfinite(control.on_grid.lat[given[is_plain]])
+    lat, lon, height, kind = (column[given[is_plain]] for column in control.on_grid)
+    fixes.lat[is_plain], fixes.lon[is_plain], fixes.height[is_plain], fixes.kind[is_plain] = lat, lon, height, kind
+    others: list[int] = np.flatnonzero(~is_plain).tolist()
+    return others
 
 
 def sent_table(survey: Survey, points: Sequence[Point]) -> Table:
@@ -316,4 +337,5 @@ def all_points(survey: Survey, sent: Sequence[Point], only: Collection[str] | No
         if seen.setdefault(point.name, row) != row:
             table.flags[row] |= int(Flag.REPEAT_DIFFERS)
     none = np.zeros(len(table), np.int64)
-    return standing + Points(table, ["instrument"] * len(table), none, np.empty(0, np.intp)) + shot
+    # The last two go together first, so that a long list of given points is copied only once.
+    return standing + (Points(table, ["instrument"] * len(table), none, np.empty(0, np.intp)) + shot)
