@@ -25,7 +25,7 @@ from collector.survey.cogo.inverse import inverse
 from collector.survey.cogo.requests import MOST_POINTS, Construction
 from collector.survey.cogo.spec import Intersection, KnownLocus
 from collector.survey.flags import flag_names
-from collector.survey.points.fix import Fix
+from collector.survey.points.fix import Fix, HeightKind
 from collector.survey.points.ground_plane import GroundPlane
 from collector.survey.points.named_points import PointFinder, unshot_table
 from collector.survey.points.point_table import Fixes
@@ -99,7 +99,17 @@ def run(engine: Engine, request: requests.DeedRun) -> ConstructedPoints:
 def intersect(engine: Engine, request: requests.Intersecting) -> ConstructedPoints:
     """Make the point where two lines or circles meet. If there are two, ask which."""
     state, finder = engine.state, PointFinder(engine.state.survey)
-    places = meeting(state.survey, request, {name: finder.find(name) for name in request.names}).places
+    known = {name: finder.find(name) for name in request.names}
+    kinds = {base.kind for base in known.values()}
+    if request.takes_mean_height and (len(kinds) > 1 or HeightKind.NONE in kinds):
+        raise UserError(
+            message(
+                "cogo.no_mean_height",
+                "{names} have no mean height, since they lack heights of one kind. Give them heights, or do without.",
+                names=Listed(known),
+            )
+        )
+    places = meeting(state.survey, request, known).places
     if len(places) > 1 and not request.choice:
         if request.apply:
             raise Question(

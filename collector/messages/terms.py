@@ -146,6 +146,7 @@ TERMS: dict[str, Message] = {
     "intersection": message("cogo.term_intersection", "intersection"),
     "fraction": message("cogo.term_fraction", "part of the way"),
     "on_grade": message("cogo.term_on_grade", "on the slope"),
+    "takes_mean_height": message("cogo.term_takes_mean_height", "at the mean height"),
     "first": message("cogo.term_first", "first"),
     "second": message("cogo.term_second", "second"),
     "choice": message("cogo.term_choice", "which of two"),

@@ -10,6 +10,7 @@ from collector.engine.kept_parcels import find_parcel
 from collector.errors import NotFound, UserError
 from collector.messages import Length, Listed, Message, message
 from collector.office.parcel_source import JobCopy
+from collector.survey.parcels import incra
 from collector.survey.parcels.parcel import Parcel, measure
 from collector.survey.parcels.parts import measure_part
 from collector.survey.parcels.record import KeptParcel
@@ -140,10 +141,25 @@ def doubts_of(job: JobCopy, lands: Sequence[KeptLand]) -> LandDoubts:
                 gap=Length(stake.gap),
             )
         )
+    built = [
+        name for name in vertices if name not in stakes and name in state.points and state.points[name].constructed
+    ]
+    if carried := [vertices[name].code for name in built if math.isfinite(vertices[name].precision)]:
+        notes.append(
+            message(
+                "papers.sigmas_carried",
+                "Calculated from other points, with sigmas that come from theirs: {names}. "
+                "Lengths and directions that you typed count as exact.",
+                names=Listed(carried),
+            )
+        )
+    # INCRA's type V is for a corner that is calculated because nobody can stand on it.
+    virtual = {name for name in built if incra.vertex_type(vertices[name]) == "V"}
+    designed = {name for name in vertices if name in state.survey.design} - virtual
     if unset := [
         vertex.code
         for name, vertex in vertices.items()
-        if name not in stakes and (state.parcels.corner(name).staked or name in state.survey.design)
+        if name not in stakes and (state.parcels.corner(name).staked or name in designed)
     ]:
         warnings.append(
             message("papers.designed", "As designed, and not as set in the ground: {names}.", names=Listed(unset))

@@ -1,6 +1,7 @@
 """Makes all of a parcel's papers at once: its plan, its memorial, its neighbours' declarations and SIGEF's sheet."""
 
 import io
+import math
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
@@ -8,7 +9,7 @@ from functools import partial
 
 from collector.engine.views.units import units
 from collector.exchange.delivery import SOLUTION_MEANINGS
-from collector.exchange.sigef.writer import for_sigef, sigef_rows
+from collector.exchange.sigef.writer import for_sigef, height_of, sigef_rows
 from collector.messages import Audience, Listed, Message, addressing, message, told, words
 from collector.notation import printable
 from collector.office.firm import read_firm
@@ -79,6 +80,9 @@ def _unsaid(parcel: Parcel) -> Iterator[incra.IncraFinding]:
                 "papers.lacks_boundary", "the side from there has no kind of boundary: give it under Neighbours"
             )
             yield incra.IncraFinding(vertex.name, "boundary", said)
+        if height_of(vertex) and math.isfinite(vertex.precision) and math.isnan(vertex.sigmas[2]):
+            said = message("papers.lacks_height_sigma", "the height has no sigma")
+            yield incra.IncraFinding(vertex.name, "height", said)
 
 
 class _Dossier:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
@@ -22,14 +23,15 @@ from collector.messages import Key, Listed, Message, message, remedy
 from collector.notation import expand_names
 from collector.office.parcel_requests import RingRequest
 from collector.office.snapshot import snapshot_of
+from collector.survey.cogo.sigmas import ConstructedSigmas, PointQuality
 from collector.survey.flags import flag_names
 from collector.survey.parcels import incra
 from collector.survey.parcels.division import Division, divide
 from collector.survey.parcels.parcel import Parcel, measure
 from collector.survey.parcels.record import DividedOutline
 from collector.survey.parcels.request import DivisionSpec
-from collector.survey.parcels.vertex import Particulars, Vertex
-from collector.survey.points.fix import horizontal_miss
+from collector.survey.parcels.vertex import Particulars, Sigmas, Vertex
+from collector.survey.points.fix import Fix, horizontal_miss
 from collector.survey.points.named_points import find_point
 from collector.survey.points.pins import as_point
 from collector.survey.points.point_table import SIGMAS
@@ -149,7 +151,27 @@ class JobCopy:
         rows: dict[str, list[int]] = {}
         for row, name in enumerate(table.name):
             rows.setdefault(name, []).append(row)
-        vertices = []
+
+        def as_listed(name: str) -> tuple[Fix, int]:
+            position, row = find_point(survey, name), rows[name][-1]
+            measured = self.state.crews.state_of(table.crew[row]).survey if table.crew else survey
+            shot = measured.readings.index_of(int(table.shot[row]))
+            if table.shot[row] and (station := measured.setups[measured.setup_index_of(shot)].station):
+                position = replace(position, rests_on_fixed=station.rests_on_fixed)
+            return position, row
+
+        def sigmas_in(row: int) -> Sigmas:
+            # A sigma of zero says only that nobody knew it.
+            east, north, up = (float(table.numbers[key][row]) or math.nan for key in SIGMAS)
+            return east, north, up
+
+        @cache
+        def quality_of(name: str) -> PointQuality:
+            position, row = as_listed(name)
+            (east, north, up), between = sigmas_in(row), table.numbers["covariance_east_north"][row]
+            return PointQuality(np.array([[east**2, between], [between, north**2]]), up**2, position.rests_on_fixed)
+
+        vertices, constructed = [], ConstructedSigmas(survey, quality_of)
         for name in names:
             if name not in rows and not self.is_stored:
                 raise NotFound(
@@ -159,18 +181,15 @@ class JobCopy:
                         name=name,
                     )
                 )
-            position, own = find_point(survey, name), rows[name]
-            row, particulars = own[-1], Particulars(method=self._methods.get(name, ""))
-            measured = self.state.crews.state_of(table.crew[row]).survey if table.crew else survey
-            shot = measured.readings.index_of(int(table.shot[row]))
-            if table.shot[row] and (station := measured.setups[measured.setup_index_of(shot)].station):
-                position = replace(position, rests_on_fixed=station.rests_on_fixed)
+            position, row = as_listed(name)
+            sigmas, particulars = sigmas_in(row), Particulars(method=self._methods.get(name, ""))
+            if constructed.spec_of(name):
+                sigmas, rests_on_fixed = constructed.of(name)
+                position = replace(position, rests_on_fixed=rests_on_fixed)
             if incra.CODE.fullmatch(table.code[row]) and not incra.CODE.fullmatch(name):
                 particulars = particulars.model_copy(update={"code": table.code[row]})
-            # A sigma of zero says only that nobody knew it.
-            east, north, up = (float(table.numbers[key][row]) or math.nan for key in SIGMAS)
-            flags = flag_names(int(np.bitwise_or.reduce(table.flags[own])))
-            vertices.append(Vertex(name, position, (east, north, up), particulars, flags))
+            flags = flag_names(int(np.bitwise_or.reduce(table.flags[rows[name]])))
+            vertices.append(Vertex(name, position, sigmas, particulars, flags))
         return vertices
 
     def divide(self, parcel: Parcel, spec: DivisionSpec) -> Division:

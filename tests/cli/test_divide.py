@@ -132,7 +132,7 @@ def test_the_new_vertices_are_one_entry_that_can_be_undone(job):
     ("route", "change", "moved"),
     [
         ("shots/3", {"slope_distance": 150.5}, ["P2"]),
-        ("shots/3", {"target_height": 2.0}, ["P2"]),
+        ("shots/3", {"target_height": 7.0}, ["P2"]),
         ("shots/3", {"left_out": True}, ["P2"]),
         ("points/B", WORLD.toward("B", math.radians(30), 0.3, 95.9)._asdict(), ["P1", "P2", "P3"]),
     ],
@@ -160,7 +160,8 @@ def test_only_what_moves_a_vertex_puts_a_division_out_of_date(job):
     job.shoot("P2", says=1.62)  # agrees with the first sighting, and moves the mean of both by 10 mm
     assert job.get("divisions")[0]["moved"] == []
     job.call("PATCH", "settings", {"tolerances": {"vertical": 0.005}})
-    assert job.get("divisions")[0]["moved"] == ["P2"]
+    job.call("PATCH", "shots/3", {"target_height": 0})
+    assert job.get("divisions")[0]["moved"] == []
 
 
 @pytest.mark.parametrize(("longer", "moved"), [(0.0004, []), (0.015, []), (0.025, ["P2"])])

@@ -12,6 +12,7 @@ from tests.support.data import CORPUS, missing
 from tests.support.parcels import FARM, on_earth
 
 NAME = "Fazenda Boa Vista"
+MODEL = CORPUS / "sigef" / "sigef_planilha_modelo_1.4_rc5.ods"
 CORNERS = on_earth(FARM)
 HOLDER = {"owner": "Proprietária Exemplo", "tax_number": "12345678909", "registration": "4.321", "cns": "097311"}
 FACTS = {"municipality": "santa maria/RS", "nature": "Particular", "situation": "Imóvel Registrado", "incra": True}
@@ -67,7 +68,6 @@ def text_of(document):
 
 
 def model():
-    path = CORPUS / "sigef" / "sigef_planilha_modelo_1.4_rc5.ods"
-    if not path.exists():
-        missing(f"no copy of INCRA's model at {path}")
-    return path
+    if not MODEL.exists():
+        missing(f"no copy of INCRA's model at {MODEL}")
+    return MODEL

@@ -14,6 +14,7 @@ from tests.papers.farm import CORNERS, NAME, divide, doubts, papers, parcels, te
 from tests.support.desk import WORLD, point
 from tests.support.exports import export
 from tests.support.parcels import SQUARE, local_area, on_site
+from tests.support.printed import says
 
 
 def beyond(row):
@@ -159,3 +160,35 @@ def test_parts_agree_on_their_common_side_and_add_up(farm):
     features = json.loads(export(farm.job, "a.geojson")[0].read_text("utf-8"))["features"]
     areas = [feature["properties"]["area"] for feature in features if feature["geometry"]["type"] == "Polygon"]
     assert areas[1:] == pytest.approx([one.area, other.area], rel=0, abs=0.001)
+
+
+@pytest.fixture
+def shot_lot(open_desk):
+    """A divided parcel whose vertices are shots 2 to 4."""
+    desk = open_desk(setups=[{"station": "A", "instrument_height": 1.5, "backsight": "B"}])
+    for name in ("B", "P1", "P2", "P3"):
+        desk.shoot(name)
+    sides, corners = [{"start": "P1", "end": "P2", "neighbour": "road"}], [{"name": "P2", "code": "X9"}]
+    desk.call("POST", "parcels", {"name": "Lot", "points": "P1-P3", "sides": sides, "corners": corners})
+    divide(desk, "Lot", parts=2, parallel_to="P1,P2")
+    return desk
+
+
+def test_a_parcel_and_its_division_follow_a_renamed_point(shot_lot):
+    before = parcels(shot_lot)
+    effect = shot_lot.call("PATCH", "shots/3", {"name": "Q7"})["effect"]
+    assert says(*effect["warnings"], "holdings.vertex_renamed", old="P2", new="Q7")
+    shot_lot.reopen()
+    assert parcels(shot_lot) == json.loads(json.dumps(before).replace('"P2"', '"Q7"'))
+    assert [(row["moved"], row["parallel_to"]) for row in shot_lot.get("divisions")] == [([], ["P1", "Q7"])]
+    shot_lot.call("POST", "undo")
+    assert parcels(shot_lot) == before
+
+
+@pytest.mark.parametrize(("again", "name"), [(True, "Q7"), (False, "P1"), (False, "B")])
+def test_a_parcel_does_not_follow_one_shot_of_several_or_onto_another_point(shot_lot, again, name):
+    before = parcels(shot_lot)
+    if again:
+        shot_lot.shoot("P2")
+    assert "warnings" not in shot_lot.call("PATCH", "shots/3", {"name": name})["effect"]
+    assert parcels(shot_lot) == before

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from collector.engine.corrections.renamed_vertices import renamed_vertices, told_of
 from collector.engine.effects import correct
 from collector.engine.engine import Engine
 from collector.errors import Conflict, NotFound, UserError
@@ -67,9 +68,13 @@ def edit_shots(engine: Engine, first: int, last: int, changes: ShotChanges, reas
     names = _numbered_on(engine.state, first, last, changes.name) if "name" in changes.model_fields_set else []
     among = np.sort(readings.number_of(taken_among(readings, first, last))).tolist()
     is_numbered_on = len(set(names)) > 1
+    if vertices := renamed_vertices(engine.state, readings.numbered(first, last), names) if names else {}:
+        action = action.model_copy(update={"vertices": vertices})
     effect = correct(engine, action.model_copy(update={"names": tuple(names)}) if is_numbered_on else action)
     if is_numbered_on:
         effect["names"] = names
+    if vertices:
+        effect["warnings"] = told_of(vertices)
     if among:
         effect["taken_among"] = among
     return effect

@@ -33,7 +33,7 @@ _WORDS = {
     "sigma": "sigma",
     "sigma_east": "sigma east, sigma e, sigma este, sigma leste, sigma lon, sigma long, sigma longitude",
     "sigma_north": "sigma north, sigma n, sigma norte, sigma lat, sigma latitude",
-    "sigma_up": "sigma up, sigma u, sigma h, sigma altitude, sigma cota",
+    "sigma_up": "sigma up, sigma u",  # or of any word for a height
     **{
         f"covariance_{a}_{b}": f"covariance {a} {b}, cov {a} {b}, covariancia {a[0]}{b[0]}, covariance {a[0]}{b[0]}, "
         f"cov {a[0]}{b[0]}, cov {b[0]}{a[0]}, cov {a[0]} {b[0]}, cov {b[0]} {a[0]}"
@@ -62,6 +62,7 @@ _KINDS_OF_HEIGHT = {
     "h": re.compile(r"\b(ell|elip\w*|ellip\w*|geometric\w*)\b"),
     "elevation": re.compile(r"\b(orth|orth?o\w*|a?msl|sea level|navd\d*|imbituba|normal)\b"),
 }
+_DEVIATION = re.compile(r"^(desvio( padrao)?|dp|sd|std( dev)?|stdev|standard deviation)(?= )")
 _HEMISPHERE = re.compile(r"(lat|lon)\w* (?:(s|sul|south|w|o|west|oeste)|n|norte|north|l|leste|este|e|east)")
 _SYMBOLS = str.maketrans({"°": "o", "δ": "delta", "∆": "delta", "σ": " sigma ", "φ": "lat", "ϕ": "lat", "λ": "lon"})
 
@@ -93,6 +94,9 @@ def read_heading(text: str) -> Heading:
         phrase = " ".join(word for word in tried if word not in _UNITS and not _SAYS_NOTHING.fullmatch(word))
         if side := _HEMISPHERE.fullmatch(phrase):
             return Heading(side[1], 0, "negative" if side[2] else unit)
+        phrase = _DEVIATION.sub("sigma", phrase)
+        if phrase.startswith("sigma ") and phrase != "sigma z" and _height(phrase.removeprefix("sigma "), ""):
+            return Heading("sigma_up", 0, unit)
         if height := _height(phrase, " ".join(words)):
             return Heading(height, 0, unit)
         if phrase in _KEYS:

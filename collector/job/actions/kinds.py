@@ -153,6 +153,7 @@ class EditShots(Action):
     last: Count
     changes: ShotChanges
     names: Many[Name] = ()  # one for each shot, where a new name is numbered on through the range
+    vertices: dict[Name, Name] = Field(default_factory=dict)  # of parcels and divisions, which follow these renamings
 
 
 class NextShotValues(Offsets):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from collector.job.actions.kinds import PutParcels
+from collector.job.actions.kinds import EditShots, PutParcels
 from collector.job.state.crews import Crews
 from collector.job.state.registry import ActionEntry, applies
 from collector.job.state.standing_divisions import Divisions
@@ -36,6 +36,12 @@ class KeptParcels:
             self.stored.pop(name, None)
         self.stored |= {parcel.name: parcel for parcel in action.parcels}
         self.corners |= action.corners
+
+    @applies(EditShots)
+    def _follow_names(self, action: EditShots, entry: ActionEntry) -> None:
+        if action.vertices:
+            self.stored = {name: parcel.renamed(action.vertices) for name, parcel in self.stored.items()}
+            self.corners |= {new: self.corners.pop(old, KeptCorner()) for old, new in action.vertices.items()}
 
     @property
     def by_name(self) -> dict[str, KeptParcel]:

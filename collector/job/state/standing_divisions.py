@@ -7,15 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from collector.errors import UserError
-from collector.job.actions.kinds import Divide, Georeference
+from collector.job.actions.kinds import Divide, EditShots, Georeference
 from collector.job.state.applied_georeference import Georeferencing
 from collector.job.state.registry import ActionEntry, applies
 from collector.survey.flags import NO_FLAGS, Flag
+from collector.survey.parcels.record import with_names
 from collector.survey.points.named_points import built_on, find_point
 from collector.survey.points.pins import has_moved
 from collector.survey.points.point_table import Table
 from collector.survey.setups.chain import Survey
 from collector.survey.setups.solved_setup import SolvedSetup
+
+# Metres. Heights only scale a parcel: all its vertices raised by this much add 1.6 m² to 100 ha.
+MOST_RISE = 5.0
 
 
 class Standing(NamedTuple):
@@ -23,7 +27,7 @@ class Standing(NamedTuple):
 
     entry: int
     action: Divide
-    moved: tuple[str, ...]  # the points that are further than the job's tolerance from where the division had them
+    moved: tuple[str, ...]  # the points that have left the place where the division had them
 
 
 class _JudgedDivision(NamedTuple):
@@ -48,6 +52,11 @@ class Divisions:
     @applies(Georeference)
     def _georeference(self, action: Georeference, entry: ActionEntry) -> None:
         self.made = {position: self._georeferencing.in_force.division(made) for position, made in self.made.items()}
+
+    @applies(EditShots)
+    def _follow_names(self, action: EditShots, entry: ActionEntry) -> None:
+        if action.vertices:
+            self.made = {position: _renamed(made, action.vertices) for position, made in self.made.items()}
 
     def judge_again(self) -> None:
         """Forget the verdicts, after a correction."""
@@ -79,12 +88,23 @@ class Divisions:
         if self._judged is None or self._judged.survey is not survey or self._judged.last_setup is not last:
             self._judged = judged = _JudgedDivision(survey, last, [], {})
             for entry, action in self.made.items():
-                moved = [p.name for p in action.rests_on if has_moved(survey, p, limits.horizontal, limits.vertical)]
+                moved = [p.name for p in action.rests_on if has_moved(survey, p, limits.horizontal, MOST_RISE)]
                 judged.standing.append(Standing(entry, action, tuple(moved)))
                 flags = _vertex_doubts(survey, action, judged.doubts)
                 if flags := flags | Flag.DIVISION_OUT_OF_DATE if moved else flags:
                     _pass_on(survey, [point.name for point in action.points], flags, judged.doubts)
         return self._judged
+
+
+def _renamed(action: Divide, names: Mapping[str, str]) -> Divide:
+    rests_on = tuple(point.model_copy(update={"name": names.get(point.name, point.name)}) for point in action.rests_on)
+    spec = action.spec
+    if spec.parallel_to:
+        spec = spec.model_copy(update={"parallel_to": with_names(spec.parallel_to, names)})
+    elif spec.through:
+        spec = spec.model_copy(update={"through": names.get(spec.through, spec.through)})
+    outline = action.outline and action.outline.renamed(names)
+    return action.model_copy(update={"rests_on": rests_on, "spec": spec, "outline": outline})
 
 
 def _vertex_doubts(survey: Survey, action: Divide, earlier: Mapping[str, Flag]) -> Flag:

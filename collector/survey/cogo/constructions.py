@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import reduce
 from operator import or_
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -68,6 +69,8 @@ def construct(survey: Survey, spec: PointSpec, known: Mapping[str, Fix]) -> Fix:
         # Two offsets of one bent line meet at a thin angle, but the bend itself fixes where.
         is_mitre = spec.intersection.first.towards == spec.intersection.second.at
         flags |= Flag.THIN_INTERSECTION if angle < THIN_ANGLE and not is_mitre else 0
+        if spec.intersection.takes_mean_height and len(kinds := {base.kind for base in known.values()}) == 1:
+            found = replace(found, height=fmean(base.height for base in known.values()), kind=kinds.pop())
     else:
         ground = GroundPlane(survey, next(iter(known.values())))
         flat = [ground.flatten(known[name]) for name in built_on(spec)]

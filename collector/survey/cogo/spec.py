@@ -103,6 +103,8 @@ class Intersection(Spec):
     second: KnownLocus
     choice: Choice | None = None
     north: North = "grid"
+    # Of the points that it is built on. Unset, it stays out of the digests that stored adjustments hold.
+    takes_mean_height: bool | None = None
 
     @property
     def names(self) -> tuple[str, ...]:

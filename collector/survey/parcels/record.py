@@ -1,7 +1,7 @@
 """A parcel as a job keeps it: the names of its vertices, its holder and title, and who lies beyond each side."""
 
-from collections.abc import Iterable, Sequence
-from typing import Annotated
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Self
 
 from pydantic import Field
 
@@ -84,12 +84,28 @@ class KeptParcel(ParcelFacts):
         """Give the sides that something is said of, by their two ends."""
         return {frozenset((side.start, side.end)): side for side in self.sides}
 
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        """Give it with other names for some of its vertices."""
+        ends = (dict(zip(("start", "end"), with_names((s.start, s.end), names), strict=True)) for s in self.sides)
+        sides = tuple(side.model_copy(update=both) for side, both in zip(self.sides, ends, strict=True))
+        return self.model_copy(update={"ring": with_names(self.ring, names), "sides": sides})
+
 
 class DividedOutline(Spec):
     """How a division's vertices join up."""
 
     boundary: Ring  # of the whole, with the new vertices in their places
     parts: Many[Many[Ring]]  # a part may be in several pieces
+
+    def renamed(self, names: Mapping[str, str]) -> "DividedOutline":
+        """Give it with other names for some of its vertices."""
+        parts = tuple(tuple(with_names(ring, names) for ring in pieces) for pieces in self.parts)
+        return DividedOutline(boundary=with_names(self.boundary, names), parts=parts)
+
+
+def with_names(vertices: Iterable[str], names: Mapping[str, str]) -> tuple[str, ...]:
+    """Give each vertex the name that `names` has for it, or else its own."""
+    return tuple(names.get(vertex, vertex) for vertex in vertices)
 
 
 def ends_of_sides(ring: Sequence[str]) -> list[tuple[str, str]]:

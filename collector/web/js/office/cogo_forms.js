@@ -49,11 +49,18 @@ export function cogoFields() {
   const hasAzimuth = (/** @type {Values} */ texts) => texts.kind === "run" || SIDES.some((s) => texts[s] === "azimuth");
   const isBy = (/** @type {string} */ way) => (/** @type {Values} */ texts) => texts.by === way;
   const isMade = (/** @type {Values} */ texts) => texts.kind !== "grid";
+  const isHeightTyped = (/** @type {Values} */ { kind, on_grade, takes_mean_height }) =>
+    !(kind === "divide" && on_grade) && !(kind === "intersect" && takes_mean_height);
   return [
     { key: "kind", label: words.what, choices: words.kinds, wide },
     ...only("inverse run divide grid", { key: "at", label: words.from, kind: "point", required }),
     ...only("inverse divide grid", { key: "towards", label: words.to, kind: "point", required }),
-    ...only("intersect", ...SIDES.flatMap(locusFields)),
+    ...only("intersect", ...SIDES.flatMap(locusFields), {
+      key: "takes_mean_height",
+      label: words.takesMeanHeight,
+      kind: "switch",
+      wide,
+    }),
     ...only("run intersect", {
       key: "north",
       label: words.north,
@@ -93,12 +100,8 @@ export function cogoFields() {
       "run intersect offset divide grid",
       { key: "name", label: words.firstName, when: isMade },
       { key: "code", label: t.code },
-      {
-        key: "elevation",
-        label: words.elevation,
-        kind: "length",
-        when: (texts) => texts.kind !== "divide" || !texts.on_grade,
-      },
+      { key: "elevation", label: words.elevation, kind: "length", when: isHeightTyped },
+      { key: "h", label: words.h, kind: "length", when: (texts) => state.status.crs && isHeightTyped(texts) },
     ),
   ];
 }
@@ -117,7 +120,7 @@ function bays(text) {
 
 /** Gives the body of the construction that the form asks for. @param {Values} values */
 export function cogoRequest(values) {
-  const { kind, at, towards, north, code, elevation } = values;
+  const { kind, at, towards, north, code, elevation, h } = values;
   const locus = (/** @type {string} */ side) => ({
     at: values[`${side}_at`],
     [values[side]]: values[`${side}_${values[side]}`],
@@ -133,7 +136,12 @@ export function cogoRequest(values) {
   /** @type {Record<string, () => Values>} */
   const own = {
     run: () => ({ at, north, legs: legs.slice(0, count).map(given), closes_on: values.closes_on }),
-    intersect: () => ({ north, first: locus("first"), second: locus("second") }),
+    intersect: () => ({
+      north,
+      first: locus("first"),
+      second: locus("second"),
+      takes_mean_height: values.takes_mean_height || null,
+    }),
     offset: () => ({ points: values.points, offset: values.offset }),
     divide: () => ({ at, towards, parts, interval, on_grade, right: values.beside }),
     grid: () => ({
@@ -146,5 +154,5 @@ export function cogoRequest(values) {
       bays_across: bays(values.bays_across),
     }),
   };
-  return given({ ...own[kind](), name: values.name ?? values.prefix, code, elevation });
+  return given({ ...own[kind](), name: values.name ?? values.prefix, code, elevation, h });
 }

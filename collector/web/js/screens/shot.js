@@ -125,7 +125,7 @@ export function findingsView(row, remedies) {
         words.asStaked(targetText(staked).join(" · "), isOnTarget),
         h("p", `${t.stake.views[stakeView()]}: ${stepsText(staked)}`),
       ),
-    sighted && sightedView(sighted),
+    sighted && sightedView(sighted, row.flags),
     repeat && compared("repeat_differs", words.againstFirst, differencesText(repeat)),
     faces &&
       compared(
@@ -137,11 +137,15 @@ export function findingsView(row, remedies) {
   ];
 }
 
-/** The point that a shot with no distance gives, with the earlier ones of its name. @param {Schemas["SightedRow"]} sighted */
-function sightedView(sighted) {
+/**
+ * The point that a shot with no distance gives, with the earlier ones of its name.
+ * @param {Schemas["SightedRow"]} sighted @param {FlagName[]} told the shot's own flags, which are shown with remedies
+ */
+function sightedView(sighted, told) {
   const point = /** @type {Point} */ ({ ...sighted, role: "shot" });
   const title = t.cogo.sighted(point.name, `${format.fixed(sighted.angle, 0)}°`);
-  return [notice(point.flags.length ? "warn" : "good", title, sigmasFact(point)), flagsView(point.flags)];
+  const others = point.flags.filter((flag) => !told.includes(flag));
+  return [notice(point.flags.length ? "warn" : "good", title, sigmasFact(point)), flagsView(others)];
 }
 
 /** @param {string} name @param {{passed: boolean}} check */

@@ -51,6 +51,8 @@ export const cogo = {
   firstName: "First name (optional)",
   prefix: "Prefix of the names (optional)",
   elevation: "Elevation (optional)",
+  h: "Ellipsoidal height (optional)",
+  takesMeanHeight: "Give it the mean height of these points",
   whichPlace: "They meet in two places. Which is meant?",
   place: (/** @type {string} */ name) => `Place ${name}`,
   otherPlace: "Take the other place",

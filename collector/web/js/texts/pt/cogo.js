@@ -53,6 +53,8 @@ export const cogo = {
   firstName: "Primeiro nome (opcional)",
   prefix: "Prefixo dos nomes (opcional)",
   elevation: "Cota (opcional)",
+  h: "Alt. elipsoidal (opcional)",
+  takesMeanHeight: "Dar ao ponto a altura média desses pontos",
   whichPlace: "Há duas interseções. Qual delas?",
   place: (name) => `Posição ${name}`,
   otherPlace: "Usar a outra posição",

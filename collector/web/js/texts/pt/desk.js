@@ -46,7 +46,7 @@ export const desk = {
     redundancy: "Graus de liberdade",
     largestEllipse: "Maior elipse, 95 %",
     enlarged: "ampliada no mapa",
-    shift: "Desloca",
+    shift: "Desloc.",
     major: "Semieixo maior",
     minor: "Semieixo menor",
     blunder: "Erro grosseiro mais provável",
