@@ -1,6 +1,7 @@
 """What went wrong on Windows. These run on any system, and `make windows-test` runs them on Windows' Python too."""
 
 import asyncio
+import ctypes
 import os
 import re
 import select
@@ -21,6 +22,7 @@ from starlette.responses import PlainTextResponse
 
 from collector import cli
 from collector.daemon import apart, event_loop
+from collector.daemon.keep_awake import KeepAwake
 from collector.daemon.nmea import NmeaServer
 from collector.daemon.server import WebServer
 from collector.daemon.signals import stop_signals
@@ -121,6 +123,16 @@ def test_more_sockets_are_watched_than_one_select_takes(monkeypatch):
             pairs[number][1].send(b"x")
             select.select([pairs[number][0]], [], [], 20)
         assert [(key.data, events) for key, events in selector.select(None)] == [(0, 1), (9, 1)]
+
+
+@pytest.mark.skipif(not ON_WINDOWS, reason="asks Windows")
+@pytest.mark.parametrize(("switches", "is_held"), [((True,), 1), ((True, False), 0)])
+def test_windows_is_asked_to_stay_awake(switches, is_held):
+    awake = KeepAwake()
+    for on in switches:
+        awake.switch(on)
+    before = ctypes.windll.kernel32.SetThreadExecutionState(ctypes.c_uint(0x8000_0000))
+    assert before & 1 == is_held  # ES_SYSTEM_REQUIRED
 
 
 def typed(monkeypatch, *words):
