@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from collector.daemon.direct import DirectApi
-from collector.engine.crews.feed import OfficeFeed, take_feed
+from collector.engine.crews.feed import OfficeFeed
 from collector.engine.crews.receiving import receive
 from collector.engine.exporting import export_to_file
 from collector.errors import UserError
@@ -20,6 +20,7 @@ from collector.messages import verbatim
 from collector.sync import wire
 from fuzz.files import kept
 from tests.support.desk import WORLD, Desk, point
+from tests.support.offices import deliver_to
 
 _VIEWS = (
     *("status", "points", "setups", "checks", "history", "map", "lines", "codes", "surfaces"),
@@ -63,7 +64,7 @@ def _designed() -> dict[str, bytes]:
             desk.call("PUT", "stakeout", {"target": "D"})
             desk.shoot("D")
             desk.call("POST", "stakeout/store", {})
-            forms = desk.do(OfficeFeed().news)
+            forms: dict[str, bytes] = desk.do(OfficeFeed().news)
             forms["rows"] = wire.pack_rows(desk.do(lambda engine: engine.journal.rows(0, 1000)))
             forms["codes"] = desk.api.request("GET", "/api/codes/library", b"")[1]
         export_to_file(desk.job, landxml := Path(folder) / "north.xml", ExportOptions())
@@ -130,8 +131,8 @@ def feed(data: bytes, folder: Path) -> None:
     parts = {part: _designed()[part] for part in ("things", "stakes")}
     parts["stakes" if b'"stakes"' in data else "things"] = data
     with _job(folder, is_empty=len(data) % 2 == 0) as api:
-        service = api.service
-        service.post(lambda: [take_feed(service.engine, *part) for part in parts.items()], changes=True).result()
+        for part, sent in parts.items():
+            deliver_to(api.service, part, sent)
         assert api.request("POST", "/api/feed/accept", b"{}")[0] < 500
 
 
