@@ -35,7 +35,7 @@ _COLOURS = (7, 92, 150, 6, 30, 132, 191, 52, 231, 33)  # legible on a black scre
 _RED = 1
 _CROSS = 3
 _OUTLINE_SAG = 1.0  # metres, which is near enough to size the view and the lettering
-_MARKS_IN_MEMORY = 8_000_000  # bytes, which some 20,000 points take
+_MARKS_IN_MEMORY = 2_000_000  # bytes, which some 5,000 points take
 _NOT_IN_A_LAYER = re.compile(r'[<>/\\":;?*|=,`^]')
 
 Position = tuple[float, float, float]

@@ -4,11 +4,14 @@ Formatting a job's numbers one by one takes longer than computing them. Here eac
 pieces of four bytes, which are looked up for all cells at once. Unused bytes are NUL, and are dropped at the end.
 """
 
+from itertools import chain
+
 import numpy as np
 from numpy.typing import NDArray
 
 from collector.geodesy.ellipsoid import Array
 
+_BLOCK_ROWS = 1000  # whose arrays stay in the processor's cache, which halves the time
 _GROUP = 10_000  # four digits make a piece
 _LARGEST = 1e15  # in units of the last decimal; a float holds every whole number up to here
 
@@ -28,9 +31,14 @@ _ABOVE_UNITS = np.concatenate([_pieces(_DIGITS > 0), _LAST_DIGITS[4]])
 
 def decimal_rows(values: Array, places: int, delimiter: str, decimal: str) -> list[str]:
     """Write each row of a matrix as cells between delimiters. NaN is an empty cell, and zero has no sign."""
+    blocks = (values[start : start + _BLOCK_ROWS] for start in range(0, len(values), _BLOCK_ROWS))
+    return list(chain.from_iterable(_rows(block, places, delimiter, decimal) for block in blocks))
+
+
+def _rows(values: Array, places: int, delimiter: str, decimal: str) -> list[str]:
     is_known = ~np.isnan(values)
     known = np.where(is_known, values, 0.0)
-    if np.abs(known).max(initial=0) >= _LARGEST / 10**places:
+    if np.abs(known).max() >= _LARGEST / 10**places:
         rows = (["" if n != n else f"{n:z.{places}f}".replace(".", decimal) for n in row] for row in values.tolist())
         return list(map(delimiter.join, rows))
     scaled = _rounded(known, places)

@@ -1,6 +1,6 @@
 """From a name to the first shot that bore it, in a fifth of the memory that a dict would take."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -40,6 +40,11 @@ class NameIndex(Mapping[str, int]):
 
     def __len__(self) -> int:
         return len(self._shots) + len(self._recent)
+
+    def among(self, names: Iterable[str]) -> list[int]:
+        """Give the first shot of each of these names that has one."""
+        is_known = self.__contains__ if len(self._hashes) else self._recent.__contains__
+        return [self[name] for name in filter(is_known, names)]
 
     def add(self, start: int, stop: int) -> list[int]:
         """Index a range of shots, and give the first shot of each one's name. A shot with no name is its own first."""

@@ -197,10 +197,9 @@ def _average(survey: Survey, shots: Indices) -> Means:
 def shot_points(survey: Survey, only: Collection[str] | None = None) -> Points:
     """List the points that are only shot, each as the mean of its sightings."""
     readings = survey.readings
-    taken = [readings.ids[name] for name in _standing_names(survey) if name in readings.ids]
-    wanted = ~np.isin(readings.name_id[:], taken)
+    wanted = ~np.isin(readings.name_id[:], readings.ids.among(_standing_names(survey)))
     if only is not None:
-        wanted &= np.isin(readings.name_id[:], [readings.ids[name] for name in only if name in readings.ids])
+        wanted &= np.isin(readings.name_id[:], readings.ids.among(only))
     means = _average(survey, np.flatnonzero(wanted))
     points = Points(_mean_table(survey, means), ["shot"] * len(means.firsts), means.counts, means.merged)
     if sighted := sighted_points(survey, np.flatnonzero(wanted)):
@@ -239,7 +238,7 @@ def _standing_names(survey: Survey) -> dict[str, str]:
 def _shot_elsewhere(survey: Survey, names: Sequence[str]) -> set[str]:
     """Find those of a solution's points whose name a later shot has taken for some other place."""
     readings = survey.readings
-    ids = [readings.ids[name] for name in names if name in readings.ids]
+    ids = readings.ids.among(names)
     shots = np.flatnonzero(np.isin(readings.name_id[:], ids)) if ids else np.empty(0, np.intp)
     shots = shots[readings.counted(shots) & (readings.role[shots] != Role.CHECK)]
     repeats = against_first(survey, shots)
@@ -329,7 +328,7 @@ def unshot_table(survey: Survey, names: list[str], codes: list[str], fixes: Fixe
 def all_points(survey: Survey, sent: Sequence[Point], only: Collection[str] | None = None) -> Points:
     """List the job's points. One that the instrument sent twice with different coordinates is listed twice, flagged."""
     standing, shot = standing_points(survey, only), shot_points(survey, only)
-    taken = {*standing.table.name, *shot.table.name}
+    taken = {*standing.table.name, *shot.table.name} if sent else set()
     distinct = [point for point in dict.fromkeys(sent) if point.name not in taken]
     table = sent_table(survey, distinct)
     seen: dict[str, int] = {}
@@ -337,5 +336,5 @@ def all_points(survey: Survey, sent: Sequence[Point], only: Collection[str] | No
         if seen.setdefault(point.name, row) != row:
             table.flags[row] |= int(Flag.REPEAT_DIFFERS)
     none = np.zeros(len(table), np.int64)
-    # The last two go together first, so that a long list of given points is copied only once.
-    return standing + (Points(table, ["instrument"] * len(table), none, np.empty(0, np.intp)) + shot)
+    others = Points(table, ["instrument"] * len(table), none, np.empty(0, np.intp)) + shot
+    return standing + others if len(others.table) else standing
