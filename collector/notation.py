@@ -4,13 +4,14 @@ import math
 import re
 import unicodedata
 from bisect import bisect_left
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container
 from itertools import chain, count
 
 from collector.messages import Audience, Length, Listed, Message, message
 from collector.messages.values import METRES_PER as METRES_PER
 from collector.messages.values import format_angle as format_angle
 from collector.messages.values import format_dms as format_dms
+from drivers.parser import AngleUnit
 from drivers.units import RADIANS_PER
 
 UNIT_NAMES = {
@@ -67,7 +68,8 @@ def parse_degrees(text: str, hemispheres: str = "") -> float:
     if _PLAIN.fullmatch(cleaned):
         return parse_number(cleaned)
     if in_unit := _IN_UNIT.fullmatch(cleaned):
-        return math.degrees(parse_number(in_unit[1]) * RADIANS_PER["mil" if in_unit[2] == "mil" else "gon"])
+        unit: AngleUnit = "mil" if in_unit[2].lower() == "mil" else "gon"
+        return math.degrees(parse_number(in_unit[1]) * RADIANS_PER[unit])
     match = _DMS.fullmatch(cleaned.upper()) or _DMS.fullmatch(_respelled(cleaned).upper())
     if not match:
         raise ValueError(
@@ -178,17 +180,6 @@ def _is_control(letter: str) -> bool:
     # Joiners are a part of words and emoji. XML forbids U+FFFE and U+FFFF.
     is_invisible = unicodedata.category(letter) in ("Cc", "Cf", "Cs", "Zl", "Zp") or letter in "\ufffe\uffff"
     return is_invisible and letter not in "\u200c\u200d"
-
-
-def counted(number: int, noun: str) -> str:
-    """Write a count with its English noun, for logs. A message uses `plural` instead."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    """Write the first names of a list in English, for logs. A message takes a `Listed` instead."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(name[:250] for name in names[:most]) + more
 
 
 def following_name(name: str, steps: int = 1) -> str:

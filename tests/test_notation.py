@@ -22,6 +22,7 @@ def test_one_latitude_as_people_type_it(text):
 def test_the_sign_covers_the_whole_angle_and_units_can_be_named():
     assert parse_degrees("-0 30 00") == -0.5
     assert (parse_degrees("100gon"), parse_degrees("1600 mil")) == pytest.approx((90, 90), abs=1e-12)
+    assert (parse_degrees("10 GON"), parse_degrees("160 MIL")) == pytest.approx((9, 9), abs=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -52,7 +52,7 @@ class Feed:
             self._grid, self._to_wgs84 = grid, None
             try:
                 self._to_wgs84 = ToWgs84(grid, lat, lon)
-                (log.warning if self._to_wgs84.moves else log.info)(f"NMEA: {self._to_wgs84.words}")
+                (log.warning if self._to_wgs84.moves else log.info)(f"NMEA: {self._to_wgs84.note}")
             except UserError as error:
                 log.warning(f"NMEA sends no position: {error}")
         return self._to_wgs84

@@ -16,7 +16,7 @@ from collector.geodesy.grids import MapGrid
 from collector.geodesy.wgs84 import ToWgs84
 from collector.job.state.crew_work import all_work
 from collector.job.state.job_state import JobState
-from collector.messages import Audience, Key, Listed, Message, audience, message, plural, remedy, verbatim, words
+from collector.messages import Audience, Key, Listed, Message, audience, message, plural, remedy, words
 from collector.messages.crs_names import crs_name
 from collector.notation import METRES_PER, UNIT_NAMES, expand_names, unit_name
 from collector.survey.flags import Flag, flag_names
@@ -362,7 +362,7 @@ class Delivery:
         lat, lon = listed.table.numbers["lat"], listed.table.numbers["lon"]
         middle = np.argsort(lat)[len(lat) // 2]
         to_wgs84 = ToWgs84(self.grid, lat[middle], lon[middle])
-        self.tell(verbatim(to_wgs84.words))
+        self.tell(to_wgs84.note)
         self.tell_units(self.grid.metres_per_unit, 1.0)
         lacking = listed.names(other_kind_only(listed.table.numbers, kind))
         self.tell_other_kind(

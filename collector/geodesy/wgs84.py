@@ -9,7 +9,8 @@ import numpy as np
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import Grid, MapGrid, datum_angles
-from collector.messages import Key, message
+from collector.messages import Key, Length, Message, message
+from collector.messages.crs_names import crs_name
 
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer
@@ -50,7 +51,7 @@ class ToWgs84:
         turn = math.remainder(new_lon - lon, 360) * math.cos(math.radians(lat))
         shift = math.radians(math.hypot(new_lat - lat, turn)) * grid.ellipsoid.a
         self.moves = not shift < SAME_PLACE  # then `h` is above another ellipsoid than that of WGS 84
-        self.words = _in_words(datum, self._transformer, shift if self.moves else None)
+        self.note = _note(datum, self._transformer, shift if self.moves else None)
 
     def __call__(self, lat: Array, lon: Array) -> tuple[Array, Array]:
         """Degrees. NaN beyond the transformation's grid."""
@@ -75,11 +76,25 @@ def _best_transformer(grid: MapGrid, lat: float, lon: float) -> "Transformer | N
     return next(iter(found.transformers), None)
 
 
-def _in_words(datum: str, transformer: "Transformer", shift: float | None) -> str:
+def _note(datum: str, transformer: "Transformer", shift: float | None) -> Message:
+    """Say what becomes of the positions. `shift` is None if they stay where they are."""
     if datum == "WGS 84":
-        return "Positions are on WGS 84, the job's own datum."
-    steps = [step for step in transformer.description.split(" + ") if "axis order" not in step]
-    how = " + ".join(steps) + (f", good to about {transformer.accuracy:g} m" if transformer.accuracy > 0 else "")
+        return message("geodesy.already_wgs84", "Positions are on WGS 84, the job's own datum.")
+    how = " + ".join(step for step in transformer.description.split(" + ") if "axis order" not in step)
+    if transformer.accuracy > 0:
+        accuracy = Length(transformer.accuracy)
+        how = message("geodesy.good_to", "{steps}, good to about {accuracy:.3g}", steps=how, accuracy=accuracy)
     if shift is None:
-        return f"Positions are on {datum}, unchanged, and stand for WGS 84 ({how})."
-    return f"Positions are moved {shift:.1f} m from {datum} to WGS 84 ({how}): for a map, not for a boundary."
+        return message(
+            "geodesy.stands_for_wgs84",
+            "Positions are on {datum}, unchanged, and stand for WGS 84 ({how}).",
+            datum=crs_name(datum),
+            how=how,
+        )
+    return message(
+        "geodesy.moved_to_wgs84",
+        "Positions are moved {shift:.1f} from {datum} to WGS 84 ({how}): for a map, not for a boundary.",
+        shift=Length(shift),
+        datum=crs_name(datum),
+        how=how,
+    )

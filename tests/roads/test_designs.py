@@ -73,6 +73,14 @@ def test_mahuns_vertical_curve(site):
     assert heights == pytest.approx([1312.50, 1316.65, 1319.10, 1319.85, 1318.90, 1316.25], abs=0.001)
 
 
+def test_a_vertical_curve_that_would_end_before_its_intersection_is_refused(site):
+    curve = {"chainage": 100, "elevation": 15, "length": 40, "length_in": 60}
+    profile = [{"chainage": 0, "elevation": 10}, curve, {"chainage": 200, "elevation": 10}]
+    ends = [{"east": 0, "north": 0}, {"east": 0, "north": 200}]
+    refusal = site.call("POST", "alignments", {"name": "R", "intersections": ends, "profile": profile}, 422)
+    assert "roads.part_exceeds_curve" in json.dumps(refusal)
+
+
 def test_a_gap_is_named(site):
     bring(site, STRAIGHT + "<Line><Start>0.05 300</Start><End>0.05 400</End></Line>")
     assert problems(site) == ["roads.gap"]

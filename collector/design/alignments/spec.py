@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from collector.design.drawing_plane import HeightName
 from collector.fields import ChainageValue, Count, Height, Many, Name, NotNegative, Number, Spec
-from collector.messages import message
+from collector.messages import Key, message
 
 MOST_ELEMENTS = 20_000
 LONGEST_ROAD = 1_000_000.0  # metres
@@ -56,6 +56,15 @@ class GradePointSpec(Spec):
     def _one_curve(self) -> Self:
         if self.length and self.radius:
             raise ValueError(message("roads.length_or_radius", "give a vertical curve a length or a radius, not both"))
+        if (self.length_in or 0.0) > self.length:
+            raise ValueError(
+                message(
+                    "roads.part_exceeds_curve",
+                    "{part} is a part of the vertical curve, and cannot be more than its whole {whole}: check both",
+                    part=Key("length_in"),
+                    whole=Key("length"),
+                )
+            )
         return self
 
 
