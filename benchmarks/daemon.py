@@ -18,6 +18,8 @@ from collector.contact import read_contact
 SHOTS = 1000
 PAUSE_SECONDS = 0.02  # between shots; no instrument is quicker
 REST_SECONDS = 20
+REST_MEGABYTES = 110
+BEYOND_SYNCS_SECONDS = 0.003  # that a shot may take besides two syncs
 
 
 @contextmanager
@@ -86,25 +88,30 @@ def usage(process: int) -> tuple[float, float]:
     return ticks, int(fields[21]) * os.sysconf("SC_PAGE_SIZE") / 2**20
 
 
+def report_rest(what: str, process: int) -> float:
+    """Leave the daemon alone for a while, report what it uses, and return its megabytes."""
+    before = usage(process)[0]
+    time.sleep(REST_SECONDS)
+    after, megabytes = usage(process)
+    share = 100 * (after - before) / REST_SECONDS
+    met = share < 1 and megabytes <= REST_MEGABYTES
+    report(what, f"{share:.2f} % of a core, {megabytes:.1f} MB", f"under 1 %, {REST_MEGABYTES} MB", met)
+    return megabytes
+
+
 def main(folder: Path) -> None:
     sync = sync_seconds(folder)
-    allowed = 2 * sync + 0.005
+    allowed = 2 * sync + BEYOND_SYNCS_SECONDS
     report("A disk sync", f"{sync * 1000:.2f} ms at 99 %")
     for stored in (100, 100_000):
         with running(folder, stored) as (process, instrument, events, ready):
             report(f"Ready on a job of {stored:,} shots", f"{ready:.2f} s", "under 2 s", ready < 2)
-            times = latencies(instrument, events, gsi_lines(SHOTS, stored + 1))
-            median, worst = statistics.median(times), statistics.quantiles(times, n=100)[98]
-            figure = f"{median * 1000:.1f} ms median, {worst * 1000:.1f} ms at 99 %"
-            report("  last byte to the event at a client", figure, f"{allowed * 1000:.1f} ms", worst <= allowed)
-            again = statistics.median(latencies(instrument, events, gsi_lines(100)))
-            report("  the same for a name shot before", f"{again * 1000:.1f} ms median")
-            before = usage(process)[0]
-            time.sleep(REST_SECONDS)
-            after, megabytes = usage(process)
-            share = 100 * (after - before) / REST_SECONDS
-            figure = f"{share:.2f} % of a core, {megabytes:.0f} MB"
-            report("  at rest, with a client on the events", figure, "1 %, 120 MB", share < 1 and megabytes < 120)
+            for what in ("last byte to the event at a client", "the same for a name shot before"):
+                times = latencies(instrument, events, gsi_lines(SHOTS, stored + 1))
+                median, worst = statistics.median(times), statistics.quantiles(times, n=100)[98]
+                figure = f"{median * 1000:.1f} ms median, {worst * 1000:.1f} ms at 99 %"
+                report(f"  {what}", figure, f"two syncs + 3 ms = {allowed * 1000:.1f} ms", worst <= allowed)
+            megabytes = report_rest("  at rest, with a client on the events", process)
             if stored == 100:
                 _commands(folder)
                 _growth(process, instrument, events, megabytes)

@@ -2,14 +2,12 @@
 
 import shutil
 import statistics
-import time
 from functools import partial
 from pathlib import Path
 
-import psutil
 from playwright.sync_api import sync_playwright
 
-from benchmarks.daemon import REST_SECONDS, running
+from benchmarks.daemon import report_rest, running
 from benchmarks.measuring import report, seconds
 from collector.cli.terminal.client import Client
 from collector.contact import read_contact
@@ -56,9 +54,4 @@ def main(folder: Path) -> None:
             report(f"map: a frame while panning, {view}", f"{frame:.1f} ms")
         for screen in ("map", "instrument"):
             page.goto(f"{contact.url}/#{screen}")
-            daemon = psutil.Process(pid)
-            daemon.cpu_percent()
-            time.sleep(REST_SECONDS)
-            share, megabytes = daemon.cpu_percent(), daemon.memory_info().rss / 2**20
-            figure, met = f"{share:.1f} % of a core, {megabytes:.0f} MB", share < 1 and megabytes < 120
-            report(f"daemon at rest, with the {screen} screen open", figure, "1 %, 120 MB", met)
+            report_rest(f"daemon at rest, with the {screen} screen open", pid)

@@ -35,4 +35,4 @@ def main(folder: Path) -> None:
             shot_table(engine.state.survey, np.arange(len(lines)))
 
         time = min(seconds(partial(correct, h)) for h in (100.1, 100.2, 100.3))
-    report("Correct control, and recompute 100,000 shots in 200 setups", f"{time:.2f} s", "under 1 s", time < 1)
+    report("Correct control, and recompute 100,000 shots in 200 setups", f"{time:.2f} s", "0.3 s", time <= 0.3)

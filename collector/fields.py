@@ -106,7 +106,13 @@ def _keys_of_model(model: type[BaseModel]) -> Collection[str]:
 class Spec(BaseModel):
     """Values that a person gives. An unknown key is an error that suggests the nearest known one."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,  # a run uses few of the models, and each validator takes time and memory
+    )
 
     @model_validator(mode="before")
     @classmethod

@@ -1,6 +1,7 @@
 """Applies a correction, and measures its effect."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -69,9 +70,10 @@ class _Before:
         """Give the old and the new places of the shots that may have moved."""
         setups, count = now.survey.setups, min(self._count, len(now.readings))
         touched = _NONE if self._touched is None else self._touched
-        others = np.setdiff1d(_resolved_otherwise(self._setups, setups, now.readings, count), touched)
-        if every_shot or (self._touched is None and now.readings is not self._readings):
-            others = np.setdiff1d(np.arange(count), touched)
+        is_other = np.full(count, every_shot or (self._touched is None and now.readings is not self._readings))
+        is_other[_resolved_otherwise(self._setups, setups, now.readings, count)] = True
+        is_other[touched[touched < count]] = False
+        others = np.flatnonzero(is_other)
         before = np.vstack([self._places, _places(self._setups, self._readings, others)])
         return before, np.vstack([_places(setups, now.readings, shots) for shots in (touched, others)])
 
@@ -136,7 +138,7 @@ def _places(setups: Sequence[SolvedSetup], readings: Readings, shots: Indices) -
         start, stop = np.searchsorted(shots, [setup.span.start, min(setup.span.stop, len(readings))])
         if start < stop and setup.station:
             own = setup.own(shots[start:stop])
-            own = own[readings.role[own] != Role.FREE_STATION_SIGHT]
+            own = own[~readings.has_role(own, Role.FREE_STATION_SIGHT)]
             lat, lon, height, kind, _ = setup.station.place(as_read(readings, own, setup.declaration))
             places[np.searchsorted(shots, own)] = np.column_stack([lat, lon, np.where(kind != 0, height, np.nan)])
     return places
@@ -167,7 +169,8 @@ def _compared(before: Array, after: Array, shots: int, is_same_world: bool) -> E
     """Count what has moved. The first rows are shots, and the rest given points; the last columns are heights."""
     # There is no distance between a place on a site and one on the Earth.
     change = after - (before if is_same_world else after)
-    level, rise = np.linalg.norm(change[:, :3], axis=1), np.fmax.reduce(np.abs(change[:, 3:]), axis=1)
+    x, y, z, *heights = change.T
+    level, rise = np.sqrt(x * x + y * y + z * z), reduce(np.fmax, map(np.abs, heights))
     moved = (level > MOVED) | (rise > MOVED)
     was_placed, is_placed = np.isfinite(before[:shots, 0]), np.isfinite(after[:shots, 0])
     is_compared = np.isfinite(before[:, 0] + after[:, 0]) & is_same_world

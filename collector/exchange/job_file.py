@@ -26,7 +26,7 @@ Given = tuple[PointSpec, Callable[[Message], UserError]]  # a point, and an erro
 class ListEntry(ListOptions):
     """A point list that a job file names, with its answers."""
 
-    file: Annotated[str, Field(pattern=r"^[^\x00]{1,1000}$")]
+    file: Annotated[str, Field(max_length=1000, pattern=r"^[^\x00]+$")]  # a count in the pattern would take 2 MB
 
 
 class LoadedJobFile(NamedTuple):

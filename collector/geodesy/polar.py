@@ -37,6 +37,8 @@ def refraction_angle(zenith: Values, distance: Values, coefficient: float, radiu
 def to_face_one(hz: Values, zenith: Values) -> tuple[Array, Array]:
     """Reduce readings of either face to face 1."""
     second = np.asarray(zenith) > math.pi
+    if not second.any():
+        return positive(hz), np.asarray(zenith)
     return positive(np.where(second, hz - math.pi, hz)), np.where(second, math.tau - zenith, zenith)
 
 

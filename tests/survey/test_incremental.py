@@ -130,3 +130,32 @@ def test_renaming_leaves_the_index_that_indexing_afresh_gives(seed, monkeypatch)
         kept = index()
         readings.forget_index()
         assert kept == index()
+
+
+def test_a_repeated_side_shot_is_compared_with_its_first_and_solves_no_setup(desk, mocker):
+    desk.stand("A")
+    desk.call("POST", "setups", {"station": "A", "backsight": "B", "instrument_height": 1.5})
+    desk.shoot("B")
+    desk.shoot(WORLD.toward("A", 1.0, 20), name="X")
+    solve = mocker.spy(chain, "solve")
+    desk.shoot(WORLD.toward("A", 1.0, 20.5), name="X")
+    repeat = desk.get("shots")[-1]
+    assert solve.call_count == 0
+    assert repeat["flags"] == ["repeat_differs"]
+    assert math.hypot(repeat["repeat"]["east"], repeat["repeat"]["north"]) == pytest.approx(0.5, abs=0.002)
+    desk.do(lambda engine: assert_alike(described(engine.state.survey), from_nothing(engine.state)))
+
+
+def test_a_repeat_of_a_backsight_that_only_its_shot_names_is_a_check(desk):
+    desk.stand("A")
+    desk.call("POST", "setups", {"station": "A", "backsight": "B", "instrument_height": 1.5})
+    desk.shoot("B")
+    mark = WORLD.toward("A", 1.0, 80)
+    desk.shoot(mark, name="X")
+    desk.stand("C")
+    desk.call("POST", "setups", {"station": "C", "instrument_height": 1.5}, force=True)
+    desk.call("PATCH", "next", {"role": "backsight", "name": "X"})
+    desk.shoot(mark, name="X")
+    desk.stand("C", orientation=1.01)
+    desk.shoot(mark, name="X")
+    assert desk.get("shots")[-1]["check"]["passed"] is False

@@ -2,10 +2,12 @@
 
 import importlib
 import threading
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from fastapi import FastAPI
+from pydantic.warnings import UnsupportedFieldAttributeWarning
 from starlette.types import Receive, Scope, Send
 
 from collector.daemon.routes.openapi import Schema, schema_of
@@ -20,6 +22,8 @@ class CollectorApi(FastAPI):
         super().__init__(
             title="collector", version="1", docs_url=None, redoc_url=None, openapi_url=f"{PREFIX}/openapi.json"
         )
+        # FastAPI causes this warning and hides it while it builds a route, but a `Spec` is built later than that.
+        warnings.filterwarnings("ignore", category=UnsupportedFieldAttributeWarning)
         self._modules = modules
         self._built: set[tuple[str, ...]] = set()  # each route's path and methods
         self._building = threading.Lock()  # paired devices have a server of their own

@@ -7,7 +7,7 @@ import cmath
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -18,8 +18,6 @@ from collector.design.alignments.spec import ElementSpec
 
 GAP = 0.005  # metres between elements; CAD programs' rounding leaves up to 1 mm
 _SAMPLE_LENGTH, _SAMPLE_TURN = 10.0, 0.1  # metres and radians between the samples that a search starts from
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
-_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
 
 
 class Tangent(NamedTuple):
@@ -45,12 +43,20 @@ def curvature_rate(element: ElementSpec) -> float:
     return 0.0 if element.end_curvature is None else (element.end_curvature - element.curvature) / element.length
 
 
+@cache
+def _quadrature() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Give Gauss and Legendre's nodes and weights for an integral from 0 to 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(24)
+    return (nodes + 1) / 2, weights / 2
+
+
 def tangent_on(element: ElementSpec, along: float) -> Tangent:
     """Give the place and the direction at a distance from an element's start."""
     rate, turn = curvature_rate(element), element.curvature * along
     if rate:
-        steps = along * _NODES
-        chord = along * complex(np.exp(1j * steps * (element.curvature + rate / 2 * steps)) @ _WEIGHTS)
+        nodes, weights = _quadrature()
+        steps = along * nodes
+        chord = along * complex(np.exp(1j * steps * (element.curvature + rate / 2 * steps)) @ weights)
     else:
         chord = cmath.rect(2 * math.sin(turn / 2) / element.curvature if turn else along, turn / 2)
     place = complex(element.north, element.east) + chord * cmath.rect(1, element.azimuth)

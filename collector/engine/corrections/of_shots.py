@@ -111,7 +111,7 @@ def _check_free(state: JobState, names: set[str], renamed: Indices) -> None:
         return
     readings = state.readings
     others = np.setdiff1d(np.arange(len(readings)), renamed)
-    taken = names & {*state.points, *(readings.names[shot] for shot in others[readings.counted(others)].tolist())}
+    taken = names & {*state.points, *readings.names[others[readings.counted(others)]]}
     if taken:
         raise Conflict(
             message(

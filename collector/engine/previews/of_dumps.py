@@ -41,7 +41,7 @@ def _joined(engine: Engine, content: bytes) -> FilePreview:
     shots = np.sort(state.readings.numbered(shots_before + 1, len(state.readings)))
     shots = shots[:: math.ceil(len(shots) / MAX_SHOWN) or 1]
     fixes = locate(state.survey, shots, mean_faces=False, sigmas=False)
-    points = places([state.readings.names[shot] for shot in shots.tolist()], *to_map(state, fixes.lat, fixes.lon))
+    points = places(state.readings.names[shots], *to_map(state, fixes.lat, fixes.lon))
     sent = [point for _, point in state.sent_points[sent_before : sent_before + MAX_SHOWN]]
     if sent:
         numbers, grid = sent_table(state.survey, sent).numbers, state.survey.control.grid

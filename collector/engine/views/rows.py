@@ -116,7 +116,7 @@ def replayed_rows(state: JobState, table: Table) -> list[ShotRow | TableRow]:
         own = [rows[index] for index in where]
         _add_readings(readings, setup, shots[where], own)
         is_ordinary[where] = _add_roles_and_comparisons(state, setup, shots[where], own)
-    repeats = against_first(survey, shots)
+    repeats = table.repeats or against_first(survey, shots)
     for index in np.flatnonzero(np.isfinite(repeats.east) & is_ordinary):
         east, north, up = (float(column[index]) for column in (repeats.east, repeats.north, repeats.up))
         rows[index]["repeat"] = without_unknowns(PlanDifference(east=east, north=north, up=up))
@@ -132,7 +132,7 @@ def replayed_rows(state: JobState, table: Table) -> list[ShotRow | TableRow]:
         if flags & _NO_DISTANCE and (point := point_of_sight(survey, shot)):
             sighted = table_rows(sighted_table(survey, [point]))[0]
             row["sighted"] = cast(SightedRow, sighted | {"angle": math.degrees(point.angle)})
-    return cast(list[ShotRow | TableRow], every_row)
+    return cast("list[ShotRow | TableRow]", every_row)
 
 
 def _add_readings(readings: Readings, setup: SolvedSetup, shots: Indices, rows: list[ShotRow]) -> None:
@@ -154,8 +154,8 @@ def _reading_values(readings: Readings, declaration: SetupDeclaration, shots: In
     read = readings.slope_distance[shots]
     distance, correction = read.tolist(), (corrected_distances(readings, shots) - read).tolist()
     target_height, instrument_height = target.held().tolist(), instrument.held().tolist()
-    target_from = cast(list[HeightSource | None], target.sources())
-    instrument_from = cast(list[HeightSource | None], instrument.sources())
+    target_from = cast("list[HeightSource | None]", target.sources())
+    instrument_from = cast("list[HeightSource | None]", instrument.sources())
     out, right, up = (c[shots].tolist() for c in (readings.offset_out, readings.offset_right, readings.offset_up))
     return [
         without_unknowns(
@@ -186,10 +186,11 @@ def _add_roles_and_comparisons(
     orienting = np.equal.outer([shots, others], setup.orienting_shots).any(axis=(0, 2))
     roles = np.where(orienting, Role.BACKSIGHT, readings.role[shots])
     if setup.checks:
-        for index in np.flatnonzero(np.isin(shots, setup.checks.shots)):
-            roles[index] = Role.CHECK
-            check = int(np.searchsorted(setup.checks.shots, shots[index]))
-            rows[index]["check"] = check_verdict(state, setup.checks, check)
+        checks = {shot: check for check, shot in enumerate(setup.checks.shots.tolist())}
+        for row, shot in enumerate(shots.tolist()):
+            if shot in checks:
+                roles[row] = Role.CHECK
+                rows[row]["check"] = check_verdict(state, setup.checks, checks[shot])
     is_ordinary: NDArray[np.bool_] = roles == Role.SHOT
     for index in np.flatnonzero(~is_ordinary):
         rows[index]["role"] = cast(ShotRole, Role(roles[index]).name.lower())

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 
@@ -29,8 +29,8 @@ def shots(state: JobState, text: str, limit: int, skip: int = 0) -> list[ShotRow
     """Find the shot of that number, and then the latest whose name or code holds the text."""
     readings, wanted = state.readings, _plain(text.strip())
     is_number = wanted.isdecimal() and len(wanted) < 10 and 1 <= int(wanted) <= len(readings)
-    latest = reversed(range(len(readings)))
-    matching = (i for i in latest if wanted in _plain(readings.names[i]) or wanted in _plain(readings.codes[i]))
+    latest = zip(reversed(range(len(readings))), reversed(readings.names), reversed(readings.codes), strict=True)
+    matching = (shot for shot, name, code in latest if wanted in _plain(name) or wanted in _plain(code))
     numbered = [readings.index_of(int(wanted))] if is_number else []
     found = list(dict.fromkeys([*numbered, *islice(matching, skip + limit)]))[skip : skip + limit]
     rows = {int(readings.index_of(row["shot"])): row for row in shot_rows(state, np.array(sorted(found), np.intp))}
@@ -76,5 +76,6 @@ def _own_named(state: JobState) -> Iterator[tuple[str, str, PointRole]]:
             yield setup.declaration.station, "", "station"
     for _, sent in state.sent_points:
         yield sent.name, sent.code, "instrument"
-    for shot in np.flatnonzero(readings.counted(slice(0, len(readings))))[::-1].tolist():
-        yield readings.names[shot], readings.codes[shot], "shot"
+    shots = zip(reversed(readings.names), reversed(readings.codes), strict=True)
+    for name, code in compress(shots, readings.counted(slice(0, len(readings)))[::-1]):
+        yield name, code, "shot"

@@ -10,7 +10,6 @@ from collector.engine.stakeout.guiding import heights_in_force, staked_rows
 from collector.engine.views.checks import checks as checks
 from collector.engine.views.checks import traverses as traverses
 from collector.engine.views.crew_advice import crews_advice
-from collector.engine.views.history import history as history
 from collector.engine.views.setup_list import current_setup
 from collector.engine.views.setup_list import setups as setups
 from collector.engine.views.units import units as units

@@ -15,7 +15,7 @@ _BLOCK_ROWS = 1000  # whose arrays stay in the processor's cache, which halves t
 _GROUP = 10_000  # four digits make a piece
 _LARGEST = 1e15  # in units of the last decimal; a float holds every whole number up to here
 
-_DIGITS = np.arange(_GROUP)[:, None] // [1000, 100, 10, 1]
+_DIGITS = np.arange(_GROUP, dtype=np.int16)[:, None] // np.array([1000, 100, 10, 1], np.int16)
 
 
 def _pieces(is_shown: NDArray[np.bool_] | list[bool]) -> NDArray[np.uint32]:

@@ -35,8 +35,7 @@ class CrewWork(NamedTuple):
 
     def names(self, shots: Indices) -> list[str]:
         """Give the project's names of some shots."""
-        own = self.state.readings.names
-        names = [own[shot] for shot in shots.tolist()]
+        names = self.state.readings.names[shots]
         return list(map(self.naming.of, names)) if self.naming.crews else names
 
     def shot_table(self, shots: Indices) -> Table:

@@ -180,7 +180,7 @@ class _Derivation:
                 self._note_unknown(readings.names[shot], unknown)
         uses = {code: self._uses(code) for code in {readings.codes[shot] for shot in shots.tolist()}}
         shots = shots[np.array([bool(uses[readings.codes[shot]]) for shot in shots.tolist()], np.bool_)]
-        places = self._places(state, {readings.names[shot] for shot in shots.tolist()})
+        places = self._places(state, set(readings.names[shots]))
         # A name that was used again for another place: the line goes where the shot went, with its flag.
         again, elsewhere = shots[readings.name_id[shots] != shots], {}
         if len(again):

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
+from collector import log
 from collector.errors import StorageError
 from collector.job.actions import kinds
 from collector.job.actions.crew_parts import MergedCrew
@@ -72,9 +73,7 @@ def _read(crews: Crews, merged: MergedCrew, replica: Replica, crew: Crew | None)
     except StorageError:
         raise
     except Exception:  # whatever another machine wrote, the job must open, and the other crews' work with it
-        import structlog  # which takes longer to load than most commands take to run
-
-        structlog.get_logger().exception("a crew's journal cannot be read", crew=merged.name)
+        log.exception("a crew's journal cannot be read", crew=merged.name)
         crew = _as_far_as_sound(crews, merged, replica, last)
     crews.changed(crew.name)
     return crew

@@ -8,7 +8,7 @@ from collector.job.state.shot_columns import ShotBatch
 from collector.job.store.journal_reader import END, JournalReader
 from collector.job.store.stored_forms import RECORDS, from_stored, record_from_stored
 
-CHUNK = 2_000  # more would be no quicker, and their rows would leave holes in memory among the names that stay
+CHUNK = 1_000  # more would be little quicker, and the memory that their rows take is not given back
 
 _RECORDS = [kind for kind in RECORDS if kind not in ("shot", "note", "reply")]  # those that change the state
 
@@ -20,6 +20,7 @@ def replay(state: JobState, journal: JournalReader, also_undone: Collection[int]
     state.undone |= dict.fromkeys(also_undone, END)
     if any(journal.entries([Rebuilt.kind])):
         state.note_rebuilt()
+    state.readings.expect(journal.shot_count())
     carry_on(state, journal, 0, until)
 
 

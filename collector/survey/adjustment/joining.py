@@ -38,7 +38,7 @@ def _used_again(crew: Naming) -> Iterable[str]:
     if crew.parent is None:
         return ()
     readings, declarations = crew.survey.readings, crew.survey.declarations
-    names = {readings.names[shot] for shot in np.flatnonzero(crew.are_own(np.arange(len(readings)))).tolist()}
+    names = set(readings.names[np.flatnonzero(crew.are_own(np.arange(len(readings))))])
     later = (each for each in declarations if each.id not in crew.shared_setups)
     names.update(name for each in later for name in (each.station, *each.backsights))
     return filter(crew.is_shared, names)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-RECENT = 10_000  # names kept in a dict before they are packed
+RECENT = 3_000  # names kept in a dict before they are packed
 
 
 class NameIndex(Mapping[str, int]):
@@ -60,7 +60,7 @@ class NameIndex(Mapping[str, int]):
             packed[name] if name in packed else first_use(name, shot) if name else shot
             for shot, name in enumerate(names, start)
         ]
-        if len(self._recent) > RECENT:
+        if len(self._recent) > RECENT + len(self._shots) // 100:  # packing copies the whole index
             self._pack()
         return firsts
 

@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from collector.geodesy.polar import signed, to_face_one
 from collector.survey.observations.name_index import NameIndex
+from collector.survey.observations.shot_names import ShotNames
 
 Indices = NDArray[np.intp]
 ShotIndex = NewType("ShotIndex", int)  # from 0, in the order in which the shots were taken
@@ -20,7 +21,7 @@ Shots = TypeVar("Shots", int, Indices)
 
 ROUND_LENGTH = 40  # the most shots from one face of a target to the other
 SAME_TARGET = math.radians(0.5)  # two faces further apart than this were not aimed at one prism
-INDEX_CHUNK = 5_000
+INDEX_CHUNK = 2_000
 FEW_RENAMED = 200  # for more shots than this, it is quicker to index all the names again
 NEVER = np.iinfo(np.int32).max
 
@@ -44,6 +45,7 @@ class Column:
         self._room: NDArray[Any] = np.broadcast_to(self._default, NEVER)  # a view, of one value
         self._values = self._room[:0]
         self.is_unused = True
+        self.expected = 0  # the length to make room for, once it is used
 
     def grow(self, length: int) -> None:
         """Lengthen the column, filling it with its default."""
@@ -52,7 +54,8 @@ class Column:
         self._values = self._room[:length]
 
     def _allocate(self, length: int) -> None:
-        self._room = np.full(length + length // 8 + 64, self._default)
+        room = self.expected if length <= self.expected else length + length // 8
+        self._room = np.full(room + 64, self._default)
         self._room[: len(self._values)] = self._values
         self._values, self.is_unused = self._room[:length], False
 
@@ -81,7 +84,7 @@ class Readings:
     """
 
     def __init__(self) -> None:
-        self.names: list[str] = []
+        self.names = ShotNames()
         self.codes: list[str] = []
         self.scale = 1.0  # of every distance, where a georeference was asked to apply one
         self.common_flags = 0  # of every shot, as when the georeference is out of date
@@ -125,7 +128,7 @@ class Readings:
         self._arriving_from: int | None = None
 
     def __len__(self) -> int:
-        return len(self.names)
+        return len(self.codes)
 
     @property
     def ids(self) -> NameIndex:
@@ -160,10 +163,16 @@ class Readings:
         finally:
             self._arriving_from = None
 
+    def expect(self, count: int) -> None:
+        """Take note of how many shots are being loaded. Columns that grew step by step would leave holes in memory."""
+        self.names.expected = count
+        for column in self._columns:
+            column.expected = count
+
     def add(self, names: Sequence[str], codes: Sequence[str]) -> slice:
         """Make room for more shots, whose columns the caller then fills."""
         start = len(self)
-        self.names += names
+        self.names.extend(names)
         shared: dict[str, str] = {}
         self.codes += [shared.setdefault(code, code) for code in codes]
         stop = len(self)
@@ -206,8 +215,8 @@ class Readings:
             column.rearrange(order)
         self._to_number[:] = numbers - 1 - places
         self._to_index[numbers - 1] = places - (numbers - 1)
-        for texts in (self.names, self.codes):
-            texts[:] = [texts[shot] for shot in order.tolist()]
+        self.names.rearrange(order)
+        self.codes[:] = [self.codes[shot] for shot in order.tolist()]
         self.instrument_names = {int(moved[shot]): name for shot, name in self.instrument_names.items()}
         self.instrument_codes = {int(moved[shot]): code for shot, code in self.instrument_codes.items()}
         self.forget_index()
@@ -216,8 +225,12 @@ class Readings:
         """Tell which shots take part in the survey."""
         if self.role.is_unused:
             return np.asarray(~self.left_out[where])
-        role = self.role[where]
-        return np.asarray(~self.left_out[where] & (role != Role.TRIAL) & (role != Role.FREE_STATION_SIGHT))
+        is_aside = self.has_role(where, Role.TRIAL) | self.has_role(where, Role.FREE_STATION_SIGHT)
+        return np.asarray(~(self.left_out[where] | is_aside))
+
+    def has_role(self, where: slice | Indices, role: Role) -> NDArray[np.bool_]:
+        """Tell which shots have a role."""
+        return np.asarray(self.role[where] == int(role))  # numpy takes several times as long over an enum
 
     def named(self, name: str, span: slice) -> Indices:
         """List the counted shots of that name."""
@@ -271,7 +284,7 @@ class Readings:
         self._indexed = 0
 
     def _update_index(self) -> None:
-        stop = len(self.names) if self._arriving_from is None else self._arriving_from
+        stop = len(self) if self._arriving_from is None else self._arriving_from
         while self._indexed < stop:
             start, self._indexed = self._indexed, min(stop, self._indexed + INDEX_CHUNK)
             self._index(start, self._indexed)
@@ -288,6 +301,8 @@ class Readings:
 
     def _pair_faces(self, shots: Indices) -> None:
         """Each shot pairs with the next of its name, if that is the same sight in the other face."""
+        if not (self.zenith[shots] > math.pi).any():
+            return
         shots = shots[self.counted(shots)]
         shots = shots[np.argsort(self._name_id[shots], kind="stable")]
         free = self._other_face[shots] < 0

@@ -10,7 +10,7 @@ from collector.geodesy.ellipsoid import Array, vectors
 from collector.geodesy.polar import signed, to_face_one
 from collector.notation import TALLEST_POLE
 from collector.survey.flags import FROM_DECODER, Flag
-from collector.survey.observations.readings import Indices, Readings
+from collector.survey.observations.readings import Column, Indices, Readings
 from collector.survey.setups.declaration import SetupDeclaration
 
 SAME_HEIGHT = 0.0005
@@ -31,7 +31,7 @@ class Sightings(NamedTuple):
 class HeightSources(NamedTuple):
     """What each source gives for some shots. The first that is known holds."""
 
-    operator: Array
+    operator: Array | None  # None in a job where the operator has typed none
     instrument: Array
     setup: float | None
 
@@ -40,14 +40,15 @@ class HeightSources(NamedTuple):
         heights = self.instrument
         if self.setup is not None:
             heights = np.where(np.isnan(heights), self.setup, heights)
-        return np.where(np.isnan(self.operator), heights, self.operator)
+        return heights if self.operator is None else np.where(np.isnan(self.operator), heights, self.operator)
 
     def sources(self) -> list[str | None]:
         """Say where each shot's height comes from."""
         otherwise = None if self.setup is None else "setup"
+        operator = [math.nan] * len(self.instrument) if self.operator is None else self.operator.tolist()
         return [
             "operator" if math.isfinite(typed) else "instrument" if math.isfinite(sent) else otherwise
-            for typed, sent in zip(self.operator.tolist(), self.instrument.tolist(), strict=True)
+            for typed, sent in zip(operator, self.instrument.tolist(), strict=True)
         ]
 
 
@@ -60,13 +61,17 @@ def target_heights(readings: Readings, shots: Indices, declaration: SetupDeclara
     sent = readings.target_height[shots]
     if declaration.target_height is not None:
         sent = np.where(readings.height_stated_at[shots] >= declaration.began, sent, np.nan)
-    return HeightSources(readings.typed_target_height[shots], sent, declaration.target_height)
+    return HeightSources(_typed(readings.typed_target_height, shots), sent, declaration.target_height)
 
 
 def instrument_heights(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> HeightSources:
     """Find each shot's instrument height: the operator's for that shot, else the setup's, else the stream's."""
     sent = readings.instrument_height[shots] if declaration.instrument_height is None else np.full(len(shots), np.nan)
-    return HeightSources(readings.typed_instrument_height[shots], sent, declaration.instrument_height)
+    return HeightSources(_typed(readings.typed_instrument_height, shots), sent, declaration.instrument_height)
+
+
+def _typed(heights: Column, shots: Indices) -> Array | None:
+    return None if heights.is_unused else heights[shots]
 
 
 def decoder_flags(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> NDArray[np.int64]:
@@ -74,6 +79,8 @@ def decoder_flags(readings: Readings, shots: Indices, declaration: SetupDeclarat
 
     A lost height or station record is no concern where the job or the operator supplies the value.
     """
+    if readings.doubts.is_unused:
+        return np.zeros(len(shots), np.int64)
     flags: NDArray[np.int64] = readings.doubts[shots].astype(np.int64) & int(FROM_DECODER)
     flags[np.isfinite(readings.typed_target_height[shots])] &= ~int(Flag.TARGET_HEIGHT_IN_DOUBT)
     self_sufficient = (
@@ -93,6 +100,8 @@ def corrected_distances(readings: Readings, shots: Indices) -> Array:
     slope = readings.slope_distance[shots]
     if not (readings.own_ppm.is_unused and readings.own_prism_constant.is_unused):
         slope = (slope + readings.own_prism_constant[shots]) * (1 + readings.own_ppm[shots] * 1e-6)
+    if readings.added_ppm.is_unused and readings.added_distance.is_unused:
+        return np.asarray(slope * readings.scale)
     slope = slope * (readings.scale + readings.added_ppm[shots] * 1e-6)
     return np.asarray(slope + readings.added_distance[shots])
 
@@ -102,20 +111,28 @@ def as_read(readings: Readings, shots: Indices, declaration: SetupDeclaration) -
     hz, zenith = to_face_one(readings.hz[shots], readings.zenith[shots])
     if declaration.collimation:
         hz = hz + np.where(readings.zenith[shots] > math.pi, declaration.collimation, -declaration.collimation)
-    offsets = (readings.offset_out[shots], readings.offset_right[shots], readings.offset_up[shots])
     return Sightings(
         hz,
         zenith,
         corrected_distances(readings, shots),
         target_heights(readings, shots, declaration).held(),
         instrument_heights(readings, shots, declaration).held(),
-        vectors(*offsets),
+        _offsets(readings, shots),
         np.ones(len(shots)),
     )
 
 
+def _offsets(readings: Readings, shots: Indices) -> Array:
+    out, right, up = readings.offset_out, readings.offset_right, readings.offset_up
+    if out.is_unused and right.is_unused and up.is_unused:
+        return np.zeros((len(shots), 3))
+    return vectors(out[shots], right[shots], up[shots])
+
+
 def other_faces(readings: Readings, shots: Indices, span: slice) -> Indices:
     """Give each shot's other face within its setup, or the shot itself."""
+    if readings.other_face.is_unused:
+        return shots
     other = readings.other_face[shots]
     return np.where((other >= span.start) & (other < span.stop), other, shots)
 
@@ -164,11 +181,15 @@ def face_errors(readings: Readings, shots: Indices, declaration: SetupDeclaratio
 def value_doubts(readings: Readings, shots: Indices, declaration: SetupDeclaration) -> NDArray[np.int64]:
     """Flag the readings whose heights, code or corrections are in doubt."""
     flags = decoder_flags(readings, shots, declaration)
-    overruled = np.abs(readings.typed_target_height[shots] - readings.target_height[shots]) > SAME_HEIGHT
-    flags[overruled & ~readings.typed_is_settled[shots]] |= int(Flag.TARGET_HEIGHT_CONFLICT)
+    if not readings.typed_target_height.is_unused:
+        overruled = np.abs(readings.typed_target_height[shots] - readings.target_height[shots]) > SAME_HEIGHT
+        flags[overruled & ~readings.typed_is_settled[shots]] |= int(Flag.TARGET_HEIGHT_CONFLICT)
     flags[_instrument_height_conflicts(readings, shots, declaration)] |= int(Flag.INSTRUMENT_HEIGHT_CONFLICT)
     for heights in (target_heights(readings, shots, declaration), instrument_heights(readings, shots, declaration)):
-        flags[np.isnan(heights.operator) & (np.abs(heights.instrument) > TALLEST_POLE)] |= int(Flag.UNLIKELY_HEIGHT)
+        is_tall = np.abs(heights.instrument) > TALLEST_POLE
+        flags[is_tall if heights.operator is None else is_tall & np.isnan(heights.operator)] |= int(
+            Flag.UNLIKELY_HEIGHT
+        )
     return np.asarray((flags | readings.raised[shots]) & ~readings.accepted[shots])
 
 

@@ -87,10 +87,13 @@ class Errors:
                 sources = np.concatenate([early.sources, late.sources])
                 return sources, np.concatenate([early.effects, late.effects], axis=1)
         count = min(len(self.sources), len(other.sources))
-        shared = int(np.argmax(np.append(self.sources[:count] != other.sources[:count], True)))
+        (apart,) = (self.sources[:count] != other.sources[:count]).nonzero()
+        shared = int(apart[0]) if len(apart) else count
+        if shared == len(self.sources) == len(other.sources):
+            return self.sources, self.effects + other.effects
         own, others = self.sources[shared:], other.sources[shared:]
         rest = np.sort(np.concatenate([own, others]), kind="stable")
-        rest = rest[np.diff(rest, prepend=rest[:1] - 1) != 0]
+        rest = np.concatenate([rest[:1], rest[1:][rest[1:] != rest[:-1]]])
         effects = np.zeros((len(self.effects), shared + len(rest)))
         np.add(self.effects[:, :shared], other.effects[:, :shared], out=effects[:, :shared])
         effects[:, shared + rest.searchsorted(own)] = self.effects[:, shared:]

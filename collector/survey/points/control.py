@@ -1,6 +1,7 @@
 """The job's coordinate system, and the given points in it."""
 
 import math
+import statistics
 from collections.abc import Mapping
 from copy import copy
 from dataclasses import replace
@@ -64,7 +65,7 @@ class Control:
         east, north, elevation = anchor or (0.0, 0.0, None)
         # What stands in for a height that nobody gave. Distances are reduced from it, so on a site it is the grid's.
         if heights and (settings.crs or elevation is None):
-            self.usual_height = float(np.median(heights))
+            self.usual_height = float(statistics.median(heights))  # numpy's would load its masked arrays
         else:
             self.usual_height = site.placement.height if site else elevation or 0.0
         self.grid: Grid

@@ -58,6 +58,15 @@ class Fixes(NamedTuple):
         return None if np.isnan(lat) else Fix(lat, lon, height, HeightKind(self.kind[row]))
 
 
+class Repeats(NamedTuple):
+    """Sightings less the first of their name."""
+
+    east: Array
+    north: Array
+    up: Array
+    differ: NDArray[np.bool_]
+
+
 @dataclass
 class Table:
     """Degrees and metres, but `east` and `north` in the unit of the job's crs."""
@@ -69,6 +78,7 @@ class Table:
     numbers: dict[str, Array]  # COORDINATES, SIGMAS and covariance_east_north
     flags: NDArray[np.int64]
     crew: list[str] | None = None  # that measured each row, whose shot has that crew's number; "" is the job's own
+    repeats: Repeats | None = None  # of each row, if they had to be worked out for its flags
 
     def __len__(self) -> int:
         return len(self.name)
@@ -119,7 +129,7 @@ def views(survey: Survey, fixes: Fixes) -> dict[str, Array]:
     """Compute every system's coordinates of the same positions, and their sigmas."""
     control, (lat, lon, height, kind, covariance) = survey.control, fixes
     blank = np.full(len(lat), np.nan)
-    ellipsoidal = kind == HeightKind.ELLIPSOIDAL
+    ellipsoidal, is_elevation = kind == int(HeightKind.ELLIPSOIDAL), kind == int(HeightKind.ELEVATION)
     xyz = control.ellipsoid.to_geocentric(lat, lon, height)
     numbers = dict.fromkeys(COORDINATES, blank)
     if control.grid.on_earth:
@@ -127,11 +137,11 @@ def views(survey: Survey, fixes: Fixes) -> dict[str, Array]:
         numbers.update(zip(("ecef_x", "ecef_y", "ecef_z"), np.where(ellipsoidal, xyz.T, np.nan), strict=True))
     if mark := origin(survey):
         x, y, z = control.frame_at(mark).to_local(xyz).T
-        numbers.update(local_x=x, local_y=y, local_z=np.where((kind == mark.kind) & (kind != 0), z, np.nan))
+        numbers.update(local_x=x, local_y=y, local_z=np.where((kind == int(mark.kind)) & (kind != 0), z, np.nan))
     east, north = control.grid.project(lat, lon)
     numbers.update(east=east / control.grid.metres_per_unit, north=north / control.grid.metres_per_unit)
     from_h = height - control.geoid.undulation(lat, lon) if control.geoid else blank
-    numbers["elevation"] = np.where(ellipsoidal, from_h, np.where(kind == HeightKind.ELEVATION, height, np.nan))
+    numbers["elevation"] = np.where(ellipsoidal, from_h, np.where(is_elevation, height, np.nan))
     sigmas = np.sqrt(np.diagonal(covariance, axis1=1, axis2=2)).T
     numbers.update(sigma_east=sigmas[0], sigma_north=sigmas[1], sigma_up=np.where(kind != 0, sigmas[2], np.nan))
     numbers["covariance_east_north"] = covariance[:, 0, 1]
@@ -143,7 +153,7 @@ def locate(survey: Survey, shots: Indices, *, mean_faces: bool, sigmas: bool = T
     fixes = Fixes.unknown(len(shots))
     readings = survey.readings
     for setup, where in survey.by_setup(shots):
-        where = where[readings.role[shots[where]] != Role.FREE_STATION_SIGHT]
+        where = where[~readings.has_role(shots[where], Role.FREE_STATION_SIGHT)]
         if setup.station is None or not len(where):
             continue
         own = shots[where]
@@ -157,15 +167,6 @@ def locate(survey: Survey, shots: Indices, *, mean_faces: bool, sigmas: bool = T
         if sigmas and survey.stated_accuracy:
             fixes.covariance[where] = setup.station.covariances(sightings, placed)
     return fixes
-
-
-class Repeats(NamedTuple):
-    """Sightings less the first of their name."""
-
-    east: Array
-    north: Array
-    up: Array
-    differ: NDArray[np.bool_]
 
 
 def first_placed(survey: Survey, shots: Indices) -> Indices:
@@ -198,9 +199,10 @@ def against_first(survey: Survey, shots: Indices) -> Repeats:
         return Repeats(east, north, up, np.zeros(len(shots), np.bool_))
     firsts = first_placed(survey, shots)
     again = np.flatnonzero((firsts != NEVER) & (firsts < shots) & readings.counted(shots))
-    again = again[np.array([readings.names[shot] not in survey.control.points for shot in shots[again]], bool)]
+    again = again[np.array([name not in survey.control.points for name in readings.names[shots[again]]], bool)]
     if len(again):
-        new, old = (locate(survey, s[again], mean_faces=True, sigmas=False) for s in (shots, firsts))
+        both = locate(survey, np.concatenate([shots[again], firsts[again]]), mean_faces=True, sigmas=False)
+        new, old = both.take(slice(len(again))), both.take(slice(len(again), None))
         east[again], north[again] = horizontal_miss(survey.control.ellipsoid, *new[:2], *old[:2], new.height)
         up[again] = height_difference(new.height, new.kind, old.height, old.kind)
     differ = (np.hypot(east, north) > limits.horizontal) | (np.abs(up) > limits.vertical)
@@ -234,10 +236,11 @@ def shot_table(survey: Survey, shots: Indices) -> Table:
     readings = survey.readings
     fixes = locate(survey, shots, mean_faces=False)
     numbers = views(survey, fixes)
-    role = readings.role[shots]
     flags = position_flags(survey, numbers)
-    flags |= _when(readings.left_out[shots], Flag.LEFT_OUT) | _when(role == Role.TRIAL, Flag.TRIAL)
-    flags |= _when(role == Role.FREE_STATION_SIGHT, Flag.FREE_STATION_SIGHT)
+    flags[readings.left_out[shots]] |= int(Flag.LEFT_OUT)
+    if not readings.role.is_unused:
+        flags[readings.has_role(shots, Role.TRIAL)] |= int(Flag.TRIAL)
+        flags[readings.has_role(shots, Role.FREE_STATION_SIGHT)] |= int(Flag.FREE_STATION_SIGHT)
     flags |= _when(np.isnan(readings.slope_distance[shots]), Flag.NO_DISTANCE)
     is_repeat = readings.name_id[shots] != shots
     station = np.empty(len(shots), object)
@@ -248,15 +251,16 @@ def shot_table(survey: Survey, shots: Indices) -> Table:
             flags[where] |= _against_instrument(survey, shots[where], {k: v[where] for k, v in numbers.items()})
         # A sighting that orients or checks is judged as such, not as a repeat.
         if is_repeat[where].any():
-            judged = np.array(setup.orienting_shots + (setup.checks.shots.tolist() if setup.checks else []), np.intp)
+            judged = setup.orienting_shots + (setup.checks.shots.tolist() if setup.checks else [])
+            both_faces = {*judged, *readings.other_face[np.array(judged, np.intp)].tolist()}
             again = where[is_repeat[where]]
-            is_repeat[again] = ~np.isin(shots[again], np.concatenate([judged, readings.other_face[judged]]))
-    if is_repeat.any():
-        flags[is_repeat] |= _when(against_first(survey, shots[is_repeat]).differ, Flag.REPEAT_DIFFERS)
+            is_repeat[again] = [shot not in both_faces for shot in shots[again].tolist()]
+    if repeats := against_first(survey, shots) if is_repeat.any() else None:
+        flags |= _when(repeats.differ & is_repeat, Flag.REPEAT_DIFFERS)
     flags = flags & ~readings.accepted[shots] | readings.common_flags
-    indices = shots.tolist()
-    names, codes = [readings.names[i] for i in indices], [readings.codes[i] for i in indices]
-    return Table(readings.number_of(shots).astype(np.int64), names, codes, station.tolist(), numbers, flags)
+    names, codes = readings.names[shots], [readings.codes[shot] for shot in shots.tolist()]
+    shot_numbers = readings.number_of(shots).astype(np.int64)
+    return Table(shot_numbers, names, codes, station.tolist(), numbers, flags, repeats=repeats)
 
 
 def _when(condition: Any, flag: Flag) -> NDArray[np.int64]:
@@ -282,7 +286,7 @@ def _reading_flags(survey: Survey, setup: SolvedSetup, shots: Indices) -> NDArra
     flags |= _when(np.isnan(lift) & (setup.mark is not None), Flag.NO_INSTRUMENT_HEIGHT)
     if station and station.height_kind == HeightKind.NONE:
         flags |= int(Flag.NO_STATION_HEIGHT)
-    if setup.checks:
+    if setup.checks and not setup.checks.passed.all():
         flags |= _when(np.isin(shots, setup.checks.shots[~setup.checks.passed]), Flag.CHECK_FAILED)
     return flags
 

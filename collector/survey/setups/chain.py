@@ -98,7 +98,7 @@ class Survey:
     def shots_edited(self, shots: Indices, old_names: Sequence[str]) -> None:
         """Forget the setups that may rest on corrected shots. For a side shot there are none."""
         readings = self.readings
-        names = {*old_names, *(readings.names[shot] for shot in shots.tolist())}
+        names = {*old_names, *readings.names[shots]}
         if not len(shots):
             return
         for name in names & self._lacking.keys():
@@ -136,21 +136,30 @@ class Survey:
         if index >= len(self._solved) or len(self.readings) - start > WORTH_A_LOOK:
             self.forget_from(start)
             return False
-        readings, declaration = self.readings, self.declarations[index]
+        readings, setup, has_repeats = self.readings, self._solved[index], False
         named = (
             self.control.points,
             self.sent_points,
             self._occupied,
-            declaration.backsights,
-            (declaration.benchmark,),
+            setup.declaration.backsights,
+            (setup.declaration.benchmark,),
         )
         for shot in range(start, len(readings)):
             role, name = int(readings.role[shot]), readings.names[shot]
-            matters = role != Role.SHOT or readings.name_id[shot] != shot or any(name in group for group in named)
+            is_repeat = role != Role.TRIAL and readings.name_id[shot] != shot
+            matters = role != Role.SHOT or any(name in group for group in named)
+            matters = matters or (is_repeat and self._may_rest_on(name, setup.declaration))
             if self.setup_index_of(shot) != index or (matters and role != Role.TRIAL):
                 self.forget_from(start)
                 return False
+            has_repeats = has_repeats or is_repeat
+        if has_repeats:  # the point's mean has moved, and what is cached from points follows their setups' identity
+            self._solved[index] = replace(setup)
         return True
+
+    def _may_rest_on(self, name: str, declaration: SetupDeclaration) -> bool:
+        """Tell whether a setup may use a name that was shot before. An instrument's takes any for its backsight."""
+        return name in self._first_user or (declaration.source == "instrument" and not declaration.backsights)
 
     def forget_from(self, shot: int) -> None:
         """Forget the setup of a shot, and all later ones."""
@@ -234,17 +243,17 @@ class Survey:
 
     def _check(self, setup: SolvedSetup, is_mark: NDArray[np.bool_], following: SetupDeclaration | None) -> None:
         declaration, span, readings = setup.declaration, setup.span, self.readings
-        wanted = is_mark[readings.name_id[span]] | (readings.role[span] == Role.CHECK)
+        wanted = is_mark[readings.name_id[span]] | readings.has_role(span, Role.CHECK)
         for backsight in setup.backsights:
             wanted |= readings.name_id[span] == readings.ids.get(backsight.name, -1)
-        shots = np.flatnonzero(wanted & readings.counted(span) & (readings.role[span] != Role.STAKED)) + span.start
+        shots = np.flatnonzero(wanted & readings.counted(span) & ~readings.has_role(span, Role.STAKED)) + span.start
         shots = setup.own(shots)
         if following and following.reorient_on == following.first:
             shots = np.append(shots, following.first)
-        asked = {readings.names[shot] for shot in shots[readings.role[shots] == Role.CHECK]}
+        asked = set(readings.names[shots[readings.has_role(shots, Role.CHECK)]])
         asked.update(backsight.name for backsight in setup.backsights)
         marks = {}
-        for name in dict.fromkeys(readings.names[shot] for shot in shots):
+        for name in dict.fromkeys(readings.names[shots]):
             is_checked = name != declaration.station and (name in asked or self._is_mark(name, declaration))
             if is_checked and (
                 mark := sighted_mark(self.known(name, declaration), setup, readings, name, int(shots[-1]))
@@ -255,8 +264,8 @@ class Survey:
             *marks,
             *([] if declaration.source == "instrument" or not declaration.station else [declaration.station]),
         }
-        known: NDArray[np.bool_] = np.array([readings.names[shot] in wary_of for shot in shots], bool)
-        for shot in shots[~known & (readings.role[shots] == Role.CHECK)].tolist():
+        known: NDArray[np.bool_] = np.array([name in wary_of for name in readings.names[shots]], bool)
+        for shot in shots[~known & readings.has_role(shots, Role.CHECK)].tolist():
             said = message(
                 "checks.unknown_point", "Check {cause}", cause=self.why_unknown(readings.names[shot], declaration)
             )

@@ -44,9 +44,7 @@ def orient(work: Stationing, station: OrientedInstrument) -> OrientedInstrument:
         errors = position_errors + circle_errors.through(-ORIENTATION_ROW)
         return replace(station, orientation=azimuth - circle, errors=errors)
     work.setup.method = "backsight"
-    for backsight in work.setup.backsights:
-        if backsight.point and backsight.used:
-            _line_to(work, station, backsight.name, backsight.point)
+    lines = {b.name: _line_to(work, station, b.name, b.point) for b in work.setup.backsights if b.point and b.used}
     usable = work.usable_backsights()
     if not usable:
         return _on_instruments_circle(work, replace(station, errors=position_errors))
@@ -63,7 +61,8 @@ def orient(work: Stationing, station: OrientedInstrument) -> OrientedInstrument:
                     name=backsight.name,
                 ),
             )
-    angles, weights, errors_of = zip(*(_orientation_from(work, station, b, p) for b, p in usable), strict=True)
+    each = (_orientation_from(work, station, b, point, *lines[b.name]) for b, point in usable)
+    angles, weights, errors_of = zip(*each, strict=True)
     shares = np.array(weights) / sum(weights)
     orientation = angles[0] + float(shares @ signed(np.array(angles) - angles[0]))
     errors = sum((e.through(ORIENTATION_ROW * s) for e, s in zip(errors_of, shares, strict=True)), position_errors)
@@ -150,10 +149,14 @@ def _line_to(work: Stationing, station: OrientedInstrument, name: str, point: Fi
 
 
 def _orientation_from(
-    work: Stationing, station: OrientedInstrument, backsight: BacksightSighting, point: Fix
+    work: Stationing,
+    station: OrientedInstrument,
+    backsight: BacksightSighting,
+    point: Fix,
+    azimuth: float,
+    length: float,
 ) -> tuple[float, float, Errors]:
     """One backsight's orientation, its weight and its errors."""
-    azimuth, length = _line_to(work, station, backsight.name, point)
     circle, circle_errors = _circle(work, station, backsight.shot)
     across = np.array([math.cos(azimuth), -math.sin(azimuth), 0.0]) / length
     source = (

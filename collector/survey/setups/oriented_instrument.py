@@ -86,7 +86,7 @@ class OrientedInstrument:
         known = np.isfinite(lift + sightings.target_height + height)
         # The pole stands on its own plumb line, not on the station's.
         height = height - or_zero(sightings.target_height) + up
-        return GroundPoints(lat, lon, height, np.where(known, self.height_kind, HeightKind.NONE).astype(np.int8), sight)
+        return GroundPoints(lat, lon, height, known * np.int8(self.height_kind), sight)
 
     def aim(self, lat: Values, lon: Values, prism_height: Values, instrument_height: Values = 0.0) -> Polar:
         """Give the azimuth in the instrument's frame, and the zenith angle and distance that it would show."""
@@ -98,12 +98,14 @@ class OrientedInstrument:
 
     def covariances(self, sightings: Sightings, placed: GroundPoints) -> Array:
         """Give the covariances of placed sightings, as (n, 3, 3) in east, north and up."""
-        own = reading_jacobian(placed.sight) * reading_sigmas(self.accuracy, sightings.slope, sightings.faces)[:, None]
-        # The same as setup_jacobian on either side of the setup's covariance, without its many small products.
-        shared, turn = self.covariance, setup_jacobian(placed.sight)[:, :, 3]
-        mixed = turn[:, :, None] * (shared[3, :3] + turn * shared[3, 3] / 2)[:, None]
-        total = own @ own.swapaxes(1, 2) + shared[:3, :3] + mixed + mixed.swapaxes(1, 2)
-        return np.asarray(total + np.diag(mark_sigmas(self.accuracy) ** 2))
+        # With the sightings on the last axis, numpy works along long rows and not along many rows of three.
+        jacobian = np.ascontiguousarray(reading_jacobian(placed.sight).transpose(1, 2, 0))
+        own = jacobian * reading_sigmas(self.accuracy, sightings.slope, sightings.faces).T
+        # The same as setup_jacobian on either side of the setup's covariance. An orientation turns a point as Hz does.
+        shared, turn = self.covariance, jacobian[:, 0]
+        mixed = turn[:, None] * (shared[3, :3, None] + turn * (shared[3, 3] / 2))
+        total = np.einsum("ikn,jkn->ijn", own, own) + mixed + mixed.swapaxes(0, 1)
+        return np.asarray(total.transpose(2, 0, 1) + (shared[:3, :3] + np.diag(mark_sigmas(self.accuracy) ** 2)))
 
     def reading_errors(self, shot: int, sighting: Sightings) -> Errors:
         """Give the errors of one sighting's two angles and distance."""

@@ -213,7 +213,7 @@ def _find_backsights(work: Stationing, previous: SolvedSetup | None, all_known: 
         if previous:
             point = sighted_mark(point, previous, readings, name, declaration.reorient_on)
         return [BacksightSighting(name, point, declaration.reorient_on, True)]
-    marked = setup.own(np.flatnonzero((readings.role[span] == Role.BACKSIGHT) & ~readings.left_out[span]) + span.start)
+    marked = setup.own(np.flatnonzero(readings.has_role(span, Role.BACKSIGHT) & ~readings.left_out[span]) + span.start)
     names = list(dict.fromkeys([*declaration.backsights, *(readings.names[shot] for shot in marked)]))
     if not names and declaration.source == "instrument" and declaration.grid_azimuth is None:
         names = _infer_backsights(work, all_known)
@@ -222,7 +222,7 @@ def _find_backsights(work: Stationing, previous: SolvedSetup | None, all_known: 
     backsights = []
     for name in names:
         shots = setup.named(readings, name)
-        shots = np.concatenate([shots[readings.role[shots] == Role.BACKSIGHT], shots])
+        shots = np.concatenate([shots[readings.has_role(shots, Role.BACKSIGHT)], shots])
         shot = int(shots[0]) if len(shots) and declaration.backsight_reading is None else None
         backsights.append(
             BacksightSighting(name, work.around.known(name, declaration), shot, name not in declaration.leave_out)
@@ -232,7 +232,7 @@ def _find_backsights(work: Stationing, previous: SolvedSetup | None, all_known: 
 
 def _infer_backsights(work: Stationing, all_known: bool) -> list[str]:
     """Some formats name a station and no backsight: the known points that it sights must serve."""
-    seen = dict.fromkeys(work.readings.names[shot] for shot in work.setup.shots(work.readings).tolist())
+    seen = dict.fromkeys(work.readings.names[work.setup.shots(work.readings)])
     names = [n for n in seen if n != work.declaration.station and work.around.known(n, work.declaration)]
     names = names if all_known else names[:1]
     if names:
