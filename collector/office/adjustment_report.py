@@ -90,7 +90,7 @@ def job_report(state: JobState, *, side_shots: bool) -> tuple[AdjustmentReport, 
         notes.append(
             message(
                 "adjust.default_accuracy",
-                "The job states no {key} and no instrument model: weights and sigmas use the defaults.",
+                "The job states no {key}, and no instrument model gives one: weights and sigmas use the defaults.",
                 key=Key("accuracy"),
             )
         )

@@ -127,3 +127,10 @@ def test_the_compass_rule_closes_each_crews_own_traverse(site):
         desk.call("PUT", "solution", {"solution": "compass"})
     assert miss(office.points()["north:T4"], "T4") < 0.005
     assert office.points()["north:T3"]["east"] == pytest.approx(north.points()["T3"]["east"], abs=1e-6)
+
+
+def test_a_tied_mark_is_a_station_if_any_crew_has_stood_on_it(site):
+    north, south = site("north").from_a(T1="T1"), traverse(site("south"), "B", "A", "T1", "T2")
+    office = site("office")
+    office.merge(north, south, tie_all=True)
+    assert office.points()["north:T1"]["role"] == "station"

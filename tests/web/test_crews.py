@@ -108,7 +108,6 @@ def test_control_is_taken_and_marks_are_tied_with_the_effect_shown_first(office,
     switch(person, "T1 is one mark", is_on=False)
     store(person, "Apply", "points stay where they are")
     assert "sul:T1" in points_of(office)
-    person.expected_failures = "404"  # the map may still be asking for a crew that has just gone
     for _ in range(3):
         office.call("POST", "undo", {})
     person.sees("No other crews")
@@ -152,7 +151,7 @@ def test_a_phone_goes_from_a_crews_point_to_its_shots_and_corrects_its_setup(off
     person.sees("Apoio que difere")
     person.assert_fits()
     person.go("points")
-    person.expected_failures = "404"
+    person.expected_failures = "404"  # the list may still be asking for the setups of a crew that has just gone
     for _ in range(2):
         office.call("POST", "undo", {})
     person.sees_no("select[name=crew]")

@@ -98,3 +98,12 @@ def test_a_lost_job_is_rebuilt_on_an_empty_laptop(tmp_path, site, running, visit
     person.press("Abrir")
     sign_says(person, "Sincronização: Tudo enviado")
     assert office.wait_for_crews(north=2)["refused"] == []
+
+
+def test_the_next_job_of_a_crew_that_syncs_is_offered_its_name(tmp_path, site, running, visit):
+    app = running(application(tmp_path / "jobs"))
+    app.call("POST", "jobs", {"name": "Monday", "crew": "south"})
+    app.call("PUT", "sync", {"server": site[0].url, "project": "farm"} | login("south"))
+    person = visit(f"{app.url}/#jobs")
+    person.press("New job")
+    expect(person.page.locator("dialog [name=crew]")).to_have_value("south")

@@ -207,7 +207,7 @@ def _brought(state: JobState, copied: _Copied) -> BroughtWork:
 
 
 def _is_of_field_work(action: kinds.Action) -> bool:
-    return kinds.CrewCorrection.of(action) is not None and not isinstance(action, kinds.AddSetup)
+    return kinds.CrewCorrection.of(action) is not None and not isinstance(action, kinds.AddSetup | kinds.Confirm)
 
 
 def _left_behind(crew: Crew) -> Iterator[Message]:

@@ -96,6 +96,8 @@ def outline(state: JobState) -> MapOutline:
 
 def page(project: JobState, layer: Layer, after: int, crew: str = "") -> MapLayerPage:
     """Return the page of a layer, the job's own or a crew's, that follows its first `after` points."""
+    if crew and crew not in project.crews.loaded:  # its merge was undone while the map was loading
+        return MapLayerPage(name=[], role=[], x=[], y=[])
     state = project.crews.state_of(crew)
     span = slice(after, after + PAGE[layer])
     names, roles, fixes = {"given": _given, "sent": _sent, "shots": _shots}[layer](state, span)

@@ -25,7 +25,22 @@ def with_crews(own: Points, crews: "Crews", only: Collection[str] | None) -> Poi
     if len(parts[0].table) < len(own.table):  # a shot of another crew's point is in no mean
         merged = merged[np.array([naming.lists(readings.names[shot]) for shot in merged.tolist()], np.bool_)]
     of_crews = {name: points.merged for name, points in theirs.items()}
-    return Points(Table.joined([part.table for part in parts]), roles, sightings, merged, of_crews)
+    table = Table.joined([part.table for part in parts])
+    if stations := _tied_stations(crews):
+        roles = [
+            "station" if role == "shot" and name in stations else role
+            for name, role in zip(table.name, roles, strict=True)
+        ]
+    return Points(table, roles, sightings, merged, of_crews)
+
+
+def _tied_stations(crews: "Crews") -> set[str]:
+    """Name the tied marks that any crew has stood on, since the crew that lists one may only have shot it."""
+    return {
+        prefixed(tied[0], name)
+        for name, tied in crews.standing_ties().items()
+        if any(setup.station == name for crew in tied for setup in crews.state_of(crew).measured.declarations)
+    }
 
 
 def _points_of(crew: "Crew", only: Collection[str] | None) -> Points | None:

@@ -12,6 +12,7 @@ import { button, card, flagText, notice, pressable, spoken } from "./widgets.js"
 /** The ids of the status's notices that have a place of their own. */
 const DISCARDED = "dumps.discarded_readings";
 const MISSED = "dumps.addresses_jump";
+const OF_CREWS = ["crews.some_unplaced", "crews.some_failed"];
 const REINTERPRETED = ["status.reinterpreted", "status.reinterpreted_points"];
 
 /** @param {string[]} codes */
@@ -23,11 +24,17 @@ export function daemonTrouble() {
   return [title, advice];
 }
 
+/** Whether nobody is measuring in this job, so that it needs neither a port nor a setup. */
+export function isDeskWork() {
+  const { setup, shots, port, crews } = state.status;
+  return !shots && !port && !setup.station && (!!crews || currentTab() === "office");
+}
+
 /** The one that the banner tells of. */
 export function standingProblem() {
   const { setup, shots } = state.status;
   // What a site job would assume for its shots is no matter while it has none.
-  if (setup.ready && !setup.station && !shots) return undefined;
+  if (isDeskWork() || (setup.ready && !setup.station && !shots)) return undefined;
   return setup.problems.findLast(({ last_shot }) => last_shot === undefined);
 }
 
@@ -48,11 +55,27 @@ export function banners() {
     staking && lead("stake", t.stake.underWay),
     diagnosis && lead("instrument", t.instrument.nothingDecodes),
     problem && lead("setup", problem.flags.map((flag) => flagText(flag)[0]).join(" · ")),
+    adjustmentBanner(problem),
+    crewsBanner(),
     officeBanner(),
     !!state.status.reinterpreted &&
       !preferences.readReinterpreted.includes(state.status.job) &&
       pressable(showReinterpreted, notice("warn", t.reinterpreted.title), icon("right")),
   ];
+}
+
+/** An office has no setup of its own to tell of this. @param {Problem} [problem] that has a banner already */
+function adjustmentBanner(problem) {
+  const { adjustment, solution } = state.status;
+  const flag = "adjustment_out_of_date";
+  if (solution !== "adjusted" || !adjustment?.out_of_date || problem?.flags.includes(flag)) return false;
+  if (currentTab() === "stake" || currentScreen() === "office/adjust") return false;
+  return pressable(() => show("office/adjust"), notice("warn", flagText(flag)[0]), icon("right"));
+}
+
+function crewsBanner() {
+  const trouble = isDeskWork() && currentScreen() !== "office/crews" && noticeOf(...OF_CREWS);
+  return !!trouble && pressable(() => show("office/crews"), notice("warn", spoken(trouble)), icon("right"));
 }
 
 /** The stakeout needs its whole screen, and tells with a badge of a change that concerns it. */

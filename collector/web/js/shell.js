@@ -1,11 +1,11 @@
 /** What is always in view: the link, the setup, the warnings, the screens, the coming reading and Measure. */
 
 import { armedStrip } from "./armed.js";
-import { banners, daemonTrouble } from "./banners.js";
+import { banners, daemonTrouble, isDeskWork } from "./banners.js";
 import { editNext, editTargetHeight, typeReading } from "./dialogs/coming.js";
 import { editSettings, showKeys } from "./dialogs/settings.js";
 import { h } from "./dom.js";
-import { count, figure, length, lengthUnit } from "./format.js";
+import { count, figure, length, lengthUnit, listed } from "./format.js";
 import { icon } from "./icons.js";
 import { jobBanners } from "./jobs/first_steps.js";
 import { homeView, quitView } from "./jobs/screen.js";
@@ -55,13 +55,12 @@ export function linkState() {
   return link === "lost" ? ["bad", t.link.lost] : ["warn", port ? t.link.waiting : t.link.noPort];
 }
 
-function bar() {
-  const { setup, job, shots } = state.status;
+function fieldSigns() {
+  const { setup } = state.status;
   const [mood, link] = linkState();
   const backsights = setup.backsights?.flatMap(({ name, used }) => (used ? name : [])).join(", ");
   const isSound = setup.ready && !setup.problems.length;
-  return h(
-    "header.bar",
+  return [
     h(`a.link.${mood}`, { href: "#instrument" }, icon(MOOD_ICONS[mood]), link),
     h(
       "a.station",
@@ -70,7 +69,23 @@ function bar() {
       h("strong", setup.station ? [setup.station, backsights && ` → ${backsights}`] : t.setup.none),
       setup.station && h("span", `${t.reading.instrumentHeightShort} ${length(setup.instrument_height)}`),
     ),
-    h("span.job", state.app.name ?? job.split(/[\\/]/).at(-1), " · ", t.shotCount(shots, count(shots))),
+  ];
+}
+
+function deskSign() {
+  const { crews } = state.status;
+  const name = h("strong", crews ? listed(crews, 3) : t.screens.office);
+  return h("a.station", { href: "#office" }, icon(crews ? "crews" : "office"), name);
+}
+
+function bar() {
+  const { job, shots, crews } = state.status;
+  const isAtDesk = isDeskWork() && state.daemon === "open";
+  const tally = !(isAtDesk && crews) && [" · ", t.shotCount(shots, count(shots))];
+  return h(
+    "header.bar",
+    isAtDesk ? deskSign() : fieldSigns(),
+    h("span.job", state.app.name ?? job.split(/[\\/]/).at(-1), tally),
     syncSign(),
     !!state.app.folder && button(t.jobs.title, () => show("jobs"), { icon: "folder", kind: "bare-on-phone to-jobs" }),
     button(t.keys.title, showKeys, { shortcut: "?", kind: "for-keyboard" }),

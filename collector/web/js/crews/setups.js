@@ -14,7 +14,7 @@ import { badge, button, fact, flagText, named, notice, pressable, spoken } from 
 export function crewSetupsView(setups, crew) {
   const line = (/** @type {Schemas["SetupRow"]} */ setup) =>
     pressable(
-      () => showSetup(setup, crew),
+      () => showCrewSetup(setup, crew),
       h("span.number", String(setup.number)),
       named(setup.station ?? "", t.shotCount(setup.shots, format.count(setup.shots))),
       h(
@@ -26,7 +26,7 @@ export function crewSetupsView(setups, crew) {
 }
 
 /** @param {Schemas["SetupRow"]} setup @param {string} crew */
-function showSetup(setup, crew) {
+export function showCrewSetup(setup, crew) {
   const { number = 0, first_shot = 1, station, method, backsights = [], problems } = setup;
   const leaveFor = (/** @type {() => unknown} */ action) => () => {
     dialog.close();

@@ -1,6 +1,7 @@
 /** The job's crews, and merging more of them. Whatever is chosen here is shown with its effect before it is stored. */
 
 import { call, get, refresher } from "../api.js";
+import { noticesCard } from "../banners.js";
 import { openDialog } from "../dialogs/dialog.js";
 import { pickFile } from "../dialogs/exchange.js";
 import { fieldSet } from "../dialogs/fields.js";
@@ -177,6 +178,7 @@ function panel() {
     h(".stack", !sources.length && others.length > 0 && [h("h3", words.inJob), others.map(crewView)]),
     h(".stack", !sources.length && standing?.crews.length === 0 && emptyState("crews", words.none, words.noneAdvice)),
     h(".stack", standing && decisions.view(standing)),
+    h(".stack", !sources.length && noticesCard()),
     h(
       ".actions",
       button(words.addFile, () => pickFile((file) => attempt(() => mergeFile(file))), { icon: "import" }),

@@ -63,11 +63,6 @@ function showPlaced(title, row, findings, more, edit) {
 /** @param {Shot} shot */
 export async function showShot(shot) {
   const title = [shot.name, shot.crew, t.shot.heading(shot.shot, shot.station)].filter(Boolean).join(" · ");
-  if (shot.crew) {
-    // The remedies act on the job's own setups, so another crew's shot has none.
-    const flags = () => shotViews.findingsView(shot, () => []);
-    return void showPlaced(title, shot, flags, shotViews.readingView(shot), () => correctShot(shot));
-  }
   /** @type {Setup[]} */
   let setups = [];
   const findings = () => [
@@ -77,7 +72,7 @@ export async function showShot(shot) {
   const dialog = showPlaced(title, shot, findings, shotViews.readingView(shot), () => correctShot(shot));
   if (!shotViews.doubts(shot.flags).length) return;
   // With the daemon out of reach the shot still shows, without the remedies that need its setup.
-  setups = await get("setups").catch(() => []);
+  setups = await get("setups", { crew: shot.crew }).catch(() => []);
   dialog.redraw();
 }
 

@@ -4,6 +4,7 @@ import { call } from "../api.js";
 import { openForm } from "../dialogs/form.js";
 import { t } from "../language.js";
 import { attempt } from "../notices.js";
+import { state } from "../state.js";
 import { folder, refreshJobs } from "./actions.js";
 import { chooseCrs } from "./crs.js";
 import { changeJob } from "./following.js";
@@ -15,6 +16,9 @@ export async function newJob() {
   const sources = (folder.jobs ?? [])
     .filter(({ practice, shots }) => !practice && shots !== undefined)
     .map(({ name }) => [`/${name}`, name]);
+  // A server lets a login write only under its crew's name, which cannot be changed once the job is made.
+  const { crew: own, crews, syncs } = state.status ?? {};
+  const usualCrew = syncs && !crews && own !== state.app.name ? own : undefined;
   /** Kept, so that a name which is refused does not cost the search again. @type {string | undefined} */
   let crs;
   openForm({
@@ -22,10 +26,11 @@ export async function newJob() {
     action: words.proceed,
     fields: [
       { key: "name", label: words.name, required: true, wide: true },
-      { key: "crew", label: t.sync.crew, hint: t.sync.crewHint, wide: true },
+      { key: "crew", label: t.sync.crew, hint: t.sync.crewHint, value: usualCrew, wide: true },
       {
         key: "source",
         label: words.source,
+        hint: words.sourceHint,
         choices: { "": words.noSource, ...Object.fromEntries(sources) },
         wide: true,
         when: () => sources.length,

@@ -15,6 +15,9 @@ export function brushFor(canvas) {
     pen.beginPath();
     for (const place of places) pen.lineTo(...toScreen(place));
   };
+  /** The centre and the width of each label of this painting. @type {[number, number, number][]} */
+  const labelled = [];
+  const font = `700 15px ${style.fontFamily}`;
   return {
     pen,
     colour,
@@ -47,11 +50,22 @@ export function brushFor(canvas) {
     text(place, words, ink, shift = [0, 0]) {
       const [x, y] = toScreen(place);
       pen.save();
-      Object.assign(pen, { font: `700 15px ${style.fontFamily}`, textAlign: "center", textBaseline: "middle" });
+      Object.assign(pen, { font, textAlign: "center", textBaseline: "middle" });
       Object.assign(pen, { fillStyle: colour(ink), strokeStyle: colour("map-paper"), lineWidth: 4 });
       pen.strokeText(words, x + shift[0], y + shift[1]);
       pen.fillText(words, x + shift[0], y + shift[1]);
       pen.restore();
+    },
+
+    /** As `text`, but left out where it would cover an earlier label. @param {XY} place @param {string} words @param {string} ink @param {XY} shift */
+    label(place, words, ink, shift) {
+      const [x, y] = toScreen(place).map((pixels, axis) => pixels + shift[axis]);
+      pen.save();
+      const { width } = Object.assign(pen, { font }).measureText(words);
+      pen.restore();
+      if (labelled.some(([a, b, wide]) => Math.abs(a - x) < (width + wide) / 2 + 4 && Math.abs(b - y) < 17)) return;
+      labelled.push([x, y, width]);
+      this.text(place, words, ink, shift);
     },
   };
 }

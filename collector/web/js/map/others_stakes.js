@@ -26,7 +26,7 @@ export const othersStakesOverlay = {
     });
     for (const { at, crew } of inView) {
       brush.ring(at, "map-staked", 12, 2.5);
-      if (inView.length <= MOST_LABELLED) brush.text(at, `✓ ${crew}`, "map-staked", [0, BELOW]);
+      if (inView.length <= MOST_LABELLED) brush.label(at, `✓ ${crew}`, "map-staked", [0, BELOW]);
     }
   },
 };

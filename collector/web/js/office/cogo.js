@@ -137,7 +137,7 @@ export const cogo = officeTool({
     if (path) brush.line(path, "map-target", 3);
     for (const { name, at } of places) {
       if (at) brush.ring(at, "map-target", 5);
-      if (at && places.length <= NAMED) brush.text(at, name, "map-target", [0, -17]);
+      if (at && places.length <= NAMED) brush.label(at, name, "map-target", [0, -17]);
     }
   },
   // An inverse, or a question of which place, has nothing to store.

@@ -63,6 +63,6 @@ export function paintContents(brush, { points = [], paths = [] }) {
   });
   for (const { name, at } of inView) {
     if (at) brush.ring(at, "map-pole", inView.length > NAMED ? 2 : 6, 2.5);
-    if (at && inView.length <= NAMED) brush.text(at, name.slice(0, 24), "map-pole", [0, 19]);
+    if (at && inView.length <= NAMED) brush.label(at, name.slice(0, 24), "map-pole", [0, 19]);
   }
 }

@@ -1,6 +1,7 @@
 /** The operations that settle a flag, a problem or a refusal, offered beside it. */
 
 import { get } from "../api.js";
+import { showCrewSetup } from "../crews/setups.js";
 import { correctShot } from "../dialogs/corrections.js";
 import { confirmed } from "../dialogs/dialog.js";
 import { changeSetup, correctSetup, newSetup } from "../dialogs/setup.js";
@@ -72,10 +73,10 @@ export async function confirmSetup(setup, meant, use = "job", crew = undefined) 
   return true;
 }
 
-/** @param {number} shot a sighting of a known point */
-export async function reorient(shot) {
+/** @param {number} shot a sighting of a known point @param {string} [crew] */
+export async function reorient(shot, crew) {
   if (await confirmed(t.remedies.reorient, h("p", t.remedies.reorientWhy(shot)), t.remedies.reorient)) {
-    await attempt(() => correct("POST", "reorient", { shot }));
+    await attempt(() => correct("POST", "reorient", { shot }, { crew }));
   }
 }
 
@@ -133,7 +134,9 @@ export function remedies(flag, setup, shot) {
   const problem =
     flag === "unverified" && shot && setup?.problems.find((p) => p.flags.includes(flag) && covers(p, shot));
   if (!problem) return actions(flagButtons(flag, setup, shot));
-  return h("div", spoken(problem), actions([remedyButton(problem, setup), ...flagButtons(flag, setup, shot)]));
+  // A message's own remedy acts on this job's setups.
+  const own = !shot.crew && remedyButton(problem, setup);
+  return h("div", spoken(problem), actions([own, ...flagButtons(flag, setup, shot)]));
 }
 
 /** @param {Problem} problem @param {Shot} shot */
@@ -147,7 +150,7 @@ export function laterOrientationRemedy(shot, setups) {
   const index = setups.findIndex(({ id }) => id === shot.setup_id);
   const next = index < 0 ? undefined : setups[index + 1];
   if (!shot.flags.includes("unverified") || !next || next.station !== shot.station) return undefined;
-  const move = () => attempt(() => changeSetup("PATCH", next, { first_shot: shot.shot }));
+  const move = () => attempt(() => changeSetup("PATCH", next, { first_shot: shot.shot }, shot.crew));
   return h(".actions", button(t.remedies.movedBefore, move));
 }
 
@@ -155,18 +158,21 @@ export function laterOrientationRemedy(shot, setups) {
 function flagButtons(flag, setup, shot) {
   const words = t.remedies;
   const toMeasured = () => attempt(() => correct("PUT", "solution", { solution: "measured" }));
+  const crew = shot?.crew;
+  const open = () =>
+    crew ? setup && showCrewSetup(/** @type {Schemas["SetupRow"]} */ (setup), crew) : openSetup(setup);
   // Confirming settles every shot of the setup, and what is true of this one may not be true of the others.
   if (shot && setup && CONFLICTS.includes(flag) && (setup.confirm?.shots ?? 0) > 1 && flag in OWN_VALUES) {
-    return [...ownValueButtons(flag, shot), button(words.allAtOnce, () => openSetup(setup))];
+    return [...ownValueButtons(flag, shot), button(words.allAtOnce, open)];
   }
   return [
-    ...(setup ? setupRemedies(flag, setup) : []),
+    ...(setup ? setupRemedies(flag, setup, crew) : []),
     ...(shot ? shotRemedies(flag, shot) : []),
     shot?.check?.passed === false &&
       flag === "check_failed" &&
       shot.shot > (setup?.first_shot ?? Infinity) &&
-      button(words.reorient, () => reorient(shot.shot)),
-    shot && MENDED_IN_SETUP.includes(flag) && button(words.openSetup, () => openSetup(setup)),
+      button(words.reorient, () => reorient(shot.shot, crew)),
+    shot && MENDED_IN_SETUP.includes(flag) && button(words.openSetup, open),
     flag === "adjustment_out_of_date" && button(t.traverse.asMeasured, toMeasured),
   ];
 }
@@ -182,24 +188,25 @@ const OWN_VALUES = {
     [shot.code, shot.instrument_code].map((code) => ({ changes: { code }, shown: code ?? "" })),
 };
 
+/** @param {Shot} shot @param {Values} changes */
+const changeShot = ({ shot, crew }, changes) => attempt(() => correct("PATCH", `shots/${shot}`, changes, { crew }));
+
 /** @param {FlagName} flag @param {Shot} shot */
 function ownValueButtons(flag, shot) {
   return OWN_VALUES[/** @type {keyof typeof OWN_VALUES} */ (flag)](shot).map(
-    ({ changes, shown }) =>
-      !!shown &&
-      button(t.remedies.rightForThisShot(shown), () => attempt(() => correct("PATCH", `shots/${shot.shot}`, changes))),
+    ({ changes, shown }) => !!shown && button(t.remedies.rightForThisShot(shown), () => changeShot(shot, changes)),
   );
 }
 
-/** @param {FlagName} flag @param {Setup} setup */
-function setupRemedies(flag, setup) {
+/** @param {FlagName} flag @param {Setup} setup @param {string} [crew] */
+function setupRemedies(flag, setup, crew) {
   const words = t.remedies;
   /** @param {string} label @param {FlagName[]} meant @param {"job" | "instrument"} [use] */
-  const settle = (label, meant, use) => button(label, () => attempt(() => confirmSetup(setup, meant, use)));
+  const settle = (label, meant, use) => button(label, () => attempt(() => confirmSetup(setup, meant, use, crew)));
   if (CONFLICTS.includes(flag))
     return [settle(words.useJob, [flag]), settle(words.useInstrument, [flag], "instrument")];
   if (UNVOUCHED.includes(flag)) {
-    return [setup.id === state.status.setup.id && checkButton(), settle(words.confirm, UNVOUCHED)];
+    return [!crew && setup.id === state.status.setup.id && checkButton(), settle(words.confirm, UNVOUCHED)];
   }
   const label = flag === "setup_boundary" ? words.takenFrom(setup.station ?? "") : words.isRight;
   return [setup.confirm?.clears.includes(flag) && settle(label, [flag])];
@@ -208,7 +215,7 @@ function setupRemedies(flag, setup) {
 /** @param {FlagName} flag @param {Shot} shot */
 function shotRemedies(flag, shot) {
   const { target_height, can_accept } = shot;
-  const edit = (/** @type {Values} */ changes) => () => attempt(() => correct("PATCH", `shots/${shot.shot}`, changes));
+  const edit = (/** @type {Values} */ changes) => () => changeShot(shot, changes);
   // A conflict has its own two buttons.
   const vouch =
     can_accept?.includes(flag) && !CONFLICTS.includes(flag)

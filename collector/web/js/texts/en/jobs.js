@@ -16,6 +16,7 @@ export const jobs = {
   name: "Name of the job",
   proceed: "Continue",
   source: "Take the control, codes and settings of",
+  sourceHint: "Marks that it has adjusted come as control. Other measured points stay behind.",
   noSource: "No other job",
   coordinates: "Coordinates",
   systems: {

@@ -17,6 +17,7 @@ export const jobs = {
   name: "Nome da obra",
   proceed: "Continuar",
   source: "Aproveitar o apoio, os códigos e as configurações de",
+  sourceHint: "Os marcos ajustados nela vêm como apoio. Os outros pontos medidos não vêm.",
   noSource: "Nenhuma obra",
   coordinates: "Coordenadas",
   systems: {
