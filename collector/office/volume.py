@@ -9,7 +9,7 @@ from collector.design.surfaces.building import area_within
 from collector.design.surfaces.surface import Surface
 from collector.design.surfaces.tin import Tin
 from collector.design.surfaces.triangulation import base_of, clipped
-from collector.design.surfaces.volumes import earthwork
+from collector.design.surfaces.volumes import Earthwork, earthwork
 from collector.engine.engine import Engine
 from collector.engine.views.surfaces import ground_scale
 from collector.engine.views.units import units
@@ -29,6 +29,7 @@ from collector.survey.flags import flag_names
 
 NOT_COVERED = 1e-4  # of an area; less than this is rounding along its edge
 FAR_LEVEL = 50.0  # metres beyond a surface's heights, where a level or another surface is probably a slip
+BOTH_SIDES = 0.05  # of the greater of cut and fill; more of the other is no unevenness along a toe
 MOST_WARNINGS = 12  # of one surface
 
 
@@ -37,10 +38,11 @@ def measure_volume(engine: Engine, title: str, request: VolumeRequest) -> Outcom
     state = engine.state
     grid, surface = surface_grid(state), surface_of(state, request.name)
     other = surface_of(state, request.against) if request.against else None
-    lower = _reference(state, surface, other, request.level)
     ring = closed_line(state, grid, request.boundary) if request.boundary else None
     region = area_within(ring) if ring else None
     upper = clipped(surface.tin, region) if region else surface.tin
+    # A pile's base runs through its toe. The edge of all the ground that was shot round it says nothing of that.
+    lower = _reference(state, surface, other, request.level, upper if len(upper.faces) else surface.tin)
     scale = ground_scale(grid, state.survey.control.geoid, surface)
     found = earthwork(upper, lower, scale) if len(upper.faces) else None
     if found is None or found.grid_area < 1e-6:
@@ -60,6 +62,7 @@ def measure_volume(engine: Engine, title: str, request: VolumeRequest) -> Outcom
     warnings = [
         *_coverage(request, found.area, uncovered, _short_of(region, surfaces)),
         *_far_apart(surface, lower),
+        *_no_pile(request, found),
         *(warning for one in surfaces for warning in _problems(one)),
     ]
     if ring and ring.flags:
@@ -100,10 +103,12 @@ def measure_volume(engine: Engine, title: str, request: VolumeRequest) -> Outcom
     )
 
 
-def _reference(state: JobState, surface: Surface, other: Surface | None, level: float | None) -> Tin | float:
+def _reference(
+    state: JobState, surface: Surface, other: Surface | None, level: float | None, measured: Tin
+) -> Tin | float:
     """Give what the surface is held against, in its own kind of height."""
     if other is None:
-        return base_of(surface.tin) if level is None else level
+        return base_of(measured) if level is None else level
     if other.height == surface.height:
         return other.tin
     east, north, height = other.tin.vertices.T.copy()
@@ -166,6 +171,15 @@ def _far_apart(surface: Surface, lower: Tin | float) -> Iterator[Message]:
             "Surface {name} is everywhere {gap:,.1f} or more from what it is held against: check heights and units.",
             name=surface.name,
             gap=Length(gap),
+        )
+
+
+def _no_pile(request: VolumeRequest, found: Earthwork) -> Iterator[Message]:
+    if request.base and min(found.cut, found.fill) > BOTH_SIDES * max(found.cut, found.fill):
+        yield message(
+            "volumes.no_pile",
+            "The ground lies both above and below this base, so it is not just a pile or a pit. For a stockpile, "
+            "choose the closed line round its toe.",
         )
 
 

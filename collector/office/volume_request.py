@@ -14,7 +14,7 @@ class VolumeRequest(Spec):
     name: Name
     level: Height | None = None
     against: Name | None = None  # another surface
-    base: bool = False  # the surface through its own outline
+    base: bool = False  # the surface through its own outline, or through the boundary
     boundary: Name | None = None  # a closed line
 
     @model_validator(mode="before")

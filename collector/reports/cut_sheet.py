@@ -36,7 +36,7 @@ def cut_sheet_csv(rows: Sequence[CutRow], unit: str) -> str:
     """Write the rows with every length as a plain number in one unit, which a column names."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow([*_TEXTS, *_LENGTHS, "slope_ratio", "unit", "status", "flags"])
+    writer.writerow([*_TEXTS, *_LENGTHS, "slope_ratio", "unit", "status", "flags", "target"])
     for row in rows:
         values: dict[str, Any] = {**row.get("slope", {}), **row}
         if "up" in row:
@@ -44,7 +44,9 @@ def cut_sheet_csv(rows: Sequence[CutRow], unit: str) -> str:
         lengths = [f"{values[key] / METRES_PER[unit]:z.4f}" if key in values else "" for key in _LENGTHS]
         texts = [_inert(str(values.get(key, ""))) for key in _TEXTS]
         ratio = f"{values['ratio']:g}" if "ratio" in values else ""
-        writer.writerow([*texts, *lengths, ratio, unit, row["status"], " ".join(row["flags"])])
+        writer.writerow(
+            [*texts, *lengths, ratio, unit, row["status"], " ".join(row["flags"]), _inert(row.get("target", ""))]
+        )
     return text.getvalue()
 
 
@@ -89,6 +91,8 @@ def _slope(row: CutRow) -> str:
 
 def _remarks(row: CutRow) -> str:
     said = [_LEVEL_FROM[row["level_from"]]] if "level_from" in row else []
+    if row.get("is_ellipsoidal"):
+        said.append(message("roads.ellipsoidal", "ellipsoidal heights"))
     if row["status"] == "remark":
         said.append(message("roads.was_marked", "marked {was}", was=cut_or_fill(row["marked_up"])))
     said += [row["problem"]] if "problem" in row else []
@@ -103,7 +107,7 @@ def _status(row: CutRow) -> str:
 # Each with its heading, whether it holds numbers, and its cell.
 COLUMNS: list[tuple[Message, bool, Callable[[CutRow], str]]] = [
     (message("roads.chainage", "Chainage"), True, _chainage),
-    (message("roads.point", "Point"), False, lambda row: row.get("curve_point", "")),
+    (message("roads.point", "Point"), False, lambda row: row.get("target") or row.get("curve_point", "")),
     (message("roads.offset", "Offset"), True, lambda row: _figure(row.get("offset"), "+z.3f")),
     (message("roads.set_back", "Set back"), True, lambda row: _figure(row.get("construction_offset"))),
     (message("roads.raised", "Vertical offset"), True, lambda row: _figure(row.get("construction_height"), "+z.3f")),
@@ -128,10 +132,13 @@ def cut_sheet_page(job: str, rows: Sequence[CutRow]) -> Iterator[str]:
         "roads.legend",
         "C is cut and F is fill, from the stake to the design. Offsets are positive to the right of the centreline.",
     )
+    if not any("alignment" in row for row in rows):
+        legend = message("roads.point_legend", "C is cut and F is fill, from the stake to the design.")
     unit = UNIT_NAMES[audience().length_unit]
     body: list[str] = [facts([(message("roads.job", "Job"), job), (message("roads.lengths", "Lengths"), unit)])]
-    body.append(element("p", legend if rows else message("roads.no_stakes", "No stake has been stored on a road yet.")))
+    body.append(element("p", legend if rows else message("roads.no_stakes", "No such stake has been stored yet.")))
     headings = [">" * is_number + words(heading) for heading, is_number, _ in COLUMNS]
-    for name, own in groupby(rows, lambda row: row["alignment"]):
-        body += [element("h2", name), table(headings, ([cell(row) for *_, cell in COLUMNS] for row in own))]
+    for name, own in groupby(rows, lambda row: row.get("alignment")):
+        body += [element("h2", name)] if name else []
+        body.append(table(headings, ([cell(row) for *_, cell in COLUMNS] for row in own)))
     return page(message("roads.cut_sheet", "Cut sheet"), body, landscape=True)

@@ -6,6 +6,8 @@ import re
 from tests.web import bringing_in
 from tests.web.visiting import Visit, expect
 
+OFFICE_MS = 90_000  # office work starts a process of its own, which is slow on a busy machine
+
 _TEXT = """async (path) => {
   const { t } = await import("/web/js/language.js");
   return path.split(".").reduce((texts, key) => texts[key], t);
@@ -122,13 +124,13 @@ class Surveyor(Visit):
         self.open_tool(tool)
         bringing_in.fill(self, **fields)
         self.choose("office.calculate")
-        self.sees(awaited, ".outcome")
+        expect(self.page.locator(".outcome")).to_contain_text(awaited, timeout=OFFICE_MS)
         self.assert_fits()
         return self.page.locator(".outcome").inner_text()
 
     def saved(self, action):
         """The path of the file that the action downloads."""
-        with self.page.expect_download() as download:
+        with self.page.expect_download(timeout=OFFICE_MS) as download:
             action()
         path = self.downloads / download.value.suggested_filename
         download.value.save_as(path)
@@ -141,7 +143,7 @@ class Surveyor(Visit):
     def download_report(self, label):
         """The report that a button shows, saved from its window."""
         self.press(label)
-        expect(self.page.locator("dialog.report")).to_be_visible()
+        expect(self.page.locator("dialog.report")).to_be_visible(timeout=OFFICE_MS)
         path = self.download(self.text("exchange.download"))
         self.choose("close")
         return path

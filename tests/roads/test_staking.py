@@ -51,6 +51,23 @@ def follow(desk, place, ground, readings):
     pytest.fail(f"not there in {readings} readings")
 
 
+def test_a_staked_corner_has_a_cut_sheet_that_follows_its_design_and_a_later_stake(desk):
+    place = WORLD.marks["P2"]
+    desk.call("POST", "points", {"name": "A1", "role": "design", **place._replace(h=place.h + 0.4)._asdict()})
+    desk.call("PUT", "stakeout", {"target": "A1", "plan_only": True})
+    for _ in range(2):
+        desk.shoot(place)
+        desk.call("POST", "stakeout/store")
+    first, second = desk.get("cut-sheet", points=True)
+    assert (first["status"], second["status"], second["target"]) == ("replaced", "holds", "A1")
+    levels = [second[key] for key in ("up", "design_level", "stake_level")]
+    assert levels == pytest.approx([0.4, place.h + 0.4, place.h], abs=0.001)
+    desk.call("PATCH", "points/A1", {"h": place.h - 0.2})
+    sheet = desk.api.request("GET", "/api/cut-sheet.html?points=true", b"")[1].decode()
+    assert all(said in sheet for said in ("C 0.200", "mark again", "ellipsoidal heights; marked F 0.400"))
+    assert desk.get("cut-sheet") == []
+
+
 def test_a_stake_on_a_clothoid_in_a_vertical_curve_and_its_cut_sheet(desk):
     desk.call("PUT", "stakeout", {"alignment": "MAIN", "chainage": 100, "interval": 20})
     place = follow(desk, WORLD.marks["P2"], lambda east, north: 102.0, 3)

@@ -132,6 +132,16 @@ def test_two_heights_a_spike_and_a_stray_are_named_but_a_summit_is_not():
     assert found.points == 504
 
 
+@pytest.mark.parametrize(
+    ("height", "has_toe", "is_spike"), [(5, True, False), (-5, True, False), (5, False, True), (1, True, True)]
+)
+def test_the_apex_within_a_toe_is_no_spike_but_a_slight_rise_there_is(height, has_toe, is_spike):
+    ring = [(50 + 8 * math.cos(turn), 50 + 8 * math.sin(turn), 10) for turn in np.arange(12) * math.tau / 12]
+    yard = [(x, y, 10) for x in range(0, 101, 10) for y in range(0, 101, 10) if (x, y) != (50, 50)]
+    toe = (line("TOE", *ring, ring[0]),) if has_toe else ()
+    assert told(surface([(50, 50, 10 + height), *ring, *yard], breaklines=toe)) == [("spike", ["P0"])] * is_spike
+
+
 def test_what_gives_no_surface_is_refused():
     with raises_with(UserError, "surfaces.too_few"):
         surface([(n, 2 * n, n) for n in range(5)])

@@ -44,6 +44,16 @@ def test_a_pyramid_has_its_volume_on_the_ground_by_each_method(open_desk):
     assert volume(desk, "FOOT", against="S").report["fill"] == near(7200)
 
 
+def test_a_pile_in_a_yard_stands_on_its_toe_and_not_on_the_edge_of_the_yard(open_desk):
+    site = begin(open_desk, codes=CODES)
+    site.shoot(*(("CR", *at) for at in FOOT[:3]), ("CR CLS", *FOOT[3]), ("TN", 50, 40, 109.0))
+    site.shoot(*(("TN", east, north, 103.0) for east in (5, 95) for north in (5, 75)))
+    define(site.desk)
+    report = volume(site.desk, base=True, boundary="CR").report
+    assert (report["cut"], report["fill"], report["warnings"]) == (near(7200), near(0), [])
+    assert [said.code for said in volume(site.desk, base=True).report["warnings"]] == ["volumes.no_pile"]
+
+
 def test_a_surface_follows_shots_corrections_and_undo_and_passes_on_flags(open_desk):
     site = begin(open_desk)
     desk = site.desk

@@ -13,7 +13,7 @@ from collector.cli.terminal.sheets import deliver, misuse_shown, output_option, 
 @click.argument("name")
 @click.option("--level", metavar="Z", help="Against this height, in metres, of the surface's own kind.")
 @click.option("--against", metavar="OTHER", help="Against another surface.")
-@click.option("--base", is_flag=True, help="Against the surface through its own outline, as for a stockpile.")
+@click.option("--base", is_flag=True, help="As a stockpile: against the surface through its outline, or --boundary.")
 @click.option("--boundary", metavar="LINE", help="Only within this closed line.")
 @output_option
 @report_option

@@ -9,7 +9,7 @@ from collector.daemon.routes.router import Router
 from collector.engine.corrections.of_designs import remove_design
 from collector.engine.engine import Engine
 from collector.engine.roads import editing, road_views
-from collector.engine.roads.cut_sheet import cut_rows
+from collector.engine.roads.cut_sheet import cut_rows, point_cut_rows
 from collector.engine.roads.requests import AlignmentRequest, SectionsRequest
 from collector.engine.roads.tables import read_road_table
 from collector.engine.views.units import units
@@ -128,23 +128,27 @@ async def map_alignments(job: Job) -> Response:
     return await job.answer(lambda engine: road_views.drawn_roads(engine.state))
 
 
+def _cut_rows(engine: Engine, name: str | None, points: bool) -> list[CutRow]:
+    return point_cut_rows(engine.state) if points else cut_rows(engine.state, name)
+
+
 @router.get("/cut-sheet", response_model=list[CutRow])
-async def cut_sheet(job: Job, name: str | None = None) -> Response:
-    """List the stakes of one road, or of all, against the design as it now stands."""
-    return await job.answer(lambda engine: cut_rows(engine.state, name))
+async def cut_sheet(job: Job, name: str | None = None, points: bool = False) -> Response:
+    """List the stakes of one road, or of all, against the design as it stands. `points` lists those on no road."""
+    return await job.answer(lambda engine: _cut_rows(engine, name, points))
 
 
 @router.get("/cut-sheet.csv", **_document("text/csv"))
-async def cut_sheet_as_csv(job: Job, name: str | None = None) -> Response:
+async def cut_sheet_as_csv(job: Job, name: str | None = None, points: bool = False) -> Response:
     """Give the cut sheet as CSV, in the job's unit of length."""
-    rows, shown = await job.run(lambda engine: (cut_rows(engine.state, name), _in_job_units(engine)))
+    rows, shown = await job.run(lambda engine: (_cut_rows(engine, name, points), _in_job_units(engine)))
     return Response(cut_sheet_csv(rows, shown.length_unit).encode("utf-8-sig"), media_type="text/csv")
 
 
 @router.get("/cut-sheet.html", **_document("text/html"))
-async def cut_sheet_to_print(job: Job, name: str | None = None) -> Response:
+async def cut_sheet_to_print(job: Job, name: str | None = None, points: bool = False) -> Response:
     """Give the cut sheet as a page to print."""
-    rows, shown = await job.run(lambda engine: (cut_rows(engine.state, name), _in_job_units(engine)))
+    rows, shown = await job.run(lambda engine: (_cut_rows(engine, name, points), _in_job_units(engine)))
     journal = job.service.engine.journal
     with addressing(shown._replace(surface="page")):
         return Response("".join(cut_sheet_page(journal.path.stem if journal else "", rows)), media_type="text/html")

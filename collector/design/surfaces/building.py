@@ -62,6 +62,7 @@ def build_surface(ground: Ground) -> Surface:
     # A point just beyond a boundary still shapes the faces that were cut, so its doubts count.
     shaping = _shaping(whole, tin)
     of_points = vertex_of[: len(ground.points)]
+    of_lines = np.split(vertex_of, np.cumsum([len(ground.points), *(len(line.vertices) for line in lines)]))[1:-1]
     pairs = pairs[shaping[vertex_of[pairs[:, 0]]]]
     flags = ground.flags * shaping[of_points]
     flagged_lines = [line for line in (*ground.boundaries, *ground.holes) if line.flags]
@@ -69,7 +70,7 @@ def build_surface(ground: Ground) -> Surface:
     problems = (
         *_crossings(whole, [found for found in crossings if shaping[found.vertex]], [lines[n].name for n in owners]),
         *_two_heights(ground, every, labels, pairs),
-        *_spikes(whole, shaping, [labels[row] for row in kept.tolist()]),
+        *_spikes(whole, shaping, [labels[row] for row in kept.tolist()], of_lines),
         *ground.problems,
         *_unused(ground, np.flatnonzero(~tin.used[of_points])),
         *_flagged(ground, np.flatnonzero(flags), flagged_lines, every_flag),
@@ -197,8 +198,11 @@ def _two_heights(ground: Ground, every: Array, labels: Sequence[str], pairs: Ind
         yield SurfaceProblem("two_heights", said, [labels[row] for row in rest], every[rest, :2])
 
 
-def _spikes(tin: Tin, shaping: NDArray[np.bool_], labels: Sequence[str]) -> Iterator[SurfaceProblem]:
-    found = [(int(v), float(rise)) for v, rise in zip(*spikes(tin), strict=True) if v < len(labels) and shaping[v]]
+def _spikes(
+    tin: Tin, shaping: NDArray[np.bool_], labels: Sequence[str], lines: Sequence[Indices]
+) -> Iterator[SurfaceProblem]:
+    every = zip(*spikes(tin, lines), strict=True)
+    found = [(int(v), float(rise)) for v, rise in every if v < len(labels) and shaping[v]]
     found.sort(key=lambda spike: -abs(spike[1]))
     for vertex, rise in found[:MOST_OF_A_KIND]:
         said = message(

@@ -1,5 +1,7 @@
 """Finds points that stand out of the ground round them, as a wrong target height makes them do."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from collector.design.surfaces.tin import Tin
@@ -7,12 +9,14 @@ from collector.geodesy.ellipsoid import Array
 from collector.survey.observations.readings import Indices
 
 LEAST_SPIKE = 0.5  # metres
+FLATTEST_PILE = 0.2  # rise over run; tipped earth stands steeper, and a wrong height within a kerb is seldom as steep
 
 
-def spikes(tin: Tin) -> tuple[Indices, Array]:
+def spikes(tin: Tin, lines: Sequence[Indices] = ()) -> tuple[Indices, Array]:
     """Give the vertices that are spikes or pits, and how far each lies above the plane through its neighbours.
 
     A summit lies above that plane too, but so do its neighbours above theirs. Beside a spike they lie below.
+    The apex of a pile that was shot with only its toe is known by that toe: one of the `lines` runs all round it.
     """
     count, (own, other) = len(tin.vertices), np.concatenate([tin.edges(), tin.outline[:, ::-1]]).T
     x, y, z = (tin.vertices[:, axis][other] - tin.vertices[:, axis][own] for axis in range(3))
@@ -44,4 +48,11 @@ def spikes(tin: Tin) -> tuple[Indices, Array]:
     is_near_them = (mx * mx * yy - 2 * mx * my * xy + my * my * xx) / spread < 3
     is_extreme = (np.abs(mean(np.sign(z))) == 1) & is_near_them & (size > distance / 10)
     found = np.flatnonzero((size > LEAST_SPIKE) & np.where(is_inner, is_lone | is_steep, is_lone & is_extreme))
+    may_be_apex = is_inner & ~is_steep & (size > FLATTEST_PILE * distance)
+    apexes = [v for v in found[may_be_apex[found]].tolist() if _is_one_line(other[own == v], lines)] if lines else []
+    found = np.setdiff1d(found, np.array(apexes, np.intp))
     return found, above[found]
+
+
+def _is_one_line(vertices: Indices, lines: Sequence[Indices]) -> bool:
+    return any(vertices[0] in line and np.isin(vertices, line).all() for line in lines)

@@ -1,4 +1,4 @@
-"""The cut sheet: each stake that was stored on a road, held against the design as both now stand."""
+"""The cut sheet: each stored stake, held against its design as both now stand."""
 
 import math
 from collections.abc import Iterator
@@ -8,14 +8,16 @@ import numpy as np
 
 from collector.design.alignments.target import RoadTarget
 from collector.engine.stakeout.job_targets import design_of
-from collector.engine.stakeout.others_stakes import standing_stakes
+from collector.engine.stakeout.others_stakes import in_project, standing_stakes
 from collector.engine.stakeout.road_guidance import level_source, slope_figures
+from collector.engine.stakeout.staking import staked_rows
 from collector.errors import UserError
 from collector.job.state.crews import Crew
 from collector.job.state.job_roads import find_road
 from collector.job.state.job_state import JobState
 from collector.messages import message
 from collector.reports.results.roads import CutRow
+from collector.reports.results.stakeout import StakedRow
 from collector.survey.flags import flag_names
 from collector.survey.points.fix import Fix, horizontal_miss
 from collector.survey.points.point_table import locate, shot_table
@@ -37,14 +39,58 @@ def cut_rows(state: JobState, name: str | None = None) -> list[CutRow]:
     stakes = [stake for crew in crews for stake in _stakes(state, crew, name)]
     if name and not stakes:
         find_road(state, name)  # refuses a name that is none of the job's
+    _judge(state, stakes)
+    return [stake.row for stake in sorted(stakes, key=_order)]
+
+
+def point_cut_rows(state: JobState) -> list[CutRow]:
+    """List every crew's stakes that are on no road, such as a building's corners, in the order stored."""
+    stakes = [_point_stake(state, row) for row in staked_rows(state) if "alignment" not in row]
+    _judge(state, stakes)
+    return [stake.row for stake in stakes]
+
+
+def _point_stake(project: JobState, staked: StakedRow) -> _Stake:
+    crew = next((crew for crew in project.crews if crew.name == staked.get("crew")), None)
+    state = crew.state if crew else project
+    shot = state.readings.index_of(staked["shot"])
+    flags = list(dict.fromkeys([*staked["flags"], *staked.get("design_flags", [])]))
+    row = CutRow(kind="grade", shot=staked["shot"], name=staked["name"], flags=flags)
+    row["target"] = staked.get("target", staked["name"])
+    if crew:
+        row["crew"] = crew.name
+    if "problem" in staked:
+        row["problem"] = staked["problem"]
+    if "distance" in staked:
+        row["miss"] = staked["distance"]
+    numbers = shot_table(state.survey, np.array([shot], np.intp)).numbers
+    level, h = float(numbers["elevation"][0]), float(numbers["h"][0])
+    if math.isnan(level) and not math.isnan(h):
+        level, row["is_ellipsoidal"] = h, True
+    if not math.isnan(level):
+        row["stake_level"] = level
+    if (up := staked.get("up")) is not None:
+        row["up"] = up
+        if "stake_level" in row:
+            row["design_level"] = level + up
+    if (marked := state.stakings.marked.get(staked["shot"])) is not None:
+        row["marked_up"] = marked
+    spec = state.stakings.stored[shot]
+    key = (in_project(crew, spec) if crew else spec).key
+    return _Stake(row, 0.0, (key, crew.name if crew and spec.shot else ""), float(state.readings.time[shot]))
+
+
+def _judge(state: JobState, stakes: list[_Stake]) -> None:
+    """Give each its status."""
     # Within a crew the order of its shots decides, since clocks jump. Between crews there is only the time.
     latest: dict[tuple[StakeKey, str], _Stake] = {}
     for stake in {(stake.key, stake.row.get("crew")): stake for stake in stakes}.values():
         latest[stake.key] = max(stake, latest.get(stake.key, stake), key=lambda each: each.time)
     for stake in stakes:
-        is_replaced = stake.key[0].chainage is not None and latest[stake.key] is not stake
+        key = stake.key[0]
+        has_one_place = key.chainage is not None or bool(key.target or key.shot)
+        is_replaced = has_one_place and latest[stake.key] is not stake
         stake.row["status"] = "replaced" if is_replaced else _status(state, stake.row)
-    return [stake.row for stake in sorted(stakes, key=_order)]
 
 
 def _order(stake: _Stake) -> tuple[str, float, float, int]:

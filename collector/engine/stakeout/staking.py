@@ -282,7 +282,7 @@ def store(engine: Engine, name: str | None = None, *, force: bool = False, seen:
         name = following_name(name if name[-1].isdigit() else f"{name}1")
     number = readings.number_of(shot)
     values = {"shot": number, "name": name} | ({} if unit == "metres" else {"length_unit": unit})
-    if (spec.alignment or spec.surface) and (up := design.move(station, pole).up) is not None:
+    if (spec.alignment or spec.surface or spec.plan_only) and (up := design.move(station, pole).up) is not None:
         values["marked_up"] = round(up, 4)
     correct(engine, actions.StoreStaked.model_validate(values))
     return number

@@ -44,13 +44,13 @@ def as_dxf(sheets: Sequence[PaperSheet], metres_per_unit: float, unit_code: int)
         is_whole = sheet.window is not None and len(windows) == 1
         if window := sheet.window:
             size = window.scale / 1000 / metres_per_unit
-            on_grid = _Drafter(file, file.space, window.to_grid(np.zeros(2)) / metres_per_unit, size)
+            on_grid = _Drafter(file, file.space, window.to_grid(np.zeros(2)) / metres_per_unit, size, metres_per_unit)
             on_grid.draw([*sheet.on_map, *(sheet.around if is_whole else ())])
             seen = PaperBox(0, 0, sheet.width, sheet.height) if is_whole else window.box
             centre = window.to_grid(seen.middle) / metres_per_unit
             layout.add_viewport(tuple(seen.middle), (seen.width, seen.height), tuple(centre), seen.height * size)
         if not is_whole:
-            _Drafter(file, layout, np.zeros(2), 1.0).draw(sheet.around)
+            _Drafter(file, layout, np.zeros(2), 1.0, metres_per_unit).draw(sheet.around)
     file.drawing.layouts.delete("Layout1")
     text = io.StringIO()
     file.drawing.write(text)
@@ -60,8 +60,11 @@ def as_dxf(sheets: Sequence[PaperSheet], metres_per_unit: float, unit_code: int)
 class _Drafter:
     """Draws into one space of a DXF, where the paper's `corner` is, and a millimetre of it is `size` long."""
 
-    def __init__(self, file: DrawingSheet, space: BaseLayout, corner: Array, size: float) -> None:
+    def __init__(
+        self, file: DrawingSheet, space: BaseLayout, corner: Array, size: float, metres_per_unit: float
+    ) -> None:
         self._file, self._space, self._corner, self._size = file, space, corner, size
+        self._metres_per_unit = metres_per_unit
 
     def _placed(self, places: Array) -> Array:
         return self._corner + places * self._size
@@ -72,6 +75,8 @@ class _Drafter:
                 places = self._placed(item.places).round(6).tolist()
                 line = self._space.add_lwpolyline([], dxfattribs=self._style(item.ink, is_line=True))
                 line.lwpoints.set([(x, y, 0.0, 0.0, 0.0) for x, y in places])
+                if item.level:
+                    line.dxf.elevation = round(item.level / self._metres_per_unit, 6)
                 if item.fill not in (None, WHITE):
                     hatch = self._space.add_hatch(dxfattribs=self._style(item.ink._replace(colour=item.fill or BLACK)))
                     hatch.paths.add_polyline_path(places)

@@ -55,7 +55,7 @@ class MapFace:
         self.unnamed: list[str] = []
         self._grid()
         for contour in content.contours:
-            self._line(contour.places, content.contour_styles[contour.is_index], is_avoided=False)
+            self._line(contour.places, content.contour_styles[contour.is_index], is_avoided=False, level=contour.level)
         for line in content.lines:
             self._line(line.places, line.style)
         for ring in (ring for parcel in content.parcels for ring in parcel.rings):
@@ -90,7 +90,7 @@ class MapFace:
                 if min(at - window.box[axis], window.box[axis + 2] - at) > text_width(text, 1.6) / 2 - 3:
                     self.border += [Lettering(x, y, text, 1.6, GRID_FIGURES, "centre", 90.0 * axis) for x, y in places]
 
-    def _line(self, places: Array, style: PlanStyle, *, is_avoided: bool = True) -> None:
+    def _line(self, places: Array, style: PlanStyle, *, is_avoided: bool = True, level: float = 0.0) -> None:
         on_paper, box = self._window.to_paper(places), self._window.box
         if box.holds(on_paper).all():
             parts = [on_paper]
@@ -98,7 +98,7 @@ class MapFace:
             clipped = shapely.clip_by_rect(shapely.LineString(on_paper), *box)
             parts = [shapely.get_coordinates(part) for part in shapely.get_parts(clipped)]
         for part in (part for part in parts if len(part) > 1):
-            self.drawn.append(PenStroke(part, style.ink))
+            self.drawn.append(PenStroke(part, style.ink, level=level))
             self.styles[style] = None
             if is_avoided:
                 self._room.add_line(part)

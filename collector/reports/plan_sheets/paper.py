@@ -26,6 +26,7 @@ class PenStroke(NamedTuple):
     places: Array
     ink: Ink
     fill: str | None = None
+    level: float = 0.0  # a contour's height in metres, which a DXF keeps for whoever builds a surface from it
 
 
 class PenCircle(NamedTuple):

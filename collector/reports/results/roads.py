@@ -154,6 +154,8 @@ class CutRow(TypedDict, total=False):
     shot: int
     name: str
     alignment: str
+    target: str  # the label of a design that is on no road
+    is_ellipsoidal: bool  # the levels of such a stake, if it has no elevation
     kind: Literal["grade", "catch", "offset"]
     chainage: float
     region: int

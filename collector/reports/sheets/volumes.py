@@ -21,6 +21,8 @@ def _method(report: VolumeReport) -> Message:
         return message("volumes.to_level", "{name} against the level {level}", name=name, level=Length(level))
     if "against" in report:
         return message("volumes.to_surface", "{name} against surface {other}", name=name, other=report["against"])
+    if toe := report.get("boundary"):
+        return message("volumes.to_toe", "{name} against the surface through its toe, line {toe}", name=name, toe=toe)
     return message("volumes.to_base", "{name} against the surface through its own outline", name=name)
 
 

@@ -60,6 +60,7 @@ export function fieldSet(fields, redraw, edited) {
   /** @type {Record<string, string>} */
   const texts = {};
   const typedIn = new Set();
+  let wasRead = false;
   /** The field of points that was last touched. */
   const focus = { key: "" };
   /** @type {Record<string, string>} */
@@ -78,7 +79,9 @@ export function fieldSet(fields, redraw, edited) {
     if (!units || (edited && !hasFigures)) units = state.status.units;
     for (const field of current) {
       const { key, choices } = field;
-      if (!(key in texts) || (edited && choices && !Object.hasOwn(choices, texts[key])))
+      // An office tool is drawn before its choices have all been fetched, so its first default may not be the right one.
+      const isProvisional = !typedIn.has(key) && !wasRead && !field.follows;
+      if (!(key in texts) || (edited && choices && (isProvisional || !Object.hasOwn(choices, texts[key]))))
         texts[key] = initial[key] = initialText(field) ?? "";
     }
     return current;
@@ -101,8 +104,9 @@ export function fieldSet(fields, redraw, edited) {
   function readAll() {
     /** @type {[Values, Values]} */
     const [values, changed] = [{}, {}];
-    mistakes = {};
-    for (const field of asked()) {
+    const fieldsAsked = asked();
+    [mistakes, wasRead] = [{}, true];
+    for (const field of fieldsAsked) {
       const [key, text] = [field.key, field.kind === "secret" ? texts[field.key] : texts[field.key].trim()];
       try {
         // An untouched value goes back exactly, not as it was rounded for the screen.

@@ -13,8 +13,11 @@ import { officePaper } from "./documents.js";
 import { closedLines, refreshClosedLines } from "./surface.js";
 import { officeTool } from "./tool.js";
 
+const OWN_EDGE = "*"; // a line's choice is its name after =
+
 /** @param {Values} values */
-function requestOf({ name, method, level, against, boundary }) {
+function requestOf({ name, method, level, against, boundary, toe }) {
+  if (toe && toe !== OWN_EDGE) boundary = toe.slice(1);
   return { name, ...given({ level, against, boundary, base: method === "base" || null }) };
 }
 
@@ -35,6 +38,7 @@ export const volume = officeTool({
 
   fields() {
     const [words, choices] = [t.surfaces.volume, byName(shown.names)];
+    const toes = Object.fromEntries(closedLines.map((name) => [`=${name}`, name]));
     return [
       {
         key: "name",
@@ -55,7 +59,17 @@ export const volume = officeTool({
         key: "boundary",
         label: t.surfaces.boundary,
         choices: { "": t.surfaces.none, ...byName(closedLines) },
-        when: () => closedLines.length,
+        when: ({ method }) => closedLines.length && method !== "base",
+      },
+      {
+        key: "toe",
+        label: words.toe,
+        // Nothing is chosen for the user, since the edge of a whole yard gives a plausible volume too.
+        choices: { ...(closedLines.length > 0 && { "": "" }), ...toes, [OWN_EDGE]: words.ownEdge },
+        required: true,
+        hint: words.toeHint,
+        wide: true,
+        when: ({ method }) => method === "base",
       },
     ];
   },

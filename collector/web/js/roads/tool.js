@@ -1,6 +1,6 @@
 /** The Office's tool for roads: their list, one road with its cross-sections and cut sheet, and the making of one. */
 
-import { call, get, given, refresher, request } from "../api.js";
+import { call, get, given, refresher } from "../api.js";
 import { confirmed } from "../dialogs/dialog.js";
 import { fieldSet } from "../dialogs/fields.js";
 import { chooseTarget } from "../dialogs/stake_target.js";
@@ -10,11 +10,11 @@ import { t } from "../language.js";
 import { plan, refreshLayers } from "../map/layers.js";
 import { mapView } from "../map/view.js";
 import { attempt, correct, tellEffect } from "../notices.js";
-import { paperButton } from "../office/documents.js";
 import { figuresTable, toolLayout } from "../office/layout.js";
 import { redraw, state } from "../state.js";
 import { badge, button, fact, flagText, named, notice, pressable, segments, spoken } from "../widgets.js";
 import { chainageText, notation, chainageValue, typedChainage } from "./chainage.js";
+import { cutSheetButtons } from "./cut_sheet.js";
 import { gradeRows, intersectionRows, lineChoices, previewRoad, rowList, sectionRows, tableButton } from "./editing.js";
 import { curvePointName } from "./guidance.js";
 import { paintRoad } from "./overlay.js";
@@ -182,9 +182,8 @@ function summary({ start_chainage, end_chainage, length: metres, problems, flags
 function cutSheet() {
   const [words, name] = [t.roads, chosen];
   const stale = stakes.filter(({ status = "holds" }) => !["holds", "replaced"].includes(status)).length;
-  /** @param {string} label @param {string} file */
-  const paper = (label, file) =>
-    paperButton({ label, name: file, fetch: () => request("GET", file, undefined, { name }) });
+  const marking = (/** @type {number} */ up) =>
+    h("strong", `${up < 0 ? words.cutLetter : words.fillLetter} ${figure(Math.abs(up))}`);
   /** @param {Schemas["CutRow"]} row */
   const cells = ({ chainage, curve_point, offset, up, status = "holds", flags = [], ...row }) => [
     [
@@ -199,9 +198,12 @@ function cutSheet() {
       !!row.construction_offset && h("small", `${words.setBack} ${figure(row.construction_offset)}`),
     ],
     [figure(row.design_level), h("small", figure(row.stake_level))],
-    up === undefined
-      ? figure(up)
-      : h("strong", `${up < 0 ? words.cutLetter : words.fillLetter} ${figure(Math.abs(up))}`),
+    // A catch point is on the ground, so its stake is marked with the cut or fill to the hinge.
+    row.kind === "catch" && row.slope
+      ? [marking(row.slope.to_hinge_up), h("small", words.toHinge)]
+      : up === undefined
+        ? figure(up)
+        : marking(up),
     figure(row.miss),
   ];
   return h(
@@ -212,7 +214,7 @@ function cutSheet() {
       ? figuresTable(words.cutColumns, stakes.slice(0, SHOWN_STAKES).map(cells))
       : h("p.detail", words.noStakes),
     stakes.length > SHOWN_STAKES && h("small", words.moreStakes(stakes.length - SHOWN_STAKES)),
-    stakes.length > 0 && h(".actions", paper(words.cutSheet, "cut-sheet.html"), paper("CSV", "cut-sheet.csv")),
+    stakes.length > 0 && cutSheetButtons({ name }),
   );
 }
 

@@ -5,6 +5,7 @@ import { h } from "../dom.js";
 import { difference, figure, lengthUnit } from "../format.js";
 import { t } from "../language.js";
 import { attempt } from "../notices.js";
+import { cutSheetButtons } from "../roads/cut_sheet.js";
 import { badge, flagText, named, pressable } from "../widgets.js";
 import { targetText } from "./guidance.js";
 import { doubts } from "./shot.js";
@@ -27,6 +28,7 @@ export function stakedView(rows) {
   };
   const headings = [t.stake.distance, t.coordinates.east, t.coordinates.north, t.points.height];
   return [
+    rows.some(({ alignment }) => !alignment) && cutSheetButtons({ points: true }),
     h(
       ".row.heading",
       h("span.detail", words.heading(lengthUnit())),
