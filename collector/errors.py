@@ -3,6 +3,16 @@
 from collector.messages import Message, message, remedy, verbatim
 
 
+def file_line(file: str, line: int) -> Message:
+    """Name a line of a file, as the place of a mistake."""
+    return message("files.line", "{file}, line {line}", file=file, line=line)
+
+
+def mistake_at(where: Message, cause: Message) -> Message:
+    """Say what is wrong in a file, after the place where it is."""
+    return message("files.mistake", "{where}: {cause}", where=where, cause=cause)
+
+
 class UserError(Exception):
     """Its message names the place, the cause and the remedy."""
 

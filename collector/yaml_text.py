@@ -6,7 +6,7 @@ from typing import Any
 
 import yaml
 
-from collector.errors import UserError
+from collector.errors import UserError, file_line, mistake_at
 from collector.messages import Key, Message, message, remedy
 from collector.text_files import decode_text, read_bytes, typed_path, within_limit
 
@@ -55,7 +55,7 @@ class YamlFile:
 
     def line(self, number: int) -> Message:
         """Name a line of the file, for a message."""
-        return message("files.line", "{file}, line {line}", file=str(self.path), line=number)
+        return file_line(str(self.path), number)
 
     def at(self, keys: KeyPath) -> Message:
         """Name the line of a value, or of the nearest one that holds it."""
@@ -63,7 +63,7 @@ class YamlFile:
 
     def error(self, keys: KeyPath, cause: Message) -> UserError:
         """Make a refusal of a cause that was found elsewhere, at the line of a value."""
-        return UserError(message("files.mistake", "{where}: {cause}", where=self.at(keys), cause=cause))
+        return UserError(mistake_at(self.at(keys), cause))
 
     def _syntax_error(self, error: yaml.YAMLError, text: str) -> UserError:
         lines = re.split(r"\r\n?|\n", text)

@@ -3,7 +3,6 @@
 With no widths to check, a number is judged by its alphabet, its range and its decimal point.
 """
 
-import math
 import re
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
@@ -14,9 +13,9 @@ from collector.messages import Length, Message, message, remedy
 from drivers import quantities
 from drivers.parser import AngleUnit, Conventions, Damaged, Foot, LengthUnit, Parser, ShownUnits
 from drivers.records import Note, Record
-from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT, TALLEST_POLE
+from drivers.sights import LARGEST_POLE_VALUE, LARGEST_TYPED_HEIGHT, LONGEST_SIGHT
 from drivers.text import as_typed
-from drivers.units import metres_per_foot, parse_angle
+from drivers.units import FULL_CIRCLE, metres_per_foot, parse_angle
 
 # Metres, both far beyond real use.
 FARTHEST_COORDINATE = 100_000_000
@@ -103,7 +102,7 @@ class DelimitedParser(Parser):
         if not _NUMBER.fullmatch(text):
             _refuse(text, what)
         angle = parse_angle(text, unit)
-        if abs(angle) > math.tau + 1e-9:
+        if abs(angle) > FULL_CIRCLE:
             raise Damaged(
                 message(
                     "records.over_full_circle", "the {what} {text} is more than a full circle", what=what, text=text
@@ -123,7 +122,7 @@ class DelimitedParser(Parser):
 
         A huge one with no decimal point has more likely lost it than been typed.
         """
-        return self.length(text, what, LARGEST_TYPED_HEIGHT if "." in text else TALLEST_POLE)
+        return self.length(text, what, LARGEST_TYPED_HEIGHT if "." in text else LARGEST_POLE_VALUE)
 
     def coordinates(self, east: str, north: str, elevation: str) -> Coordinates:
         """Read a point's coordinates as metres. The easting and the northing must both be given, or neither."""

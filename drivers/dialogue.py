@@ -13,6 +13,7 @@ Acknowledgement = Literal["B", "Q"]
 NO_DISTANCE = message(
     "links.no_distance", "The instrument got no distance. Aim at the prism, clear the line of sight, and measure again."
 )
+BATTERY_LOW = message("links.battery_low", "The instrument's battery is low. Change it.")
 WAITS_FOR_AN_ANSWER = message(
     "links.waits_for_answer",
     "The instrument waits for an answer from the computer.",

@@ -83,7 +83,7 @@ class _StillSensor:
 
 
 def _format_written_by(model: Model) -> str | None:
-    """Asked of its emulator, so that the catalog need not say it a second time."""
+    """Name the format that a model writes. Asked of its emulator, so that the catalog need not say it a second time."""
     sensor = _StillSensor()
     record = model.emulator(sensor, model.formats[0], model.angle_unit).record(sensor.observe(distance=True))
     return _decode(record, Conventions(model.angle_unit))[1]

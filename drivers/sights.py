@@ -7,7 +7,7 @@ from drivers.parser import Damaged
 
 # Metres, far beyond real use.
 LONGEST_SIGHT = 20_000
-TALLEST_POLE = 100
+LARGEST_POLE_VALUE = 100  # a prism constant, an offset, or a height that has no decimal point
 # An operator may key millimetres for metres. The reading is sound all the same, and its height can be corrected,
 # so a well-formed pole or instrument height is decoded up to this. Judging it is left to whoever uses the shot.
 LARGEST_TYPED_HEIGHT = 100_000

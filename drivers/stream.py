@@ -163,7 +163,10 @@ class StreamDecoder:
         return found, data[done:]
 
     def _decode_lines(self, data: bytes) -> list[Located]:
-        """Every shot of a replay passes through this loop, so what can be asked once for all lines is."""
+        """Decode whole lines.
+
+        Every shot of a replay passes through this loop, so what can be asked once for all lines is.
+        """
         plain = not data.translate(None, _PLAIN)
         lines = data.splitlines(keepends=True) if plain else _LINE.findall(data)
         found: list[Located] = []
@@ -213,7 +216,7 @@ class StreamDecoder:
             return self._decode_as_another_format(line, damage.reason)
 
     def _decode_as_another_format(self, line: str, reason: Message) -> Sequence[Record]:
-        """The first line, or the operator has chosen another format on the instrument."""
+        """Try the other formats on a first line or a rejected one, since the operator may have changed the format."""
         if line.lstrip()[:1] == "<" and PROLOG.fullmatch(line):  # as before a JobXML document
             return ()
         for name, parser in self._parsers.items():
@@ -240,7 +243,7 @@ class StreamDecoder:
 
 
 def _copy_of(memory: Any) -> Any:
-    """Every live shot waits for this, and `asdict` takes two or three times as long."""
+    """Copy a parser's memory as JSON. Every live shot waits for this, and `asdict` takes two or three times as long."""
     return json.loads(json.dumps({field.name: getattr(memory, field.name) for field in fields(memory)}))
 
 

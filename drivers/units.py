@@ -5,6 +5,7 @@ import re
 from functools import lru_cache
 
 from collector.messages import message, remedy
+from collector.messages.values import METRES_PER
 from drivers.parser import AngleUnit, Damaged, Foot
 
 RADIANS_PER: dict[AngleUnit, float] = {
@@ -13,7 +14,8 @@ RADIANS_PER: dict[AngleUnit, float] = {
     "gon": math.tau / 400,
     "mil": math.tau / 6400,
 }
-METRES_PER_FOOT: dict[Foot, float] = {"us": 1200 / 3937, "international": 0.3048}
+METRES_PER_FOOT: dict[Foot, float] = {"us": METRES_PER["us-feet"], "international": METRES_PER["feet"]}
+FULL_CIRCLE = math.tau + 1e-9  # the largest angle that a record may hold, with room for the rounding of its unit
 
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?")
 
@@ -85,7 +87,7 @@ def _minutes_and_seconds(packed: str) -> float:
 def unpack_digits(digits: str, unit: AngleUnit) -> float:
     """Read an angle written without its point, which belongs after the third digit: DDDMMSS, or ten-thousandths."""
     angle = parse_angle(f"{digits[:3]}.{digits[3:]}", unit)
-    if angle > math.tau + 1e-9:
+    if angle > FULL_CIRCLE:
         raise Damaged(
             message(
                 "records.digits_over_full_circle",

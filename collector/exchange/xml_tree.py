@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
-from collector.errors import UserError
+from collector.errors import UserError, file_line
 from collector.messages import Message, message
 from collector.text_files import decode_text
 
@@ -44,7 +44,7 @@ def read_xml(
     count = 0
 
     def here() -> Message:
-        return message("files.line", "{file}, line {line}", file=name, line=parser.CurrentLineNumber + lines_before)
+        return file_line(name, parser.CurrentLineNumber + lines_before)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal count

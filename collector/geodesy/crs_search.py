@@ -64,7 +64,7 @@ def _listed() -> list[ListedCrs]:
 
 
 def _has(words: frozenset[str], sought: str) -> bool:
-    """A number or a single letter must be whole, or zone 2 would find zone 22. A word may be only begun."""
+    """Tell whether a word is among these, or begins one. A number must be whole, or zone 2 would find zone 22."""
     return sought in words or (len(sought) > 1 and sought.isalpha() and any(w.startswith(sought) for w in words))
 
 

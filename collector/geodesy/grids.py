@@ -94,7 +94,10 @@ def datum_angles(crs: "CRS") -> tuple[float, float]:
 
 
 def _refuse_a_guess(name: str, crs: "CRS") -> None:
-    """PROJ takes the nearest name that it has, and so turns SIRGAS into SIRGAS 1995."""
+    """Refuse a name that is not whole.
+
+    PROJ takes the nearest name that it has, and so turns SIRGAS into SIRGAS 1995.
+    """
     given, found = (re.sub(r"zone|[^a-z0-9]", "", text.lower()) for text in (name, crs.name))
     if given != found and not given.isdigit() and not re.search(r"[:=\[(]", name):
         code = ":".join(crs.to_authority() or ()) or message("geodesy.its_code", "its code")
@@ -110,7 +113,10 @@ def _refuse_a_guess(name: str, crs: "CRS") -> None:
 
 
 def _as_geographic(crs: "CRS") -> "CRS":
-    """A geocentric system names only a datum here: every point has geocentric coordinates anyway."""
+    """Give the geographic system of the same datum.
+
+    A geocentric system names only a datum here: every point has geocentric coordinates anyway.
+    """
     from pyproj import CRS
     from pyproj.crs import GeographicCRS
     from pyproj.crs.coordinate_system import Ellipsoidal2DCS

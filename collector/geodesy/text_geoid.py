@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from collector.errors import UserError
+from collector.errors import UserError, file_line, mistake_at
 from collector.geodesy.ellipsoid import Array
 from collector.messages import Length, Message, message
 from collector.text_files import decode_text, file_errors, read_bytes, utf16_encoding
@@ -138,7 +138,10 @@ def _table(path: Path, text: str) -> tuple[Array, NDArray[np.intp]]:
 
 
 def _words(line: str) -> list[str]:
-    """Commas part the values only where nothing else does, or where each has a blank after it."""
+    """Split a line into its values.
+
+    Commas part the values only where nothing else does, or where each has a blank after it.
+    """
     words = line.replace("−", "-").replace('"', " ").replace(";", " ").replace("|", " ").split()
     if len(words) > 1 and not any(word.endswith(",") or word.startswith(",") for word in words):
         return [word.replace(",", ".") for word in words]
@@ -164,5 +167,4 @@ def _not_a_node() -> Message:
 
 
 def _mistake(path: Path, line: int, cause: Message) -> UserError:
-    where = message("files.line", "{file}, line {line}", file=path.name, line=line)
-    return UserError(message("files.mistake", "{where}: {cause}", where=where, cause=cause))
+    return UserError(mistake_at(file_line(path.name, line), cause))

@@ -28,7 +28,7 @@ class ToWgs84:
     """One transformation for a whole job, chosen at one place, so that its points keep their shape."""
 
     def __init__(self, grid: Grid, lat: float, lon: float) -> None:
-        """Degrees. Refuses a datum that PROJ could only guess at."""
+        """Choose it at a latitude and longitude in degrees. Refuses a datum that PROJ could only guess at."""
         if not isinstance(grid, MapGrid):
             raise UserError(
                 message("geodesy.site_not_on_earth", "a site job has assumed coordinates, and no place on the Earth")
@@ -54,7 +54,7 @@ class ToWgs84:
         self.note = _note(datum, self._transformer, shift if self.moves else None)
 
     def __call__(self, lat: Array, lon: Array) -> tuple[Array, Array]:
-        """Degrees. NaN beyond the transformation's grid."""
+        """Move latitudes and longitudes, in degrees, to WGS 84. They are NaN beyond the transformation's grid."""
         assert self._transformer
         moved = np.array(self._transformer.transform(*on_its_datum(self._crs, lat, lon)))
         moved[~np.isfinite(moved)] = np.nan

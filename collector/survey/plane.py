@@ -18,7 +18,6 @@ from collector.messages import Key, Length, Message, message
 
 MOST_STAKES = 10_000
 
-# Coordinates are given to the millimetre, so nothing shorter has a direction.
 _POLE_AT_STATION = message(
     "plane.pole_at_station", "The pole is at the station, so there is no line of sight. It takes two different points."
 )
@@ -28,6 +27,7 @@ _LINE_OF_NO_LENGTH = message(
 _ARC_OF_NO_LENGTH = message(
     "plane.arc_of_no_length", "The arc starts and ends at the same place. It takes two different points."
 )
+# Coordinates are given to the millimetre, so nothing shorter has a direction.
 _RESOLUTION = 0.001
 # The sine of an angle too small to tell from parallel: 0.2″.
 _PARALLEL = 1e-6
@@ -229,11 +229,6 @@ def intersect(one: Line, other: Line) -> Array:
             )
         )
     return one.point_at(-other.locate(one.start).offset / closing)
-
-
-def from_corner(corner: ArrayLike, towards: ArrayLike, along: float, right: float) -> Array:
-    """Find the point reached from a corner, along the side towards another, and then square to the right."""
-    return Line(corner, towards).point_at(along, right)
 
 
 def compass_rule(legs: ArrayLike, misclosure: ArrayLike) -> Array:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, Literal
 
 from collector.messages import message
-from drivers import quantities
+from drivers import complaints, quantities
 from drivers.carlson import gnss, lines, mode, readings
 from drivers.carlson.lines import Fields
 from drivers.delimited import DelimitedParser, Stated, decimals
@@ -109,9 +109,9 @@ class Rw5Parser(DelimitedParser):
         self.memory.doubted = sorted({*self.memory.doubted, *lines.SETUP})
 
     def _comment(self, text: str) -> Sequence[Record]:
-        """Even one that looks like a record: those are averages, or were struck out."""
+        """Keep a comment as a note, even one that looks like a record: those are averages, or were struck out."""
         if lines.RECORD.search(text, 1):
-            raise Damaged(message("records.ran_into_comment", "a record ran into the comment before it"))
+            raise Damaged(complaints.RAN_INTO_COMMENT)
         if text.startswith("JB,"):
             self._begin_job(text)
         elif text.startswith("MO,") and not self.memory.has_mode:
@@ -154,7 +154,7 @@ class Rw5Parser(DelimitedParser):
         return ()
 
     def _begin_job(self, line: str) -> None:
-        """Another job's units, heights and station say nothing of this one's."""
+        """Start afresh at a job of another name. Another job's units, heights and station say nothing of this one's."""
         name = line.split(",")[1]
         if self.memory.job not in (None, name):
             self.memory = CarlsonMemory()
@@ -213,7 +213,7 @@ class Rw5Parser(DelimitedParser):
         return (*moved, self._orient("circle"))
 
     def _move_to(self, name: str) -> Sequence[Record]:
-        """A station that only another record names. A traverse looks back to the one before."""
+        """Move to a station that has no record of its own. On a traverse, its backsight is the station before."""
         memory = self.memory
         previous = memory.station if name == memory.foresight else None
         station = Station(name, oriented=False, sightings_before=memory.sightings)
@@ -247,7 +247,10 @@ class Rw5Parser(DelimitedParser):
         return (Setting(target, instrument),)
 
     def _refuse_if_cut(self, line: str, fields: Fields) -> None:
-        """A file that ends in mid-record leaves a distance that is sound but for its decimals."""
+        """Reject a shot whose distance has lost its last decimals.
+
+        A file that ends in mid-record leaves a distance that is sound but for its decimals.
+        """
         text = fields.get("SD") or fields.get("HD")
         if text:
             usual, self.memory.distance_decimals = self.memory.distance_decimals, decimals(text)

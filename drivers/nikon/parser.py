@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from collector.messages import message, remedy
-from drivers import quantities
+from drivers import complaints, quantities
 from drivers.delimited import DelimitedParser, Stated
 from drivers.nikon import header, lines
 from drivers.parser import Damaged
@@ -76,11 +76,7 @@ class NikonParser(DelimitedParser):
         if kind[:1] == "*" and kind[1:] in {"ST", *lines.SHOTS, *lines.POINTS}:
             if lines.RECORD.search(line, 3):
                 raise Damaged(message("records.ran_into_deleted", "a record ran into the deleted one before it"))
-            return (
-                Note(
-                    message("records.deleted", "Left out as deleted on the instrument: {line}", line=line), warning=True
-                ),
-            )
+            return (complaints.deleted(line),)
         if not kind and not any(fields):  # a spreadsheet's empty row
             return ()
         raise Damaged(message("records.not_nikon", "not a Nikon RAW record"))
@@ -140,11 +136,14 @@ class NikonParser(DelimitedParser):
                 ),
             )
         if angle < 0:
-            raise Damaged(message("records.negative_zenith", "the zenith angle {angle} is negative", angle=text))
+            raise Damaged(complaints.negative_zenith(text))
         return angle
 
     def _setup_sight(self, reading: float) -> Sequence[Record]:
-        """The sight that set the circle is recorded as the circle read before it was set."""
+        """Orient on a sight of the backsight.
+
+        The sight that set the circle is recorded as the circle read before it was set.
+        """
         memory = self.memory
         if memory.reading is None or _agree(reading, memory.reading):
             return self._use_circle(None)
@@ -255,7 +254,7 @@ class NikonParser(DelimitedParser):
     def _comment(self, line: str) -> Sequence[Record]:
         memory, text = self.memory, line.partition(",")[2].strip(" \t,")
         if lines.RECORD.search(text) or "CO,TI " in text or f"CO,{QUICK_STATION}" in text:
-            raise Damaged(message("records.ran_into_comment", "a record ran into the comment before it"))
+            raise Damaged(complaints.RAN_INTO_COMMENT)
         if _BANNER.match(line):  # another job's shots do not belong to this one's station
             self.memory = NikonMemory(has_station=memory.has_station, station_in_doubt=memory.has_station)
         elif text == QUICK_STATION:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from collector.messages import Length, message, remedy
+from drivers import complaints
 from drivers.axes import east_and_north, swap_warning
 from drivers.parser import AngleUnit, Conventions, CoordinateOrder, Damaged, Foot, LengthUnit
 from drivers.records import Backsight, Computed, Doubt, Note, Point, Record, Setting, Shot, Station
-from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT, TALLEST_POLE, recover
+from drivers.sights import LARGEST_POLE_VALUE, LARGEST_TYPED_HEIGHT, LONGEST_SIGHT, recover
 from drivers.sokkia.columns import Fields, WholeNumber
-from drivers.units import METRES_PER_FOOT, RADIANS_PER
+from drivers.units import FULL_CIRCLE, METRES_PER_FOOT, RADIANS_PER
 
 REMEMBERED_POINTS = 8  # a backsight's coordinates come shortly before it
 REMEMBERED_TARGETS = 100  # and a mean comes shortly after its set of readings
@@ -176,7 +177,10 @@ class Fieldwork:
         return (*before, *self._with_doubts(station, shot, Doubt.TARGET_HEIGHT * memory.height_in_doubt))
 
     def _corrected(self, kind: str, origin: str, texts: list[str], numbers: list[float | None]) -> Sequence[Record]:
-        """These hold an azimuth, and run from mark to mark: 09MC as a reading, 11 as two distances."""
+        """Turn a reduced observation back into a shot.
+
+        These hold an azimuth, and run from mark to mark: 09MC as a reading, 11 as two distances.
+        """
         memory = self.memory
         station, name, code = texts
         if origin in _NOT_MEASURED or (station == memory.station and name in memory.targets):
@@ -222,7 +226,10 @@ class Fieldwork:
         return (shot._replace(doubts=int(doubts)) if doubts else shot,)
 
     def _order(self) -> CoordinateOrder:
-        """The job overrides the header, whose flag some writers mean only for their screen."""
+        """Give the order of coordinates.
+
+        The job overrides the header, whose flag some writers mean only for their screen.
+        """
         order = self.conventions.coordinate_order or self.memory.order
         if order is None:
             raise Damaged(_NO_ORDER)
@@ -231,7 +238,7 @@ class Fieldwork:
     def _coordinates(self, numbers: list[float | None]) -> tuple[float | None, float | None, float | None]:
         first, second, elevation = (self._length(number, math.inf) for number in numbers[:3])
         if (first is None) != (second is None):
-            raise Damaged(message("records.one_coordinate", "one of the two plane coordinates is missing"))
+            raise Damaged(complaints.ONE_COORDINATE)
         return (*east_and_north(first, second, self._order()), elevation)
 
     def _circle(self, number: float) -> float:
@@ -242,7 +249,7 @@ class Fieldwork:
         if self.memory.from_horizon:
             return (math.pi / 2 - angle) % math.tau
         if number < 0:
-            raise Damaged(message("records.negative_zenith", "the zenith angle {angle} is negative", angle=number))
+            raise Damaged(complaints.negative_zenith(number))
         return angle
 
     def _angle(self, number: float) -> float:
@@ -250,7 +257,7 @@ class Fieldwork:
         if unit is None:
             raise Damaged(_NO_UNITS)
         angle = number * RADIANS_PER[unit]
-        if abs(angle) > math.tau + 1e-9:
+        if abs(angle) > FULL_CIRCLE:
             raise Damaged(
                 message("records.sdr_over_full_circle", "the angle {angle} is more than a full circle", angle=number)
             )
@@ -262,7 +269,7 @@ class Fieldwork:
         return self._length(number, LONGEST_SIGHT) or None
 
     def _height(self, number: float | None) -> float | None:
-        return self._length(number, TALLEST_POLE if isinstance(number, WholeNumber) else LARGEST_TYPED_HEIGHT)
+        return self._length(number, LARGEST_POLE_VALUE if isinstance(number, WholeNumber) else LARGEST_TYPED_HEIGHT)
 
     def _length(self, number: float | None, limit: float) -> float | None:
         if number is None:

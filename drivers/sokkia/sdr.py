@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from collector.messages import Key, message
+from drivers import complaints
 from drivers.parser import Damaged, Foot, Parser, ShownUnits
 from drivers.records import Note, Record, Rejected
 from drivers.sokkia import columns
@@ -71,13 +72,7 @@ class SdrParser(Parser):
         if start := _second_record(line):
             self.lost(line[:start])
             records = self._record(line[start:])
-            return (
-                Rejected(
-                    message("records.next_record_began", "the next record began before this line had ended"),
-                    line[:start],
-                ),
-                *records,
-            )
+            return (Rejected(complaints.NEXT_RECORD_BEGAN, line[:start]), *records)
         return self._record(line)
 
     def lost(self, line: str) -> None:
@@ -162,12 +157,7 @@ class SdrParser(Parser):
         elif line[:5] in _FEET:
             memory.foot = _FEET[line[:5]]
         elif (found := _SCALE.fullmatch(line)) and float(found[1]) != 1:
-            warning = message(
-                "records.sdr_scale",
-                "The file's scale factor {scale} is not applied: distances are taken as measured.",
-                scale=found[1],
-            )
-            return (Note(warning, warning=True),)
+            return (Note(complaints.scale_not_applied(found[1]), warning=True),)
         return (Note(text),) if text else ()
 
     def _end_of_file(self, stated: int) -> Sequence[Record]:

@@ -135,7 +135,7 @@ class Gts6Parser(Parser):
         )
 
     def _block_without_stx(self, text: str) -> Sequence[Record]:
-        """As in a terminal's log. It comes cut at each record's end, and is put together again."""
+        """Join up a block that lacks its STX, as in a terminal's log. It comes cut at each record's end."""
         memory = self.memory
         front, memory.line = memory.line, ""
         if blocks.is_block(front + text):
@@ -161,7 +161,7 @@ class Gts6Parser(Parser):
         return self._pieces.take(text)
 
     def _continues(self, text: str) -> bool:
-        """Anything could continue the stream, but what the instrument sends after the dump must not."""
+        """Tell whether a text continues the dump, and is not something that the instrument sends after it."""
         memory = self.memory
         if "_" not in text:
             return bool(memory.line and _START.match(text) and not body_of(text))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from collector.messages import message, remedy
-from drivers import quantities
+from drivers import complaints, quantities
 from drivers.axes import east_and_north, swap_warning
 from drivers.delimited import DelimitedParser, Stated, exactly
 from drivers.parser import AngleUnit, Damaged, LengthUnit
@@ -125,7 +125,10 @@ class Gts7Parser(DelimitedParser):
         self.memory.station_in_doubt |= self.memory.station is not None
 
     def _may_be_a_setup(self, line: str) -> bool:
-        """A damaged line where a reading was due was that reading."""
+        """Tell whether a rejected line may have been a setup.
+
+        A damaged line where a reading was due was that reading.
+        """
         return self.memory.subject != "target" and not _PLAINLY_NO_SETUP.match(line)
 
     def _units(self, length: str, angle: str) -> Sequence[Record]:
@@ -202,9 +205,7 @@ class Gts7Parser(DelimitedParser):
             zenith = self.angle(fields[1], quantities.ZENITH_ANGLE)
             slope = self.distance(fields[2]) if keyword == "SD" else None
             if zenith < 0:
-                raise Damaged(
-                    message("records.negative_zenith", "the zenith angle {angle} is negative", angle=fields[1])
-                )
+                raise Damaged(complaints.negative_zenith(fields[1]))
         before: Sequence[Record] = ()
         if memory.subject != "target":
             before = (

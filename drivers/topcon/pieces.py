@@ -166,7 +166,7 @@ class Pieces:
         return Point(_name(name), "", east, north, z)
 
     def _height(self, text: str) -> tuple[float | None, bool]:
-        """As written, and whether its decimals suggest a lost or gained digit."""
+        """Read a height as written, and tell whether its decimals suggest a lost or gained digit."""
         found = _HEIGHT.fullmatch(text.strip())
         if not found:
             return None, False

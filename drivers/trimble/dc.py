@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from collector.messages import Message, message
+from drivers import complaints
 from drivers.axes import east_and_north
 from drivers.delimited import FARTHEST_COORDINATE, HIGHEST_ELEVATION
 from drivers.parser import Damaged, LengthUnit, Parser, ShownUnits
@@ -23,10 +24,6 @@ _READINGS = frozenset({"09", "79", "D9"})
 _GNSS = frozenset({"66", "67"})
 
 _NO_HEADER = message("trimble.dc_header", "the DC header or its unit flags are missing or damaged: export it again")
-_OUT_OF_PLACE = message(
-    "records.sdr_out_of_columns",
-    "a field is out of its columns, so a character was lost or gained: send the file again",
-)
 _READING = message("trimble.dc_reading", "readings in a DC file are not read: export the job as JobXML")
 _GNSS_LEFT_OUT = message("trimble.dc_gnss", "GNSS records in a DC file are not read: export the job as JobXML.")
 _OTHER_ORDER = message(
@@ -81,19 +78,19 @@ class DcParser(Parser):
         return (Note(" ".join(line[4:40].split())), *(() if is_plain else self._once(_OTHER_ORDER)))
 
     def _point(self, line: str) -> Point:
-        """The fields touch, so only the line's length shows a lost or gained byte."""
+        """Decode a point. The fields touch, so only the line's length shows a lost or gained byte."""
         if self.memory.length_unit is None:
             raise Damaged(_NO_HEADER)
         # An editor that saves UTF-8 keeps a field's width in characters, and a controller may count bytes.
         found = _POINT.fullmatch(line.rstrip()) or _POINT.fullmatch(as_typed(line).rstrip()) or _POINT.fullmatch(line)
         if not found or not all(map(_NUMBER.fullmatch, found.group(2, 3, 4))):
-            raise Damaged(_OUT_OF_PLACE)
+            raise Damaged(complaints.OUT_OF_COLUMNS)
         unit = 1.0 if self.memory.length_unit == "metres" else metres_per_foot(self.conventions.foot)
         first, second, elevation = (float(text) * unit if text.strip() else None for text in found.group(2, 3, 4))
         if (first is None) != (second is None):
-            raise Damaged(message("records.one_coordinate", "one of the two plane coordinates is missing"))
+            raise Damaged(complaints.ONE_COORDINATE)
         if max(abs(first or 0), abs(second or 0)) > FARTHEST_COORDINATE or abs(elevation or 0) > HIGHEST_ELEVATION:
-            raise Damaged(_OUT_OF_PLACE)
+            raise Damaged(complaints.OUT_OF_COLUMNS)
         name, code = (as_typed(text).strip() for text in found.group(1, 5))
         return Point(name, code, *east_and_north(first, second, self.conventions.coordinate_order or "NEZ"), elevation)
 

@@ -99,7 +99,10 @@ class ArrivingDocument:
 
 
 class _Cutter:
-    """The text starts at the root element, so it can declare no entity, and nothing is ever expanded."""
+    """Cuts a document into records.
+
+    The text starts at the root element, so it can declare no entity, and nothing is ever expanded.
+    """
 
     def __init__(self) -> None:
         self._parser = expat.ParserCreate()

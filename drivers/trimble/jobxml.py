@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from collector.messages import Key, Message, message, remedy
+from drivers import complaints
 from drivers.parser import Damaged
 from drivers.records import Backsight, Doubt, Located, Note, Point, Record, Rejected, Shot, Station
 from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT
@@ -87,8 +88,7 @@ class TrimbleJob:
         if source.kind != "PointRecord" or "MTA" in held:  # a mean of earlier readings is not another
             return ()
         if values.is_set(source, "Deleted"):
-            said = message("records.deleted", "Left out as deleted on the instrument: {line}", line=name)
-            return (Note(said, warning=True),)
+            return (complaints.deleted(name),)
         if "Circle" in held:
             self._accounted.add(name)
             return self._reading(source)
@@ -146,7 +146,7 @@ class TrimbleJob:
         return (*before, shot)
 
     def _target(self, reading: JobRecord, distance: float | None) -> JobRecord | None:
-        """A distance is of no use without its prism constant, but angles are."""
+        """Find a reading's target record. A distance is of no use without its prism constant, but angles are."""
         if distance and reading.values.get("TargetID"):
             return self._referred(reading, "TargetID", "TargetRecord")
         return self._by_id.get(("TargetRecord", reading.values.get("TargetID", "")))
@@ -173,13 +173,7 @@ class TrimbleJob:
         backsight = self._backsight(bearing, place) if bearing else None
         if station.id != self._station_id:
             if values.number(station, "ScaleFactor", 10) not in (None, 1):
-                records += self._once(
-                    message(
-                        "records.sdr_scale",
-                        "The file's scale factor {scale} is not applied: distances are taken as measured.",
-                        scale=station.values["ScaleFactor"][:20],
-                    )
-                )
+                records += self._once(complaints.scale_not_applied(station.values["ScaleFactor"][:20]))
             records.append(Station(name, place.east, place.north, place.elevation, height, oriented=False))
         self._station_id, self._backsight_id = station.id, backsight_id
         return [*records, backsight] if backsight else records

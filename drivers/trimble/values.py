@@ -4,6 +4,7 @@ import math
 import re
 
 from collector.messages import Key, message
+from drivers import complaints
 from drivers.delimited import FARTHEST_COORDINATE, HIGHEST_ELEVATION
 from drivers.parser import Damaged
 from drivers.records import Point
@@ -46,7 +47,7 @@ def grid(record: JobRecord, element: str) -> tuple[float | None, float | None, f
     """Read the east, north and elevation within an element."""
     east, north = (number(record, f"{element}/{axis}", FARTHEST_COORDINATE) for axis in ("East", "North"))
     if (east is None) != (north is None):
-        raise Damaged(message("records.one_coordinate", "one of the two plane coordinates is missing"))
+        raise Damaged(complaints.ONE_COORDINATE)
     return east, north, number(record, f"{element}/Elevation", HIGHEST_ELEVATION)
 
 

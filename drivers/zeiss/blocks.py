@@ -7,15 +7,15 @@ from enum import Enum, auto
 
 from collector.messages import Message, message, remedy
 from drivers.parser import AngleUnit, Conventions, Damaged, LengthUnit, NorthAxis
-from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT, TALLEST_POLE
+from drivers.sights import LARGEST_POLE_VALUE, LARGEST_TYPED_HEIGHT, LONGEST_SIGHT
 from drivers.text import as_typed
-from drivers.units import RADIANS_PER, metres_per_foot, unpack_dms
+from drivers.units import FULL_CIRCLE, RADIANS_PER, metres_per_foot, unpack_dms
 from drivers.zeiss.layouts import IDENTIFIERS, INFORMATION, KIND, NUMBERS, UNITS, ZeissLayout
 
 Line = re.Match[str]
 Reader = Callable[[Line], float]
 
-LABELS = (KIND, *IDENTIFIERS, *UNITS)  # the groups that decide a line's Form
+LABELS = (KIND, *IDENTIFIERS, *UNITS)  # the groups that decide a line's BlockForm
 ANGLE_UNITS: dict[str, AngleUnit] = {"dms": "dms", "grd": "gon", "gon": "gon", "deg": "degrees", "mil": "mil"}
 OFFSETS = frozenset({"Tv", "Th", "Tl", "Tr", "Ts"})
 HEADER = frozenset(f"{number:02}" for number in range(1, 23))
@@ -26,13 +26,12 @@ _SYNONYMS = {"D": "SD", "E": "HD", **dict.fromkeys(_VERTICAL, "V")}
 _GRID, _LOCAL = ({"X", "Y"}, {"N_", "E_"}), ({"x", "y"}, {"n", "e"})
 _KNOWN = {"SD", "HD", "Hz", "V", "h", "Z", "Om"}.union(*_GRID, *_LOCAL, OFFSETS, HEADER, _SETTINGS, _RESULTS)
 
-_FULL_TURN = math.tau + 1e-9
 _RANGES = {
     **dict.fromkeys(("SD", "HD"), (0.0, LONGEST_SIGHT)),
     **dict.fromkeys(("th", "ih"), (-LARGEST_TYPED_HEIGHT, LARGEST_TYPED_HEIGHT)),
-    **dict.fromkeys(("PC", *OFFSETS), (-TALLEST_POLE, TALLEST_POLE)),
-    **dict.fromkeys(("Hz", "V1"), (0.0, _FULL_TURN)),
-    **dict.fromkeys(("V2", "V3"), (-_FULL_TURN / 2, _FULL_TURN)),
+    **dict.fromkeys(("PC", *OFFSETS), (-LARGEST_POLE_VALUE, LARGEST_POLE_VALUE)),
+    **dict.fromkeys(("Hz", "V1"), (0.0, FULL_CIRCLE)),
+    **dict.fromkeys(("V2", "V3"), (-FULL_CIRCLE / 2, FULL_CIRCLE)),
 }
 
 

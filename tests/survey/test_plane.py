@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from collector.errors import UserError
-from collector.survey.plane import MOST_STAKES, Arc, Line, chainages, compass_rule, from_corner, intersect
+from collector.survey.plane import MOST_STAKES, Arc, Line, chainages, compass_rule, intersect
 from tests.support.data import published
 from tests.support.earth import assert_within
 from tests.support.message_ids import raises_with
@@ -123,10 +123,6 @@ def test_lines_cross_beyond_their_ends():
     assert_within([intersect(NORTHWARD, SLANTED), intersect(SLANTED, NORTHWARD)], [(10, 80)] * 2, 1e-12)
 
 
-def test_a_point_from_a_corner():
-    assert_within(from_corner((100, 200), (130, 240), along=10, right=-5), (102, 211), 1e-12)
-
-
 @pytest.mark.parametrize("case", published("transforms")["traverse_closure"], ids=lambda case: case["name"])
 def test_published_compass_rule(case):
     azimuths = np.radians([leg["azimuth"] for leg in case["legs"]])
@@ -149,7 +145,6 @@ def test_the_compass_rule_shares_heights_by_horizontal_length_and_leaves_unknown
     [
         (Line, [(1, 2), (1, 2.0001)], "line_of_no_length"),
         (Line, [(1, 2), (math.nan, 5)], "not_a_point"),
-        (from_corner, [(1, 2), (1, 2), 5, 5], "line_of_no_length"),
         (Arc.through, [(0, 0), (5, 5), (0, 0)], "arc_of_no_length"),
         (Arc.through, [(0, 0), (5, 5), (9, 9)], "arc_is_straight"),
         (Arc.through, [(0, 0), (0, 0), (9, 9)], "arc_is_straight"),

@@ -1,12 +1,13 @@
 """A surface, as a job stores it: a definition over the job's points, or a triangulation that was imported."""
 
 import base64
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from collector.design.drawing_plane import HeightName
 from collector.fields import Name, Names, Positive, Spec
 from collector.geodesy.ellipsoid import Array
 from collector.survey.flags import FlagName
@@ -40,7 +41,7 @@ class SurfaceDefinition(Spec):
     boundary: Name | None = None  # a closed line
     holes: Names = ()  # closed lines
     max_edge: Positive | None = None
-    height: Literal["elevation", "h"] | None = None  # left out, the kind that more of its points have
+    height: HeightName | None = None  # left out, the kind that more of its points have
 
 
 class SurfaceSpec(SurfaceDefinition):

@@ -6,7 +6,7 @@ import unicodedata
 from typing import Any, cast
 
 from collector.design.alignments.notation import parse_chainage
-from collector.errors import UserError
+from collector.errors import UserError, file_line, mistake_at
 from collector.messages import Audience, Key, Message, message, verbatim
 from collector.notation import METRES_PER, parse_number
 from collector.reports.results.roads import RoadTable
@@ -37,8 +37,7 @@ def read_road_table(name: str, data: bytes, units: Audience) -> RoadTable:
     """Read a table whose east and north are in the grid's unit, and whose other lengths are in the job's `units`."""
 
     def refusal(line: int, cause: Message) -> UserError:
-        where = message("files.line", "{file}, line {line}", file=name, line=line)
-        return UserError(message("files.mistake", "{where}: {cause}", where=where, cause=cause))
+        return UserError(mistake_at(file_line(name, line), cause))
 
     if len(data) > MOST_BYTES:
         raise refusal(1, message("roads.table_too_large", "it is too large for a road's table: choose the right file"))

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from collector.errors import UserError
+from collector.errors import UserError, file_line, mistake_at
 from collector.fields import TYPED, explain
 from collector.messages import Key, Listed, Message, message
 from collector.survey.codes.spec import CodeSpec, Coding, first_clash
@@ -104,8 +104,7 @@ def _header(text: str) -> tuple[int, str] | None:
 
 def _table(path: Path, text: str, first: str) -> tuple[dict[str, Any], ErrorAt]:
     def error(line: int, cause: Message) -> UserError:
-        where = message("files.line", "{file}, line {line}", file=str(path), line=line)
-        return UserError(message("files.mistake", "{where}: {cause}", where=where, cause=cause))
+        return UserError(mistake_at(file_line(str(path), line), cause))
 
     title_rows, first = _header(text) or (0, first)
     stated = re.match("sep=(.)[\r\n]", text.lstrip())

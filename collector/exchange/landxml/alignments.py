@@ -18,7 +18,7 @@ from collector.design.alignments.profile import Profile
 from collector.design.alignments.spec import AlignmentSpec, ElementSpec, EquationSpec, GradePointSpec
 from collector.design.designs import Designs
 from collector.design.drawing_plane import HeightName
-from collector.errors import UserError
+from collector.errors import UserError, mistake_at
 from collector.exchange.lists.batch import ListReading
 from collector.exchange.lists.datum import named_grid
 from collector.exchange.lists.figures import note_passed_over
@@ -128,7 +128,7 @@ def _check_area(reading: ListReading, specs: Sequence[AlignmentSpec]) -> None:
 
 
 def _tell(reading: ListReading, what: Message) -> None:
-    reading.note(message("files.mistake", "{where}: {cause}", where=reading.at(), cause=what), always=True)
+    reading.note(mistake_at(reading.at(), what), always=True)
 
 
 def _cause(error: ValueError | UserError) -> Message:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from pydantic import ValidationError
 
 from collector.design.designs import NO_DESIGNS, Designs
-from collector.errors import UserError
+from collector.errors import UserError, mistake_at
 from collector.exchange.features import DrawnFigure
 from collector.exchange.lists.list_options import ListOptions
 from collector.exchange.lists.source import ListFile
@@ -120,7 +120,7 @@ class ListReading:
 
     def error(self, row_number: int | None, cause: Message) -> UserError:
         """Make a refusal of a cause that was found elsewhere, at a row of the list."""
-        return UserError(message("files.mistake", "{where}: {cause}", where=self.at(row_number), cause=cause))
+        return UserError(mistake_at(self.at(row_number), cause))
 
     def note(self, note: Message, *, always: bool = False) -> None:
         """Keep a note for the user. Past MAX_NOTES only those marked `always` are kept."""

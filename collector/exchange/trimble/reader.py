@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from collector.errors import Question
+from collector.errors import Question, mistake_at
 from collector.exchange.features import Features
 from collector.exchange.lists.batch import MAX_POINTS, ListReading, RowBatch
 from collector.exchange.lists.datum import check_words
@@ -56,7 +56,7 @@ def read_dc(reading: ListReading) -> Iterator[Features]:
         elif isinstance(record, Rejected) and record.reason.code != "trimble.dc_reading":
             raise reading.error(line, record.reason)
         elif isinstance(record, Rejected) or (isinstance(record, Note) and record.warning):
-            reading.note(message("files.mistake", "{where}: {cause}", where=reading.at(), cause=verbatim(record[0])))
+            reading.note(mistake_at(reading.at(), verbatim(record[0])))
     yield Features(_batch(reading, rows))
 
 

@@ -222,7 +222,7 @@ class _Gathering:
         return self._known_mark(declaration.station, place)
 
     def _is_restated(self, declaration: SetupDeclaration) -> bool:
-        """The instrument gives a held station new coordinates that no shot explains, as after another resection."""
+        """Tell whether the instrument gives a held station other coordinates that no shot explains."""
         mark = self._named.get(declaration.station)
         if mark is None or not mark.is_given or mark.sights or declaration.station in self._control:
             return False
@@ -237,7 +237,10 @@ class _Gathering:
         return is_that_sighting or is_same_mark(self._survey.control.ellipsoid, mark.place, place)
 
     def _known_mark(self, name: str, place: Fix | None) -> Mark:
-        """A station or backsight that no earlier shot has placed came from the instrument, and is held."""
+        """Find or make the mark of a known point.
+
+        A station or backsight that no earlier shot has placed came from the instrument, and is held.
+        """
         mark = self._named.get(name)
         if mark is None or not self._may_be(mark, place):
             self._reused.update({name: None} if mark else {})
@@ -309,7 +312,7 @@ class _Gathering:
         return mark
 
     def _benchmark(self, mark: Mark, place: Fix | None, declaration: SetupDeclaration) -> Mark:
-        """Its typed elevation holds, also where the name has another."""
+        """Give a benchmark's mark its typed elevation. If the name has a height already, make a mark apart from it."""
         assert place
         mark = Mark(mark.name, place) if mark.level else mark
         mark.level = self._survey.control.benchmark(declaration, place.lat, place.lon)

@@ -82,7 +82,7 @@ class JobNetwork:
         self.earth = RoundEarth(self._ellipsoid, survey.settings.refraction, own_deflections=plumb_lines)
 
     def _find_places(self) -> None:
-        """For what the chain of setups has not placed: an intersection, or a setup that rests on later ones."""
+        """Find start values for the marks that the setups have not placed, such as a point fixed by intersection."""
         marks = _marks_of(self.stands)
         first = next((mark.place for mark in marks if mark.place), None)
         if first and not all(mark.place for mark in marks):
@@ -208,7 +208,10 @@ class JobNetwork:
         self.sources.append(source)
 
     def _readings_of(self, circle: int, sight: NetworkSight, angle: float, distance: float) -> list[NetworkObservation]:
-        """The pole's centring and height add to the instrument's own sigmas of an `angle` and a `distance`."""
+        """Turn a sighting into observations.
+
+        The pole's centring and height add to the instrument's own sigmas of an `angle` and a `distance`.
+        """
         instrument, target = self.heights[sight.stand.instrument], self.heights[sight.target]
         ends = self.numbers[sight.stand.instrument], self.numbers[sight.target]
         across, _, up = self._pole_sigmas[sight.stand.naming.crew]
@@ -233,7 +236,10 @@ class JobNetwork:
         ]
 
     def _bearing(self, circle: int, stand: NetworkSetup) -> NetworkObservation | None:
-        """A typed azimuth always counts. The instrument's or an assumed one only where nothing else orients."""
+        """Give the observation that turns a setup to north, if it has one.
+
+        A typed azimuth always counts. The instrument's or an assumed one only where nothing else orients.
+        """
         setup, declaration, survey = stand.setup, stand.setup.declaration, stand.naming.survey
         if setup.station is None or not _has_bearing(stand):
             return None
@@ -311,12 +317,18 @@ def _lift(sight: NetworkSight) -> float:
 
 
 def _height_is_tied(stand: NetworkSetup) -> bool:
-    """A benchmark sets aside the height that the station's mark was given."""
+    """Tell whether an instrument's height ties it to its mark.
+
+    A benchmark sets aside the height that the station's mark was given.
+    """
     return stand.has_height and not (stand.setup.declaration.benchmark and stand.mark.level)
 
 
 def _tells_height(sight: NetworkSight) -> bool:
-    """A backsight or a check without a distance is seldom aimed at the height of a prism."""
+    """Tell whether a sighting carries a height.
+
+    A backsight or a check without a distance is seldom aimed at the height of a prism.
+    """
     if math.isnan(sight.slope) and sight.stand.setup.method not in ("resection", None):
         target = sight.target
         if target.is_given or target.is_station or not all(math.isnan(other.slope) for other in target.sights):

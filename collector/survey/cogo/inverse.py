@@ -13,7 +13,7 @@ NO_DIRECTION = 0.0005  # metres: points closer than this lie in no direction fro
 
 
 class Inverse(NamedTuple):
-    """Degrees and metres. What the job cannot give is NaN."""
+    """The directions and distances between two points, in degrees and metres. What the job cannot give is NaN."""
 
     azimuth: float
     back_azimuth: float

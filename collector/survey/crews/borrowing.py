@@ -57,7 +57,10 @@ class _UpTo:
 
 
 def _apart(found: ResolvedPoint, label: str) -> ResolvedPoint:
-    """Errors and shots are numbered within one survey, so the point keeps only its covariance."""
+    """Make a point fit for another survey.
+
+    Errors and shots are numbered within one survey, so the point keeps only its covariance.
+    """
     position, errors = found.position, found.position.errors
     if errors.sources.size:
         variances, axes = np.linalg.eigh(errors.covariance)

@@ -8,11 +8,11 @@ import numpy as np
 
 from collector.geodesy.ellipsoid import Array
 from collector.messages import Length, Listed, Message, message
+from collector.messages.values import METRES_PER
 from collector.survey.setups.resection_geometry import Places
 
 _CLEARLY = 10.0  # an explanation must make the fit this many times better, if it cannot make it good
 _MOST_MISTYPED = 5
-_FOOT = 0.3048
 
 ProblemKind = Literal["swapped_axes", "scale", "mistyped", "mistyped_height", "azimuth", "misfit"]
 
@@ -99,7 +99,7 @@ def diagnose_plan(
 
 def _with_feet(cause: Message, own: Places, known: Places) -> Message:
     """Add a hint to a cause if the survey is larger than the known points by just the feet in a metre."""
-    if abs(abs(similarity(own, known, with_scale=True)[1]) / _FOOT - 1) >= 0.001:
+    if abs(abs(similarity(own, known, with_scale=True)[1]) / METRES_PER["feet"] - 1) >= 0.001:
         return cause
     return message("georeference.looks_like_feet", "{cause} The survey looks as if it is in feet.", cause=cause)
 

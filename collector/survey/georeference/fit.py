@@ -200,7 +200,10 @@ def _azimuth_miss(site: Mapping[str, GridPoint], azimuth: TieAzimuth, control: C
 
 
 class _Heights:
-    """A site's elevations follow the level surface, so with a geoid they are compared with elevations."""
+    """Compares a site's heights with the known ones.
+
+    A site's elevations follow the level surface, so with a geoid they are compared with elevations.
+    """
 
     def __init__(self, site: Mapping[str, GridPoint], ties: Ties) -> None:
         self._geoid = ties.control.geoid

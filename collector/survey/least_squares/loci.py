@@ -104,7 +104,10 @@ def crossing(loci: Sequence[Locus]) -> complex | None:
 
 
 def _meet(one: LineLocus | Circle, other: LineLocus | Circle) -> list[complex]:
-    """Shapes that just fail to touch, as noise may have it, meet where they come nearest."""
+    """Find where two lines or circles meet.
+
+    Shapes that just fail to touch, as noise may have it, meet where they come nearest.
+    """
     if isinstance(one, Circle):
         if isinstance(other, LineLocus):
             return _meet(other, one)

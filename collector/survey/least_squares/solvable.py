@@ -91,7 +91,10 @@ class _Part:
         return rest, np.flatnonzero(kept)
 
     def set_aside(self, rest: Network, loose: Marked) -> None:
-        """Places go first, since a height may be loose only because its place is."""
+        """Leave out the coordinates that are loose.
+
+        Places go first, since a height may be loose only because its place is.
+        """
         if loose[:, :2].any():
             self._dropped[loose[:, :2].any(axis=1), :2] = True
             return

@@ -36,7 +36,7 @@ def matrix(equations: Equations, values: Array) -> Any:
 
 
 def _scaled_design(equations: Equations) -> tuple[Any, Array]:
-    """Weighted, with the unknowns' columns scaled to one; and the sizes that they had."""
+    """Give the weighted design matrix with each unknown's column scaled to one, and the columns' former sizes."""
     design = _over_sigmas(equations)
     if equations.decorrelation is not None:
         design = _decorrelation(equations) @ design

@@ -118,7 +118,7 @@ class _Figure:
             self.neighbours[one][other] = None
 
     def _add_fan(self, station: int, fan: Fan) -> None:
-        """Fans that share a target become one."""
+        """Add readings that share an orientation. Fans that share a target become one."""
         for target in fan.keys() - {_NORTH}:
             self.neighbours[station][target] = self.neighbours[target][station] = None
         apart = []
@@ -174,7 +174,10 @@ class _Growth:
         self._spread(deque((station, to, zero + reading) for to, reading in fan.items() if to != _NORTH))
 
     def _spread(self, lines: deque[tuple[int, int, float]]) -> None:
-        """A line's azimuth orients the fans at both its ends, and they give more azimuths."""
+        """Carry azimuths through the figure.
+
+        A line's azimuth orients the fans at both its ends, and they give more azimuths.
+        """
         while lines:
             start, end, azimuth = lines.popleft()
             for station, target, outward in ((start, end, azimuth), (end, start, azimuth + math.pi)):

@@ -163,7 +163,7 @@ def _unconstructed_point(survey: Survey, name: str) -> ResolvedPoint:
 
 
 class Means(NamedTuple):
-    """For each name, of its first sighting and those that agree with it."""
+    """Each name's mean position, from its first sighting and those that agree with it."""
 
     fixes: Fixes
     firsts: Indices

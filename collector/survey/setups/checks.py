@@ -103,7 +103,10 @@ def sighted_mark(known: Fix | None, setup: SolvedSetup, readings: Readings, name
 
 
 def _as_first_sighted(setup: SolvedSetup, readings: Readings, name: str, last: int) -> Fix | None:
-    """A backsight with only an azimuth lies along that, as far as any shot up to `last` measured it."""
+    """Place a backsight by the setup's own first sighting of it.
+
+    A backsight with only an azimuth lies along that, as far as any shot up to `last` measured it.
+    """
     if not (setup.station and setup.backsights and setup.backsights[0].name == name):
         return None
     _, point, first, *_ = setup.backsights[0]
@@ -144,7 +147,10 @@ def _repeating(closing: Closing, checks: Checks, readings: Readings, limits: Tol
 def _doubt_around_failures(
     setup: SolvedSetup, readings: Readings, failed: Indices, good: Indices, limits: Tolerances, closing: Closing | None
 ) -> None:
-    """The circle may have moved at any time between the good sightings on either side of a failed one."""
+    """Doubt the shots on either side of each failed check.
+
+    The circle may have moved at any time between the good sightings on either side of a failed one.
+    """
     failed = failed[[number not in setup.declaration.confirmed for number in readings.number_of(failed).tolist()]]
     following, firsts = np.unique(np.searchsorted(good, failed), return_index=True)
     for after, shot in zip(following.tolist(), failed[firsts].tolist(), strict=True):

@@ -150,7 +150,7 @@ def level(work: Stationing, station: OrientedInstrument, name: str) -> OrientedI
 
 
 def _hang_mark(work: Stationing, station: OrientedInstrument, centre: Fix, sighting: Sightings) -> OrientedInstrument:
-    """Sights fixed the instrument's centre: its mark is the instrument height below, if that is known."""
+    """Put the mark below a centre that sights have fixed, by the instrument height if that is known."""
     lift = float(sighting.instrument_height[0])
     errors = station.errors.through(POSITION_ROWS.T)
     errors += Errors.of(ErrorSource.CENTRING, work.declaration.first, -mark_sigmas(work.accuracy))

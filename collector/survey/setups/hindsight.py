@@ -94,7 +94,10 @@ class Hindsight:
                 self._doubts.setdefault(source, []).append(concern)
 
     def _find(self, survey: Survey, start: int) -> dict[int, LaterFinding]:
-        """A setup on a traverse's far end closes its angles, so that traverse is judged again with it."""
+        """Work out the findings of the setups from `start` on.
+
+        A setup on a traverse's far end closes its angles, so that traverse is judged again with it.
+        """
         findings = {index: finding for index, finding in self._findings.items() if index < start}
         is_redeclared, self._declarations = self._declarations is not survey.declarations, survey.declarations
         again = [
@@ -195,7 +198,10 @@ def _on_sighting(survey: Survey, shot: int, said: Message) -> list[tuple[int, Co
 
 
 def _is_confirmed(survey: Survey, setup: SolvedSetup, shot: int, traverse: Traverse) -> bool:
-    """The operator confirms at the station where the failure showed: the last one, or the far end."""
+    """Tell whether the operator has accepted a failed traverse.
+
+    The operator confirms at the station where the failure showed: the last one, or the far end.
+    """
     if traverse.angle_shot is not None:
         declaration = survey.declarations[survey.setup_index_of(traverse.angle_shot)]
         if survey.readings.number_of(traverse.angle_shot) in declaration.confirmed:

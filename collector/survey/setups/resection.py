@@ -44,8 +44,9 @@ class ResectionSight(NamedTuple):
 
 
 class Resection(NamedTuple):
-    """Without a height, the centre is level with what the stand-ins suggest, and its gains up are zero.
+    """A solved free station, and how it responds to each reading and each known point.
 
+    Without a height, the centre is level with what the stand-ins suggest, and its gains up are zero.
     East, north and up are each point's own. The gains give the circle's turn against the ground, which is
     what moves a shot; `orientation` also changes by the meridians' convergence over the station's shift.
     """
@@ -69,7 +70,7 @@ def resect(
     if not sights:
         raise geometry.too_few(message("setups.resection_has_none", "none"))
     sights = [_usable(sight) for sight in sights]
-    declaration, figure = _in_plan(sights, ellipsoid)
+    frame, figure = _in_plan(sights, ellipsoid)
     station = geometry.locate(figure)
     has_height = any(sight.has_height for sight in sights)
 
@@ -77,7 +78,7 @@ def resect(
     sigmas = [_prism_sigmas(sight) for sight in sights] + [(FREE, FREE, FREE if has_height else HELD)]
     network = Network(
         names=[*figure.names, "the station"],
-        positions=_start(sights, ellipsoid, refraction, declaration, figure, station),
+        positions=_start(sights, ellipsoid, refraction, frame, figure, station),
         sigmas=np.array(sigmas, dtype=float),
         observations=_observations(sights),
     )
@@ -87,7 +88,7 @@ def resect(
     except (Unsolvable, dense.Singular):
         raise geometry.misfit(figure) from None
     centre = solution.positions[-1]
-    east, north, _ = declaration.to_local(centre)
+    east, north, _ = frame.to_local(centre)
     return Resection(
         centre=centre,
         orientation=float(solution.equations.orientations[0]),
@@ -150,26 +151,24 @@ def _in_plan(sights: Sequence[ResectionSight], ellipsoid: Ellipsoid) -> tuple[Lo
     """The figure, in the horizontal plane of a prism whose height is known, if any is."""
     lat, lon, h = ellipsoid.to_geodetic(np.array([sight.target for sight in sights]))
     first = int(np.argmax([sight.has_height for sight in sights]))
-    declaration = LocalFrame.at(ellipsoid, lat[first], lon[first], h[first])
-    east, north, _ = declaration.to_local(ellipsoid.to_geocentric(lat, lon, h[first])).T
+    frame = LocalFrame.at(ellipsoid, lat[first], lon[first], h[first])
+    east, north, _ = frame.to_local(ellipsoid.to_geocentric(lat, lon, h[first])).T
     distances = [(sight.slope_distance or math.nan) * math.sin(sight.zenith) for sight in sights]
     hz = np.array([sight.hz for sight in sights], dtype=float)
-    return declaration, geometry.ResectionFigure(
-        [sight.name for sight in sights], north + 1j * east, hz, np.array(distances)
-    )
+    return frame, geometry.ResectionFigure([sight.name for sight in sights], north + 1j * east, hz, np.array(distances))
 
 
 def _start(
     sights: Sequence[ResectionSight],
     ellipsoid: Ellipsoid,
     refraction: float,
-    declaration: LocalFrame,
+    frame: LocalFrame,
     figure: geometry.ResectionFigure,
     station: complex,
 ) -> Array:
     """The prisms and the station, with the heights that are not known worked out from the zenith angles."""
     prisms = np.array([sight.target for sight in sights])
-    on_plan = declaration.to_geocentric(np.array([station.imag, station.real, 0.0]))
+    on_plan = frame.to_geocentric(np.array([station.imag, station.real, 0.0]))
     lat, lon, h = ellipsoid.to_geodetic(np.vstack([prisms, on_plan]))
     reach = np.where(np.isnan(figure.distances), np.abs(figure.places - station), figure.distances)
     rise = reach / np.tan([sight.zenith for sight in sights])

@@ -125,8 +125,9 @@ def _by_distances(figure: ResectionFigure) -> complex:
 
 
 def _by_angles(figure: ResectionFigure) -> complex:
-    """With w the turn from azimuths to circle readings, w·(place - station) lies along each reading.
+    """Find the station from angles alone.
 
+    With w the turn from azimuths to circle readings, w·(place - station) lies along each reading.
     That is linear and homogeneous in w and w·station, so the least singular vector gives both.
     """
     middle = figure.places.mean()
@@ -147,7 +148,7 @@ def _by_angles(figure: ResectionFigure) -> complex:
 
 
 def _by_one_distance(figure: ResectionFigure) -> complex:
-    """Two sides and an angle that is not between them: a triangle that may close in two ways."""
+    """Find the station from one distance and the angles. Such a triangle may close in two ways."""
     ranged = int(np.flatnonzero(~np.isnan(figure.distances))[0])
     name, anchor, distance = figure.names[ranged], figure.places[ranged], figure.distances[ranged]
     angles = figure.hz - figure.hz[ranged]

@@ -48,7 +48,10 @@ def judge(around: Surroundings, setup: SolvedSetup, station: OrientedInstrument)
 
 
 def _bad_rounds(around: Surroundings, setup: SolvedSetup) -> list[Concern]:
-    """Their mean leaves no residual, yet half of the fault is in every shot of the setup."""
+    """Doubt a setup that rests on two faces which disagree.
+
+    Their mean leaves no residual, yet half of the fault is in every shot of the setup.
+    """
     readings, unused = around.readings, {backsight.shot for backsight in setup.backsights if not backsight.used}
     shots = np.array([shot for shot in setup.orienting_shots if shot not in unused], np.intp)
     bad = shots[faces_disagree(around, setup, shots)]

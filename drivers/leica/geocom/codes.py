@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from collector.messages import Message, message, remedy
-from drivers.dialogue import NO_DISTANCE
+from drivers.dialogue import BATTERY_LOW, NO_DISTANCE
 
 DO_MEASURE, GET_SIMPLE_MEASUREMENT, GET_ANGLES, TURN = 2008, 2108, 2107, 9027
 GET_FULL_MEASUREMENT, GET_ANGLES_AND_TILT, QUICK_DISTANCE, MEASURE_AT_ONCE = 2167, 2003, 2117, 17017
@@ -83,7 +83,7 @@ _MEANINGS = {
     (12, 3108, 3109): message(
         "links.asleep", "The instrument is asleep or switching off. Switch it on, and try again."
     ),
-    (16, 18): message("links.battery_low", "The instrument's battery is low. Change it."),
+    (16, 18): BATTERY_LOW,
     (27,): message(
         "links.no_licence",
         "The instrument lacks the GeoCOM licence for that. Aim it by hand, or have the licence added.",

@@ -34,8 +34,6 @@ class GeoComLine(NamedTuple):
 class BadChecksum(Damaged):
     """Raised for a line that is well formed, but fails its checksum."""
 
-    pass
-
 
 def decode(line: str) -> GeoComLine:
     """Read a request or a reply. Raises Damaged."""

@@ -16,12 +16,11 @@ from drivers.leica.gsi import words as wi
 from drivers.leica.gsi.shape import Shape, Word, WordForm, data_pattern, describe_flaw
 from drivers.parser import Damaged, Foot
 from drivers.sights import LARGEST_TYPED_HEIGHT, LONGEST_SIGHT
-from drivers.units import RADIANS_PER, dms_to_radians, metres_per_foot
+from drivers.units import FULL_CIRCLE, RADIANS_PER, dms_to_radians, metres_per_foot
 
 Values = dict[int, Any]  # by word index; a word with no value is left out
 Reader = Callable[[str], Any]  # takes the sign and the data
 
-_FULL_CIRCLE = math.tau + 1e-9
 _LONGEST = dict.fromkeys(wi.SIGHT, LONGEST_SIGHT) | dict.fromkeys(wi.HEIGHTS, LARGEST_TYPED_HEIGHT)
 _NEEDED = frozenset(
     {
@@ -132,12 +131,12 @@ def _missing_unit(word: Word, shape: Shape) -> str:
 def _angle_reader(index: int, digit: str, is_standard: bool) -> Reader:
     unit, steps = wi.ANGLE_UNITS[digit]
     step, packed = RADIANS_PER[unit] / steps, unit == "dms"
-    least = -_FULL_CIRCLE if index == wi.HZ else 0.0
+    least = -FULL_CIRCLE if index == wi.HZ else 0.0
     unpack, number = (_dms, int) if is_standard else (dialect.dms, partial(dialect.angle_steps, digit))
 
     def read(text: str) -> float:
         angle = unpack(text) if packed else number(text) * step
-        if least <= angle <= _FULL_CIRCLE:
+        if least <= angle <= FULL_CIRCLE:
             return angle
         if angle < 0 and index == wi.ZENITH:
             raise Damaged(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from collector.messages import message
+from drivers import complaints
 from drivers.leica.gsi import words as wi
 from drivers.leica.gsi.dialect import WordHistory
 from drivers.leica.gsi.layout import GsiLayout, Values
@@ -84,7 +85,10 @@ class GsiParser(Parser):
         self.memory.doubted = [wi.STATION_EAST, *wi.HEIGHTS]
 
     def _block_behind_damage(self, line: str) -> Sequence[Record]:
-        """Noise, or a record that lost its end, must not cost the whole record that follows on its line."""
+        """Recover a whole record that follows damage on its line.
+
+        Noise, or a record that lost its end, must not cost the whole record that follows on its line.
+        """
         parts = _LAST_BLOCK.fullmatch(line)
         if not parts or parts[1].isspace():
             return ()
@@ -93,12 +97,7 @@ class GsiParser(Parser):
             records = self._block(parts[2])
         except Damaged:
             return ()
-        return (
-            Rejected(
-                message("records.next_record_began", "the next record began before this line had ended"), parts[1]
-            ),
-            *records,
-        )
+        return (Rejected(complaints.NEXT_RECORD_BEGAN, parts[1]), *records)
 
     def _block(self, line: str) -> Sequence[Record]:
         memory = self.memory
@@ -235,7 +234,7 @@ class GsiParser(Parser):
         return doubts.value
 
     def _station_of_shot(self, layout: GsiLayout, values: Values) -> Sequence[Record]:
-        """A mask may repeat the station on every shot. Only a change starts a setup."""
+        """Start a setup if a shot's station differs from the last, since a mask may repeat it on every shot."""
         memory = self.memory
         name = values.get(wi.STATION_NAME, "")
         moved = wi.STATION_EAST in values and memory.station != list(map(values.get, wi.STATION_COORDINATES))
@@ -279,9 +278,8 @@ class GsiParser(Parser):
             )
         sizes = [word.size for word in layout.shape.words if word.wi in wi.CODE_INFORMATION]
         if min(sizes) < layout.shape.width and (len(sizes) == 1 or min(sizes) != max(sizes)):
-            raise Damaged(
-                message("records.gsi_setup_short", "a word of this setup is a character short")
-            )  # a wrong mask shortens them all
+            # A wrong mask would have shortened them all.
+            raise Damaged(message("records.gsi_setup_short", "a word of this setup is a character short"))
         instrument_height, target_height = map(_typed_height, information[1:3])
         station = Station(information[0], instrument_height=instrument_height, oriented=False)
         return (self._start_setup(station), *self._setting(target_height))
@@ -320,7 +318,10 @@ def _as_station(name: str, values: Values) -> Station:
 
 
 def _typed_height(text: str) -> float | None:
-    """A code block has no unit digit: a whole number is millimetres, and one with a point is metres."""
+    """Read a height of a setup's code block.
+
+    A code block has no unit digit: a whole number is millimetres, and one with a point is metres.
+    """
     if not text:
         return None
     if not _HEIGHT_TEXT.fullmatch(text):
