@@ -1,4 +1,4 @@
-# A Trimble 3305 behind a Bluetooth serial adapter. Pair it first; see docs/reference/connecting.md.
+# A Trimble 3305 behind a Bluetooth serial adapter. Pair it first; see docs/reference/instruments.md.
 
 job: trimble-3305-bluetooth.job
 crs: EPSG:31982

@@ -1,5 +1,6 @@
-"""The manual against the product: its commands run, and it names everything that there is."""
+"""The manual against the product: its commands run, its links hold, and its tables match the code."""
 
+import ast
 import math
 import os
 import re
@@ -11,16 +12,19 @@ from pathlib import Path
 
 import pytest
 
-from collector.cli import COMMANDS
 from collector.daemon.routes import make_app
 from collector.daemon.service import Service
 from collector.engine.engine import Engine
+from collector.exchange.formats import FILE_FORMATS
 from collector.exchange.job_file import read_job_file
+from collector.exchange.lists.list_options import ListOptions
 from collector.job.schema import InstrumentSpec, JobFile
 from collector.simulator.instrument import SimulatedInstrument
 from collector.simulator.sensor import SimulatedSensor
 from collector.simulator.world import Setup
+from collector.survey.codes.spec import CodeSpec
 from collector.survey.flags import Flag
+from collector.survey.gnss import BaselineSpec
 from collector.survey.points.point_table import COLUMNS
 from collector.survey.spec import Accuracy, PointSpec, SetupSpec, Tolerances
 from drivers.catalog import MODELS
@@ -30,6 +34,7 @@ from tests.support.desk import WORLD, miss
 from tests.support.drawings import drawing
 from tests.support.networks import gkf
 from tests.support.ports import wait_for
+from tools import command_tables
 
 DOCS = ROOT / "docs"
 REFERENCE = DOCS / "reference"
@@ -157,25 +162,20 @@ class Reader(ExitStack):
         subprocess.run(["curl", "--fail", "--silent", *options], check=True, env=os.environ | {"no_proxy": "*"})
 
 
-# What else must be true once a page has been followed.
-def first_job(daemon):
+def check_the_day(daemon):
     assert miss(next(row for row in daemon.get("shots") if row["name"] == "101"), "P2") < 0.002
-    assert {flag for row in daemon.get("shots") for flag in row["flags"]} <= {"trial"}
-    assert "P1-staked" in Path("book.html").read_text("utf-8")
-
-
-def field_guide(daemon):
     assert daemon.get("traverses")[0]["passed"]
     assert {flag for row in daemon.get("shots") for flag in row["flags"]} <= {"trial"}
     assert "P1-staked" in Path("book.html").read_text("utf-8")
 
 
-OUTCOMES = {"first-job.md": first_job, "field-guide.md": field_guide}
+# What else must be true once a page has been followed.
+OUTCOMES = {"commands.md": check_the_day}
 
 
 @pytest.mark.parametrize("page", list(filter(commands, PAGES)), ids=lambda page: page.name)
 def test_the_commands_of_a_page_run(page, office, tmp_path, monkeypatch):
-    """A guide starts with nothing but the job file that it shows. Any other page starts in the office's folder."""
+    """A page with an outcome starts with only the job file that it shows. Any other starts in the office's folder."""
     monkeypatch.chdir(tmp_path)
     outcome = OUTCOMES.get(page.name)
     if not outcome:
@@ -212,26 +212,65 @@ def test_the_file_that_init_writes_is_a_job_file(tmp_path, monkeypatch):
     assert [len(read_job_file(tmp_path / name).file.points) for name in ("blank.yaml", "job.yaml")] == [0, 2]
 
 
-SPECS = (JobFile, InstrumentSpec, Accuracy, Tolerances, PointSpec, SetupSpec)
-
-
-@pytest.mark.parametrize(
-    ("page", "names"),
-    [
-        ("job-file.md", [key for spec in SPECS for key in spec.model_fields]),
-        ("results.md", [*COLUMNS, *(flag.name.lower() for flag in Flag)]),
-        ("commands.md", COMMANDS),
-        ("instruments.md", list(MODELS)),
-    ],
-    ids=lambda value: value if isinstance(value, str) else "",
-)
-def test_the_reference_names_everything(page, names):
+def section(page, heading):
+    """The text under a heading of a reference page, as far as the next heading of its rank."""
     text = (REFERENCE / page).read_text("utf-8")
-    assert [name for name in names if not re.search(rf"`{name}[` ]", text)] == []
+    rank = heading.split()[0]
+    return re.split(rf"^{rank} ", text.split(f"{heading}\n", 1)[1], flags=re.MULTILINE)[0]
 
 
-def test_the_api_page_lists_every_route():
-    text = (REFERENCE / "api.md").read_text("utf-8")
+def names_in_column(text, title):
+    """The names in backquotes in the column of that title, in every table that has one."""
+    names = []
+    for table in re.findall(r"(?:^\|.*\n)+", text, re.MULTILINE):
+        titles, _, *rows = ([cell.strip() for cell in line.split("|")] for line in table.splitlines())
+        if title in titles:
+            names += [name for row in rows for name in re.findall(r"`([^`]+)`", row[titles.index(title)])]
+    return names
+
+
+TABLES = [
+    ("job-file.md", "## Keys", "Key", JobFile.model_fields),
+    ("job-file.md", "## `instrument`", "Key", InstrumentSpec.model_fields),
+    ("job-file.md", "## `accuracy`", "Key", Accuracy.model_fields),
+    ("job-file.md", "## `tolerances`", "Key", Tolerances.model_fields),
+    ("job-file.md", "## `points`", "Key", PointSpec.model_fields),
+    ("job-file.md", "## `setups`", "Key", SetupSpec.model_fields),
+    ("adjustment.md", "### GNSS", "Key or column", BaselineSpec.model_fields),
+    ("linework.md", "## The library", "Key", CodeSpec.model_fields),
+    ("importing.md", "## Questions", "Option", ListOptions.model_fields),
+    ("exporting.md", "# Exporting", "`--format`", [*(kind.name for kind in FILE_FORMATS if kind.write), "raw", "html"]),
+    ("results.md", "## Columns", "Column", COLUMNS),
+    ("results.md", "## Flags", "Flag", [flag.name.lower() for flag in Flag]),
+    ("instruments.md", "# Instruments", "`model`", MODELS),
+]
+
+
+@pytest.mark.parametrize(("page", "heading", "title", "names"), TABLES, ids=[row[1].strip("# `") for row in TABLES])
+def test_a_table_names_what_the_code_has_and_nothing_else(page, heading, title, names):
+    assert sorted(names_in_column(section(page, heading), title)) == sorted(names)
+
+
+@pytest.mark.parametrize(("heading", "spec"), [("## `accuracy`", Accuracy), ("## `tolerances`", Tolerances)])
+def test_the_defaults_of_accuracy_and_tolerances_are_the_codes(heading, spec):
+    stated = {}
+    for keys, values in re.findall(r"^\| (`.*?) \|.*\| (.*) \|$", section("job-file.md", heading), re.MULTILINE):
+        stated |= zip(re.findall(r"\w+", keys), map(ast.literal_eval, values.split(", ")), strict=True)
+    assert stated == {key: field.default for key, field in spec.model_fields.items()}
+
+
+def test_the_api_page_lists_every_route_and_no_other():
+    listed = names_in_column(section("api.md", "# HTTP API"), "Route")
     paths = make_app(Service(Engine())).openapi()["paths"]
     routes = [f"{method.upper()} {path}" for path, methods in paths.items() for method in methods]
-    assert [route for route in routes if not re.search(rf"`{re.escape(route)}[`?]", text)] == []
+    assert sorted(route.partition("?")[0] for route in listed) == sorted(routes)
+
+
+def test_the_tables_of_commands_are_up_to_date():
+    written = command_tables.PAGE.read_text("utf-8")
+    assert written == command_tables.page_with_tables(), "run: python -m tools.command_tables"
+
+
+def test_the_index_leads_to_every_page_of_the_reference_and_of_development():
+    linked = {DOCS / name for name in re.findall(r"\]\(([^)#]+)", (DOCS / "README.md").read_text("utf-8"))}
+    assert {*REFERENCE.rglob("*.md"), *DOCS.glob("development/*.md"), DOCS / "architecture.md"} - linked == set()

@@ -1,4 +1,12 @@
-"""The computer's side of the SET protocol: learn the units, then ask with one byte."""
+"""The computer's side of the SET protocol: learn the units, then ask with one byte.
+
+Each request sends `B` for the units, the vertical zero and the prism constant. An instrument that does not answer it
+in 1.5 s is not asked again on that link, once a reading has decoded. If it does answer, `Xk` and `Xa` follow once a
+link, for a clockwise circle and single fine distances. Then `11H` asks for the reading, and `12H` stops the measuring.
+
+Instruments differ on whether CR LF follows a one-byte command. Until one has been answered on a link, a request that
+times out is sent again in the other form, and the form that works is kept.
+"""
 
 import re
 from collections.abc import Sequence

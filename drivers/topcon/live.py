@@ -1,4 +1,8 @@
-"""Reads what a GTS sends in a live session, with or without a dialogue."""
+"""Reads what a GTS sends in a live session, with or without a dialogue.
+
+A frame is a repeat if it equals the reading before it, and the instrument has acknowledged no command since. That
+holds across a lost link and a restart.
+"""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Every capture in this folder decodes to the records beside it. docs/development/captures.md says how to add one."""
+"""Every capture in this folder decodes to the records beside it. docs/development/extending.md says how to add one."""
 
 import json
 import re

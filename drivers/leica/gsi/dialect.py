@@ -2,6 +2,10 @@
 
 GSI's only defence against a lost byte is the width of its words. So another form is taken for the mask's only where
 one damaged byte cannot explain it, and each later line must keep to it.
+
+One byte cannot explain a form that several words of a line share, or that is two characters or more from the standard.
+Any other form costs its first line, and is accepted when it comes again. A word that is illegible from the first line
+on is left out if the reading can do without it.
 """
 
 import re

@@ -1,4 +1,9 @@
-"""GSI Online from the computer's side: one command, then one line in answer."""
+"""GSI Online from the computer's side: one command, then one line in answer.
+
+A command that is not understood is sent once more. Then the shot is asked for without the target height, without the
+name, and without both, and the form that worked is kept until the link is lost. A busy instrument is asked once more
+after a second. Any other error code ends the request.
+"""
 
 import math
 from collections.abc import Sequence

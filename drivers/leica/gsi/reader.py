@@ -1,4 +1,9 @@
-"""From a line to its words' values: finds the layout, and tells a wrong export mask from damage."""
+"""From a line to its words' values: finds the layout, and tells a wrong export mask from damage.
+
+Some masks are wrong on every line, and these faults are read with one warning: a height of zero that is a digit
+short, a height or a coordinate with no unit digit (millimetres), and code block words that are a character short.
+Once a word has arrived whole, the same fault in it is damage.
+"""
 
 import re
 
