@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache, partial
+from itertools import islice
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationInfo, model_validator
@@ -15,6 +16,7 @@ from collector.notation import parse_degrees, parse_number, printable
 
 TYPED = object()  # pydantic's context for a file, in which a key with no value is as good as left out
 
+_MOST_COMPARED = 5000  # names among which a misspelling is looked for, since each comparison is slow
 _UNION_LABEL = re.compile(r"\[|^(constrained-)?(float|int|str|bool)$")  # says which type of a union was tried
 _CHOICE = re.compile(r"'([^']*)'|(-?[0-9]+)")  # in pydantic's "'a', 'b' or 3"
 _SPELLINGS = {
@@ -42,7 +44,8 @@ _NUMBER = _typed(parse_number)
 Number = Annotated[float, Field(ge=-1e9, le=1e9), _NUMBER]
 Positive = Annotated[float, Field(gt=0, le=1e6), _NUMBER]
 NotNegative = Annotated[float, Field(ge=0, le=1e6), _NUMBER]
-Height = Annotated[float, Field(ge=-12_000, le=12_000), _NUMBER]
+MAX_HEIGHT = 12_000  # metres: no ground lies further from the ellipsoid
+Height = Annotated[float, Field(ge=-MAX_HEIGHT, le=MAX_HEIGHT), _NUMBER]
 # A pole can hang from a roof. The limit catches centimetres and millimetres typed as metres.
 PoleHeight = Annotated[float, Field(ge=-50, le=50), _NUMBER]
 Offset = Annotated[float, Field(ge=-100_000, le=100_000), _NUMBER]
@@ -66,7 +69,7 @@ Names = Annotated[
 
 def nearest(word: str, known: Iterable[str]) -> str | None:
     """Return the known name that a word is probably a misspelling of, if there is one."""
-    by_lower_case = {name.lower(): name for name in known}
+    by_lower_case = {name.lower(): name for name in islice(known, _MOST_COMPARED)}
     close = difflib.get_close_matches(word.lower(), by_lower_case, n=1)
     return by_lower_case[close[0]] if close else None
 

@@ -17,12 +17,12 @@ from collector.exchange.lists.carried_doubts import read_flags
 from collector.exchange.lists.datum import from_own_grid
 from collector.exchange.lists.figures import DrawnShape
 from collector.exchange.xml_tree import Element, read_xml
+from collector.fields import MAX_HEIGHT
 from collector.geodesy.ellipsoid import Array
 from collector.messages import Key, Message, message, plural, verbatim
 from collector.notation import parse_number
 from collector.survey.flags import flag_names
 from collector.survey.observations.readings import Indices
-from collector.survey.points.control import MAX_HEIGHT
 
 MAX_ELEMENTS = 1_500_000  # points and faces of all a file's surfaces; more cannot be in a file of the largest size
 _PARENTS = {

@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from collector.errors import UserError
+from collector.fields import MAX_HEIGHT
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.placed_grid import PlacedGrid
 from collector.messages import Key, Length, Message, message
@@ -96,7 +97,7 @@ def fit(site: Mapping[str, GridPoint], anchor: GridPoint, ties: Ties) -> Fit:
     for _ in range(_PASSES):
         scale = abs(similarity(own, flat, with_scale=True)[1]) if _spread(own) >= SHORTEST_BASE else None
         applied = scale if ties.with_scale and scale is not None else 1.0
-        if not (1e-3 < applied < 1e3 and abs(level) < 12_000):
+        if not (1e-3 < applied < 1e3 and abs(level) < MAX_HEIGHT):
             raise UserError(
                 message(
                     "georeference.nothing_alike",

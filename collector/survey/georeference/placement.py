@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import Field
 
 from collector.errors import UserError
-from collector.fields import Height, Number, Spec, Text
+from collector.fields import MAX_HEIGHT, Height, Number, Spec, Text
 from collector.geodesy.ellipsoid import Ellipsoid, Values
 from collector.geodesy.grids import SITE_REACH
 from collector.geodesy.placed_grid import PlacedGrid
@@ -50,7 +50,7 @@ class PlacedSite:
 
     def point(self, east: float, north: float, elevation: float | None) -> dict[str, Any]:
         """Turn site coordinates into a point's keys."""
-        if elevation is not None and abs(elevation + self.placement.shift) > 12_000:
+        if elevation is not None and abs(elevation + self.placement.shift) > MAX_HEIGHT:
             raise UserError(
                 message(
                     "georeference.far_from_ground",

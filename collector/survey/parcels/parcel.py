@@ -12,6 +12,7 @@ import shapely
 from numpy.typing import NDArray
 
 from collector.errors import UserError
+from collector.fields import MAX_HEIGHT
 from collector.geodesy import puissant
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.frame import LocalFrame
@@ -20,7 +21,6 @@ from collector.geodesy.polar import positive
 from collector.messages import Key, Length, Listed, Message, message, remedy
 from collector.survey.parcels.cutting import signed_area
 from collector.survey.parcels.vertex import SIDE_KEYS, Vertex, geodetic
-from collector.survey.points.control import MAX_HEIGHT
 from collector.survey.points.fix import Fix, HeightKind
 from collector.survey.points.flag_notes import flag_notes
 

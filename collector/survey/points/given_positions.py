@@ -6,9 +6,10 @@ from contextlib import suppress
 import numpy as np
 
 from collector.errors import UserError
+from collector.fields import MAX_HEIGHT
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.polar import signed
-from collector.survey.points.control import MAX_HEIGHT, Control
+from collector.survey.points.control import Control
 from collector.survey.points.fix import HeightKind
 from collector.survey.points.point_table import SIGMAS, Fixes
 

@@ -18,7 +18,14 @@ from collector.survey.observations.reduction import meaned
 from collector.survey.observations.uncertainty import MOST_SOURCES, condense
 from collector.survey.points.control import Control
 from collector.survey.points.fix import Fix
-from collector.survey.setups.checks import are_apart, doubt_resected_height, run_checks, sighted_mark
+from collector.survey.setups.checks import (
+    are_apart,
+    doubt_resected_height,
+    found_elsewhere,
+    run_checks,
+    sighted_mark,
+    vouch_for_missed_shots,
+)
 from collector.survey.setups.declaration import Concern, GridPoint, SentPoints, SetupDeclaration
 from collector.survey.setups.hindsight import Hindsight
 from collector.survey.setups.reading_doubts import sighting_doubts
@@ -57,7 +64,7 @@ class Survey:
         # Each unbroken run of shots from one setup: its first shot, and that setup's index.
         self._starts: list[int] = []
         self._owners: list[int] = []
-        self._indices: dict[str, int] = {}  # of each plan, by its id
+        self._indices: dict[str, int] = {}  # of each declaration, by its id
         self._occupied: dict[str, list[int]] = {}
         self._solved: list[SolvedSetup] = []
         self._lacking: dict[str, int] = {}  # names that a setup wanted and did not find, with its index
@@ -236,7 +243,7 @@ class Survey:
         if self.with_checks or declaration.pauses or any(concern.yields_to_check for concern in declaration.concerns):
             setup.concerns += self._contested_marks(setup)
             self._check(setup, is_mark, following)
-            _vouch(setup)
+            vouch_for_missed_shots(setup)
             doubt_resected_height(setup, self.settings.tolerances)
         setup.concerns += self.hindsight.doubts(index)
         self._solved.append(setup)
@@ -289,7 +296,7 @@ class Survey:
             seen = self.position_of(int(shots[-1])) if len(shots) else None
             if seen and setup.station and are_apart(setup.station, seen, mark, self.settings.tolerances):
                 other = self.readings.number_of(int(shots[-1]))
-                said = _contested(name, None if mark.shot is None else self.readings.number_of(mark.shot), other)
+                said = found_elsewhere(name, None if mark.shot is None else self.readings.number_of(mark.shot), other)
                 if mark is setup.mark:
                     setup.mark = replace(mark, flags=mark.flags | Flag.REPEAT_DIFFERS)
                 yield Concern(Flag.STATION_IN_DOUBT, said)
@@ -392,31 +399,3 @@ def _condense(setup: SolvedSetup) -> None:
         errors, mark_errors = condense(station.errors, mark.errors, setup.declaration.first)
         setup.mark = replace(mark, errors=mark_errors)
         setup.station = replace(station, mark=setup.mark, errors=errors)
-
-
-def _vouch(setup: SolvedSetup) -> None:
-    """A check that passes shows that the tripod had not moved while the shots before it were missed."""
-    if setup.checks is None or not any(concern.yields_to_check for concern in setup.concerns):
-        return
-    vouched = int(setup.checks.shots[setup.checks.passed].max(initial=-1)) + 1
-    concerns = [c._replace(start=max(c.start, vouched)) if c.yields_to_check else c for c in setup.concerns]
-    setup.concerns = [concern for concern in concerns if concern.start < concern.stop]
-
-
-def _contested(name: str, source: int | None, other: int) -> Message:
-    if source is None:
-        return message(
-            "setups.design_found_elsewhere",
-            "{name} is taken from its design, but shot {other} found it elsewhere: leave the wrong shot"
-            " out, or rename the right one and use that name in the setup.",
-            name=name,
-            other=other,
-        )
-    return message(
-        "setups.mark_found_elsewhere",
-        "{name} is taken from shot {shot}, but shot {other} found it elsewhere: leave the wrong "
-        "shot out, or rename the right one and use that name in the setup.",
-        name=name,
-        shot=source,
-        other=other,
-    )

@@ -134,6 +134,35 @@ def are_apart(station: OrientedInstrument, one: Fix, other: Fix, tolerances: Tol
     return bool(disagree(east, north, up, (one.errors + other.errors.through(-np.eye(3))).covariance, tolerances))
 
 
+def vouch_for_missed_shots(setup: SolvedSetup) -> None:
+    """Lift the doubt from missed shots that a good check follows, since it shows that the tripod had not moved."""
+    if setup.checks is None or not any(concern.yields_to_check for concern in setup.concerns):
+        return
+    vouched = int(setup.checks.shots[setup.checks.passed].max(initial=-1)) + 1
+    concerns = [c._replace(start=max(c.start, vouched)) if c.yields_to_check else c for c in setup.concerns]
+    setup.concerns = [concern for concern in concerns if concern.start < concern.stop]
+
+
+def found_elsewhere(name: str, source: int | None, other: int) -> Message:
+    """Say that shot `other` contradicts a mark, which comes from shot `source` or else from its design."""
+    if source is None:
+        return message(
+            "setups.design_found_elsewhere",
+            "{name} is taken from its design, but shot {other} found it elsewhere: leave the wrong shot"
+            " out, or rename the right one and use that name in the setup.",
+            name=name,
+            other=other,
+        )
+    return message(
+        "setups.mark_found_elsewhere",
+        "{name} is taken from shot {shot}, but shot {other} found it elsewhere: leave the wrong "
+        "shot out, or rename the right one and use that name in the setup.",
+        name=name,
+        shot=source,
+        other=other,
+    )
+
+
 def _repeating(closing: Closing, checks: Checks, readings: Readings, limits: Tolerances) -> NDArray[np.bool_]:
     """Pick the checks that are the closing shot, its other face, or another sighting with the same result."""
     is_closing, misses = checks.shots == closing.shot, checks.differences

@@ -32,7 +32,7 @@ def why_not_known(name: str, declaration: SetupDeclaration, readings: Readings, 
             name=name,
             shot=number,
         )
-    close = nearest(name, list(control.points)[:5000])
+    close = nearest(name, control.points)
     if close:
         return message(
             "setups.point_misspelt",
