@@ -30,11 +30,10 @@ from collector.survey.spec import PointSpec, PointValues, Settings
 MAX_HEIGHT = 12_000.0
 
 _frame_at = lru_cache(maxsize=8)(LocalFrame.at)  # every live shot needs the origin's
-_ON_GRID = ("east", "north", "h", "elevation")
-_grid_values = attrgetter(*_ON_GRID)
+_coordinates = attrgetter("east", "north", "lat", "lon", "h", "elevation")
 
 
-class GridPlaces(NamedTuple):
+class PlacedColumns(NamedTuple):
     """A row for each given point. `lat` is NaN for one that is given in another system, or cannot be placed."""
 
     lat: Array
@@ -102,7 +101,7 @@ class Control:
     def with_points(self, points: Mapping[str, PointSpec]) -> "Control":
         """Give other points in exactly this coordinate system."""
         other = copy(self)
-        for name in ("places", "on_grid"):
+        for name in ("places", "columns"):
             vars(other).pop(name, None)
         other.points, other._positions = points, {}
         other.row_of = {name: number for number, name in enumerate(points)}
@@ -124,7 +123,7 @@ class Control:
     @cached_property
     def places(self) -> dict[str, tuple[float, float, float]]:
         """Latitude, longitude and height, or NaN for none, of every point. Raises if one cannot be placed."""
-        lat, lon, height, kind = self.on_grid
+        lat, lon, height, kind = self.columns
         rows = zip(lat.tolist(), lon.tolist(), np.where(kind != 0, height, np.nan).tolist(), strict=True)
         places = dict(zip(self.points, rows, strict=True))
         for name in compress(self.points, np.isnan(lat).tolist()):
@@ -135,25 +134,30 @@ class Control:
         return places
 
     @cached_property
-    def on_grid(self) -> GridPlaces:
-        """The points that are given by east and north, placed all at once: one by one, a long list takes seconds."""
-        east, north, h, elevation = (
-            np.array(list(map(attrgetter(key), self.points.values())), float) for key in _ON_GRID
-        )
+    def columns(self) -> PlacedColumns:
+        """The points on the grid or with a latitude, placed all at once: one by one, a long list takes seconds."""
+        east, north, h, elevation = map(self._column, ("east", "north", "h", "elevation"))
+        on_grid = np.isfinite(east + north)
         lat, lon = np.full((2, len(self.points)), np.nan)
-        if self.grid.has_plane and (rows := np.isfinite(east + north)).any():
+        if self.grid.on_earth and not on_grid.all():
+            lat, lon = np.radians(self._column("lat")), np.radians(self._column("lon"))
+            lat[np.abs(lon) >= np.pi] = np.nan  # `_locate` brings these round
+        if self.grid.has_plane and on_grid.any():
             unit = self.grid.metres_per_unit
-            lat[rows], lon[rows] = self.grid.unproject(east[rows] * unit, north[rows] * unit)
-            lat[~self.grid.covers(lat, lon)] = np.nan
+            lat[on_grid], lon[on_grid] = self.grid.unproject(east[on_grid] * unit, north[on_grid] * unit)
+        lat[~self.grid.covers(lat, lon)] = np.nan
         height, kind = self.with_heights(lat, lon, h, elevation)
-        return GridPlaces(np.where(np.isnan(height), np.nan, lat), lon, height, kind)
+        return PlacedColumns(np.where(np.isnan(height), np.nan, lat), lon, height, kind)
+
+    def _column(self, key: str) -> Array:
+        return np.array(list(map(attrgetter(key), self.points.values())), float)
 
     def _from_columns(self, point: PointSpec) -> Fix | None:
-        """Look a point up in `on_grid`, if the job has it with these coordinates."""
+        """Look a point up in `columns`, if the job has it with these coordinates."""
         own = self.points.get(point.name)
-        if own is None or point.east is None or _grid_values(own) != _grid_values(point):
+        if own is None or _coordinates(own) != _coordinates(point):
             return None
-        lat, lon, height, kind = (column.item(self.row_of[point.name]) for column in self.on_grid)
+        lat, lon, height, kind = (column.item(self.row_of[point.name]) for column in self.columns)
         return None if math.isnan(lat) else Fix(lat, lon, height, HeightKind(int(kind)))
 
     def locate(self, point: PointSpec) -> Fix:

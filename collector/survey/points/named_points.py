@@ -277,15 +277,15 @@ def _first_code(survey: Survey, name: str) -> str:
 
 
 def _put_plain_points(survey: Survey, specs: Sequence[PointSpec | None], fixes: Fixes) -> list[int]:
-    """Fill the rows of the points that are bare grid coordinates, as a long list's are. Return the other rows."""
+    """Fill the rows of the points that are bare coordinates, as a long list's are. Return the other rows."""
     control, solved = survey.control, survey.solution.positions
     given = np.array(
         [control.row_of[p.name] if p and not (p.has_sigmas or p.flags or p.name in solved) else -1 for p in specs],
         np.intp,
     )
     is_plain = given >= 0
-    is_plain[is_plain] = np.isfinite(control.on_grid.lat[given[is_plain]])
-    lat, lon, height, kind = (column[given[is_plain]] for column in control.on_grid)
+    is_plain[is_plain] = np.isfinite(control.columns.lat[given[is_plain]])
+    lat, lon, height, kind = (column[given[is_plain]] for column in control.columns)
     fixes.lat[is_plain], fixes.lon[is_plain], fixes.height[is_plain], fixes.kind[is_plain] = lat, lon, height, kind
     others: list[int] = np.flatnonzero(~is_plain).tolist()
     return others
