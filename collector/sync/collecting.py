@@ -21,7 +21,7 @@ from collector.sync.digests import DigestChain
 from collector.sync.progress import SyncProgress
 from collector.sync.server import NatsServer, Stored
 from collector.sync.subjects import Shelf
-from collector.sync.wire import Assembly, BatchLabel, RowBatch, read_message
+from collector.sync.wire import ArrivedRows, Assembly, BatchLabel, read_message
 
 OnEngine = Callable[[Callable[[Engine], Any]], Awaitable[Any]]
 JOINED_ROWS = 4000  # at most, of the batches that are stored as one
@@ -56,7 +56,7 @@ class JournalCollector:
         assemblies: dict[str, Assembly] = defaultdict(Assembly)
         lacking = [start for start, is_lacking in starts.values() if is_lacking]
         async for come in server.follow(self._shelf, min([held.last_sequence + 1, *lacking])):
-            batches: dict[str, list[RowBatch]] = defaultdict(list)
+            batches: dict[str, list[ArrivedRows]] = defaultdict(list)
             for stored in come:
                 if stored.sequence < starts.get(stored.subject, (0, False))[0]:
                     continue
@@ -105,7 +105,7 @@ class JournalCollector:
             await copies[key].follow(journal.rows, label.until)
         return copies
 
-    async def _take_all(self, subject: str, batches: list[RowBatch]) -> None:
+    async def _take_all(self, subject: str, batches: list[ArrivedRows]) -> None:
         """Store a subject's batches, those that follow each other as one, since each store waits for the disk."""
         for run in _runs(batches):
             if len(run) > 1 and not await self._take(_joined(run)):
@@ -117,7 +117,7 @@ class JournalCollector:
                 else:
                     self._progress.accept(subject)
 
-    async def _take(self, batch: RowBatch) -> UserError | None:
+    async def _take(self, batch: ArrivedRows) -> UserError | None:
         """Store a batch, or return why it is refused. A disk that fails is not the batch's fault, and raises."""
         label, copies = batch.label, await self._copies(batch.label)
         if any(journal.crew != label.crew for journal in self._stored(label).values()):
@@ -132,7 +132,7 @@ class JournalCollector:
         return refusal
 
 
-def _receive(batch: RowBatch, key: str | None, engine: Engine) -> UserError | None:
+def _receive(batch: ArrivedRows, key: str | None, engine: Engine) -> UserError | None:
     try:
         fault = receive(engine, batch.label.identity, batch.rows, batch.label.after, key).fault
     except StorageError:
@@ -142,8 +142,8 @@ def _receive(batch: RowBatch, key: str | None, engine: Engine) -> UserError | No
     return UserError(fault) if fault else None
 
 
-def _runs(batches: list[RowBatch]) -> list[list[RowBatch]]:
-    runs: list[list[RowBatch]] = []
+def _runs(batches: list[ArrivedRows]) -> list[list[ArrivedRows]]:
+    runs: list[list[ArrivedRows]] = []
     for batch in batches:
         label, run = batch.label, runs[-1] if runs else None
         if (
@@ -157,7 +157,7 @@ def _runs(batches: list[RowBatch]) -> list[list[RowBatch]]:
     return runs
 
 
-def _joined(run: list[RowBatch]) -> RowBatch:
+def _joined(run: list[ArrivedRows]) -> ArrivedRows:
     last = run[-1].label
     rows = Rows(*(list(chain(*tables)) for tables in zip(*(batch.rows for batch in run), strict=True)))
-    return RowBatch(run[0].label.model_copy(update={"until": last.until, "digest": last.digest}), rows)
+    return ArrivedRows(run[0].label.model_copy(update={"until": last.until, "digest": last.digest}), rows)

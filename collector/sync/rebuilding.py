@@ -20,7 +20,7 @@ from collector.sync.sending import last_label
 from collector.sync.server import connected
 from collector.sync.settings import ServerLogin, SyncChoice, keep_choice, keep_login
 from collector.sync.subjects import Shelf, crews_shelf, office_shelf
-from collector.sync.wire import Assembly, RowBatch
+from collector.sync.wire import ArrivedRows, Assembly
 
 _CRS_WITH_A_PATH = re.compile(r"(?=.*(grids|init|file|model)\W)(?=.*[/\\])", re.IGNORECASE | re.DOTALL)
 
@@ -105,7 +105,7 @@ def sync_again(job: Path, identity: tables.Identity, spec: SyncSpec, login: Serv
     keep_choice(job, identity.id, SyncChoice(in_force=spec))
 
 
-def _store(batch: RowBatch, path: Path) -> None:
+def _store(batch: ArrivedRows, path: Path) -> None:
     batch.rows.check()
     try:
         with closing(tables.connect(path, "mode=rwc")) as db:

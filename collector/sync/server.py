@@ -1,7 +1,7 @@
 """One connection to the NATS server, and the few requests of JetStream that sync makes.
 
-Nothing here tries again. Whatever goes wrong raises `Unreachable`, and the caller begins anew from what the server
-then holds, so a lost answer, a new leader and a lost store all take the same path.
+Nothing here tries again. Whatever goes wrong raises `ServerUnreachable`, and the caller begins anew from what the
+server then holds, so a lost answer, a new leader and a lost store all take the same path.
 """
 
 import asyncio
@@ -40,11 +40,11 @@ NO_PROJECT = message(
 )
 
 
-class Unreachable(Conflict):
+class ServerUnreachable(Conflict):
     """The server cannot be used just now."""
 
 
-class NoProject(Unreachable):
+class NoProject(ServerUnreachable):
     """The server answers, but the office has not made the project's streams."""
 
 
@@ -116,7 +116,7 @@ class NatsServer:
                     **options,
                 )
         except (OSError, ValueError, nats.errors.Error) as error:
-            raise Unreachable(_why_not_connected(self._trouble or error)) from error
+            raise ServerUnreachable(_why_not_connected(self._trouble or error)) from error
 
     async def close(self) -> None:
         with suppress(Exception):  # a stalled server takes no last words
@@ -130,10 +130,10 @@ class NatsServer:
             waited: list[asyncio.Future[Any]] = [task, self._ended]
             await asyncio.wait(waited, return_when=asyncio.FIRST_COMPLETED)
             if not task.done() or task.cancelled():
-                raise Unreachable(self._ended.result() if self._ended.done() else NO_ANSWER)
+                raise ServerUnreachable(self._ended.result() if self._ended.done() else NO_ANSWER)
             return task.result()
         except (OSError, nats.errors.Error) as error:
-            raise Unreachable(NO_ANSWER) from error
+            raise ServerUnreachable(NO_ANSWER) from error
         finally:
             task.cancel()
 
@@ -151,7 +151,7 @@ class NatsServer:
             return {"refused": code}
         if code == _NO_STREAM:
             raise NoProject(NO_PROJECT)
-        raise Unreachable(
+        raise ServerUnreachable(
             message(
                 "sync.refused",
                 "The server refuses: {cause}. If that lasts, tell whoever keeps the server.",
@@ -174,7 +174,7 @@ class NatsServer:
         """Count the messages of each subject that matches."""
         answer = await self._api(f"STREAM.INFO.{shelf.stream}", {"subjects_filter": subjects})
         if "cluster" in answer and answer["cluster"].get("replicas") and not answer["cluster"].get("leader"):
-            raise Unreachable(NO_ANSWER)  # with no leader, a server that may be behind answers
+            raise ServerUnreachable(NO_ANSWER)  # with no leader, a server that may be behind answers
         return Holdings(answer["created"], answer["state"].get("subjects") or {}, answer["state"]["last_seq"])
 
     async def last(self, shelf: Shelf, subject: str, size: int = PIECE_BYTES) -> Stored | None:
@@ -235,12 +235,12 @@ class NatsServer:
             for each in come:
                 if not each.reply:  # the server's word that the request has ended
                     if (status := (each.headers or {}).get("Status")) not in (_TIME_IS_UP, _CUT_SHORT):
-                        raise Unreachable(NO_ANSWER)
+                        raise ServerUnreachable(NO_ANSWER)
                     due, is_behind = 0, status == _CUT_SHORT
                     continue
                 delivered, due, about = delivered + 1, max(due - 1, 0), each.metadata
                 if about.sequence.consumer != delivered:
-                    raise Unreachable(NO_ANSWER)
+                    raise ServerUnreachable(NO_ANSWER)
                 is_behind = about.num_pending > 0
                 found.append(Stored(each.subject, about.sequence.stream, each.data))
             yield found
@@ -270,13 +270,13 @@ async def connected(spec: SyncSpec, login: ServerLogin) -> AsyncIterator[NatsSer
         try:
             try:
                 await server.open(url, options)
-            except Unreachable as error:
+            except ServerUnreachable as error:
                 failures.append(error)
                 continue
             yield server
             return
         except nats.errors.Error as error:
-            raise Unreachable(NO_ANSWER) from error
+            raise ServerUnreachable(NO_ANSWER) from error
         finally:
             await server.close()
     raise next((error for error in failures if error.message.code != NO_ANSWER.code), failures[0])

@@ -67,7 +67,7 @@ class BatchLabel(Labelled):
 Kind = TypeVar("Kind", bound=Labelled)
 
 
-class RowBatch(NamedTuple):
+class ArrivedRows(NamedTuple):
     """Rows that have come whole, and agree with their digests."""
 
     label: BatchLabel
@@ -152,7 +152,7 @@ class Assembly:
         self._pieces: list[bytes] = []
         self._size = 0
 
-    def add(self, label: BatchLabel, piece: bytes) -> RowBatch | None:
+    def add(self, label: BatchLabel, piece: bytes) -> ArrivedRows | None:
         """Take a piece, and give the batch if that completes it."""
         if label.piece == 0:
             self._first, self._pieces, self._size = label, [], 0
@@ -165,4 +165,4 @@ class Assembly:
         if not label.is_last:
             return None
         packed, self._pieces = b"".join(self._pieces), [b""] * label.pieces
-        return RowBatch(label, _read_rows(packed, label))
+        return ArrivedRows(label, _read_rows(packed, label))

@@ -12,7 +12,7 @@ import pytest
 from collector.job.store.replicas import Rows
 from collector.sync import wire
 from collector.sync.digests import chained
-from collector.sync.server import NO_ANSWER, NatsServer, Unreachable
+from collector.sync.server import NO_ANSWER, NatsServer, ServerUnreachable
 from tests.support.applications import application
 from tests.support.daemon import run
 from tests.support.ports import wait_for
@@ -110,7 +110,7 @@ def test_a_batch_whose_answer_was_lost_is_not_sent_again(server, office, north, 
 
     async def unanswered(self, subject, data, after=None):
         await publish(self, subject, data, after)
-        raise Unreachable(NO_ANSWER)
+        raise ServerUnreachable(NO_ANSWER)
 
     monkeypatch.setattr(NatsServer, "publish", unanswered)
     north.shoot(102)
@@ -178,7 +178,7 @@ def test_a_large_entry_goes_in_pieces_and_is_applied_only_when_whole(server, lap
     async def cut_off(self, subject, data, after=None):
         if ".crews." in subject and (label := wire.read_message(data, wire.BatchLabel)[0]).pieces > 1:
             if is_cut and label.piece == 3:
-                raise Unreachable(wire.DAMAGED)
+                raise ServerUnreachable(wire.DAMAGED)
             sent.append(label.piece)
         return await publish(self, subject, data, after)
 
