@@ -102,7 +102,7 @@ def _advice_on_key(key: str, known: Collection[str]) -> Message:
 
 @cache
 def _keys_of_model(model: type[BaseModel]) -> Collection[str]:
-    """Asking pydantic for them takes longer than checking a point against them."""
+    """Give a model's keys. Asking pydantic for them takes longer than checking a point against them."""
     return model.model_fields
 
 

@@ -208,7 +208,7 @@ def _by_name(points: Sequence[PointSpec], title: Message) -> dict[str, PointSpec
 
 
 def _absent(name: str, names: Collection[str]) -> NotFound:
-    close = nearest(name, list(names)[:5000])
+    close = nearest(name, names)
     if close:
         return NotFound(
             message(

@@ -9,7 +9,7 @@ from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
-from collector.messages import message
+from drivers import complaints
 from drivers.parser import Damaged
 from drivers.text import as_typed
 
@@ -25,10 +25,6 @@ _FORMS = {
     "c": re.compile(r"[^\0-\x1f]*"),
 }
 _ZERO_FILLED = re.compile("(?:[0-9]{4}){1,4}")
-_OUT_OF_PLACE = message(
-    "records.sdr_out_of_columns",
-    "a field is out of its columns, so a character was lost or gained: send the file again",
-)
 
 
 class WholeNumber(float):
@@ -67,7 +63,7 @@ def _cut(line: str, wide: bool, padded: bool, usual_length: int | None, *, as_by
     for kind, start, stop in zip(kinds, edges, edges[1:], strict=False):
         field = full[start:stop]
         if not _FORMS[kind].fullmatch(field):
-            raise Damaged(_OUT_OF_PLACE)
+            raise Damaged(complaints.OUT_OF_COLUMNS)
         if kind == "r":
             numbers.append(None if field.isspace() else float(field) if "." in field else WholeNumber(field))
         else:
@@ -76,7 +72,7 @@ def _cut(line: str, wide: bool, padded: bool, usual_length: int | None, *, as_by
     code = full[edges[-2] : edges[-1]] if kinds[-1] == "c" else ""
     is_whole = numbers[-1] is not None and not code.strip() and _has_lost_only_blanks(line, edges, usual_length)
     if full[edges[-1] :].strip() or not (is_whole or _ends_soundly(line, code, edges, padded)):
-        raise Damaged(_OUT_OF_PLACE)
+        raise Damaged(complaints.OUT_OF_COLUMNS)
     return Fields(texts, numbers, line.endswith("  ") and len(line) in edges)
 
 

@@ -77,7 +77,7 @@ class _Remains:
         return next(iter(difflib.get_close_matches(text, programs.OPENERS, 1, cutoff=0.75)), text)
 
     def may_have_held(self, *, stationing: bool) -> int:
-        """The bits of Memory.lost."""
+        """Return the `Lost` bits of all that the line may have held."""
         found = 0
         for label in self.labels:
             found |= _STATED.get(label, 0)

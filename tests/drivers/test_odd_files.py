@@ -44,7 +44,7 @@ def rows(*lines, **settings):
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_case(name):
+def test_a_worked_case_gives_its_expected_shots_with_or_without_pauses(name):
     case = CASES[name]
     data = case["input"].encode("latin-1")
     if case["command"] == "replay":

@@ -267,7 +267,7 @@ class _GamaReader(GamaValues):
     def _point(self, element: Element, key: str) -> int:
         name = self._text(element, key)
         if name not in self._numbers:
-            close = nearest(name, list(self._numbers)[:5000])
+            close = nearest(name, self._numbers)
             point = f'<point id="{name}" adj="xy"/>'
             raise self._error(
                 element,

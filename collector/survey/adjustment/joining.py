@@ -66,7 +66,10 @@ def _rename(own: GatheredSightings, crew: Naming, named: dict[str, Mark]) -> dic
 
 
 def _add(stand: NetworkSetup, stands: dict[str, NetworkSetup], same: dict[Mark, Mark]) -> None:
-    """A setup that two copies of a job share is one setup, with the sightings that each made after they parted."""
+    """Add a setup to the network.
+
+    A setup that two copies of a job share is one setup, with the sightings that each made after they parted.
+    """
     crew = stand.naming
     stand.mark = same.get(stand.mark, stand.mark)
     first = stands.setdefault(crew.setup(stand.setup.declaration.id), stand)

@@ -156,5 +156,4 @@ def _errors(source: ErrorSource, number: int, lower: tuple[float, ...], size: in
         return Errors.none(size)
     covariance = np.zeros((size, size))
     covariance[np.tril_indices(size)] = lower
-    variances, axes = np.linalg.eigh(covariance)
-    return Errors.of(source, number, np.sqrt(variances.clip(0))).through(axes)
+    return Errors.with_covariance(source, number, covariance)

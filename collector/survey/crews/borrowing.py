@@ -3,8 +3,6 @@
 import zlib
 from dataclasses import replace
 
-import numpy as np
-
 from collector.errors import NotFound
 from collector.survey.observations.uncertainty import Errors, ErrorSource
 from collector.survey.points.fix import Fix
@@ -63,7 +61,6 @@ def _apart(found: ResolvedPoint, label: str) -> ResolvedPoint:
     """
     position, errors = found.position, found.position.errors
     if errors.sources.size:
-        variances, axes = np.linalg.eigh(errors.covariance)
         number = _AFTER_CONTROL + zlib.crc32(label.encode(errors="replace")) % 2**30
-        errors = Errors.of(ErrorSource.CONTROL, number, np.sqrt(variances.clip(0))).through(axes)
+        errors = Errors.with_covariance(ErrorSource.CONTROL, number, errors.covariance)
     return found._replace(position=replace(position, errors=errors, shot=None, flags=found.doubts))

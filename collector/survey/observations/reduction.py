@@ -196,7 +196,10 @@ def value_doubts(readings: Readings, shots: Indices, declaration: SetupDeclarati
 def _instrument_height_conflicts(
     readings: Readings, shots: Indices, declaration: SetupDeclaration
 ) -> NDArray[np.bool_]:
-    """Overruling the instrument's height settles the one that it gave then, and no other that it gives later."""
+    """Tell which shots came with another instrument height than the setup's.
+
+    Overruling the instrument's height settles the one that it gave then, and no other that it gives later.
+    """
     if declaration.instrument_height is None or readings.instrument_height.is_unused:
         return np.zeros(len(shots), np.bool_)
     sent = readings.instrument_height[shots]

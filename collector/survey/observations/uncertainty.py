@@ -57,6 +57,12 @@ class Errors:
         first = 64 * (number - 2**32 * (source == ErrorSource.CONTROL)) + 4 * int(source)
         return cls(np.arange(first, first + len(sigmas), dtype=np.int64), np.diag(sigmas))
 
+    @classmethod
+    def with_covariance(cls, source: ErrorSource, number: int, covariance: Array) -> "Errors":
+        """Make errors that have a covariance, as independent ones along its axes. Only its lower triangle is read."""
+        variances, axes = np.linalg.eigh(covariance)
+        return cls.of(source, number, np.sqrt(variances.clip(0))).through(axes)
+
     def through(self, jacobian: Array) -> "Errors":
         """Propagate the errors through a linear function."""
         return Errors(self.sources, np.atleast_2d(jacobian) @ self.effects, self.condensed)
@@ -81,7 +87,10 @@ class Errors:
         return Errors(np.concatenate([parts.sources, self.sources[count:]]), effects, parts.condensed)
 
     def _merged(self, other: "Errors") -> tuple[NDArray[np.int64], Array]:
-        """Along a traverse two sums share all but their last few sources, or none: only the rest needs merging."""
+        """Sum the effects of two errors, source by source.
+
+        Along a traverse two sums share all but their last few sources, or none: only the rest needs merging.
+        """
         for early, late in ((self, other), (other, self)):
             if not (len(early.sources) and len(late.sources)) or early.sources[-1] < late.sources[0]:
                 sources = np.concatenate([early.sources, late.sources])

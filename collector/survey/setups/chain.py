@@ -281,7 +281,7 @@ class Survey:
         run_checks(setup, readings, shots[known], marks, self.design - asked, self.settings.tolerances, closing)
 
     def _contested_marks(self, setup: SolvedSetup) -> Iterator[Concern]:
-        """A setup takes a mark from its design or its first shot, wherever the peg was last measured."""
+        """Doubt the marks that a later shot found elsewhere, since a setup takes a mark's design or its first shot."""
         declaration = setup.declaration
         marks = [(backsight.name, backsight.point) for backsight in setup.backsights if backsight.used]
         for name, mark in [*marks, *([] if setup.method == "resection" else [(declaration.station, setup.mark)])]:
@@ -302,7 +302,7 @@ class Survey:
                 yield Concern(Flag.STATION_IN_DOUBT, said)
 
     def _is_mark(self, name: str, declaration: SetupDeclaration) -> bool:
-        """An instrument's own stations share names with its shots too freely to be checked on unasked."""
+        """Tell whether any sighting of a name is a check. An instrument's own stations share names too freely."""
         earlier = [self.declarations[n] for n in self._occupied.get(name, ()) if n < self._indices[declaration.id]]
         return name in self.control.points or any(other.coordinates is None for other in earlier)
 

@@ -71,7 +71,10 @@ def orient(work: Stationing, station: OrientedInstrument) -> OrientedInstrument:
 
 
 def _on_instruments_circle(work: Stationing, station: OrientedInstrument) -> OrientedInstrument:
-    """An instrument keeps the sights of its own stationing to itself, so the backsight may never be shot."""
+    """Orient a setup by the instrument's own circle.
+
+    An instrument keeps the sights of its own stationing to itself, so the backsight may never be shot.
+    """
     missing, grid = work.what_is_missing(Flag.NO_ORIENTATION), work.control.grid_of(work.declaration)
     if not (work.declaration.sent_oriented and grid.has_plane) or Flag.UNKNOWN_POINT in missing.concern.flag:
         raise missing
@@ -92,7 +95,7 @@ def _on_instruments_circle(work: Stationing, station: OrientedInstrument) -> Ori
 
 
 def _astronomic_azimuth(work: Stationing, mark: Fix) -> float | None:
-    """In the instrument's frame: Laplace's term turns a geodetic azimuth into an astronomic one."""
+    """Give the stated azimuth in the instrument's frame. Laplace's term turns a geodetic one into an astronomic one."""
     azimuth = given_azimuth(work.declaration, work.control, mark)
     return None if azimuth is None else azimuth + work.deflection.eta * math.tan(mark.lat)
 

@@ -162,7 +162,10 @@ def _as_measured(work: Stationing, previous: SolvedSetup | None) -> OrientedInst
 
 
 def _sighted_from_nowhere(work: Stationing, previous: SolvedSetup | None) -> list[BacksightSighting]:
-    """The direction from a made-up station to a stored point means nothing, so only an azimuth can orient it."""
+    """List the backsights of an assumed station.
+
+    The direction from a made-up station to a stored point means nothing, so only an azimuth can orient it.
+    """
     declaration = work.declaration
     if any(work.around.known(name, declaration) for name in declaration.backsights):
         work.flag(Flag.ASSUMED_STATION, placeholders.beside_stored_points(declaration.station))
@@ -231,7 +234,7 @@ def _find_backsights(work: Stationing, previous: SolvedSetup | None, all_known: 
 
 
 def _infer_backsights(work: Stationing, all_known: bool) -> list[str]:
-    """Some formats name a station and no backsight: the known points that it sights must serve."""
+    """Take the known points that a setup sights for its backsights, since some formats name none."""
     seen = dict.fromkeys(work.readings.names[work.setup.shots(work.readings)])
     names = [n for n in seen if n != work.declaration.station and work.around.known(n, work.declaration)]
     names = names if all_known else names[:1]

@@ -9,7 +9,16 @@ import math
 from collections.abc import Sequence
 
 from collector.messages import Message, message, remedy
-from drivers.dialogue import NO_DISTANCE, WAITS_FOR_AN_ANSWER, Dialogue, DialogueOptions, Request, Task, unusable
+from drivers.dialogue import (
+    BATTERY_LOW,
+    NO_DISTANCE,
+    WAITS_FOR_AN_ANSWER,
+    Dialogue,
+    DialogueOptions,
+    Request,
+    Task,
+    unusable,
+)
 from drivers.records import Note, Record, Rejected, Reply, Shot
 
 DISTANCE_TIMEOUT = 20.0  # seconds; a weak return without a prism takes up to about 15
@@ -68,7 +77,7 @@ _FAULTS = {
             terminal="Check `requests:` in the job file.",
         ),
     ),
-    (112,): message("links.battery_low", "The instrument's battery is low. Change it."),
+    (112,): BATTERY_LOW,
     (119,): message("links.temperature", "The instrument is too hot or too cold. Shade it or let it warm up."),
     (121, 124): message(
         "links.gsi_garbled", "The instrument received garbled bytes. Give it and the job the same baud rate and parity."

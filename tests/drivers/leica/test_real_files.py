@@ -73,7 +73,7 @@ def test_instruments_own_heights_confirm_a_station_word_with_no_unit(entry):
 
 
 @pytest.mark.parametrize("case", [case for case in cases("gsi") if case.values[0]["command"] == "decode"])
-def test_case(case):
+def test_a_worked_case_gives_its_expected_records_and_rejections(case):
     records = decode(case["input"])
     kept = [record for record in records if not isinstance(record, Rejected)]
     assert (len(kept), len(only(Rejected, records))) == (len(case["expect"]), case["rejected"])

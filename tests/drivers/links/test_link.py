@@ -35,7 +35,7 @@ def connect(request, tmp_path):
     return connect
 
 
-def test_every_byte_passes_both_ways(connect):
+def test_every_byte_arrives_and_a_command_goes_out(connect):
     link, peer = connect()
     peer.send(bytes(range(256)))
     assert read_bytes(link, 256) == bytes(range(256))

@@ -32,7 +32,7 @@ def test_it_is_told_from_every_other_format(entry):
 
 
 @pytest.mark.parametrize("case", cases("nikon"))
-def test_case(case):
+def test_a_worked_case_gives_its_expected_shots(case):
     raw.assert_replays(case)
 
 

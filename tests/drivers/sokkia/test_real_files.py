@@ -48,5 +48,5 @@ def test_the_backsight_record_shows_a_wrong_coordinate_order(entry):
 
 
 @pytest.mark.parametrize("case", cases("sdr"))
-def test_case(case):
+def test_a_worked_case_gives_its_expected_shots(case):
     raw.assert_replays(case)

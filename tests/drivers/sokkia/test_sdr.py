@@ -69,7 +69,7 @@ def test_the_worked_example_in_its_envelope():
     assert_pauses_change_nothing(data)
 
 
-def test_any_changed_character_shows_in_the_checksum():
+def test_a_changed_digit_fails_the_checksum_unless_that_is_zeros():
     lines = [*EXAMPLE[:-1], SHOT.replace("25.432", "25.433")]
     assert warnings(read(*lines, "\x0316686"))[0].params["stated"] == 16686
     assert warnings(read(*lines, "\x0300000")) == []

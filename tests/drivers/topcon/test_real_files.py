@@ -29,5 +29,5 @@ def test_coordinates_left_over_from_the_first_station_are_not_used(entry):
 
 
 @pytest.mark.parametrize("case", cases("gts6", "gts7"))
-def test_case(case):
+def test_a_worked_case_gives_its_expected_shots(case):
     raw.assert_replays(case)

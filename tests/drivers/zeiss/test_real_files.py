@@ -61,7 +61,7 @@ def test_a_later_height_belongs_to_the_same_station(entry):
 
 
 @pytest.mark.parametrize("case", [case for case in cases(*FORMATS) if case.values[0]["command"] == "decode"])
-def test_case(case):
+def test_a_worked_case_gives_its_expected_records_and_rejections(case):
     records = decode(case["input"])
     assert len(only(Rejected, records)) == case["rejected"]
     for shot, expected in zip(only(Shot, records), case["expect"], strict=True):

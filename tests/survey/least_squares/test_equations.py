@@ -52,7 +52,7 @@ def every_kind(marks):
 
 
 @somewhere
-def test_true_readings_of_every_kind_close(place):
+def test_true_angles_and_distances_close(place):
     equations = every_kind(marks_at(place))
     assert_within(equations.misclosures[[0, 1, 3]], 0, 0.001 * ARCSEC)
     assert_within(equations.misclosures[Kind.AZIMUTH], 0, 0.0001 * ARCSEC)
