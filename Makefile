@@ -4,7 +4,7 @@ BIN = .venv/bin
 INSTALL = @echo "Installing into .venv, which takes a minute the first time"; $(BIN)/python -m pip install \
 	--quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: firefox-test demo demo-crews quick test test-all compiled lint bench campaign days faults fuzz windows windows-test clean
+.PHONY: firefox-test demo demo-crews quick test test-all compiled lint bench campaign days faults fuzz screenshots windows windows-test clean
 
 demo: .venv/.run
 	$(BIN)/collector demo $(if $(shell test -t 0 && echo terminal),,--exit)
@@ -44,6 +44,10 @@ bench: .venv/.bench
 
 fuzz: .venv/.fuzz
 	nice $(BIN)/python -m fuzz $(or $(SECONDS_EACH),60) $(ONLY)
+
+# The pictures of the guide and the README.
+screenshots: .venv/.dev
+	$(BIN)/python -m tools.screenshots
 
 campaign: days faults
 

@@ -10,6 +10,7 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 
 from collector.daemon.routes.access import CrewJob, Job, as_json
+from collector.daemon.routes.guide import guide_html
 from collector.daemon.routes.router import Router
 from collector.engine.crews.crew_engine import with_crew
 from collector.engine.engine import Engine
@@ -31,11 +32,12 @@ Skip = Annotated[int, Query(ge=0, le=2**31)]  # so many of those found, for the 
 
 
 def serve_files(app: FastAPI) -> None:
-    """Serve the page at `/`, and its files under `/web`."""
+    """Serve the page at `/`, its files under `/web`, and its Help under `/guide`."""
     # Windows takes these from its registry, where .js is often text/plain, and browsers then refuse the modules.
     for suffix, media_type in MEDIA_TYPES.items():
         mimetypes.add_type(media_type, suffix)
     app.mount("/web", StaticFiles(directory=WEB))
+    app.get("/guide/{language}", include_in_schema=False)(guide_html)
 
     @app.get("/", include_in_schema=False)
     async def page() -> Response:

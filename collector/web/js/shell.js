@@ -6,6 +6,7 @@ import { editNext, editTargetHeight, typeReading } from "./dialogs/coming.js";
 import { editSettings, showKeys } from "./dialogs/settings.js";
 import { h } from "./dom.js";
 import { count, figure, length, lengthUnit, listed } from "./format.js";
+import { helpButton } from "./help.js";
 import { icon } from "./icons.js";
 import { jobBanners } from "./jobs/first_steps.js";
 import { homeView, quitView } from "./jobs/screen.js";
@@ -89,6 +90,7 @@ function bar() {
     syncSign(),
     !!state.app.folder && button(t.jobs.title, () => show("jobs"), { icon: "folder", kind: "bare-on-phone to-jobs" }),
     button(t.keys.title, showKeys, { shortcut: "?", kind: "for-keyboard" }),
+    helpButton(),
     button(t.settings.title, editSettings, { icon: "settings", kind: "bare" }),
   );
 }

@@ -5,6 +5,7 @@ import { daemonTrouble } from "../banners.js";
 import { pickFile } from "../dialogs/exchange.js";
 import { editSettings } from "../dialogs/settings.js";
 import { h } from "../dom.js";
+import { helpButton } from "../help.js";
 import { icon } from "../icons.js";
 import { t } from "../language.js";
 import { attempt, tell, toastView } from "../notices.js";
@@ -119,6 +120,7 @@ export function homeView() {
       "header.bar",
       h("strong.brand", "collector"),
       quitButton(),
+      helpButton(),
       button(t.settings.title, editSettings, { icon: "settings", kind: "bare" }),
     ),
     h(

@@ -567,6 +567,7 @@ export const en = {
     horizontal: "Horizontal tolerance",
     vertical: "Vertical tolerance",
   },
+  help: { title: "Help", contents: "Contents" },
   keys: {
     title: "Keys",
     anywhere: "Anywhere",

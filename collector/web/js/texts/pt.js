@@ -529,6 +529,7 @@ export const pt = {
     horizontal: "Tolerância horizontal",
     vertical: "Tolerância vertical",
   },
+  help: { title: "Ajuda", contents: "Sumário" },
   keys: {
     title: "Teclas",
     anywhere: "Em qualquer tela",
