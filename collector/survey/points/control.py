@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from collector.errors import UserError
+from collector.fields import MAX_HEIGHT
 from collector.geodesy.ellipsoid import Array, Values
 from collector.geodesy.frame import LocalFrame
 from collector.geodesy.geoid import Geoid
@@ -26,8 +27,6 @@ from collector.survey.observations.uncertainty import Errors, ErrorSource
 from collector.survey.points.fix import Fix, HeightKind
 from collector.survey.setups.declaration import GnssPoint, GridPoint, SetupDeclaration
 from collector.survey.spec import PointSpec, PointValues, Settings
-
-MAX_HEIGHT = 12_000.0
 
 _frame_at = lru_cache(maxsize=8)(LocalFrame.at)  # every live shot needs the origin's
 _coordinates = attrgetter("east", "north", "lat", "lon", "h", "elevation")

@@ -154,7 +154,7 @@ def _unconstructed_point(survey: Survey, name: str) -> ResolvedPoint:
         raise UserError(
             message("points.no_position_yet", "{name} has been shot but has no position yet: see its flags", name=name)
         )
-    close = nearest(name, list(survey.control.points)[:5000])
+    close = nearest(name, survey.control.points)
     if close:
         raise NotFound(
             message("points.misspelt", "the job has no point {name}: did you mean {close}?", name=name, close=close)
