@@ -141,9 +141,7 @@ def doubts_of(job: JobCopy, lands: Sequence[KeptLand]) -> LandDoubts:
                 gap=Length(stake.gap),
             )
         )
-    built = [
-        name for name in vertices if name not in stakes and name in state.points and state.points[name].constructed
-    ]
+    built = [name for name in vertices if name not in stakes and (own := state.points.get(name)) and own.constructed]
     if carried := [vertices[name].code for name in built if math.isfinite(vertices[name].precision)]:
         notes.append(
             message(

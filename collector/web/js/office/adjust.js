@@ -17,6 +17,7 @@ import { officeTool } from "./tool.js";
 
 /** @import { ToolControls } from "./tool.js" */
 /** @typedef {Schemas["AdjustedPoint"]} NetworkPoint */
+/** @typedef {Schemas["RivalRow"]} Suspect */
 /** @typedef {{report: Schemas["AdjustmentReport"], points: NetworkPoint[], at: Map<string, XY | undefined>, sights: string[][]}} Adjusted */
 
 const LARGEST_ELLIPSE = 44; // pixels; the others are to its scale
@@ -105,8 +106,36 @@ function resultView({ report, points }, tool) {
 }
 
 /** @param {Schemas["BlunderRow"]} blunder @param {ToolControls} tool */
-function blunderView({ description, size, shot, crew, other_face, baseline, rivals }, { run, calculate }) {
+function blunderView(blunder, tool) {
+  const { description, size } = blunder;
+  const [words, rivals] = [t.desk.adjust, blunder.rivals.slice(0, 5)];
+  // The crew may know which of two readings was the careless one, where the figures cannot tell.
+  // A button gives only a shot's number, so it is offered for one crew's shots alone.
+  const suspects = [blunder, ...rivals].filter(
+    ({ shot, crew, baseline }) => baseline || (shot && crew === blunder.crew),
+  );
+  const isFirst = (/** @type {Suspect} */ one) =>
+    one === suspects.find(({ shot, baseline }) => shot === one.shot && baseline === one.baseline);
+  return notice(
+    "warn",
+    words.blunder,
+    spoken(description),
+    size != null && h("p", words.offBy(fineLength(Math.abs(size)))),
+    rivals.length > 0 && [h("p.detail", words.rivals), rivals.map((rival) => spoken(rival.description))],
+    !suspects.includes(blunder) && h("p.detail", words.notAShot),
+    suspects.length > 0 &&
+      h(
+        ".actions",
+        suspects.filter(isFirst).map((suspect) => removalButton(suspect, tool)),
+      ),
+  );
+}
+
+/** Takes a reading or a baseline out, and adjusts again. @param {Suspect} suspect @param {ToolControls} tool */
+function removalButton({ shot, crew, other_face, baseline }, { run, calculate }) {
   const words = t.desk.adjust;
+  if (baseline)
+    return button(t.gnss.remove(baseline), () => run(() => removeBaseline(baseline, words.blunder).then(calculate)));
   const shots = [shot, other_face].flatMap((number) => number ?? []);
   const leaveOut = () =>
     run(async () => {
@@ -117,18 +146,7 @@ function blunderView({ description, size, shot, crew, other_face, baseline, riva
       }
       await calculate();
     });
-  const remove = (/** @type {string} */ name) => run(() => removeBaseline(name, words.blunder).then(calculate));
-  const remedy = baseline
-    ? button(t.gnss.remove(baseline), () => remove(baseline))
-    : shots.length > 0 && button(words.leaveOut(shots.join(", ")), leaveOut);
-  return notice(
-    "warn",
-    words.blunder,
-    spoken(description),
-    size != null && h("p", words.offBy(fineLength(Math.abs(size)))),
-    rivals.length > 0 && [h("p.detail", words.rivals), rivals.slice(0, 5).map((rival) => spoken(rival.description))],
-    remedy ? h(".actions", remedy) : h("p.detail", words.notAShot),
-  );
+  return button(words.leaveOut(shots.join(", ")), leaveOut);
 }
 
 /** @param {import("../map/brush.js").Brush} brush @param {Adjusted} adjusted */
