@@ -41,13 +41,8 @@ NEIGHBOURS = {
     "V5 → V6": {"boundary": "LA1", "neighbour": "Granja do Banhado", "owner": "Vizinha Leste", "inaccessible": True},
     "V6 → M7": {"end": "=M1", "boundary": "LA1", "neighbour": "Estância Velha", "owner": "Vizinho Sul"},
 }
-CODES = {
-    **{
-        f"ABCD-M-000{number}": name
-        for number, name in enumerate(["M1", "M2", "M3", "M4", "M7", "D1", "D2", "D3", "D4"], 1)
-    },
-    **{"ABCD-V-0001": "V5", "ABCD-V-0002": "V6"},
-}
+MARKED = ("M1", "M2", "M3", "M4", "M7", "D1", "D2", "D3", "D4")
+CODES = {f"ABCD-M-000{n}": name for n, name in enumerate(MARKED, 1)} | {"ABCD-V-0001": "V5", "ABCD-V-0002": "V6"}
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
