@@ -30,7 +30,7 @@ from drivers.records import Point
 Layer = Literal["given", "sent", "shots"]
 
 # Pages are short enough for capture to go on in between. Sent points are placed one by one.
-PAGE: dict[Layer, int] = {"given": 5000, "sent": 500, "shots": 5000}
+PAGE: dict[Layer, int] = {"given": 2000, "sent": 500, "shots": 2000}
 STAKES_IN_PAGE = 100  # each is held against its design, which takes as long as placing 600 shots
 PATH_STEPS = 32
 
@@ -170,7 +170,7 @@ def _shots(state: JobState, span: slice) -> tuple[list[str], list[MapRole], Fixe
     for index in np.flatnonzero(np.isnan(readings.slope_distance[shots]))[-STAKES_IN_PAGE:].tolist():
         if point := point_of_sight(state.survey, int(shots[index])):
             fixes.put(index, point.position, with_sigmas=False)
-    names = [readings.names[shot] for shot in shots.tolist()]
+    names = readings.names[shots]
     roles: list[MapRole] = ["shot"] * len(shots)
     for index in stakes:
         if _is_good_stake(state, int(shots[index])):

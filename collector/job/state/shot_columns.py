@@ -42,12 +42,14 @@ def add_shots(readings: Readings, batch: ShotBatch, heights_stated_at: Sequence[
         values = columns[key]
         if values.count(None) < len(values):
             getattr(readings, key)[new] = values
-    readings.left_out[new] = readings.doubts[new] & int(Doubt.DELETED)
-    if (is_raw := readings.doubts[new] & int(Doubt.RAW_DISTANCE) != 0).any():
-        for column, key in ((readings.own_ppm, "ppm"), (readings.own_prism_constant, "prism_constant")):
-            column[new] = np.nan_to_num(np.array(columns[key], float)) * is_raw
+    if any(columns["doubts"]):
+        readings.left_out[new] = readings.doubts[new] & int(Doubt.DELETED)
+        if (is_raw := readings.doubts[new] & int(Doubt.RAW_DISTANCE) != 0).any():
+            for column, key in ((readings.own_ppm, "ppm"), (readings.own_prism_constant, "prism_constant")):
+                column[new] = np.nan_to_num(np.array(columns[key], float)) * is_raw
     shots = np.arange(new.start, new.stop)
-    by_record = np.array(heights_stated_at)[np.searchsorted(heights_stated_at, shots, side="right") - 1]
+    records = np.array(heights_stated_at)
+    by_record = records[records.searchsorted(shots, side="right") - 1]
     by_shot, by_hand = np.where(columns["states_target_height"], shots, -1), is_typed(readings, new)
     readings.height_stated_at[new] = np.maximum(by_record, np.maximum.accumulate(np.where(by_hand, -1, by_shot)))
     # A typed height carries on to the next typed reading, but does not renew an old one of the stream's.
