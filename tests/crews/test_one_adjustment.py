@@ -1,8 +1,12 @@
 """One adjustment of all crews' readings, tied at the marks that they share."""
 
+import io
+
 import pytest
 
 from collector.engine import corrections
+from collector.engine.exporting import export_to_stream
+from collector.exchange.export_options import ExportOptions
 from collector.job.actions.kinds import ShotChanges
 from tests.support.crews import site_of
 from tests.support.desk import miss
@@ -46,6 +50,18 @@ def test_marks_of_one_name_and_place_are_offered_and_stay_apart_until_tied(offic
     assert office.overview()["marks"][0]["is_tied"]
     office.decide(untie=["T2"])
     assert {"north:T2", "south:T2"} <= office.points().keys()
+
+
+def test_the_field_book_names_the_tied_marks_of_an_open_traverse(office):
+    def book():
+        export_to_stream(office.job, stream := io.BytesIO(), ExportOptions(), "book.html")
+        return stream.getvalue().decode()
+
+    assert book().count("open, so nothing checks it") == 2
+    office.decide(tie=["T2"])
+    assert [row["tied"] for row in office.get("traverses")] == [["north:T2"], ["north:T2"]]
+    assert book().count("open, but tied to another crew at north:T2") == 2
+    assert "nothing checks it" not in book()
 
 
 def test_a_tie_adds_three_checks_and_shares_out_the_misclosure(office):

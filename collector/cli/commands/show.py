@@ -12,7 +12,7 @@ from collector.cli.terminal.printed_tables import POSITION_COLUMNS, SPARE, Colum
 from collector.cli.terminal.speaking import misuse, print_json, say, shown
 from collector.cli.terminal.vocabulary import term
 from collector.cli.terminal.wording import Json, TerminalUnits, differences, figure, setup_lines, sigma_text
-from collector.messages import Length, Message, message, words
+from collector.messages import Length, Listed, Message, message, words
 from collector.notation import printable
 from collector.reports.sheets.columns import crew_column
 
@@ -152,7 +152,10 @@ def _setup(setup: "SetupRow", units: TerminalUnits) -> Iterator[str]:
 
 
 def _traverse(traverse: "TraverseRow", units: TerminalUnits) -> Iterator[str]:
-    stations, verdict = printable(" - ".join(traverse["stations"])), words(_VERDICTS[traverse.get("passed")])
+    said = _VERDICTS[traverse.get("passed")]
+    if tied := traverse.get("tied"):
+        said = message("commands.traverse_tied", "open, but tied to another crew at {names}", names=Listed(tied))
+    stations, verdict = printable(" - ".join(traverse["stations"])), printable(words(said))
     yield click.style(f"{stations}: {units.length(traverse['length'])}, {verdict}", bold=True)
     yield from (f"  {shown(closure)}" for closure in _closures(traverse, units))
 

@@ -46,7 +46,20 @@ def _traverses(work: CrewWork) -> Iterator[TraverseRow]:
     shared = [_traverse_row(parent, traverse) for traverse in find_traverses(parent.survey)] if parent else []
     for traverse in find_traverses(work.naming.survey):
         if (row := _traverse_row(work.naming, traverse)) not in shared:
+            if traverse.misclosure is None and (tied := _tied_marks(work.naming, traverse)):
+                row["tied"] = tied
             yield row | {"crew": work.crew} if work.crew else row
+
+
+def _tied_marks(naming: Naming, traverse: Traverse) -> list[str]:
+    """Name the tied marks that rest on a traverse: its new stations, and the points that were shot from those."""
+    survey, stations = naming.survey, set(traverse.names[1:])
+
+    def is_shot_from_it(name: str) -> bool:
+        shot = survey.readings.first_fix_of(name)
+        return shot is not None and survey.declarations[survey.setup_index_of(shot)].station in stations
+
+    return [naming.of(name) for name in naming.tied if name in stations or is_shot_from_it(name)]
 
 
 def _traverse_row(naming: Naming, traverse: Traverse) -> TraverseRow:

@@ -26,7 +26,7 @@ from collector.survey.spec import PointSpec
 
 BATCH_ROWS = 10_000
 MAX_POINTS = 200_000  # that are held at once; a table that is transformed has no limit
-MAX_NOTES = 20
+MAX_NOTES = 20  # of one kind
 STATE_UNIT = remedy(
     "lists.state_unit",
     "if that is wrong, state the right unit in the file and import it again",
@@ -123,8 +123,9 @@ class ListReading:
         return UserError(mistake_at(self.at(row_number), cause))
 
     def note(self, note: Message, *, always: bool = False) -> None:
-        """Keep a note for the user. Past MAX_NOTES only those marked `always` are kept."""
-        if (always or len(self.notes) < MAX_NOTES) and note not in self.notes:
+        """Keep a note for the user. Past MAX_NOTES of its kind, it is kept only if marked `always`."""
+        alike = [other for other in self.notes if other.code == note.code]
+        if (always or len(alike) < MAX_NOTES) and note not in alike:
             self.notes.append(note)
 
     def note_unit(self, told: Callable[[Message, Message], Message], metres_per_unit: float) -> None:

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from collector.errors import Question, UserError
 from collector.exchange.lists.batch import ListReading, RowBatch
-from collector.exchange.lists.list_options import SYSTEMS
+from collector.exchange.lists.list_options import SYSTEMS, UNITS
 from collector.messages import Length, message, remedy
 from collector.survey.points.control import Control
 from collector.survey.points.fix import horizontal_miss
@@ -15,6 +15,8 @@ from collector.survey.points.point_table import Fixes
 AGREE = 0.002  # between two systems in one row: what rounding explains
 ANOTHER_GRID = 10_000.0
 NO_DATA = (-999, -9999, -99999)  # what GIS programs and data collectors write for a missing height
+# Readers give heights in metres, so those of a list in feet have been converted by the time that they come here.
+_NO_DATA_IN_METRES = np.outer(NO_DATA, [UNITS[unit] for unit in ("m", "ft", "us-ft")]).ravel()
 
 _SYSTEM_NAMES = {
     "geodetic": message("lists.geodetic", "geodetic"),
@@ -40,7 +42,7 @@ def settle(reading: ListReading, batch: RowBatch, *, is_flat: bool) -> None:
 def _settle_height(reading: ListReading, batch: RowBatch, is_flat: bool) -> None:
     numbers, kind = batch.numbers, reading.options.height
     for key in numbers.keys() & {"z", "h", "elevation"}:
-        if (is_void := np.isin(numbers[key], NO_DATA)).any():
+        if (is_void := (np.abs(numbers[key][:, None] - _NO_DATA_IN_METRES) < 1e-9).any(axis=1)).any():
             reading.note(
                 message("lists.no_data", "{where}: heights such as -9999 are taken as no height", where=reading.at())
             )

@@ -9,7 +9,7 @@ from collector.exchange.delivery import Delivery
 from collector.exchange.markup import Markup, element, escaped
 from collector.geodesy.ellipsoid import Array
 from collector.messages import Message, addressing, audience, message, plural, words
-from collector.messages.values import Length
+from collector.messages.values import Length, Listed
 from collector.notation import UNIT_NAMES, unit_name
 from collector.reports.field_book.cells import (
     ANGLE,
@@ -228,7 +228,6 @@ def _traverses(records: JobRecords) -> Iterator[str]:
             ),
         )
     limit = right(message("book.limit", "Limit"))
-    is_open = message("book.open_traverse", "open, so nothing checks it")
     columns: list[Column] = [
         *crew_column(records.traverses),
         (message("book.stations", "Stations"), cell("stations", " – ".join)),
@@ -241,9 +240,17 @@ def _traverses(records: JobRecords) -> Iterator[str]:
         (right(message("book.ratio", "Ratio")), cell("ratio", lambda ratio: f"1:{figures(ratio, ',.0f')}")),
         *differences("up"),
         (limit, lambda row: length(row["up_limit"]) if "up" in row else ""),
-        (RESULT, lambda row: cell("passed", verdict)(row) or is_open),
+        (RESULT, _traverse_verdict),
     ]
     yield rows_table(columns, records.traverses)
+
+
+def _traverse_verdict(row: Row) -> str:
+    if "passed" in row:
+        return verdict(row["passed"])
+    if "tied" in row:
+        return message("book.tied_traverse", "open, but tied to another crew at {names}", names=Listed(row["tied"]))
+    return message("book.open_traverse", "open, so nothing checks it")
 
 
 def _stake_verdict(row: Row) -> str:

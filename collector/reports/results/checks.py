@@ -61,3 +61,4 @@ class TraverseRow(TraverseClosure):
     kind: TraverseKind
     length: float
     crew: NotRequired[str]
+    tied: NotRequired[list[str]]  # of an open one: its marks that are tied to another crew's

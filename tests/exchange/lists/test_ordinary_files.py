@@ -116,3 +116,19 @@ def test_xls_and_ods(tmp_path):
     bomb = text.replace(b"<table:table-row>", b'<table:table-row table:number-rows-repeated="999999999">')
     assert refusal(zipped({"content.xml": bomb})).code == "tables.too_many_rows"
     assert refusal(zipped({"doc.kml": b" " * 30_000_000})).code == "tables.workbook_too_large"
+
+
+@pytest.mark.parametrize("units", ["ft", "us-ft"])
+def test_the_mark_of_no_height_is_known_in_a_list_in_feet(units):
+    found = read("name,east,north,elevation\nA,10,20,-999\nB,11,21,-9999\nC,12,22,100\n", SITE, units=units)
+    assert [point.elevation for point in found.points] == [None, None, pytest.approx(30.48, abs=1e-4)]
+    assert "lists.no_data" in {note.code for note in found.reading.notes}
+
+
+def test_many_notes_of_one_kind_do_not_crowd_out_the_note_on_heights():
+    empty = [{"type": "Feature", "properties": {"name": f"E{n}"}, "geometry": None} for n in range(30)]
+    place = {"type": "Point", "coordinates": [-53.7166, -29.72, 100.5]}
+    layer = {"type": "FeatureCollection", "features": [*empty, {"type": "Feature", "geometry": place}]}
+    told = [note.code for note in read(json.dumps(layer)).reading.notes]
+    assert told.count("lists.no_geometry") == 20
+    assert {"lists.geojson_heights", "lists.same_ellipsoid"} <= set(told)
