@@ -23,7 +23,7 @@ from collector.job.sync_spec import SyncSpec
 from collector.messages import Message, message
 from collector.sync.logins import client_options
 from collector.sync.settings import ServerLogin
-from collector.sync.subjects import Shelf
+from collector.sync.subjects import Shelf, crew_writing
 
 ANSWER_SECONDS = 4.0
 PIECE_BYTES = 128 * 1024  # far under the server's limit, so that a weak signal loses little at a time
@@ -76,6 +76,7 @@ class NatsServer:
         self._client = Client()
         self._turn = asyncio.Lock()  # on a weak signal, a small request would run out of time behind a large one
         self._trouble: Exception | None = None
+        self._asked = ""  # the subject of the latest request
         self._ended: asyncio.Future[Message] = asyncio.get_running_loop().create_future()
 
     @property
@@ -87,14 +88,9 @@ class NatsServer:
         """The server tells of a right that is lacking apart from the request, which it never answers."""
         self._trouble = error
         if "permissions violation" in str(error).lower() and not self._ended.done():
-            self._ended.set_result(
-                message(
-                    "sync.not_allowed",
-                    "The server does not let this user use {subject}. Check the project, and that the user is this "
-                    "crew's.",
-                    subject=(str(error).split('"')[1:] or ["?"])[0],
-                )
-            )
+            refused = (str(error).split('"')[1:] or ["?"])[0]
+            # The client gives the subject in lower case, and a capital in a crew's name may be the very mistake.
+            self._ended.set_result(_not_allowed(self._asked if refused.lower() == self._asked.lower() else refused))
 
     async def _note_closing(self) -> None:
         if not self._ended.done():
@@ -143,6 +139,7 @@ class NatsServer:
         """Give the answer to a request, or only `refused` with an error code that is among those expected."""
         seconds = ANSWER_SECONDS + (size + len(data)) / SLOWEST_BYTES_A_SECOND
         async with self._turn:
+            self._asked = subject
             reply = await self._unless_ended(self._client.request(subject, data, seconds, headers=headers))
         answer: dict[str, Any] = json.loads(reply.data)
         if not (error := answer.get("error")):
@@ -244,6 +241,21 @@ class NatsServer:
                 is_behind = about.num_pending > 0
                 found.append(Stored(each.subject, about.sequence.stream, each.data))
             yield found
+
+
+def _not_allowed(subject: str) -> Message:
+    if crew := crew_writing(subject):
+        return message(
+            "sync.crew_not_allowed",
+            "This job's crew is “{crew}”, and the server does not let this user send that crew's work. Log in as "
+            "that crew's user, or ask whoever keeps the server to allow that exact name. Work is kept here.",
+            crew=crew,
+        )
+    return message(
+        "sync.not_allowed",
+        "The server does not let this user use {subject}. Check the project, and that the user is this crew's.",
+        subject=subject,
+    )
 
 
 def _why_not_connected(error: Exception) -> Message:

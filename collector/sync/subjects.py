@@ -40,6 +40,12 @@ def feed_shelf(project: str) -> Shelf:
     return Shelf(f"{project}-feed", f"collector.{project}.feed")
 
 
+def crew_writing(subject: str) -> str | None:
+    """Name the crew whose journal a subject carries, if it carries one."""
+    shelf = crews_shelf(subject.removeprefix("collector.").partition(".")[0])
+    return shelf.crew_of(subject) if subject.startswith(f"{shelf.root}.") else None
+
+
 def token(name: str) -> str:
     """Write a name as one word of a subject. Any character but a plain one becomes `~XX` for each of its bytes."""
     return "".join(c if _PLAIN.match(c) else "".join(f"~{b:02X}" for b in c.encode(errors="replace")) for c in name)

@@ -13,6 +13,7 @@ from collector.engine.crews.merging import CrewNameTaken, OtherJob, preview_merg
 from collector.engine.crews.receiving import receive
 from collector.errors import Conflict, UserError
 from collector.job.actions.kinds import ShotChanges
+from collector.job.store.glance import glance_at
 from collector.job.store.journal import Journal
 from collector.job.store.rows import Rows
 from collector.survey.spec import SetupSpec
@@ -145,7 +146,7 @@ def test_a_crews_point_is_not_mistaken_for_a_given_point_of_the_same_name(site):
 
 def test_an_empty_job_takes_the_first_crews_system(site, north):
     office = site("office", "", crs=None)
-    assert office.merge(north)["system"] == "EPSG:31982"
+    assert office.merge(north)["system"] == glance_at(office.job).crs == "EPSG:31982"
     assert_at(office, north__101="P1")
 
 

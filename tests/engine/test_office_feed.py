@@ -6,6 +6,7 @@ import pytest
 
 from collector.engine.crews.feed import FOLLOW_SECONDS, OfficeFeed
 from collector.errors import UserError
+from collector.job.store.glance import glance_at
 from tests.support.desk import CRS, WORLD, miss, point
 from tests.support.offices import deliver, send, waiting
 
@@ -190,6 +191,19 @@ def test_an_empty_job_in_another_system_is_asked(open_desk, office):
     assert waiting(crew) == {"crs": "changed"} and not names(crew)
     crew.call("POST", "feed/accept")
     assert crew.get("status")["crs"] == CRS and names(crew) == set("ABC") and waiting(crew) == {}
+
+
+@pytest.mark.parametrize(("own", "offices"), [(None, CRS), ("EPSG:31981", CRS), (CRS, None)])
+def test_the_list_of_jobs_shows_the_system_that_was_taken_from_the_office(open_desk, own, offices):
+    office, crew = open_desk("", crs=offices), open_desk("", crs=own)
+    office.call("POST", "points", {"name": "A", "east": 237_000, "north": 6_709_000})
+    send(office, crew)
+    if own:
+        crew.call("POST", "feed/accept")
+    office.call("POST", "points", {"name": "B", "east": 237_100, "north": 6_709_000})
+    send(office, crew)
+    assert names(crew) == {"A", "B"}
+    assert glance_at(crew.job).crs == offices
 
 
 def test_a_geoid_grid_is_named_but_never_opened_and_a_number_waits(office, crew):

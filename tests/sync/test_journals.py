@@ -68,8 +68,8 @@ def test_the_offices_clients_are_told_when_rows_arrive(office, north):
         statuses = (line for line in response.iter_lines() if line == "event: status")
         next(statuses)
         north.shoot(102)
-        while office.get("sync")["crews"] != [{"name": "north", "shots": 3}]:
-            next(statuses)
+        office.wait_for_crews(north=3)
+        assert next(statuses)
 
 
 def test_a_job_with_no_sync_is_off_and_loads_no_client(laptop):

@@ -104,10 +104,9 @@ def test_another_project_is_out_of_sight(guarded, site, laptop, user):
     stranger.wait_for_problem("sync.not_allowed" if user == "east" else "sync.no_project")
 
 
-def test_a_user_of_another_crew_is_told_which_subject_it_lacks(guarded, site, laptop):
-    sync = join(laptop, guarded.url, "west", "south").wait_for_problem("sync.not_allowed")
-    assert sync["state"] == "offline"
-    assert "collector.farm.crews.west." in sync["problem"]["message"]
+def test_a_user_with_no_right_to_the_jobs_crew_is_told_that_crews_exact_name(guarded, site, laptop):
+    sync = join(laptop, guarded.url, "São Luís", "south").wait_for_problem("sync.crew_not_allowed")
+    assert (sync["state"], sync["problem"]["params"]) == ("offline", {"crew": "São Luís"})
 
 
 def test_a_password_stays_out_of_jobs_logs_and_answers_and_with_its_server(tmp_path, guarded, site, capfd):

@@ -6,15 +6,29 @@ from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
-from collector.job.actions.kinds import ChangeSettings, Georeference, LoadJobFile, Undo
+from collector.job.actions.kinds import ChangeSettings, Georeference, LoadJobFile, MergeCrews, Undo
+from collector.job.actions.office_kinds import TakeFromOffice
 from collector.job.store import tables
 from collector.job.store.amendments import Amendment
 
+# Where each kind of entry that can set the coordinate system has it.
+_CRS_PATHS = {
+    LoadJobFile.kind: "$.file.crs",
+    ChangeSettings.kind: "$.values.crs",
+    Georeference.kind: "$.crs",
+    MergeCrews.kind: "$.system.crs",
+    TakeFromOffice.kind: "$.things.settings.crs",
+}
+_CRS_PATH = "CASE kind " + " ".join(f"WHEN '{kind}' THEN '{path}'" for kind, path in _CRS_PATHS.items()) + " END"
 _CRS_ENTRIES = f"""
-SELECT kind, coalesce(json_extract(body, '$.file.crs'), json_extract(body, '$.values.crs'), json_extract(body, '$.crs'))
+SELECT kind, json_extract(body, {_CRS_PATH})
 FROM entries
-WHERE kind IN ('{LoadJobFile.kind}', '{ChangeSettings.kind}', '{Georeference.kind}')
-  AND (kind != '{ChangeSettings.kind}' OR json_type(body, '$.values.crs') IS NOT NULL)
+WHERE kind IN {tuple(_CRS_PATHS)}
+  AND (
+    kind = '{LoadJobFile.kind}'
+    OR json_type(body, {_CRS_PATH}) IS NOT NULL
+    OR instr(json_extract(body, '$.remove'), json_array('setting', 'crs'))  -- the office works on a site
+  )
   AND position NOT IN (SELECT json_extract(body, '$.entry') FROM entries WHERE kind = '{Undo.kind}')
 ORDER BY position
 """
@@ -50,7 +64,7 @@ def _crs(db: sqlite3.Connection) -> str | None:
     for kind, crs in db.execute(_CRS_ENTRIES):
         if kind == Georeference.kind:
             georeferenced = crs
-        elif kind == ChangeSettings.kind:
+        elif kind != LoadJobFile.kind:
             stated = crs
         elif crs != of_file:
             of_file = stated = crs
