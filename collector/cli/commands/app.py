@@ -94,7 +94,9 @@ def _answers(contact: Contact) -> bool:
 
 
 def _serve(folder: Path, listen: str | None, stop: threading.Event, *, shows: bool) -> None:
-    gc.disable()  # searching the libraries and the job for cycles would slow the start
+    from collector.daemon import memory
+
+    memory.begin_start()
     click.get_current_context().call_on_close(gc.enable)
     from collector import log
     from collector.cli.commands.demo import free_address
@@ -108,8 +110,7 @@ def _serve(folder: Path, listen: str | None, stop: threading.Event, *, shows: bo
         workspace.listen(own)
         app.resume()
         workspace.serve(app)
-        gc.freeze()
-        gc.enable()
+        memory.end_start()
         try:
             with file_errors(folder, "write"):
                 write_contact(own, workspace.contact)

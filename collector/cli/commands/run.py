@@ -76,7 +76,9 @@ def running(
     is_temporary: bool = False,
 ) -> Iterator[Running]:
     """Run the daemon, with its log and its shots in the terminal, for as long as the block lasts."""
-    gc.disable()  # searching the libraries and the job for cycles would slow the start, and later hold a shot up
+    from collector.daemon import memory
+
+    memory.begin_start()
     click.get_current_context().call_on_close(gc.enable)
     from collector import log
     from collector.cli.terminal.console import Console
@@ -99,8 +101,7 @@ def running(
         output.callback(lambda: log.info("stopped", shots=len(workspace.job.engine.state.readings)))
         workspace.listeners.append(console.show)
         workspace.serve(is_temporary=is_temporary)
-        gc.freeze()
-        gc.enable()
+        memory.end_start()
         log.info("ready", job=str(job), shots=len(workspace.job.engine.state.readings), url=workspace.contact.url)
         if workspace.job.instrument.port is None:
             log.warning("no port is set, so readings can only be typed; give --port, or `port:` in the job file")

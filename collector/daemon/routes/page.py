@@ -1,6 +1,6 @@
 """The field page: its files, and the routes that fill its map and its lists."""
 
-import mimetypes
+import os
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +8,9 @@ from typing import Annotated
 from fastapi import FastAPI, Query, Response
 from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
+from starlette.datastructures import Headers
+from starlette.staticfiles import NotModifiedResponse
+from starlette.types import Scope
 
 from collector.daemon.routes.access import CrewJob, Job, as_json
 from collector.daemon.routes.guide import guide_html
@@ -23,7 +26,13 @@ from collector.reports.results.settings import CrsSummary, FormatChoice
 from collector.reports.results.shots import ShotRow
 
 WEB = Path(__file__).parents[2] / "web"
-MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+MEDIA_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+    ".png": "image/png",
+}
 
 router = Router()
 
@@ -31,17 +40,26 @@ Limit = Annotated[int, Query(ge=1, le=1000)]
 Skip = Annotated[int, Query(ge=0, le=2**31)]  # so many of those found, for the next page
 
 
+class _PageFiles(StaticFiles):
+    """Never asks the system for a file's type. Windows often has .js as text/plain, which browsers refuse to run."""
+
+    def file_response(
+        self, full_path: str | os.PathLike[str], stat_result: os.stat_result, scope: Scope, status_code: int = 200
+    ) -> Response:
+        media_type = MEDIA_TYPES.get(Path(full_path).suffix, "text/plain")
+        response = FileResponse(full_path, status_code, media_type=media_type, stat_result=stat_result)
+        is_cached = self.is_not_modified(response.headers, Headers(scope=scope))
+        return NotModifiedResponse(response.headers) if is_cached else response
+
+
 def serve_files(app: FastAPI) -> None:
     """Serve the page at `/`, its files under `/web`, and its Help under `/guide`."""
-    # Windows takes these from its registry, where .js is often text/plain, and browsers then refuse the modules.
-    for suffix, media_type in MEDIA_TYPES.items():
-        mimetypes.add_type(media_type, suffix)
-    app.mount("/web", StaticFiles(directory=WEB))
+    app.mount("/web", _PageFiles(directory=WEB))
     app.get("/guide/{language}", include_in_schema=False)(guide_html)
 
     @app.get("/", include_in_schema=False)
     async def page() -> Response:
-        return FileResponse(WEB / "index.html")
+        return FileResponse(WEB / "index.html", media_type="text/html")
 
 
 @router.get("/map", response_model=MapOutline)
