@@ -17,6 +17,7 @@ from collector.daemon.application.names import checked_name, free_name
 from collector.errors import UserError
 from collector.geodesy.crs_search import search_crs
 from collector.job.store.glance import glance_at
+from collector.job.store.inbox import Inbox
 from collector.job.store.journal import Journal
 from collector.job.store.loading import load
 from collector.simulator import santa_maria
@@ -222,6 +223,43 @@ def test_the_list_agrees_with_each_job_once_it_is_loaded(app, folder):
         with closing(Journal(folder / f"{listed['name']}.job")) as journal:
             state = load(journal)
         assert (listed["shots"], listed.get("crs")) == (len(state.readings), state.settings.crs)
+
+
+def test_an_offices_job_is_listed_with_its_crews_shots_and_their_system(app):
+    def listed():
+        (office,) = (job for job in app.get("jobs") if job["name"] == "office")
+        return office["shots"], office.get("crew_shots"), office.get("crs")
+
+    def shoot_and_merge(count):
+        for _ in range(count):
+            app.call("POST", "shots", READING)
+        app.call("PUT", "jobs/open", {"name": "office"})
+        app.call("POST", "merge", {"jobs": [{"job": "north"}]})
+
+    app.call("POST", "jobs", {"name": "office"})
+    app.call("POST", "jobs", {"name": "north", "crs": UTM})
+    shoot_and_merge(2)
+    assert listed() == (0, 2, UTM)
+    app.call("PUT", "jobs/open", {"name": "north"})
+    assert listed() == (0, 2, UTM)
+    shoot_and_merge(1)
+    assert app.call("POST", "jobs/office/backups")["crew_shots"] == 3
+    for expected in ((0, 2, UTM), (0, None, None)):
+        app.call("PUT", "jobs/open", {"name": "office"})
+        app.call("POST", "undo")
+        app.call("PUT", "jobs/open", {"name": "north"})
+        assert listed() == expected
+
+
+def test_what_the_office_has_sent_follows_a_job_that_is_renamed_or_archived(app, folder):
+    app.call("POST", "jobs", {"name": "A"})
+    job_id = app.get("status")["job_id"]
+    for part in ("things", "stakes"):
+        Inbox(folder / "A.job", job_id).put(part, part.encode(), None)
+    app.call("PATCH", "jobs/A", {"name": "B", "archived": True})
+    inbox = Inbox(folder / "archive" / "B.job", job_id)
+    assert (inbox.get("things", bytes), inbox.get("stakes", bytes)) == (b"things", b"stakes")
+    assert not list(folder.glob("A.*"))
 
 
 def test_an_uploaded_geoid_is_kept_with_the_jobs_and_never_replaced(app, folder):

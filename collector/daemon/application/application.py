@@ -101,13 +101,15 @@ class Application:
         is_open, seen = bool(job and job.path == path), None
         if job and is_open and job.engine.journal:
             state = job.engine.state
-            seen = Glance(len(state.readings), state.settings.crs, job.engine.journal.crew)
+            crew_shots = sum(len(crew.state.readings) for crew in state.crews)
+            seen = Glance(len(state.readings), state.settings.crs, job.engine.journal.crew, crew_shots)
         seen = seen or self.folder.glance(path)
         summary = JobSummary(
             name=path.stem,
             open=is_open,
             crs=seen.crs if seen else None,
             shots=seen.shots if seen else None,
+            crew_shots=(seen and seen.crew_shots) or None,
             changed=changed_at(path),
             practice=bool(seen and seen.crew == PRACTICE_CREW),
             archived=path.parent == self.folder.archive,

@@ -14,6 +14,7 @@ from collector.geodesy.text_geoid import opens_with_nodes
 from collector.job.store.backup import back_up, sync_folder
 from collector.job.store.file_access import lock_name
 from collector.job.store.glance import Glance, glance_at
+from collector.job.store.inbox import ENDINGS as INBOX_ENDINGS
 from collector.job.store.journal import SIDE_FILES, Journal
 from collector.job.store.restore import restore
 from collector.job.store.stray_logs import MARK, beside
@@ -79,9 +80,9 @@ class JobFolder:
         return known[1]
 
     def move(self, job: Path, target: Path) -> None:
-        """Rename a closed job, or move it into the archive or out of it. Its backups follow its name."""
+        """Rename a closed job, or move it into the archive or out of it. Its backups and its office's feed follow."""
         with file_errors(target, "write"):
-            moves = [(beside(job, part), beside(target, part)) for part in _PARTS]
+            moves = [(beside(job, part), beside(target, part)) for part in (*INBOX_ENDINGS.values(), *_PARTS)]
             if job.stem != target.stem and self._backups_of(job).is_dir():
                 self._set_aside_backups(target, unless_of=job)
                 moves.insert(0, (self._backups_of(job), self._backups_of(target)))
@@ -124,9 +125,9 @@ class JobFolder:
 
     def _describe(self, backup: Path) -> BackupSummary:
         seen = self.glance(backup)
-        return without_unknowns(
-            BackupSummary(backup=backup.stem, time=changed_at(backup), shots=seen.shots if seen else None)
-        )
+        summary = BackupSummary(backup=backup.stem, time=changed_at(backup), shots=seen.shots if seen else None)
+        summary["crew_shots"] = (seen and seen.crew_shots) or None
+        return without_unknowns(summary)
 
     def back_up(self, job: Path) -> BackupSummary:
         """Make a checked copy of a job, which may be open."""

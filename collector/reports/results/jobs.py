@@ -26,6 +26,7 @@ class JobSummary(TypedDict):
     open: bool
     crs: NotRequired[str | None]
     shots: NotRequired[int | None]
+    crew_shots: NotRequired[int | None]  # of the crews that it has merged, if they have any
     changed: float  # seconds since 1970
     practice: bool
     archived: bool
@@ -37,6 +38,7 @@ class BackupSummary(TypedDict):
     backup: str
     time: float
     shots: NotRequired[int | None]
+    crew_shots: NotRequired[int | None]  # of the crews that it has merged, if they have any
 
 
 class ChangedJob(TypedDict):

@@ -33,6 +33,11 @@ export function count(number) {
   return Math.round(number).toLocaleString(t.locale);
 }
 
+/** Such as "1,200 shots". @param {number} shots */
+export function shotCount(shots) {
+  return t.shotCount(shots, count(shots));
+}
+
 /** The first few, with an ellipsis for the rest. @param {(string | number)[]} items @param {number} most */
 export function listed(items, most) {
   return items.slice(0, most).join(", ") + (items.length > most ? "…" : "");

@@ -4,7 +4,7 @@ import { call, get, refresher, request } from "../api.js";
 import { confirmed, openDialog } from "../dialogs/dialog.js";
 import { openForm } from "../dialogs/form.js";
 import { h } from "../dom.js";
-import { count } from "../format.js";
+import { shotCount } from "../format.js";
 import { t } from "../language.js";
 import { attempt, tell } from "../notices.js";
 import { saveFile } from "../office/documents.js";
@@ -14,7 +14,7 @@ import { changeJob } from "./following.js";
 
 /** @typedef {Schemas["JobSummary"]} Job */
 
-export const GRID_FILE = /\.(tiff?|gtx|byn|isg|txt|xyz)$/i;
+const GRID_FILE = /\.(tiff?|gtx|byn|isg|txt|xyz)$/i;
 
 /** The folder's jobs, and those of its archive. @type {{jobs?: Job[], archived?: Job[]}} */
 export const folder = {};
@@ -36,8 +36,13 @@ const merge = async (/** @type {Job} */ job) => (await import("../crews/tool.js"
 export const when = (seconds) =>
   new Date(seconds * 1000).toLocaleString(t.locale, { dateStyle: "short", timeStyle: "short" });
 
-/** @param {number | undefined} shots */
-export const shotsText = (shots) => (shots === undefined ? t.jobs.unreadable : t.shotCount(shots, count(shots)));
+/** Counts the shots of a job or of a backup. An office's job may have only its crews'. @param {Pick<Job, "shots" | "crew_shots">} job */
+export function shotsText({ shots, crew_shots }) {
+  if (shots === undefined) return t.jobs.unreadable;
+  if (!crew_shots) return shotCount(shots);
+  const ofCrews = t.jobs.ofCrews(shotCount(crew_shots));
+  return shots ? `${shotCount(shots)} + ${ofCrews}` : ofCrews;
+}
 
 /** @param {Job} job */
 export const openJob = ({ name }) => changeJob(() => call("PUT", "jobs/open", { name }), "live");
@@ -69,10 +74,10 @@ async function archive(job) {
 }
 
 /** @param {Job} job @param {Schemas["BackupSummary"]} copy */
-async function restore(job, { backup, time, shots }) {
-  const words = t.jobs;
+async function restore(job, copy) {
+  const [words, { backup, time }] = [t.jobs, copy];
   const explanation = [
-    h("p", words.restoreWhat(when(time), shotsText(shots), shotsText(job.shots))),
+    h("p", words.restoreWhat(when(time), shotsText(copy), shotsText(job))),
     h("p", words.restoreKeeps),
   ];
   if (!(await confirmed(`${words.restore}: ${job.name}`, explanation, words.restore))) return;
@@ -106,7 +111,7 @@ export function showJob(job) {
   const backupRow = (/** @type {Schemas["BackupSummary"]} */ copy) =>
     h(
       ".row",
-      h(".title", h("strong", when(copy.time)), h("small", shotsText(copy.shots))),
+      h(".title", h("strong", when(copy.time)), h("small", shotsText(copy))),
       button(
         words.restore,
         leaveFor(() => restore(job, copy)),
@@ -116,7 +121,7 @@ export function showJob(job) {
   const dialog = openDialog(job.name, () => [
     h(
       ".content",
-      h("p.detail", [shotsText(job.shots), job.crs, when(job.changed)].filter(Boolean).join(" · ")),
+      h("p.detail", [shotsText(job), job.crs, when(job.changed)].filter(Boolean).join(" · ")),
       job.shots === undefined && notice("warn", words.unreadable, h("p", words.unreadableAdvice)),
       h(
         ".job-actions",
@@ -142,7 +147,7 @@ export async function bringJob(file) {
   }
   const job = await call("POST", "jobs/file", file, { name: file.name });
   refreshJobs();
-  const explanation = h("p", words.broughtIn(job.name, shotsText(job.shots)));
+  const explanation = h("p", words.broughtIn(job.name, shotsText(job)));
   const mergeIt = () => {
     document.querySelector("dialog")?.close();
     attempt(() => merge(job));

@@ -9,6 +9,7 @@ import { helpButton } from "../help.js";
 import { icon } from "../icons.js";
 import { t } from "../language.js";
 import { attempt, tell, toastView } from "../notices.js";
+import { plain } from "../paging.js";
 import { redraw, state } from "../state.js";
 import { rebuildJob } from "../sync/forms.js";
 import { badge, button, card, emptyState, notice, pressable, searchBox, segments, spoken } from "../widgets.js";
@@ -24,7 +25,6 @@ const OF_ANOTHER_KIND = ["jobs.not_a_job_file", "jobs.not_a_grid"];
 let shelf = "jobs";
 let sought = "";
 
-const plain = (/** @type {string} */ text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 const bringIn = () => pickFile((file) => attempt(() => bring(file)));
 const rebuildButton = () => button(t.sync.rebuild, rebuildJob, { icon: "cloud" });
 const quitButton = () => button(t.jobs.quit, () => attempt(quit), { icon: "power" });
@@ -77,7 +77,7 @@ function listCard() {
   const row = (/** @type {Schemas["JobSummary"]} */ job) =>
     pressable(
       () => showJob(job),
-      h(".title", h("strong", job.name), h("small", `${shotsText(job.shots)} · ${when(job.changed)}`)),
+      h(".title", h("strong", job.name), h("small", `${shotsText(job)} · ${when(job.changed)}`)),
       job.practice && badge("plain", words.practiceName),
       job.open && badge("good", words.isOpen),
       icon("right"),

@@ -86,7 +86,7 @@ function chooseJournal(wanted, journals) {
     const job = await call("POST", "sync/rebuild", { ...wanted, journal, name: crew });
     tell();
     refreshJobs();
-    const explanation = h("p", t.jobs.broughtIn(job.name, shotsText(job.shots)));
+    const explanation = h("p", t.jobs.broughtIn(job.name, shotsText(job)));
     if (await confirmed(t.jobs.openIt, explanation, t.jobs.open)) await openJob(job);
   }
   const row = (/** @type {Schemas["ServerJournal"]} */ each) =>

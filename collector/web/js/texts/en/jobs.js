@@ -34,6 +34,7 @@ export const jobs = {
   nowOpen: (/** @type {string} */ name) => `The open job is ${name}`,
   notResumed: "The last job could not be opened",
   onOpening: "On opening this job",
+  ofCrews: (/** @type {string} */ shots) => `${shots} from crews`,
   unreadable: "Cannot be read",
   unreadableAdvice: "Try to open it to see why, or restore a backup.",
   rename: "Rename",

@@ -35,6 +35,7 @@ export const jobs = {
   nowOpen: (name) => `A obra aberta é ${name}`,
   notResumed: "Não foi possível abrir a última obra",
   onOpening: "Ao abrir esta obra",
+  ofCrews: (shots) => `${shots} de equipes`,
   unreadable: "Não pode ser lida",
   unreadableAdvice: "Tente abri-la para ver o motivo, ou restaure uma cópia de segurança.",
   rename: "Renomear",
