@@ -7,7 +7,7 @@ import { icon } from "./icons.js";
 import { t } from "./language.js";
 import { remedyButton } from "./screens/remedies.js";
 import { currentScreen, currentTab, prefer, preferences, show, stakeView, state } from "./state.js";
-import { button, card, flagText, notice, pressable, spoken } from "./widgets.js";
+import { button, card, flagText, flagTitles, notice, pressable, spoken } from "./widgets.js";
 
 /** The ids of the status's notices that have a place of their own. */
 const DISCARDED = "dumps.discarded_readings";
@@ -54,7 +54,7 @@ export function banners() {
     dumping && lead("instrument", dump_from === "file" ? t.dump.fileWaits : t.dump.isOpen),
     staking && lead("stake", t.stake.underWay),
     diagnosis && lead("instrument", t.instrument.nothingDecodes),
-    problem && lead("setup", problem.flags.map((flag) => flagText(flag)[0]).join(" · ")),
+    problem && lead("setup", flagTitles(problem.flags)),
     adjustmentBanner(problem),
     crewsBanner(),
     officeBanner(),

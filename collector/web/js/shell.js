@@ -5,7 +5,7 @@ import { banners, daemonTrouble, isDeskWork } from "./banners.js";
 import { editNext, editTargetHeight, typeReading } from "./dialogs/coming.js";
 import { editSettings, showKeys } from "./dialogs/settings.js";
 import { h } from "./dom.js";
-import { count, figure, length, lengthUnit, listed } from "./format.js";
+import { figure, length, lengthUnit, listed, shotCount } from "./format.js";
 import { helpButton } from "./help.js";
 import { icon } from "./icons.js";
 import { jobBanners } from "./jobs/first_steps.js";
@@ -82,7 +82,7 @@ function deskSign() {
 function bar() {
   const { job, shots, crews } = state.status;
   const isAtDesk = isDeskWork() && state.daemon === "open";
-  const tally = !(isAtDesk && crews) && [" · ", t.shotCount(shots, count(shots))];
+  const tally = !(isAtDesk && crews) && [" · ", shotCount(shots)];
   return h(
     "header.bar",
     isAtDesk ? deskSign() : fieldSigns(),

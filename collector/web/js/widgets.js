@@ -80,6 +80,11 @@ export function flagText(flag) {
   return texts[/** @type {FlagName} */ (flag)];
 }
 
+/** Says what each flag means, on one line. @param {string[]} flags */
+export function flagTitles(flags) {
+  return flags.map((flag) => flagText(flag)[0]).join(" · ");
+}
+
 /** A label over a figure. @param {string} label @param {Child} value @param {string} [note] */
 export function fact(label, value, note) {
   return h(".fact", h("dt", label), h("dd", value, note && h("small", note)));

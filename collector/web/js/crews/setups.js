@@ -8,21 +8,25 @@ import { t } from "../language.js";
 import { attempt } from "../notices.js";
 import { confirmSetup, CONFLICTS } from "../screens/remedies.js";
 import { differencesText } from "../screens/shot.js";
-import { badge, button, fact, flagText, named, notice, pressable, spoken } from "../widgets.js";
+import { badge, button, fact, flagText, flagTitles, named, notice, pressable, spoken } from "../widgets.js";
+
+/** A line of a list of setups, with its first problem. @param {Schemas["SetupRow"]} setup @param {() => unknown} open */
+export function setupLine({ number, station = "", shots, problems }, open, isShown = false) {
+  return pressable(
+    open,
+    h("span.number", String(number), isShown && " ▸"),
+    named(station, format.shotCount(shots)),
+    h(
+      "span.badges",
+      problems.slice(0, 1).map(({ flags }) => badge("warn", flagText(flags[0])[0])),
+    ),
+  );
+}
 
 /** @param {Schemas["SetupRow"][]} setups @param {string} crew */
 export function crewSetupsView(setups, crew) {
-  const line = (/** @type {Schemas["SetupRow"]} */ setup) =>
-    pressable(
-      () => showCrewSetup(setup, crew),
-      h("span.number", String(setup.number)),
-      named(setup.station ?? "", t.shotCount(setup.shots, format.count(setup.shots))),
-      h(
-        "span.badges",
-        setup.problems.slice(0, 1).map(({ flags }) => badge("warn", flagText(flags[0])[0])),
-      ),
-    );
-  return setups.length ? h(".list", setups.toReversed().map(line)) : h("p.detail", t.points.noneFound);
+  const lines = setups.toReversed().map((setup) => setupLine(setup, () => showCrewSetup(setup, crew)));
+  return setups.length ? h(".list", lines) : h("p.detail", t.points.noneFound);
 }
 
 /** @param {Schemas["SetupRow"]} setup @param {string} crew */
@@ -51,7 +55,7 @@ export function showCrewSetup(setup, crew) {
       ),
       h(
         ".notices",
-        problems.map((each) => notice("warn", each.flags.map((flag) => flagText(flag)[0]).join(" · "), spoken(each))),
+        problems.map((each) => notice("warn", flagTitles(each.flags), spoken(each))),
       ),
     ),
     h(

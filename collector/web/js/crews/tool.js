@@ -6,7 +6,7 @@ import { openDialog } from "../dialogs/dialog.js";
 import { pickFile } from "../dialogs/exchange.js";
 import { fieldSet } from "../dialogs/fields.js";
 import { h } from "../dom.js";
-import { count, listed } from "../format.js";
+import { listed, shotCount } from "../format.js";
 import { t } from "../language.js";
 import { plan, refreshLayers } from "../map/layers.js";
 import { mapView } from "../map/view.js";
@@ -107,7 +107,7 @@ async function chooseFromFolder() {
         dialog.close();
         mergeJob(job);
       },
-      named(job.name, t.shotCount(job.shots ?? 0, count(job.shots ?? 0))),
+      named(job.name, shotCount(job.shots ?? 0)),
     );
   const dialog = openDialog(t.crews.addFromFolder, () =>
     h(".content", others.length ? h(".list", others.map(line)) : h("p.detail", t.points.noneFound)),

@@ -8,11 +8,17 @@ import { jobStem, saveFile } from "../office/documents.js";
 import { state } from "../state.js";
 import { openForm } from "./form.js";
 
-/** @param {(file: File) => unknown} take */
-export function pickFile(take) {
-  const picker = Object.assign(document.createElement("input"), { type: "file" });
+/** @param {(file: File) => unknown} take @param {string} [accept] the endings to offer, such as ".csv,.txt" */
+export function pickFile(take, accept = "") {
+  const picker = Object.assign(document.createElement("input"), { type: "file", accept });
   picker.onchange = () => picker.files?.[0] && take(picker.files[0]);
   picker.click();
+}
+
+/** Gives a file as the daemon takes one within JSON. @param {File} file */
+export async function asUpload(file) {
+  const letters = Array.from(new Uint8Array(await file.arrayBuffer()), (byte) => String.fromCharCode(byte));
+  return { name: file.name.slice(-200), base64: btoa(letters.join("")) };
 }
 
 // Loaded when asked for, since the office's tools are made of dialogs such as this one.
@@ -100,13 +106,13 @@ export const exportFile = () =>
         // A variant, such as csv-br, has the ending of its plain format.
         const ending = formats.find(({ name, endings }) => options.format.startsWith(name) && endings.length)
           ?.endings[0];
-        return download(`${jobStem()}${ending ?? ".txt"}`, optionsOf(options));
+        return downloadExport(`${jobStem()}${ending ?? ".txt"}`, optionsOf(options));
       },
     });
   });
 
 /** Fetched, not linked to, so that a refusal is read and not saved. @param {string} name @param {Values} options */
-async function download(name, options) {
+export async function downloadExport(name, options) {
   const response = await request("GET", `export/${encodeURIComponent(name)}`, undefined, options);
   saveFile(await response.blob(), name);
   tell({

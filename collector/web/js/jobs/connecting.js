@@ -13,8 +13,9 @@ import { button, notice, spoken } from "../widgets.js";
 
 const ASKING_MS = 400;
 
-/** @param {Partial<Schemas["ChosenConnection"]>} line */
-const lineText = ({ baud, bits, parity, stop }) => `${baud ?? ""} ${bits}${parity?.[0].toUpperCase()}${stop}`.trim();
+/** Such as "9600 8N1". @param {Partial<Schemas["ChosenConnection"]>} line */
+export const lineText = ({ baud, bits, parity, stop }) =>
+  `${baud ?? ""} ${bits}${parity?.[0].toUpperCase()}${stop}`.trim();
 
 export async function findInstrument() {
   const [{ ports, models }, words] = [await get("ports"), t.instrument];

@@ -1,7 +1,7 @@
 /** The job's lines on the map. Only those that have changed are fetched, and only what can be seen is painted. */
 
 import { get } from "../api.js";
-import { toScreen, viewport } from "../map/viewport.js";
+import { fromSide, toScreen, viewport } from "../map/viewport.js";
 
 /** @typedef {Schemas["MapLine"] & {centre: XY, reach: number}} Drawn a line, and a circle that holds it */
 
@@ -119,18 +119,11 @@ export function lineAt(pixel) {
   for (const line of near(pixel, TAP_REACH)) {
     const pixels = places(line).map(toScreen);
     for (let chord = 0; chord < pixels.length - 1; chord++) {
-      const remoteness = fromChord(pixel, pixels[chord], pixels[chord + 1]);
+      const remoteness = fromSide(pixel, pixels[chord], pixels[chord + 1]);
       if (remoteness >= least) continue;
       const side = line.sides?.findLastIndex((first) => first <= chord) ?? chord;
       [nearest, least] = [{ name: line.name, side, remoteness }, remoteness];
     }
   }
   return nearest;
-}
-
-/** @param {XY} place @param {XY} start @param {XY} end */
-function fromChord([x, y], [x0, y0], [x1, y1]) {
-  const [dx, dy] = [x1 - x0, y1 - y0];
-  const share = Math.min(1, Math.max(0, ((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy) || 0));
-  return Math.hypot(x - x0 - share * dx, y - y0 - share * dy);
 }

@@ -1,6 +1,7 @@
 /** The office's editor of the code library, with the codes that it lacks and the problems of the lines. */
 
 import { call, get, given, refresher, request } from "../api.js";
+import { pickFile } from "../dialogs/exchange.js";
 import { openForm } from "../dialogs/form.js";
 import { h } from "../dom.js";
 import { listed, Mistyped } from "../format.js";
@@ -48,7 +49,7 @@ export const libraryTool = {
       h(
         ".line-mends",
         button(words.starter, takeStarter, { kind: codes.length ? "" : "primary" }),
-        button(words.fromFile, takeFile, { icon: "import" }),
+        button(words.fromFile, () => pickFile(takeFile, ".yaml,.yml,.csv,.txt"), { icon: "import" }),
         codes.length > 0 && [
           button(words.commandsTitle, editCommands),
           button(words.toFile, () => attempt(() => openPaper(download)), { icon: "export" }),
@@ -143,19 +144,14 @@ function takeStarter() {
   });
 }
 
-function takeFile() {
-  const input = Object.assign(document.createElement("input"), { type: "file", accept: ".yaml,.yml,.csv,.txt" });
-  input.onchange = () => {
-    const file = input.files?.[0];
-    if (!file) return;
-    if (!inUse.now.codes.length) return attempt(() => takeLibrary(file, file.name, false));
-    openForm({
-      title: file.name,
-      fields: [replaceField()],
-      submit: ({ replace }) => takeLibrary(file, file.name, replace),
-    });
-  };
-  input.click();
+/** @param {File} file */
+function takeFile(file) {
+  if (!inUse.now.codes.length) return attempt(() => takeLibrary(file, file.name, false));
+  openForm({
+    title: file.name,
+    fields: [replaceField()],
+    submit: ({ replace }) => takeLibrary(file, file.name, replace),
+  });
 }
 
 /** @param {Blob} content @param {string} filename @param {boolean} replace */

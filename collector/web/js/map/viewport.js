@@ -137,6 +137,13 @@ export function gestures(moved, tapped) {
   };
 }
 
+/** Gives the distance from a place to the nearest place on a side. @param {XY} place @param {XY} start @param {XY} end */
+export function fromSide([x, y], [x0, y0], [x1, y1]) {
+  const [dx, dy] = [x1 - x0, y1 - y0];
+  const share = Math.min(1, Math.max(0, ((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy || 1)));
+  return Math.hypot(x - x0 - share * dx, y - y0 - share * dy);
+}
+
 /** @param {XY} one @param {XY} other */
 export function apart(one, other) {
   return Math.hypot(one[0] - other[0], one[1] - other[1]);

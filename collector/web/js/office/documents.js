@@ -4,7 +4,7 @@ import { request } from "../api.js";
 import { openDialog } from "../dialogs/dialog.js";
 import { h } from "../dom.js";
 import { t } from "../language.js";
-import { attempt, tell } from "../notices.js";
+import { tell } from "../notices.js";
 import { state } from "../state.js";
 import { button } from "../widgets.js";
 
@@ -42,11 +42,6 @@ export async function openPaper({ label, name, fetch }, subject = "") {
   if (name.endsWith(".html")) return showReport(label, await content.text(), () => saveFile(content, saved));
   saveFile(content, saved);
   tell({ mood: "good", title: t.exchange.exported(saved) });
-}
-
-/** @param {Paper} paper */
-export function paperButton(paper) {
-  return button(paper.label, () => attempt(() => openPaper(paper)), { icon: "report" });
 }
 
 /** @param {string} title @param {string} html @param {() => void} save */

@@ -1,7 +1,7 @@
 /** Puts a site job on the Earth, by points whose coordinates are typed or come in a list. */
 
 import { call, get, given, Refusal } from "../api.js";
-import { pickFile } from "../dialogs/exchange.js";
+import { asUpload, pickFile } from "../dialogs/exchange.js";
 import { h } from "../dom.js";
 import { angle, difference, fixed, length, lengthUnit, Mistyped } from "../format.js";
 import { chooseCrs } from "../jobs/crs.js";
@@ -155,14 +155,10 @@ function unavailable() {
 
 /** @param {ToolControls} tool */
 function listView({ form }) {
-  const take = (/** @type {File} */ file) => {
-    const reader = new FileReader();
-    reader.onload = () => {
-      [list, questions] = [{ name: file.name, base64: String(reader.result).replace(/^.*,/, "") }, []];
-      for (const text of ["", "list"]) form.set("given", text); // so that any preview of another list is dropped
-      redraw();
-    };
-    reader.readAsDataURL(file);
+  const take = async (/** @type {File} */ file) => {
+    [list, questions] = [await asUpload(file), []];
+    for (const text of ["", "list"]) form.set("given", text); // so that any preview of another list is dropped
+    redraw();
   };
   const choose = button(t.desk.bring.choose, () => pickFile(take), { icon: "import" });
   const findSystem = async () => {

@@ -1,7 +1,7 @@
 /** The parcels that the job keeps, and all of a parcel's papers at once. */
 
 import { call, get, given, refresher } from "../api.js";
-import { pickFile } from "../dialogs/exchange.js";
+import { asUpload, pickFile } from "../dialogs/exchange.js";
 import { h } from "../dom.js";
 import { length, listed } from "../format.js";
 import { t } from "../language.js";
@@ -68,8 +68,7 @@ export const keepAndShow = (known) => keepParcel(known, show);
 
 /** @param {File} file */
 async function takeModel(file) {
-  const letters = Array.from(new Uint8Array(await file.arrayBuffer()), (byte) => String.fromCharCode(byte));
-  await call("PUT", "sigef-model", { name: file.name.slice(-200), base64: btoa(letters.join("")) });
+  await call("PUT", "sigef-model", await asUpload(file));
   await refresh();
 }
 

@@ -1,7 +1,7 @@
 /** A plan to sign, and the firm's details that go on it. */
 
 import { call, get, given } from "../api.js";
-import { pickFile } from "../dialogs/exchange.js";
+import { asUpload, pickFile } from "../dialogs/exchange.js";
 import { openForm } from "../dialogs/form.js";
 import { h } from "../dom.js";
 import { count } from "../format.js";
@@ -54,8 +54,7 @@ export function editFirm() {
 
 /** @param {File} file */
 async function takeLogo(file) {
-  const letters = Array.from(new Uint8Array(await file.arrayBuffer()), (byte) => String.fromCharCode(byte));
-  await changeFirm({ logo: { name: file.name.slice(-200), base64: btoa(letters.join("")) } });
+  await changeFirm({ logo: await asUpload(file) });
 }
 
 /** @param {Values} values */

@@ -9,7 +9,7 @@ import { chainageText } from "./chainage.js";
 const [WIDTH, HEIGHT, MARGIN] = [200, 84, 12];
 
 /** Fill is positive. @param {number} up */
-export const cutOrFill = (up) => phrase(up < 0 ? t.stake.cut : t.stake.fill, length(Math.abs(up)));
+const cutOrFill = (up) => phrase(up < 0 ? t.stake.cut : t.stake.fill, length(Math.abs(up)));
 
 /** @param {string} kind */
 export const curvePointName = (kind) => /** @type {Record<string, string>} */ (t.roads.curvePoints)[kind] ?? kind;
@@ -86,7 +86,7 @@ export function roadDrawings({ road, pole }) {
 }
 
 /** Heights are stretched to fill the drawing. @param {string} title @param {XY[][]} runs @param {XY} [stake] @param {XY} [pole] */
-export function drawing(title, runs, stake, pole, hasCentreline = false) {
+function drawing(title, runs, stake, pole, hasCentreline = false) {
   const all = [...runs.flat(), ...(stake ? [stake] : []), ...(pole ? [pole] : [])];
   if (!all.length) return false;
   /** @param {0 | 1} axis @param {number} least the span to show, in metres @param {number} from @param {number} to */

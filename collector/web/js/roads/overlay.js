@@ -3,7 +3,7 @@
 import { get } from "../api.js";
 import { chooseTarget } from "../dialogs/stake_target.js";
 import { plan } from "../map/layers.js";
-import { apart, toScreen } from "../map/viewport.js";
+import { apart, fromSide, toScreen } from "../map/viewport.js";
 import { chainageText } from "./chainage.js";
 import { curvePointName } from "./guidance.js";
 import { refreshRoads, roads } from "./stake_fields.js";
@@ -27,13 +27,6 @@ export function paintRoad(brush, { name, runs, edges, points }, ink = "map-desig
     brush.text(at, `${labelled ? curvePointName(kind) : name} ${chainageText(chainage)}`, ink, [0, 18]);
     labelled = toScreen(at);
   }
-}
-
-/** In pixels. @param {XY} tap @param {XY} from @param {XY} to */
-function fromSide([x, y], [ax, ay], [bx, by]) {
-  const [dx, dy] = [bx - ax, by - ay];
-  const share = Math.min(1, Math.max(0, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1)));
-  return Math.hypot(x - ax - share * dx, y - ay - share * dy);
 }
 
 /** @type {import("../map/overlays.js").Overlay} */

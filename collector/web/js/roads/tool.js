@@ -12,7 +12,7 @@ import { mapView } from "../map/view.js";
 import { attempt, correct, tellEffect } from "../notices.js";
 import { figuresTable, toolLayout } from "../office/layout.js";
 import { redraw, state } from "../state.js";
-import { badge, button, fact, flagText, named, notice, pressable, segments, spoken } from "../widgets.js";
+import { badge, button, fact, flagText, flagTitles, named, notice, pressable, segments, spoken } from "../widgets.js";
 import { chainageText, notation, chainageValue, typedChainage } from "./chainage.js";
 import { cutSheetButtons } from "./cut_sheet.js";
 import { gradeRows, intersectionRows, lineChoices, previewRoad, rowList, sectionRows, tableButton } from "./editing.js";
@@ -173,8 +173,7 @@ function summary({ start_chainage, end_chainage, length: metres, problems, flags
       fact(words.length, length(metres)),
     ),
     problems.length > 0 && notice("bad", words.problems, problems.map(spoken)),
-    flags.length > 0 &&
-      notice("warn", t.stake.designInDoubt, h("p", flags.map((flag) => flagText(flag)[0]).join(" · "))),
+    flags.length > 0 && notice("warn", t.stake.designInDoubt, h("p", flagTitles(flags))),
     remarks.map(spoken),
   );
 }

@@ -5,7 +5,7 @@ import { confirmed } from "../dialogs/dialog.js";
 import { openForm } from "../dialogs/form.js";
 import { h } from "../dom.js";
 import { count, UNKNOWN } from "../format.js";
-import { findInstrument } from "../jobs/connecting.js";
+import { findInstrument, lineText } from "../jobs/connecting.js";
 import { t } from "../language.js";
 import { attempt } from "../notices.js";
 import { linkState } from "../shell.js";
@@ -72,7 +72,7 @@ function linkCard() {
       "dl.facts.texts",
       h(".wide", fact(words.port, port ?? UNKNOWN)),
       fact(words.model, model ?? words.anyModel),
-      line && fact(words.line, `${line.baud} ${line.bits}${line.parity[0].toUpperCase()}${line.stop}`),
+      line && fact(words.line, lineText(line)),
       line && fact(words.flow, words.flows[line.flow]),
     ),
   );

@@ -6,7 +6,7 @@ import { correctShot } from "../dialogs/corrections.js";
 import { confirmed } from "../dialogs/dialog.js";
 import { changeSetup, correctSetup, newSetup } from "../dialogs/setup.js";
 import { h } from "../dom.js";
-import { count, length } from "../format.js";
+import { length, shotCount } from "../format.js";
 import { t } from "../language.js";
 import { checkButton } from "../measuring.js";
 import { attempt, correct, undo } from "../notices.js";
@@ -56,7 +56,7 @@ const WORKED_OUT = ["outside_geoid", "outside_crs", "division_out_of_date"];
 export function clearsText({ confirm }) {
   if (!confirm?.clears.length) return undefined;
   const flags = confirm.clears.map((flag) => `“${flagText(flag)[0]}”`).join(", ");
-  return t.remedies.clears(flags, confirm.shots ? t.shotCount(confirm.shots, count(confirm.shots)) : "");
+  return t.remedies.clears(flags, confirm.shots ? shotCount(confirm.shots) : "");
 }
 
 /**

@@ -2,6 +2,7 @@
 
 import { get, refresher } from "../api.js";
 import { noticesCard } from "../banners.js";
+import { setupLine } from "../crews/setups.js";
 import { fetchShot, showShot } from "../dialogs/corrections.js";
 import { changeSetup, correctSetup, newSetup } from "../dialogs/setup.js";
 import { h } from "../dom.js";
@@ -10,7 +11,7 @@ import { t } from "../language.js";
 import { checkButton, measure } from "../measuring.js";
 import { attempt } from "../notices.js";
 import { show, state } from "../state.js";
-import { badge, button, card, emptyState, fact, flagText, named, notice, pressable, spoken } from "../widgets.js";
+import { badge, button, card, emptyState, fact, flagText, flagTitles, notice, spoken } from "../widgets.js";
 import { clearsText, confirmSetup, CONFLICTS, problemRemedies, remedies, reorient } from "./remedies.js";
 import { checkTitle, columnsOf, differencesText, flagsView, systemsOf } from "./shot.js";
 import { traversesCard } from "./traverses.js";
@@ -133,10 +134,9 @@ function stationView(station) {
 
 /** @param {Problem} problem @param {Setup} setup */
 function problemView(problem, setup) {
-  const title = problem.flags.map((flag) => flagText(flag)[0]).join(" · ");
   return notice(
     "warn",
-    title,
+    flagTitles(problem.flags),
     spoken(problem),
     problemRemedies(problem, setups.find(({ id }) => id === setup.id) ?? setup),
   );
@@ -203,14 +203,6 @@ function checksCard() {
 /** @param {Setup} shown */
 function setupsCard(shown) {
   const line = (/** @type {Schemas["SetupRow"]} */ setup) =>
-    pressable(
-      () => openSetup(setup),
-      h("span.number", String(setup.number), setup.number === shown.number && " ▸"),
-      named(setup.station ?? "", t.shotCount(setup.shots, format.count(setup.shots))),
-      h(
-        "span.badges",
-        setup.problems.slice(0, 1).map(({ flags }) => badge("warn", flagText(flags[0])[0])),
-      ),
-    );
+    setupLine(setup, () => openSetup(setup), setup.number === shown.number);
   return setups.length > 1 && card(t.setup.all, false, h(".list", setups.toReversed().map(line)));
 }

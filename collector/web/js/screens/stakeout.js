@@ -21,6 +21,7 @@ import {
   emptyState,
   fact,
   flagText,
+  flagTitles,
   named,
   notice,
   pressable,
@@ -141,8 +142,7 @@ function guidanceView(guidance) {
     h(
       ".verdict",
       verdict(guidance, stale),
-      design_flags.length > 0 &&
-        badge("warn", `${words.designInDoubt} (${design_flags.map((flag) => flagText(flag)[0]).join(" · ")})`),
+      design_flags.length > 0 && badge("warn", `${words.designInDoubt} (${flagTitles(design_flags)})`),
       guidance.flags.filter((flag) => !told.includes(flag)).map((flag) => badge("warn", flagText(flag)[0])),
       state.status.office?.target_changed && badge("warn", t.feed.targetChanged),
       guidance.needs_geoid && badge("warn", words.needsGeoid),

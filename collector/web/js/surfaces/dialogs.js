@@ -1,13 +1,13 @@
 /** Choosing the map's surface, reading its problems, and exporting it. */
 
-import { get, request } from "../api.js";
+import { get } from "../api.js";
 import { openDialog } from "../dialogs/dialog.js";
+import { downloadExport } from "../dialogs/exchange.js";
 import { openForm } from "../dialogs/form.js";
 import { h } from "../dom.js";
 import { t } from "../language.js";
 import { centreOn } from "../map/view.js";
-import { tell } from "../notices.js";
-import { jobStem, saveFile } from "../office/documents.js";
+import { jobStem } from "../office/documents.js";
 import { redraw, state } from "../state.js";
 import { button } from "../widgets.js";
 import { surfaceSummary } from "./figures.js";
@@ -91,10 +91,7 @@ export function exportSurface(name) {
       const stem = `${jobStem()}-${name}`.replace(/[\x00-\x1f/\\:]/g, "-").slice(0, 90);
       const file = `${stem}.${content === "landxml" ? "xml" : "dxf"}`;
       const query = { surface: name, contours, unit, faces: content === "contours" ? false : undefined };
-      const response = await request("GET", `export/${encodeURIComponent(file)}`, undefined, query);
-      saveFile(await response.blob(), file);
-      const said = JSON.parse(response.headers.get("x-export-notes") ?? "[]");
-      tell({ mood: "good", title: t.exchange.exported(file), said });
+      await downloadExport(file, query);
     },
   });
 }

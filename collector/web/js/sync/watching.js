@@ -3,7 +3,7 @@
 import { get } from "../api.js";
 import { openDialog } from "../dialogs/dialog.js";
 import { h } from "../dom.js";
-import { count } from "../format.js";
+import { count, shotCount } from "../format.js";
 import { icon } from "../icons.js";
 import { t } from "../language.js";
 import { attempt } from "../notices.js";
@@ -34,12 +34,10 @@ async function look() {
 }
 setInterval(look, LOOKING_MS);
 
-const shotsText = (/** @type {number} */ shots) => t.shotCount(shots, count(shots));
-
 /** @param {Sync} sync @returns {[import("../widgets.js").Mood, string]} */
 function summary({ state, pending, pending_shots, problem, refused }) {
   const words = t.sync;
-  const unsent = pending_shots ? words.shotsNotSent(shotsText(pending_shots)) : pending ? words.changesNotSent : "";
+  const unsent = pending_shots ? words.shotsNotSent(shotCount(pending_shots)) : pending ? words.changesNotSent : "";
   if (state !== "connected") return ["warn", `${words.offline} · ${unsent || words.allSent}`];
   if (problem || refused.some(({ stands }) => stands)) return ["warn", unsent || words.needsALook];
   return unsent ? ["plain", unsent] : ["good", words.allSent];
@@ -97,7 +95,7 @@ function details(sync) {
     sync.crews.length > 0 &&
       h(
         ".list",
-        sync.crews.map(({ name, shots }) => h(".row", h(".title", h("strong", name), h("small", shotsText(shots))))),
+        sync.crews.map(({ name, shots }) => h(".row", h(".title", h("strong", name), h("small", shotCount(shots))))),
       ),
     h("p.detail", `${sync.project} · ${sync.office ? words.theOffice : state.status.crew} · ${sync.server}`),
   ];
