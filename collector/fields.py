@@ -7,9 +7,19 @@ from functools import cache, partial
 from itertools import islice
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints, ValidationInfo, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 from pydantic_core import PydanticCustomError
 
+from collector.errors import UserError
 from collector.messages import Key, Length, Listed, Message, message, plural, remedy, verbatim
 from collector.messages.terms import LENGTH_KEYS
 from collector.notation import parse_degrees, parse_number, printable
@@ -132,6 +142,17 @@ class Spec(BaseModel):
     def given(self) -> dict[str, Any]:
         """Return the values that were set, as JSON, without the defaults of the others."""
         return self.model_dump(mode="json", exclude_unset=True)
+
+
+_Model = TypeVar("_Model", bound=Spec)
+
+
+def validated(model: type[_Model], values: Mapping[str, Any], refusal: type[UserError] = UserError) -> _Model:
+    """Make a model from a person's values, or raise a `refusal` that names the first wrong one."""
+    try:
+        return model.model_validate(dict(values))
+    except ValidationError as error:
+        raise refusal(explain(error.errors()[0])) from error
 
 
 def explain(error: Mapping[str, Any]) -> Message:

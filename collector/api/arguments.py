@@ -3,13 +3,10 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from pydantic import ValidationError
-
-from collector.errors import UserError
-from collector.exchange.lists import ListFile, Site, read_points
-from collector.fields import Spec, explain
+from collector.exchange.lists import ListFile
+from collector.fields import validated
 from collector.job.store.journal import is_job
 from collector.messages import Audience, in_words
 from collector.survey.spec import PointSpec
@@ -18,7 +15,6 @@ from collector.text_files import file_errors
 File = str | os.PathLike[str]
 Points = File | Iterable[Mapping[str, Any]]
 Result = dict[str, Any]
-_Model = TypeVar("_Model", bound=Spec)
 
 
 def as_path(file: File | None) -> Path | None:
@@ -34,10 +30,8 @@ def job_file_of(file: object) -> Path | None:
         return Path(file) if is_job(Path(file)) else None
 
 
-def point_specs(points: Points, site: Site | None = None) -> list[PointSpec]:
-    """Return the points of a list's file, or of mappings of their keys."""
-    if isinstance(points, str | os.PathLike):
-        return read_points(Path(points), site=site)
+def point_specs(points: Iterable[Mapping[str, Any]]) -> list[PointSpec]:
+    """Make points from mappings of their keys."""
     return [validated(PointSpec, point) for point in points]
 
 
@@ -49,11 +43,3 @@ def point_source(points: Points) -> ListFile | list[PointSpec]:
 def in_english(report: Mapping[str, Any]) -> Result:
     """Return a report as plain JSON values, with its messages in English and metres."""
     return in_words(dict(report), Audience())
-
-
-def validated(model: type[_Model], values: Mapping[str, Any]) -> _Model:
-    """Make a model from a caller's values, or raise a UserError that names the wrong one."""
-    try:
-        return model.model_validate(dict(values))
-    except ValidationError as error:
-        raise UserError(explain(error.errors()[0])) from error

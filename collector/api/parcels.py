@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from collector.api.arguments import File, Points, Result, as_path, job_file_of, point_specs, validated
+from collector.api.arguments import File, Points, Result, as_path, in_english, job_file_of, point_specs
 from collector.exchange.lists import ListFile, ListOptions
-from collector.messages import Audience, in_words
+from collector.fields import validated
 from collector.office.compare import compare_methods
 from collector.office.divide import divide_parcel
-from collector.office.outcome import Outcome
 from collector.office.parcel import measure_parcel
 from collector.office.parcel_requests import CutRequest, DivideRequest, ParcelRequest, cut_keys
 from collector.office.parcel_source import JobCopy, open_job
@@ -26,7 +25,7 @@ def parcel(
 ) -> Result:
     """Return a parcel's area, perimeter and sides, as `collector parcel` gives them."""
     request = validated(ParcelRequest, {"points": names, "mean_height": mean_height})
-    return _in_english(measure_parcel(_open(points, crs, config), request))
+    return in_english(measure_parcel(_open(points, crs, config), request).report)
 
 
 def divide(
@@ -40,7 +39,7 @@ def divide(
 ) -> Result:
     """Divide a parcel, storing nothing. `cut` has `areas` or `shares`, and `parallel_to`, `azimuth` or `through`."""
     request = validated(DivideRequest, {"points": names, "mean_height": mean_height, **cut_keys(cut)})
-    return _in_english(divide_parcel(_open(points, crs, config), request))
+    return in_english(divide_parcel(_open(points, crs, config), request).report)
 
 
 def compare(
@@ -55,11 +54,7 @@ def compare(
     """Set the orthogonal transform beside Puissant and UTM, on a job's shots or on a parcel and its `cut`."""
     keys = {} if cut is None else cut_keys(cut)
     request = validated(CutRequest, {"points": names, "mean_height": mean_height, **keys})
-    return _in_english(compare_methods(_open(points, crs, config), request))
-
-
-def _in_english(outcome: Outcome[Mapping[str, Any]]) -> Result:
-    return in_words(dict(outcome.report), Audience())
+    return in_english(compare_methods(_open(points, crs, config), request).report)
 
 
 def _open(points: Points, crs: str | None, config: File | None) -> JobCopy:

@@ -7,7 +7,8 @@ import numpy as np
 
 from collector.design.linework.line import JobLine, Trace
 from collector.exchange.delivered_parcels import delivered_parcels
-from collector.exchange.delivery import Delivery, ExportedPoints, some_names
+from collector.exchange.delivery import Delivery, some_names
+from collector.exchange.exported_points import ExportedPoints
 from collector.exchange.flag_words import flag_words
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.wgs84 import ToWgs84

@@ -6,8 +6,6 @@ from functools import reduce
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from collector.engine.engine import Engine
 from collector.engine.importing import site_of, survey_of
 from collector.engine.views.units import units
@@ -15,7 +13,7 @@ from collector.errors import NeedsForce, Question, UserError
 from collector.exchange.job_file import read_job_file
 from collector.exchange.lists import ListFile, ListOptions, ListReading, Site, read_list
 from collector.exchange.tables.csv_rows import csv_header, csv_lines
-from collector.fields import Degrees, Many, Name, Number, Positive, Text, explain
+from collector.fields import Degrees, Many, Name, Number, Positive, Text, validated
 from collector.job.schema import JobFile
 from collector.job.store.journal import Journal
 from collector.job.store.loading import load
@@ -147,10 +145,7 @@ def _settings(request: GeoreferenceRequest, own: Settings, file: JobFile | None)
         values["geoid"] = str(Path(request.geoid).resolve())
     if request.tolerance is not None:
         values["tolerances"] = dict.fromkeys(("horizontal", "vertical"), request.tolerance)
-    try:
-        settings = Settings.model_validate(values)
-    except ValidationError as error:
-        raise Misuse(explain(error.errors()[0])) from error
+    settings = validated(Settings, values, Misuse)
     if not settings.crs:
         advice = remedy("georeference.give_crs", "", terminal="Use --crs EPSG:31982, or a job file with a `crs`.")
         raise Misuse(message("georeference.no_crs", "Name the system of the known points.", remedy=advice))

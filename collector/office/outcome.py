@@ -5,10 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Generic, TypeVar
 
-from pydantic import ValidationError
-
 from collector.errors import UserError
-from collector.fields import Spec, explain
+from collector.fields import Spec, validated
 from collector.job.actions.kinds import Action
 from collector.messages import Listed, addressing, audience, message
 from collector.reports.results.units import DisplayUnits
@@ -89,7 +87,4 @@ def encoded(pieces: Iterable[str], encoding: str = "utf-8") -> bytes:
 
 def request_of(model: type[Request], /, **options: object) -> Request:
     """Make an operation's request from a command's options or a function's arguments. None is left out."""
-    try:
-        return model.model_validate({key: value for key, value in options.items() if value is not None})
-    except ValidationError as error:
-        raise Misuse(explain(error.errors()[0])) from error
+    return validated(model, {key: value for key, value in options.items() if value is not None}, Misuse)

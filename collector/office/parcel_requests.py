@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import BeforeValidator, Field
 
 from collector.errors import UserError
 from collector.exchange.lists import ListOptions
-from collector.fields import Degrees, Name, Text, explain
+from collector.fields import Degrees, Name, Text, validated
 from collector.messages import Key, message
 from collector.notation import expand_names
 from collector.office.uploads import Upload
@@ -72,7 +72,7 @@ class CutRequest(RingRequest):
             "through": self.through,
             "first_name": self.first_name,
         }
-        return _checked({key: value for key, value in values.items() if value is not None})
+        return validated(DivisionSpec, {key: value for key, value in values.items() if value is not None})
 
     def _side(self, names: Sequence[str]) -> Sequence[str] | None:
         if not isinstance(self.parallel_to, str):
@@ -103,11 +103,4 @@ class DivideRequest(CutRequest):
 
 def cut_keys(cut: Mapping[str, Any]) -> dict[str, Any]:
     """Check a cut that is written as a job stores it, and return it under the keys of a request."""
-    return {"area" if key == "areas" else key: value for key, value in _checked(cut).given().items()}
-
-
-def _checked(cut: Mapping[str, Any]) -> DivisionSpec:
-    try:
-        return DivisionSpec.model_validate(dict(cut))
-    except ValidationError as error:
-        raise UserError(explain(error.errors()[0])) from error
+    return {"area" if key == "areas" else key: value for key, value in validated(DivisionSpec, cut).given().items()}

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from collector.design.linework.library import Code
 from collector.design.linework.line import JobLine
 from collector.design.linework.symbols import DASHES, SYMBOLS, SymbolShape
-from collector.exchange.delivery import ExportedPoints
+from collector.exchange.exported_points import ExportedPoints
 from collector.geodesy.ellipsoid import Array
 from collector.job.state.crew_work import all_work
 from collector.job.state.job_state import JobState

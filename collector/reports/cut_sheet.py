@@ -1,12 +1,11 @@
 """A cut sheet for people and for programs: the printable page, and CSV."""
 
-import csv
-import io
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
 from collector.exchange.markup import element
+from collector.exchange.tables.csv_rows import text_cell
 from collector.messages import Chainage, Length, Message, audience, message, words
 from collector.messages.terms import TERMS
 from collector.notation import METRES_PER, UNIT_NAMES
@@ -34,25 +33,18 @@ _LEVEL_FROM = {
 
 def cut_sheet_csv(rows: Sequence[CutRow], unit: str) -> str:
     """Write the rows with every length as a plain number in one unit, which a column names."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow([*_TEXTS, *_LENGTHS, "slope_ratio", "unit", "status", "flags", "target"])
+    lines = [[*_TEXTS, *_LENGTHS, "slope_ratio", "unit", "status", "flags", "target"]]
     for row in rows:
         values: dict[str, Any] = {**row.get("slope", {}), **row}
         if "up" in row:
             values["fill" if row["up"] >= 0 else "cut"] = abs(row["up"])
         lengths = [f"{values[key] / METRES_PER[unit]:z.4f}" if key in values else "" for key in _LENGTHS]
-        texts = [_inert(str(values.get(key, ""))) for key in _TEXTS]
+        texts = [text_cell(str(values.get(key, ""))) for key in _TEXTS]
         ratio = f"{values['ratio']:g}" if "ratio" in values else ""
-        writer.writerow(
-            [*texts, *lengths, ratio, unit, row["status"], " ".join(row["flags"]), _inert(row.get("target", ""))]
+        lines.append(
+            [*texts, *lengths, ratio, unit, row["status"], " ".join(row["flags"]), text_cell(row.get("target", ""))]
         )
-    return text.getvalue()
-
-
-def _inert(text: str) -> str:
-    """Keep a spreadsheet from taking a name for a formula."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+    return "".join(f"{','.join(cells)}\r\n" for cells in lines)
 
 
 def _figure(metres: float | None, form: str = "z.3f") -> str:

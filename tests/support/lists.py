@@ -28,6 +28,11 @@ def read(content, job=UTM, **answers):
     return read_list(ListReading(ListFile("list", data), ListOptions.of(answers), site))
 
 
+def read_points(path):
+    """The points of a file on disk, read for no job."""
+    return read_list(ListReading(ListFile(str(path), path), ListOptions())).points
+
+
 def points(content, job=UTM, **answers):
     return [point.given() for point in read(content, job, **answers).points]
 

@@ -12,10 +12,10 @@ from pyproj import Transformer
 from collector.engine.exporting import export_to_stream
 from collector.errors import UserError
 from collector.exchange.export_options import ExportOptions
-from collector.exchange.lists import read_points
 from tests.linework.site import place
 from tests.support.data import CORPUS, missing
 from tests.support.desk import WORLD
+from tests.support.lists import read_points
 from tests.support.message_ids import raises_with
 from tests.surfaces.site import begin, define, pyramid, volume
 

@@ -14,13 +14,14 @@ from collector.design.linework.library import CodeMeaning
 from collector.design.surfaces.surface import Surface
 from collector.exchange.delivered_roads import delivered_roads
 from collector.exchange.delivered_surfaces import drawn_surface, has_points, tell_other_kind
-from collector.exchange.delivery import Delivery, ExportedPoints, some_names, with_none
+from collector.exchange.delivery import Delivery, some_names
 from collector.exchange.dxf.label_places import DESIGN_LAYER, EXPORT_MARK, NOTES_LAYER, label_offset
 from collector.exchange.dxf.lettering import ENCODING, as_mtext, encodable, is_plain_text
 from collector.exchange.dxf.linework import add_lines, add_symbols, code_layer
 from collector.exchange.dxf.marks import PointMarks
 from collector.exchange.dxf.road_layers import draw_road, road_runs
 from collector.exchange.dxf.surfaces import draw_surface
+from collector.exchange.exported_points import ExportedPoints, with_none
 from collector.geodesy.ellipsoid import Array
 from collector.job.state.linework import meanings_of
 from collector.messages import message, plural

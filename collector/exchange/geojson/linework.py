@@ -7,7 +7,8 @@ import numpy as np
 
 from collector.design.linework.line import JobLine
 from collector.exchange.delivered_lines import line_fields, on_wgs84
-from collector.exchange.delivery import Delivery, ExportedPoints
+from collector.exchange.delivery import Delivery
+from collector.exchange.exported_points import ExportedPoints
 
 
 def line_features(

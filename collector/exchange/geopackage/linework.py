@@ -11,9 +11,9 @@ from collector.design.linework.line import JobLine, Trace
 from collector.exchange.delivered_lines import LINE_NUMBERS, LINE_TEXTS, line_fields, outline
 from collector.exchange.delivery import Delivery, some_names
 from collector.exchange.export_options import HeightColumn
+from collector.exchange.geopackage.axes import gis_axes
 from collector.geodesy.ellipsoid import Array
 from collector.geodesy.grids import Grid, MapGrid
-from collector.geodesy.wgs84 import on_its_datum
 from collector.messages import message
 from collector.text_files import file_errors
 
@@ -35,6 +35,12 @@ def with_lines(package: bytes, delivery: Delivery, lines: Sequence[JobLine], crs
             if own := [line for line in lines if line.kind == kind]:
                 _add_layer(path, delivery, own, crs, height)
         return path.read_bytes()
+
+
+def _x_and_y(grid: Grid, trace: Trace) -> list[Array]:
+    if isinstance(grid, MapGrid):
+        return gis_axes(grid, np.degrees(trace.lat), np.degrees(trace.lon))
+    return list(grid.project(trace.lat, trace.lon))
 
 
 def _add_layer(path: Path, delivery: Delivery, lines: Sequence[JobLine], crs: str, height: HeightColumn) -> None:
@@ -63,12 +69,3 @@ def _add_layer(path: Path, delivery: Delivery, lines: Sequence[JobLine], crs: st
     fields = [np.array([row[key] and row[key].replace("\0", r"\x00") for row in rows], object) for key in LINE_TEXTS]
     fields += [np.array([row[key] for row in rows], float) for key in LINE_NUMBERS]
     write(path, shapes, fields, [*LINE_TEXTS, *LINE_NUMBERS], layer=layer, driver="GPKG", geometry_type=shape, crs=crs)
-
-
-def _x_and_y(grid: Grid, trace: Trace) -> list[Array]:
-    from pyproj import Transformer
-
-    if not isinstance(grid, MapGrid):
-        return list(grid.project(trace.lat, trace.lon))
-    project = Transformer.from_crs(grid.crs.geodetic_crs, grid.crs, always_xy=True)
-    return list(np.array(project.transform(*on_its_datum(grid.crs, np.degrees(trace.lat), np.degrees(trace.lon)))))

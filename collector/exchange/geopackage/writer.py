@@ -8,11 +8,10 @@ import numpy as np
 
 from collector.errors import UserError
 from collector.exchange.delivered_lines import attribute_columns, delivered_lines
-from collector.exchange.delivery import Delivery, ExportedPoints, some_names
+from collector.exchange.delivery import Delivery, some_names
+from collector.exchange.geopackage.axes import gis_axes
 from collector.exchange.geopackage.linework import with_lines
-from collector.geodesy.ellipsoid import Array
-from collector.geodesy.grids import Grid, MapGrid
-from collector.geodesy.wgs84 import on_its_datum
+from collector.geodesy.grids import MapGrid
 from collector.messages import Key, message, plural, remedy
 
 _SITE = 'LOCAL_CS["Site coordinates",UNIT["metre",1],AXIS["Easting",EAST],AXIS["Northing",NORTH]]'
@@ -37,7 +36,10 @@ def geopackage(delivery: Delivery) -> Iterator[bytes]:
             )
         ) from error
     listed, grid = delivery.placed(), delivery.grid
-    axes, heights = _x_and_y(grid, listed), delivery.heights(listed)
+    numbers, heights = listed.table.numbers, delivery.heights(listed)
+    axes = [numbers["east"], numbers["north"]]
+    if isinstance(grid, MapGrid):
+        axes = gis_axes(grid, numbers["lat"], numbers["lon"])
     delivery.tell_units(grid.metres_per_unit, grid.metres_per_unit)
     if grid.metres_per_unit != 1:
         delivery.tell(message("exports.fields_in_metres", "In the fields, heights and sigmas are in metres."))
@@ -75,14 +77,3 @@ def geopackage(delivery: Delivery) -> Iterator[bytes]:
         layer_options={"DESCRIPTION": " ".join(delivery.description())},
     )
     yield with_lines(file.getvalue(), delivery, lines, crs, delivery.height_kind(listed))
-
-
-def _x_and_y(grid: Grid, listed: ExportedPoints) -> list[Array]:
-    """In the order and unit that GIS programs use for the system, which may be geographic or have odd axes."""
-    from pyproj import Transformer
-
-    numbers = listed.table.numbers
-    if not isinstance(grid, MapGrid):
-        return [numbers["east"], numbers["north"]]
-    project = Transformer.from_crs(grid.crs.geodetic_crs, grid.crs, always_xy=True)
-    return list(np.array(project.transform(*on_its_datum(grid.crs, numbers["lat"], numbers["lon"]))))

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from collector.errors import UserError
-from collector.exchange.delivery import Delivery, some_names, with_none
+from collector.exchange.delivery import Delivery, some_names
+from collector.exchange.exported_points import with_none
 from collector.job.state.crew_work import point_names
 from collector.messages import Message, message, plural, remedy, verbatim
 from collector.survey.crews.naming import SEPARATOR
@@ -55,14 +56,14 @@ def instrument_list(delivery: Delivery, kind: type[PointListWriter]) -> Iterator
         )
     _check_names(delivery, writer, names)
     delivery.tell_without_height(listed.names(np.isnan(heights)))
-    if these := uncoded:
+    if uncoded:
         delivery.tell(
             plural(
                 "exports.without_code",
                 "{count:,} point written with no code, since {title} cannot hold theirs: {names}.",
                 "{count:,} points written with no code, since {title} cannot hold theirs: {names}.",
-                count=len(these),
-                names=some_names(these),
+                count=len(uncoded),
+                names=some_names(uncoded),
                 title=kind.title,
             )
         )
@@ -126,13 +127,13 @@ def _check_names(delivery: Delivery, writer: PointListWriter, names: list[str]) 
         for read, name in typed_as.items()
         if read != name
     ]
-    if these := changed:
+    if changed:
         delivery.tell(
             plural(
                 "exports.named_differently",
                 "{count:,} point that the instrument will name differently: {names}.",
                 "{count:,} points that the instrument will name differently: {names}.",
-                count=len(these),
-                names=some_names(these),
+                count=len(changed),
+                names=some_names(changed),
             )
         )

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from collector.exchange.delivered_lines import attribute_columns, delivered_lines
-from collector.exchange.delivery import NUMBERS, Delivery
+from collector.exchange.delivery import Delivery
+from collector.exchange.exported_points import NUMBERS
 from collector.exchange.kml.linework import data_elements, line_folder
 from collector.exchange.markup import Markup, element, escaped
 

@@ -9,7 +9,8 @@ from collector.errors import UserError
 from collector.exchange.delivered_lines import delivered_lines
 from collector.exchange.delivered_roads import delivered_roads
 from collector.exchange.delivered_surfaces import has_points, listed_surfaces, tell_other_kind
-from collector.exchange.delivery import Delivery, some_names, with_none
+from collector.exchange.delivery import Delivery, some_names
+from collector.exchange.exported_points import with_none
 from collector.exchange.landxml.alignment_writer import alignment_elements
 from collector.exchange.landxml.linework import plan_features
 from collector.exchange.landxml.marks import ELLIPSOIDAL_MARK
@@ -55,14 +56,14 @@ def landxml(delivery: Delivery) -> Iterator[str]:
     for surface in surfaces if names else ():
         tell_other_kind(delivery, surface, delivery.height_kind(listed))
     renamed = [new for new, old in zip(names, listed.table.name, strict=True) if new != old]
-    if these := renamed:
+    if renamed:
         delivery.tell(
             plural(
                 "exports.renamed",
                 "{count:,} point renamed, since LandXML needs each name to differ: {names}.",
                 "{count:,} points renamed, since LandXML needs each name to differ: {names}.",
-                count=len(these),
-                names=some_names(these),
+                count=len(renamed),
+                names=some_names(renamed),
             )
         )
     yield (

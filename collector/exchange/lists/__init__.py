@@ -6,7 +6,6 @@ A reader gives features, and `settle` makes their rows points of the job. What a
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from collector.errors import UserError
 from collector.exchange.features import DrawnFigure
 from collector.exchange.lists.batch import BATCH_ROWS, MAX_POINTS, ListReading, RowBatch, Site
 from collector.exchange.lists.carried_doubts import keep_points, tell_doubts
-from collector.exchange.lists.list_options import NO_ANSWERS, ListOptions
+from collector.exchange.lists.list_options import ListOptions
 from collector.exchange.lists.settle import locate, settle
 from collector.exchange.lists.source import ListFile
 from collector.messages import message
@@ -31,7 +30,6 @@ __all__ = [
     "Site",
     "batches",
     "read_list",
-    "read_points",
 ]
 
 
@@ -57,11 +55,6 @@ class PointList(NamedTuple):
                         other=self.reading.row(self.row_numbers[first]),
                     )
                 )
-
-
-def read_points(path: Path, options: ListOptions = NO_ANSWERS, site: Site | None = None) -> list[PointSpec]:
-    """Read a file's points, in its order and with any repeats. Without `site` the grid is taken to be in metres."""
-    return read_list(ListReading(ListFile(str(path), path), options, site)).points
 
 
 def read_list(reading: ListReading) -> PointList:

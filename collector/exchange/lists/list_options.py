@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationError
+from pydantic import BeforeValidator, Field
 
-from collector.errors import UserError
-from collector.fields import Spec, Text, explain
+from collector.fields import Spec, Text, validated
 from collector.notation import METRES_PER
 
 UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": METRES_PER["feet"], "us-ft": METRES_PER["us-feet"], "in": 0.0254}
@@ -55,10 +54,4 @@ class ListOptions(Spec):
     @classmethod
     def of(cls, answers: Mapping[str, Any]) -> Self:
         """Check answers as they were typed, and refuse a wrong one."""
-        try:
-            return cls.model_validate(answers)
-        except ValidationError as error:
-            raise UserError(explain(error.errors()[0])) from error
-
-
-NO_ANSWERS = ListOptions()
+        return validated(cls, answers)

@@ -12,12 +12,12 @@ from collector.errors import UserError
 from collector.exchange.lists.batch import ListReading
 from collector.exchange.lists.list_options import UNITS
 from collector.exchange.tables.cells import Numbers, texts
-from collector.exchange.tables.columns import Row
+from collector.exchange.tables.columns import Row, note_unused, too_many_values
 from collector.exchange.tables.headings import is_unit, read_heading
 from collector.exchange.tables.table_layout import MAX_COLUMNS
 from collector.fields import explain
 from collector.geodesy.ellipsoid import Array
-from collector.messages import Key, Listed, message
+from collector.messages import Key, message
 from collector.survey.gnss import MAX_BASELINES, BaselineSpec
 
 _PAIRS = ("xy", "xz", "yz")
@@ -60,14 +60,7 @@ def read_baselines(reading: ListReading, header: Row, rows: Iterable[Row], decim
         )
     columns = {key: column for column, key in reversed(list(enumerate(map(_key, labels)))) if key}
     if unused := [label for column, label in enumerate(labels) if label and column not in columns.values()]:
-        reading.note(
-            message(
-                "tables.unused_columns",
-                "{where}: columns passed over: {columns}",
-                where=reading.at(),
-                columns=Listed(unused),
-            )
-        )
+        note_unused(reading, unused)
     wanted = (row for row in rows if row[0] > at and row[1] != labels and not row[1][0].startswith(("# ", "//")))
     body = list(islice(wanted, MAX_BASELINES + 2))
     units = [read_heading(label).unit for label in labels]
@@ -101,16 +94,7 @@ def read_baselines(reading: ListReading, header: Row, rows: Iterable[Row], decim
 def _is_baseline(reading: ListReading, row: Row, width: int) -> bool:
     line, cells = row
     if any(cells[width:]):
-        raise UserError(
-            message(
-                "tables.too_many_values",
-                "{where}: it has {count} values where {expected} are expected: name every column, and put "
-                "quotes round a value with a decimal comma or a separator in it",
-                where=reading.at(line),
-                count=len(cells),
-                expected=width,
-            )
-        )
+        raise too_many_values(reading, line, len(cells), width)
     if len(re.findall(r"\d[.,]\d", " ".join(cells))) > 1 or sum(map(bool, cells)) > 4:
         return True
     reading.note(

@@ -83,6 +83,32 @@ def choose_columns(
     return columns
 
 
+def note_unused(reading: ListReading, headings: Sequence[str]) -> None:
+    """Tell the user which columns are not read."""
+    reading.note(
+        message(
+            "tables.unused_columns",
+            "{where}: columns passed over: {columns}",
+            where=reading.at(),
+            columns=Listed(headings),
+        )
+    )
+
+
+def too_many_values(reading: ListReading, line: int, count: int, expected: int) -> UserError:
+    """Make the refusal of a row that has more cells than the table has columns."""
+    return UserError(
+        message(
+            "tables.too_many_values",
+            "{where}: it has {count} values where {expected} are expected: name every column, and put "
+            "quotes round a value with a decimal comma or a separator in it",
+            where=reading.at(line),
+            count=count,
+            expected=expected,
+        )
+    )
+
+
 def _firsts(keys: list[str]) -> list[str]:
     return [key if key and keys.index(key) == column else "-" for column, key in enumerate(keys)]
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from collector.exchange.lists.batch import ListReading, RowBatch
+from collector.exchange.tables.columns import note_unused
 from collector.geodesy.frame import rotation
-from collector.messages import Key, Listed, message
+from collector.messages import Key, message
 from collector.survey.gnss import CONTROL_COVARIANCES
 from collector.survey.points.given_positions import place
 from collector.survey.points.point_table import SIGMAS
@@ -20,12 +21,7 @@ def turn_covariances(reading: ListReading, batch: RowBatch) -> None:
     batch.numbers = {key: column for key, column in batch.numbers.items() if key not in _GEOCENTRIC}
     stated, matrices = np.isfinite(upper).any(axis=1), np.nan_to_num(upper)[:, [[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
     if reading.site is None or reading.is_site_job:
-        unused = Listed(_GEOCENTRIC)
-        reading.note(
-            message(
-                "tables.unused_columns", "{where}: columns passed over: {columns}", where=reading.at(), columns=unused
-            )
-        )
+        note_unused(reading, _GEOCENTRIC)
         return
     if (wrong := stated & (np.isnan(upper).any(axis=1) | (np.linalg.eigvalsh(matrices)[:, 0] <= 0))).any():
         cause = message(

@@ -6,7 +6,6 @@ from itertools import chain, compress, islice
 
 import numpy as np
 
-from collector.errors import UserError
 from collector.exchange.features import Features
 from collector.exchange.lists.batch import BATCH_ROWS, ListReading, RowBatch
 from collector.exchange.lists.carried_doubts import MEASURED_ROLES, read_flags
@@ -14,7 +13,7 @@ from collector.exchange.lists.datum import check_words
 from collector.exchange.sigef import reader as sigef
 from collector.exchange.tables.baselines import baseline_header, read_baselines
 from collector.exchange.tables.cells import Numbers, is_coordinate, texts
-from collector.exchange.tables.columns import TEXTS, Row
+from collector.exchange.tables.columns import TEXTS, Row, too_many_values
 from collector.exchange.tables.covariances import turn_covariances
 from collector.exchange.tables.passed_over import SUMS, PassedOver, kind_of_row
 from collector.exchange.tables.table_layout import SAMPLE_ROWS, TableLayout, find_header, find_layout
@@ -80,16 +79,7 @@ def _without_surplus(reading: ListReading, layout: TableLayout, line: int, cells
     last = cells[width - 1]
     is_number = any(column == width - 1 and key not in TEXTS for key, column in layout.columns.items())
     if is_number or not last or is_coordinate(last):
-        raise UserError(
-            message(
-                "tables.too_many_values",
-                "{where}: it has {count} values where {expected} are expected: name every column, and put "
-                "quotes round a value with a decimal comma or a separator in it",
-                where=reading.at(line),
-                count=len(cells),
-                expected=width,
-            )
-        )
+        raise too_many_values(reading, line, len(cells), width)
     return [*cells[: width - 1], ", ".join(filter(None, cells[width - 1 :]))]
 
 

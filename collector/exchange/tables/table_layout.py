@@ -16,6 +16,7 @@ from collector.exchange.tables.columns import (
     angles_in_parts,
     choose_columns,
     metres_per,
+    note_unused,
     read_header,
     settle_axes,
 )
@@ -172,14 +173,7 @@ def _tell_unused(reading: ListReading, labels: list[str], sample: Sequence[Seque
         if column not in used and (label or column in filled)
     ]
     if unused:
-        reading.note(
-            message(
-                "tables.unused_columns",
-                "{where}: columns passed over: {columns}",
-                where=reading.at(),
-                columns=Listed(unused),
-            )
-        )
+        note_unused(reading, unused)
 
 
 def _no_header(reading: ListReading, rows: Sequence[Row]) -> Exception:

@@ -12,7 +12,7 @@ from typing import Any
 
 import openpyxl
 
-from collector.errors import UserError
+from collector.exchange.archives import damage_explained
 from collector.exchange.features import Features
 from collector.exchange.lists.batch import ListReading
 from collector.exchange.tables.columns import Row
@@ -55,21 +55,15 @@ def _with_formulas(reading: ListReading, data: bytes, title: str, rows: Iterator
 
 @contextmanager
 def _explained(reading: ListReading) -> Iterator[None]:
-    """openpyxl has no one kind of error for a damaged file, and warns of every feature that it drops."""
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield
-    except UserError:
-        raise
-    except Exception as error:
-        raise UserError(
-            message(
-                "tables.damaged_workbook",
-                "{where}: it is not a readable xlsx workbook: save it again as xlsx, or as CSV",
-                where=reading.at(),
-            )
-        ) from error
+    """Refuse a damaged workbook plainly, and silence openpyxl, which warns of every feature that it drops."""
+    damaged = message(
+        "tables.damaged_workbook",
+        "{where}: it is not a readable xlsx workbook: save it again as xlsx, or as CSV",
+        where=reading.at(),
+    )
+    with damage_explained(damaged), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        yield
 
 
 def _sample(reading: ListReading, sheet: Any) -> list[Row]:

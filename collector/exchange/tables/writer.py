@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from collector.exchange.delivery import OTHER_KIND, Delivery, other_kind_only
+from collector.exchange.delivery import Delivery
+from collector.exchange.exported_points import OTHER_KIND, other_kind_only
 from collector.exchange.tables.csv_rows import csv_header, csv_lines, text_cell
 from collector.messages import Listed, audience, message, remedy
 from collector.notation import METRES_PER

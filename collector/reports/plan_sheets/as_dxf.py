@@ -3,7 +3,6 @@
 A plan of one sheet has its frame and its margin in model space too, so that programs without layouts show it whole.
 """
 
-import io
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ from ezdxf.colors import rgb2int
 from ezdxf.layouts.base import BaseLayout
 from ezdxf.lldxf.const import VALID_DXF_LINEWEIGHTS
 
-from collector.exchange.dxf.lettering import ENCODING, as_mtext, is_plain_text
+from collector.exchange.dxf.lettering import as_mtext, is_plain_text
 from collector.exchange.dxf.writer import DrawingSheet
 from collector.geodesy.ellipsoid import Array
 from collector.reports.plan_sheets.paper import (
@@ -52,9 +51,7 @@ def as_dxf(sheets: Sequence[PaperSheet], metres_per_unit: float, unit_code: int)
         if not is_whole:
             _Drafter(file, layout, np.zeros(2), 1.0, metres_per_unit).draw(sheet.around)
     file.drawing.layouts.delete("Layout1")
-    text = io.StringIO()
-    file.drawing.write(text)
-    return text.getvalue().encode(ENCODING)
+    return file.encoded()
 
 
 class _Drafter:

@@ -10,7 +10,7 @@ from collector.exchange.markup import Markup, escaped
 from collector.geodesy.ellipsoid import Array
 from collector.messages import Length, audience, message
 from collector.messages.values import METRES_PER
-from collector.reports.plans.svg_plan import FOOT, PlanFrame, PlanLine
+from collector.reports.plans.svg_plan import FOOT, PlanFrame, PlanLine, svg_of
 
 WIDTH, HEIGHT, KEY = 700, 480, 46
 SPOT = 2  # the side of the squares that are tinted. Only this picture is sampled, never the volume
@@ -40,10 +40,7 @@ def cut_fill_map(upper: Tin, lower: Tin | float, boundary: Array | None, deepest
         frame.north_arrow("N", 0.0),
         *_key(band),
     ]
-    return Markup(
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT + KEY}" role="img" font-size="11" '
-        f'font-family="Liberation Sans, Arial, sans-serif" fill="#111">{"".join(parts)}</svg>'
-    )
+    return svg_of(WIDTH, HEIGHT + KEY, parts)
 
 
 def _tinted(frame: PlanFrame, upper: Tin, lower: Tin | float, band: float, unit: float) -> Iterator[str]:

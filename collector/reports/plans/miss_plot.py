@@ -9,6 +9,7 @@ from collector.exchange.markup import Markup, escaped
 from collector.geodesy.ellipsoid import Array
 from collector.messages import Length, audience, message, words
 from collector.messages.values import METRES_PER
+from collector.reports.plans.svg_plan import svg_of
 
 WIDTH, HEIGHT = 700, 460
 LEFT, RIGHT, TOP, BOTTOM = 70, 675, 40, 410
@@ -79,10 +80,7 @@ def miss_plot(distances: Array, misses: Mapping[str, Array], tolerance: float) -
         spots = np.unique(np.column_stack([across.pixel(distances), up.pixel(values)]).round(), axis=0)
         marks = "".join(symbol.format(x=int(x), y=int(y)) for x, y in spots)
         parts += [f'<g class="series">{marks}</g>', symbol.format(x=key, y=16), _text(key + 10, 20, name)]
-    return Markup(
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" role="img" font-size="11" '
-        f'font-family="Liberation Sans, Arial, sans-serif" fill="#111">{"".join(parts)}</svg>'
-    )
+    return svg_of(WIDTH, HEIGHT, parts)
 
 
 def _rule(path: str, label: str) -> str:

@@ -92,11 +92,15 @@ def draw_plan(
     shown = {mark.symbol for mark in marks}
     key = {symbol: words(text) for symbol, text in (legend or {}).items() if symbol in shown}
     parts += [sheet.scale_bar(metres_per_unit), *sheet.legend(key), sheet.north_arrow(words(north), north_angle)]
-    svg = (
+    return Plan(svg_of(width, height, parts), labels.count(""))
+
+
+def svg_of(width: int, height: int, parts: Sequence[str]) -> Markup:
+    """Put the parts of a figure into an SVG element, with the lettering that all figures share."""
+    return Markup(
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" role="img" font-size="{FONT}" '
         f'font-family="Liberation Sans, Arial, sans-serif" fill="#111">{"".join(parts)}</svg>'
     )
-    return Plan(Markup(svg), labels.count(""))
 
 
 def _text_width(text: str) -> float:

@@ -9,9 +9,8 @@ import zipfile
 import pytest
 import xlwt
 
-from collector.exchange.lists import read_points
 from tests.support.data import DATA, missing
-from tests.support.lists import SITE, codes, points, read, refusal, to_grid
+from tests.support.lists import SITE, codes, points, read, read_points, refusal, to_grid
 
 CASES = [case for case in json.loads((DATA / "cases-of-lists.json").read_text()) if case["format"] == "points"]
 HEAD, LAST = "name,east,north,elevation\nA,10.5,20.5,3.5\n", "\nC,11.5,21.5,4.5\n"

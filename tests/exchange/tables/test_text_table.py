@@ -6,10 +6,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from collector.errors import UserError
-from collector.exchange.lists import read_points
 from collector.exchange.lists.batch import BATCH_ROWS
 from tests.support.data import SCENES
-from tests.support.lists import FEET, SITE, US_FOOT, codes, points, question, read, refusal, row_of, to_grid
+from tests.support.lists import (
+    FEET,
+    SITE,
+    US_FOOT,
+    codes,
+    points,
+    question,
+    read,
+    read_points,
+    refusal,
+    row_of,
+    to_grid,
+)
 from tests.support.printed import pattern, says
 
 CLEAN = (
