@@ -21,6 +21,11 @@ class Contact(NamedTuple):
     url: str
     token: str | None = None
 
+    @property
+    def page(self) -> str:
+        """The link that opens the page."""
+        return f"{self.url}/?token={self.token}" if self.token else f"{self.url}/"
+
 
 def url_of(host: str, port: int) -> str:
     """Return the address at which this machine reaches a server that listens there."""

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 import uvicorn
 from starlette.types import ASGIApp
 
+from collector.contact import DEFAULT_ADDRESS
 from collector.daemon.event_loop import new_event_loop
 from collector.errors import UserError
 from collector.messages import Message, message
@@ -75,6 +76,15 @@ class Address(NamedTuple):
             "Give {option} an address of this machine, or 0.0.0.0 for all of them.",
             option=option,
         )
+
+
+def free_address() -> str:
+    """Give the usual address, or any free port if another program has that."""
+    try:
+        Address.parse(DEFAULT_ADDRESS, "--listen").listen().close()
+    except UserError:
+        return "127.0.0.1:0"
+    return DEFAULT_ADDRESS
 
 
 class _Server(uvicorn.Server):

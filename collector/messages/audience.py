@@ -1,10 +1,10 @@
 """Who is being spoken to: their language, their units, and whether they are on the page or in a terminal."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 Language = Literal["en", "pt"]
 Surface = Literal["terminal", "page"]
@@ -22,6 +22,10 @@ class Audience(NamedTuple):
     length_unit: str = "metres"
     angle_unit: str = "dms"
     chainage: str | None = None  # the notation, if the job chooses one
+
+    def in_units(self, units: Mapping[str, Any]) -> "Audience":
+        """Give this audience in a job's units. `units` is that key of the job's status."""
+        return self._replace(length_unit=units["length"], angle_unit=units["angle"], chainage=units.get("chainage"))
 
     def figures(self, text: str) -> str:
         """Give formatted numbers this language's decimal and thousands marks."""

@@ -139,7 +139,7 @@ def test_the_scale_is_a_check_until_it_is_asked_for(place):
         ("A B", ["--crs", "EPSG:32633"], pattern("geodesy.outside_area")),
     ],
 )
-def test_refusals(place, known, options, message):
+def test_what_cannot_be_placed_is_refused_with_its_cause(place, known, options, message):
     assert re.search(message, place(known, *options, status=1)[1])
 
 

@@ -141,7 +141,7 @@ def test_a_drawing_is_staked_on_a_running_daemon(tmp_path):
         assert guidance["aim"]["horizontal_distance"] == pytest.approx((16**2 + 4**2) ** 0.5, abs=0.0001)
 
 
-def test_the_route(tmp_path):
+def test_the_route_asks_its_questions_and_refuses_a_clash(tmp_path):
     with Daemon(write_config(tmp_path, UTM)) as daemon:
 
         def post(text, status, **query):

@@ -83,6 +83,11 @@ def test_an_error_of_the_command_itself_is_in_portuguese(config):
     assert says(error, "terminal.error", "pt") and says(error, "terminal.no_daemon", "pt")
 
 
+def test_run_asks_for_a_job_file_in_portuguese(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert says(run("run", "--language", "pt", status=2).stderr, "commands.needs_job_file", "pt")
+
+
 @pytest.mark.parametrize("is_running", [True, False], ids=["daemon", "direct"])
 def test_a_refusal_comes_in_the_language_asked_for_and_keeps_its_id(config, is_running):
     def refusal(language):

@@ -97,7 +97,7 @@ def test_a_missing_port_is_a_users_error(tmp_path):
     assert isinstance(error, UserError) and says(str(error), "links.absent")
 
 
-def test_ctrl_c(operated):
+def test_ctrl_c_ends_it_with_a_message_and_no_traceback(operated):
     instrument = operated(act=lambda _: None)
     arguments = [sys.executable, "-c", "from collector.cli import main; main()", "listen", instrument.port]
     with subprocess.Popen(arguments, stderr=subprocess.PIPE, text=True) as process:

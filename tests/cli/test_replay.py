@@ -29,7 +29,7 @@ def saved(folder, *lines):
 
 
 @pytest.mark.parametrize("scene", SCENE_FILES)
-def test_scenes(scene):
+def test_each_scene_replays_to_its_true_points_with_no_flag(scene):
     rows = replay(SCENES / SCENE_FILES[scene], "--config", SCENES / f"{scene}.yaml")
     assert_matches_scene(rows, scene)
     assert not any(row["flags"] for row in rows)
@@ -37,7 +37,7 @@ def test_scenes(scene):
 
 
 @pytest.mark.parametrize("case", cases(*FORMATS))
-def test_cases(tmp_path, case):
+def test_each_case_decodes_or_replays_to_its_expected_values(tmp_path, case):
     path = tmp_path / case["file"]
     path.write_bytes(case["input"].encode("latin-1"))
     options = config_options(tmp_path, case.get("config"))

@@ -24,7 +24,7 @@ def assert_close(row, expected):
 
 
 @pytest.mark.parametrize("case", cases("points"))
-def test_cases(tmp_path, case):
+def test_each_case_gives_its_expected_coordinates(tmp_path, case):
     rows = transform(tmp_path, case["input"].encode("latin-1"), job=case["config"])
     for row, expected in zip(rows, case["expect"], strict=True):
         assert_close(row, expected)

@@ -62,7 +62,7 @@ def test_a_point_far_from_the_others_is_stored_with_a_warning(tmp_path):
     )
 
 
-def test_so_is_one_on_a_map_grid_and_a_near_one_is_not(job):
+def test_on_a_map_grid_a_far_point_is_warned_of_and_a_near_one_is_not(job):
     assert run("point", "P", "--east", "237500", "--north", "6709300", "--job", job).stderr == ""
     told = run("point", "P", "--east", "237080", "--north", "6790080", "--update", "--job", job).stderr
     assert says(told, "imports.stray", name="P", kilometres="81.0", nearest="L")

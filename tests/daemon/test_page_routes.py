@@ -72,7 +72,7 @@ def test_the_crs_says_whether_it_has_a_grid(desk):
     assert desk.get("crs")["metres_per_unit"] == pytest.approx(1200 / 3937, abs=1e-12)
 
 
-def test_searching(desk):
+def test_shots_points_and_names_are_found_by_number_name_or_code(desk):
     desk.set_up("A", "B")
     desk.shoot("B", "P1")
     desk.shoot("P2", name="P12", code="WALL")

@@ -37,7 +37,7 @@ def command(folder: Path | None, listen: str | None, no_browser: bool) -> None:
         folder = _made(folder)
         with _only_one(folder) as running:
             if running:
-                say(message("jobs.running", "The application is running already: {link}", link=_page(running)))
+                say(message("jobs.running", "The application is running already: {link}", link=running.page))
                 if not no_browser:
                     _show(running)
                 return
@@ -99,10 +99,9 @@ def _serve(folder: Path, listen: str | None, stop: threading.Event, *, shows: bo
     memory.begin_start()
     click.get_current_context().call_on_close(gc.enable)
     from collector import log
-    from collector.cli.commands.demo import free_address
     from collector.cli.terminal.practice import practice_instrument, practice_job_file
     from collector.daemon.application.application import Application, Simulation
-    from collector.daemon.server import Address
+    from collector.daemon.server import Address, free_address
     from collector.daemon.workspace import Workspace
 
     own, workspace = folder / OWN_FILES, Workspace(Address.parse(listen or free_address(), "--listen"))
@@ -115,7 +114,7 @@ def _serve(folder: Path, listen: str | None, stop: threading.Event, *, shows: bo
             with file_errors(folder, "write"):
                 write_contact(own, workspace.contact)
             log.info("ready", folder=str(folder), url=workspace.contact.url)
-            say(message("jobs.serving", "The page is at {link}", link=_page(workspace.contact)))
+            say(message("jobs.serving", "The page is at {link}", link=workspace.contact.page))
             if shows:  # a browser that is started for it may not return until it is closed
                 threading.Thread(target=_show, args=(workspace.contact,), name="browser", daemon=True).start()
             workspace.wait(stop, app.remember)
@@ -124,12 +123,8 @@ def _serve(folder: Path, listen: str | None, stop: threading.Event, *, shows: bo
                 contact_path(own).unlink()
 
 
-def _page(contact: Contact) -> str:
-    return f"{contact.url}/?token={contact.token}" if contact.token else f"{contact.url}/"
-
-
 def _show(contact: Contact) -> None:
     import webbrowser
 
     with suppress(webbrowser.Error, OSError):
-        webbrowser.open(_page(contact))
+        webbrowser.open(contact.page)

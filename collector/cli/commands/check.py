@@ -51,9 +51,9 @@ def command(job: Path, config: Path | None, lines: range | None, show_all: bool,
     It recovers a day that was rejected or misread for want of `foot`, `angle_unit` or `length_unit`. No shot is
     renumbered. Only --apply changes the job, and only --apply needs capture stopped.
     """
-    from collector.cli.terminal.starting import setup_problems
     from collector.engine.dumps.recovery import summary, take_up
     from collector.engine.dumps.redecoding import compare
+    from collector.engine.opening import setup_problems
     from collector.exchange.job_file import read_job_file
 
     loaded = read_job_file(config) if config else None

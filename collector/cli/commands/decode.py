@@ -9,15 +9,8 @@ import click
 
 from collector.cli.terminal.inputs import Damage, chunks, config_option, strict_option
 from collector.cli.terminal.output_file import output_option
-from collector.messages import (
-    in_words,
-)
-from drivers.records import (
-    Located,
-    Note,
-    Rejected,
-    Reply,
-)
+from collector.messages import in_words
+from drivers.records import Located, Note, Rejected, Reply
 
 
 @click.command("decode")

@@ -23,6 +23,7 @@ def command(then_exit: bool, listen: str | None, job: Path | None) -> None:
 
         from collector.cli.commands.run import running
         from collector.cli.terminal.demo_day import DemoDay, Stopped
+        from collector.daemon.server import free_address
         from collector.errors import UserError
         from collector.simulator import santa_maria
         from collector.simulator.instrument import SimulatedInstrument
@@ -45,15 +46,3 @@ def command(then_exit: bool, listen: str | None, job: Path | None) -> None:
                 day.work()
                 if not then_exit:
                     day.stand_by()
-
-
-def free_address() -> str:
-    """Give the usual address, or any free port if another program has that."""
-    from collector.daemon.server import Address
-    from collector.errors import UserError
-
-    try:
-        Address.parse(DEFAULT_ADDRESS, "--listen").listen().close()
-    except UserError:
-        return "127.0.0.1:0"
-    return DEFAULT_ADDRESS

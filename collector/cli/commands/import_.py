@@ -1,13 +1,13 @@
 """`collector import`: a point list or a drawing into a job."""
 
 import shlex
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import click
 
-from collector.cli.terminal.client import Client, for_job
+from collector.cli.terminal.client import Client, for_job, removed_on_failure
 from collector.cli.terminal.garbage import keep_garbage
 from collector.cli.terminal.inputs import config_option, title
 from collector.cli.terminal.named_lists import Answers, asking, list_options, opened, tell_notes
@@ -44,14 +44,8 @@ def command(job: Path, file: Path, config: Path | None, output: str, answers: An
     client, is_new = for_job(job), not job.exists()
     _prepare(client, job, config, len(data))
     name = title(file)[-200:]
-    try:
-        with closing(client):
-            result = asking(answers, lambda given: client.call("POST", "import", data, name=name, **query, **given))
-    except BaseException:
-        for made in (job, Path(f"{job}.lock")) if is_new else ():
-            with suppress(OSError):
-                made.unlink()
-        raise
+    with removed_on_failure(job, is_new=is_new), closing(client):
+        result = asking(answers, lambda given: client.call("POST", "import", data, name=name, **query, **given))
     if is_new and not config:
         warn(
             message(

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from collector.cli.terminal.client import Client, with_client
-from collector.cli.terminal.options import coming_options, echo_angles, reading_options, values, warn_of_heights
+from collector.cli.terminal.options import echo_angles, next_shot_options, reading_options, values, warn_of_heights
 from collector.cli.terminal.speaking import say
 from collector.cli.terminal.wording import TerminalUnits, flag_words, setup_lines, shot_lines
 from collector.messages import message
@@ -14,7 +14,7 @@ WAIT_SECONDS = 300  # the daemon gives up on the instrument first
 
 
 @click.command("measure")
-@coming_options
+@next_shot_options
 @click.option("--angles-only", is_flag=True, help="Measure no distance.")
 @reading_options
 @with_client

@@ -3,13 +3,13 @@
 import sys
 import tempfile
 from collections.abc import Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from collector.cli.terminal.client import Client, for_job
+from collector.cli.terminal.client import Client, for_job, removed_on_failure
 from collector.cli.terminal.merge_words import ask_decisions, tell_brought, tell_open_questions, tell_outcome
 from collector.cli.terminal.options import json_option, reason_option, values
 from collector.cli.terminal.speaking import agrees, misuse, print_json, say
@@ -120,16 +120,10 @@ def _is_agreed(job: Path, others: "Sequence[OtherJob]", decisions: dict[str, Any
 
 
 def _merge_into(job: Path, others: "Sequence[OtherJob]", decisions: dict[str, Any], *, is_new: bool) -> "MergeReport":
-    try:
-        with closing(for_job(_made(job) if is_new else job)) as client:
-            jobs = [_send(client, other) for other in others]
-            report: MergeReport = client.call("POST", "merge", {"jobs": jobs, **decisions})
-            return report
-    except BaseException:
-        for made in (job, Path(f"{job}.lock")) if is_new else ():
-            with suppress(OSError):
-                made.unlink()
-        raise
+    with removed_on_failure(job, is_new=is_new), closing(for_job(_made(job) if is_new else job)) as client:
+        jobs = [_send(client, other) for other in others]
+        report: MergeReport = client.call("POST", "merge", {"jobs": jobs, **decisions})
+        return report
 
 
 def _send(client: Client, other: "OtherJob") -> dict[str, str | None]:

@@ -40,8 +40,7 @@ def invitation(contact: Contact, *, with_code: bool) -> str:
     family = {"127.0.0.1": socket.AF_INET, "::1": socket.AF_INET6}.get(own.hostname)
     hosts = network_addresses(family) if family else [own.hostname]
     links = [f"{url_of(host, own.port)}/?token={contact.token}#pole" for host in hosts]
-    page = f"{contact.url}/?token={contact.token}"
-    lines = [message("commands.own_page", "The page on this machine: {link}", link=page)]
+    lines = [message("commands.own_page", "The page on this machine: {link}", link=contact.page)]
     if not links:
         lines.append(
             message(

@@ -113,7 +113,7 @@ def _add(engine: "Engine", file: Path, damage: Damage, *, is_stored: bool) -> bo
 
 def _tell_problems(state: "JobState", loaded: "LoadedJobFile | None") -> None:
     """Fail if a setup names what the job lacks, and warn of every other problem."""
-    from collector.cli.terminal.starting import setup_problems
+    from collector.engine.opening import setup_problems
     from collector.engine.views.status import advice
 
     problems = setup_problems(state, loaded)

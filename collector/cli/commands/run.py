@@ -12,6 +12,7 @@ import click
 
 from collector.cli.commands.pair import invitation
 from collector.cli.terminal.client import DEFAULT_CONFIG
+from collector.cli.terminal.speaking import misuse
 from collector.contact import DEFAULT_ADDRESS, Contact
 from collector.messages import message
 
@@ -56,7 +57,9 @@ def command(config: Path | None, job: Path | None, port: str | None, listen: str
     """Capture shots from the instrument, until Ctrl-C."""
     if config is None and job is None:
         if not DEFAULT_CONFIG.is_file():
-            raise click.UsageError("Give a job file with --config. `collector init` writes one.")
+            raise misuse(
+                message("commands.needs_job_file", "Give a job file with --config. `collector init` writes one.")
+            )
         config = DEFAULT_CONFIG
     from collector.daemon.signals import stop_signals
 

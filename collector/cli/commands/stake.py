@@ -12,7 +12,7 @@ from collector.cli.terminal.client import Client, Unreachable, with_client
 from collector.cli.terminal.keys import ESCAPE, read_key, single_keys
 from collector.cli.terminal.options import values
 from collector.cli.terminal.road_words import typed_chainage
-from collector.cli.terminal.speaking import say, shown
+from collector.cli.terminal.speaking import misuse, say, shown
 from collector.cli.terminal.stake_screen import link_is_down, screen
 from collector.cli.terminal.wording import Json, TerminalUnits, check_text
 from collector.errors import NeedsForce, UserError
@@ -70,9 +70,7 @@ def command(client: Client, stop: bool, force: bool, through: str | None, **opti
     else:
         guidance = client.call("PUT", "stakeout", body, force=force or None) if body else client.get("stakeout")
     if not guidance:
-        raise click.UsageError(
-            shown(message("stake_screen.name_a_target", "Name a point to stake, or give --shot, --line or --arc."))
-        )
+        raise misuse(message("stake_screen.name_a_target", "Name a point to stake, or give --shot, --line or --arc."))
     with single_keys():
         Session(client).run()
 

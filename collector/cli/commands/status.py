@@ -9,7 +9,7 @@ from collector.cli.terminal.client import Client, with_client
 from collector.cli.terminal.options import json_option
 from collector.cli.terminal.speaking import joined, print_json, say
 from collector.cli.terminal.vocabulary import DUMP_IS_OPEN, FILE_IS_OPEN, counted_rejections, counted_shots, term
-from collector.cli.terminal.wording import TerminalUnits, at_line, coming_line, setup_lines
+from collector.cli.terminal.wording import TerminalUnits, at_line, next_shot_line, setup_lines
 from collector.messages import message, words
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ def _lines(status: "Status", is_running: bool) -> Iterator[str]:
     for rejected in status["last_rejected"]:
         yield f"  {words(at_line(rejected.get('line'), rejected['reason']))}"
     yield from setup_lines(status["setup"], units)
-    yield coming_line(status)
+    yield next_shot_line(status)
     if status["dumping"]:
         yield FILE_IS_OPEN if status["dump_from"] == "file" else DUMP_IS_OPEN
     if status["staking"]:

@@ -3,6 +3,7 @@
 import functools
 import json
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import parse_qs, urlencode, urlsplit
@@ -166,6 +167,18 @@ def for_job(job: Path) -> Client:
     except UserError:
         pass
     return Client(None, job)
+
+
+@contextmanager
+def removed_on_failure(job: Path, *, is_new: bool) -> Iterator[None]:
+    """Remove a new job if the block that was to fill it fails. A job that was there before is never touched."""
+    try:
+        yield
+    except BaseException:
+        for made in (job, Path(f"{job}.lock")) if is_new else ():
+            with suppress(OSError):
+                made.unlink()
+        raise
 
 
 def find_job(config: Path | None, job: Path | None, url: str | None) -> Client:

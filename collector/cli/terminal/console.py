@@ -18,11 +18,7 @@ from collector.cli.terminal.vocabulary import DUMP_IS_OPEN
 from collector.cli.terminal.wording import TerminalUnits, flag_words, setup_lines, shot_lines
 from collector.daemon.service import Update
 from collector.exchange.tables.csv_rows import csv_header, csv_lines
-from collector.messages import (
-    addressing,
-    audience,
-    words,
-)
+from collector.messages import addressing, audience, words
 from drivers.records import Rejected
 
 BACKLOG = 10_000  # beyond this, what a terminal has not taken is dropped; it is all in the job
@@ -55,7 +51,7 @@ class Console:
     def show(self, update: Update) -> None:
         """Print what an update brings: rejected lines, shots, what is new about the setup, and an alarm."""
         units = TerminalUnits.of(update.status)
-        self._audience = self._audience._replace(length_unit=units.length_unit, angle_unit=units.angle_unit)
+        self._audience = self._audience.in_units(update.status["units"])
         with addressing(self._audience):
             self._show(update, units)
 

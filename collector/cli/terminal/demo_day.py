@@ -13,9 +13,9 @@ import click
 
 from collector.cli.commands.run import Running
 from collector.cli.terminal.client import Client
-from collector.cli.terminal.practice import LOT
+from collector.cli.terminal.practice import LOT, lot_corners
 from collector.cli.terminal.stake_screen import figures
-from collector.cli.terminal.wording import Json, TerminalUnits, figure
+from collector.cli.terminal.wording import TerminalUnits, figure
 from collector.engine.engine import Engine
 from collector.errors import UserError
 from collector.messages import Listed, audience, message, words
@@ -104,11 +104,6 @@ class DemoDay:
                 message("demo.taken_over", "The instrument is yours. The pole holder follows your guidance."), bold=True
             )
 
-    @property
-    def _page(self) -> str:
-        url, token = self._daemon.contact
-        return f"{url}/?token={token}" if token else f"{url}/"
-
     def _say(self, text: str, *, bold: bool = False) -> None:
         self._daemon.console.say(click.style(words(text), bold=bold))
 
@@ -123,7 +118,9 @@ class DemoDay:
             message("demo.title", 'A simulated Trimble 3305 (5", 2 mm + 2 ppm) at Santa Maria, Brazil.'), bold=True
         )
         self._say(message("demo.source", "The field is made up, but for the distances of Saatkamp and Farret (2008)."))
-        self._say(message("demo.watch", "Watch it on the field page: {link}", link=self._page), bold=True)
+        self._say(
+            message("demo.watch", "Watch it on the field page: {link}", link=self._daemon.contact.page), bold=True
+        )
         self._skip_line()
         self._instrument.wait_until_open()
         with self._until_taken_over():
@@ -154,7 +151,9 @@ class DemoDay:
         service = self._daemon.service
 
         def against_puissant(engine: Engine = service.engine) -> list[float]:
-            return puissant_misses(engine.state.survey, [row["shot"] - 1 for row in rows])
+            return puissant_misses(
+                engine.state.survey, [int(engine.state.readings.index_of(row["shot"])) for row in rows]
+            )
 
         self._skip_line()
         self._say(
@@ -207,19 +206,18 @@ class DemoDay:
         service = self._daemon.service
         if not self._is_taken_over:
             with self._until_taken_over():
-                self._do("POST", "points", [self._corner(name, *polar) for name, polar in LOT.items()])
+                self._do("POST", "points", [corner | {"code": "CORNER"} for corner in lot_corners(self._world)])
                 self._say(
-                    message("demo.done", "The crew is done. Open {link} and they work on.", link=self._page), bold=True
+                    message(
+                        "demo.done", "The crew is done. Open {link} and they work on.", link=self._daemon.contact.page
+                    ),
+                    bold=True,
                 )
                 self._say(message("demo.take_over", "Measure there to take over. Ctrl-C ends the demo."))
                 while not service.has_been_followed:
                     self._wait(0.5)
                 self._work_on()
         service.wait(self._stop)
-
-    def _corner(self, name: str, azimuth: float, distance: float) -> Json:
-        place = self._world.toward(santa_maria.STATION, math.radians(azimuth), distance, 99.4)
-        return {"name": name, "code": "CORNER", "role": "design", **place._asdict()}
 
     def _work_on(self) -> None:
         """Shoot the fence and stake each corner but the last, which is left for the visitor."""

@@ -17,8 +17,7 @@ from collector.notation import printable
 from collector.text_files import file_errors
 
 if TYPE_CHECKING:
-    from collector.exchange.lists import ListFile, Site
-    from collector.survey.spec import PointSpec
+    from collector.exchange.lists import ListFile
 
 Answers = dict[str, Any]
 Result = TypeVar("Result")
@@ -95,18 +94,6 @@ def opened(path: Path) -> Iterator["ListFile"]:
                 if unbroken > MAX_DOCUMENT_BYTES:
                     break  # it may never end, and every reader refuses this much
         yield ListFile(title(path), copy)
-
-
-def read_list(path: Path, answers: Answers, site: "Site | None" = None) -> list["PointSpec"]:
-    """Read a list's points, in its order and with any repeats. `site` is the job's, for its units, area and datum."""
-    from collector.exchange import lists
-
-    with opened(path) as source:
-        found = asking(
-            answers, lambda given: lists.read_list(lists.ListReading(source, lists.ListOptions.of(given), site))
-        )
-    tell_notes(found.reading.notes)
-    return found.points
 
 
 def tell_notes(notes: Iterable[str]) -> None:

@@ -120,7 +120,7 @@ point_options = together(
     click.option("--code"),
     click.option("--role", type=click.Choice(["control", "design"])),
 )
-coming_options = together(
+next_shot_options = together(
     click.option("--name", help="In place of the instrument's."),
     click.option("--code", help="Holds until `none`."),
     click.option("--target-height", metavar="M", help="Holds until `none` hands it back to the instrument."),

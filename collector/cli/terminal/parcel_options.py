@@ -79,15 +79,10 @@ class NamedParcel:
 
     def request(self, model: type[Request], **options: Any) -> Request:
         """Check a command's further options, and return them as the office's request about this parcel."""
-        from pydantic import ValidationError
+        from collector.office.outcome import request_of
 
-        from collector.fields import explain
-
-        options = {"points": self.points, "mean_height": self.mean_height, **options}
-        try:
-            return model.model_validate({key: value for key, value in options.items() if value not in (None, ())})
-        except ValidationError as error:
-            raise UserError(explain(error.errors()[0])) from error
+        given = {key: value for key, value in options.items() if value != ()}
+        return request_of(model, points=self.points, mean_height=self.mean_height, **given)
 
 
 def parcel_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -2,26 +2,18 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import click
 
 from collector.cli.terminal.speaking import joined, say, shown
-from collector.cli.terminal.wording import figure, flag_words, latitude, longitude
-from collector.messages import (
-    Audience,
-    Message,
-    audience,
-    in_words,
-    message,
-    words,
-)
+from collector.cli.terminal.wording import Json, figure, flag_words, latitude, longitude
+from collector.messages import Audience, Message, audience, in_words, message, words
 
 if TYPE_CHECKING:
     from collector.survey.points.point_table import Table
 
-Json = Mapping[str, Any]
 Column = tuple[str, Callable[[Json], str]]  # a heading, which `right` may have marked, and what writes a cell
 
 format_option = click.option(

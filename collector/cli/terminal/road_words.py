@@ -9,9 +9,8 @@ from collector.reports.results.stakeout import Guidance
 
 def typed_chainage(text: str, status: Json) -> float:
     """Give the metres of a chainage that is typed in the job's notation."""
-    units = status["units"]
     try:
-        return parse_chainage(text, audience()._replace(length_unit=units["length"], chainage=units.get("chainage")))
+        return parse_chainage(text, audience().in_units(status["units"]))
     except ValueError as error:
         raise UserError(error.args[0]) from error
 

@@ -51,9 +51,7 @@ def agrees(question: str, *, default: bool = False, err: bool = True) -> bool:
 
 def use_units(units: Mapping[str, Any]) -> None:
     """Show lengths and angles in a job's units until the command ends. `units` is that key of the job's status."""
-    _address(
-        audience()._replace(length_unit=units["length"], angle_unit=units["angle"], chainage=units.get("chainage"))
-    )
+    _address(audience().in_units(units))
 
 
 def _address(listeners: Audience) -> None:

@@ -7,7 +7,6 @@ from collector.cli.terminal.speaking import use_units, warn
 from collector.cli.terminal.wording import effect_text
 from collector.engine.engine import Engine
 from collector.engine.opening import OpenedEngine, open_with_file
-from collector.engine.opening import setup_problems as setup_problems
 from collector.engine.views.units import units
 from collector.exchange.job_file import LoadedJobFile
 from collector.messages import message

@@ -263,7 +263,7 @@ def at_line(line: int | None, said: str) -> Message:
     return message("terminal.at_line", "Line {line}: {said}", line=line, said=verbatim(said))
 
 
-def coming_line(status: "JobStatus") -> str:
+def next_shot_line(status: "JobStatus") -> str:
     """Describe what is set for the next reading, and what no longer is."""
     coming, units = status["next"], TerminalUnits.of(status)
     height = units.length(status.get("target_height")) or words(NOT_GIVEN)

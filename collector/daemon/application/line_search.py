@@ -10,6 +10,7 @@ from collector.reports.results.jobs import LineSearchState
 from collector.reports.results.unknowns import without_unknowns
 from drivers.diagnosis import name_cause, show_bytes
 from drivers.links import Link, LinkError, SettingsRefused, is_serial, open_link
+from drivers.model import LineSettings
 from drivers.search import LineSearch, Trial, try_sample
 
 BURST_SECONDS = 3.0  # a stream that never pauses is judged after this long,
@@ -17,6 +18,11 @@ BURST_BYTES = 512  # or this much
 KEPT_BYTES = 8192
 UNWATCHED_SECONDS = 15.0  # after which a page that was closed no longer keeps the port from the job
 SET_BRIDGE = message("listen.set_bridge", "Set the Bluetooth or network bridge to match the instrument.")
+
+
+def line_values(line: LineSettings) -> LineValues:
+    """Give line settings as the API shows them."""
+    return LineValues(baud=line.baud, bits=line.bits, parity=line.parity, stop=line.stop, flow=line.flow)
 
 
 def read_burst(link: Link) -> bytes:
@@ -98,8 +104,7 @@ class PortSearch:
     def _try(self, link: Link) -> Trial | None:
         """Listen until a record decodes, or the settings prove wrong."""
         line, sample, has_settings = link.line, b"", is_serial(self._port)
-        values = LineValues(baud=line.baud, bits=line.bits, parity=line.parity, stop=line.stop, flow=line.flow)
-        self._state.update({"line": values if has_settings else None, "tries": self._state["tries"] + 1})
+        self._state.update({"line": line_values(line) if has_settings else None, "tries": self._state["tries"] + 1})
         while self._goes_on():
             if not (burst := read_burst(link)):
                 continue

@@ -4,11 +4,13 @@ import asyncio
 import json
 from collections.abc import Callable
 from contextvars import copy_context
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Query, Request, Response
 from pydantic import Field
 
+from collector.daemon.apart import run_apart
 from collector.daemon.routes.open_service import needed_service
 from collector.daemon.service import Service
 from collector.engine.crews.crew_engine import engine_of
@@ -34,9 +36,23 @@ class Seen(Spec):
 class Access:
     """A route's way to the job, which only the engine's thread may touch."""
 
-    def __init__(self, service: Service, crew: str | None = None) -> None:
+    def __init__(self, request: Request, service: Service, crew: str | None = None) -> None:
         """With a `crew`, the work is given that crew's shots and setups in place of the job's own."""
-        self.service, self._crew = service, crew
+        self.service, self._request, self._crew = service, request, crew
+
+    @property
+    def path(self) -> Path:
+        """The job's file, of which work in another process takes its snapshot."""
+        assert self.service.engine.journal
+        return self.service.engine.journal.path
+
+    async def run_apart(self, work: Callable[[], Result]) -> Result:
+        """Do some work in another process, for the request's audience. It ends if the client or the job goes."""
+
+        async def is_abandoned() -> bool:
+            return self.service.stopping or await self._request.is_disconnected()
+
+        return await run_apart(work, is_abandoned)
 
     async def run(self, work: Callable[[Engine], Result], *, changes: bool = False) -> Result:
         """Do some work on the engine's thread, for the request's audience. `changes` tells clients afterwards."""
@@ -59,14 +75,14 @@ def as_json(value: Any, status: int = 200) -> Response:
 
 
 async def _access(request: Request) -> Access:
-    return Access(await needed_service(request))
+    return Access(request, await needed_service(request))
 
 
 async def _crew_access(
     request: Request,
     crew: Annotated[str | None, Query(max_length=200, description="A merged crew, whose numbers are meant")] = None,
 ) -> Access:
-    return Access(await needed_service(request), crew)
+    return Access(request, await needed_service(request), crew)
 
 
 Job = Annotated[Access, Depends(_access)]

@@ -25,9 +25,7 @@ def audience_of(scope: Scope, units: DisplayUnits | None = None) -> Audience:
         return PROGRAMS
     surface: Surface = "terminal" if headers.get("collector-surface") == "terminal" else "page"
     listeners = Audience(language_of(stated) or "en", surface)
-    if not units:
-        return listeners
-    return listeners._replace(length_unit=units["length"], angle_unit=units["angle"], chainage=units.get("chainage"))
+    return listeners.in_units(units) if units else listeners
 
 
 def _split_query(scope: Scope) -> tuple[str, bytes]:

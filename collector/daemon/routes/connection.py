@@ -5,6 +5,7 @@ from typing import cast
 
 from fastapi import Response
 
+from collector.daemon.application.line_search import line_values
 from collector.daemon.instrument import check_port
 from collector.daemon.routes.access import Job, as_json
 from collector.daemon.routes.router import Router
@@ -15,7 +16,6 @@ from collector.reports.results.instrument import (
     ChosenConnection,
     ConnectionChoices,
     InstrumentConnection,
-    LineValues,
     ModelChoice,
     PortChoice,
 )
@@ -24,7 +24,6 @@ from collector.reports.results.unknowns import without_unknowns
 from drivers.catalog import MODELS
 from drivers.diagnosis import show_bytes
 from drivers.links import list_ports
-from drivers.model import LineSettings
 
 router = Router()
 
@@ -33,12 +32,8 @@ router = Router()
 async def ports() -> Response:
     """List this computer's serial ports, without opening any, and the models of instrument."""
     found = [cast(PortChoice, port._asdict()) for port in await asyncio.to_thread(list_ports)]
-    models = [ModelChoice(name=m.name, title=m.title, line=_line_values(m.line)) for m in MODELS.values()]
+    models = [ModelChoice(name=m.name, title=m.title, line=line_values(m.line)) for m in MODELS.values()]
     return as_json(ConnectionChoices(ports=found, models=models))
-
-
-def _line_values(line: LineSettings) -> LineValues:
-    return LineValues(baud=line.baud, bits=line.bits, parity=line.parity, stop=line.stop, flow=line.flow)
 
 
 @router.get("/instrument", response_model=InstrumentConnection)
@@ -49,7 +44,7 @@ async def instrument(job: Job) -> Response:
         live = job.service.instrument
         connection = InstrumentConnection(
             chosen=without_unknowns(cast(ChosenConnection, live.spec.connection())),
-            line=_line_values(live.spec.line),
+            line=line_values(live.spec.line),
             recent=[show_bytes(line) for line in live.recent.splitlines(keepends=True)],
         )
         if live.spec.model:

@@ -7,11 +7,9 @@ from typing import Annotated, Self
 from fastapi import Query, Request, Response
 from pydantic import Field, model_validator
 
-from collector.daemon.apart import run_apart
 from collector.daemon.routes.access import Job, as_json
 from collector.daemon.routes.application import needed_application
-from collector.daemon.routes.importing import FILE_BODY
-from collector.daemon.routes.router import Router
+from collector.daemon.routes.router import FILE_BODY, Router
 from collector.daemon.sent_jobs import SentJobs
 from collector.engine.crews.deciding import CrewDecisions, decide
 from collector.engine.crews.merging import OtherJob, merge_jobs
@@ -100,13 +98,8 @@ async def send_job_file(
 @router.post("/merge/preview", response_model=MergePreview)
 async def preview_merging(job: Job, request: Request, body: MergeRequest) -> Response:
     """Say what a merge, or decisions alone, would do. Nothing is stored."""
-    others, journal = [await _other_job(request, each) for each in body.jobs], job.service.engine.journal
-    assert journal
-
-    async def is_abandoned() -> bool:
-        return job.service.stopping or await request.is_disconnected()
-
-    tried = await run_apart(partial(try_merge, journal.path, others, body.decisions), is_abandoned)
+    others = [await _other_job(request, each) for each in body.jobs]
+    tried = await job.run_apart(partial(try_merge, job.path, others, body.decisions))
     return await job.answer(lambda engine: tried.preview(engine.state))
 
 

@@ -8,7 +8,7 @@ from fastapi import Query, Request, Response
 from pydantic import BeforeValidator
 
 from collector.daemon.routes.access import Access, Job
-from collector.daemon.routes.router import Router
+from collector.daemon.routes.router import FILE_BODY, Router
 from collector.engine.engine import Engine
 from collector.engine.importing import import_points
 from collector.engine.views.units import units
@@ -23,9 +23,6 @@ from collector.survey.points.named_points import find_point
 router = Router()
 
 one_at_a_time = threading.Lock()  # so that several large files cannot fill the memory together
-FILE_BODY = {
-    "requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
-}
 
 
 class ImportQuery(ListOptions):

@@ -1,8 +1,6 @@
 """Routes of the application's folder: its jobs, their backups, and geoid grids."""
 
 import asyncio
-import tempfile
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -11,20 +9,18 @@ from fastapi.responses import FileResponse
 
 from collector.daemon.routes.access import as_json
 from collector.daemon.routes.application import App
-from collector.daemon.routes.exporting import Download
-from collector.daemon.routes.router import Router
+from collector.daemon.routes.exporting import scratch_download
+from collector.daemon.routes.router import FILE_BODY, Router
 from collector.errors import UserError
 from collector.fields import Spec, Text
 from collector.job.schema import JobFile
 from collector.job.store.backup import back_up
 from collector.messages import Key, message
 from collector.reports.results.jobs import BackupSummary, GeoidGrid, JobSummary
-from collector.text_files import file_errors
 
 router = Router()
 
 FileName = Annotated[str, Query(min_length=1, max_length=300, description="The name of the file that is sent")]
-_FILE = {"requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}}
 
 
 class NamedJob(Spec):
@@ -82,7 +78,7 @@ async def open_job(app: App, body: NamedJob) -> Response:
     return as_json(await asyncio.to_thread(app.open, body.name))
 
 
-@router.post("/jobs/file", response_model=JobSummary, openapi_extra=_FILE)
+@router.post("/jobs/file", response_model=JobSummary, openapi_extra=FILE_BODY)
 async def bring_in(app: App, request: Request, name: FileName) -> Response:
     """Keep the job whose file is the body, under a name that is free. It is not opened."""
     return as_json(await asyncio.to_thread(app.bring_in, name, await request.body()))
@@ -98,13 +94,12 @@ async def change_job(app: App, name: str, body: JobPatch) -> Response:
 async def download(app: App, name: str) -> Response:
     """Download a checked copy of a job, as one file. Capture may go on."""
     job = app.folder.find(name)
-    with ExitStack() as stack:
-        with file_errors(message("exports.scratch_file", "a scratch file"), "write"):
-            copy = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="collector-"))) / job.name
+
+    async def write(copy: Path) -> dict[str, str]:
         await asyncio.to_thread(back_up, job, copy)
-        answer = Download(copy, media_type="application/vnd.sqlite3", filename=job.name)
-        answer.cleanup = stack.pop_all()
-        return answer
+        return {}
+
+    return await scratch_download(job.name, "application/vnd.sqlite3", write)
 
 
 @router.get("/jobs/{name}/backups", response_model=list[BackupSummary])
@@ -131,7 +126,7 @@ async def geoids(app: App) -> Response:
     return as_json([GeoidGrid(name=name) for name in app.folder.grids()])
 
 
-@router.post("/geoids", response_model=GeoidGrid, openapi_extra=_FILE)
+@router.post("/geoids", response_model=GeoidGrid, openapi_extra=FILE_BODY)
 async def add_geoid(app: App, request: Request, name: FileName) -> Response:
     """Keep the grid that is the body with the jobs. Give its `name` as a job's `geoid` to use it."""
     return as_json(GeoidGrid(name=await asyncio.to_thread(app.folder.add_grid, name, await request.body())))

@@ -46,7 +46,7 @@ async def status(request: Request) -> Response:
     """Give the status of the link, the job and its storing. It has no `job` while none is open."""
     while service := await open_service(request):
         try:
-            return await Access(service).answer(lambda engine: service.status())
+            return await Access(request, service).answer(lambda engine: service.status())
         except Conflict:
             if service is await open_service(request):  # or else the job was left just then
                 raise

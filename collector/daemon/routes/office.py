@@ -6,14 +6,13 @@ from pathlib import Path, PurePath
 from typing import Annotated, Any, NamedTuple
 from urllib.parse import quote
 
-from fastapi import Depends, Query, Request, Response
+from fastapi import Depends, Query, Response
 
-from collector.daemon.apart import run_apart
 from collector.daemon.routes.access import Job, as_json
 from collector.engine.engine import Engine
 from collector.errors import UserError
 from collector.job.actions.kinds import Action
-from collector.messages import Audience, addressing, audience, message
+from collector.messages import message
 from collector.office.outcome import Outcome
 from collector.reports.results.effect import Effect
 
@@ -36,48 +35,40 @@ class _Computed(NamedTuple):
 class OfficeAccess:
     """A route's way to run an office operation on the open job."""
 
-    def __init__(self, job: Job, request: Request, download: _Download = None) -> None:
-        self._job, self._request, self._download = job, request, download
+    def __init__(self, job: Job, download: _Download = None) -> None:
+        self._job, self._download = job, download
 
     async def answer(self, operation: Operation, store: Store | None = None) -> Response:
         """Answer with an operation's report, or with the file that `?download=` names. `operation` must pickle.
 
         Give `store` only if the request says `apply`. The report then gains the `entry` that was stored.
         """
-        journal, name = self._job.service.engine.journal, self._download
-        assert journal
+        job, name = self._job, self._download
         if name and store:
             raise UserError(
                 message("office.apply_or_download", "apply the result and download its report in two requests")
             )
         if name:
-            content = await run_apart(partial(_document, operation, journal.path, audience(), name), self._is_abandoned)
+            content = await job.run_apart(partial(_document, operation, job.path, name))
             media_type = _MEDIA_TYPES.get(PurePath(name).suffix.lower(), "application/octet-stream")
             headers = {"Content-Disposition": f"attachment; filename*=utf-8''{quote(name)}"}
             return Response(content, headers=headers, media_type=media_type)
-        report, action, refusal = await run_apart(
-            partial(_compute, operation, journal.path, audience()), self._is_abandoned
-        )
+        report, action, refusal = await job.run_apart(partial(_compute, operation, job.path))
         if store and refusal:
             raise refusal
         if store and action:
-            effect = await self._job.run(lambda engine: store(engine, action))
+            effect = await job.run(lambda engine: store(engine, action))
             report = {**report, "entry": effect["entry"]} if "entry" in effect else report
         return as_json(report)
 
-    async def _is_abandoned(self) -> bool:
-        return self._job.service.stopping or await self._request.is_disconnected()
 
-
-def _compute(operation: Operation, job: Path, listeners: Audience) -> _Computed:
-    with addressing(listeners):
-        outcome = operation(job)
+def _compute(operation: Operation, job: Path) -> _Computed:
+    outcome = operation(job)
     return _Computed(outcome.report, outcome.action, outcome.refusal)
 
 
-def _document(operation: Operation, job: Path, listeners: Audience, name: str) -> bytes:
-    with addressing(listeners):
-        return operation(job).document(name)
+def _document(operation: Operation, job: Path, name: str) -> bytes:
+    return operation(job).document(name)
 
 
 Office = Annotated[OfficeAccess, Depends()]

@@ -6,11 +6,10 @@ from typing import Annotated, Literal
 
 from fastapi import Query, Request, Response
 
-from collector.daemon.apart import run_apart
 from collector.daemon.routes.access import Access, Job, as_json
 from collector.daemon.routes.dump import check_length
-from collector.daemon.routes.importing import FILE_BODY, ImportQuery, one_at_a_time, read_for_job
-from collector.daemon.routes.router import Router
+from collector.daemon.routes.importing import ImportQuery, one_at_a_time, read_for_job
+from collector.daemon.routes.router import FILE_BODY, Router
 from collector.engine.importing import import_points
 from collector.engine.previews.kinds import kind_of
 from collector.engine.previews.of_dumps import dump_preview
@@ -37,16 +36,10 @@ async def preview_file(job: Job, request: Request, query: Annotated[PreviewQuery
     content = await request.body()
     conventions = await job.run(lambda engine: engine.state.instrument.conventions)
     preview = FilePreview(kind=query.kind or await asyncio.to_thread(kind_of, query.name, content, conventions))
-
-    async def is_abandoned() -> bool:
-        return job.service.stopping or await request.is_disconnected()
-
     try:
         if preview["kind"] == "instrument":
             check_length(content)
-            journal = job.service.engine.journal
-            assert journal
-            preview = await run_apart(partial(dump_preview, journal.path, content), is_abandoned)
+            preview = await job.run_apart(partial(dump_preview, job.path, content))
         elif preview["kind"] != "job":
             await _add_list(preview, job, ListFile(query.name, content), query)
     except Question as question:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from fastapi import Query, Request, Response
 
 from collector.daemon.routes.access import Job, as_json
-from collector.daemon.routes.router import Router
+from collector.daemon.routes.router import FILE_BODY, Router
 from collector.engine.corrections.of_designs import remove_design
 from collector.engine.engine import Engine
 from collector.engine.roads import editing, road_views
@@ -29,8 +29,6 @@ from collector.reports.results.roads import (
 )
 
 router = Router()
-
-_FILE = {"requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}}
 
 
 def _document(media_type: str) -> dict[str, Any]:
@@ -60,8 +58,7 @@ class CoordinatesQuery(OfAlignment):
 
 
 def _in_job_units(engine: Engine) -> Audience:
-    shown = units(engine)
-    return audience()._replace(length_unit=shown["length"], chainage=shown.get("chainage"))
+    return audience().in_units(units(engine))
 
 
 @router.get("/alignments", response_model=list[AlignmentRow])
@@ -90,7 +87,7 @@ async def preview_alignment(job: Job, body: AlignmentRequest) -> Response:
     return await job.answer(lambda engine: road_views.detail(engine.state, editing.proposed_road(engine.state, body)))
 
 
-@router.post("/alignments/table", response_model=RoadTable, openapi_extra=_FILE)
+@router.post("/alignments/table", response_model=RoadTable, openapi_extra=FILE_BODY)
 async def read_table(job: Job, request: Request, name: Name = "the file") -> Response:
     """Read the rows of a table of intersection points or of a profile, which is the body. Nothing is stored."""
     return as_json(read_road_table(name, await request.body(), await job.run(_in_job_units)))

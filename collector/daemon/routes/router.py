@@ -8,6 +8,9 @@ from fastapi import APIRouter
 from starlette.routing import compile_path
 
 PREFIX = "/api"
+FILE_BODY = {  # the `openapi_extra` of a route whose body is a file
+    "requestBody": {"content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
+}
 
 
 class DeclaredRoute(NamedTuple):

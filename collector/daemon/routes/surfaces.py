@@ -6,9 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
-from fastapi import Depends, Query, Request, Response
+from fastapi import Depends, Query, Response
 
-from collector.daemon.apart import run_apart
 from collector.daemon.routes.access import Job, as_json
 from collector.daemon.routes.office import Office
 from collector.daemon.routes.router import Router
@@ -51,8 +50,8 @@ class _Standing(NamedTuple):
 class SurfaceAccess:
     """A route's way to a surface that is up to date."""
 
-    def __init__(self, job: Job, request: Request) -> None:
-        self.job, self._request = job, request
+    def __init__(self, job: Job) -> None:
+        self.job = job
 
     async def named(self, name: str) -> _Standing:
         """Give a stored surface."""
@@ -62,9 +61,7 @@ class SurfaceAccess:
         """Give the surface of a definition. It is built only if the job has changed since it last was."""
         revision, work = await self.job.run(partial(_plan, spec=spec))
         if work is None:
-            journal = self.job.service.engine.journal
-            assert journal
-            (built,) = await run_apart(partial(_from_store, journal.path, spec), self._is_abandoned)
+            (built,) = await self.job.run_apart(partial(_from_store, self.job.path, spec))
         else:
             built = await asyncio.to_thread(work)
 
@@ -73,9 +70,6 @@ class SurfaceAccess:
             return place_of(engine.state, built) if isinstance(built, Surface) else None
 
         return _Standing(spec, built, await self.job.run(keep))
-
-    async def _is_abandoned(self) -> bool:
-        return self.job.service.stopping or await self._request.is_disconnected()
 
 
 Surfaces = Annotated[SurfaceAccess, Depends()]
