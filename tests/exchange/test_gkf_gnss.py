@@ -24,7 +24,7 @@ def matrix(full):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
-def test_cases(tmp_path, case):
+def test_each_listed_network_gives_its_expected_points(tmp_path, case):
     report, points = adjusted(tmp_path, case["input"])
     for expected in case["expect"]:
         assert {key: points[expected["name"]][key] for key in expected} == pytest.approx(expected, abs=1e-4)

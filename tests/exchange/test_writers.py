@@ -80,7 +80,7 @@ def test_a_kml_balloon_shows_markup_as_text(tmp_path):
 
 
 @pytest.mark.parametrize("ending", ENDINGS)
-def test_what_has_no_position_or_height_is_told(tmp_path, ending):
+def test_a_point_with_no_position_is_told_of_and_one_with_no_height_is_still_written(tmp_path, ending):
     unplaced = b"*110001+000000000000LOST 21.322+0000000010000000 22.322+0000000010000000 31..00+0000000000050000 \r\n"
     job = job_of(tmp_path, [grid_point("HIGH", h=100), grid_point("FLAT", 5)], stream=unplaced, geoid=12)
     path, told = export(job, f"a.{ending}")

@@ -19,7 +19,9 @@ def test_a_flagged_vertex_is_told_and_printed_on_every_paper(open_desk):
     (warning,) = [each for each in outcome.report["parcels"][0]["warnings"] if "P2" in each]
     files = unpacked(outcome.document("papers.zip"))
     assert [warning in text_of(file) for name, file in files.items() if name.endswith(".odt")] == [True, True]
-    assert "check before signing" in pypdf.PdfReader(io.BytesIO(files["plan.pdf"])).pages[0].extract_text()
+    plan = " ".join(pypdf.PdfReader(io.BytesIO(files["plan.pdf"])).pages[0].extract_text().split())
+    assert "check before signing" in plan and warning in plan
+    assert b"check before signing" in files["plan.dxf"]
 
 
 def test_a_job_in_feet_has_its_papers_in_feet(open_desk):

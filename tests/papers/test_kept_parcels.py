@@ -123,7 +123,7 @@ def test_a_stake_takes_its_designs_place_with_its_sigmas(open_desk):
     assert codes(doubts(desk, "Lot").warnings) == ["papers.designed"]
 
 
-@pytest.mark.parametrize("change", [{"name": "P33"}, {"left_out": True}])
+@pytest.mark.parametrize("change", [{"name": "B"}, {"left_out": True}], ids=["another point's name", "left out"])
 def test_a_vertex_that_a_correction_took_away_is_named_with_its_parcel(open_desk, change):
     desk = open_desk()
     desk.set_up("A", "B")

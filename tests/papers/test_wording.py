@@ -77,7 +77,7 @@ def test_the_memorial_keeps_incras_code_apart_from_the_councils(farm):
         ({"cns": "09731"}, "not_a_cns"),
     ],
 )
-def test_a_slip_that_incra_would_refuse_goes_to_no_vertex(farm, changes, code):
+def test_a_slip_that_incra_would_refuse_is_refused_as_it_is_typed(farm, changes, code):
     assert farm.call("PATCH", "parcels", changes, 422, name=NAME)["code"] == f"holdings.{code}"
 
 
@@ -103,7 +103,7 @@ def test_a_dividing_line_has_the_wholes_title_beyond_it_and_is_pending_until_it_
     assert not lacking("boundary")
 
 
-def test_another_crews_names_go_everywhere(open_desk):
+def test_names_with_a_crews_prefix_serve_in_the_papers_and_their_file_names(open_desk):
     desk = open_desk("", crs=None, points=[p | {"name": f"north:10{p['name'][1]}"} for p in on_site(SQUARE)])
     sides = [{"start": "north:101", "end": "north:103", "neighbour": "a:b/c", "boundary": "LA2"}]
     desk.call("POST", "parcels", {"name": "north:lot", "points": "north:101-north:104", "sides": sides})

@@ -94,7 +94,7 @@ def test_drawings_and_lists_name_the_solution_and_hold_no_trials(job, ending):
         ("EPSG:4674", [point("A")], ""),
     ],
 )
-def test_any_job_makes_a_book(tmp_path, crs, points, drawn):
+def test_an_empty_job_a_site_and_unusual_systems_each_make_a_whole_book(tmp_path, crs, points, drawn):
     book = export(job_of(tmp_path, points, crs), "a.html")[0].read_text("utf-8")
     assert drawn in book
     assert book.endswith("</html>\n")
@@ -118,7 +118,6 @@ def test_a_shot_that_joined_from_a_dump_is_under_the_setup_that_took_it(tmp_path
 
 
 def test_the_book_in_portuguese_and_feet(job):
-
     book = export(job, "livro.html", "--language", "pt", "--unit", "ft")[0].read_text("utf-8")
     assert '<html lang="pt-BR">' in book
     assert re.search(r"B A .* \+0,328 FORA DA TOLERÂNCIA", section(book, "Verificações"))

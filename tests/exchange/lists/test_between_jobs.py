@@ -207,7 +207,7 @@ def test_a_dot_that_may_part_thousands_is_asked_about(separator):
 
 
 @pytest.mark.parametrize("row", ["G1,1.050,2.050,100", "G1;1.050;2.050;100.5", "G1;1.050;2.050;100.000"])
-def test_unless_the_file_settles_it(row):
+def test_a_dot_is_not_asked_about_where_the_file_shows_it_to_be_decimal(row):
     assert points(f"name;e;n;z\n{row}\n".replace(";", row[2]), SITE)[0]["north"] == 2.05
 
 
@@ -222,7 +222,7 @@ def test_a_height_of_the_other_kind_is_never_dropped_untold(mixed, format):
     assert says(told, "exports.other_height", count=1, other="`elevation`", names="C")
 
 
-def test_nor_in_a_list_with_one_column_of_heights(mixed):
+def test_a_list_with_one_column_of_heights_names_the_points_of_the_other_kind(mixed):
     result = run("export", mixed, "--columns", "PZ")
     assert result.stdout == "name,elevation\nA,\nB,\nC,90.0000\n"
     assert says(result.stderr, "exports.other_height", count=2, other="`h`", names="A, B")

@@ -25,7 +25,7 @@ def zipped(files):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
-def test_cases(case):
+def test_each_listed_file_gives_its_expected_points(case):
     found = points(case["input"], case.get("config", SITE))
     assert [{key: p[key] for key in e} for p, e in zip(found, case["expect"], strict=True)] == case["expect"]
 
