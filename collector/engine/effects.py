@@ -13,7 +13,7 @@ from collector.geodesy.grids import Grid
 from collector.job.actions import kinds
 from collector.job.actions.kinds import Action
 from collector.job.state.job_state import JobState
-from collector.messages import message
+from collector.messages import Message, message
 from collector.reports.results.effect import Effect
 from collector.survey.observations.readings import Indices, Readings, Role
 from collector.survey.observations.reduction import as_read
@@ -53,8 +53,13 @@ def correct(engine: Engine, action: Action, check: Callable[[JobState], object] 
     effect = _compared(before, after, len(shots_before), is_same_world)
     effect["entry"] = entry.position
     if not is_same_world:
-        effect["system"] = now.settings.crs or message("corrections.site_coordinates", "site coordinates")
+        effect["system"] = system_name(now.settings.crs)
     return effect
+
+
+def system_name(crs: str | None) -> Message | str:
+    """Name a job's coordinate system for a message. A whole definition is cut short."""
+    return crs[:60] if crs else message("corrections.site_coordinates", "site coordinates")
 
 
 class _Before:

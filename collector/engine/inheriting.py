@@ -14,19 +14,19 @@ from collector.errors import UserError
 from collector.geodesy.grids import MapGrid, map_grid
 from collector.job.actions.kinds import ChooseConnection
 from collector.job.schema import Connection, InstrumentSpec, JobFile
+from collector.job.state.configuration import laid_over
 from collector.job.state.crew_work import all_work, crews_work
 from collector.job.state.job_state import JobState
+from collector.job.state.point_changes import without_position
 from collector.job.store.journal import Journal
 from collector.job.store.loading import load
 from collector.job.store.stored_forms import from_stored
 from collector.messages import message
 from collector.survey.flags import DOUBTS, named_flags
 from collector.survey.points.fix import HeightKind
-from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec
+from collector.survey.spec import PointSpec
 
 Values = dict[str, Any]
-
-_COORDINATES = {*HEIGHTS, *(key for keys in SYSTEMS for key in keys)}
 
 
 def with_control_of(source: Path, wanted: JobFile) -> JobFile:
@@ -34,8 +34,7 @@ def with_control_of(source: Path, wanted: JobFile) -> JobFile:
     with closing(Journal(source)) as journal:
         state = load(journal)
     theirs, own = _crews_library(state) | state.settings.given(), wanted.given()
-    blocks = {k: theirs[k] | v for k, v in own.items() if isinstance(v, dict) and isinstance(theirs.get(k), dict)}
-    values = theirs | own | blocks
+    values = laid_over(theirs, own)
     changes_grid = values.get("crs") != state.settings.crs
     if changes_grid:
         _check_same_datum(source.stem, state.settings.crs, values.get("crs"))
@@ -114,7 +113,7 @@ def _restated(state: JobState, point: PointSpec) -> Values:
     control = state.survey.control
     position = control.position(point.name)
     assert position
-    values = {key: value for key, value in point.given().items() if key not in _COORDINATES}
+    values = without_position(point)
     if isinstance(control.grid, MapGrid):
         values |= {"lat": math.degrees(position.lat), "lon": math.degrees(position.lon)}
     else:
@@ -137,15 +136,6 @@ def take_instrument(engine: Engine, instrument: InstrumentSpec) -> None:
     keeps_model = len(engine.state.readings) and own.model != instrument.model
     if not keeps_model and own.connection() != instrument.connection():
         engine.apply(ChooseConnection(connection=Connection(**instrument.connection())))
-
-
-def forget_port(engine: Engine) -> None:
-    """Leave a job with no port, until one is chosen or its job file is read again."""
-    chosen = engine.state.instrument.connection() | {"port": None}
-    if engine.state.file.instrument.port:
-        change_instrument(engine, {"port": None})
-    if engine.state.instrument.connection() != chosen:
-        engine.apply(ChooseConnection(connection=Connection(**chosen)))
 
 
 def change_instrument(engine: Engine, changes: Values) -> None:

@@ -1,5 +1,8 @@
-"""Opens a job to be fed, with its job file, and finds what its user should be told at the start."""
+"""Opens a job, with its job file or as a scratch copy, and finds what its user should be told at the start."""
 
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +14,7 @@ from collector.job.store.journal import Journal
 from collector.messages import Message, message
 from collector.reports.results.effect import Effect
 from collector.survey.flags import MISTYPED, Flag
+from collector.text_files import file_errors
 
 
 class OpenedEngine(NamedTuple):
@@ -41,6 +45,20 @@ def open_with_file(job: Path | None, loaded: LoadedJobFile | None) -> OpenedEngi
         if journal:
             journal.close()
         raise
+
+
+@contextmanager
+def scratch_engine(job: Path) -> Iterator[Engine]:
+    """Open a copy of a job that is thrown away afterwards, to try something on. The job may be open elsewhere."""
+    with file_errors(message("exports.scratch_file", "a scratch file"), "write"):
+        folder = tempfile.TemporaryDirectory(prefix="collector-")
+    with folder:
+        scratch = Path(folder.name) / job.name  # a job of format 1 has its crew's name from its file's
+        with closing(Journal(job)) as journal:
+            journal.copy_to(scratch, named=job)
+        with closing(Journal(scratch, write=True)) as copy:
+            copy.folder = job.parent  # where its geoid is
+            yield Engine(copy)
 
 
 def setup_problems(state: JobState, loaded: LoadedJobFile | None) -> list[tuple[Message, bool]]:

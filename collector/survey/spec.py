@@ -1,6 +1,7 @@
 """What a surveyor states about a job. The job file and the API share these keys: metres and degrees."""
 
 from functools import lru_cache
+from pathlib import PureWindowsPath
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -100,6 +101,11 @@ class Settings(Coding):
     accuracy: Accuracy | None = None
     tolerances: Tolerances = Field(default_factory=Tolerances)
     units: Units = Field(default_factory=Units)
+
+    @property
+    def portable_geoid(self) -> float | str | None:
+        """The geoid as another computer would know it: the number, or the grid's name without its folder."""
+        return PureWindowsPath(self.geoid).name if isinstance(self.geoid, str) else self.geoid
 
 
 SYSTEMS = (

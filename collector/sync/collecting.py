@@ -15,7 +15,7 @@ from collector.engine.engine import Engine
 from collector.errors import StorageError, UserError
 from collector.job.store.journal import Journal
 from collector.job.store.journal_reader import JournalReader
-from collector.job.store.replicas import OWN, Rows, replicas_of
+from collector.job.store.replicas import Rows, copies_of, replicas_of
 from collector.messages import message
 from collector.sync.digests import DigestChain
 from collector.sync.progress import SyncProgress
@@ -93,12 +93,10 @@ class JournalCollector:
         return any(each.at(label.until) == label.digest for each in (await self._copies(label)).values())
 
     def _stored(self, label: BatchLabel) -> dict[str, JournalReader]:
-        """Give the copies of a message's job, by key. The office's own is one, if the crew began from a copy of it."""
-        journals: dict[str, JournalReader] = {OWN: self._journal, **replicas_of(self._journal)}
-        return {key: journal for key, journal in journals.items() if journal.id == label.job}
+        return copies_of(label.job, self._journal, replicas_of(self._journal))
 
     async def _copies(self, label: BatchLabel) -> dict[str, DigestChain]:
-        """Give the digests of those copies, as far as the message's rows go."""
+        """Give the digests of the stored copies of a message's job, as far as the message's rows go."""
         copies = {}
         for key, journal in self._stored(label).items():
             copies[key] = self._digests[key]

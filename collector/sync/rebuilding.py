@@ -19,31 +19,27 @@ from collector.sync.digests import EMPTY
 from collector.sync.sending import last_label
 from collector.sync.server import connected
 from collector.sync.settings import ServerLogin, SyncChoice, keep_choice, keep_login
-from collector.sync.subjects import Shelf, crews_shelf, office_shelf
+from collector.sync.subjects import own_shelf
 from collector.sync.wire import ArrivedRows, Assembly
 
 _CRS_WITH_A_PATH = re.compile(r"(?=.*(grids|init|file|model)\W)(?=.*[/\\])", re.IGNORECASE | re.DOTALL)
 
 
-def _shelf(spec: SyncSpec) -> Shelf:
-    return office_shelf(spec.project) if spec.office else crews_shelf(spec.project)
-
-
 async def journals_on(spec: SyncSpec, login: ServerLogin) -> list[ServerJournal]:
     """List the crews' journals of a project, or for an office its own: the one that was written last comes first."""
-    shelf, found = _shelf(spec), []
+    shelf, found = own_shelf(spec), []
     async with connected(spec, login) as server:
         for subject in (await server.holdings(shelf, shelf.everything)).counts:
             last = await server.last(shelf, subject)
             if last and (label := await last_label(server, shelf, last)):
-                name, entries = subject.removeprefix(f"{shelf.root}."), label.until if label.is_last else label.after
+                name, entries = subject.removeprefix(f"{shelf.root}."), label.whole_until
                 found.append(ServerJournal(journal=name, crew=shelf.crew_of(subject), entries=entries, time=last.time))
     return sorted(found, key=lambda journal: -journal["time"])
 
 
 async def rebuild(spec: SyncSpec, login: ServerLogin, journal: str, path: Path) -> tables.Identity:
     """Write one of those journals as a job, in a new scratch file. Refuse if any of it is missing."""
-    shelf = _shelf(spec)
+    shelf = own_shelf(spec)
     subject, assembly, sequence = f"{shelf.root}.{journal}", Assembly(), 0
     identity, reached, claimed, refusal = None, (0, EMPTY.hex()), 0, None
     async with connected(spec, login) as server:
@@ -52,7 +48,7 @@ async def rebuild(spec: SyncSpec, login: ServerLogin, journal: str, path: Path) 
             sequence = stored.sequence
             try:
                 label, piece = own_message(shelf, stored)
-                claimed = max(claimed, label.until if label.is_last else label.after)
+                claimed = max(claimed, label.whole_until)
                 batch = assembly.add(label, piece)
             except UserError as error:  # which does no harm if the rows around it meet
                 refusal = refusal or error.message
@@ -111,11 +107,7 @@ def _store(batch: ArrivedRows, path: Path) -> None:
         with closing(tables.connect(path, "mode=rwc")) as db:
             db.execute("PRAGMA synchronous = OFF")  # the scratch file is checked and copied afterwards
             tables.bring_up_to_date(db, batch.label.identity)
-            db.execute("BEGIN")
-            for table, rows in zip(tables.TABLES, batch.rows, strict=True):
-                if rows:
-                    db.executemany(f"INSERT INTO {table} VALUES ({', '.join('?' * len(rows[0]))})", rows)
-            db.execute("COMMIT")
+            tables.insert_rows(db, batch.rows)
     except sqlite3.Error as error:
         cause = message("sync.cannot_store", "The job could not be written: {cause}.", cause=str(error))
         raise StorageError(cause) from error

@@ -21,7 +21,7 @@ from collector.sync.progress import SyncProgress
 from collector.sync.sending import JournalSender
 from collector.sync.server import NatsServer, NoProject, connected
 from collector.sync.settings import ServerLogin
-from collector.sync.subjects import crews_shelf, feed_shelf, office_shelf
+from collector.sync.subjects import crews_shelf, feed_shelf, office_shelf, own_shelf
 
 RETRY_SECONDS = 0.25, 4.0  # at first, and at most
 PARTING_SECONDS = 1.0  # for the last rows to leave, when the job is closed
@@ -53,7 +53,7 @@ class SyncThread:
         self._engine, self._journal, self._post = engine, engine.journal, post
         self._spec, self._login, self._progress, self._note_progress = spec, login, progress, note_progress
         crews, feed = crews_shelf(spec.project), feed_shelf(spec.project)
-        self._sender = JournalSender(self._journal, office_shelf(spec.project) if spec.office else crews, progress)
+        self._sender = JournalSender(self._journal, own_shelf(spec), progress)
         change = partial(self._on_engine, changes=True)
         self._duties: list[Callable[[NatsServer], Coroutine[Any, Any, None]]] = [self._sender.run]
         if spec.office:

@@ -67,7 +67,7 @@ class JournalSender:
         self._subject, self._sequence = subject, last.sequence if last else 0
         self._created, self._count = held.created, held.counts.get(subject, 0)
         self._unfinished = label if label and not label.is_last else None
-        self._progress.sent = 0 if not label else label.until if label.is_last else label.after
+        self._progress.sent = label.whole_until if label else 0
 
     async def run(self, server: NatsServer) -> None:
         """Send what the server lacks, and then each row as it is stored."""

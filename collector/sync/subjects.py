@@ -3,6 +3,8 @@
 import re
 from typing import NamedTuple
 
+from collector.job.sync_spec import SyncSpec
+
 _PLAIN = re.compile(r"[A-Za-z0-9_-]")
 
 
@@ -33,6 +35,11 @@ def crews_shelf(project: str) -> Shelf:
 def office_shelf(project: str) -> Shelf:
     """Give the place of the office's own journal, which is kept only so that it can be rebuilt."""
     return Shelf(f"{project}-office", f"collector.{project}.office")
+
+
+def own_shelf(spec: SyncSpec) -> Shelf:
+    """Give the place of the journal of a job that syncs so."""
+    return office_shelf(spec.project) if spec.office else crews_shelf(spec.project)
 
 
 def feed_shelf(project: str) -> Shelf:

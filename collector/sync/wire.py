@@ -60,6 +60,11 @@ class BatchLabel(Labelled):
     def is_last(self) -> bool:
         return self.piece == self.pieces - 1
 
+    @property
+    def whole_until(self) -> int:
+        """The last position that a server has whole, if this is its latest message."""
+        return self.until if self.is_last else self.after
+
     def of_piece(self, piece: int) -> "BatchLabel":
         return self.model_copy(update={"piece": piece})
 

@@ -35,10 +35,8 @@ def change_settings(engine: Engine, values: Settings, reason: str = "") -> Effec
     def check(state: JobState) -> None:
         if values.origin:
             find_point(state.survey, values.origin)
-        if (values.codes or values.commands) and (
-            clash := first_clash(state.settings.codes or {}, state.settings.commands)
-        ):
-            raise UserError(clash[1])
+        if values.codes or values.commands:
+            check_codes(state)
 
     effect = correct(engine, actions.ChangeSettings(values=values.given(), reason=reason), check)
     if isinstance(values.geoid, str) and (names := _outside_geoid(engine.state.survey.control)):
@@ -49,6 +47,12 @@ def change_settings(engine: Engine, values: Settings, reason: str = "") -> Effec
         )
         effect["warnings"] = [*effect.get("warnings", ()), said]
     return effect
+
+
+def check_codes(state: JobState) -> None:
+    """Refuse a library in which a word has two meanings."""
+    if clash := first_clash(state.settings.codes or {}, state.settings.commands):
+        raise UserError(clash[1])
 
 
 def _outside_geoid(control: Control) -> list[str]:

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from pathlib import PureWindowsPath
 
 from collector.engine.crews.feed_answers import join_new
 from collector.engine.crews.feed_format import (
@@ -43,8 +42,7 @@ class OfficeFeed:
     def news(self, engine: Engine) -> dict[str, bytes]:
         """Give the parts that differ from those that were last given."""
         state, parts = engine.state, {}
-        corrections = (done.position for done in reversed(state.history) if not isinstance(done.action, StoreStaked))
-        stated, measured = next(corrections, 0), (engine.position, state.crews.revision)
+        stated, measured = state.last_correction_but(StoreStaked), (engine.position, state.crews.revision)
         if stated != self._stated or (measured != self._measured and self._clock() >= self._due):
             began = self._clock()
             parts["things"] = things_part(state)
@@ -60,8 +58,8 @@ class OfficeFeed:
 
 def things_part(state: JobState) -> bytes:
     """Write the office's control, designs and codes."""
-    geoid = state.settings.geoid
-    grid = PureWindowsPath(geoid).name if isinstance(geoid, str) else None
+    geoid = state.settings.portable_geoid
+    grid = geoid if isinstance(geoid, str) else None
     things = OfficeThings.of(things_of(state))
     return written(ThingsPart(version=VERSION, crs=portable_crs(state.settings.crs), geoid_grid=grid, things=things))
 

@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 
+from collector.engine.corrections.whole_job import check_codes
 from collector.engine.crews.feed_format import digest
 from collector.engine.crews.feed_review import OfficeReview, review_of
 from collector.engine.effects import correct
 from collector.engine.engine import Engine
-from collector.errors import Changed, NotFound, UserError
+from collector.errors import Changed, NotFound
 from collector.job.actions.office_kinds import KeepOwn, TakeFromOffice, ThingKey
-from collector.job.state.job_state import JobState
 from collector.messages import Listed, message
 from collector.reports.results.effect import Effect
-from collector.survey.codes.spec import first_clash
 
 UNNOTICED = 0.001  # metres by which new things may move a shot: they can shift the height that stands in for none
 
@@ -26,7 +25,7 @@ def join_new(engine: Engine) -> None:
     if action.things.points and len(engine.state.readings) and _moves_shots(tried(engine, action)):
         review.new.clear()
         return
-    engine.apply(action, _check_codes)
+    engine.apply(action, check_codes)
 
 
 def _moves_shots(effect: Effect) -> bool:
@@ -36,14 +35,9 @@ def _moves_shots(effect: Effect) -> bool:
 
 def tried(engine: Engine, action: TakeFromOffice) -> Effect:
     """Measure an entry's effect on a copy of the job."""
-    effect = correct(engine.scratch_copy(), action, _check_codes)
+    effect = correct(engine.scratch_copy(), action, check_codes)
     del effect["entry"]
     return effect
-
-
-def _check_codes(state: JobState) -> None:
-    if clash := first_clash(state.settings.codes or {}, state.settings.commands):
-        raise UserError(clash[1])
 
 
 def chosen(engine: Engine, keys: Sequence[ThingKey] | None, seen: str | None) -> tuple[OfficeReview, list[ThingKey]]:
@@ -74,7 +68,7 @@ def preview(engine: Engine, keys: Sequence[ThingKey] | None = None, seen: str | 
 def accept(engine: Engine, keys: Sequence[ThingKey] | None = None, seen: str | None = None) -> Effect:
     """Take the office's version of some things, or of all that wait."""
     review, keys = chosen(engine, keys, seen)
-    return correct(engine, review.taking(keys, accepted=True), _check_codes)
+    return correct(engine, review.taking(keys, accepted=True), check_codes)
 
 
 def keep_own(engine: Engine, keys: Sequence[ThingKey] | None = None, seen: str | None = None) -> Effect:

@@ -13,6 +13,7 @@ from collector.design.surfaces.spec import PackedMesh
 from collector.design.surfaces.tin import Tin
 from collector.engine.crews.feed_review import SYSTEM, OfficeReview, review_of
 from collector.engine.crews.feed_words import thing_title
+from collector.engine.effects import system_name
 from collector.errors import UserError
 from collector.geodesy.ellipsoid import Array
 from collector.job.actions.office_kinds import ByKey, SentRoad, SentSurface, ThingKey
@@ -22,7 +23,7 @@ from collector.messages import Key, Listed, Message, message, plural
 from collector.reports.results.office_changes import OfficeChange, OfficeChanges, OfficeStatus
 from collector.survey.flags import flag_names, named_flags
 from collector.survey.georeference.placement import PlacedSite
-from collector.survey.points.fix import Fix, height_difference, horizontal_miss
+from collector.survey.points.fix import Fix, apart
 from collector.survey.points.named_points import find_point
 from collector.survey.spec import PointSpec
 from collector.survey.stakeout.request import StakeoutSpec
@@ -54,7 +55,7 @@ def office_advice(state: JobState) -> list[Message]:
         return []
     if problem := _other_system(state, review):
         return [problem]
-    grid, own = review.offer.geoid_grid, str(state.settings.geoid).replace("\\", "/").rpartition("/")[2]
+    grid, own = review.offer.geoid_grid, str(state.settings.portable_geoid)
     if review.is_same_system and grid and grid.casefold() != own.casefold():
         said = message(
             "feed.other_geoid",
@@ -73,13 +74,9 @@ def _other_system(state: JobState, review: OfficeReview) -> Message | None:
         "feed.other_system",
         "The office works in {theirs} and this job in {own}, so nothing is taken from the office. "
         "Put this job in the office's system, or start a new job.",
-        theirs=_system_name(review.offer.crs),
-        own=_system_name(state.settings.crs),
+        theirs=system_name(review.offer.crs),
+        own=system_name(state.settings.crs),
     )
-
-
-def _system_name(crs: str | None) -> Message | str:
-    return crs[:60] if crs else message("corrections.site_coordinates", "site coordinates")
 
 
 def office_changes(state: JobState) -> OfficeChanges:
@@ -108,7 +105,7 @@ def _change(state: JobState, review: OfficeReview, key: ThingKey, theirs: Any) -
     (kind, name), own = key, review.own.get(key)
     change = OfficeChange(kind=kind, name=name, title=thing_title(key), change="changed", notes=[])
     if key == SYSTEM:
-        change["notes"].append(_from_to(_system_name(state.settings.crs), _system_name(theirs)))
+        change["notes"].append(_from_to(system_name(state.settings.crs), system_name(theirs)))
         return change
     if theirs is None or own is None:
         change["change"] = "removed" if theirs is None else "added"
@@ -131,9 +128,9 @@ def _from_to(own: object, theirs: object) -> Message:
 
 def _move(state: JobState, change: OfficeChange, was: Fix, now: Fix) -> None:
     """Note a move, if it is the largest so far."""
-    aside = math.hypot(*horizontal_miss(state.survey.control.ellipsoid, now.lat, now.lon, was.lat, was.lon, was.height))
+    aside, up = apart(state.survey.control.ellipsoid, was, now)
     change["horizontal"] = max(aside, change.get("horizontal", 0.0))
-    if math.isfinite(up := abs(float(height_difference(now.height, now.kind, was.height, was.kind)))):
+    if math.isfinite(up):
         change["vertical"] = max(up, change.get("vertical", 0.0))
 
 

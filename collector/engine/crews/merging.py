@@ -1,16 +1,16 @@
 """Merges other crews' job files into a job, and shows beforehand what that would bring."""
 
-import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from collector.engine.crews.deciding import CrewDecisions, decided
 from collector.engine.crews.overview import crews_overview
-from collector.engine.crews.receiving import free_name, plain_name
+from collector.engine.crews.receiving import free_crew_name, plain_name
 from collector.engine.effects import correct
 from collector.engine.engine import Engine
+from collector.engine.opening import scratch_engine
 from collector.errors import Conflict, UserError
 from collector.job.actions import kinds
 from collector.job.actions.crew_parts import MergedCrew
@@ -54,19 +54,6 @@ def preview_merge(job: Path, others: Sequence[OtherJob], decisions: CrewDecision
     """Merge into a scratch copy of a job, which may be open elsewhere, and tell what came of it."""
     with scratch_engine(job) as engine:
         return merge_jobs(engine, others, decisions)
-
-
-@contextmanager
-def scratch_engine(job: Path) -> Iterator[Engine]:
-    """Open a copy of a job that is thrown away afterwards."""
-    with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder) / job.name
-        with closing(Journal(job)) as journal:
-            journal.copy_to(scratch, named=job)
-            crew = journal.crew
-        with closing(Journal(scratch, write=True, crew=crew)) as copy:
-            copy.folder = job.parent
-            yield Engine(copy)
 
 
 def merge_jobs(engine: Engine, others: Sequence[OtherJob], decisions: CrewDecisions | None = None) -> MergeReport:
@@ -132,7 +119,7 @@ def _copy(state: JobState, journal: Journal, other: OtherJob, earlier: Sequence[
             )
         counted = next((crew.reached for crew in state.crews if crew.key == key), 0)
         return _Copied(other, MergedCrew(replica=key, name=was.name, until=max(after, was.until or 0)), counted)
-    name = other.name or free_name(state, identity.crew, tuple(each.name for each in known.values()))
+    name = other.name or free_crew_name(state, identity.crew, tuple(each.name for each in known.values()))
     _check_free(state, name, other, known)
     return _Copied(other, MergedCrew(replica=key, name=name, until=after), 0)
 

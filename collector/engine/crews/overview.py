@@ -1,6 +1,5 @@
 """Shows a job's crews: their work, the control that differs from the project's, and the marks that they share."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
@@ -8,7 +7,9 @@ from itertools import combinations
 
 import numpy as np
 
+from collector.engine.effects import system_name
 from collector.errors import UserError
+from collector.job.state.crew_work import CrewWork
 from collector.job.state.crews import Crew
 from collector.job.state.job_state import JobState
 from collector.messages import Message, message, plural
@@ -16,7 +17,7 @@ from collector.reports.results.crews import ControlDifference, CrewRow, CrewsOve
 from collector.reports.results.unknowns import without_unknowns
 from collector.survey.flags import DOUBTS
 from collector.survey.points.control import Control
-from collector.survey.points.fix import Fix, height_difference, horizontal_miss
+from collector.survey.points.fix import Fix, apart
 from collector.survey.points.named_points import find_point
 from collector.survey.points.pins import MOVED_ASIDE, MOVED_UP
 from collector.survey.points.point_table import shot_table
@@ -44,7 +45,7 @@ def _crew_row(state: JobState, crew: Crew) -> CrewRow:
     own = np.flatnonzero(naming.are_own(np.arange(len(readings))))
     measured = own[readings.counted(own) & np.isfinite(readings.slope_distance[own])]
     table = shot_table(survey, measured)
-    unplaced = sum(len(rows) for setup, rows in survey.by_setup(measured) if setup.station is None)
+    unplaced = CrewWork(crew.state, naming).unplaced_count()
     return without_unknowns(
         CrewRow(
             name=crew.name,
@@ -62,8 +63,7 @@ def _crew_row(state: JobState, crew: Crew) -> CrewRow:
 
 
 def _notes(state: JobState, crew: Crew, unplaced: int) -> Iterator[Message]:
-    site = message("corrections.site_coordinates", "site coordinates")
-    theirs, own = crew.state.stated_settings.crs or site, state.settings.crs or site
+    theirs, own = system_name(crew.state.stated_settings.crs), system_name(state.settings.crs)
     if crew.fault:
         yield crew.fault
     if crew.surveys.match == "same_datum":
@@ -91,7 +91,8 @@ def _notes(state: JobState, crew: Crew, unplaced: int) -> Iterator[Message]:
             theirs=theirs,
             own=own,
         )
-    if crew.surveys.match in ("same", "same_datum") and _geoid(crew.state) not in (None, _geoid(state)):
+    geoid = crew.state.stated_settings.portable_geoid
+    if crew.surveys.match in ("same", "same_datum") and geoid not in (None, state.settings.portable_geoid):
         yield message("crews.other_geoid", "{crew} has another geoid. The project's is used.", crew=crew.name)
     if crew.parent is not None:
         yield message(
@@ -110,20 +111,9 @@ def _notes(state: JobState, crew: Crew, unplaced: int) -> Iterator[Message]:
         )
 
 
-def _geoid(state: JobState) -> float | str | None:
-    geoid = state.stated_settings.geoid
-    return geoid.replace("\\", "/").rpartition("/")[2] if isinstance(geoid, str) else geoid
-
-
-def _apart(control: Control, one: Fix, other: Fix) -> tuple[float, float]:
-    """Give how far apart two positions are, on the ground and in height. The second is NaN without both heights."""
-    aside = math.hypot(*horizontal_miss(control.ellipsoid, one.lat, one.lon, other.lat, other.lon, one.height))
-    return aside, abs(float(height_difference(one.height, one.kind, other.height, other.kind)))
-
-
 def differ(control: Control, one: Fix, other: Fix) -> bool:
     """Tell whether two given positions differ by more than their rounding."""
-    aside, up = _apart(control, one, other)
+    aside, up = apart(control.ellipsoid, one, other)
     return aside > 10 * MOVED_ASIDE or up > MOVED_UP or one.kind != other.kind
 
 
@@ -148,7 +138,7 @@ def _compare_among_crews(state: JobState, rows: list[ControlDifference]) -> None
         for row, point in given if places else ():
             own = control.locate(point)
             if other := next(((crew, place) for crew, place in places if differ(control, own, place)), None):
-                aside, up = _apart(control, own, other[1])
+                aside, up = apart(control.ellipsoid, own, other[1])
                 row.update(without_unknowns(row | {"differs_from": other[0], "horizontal": aside, "vertical": up}))
 
 
@@ -161,13 +151,13 @@ def _differences(state: JobState, crew: Crew) -> Iterator[ControlDifference]:
         if name not in state.points:
             yield ControlDifference(crew=crew.name, name=name, kind="theirs")
         elif own and differ(control, theirs := control.locate(point), own):
-            aside, up = _apart(control, theirs, own)
+            aside, up = apart(control.ellipsoid, theirs, own)
             yield ControlDifference(crew=crew.name, name=name, kind="differs", horizontal=aside, vertical=up)
     for name in sorted(crew.surveys.namesakes):
         row = ControlDifference(crew=crew.name, name=name, kind="namesake")
         with suppress(UserError):
             places = find_point(survey, name), find_point(state.measured, name)
-            row["horizontal"], row["vertical"] = _apart(control, *places)
+            row["horizontal"], row["vertical"] = apart(control.ellipsoid, *places)
         yield row
 
 
@@ -207,6 +197,6 @@ def _shared_mark(state: JobState, name: str, crews: list[str], is_tied: bool, *,
         places = [find_point(state.crews.state_of(crew).measured, name) for crew in crews]
     except UserError:
         return mark
-    pairs = np.array([_apart(state.measured.control, *pair) for pair in combinations(places, 2)])
+    pairs = np.array([apart(state.measured.control.ellipsoid, *pair) for pair in combinations(places, 2)])
     mark["horizontal"], mark["vertical"] = np.fmax.reduce(pairs).tolist()
     return without_unknowns(mark)

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from collector.engine.crews.deciding import CrewDecisions
-from collector.engine.crews.merging import OtherJob, merge_jobs, scratch_engine
+from collector.engine.crews.merging import OtherJob, merge_jobs
+from collector.engine.opening import scratch_engine
 from collector.engine.views.map_layers import to_map
 from collector.engine.views.map_places import places
 from collector.geodesy.ellipsoid import Array

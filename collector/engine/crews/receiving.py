@@ -34,7 +34,7 @@ def receive(engine: Engine, identity: Identity, rows: Rows, after: int, key: str
     key = keep_rows(engine.journal, identity, rows, after, key)
     merged = engine.state.crews.merged.get(key)
     if key != OWN and (merged is None or merged.until is not None) and not _was_undone(engine.state, key):
-        name = merged.name if merged else free_name(engine.state, identity.crew)
+        name = merged.name if merged else free_crew_name(engine.state, identity.crew)
         followed = (MergedCrew(replica=key, name=name, until=None),)
         system = system_to_take(engine.state, [read_alone(replicas_of(engine.journal)[key])])
         engine.apply(MergeCrews(crews=followed, system=system) if system else MergeCrews(crews=followed))
@@ -58,7 +58,7 @@ def plain_name(crew: str) -> str:
     return " ".join(printable.split())[:LONGEST_NAME].strip() or "crew"
 
 
-def free_name(state: JobState, crew: str, also_taken: tuple[str, ...] = ()) -> str:
+def free_crew_name(state: JobState, crew: str, also_taken: tuple[str, ...] = ()) -> str:
     """Number a crew's name until the job has no other like it: `north`, then `north-2`."""
     taken = {name.casefold() for name in (state.crews.own_name, *state.crews.loaded, *also_taken)}
     names = (plain_name(crew) + (f"-{number}" if number > 1 else "") for number in count(1))

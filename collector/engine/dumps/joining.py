@@ -12,6 +12,7 @@ from collector.errors import Changed, Conflict, UserError
 from collector.job.actions.kinds import Action, BeginDump, EndDump, JoinDump
 from collector.job.state.instrument_stream import HEIGHTS
 from collector.job.state.job_state import JobState
+from collector.job.store.tables import SQLITE_OPENING
 from collector.messages import Listed, Message, message, plural, remedies, remedy
 from collector.reports.results.dump import DumpPreview
 from collector.reports.results.rejected import rejected_line
@@ -24,7 +25,7 @@ LOOK_BACK = 2000
 _ALREADY_OPEN = message("dumps.already_open", "a dump is open already.", remedy=remedies.END_DUMP)
 # Files that hold an instrument's lines among other things, by how they open.
 _NOT_STREAMS = {
-    b"SQLite format 3\0": message("dumps.a_job", "a job"),
+    SQLITE_OPENING: message("dumps.a_job", "a job"),
     b"PK\3\4": message("dumps.an_archive", "an archive or a workbook"),
     b"%PDF-": message("dumps.a_pdf", "a PDF"),
 }

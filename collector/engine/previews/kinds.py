@@ -4,20 +4,20 @@ from pathlib import PurePath
 
 from collector.errors import UserError
 from collector.exchange.lists import ListFile
+from collector.job.store.tables import SQLITE_OPENING
 from collector.reports.results.file_preview import FileKind
 from drivers.dump import decode_dump
 from drivers.parser import Conventions
 from drivers.records import Point, Shot, Station
 
 SAMPLE_BYTES = 100_000
-_SQLITE = b"SQLite format 3\0"
 _GEOPACKAGE_MARK = slice(68, 72)  # SQLite's application id
 _LIST_ENDINGS = (".csv", ".tsv", ".txt")
 
 
 def kind_of(name: str, content: bytes, conventions: Conventions) -> FileKind:
     """Say what a file is. One that is nothing known counts as a list, whose reader then says what is wrong."""
-    if content.startswith(_SQLITE):
+    if content.startswith(SQLITE_OPENING):
         return "list" if content[_GEOPACKAGE_MARK].startswith(b"GP") else "job"
     source = ListFile(name, content)
     try:

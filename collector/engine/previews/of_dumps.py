@@ -1,36 +1,25 @@
 """What an instrument's file would add to a job, found by joining it to a scratch copy."""
 
 import math
-import tempfile
-from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 
 from collector.engine.dumps import joining
 from collector.engine.engine import Engine
+from collector.engine.opening import scratch_engine
 from collector.engine.previews.of_lists import MAX_SHOWN
 from collector.engine.views.map_layers import to_map
 from collector.engine.views.map_places import places
-from collector.job.store.backup import back_up
-from collector.job.store.journal import Journal
-from collector.messages import message
 from collector.reports.results.file_preview import FilePreview
 from collector.survey.points.named_points import sent_table
 from collector.survey.points.point_table import locate
-from collector.text_files import file_errors
 
 
 def dump_preview(job: Path, content: bytes) -> FilePreview:
     """Count and place the shots and points that the job lacks. Call it in a process that does not hold the job."""
-    with file_errors(message("exports.scratch_file", "a scratch file"), "write"):
-        folder = tempfile.TemporaryDirectory(prefix="collector-")
-    with folder:
-        copy = Path(folder.name) / "preview.job"
-        back_up(job, copy)
-        with closing(Journal(copy, write=True)) as journal:
-            journal.folder = job.parent  # where its geoid is
-            return _joined(Engine(journal), content)
+    with scratch_engine(job) as engine:
+        return _joined(engine, content)
 
 
 def _joined(engine: Engine, content: bytes) -> FilePreview:

@@ -129,7 +129,7 @@ def guidance(engine: Engine) -> Guidance:
 
 def _way_to(engine: Engine, design: Design) -> Guidance:
     state, report = engine.state, Guidance()
-    survey, limits, setup = state.survey, state.settings.tolerances, state.survey.current
+    survey, setup = state.survey, state.survey.current
     station, (measured, pole) = oriented_station(state), last_pole(state, state.staking.since)
     position = design.position(pole)
     to = aim_at(station, position, pole, *heights_in_force(state))
@@ -151,7 +151,7 @@ def _way_to(engine: Engine, design: Design) -> Guidance:
         report["needs_geoid"] = True
     doubts = _design_doubts(state, design)
     flags = doubts | int(setup.flags_of(np.array([len(state.readings)]))[0])
-    if engine.clock() - state.last_active > limits.resume_hours * 3600:
+    if state.is_overdue(engine.clock()):
         flags |= Flag.SETUP_UNCONFIRMED
     if len(trials := trials_since(state, state.staking.since)):
         report |= _after_reading(state, design, station, to, int(trials[-1]), (measured, pole))

@@ -3,9 +3,7 @@
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
-from collector.job.state.crew_work import CrewWork, work_of
+from collector.job.state.crew_work import work_of
 from collector.job.state.job_state import JobState
 from collector.messages import Listed, Message, message, remedy
 from collector.survey.setups.chain import Survey
@@ -48,11 +46,5 @@ def _standing(project: JobState, crew: str) -> _CrewStanding:
         work = work_of(project, crew)
         failed = (setup.checks.shots[~setup.checks.passed] for setup in survey.setups if setup.checks)
         has_failed = any(len(work.own(shots)) for shots in failed)
-        kept = _judged[state] = _CrewStanding(survey, basis, _has_unplaced(work), has_failed)
+        kept = _judged[state] = _CrewStanding(survey, basis, work.unplaced_count() > 0, has_failed)
     return kept
-
-
-def _has_unplaced(work: CrewWork) -> bool:
-    readings = work.state.readings
-    shots = (work.own(setup.shots(readings)) for setup in work.state.survey.setups if setup.station is None)
-    return any((readings.counted(own) & np.isfinite(readings.slope_distance[own])).any() for own in shots)

@@ -6,6 +6,7 @@ from collector.design.designs import Designs
 from collector.engine.baselines import baselines_summary
 from collector.engine.corrections.of_designs import design_title
 from collector.engine.crews.feed_words import office_summary
+from collector.engine.dumps import recovery
 from collector.engine.kept_parcels import parcels_summary
 from collector.engine.views.lines import mend_summary
 from collector.engine.views.stated_values import solution_name, stated
@@ -17,9 +18,7 @@ from collector.reports.results.history import HistoryEntry
 
 # A job stores every reason as plain text. These are the ones that the collector itself writes.
 _OWN_REASONS = {
-    "as the operator had said when it was taken": message(
-        "history.as_said", "as the operator had said when it was taken"
-    ),
+    recovery.REASON: message("history.as_said", "as the operator had said when it was taken"),
     "from the file": message("history.from_unnamed_file", "from the file"),
 }
 _FROM_FILE = re.compile(r"from (.+\.[A-Za-z]\w{1,7})")

@@ -41,8 +41,7 @@ def outline(state: JobState) -> MapOutline:
     A layer's pages hold while `origin` and its `edition` do. The `revised` event tells which shots have moved.
     """
     origin, survey = _origin(state), state.survey
-    of_shots = actions.EditShots | actions.StoreStaked
-    edition = next((done.position for done in reversed(state.history) if not isinstance(done.action, of_shots)), 0)
+    edition = state.last_correction_but(actions.EditShots, actions.StoreStaked)
     has_constructed = len(survey.control.places) < len(state.points)  # they may rest on any shot
     rests_on = [len(state.history), len(state.readings)] if has_constructed else []
     rests_on += [state.crews.revision] if has_constructed and state.crews else []

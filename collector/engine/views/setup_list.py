@@ -43,7 +43,7 @@ def current_setup(state: JobState, now: float) -> CurrentSetup:
     }
     if setup.declaration.former and (part := setup.declaration.former[-1]).numbers.stop == OPEN_END:
         _show_as_part(state, report, part)
-    if setup.station and now - state.last_active > state.settings.tolerances.resume_hours * 3600:
+    if setup.station and state.is_overdue(now):
         overdue: SetupProblem = {"flags": [_UNCONFIRMED], **told(OVERDUE), "first_shot": None, "last_shot": None}
         report["problems"].append(without_unknowns(overdue))
         if "confirm" in report and _UNCONFIRMED not in report["confirm"]["clears"]:

@@ -6,7 +6,7 @@ from collector.engine import divisions, solutions
 from collector.engine.crews.feed_changes import office_advice, office_status
 from collector.engine.dumps import joining
 from collector.engine.engine import Engine
-from collector.engine.stakeout.guiding import heights_in_force, staked_rows
+from collector.engine.stakeout.guiding import heights_in_force
 from collector.engine.views.checks import checks as checks
 from collector.engine.views.checks import traverses as traverses
 from collector.engine.views.crew_advice import crews_advice
@@ -25,8 +25,6 @@ from drivers.records import Rejected
 MOST_NAMED = 1000  # of the points that rest on reinterpreted entries
 REJECTED_SHOWN = 5
 
-staked = staked_rows
-
 
 def status(engine: Engine) -> JobStatus:
     """Return the job's part of the status. It follows every shot, so it must stay quick in any job."""
@@ -35,8 +33,7 @@ def status(engine: Engine) -> JobStatus:
     rejected = [(at.line, at.record) for at in state.stream.last_rejected if isinstance(at.record, Rejected)]
     changed = state.reinterpreted
     setup = current_setup(state, now)
-    if heights.instrument is not None:
-        setup["instrument_height"] = heights.instrument
+    setup["instrument_height"] = heights.instrument
     notes = [*joining.link_advice(state), *joining.advice(state), *divisions.advice(state), *advice(state)]
     notices = [verbatim(note) for note in (*notes, *office_advice(state), *crews_advice(state))]
     return without_unknowns(

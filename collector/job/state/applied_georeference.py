@@ -12,6 +12,7 @@ import numpy as np
 
 from collector.geodesy.grids import map_grid
 from collector.job.actions.kinds import Divide, Georeference
+from collector.job.state.point_changes import without_position
 from collector.job.state.registry import EVERYTHING, ActionEntry, Stale, applies
 from collector.job.state.setup_book import SetupBook
 from collector.job.store.stored_forms import from_stored
@@ -26,9 +27,8 @@ from collector.survey.points.point_table import Table
 from collector.survey.setups.chain import Survey
 from collector.survey.setups.declaration import Concern, GridPoint, SetupDeclaration
 from collector.survey.setups.solved_setup import SolvedSetup
-from collector.survey.spec import HEIGHTS, SYSTEMS, PointSpec, Settings, StakeoutSpec
+from collector.survey.spec import PointSpec, Settings, StakeoutSpec
 
-_COORDINATES = {*HEIGHTS, *(key for keys in SYSTEMS for key in keys)}
 WithHeight = TypeVar("WithHeight", PointSpec, StakeoutSpec)
 
 
@@ -64,7 +64,7 @@ class AppliedGeoreference:
                 continue
             east, north = map(float, site.grid.project(position.lat, position.lon))
             elevation = None if position.kind == HeightKind.NONE else position.height
-            values = {key: value for key, value in point.given().items() if key not in _COORDINATES}
+            values = without_position(point)
             placed[name] = from_stored(PointSpec, values | _given(self.site.point(east, north, elevation)))
         self._placed.update(placed.values())
         return placed

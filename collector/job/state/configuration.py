@@ -39,7 +39,7 @@ class Configuration:
     def is_changed_by(self, file: JobFile) -> bool:
         """Say whether a job file changes anything. Stating a default does, if the operator has set another value."""
         was = _stated_in(self.file)
-        return file != self.file or _untouched(self._changes, was, _merged(was, _stated_in(file))) != self._changes
+        return file != self.file or _untouched(self._changes, was, laid_over(was, _stated_in(file))) != self._changes
 
     @applies(LoadJobFile)
     def _load_file(self, action: LoadJobFile, entry: ActionEntry) -> Stale:
@@ -66,7 +66,7 @@ class Configuration:
 
     @applies(ChangeSettings)
     def _change(self, action: ChangeSettings, entry: ActionEntry) -> Stale:
-        self._changes = _merged(self._changes, action.values)
+        self._changes = laid_over(self._changes, action.values)
         return self._merge()
 
     @applies(Georeference)
@@ -78,11 +78,11 @@ class Configuration:
     def _take_system(self, action: MergeCrews, entry: ActionEntry) -> Stale:
         if action.system is None:
             return Stale()
-        self._changes = _merged(self._changes, action.system.given())
+        self._changes = laid_over(self._changes, action.system.given())
         return self._merge()
 
     def _merge(self) -> Stale:
-        values = _merged(_stated_in(self.file), self._changes)
+        values = laid_over(_stated_in(self.file), self._changes)
         values |= {key: value for key, value in self._georeferenced.items() if values.get(key) is None}
         if values.get("codes"):  # null removes a code
             values["codes"] = {code: spec for code, spec in values["codes"].items() if spec is not None}
@@ -96,7 +96,7 @@ def _stated_in(file: JobFile) -> Values:
     return file.model_dump(mode="json", exclude_unset=True, include=set(Settings.model_fields))
 
 
-def _merged(values: Values, changes: Values) -> Values:
+def laid_over(values: Values, changes: Values) -> Values:
     """Lay changes over values. A change to one key of a block leaves its other keys."""
     blocks = {k: values[k] | v for k, v in changes.items() if isinstance(v, dict) and isinstance(values.get(k), dict)}
     return values | changes | blocks

@@ -33,6 +33,12 @@ class CrewWork(NamedTuple):
         readings = self.state.readings
         return self.own(np.flatnonzero(readings.counted(slice(0, len(readings)))))
 
+    def unplaced_count(self) -> int:
+        """Count the crew's own shots that would be points, if their setups could be solved."""
+        readings = self.state.readings
+        shots = (self.own(setup.shots(readings)) for setup in self.state.survey.setups if setup.station is None)
+        return sum(int((readings.counted(own) & np.isfinite(readings.slope_distance[own])).sum()) for own in shots)
+
     def names(self, shots: Indices) -> list[str]:
         """Give the project's names of some shots."""
         names = self.state.readings.names[shots]

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import cast
 
+from collector.job.actions.base import Action
 from collector.job.actions.kinds import (
     ApplyAdjustment,
     Georeference,
@@ -103,6 +104,14 @@ class JobState:
     def project(self) -> "JobState":
         """The job that holds this replica, or else this job itself."""
         return self.surveys.crew.project if isinstance(self.surveys, CrewSurveys) and self.surveys.crew else self
+
+    def last_correction_but(self, *kinds: type[Action]) -> int:
+        """Give the position of the latest correction that is of none of these kinds, or 0 if there is none."""
+        return next((entry.position for entry in reversed(self.history) if not isinstance(entry.action, kinds)), 0)
+
+    def is_overdue(self, now: float) -> bool:
+        """Tell whether the setup has stood unused for so long that the tripod may have moved."""
+        return now - self.setups.last_active > self.settings.tolerances.resume_hours * 3600
 
     def is_from_office(self, name: str) -> bool:
         """Tell whether a given point is as the office sent it."""

@@ -69,7 +69,7 @@ def revision_of(state: JobState, spec: SurfaceSpec) -> Revision:
     if spec.mesh:
         return _site_of(state, spec), state.settings.crs, readings.common_flags
     role = readings.role[:]
-    corrected = next((done.position for done in reversed(state.history) if not isinstance(done.action, StoreStaked)), 0)
+    corrected = state.last_correction_but(StoreStaked)
     shots = int(np.count_nonzero((role != Role.TRIAL) & (role != Role.STAKED)))
     heard = len(state.sent_points), len(survey.declarations), len(state.setups.rejections)
     return corrected, shots, state.dumps.joins, readings.common_flags, state.crews.revision, *heard

@@ -19,6 +19,11 @@ def with_labels_of(old: PointSpec, new: PointSpec) -> PointSpec:
     return new.model_copy(update=kept) if kept else new
 
 
+def without_position(point: PointSpec) -> dict[str, Any]:
+    """Give a point's keys other than its coordinates and its heights, for restating it in another system."""
+    return {key: value for key, value in point.given().items() if key not in _POSITION and key not in HEIGHTS}
+
+
 def corrected(point: PointSpec, changes: Mapping[str, Any]) -> PointSpec:
     """Change the values that are named, and no others. A null takes a value out.
 

@@ -9,7 +9,7 @@ from collector.survey.setups.declaration import GridPoint, SetupDeclaration, Set
 from collector.survey.spec import SetupSpec
 from drivers.records import Backsight, Station
 
-_PLAN_FIELDS = {"backsight": "backsights"}
+_DECLARATION_FIELDS = {"backsight": "backsights"}
 _ANGLES = ("backsight_reading", "azimuth", "grid_azimuth")
 
 
@@ -78,7 +78,7 @@ class Sent:
 
 def with_values(declaration: SetupDeclaration, values: Mapping[str, Any]) -> SetupDeclaration:
     """Put a SetupSpec's values, other than its first shot, into a setup."""
-    changes = {_PLAN_FIELDS.get(key, key): value for key, value in values.items() if key != "first_shot"}
+    changes = {_DECLARATION_FIELDS.get(key, key): value for key, value in values.items() if key != "first_shot"}
     changes.update({key: math.radians(values[key]) for key in _ANGLES if values.get(key) is not None})
     return replace(declaration, **changes)
 
@@ -86,7 +86,7 @@ def with_values(declaration: SetupDeclaration, values: Mapping[str, Any]) -> Set
 def as_spec(declaration: SetupDeclaration) -> dict[str, Any]:
     """Give a setup in the job file's keys."""
     values: dict[str, Any] = {
-        key: getattr(declaration, _PLAN_FIELDS.get(key, key), None) for key in SetupSpec.model_fields
+        key: getattr(declaration, _DECLARATION_FIELDS.get(key, key), None) for key in SetupSpec.model_fields
     }
     values.update({key: math.degrees(values[key]) for key in _ANGLES if values[key] is not None})
     values.update(

@@ -14,14 +14,13 @@ from typing import Any, NamedTuple
 
 from collector.errors import StorageError
 from collector.job.store import tables
-from collector.job.store.amendments import Amendment, Row
+from collector.job.store.amendments import Amendment
 from collector.job.store.database import Database, Mishap, mishap_message
 from collector.job.store.journal_reader import END, NO_SPAN, Entry, JournalReader
 from collector.job.store.rescue import Insertion, Rescue, Spare, fuller_rescue, save_elsewhere, write_copy
 from collector.job.store.stray_logs import MARK
 from collector.job.store.tables import APPLICATION_ID, FORMAT_VERSION
 from collector.messages import message
-from drivers.records import Shot
 
 __all__ = ["APPLICATION_ID", "END", "FORMAT_VERSION", "NO_SPAN", "SIDE_FILES", "Bytes", "Entry", "Journal", "is_job"]
 
@@ -46,7 +45,7 @@ def is_job(path: Path) -> bool:
     if not path.is_file():
         return False
     with path.open("rb") as file:
-        return file.read(16) == b"SQLite format 3\0"
+        return file.read(16) == tables.SQLITE_OPENING
 
 
 class Journal(JournalReader):
@@ -135,14 +134,13 @@ class Journal(JournalReader):
         self, data: Sequence[Bytes] = (), shots: Sequence[tuple[Any, ...]] = (), entries: Sequence[Entry] = ()
     ) -> None:
         """Add rows, all or none, and sync them to the disk. A shot is its position, time, number, span and fields."""
-        insert = partial(
-            _insert,
-            data=[(*row[:4], row.decoder and json.dumps(row.decoder)) for row in data],
-            shots=shots,
-            entries=[(*row[:3], *row.span, row.kind, json.dumps(row.body)) for row in entries],
+        rows = (
+            [(*row[:4], row.decoder and json.dumps(row.decoder)) for row in data],
+            shots,
+            [(*row[:3], *row.span, row.kind, json.dumps(row.body)) for row in entries],
         )
         with self._lock:
-            self._commit(insert)
+            self._commit(partial(tables.insert_rows, rows=rows))
             self._database.last_position = max(
                 row[0] for row in (*data, *shots, *entries, [self._database.last_position])
             )
@@ -226,15 +224,3 @@ class Journal(JournalReader):
         with self._reading():
             text = tables.decoder_state(self._db)
         return json.loads(text) if text else None
-
-
-def _insert(db: sqlite3.Connection, data: Sequence[Row], shots: Sequence[Row], entries: Sequence[Row]) -> None:
-    try:
-        db.execute("BEGIN IMMEDIATE")
-        db.executemany("INSERT INTO bytes VALUES (?, ?, ?, ?, ?)", data)
-        db.executemany(f"INSERT INTO shots VALUES (?, ?, ?, ?, ?, ?{', ?' * len(Shot._fields)})", shots)
-        db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?)", entries)
-        db.execute("COMMIT")
-    finally:
-        if db.in_transaction:
-            db.execute("ROLLBACK")

@@ -11,7 +11,7 @@ from collector.errors import UserError
 from collector.job.store.journal import Journal
 from collector.job.store.journal_reader import END, JournalReader
 from collector.job.store.rows import Rows as Rows
-from collector.job.store.tables import TABLES, Identity, add_replica_tables, columns_of
+from collector.job.store.tables import TABLES, Identity, add_replica_tables, columns_of, transaction
 from collector.messages import message
 
 OWN = ""  # the key of the holder's own journal, among the copies of a job
@@ -32,7 +32,7 @@ class Replica(JournalReader):
         self, holder: Journal, number: int, key: str, identity: Identity, fork: Fork | None, until: int = END
     ) -> None:
         self.path, self.key, self.fork = holder.path, key, fork
-        self._holder, self._number, self._identity, self._until = holder, number, identity, until
+        self._holder, self._number, self._identity = holder, number, identity
         # These stand in for the journal's own tables, so that every query of a journal reads a replica too.
         self._tables = "WITH " + ", ".join(
             f"{table} AS NOT MATERIALIZED (SELECT {', '.join(name for name, *_ in columns_of(table))} "
@@ -70,6 +70,12 @@ def replicas_of(journal: Journal) -> dict[str, Replica]:
     }
 
 
+def copies_of(job_id: str, holder: Journal, replicas: Mapping[str, Replica]) -> dict[str, JournalReader]:
+    """Give the stored copies of one job, by key. The holder's own journal is one, if that job began as its copy."""
+    journals: dict[str, JournalReader] = {OWN: holder, **replicas}
+    return {key: journal for key, journal in journals.items() if journal.id == job_id}
+
+
 def shared_until(replicas: Mapping[str, Replica], one: str, other: str) -> int:
     """Give the last position that two copies of a job share, or 0 if they are not copies of one job."""
 
@@ -91,8 +97,7 @@ def keep_rows(journal: Journal, identity: Identity, rows: Rows, after: int, key:
     """
     rows.check()
     replicas = replicas_of(journal)
-    copies: dict[str, JournalReader] = {OWN: journal} if identity.id == journal.id else {}
-    copies |= {each: replica for each, replica in replicas.items() if replica.id == identity.id}
+    copies = copies_of(identity.id, journal, replicas)
     if not copies and after == 0:
         _make(journal, (len(replicas) + 1, identity.id, *identity, None, 0), rows)
         return identity.id
@@ -144,14 +149,9 @@ def _make(journal: Journal, replica: tuple[Any, ...], rows: Rows) -> None:
 
 
 def _insert(db: sqlite3.Connection, number: int, rows: Rows, replica: tuple[Any, ...] | None = None) -> None:
-    try:
-        db.execute("BEGIN IMMEDIATE")
+    with transaction(db):
         if replica:
             add_replica_tables(db)
             db.execute("INSERT INTO replicas VALUES (?, ?, ?, ?, ?, ?, ?)", replica)
         for table, own in zip(TABLES, rows, strict=True):
             db.executemany(f"INSERT INTO crew_{table} VALUES ({number:d}{', ?' * len(columns_of(table))})", own)
-        db.execute("COMMIT")
-    finally:
-        if db.in_transaction:
-            db.execute("ROLLBACK")

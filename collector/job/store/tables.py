@@ -3,12 +3,14 @@
 import hashlib
 import sqlite3
 import uuid
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 FORMAT_VERSION = 2
+SQLITE_OPENING = b"SQLite format 3\0"  # the first bytes of every SQLite file
 APPLICATION_ID = int.from_bytes(b"TSDC")
 
 # `position` counts through all three tables, and alone gives the order: clocks jump.
@@ -108,10 +110,29 @@ def bring_up_to_date(db: sqlite3.Connection, identity: Identity) -> None:
         return
     statements = [] if version else [*_FORMAT_1, *_append_only(*TABLES), f"PRAGMA application_id = {APPLICATION_ID}"]
     statements += [_ADDED_IN_2, *_append_only("job"), f"PRAGMA user_version = {FORMAT_VERSION}"]
-    with db:
-        for statement in ("BEGIN IMMEDIATE", *statements):
+    with transaction(db):
+        for statement in statements:
             db.execute(statement)
         db.execute("INSERT INTO job VALUES (?, ?, ?)", identity)
+
+
+@contextmanager
+def transaction(db: sqlite3.Connection) -> Iterator[None]:
+    """Commit all that the block writes, or none of it."""
+    try:
+        db.execute("BEGIN IMMEDIATE")
+        yield
+        db.execute("COMMIT")
+    finally:
+        if db.in_transaction:
+            db.execute("ROLLBACK")
+
+
+def insert_rows(db: sqlite3.Connection, rows: Sequence[Sequence[tuple[Any, ...]]]) -> None:
+    """Add to a journal the rows of each of its `TABLES`, all or none."""
+    with transaction(db):
+        for table, own in zip(TABLES, rows, strict=True):
+            db.executemany(f"INSERT INTO {table} VALUES (?{', ?' * (_WIDTHS[table] - 1)})", own)
 
 
 def add_replica_tables(db: sqlite3.Connection) -> None:

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Collection, Mapping, Sequence
-from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -45,7 +44,7 @@ def basis_of(
 ) -> Basis:
     """Digest what an adjustment of these points, setups and shots rests on. Shots go by their numbers."""
     settings, site = survey.settings, survey.control.site
-    geoid = PureWindowsPath(settings.geoid).name if isinstance(settings.geoid, str) else settings.geoid
+    geoid = settings.portable_geoid
     readings = survey.readings
     taken = readings.index_of(np.array(sorted(shot for shot in shots if shot <= len(readings)), np.intp))
     setup_indices = np.array([survey.setup_index_of(shot) for shot in taken.tolist()], np.intp)

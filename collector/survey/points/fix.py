@@ -46,6 +46,12 @@ def horizontal_miss(
     return y * np.cos(lon) - x * np.sin(lon), z * np.cos(lat) - outward * np.sin(lat)
 
 
+def apart(ellipsoid: Ellipsoid, one: Fix, other: Fix) -> tuple[float, float]:
+    """Give how far apart two positions are, on the ground and in height. The second is NaN without both heights."""
+    aside = np.hypot(*horizontal_miss(ellipsoid, one.lat, one.lon, other.lat, other.lon, one.height))
+    return float(aside), abs(float(height_difference(one.height, one.kind, other.height, other.kind)))
+
+
 def is_same_mark(ellipsoid: Ellipsoid, one: Fix, other: Fix) -> bool:
     """Tell whether two positions are near enough to be one mark."""
     return bool(np.hypot(*horizontal_miss(ellipsoid, one.lat, one.lon, other.lat, other.lon, one.height)) < SAME_MARK)
