@@ -24,7 +24,8 @@ export function traversesCard(traverses) {
 function closure(traverse) {
   const { stations, kind, passed, ratio, linear, up, angle_arcsec } = traverse;
   const words = t.traverse;
-  const verdict = kind === "open" ? words.open : passed ? words.closes : words.fails;
+  const open = traverse.tied?.length ? words.tied(traverse.tied.join(", ")) : words.open;
+  const verdict = kind === "open" ? open : passed ? words.closes : words.fails;
   const angleLimit = format.smallAngle(traverse.angle_limit_arcsec).replace("+", "");
   return h(
     ".traverse",

@@ -396,6 +396,8 @@ export const en = {
     title: "Traverses",
     none: "One shows here once you set up on a point that you have shot.",
     open: "Open: close it on a known point",
+    /** @type {(marks: string) => string} */
+    tied: (marks) => `Open, but tied to another crew at ${marks}`,
     closes: "Closes within its limits",
     fails: "Does NOT close within its limits",
     length: "Length",

@@ -369,6 +369,7 @@ export const pt = {
     title: "Poligonais",
     none: "Aparecem aqui quando você estaciona em um ponto de vante.",
     open: "Aberta: feche em um ponto conhecido",
+    tied: (marks) => `Aberta, mas ligada a outra equipe em ${marks}`,
     closes: "Fecha dentro da tolerância",
     fails: "NÃO fecha dentro da tolerância",
     length: "Extensão",
