@@ -12,7 +12,6 @@ from pathlib import Path
 
 import pytest
 
-from collector.daemon.routes import make_app
 from collector.daemon.service import Service
 from collector.engine.engine import Engine
 from collector.exchange.formats import FILE_FORMATS
@@ -34,6 +33,7 @@ from tests.support.desk import WORLD, miss
 from tests.support.drawings import drawing
 from tests.support.networks import gkf
 from tests.support.ports import wait_for
+from tests.support.routes import make_app
 from tools import command_tables
 
 DOCS = ROOT / "docs"

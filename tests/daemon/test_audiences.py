@@ -6,11 +6,11 @@ from contextlib import closing
 import httpx
 import pytest
 
-from collector.daemon.routes import make_app
 from collector.daemon.service import Service
 from collector.engine.engine import Engine
 from collector.messages import verbatim
 from tests.support.desk import Desk
+from tests.support.routes import make_app
 
 
 @pytest.fixture

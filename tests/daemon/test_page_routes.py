@@ -8,11 +8,11 @@ from contextlib import closing
 import httpx
 import pytest
 
-from collector.daemon.routes import make_app
 from collector.daemon.service import Service
 from collector.engine.engine import Engine
 from collector.engine.views import map_layers
 from tests.support.desk import WORLD, Desk, point
+from tests.support.routes import make_app
 
 
 def test_files_have_their_types_whatever_the_system_says():

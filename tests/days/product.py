@@ -9,7 +9,6 @@ from contextlib import closing
 from functools import cache
 from urllib.parse import urlencode
 
-from collector.daemon.routes import make_app
 from collector.daemon.service import Service
 from collector.daemon.streams import Streams
 from collector.engine.corrections import load_job_file
@@ -34,6 +33,7 @@ from collector.simulator.world import Position, Setup, World
 from collector.survey.least_squares.network import Unsolvable
 from drivers.catalog import MODELS
 from drivers.model import DataSheet
+from tests.support.routes import make_app
 
 __all__ = ["MODELS", "Daemon", "DataSheet", "Position", "Setup", "SimulatedSensor", "World"]
 

@@ -129,6 +129,8 @@ def test_jobs_of_the_folder_are_merged_and_a_name_that_is_taken_is_asked_for(off
     person.sees("Control differs, and the project's stands: A.", ".of-crews")
     store(person, "Merge", "Merged")
     assert miss(points_of(office)["oeste:101"], "P3") < NEAR
+    person.page.goto(f"{office.url}/#jobs")
+    person.sees("shots from crews")
 
 
 def test_a_phone_goes_from_a_crews_point_to_its_shots_and_corrects_its_setup(office, files, visit):

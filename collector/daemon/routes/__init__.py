@@ -4,11 +4,7 @@ from fastapi import FastAPI
 
 from collector.daemon.routes import page
 from collector.daemon.routes.api import CollectorApi
-from collector.daemon.routes.audiences import AudienceMiddleware
 from collector.daemon.routes.refusals import handle_refusals
-from collector.daemon.service import Service
-from collector.daemon.streams import Streams
-from collector.engine.views.units import units
 
 # The modules that hold routes. A request imports them in this order as far as its own, so the field's come first.
 _GROUPS = (
@@ -47,13 +43,4 @@ def make_api() -> FastAPI:
     app = CollectorApi([f"{__name__}.{group}" for group in _GROUPS])
     page.serve_files(app)
     handle_refusals(app)
-    return app
-
-
-def make_app(service: Service) -> FastAPI:
-    """Build the API and the page for one job's service."""
-    app = make_api()
-    app.state.service = service
-    app.state.streams = Streams(service)
-    app.add_middleware(AudienceMiddleware, units=lambda: units(service.engine))
     return app
