@@ -16,7 +16,7 @@ from collector.design.surfaces.volumes import GroundScale, earthwork
 from collector.engine.corrections import load_job_file
 from collector.engine.corrections.of_designs import put_designs
 from collector.engine.engine import Engine
-from collector.engine.stakeout import staking
+from collector.engine.stakeout import guiding, staking
 from collector.job.schema import JobFile
 from collector.job.store.journal import Journal
 from collector.survey.stakeout.request import StakeoutSpec
@@ -71,7 +71,7 @@ def _stake(folder: Path, tin: Tin) -> None:
             staking.start(engine, StakeoutSpec(surface="S"))
             continue
         start = time.process_time()
-        assert "up" in staking.guidance(engine)["move"]
+        assert "up" in guiding.guidance(engine)["move"]
         times.append(1000 * (time.process_time() - start))
     engine.close()
     report("Guidance to it, a reading", f"{np.median(times):.1f} ms", "5 ms", bool(np.median(times) < 5))

@@ -21,7 +21,7 @@ from collector.daemon.events import EventBatch, StreamEvent
 from collector.daemon.instrument import Instrument
 from collector.daemon.notify import notify, watchdog_interval
 from collector.engine.engine import Engine, Notice
-from collector.engine.stakeout import staking
+from collector.engine.stakeout import guiding
 from collector.engine.views import status as reports
 from collector.engine.views.revisions import Revisions
 from collector.engine.views.rows import detailed_rows
@@ -227,7 +227,7 @@ class Service:
 
     def guidance(self) -> Guidance:
         """Return the way to the point that is being staked, with the link's state. It is empty if there is none."""
-        guidance = staking.guidance(self.engine)
+        guidance = guiding.guidance(self.engine)
         if guidance:
             guidance["link"] = self.instrument.link
         return guidance

@@ -220,7 +220,7 @@ def _settle_doubts(state: JobState, reading: ListReading, points: dict[str, Poin
 
 
 def _against_given(state: JobState, points: dict[str, PointSpec]) -> tuple[Moves, int]:
-    """Takes those that change nothing out of `points`, and counts them. A list that says no code or role keeps them."""
+    """Find how far the job's given points would move. Take the unchanged ones out of `points`, and count them."""
     names = [name for name in points if name in state.points]
     olds = [state.points[name] for name in names]
     before, after = fixes_of(state.survey, olds), fixes_of(state.survey, [points[name] for name in names])
@@ -242,7 +242,7 @@ def _against_given(state: JobState, points: dict[str, PointSpec]) -> tuple[Moves
 
 
 def _says_the_same(old: PointSpec, new: PointSpec) -> bool:
-    """Apart from the position. An elevation given beside h is not a part of that."""
+    """Tell whether two points at one place agree in code, role and covariance, and in an elevation beside h."""
     if old.elevation is not None and new.elevation is not None and abs(new.elevation - old.elevation) > SAME_PLACE:
         return False
     stated, held = new.full_covariance, old.full_covariance
@@ -252,7 +252,7 @@ def _says_the_same(old: PointSpec, new: PointSpec) -> bool:
 
 
 def _against_measured(survey: Survey, points: Sequence[PointSpec]) -> Moves:
-    """A given point takes the place of a measured one of its name, so they must agree."""
+    """Find how far each point is from the measured one of its name, whose place it would take."""
     if any(Flag.ASSUMED_STATION in c.flag for setup in survey.setups for c in setup.concerns):
         return {}  # what rests on an assumed station has no place to disagree with
     table = all_points(survey, (), {point.name for point in points}).table

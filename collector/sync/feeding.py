@@ -67,7 +67,7 @@ class FeedSender:
             await asyncio.sleep(NEWS_SECONDS)
 
     def _gather_news(self, engine: Engine) -> None:
-        """Each version is given only once, so it is queued: the connection may be lost before this returns."""
+        """Queue the parts that have changed. Each version is given only once, and the connection may be lost."""
         try:
             for news in self._feed.news(engine).items():
                 self._news.put(news)

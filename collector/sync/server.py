@@ -85,7 +85,7 @@ class NatsServer:
         return min(PIECE_BYTES, max(limit - _LABEL_BYTES, limit // 2))
 
     async def _note(self, error: Exception) -> None:
-        """The server tells of a right that is lacking apart from the request, which it never answers."""
+        """Note the client's errors. A right that is lacking shows only here, since its request is never answered."""
         self._trouble = error
         if "permissions violation" in str(error).lower() and not self._ended.done():
             refused = (str(error).split('"')[1:] or ["?"])[0]

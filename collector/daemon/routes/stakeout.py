@@ -11,7 +11,7 @@ from collector.daemon.routes.access import Job
 from collector.daemon.routes.router import Router
 from collector.daemon.routes.surfaces import Surfaces
 from collector.engine.engine import Engine
-from collector.engine.stakeout import staking
+from collector.engine.stakeout import guiding, staking
 from collector.engine.views import rows
 from collector.errors import Conflict
 from collector.fields import Count, Height, Name, Spec, Text
@@ -140,4 +140,4 @@ async def keep(job: Job, body: Keeping | None = None) -> Response:
 @router.get("/staked", response_model=list[StakedRow])
 async def staked(job: Job) -> Response:
     """List the stored stakes."""
-    return await job.answer(lambda engine: staking.staked_rows(engine.state))
+    return await job.answer(lambda engine: guiding.staked_rows(engine.state))

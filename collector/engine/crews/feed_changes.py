@@ -167,7 +167,7 @@ def _compare_roads(state: JobState, change: OfficeChange, own: SentRoad, theirs:
 
 
 def _compare_surfaces(state: JobState, change: OfficeChange, own: SentSurface, theirs: SentSurface) -> None:
-    """The page asks after every shot, and a large surface takes a second to compare, so the answer is kept."""
+    """Note how far a surface rises or falls. The answer is kept, since the page asks after every shot."""
     was, now = own.surface, theirs.surface
     if not (was.mesh and now.mesh) or (own.site, was.height or "elevation") != (theirs.site, now.height or "elevation"):
         return

@@ -33,7 +33,7 @@ def project_stakes(state: JobState) -> tuple[SetStake, ...]:
 
 
 def _set_by(state: JobState, crew: Crew | None) -> list[SetStake]:
-    """Each crew's are kept as written, so that one crew's stake does not cost the writing of all."""
+    """List one crew's stakes for the feed. They are kept, so that a new stake does not cost the writing of all."""
     own, stakes = crew.state if crew else state, stakes_of(state, crew)
     designs = set(state.designs.alignments), set(state.designs.surfaces)
     if stakes and (own not in _sent or _sent[own][0] is not stakes or _sent[own][1] != designs):

@@ -125,7 +125,7 @@ def _copy(state: JobState, journal: Journal, other: OtherJob, earlier: Sequence[
 
 
 def _counted_copy(replicas: dict[str, Replica], known: dict[str, MergedCrew], key: str, until: int) -> str:
-    """An early copy of a job is a part of every later one, so it is new to none that is merged."""
+    """Give the key under which a file's rows count. An early copy of a job is a part of any later one merged."""
     having = (other for other in (key, *known) if other == OWN or (other in known and other in replicas))
     return next((other for other in having if shared_until(replicas, key, other) >= until), key)
 

@@ -13,6 +13,7 @@ from collector.engine.views.map_layers import to_map
 from collector.engine.views.map_places import places
 from collector.geodesy.ellipsoid import Array
 from collector.job.state.job_state import JobState
+from collector.job.state.linework import geodetic_of
 from collector.reports.results.crews import MergePreview, MergeReport
 
 MOST_SHOWN = 5000  # points on the map
@@ -43,13 +44,5 @@ def try_merge(job: Path, others: Sequence[OtherJob], decisions: CrewDecisions) -
         table = engine.state.all_points().table
         rows = [row for row, name in enumerate(table.name) if name not in known]
         rows = rows[:: len(rows) // MOST_SHOWN + 1]
-        lat, lon = _geodetic(engine.state, table.numbers, rows)
+        lat, lon = geodetic_of(engine.state.survey.control, table.take(np.array(rows, np.intp)))
         return TriedMerge(report, [table.name[row] for row in rows], (lat, lon), to_map(engine.state, lat, lon))
-
-
-def _geodetic(state: JobState, numbers: dict[str, Array], rows: list[int]) -> tuple[Array, Array]:
-    """A site's points have only east and north."""
-    grid = state.survey.control.grid
-    if grid.on_earth:
-        return np.radians(numbers["lat"][rows]), np.radians(numbers["lon"][rows])
-    return grid.unproject(numbers["east"][rows] * grid.metres_per_unit, numbers["north"][rows] * grid.metres_per_unit)

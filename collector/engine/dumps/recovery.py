@@ -153,7 +153,7 @@ def _moments(engine: Engine, found: Redecoding) -> Iterator[_Moment]:
 
 
 def _join(engine: Engine, moments: list[_Moment]) -> None:
-    """Unlike an instrument's memory, the journal shows each setup that the operator made, even one with no shot."""
+    """Join the recovered shots as a dump's, each with the setup and the typed values that the journal shows."""
     state = engine.state
     shots: list[dump.Dumped] = []
     labels: list[tuple[int, dict[str, Any]]] = []

@@ -72,7 +72,7 @@ class Redecoding:
 
 
 def compare(engine: Engine, file: JobFile, lines: Container[int] | None = None) -> Redecoding:
-    """With that job file's conventions, and only on those lines of the stream. Changes nothing."""
+    """Decode again by that job file's conventions, and list the differences on those lines. Store nothing."""
     return _Comparison(engine, file, lines).result
 
 
@@ -120,7 +120,7 @@ class _Comparison:
                 self._old[placed.key].append(placed)
 
     def _placed(self, decoded: Iterator[JournalRecord]) -> Iterator[JournalRecord]:
-        """Each takes the place of the stored record that it answers to, or else follows the record before it."""
+        """Give each new record the journal position of the stored one that it matches, or of the one before it."""
         line_begins: dict[int, int] = {}
         for (start, _), (first, *_) in self._old.items():
             if first.shot not in self._joined:
@@ -136,7 +136,7 @@ class _Comparison:
             yield placed
 
     def _sort_out(self, decoded: Sequence[JournalRecord]) -> None:
-        """Which new shots can stand in their place, and how many shots then come before each other record."""
+        """Decide which new shots can stand in their place, and count the shots before each other record."""
         fresh = [placed for placed in decoded if isinstance(placed.at.record, Shot)]
         dumped = iter(dump.shots_of([placed.at.record for placed in decoded]))
         self._find_among_spanless(fresh)
@@ -172,7 +172,7 @@ class _Comparison:
             self.result.differences.append(Difference("joined", placed.at.line, number, None, placed.at.record))
 
     def _find_among_spanless(self, shots: Sequence[JournalRecord]) -> None:
-        """A reading that was rejected may since have been typed, or have come in a dump."""
+        """Match new shots with those that have no bytes: a rejected reading may since have been typed or dumped."""
         new = [placed for placed in shots if placed.shot is None]
         spanned = [placed for (_, kind), group in self._old.items() if kind == "shot" for placed in group]
         if new and len(spanned) < len(self._order):

@@ -7,10 +7,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from collector.design.alignments.target import RoadTarget
+from collector.engine.stakeout.guiding import staked_rows
 from collector.engine.stakeout.job_targets import design_of
 from collector.engine.stakeout.others_stakes import in_project, standing_stakes
 from collector.engine.stakeout.road_guidance import level_source, slope_figures
-from collector.engine.stakeout.staking import staked_rows
 from collector.errors import UserError
 from collector.job.state.crews import Crew
 from collector.job.state.job_roads import find_road

@@ -97,7 +97,7 @@ def _gather(state: JobState) -> _Gathered:
 
 
 def _told_of(state: JobState, told: StakesPart, control: Control) -> Iterator[CrewStake]:
-    """The office's news of this job's own stakes may be old, so that is passed over, as are the merged crews'."""
+    """Yield the stakes that the office tells of, but for this job's and its merged crews', which it knows better."""
     known = {(state.inbox.job_id, time) for time in state.readings.time[:].tolist()}
     known.update((crew.job_id, time) for crew in state.crews for time in crew.state.readings.time[:].tolist())
     for stake in told.stakes if is_same_system(state.settings.crs, told.crs) else ():

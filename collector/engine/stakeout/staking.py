@@ -8,16 +8,10 @@ from collector.design.surfaces.target import SurfaceTarget
 from collector.engine.corrections import correct, edit_shots
 from collector.engine.engine import Engine
 from collector.engine.stakeout.guiding import (
-    LOOK_BACK,
     STALE_AFTER,
-    aim,
-    as_staked,
     current_design,
-    guidance,
-    heights_in_force,
     last_pole,
     oriented_station,
-    staked_rows,
     trials_since,
 )
 from collector.engine.stakeout.job_targets import design_of
@@ -32,24 +26,6 @@ from collector.survey.observations.readings import Role
 from collector.survey.points.named_points import find_point
 from collector.survey.stakeout.guidance import Design, Move
 from collector.survey.stakeout.request import StakeoutSpec
-
-__all__ = [
-    "LOOK_BACK",
-    "SeenStake",
-    "Step",
-    "aim",
-    "amend",
-    "as_staked",
-    "guidance",
-    "heights_in_force",
-    "is_staked",
-    "keep",
-    "staked_rows",
-    "start",
-    "step",
-    "stop",
-    "store",
-]
 
 Step = Literal["next", "previous", "nearest", "offset"]
 

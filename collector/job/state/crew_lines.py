@@ -60,7 +60,7 @@ def _course(line: JobLine) -> tuple[object, ...]:
 
 
 def _in_project(work: CrewWork, line: JobLine) -> JobLine | None:
-    """A string that was carried on in a copy of the job begins where the shared work ends."""
+    """Give a crew's line the project's names. One carried on in a copy begins where the shared work ends."""
     first, last, readings = 0, len(line.vertices) - 1, work.state.readings
     if work.naming.parent and line.source == "coded" and not line.closed:
         own = [

@@ -47,7 +47,7 @@ class CrewSurveys(Surveys):
         self._compass: CompassRule | None = None
 
     def settings(self, stated: Settings) -> Settings:
-        """Until the replica has been read it is a site job, so that no file that it names is ever opened."""
+        """Lay the project's settings over the crew's. While it is read it is a site job, so it opens no file."""
         if self.crew is None:
             return stated.model_copy(update={"crs": None, "geoid": None})
         project = self.crew.project.settings
@@ -72,7 +72,7 @@ class CrewSurveys(Surveys):
         return self._measured
 
     def _while_reading(self, state: "JobState") -> Survey:
-        """A georeference, or the end of format 1, asks for the setups. Points on the Earth have no place here."""
+        """Give a stand-in survey with the crew's setups, which a georeference or the end of format 1 asks for."""
         points = placeable(state.points, Control(state.settings, {}))
         survey = Survey(state.settings, state.accuracy, Control(state.settings, points), state.readings)
         survey.redeclare(ordered_setups(state.setups))
@@ -176,7 +176,7 @@ def _measured_names(
 
 
 def _lies_elsewhere(name: str, crew: Survey, project: Survey) -> bool:
-    """A constructed point may rest on this very crew, so a shot of its name is never taken for it."""
+    """Tell whether a crew's point is another mark than the project's. It is if that one is constructed."""
     given = project.control.position(name)
     try:
         return given is None or not is_same_mark(project.control.ellipsoid, given, find_point(crew, name))

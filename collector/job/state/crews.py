@@ -126,7 +126,7 @@ class Crews:
         return self._standing[1]
 
     def _has(self, crew: str, name: str) -> bool:
-        """A correction may have taken the name from a crew since the tie was made."""
+        """Tell whether a crew still has a point of that name, which a correction may have taken since the tie."""
         if crew and crew not in self.loaded:
             return False
         survey = self.state_of(crew).measured
@@ -188,7 +188,7 @@ class _Others:
         return crew == leader
 
     def _owner(self, name: str) -> tuple[str, str] | None:
-        """The project's constructed points are built in its own survey, from whatever they rest on."""
+        """Give the other crew that has a point, and its name there. The project has the constructed points."""
         crews, member = self._crews, self._crews.loaded.get(self._crew)
         if given := crews.project.points.get(name):
             return ("", name) if member and given.constructed and name not in member.surveys.namesakes else None

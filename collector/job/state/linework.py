@@ -18,6 +18,7 @@ from collector.design.linework.mending import Draft, Mender
 from collector.design.linework.shapes import LineShape, with_arcs
 from collector.design.linework.spec import LineSpec
 from collector.design.linework.strings import Stringer
+from collector.geodesy.ellipsoid import Array
 from collector.job.actions.office_kinds import TakeFromOffice
 from collector.job.state.crew_lines import JoinedLines
 from collector.job.state.crew_surveys import CrewSurveys
@@ -29,7 +30,6 @@ from collector.survey.flags import Flag
 from collector.survey.observations.readings import Indices, Role
 from collector.survey.points.control import Control
 from collector.survey.points.point_table import Table, shot_table
-from collector.survey.setups.chain import Survey
 
 
 def library_of(state: JobState) -> Library:
@@ -69,14 +69,17 @@ def _own_linework(state: JobState) -> Linework:
     return derivation.up_to_date(state)
 
 
+def geodetic_of(control: Control, table: Table) -> tuple[Array, Array]:
+    """Give a table's latitudes and longitudes in radians, even on a site, whose rows have only east and north."""
+    if control.grid.on_earth:
+        return np.radians(table.numbers["lat"]), np.radians(table.numbers["lon"])
+    return control.grid.unproject(table.numbers["east"], table.numbers["north"])
+
+
 def vertices_of(control: Control, table: Table) -> list[LineVertex | None]:
     """Turn a table's rows into vertices, with None for those that have no position."""
-    numbers, grid = table.numbers, control.grid
-    if grid.on_earth:
-        lat, lon = np.radians(numbers["lat"]), np.radians(numbers["lon"])
-    else:
-        lat, lon = grid.unproject(numbers["east"], numbers["north"])
-    h, elevation = numbers["h"], numbers["elevation"]
+    lat, lon = geodetic_of(control, table)
+    h, elevation = table.numbers["h"], table.numbers["elevation"]
     level = np.nan_to_num(np.where(np.isfinite(h), h, elevation), nan=control.usual_height)
     columns = (column.tolist() for column in (table.shot, lat, lon, h, elevation, level, table.flags))
     rows = zip(map(LineVertex._make, zip(table.name, *columns, strict=True)), np.isfinite(lat).tolist(), strict=True)
@@ -86,14 +89,6 @@ def vertices_of(control: Control, table: Table) -> list[LineVertex | None]:
 def _basis(state: JobState) -> tuple[object, ...]:
     ties = project[1].tied if (project := _project_of(state)) else None
     return len(state.history), state.dumps.joins, len(state.sent_points), state.survey.readings.common_flags, ties
-
-
-def _sightings(survey: Survey) -> Indices:
-    """List the shots that orient or check a setup, in both faces, whether or not they were said to."""
-    shots = [shot for setup in survey.setups for shot in setup.orienting_shots]
-    shots += [shot for setup in survey.setups if setup.checks for shot in setup.checks.shots.tolist()]
-    found = np.array(shots, np.intp)
-    return np.concatenate([found, survey.readings.other_face[found]])
 
 
 class _Derivation:
@@ -109,7 +104,7 @@ class _Derivation:
         self._unknown: dict[str, list[str]] = {}
         self._awaited: set[str] = set()  # names that a drawn line has, and the job lacks
         self._linework: Linework | None = None
-        self._sightings = _sightings(state.survey)
+        self._sightings = np.concatenate([setup.judged_shots(state.readings) for setup in self._setups])
         self._others, specs = _OthersPlaces(), _drawn_by(state)
         listed = self._listed_points(state, {name for spec in specs if spec.imported for name in spec.points})
         places = self._places(state, {*listed, *(name for spec in specs for name in spec.points)})

@@ -62,9 +62,8 @@ class NextShot:
         self._heights: list[TypedHeight] = []
         self._codes: list[Typed] = []
         self._counts: list[Typed] = []
-        self._armed_for: dict[
-            int, Flag
-        ] = {}  # shots that had a name or an offset armed, and the doubt if it was another's
+        # Shots that had a name or an offset armed, each with the doubt to raise if that was meant for a missed one.
+        self._armed_for: dict[int, Flag] = {}
         self._count_is_typed = False  # its first name is in use, and was typed all the same
         # What the instrument says, where the operator has seen that and keeps their own.
         self._overruled_height: float | None = None
@@ -72,9 +71,8 @@ class NextShot:
         self._instrument_code = ""
         self._overruled_by: int | None = None
         self._code_entry = 0
-        self.newly_flagged: list[
-            tuple[int, Indices]
-        ] = []  # entries of format 1, and the numbers of shots that they let pass
+        # Entries of format 1, and the numbers of shots that they let pass.
+        self.newly_flagged: list[tuple[int, Indices]] = []
 
     @property
     def armed(self) -> dict[str, Any]:

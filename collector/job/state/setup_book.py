@@ -67,7 +67,7 @@ class SetupBook:
     removed: set[str] = field(default_factory=set)
     adopted: set[str] = field(default_factory=set)  # stations sent that the operator chose over the job's
     confirmed: dict[str, Confirmation] = field(default_factory=dict)
-    height_settled_to: dict[str, int] = field(default_factory=dict)  # by id; see Plan
+    height_settled_to: dict[str, int] = field(default_factory=dict)  # by id; see SetupDeclaration
     pauses: list[int] = field(default_factory=list)
     rejections: list[int] = field(default_factory=list)  # the shot that followed each rejected line
     last_active: float = math.nan  # when the setup was last known to be in use

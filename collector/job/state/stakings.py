@@ -131,7 +131,7 @@ class Stakings:
 def design_names(
     points: Mapping[str, PointSpec], stakings: Stakings, declarations: Sequence[SetupDeclaration], readings: Readings
 ) -> frozenset[str]:
-    """Those that say so, and those of no stated role that have been staked.
+    """Name the design points: those that say so, and those of no stated role that have been staked.
 
     Control is staked too, to find it. So a point stays control if it has a sigma, is set up on, or was shot before.
     """

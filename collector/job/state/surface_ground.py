@@ -80,9 +80,7 @@ def _ground_shots(state: JobState) -> Indices:
     readings = state.readings
     is_plain = (readings.role[:] == Role.SHOT) & ~readings.left_out[:] & np.isfinite(readings.slope_distance[:])
     for setup in state.survey.setups:
-        judged = np.array([*setup.orienting_shots, *(setup.checks.shots if setup.checks else ())], np.intp)
-        partners = readings.other_face[judged]
-        is_plain[judged] = is_plain[partners[partners >= 0]] = False
+        is_plain[setup.judged_shots(readings)] = False
     return np.flatnonzero(is_plain)
 
 

@@ -80,7 +80,7 @@ def _read(crews: Crews, merged: MergedCrew, replica: Replica, crew: Crew | None)
 
 
 def _can_carry_on(crew: Crew, replica: Replica, last: int) -> bool:
-    """Other jobs' corrections come last, and only one of shots means the same before and after more shots."""
+    """Tell whether new rows can be added to a state. Of others' corrections, only those of shots may come early."""
     if last < crew.reached or crew.state.dumps.joining_from is not None:
         return False
     if not all(isinstance(entry.action, kinds.EditShots) for entry in crew.overlaid):
@@ -155,7 +155,7 @@ def _of_copies(crews: Crews, crew: Crew) -> list[ActionEntry]:
 
 
 def _of_the_holder(crews: Crews, crew: Crew) -> Iterator[ActionEntry]:
-    """A correction of shots that are no longer there, since their merge was undone, waits for them."""
+    """Yield the holding job's corrections of a crew's work. One of shots whose merge was undone waits for them."""
     readings = crew.state.readings
     for position, time, made in crews.corrections:
         assert isinstance(made, kinds.CorrectCrew)

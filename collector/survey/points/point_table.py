@@ -251,8 +251,7 @@ def shot_table(survey: Survey, shots: Indices) -> Table:
             flags[where] |= _against_instrument(survey, shots[where], {k: v[where] for k, v in numbers.items()})
         # A sighting that orients or checks is judged as such, not as a repeat.
         if is_repeat[where].any():
-            judged = setup.orienting_shots + (setup.checks.shots.tolist() if setup.checks else [])
-            both_faces = {*judged, *readings.other_face[np.array(judged, np.intp)].tolist()}
+            both_faces = set(setup.judged_shots(readings).tolist())
             again = where[is_repeat[where]]
             is_repeat[again] = [shot not in both_faces for shot in shots[again].tolist()]
     if repeats := against_first(survey, shots) if is_repeat.any() else None:

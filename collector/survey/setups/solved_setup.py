@@ -120,3 +120,9 @@ class SolvedSetup:
         """One face of each sighting that the setup rests on."""
         shots = [backsight.shot for backsight in self.backsights] + [self.benchmark_shot]
         return [shot for shot in shots if shot is not None]
+
+    def judged_shots(self, readings: Readings) -> Indices:
+        """List the shots that orient or check the setup, in both faces, whether or not they were said to."""
+        shots = np.array([*self.orienting_shots, *(self.checks.shots if self.checks else ())], np.intp)
+        partners = readings.other_face[shots]
+        return np.concatenate([shots, partners[partners >= 0]])
