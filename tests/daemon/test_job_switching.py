@@ -159,6 +159,24 @@ def test_a_restored_job_and_one_that_is_opened_after_a_restart_are_warned(open_d
     assert [notice["params"]["other"] for notice in day.app.get("app")["notices"]] == [used]
 
 
+@pytest.mark.parametrize("has_moved", [False, True])
+def test_shots_that_ignore_the_warning_are_flagged_until_a_check_passes(open_day, has_moved):
+    day = open_day("leica-gsi")
+    day.shoot()
+    backsight = day.jobs["J0"][0]
+    day.make()
+    if has_moved:
+        day.move()
+    day.press("M14", "other")
+    day.app.call("PUT", "jobs/open", {"name": "J0"})
+    day.current = "J0"
+    day.restart()
+    day.press("M18", "P1")
+    assert [row["flags"] for row in day.app.get("shots")] == [[], [], ["setup_unconfirmed"]]
+    day.press(backsight, backsight)
+    assert bool(day.app.get("shots")[2]["flags"]) == has_moved
+
+
 @pytest.mark.parametrize("model", ["trimble-3305", "leica-gsi"])
 def test_a_pole_height_that_the_instrument_told_another_job_is_in_doubt(open_day, model):
     day = open_day(model)

@@ -16,6 +16,7 @@ from collector.engine.corrections import load_job_file
 from collector.engine.engine import Engine
 from collector.engine.inheriting import take_instrument, with_control_of
 from collector.errors import Conflict, UserError
+from collector.job.actions.kinds import UsedElsewhere
 from collector.job.schema import InstrumentSpec, JobFile
 from collector.job.state.job_state import JobState
 from collector.job.store.glance import Glance
@@ -182,19 +183,27 @@ class Application:
                 if is_practice:
                     block = simulator.enter_context(self._simulation.instrument(self.workspace.contact))
                     instrument = InstrumentSpec.model_validate(block)
+                moved = [] if is_practice else self._doubt_if_behind(engine, journal.path.stem)
             except BaseException:
                 journal.close()
                 raise
-            moved = []
-            if not is_practice and (used := self._last_use) and used.time > engine.state.last_active:
-                engine.recorder.decoder.missed()  # a height that the instrument sends only once may have changed
-                moved = _may_have_moved(engine.state, journal.path.stem, used.job)
             unsent = _left_unsent(self.workspace.held)
             self.notices = [*self.workspace.hold(engine, instrument), *moved, *unsent]
             left, self._simulator = self._simulator, simulator.pop_all()
         self.remember()
         left.close()
         log.info("job opened", job=str(journal.path))
+
+    def _doubt_if_behind(self, engine: Engine, name: str) -> list[Message]:
+        """If the instrument has worked on without this job, have its next shots flagged until a check, and warn."""
+        used = self._last_use
+        if not (used and used.time > engine.state.last_active):
+            return []
+        engine.recorder.decoder.missed()  # a height that the instrument sends only once may have changed
+        warnings = _may_have_moved(engine.state, name, used.job)
+        if warnings and not engine.state.setups.was_left:
+            engine.apply(UsedElsewhere())
+        return warnings
 
     def change(self, name: str, new_name: str | None, archived: bool | None) -> JobSummary:
         """Rename a job, or move it into the archive or out of it. An open job stays open unless it is archived."""

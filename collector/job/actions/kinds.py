@@ -48,6 +48,13 @@ class ChooseConnection(Action):
     connection: Connection
 
 
+class UsedElsewhere(Action):
+    """Notes that the instrument has worked in another job since this one's last shot."""
+
+    kind = "used_elsewhere"
+    is_correction = False
+
+
 class Rebuilt(Action):
     """Marks a job that came from a server, whose earlier entries name another machine's port or files."""
 

@@ -2,7 +2,7 @@
 
 import math
 
-from collector.job.actions.kinds import AddSetup, Confirm, EditSetup, LoadJobFile, Reorient
+from collector.job.actions.kinds import AddSetup, Confirm, EditSetup, LoadJobFile, Reorient, UsedElsewhere
 from collector.job.state.applied_georeference import Georeferencing
 from collector.job.state.confirming import confirm
 from collector.job.state.format_1 import Format1
@@ -48,6 +48,10 @@ class SetupActions:
             self._georeferencing.applied.site_file_loaded(self._book)
         return EVERYTHING
 
+    @applies(UsedElsewhere)
+    def _leave(self, action: UsedElsewhere, entry: ActionEntry) -> None:
+        self._book.was_left = True
+
     @applies(AddSetup)
     def _add(self, action: AddSetup, entry: ActionEntry) -> Stale:
         book, key = self._book, f"operator:{entry.position}"
@@ -55,7 +59,7 @@ class SetupActions:
         book.declare(key, Declared("operator", entry.position, action.setup, is_live=is_live))
         self._next_shot.set_up_with(key, book.typed_height(key))
         if is_live:
-            book.last_active = entry.time
+            book.note_use(entry.time)
             self._stakings.end()
         return Stale(setups_from=book.first_of(key))
 
@@ -90,7 +94,7 @@ class SetupActions:
             height = (math.nan if sent is None else sent) if self._format_1.holds(entry.position) else None
             confirm(book, self._next_shot, declaration, action, entry.position, format_1_height=height)
             if declaration.stop == OPEN_END:
-                book.last_active = entry.time
+                book.note_use(entry.time)
         return Stale(setups_from=declaration.first)
 
     def _find(self, action: Confirm, position: int) -> SetupDeclaration | None:

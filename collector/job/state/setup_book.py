@@ -71,15 +71,21 @@ class SetupBook:
     pauses: list[int] = field(default_factory=list)
     rejections: list[int] = field(default_factory=list)  # the shot that followed each rejected line
     last_active: float = math.nan  # when the setup was last known to be in use
+    was_left: bool = False  # the instrument has been used in another job since then
     plainly_current: str | None = None  # the id of the last setup made at the tripod, unless another may follow it
     has_later_file_setups: bool = False  # the job file has more than its first
 
     def note_pauses(self, times: Sequence[float], start: int, longest: float) -> bool:
-        """Note which new shots came after a pause of more than `longest` seconds, and say whether any did."""
-        pauses = (np.flatnonzero(np.diff([self.last_active, *times]) > longest) + start).tolist()
+        """Note which new shots came after another job's, or after more than `longest` seconds. Say whether any did."""
+        before = -math.inf if self.was_left else self.last_active
+        pauses = (np.flatnonzero(np.diff([before, *times]) > longest) + start).tolist()
         self.pauses += pauses
-        self.last_active = times[-1]
+        self.note_use(times[-1])
         return bool(pauses)
+
+    def note_use(self, time: float) -> None:
+        """Note that the tripod was known to stand at the last setup at that time."""
+        self.last_active, self.was_left = time, False
 
     def load_file(self, position: int, setups: Sequence[SetupSpec]) -> None:
         """Follow the job file. A setup of an edited file is the same one if it keeps its station or its first shot."""

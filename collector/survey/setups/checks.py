@@ -78,7 +78,7 @@ def run_checks(
         if not (good >= pause).any():
             said = message(
                 "checks.long_pause",
-                "Hours passed before shot {shot}, and the tripod may have moved.",
+                "Hours passed before shot {shot}, or another job was measured, and the tripod may have moved.",
                 shot=readings.number_of(pause),
                 remedy=CHECK_OR_CONFIRM,
             )

@@ -91,7 +91,7 @@ class SetupDeclaration:
     station_is_settled: bool = False  # the operator has chosen between the job and the instrument
     unmoved_to: int = 0  # the operator vouches that no station record was lost before this shot
     former: tuple[FormerPart, ...] = ()
-    pauses: tuple[int, ...] = ()  # shots that came after a pause of hours
+    pauses: tuple[int, ...] = ()  # shots that came after a pause of hours, or after work in another job
     concerns: tuple[Concern, ...] = ()
 
     def own(self, shots: Indices) -> Indices:

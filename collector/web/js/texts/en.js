@@ -634,7 +634,7 @@ export const en = {
     ],
     setup_unconfirmed: [
       "Setup not confirmed",
-      "Hours have passed. Check the backsight, or say that nothing has moved.",
+      "Hours have passed, or another job was measured. Check the backsight, or say that nothing has moved.",
     ],
     setup_boundary: [
       "May belong to another setup",

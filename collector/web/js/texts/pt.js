@@ -601,7 +601,10 @@ export const pt = {
       "Alturas do prisma diferentes",
       "O instrumento tem outra. Está valendo a digitada: escolha a certa.",
     ],
-    setup_unconfirmed: ["Estação não confirmada", "Passaram-se horas. Verifique a ré ou confirme que nada se moveu."],
+    setup_unconfirmed: [
+      "Estação não confirmada",
+      "Passaram-se horas, ou outra obra foi medida. Verifique a ré ou confirme que nada se moveu.",
+    ],
     setup_boundary: [
       "Pode ser de outra estação",
       "O coletor não soube se o tripé mudou de lugar. Confirme que não, ou corrija a primeira leitura da estação.",
