@@ -42,7 +42,7 @@ def as_the_job_paired_them(day, missed):
     for live, twin in product(day.in_job, missed):
         if live.stand is not twin.stand or not all(map(_alike, live.read, twin.read)):
             continue
-        others = [other for other in day.readings if other is live or (other is not twin and not other.number)]
+        others = [other for other in day.readings if other is live or (other is not twin and other in missed)]
         if fits(others) and (not are_as_told or is_on_the_other_side(twin, live)):
             day.in_job[live.number - 1], twin.number, live.number = twin, live.number, None
             return others
