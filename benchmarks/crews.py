@@ -1,6 +1,5 @@
 """An office's job of 50 crews with 2,000 shots each: merging them, and opening the result."""
 
-import resource
 import subprocess
 import time
 from contextlib import closing
@@ -58,7 +57,5 @@ def main(folder: Path) -> None:
             listed = time.perf_counter() - start
         finally:
             process.terminate()
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     report(f"Open the job of {work}", f"{opened:.1f} s", "under 5 s", opened < 5)
-    figure = f"{listed:.1f} s, {usage.ru_utime + usage.ru_stime:.1f} s of CPU"
-    report("  and list its points", figure, "under 5 s", listed < 5)
+    report("  and list its points", f"{listed:.1f} s", "under 5 s", listed < 5)

@@ -103,7 +103,10 @@ def new_place(day):
     name, dice = next(day.names), day.dice
     distance = dice.uniform(300, 900) if day.honest and dice.random() < 0.2 else dice.uniform(15, 150)
     h = day.places[day.stand.station].h + dice.uniform(-5, 5)
-    day.places[name] = day.world.toward(day.stand.station, dice.uniform(0, math.tau), distance, h)
+    azimuth = dice.uniform(0, math.tau)
+    while (place := day.world.toward(day.stand.station, azimuth, distance, h)) in day.places.values():
+        distance += 3  # Hypothesis repeats its throws, and two points at one place are one vertex of a line
+    day.places[name] = place
     return name
 
 

@@ -22,11 +22,13 @@ def shoot_strings(day):
 
 def in_the_book(coded):
     """Join points by hand. Each comes as its name and its code, and each line is its code, its points and if closed."""
-    lines, unfinished, last = [], {}, {}
+    lines, unfinished, last, ends = [], {}, {}, {}
     for name, text in coded:
         words = text.split()
         for string in words:
             if (code := string.rstrip("12")) not in ("FENCE", "K", "WALL") or last.get(string) == (name, text):
+                continue
+            if words == [string] and ends.get(string) == name:  # one more sighting, even of a line that has closed
                 continue
             last[string] = name, text
             if string not in unfinished or "B" in words:
@@ -36,6 +38,7 @@ def in_the_book(coded):
             comes_back = len(line[1]) > 2 and name == line[1][0] != line[1][-1]
             line[1] += [] if comes_back or line[1][-1:] == [name] else [name]
             line[2] |= comes_back
+            ends[string] = line[1][-1]
             if comes_back or "E" in words:
                 del unfinished[string]
     return [(code, names, closed and len(names) > 2) for code, names, closed in lines if len(names) > 1]

@@ -108,6 +108,14 @@ def place_boundaries(day):
                 insert_setup(day, stand)
 
 
+def insert_setups_that_gave_way(day):
+    """A dump may begin a setup at a later stand's sighting of its backsight, where that stand's setup then hides it."""
+    asked = {reading.stand for reading in flagged(day, "unverified")}
+    for stand in reversed(day.stands):
+        if stand in asked and stand.is_told and not stand.knocked_from and not setup_of(day, stand):
+            insert_setup(day, stand)
+
+
 def give_heights(day):
     if day.typed_pole and day.typed_pole != day.pole:
         crew.type_pole(day, None)

@@ -107,6 +107,7 @@ def put_all_right(day):
             day.say(f"the crew finds: {mistake}")
             mistake.mend(mistake)
     require(not day.mistakes(), "every mistake can be corrected", day.mistakes())
+    remedies.insert_setups_that_gave_way(day)
     remedies.answer_the_flags(day)
     if day.solution == "adjusted" and day.get("status")["adjustment"]["out_of_date"]:
         invariants.check(day)

@@ -271,3 +271,18 @@ def test_a_job_without_a_setup_has_nothing_to_adjust(open_desk):
     with pytest.raises(UserError) as error:
         snapshot(open_desk("AB"))
     assert error.value.message.code == "adjust.nothing"
+
+
+def test_a_check_that_fails_after_the_adjustment_doubts_its_marks_and_a_station_on_them(open_desk):
+    desk = open_desk(accuracy=ACCURACY)
+    desk.set_up("A", "B")
+    desk.shoot("B")
+    desk.stand("A", orientation=1.02)  # the circle is knocked
+    desk.shoot("T1", "P1", "T1")
+    apply(desk)
+    assert miss(desk.point("T1"), "T1") > 1
+    assert not desk.point("T1")["flags"]
+    desk.shoot("B")
+    assert "unverified" in desk.point("T1")["flags"]
+    desk.set_up("T1", "A")
+    assert desk.shoot("A", "P2")["flags"]

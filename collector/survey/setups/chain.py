@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from collector.errors import UserError
 from collector.messages import Message, message
 from collector.survey.crews.other_crews import OtherCrews
-from collector.survey.flags import INHERITED, Flag
+from collector.survey.flags import INHERITED, NO_FLAGS, Flag
 from collector.survey.gnss import BaselineSpec
 from collector.survey.observations.readings import Indices, Readings, Role
 from collector.survey.observations.reduction import meaned
@@ -319,6 +319,16 @@ class Survey:
         indices = self._occupied.get(name, [])
         marks = (self._solved[index].mark for index in reversed(indices[: bisect_left(indices, before)]))
         return next(filter(None, marks), None)
+
+    def unverified(self, name: str, before: int) -> Flag:
+        """Say whether a failed check doubts a shot of a solved mark, in the setups before that index.
+
+        The check may have come after the adjustment, which then knows nothing of it.
+        """
+        shots = self.readings.named(name, slice(0, len(self.readings)))
+        owned = zip(shots[:, None], self._owners_of(shots).tolist(), strict=True)
+        flags = (self._solved[index].flags_of(shot)[0] for shot, index in owned if index < before)
+        return Flag.UNVERIFIED if any(own & int(Flag.UNVERIFIED) for own in flags) else NO_FLAGS
 
     def position_of(self, shot: int) -> Fix | None:
         """Compute the mean of a sighting, with its errors and the doubts that a station on it inherits."""

@@ -15,6 +15,7 @@ Who asks decides how much of the job counts, through a `Viewpoint`: a setup may 
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
 from collector.survey.flags import Flag
@@ -54,8 +55,12 @@ def resolve(survey: Survey, name: str, viewpoint: Viewpoint) -> ResolvedPoint | 
         return ResolvedPoint(position, origin, position.flags | survey.control.doubts(name))
 
     if solved := survey.solution.positions.get(name):
-        stood_on = None if name in survey.control.points else survey.mark_of(name, viewpoint.setups_before)
-        return found(stood_on or solved, "solution")
+        if name in survey.control.points:
+            return found(solved, "solution")
+        if stood_on := survey.mark_of(name, viewpoint.setups_before):
+            return found(stood_on, "solution")
+        doubts = survey.unverified(name, viewpoint.setups_before)
+        return found(replace(solved, flags=solved.flags | doubts) if doubts else solved, "solution")
     if given := survey.control.position(name):
         return found(given, "given")
     if survey.others and survey.others.owns(name):
