@@ -40,4 +40,4 @@ def _numbers(geometry: Any) -> Iterator[float]:
     part = geometry["coordinates"] if geometry else []
     while part and isinstance(part[0], list):
         part = part[0]
-    return map(float, part)
+    return (float(number) for number in part if number is not None)  # a shapefile's height may have no data

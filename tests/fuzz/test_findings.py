@@ -4,12 +4,19 @@ import pytest
 
 from collector.errors import UserError
 from collector.exchange.job_file import read_job_file
+from fuzz.targets import TARGETS
 from tests.support.daemon import run, write_config
 from tests.support.data import ROOT
 from tests.support.desk import desks
 from tests.support.printed import pattern, says
 
 LONG = "x" * 300
+
+
+@pytest.mark.parametrize("kept", sorted((ROOT / "tests/fuzz/findings").iterdir()), ids=lambda path: path.name)
+def test_a_kept_input_is_read_or_refused_with_a_message(kept):
+    """Each file is named after the fuzzer that found it. The network only has a blunder, so it is adjusted."""
+    assert TARGETS[kept.stem].run(kept.read_bytes()) == (kept.stem == "gkf")
 
 
 @pytest.mark.parametrize(

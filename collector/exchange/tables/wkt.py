@@ -73,7 +73,7 @@ def _geometry(reading: ListReading, line: int, text: str, srid: int) -> dict[str
     import shapely
 
     found = _WKT.match(text)
-    with np.errstate(over="ignore"):  # a number that is too large is refused with the other infinite ones
+    with np.errstate(over="ignore", invalid="ignore"):  # such a number is refused later, with its line
         shape = shapely.from_wkt(found[2], on_invalid="ignore") if found and text.count("(") < 10_000 else None
     if shape is None:
         raise _not_wkt(reading, line, text)

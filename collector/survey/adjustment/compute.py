@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from collector.errors import UserError
+from collector.fields import MAX_HEIGHT
 from collector.messages import message, verbatim
 from collector.survey.adjustment.basis import Basis, basis_of, ties_of
 from collector.survey.adjustment.marks import Mark
@@ -39,6 +40,14 @@ class JobAdjustment:
         self.labels = Labels(job.network, job.sources, job.ties)
         self.analysis = analyse(job.network, job.earth, "when too large", self.labels.describe)
         lat, lon, height = measured.control.ellipsoid.to_geodetic(self.analysis.solution.positions)
+        if len(astray := np.flatnonzero(~(np.abs(height) <= MAX_HEIGHT))):
+            raise UserError(
+                message(
+                    "adjust.off_the_earth",
+                    "The readings put {name} far above or below the ground. Check its sightings and baselines.",
+                    name=job.network.names[astray[0]],
+                )
+            )
         kinds = np.array([job.heights[point].kind for point in job.points], np.int8)
         self.fixes = Fixes(lat, lon, height, kinds, self.analysis.point_covariances)  # of the network's points
 

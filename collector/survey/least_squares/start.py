@@ -242,7 +242,7 @@ def _carry_heights(positions: Array, observations: Sequence[NetworkObservation])
     for o in observations:
         if o.kind in (Kind.UP, Kind.BASELINE_UP):
             rise = o.value
-        elif o.kind == Kind.ZENITH and math.sin(o.value):
+        elif o.kind == Kind.ZENITH and abs(math.sin(o.value)) > 1e-6:  # a plumb sight gives no rise
             rise = math.dist(positions[o.station, :2], positions[o.target, :2]) / math.tan(o.value)
         else:
             continue
