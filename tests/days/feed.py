@@ -36,6 +36,7 @@ def get_a_design_point_from_the_office(day):
 def review_control_that_the_office_moved(day):
     """The office is wrong, so the crew keeps its own, or accepts and thinks again."""
     name, metres = day.dice.choice(CONTROL), day.dice.uniform(0.1, 2)
+    metres += len(day.diary) / 1000  # Hypothesis repeats its throws, and a change that was declined stays declined
     shots, told = day.get("shots"), day.given[name]
     point = {"name": name, "east": told["east"], "north": told["north"], "h": told["h"] + metres}
     office_sends(day, point)
