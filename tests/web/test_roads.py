@@ -33,6 +33,7 @@ def test_a_road_is_staked_in_estacas_and_reaches_its_cut_sheet(oriented, visit, 
     daemon.call("POST", "alignments", {"name": "RAMAL", "intersections": ends[::-1]})
     person.press("Todos os eixos")
     person.page.locator(".panel .row", has_text="RAMAL").click()
+    person.sees("Todos os eixos")  # until then the main button is still the list's
     person.page.locator(".office-tool footer .primary").click()
     person.submit(road_chainage="3")
     guidance = daemon.get("stakeout")
