@@ -59,15 +59,29 @@ class Visit:
         self.page = self.context.new_page()
         self.expected_failures = None  # a pattern of the failed requests, which the browser reports as errors
         self._host, self._errors, self._requests = urlsplit(url).netloc, [], []
-        self.page.on("console", lambda message: message.type == "error" and self._errors.append(message.text))
+        self.page.on("console", self._hear)
         self.page.on("pageerror", lambda error: self._errors.append(f"{error} {error.stack}"))
         self.page.on("request", lambda request: self._requests.append(request.url))
+        self._overtaken = set()
+        self.page.on("response", self._note_overtaken)
         self.page.goto(url)
         expect(self.page.locator("main")).to_be_visible()
 
+    def _hear(self, message):
+        if message.type == "error":
+            self._errors.append(f"{message.text} at {urlsplit(message.location['url']).path}")
+
+    def _note_overtaken(self, response):
+        """The Jobs screen may ask for a job's settings just as another is opened. That is refused, and it reloads."""
+        if (response.status, response.request.method) == (409, "GET") and response.url.endswith("/api/settings"):
+            self._overtaken.add("409 (Conflict) at /api/settings")
+
     def assert_clean(self):
         excused = re.compile(f"Failed to load resource: .*({self.expected_failures or '$^'})")
-        assert [error for error in self._errors if not excused.match(error)] == []
+        errors = [
+            error for error in self._errors if not (excused.match(error) or error.endswith(tuple(self._overtaken)))
+        ]
+        assert not errors, errors
         assert {urlsplit(url).netloc for url in self._requests} == {self._host}
 
     def assert_fits(self):
